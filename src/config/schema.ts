@@ -1,0 +1,57 @@
+import { z } from 'zod';
+import { mcpServerSchema } from '../domain/mcp-server.ts';
+import { projectSchema } from '../domain/project.ts';
+
+const text = z.string().trim().min(1);
+
+function limitsSchema(turns: number, tokens: number, dollars: number, minutes: number) {
+  return z.strictObject({
+    turns: z.int().positive().default(turns).describe('Model calls.'),
+    tokens: z.int().positive().default(tokens).describe('Input and output tokens, cached ones included.'),
+    dollars: z.number().positive().default(dollars).describe('Spend, for models whose price is known.'),
+    minutes: z
+      .number()
+      .positive()
+      .default(minutes)
+      .describe('Working time; time while warroom is down is not counted.'),
+  });
+}
+
+export const configSchema = z.strictObject({
+  projects: z.record(z.string(), projectSchema).default({}).describe('The repositories that warroom looks after.'),
+  model: text.optional().describe('`provider/id` or `none`. If unset, the first provider whose key is set is used.'),
+  fallbackModel: text.optional().describe('Takes over when the model keeps failing.'),
+  limits: z
+    .strictObject({
+      agent: limitsSchema(40, 2_000_000, 5, 10).prefault({}).describe('For each agent, unless its file sets its own.'),
+      incident: limitsSchema(300, 12_000_000, 25, 60).prefault({}).describe('For all agents of an incident together.'),
+      retries: z.int().min(0).max(2).default(2).describe('Passes after a rejection.'),
+      bisectMinutes: z.number().positive().default(30).describe('Time for the regression doctor.'),
+    })
+    .prefault({}),
+  mcpServers: z.record(z.string(), mcpServerSchema).default({}).describe('MCP servers that agents may be granted.'),
+  wiki: text.optional().describe('Folder of the Markdown wiki. Default: `wiki` in the data folder.'),
+  slack: z.strictObject({ channel: text.optional().describe('Channel for reports: its id, or `#name`.') }).prefault({}),
+  sandbox: z
+    .strictObject({
+      mode: z.enum(['auto', 'required', 'off']).default('auto').describe('`required` refuses to start without one.'),
+      readable: z.array(text).default([]).describe('More folders that commands may read, such as a toolchain.'),
+    })
+    .prefault({}),
+  temporal: z
+    .strictObject({
+      binary: text.optional().describe('Path of the Temporal CLI.'),
+      port: z.int().min(1).max(65535).optional().describe('Port of the built-in server. Default: a free one.'),
+      uiPort: z.int().min(1).max(65535).optional().describe('Port of its web UI. Default: 8233, or a free one.'),
+      taskQueue: text.default('warroom').describe('Task queue of the workers.'),
+    })
+    .prefault({}),
+  server: z
+    .strictObject({
+      host: text.default('127.0.0.1').describe('Address that `serve` binds to.'),
+      port: z.int().min(0).max(65535).default(7780).describe('Its port.'),
+    })
+    .prefault({}),
+});
+
+export type Config = z.infer<typeof configSchema>;

@@ -1,0 +1,188 @@
+import type { AgentDefinition, AgentOutcome, Limits } from './agent.ts';
+import type { RegressionReport, Suspect } from './evidence.ts';
+import type { Project } from './project.ts';
+import type { Proof } from './proof.ts';
+import type { Reproduction } from './reproduction.ts';
+
+export type Severity = 'p0' | 'p1' | 'p2';
+export type Confidence = 'high' | 'medium' | 'low';
+export type Verdict = 'validated' | 'conditional' | 'rejected' | 'inconclusive';
+export type IncidentStatus = 'closed' | 'conditional' | 'open';
+
+/** What was asked and under which settings, fixed at intake so that a config change cannot alter a run midway. */
+export interface Incident {
+  id: string;
+  slug: string;
+  /** `YYYY-MM-DD-SLUG`, made unique: the stem of the document and of the branch. */
+  name: string;
+  title: string;
+  complaint: string;
+  ticket: string | null;
+  /** ISO 8601, as are all times in the case file. */
+  openedAt: string;
+  project: Project;
+  base: string;
+  good: string | null;
+  ship: boolean;
+  /** `provider/id`, or null to work without a model. */
+  model: string | null;
+  fallbackModel: string | null;
+  roster: AgentDefinition[];
+  limits: { agent: Limits; incident: Limits; retries: number; bisectMinutes: number };
+}
+
+export interface Classification {
+  surface: string;
+  severity: Severity;
+  doctors: string[];
+  reason: string;
+}
+
+/** A quote that code has found in its source. */
+export type Citation =
+  | { kind: 'file'; path: string; line: number; quote: string }
+  | { kind: 'tool'; tool: string; ref: string; quote: string };
+
+export interface Finding {
+  /** The doctor's name and the pass, such as `backend-doctor-1`. */
+  id: string;
+  doctor: string;
+  pass: number;
+  rootCause: string;
+  confidence: Confidence;
+  evidence: Citation[];
+  /** Most likely first. */
+  otherHypotheses: string[];
+  missingEvidence: string[];
+  reproduction: Reproduction | null;
+  /** Applies at the base, and leaves out the reproduction's files. */
+  patch: string | null;
+  verifyPlan: string[];
+  deferTo: string | null;
+}
+
+export interface Synthesis {
+  rootCause: string;
+  /** Ids of the findings that each part rests on. `fix` is the one whose patch is the candidate. */
+  sources: { rootCause: string[]; fix: string | null; verifyPlan: string[] };
+  evidence: Citation[];
+  fixSummary: string;
+  productionImpact: string | null;
+  migrationSafety: string | null;
+  rollout: string | null;
+  verifyPlan: string[];
+  openQuestions: string[];
+}
+
+/** The validator's opinion, before the proof has had its say. */
+export interface Opinion {
+  verdict: Exclude<Verdict, 'inconclusive'>;
+  confidence: Confidence;
+  reasoning: string;
+  objections: string[];
+  condition: string | null;
+  /** Doctors who should look again. */
+  redispatch: string[];
+}
+
+export interface Judgement {
+  verdict: Verdict;
+  confidence: Confidence | null;
+  /** `proof`: there was no model, or the proof overruled it. `machinery`: nothing could be judged. */
+  decidedBy: 'validator' | 'proof' | 'machinery';
+  reasoning: string;
+  objections: string[];
+  /** What an operator must check before a conditional fix ships. */
+  condition: string | null;
+}
+
+/** One round of doctors, synthesis, proof and validation. A part is null if the round ended before it. */
+export interface Pass {
+  synthesis: Synthesis | null;
+  proof: Proof | null;
+  opinion: Opinion | null;
+  judgement: Judgement | null;
+}
+
+export type DeclineReason =
+  | 'precondition'
+  | 'worktree-setup'
+  | 'apply-failed'
+  | 'verify-failed'
+  | 'hook-failed'
+  | 'push-failed'
+  | 'pr-create-failed';
+
+export type Shipment =
+  | {
+      outcome: 'shipped';
+      url: string;
+      branch: string;
+      commit: string;
+      draft: boolean;
+      /** How to get the branch, where no forge hosts it. */
+      fetchCommand: string | null;
+    }
+  | { outcome: 'declined'; reason: DeclineReason; detail: string; branch: string | null }
+  | { outcome: 'skipped'; detail: string };
+
+export type Delivery = { outcome: 'posted'; ref: string } | { outcome: 'failed' | 'skipped'; detail: string };
+
+export interface AgentSummary {
+  id: string;
+  name: string;
+  role: AgentDefinition['role'];
+  /** Null while it runs. */
+  outcome: AgentOutcome | null;
+}
+
+export interface TimelineEvent {
+  at: string;
+  actor: string;
+  text: string;
+}
+
+export interface RelatedIncident {
+  id: string;
+  name: string;
+  verdict: Verdict;
+  rootCause: string;
+}
+
+/** Everything known about one incident. The document, the pull request and the reports are views of it. */
+export interface CaseFile {
+  incident: Incident;
+  related: RelatedIncident[];
+  classification: Classification | null;
+  suspects: Suspect[];
+  reproduction: Reproduction | null;
+  regression: RegressionReport | null;
+  /** Every doctor that ran, the regression doctor included. */
+  doctors: string[];
+  agents: AgentSummary[];
+  findings: Finding[];
+  passes: Pass[];
+  /** The final word, and null until there is one. */
+  judgement: Judgement | null;
+  /** The candidate that counts: the last one proven, by the shipper if it had to prove again. */
+  proof: Proof | null;
+  synthesis: Synthesis | null;
+  shipment: Shipment | null;
+  delivery: Delivery | null;
+  /** What happened to the ticket, in a few words. */
+  ticketOutcome: string | null;
+  usage: { inputTokens: number; outputTokens: number; costUsd: number; reproRuns: number; bisectRuns: number };
+  timeline: TimelineEvent[];
+  finishedAt: string | null;
+}
+
+export const REGRESSION_DOCTOR = 'regression-doctor';
+
+export function statusOf(judgement: Judgement | null): IncidentStatus {
+  if (judgement?.verdict === 'validated') return 'closed';
+  return judgement?.verdict === 'conditional' ? 'conditional' : 'open';
+}
+
+export function retriesOf(file: Pick<CaseFile, 'passes'>): number {
+  return Math.max(0, file.passes.length - 1);
+}

@@ -1,0 +1,18 @@
+/** A failure that its reader can mend. The message is one sentence that includes the remedy; no stack is shown. */
+export class WarroomError extends Error {
+  override readonly name: string = 'WarroomError';
+}
+
+/** The input or the configuration is wrong, so trying again cannot help. */
+export class UsageError extends WarroomError {
+  override readonly name = 'UsageError';
+}
+
+/** Something that warroom depends on is missing or out of reach; a later try may work. */
+export class UnavailableError extends WarroomError {
+  override readonly name = 'UnavailableError';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,58 @@
+export interface Suspect {
+  path: string;
+  score: number;
+  why: string[];
+}
+
+export interface CommitInfo {
+  sha: string;
+  subject: string;
+  author: string;
+  /** ISO 8601. */
+  date: string;
+}
+
+/** One commit that the reproduction was tried on. `skipped`: it failed there for another reason, given in `note`. */
+export interface Probe {
+  commit: string;
+  outcome: 'good' | 'bad' | 'skipped';
+  note?: string;
+}
+
+/** The smallest reversal of the culprit that makes the reproduction pass. */
+export interface Revert {
+  /** Applies at the incident's base. */
+  patch: string;
+  changedLines: number;
+  culpritLines: number;
+}
+
+interface RegressionFacts {
+  /** What was found, in a sentence or two for the document and the doctors' orders. */
+  summary: string;
+  /** In the order tried. */
+  probes: Probe[];
+  /** Runs of the reproduction in all, and those of them spent between the good commit and the bad one. */
+  reproRuns: number;
+  bisectRuns: number;
+  sandboxed: boolean;
+}
+
+export type RegressionReport = RegressionFacts &
+  (
+    | { outcome: 'culprit'; culprit: CommitInfo; good: string; revert: Revert | null }
+    /** Commits that cannot run the reproduction hide which of these it was. */
+    | { outcome: 'narrowed'; candidates: CommitInfo[]; good: string }
+    | { outcome: 'never-worked' }
+    | { outcome: 'does-not-reproduce' }
+    | { outcome: 'too-flaky' }
+    /** It fails, but not because of the bug: a syntax error, a missing import, a look at the source text. */
+    | { outcome: 'unusable-reproduction' }
+    /** The machinery gave out: set-up failed, there is no sandbox, or time ran out. */
+    | { outcome: 'unfinished' }
+  );
+
+/** Remembers results by key across a crash, so that a resumed search repeats no run. */
+export interface Memo {
+  remember<T>(key: string, compute: () => Promise<T>): Promise<T>;
+}

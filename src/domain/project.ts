@@ -1,0 +1,56 @@
+import { z } from 'zod';
+
+const text = z.string().trim().min(1);
+const minutes = z.number().positive();
+
+const appSchema = z.strictObject({
+  start: text.describe('Command that serves the app from a workspace, on the port in `$PORT`.'),
+  url: text.default('http://127.0.0.1:3000').describe('Where the app answers inside the sandbox; sets `$PORT`.'),
+  extension: text.optional().describe('Folder of an unpacked Chrome extension, relative to the repository.'),
+});
+
+const logSourceSchema = z.strictObject({
+  files: z.array(text).optional().describe('Log files, as paths or globs.'),
+  command: z
+    .array(text)
+    .min(1)
+    .optional()
+    .describe('A program and its arguments, run without a shell. `{query}`, `{since}` and `{until}` are filled in.'),
+  description: text.optional().describe('What these logs hold, for the doctor.'),
+});
+
+const databaseSchema = z.strictObject({
+  urlVariable: text.optional().describe('Name of the variable that holds a PostgreSQL URL.'),
+  file: text.optional().describe('Path of a SQLite file.'),
+  description: text.optional().describe('What this database holds, for the doctor.'),
+});
+
+export const projectSchema = z.strictObject({
+  repo: text.describe('A URL, a checkout or a bare repository. warroom works on its own mirror of it.'),
+  github: z
+    .string()
+    .regex(/^[\w.-]+\/[\w.-]+$/, 'write it as owner/name')
+    .optional()
+    .describe('`owner/name` on GitHub, where the URL does not tell.'),
+  setup: text.optional().describe('Command that installs dependencies. The only one that may reach the network.'),
+  test: text.optional().describe('Command that runs the tests. If unset, it is detected from the manifests.'),
+  testReports: text.optional().describe('Glob of the JUnit XML files that `test` writes.'),
+  env: z.record(z.string(), z.coerce.string()).default({}).describe('Variables for every command. No secrets.'),
+  allowHosts: z
+    .array(text)
+    .default([])
+    .describe('Hosts that `setup` may reach, besides the public package registries.'),
+  commandMinutes: minutes.default(10).describe('Time limit of one set-up, test or reproduction run.'),
+  protectedPaths: z.array(text).default([]).describe('Globs that no fix may change, besides CI and agent settings.'),
+  surfaces: z
+    .array(text)
+    .default(['frontend', 'backend'])
+    .describe('The parts of the product that an incident is filed under.'),
+  context: z.array(text).default([]).describe('Wiki pages that every agent reads first.'),
+  allowUnproven: z.boolean().default(true).describe('Ship a fix that no run could prove, as a draft marked unproven.'),
+  app: appSchema.optional().describe('How to start the app for the browser.'),
+  logs: z.record(z.string(), logSourceSchema).default({}).describe('Log sources for the backend doctor, by name.'),
+  databases: z.record(z.string(), databaseSchema).default({}).describe('Databases to query read-only, by name.'),
+});
+
+export type Project = z.infer<typeof projectSchema> & { name: string };

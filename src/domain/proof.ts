@@ -1,0 +1,50 @@
+import type { Command, RunResult } from './command.ts';
+import type { Reproduction, ReproductionRun } from './reproduction.ts';
+
+/** Something about a candidate that a passing reproduction does not excuse. */
+export interface Flag {
+  /** A stable kebab-case name for the rule, such as `edits-reproduction`. */
+  rule: string;
+  /** `refuse` fails the proof, `review` holds the fix for a person, and `note` only informs. */
+  level: 'refuse' | 'review' | 'note';
+  detail: string;
+}
+
+export interface TestComparison {
+  command: Command;
+  before: RunResult;
+  after: RunResult;
+  /** `exit-code` when the runner's output names no tests. */
+  comparedBy: 'name' | 'exit-code';
+  /** Tests that fail on the candidate, and again on a second run, but not on the base. */
+  newFailures: string[];
+  alreadyFailing: string[];
+  flaky: string[];
+}
+
+export interface Proof {
+  /**
+   * - `proven`: fails before, passes after, and no test newly fails.
+   * - `breaks-tests`: the reproduction is mended, but tests newly fail.
+   * - `failed`: the runs, or a `refuse` flag, speak against the candidate.
+   * - `unproven`: there is no reproduction that may run here; nothing else speaks against the candidate.
+   * - `unfinished`: the machinery gave out, which says nothing about the candidate.
+   */
+  outcome: 'proven' | 'breaks-tests' | 'failed' | 'unproven' | 'unfinished';
+  /** Why, in a sentence or two that a doctor or an operator can act on. */
+  summary: string;
+  base: string;
+  /** The tree that was run: the base, the fix and the reproduction's files. Null if the fix does not apply. */
+  tree: string | null;
+  /** From `base` to `tree`. */
+  diff: string;
+  reproduction: Reproduction | null;
+  before: ReproductionRun | null;
+  after: ReproductionRun | null;
+  failsBefore: boolean | null;
+  passesAfter: boolean | null;
+  tests: TestComparison | null;
+  flags: Flag[];
+  reproRuns: number;
+  sandboxed: boolean;
+}

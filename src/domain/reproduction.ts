@@ -1,0 +1,35 @@
+import type { BrowserStep } from './browser-steps.ts';
+import type { Author, RunResult } from './command.ts';
+
+export interface FrozenFile {
+  path: string;
+  content: string;
+}
+
+/** A check that fails while the bug is present and passes once it is gone. Frozen: no candidate fix can change it. */
+export type Reproduction =
+  | {
+      kind: 'command';
+      author: Author;
+      command: string;
+      /** Laid over every tree that the command runs on, and shipped with the fix. */
+      files: FrozenFile[];
+    }
+  | { kind: 'browser'; author: Author; steps: BrowserStep[] };
+
+export interface ReproductionRun extends RunResult {
+  /** The page as a browser reproduction left it: a PNG in base64. */
+  screenshot?: string;
+}
+
+export function frozenFiles(reproduction: Reproduction | null): FrozenFile[] {
+  return reproduction?.kind === 'command' ? reproduction.files : [];
+}
+
+/** The reproduction as a person would repeat it: the command, or one browser step a line. */
+export function describeReproduction(reproduction: Reproduction): string {
+  if (reproduction.kind === 'command') return reproduction.command;
+  return reproduction.steps
+    .map(({ action, ...rest }) => [action, ...Object.values(rest).map((value) => JSON.stringify(value))].join(' '))
+    .join('\n');
+}

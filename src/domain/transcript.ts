@@ -1,0 +1,44 @@
+export interface ToolSpec {
+  name: string;
+  description: string;
+  inputSchema: Record<string, unknown>;
+  /** Calls that leave the workspace alone may run side by side. */
+  readOnly: boolean;
+}
+
+export interface ToolCall {
+  id: string;
+  name: string;
+  /** As the model sent it, so possibly not even an object. */
+  input: unknown;
+}
+
+export interface ToolResult {
+  text: string;
+  isError: boolean;
+  /** PNGs in base64. */
+  images?: string[];
+}
+
+export interface TokenUsage {
+  /** Cached tokens included. */
+  inputTokens: number;
+  outputTokens: number;
+  cachedTokens: number;
+  costUsd: number;
+}
+
+export interface ModelReply {
+  /** `provider/id` of the model that answered. */
+  model: string;
+  text: string;
+  calls: ToolCall[];
+  /** The provider's own parts (thinking blocks, signatures) as JSON, sent back to that model untouched. */
+  native: unknown;
+  usage: TokenUsage;
+}
+
+export type Message =
+  | { role: 'user'; text: string }
+  | { role: 'assistant'; reply: ModelReply }
+  | { role: 'tool'; call: ToolCall; result: ToolResult };

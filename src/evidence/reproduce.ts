@@ -1,0 +1,12 @@
+import type { Reproduction, ReproductionRun } from '../domain/reproduction.ts';
+import type { RunOptions, Workbench } from '../sandbox/workbench.ts';
+
+/** Runs a reproduction once. The bench is set up and its tree already holds the reproduction's files. */
+export function reproduce(
+  bench: Workbench,
+  reproduction: Reproduction,
+  options?: RunOptions,
+): Promise<ReproductionRun> {
+  if (reproduction.kind === 'browser') throw new Error('Browser reproductions cannot be replayed.');
+  return bench.run({ line: reproduction.command, author: reproduction.author }, options);
+}
