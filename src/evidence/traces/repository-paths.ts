@@ -1,0 +1,87 @@
+// Folders into which a runtime or a package manager installs other people's code. The last one in a path counts.
+const INSTALLED =
+  /^(?:.*\/)?(?:node_modules|(?:site|dist)-packages|pkg\/mod|gems|\.cargo\/registry\/src\/[^/]+|deps)\/(.+)$/;
+const RUNTIME =
+  /^node:|^internal\/.*\.js$|^<|^\/rustc\/|\/(?:lib\/(?:python|ruby\/)[\d.]+|python\d*\/lib|(?:local|lib)\/go[\d.-]*\/src|libexec\/src)\//i;
+const BUILD_FOLDER = /^(?:dist|build|out|lib|esm|cjs)$/;
+const SCRIPT = /\.[cm]?[jt]sx?$/;
+
+/** Forward slashes, and no scheme, host, drive, query or `..`. */
+function segmentsOf(printed: string): string[] {
+  const path = printed
+    .replaceAll('\\', '/')
+    .replace(/^[a-z][a-z-]+:\/\/[^/]*/, '')
+    .replace(/^\/?[A-Za-z]:\//, '/')
+    .replace(/[?#].*/, '');
+  const segments: string[] = [];
+  for (const segment of path.split('/')) {
+    if (segment === '..') segments.pop();
+    else if (segment !== '' && segment !== '.') segments.push(segment);
+  }
+  return segments;
+}
+
+/** Compiled JavaScript stands for its TypeScript source, and Windows ignores case. */
+function keyOf(name: string): string {
+  return name.replace(SCRIPT, '.js').toLowerCase();
+}
+
+function sharedTail(printed: string[], path: string[]): number {
+  let count = 1;
+  while (count < Math.min(printed.length, path.length)) {
+    const [theirs = '', ours = ''] = [printed.at(-1 - count), path.at(-1 - count)];
+    if (theirs.toLowerCase() !== ours.toLowerCase() && !(BUILD_FOLDER.test(theirs) && ours === 'src')) break;
+    count++;
+  }
+  return count;
+}
+
+/** The name of the installed package that holds a file, without its version; null for the application's own file. */
+function installedPackage(segments: string[]): string[] | null {
+  const inside = INSTALLED.exec(segments.join('/'))?.[1];
+  if (inside === undefined) return null;
+  const folders = inside.split('/').slice(0, -1);
+  const versioned = folders.findIndex((folder) => /.[@-]v?\d+\./.test(folder));
+  const length = versioned >= 0 ? versioned + 1 : inside.startsWith('@') ? 2 : 1;
+  return inside
+    .split('/')
+    .slice(0, length)
+    .map((folder) => folder.replace(/(.)[@-]v?\d+\..*/, '$1'));
+}
+
+/** Maps the paths that traces print, from containers, Windows, bundlers and installed copies, to a repository's. */
+export class RepositoryPaths {
+  private readonly byName = new Map<string, string[][]>();
+  private readonly packages: Set<string>;
+
+  /** `packages` are the names under which the repository itself may be installed. */
+  constructor(paths: Iterable<string>, packages: Iterable<string> = []) {
+    this.packages = new Set([...packages].map((name) => name.toLowerCase()));
+    for (const path of paths) {
+      const segments = path.split('/');
+      const key = keyOf(segments.at(-1) ?? '');
+      const namesakes = this.byName.get(key) ?? [];
+      if (namesakes.push(segments) === 1) this.byName.set(key, namesakes);
+    }
+  }
+
+  /** The files that end most like `printed`: several if it is ambiguous, none if it is somebody else's. */
+  match(printed: string): string[] {
+    const segments = segmentsOf(printed);
+    const installed = installedPackage(segments);
+    if (!installed && RUNTIME.test(printed.replaceAll('\\', '/'))) return [];
+    const matches = (this.byName.get(keyOf(segments.at(-1) ?? '')) ?? [])
+      .filter((path) => !installed || this.provides(installed, path))
+      .map((path) => {
+        const shared = sharedTail(segments, path);
+        const exactName = path.at(-1) === segments.at(-1);
+        return { path, fit: shared * 4 + (shared === path.length ? 2 : 0) + (exactName ? 1 : 0) };
+      });
+    const best = matches.reduce((most, { fit }) => Math.max(most, fit), 0);
+    return matches.filter(({ fit }) => fit === best).map(({ path }) => path.join('/'));
+  }
+
+  private provides(installed: string[], path: string[]): boolean {
+    return this.packages.has(installed.join('/').toLowerCase()) || path.includes(installed.at(-1) ?? '');
+  }
+}
