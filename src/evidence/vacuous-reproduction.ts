@@ -1,0 +1,67 @@
+import { posix } from 'node:path';
+import type { FrozenFile } from '../domain/reproduction.ts';
+import { isCodePath } from './paths.ts';
+import { simpleCommands } from './shell-words.ts';
+
+/** What a command does with the project: runs it, only reads its text, or has nothing to do with it. */
+type Use = 'runs' | 'reads' | 'nothing';
+
+const INERT = /^(true|false|exit|echo|printf|cd|set|sleep|:|export)$/;
+const READERS = /^([ef]?grep|rg|cat|head|tail|sed|awk|wc|diff|cmp|test|\[\[?|\]|ls|find|stat|sort|cut|tr|\w+sum|git)$/;
+const INTERPRETER = /^(node|tsx|python[\d.]*|pytest|vitest|jest|mocha)$/;
+const INLINE_FLAG = /^(-[A-Za-z]*[cep]|--eval|--print)$/;
+
+const PLAIN_MODULE =
+  /^(node:)?(assert|fs|path|url|util|os|test|process|vitest|chai|sys|re|pathlib|pytest|unittest|json|ast|io)([./]|$)/;
+const LOADS = /\b(?:require|import)\s*\(\s*['"]?([^'")]*)|\b(?:from|import)\s+['"]([^'"]+)['"]/g;
+const PYTHON_LOADS = /(?:^|;)\s*(?:from\s+([\w.]+)\s+import\b|import\s+([\w., ]+?)\s*(?=;|#|$))/gm;
+const EVALUATES = /\b(eval|exec\w*|Function|fetch|system|popen|__import__|createRequire|pytest\.main)\s*\(/;
+const READS_FILES = /\b(readFile(Sync)?|existsSync|read_text|open)\s*\(/;
+const PYTEST_FIXTURE = /\bdef test\w*\((?!self\))\w/;
+
+function strongest(uses: Use[]): Use {
+  return (['runs', 'reads'] as const).find((use) => uses.includes(use)) ?? 'nothing';
+}
+
+function useOfScript(source: string): Use {
+  const modules = [...source.matchAll(LOADS), ...source.matchAll(PYTHON_LOADS)]
+    .flatMap((match) => (match[1] ?? match[2] ?? '').split(','))
+    .map((name) => name.trim().replace(/ as \w+$/, ''));
+  const evaluates = EVALUATES.test(source.replaceAll('.exec(', '')) || PYTEST_FIXTURE.test(source);
+  if (evaluates || modules.some((name) => !PLAIN_MODULE.test(name))) return 'runs';
+  if (!READS_FILES.test(source)) return 'nothing';
+  // Parsing a data file is a fair check of a bug that lives in it.
+  const named = [...source.matchAll(/['"`]([^'"`\s]+)['"`]/g)].map((match) => match[1] ?? '');
+  return named.some((name) => isCodePath(name) || name.startsWith('.git/')) ? 'reads' : 'runs';
+}
+
+function useOfCommand(words: string[], files: FrozenFile[]): Use {
+  const [path = '', ...args] = words;
+  const program = posix.basename(path);
+  if (program === 'npx') return useOfCommand(args.slice(args.findIndex((arg) => !arg.startsWith('-'))), files);
+  if (INERT.test(path)) return 'nothing';
+  if (READERS.test(path)) return 'reads';
+  const script = files.find((file) => words.some((word) => posix.normalize(word) === file.path));
+  const inline = args.find((_, index) => INLINE_FLAG.test(args[index - 1] ?? ''));
+  const others = files.filter((file) => file !== script);
+  if (/^(ba|da)?sh$/.test(program) || program.endsWith('.sh')) {
+    const source = script?.content ?? inline;
+    return source === undefined ? 'runs' : useOfLine(source, others);
+  }
+  const source = script?.content ?? (program.startsWith('py') && !args.includes('-c') ? undefined : inline);
+  const runsMore = args.some((arg) => arg !== source && isCodePath(arg) && posix.normalize(arg) !== script?.path);
+  return INTERPRETER.test(program) && source !== undefined && !runsMore ? useOfScript(source) : 'runs';
+}
+
+function useOfLine(line: string, files: FrozenFile[]): Use {
+  return strongest(simpleCommands(line).map((words) => useOfCommand(words, files)));
+}
+
+/** Why a reproduction cannot be a test of behaviour, judged by its text alone. When in doubt, it is one. */
+export function whyVacuous(command: string, files: FrozenFile[]): string | null {
+  const use = useOfLine(command, files);
+  if (use === 'runs') return null;
+  return use === 'reads'
+    ? 'It only inspects the source text or the commit: make it run the code and check what that does.'
+    : "It runs none of the project's code, so it fails whatever that code does: make it call the code at fault.";
+}
