@@ -1,0 +1,53 @@
+// What every view says about a case, as plain text that each view escapes in its own way.
+import type { CaseFile, Judgement } from '../domain/case-file.ts';
+import type { CommitInfo } from '../domain/evidence.ts';
+import type { Proof } from '../domain/proof.ts';
+import { plural } from '../domain/text.ts';
+
+const DECIDER: Record<Judgement['decidedBy'], string> = {
+  validator: '',
+  proof: '; the proof alone decided',
+  machinery: '; nothing could be judged',
+};
+
+export function verdictOf({ judgement, finishedAt }: CaseFile): string {
+  if (!judgement) return finishedAt ? 'none was reached' : 'none yet';
+  const confidence = judgement.confidence ? `, ${judgement.confidence} confidence` : '';
+  return judgement.verdict + confidence + DECIDER[judgement.decidedBy];
+}
+
+export function culpritOf({ regression }: CaseFile): CommitInfo | null {
+  return regression?.outcome === 'culprit' ? regression.culprit : null;
+}
+
+/** The agreed cause, else the latest doctor's, marked as no more than that. */
+export function causeOf({ synthesis, findings }: CaseFile): string | null {
+  const finding = findings.at(-1);
+  return synthesis?.rootCause ?? (finding ? `Unconfirmed, from ${finding.doctor}: ${finding.rootCause}` : null);
+}
+
+export function verifyPlanOf({ synthesis, findings }: CaseFile): string[] {
+  return (synthesis ?? findings.at(-1))?.verifyPlan.filter((step) => step.trim() !== '') ?? [];
+}
+
+/** The proof in one line. */
+export function proofOf(proof: Proof | null): string {
+  if (!proof) return 'none was run';
+  const caveat = ranUnsandboxed(proof) ? ' (not sandboxed)' : '';
+  if (proof.outcome !== 'proven') return `${proof.outcome.replace('-', ' ')}${caveat}: ${proof.summary}`;
+  const already = proof.tests?.alreadyFailing.length;
+  const tests = proof.tests ? 'no test newly fails' : 'no test suite was run';
+  const red = already ? ` (${plural(already, 'test')} failed already)` : '';
+  return `fails before the fix, passes after it, ${tests}${red}${caveat}`;
+}
+
+export function ranUnsandboxed(proof: Proof): boolean {
+  return (
+    !proof.sandboxed && [proof.before, proof.after, proof.tests?.after].some((run) => run && run.outcome !== 'refused')
+  );
+}
+
+/** The paths that a diff of git's own making changes. */
+export function pathsIn(diff: string): string[] {
+  return [...diff.matchAll(/^diff --git "?a\/(.+?)"? "?b\/\1"?$/gm)].map(([, path = '']) => path);
+}

@@ -1,0 +1,85 @@
+import type { CaseFile, DeclineReason, Judgement, Shipment } from '../domain/case-file.ts';
+import type { RegressionReport } from '../domain/evidence.ts';
+import { shortSha, truncate } from '../domain/text.ts';
+import { culpritOf } from './facts.ts';
+import { oneLine } from './terminal.ts';
+
+const SHIP_EDITED = 'under "Proposed fix" in the document and run `warroom ship` on that file';
+const AGAIN = 'run `warroom investigate` again';
+
+const AFTER_DECLINE: Record<DeclineReason, (ship: string) => string> = {
+  precondition: (ship) => `Settle what kept the fix from shipping, then run ${ship}.`,
+  'worktree-setup': (ship) => `Make the project's set-up succeed on a fresh checkout, then run ${ship}.`,
+  'apply-failed': () => `The fix does not apply to the default branch: update the diff ${SHIP_EDITED}.`,
+  'verify-failed': () => `The fix failed its proof when it was to ship: mend the diff ${SHIP_EDITED}, or ${AGAIN}.`,
+  'hook-failed': (ship) =>
+    `Satisfy the repository's commit hooks: mend the diff ${SHIP_EDITED}, or mend what the hooks need and run ${ship}.`,
+  'push-failed': (ship) =>
+    `Check that warroom may push to the repository and that the branch is free, then run ${ship}.`,
+  'pr-create-failed': (ship) =>
+    `The branch is pushed: open the pull request yourself, or check that warroom may open one and run ${ship}.`,
+};
+
+const AFTER_SEARCH: Record<Exclude<RegressionReport['outcome'], 'culprit'>, string> = {
+  narrowed: `Read the candidate commits in the document, or ${AGAIN} with a \`--repro\` that runs on all of them.`,
+  'never-worked': `No commit to revert was found, so the fix has to be written; if you know one that worked, ${AGAIN} with \`--good\`.`,
+  'does-not-reproduce': `The reproduction passes: ${AGAIN} with a \`--repro\` that exits non-zero while the bug is present.`,
+  'too-flaky': `The reproduction fails only some of the time: ${AGAIN} with a \`--repro\` that fails every time.`,
+  'unusable-reproduction': `The reproduction fails for a reason other than the bug: mend it and ${AGAIN} with \`--repro\`.`,
+  unfinished: `The search of the history did not finish: mend what stopped it and ${AGAIN}, with \`--good\` to shorten it.`,
+};
+
+/** What the operator should do now, in one line of text with inline code. The caller escapes it. */
+export function nextStep(file: CaseFile): string {
+  const { incident, judgement, shipment } = file;
+  const ship = `\`warroom ship ${incident.id}\``;
+  if (shipment?.outcome === 'shipped') return afterShipping(shipment);
+  if (shipment?.outcome === 'declined') return AFTER_DECLINE[shipment.reason](ship);
+  if (!judgement && !file.finishedAt)
+    return `Wait for the verdict; \`warroom incidents show ${incident.id}\` follows the run.`;
+  if (!judgement || judgement.verdict === 'inconclusive') return afterInconclusive(file);
+  if (judgement.verdict === 'rejected') {
+    return file.proof?.diff
+      ? `Read the objections under "Open questions", then mend the diff ${SHIP_EDITED}, or ${AGAIN} with what you know.`
+      : `Read the objections under "Open questions", then ${AGAIN} with what you know.`;
+  }
+  return afterApproval(file, judgement, ship);
+}
+
+function afterShipping({ draft, fetchCommand }: Extract<Shipment, { outcome: 'shipped' }>): string {
+  const review = fetchCommand ? 'Fetch the branch, review it' : 'Review the pull request';
+  return draft
+    ? `${review} and work through its verify plan before you merge: it is a draft, which the proof does not vouch for.`
+    : `${review}, merge it and follow the verify plan.`;
+}
+
+function afterApproval({ proof }: CaseFile, { verdict, confidence, condition }: Judgement, ship: string): string {
+  const action = proof?.diff
+    ? `ship the fix with ${ship}`
+    : 'act on the root cause, for which there is no diff to ship';
+  if (verdict === 'conditional') {
+    return `Check the condition, then ${action}.${condition ? ` Condition: ${truncate(oneLine(condition), 400)}` : ''}`;
+  }
+  const doubt = confidence === 'high' ? '' : `, which has only ${confidence ?? 'unstated'} confidence`;
+  return `Review the diagnosis${doubt}, then ${action}.`;
+}
+
+function afterInconclusive(file: CaseFile): string {
+  const { incident, regression, proof } = file;
+  const outcomes = new Set(file.agents.map(({ outcome }) => outcome?.kind));
+  const culprit = culpritOf(file);
+  if (proof?.outcome === 'unfinished') {
+    return `The proof could not finish: mend what stopped it, then run \`warroom verify ${incident.id}\`.`;
+  }
+  if (outcomes.has('model-unavailable'))
+    return `The model was out of reach: check it with \`warroom check\`, then ${AGAIN}.`;
+  if (outcomes.has('timed-out') || outcomes.has('over-budget')) {
+    return `An agent ran out of time or budget: raise the limits or narrow the complaint, then ${AGAIN}.`;
+  }
+  if (culprit)
+    return `Start from the culprit, \`git show ${shortSha(culprit.sha)}\`, then put your diff ${SHIP_EDITED}.`;
+  if (regression && regression.outcome !== 'culprit') return AFTER_SEARCH[regression.outcome];
+  if (file.reproduction) return `Mend what stopped the run, which the timeline shows, and ${AGAIN}.`;
+  const model = incident.model ? '' : ', or set WARROOM_MODEL so that the doctors can look for one';
+  return `Give warroom a command that fails while the bug is present: ${AGAIN} with \`--repro\`${model}.`;
+}

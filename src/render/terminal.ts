@@ -1,0 +1,14 @@
+// biome-ignore-all lint/suspicious/noControlCharactersInRegex: removing them is this file's job.
+const ESCAPE_SEQUENCE = /(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]|\x1b[\]PX^_][^\x07\x1b\n]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-~]/g;
+const LINE_BREAK = /\r\n?|[\x85\u2028\u2029]/g;
+// The direction overrides are here because they can make a line read as something that it is not.
+const CONTROL = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
+
+/** `text` with nothing that a terminal would act on. Only newlines and tabs remain of the control characters. */
+export function forTerminal(text: string): string {
+  return text.replace(ESCAPE_SEQUENCE, '').replace(LINE_BREAK, '\n').replace(CONTROL, '');
+}
+
+export function oneLine(text: string): string {
+  return forTerminal(text).replace(/\s+/g, ' ').trim();
+}
