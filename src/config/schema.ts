@@ -26,6 +26,7 @@ export const configSchema = z.strictObject({
       agent: limitsSchema(40, 2_000_000, 5, 10).prefault({}).describe('For each agent, unless its file sets its own.'),
       incident: limitsSchema(300, 12_000_000, 25, 60).prefault({}).describe('For all agents of an incident together.'),
       retries: z.int().min(0).max(2).default(2).describe('Passes after a rejection.'),
+      modelAttempts: z.int().min(1).max(12).default(6).describe('Tries of a failing model call, with growing waits.'),
       bisectMinutes: z.number().positive().default(30).describe('Time for the regression doctor.'),
     })
     .prefault({}),
@@ -43,7 +44,9 @@ export const configSchema = z.strictObject({
       binary: text.optional().describe('Path of the Temporal CLI.'),
       port: z.int().min(1).max(65535).optional().describe('Port of the built-in server. Default: a free one.'),
       uiPort: z.int().min(1).max(65535).optional().describe('Port of its web UI. Default: 8233, or a free one.'),
-      taskQueue: text.default('warroom').describe('Task queue of the workers.'),
+      taskQueue: text
+        .optional()
+        .describe('Default: `warroom`; on an outside Temporal with SQLite, `warroom-` and the id of the store.'),
     })
     .prefault({}),
   server: z

@@ -28,7 +28,7 @@ export interface Incident {
   model: string | null;
   fallbackModel: string | null;
   roster: AgentDefinition[];
-  limits: { agent: Limits; incident: Limits; retries: number; bisectMinutes: number };
+  limits: { agent: Limits; incident: Limits; retries: number; bisectMinutes: number; modelAttempts: number };
 }
 
 export interface Classification {
@@ -83,6 +83,8 @@ export interface Opinion {
   condition: string | null;
   /** Doctors who should look again. */
   redispatch: string[];
+  /** The reproduction does not capture the complaint. Only one that a model wrote can be set aside for this. */
+  reproductionIsWrong?: boolean;
 }
 
 export interface Judgement {

@@ -1,0 +1,52 @@
+import type { Incident } from './case-file.ts';
+import { truncate } from './text.ts';
+
+const FILLER = new Set(
+  'a an and are as at be been but by for from has have i in is it its me my of on or our so that the their there this to was we were when with'.split(
+    ' ',
+  ),
+);
+const SLUG_WORDS = 6;
+const SLUG_LENGTH = 48;
+const TITLE_LENGTH = 100;
+
+/** Lower-case ASCII words: accents are dropped, and other scripts leave nothing. */
+function asciiWords(text: string): string[] {
+  const plain = text.normalize('NFKD').replace(/[\u0300-\u036f'’]/g, '');
+  return plain.toLowerCase().match(/[a-z0-9]+/g) ?? [];
+}
+
+export function kebab(text: string, limit = SLUG_LENGTH): string {
+  return asciiWords(text).join('-').slice(0, limit).replace(/-$/, '');
+}
+
+/** The complaint's first line of prose, without Markdown's marks. */
+export function titleOf(complaint: string): string {
+  const lines = complaint.split('\n').filter((line) => !/^\s*(```|~~~)/.test(line));
+  const line = lines.map((text) => text.replace(/^[\s#>*-]+/, '').trim()).find((text) => text !== '');
+  return truncate((line ?? 'Incident').replace(/[\s\p{Cc}]+/gu, ' '), TITLE_LENGTH);
+}
+
+export function slugOf(title: string): string {
+  const words = asciiWords(title).filter((word) => !FILLER.has(word));
+  return kebab(words.slice(0, SLUG_WORDS).join(' ')) || 'incident';
+}
+
+export function branchOf({ name, ticket }: Pick<Incident, 'name' | 'ticket'>): string {
+  return ['warroom/'.concat(name), kebab(ticket ?? '', 30)].filter(Boolean).join('-');
+}
+
+/** The words that identify a symptom, without the numbers and ids that differ from one report of it to the next. */
+export function signatureOf(complaint: string): string {
+  const words = complaint.toLowerCase().match(/[\p{L}\p{N}_]{3,40}/gu) ?? [];
+  const telling = words.filter((word) => !FILLER.has(word) && !/\d/.test(word));
+  return [...new Set(telling)].slice(0, 60).sort().join(' ');
+}
+
+/** The share of their words that two signatures have in common, from 0 to 1. */
+export function similarity(one: string, other: string): number {
+  if (one === '' || other === '') return 0;
+  const [ours, theirs] = [new Set(one.split(' ')), other.split(' ')];
+  const shared = theirs.filter((word) => ours.has(word)).length;
+  return shared / (ours.size + theirs.length - shared);
+}

@@ -1,0 +1,42 @@
+import type {
+  Classification,
+  Delivery,
+  Finding,
+  Judgement,
+  Opinion,
+  RelatedIncident,
+  Shipment,
+  Synthesis,
+} from './case-file.ts';
+import type { RegressionReport, Suspect } from './evidence.ts';
+import type { Proof } from './proof.ts';
+import type { Reproduction } from './reproduction.ts';
+import type { ShippingPlan } from './shipping.ts';
+
+/** What the store keeps for a run, by kind. These shapes are a stored format: change them only by addition. */
+export interface RecordKinds {
+  artifact: string;
+  memo: { value: unknown };
+  related: RelatedIncident[];
+  suspects: Suspect[];
+  classification: Classification;
+  /** Null once the last one has been set aside. */
+  reproduction: Reproduction | null;
+  /** By pass. */
+  regression: RegressionReport;
+  /** By the finding's id. */
+  finding: Finding;
+  /** These four are by pass. */
+  synthesis: Synthesis;
+  proof: Proof;
+  opinion: Opinion;
+  judgement: Judgement;
+  /** Why the run could not finish. */
+  failure: string;
+  /** By attempt. */
+  'shipping-plan': ShippingPlan;
+  shipment: Shipment;
+  delivery: Delivery;
+  /** Digests of the versions of the document that warroom wrote, to tell them from a person's edit. */
+  'document-versions': string[];
+}

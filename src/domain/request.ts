@@ -1,0 +1,51 @@
+import { z } from 'zod';
+import { UsageError } from './errors.ts';
+
+export const MAX_COMPLAINT_CHARACTERS = 200_000;
+
+const optional = z
+  .string()
+  .trim()
+  .min(1, 'it is empty; give a value or leave it out')
+  .max(20_000)
+  .refine((text) => !text.includes('\0'), 'it holds a NUL character')
+  .optional();
+
+/** The input of the `incident` workflow. Whoever can start workflows is an operator, so its commands are trusted. */
+export const incidentRequestSchema = z.strictObject({
+  complaint: z
+    .string('say what is wrong, as in {"complaint": "Checkout fails with a 500"}')
+    .trim()
+    .min(1, 'it is empty; say what is wrong')
+    .max(
+      MAX_COMPLAINT_CHARACTERS,
+      `it is over ${MAX_COMPLAINT_CHARACTERS} characters; keep the part that shows the bug`,
+    ),
+  id: z
+    .string()
+    .regex(/^[a-z0-9][a-z0-9-]{3,39}$/, 'use 4 to 40 lower-case letters, digits and dashes')
+    .optional(),
+  slug: optional,
+  ticket: optional,
+  project: optional,
+  repo: optional,
+  rev: optional,
+  repro: optional,
+  good: optional,
+  setup: optional,
+  test: optional,
+  /** Agent definitions as JSON text. */
+  agents: z.string().optional(),
+  ship: z.boolean().optional(),
+});
+
+export type IncidentRequest = z.infer<typeof incidentRequestSchema>;
+
+export function parseIncidentRequest(input: unknown): IncidentRequest {
+  const parsed = incidentRequestSchema.safeParse(input ?? {});
+  if (parsed.success) return parsed.data;
+  const [issue] = parsed.error.issues;
+  const keys = Object.keys(incidentRequestSchema.shape).join(', ');
+  if (!issue?.path.length) throw new UsageError(`The request is not valid (${issue?.message}): its keys are ${keys}.`);
+  throw new UsageError(`The ${issue.path.join('.')} is not valid: ${issue.message}.`);
+}

@@ -1,0 +1,51 @@
+import type { CaseFile, DeclineReason, Shipment } from './case-file.ts';
+import type { Proof } from './proof.ts';
+
+/** The input of the `ship` workflow. */
+export interface ShipRequest {
+  incidentId: string;
+  /** A person accepts a conditional or less confident verdict. */
+  approved?: boolean;
+  /** Id of the artifact that holds a diff which a person edited. */
+  editedDiff?: string;
+}
+
+/** What one attempt is about to push. Any worker can rebuild the commit from it. */
+export interface ShippingPlan {
+  /** The tree that the fix gives at the incident's base: tells whether two attempts ship the same fix. */
+  fixTree: string;
+  /** The head of the default branch, and the diff that applies there. */
+  base: string;
+  diff: string;
+  /** Null until this very tree has been run. */
+  proof: Proof | null;
+  message: string;
+  date: string;
+  pushed: string | null;
+}
+
+export type Declined = Extract<Shipment, { outcome: 'declined' }>;
+
+export function declined(reason: DeclineReason, detail: string, branch: string | null = null): Declined {
+  return { outcome: 'declined', reason, detail, branch };
+}
+
+/** Why the incident's own fix may not ship, or null if it may. */
+export function whyNotShip(file: Pick<CaseFile, 'judgement' | 'proof' | 'synthesis'>, approved = false): string | null {
+  const { judgement, proof } = file;
+  if (!judgement) return 'the investigation has not finished';
+  if (judgement.verdict === 'rejected' || judgement.verdict === 'inconclusive') {
+    return `the verdict is ${judgement.verdict}`;
+  }
+  if (!proof?.diff) return 'the diagnosis comes with no change to the code';
+  if (approved) return null;
+  if (judgement.verdict === 'conditional') return 'the verdict is conditional, so a person must approve it';
+  return judgement.confidence === 'high' ? null : `confidence is ${judgement.confidence}, so a person must approve it`;
+}
+
+/** Whether a fresh proof is good enough to ship on. Tests may break only if a person approved just those. */
+export function stillHolds(fresh: Proof, approved: Proof | null): boolean {
+  if (fresh.outcome === 'proven' || fresh.outcome === 'unproven') return true;
+  const accepted = approved?.tests?.newFailures ?? [];
+  return fresh.outcome === 'breaks-tests' && (fresh.tests?.newFailures ?? []).every((name) => accepted.includes(name));
+}

@@ -1,0 +1,100 @@
+import type { AgentOutcome, AgentRole } from '../domain/agent.ts';
+import type { Brief, Step } from '../domain/agent-run.ts';
+import type { Expense } from '../domain/budget.ts';
+import type { AgentSummary } from '../domain/case-file.ts';
+import { type Database, now } from './tables.ts';
+
+/** Agents' briefs and transcripts. A step is written once and never changed, so transcripts only grow at the end. */
+export class AgentStore {
+  private readonly db: Database;
+
+  constructor(db: Database) {
+    this.db = db;
+  }
+
+  async add(brief: Brief): Promise<void> {
+    const { id, runId, definition } = brief;
+    const row = { id, run_id: runId, name: definition.name, role: definition.role, started_at: now() };
+    await this.db
+      .insertInto('agents')
+      .values({ ...row, brief: JSON.stringify(brief) })
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
+  }
+
+  async brief(id: string): Promise<Brief> {
+    const row = await this.db.selectFrom('agents').select('brief').where('id', '=', id).executeTakeFirstOrThrow();
+    return JSON.parse(row.brief);
+  }
+
+  async end(id: string, outcome: AgentOutcome): Promise<void> {
+    const change = { outcome: JSON.stringify(outcome), ended_at: now() };
+    await this.db.updateTable('agents').set(change).where('id', '=', id).execute();
+  }
+
+  async ofRun(runId: string): Promise<AgentSummary[]> {
+    const rows = await this.db
+      .selectFrom('agents')
+      .select(['id', 'name', 'role', 'outcome'])
+      .where('run_id', '=', runId)
+      .orderBy('started_at')
+      .orderBy('id')
+      .$narrowType<{ role: AgentRole }>()
+      .execute();
+    return rows.map((row) => ({ ...row, outcome: row.outcome === null ? null : JSON.parse(row.outcome) }));
+  }
+
+  /** Returns the step that counts: the first one written, should two attempts of an activity overlap. */
+  async addStep<S extends Step>(brief: Pick<Brief, 'id' | 'runId'>, step: S): Promise<S> {
+    const usage = step.kind === 'model' ? step.reply.usage : null;
+    const { numInsertedOrUpdatedRows } = await this.db
+      .insertInto('steps')
+      .values({
+        agent_id: brief.id,
+        run_id: brief.runId,
+        turn: step.turn,
+        position: step.kind === 'tool' ? step.position : -1,
+        input_tokens: usage?.inputTokens ?? 0,
+        output_tokens: usage?.outputTokens ?? 0,
+        cost_usd: usage?.costUsd ?? 0,
+        started_at: step.startedAt,
+        ended_at: step.endedAt,
+        body: JSON.stringify(step),
+      })
+      .onConflict((conflict) => conflict.doNothing())
+      .executeTakeFirst();
+    if (numInsertedOrUpdatedRows === 1n) return step;
+    const position = (candidate: Step): number => (candidate.kind === 'tool' ? candidate.position : -1);
+    const steps = await this.steps(brief.id);
+    return steps.find((other) => other.turn === step.turn && position(other) === position(step)) as S;
+  }
+
+  /** In the order of the conversation. */
+  async steps(agentId: string): Promise<Step[]> {
+    const rows = await this.db
+      .selectFrom('steps')
+      .select('body')
+      .where('agent_id', '=', agentId)
+      .orderBy('turn')
+      .orderBy('position')
+      .execute();
+    return rows.map(({ body }) => JSON.parse(body));
+  }
+
+  async expenses(runId: string): Promise<Expense[]> {
+    const rows = await this.db
+      .selectFrom('steps')
+      .select([
+        'agent_id as agentId',
+        'position',
+        'input_tokens as inputTokens',
+        'output_tokens as outputTokens',
+        'cost_usd as costUsd',
+        'started_at as startedAt',
+        'ended_at as endedAt',
+      ])
+      .where('run_id', '=', runId)
+      .execute();
+    return rows.map(({ position, ...expense }) => ({ ...expense, isTurn: position < 0 }));
+  }
+}

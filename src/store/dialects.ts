@@ -1,0 +1,48 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Dialect, PostgresDialect, type SqliteDatabase, SqliteDialect } from 'kysely';
+
+const BUSY_TIMEOUT_MS = 30_000;
+const WAL_ATTEMPTS = 50;
+
+/** libsql aborts the process on a boolean and cuts text at a NUL, which PostgreSQL refuses too. */
+function bindable(value: unknown): unknown {
+  if (typeof value === 'boolean') return Number(value);
+  return typeof value === 'string' ? value.replaceAll('\0', '\uFFFD') : value;
+}
+
+export async function sqliteDialect(file: string): Promise<Dialect> {
+  const { default: Libsql } = await import('libsql');
+  const connection = new Libsql(file);
+  connection.exec(`pragma busy_timeout = ${BUSY_TIMEOUT_MS}`);
+  // Switching to WAL ignores the busy timeout, so of two first starts one must try again.
+  for (let attempt = 1; ; attempt++) {
+    try {
+      connection.exec('pragma journal_mode = wal');
+      break;
+    } catch (error) {
+      if ((error as { code?: string }).code !== 'SQLITE_BUSY' || attempt === WAL_ATTEMPTS) throw error;
+      await sleep(100);
+    }
+  }
+  const database: SqliteDatabase = {
+    close: () => connection.close(),
+    prepare(source) {
+      const statement = connection.prepare(source);
+      return {
+        reader: statement.reader,
+        all: (parameters) => statement.all(parameters.map(bindable)),
+        run: (parameters) => statement.run(parameters.map(bindable)),
+        iterate: (parameters) => statement.iterate(parameters.map(bindable)),
+      };
+    },
+  };
+  return new SqliteDialect({ database });
+}
+
+export async function postgresDialect(url: string): Promise<Dialect> {
+  const { default: pg } = await import('pg');
+  const pool = new pg.Pool({ connectionString: url, connectionTimeoutMillis: 10_000 });
+  // A dropped idle connection would otherwise end the process; the next query opens a new one.
+  pool.on('error', () => {});
+  return new PostgresDialect({ pool });
+}

@@ -1,0 +1,45 @@
+import type { TimelineEvent } from '../domain/case-file.ts';
+import { digest } from './records.ts';
+import { type Database, now } from './tables.ts';
+
+export interface NewEvent {
+  actor: string;
+  text: string;
+  /** Milestones go into the document; details are for live progress only. */
+  level?: 'milestone' | 'detail';
+  /** Tells apart two events that read the same, such as the same step of two passes. */
+  occasion?: string | number;
+}
+
+export interface StoredEvent extends TimelineEvent {
+  seq: number;
+  level: string;
+}
+
+export class EventStore {
+  private readonly db: Database;
+
+  constructor(db: Database) {
+    this.db = db;
+  }
+
+  /** A repeated activity adds its event once. */
+  async add(runId: string, { actor, text, level = 'milestone', occasion = '' }: NewEvent): Promise<void> {
+    const key = digest(JSON.stringify([actor, text, occasion]));
+    await this.db
+      .insertInto('events')
+      .values({ run_id: runId, key, level, actor, text: text.replaceAll('\0', ''), at: now() })
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
+  }
+
+  after(runId: string, seq = 0): Promise<StoredEvent[]> {
+    return this.db
+      .selectFrom('events')
+      .select(['seq', 'level', 'actor', 'text', 'at'])
+      .where('run_id', '=', runId)
+      .where('seq', '>', seq)
+      .orderBy('seq')
+      .execute();
+  }
+}

@@ -1,0 +1,132 @@
+import type { Incident, Verdict } from '../domain/case-file.ts';
+import { type Database, now } from './tables.ts';
+
+export interface StoredIncident {
+  incident: Incident;
+  workflowId: string;
+  finishedAt: string | null;
+}
+
+/** What later incidents and operators should know of a finished one. */
+export interface Lesson {
+  verdict: Verdict;
+  rootCause: string | null;
+  /** What a person has to do, if anything. */
+  awaiting: string | null;
+}
+
+export interface PastIncident extends Lesson {
+  id: string;
+  name: string;
+  signature: string;
+}
+
+export interface Counters {
+  byVerdict: Record<string, number>;
+  awaiting: number;
+}
+
+const MEMORY_DEPTH = 2000;
+
+function toStored(row: { body: string; workflow_id: string; finished_at: string | null }): StoredIncident {
+  return { incident: JSON.parse(row.body), workflowId: row.workflow_id, finishedAt: row.finished_at };
+}
+
+export class IncidentStore {
+  private readonly db: Database;
+
+  constructor(db: Database) {
+    this.db = db;
+  }
+
+  /** False if the id or the name is taken. */
+  async add(
+    incident: Incident,
+    keys: { workflowId: string; requestHash: string; signature: string },
+  ): Promise<boolean> {
+    const { numInsertedOrUpdatedRows } = await this.db
+      .insertInto('incidents')
+      .values({
+        id: incident.id,
+        name: incident.name,
+        project: incident.project.name,
+        ticket: incident.ticket,
+        workflow_id: keys.workflowId,
+        request_hash: keys.requestHash,
+        signature: keys.signature,
+        body: JSON.stringify(incident),
+        opened_at: incident.openedAt,
+      })
+      .onConflict((conflict) => conflict.doNothing())
+      .executeTakeFirst();
+    return numInsertedOrUpdatedRows === 1n;
+  }
+
+  /** By id or by name. */
+  async find(reference: string): Promise<StoredIncident | null> {
+    const row = await this.rows()
+      .where((where) => where.or([where('id', '=', reference), where('name', '=', reference)]))
+      .executeTakeFirst();
+    return row ? toStored(row) : null;
+  }
+
+  async get(id: string): Promise<StoredIncident> {
+    return toStored(await this.rows().where('id', '=', id).executeTakeFirstOrThrow());
+  }
+
+  /** Oldest first; with a hash, only those asked for in just that way. */
+  async unfinished(requestHash?: string): Promise<StoredIncident[]> {
+    let query = this.rows().where('finished_at', 'is', null).orderBy('opened_at');
+    if (requestHash) query = query.where('request_hash', '=', requestHash);
+    return (await query.execute()).map(toStored);
+  }
+
+  /** Newest first. */
+  async ids(limit?: number): Promise<string[]> {
+    const query = this.db.selectFrom('incidents').select('id').orderBy('opened_at', 'desc');
+    return (await (limit ? query.limit(limit) : query).execute()).map(({ id }) => id);
+  }
+
+  /** Keeps the first finishing time, so that shipping later only updates the lesson. */
+  async finish(id: string, { verdict, rootCause, awaiting }: Lesson): Promise<void> {
+    await this.db
+      .updateTable('incidents')
+      .set(({ fn, val }) => ({
+        finished_at: fn.coalesce('finished_at', val(now())),
+        verdict,
+        root_cause: rootCause?.replaceAll('\0', '') ?? null,
+        awaiting: awaiting?.replaceAll('\0', '') ?? null,
+      }))
+      .where('id', '=', id)
+      .execute();
+  }
+
+  /** A project's latest finished incidents, newest first. */
+  past(project: string): Promise<PastIncident[]> {
+    return this.db
+      .selectFrom('incidents')
+      .select(['id', 'name', 'signature', 'verdict', 'root_cause as rootCause', 'awaiting'])
+      .where('project', '=', project)
+      .where('finished_at', 'is not', null)
+      .orderBy('opened_at', 'desc')
+      .limit(MEMORY_DEPTH)
+      .$narrowType<{ verdict: Verdict }>()
+      .execute();
+  }
+
+  async counters(): Promise<Counters> {
+    const rows = await this.db
+      .selectFrom('incidents')
+      .select(({ fn }) => ['verdict', fn.countAll().as('total'), fn.count('awaiting').as('awaiting')])
+      .groupBy('verdict')
+      .execute();
+    return {
+      byVerdict: Object.fromEntries(rows.map(({ verdict, total }) => [verdict ?? 'running', Number(total)])),
+      awaiting: rows.reduce((sum, { awaiting }) => sum + Number(awaiting), 0),
+    };
+  }
+
+  private rows() {
+    return this.db.selectFrom('incidents').select(['body', 'workflow_id', 'finished_at']);
+  }
+}

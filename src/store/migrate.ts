@@ -1,0 +1,38 @@
+import { type Kysely, type Migration, Migrator, sql } from 'kysely';
+import { UsageError } from '../domain/errors.ts';
+import { createIncidentTables } from './migrations/0001-incidents.ts';
+import type { Database, Engine } from './tables.ts';
+
+/** Append only: a released migration is never edited. */
+const MIGRATIONS: Record<string, (db: Kysely<unknown>, engine: Engine) => Promise<void>> = {
+  '0001-incidents': createIncidentTables,
+};
+
+async function refuseNewer(db: Database): Promise<void> {
+  const tables = await db.introspection.getTables({ withInternalKyselyTables: true });
+  if (!tables.some(({ name }) => name === 'kysely_migration')) return;
+  const { rows } = await sql<{ name: string }>`select name from kysely_migration`.execute(db);
+  const unknown = rows.find(({ name }) => !(name in MIGRATIONS));
+  if (unknown) {
+    throw new UsageError(`The database was written by a newer warroom (migration ${unknown.name}): upgrade warroom.`);
+  }
+}
+
+async function migrateToLatest(db: Database, engine: Engine): Promise<void> {
+  await refuseNewer(db);
+  const migrations = Object.entries(MIGRATIONS).map(([name, up]): [string, Migration] => [
+    name,
+    { up: (target) => up(target, engine) },
+  ]);
+  const provider = { getMigrations: async () => Object.fromEntries(migrations) };
+  const { error } = await new Migrator({ db, provider }).migrateToLatest();
+  if (error) throw error;
+}
+
+export async function migrate(db: Database, engine: Engine): Promise<void> {
+  if (engine === 'postgres') return migrateToLatest(db, engine);
+  // On SQLite, Kysely takes no lock and opens no transaction; two first starts at once, or a kill, need both.
+  await sql`begin immediate`.execute(db);
+  await migrateToLatest(db, engine);
+  await sql`commit`.execute(db);
+}

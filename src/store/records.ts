@@ -1,0 +1,67 @@
+import { createHash } from 'node:crypto';
+import type { Memo } from '../domain/evidence.ts';
+import type { RecordKinds } from '../domain/records.ts';
+import { type Database, now } from './tables.ts';
+
+type Kind = keyof RecordKinds;
+
+export function digest(text: string): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, 16);
+}
+
+/** What a run has learned, by kind and key. Writing is an upsert, so a repeated activity leaves one record. */
+export class RecordStore {
+  private readonly db: Database;
+
+  constructor(db: Database) {
+    this.db = db;
+  }
+
+  async put<K extends Kind>(runId: string, kind: K, value: RecordKinds[K], key: string | number = ''): Promise<void> {
+    const body = JSON.stringify(value);
+    await this.db
+      .insertInto('records')
+      .values({ run_id: runId, kind, key: String(key), body, at: now() })
+      .onConflict((conflict) => conflict.columns(['run_id', 'kind', 'key']).doUpdateSet({ body }))
+      .execute();
+  }
+
+  async get<K extends Kind>(runId: string, kind: K, key: string | number = ''): Promise<RecordKinds[K] | undefined> {
+    const row = await this.of(runId, kind).where('key', '=', String(key)).executeTakeFirst();
+    return row && JSON.parse(row.body);
+  }
+
+  /** By key, oldest first. */
+  async all<K extends Kind>(runId: string, kind: K): Promise<Map<string, RecordKinds[K]>> {
+    const rows = await this.of(runId, kind).orderBy('at').orderBy('key').execute();
+    return new Map(rows.map(({ key, body }) => [key, JSON.parse(body)]));
+  }
+
+  async latest<K extends Kind>(runId: string, kind: K): Promise<RecordKinds[K] | null> {
+    const row = await this.of(runId, kind).orderBy('at', 'desc').orderBy('key', 'desc').limit(1).executeTakeFirst();
+    return row ? JSON.parse(row.body) : null;
+  }
+
+  /** Stores text under an id made from its content. */
+  async saveArtifact(runId: string, text: string): Promise<string> {
+    const id = digest(text);
+    await this.put(runId, 'artifact', text, id);
+    return id;
+  }
+
+  memo(runId: string): Memo {
+    return {
+      remember: async <T>(key: string, compute: () => Promise<T>): Promise<T> => {
+        const known = await this.get(runId, 'memo', digest(key));
+        if (known) return known.value as T;
+        const value = await compute();
+        await this.put(runId, 'memo', { value }, digest(key));
+        return value;
+      },
+    };
+  }
+
+  private of(runId: string, kind: Kind) {
+    return this.db.selectFrom('records').select(['key', 'body']).where('run_id', '=', runId).where('kind', '=', kind);
+  }
+}

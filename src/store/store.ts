@@ -1,0 +1,67 @@
+import { randomBytes } from 'node:crypto';
+import { mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { Kysely } from 'kysely';
+import { messageOf, UnavailableError, WarroomError } from '../domain/errors.ts';
+import { AgentStore } from './agents.ts';
+import { postgresDialect, sqliteDialect } from './dialects.ts';
+import { EventStore } from './events.ts';
+import { IncidentStore } from './incidents.ts';
+import { migrate } from './migrate.ts';
+import { RecordStore } from './records.ts';
+import type { Database, Tables } from './tables.ts';
+
+export interface Store {
+  /** Random and fixed at creation: tells this database from any other. */
+  id: string;
+  incidents: IncidentStore;
+  records: RecordStore;
+  events: EventStore;
+  agents: AgentStore;
+  close(): Promise<void>;
+}
+
+export type StoreLocation = { file: string } | { url: string };
+
+async function identify(db: Database): Promise<string> {
+  const row = { key: 'id', value: randomBytes(4).toString('hex') };
+  await db
+    .insertInto('meta')
+    .values(row)
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
+  return (await db.selectFrom('meta').select('value').where('key', '=', 'id').executeTakeFirstOrThrow()).value;
+}
+
+async function connect(location: StoreLocation): Promise<Database> {
+  if ('file' in location) await mkdir(dirname(location.file), { recursive: true, mode: 0o700 });
+  const dialect = 'file' in location ? await sqliteDialect(location.file) : await postgresDialect(location.url);
+  const db = new Kysely<Tables>({ dialect });
+  try {
+    await migrate(db, 'file' in location ? 'sqlite' : 'postgres');
+    return db;
+  } catch (error) {
+    await db.destroy();
+    throw error;
+  }
+}
+
+/** Opens the store and brings its tables up to date. */
+export async function openStore(location: StoreLocation): Promise<Store> {
+  const db = await connect(location).catch((error: unknown) => {
+    if (error instanceof WarroomError) throw error;
+    throw new UnavailableError(
+      'file' in location
+        ? `Cannot open the database ${location.file} (${messageOf(error)}): point WARROOM_HOME at a writable folder, or restore the file.`
+        : `Cannot open PostgreSQL (${messageOf(error)}): check WARROOM_DATABASE_URL and that the server is up.`,
+    );
+  });
+  return {
+    id: await identify(db),
+    incidents: new IncidentStore(db),
+    records: new RecordStore(db),
+    events: new EventStore(db),
+    agents: new AgentStore(db),
+    close: () => db.destroy(),
+  };
+}
