@@ -1,0 +1,66 @@
+/** The process's variables, without those that are set but empty. */
+export type Env = Record<string, string | undefined>;
+
+export interface Variable {
+  description: string;
+  /** Its value must never reach a log, a document or a model. */
+  secret?: true;
+}
+
+export const VARIABLES = {
+  WARROOM_HOME: { description: 'Data folder. Default: `~/.warroom`.' },
+  WARROOM_CONFIG: { description: 'Config file. Default: `warroom.yaml` in the current folder, if it exists.' },
+  WARROOM_LOG: { description: 'Log level: `debug`, `info`, `warn`, `error` or `silent`.' },
+  WARROOM_TOKEN: {
+    description: 'Bearer token of the HTTP API and dashboard. Generated on first start if unset.',
+    secret: true,
+  },
+  WARROOM_DATABASE_URL: {
+    description: 'PostgreSQL URL of the store. Default: SQLite in the data folder.',
+    secret: true,
+  },
+  WARROOM_TEMPORAL_BINARY: { description: 'Overrides `temporal.binary`.' },
+  WARROOM_CHROMIUM: { description: 'Path of the Chromium that doctors browse with.' },
+  XDG_CACHE_HOME: { description: 'Downloaded tools are kept in `warroom` under it. Default: `~/.cache`.' },
+
+  WARROOM_MODEL: { description: 'Overrides `model`.' },
+  WARROOM_MODEL_URL: { description: "Base URL of that model's provider." },
+  WARROOM_FALLBACK_MODEL: { description: 'Overrides `fallbackModel`.' },
+  WARROOM_FALLBACK_MODEL_URL: { description: 'Base URL of the fallback model.' },
+  ANTHROPIC_API_KEY: { description: 'Key for `anthropic/` models.', secret: true },
+  ANTHROPIC_BASE_URL: { description: 'Base URL for `anthropic/` models.' },
+  OPENAI_API_KEY: { description: 'Key for `openai/` models.', secret: true },
+  OPENAI_BASE_URL: { description: 'Base URL for `openai/` models.' },
+  GEMINI_API_KEY: { description: 'Key for `google/` models.', secret: true },
+  GOOGLE_GENERATIVE_AI_API_KEY: { description: 'Used when `GEMINI_API_KEY` is unset.', secret: true },
+  GEMINI_BASE_URL: { description: 'Base URL for `google/` models.' },
+  COMPATIBLE_API_KEY: { description: 'Key for `compatible/` models, if their server wants one.', secret: true },
+  COMPATIBLE_BASE_URL: { description: 'Base URL for `compatible/` models.' },
+
+  TEMPORAL_ADDRESS: { description: '`host:port` of an outside Temporal. If unset, warroom runs its own.' },
+  TEMPORAL_NAMESPACE: { description: 'Its namespace. Default: `default`.' },
+  TEMPORAL_API_KEY: { description: 'Its API key, as for Temporal Cloud.', secret: true },
+
+  GITHUB_TOKEN: { description: 'Token that fetches, pushes and opens pull requests.', secret: true },
+  GITHUB_API_URL: { description: 'API of a GitHub Enterprise server.' },
+  GITHUB_APP_ID: { description: 'Id of a GitHub App, in place of a token.' },
+  GITHUB_APP_PRIVATE_KEY: { description: "The App's private key, in PEM.", secret: true },
+  GITHUB_APP_INSTALLATION_ID: { description: "Id of the App's installation." },
+  GITHUB_WEBHOOK_SECRET: { description: "Secret that signs GitHub's webhooks.", secret: true },
+
+  SLACK_BOT_TOKEN: { description: 'Token of the bot that posts reports.', secret: true },
+  SLACK_CHANNEL: { description: 'Overrides `slack.channel`.' },
+  SLACK_API_URL: { description: "Base URL of Slack's API." },
+} as const satisfies Record<string, Variable>;
+
+export type VariableName = keyof typeof VARIABLES;
+
+/** Compose files and CI set unused variables to the empty string, which must mean "unset". */
+export function readEnv(source: Env): Env {
+  return Object.fromEntries(Object.entries(source).filter(([, value]) => value?.trim()));
+}
+
+/** The values of the declared secrets that are set. */
+export function secretValues(env: Env): string[] {
+  return Object.entries<Variable>(VARIABLES).flatMap(([name, { secret }]) => (secret && env[name]?.trim()) || []);
+}

@@ -1,0 +1,79 @@
+import { createHash } from 'node:crypto';
+import { generateText, jsonSchema, type LanguageModelUsage, type ToolSet } from 'ai';
+import type { Message, ModelReply, TokenUsage, ToolSpec } from '../domain/transcript.ts';
+import { CACHE_MARK, withCacheMarks } from './cache-marks.ts';
+import { priceOf } from './catalog.ts';
+import { classifyFailure } from './classify-failure.ts';
+import { type Endpoint, endpointOf, type ModelSettings } from './endpoint.ts';
+import { PROVIDERS } from './providers.ts';
+import { toPrompt } from './to-prompt.ts';
+
+export interface ModelRequest {
+  /** `provider/id`. */
+  model: string;
+  system: string;
+  messages: Message[];
+  tools: ToolSpec[];
+  /** The same for every turn of a conversation, so that they reach the same cache. */
+  cacheKey: string;
+  signal?: AbortSignal;
+}
+
+// Anthropic requires a limit, and counts it against the context window.
+const ANTHROPIC_OUTPUT_TOKENS = 32_000;
+
+/** One model call, never retried. Throws a ModelError, or the signal's reason. */
+export async function askModel(settings: ModelSettings, request: ModelRequest): Promise<ModelReply> {
+  const endpoint = endpointOf(settings, request.model);
+  const { provider, id, url, key } = endpoint;
+  const model = await PROVIDERS[provider].connect(id, { baseURL: url, apiKey: key });
+  // The SDK would print its warnings to stdout, which belongs to --json.
+  globalThis.AI_SDK_LOG_WARNINGS = false;
+  const result = await generateText({
+    model,
+    system: request.system.trim()
+      ? { role: 'system', content: request.system, providerOptions: CACHE_MARK }
+      : undefined,
+    messages: withCacheMarks(toPrompt(request.messages, endpoint)),
+    tools: toToolSet(request.tools, endpoint),
+    maxOutputTokens: provider === 'anthropic' ? ANTHROPIC_OUTPUT_TOKENS : undefined,
+    // With `store: false` reasoning comes back in the reply, so a transcript needs nothing kept at OpenAI.
+    providerOptions: provider === 'openai' ? { openai: { store: false, promptCacheKey: fit(request.cacheKey) } } : {},
+    maxRetries: 0,
+    abortSignal: request.signal,
+  }).catch((error: unknown) => {
+    request.signal?.throwIfAborted();
+    throw classifyFailure(error, endpoint);
+  });
+  const native = result.response.messages.find(({ role }) => role === 'assistant')?.content ?? [];
+  return {
+    model: request.model,
+    text: result.text,
+    calls: result.toolCalls.map(({ toolCallId, toolName, input }) => ({ id: toolCallId, name: toolName, input })),
+    native: JSON.parse(JSON.stringify(native)),
+    usage: toUsage(result.usage, endpoint),
+  };
+}
+
+function toToolSet(tools: ToolSpec[], { provider }: Endpoint): ToolSet {
+  // OpenAI's strict mode, its default, makes every optional argument required.
+  const strict = provider === 'openai' ? false : undefined;
+  return Object.fromEntries(
+    tools.map(({ name, description, inputSchema }) => [
+      name,
+      { description, inputSchema: jsonSchema(inputSchema), strict },
+    ]),
+  );
+}
+
+/** OpenAI takes at most 64 characters. */
+function fit(cacheKey: string): string {
+  return cacheKey.length <= 64 ? cacheKey : createHash('sha256').update(cacheKey).digest('hex');
+}
+
+function toUsage(usage: LanguageModelUsage, { model, url }: Endpoint): TokenUsage {
+  const { inputTokens: input = 0, outputTokens: output = 0 } = usage;
+  const { cacheReadTokens: cacheRead = 0, cacheWriteTokens: cacheWrite = 0 } = usage.inputTokenDetails;
+  const costUsd = priceOf(model, { input, output, cacheRead, cacheWrite }, url) ?? 0;
+  return { inputTokens: input, outputTokens: output, cachedTokens: cacheRead, costUsd };
+}
