@@ -1,0 +1,56 @@
+// Compiles to dist/ and bundles the workflows. Does nothing when no input has changed.
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fail, root, run, say } from './run.js';
+
+const SOURCE_FOLDERS = ['src', 'workflows', 'activities'];
+const OTHER_INPUTS = ['tsconfig.json', 'package-lock.json', 'scripts/build.js'];
+const dist = join(root, 'dist');
+const stamp = join(dist, '.inputs');
+const bundle = join(dist, 'workflow-bundle.js');
+
+function filesIn(base, pattern) {
+  return SOURCE_FOLDERS.filter((folder) => existsSync(join(base, folder)))
+    .flatMap((folder) => readdirSync(join(base, folder), { recursive: true }).map((file) => join(folder, file)))
+    .filter((file) => pattern.test(file))
+    .sort();
+}
+
+function hashInputs() {
+  const hash = createHash('sha256');
+  for (const file of [...OTHER_INPUTS, ...filesIn(root, /\.(tsx?|json)$/)]) {
+    hash.update(`${file}\0`).update(readFileSync(join(root, file)));
+  }
+  return hash.digest('hex');
+}
+
+/** dist/ is updated in place, because a running warroom loads modules from it lazily. */
+function compile() {
+  const tsc = join(root, 'node_modules/.bin/tsc');
+  if (!existsSync(tsc)) fail('The compiler is not installed: run `npm ci` first.');
+  // Checking types is the job of `npm run typecheck`.
+  if (!run(tsc, ['--noCheck'])) fail('The build failed: mend the errors above.');
+  for (const file of filesIn(dist, /\.js(\.map)?$/)) {
+    const source = join(root, file.replace(/\.js(\.map)?$/, ''));
+    if (!existsSync(`${source}.ts`) && !existsSync(`${source}.tsx`)) rmSync(join(dist, file));
+  }
+}
+
+async function bundleWorkflows() {
+  const { bundleWorkflowCode, DefaultLogger } = await import('@temporalio/worker');
+  const workflowsPath = join(dist, 'workflows/index.js');
+  const { code } = await bundleWorkflowCode({ workflowsPath, logger: new DefaultLogger('WARN') });
+  const draft = `${bundle}.${process.pid}`;
+  writeFileSync(draft, code);
+  renameSync(draft, bundle);
+}
+
+const inputs = hashInputs();
+if (!existsSync(bundle) || !existsSync(stamp) || readFileSync(stamp, 'utf8') !== inputs) {
+  say('Building warroom.');
+  rmSync(stamp, { force: true });
+  compile();
+  await bundleWorkflows().catch((error) => fail(`The workflows could not be bundled: ${error.message}`));
+  writeFileSync(stamp, inputs);
+}

@@ -1,0 +1,43 @@
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import Database from 'libsql';
+import { messageOf, UnavailableError } from '../domain/errors.ts';
+
+export interface Lock {
+  /** Frees the lock. A second call does nothing. */
+  release(): void;
+}
+
+// The garbage collector would close an unreferenced connection, and so free its lock.
+const held = new Set<Database.Database>();
+
+/**
+ * Takes the lock at `path`, or returns null if someone holds it. It is SQLite's write lock, which belongs to the
+ * process: the system frees it when its holder dies, and children do not inherit it. The holder must not open the
+ * file in any other way, because closing any descriptor of a file drops the process's POSIX locks on it.
+ */
+export function tryLock(path: string): Lock | null {
+  let db: Database.Database | undefined;
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    db = new Database(path);
+    // IMMEDIATE always has one winner; two EXCLUSIVE tries at once can both lose. No journal is left to recover.
+    db.exec('PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE');
+    return hold(db);
+  } catch (error) {
+    db?.close();
+    if ((error as { code?: string }).code === 'SQLITE_BUSY') return null;
+    throw new UnavailableError(`Cannot lock ${path} (${messageOf(error)}): check that its folder is writable.`);
+  }
+}
+
+function hold(db: Database.Database): Lock {
+  held.add(db);
+  return {
+    release(): void {
+      if (!held.delete(db)) return;
+      db.exec('ROLLBACK');
+      db.close();
+    },
+  };
+}
