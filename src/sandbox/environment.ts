@@ -1,24 +1,41 @@
 import { mkdir } from 'node:fs/promises';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import type { SandboxRequest } from './sandbox.ts';
-
-const INHERITED = /^(LANG|LANGUAGE|LC_[A-Z]+|TZ|USER|LOGNAME|(PYENV|RBENV|NODENV|GOENV)_VERSION|RUSTUP_TOOLCHAIN)$/;
+import type { Toolchains } from './toolchains.ts';
 
 /** The operator's variables that every command gets. An allow-list, since a secret can have any name. */
-export function inheritedVariables(host: NodeJS.ProcessEnv): Record<string, string> {
-  return Object.fromEntries(
-    Object.entries(host).flatMap(([name, value]) => (INHERITED.test(name) && value ? [[name, value]] : [])),
-  );
-}
+const INHERITED =
+  /^(LANG|LANGUAGE|LC_(ALL|CTYPE)|TZ|USER|LOGNAME|(PYENV|RBENV|NODENV|GOENV)_VERSION|RUSTUP_TOOLCHAIN)$/;
+
+/** The name of a command's `HOME` in its scratch folder. */
+export const HOME_FOLDER = 'home';
 
 /** Makes the command's home and temporary folders, and returns its whole environment. */
 export async function prepareEnvironment(
   request: SandboxRequest,
-  base: Record<string, string>,
+  toolchains: Toolchains,
 ): Promise<Record<string, string>> {
-  const folders = { HOME: join(request.scratch, 'home'), TMPDIR: join(request.scratch, 'tmp') };
+  const home = join(request.scratch, HOME_FOLDER);
+  const temporary = join(request.scratch, 'tmp');
   await mkdir(request.scratch, { recursive: true });
   // An earlier command may have left anything in their place; that only hurts its successors.
-  await Promise.allSettled(Object.values(folders).map((folder) => mkdir(folder)));
-  return { ...base, ...folders, CI: 'true', NO_COLOR: '1', TERM: 'dumb', ...request.env };
+  await Promise.allSettled([mkdir(home), mkdir(temporary)]);
+  const inherited = Object.entries(process.env).flatMap(([name, value]) =>
+    INHERITED.test(name) && value ? [[name, value]] : [],
+  );
+  return {
+    ...Object.fromEntries(inherited),
+    ...toolchains.env,
+    // With no virtual environment, pip installs under the home.
+    PATH: [join(home, '.local/bin'), ...toolchains.path].join(delimiter),
+    HOME: home,
+    TMPDIR: temporary,
+    // Java takes the home from the password file, not from HOME.
+    MAVEN_OPTS: `-Duser.home=${home}`,
+    GRADLE_USER_HOME: join(home, '.gradle'),
+    CI: 'true',
+    NO_COLOR: '1',
+    TERM: 'dumb',
+    ...request.env,
+  };
 }

@@ -23,35 +23,49 @@ const MANAGERS: Record<string, string> = {
 const SDK_VARIABLES = ['ANDROID_HOME', 'DOTNET_ROOT', 'GOROOT', 'JAVA_HOME'];
 
 /** What a program in PREFIX/bin loads. The rest of PREFIX stays out of sight: ~/.cargo also holds a token. */
-const PREFIX_PARTS = ['lib', 'lib64', 'libexec', 'include', 'pyvenv.cfg'];
+const PREFIX_PARTS = ['lib', 'lib64', 'libexec', 'include'];
 
-const CREDENTIAL_FILES = ['.npmrc', 'etc/npmrc', '.netrc', '.pypirc', 'pip.conf', 'credentials', 'credentials.toml'];
+/** A PREFIX with one of these is a whole Go, JDK, Conda or Python environment, and is needed whole. */
+const SDK_MARKS = ['go.env', 'release', 'conda-meta', 'pyvenv.cfg'];
+
+const CREDENTIAL_FILES = [
+  ...['.npmrc', 'npmrc', 'etc/npmrc', '.netrc', '.pypirc', 'pip.conf', '.condarc'],
+  ...['credentials', 'credentials.toml', '.env'],
+];
+
+/** This hook fails every `pip install` when pyenv's shims are read-only. */
+const PYENV_REHASH = 'pyenv.d/exec/pip-rehash.bash';
 
 export interface Toolchains {
-  /** What commands must read for the programs on PATH to work. */
+  path: string[];
+  /** What commands must read for the programs on `path` to work. */
   readable: string[];
-  /** Files among those that may hold a token. */
-  credentials: string[];
-  /** `PATH`, and the variables by which the tools find themselves once `HOME` has changed. */
+  /** Files among those, and the system's, that may hold a token or cannot work read-only. */
+  hidden: string[];
+  /** The variables by which the tools find themselves once `HOME` has changed. */
   env: Record<string, string>;
 }
 
 export function findToolchains(host: NodeJS.ProcessEnv, home: string): Toolchains {
   const roots = Object.entries(MANAGERS).map(([name, usual]) => [name, host[name] ?? join(home, usual)] as const);
   const sdks = SDK_VARIABLES.map((name) => [name, host[name] ?? ''] as const);
-  const named = [...roots, ...sdks].filter(([, path]) => isAbsolute(path) && existsSync(path));
-  const bins = searchPath(host.PATH ?? '');
-  const realBins = bins.flatMap((bin) => realPath(bin) ?? []);
-  const prefixes = [...bins, ...realBins].filter((bin) => basename(bin) === 'bin').map((bin) => dirname(bin));
-  const parts = prefixes
-    .filter((prefix) => prefix !== home)
-    .flatMap((prefix) => PREFIX_PARTS.map((part) => join(prefix, part)));
-  const folders = [...named.map(([, path]) => resolve(path)), ...bins];
+  const named = [...roots, ...sdks].filter(([, folder]) => isAbsolute(folder) && existsSync(folder));
+  const path = searchPath(host.PATH ?? '');
+  const bins = [...path, ...path.flatMap((bin) => realPath(bin) ?? [])];
+  const prefixes = bins.flatMap((bin) => (basename(bin) === 'bin' && dirname(bin) !== home ? [dirname(bin)] : []));
+  const folders = [...named.map(([, folder]) => resolve(folder)), ...bins];
+  const settings = [...folders, ...prefixes, '/etc'].flatMap((dir) => CREDENTIAL_FILES.map((name) => join(dir, name)));
   return {
-    readable: existing([...folders, ...realBins, ...parts]).filter((path) => !isWithin(home, path)),
-    credentials: existing([...folders, ...prefixes].flatMap((dir) => CREDENTIAL_FILES.map((name) => join(dir, name)))),
-    env: { ...Object.fromEntries(named), PATH: bins.join(delimiter) },
+    path,
+    readable: existing([...folders, ...prefixes.flatMap(neededParts)]).filter((folder) => !isWithin(home, folder)),
+    hidden: existing([...settings, '/etc/environment', join(host.PYENV_ROOT ?? join(home, '.pyenv'), PYENV_REHASH)]),
+    env: Object.fromEntries(named),
   };
+}
+
+function neededParts(prefix: string): string[] {
+  if (SDK_MARKS.some((mark) => existsSync(join(prefix, mark)))) return [prefix];
+  return PREFIX_PARTS.map((part) => join(prefix, part));
 }
 
 /** Leaves out what `npx` and `npm run` added for warroom itself, and ends with the Node that runs warroom. */

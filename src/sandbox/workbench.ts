@@ -1,10 +1,13 @@
-import { mkdir, rm } from 'node:fs/promises';
+import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Command, type RunResult, succeeded } from '../domain/command.ts';
 import type { Project } from '../domain/project.ts';
 import type { Workspace } from '../git/workspace.ts';
 import { DEPENDENCY_FOLDERS, dependencyKey, onlyInstalled } from './dependencies.ts';
+import { HOME_FOLDER } from './environment.ts';
+import { cacheVariables } from './package-caches.ts';
 import type { Sandbox, SandboxRequest } from './sandbox.ts';
+import { holdsSourceCopy } from './source-copies.ts';
 
 export interface RunOptions {
   /** Defaults to the project's limit. */
@@ -21,7 +24,7 @@ export interface RunOptions {
 export class Workbench {
   readonly workspace: Workspace;
   readonly project: Project;
-  /** Writable by commands and outside the tree; emptied at each checkout. */
+  /** Writable by commands and outside the tree; emptied at each checkout, but for a `HOME` that set-up still needs. */
   readonly scratch: string;
   private readonly sandbox: Sandbox;
   private readonly cacheDir: string;
@@ -41,8 +44,7 @@ export class Workbench {
     if (this.project.setup) this.manifests = dependencyKey(await this.workspace.mirror.entries(tree));
     if (!this.installed?.reusable || this.installed.manifests !== this.manifests) this.installed = null;
     await this.workspace.checkout(commit, tree, this.installed ? DEPENDENCY_FOLDERS : []);
-    await rm(this.scratch, { recursive: true, force: true });
-    await mkdir(this.scratch);
+    await this.emptyScratch();
   }
 
   /** Runs the project's set-up unless its work is still in place. Returns the run if it failed, else null. */
@@ -51,15 +53,29 @@ export class Workbench {
     if (!setup || this.installed) return null;
     await mkdir(this.cacheDir, { recursive: true });
     const request = this.request({ line: setup, author: 'operator' }, { writeGit: true, signal });
-    const run = await this.sandbox.run({ ...request, allowHosts, writable: [...request.writable, this.cacheDir] });
+    const env = { ...cacheVariables(this.cacheDir, 'set-up'), ...request.env };
+    const run = await this.sandbox.run({ ...request, env, allowHosts, writable: [...request.writable, this.cacheDir] });
     if (!succeeded(run)) return run;
-    this.installed = { manifests: this.manifests, reusable: onlyInstalled(await this.workspace.strays()) };
+    this.installed = { manifests: this.manifests, reusable: await this.builtNothing() };
     return null;
   }
 
   run(command: Command, options: RunOptions = {}): Promise<RunResult> {
     const request = this.request(command, options);
-    return this.sandbox.run({ ...request, readOnly: [...request.readOnly, this.cacheDir] });
+    const env = { ...cacheVariables(this.cacheDir, 'offline'), ...request.env };
+    return this.sandbox.run({ ...request, env, readOnly: [...request.readOnly, this.cacheDir] });
+  }
+
+  private async builtNothing(): Promise<boolean> {
+    if (!onlyInstalled(await this.workspace.strays())) return false;
+    return !(await holdsSourceCopy([this.workspace.root, join(this.scratch, HOME_FOLDER)]));
+  }
+
+  private async emptyScratch(): Promise<void> {
+    await mkdir(this.scratch, { recursive: true });
+    // pip, Poetry, Maven and others install under the home.
+    const stale = (await readdir(this.scratch)).filter((name) => !(this.installed && name === HOME_FOLDER));
+    await Promise.all(stale.map((name) => rm(join(this.scratch, name), { recursive: true, force: true })));
   }
 
   private request(command: Command, options: RunOptions): SandboxRequest {

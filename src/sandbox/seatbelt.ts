@@ -1,0 +1,34 @@
+import { tmpdir } from 'node:os';
+import { type Cell, type Jail, withProxy } from './jail.ts';
+import { shellQuote } from './shell-quote.ts';
+
+const PRIVATE_FOLDERS = ['/Users', '/Volumes', '/private/tmp', '/private/var/root', '/private/var/run'];
+const DEVICES = ['/dev/null', '/dev/stdout', '/dev/stderr', '/dev/fd', '/dev/dtracehelper'];
+
+/** macOS: a Seatbelt profile from sandbox-runtime, whose manager is passed over as it holds one policy a process. */
+export async function seatbelt(): Promise<Jail> {
+  const runtime = await import('@anthropic-ai/sandbox-runtime/dist/sandbox/macos-sandbox-utils.js');
+  return {
+    remedy: 'run warroom outside any other sandbox, or on Linux',
+    proxyAddress: () => ({ host: '127.0.0.1', port: 0 }),
+    wrap({ argv, author, env, files, proxy }: Cell): string[] {
+      const port = typeof proxy === 'number' ? proxy : undefined;
+      const variables = Object.entries(port ? withProxy(env, port) : env).map(([name, value]) => `${name}=${value}`);
+      const line = runtime.wrapCommandWithSandboxMacOS({
+        command: `exec ${shellQuote('/usr/bin/env', '-i', ...variables, ...argv)}`,
+        binShell: 'sh',
+        needsNetworkRestriction: true,
+        httpProxyPort: port,
+        // macOS has one loopback for all, and Temporal listens on it with no sign-in.
+        allowLocalBinding: author === 'operator',
+        allowUnixSockets: files.writable,
+        readConfig: {
+          denyOnly: [...PRIVATE_FOLDERS, tmpdir(), ...files.hidden],
+          allowWithinDeny: [...files.shared, ...files.writable, ...files.readOnly],
+        },
+        writeConfig: { allowOnly: [...DEVICES, ...files.writable], denyWithinAllow: files.readOnly },
+      });
+      return ['/bin/sh', '-c', line];
+    },
+  };
+}
