@@ -26,6 +26,7 @@ test('takes the setting before PATH, and PATH before the cache, passing over a p
   const cached = await find({ cacheDir, downloads: [delivering] });
   const searchPath = `${old}:${recent}`;
   expect(await find({ cacheDir, searchPath, configured: real })).toBe(real);
+  expect(await find({ searchPath: recent, configured: 'temporal' })).toBe(join(recent, 'temporal'));
   expect(await find({ cacheDir, searchPath })).toBe(join(recent, 'temporal'));
   expect(await find({ cacheDir, searchPath: old })).toBe(cached);
 });

@@ -1,4 +1,9 @@
-import { findTemporalBinary, toolCacheDir } from '../../src/daemon/temporal/binary.ts';
+import { tmpdir } from 'node:os';
+import { loadSettings } from '../../src/config/settings.ts';
+import { findTemporalBinary } from '../../src/daemon/temporal/binary.ts';
 
-/** The real Temporal CLI, from PATH or the user's cache. */
-export const temporalBinary = () => findTemporalBinary({ cacheDir: toolCacheDir(process.env), log: console.error });
+/** The real Temporal CLI, found as the product finds it, whatever warroom.yaml the checkout holds. */
+export async function temporalBinary() {
+  const { config, cacheDir } = await loadSettings({ ...process.env, WARROOM_CONFIG: undefined }, tmpdir());
+  return findTemporalBinary({ configured: config.temporal.binary, cacheDir, log: console.error });
+}
