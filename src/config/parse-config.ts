@@ -11,14 +11,15 @@ const SYNTAX_REMEDIES: Partial<Record<YAMLError['code'], string>> = {
   TAB_AS_INDENT: 'indent with spaces',
   DUPLICATE_KEY: 'keep one of the two',
   MULTIPLE_DOCS: 'remove the `---` line',
+  BAD_SCALAR_START: 'quote the value, or remove the line if it is a Markdown fence',
   BAD_DQ_ESCAPE: 'use single quotes around a value with backslashes',
 };
 
 /** Throws a UsageError of the form `FILE:LINE: KEY problem: remedy`. */
 export function parseConfig(text: string, file: string): Config {
   const lineCounter = new LineCounter();
-  // Text copied from a web page is often indented with no-break spaces.
-  const yaml = text.replace(/^[ \u00A0]+/gm, (indent) => ' '.repeat(indent.length));
+  // Text copied from a web page has no-break spaces, which neither YAML nor a shell takes for spaces.
+  const yaml = text.replaceAll('\u00A0', ' ');
   const document = parseDocument(yaml, { lineCounter, merge: true, prettyErrors: false, logLevel: 'error' });
   const failure = (offset: number, sentence: string): UsageError =>
     new UsageError(`${file}:${lineCounter.linePos(offset).line}: ${sentence}`);

@@ -6,19 +6,17 @@ type Utf16 = 'utf-16le' | 'utf-16be';
 // Bytes 0x80 to 0x9F of Windows-1252. Some Node 20 releases decode that label as Latin-1, which lacks them.
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ';
 
+const UTF8_SEQUENCE_OR_BYTE = /[\xC2-\xDF][\x80-\xBF]|[\xE0-\xEF][\x80-\xBF]{2}|[\xF0-\xF4][\x80-\xBF]{3}|[\x80-\xFF]/g;
+
 /** Text as any common editor saved it, without a byte-order mark and with LF line ends. `name` is for the error. */
 export function decodeText(bytes: Uint8Array, name = 'The input'): string {
-  const text = decode(bytes);
-  if (looksBinary(text)) throw new UsageError(`${name} is not a text file: save it as plain text in UTF-8.`);
-  return text.replace(/^\uFEFF+/, '').replace(/\r*\n|\r/g, '\n');
-}
-
-function decode(bytes: Uint8Array): string {
   const utf16 = markedUtf16(bytes) ?? unmarkedUtf16(bytes);
-  if (utf16) return new TextDecoder(utf16).decode(bytes);
-  const utf8 = new TextDecoder().decode(bytes);
-  const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-  return marked || isMostlyUtf8(utf8, bytes) ? utf8 : fromWindows1252(bytes);
+  const text = new TextDecoder(utf16 ?? 'utf-8').decode(bytes);
+  if (looksBinary(text)) throw new UsageError(`${name} is not a text file: save it as plain text in UTF-8.`);
+  return (utf16 || isUtf8(bytes) ? text : decodeLegacy(bytes, text, name))
+    .replace(/^\uFEFF+/, '')
+    .replaceAll('\0', '')
+    .replace(/\r{0,2}\n|\r/g, '\n');
 }
 
 function markedUtf16(bytes: Uint8Array): Utf16 | null {
@@ -39,21 +37,28 @@ function unmarkedUtf16(bytes: Uint8Array): Utf16 | null {
   return odd >= even ? 'utf-16le' : 'utf-16be';
 }
 
-/** A log cut in the middle of a character is still UTF-8; a code page almost never forms valid sequences. */
-function isMostlyUtf8(decoded: string, bytes: Uint8Array): boolean {
-  if (isUtf8(bytes)) return true;
-  return count(decoded, /[\u0080-\uFFFC]/g) > count(decoded, /\uFFFD/g);
+/** Windows-1252, or UTF-8 with a few such bytes pasted in. Other code pages cannot be told apart, so none is guessed. */
+function decodeLegacy(bytes: Uint8Array, asUtf8: string, name: string): string {
+  const raw = Buffer.from(bytes).toString('latin1');
+  if (count(asUtf8, /[\u0080-\uFFFC]/g) >= count(asUtf8, /\uFFFD/g)) {
+    return raw.replace(UTF8_SEQUENCE_OR_BYTE, (unit) =>
+      unit.length > 1 ? Buffer.from(unit, 'latin1').toString() : fromWindows1252(unit),
+    );
+  }
+  // Western words have an accent here and there; in other scripts whole words lie outside ASCII.
+  if (count(raw, /([\xA1-\xFF])(?!\1{3})[\xA1-\xFF]{3,}/g) * 3 > count(raw, /[\x80-\xFF]/g)) {
+    throw new UsageError(`${name} is in a code page other than Windows-1252: save it as UTF-8.`);
+  }
+  return fromWindows1252(raw);
 }
 
-function fromWindows1252(bytes: Uint8Array): string {
-  return Buffer.from(bytes)
-    .toString('latin1')
-    .replace(/[\x80-\x9F]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
+function fromWindows1252(latin1: string): string {
+  return latin1.replace(/[\x80-\x9F]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
 }
 
 function looksBinary(text: string): boolean {
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the ones that not even a terminal log holds
-  return text.includes('\0') || count(text, /[\x01-\x06\x0E-\x19\x1C-\x1F]/g) > Math.max(2, text.length / 20);
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the ones that are rare even in a terminal log
+  return count(text, /[\x00-\x06\x0E-\x19\x1C-\x1F]/g) > Math.max(2, text.length / 20);
 }
 
 function count(text: string, pattern: RegExp): number {

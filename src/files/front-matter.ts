@@ -34,7 +34,7 @@ function cut(text: string): { head: string; body: string } | null {
 
 /** Null when the fences are only horizontal rules around prose. */
 function readFields(head: string): Record<string, unknown> | null {
-  const spaced = head.replace(/^[ \t\u00A0]+/gm, (indent) => indent.replaceAll('\t', '  ').replaceAll('\u00A0', ' '));
+  const spaced = head.replaceAll('\u00A0', ' ').replace(/^[ \t]+/gm, (indent) => indent.replaceAll('\t', '  '));
   const strict = ISSUE_NUMBER.test(spaced) ? null : parseMap(spaced);
   if (strict) return strict;
   const lines = spaced.split('\n').filter((line) => !line.startsWith('#'));

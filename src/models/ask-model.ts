@@ -3,7 +3,7 @@ import { generateText, jsonSchema, type LanguageModelUsage, type ToolSet } from 
 import type { Message, ModelReply, TokenUsage, ToolSpec } from '../domain/transcript.ts';
 import { CACHE_MARK, withCacheMarks } from './cache-marks.ts';
 import { priceOf } from './catalog.ts';
-import { classifyFailure } from './classify-failure.ts';
+import { brokenAnswer, classifyFailure } from './classify-failure.ts';
 import { type Endpoint, endpointOf, type ModelSettings } from './endpoint.ts';
 import { PROVIDERS } from './providers.ts';
 import { toPrompt } from './to-prompt.ts';
@@ -45,6 +45,8 @@ export async function askModel(settings: ModelSettings, request: ModelRequest): 
     request.signal?.throwIfAborted();
     throw classifyFailure(error, endpoint);
   });
+  // Google's SDK takes any JSON object for an empty reply; a real one has a reason or a token count.
+  if (result.content.length === 0 && !result.rawFinishReason && !result.usage.inputTokens) throw brokenAnswer(endpoint);
   const native = result.response.messages.find(({ role }) => role === 'assistant')?.content ?? [];
   return {
     model: request.model,

@@ -27,6 +27,10 @@ export function classifyFailure(error: unknown, endpoint: Endpoint): ModelError 
   ) {
     return new ModelError('rejected', `The request cannot be sent to ${model} (${detail}): try another model.`);
   }
+  return brokenAnswer(endpoint);
+}
+
+export function brokenAnswer({ model, url, urlVariable }: Endpoint): ModelError {
   const remedy = `if it keeps happening, check ${urlVariable}`;
   return new ModelError('transient', `${model} at ${url} sent a broken or incomplete answer: ${remedy}.`);
 }
