@@ -1,0 +1,87 @@
+import { isSameBug, type Symptom } from './symptom.ts';
+import type { Limits, Trial, Trials } from './trials.ts';
+
+/** How the reproduction behaves where the bug is known to be. */
+export interface Baseline {
+  symptom: Symptom;
+  runs: number;
+  failures: number;
+  /** Passes in a row that it takes to call a tree good. */
+  repeats: number;
+  loaded: string[];
+  /** What any other tree is allowed. */
+  limits: Limits;
+}
+
+export type Measurement =
+  | ({ outcome: 'reproduces' } & Baseline)
+  | { outcome: 'does-not-reproduce' | 'too-flaky' | 'unusable-reproduction' | 'unfinished'; summary: string };
+
+type Failed = Extract<Trial, { result: 'failed' }>;
+
+const STEADY_RUNS = 4;
+const PASSING_RUNS = 8;
+const FLAKY_RUNS = 20;
+const LOWEST_RATE = 0.25;
+const FALSE_GOOD = 0.005;
+const SLOWDOWN = 10;
+const SHORTEST: Limits = { setUpMs: 120_000, runMs: 10_000 };
+
+/** The passes in a row that a bad tree gives by chance at most once in 200, taking the measured rate cautiously. */
+export function repeatsFor(failures: number, runs: number): number {
+  const rate = (failures + 1) / (runs + 2);
+  const cautious = rate - Math.sqrt((rate * (1 - rate)) / runs);
+  return Math.ceil(Math.log(FALSE_GOOD) / Math.log(1 - cautious));
+}
+
+function limitsAfter(took: Limits[], ceiling: Limits): Limits {
+  const limit = (part: keyof Limits): number =>
+    Math.min(ceiling[part], Math.max(SHORTEST[part], ...took.map((times) => times[part] * SLOWDOWN)));
+  return { setUpMs: limit('setUpMs'), runMs: limit('runMs') };
+}
+
+/** The largest group of failures that are the same bug. */
+function commonest(failures: Failed[]): Failed[] {
+  const groups = failures.map((one) => failures.filter((other) => isSameBug(one.symptom, other.symptom)));
+  return groups.sort((a, b) => b.length - a.length)[0] ?? [];
+}
+
+function runsNeeded(failures: Failed[], runs: number, doubted: boolean): number {
+  if (failures.length === 0) return PASSING_RUNS;
+  if (doubted || commonest(failures).length < runs) return FLAKY_RUNS;
+  // Each run of a hang costs the whole limit.
+  return failures[0]?.symptom.kind === 'timed-out' ? 1 : STEADY_RUNS;
+}
+
+/** Runs the reproduction on the base until its failure rate is known. `doubted`: it has proved flaky elsewhere. */
+export async function measure(trials: Trials, base: string, ceiling: Limits, doubted: boolean): Promise<Measurement> {
+  const failures: Failed[] = [];
+  const took: Limits[] = [];
+  while (took.length < runsNeeded(failures, took.length, doubted)) {
+    const trial = await trials.run({ commit: base, attempt: took.length, limits: ceiling, watch: !failures.length });
+    if (trial.result === 'not-run') {
+      return { outcome: 'unfinished', summary: `The reproduction could not be run on the base: ${trial.reason}` };
+    }
+    took.push(trial.took);
+    if (trial.result === 'passed') continue;
+    if (trial.unusable && failures.length === 0) {
+      return { outcome: 'unusable-reproduction', summary: `The reproduction is unusable. ${trial.unusable}` };
+    }
+    failures.push(trial);
+  }
+  return conclude(failures, took.length, limitsAfter(took, ceiling), doubted);
+}
+
+function conclude(all: Failed[], runs: number, limits: Limits, doubted: boolean): Measurement {
+  const { length: failures, 0: first } = commonest(all);
+  if (!first) {
+    return { outcome: 'does-not-reproduce', summary: `The reproduction passed all ${runs} runs on the base.` };
+  }
+  if (failures / runs < LOWEST_RATE) {
+    const summary = `The reproduction failed in the same way in only ${failures} of ${runs} runs on the base, which is too seldom to bisect with. Make it fail more often, for example by looping inside it.`;
+    return { outcome: 'too-flaky', summary };
+  }
+  const repeats = doubted || failures < runs ? repeatsFor(failures, runs) : 1;
+  const loaded = all[0]?.loaded ?? [];
+  return { outcome: 'reproduces', symptom: first.symptom, runs, failures, repeats, loaded, limits };
+}

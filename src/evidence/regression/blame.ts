@@ -1,0 +1,93 @@
+import type { CommitInfo, Revert } from '../../domain/evidence.ts';
+import { plural, shortSha } from '../../domain/text.ts';
+import type { Inquiry } from './inquiry.ts';
+import { type RevertTask, smallestRevert } from './revert/smallest-revert.ts';
+import { Today } from './revert/today.ts';
+
+export type Blame = { summary: string; good: string } & (
+  | { outcome: 'culprit'; culprit: CommitInfo; revert: Revert | null }
+  | { outcome: 'narrowed'; candidates: CommitInfo[] }
+);
+
+export type RevertMeans = Pick<RevertTask, 'frozen' | 'brokenTests'>;
+
+const TREE_LIMIT = 200;
+const HIDDEN_LIMIT = 8;
+const TREES_FOR_HIDDEN = 6;
+const LISTED_LIMIT = 30;
+
+/** The parent to compare a commit with: for a merge, the first that passes. */
+export function parentOf({ graph, prober }: Inquiry, commit: number): number | undefined {
+  const parents = graph.parentsOf(commit);
+  return parents.find((parent) => prober.verdicts.get(parent)?.outcome === 'good') ?? parents[0];
+}
+
+async function reverse(
+  inquiry: Inquiry,
+  commit: number,
+  means: RevertMeans,
+  treeLimit: number,
+): ReturnType<typeof smallestRevert> {
+  const { mirror, graph, prober, leads } = inquiry;
+  const parent = parentOf(inquiry, commit);
+  if (parent === undefined) return { revert: null, finished: true };
+  return smallestRevert({
+    ...means,
+    today: await Today.at(mirror, graph.sha(0)),
+    culprit: graph.sha(commit),
+    parent: graph.sha(parent),
+    leads,
+    passes: async (tree) => (await prober.judge(graph.sha(0), tree)).outcome === 'good',
+    treeLimit,
+  });
+}
+
+/** Commits that cannot run the reproduction can still be reversed on today's code, which can. */
+async function unmask(inquiry: Inquiry, candidates: number[], frozen: string[]): Promise<number | undefined> {
+  if (candidates.length > HIDDEN_LIMIT) return undefined;
+  const curing: number[] = [];
+  for (const commit of candidates) {
+    const { revert, finished } = await reverse(
+      inquiry,
+      commit,
+      { frozen, brokenTests: async () => 0 },
+      TREES_FOR_HIDDEN,
+    );
+    if (!finished) return undefined;
+    if (revert) curing.push(commit);
+  }
+  if (curing.length !== 1) return undefined;
+  inquiry.notebook.remarks.add(
+    `Commits that cannot run the reproduction left ${candidates.length} candidates; this is the only one whose reversal made it pass.`,
+  );
+  return curing[0];
+}
+
+function describeRevert({ revert, finished }: Awaited<ReturnType<typeof smallestRevert>>): string {
+  if (!revert) {
+    return finished
+      ? 'No reversal of it that was tried makes it pass again.'
+      : 'Time ran out before it could be reversed.';
+  }
+  const found = `Reversing it in part (${plural(revert.changedLines, 'line')}; it changed ${revert.culpritLines}) makes the reproduction pass.`;
+  return finished ? found : `${found} Time ran out before a better reversal could be looked for.`;
+}
+
+/** Names the culprit among the candidates, if one can be named, and reverses it. */
+export async function blame(inquiry: Inquiry, start: number, candidates: number[], means: RevertMeans): Promise<Blame> {
+  const { mirror, graph } = inquiry;
+  const good = graph.sha(start);
+  const commit = candidates.length === 1 ? candidates[0] : await unmask(inquiry, candidates, means.frozen);
+  if (commit === undefined) {
+    const listed: CommitInfo[] = [];
+    for (const one of candidates.slice(0, LISTED_LIMIT)) listed.push(await mirror.commitInfo(graph.sha(one)));
+    const summary = `The reproduction passes on ${shortSha(good)}, but commits that cannot run it hide which of ${candidates.length} broke it. The likeliest is ${shortSha(listed[0]?.sha ?? '')}.`;
+    return { outcome: 'narrowed', candidates: listed, good, summary };
+  }
+  const culprit = await mirror.commitInfo(graph.sha(commit));
+  const named = `${shortSha(culprit.sha)} ("${culprit.subject}")`;
+  inquiry.report(`The culprit is ${named}; looking for its smallest reversal.`);
+  const reversal = await reverse(inquiry, commit, means, TREE_LIMIT);
+  const summary = `The reproduction has failed since ${named}. ${describeRevert(reversal)}`;
+  return { outcome: 'culprit', culprit, good, revert: reversal.revert, summary };
+}

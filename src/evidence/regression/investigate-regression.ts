@@ -1,0 +1,143 @@
+import type { Memo, RegressionReport } from '../../domain/evidence.ts';
+import { describeReproduction, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { plural } from '../../domain/text.ts';
+import type { Lab } from '../../sandbox/lab.ts';
+import { type Baseline, type Measurement, measure } from './baseline.ts';
+import { type Blame, blame, parentOf } from './blame.ts';
+import { brokenTestCounter } from './broken-tests.ts';
+import { firstBad } from './first-bad.ts';
+import { readHistory } from './history.ts';
+import type { Inquiry, Notebook } from './inquiry.ts';
+import { Prober } from './prober.ts';
+import { OutOfTime, Runner } from './runner.ts';
+import { type StartingPoint, startingPoint } from './starting-point.ts';
+import { type Limits, Trials } from './trials.ts';
+import { bugTerms } from './wording.ts';
+
+export interface RegressionRequest {
+  base: string;
+  /** A revision that is said not to have the bug. It is checked, not trusted. */
+  good: string | null;
+  reproduction: Reproduction;
+  complaint: string;
+  /** Paths at the base, likeliest first. */
+  suspects: string[];
+  timeLimitMs: number;
+}
+
+export interface RegressionContext {
+  memo: Memo;
+  /** Gets a line at each milestone. */
+  report(text: string): void;
+  signal?: AbortSignal;
+}
+
+type Finding = Blame | Exclude<Measurement, Baseline> | Exclude<StartingPoint, { outcome: 'found' }>;
+
+interface Investigation {
+  lab: Lab;
+  request: RegressionRequest;
+  context: RegressionContext;
+  runner: Runner;
+  trials: Trials;
+  notebook: Notebook;
+}
+
+const CONFIRMING_RUNS = 2;
+/** The most of the time limit that one run may take, so that a hang leaves time for the rest. */
+const RUN_SHARE = 1 / 8;
+
+function ceilingFor({ lab, request }: Investigation): Limits {
+  const commandMs = lab.project.commandMinutes * 60_000;
+  return {
+    setUpMs: Math.min(commandMs, request.timeLimitMs / 2),
+    runMs: Math.min(commandMs, Math.ceil(request.timeLimitMs * RUN_SHARE)),
+  };
+}
+
+async function openInquiry(investigation: Investigation, baseline: Baseline): Promise<Inquiry> {
+  const { lab, request, context, trials, notebook } = investigation;
+  const { reproduction, complaint, suspects } = request;
+  const history = await readHistory(lab.mirror, request.base);
+  // Without a sandbox, two runs would share the machine's ports and temporary files.
+  const parallel = lab.sandbox.missing === null;
+  const script = [describeReproduction(reproduction), ...frozenFiles(reproduction).map(({ content }) => content)];
+  return {
+    ...history,
+    mirror: lab.mirror,
+    memo: context.memo,
+    trials,
+    prober: new Prober({ trials, graph: history.graph, baseline, parallel, log: notebook.probes }),
+    leads: { suspects, loaded: baseline.loaded, terms: bugTerms(complaint, script.join('\n')) },
+    notebook,
+    report: (text) => context.report(text),
+  };
+}
+
+/** A few runs on the base can miss flakiness. The one pass that the answer rests on is therefore run again. */
+async function passedByLuck(inquiry: Inquiry, good: number, candidates: number[]): Promise<boolean> {
+  const { graph, prober } = inquiry;
+  const parent = parentOf(inquiry, Math.max(...candidates)) ?? good;
+  const witness = prober.verdicts.get(parent)?.outcome === 'good' ? parent : good;
+  return (await prober.judge(graph.sha(witness), undefined, CONFIRMING_RUNS)).outcome === 'bad';
+}
+
+async function search(investigation: Investigation, doubted: boolean): Promise<Finding> {
+  const { lab, request, context, runner, trials, notebook } = investigation;
+  const ceiling = ceilingFor(investigation);
+  const baseline = await measure(trials, request.base, ceiling, doubted);
+  if (baseline.outcome !== 'reproduces') return baseline;
+  const rate = `failed ${baseline.failures} of ${plural(baseline.runs, 'run')} on the base`;
+  context.report(`The reproduction ${rate}: ${baseline.symptom.line}`);
+  if (baseline.repeats > 1) {
+    notebook.remarks.add(`The reproduction is flaky: it ${rate}, so good means ${baseline.repeats} passes in a row.`);
+  }
+
+  const inquiry = await openInquiry(investigation, baseline);
+  const start = await startingPoint(inquiry, request.good);
+  if (start.outcome !== 'found') return start;
+  const candidates = await firstBad(inquiry, start.good);
+  if (baseline.repeats === 1 && (await passedByLuck(inquiry, start.good, candidates))) {
+    notebook.probes.clear();
+    notebook.remarks.clear();
+    return search(investigation, true);
+  }
+  const frozen = frozenFiles(request.reproduction);
+  return blame(inquiry, start.good, candidates, {
+    frozen: frozen.map(({ path }) => path),
+    brokenTests: brokenTestCounter(lab, runner, inquiry.graph.sha(0)),
+  });
+}
+
+/**
+ * Finds the commit that broke the reproduction, and the least of it that has to be undone. No model is used.
+ * Called again with the same memo, it repeats no finished run and gives the same report.
+ */
+export async function investigateRegression(
+  lab: Lab,
+  request: RegressionRequest,
+  context: RegressionContext,
+): Promise<RegressionReport> {
+  const runner = new Runner(lab, context.memo, request.timeLimitMs, context.signal);
+  const trials = new Trials(lab, runner, request.reproduction, request.complaint);
+  const notebook: Notebook = { probes: new Map(), remarks: new Set(), bisectRuns: 0 };
+  let finding: Finding;
+  try {
+    finding = await search({ lab, request, context, runner, trials, notebook }, false);
+  } catch (error) {
+    if (!(error instanceof OutOfTime)) throw error;
+    const progress = `${plural(trials.count, 'run')} on ${plural(notebook.probes.size, 'commit')}`;
+    const summary = `Time ran out after ${progress}: allow more time, or name a recent good commit.`;
+    finding = { outcome: 'unfinished', summary };
+  } finally {
+    await runner.close();
+  }
+  return {
+    ...finding,
+    summary: [finding.summary, ...notebook.remarks].join(' '),
+    probes: [...notebook.probes.values()],
+    reproRuns: trials.count,
+    bisectRuns: notebook.bisectRuns,
+    sandboxed: lab.sandbox.missing === null,
+  };
+}

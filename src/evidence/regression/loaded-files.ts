@@ -1,0 +1,38 @@
+import { lstatSync, lutimesSync, realpathSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
+import { setImmediate as breathe } from 'node:timers/promises';
+
+const LOADED_LIMIT = 150;
+const BATCH = 500;
+
+async function filterFiles(root: string, paths: string[], keep: (file: string) => boolean): Promise<string[]> {
+  const inside = `${realpathSync(root)}${sep}`;
+  const kept: string[] = [];
+  for (const [at, path] of paths.entries()) {
+    if (at % BATCH === 0) await breathe();
+    const file = join(root, path);
+    try {
+      // A command may have put a link to somewhere else in a folder's place.
+      if (`${realpathSync(dirname(file))}${sep}`.startsWith(inside) && keep(file)) kept.push(path);
+    } catch {
+      // The set-up or the run removed the file.
+    }
+  }
+  return kept;
+}
+
+/**
+ * Resets the access times of `paths`, and returns a function that lists those read since. This works for every
+ * language. It lists none where the file system keeps no access times, or if too many were read to tell anything.
+ */
+export async function watchReads(root: string, paths: string[]): Promise<() => Promise<string[]>> {
+  const watched = await filterFiles(root, paths, (file) => {
+    const stats = lstatSync(file);
+    if (stats.isFile()) lutimesSync(file, 0, stats.mtime);
+    return stats.isFile();
+  });
+  return async () => {
+    const read = await filterFiles(root, watched, (file) => lstatSync(file).atimeMs > 0);
+    return read.length > LOADED_LIMIT ? [] : read;
+  };
+}

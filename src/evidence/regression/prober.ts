@@ -1,0 +1,79 @@
+import type { Probe } from '../../domain/evidence.ts';
+import type { Baseline } from './baseline.ts';
+import type { CommitGraph } from './commit-graph.ts';
+import { isSameBug } from './symptom.ts';
+import type { Trials } from './trials.ts';
+
+export interface Verdict {
+  outcome: Probe['outcome'];
+  /** How it failed; empty if it did not. */
+  detail: string;
+  /** Its set-up failed or it hung, which says nothing about what the code there could do. */
+  gaveOut?: boolean;
+}
+
+/** What a search of history may ask about the commits of a graph. */
+export interface Oracle {
+  readonly verdicts: ReadonlyMap<number, Verdict>;
+  /** Adds the commits to `verdicts`, running them side by side where that is possible. */
+  probe(commits: number[]): Promise<void>;
+}
+
+export interface ProberParts {
+  trials: Trials;
+  graph: CommitGraph;
+  baseline: Baseline;
+  parallel: boolean;
+  /** Gets an entry for each commit tried. */
+  log: Map<string, Probe>;
+}
+
+/** Judges commits and trees against the base's failure, repeating runs as often as its flakiness demands. */
+export class Prober implements Oracle {
+  readonly verdicts = new Map<number, Verdict>();
+  private readonly parts: ProberParts;
+
+  constructor(parts: ProberParts) {
+    this.parts = parts;
+    this.record(0, { outcome: 'bad', detail: parts.baseline.symptom.line });
+  }
+
+  async probe(commits: number[]): Promise<void> {
+    const fresh = [...new Set(commits)].filter((commit) => !this.verdicts.has(commit));
+    for (const batch of this.parts.parallel ? [fresh] : fresh.map((commit) => [commit])) {
+      const results = await Promise.allSettled(batch.map((commit) => this.judge(this.parts.graph.sha(commit))));
+      // In the order asked, not the order finished, so that a resumed search tells the same story.
+      for (const [at, commit] of batch.entries()) {
+        const result = results[at];
+        if (result?.status === 'fulfilled') this.record(commit, result.value);
+      }
+      for (const result of results) if (result.status === 'rejected') throw result.reason;
+    }
+  }
+
+  /** The verdict on a commit, or on another `tree` in its place. `extra` asks for more passes than usual. */
+  async judge(commit: string, tree?: string, extra = 0): Promise<Verdict> {
+    const { trials, baseline } = this.parts;
+    for (let attempt = 0; attempt < baseline.repeats + extra; attempt++) {
+      const trial = await trials.run({ commit, tree, attempt, limits: baseline.limits });
+      if (trial.result === 'not-run') return { outcome: 'skipped', detail: trial.reason, gaveOut: true };
+      if (trial.result === 'failed') {
+        const { line: detail, kind } = trial.symptom;
+        if (isSameBug(baseline.symptom, trial.symptom)) return { outcome: 'bad', detail };
+        return { outcome: 'skipped', detail, gaveOut: kind === 'timed-out' };
+      }
+    }
+    return { outcome: 'good', detail: '' };
+  }
+
+  private record(commit: number, verdict: Verdict): void {
+    const { outcome, detail } = verdict;
+    const sha = this.parts.graph.sha(commit);
+    this.verdicts.set(commit, verdict);
+    this.parts.log.set(sha, { commit: sha, outcome, ...(outcome === 'skipped' && { note: detail }) });
+  }
+}
+
+export function commitsWith({ verdicts }: Oracle, outcome: Verdict['outcome']): number[] {
+  return [...verdicts].filter(([, verdict]) => verdict.outcome === outcome).map(([commit]) => commit);
+}

@@ -1,0 +1,86 @@
+import type { Revert } from '../../../domain/evidence.ts';
+import { diffTrees } from '../../../git/trees.ts';
+import type { Leads } from '../clues.ts';
+import { OutOfTime } from '../runner.ts';
+import { changedLines } from './culprit-files.ts';
+import { piecesOf } from './pieces.ts';
+import { type Works, workingReversals } from './reversals.ts';
+import type { Today } from './today.ts';
+
+export interface RevertTask {
+  today: Today;
+  culprit: string;
+  parent: string;
+  leads: Leads;
+  /** The reproduction's own files. */
+  frozen: string[];
+  passes(tree: string): Promise<boolean>;
+  /** How many of the project's tests newly fail on the tree; 0 if it has none. */
+  brokenTests(tree: string): Promise<number>;
+  /** The most trees to run the reproduction on. */
+  treeLimit: number;
+}
+
+interface Choice {
+  tree: string;
+  lines: number;
+  broken: number;
+}
+
+const SUITE_LIMIT = 6;
+
+/** Tries changes on today's code, and remembers the trees that passed. */
+class Search {
+  readonly passing = new Set<string>();
+  private readonly tried = new Set<string>();
+  private readonly task: RevertTask;
+
+  constructor(task: RevertTask) {
+    this.task = task;
+  }
+
+  /** Past the limit nothing works, so whatever is being shrunk is left as it is. */
+  readonly works: Works = async (changes) => {
+    if (this.tried.size >= this.task.treeLimit) return false;
+    const tree = await this.task.today.treeWith(changes);
+    if (!this.tried.has(tree) && (await this.task.passes(tree))) this.passing.add(tree);
+    this.tried.add(tree);
+    return this.passing.has(tree);
+  };
+}
+
+/** Adds reversals to `choices` until one breaks no test or the suite has been run often enough. */
+async function collect(task: RevertTask, search: Search, choices: Choice[]): Promise<void> {
+  const { today } = task;
+  const pieces = await piecesOf(today, task, task.leads, task.frozen);
+  for await (const changes of workingReversals(today, pieces, search.works)) {
+    const tree = await today.treeWith(changes);
+    if (!search.passing.has(tree) || choices.some((choice) => choice.tree === tree)) continue;
+    const broken = await task.brokenTests(tree);
+    choices.push({ tree, broken, lines: await changedLines(today.mirror, today.commit, tree) });
+    if (broken === 0 || choices.length === SUITE_LIMIT) return;
+  }
+}
+
+/** The least reversal of the culprit that makes the reproduction pass on today's code, and breaks fewest tests. */
+export async function smallestRevert(task: RevertTask): Promise<{ revert: Revert | null; finished: boolean }> {
+  const { mirror, commit } = task.today;
+  const search = new Search(task);
+  const choices: Choice[] = [];
+  let finished = true;
+  try {
+    await collect(task, search, choices);
+  } catch (error) {
+    if (!(error instanceof OutOfTime)) throw error;
+    finished = false;
+  }
+  // Shrinking only ever moves to a smaller tree, so if it was cut short the last one to pass is the best.
+  const tree = choices.sort((a, b) => a.broken - b.broken || a.lines - b.lines)[0]?.tree ?? [...search.passing].at(-1);
+  if (tree === undefined) return { revert: null, finished };
+  const revert = {
+    patch: await diffTrees(mirror, commit, tree),
+    changedLines: await changedLines(mirror, commit, tree),
+    culpritLines: await changedLines(mirror, task.parent, task.culprit),
+  };
+  return { revert, finished };
+}

@@ -1,0 +1,73 @@
+import { plural, shortSha } from '../../domain/text.ts';
+import { gatherClues } from './clues.ts';
+import { findGood } from './find-good.ts';
+import { HISTORY_LIMIT, taggedCommits } from './history.ts';
+import type { Inquiry } from './inquiry.ts';
+import { priorOver } from './prior.ts';
+import { commitsWith } from './prober.ts';
+
+export type StartingPoint =
+  { outcome: 'found'; good: number } | { outcome: 'never-worked' | 'unfinished'; summary: string };
+
+/** The commit that `rev` names, and the last one that it shares with the base. A branch may move during a crash. */
+function pinGiven({ mirror, memo, graph }: Inquiry, rev: string): Promise<{ sha: string | null; shared: string }> {
+  return memo.remember('regression:given', async () => {
+    const sha = await mirror.find(rev);
+    const shared = sha && (await mirror.try(['merge-base', sha, graph.sha(0)])).stdout.toString().trim();
+    return { sha, shared: shared ?? '' };
+  });
+}
+
+/** The good commit that the user named, if it is one. If not, the notebook says why. */
+async function checkGiven(inquiry: Inquiry, rev: string): Promise<number | null> {
+  const { graph, prober, notebook } = inquiry;
+  const { sha, shared } = await pinGiven(inquiry, rev);
+  const commit = graph.find(shared);
+  const given = `The commit given as good, ${rev === sha ? shortSha(rev) : rev},`;
+  const remark = (text: string): void => void notebook.remarks.add(text);
+  if (commit === null) {
+    remark(`${given} is not in the history of the base, so history was searched for another.`);
+    return null;
+  }
+  const forked = shared !== sha;
+  if (forked) remark(`${given} is no ancestor of the base; the last commit they share is ${shortSha(shared)}.`);
+  await prober.probe([commit]);
+  const verdict = prober.verdicts.get(commit);
+  if (verdict?.outcome === 'good') return commit;
+  const trouble = verdict?.outcome === 'bad' ? 'has the bug too' : `cannot run the reproduction (${verdict?.detail})`;
+  remark(`${forked ? 'That commit' : given} ${trouble}, so history was searched for another.`);
+  return null;
+}
+
+function withoutGood({ graph, cut, prober }: Inquiry): StartingPoint {
+  const [bad, skipped] = [commitsWith(prober, 'bad'), commitsWith(prober, 'skipped')];
+  const tried = `Of ${plural(graph.size, 'commit')}, ${prober.verdicts.size} were tried: ${bad.length} had the bug and ${skipped.length} could not run the reproduction or failed in another way.`;
+  if (cut) {
+    const reason =
+      cut === 'shallow'
+        ? 'History is cut short by a shallow clone, so the bug may be older: run `git fetch --unshallow` in the repository.'
+        : `History is cut at the newest ${HISTORY_LIMIT} commits, so the bug may be older.`;
+    return { outcome: 'unfinished', summary: `No good commit was found. ${reason} ${tried}` };
+  }
+  const verdicts = skipped.map((commit) => prober.verdicts.get(commit));
+  if (skipped.length > 0 && verdicts.every((verdict) => verdict?.gaveOut)) {
+    const summary = `No good commit was found, but one may be among those that could not be run (${verdicts[0]?.detail}). ${tried}`;
+    return { outcome: 'unfinished', summary };
+  }
+  const oldest = shortSha(graph.sha(Math.max(...bad)));
+  const summary = `The reproduction passed on no commit tried, so this seems never to have worked; the bug is there as early as ${oldest}. ${tried}`;
+  return { outcome: 'never-worked', summary };
+}
+
+/** A commit before the base on which the reproduction passes: the given one, or else one found in history. */
+export async function startingPoint(inquiry: Inquiry, given: string | null): Promise<StartingPoint> {
+  const { mirror, memo, graph, prober, leads } = inquiry;
+  const confirmed = given === null ? null : await checkGiven(inquiry, given);
+  if (confirmed !== null) return { outcome: 'found', good: confirmed };
+
+  inquiry.report(`Searching ${plural(graph.size, 'commit')} for one on which the reproduction passes.`);
+  const tags = await memo.remember('regression:tags', () => taggedCommits(mirror, graph));
+  const prior = priorOver([...graph.ancestors([0])], await gatherClues(mirror, graph, null, leads));
+  const good = await findGood(graph, prober, prior, tags);
+  return good === null ? withoutGood(inquiry) : { outcome: 'found', good };
+}

@@ -1,0 +1,63 @@
+import { posix } from 'node:path';
+import type { RunResult } from '../../domain/command.ts';
+import { truncate } from '../../domain/text.ts';
+import { describeFailure, type Failure } from '../failure.ts';
+
+/** What is kept of a failing run: enough to tell whether another run failed in the same way. */
+export interface Symptom extends Pick<Failure, 'kind' | 'type' | 'line' | 'signature'> {
+  broke: boolean;
+  /** The lines of the reproduction itself that the failure passed through. They are the same at every commit. */
+  places: string[];
+}
+
+const TEXT_LIMIT = 200;
+const PLACE_LIMIT = 6;
+const PLACE = /([\w.[\]<>-]{1,100})(?:", line |:)(\d+(?::\d+)?)/g;
+const INLINE_SCRIPT = /^(\[(eval\d*|stdin)\]|<(string|stdin)>|-e)$/;
+// The name in such a message is all that tells the bug from a commit that lacks the feature.
+const ABSENT_NAME =
+  /is not (a function|a constructor|defined)|has no attribute|undefined (method|local)|unexpected keyword/;
+const SAME_WORDING = 0.6;
+
+export function symptomOf(run: RunResult, frozenPaths: string[]): Symptom {
+  const { kind, type, line, signature, broke } = describeFailure(run);
+  const names = new Set(frozenPaths.map((path) => posix.basename(path)));
+  const places = [...run.output.matchAll(PLACE)]
+    .filter(([, file = '']) => names.has(file) || INLINE_SCRIPT.test(file))
+    .map(([, file, position]) => `${file}:${position}`);
+  return {
+    kind,
+    type,
+    line: truncate(broke?.line ?? line, TEXT_LIMIT),
+    signature: truncate(signature, TEXT_LIMIT),
+    broke: broke !== null,
+    places: [...new Set(places)].slice(0, PLACE_LIMIT),
+  };
+}
+
+function sharedWording(a: string, b: string): number {
+  const [left, right] = [new Set(a.split(/\W+/)), new Set(b.split(/\W+/))];
+  return [...left].filter((word) => right.has(word)).length / Math.max(left.size, right.size);
+}
+
+function atSamePlace(bug: Symptom, other: Symptom): boolean {
+  if (bug.places.length === 0 || other.places.length === 0) return true;
+  return bug.places.every((place) => other.places.includes(place));
+}
+
+/** Whether `other` shows the same bug as `bug`, as opposed to failing for a reason of its own. */
+export function isSameBug(bug: Symptom, other: Symptom): boolean {
+  if (bug.kind !== other.kind || bug.broke !== other.broke) return false;
+  // The same check failing is the same bug, whichever wrong value it met.
+  if (bug.kind === 'assertion') return atSamePlace(bug, other);
+  if (bug.signature === other.signature) return true;
+  if (bug.kind !== 'crash' || bug.broke || bug.type !== other.type || !atSamePlace(bug, other)) return false;
+  if (ABSENT_NAME.test(bug.signature) || ABSENT_NAME.test(other.signature)) return false;
+  return sharedWording(bug.signature, other.signature) >= SAME_WORDING || isThrownByHand(bug, other);
+}
+
+/** A script's own `throw new Error(...)` is an assertion, and its message may hold the wrong value. */
+function isThrownByHand(bug: Symptom, other: Symptom): boolean {
+  const opening = ({ signature }: Symptom): string => signature.split(' ', 2).join(' ');
+  return /^(Error|Exception)$/.test(bug.type ?? '') && bug.places.length > 0 && opening(bug) === opening(other);
+}

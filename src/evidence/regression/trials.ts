@@ -1,0 +1,98 @@
+import { succeeded } from '../../domain/command.ts';
+import { frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { firstLine, truncate } from '../../domain/text.ts';
+import { GitError } from '../../git/git.ts';
+import { overlay } from '../../git/trees.ts';
+import type { Lab } from '../../sandbox/lab.ts';
+import type { Workbench } from '../../sandbox/workbench.ts';
+import { whyUnusable } from '../failure.ts';
+import { reproduce } from '../reproduce.ts';
+import { watchReads } from './loaded-files.ts';
+import { type Runner, within } from './runner.ts';
+import { type Symptom, symptomOf } from './symptom.ts';
+
+export interface Limits {
+  setUpMs: number;
+  runMs: number;
+}
+
+/** One run of the reproduction on one tree. */
+export type Trial =
+  | { result: 'not-run'; reason: string }
+  | { result: 'passed'; took: Limits }
+  | { result: 'failed'; took: Limits; symptom: Symptom; unusable: string | null; loaded: string[] };
+
+export interface TrialRequest {
+  commit: string;
+  /** By default the commit's own. */
+  tree?: string;
+  /** Counts from 0. Each attempt at a tree is run once, whichever commit asks for it. */
+  attempt: number;
+  limits: Limits;
+  /** Also find out which files the run reads. */
+  watch?: boolean;
+}
+
+const REASON_LIMIT = 300;
+
+function notRun(reason: string): Trial {
+  return { result: 'not-run', reason: truncate(reason, REASON_LIMIT) };
+}
+
+/** Runs the reproduction on trees, and counts the runs. */
+export class Trials {
+  private readonly lab: Lab;
+  private readonly runner: Runner;
+  private readonly reproduction: Reproduction;
+  private readonly complaint: string;
+  private readonly finished = new Set<string>();
+
+  constructor(lab: Lab, runner: Runner, reproduction: Reproduction, complaint: string) {
+    this.lab = lab;
+    this.runner = runner;
+    this.reproduction = reproduction;
+    this.complaint = complaint;
+  }
+
+  /** Runs so far, those before a crash included. */
+  get count(): number {
+    return this.finished.size;
+  }
+
+  async run(request: TrialRequest): Promise<Trial> {
+    try {
+      const tree = await overlay(this.lab.mirror, request.tree ?? request.commit, frozenFiles(this.reproduction));
+      const key = `run:${tree}:${request.attempt}`;
+      const trial = await this.runner.once(key, (bench, signal) => this.perform(bench, tree, request, signal));
+      if (trial.result !== 'not-run') this.finished.add(key);
+      return trial;
+    } catch (error) {
+      if (error instanceof GitError) return notRun(`it cannot be checked out: ${firstLine(error.stderr)}`);
+      throw error;
+    }
+  }
+
+  private async perform(bench: Workbench, tree: string, request: TrialRequest, signal: AbortSignal): Promise<Trial> {
+    await bench.checkout(request.commit, tree);
+    const start = Date.now();
+    const setUp = await within(request.limits.setUpMs, signal, (either) => bench.setUp(either));
+    if (setUp === null || setUp.value?.outcome === 'timed-out') return notRun('its set-up timed out');
+    if (setUp.value) return notRun(`its set-up failed: ${setUp.value.output.trim().split('\n').slice(-3).join(' ')}`);
+    const setUpMs = Date.now() - start;
+
+    const paths = request.watch ? (await this.lab.mirror.entries(tree)).map(({ path }) => path) : [];
+    const reads = await watchReads(bench.workspace.root, paths);
+    const run = await reproduce(bench, this.reproduction, { timeoutMs: request.limits.runMs, signal });
+    if (run.outcome === 'refused') return notRun(run.output.trim());
+    const took = { setUpMs, runMs: run.durationMs };
+    if (succeeded(run)) return { result: 'passed', took };
+    const frozenPaths = frozenFiles(this.reproduction).map(({ path }) => path);
+    return {
+      result: 'failed',
+      took,
+      symptom: symptomOf(run, frozenPaths),
+      unusable: whyUnusable(this.reproduction, run, this.complaint),
+      loaded: await reads(),
+    };
+  }
+}
