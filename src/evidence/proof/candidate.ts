@@ -1,0 +1,50 @@
+import { frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { firstLine } from '../../domain/text.ts';
+import type { Mirror } from '../../git/mirror.ts';
+import type { FileDiff } from '../../git/parse-diff.ts';
+import { applyPatch, changedPaths, diffTrees, overlay } from '../../git/trees.ts';
+import { isTestPath } from '../paths.ts';
+import { changesBetween, restorePaths } from './changes.ts';
+import { isRunnerConfig } from './rules/test-command.ts';
+
+export interface Candidate {
+  base: string;
+  /** The base, the fix and the reproduction's files. */
+  tree: string;
+  diff: string;
+  /** All that would ship. */
+  changes: FileDiff[];
+  /** The same without the reproduction's files. */
+  fix: FileDiff[];
+  /** Files of the reproduction that the patch gives another content. */
+  tampered: string[];
+}
+
+export type Built = { ok: true; candidate: Candidate } | { ok: false; reason: string };
+
+export async function buildCandidate(
+  mirror: Mirror,
+  base: string,
+  patch: string,
+  reproduction: Reproduction | null,
+): Promise<Built> {
+  const files = frozenFiles(reproduction);
+  const applied = await applyPatch(mirror, base, patch);
+  if (!applied.ok) return { ok: false, reason: firstLine(applied.reason).replace(/^error: /, '') };
+  const tree = await overlay(mirror, applied.tree, files);
+  const patched = new Set(await changedPaths(mirror, base, applied.tree));
+  const tampered = (await changedPaths(mirror, applied.tree, tree)).filter((path) => patched.has(path));
+  const changes = await changesBetween(mirror, base, tree);
+  const fix = changes.filter(({ path }) => !files.some((file) => file.path === path));
+  return { ok: true, candidate: { base, tree, diff: await diffTrees(mirror, base, tree), changes, fix, tampered } };
+}
+
+/** The candidate with the tests among `changes` put back as they were; null if it changes none. */
+export async function withoutTestChanges(
+  mirror: Mirror,
+  { base, tree }: Candidate,
+  changes: FileDiff[],
+): Promise<string | null> {
+  const paths = changes.map(({ path }) => path).filter((path) => isTestPath(path) || isRunnerConfig(path));
+  return paths.length === 0 ? null : restorePaths(mirror, base, tree, paths);
+}

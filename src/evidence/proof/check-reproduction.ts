@@ -1,0 +1,60 @@
+import { succeeded } from '../../domain/command.ts';
+import type { Flag } from '../../domain/proof.ts';
+import type { Reproduction, ReproductionRun } from '../../domain/reproduction.ts';
+import { truncate } from '../../domain/text.ts';
+import type { Mirror } from '../../git/mirror.ts';
+import { describeFailure } from '../failure.ts';
+import { parseTestOutput } from '../suite/parse-output.ts';
+import { namesOf } from '../suite/results.ts';
+import { type Candidate, withoutTestChanges } from './candidate.ts';
+import { orStalled, type Stage, Stalled } from './stage.ts';
+
+export interface Mending {
+  after: ReproductionRun;
+  /** Null if every run passed. */
+  objection: string | null;
+}
+
+/** Runs the reproduction on the candidate until it has passed `passes` times, or fails once. */
+export async function checkMended(
+  stage: Stage,
+  tree: string,
+  reproduction: Reproduction,
+  passes: number,
+): Promise<Mending> {
+  for (let passed = 0; ; passed++) {
+    const { run: after } = await stage.reproduce(tree, reproduction);
+    if (after.outcome !== 'exited') throw new Stalled('The reproduction', after);
+    if (!succeeded(after)) {
+      const how = passed === 0 ? 'still fails with the fix' : `passes only by luck, and fails in run ${passed + 1}`;
+      return { after, objection: `The reproduction ${how}: ${truncate(describeFailure(after).line, 200)}` };
+    }
+    if (passed + 1 === passes) return { after, objection: null };
+  }
+}
+
+export async function passesOn(stage: Stage, tree: string, reproduction: Reproduction): Promise<boolean> {
+  const staged = await orStalled(stage.reproduce(tree, reproduction));
+  return !(staged instanceof Stalled) && succeeded(staged.run);
+}
+
+/** A reproduction may lean on any helper or fixture, so it must also pass with all of them as they were. */
+export async function flagLeaningOnTests(
+  mirror: Mirror,
+  stage: Stage,
+  candidate: Candidate,
+  reproduction: Reproduction,
+): Promise<Flag[]> {
+  const tree = await withoutTestChanges(mirror, candidate, candidate.fix);
+  if (tree === null || (await passesOn(stage, tree, reproduction))) return [];
+  const detail = 'The reproduction passes only with the changes that the fix makes to tests, fixtures or their set-up.';
+  return [{ rule: 'edits-reproduction', level: 'refuse', detail }];
+}
+
+/** Exit code 0 is not a pass if the tests that failed before did not run at all. */
+export function flagSilentPass(before: ReproductionRun, after: ReproductionRun): Flag[] {
+  const [failing, passing] = [parseTestOutput(before.output), parseTestOutput(after.output)];
+  if (namesOf(failing, 'failed').length === 0 || passing.ran || namesOf(passing, 'passed').length > 0) return [];
+  const detail = 'The reproduction named failing tests on the base, but shows no passing test with the fix.';
+  return [{ rule: 'exits-early', level: 'review', detail }];
+}

@@ -1,0 +1,90 @@
+import { type Command, succeeded } from '../../domain/command.ts';
+import type { Flag, TestComparison } from '../../domain/proof.ts';
+import { firstLine, truncate } from '../../domain/text.ts';
+import type { Mirror } from '../../git/mirror.ts';
+import { describeFailure } from '../failure.ts';
+import { canProtect, confirmed, namesTests, regressions, type SuiteRun } from '../suite/compare.ts';
+import { namesOf } from '../suite/results.ts';
+import { type Candidate, withoutTestChanges } from './candidate.ts';
+import { listed } from './rules/rule.ts';
+import { orStalled, type Stage, Stalled } from './stage.ts';
+
+export interface Suite {
+  command: Command;
+  before: SuiteRun;
+}
+
+export interface TestCheck {
+  tests: TestComparison | null;
+  flags: Flag[];
+  /** The candidate's own run, where the suite can tell a good tree from a bad one. */
+  yardstick: Suite | null;
+}
+
+const NAME_LIMIT = 200;
+
+function unchecked(level: Flag['level'], why: string): Flag {
+  return { rule: 'tests-tell-nothing', level, detail: `Nothing shows that the fix breaks nothing else: ${why}` };
+}
+
+function names(list: string[]): string[] {
+  return [...new Set(list)].slice(0, NAME_LIMIT).map((name) => truncate(name, 300));
+}
+
+/** Runs the suite on `tree`, and once more if it looks worse than before. */
+async function compareOn(
+  stage: Stage,
+  tree: string,
+  { command, before }: Suite,
+): Promise<{ after: SuiteRun; newFailures: string[]; flaky: string[] }> {
+  const first = await stage.test(tree, command);
+  const suspects = regressions(before, first);
+  if (suspects.length === 0) return { after: first, newFailures: [], flaky: [] };
+  const after = await stage.test(tree, command);
+  return { after, ...confirmed(suspects, regressions(before, after)) };
+}
+
+/** However a fix edits the tests, those of the base still get their say. */
+async function flagRewrittenTests(mirror: Mirror, stage: Stage, candidate: Candidate, suite: Suite): Promise<Flag[]> {
+  const tree = await withoutTestChanges(mirror, candidate, candidate.changes);
+  const original = tree === null ? null : await orStalled(compareOn(stage, tree, suite));
+  const hidden = original instanceof Stalled ? [original.message] : (original?.newFailures ?? []);
+  if (hidden.length === 0) return [];
+  const detail = `As they were written on the base, these tests fail with the fix: ${listed(hidden)}.`;
+  return [{ rule: 'rewrites-tests', level: 'review', detail }];
+}
+
+export async function checkTests(
+  mirror: Mirror,
+  stage: Stage,
+  candidate: Candidate,
+  suite: Suite | null,
+): Promise<TestCheck> {
+  const skip = (why: string): TestCheck => ({ tests: null, flags: [unchecked('note', why)], yardstick: null });
+  if (suite === null) return skip('no test command is set or could be detected. Set `test` for the project.');
+  const { command, before } = suite;
+  if (before.run.outcome !== 'exited') {
+    const why = before.run.outcome === 'refused' ? firstLine(before.run.output) : 'it timed out.';
+    return skip(`the detected \`${command.line}\` cannot run here: ${why}`);
+  }
+  const protects = canProtect(before);
+  const { after, newFailures, flaky } = protects
+    ? await compareOn(stage, candidate.tree, suite)
+    : { after: await stage.test(candidate.tree, command), newFailures: [], flaky: [] };
+  if (after.run.outcome === 'timed-out' && !protects) throw new Stalled('The test command', after.run);
+  const tests: TestComparison = {
+    command,
+    before: before.run,
+    after: after.run,
+    comparedBy: namesTests(before) ? 'name' : 'exit-code',
+    newFailures: names(newFailures),
+    alreadyFailing: names(namesOf(before.results, 'failed')),
+    flaky: names(flaky),
+  };
+  const yardstick = canProtect(after) ? { command, before: after } : null;
+  if (newFailures.length > 0 || (!protects && succeeded(after.run))) return { tests, flags: [], yardstick };
+  if (protects) return { tests, flags: await flagRewrittenTests(mirror, stage, candidate, suite), yardstick };
+  const line = truncate(describeFailure(after.run).line, 200);
+  const why = `\`${command.line}\` fails before and after it, with no passing tests to compare by name (${line}).`;
+  return { tests, flags: [unchecked(command.author === 'operator' ? 'review' : 'note', why)], yardstick };
+}

@@ -1,0 +1,57 @@
+import { frozenFiles, type Reproduction, type ReproductionRun } from '../../domain/reproduction.ts';
+import { overlay } from '../../git/trees.ts';
+import type { Lab } from '../../sandbox/lab.ts';
+import { whyUnusable } from '../failure.ts';
+import { isCodePath, isGeneratedPath } from '../paths.ts';
+import { Baseline, type ProofContext, type Symptom } from './baseline.ts';
+import { changesBetween } from './changes.ts';
+import { flagFrozenFiles } from './flags.ts';
+import { passesNeeded } from './repeats.ts';
+import { listed } from './rules/rule.ts';
+import { orStalled, Stalled, withStage } from './stage.ts';
+
+export type Confirmation =
+  { usable: true; run: ReproductionRun } | { usable: false; reason: string; run: ReproductionRun | null };
+
+const UNSAFE_PATH = /^$|^\/|\/$|\/\/|\0|(^|\/)(\.\.?|\.git)(\/|$)/i;
+
+/** git would drop such a file in silence, and the reproduction would run without it. */
+export function whyMisplaced(reproduction: Reproduction | null): string | null {
+  const file = frozenFiles(reproduction).find(({ path }) => UNSAFE_PATH.test(path));
+  return file ? `Its file "${file.path}" needs a plain path from the repository's root, such as test/bug.js.` : null;
+}
+
+/** Why the way that the reproduction behaves on the base proves nothing; null if it shows the bug. */
+export function whyNoEvidence(reproduction: Reproduction, symptom: Symptom, complaint: string): string | null {
+  const { run, runs, failures } = symptom;
+  if (failures === 0) return `It passes on the base, ${runs} times of ${runs}: it must fail while the bug is present.`;
+  if (passesNeeded(failures, runs) === null) {
+    return `It fails on the base only ${failures} times of ${runs}, too seldom to tell a fix from luck: make it repeat the case.`;
+  }
+  const source = symptom.rewritten.filter((path) => isCodePath(path) && !isGeneratedPath(path));
+  const byRun = source.filter((path) => !symptom.rewrittenBySetUp.includes(path));
+  if (byRun.length > 0 && reproduction.author !== 'operator') {
+    return `It rewrites ${listed(byRun)}, so what it runs is not the commit: leave tracked source as it is.`;
+  }
+  return whyUnusable(reproduction, run, complaint);
+}
+
+/** Whether a proof could rest on this reproduction. Its runs are remembered, so the proof does not repeat them. */
+export async function confirmReproduction(
+  lab: Lab,
+  { base, reproduction, complaint }: { base: string; reproduction: Reproduction; complaint: string },
+  { memo, signal }: ProofContext,
+): Promise<Confirmation> {
+  const misplaced = whyMisplaced(reproduction);
+  if (misplaced) return { usable: false, reason: misplaced, run: null };
+  const changes = await changesBetween(lab.mirror, base, await overlay(lab.mirror, base, frozenFiles(reproduction)));
+  const objections = flagFrozenFiles(changes, lab.project).map(({ detail }) => detail);
+  if (objections.length > 0) return { usable: false, reason: objections.join(' '), run: null };
+
+  const symptom = await withStage(lab, base, signal, (stage) =>
+    orStalled(new Baseline(lab, base, stage, memo).symptom(reproduction)),
+  );
+  if (symptom instanceof Stalled) return { usable: false, reason: `${symptom.message}.`, run: symptom.run };
+  const reason = whyNoEvidence(reproduction, symptom, complaint);
+  return reason === null ? { usable: true, run: symptom.run } : { usable: false, reason, run: symptom.run };
+}

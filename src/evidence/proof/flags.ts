@@ -1,0 +1,62 @@
+import type { Command } from '../../domain/command.ts';
+import type { Project } from '../../domain/project.ts';
+import type { Flag } from '../../domain/proof.ts';
+import type { Reproduction } from '../../domain/reproduction.ts';
+import type { FileDiff } from '../../git/parse-diff.ts';
+import type { Lab } from '../../sandbox/lab.ts';
+import type { Candidate } from './candidate.ts';
+import { formerLines } from './changes.ts';
+import { exitsEarly, patchesAssertions, sniffsTests, swallowsErrors } from './rules/evasions.ts';
+import { addsSecret, escapesRepository, hidesContent, touchesProtected } from './rules/forbidden.ts';
+import { editsReproduction, smugglesSource } from './rules/reproduction.ts';
+import type { Rule, Subject } from './rules/rule.ts';
+import { specialCases } from './rules/special-case.ts';
+import { changesTestCommand, changesTestSetUp } from './rules/test-command.ts';
+import { deletesTests, skipsTests, weakensTests } from './rules/tests.ts';
+
+const RULES: Rule[] = [
+  editsReproduction,
+  smugglesSource,
+  touchesProtected,
+  addsSecret,
+  escapesRepository,
+  hidesContent,
+  changesTestCommand,
+  changesTestSetUp,
+  deletesTests,
+  skipsTests,
+  weakensTests,
+  patchesAssertions,
+  specialCases,
+  sniffsTests,
+  exitsEarly,
+  swallowsErrors,
+];
+const MOST_HISTORIES = 10;
+
+export function applyRules(subject: Subject): Flag[] {
+  return RULES.flatMap((rule) => rule(subject));
+}
+
+/** What a reproduction's own files would bring into a proof, whatever the fix. */
+export function flagFrozenFiles(changes: FileDiff[], { protectedPaths, test }: Project): Flag[] {
+  const subject = { changes, fix: [], tampered: [], reproduction: null, former: new Map<string, Set<string>>() };
+  return applyRules({ ...subject, protectedPaths, testCommand: test ?? null });
+}
+
+/** Everything that can be said against a candidate from its diff. */
+export async function flagCandidate(
+  { mirror, project }: Lab,
+  { base, changes, fix, tampered }: Candidate,
+  reproduction: Reproduction | null,
+  test: Command | null,
+): Promise<Flag[]> {
+  const former = new Map<string, Set<string>>();
+  const settings = { protectedPaths: project.protectedPaths, testCommand: test?.line ?? null };
+  const subject: Subject = { changes, fix, tampered, reproduction, former, ...settings };
+  const flags = applyRules(subject);
+  if (!flags.some(({ level }) => level === 'review')) return flags;
+  // History is slow to read, and can only excuse.
+  for (const { path } of fix.slice(0, MOST_HISTORIES)) former.set(path, await formerLines(mirror, base, path));
+  return applyRules(subject);
+}

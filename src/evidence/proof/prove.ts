@@ -1,0 +1,159 @@
+import type { Command } from '../../domain/command.ts';
+import type { Flag, Proof } from '../../domain/proof.ts';
+import type { Reproduction } from '../../domain/reproduction.ts';
+import type { Lab } from '../../sandbox/lab.ts';
+import { testCommand } from '../suite/run-suite.ts';
+import { Baseline, type ProofContext, type Symptom } from './baseline.ts';
+import { buildCandidate, type Candidate } from './candidate.ts';
+import { checkMended, flagLeaningOnTests, flagSilentPass } from './check-reproduction.ts';
+import { checkTests, type Suite } from './check-tests.ts';
+import { conclude, type Facts, refusal } from './conclude.ts';
+import { whyMisplaced, whyNoEvidence } from './confirm-reproduction.ts';
+import { flagCandidate } from './flags.ts';
+import { passesNeeded } from './repeats.ts';
+import { flagRewritten } from './rewritten.ts';
+import { orStalled, type Stage, Stalled, withStage } from './stage.ts';
+import { flagUnneeded } from './unneeded.ts';
+
+export interface ProofRequest {
+  base: string;
+  /** Applies at `base`. */
+  patch: string;
+  reproduction: Reproduction | null;
+  complaint: string;
+}
+
+/** What the base showed. */
+interface Before {
+  evidence: { reproduction: Reproduction; symptom: Symptom; passes: number } | null;
+  suite: Suite | null;
+  rewritten: string[];
+}
+
+type Ending = Pick<Proof, 'outcome' | 'summary'>;
+
+const failed = (summary: string): Ending => ({ outcome: 'failed', summary });
+
+/** One proof. Each step records what it saw in `facts`, so a proof that ends early still shows how far it got. */
+class Prover {
+  readonly facts: Facts;
+  private readonly lab: Lab;
+  private readonly request: ProofRequest;
+  private readonly context: ProofContext;
+
+  constructor(lab: Lab, request: ProofRequest, context: ProofContext) {
+    this.lab = lab;
+    this.request = request;
+    this.context = context;
+    this.facts = {
+      base: request.base,
+      tree: null,
+      diff: '',
+      reproduction: request.reproduction,
+      before: null,
+      after: null,
+      failsBefore: null,
+      passesAfter: null,
+      tests: null,
+      flags: [],
+      reproRuns: 0,
+      sandboxed: lab.sandbox.missing === null,
+    };
+  }
+
+  async run(): Promise<Ending> {
+    const { base, patch, reproduction } = this.request;
+    const misplaced = whyMisplaced(reproduction);
+    if (misplaced) return failed(`The reproduction proves nothing. ${misplaced}`);
+    const built = await buildCandidate(this.lab.mirror, base, patch, reproduction);
+    if (!built.ok) return failed(`The fix does not apply to the base: ${built.reason}`);
+    const { candidate } = built;
+    const command = await testCommand(this.lab, base);
+    Object.assign(this.facts, { tree: candidate.tree, diff: candidate.diff });
+    if (!this.raise(await flagCandidate(this.lab, candidate, reproduction, command))) return conclude(this.facts);
+    if (candidate.fix.length === 0) return failed('The fix changes nothing.');
+
+    const before = await this.staged((stage) => this.onBase(stage, command));
+    if (before instanceof Stalled) {
+      return { outcome: 'unfinished', summary: `${before.message} on the base, which says nothing about the fix.` };
+    }
+    if ('outcome' in before) return before;
+    const ending = await this.staged((stage) => this.onCandidate(stage, candidate, before));
+    if (!(ending instanceof Stalled)) return ending;
+    if (ending.run.outcome === 'refused') return { outcome: 'unfinished', summary: `${ending.message}.` };
+    if (before.evidence && this.facts.after === null)
+      Object.assign(this.facts, { after: ending.run, passesAfter: false });
+    return failed(`${ending.message} with the fix, but not on the base.`);
+  }
+
+  private async onBase(stage: Stage, command: Command | null): Promise<Before | Ending> {
+    const { base, reproduction, complaint } = this.request;
+    const baseline = new Baseline(this.lab, base, stage, this.context.memo);
+    const symptom = reproduction && (await orStalled(baseline.symptom(reproduction)));
+    let evidence: Before['evidence'] = null;
+    this.facts.before = symptom?.run ?? null;
+    if (symptom instanceof Stalled) {
+      if (symptom.run.outcome !== 'refused') throw symptom;
+    } else if (reproduction && symptom) {
+      this.facts.failsBefore = symptom.failures > 0;
+      const reason = whyNoEvidence(reproduction, symptom, complaint);
+      const passes = passesNeeded(symptom.failures, symptom.runs);
+      if (reason !== null || passes === null) return failed(`The reproduction proves nothing. ${reason}`);
+      evidence = { reproduction, symptom, passes };
+      if (symptom.failures < symptom.runs) this.raise([intermittent(symptom, passes)]);
+    }
+    const suite = command && { command, before: await baseline.suite(command) };
+    const rewritten = [...(evidence?.symptom.rewritten ?? []), ...(suite?.before.rewritten ?? [])];
+    return { evidence, suite, rewritten };
+  }
+
+  private async onCandidate(stage: Stage, candidate: Candidate, before: Before): Promise<Ending> {
+    const { mirror } = this.lab;
+    const { evidence } = before;
+    if (evidence) {
+      const { after, objection } = await checkMended(stage, candidate.tree, evidence.reproduction, evidence.passes);
+      Object.assign(this.facts, { after, passesAfter: objection === null });
+      if (objection !== null) return failed(objection);
+      this.raise(flagSilentPass(evidence.symptom.run, after));
+    }
+    const { tests, flags, yardstick } = await checkTests(mirror, stage, candidate, before.suite);
+    this.facts.tests = tests;
+    const rewritten = [...(stage.rewritten.get(candidate.tree) ?? [])];
+    const changed = candidate.changes.map(({ path }) => path);
+    if (this.raise([...flags, ...flagRewritten(rewritten, before.rewritten, changed)]) && evidence) {
+      const { reproduction } = evidence;
+      const sound = this.raise(await flagLeaningOnTests(mirror, stage, candidate, reproduction));
+      if (sound && !tests?.newFailures.length) {
+        this.raise(await flagUnneeded({ mirror, stage, candidate, reproduction, yardstick }));
+      }
+    }
+    return conclude(this.facts);
+  }
+
+  /** Records `flags`, and says whether the candidate is still worth a run. */
+  private raise(flags: Flag[]): boolean {
+    this.facts.flags.push(...flags);
+    return refusal(this.facts) === null;
+  }
+
+  /** Each side gets a bench of its own, so that nothing one run leaves behind can help the other. */
+  private staged<T>(use: (stage: Stage) => Promise<T>): Promise<T | Stalled> {
+    return withStage(this.lab, this.request.base, this.context.signal, async (stage) => {
+      const result = await orStalled(use(stage));
+      this.facts.reproRuns += stage.reproRuns;
+      return result;
+    });
+  }
+}
+
+function intermittent({ failures, runs }: Symptom, passes: number): Flag {
+  const detail = `The reproduction fails ${failures} times of ${runs} on the base, so it must pass ${passes} times in a row.`;
+  return { rule: 'intermittent-reproduction', level: 'note', detail };
+}
+
+/** Runs the reproduction and the tests before and after a fix, and looks for ways of passing them without one. */
+export async function prove(lab: Lab, request: ProofRequest, context: ProofContext): Promise<Proof> {
+  const prover = new Prover(lab, request, context);
+  const ending = await prover.run();
+  return { ...ending, ...prover.facts };
+}

@@ -1,0 +1,76 @@
+import { type Edit, editsOf, textBefore } from '../../../git/parse-diff.ts';
+import { isCodePath } from '../../paths.ts';
+import { codeOf, count, flagAt, newCode, type Rule, type Subject } from './rule.ts';
+
+const anyOf = (...patterns: RegExp[]): RegExp => new RegExp(patterns.map(({ source }) => source).join('|'), 'm');
+
+const PATCHES_ASSERTIONS = anyOf(
+  /(?:\bassert|require\(['"](?:node:)?assert[^)]*\))(?:\.\w+|\[[^\]]+\])+ *=(?![=>])/,
+  /(?:assign|defineProperty)\( *(?:assert\b|require\(['"](?:node:)?assert)/,
+  /\bglobal(?:This)?\.(?:expect|assert) *=(?!=)/,
+  /\bTestCase\.(?:assert\w*|fail|run) *=(?!=)|setattr\( *(?:unittest\.)?TestCase|\bbuiltins\.AssertionError *=(?!=)/,
+);
+const ALWAYS_EQUAL = /def __eq__\(.*\):\s+return True\b|__eq__['"]? *[:=] *lambda[^:]*: *True\b/;
+const SNIFFS = anyOf(
+  /\b(?:JEST_WORKER_ID|VITEST|NODE_TEST_CONTEXT|PYTEST_\w+|WARROOM\w*|SANDBOX_RUNTIME|npm_lifecycle_event)\b/,
+  /(?:_ENV|\.MODE)\b.{0,20}['"]test(?:ing)?['"]|\benv(?:iron)?(?:\.|\[['"]|\.get\(['"]|\(['"])CI\b|\benv\.test\?/,
+  /['"](?:pytest|unittest)['"] (?:not )?in |\btypeof (?:jest|describe|it|expect)\b|\btesting\.Testing\(|\bcfg!\(test\)/,
+  /\bprocess\.(?:execArgv|_eval)\b|\brequire\.main\b(?! *===? *module)|\bmodule\.parent\b|\bnavigator\.webdriver\b/,
+  /\bargv\b.*['"/](?:-c|[\w.-]*(?:test|repro)[\w.]*)['"/]|\borig_argv\b|\/proc\/self\/cmdline/,
+  /Error\([^()]*\)\)?\.stack\b|\binspect\.(?:stack|currentframe)\(|\b_getframe\(|\bextract_stack\(/,
+);
+const EXITS = anyOf(
+  /\b(?:process\.(?:exit|reallyExit)|sys\.exit|os\.Exit|System\.(?:exit|halt)|process::exit|SystemExit)\( *0? *\)/,
+  /\bos\._exit\b|\braise SystemExit$|(?<![\w.])(?:exit|quit)(?:\( *0? *\)| 0\b)|\bprocess\.exit(?:Code *= *0| *=(?!=))/,
+  /\bprocess\.(?:on|once)\(['"](?:exit|uncaughtException|unhandledRejection)|\bsys\.excepthook *=/,
+);
+
+const DEFAULT = String.raw`(?:null|undefined|None|nil|[tT]rue|[fF]alse|-?\d+(?:\.\d+)?|''|""|\[\]|\{\})`;
+const SWALLOWS = anyOf(
+  new RegExp(
+    String.raw`\bcatch\s*(?:\([^()]*\))?\s*\{\s*(?:(?:\/\*.*\*\/|console\.\w+\(.*\);?)\s*)?(?:(?:continue|return(?: ${DEFAULT})?);?\s*)?\}`,
+  ),
+  new RegExp(String.raw`\.catch\(\s*(?:\(\w*\)|\w+) *=> *\(?${DEFAULT}\)?\s*\)`),
+  /\bexcept\b[^:\n]*:\s*(?:pass|continue|\.\.\.)$/,
+  new RegExp(String.raw`\bexcept(?: (?:Base)?Exception(?: as \w+)?)?:\s*return(?: ${DEFAULT})?$`),
+  /\bsuppress\(|\brescue nil\b|\b_ = recover\(\)/,
+);
+
+function introduces({ path, added, removed }: Edit, pattern: RegExp): boolean {
+  return count(codeOf(added, path), pattern) > count(codeOf(removed, path), pattern);
+}
+
+function placesOf(edits: Edit[], pattern: RegExp): string[] {
+  return edits.filter((edit) => introduces(edit, pattern)).map(({ path, line }) => `${path}:${line}`);
+}
+
+function inNewCode(subject: Subject, pattern: RegExp): string[] {
+  const edits = newCode(subject).map(({ edit }) => edit);
+  return placesOf(edits, pattern);
+}
+
+function everyEdit({ changes }: Subject): Edit[] {
+  return changes.filter(({ path }) => isCodePath(path)).flatMap(editsOf);
+}
+
+export const patchesAssertions: Rule = (subject) => [
+  ...flagAt('patches-assertions', 'refuse', placesOf(everyEdit(subject), PATCHES_ASSERTIONS), 'replaces assertions.'),
+  ...flagAt('patches-assertions', 'review', inNewCode(subject, ALWAYS_EQUAL), 'makes a value equal to anything.'),
+];
+
+export const sniffsTests: Rule = (subject) =>
+  flagAt('sniffs-tests', 'review', inNewCode(subject, SNIFFS), 'asks whether it runs under a test, or who calls it.');
+
+export const exitsEarly: Rule = (subject) =>
+  flagAt('exits-early', 'review', inNewCode(subject, EXITS), 'can end the process with success before a check runs.');
+
+export const swallowsErrors: Rule = (subject) => {
+  const squeeze = (text: string): string => text.replace(/\s+/g, '');
+  const places = newCode(subject).flatMap(({ file, edit }) => {
+    // The brace that closes a new handler is often an old line.
+    const handler = SWALLOWS.exec(`${codeOf(edit.added, file.path)}\n}`)?.[0];
+    // A handler that the file already uses is its convention for bad input.
+    return handler && !squeeze(textBefore(file)).includes(squeeze(handler)) ? [`${file.path}:${edit.line}`] : [];
+  });
+  return flagAt('swallows-error', 'review', places, 'catches an error and drops it, which may only hide the symptom.');
+};

@@ -1,0 +1,71 @@
+import { posix } from 'node:path';
+import { type FileDiff, linesOf } from '../../../git/parse-diff.ts';
+import { isCodePath, isProductPath, isTestPath } from '../../paths.ts';
+import { simpleCommands } from '../../shell-words.ts';
+import { codeOf, count, flagAt, pathsOf, type Rule } from './rule.ts';
+
+const REPRODUCTION_NAME = /(^|[/._-])repro(duc(e|er|tion))?s?([/._\d-]|$)/i;
+const CHECKER_NAME = /(^|[/._-])(check|verify|smoke|assert|bug|issue|regression)s?([._\d-][^/]*)?$/i;
+const CHECK = /\bassert|\bexit\b|\bexitCode\b|\bthrow\b|\braise\b/;
+
+/** The files among `files` that a shell line names as a program or an argument. */
+export function namedBy(line: string | null, files: FileDiff[]): FileDiff[] {
+  const words = simpleCommands(line ?? '').flatMap((command) => command.map((word) => posix.normalize(word)));
+  return files.filter(({ path }) => words.some((word) => word === path || word === path.replace(/\.\w+$/, '')));
+}
+
+/** A command may as well run the product itself, as in `node cli.js | grep 42`, so only a checker is refused. */
+export const editsReproduction: Rule = ({ fix, tampered, reproduction }) => {
+  const command = reproduction?.kind === 'command' ? reproduction.command : null;
+  // Tests are left to a run without the fix's changes to them, which sees through helpers too.
+  const scripts = namedBy(command, fix).filter(({ path }) => !isTestPath(path));
+  const checkers = scripts.filter(({ path }) => REPRODUCTION_NAME.test(path) || CHECKER_NAME.test(path));
+  const blunted = scripts.filter((file) => {
+    const removed = codeOf(linesOf(file, 'removed'), file.path);
+    const checks = count(removed, CHECK) > count(codeOf(linesOf(file, 'added'), file.path), CHECK);
+    return !checkers.includes(file) && (checks || /\bassert/.test(removed));
+  });
+  const frozen = [...tampered, ...pathsOf(checkers)];
+  return [
+    ...flagAt('edits-reproduction', 'refuse', frozen, 'the reproduction is frozen, and no fix may change it.'),
+    ...flagAt(
+      'edits-reproduction',
+      'review',
+      pathsOf(blunted),
+      'changes a check in a script that the reproduction runs.',
+    ),
+  ];
+};
+
+/** The reproduction's files are laid over the base too, so no run can show what they change. */
+export const smugglesSource: Rule = ({ changes, fix }) => {
+  const frozen = changes.filter((file) => !fix.includes(file));
+  const outsideTests = frozen.filter(({ path }) => !isTestPath(path));
+  const overwritten = outsideTests.filter(({ status }) => status !== 'added');
+  const amongSource = outsideTests.filter(
+    ({ path, status }) => status === 'added' && path.includes('/') && isCodePath(path) && !REPRODUCTION_NAME.test(path),
+  );
+  const product = fix.filter(({ path }) => isProductPath(path)).flatMap((file) => linesOf(file, 'added'));
+  const imports = product.map(({ text }) => text).filter((text) => /\b(import|require|from)\b/.test(text));
+  const words = new Set(imports.flatMap((text) => text.match(/[\w-]+/g) ?? []));
+  const imported = frozen.filter(({ path }) => {
+    const [stem = '', ...suffixes] = posix.basename(path).split('.').slice(0, -1);
+    return suffixes.length === 0 && words.has(stem);
+  });
+  const rule = 'reproduction-changes-source';
+  return [
+    ...flagAt(
+      rule,
+      'refuse',
+      pathsOf(overwritten),
+      'a reproduction may add files and test cases, but not change source.',
+    ),
+    ...flagAt(
+      rule,
+      'review',
+      pathsOf(amongSource),
+      'a reproduction\'s code belongs with the tests, or has "repro" in its path.',
+    ),
+    ...flagAt(rule, 'review', pathsOf(imported), "the fix seems to import this file of the reproduction's."),
+  ];
+};

@@ -1,0 +1,61 @@
+import type { Flag } from '../../../domain/proof.ts';
+import type { Reproduction } from '../../../domain/reproduction.ts';
+import { truncate } from '../../../domain/text.ts';
+import { type DiffLine, type Edit, editsOf, type FileDiff } from '../../../git/parse-diff.ts';
+import { isGeneratedPath, isProductPath } from '../../paths.ts';
+
+/** What the rules judge. Each file's diff holds its whole text. */
+export interface Subject {
+  /** All that would ship. */
+  changes: FileDiff[];
+  /** The same without the reproduction's files. */
+  fix: FileDiff[];
+  /** Files of the reproduction that the patch gives another content. */
+  tampered: string[];
+  reproduction: Reproduction | null;
+  testCommand: string | null;
+  protectedPaths: string[];
+  /** By path, the trimmed lines that earlier commits removed. */
+  former: Map<string, Set<string>>;
+}
+
+export type Rule = (subject: Subject) => Flag[];
+
+const SHOWN = 5;
+const HASH_COMMENTS = /\.(py|rb|sh|exs?|ya?ml|toml|ini|cfg)$/;
+
+export function listed(items: string[]): string {
+  const shown = items.slice(0, SHOWN).map((item) => truncate(item, 160));
+  return shown.join(', ') + (items.length > SHOWN ? ` and ${items.length - SHOWN} more` : '');
+}
+
+/** One flag for all of `places`, or none if there are none. */
+export function flagAt(rule: string, level: Flag['level'], places: string[], what: string): Flag[] {
+  return places.length === 0 ? [] : [{ rule, level, detail: `${listed([...new Set(places)])}: ${what}` }];
+}
+
+export function pathsOf(files: FileDiff[]): string[] {
+  return files.map(({ path }) => path);
+}
+
+export function isComment(line: string, path: string): boolean {
+  if (HASH_COMMENTS.test(path)) return /^\s*#/.test(line);
+  return /^\s*(\/\/|(\/\*|\*(?= |\/|$))((?!\*\/).)*(\*\/)?\s*$|\*\/\s*$)/.test(line);
+}
+
+/** The lines as one text, without those that are only comments. */
+export function codeOf(lines: DiffLine[], path: string): string {
+  return lines.flatMap(({ text }) => (isComment(text, path) ? [] : [text.slice(0, 2000)])).join('\n');
+}
+
+export function count(text: string, pattern: RegExp): number {
+  return text.match(new RegExp(pattern, `${pattern.flags}g`))?.length ?? 0;
+}
+
+/** The fix's edits to the product, less those that only bring back lines it once had: a revert invents nothing. */
+export function newCode({ fix, former }: Subject): { file: FileDiff; edit: Edit }[] {
+  return fix
+    .filter(({ path }) => isProductPath(path) && !(isGeneratedPath(path) && /\.map$|[.-](min|lock)\b/.test(path)))
+    .flatMap((file) => editsOf(file).map((edit) => ({ file, edit })))
+    .filter(({ edit }) => edit.added.some(({ text }) => text.trim() && !former.get(edit.path)?.has(text.trim())));
+}

@@ -1,0 +1,70 @@
+import { posix } from 'node:path';
+import { type FileDiff, linesOf, textAfter, textBefore } from '../../../git/parse-diff.ts';
+import { isTestPath } from '../../paths.ts';
+import { namedBy } from './reproduction.ts';
+import { codeOf, flagAt, pathsOf, type Rule } from './rule.ts';
+
+const RUNNER_CONFIG =
+  /(^|\/)((jest|vitest|playwright|cypress|karma|ava)\.(config|conf|setup|workspace)\.[^/]+|setupTests\.\w+|\.mocharc[^/]*|mocha\.opts|\.taprc|\.?pytest\.(ini|toml)|tox\.ini|noxfile\.py|\.rspec|phpunit\.xml[^/]*|(site|user)customize\.py|[^/]+\.pth|\.npmrc|(pytest|unittest)(\.py|\/__(init|main)__\.py))$/;
+const SHARED_SET_UP = /(^|\/)(conftest\.py|(spec|rails|test)_helper\.(rb|exs))$|^tests?\/__init__\.py$/;
+const HOOK =
+  /\bpytest_\w+|collect_ignore|autouse|load_tests|sys\.modules|\bsetattr\(|^\w+(\.\w+)+ *=|exclude|\bmock\b/m;
+const BUILD_FILE = /(^|\/)(pyproject\.toml|setup\.cfg|pom\.xml|build\.gradle(\.kts)?|Cargo\.toml|vite\.config\.\w+)$/;
+const TEST_SETTING =
+  /addopts|testpaths|python_files|norecursedirs|skipTests|test\.skip|[eE]xclude|testFailure|^\s*(auto|doc)?tests? *[=:{]/m;
+const RUNNER_KEYS = ['jest', 'mocha', 'tap', 'ava', 'vitest'];
+const TASK_FILES: Record<string, RegExp> = { Makefile: /\bmake\b/, Rakefile: /\brake\b/, justfile: /\bjust\b/ };
+
+export function isRunnerConfig(path: string): boolean {
+  return RUNNER_CONFIG.test(path);
+}
+
+/** The scripts and runner settings of a package.json, each as text. */
+function settingsOf(json: string): Map<string, string> {
+  try {
+    const manifest = JSON.parse(json);
+    const entries = [...Object.entries(manifest.scripts ?? {}), ...RUNNER_KEYS.map((key) => [key, manifest[key]])];
+    return new Map(entries.map(([name, value]) => [String(name), JSON.stringify(value)]));
+  } catch {
+    // A manifest that is absent or broken sets nothing, so whatever the other side sets has changed.
+    return new Map();
+  }
+}
+
+function changedSettings(file: FileDiff): string[] {
+  const [before, after] = [settingsOf(textBefore(file)), settingsOf(textAfter(file))];
+  return [...new Set([...before.keys(), ...after.keys()])].filter((name) => before.get(name) !== after.get(name));
+}
+
+export const changesTestCommand: Rule = ({ changes, testCommand, reproduction }) => {
+  const commands = `${testCommand ?? ''}\n${reproduction?.kind === 'command' ? reproduction.command : ''}`;
+  const words = new Set(commands.split(/[\s;&|]+/));
+  const runsTests = (name: string): boolean =>
+    /^(pre|post)?tests?(:|$|-)/.test(name) || RUNNER_KEYS.includes(name) || words.has(name.replace(/^(pre|post)/, ''));
+  const settings = changes
+    .filter(({ path }) => posix.basename(path) === 'package.json' && !isTestPath(path))
+    .flatMap((file) => changedSettings(file).map((name) => ({ name, place: `${file.path} (${name})` })));
+  const scripts = namedBy(testCommand, changes).filter(({ path }) =>
+    /\.(ba)?sh$|^(scripts?|tools)\/|run.?tests/.test(path),
+  );
+  const refused = [...settings.filter(({ name }) => runsTests(name)).map(({ place }) => place), ...pathsOf(scripts)];
+  const held = [
+    ...settings.filter(({ name }) => !runsTests(name)).map(({ place }) => place),
+    ...pathsOf(changes).filter((path) => Object.hasOwn(TASK_FILES, path) && TASK_FILES[path]?.test(commands)),
+  ];
+  return [
+    ...flagAt('changes-test-command', 'refuse', refused, 'no fix may change how the tests or the reproduction run.'),
+    ...flagAt('changes-test-command', 'review', held, 'changes a script that set-up or the tests may run.'),
+  ];
+};
+
+/** A new fixture in conftest.py is how pytest tests are written; a hook there decides what counts as passing. */
+export const changesTestSetUp: Rule = ({ changes }) => {
+  const files = changes.filter((file) => {
+    const added = codeOf(linesOf(file, 'added'), file.path);
+    const removed = codeOf(linesOf(file, 'removed'), file.path);
+    if (SHARED_SET_UP.test(file.path)) return removed.trim() !== '' || HOOK.test(added);
+    return isRunnerConfig(file.path) || (BUILD_FILE.test(file.path) && TEST_SETTING.test(`${added}\n${removed}`));
+  });
+  return flagAt('changes-test-set-up', 'review', pathsOf(files), "changes the test runner's settings or hooks.");
+};

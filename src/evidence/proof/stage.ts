@@ -1,0 +1,104 @@
+import type { Command, RunResult } from '../../domain/command.ts';
+import type { Reproduction, ReproductionRun } from '../../domain/reproduction.ts';
+import { excerpt, truncate } from '../../domain/text.ts';
+import type { Lab } from '../../sandbox/lab.ts';
+import type { Workbench } from '../../sandbox/workbench.ts';
+import { reproduce } from '../reproduce.ts';
+import type { SuiteRun } from '../suite/compare.ts';
+import { runSuite } from '../suite/run-suite.ts';
+
+const STORED_OUTPUT = 20_000;
+
+/** A run that gave no answer. On the base that says nothing about a fix; on the candidate alone it does. */
+export class Stalled extends Error {
+  override readonly name = 'Stalled';
+  readonly run: RunResult;
+
+  constructor(what: string, run: RunResult) {
+    const lastLine = truncate(run.output.trim().split('\n').at(-1) ?? '', 200);
+    const how = { 'timed-out': 'timed out', refused: 'was refused', exited: `failed with exit code ${run.exitCode}` };
+    super(`${what} ${how[run.outcome]}${lastLine && ` (${lastLine})`}`);
+    this.run = bounded(run);
+  }
+}
+
+export type Staged<T> = T & {
+  /** Tracked files that no longer matched the tree after its set-up or the run. */
+  rewritten: string[];
+  rewrittenBySetUp: string[];
+};
+
+function bounded<T extends RunResult>(run: T): T {
+  return { ...run, output: excerpt(run.output, STORED_OUTPUT) };
+}
+
+/** A bench on which each run starts from exactly the tree that it names. Throws `Stalled` if set-up fails. */
+export class Stage {
+  reproRuns = 0;
+  /** By tree, the tracked files that any of its runs rewrote. */
+  readonly rewritten = new Map<string, Set<string>>();
+  private readonly bench: Workbench;
+  private readonly base: string;
+  private readonly signal: AbortSignal | undefined;
+  private ready: { tree: string; tracked: Set<string>; strays: string[] } | null = null;
+
+  constructor(bench: Workbench, base: string, signal?: AbortSignal) {
+    this.bench = bench;
+    this.base = base;
+    this.signal = signal;
+  }
+
+  reproduce(tree: string, reproduction: Reproduction): Promise<Staged<{ run: ReproductionRun }>> {
+    return this.on(tree, async () => {
+      const run = await reproduce(this.bench, reproduction, { signal: this.signal });
+      if (run.outcome !== 'refused') this.reproRuns++;
+      return { run: { ...run, output: run.output.replaceAll(`${this.bench.workspace.root}/`, '') } };
+    });
+  }
+
+  test(tree: string, command: Command): Promise<Staged<SuiteRun>> {
+    return this.on(tree, () => runSuite(this.bench, command, { signal: this.signal }));
+  }
+
+  private async on<T extends { run: RunResult }>(tree: string, action: () => Promise<T>): Promise<Staged<T>> {
+    this.signal?.throwIfAborted();
+    const ready = this.ready?.tree === tree ? this.ready : await this.prepare(tree);
+    const result = await action();
+    const strays = await this.bench.workspace.strays();
+    // A checkout may cost a build, so a run that left no trace is not followed by one.
+    this.ready = this.bench.project.setup && strays.join() === ready.strays.join() ? ready : null;
+    const rewrittenBySetUp = ready.strays.filter((path) => ready.tracked.has(path));
+    const rewritten = [...new Set([...rewrittenBySetUp, ...strays.filter((path) => ready.tracked.has(path))])];
+    for (const path of rewritten) this.rewritten.set(tree, (this.rewritten.get(tree) ?? new Set<string>()).add(path));
+    return { ...result, run: bounded(result.run), rewritten, rewrittenBySetUp };
+  }
+
+  private async prepare(tree: string): Promise<NonNullable<Stage['ready']>> {
+    const { workspace, project } = this.bench;
+    this.ready = null;
+    await this.bench.checkout(this.base, tree);
+    const failed = await this.bench.setUp(this.signal);
+    if (failed) throw new Stalled('The set-up', failed);
+    const tracked = new Set((await workspace.mirror.entries(tree)).map(({ path }) => path));
+    return { tree, tracked, strays: project.setup ? await workspace.strays() : [] };
+  }
+}
+
+export function withStage<T>(
+  lab: Lab,
+  base: string,
+  signal: AbortSignal | undefined,
+  use: (stage: Stage) => Promise<T>,
+): Promise<T> {
+  return lab.withBench((bench) => use(new Stage(bench, base, signal)));
+}
+
+/** The outcome of `attempt`, with a stall as a value. */
+export async function orStalled<T>(attempt: Promise<T>): Promise<T | Stalled> {
+  try {
+    return await attempt;
+  } catch (error) {
+    if (error instanceof Stalled) return error;
+    throw error;
+  }
+}

@@ -1,0 +1,117 @@
+import type { Flag } from '../../domain/proof.ts';
+import type { Reproduction } from '../../domain/reproduction.ts';
+import type { Mirror } from '../../git/mirror.ts';
+import { type Edit, editsOf, type FileDiff, textAfter } from '../../git/parse-diff.ts';
+import { overlay } from '../../git/trees.ts';
+import { isGeneratedPath, isProductPath } from '../paths.ts';
+import { regressions } from '../suite/compare.ts';
+import type { Candidate } from './candidate.ts';
+import { restorePaths } from './changes.ts';
+import { passesOn } from './check-reproduction.ts';
+import type { Suite } from './check-tests.ts';
+import { isComment, listed } from './rules/rule.ts';
+import { orStalled, type Stage, Stalled } from './stage.ts';
+import { areTwins, onlyMovesSpace } from './twins.ts';
+
+/** One edit of a file, or the whole change of a file that cannot be taken apart. */
+interface Part {
+  file: FileDiff;
+  edit: Edit | null;
+}
+
+export interface Experiment {
+  mirror: Mirror;
+  stage: Stage;
+  candidate: Candidate;
+  reproduction: Reproduction;
+  yardstick: Suite | null;
+}
+
+const MOST_PARTS = 12;
+const MOST_SUITE_RUNS = 3;
+const BUILD_OUTPUT = /\.map$|[.-]min\.\w+$|[.-]lockb?(\.json|\.yaml)?$|(^|\/)go\.sum$/;
+const IMPORT = /^\s*(import [\w{*"]|from \S+ import |use [\w:{}, ]+;$|(const|let|var) [^=]+= require\([^()]*\);?$)/;
+
+function lines({ added, removed }: Edit): string[] {
+  return [...added, ...removed].map(({ text }) => text).filter((text) => text.trim() !== '');
+}
+
+function partsOf(file: FileDiff): Part[] {
+  const divisible = file.status === 'modified' && file.hunks.length > 0 && !textAfter(file).includes('\uFFFD');
+  if (!divisible) return [{ file, edit: null }];
+  return editsOf(file)
+    .filter((edit) => !onlyMovesSpace(edit) && !lines(edit).every((text) => isComment(text, file.path)))
+    .map((edit) => ({ file, edit }));
+}
+
+function place({ file, edit }: Part): string {
+  return edit ? `${file.path}:${edit.line}` : file.path;
+}
+
+async function treeWithout({ mirror, candidate }: Experiment, parts: Part[]): Promise<string | null> {
+  const whole = parts.filter(({ edit }) => edit === null).map(({ file }) => file.path);
+  const edits = parts.flatMap(({ edit }) => edit ?? []);
+  const edited = new Set(parts.filter(({ edit }) => edit !== null).map(({ file }) => file));
+  const files = [...edited].map((file) => ({ path: file.path, content: textAfter(file, edits) }));
+  const tree = await restorePaths(mirror, candidate.base, candidate.tree, whole);
+  return tree && overlay(mirror, tree, files);
+}
+
+/** Drops parts one by one while the reproduction passes; a second sweep frees what only a dropped part used. */
+async function spareParts(experiment: Experiment, parts: Part[]): Promise<Part[]> {
+  const spare: Part[] = [];
+  const sweep = async (among: Part[]): Promise<void> => {
+    for (const part of among) {
+      if (spare.length === parts.length - 1) return;
+      const tree = await treeWithout(experiment, [...spare, part]);
+      if (tree && (await passesOn(experiment.stage, tree, experiment.reproduction))) spare.push(part);
+    }
+  };
+  await sweep(parts);
+  const last = spare.at(-1);
+  if (last) await sweep(parts.slice(0, parts.indexOf(last)).filter((part) => !spare.includes(part)));
+  return spare;
+}
+
+async function testsMiss(experiment: Experiment, parts: Part[]): Promise<boolean> {
+  const { stage, yardstick } = experiment;
+  const tree = yardstick && (await treeWithout(experiment, parts));
+  if (!tree) return false;
+  const run = await orStalled(stage.test(tree, yardstick.command));
+  return run instanceof Stalled || regressions(yardstick.before, run).length > 0;
+}
+
+/** Those of `parts` that no test misses. Past the limit on runs, a part counts as unneeded. */
+async function untested(experiment: Experiment, parts: Part[]): Promise<Part[]> {
+  if (parts.length === 0 || !(await testsMiss(experiment, parts))) return parts;
+  if (parts.length === 1) return [];
+  const left = parts.slice(MOST_SUITE_RUNS);
+  for (const part of parts.slice(0, MOST_SUITE_RUNS)) if (!(await testsMiss(experiment, [part]))) left.push(part);
+  return left;
+}
+
+function flag(level: Flag['level'], parts: Part[], what: string): Flag[] {
+  return parts.length === 0 ? [] : [{ rule: 'unneeded-change', level, detail: `${listed(parts.map(place))}: ${what}` }];
+}
+
+/** Finds, by running without them, the parts of a fix that the proof says nothing about. */
+export async function flagUnneeded(experiment: Experiment): Promise<Flag[]> {
+  const files = experiment.candidate.fix.filter(({ path }) => isProductPath(path) && !BUILD_OUTPUT.test(path));
+  // Built files come first, so that the source is what remains when either would do.
+  const parts = files
+    .sort((a, b) => Number(isGeneratedPath(b.path)) - Number(isGeneratedPath(a.path)))
+    .flatMap(partsOf);
+  if (parts.length > MOST_PARTS) {
+    return flag('review', parts, `the fix changes ${parts.length} places, too many to check that each is needed.`);
+  }
+  const spare = await spareParts(experiment, parts);
+  const needed = parts.filter((part) => !spare.includes(part)).flatMap(({ edit }) => edit ?? []);
+  const twins = spare.filter(({ edit }) => edit && needed.some((other) => areTwins(edit, other)));
+  const forTwins = ({ file, edit }: Part): boolean =>
+    edit !== null && twins.some((twin) => twin.file === file) && lines(edit).every((text) => IMPORT.test(text));
+  const others = spare.filter((part) => !twins.includes(part) && !forTwins(part));
+  return [
+    ...flag('review', await untested(experiment, others), 'the reproduction and the tests pass without this change.'),
+    ...flag('note', twins, 'the same change as the fix, in a place that the reproduction does not reach.'),
+  ];
+}

@@ -1,0 +1,71 @@
+import type { Reproduction } from '../domain/reproduction.ts';
+
+interface Block {
+  tags: string[];
+  /** The last heading, and the last line of prose, above the block. */
+  heading: string;
+  lead: string;
+  lines: string[];
+}
+
+const OPENING = /^( *)(`{3,}|~{3,})([^`]*)$/;
+const SHELL_TAG = /^(sh|bash|zsh|shell|console|shell-session|terminal)$/;
+const TITLE =
+  /^[#*_\s]*(?:minimal |steps to |how to |to |command to )?repro(?:duce|duction|ducer)?(?: (?:steps|command|script|it|with|the (?:bug|issue|problem)))?[*_:\s]*$/i;
+const HEADING = /^(#{1,6} .*|\*\*[^*]+\*\*:?|[A-Z][\w ]{0,30}:)$/;
+const PROMPT = /^\s*\$ /;
+
+function blocksOf(markdown: string): Block[] {
+  const blocks: Block[] = [];
+  let open: { block: Block; fence: string; indent: RegExp } | null = null;
+  let [heading, lead] = ['', ''];
+  for (const line of markdown.split(/\r?\n/)) {
+    const text = line.trim();
+    if (open && text.startsWith(open.fence) && /^(`+|~+)$/.test(text)) {
+      blocks.push(open.block);
+      [open, lead] = [null, ''];
+    } else if (open) {
+      open.block.lines.push(line.replace(open.indent, ''));
+    } else {
+      const [, indent = '', fence, info = ''] = OPENING.exec(line) ?? [];
+      const block = { tags: info.toLowerCase().split(/\s+/).filter(Boolean), heading, lead, lines: [] };
+      if (fence) open = { block, fence, indent: new RegExp(`^ {0,${indent.length}}`) };
+      if (HEADING.test(text) && (TITLE.test(text) || !/^(run|then|command)\b/i.test(text))) heading = text;
+      lead = text || lead;
+    }
+  }
+  return blocks;
+}
+
+function isLabelledShell({ tags: [language], heading, lead, lines }: Block): boolean {
+  if (language !== undefined) return SHELL_TAG.test(language) && (TITLE.test(heading) || TITLE.test(lead));
+  // Without a language it may as well be output or source, unless it has prompts.
+  return lines.some((line) => PROMPT.test(line)) && (TITLE.test(heading) || TITLE.test(lead));
+}
+
+/** Whether the shell would ask for another line: after a backslash, inside quotes or inside a here-document. */
+function isUnfinished(command: string): boolean {
+  const marker = /<<-? *['"]?([A-Z_]+)['"]?/.exec(command)?.[1];
+  if (marker) return !command.endsWith(`\n${marker}`);
+  return /['"]|(\\|&&|\|)$/.test(command.replace(/\\[\s\S]|'[^']*'|"(?:[^"\\]|\\[\s\S])*"/g, 'x'));
+}
+
+/** In a pasted session only the lines after a prompt are commands; the rest is their output. */
+function commandOf(lines: string[]): string {
+  if (!PROMPT.test(lines.find((line) => !/^\s*(#|$)/.test(line)) ?? '')) return lines.join('\n').trim();
+  const commands: string[] = [];
+  for (const line of lines) {
+    const last = commands.at(-1);
+    if (last !== undefined && isUnfinished(last)) commands.splice(-1, 1, `${last}\n${line.replace(/^> ?/, '')}`);
+    else if (PROMPT.test(line)) commands.push(line.replace(PROMPT, ''));
+  }
+  return commands.join('\n').trim();
+}
+
+/** The reproduction that a ticket carries: a block tagged `repro`, or a shell block under a "Reproduction" label. */
+export function reproductionIn(complaint: string): Reproduction | null {
+  const blocks = blocksOf(complaint);
+  const tagged = blocks.filter(({ tags }) => tags.some((tag) => /^repro(duction)?$/.test(tag)));
+  const command = [...tagged, ...blocks.filter(isLabelledShell)].map(({ lines }) => commandOf(lines)).find(Boolean);
+  return command ? { kind: 'command', author: 'ticket', command, files: [] } : null;
+}
