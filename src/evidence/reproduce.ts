@@ -1,3 +1,4 @@
+import { browse } from '../browser/browse.ts';
 import type { Reproduction, ReproductionRun } from '../domain/reproduction.ts';
 import type { RunOptions, Workbench } from '../sandbox/workbench.ts';
 
@@ -7,6 +8,6 @@ export function reproduce(
   reproduction: Reproduction,
   options?: RunOptions,
 ): Promise<ReproductionRun> {
-  if (reproduction.kind === 'browser') throw new Error('Browser reproductions cannot be replayed.');
+  if (reproduction.kind === 'browser') return browse(bench, reproduction.steps, reproduction.author, options);
   return bench.run({ line: reproduction.command, author: reproduction.author }, options);
 }
