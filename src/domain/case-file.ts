@@ -28,7 +28,7 @@ export interface Incident {
   model: string | null;
   fallbackModel: string | null;
   roster: AgentDefinition[];
-  limits: { agent: Limits; incident: Limits; retries: number; bisectMinutes: number; modelAttempts: number };
+  limits: { agent: Limits; incident: Limits; retries: number; bisectMinutes: number };
 }
 
 export interface Classification {
@@ -169,6 +169,10 @@ export interface CaseFile {
   /** The candidate that counts: the last one proven, by the shipper if it had to prove again. */
   proof: Proof | null;
   synthesis: Synthesis | null;
+  /** Whether the fix that was pushed is a person's edit, which no validator has seen. */
+  amended?: boolean;
+  /** Why the run could not finish, if it could not. */
+  failure?: string | null;
   shipment: Shipment | null;
   delivery: Delivery | null;
   /** What happened to the ticket, in a few words. */
@@ -176,6 +180,22 @@ export interface CaseFile {
   usage: { inputTokens: number; outputTokens: number; costUsd: number; reproRuns: number; bisectRuns: number };
   timeline: TimelineEvent[];
   finishedAt: string | null;
+}
+
+/** What the `incident` workflow needs to know to steer. */
+export interface OpenedIncident {
+  id: string;
+  title: string;
+  hasModel: boolean;
+  maxRetries: number;
+}
+
+/** What the `incident` workflow returns; the rest is in the store. */
+export interface IncidentResult {
+  id: string;
+  verdict: Verdict;
+  document: string;
+  pullRequest: string | null;
 }
 
 export const REGRESSION_DOCTOR = 'regression-doctor';

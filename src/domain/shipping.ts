@@ -10,17 +10,23 @@ export interface ShipRequest {
   editedDiff?: string;
 }
 
+/** One run of the `ship` workflow. */
+export interface ShipAttempt extends ShipRequest {
+  attempt: string;
+}
+
 /** What one attempt is about to push. Any worker can rebuild the commit from it. */
 export interface ShippingPlan {
-  /** The tree that the fix gives at the incident's base: tells whether two attempts ship the same fix. */
-  fixTree: string;
   /** The head of the default branch, and the diff that applies there. */
   base: string;
   diff: string;
   /** Null until this very tree has been run. */
   proof: Proof | null;
+  /** Whether a person wrote or changed the diff. */
+  amended: boolean;
   message: string;
   date: string;
+  /** The commit, once the branch holds it. */
   pushed: string | null;
 }
 
@@ -31,16 +37,16 @@ export function declined(reason: DeclineReason, detail: string, branch: string |
 }
 
 /** Why the incident's own fix may not ship, or null if it may. */
-export function whyNotShip(file: Pick<CaseFile, 'judgement' | 'proof' | 'synthesis'>, approved = false): string | null {
+export function whyNotShip(file: Pick<CaseFile, 'judgement' | 'proof'>, approved = false): string | null {
   const { judgement, proof } = file;
-  if (!judgement) return 'the investigation has not finished';
+  if (!judgement) return 'The investigation has not finished.';
   if (judgement.verdict === 'rejected' || judgement.verdict === 'inconclusive') {
-    return `the verdict is ${judgement.verdict}`;
+    return `The verdict is ${judgement.verdict}.`;
   }
-  if (!proof?.diff) return 'the diagnosis comes with no change to the code';
+  if (!proof?.diff) return 'The diagnosis comes with no change to the code.';
   if (approved) return null;
-  if (judgement.verdict === 'conditional') return 'the verdict is conditional, so a person must approve it';
-  return judgement.confidence === 'high' ? null : `confidence is ${judgement.confidence}, so a person must approve it`;
+  if (judgement.verdict === 'conditional') return 'The verdict is conditional, so a person must approve it.';
+  return judgement.confidence === 'high' ? null : `Confidence is ${judgement.confidence}, so a person must approve it.`;
 }
 
 /** Whether a fresh proof is good enough to ship on. Tests may break only if a person approved just those. */

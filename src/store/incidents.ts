@@ -1,5 +1,5 @@
 import type { Incident, Verdict } from '../domain/case-file.ts';
-import { type Database, now } from './tables.ts';
+import type { Database } from './tables.ts';
 
 export interface StoredIncident {
   incident: Incident;
@@ -87,16 +87,15 @@ export class IncidentStore {
     return (await (limit ? query.limit(limit) : query).execute()).map(({ id }) => id);
   }
 
-  /** Keeps the first finishing time, so that shipping later only updates the lesson. */
-  async finish(id: string, { verdict, rootCause, awaiting }: Lesson): Promise<void> {
+  async finish(id: string, finishedAt: string, { verdict, rootCause, awaiting }: Lesson): Promise<void> {
     await this.db
       .updateTable('incidents')
-      .set(({ fn, val }) => ({
-        finished_at: fn.coalesce('finished_at', val(now())),
+      .set({
+        finished_at: finishedAt,
         verdict,
         root_cause: rootCause?.replaceAll('\0', '') ?? null,
         awaiting: awaiting?.replaceAll('\0', '') ?? null,
-      }))
+      })
       .where('id', '=', id)
       .execute();
   }

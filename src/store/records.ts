@@ -49,13 +49,14 @@ export class RecordStore {
     return id;
   }
 
-  memo(runId: string): Memo {
+  /** Memos of different scopes share nothing. */
+  memo(runId: string, scope = ''): Memo {
     return {
       remember: async <T>(key: string, compute: () => Promise<T>): Promise<T> => {
-        const known = await this.get(runId, 'memo', digest(key));
+        const known = await this.get(runId, 'memo', digest(scope + key));
         if (known) return known.value as T;
         const value = await compute();
-        await this.put(runId, 'memo', { value }, digest(key));
+        await this.put(runId, 'memo', { value }, digest(scope + key));
         return value;
       },
     };

@@ -1,0 +1,41 @@
+import { Context } from '@temporalio/activity';
+import { ApplicationFailure } from '@temporalio/common';
+import { messageOf, UsageError, WarroomError } from '../src/domain/errors.ts';
+import type { Services, StepContext } from '../src/services/services.ts';
+
+const HEARTBEAT_MS = 1000;
+
+function toFailure(error: unknown, { redact, log }: StepContext): ApplicationFailure {
+  if (!(error instanceof WarroomError)) log.error({ err: error }, 'A step failed unexpectedly.');
+  const { name = 'Error', retryAfterMs } = error as { name?: string; retryAfterMs?: number };
+  return ApplicationFailure.create({
+    message: redact(messageOf(error)),
+    type: name,
+    nonRetryable: error instanceof UsageError,
+    nextRetryDelay: retryAfterMs ? Math.ceil(retryAfterMs) : undefined,
+  });
+}
+
+export type Bind = <Args extends unknown[], Result>(
+  step: (context: StepContext, ...args: Args) => Promise<Result>,
+) => (...args: Args) => Promise<Result>;
+
+/** Turns steps into activities: they heartbeat, hear of cancellation, and fail in terms that Temporal can act on. */
+export function stepBinder(services: Services): Bind {
+  return (step) =>
+    async (...args) => {
+      const activity = Context.current();
+      const { attempt, activityType, workflowExecution } = activity.info;
+      const log = services.log.child({ workflow: workflowExecution?.workflowId, step: activityType });
+      const context = { ...services, log, attempt, signal: activity.cancellationSignal };
+      const heartbeat = setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
+      try {
+        return await step(context, ...args);
+      } catch (error) {
+        context.signal.throwIfAborted();
+        throw toFailure(error, context);
+      } finally {
+        clearInterval(heartbeat);
+      }
+    };
+}

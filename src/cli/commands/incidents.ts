@@ -1,0 +1,43 @@
+import { loadSettings, type Settings } from '../../config/settings.ts';
+import { withStore } from '../../daemon/with-store.ts';
+import type { CaseFile } from '../../domain/case-file.ts';
+import { plural, truncate } from '../../domain/text.ts';
+import { loadCaseFile } from '../../incidents/case-file.ts';
+import { documentPath } from '../../incidents/document.ts';
+import { type IncidentJson, toJson } from '../../incidents/json.ts';
+import { renderSummary } from '../../render/summary.ts';
+import type { Counters } from '../../store/incidents.ts';
+import { findCaseFile } from '../input.ts';
+import { print, table } from '../output.ts';
+
+export function printIncident(settings: Settings, file: CaseFile, options: { json?: boolean }): void {
+  print(options, toJson(settings, file), renderSummary(file, documentPath(settings, file.incident)));
+}
+
+export async function showIncident(reference: string, options: { json?: boolean }): Promise<void> {
+  const settings = await loadSettings();
+  printIncident(settings, await withStore(settings, (store) => findCaseFile(store, reference)), options);
+}
+
+function listing(incidents: IncidentJson[], { byVerdict, awaiting }: Counters): string {
+  if (incidents.length === 0) return 'No incidents yet. Start one with: warroom investigate "what is wrong"';
+  const rows = incidents.map(({ id, openedAt, finishedAt, verdict, ship, title }) => [
+    id,
+    openedAt.slice(0, 16).replace('T', ' '),
+    finishedAt ? (verdict ?? '') : 'running',
+    ship?.outcome ?? '',
+    truncate(title, 60),
+  ]);
+  const counts = Object.entries(byVerdict).map(([verdict, count]) => `${count} ${verdict}`);
+  const footer = `${plural(incidents.length, 'incident')}: ${counts.join(', ')}. Awaiting a person: ${awaiting}.`;
+  return `${table([['ID', 'OPENED (UTC)', 'VERDICT', 'FIX', 'TITLE'], ...rows])}\n\n${footer}`;
+}
+
+export async function listIncidents(options: { json?: boolean }): Promise<void> {
+  const settings = await loadSettings();
+  await withStore(settings, async (store) => {
+    const incidents: IncidentJson[] = [];
+    for (const id of await store.incidents.ids()) incidents.push(toJson(settings, await loadCaseFile(store, id)));
+    print(options, incidents, listing(incidents, await store.incidents.counters()));
+  });
+}

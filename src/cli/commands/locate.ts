@@ -1,0 +1,28 @@
+import { type ProjectChoice, selectProject } from '../../config/select-project.ts';
+import { loadSettings } from '../../config/settings.ts';
+import type { Suspect } from '../../domain/evidence.ts';
+import { Projects } from '../../services/projects.ts';
+import { readComplaint, requireComplaint } from '../input.ts';
+import { print } from '../output.ts';
+
+type Options = ProjectChoice & { file?: string; rev?: string; json?: boolean };
+
+const FILES = 10;
+
+function listing(files: Suspect[]): string {
+  if (files.length === 0) return 'No file matches the report. A stack trace, an error message or a name would help.';
+  const entry = ({ path, why }: Suspect, index: number): string =>
+    [`${`${index + 1}.`.padEnd(4)}${path}`, ...why.map((reason) => `      ${reason}`)].join('\n');
+  return files.map(entry).join('\n');
+}
+
+export async function locateFault(words: string[], options: Options): Promise<void> {
+  const settings = await loadSettings();
+  const report = requireComplaint((await readComplaint(words, options.file)).body);
+  const project = selectProject(settings.config, options, process.cwd());
+  const projects = new Projects(settings);
+  const mirror = await projects.mirror(project);
+  await mirror.fetch();
+  const files = await projects.locate({ project, base: await mirror.resolve(options.rev) }, report, FILES);
+  print(options, { files }, listing(files));
+}

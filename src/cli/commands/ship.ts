@@ -1,0 +1,47 @@
+import { existsSync } from 'node:fs';
+import { loadSettings } from '../../config/settings.ts';
+import { follow } from '../../daemon/follow.ts';
+import { shipRun } from '../../daemon/start-ship.ts';
+import { withStation } from '../../daemon/station.ts';
+import { withServices } from '../../daemon/with-services.ts';
+import type { Shipment } from '../../domain/case-file.ts';
+import { UsageError } from '../../domain/errors.ts';
+import { readUserText } from '../../files/read-user-text.ts';
+import { loadCaseFile } from '../../incidents/case-file.ts';
+import { parseDocument } from '../../render/parse-document.ts';
+import { findCaseFile } from '../input.ts';
+import { say } from '../output.ts';
+import { progressPrinter } from '../progress.ts';
+import { printIncident } from './incidents.ts';
+
+interface Options {
+  approve?: boolean;
+  json?: boolean;
+}
+
+async function readTarget(reference: string): Promise<{ incident: string; diff?: string }> {
+  if (!reference.endsWith('.md') && !existsSync(reference)) return { incident: reference };
+  const { id, diff } = parseDocument(await readUserText(reference));
+  if (!diff) throw new UsageError(`${reference} has no diff: put one in a diff block under "Proposed fix".`);
+  return { incident: id ?? reference, diff };
+}
+
+export async function ship(reference: string, options: Options, signal: AbortSignal): Promise<void> {
+  const settings = await loadSettings();
+  const { incident, diff } = await readTarget(reference);
+  await withServices(settings, 'file', async (services) => {
+    const { store } = services;
+    const file = await findCaseFile(store, incident);
+    const incidentId = file.incident.id;
+    if (!file.finishedAt)
+      throw new UsageError(`Incident ${incidentId} has not finished: ship it once it has a verdict.`);
+
+    const editedDiff = diff && (await store.records.saveArtifact(incidentId, diff));
+    const run = shipRun({ incidentId, approved: options.approve, editedDiff });
+    const tick = progressPrinter(store, incidentId, (await store.events.after(incidentId)).at(-1)?.seq);
+    const shipment = await withStation(services, { say }, (station) =>
+      follow<Shipment>(station, { ...run, tick }, signal),
+    );
+    printIncident(settings, { ...(await loadCaseFile(store, incidentId)), shipment }, options);
+  });
+}

@@ -1,0 +1,37 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import type { CaseFile } from '../domain/case-file.ts';
+import { UsageError } from '../domain/errors.ts';
+import { decodeText } from '../files/decode-text.ts';
+import { type FrontMatter, splitFrontMatter } from '../files/front-matter.ts';
+import { readUserText } from '../files/read-user-text.ts';
+import { loadCaseFile } from '../incidents/case-file.ts';
+import type { Store } from '../store/store.ts';
+
+/** The complaint: the words on the command line, then the file's text. `-` is standard input. */
+export async function readComplaint(words: string[], file: string | undefined): Promise<FrontMatter> {
+  let source = '';
+  if (file === '-') source = decodeText(await buffer(process.stdin), 'Standard input');
+  else if (file !== undefined) source = await readUserText(file);
+  const { data, body } = splitFrontMatter(source);
+  const title = typeof data.title === 'string' && !body.includes(data.title) ? data.title : '';
+  return { data, body: [words.join(' '), title, body].filter((part) => part.trim() !== '').join('\n\n') };
+}
+
+export function requireComplaint(complaint: string): string {
+  if (complaint.trim() !== '') return complaint;
+  throw new UsageError('The complaint is empty: say what is wrong, as an argument or in a file given with --file.');
+}
+
+/** A daemon has another working folder than this command, so a path that exists here is made absolute. */
+export function portableRepo(repo: string | undefined, projects: object): string | undefined {
+  return repo && !Object.hasOwn(projects, repo) && existsSync(repo) ? resolve(repo) : repo;
+}
+
+/** By id, by name, or by the path of its document. */
+export async function findCaseFile(store: Store, reference: string): Promise<CaseFile> {
+  const found = await store.incidents.find(reference.replace(/^.*\//, '').replace(/\.md$/, ''));
+  if (!found) throw new UsageError(`There is no incident "${reference}": "warroom incidents list" shows their ids.`);
+  return loadCaseFile(store, found.incident.id);
+}

@@ -1,0 +1,18 @@
+import { forTerminal } from '../render/terminal.ts';
+
+/** Progress and errors go to stderr, which leaves stdout to the result. */
+export function say(text: string): void {
+  process.stderr.write(`${forTerminal(text)}\n`);
+}
+
+/** Prints the command's result: as one JSON value if `--json` was given, else as text. */
+export function print(options: { json?: boolean }, json: unknown, text: string): void {
+  process.stdout.write(`${options.json ? JSON.stringify(json, null, 2) : forTerminal(text)}\n`);
+}
+
+export function table(rows: string[][]): string {
+  const widthOf = (column: number): number => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
+  const widths = (rows[0] ?? []).map((_, column) => widthOf(column));
+  const line = (row: string[]): string => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ');
+  return rows.map((row) => line(row).trimEnd()).join('\n');
+}

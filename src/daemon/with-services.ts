@@ -1,0 +1,25 @@
+import type { Settings } from '../config/settings.ts';
+import { createRedactor } from '../domain/redact.ts';
+import { Projects } from '../services/projects.ts';
+import type { Services } from '../services/services.ts';
+import { Toolbox } from '../tools/toolbox.ts';
+import { createLog } from './log.ts';
+import { withStore } from './with-store.ts';
+
+/** Lends `use` the process's services, and closes them however it ends. */
+export function withServices<T>(
+  settings: Settings,
+  logTo: 'file' | 'stderr',
+  use: (services: Services) => Promise<T>,
+): Promise<T> {
+  return withStore(settings, async (store) => {
+    const redact = createRedactor(settings.env);
+    const log = createLog(settings, logTo, redact);
+    const [projects, toolbox] = [new Projects(settings), new Toolbox(settings.env)];
+    try {
+      return await use({ settings, store, projects, toolbox, log, redact });
+    } finally {
+      await Promise.allSettled([toolbox.close(), projects.close()]);
+    }
+  });
+}

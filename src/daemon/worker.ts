@@ -1,0 +1,55 @@
+import { join } from 'node:path';
+import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
+import { createActivities } from '../../activities/index.ts';
+import { packageRoot } from '../services/package-root.ts';
+import type { Services } from '../services/services.ts';
+import { connectWorker, type TemporalTarget } from './temporal/connect.ts';
+
+export interface RunningWorker {
+  /** Settles when the worker has ended; it rejects if that was not asked for. */
+  ended: Promise<void>;
+  stop(): Promise<void>;
+}
+
+let runtimeInstalled = false;
+
+function installRuntime({ log }: Services): void {
+  if (runtimeInstalled) return;
+  runtimeInstalled = true;
+  Runtime.install({
+    // warroom handles signals itself, because the worker must stop before the server does.
+    shutdownSignals: [],
+    logger: new DefaultLogger('WARN', ({ level, message, meta }) =>
+      log[level === 'ERROR' ? 'error' : 'warn'](meta ?? {}, message),
+    ),
+    telemetryOptions: { logging: { filter: { core: 'ERROR', other: 'ERROR' }, forward: {} } },
+  });
+}
+
+export async function startWorker(
+  services: Services,
+  target: TemporalTarget,
+  taskQueue: string,
+): Promise<RunningWorker> {
+  installRuntime(services);
+  const connection = await connectWorker(target);
+  const worker = await Worker.create({
+    connection,
+    namespace: target.namespace,
+    taskQueue,
+    workflowBundle: { codePath: join(packageRoot(), 'dist', 'workflow-bundle.js') },
+    activities: createActivities(services),
+    // A dead worker's workflows move to a live one after this long.
+    stickyQueueScheduleToStartTimeout: '1s',
+    maxHeartbeatThrottleInterval: '2s',
+    shutdownForceTime: '10s',
+  });
+  const ended = worker.run().finally(() => connection.close());
+  return {
+    ended,
+    async stop(): Promise<void> {
+      if (worker.getState() === 'RUNNING') worker.shutdown();
+      await ended.catch((err: unknown) => services.log.warn({ err }, 'The worker did not stop cleanly.'));
+    },
+  };
+}

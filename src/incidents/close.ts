@@ -1,0 +1,68 @@
+import { createChat } from '../chat/create-chat.ts';
+import type { CaseFile, Delivery, IncidentResult } from '../domain/case-file.ts';
+import { renderChatReport } from '../render/chat-report.ts';
+import { nextStep } from '../render/next-step.ts';
+import type { StepContext } from '../services/services.ts';
+import { now } from '../store/tables.ts';
+import { loadCaseFile } from './case-file.ts';
+import { documentPath, writeDocument } from './document.ts';
+
+export async function publishDocument(context: StepContext, incidentId: string): Promise<void> {
+  await writeDocument(context, await loadCaseFile(context.store, incidentId));
+}
+
+/** Posts the report, unless an earlier try did. */
+export async function postReport({ store, settings, redact }: StepContext, incidentId: string): Promise<void> {
+  const file = await loadCaseFile(store, incidentId);
+  const { channel } = settings.config.slack;
+  if (file.delivery || file.doctors.length === 0 || (!channel && !settings.env.SLACK_BOT_TOKEN)) return;
+
+  const chat = await createChat(settings.env);
+  let delivery: Delivery = { outcome: 'skipped', detail: `Slack needs both SLACK_BOT_TOKEN and a channel.` };
+  if (chat && channel) {
+    const text = redact(renderChatReport(file, documentPath(settings, file.incident)));
+    const ref = await chat.ensurePosted({ channel, text, key: incidentId, since: file.incident.openedAt });
+    delivery = { outcome: 'posted', ref };
+  }
+  const text = delivery.outcome === 'posted' ? `Reported to ${channel}.` : `No report was posted. ${delivery.detail}`;
+  await store.events.add(incidentId, { actor: 'reporter', text });
+  await store.records.put(incidentId, 'delivery', delivery);
+}
+
+export async function recordUndelivered(
+  { store, redact }: StepContext,
+  incidentId: string,
+  why: string,
+): Promise<void> {
+  const detail = redact(why);
+  await store.events.add(incidentId, { actor: 'reporter', text: `The report was not delivered. ${detail}` });
+  await store.records.put(incidentId, 'delivery', { outcome: 'failed', detail });
+}
+
+function awaitsPerson(file: CaseFile): string | null {
+  if (file.shipment?.outcome !== 'shipped' || file.shipment.draft) return nextStep(file);
+  return file.delivery?.outcome === 'failed'
+    ? `Tell the team: the report was not delivered. ${file.delivery.detail}`
+    : null;
+}
+
+/** Writes the final document, remembers the incident for later ones, and clears its workspaces. */
+export async function closeIncident(context: StepContext, incidentId: string): Promise<IncidentResult> {
+  const { store, projects } = context;
+  const open = await loadCaseFile(store, incidentId);
+  const file = { ...open, finishedAt: open.finishedAt ?? now() };
+  await projects.clear(incidentId);
+  const document = await writeDocument(context, file);
+  const verdict = file.judgement?.verdict ?? 'inconclusive';
+  await store.incidents.finish(incidentId, file.finishedAt, {
+    verdict,
+    rootCause: file.synthesis?.rootCause ?? null,
+    awaiting: awaitsPerson(file),
+  });
+  return {
+    id: incidentId,
+    verdict,
+    document,
+    pullRequest: file.shipment?.outcome === 'shipped' ? file.shipment.url : null,
+  };
+}

@@ -1,0 +1,22 @@
+import { z } from 'zod';
+import type { Incident } from '../../domain/case-file.ts';
+
+export const prose = z.string().trim().min(1).max(6000);
+export const points = z.array(z.string().trim().min(1).max(2000)).max(12);
+export const confidence = z.enum(['high', 'medium', 'low']);
+
+export const verifyPlan = points.describe(
+  'Steps by which a person confirms the fix once it is deployed: each an action and what it should show.',
+);
+
+export function doctorNames({ roster }: Pick<Incident, 'roster'>): string[] {
+  return roster.filter(({ role }) => role === 'doctor').map(({ name }) => name);
+}
+
+/** A problem for each value that is not one of `allowed`. */
+export function mustBeAmong(field: string, values: (string | null | undefined)[], allowed: string[]): string[] {
+  const choices = allowed.length > 0 ? `choose from ${allowed.join(', ')}` : 'leave it out';
+  return values
+    .filter((value) => value && !allowed.includes(value))
+    .map((value) => `${field}: "${value}" is not possible here; ${choices}.`);
+}

@@ -1,0 +1,57 @@
+import type { Settings } from '../config/settings.ts';
+import { type CaseFile, retriesOf, type Shipment, statusOf } from '../domain/case-file.ts';
+import type { Proof } from '../domain/proof.ts';
+import { nextStep } from '../render/next-step.ts';
+import { documentPath } from './document.ts';
+
+export function proofJson({ outcome, summary, failsBefore, passesAfter, tests, flags, sandboxed }: Proof) {
+  return { failsBefore, passesAfter, newFailures: tests?.newFailures ?? [], sandboxed, outcome, summary, flags };
+}
+
+export function shipmentJson(shipment: Shipment) {
+  return {
+    outcome: shipment.outcome,
+    url: 'url' in shipment ? shipment.url : null,
+    branch: 'branch' in shipment ? shipment.branch : null,
+    reason: shipment.outcome === 'skipped' ? shipment.detail : 'reason' in shipment ? shipment.reason : null,
+    detail: 'detail' in shipment ? shipment.detail : null,
+    draft: 'draft' in shipment ? shipment.draft : null,
+    fetchCommand: 'fetchCommand' in shipment ? shipment.fetchCommand : null,
+  };
+}
+
+/** The public view of an incident. Scripts rely on it: add keys freely, and never rename or remove one. */
+export function toJson(settings: Settings, file: CaseFile) {
+  const { incident, classification, judgement, regression, proof, shipment } = file;
+  return {
+    id: incident.id,
+    slug: incident.slug,
+    title: incident.title,
+    project: incident.project.name,
+    ticket: incident.ticket,
+    openedAt: incident.openedAt,
+    finishedAt: file.finishedAt,
+    status: statusOf(judgement),
+    severity: classification?.severity ?? null,
+    surface: classification?.surface ?? null,
+    verdict: judgement?.verdict ?? null,
+    confidence: judgement?.confidence ?? null,
+    condition: judgement?.condition ?? null,
+    rootCause: file.synthesis?.rootCause ?? null,
+    doctors: file.doctors,
+    retries: retriesOf(file),
+    culprit: regression?.outcome === 'culprit' ? regression.culprit.sha : null,
+    regression: regression && { outcome: regression.outcome, summary: regression.summary },
+    suspects: file.suspects.map(({ path }) => path),
+    fix: proof?.tree ? { base: proof.base, tree: proof.tree, diff: proof.diff } : null,
+    proof: proof && proofJson(proof),
+    ship: shipment && shipmentJson(shipment),
+    report: file.delivery,
+    usage: file.usage,
+    nextStep: nextStep(file),
+    error: file.failure ?? null,
+    document: documentPath(settings, incident),
+  };
+}
+
+export type IncidentJson = ReturnType<typeof toJson>;

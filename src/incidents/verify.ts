@@ -1,0 +1,35 @@
+import type { CaseFile } from '../domain/case-file.ts';
+import type { Memo } from '../domain/evidence.ts';
+import type { Proof } from '../domain/proof.ts';
+import { prove } from '../evidence/proof/prove.ts';
+import type { Services } from '../services/services.ts';
+import { siteOf } from './case-file.ts';
+
+export interface Verification {
+  holds: boolean;
+  summary: string;
+  proof: Proof | null;
+}
+
+const NO_MEMORY: Memo = { remember: (_, compute) => compute() };
+
+/** Runs an incident's proof again from nothing: no model, and no result of an earlier run. */
+export async function verifyIncident(services: Services, file: CaseFile, signal: AbortSignal): Promise<Verification> {
+  const { incident, proof: recorded } = file;
+  if (!recorded?.tree) return { holds: false, summary: 'The incident has no fix to verify.', proof: null };
+
+  const { base, diff: patch, reproduction, tree } = recorded;
+  const runId = `${incident.id}-verify-${process.pid}`;
+  try {
+    const lab = await services.projects.lab({ ...siteOf(incident), runId, base });
+    const proof = await prove(
+      lab,
+      { base, patch, reproduction, complaint: incident.complaint },
+      { memo: NO_MEMORY, signal },
+    );
+    if (proof.tree !== tree) return { holds: false, summary: `The fix no longer gives the tree ${tree}.`, proof };
+    return { holds: proof.outcome === 'proven', summary: proof.summary, proof };
+  } finally {
+    await services.projects.clear(runId);
+  }
+}

@@ -1,0 +1,69 @@
+import type { AgentOutcome } from '../domain/agent.ts';
+import { type Brief, batchCalls, type ModelStep, type TurnResult, transcriptOf } from '../domain/agent-run.ts';
+import { type Allowance, allowances, timeLeftMs } from '../domain/budget.ts';
+import { limitReached, nextMove } from '../domain/next-move.ts';
+import { askModel } from '../models/ask-model.ts';
+import { contextWindow } from '../models/catalog.ts';
+import { ModelError } from '../models/model-error.ts';
+import type { StepContext } from '../services/services.ts';
+import { now } from '../store/tables.ts';
+
+export interface TurnRequest {
+  agentId: string;
+  turn: number;
+  useFallback: boolean;
+}
+
+function stop(outcome: AgentOutcome): TurnResult {
+  return { kind: 'stop', outcome };
+}
+
+function calls({ reply }: ModelStep, brief: Brief): TurnResult {
+  return { kind: 'calls', batches: batchCalls(reply.calls, brief.tools) };
+}
+
+function outOfTime(allowed: Allowance[]): AgentOutcome {
+  const clocks = allowed.filter(({ measure }) => measure === 'minutes');
+  return limitReached(clocks.reduce((first, clock) => (clock.left < first.left ? clock : first)));
+}
+
+/** Throws a failure that is worth another try, for Temporal to retry; any other ends the agent's run. */
+function giveUp(context: StepContext, error: unknown, leftMs: number): AgentOutcome {
+  if (!(error instanceof ModelError)) throw error;
+  const triesLeft = context.attempt < context.settings.config.limits.modelAttempts;
+  if (error.kind === 'transient' && triesLeft && (error.retryAfterMs ?? 0) < leftMs) throw error;
+  const kind = error.kind === 'context-overflow' ? 'over-budget' : 'model-unavailable';
+  return { kind, detail: context.redact(error.message) };
+}
+
+/** One model call. A turn that is already stored is never bought again. */
+export async function takeTurn(context: StepContext, { agentId, turn, useFallback }: TurnRequest): Promise<TurnResult> {
+  const { agents } = context.store;
+  const [brief, steps] = await Promise.all([agents.brief(agentId), agents.steps(agentId)]);
+  const taken = steps.find((step): step is ModelStep => step.kind === 'model' && step.turn === turn);
+  if (taken) return calls(taken, brief);
+
+  const model = (useFallback && brief.fallbackModel) || brief.model;
+  const allowed = allowances(brief, await agents.expenses(brief.runId));
+  const move = nextMove({ steps, allowances: allowed, contextWindow: contextWindow(model), form: brief.form });
+  if (move.kind === 'stop') return move;
+
+  const { notice } = move;
+  const messages = transcriptOf(brief.orders, steps);
+  if (notice) messages.push({ role: 'user', text: notice });
+  const deadline = AbortSignal.timeout(timeLeftMs(allowed));
+  const startedAt = now();
+  try {
+    const reply = await askModel(context.settings, {
+      model,
+      system: brief.definition.prompt,
+      messages,
+      tools: brief.tools,
+      cacheKey: brief.id,
+      signal: AbortSignal.any([context.signal, deadline]),
+    });
+    return calls(await agents.addStep(brief, { kind: 'model', turn, notice, reply, startedAt, endedAt: now() }), brief);
+  } catch (error) {
+    return stop(deadline.aborted ? outOfTime(allowed) : giveUp(context, error, timeLeftMs(allowed)));
+  }
+}

@@ -1,0 +1,33 @@
+import { once } from 'node:events';
+import type { Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { createAdaptorServer } from '@hono/node-server';
+import type { Hono } from 'hono';
+import { messageOf, UnavailableError } from '../domain/errors.ts';
+
+export interface Listener {
+  url: string;
+  close(): Promise<void>;
+}
+
+export async function listen(app: Pick<Hono, 'fetch'>, host: string, port: number): Promise<Listener> {
+  // Left alone, the adapter swaps the global Response for its own, which the vendors' SDKs do not recognise.
+  const server = createAdaptorServer({ fetch: app.fetch, overrideGlobalObjects: false }) as Server;
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    throw new UnavailableError(
+      (error as NodeJS.ErrnoException).code === 'EADDRINUSE'
+        ? `Port ${port} is busy: stop the program that uses it, or choose another with --port.`
+        : `Cannot listen on ${host}:${port} (${messageOf(error)}): check server.host and --port.`,
+    );
+  }
+  return {
+    url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    async close(): Promise<void> {
+      const closed = once(server.close(), 'close');
+      server.closeAllConnections();
+      await closed;
+    },
+  };
+}

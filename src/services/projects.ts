@@ -1,0 +1,93 @@
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Settings } from '../config/settings.ts';
+import type { Suspect } from '../domain/evidence.ts';
+import type { Project } from '../domain/project.ts';
+import { locate } from '../evidence/locate/locate.ts';
+import { createForge } from '../forges/create-forge.ts';
+import type { Forge } from '../forges/forge.ts';
+import { Mirror } from '../git/mirror.ts';
+import { createSandbox } from '../sandbox/create-sandbox.ts';
+import { Lab } from '../sandbox/lab.ts';
+import type { Sandbox } from '../sandbox/sandbox.ts';
+import { digest } from '../store/records.ts';
+
+/** One run's view of a repository. */
+export interface Site {
+  runId: string;
+  project: Project;
+  base: string;
+}
+
+/** This worker's mirrors, forges and labs. All are caches: any worker can make them again. */
+export class Projects {
+  private readonly settings: Settings;
+  private readonly forges = new Map<string, Promise<Forge>>();
+  private readonly fetched = new Set<string>();
+  private opened: Promise<Sandbox> | undefined;
+
+  constructor(settings: Settings) {
+    this.settings = settings;
+  }
+
+  sandbox(): Promise<Sandbox> {
+    const { config, home, wikiDir, configFile, env } = this.settings;
+    const hidden = [home, wikiDir, configFile, env.GITHUB_APP_PRIVATE_KEY].filter(
+      (path): path is string => path?.startsWith('/') ?? false,
+    );
+    this.opened ??= createSandbox({ ...config.sandbox, hidden });
+    return this.opened;
+  }
+
+  async forge(project: Project): Promise<Forge> {
+    const { env, home } = this.settings;
+    const key = JSON.stringify(project);
+    const forge = this.forges.get(key) ?? createForge(project, { env, pullRequestDir: join(home, 'pull-requests') });
+    await forge;
+    this.forges.set(key, forge);
+    return forge;
+  }
+
+  async mirror(project: Project): Promise<Mirror> {
+    const { credentials } = await this.forge(project);
+    return Mirror.open(join(this.settings.home, 'mirrors'), project.repo, credentials);
+  }
+
+  /** The project's mirror, fetched first if the run began on another worker. */
+  async mirrorAt({ project, base }: Omit<Site, 'runId'>): Promise<Mirror> {
+    const mirror = await this.mirror(project);
+    const key = `${mirror.dir}@${base}`;
+    if (!this.fetched.has(key) && !(await mirror.find(base))) {
+      await mirror.fetch();
+      await mirror.resolve(base);
+    }
+    this.fetched.add(key);
+    return mirror;
+  }
+
+  /** The files most likely at fault for `report`. */
+  async locate(site: Omit<Site, 'runId'>, report: string, limit: number): Promise<Suspect[]> {
+    const cacheDir = join(this.settings.home, 'cache', 'locate');
+    return locate(await this.mirrorAt(site), site.base, report, { cacheDir, limit });
+  }
+
+  async lab(site: Site): Promise<Lab> {
+    const [mirror, sandbox] = await Promise.all([this.mirrorAt(site), this.sandbox()]);
+    const cacheDir = join(this.settings.home, 'cache', 'packages', digest(site.project.repo));
+    return new Lab({ project: site.project, mirror, sandbox, dir: this.workspacesOf(site.runId), cacheDir });
+  }
+
+  /** Removes a run's workspaces, among them any that a killed worker left. */
+  clear(runId: string): Promise<void> {
+    return rm(this.workspacesOf(runId), { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  async close(): Promise<void> {
+    const sandbox = await this.opened?.catch(() => undefined);
+    await sandbox?.close();
+  }
+
+  private workspacesOf(runId: string): string {
+    return join(this.settings.home, 'workspaces', runId);
+  }
+}

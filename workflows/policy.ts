@@ -1,0 +1,19 @@
+import { ActivityCancellationType, type ActivityOptions, isCancellation } from '@temporalio/workflow';
+
+/**
+ * Every step bounds its own work and heartbeats, so the heartbeat, not the overall limit, is what finds a dead worker.
+ * A kill uses up an attempt, as does a failure.
+ */
+export const STEP: ActivityOptions = {
+  startToCloseTimeout: '12 hours',
+  heartbeatTimeout: '10 seconds',
+  cancellationType: ActivityCancellationType.WAIT_CANCELLATION_COMPLETED,
+  retry: { maximumAttempts: 6, maximumInterval: '1 minute' },
+};
+
+/** The sentence at the bottom of Temporal's chain of wrappers. */
+export function causeOf(error: unknown): string {
+  if (isCancellation(error)) return 'It was cancelled.';
+  if (!(error instanceof Error)) return String(error);
+  return error.cause instanceof Error ? causeOf(error.cause) : error.message;
+}
