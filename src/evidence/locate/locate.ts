@@ -1,27 +1,23 @@
+import { UsageError } from '../../domain/errors.ts';
 import type { Suspect } from '../../domain/evidence.ts';
 import type { Mirror } from '../../git/mirror.ts';
-import { parseFrames } from '../traces/parse-frames.ts';
-import { RepositoryPaths } from '../traces/repository-paths.ts';
+import { gatherEvidence } from './evidence.ts';
+import { rank } from './rank.ts';
+import { type SurveyOptions, survey } from './survey.ts';
 
-export interface LocateOptions {
-  cacheDir: string;
+export interface LocateOptions extends SurveyOptions {
+  /** The most suspects to return; 10 by default. */
   limit?: number;
 }
 
-/** The files of `commit` most likely at fault for `report`, likeliest first. */
+/** The files of `commit` most likely at fault for `report`, likeliest first. The report's first line is its title. */
 export async function locate(
   mirror: Mirror,
   commit: string,
   report: string,
   options: LocateOptions,
 ): Promise<Suspect[]> {
-  const paths = new RepositoryPaths((await mirror.entries(commit)).map(({ path }) => path));
-  const suspects = new Map<string, Suspect>();
-  for (const { file, line, depth } of parseFrames(report)) {
-    for (const path of paths.match(file)) {
-      if (!suspects.has(path))
-        suspects.set(path, { path, score: 1 / (1 + depth), why: [`in the stack trace, line ${line}`] });
-    }
-  }
-  return [...suspects.values()].sort((a, b) => b.score - a.score).slice(0, options.limit ?? 10);
+  const { limit = 10 } = options;
+  if (!(limit >= 0)) throw new UsageError(`Cannot list ${limit} suspects: give a limit of 0 or more.`);
+  return rank(await gatherEvidence(await survey(mirror, commit, report, options)), limit);
 }

@@ -1,0 +1,39 @@
+import type { TreeEntry } from '../../git/mirror.ts';
+import { isDocPath, isGeneratedPath, isTestPath } from '../paths.ts';
+
+export type FileKind = 'source' | 'declaration' | 'settings' | 'example' | 'test' | 'doc' | 'generated';
+
+const ENV_FILE = /(^|\/)\.env|\.env$/i;
+const MEDIA = /\.(png|jpe?g|gif|ico|webp|avif|pdf|woff2?|[ot]tf|eot|mp[34]|zip|gz|jar|mo|wasm)$/i;
+const THIRD_PARTY = /(^|\/)(_?vendor(ed)?|third[_-]?party|bower_components)\/|\.bundle\.js$|\.pb\.\w+$|_pb2\.py$/i;
+const DOC_FOLDER = /^(docs?|documentation)\/|^\.github\//i;
+// Only near the root: `com/example/` is where many a product lives.
+const EXAMPLE = /^((?!(src|com|org)\/)[^/]+\/)?_?(examples?|samples?|demos?|bench(marks?)?|testing)\//i;
+const DECLARATION = /\.d\.[cm]?ts$|\.(pyi|rbs|rbi)$/;
+const SETTINGS = /\.(json|ya?ml|toml|ini|cfg|xml|txt|csv|svg|po|pot|mod|in|properties)$|(^|\/)\.[^/]+$/i;
+
+/** Ordinary files, less media and the `.env` files that hold secrets. Nothing else is read or ranked. */
+export function isSearchable({ mode, path }: TreeEntry): boolean {
+  return mode.startsWith('100') && !ENV_FILE.test(path) && !MEDIA.test(path);
+}
+
+/** Whatever is not known to be something else is source, so that no language is left out. */
+export function kindOf(path: string, machineMade: boolean): FileKind {
+  if (isTestPath(path)) return 'test';
+  if (isDocPath(path) || DOC_FOLDER.test(path)) return 'doc';
+  if (machineMade || isGeneratedPath(path) || THIRD_PARTY.test(path)) return 'generated';
+  if (EXAMPLE.test(path)) return 'example';
+  if (DECLARATION.test(path)) return 'declaration';
+  return SETTINGS.test(path) ? 'settings' : 'source';
+}
+
+/** How likely a file of each kind is to be at fault, beside a source file with the same evidence. */
+export const PRIORS: Record<FileKind, number> = {
+  source: 1,
+  declaration: 0.6,
+  settings: 0.6,
+  example: 0.5,
+  test: 0.3,
+  doc: 0.3,
+  generated: 0.2,
+};

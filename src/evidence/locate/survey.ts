@@ -1,0 +1,75 @@
+import type { Mirror } from '../../git/mirror.ts';
+import { RepositoryPaths } from '../traces/repository-paths.ts';
+import { Bm25, type Counts, countHits } from './bm25.ts';
+import { DigestCache } from './digest-cache.ts';
+import { type FileKind, isSearchable, kindOf } from './file-kinds.ts';
+import { type PastCommit, readHistory } from './history.ts';
+import { type Mention, mentionsIn } from './mentions.ts';
+import { createPacer } from './pacer.ts';
+import { packageNames } from './package-names.ts';
+import { type Hits, Query } from './query.ts';
+import { readDigests } from './read-digests.ts';
+import { type Report, readReport } from './report.ts';
+
+export interface SurveyedFile extends Counts {
+  path: string;
+  kind: FileKind;
+  hits: Hits;
+  /** The names in the report that this file defines. */
+  defines: string[];
+}
+
+/** A report, and what one pass over a commit's files and history found of it. */
+export interface Survey {
+  report: Report;
+  query: Query;
+  mentions: Map<string, Mention>;
+  /** Sorted by path. */
+  files: SurveyedFile[];
+  /** Over the files' contents. */
+  index: Bm25;
+  paths: RepositoryPaths;
+  history: PastCommit[];
+  pace: () => Promise<void>;
+}
+
+export interface SurveyOptions {
+  /** Holds a digest of each blob read. Processes and repositories can share it. */
+  cacheDir: string;
+  signal?: AbortSignal;
+}
+
+export async function survey(mirror: Mirror, commit: string, text: string, options: SurveyOptions): Promise<Survey> {
+  const pace = createPacer(options.signal);
+  const report = readReport(text);
+  await pace();
+  const query = new Query(report);
+  const mentions = mentionsIn(report);
+  const entries = (await mirror.entries(commit)).filter(isSearchable);
+
+  const readFiles = async (): Promise<SurveyedFile[]> => {
+    const found = new Map<string, Omit<SurveyedFile, 'path' | 'kind'> & { machineMade: boolean }>();
+    const blobs = new Set(entries.map(({ blob }) => blob));
+    for await (const [blob, digest] of readDigests(mirror, blobs, new DigestCache(options.cacheDir))) {
+      const hits = query.find(digest.words);
+      const defines = digest.definitions.filter((name) => mentions.has(name));
+      found.set(blob, { ...countHits(hits), hits, defines, machineMade: digest.machineMade });
+      await pace();
+    }
+    return entries.flatMap(({ path, blob }) => {
+      const file = found.get(blob);
+      return file ? [{ ...file, path, kind: kindOf(path, file.machineMade) }] : [];
+    });
+  };
+
+  const [history, packages, files] = await Promise.all([
+    readHistory(mirror, commit, options.signal),
+    packageNames(mirror, entries),
+    readFiles(),
+  ]);
+  const paths = new RepositoryPaths(
+    files.map(({ path }) => path),
+    packages,
+  );
+  return { report, query, mentions, files, index: new Bm25(query.terms, files), paths, history, pace };
+}
