@@ -1,0 +1,212 @@
+import { describe, expect, it } from 'vitest';
+import { investigate, jsonMemo, watchedLab } from '../../support/regression.ts';
+import { createRepo, gitIn } from '../../support/repo.ts';
+import { scratch } from '../../support/scratch.ts';
+
+const prints = (value) => ({ 'app.sh': `echo ${value}\n` });
+const BROKEN = { 'app.sh': 'no-such-tool\n' };
+
+/** One commit for each set of files. Returns the repository, with the commits' ids as `shas`. */
+function history(...steps) {
+  const repo = createRepo(scratch());
+  return { ...repo, shas: steps.map((files, at) => repo.commit(`Step ${at}`, { step: `${at}`, ...files })) };
+}
+
+const reproRuns = (lab) => lab.commands.filter((line) => line.includes('app.sh')).length;
+
+describe('with no good commit given', () => {
+  it('finds a narrow window after commits that cannot run, though the wrong value changed', async () => {
+    const repo = history(BROKEN, {}, {}, {}, prints(42), prints(41), {}, prints(40), {});
+    const lab = await watchedLab(repo.dir);
+    const report = await investigate(lab);
+    expect(report).toMatchObject({ outcome: 'culprit', good: repo.shas[4], culprit: { sha: repo.shas[5] } });
+    expect(report.probes).toContainEqual({
+      commit: repo.shas[0],
+      outcome: 'skipped',
+      note: expect.stringContaining('no-such-tool'),
+    });
+    expect(report.reproRuns).toBe(reproRuns(lab));
+  });
+
+  it('reports a bug that never worked, and runs equal trees once', async () => {
+    const repo = history(BROKEN, prints(41));
+    for (const name of ['a', 'b', 'c']) repo.commit(name);
+    const lab = await watchedLab(repo.dir);
+    const report = await investigate(lab);
+    expect(report).toMatchObject({ outcome: 'never-worked', reproRuns: 5, bisectRuns: 0 });
+    expect(report.probes).toHaveLength(5);
+    expect(reproRuns(lab)).toBe(5);
+  });
+
+  it('says that a shallow history is cut', async () => {
+    const clone = scratch();
+    gitIn(clone, 'clone', '-q', '--depth=2', `file://${history(prints(42), prints(41), {}, {}).dir}`, '.');
+    const report = await investigate(await watchedLab(clone));
+    expect(report).toMatchObject({ outcome: 'unfinished', summary: expect.stringContaining('--unshallow') });
+  });
+
+  it('does not say "never worked" when older commits could not be set up', async () => {
+    const repo = history(prints(42), { ...prints(41), 'package.json': '{}' });
+    const report = await investigate(await watchedLab(repo.dir, { setup: 'cat package.json' }));
+    expect(report).toMatchObject({ outcome: 'unfinished', summary: expect.stringContaining('set-up failed') });
+  });
+});
+
+describe('with a good commit given', () => {
+  const repo = history(BROKEN, prints(42), prints(41), {});
+  repo.git('checkout', '-q', '-b', 'release', repo.shas[1]);
+  repo.commit('Release', { version: '1' });
+  repo.git('checkout', '-q', 'main');
+
+  it.each([
+    [repo.shas[2], 'has the bug too'],
+    [repo.shas[0], 'cannot run the reproduction'],
+    ['release', 'is no ancestor'],
+    ['--nonsense', 'is not in the history'],
+  ])('says what is wrong with it and searches on (%#)', async (good, remark) => {
+    const report = await investigate(await watchedLab(repo.dir), { good });
+    expect(report).toMatchObject({ culprit: { sha: repo.shas[2] }, summary: expect.stringContaining(remark) });
+  });
+
+  it('goes straight to the commit that changed a loaded file under its old name, and reuses the set-up', async () => {
+    const body = '# The answer.\n# It is printed.\n';
+    const steps = [{ 'app.sh': '. ./lib/*.sh\n', 'lib/old.sh': `${body}echo 42\n` }, ...Array(30).fill({})];
+    steps[9] = { 'lib/old.sh': `${body}echo 41\n` };
+    steps[30] = { 'lib/old.sh': null, 'lib/new.sh': `${body}echo 41\n` };
+    const { dir, shas } = history(...steps);
+    const lab = await watchedLab(dir, { setup: 'true' });
+    const report = await investigate(lab, { good: shas[0], suspects: ['lib/new.sh'] });
+    expect(report).toMatchObject({ culprit: { sha: shas[9] }, bisectRuns: 2 });
+    expect(lab.commands.filter((line) => line === 'true').length).toBeLessThanOrEqual(2);
+  });
+});
+
+describe('merges', () => {
+  function merged(mainSteps, fork, sideSteps, good) {
+    const repo = history(...mainSteps);
+    repo.git('checkout', '-q', '-b', 'side', repo.shas[fork]);
+    const side = sideSteps.map((files, at) => repo.commit(`Side ${at}`, { side: `${at}`, ...files }));
+    repo.git('checkout', '-q', 'main');
+    repo.git('merge', '-q', '--no-ff', '-m', 'Merge', 'side');
+    return { ...repo, side, merge: repo.git('rev-parse', 'HEAD'), good: repo.shas[good] };
+  }
+
+  it('finds a culprit on a branch that forked before the good commit', async () => {
+    const { dir, side, good } = merged([prints(42), {}, {}], 0, [{}, prints(41), {}], 1);
+    expect(await investigate(await watchedLab(dir), { good })).toMatchObject({ culprit: { sha: side[1] } });
+  });
+
+  it('does not blame a branch for an older bug that it inherited', async () => {
+    const { dir, shas, good } = merged([prints(40), prints(42), prints(41)], 0, Array(6).fill({}), 1);
+    const report = await investigate(await watchedLab(dir), {
+      good,
+      suspects: ['side'],
+      command: 'test $(cat side >/dev/null 2>&1; sh app.sh) = 42',
+    });
+    expect(report).toMatchObject({ culprit: { sha: shas[2] }, summary: expect.stringContaining('forked before') });
+  });
+
+  it('blames the merge of two branches that each work, and reverses it', async () => {
+    const first = { 'app.sh': 'test -e a -a -e b && echo 0 || echo 42\n' };
+    const { dir, merge, good } = merged([first, { a: 'a\n' }], 0, [{ b: 'b\n' }], 0);
+    const report = await investigate(await watchedLab(dir), { good });
+    expect(report).toMatchObject({ culprit: { sha: merge }, revert: { changedLines: 1 } });
+  });
+});
+
+describe('commits that hide the culprit', () => {
+  it('are told apart by reversing each', async () => {
+    const start = { 'app.sh': '. ./tool.sh; cat answer\n', 'tool.sh': '', answer: '42\n' };
+    const { dir, shas } = history(start, { 'tool.sh': 'exit 127\n' }, { answer: '41\n' }, { 'tool.sh': '' });
+    const report = await investigate(await watchedLab(dir), { good: shas[0] });
+    expect(report).toMatchObject({ culprit: { sha: shas[2] }, summary: expect.stringContaining('3 candidates') });
+  });
+
+  it('are listed where that does not help, and one that hangs is cut off', async () => {
+    const { dir, shas } = history(
+      prints(42),
+      { 'app.sh': 'sleep 1000\n', extra: '' },
+      { 'app.sh': null, 'app.sh.d/x': '' },
+    );
+    const command = 'test -e app.sh && out=$(sh app.sh); test "$out" = 42 -a ! -e app.sh.d';
+    const report = await investigate(await watchedLab(dir, { commandMinutes: 0.06 }), { good: shas[0], command });
+    expect(report.outcome).toBe('narrowed');
+    expect(report.candidates.map(({ sha }) => sha).sort()).toEqual(shas.slice(1).sort());
+    expect(report.probes).toContainEqual({ commit: shas[1], outcome: 'skipped', note: 'timed-out' });
+  });
+});
+
+describe('the base', () => {
+  const { dir } = history(prints(42));
+
+  it.each([
+    ['does-not-reproduce', {}, {}],
+    ['unusable-reproduction', { command: 'no-such-tool app.sh' }, {}],
+    ['unfinished', {}, { setup: 'exit 3' }],
+    ['unfinished', { timeLimitMs: 0 }, {}],
+  ])('can end it as %s (%#)', async (outcome, request, settings) => {
+    expect(await investigate(await watchedLab(dir, settings), request)).toMatchObject({ outcome, probes: [] });
+  });
+});
+
+describe('a flaky reproduction', () => {
+  const { dir, shas } = history(prints(42), {}, prints(41), {}, {});
+
+  /** Runs cannot share state, so the luck of each comes in through its environment. */
+  async function flakyLab(lucky) {
+    const lab = await watchedLab(dir);
+    const run = lab.sandbox.run;
+    let runs = 0;
+    lab.sandbox.run = (request) => run({ ...request, env: { ...request.env, LUCKY: lucky(runs++) ? 'yes' : '' } });
+    return lab;
+  }
+  const request = { command: 'test -n "$LUCKY" || test $(sh app.sh) = 42', good: shas[0] };
+
+  it('is measured and repeated', async () => {
+    const report = await investigate(await flakyLab((run) => run % 4 === 0), request);
+    expect(report).toMatchObject({ culprit: { sha: shas[2] }, summary: expect.stringContaining('15 of 20 runs') });
+  });
+
+  it('is caught when it first passes by luck during the bisection', async () => {
+    const report = await investigate(await flakyLab((run) => run === 5 || run === 6), request);
+    expect(report).toMatchObject({ culprit: { sha: shas[2] }, summary: expect.stringContaining('flaky') });
+  });
+
+  it('is refused if it seldom fails', async () => {
+    const report = await investigate(await flakyLab((run) => run % 10 !== 0), request);
+    expect(report).toMatchObject({ outcome: 'too-flaky', summary: expect.stringContaining('2 of 20') });
+  });
+});
+
+it('resumes after each of many crashes, repeats no run and gives the same report', async () => {
+  const { dir } = history(prints(42), {}, {}, prints(41), {}, {}, {});
+  const settings = { test: 'test -e step' };
+  const steady = await watchedLab(dir, settings);
+  const expected = await investigate(steady);
+
+  const lab = await watchedLab(dir, settings);
+  const memo = jsonMemo();
+  let report = null;
+  let crashes = 0;
+  while (!report) {
+    const limit = memo.values.size + 3;
+    const remember = (key, compute) =>
+      memo.values.size < limit || memo.values.has(key)
+        ? memo.remember(key, compute)
+        : Promise.reject(new Error('crash'));
+    report = await investigate(lab, {}, { memo: { remember } }).catch((error) => {
+      expect(error.message).toBe('crash');
+      crashes++;
+    });
+  }
+  expect(crashes).toBeGreaterThan(2);
+  expect(report).toEqual(expected);
+  expect(lab.commands.toSorted()).toEqual(steady.commands.toSorted());
+});
+
+it('stops when it is cancelled', async () => {
+  const cancel = new AbortController();
+  const lab = await watchedLab(history(prints(42), prints(41)).dir);
+  const context = { signal: cancel.signal, report: () => cancel.abort(new Error('cancelled')) };
+  await expect(investigate(lab, {}, context)).rejects.toThrow('cancelled');
+});

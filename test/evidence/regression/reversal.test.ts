@@ -1,0 +1,120 @@
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { applyPatch } from '../../../src/git/trees.ts';
+import { investigate, reversedLines, watchedLab } from '../../support/regression.ts';
+import { createRepo } from '../../support/repo.ts';
+import { scratch } from '../../support/scratch.ts';
+
+const text = (...lines) => lines.map((line) => `${line}\n`).join('');
+
+/** Investigates a history whose first commit is good and whose second is the culprit. */
+async function reverse(steps, request = {}, settings = {}) {
+  const repo = createRepo(scratch());
+  const shas = steps.map((files, at) =>
+    repo.commit(`Step ${at}`, typeof files === 'function' ? files(repo.dir) : files),
+  );
+  const lab = await watchedLab(repo.dir, settings);
+  const report = await investigate(lab, { good: shas[0], ...request });
+  expect(report.culprit?.sha).toBe(shas[1]);
+  return { lab, report, lines: report.revert && (await reversedLines(lab, report)) };
+}
+
+it('reverses one line of one hunk, and leaves tests and the changelog alone', async () => {
+  const { report, lines } = await reverse([
+    { 'app.sh': text('name=a', ':', 'colour=red', 'answer=42', 'size=1', 'echo $answer'), 'test/a.sh': 'a\n' },
+    {
+      'app.sh': text('name=b', ':', 'colour=blue', 'answer=41', 'size=2', 'echo $answer'),
+      'test/a.sh': 'b\n',
+      'CHANGELOG.md': 'New.\n',
+    },
+  ]);
+  expect(lines).toEqual(['+++ b/app.sh', '-answer=41', '+answer=42']);
+  expect(report.revert).toMatchObject({ changedLines: 2, culpritLines: 11 });
+});
+
+it('does not pass by reversing a test or a file of the reproduction', async () => {
+  const check = { path: 'check.sh', content: 'test $(sh app.sh) = $(cat test/expected)\n' };
+  const steps = [
+    { 'app.sh': 'echo 42\n', 'test/expected': '42\n', 'check.sh': '' },
+    { 'test/expected': '43\n', 'check.sh': 'false\n' },
+  ];
+  const { report } = await reverse(steps, { command: 'sh check.sh', files: [check] });
+  expect(report).toMatchObject({ revert: null, summary: expect.stringContaining('No reversal') });
+});
+
+it('keeps a later edit of the same line, in a renamed file with merge=union', async () => {
+  const file = (line) => text('# Prints the answer.', 'unit=pieces', line, 'echo $answer');
+  const { lines } = await reverse([
+    { '.gitattributes': '* merge=union\n', 'app.sh': '. ./lib/*\n', 'lib/a.sh': file('answer=42; mode=old') },
+    { 'lib/a.sh': file('answer=41; mode=old') },
+    { 'lib/a.sh': null, 'lib/b.sh': file('answer=41; mode=new') },
+  ]);
+  expect(lines).toEqual(['+++ b/lib/b.sh', '-answer=41; mode=new', '+answer=42; mode=new']);
+});
+
+it('follows code that moved into a function of another file', async () => {
+  const body = (step) => [
+    'first_part_of_sum=40',
+    `second_part_of_sum=${step}`,
+    'echo $((first_part_of_sum + second_part_of_sum))',
+  ];
+  const { lines } = await reverse([
+    { 'app.sh': text(...body(2)), 'sum.sh': text('# Helpers.') },
+    { 'app.sh': text(...body(1)) },
+    {
+      'app.sh': text('. ./sum.sh', 'sum'),
+      'sum.sh': text('# Helpers.', 'sum() {', ...body(1).map((line) => `  ${line}`), '}'),
+    },
+  ]);
+  expect(lines).toEqual(['+++ b/sum.sh', '-  second_part_of_sum=1', '+  second_part_of_sum=2']);
+});
+
+it('reverses two files when both are needed', async () => {
+  const { lines } = await reverse([
+    { 'app.sh': 'echo $(cat a)$(cat b)\n', a: '4\n', b: '2\n', c: '1\n' },
+    { a: '5\n', b: '3\n', c: '2\n' },
+  ]);
+  expect(lines).toEqual(['+++ b/a', '-5', '+4', '+++ b/b', '-3', '+2']);
+});
+
+it('prefers the reversal that breaks no test', async () => {
+  const app = (a, b) => text(`a=${a}`, ':', `b=${b}`, 'test $a$b = 11 && echo 0 || echo 42');
+  for (const kept of ['a', 'b']) {
+    const { lines } = await reverse(
+      [{ 'app.sh': app(0, 0) }, { 'app.sh': app(1, 1) }],
+      {},
+      { test: `. ./app.sh; test $${kept} = 1` },
+    );
+    expect(lines).toEqual(['+++ b/app.sh', ...(kept === 'a' ? ['-b=1', '+b=0'] : ['-a=1', '+a=0'])]);
+  }
+});
+
+it('still offers a reversal if every one breaks a test', async () => {
+  const { lines } = await reverse(
+    [{ 'app.sh': 'echo 42\n' }, { 'app.sh': 'echo 41\n' }],
+    {},
+    { test: 'test $(sh app.sh) = 41' },
+  );
+  expect(lines).toEqual(['+++ b/app.sh', '-echo 41', '+echo 42']);
+});
+
+it('brings back a deleted file and a lost executable bit', async () => {
+  const mode = (bits, files) => (dir) => {
+    chmodSync(join(dir, 'tool'), bits);
+    return files;
+  };
+  const repo = createRepo(scratch());
+  repo.commit('Start', { 'app.sh': 'test -x tool && cat data 2>/dev/null; true\n', tool: 'x\n', data: '42\n' });
+  const good = repo.commit('Good', mode(0o755, {})(repo.dir));
+  repo.commit('Bad', mode(0o644, { data: null })(repo.dir));
+  const { revert } = await investigate(await watchedLab(repo.dir), { good });
+  expect(revert.patch).toMatch(/new file mode 100644[\s\S]*new mode 100755/);
+});
+
+it('keeps the bytes of a file that is not UTF-8', async () => {
+  const file = (answer) => Buffer.from(`# caf\xe9\r\necho ${answer} #\r\n`, 'latin1');
+  const { lab, report } = await reverse([{ 'app.sh': file(42) }, { 'app.sh': file(41) }]);
+  const { tree } = await applyPatch(lab.mirror, report.culprit.sha, report.revert.patch);
+  expect(await lab.mirror.readFile(tree, 'app.sh')).toEqual(file(42));
+});

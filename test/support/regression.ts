@@ -1,0 +1,50 @@
+import { investigateRegression } from '../../src/evidence/regression/investigate-regression.ts';
+import { applyPatch } from '../../src/git/trees.ts';
+import { createLab } from './lab.ts';
+import { scratch } from './scratch.ts';
+
+/** A memo that keeps JSON, as the store does. */
+export function jsonMemo() {
+  const values = new Map();
+  const remember = async (key, compute) => {
+    if (!values.has(key)) values.set(key, JSON.stringify(await compute()));
+    return JSON.parse(values.get(key));
+  };
+  return { values, remember };
+}
+
+/** A lab on `dir` whose `commands` lists every line that the real sandbox has finished running. */
+export async function watchedLab(dir, settings = {}) {
+  const lab = await createLab(scratch(), dir, settings);
+  const commands = [];
+  const run = lab.sandbox.run.bind(lab.sandbox);
+  lab.sandbox.run = async (request) => {
+    const result = await run(request);
+    commands.push(request.command.line);
+    return result;
+  };
+  return Object.assign(lab, { commands });
+}
+
+/** Investigates the default branch. By default the bug is that `sh app.sh` does not print 42. */
+export async function investigate(
+  lab,
+  { command = 'out=$(sh app.sh) && test "$out" = 42', files = [], ...request } = {},
+  context = {},
+) {
+  const defaults = { good: null, complaint: 'The answer is wrong.', suspects: [], timeLimitMs: 170_000 };
+  const reproduction = { kind: 'command', author: 'operator', command, files };
+  const base = await lab.mirror.resolve();
+  return investigateRegression(
+    lab,
+    { ...defaults, base, reproduction, ...request },
+    { memo: jsonMemo(), report() {}, ...context },
+  );
+}
+
+/** The lines that the report's reversal removes and adds, once it is seen to apply. */
+export async function reversedLines(lab, { revert }) {
+  const applied = await applyPatch(lab.mirror, await lab.mirror.resolve(), revert.patch);
+  if (!applied.ok) throw new Error(applied.reason);
+  return revert.patch.split('\n').filter((line) => /^[+-]/.test(line) && !line.startsWith('--- '));
+}
