@@ -10,7 +10,7 @@ const SHAPES: [kind: string, pattern: RegExp][] = [
   // The body ends at the first character that no key holds, so a key that was cut short is still caught.
   [
     'private key',
-    /-----BEGIN [A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?-----[\w\s+/=\\:,|.]{40,}(?:-----END [A-Z ]{1,50}-----)?/g,
+    /-----BEGIN [A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?-----(?:[\w\s+/=\\:,.]|-(?!----)){40,20000}(?:-?-----END [A-Z ]{1,50}-----)?/g,
   ],
   ['GitHub token', /\b(?:gh[pousr]_[A-Za-z0-9]{36,}|github_pat_\w{40,})/g],
   ['GitLab token', /\bglpat-[\w-]{20,}/g],

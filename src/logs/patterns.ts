@@ -20,7 +20,7 @@ const VARIANTS = 6;
 
 const WORD = /[\w@%+-]+(?:[.:][\w@%+-]+)*/g;
 // A 200 and a 500 are different events, so an HTTP status is kept.
-const BEFORE_STATUS = /(?:HTTP(?:\/[\d.]+"?)?|status(?:_?code)?"?[=:]?|(?:GET|POST|PUT|PATCH|DELETE|HEAD) \S+) ?$/i;
+const BEFORE_STATUS = /(?:HTTP(?:\/[\d.]+"?)?|status(?:_?code)?"?[=:]?|(?:GET|POST|PUT|PATCH|DELETE|HEAD) \S+ ) ?$/i;
 const EXCEPTION = /^(?:Caused by: )?[\w.$]*(?:Error|Exception)\b|^panic:/;
 
 /** What entries of one kind have in common: the first line and the root exception, with the values masked. */

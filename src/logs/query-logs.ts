@@ -88,7 +88,8 @@ async function readEntries(
   const feed = (raw: string): void => {
     const text = redact(raw);
     onText?.(text);
-    for (const line of text.split('\n')) reader.push(line);
+    // Copied, or each example that is kept would hold its whole chunk in memory.
+    for (const line of text.split('\n')) reader.push(Buffer.from(line).toString());
   };
   let partial = '';
   try {

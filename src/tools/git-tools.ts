@@ -88,7 +88,7 @@ async function showCommit(history: History, context: ToolContext, commit: string
     ({ paths, blobs }) => paths.some(isEnvPath) || blobs.some((blob) => envBlobs.has(blob)),
   );
   const excluded = withheld.flatMap(({ paths }) => paths.map((file) => `:(exclude,literal)${file}`));
-  const flags = ['--format=', '--stat=160', '--patch', '-M', '-m', '--root', ...NO_DRIVERS];
+  const flags = ['--format=', '--stat=160', '--stat-graph-width=10', '--patch', '-M', '-m', '--root', ...NO_DRIVERS];
   const diff = await log(flags, [literal(path), ...excluded, ...WITHOUT_ENV]);
   const note = `[It also changes ${plural(withheld.length, 'file')} with .env* content, which no tool will show.]`;
   const parts = [header.trim(), ...(withheld.length > 0 ? [note] : []), diff.trimEnd() || '[No changes to show here.]'];

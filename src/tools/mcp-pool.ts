@@ -4,6 +4,7 @@ import { ErrorCode, McpError, type Tool as McpTool } from '@modelcontextprotocol
 import { messageOf, UnavailableError } from '../domain/errors.ts';
 import type { McpServerSettings } from '../domain/mcp-server.ts';
 import type { ToolResult } from '../domain/transcript.ts';
+import { unlessAborted } from './abort.ts';
 import { fromMcpResult, IDENTITY } from './mcp.ts';
 import { openTransport } from './mcp-transport.ts';
 
@@ -52,7 +53,7 @@ export class McpPool {
   ): Promise<ToolResult> {
     for (let attempt = 1; ; attempt++) {
       const connection = this.connection(server);
-      await connection.tools;
+      await unlessAborted(connection.tools, signal);
       try {
         const options = { signal, timeout: this.limits.callMs };
         return fromMcpResult(await connection.client.callTool({ name, arguments: input }, undefined, options));
@@ -77,13 +78,18 @@ export class McpPool {
     if (known && (known.expiresAt === undefined || known.expiresAt > Date.now())) return known;
     const client = new Client(IDENTITY);
     let log = '';
-    const tools = this.connect(client, server, (text) => {
+    const connecting = this.connect(client, server, (text) => {
       log = (log + text).slice(-20_000);
-    }).catch(async (error: unknown) => {
-      await this.retire(connection, isTimeout(error) ? REST_AFTER_HANG_MS : 0);
-      const said = log.trim() === '' ? '' : `; it said: ${log.trim().split('\n').slice(-5).join(' ')}`;
-      throw new UnavailableError(`The MCP server "${server.name}" is unavailable (${reason(error)}${said})`);
     });
+    // One deadline for the whole handshake: the SDK sets none for its notifications.
+    const tools = unlessAborted(connecting, AbortSignal.timeout(this.limits.connectMs)).catch(
+      async (error: unknown) => {
+        await this.retire(connection, isTimeout(error) ? REST_AFTER_HANG_MS : 0);
+        throw new UnavailableError(
+          `The MCP server "${server.name}" is unavailable (${reason(error)}${lastWords(log)})`,
+        );
+      },
+    );
     const connection: Connection = { client, tools };
     client.onclose = () => {
       connection.expiresAt ??= 0;
@@ -93,12 +99,11 @@ export class McpPool {
   }
 
   private async connect(client: Client, { settings }: UserServer, onLog: (text: string) => void): Promise<McpTool[]> {
-    const options = { timeout: this.limits.connectMs };
-    await client.connect(openTransport(settings, this.env, onLog), options);
+    await client.connect(openTransport(settings, this.env, onLog));
     const tools: McpTool[] = [];
     let cursor: string | undefined;
     for (let page = 0; page < MAX_PAGES && (page === 0 || cursor); page++) {
-      const listed = await client.listTools({ cursor }, options);
+      const listed = await client.listTools({ cursor });
       tools.push(...listed.tools);
       cursor = listed.nextCursor;
     }
@@ -120,7 +125,8 @@ export class McpPool {
 }
 
 function isTimeout(error: unknown): boolean {
-  return error instanceof McpError && error.code === ErrorCode.RequestTimeout;
+  if (error instanceof McpError) return error.code === ErrorCode.RequestTimeout;
+  return error instanceof Error && error.name === 'TimeoutError';
 }
 
 /** After a restart a server turns the old session away unheard: with 404 by the protocol, and often with 400. */
@@ -131,4 +137,11 @@ function isForgottenSession(error: unknown): boolean {
 /** `fetch` keeps what went wrong in the cause. */
 function reason(error: unknown): string {
   return messageOf(error instanceof Error && error.cause ? error.cause : error);
+}
+
+/** A crash ends in a stack trace, so the line that names the error says more than the last. */
+function lastWords(log: string): string {
+  const lines = log.trim().split('\n');
+  const line = lines.findLast((text) => /error\b.*: /i.test(text)) ?? lines.at(-1);
+  return line ? `; it said: ${line.trim()}` : '';
 }

@@ -4,6 +4,7 @@ import type { Project } from '../domain/project.ts';
 import { createRedactor } from '../domain/redact.ts';
 import { excerpt } from '../domain/text.ts';
 import type { ToolCall, ToolResult, ToolSpec } from '../domain/transcript.ts';
+import { unlessAborted } from './abort.ts';
 import { BuiltinServer } from './builtin-server.ts';
 import { editFileTool, readFileTool, writeFileTool } from './file-tools.ts';
 import { createGitTools } from './git-tools.ts';
@@ -70,7 +71,10 @@ export class Toolbox {
     if (holds(grant, name) && builtin.specs.some((spec) => spec.name === name)) {
       return builtin.call(name, asObject(input), { ...context, env: this.env, redact: this.redact });
     }
-    const { tools, outages } = await grantedUserTools(this.pool, grant, serversOffering(grant, name));
+    const { tools, outages } = await unlessAborted(
+      grantedUserTools(this.pool, grant, serversOffering(grant, name)),
+      context.signal,
+    );
     const tool = tools.find(({ spec }) => spec.name === name);
     if (tool) return this.pool.call(tool.server, tool.ownName, asObject(input), context.signal);
     if (outages.length > 0) throw new UsageError(`${outages.join('. ')}. Go on without it, and say what you lacked.`);

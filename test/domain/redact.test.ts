@@ -25,6 +25,11 @@ test('hides a private key and keeps the lines around it where they were', () => 
   expect(createRedactor({})(text)).toBe('before\n[redacted]\n\n\n\n\nafter');
 });
 
+test('hides a private key that a diff deletes', () => {
+  const diff = `${keyFile}-----END RSA PRIVATE KEY-----`.replace(/^/gm, '-');
+  expect(createRedactor({})(diff).trim()).toBe('-[redacted]');
+});
+
 test('hides a password in a URL, and a configured one wherever it appears', () => {
   const redact = createRedactor({ SHOP_DB: 'postgres://app:p%40ss-w0rd@db/shop' });
   expect(redact('redis://:a@b@cache:6379/0')).toBe('redis://:[redacted]@cache:6379/0');
