@@ -9,6 +9,8 @@ const SYSTEM_FOLDERS = [
   ...['/usr', '/bin', '/sbin', '/lib', '/lib32', '/lib64', '/etc', '/opt', '/nix/store', '/home/linuxbrew/.linuxbrew'],
   // Runtimes size their thread pools and heaps from these.
   ...['/sys/devices/system/cpu', '/sys/fs/cgroup', '/sys/kernel/mm'],
+  // Without it, Chromium scans every font at each start.
+  '/var/cache/fontconfig',
 ];
 
 const ISOLATION = ['--unshare-all', '--die-with-parent', '--cap-drop', 'ALL'];

@@ -10,6 +10,9 @@ const INHERITED =
 /** The name of a command's `HOME` in its scratch folder. */
 export const HOME_FOLDER = 'home';
 
+/** Go's build cache in the scratch folder. It is keyed by content, so it may serve any commit. */
+export const BUILD_CACHE_FOLDER = 'go-build';
+
 /** Makes the command's home and temporary folders, and returns its whole environment. */
 export async function prepareEnvironment(
   request: SandboxRequest,
@@ -30,6 +33,7 @@ export async function prepareEnvironment(
     PATH: [join(home, '.local/bin'), ...toolchains.path].join(delimiter),
     HOME: home,
     TMPDIR: temporary,
+    GOCACHE: join(request.scratch, BUILD_CACHE_FOLDER),
     // Java takes the home from the password file, not from HOME.
     MAVEN_OPTS: `-Duser.home=${home}`,
     GRADLE_USER_HOME: join(home, '.gradle'),

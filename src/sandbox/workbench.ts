@@ -4,7 +4,7 @@ import { type Command, type RunResult, succeeded } from '../domain/command.ts';
 import type { Project } from '../domain/project.ts';
 import type { Workspace } from '../git/workspace.ts';
 import { DEPENDENCY_FOLDERS, dependencyKey, onlyInstalled } from './dependencies.ts';
-import { HOME_FOLDER } from './environment.ts';
+import { BUILD_CACHE_FOLDER, HOME_FOLDER } from './environment.ts';
 import { cacheVariables } from './package-caches.ts';
 import type { Sandbox, SandboxRequest } from './sandbox.ts';
 import { holdsSourceCopy } from './source-copies.ts';
@@ -24,7 +24,7 @@ export interface RunOptions {
 export class Workbench {
   readonly workspace: Workspace;
   readonly project: Project;
-  /** Writable by commands and outside the tree; emptied at each checkout, but for a `HOME` that set-up still needs. */
+  /** Writable by commands and outside the tree; emptied at each checkout, but for what set-up and Go can reuse. */
   readonly scratch: string;
   private readonly sandbox: Sandbox;
   private readonly cacheDir: string;
@@ -74,7 +74,8 @@ export class Workbench {
   private async emptyScratch(): Promise<void> {
     await mkdir(this.scratch, { recursive: true });
     // pip, Poetry, Maven and others install under the home.
-    const stale = (await readdir(this.scratch)).filter((name) => !(this.installed && name === HOME_FOLDER));
+    const kept = [BUILD_CACHE_FOLDER, ...(this.installed ? [HOME_FOLDER] : [])];
+    const stale = (await readdir(this.scratch)).filter((name) => !kept.includes(name));
     await Promise.all(stale.map((name) => rm(join(this.scratch, name), { recursive: true, force: true })));
   }
 

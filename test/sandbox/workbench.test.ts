@@ -43,11 +43,20 @@ const pythonInstall = (record) =>
 
 it.each([
   ['builds the source', 'mkdir dist; cp app.txt dist', 2],
+  ['completes go.sum', 'echo hash > go.sum', 2],
   ['copies the source into a virtual environment', pythonInstall({ dir_info: {} }), 2],
   ['links the source into one', pythonInstall({ dir_info: { editable: true } }), 1],
 ])('after a set-up that %s, knows whether to repeat it', async (_, setup, expected) => {
   const { visit, setUps } = await openBench(setup);
   expect([await visit(0), await visit(1), setUps()]).toEqual([null, null, expected]);
+});
+
+it("keeps Go's build cache, and not the home, when set-up has to run again", async () => {
+  const { run, visit } = await openBench('true');
+  await visit(0);
+  await run('mkdir $GOCACHE; echo cache > $GOCACHE/a; echo home > ~/a');
+  await visit(2);
+  expect((await run('cat $GOCACHE/a ~/a 2>/dev/null')).output).toBe('cache\n');
 });
 
 it('returns a failed set-up, and tries again next time', async () => {
