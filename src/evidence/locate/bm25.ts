@@ -6,13 +6,9 @@ export interface Counts {
   length: number;
 }
 
-export interface Relevance {
-  score: number;
-  /** What each term added to the score. */
-  shares: [term: number, share: number][];
-}
-
+// BM25's k1 and b, at their usual values.
 const SATURATION = 1.2;
+const LENGTH_PENALTY = 0.75;
 
 export function countHits({ terms, length }: Pick<Hits, 'terms' | 'length'>): Counts {
   const counts = new Map<number, number>();
@@ -22,14 +18,16 @@ export function countHits({ terms, length }: Pick<Hits, 'terms' | 'length'>): Co
 
 /** Okapi BM25 over one collection of texts. */
 export class Bm25 {
+  readonly meanLength: number;
   private readonly spread: Uint32Array;
-  private readonly size: number;
-  private readonly meanLength: number;
+  private readonly rarity: Float64Array;
 
   constructor(terms: Term[], texts: Counts[]) {
     this.spread = new Uint32Array(terms.length);
     for (const { counts } of texts) for (const term of counts.keys()) this.spread[term] = this.textsWith(term) + 1;
-    this.size = texts.length;
+    this.rarity = Float64Array.from(this.spread, (spread) =>
+      Math.log(1 + (texts.length - spread + 0.5) / (spread + 0.5)),
+    );
     this.meanLength = texts.reduce((sum, { length }) => sum + length, 0) / texts.length || 1;
   }
 
@@ -37,20 +35,20 @@ export class Bm25 {
     return this.spread[term] ?? 0;
   }
 
-  rarity(term: number): number {
-    return Math.log(1 + (this.size - this.textsWith(term) + 0.5) / (this.textsWith(term) + 0.5));
+  /** `weights` are the terms', by index. */
+  score({ counts, length }: Counts, weights: number[]): number {
+    let score = 0;
+    for (const [term, count] of counts) score += (weights[term] ?? 0) * this.worth(term, count, length);
+    return score;
   }
 
-  /** `weights` are the terms'. `lengthPenalty` is BM25's b: 0 ignores a text's length, 1 divides by it. */
-  score({ counts, length }: Counts, weights: number[], lengthPenalty: number): Relevance {
-    const damping = SATURATION * (1 - lengthPenalty + (lengthPenalty * length) / this.meanLength);
-    const shares: Relevance['shares'] = [];
-    let score = 0;
-    for (const [term, count] of counts) {
-      const share = ((weights[term] ?? 0) * this.rarity(term) * count) / (count + damping);
-      if (share > 0) shares.push([term, share]);
-      score += share;
-    }
-    return { score, shares };
+  /** What each term adds to the score. */
+  shares({ counts, length }: Counts, weights: number[]): [term: number, share: number][] {
+    return Array.from(counts, ([term, count]) => [term, (weights[term] ?? 0) * this.worth(term, count, length)]);
+  }
+
+  private worth(term: number, count: number, length: number): number {
+    const damping = SATURATION * (1 - LENGTH_PENALTY + (LENGTH_PENALTY * length) / this.meanLength);
+    return ((this.rarity[term] ?? 0) * count) / (count + damping);
   }
 }

@@ -10,9 +10,11 @@ const PATTERNS = [
   // `name(a) {`, `public static List<Item> name(a) throws E {`
   /^\s*(?!(?:if|for|while|switch|catch|return|else|new|await)\b)(?:[\w<>[\],.?*&:]+ ){0,5}[*&#]?([\w$]+) ?\([^()'"`]*\)[^(){};=]*\{$/,
   // Top-level constants and variables.
-  /^(?:export )?(?:(?:const|let|var|val|#define) )?([A-Za-z_$][\w$]*)(?:: [^=]+)? = (?!require\()/,
+  /^(?:export )?(?:(?:const|let|var|val) )?([A-Za-z_$][\w$]*)(?:: [^=]+)? = (?!require\()/,
 ];
 
+// Spares most lines the slower patterns.
+const MAY_DEFINE = new RegExp(`\\b(?:${KEYWORD}) |\\bfunction\\b|=>|\\{$|^\\S[^=]* = `);
 const MAX_LINE = 200;
 
 /** The names of the functions, types and top-level values that `source` defines. */
@@ -20,6 +22,7 @@ export function definitionsIn(source: string): string[] {
   const names = new Set<string>();
   for (const line of source.split('\n')) {
     const text = line.slice(0, MAX_LINE).trimEnd();
+    if (!MAY_DEFINE.test(text)) continue;
     for (const pattern of PATTERNS) {
       const name = pattern.exec(text)?.[1];
       if (name === undefined) continue;

@@ -14,7 +14,8 @@ const MAX_FILES = 30;
 
 /** The latest commits that `commit` descends from, itself included, newest first. */
 export async function readHistory(mirror: Mirror, commit: string, signal?: AbortSignal): Promise<PastCommit[]> {
-  const format = ['--format=%H%n%B', '--name-status', '-z', '--find-renames', '-l200'];
+  // Only exact renames are followed: git would read the contents of files to find the others.
+  const format = ['--format=%H%n%B', '--name-status', '-z', '--find-renames=100%'];
   const args = ['log', '--no-merges', `--max-count=${MAX_COMMITS}`, ...format, '--end-of-options', commit, '--'];
   // Where old objects are missing git stops early, and what it printed until then still serves.
   const fields = (await mirror.try(args, { signal })).stdout.toString().split('\0');

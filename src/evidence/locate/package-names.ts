@@ -14,7 +14,7 @@ export async function packageNames(mirror: Mirror, entries: TreeEntry[]): Promis
     const pattern = MANIFESTS.get(path);
     const name = pattern
       ? pattern.exec((await mirror.try(['cat-file', 'blob', blob])).stdout.toString())?.[1]
-      : /^([^/]+)\.(?:gemspec|py)$/.exec(path)?.[1];
+      : /^([^/]+)\.gemspec$/.exec(path)?.[1];
     if (name) names.push(name);
   }
   return names;

@@ -1,5 +1,5 @@
 import type { Report } from './report.ts';
-import { chain, NEWLINE, spellingsOf, type Word, wordOf } from './words.ts';
+import { chain, spellingsOf, type Word, wordOf } from './words.ts';
 
 /** A word of the report, two words in a row, or a phrase of `PHRASE_WORDS`. */
 export interface Term {
@@ -58,31 +58,28 @@ export class Query {
       terms.push(term);
       positions.push(position);
     };
-    // The runs of one, two and three words that end at the last word; most words of a file end them all.
+    // The runs of one, two and three of the report's words that end at the last word, or 0.
     let [one, two, three] = [0, 0, 0];
-    let length = 0;
     for (let at = 0; at < words.length; at++) {
-      const word = words[at] ?? NEWLINE;
-      if (word === NEWLINE) continue;
-      length++;
+      const word = words[at] ?? 0;
       if (!this.vocabulary.has(word)) {
         one = two = three = 0;
         continue;
       }
-      look(word, length);
-      if (three) look(chain(three, word), length);
+      look(word, at);
+      if (three) look(chain(three, word), at);
       three = two && chain(two, word);
       two = one && chain(one, word);
-      if (two) look(two, length);
+      if (two) look(two, at);
       one = word;
     }
-    return { terms: Uint16Array.from(terms), positions: Uint32Array.from(positions), length };
+    return { terms: new Uint16Array(terms), positions: new Uint32Array(positions), length: words.length };
   }
 
   private add(spellings: string[], line: number, inTitle: boolean): void {
     const telling = spellings.filter((text) => !FILLER.has(text.toLowerCase()) && !/^\d{1,2}$/.test(text));
     if (telling.length < Math.ceil(spellings.length / 2)) return;
-    const words = spellings.map(wordOf);
+    const words = spellings.map((text) => wordOf(text));
     const key = words.reduce(chain);
     const known = this.terms[this.indexes.get(key) ?? -1];
     if (known) known.count++;

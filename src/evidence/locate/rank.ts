@@ -1,11 +1,12 @@
 import type { Suspect } from '../../domain/evidence.ts';
 import type { FileEvidence, SignalName } from './evidence.ts';
-import { PRIORS } from './file-kinds.ts';
+import { type FileKind, PRIORS } from './file-kinds.ts';
 
 export type Weights = Record<SignalName, number>;
 
+/** Few and round on purpose: finer ones fit the benchmark's repositories, not others. */
 export const WEIGHTS: Weights = {
-  trace: 2,
+  trace: 3,
   namedFile: 2,
   quotation: 1,
   symbol: 1,
@@ -20,13 +21,23 @@ const MAX_REASONS = 4;
 // A reason that adds less than this part of the strongest one is noise to a reader.
 const MINOR_REASON = 0.2;
 
-function reasons({ clues }: FileEvidence, weights: Weights): string[] {
+const LOWERED_AS: Record<Exclude<FileKind, 'source'>, string> = {
+  declaration: 'type declarations',
+  settings: 'settings or data',
+  example: 'an example',
+  test: 'a test',
+  doc: 'documentation',
+  generated: 'generated or vendored',
+};
+
+function reasons({ clues, kind }: FileEvidence, weights: Weights): string[] {
   const worth = ({ signal, strength }: FileEvidence['clues'][number]): number => weights[signal] * strength;
   const most = Math.max(...clues.map(worth));
-  return clues
+  const main = clues
     .filter((clue) => worth(clue) >= most * MINOR_REASON)
     .slice(0, MAX_REASONS)
     .map(({ why }) => why());
+  return kind === 'source' ? main : [...main, `ranked lower as ${LOWERED_AS[kind]}`];
 }
 
 /** The `limit` files with the highest weighted sum of clues, times the prior of their kind. Ties keep their order. */

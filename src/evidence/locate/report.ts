@@ -9,17 +9,19 @@ export interface Report {
   frames: Frame[];
 }
 
+// Of a longer report both ends are read: people write above and below the log that they paste.
 const MAX_TRACE_CHARACTERS = 200_000;
-const MAX_LINES = 1000;
-const MAX_LINE = 2000;
+const MAX_TEXT_CHARACTERS = 50_000;
+const MAX_LINE = 4000;
 const MAX_TITLE = 200;
 
 // Issue forms and lists of installed versions read the same whatever the bug.
 const FORM_HEADING = /^(?:#{1,6} [^`]{0,60}|\*\*[^*`]{0,80}\*\*:?|_No response_)$/;
+const PYTHON_HEADING = 'Traceback (most recent call last):';
 const VERSION_LINE = /^[-*\s]*[\w.-]{1,40}(?::\s*|==|@|\s+)(?:v?\d+\.\d[\w.+-]*|None)$/;
 
-function bothEnds<T extends { length: number; slice(from: number, to?: number): T }>(all: T, limit: number): T[] {
-  return all.length <= limit ? [all] : [all.slice(0, limit / 2), all.slice(-limit / 2)];
+function bothEnds(text: string, limit: number): string {
+  return text.length <= limit ? text : `${text.slice(0, limit / 2)}\n${text.slice(-limit / 2)}`;
 }
 
 function withoutComments(text: string): string {
@@ -27,17 +29,22 @@ function withoutComments(text: string): string {
   return first + rest.map((part) => (part.includes('-->') ? part.slice(part.indexOf('-->') + 3) : part)).join('');
 }
 
+/** Frames are weighed by their place in the trace. As words, a library's paths would accuse the repository's namesakes. */
+function withoutFramePaths(line: string): string {
+  return parseFrames(line).reduce((rest, { file }) => rest.replace(file, ''), line);
+}
+
 export function readReport(text: string): Report {
+  const written = withoutComments(bothEnds(text, MAX_TRACE_CHARACTERS));
   const distinct = new Set(
-    withoutComments(text)
-      .split(/[\r\n]+/)
-      .map((line) => line.trim().slice(0, MAX_LINE)),
+    written.split(/[\r\n]+/).map((line) => stripVTControlCharacters(line.slice(0, MAX_LINE)).trim()),
   );
-  const [title = '', ...body] = [...distinct].map(stripVTControlCharacters).filter((line) => line !== '');
+  const [title = '', ...body] = [...distinct].filter((line) => line !== '' && line !== PYTHON_HEADING);
   const telling = body.filter((line) => !FORM_HEADING.test(line) && !VERSION_LINE.test(line));
+  const kept = bothEnds(telling.join('\n'), MAX_TEXT_CHARACTERS).split('\n');
   return {
-    title: title.slice(0, MAX_TITLE),
-    lines: [title, ...bothEnds(telling, MAX_LINES).flat()],
-    frames: parseFrames(bothEnds(text, MAX_TRACE_CHARACTERS).join('\n')),
+    title: withoutFramePaths(title).slice(0, MAX_TITLE),
+    lines: [title, ...kept].map(withoutFramePaths),
+    frames: parseFrames(written),
   };
 }

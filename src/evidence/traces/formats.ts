@@ -50,8 +50,11 @@ export const FORMATS: Format[] = [
   namedAbove(matching('rust', /^at (?<file>.+\.rs):(?<line>\d+)(?::\d+)?$/), /^\d+: +(?:0x[\da-f]+ - )?(.+)/),
   matching('elixir', /^(?:\([\w .+-]+\) )?(?<file>\S+\.(?:exs?|erl|h?eex)):(?<line>\d+): (?<symbol>.+)/),
   matching('ruby', /^(?:# |(?:\d+: )?from )?(?<file>(?:[A-Za-z]:)?[^:]+):(?<line>\d+):in [`'](?<symbol>[^']*)'/),
-  matching('v8', /\bat (?:async )?(?:new )?(?<symbol>[^()]+?) \((?<file>.+?):(?<line>\d+)(?::\d+)?\)/),
-  matching('v8', /(?:^|\s)at (?:async )?(?<file>(?:[A-Za-z]:\\|\/)[^:]+|\S+?):(?<line>\d+):\d+(?: \{)?$/),
+  matching('v8', /\bat (?:async )?(?:new )?(?<symbol>[^()]+?) \((?<file>.+?):(?<line>\d+):\d+\)/),
+  matching(
+    'v8',
+    /(?:^|\s)at (?:async )?(?<file>(?:[A-Za-z]:\\|\/)[^:]+|\S+\.[a-z]\S*?|node:\S+?):(?<line>\d+):\d+(?: \{)?$/,
+  ),
   // Vitest, then Firefox and Safari.
   matching('v8', /^❯ (?:(?<symbol>\S+) )?(?<file>\S+?):(?<line>\d+):\d+$/),
   matching('v8', /^(?<symbol>[\w$./<*]*)@(?<file>\S+?):(?<line>\d+):\d+$/),

@@ -1,13 +1,16 @@
-import { stripVTControlCharacters } from 'node:util';
 import { FORMATS, type Location } from './formats.ts';
+import { plainLines } from './plain-lines.ts';
 
 export interface Frame extends Location {
   /** 0 where its trace failed, counting up through the callers. */
   depth: number;
 }
 
-// No frame is longer, and the limit bounds what a pattern can spend on one line.
-const MAX_LINE = 600;
+interface Trace {
+  locations: Location[];
+  innermostLast: boolean;
+}
+
 const TRACE_START =
   /^(?:Traceback \(most recent|Caused by:|goroutine \d|_{3,} \S+ _{3,}$|\*\* \(|[\w.]*(?:Error|Exception)\b)/;
 
@@ -20,17 +23,21 @@ function read(text: string, previous: string): Location | null {
   return null;
 }
 
-function splitTraces(text: string): Location[][] {
-  const traces: Location[][] = [];
+function splitTraces(text: string): Trace[] {
+  const traces: Trace[] = [];
   let current: Location[] = [];
   let previous = '';
-  for (const raw of text.split(/\r\n?|\n/)) {
-    const line = stripVTControlCharacters(raw.slice(0, MAX_LINE))
-      .replace(/^[\s>]+/, '')
-      .trimEnd();
+  for (const line of plainLines(text)) {
     const location = read(line, previous);
-    if (location ? location.runtime !== current[0]?.runtime : TRACE_START.test(line)) current = [];
-    if (location && current.push(location) === 1) traces.push(current);
+    if (location) {
+      if (current[0]?.runtime !== location.runtime) {
+        current = [];
+        // Some versions of Ruby print Python's heading, and then its order too.
+        const innermostLast = location.runtime === 'python' || previous.startsWith('Traceback (');
+        traces.push({ locations: current, innermostLast });
+      }
+      current.push(location);
+    } else if (TRACE_START.test(line)) current = [];
     previous = line;
   }
   return traces;
@@ -38,7 +45,7 @@ function splitTraces(text: string): Location[][] {
 
 /** The frames of every stack trace in `text`: trace by trace, and within each the innermost first. */
 export function parseFrames(text: string): Frame[] {
-  return splitTraces(text).flatMap((trace) =>
-    (trace[0]?.runtime === 'python' ? trace.toReversed() : trace).map((location, depth) => ({ ...location, depth })),
+  return splitTraces(text).flatMap(({ locations, innermostLast }) =>
+    (innermostLast ? locations.toReversed() : locations).map((location, depth) => ({ ...location, depth })),
   );
 }

@@ -49,6 +49,12 @@ function installedPackage(segments: string[]): string[] | null {
     .map((folder) => folder.replace(/(.)[@-]v?\d+\..*/, '$1'));
 }
 
+export interface PathMatch {
+  path: string;
+  /** 1 if nothing speaks against it. Files that fit equally share it, and it halves if only the file's name fits. */
+  likelihood: number;
+}
+
 /** Maps the paths that traces print, from containers, Windows, bundlers and installed copies, to a repository's. */
 export class RepositoryPaths {
   private readonly byName = new Map<string, string[][]>();
@@ -66,7 +72,7 @@ export class RepositoryPaths {
   }
 
   /** The files that end most like `printed`: several if it is ambiguous, none if it is somebody else's. */
-  match(printed: string): string[] {
+  match(printed: string): PathMatch[] {
     const segments = segmentsOf(printed);
     const installed = installedPackage(segments);
     if (!installed && RUNTIME.test(printed.replaceAll('\\', '/'))) return [];
@@ -75,10 +81,14 @@ export class RepositoryPaths {
       .map((path) => {
         const shared = sharedTail(segments, path);
         const exactName = path.at(-1) === segments.at(-1);
-        return { path, fit: shared * 4 + (shared === path.length ? 2 : 0) + (exactName ? 1 : 0) };
+        return { path, shared, fit: shared * 4 + (shared === path.length ? 2 : 0) + (exactName ? 1 : 0) };
       });
     const best = matches.reduce((most, { fit }) => Math.max(most, fit), 0);
-    return matches.filter(({ fit }) => fit === best).map(({ path }) => path.join('/'));
+    const likeliest = matches.filter(({ fit }) => fit === best);
+    return likeliest.map(({ path, shared }) => {
+      const nameOnly = shared === 1 && path.length > 1 && segments.length > 1;
+      return { path: path.join('/'), likelihood: (nameOnly ? 0.5 : 1) / likeliest.length };
+    });
   }
 
   private provides(installed: string[], path: string[]): boolean {

@@ -13,7 +13,7 @@ export function similarCommitSignal({ query, history }: Survey): Clues {
   const messages = history.map((commit) => ({ commit, ...countHits(query.find(wordsOf(commit.message))) }));
   const index = new Bm25(query.terms, messages);
   const similar = messages
-    .map((message) => ({ ...message.commit, score: index.score(message, weights, 0.75).score }))
+    .map((message) => ({ ...message.commit, score: index.score(message, weights) }))
     .filter(({ score }) => score > 0)
     .sort((a, b) => b.score - a.score)
     .slice(0, SIMILAR_COMMITS);

@@ -1,8 +1,11 @@
 import { truncate } from '../../../domain/text.ts';
+import type { PathMatch } from '../../traces/repository-paths.ts';
 import type { Survey } from '../survey.ts';
 import { type Clues, keepStrongest } from './signal.ts';
 
 const PATH_LIKE = /[\p{L}\p{N}_@$~+./\\-]+/gu;
+// Reports import many modules that are not at fault.
+const MODULE_LIKELIHOOD = 0.5;
 // A package's entry file goes by its folder's name.
 const ENTRY_FILE = /(?:\/(?:index|__init__|mod))?\.\w+$/;
 
@@ -17,25 +20,27 @@ function byModuleName(paths: string[]): Map<string, string[]> {
   return modules;
 }
 
+/** The modules that any two neighbouring parts of `name` could mean, as in `shop.cart.total`. */
+function matchModules(modules: Map<string, string[]>, name: string): PathMatch[] {
+  return name.split(/[./\\]/).flatMap((part, at, parts) => {
+    const paths = modules.get(`${parts[at - 1]}/${part}`) ?? [];
+    return paths.map((path) => ({ path, likelihood: MODULE_LIKELIHOOD / paths.length }));
+  });
+}
+
 /** Paths, links to files and module names in the report, outside its stack traces. */
-export function namedFileSignal({ report, files, paths }: Survey): Clues {
-  const framed = new Set(report.frames.flatMap(({ file }) => paths.match(file)));
+export async function namedFileSignal({ report, files, paths, pace }: Survey): Promise<Clues> {
   const modules = byModuleName(files.filter(({ kind }) => kind === 'source').map(({ path }) => path));
+  const names = report.lines.flatMap((line) => line.match(PATH_LIKE) ?? []);
   const clues: Clues = new Map();
-  const add = (name: string, matches: string[], strength: number): void => {
-    const why = (): string => `the report names ${truncate(name, 80)}`;
-    for (const path of matches)
-      if (!framed.has(path)) keepStrongest(clues, path, { strength: strength / matches.length, why });
-  };
-  for (const token of new Set(report.lines.flatMap((line) => line.match(PATH_LIKE) ?? []))) {
-    const name = token.replace(/\.{1,3}$/, '');
-    const parts = name.split(/[./\\]/);
-    if (parts.length === 1) continue;
+  for (const name of new Set(names.map((token) => token.replace(/\.{1,3}$/, '')))) {
+    if (!/[./\\]/.test(name)) continue;
     const matches = paths.match(name);
-    for (const path of matches) add(name.endsWith(path) ? path : name, [path], 1 / matches.length);
-    if (matches.length > 0) continue;
-    for (let end = 2; end <= parts.length; end++)
-      add(name, modules.get(parts.slice(end - 2, end).join('/')) ?? [], 0.5);
+    for (const { path, likelihood } of matches.length > 0 ? matches : matchModules(modules, name)) {
+      const why = (): string => `the report names ${name.endsWith(path) ? path : truncate(name, 80)}`;
+      keepStrongest(clues, path, { strength: likelihood, why });
+    }
+    await pace();
   }
   return clues;
 }

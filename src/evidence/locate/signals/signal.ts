@@ -1,4 +1,3 @@
-import type { Relevance } from '../bm25.ts';
 import { PHRASE_WORDS, type Query } from '../query.ts';
 import type { Survey } from '../survey.ts';
 
@@ -31,7 +30,7 @@ export function termWeights({ terms }: Query): number[] {
 }
 
 /** The single words that added most to a score, or else the pairs, as a list to show. */
-export function leadingTerms({ terms }: Query, { shares }: Relevance): string {
+export function leadingTerms({ terms }: Query, shares: [term: number, share: number][]): string {
   const ranked = shares.toSorted((a, b) => b[1] - a[1]).flatMap(([term]) => terms[term] ?? []);
   const words = ranked.filter(({ length }) => length === 1);
   return (words.length > 0 ? words : ranked)

@@ -1,4 +1,4 @@
-import { Bm25, countHits, type Relevance } from '../bm25.ts';
+import { Bm25, countHits } from '../bm25.ts';
 import type { Hits } from '../query.ts';
 import type { Survey } from '../survey.ts';
 import { wordsOf } from '../words.ts';
@@ -11,11 +11,8 @@ export async function textSignal({ query, files, index, pace }: Survey): Promise
   const weights = termWeights(query);
   const clues: Clues = new Map();
   for (const file of files) {
-    const relevance = (): Relevance => index.score(file, weights, 0.75);
-    keepStrongest(clues, file.path, {
-      strength: relevance().score,
-      why: () => `uses the report's words: ${leadingTerms(query, relevance())}`,
-    });
+    const why = (): string => `uses the report's words: ${leadingTerms(query, index.shares(file, weights))}`;
+    keepStrongest(clues, file.path, { strength: index.score(file, weights), why });
     await pace();
   }
   return clues;
@@ -25,8 +22,8 @@ export async function textSignal({ query, files, index, pace }: Survey): Promise
 function* passagesOf({ terms, positions, length }: Hits): Generator<Uint16Array> {
   let [from, to] = [0, 0];
   for (let start = 0; start < length; start += PASSAGE_WORDS / 2) {
-    while ((positions[from] ?? Number.POSITIVE_INFINITY) <= start) from++;
-    while ((positions[to] ?? Number.POSITIVE_INFINITY) <= start + PASSAGE_WORDS) to++;
+    while ((positions[from] ?? Number.POSITIVE_INFINITY) < start) from++;
+    while ((positions[to] ?? Number.POSITIVE_INFINITY) < start + PASSAGE_WORDS) to++;
     if (to > from) yield terms.subarray(from, to);
   }
 }
@@ -36,13 +33,15 @@ export async function passageSignal({ query, files, index, pace }: Survey): Prom
   const weights = termWeights(query);
   const clues: Clues = new Map();
   for (const { path, hits } of files) {
+    let best = { strength: 0, passage: countHits({ terms: new Uint16Array(), length: 0 }) };
     for (const terms of passagesOf(hits)) {
-      const relevance = (): Relevance => index.score(countHits({ terms, length: PASSAGE_WORDS }), weights, 0);
-      keepStrongest(clues, path, {
-        strength: relevance().score,
-        why: () => `has these close together: ${leadingTerms(query, relevance())}`,
-      });
+      // Given the mean length, a passage is neither rewarded nor penalised for its own.
+      const passage = countHits({ terms, length: index.meanLength });
+      const strength = index.score(passage, weights);
+      if (strength > best.strength) best = { strength, passage };
     }
+    const why = (): string => `has these close together: ${leadingTerms(query, index.shares(best.passage, weights))}`;
+    keepStrongest(clues, path, { strength: best.strength, why });
     await pace();
   }
   return clues;
@@ -55,11 +54,8 @@ export function pathSignal({ query, files }: Survey): Clues {
   const index = new Bm25(query.terms, names);
   const clues: Clues = new Map();
   for (const name of names) {
-    const relevance = index.score(name, weights, 0.75);
-    keepStrongest(clues, name.path, {
-      strength: relevance.score,
-      why: () => `its path matches: ${leadingTerms(query, relevance)}`,
-    });
+    const why = (): string => `its path matches: ${leadingTerms(query, index.shares(name, weights))}`;
+    keepStrongest(clues, name.path, { strength: index.score(name, weights), why });
   }
   return clues;
 }
