@@ -4,7 +4,7 @@ import { plural } from '../../domain/text.ts';
 import type { Lab } from '../../sandbox/lab.ts';
 import { type Baseline, type Measurement, measure } from './baseline.ts';
 import { type Blame, blame, parentOf } from './blame.ts';
-import { brokenTestCounter } from './broken-tests.ts';
+import { BrokenTests } from './broken-tests.ts';
 import { firstBad } from './first-bad.ts';
 import { readHistory } from './history.ts';
 import type { Inquiry, Notebook } from './inquiry.ts';
@@ -103,9 +103,10 @@ async function search(investigation: Investigation, doubted: boolean): Promise<F
     return search(investigation, true);
   }
   const frozen = frozenFiles(request.reproduction);
+  const tests = new BrokenTests(lab, runner, inquiry.graph.sha(0));
   return blame(inquiry, start.good, candidates, {
     frozen: frozen.map(({ path }) => path),
-    brokenTests: brokenTestCounter(lab, runner, inquiry.graph.sha(0)),
+    brokenTests: (tree) => tests.count(tree),
   });
 }
 

@@ -3,12 +3,17 @@ export interface Block {
   end: number;
 }
 
-function indentOf(line: string | undefined): string {
+export function indentOf(line: string | undefined): string {
   return /^[ \t]*/.exec(line ?? '')?.[0] ?? '';
 }
 
 function isBlank(line: string | undefined): boolean {
   return line?.trim() === '';
+}
+
+/** A blank line or a comment. */
+export function isRemark(line: string): boolean {
+  return /^\s*($|\/\/|\/\*|\*[\s/]|#(\s|$)|-- )/.test(line);
 }
 
 /** Gives lines the indentation and the line ending that the line `was` has gained in becoming `now`. */

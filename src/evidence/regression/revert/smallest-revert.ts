@@ -4,7 +4,8 @@ import type { Leads } from '../clues.ts';
 import { OutOfTime } from '../runner.ts';
 import { changedLines } from './culprit-files.ts';
 import { piecesOf } from './pieces.ts';
-import { type Works, workingReversals } from './reversals.ts';
+import { workingReversals } from './reversals.ts';
+import type { Works } from './shrink.ts';
 import type { Today } from './today.ts';
 
 export interface RevertTask {
@@ -74,7 +75,7 @@ export async function smallestRevert(task: RevertTask): Promise<{ revert: Revert
     if (!(error instanceof OutOfTime)) throw error;
     finished = false;
   }
-  // Shrinking only ever moves to a smaller tree, so if it was cut short the last one to pass is the best.
+  // With no choice made, shrinking was cut short or found nothing sound, and the last tree to pass is the best there is.
   const tree = choices.sort((a, b) => a.broken - b.broken || a.lines - b.lines)[0]?.tree ?? [...search.passing].at(-1);
   if (tree === undefined) return { revert: null, finished };
   const revert = {
