@@ -47,6 +47,9 @@ function nameIn(url: string, enterpriseHost: string): string | null {
 async function authIn(env: NodeJS.ProcessEnv): Promise<GitHubAuth | null> {
   const { GITHUB_APP_ID: appId, GITHUB_APP_PRIVATE_KEY: key, GITHUB_APP_INSTALLATION_ID: installation } = env;
   const token = env.GITHUB_TOKEN?.trim();
+  // An HTTP client's complaint about such a header would quote the token.
+  if (token && /[^!-~]/.test(token))
+    throw new UsageError('GITHUB_TOKEN has a character that no token has: copy it again.');
   if (!appId && !key) return token ? { kind: 'token', token } : null;
   if (!appId || !key) {
     throw new UsageError(

@@ -5,13 +5,14 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Mirror } from '../git/mirror.ts';
 import { code, inline, paragraphs } from '../render/markdown.ts';
+import { shellQuote } from '../sandbox/shell-quote.ts';
 import { contains, takenError, writableRef } from './branches.ts';
 import { type Forge, markerComment, type NewPullRequest, type PullRequest } from './forge.ts';
 
 const DRAFT_HEADING = '# Draft: ';
 
 function shellWord(word: string): string {
-  return /^[\w./:@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  return /^[\w./:@+-]+$/.test(word) ? word : shellQuote(word);
 }
 
 /** The forge that needs no account: the branch stays in warroom's mirror, and the pull request is a Markdown file. */

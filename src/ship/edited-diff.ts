@@ -38,7 +38,8 @@ async function applyFile(mirror: Mirror, tree: string, patch: FilePatch): Promis
   const problem = problemWith(target, entries) ?? missingHunk(patch, path);
   if (problem) return refuse(problem);
   if (patch.headers.some((line) => /^(GIT binary patch|Binary files )/.test(line))) {
-    const applied = await applyPatch(mirror, tree, fromBytes(`${patch.headers.join('\n')}\n\n`));
+    const header = `diff --git ${JSON.stringify(`a/${target.from ?? path}`)} ${JSON.stringify(`b/${path}`)}`;
+    const applied = await applyPatch(mirror, tree, `${header}\n${fromBytes(patch.headers.slice(1).join('\n'))}\n\n`);
     return applied.ok
       ? applied
       : refuse(`The binary patch of ${path} does not apply (${firstLine(applied.reason)}): restore it.`);
