@@ -5,12 +5,21 @@ import type { Change, Today } from './today.ts';
 const SINGLE_LIMIT = 24;
 const BLOCK_LIMIT = 6;
 const OMISSION_LIMIT = 12;
+const STATEMENT_LIMIT = 8;
+
+/** Old code may use names that are gone, and still hold the one statement that was lost. */
+async function* loneStatements(today: Today, piece: Piece): AsyncGenerator<Change[]> {
+  for (const changes of [piece.merged, ...(await piece.blocks())]) {
+    const { hunks, isSound } = await dissect(today, changes);
+    yield* hunks.flat().filter(isSound).slice(0, STATEMENT_LIMIT);
+  }
+}
 
 /**
  * Sets of changes to try. Reversing everything comes first, but on code
  * that has moved on it often breaks something else, so the rest look for a part that can be reversed alone.
  */
-async function* attempts(pieces: Piece[]): AsyncGenerator<Change[]> {
+async function* attempts(today: Today, pieces: Piece[]): AsyncGenerator<Change[]> {
   const ways = ['merged', 'restored'] as const;
   const likeliest = pieces.slice(0, SINGLE_LIMIT);
   for (const way of ways) yield pieces.flatMap((piece) => piece[way]);
@@ -19,6 +28,7 @@ async function* attempts(pieces: Piece[]): AsyncGenerator<Change[]> {
     for (const way of ways) yield pieces.filter((piece) => piece.path === path).flatMap((piece) => piece[way]);
   }
   for (const piece of pieces.slice(0, BLOCK_LIMIT)) yield* await piece.blocks();
+  for (const piece of pieces.slice(0, BLOCK_LIMIT)) yield* loneStatements(today, piece);
   for (const left of pieces.slice(0, OMISSION_LIMIT)) {
     yield pieces.filter((piece) => piece !== left).flatMap((piece) => piece.merged);
   }
@@ -29,7 +39,11 @@ async function* attempts(pieces: Piece[]): AsyncGenerator<Change[]> {
 
 /** Reversals that make the reproduction pass, found lazily. The same one may come more than once. */
 export async function* workingReversals(today: Today, pieces: Piece[], works: Works): AsyncGenerator<Change[]> {
-  for await (const changes of attempts(pieces)) {
-    if (changes.length > 0 && (await works(changes))) yield* shrunkForms(today, await dissect(today, changes), works);
+  const whole: Change[][] = [];
+  for await (const changes of attempts(today, pieces)) {
+    if (changes.length === 0 || !(await works(changes))) continue;
+    whole.push(changes);
+    yield* shrunkForms(today, await dissect(today, changes), works);
   }
+  yield* whole;
 }

@@ -14,12 +14,16 @@ export interface Dissection {
   isSound(changes: Change[]): boolean;
 }
 
+function textOf(lines: string[], { start, items }: Edit): string {
+  return items[0] ?? lines[start] ?? '';
+}
+
 /** Groups one-line edits so that a statement goes with the comment above it and with what is indented under it. */
 function statements(lines: string[], edits: Edit[]): Edit[][] {
   const groups: Edit[][] = [];
   let open: { shape: string; depth: number | null } = { shape: '', depth: null };
   for (const edit of edits) {
-    const text = edit.items[0] ?? lines[edit.start] ?? '';
+    const text = textOf(lines, edit);
     const [shape, depth] = [`${edit.end - edit.start}${edit.items.length}`, indentOf(text).length];
     const under = (top: number | null): boolean => top === null || depth > top || /^\s*([)\]}]|end\b|$)/.test(text);
     if (open.shape === shape && shape !== '11' && under(open.depth)) groups.at(-1)?.push(edit);
@@ -66,7 +70,35 @@ async function fewestTokens(today: Today, lines: Change[], works: Works): Promis
   return kept;
 }
 
-/** The fewest statements of a reversal that works, and then its other forms, in case that one breaks a test. */
+/** Splits a statement into its frame (comment, first line, closing line) and the statements that the frame holds. */
+async function opened(today: Today, statement: Change[]): Promise<Change[][]> {
+  const edits = statement.filter((change) => change.kind === 'lines');
+  const lines = await today.lines(edits[0]?.path ?? '');
+  const code = edits.filter((edit) => !isRemark(textOf(lines, edit)));
+  const depth = (edit: Edit | undefined): number => (edit ? indentOf(textOf(lines, edit)).length : 0);
+  const body = code.filter((edit) => depth(edit) > depth(code[0]));
+  const [first, last] = [code[0], body.at(-1)];
+  if (!first || !last) return [statement];
+  const inner = edits.slice(edits.indexOf(first) + 1, edits.indexOf(last) + 1);
+  return [edits.filter((edit) => !inner.includes(edit)), ...statements(lines, inner)];
+}
+
+/** Delta debugging over statements, then over the statements inside those that are left, and so on. */
+async function fewestStatements(today: Today, outermost: Change[][], holds: Works): Promise<Change[]> {
+  const all = outermost.flat();
+  const inOrder = (groups: Change[][]): Change[] => {
+    const chosen = new Set(groups.flat());
+    return all.filter((change) => chosen.has(change));
+  };
+  for (let groups = outermost; ; ) {
+    const kept = await ddmin(groups, (some) => holds(inOrder(some)));
+    groups = [];
+    for (const statement of kept) groups.push(...(await opened(today, statement)));
+    if (groups.length === kept.length) return inOrder(kept);
+  }
+}
+
+/** The least of a reversal that works, and then its coarser forms, in case that one breaks a test. */
 export async function* shrunkForms(
   today: Today,
   { hunks, isSound }: Dissection,
@@ -74,12 +106,10 @@ export async function* shrunkForms(
 ): AsyncGenerator<Change[]> {
   const holds: Works = async (changes) => isSound(changes) && works(changes);
   const needed = await ddmin(hunks, (some) => holds(some.flat(2)));
-  const fewest = (await ddmin(needed.flat(), (some) => holds(some.flat()))).flat();
+  const fewest = await fewestStatements(today, needed.flat(), holds);
   if (!isSound(fewest)) return;
+  yield await fewestTokens(today, fewest, works);
+  // A part taken alone can leave its neighbours inconsistent.
   yield fewest;
-  const lines = await ddmin(fewest, holds);
-  yield await fewestTokens(today, lines, works);
-  // A statement taken alone can leave its neighbours inconsistent, and so can a hunk.
   yield needed.flat(2);
-  yield hunks.flat(2);
 }

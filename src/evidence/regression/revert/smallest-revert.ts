@@ -28,7 +28,7 @@ interface Choice {
   broken: number;
 }
 
-const SUITE_LIMIT = 6;
+const SUITE_LIMIT = 4;
 
 /** Tries changes on today's code, and remembers the trees that passed. */
 class Search {
@@ -75,7 +75,7 @@ export async function smallestRevert(task: RevertTask): Promise<{ revert: Revert
     if (!(error instanceof OutOfTime)) throw error;
     finished = false;
   }
-  // With no choice made, shrinking was cut short or found nothing sound, and the last tree to pass is the best there is.
+  // With no choice made, shrinking was cut short, and the last tree to pass is the best there is.
   const tree = choices.sort((a, b) => a.broken - b.broken || a.lines - b.lines)[0]?.tree ?? [...search.passing].at(-1);
   if (tree === undefined) return { revert: null, finished };
   const revert = {
