@@ -16,13 +16,21 @@ export interface Subject {
 const TARGET_SECONDS = 3;
 const TARGET_FILES = 2000;
 
-async function seconds(run: () => Promise<unknown>): Promise<number> {
-  const start = performance.now();
-  await run();
-  return (performance.now() - start) / 1000;
+interface Timing {
+  seconds: number;
+  /** Of this process, without git's. Other load on the machine hardly moves it. */
+  cpuSeconds: number;
 }
 
-function median(values: number[]): number {
+async function timed(run: () => Promise<unknown>): Promise<Timing> {
+  const [start, used] = [performance.now(), process.cpuUsage()];
+  await run();
+  const { user, system } = process.cpuUsage(used);
+  return { seconds: (performance.now() - start) / 1000, cpuSeconds: (user + system) / 1e6 };
+}
+
+function median(timings: Timing[], clock: keyof Timing): number {
+  const values = timings.map((timing) => timing[clock]);
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
 }
 
@@ -32,21 +40,21 @@ export async function speedRows(
   reports: string[],
   scratch: string,
 ): Promise<Row[]> {
-  const times = { baseline: [] as number[], cold: [] as number[], warm: [] as number[] };
+  const times = { baseline: [] as Timing[], cold: [] as Timing[], warm: [] as Timing[] };
   let longestStall = 0;
   for (const report of reports) {
     const cacheDir = await mkdtemp(join(scratch, 'cache-'));
-    times.baseline.push(await seconds(() => new Baseline(mirror).rank(commit, report)));
+    times.baseline.push(await timed(() => new Baseline(mirror).rank(commit, report)));
     const stalls = monitorEventLoopDelay();
     stalls.enable();
-    times.cold.push(await seconds(() => locate(mirror, commit, report, { cacheDir })));
-    times.warm.push(await seconds(() => locate(mirror, commit, report, { cacheDir })));
+    times.cold.push(await timed(() => locate(mirror, commit, report, { cacheDir })));
+    times.warm.push(await timed(() => locate(mirror, commit, report, { cacheDir })));
     stalls.disable();
     longestStall = Math.max(longestStall, stalls.max / 1e6);
   }
-  const baseline = median(times.baseline);
+  const baseline = median(times.baseline, 'seconds');
   const rows = (['cold', 'warm'] as const).map((cache) => {
-    const time = median(times[cache]);
+    const time = median(times[cache], 'seconds');
     return {
       measure: `Locate: a report on ${files} files (${repo}), ${cache} cache`,
       baseline: `BM25 ${baseline.toFixed(2)} s`,
@@ -56,9 +64,17 @@ export async function speedRows(
       met: time >= TARGET_SECONDS ? false : files >= TARGET_FILES || null,
     };
   });
+  const cpu = (timings: Timing[]): string => median(timings, 'cpuSeconds').toFixed(2);
   const stall = `${longestStall.toFixed(0)} ms`;
   return [
     ...rows,
+    {
+      measure: '  CPU time without git, cold / warm',
+      baseline: `BM25 ${cpu(times.baseline)} s`,
+      warroom: `${cpu(times.cold)} / ${cpu(times.warm)} s`,
+      target: '',
+      met: null,
+    },
     { measure: '  longest stall of the event loop', baseline: '', warroom: stall, target: '', met: null },
   ];
 }

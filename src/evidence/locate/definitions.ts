@@ -13,17 +13,17 @@ const PATTERNS = [
   /^(?:export )?(?:(?:const|let|var|val) )?([A-Za-z_$][\w$]*)(?:: [^=]+)? = (?!require\()/,
 ];
 
-// Spares most lines the slower patterns.
-const MAY_DEFINE = new RegExp(`\\b(?:${KEYWORD}) |\\bfunction\\b|=>|\\{$|^\\S[^=]* = `);
+const KEYWORD_ONLY = PATTERNS.slice(0, 1);
 const MAX_LINE = 200;
 
-/** The names of the functions, types and top-level values that `source` defines. */
-export function definitionsIn(source: string): string[] {
+/** The names of the functions, types and top-level values that `lines` define. */
+export function definitionsIn(lines: string[]): string[] {
   const names = new Set<string>();
-  for (const line of source.split('\n')) {
+  for (const line of lines) {
     const text = line.slice(0, MAX_LINE).trimEnd();
-    if (!MAY_DEFINE.test(text)) continue;
-    for (const pattern of PATTERNS) {
+    // Only a keyword can define a name on a line without these, so most lines are spared the slower patterns.
+    const patterns = /[=({]/.test(text) ? PATTERNS : KEYWORD_ONLY;
+    for (const pattern of patterns) {
       const name = pattern.exec(text)?.[1];
       if (name === undefined) continue;
       names.add(name);

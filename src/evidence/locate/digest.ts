@@ -24,10 +24,11 @@ export function unreadDigest(): Digest {
 export function digestOf(content: Buffer): Digest {
   if (content.subarray(0, 8000).includes(0)) return unreadDigest();
   const text = content.toString();
-  const minified = text.length > 2000 && text.length / text.split('\n').length > MINIFIED_LINE_LENGTH;
+  const lines = text.split('\n');
+  const minified = text.length > 2000 && text.length / lines.length > MINIFIED_LINE_LENGTH;
   return {
-    words: new Uint32Array(wordsOf(text)),
-    definitions: minified ? [] : definitionsIn(text),
+    words: wordsOf(text),
+    definitions: minified ? [] : definitionsIn(lines),
     machineMade: minified || GENERATED_MARK.test(text.slice(0, 1500)),
   };
 }

@@ -8,18 +8,24 @@ import { passageSignal, pathSignal, textSignal } from './signals/text.ts';
 import { traceSignal } from './signals/traces.ts';
 import type { Survey } from './survey.ts';
 
-/** A `relative` signal has no scale of its own, so its strengths are measured against the best file's. */
+// About what a few rare words of the title score in a text search.
+const GOOD_MATCH = 10;
+
+/**
+ * A signal's strengths are measured against the best file's, or against `full` if that is higher,
+ * so that the best of some poor matches does not pass for a good one.
+ */
 const SIGNALS = {
-  trace: { read: traceSignal, relative: false },
-  namedFile: { read: namedFileSignal, relative: false },
-  quotation: { read: quotationSignal, relative: false },
-  symbol: { read: symbolSignal, relative: false },
-  path: { read: pathSignal, relative: true },
-  text: { read: textSignal, relative: true },
-  passage: { read: passageSignal, relative: true },
-  similarCommit: { read: similarCommitSignal, relative: true },
-  churn: { read: churnSignal, relative: true },
-} satisfies Record<string, { read: Signal; relative: boolean }>;
+  trace: { read: traceSignal, full: 1 },
+  namedFile: { read: namedFileSignal, full: 1 },
+  quotation: { read: quotationSignal, full: 1 },
+  symbol: { read: symbolSignal, full: 1 },
+  path: { read: pathSignal, full: GOOD_MATCH },
+  text: { read: textSignal, full: GOOD_MATCH },
+  passage: { read: passageSignal, full: GOOD_MATCH },
+  similarCommit: { read: similarCommitSignal, full: GOOD_MATCH },
+  churn: { read: churnSignal, full: 1 },
+} satisfies Record<string, { read: Signal; full: number }>;
 
 export type SignalName = keyof typeof SIGNALS;
 
@@ -39,7 +45,7 @@ export async function gatherEvidence(survey: Survey): Promise<FileEvidence[]> {
       (most, { path, kind }) => Math.max(most, (clues.get(path)?.strength ?? 0) * PRIORS[kind]),
       0,
     );
-    const scale = SIGNALS[signal].relative ? best : 1;
+    const scale = Math.max(best, SIGNALS[signal].full);
     for (const file of evidence) {
       const clue = clues.get(file.path);
       if (clue) file.clues.push({ signal, strength: Math.min(1, clue.strength / scale), why: clue.why });

@@ -49,7 +49,7 @@ export class Query {
     }
   }
 
-  find(words: ArrayLike<Word>): Hits {
+  find(words: Uint32Array): Hits {
     const terms: number[] = [];
     const positions: number[] = [];
     const look = (key: Word, position: number): void => {

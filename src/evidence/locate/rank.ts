@@ -7,14 +7,14 @@ export type Weights = Record<SignalName, number>;
 /** Few and round on purpose: finer ones fit the benchmark's repositories, not others. */
 export const WEIGHTS: Weights = {
   trace: 3,
-  namedFile: 2,
-  quotation: 1,
+  namedFile: 1,
+  quotation: 2,
   symbol: 1,
   path: 1,
   text: 2,
   passage: 2,
-  similarCommit: 1,
-  churn: 1,
+  similarCommit: 2,
+  churn: 0.5,
 };
 
 const MAX_REASONS = 4;
@@ -33,8 +33,11 @@ const LOWERED_AS: Record<Exclude<FileKind, 'source'>, string> = {
 function reasons({ clues, kind }: FileEvidence, weights: Weights): string[] {
   const worth = ({ signal, strength }: FileEvidence['clues'][number]): number => weights[signal] * strength;
   const most = Math.max(...clues.map(worth));
-  const main = clues
-    .filter((clue) => worth(clue) >= most * MINOR_REASON)
+  const major = clues.filter((clue) => worth(clue) >= most * MINOR_REASON);
+  // Both would list much the same words.
+  const repeated = major.some(({ signal }) => signal === 'text') ? 'passage' : null;
+  const main = major
+    .filter(({ signal }) => signal !== repeated)
     .slice(0, MAX_REASONS)
     .map(({ why }) => why());
   return kind === 'source' ? main : [...main, `ranked lower as ${LOWERED_AS[kind]}`];

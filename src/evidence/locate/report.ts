@@ -17,6 +17,8 @@ const MAX_TITLE = 200;
 
 // Issue forms and lists of installed versions read the same whatever the bug.
 const FORM_HEADING = /^(?:#{1,6} [^`]{0,60}|\*\*[^*`]{0,80}\*\*:?|_No response_)$/;
+// Go prints a frame's function on a line of its own, after the path of its package.
+const GO_IMPORT_PATH = /^(?:[\w.-]+\/)+[\w-]+\.(?=\(\*|[\w.]+\()/;
 const PYTHON_HEADING = 'Traceback (most recent call last):';
 const VERSION_LINE = /^[-*\s]*[\w.-]{1,40}(?::\s*|==|@|\s+)(?:v?\d+\.\d[\w.+-]*|None)$/;
 
@@ -31,6 +33,7 @@ function withoutComments(text: string): string {
 
 /** Frames are weighed by their place in the trace. As words, a library's paths would accuse the repository's namesakes. */
 function withoutFramePaths(line: string): string {
+  if (line.endsWith(')') && GO_IMPORT_PATH.test(line)) return line.replace(GO_IMPORT_PATH, '');
   return parseFrames(line).reduce((rest, { file }) => rest.replace(file, ''), line);
 }
 

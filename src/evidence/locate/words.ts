@@ -59,27 +59,33 @@ export function wordOf(text: string, start = 0, end = text.length): Word {
   return stems[slot + 1] ?? spelling;
 }
 
-function scan<T>(text: string, read: (text: string, start: number, end: number) => T): T[] {
-  const words: T[] = [];
+/** Calls `visit` with the bounds of each word. */
+function scan(text: string, visit: (start: number, end: number) => void): void {
   for (let at = 0; at < text.length; ) {
     if (classAt(text, at) === OTHER) {
       at++;
       continue;
     }
     const end = endOfWord(text, at);
-    words.push(read(text, at, end));
+    visit(at, end);
     at = end;
   }
-  return words;
 }
 
 /** The words of `text` as written. `parseHTTPHeader` and `parse_http_header` have three each. */
 export function spellingsOf(text: string): string[] {
-  return scan(text, (_, start, end) => text.slice(start, end));
+  const spellings: string[] = [];
+  scan(text, (start, end) => spellings.push(text.slice(start, end)));
+  return spellings;
 }
 
-export function wordsOf(text: string): Word[] {
-  return scan(text, wordOf);
+export function wordsOf(text: string): Uint32Array {
+  const words = new Uint32Array(text.length);
+  let count = 0;
+  scan(text, (start, end) => {
+    words[count++] = wordOf(text, start, end);
+  });
+  return words.subarray(0, count);
 }
 
 /** One number for a run of words, built up a word at a time. */

@@ -49,7 +49,7 @@ const entriesIn = (dir) =>
 
 describe('ranking', () => {
   it('follows a trace from a container, innermost frame of the repository first', async () => {
-    const found = await suspects(`TypeError: x is undefined
+    const found = await suspects(`TypeError: order is undefined
       at get (/app/node_modules/lodash/stock.js:1:1)
       at run (/app/src/words.js:7:3)
       at /app/src/new-name.js:2:1`);

@@ -24,7 +24,7 @@ describe('words', () => {
     fc.assert(
       fc.property(fc.string(), (text) => {
         expect(spellingsOf(text).join('')).toBe(text.replace(/[^a-z\d]/gi, ''));
-        expect(wordsOf(text)).toEqual(spellingsOf(text).map((spelling) => wordOf(spelling)));
+        expect([...wordsOf(text)]).toEqual(spellingsOf(text).map((spelling) => wordOf(spelling)));
       }),
     );
   });
@@ -44,7 +44,7 @@ describe('definitions', () => {
     'defmodule Shop.total do',
     '  public static List<Line> total(Cart cart) throws IOException {\r',
     'total = 3',
-  ])('finds the name in %s', (line) => expect(definitionsIn(line)).toEqual(['total']));
+  ])('finds the name in %s', (line) => expect(definitionsIn([line])).toEqual(['total']));
 
   it.each([
     '  if (total) {',
@@ -52,7 +52,7 @@ describe('definitions', () => {
     "const total = require('total');",
     '  // the function total adds',
     '  total = 3',
-  ])('finds none in %s', (line) => expect(definitionsIn(line)).toEqual([]));
+  ])('finds none in %s', (line) => expect(definitionsIn([line])).toEqual([]));
 });
 
 describe('kinds of file', () => {
@@ -81,6 +81,11 @@ describe('a report', () => {
   it('drops the issue form, lists of versions and repeated lines', () => {
     const text = '\nTotal is wrong\n<!-- Say\nwhat -->### What happened?\nIt is 0\nIt is 0\nnumpy: 1.26.4\n<!-- open';
     expect(readReport(text).lines).toEqual(['Total is wrong', 'It is 0', 'open']);
+  });
+
+  it('keeps the functions of its frames as words, but not their paths', () => {
+    const text = 'Crash\nat total (/app/cart.js:1:2)\ngithub.com/acme/shop.(*Cart).Sum(0x1)\n\t/src/cart.go:3 +0x1';
+    expect(readReport(text).lines).toEqual(['Crash', 'at total (:1:2)', '(*Cart).Sum(0x1)', ':3 +0x1']);
   });
 
   it('has its terms found exactly where a plain search finds them', () => {
