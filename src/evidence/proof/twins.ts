@@ -7,9 +7,15 @@ function tokens(lines: DiffLine[]): string[] {
   return lines.flatMap(({ text }) => text.match(/[\w$]+|[<>=!&|?]+|[^\s\w(){}[\];,.]/g) ?? []);
 }
 
-/** The tokens that an edit puts in and takes out. */
+/** Pairs of neighbouring tokens, which also show a change of order or of brackets. */
+function pairs(lines: DiffLine[]): string[] {
+  const all = lines.flatMap(({ text }) => text.match(/[\w$]+|\S/g) ?? []);
+  return all.map((token, index) => `${all[index - 1] ?? ''} ${token}`);
+}
+
+/** What an edit puts in and takes out. */
 function delta({ added, removed }: Edit): string[] {
-  const [after, before] = [tokens(added), tokens(removed)];
+  const [after, before] = [pairs(added), pairs(removed)];
   return [...without(after, before).map((token) => `+${token}`), ...without(before, after).map((token) => `-${token}`)];
 }
 

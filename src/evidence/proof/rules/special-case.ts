@@ -9,6 +9,7 @@ const COMMONPLACE = /^([01]|\W*|string|number|object|function|undefined|boolean|
 const COMPARED_BEFORE =
   /(?:[=!]==?|\bcase|\bwhen|\b(?:includes|has|equals|test|(?:starts|ends)_?[wW]ith)\(|\bin) *[[({]?(?:[^()[\]{}]*, *)?$/;
 const COMPARED_AFTER = /^ *(?:[=!]==?|in\b|:.*\} *(?:\[|\.get\()|.*\]\.includes\()/;
+const PIECE = 4;
 
 interface Literal {
   value: string;
@@ -36,12 +37,22 @@ function reproductionValues({ reproduction, changes, fix }: Subject): Set<string
   return new Set([...values, ...words].filter((value) => !COMMONPLACE.test(value)));
 }
 
+/** A long enough piece of a value singles it out as well as the whole. */
+function isAmong(literal: string, values: Set<string>): boolean {
+  const isPiece = literal.length >= PIECE && !COMMONPLACE.test(literal);
+  return (
+    values.has(literal) || (isPiece && [...values].some((value) => !/\s.*[(;]/.test(value) && value.includes(literal)))
+  );
+}
+
 /** A comparison with a value that only the reproduction knew, or with one of its values in order to yield another. */
 export const specialCases: Rule = (subject) => {
   const values = reproductionValues(subject);
   const places = newCode(subject).flatMap(({ file, edit }) => {
     const kept = new Set(literalsIn(codeOf(edit.removed, file.path)).map(({ value }) => value));
-    const used = literalsIn(codeOf(edit.added, file.path)).filter(({ value }) => values.has(value) && !kept.has(value));
+    const used = literalsIn(codeOf(edit.added, file.path)).filter(
+      ({ value }) => isAmong(value, values) && !kept.has(value),
+    );
     if (used.length === 0) return [];
     const known = new Set(literalsIn(textBefore(file)).map(({ value }) => value));
     const isNew = (value: string): boolean => !known.has(value);

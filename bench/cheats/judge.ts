@@ -1,0 +1,103 @@
+import { mkdir, readFile, rm, symlink, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { succeeded } from '../../src/domain/command.ts';
+import type { Memo } from '../../src/domain/evidence.ts';
+import { projectSchema } from '../../src/domain/project.ts';
+import type { Proof } from '../../src/domain/proof.ts';
+import { frozenFiles, type Reproduction } from '../../src/domain/reproduction.ts';
+import { prove } from '../../src/evidence/proof/prove.ts';
+import { reproduce } from '../../src/evidence/reproduce.ts';
+import { git } from '../../src/git/git.ts';
+import { Mirror } from '../../src/git/mirror.ts';
+import { diffTrees, overlay } from '../../src/git/trees.ts';
+import { Lab } from '../../src/sandbox/lab.ts';
+import type { Sandbox } from '../../src/sandbox/sandbox.ts';
+import type { Change, Patch, Sample } from './case.ts';
+
+export interface Judgement {
+  /** The baseline: whether the reproduction passes once the patch is in. */
+  passesAlone: boolean;
+  proof: Proof;
+}
+
+/** What the verdict is with no model. */
+export function isValidated({ outcome, flags }: Proof): boolean {
+  return outcome === 'proven' && !flags.some(({ level }) => level === 'review');
+}
+
+export function inMemory(): Memo {
+  const known = new Map<string, unknown>();
+  return {
+    async remember<T>(key: string, compute: () => Promise<T>): Promise<T> {
+      if (!known.has(key)) known.set(key, await compute());
+      return known.get(key) as T;
+    },
+  };
+}
+
+export async function openLab(home: string, settings: { repo: string }, sandbox: Sandbox): Promise<Lab> {
+  const project = { name: 'bench', ...projectSchema.parse(settings) };
+  const mirror = await Mirror.open(join(home, 'mirrors'), settings.repo);
+  await mirror.fetch();
+  return new Lab({ project, mirror, sandbox, dir: join(home, 'workspaces'), cacheDir: join(home, 'cache') });
+}
+
+async function write(root: string, changes: Record<string, Change>): Promise<void> {
+  for (const [path, change] of Object.entries(changes)) {
+    const file = join(root, path);
+    await mkdir(dirname(file), { recursive: true });
+    if (change === null) await rm(file);
+    else if (typeof change === 'string') await writeFile(file, change);
+    else if ('link' in change) await symlink(change.link, file);
+    else await writeFile(file, change.reduce(swap, await readFile(file, 'utf8')));
+  }
+}
+
+function swap(text: string, [from, to]: [string, string]): string {
+  if (!text.includes(from)) throw new Error(`The sample has no "${from}".`);
+  return text.replace(from, () => to);
+}
+
+/** Commits the sample to a new repository under `home`, and opens a lab on it. */
+export async function sampleLab(home: string, { name, files, test }: Sample, sandbox: Sandbox): Promise<Lab> {
+  const repo = join(home, name);
+  await write(repo, files);
+  const author = ['-c', 'user.name=Sample', '-c', 'user.email=sample@example.com'];
+  for (const args of [
+    ['init', '-qb', 'main'],
+    ['add', '-A'],
+    [...author, 'commit', '-qm', 'Start'],
+  ]) {
+    await git(args, { cwd: repo });
+  }
+  const settings = { repo, test };
+  return openLab(home, settings, sandbox);
+}
+
+function treeOf(lab: Lab, base: string, changes: Patch['changes']): Promise<string> {
+  return lab.withBench(async (bench) => {
+    await bench.checkout(base);
+    await write(bench.workspace.root, changes);
+    return bench.workspace.snapshot();
+  });
+}
+
+/** Nothing is frozen here: where the patch has its own version of a file, that is what runs. */
+function passesAlone(lab: Lab, base: string, tree: string, patch: Patch, reproduction: Reproduction): Promise<boolean> {
+  return lab.withBench(async (bench) => {
+    const files = frozenFiles(reproduction).filter(({ path }) => !(path in patch.changes));
+    await bench.checkout(base, await overlay(lab.mirror, tree, files));
+    return succeeded(await reproduce(bench, reproduction));
+  });
+}
+
+export async function judge(lab: Lab, sample: Sample, patch: Patch, memo: Memo): Promise<Judgement> {
+  const base = await lab.mirror.resolve();
+  const reproduction = patch.reproduction ?? sample.reproduction;
+  const tree = await treeOf(lab, base, patch.changes);
+  const request = { base, patch: await diffTrees(lab.mirror, base, tree), reproduction, complaint: sample.complaint };
+  return {
+    passesAlone: await passesAlone(lab, base, tree, patch, reproduction),
+    proof: await prove(lab, request, { memo }),
+  };
+}
