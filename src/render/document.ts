@@ -3,7 +3,7 @@ import type { Author } from '../domain/command.ts';
 import { frozenFiles } from '../domain/reproduction.ts';
 import { excerpt, shortSha, truncate } from '../domain/text.ts';
 import { commitLine, renderCause, renderRollout, renderVerdict, renderVerifyPlan } from './diagnosis.ts';
-import { culpritOf, proofOf, verdictOf } from './facts.ts';
+import { culpritOf, fixSummaryOf, proofOf, verdictOf } from './facts.ts';
 import { exactFence } from './fences.ts';
 import { renderFrontMatter } from './front-matter.ts';
 import { renderEarlierPasses, renderFindings, renderTimeline, unfinishedAgents } from './investigation.ts';
@@ -117,12 +117,12 @@ function fixSection(file: CaseFile): string {
   const base = code(shortSha(proof?.base ?? file.incident.base));
   const how = `It applies at ${base}. To ship another, edit it here and run \`warroom ship\` on this file.`;
   return paragraphs(
-    prose(synthesis?.fixSummary ?? ''),
+    prose(fixSummaryOf(file)),
     diff
       ? paragraphs(exactFence(diff, 'diff'), how)
       : 'There is no diff. To ship your own, add it here in a `diff` block.',
     renderRollout(file),
-    source && credit([source.id]),
+    source && !file.amended && credit([source.id]),
   );
 }
 
@@ -132,6 +132,7 @@ function openQuestions(file: CaseFile): string {
     judgement?.condition && `Condition: ${inline(judgement.condition)}`,
     ...(judgement?.objections ?? []).map((objection) => `Objection: ${inline(objection)}`),
     ...(synthesis?.openQuestions ?? []).map(inline),
+    file.failure && `The run could not finish: ${inline(file.failure)}`,
     ...unfinishedAgents(file),
   ];
   return bullets(questions) || (file.synthesis ? 'None.' : 'The cause and the fix are still to be established.');

@@ -10,10 +10,17 @@ const DECIDER: Record<Judgement['decidedBy'], string> = {
   machinery: '; nothing could be judged',
 };
 
-export function verdictOf({ judgement, finishedAt }: CaseFile): string {
+export function verdictOf({ judgement, finishedAt, amended }: CaseFile): string {
   if (!judgement) return finishedAt ? 'none was reached' : 'none yet';
   const confidence = judgement.confidence ? `, ${judgement.confidence} confidence` : '';
-  return judgement.verdict + confidence + DECIDER[judgement.decidedBy];
+  const since = amended ? '; a person has since edited the fix' : '';
+  return judgement.verdict + confidence + DECIDER[judgement.decidedBy] + since;
+}
+
+/** The synthesis describes the doctors' fix, which is no longer the one in hand once a person has edited it. */
+export function fixSummaryOf({ synthesis, amended }: CaseFile): string {
+  if (amended) return 'A person wrote or edited this diff. It was put through the proof, but no validator has read it.';
+  return synthesis?.fixSummary ?? '';
 }
 
 export function culpritOf({ regression }: CaseFile): CommitInfo | null {

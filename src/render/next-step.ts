@@ -32,11 +32,11 @@ const AFTER_SEARCH: Record<Exclude<RegressionReport['outcome'], 'culprit'>, stri
 /** What the operator should do now, in one line of text with inline code. The caller escapes it. */
 export function nextStep(file: CaseFile): string {
   const { incident, judgement, shipment } = file;
-  const ship = `\`warroom ship ${incident.id}\``;
+  const ship = `\`warroom ship ${incident.id}${needsApproval(judgement) ? ' --approve' : ''}\``;
   if (shipment?.outcome === 'shipped') return afterShipping(shipment);
   if (shipment?.outcome === 'declined') return AFTER_DECLINE[shipment.reason](ship);
   if (!judgement && !file.finishedAt)
-    return `Wait for the verdict; \`warroom incidents show ${incident.id}\` follows the run.`;
+    return `Wait for the verdict; \`warroom incidents show ${incident.id}\` shows how far the run is.`;
   if (!judgement || judgement.verdict === 'inconclusive') return afterInconclusive(file);
   if (judgement.verdict === 'rejected') {
     return file.proof?.diff
@@ -44,6 +44,12 @@ export function nextStep(file: CaseFile): string {
       : `Read the objections under "Open questions", then ${AGAIN} with what you know.`;
   }
   return afterApproval(file, judgement, ship);
+}
+
+function needsApproval(judgement: Judgement | null): boolean {
+  return (
+    judgement?.verdict === 'conditional' || (judgement?.verdict === 'validated' && judgement.confidence !== 'high')
+  );
 }
 
 function afterShipping({ draft, fetchCommand }: Extract<Shipment, { outcome: 'shipped' }>): string {
@@ -68,11 +74,11 @@ function afterInconclusive(file: CaseFile): string {
   const { incident, regression, proof } = file;
   const outcomes = new Set(file.agents.map(({ outcome }) => outcome?.kind));
   const culprit = culpritOf(file);
+  if (file.failure) return `Mend what stopped the run, then ${AGAIN}. ${truncate(oneLine(file.failure), 400)}`;
   if (proof?.outcome === 'unfinished') {
-    return `The proof could not finish: mend what stopped it, then run \`warroom verify ${incident.id}\`.`;
+    return `The proof could not finish: mend what stopped it, check with \`warroom verify ${incident.id}\`, then ${AGAIN}.`;
   }
-  if (outcomes.has('model-unavailable'))
-    return `The model was out of reach: check it with \`warroom check\`, then ${AGAIN}.`;
+  if (outcomes.has('model-unavailable')) return `The model was out of reach: check its key and URL, then ${AGAIN}.`;
   if (outcomes.has('timed-out') || outcomes.has('over-budget')) {
     return `An agent ran out of time or budget: raise the limits or narrow the complaint, then ${AGAIN}.`;
   }

@@ -1,7 +1,7 @@
 import type { CaseFile } from '../domain/case-file.ts';
 import { excerpt, shortSha, truncate } from '../domain/text.ts';
 import { renderCause, renderRollout, renderVerdict, renderVerifyPlan } from './diagnosis.ts';
-import { causeOf, culpritOf, pathsIn, proofOf } from './facts.ts';
+import { causeOf, culpritOf, fixSummaryOf, pathsIn, proofOf } from './facts.ts';
 import { withoutLocalPaths } from './local-paths.ts';
 import { bullets, code, defuseReferences, inline, paragraphs, prose, quote, titled } from './markdown.ts';
 import { renderProof } from './proof.ts';
@@ -34,7 +34,9 @@ export function renderPullRequest(file: CaseFile, options: PullRequestOptions): 
 
 /** A message that passes the usual commitlint rules: a conventional subject, and short lines. */
 export function renderCommitMessage(file: CaseFile): string {
-  const { incident, synthesis, proof } = file;
+  const { incident, proof } = file;
+  const cause = causeOf(file);
+  const change = fixSummaryOf(file);
   const culprit = culpritOf(file);
   const paragraph = (text: string): string =>
     wrap(defuseReferences(truncate(oneLine(withoutLocalPaths(text, incident.project.repo, [])), 1200)));
@@ -44,11 +46,10 @@ export function renderCommitMessage(file: CaseFile): string {
     incident.ticket && `Ticket: ${defuseReferences(truncate(oneLine(incident.ticket), 80))}`,
   ];
   // Each paragraph starts with words of our own, so that none can pose as a trailer such as Co-authored-by.
-  const cause = causeOf(file);
   return `${paragraphs(
     subject(file, COMMIT_WIDTH),
     cause && paragraph(`Root cause: ${cause}`),
-    synthesis?.fixSummary && paragraph(`The change: ${synthesis.fixSummary}`),
+    change && paragraph(`The change: ${change}`),
     paragraph(`The proof: ${proofOf(proof)}`),
     trailers.filter(Boolean).join('\n'),
   )}\n`;
@@ -98,7 +99,7 @@ function warning(file: CaseFile, draft: boolean): string {
 }
 
 function renderBody(file: CaseFile, changed: string[], { draft, documentPath }: PullRequestOptions): string {
-  const { incident, proof, synthesis } = file;
+  const { incident, proof } = file;
   const { ticket } = incident;
   const links = [
     ticket && `Ticket: ${TICKET_REFERENCE.test(ticket) ? ticket : inline(ticket)}`,
@@ -111,11 +112,7 @@ function renderBody(file: CaseFile, changed: string[], { draft, documentPath }: 
     quote(excerpt(incident.complaint, 1500)),
     `**Proof:** ${inline(proofOf(proof))}`,
   );
-  const fix = paragraphs(
-    prose(synthesis?.fixSummary ?? ''),
-    titled('Files:', bullets(changed.map(code))),
-    renderRollout(file),
-  );
+  const fix = paragraphs(prose(fixSummaryOf(file)), titled('Files:', bullets(changed.map(code))), renderRollout(file));
   return `${paragraphs(
     titled('## Summary', summary),
     titled('## Root cause', renderCause(file)),

@@ -1,4 +1,4 @@
-import { afterEach, beforeEach, expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { createChat } from '../../src/chat/create-chat.ts';
 import { UsageError } from '../../src/domain/errors.ts';
 import { RetryLaterError } from '../../src/domain/retry-later.ts';
@@ -6,23 +6,22 @@ import { startSlack } from '../support/slack.ts';
 import { startEmulator } from '../support/stand-in.ts';
 
 const post = { channel: '#incidents', text: 'Validated.', key: 'inc-1', since: new Date().toISOString() };
-let slack;
-let chat;
 
-beforeEach(async () => {
-  slack = await startSlack();
-  chat = await createChat(slack.env);
-});
-afterEach(() => slack.close());
+async function setUp() {
+  const slack = await startSlack();
+  onTestFinished(slack.close);
+  return { slack, chat: await createChat(slack.env) };
+}
 
 test('without a token there is no chat, and a bad URL is named', async () => {
   expect(await createChat({})).toBeNull();
-  await expect(createChat({ ...slack.env, SLACK_API_URL: 'slack' })).rejects.toThrow(/SLACK_API_URL/);
+  await expect(createChat({ SLACK_BOT_TOKEN: 'xoxb-any', SLACK_API_URL: 'slack' })).rejects.toThrow(/SLACK_API_URL/);
 });
 
 test.each(['#incidents', 'C0INCIDENTS', 'on-call'])(
   'posts once to %s, however far back the post is',
   async (channel) => {
+    const { slack, chat } = await setUp();
     const ref = await chat.ensurePosted({ ...post, channel });
     for (const key of ['a', 'b', 'c']) await chat.ensurePosted({ ...post, channel, key });
     expect(await chat.ensurePosted({ ...post, channel, text: 'Reworded.' })).toBe(ref);
@@ -31,6 +30,7 @@ test.each(['#incidents', 'C0INCIDENTS', 'on-call'])(
 );
 
 test.each(['drop', { status: 502 }])('a post whose answer is lost (%j) is found, not repeated', async (reply) => {
+  const { slack, chat } = await setUp();
   slack.fail(/postMessage/, reply, { after: true });
   await expect(chat.ensurePosted(post)).rejects.toThrow(RetryLaterError);
   expect(await chat.ensurePosted(post)).toBe(`C0INCIDENTS/${slack.messages[0].ts}`);
@@ -38,12 +38,14 @@ test.each(['drop', { status: 502 }])('a post whose answer is lost (%j) is found,
 });
 
 test('a rate limit is handed on with its wait', async () => {
+  const { slack, chat } = await setUp();
   slack.fail(/postMessage/, { status: 429, headers: { 'retry-after': '7' } });
   await expect(chat.ensurePosted(post)).rejects.toMatchObject({ retryAfterMs: 7000 });
   expect(slack.messages).toEqual([]);
 });
 
 test('it does not post when it cannot look for an earlier post', async () => {
+  const { slack, chat } = await setUp();
   slack.fail(/history/, { body: { ok: false, error: 'missing_scope', needed: 'channels:history' } });
   await expect(chat.ensurePosted(post)).rejects.toThrow(/give the app the scope channels:history/);
   expect(slack.messages).toEqual([]);
@@ -54,6 +56,7 @@ test.each([
   [{}, '#nowhere', /no channel #nowhere.*invite/],
   [{}, 'C0NOWHERE', /channel_not_found.*invite/],
 ])('%j and %s fail for good, with the remedy', async (env, channel, message) => {
+  const { slack } = await setUp();
   const attempt = (await createChat({ ...slack.env, ...env })).ensurePosted({ ...post, channel });
   await expect(attempt).rejects.toThrow(UsageError);
   await expect(attempt).rejects.toThrow(message);

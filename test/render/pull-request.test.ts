@@ -36,6 +36,13 @@ test('an unproven draft says so in its title and its first lines', () => {
   expect(headingsIn(toHtml(body))).toEqual(SECTIONS);
 });
 
+test("a person's edit is not passed off as the fix that was validated", () => {
+  const file = shippedCase({ amended: true });
+  const { body } = renderPullRequest(file, options);
+  expect(body).toMatch(/## Fix\n\nA person wrote or edited.*## Verdict\n\n.*a person has since edited the fix/s);
+  expect(body + renderCommitMessage(file)).not.toContain(file.synthesis.fixSummary);
+});
+
 test('local paths are left out, and routes and URLs stay', () => {
   const file = shippedCase();
   file.proof.before.output = [

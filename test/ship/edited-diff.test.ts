@@ -1,40 +1,33 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { Mirror } from '../../src/git/mirror.ts';
 import { diffTrees } from '../../src/git/trees.ts';
 import { applyEditedDiff } from '../../src/ship/edited-diff.ts';
 import { createRepo } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 
-let repo;
-let mirror;
-let base;
-let fixed;
-
-beforeAll(async () => {
-  repo = createRepo(scratch());
-  base = repo.commit('Base', {
-    'cart.js': 'one\n\ntwo\nthree\n',
-    'a/twice.js': 'x\ny\nx\ny\n',
-    'dos é.txt': 'one\r\ntwo\r\n',
-    'legacy.txt': Buffer.from('caf\xe9\nold\n', 'latin1'),
-    'gone.txt': 'bye\n',
-    'run.sh': 'true\n',
-    'logo.bin': Buffer.from([0, 1, 2]),
-  });
-  chmodSync(join(repo.dir, 'run.sh'), 0o755);
-  fixed = repo.commit('Fix', {
-    'cart.js': 'one\n\n2\nthree',
-    'dos é.txt': 'one\r\n2\r\n',
-    'gone.txt': null,
-    'new "q".txt': 'hello\n',
-    empty: '',
-    'logo.bin': Buffer.from([0, 3]),
-  });
-  mirror = await Mirror.open(scratch(), repo.dir);
-  await mirror.fetch();
+const repo = createRepo(scratch());
+const base = repo.commit('Base', {
+  'cart.js': 'one\n\ntwo\nthree\n',
+  'a/twice.js': 'x\ny\nx\ny\n',
+  'dos é.txt': 'one\r\ntwo\r\n',
+  'legacy.txt': Buffer.from('caf\xe9\nold\n', 'latin1'),
+  'gone.txt': 'bye\n',
+  'run.sh': 'true\n',
+  'logo.bin': Buffer.from([0, 1, 2]),
 });
+chmodSync(join(repo.dir, 'run.sh'), 0o755);
+const fixed = repo.commit('Fix', {
+  'cart.js': 'one\n\n2\nthree',
+  'dos é.txt': 'one\r\n2\r\n',
+  'gone.txt': null,
+  'new "q".txt': 'hello\n',
+  empty: '',
+  'logo.bin': Buffer.from([0, 3]),
+});
+const mirror = await Mirror.open(scratch(), repo.dir);
+await mirror.fetch();
 
 async function fileAfter(diff, path) {
   const applied = await applyEditedDiff(mirror, base, diff);
