@@ -12,10 +12,10 @@ import {
 import { examineHistory, freezeReproduction, surveyScene } from '../src/incidents/evidence.ts';
 import { openIncident } from '../src/incidents/intake.ts';
 import { decideShipping } from '../src/incidents/plan-shipment.ts';
-import type { Services } from '../src/services/services.ts';
+import type { WorkerServices } from '../src/services/services.ts';
 import { stepBinder } from './step.ts';
 
-export function createIncidentActivities(services: Services) {
+export function createIncidentActivities(services: WorkerServices) {
   const bind = stepBinder(services);
   return {
     openIncident: bind(openIncident),

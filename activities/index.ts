@@ -1,12 +1,18 @@
-import type { Services } from '../src/services/services.ts';
+import type { WorkerServices } from '../src/services/services.ts';
 import { createAgentActivities } from './agent.ts';
+import { createChatActivities } from './chat.ts';
 import { createIncidentActivities } from './incident.ts';
+import { createReviewActivities } from './review.ts';
 import { createShipActivities } from './ship.ts';
+import { createSweepActivities } from './sweep.ts';
 
-export function createActivities(services: Services): object {
+export function createActivities(services: WorkerServices): object {
   return {
     ...createAgentActivities(services),
     ...createIncidentActivities(services),
     ...createShipActivities(services),
+    ...createChatActivities(services),
+    ...createSweepActivities(services),
+    ...createReviewActivities(services),
   };
 }

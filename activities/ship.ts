@@ -1,9 +1,9 @@
 import { commitShipment, openPullRequest, pushShipment, recordShipment } from '../src/incidents/deliver-shipment.ts';
 import { planShipment, proveShipment } from '../src/incidents/plan-shipment.ts';
-import type { Services } from '../src/services/services.ts';
+import type { WorkerServices } from '../src/services/services.ts';
 import { stepBinder } from './step.ts';
 
-export function createShipActivities(services: Services) {
+export function createShipActivities(services: WorkerServices) {
   const bind = stepBinder(services);
   return {
     planShipment: bind(planShipment),

@@ -1,7 +1,7 @@
 import { Context } from '@temporalio/activity';
 import { ApplicationFailure } from '@temporalio/common';
 import { messageOf, UsageError, WarroomError } from '../src/domain/errors.ts';
-import type { Services, StepContext } from '../src/services/services.ts';
+import type { StepContext, WorkerServices } from '../src/services/services.ts';
 
 const HEARTBEAT_MS = 1000;
 
@@ -21,14 +21,14 @@ export type Bind = <Args extends unknown[], Result>(
 ) => (...args: Args) => Promise<Result>;
 
 /** Turns steps into activities: they heartbeat, hear of cancellation, and fail in terms that Temporal can act on. */
-export function stepBinder(services: Services): Bind {
+export function stepBinder(services: WorkerServices): Bind {
   return (step) =>
     async (...args) => {
       const activity = Context.current();
       const { attempt, activityType, workflowExecution } = activity.info;
       const log = services.log.child({ workflow: workflowExecution?.workflowId, step: activityType });
       const context = { ...services, log, attempt, signal: activity.cancellationSignal };
-      const heartbeat = setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
+      const heartbeat = activity.info.isLocal ? undefined : setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
       try {
         return await step(context, ...args);
       } catch (error) {

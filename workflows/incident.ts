@@ -4,6 +4,7 @@ import {
   defineQuery,
   executeChild,
   proxyActivities,
+  proxyLocalActivities,
   setCurrentDetails,
   setHandler,
   uuid4,
@@ -14,10 +15,11 @@ import type { IncidentResult, OpenedIncident } from '../src/domain/case-file.ts'
 import type { IncidentRequest } from '../src/domain/request.ts';
 import { runAgent } from './agent.ts';
 import { allOf } from './all-of.ts';
-import { causeOf, STEP } from './policy.ts';
+import { BOOKKEEPING, causeOf, STEP } from './policy.ts';
 import { ship } from './ship.ts';
 
 const steps = proxyActivities<IncidentActivities>(STEP);
+const books = proxyLocalActivities<IncidentActivities>(BOOKKEEPING);
 
 export const statusQuery = defineQuery<{ id: string | null; phase: string }>('status');
 
@@ -43,7 +45,7 @@ export async function incident(request: IncidentRequest): Promise<IncidentResult
 
   // Whatever happened, even a cancellation, the run ends in a document.
   return CancellationScope.nonCancellable(async () => {
-    if (failure) await steps.recordFailure(incident.id, failure);
+    if (failure) await books.recordFailure(incident.id, failure);
     return conclude(incident);
   });
 }
@@ -67,7 +69,7 @@ async function investigate(incident: Case): Promise<void> {
 
   for (let pass = 1; ; pass++) {
     if (reproduces) await diagnose(incident, pass, doctors);
-    const ruling = await steps.judgePass({ incidentId: incident.id, pass });
+    const ruling = await books.judgePass({ incidentId: incident.id, pass });
     if (ruling.verdict !== 'rejected' || !incident.hasModel || pass > incident.maxRetries) return;
     doctors = ruling.doctors;
   }
@@ -75,7 +77,7 @@ async function investigate(incident: Case): Promise<void> {
 
 async function classify({ id, hasModel }: Case): Promise<string[]> {
   const outcome = hasModel ? await runAgent(await steps.briefClassifier(id)) : null;
-  const doctors = await steps.settleClassification(id);
+  const doctors = await books.settleClassification(id);
   if (outcome?.kind === 'model-unavailable') throw ApplicationFailure.nonRetryable(outcome.detail);
   return doctors;
 }
@@ -85,13 +87,13 @@ async function diagnose(incident: Case, pass: number, doctors: string[]): Promis
   if (incident.hasModel) {
     incident.enter(`doctors, pass ${pass}`);
     await consult(incident, pass, doctors);
-    if (await steps.freezeReproduction(ref)) await steps.examineHistory(ref);
+    if (await books.freezeReproduction(ref)) await steps.examineHistory(ref);
   }
-  if (!(await steps.hasUsableFinding(ref))) return;
+  if (!(await books.hasUsableFinding(ref))) return;
 
   incident.enter(`synthesis, pass ${pass}`);
   if (incident.hasModel) await runAgent(await steps.briefSynthesiser(ref));
-  else await steps.adoptRegressionFinding(ref);
+  else await books.adoptRegressionFinding(ref);
 
   incident.enter(`proof, pass ${pass}`);
   if (!(await steps.proveFix(ref)) || !incident.hasModel) return;
@@ -106,7 +108,7 @@ async function consult({ id, referred }: Case, pass: number, doctors: string[]):
   const send = async (doctor: string, referredBy?: string): Promise<void> => {
     const visit = { incidentId: id, pass, doctor, referredBy };
     await runAgent(await steps.briefDoctor(visit));
-    const colleague = await steps.hearDoctor(visit);
+    const colleague = await books.hearDoctor(visit);
     if (!colleague || onTheCase.has(colleague) || referred.has(colleague)) return;
     onTheCase.add(colleague);
     referred.add(colleague);
@@ -117,12 +119,12 @@ async function consult({ id, referred }: Case, pass: number, doctors: string[]):
 
 async function conclude({ id, enter }: Case): Promise<IncidentResult> {
   await steps.publishDocument(id);
-  if (await steps.decideShipping(id)) {
+  if (await books.decideShipping(id)) {
     enter('shipping');
     await executeChild(ship, { workflowId: `ship-${id}`, staticSummary: 'fix shipper', args: [{ incidentId: id }] });
   }
   enter('reporting');
-  await steps.postReport(id).catch((error) => steps.recordUndelivered(id, causeOf(error)));
+  await steps.postReport(id).catch((error) => books.recordUndelivered(id, causeOf(error)));
   const result = await steps.closeIncident(id);
   enter('finished');
   return result;

@@ -1,4 +1,9 @@
-import { ActivityCancellationType, type ActivityOptions, isCancellation } from '@temporalio/workflow';
+import {
+  ActivityCancellationType,
+  type ActivityOptions,
+  isCancellation,
+  type LocalActivityOptions,
+} from '@temporalio/workflow';
 
 /**
  * Every step bounds its own work and heartbeats, so the heartbeat, not the overall limit, is what finds a dead worker.
@@ -9,6 +14,12 @@ export const STEP: ActivityOptions = {
   heartbeatTimeout: '10 seconds',
   cancellationType: ActivityCancellationType.WAIT_CANCELLATION_COMPLETED,
   retry: { maximumAttempts: 6, maximumInterval: '1 minute' },
+};
+
+/** For steps that only read and write the store. They run in the workflow's own task, at a fraction of the cost. */
+export const BOOKKEEPING: LocalActivityOptions = {
+  startToCloseTimeout: '1 minute',
+  retry: { maximumAttempts: 12, maximumInterval: '1 minute' },
 };
 
 /** The sentence at the bottom of Temporal's chain of wrappers. */

@@ -1,6 +1,10 @@
 import { z } from 'zod';
 import { mcpServerSchema } from '../domain/mcp-server.ts';
 import { projectSchema } from '../domain/project.ts';
+import { chatSection } from './sections/chat.ts';
+import { reviewSection } from './sections/review.ts';
+import { serverSection } from './sections/server.ts';
+import { sweepSection } from './sections/sweep.ts';
 
 const text = z.string().trim().min(1);
 
@@ -49,12 +53,10 @@ export const configSchema = z.strictObject({
         .describe('Default: `warroom`; on an outside Temporal with SQLite, `warroom-` and the id of the store.'),
     })
     .prefault({}),
-  server: z
-    .strictObject({
-      host: text.default('127.0.0.1').describe('Address that `serve` binds to.'),
-      port: z.int().min(0).max(65535).default(7780).describe('Its port.'),
-    })
-    .prefault({}),
+  ...serverSection,
+  ...sweepSection,
+  ...reviewSection,
+  ...chatSection,
 });
 
 export type Config = z.infer<typeof configSchema>;

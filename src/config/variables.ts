@@ -48,6 +48,22 @@ export const VARIABLES = {
   GITHUB_APP_INSTALLATION_ID: { description: "Id of the App's installation." },
   GITHUB_WEBHOOK_SECRET: { description: "Secret that signs GitHub's webhooks.", secret: true },
 
+  GITLAB_TOKEN: { description: 'Token with the `api` scope, for issues, pushes and merge requests.', secret: true },
+  GITLAB_API_URL: { description: 'API of a self-managed GitLab.' },
+  GITLAB_WEBHOOK_SECRET: { description: "Secret token, or signing token, of GitLab's webhooks.", secret: true },
+  LINEAR_API_KEY: { description: 'Key for Linear.', secret: true },
+  LINEAR_API_URL: { description: "URL of Linear's GraphQL API." },
+  LINEAR_WEBHOOK_SECRET: { description: "Secret that signs Linear's webhooks.", secret: true },
+  JIRA_API_URL: { description: 'URL of the Jira Cloud site.' },
+  JIRA_EMAIL: { description: 'Account that the Jira token belongs to.' },
+  JIRA_API_TOKEN: { description: 'API token for Jira.', secret: true },
+  JIRA_WEBHOOK_SECRET: { description: "Secret that signs Jira's webhooks.", secret: true },
+
+  SENTRY_WEBHOOK_SECRET: { description: 'Client secret of the Sentry integration.', secret: true },
+  ALERTMANAGER_WEBHOOK_SECRET: { description: 'Bearer token that Alertmanager sends.', secret: true },
+  GRAFANA_WEBHOOK_SECRET: { description: "Grafana's HMAC secret, bearer token or basic-auth password.", secret: true },
+  PAGERDUTY_WEBHOOK_SECRET: { description: "Secret that signs PagerDuty's webhooks.", secret: true },
+
   SLACK_BOT_TOKEN: { description: 'Token of the bot that posts reports.', secret: true },
   SLACK_CHANNEL: { description: 'Overrides `slack.channel`.' },
   SLACK_API_URL: { description: "Base URL of Slack's API." },

@@ -12,8 +12,8 @@ export interface Followed {
   tick(): Promise<void>;
 }
 
-const POLL_MS = 150;
-const CALL_MS = 2000;
+const TICK_MS = 150;
+const CALL_MS = 3000;
 const OUTAGE_MS = 60_000;
 
 function explain({ cause, message }: WorkflowFailedError): Error {
@@ -25,29 +25,51 @@ function explain({ cause, message }: WorkflowFailedError): Error {
   );
 }
 
-/** Starts a workflow and waits for its result, through restarts of the server and changes of host. */
-export async function follow<Result>(station: Station, run: Followed, signal: AbortSignal): Promise<Result> {
+/** The result, or undefined if the run goes on. It asks twice, because a long poll that times out proves no contact. */
+async function poll<Result>({ client }: Link, workflowId: string): Promise<{ result: Result } | undefined> {
+  const handle = client.workflow.getHandle(workflowId);
+  try {
+    return { result: await client.withDeadline(Date.now() + CALL_MS, () => handle.result()) };
+  } catch (error) {
+    if (error instanceof WorkflowFailedError) throw explain(error);
+    await client.withDeadline(Date.now() + CALL_MS, () => handle.describe());
+    return undefined;
+  }
+}
+
+async function awaitResult<Result>(station: Station, run: Followed, signal: AbortSignal): Promise<Result> {
   let started = false;
-  let lastContact = Date.now();
-  for (; ; await sleep(POLL_MS, undefined, { signal })) {
+  for (
+    let lastContact = Date.now();
+    Date.now() - lastContact < OUTAGE_MS;
+    await sleep(TICK_MS, undefined, { signal })
+  ) {
     const link = await station.link(signal);
-    const handle = link.client.workflow.getHandle(run.workflowId);
-    const briefly = <T>(call: () => Promise<T>): Promise<T> => link.client.withDeadline(Date.now() + CALL_MS, call);
     try {
-      if (!started) await briefly(() => run.start(link));
+      if (!started) await link.client.withDeadline(Date.now() + CALL_MS, () => run.start(link));
       started = true;
-      const { status } = await briefly(() => handle.describe());
+      const ended = await link.client.withAbortSignal(signal, () => poll<Result>(link, run.workflowId));
+      if (ended) return ended.result;
       lastContact = Date.now();
-      await run.tick();
-      if (status.name !== 'RUNNING') return await briefly(() => handle.result());
     } catch (error) {
-      if (error instanceof WorkflowFailedError) throw explain(error);
       if (!(error instanceof ServiceError || isGrpcServiceError(error))) throw error;
-      if (Date.now() - lastContact > OUTAGE_MS) {
-        throw new UnavailableError(
-          'Temporal has stopped answering: bring it back, and the run goes on at the next start.',
-        );
-      }
     }
   }
+  throw new UnavailableError('Temporal has stopped answering: bring it back, and the run goes on at the next start.');
+}
+
+/** Starts a workflow and waits for its result, through restarts of the server and changes of host. */
+export async function follow<Result>(station: Station, run: Followed, signal: AbortSignal): Promise<Result> {
+  const result = awaitResult<Result>(station, run, signal);
+  let settled = false;
+  const settle = (): void => {
+    settled = true;
+  };
+  result.then(settle, settle);
+  do {
+    await sleep(TICK_MS);
+    await run.tick();
+  } while (!settled);
+  await run.tick();
+  return result;
 }

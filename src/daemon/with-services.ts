@@ -2,7 +2,6 @@ import type { Settings } from '../config/settings.ts';
 import { createRedactor } from '../domain/redact.ts';
 import { Projects } from '../services/projects.ts';
 import type { Services } from '../services/services.ts';
-import { Toolbox } from '../tools/toolbox.ts';
 import { createLog } from './log.ts';
 import { withStore } from './with-store.ts';
 
@@ -15,11 +14,11 @@ export function withServices<T>(
   return withStore(settings, async (store) => {
     const redact = createRedactor(settings.env);
     const log = createLog(settings, logTo, redact);
-    const [projects, toolbox] = [new Projects(settings), new Toolbox(settings.env)];
+    const projects = new Projects(settings);
     try {
-      return await use({ settings, store, projects, toolbox, log, redact });
+      return await use({ settings, store, projects, log, redact });
     } finally {
-      await Promise.allSettled([toolbox.close(), projects.close()]);
+      await projects.close();
     }
   });
 }

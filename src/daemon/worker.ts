@@ -3,6 +3,7 @@ import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
 import { createActivities } from '../../activities/index.ts';
 import { packageRoot } from '../services/package-root.ts';
 import type { Services } from '../services/services.ts';
+import { Toolbox } from '../tools/toolbox.ts';
 import { connectWorker, type TemporalTarget } from './temporal/connect.ts';
 
 export interface RunningWorker {
@@ -33,18 +34,19 @@ export async function startWorker(
 ): Promise<RunningWorker> {
   installRuntime(services);
   const connection = await connectWorker(target);
+  const toolbox = new Toolbox(services.settings.env);
   const worker = await Worker.create({
     connection,
     namespace: target.namespace,
     taskQueue,
     workflowBundle: { codePath: join(packageRoot(), 'dist', 'workflow-bundle.js') },
-    activities: createActivities(services),
+    activities: createActivities({ ...services, toolbox }),
     // A dead worker's workflows move to a live one after this long.
     stickyQueueScheduleToStartTimeout: '1s',
     maxHeartbeatThrottleInterval: '2s',
     shutdownForceTime: '10s',
   });
-  const ended = worker.run().finally(() => connection.close());
+  const ended = worker.run().finally(() => Promise.allSettled([connection.close(), toolbox.close()]));
   return {
     ended,
     async stop(): Promise<void> {

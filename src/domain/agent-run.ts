@@ -5,10 +5,12 @@ import type { Message, ModelReply, ToolCall, ToolResult, ToolSpec } from './tran
 /** All that one run of an agent needs, fixed before its first turn so that every request starts the same. */
 export interface Brief {
   id: string;
-  /** The incident that it works for. */
+  /** The incident, review or sweep that it works for. */
   runId: string;
   pass: number;
   definition: AgentDefinition;
+  /** A first message that sibling agents share word for word, so that the provider's cache serves them all. */
+  preamble?: string;
   orders: string;
   /** The `submit_*` tool that ends the run; it is the last of `tools`. */
   form: string;
@@ -61,13 +63,14 @@ export interface PlannedCall {
 
 export type TurnResult = { kind: 'calls'; batches: PlannedCall[][] } | { kind: 'stop'; outcome: AgentOutcome };
 
-export function transcriptOf(orders: string, steps: Step[]): Message[] {
+export function transcriptOf({ preamble, orders }: Pick<Brief, 'preamble' | 'orders'>, steps: Step[]): Message[] {
   const messages = steps.flatMap((step): Message[] => {
     if (step.kind === 'tool') return [{ role: 'tool', call: step.call, result: step.result }];
     const reply: Message = { role: 'assistant', reply: step.reply };
     return step.notice ? [{ role: 'user', text: step.notice }, reply] : [reply];
   });
-  return [{ role: 'user', text: orders }, ...messages];
+  const opening = preamble ? [preamble, orders] : [orders];
+  return [...opening.map((text): Message => ({ role: 'user', text })), ...messages];
 }
 
 /** Groups a turn's calls: neighbours that only read run together, and any other call runs alone, in its order. */

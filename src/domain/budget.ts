@@ -12,7 +12,7 @@ export interface Expense {
 }
 
 export interface Allowance {
-  owner: 'agent' | 'incident';
+  owner: 'agent' | 'whole run';
   measure: keyof Limits;
   limit: number;
   left: number;
@@ -51,7 +51,7 @@ export function allowances(agent: { id: string; limits: Limits; runLimits: Limit
   const all = spent(ofRun);
   return MEASURES.flatMap((measure): Allowance[] => [
     { owner: 'agent', measure, limit: agent.limits[measure], left: agent.limits[measure] - own[measure] },
-    { owner: 'incident', measure, limit: agent.runLimits[measure], left: agent.runLimits[measure] - all[measure] },
+    { owner: 'whole run', measure, limit: agent.runLimits[measure], left: agent.runLimits[measure] - all[measure] },
   ]);
 }
 

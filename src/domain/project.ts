@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { reviewFields } from './project-review.ts';
+import { trackingFields } from './project-tracking.ts';
 
 const text = z.string().trim().min(1);
 const minutes = z.number().positive();
@@ -51,6 +53,8 @@ export const projectSchema = z.strictObject({
   app: appSchema.optional().describe('How to start the app for the browser.'),
   logs: z.record(z.string(), logSourceSchema).default({}).describe('Log sources for the backend doctor, by name.'),
   databases: z.record(z.string(), databaseSchema).default({}).describe('Databases to query read-only, by name.'),
+  ...trackingFields,
+  ...reviewFields,
 });
 
 export type Project = z.infer<typeof projectSchema> & { name: string };

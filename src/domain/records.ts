@@ -11,10 +11,12 @@ import type {
 import type { RegressionReport, Suspect } from './evidence.ts';
 import type { Proof } from './proof.ts';
 import type { Reproduction } from './reproduction.ts';
+import type { ReviewRecords } from './review/records.ts';
 import type { ShippingPlan } from './shipping.ts';
+import type { SweepRecords } from './sweep-records.ts';
 
 /** What the store keeps for a run, by kind. These shapes are a stored format: change them only by addition. */
-export interface RecordKinds {
+export interface RecordKinds extends ReviewRecords, SweepRecords {
   artifact: string;
   memo: { value: unknown };
   related: RelatedIncident[];

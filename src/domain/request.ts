@@ -37,6 +37,10 @@ export const incidentRequestSchema = z.strictObject({
   /** Agent definitions as JSON text. */
   agents: z.string().optional(),
   ship: z.boolean().optional(),
+  /** The way in, if no operator asked for this run directly. */
+  via: z.enum(['label', 'alert', 'sweep', 'chat']).optional(),
+  /** Its place in the queue until it is classified. By default that follows from the ticket and the wording. */
+  severity: z.enum(['p0', 'p1', 'p2']).optional(),
 });
 
 export type IncidentRequest = z.infer<typeof incidentRequestSchema>;

@@ -17,6 +17,8 @@ export interface TreeEntry {
 
 const NETWORK_TIMEOUT_MS = 30 * 60_000;
 const FETCH_ATTEMPTS = 4;
+const REMEMBERED_RESULTS = 64;
+const OBJECT_ID = /^[0-9a-f]{40}$/;
 
 /**
  * warroom's own bare copy of a repository. The remote's branches are under `refs/remotes/origin/`,
@@ -25,6 +27,7 @@ const FETCH_ATTEMPTS = 4;
 export class Mirror {
   readonly dir: string;
   readonly remote: Remote;
+  private readonly known = new Map<string, Promise<unknown>>();
 
   private constructor(dir: string, remote: Remote) {
     this.dir = dir;
@@ -72,7 +75,16 @@ export class Mirror {
   async fetch(signal?: AbortSignal): Promise<void> {
     const head = await this.remoteHead(signal);
     const specs = ['+refs/heads/*:refs/remotes/origin/*', '+refs/tags/*:refs/tags/*', '+HEAD:refs/warroom/default'];
-    const args = ['fetch', '--quiet', '--prune', '--update-shallow', '--no-write-fetch-head', '--', this.remote.url];
+    const args = [
+      'fetch',
+      '--quiet',
+      '--prune',
+      '--update-shallow',
+      '--no-write-fetch-head',
+      '--no-auto-gc',
+      '--',
+      this.remote.url,
+    ];
     // Two incidents may fetch at once, and git gives each ref's lock to one of them.
     for (let attempt = 1; ; attempt++) {
       const result = await this.network([...args, ...specs], signal);
@@ -103,7 +115,7 @@ export class Mirror {
   async resolve(rev = 'HEAD'): Promise<string> {
     const known = await this.find(rev);
     if (known) return known;
-    if (/^[0-9a-f]{40}$/.test(rev)) {
+    if (OBJECT_ID.test(rev)) {
       await this.network(['fetch', '--quiet', '--no-write-fetch-head', '--', this.remote.url, rev]);
       if (await this.find(rev)) return rev;
     }
@@ -111,7 +123,20 @@ export class Mirror {
   }
 
   treeOf(rev: string): Promise<string> {
-    return this.value(['rev-parse', '--verify', '--end-of-options', `${rev}^{tree}`]);
+    return this.once(rev, 'tree', () => this.value(['rev-parse', '--verify', '--end-of-options', `${rev}^{tree}`]));
+  }
+
+  /** Objects never change, so what follows from an id is kept for a while: starting git costs more than most answers. */
+  once<T>(rev: string, question: string, answer: () => Promise<T>): Promise<T> {
+    if (!OBJECT_ID.test(rev)) return answer();
+    const key = createHash('sha256').update(rev).update(question).digest('hex');
+    const result = (this.known.get(key) as Promise<T> | undefined) ?? answer();
+    this.known.delete(key);
+    this.known.set(key, result);
+    result.catch(() => this.known.delete(key));
+    const [oldest = ''] = this.known.keys();
+    if (this.known.size > REMEMBERED_RESULTS) this.known.delete(oldest);
+    return result;
   }
 
   async commitInfo(rev: string): Promise<CommitInfo> {
@@ -122,7 +147,10 @@ export class Mirror {
 
   /** Every file of a commit or tree, symlinks and submodules included. */
   async entries(treeish: string): Promise<TreeEntry[]> {
-    return splitNul(await this.text(['ls-tree', '-r', '-z', '--end-of-options', treeish])).map((entry) => {
+    const listing = await this.once(treeish, 'entries', () =>
+      this.text(['ls-tree', '-r', '-z', '--end-of-options', treeish]),
+    );
+    return splitNul(listing).map((entry) => {
       const tab = entry.indexOf('\t');
       const [mode = '', , blob = ''] = entry.slice(0, tab).split(' ');
       return { mode, blob, path: entry.slice(tab + 1) };

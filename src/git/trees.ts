@@ -33,6 +33,10 @@ export function withIndex<T>(
 /** The tree that `patch` makes of `treeish`. An empty patch changes nothing. */
 export async function applyPatch(mirror: Mirror, treeish: string, patch: string): Promise<Applied> {
   if (patch === '') return { ok: true, tree: await mirror.treeOf(treeish) };
+  return mirror.once(treeish, `apply ${patch}`, () => applyInIndex(mirror, treeish, patch));
+}
+
+function applyInIndex(mirror: Mirror, treeish: string, patch: string): Promise<Applied> {
   return withIndex(mirror, treeish, async (env) => {
     const result = await mirror.try(['apply', '--cached', '--whitespace=nowarn', '-'], { env, input: patch });
     if (result.exitCode !== 0) return { ok: false, reason: result.stderr };
@@ -43,6 +47,10 @@ export async function applyPatch(mirror: Mirror, treeish: string, patch: string)
 /** The tree that `treeish` becomes with `files` laid over it. A file that exists keeps its executable bit. */
 export async function overlay(mirror: Mirror, treeish: string, files: FrozenFile[]): Promise<string> {
   if (files.length === 0) return mirror.treeOf(treeish);
+  return mirror.once(treeish, `overlay ${JSON.stringify(files)}`, () => overlayInIndex(mirror, treeish, files));
+}
+
+async function overlayInIndex(mirror: Mirror, treeish: string, files: FrozenFile[]): Promise<string> {
   const executable = new Set((await mirror.entries(treeish)).filter((e) => e.mode === '100755').map((e) => e.path));
   return withIndex(mirror, treeish, async (env) => {
     let input = '';

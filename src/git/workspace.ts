@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { copyFile, mkdir, rm, writeFile } from 'node:fs/promises';
+import { copyFile, mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { git, splitNul } from './git.ts';
 import type { Mirror } from './mirror.ts';
@@ -35,7 +35,8 @@ export class Workspace {
 
   /** Makes the files equal to `tree`, with HEAD at `commit`. Untracked files go, except folders named in `keep`. */
   async checkout(commit: string, tree: string, keep: string[] = []): Promise<void> {
-    await this.git(['clean', '-ffdxq', ...keep.flatMap((name) => ['-e', name])]);
+    const isEmpty = (await readdir(this.root)).every((name) => name === '.git');
+    if (!isEmpty) await this.git(['clean', '-ffdxq', ...keep.flatMap((name) => ['-e', name])]);
     await this.git(['read-tree', '--reset', '-u', tree]);
     await this.replace('HEAD', (path) => writeFile(path, `${commit}\n`));
     await this.replace('index', (path) => copyFile(join(this.dir, 'index'), path));

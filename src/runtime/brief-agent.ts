@@ -10,6 +10,7 @@ export interface Assignment extends Site {
   key: string;
   pass: number;
   definition: AgentDefinition;
+  preamble?: string;
   orders: string;
   form: Form;
   model: string;
@@ -33,6 +34,7 @@ export async function briefAgent(context: StepContext, assignment: Assignment): 
     id: `${runId}-${key}`,
     runId,
     definition,
+    preamble: assignment.preamble && redact(assignment.preamble),
     orders: redact(assignment.orders),
     form: form.name,
     tools: [...tools, specOf(form)],

@@ -49,7 +49,7 @@ export async function takeTurn(context: StepContext, { agentId, turn, useFallbac
   if (move.kind === 'stop') return move;
 
   const { notice } = move;
-  const messages = transcriptOf(brief.orders, steps);
+  const messages = transcriptOf(brief, steps);
   if (notice) messages.push({ role: 'user', text: notice });
   const deadline = AbortSignal.timeout(timeLeftMs(allowed));
   const startedAt = now();
@@ -59,7 +59,7 @@ export async function takeTurn(context: StepContext, { agentId, turn, useFallbac
       system: brief.definition.prompt,
       messages,
       tools: brief.tools,
-      cacheKey: brief.id,
+      cacheKey: brief.preamble ? brief.runId : brief.id,
       signal: AbortSignal.any([context.signal, deadline]),
     });
     return calls(await agents.addStep(brief, { kind: 'model', turn, notice, reply, startedAt, endedAt: now() }), brief);

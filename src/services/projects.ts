@@ -23,6 +23,7 @@ export interface Site {
 export class Projects {
   private readonly settings: Settings;
   private readonly forges = new Map<string, Promise<Forge>>();
+  private readonly mirrors = new Map<string, Mirror>();
   private readonly fetched = new Set<string>();
   private opened: Promise<Sandbox> | undefined;
 
@@ -50,7 +51,11 @@ export class Projects {
 
   async mirror(project: Project): Promise<Mirror> {
     const { credentials } = await this.forge(project);
-    return Mirror.open(join(this.settings.home, 'mirrors'), project.repo, credentials);
+    const key = JSON.stringify([project.repo, project.github]);
+    const mirror =
+      this.mirrors.get(key) ?? (await Mirror.open(join(this.settings.home, 'mirrors'), project.repo, credentials));
+    this.mirrors.set(key, mirror);
+    return mirror;
   }
 
   /** The project's mirror, fetched first if the run began on another worker. */

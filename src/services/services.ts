@@ -9,13 +9,17 @@ export interface Services {
   settings: Settings;
   store: Store;
   projects: Projects;
-  toolbox: Toolbox;
   log: Logger;
   redact(text: string): string;
 }
 
+/** A worker also has the tools, which no other process needs to load. */
+export interface WorkerServices extends Services {
+  toolbox: Toolbox;
+}
+
 /** The services, and the signal that tells one step to stop. */
-export interface StepContext extends Services {
+export interface StepContext extends WorkerServices {
   signal: AbortSignal;
   /** Starts at 1, and grows each time that Temporal runs the step again. */
   attempt: number;

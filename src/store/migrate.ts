@@ -1,11 +1,21 @@
 import { type Kysely, type Migration, Migrator, sql } from 'kysely';
 import { UsageError } from '../domain/errors.ts';
 import { createIncidentTables } from './migrations/0001-incidents.ts';
+import { createTicketTables } from './migrations/0002-tickets.ts';
+import { createTicketRunTables } from './migrations/0003-ticket-runs.ts';
+import { createDeliveryTables } from './migrations/0004-deliveries.ts';
+import { createReviewTables } from './migrations/0005-reviews.ts';
+import { createChatTables } from './migrations/0006-chat.ts';
 import type { Database, Engine } from './tables.ts';
 
 /** Append only: a released migration is never edited. */
 const MIGRATIONS: Record<string, (db: Kysely<unknown>, engine: Engine) => Promise<void>> = {
   '0001-incidents': createIncidentTables,
+  '0002-tickets': createTicketTables,
+  '0003-ticket-runs': createTicketRunTables,
+  '0004-deliveries': createDeliveryTables,
+  '0005-reviews': createReviewTables,
+  '0006-chat': createChatTables,
 };
 
 async function refuseNewer(db: Database): Promise<void> {

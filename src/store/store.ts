@@ -4,12 +4,17 @@ import { dirname } from 'node:path';
 import { Kysely } from 'kysely';
 import { messageOf, UnavailableError, WarroomError } from '../domain/errors.ts';
 import { AgentStore } from './agents.ts';
+import { ChatStore } from './chat/chat.ts';
+import { DeliveryStore } from './deliveries.ts';
 import { postgresDialect, sqliteDialect } from './dialects.ts';
 import { EventStore } from './events.ts';
 import { IncidentStore } from './incidents.ts';
 import { migrate } from './migrate.ts';
 import { RecordStore } from './records.ts';
+import { ReviewStore } from './reviews.ts';
 import type { Database, Tables } from './tables.ts';
+import { TicketRunStore } from './ticket-runs.ts';
+import { TicketStore } from './tickets.ts';
 
 export interface Store {
   /** Random and fixed at creation: tells this database from any other. */
@@ -18,6 +23,11 @@ export interface Store {
   records: RecordStore;
   events: EventStore;
   agents: AgentStore;
+  tickets: TicketStore;
+  ticketRuns: TicketRunStore;
+  deliveries: DeliveryStore;
+  reviews: ReviewStore;
+  chat: ChatStore;
   close(): Promise<void>;
 }
 
@@ -62,6 +72,11 @@ export async function openStore(location: StoreLocation): Promise<Store> {
     records: new RecordStore(db),
     events: new EventStore(db),
     agents: new AgentStore(db),
+    tickets: new TicketStore(db),
+    ticketRuns: new TicketRunStore(db),
+    deliveries: new DeliveryStore(db),
+    reviews: new ReviewStore(db),
+    chat: new ChatStore(db),
     close: () => db.destroy(),
   };
 }

@@ -1,8 +1,6 @@
-import type { ColumnDefinitionBuilder, Kysely } from 'kysely';
+import type { Kysely } from 'kysely';
 import type { Engine } from '../tables.ts';
-
-const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull();
-const primary = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.primaryKey();
+import { primary, required } from './columns.ts';
 
 export async function createIncidentTables({ schema }: Kysely<unknown>, engine: Engine): Promise<void> {
   await schema.createTable('meta').addColumn('key', 'text', primary).addColumn('value', 'text', required).execute();

@@ -1,0 +1,5 @@
+import type { WorkerServices } from '../src/services/services.ts';
+
+export function createChatActivities(_services: WorkerServices) {
+  return {};
+}

@@ -1,0 +1,53 @@
+import type { Command } from 'commander';
+import { JSON_FLAG } from './flags.ts';
+
+function aboutCode(command: Command): Command {
+  return command
+    .argument('[text...]', 'what is wrong')
+    .option('--file <path>', 'read the complaint from a file, or from stdin with -')
+    .option('--project <name>', 'a project of the config')
+    .option('--repo <path|url>', 'a checkout, a bare repository or a URL (default: the only project, else this folder)')
+    .option('--rev <rev>', 'the revision that has the bug (default: the default branch)');
+}
+
+export function defineIncidents(program: Command, signal: AbortSignal): void {
+  aboutCode(program.command('investigate').description('find the cause of a bug, prove a fix and open a pull request'))
+    .option('--ticket <id>', 'the ticket that this is about')
+    .option('--repro <command>', 'a command that exits 0 when the bug is absent')
+    .option('--good <rev>', 'a revision that did not have the bug (default: search for one)')
+    .option('--setup <command>', 'a command that installs the dependencies')
+    .option('--test <command>', 'a command that runs the tests')
+    .option('--agents <json>', 'add or replace agents for this run')
+    .option('--no-ship', 'stop at the document')
+    .option(...JSON_FLAG)
+    .action(async (text, options) => (await import('../commands/investigate.ts')).investigate(text, options, signal));
+
+  program
+    .command('verify <incident>')
+    .description("run an incident's proof again; exit 0 only if it holds")
+    .option(...JSON_FLAG)
+    .action(async (reference, options) => (await import('../commands/verify.ts')).verify(reference, options, signal));
+
+  program
+    .command('ship <incident|document>')
+    .description("open the pull request for an incident's fix, or for the diff in a document that you edited")
+    .option('--approve', 'accept a conditional verdict, or one with less than high confidence')
+    .option(...JSON_FLAG)
+    .action(async (reference, options) => (await import('../commands/ship.ts')).ship(reference, options, signal));
+
+  aboutCode(program.command('locate').description('rank the files most likely at fault'))
+    .option(...JSON_FLAG)
+    .action(async (text, options) => (await import('../commands/locate.ts')).locateFault(text, options));
+
+  const incidents = program.command('incidents').description('read past and running incidents');
+  incidents
+    .command('list')
+    .description('list incidents, newest first')
+    .option(...JSON_FLAG)
+    .action(async (options) => (await import('../commands/incidents.ts')).listIncidents(options));
+  incidents
+    .command('show <incident>')
+    .description('show one incident')
+    .option(...JSON_FLAG)
+    .action(async (reference, options) => (await import('../commands/incidents.ts')).showIncident(reference, options));
+}

@@ -1,0 +1,1 @@
+export type ReviewRecords = Record<never, never>;

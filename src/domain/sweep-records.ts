@@ -1,0 +1,1 @@
+export type SweepRecords = Record<never, never>;

@@ -1,0 +1,4 @@
+import type { ColumnDefinitionBuilder } from 'kysely';
+
+export const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull();
+export const primary = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.primaryKey();

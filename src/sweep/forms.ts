@@ -1,0 +1,3 @@
+import type { Form } from '../runtime/form.ts';
+
+export const SWEEP_FORMS: Form[] = [];

@@ -1,0 +1,173 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, describe, expect, test } from 'vitest';
+import {
+  classify,
+  createCart,
+  edit,
+  finding,
+  REPRO,
+  soundTeam,
+  synthesis,
+  TEST,
+  verdict,
+  writeTest,
+} from '../support/cart.ts';
+import { call, HANG, startModel } from '../support/model.ts';
+import { createWarroom } from '../support/warroom.ts';
+
+const model = await startModel();
+const warroom = createWarroom({ env: model.env });
+const daemon = await warroom.serve();
+afterAll(() => daemon.stop().then(model.close));
+
+let cases = 0;
+async function investigate(team, { flags = [], cart = createCart({ regression: false }) } = {}) {
+  const marker = `case ${++cases}.`;
+  const asked = model.script(marker, soundTeam(team));
+  const incident = await warroom.json(
+    'investigate',
+    `The total is wrong, ${marker}`,
+    '--repo',
+    cart.dir,
+    '--test',
+    TEST,
+    ...flags,
+  );
+  const of = (agent) => asked.filter((request) => request.agent === agent);
+  return { incident, of, cart, document: readFileSync(incident.document, 'utf8') };
+}
+
+const reject = verdict({ verdict: 'rejected', objections: ['Coupons are still ignored.'] });
+
+describe.concurrent('with a model', () => {
+  test("validated: the doctor's reproduction is bisected, proven, and shipped with the fix", async () => {
+    const scratchFile = call('write_file', { path: 'debug.js', content: '' });
+    const team = { 'backend-doctor': [[writeTest, edit(), scratchFile], finding()] };
+    const { incident, of, cart } = await investigate(team, { cart: createCart() });
+    expect(incident).toMatchObject({
+      status: 'closed',
+      verdict: 'validated',
+      confidence: 'high',
+      severity: 'p1',
+      surface: 'backend',
+      retries: 0,
+      culprit: cart.culprit,
+      doctors: ['regression-doctor', 'backend-doctor'],
+      proof: { failsBefore: true, passesAfter: true, newFailures: [], sandboxed: true },
+      ship: { outcome: 'shipped', draft: false },
+      usage: { inputTokens: 5000, outputTokens: 500 },
+    });
+    expect(incident.fix.diff.match(/^\+\+\+ .*/gm)).toEqual(['+++ b/cart.js', '+++ b/test/quantity.js']);
+    expect(readdirSync(join(warroom.home, 'workspaces'))).not.toContain(incident.id);
+
+    const [judge] = of('verdict');
+    expect(judge.orders).toContain('+  for (const item of items) sum += item.price * item.quantity;');
+    expect(judge.orders).toContain('The reproduction without the fix (exit code 1)');
+    expect(judge.tools.filter((tool) => /edit|write|run/.test(tool))).toEqual([]);
+  });
+
+  test('conditional: nothing ships until a person approves', async () => {
+    const conditional = verdict({ verdict: 'conditional', condition: 'Quantities are never fractions.' });
+    const { incident, document } = await investigate({ verdict: [conditional] });
+    expect(incident).toMatchObject({ status: 'conditional', ship: { outcome: 'skipped' } });
+    expect(document).toContain('Condition: Quantities are never fractions.');
+    expect(incident.nextStep).toContain(`warroom ship ${incident.id} --approve`);
+    expect((await warroom.json('ship', incident.id)).ship).toMatchObject({
+      outcome: 'declined',
+      reason: 'precondition',
+    });
+    expect((await warroom.json('ship', incident.id, '--approve')).ship.outcome).toBe('shipped');
+  });
+
+  test('validated with medium confidence is closed but not shipped', async () => {
+    const { incident } = await investigate({ verdict: [verdict({ confidence: 'medium' })] });
+    expect(incident).toMatchObject({ status: 'closed', confidence: 'medium', ship: { outcome: 'skipped' } });
+  });
+
+  test('a rejection goes back to the doctor twice, and then stays open', async () => {
+    const { incident, of, document } = await investigate({ verdict: [reject] });
+    expect(incident).toMatchObject({ status: 'open', verdict: 'rejected', retries: 2, ship: { outcome: 'skipped' } });
+    const starts = of('backend-doctor').filter(({ turn }) => turn === 1);
+    expect(starts.map(({ orders }) => orders.includes('Coupons are still ignored.'))).toEqual([false, true, true]);
+    expect(document).toMatch(/## Open questions\n\n- Objection: Coupons are still ignored\./);
+  });
+
+  test('a failed proof overrules the validator, and the next pass can mend it', async () => {
+    const doctor = ({ run, turn }) =>
+      turn === 2 ? finding() : run === 1 ? [writeTest, edit('item.price + 0')] : edit();
+    const { incident, of } = await investigate({ 'backend-doctor': doctor });
+    expect(incident).toMatchObject({ verdict: 'validated', retries: 1, ship: { outcome: 'shipped' } });
+    expect(of('backend-doctor').at(-1).orders).toContain('The harness\'s result is "failed"');
+  });
+
+  test("a model's wrong reproduction can be set aside and written again", async () => {
+    const wrongCheck = verdict({ ...reject.args, reproduction_is_wrong: true });
+    const { incident, of } = await investigate({
+      verdict: ({ run, orders }) => (orders.includes('doctor-2') || run > 1 ? verdict() : wrongCheck),
+    });
+    expect(incident).toMatchObject({ verdict: 'validated', retries: 1, proof: { failsBefore: true } });
+    expect(of('backend-doctor').at(-1).orders).not.toContain('## The frozen reproduction');
+  });
+
+  test('an unclear complaint starts with the frontend doctor, and a referral happens once', async () => {
+    const look = { root_cause: 'The API sends 5.', reproduction: null, fix_files: [], defer_to: 'backend-doctor' };
+    const { incident, of } = await investigate({
+      classification: [classify({ surface: 'unclear', doctors: [] })],
+      'frontend-doctor': [finding(look)],
+      'backend-doctor': [[writeTest, edit()], finding({ defer_to: 'frontend-doctor' })],
+    });
+    expect(incident).toMatchObject({
+      verdict: 'validated',
+      doctors: expect.arrayContaining(['frontend-doctor', 'backend-doctor']),
+    });
+    expect(of('backend-doctor')[0].orders).toMatch(/frontend-doctor referred this to you[\s\S]*The API sends 5\./);
+    expect(of('frontend-doctor')).toHaveLength(1);
+  });
+
+  test("a doctor's time-out is inconclusive, not a rejection", async () => {
+    const agents = JSON.stringify({
+      'backend-doctor': { extends: 'backend-doctor', description: 'Hurried.', maxMinutes: 0.03 },
+    });
+    const { incident, document } = await investigate({ 'backend-doctor': [HANG] }, { flags: ['--agents', agents] });
+    expect(incident).toMatchObject({ status: 'open', verdict: 'inconclusive', confidence: null, error: null });
+    expect(document).toContain('limit of 0.03 minutes');
+  });
+
+  test('a guess with no evidence is inconclusive, and its hypotheses are kept', async () => {
+    const guess = { evidence: [], reproduction: null, fix_files: [], other_hypotheses: ['A stale cache.'] };
+    const { incident, of, document } = await investigate({ 'backend-doctor': [finding(guess)] });
+    expect(incident.verdict).toBe('inconclusive');
+    expect(of('synthesis')).toEqual([]);
+    expect(document).toContain('A stale cache.');
+  });
+
+  test('a validator that never submits leaves even a proven fix unjudged', async () => {
+    const { incident } = await investigate({ verdict: [[]] });
+    expect(incident).toMatchObject({
+      verdict: 'inconclusive',
+      proof: { passesAfter: true },
+      ship: { outcome: 'skipped' },
+    });
+  });
+
+  test('a fix with no reproduction ships as a draft marked unproven', async () => {
+    const { incident } = await investigate({ 'backend-doctor': [edit(), finding({ reproduction: null })] });
+    expect(incident).toMatchObject({ proof: { outcome: 'unproven' }, ship: { outcome: 'shipped', draft: true } });
+    expect(readFileSync(new URL(incident.ship.url), 'utf8')).toMatch(/unproven/i);
+  });
+
+  test('the doctors get the culprit as evidence, and the coordinator may choose its revert', async () => {
+    const team = { synthesis: [synthesis('regression-doctor-1')] };
+    const { incident, of, cart } = await investigate(team, { cart: createCart(), flags: ['--repro', REPRO] });
+    expect(of('backend-doctor')[0].orders).toContain(cart.culprit);
+    expect(incident.verdict).toBe('validated');
+    expect(incident.fix.diff).not.toContain('quantity.js');
+  });
+
+  test('a reproduction that passes stops the run before any doctor is paid for', async () => {
+    const { incident, of } = await investigate({}, { flags: ['--repro', TEST] });
+    expect(incident).toMatchObject({ verdict: 'inconclusive', regression: { outcome: 'does-not-reproduce' } });
+    expect(of('backend-doctor')).toEqual([]);
+  });
+});
