@@ -9,6 +9,8 @@ export interface Baseline {
   /** Passes in a row that it takes to call a tree good. */
   repeats: number;
   loaded: string[];
+  /** Whether its output tells of a missing import or the like even here, so that such a line means nothing. */
+  noisy: boolean;
   /** What any other tree is allowed. */
   limits: Limits;
 }
@@ -24,7 +26,7 @@ const PASSING_RUNS = 8;
 const FLAKY_RUNS = 20;
 const LOWEST_RATE = 0.25;
 const FALSE_GOOD = 0.005;
-const SLOWDOWN = 10;
+const SLOWDOWN: Limits = { setUpMs: 4, runMs: 10 };
 const SHORTEST: Limits = { setUpMs: 120_000, runMs: 10_000 };
 
 /** The passes in a row that a bad tree gives by chance at most once in 200, taking the measured rate cautiously. */
@@ -34,9 +36,12 @@ export function repeatsFor(failures: number, runs: number): number {
   return Math.ceil(Math.log(FALSE_GOOD) / Math.log(1 - cautious));
 }
 
-function limitsAfter(took: Limits[], ceiling: Limits): Limits {
-  const limit = (part: keyof Limits): number =>
-    Math.min(ceiling[part], Math.max(SHORTEST[part], ...took.map((times) => times[part] * SLOWDOWN)));
+/** Room for an old commit to be slow, but not for one that hangs to use up the time of the others. */
+export function limitsAfter(took: Limits[], ceiling: Limits): Limits {
+  const limit = (part: keyof Limits): number => {
+    const slowest = Math.max(...took.map((times) => times[part]));
+    return Math.min(ceiling[part], Math.max(SHORTEST[part], slowest * SLOWDOWN[part]));
+  };
   return { setUpMs: limit('setUpMs'), runMs: limit('runMs') };
 }
 
@@ -82,6 +87,7 @@ function conclude(all: Failed[], runs: number, limits: Limits, doubted: boolean)
     return { outcome: 'too-flaky', summary };
   }
   const repeats = doubted || failures < runs ? repeatsFor(failures, runs) : 1;
+  const noisy = first.breakage !== null && !first.symptom.broke;
   const loaded = all[0]?.loaded ?? [];
-  return { outcome: 'reproduces', symptom: first.symptom, runs, failures, repeats, loaded, limits };
+  return { outcome: 'reproduces', symptom: first.symptom, runs, failures, repeats, loaded, noisy, limits };
 }

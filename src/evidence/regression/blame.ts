@@ -1,5 +1,5 @@
 import type { CommitInfo, Revert } from '../../domain/evidence.ts';
-import { plural, shortSha } from '../../domain/text.ts';
+import { plural, shortSha, truncate } from '../../domain/text.ts';
 import type { Inquiry } from './inquiry.ts';
 import { type RevertTask, smallestRevert } from './revert/smallest-revert.ts';
 import { Today } from './revert/today.ts';
@@ -15,6 +15,7 @@ const TREE_LIMIT = 200;
 const HIDDEN_LIMIT = 8;
 const TREES_FOR_HIDDEN = 6;
 const LISTED_LIMIT = 30;
+const SUBJECT_LIMIT = 100;
 
 /** The parent to compare a commit with: for a merge, the first that passes. */
 export function parentOf({ graph, prober }: Inquiry, commit: number): number | undefined {
@@ -85,7 +86,7 @@ export async function blame(inquiry: Inquiry, start: number, candidates: number[
     return { outcome: 'narrowed', candidates: listed, good, summary };
   }
   const culprit = await mirror.commitInfo(graph.sha(commit));
-  const named = `${shortSha(culprit.sha)} ("${culprit.subject}")`;
+  const named = `${shortSha(culprit.sha)} ("${truncate(culprit.subject, SUBJECT_LIMIT)}")`;
   inquiry.report(`The culprit is ${named}; looking for its smallest reversal.`);
   const reversal = await reverse(inquiry, commit, means, TREE_LIMIT);
   const summary = `The reproduction has failed since ${named}. ${describeRevert(reversal)}`;

@@ -1,6 +1,7 @@
-import type { Memo, RegressionReport } from '../../domain/evidence.ts';
+import type { Memo, Probe, RegressionReport } from '../../domain/evidence.ts';
 import { describeReproduction, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
-import { plural } from '../../domain/text.ts';
+import { firstLine, plural, shortSha } from '../../domain/text.ts';
+import { GitError } from '../../git/git.ts';
 import type { Lab } from '../../sandbox/lab.ts';
 import { type Baseline, type Measurement, measure } from './baseline.ts';
 import { type Blame, blame, parentOf } from './blame.ts';
@@ -110,6 +111,15 @@ async function search(investigation: Investigation, doubted: boolean): Promise<F
   });
 }
 
+function describeTimeOut({ probes }: Notebook): string {
+  const last = (outcome: Probe['outcome']): Probe | undefined =>
+    [...probes.values()].findLast((probe) => probe.outcome === outcome);
+  const [good, bad] = [last('good'), last('bad')];
+  const state =
+    good && bad ? `it passes on ${shortSha(good.commit)} and fails on ${shortSha(bad.commit)}` : 'it passed on none';
+  return `Time ran out with the reproduction tried on ${plural(probes.size, 'commit')}; ${state}. Allow more time, or name a recent good commit.`;
+}
+
 /**
  * Finds the commit that broke the reproduction, and the least of it that has to be undone. No model is used.
  * Called again with the same memo, it repeats no finished run and gives the same report.
@@ -126,10 +136,9 @@ export async function investigateRegression(
   try {
     finding = await search({ lab, request, context, runner, trials, notebook }, false);
   } catch (error) {
-    if (!(error instanceof OutOfTime)) throw error;
-    const progress = `${plural(trials.count, 'run')} on ${plural(notebook.probes.size, 'commit')}`;
-    const summary = `Time ran out after ${progress}: allow more time, or name a recent good commit.`;
-    finding = { outcome: 'unfinished', summary };
+    if (error instanceof OutOfTime) finding = { outcome: 'unfinished', summary: describeTimeOut(notebook) };
+    else if (error instanceof GitError) finding = { outcome: 'unfinished', summary: `${firstLine(error.message)}.` };
+    else throw error;
   } finally {
     await runner.close();
   }

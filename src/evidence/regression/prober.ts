@@ -1,8 +1,8 @@
 import type { Probe } from '../../domain/evidence.ts';
-import type { Baseline } from './baseline.ts';
+import { type Baseline, limitsAfter } from './baseline.ts';
 import type { CommitGraph } from './commit-graph.ts';
 import { isSameBug } from './symptom.ts';
-import type { Trials } from './trials.ts';
+import type { Limits, Trials } from './trials.ts';
 
 export interface Verdict {
   outcome: Probe['outcome'];
@@ -32,9 +32,11 @@ export interface ProberParts {
 export class Prober implements Oracle {
   readonly verdicts = new Map<number, Verdict>();
   private readonly parts: ProberParts;
+  private limits: Limits;
 
   constructor(parts: ProberParts) {
     this.parts = parts;
+    this.limits = parts.baseline.limits;
     this.record(0, { outcome: 'bad', detail: parts.baseline.symptom.line });
   }
 
@@ -55,12 +57,18 @@ export class Prober implements Oracle {
   async judge(commit: string, tree?: string, extra = 0): Promise<Verdict> {
     const { trials, baseline } = this.parts;
     for (let attempt = 0; attempt < baseline.repeats + extra; attempt++) {
-      const trial = await trials.run({ commit, tree, attempt, limits: baseline.limits });
+      const trial = await trials.run({ commit, tree, attempt, limits: this.limits });
       if (trial.result === 'not-run') return { outcome: 'skipped', detail: trial.reason, gaveOut: true };
       if (trial.result === 'failed') {
         const { line: detail, kind } = trial.symptom;
         if (isSameBug(baseline.symptom, trial.symptom)) return { outcome: 'bad', detail };
         return { outcome: 'skipped', detail, gaveOut: kind === 'timed-out' };
+      }
+      // A check that looks for something wrong also passes where the program does not even start.
+      if (trial.breakage && !baseline.noisy) return { outcome: 'skipped', detail: trial.breakage };
+      // Where the bug is a hang, only a pass shows how long a run should take.
+      if (baseline.symptom.kind === 'timed-out') {
+        this.limits = { ...this.limits, runMs: limitsAfter([trial.took], baseline.limits).runMs };
       }
     }
     return { outcome: 'good', detail: '' };

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import { succeeded } from '../../domain/command.ts';
 import { frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
 import { firstLine, truncate } from '../../domain/text.ts';
@@ -5,6 +6,7 @@ import { GitError } from '../../git/git.ts';
 import { overlay } from '../../git/trees.ts';
 import type { Lab } from '../../sandbox/lab.ts';
 import type { Workbench } from '../../sandbox/workbench.ts';
+import { breakageIn } from '../breakage.ts';
 import { whyUnusable } from '../failure.ts';
 import { reproduce } from '../reproduce.ts';
 import { watchReads } from './loaded-files.ts';
@@ -16,11 +18,17 @@ export interface Limits {
   runMs: number;
 }
 
+interface Ran {
+  took: Limits;
+  /** A line of output that tells of a missing import or the like, whatever the exit code. */
+  breakage: string | null;
+}
+
 /** One run of the reproduction on one tree. */
 export type Trial =
   | { result: 'not-run'; reason: string }
-  | { result: 'passed'; took: Limits }
-  | { result: 'failed'; took: Limits; symptom: Symptom; unusable: string | null; loaded: string[] };
+  | ({ result: 'passed' } & Ran)
+  | ({ result: 'failed'; symptom: Symptom; unusable: string | null; loaded: string[] } & Ran);
 
 export interface TrialRequest {
   commit: string;
@@ -45,6 +53,7 @@ export class Trials {
   private readonly runner: Runner;
   private readonly reproduction: Reproduction;
   private readonly complaint: string;
+  private readonly trees = new Map<string, string>();
   private readonly finished = new Set<string>();
 
   constructor(lab: Lab, runner: Runner, reproduction: Reproduction, complaint: string) {
@@ -61,7 +70,7 @@ export class Trials {
 
   async run(request: TrialRequest): Promise<Trial> {
     try {
-      const tree = await overlay(this.lab.mirror, request.tree ?? request.commit, frozenFiles(this.reproduction));
+      const tree = await this.withFrozenFiles(request.tree ?? request.commit);
       const key = `run:${tree}:${request.attempt}`;
       const trial = await this.runner.once(key, (bench, signal) => this.perform(bench, tree, request, signal));
       if (trial.result !== 'not-run') this.finished.add(key);
@@ -70,6 +79,12 @@ export class Trials {
       if (error instanceof GitError) return notRun(`it cannot be checked out: ${firstLine(error.stderr)}`);
       throw error;
     }
+  }
+
+  private async withFrozenFiles(treeish: string): Promise<string> {
+    const tree = this.trees.get(treeish) ?? (await overlay(this.lab.mirror, treeish, frozenFiles(this.reproduction)));
+    this.trees.set(treeish, tree);
+    return tree;
   }
 
   private async perform(bench: Workbench, tree: string, request: TrialRequest, signal: AbortSignal): Promise<Trial> {
@@ -84,12 +99,13 @@ export class Trials {
     const reads = await watchReads(bench.workspace.root, paths);
     const run = await reproduce(bench, this.reproduction, { timeoutMs: request.limits.runMs, signal });
     if (run.outcome === 'refused') return notRun(run.output.trim());
-    const took = { setUpMs, runMs: run.durationMs };
-    if (succeeded(run)) return { result: 'passed', took };
+    const broke = breakageIn(stripVTControlCharacters(run.output), null);
+    const ran = { took: { setUpMs, runMs: run.durationMs }, breakage: broke && truncate(broke.line, REASON_LIMIT) };
+    if (succeeded(run)) return { result: 'passed', ...ran };
     const frozenPaths = frozenFiles(this.reproduction).map(({ path }) => path);
     return {
       result: 'failed',
-      took,
+      ...ran,
       symptom: symptomOf(run, frozenPaths),
       unusable: whyUnusable(this.reproduction, run, this.complaint),
       loaded: await reads(),

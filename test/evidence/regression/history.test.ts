@@ -38,6 +38,12 @@ describe('with no good commit given', () => {
     expect(reproRuns(lab)).toBe(5);
   });
 
+  it('takes no commit for good that passes only because the program is missing', async () => {
+    const lab = await watchedLab(history({}, prints(41)).dir);
+    const report = await investigate(lab, { command: '! sh app.sh | grep 41' });
+    expect(report.outcome).toBe('never-worked');
+  });
+
   it('says that a shallow history is cut', async () => {
     const clone = scratch();
     gitIn(clone, 'clone', '-q', '--depth=2', `file://${history(prints(42), prints(41), {}, {}).dir}`, '.');
@@ -202,6 +208,12 @@ it('resumes after each of many crashes, repeats no run and gives the same report
   expect(crashes).toBeGreaterThan(2);
   expect(report).toEqual(expected);
   expect(lab.commands.toSorted()).toEqual(steady.commands.toSorted());
+});
+
+it('bisects a bug that is a hang', async () => {
+  const { dir, shas } = history(prints(42), { 'app.sh': 'sleep 1000\necho 42\n' });
+  const report = await investigate(await watchedLab(dir, { commandMinutes: 0.06 }), { good: shas[0] });
+  expect(report).toMatchObject({ culprit: { sha: shas[1] }, revert: { changedLines: 1 } });
 });
 
 it('stops when it is cancelled', async () => {

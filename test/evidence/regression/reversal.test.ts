@@ -70,6 +70,24 @@ it('follows code that moved into a function of another file', async () => {
   expect(lines).toEqual(['+++ b/sum.sh', '-  second_part_of_sum=1', '+  second_part_of_sum=2']);
 });
 
+it('puts back a lost statement where the rest of the old code no longer runs', async () => {
+  const app = (helper, ...body) => text(`${helper}() { :; }`, 'answer() {', ...body, '}', 'set -e', 'answer');
+  const { lines } = await reverse([
+    { 'app.sh': app('prepare', '  prepare each one', '  echo 42') },
+    { 'app.sh': app('prepare', '  prepare all') },
+    { 'app.sh': app('ready', '  ready all') },
+  ]);
+  expect(lines).toEqual(['+++ b/app.sh', '+  echo 42']);
+});
+
+it('removes an inner block whole, not just its body', async () => {
+  const guard = ['  if (n > 9) {', '    log(n);', '    if (n > 40) {', '      return 0;', '    }', '  }'];
+  const app = (...extra) => text('const log = () => {};', 'module.exports = (n) => {', ...extra, '  return n;', '};');
+  const command = `node -e "require('assert').equal(require('./app.js')(42), 42)"`;
+  const { lines } = await reverse([{ 'app.js': app() }, { 'app.js': app(...guard) }], { command });
+  expect(lines).toEqual(['+++ b/app.js', '-    if (n > 40) {', '-      return 0;', '-    }']);
+});
+
 it('reverses two files when both are needed', async () => {
   const { lines } = await reverse([
     { 'app.sh': 'echo $(cat a)$(cat b)\n', a: '4\n', b: '2\n', c: '1\n' },

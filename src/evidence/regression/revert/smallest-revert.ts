@@ -1,4 +1,5 @@
 import type { Revert } from '../../../domain/evidence.ts';
+import { GitError } from '../../../git/git.ts';
 import { diffTrees } from '../../../git/trees.ts';
 import type { Leads } from '../clues.ts';
 import { OutOfTime } from '../runner.ts';
@@ -72,8 +73,9 @@ export async function smallestRevert(task: RevertTask): Promise<{ revert: Revert
   try {
     await collect(task, search, choices);
   } catch (error) {
-    if (!(error instanceof OutOfTime)) throw error;
-    finished = false;
+    // Git may refuse a path of the culprit's or lack one of its files. The culprit is worth reporting all the same.
+    if (!(error instanceof OutOfTime || error instanceof GitError)) throw error;
+    finished = error instanceof GitError;
   }
   // With no choice made, shrinking was cut short, and the last tree to pass is the best there is.
   const tree = choices.sort((a, b) => a.broken - b.broken || a.lines - b.lines)[0]?.tree ?? [...search.passing].at(-1);
