@@ -15,6 +15,7 @@ const SIGNS: [Breakage['cause'], RegExp][] = [
   ['a missing import', /^.*\(UndefinedFunctionError\).*module \S+ is not available.*$/m],
   // Node shows a caret under source that it cannot parse, but also under a `throw`; JSON is data, and so is a pattern.
   ['a syntax error', /(?<=^(?! *throw ).*\n[# \t]*\^+ *\n(?:.*\n){0,3})[# ]*SyntaxError: (?!.*(JSON|regular exp)).*$/m],
+  ['a syntax error', /(?<=^\S+:\d+\n.*\n\n\n)SyntaxError: Unexpected end of input$/m],
   ['a syntax error', /^SyntaxError: \S+\.[cm]?[jt]sx?: .*$|^.*(Transform failed with \d+ error|\[PARSE_ERROR\]).*$/m],
   ['a syntax error', /(?<=^E? +File ".*", line \d+\n(?:.*\n){0,3})E? *(Syntax|Indentation|Tab)Error: .*$/m],
   ['a syntax error', /^(\S*sh: .*[Ss]yntax error|\S+:\d+: syntax error).*$/m],

@@ -12,7 +12,7 @@ const OPENING = /^( *)(`{3,}|~{3,})([^`]*)$/;
 const SHELL_TAG = /^(sh|bash|zsh|shell|console|shell-session|terminal)$/;
 const TITLE =
   /^[#*_\s]*(?:minimal |steps to |how to |to |command to )?repro(?:duce|duction|ducer)?(?: (?:steps|command|script|it|with|the (?:bug|issue|problem)))?[*_:\s]*$/i;
-const HEADING = /^(#{1,6} .*|\*\*[^*]+\*\*:?|[A-Z][\w ]{0,30}:)$/;
+const HEADING = /^(#{1,6} .*|\*\*[^*]+\*\*:?|(expected|actual|workaround|output|logs?|environment|fix)[\w ]{0,20}:)$/i;
 const PROMPT = /^\s*\$ /;
 
 function blocksOf(markdown: string): Block[] {
@@ -30,7 +30,7 @@ function blocksOf(markdown: string): Block[] {
       const [, indent = '', fence, info = ''] = OPENING.exec(line) ?? [];
       const block = { tags: info.toLowerCase().split(/\s+/).filter(Boolean), heading, lead, lines: [] };
       if (fence) open = { block, fence, indent: new RegExp(`^ {0,${indent.length}}`) };
-      if (HEADING.test(text) && (TITLE.test(text) || !/^(run|then|command)\b/i.test(text))) heading = text;
+      if (HEADING.test(text) || TITLE.test(text)) heading = text;
       lead = text || lead;
     }
   }
