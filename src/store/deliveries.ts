@@ -1,9 +1,175 @@
-import type { Database } from './tables.ts';
+import type { Generated, Kysely } from 'kysely';
+import { type Delivery, laneOf } from '../domain/delivery.ts';
+import { digest } from './records.ts';
+import { type Database, now, type Tables } from './tables.ts';
 
+export type DeliveryState = 'pending' | 'done' | 'failed';
+
+export interface StoredDelivery extends Delivery {
+  state: DeliveryState;
+  /** Tries that have failed. */
+  attempts: number;
+  receivedAt: string;
+  /** What came of it, or why the last try failed. */
+  result: string | null;
+}
+
+/** The latest ticket of an alert's fingerprint. */
+export interface AlertTicket {
+  ticket: string;
+  /** The key of the delivery that opened it. */
+  openedBy: string;
+  episode: string;
+  hasTrace: boolean;
+}
+
+type DeliveryTables = {
+  deliveries: {
+    seq: Generated<number>;
+    key: string;
+    source: string;
+    receipt: string | null;
+    lane: string;
+    state: DeliveryState;
+    attempts: number;
+    received_at: string;
+    due_at: string;
+    result: string | null;
+    action: string;
+  };
+  alert_tickets: { lane: string; body: string };
+};
+
+const COLUMNS = ['key', 'source', 'state', 'attempts', 'received_at as receivedAt', 'result', 'action'] as const;
+
+function toStored(row: Omit<StoredDelivery, 'action'> & { action: string }): StoredDelivery {
+  return { ...row, action: JSON.parse(row.action) };
+}
+
+function inMs(delay: number): string {
+  return new Date(Date.now() + delay).toISOString();
+}
+
+/** The outbox. Its rows are kept for good, because they are what makes a late redelivery harmless. */
 export class DeliveryStore {
-  readonly db: Database;
+  private readonly db: Kysely<Tables & DeliveryTables>;
 
   constructor(db: Database) {
-    this.db = db;
+    this.db = db.withTables<DeliveryTables>();
+  }
+
+  /** False if the key is known. A daemon finds the row within a second. */
+  async enqueue(delivery: Delivery): Promise<boolean> {
+    return (await this.enqueueAll([delivery], null)) === 1;
+  }
+
+  /** Stores all or none, and counts the new ones. `receipt` is the sender's own id for the request. */
+  async enqueueAll(deliveries: Delivery[], receipt: string | null): Promise<number> {
+    if (deliveries.length === 0) return 0;
+    const rows = deliveries.map(({ key, source, action }) => ({
+      key,
+      source,
+      receipt,
+      lane: digest(laneOf(action)),
+      state: 'pending' as const,
+      attempts: 0,
+      received_at: now(),
+      due_at: now(),
+      action: JSON.stringify(action),
+    }));
+    const { numInsertedOrUpdatedRows } = await this.db
+      .insertInto('deliveries')
+      .values(rows)
+      .onConflict((conflict) => conflict.doNothing())
+      .executeTakeFirst();
+    return Number(numInsertedOrUpdatedRows);
+  }
+
+  async hasReceipt(receipt: string): Promise<boolean> {
+    const query = this.db.selectFrom('deliveries').select('seq').where('receipt', '=', receipt).limit(1);
+    return (await query.executeTakeFirst()) !== undefined;
+  }
+
+  /** Takes the oldest rows that are due and first in their lane. Nobody else gets them for `leaseMs`. */
+  async claim(limit: number, leaseMs: number): Promise<StoredDelivery[]> {
+    const heads = this.db
+      .selectFrom('deliveries')
+      .select(({ fn }) => fn.min('seq').as('seq'))
+      .where('state', '=', 'pending')
+      .groupBy('lane');
+    const due = await this.rows()
+      .where('seq', 'in', heads)
+      .where('due_at', '<=', now())
+      .orderBy('seq')
+      .limit(limit)
+      .execute();
+    const claimed: StoredDelivery[] = [];
+    for (const row of due) {
+      const { numUpdatedRows } = await this.pending(row.key)
+        .set({ due_at: inMs(leaseMs) })
+        .where('due_at', '<=', now())
+        .executeTakeFirst();
+      if (numUpdatedRows === 1n) claimed.push(toStored(row));
+    }
+    return claimed;
+  }
+
+  /** Renews a lease or, with 0, gives it up. */
+  async hold(key: string, leaseMs: number): Promise<void> {
+    await this.pending(key)
+      .set({ due_at: inMs(leaseMs) })
+      .execute();
+  }
+
+  async postpone({ key, attempts }: StoredDelivery, delayMs: number, reason: string): Promise<void> {
+    await this.pending(key)
+      .set({ due_at: inMs(delayMs), attempts: attempts + 1, result: reason })
+      .execute();
+  }
+
+  async settle(key: string, state: 'done' | 'failed', result: string): Promise<void> {
+    await this.pending(key).set({ state, result }).execute();
+  }
+
+  /** Makes the rows that failed, of those received within `ageMs`, due again. */
+  async retryFailed(ageMs: number): Promise<void> {
+    await this.db
+      .updateTable('deliveries')
+      .set({ state: 'pending', attempts: 0, due_at: now() })
+      .where('state', '=', 'failed')
+      .where('received_at', '>', inMs(-ageMs))
+      .execute();
+  }
+
+  /** Newest first. */
+  async list({ state, limit }: { state?: DeliveryState; limit: number }): Promise<StoredDelivery[]> {
+    const query = this.rows().orderBy('seq', 'desc').limit(limit);
+    return (await (state ? query.where('state', '=', state) : query).execute()).map(toStored);
+  }
+
+  async alertTicket(lane: string): Promise<AlertTicket | null> {
+    const row = await this.db
+      .selectFrom('alert_tickets')
+      .select('body')
+      .where('lane', '=', digest(lane))
+      .executeTakeFirst();
+    return row ? JSON.parse(row.body) : null;
+  }
+
+  async setAlertTicket(lane: string, ticket: AlertTicket): Promise<void> {
+    const body = JSON.stringify(ticket);
+    await this.db
+      .insertInto('alert_tickets')
+      .values({ lane: digest(lane), body })
+      .onConflict((conflict) => conflict.column('lane').doUpdateSet({ body }))
+      .execute();
+  }
+
+  private rows() {
+    return this.db.selectFrom('deliveries').select(COLUMNS);
+  }
+
+  private pending(key: string) {
+    return this.db.updateTable('deliveries').where('key', '=', key).where('state', '=', 'pending');
   }
 }

@@ -1,0 +1,80 @@
+export const ALERT_SOURCES = ['sentry', 'alertmanager', 'grafana', 'pagerduty'] as const;
+export const ALERT_SEVERITIES = ['critical', 'error', 'warning', 'info'] as const;
+
+export type AlertSource = (typeof ALERT_SOURCES)[number];
+export type AlertSeverity = (typeof ALERT_SEVERITIES)[number];
+
+/** One notification from a monitor, in words that all of them share. */
+export interface Alert {
+  source: AlertSource;
+  /** The same for every notification of one problem. */
+  fingerprint: string;
+  /** Tells one occurrence of that problem from the next. */
+  episode: string;
+  status: 'firing' | 'resolved';
+  title: string;
+  description: string;
+  severity: AlertSeverity;
+  labels: Record<string, string>;
+  /** As the program's own runtime would print it. */
+  trace: string | null;
+  url: string | null;
+}
+
+export interface InvestigateAction {
+  kind: 'investigate';
+  project: string;
+  ticket: string;
+  /** The ticket's title and body, used only if the tracker cannot be read. */
+  complaint: string;
+  via: 'label' | 'alert';
+  severity?: 'p0' | 'p1' | 'p2';
+}
+
+export interface AlertAction {
+  kind: 'alert';
+  project: string;
+  /** Whether a new ticket also starts a run. */
+  investigate: boolean;
+  alert: Alert;
+}
+
+/** Something happened to a pull request of ours, so its follower should look now. */
+export interface LookAction {
+  kind: 'look';
+  project: string;
+  branch: string;
+}
+
+export interface ReviewAction {
+  kind: 'review';
+  project: string;
+  number: number;
+  head: string;
+  authorTrusted: boolean;
+}
+
+/** Work that is stored first and done by the daemon, whenever it and Temporal are up. */
+export type Action = InvestigateAction | AlertAction | LookAction | ReviewAction;
+
+export interface Delivery {
+  /** The identity of the event. Of two deliveries with one key, the second does nothing. */
+  key: string;
+  /** Where it came from, such as `github`, `api` or `cli`. */
+  source: string;
+  action: Action;
+}
+
+/** Actions of one lane are done one at a time, in order of arrival. */
+export function laneOf(action: Action): string {
+  switch (action.kind) {
+    case 'investigate':
+      return `ticket ${action.project} ${action.ticket}`;
+    case 'alert':
+      return `alert ${action.project} ${action.alert.source} ${action.alert.fingerprint}`;
+    case 'look':
+      return `branch ${action.project} ${action.branch}`;
+    case 'review':
+      return `review ${action.project} ${action.number}`;
+  }
+}
