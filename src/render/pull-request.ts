@@ -65,7 +65,8 @@ function subject({ incident }: CaseFile, width: number): string {
     .replace(/[.\s]+$/, '');
   // commitlint refuses a subject that starts with a capital. An identifier keeps its case, behind a word of ours.
   const lowered = title.replace(/^\p{Lu}(?=[\p{Ll}'’-]*(?:[\s,:]|$))/u, (letter) => letter.toLowerCase());
-  const words = /^\p{Ll}/u.test(lowered) ? lowered : `address ${lowered || incident.slug}`;
+  // So does a URL or a ticket's id, which `fix:` alone would close.
+  const words = /^(?!https?:|\w+-\d)\p{Ll}/u.test(lowered) ? lowered : `address ${lowered || incident.slug}`;
   return truncate(withoutSkipCi(defuseReferences(`fix: ${words}`)), width);
 }
 

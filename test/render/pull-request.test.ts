@@ -69,6 +69,7 @@ test.each([
   ['Checkout fails.', 'fix: checkout fails'],
   ['TypeError in cart', 'fix: address TypeError in cart'],
   ['Bug: API is down [skip ci]', 'fix: address API is down (skip ci)'],
+  ['https://github.com/a/b/issues/1', 'fix: address https://github.com/a/b/issues/1'],
   ['...', 'fix: address discount-applied-twice'],
 ])('the title %j gives the subject %j', (title, subject) => {
   const file = shippedCase();
