@@ -1,0 +1,77 @@
+import { parseDocument } from 'yaml';
+import { isRecord } from '../../files/is-record.ts';
+import type { CiJob } from './project-check.ts';
+
+type Fields = Record<string, unknown>;
+
+const CHANGE_EVENTS = ['pull_request', 'merge_group', 'workflow_call'];
+const GITLAB_SETTINGS = ['default', 'include', 'stages', 'variables', 'workflow'];
+const MAX_DEPTH = 10;
+
+const fieldsOf = (value: unknown): Fields => (isRecord(value) ? value : {});
+const stringsOf = (value: unknown): string[] => [value].flat(MAX_DEPTH).filter((item) => typeof item === 'string');
+
+/** A file that CI itself would refuse holds no checks. */
+function readYaml(text: string): Fields {
+  // A `!reference` names lines elsewhere, and must not be taken for lines of script.
+  const reference = { tag: '!reference', collection: 'seq', resolve: () => null } as const;
+  try {
+    const document = parseDocument(text, { merge: true, uniqueKeys: false, customTags: [reference] });
+    return document.errors.length > 0 ? {} : fieldsOf(document.toJS({ maxAliasCount: 1000 }));
+  } catch {
+    return {};
+  }
+}
+
+function runsOnChanges(on: unknown): boolean {
+  const events = isRecord(on) ? Object.keys(on) : stringsOf(on);
+  const push = fieldsOf(fieldsOf(on).push);
+  const tagsOnly = 'tags' in push && !('branches' in push);
+  return events.some((event) => CHANGE_EVENTS.includes(event) || (event === 'push' && !tagsOnly));
+}
+
+export function gitHubJobs(text: string): CiJob[] {
+  const workflow = readYaml(text);
+  if (!runsOnChanges(workflow.on)) return [];
+  return Object.entries(fieldsOf(workflow.jobs)).flatMap(([id, value]) => {
+    const job = fieldsOf(value);
+    if (job.environment || /^windows/.test(String(job['runs-on']))) return [];
+    const defaults = { ...fieldsOf(fieldsOf(workflow.defaults).run), ...fieldsOf(fieldsOf(job.defaults).run) };
+    const steps = [job.steps]
+      .flat()
+      .map((step): Fields => ({ ...defaults, ...fieldsOf(step) }))
+      .filter((step) => !step['continue-on-error'] && /^(ba)?sh\b/.test(String(step.shell ?? 'bash')))
+      .flatMap((step) =>
+        stringsOf(step.run).map((script) => ({
+          script,
+          dir: stringsOf(step['working-directory'])[0] ?? null,
+          env: { ...fieldsOf(workflow.env), ...fieldsOf(job.env), ...fieldsOf(step.env) },
+        })),
+      );
+    return job['continue-on-error'] === true ? [] : [{ name: id, steps }];
+  });
+}
+
+function extended(file: Fields, name: string, ancestors: string[] = []): Fields {
+  if (ancestors.includes(name) || ancestors.length > MAX_DEPTH) return {};
+  const job = fieldsOf(file[name]);
+  const layers = [...stringsOf(job.extends).map((parent) => extended(file, parent, [...ancestors, name])), job];
+  return Object.assign({}, ...layers, {
+    variables: Object.assign({}, ...layers.map((one) => fieldsOf(one.variables))),
+  });
+}
+
+export function gitLabJobs(text: string): CiJob[] {
+  const file = readYaml(text);
+  return Object.keys(file)
+    .filter((name) => !name.startsWith('.') && !GITLAB_SETTINGS.includes(name))
+    .flatMap((name) => {
+      const job = extended(file, name);
+      const optional = job.when === 'manual' || job.allow_failure === true;
+      if (job.environment || job.release || job.pages || name === 'pages' || optional) return [];
+      const env = { ...fieldsOf(file.variables), ...fieldsOf(job.variables) };
+      // The lines of a job share one shell.
+      const script = [...stringsOf(job.before_script), ...stringsOf(job.script)].join('\n');
+      return [{ name: [name, ...stringsOf(job.stage)].join(' '), steps: [{ script, dir: null, env }] }];
+    });
+}

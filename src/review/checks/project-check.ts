@@ -1,0 +1,33 @@
+export type CheckKind = 'build' | 'test' | 'lint' | 'generated';
+
+/** One of the project's own checks. */
+export interface ProjectCheck {
+  kind: CheckKind;
+  /** What a report calls it, such as `npm run lint`. */
+  name: string;
+  /** Run through `sh -c` at the repository's root. */
+  line: string;
+  /** The file that it comes from. */
+  source: string;
+}
+
+/** Only `failed` is the change's fault: `pre-existing` fails on the base too, and `skipped` could not run. */
+export interface CheckResult extends ProjectCheck {
+  status: 'passed' | 'failed' | 'pre-existing' | 'skipped';
+  /** One sentence, or nothing for a check that passed. */
+  reason: string;
+  /** Both ends of the output, redacted; nothing for a check that passed. */
+  output: string;
+}
+
+/** A CI job, reduced to what both GitHub Actions and GitLab CI have. */
+export interface CiJob {
+  name: string;
+  steps: CiStep[];
+}
+
+export interface CiStep {
+  script: string;
+  dir: string | null;
+  env: Record<string, unknown>;
+}

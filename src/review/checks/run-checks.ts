@@ -1,0 +1,108 @@
+import { type RunResult, succeeded } from '../../domain/command.ts';
+import { createRedactor } from '../../domain/redact.ts';
+import { excerpt, firstLine, truncate } from '../../domain/text.ts';
+import { type SuiteRun, without } from '../../evidence/suite/compare.ts';
+import { NO_RESULTS, namesOf } from '../../evidence/suite/results.ts';
+import { runSuite } from '../../evidence/suite/run-suite.ts';
+import type { Lab } from '../../sandbox/lab.ts';
+import type { CheckResult, ProjectCheck } from './project-check.ts';
+
+export interface CheckTarget {
+  /** What failures are compared with; null where there is nothing, as in an audit. */
+  base: string | null;
+  head: string;
+  /** The files to check, where they are not those of `head`: a fix that is not committed yet. */
+  tree?: string;
+}
+
+/** `ready` is false where the run is that of a set-up that failed, and the check never started. */
+type Attempt = SuiteRun & { ready: boolean };
+
+const OUTPUT_LIMIT = 4000;
+const NOT_FOUND = 127;
+// Launchers swallow the shell's exit code for a missing program, and leave only their words.
+const MISSING_TOOL =
+  /: No module named \w+$|: (?:command )?not found$|\] Error 127$|no such command:|is not installed for the toolchain|The task "[^"]+" could not be found|ENOTCACHED|npm error network|could not determine executable to run/m;
+
+async function attempt(
+  lab: Lab,
+  checks: ProjectCheck[],
+  { head, tree }: Omit<CheckTarget, 'base'>,
+  signal?: AbortSignal,
+): Promise<Map<ProjectCheck, Attempt>> {
+  const attempts = new Map<ProjectCheck, Attempt>();
+  if (checks.length === 0) return attempts;
+  return lab.withBench(async (bench) => {
+    await bench.checkout(head, tree);
+    const failedSetUp = await bench.setUp(signal);
+    for (const check of checks) {
+      const suite = failedSetUp
+        ? { run: failedSetUp, results: NO_RESULTS }
+        : await runSuite(bench, { line: check.line, author: 'repository' }, { signal });
+      attempts.set(check, { ...suite, ready: !failedSetUp });
+    }
+    return attempts;
+  });
+}
+
+const passed = ({ ready, run }: Attempt): boolean => ready && succeeded(run);
+
+function ending({ outcome, exitCode }: RunResult): string {
+  return outcome === 'timed-out' ? 'ran out of time' : `exited with code ${exitCode}`;
+}
+
+/** Why an attempt says nothing about the code, or null if it does. */
+function obstacle({ ready, run, results }: Attempt): string | null {
+  if (run.outcome === 'refused') return firstLine(run.output);
+  if (!ready) return `The project's setup ${ending(run)}.`;
+  if (run.outcome === 'timed-out') return "It ran out of time: raise the project's commandMinutes.";
+  const missing = run.exitCode === NOT_FOUND || (results.cases.length === 0 && MISSING_TOOL.test(run.output));
+  return missing ? "A tool that it needs is missing: install it, or set the project's setup." : null;
+}
+
+function judge(after: Attempt, before: Attempt | undefined): Pick<CheckResult, 'status' | 'reason'> {
+  if (passed(after)) return { status: 'passed', reason: '' };
+  const failure = `${after.ready ? 'It' : "The project's setup"} ${ending(after.run)}`;
+  if (before && passed(before) && after.run.outcome !== 'refused') {
+    return { status: 'failed', reason: `${failure}, and passes on the base.` };
+  }
+  const blocked = obstacle(after);
+  if (blocked) return { status: 'skipped', reason: blocked };
+  if (!before || obstacle(before)) return { status: 'failed', reason: `${failure}, with no run on a base to compare.` };
+  // A suite that was red already can still get worse.
+  const broken = without(namesOf(after.results, 'failed'), namesOf(before.results, 'failed'));
+  if (broken.length === 0) return { status: 'pre-existing', reason: `${failure}, and fails on the base too.` };
+  return { status: 'failed', reason: `Tests fail that do not on the base: ${truncate(broken.join(', '), 300)}.` };
+}
+
+/** Runs `checks` in order, in the sandbox, and runs those that fail on the base too. */
+export async function runChecks(
+  lab: Lab,
+  checks: ProjectCheck[],
+  target: CheckTarget,
+  signal?: AbortSignal,
+): Promise<CheckResult[]> {
+  const { missing } = lab.sandbox;
+  // Not even the set-up may run: it would run the install scripts of the change.
+  if (missing !== null) {
+    return checks.map((check) => ({
+      ...check,
+      status: 'skipped',
+      reason: `It needs a sandbox. ${missing}`,
+      output: '',
+    }));
+  }
+  const after = await attempt(lab, checks, target, signal);
+  const failing = [...after].filter(([, one]) => !passed(one)).map(([check]) => check);
+  // A check may need what an earlier one built or generated.
+  const needed = checks
+    .slice(0, checks.findLastIndex((check) => failing.includes(check)) + 1)
+    .filter((check) => failing.includes(check) || check.kind === 'build' || check.kind === 'generated');
+  const before = target.base === null ? undefined : await attempt(lab, needed, { head: target.base }, signal);
+  const redact = createRedactor({});
+  return [...after].map(([check, one]) => {
+    const { status, reason } = judge(one, before?.get(check));
+    const output = status === 'passed' ? '' : excerpt(redact(one.run.output), OUTPUT_LIMIT);
+    return { ...check, status, reason: redact(reason), output };
+  });
+}

@@ -1,0 +1,43 @@
+import { mkdir, mkdtemp, readFile, realpath, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import type { RunResult } from '../../domain/command.ts';
+import { supervise } from '../../sandbox/supervise.ts';
+
+export interface ProgramRun {
+  argv: string[];
+  input: string;
+  /** What its otherwise empty folder holds. */
+  files: Record<string, string>;
+  env: Record<string, string>;
+  timeoutMs: number;
+  signal?: AbortSignal;
+}
+
+/** `output` is the standard error alone. */
+export type ProgramResult = RunResult & { answer: string; dir: string };
+
+// The supervisor has no standard input to give, and mixes the two outputs.
+const REDIRECTED = 'exec "$@" <../input >../answer';
+
+/** Runs a program in a new folder. Neither the folder nor any process of the program outlives the call. */
+export async function runProgram({ argv, input, files, ...launch }: ProgramRun): Promise<ProgramResult> {
+  const root = await realpath(await mkdtemp(join(tmpdir(), 'warroom-opinion-')));
+  const dir = join(root, 'work');
+  try {
+    await mkdir(dir);
+    for (const [path, text] of Object.entries({ ...files, '../input': input, '../answer': '' })) {
+      await mkdir(dirname(join(dir, path)), { recursive: true });
+      await writeFile(join(dir, path), text);
+    }
+    const run = await supervise({
+      ...launch,
+      argv: ['/bin/sh', '-c', REDIRECTED, 'sh', ...argv],
+      cwd: dir,
+      sandboxed: false,
+    });
+    return { ...run, answer: await readFile(join(root, 'answer'), 'utf8'), dir };
+  } finally {
+    await rm(root, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
