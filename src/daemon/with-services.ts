@@ -14,7 +14,7 @@ export function withServices<T>(
   return withStore(settings, async (store) => {
     const redact = createRedactor(settings.env);
     const log = createLog(settings, logTo, redact);
-    const projects = new Projects(settings);
+    const projects = new Projects(settings, store);
     try {
       return await use({ settings, store, projects, log, redact });
     } finally {

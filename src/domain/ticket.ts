@@ -36,3 +36,42 @@ export interface Attempt {
   outcome: TicketStatus;
   note: string;
 }
+
+export const TICKET_KINDS: readonly TicketKind[] = ['bug', 'issue', 'task', 'feature'];
+/** Most urgent first. */
+export const TICKET_PRIORITIES: readonly TicketPriority[] = ['urgent', 'high', 'medium', 'low', 'none'];
+
+/** How every tracker shows warroom among a ticket's assignees, whichever account it has there. */
+export const WARROOM: Actor = { name: 'warroom', kind: 'agent' };
+
+export const BUILTIN_KEY = 'WR';
+
+export function isClosed(status: TicketStatus): boolean {
+  return status === 'done' || status === 'cancelled';
+}
+
+/** 12 for `WR-12`; null for any id that is not a built-in ticket's. */
+export function builtinNumber(id: string): number | null {
+  const digits = new RegExp(`^${BUILTIN_KEY}-(\\d{1,9})$`, 'i').exec(id.trim())?.[1];
+  return digits ? Number(digits) : null;
+}
+
+export interface NewTicket extends Pick<Ticket, 'title' | 'body' | 'kind' | 'priority' | 'labels' | 'creator'> {
+  /** Tickets with the same key are the same ticket. */
+  key: string;
+}
+
+export interface TicketChange {
+  status?: TicketStatus;
+  addLabels?: string[];
+  removeLabels?: string[];
+  /** Assigns warroom, or takes it off. Other assignees stay. */
+  assigned?: boolean;
+}
+
+export interface TicketNote {
+  /** ISO 8601. */
+  at: string;
+  /** Markdown. */
+  text: string;
+}

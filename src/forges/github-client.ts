@@ -1,8 +1,8 @@
-import { App, Octokit } from 'octokit';
+import { App, Octokit, RequestError } from 'octokit';
+import { UsageError } from '../domain/errors.ts';
+import { REQUEST_TIMEOUT_MS } from './call-service.ts';
 import { explain } from './github-errors.ts';
 import type { GitHubSettings } from './github-settings.ts';
-
-const REQUEST_TIMEOUT_MS = 30_000;
 
 /** Octokit, signed in to one repository on first use, with its errors turned into ours. */
 export class GitHubClient {
@@ -20,6 +20,17 @@ export class GitHubClient {
     } catch (error) {
       throw explain(error, this.settings);
     }
+  }
+
+  /** Like `use`, but null if GitHub answers with one of `statuses`, a rate limit aside. */
+  async find<T>(call: (octokit: Octokit) => Promise<T>, statuses = [404, 410]): Promise<T | null> {
+    return this.use((octokit) =>
+      call(octokit).catch((error: unknown) => {
+        const absent = error instanceof RequestError && statuses.includes(error.status);
+        if (absent && explain(error, this.settings) instanceof UsageError) return null;
+        throw error;
+      }),
+    );
   }
 
   /** A token that works now. Octokit keeps an App's until it nears its expiry. */

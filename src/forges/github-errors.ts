@@ -2,9 +2,8 @@ import { RequestError } from 'octokit';
 import { UsageError } from '../domain/errors.ts';
 import { RetryLaterError } from '../domain/retry-later.ts';
 import { firstLine, truncate } from '../domain/text.ts';
+import { MINUTE_MS } from './call-service.ts';
 import type { GitHubSettings } from './github-settings.ts';
-
-const MINUTE_MS = 60_000;
 
 /** How long GitHub wants us to wait, in the order that its documentation gives; null if this is no rate limit. */
 function rateLimitWait({ status, message, response }: RequestError): number | null {
@@ -25,7 +24,7 @@ function remedy(status: number, { owner, repo, auth }: GitHubSettings): string {
     return app ? 'check GITHUB_APP_ID and GITHUB_APP_PRIVATE_KEY' : 'set GITHUB_TOKEN to a valid token';
   if (status !== 403 && status !== 404) return 'mend what it names, then try again';
   const grant = app ? 'install the App there' : 'give GITHUB_TOKEN access to it';
-  return `check the name ${owner}/${repo}, and ${grant} with write permission on contents and pull requests`;
+  return `check the name ${owner}/${repo}, and ${grant} with write permission on contents and pull requests (and on issues, for tickets)`;
 }
 
 /** Octokit's error as one of ours: a RetryLaterError if waiting may help, else a UsageError. */

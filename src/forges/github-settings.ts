@@ -2,6 +2,8 @@ import { createPrivateKey } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { UsageError } from '../domain/errors.ts';
 import type { Project } from '../domain/project.ts';
+import { repositoryPath } from './repository-path.ts';
+import { tokenVariable, urlVariable } from './service-variables.ts';
 
 export type GitHubAuth =
   { kind: 'token'; token: string } | { kind: 'app'; appId: string; privateKey: string; installationId: number | null };
@@ -15,15 +17,22 @@ export interface GitHubSettings {
   auth: GitHubAuth;
 }
 
-// https://host/owner/name, ssh://git@host:22/owner/name and git@host:owner/name.
-const REPOSITORY_URL =
-  /^(?:(?:https?|ssh|git):\/\/(?:[^/]*@)?([^/:@]+)(?::\d+)?\/|(?:[^/@]+@)?([^/:@]+):)([\w.-]+\/[\w.-]+?)(?:\.git)?\/*$/i;
+/** The project's `owner/name` on GitHub; null if it is not there. */
+export function gitHubRepository(project: Project, env: NodeJS.ProcessEnv): string | null {
+  if (project.github) return project.github;
+  const name = project.gitlab ? null : repositoryPath(project.repo, ['github.com', webUrl(apiUrlIn(env)).hostname]);
+  return name?.split('/').length === 2 ? name : null;
+}
+
+function apiUrlIn(env: NodeJS.ProcessEnv): string {
+  return urlVariable(env, 'GITHUB_API_URL', 'https://github.example.com/api/v3') ?? 'https://api.github.com';
+}
 
 /** How to reach the project on GitHub; null if it is not there, or if no credentials are set. */
 export async function gitHubSettings(project: Project, env: NodeJS.ProcessEnv): Promise<GitHubSettings | null> {
-  const apiUrl = (env.GITHUB_API_URL || 'https://api.github.com').replace(/\/+$/, '');
+  const apiUrl = apiUrlIn(env);
   const web = webUrl(apiUrl);
-  const [owner, repo] = (project.github ?? nameIn(project.repo, web.hostname))?.split('/') ?? [];
+  const [owner, repo] = gitHubRepository(project, env)?.split('/') ?? [];
   if (!owner || !repo) return null;
   const auth = await authIn(env);
   return auth && { owner, repo, apiUrl, origin: web.origin, auth };
@@ -31,25 +40,14 @@ export async function gitHubSettings(project: Project, env: NodeJS.ProcessEnv): 
 
 /** Enterprise Server has its API under `/api/v3`; github.com and Enterprise Cloud have it at `api.HOST`. */
 function webUrl(apiUrl: string): URL {
-  if (!/^https?:\/\//i.test(apiUrl) || !URL.canParse(apiUrl)) {
-    throw new UsageError('GITHUB_API_URL is not a URL: write it like https://github.example.com/api/v3.');
-  }
   const url = new URL(apiUrl);
   if (url.pathname === '/') url.hostname = url.hostname.replace(/^api\./, '');
   return url;
 }
 
-function nameIn(url: string, enterpriseHost: string): string | null {
-  const [, urlHost, scpHost, name = null] = REPOSITORY_URL.exec(url) ?? [];
-  return ['github.com', enterpriseHost].includes((urlHost ?? scpHost ?? '').toLowerCase()) ? name : null;
-}
-
 async function authIn(env: NodeJS.ProcessEnv): Promise<GitHubAuth | null> {
   const { GITHUB_APP_ID: appId, GITHUB_APP_PRIVATE_KEY: key, GITHUB_APP_INSTALLATION_ID: installation } = env;
-  const token = env.GITHUB_TOKEN?.trim();
-  // An HTTP client's complaint about such a header would quote the token.
-  if (token && /[^!-~]/.test(token))
-    throw new UsageError('GITHUB_TOKEN has a character that no token has: copy it again.');
+  const token = tokenVariable(env, 'GITHUB_TOKEN');
   if (!appId && !key) return token ? { kind: 'token', token } : null;
   if (!appId || !key) {
     throw new UsageError(

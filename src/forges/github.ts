@@ -1,14 +1,26 @@
 import { type Octokit, RequestError } from 'octokit';
 import { RetryLaterError } from '../domain/retry-later.ts';
-import { isCheckout } from '../git/local-repository.ts';
 import type { Mirror } from '../git/mirror.ts';
-import { type Forge, markerComment, type NewPullRequest, type PullRequest } from './forge.ts';
+import { noPullRequestError } from './branches.ts';
+import { NO_FEEDBACK } from './feedback.ts';
+import {
+  type Forge,
+  marked,
+  markerComment,
+  type NewPullRequest,
+  type OpenPullRequest,
+  type PullRequest,
+  type PullRequestStatus,
+} from './forge.ts';
 import { GitHubClient } from './github-client.ts';
+import { gitHubFeedback } from './github-feedback.ts';
 import type { GitHubSettings } from './github-settings.ts';
-import { pushBranch } from './push.ts';
+import { HostedRepository } from './hosted-repository.ts';
 
 /** What we read of GitHub's pull request. */
 interface Pull {
+  number: number;
+  head: { sha: string };
   html_url: string;
   state: string;
   title: string;
@@ -26,40 +38,21 @@ function toPullRequest(pull: Pull): PullRequest {
   return { url: pull.html_url, state: pull.state === 'open' ? 'open' : ended, draft };
 }
 
-export class GitHubForge implements Forge {
+export class GitHubForge extends HostedRepository implements Forge {
   private readonly client: GitHubClient;
   private readonly settings: GitHubSettings;
 
   constructor(settings: GitHubSettings) {
-    this.client = new GitHubClient(settings);
+    const client = new GitHubClient(settings);
+    const { origin, owner, repo } = settings;
+    super(`${origin}/${owner}/${repo}.git`, async () => `x-access-token:${await client.token()}`);
+    this.client = client;
     this.settings = settings;
   }
 
-  /** The token as git configuration in the environment, so that it is in no argument, URL or file. */
-  readonly credentials = async (): Promise<Record<string, string>> => {
-    const basic = Buffer.from(`x-access-token:${await this.client.token()}`).toString('base64');
-    // git inherits this process's variables, so ours go after any settings that are already there.
-    const index = Number(process.env.GIT_CONFIG_COUNT) || 0;
-    return {
-      GIT_CONFIG_COUNT: String(index + 1),
-      [`GIT_CONFIG_KEY_${index}`]: `http.${this.settings.origin}/.extraHeader`,
-      [`GIT_CONFIG_VALUE_${index}`]: `Authorization: Basic ${basic}`,
-    };
-  };
-
-  async ensureBranch(mirror: Mirror, branch: string, commit: string, signal?: AbortSignal): Promise<void> {
-    const { origin, owner, repo } = this.settings;
-    // A user's checkout is never written to.
-    const url = (await isCheckout(mirror.remote.url)) ? `${origin}/${owner}/${repo}.git` : mirror.remote.url;
-    await pushBranch(mirror, url, { branch, commit }, signal);
-  }
-
-  findPullRequest(branch: string): Promise<PullRequest | null> {
-    return this.client.use(async (octokit) => {
-      const pulls = await this.list(octokit, branch);
-      const pull = pulls.find(({ state }) => state === 'open') ?? pulls[0];
-      return pull ? toPullRequest(pull) : null;
-    });
+  async findPullRequest(branch: string): Promise<PullRequest | null> {
+    const pull = await this.current(branch);
+    return pull ? toPullRequest(pull) : null;
   }
 
   ensurePullRequest(request: NewPullRequest): Promise<PullRequest> {
@@ -68,8 +61,38 @@ export class GitHubForge implements Forge {
     );
   }
 
-  fetchCommand(): null {
-    return null;
+  async listOpenPullRequests(branchPrefix: string): Promise<OpenPullRequest[]> {
+    const { owner, repo } = this.settings;
+    const query = { owner, repo, state: 'open', per_page: 100 } as const;
+    const pulls = await this.client.use((octokit) => octokit.paginate(octokit.rest.pulls.list, query));
+    // A deleted fork leaves its pull requests without a repository.
+    return pulls
+      .filter(({ head, base }) => head.ref.startsWith(branchPrefix) && head.repo?.id === base.repo.id)
+      .map(({ number, html_url, head }) => ({ number, url: html_url, branch: head.ref }));
+  }
+
+  async pullRequestStatus(_mirror: Mirror, branch: string): Promise<PullRequestStatus | null> {
+    const pull = await this.current(branch);
+    if (!pull) return null;
+    const { state, url } = toPullRequest(pull);
+    const feedback = state === 'open' ? await gitHubFeedback(this.client, pull.number, pull.head.sha) : NO_FEEDBACK;
+    return { state, url, head: pull.head.sha, ...feedback };
+  }
+
+  async ensureComment(branch: string, { key, text }: { key: string; text: string }): Promise<void> {
+    const pull = await this.current(branch);
+    if (!pull) throw noPullRequestError(branch);
+    const issue = { owner: this.settings.owner, repo: this.settings.repo, issue_number: pull.number };
+    await this.client.use(async (octokit) => {
+      const comments = await octokit.paginate(octokit.rest.issues.listComments, { ...issue, per_page: 100 });
+      if (comments.some(({ body }) => body?.includes(markerComment(key)))) return;
+      await octokit.rest.issues.createComment({ ...issue, body: marked(text, key) });
+    });
+  }
+
+  private async current(branch: string): Promise<Pull | undefined> {
+    const pulls = await this.client.use((octokit) => this.list(octokit, branch));
+    return pulls.find(({ state }) => state === 'open') ?? pulls[0];
   }
 
   /** Newest first. */
@@ -91,7 +114,7 @@ export class GitHubForge implements Forge {
   private async create(octokit: Octokit, request: NewPullRequest): Promise<Pull> {
     const { owner, repo } = this.settings;
     const { branch, base, title, draft, marker } = request;
-    const body = `${request.body.trimEnd()}\n\n${markerComment(marker)}\n`;
+    const body = marked(request.body, marker);
     try {
       return (await octokit.rest.pulls.create({ owner, repo, head: branch, base, title, body, draft })).data;
     } catch (error) {
@@ -103,8 +126,8 @@ export class GitHubForge implements Forge {
         throw new RetryLaterError(`GitHub has a pull request for ${branch} but does not list it yet: try again later.`);
       }
       if (!draft || !/draft pull requests are not supported/i.test(error.message)) throw error;
-      const marked = { title: DRAFT_TITLE + title, body: `${DRAFT_NOTE}\n\n${request.body}` };
-      return this.create(octokit, { ...request, ...marked, draft: false });
+      const titled = { title: DRAFT_TITLE + title, body: `${DRAFT_NOTE}\n\n${request.body}` };
+      return this.create(octokit, { ...request, ...titled, draft: false });
     }
   }
 }

@@ -1,13 +1,22 @@
-import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { mkdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { writeAtomically } from '../files/write-atomically.ts';
 import type { Mirror } from '../git/mirror.ts';
 import { code, inline, paragraphs } from '../render/markdown.ts';
 import { shellQuote } from '../sandbox/shell-quote.ts';
-import { contains, takenError, writableRef } from './branches.ts';
-import { type Forge, markerComment, type NewPullRequest, type PullRequest } from './forge.ts';
+import { contains, noPullRequestError, takenError, writableRef } from './branches.ts';
+import { NO_FEEDBACK } from './feedback.ts';
+import {
+  type Forge,
+  marked,
+  markerComment,
+  type NewPullRequest,
+  type OpenPullRequest,
+  type PullRequest,
+  type PullRequestStatus,
+} from './forge.ts';
 
 const DRAFT_HEADING = '# Draft: ';
 
@@ -17,10 +26,13 @@ function shellWord(word: string): string {
 
 /** The forge that needs no account: the branch stays in warroom's mirror, and the pull request is a Markdown file. */
 export class LocalForge implements Forge {
+  readonly hosted = false;
   private readonly dir: string;
+  private readonly openMirror: () => Promise<Mirror>;
 
-  constructor(dir: string) {
+  constructor(dir: string, openMirror: () => Promise<Mirror>) {
     this.dir = dir;
+    this.openMirror = openMirror;
   }
 
   async ensureBranch(mirror: Mirror, branch: string, commit: string): Promise<void> {
@@ -50,11 +62,43 @@ export class LocalForge implements Forge {
       markerComment(marker),
     );
     await mkdir(this.dir, { recursive: true });
-    // Written aside and renamed, so that a kill cannot leave half a pull request.
-    const aside = `${path}.${randomUUID()}.tmp`;
-    await writeFile(aside, `${text}\n`);
-    await rename(aside, path);
+    await writeAtomically(path, `${text}\n`);
     return { url: pathToFileURL(path).href, state: 'open', draft };
+  }
+
+  async listOpenPullRequests(branchPrefix: string): Promise<OpenPullRequest[]> {
+    const mirror = await this.openMirror();
+    const base = await mirror.find('HEAD');
+    if (!base) return [];
+    const names = await mirror.value([
+      'for-each-ref',
+      `--no-merged=${base}`,
+      '--format=%(refname:lstrip=2)',
+      'refs/heads',
+    ]);
+    return names
+      .split('\n')
+      .filter((branch) => branch.startsWith(branchPrefix) && existsSync(this.pathOf(branch)))
+      .map((branch) => ({ number: null, url: pathToFileURL(this.pathOf(branch)).href, branch }));
+  }
+
+  fetchBranch(mirror: Mirror, branch: string): Promise<string | null> {
+    return mirror.find(`refs/heads/${branch}`);
+  }
+
+  async pullRequestStatus(mirror: Mirror, branch: string): Promise<PullRequestStatus | null> {
+    const [pull, head] = await Promise.all([this.findPullRequest(branch), this.fetchBranch(mirror, branch)]);
+    if (!pull || !head) return null;
+    await mirror.fetch();
+    const merged = await contains(mirror, await mirror.resolve(), head);
+    return { state: merged ? 'merged' : 'open', url: pull.url, head, ...NO_FEEDBACK };
+  }
+
+  async ensureComment(branch: string, { key, text }: { key: string; text: string }): Promise<void> {
+    const path = this.pathOf(branch);
+    if (!existsSync(path)) throw noPullRequestError(branch);
+    const page = await readFile(path, 'utf8');
+    if (!page.includes(markerComment(key))) await writeAtomically(path, `${page}\n---\n\n${marked(text, key)}`);
   }
 
   fetchCommand(mirror: Mirror, branch: string): string {

@@ -32,6 +32,11 @@ export async function pushBranch(
   if (result.exitCode !== 0 && (await remote.fetchTip(ref)) !== commit) throw remote.failure(result);
 }
 
+/** The commit that `branch` is at on `url`, brought into the mirror; null if there is no such branch. */
+export function fetchBranchTip(mirror: Mirror, url: string, branch: string): Promise<string | null> {
+  return new RemoteRepository(mirror, url).fetchTip(`refs/heads/${branch}`);
+}
+
 /** A checkout may be ahead of the forge, and its unpushed commits are not ours to publish. */
 async function requirePublishedParent(mirror: Mirror, remote: RemoteRepository, commit: string): Promise<void> {
   const base = await mirror.defaultBranch();

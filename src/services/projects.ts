@@ -11,6 +11,9 @@ import { createSandbox } from '../sandbox/create-sandbox.ts';
 import { Lab } from '../sandbox/lab.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
 import { digest } from '../store/records.ts';
+import type { Store } from '../store/store.ts';
+import { createTracker, trackerKindFor } from '../trackers/create-tracker.ts';
+import type { Tracker } from '../trackers/tracker.ts';
 
 /** One run's view of a repository. */
 export interface Site {
@@ -19,16 +22,19 @@ export interface Site {
   base: string;
 }
 
-/** This worker's mirrors, forges and labs. All are caches: any worker can make them again. */
+/** This worker's mirrors, forges, trackers and labs. All are caches: any worker can make them again. */
 export class Projects {
   private readonly settings: Settings;
+  private readonly store: Store;
+  private readonly trackers = new Map<string, Tracker>();
   private readonly forges = new Map<string, Promise<Forge>>();
   private readonly mirrors = new Map<string, Mirror>();
   private readonly fetched = new Set<string>();
   private opened: Promise<Sandbox> | undefined;
 
-  constructor(settings: Settings) {
+  constructor(settings: Settings, store: Store) {
     this.settings = settings;
+    this.store = store;
   }
 
   sandbox(): Promise<Sandbox> {
@@ -43,15 +49,28 @@ export class Projects {
   async forge(project: Project): Promise<Forge> {
     const { env, home } = this.settings;
     const key = JSON.stringify(project);
-    const forge = this.forges.get(key) ?? createForge(project, { env, pullRequestDir: join(home, 'pull-requests') });
+    const options = { env, pullRequestDir: join(home, 'pull-requests'), openMirror: () => this.mirror(project) };
+    const forge = this.forges.get(key) ?? createForge(project, options);
     await forge;
     this.forges.set(key, forge);
     return forge;
   }
 
+  /** The project's tracker or, given a ticket's id, the one that holds that ticket. */
+  async tracker(project: Project, ticketId?: string): Promise<Tracker> {
+    const { env } = this.settings;
+    const kind = trackerKindFor(project, env, ticketId);
+    const key = JSON.stringify([kind, project]);
+    if (!this.trackers.has(key)) {
+      const tracker = await createTracker(project, { kind, env, tickets: this.store.tickets });
+      if (!this.trackers.has(key)) this.trackers.set(key, tracker);
+    }
+    return this.trackers.get(key) as Tracker;
+  }
+
   async mirror(project: Project): Promise<Mirror> {
     const { credentials } = await this.forge(project);
-    const key = JSON.stringify([project.repo, project.github]);
+    const key = JSON.stringify([project.repo, project.github, project.gitlab]);
     const mirror =
       this.mirrors.get(key) ?? (await Mirror.open(join(this.settings.home, 'mirrors'), project.repo, credentials));
     this.mirrors.set(key, mirror);

@@ -1,9 +1,181 @@
-import type { Database } from './tables.ts';
+import type { Generated, Kysely, Selectable } from 'kysely';
+import {
+  BUILTIN_KEY,
+  builtinNumber,
+  type NewTicket,
+  type Ticket,
+  type TicketChange,
+  type TicketNote,
+  type TicketStatus,
+  WARROOM,
+} from '../domain/ticket.ts';
+import { type Database, now, type Tables } from './tables.ts';
 
+type TicketTables = {
+  tickets: {
+    number: Generated<number>;
+    project: string;
+    key: string;
+    status: TicketStatus;
+    assigned: number;
+    created_at: string;
+    body: string;
+  };
+  ticket_labels: { ticket: number; label: string };
+  ticket_notes: { seq: Generated<number>; ticket: number; key: string; text: string; at: string };
+};
+
+export interface StoredTicket extends Ticket {
+  project: string;
+}
+
+export interface TicketQuery {
+  project?: string;
+  label?: string;
+  /** Leaves out those that are done or cancelled. */
+  open?: boolean;
+  /** The `next` of the page before. */
+  before?: string;
+  limit?: number;
+}
+
+const PAGE_SIZE = 200;
+
+/** Tickets are numbered from 1, so an id of another shape matches none. */
+const numberOf = (id: string): number => builtinNumber(id) ?? 0;
+
+/** The built-in tracker's tickets. Their ids are unique across projects. */
 export class TicketStore {
-  readonly db: Database;
+  private readonly db: Kysely<Tables & TicketTables>;
 
   constructor(db: Database) {
-    this.db = db;
+    this.db = db.withTables<TicketTables>();
   }
+
+  async ensure(
+    project: string,
+    { key, labels, title, body, kind, priority, creator }: NewTicket,
+  ): Promise<StoredTicket> {
+    const existing = this.rows().where('project', '=', project).where('key', '=', key);
+    // Asked first, because PostgreSQL spends a number even on an insert that it refuses.
+    if (!(await existing.executeTakeFirst())) {
+      const fields = JSON.stringify({ title, body, kind, priority, creator });
+      await this.db.transaction().execute(async (db) => {
+        const added = await db
+          .insertInto('tickets')
+          .values({ project, key, status: 'open', assigned: 0, created_at: now(), body: fields })
+          .onConflict((conflict) => conflict.doNothing())
+          .returning('number')
+          .executeTakeFirst();
+        if (added) await addLabels(db, added.number, labels);
+      });
+    }
+    const [ticket] = await this.withLabels([await existing.executeTakeFirstOrThrow()]);
+    return ticket as StoredTicket;
+  }
+
+  async find(id: string): Promise<StoredTicket | null> {
+    const [ticket = null] = await this.withLabels(await this.rows().where('number', '=', numberOf(id)).execute());
+    return ticket;
+  }
+
+  /** Newest first. `next` is null on the last page. */
+  async page({
+    project,
+    label,
+    open,
+    before,
+    limit = PAGE_SIZE,
+  }: TicketQuery = {}): Promise<{ tickets: StoredTicket[]; next: string | null }> {
+    let query = this.rows()
+      .orderBy('number', 'desc')
+      .limit(limit + 1);
+    if (project !== undefined) query = query.where('project', '=', project);
+    if (open) query = query.where('status', 'not in', ['done', 'cancelled']);
+    if (before !== undefined) query = query.where('number', '<', numberOf(before));
+    if (label !== undefined) {
+      query = query.where(
+        'number',
+        'in',
+        this.db.selectFrom('ticket_labels').select('ticket').where('label', '=', label),
+      );
+    }
+    const rows = await query.execute();
+    const tickets = await this.withLabels(rows.slice(0, limit));
+    return { tickets, next: rows.length > limit ? (tickets.at(-1)?.id ?? null) : null };
+  }
+
+  /** Every page, newest first. */
+  async all(filter: Pick<TicketQuery, 'project' | 'label' | 'open'> = {}): Promise<StoredTicket[]> {
+    const all: StoredTicket[] = [];
+    for (let before: string | undefined; ; ) {
+      const { tickets, next } = await this.page({ ...filter, before });
+      all.push(...tickets);
+      if (!next) return all;
+      before = next;
+    }
+  }
+
+  async update(
+    id: string,
+    { status, assigned, addLabels: added = [], removeLabels = [] }: TicketChange,
+  ): Promise<void> {
+    const number = numberOf(id);
+    await this.db.transaction().execute(async (db) => {
+      const ticket = db.updateTable('tickets').where('number', '=', number);
+      if (status) await ticket.set({ status }).execute();
+      if (assigned !== undefined) await ticket.set({ assigned: Number(assigned) }).execute();
+      if (removeLabels.length > 0) {
+        await db.deleteFrom('ticket_labels').where('ticket', '=', number).where('label', 'in', removeLabels).execute();
+      }
+      await addLabels(db, number, added);
+    });
+  }
+
+  async ensureNote(id: string, { key, text }: { key: string; text: string }): Promise<void> {
+    await this.db
+      .insertInto('ticket_notes')
+      .values({ ticket: numberOf(id), key, text, at: now() })
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
+  }
+
+  /** Oldest first. */
+  notes(id: string): Promise<TicketNote[]> {
+    return this.db
+      .selectFrom('ticket_notes')
+      .select(['at', 'text'])
+      .where('ticket', '=', numberOf(id))
+      .orderBy('seq')
+      .execute();
+  }
+
+  private rows() {
+    return this.db.selectFrom('tickets').selectAll();
+  }
+
+  private async withLabels(rows: Selectable<TicketTables['tickets']>[]): Promise<StoredTicket[]> {
+    if (rows.length === 0) return [];
+    const numbers = rows.map(({ number }) => number);
+    const labels = await this.db.selectFrom('ticket_labels').selectAll().where('ticket', 'in', numbers).execute();
+    return rows.map(({ number, project, status, assigned, created_at, body }) => ({
+      id: `${BUILTIN_KEY}-${number}`,
+      project,
+      ...JSON.parse(body),
+      url: null,
+      status,
+      labels: labels.flatMap(({ ticket, label }) => (ticket === number ? [label] : [])).sort(),
+      assignees: assigned ? [WARROOM] : [],
+      createdAt: created_at,
+    }));
+  }
+}
+
+async function addLabels(db: Kysely<Tables & TicketTables>, ticket: number, labels: string[]): Promise<void> {
+  if (labels.length === 0) return;
+  await db
+    .insertInto('ticket_labels')
+    .values(labels.map((label) => ({ ticket, label })))
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
 }

@@ -1,17 +1,7 @@
-import type { Ticket, TicketStatus } from '../domain/ticket.ts';
+import { UsageError } from '../domain/errors.ts';
+import type { NewTicket, Ticket, TicketChange } from '../domain/ticket.ts';
 
-export interface NewTicket extends Pick<Ticket, 'title' | 'body' | 'kind' | 'priority' | 'labels' | 'creator'> {
-  /** Tickets with the same key are the same ticket. */
-  key: string;
-}
-
-export interface TicketChange {
-  status?: TicketStatus;
-  addLabels?: string[];
-  removeLabels?: string[];
-  /** Assigns warroom, or takes it off. Other assignees stay. */
-  assigned?: boolean;
-}
+export type { NewTicket, TicketChange };
 
 /**
  * Where a project's tickets live. Every write may be repeated after a kill at any point.
@@ -26,4 +16,11 @@ export interface Tracker {
   update(id: string, change: TicketChange): Promise<void>;
   /** Adds a comment, unless one with this key is there. `text` is Markdown that is already escaped. */
   ensureNote(id: string, note: { key: string; text: string }): Promise<void>;
+}
+
+/** The ticket, which has to exist. */
+export async function requireTicket<T>(source: { find(id: string): Promise<T | null> }, id: string): Promise<T> {
+  const ticket = await source.find(id);
+  if (!ticket) throw new UsageError(`There is no ticket "${id}": "warroom tickets list" shows their ids.`);
+  return ticket;
 }

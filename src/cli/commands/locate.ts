@@ -1,5 +1,6 @@
 import { type ProjectChoice, selectProject } from '../../config/select-project.ts';
 import { loadSettings } from '../../config/settings.ts';
+import { withStore } from '../../daemon/with-store.ts';
 import type { Suspect } from '../../domain/evidence.ts';
 import { Projects } from '../../services/projects.ts';
 import { readComplaint, requireComplaint } from '../input.ts';
@@ -20,9 +21,11 @@ export async function locateFault(words: string[], options: Options): Promise<vo
   const settings = await loadSettings();
   const report = requireComplaint((await readComplaint(words, options.file)).body);
   const project = selectProject(settings.config, options, process.cwd());
-  const projects = new Projects(settings);
-  const mirror = await projects.mirror(project);
-  await mirror.fetch();
-  const files = await projects.locate({ project, base: await mirror.resolve(options.rev) }, report, FILES);
+  const files = await withStore(settings, async (store) => {
+    const projects = new Projects(settings, store);
+    const mirror = await projects.mirror(project);
+    await mirror.fetch();
+    return projects.locate({ project, base: await mirror.resolve(options.rev) }, report, FILES);
+  });
   print(options, { files }, listing(files));
 }

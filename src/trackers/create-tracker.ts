@@ -1,0 +1,33 @@
+import { UsageError } from '../domain/errors.ts';
+import type { Project } from '../domain/project.ts';
+import { type TrackerKind, trackerKindOf } from '../domain/project-tracking.ts';
+import { builtinNumber } from '../domain/ticket.ts';
+import { gitHubRepository } from '../forges/github-settings.ts';
+import { gitLabRepository } from '../forges/gitlab-settings.ts';
+import type { TicketStore } from '../store/tickets.ts';
+import { BuiltinTracker } from './builtin.ts';
+import { issueNumber } from './ticket-ids.ts';
+import type { Tracker } from './tracker.ts';
+
+export interface TrackerOptions {
+  env: NodeJS.ProcessEnv;
+  tickets: TicketStore;
+  /** Default: the project's own. */
+  kind?: TrackerKind;
+}
+
+/** Which tracker holds a ticket. A project on the built-in one still gets issues from its forge, by webhook. */
+export function trackerKindFor(project: Project, env: NodeJS.ProcessEnv, ticketId = ''): TrackerKind {
+  if (builtinNumber(ticketId) !== null) return 'builtin';
+  const kind = trackerKindOf(project);
+  if (kind !== 'builtin' || !issueNumber(ticketId)) return kind;
+  if (gitHubRepository(project, env)) return 'github';
+  return gitLabRepository(project, env) ? 'gitlab' : kind;
+}
+
+/** It makes no request. */
+export async function createTracker(project: Project, options: TrackerOptions): Promise<Tracker> {
+  const { tickets, kind = trackerKindOf(project) } = options;
+  if (kind === 'builtin') return new BuiltinTracker(tickets, project.name);
+  throw new UsageError(`This build has no adapter for ${kind}: use the built-in tracker.`);
+}
