@@ -1,5 +1,12 @@
-import { briefClassifier, briefDoctor, briefSynthesiser, briefValidator } from '../src/incidents/briefings.ts';
-import { closeIncident, postReport, publishDocument, recordUndelivered } from '../src/incidents/close.ts';
+import { closeIncident, publishDocument, resultOf } from '../src/incidents/close.ts';
+import { openIncident } from '../src/incidents/intake.ts';
+import {
+  briefClassifier,
+  briefDoctor,
+  briefSynthesiser,
+  briefValidator,
+} from '../src/incidents/investigation/briefings.ts';
+import { isCovered } from '../src/incidents/investigation/cover.ts';
 import {
   adoptRegressionFinding,
   hasUsableFinding,
@@ -8,10 +15,13 @@ import {
   proveFix,
   recordFailure,
   settleClassification,
-} from '../src/incidents/diagnosis.ts';
-import { examineHistory, freezeReproduction, surveyScene } from '../src/incidents/evidence.ts';
-import { openIncident } from '../src/incidents/intake.ts';
-import { decideShipping } from '../src/incidents/plan-shipment.ts';
+} from '../src/incidents/investigation/diagnosis.ts';
+import { examineHistory, freezeReproduction, surveyScene } from '../src/incidents/investigation/evidence.ts';
+import { recordDecision, recordNote, requireIncident } from '../src/incidents/operator.ts';
+import { leaveQueue, takeSlot } from '../src/incidents/queue.ts';
+import { postReport, recordUndelivered } from '../src/incidents/report.ts';
+import { decideShipping } from '../src/incidents/shipping/plan.ts';
+import { claimTicket, closeOutTicket, recordTicketFailure } from '../src/incidents/tickets.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { stepBinder } from './step.ts';
 
@@ -19,7 +29,12 @@ export function createIncidentActivities(services: WorkerServices) {
   const bind = stepBinder(services);
   return {
     openIncident: bind(openIncident),
+    claimTicket: bind(claimTicket),
+    takeSlot: bind(takeSlot),
+    leaveQueue: bind(leaveQueue),
+    recordNote: bind(recordNote),
     surveyScene: bind(surveyScene),
+    isCovered: bind(isCovered),
     briefClassifier: bind(briefClassifier),
     settleClassification: bind(settleClassification),
     examineHistory: bind(examineHistory),
@@ -35,9 +50,14 @@ export function createIncidentActivities(services: WorkerServices) {
     recordFailure: bind(recordFailure),
     publishDocument: bind(publishDocument),
     decideShipping: bind(decideShipping),
+    recordDecision: bind(recordDecision),
+    closeOutTicket: bind(closeOutTicket),
+    recordTicketFailure: bind(recordTicketFailure),
     postReport: bind(postReport),
     recordUndelivered: bind(recordUndelivered),
     closeIncident: bind(closeIncident),
+    resultOf: bind(resultOf),
+    requireIncident: bind(requireIncident),
   };
 }
 

@@ -1,5 +1,6 @@
-import { commitShipment, openPullRequest, pushShipment, recordShipment } from '../src/incidents/deliver-shipment.ts';
-import { planShipment, proveShipment } from '../src/incidents/plan-shipment.ts';
+import { commitShipment, openPullRequest, pushShipment, recordShipment } from '../src/incidents/shipping/deliver.ts';
+import { checkPullRequest, planRevision, reportRevision } from '../src/incidents/shipping/follow.ts';
+import { planShipment, proveShipment } from '../src/incidents/shipping/plan.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { stepBinder } from './step.ts';
 
@@ -12,6 +13,9 @@ export function createShipActivities(services: WorkerServices) {
     pushShipment: bind(pushShipment),
     openPullRequest: bind(openPullRequest),
     recordShipment: bind(recordShipment),
+    checkPullRequest: bind(checkPullRequest),
+    planRevision: bind(planRevision),
+    reportRevision: bind(reportRevision),
   };
 }
 

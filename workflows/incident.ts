@@ -1,131 +1,122 @@
 import {
   ApplicationFailure,
+  allHandlersFinished,
   CancellationScope,
+  condition,
   defineQuery,
-  executeChild,
-  proxyActivities,
-  proxyLocalActivities,
-  setCurrentDetails,
+  defineSignal,
+  isCancellation,
+  log,
   setHandler,
+  startChild,
   uuid4,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { IncidentActivities } from '../activities/incident.ts';
 import type { IncidentResult, OpenedIncident } from '../src/domain/case-file.ts';
 import type { IncidentRequest } from '../src/domain/request.ts';
 import { runAgent } from './agent.ts';
-import { allOf } from './all-of.ts';
-import { BOOKKEEPING, causeOf, STEP } from './policy.ts';
-import { ship } from './ship.ts';
-
-const steps = proxyActivities<IncidentActivities>(STEP);
-const books = proxyLocalActivities<IncidentActivities>(BOOKKEEPING);
+import { approval } from './approval.ts';
+import { DETACHED, unlessStarted } from './children.ts';
+import { Case, diagnose, followReproduction } from './diagnose.ts';
+import { causeOf, refusal, STEP } from './policy.ts';
+import { inTurn, leaveQueue } from './queue.ts';
+import { runShipper } from './ship.ts';
+import { books, closeOutTicket, settle, steps } from './steps.ts';
 
 export const statusQuery = defineQuery<{ id: string | null; phase: string }>('status');
-
-interface Case extends OpenedIncident {
-  /** Doctors who have been called in by a colleague; that happens once to each. */
-  referred: Set<string>;
-  enter(phase: string): void;
-}
+export const noteSignal = defineSignal<[unknown]>('note');
 
 /** A complaint goes in; a document, a pull request if the fix is sound, and a report come out. */
 export async function incident(request: IncidentRequest): Promise<IncidentResult> {
-  const status = { id: null as string | null, phase: 'opening' };
-  setHandler(statusQuery, () => status);
-  const enter = (phase: string): void => {
-    status.phase = phase;
-    setCurrentDetails(phase);
-  };
+  setHandler(statusQuery, () => ({ id: null, phase: 'opening' }));
+  const run = { id: uuid4().slice(0, 8), workflowId: workflowInfo().workflowId };
+  // Whatever happens from here on, even a cancellation, an incident that was opened ends in a document.
+  const opened = await CancellationScope.nonCancellable(() => steps.openIncident(request, run)).catch(refusal);
+  if (opened.admission === 'opened') await work(opened);
+  if (opened.admission === 'ship-again') await shipAgain(opened.id, run.id);
+  return CancellationScope.nonCancellable(() => books.resultOf(opened.id, opened.admission));
+}
 
-  const opened = await open(request);
-  status.id = opened.id;
-  const incident = { ...opened, referred: new Set<string>(), enter };
-  const failure = await investigate(incident).then(() => null, causeOf);
+async function work({ id, tracked, hasModel, maxRetries }: OpenedIncident): Promise<void> {
+  const incident = new Case(id, hasModel);
+  setHandler(statusQuery, () => ({ id, phase: incident.phase }));
+  setHandler(noteSignal, (note) => books.recordNote(id, note, uuid4()).catch((error) => log.warn(causeOf(error))));
 
-  // Whatever happened, even a cancellation, the run ends in a document.
-  return CancellationScope.nonCancellable(async () => {
-    if (failure) await books.recordFailure(incident.id, failure);
-    return conclude(incident);
+  try {
+    if (tracked) await claimTicket(id);
+    incident.enter('queued');
+    await inTurn(id, () => investigate(incident, maxRetries));
+  } catch (error) {
+    const failure = { cause: causeOf(error), cancelled: isCancellation(error) };
+    await CancellationScope.nonCancellable(() => books.recordFailure(id, failure));
+  }
+  await CancellationScope.nonCancellable(async () => {
+    await conclude(incident, tracked);
+    await condition(allHandlersFinished);
   });
 }
 
-async function open(request: IncidentRequest): Promise<OpenedIncident> {
+/** The claim only tells people; a tracker that is down must not hold up the investigation. */
+async function claimTicket(id: string): Promise<void> {
   try {
-    return await steps.openIncident(request, { id: uuid4().slice(0, 8), workflowId: workflowInfo().workflowId });
+    await steps.claimTicket.executeWithOptions({ retry: { ...STEP.retry, maximumAttempts: 3 } }, [id]);
   } catch (error) {
-    const { type } = (error as { cause?: { type?: string } }).cause ?? {};
-    throw ApplicationFailure.nonRetryable(causeOf(error), type);
+    if (isCancellation(error)) throw error;
+    await books.recordTicketFailure(id, causeOf(error));
   }
 }
 
-async function investigate(incident: Case): Promise<void> {
+async function investigate(incident: Case, maxRetries: number): Promise<void> {
+  const doctors = await classify(incident);
+  if (!(await followReproduction(incident, 1))) {
+    await books.judgePass({ incidentId: incident.id, pass: 1 });
+    return;
+  }
+  let ruling = await diagnose(incident, 1, doctors);
+  for (let retry = 1; ruling.verdict === 'rejected' && incident.hasModel && retry <= maxRetries; retry++) {
+    ruling = await diagnose(incident, retry + 1, ruling.doctors);
+  }
+}
+
+async function classify(incident: Case): Promise<string[]> {
+  const { id, hasModel } = incident;
   incident.enter('classifying');
-  await steps.surveyScene(incident.id);
-  let doctors = await classify(incident);
-
-  incident.enter('searching the history');
-  const reproduces = await steps.examineHistory({ incidentId: incident.id, pass: 1 });
-
-  for (let pass = 1; ; pass++) {
-    if (reproduces) await diagnose(incident, pass, doctors);
-    const ruling = await books.judgePass({ incidentId: incident.id, pass });
-    if (ruling.verdict !== 'rejected' || !incident.hasModel || pass > incident.maxRetries) return;
-    doctors = ruling.doctors;
-  }
-}
-
-async function classify({ id, hasModel }: Case): Promise<string[]> {
+  await steps.surveyScene(id);
   const outcome = hasModel ? await runAgent(await steps.briefClassifier(id)) : null;
   const doctors = await books.settleClassification(id);
   if (outcome?.kind === 'model-unavailable') throw ApplicationFailure.nonRetryable(outcome.detail);
   return doctors;
 }
 
-async function diagnose(incident: Case, pass: number, doctors: string[]): Promise<void> {
-  const ref = { incidentId: incident.id, pass };
-  if (incident.hasModel) {
-    incident.enter(`doctors, pass ${pass}`);
-    await consult(incident, pass, doctors);
-    if (await books.freezeReproduction(ref)) await steps.examineHistory(ref);
+async function conclude(incident: Case, tracked: boolean): Promise<void> {
+  const { id } = incident;
+  const shipping = await books.decideShipping(id);
+  if (shipping.route === 'ship') {
+    incident.enter('shipping');
+    await steps.publishDocument(id);
+    await runShipper({ incidentId: id });
   }
-  if (!(await books.hasUsableFinding(ref))) return;
-
-  incident.enter(`synthesis, pass ${pass}`);
-  if (incident.hasModel) await runAgent(await steps.briefSynthesiser(ref));
-  else await books.adoptRegressionFinding(ref);
-
-  incident.enter(`proof, pass ${pass}`);
-  if (!(await steps.proveFix(ref)) || !incident.hasModel) return;
-
-  incident.enter(`validator, pass ${pass}`);
-  await runAgent(await steps.briefValidator(ref));
-}
-
-/** Sends the doctors in parallel. A referral starts as soon as it is made, unless that doctor is on the case. */
-async function consult({ id, referred }: Case, pass: number, doctors: string[]): Promise<void> {
-  const onTheCase = new Set(doctors);
-  const send = async (doctor: string, referredBy?: string): Promise<void> => {
-    const visit = { incidentId: id, pass, doctor, referredBy };
-    await runAgent(await steps.briefDoctor(visit));
-    const colleague = await books.hearDoctor(visit);
-    if (!colleague || onTheCase.has(colleague) || referred.has(colleague)) return;
-    onTheCase.add(colleague);
-    referred.add(colleague);
-    await send(colleague, doctor);
-  };
-  await allOf(doctors.map((doctor) => send(doctor)));
-}
-
-async function conclude({ id, enter }: Case): Promise<IncidentResult> {
-  await steps.publishDocument(id);
-  if (await books.decideShipping(id)) {
-    enter('shipping');
-    await executeChild(ship, { workflowId: `ship-${id}`, staticSummary: 'fix shipper', args: [{ incidentId: id }] });
-  }
-  enter('reporting');
+  incident.enter('reporting');
+  if (tracked) await closeOutTicket(id);
   await steps.postReport(id).catch((error) => books.recordUndelivered(id, causeOf(error)));
-  const result = await steps.closeIncident(id);
-  enter('finished');
-  return result;
+  await steps.closeIncident(id);
+  if (shipping.route === 'approval') {
+    const options = { ...DETACHED, workflowId: `approval-${id}`, staticSummary: 'awaits a person' };
+    await startChild(approval, { ...options, args: [{ incidentId: id, hours: shipping.hours }] }).catch(unlessStarted);
+  }
+  incident.enter('finished');
+}
+
+/** The ticket was labelled again, and last time only the push or the pull request had failed. */
+async function shipAgain(incidentId: string, run: string): Promise<void> {
+  await CancellationScope.nonCancellable(async () => {
+    if (await runShipper({ incidentId })) await settle(incidentId, `${incidentId}-${run}`);
+  });
+}
+
+/** Gives an incident its ending after its own workflow was terminated, or failed, before it could. */
+export async function windUp({ incidentId }: { incidentId: string }): Promise<void> {
+  await books.recordFailure(incidentId, { cause: 'Its workflow was ended from outside.', cancelled: true });
+  await leaveQueue(incidentId);
+  await settle(incidentId);
 }

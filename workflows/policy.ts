@@ -1,6 +1,7 @@
 import {
   ActivityCancellationType,
   type ActivityOptions,
+  ApplicationFailure,
   isCancellation,
   type LocalActivityOptions,
 } from '@temporalio/workflow';
@@ -27,4 +28,10 @@ export function causeOf(error: unknown): string {
   if (isCancellation(error)) return 'It was cancelled.';
   if (!(error instanceof Error)) return String(error);
   return error.cause instanceof Error ? causeOf(error.cause) : error.message;
+}
+
+/** Fails the workflow with the step's own sentence, so that bad input reads well in the Temporal UI and the CLI. */
+export function refusal(error: unknown): never {
+  const { type } = (error as { cause?: { type?: string } }).cause ?? {};
+  throw ApplicationFailure.nonRetryable(causeOf(error), type);
 }

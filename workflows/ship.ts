@@ -1,16 +1,27 @@
-import { CancellationScope, proxyActivities, workflowInfo } from '@temporalio/workflow';
-import type { ShipActivities } from '../activities/ship.ts';
+import { CancellationScope, executeChild, startChild, workflowInfo } from '@temporalio/workflow';
 import type { DeclineReason, Shipment } from '../src/domain/case-file.ts';
 import { type Declined, declined, type ShipAttempt, type ShipRequest } from '../src/domain/shipping.ts';
-import { causeOf, STEP } from './policy.ts';
-
-const steps = proxyActivities<ShipActivities>(STEP);
+import { DETACHED, unlessStarted } from './children.ts';
+import { follow } from './follow.ts';
+import { causeOf, refusal } from './policy.ts';
+import { books, settle, steps } from './steps.ts';
 
 /** The fix shipper: takes an incident's fix to a pull request, or says why not. */
 export async function ship(request: ShipRequest): Promise<Shipment> {
-  const attempt = { ...request, attempt: workflowInfo().runId };
-  const shipment = await deliver(attempt);
-  return CancellationScope.nonCancellable(() => steps.recordShipment(attempt, shipment));
+  const { runId, parent } = workflowInfo();
+  const incidentId = await books.requireIncident(request).catch(refusal);
+  const attempt = { ...request, incidentId, attempt: runId };
+  const ending = await deliver(attempt);
+  return CancellationScope.nonCancellable(async () => {
+    const { shipment, follower } = await steps.recordShipment(attempt, ending);
+    // A parent goes on to close out by itself.
+    if (!parent) await settle(incidentId);
+    if (follower) {
+      const options = { ...DETACHED, workflowId: follower, workflowIdReusePolicy: 'REJECT_DUPLICATE' } as const;
+      await startChild(follow, { ...options, args: [{ incidentId }] }).catch(unlessStarted);
+    }
+    return shipment;
+  });
 }
 
 /** Each step returns null to let the next one run. */
@@ -26,4 +37,10 @@ async function deliver(attempt: ShipAttempt): Promise<Shipment> {
 
 function declineAs(reason: DeclineReason): (error: unknown) => Declined {
   return (error) => declined(reason, causeOf(error));
+}
+
+/** Runs the shipper as a child. Null if one is at work on the incident already. */
+export function runShipper(request: ShipRequest): Promise<Shipment | null> {
+  const options = { workflowId: `ship-${request.incidentId}`, staticSummary: 'fix shipper' };
+  return executeChild(ship, { ...options, args: [request] }).catch(unlessStarted);
 }

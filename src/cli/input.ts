@@ -35,3 +35,7 @@ export async function findCaseFile(store: Store, reference: string): Promise<Cas
   if (!found) throw new UsageError(`There is no incident "${reference}": "warroom incidents list" shows their ids.`);
   return loadCaseFile(store, found.incident.id);
 }
+
+export function operatorName(): string {
+  return process.env.USER || 'operator';
+}

@@ -17,3 +17,8 @@ export function progressPrinter({ events }: Store, runId: string, after = 0): ()
     }
   };
 }
+
+/** Like `progressPrinter`, for a run whose earlier events are old news. */
+export async function progressFromNow(store: Store, runId: string): Promise<() => Promise<void>> {
+  return progressPrinter(store, runId, (await store.events.after(runId)).at(-1)?.seq);
+}

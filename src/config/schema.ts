@@ -30,8 +30,20 @@ export const configSchema = z.strictObject({
       agent: limitsSchema(40, 2_000_000, 5, 10).prefault({}).describe('For each agent, unless its file sets its own.'),
       incident: limitsSchema(300, 12_000_000, 25, 60).prefault({}).describe('For all agents of an incident together.'),
       retries: z.int().min(0).max(2).default(2).describe('Passes after a rejection.'),
+      concurrentIncidents: z.int().positive().default(4).describe('Investigations at once. More queue, by severity.'),
+      dailyDollars: z
+        .number()
+        .positive()
+        .default(100)
+        .describe('Spend in a UTC day at which new incidents queue until the next.'),
       modelAttempts: z.int().min(1).max(12).default(6).describe('Tries of a failing model call, with growing waits.'),
       bisectMinutes: z.number().positive().default(30).describe('Time for the regression doctor.'),
+    })
+    .prefault({}),
+  approval: z
+    .strictObject({
+      required: z.boolean().default(false).describe('Hold every shipment until a person approves it.'),
+      hours: z.number().positive().default(72).describe('How long an approval is awaited.'),
     })
     .prefault({}),
   mcpServers: z.record(z.string(), mcpServerSchema).default({}).describe('MCP servers that agents may be granted.'),

@@ -7,7 +7,7 @@ import type { Station } from './station.ts';
 export interface Followed {
   workflowId: string;
   /** Safe to call twice: the server may go away between a start and its answer. */
-  start(link: Link): Promise<void>;
+  start?(link: Link): Promise<void>;
   /** Called a few times a second, and once more at the end. */
   tick(): Promise<void>;
 }
@@ -46,7 +46,7 @@ async function awaitResult<Result>(station: Station, run: Followed, signal: Abor
   ) {
     const link = await station.link(signal);
     try {
-      if (!started) await link.client.withDeadline(Date.now() + CALL_MS, () => run.start(link));
+      if (!started) await link.client.withDeadline(Date.now() + CALL_MS, async () => run.start?.(link));
       started = true;
       const ended = await link.client.withAbortSignal(signal, () => poll<Result>(link, run.workflowId));
       if (ended) return ended.result;

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { WorkflowExecutionAlreadyStartedError, type WorkflowIdReusePolicy } from '@temporalio/client';
-import type { incident } from '../../workflows/incident.ts';
+import { WorkflowExecutionAlreadyStartedError, WorkflowNotFoundError } from '@temporalio/client';
+import type { incident, windUp } from '../../workflows/incident.ts';
 import type { IncidentRequest } from '../domain/request.ts';
 import { ensureIncident, type Intake, requestHash, slugFor } from '../incidents/intake.ts';
 import type { Services } from '../services/services.ts';
@@ -21,25 +21,21 @@ export async function admit(services: Services, request: IncidentRequest): Promi
   if (earlier) return { request, id: earlier.incident.id, workflowId: earlier.workflowId, resumed: true };
 
   const id = randomBytes(4).toString('hex');
-  const slug = slugFor({ ...request, complaint: services.redact(request.complaint) });
+  const slug = slugFor({ ...request, complaint: request.complaint && services.redact(request.complaint) });
   const intake = { request, id, workflowId: `incident-${slug}-${id}` };
   if (!daemonIsRunning(services.settings)) await ensureIncident(services, intake);
   return { ...intake, resumed: false };
 }
 
-/** Starts the incident's workflow unless it runs or has completed. One that failed or was terminated starts again. */
-export async function startIncident(
-  { client, taskQueue }: Link,
-  { request, id, workflowId }: Intake,
-  reuse: WorkflowIdReusePolicy = 'ALLOW_DUPLICATE_FAILED_ONLY',
-): Promise<void> {
+/** Starts the incident's workflow, unless it has been started before. */
+export async function startIncident({ client, taskQueue }: Link, { request, id, workflowId }: Intake): Promise<void> {
   try {
     await client.workflow.start<typeof incident>('incident', {
       workflowId,
       taskQueue,
       args: [{ ...request, id }],
-      workflowIdReusePolicy: reuse,
-      staticSummary: slugFor(request),
+      workflowIdReusePolicy: 'REJECT_DUPLICATE',
+      staticSummary: request.ticket ?? request.project,
       priority: { fairnessKey: id },
     });
   } catch (error) {
@@ -47,13 +43,32 @@ export async function startIncident(
   }
 }
 
-/** Starts the incidents that were stored while Temporal was out of reach. Those that it knows of go on by themselves. */
+async function isRunning({ client }: Link, workflowId: string): Promise<boolean | 'unknown'> {
+  try {
+    return (await client.workflow.getHandle(workflowId).describe()).status.name === 'RUNNING';
+  } catch (error) {
+    if (error instanceof WorkflowNotFoundError) return 'unknown';
+    throw error;
+  }
+}
+
+/**
+ * Makes sure that every unfinished incident has a workflow. One that was stored while Temporal was out of reach is
+ * started. One whose workflow was terminated is wound up, or it would hold its ticket and its slot for ever.
+ */
 export async function resumeIncidents({ store }: Services, link: Link): Promise<void> {
-  for (const { incident, workflowId } of await store.incidents.unfinished()) {
-    await startIncident(
-      link,
-      { request: { complaint: incident.complaint }, id: incident.id, workflowId },
-      'REJECT_DUPLICATE',
-    );
+  for (const {
+    incident: { id, complaint },
+    workflowId,
+  } of await store.incidents.unfinished()) {
+    const running = await isRunning(link, workflowId);
+    if (running === 'unknown') await startIncident(link, { request: { complaint }, id, workflowId });
+    if (running !== false || (await store.incidents.get(id)).finishedAt) continue;
+    const options = {
+      workflowId: `wind-up-${id}`,
+      taskQueue: link.taskQueue,
+      workflowIdConflictPolicy: 'USE_EXISTING',
+    } as const;
+    await link.client.workflow.start<typeof windUp>('windUp', { ...options, args: [{ incidentId: id }] });
   }
 }

@@ -17,6 +17,7 @@ export interface StationOptions {
 }
 
 const HOST_START_MS = 120_000;
+const TIDY_EVERY_MS = 60_000;
 
 /** Workers that share a queue must share a store, so a private store on a shared server gets a queue of its own. */
 function taskQueueOf({ settings: { config, env }, store }: Services): string {
@@ -36,6 +37,7 @@ export class Station {
   private server: DevServer | null = null;
   private worker: { running: RunningWorker; address: string } | null = null;
   private current: (Link & { address: string }) | null = null;
+  private tidiedAt = 0;
   private fault: unknown = null;
 
   constructor(services: Services, options: StationOptions) {
@@ -52,10 +54,10 @@ export class Station {
   async link(signal: AbortSignal): Promise<Link> {
     for (const deadline = Date.now() + HOST_START_MS; ; await sleep(100, undefined, { signal })) {
       if (this.fault) throw this.fault;
-      const tookOver = await this.takeOver();
+      await this.takeOver();
       try {
         const link = await this.connect();
-        if (link && tookOver) await resumeIncidents(this.services, link);
+        if (link && this.isHost) await this.tidy(link);
         if (link) return link;
       } catch (error) {
         // The built-in server of another process may be starting or stopping; anything else is a real failure.
@@ -80,17 +82,25 @@ export class Station {
     this.lock?.release();
   }
 
-  private async takeOver(): Promise<boolean> {
+  private async tidy(link: Link): Promise<void> {
+    if (Date.now() - this.tidiedAt < TIDY_EVERY_MS) return;
+    this.tidiedAt = Date.now();
+    const { services } = this;
+    await resumeIncidents(services, link).catch((err: unknown) =>
+      services.log.warn({ err }, 'Unfinished incidents could not be checked.'),
+    );
+  }
+
+  private async takeOver(): Promise<void> {
     const { config, env, home, cacheDir } = this.services.settings;
-    if (this.isHost) return false;
+    if (this.isHost) return;
     this.lock = tryLock(join(home, 'host.lock'));
-    if (!this.lock) return false;
+    if (!this.lock) return;
     if (!env.TEMPORAL_ADDRESS) {
       const log = this.options.say;
       const binary = await findTemporalBinary({ configured: config.temporal.binary, cacheDir, log });
       this.server = await startDevServer({ ...config.temporal, binary, dir: this.serverDir, log });
     }
-    return true;
   }
 
   private async connect(): Promise<Link | null> {

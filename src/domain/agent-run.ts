@@ -42,6 +42,8 @@ export interface ModelStep extends Timed {
   kind: 'model';
   /** What the harness said just before this call. */
   notice: string | null;
+  /** How many of the operators' notes the agent has been given so far. */
+  notesSeen?: number;
   reply: ModelReply;
 }
 

@@ -18,12 +18,20 @@ export interface Incident {
   title: string;
   complaint: string;
   ticket: string | null;
+  /** Whether the ticket is in a tracker that warroom updates, rather than a mere reference. */
+  tracked?: boolean;
+  /** The way in, if no operator asked for the run directly. */
+  via?: 'label' | 'alert' | 'sweep' | 'chat';
+  /** Its place in the queue. */
+  urgency?: Severity;
   /** ISO 8601, as are all times in the case file. */
   openedAt: string;
   project: Project;
   base: string;
   good: string | null;
   ship: boolean;
+  /** Whether every shipment waits for a person, and for how long an approval is awaited. */
+  approval?: { required: boolean; hours: number };
   /** `provider/id`, or null to work without a model. */
   model: string | null;
   fallbackModel: string | null;
@@ -98,8 +106,43 @@ export interface Judgement {
   condition: string | null;
 }
 
+/** Feedback on an open pull request that goes back to the doctors. */
+export interface Revision {
+  /** By the id of the failed checks or of the review, so that each is answered once. */
+  feedback: Record<string, string>;
+  /** The branch's tip, and the commit of the default branch that it builds on. */
+  tip: string;
+  base: string;
+}
+
+export interface Note {
+  author: string;
+  text: string;
+}
+
+export interface Decision {
+  outcome: 'approved' | 'rejected' | 'expired';
+  by: string | null;
+  reason: string | null;
+}
+
+/** An open pull request whose change already makes the reproduction pass. */
+export interface Cover {
+  number: number | null;
+  url: string;
+  branch: string;
+}
+
+/** How the pull request ended; `stalled` is feedback that warroom could not answer. */
+export interface Aftermath {
+  outcome: 'merged' | 'closed' | 'stalled';
+  detail: string;
+}
+
 /** One round of doctors, synthesis, proof and validation. A part is null if the round ended before it. */
 export interface Pass {
+  /** Set if the pass answers feedback on the pull request, rather than the complaint. */
+  revision?: Revision;
   synthesis: Synthesis | null;
   proof: Proof | null;
   opinion: Opinion | null;
@@ -173,6 +216,13 @@ export interface CaseFile {
   amended?: boolean;
   /** Why the run could not finish, if it could not. */
   failure?: string | null;
+  cancelled?: boolean;
+  cover?: Cover | null;
+  /** What warroom's own review of the culprit had said. */
+  hindsight?: string | null;
+  notes?: Note[];
+  decision?: Decision | null;
+  aftermath?: Aftermath | null;
   shipment: Shipment | null;
   delivery: Delivery | null;
   /** What happened to the ticket, in a few words. */
@@ -184,8 +234,11 @@ export interface CaseFile {
 
 /** What the `incident` workflow needs to know to steer. */
 export interface OpenedIncident {
+  /** `opened` is a new investigation. The others concern the earlier incident of the same ticket. */
+  admission: 'opened' | 'joined' | 'ignored' | 'ship-again';
   id: string;
   title: string;
+  tracked: boolean;
   hasModel: boolean;
   maxRetries: number;
 }
@@ -193,7 +246,9 @@ export interface OpenedIncident {
 /** What the `incident` workflow returns; the rest is in the store. */
 export interface IncidentResult {
   id: string;
-  verdict: Verdict;
+  admission: OpenedIncident['admission'];
+  /** Null while the incident that was joined runs. */
+  verdict: Verdict | null;
   document: string;
   pullRequest: string | null;
 }
@@ -206,5 +261,5 @@ export function statusOf(judgement: Judgement | null): IncidentStatus {
 }
 
 export function retriesOf(file: Pick<CaseFile, 'passes'>): number {
-  return Math.max(0, file.passes.length - 1);
+  return Math.max(0, file.passes.filter(({ revision }) => !revision).length - 1);
 }

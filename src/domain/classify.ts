@@ -15,7 +15,7 @@ export interface Clues {
   seenBefore: boolean;
 }
 
-function severityOf({ complaint, seenBefore }: Clues): Severity {
+export function severityOf({ complaint, seenBefore }: Pick<Clues, 'complaint' | 'seenBefore'>): Severity {
   if (MANY_BLOCKED.test(complaint)) return 'p0';
   return seenBefore || RECURRING.test(complaint) ? 'p1' : 'p2';
 }

@@ -6,6 +6,7 @@ const FILLER = new Set(
     ' ',
   ),
 );
+export const BRANCH_PREFIX = 'warroom/';
 const SLUG_WORDS = 6;
 const SLUG_LENGTH = 48;
 const TITLE_LENGTH = 100;
@@ -33,7 +34,7 @@ export function slugOf(title: string): string {
 }
 
 export function branchOf({ name, ticket }: Pick<Incident, 'name' | 'ticket'>): string {
-  return ['warroom/'.concat(name), kebab(ticket ?? '', 30)].filter(Boolean).join('-');
+  return [BRANCH_PREFIX + name, kebab(ticket ?? '', 30)].filter(Boolean).join('-');
 }
 
 /** The words that identify a symptom, without the numbers and ids that differ from one report of it to the next. */
@@ -49,4 +50,9 @@ export function similarity(one: string, other: string): number {
   const [ours, theirs] = [new Set(one.split(' ')), other.split(' ')];
   const shared = theirs.filter((word) => ours.has(word)).length;
   return shared / (ours.size + theirs.length - shared);
+}
+
+/** Id of the workflow that follows a pull request. A webhook knows only the project and the branch. */
+export function followerId(project: string, branch: string): string {
+  return `follow-${project}-${branch}`;
 }

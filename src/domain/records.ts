@@ -1,10 +1,15 @@
 import type {
+  Aftermath,
   Classification,
+  Cover,
+  Decision,
   Delivery,
   Finding,
   Judgement,
+  Note,
   Opinion,
   RelatedIncident,
+  Revision,
   Shipment,
   Synthesis,
 } from './case-file.ts';
@@ -39,6 +44,16 @@ export interface RecordKinds extends ReviewRecords, SweepRecords {
   'shipping-plan': ShippingPlan;
   shipment: Shipment;
   delivery: Delivery;
+  cancelled: true;
+  cover: Cover;
+  hindsight: string;
+  /** By a key of the sender's, so that a repeated signal leaves one. */
+  note: Note;
+  decision: Decision;
+  'ticket-outcome': string;
+  /** By pass. */
+  revision: Revision;
+  aftermath: Aftermath;
   /** Digests of the versions of the document that warroom wrote, to tell them from a person's edit. */
   'document-versions': string[];
 }

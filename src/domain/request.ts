@@ -14,13 +14,14 @@ const optional = z
 /** The input of the `incident` workflow. Whoever can start workflows is an operator, so its commands are trusted. */
 export const incidentRequestSchema = z.strictObject({
   complaint: z
-    .string('say what is wrong, as in {"complaint": "Checkout fails with a 500"}')
+    .string('write it as text')
     .trim()
     .min(1, 'it is empty; say what is wrong')
     .max(
       MAX_COMPLAINT_CHARACTERS,
       `it is over ${MAX_COMPLAINT_CHARACTERS} characters; keep the part that shows the bug`,
-    ),
+    )
+    .optional(),
   id: z
     .string()
     .regex(/^[a-z0-9][a-z0-9-]{3,39}$/, 'use 4 to 40 lower-case letters, digits and dashes')
@@ -47,7 +48,10 @@ export type IncidentRequest = z.infer<typeof incidentRequestSchema>;
 
 export function parseIncidentRequest(input: unknown): IncidentRequest {
   const parsed = incidentRequestSchema.safeParse(input ?? {});
-  if (parsed.success) return parsed.data;
+  if (parsed.success && (parsed.data.complaint || parsed.data.ticket)) return parsed.data;
+  if (parsed.success) {
+    throw new UsageError('There is no complaint: give one, as in {"complaint": "Checkout fails"}, or name a "ticket".');
+  }
   const [issue] = parsed.error.issues;
   const keys = Object.keys(incidentRequestSchema.shape).join(', ');
   if (!issue?.path.length) throw new UsageError(`The request is not valid (${issue?.message}): its keys are ${keys}.`);

@@ -1,4 +1,4 @@
-import type { CaseFile, DeclineReason, Shipment } from './case-file.ts';
+import type { CaseFile, DeclineReason, Incident, Shipment } from './case-file.ts';
 import type { Proof } from './proof.ts';
 
 /** The input of the `ship` workflow. */
@@ -22,6 +22,8 @@ export interface ShippingPlan {
   diff: string;
   /** Null until this very tree has been run. */
   proof: Proof | null;
+  /** For a revision: the pass that made it, and the branch's tip, on top of which it is committed. */
+  revision?: { pass: number; parent: string };
   /** Whether a person wrote or changed the diff. */
   amended: boolean;
   message: string;
@@ -30,6 +32,8 @@ export interface ShippingPlan {
   pushed: string | null;
 }
 
+type Gated = Pick<CaseFile, 'judgement' | 'proof' | 'decision'> & { incident: Pick<Incident, 'approval'> };
+
 export type Declined = Extract<Shipment, { outcome: 'declined' }>;
 
 export function declined(reason: DeclineReason, detail: string, branch: string | null = null): Declined {
@@ -37,16 +41,23 @@ export function declined(reason: DeclineReason, detail: string, branch: string |
 }
 
 /** Why the incident's own fix may not ship, or null if it may. */
-export function whyNotShip(file: Pick<CaseFile, 'judgement' | 'proof'>, approved = false): string | null {
-  const { judgement, proof } = file;
+export function whyNotShip(file: Gated, approved = false): string | null {
+  const { incident, judgement, proof, decision } = file;
   if (!judgement) return 'The investigation has not finished.';
   if (judgement.verdict === 'rejected' || judgement.verdict === 'inconclusive') {
     return `The verdict is ${judgement.verdict}.`;
   }
   if (!proof?.diff) return 'The diagnosis comes with no change to the code.';
-  if (approved) return null;
+  if (approved || decision?.outcome === 'approved') return null;
+  if (decision?.outcome === 'rejected') return 'A person rejected the fix.';
   if (judgement.verdict === 'conditional') return 'The verdict is conditional, so a person must approve it.';
-  return judgement.confidence === 'high' ? null : `Confidence is ${judgement.confidence}, so a person must approve it.`;
+  if (judgement.confidence !== 'high') return `Confidence is ${judgement.confidence}, so a person must approve it.`;
+  return incident.approval?.required ? 'Every shipment waits for a person to approve it.' : null;
+}
+
+/** Whether a person's approval is all that the fix lacks. */
+export function needsApproval(file: Gated): boolean {
+  return file.decision?.outcome !== 'rejected' && whyNotShip(file) !== null && whyNotShip(file, true) === null;
 }
 
 /** Whether a fresh proof is good enough to ship on. Tests may break only if a person approved just those. */

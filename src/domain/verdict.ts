@@ -1,4 +1,4 @@
-import type { Judgement, Opinion } from './case-file.ts';
+import type { Judgement, Opinion, Verdict } from './case-file.ts';
 import type { Proof } from './proof.ts';
 
 export interface Hearing {
@@ -8,6 +8,12 @@ export interface Hearing {
   isRevert: boolean;
   /** The validator's opinion; or that there is no model; or why the validator gave none. */
   validator: Opinion | 'no-model' | { silent: string };
+}
+
+export interface Ruling {
+  verdict: Verdict;
+  /** Who tries again after a rejection. */
+  doctors: string[];
 }
 
 export function inconclusive(reasoning: string, objections: string[] = []): Judgement {

@@ -139,6 +139,11 @@ export class Mirror {
     return result;
   }
 
+  /** Null if the two share no history. */
+  async mergeBase(one: string, other: string): Promise<string | null> {
+    return (await this.try(['merge-base', '--end-of-options', one, other])).stdout.toString().trim() || null;
+  }
+
   async commitInfo(rev: string): Promise<CommitInfo> {
     const line = await this.value(['log', '-1', '--format=%H%x00%s%x00%an%x00%aI', '--end-of-options', rev]);
     const [sha = '', subject = '', author = '', date = ''] = line.split('\0');

@@ -1,5 +1,7 @@
-import { total } from '../domain/budget.ts';
+import { type Expense, total } from '../domain/budget.ts';
 import { type CaseFile, type Incident, type Pass, REGRESSION_DOCTOR } from '../domain/case-file.ts';
+import type { RegressionReport } from '../domain/evidence.ts';
+import type { RecordKinds } from '../domain/records.ts';
 import type { Site } from '../services/projects.ts';
 import type { Store } from '../store/store.ts';
 
@@ -8,13 +10,15 @@ export function siteOf({ id, project, base }: Incident): Site {
 }
 
 async function loadPasses({ records }: Store, id: string): Promise<Pass[]> {
-  const [syntheses, proofs, opinions, judgements] = await Promise.all([
+  const [revisions, syntheses, proofs, opinions, judgements] = await Promise.all([
+    records.all(id, 'revision'),
     records.all(id, 'synthesis'),
     records.all(id, 'proof'),
     records.all(id, 'opinion'),
     records.all(id, 'judgement'),
   ]);
-  return [...new Set([...syntheses.keys(), ...judgements.keys()])].sort().map((pass) => ({
+  return [...new Set([...revisions.keys(), ...syntheses.keys(), ...judgements.keys()])].sort().map((pass) => ({
+    revision: revisions.get(pass),
     synthesis: syntheses.get(pass) ?? null,
     proof: proofs.get(pass) ?? null,
     opinion: opinions.get(pass) ?? null,
@@ -22,49 +26,95 @@ async function loadPasses({ records }: Store, id: string): Promise<Pass[]> {
   }));
 }
 
+const SINGLE_RECORDS = [
+  'related',
+  'classification',
+  'suspects',
+  'reproduction',
+  'failure',
+  'cancelled',
+  'cover',
+  'hindsight',
+  'decision',
+  'shipment',
+  'delivery',
+  'ticket-outcome',
+  'aftermath',
+] as const;
+
+function usageOf(expenses: Expense[], searches: RegressionReport[], passes: Pass[]): CaseFile['usage'] {
+  return {
+    inputTokens: total(expenses, ({ inputTokens }) => inputTokens),
+    outputTokens: total(expenses, ({ outputTokens }) => outputTokens),
+    costUsd: total(expenses, ({ costUsd }) => costUsd),
+    reproRuns: total([...searches, ...passes.map(({ proof }) => proof)], (run) => run?.reproRuns ?? 0),
+    bisectRuns: total(searches, ({ bisectRuns }) => bisectRuns),
+  };
+}
+
 /** Gathers all that the store holds on one incident. */
 export async function loadCaseFile(store: Store, id: string): Promise<CaseFile> {
   const { records } = store;
-  const [{ incident, finishedAt }, passes, agents, expenses, events, searches, plans] = await Promise.all([
-    store.incidents.get(id),
-    loadPasses(store, id),
-    store.agents.ofRun(id),
-    store.agents.expenses(id),
-    store.events.after(id),
-    records.all(id, 'regression'),
-    records.all(id, 'shipping-plan'),
-  ]);
-  const regressions = [...searches.values()];
-  const diagnosed = passes.findLast(({ synthesis }) => synthesis);
-  const shipped = [...plans.values()].findLast(({ pushed }) => pushed);
+  const valuesOf = async <K extends keyof RecordKinds>(kind: K): Promise<RecordKinds[K][]> => [
+    ...(await records.all(id, kind)).values(),
+  ];
+  const [{ incident, finishedAt }, latest, passes, agents, expenses, events, searches, plans, findings, notes] =
+    await Promise.all([
+      store.incidents.get(id),
+      records.latestOf(id, [...SINGLE_RECORDS]),
+      loadPasses(store, id),
+      store.agents.ofRun(id),
+      store.agents.expenses(id),
+      store.events.after(id),
+      valuesOf('regression'),
+      valuesOf('shipping-plan'),
+      valuesOf('finding'),
+      valuesOf('note'),
+    ]);
+  const shipped = plans.findLast(({ pushed }) => pushed);
+  // A revision speaks for the incident only once it is on the branch.
+  const counted = passes.filter(({ revision }, index) => !revision || shipped?.revision?.pass === index + 1);
+  const diagnosed = counted.findLast(({ synthesis }) => synthesis);
   const doctors = agents.filter(({ role }) => role === 'doctor').map(({ name }) => name);
   return {
     incident,
-    related: (await records.latest(id, 'related')) ?? [],
-    classification: await records.latest(id, 'classification'),
-    suspects: (await records.latest(id, 'suspects')) ?? [],
-    reproduction: await records.latest(id, 'reproduction'),
-    regression: regressions.at(-1) ?? null,
-    doctors: [...new Set([...(regressions.length > 0 ? [REGRESSION_DOCTOR] : []), ...doctors])],
+    related: latest.related ?? [],
+    classification: latest.classification ?? null,
+    suspects: latest.suspects ?? [],
+    reproduction: latest.reproduction ?? null,
+    regression: searches.at(-1) ?? null,
+    doctors: [...new Set([...(searches.length > 0 ? [REGRESSION_DOCTOR] : []), ...doctors])],
     agents,
-    findings: [...(await records.all(id, 'finding')).values()],
+    findings,
     passes,
-    judgement: passes.at(-1)?.judgement ?? null,
+    judgement: counted.at(-1)?.judgement ?? null,
     proof: shipped?.proof ?? diagnosed?.proof ?? null,
     synthesis: diagnosed?.synthesis ?? null,
     amended: shipped?.amended ?? false,
-    failure: await records.latest(id, 'failure'),
-    shipment: await records.latest(id, 'shipment'),
-    delivery: await records.latest(id, 'delivery'),
-    ticketOutcome: null,
-    usage: {
-      inputTokens: total(expenses, ({ inputTokens }) => inputTokens),
-      outputTokens: total(expenses, ({ outputTokens }) => outputTokens),
-      costUsd: total(expenses, ({ costUsd }) => costUsd),
-      reproRuns: total([...regressions, ...passes.map(({ proof }) => proof)], (run) => run?.reproRuns ?? 0),
-      bisectRuns: total(regressions, ({ bisectRuns }) => bisectRuns),
-    },
+    failure: latest.failure ?? null,
+    cancelled: latest.cancelled ?? false,
+    cover: latest.cover ?? null,
+    hindsight: latest.hindsight ?? null,
+    notes,
+    decision: latest.decision ?? null,
+    shipment: latest.shipment ?? null,
+    aftermath: latest.aftermath ?? null,
+    delivery: latest.delivery ?? null,
+    ticketOutcome: latest['ticket-outcome'] ?? null,
+    usage: usageOf(expenses, searches, passes),
     timeline: events.filter(({ level }) => level === 'milestone').map(({ at, actor, text }) => ({ at, actor, text })),
     finishedAt,
   };
+}
+
+export interface PassRef {
+  incidentId: string;
+  pass: number;
+}
+
+/** The case as one pass sees it: with that pass's own diagnosis and proof, and for a revision, at the branch's base. */
+export async function loadPass(store: Store, { incidentId, pass }: PassRef): Promise<CaseFile & Pass> {
+  const file = await loadCaseFile(store, incidentId);
+  const own = file.passes[pass - 1] ?? { synthesis: null, proof: null, opinion: null, judgement: null };
+  return { ...file, ...own, incident: { ...file.incident, base: own.revision?.base ?? file.incident.base } };
 }

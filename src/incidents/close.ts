@@ -1,68 +1,52 @@
-import { createChat } from '../chat/create-chat.ts';
-import type { CaseFile, Delivery, IncidentResult } from '../domain/case-file.ts';
-import { renderChatReport } from '../render/chat-report.ts';
+import type { CaseFile, IncidentResult, OpenedIncident } from '../domain/case-file.ts';
 import { nextStep } from '../render/next-step.ts';
-import type { StepContext } from '../services/services.ts';
+import type { Services } from '../services/services.ts';
 import { now } from '../store/tables.ts';
 import { loadCaseFile } from './case-file.ts';
 import { documentPath, writeDocument } from './document.ts';
 
-export async function publishDocument(context: StepContext, incidentId: string): Promise<void> {
-  await writeDocument(context, await loadCaseFile(context.store, incidentId));
-}
-
-/** Posts the report, unless an earlier try did. */
-export async function postReport({ store, settings, redact }: StepContext, incidentId: string): Promise<void> {
-  const file = await loadCaseFile(store, incidentId);
-  const { channel } = settings.config.slack;
-  if (file.delivery || file.doctors.length === 0 || (!channel && !settings.env.SLACK_BOT_TOKEN)) return;
-
-  const chat = await createChat(settings.env);
-  let delivery: Delivery = { outcome: 'skipped', detail: `Slack needs both SLACK_BOT_TOKEN and a channel.` };
-  if (chat && channel) {
-    const text = redact(renderChatReport(file, documentPath(settings, file.incident)));
-    const ref = await chat.ensurePosted({ channel, text, key: incidentId, since: file.incident.openedAt });
-    delivery = { outcome: 'posted', ref };
-  }
-  const text = delivery.outcome === 'posted' ? `Reported to ${channel}.` : `No report was posted. ${delivery.detail}`;
-  await store.events.add(incidentId, { actor: 'reporter', text });
-  await store.records.put(incidentId, 'delivery', delivery);
-}
-
-export async function recordUndelivered(
-  { store, redact }: StepContext,
-  incidentId: string,
-  why: string,
-): Promise<void> {
-  const detail = redact(why);
-  await store.events.add(incidentId, { actor: 'reporter', text: `The report was not delivered. ${detail}` });
-  await store.records.put(incidentId, 'delivery', { outcome: 'failed', detail });
+export async function publishDocument(services: Services, incidentId: string): Promise<void> {
+  await writeDocument(services, await loadCaseFile(services.store, incidentId));
 }
 
 function awaitsPerson(file: CaseFile): string | null {
-  if (file.shipment?.outcome !== 'shipped' || file.shipment.draft) return nextStep(file);
-  return file.delivery?.outcome === 'failed'
-    ? `Tell the team: the report was not delivered. ${file.delivery.detail}`
-    : null;
+  const { shipment, aftermath, delivery } = file;
+  if (aftermath) return aftermath.outcome === 'merged' ? null : nextStep(file);
+  if (file.cancelled || file.cover || file.decision?.outcome === 'rejected') return null;
+  if (shipment?.outcome !== 'shipped' || shipment.draft) return nextStep(file);
+  return delivery?.outcome === 'failed' ? `Tell the team: the report was not delivered. ${delivery.detail}` : null;
 }
 
-/** Writes the final document, remembers the incident for later ones, and clears its workspaces. */
-export async function closeIncident(context: StepContext, incidentId: string): Promise<IncidentResult> {
-  const { store, projects } = context;
+/** What later incidents of the same pattern are told. A fix that people turned down must not be offered again. */
+function lessonOf({ synthesis, aftermath, decision }: CaseFile): string | null {
+  if (!synthesis) return null;
+  const wrong = aftermath?.outcome === 'closed' || decision?.outcome === 'rejected';
+  return wrong
+    ? `WRONG FIX, turned down by a person: ${synthesis.fixSummary} Its diagnosis was: ${synthesis.rootCause}`
+    : synthesis.rootCause;
+}
+
+export async function resultOf(
+  { store, settings }: Services,
+  id: string,
+  admission: OpenedIncident['admission'],
+): Promise<IncidentResult> {
+  const { incident, judgement, shipment, finishedAt } = await loadCaseFile(store, id);
+  const verdict = finishedAt ? (judgement?.verdict ?? 'inconclusive') : null;
+  const pullRequest = shipment?.outcome === 'shipped' ? shipment.url : null;
+  return { id, admission, verdict, document: documentPath(settings, incident), pullRequest };
+}
+
+/** Writes the final document, remembers the incident for later ones, and clears its workspaces. Later news repeats it. */
+export async function closeIncident(services: Services, incidentId: string): Promise<void> {
+  const { store, projects } = services;
   const open = await loadCaseFile(store, incidentId);
   const file = { ...open, finishedAt: open.finishedAt ?? now() };
   await projects.clear(incidentId);
-  const document = await writeDocument(context, file);
-  const verdict = file.judgement?.verdict ?? 'inconclusive';
+  await writeDocument(services, file);
   await store.incidents.finish(incidentId, file.finishedAt, {
-    verdict,
-    rootCause: file.synthesis?.rootCause ?? null,
+    verdict: file.judgement?.verdict ?? 'inconclusive',
+    rootCause: lessonOf(file),
     awaiting: awaitsPerson(file),
   });
-  return {
-    id: incidentId,
-    verdict,
-    document,
-    pullRequest: file.shipment?.outcome === 'shipped' ? file.shipment.url : null,
-  };
 }

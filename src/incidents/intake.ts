@@ -1,18 +1,23 @@
+import { rm } from 'node:fs/promises';
 import { loadRoster } from '../agents/roster.ts';
 import { selectProject } from '../config/select-project.ts';
 import type { Incident, OpenedIncident } from '../domain/case-file.ts';
+import { severityOf } from '../domain/classify.ts';
 import { kebab, signatureOf, slugOf, titleOf } from '../domain/naming.ts';
+import type { Project } from '../domain/project.ts';
 import type { Reproduction } from '../domain/reproduction.ts';
 import { type IncidentRequest, parseIncidentRequest } from '../domain/request.ts';
 import { shortSha } from '../domain/text.ts';
 import { reproductionIn } from '../evidence/ticket-reproduction.ts';
+import { decodeText } from '../files/decode-text.ts';
 import type { Mirror } from '../git/mirror.ts';
 import { chooseFallbackModel, chooseModel } from '../models/choose-model.ts';
 import { packageRoot } from '../services/package-root.ts';
 import type { Services } from '../services/services.ts';
 import { digest } from '../store/records.ts';
 import { now } from '../store/tables.ts';
-import { reserveDocument } from './document.ts';
+import { documentPath, reserveDocument } from './document.ts';
+import { type Admitted, readSubject, type Subject } from './subject.ts';
 
 export interface Intake {
   request: IncidentRequest;
@@ -27,20 +32,26 @@ export function requestHash({ id: _, ...request }: IncidentRequest): string {
   return digest(JSON.stringify(Object.entries(request).sort()));
 }
 
-export function slugFor({ slug, complaint }: IncidentRequest): string {
-  return kebab(slug ?? '') || slugOf(titleOf(complaint));
+export function slugFor({ slug, complaint, ticket }: IncidentRequest): string {
+  return kebab(slug ?? '') || slugOf(titleOf(complaint ?? ticket ?? ''));
 }
 
 /** Read from the base commit, so that no fix can change the agents that judge it. */
 async function projectAgentFiles(mirror: Mirror, base: string): Promise<{ path: string; text: string }[]> {
   const paths = (await mirror.entries(base)).map(({ path }) => path);
   const wanted = paths.filter((path) => path.startsWith(PROJECT_FOLDER) && path.endsWith('.md'));
-  return Promise.all(wanted.map(async (path) => ({ path, text: String(await mirror.readFile(base, path)) })));
+  const read = async (path: string): Promise<string> =>
+    decodeText((await mirror.readFile(base, path)) ?? Buffer.of(), path);
+  return Promise.all(wanted.map(async (path) => ({ path, text: await read(path) })));
 }
 
-async function draft(services: Services, { request, id }: Intake): Promise<[Omit<Incident, 'name'>, string[]]> {
+interface Draft {
+  incident: Omit<Incident, 'name'>;
+  warnings: string[];
+}
+
+async function draft(services: Services, { request, id }: Intake, project: Project, subject: Subject): Promise<Draft> {
   const { config, env, home } = services.settings;
-  const project = selectProject(config, request, process.cwd());
   const model = chooseModel(config, env);
   const mirror = await services.projects.mirror(project);
   await mirror.fetch();
@@ -52,54 +63,75 @@ async function draft(services: Services, { request, id }: Intake): Promise<[Omit
     inlineJson: request.agents,
     mcpServers: config.mcpServers,
   });
-  const complaint = services.redact(request.complaint);
+  const complaint = services.redact(subject.complaint);
   const incident = {
     id,
     slug: slugFor({ ...request, complaint }),
     title: titleOf(complaint),
     complaint,
-    ticket: request.ticket ?? null,
+    ticket: subject.ticket,
+    tracked: subject.tracked,
+    via: request.via,
+    urgency: request.severity ?? subject.urgency ?? severityOf({ complaint, seenBefore: false }),
     openedAt: now(),
     project,
     base,
     good: request.good ? await mirror.resolve(request.good) : null,
     ship: request.ship ?? true,
+    approval: config.approval,
     model,
     fallbackModel: chooseFallbackModel(config, env),
     roster: agents,
     limits: config.limits,
   };
-  return [incident, warnings];
+  return { incident, warnings };
 }
 
-function givenReproduction({ repro, complaint }: IncidentRequest): Reproduction | null {
+function givenReproduction({ repro }: IncidentRequest, complaint: string): Reproduction | null {
   return repro ? { kind: 'command', author: 'operator', command: repro, files: [] } : reproductionIn(complaint);
 }
 
-/** Checks a request against the repository and stores it as an incident, unless that is done already. */
-export async function ensureIncident(services: Services, intake: Intake): Promise<Incident> {
-  const { store, settings } = services;
-  const { request, id, workflowId } = intake;
-  const known = await store.incidents.find(id);
-  if (known) return known.incident;
-
-  const [unnamed, warnings] = await draft(services, intake);
-  const where = `${unnamed.project.name} at ${shortSha(unnamed.base)}`;
-  const how = unnamed.model ? `with ${unnamed.model}` : 'with no model';
-  await store.records.put(id, 'reproduction', givenReproduction(request), 'intake');
-  for (const text of [`Opened for ${where}, ${how}.`, ...warnings])
-    await store.events.add(id, { actor: 'intake', text });
-
-  const keys = { workflowId, requestHash: requestHash(request), signature: signatureOf(unnamed.complaint) };
+/** Stores the incident under the first name that is free, unless another way in has just claimed its ticket. */
+async function store(services: Services, intake: Intake, unnamed: Draft['incident']): Promise<Admitted> {
+  const {
+    settings,
+    store: { incidents },
+  } = services;
+  const { id, project, ticket, complaint } = unnamed;
+  const keys = {
+    workflowId: intake.workflowId,
+    requestHash: requestHash(intake.request),
+    signature: signatureOf(complaint),
+  };
   for (let copy = 1; ; copy++) {
     const slug = copy === 1 ? unnamed.slug : `${unnamed.slug}-${copy}`;
     const incident = { ...unnamed, slug, name: `${unnamed.openedAt.slice(0, 10)}-${slug}` };
-    if (await store.incidents.find(incident.name)) continue;
-    if (!(await reserveDocument(settings, incident))) continue;
-    await store.incidents.add(incident, keys);
-    const stored = await store.incidents.find(id);
-    if (stored) return stored.incident;
+    if ((await incidents.find(incident.name)) || !(await reserveDocument(settings, incident))) continue;
+    await incidents.add(incident, keys);
+    const ours = await incidents.find(id);
+    if (ours) return { admission: 'opened', ...ours };
+    await rm(documentPath(settings, incident), { force: true });
+    const rival = ticket && (await incidents.ofTicket(project.name, ticket));
+    if (rival && !rival.finishedAt) return { admission: 'joined', ...rival };
   }
+}
+
+/** Checks a request against the tracker and the repository, and gives it its incident. Safe to repeat. */
+export async function ensureIncident(services: Services, intake: Intake): Promise<Admitted> {
+  const { incidents, records, events } = services.store;
+  const { request, id } = intake;
+  const known = await incidents.find(id);
+  if (known) return { admission: 'opened', ...known };
+
+  const project = selectProject(services.settings.config, request, process.cwd());
+  const subject = await readSubject(services, project, request);
+  if ('admission' in subject) return subject;
+
+  const { incident, warnings } = await draft(services, intake, project, subject);
+  const opening = `Opened for ${project.name} at ${shortSha(incident.base)}, with ${incident.model ?? 'no model'}.`;
+  await records.put(id, 'reproduction', givenReproduction(request, subject.complaint), 'intake');
+  for (const text of [opening, ...warnings]) await events.add(id, { actor: 'intake', text });
+  return store(services, intake, incident);
 }
 
 /** The first step of the workflow, whose input may have been typed into the Temporal UI. */
@@ -109,6 +141,7 @@ export async function openIncident(
   run: Omit<Intake, 'request'>,
 ): Promise<OpenedIncident> {
   const request = parseIncidentRequest(input);
-  const { id, title, model, limits } = await ensureIncident(services, { ...run, request, id: request.id ?? run.id });
-  return { id, title, hasModel: model !== null, maxRetries: limits.retries };
+  const { admission, incident } = await ensureIncident(services, { ...run, request, id: request.id ?? run.id });
+  const { id, title, tracked = false, model, limits } = incident;
+  return { admission, id, title, tracked, hasModel: model !== null, maxRetries: limits.retries };
 }

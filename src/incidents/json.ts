@@ -1,6 +1,7 @@
 import type { Settings } from '../config/settings.ts';
 import { type CaseFile, retriesOf, type Shipment, statusOf } from '../domain/case-file.ts';
 import type { Proof } from '../domain/proof.ts';
+import { needsApproval } from '../domain/shipping.ts';
 import { nextStep } from '../render/next-step.ts';
 import { documentPath } from './document.ts';
 
@@ -47,6 +48,13 @@ export function toJson(settings: Settings, file: CaseFile) {
     proof: proof && proofJson(proof),
     ship: shipment && shipmentJson(shipment),
     report: file.delivery,
+    awaitsApproval: shipment?.outcome !== 'shipped' && needsApproval(file),
+    decision: file.decision ?? null,
+    coveredBy: file.cover ?? null,
+    afterShipping: file.aftermath ?? null,
+    ticketOutcome: file.ticketOutcome,
+    cancelled: file.cancelled ?? false,
+    notes: file.notes ?? [],
     usage: file.usage,
     nextStep: nextStep(file),
     error: file.failure ?? null,

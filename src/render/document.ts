@@ -38,7 +38,7 @@ export function renderDocument(file: CaseFile): string {
     titled('## Verify plan', paragraphs(renderVerifyPlan(file), credit(synthesis?.sources.verifyPlan))),
     titled('## Validator verdict', paragraphs(renderVerdict(file), renderEarlierPasses(file))),
     titled('## Open questions', openQuestions(file)),
-    titled('## Timeline', renderTimeline(file)),
+    titled('## Timeline', paragraphs(renderTimeline(file), notes(file))),
     titled('## Findings', renderFindings(file)),
     shipmentSection(file),
   )}\n`;
@@ -58,6 +58,10 @@ function screenshots({ incident, proof }: CaseFile): Screenshots {
   return Object.fromEntries(taken.map((moment) => [moment, `![The page ${moment} the fix](${folder}/${moment}.png)`]));
 }
 
+function notes({ notes = [] }: CaseFile): string {
+  return paragraphs(...notes.map(({ author, text }) => titled(`Note from ${inline(author)}:`, quote(text))));
+}
+
 function credit(findings: string[] = []): string {
   return findings.length > 0 ? `From ${findings.map(code).join(', ')}, under Findings.` : '';
 }
@@ -69,6 +73,9 @@ function overview(file: CaseFile): string {
     `**Verdict:** ${verdictOf(file)}`,
     `**Next step:** ${inline(nextStep(file))}`,
     culprit && `**Culprit:** ${commitLine(culprit)}`,
+    file.hindsight && `**Code review:** ${inline(file.hindsight)}`,
+    file.cover && `**Covered by:** ${inline(file.cover.url)}`,
+    file.aftermath && `**Since then:** ${inline(file.aftermath.detail)}`,
     proof && `**Proof:** ${inline(truncate(proofOf(proof), 300))}`,
     shipment?.outcome === 'shipped' &&
       (shipment.fetchCommand ? `**Branch:** ${code(shipment.branch)}` : `**Pull request:** ${inline(shipment.url)}`),

@@ -1,5 +1,6 @@
-import type { CaseFile, DeclineReason, Judgement, Shipment } from '../domain/case-file.ts';
+import type { Aftermath, CaseFile, DeclineReason, Judgement, Shipment } from '../domain/case-file.ts';
 import type { RegressionReport } from '../domain/evidence.ts';
+import { needsApproval } from '../domain/shipping.ts';
 import { shortSha, truncate } from '../domain/text.ts';
 import { culpritOf } from './facts.ts';
 import { oneLine } from './terminal.ts';
@@ -29,11 +30,22 @@ const AFTER_SEARCH: Record<Exclude<RegressionReport['outcome'], 'culprit'>, stri
   unfinished: `The search of the history did not finish: mend what stopped it and ${AGAIN}, with \`--good\` to shorten it.`,
 };
 
+const AFTER_PULL_REQUEST: Record<Aftermath['outcome'], string> = {
+  merged: 'The fix is merged: follow the verify plan once it is deployed.',
+  closed: `The pull request was closed unmerged: fix the bug by hand, or ${AGAIN} with what was wrong.`,
+  stalled: 'Take over the pull request: it has failed checks or requested changes that warroom cannot answer.',
+};
+
 /** What the operator should do now, in one line of text with inline code. The caller escapes it. */
 export function nextStep(file: CaseFile): string {
   const { incident, judgement, shipment } = file;
-  const ship = `\`warroom ship ${incident.id}${needsApproval(judgement) ? ' --approve' : ''}\``;
+  const ship = `\`warroom ship ${incident.id}${needsApproval(file) ? ' --approve' : ''}\``;
+  if (file.aftermath) return AFTER_PULL_REQUEST[file.aftermath.outcome];
   if (shipment?.outcome === 'shipped') return afterShipping(shipment);
+  if (file.cancelled) return `Nothing, unless you want it looked at after all: then ${AGAIN}.`;
+  if (file.cover) return `Review and merge the pull request on \`${file.cover.branch}\`, which already fixes this.`;
+  if (file.decision?.outcome === 'rejected')
+    return `The fix was turned down: mend the diff ${SHIP_EDITED}, or ${AGAIN}.`;
   if (shipment?.outcome === 'declined') return AFTER_DECLINE[shipment.reason](ship);
   if (!judgement && !file.finishedAt)
     return `Wait for the verdict; \`warroom incidents show ${incident.id}\` shows how far the run is.`;
@@ -44,12 +56,6 @@ export function nextStep(file: CaseFile): string {
       : `Read the objections under "Open questions", then ${AGAIN} with what you know.`;
   }
   return afterApproval(file, judgement, ship);
-}
-
-function needsApproval(judgement: Judgement | null): boolean {
-  return (
-    judgement?.verdict === 'conditional' || (judgement?.verdict === 'validated' && judgement.confidence !== 'high')
-  );
 }
 
 function afterShipping({ draft, fetchCommand }: Extract<Shipment, { outcome: 'shipped' }>): string {

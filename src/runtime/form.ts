@@ -8,6 +8,8 @@ export interface Submitter {
   steps: Step[];
   /** The tree of the agent's workspace as it is now. */
   tree(): Promise<string>;
+  /** The tree that it was given. */
+  startTree(): Promise<string>;
 }
 
 /** A `submit_*` tool: the one way in which an agent's run yields anything. */

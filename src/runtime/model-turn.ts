@@ -1,12 +1,21 @@
 import type { AgentOutcome } from '../domain/agent.ts';
-import { type Brief, batchCalls, type ModelStep, type TurnResult, transcriptOf } from '../domain/agent-run.ts';
+import {
+  type Brief,
+  batchCalls,
+  type ModelStep,
+  type Step,
+  type TurnResult,
+  transcriptOf,
+} from '../domain/agent-run.ts';
 import { type Allowance, allowances, timeLeftMs } from '../domain/budget.ts';
+import type { Note } from '../domain/case-file.ts';
 import { limitReached, nextMove } from '../domain/next-move.ts';
 import { askModel } from '../models/ask-model.ts';
 import { contextWindow } from '../models/catalog.ts';
 import { ModelError } from '../models/model-error.ts';
 import type { StepContext } from '../services/services.ts';
 import { now } from '../store/tables.ts';
+import { quoted, sections } from './template.ts';
 
 export interface TurnRequest {
   agentId: string;
@@ -36,6 +45,12 @@ function giveUp(context: StepContext, error: unknown, leftMs: number): AgentOutc
   return { kind, detail: context.redact(error.message) };
 }
 
+/** The notes that people have added to the run since this agent's last turn. */
+function unseen(notes: Note[], steps: Step[]): string[] {
+  const seen = steps.findLast((step): step is ModelStep => step.kind === 'model')?.notesSeen ?? 0;
+  return notes.slice(seen).map(({ text }) => `A person on the team has added a note:\n${quoted('note', text)}`);
+}
+
 /** One model call. A turn that is already stored is never bought again. */
 export async function takeTurn(context: StepContext, { agentId, turn, useFallback }: TurnRequest): Promise<TurnResult> {
   const { agents } = context.store;
@@ -48,7 +63,8 @@ export async function takeTurn(context: StepContext, { agentId, turn, useFallbac
   const move = nextMove({ steps, allowances: allowed, contextWindow: contextWindow(model), form: brief.form });
   if (move.kind === 'stop') return move;
 
-  const { notice } = move;
+  const notes = [...(await context.store.records.all(brief.runId, 'note')).values()];
+  const notice = sections(...unseen(notes, steps), move.notice) || null;
   const messages = transcriptOf(brief, steps);
   if (notice) messages.push({ role: 'user', text: notice });
   const deadline = AbortSignal.timeout(timeLeftMs(allowed));
@@ -62,7 +78,18 @@ export async function takeTurn(context: StepContext, { agentId, turn, useFallbac
       cacheKey: brief.preamble ? brief.runId : brief.id,
       signal: AbortSignal.any([context.signal, deadline]),
     });
-    return calls(await agents.addStep(brief, { kind: 'model', turn, notice, reply, startedAt, endedAt: now() }), brief);
+    return calls(
+      await agents.addStep(brief, {
+        kind: 'model',
+        turn,
+        notice,
+        notesSeen: notes.length,
+        reply,
+        startedAt,
+        endedAt: now(),
+      }),
+      brief,
+    );
   } catch (error) {
     return stop(deadline.aborted ? outOfTime(allowed) : giveUp(context, error, timeLeftMs(allowed)));
   }

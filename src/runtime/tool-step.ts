@@ -35,7 +35,8 @@ async function fillIn(context: StepContext, { desks, forms }: Runtime, job: Job)
   const form = forms.find(({ name }) => name === call.name);
   if (!form) throw new Error(`This worker has no form called ${call.name}.`);
   const tree = (): Promise<string> => desks.treeOf(brief, workspace);
-  return { result: await submit(context, form, call.input, { brief, steps, tree }), workspace };
+  const startTree = (): Promise<string> => desks.treeOf(brief, brief.workspace);
+  return { result: await submit(context, form, call.input, { brief, steps, tree, startTree }), workspace };
 }
 
 async function useTool(context: StepContext, { desks }: Runtime, { brief, call, workspace }: Job): Promise<Done> {

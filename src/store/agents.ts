@@ -81,6 +81,15 @@ export class AgentStore {
     return rows.map(({ body }) => JSON.parse(body));
   }
 
+  async dollarsSince(time: string): Promise<number> {
+    const { dollars } = await this.db
+      .selectFrom('steps')
+      .select(({ fn }) => fn.sum('cost_usd').as('dollars'))
+      .where('ended_at', '>=', time)
+      .executeTakeFirstOrThrow();
+    return Number(dollars);
+  }
+
   async expenses(runId: string): Promise<Expense[]> {
     const rows = await this.db
       .selectFrom('steps')

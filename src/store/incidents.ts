@@ -39,7 +39,7 @@ export class IncidentStore {
     this.db = db;
   }
 
-  /** False if the id or the name is taken. */
+  /** False if the id or the name is taken, or if the ticket has a running incident. */
   async add(
     incident: Incident,
     keys: { workflowId: string; requestHash: string; signature: string },
@@ -72,6 +72,17 @@ export class IncidentStore {
 
   async get(id: string): Promise<StoredIncident> {
     return toStored(await this.rows().where('id', '=', id).executeTakeFirstOrThrow());
+  }
+
+  /** The ticket's running incident, else its latest. */
+  async ofTicket(project: string, ticket: string): Promise<StoredIncident | null> {
+    const rows = await this.rows()
+      .where('project', '=', project)
+      .where('ticket', '=', ticket)
+      .orderBy('opened_at', 'desc')
+      .execute();
+    const row = rows.find(({ finished_at }) => finished_at === null) ?? rows[0];
+    return row ? toStored(row) : null;
   }
 
   /** Oldest first; with a hash, only those asked for in just that way. */

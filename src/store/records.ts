@@ -42,6 +42,17 @@ export class RecordStore {
     return row ? JSON.parse(row.body) : null;
   }
 
+  /** The latest record of each of `kinds`, in one query. */
+  async latestOf<K extends Kind>(runId: string, kinds: K[]): Promise<Partial<Pick<RecordKinds, K>>> {
+    const query = this.db
+      .selectFrom('records')
+      .select(['kind', 'body'])
+      .where('run_id', '=', runId)
+      .where('kind', 'in', kinds);
+    const rows = await query.orderBy('at').orderBy('key').execute();
+    return Object.fromEntries(rows.map(({ kind, body }) => [kind, JSON.parse(body)])) as Partial<Pick<RecordKinds, K>>;
+  }
+
   /** Stores text under an id made from its content. */
   async saveArtifact(runId: string, text: string): Promise<string> {
     const id = digest(text);

@@ -10,6 +10,7 @@ import { postgresDialect, sqliteDialect } from './dialects.ts';
 import { EventStore } from './events.ts';
 import { IncidentStore } from './incidents.ts';
 import { migrate } from './migrate.ts';
+import { QueueStore } from './queue.ts';
 import { RecordStore } from './records.ts';
 import { ReviewStore } from './reviews.ts';
 import type { Database, Tables } from './tables.ts';
@@ -23,6 +24,7 @@ export interface Store {
   records: RecordStore;
   events: EventStore;
   agents: AgentStore;
+  queue: QueueStore;
   tickets: TicketStore;
   ticketRuns: TicketRunStore;
   deliveries: DeliveryStore;
@@ -72,6 +74,7 @@ export async function openStore(location: StoreLocation): Promise<Store> {
     records: new RecordStore(db),
     events: new EventStore(db),
     agents: new AgentStore(db),
+    queue: new QueueStore(db),
     tickets: new TicketStore(db),
     ticketRuns: new TicketRunStore(db),
     deliveries: new DeliveryStore(db),

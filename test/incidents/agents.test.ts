@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { afterAll, describe, expect, test } from 'vitest';
 import { createCart, edit, finding, soundTeam, TEST, writeTest } from '../support/cart.ts';
+import { connect } from '../support/connect.ts';
 import { call, startModel } from '../support/model.ts';
 import { createWarroom } from '../support/warroom.ts';
 
@@ -13,7 +14,13 @@ const config = {
 };
 const warroom = createWarroom({ env: { ...model.env, SHOP_API_TOKEN: 'hunter2-hunter2' }, config });
 const daemon = await warroom.serve();
-afterAll(() => daemon.stop().then(model.close));
+const temporal = await connect(warroom);
+afterAll(() =>
+  temporal
+    .close()
+    .then(() => daemon.stop())
+    .then(model.close),
+);
 
 let cases = 0;
 /** Runs an incident whose backend doctor takes `turns` and has `settings` in its agent file. */
@@ -22,10 +29,15 @@ async function withDoctor(turns, { settings = {}, team = {}, files } = {}) {
   const asked = model.script(marker, soundTeam({ 'backend-doctor': turns, ...team }));
   const agents = JSON.stringify({ 'backend-doctor': { extends: 'backend-doctor', description: 'Ours.', ...settings } });
   const { dir } = createCart({ regression: false, files });
-  const flags = ['--repo', dir, '--test', TEST, '--agents', agents, '--no-ship', '--json'];
-  const result = await warroom.run('investigate', `The total is wrong, ${marker}`, ...flags);
+  const json = await temporal.investigate({
+    complaint: `The total is wrong, ${marker}`,
+    repo: dir,
+    test: TEST,
+    agents,
+    ship: false,
+  });
   const doctor = asked.filter(({ agent }) => agent === 'backend-doctor');
-  return { ...result, asked, doctor, document: readFileSync(result.json.document, 'utf8') };
+  return { json, asked, doctor, document: readFileSync(json.document, 'utf8') };
 }
 
 const giveUp = finding({ evidence: [], reproduction: null, fix_files: [] });
@@ -119,12 +131,8 @@ describe.concurrent('an agent', () => {
   });
 
   test('with a wrong key fails at once, names the variable, and still leaves a document', async () => {
-    const { code, stderr, json, asked } = await withDoctor([], { team: { classification: [{ status: 401 }] } });
-    expect({ code, calls: asked.length, verdict: json.verdict }).toEqual({
-      code: 1,
-      calls: 1,
-      verdict: 'inconclusive',
-    });
-    expect(stderr.trim().split('\n').at(-1)).toMatch(/_API_KEY/);
+    const { json, asked } = await withDoctor([], { team: { classification: [{ status: 401 }] } });
+    expect(asked).toHaveLength(1);
+    expect(json).toMatchObject({ verdict: 'inconclusive', error: expect.stringMatching(/_API_KEY/) });
   });
 });

@@ -1,6 +1,6 @@
 import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, afterEach, describe, expect, test } from 'vitest';
 import { cartSource, createCart, REPRO, RIGHT, TEST } from '../support/cart.ts';
 import { startGitHub } from '../support/github.ts';
 import { gitIn } from '../support/repo.ts';
@@ -13,6 +13,11 @@ const config = { projects: { shop: { repo: hosted.bare, github: 'acme/shop' } },
 const warroom = createWarroom({ env: { ...github.env, ...slack.env }, config });
 const daemon = await warroom.serve();
 afterAll(() => daemon.stop().then(() => Promise.all([github.close(), slack.close()])));
+
+// An open pull request would cover the next test's complaint.
+afterEach(() => {
+  for (const pull of github.pulls) pull.state = 'closed';
+});
 
 const investigate = (repo, ...flags) =>
   warroom.json('investigate', 'The total is wrong', '--repo', repo, '--repro', REPRO, '--test', TEST, ...flags);
@@ -118,7 +123,7 @@ describe.concurrent('locally', () => {
     writeFileSync(document, edited.replaceAll('\n', '\r\n'));
     const { ship, fix } = await warroom.json('ship', document);
     expect(fix.diff).toContain('item.quantity * item.price');
-    expect(readFileSync(new URL(ship.url), 'utf8')).toContain('A person edited this fix');
+    expect(readFileSync(new URL(ship.url), 'utf8')).toContain('A person wrote or edited this diff');
     expect(readFileSync(document, 'utf8')).toMatch(/I prefer it this way round\.[\s\S]*## PR shipped/);
     expect((await warroom.json('incidents', 'show', id)).ship.outcome).toBe('shipped');
   });

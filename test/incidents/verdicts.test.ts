@@ -13,27 +13,31 @@ import {
   verdict,
   writeTest,
 } from '../support/cart.ts';
+import { connect } from '../support/connect.ts';
 import { call, HANG, startModel } from '../support/model.ts';
 import { createWarroom } from '../support/warroom.ts';
 
 const model = await startModel();
 const warroom = createWarroom({ env: model.env });
 const daemon = await warroom.serve();
-afterAll(() => daemon.stop().then(model.close));
+const temporal = await connect(warroom);
+afterAll(() =>
+  temporal
+    .close()
+    .then(() => daemon.stop())
+    .then(model.close),
+);
 
 let cases = 0;
-async function investigate(team, { flags = [], cart = createCart({ regression: false }) } = {}) {
+async function investigate(team, { cart = createCart({ regression: false }), ...request } = {}) {
   const marker = `case ${++cases}.`;
   const asked = model.script(marker, soundTeam(team));
-  const incident = await warroom.json(
-    'investigate',
-    `The total is wrong, ${marker}`,
-    '--repo',
-    cart.dir,
-    '--test',
-    TEST,
-    ...flags,
-  );
+  const incident = await temporal.investigate({
+    complaint: `The total is wrong, ${marker}`,
+    repo: cart.dir,
+    test: TEST,
+    ...request,
+  });
   const of = (agent) => asked.filter((request) => request.agent === agent);
   return { incident, of, cart, document: readFileSync(incident.document, 'utf8') };
 }
@@ -104,7 +108,7 @@ describe.concurrent('with a model', () => {
   test("a model's wrong reproduction can be set aside and written again", async () => {
     const wrongCheck = verdict({ ...reject.args, reproduction_is_wrong: true });
     const { incident, of } = await investigate({
-      verdict: ({ run, orders }) => (orders.includes('doctor-2') || run > 1 ? verdict() : wrongCheck),
+      verdict: ({ run }) => (run > 1 ? verdict() : wrongCheck),
     });
     expect(incident).toMatchObject({ verdict: 'validated', retries: 1, proof: { failsBefore: true } });
     expect(of('backend-doctor').at(-1).orders).not.toContain('## The frozen reproduction');
@@ -129,7 +133,7 @@ describe.concurrent('with a model', () => {
     const agents = JSON.stringify({
       'backend-doctor': { extends: 'backend-doctor', description: 'Hurried.', maxMinutes: 0.03 },
     });
-    const { incident, document } = await investigate({ 'backend-doctor': [HANG] }, { flags: ['--agents', agents] });
+    const { incident, document } = await investigate({ 'backend-doctor': [HANG] }, { agents });
     expect(incident).toMatchObject({ status: 'open', verdict: 'inconclusive', confidence: null, error: null });
     expect(document).toContain('limit of 0.03 minutes');
   });
@@ -159,14 +163,14 @@ describe.concurrent('with a model', () => {
 
   test('the doctors get the culprit as evidence, and the coordinator may choose its revert', async () => {
     const team = { synthesis: [synthesis('regression-doctor-1')] };
-    const { incident, of, cart } = await investigate(team, { cart: createCart(), flags: ['--repro', REPRO] });
+    const { incident, of, cart } = await investigate(team, { cart: createCart(), repro: REPRO });
     expect(of('backend-doctor')[0].orders).toContain(cart.culprit);
     expect(incident.verdict).toBe('validated');
     expect(incident.fix.diff).not.toContain('quantity.js');
   });
 
   test('a reproduction that passes stops the run before any doctor is paid for', async () => {
-    const { incident, of } = await investigate({}, { flags: ['--repro', TEST] });
+    const { incident, of } = await investigate({}, { repro: TEST });
     expect(incident).toMatchObject({ verdict: 'inconclusive', regression: { outcome: 'does-not-reproduce' } });
     expect(of('backend-doctor')).toEqual([]);
   });

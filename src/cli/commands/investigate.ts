@@ -1,11 +1,14 @@
 import { loadSettings } from '../../config/settings.ts';
 import { follow } from '../../daemon/follow.ts';
-import { admit, startIncident } from '../../daemon/start-incident.ts';
-import { withStation } from '../../daemon/station.ts';
+import type { Link } from '../../daemon/link.ts';
+import { type Admission, admit, startIncident } from '../../daemon/start-incident.ts';
+import { type Station, withStation } from '../../daemon/station.ts';
 import { withServices } from '../../daemon/with-services.ts';
+import type { IncidentResult } from '../../domain/case-file.ts';
 import { UnavailableError } from '../../domain/errors.ts';
 import { type IncidentRequest, parseIncidentRequest } from '../../domain/request.ts';
 import { loadCaseFile } from '../../incidents/case-file.ts';
+import type { Services } from '../../services/services.ts';
 import { portableRepo, readComplaint, requireComplaint } from '../input.ts';
 import { say } from '../output.ts';
 import { progressPrinter } from '../progress.ts';
@@ -19,27 +22,42 @@ export async function investigate(words: string[], options: Options, signal: Abo
   const { projects } = settings.config;
   const { data, body } = await readComplaint(words, file);
   const here = flags.project || Object.keys(projects).length > 0 ? undefined : '.';
+  const ticket = flags.ticket ?? (data.ticket ? String(data.ticket) : undefined);
   const request = parseIncidentRequest({
     ...flags,
-    complaint: requireComplaint(body),
-    ticket: flags.ticket ?? (data.ticket ? String(data.ticket) : undefined),
+    complaint: ticket && body.trim() === '' ? undefined : requireComplaint(body),
+    ticket,
     repo: portableRepo(flags.repo ?? here, projects),
   });
 
   await withServices(settings, 'file', async (services) => {
     const admission = await admit(services, request);
     if (admission.resumed) say(`Taking up incident ${admission.id}, which has not finished.`);
-    const tick = progressPrinter(services.store, admission.id);
-    await withStation(services, { say }, (station) =>
-      follow(
-        station,
-        { workflowId: admission.workflowId, start: (link) => startIncident(link, admission), tick },
-        signal,
-      ),
-    );
-    const result = await loadCaseFile(services.store, admission.id);
+    const id = await withStation(services, { say }, (station) => seeThrough(services, station, admission, signal));
+    const result = await loadCaseFile(services.store, id);
     say('');
     printIncident(settings, result, options);
     if (result.failure) throw new UnavailableError(result.failure);
   });
+}
+
+/** Returns the id of the finished incident: the request's own, or the one that its ticket already had. */
+async function seeThrough(
+  { store }: Services,
+  station: Station,
+  admission: Admission,
+  signal: AbortSignal,
+): Promise<string> {
+  const start = (link: Link): Promise<void> => startIncident(link, admission);
+  const own = { workflowId: admission.workflowId, start, tick: progressPrinter(store, admission.id) };
+  const { id, verdict } = await follow<IncidentResult>(station, own, signal);
+  if (verdict === null) {
+    say(`The ticket has a running incident, ${id}; following that one.`);
+    await follow(
+      station,
+      { workflowId: (await store.incidents.get(id)).workflowId, tick: progressPrinter(store, id) },
+      signal,
+    );
+  }
+  return id;
 }

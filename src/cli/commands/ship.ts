@@ -8,10 +8,11 @@ import type { Shipment } from '../../domain/case-file.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { readUserText } from '../../files/read-user-text.ts';
 import { loadCaseFile } from '../../incidents/case-file.ts';
+import { recordDecision } from '../../incidents/operator.ts';
 import { parseDocument } from '../../render/parse-document.ts';
-import { findCaseFile } from '../input.ts';
+import { findCaseFile, operatorName } from '../input.ts';
 import { say } from '../output.ts';
-import { progressPrinter } from '../progress.ts';
+import { progressFromNow } from '../progress.ts';
 import { printIncident } from './incidents.ts';
 
 interface Options {
@@ -36,9 +37,11 @@ export async function ship(reference: string, options: Options, signal: AbortSig
     if (!file.finishedAt)
       throw new UsageError(`Incident ${incidentId} has not finished: ship it once it has a verdict.`);
 
+    if (options.approve)
+      await recordDecision(services, incidentId, { outcome: 'approved', by: operatorName(), reason: null });
     const editedDiff = diff && (await store.records.saveArtifact(incidentId, diff));
     const run = shipRun({ incidentId, approved: options.approve, editedDiff });
-    const tick = progressPrinter(store, incidentId, (await store.events.after(incidentId)).at(-1)?.seq);
+    const tick = await progressFromNow(store, incidentId);
     const shipment = await withStation(services, { say }, (station) =>
       follow<Shipment>(station, { ...run, tick }, signal),
     );

@@ -39,7 +39,7 @@ export function defineIncidents(program: Command, signal: AbortSignal): void {
     .option(...JSON_FLAG)
     .action(async (text, options) => (await import('../commands/locate.ts')).locateFault(text, options));
 
-  const incidents = program.command('incidents').description('read past and running incidents');
+  const incidents = program.command('incidents').description('read incidents, and act on them');
   incidents
     .command('list')
     .description('list incidents, newest first')
@@ -50,4 +50,30 @@ export function defineIncidents(program: Command, signal: AbortSignal): void {
     .description('show one incident')
     .option(...JSON_FLAG)
     .action(async (reference, options) => (await import('../commands/incidents.ts')).showIncident(reference, options));
+  defineOperations(incidents, signal);
+}
+
+function defineOperations(incidents: Command, signal: AbortSignal): void {
+  const load = () => import('../commands/operate.ts');
+  incidents
+    .command('note <incident> <text...>')
+    .description('tell the agents something; it also goes into the document')
+    .option(...JSON_FLAG)
+    .action(async (reference, text, options) => (await load()).note(reference, text.join(' '), options));
+  incidents
+    .command('cancel <incident>')
+    .description('stop a run, and release its ticket')
+    .option(...JSON_FLAG)
+    .action(async (reference, options) => (await load()).cancel(reference, options, signal));
+  for (const [verb, description] of [
+    ['approve', 'accept a fix that awaits a person, and ship it'],
+    ['reject', 'turn a fix down'],
+  ] as const) {
+    incidents
+      .command(`${verb} <incident>`)
+      .description(description)
+      .option('--reason <text>', 'why, for the record')
+      .option(...JSON_FLAG)
+      .action(async (reference, options) => (await load()).decide(reference, verb === 'approve', options, signal));
+  }
 }

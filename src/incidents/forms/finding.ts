@@ -83,6 +83,8 @@ export const findingForm: Form<Input> = {
       ...input.fix_files,
       ...(frozen && input.fix_files.length > 0 ? (input.reproduction?.files ?? []) : []),
     ];
+    // A revision starts with the earlier fix in its workspace, and that stays part of the fix.
+    wanted.push(...(await changedPaths(mirror, brief.base, await from.startTree())));
     const untouchable = frozenFiles(frozen ?? reproduction).map(({ path }) => path);
     const changed = await changedPaths(mirror, brief.base, tree);
     const dropped = changed.filter((path) => !wanted.includes(path) || untouchable.includes(path));

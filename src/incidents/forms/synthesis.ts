@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { checkCitations, citationSchema } from '../../runtime/check-citations.ts';
 import type { Form } from '../../runtime/form.ts';
-import { loadCaseFile } from '../case-file.ts';
+import { loadPass } from '../case-file.ts';
 import { mustBeAmong, points, prose, verifyPlan } from './fields.ts';
 
 const sources = z.array(z.string()).max(12);
@@ -30,11 +30,13 @@ export const synthesisForm: Form<z.infer<typeof schema>> = {
   schema,
   async accept(context, input, { brief }) {
     const { store } = context;
-    const { findings, agents } = await loadCaseFile(store, brief.runId);
+    const { findings, agents, revision } = await loadPass(store, { incidentId: brief.runId, pass: brief.pass });
     const everyStep = (await Promise.all(agents.map(({ id }) => store.agents.steps(id)))).flat();
     const { citations, problems } = await checkCitations(context, brief, everyStep, input.evidence);
     const ids = findings.map(({ id }) => id);
-    const withFix = findings.filter(({ patch }) => patch).map(({ id }) => id);
+    const withFix = findings
+      .filter(({ patch, pass }) => patch && (!revision || pass === brief.pass))
+      .map(({ id }) => id);
     problems.push(...mustBeAmong('root_cause_from', input.root_cause_from, ids));
     problems.push(...mustBeAmong('verify_plan_from', input.verify_plan_from, ids));
     problems.push(...mustBeAmong('fix_from (findings that have a fix)', [input.fix_from], withFix));

@@ -1,9 +1,9 @@
-import type { CaseFile, Citation, Finding, Synthesis } from '../domain/case-file.ts';
-import type { RunResult } from '../domain/command.ts';
-import type { Proof } from '../domain/proof.ts';
-import { describeReproduction, frozenFiles, type Reproduction } from '../domain/reproduction.ts';
-import { excerpt } from '../domain/text.ts';
-import { listed, quoted, sections } from '../runtime/template.ts';
+import type { CaseFile, Citation, Finding, Revision, Synthesis } from '../../domain/case-file.ts';
+import type { RunResult } from '../../domain/command.ts';
+import type { Proof } from '../../domain/proof.ts';
+import { describeReproduction, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { excerpt } from '../../domain/text.ts';
+import { listed, quoted, sections } from '../../runtime/template.ts';
 
 const DIFF_LIMIT = 30_000;
 const OUTPUT_LIMIT = 4000;
@@ -114,4 +114,20 @@ export function rejectionPart({ passes }: CaseFile): string {
     ),
   );
   return sections(...parts, parts.length > 0 && 'Answer every objection. The rejected fix is not in your workspace.');
+}
+
+export function feedbackPart({ feedback }: Revision): string {
+  const items = Object.values(feedback).map((text) => quoted('feedback', excerpt(text, 2 * OUTPUT_LIMIT)));
+  return sections(
+    '## The pull request got feedback',
+    'A fix is on its branch already. The new one must answer this:',
+    ...items,
+  );
+}
+
+export function revisionPart(revision: Revision): string {
+  return sections(
+    feedbackPart(revision),
+    'Your workspace holds that branch, so change only what the feedback calls for. Quotes are checked against the default branch, without the fix. If the feedback is not about this fix, say so and change nothing.',
+  );
 }

@@ -1,15 +1,29 @@
-import type { Shipment } from '../domain/case-file.ts';
-import { branchOf } from '../domain/naming.ts';
-import { type Declined, declined, type ShipAttempt } from '../domain/shipping.ts';
-import { firstLine } from '../domain/text.ts';
-import { renderPullRequest } from '../render/pull-request.ts';
-import type { StepContext } from '../services/services.ts';
-import { commitFix } from '../ship/commit-fix.ts';
-import { ensureCommit } from '../ship/ensure-commit.ts';
-import { loadCaseFile, siteOf } from './case-file.ts';
-import { closeIncident } from './close.ts';
-import { documentPath } from './document.ts';
-import { planOf } from './plan-shipment.ts';
+import type { Shipment } from '../../domain/case-file.ts';
+import { UsageError } from '../../domain/errors.ts';
+import { branchOf, followerId } from '../../domain/naming.ts';
+import type { Project } from '../../domain/project.ts';
+import { type Declined, declined, type ShipAttempt, type ShippingPlan } from '../../domain/shipping.ts';
+import { firstLine } from '../../domain/text.ts';
+import { applyPatch, diffTrees } from '../../git/trees.ts';
+import { renderPullRequest } from '../../render/pull-request.ts';
+import type { StepContext } from '../../services/services.ts';
+import { commitFix } from '../../ship/commit-fix.ts';
+import { ensureCommit, type FixCommit } from '../../ship/ensure-commit.ts';
+import { loadCaseFile, siteOf } from '../case-file.ts';
+
+import { documentPath } from '../document.ts';
+import { planOf } from './plan.ts';
+
+/** What to commit: the plan's tree, on its base or, for a revision, on top of the branch. */
+async function commitOf({ projects }: StepContext, project: Project, plan: ShippingPlan): Promise<FixCommit> {
+  const mirror = await projects.mirrorAt({ project, base: plan.base });
+  if (!plan.revision) return plan;
+  const { parent } = plan.revision;
+  await projects.mirrorAt({ project, base: parent });
+  const applied = await applyPatch(mirror, plan.base, plan.diff);
+  if (!applied.ok) throw new UsageError(`The revised fix does not apply: ${firstLine(applied.reason)}`);
+  return { ...plan, base: parent, diff: await diffTrees(mirror, parent, applied.tree) };
+}
 
 /** Makes the commit in a fresh workspace, under the eye of the repository's hooks. */
 export async function commitShipment(context: StepContext, request: ShipAttempt): Promise<Declined | null> {
@@ -17,7 +31,11 @@ export async function commitShipment(context: StepContext, request: ShipAttempt)
   if (plan.pushed) return null;
   const { incident } = await context.store.incidents.get(request.incidentId);
   const lab = await context.projects.lab({ ...siteOf(incident), base: plan.base });
-  const committed = await commitFix(lab, { ...plan, branch: branchOf(incident) }, context.signal);
+  const committed = await commitFix(
+    lab,
+    { ...(await commitOf(context, incident.project, plan)), branch: branchOf(incident) },
+    context.signal,
+  );
   return committed.ok ? null : declined(committed.reason, committed.detail);
 }
 
@@ -27,7 +45,7 @@ export async function pushShipment(context: StepContext, request: ShipAttempt): 
   const { incident } = await store.incidents.get(request.incidentId);
   const { project } = incident;
   const mirror = await projects.mirrorAt({ project, base: plan.base });
-  const commit = await ensureCommit(mirror, plan);
+  const commit = await ensureCommit(mirror, await commitOf(context, project, plan));
   await (await projects.forge(project)).ensureBranch(mirror, branchOf(incident), commit, signal);
   await store.records.put(incident.id, 'shipping-plan', { ...plan, pushed: commit }, request.attempt);
   return null;
@@ -53,11 +71,21 @@ export async function openPullRequest(context: StepContext, request: ShipAttempt
   return { outcome: 'shipped', url, branch, commit: plan.pushed ?? '', draft, fetchCommand };
 }
 
+export interface ShippingRecord {
+  shipment: Shipment;
+  /** Id of the workflow that should follow the pull request, if anything can come of that. */
+  follower: string | null;
+}
+
 /** Records how an attempt ended, and returns that. A refusal to ship twice leaves the first shipment on record. */
-export async function recordShipment(context: StepContext, request: ShipAttempt, ending: Shipment): Promise<Shipment> {
+export async function recordShipment(
+  context: StepContext,
+  request: ShipAttempt,
+  ending: Shipment,
+): Promise<ShippingRecord> {
   const { store, projects, redact } = context;
   const { incidentId, attempt } = request;
-  const { incident, finishedAt } = await store.incidents.get(incidentId);
+  const { incident } = await store.incidents.get(incidentId);
   let shipment = ending;
   if (ending.outcome === 'declined') {
     const branch = ending.reason === 'pr-create-failed' ? branchOf(incident) : ending.branch;
@@ -71,6 +99,7 @@ export async function recordShipment(context: StepContext, request: ShipAttempt,
     await store.records.put(incidentId, 'shipment', shipment);
   }
   await projects.clear(incidentId);
-  if (finishedAt) await closeIncident(context, incidentId);
-  return shipment;
+  const { hosted } = await projects.forge(incident.project).catch(() => ({ hosted: false }));
+  const worthFollowing = shipment.outcome === 'shipped' && (hosted || incident.tracked);
+  return { shipment, follower: worthFollowing ? followerId(incident.project.name, branchOf(incident)) : null };
 }

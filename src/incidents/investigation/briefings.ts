@@ -1,23 +1,32 @@
 import { resolve } from 'node:path';
-import { type AgentDefinition, READ_TOOLS } from '../domain/agent.ts';
-import type { AgentRef } from '../domain/agent-run.ts';
-import type { CaseFile, Incident } from '../domain/case-file.ts';
-import { ANY_SURFACE } from '../domain/classify.ts';
-import { messageOf, UsageError } from '../domain/errors.ts';
-import { frozenFiles } from '../domain/reproduction.ts';
-import { excerpt } from '../domain/text.ts';
-import { readUserText } from '../files/read-user-text.ts';
-import { diffTrees, overlay } from '../git/trees.ts';
-import { type Assignment, briefAgent } from '../runtime/brief-agent.ts';
-import { listed, quoted, renderOrders, sections } from '../runtime/template.ts';
-import type { StepContext } from '../services/services.ts';
-import { loadCaseFile, siteOf } from './case-file.ts';
-import type { PassRef } from './evidence.ts';
-import { classificationForm } from './forms/classification.ts';
-import { findingForm } from './forms/finding.ts';
-import { synthesisForm } from './forms/synthesis.ts';
-import { verdictForm } from './forms/verdict.ts';
-import { evidencePart, findingPart, proofPart, rejectionPart, revertPart, synthesisPart } from './order-parts.ts';
+import { type AgentDefinition, READ_TOOLS } from '../../domain/agent.ts';
+import type { AgentRef } from '../../domain/agent-run.ts';
+import type { CaseFile, Incident } from '../../domain/case-file.ts';
+import { ANY_SURFACE } from '../../domain/classify.ts';
+import { messageOf, UsageError } from '../../domain/errors.ts';
+import { frozenFiles } from '../../domain/reproduction.ts';
+import { excerpt } from '../../domain/text.ts';
+import { readUserText } from '../../files/read-user-text.ts';
+import { diffTrees, overlay } from '../../git/trees.ts';
+import { type Assignment, briefAgent } from '../../runtime/brief-agent.ts';
+import { listed, quoted, renderOrders, sections } from '../../runtime/template.ts';
+import type { StepContext } from '../../services/services.ts';
+import { loadCaseFile, loadPass, type PassRef, siteOf } from '../case-file.ts';
+
+import { classificationForm } from '../forms/classification.ts';
+import { findingForm } from '../forms/finding.ts';
+import { synthesisForm } from '../forms/synthesis.ts';
+import { verdictForm } from '../forms/verdict.ts';
+import {
+  evidencePart,
+  feedbackPart,
+  findingPart,
+  proofPart,
+  rejectionPart,
+  revertPart,
+  revisionPart,
+  synthesisPart,
+} from './order-parts.ts';
 
 export interface Visit extends PassRef {
   doctor: string;
@@ -96,16 +105,16 @@ export async function briefClassifier(context: StepContext, incidentId: string):
 
 export async function briefDoctor(context: StepContext, visit: Visit): Promise<AgentRef> {
   const { incidentId, pass, doctor, referredBy } = visit;
-  const file = await loadCaseFile(context.store, incidentId);
-  const { incident, reproduction } = file;
+  const file = await loadPass(context.store, visit);
+  const { incident, reproduction, revision } = file;
   const { base, project } = incident;
   const { mirror, sandbox } = await context.projects.lab(siteOf(incident));
   const referrer = file.findings.find((finding) => finding.doctor === referredBy && finding.pass === pass);
   const orders = await renderOrders('investigate', {
     case: await casePart(context, file),
-    evidence: sections(evidencePart(file), revertPart(file)),
+    evidence: sections(evidencePart(file), !revision && revertPart(file)),
     referral: referrer ? `## ${referrer.doctor} referred this to you\n\n${findingPart(referrer)}` : '',
-    rejection: rejectionPart(file),
+    rejection: revision ? revisionPart(revision) : rejectionPart(file),
     commands: sections(
       project.test
         ? `The project's tests run with: ${project.test}`
@@ -116,29 +125,31 @@ export async function briefDoctor(context: StepContext, visit: Visit): Promise<A
   });
   const text = referredBy ? `Called in by ${referredBy}.` : pass === 1 ? 'Investigating.' : 'Trying again.';
   await context.store.events.add(incidentId, { actor: doctor, text, occasion: pass });
-  const patch = await diffTrees(mirror, base, await overlay(mirror, base, frozenFiles(reproduction)));
+  if (revision) await context.projects.mirrorAt({ project, base: revision.tip });
+  const patch = await diffTrees(mirror, base, await overlay(mirror, revision?.tip ?? base, frozenFiles(reproduction)));
   const definition = agentNamed(incident, doctor);
   return assign(context, incident, { key: `${doctor}-${pass}`, pass, definition, orders, form: findingForm, patch });
 }
 
 export async function briefSynthesiser(context: StepContext, { incidentId, pass }: PassRef): Promise<AgentRef> {
-  const file = await loadCaseFile(context.store, incidentId);
+  const file = await loadPass(context.store, { incidentId, pass });
+  const findings = file.findings.filter((finding) => !file.revision || finding.pass === pass);
   const orders = await renderOrders('synthesise', {
     case: await casePart(context, file),
     evidence: evidencePart(file),
-    rejection: rejectionPart(file),
-    findings: sections(...file.findings.map((finding) => findingPart(finding))),
+    rejection: file.revision ? feedbackPart(file.revision) : rejectionPart(file),
+    findings: sections(...findings.map((finding) => findingPart(finding))),
   });
   const definition = agentNamed(file.incident, 'coordinator');
   return assign(context, file.incident, { key: `synthesis-${pass}`, pass, definition, orders, form: synthesisForm });
 }
 
 export async function briefValidator(context: StepContext, { incidentId, pass }: PassRef): Promise<AgentRef> {
-  const file = await loadCaseFile(context.store, incidentId);
-  const { incident, synthesis, proof } = file;
+  const file = await loadPass(context.store, { incidentId, pass });
+  const { incident, synthesis, proof, revision } = file;
   const orders = await renderOrders('validate', {
     case: await casePart(context, file),
-    evidence: evidencePart(file),
+    evidence: sections(evidencePart(file), revision && feedbackPart(revision)),
     findings: sections(...file.findings.map((finding) => findingPart(finding, { withFix: false }))),
     synthesis: synthesis ? synthesisPart(synthesis) : '',
     proof: proofPart(proof),

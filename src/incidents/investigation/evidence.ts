@@ -1,16 +1,11 @@
-import { type Finding, type Incident, REGRESSION_DOCTOR, type RelatedIncident } from '../domain/case-file.ts';
-import type { RegressionReport } from '../domain/evidence.ts';
-import { signatureOf, similarity } from '../domain/naming.ts';
-import { describeReproduction, type Reproduction } from '../domain/reproduction.ts';
-import { plural } from '../domain/text.ts';
-import { investigateRegression } from '../evidence/regression/investigate-regression.ts';
-import type { StepContext } from '../services/services.ts';
-import { loadCaseFile, siteOf } from './case-file.ts';
-
-export interface PassRef {
-  incidentId: string;
-  pass: number;
-}
+import { type Finding, type Incident, REGRESSION_DOCTOR, type RelatedIncident } from '../../domain/case-file.ts';
+import type { RegressionReport } from '../../domain/evidence.ts';
+import { signatureOf, similarity } from '../../domain/naming.ts';
+import { describeReproduction, type Reproduction } from '../../domain/reproduction.ts';
+import { plural } from '../../domain/text.ts';
+import { investigateRegression } from '../../evidence/regression/investigate-regression.ts';
+import type { StepContext } from '../../services/services.ts';
+import { loadCaseFile, type PassRef, siteOf } from '../case-file.ts';
 
 const SUSPECTS = 8;
 const RELATED = 3;
@@ -97,10 +92,10 @@ export async function examineHistory(context: StepContext, { incidentId, pass }:
 export async function freezeReproduction({ store }: StepContext, { incidentId, pass }: PassRef): Promise<boolean> {
   const key = `${pass}-frozen`;
   if (await store.records.get(incidentId, 'reproduction', key)) return true;
-  const { reproduction, findings } = await loadCaseFile(store, incidentId);
+  const { reproduction, findings, passes } = await loadCaseFile(store, incidentId);
   const offers = findings.filter((finding) => finding.pass === pass && finding.reproduction);
   const offer = offers.find(({ patch }) => patch) ?? offers[0];
-  if (reproduction || !offer) return false;
+  if (reproduction || !offer || passes[pass - 1]?.revision) return false;
   await store.events.add(incidentId, { actor: offer.doctor, text: 'Its reproduction is frozen.', occasion: pass });
   await store.records.put(incidentId, 'reproduction', offer.reproduction, key);
   return true;

@@ -1,18 +1,16 @@
-import { type CaseFile, type Finding, type Judgement, REGRESSION_DOCTOR, type Verdict } from '../domain/case-file.ts';
-import { classifyByRule } from '../domain/classify.ts';
-import { firstLine, plural, shortSha, truncate } from '../domain/text.ts';
-import { inconclusive, judge } from '../domain/verdict.ts';
-import { prove } from '../evidence/proof/prove.ts';
-import type { StepContext } from '../services/services.ts';
+import { type CaseFile, type Finding, type Judgement, REGRESSION_DOCTOR } from '../../domain/case-file.ts';
+import { classifyByRule } from '../../domain/classify.ts';
+import { firstLine, plural, shortSha, truncate } from '../../domain/text.ts';
+import { inconclusive, judge, type Ruling } from '../../domain/verdict.ts';
+import { prove } from '../../evidence/proof/prove.ts';
+import type { StepContext } from '../../services/services.ts';
+import { loadCaseFile, loadPass, type PassRef, siteOf } from '../case-file.ts';
+import { doctorNames } from '../forms/fields.ts';
 import type { Visit } from './briefings.ts';
-import { loadCaseFile, siteOf } from './case-file.ts';
-import type { PassRef } from './evidence.ts';
-import { doctorNames } from './forms/fields.ts';
 
-export interface Ruling {
-  verdict: Verdict;
-  /** Who tries again after a rejection. */
-  doctors: string[];
+export interface Failure {
+  cause: string;
+  cancelled: boolean;
 }
 
 /** Returns the first doctors. If the coordinator gave no classification, a rule gives one. */
@@ -76,9 +74,9 @@ function chosenFinding({ findings, passes }: CaseFile, pass: number): Finding | 
 /** Proves the chosen fix, if there is one. Returns whether there is anything for a validator to judge. */
 export async function proveFix(context: StepContext, { incidentId, pass }: PassRef): Promise<boolean> {
   const { store, projects, signal } = context;
-  const file = await loadCaseFile(store, incidentId);
+  const file = await loadPass(store, { incidentId, pass });
   const patch = chosenFinding(file, pass)?.patch;
-  if (!patch) return Boolean(file.passes[pass - 1]?.synthesis);
+  if (!patch) return file.synthesis !== null;
 
   const { incident, reproduction } = file;
   const event = { actor: 'proof', occasion: pass };
@@ -93,7 +91,9 @@ export async function proveFix(context: StepContext, { incidentId, pass }: PassR
   return proof.outcome !== 'unfinished';
 }
 
-function whyNoDiagnosis({ incident, regression }: CaseFile, setbacks: string[]): string {
+function whyNoDiagnosis({ incident, regression, cover }: CaseFile, setbacks: string[]): string {
+  if (cover)
+    return `Covered by pull request ${cover.number ?? cover.branch}: with its change, the reproduction passes.`;
   if (regression?.outcome === 'does-not-reproduce') return regression.summary;
   if (setbacks.length > 0) return `No diagnosis was reached. ${setbacks.join(' ')}`;
   if (incident.model) return 'No doctor could back a cause with evidence.';
@@ -109,7 +109,7 @@ function hear(file: CaseFile, pass: number, setbacks: string[]): Judgement {
   return judge({ proof, isRevert: chosenFinding(file, pass)?.doctor === REGRESSION_DOCTOR, validator });
 }
 
-function whoTriesAgain({ passes, findings, classification }: CaseFile, pass: number): string[] {
+export function whoTriesAgain({ passes, findings, classification }: CaseFile, pass: number): string[] {
   const { opinion, synthesis } = passes[pass - 1] ?? {};
   const cited = [...(synthesis?.sources.rootCause ?? []), synthesis?.sources.fix];
   const authors = findings.filter(({ id, doctor }) => cited.includes(id) && doctor !== REGRESSION_DOCTOR);
@@ -127,11 +127,12 @@ export async function judgePass({ store }: StepContext, { incidentId, pass }: Pa
   const judgement = hear(file, pass, setbacks);
   await store.records.put(incidentId, 'judgement', judgement, pass);
 
+  const isRevision = file.passes[pass - 1]?.revision !== undefined;
   const breakdown = stopped.find(({ kind }) => kind === 'model-unavailable' || kind === 'failed');
-  if (judgement.verdict === 'inconclusive' && breakdown)
+  if (judgement.verdict === 'inconclusive' && breakdown && !isRevision)
     await store.records.put(incidentId, 'failure', breakdown.detail);
   const wrongCheck = file.passes[pass - 1]?.opinion?.reproductionIsWrong && file.reproduction?.author === 'model';
-  if (judgement.verdict === 'rejected' && wrongCheck && pass <= file.incident.limits.retries) {
+  if (judgement.verdict === 'rejected' && wrongCheck && !isRevision && pass <= file.incident.limits.retries) {
     await store.records.put(incidentId, 'reproduction', null, `${pass}-set-aside`);
   }
 
@@ -142,8 +143,13 @@ export async function judgePass({ store }: StepContext, { incidentId, pass }: Pa
 }
 
 /** Ends an investigation that broke down. That is no verdict on the bug, so it is recorded as inconclusive. */
-export async function recordFailure({ store, redact }: StepContext, incidentId: string, cause: string): Promise<void> {
-  const reason = redact(cause);
+export async function recordFailure(
+  { store, redact }: StepContext,
+  incidentId: string,
+  failure: Failure,
+): Promise<void> {
+  const reason = redact(failure.cause);
+  if (failure.cancelled) await store.records.put(incidentId, 'cancelled', true);
   const { passes, judgement } = await loadCaseFile(store, incidentId);
   const pass = judgement?.verdict === 'rejected' || passes.length === 0 ? passes.length + 1 : passes.length;
   const objections = passes[pass - 2]?.judgement?.objections;

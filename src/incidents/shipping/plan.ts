@@ -1,31 +1,36 @@
-import type { CaseFile, Shipment } from '../domain/case-file.ts';
+import type { CaseFile, Shipment } from '../../domain/case-file.ts';
 import {
   type Declined,
   declined,
+  needsApproval,
   type ShipAttempt,
   type ShippingPlan,
   stillHolds,
   whyNotShip,
-} from '../domain/shipping.ts';
-import { shortSha } from '../domain/text.ts';
-import { prove } from '../evidence/proof/prove.ts';
-import type { Mirror } from '../git/mirror.ts';
-import { diffTrees } from '../git/trees.ts';
-import { renderCommitMessage } from '../render/pull-request.ts';
-import type { StepContext } from '../services/services.ts';
-import { carryFix } from '../ship/carry-fix.ts';
-import { applyEditedDiff } from '../ship/edited-diff.ts';
-import { now } from '../store/tables.ts';
-import { loadCaseFile, siteOf } from './case-file.ts';
+} from '../../domain/shipping.ts';
+import { shortSha } from '../../domain/text.ts';
+import { prove } from '../../evidence/proof/prove.ts';
+import type { Mirror } from '../../git/mirror.ts';
+import { diffTrees } from '../../git/trees.ts';
+import { renderCommitMessage } from '../../render/pull-request.ts';
+import type { StepContext } from '../../services/services.ts';
+import { carryFix } from '../../ship/carry-fix.ts';
+import { applyEditedDiff } from '../../ship/edited-diff.ts';
+import { now } from '../../store/tables.ts';
+import { loadCaseFile, siteOf } from '../case-file.ts';
 
 type Fix = Pick<ShippingPlan, 'base' | 'diff' | 'proof' | 'amended'>;
 
-/** After a verdict: whether to start the shipper. If not, the reason is recorded. */
-export async function decideShipping({ store }: StepContext, incidentId: string): Promise<boolean> {
+export type ShippingRoute = { route: 'ship' | 'skip' } | { route: 'approval'; hours: number };
+
+/** After a verdict: whether the shipper starts, a person is asked first, or nothing ships. */
+export async function decideShipping({ store }: StepContext, incidentId: string): Promise<ShippingRoute> {
   const file = await loadCaseFile(store, incidentId);
-  const obstacle = whyNotShip(file) ?? (file.incident.ship ? null : 'Shipping was turned off for this run.');
-  if (obstacle) await store.records.put(incidentId, 'shipment', { outcome: 'skipped', detail: obstacle });
-  return obstacle === null;
+  const { ship, approval } = file.incident;
+  const obstacle = whyNotShip(file) ?? (ship ? null : 'Shipping was turned off for this run.');
+  if (!obstacle) return { route: 'ship' };
+  await store.records.put(incidentId, 'shipment', { outcome: 'skipped', detail: obstacle });
+  return ship && approval && needsApproval(file) ? { route: 'approval', hours: approval.hours } : { route: 'skip' };
 }
 
 /** The incident's own fix, or the one that a person made of it in the document. */
@@ -73,7 +78,9 @@ export async function planShipment(context: StepContext, request: ShipAttempt): 
     return null;
   }
 
-  const obstacle = fix.amended && file.judgement ? null : whyNotShip(file, approved);
+  // A person's own diff needs no verdict, only its proof and whatever approval the operator demands.
+  const gated = file.incident.approval?.required && !approved ? 'Every shipment needs approval: add --approve.' : null;
+  const obstacle = fix.amended && file.judgement ? gated : whyNotShip(file, approved);
   if (obstacle) return declined('precondition', obstacle);
   const carried = await carryToHead(mirror, fix);
   if ('outcome' in carried) return carried;
@@ -110,7 +117,8 @@ export async function proveShipment(context: StepContext, request: ShipAttempt):
     proof = await prove(lab, { base, patch: plan.diff, reproduction, complaint: incident.complaint }, { memo, signal });
   }
   if (proof.outcome === 'unfinished') return declined('worktree-setup', proof.summary);
-  if (!stillHolds(proof, request.approved ? file.proof : null)) return declined('verify-failed', proof.summary);
+  if (!stillHolds(proof, request.approved || file.decision?.outcome === 'approved' ? file.proof : null))
+    return declined('verify-failed', proof.summary);
   if (proof.outcome === 'unproven' && !incident.project.allowUnproven) {
     return declined('precondition', 'No run proves the fix, and the project sets allowUnproven to false.');
   }

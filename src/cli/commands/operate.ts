@@ -1,0 +1,51 @@
+import { loadSettings } from '../../config/settings.ts';
+import { follow } from '../../daemon/follow.ts';
+import type { Link } from '../../daemon/link.ts';
+import { addNote, cancelIncident, decideIncident } from '../../daemon/operate.ts';
+import { withStation } from '../../daemon/station.ts';
+import { withServices } from '../../daemon/with-services.ts';
+import { loadCaseFile } from '../../incidents/case-file.ts';
+import { toJson } from '../../incidents/json.ts';
+import type { Services } from '../../services/services.ts';
+import { findCaseFile, operatorName } from '../input.ts';
+import { print, say } from '../output.ts';
+import { progressFromNow } from '../progress.ts';
+import { printIncident } from './incidents.ts';
+
+interface Options {
+  reason?: string;
+  json?: boolean;
+}
+
+type Operation = (services: Services, link: Link, incidentId: string) => Promise<{ workflowId: string }>;
+
+/** Sets an operation going, waits for the workflow that carries it out, and prints the incident as it then is. */
+async function operate(reference: string, options: Options, signal: AbortSignal, operation: Operation): Promise<void> {
+  await withServices(await loadSettings(), 'file', async (services) => {
+    const { store, settings } = services;
+    const { id } = (await findCaseFile(store, reference)).incident;
+    const tick = await progressFromNow(store, id);
+    await withStation(services, { say }, async (station) => {
+      const { workflowId } = await operation(services, await station.link(signal), id);
+      await follow(station, { workflowId, tick }, signal);
+    });
+    printIncident(settings, await loadCaseFile(store, id), options);
+  });
+}
+
+export function cancel(reference: string, options: Options, signal: AbortSignal): Promise<void> {
+  return operate(reference, options, signal, cancelIncident);
+}
+
+export function decide(reference: string, approve: boolean, options: Options, signal: AbortSignal): Promise<void> {
+  const ruling = { approve, by: operatorName(), reason: options.reason };
+  return operate(reference, options, signal, (services, link, id) => decideIncident(services, link, id, ruling));
+}
+
+export async function note(reference: string, text: string, options: Options): Promise<void> {
+  await withServices(await loadSettings(), 'file', async (services) => {
+    const { id } = (await findCaseFile(services.store, reference)).incident;
+    await addNote(services, id, { text, author: operatorName() });
+    print(options, toJson(services.settings, await loadCaseFile(services.store, id)), `The note is on incident ${id}.`);
+  });
+}

@@ -1,0 +1,22 @@
+import type { StepContext } from '../services/services.ts';
+import { now } from '../store/tables.ts';
+
+/** Whether the incident may start now. If not, it has a place in the queue, and its timeline says why. */
+export async function takeSlot({ store, settings }: StepContext, incidentId: string): Promise<boolean> {
+  const { incident, workflowId } = await store.incidents.get(incidentId);
+  const { concurrentIncidents, dailyDollars } = settings.config.limits;
+  const overspent = incident.model !== null && (await store.agents.dollarsSince(now().slice(0, 10))) >= dailyDollars;
+  const rank = `${incident.urgency ?? 'p2'} ${incident.openedAt}`;
+  if (await store.queue.take({ incidentId, workflowId, rank }, overspent ? 0 : concurrentIncidents)) return true;
+
+  const text = overspent
+    ? `Queued until midnight UTC: today's spend has reached limits.dailyDollars (${dailyDollars}).`
+    : `Queued: limits.concurrentIncidents allows ${concurrentIncidents} at once.`;
+  await store.events.add(incidentId, { actor: 'queue', text });
+  return false;
+}
+
+/** Returns the workflows whose turn it now is. */
+export function leaveQueue({ store, settings }: StepContext, incidentId: string): Promise<string[]> {
+  return store.queue.leave(incidentId, settings.config.limits.concurrentIncidents);
+}

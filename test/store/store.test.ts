@@ -1,0 +1,100 @@
+import { join } from 'node:path';
+import Libsql from 'libsql';
+import { afterAll, describe, expect, test } from 'vitest';
+import { openStore } from '../../src/store/store.ts';
+import { startPostgres } from '../support/postgres.ts';
+import { scratch } from '../support/scratch.ts';
+
+const postgres = await startPostgres();
+const stores = {
+  SQLite: await openStore({ file: join(scratch(), 'warroom.db') }),
+  PostgreSQL: await openStore({ url: postgres.url }),
+};
+afterAll(() => Promise.all(Object.values(stores).map((store) => store.close())).then(postgres.stop));
+
+const AWKWARD = "NUL \0, a lone \ud800, é, '; drop table records; --";
+const KEYS = { workflowId: 'w', requestHash: 'h', signature: 's' };
+const incident = (id, extra = {}) => ({
+  id,
+  name: `name-${id}`,
+  project: { name: 'shop' },
+  ticket: null,
+  openedAt: new Date().toISOString(),
+  ...extra,
+});
+
+describe.each(Object.entries(stores))('%s', (_, store) => {
+  test('records come back whole, and writing one again replaces it', async () => {
+    await store.records.put('r', 'artifact', 'first', 'k');
+    await store.records.put('r', 'artifact', AWKWARD, 'k');
+    expect(await store.records.all('r', 'artifact')).toEqual(new Map([['k', AWKWARD]]));
+    expect(await store.records.latestOf('r', ['artifact', 'failure'])).toEqual({ artifact: AWKWARD });
+  });
+
+  test('a memo computes once, even a null', async () => {
+    let runs = 0;
+    const remember = () => store.records.memo('r').remember('key', async () => (runs++ === 0 ? null : 'again'));
+    expect([await remember(), await remember()]).toEqual([null, null]);
+  });
+
+  test('a repeated event is kept once, in order', async () => {
+    for (const text of ['one\0', 'two', 'one\0']) await store.events.add('r', { actor: 'a', text });
+    const events = await store.events.after('r');
+    expect(events.map(({ text }) => text)).toEqual(['one', 'two']);
+    expect(await store.events.after('r', events[0].seq)).toEqual([events[1]]);
+  });
+
+  test('the first writing of a step is the one that counts', async () => {
+    const times = { startedAt: '2026-01-01T00:00:00Z', endedAt: '2026-01-01T00:00:01Z' };
+    const step = (text) => ({
+      kind: 'model',
+      turn: 1,
+      ...times,
+      reply: { text, usage: { inputTokens: 7, outputTokens: 1, costUsd: 0.25 } },
+    });
+    await store.agents.addStep({ id: 'a', runId: 'r' }, step('first'));
+    expect(await store.agents.addStep({ id: 'a', runId: 'r' }, step('second'))).toEqual(step('first'));
+    expect(await store.agents.expenses('r')).toMatchObject([{ isTurn: true, inputTokens: 7, costUsd: 0.25 }]);
+    expect([await store.agents.dollarsSince('2026-01-01'), await store.agents.dollarsSince('2026-01-02')]).toEqual([
+      0.25, 0,
+    ]);
+  });
+
+  test('a ticket has one running incident, however many ask at once', async () => {
+    const ids = ['t1', 't2', 't3', 't4'];
+    const added = await Promise.all(ids.map((id) => store.incidents.add(incident(id, { ticket: 'WR-1' }), KEYS)));
+    expect(added.filter(Boolean)).toHaveLength(1);
+    await store.incidents.finish(ids[added.indexOf(true)], '2026-01-01', {
+      verdict: 'rejected',
+      rootCause: null,
+      awaiting: 'Look.',
+    });
+    expect(await store.incidents.add(incident('t5', { ticket: 'WR-1' }), KEYS)).toBe(true);
+    expect((await store.incidents.ofTicket('shop', 'WR-1')).incident.id).toBe('t5');
+    expect(await store.incidents.counters()).toEqual({ byVerdict: { rejected: 1, running: 1 }, awaiting: 1 });
+  });
+
+  test('a run has one attempt, whose outcome may change', async () => {
+    const attempt = { run: 't5', incidentId: 't5', project: 'shop', ticket: 'WR-1', note: 'Note.' };
+    for (const outcome of ['in_review', 'solved']) await store.ticketRuns.record({ ...attempt, outcome });
+    expect(await store.ticketRuns.attempts('shop', 'WR-1')).toMatchObject([{ incidentId: 't5', outcome: 'solved' }]);
+  });
+
+  test('the queue admits no more than its slots, and then the most severe', async () => {
+    const take = (id, rank) => store.queue.take({ incidentId: id, workflowId: `w-${id}`, rank }, 2);
+    const ids = ['a', 'b', 'c', 'd'];
+    const admitted = await Promise.all(ids.map((id) => take(id, 'p2')));
+    expect(admitted.filter(Boolean)).toHaveLength(2);
+    expect(await take('urgent', 'p0')).toBe(false);
+    expect(await store.queue.leave(ids[admitted.indexOf(true)], 2)).toEqual(['w-urgent']);
+    expect([await take(ids[admitted.indexOf(false)], 'p2'), await take('urgent', 'p0')]).toEqual([false, true]);
+  });
+});
+
+test('a database of a newer release is refused, and an unreachable one is explained', async () => {
+  const file = join(scratch(), 'warroom.db');
+  await (await openStore({ file })).close();
+  new Libsql(file).exec("insert into kysely_migration values ('9999-future', '2099-01-01')");
+  await expect(openStore({ file })).rejects.toThrow(/newer warroom.*upgrade/);
+  await expect(openStore({ url: postgres.url.replace(/\w+$/, 'absent') })).rejects.toThrow(/WARROOM_DATABASE_URL/);
+});

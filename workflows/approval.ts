@@ -1,0 +1,33 @@
+import { condition, defineSignal, setHandler } from '@temporalio/workflow';
+import type { Decision } from '../src/domain/case-file.ts';
+import { refusal } from './policy.ts';
+import { runShipper } from './ship.ts';
+import { books, settle } from './steps.ts';
+
+/** Either may carry nothing, a reason as a bare string, or both details. */
+type Remark = [({ by?: string; reason?: string } | string)?];
+export const approveSignal = defineSignal<Remark>('approve');
+export const rejectSignal = defineSignal<Remark>('reject');
+
+const DEFAULT_HOURS = 72;
+
+function decisionOf(outcome: Decision['outcome'], [remark]: Remark): Decision {
+  const { by, reason } = typeof remark === 'string' ? { by: undefined, reason: remark } : (remark ?? {});
+  return { outcome, by: String(by ?? 'operator'), reason: reason ? String(reason) : null };
+}
+
+/** Waits for a person's word on a fix, until a deadline. Approval ships it. */
+export async function approval(request: { incidentId: string; hours?: number }): Promise<Decision> {
+  const said: Decision[] = [];
+  setHandler(approveSignal, (...remark) => void said.push(decisionOf('approved', remark)));
+  setHandler(rejectSignal, (...remark) => void said.push(decisionOf('rejected', remark)));
+  const incidentId = await books.requireIncident(request).catch(refusal);
+
+  await condition(() => said.length > 0, Math.ceil((Number(request.hours) || DEFAULT_HOURS) * 3_600_000));
+  const [decision = { outcome: 'expired', by: null, reason: null }] = said;
+  if (await books.recordDecision(incidentId, decision)) {
+    if (decision.outcome === 'approved') await runShipper({ incidentId });
+    await settle(incidentId);
+  }
+  return decision;
+}

@@ -1,0 +1,62 @@
+import { condition, defineSignal, isCancellation, log, setHandler, sleep, workflowInfo } from '@temporalio/workflow';
+import { Case, diagnose } from './diagnose.ts';
+import { causeOf, refusal } from './policy.ts';
+import { books, settle, steps } from './steps.ts';
+
+/** Sent when a webhook says that something happened to the pull request. */
+export const lookSignal = defineSignal('look');
+
+const FIRST_WAIT_MS = 60_000;
+const LONGEST_WAIT_MS = 3_600_000;
+/** One look serves a whole burst of webhooks. */
+const LEAST_WAIT_MS = 3000;
+/** About a month of hourly looks. */
+const MAX_LOOKS = 750;
+
+/** Follows a pull request until it is merged or closed, taking its feedback back to the doctors. */
+export async function follow(request: { incidentId: string }): Promise<void> {
+  let nudged = false;
+  setHandler(lookSignal, () => {
+    nudged = true;
+  });
+  const incidentId = await books.requireIncident(request).catch(refusal);
+
+  let revisions = 0;
+  let wait = FIRST_WAIT_MS;
+  for (let look = 0; look < MAX_LOOKS; look++) {
+    await sleep(LEAST_WAIT_MS);
+    await condition(() => nudged, wait);
+    nudged = false;
+    wait = Math.min(wait * 2, LONGEST_WAIT_MS);
+
+    const news = await steps.checkPullRequest(incidentId, revisions).catch(carryOn);
+    if (!news || news.kind === 'none') continue;
+    if (news.kind === 'feedback') {
+      revisions++;
+      await revise(incidentId, news.pass, news.doctors).catch(carryOn);
+      await steps.closeIncident(incidentId);
+      wait = FIRST_WAIT_MS;
+    } else {
+      await settle(incidentId);
+      if (news.kind === 'ended') return;
+    }
+  }
+}
+
+/** A forge that is down today may be back at the next look. */
+function carryOn(error: unknown): undefined {
+  if (isCancellation(error)) throw error;
+  log.warn(causeOf(error));
+}
+
+/** One more pass, on the branch. Only a validated and newly proven commit goes on top. */
+async function revise(incidentId: string, pass: number, doctors: string[]): Promise<void> {
+  const attempt = { incidentId, attempt: `${workflowInfo().runId}-${pass}` };
+  const push = async () => {
+    await diagnose(new Case(incidentId, true), pass, doctors);
+    return (
+      (await steps.planRevision(attempt, pass)) ?? (await steps.commitShipment(attempt)) ?? steps.pushShipment(attempt)
+    );
+  };
+  await steps.reportRevision({ incidentId, pass }, await push().catch(causeOf));
+}
