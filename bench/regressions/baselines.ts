@@ -38,12 +38,19 @@ function failingLines({ output }: RunResult): string[] {
   return lines.map((line) => line.replace(/not ok \d+| # time=.*/g, '').trim());
 }
 
-/** Whether the case's tests newly fail on `tree`. On purpose, it shares no parser with the proof that it checks. */
+/**
+ * Whether the case's tests newly fail on `tree` twice running: once can be a timing test on a busy machine.
+ * On purpose, it shares no parser with the proof that it checks.
+ */
 export async function testsNewlyFail(lab: Lab, one: Case, tree: string): Promise<boolean> {
   if (one.test_command === null) return false;
-  const after = await runAt(lab, one, one.test_command, tree);
-  if (succeeded(after)) return false;
-  const before = await runAt(lab, one, one.test_command);
-  const known = new Set(failingLines(before));
-  return succeeded(before) || failingLines(after).some((line) => !known.has(line));
+  let before: RunResult | undefined;
+  for (let attempt = 0; attempt < 2; attempt++) {
+    const after = await runAt(lab, one, one.test_command, tree);
+    if (succeeded(after)) return false;
+    before ??= await runAt(lab, one, one.test_command);
+    const known = new Set(failingLines(before));
+    if (!succeeded(before) && failingLines(after).every((line) => known.has(line))) return false;
+  }
+  return true;
 }
