@@ -13,6 +13,11 @@ function toList(value: unknown): unknown {
   return value.match(/(?:[^,\s()]|\([^)]*\))+/g) ?? [];
 }
 
+/** Splits at commas, but not those inside `*.{ts,tsx}`. */
+function toGlobs(value: unknown): unknown {
+  return typeof value === 'string' ? (value.match(/(?:[^,{]|\{[^}]*\})+/g) ?? []) : value;
+}
+
 function toNumber(value: unknown): unknown {
   return typeof value === 'string' && /^\d+(\.\d+)?$/.test(value) ? Number(value) : value;
 }
@@ -28,7 +33,8 @@ const fieldsSchema = z.object({
   ),
   description: text.optional(),
   extends: text.optional(),
-  role: z.enum(['coordinator', 'doctor', 'validator', 'other']).optional(),
+  role: z.enum(['coordinator', 'doctor', 'validator', 'reviewer', 'other']).optional(),
+  paths: z.preprocess(toGlobs, z.array(text).min(1)).optional(),
   tools: names.optional(),
   disallowedTools: names.default([]),
   model: text.optional(),

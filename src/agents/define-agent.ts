@@ -32,16 +32,18 @@ export function defineAgent(source: AgentSource, fields: AgentFields, around: Su
       warn(`the skill \`${skill}\` is left out: add skills/${skill}.md beside the agents folder.`);
     return around.skills.has(skill);
   });
+  const paths = fields.paths ?? parent?.paths;
   return {
     name: fields.name,
     description,
-    role: fields.role ?? around.replacedRole ?? parent?.role ?? 'doctor',
+    role: fields.role ?? around.replacedRole ?? parent?.role ?? (paths ? 'reviewer' : 'doctor'),
     // Claude Code accepts a file with no body, and the description is then all that says what to do.
     prompt: [parent?.prompt, source.prompt].filter(Boolean).join('\n\n') || description,
     ...grantTools(fields, parent ?? DEFAULT_GRANTS, { own, configured: around.servers }, warn),
     model: knownModel(fields.model, warn) ?? parent?.model ?? 'inherit',
     fallbackModel: knownModel(fields.fallbackModel, warn) ?? parent?.fallbackModel ?? null,
     limits: { ...parent?.limits, ...limitsOf(fields) },
+    ...(paths && { paths }),
     skills: [...new Set([...(parent?.skills ?? []), ...skills])],
   };
 }

@@ -7,8 +7,8 @@ export interface Limits {
   minutes: number;
 }
 
-/** What an agent is for. Only doctors are dispatched to investigate. */
-export type AgentRole = 'coordinator' | 'doctor' | 'validator' | 'other';
+/** What an agent is for. Only doctors are dispatched to investigate, and only reviewers to review. */
+export type AgentRole = 'coordinator' | 'doctor' | 'validator' | 'reviewer' | 'other';
 
 export interface AgentDefinition {
   name: string;
@@ -24,6 +24,8 @@ export interface AgentDefinition {
   model: string;
   fallbackModel: string | null;
   limits: Partial<Limits>;
+  /** For a reviewer: globs of the files that call for it. */
+  paths?: string[];
 }
 
 export const READ_TOOLS = [

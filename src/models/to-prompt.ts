@@ -1,6 +1,7 @@
 import type { AssistantContent, ModelMessage, ToolCallPart, ToolResultPart } from 'ai';
 import type { Message, ModelReply, ToolResult } from '../domain/transcript.ts';
 import { isRecord } from '../files/is-record.ts';
+import { CACHE_MARK } from './cache-marks.ts';
 import type { Endpoint } from './endpoint.ts';
 
 type Target = Pick<Endpoint, 'model' | 'provider'>;
@@ -25,7 +26,7 @@ export function toPrompt(messages: Message[], target: Target): ModelMessage[] {
   const usedIds = new Set<string>();
   return turnsOf(messages).flatMap(({ reply, answers }) => [
     ...(reply ? exchange(reply, answers, target, usedIds) : []),
-    ...userMessage(answers),
+    ...(reply === null && target.provider === 'anthropic' ? opening(answers) : userMessage(answers)),
   ]);
 }
 
@@ -41,6 +42,13 @@ function turnsOf(messages: Message[]): Turn[] {
 function userMessage(answers: Answer[]): ModelMessage[] {
   const texts = answers.flatMap((answer) => (answer.role === 'user' ? [answer.text] : []));
   return texts.length === 0 ? [] : [{ role: 'user', content: [{ type: 'text', text: sendable(texts.join('\n\n')) }] }];
+}
+
+/** Of several opening messages the first is a preamble that sibling agents share, so its end gets a mark of its own. */
+function opening(answers: Answer[]): ModelMessage[] {
+  if (answers.length < 2) return userMessage(answers);
+  const preamble = userMessage(answers.slice(0, 1)).map((message) => ({ ...message, providerOptions: CACHE_MARK }));
+  return [...preamble, ...userMessage(answers.slice(1))];
 }
 
 /** The reply, then exactly one result for each of its calls, in their order. */

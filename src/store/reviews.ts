@@ -1,9 +1,188 @@
-import type { Database } from './tables.ts';
+import type { Kysely } from 'kysely';
+import type { Miss, Outcome, Review, ReviewState, ReviewVerdict, TargetKind } from '../domain/review/review.ts';
+import { type Database, now, type Tables } from './tables.ts';
+
+type ReviewTables = {
+  reviews: {
+    id: string;
+    name: string;
+    project: string;
+    kind: TargetKind;
+    title: string;
+    series: string;
+    head: string;
+    workflow_id: string;
+    state: ReviewState;
+    verdict: ReviewVerdict | null;
+    grade: number | null;
+    opened_at: string;
+    finished_at: string | null;
+    body: string;
+  };
+  review_commits: { sha: string; review_id: string };
+  review_cursors: { series: string; sha: string };
+  review_misses: {
+    project: string;
+    path: string;
+    culprit: string;
+    incident_id: string;
+    root_cause: string;
+    at: string;
+  };
+};
+
+/** A review as lists show it. */
+export interface ReviewRow {
+  id: string;
+  name: string;
+  project: string;
+  kind: TargetKind;
+  title: string;
+  head: string;
+  workflowId: string;
+  state: ReviewState;
+  verdict: ReviewVerdict | null;
+  grade: number | null;
+  openedAt: string;
+  finishedAt: string | null;
+}
+
+export interface ReviewFilter {
+  project?: string;
+  series?: string;
+  state?: ReviewState;
+  head?: string;
+  /** A commit that reviewers read. */
+  commit?: string;
+  limit?: number;
+  /** The id of the last row of the page before. */
+  after?: string;
+}
+
+const PAGE = 50;
+const REMEMBERED_MISSES = 2000;
+const COLUMNS = [
+  ...(['id', 'name', 'project', 'kind', 'title', 'head', 'state', 'verdict', 'grade'] as const),
+  ...(['workflow_id as workflowId', 'opened_at as openedAt', 'finished_at as finishedAt'] as const),
+];
 
 export class ReviewStore {
-  readonly db: Database;
+  private readonly db: Kysely<Tables & ReviewTables>;
 
   constructor(db: Database) {
-    this.db = db;
+    this.db = db.withTables<ReviewTables>();
+  }
+
+  /** Does nothing if the id or the name is taken. */
+  async add(review: Review, workflowId: string): Promise<void> {
+    const { id, name, project, scope, openedAt } = review;
+    const { kind, title, series, head } = scope;
+    const row = { id, name, project: project.name, kind, title: title.replaceAll('\0', ''), series, head };
+    await this.db
+      .insertInto('reviews')
+      .values({ ...row, workflow_id: workflowId, state: 'running', opened_at: openedAt, body: JSON.stringify(review) })
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
+  }
+
+  /** By id or by name. */
+  async find(reference: string): Promise<ReviewRow | null> {
+    const row = await this.db
+      .selectFrom('reviews')
+      .select(COLUMNS)
+      .where((where) => where.or([where('id', '=', reference), where('name', '=', reference)]))
+      .executeTakeFirst();
+    return row ?? null;
+  }
+
+  async get(id: string): Promise<Review> {
+    const { body } = await this.db.selectFrom('reviews').select('body').where('id', '=', id).executeTakeFirstOrThrow();
+    return JSON.parse(body);
+  }
+
+  /** One page, newest first. */
+  async list({ limit = PAGE, after, commit, ...equal }: ReviewFilter = {}): Promise<ReviewRow[]> {
+    let query = this.db.selectFrom('reviews').select(COLUMNS).orderBy('opened_at', 'desc').orderBy('id', 'desc');
+    for (const column of ['project', 'series', 'state', 'head'] as const) {
+      const value = equal[column];
+      if (value !== undefined) query = query.where(column, '=', value);
+    }
+    if (commit) {
+      query = query.where(
+        'id',
+        'in',
+        this.db.selectFrom('review_commits').select('review_id').where('sha', '=', commit),
+      );
+    }
+    const last = after && (await this.find(after));
+    if (last)
+      query = query.where(({ eb, refTuple, tuple }) =>
+        eb(refTuple('opened_at', 'id'), '<', tuple(last.openedAt, last.id)),
+      );
+    return query.limit(limit).execute();
+  }
+
+  async supersede(id: string): Promise<void> {
+    await this.leaveRunning(id, 'superseded');
+  }
+
+  async finish(
+    id: string,
+    state: 'finished' | 'failed',
+    { verdict, grade }: Pick<Outcome, 'verdict' | 'grade'>,
+  ): Promise<void> {
+    await this.db.updateTable('reviews').set({ verdict, grade, finished_at: now() }).where('id', '=', id).execute();
+    await this.leaveRunning(id, state);
+  }
+
+  async addCommits(id: string, shas: string[]): Promise<void> {
+    if (shas.length === 0) return;
+    await this.db
+      .insertInto('review_commits')
+      .values(shas.map((sha) => ({ sha, review_id: id })))
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
+  }
+
+  /** The last commit that the daily review has read. */
+  async cursor(series: string): Promise<string | null> {
+    const row = await this.db
+      .selectFrom('review_cursors')
+      .select('sha')
+      .where('series', '=', series)
+      .executeTakeFirst();
+    return row?.sha ?? null;
+  }
+
+  async moveCursor(series: string, sha: string): Promise<void> {
+    await this.db
+      .insertInto('review_cursors')
+      .values({ series, sha })
+      .onConflict((conflict) => conflict.column('series').doUpdateSet({ sha }))
+      .execute();
+  }
+
+  async addMiss(project: string, { path, culprit, incidentId, rootCause }: Miss): Promise<void> {
+    const lesson = { incident_id: incidentId, root_cause: rootCause.replaceAll('\0', '') };
+    await this.db
+      .insertInto('review_misses')
+      .values({ project, path, culprit, ...lesson, at: now() })
+      .onConflict((conflict) => conflict.columns(['project', 'path', 'culprit']).doUpdateSet(lesson))
+      .execute();
+  }
+
+  /** Newest first. */
+  misses(project: string): Promise<Miss[]> {
+    return this.db
+      .selectFrom('review_misses')
+      .select(['path', 'culprit', 'incident_id as incidentId', 'root_cause as rootCause'])
+      .where('project', '=', project)
+      .orderBy('at', 'desc')
+      .limit(REMEMBERED_MISSES)
+      .execute();
+  }
+
+  private async leaveRunning(id: string, state: ReviewState): Promise<void> {
+    await this.db.updateTable('reviews').set({ state }).where('id', '=', id).where('state', '=', 'running').execute();
   }
 }

@@ -1,1 +1,27 @@
-export const reviewSection = {};
+import { z } from 'zod';
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
+  } catch {
+    return false;
+  }
+}
+
+export const reviewSection = {
+  dailyReview: z
+    .strictObject({
+      enabled: z.boolean().default(true).describe("Review each project's new commits while the daemon runs."),
+      at: z
+        .string()
+        .regex(/^([01]?\d|2[0-3]):[0-5]\d$/, 'write a time of day such as "07:00"')
+        .default('07:00')
+        .describe('The time of day.'),
+      timeZone: z
+        .string()
+        .refine(isTimeZone, 'write an IANA name such as Europe/Paris')
+        .optional()
+        .describe("Default: the machine's."),
+    })
+    .prefault({}),
+};

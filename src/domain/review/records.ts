@@ -1,1 +1,38 @@
-export type ReviewRecords = Record<never, never>;
+import type { Contribution } from './finding.ts';
+import type { FixAttempt, FixCheck, FixResult } from './fix.ts';
+import type { FixRequest } from './request.ts';
+import type { Background, FiledTicket, Outcome, Plan, Posting, Ruling, Sifted, Submission, Trial } from './review.ts';
+
+/** A checkout as it stood: its HEAD, and the id of the stored patch that holds all that was not committed. */
+export interface Snapshot {
+  head: string;
+  patch: string | null;
+  branch: string | null;
+}
+
+export interface ReviewRecords {
+  'review-snapshot': Snapshot;
+  'review-background': Background;
+  'review-plan': Plan;
+  /** By the agent's id. */
+  'review-submission': Submission;
+  /** Of checks and second opinions, by the step that made them. */
+  'review-contributions': Contribution[];
+  'review-sifted': Sifted;
+  /** These two are by the candidate's number. */
+  'review-trial': Trial;
+  'review-ruling': Ruling;
+  'review-outcome': Outcome;
+  'review-posting': Posting;
+  'review-tickets': { filed: FiledTicket[]; problem: string | null };
+  /** The path of its report. */
+  'review-report': string;
+  /** By the id of the fix. */
+  'review-fix': FixResult;
+  /** The rest belong to the run of a fix or a question, the last three by pass. */
+  'review-answer': string;
+  'fix-request': FixRequest & { openedAt: string };
+  'fix-attempt': FixAttempt;
+  'fix-checks': FixCheck[];
+  'fix-objections': string[];
+}

@@ -1,0 +1,70 @@
+import { WorkflowExecutionAlreadyStartedError } from '@temporalio/client';
+import { selectProject } from '../config/select-project.ts';
+import { shortSha } from '../domain/text.ts';
+import { seriesOf } from '../review/series.ts';
+import type { Services } from '../services/services.ts';
+import type { Followed } from './follow.ts';
+import type { Link } from './link.ts';
+
+export interface PullRequestPush {
+  /** The name of a configured project. */
+  project: string;
+  number: number;
+  head: string;
+  authorTrusted: boolean;
+}
+
+export type ReviewStart = { outcome: 'started'; workflowId: string } | { outcome: 'ignored'; reason: string };
+
+type WorkflowType = 'review' | 'reviewFix' | 'reviewQuestion';
+
+/** False if that workflow is running or has completed. One that failed starts again. */
+async function startOnce(
+  { client, taskQueue }: Link,
+  type: WorkflowType,
+  workflowId: string,
+  input: object,
+): Promise<boolean> {
+  try {
+    await client.workflow.start(type, {
+      workflowId,
+      taskQueue,
+      args: [input],
+      workflowIdReusePolicy: 'ALLOW_DUPLICATE_FAILED_ONLY',
+      priority: { fairnessKey: workflowId.slice(-64) },
+    });
+    return true;
+  } catch (error) {
+    if (error instanceof WorkflowExecutionAlreadyStartedError) return false;
+    throw error;
+  }
+}
+
+/** A review, a fix or a question, for a command to follow. */
+export function reviewRun(type: WorkflowType, input: { id: string }): Omit<Followed, 'tick'> {
+  const workflowId = `review-${input.id}`;
+  return { workflowId, start: async (link) => void (await startOnce(link, type, workflowId, input)) };
+}
+
+/**
+ * Reviews a pull request at `head`, unless that was done or is under way. Deliveries come in any order, so it is the
+ * review itself that asks the host which head is the newest, and then stops the reviews of older ones.
+ */
+export async function startPullRequestReview(
+  services: Services,
+  link: Link,
+  push: PullRequestPush,
+): Promise<ReviewStart> {
+  const { project: name, number, head, authorTrusted } = push;
+  const project = selectProject(services.settings.config, { project: name }, process.cwd());
+  if (!project.review.pullRequests) return { outcome: 'ignored', reason: `${name} has review.pullRequests off.` };
+
+  const known: ReviewStart = { outcome: 'ignored', reason: `${shortSha(head)} has a review already.` };
+  const series = seriesOf(project, 'pull', number);
+  const earlier = await services.store.reviews.list({ project: name, series, head, state: 'finished', limit: 1 });
+  if (earlier.length > 0) return known;
+
+  const workflowId = `review-${name}-${number}-${shortSha(head)}`;
+  const request = { project: name, targets: [`#${number}`], pushed: { head, authorTrusted } };
+  return (await startOnce(link, 'review', workflowId, request)) ? { outcome: 'started', workflowId } : known;
+}

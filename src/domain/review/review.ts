@@ -1,0 +1,196 @@
+import type { AgentDefinition, Limits } from '../agent.ts';
+import type { CommitInfo } from '../evidence.ts';
+import type { Project } from '../project.ts';
+import type { ReviewRules, SECOND_OPINION_NAMES } from '../project-review.ts';
+import type { Contradiction, Finding, Participant, Priority, RejectedFinding, TrackedFinding } from './finding.ts';
+
+export type TargetKind = 'local' | 'branch' | 'range' | 'pull' | 'files' | 'audit' | 'daily';
+export type SecondOpinionName = (typeof SECOND_OPINION_NAMES)[number];
+
+export interface FileStatus {
+  path: string;
+  status: 'reviewed' | 'skipped' | 'failed';
+  reason: string;
+}
+
+export interface ReviewedCommit extends CommitInfo {
+  body: string;
+  /** Why the daily review passed it over. */
+  skipped?: string;
+}
+
+/** What is under review. The code is `head` with `patch` on top, which any worker can rebuild. */
+export interface Scope {
+  kind: TargetKind;
+  /** For people, such as "feature against main". */
+  title: string;
+  /** Equal for successive reviews of the same work. */
+  series: string;
+  /** What the diff starts from; null where files are read whole, and before a first commit. */
+  base: string | null;
+  head: string;
+  /** Id of the stored patch of uncommitted changes. */
+  patch: string | null;
+  /** Only these files; null for all that differ. */
+  paths: string[] | null;
+  /** Lock files to read all the same. */
+  advisories?: string[];
+  /** Files of an audit that are not read. */
+  leftOut?: FileStatus[];
+  /** Oldest first. */
+  commits: ReviewedCommit[];
+  branch: string | null;
+  description: string;
+  pull: { number: number; url: string; reference: string; trusted: boolean } | null;
+  notes: string[];
+}
+
+/** A request, checked and fixed, so that a change of settings does not alter a review that is under way. */
+export interface Review {
+  id: string;
+  /** Its folder: `NAME-YYYYMMDD-N`. */
+  name: string;
+  openedAt: string;
+  project: Project;
+  scope: Scope;
+  ticket: string | null;
+  model: string | null;
+  fallbackModel: string | null;
+  roster: AgentDefinition[];
+  /** Empty to let the change decide. */
+  reviewers: string[];
+  secondOpinions: SecondOpinionName[];
+  runsCode: boolean;
+  post: boolean;
+  debug: boolean;
+  limits: { agent: Limits; review: Limits };
+}
+
+/** One reviewer's share of the work. */
+export interface Task {
+  key: string;
+  reviewer: string;
+  /** Index of the packet that it is shown. */
+  packet: number;
+  paths: string[];
+}
+
+export interface Plan {
+  changedLines: number;
+  /** The files of each opening message. All reviewers of one packet are sent the same one. */
+  packets: string[][];
+  tasks: Task[];
+  skipped: FileStatus[];
+  /** Files that should have been read, and for which there was no room. */
+  overflow: string[];
+  /** Reviewers with nothing to do. */
+  idle: Participant[];
+}
+
+/** What reviewers are told beside the diff. */
+export interface Background {
+  conventions: { path: string; text: string }[];
+  rules: ReviewRules;
+  ticket: { id: string; title: string; body: string } | null;
+  /** Faults in these files that an earlier review let through. */
+  misses: Miss[];
+  /** What the last review of the same work found. */
+  earlier: TrackedFinding[];
+  notes: string[];
+}
+
+export interface Miss {
+  path: string;
+  culprit: string;
+  incidentId: string;
+  rootCause: string;
+}
+
+export interface Requirement {
+  requirement: string;
+  status: 'met' | 'partly' | 'missing' | 'unclear';
+  note: string;
+}
+
+export interface Submission {
+  summary: string;
+  doneWell: string[];
+  requirements: Requirement[];
+  findings: Finding[];
+}
+
+export interface Sifted {
+  /** For the validator to judge. */
+  candidates: Finding[];
+  /** Found by code, so beyond a model's veto. */
+  certain: Finding[];
+  rejected: RejectedFinding[];
+  contradictions: Contradiction[];
+}
+
+export interface Trial {
+  proven: boolean;
+  account: string;
+}
+
+export interface Ruling {
+  verdict: 'confirmed' | 'unconfirmed' | 'rejected';
+  reason: string;
+  priority: Priority | null;
+}
+
+export type ReviewVerdict = 'approve' | 'changes-requested' | 'blocked' | 'incomplete';
+
+export interface Outcome {
+  verdict: ReviewVerdict;
+  grade: number;
+  summary: string;
+  doneWell: string[];
+  requirements: Requirement[];
+  findings: TrackedFinding[];
+  resolved: TrackedFinding[];
+  rejected: RejectedFinding[];
+  contradictions: Contradiction[];
+  nitsLeftOut: number;
+  files: FileStatus[];
+  participants: Participant[];
+  /** Why the review is not whole, a sentence each. */
+  gaps: string[];
+  notes: string[];
+}
+
+export type Posting =
+  { outcome: 'posted'; url: string; newComments: number } | { outcome: 'superseded' | 'undelivered'; reason: string };
+
+export interface FiledTicket {
+  id: string;
+  title: string;
+  url: string | null;
+}
+
+export type ReviewState = 'running' | 'finished' | 'superseded' | 'failed';
+
+/** What the workflow needs to know of the review that it has opened. */
+export interface OpenedReview {
+  id: string;
+  daily: boolean;
+  post: boolean;
+  /** Workflows that are reviewing an older push of the same pull request. */
+  supersedes: string[];
+}
+
+export interface Workload {
+  reviewers: boolean;
+  checks: boolean;
+  secondOpinions: SecondOpinionName[];
+}
+
+export interface ReviewResult {
+  id: string;
+  verdict: ReviewVerdict;
+  report: string;
+}
+
+export function readsWholeFiles({ kind }: Pick<Scope, 'kind'>): boolean {
+  return kind === 'files' || kind === 'audit';
+}

@@ -1,0 +1,36 @@
+import { total } from '../domain/budget.ts';
+import { UsageError } from '../domain/errors.ts';
+import type { ConcludedReview, ReviewView } from '../domain/review/view.ts';
+import type { Store } from '../store/store.ts';
+
+/** By id or by name. */
+export async function loadReview({ reviews, records, agents }: Store, reference: string): Promise<ReviewView> {
+  const row = await reviews.find(reference);
+  if (!row) throw new UsageError(`There is no review "${reference}": "warroom reviews list" shows their ids.`);
+  const { id, workflowId, state, finishedAt } = row;
+  const expenses = await agents.expenses(id);
+  return {
+    review: await reviews.get(id),
+    workflowId,
+    state,
+    finishedAt,
+    outcome: await records.latest(id, 'review-outcome'),
+    failure: await records.latest(id, 'failure'),
+    posting: await records.latest(id, 'review-posting'),
+    tickets: (await records.latest(id, 'review-tickets')) ?? { filed: [], problem: null },
+    fixes: [...(await records.all(id, 'review-fix')).values()],
+    report: await records.latest(id, 'review-report'),
+    agents: await agents.ofRun(id),
+    usage: {
+      inputTokens: total(expenses, ({ inputTokens }) => inputTokens),
+      outputTokens: total(expenses, ({ outputTokens }) => outputTokens),
+      costUsd: total(expenses, ({ costUsd }) => costUsd),
+    },
+  };
+}
+
+export async function loadConcluded(store: Store, reference: string): Promise<ConcludedReview> {
+  const { outcome, ...view } = await loadReview(store, reference);
+  if (!outcome) throw new UsageError(`Review ${view.review.id} has no verdict yet: wait for it to finish.`);
+  return { ...view, outcome };
+}
