@@ -1,5 +1,24 @@
 import type { WorkerServices } from '../src/services/services.ts';
+import { awaitDaemon } from '../src/sweep/await-daemon.ts';
+import { closeSweep, publishAudit } from '../src/sweep/close.ts';
+import { openSweep, reportProblem } from '../src/sweep/tick.ts';
+import { briefTriagers, reportUnjudged } from '../src/sweep/triage.ts';
+import { settleUnit, takeUnit } from '../src/sweep/units.ts';
+import { stepBinder } from './step.ts';
 
-export function createSweepActivities(_services: WorkerServices) {
-  return {};
+export function createSweepActivities(services: WorkerServices) {
+  const bind = stepBinder(services);
+  return {
+    awaitDaemon: bind(awaitDaemon),
+    openSweep: bind(openSweep),
+    briefTriagers: bind(briefTriagers),
+    reportUnjudged: bind(reportUnjudged),
+    takeUnit: bind(takeUnit),
+    publishSweepAudit: bind(publishAudit),
+    settleUnit: bind(settleUnit),
+    reportSweepProblem: bind(reportProblem),
+    closeSweep: bind(closeSweep),
+  };
 }
+
+export type SweepActivities = ReturnType<typeof createSweepActivities>;

@@ -1,0 +1,26 @@
+import type { sweep } from '../../workflows/sweep.ts';
+import { type SweepRequest, sweepIdOf } from '../domain/sweep.ts';
+import type { Services } from '../services/services.ts';
+import { digest } from '../store/records.ts';
+import type { Link } from './link.ts';
+
+/** Equal for equal requests, so that asking again takes up a tick that was interrupted rather than adding one. */
+export function sweepWorkflowId({ store }: Services, request: SweepRequest): string {
+  return `sweep-on-request-${digest(JSON.stringify([store.id, request])).slice(0, 8)}`;
+}
+
+/** Returns the id of the tick: a new one, or the one that is running under this workflow id. */
+export async function startSweep(
+  { client, taskQueue }: Link,
+  workflowId: string,
+  request: SweepRequest,
+): Promise<string> {
+  const { firstExecutionRunId } = await client.workflow.start<typeof sweep>('sweep', {
+    workflowId,
+    taskQueue,
+    args: [request],
+    workflowIdConflictPolicy: 'USE_EXISTING',
+    staticSummary: request.project ?? 'one tick',
+  });
+  return sweepIdOf(firstExecutionRunId);
+}
