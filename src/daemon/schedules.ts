@@ -1,11 +1,12 @@
 import { ScheduleAlreadyRunning, ScheduleNotFoundError, type ScheduleOptions } from '@temporalio/client';
 import type { Config } from '../config/schema.ts';
-import { messageOf, UnavailableError } from '../domain/errors.ts';
+import { UsageError } from '../domain/errors.ts';
 import type { Services } from '../services/services.ts';
 import { recordDaemon } from '../sweep/await-daemon.ts';
 import type { Link } from './link.ts';
+import { dailyReviewSchedules } from './review-schedules.ts';
 
-export interface WantedSchedule {
+interface WantedSchedule {
   id: string;
   cron: string;
   timeZone: string;
@@ -31,9 +32,10 @@ const SWEEP_ID = 'daily-sweep';
  */
 const POLICIES = { overlap: 'SKIP', catchupWindow: '365 days' } as const;
 
-function wantedSchedules({ sweep }: Config): WantedSchedule[] {
-  const { enabled, cron, timeZone } = sweep;
-  return enabled ? [{ id: SWEEP_ID, cron, timeZone, workflowType: 'sweep', args: [{ scheduled: true }] }] : [];
+function wantedSchedules(config: Config): WantedSchedule[] {
+  const { enabled, cron, timeZone } = config.sweep;
+  const sweep = { id: SWEEP_ID, cron, timeZone, workflowType: 'sweep', args: [{ scheduled: true }] };
+  return [...(enabled ? [sweep] : []), ...dailyReviewSchedules(config)];
 }
 
 /** Several warrooms may share a namespace, each on its own task queue. */
@@ -72,21 +74,23 @@ async function ensureSchedule(link: Link, { id, cron, timeZone, workflowType, ar
   }
 }
 
-/** Creates, updates and deletes this task queue's Schedules to match the config. One that fails stops no other. */
-export async function syncSchedules(services: Pick<Services, 'settings' | 'store'>, link: Link): Promise<void> {
-  await recordDaemon(services);
-  const wanted = wantedSchedules(services.settings.config);
-  const unwanted = (await ownIds(link)).filter((id) => !wanted.some((schedule) => schedule.id === id));
-  const failures: string[] = [];
-  const failed = (id: string) => (error: Error) => failures.push(`${id} (${messageOf(error.cause ?? error)})`);
-  for (const schedule of wanted) await ensureSchedule(link, schedule).catch(failed(schedule.id));
-  for (const id of unwanted) {
-    await link.client.schedule.getHandle(scheduleIdOf(link, id)).delete().catch(unlessMissing).catch(failed(id));
-  }
-  if (failures.length === 0) return;
-  throw new UnavailableError(
-    `Temporal did not take the schedule ${failures.join(', ')}: check the server, and the cron and time zone in the config.`,
+/** The client reports a spec that the server refuses as a TypeError. Any other failure may be an outage. */
+function explainRefusal({ id, cron, timeZone }: WantedSchedule, error: unknown): never {
+  if (!(error instanceof TypeError)) throw error;
+  throw new UsageError(
+    `Temporal refuses to run ${id} at "${cron}" in ${timeZone} (${error.message}): mend the config.`,
   );
+}
+
+/** Creates, updates and deletes this task queue's Schedules to match the config. Safe to repeat. */
+export async function syncSchedules(services: Pick<Services, 'settings' | 'store'>, link: Link): Promise<void> {
+  const wanted = wantedSchedules(services.settings.config);
+  for (const schedule of wanted) await ensureSchedule(link, schedule).catch((error) => explainRefusal(schedule, error));
+  for (const id of await ownIds(link)) {
+    if (wanted.some((schedule) => schedule.id === id)) continue;
+    await link.client.schedule.getHandle(scheduleIdOf(link, id)).delete().catch(unlessMissing);
+  }
+  await recordDaemon(services);
 }
 
 /** This task queue's Schedules, soonest first. */

@@ -8,7 +8,12 @@ import { renderAudit } from './audit.ts';
 import { announce, loadTick } from './tick.ts';
 import { describeItem, unitsOf } from './units.ts';
 
-function conclusion(taken: SweepResult['taken'], problems: string[]): Pick<SweepResult, 'outcome' | 'summary'> {
+function conclusion(
+  units: number,
+  taken: SweepResult['taken'],
+  problems: string[],
+): Pick<SweepResult, 'outcome' | 'summary'> {
+  if (units === 0) return { outcome: 'empty', summary: 'Nothing was taken: the sweep is turned off.' };
   const trouble = `${plural(problems.length, 'problem')} stood in the way.`;
   if (taken.length > 0) {
     const took = `Took ${taken.map(describeItem).join(', ')}.`;
@@ -20,14 +25,14 @@ function conclusion(taken: SweepResult['taken'], problems: string[]): Pick<Sweep
 
 /** What the tick has done so far. */
 export async function sweepResult(services: Services, id: string): Promise<SweepResult> {
-  const { openedAt } = await loadTick(services, id);
+  const { openedAt, units } = await loadTick(services, id);
   const problems = [...(await services.store.records.all(id, 'sweep-problem')).values()];
   const taken = (await unitsOf(services, id)).flatMap(({ unit: { source, project, name, request }, ending }) => {
     if (ending && ending.outcome !== 'ran') return [];
     return [{ source, project, name, incident: ending?.incidentId ?? request.id }];
   });
   const audit = join(services.settings.wikiDir, 'sweeps', `${openedAt.slice(0, 10)}-${id}.md`);
-  return { id, ...conclusion(taken, problems), taken, problems, audit };
+  return { id, ...conclusion(units, taken, problems), taken, problems, audit };
 }
 
 export async function publishAudit(services: Services, id: string): Promise<SweepResult> {

@@ -63,7 +63,9 @@ async function targetsOf(services: Services, id: string, { project, repo }: Swee
 /** Checks the input, which may have been typed into the Temporal UI, and returns how many units to take. */
 export async function openSweep(services: Services, input: unknown, id: string): Promise<number> {
   const request = parseSweepRequest(input);
-  const units = request.units ?? services.settings.config.sweep.units;
+  const { sweep } = services.settings.config;
+  // The server fires a missed tick as it starts, before the daemon can delete a Schedule that is no longer wanted.
+  const units = request.scheduled && !sweep.enabled ? 0 : (request.units ?? sweep.units);
   const targets = await targetsOf(services, id, request);
   await services.store.records.put(id, 'sweep', { id, openedAt: now(), units, targets });
   const names = targets.map(({ project }) => project.name).join(', ');
