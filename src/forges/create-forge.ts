@@ -2,6 +2,7 @@ import type { Project } from '../domain/project.ts';
 import type { Mirror } from '../git/mirror.ts';
 import type { Forge } from './forge.ts';
 import { gitHubSettings } from './github-settings.ts';
+import { gitLabSettings } from './gitlab-settings.ts';
 import { LocalForge } from './local.ts';
 
 export interface ForgeOptions {
@@ -12,11 +13,12 @@ export interface ForgeOptions {
   openMirror: () => Promise<Mirror>;
 }
 
-/** GitHub if the project is there and credentials are set, else the local forge. It makes no request. */
+/** GitHub or GitLab if the project is there and credentials are set, else the local forge. It makes no request. */
 export async function createForge(project: Project, { env, pullRequestDir, openMirror }: ForgeOptions): Promise<Forge> {
-  const settings = await gitHubSettings(project, env);
-  if (!settings) return new LocalForge(pullRequestDir, openMirror);
-  // Octokit is slow to load, and a run with no GitHub should not pay for it.
-  const { GitHubForge } = await import('./github.ts');
-  return new GitHubForge(settings);
+  // The SDKs are slow to load, and a run that uses neither should not pay for them.
+  const github = await gitHubSettings(project, env);
+  if (github) return new (await import('./github.ts')).GitHubForge(github);
+  const gitlab = gitLabSettings(project, env);
+  if (gitlab) return new (await import('./gitlab.ts')).GitLabForge(gitlab);
+  return new LocalForge(pullRequestDir, openMirror);
 }

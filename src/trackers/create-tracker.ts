@@ -1,4 +1,3 @@
-import { UsageError } from '../domain/errors.ts';
 import type { Project } from '../domain/project.ts';
 import { type TrackerKind, trackerKindOf } from '../domain/project-tracking.ts';
 import { builtinNumber } from '../domain/ticket.ts';
@@ -6,6 +5,8 @@ import { gitHubRepository } from '../forges/github-settings.ts';
 import { gitLabRepository } from '../forges/gitlab-settings.ts';
 import type { TicketStore } from '../store/tickets.ts';
 import { BuiltinTracker } from './builtin.ts';
+import { connectService } from './connect-service.ts';
+import { OutsideTracker } from './outside-tracker.ts';
 import { issueNumber } from './ticket-ids.ts';
 import type { Tracker } from './tracker.ts';
 
@@ -27,7 +28,7 @@ export function trackerKindFor(project: Project, env: NodeJS.ProcessEnv, ticketI
 
 /** It makes no request. */
 export async function createTracker(project: Project, options: TrackerOptions): Promise<Tracker> {
-  const { tickets, kind = trackerKindOf(project) } = options;
+  const { env, tickets, kind = trackerKindOf(project) } = options;
   if (kind === 'builtin') return new BuiltinTracker(tickets, project.name);
-  throw new UsageError(`This build has no adapter for ${kind}: use the built-in tracker.`);
+  return new OutsideTracker(await connectService(kind, project, env), project.assignee);
 }
