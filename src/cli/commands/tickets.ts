@@ -1,0 +1,107 @@
+import { randomUUID } from 'node:crypto';
+import { daemonIsRunning } from '../../daemon/presence.ts';
+import { UsageError } from '../../domain/errors.ts';
+import { builtinNumber, isClosed, NEEDS_WARROOM, type Ticket } from '../../domain/ticket.ts';
+import { oneLine } from '../../render/terminal.ts';
+import { renderTicket, ticketRow } from '../../render/ticket.ts';
+import { fullTicketJson, type TicketJson, ticketJson } from '../../trackers/json.ts';
+import { requestRun } from '../../trackers/request-run.ts';
+import { requireTicket } from '../../trackers/tracker.ts';
+import { readComplaint } from '../input.ts';
+import { print, say, table } from '../output.ts';
+import { type Place, type TicketDesk, withTicketDesk } from '../ticket-desk.ts';
+
+type Options = { project?: string; json?: boolean };
+type CreateOptions = Options & Pick<Ticket, 'kind' | 'priority'> & { body?: string; file?: string; label?: string[] };
+
+const HEADINGS = ['ID', 'PROJECT', 'STATUS', 'KIND', 'PRIORITY', 'ATTEMPTS', 'LABELS', 'TITLE'];
+/** GitHub's limit, which is the lowest of the trackers'. */
+const LABEL_LIMIT = 50;
+
+function labelOf(given: string): string {
+  const label = oneLine(given);
+  if (label === '' || label.length > LABEL_LIMIT || label.includes(',')) {
+    throw new UsageError(
+      `"${label}" cannot be a label: give one name of 1 to ${LABEL_LIMIT} characters, without a comma.`,
+    );
+  }
+  return label.toLowerCase() === NEEDS_WARROOM ? NEEDS_WARROOM : label;
+}
+
+async function report(desk: TicketDesk, { project, tracker }: Place, id: string, options: Options): Promise<Ticket> {
+  const ticket = await fullTicketJson(desk.store, project, await requireTicket(tracker, id));
+  print(options, ticket, renderTicket(ticket));
+  return ticket;
+}
+
+/** An outside tracker's own webhook starts the run there. */
+async function startRun({ settings, store }: TicketDesk, { project }: Place, ticket: Ticket): Promise<void> {
+  if (builtinNumber(ticket.id) === null) return;
+  if (isClosed(ticket.status)) return say(`${ticket.id} is closed, so no run starts: file a new ticket.`);
+  const byHand = `run "warroom investigate --ticket ${ticket.id}"`;
+  if (!Object.hasOwn(settings.config.projects, project)) {
+    return say(`The daemon works only on the projects in its config: add ${project} there, or ${byHand}.`);
+  }
+  // The daemon of a shared database may be on another machine.
+  if (!settings.env.WARROOM_DATABASE_URL && !daemonIsRunning(settings)) {
+    return say(`No daemon is running: start "warroom serve", whose sweep will find ${ticket.id}, or ${byHand}.`);
+  }
+  await requestRun(store, project, ticket, 'cli');
+  say(`The daemon will start a run on ${ticket.id}.`);
+}
+
+export function listTickets(options: Options & { label?: string; all?: boolean }): Promise<void> {
+  return withTicketDesk(options.project, async (desk) => {
+    const tickets: TicketJson[] = [];
+    for (const ticket of await desk.list(options)) tickets.push(await ticketJson(desk.store, ticket.project, ticket));
+    const none = 'No tickets. File one with: warroom tickets create "what is wrong"';
+    print(options, tickets, tickets.length > 0 ? table([HEADINGS, ...tickets.map(ticketRow)]) : none);
+  });
+}
+
+export function showTicket(id: string, options: Options): Promise<void> {
+  return withTicketDesk(options.project, async (desk) => {
+    await report(desk, await desk.placeOf(id), id, options);
+  });
+}
+
+export async function createTicket(words: string[], options: CreateOptions): Promise<void> {
+  const title = oneLine(words.join(' '));
+  if (title === '') throw new UsageError('The title is empty: say in a line what is wrong.');
+  const labels = (options.label ?? []).map(labelOf);
+  const body = options.body ?? (await readComplaint([], options.file)).body;
+  const { kind, priority } = options;
+  await withTicketDesk(options.project, async (desk) => {
+    const place = await desk.placeOf();
+    const creator = { name: process.env.USER || 'operator', kind: 'person' } as const;
+    const ticket = await place.tracker.ensureTicket({
+      key: randomUUID(),
+      title,
+      body,
+      kind,
+      priority,
+      labels,
+      creator,
+    });
+    await report(desk, place, ticket.id, options);
+    if (labels.includes(NEEDS_WARROOM)) await startRun(desk, place, ticket);
+  });
+}
+
+export async function labelTicket(id: string, given: string, options: Options & { remove?: boolean }): Promise<void> {
+  const label = labelOf(given);
+  await withTicketDesk(options.project, async (desk) => {
+    const place = await desk.placeOf(id);
+    await place.tracker.update(id, options.remove ? { removeLabels: [label] } : { addLabels: [label] });
+    const ticket = await report(desk, place, id, options);
+    if (label === NEEDS_WARROOM && !options.remove) await startRun(desk, place, ticket);
+  });
+}
+
+export function closeTicket(id: string, options: Options & { cancel?: boolean }): Promise<void> {
+  return withTicketDesk(options.project, async (desk) => {
+    const place = await desk.placeOf(id);
+    await place.tracker.update(id, { status: options.cancel ? 'cancelled' : 'done' });
+    await report(desk, place, id, options);
+  });
+}
