@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { InboundMessage } from '../domain/chat/message.ts';
 import type { RichText } from '../domain/chat/rich-text.ts';
+import { RetryLaterError } from '../domain/retry-later.ts';
 import type { Platform, SecretsOf, SettingsOf } from './platforms.ts';
 
 /** The gateway's side of receiving. */
@@ -58,13 +59,16 @@ export interface Post {
   thread?: string | undefined;
 }
 
+/** Some or all of a post may have arrived, as when the answer was lost. After any other error, none of it did. */
+export class UnconfirmedPostError extends RetryLaterError {}
+
 /**
  * One bot on one platform. Making one sends no request, and sending works without `start`.
  * Whatever is sent is escaped, split to the platform's limit, and pings nobody.
  * A RetryLaterError is worth another try; a UsageError is final.
  */
 export interface Connector {
-  /** `ensurePosted` can find an earlier try on the platform. If not, the caller must not try twice when in doubt. */
+  /** `ensurePosted` can find an earlier try. If not, nobody tries again after an UnconfirmedPostError. */
   readonly findsEarlierPosts: boolean;
   readonly tools: SendTool[];
   /** Receives in the background until `stop`, reconnecting by itself and leaving out the bot's own messages. */

@@ -67,6 +67,17 @@ export const VARIABLES = {
   SLACK_BOT_TOKEN: { description: 'Token of the bot that posts reports.', secret: true },
   SLACK_CHANNEL: { description: 'Overrides `slack.channel`.' },
   SLACK_API_URL: { description: "Base URL of Slack's API." },
+  SLACK_APP_TOKEN: { description: 'App-level token for Socket Mode, which commands need.', secret: true },
+  TELEGRAM_BOT_TOKEN: { description: "Token of warroom's Telegram bot.", secret: true },
+  TELEGRAM_API_URL: { description: "Base URL of Telegram's Bot API." },
+  DISCORD_BOT_TOKEN: { description: "Token of warroom's Discord bot.", secret: true },
+  DISCORD_API_URL: { description: "Base URL of Discord's API." },
+  SIGNAL_API_URL: { description: "Where signal-cli's daemon listens: an `http://` or `tcp://` URL." },
+  SIGNAL_ACCOUNT: { description: "Phone number of warroom's Signal account." },
+  WARROOM_MASTER_KEY: {
+    description: "32 bytes in base64 or hex that encrypt the chat gateway's secrets. Generated on first use if unset.",
+    secret: true,
+  },
 } as const satisfies Record<string, Variable>;
 
 export type VariableName = keyof typeof VARIABLES;

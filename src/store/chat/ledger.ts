@@ -1,0 +1,49 @@
+import type { ChatDatabase } from './tables.ts';
+
+/** Where a post goes. */
+export interface Place {
+  chat: string;
+  title?: string | undefined;
+  thread?: string | undefined;
+}
+
+interface Entries {
+  /** By a run's id: where it was asked for. */
+  origin: Place & { since: string };
+  /** By chat and message: the incident that a reply to that message is about. */
+  subject: string;
+  /** By chat and the post's key. Null from the moment that a try begins until it is known to have ended. */
+  post: { handle: string; ids: string[] } | null;
+}
+
+/** What warroom's own bot remembers of its conversations. */
+export class LedgerStore {
+  private readonly db: ChatDatabase;
+
+  constructor(db: ChatDatabase) {
+    this.db = db;
+  }
+
+  async get<K extends keyof Entries>(kind: K, key: string[]): Promise<Entries[K] | undefined> {
+    const query = this.db.selectFrom('chatLedger').select('body').where('key', '=', keyOf(kind, key));
+    const row = await query.executeTakeFirst();
+    return row && JSON.parse(row.body);
+  }
+
+  async put<K extends keyof Entries>(kind: K, key: string[], value: Entries[K]): Promise<void> {
+    const body = JSON.stringify(value);
+    await this.db
+      .insertInto('chatLedger')
+      .values({ key: keyOf(kind, key), body })
+      .onConflict((conflict) => conflict.column('key').doUpdateSet({ body }))
+      .execute();
+  }
+
+  async remove(kind: keyof Entries, key: string[]): Promise<void> {
+    await this.db.deleteFrom('chatLedger').where('key', '=', keyOf(kind, key)).execute();
+  }
+}
+
+function keyOf(kind: keyof Entries, key: string[]): string {
+  return JSON.stringify([kind, ...key]);
+}

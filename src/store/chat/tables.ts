@@ -1,0 +1,12 @@
+import type { Generated, Kysely } from 'kysely';
+import type { Chat, ChatEntry, Parcel } from '../../domain/chat/resources.ts';
+
+/** In camel case: the chat store's queries are translated to the tables' snake case. */
+export type ChatTables = {
+  chatChats: Chat;
+  chatEntries: Omit<ChatEntry, 'seq' | 'message'> & { seq: Generated<number>; message: string };
+  chatParcels: Omit<Parcel, 'seq'> & { seq: Generated<number> };
+  chatLedger: { key: string; body: string };
+};
+
+export type ChatDatabase = Kysely<ChatTables>;
