@@ -1,5 +1,19 @@
-import { Hono } from 'hono';
+import { OpenAPIHono } from '@hono/zod-openapi';
+import type { Backend } from './backend.ts';
+import { limitBody } from './body-limit.ts';
+import { answerErrors } from './errors.ts';
+import { requireToken } from './token.ts';
+import { webhookRoutes } from './webhooks.ts';
 
-export function createApp(): Hono {
-  return new Hono().get('/healthz', (c) => c.json({ status: 'ok' }));
+const API_BODY_LIMIT_MIB = 1;
+
+export function createApp(backend: Backend, token: string): OpenAPIHono {
+  const { log, redact } = backend.services;
+  const app = new OpenAPIHono();
+  app.onError(answerErrors(log, redact));
+  app.notFound((c) => c.json({ error: 'There is no such route: check the method and the path.' }, 404));
+  app.get('/healthz', (c) => c.json({ status: 'ok' }));
+  app.route('/webhooks', webhookRoutes(backend));
+  app.use('/api/*', requireToken(token), limitBody(API_BODY_LIMIT_MIB));
+  return app;
 }

@@ -1,5 +1,5 @@
 import type { Generated, Kysely } from 'kysely';
-import { type Delivery, laneOf } from '../domain/delivery.ts';
+import { type Action, type Delivery, laneOf } from '../domain/delivery.ts';
 import { digest } from './records.ts';
 import { type Database, now, type Tables } from './tables.ts';
 
@@ -17,8 +17,6 @@ export interface StoredDelivery extends Delivery {
 /** The latest ticket of an alert's fingerprint. */
 export interface AlertTicket {
   ticket: string;
-  /** The key of the delivery that opened it. */
-  openedBy: string;
   episode: string;
   hasTrace: boolean;
 }
@@ -40,10 +38,15 @@ type DeliveryTables = {
   alert_tickets: { lane: string; body: string };
 };
 
+const LOOK_AHEAD = 20;
 const COLUMNS = ['key', 'source', 'state', 'attempts', 'received_at as receivedAt', 'result', 'action'] as const;
 
 function toStored(row: Omit<StoredDelivery, 'action'> & { action: string }): StoredDelivery {
   return { ...row, action: JSON.parse(row.action) };
+}
+
+function storedLane(action: Action): string {
+  return `${action.kind} ${digest(laneOf(action))}`;
 }
 
 function inMs(delay: number): string {
@@ -70,7 +73,7 @@ export class DeliveryStore {
       key,
       source,
       receipt,
-      lane: digest(laneOf(action)),
+      lane: storedLane(action),
       state: 'pending' as const,
       attempts: 0,
       received_at: now(),
@@ -91,11 +94,12 @@ export class DeliveryStore {
   }
 
   /** Takes the oldest rows that are due and first in their lane. Nobody else gets them for `leaseMs`. */
-  async claim(limit: number, leaseMs: number): Promise<StoredDelivery[]> {
+  async claim(limit: number, leaseMs: number, kind?: Action['kind']): Promise<StoredDelivery[]> {
     const heads = this.db
       .selectFrom('deliveries')
       .select(({ fn }) => fn.min('seq').as('seq'))
       .where('state', '=', 'pending')
+      .where('lane', 'like', `${kind ?? ''}%`)
       .groupBy('lane');
     const due = await this.rows()
       .where('seq', 'in', heads)
@@ -112,6 +116,12 @@ export class DeliveryStore {
       if (numUpdatedRows === 1n) claimed.push(toStored(row));
     }
     return claimed;
+  }
+
+  /** What is still to do in the lane of `action`, oldest first. */
+  async waitingWith(action: Action): Promise<StoredDelivery[]> {
+    const query = this.rows().where('state', '=', 'pending').where('lane', '=', storedLane(action));
+    return (await query.orderBy('seq').limit(LOOK_AHEAD).execute()).map(toStored);
   }
 
   /** Renews a lease or, with 0, gives it up. */
@@ -147,20 +157,20 @@ export class DeliveryStore {
     return (await (state ? query.where('state', '=', state) : query).execute()).map(toStored);
   }
 
-  async alertTicket(lane: string): Promise<AlertTicket | null> {
+  async alertTicket(action: Action): Promise<AlertTicket | null> {
     const row = await this.db
       .selectFrom('alert_tickets')
       .select('body')
-      .where('lane', '=', digest(lane))
+      .where('lane', '=', storedLane(action))
       .executeTakeFirst();
     return row ? JSON.parse(row.body) : null;
   }
 
-  async setAlertTicket(lane: string, ticket: AlertTicket): Promise<void> {
+  async setAlertTicket(action: Action, ticket: AlertTicket): Promise<void> {
     const body = JSON.stringify(ticket);
     await this.db
       .insertInto('alert_tickets')
-      .values({ lane: digest(lane), body })
+      .values({ lane: storedLane(action), body })
       .onConflict((conflict) => conflict.column('lane').doUpdateSet({ body }))
       .execute();
   }

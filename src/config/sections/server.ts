@@ -1,6 +1,18 @@
 import { z } from 'zod';
+import { ALERT_SEVERITIES, ALERT_SOURCES } from '../../domain/delivery.ts';
 
 const text = z.string().trim().min(1);
+
+const alertRuleSchema = z.strictObject({
+  source: z.enum(ALERT_SOURCES).optional(),
+  labels: z.record(z.string(), z.coerce.string().min(1)).default({}),
+  minSeverity: z.enum(ALERT_SEVERITIES).optional(),
+  project: text.optional(),
+  investigate: z.boolean().default(true),
+  ignore: z.boolean().default(false),
+});
+
+export type AlertRule = z.infer<typeof alertRuleSchema>;
 
 export const serverSection = {
   server: z
@@ -9,4 +21,8 @@ export const serverSection = {
       port: z.int().min(0).max(65535).default(7780).describe('Its port.'),
     })
     .prefault({}),
+  alerts: z
+    .array(alertRuleSchema)
+    .default([])
+    .describe('Ordered [rules](webhooks.md#rules) that give an alert its project, and say whether it starts a run.'),
 };

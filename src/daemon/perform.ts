@@ -1,0 +1,48 @@
+import { WorkflowNotFoundError } from '@temporalio/client';
+import { fileAlert } from '../alerts/file-alert.ts';
+import type { InvestigateAction, LookAction } from '../domain/delivery.ts';
+import { kebab } from '../domain/naming.ts';
+import type { Services } from '../services/services.ts';
+import type { StoredDelivery } from '../store/deliveries.ts';
+import { digest } from '../store/records.ts';
+import type { Performer } from './dispatcher.ts';
+import type { Link } from './link.ts';
+import { startIncident } from './start-incident.ts';
+import { type Uplink, withLink } from './uplink.ts';
+
+/** Both ids follow from the key, so a repeat after a kill starts nothing. */
+async function investigate(link: Link, key: string, { kind: _, ...request }: InvestigateAction): Promise<string> {
+  const id = digest(key).slice(0, 10);
+  const workflowId = `incident-${kebab(`${request.project} ${request.ticket}`)}-${id}`;
+  await startIncident(link, { request, id, workflowId });
+  return `Started workflow ${workflowId}.`;
+}
+
+async function look({ client }: Link, { project, branch }: LookAction): Promise<string> {
+  try {
+    await client.workflow.getHandle(`follow-${project}-${branch}`).signal('look');
+    return `Told the follower of ${branch} to look.`;
+  } catch (error) {
+    if (error instanceof WorkflowNotFoundError) return `Nothing follows ${branch}.`;
+    throw error;
+  }
+}
+
+export function createPerformer(services: Services, uplink: Pick<Uplink, 'current'>): Performer {
+  return {
+    // An alert becomes a ticket without Temporal.
+    limitedTo: () => (uplink.current ? undefined : 'alert'),
+    perform({ key, action, receivedAt }: StoredDelivery): Promise<string> {
+      switch (action.kind) {
+        case 'alert':
+          return fileAlert(services, action, receivedAt);
+        case 'investigate':
+          return withLink(uplink, (link) => investigate(link, key, action));
+        case 'look':
+          return withLink(uplink, (link) => look(link, action));
+        case 'review':
+          return Promise.reject(new Error('This build cannot start a review.'));
+      }
+    },
+  };
+}

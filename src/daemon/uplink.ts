@@ -1,0 +1,64 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf, UnavailableError } from '../domain/errors.ts';
+import type { Services } from '../services/services.ts';
+import { isOutage } from './dispatcher.ts';
+import type { Link } from './link.ts';
+import { syncSchedules } from './schedules.ts';
+import type { Station } from './station.ts';
+
+export interface UplinkListener {
+  /** The first time that Temporal is ready. */
+  linked(link: Link): void;
+  /** Once for each outage. */
+  waiting(reason: string): void;
+}
+
+const CHECK_MS = 500;
+const RETRY_MS = 2000;
+const CALL_MS = 10_000;
+
+/** The daemon's connection to Temporal, which it can do without for a while. */
+export class Uplink {
+  /** Null until Temporal has answered. */
+  current: Link | null = null;
+  private readonly services: Services;
+  private readonly station: Station;
+
+  constructor(services: Services, station: Station) {
+    this.services = services;
+    this.station = station;
+  }
+
+  /** Keeps the link up until `signal` aborts. It waits for an outside Temporal; any other failure ends it. */
+  async keep(listener: UplinkListener, signal: AbortSignal): Promise<void> {
+    for (
+      let down = false;
+      !signal.aborted;
+      await sleep(down ? RETRY_MS : CHECK_MS, undefined, { signal }).catch(() => {})
+    ) {
+      try {
+        await this.connect(listener, signal);
+        down = false;
+      } catch (error) {
+        if (signal.aborted) return;
+        if (!this.services.settings.env.TEMPORAL_ADDRESS || !isOutage(error)) throw error;
+        if (!down) listener.waiting(messageOf(error));
+        down = true;
+      }
+    }
+  }
+
+  private async connect(listener: UplinkListener, signal: AbortSignal): Promise<void> {
+    const link = await this.station.link(signal);
+    const isFirst = this.current === null;
+    if (isFirst) await syncSchedules(this.services, link);
+    this.current = link;
+    if (isFirst) listener.linked(link);
+  }
+}
+
+/** Calls Temporal, with a deadline. */
+export async function withLink<T>({ current }: Pick<Uplink, 'current'>, use: (link: Link) => Promise<T>): Promise<T> {
+  if (!current) throw new UnavailableError('Temporal is not connected yet: try again when it is.');
+  return current.client.withDeadline(Date.now() + CALL_MS, () => use(current));
+}

@@ -1,0 +1,34 @@
+import { Hono } from 'hono';
+import { endpoints, receive } from '../webhooks/receive.ts';
+import { SOURCES } from '../webhooks/sources.ts';
+import type { Backend } from './backend.ts';
+import { readBody } from './body-limit.ts';
+import { NotFoundError } from './errors.ts';
+
+const BODY_LIMIT_MIB = 5;
+
+export function webhookRoutes({ services, wake }: Backend): Hono {
+  const open = endpoints(services.settings.env);
+  return new Hono().post('/:source', async (c) => {
+    const source = c.req.param('source');
+    const endpoint = open.find(({ name }) => name === source);
+    if (!endpoint) {
+      const secret = SOURCES.get(source)?.secret;
+      throw new NotFoundError(
+        secret
+          ? `This webhook is off: set ${secret}.`
+          : `There is no such webhook: use ${[...SOURCES.keys()].join(', ')}.`,
+      );
+    }
+    const body = await readBody(c.req.raw, BODY_LIMIT_MIB);
+    const receipt = await receive(services, endpoint, { headers: c.req.raw.headers, body });
+    if (receipt.outcome === 'accepted') wake();
+    if (receipt.outcome === 'malformed' || receipt.outcome === 'unauthorized') {
+      services.log.warn({ source }, `A webhook was refused. ${receipt.reason}`);
+      return c.json({ error: receipt.reason }, receipt.outcome === 'malformed' ? 400 : 401);
+    }
+    services.log.debug({ source, ...receipt }, 'A webhook arrived.');
+    // Not 202: Linear counts anything but 200 as a failure.
+    return c.json(receipt, 200);
+  });
+}
