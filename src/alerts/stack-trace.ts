@@ -66,5 +66,7 @@ const PRINTERS = new Map<string, Printer>([
 /** A trace as the platform's own runtime prints it, or else as Node does. Null if there is no frame. */
 export function printTrace(platform: string, chain: Thrown[]): string | null {
   const kept = chain.slice(-MAX_CAUSES).map((thrown) => ({ ...thrown, frames: thrown.frames.slice(-MAX_FRAMES) }));
-  return kept.some(({ frames }) => frames.length > 0) ? (PRINTERS.get(platform) ?? v8)(kept) : null;
+  // Sentry calls every compiled language `native`.
+  const isRust = kept.some(({ frames }) => frames.some(({ file }) => file.endsWith('.rs')));
+  return kept.some(({ frames }) => frames.length > 0) ? (PRINTERS.get(isRust ? 'rust' : platform) ?? v8)(kept) : null;
 }

@@ -1,4 +1,7 @@
 import { OpenAPIHono } from '@hono/zod-openapi';
+import { deliveryRoutes } from './api/deliveries.ts';
+import { incidentRoutes } from './api/incidents.ts';
+import { ticketRoutes } from './api/tickets.ts';
 import type { Backend } from './backend.ts';
 import { limitBody } from './body-limit.ts';
 import { answerErrors } from './errors.ts';
@@ -15,5 +18,6 @@ export function createApp(backend: Backend, token: string): OpenAPIHono {
   app.get('/healthz', (c) => c.json({ status: 'ok' }));
   app.route('/webhooks', webhookRoutes(backend));
   app.use('/api/*', requireToken(token), limitBody(API_BODY_LIMIT_MIB));
+  for (const routes of [ticketRoutes, incidentRoutes, deliveryRoutes]) app.route('/api', routes(backend));
   return app;
 }

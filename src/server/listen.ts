@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { createAdaptorServer } from '@hono/node-server';
-import type { Hono } from 'hono';
+import type { Env, Hono } from 'hono';
 import { messageOf, UnavailableError } from '../domain/errors.ts';
 
 export interface Listener {
@@ -10,7 +10,7 @@ export interface Listener {
   close(): Promise<void>;
 }
 
-export async function listen(app: Pick<Hono, 'fetch'>, host: string, port: number): Promise<Listener> {
+export async function listen(app: Pick<Hono<Env>, 'fetch'>, host: string, port: number): Promise<Listener> {
   // Left alone, the adapter swaps the global Response for its own, which the vendors' SDKs do not recognise.
   const server = createAdaptorServer({ fetch: app.fetch, overrideGlobalObjects: false }) as Server;
   try {

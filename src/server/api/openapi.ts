@@ -1,0 +1,38 @@
+import { OpenAPIHono } from '@hono/zod-openapi';
+import { z } from 'zod';
+import { UsageError } from '../../domain/errors.ts';
+
+interface Json<Schema> {
+  description: string;
+  content: { 'application/json': { schema: Schema } };
+}
+
+export function json<Schema extends z.ZodType>(schema: Schema, description: string): Json<Schema> {
+  return { description, content: { 'application/json': { schema } } };
+}
+
+export function jsonBody<Schema extends z.ZodType>(schema: Schema): Json<Schema> & { required: true } {
+  return { ...json(schema, 'The request.'), required: true };
+}
+
+export const byId = z.object({ id: z.string() });
+
+const error = z.object({ error: z.string().describe('What is wrong, and the remedy.') }).meta({ id: 'Error' });
+
+export const FAILURES = {
+  400: json(error, 'The request is not valid.'),
+  401: json(error, 'The token is missing or wrong.'),
+  404: json(error, 'There is no such thing.'),
+  503: json(error, 'A service that warroom needs is out of reach.'),
+};
+
+/** A router whose refusals of bad input read like every other error. */
+export function createRouter(): OpenAPIHono {
+  return new OpenAPIHono({
+    defaultHook(result): void {
+      if (result.success) return;
+      const [issue] = result.error.issues;
+      throw new UsageError(`The ${issue?.path.join('.') || 'request'} is not valid: ${issue?.message}.`);
+    },
+  });
+}

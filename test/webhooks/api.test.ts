@@ -1,0 +1,95 @@
+import { statSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { ensureToken, tokenFile } from '../../src/server/token.ts';
+import { apiAt, startBackend } from '../support/backend.ts';
+import { createCart } from '../support/cart.ts';
+import { scratch } from '../support/scratch.ts';
+
+const config = { projects: { shop: { repo: createCart().bare } } };
+
+test('the token is made once, for its owner only, unless one is given', async () => {
+  const settings = { env: {}, home: scratch() };
+  const token = await ensureToken(settings);
+  expect(token).toMatch(/^[\w-]{43}$/);
+  expect(await ensureToken(settings)).toBe(token);
+  expect(statSync(tokenFile(settings)).mode & 0o777).toBe(0o600);
+  expect(await ensureToken({ ...settings, env: { WARROOM_TOKEN: 'given' } })).toBe('given');
+});
+
+test('nothing under /api answers without the token', async () => {
+  const { url } = await startBackend(config);
+  for (const path of ['/tickets', '/incidents', '/deliveries', '/unknown']) {
+    expect((await apiAt(url, 'wrong')('GET', path)).status).toBe(401);
+    expect((await fetch(`${url}/api${path}`, { method: 'POST' })).status).toBe(401);
+  }
+});
+
+test('tickets are created, paged, shown and labelled, and the label asks for a run', async () => {
+  const { api, actions, services } = await startBackend(config);
+  const labelled = { title: 'Second', labels: ['needs-warroom'], key: 'k' };
+  expect(await api('POST', '/tickets', { title: 'First' })).toMatchObject({
+    status: 201,
+    body: { id: 'WR-1', project: 'shop' },
+  });
+  for (const _ of [1, 2]) expect((await api('POST', '/tickets', labelled)).body.id).toBe('WR-2');
+  expect((await api('GET', '/tickets?limit=1')).body).toMatchObject({ tickets: [{ id: 'WR-2' }], next: 'WR-2' });
+  expect((await api('GET', '/tickets?before=WR-2')).body).toMatchObject({ tickets: [{ id: 'WR-1' }], next: null });
+
+  await api('POST', '/tickets/WR-1/labels', { add: ['cart'] });
+  expect((await api('POST', '/tickets/wr-1/labels', { add: ['needs-warroom'], remove: ['cart'] })).body.labels).toEqual(
+    ['needs-warroom'],
+  );
+  expect(await actions()).toMatchObject([{ ticket: 'WR-2', via: 'label' }, { ticket: 'WR-1' }]);
+  expect((await api('GET', '/deliveries?state=pending')).body.deliveries).toHaveLength(2);
+
+  await services.store.ticketRuns.record({
+    run: 'r',
+    incidentId: 'i',
+    project: 'shop',
+    ticket: 'WR-1',
+    outcome: 'blocked',
+    note: 'No.',
+  });
+  expect((await api('GET', '/tickets/WR-1')).body.attempts).toMatchObject([{ outcome: 'blocked' }]);
+});
+
+test('an incident is stored and takes notes while Temporal is away', async () => {
+  const { api } = await startBackend(config);
+  await api('POST', '/tickets', { title: 'Wrong total' });
+  const { status, body: first } = await api('POST', '/incidents', { ticket: 'WR-1' });
+  expect([status, first.joined]).toEqual([202, false]);
+  expect((await api('POST', '/incidents', { ticket: 'WR-1' })).body).toEqual({ ...first, joined: true });
+  const { body: second } = await api('POST', '/incidents', { complaint: 'Something else' });
+
+  const noted = await api('POST', `/incidents/${first.id}/notes`, { text: 'See cart.js' });
+  expect(noted).toMatchObject({ status: 201, body: { title: 'Wrong total', notes: [{ text: 'See cart.js' }] } });
+  expect((await api('GET', '/incidents?limit=1')).body).toMatchObject({
+    incidents: [{ id: second.id }],
+    next: second.id,
+  });
+  expect((await api('GET', `/incidents?before=${second.id}`)).body).toMatchObject({
+    incidents: [{ id: first.id }],
+    next: null,
+  });
+  for (const verb of ['cancel', 'approve', 'reject'])
+    expect((await api('POST', `/incidents/${first.id}/${verb}`)).status).toBe(503);
+});
+
+test('bad input gets its status and one sentence', async () => {
+  const { api } = await startBackend(config);
+  for (const [method, path, body, status, message] of [
+    ['POST', '/tickets', { title: ' ' }, 400, /title is not valid/],
+    ['POST', '/tickets', { title: 'A', project: 'shpo' }, 400, /No project is named/],
+    ['POST', '/tickets', '{"cut', 400, /JSON/],
+    ['POST', '/tickets', undefined, 400, /not valid/],
+    ['POST', '/tickets', { title: 'A', body: 'x'.repeat(2 ** 20) }, 413, /1 MiB/],
+    ['GET', '/tickets?limit=0', undefined, 400, /limit/],
+    ['GET', '/tickets/WR-9', undefined, 404, /no ticket/],
+    ['POST', '/incidents', {}, 400, /no complaint/],
+    ['POST', '/incidents', { complaint: 'A', rev: 'nowhere' }, 400, /nowhere/],
+    ['POST', '/incidents/none/cancel', undefined, 404, /no incident/],
+    ['GET', '/unknown', undefined, 404, /no such route/],
+  ]) {
+    expect(await api(method, path, body), path).toEqual({ status, body: { error: expect.stringMatching(message) } });
+  }
+});
