@@ -1,6 +1,6 @@
 import { WorkflowNotFoundError } from '@temporalio/client';
 import { fileAlert } from '../alerts/file-alert.ts';
-import type { InvestigateAction, LookAction } from '../domain/delivery.ts';
+import type { InvestigateAction, LookAction, ReviewAction } from '../domain/delivery.ts';
 import { kebab } from '../domain/naming.ts';
 import type { Services } from '../services/services.ts';
 import type { StoredDelivery } from '../store/deliveries.ts';
@@ -8,6 +8,7 @@ import { digest } from '../store/records.ts';
 import type { Performer } from './dispatcher.ts';
 import type { Link } from './link.ts';
 import { startIncident } from './start-incident.ts';
+import { startPullRequestReview } from './start-review.ts';
 import { type Uplink, withLink } from './uplink.ts';
 
 /** Both ids follow from the key, so a repeat after a kill starts nothing. */
@@ -28,6 +29,11 @@ async function look({ client }: Link, { project, branch }: LookAction): Promise<
   }
 }
 
+async function review(services: Services, link: Link, action: ReviewAction): Promise<string> {
+  const start = await startPullRequestReview(services, link, action);
+  return start.outcome === 'started' ? `Started workflow ${start.workflowId}.` : start.reason;
+}
+
 export function createPerformer(services: Services, uplink: Pick<Uplink, 'current'>): Performer {
   return {
     // An alert becomes a ticket without Temporal.
@@ -41,7 +47,7 @@ export function createPerformer(services: Services, uplink: Pick<Uplink, 'curren
         case 'look':
           return withLink(uplink, (link) => look(link, action));
         case 'review':
-          return Promise.reject(new Error('This build cannot start a review.'));
+          return withLink(uplink, (link) => review(services, link, action));
       }
     },
   };
