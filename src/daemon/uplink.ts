@@ -7,7 +7,7 @@ import { syncSchedules } from './schedules.ts';
 import type { Station } from './station.ts';
 
 export interface UplinkListener {
-  /** The first time that Temporal is ready. */
+  /** Temporal is ready, and its Schedules match the config. Called again if the server's address changes. */
   linked(link: Link): void;
   /** Once for each outage. */
   waiting(reason: string): void;
@@ -16,6 +16,7 @@ export interface UplinkListener {
 const CHECK_MS = 500;
 const RETRY_MS = 2000;
 const CALL_MS = 10_000;
+const SYNC_MS = 60_000;
 
 /** The daemon's connection to Temporal, which it can do without for a while. */
 export class Uplink {
@@ -50,10 +51,10 @@ export class Uplink {
 
   private async connect(listener: UplinkListener, signal: AbortSignal): Promise<void> {
     const link = await this.station.link(signal);
-    const isFirst = this.current === null;
-    if (isFirst) await syncSchedules(this.services, link);
+    if (link === this.current) return;
+    await link.client.withDeadline(Date.now() + SYNC_MS, () => syncSchedules(this.services, link));
     this.current = link;
-    if (isFirst) listener.linked(link);
+    listener.linked(link);
   }
 }
 

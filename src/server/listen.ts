@@ -19,7 +19,7 @@ export async function listen(app: Pick<Hono<Env>, 'fetch'>, host: string, port: 
     throw new UnavailableError(
       (error as NodeJS.ErrnoException).code === 'EADDRINUSE'
         ? `Port ${port} is busy: stop the program that uses it, or choose another with --port.`
-        : `Cannot listen on ${host}:${port} (${messageOf(error)}): check server.host and --port.`,
+        : `Cannot listen on ${host}:${port} (${messageOf(error)}): check --host, --port and the config's "server".`,
     );
   }
   return {

@@ -1,0 +1,15 @@
+/** Work that lasts as long as the daemon. It returns soon after `stop` aborts, or earlier if it has nothing to do. */
+export type Duty = (stop: AbortSignal) => Promise<void>;
+
+/** Runs all at once. The first to fail stops the others, and its error is thrown when they have ended. */
+export async function runDuties(signal: AbortSignal, duties: Duty[]): Promise<void> {
+  const failed = new AbortController();
+  const stop = AbortSignal.any([signal, failed.signal]);
+  const running = duties.map(async (duty) => duty(stop));
+  try {
+    await Promise.all(running);
+  } finally {
+    failed.abort();
+    await Promise.allSettled(running);
+  }
+}
