@@ -1,6 +1,7 @@
 import { UsageError } from '../domain/errors.ts';
 import type { Project } from '../domain/project.ts';
 import { gitHubSettings } from '../forges/github-settings.ts';
+import { gitLabSettings } from '../forges/gitlab-settings.ts';
 import { tryGit } from '../git/git.ts';
 import { isCheckout, localFolder } from '../git/local-repository.ts';
 import { withoutPassword } from '../git/remote.ts';
@@ -27,13 +28,15 @@ export async function createReviewHost(
 ): Promise<ReviewHost> {
   const checkout = (await isCheckout(project.repo)) ? localFolder(project.repo) : null;
   const repo = repository?.url ?? (checkout && (await remoteOf(checkout))) ?? project.repo;
-  const hosted = repository ? { ...project, repo, github: undefined } : { ...project, repo };
+  const hosted = repository ? { ...project, repo, github: undefined, gitlab: undefined } : { ...project, repo };
   // The project's own URL is known to work; otherwise git goes over HTTPS, with the token.
   const gitUrl = repository || checkout ? undefined : project.repo;
 
   // The clients are slow to load, and a review of local changes should not pay for them.
   const gitHub = repository?.kind === 'gitlab' ? null : await gitHubSettings(hosted, env);
   if (gitHub) return new (await import('./github.ts')).GitHubHost(gitHub, gitUrl);
+  const gitLab = repository?.kind === 'github' ? null : gitLabSettings(hosted, env);
+  if (gitLab) return new (await import('./gitlab.ts')).GitLabHost(gitLab, gitUrl);
   throw new UsageError(
     `Cannot reach the pull requests of ${withoutPassword(repo)}: set GITHUB_TOKEN or GITLAB_TOKEN, and GITHUB_API_URL or GITLAB_API_URL for a host of your own.`,
   );

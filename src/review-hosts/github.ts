@@ -1,9 +1,8 @@
-import { type Octokit, RequestError } from 'octokit';
+import { RequestError } from 'octokit';
 import { RetryLaterError } from '../domain/retry-later.ts';
 import { truncate } from '../domain/text.ts';
 import { GitHubForge } from '../forges/github.ts';
 import { GitHubClient } from '../forges/github-client.ts';
-import { explain } from '../forges/github-errors.ts';
 import type { GitHubSettings } from '../forges/github-settings.ts';
 import type { HostedPull, InlineComment, NewReview, OwnComment, Refusal, ReviewHost } from './review-host.ts';
 
@@ -14,11 +13,22 @@ interface Written {
   user: { login: string } | null;
 }
 
+interface ReviewComment {
+  path: string;
+  body: string;
+  line: number;
+  side: string;
+}
+
+interface Viewer {
+  viewer: { login: string };
+}
+
 const EVENTS = { comment: 'COMMENT', approve: 'APPROVE', 'request-changes': 'REQUEST_CHANGES' } as const;
 
-function toComment({ anchor: { path, firstLine, lastLine }, body }: InlineComment): { path: string; body: string } {
+function toComment({ anchor: { path, firstLine, lastLine }, body }: InlineComment): ReviewComment {
   const range = firstLine < lastLine && { start_line: firstLine, start_side: 'RIGHT' };
-  return { path, body, ...{ line: lastLine, side: 'RIGHT', ...range } };
+  return { path, body, line: lastLine, side: 'RIGHT', ...range };
 }
 
 export class GitHubHost implements ReviewHost {
@@ -40,44 +50,37 @@ export class GitHubHost implements ReviewHost {
     return `refs/pull/${number}/head`;
   }
 
-  readPull(number: number): Promise<HostedPull> {
-    return this.client.use(async (octokit) => {
-      const { data: pull } = await octokit.rest.pulls.get({ ...this.repository, pull_number: number });
-      // A fork that has been deleted is null, whatever the types say.
-      const source: typeof pull.head.repo | null = pull.head.repo;
-      const fork = source?.full_name !== pull.base.repo.full_name;
-      const forkUrl = pull.maintainer_can_modify && source ? source.clone_url : null;
-      const pushUrl = fork ? forkUrl : this.gitUrl;
-      const ended = pull.merged_at ? 'merged' : 'closed';
-      return {
-        number,
-        url: pull.html_url,
-        title: pull.title,
-        description: pull.body ?? '',
-        author: pull.user.login,
-        state: pull.state === 'open' ? 'open' : ended,
-        draft: pull.draft === true,
-        baseBranch: pull.base.ref,
-        baseCommit: pull.base.sha,
-        headBranch: pull.head.ref,
-        head: pull.head.sha,
-        fork,
-        authorCanWrite: await this.canWrite(octokit, pull.user.login),
-        pushUrl: pull.state === 'open' ? pushUrl : null,
-      };
-    });
+  async readPull(number: number): Promise<HostedPull> {
+    const query = { ...this.repository, pull_number: number };
+    const { data: pull } = await this.client.use(({ rest }) => rest.pulls.get(query));
+    // A fork that has been deleted is null, whatever the types say.
+    const source: typeof pull.head.repo | null = pull.head.repo;
+    const fork = source?.full_name !== pull.base.repo.full_name;
+    const forkUrl = pull.maintainer_can_modify && source ? source.clone_url : null;
+    const pushUrl = fork ? forkUrl : this.gitUrl;
+    const ended = pull.merged_at ? 'merged' : 'closed';
+    return {
+      number,
+      url: pull.html_url,
+      title: pull.title,
+      description: pull.body ?? '',
+      author: pull.user.login,
+      state: pull.state === 'open' ? 'open' : ended,
+      draft: pull.draft === true,
+      baseBranch: pull.base.ref,
+      baseCommit: pull.base.sha,
+      headBranch: pull.head.ref,
+      head: pull.head.sha,
+      fork,
+      authorCanWrite: await this.canWrite(pull.user.login),
+      pushUrl: pull.state === 'open' ? pushUrl : null,
+    };
   }
 
   async self(): Promise<string> {
-    this.login ??= await this.client.use(async (octokit) => {
-      try {
-        return (await octokit.rest.users.getAuthenticated()).data.login;
-      } catch (error) {
-        if (!this.isRefusal(error, 403)) throw error;
-        // The token of an App or of Actions is no user, and only GraphQL will name its bot.
-        return (await octokit.graphql<{ viewer: { login: string } }>('query { viewer { login } }')).viewer.login;
-      }
-    });
+    this.login ??= (await this.client.find(({ rest }) => rest.users.getAuthenticated(), [403]))?.data.login;
+    // The token of an App or of Actions is no user, and only GraphQL will name its bot.
+    this.login ??= (await this.client.use(({ graphql }) => graphql<Viewer>('query { viewer { login } }'))).viewer.login;
     return this.login;
   }
 
@@ -103,7 +106,7 @@ export class GitHubHost implements ReviewHost {
         await octokit.rest.pulls.createReview({ ...this.repository, pull_number: pull.number, ...review });
         return [];
       } catch (error) {
-        if (!this.isRefusal(error, 422)) throw error;
+        if (!(error instanceof RequestError) || error.status !== 422) throw error;
         // This one limit arrives as a validation failure, with no code of its own.
         if (/submitted too quickly/i.test(error.message)) {
           throw new RetryLaterError('GitHub is limiting how fast reviews are posted: try again in 60 s.', 60_000);
@@ -123,19 +126,9 @@ export class GitHubHost implements ReviewHost {
   }
 
   /** `author_association` will not do: a member or a collaborator may have read access only. */
-  private async canWrite(octokit: Octokit, username: string): Promise<boolean> {
-    try {
-      const { data } = await octokit.rest.repos.getCollaboratorPermissionLevel({ ...this.repository, username });
-      return data.permission === 'admin' || data.permission === 'write';
-    } catch (error) {
-      if (this.isRefusal(error, 403, 404)) return false;
-      throw error;
-    }
-  }
-
-  /** A rate limit can be a 403 too, and is no refusal. */
-  private isRefusal(error: unknown, ...statuses: number[]): error is RequestError {
-    if (!(error instanceof RequestError) || !statuses.includes(error.status)) return false;
-    return !(explain(error, this.client.settings) instanceof RetryLaterError);
+  private async canWrite(username: string): Promise<boolean> {
+    const query = { ...this.repository, username };
+    const answer = await this.client.find(({ rest }) => rest.repos.getCollaboratorPermissionLevel(query), [403, 404]);
+    return answer?.data.permission === 'admin' || answer?.data.permission === 'write';
   }
 }
