@@ -1,19 +1,38 @@
-import type { ErrorHandler } from 'hono';
+import type { Context, ErrorHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import type { Logger } from 'pino';
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { isOutage } from '../daemon/dispatcher.ts';
 import { UsageError } from '../domain/errors.ts';
+import type { Services } from '../services/services.ts';
 
 export class NotFoundError extends UsageError {}
 
-/** Every error as `{ error }`. Only a message that was written for users is shown. */
-export function answerErrors(log: Logger, redact: (text: string) => string): ErrorHandler {
+type Reporter = Pick<Services, 'log' | 'redact'>;
+
+export interface Failure {
+  status: ContentfulStatusCode;
+  message: string;
+}
+
+/** Whether a browser is navigating, rather than a program asking. */
+export function wantsPage(c: Context): boolean {
+  return c.req.header('accept')?.includes('text/html') ?? false;
+}
+
+/** Only a message that was written for users is shown. Any other is logged. */
+export function failureOf({ log, redact }: Reporter, err: Error, c: Context): Failure {
+  const message = redact(err.message);
+  if (err instanceof HTTPException) return { status: err.status, message };
+  if (err instanceof UsageError) return { status: err instanceof NotFoundError ? 404 : 400, message };
+  if (isOutage(err)) return { status: 503, message };
+  log.error({ err, path: c.req.path }, 'A request failed.');
+  return { status: 500, message: "warroom could not answer: the daemon's log says why." };
+}
+
+/** Every error as `{ error }`. */
+export function answerErrors(reporter: Reporter): ErrorHandler {
   return (err, c) => {
-    const body = { error: redact(err.message) };
-    if (err instanceof HTTPException) return c.json(body, err.status);
-    if (err instanceof UsageError) return c.json(body, err instanceof NotFoundError ? 404 : 400);
-    if (isOutage(err)) return c.json(body, 503);
-    log.error({ err, path: c.req.path }, 'A request failed.');
-    return c.json({ error: "warroom could not answer: the daemon's log says why." }, 500);
+    const { status, message } = failureOf(reporter, err, c);
+    return c.json({ error: message }, status);
   };
 }

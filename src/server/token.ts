@@ -6,6 +6,8 @@ import type { MiddlewareHandler } from 'hono';
 import type { Settings } from '../config/settings.ts';
 import { writeAtomically } from '../files/write-atomically.ts';
 import { credentialIn, sameSecret } from '../webhooks/signatures.ts';
+import { wantsPage } from './errors.ts';
+import { hasSession, SIGN_IN_PATH } from './security/session.ts';
 
 export function tokenFile({ home }: Pick<Settings, 'home'>): string {
   return join(home, 'token');
@@ -21,10 +23,17 @@ export async function ensureToken(settings: Pick<Settings, 'env' | 'home'>): Pro
   return token;
 }
 
+/** Takes the token itself, or the session of a browser that has shown it. */
 export function requireToken(token: string): MiddlewareHandler {
   return async (c, next) => {
     const isBearer = /^bearer /i.test(c.req.header('authorization') ?? '');
     if (isBearer && sameSecret(credentialIn(c.req.raw.headers), token)) return next();
+    if (hasSession(c, token)) return next();
+    if (wantsPage(c)) {
+      const { pathname, search } = new URL(c.req.url);
+      const back = c.req.method === 'GET' && pathname !== '/' ? `?next=${encodeURIComponent(pathname + search)}` : '';
+      return c.redirect(SIGN_IN_PATH + back, 303);
+    }
     const error = 'Send "Authorization: Bearer TOKEN", with WARROOM_TOKEN or the file "token" of the data folder.';
     return c.json({ error }, 401, { 'www-authenticate': 'Bearer' });
   };

@@ -19,6 +19,14 @@ export const serverSection = {
     .strictObject({
       host: text.default('127.0.0.1').describe('Address that `serve` binds to.'),
       port: z.int().min(0).max(65535).default(7780).describe('Its port.'),
+      url: z
+        .url({ protocol: /^https?$/, error: 'give an address such as https://warroom.example.com' })
+        .optional()
+        .describe('Address at which people open the [dashboard](dashboard.md), if a proxy stands before it.'),
+      otherHosts: z
+        .array(z.hostname('give a host name with no port, such as warroom.internal'))
+        .default([])
+        .describe('Further names that it answers to. IP addresses and `localhost` always work.'),
     })
     .prefault({}),
   alerts: z

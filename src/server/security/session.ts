@@ -1,0 +1,29 @@
+import type { Context } from 'hono';
+import { deleteCookie, getCookie, setCookie } from 'hono/cookie';
+import { hmac } from '../../webhooks/signatures.ts';
+import { issuePass, LIFETIME_MS, passHolds } from './passes.ts';
+
+export const SIGN_IN_PATH = '/sign-in';
+
+/** Cookies ignore ports, so two daemons on one host need two names. */
+function cookieName(token: string): string {
+  return `warroom-${hmac(token, 'cookie').toString('hex').slice(0, 8)}`;
+}
+
+export function signInLink(url: string, token: string): string {
+  return new URL(`${SIGN_IN_PATH}?pass=${issuePass(token, 'link')}`, url).href;
+}
+
+export function hasSession(c: Context, token: string): boolean {
+  return passHolds(token, 'session', getCookie(c, cookieName(token)));
+}
+
+/** `Lax`, so that a link in a chat opens its page; the cross-site guard refuses every change from elsewhere. */
+export function startSession(c: Context, token: string, secure: boolean): void {
+  const options = { httpOnly: true, sameSite: 'Lax', secure, path: '/', maxAge: LIFETIME_MS.session / 1000 } as const;
+  setCookie(c, cookieName(token), issuePass(token, 'session'), options);
+}
+
+export function endSession(c: Context, token: string): void {
+  deleteCookie(c, cookieName(token), { path: '/' });
+}
