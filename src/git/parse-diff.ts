@@ -1,4 +1,5 @@
 import { parsePatch, type StructuredPatchHunk } from 'diff';
+import { pathsOf } from './diff-paths.ts';
 
 export interface DiffLine {
   kind: 'added' | 'removed' | 'context';
@@ -53,11 +54,7 @@ function toHunk({ oldStart, newStart, lines }: StructuredPatchHunk): Hunk {
 
 function parseFile(section: string): FileDiff[] {
   const [patch] = parsePatch(section);
-  const [oldPath, path] = [patch?.oldFileName, patch?.newFileName].map((name) =>
-    name === '/dev/null' ? undefined : name?.slice('a/'.length),
-  );
-  const known = path ?? oldPath;
-  if (!patch || known === undefined) return [];
+  if (!patch) return [];
   // The library reads neither the mode of a file that keeps it nor git's binary form.
   const header = section.split('\n@@ ', 1)[0] ?? '';
   const keptMode = /\nindex \S+ (\d{6})\n/.exec(header)?.[1] ?? null;
@@ -65,8 +62,7 @@ function parseFile(section: string): FileDiff[] {
   const existed = patch.isDelete ? 'deleted' : changed;
   return [
     {
-      path: known,
-      oldPath: oldPath ?? known,
+      ...pathsOf(header),
       status: patch.isCreate || patch.isCopy ? 'added' : existed,
       oldMode: patch.oldMode ?? keptMode,
       newMode: patch.newMode ?? keptMode,
