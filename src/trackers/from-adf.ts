@@ -26,6 +26,8 @@ function render(node: AdfNode): string {
       return withMarks(node);
     case 'hardBreak':
       return '\n';
+    case 'date':
+      return new Date(Number(attrs.timestamp)).toJSON()?.slice(0, 10) ?? '';
     case 'rule':
       return '---';
     case 'heading':

@@ -21,6 +21,8 @@ export interface IssueService {
   /** Takes the id in any usual spelling. */
   find(id: string): Promise<Issue | null>;
   list(filter: { label?: string; closedToo: boolean }): Promise<Issue[]>;
+  /** Where `list` lags: the newest issues, which it may not show yet. */
+  unlisted?(): Promise<Issue[]>;
   create(draft: IssueDraft): Promise<Issue>;
   /** Moves the issue to the nearest state that the service has, and returns that. */
   move(issue: Issue, status: TicketStatus): Promise<TicketStatus>;

@@ -53,6 +53,9 @@ const PRIORITY_NAMES: Partial<Record<TicketPriority, string>> = {
   low: 'Low',
 };
 
+/** A deleted or a hidden issue leaves a gap among the keys. This many in a row are taken for their end. */
+const KEY_GAP = 3;
+
 const toState = ({ name, statusCategory }: Status): State => ({
   name,
   category: CATEGORIES[statusCategory.key] ?? 'waiting',
@@ -102,6 +105,22 @@ export class JiraIssues implements IssueService {
     } while (nextPageToken);
     if (all.length === 0) await this.requireSignIn();
     return all;
+  }
+
+  /** Search lags behind a write, but reading by key does not, and keys count up. */
+  async unlisted(): Promise<Issue[]> {
+    const { project } = this.settings;
+    const search = { jql: `project = ${quoted(project)} ORDER BY key DESC`, fields: ['created'], maxResults: 1 };
+    const [newest] = (await this.call<{ issues: { key: string }[] }>('POST', 'search/jql', search)).issues;
+    const found: Issue[] = [];
+    let last = Number(newest?.key.split('-').at(-1) ?? 0);
+    for (let number = last + 1; number <= last + KEY_GAP; number++) {
+      const issue = await unlessMissing(this.show(`${project}-${number}`));
+      if (!issue) continue;
+      found.push(issue);
+      last = number;
+    }
+    return found;
   }
 
   async create({ title, body, kind, priority, labels }: IssueDraft): Promise<Issue> {

@@ -11,10 +11,10 @@ const KINDS: Vocabulary<TicketKind> = [
 ];
 
 const PRIORITIES: Vocabulary<TicketPriority> = [
-  ['urgent', /^(urgent|critical|blocker|highest|p?0)$/],
-  ['high', /^(high|major|p?1)$/],
-  ['medium', /^(medium|normal|p?2)$/],
-  ['low', /^(low|lowest|minor|trivial|p?[34])$/],
+  ['urgent', /^(urgent|critical|blocker|highest|p0)$/],
+  ['high', /^(high|major|p1)$/],
+  ['medium', /^(medium|normal|p2)$/],
+  ['low', /^(low|lowest|minor|trivial|p[34])$/],
 ];
 
 const STATUSES: Vocabulary<TicketStatus> = [
@@ -33,6 +33,7 @@ function bare(name: string): string {
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]+/gu, ' ')
     .trim()
+    .replace(/^prio(?:rity)? (?=\d)/, 'p')
     .replace(SCOPE, '');
 }
 

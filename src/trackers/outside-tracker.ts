@@ -1,5 +1,6 @@
+import { kebab } from '../domain/naming.ts';
 import { excerpt, truncate } from '../domain/text.ts';
-import { type Actor, isClosed, type Ticket, WARROOM } from '../domain/ticket.ts';
+import { isClosed, type Ticket, WARROOM } from '../domain/ticket.ts';
 import { markerComment } from '../forges/forge.ts';
 import { oneLine } from '../render/terminal.ts';
 import { digest } from '../store/records.ts';
@@ -7,17 +8,22 @@ import type { Issue, IssueService } from './issue-service.ts';
 import { kindIn, priorityIn, sameName, statusLabels, statusOf } from './labels.ts';
 import { type NewTicket, requireTicket, type TicketChange, type Tracker } from './tracker.ts';
 
-/** On every issue that warroom opens. Listing by label is exact where a text search lags, and strangers cannot add one. */
+/** On every issue that warroom opens. Strangers can copy a signature, but cannot add a label. */
 const FILED = 'warroom-filed';
-/** Ends such an issue's body, and says whose words it holds. */
-const SIGNATURE = /\n*(?:<!-- |`)warroom:(agent|person)-[0-9a-f]{16}(?: -->|`)\s*$/;
+/** Ends such an issue's body, and says whose words it holds: a person's, or an agent's, which it names. */
+const SIGNATURE = /(?:<!-- |`)warroom:(agent|person)-[0-9a-f]{16}(?:\.([a-z0-9-]+))?(?: -->|`)\s*$/;
 const TITLE_LIMIT = 255;
 const REMEMBERED_KEYS = 1000;
 
-function creatorOf({ body, creator }: Issue): Actor {
-  const kind = SIGNATURE.exec(body)?.[1];
-  if (kind === 'agent') return WARROOM;
-  return kind === 'person' ? { ...creator, kind } : creator;
+/** The service knows only the account that warroom filed an issue with. */
+function authorship({ body, creator, labels }: Issue): Pick<Ticket, 'body' | 'creator'> {
+  const signed = includes(labels, FILED) && SIGNATURE.exec(body);
+  if (!signed) return { body, creator };
+  const [, kind, name = WARROOM.name] = signed;
+  return {
+    body: body.slice(0, signed.index).trimEnd(),
+    creator: kind === 'agent' ? { name, kind } : { ...creator, kind: 'person' },
+  };
 }
 
 function toTicket(issue: Issue): Ticket {
@@ -26,11 +32,10 @@ function toTicket(issue: Issue): Ticket {
   const chosen = priority === 'medium' ? null : priority;
   return {
     ...fields,
-    body: issue.body.replace(SIGNATURE, ''),
+    ...authorship(issue),
     kind: kindIn(issue.labels) ?? kindIn([type ?? '']) ?? 'issue',
     priority: chosen ?? priorityIn(issue.labels) ?? priority ?? 'none',
     status: statusOf(state, issue.labels),
-    creator: creatorOf(issue),
     createdAt: new Date(issue.createdAt).toISOString(),
   };
 }
@@ -94,10 +99,13 @@ export class OutsideTracker implements Tracker {
 
   private async open({ key, creator, title, body, kind, priority, labels }: NewTicket): Promise<string> {
     const marker = `${creator.kind}-${digest(key)}`;
+    // In this order, an issue that reaches the list in between is seen in one of the two.
+    const unlisted = (await this.service.unlisted?.()) ?? [];
     const filed = await this.service.list({ label: FILED, closedToo: true });
-    const existing = filed.find((issue) => issue.body.includes(marker));
+    const existing = [...filed, ...unlisted].find((issue) => issue.body.includes(marker));
     if (existing) return existing.id;
-    const draft = { title: truncate(oneLine(title), TITLE_LIMIT), body: this.sign(body, marker), kind, priority };
+    const signature = [marker, creator.kind === 'agent' && kebab(creator.name)].filter(Boolean).join('.');
+    const draft = { title: truncate(oneLine(title), TITLE_LIMIT), body: this.sign(body, signature), kind, priority };
     return (await this.service.create({ ...draft, labels: distinct([...labels, FILED]) })).id;
   }
 

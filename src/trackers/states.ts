@@ -41,6 +41,10 @@ export function nextState<T extends State>(
     const best = fitting.find(({ name }) => statusIn([name]) === wanted) ?? fitting[0];
     if (best) return best;
   }
+  // No label can outweigh a closed or a blocked state, so the issue has to leave it.
+  const stuck = isClosed(issue.state) || issue.state === 'blocked';
+  const waiting = stuck && !isClosed(status) && reachable.find((state) => readState(state) === 'open');
+  if (waiting) return waiting;
   if (isClosed(status) === isClosed(issue.state)) return null;
   throw new UsageError(
     `The workflow has no step that makes ${issue.id} ${status.replace('_', ' ')}: move it by hand, or add such a transition.`,
