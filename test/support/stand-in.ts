@@ -9,14 +9,15 @@ import { freePort } from '../../src/daemon/ports.ts';
  *
  * `fail(pattern, reply, { times, after })` answers the next requests whose "METHOD /path" matches with `reply`, or
  * hangs up if that is 'drop'. With `after`, the request takes effect first, as when only the answer is lost.
+ * Where one path serves everything, `nameOf(request)` gives what to match instead.
  */
-export async function startStandIn(route) {
+export async function startStandIn(route, nameOf = ({ method, url }) => `${method} ${url.pathname}`) {
   const requests = [];
   const failures = [];
   const server = createServer(async (incoming, outgoing) => {
     const { method, headers } = incoming;
     const request = { method, headers, url: new URL(incoming.url, url), body: await buffer(incoming) };
-    const line = `${method} ${request.url.pathname}`;
+    const line = nameOf(request);
     requests.push(line);
     const failure = failures.find(({ pattern, times }) => times > 0 && pattern.test(line));
     if (failure) failure.times--;
