@@ -1,20 +1,34 @@
-import { termsOf } from './terms.ts';
+import { termsByName } from './terms.ts';
 
 type Vector = Map<string, number>;
 
-/** The least mean likeness between two groups' texts at which they are about one thing. See docs/review-checks.md. */
-const THRESHOLD = 0.18;
-/** As if there were this many more texts, so that in a small review a shared word is not taken for a common one. */
-const UNSEEN_TEXTS = 4;
+// The numbers in this file were tuned on the `dev` half of the merge benchmark. See docs/reviews.md.
 /** A comment names its subject first, and goes on to consequences that unrelated faults share. */
-const OPENING = { boost: 0.5, words: 10 };
+const OPENING_WORDS = 10;
+/** A long identifier is one thing in common, not one for each of its parts. */
+const PART_DAMPING = 0.3;
+const RARITY_POWER = 1.5;
+
+/** The least mean likeness at which two groups are one. Few texts say little about which words are common. */
+function threshold(texts: number): number {
+  return 0.08 + 0.2 / Math.sqrt(texts);
+}
 
 function weighTerms(text: string): Vector {
-  const terms = termsOf(text);
-  const counts: Vector = new Map();
-  for (const term of terms) counts.set(term, (counts.get(term) ?? 0) + 1);
-  const early = (term: string): number => 1 + OPENING.boost * Math.exp(-terms.indexOf(term) / OPENING.words);
-  return new Map([...counts].map(([term, count]) => [term, (1 + Math.log(count)) * early(term)]));
+  const uses = termsByName(text).flatMap((parts) =>
+    parts.map((term) => ({ term, share: parts.length ** -PART_DAMPING })),
+  );
+  const seen = new Map<string, { count: number; share: number; first: number }>();
+  for (const [position, { term, share }] of uses.entries()) {
+    const before = seen.get(term) ?? { count: 0, share, first: position };
+    seen.set(term, { count: before.count + 1, share: Math.max(share, before.share), first: before.first });
+  }
+  return new Map(
+    [...seen].map(([term, { count, share, first }]) => [
+      term,
+      share * (1 + Math.log(count)) * (1 + Math.exp(-first / OPENING_WORDS)),
+    ]),
+  );
 }
 
 /** TF-IDF of unit length. Rarity is judged within the review, where the change's own subject is a common word. */
@@ -22,7 +36,7 @@ function vectorsOf(texts: string[]): Vector[] {
   const weighed = texts.map(weighTerms);
   const spread: Vector = new Map();
   for (const term of weighed.flatMap((vector) => [...vector.keys()])) spread.set(term, (spread.get(term) ?? 0) + 1);
-  const rarity = (term: string): number => Math.log(1 + (texts.length + UNSEEN_TEXTS) / (spread.get(term) ?? 1));
+  const rarity = (term: string): number => Math.log(1 + texts.length / (spread.get(term) ?? 1)) ** RARITY_POWER;
   return weighed.map((vector) => {
     const weights = [...vector].map(([term, weight]) => [term, weight * rarity(term)] as const);
     const length = Math.hypot(...weights.map(([, weight]) => weight));
@@ -42,8 +56,8 @@ interface Group<T> {
   links: Map<Group<T>, number>;
 }
 
-function closestPair<T>(groups: Set<Group<T>>): [Group<T>, Group<T>] | null {
-  let best = THRESHOLD;
+function closestPair<T>(groups: Set<Group<T>>, least: number): [Group<T>, Group<T>] | null {
+  let best = least;
   let pair: [Group<T>, Group<T>] | null = null;
   for (const group of groups) {
     for (const [other, sum] of group.links) {
@@ -87,7 +101,8 @@ export function groupByConcern<T>(items: T[], textOf: (item: T) => string, mayJo
     }
   }
   const groups = new Set(singles.map(({ group }) => group));
-  for (let pair = closestPair(groups); pair; pair = closestPair(groups)) {
+  const least = threshold(items.length);
+  for (let pair = closestPair(groups, least); pair; pair = closestPair(groups, least)) {
     absorb(...pair);
     groups.delete(pair[1]);
   }

@@ -18,3 +18,8 @@ export function termsOf(text: string): string[] {
     .filter((word) => !FILLER.has(word))
     .map(stemmer);
 }
+
+/** `termsOf` for each word or identifier of `text` in turn. */
+export function termsByName(text: string): string[][] {
+  return (text.match(/[\p{L}\p{N}_]+/gu) ?? []).map(termsOf);
+}
