@@ -34,7 +34,7 @@ function reservations(proof: Proof | null): string[] {
 function byProofAlone(proof: Proof | null): Judgement {
   if (!proof) return inconclusive('There is no fix to prove, and no model to judge the diagnosis.');
   if (proof.outcome === 'unproven') return inconclusive(proof.summary);
-  const reasoning = `No model is set, so the proof alone decided. ${proof.summary}`;
+  const reasoning = proof.summary;
   return { verdict: 'validated', confidence: 'high', decidedBy: 'proof', reasoning, objections: [], condition: null };
 }
 

@@ -50,12 +50,21 @@ function keepEdits(edited: string, fresh: string, incident: Incident): string {
   return `${body.trimEnd()}\n\n${splitAtShipment(fresh)[1]}`;
 }
 
+/** An edit in an encoding that we cannot read must not keep the incident from closing. */
+function asText(bytes: Buffer): string {
+  try {
+    return decodeText(bytes);
+  } catch {
+    return bytes.toString();
+  }
+}
+
 export async function writeDocument({ settings, store, redact }: Services, file: CaseFile): Promise<string> {
   const { incident } = file;
   const path = documentPath(settings, incident);
   const fresh = redact(renderDocument(file));
   const ours = (await store.records.get(incident.id, 'document-versions')) ?? [digest(placeholder(incident))];
-  const current = await readFile(path).then(decodeText, () => null);
+  const current = await readFile(path).then(asText, () => null);
   const edited = current && !ours.includes(digest(current));
 
   await store.records.put(incident.id, 'document-versions', [...ours, digest(decodeText(Buffer.from(fresh)))]);
