@@ -9,7 +9,6 @@ import type { Tracker } from '../trackers/tracker.ts';
 import { URGENCY } from './severity.ts';
 import { repeatNote, resolvedNote, ticketBody, ticketTitle, traceNote } from './wording.ts';
 
-/** Sentry announces a new issue without its trace, which follows in an event alert. */
 const TRACE_WAIT_MS = 5000;
 
 function keyOf(action: AlertAction, ...parts: string[]): string {
@@ -18,7 +17,7 @@ function keyOf(action: AlertAction, ...parts: string[]): string {
 
 /** The alert with its trace, if one comes in time: a ticket cannot be rewritten, and a run reads it only once. */
 async function withTrace({ store }: Services, action: AlertAction, receivedAt: string): Promise<Alert> {
-  if (action.alert.source !== 'sentry' || action.alert.trace) return action.alert;
+  if (!action.alert.traceMayFollow) return action.alert;
   for (const { action: later } of await store.deliveries.waitingWith(action)) {
     if (later.kind === 'alert' && later.alert.trace) return later.alert;
   }

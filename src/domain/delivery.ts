@@ -18,6 +18,8 @@ export interface Alert {
   labels: Record<string, string>;
   /** As the program's own runtime would print it. */
   trace: string | null;
+  /** Sentry announces an issue without its trace, which follows in an event alert. */
+  traceMayFollow?: boolean;
   url: string | null;
 }
 

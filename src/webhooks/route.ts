@@ -28,7 +28,8 @@ function projectOf({ service, name }: Origin, setup: Setup): Project | undefined
 function alertRoute(alert: Alert, { config }: Setup): Route {
   const route = routeAlert(config, alert);
   if ('ignored' in route) return route;
-  const identity = [alert.fingerprint, alert.episode, alert.status, alert.trace !== null];
+  // Within one episode, a rise in severity and the first trace are news.
+  const identity = [alert.fingerprint, alert.episode, alert.status, alert.severity, alert.trace !== null];
   return { action: { kind: 'alert', ...route, alert }, identity };
 }
 

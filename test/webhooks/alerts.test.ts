@@ -9,7 +9,7 @@ import { reproductionIn } from '../../src/evidence/ticket-reproduction.ts';
 import { parseFrames } from '../../src/evidence/traces/parse-frames.ts';
 import { startBackend } from '../support/backend.ts';
 import { deliver, groupOf } from '../support/webhooks.ts';
-import { sentryEvent, sentryIssue } from './bodies.ts';
+import { sentryEvent, sentryIssue, sentryMetric } from './bodies.ts';
 
 const shop = { repo: 'https://example.com/shop.git' };
 const LATER = '2026-01-06T10:00:00Z';
@@ -95,6 +95,13 @@ test('a trace that comes late is a note, and may start the run that the issue al
     notes: [[expect.stringContaining('File "cart.py", line 12')]],
     runs: [{ ticket: 'WR-1' }],
   });
+});
+
+test('a warning that turns critical starts the run, on the same ticket', async () => {
+  const { url, filed } = await setUp();
+  const send = (level) => deliver(url, 'sentry', sentryMetric(level), { type: 'metric_alert' }).then(filed);
+  expect(await send('warning')).toMatchObject({ tickets: [{ id: 'WR-1' }], runs: [] });
+  expect(await send('critical')).toMatchObject({ tickets: [{ id: 'WR-1' }], runs: [{ severity: 'p0' }] });
 });
 
 const alert = { source: 'grafana', severity: 'error', labels: {}, title: '', description: '', trace: null, url: null };

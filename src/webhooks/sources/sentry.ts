@@ -80,6 +80,7 @@ function readIssue({ action, data: { issue } }: z.infer<typeof issueEvent>): Rea
     status: action === 'resolved' ? 'resolved' : 'firing',
     labels: { project: issue.project?.slug ?? '' },
     trace: null,
+    traceMayFollow: true,
     url: issue.web_url || issue.permalink || null,
   });
 }
