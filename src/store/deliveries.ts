@@ -39,6 +39,8 @@ type DeliveryTables = {
 };
 
 const LOOK_AHEAD = 20;
+/** Keeps a statement well under either engine's limit on parameters. */
+const ROWS_AT_ONCE = 500;
 const COLUMNS = ['key', 'source', 'state', 'attempts', 'received_at as receivedAt', 'result', 'action'] as const;
 
 function toStored(row: Omit<StoredDelivery, 'action'> & { action: string }): StoredDelivery {
@@ -66,9 +68,8 @@ export class DeliveryStore {
     return (await this.enqueueAll([delivery], null)) === 1;
   }
 
-  /** Stores all or none, and counts the new ones. `receipt` is the sender's own id for the request. */
+  /** Counts the new ones. `receipt` is the sender's own id for the request. */
   async enqueueAll(deliveries: Delivery[], receipt: string | null): Promise<number> {
-    if (deliveries.length === 0) return 0;
     const rows = deliveries.map(({ key, source, action }) => ({
       key,
       source,
@@ -80,12 +81,16 @@ export class DeliveryStore {
       due_at: now(),
       action: JSON.stringify(action),
     }));
-    const { numInsertedOrUpdatedRows } = await this.db
-      .insertInto('deliveries')
-      .values(rows)
-      .onConflict((conflict) => conflict.doNothing())
-      .executeTakeFirst();
-    return Number(numInsertedOrUpdatedRows);
+    let stored = 0;
+    for (let from = 0; from < rows.length; from += ROWS_AT_ONCE) {
+      const { numInsertedOrUpdatedRows } = await this.db
+        .insertInto('deliveries')
+        .values(rows.slice(from, from + ROWS_AT_ONCE))
+        .onConflict((conflict) => conflict.doNothing())
+        .executeTakeFirst();
+      stored += Number(numInsertedOrUpdatedRows);
+    }
+    return stored;
   }
 
   async hasReceipt(receipt: string): Promise<boolean> {

@@ -129,6 +129,12 @@ test.each([
   expect((await deliver(url, 'github', githubLabelled())).outcome).toBe('accepted');
 });
 
+test('a storm of alerts in one group is stored whole', async () => {
+  const { url } = await startBackend(config);
+  const storm = groupOf(...Array.from({ length: 4000 }, (_, at) => ({ fingerprint: `f${at}` })));
+  expect(await deliver(url, 'alertmanager', storm)).toEqual({ status: 200, outcome: 'accepted', stored: 4000 });
+});
+
 test('no secret is stored', async () => {
   const { url, actions } = await startBackend(config);
   await deliver(
