@@ -12,7 +12,15 @@ import { startPullRequestReview } from './start-review.ts';
 import { type Uplink, withLink } from './uplink.ts';
 
 /** Both ids follow from the key, so a repeat after a kill starts nothing. */
-async function investigate(link: Link, key: string, { kind: _, ...request }: InvestigateAction): Promise<string> {
+async function investigate(
+  { store }: Services,
+  link: Link,
+  key: string,
+  { kind: _, ...request }: InvestigateAction,
+): Promise<string> {
+  // This is where the echo of our own claim ends. A race that gets past it is settled by the workflow's first step.
+  const latest = await store.incidents.ofTicket(request.project, request.ticket);
+  if (latest && !latest.finishedAt) return `Incident ${latest.incident.id} is at work on it already.`;
   const id = digest(key).slice(0, 10);
   const workflowId = `incident-${kebab(`${request.project} ${request.ticket}`)}-${id}`;
   await startIncident(link, { request, id, workflowId });
@@ -43,7 +51,7 @@ export function createPerformer(services: Services, uplink: Pick<Uplink, 'curren
         case 'alert':
           return fileAlert(services, action, receivedAt);
         case 'investigate':
-          return withLink(uplink, (link) => investigate(link, key, action));
+          return withLink(uplink, (link) => investigate(services, link, key, action));
         case 'look':
           return withLink(uplink, (link) => look(link, action));
         case 'review':

@@ -7,20 +7,28 @@ import { syncSchedules } from './schedules.ts';
 import type { Station } from './station.ts';
 
 export interface UplinkListener {
-  /** Temporal is ready, and its Schedules match the config. Called again if the server's address changes. */
+  /** Temporal is ready, and its Schedules match the config. Called again after each outage. */
   linked(link: Link): void;
   /** Once for each outage. */
   waiting(reason: string): void;
 }
 
-const CHECK_MS = 500;
-const RETRY_MS = 2000;
+const CHECK_MS = 1000;
 const CALL_MS = 10_000;
 const SYNC_MS = 60_000;
 
+async function ping({ client }: Link, signal: AbortSignal): Promise<void> {
+  const ask = (): Promise<unknown> => client.workflowService.getSystemInfo({});
+  await client
+    .withAbortSignal(signal, () => client.withDeadline(Date.now() + CALL_MS, ask))
+    .catch((cause: unknown) => {
+      throw new UnavailableError('Temporal has stopped answering.', { cause });
+    });
+}
+
 /** The daemon's connection to Temporal, which it can do without for a while. */
 export class Uplink {
-  /** Null until Temporal has answered. */
+  /** Null until Temporal has answered, and while an outside one does not. */
   current: Link | null = null;
   private readonly services: Services;
   private readonly station: Station;
@@ -32,25 +40,28 @@ export class Uplink {
 
   /** Keeps the link up until `signal` aborts. It waits for an outside Temporal; any other failure ends it. */
   async keep(listener: UplinkListener, signal: AbortSignal): Promise<void> {
-    for (
-      let down = false;
-      !signal.aborted;
-      await sleep(down ? RETRY_MS : CHECK_MS, undefined, { signal }).catch(() => {})
-    ) {
+    for (let down = false; !signal.aborted; await sleep(CHECK_MS, undefined, { signal }).catch(() => {})) {
       try {
         await this.connect(listener, signal);
         down = false;
       } catch (error) {
         if (signal.aborted) return;
-        if (!this.services.settings.env.TEMPORAL_ADDRESS || !isOutage(error)) throw error;
+        if (!this.isOutside || !isOutage(error)) throw error;
+        this.current = null;
         if (!down) listener.waiting(messageOf(error));
         down = true;
       }
     }
   }
 
+  /** The built-in server needs no watching from here: whoever runs it restarts it. */
+  private get isOutside(): boolean {
+    return Boolean(this.services.settings.env.TEMPORAL_ADDRESS);
+  }
+
   private async connect(listener: UplinkListener, signal: AbortSignal): Promise<void> {
     const link = await this.station.link(signal);
+    if (this.isOutside) await ping(link, signal);
     if (link === this.current) return;
     await link.client.withDeadline(Date.now() + SYNC_MS, () => syncSchedules(this.services, link));
     this.current = link;

@@ -43,8 +43,11 @@ export async function connectClient(target: TemporalTarget): Promise<Client> {
   const connection = Connection.lazy({
     ...target.connection,
     connectTimeout: CONNECT_TIMEOUT_MS,
+    // Left alone, gRPC waits up to two minutes between tries.
     // The built-in server comes back within a second when another process takes over, and is never behind a proxy.
-    channelArgs: target.builtIn ? { 'grpc.enable_http_proxy': 0, 'grpc.max_reconnect_backoff_ms': 1000 } : {},
+    channelArgs: target.builtIn
+      ? { 'grpc.enable_http_proxy': 0, 'grpc.max_reconnect_backoff_ms': 1000 }
+      : { 'grpc.max_reconnect_backoff_ms': 5000 },
   });
   try {
     await connection.ensureConnected();
