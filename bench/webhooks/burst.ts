@@ -1,57 +1,15 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { connectClient, connectionOptions } from '../../src/daemon/temporal/connect.ts';
 import { recordedServer } from '../../src/daemon/temporal/dev-server.ts';
-import { UnavailableError } from '../../src/domain/errors.ts';
-import { packageRoot } from '../../src/services/package-root.ts';
 import { openStore, type Store } from '../../src/store/store.ts';
 import { startEmulatedIssues } from '../../test/support/emulated-issues.ts';
-import { createRepo } from '../../test/support/repo.ts';
-import { SECRET } from '../../test/support/webhooks.ts';
 import type { Row } from '../support/benchmark.ts';
+import { startDaemon, until } from './daemon.ts';
 import { deliveriesFor, timeAnswers, timeBareServer } from './load.ts';
 
 const TICKETS = 100;
-const PATIENCE_MS = 600_000;
-
-async function until(what: string, condition: () => boolean | Promise<boolean>): Promise<void> {
-  for (const deadline = Date.now() + PATIENCE_MS; !(await condition()); await sleep(500)) {
-    if (Date.now() > deadline) throw new UnavailableError(`it waited ten minutes for ${what}`);
-  }
-}
-
-async function startDaemon(dir: string, variables: object): Promise<{ url: string; stop(): Promise<unknown> }> {
-  mkdirSync(join(dir, 'shop'));
-  createRepo(join(dir, 'shop')).commit('Add the cart', { 'cart.js': 'exports.total = () => 0;\n' });
-  writeFileSync(join(dir, 'warroom.yaml'), 'projects: { shop: { repo: shop, github: acme/shop } }');
-  const { PATH, HOME, XDG_CACHE_HOME, WARROOM_TEMPORAL_BINARY } = process.env;
-  const env = {
-    PATH,
-    HOME,
-    XDG_CACHE_HOME,
-    WARROOM_TEMPORAL_BINARY,
-    WARROOM_HOME: join(dir, 'home'),
-    GITHUB_WEBHOOK_SECRET: SECRET,
-    ...variables,
-  };
-  const daemon = spawn(process.execPath, [join(packageRoot(), 'bin/warroom.js'), 'serve', '--port', '0'], {
-    cwd: dir,
-    env,
-  });
-  const ended = once(daemon, 'close');
-  let said = '';
-  daemon.stderr.on('data', (text) => {
-    said += text;
-  });
-  await until('the daemon', () => said.includes('serving at') || daemon.exitCode !== null);
-  const url = /serving at (http:[^\s,]+)/.exec(said)?.[1];
-  if (!url) throw new UnavailableError(`the daemon did not start: ${said}`);
-  return { url, stop: () => (daemon.kill('SIGINT') ? ended : Promise.resolve()) };
-}
 
 /** Waits until no incident can be added: every workflow that was started has opened one, or has ended. */
 async function untilAdmitted(home: string, store: Store): Promise<void> {
@@ -60,7 +18,8 @@ async function untilAdmitted(home: string, store: Store): Promise<void> {
   const client = await connectClient(connectionOptions({}, (await recordedServer(join(home, 'temporal')))?.address));
   try {
     for (const { result } of started) {
-      const [workflowId = '', id = ''] = /incident-\S+-(\w+)/.exec(result ?? '') ?? [];
+      const [workflowId, id = ''] = /incident-\S+-(\w+)/.exec(result ?? '') ?? [];
+      if (!workflowId) continue;
       const hasEnded = async (): Promise<boolean> =>
         (await client.workflow.getHandle(workflowId).describe()).status.name !== 'RUNNING';
       await until(workflowId, async () => (await store.incidents.find(id)) !== null || hasEnded());
