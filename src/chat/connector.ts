@@ -76,6 +76,8 @@ export interface Connector {
   /** Resolves when nothing more will be delivered and no socket or timer is left. */
   stop(): Promise<void>;
   health(): Health;
+  /** Tries the credentials, without posting or receiving, and says who the bot is. */
+  check(): Promise<string>;
   /** Posts unless an earlier try did, and names the messages either way. */
   ensurePosted(post: Post): Promise<Sent>;
 }

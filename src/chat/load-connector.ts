@@ -3,7 +3,9 @@ import type { CreateConnector } from './connector.ts';
 import type { Platform } from './platforms.ts';
 
 /** The client libraries are slow to load, and a run should pay only for those that it uses. */
-const LOADERS: Partial<Record<Platform, () => Promise<CreateConnector>>> = {};
+const LOADERS: Partial<Record<Platform, () => Promise<CreateConnector>>> = {
+  slack: async () => (await import('./connectors/slack/index.ts')).createSlack,
+};
 
 export async function loadConnector(platform: Platform): Promise<CreateConnector> {
   const load = LOADERS[platform];

@@ -1,7 +1,11 @@
 import { z } from 'zod';
 
 const httpUrl = z.url({ protocol: /^https?$/, error: 'it is not an http or https URL' });
-const token = z.string().trim().min(1, 'it is empty');
+const token = z
+  .string()
+  .trim()
+  .min(1, 'it is empty')
+  .regex(/^[!-~]*$/, 'it holds a space or a character that no token has');
 
 /**
  * What each platform's connector needs. It imports no client library, so the API can check a connection cheaply.

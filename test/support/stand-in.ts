@@ -31,6 +31,7 @@ export async function startStandIn(route, nameOf = ({ method, url }) => `${metho
   const url = `http://127.0.0.1:${server.address().port}`;
   return {
     url,
+    http: server,
     requests,
     fail: (pattern, reply, { times = 1, after = false } = {}) => void failures.push({ pattern, reply, times, after }),
     close: () => new Promise((resolve) => server.close(resolve).closeAllConnections()),
