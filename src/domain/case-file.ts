@@ -6,7 +6,8 @@ import type { Reproduction } from './reproduction.ts';
 
 export type Severity = 'p0' | 'p1' | 'p2';
 export type Confidence = 'high' | 'medium' | 'low';
-export type Verdict = 'validated' | 'conditional' | 'rejected' | 'inconclusive';
+export const VERDICTS = ['validated', 'conditional', 'rejected', 'inconclusive'] as const;
+export type Verdict = (typeof VERDICTS)[number];
 export type IncidentStatus = 'closed' | 'conditional' | 'open';
 
 /** What was asked and under which settings, fixed at intake so that a config change cannot alter a run midway. */
@@ -18,6 +19,8 @@ export interface Incident {
   title: string;
   complaint: string;
   ticket: string | null;
+  /** Its page, where an outside tracker holds it. */
+  ticketUrl?: string | null;
   /** Whether the ticket is in a tracker that warroom updates, rather than a mere reference. */
   tracked?: boolean;
   /** The way in, if no operator asked for the run directly. */

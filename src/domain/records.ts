@@ -16,6 +16,7 @@ import type {
 import type { RegressionReport, Suspect } from './evidence.ts';
 import type { Proof } from './proof.ts';
 import type { Reproduction } from './reproduction.ts';
+import type { IncidentRequest } from './request.ts';
 import type { ReviewRecords } from './review/records.ts';
 import type { ShippingPlan } from './shipping.ts';
 import type { SweepRecords } from './sweep-records.ts';
@@ -24,6 +25,8 @@ import type { SweepRecords } from './sweep-records.ts';
 export interface RecordKinds extends ReviewRecords, SweepRecords {
   artifact: string;
   memo: { value: unknown };
+  /** What was asked, for a retry. */
+  request: IncidentRequest;
   related: RelatedIncident[];
   suspects: Suspect[];
   classification: Classification;

@@ -1,6 +1,8 @@
+import { attentionOf } from '../domain/attention.ts';
 import type { CaseFile, IncidentResult, OpenedIncident } from '../domain/case-file.ts';
 import { nextStep } from '../render/next-step.ts';
 import type { Services } from '../services/services.ts';
+import type { Ending } from '../store/incidents.ts';
 import { now } from '../store/tables.ts';
 import { loadCaseFile } from './case-file.ts';
 import { documentPath, writeDocument } from './document.ts';
@@ -10,11 +12,11 @@ export async function publishDocument(services: Services, incidentId: string): P
 }
 
 function awaitsPerson(file: CaseFile): string | null {
-  const { shipment, aftermath, delivery } = file;
-  if (aftermath) return aftermath.outcome === 'merged' ? null : nextStep(file);
-  if (file.cancelled || file.cover || file.decision?.outcome === 'rejected') return null;
-  if (shipment?.outcome !== 'shipped' || shipment.draft) return nextStep(file);
-  return delivery?.outcome === 'failed' ? `Tell the team: the report was not delivered. ${delivery.detail}` : null;
+  const attention = attentionOf(file);
+  if (attention === 'undelivered' && file.delivery?.outcome === 'failed') {
+    return `Tell the team: the report was not delivered. ${file.delivery.detail}`;
+  }
+  return attention && nextStep(file);
 }
 
 /** What later incidents of the same pattern are told. A fix that people turned down must not be offered again. */
@@ -24,6 +26,18 @@ function lessonOf({ synthesis, aftermath, decision }: CaseFile): string | null {
   return wrong
     ? `WRONG FIX, turned down by a person: ${synthesis.fixSummary} Its diagnosis was: ${synthesis.rootCause}`
     : synthesis.rootCause;
+}
+
+export function endingOf(file: CaseFile): Ending {
+  const { judgement, classification, shipment } = file;
+  return {
+    verdict: judgement?.verdict ?? 'inconclusive',
+    rootCause: lessonOf(file),
+    awaiting: awaitsPerson(file),
+    attention: attentionOf(file),
+    severity: classification?.severity,
+    pullRequest: shipment?.outcome === 'shipped' ? { url: shipment.url, at: now() } : undefined,
+  };
 }
 
 export async function resultOf(
@@ -44,9 +58,5 @@ export async function closeIncident(services: Services, incidentId: string): Pro
   const file = { ...open, finishedAt: open.finishedAt ?? now() };
   await projects.clear(incidentId);
   await writeDocument(services, file);
-  await store.incidents.finish(incidentId, file.finishedAt, {
-    verdict: file.judgement?.verdict ?? 'inconclusive',
-    rootCause: lessonOf(file),
-    awaiting: awaitsPerson(file),
-  });
+  await store.incidents.finish(incidentId, file.finishedAt, endingOf(file));
 }

@@ -70,6 +70,7 @@ async function draft(services: Services, { request, id }: Intake, project: Proje
     title: titleOf(complaint),
     complaint,
     ticket: subject.ticket,
+    ticketUrl: subject.ticketUrl,
     tracked: subject.tracked,
     via: request.via,
     urgency: request.severity ?? subject.urgency ?? severityOf({ complaint, seenBefore: false }),
@@ -129,6 +130,7 @@ export async function ensureIncident(services: Services, intake: Intake): Promis
 
   const { incident, warnings } = await draft(services, intake, project, subject);
   const opening = `Opened for ${project.name} at ${shortSha(incident.base)}, with ${incident.model ?? 'no model'}.`;
+  await records.put(id, 'request', { ...request, complaint: request.complaint && services.redact(request.complaint) });
   await records.put(id, 'reproduction', givenReproduction(request, subject.complaint), 'intake');
   for (const text of [opening, ...warnings]) await events.add(id, { actor: 'intake', text });
   return store(services, intake, incident);

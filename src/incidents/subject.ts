@@ -12,6 +12,7 @@ import type { StoredIncident } from '../store/incidents.ts';
 export interface Subject {
   complaint: string;
   ticket: string | null;
+  ticketUrl?: string | null;
   tracked: boolean;
   urgency?: Severity;
 }
@@ -83,5 +84,13 @@ export async function readSubject(
   const earlier = await services.store.incidents.ofTicket(project.name, id);
   const settled = earlier && (await afterEarlierRun(services, project, earlier, request));
   const urgency = ticket ? URGENCY[ticket.priority] : undefined;
-  return settled ?? { complaint: complaintOf(request, ticket), ticket: id, tracked: found !== null, urgency };
+  return (
+    settled ?? {
+      complaint: complaintOf(request, ticket),
+      ticket: id,
+      ticketUrl: ticket?.url,
+      tracked: found !== null,
+      urgency,
+    }
+  );
 }

@@ -3,6 +3,40 @@ import type { Brief, Step } from '../domain/agent-run.ts';
 import type { Expense } from '../domain/budget.ts';
 import type { AgentSummary } from '../domain/case-file.ts';
 import { type Database, now } from './tables.ts';
+import { addTallies } from './tallies.ts';
+
+/** False if the step is known. */
+async function insertStep(db: Database, { id, runId }: Pick<Brief, 'id' | 'runId'>, step: Step): Promise<boolean> {
+  const usage = step.kind === 'model' ? step.reply.usage : null;
+  const { numInsertedOrUpdatedRows } = await db
+    .insertInto('steps')
+    .values({
+      agent_id: id,
+      run_id: runId,
+      turn: step.turn,
+      position: step.kind === 'tool' ? step.position : -1,
+      input_tokens: usage?.inputTokens ?? 0,
+      output_tokens: usage?.outputTokens ?? 0,
+      cost_usd: usage?.costUsd ?? 0,
+      started_at: step.startedAt,
+      ended_at: step.endedAt,
+      label: step.kind === 'tool' ? step.call.name.slice(0, 64).replaceAll('\0', '') : step.reply.model,
+      failed: Number(step.kind === 'tool' && step.result.isError),
+      body: JSON.stringify(step),
+    })
+    .onConflict((conflict) => conflict.doNothing())
+    .executeTakeFirst();
+  if (numInsertedOrUpdatedRows !== 1n) return false;
+  if (!usage) return true;
+  const agent = await db.selectFrom('agents').select('name').where('id', '=', id).executeTakeFirst();
+  const spent = { at: step.endedAt, key: agent?.name ?? '' };
+  await addTallies(db, [
+    { ...spent, name: 'dollars', amount: usage.costUsd },
+    { ...spent, name: 'input-tokens', amount: usage.inputTokens },
+    { ...spent, name: 'output-tokens', amount: usage.outputTokens },
+  ]);
+  return true;
+}
 
 /** Agents' briefs and transcripts. A step is written once and never changed, so transcripts only grow at the end. */
 export class AgentStore {
@@ -27,9 +61,20 @@ export class AgentStore {
     return JSON.parse(row.brief);
   }
 
-  async end(id: string, outcome: AgentOutcome): Promise<void> {
-    const change = { outcome: JSON.stringify(outcome), ended_at: now() };
-    await this.db.updateTable('agents').set(change).where('id', '=', id).execute();
+  /** The first outcome stands, so a repeated step counts the run once. */
+  end(id: string, outcome: AgentOutcome): Promise<void> {
+    return this.db.transaction().execute(async (db) => {
+      const at = now();
+      const ended = await db
+        .updateTable('agents')
+        .set({ outcome: JSON.stringify(outcome), ended_at: at })
+        .where('id', '=', id)
+        .where('ended_at', 'is', null)
+        .returning('name')
+        .executeTakeFirst();
+      const name = outcome.kind === 'submitted' ? 'agent-passes' : 'agent-failures';
+      if (ended) await addTallies(db, [{ at, name, key: ended.name, amount: 1 }]);
+    });
   }
 
   async ofRun(runId: string): Promise<AgentSummary[]> {
@@ -46,24 +91,7 @@ export class AgentStore {
 
   /** Returns the step that counts: the first one written, should two attempts of an activity overlap. */
   async addStep<S extends Step>(brief: Pick<Brief, 'id' | 'runId'>, step: S): Promise<S> {
-    const usage = step.kind === 'model' ? step.reply.usage : null;
-    const { numInsertedOrUpdatedRows } = await this.db
-      .insertInto('steps')
-      .values({
-        agent_id: brief.id,
-        run_id: brief.runId,
-        turn: step.turn,
-        position: step.kind === 'tool' ? step.position : -1,
-        input_tokens: usage?.inputTokens ?? 0,
-        output_tokens: usage?.outputTokens ?? 0,
-        cost_usd: usage?.costUsd ?? 0,
-        started_at: step.startedAt,
-        ended_at: step.endedAt,
-        body: JSON.stringify(step),
-      })
-      .onConflict((conflict) => conflict.doNothing())
-      .executeTakeFirst();
-    if (numInsertedOrUpdatedRows === 1n) return step;
+    if (await this.db.transaction().execute((db) => insertStep(db, brief, step))) return step;
     const position = (candidate: Step): number => (candidate.kind === 'tool' ? candidate.position : -1);
     const steps = await this.steps(brief.id);
     return steps.find((other) => other.turn === step.turn && position(other) === position(step)) as S;

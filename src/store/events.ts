@@ -33,13 +33,16 @@ export class EventStore {
       .execute();
   }
 
+  /** The last `limit`, oldest first. */
+  async latest(runId: string, limit: number): Promise<StoredEvent[]> {
+    return (await this.of(runId).orderBy('seq', 'desc').limit(limit).execute()).reverse();
+  }
+
   after(runId: string, seq = 0): Promise<StoredEvent[]> {
-    return this.db
-      .selectFrom('events')
-      .select(['seq', 'level', 'actor', 'text', 'at'])
-      .where('run_id', '=', runId)
-      .where('seq', '>', seq)
-      .orderBy('seq')
-      .execute();
+    return this.of(runId).where('seq', '>', seq).orderBy('seq').execute();
+  }
+
+  private of(runId: string) {
+    return this.db.selectFrom('events').select(['seq', 'level', 'actor', 'text', 'at']).where('run_id', '=', runId);
   }
 }

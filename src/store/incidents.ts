@@ -1,4 +1,6 @@
-import type { Incident, Verdict } from '../domain/case-file.ts';
+import type { Attention } from '../domain/attention.ts';
+import type { Incident, Severity, Verdict } from '../domain/case-file.ts';
+import { amendIncident } from './amend-incident.ts';
 import type { Database } from './tables.ts';
 
 export interface StoredIncident {
@@ -13,6 +15,14 @@ export interface Lesson {
   rootCause: string | null;
   /** What a person has to do, if anything. */
   awaiting: string | null;
+}
+
+/** What lists and charts show of a finished incident. */
+export interface Ending extends Lesson {
+  /** Why it awaits a person. By default `open`, if it does. */
+  attention?: Attention | null;
+  severity?: Severity;
+  pullRequest?: { url: string; at: string };
 }
 
 export interface PastIncident extends Lesson {
@@ -54,6 +64,8 @@ export class IncidentStore {
         workflow_id: keys.workflowId,
         request_hash: keys.requestHash,
         signature: keys.signature,
+        title: incident.title,
+        severity: incident.urgency,
         body: JSON.stringify(incident),
         opened_at: incident.openedAt,
       })
@@ -98,17 +110,23 @@ export class IncidentStore {
     return (await (limit ? query.limit(limit) : query).execute()).map(({ id }) => id);
   }
 
-  async finish(id: string, finishedAt: string, { verdict, rootCause, awaiting }: Lesson): Promise<void> {
-    await this.db
-      .updateTable('incidents')
-      .set({
-        finished_at: finishedAt,
-        verdict,
-        root_cause: rootCause?.replaceAll('\0', '') ?? null,
-        awaiting: awaiting?.replaceAll('\0', '') ?? null,
-      })
-      .where('id', '=', id)
-      .execute();
+  async finish(id: string, finishedAt: string, ending: Ending): Promise<void> {
+    const { verdict, rootCause, awaiting, attention = awaiting ? 'open' : null, severity, pullRequest } = ending;
+    await amendIncident(this.db, id, (before) => ({
+      finished_at: finishedAt,
+      verdict,
+      root_cause: rootCause?.replaceAll('\0', '') ?? null,
+      awaiting: awaiting?.replaceAll('\0', '') ?? null,
+      attention,
+      severity,
+      pull_request: pullRequest?.url,
+      shipped_at: before.shipped_at ?? pullRequest?.at ?? null,
+    }));
+  }
+
+  /** Takes it off the list of what awaits a person, until there is news of it. */
+  dismiss(id: string): Promise<void> {
+    return amendIncident(this.db, id, () => ({ awaiting: null, attention: null }));
   }
 
   /** A project's latest finished incidents, newest first. */

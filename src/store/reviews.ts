@@ -51,6 +51,7 @@ export interface ReviewFilter {
   project?: string;
   series?: string;
   state?: ReviewState;
+  verdict?: ReviewVerdict;
   head?: string;
   /** A commit that reviewers read. */
   commit?: string;
@@ -103,7 +104,7 @@ export class ReviewStore {
   /** One page, newest first. */
   async list({ limit = PAGE, after, commit, ...equal }: ReviewFilter = {}): Promise<ReviewRow[]> {
     let query = this.db.selectFrom('reviews').select(COLUMNS).orderBy('opened_at', 'desc').orderBy('id', 'desc');
-    for (const column of ['project', 'series', 'state', 'head'] as const) {
+    for (const column of ['project', 'series', 'state', 'verdict', 'head'] as const) {
       const value = equal[column];
       if (value !== undefined) query = query.where(column, '=', value);
     }
@@ -120,6 +121,16 @@ export class ReviewStore {
         eb(refTuple('opened_at', 'id'), '<', tuple(last.openedAt, last.id)),
       );
     return query.limit(limit).execute();
+  }
+
+  /** How many reviews have each state and verdict. */
+  async counts(): Promise<(Pick<ReviewRow, 'state' | 'verdict'> & { count: number })[]> {
+    const rows = await this.db
+      .selectFrom('reviews')
+      .select(({ fn }) => ['state', 'verdict', fn.countAll().as('count')])
+      .groupBy(['state', 'verdict'])
+      .execute();
+    return rows.map((row) => ({ ...row, count: Number(row.count) }));
   }
 
   async supersede(id: string): Promise<void> {
@@ -172,13 +183,13 @@ export class ReviewStore {
   }
 
   /** Newest first. */
-  misses(project: string): Promise<Miss[]> {
+  misses(project: string, limit = REMEMBERED_MISSES): Promise<Miss[]> {
     return this.db
       .selectFrom('review_misses')
       .select(['path', 'culprit', 'incident_id as incidentId', 'root_cause as rootCause'])
       .where('project', '=', project)
       .orderBy('at', 'desc')
-      .limit(REMEMBERED_MISSES)
+      .limit(limit)
       .execute();
   }
 

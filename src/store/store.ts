@@ -3,17 +3,20 @@ import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { Kysely } from 'kysely';
 import { messageOf, UnavailableError, WarroomError } from '../domain/errors.ts';
+import { ActivityStore } from './activity.ts';
 import { AgentStore } from './agents.ts';
 import { ChatStore } from './chat/chat.ts';
 import { DeliveryStore } from './deliveries.ts';
 import { postgresDialect, sqliteDialect } from './dialects.ts';
 import { EventStore } from './events.ts';
+import { IncidentLists } from './incident-lists.ts';
 import { IncidentStore } from './incidents.ts';
 import { migrate } from './migrate.ts';
 import { QueueStore } from './queue.ts';
 import { RecordStore } from './records.ts';
 import { ReviewStore } from './reviews.ts';
 import type { Database, Tables } from './tables.ts';
+import { TallyStore } from './tallies.ts';
 import { TicketRunStore } from './ticket-runs.ts';
 import { TicketStore } from './tickets.ts';
 
@@ -21,6 +24,9 @@ export interface Store {
   /** Random and fixed at creation: tells this database from any other. */
   id: string;
   incidents: IncidentStore;
+  incidentLists: IncidentLists;
+  activity: ActivityStore;
+  tallies: TallyStore;
   records: RecordStore;
   events: EventStore;
   agents: AgentStore;
@@ -30,6 +36,8 @@ export interface Store {
   deliveries: DeliveryStore;
   reviews: ReviewStore;
   chat: ChatStore;
+  /** Throws unless the database answers. */
+  ping(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -71,6 +79,9 @@ export async function openStore(location: StoreLocation): Promise<Store> {
   return {
     id: await identify(db),
     incidents: new IncidentStore(db),
+    incidentLists: new IncidentLists(db),
+    activity: new ActivityStore(db),
+    tallies: new TallyStore(db),
     records: new RecordStore(db),
     events: new EventStore(db),
     agents: new AgentStore(db),
@@ -80,6 +91,7 @@ export async function openStore(location: StoreLocation): Promise<Store> {
     deliveries: new DeliveryStore(db),
     reviews: new ReviewStore(db),
     chat: new ChatStore(db),
+    ping: async () => void (await db.selectFrom('meta').select('key').limit(1).execute()),
     close: () => db.destroy(),
   };
 }

@@ -1,4 +1,6 @@
 import type { Generated, Kysely } from 'kysely';
+import type { Attention } from '../domain/attention.ts';
+import type { Severity, Verdict } from '../domain/case-file.ts';
 
 /** Times are ISO 8601 text and bodies are JSON text, which SQLite and PostgreSQL read alike. */
 export interface Tables {
@@ -14,10 +16,16 @@ export interface Tables {
     body: string;
     opened_at: string;
     finished_at: string | null;
-    verdict: string | null;
+    verdict: Verdict | null;
     root_cause: string | null;
     awaiting: string | null;
+    title: string;
+    severity: Severity | null;
+    attention: Attention | null;
+    pull_request: string | null;
+    shipped_at: string | null;
   };
+  tallies: { day: string; name: string; key: string; amount: number };
   records: { run_id: string; kind: string; key: string; body: string; at: string };
   events: {
     seq: Generated<number>;
@@ -47,6 +55,8 @@ export interface Tables {
     input_tokens: number;
     output_tokens: number;
     cost_usd: number;
+    label: string;
+    failed: number;
     started_at: string;
     ended_at: string;
   };

@@ -1,4 +1,4 @@
-import type { Generated, Kysely, Selectable } from 'kysely';
+import { type Generated, type Kysely, type Selectable, sql } from 'kysely';
 import {
   BUILTIN_KEY,
   builtinNumber,
@@ -87,19 +87,18 @@ export class TicketStore {
     before,
     limit = PAGE_SIZE,
   }: TicketQuery = {}): Promise<{ tickets: StoredTicket[]; next: string | null }> {
+    // Ordering by the labels' own index lets a page of a common label be read without the rest.
+    const order = sql.ref<number>(label === undefined ? 'number' : 'ticket_labels.ticket');
     let query = this.rows()
-      .orderBy('number', 'desc')
+      .$if(label !== undefined, (all) =>
+        all.innerJoin('ticket_labels', 'ticket', 'number').where('label', '=', label ?? ''),
+      )
+      .orderBy(order, 'desc')
       .limit(limit + 1);
     if (project !== undefined) query = query.where('project', '=', project);
-    if (open) query = query.where('status', 'not in', ['done', 'cancelled']);
-    if (before !== undefined) query = query.where('number', '<', numberOf(before));
-    if (label !== undefined) {
-      query = query.where(
-        'number',
-        'in',
-        this.db.selectFrom('ticket_labels').select('ticket').where('label', '=', label),
-      );
-    }
+    // Spelled as in the partial indexes, which a bound value would not match.
+    if (open) query = query.where(sql<boolean>`status not in ('done', 'cancelled')`);
+    if (before !== undefined) query = query.where(order, '<', numberOf(before));
     const rows = await query.execute();
     const tickets = await this.withLabels(rows.slice(0, limit));
     return { tickets, next: rows.length > limit ? (tickets.at(-1)?.id ?? null) : null };
@@ -151,7 +150,7 @@ export class TicketStore {
   }
 
   private rows() {
-    return this.db.selectFrom('tickets').selectAll();
+    return this.db.selectFrom('tickets').selectAll('tickets');
   }
 
   private async withLabels(rows: Selectable<TicketTables['tickets']>[]): Promise<StoredTicket[]> {

@@ -12,7 +12,7 @@ const text = z
 const id = z.string().regex(/^[a-z0-9][a-z0-9-]{3,39}$/, 'use 4 to 40 lower-case letters, digits and dashes');
 
 /** The input of the `review` workflow. Every key is optional. */
-const reviewRequestSchema = z.strictObject({
+export const reviewRequestSchema = z.strictObject({
   id: id.optional(),
   project: text.optional(),
   repo: text.optional(),

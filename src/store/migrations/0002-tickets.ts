@@ -1,4 +1,4 @@
-import type { Kysely } from 'kysely';
+import { type Kysely, sql } from 'kysely';
 import type { Engine } from '../tables.ts';
 import { primary, required } from './columns.ts';
 
@@ -15,6 +15,15 @@ export async function createTicketTables({ schema }: Kysely<unknown>, engine: En
     .addColumn('body', 'text', required)
     .addUniqueConstraint('tickets_once', ['project', 'key'])
     .execute();
+  await schema.createIndex('tickets_by_project').on('tickets').columns(['project', 'number']).execute();
+  const isOpen = sql<boolean>`status not in ('done', 'cancelled')`;
+  await schema.createIndex('tickets_open').on('tickets').column('number').where(isOpen).execute();
+  await schema
+    .createIndex('tickets_open_by_project')
+    .on('tickets')
+    .columns(['project', 'number'])
+    .where(isOpen)
+    .execute();
 
   await schema
     .createTable('ticket_labels')
@@ -22,6 +31,7 @@ export async function createTicketTables({ schema }: Kysely<unknown>, engine: En
     .addColumn('label', 'text', required)
     .addPrimaryKeyConstraint('ticket_labels_key', ['ticket', 'label'])
     .execute();
+  await schema.createIndex('tickets_by_label').on('ticket_labels').columns(['label', 'ticket']).execute();
 
   await schema
     .createTable('ticket_notes')

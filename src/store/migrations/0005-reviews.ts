@@ -20,7 +20,10 @@ export async function createReviewTables({ schema }: Kysely<unknown>): Promise<v
     .addColumn('body', 'text', required)
     .execute();
   await schema.createIndex('reviews_by_series').on('reviews').columns(['project', 'series', 'opened_at']).execute();
-  await schema.createIndex('reviews_by_time').on('reviews').column('opened_at').execute();
+  await schema.createIndex('reviews_by_time').on('reviews').columns(['opened_at', 'id']).execute();
+  for (const filter of ['project', 'state', 'verdict']) {
+    await schema.createIndex(`reviews_by_${filter}`).on('reviews').columns([filter, 'opened_at', 'id']).execute();
+  }
 
   await schema
     .createTable('review_commits')

@@ -1,0 +1,95 @@
+import type { Attention } from '../domain/attention.ts';
+import type { Severity, Verdict } from '../domain/case-file.ts';
+import type { Database } from './tables.ts';
+
+/** An incident as lists show it. */
+export interface IncidentRow {
+  id: string;
+  name: string;
+  title: string;
+  project: string;
+  ticket: string | null;
+  severity: Severity | null;
+  openedAt: string;
+  finishedAt: string | null;
+  /** Null while it runs. */
+  verdict: Verdict | null;
+  /** Why it awaits a person, and what that person should do. */
+  attention: Attention | null;
+  awaiting: string | null;
+  pullRequest: string | null;
+  costUsd: number;
+}
+
+export interface IncidentFilter {
+  project?: string;
+  state?: 'running' | 'finished' | 'awaiting';
+  verdict?: Verdict;
+  attention?: Attention;
+  /** The last row of the page before. */
+  before?: Pick<IncidentRow, 'id' | 'openedAt'>;
+  limit: number;
+}
+
+export interface RememberedIncident {
+  id: string;
+  title: string;
+  project: string;
+  rootCause: string;
+}
+
+/** Bounded reads over all incidents, newest first. */
+export class IncidentLists {
+  private readonly db: Database;
+
+  constructor(db: Database) {
+    this.db = db;
+  }
+
+  async list({ state, before, limit, ...equal }: IncidentFilter): Promise<IncidentRow[]> {
+    let query = this.newest(limit)
+      .select(['id', 'name', 'title', 'project', 'ticket', 'severity', 'verdict', 'attention', 'awaiting'])
+      .select(['opened_at as openedAt', 'finished_at as finishedAt', 'pull_request as pullRequest'])
+      .select((eb) =>
+        eb
+          .selectFrom('steps')
+          .select(({ fn }) => fn.sum('cost_usd').as('sum'))
+          .whereRef('run_id', '=', 'incidents.id')
+          .as('costUsd'),
+      );
+    for (const column of ['project', 'verdict', 'attention'] as const) {
+      const value = equal[column];
+      if (value !== undefined) query = query.where(column, '=', value);
+    }
+    if (state === 'awaiting') query = query.where('attention', 'is not', null);
+    else if (state) query = query.where('finished_at', state === 'running' ? 'is' : 'is not', null);
+    if (before) {
+      query = query.where(({ eb, refTuple, tuple }) =>
+        eb(refTuple('opened_at', 'id'), '<', tuple(before.openedAt, before.id)),
+      );
+    }
+    return (await query.execute()).map((row) => ({ ...row, costUsd: Number(row.costUsd) }));
+  }
+
+  async countRunning(): Promise<number> {
+    const { count } = await this.db
+      .selectFrom('incidents')
+      .select(({ fn }) => fn.countAll().as('count'))
+      .where('finished_at', 'is', null)
+      .executeTakeFirstOrThrow();
+    return Number(count);
+  }
+
+  /** Those that left a root cause for later incidents to be told of. */
+  remembered(limit: number): Promise<RememberedIncident[]> {
+    return this.newest(limit)
+      .select(['id', 'title', 'project', 'root_cause as rootCause'])
+      .where('root_cause', 'is not', null)
+      .$narrowType<{ rootCause: string }>()
+      .execute();
+  }
+
+  private newest(limit: number) {
+    return this.db.selectFrom('incidents').orderBy('opened_at', 'desc').orderBy('id', 'desc').limit(limit);
+  }
+}
