@@ -2,6 +2,7 @@ import type { Settings } from '../config/settings.ts';
 import { createRedactor } from '../domain/redact.ts';
 import { Projects } from '../services/projects.ts';
 import type { Services } from '../services/services.ts';
+import { WikiIndex } from '../wiki/wiki-index.ts';
 import { createLog } from './log.ts';
 import { withStore } from './with-store.ts';
 
@@ -15,10 +16,11 @@ export function withServices<T>(
     const redact = createRedactor(settings.env);
     const log = createLog(settings, logTo, redact);
     const projects = new Projects(settings, store);
+    const wiki = new WikiIndex(settings, log);
     try {
-      return await use({ settings, store, projects, log, redact });
+      return await use({ settings, store, projects, wiki, log, redact });
     } finally {
-      await projects.close();
+      await Promise.all([projects.close(), wiki.close()]);
     }
   });
 }

@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { Settings } from '../config/settings.ts';
 import type { Store } from '../store/store.ts';
 import type { Toolbox } from '../tools/toolbox.ts';
+import type { WikiIndex } from '../wiki/wiki-index.ts';
 import type { Projects } from './projects.ts';
 
 /** What a step may use. The daemon makes one set for the process. */
@@ -9,6 +10,7 @@ export interface Services {
   settings: Settings;
   store: Store;
   projects: Projects;
+  wiki: WikiIndex;
   log: Logger;
   redact(text: string): string;
 }
