@@ -16,7 +16,8 @@ const TICK_MS = 150;
 const CALL_MS = 3000;
 const OUTAGE_MS = 60_000;
 
-function explain({ cause, message }: WorkflowFailedError): Error {
+/** Why a workflow failed, in the words of its first cause. */
+export function explain({ cause, message }: WorkflowFailedError): Error {
   let root: (Error & { type?: string | null }) | undefined = cause;
   while (root?.cause instanceof Error) root = root.cause;
   if (root?.type === 'UsageError') return new UsageError(root.message);

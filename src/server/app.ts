@@ -1,5 +1,6 @@
 import { OpenAPIHono } from '@hono/zod-openapi';
 import { deliveryRoutes } from './api/deliveries.ts';
+import { eventRoutes } from './api/events.ts';
 import { incidentRoutes } from './api/incidents.ts';
 import { ticketRoutes } from './api/tickets.ts';
 import type { Backend } from './backend.ts';
@@ -15,6 +16,6 @@ export function createApp(backend: Backend, token: string): OpenAPIHono {
   app.use(...guards(settings.config.server, token));
   app.get('/healthz', (c) => c.json({ status: 'ok' }));
   app.route('/webhooks', webhookRoutes(backend));
-  for (const routes of [ticketRoutes, incidentRoutes, deliveryRoutes]) app.route('/api', routes(backend));
+  for (const routes of [ticketRoutes, incidentRoutes, deliveryRoutes, eventRoutes]) app.route('/api', routes(backend));
   return app;
 }

@@ -48,7 +48,10 @@ const list = {
   path: '/incidents',
   summary: 'List incidents, newest first',
   request: { query: incidentQuerySchema },
-  responses: { 200: json(z.object({ incidents: z.array(incident), next: text }), 'A page.'), ...FAILURES },
+  responses: {
+    200: json(z.object({ incidents: z.array(incident.pick({ id: true, title: true })), next: text }), 'A page.'),
+    ...FAILURES,
+  },
 } as const;
 
 const show = {

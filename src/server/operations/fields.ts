@@ -10,3 +10,10 @@ export function words(limit: number): z.ZodString {
     .max(limit)
     .regex(/^[^\0]*$/, 'it holds a NUL character');
 }
+
+export const cursor = words(200).optional().describe('The `next` of the page before.');
+
+/** A page, of rows that were read with a limit one above its size. */
+export function pageOf<Row extends { id: string }>(rows: Row[], limit: number): [rows: Row[], next: string | null] {
+  return [rows.slice(0, limit), rows.length > limit ? (rows[limit - 1]?.id ?? null) : null];
+}

@@ -4,16 +4,28 @@ import { isOutage } from '../../daemon/dispatcher.ts';
 import { addNote, cancelIncident, decideIncident } from '../../daemon/operate.ts';
 import { startIncident } from '../../daemon/start-incident.ts';
 import { withLink } from '../../daemon/uplink.ts';
+import { ATTENTIONS } from '../../domain/attention.ts';
+import { type CaseFile, VERDICTS } from '../../domain/case-file.ts';
+import { UsageError } from '../../domain/errors.ts';
 import { incidentRequestSchema, parseIncidentRequest } from '../../domain/request.ts';
 import { loadCaseFile } from '../../incidents/case-file.ts';
 import { ensureIncident, slugFor } from '../../incidents/intake.ts';
 import { type IncidentJson, toJson } from '../../incidents/json.ts';
+import type { IncidentRow } from '../../store/incident-lists.ts';
+import type { Image, WikiPage } from '../../wiki/pages.ts';
 import type { Backend } from '../backend.ts';
 import { NotFoundError } from '../errors.ts';
-import { pageSize, words } from './fields.ts';
+import { cursor, pageOf, pageSize, words } from './fields.ts';
+import { requireRun } from './runs.ts';
+import { png } from './turns.ts';
+import { showWikiPage } from './wiki.ts';
 
 export const incidentQuerySchema = z.object({
-  before: words(200).optional().describe('The `next` of the page before.'),
+  project: words(200).optional(),
+  state: z.enum(['running', 'finished', 'awaiting']).optional().describe('`awaiting`: a person has to act.'),
+  verdict: z.enum(VERDICTS).optional(),
+  attention: z.enum(ATTENTIONS).optional().describe('Why it awaits a person.'),
+  before: cursor,
   limit: pageSize,
 });
 export const newIncidentSchema = incidentRequestSchema.omit({ via: true });
@@ -26,27 +38,41 @@ export interface Underway {
   workflowId: string;
 }
 
-/** By id or by name. */
-async function idOf({ services }: Backend, reference: string): Promise<string> {
-  const found = await services.store.incidents.find(reference.replaceAll('\0', ''));
-  if (!found) throw new NotFoundError(`There is no incident "${reference}": list the incidents to see their ids.`);
-  return found.incident.id;
+async function idOf(backend: Backend, reference: string): Promise<string> {
+  return (await requireRun(backend, 'incident', reference)).id;
+}
+
+/** All that is known of an incident, by its id or name. */
+export async function loadIncident(backend: Backend, reference: string): Promise<CaseFile> {
+  return loadCaseFile(backend.services.store, await idOf(backend, reference));
 }
 
 export async function showIncident(backend: Backend, reference: string): Promise<IncidentJson> {
-  const { settings, store } = backend.services;
-  return toJson(settings, await loadCaseFile(store, await idOf(backend, reference)));
+  return toJson(backend.services.settings, await loadIncident(backend, reference));
+}
+
+/** The page as a browser reproduction left it, on the base or with the fix. */
+export async function showScreenshot(backend: Backend, reference: string, moment: 'before' | 'after'): Promise<Image> {
+  const base64 = (await loadIncident(backend, reference)).proof?.[moment]?.screenshot;
+  if (!base64) throw new NotFoundError(`Incident ${reference} has no such screenshot: only a browser proof takes any.`);
+  return png(base64);
+}
+
+/** As it stands in the wiki, with any edits. */
+export async function showDocument(backend: Backend, reference: string): Promise<WikiPage> {
+  const { incident } = await backend.services.store.incidents.get(await idOf(backend, reference));
+  return showWikiPage(backend, `incidents/${incident.name}.md`);
 }
 
 /** Newest first. */
 export async function listIncidents(
   backend: Backend,
-  { before, limit }: z.infer<typeof incidentQuerySchema>,
-): Promise<{ incidents: IncidentJson[]; next: string | null }> {
-  const all = await backend.services.store.incidents.ids();
-  const rest = before ? all.slice(all.indexOf(await idOf(backend, before)) + 1) : all;
-  const incidents = await Promise.all(rest.slice(0, limit).map((id) => showIncident(backend, id)));
-  return { incidents, next: rest.length > limit ? (incidents.at(-1)?.id ?? null) : null };
+  { before, limit, ...filter }: z.infer<typeof incidentQuerySchema>,
+): Promise<{ incidents: IncidentRow[]; next: string | null }> {
+  const last = before ? await requireRun(backend, 'incident', before) : undefined;
+  const rows = await backend.services.store.incidentLists.list({ ...filter, before: last, limit: limit + 1 });
+  const [incidents, next] = pageOf(rows, limit);
+  return { incidents, next };
 }
 
 /** Checks and stores the incident before it answers. `joined`: the ticket had a running one, which is returned. */
@@ -92,4 +118,12 @@ export async function ruleOnIncident(
 ): Promise<Underway> {
   const id = await idOf(backend, reference);
   return { id, ...(await withLink(backend.uplink, (link) => decideIncident(backend.services, link, id, ruling))) };
+}
+
+/** Takes a finished incident off the list of what awaits a person. News of it puts it back. */
+export async function dismissIncident(backend: Backend, reference: string): Promise<{ id: string }> {
+  const { id, finished } = await requireRun(backend, 'incident', reference);
+  if (!finished) throw new UsageError(`Incident ${id} is running: cancel it, or dismiss it once it has finished.`);
+  await backend.services.store.incidents.dismiss(id);
+  return { id };
 }

@@ -1,0 +1,121 @@
+import { loadRoster } from '../../agents/roster.ts';
+import type { Config } from '../../config/schema.ts';
+import type { AgentDefinition, AgentRole } from '../../domain/agent.ts';
+import { packageRoot } from '../../services/package-root.ts';
+import type { AgentRun, Usage } from '../../store/activity.ts';
+import { sumOf, type Tally } from '../../store/tallies.ts';
+import type { Backend } from '../backend.ts';
+import { NotFoundError } from '../errors.ts';
+import { findRun, type RunKind } from './runs.ts';
+
+export interface AgentProfile {
+  name: string;
+  role: AgentRole;
+  mandate: string;
+  model: string;
+  tools: string[];
+  /** When it runs, a sentence each. */
+  triggers: string[];
+  /** Of all time. A run passes if the agent submitted its form, whatever its opinion. */
+  totals: Usage & { passed: number; failed: number };
+  /** Newest first. */
+  runs: AgentRun[];
+}
+
+/** Something that an agent is told when it bears on the work at hand. */
+export interface Memory {
+  incidentId: string;
+  project: string;
+  /** The incident's title or, for a fault that a review let through, the file. */
+  subject: string;
+  text: string;
+}
+
+export interface AgentDetail extends AgentProfile {
+  prompt: string;
+  /** `subject` is null for a run that was for neither, such as a sweep's. */
+  runs: (AgentRun & { subject: { kind: RunKind; title: string } | null })[];
+  memory: Memory[];
+}
+
+const RUNS_IN_LIST = 5;
+const RUNS_IN_DETAIL = 20;
+const MEMORIES = 10;
+
+function triggersOf({ name, role, paths }: AgentDefinition, { sweep }: Config): string[] {
+  if (name === 'backlog-triager') return [`The daily sweep (${sweep.cron}, ${sweep.timeZone}), when it finds no work.`];
+  return {
+    coordinator: ['Every incident: to classify it, and to join the findings into one diagnosis.'],
+    doctor: ['An incident that the coordinator sends it.', 'A referral by another doctor, or by the validator.'],
+    validator: ['Whatever other agents have concluded, before it counts.'],
+    reviewer: [
+      paths?.length ? `A review that touches ${paths.join(', ')}.` : 'A review whose change calls for it.',
+      'A review that asks for it by name.',
+    ],
+    other: [],
+  }[role];
+}
+
+/** The built-in agents and the user's. A repository's own exist only at the commit that a run starts from. */
+async function roster({ services: { settings } }: Backend): Promise<AgentDefinition[]> {
+  const sources = { builtInDir: packageRoot(), userDir: settings.home, mcpServers: settings.config.mcpServers };
+  return (await loadRoster(sources)).agents;
+}
+
+async function profileOf(backend: Backend, agent: AgentDefinition, all: Tally[], runs: number): Promise<AgentProfile> {
+  const { store, settings } = backend.services;
+  const { name, role, description, model, tools } = agent;
+  const totals = {
+    passed: sumOf(all, 'agent-passes', name),
+    failed: sumOf(all, 'agent-failures', name),
+    inputTokens: sumOf(all, 'input-tokens', name),
+    outputTokens: sumOf(all, 'output-tokens', name),
+    costUsd: sumOf(all, 'dollars', name),
+  };
+  const triggers = triggersOf(agent, settings.config);
+  return {
+    name,
+    role,
+    mandate: description,
+    model,
+    tools,
+    triggers,
+    totals,
+    runs: await store.activity.ofAgent(name, runs),
+  };
+}
+
+async function memoryOf({ services: { store, settings } }: Backend, role: AgentRole): Promise<Memory[]> {
+  if (role === 'other') return [];
+  if (role !== 'reviewer') {
+    const past = await store.incidentLists.remembered(MEMORIES);
+    return past.map(({ id, project, title, rootCause }) => ({
+      incidentId: id,
+      project,
+      subject: title,
+      text: rootCause,
+    }));
+  }
+  const missesIn = async (project: string): Promise<Memory[]> => {
+    const misses = await store.reviews.misses(project, MEMORIES);
+    return misses.map(({ incidentId, path, rootCause }) => ({ incidentId, project, subject: path, text: rootCause }));
+  };
+  return (await Promise.all(Object.keys(settings.config.projects).map(missesIn))).flat();
+}
+
+export async function listAgents(backend: Backend): Promise<{ agents: AgentProfile[] }> {
+  const [agents, totals] = await Promise.all([roster(backend), backend.services.store.tallies.allTime()]);
+  return { agents: await Promise.all(agents.map((agent) => profileOf(backend, agent, totals, RUNS_IN_LIST))) };
+}
+
+export async function showAgent(backend: Backend, name: string): Promise<AgentDetail> {
+  const agent = (await roster(backend)).find((candidate) => candidate.name === name);
+  if (!agent) throw new NotFoundError(`There is no agent "${name}": list the agents to see their names.`);
+  const profile = await profileOf(backend, agent, await backend.services.store.tallies.allTime(), RUNS_IN_DETAIL);
+  const withSubject = async (run: AgentRun): Promise<AgentDetail['runs'][number]> => {
+    const found = (await findRun(backend, 'incident', run.runId)) ?? (await findRun(backend, 'review', run.runId));
+    return { ...run, subject: found && { kind: found.kind, title: found.title } };
+  };
+  const runs = await Promise.all(profile.runs.map(withSubject));
+  return { ...profile, prompt: agent.prompt, runs, memory: await memoryOf(backend, agent.role) };
+}

@@ -1,0 +1,106 @@
+import { nextScheduledRuns, type ScheduledRun } from '../../daemon/schedules.ts';
+import { ATTENTIONS, type Attention } from '../../domain/attention.ts';
+import { VERDICTS, type Verdict } from '../../domain/case-file.ts';
+import type { StoredDelivery } from '../../store/deliveries.ts';
+import type { IncidentRow } from '../../store/incident-lists.ts';
+import type { ReviewRow } from '../../store/reviews.ts';
+import type { Store } from '../../store/store.ts';
+import { sumOf, type Tally, type TallyName } from '../../store/tallies.ts';
+import type { Backend } from '../backend.ts';
+import { glance } from './temporal.ts';
+
+export interface Day {
+  /** `YYYY-MM-DD`, in UTC. */
+  day: string;
+  /** Incidents that finished on it. */
+  outcomes: Record<Verdict, number>;
+  pullRequests: number;
+  /** The mean, from the opening of an incident. Null without a pull request. */
+  secondsToPullRequest: number | null;
+  costUsd: number;
+}
+
+export interface RunningIncident extends IncidentRow {
+  queued: boolean;
+  /** The last thing that happened in it. */
+  latest: { at: string; actor: string; text: string } | null;
+}
+
+export interface Overview {
+  /** The configured ones. */
+  projects: string[];
+  /** Of all time, running ones included. */
+  incidentCount: number;
+  awaiting: { total: number; counts: Record<Attention, number>; incidents: IncidentRow[] };
+  /** What webhooks asked for and warroom gave up on. */
+  failedDeliveries: StoredDelivery[];
+  running: { total: number; incidents: RunningIncident[]; reviews: ReviewRow[] };
+  /** Null while Temporal is out of reach. */
+  scheduled: ScheduledRun[] | null;
+  /** Oldest first, ending today. */
+  days: Day[];
+}
+
+const SHOWN = 10;
+const DAYS = 30;
+const DAY_MS = 86_400_000;
+
+function byKey<Key extends string>(tallies: Tally[], name: TallyName, keys: readonly Key[]): Record<Key, number> {
+  return Object.fromEntries(keys.map((key) => [key, sumOf(tallies, name, key)])) as Record<Key, number>;
+}
+
+async function lastDays(store: Store): Promise<Day[]> {
+  const today = Date.now();
+  const dayOf = (ago: number): string => new Date(today - ago * DAY_MS).toISOString().slice(0, 10);
+  const names: TallyName[] = ['incidents', 'pull-requests', 'seconds-to-pull-request', 'dollars'];
+  const all = await store.tallies.since(dayOf(DAYS - 1), names);
+  return Array.from({ length: DAYS }, (_, index) => {
+    const day = dayOf(DAYS - 1 - index);
+    const tallies = all.filter(({ at }) => at === day);
+    const pullRequests = sumOf(tallies, 'pull-requests');
+    return {
+      day,
+      outcomes: byKey(tallies, 'incidents', VERDICTS),
+      pullRequests,
+      secondsToPullRequest: pullRequests ? sumOf(tallies, 'seconds-to-pull-request') / pullRequests : null,
+      costUsd: sumOf(tallies, 'dollars'),
+    };
+  });
+}
+
+async function runningNow({ incidentLists, reviews, queue, events }: Store): Promise<Overview['running']> {
+  const [total, rows, waiting, running] = await Promise.all([
+    incidentLists.countRunning(),
+    incidentLists.list({ state: 'running', limit: SHOWN }),
+    queue.waiting(),
+    reviews.list({ state: 'running', limit: SHOWN }),
+  ]);
+  const describe = async (row: IncidentRow): Promise<RunningIncident> => {
+    const [last] = await events.latest(row.id, 1);
+    const latest = last ? { at: last.at, actor: last.actor, text: last.text } : null;
+    return { ...row, queued: waiting.includes(row.id), latest };
+  };
+  return { total, incidents: await Promise.all(rows.map(describe)), reviews: running };
+}
+
+/** Each list holds its newest few; the counts are whole. */
+export async function showOverview(backend: Backend): Promise<Overview> {
+  const { store, settings } = backend.services;
+  const [totals, incidents, failedDeliveries, running, scheduled, days] = await Promise.all([
+    store.tallies.allTime(),
+    store.incidentLists.list({ state: 'awaiting', limit: SHOWN }),
+    store.deliveries.list({ state: 'failed', limit: SHOWN }),
+    runningNow(store),
+    glance(backend, nextScheduledRuns),
+    lastDays(store),
+  ]);
+  return {
+    projects: Object.keys(settings.config.projects),
+    incidentCount: sumOf(totals, 'incidents') + running.total,
+    awaiting: { total: sumOf(totals, 'awaiting'), counts: byKey(totals, 'awaiting', ATTENTIONS), incidents },
+    failedDeliveries,
+    running,
+    scheduled,
+    days,
+  };
+}

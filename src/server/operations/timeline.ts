@@ -1,0 +1,82 @@
+import { WorkflowNotFoundError } from '@temporalio/client';
+import type { Link } from '../../daemon/link.ts';
+import type { AgentRun, StepOutline } from '../../store/activity.ts';
+import type { StoredEvent } from '../../store/events.ts';
+import type { Backend } from '../backend.ts';
+import { type RunKind, requireRun } from './runs.ts';
+import { glance, workflowUrl } from './temporal.ts';
+
+export interface Lane extends AgentRun {
+  steps: StepOutline[];
+}
+
+/** A step that has failed, and that Temporal is trying again. */
+export interface StuckStep {
+  workflowId: string;
+  step: string;
+  attempt: number;
+  lastFailure: string;
+  /** Null while a try is under way. */
+  nextTryAt: string | null;
+}
+
+export interface Timeline {
+  id: string;
+  openedAt: string;
+  finished: boolean;
+  workflowUrl: string | null;
+  /** One for each run of an agent, in the order that they began. */
+  lanes: Lane[];
+  /** Oldest first. The last `seq` is where the stream of events takes over. */
+  events: StoredEvent[];
+  stuck: StuckStep[];
+  /** Whether the oldest steps or events of a very long run are left out. */
+  truncated: boolean;
+}
+
+const MAX_STEPS = 1500;
+const MAX_EVENTS = 500;
+
+async function stuckIn({ client }: Link, workflowId: string): Promise<StuckStep[]> {
+  const found = await client.workflow
+    .getHandle(workflowId)
+    .describe()
+    .catch((error: unknown) => {
+      if (!(error instanceof WorkflowNotFoundError)) throw error;
+    });
+  return (found?.raw.pendingActivities ?? []).flatMap(({ activityType, attempt, lastFailure, ...pending }) => {
+    if (!lastFailure) return [];
+    const seconds = Number(pending.nextAttemptScheduleTime?.seconds ?? 0);
+    const nextTryAt = seconds ? new Date(seconds * 1000).toISOString() : null;
+    const step = activityType?.name ?? '';
+    return [{ workflowId, step, attempt: attempt ?? 1, lastFailure: lastFailure.message ?? '', nextTryAt }];
+  });
+}
+
+export async function showTimeline(backend: Backend, kind: RunKind, reference: string): Promise<Timeline> {
+  const { activity, events } = backend.services.store;
+  const { id, openedAt, finished, workflowId } = await requireRun(backend, kind, reference);
+  const [agents, steps, latest] = await Promise.all([
+    activity.ofRun(id),
+    activity.outlines(id, MAX_STEPS),
+    events.latest(id, MAX_EVENTS),
+  ]);
+  const workflows = [
+    workflowId,
+    `ship-${id}`,
+    ...agents.flatMap((agent) => (agent.endedAt ? [] : `agent-${agent.id}`)),
+  ];
+  const stuck = finished
+    ? []
+    : await glance(backend, (link) => Promise.all(workflows.map((one) => stuckIn(link, one))));
+  return {
+    id,
+    openedAt,
+    finished,
+    workflowUrl: workflowUrl(backend, workflowId),
+    lanes: agents.map((agent) => ({ ...agent, steps: steps.filter(({ agentId }) => agentId === agent.id) })),
+    events: latest,
+    stuck: stuck?.flat() ?? [],
+    truncated: steps.length === MAX_STEPS || latest.length === MAX_EVENTS,
+  };
+}

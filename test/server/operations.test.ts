@@ -1,0 +1,138 @@
+import pg from 'pg';
+import { afterAll, describe, expect, test } from 'vitest';
+import { closeIncident } from '../../src/incidents/close.ts';
+import { listAgents, showAgent } from '../../src/server/operations/agents.ts';
+import { dismissIncident, listIncidents, loadIncident } from '../../src/server/operations/incidents.ts';
+import { showOverview } from '../../src/server/operations/overview.ts';
+import { retryIncident } from '../../src/server/operations/retry.ts';
+import { listReviews } from '../../src/server/operations/reviews.ts';
+import { createTicket, listTickets, newTicketSchema } from '../../src/server/operations/tickets.ts';
+import { showTimeline } from '../../src/server/operations/timeline.ts';
+import { showTurn } from '../../src/server/operations/turns.ts';
+import { startBackend } from '../support/backend.ts';
+import { createCart } from '../support/cart.ts';
+import { startPostgres } from '../support/postgres.ts';
+import { SHIPPED, seedAgent, seedIncident, seedReview } from './seed.ts';
+
+const config = { projects: { shop: { repo: createCart().bare } } };
+const postgres = await startPostgres();
+afterAll(postgres.stop);
+
+async function emptyPostgres() {
+  const client = new pg.Client(postgres.url);
+  await client.connect();
+  await client.query('drop schema public cascade; create schema public');
+  await client.end();
+  return { WARROOM_DATABASE_URL: postgres.url };
+}
+
+const sum = (days, pick) => days.reduce((total, day) => total + pick(day), 0);
+
+describe.each([
+  ['SQLite', async () => ({})],
+  ['PostgreSQL', emptyPostgres],
+])('%s', (_, environment) => {
+  const start = async () => ({ ...(await startBackend(config, await environment())), uplink: { current: null } });
+
+  test('the overview says what awaits a person, and counts each incident once however often it closes', async () => {
+    const backend = await start();
+    const undelivered = { shipment: SHIPPED, delivery: { outcome: 'failed', detail: 'Slack is down.' } };
+    await seedIncident(backend, { verdict: 'validated', records: undelivered });
+    await seedIncident(backend, { verdict: 'validated', confidence: 'medium' });
+    const open = await seedIncident(backend, { verdict: 'rejected' });
+    const conditional = await seedIncident(backend, { verdict: 'conditional' });
+    const running = await seedIncident(backend);
+    await seedAgent(backend, running);
+
+    const before = await showOverview(backend);
+    expect(before.awaiting.incidents.map(({ attention }) => attention)).toEqual([
+      'conditional',
+      'open',
+      'approval',
+      'undelivered',
+    ]);
+    expect(before).toMatchObject({ incidentCount: 5, awaiting: { total: 4 }, scheduled: null });
+    expect(before.running.incidents).toMatchObject([{ id: running, costUsd: 0.25, latest: { actor: 'intake' } }]);
+
+    await backend.services.store.records.put(conditional, 'shipment', SHIPPED);
+    await Promise.all([1, 2, 3].map(() => closeIncident(backend.services, conditional)));
+    await dismissIncident(backend, open);
+    const { awaiting, days } = await showOverview(backend);
+    expect(awaiting).toMatchObject({ total: 2, counts: { conditional: 0, open: 0, approval: 1, undelivered: 1 } });
+    expect(days).toHaveLength(30);
+    expect(['validated', 'conditional', 'rejected'].map((key) => sum(days, (day) => day.outcomes[key]))).toEqual([
+      2, 1, 1,
+    ]);
+    expect([sum(days, (day) => day.pullRequests), sum(days, (day) => day.costUsd)]).toEqual([2, 0.25]);
+
+    const ids = async (query) => (await listIncidents(backend, { limit: 9, ...query })).incidents.map(({ id }) => id);
+    expect(await ids({ state: 'running' })).toEqual([running]);
+    expect(await ids({ verdict: 'rejected', project: 'shop' })).toEqual([open]);
+    expect(await ids({ before: conditional, limit: 1 })).toEqual([open]);
+    expect(await ids({ state: 'awaiting' })).toHaveLength(2);
+  });
+
+  test("an agent's work shows in the timeline, in a turn and on its own page", async () => {
+    const backend = await start();
+    const id = await seedIncident(backend, { verdict: 'validated' });
+    const agentId = await seedAgent(backend, id);
+    await seedAgent(backend, 'a-sweep', { kind: 'timed-out', detail: 'Too slow.' });
+
+    const steps = [
+      { label: 'compatible/m', inputTokens: 70, failed: false },
+      { label: 'browse', failed: true },
+    ];
+    expect(await showTimeline(backend, 'incident', id)).toMatchObject({
+      lanes: [{ id: agentId, costUsd: 0.25, steps }],
+    });
+    expect(await showTurn(backend, { agentId, turn: 1 })).toMatchObject({
+      messages: [{ role: 'system' }, { text: 'Find the bug.' }, { text: 'Looking.' }],
+      calls: [{ result: { text: 'No page.', images: 1 } }, { result: null }],
+    });
+    expect(await showAgent(backend, 'backend-doctor')).toMatchObject({
+      totals: { passed: 1, failed: 1, inputTokens: 140, costUsd: 0.5 },
+      runs: [{ subject: null }, { subject: { kind: 'incident', title: 'Wrong total' } }],
+      memory: [{ incidentId: id, text: 'It rounds twice.' }],
+    });
+    for (const { name, triggers } of (await listAgents(backend)).agents) expect(triggers, name).not.toEqual([]);
+  });
+
+  test('reviews and labelled tickets are filtered and paged', async () => {
+    const backend = await start();
+    for (const id of ['r1', 'r2']) await seedReview(backend, id, { verdict: 'approve', grade: 9 });
+    await seedReview(backend, 'r3');
+    expect(await listReviews(backend, { verdict: 'approve', limit: 1 })).toMatchObject({
+      reviews: [{ id: 'r2' }],
+      next: 'r2',
+    });
+    expect(await listReviews(backend, { before: 'r2', limit: 1 })).toMatchObject({
+      reviews: [{ id: 'r1' }],
+      next: null,
+    });
+
+    for (const labels of [['a', 'b'], ['b'], ['a'], ['a']])
+      await createTicket(backend, newTicketSchema.parse({ title: 'T', labels }));
+    await backend.services.store.tickets.update('WR-3', { status: 'done' });
+    expect(await listTickets(backend, { label: 'a', state: 'open', before: 'WR-4', limit: 5 })).toMatchObject({
+      tickets: [{ id: 'WR-1', labels: ['a', 'b'] }],
+    });
+  });
+});
+
+test('a retry asks the same again, once, and refuses what runs or has shipped', async () => {
+  const backend = { ...(await startBackend(config)), uplink: { current: null } };
+  const id = await seedIncident(backend, { verdict: 'rejected', repro: 'node check.js', rev: 'HEAD~1', ship: false });
+  const retried = await retryIncident(backend, id);
+  expect(await retryIncident(backend, id)).toEqual({ ...retried, kind: 'investigation' });
+  const { complaint, base } = (await loadIncident(backend, id)).incident;
+  expect(await loadIncident(backend, retried.id)).toMatchObject({
+    incident: { complaint, base, ship: false },
+    reproduction: { command: 'node check.js' },
+    finishedAt: null,
+  });
+  expect((await showOverview(backend)).awaiting.total).toBe(0);
+
+  await expect(retryIncident(backend, retried.id)).rejects.toThrow(/is running/);
+  const shipped = await seedIncident(backend, { verdict: 'validated', records: { shipment: SHIPPED } });
+  await expect(retryIncident(backend, shipped)).rejects.toThrow(/has shipped/);
+});
