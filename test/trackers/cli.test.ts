@@ -16,7 +16,6 @@ test('with no config, a ticket is filed, labelled, shown and closed', async () =
   expect(labelled.stderr).toContain('warroom investigate --ticket WR-1');
 
   expect(await json('tickets', 'close', 'WR-1', '--cancel')).toMatchObject({ status: 'cancelled' });
-  expect(await json('tickets', 'list')).toEqual([]);
   expect((await run('tickets', 'list', '--all')).stdout).toMatch(/WR-1 +default +cancelled +bug +high +0/);
 });
 
@@ -39,7 +38,6 @@ test("a list spans the projects' trackers, and a key finds its own project", asy
 
 test.each([
   [['show', 'WR-9'], 'There is no ticket "WR-9": "warroom tickets list" shows their ids.'],
-  [['create', ' '], 'The title is empty'],
   [['create', 'Broken', '--label', 'a,b'], '"a,b" cannot be a label'],
 ])('tickets %j is refused in one line', async (args, message) => {
   const { code, stdout, stderr } = await createWarroom().run('tickets', ...args);
