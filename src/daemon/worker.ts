@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
 import { createActivities } from '../../activities/index.ts';
+import { useLauncher } from '../git/git.ts';
 import { packageRoot } from '../services/package-root.ts';
 import type { Services } from '../services/services.ts';
 import { Toolbox } from '../tools/toolbox.ts';
@@ -33,6 +34,7 @@ export async function startWorker(
   taskQueue: string,
 ): Promise<RunningWorker> {
   installRuntime(services);
+  useLauncher(join(packageRoot(), 'dist/src/git/launcher-main.js'));
   const connection = await connectWorker(target);
   const toolbox = new Toolbox(services.settings.env);
   const worker = await Worker.create({

@@ -1,5 +1,8 @@
-import { execa } from 'execa';
 import { UnavailableError } from '../domain/errors.ts';
+import { Launcher } from './launcher.ts';
+import { type GitResult, spawnGit } from './spawn-git.ts';
+
+export type { GitResult };
 
 export interface GitOptions {
   input?: string | Uint8Array;
@@ -9,12 +12,6 @@ export interface GitOptions {
   userConfig?: boolean;
   timeoutMs?: number;
   signal?: AbortSignal;
-}
-
-export interface GitResult {
-  exitCode: number;
-  stdout: Buffer;
-  stderr: string;
 }
 
 export class GitError extends Error {
@@ -43,24 +40,22 @@ function environment({ userConfig, env }: GitOptions): NodeJS.ProcessEnv {
   };
 }
 
+let launcher: Launcher | null = null;
+
+/** From now on this process has git started for it. Worth it in a large one that runs for long, such as a worker. */
+export function useLauncher(main: string): void {
+  launcher ??= new Launcher(main);
+}
+
 /** Runs git and reports how it ended. */
 export async function tryGit(args: string[], options: GitOptions = {}): Promise<GitResult> {
-  const result = await execa('git', [...SETTINGS.flatMap((setting) => ['-c', setting]), ...args], {
-    input: options.input ?? '',
-    env: environment(options),
-    extendEnv: false,
-    cwd: options.cwd,
-    timeout: options.timeoutMs,
-    cancelSignal: options.signal,
-    encoding: 'buffer',
-    maxBuffer: 500_000_000,
-    stripFinalNewline: false,
-    reject: false,
-  });
-  options.signal?.throwIfAborted();
-  if (result.code === 'ENOENT') throw new UnavailableError('git could not be started: install it and put it on PATH.');
-  const stderr = result.timedOut ? 'it timed out' : Buffer.from(result.stderr).toString().trim();
-  return { exitCode: result.exitCode ?? -1, stdout: Buffer.from(result.stdout), stderr };
+  const { input = '', cwd, timeoutMs, signal } = options;
+  const settings = SETTINGS.flatMap((setting) => ['-c', setting]);
+  const call = { args: [...settings, ...args], env: environment(options), input, cwd, timeoutMs };
+  const result = await (launcher ? launcher.run(call, signal) : spawnGit(call, signal));
+  signal?.throwIfAborted();
+  if (!result) throw new UnavailableError('git could not be started: install it and put it on PATH.');
+  return result;
 }
 
 /** Runs git and returns its output; throws if it fails. */
