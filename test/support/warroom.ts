@@ -12,7 +12,7 @@ const INHERITED = ['PATH', 'HOME', 'XDG_CACHE_HOME', 'PYENV_ROOT', 'TMPDIR', 'WA
 const running = new Set();
 afterAll(() => Promise.all([...running].map((command) => command.stop('SIGKILL'))));
 
-export const until = (condition) => vi.waitUntil(condition, { timeout: 150_000, interval: 50 });
+export const until = (condition) => vi.waitUntil(condition, { timeout: 270_000, interval: 50 });
 
 /** The built CLI with a data folder of its own, and none of this machine's keys. `config` becomes warroom.yaml. */
 export function createWarroom({ env = {}, config } = {}) {
