@@ -1,5 +1,40 @@
+import { briefReviewers } from '../src/review/briefings/reviewers.ts';
+import { briefReviewValidators } from '../src/review/briefings/validators.ts';
+import { hearSecondOpinion, recordDropout, runProjectChecks } from '../src/review/contribute.ts';
+import { siftFindings } from '../src/review/findings/sift.ts';
+import { tryReproduction } from '../src/review/findings/trial.ts';
+import { openReview } from '../src/review/open-review.ts';
+import { prepareReview } from '../src/review/prepare.ts';
+import { briefRespondent, keepAnswer } from '../src/review/question.ts';
+import { closeReview, recordReviewFailure } from '../src/review/report/close.ts';
+import { concludeReview } from '../src/review/report/conclude.ts';
+import { postToPull, recordPosting } from '../src/review/report/post.ts';
+import { fileReviewTickets, recordUnfiled } from '../src/review/report/tickets.ts';
 import type { WorkerServices } from '../src/services/services.ts';
+import { stepBinder } from './step.ts';
 
-export function createReviewActivities(_services: WorkerServices) {
-  return {};
+export function createReviewActivities(services: WorkerServices) {
+  const bind = stepBinder(services);
+  return {
+    openReview: bind(openReview),
+    prepareReview: bind(prepareReview),
+    briefReviewers: bind(briefReviewers),
+    runProjectChecks: bind(runProjectChecks),
+    hearSecondOpinion: bind(hearSecondOpinion),
+    recordDropout: bind(recordDropout),
+    siftFindings: bind(siftFindings),
+    tryReproduction: bind(tryReproduction),
+    briefReviewValidators: bind(briefReviewValidators),
+    concludeReview: bind(concludeReview),
+    postToPull: bind(postToPull),
+    recordPosting: bind(recordPosting),
+    fileReviewTickets: bind(fileReviewTickets),
+    recordUnfiled: bind(recordUnfiled),
+    recordReviewFailure: bind(recordReviewFailure),
+    closeReview: bind(closeReview),
+    briefRespondent: bind(briefRespondent),
+    keepAnswer: bind(keepAnswer),
+  };
 }
+
+export type ReviewActivities = ReturnType<typeof createReviewActivities>;

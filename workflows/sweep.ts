@@ -19,14 +19,13 @@ import {
   type UnitEnding,
 } from '../src/domain/sweep.ts';
 import { runAgent } from './agent.ts';
+import { awaitDaemon } from './await-daemon.ts';
 import { unlessStarted } from './children.ts';
 import { incident, statusQuery } from './incident.ts';
 import { BOOKKEEPING, causeOf, refusal, STEP } from './policy.ts';
 
 const steps = proxyActivities<SweepActivities>(STEP);
 const books = proxyLocalActivities<SweepActivities>(BOOKKEEPING);
-// Every command that comes and goes before the daemon does uses up an attempt.
-const { awaitDaemon } = proxyActivities<SweepActivities>({ ...STEP, retry: { maximumInterval: '2 seconds' } });
 
 /** After this many units of a source have come to nothing, the tick moves on to the next source. */
 const MAX_MISSES = 10;

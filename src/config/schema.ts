@@ -29,6 +29,7 @@ export const configSchema = z.strictObject({
     .strictObject({
       agent: limitsSchema(40, 2_000_000, 5, 10).prefault({}).describe('For each agent, unless its file sets its own.'),
       incident: limitsSchema(300, 12_000_000, 25, 60).prefault({}).describe('For all agents of an incident together.'),
+      review: limitsSchema(1500, 40_000_000, 25, 60).prefault({}).describe('For all agents of a review together.'),
       retries: z.int().min(0).max(2).default(2).describe('Passes after a rejection.'),
       concurrentIncidents: z.int().positive().default(4).describe('Investigations at once. More queue, by severity.'),
       dailyDollars: z

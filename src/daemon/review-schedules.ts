@@ -19,6 +19,6 @@ export function dailyReviewSchedules({ dailyReview, projects }: Config): ReviewS
       cron: `${minute} ${hour} * * *`,
       timeZone: dailyReview.timeZone ?? Intl.DateTimeFormat().resolvedOptions().timeZone,
       workflowType: 'review',
-      args: [{ project, daily: true }],
+      args: [{ project, daily: true, scheduled: true }],
     }));
 }

@@ -16,11 +16,11 @@ export interface Signs {
 
 const INCIDENT_AGENT = /^(warroom|warroom-.+|coordinator|validator|fix-shipper|.+-doctor|(.+-)?incident(-.+)?)$/;
 /** The daily code review files bugs that nobody has investigated. */
-const REVIEWER = 'warroom-review';
+export const DAILY_REVIEWER = 'warroom-review';
 
 function isIncidentAgent({ name, kind }: Actor): boolean {
   const plain = name.toLowerCase().replace(/\[bot\]$/, '');
-  return kind === 'agent' && plain !== REVIEWER && INCIDENT_AGENT.test(plain);
+  return kind === 'agent' && plain !== DAILY_REVIEWER && INCIDENT_AGENT.test(plain);
 }
 
 /** Why a ticket is ruled out whatever it says, or null if its text has to be judged. */

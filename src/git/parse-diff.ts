@@ -72,12 +72,14 @@ function parseFile(section: string): FileDiff[] {
   ];
 }
 
+/** The text of each file's part of a diff. */
+export function splitDiff(diff: string): string[] {
+  return diff.split(/(?<=\n)(?=diff --git )/).filter((section) => section.startsWith('diff --git '));
+}
+
 /** Reads a diff as git prints it. A file that changes type, say to a symlink, is deleted and then added. */
 export function parseDiff(diff: string): FileDiff[] {
-  return diff
-    .split(/(?<=\n)(?=diff --git )/)
-    .filter((section) => section.startsWith('diff --git '))
-    .flatMap(parseFile);
+  return splitDiff(diff).flatMap(parseFile);
 }
 
 export function linesOf(file: FileDiff, kind: DiffLine['kind']): DiffLine[] {

@@ -12,8 +12,12 @@ export function fill(template: string, values: Record<string, string>): string {
   return filled.trim();
 }
 
+export function sharedPrompt(name: string): Promise<string> {
+  return readFile(join(packageRoot(), 'prompts', `${name}.md`), 'utf8');
+}
+
 export async function renderOrders(name: string, values: Record<string, string>): Promise<string> {
-  return fill(await readFile(join(packageRoot(), 'prompts', 'orders', `${name}.md`), 'utf8'), values);
+  return fill(await sharedPrompt(`orders/${name}`), values);
 }
 
 /** Marks off text that somebody else wrote. It cannot close its own tag and go on as if it were orders. */

@@ -19,7 +19,9 @@ function completion(id, model, calls) {
 /** `frontend-doctor` for an agent whose prompt opens "You are the frontend doctor", else its form: `verdict`, say. */
 function agentOf({ messages, tools }) {
   const form = tools.at(-1).function.name.replace('submit_', '');
-  return /^You are the (\w+ (?:doctor|reviewer))/.exec(messages[0].content)?.[1].replace(' ', '-') ?? form;
+  // Reviewers share their system prompt, and are told who they are in their orders.
+  const { content } = messages[form === 'review' ? 1 : 0];
+  return /^You are the ([\w-]+ (?:doctor|reviewer))/m.exec(content)?.[1].replace(' ', '-') ?? form;
 }
 
 /**

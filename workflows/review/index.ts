@@ -1,1 +1,1 @@
-export {};
+export { review, reviewQuestion } from './review.ts';

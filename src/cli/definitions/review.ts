@@ -1,3 +1,46 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { PRIORITIES } from '../../domain/review/finding.ts';
+import { JSON_FLAG } from './flags.ts';
 
-export function defineReview(_program: Command, _signal: AbortSignal): void {}
+const list = (value: string, earlier: string[] = []): string[] => [...earlier, ...(value.match(/[^,\s][^,]*/g) ?? [])];
+
+export function defineReview(program: Command, signal: AbortSignal): void {
+  program
+    .command('review')
+    .description('review uncommitted changes, a branch, commits, a pull request or files')
+    .argument('[target...]', 'a branch, commit, range or pull request (123, #123, !123, a URL), or files; then paths')
+    .option('--project <name>', 'a project of the config')
+    .option('--repo <path|url>', 'a checkout, a bare repository or a URL (default: this folder, else the only project)')
+    .option('--base <rev>', 'what to compare with (default for a branch: the default branch)')
+    .option('--daily', "review the default branch's commits since the last daily review, and file tickets")
+    .option('--audit', 'review whole projects, or the named folders of one')
+    .option('--reviewers <names>', 'use these reviewers beside correctness, such as security,tests', list)
+    .option('--second-opinions <names>', 'also ask any of claude, codex, gemini and react-doctor', list)
+    .option('--checks', "run the project's checks and reviewers' reproductions, whoever the author is")
+    .option('--no-checks', 'run no code')
+    .option('--setup <command>', 'a command that installs the dependencies')
+    .option('--test <command>', 'a command that runs the tests')
+    .option('--ticket <id>', 'the ticket that the change is for (default: from the branch or the description)')
+    .option('--agents <json>', 'add or replace agents for this run')
+    .option('--post', 'post the review on the pull request')
+    .option('--no-post', 'do not post, whatever the config says')
+    .addOption(
+      new Option('--fail-on <priority>', 'exit 1 on a finding this severe, or a failed reviewer').choices(PRIORITIES),
+    )
+    .option('--resume <review>', 'ask a question about a finished review: --resume ID "question"')
+    .option('--debug', "add the timeline to the review's folder")
+    .option(...JSON_FLAG)
+    .action(async (targets, options) => (await import('../commands/review.ts')).review(targets, options, signal));
+
+  const reviews = program.command('reviews').description('read reviews');
+  reviews
+    .command('list')
+    .description('list the latest reviews')
+    .option(...JSON_FLAG)
+    .action(async (options) => (await import('../commands/reviews.ts')).listReviews(options));
+  reviews
+    .command('show <review>')
+    .description('show one review')
+    .option(...JSON_FLAG)
+    .action(async (reference, options) => (await import('../commands/reviews.ts')).showReview(reference, options));
+}

@@ -25,6 +25,8 @@ export interface ReviewRecords {
   'review-outcome': Outcome;
   'review-posting': Posting;
   'review-tickets': { filed: FiledTicket[]; problem: string | null };
+  /** By the id of the question. */
+  'review-exchange': { reviewer: string; question: string; answer: string };
   /** The path of its report. */
   'review-report': string;
   /** By the id of the fix. */

@@ -32,6 +32,8 @@ export const reviewRequestSchema = z.strictObject({
   test: text.optional(),
   /** Agent definitions as JSON text. */
   agents: z.string().optional(),
+  /** Set by the Schedule. */
+  scheduled: z.boolean().optional(),
   /** What a webhook said of the pull request. */
   pushed: z.strictObject({ head: text, authorTrusted: z.boolean() }).optional(),
 });

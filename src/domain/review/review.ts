@@ -1,4 +1,5 @@
 import type { AgentDefinition, Limits } from '../agent.ts';
+import type { AgentRef } from '../agent-run.ts';
 import type { CommitInfo } from '../evidence.ts';
 import type { Project } from '../project.ts';
 import type { ReviewRules, SECOND_OPINION_NAMES } from '../project-review.ts';
@@ -94,7 +95,7 @@ export interface Background {
   ticket: { id: string; title: string; body: string } | null;
   /** Faults in these files that an earlier review let through. */
   misses: Miss[];
-  /** What the last review of the same work found. */
+  /** What earlier reviews of the same work found, each as it was last seen. */
   earlier: TrackedFinding[];
   notes: string[];
 }
@@ -164,6 +165,8 @@ export type Posting =
 
 export interface FiledTicket {
   id: string;
+  /** The identity of its finding. */
+  finding?: string;
   title: string;
   url: string | null;
 }
@@ -177,6 +180,13 @@ export interface OpenedReview {
   post: boolean;
   /** Workflows that are reviewing an older push of the same pull request. */
   supersedes: string[];
+}
+
+/** The reviewers who are sent the same opening message. */
+export interface Panel {
+  reviewers: AgentRef[];
+  /** How long the others wait for the first to fill the provider's cache. */
+  headStartMs: number;
 }
 
 export interface Workload {

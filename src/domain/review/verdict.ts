@@ -1,6 +1,9 @@
 import { type Concern, type Finding, isAtLeast, type Priority, type TrackedFinding } from './finding.ts';
 import type { ReviewVerdict, Ruling } from './review.ts';
 
+export const VALIDATOR = 'review-validator';
+
+const DOCKET_SIZE = 8;
 const MAX_TICKETS = 5;
 const EARNS_A_TICKET: Concern[] = [
   'bug',
@@ -29,8 +32,21 @@ export function judge(findings: TrackedFinding[], complete: boolean): { verdict:
   return { verdict: 'approve', grade: count('P2') > 0 ? 4 : 5 };
 }
 
+/** The candidates, numbered from 1, in shares for one validator each. A file's stay together, so that repeats meet. */
+export function dockets(candidates: Finding[]): { number: number; finding: Finding }[][] {
+  const numbered = candidates.map((finding, index) => ({ number: index + 1, finding }));
+  const shares: (typeof numbered)[] = [];
+  for (const path of new Set(candidates.map((finding) => finding.path))) {
+    const ofFile = numbered.filter(({ finding }) => finding.path === path);
+    const last = shares.at(-1);
+    if (last && last.length + ofFile.length <= DOCKET_SIZE) last.push(...ofFile);
+    else shares.push(ofFile);
+  }
+  return shares;
+}
+
 /** Applies a validator's ruling, which may lower a priority and never raises one. Without a ruling a finding stands. */
-export function applyRuling<F extends Finding>(
+export function applyRuling<F extends Finding & { proven: boolean }>(
   finding: F,
   ruling: Ruling | undefined,
 ): { finding: F; rejection: string | null } {
@@ -38,13 +54,14 @@ export function applyRuling<F extends Finding>(
   const priority = ruling.priority && ruling.priority > finding.priority ? ruling.priority : finding.priority;
   const ruled = { ...finding, priority };
   if (ruling.verdict === 'rejected') return { finding: ruled, rejection: ruling.reason };
-  const tooWeak = ruling.verdict === 'unconfirmed' && !finding.question && !isAtLeast(priority, 'P1');
+  const tooWeak =
+    ruling.verdict === 'unconfirmed' && !finding.question && !finding.proven && !isAtLeast(priority, 'P1');
   return { finding: ruled, rejection: tooWeak ? `The validator could not confirm it: ${ruling.reason}` : null };
 }
 
-/** `findings` are most severe first. */
-export function ticketWorthy(findings: TrackedFinding[]): TrackedFinding[] {
+/** `findings` are most severe first. `filed` are the identities of those that have a ticket. */
+export function ticketWorthy(findings: TrackedFinding[], filed: (string | undefined)[]): TrackedFinding[] {
   return counted(findings, 'P2')
-    .filter(({ concern }) => EARNS_A_TICKET.includes(concern))
+    .filter(({ concern, identity }) => EARNS_A_TICKET.includes(concern) && !filed.includes(identity))
     .slice(0, MAX_TICKETS);
 }

@@ -1,6 +1,9 @@
 import type { AgentSummary } from '../case-file.ts';
+import { plural } from '../text.ts';
+import type { Priority } from './finding.ts';
 import type { FixResult } from './fix.ts';
 import type { FiledTicket, Outcome, Posting, Review, ReviewState } from './review.ts';
+import { counted } from './verdict.ts';
 
 /** All that is known of a review. Reports, the JSON and the dashboard are views of it. */
 export interface ReviewView {
@@ -20,3 +23,13 @@ export interface ReviewView {
 }
 
 export type ConcludedReview = ReviewView & { outcome: Outcome };
+
+/** Why the command should fail, or null. A gate fails when reviewers broke down, but having no model is a choice. */
+export function whyNotGreen(view: ConcludedReview, failOn?: Priority): string | null {
+  const { review, outcome, failure, posting, tickets } = view;
+  if (posting?.outcome === 'undelivered') return `The review was not posted. ${posting.reason}`;
+  if (failure || tickets.problem || !failOn) return failure ?? tickets.problem;
+  const { length } = counted(outcome.findings, failOn);
+  if (length > 0) return `--fail-on ${failOn}: the review has ${plural(length, 'finding')} of that priority or worse.`;
+  return review.model && outcome.verdict === 'incomplete' ? `--fail-on ${failOn}: the review is incomplete.` : null;
+}

@@ -1,3 +1,6 @@
 import type { Form } from '../../runtime/form.ts';
+import { answerForm } from './answer.ts';
+import { reviewForm } from './review.ts';
+import { rulingsForm } from './rulings.ts';
 
-export const REVIEW_FORMS: Form[] = [];
+export const REVIEW_FORMS: Form[] = [reviewForm, rulingsForm, answerForm];

@@ -1,0 +1,66 @@
+import { randomBytes } from 'node:crypto';
+import { loadSettings } from '../../config/settings.ts';
+import { follow } from '../../daemon/follow.ts';
+import { daemonIsRunning } from '../../daemon/presence.ts';
+import { reviewRun } from '../../daemon/start-review.ts';
+import { withStation } from '../../daemon/station.ts';
+import { withServices } from '../../daemon/with-services.ts';
+import { UnavailableError, UsageError } from '../../domain/errors.ts';
+import type { Priority } from '../../domain/review/finding.ts';
+import type { ReviewRequest } from '../../domain/review/request.ts';
+import { whyNotGreen } from '../../domain/review/view.ts';
+import { loadConcluded } from '../../review/load-review.ts';
+import { ensureReview } from '../../review/open-review.ts';
+import type { Services } from '../../services/services.ts';
+import { print, say } from '../output.ts';
+import { progressPrinter } from '../progress.ts';
+import { reviewRequests } from '../review-requests.ts';
+import { printReviews } from './reviews.ts';
+
+type Options = ReviewRequest & { json?: boolean; failOn?: Priority; resume?: string };
+
+const newId = (): string => randomBytes(4).toString('hex');
+
+export async function review(targets: string[], options: Options, signal: AbortSignal): Promise<void> {
+  const { json: _, failOn, resume, ...flags } = options;
+  const settings = await loadSettings();
+  await withServices(settings, 'file', async (services) => {
+    if (resume !== undefined) return ask(services, resume, targets.join(' ').trim(), options, signal);
+    const requests = reviewRequests(settings.config, targets, flags).map((request) => ({ ...request, id: newId() }));
+    // With a daemon running, its settings decide. Without one, bad input fails here, before Temporal starts.
+    for (const request of daemonIsRunning(settings) ? [] : requests) {
+      await ensureReview(services, request, { id: request.id, workflowId: reviewRun('review', request).workflowId });
+    }
+    await withStation(services, { say }, async (station) => {
+      for (const request of requests) {
+        await follow(
+          station,
+          { ...reviewRun('review', request), tick: progressPrinter(services.store, request.id) },
+          signal,
+        );
+      }
+    });
+    const views = await Promise.all(requests.map(({ id }) => loadConcluded(services.store, id)));
+    say('');
+    printReviews(views, options);
+    const problem = views.map((view) => whyNotGreen(view, failOn)).find(Boolean);
+    if (problem) throw new UnavailableError(problem);
+  });
+}
+
+async function ask(
+  services: Services,
+  reference: string,
+  text: string,
+  options: Options,
+  signal: AbortSignal,
+): Promise<void> {
+  const { store } = services;
+  if (text === '') throw new UsageError('The question is missing: write --resume ID "your question".');
+  const reviewId = (await loadConcluded(store, reference)).review.id;
+  const question = { id: newId(), reviewId, text, reviewer: options.reviewers?.[0] };
+  const run = { ...reviewRun('reviewQuestion', question), tick: progressPrinter(store, question.id) };
+  await withStation(services, { say }, (station) => follow(station, run, signal));
+  const exchange = await store.records.get(reviewId, 'review-exchange', question.id);
+  print(options, { id: reviewId, ...exchange }, exchange?.answer ?? '');
+}

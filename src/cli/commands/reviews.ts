@@ -1,0 +1,36 @@
+import { loadSettings } from '../../config/settings.ts';
+import { withStore } from '../../daemon/with-store.ts';
+import type { ReviewView } from '../../domain/review/view.ts';
+import { truncate } from '../../domain/text.ts';
+import { renderReviewForTerminal } from '../../render/review/terminal.ts';
+import { oneLine } from '../../render/terminal.ts';
+import { reviewJson } from '../../review/json.ts';
+import { loadReview } from '../../review/load-review.ts';
+import { print, table } from '../output.ts';
+
+type Options = { json?: boolean };
+
+/** Several reviews, as of an audit of several projects, are a JSON array. */
+export function printReviews(views: ReviewView[], options: Options): void {
+  const json = views.map(reviewJson);
+  const text = views.map(({ outcome, ...view }) =>
+    outcome ? renderReviewForTerminal({ ...view, outcome }) : `Review ${view.review.id} has no verdict yet.`,
+  );
+  print(options, json.length === 1 ? json[0] : json, text.join('\n\n'));
+}
+
+export async function listReviews(options: Options): Promise<void> {
+  const rows = await withStore(await loadSettings(), (store) => store.reviews.list());
+  const lines = rows.map(({ id, openedAt, project, state, verdict, title }) => [
+    id,
+    openedAt.slice(0, 10),
+    project,
+    (state === 'finished' && verdict) || state,
+    truncate(oneLine(title), 70),
+  ]);
+  print(options, rows, table(lines) || 'There are no reviews yet: start one with "warroom review".');
+}
+
+export async function showReview(reference: string, options: Options): Promise<void> {
+  printReviews([await withStore(await loadSettings(), (store) => loadReview(store, reference))], options);
+}

@@ -1,0 +1,45 @@
+import type { Finding, TrackedFinding } from '../../domain/review/finding.ts';
+import type { Review } from '../../domain/review/review.ts';
+import { shortSha, truncate } from '../../domain/text.ts';
+import { code, fence, inline, paragraphs, prose, titled } from '../markdown.ts';
+import { oneLine } from '../terminal.ts';
+import { placeOf } from './facts.ts';
+
+const TITLE_LIMIT = 200;
+
+/** One line: its priority, its title and where it is. */
+export function findingLine(finding: Finding): string {
+  const { question, priority, title, path } = finding;
+  return `**${question ? 'Question' : priority}** ${inline(title)}${path && ` (${code(placeOf(finding))})`}`;
+}
+
+export function findingBody({ quote, why, fix, replacement }: Finding): string {
+  return paragraphs(quote && fence(quote), prose(why), fix && prose(`Fix: ${fix}`), replacement && fence(replacement));
+}
+
+function proofOf({ proven, reproduction }: TrackedFinding): string {
+  if (!proven || !reproduction) return '';
+  const files = Object.entries(reproduction.files).map(([path, content]) =>
+    titled(`With ${code(path)}:`, fence(content)),
+  );
+  return paragraphs('Proven: this was run, and failed.', fence(reproduction.command, 'sh'), ...files);
+}
+
+export function renderFinding(finding: TrackedFinding): string {
+  const { number, title, path, priority, concern, state, foundBy } = finding;
+  const facts = [path && code(placeOf(finding)), priority, concern, state, `found by ${inline(foundBy.join(', '))}`];
+  return paragraphs(
+    `### ${number}. ${inline(title)}`,
+    facts.filter(Boolean).join(' · '),
+    findingBody(finding),
+    proofOf(finding),
+  );
+}
+
+export function renderFindingTicket({ name, scope }: Review, finding: TrackedFinding): { title: string; body: string } {
+  const origin = `The daily code review ${code(name)} found this at ${shortSha(scope.head)}.`;
+  return {
+    title: truncate(oneLine(finding.title), TITLE_LIMIT),
+    body: paragraphs(findingLine(finding), findingBody(finding), proofOf(finding), origin),
+  };
+}

@@ -1,0 +1,114 @@
+import type { Contradiction, Participant } from '../../domain/review/finding.ts';
+import type { FileStatus, Outcome } from '../../domain/review/review.ts';
+import type { ConcludedReview } from '../../domain/review/view.ts';
+import { shortSha } from '../../domain/text.ts';
+import { bullets, code, inline, type Part, paragraphs, prose, titled } from '../markdown.ts';
+import { findingGroups, notesOf, placeOf, tally, verdictOf } from './facts.ts';
+import { findingLine, renderFinding } from './finding.ts';
+import { commitList } from './papers.ts';
+
+const ALL = Number.POSITIVE_INFINITY;
+
+function sideBySide({ sides }: Contradiction): string {
+  const row = (cells: string[]): string =>
+    `| ${cells.map((cell) => inline(cell).replaceAll('|', '\\|')).join(' | ')} |`;
+  return [
+    row(sides.map((side) => `${side.foundBy.join(', ')} at ${placeOf(side)}`)),
+    `|${' --- |'.repeat(sides.length)}`,
+    row(sides.map(({ title }) => title)),
+    row(sides.map(({ fix }) => fix)),
+  ].join('\n');
+}
+
+function statusLine(name: string, { status, reason }: FileStatus | Participant): string {
+  return `${code(name)}: ${status}${reason && ` (${inline(reason)})`}`;
+}
+
+function opening({ outcome }: ConcludedReview): Part[] {
+  return [
+    `**Verdict: ${verdictOf(outcome)}.**`,
+    prose(outcome.summary),
+    titled('This review is not whole:', bullets(outcome.gaps.map(inline))),
+  ];
+}
+
+function judgements(outcome: Outcome, level: string): Part[] {
+  const requirements = outcome.requirements.map(
+    ({ requirement, status, note }) => `**${status}**: ${inline(requirement)}${note && ` (${inline(note)})`}`,
+  );
+  return [
+    titled(`${level} Reviewers disagree`, paragraphs(...outcome.contradictions.map(sideBySide))),
+    titled(`${level} Resolved since the last review`, bullets(outcome.resolved.map(findingLine))),
+    titled(`${level} The ticket's requirements`, bullets(requirements)),
+    titled(`${level} Done well`, bullets(outcome.doneWell.map(inline))),
+  ];
+}
+
+function body(view: ConcludedReview): Part[] {
+  const { outcome } = view;
+  const rejected = outcome.rejected.map((finding) => `${findingLine(finding)}: ${inline(finding.reason)}`);
+  return [
+    ...findingGroups(outcome).map(([heading, findings]) => paragraphs(`## ${heading}`, ...findings.map(renderFinding))),
+    ...judgements(outcome, '##'),
+    titled('## Notes', bullets(notesOf(view).map(inline))),
+    titled('## Rejected findings', bullets(rejected, ALL)),
+    titled(
+      '## Reviewers and checks',
+      bullets(
+        outcome.participants.map((one) => statusLine(one.name, one)),
+        ALL,
+      ),
+    ),
+    titled(
+      '## Files',
+      bullets(
+        outcome.files.map((file) => statusLine(file.path, file)),
+        ALL,
+      ),
+    ),
+  ];
+}
+
+export function renderReviewReport(view: ConcludedReview): string {
+  const { id, project, scope } = view.review;
+  const facts = `Review ${id} of ${inline(project.name)}, at ${shortSha(scope.head)}.`;
+  return `${paragraphs(`# Review of ${inline(scope.title)}`, facts, ...opening(view), ...body(view))}\n`;
+}
+
+/** `read` says whether the commits count as reviewed. */
+export function renderDailyReport(view: ConcludedReview, day: string, read: boolean): string {
+  const { project, scope } = view.review;
+  const title = `# Code review of ${inline(project.name)}, ${day}`;
+  if (scope.commits.length === 0 && read) {
+    return `${paragraphs(title, 'There are no new commits.', bullets(scope.notes.map(inline)))}\n`;
+  }
+  const tickets = view.tickets.filed.map(
+    ({ id, title, url }) => `${code(id)} ${inline(title)}${url ? ` (${url})` : ''}`,
+  );
+  return `${paragraphs(
+    title,
+    ...opening(view),
+    !read && 'These commits do not count as reviewed, and the next run reads them again.',
+    titled('## What shipped', commitList(scope.commits)),
+    titled('## Tickets filed', bullets(tickets) || 'None.'),
+    ...body(view),
+  )}\n`;
+}
+
+/** The one comment on a pull request. Findings are only listed, since each has a comment of its own. */
+export function renderPostedSummary(view: ConcludedReview): string {
+  const { review, outcome } = view;
+  const unread = outcome.files.filter(({ status }) => status !== 'reviewed');
+  const heard = outcome.participants.filter(({ status }) => status === 'reviewed').map(({ name }) => code(name));
+  return paragraphs(
+    `## warroom's review of ${shortSha(review.scope.head)}`,
+    ...opening(view),
+    ...findingGroups(outcome).map(([heading, findings]) =>
+      titled(`### ${heading}`, bullets(findings.map(findingLine))),
+    ),
+    ...judgements(outcome, '###'),
+    bullets(notesOf(view).map(inline)),
+    `Files: ${tally(outcome.files)}. Ran to the end: ${heard.join(', ') || 'nothing'}.`,
+    bullets(unread.map((file) => statusLine(file.path, file))),
+  );
+}

@@ -1,0 +1,29 @@
+import { type AgentDefinition, READ_TOOLS } from '../../domain/agent.ts';
+import type { Review } from '../../domain/review/review.ts';
+import type { Assignment } from '../../runtime/brief-agent.ts';
+import { sections, sharedPrompt } from '../../runtime/template.ts';
+import type { Store } from '../../store/store.ts';
+import { patchOf, siteOf } from '../code.ts';
+
+type Terms = Omit<Assignment, 'key' | 'definition' | 'orders' | 'form'>;
+
+/** What every agent of a review has in common. */
+export async function termsOf(store: Store, review: Review, model: string): Promise<Terms> {
+  const { id, scope, fallbackModel, limits } = review;
+  const patch = await patchOf(store, id, scope);
+  return { ...siteOf(review), pass: 1, patch, model, fallbackModel, limits: limits.agent, runLimits: limits.review };
+}
+
+/** It reads code that nobody has vetted, so it only reads, whatever its file grants. */
+export function readOnly(definition: AgentDefinition): AgentDefinition {
+  return { ...definition, tools: READ_TOOLS.filter((tool) => definition.tools.includes(tool)), mcpServers: {} };
+}
+
+/**
+ * A provider caches a request from its start, so all reviewers get one system prompt, and what a reviewer's own file
+ * says comes after the change, in its orders.
+ */
+export async function withSharedPrompt(reviewer: AgentDefinition): Promise<AgentDefinition> {
+  const prompt = sections((await sharedPrompt('review-method')).trim(), await sharedPrompt('ground-rules'));
+  return { ...readOnly(reviewer), prompt };
+}

@@ -1,0 +1,66 @@
+import type { AgentRef } from '../../domain/agent-run.ts';
+import { UsageError } from '../../domain/errors.ts';
+import type { Panel, Task } from '../../domain/review/review.ts';
+import { counted } from '../../domain/review/verdict.ts';
+import { briefAgent } from '../../runtime/brief-agent.ts';
+import { listed, renderOrders } from '../../runtime/template.ts';
+import type { StepContext } from '../../services/services.ts';
+import { now } from '../../store/tables.ts';
+import { type Dossier, loadDossier } from '../dossier.ts';
+import { reviewForm } from '../forms/review.ts';
+import { leadTask, reviewerNamed } from '../triage/choose-reviewers.ts';
+import { termsOf, withSharedPrompt } from './assignment.ts';
+import { describeChange } from './change.ts';
+
+/** A cache entry exists only once the first request has been read. Below `from` characters, waiting saves too little. */
+const HEAD_START = { from: 40_000, ms: 1500, charactersPerMs: 60 };
+
+const REPRODUCE =
+  'Where a few lines can show a fault, add a `reproduction`. It is run for you, and if it fails as you say, the finding is marked proven.';
+const SUMMARISE = "Your `summary` opens the team's report, so make it about the whole change.";
+const COVER_TICKET = 'Also list what the ticket requires in `requirements`, and check each against the code.';
+
+function ordersFor({ review, background, plan }: Dossier, task: Task, speciality: string): Promise<string> {
+  const all = task.paths.length === plan.packets[task.packet]?.length;
+  const earlier = counted(background.earlier)
+    .filter(({ path, foundBy }) => task.paths.includes(path) && foundBy.includes(task.reviewer))
+    .map(({ path, title }) => `${path}: ${title}`);
+  const duties = [SUMMARISE, ...(background.ticket ? [COVER_TICKET] : [])];
+  return renderOrders('review-task', {
+    speciality,
+    share: all ? 'Review all the code shown above.' : listed('Review these files. The others are context:', task.paths),
+    earlier: listed(
+      'An earlier review found these. Report again, under the same title, each that still holds:',
+      earlier,
+    ),
+    reproductions: review.runsCode ? REPRODUCE : 'No code is run in this review, so give no `reproduction`.',
+    lead: task === leadTask(plan) ? duties.join(' ') : '',
+  });
+}
+
+export async function briefReviewers(context: StepContext, id: string): Promise<Panel[]> {
+  const { store, settings } = context;
+  const dossier = await loadDossier(context, id);
+  const { review, background, plan, code } = dossier;
+  if (!review.model) return [];
+  if ((await store.agents.dollarsSince(now().slice(0, 10))) >= settings.config.limits.dailyDollars) {
+    throw new UsageError("Today's spend has reached limits.dailyDollars: raise it, or wait for midnight UTC.");
+  }
+  const terms = { ...(await termsOf(store, review, review.model)), form: reviewForm };
+  const panels: Panel[] = [];
+  for (const [index, paths] of plan.packets.entries()) {
+    const preamble = await describeChange(review, background, code.files, paths);
+    const reviewers: AgentRef[] = [];
+    for (const task of plan.tasks.filter(({ packet }) => packet === index)) {
+      const reviewer = reviewerNamed(review.roster, task.reviewer);
+      const own = {
+        definition: await withSharedPrompt(reviewer),
+        orders: await ordersFor(dossier, task, reviewer.prompt),
+      };
+      reviewers.push(await briefAgent(context, { ...terms, ...own, key: task.key, preamble }));
+    }
+    const headStartMs = HEAD_START.ms + Math.round(preamble.length / HEAD_START.charactersPerMs);
+    panels.push({ reviewers, headStartMs: preamble.length < HEAD_START.from ? 0 : headStartMs });
+  }
+  return panels;
+}

@@ -1,0 +1,48 @@
+import type { AgentRef } from '../../domain/agent-run.ts';
+import { UsageError } from '../../domain/errors.ts';
+import type { Finding } from '../../domain/review/finding.ts';
+import type { Trial } from '../../domain/review/review.ts';
+import { dockets, VALIDATOR } from '../../domain/review/verdict.ts';
+import { briefAgent } from '../../runtime/brief-agent.ts';
+import { quoted, renderOrders, sections } from '../../runtime/template.ts';
+import type { StepContext } from '../../services/services.ts';
+import { loadDossier } from '../dossier.ts';
+import { rulingsForm } from '../forms/rulings.ts';
+import { readOnly, termsOf } from './assignment.ts';
+import { describeChange } from './change.ts';
+
+/** Who found it is left out: three reviewers who agree can be wrong together. */
+function describeFinding(number: number, finding: Finding, trial: Trial | undefined): string {
+  const { priority, concern, question, path, line, title, quote, why, fix, reproduction } = finding;
+  const files = Object.entries(reproduction?.files ?? {}).map(([name, content]) => `${name}:\n${content}`);
+  const claim = sections(`${path}:${line}: ${title}`, quote, why, fix && `Suggested fix: ${fix}`);
+  return sections(
+    `### Finding ${number} (${question ? 'a question' : priority}, ${concern})`,
+    quoted('finding', claim),
+    trial && quoted('reproduction', sections(`$ ${reproduction?.command}`, ...files, trial.account)),
+  );
+}
+
+/** One fresh validator for each docket. Its pass is the docket's number. */
+export async function briefReviewValidators(context: StepContext, id: string): Promise<AgentRef[]> {
+  const { store } = context;
+  const { review, background, plan, code } = await loadDossier(context, id);
+  if (!review.model) return [];
+  const validator = review.roster.find(({ name }) => name === VALIDATOR);
+  if (!validator) throw new UsageError(`There is no agent called ${VALIDATOR}: add its file to the agents folder.`);
+  const { candidates = [] } = (await store.records.get(id, 'review-sifted')) ?? {};
+  const trials = await store.records.all(id, 'review-trial');
+  const terms = { ...(await termsOf(store, review, review.model)), definition: readOnly(validator), form: rulingsForm };
+  const refs: AgentRef[] = [];
+  for (const [index, docket] of dockets(candidates).entries()) {
+    const paths = plan.packets.flat().filter((path) => docket.some(({ finding }) => finding.path === path));
+    const orders = await renderOrders('review-validate', {
+      change: await describeChange(review, background, code.files, paths),
+      findings: sections(
+        ...docket.map(({ number, finding }) => describeFinding(number, finding, trials.get(`${number}`))),
+      ),
+    });
+    refs.push(await briefAgent(context, { ...terms, key: `${VALIDATOR}-${index + 1}`, pass: index + 1, orders }));
+  }
+  return refs;
+}

@@ -1,0 +1,73 @@
+import { type Review, readsWholeFiles, type Scope } from '../domain/review/review.ts';
+import type { Mirror } from '../git/mirror.ts';
+import { type FileDiff, parseDiff, splitDiff } from '../git/parse-diff.ts';
+import { applyPatch } from '../git/trees.ts';
+import type { Site } from '../services/projects.ts';
+import type { Services } from '../services/services.ts';
+import type { Store } from '../store/store.ts';
+import type { Source } from './findings/place.ts';
+
+/** The code under review, as this worker has rebuilt it. */
+export interface Code {
+  mirror: Mirror;
+  tree: string;
+  /** As git prints it. Files that are read whole appear as added. */
+  diff: string;
+  files: FileDiff[];
+}
+
+const EMPTY_TREE = '4b825dc642cb6eb9a060e54bf8d69288fbee4904';
+
+export function siteOf({ id, project, scope }: Review): Site {
+  return { runId: id, project, base: scope.head };
+}
+
+export async function patchOf({ records }: Store, id: string, { patch }: Pick<Scope, 'patch'>): Promise<string> {
+  const text = patch === null ? '' : await records.get(id, 'artifact', patch);
+  if (text === undefined) throw new Error(`The store has lost the uncommitted changes of review ${id}.`);
+  return text;
+}
+
+export async function treeOf(
+  store: Store,
+  mirror: Mirror,
+  id: string,
+  scope: Pick<Scope, 'head' | 'patch'>,
+): Promise<string> {
+  const applied = await applyPatch(mirror, scope.head, await patchOf(store, id, scope));
+  if (!applied.ok) throw new Error(`The code of review ${id} cannot be rebuilt: ${applied.reason}`);
+  return applied.tree;
+}
+
+export async function loadCode(
+  { store, projects }: Pick<Services, 'store' | 'projects'>,
+  review: Review,
+): Promise<Code> {
+  const { scope } = review;
+  const mirror = await projects.mirrorAt(siteOf(review));
+  const tree = await treeOf(store, mirror, review.id, scope);
+  if (scope.paths?.length === 0) return { mirror, tree, diff: '', files: [] };
+  // A change is narrowed afterwards, since a pathspec would hide where a renamed file came from.
+  const only = readsWholeFiles(scope) ? (scope.paths ?? []).map((path) => `:(literal)${path}`) : [];
+  const diff = await mirror.text(['diff-tree', '-r', '-p', '-M', '-U8', scope.base ?? EMPTY_TREE, tree, '--', ...only]);
+  const wanted = scope.paths && new Set(scope.paths);
+  const parts = splitDiff(diff)
+    .flatMap((text) => parseDiff(text).map((file) => ({ text, file })))
+    .filter(({ file }) => wanted?.has(file.path) ?? true);
+  return { mirror, tree, diff: parts.map(({ text }) => text).join(''), files: parts.map(({ file }) => file) };
+}
+
+/** Reads each file of the code under review at most once, redacted as reviewers saw it. */
+export function sourceOf({ mirror, tree, files }: Code, { redact }: Pick<Services, 'redact'>): Source {
+  const texts = new Map<string, Promise<string | null>>();
+  const load = async (path: string): Promise<string | null> => {
+    const bytes = path.includes('\0') ? null : await mirror.readFile(tree, path);
+    return bytes && redact(bytes.toString());
+  };
+  const read = (path: string): Promise<string | null> => {
+    const text = texts.get(path) ?? load(path);
+    texts.set(path, text);
+    return text;
+  };
+  return { files, read, redact };
+}

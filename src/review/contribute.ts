@@ -1,0 +1,52 @@
+import type { Contribution, Participant } from '../domain/review/finding.ts';
+import type { Review, SecondOpinionName } from '../domain/review/review.ts';
+import { plural } from '../domain/text.ts';
+import type { Services, StepContext } from '../services/services.ts';
+import { checkContribution } from './checks/contribution.ts';
+import { discoverChecks } from './checks/discover-checks.ts';
+import { runChecks } from './checks/run-checks.ts';
+import { siteOf, treeOf } from './code.ts';
+import { loadDossier } from './dossier.ts';
+import { askSecondOpinion } from './second-opinions/second-opinion.ts';
+
+async function contribute({ store, redact }: Services, id: string, key: string, made: Contribution[]): Promise<void> {
+  await store.records.put(id, 'review-contributions', made, key);
+  for (const { name, status, reason, findings } of made) {
+    const text = `${status === 'reviewed' ? plural(findings.length, 'finding') : status}. ${reason}`;
+    await store.events.add(id, { actor: name, text: redact(text.trim()) });
+  }
+}
+
+async function projectChecks(context: StepContext, review: Review): Promise<Contribution[]> {
+  const { id, scope, runsCode } = review;
+  const skipped = (reason: string): Contribution[] => [
+    { name: 'project checks', kind: 'check', status: 'skipped', reason, findings: [] },
+  ];
+  if (!runsCode) return skipped('No code is run in this review: pass --checks to run them.');
+  const lab = await context.projects.lab(siteOf(review));
+  const checks = await discoverChecks(lab, scope.base ?? scope.head);
+  if (checks.length === 0) return skipped('None was found in the CI files or the manifests.');
+  await context.store.events.add(id, { actor: 'checks', text: `Running ${checks.map(({ name }) => name).join('; ')}` });
+  const target = { base: scope.base, head: scope.head, tree: await treeOf(context.store, lab.mirror, id, scope) };
+  return (await runChecks(lab, checks, target, context.signal)).map(checkContribution);
+}
+
+export async function runProjectChecks(context: StepContext, id: string): Promise<void> {
+  if (await context.store.records.get(id, 'review-contributions', 'checks')) return;
+  await contribute(context, id, 'checks', await projectChecks(context, await context.store.reviews.get(id)));
+}
+
+export async function hearSecondOpinion(context: StepContext, id: string, name: SecondOpinionName): Promise<void> {
+  const { store, settings, signal } = context;
+  if (await store.records.get(id, 'review-contributions', name)) return;
+  const { code, plan } = await loadDossier(context, id);
+  const readable = new Set(plan.packets.flat());
+  const files = code.files.filter(({ path }) => readable.has(path));
+  const request = { mirror: code.mirror, head: code.tree, files, env: settings.env, signal };
+  await contribute(context, id, name, [await askSecondOpinion(name, request)]);
+}
+
+/** A step that gave up is one failed participant; the others' work still stands. */
+export function recordDropout(services: Services, id: string, dropout: Omit<Participant, 'status'>): Promise<void> {
+  return contribute(services, id, `${dropout.name} failed`, [{ ...dropout, status: 'failed', findings: [] }]);
+}

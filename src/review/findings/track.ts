@@ -1,0 +1,58 @@
+import { bySeverity, type Finding, type FindingState, type TrackedFinding } from '../../domain/review/finding.ts';
+import { counted } from '../../domain/review/verdict.ts';
+import type { FileDiff } from '../../git/parse-diff.ts';
+import { type Earlier, matchEarlier, newIdentity } from './identity.ts';
+import { isOnChange } from './place.ts';
+
+export interface Sightings {
+  /** What passed validation, and what did not. */
+  upheld: (Finding & { proven: boolean })[];
+  rejected: Finding[];
+  earlier: Earlier[];
+  files: FileDiff[];
+  /** The names of those who ran to their end. */
+  finished: string[];
+}
+
+export interface Tracked {
+  /** In the report's order, and numbered so. */
+  findings: TrackedFinding[];
+  resolved: TrackedFinding[];
+  nitsLeftOut: number;
+}
+
+function stateOf(finding: Finding, files: FileDiff[], before: TrackedFinding | undefined): FindingState {
+  if (finding.path !== '' && !isOnChange(files, finding)) return 'pre-existing';
+  return before && before.state !== 'resolved' ? 'persistent' : 'new';
+}
+
+const section = ({ question, state }: TrackedFinding): number => (state === 'pre-existing' ? 2 : Number(question));
+
+/** Gives each finding its identity and state. One is resolved only on evidence, never because nobody looked. */
+export function track({ upheld, rejected, earlier, files, finished }: Sightings): Tracked {
+  const matches = matchEarlier(upheld, earlier);
+  const taken = new Set(earlier.map(({ finding }) => finding.identity));
+  const all = upheld.toSorted(bySeverity).map((finding): TrackedFinding => {
+    const before = matches.get(finding);
+    const identity = before?.identity ?? newIdentity(finding, taken);
+    taken.add(identity);
+    return { ...finding, identity, number: 0, state: stateOf(finding, files, before) };
+  });
+
+  const seen = new Set(matches.values());
+  const unseen = earlier.filter(({ finding }) => !seen.has(finding));
+  const refuted = new Set(matchEarlier(rejected, unseen).values());
+  const isOver = ({ finding, standing }: Earlier): boolean =>
+    finding.quote === '' ? finding.foundBy.some((name) => finished.includes(name)) : !standing || refuted.has(finding);
+  const resolved = counted(unseen.filter(isOver).map(({ finding }) => finding));
+
+  const blocked = counted(all, 'P0').length > 0;
+  const shown = all.filter(({ priority, question }) => !blocked || question || priority !== 'P3');
+  return {
+    findings: shown
+      .sort((a, b) => section(a) - section(b))
+      .map((finding, index) => ({ ...finding, number: index + 1 })),
+    resolved: resolved.map((finding) => ({ ...finding, state: 'resolved' })),
+    nitsLeftOut: all.length - shown.length,
+  };
+}

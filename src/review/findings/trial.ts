@@ -1,0 +1,73 @@
+import { type RunResult, succeeded } from '../../domain/command.ts';
+import type { Reproduction } from '../../domain/reproduction.ts';
+import type { Finding } from '../../domain/review/finding.ts';
+import type { Review, Trial } from '../../domain/review/review.ts';
+import { excerpt, firstLine } from '../../domain/text.ts';
+import { whyUnusable } from '../../evidence/failure.ts';
+import { isCodePath, isGeneratedPath, isTestPath } from '../../evidence/paths.ts';
+import { whyMisplaced } from '../../evidence/proof/confirm-reproduction.ts';
+import { reproduce } from '../../evidence/reproduce.ts';
+import { changedPaths, overlay } from '../../git/trees.ts';
+import { DEPENDENCY_FOLDERS } from '../../sandbox/dependencies.ts';
+import type { Workbench } from '../../sandbox/workbench.ts';
+import type { StepContext } from '../../services/services.ts';
+import { siteOf, treeOf } from '../code.ts';
+
+type Script = Extract<Reproduction, { kind: 'command' }>;
+
+const OUTPUT_LIMIT = 2000;
+const unproven = (account: string): Trial => ({ proven: false, account });
+
+/** The run, or why there was none. */
+async function runOn(
+  bench: Workbench,
+  commit: string,
+  tree: string,
+  script: Script,
+  signal: AbortSignal,
+): Promise<RunResult | string> {
+  const { mirror } = bench.workspace;
+  const laid = await overlay(mirror, tree, script.files);
+  await bench.checkout(commit, laid);
+  if (await bench.setUp(signal)) return "It was not run: the project's setup fails.";
+  const run = await reproduce(bench, script, { signal });
+  if (run.outcome !== 'exited') return run.outcome === 'refused' ? firstLine(run.output) : 'It ran out of time.';
+  const known = new Set((await mirror.entries(tree)).map(({ path }) => path));
+  const touched = await changedPaths(mirror, tree, await bench.workspace.snapshot(DEPENDENCY_FOLDERS));
+  const rewritten = touched.find(
+    (path) => known.has(path) && isCodePath(path) && !isTestPath(path) && !isGeneratedPath(path),
+  );
+  return rewritten ? `It rewrites ${rewritten}, so what it runs is not the code under review.` : run;
+}
+
+async function tryOut(context: StepContext, review: Review, finding: Finding, script: Script): Promise<Trial> {
+  const { id, scope } = review;
+  const lab = await context.projects.lab(siteOf(review));
+  const obstacle = whyMisplaced(script) ?? lab.sandbox.missing;
+  if (obstacle !== null) return unproven(`It was not run. ${obstacle}`);
+  const tree = await treeOf(context.store, lab.mirror, id, scope);
+  return lab.withBench(async (bench) => {
+    const run = await runOn(bench, scope.head, tree, script, context.signal);
+    if (typeof run === 'string') return unproven(run);
+    if (succeeded(run)) return unproven('It passed, so it does not show the fault.');
+    const flaw = whyUnusable(script, run, `${finding.title}\n${finding.why}`);
+    if (flaw) return unproven(flaw);
+    const before = scope.base && (await runOn(bench, scope.base, scope.base, script, context.signal));
+    const compared =
+      before && typeof before !== 'string' ? `, and ${succeeded(before) ? 'passed' : 'failed'} before the change` : '';
+    return { proven: true, account: `It failed${compared}.\n${excerpt(run.output, OUTPUT_LIMIT)}` };
+  });
+}
+
+/** Runs the reproduction of the candidate with this number, in the sandbox. */
+export async function tryReproduction(context: StepContext, id: string, number: number): Promise<void> {
+  const { reviews, records, events } = context.store;
+  const finding = (await records.get(id, 'review-sifted'))?.candidates[number - 1];
+  if (!finding?.reproduction || (await records.get(id, 'review-trial', number))) return;
+  const files = Object.entries(finding.reproduction.files).map(([path, content]) => ({ path, content }));
+  const script: Script = { kind: 'command', author: 'model', command: finding.reproduction.command, files };
+  const trial = await tryOut(context, await reviews.get(id), finding, script);
+  const account = context.redact(trial.account);
+  await records.put(id, 'review-trial', { ...trial, account }, number);
+  await events.add(id, { actor: 'reproduction', text: `${finding.title}: ${firstLine(account)}` });
+}

@@ -1,0 +1,111 @@
+import { z } from 'zod';
+import { CONCERNS, type Finding, MAX_QUOTE_LINES, PRIORITIES } from '../../domain/review/finding.ts';
+import { readsWholeFiles } from '../../domain/review/review.ts';
+import { plural } from '../../domain/text.ts';
+import type { Form } from '../../runtime/form.ts';
+import type { Services } from '../../services/services.ts';
+import { loadCode, sourceOf } from '../code.ts';
+import { isOnChange, place } from '../findings/place.ts';
+
+const text = (limit: number) => z.string().trim().min(1).max(limit);
+
+const findingSchema = z.object({
+  path: text(1000).describe("From the repository's root."),
+  line: z.int().min(0).describe('Where the quote starts, in the file after the change.'),
+  quote: z
+    .string()
+    .max(3000)
+    .describe(`1 to ${MAX_QUOTE_LINES} whole, consecutive lines, copied exactly, without numbers or signs.`),
+  title: text(300).describe('The fault and its effect, in one line.'),
+  why: text(4000).describe('The trigger, what then happens, and what should.'),
+  concern: z.enum(CONCERNS),
+  priority: z.enum(PRIORITIES),
+  fix: z.string().trim().max(3000).default('').describe('What to change, in a sentence or two.'),
+  replacement: z
+    .string()
+    .max(6000)
+    .nullish()
+    .describe('Only if it is the whole fix: the code, indented, that takes the place of exactly the quoted lines.'),
+  reproduction: z
+    .object({
+      command: text(4000).describe(
+        "Run with sh at the repository's root, with no network. It calls the real code and asserts the right behaviour, so it fails now and passes once the fault is mended.",
+      ),
+      files: z
+        .array(z.object({ path: text(300), content: z.string().max(20_000) }))
+        .max(5)
+        .default([])
+        .describe('New files that the command needs.'),
+    })
+    .nullish(),
+  question: z.boolean().default(false).describe('True if this asks the author something, and claims no fault.'),
+  pre_existing: z.boolean().default(false).describe('True if the fault was there before the change.'),
+});
+
+const schema = z.object({
+  findings: z.array(findingSchema).max(25).describe('Most severe first. Empty if there are none.'),
+  summary: text(2000).describe('What the code does, in two sentences at most. Do not repeat the findings.'),
+  done_well: z.array(text(500)).max(3).default([]).describe('Specific things that are done well, if there are any.'),
+  requirements: z
+    .array(
+      z.object({
+        requirement: text(500),
+        status: z.enum(['met', 'partly', 'missing', 'unclear']),
+        note: z.string().trim().max(1000).default('').describe('Where it is met, or what is lacking.'),
+      }),
+    )
+    .max(30)
+    .default([])
+    .describe('Only if your task asks for them.'),
+});
+
+type Input = z.infer<typeof schema>;
+type Claim = Input['findings'][number];
+
+function toFinding({ pre_existing: _, reproduction, replacement, ...claim }: Claim, reviewer: string): Finding {
+  const files = Object.fromEntries(reproduction?.files.map(({ path, content }) => [path, content]) ?? []);
+  return {
+    ...claim,
+    endLine: claim.line,
+    // Models send an empty string for "none", and that would be offered as a deletion.
+    replacement: replacement?.replace(/\r?\n$/, '') || null,
+    reproduction: reproduction ? { command: reproduction.command, files } : null,
+    foundBy: [reviewer],
+  };
+}
+
+async function misplaced(services: Services, id: string, claims: Claim[]): Promise<string[]> {
+  const review = await services.store.reviews.get(id);
+  const source = sourceOf(await loadCode(services, review), services);
+  const problems: string[] = [];
+  for (const [index, claim] of claims.entries()) {
+    const placed = await place(source, toFinding(claim, ''));
+    const meant = claim.pre_existing || claim.question || readsWholeFiles(review.scope);
+    if (!placed.ok)
+      problems.push(`findings.${index}: ${placed.reason} Copy consecutive lines exactly, or it is dropped.`);
+    else if (!meant && !isOnChange(source.files, placed.finding)) {
+      problems.push(`findings.${index}: it quotes no changed line. Quote the one that causes it, or set pre_existing.`);
+    }
+  }
+  return problems;
+}
+
+export const reviewForm: Form<Input> = {
+  name: 'submit_review',
+  description: 'Hands in your review. Ends your run.',
+  schema,
+  async accept(context, { findings: claims, done_well: doneWell, ...rest }, { brief, steps }) {
+    const { records, events } = context.store;
+    const { id, runId, definition } = brief;
+    // A reviewer gets one chance to mend its quotes, if it has a turn left for that. After it, sifting drops them.
+    const tried = steps.some((step) => step.kind === 'tool' && step.call.name === brief.form);
+    const lastTurn = (steps.at(-1)?.turn ?? 0) >= brief.limits.turns;
+    const problems = tried || lastTurn || claims.length === 0 ? [] : await misplaced(context, runId, claims);
+    if (problems.length > 0) return problems;
+
+    const findings = claims.map((claim) => toFinding(claim, definition.name));
+    await records.put(runId, 'review-submission', { ...rest, doneWell, findings }, id);
+    await events.add(runId, { actor: definition.name, text: `${plural(findings.length, 'finding')}.`, occasion: id });
+    return [];
+  },
+};

@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import { PRIORITIES } from '../../domain/review/finding.ts';
+import { dockets } from '../../domain/review/verdict.ts';
+import type { Form } from '../../runtime/form.ts';
+
+const schema = z.object({
+  rulings: z
+    .array(
+      z.object({
+        finding: z.int().describe("The finding's number."),
+        reason: z
+          .string()
+          .trim()
+          .min(1)
+          .max(2000)
+          .describe('What you checked and what it showed, in a sentence or two.'),
+        verdict: z.enum(['confirmed', 'unconfirmed', 'rejected']),
+        priority: z.enum(PRIORITIES).nullish().describe('Only to lower it.'),
+      }),
+    )
+    .describe('One for each finding.'),
+});
+
+export const rulingsForm: Form<z.infer<typeof schema>> = {
+  name: 'submit_rulings',
+  description: 'Hands in your ruling on each finding. Ends your run.',
+  schema,
+  async accept({ store }, { rulings }, { brief }) {
+    const { candidates = [] } = (await store.records.get(brief.runId, 'review-sifted')) ?? {};
+    const wanted = dockets(candidates)[brief.pass - 1]?.map(({ number }) => number) ?? [];
+    if (
+      rulings.length !== wanted.length ||
+      !wanted.every((number) => rulings.some(({ finding }) => finding === number))
+    ) {
+      return [`rulings: give exactly one for each of the findings ${wanted.join(', ')}.`];
+    }
+    for (const { finding, verdict, reason, priority } of rulings) {
+      await store.records.put(brief.runId, 'review-ruling', { verdict, reason, priority: priority ?? null }, finding);
+    }
+    return [];
+  },
+};

@@ -1,0 +1,25 @@
+import type { ReviewView } from '../domain/review/view.ts';
+
+/** What `warroom review --json` prints. Scripts rely on its keys: add to them, and rename none. */
+export function reviewJson({ review, outcome, report, state, failure, posting, tickets, fixes, usage }: ReviewView) {
+  const { kind, title, base, head, pull } = review.scope;
+  const { verdict = null, grade = null, findings = [], files = [], ...rest } = outcome ?? {};
+  return {
+    id: review.id,
+    verdict,
+    grade,
+    report,
+    findings,
+    files,
+    name: review.name,
+    project: review.project.name,
+    target: { kind, title, base, head, url: pull?.url ?? null },
+    state,
+    ...rest,
+    failure,
+    posting,
+    tickets: tickets.filed,
+    fixes,
+    usage,
+  };
+}

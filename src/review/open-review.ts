@@ -1,0 +1,108 @@
+import { existsSync } from 'node:fs';
+import { projectAgentFiles } from '../agents/project-files.ts';
+import { loadRoster } from '../agents/roster.ts';
+import { UsageError } from '../domain/errors.ts';
+import { kebab } from '../domain/naming.ts';
+import type { Project } from '../domain/project.ts';
+import { parseReviewRequest, type ReviewRequest } from '../domain/review/request.ts';
+import { type OpenedReview, type Review, readsWholeFiles, type Scope } from '../domain/review/review.ts';
+import { chooseFallbackModel, chooseModel } from '../models/choose-model.ts';
+import { packageRoot } from '../services/package-root.ts';
+import { now } from '../store/tables.ts';
+import { reviewFolder } from './report/folder.ts';
+import { checkoutOf } from './targets/checkout.ts';
+import { chooseProject } from './targets/choose-project.ts';
+import { resolveScope } from './targets/resolve-scope.ts';
+import { Revisions } from './targets/revisions.ts';
+import type { Inquiry } from './targets/scope.ts';
+import { reviewerNamed } from './triage/choose-reviewers.ts';
+
+type Services = Inquiry['services'];
+
+function runsCode({ review: { checks } }: Project, scope: Scope): boolean {
+  if (checks !== 'trusted') return checks === 'always';
+  return scope.pull?.trusted ?? !readsWholeFiles(scope);
+}
+
+async function draft(
+  services: Services,
+  request: ReviewRequest,
+  id: string,
+): Promise<[Omit<Review, 'name'>, string[]]> {
+  const { config, env, home } = services.settings;
+  const model = chooseModel(config, env);
+  const project = await chooseProject(config, request, process.cwd());
+  const revisions = new Revisions(await services.projects.mirror(project), await checkoutOf(project.repo));
+  const scope = await resolveScope({ services, id, request, project, revisions });
+  if (request.post && !scope.pull)
+    throw new UsageError('Only a pull request can be posted to: name one, or leave out --post.');
+  const { agents, warnings } = await loadRoster({
+    builtInDir: packageRoot(),
+    userDir: home,
+    projectFiles: await projectAgentFiles(revisions.mirror, scope.base ?? scope.head),
+    inlineJson: request.agents,
+    mcpServers: config.mcpServers,
+  });
+  const review = {
+    id,
+    openedAt: now(),
+    project,
+    scope: { ...scope, title: services.redact(scope.title), description: services.redact(scope.description) },
+    ticket: request.ticket ?? null,
+    model,
+    fallbackModel: chooseFallbackModel(config, env),
+    roster: agents.filter(({ role, name }) => role === 'reviewer' || name.startsWith('review-') || name === 'fixer'),
+    reviewers: (request.reviewers ?? project.review.reviewers).map((name) => reviewerNamed(agents, name).name),
+    secondOpinions: [...new Set(request.secondOpinions ?? project.review.secondOpinions)],
+    runsCode: request.checks ?? runsCode(project, scope),
+    post: scope.pull !== null && (request.post ?? project.review.post),
+    debug: request.debug ?? false,
+    limits: { agent: config.limits.agent, review: config.limits.review },
+  };
+  return [review, warnings];
+}
+
+function stemOf({ scope, project, openedAt }: Omit<Review, 'name'>): string {
+  const work = scope.pull ? `pr-${scope.pull.number}` : kebab(scope.branch ?? '') || scope.kind;
+  return [kebab(project.name), work, openedAt.slice(0, 10).replaceAll('-', '')].filter(Boolean).join('-');
+}
+
+/** Checks a request against the repository and stores it as a review, unless that is done already. */
+export async function ensureReview(
+  services: Services,
+  request: ReviewRequest,
+  run: { id: string; workflowId: string },
+): Promise<Review> {
+  const { store, settings } = services;
+  if (await store.reviews.find(run.id)) return store.reviews.get(run.id);
+
+  const [unnamed, warnings] = await draft(services, request, run.id);
+  const opening = `Reviewing ${unnamed.scope.title} in ${unnamed.project.name}, with ${unnamed.model ?? 'no model'}.`;
+  for (const text of [opening, ...warnings]) await store.events.add(run.id, { actor: 'collect', text });
+  for (let copy = 1; !(await store.reviews.find(run.id)); copy++) {
+    const name = `${stemOf(unnamed)}-${copy}`;
+    if (!existsSync(reviewFolder(settings, name))) await store.reviews.add({ ...unnamed, name }, run.workflowId);
+  }
+  return store.reviews.get(run.id);
+}
+
+/** Marks the running reviews of a pull request's earlier pushes, and returns their workflows. */
+async function supersedeOlder({ store }: Services, { project, scope, openedAt }: Review): Promise<string[]> {
+  if (!scope.pull) return [];
+  const others = await store.reviews.list({ project: project.name, series: scope.series });
+  const older = others.filter((row) => !row.finishedAt && row.head !== scope.head && row.openedAt < openedAt);
+  for (const { id } of older) await store.reviews.supersede(id);
+  return older.map(({ workflowId }) => workflowId);
+}
+
+/** The first step of the workflow, whose input may have been typed into the Temporal UI. */
+export async function openReview(
+  services: Services,
+  input: unknown,
+  run: { id: string; workflowId: string },
+): Promise<OpenedReview> {
+  const request = parseReviewRequest(input);
+  const review = await ensureReview(services, request, { ...run, id: request.id ?? run.id });
+  const { id, scope, post } = review;
+  return { id, daily: scope.kind === 'daily', post, supersedes: await supersedeOlder(services, review) };
+}

@@ -1,0 +1,49 @@
+import type { Contribution, Finding } from '../domain/review/finding.ts';
+import type { Plan, Workload } from '../domain/review/review.ts';
+import { plural } from '../domain/text.ts';
+import type { FileDiff } from '../git/parse-diff.ts';
+import type { Services } from '../services/services.ts';
+import { findAddedSecrets, findConflictMarkers } from './checks/added-lines.ts';
+import { loadCode } from './code.ts';
+import { collectBackground } from './collect.ts';
+import { writeInputs } from './report/folder.ts';
+import { planReview } from './triage/plan-review.ts';
+
+/** These read skipped files too: a key in `.env` or a conflict in a lock file is as bad as any. */
+function scanLines(files: FileDiff[]): Contribution[] {
+  const check = (name: string, findings: Finding[]): Contribution => ({
+    name,
+    kind: 'check',
+    status: 'reviewed',
+    reason: '',
+    findings,
+  });
+  return [check('conflict-markers', findConflictMarkers(files)), check('secrets', findAddedSecrets(files))];
+}
+
+function describePlan({ packets, changedLines, skipped, tasks }: Plan): string {
+  const reviewers = [...new Set(tasks.map(({ reviewer }) => reviewer.replace(/-reviewer$/, '')))];
+  const size = `${plural(changedLines, 'line')} in ${plural(packets.flat().length, 'file')}`;
+  return `${size} for ${reviewers.join(', ') || 'no reviewer'}; ${skipped.length} skipped.`;
+}
+
+/** Collects the change and its background, decides who reads what, and runs the checks that only read lines. */
+export async function prepareReview(services: Services, id: string): Promise<Workload> {
+  const { reviews, records, events } = services.store;
+  const review = await reviews.get(id);
+  const code = await loadCode(services, review);
+  const background = await collectBackground(services, review, code);
+  const plan = planReview(review, code.files, background.rules.ignore);
+  const changed = code.files.length > 0;
+  await records.put(id, 'review-background', background);
+  await records.put(id, 'review-plan', plan);
+  if (changed) await records.put(id, 'review-contributions', scanLines(code.files), 'lines');
+  await writeInputs(services, { review, background, plan, code });
+  await events.add(id, { actor: 'triage', text: changed ? describePlan(plan) : 'There is nothing to review.' });
+  const readable = plan.tasks.length > 0;
+  return {
+    reviewers: readable && review.model !== null,
+    checks: changed,
+    secondOpinions: readable ? review.secondOpinions : [],
+  };
+}

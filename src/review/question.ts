@@ -1,0 +1,64 @@
+import type { AgentOutcome } from '../domain/agent.ts';
+import type { AgentRef } from '../domain/agent-run.ts';
+import { UnavailableError, UsageError } from '../domain/errors.ts';
+import type { Question } from '../domain/review/request.ts';
+import { excerpt } from '../domain/text.ts';
+import { chooseModel } from '../models/choose-model.ts';
+import { renderExchanges } from '../render/review/papers.ts';
+import { renderReviewReport } from '../render/review/report.ts';
+import { briefAgent } from '../runtime/brief-agent.ts';
+import { quoted, renderOrders } from '../runtime/template.ts';
+import type { Services, StepContext } from '../services/services.ts';
+import { termsOf, withSharedPrompt } from './briefings/assignment.ts';
+import { describeChange } from './briefings/change.ts';
+import { loadDossier } from './dossier.ts';
+import { answerForm } from './forms/answer.ts';
+import { loadConcluded } from './load-review.ts';
+import { writePaper } from './report/folder.ts';
+import { CORRECTNESS, reviewerNamed } from './triage/choose-reviewers.ts';
+
+const REPORT_LIMIT = 60_000;
+
+/** The reviewer gets the change as it was reviewed, the report, and the questions so far. */
+export async function briefRespondent(context: StepContext, question: Question): Promise<AgentRef> {
+  const { store, settings } = context;
+  const view = await loadConcluded(store, question.reviewId);
+  const model = chooseModel(settings.config, settings.env);
+  if (!model) throw new UsageError('A question needs a model: set WARROOM_MODEL and its key.');
+  if (view.failure) throw new UsageError(`Review ${view.review.id} did not finish: run it again, and ask that one.`);
+  const { review, background, plan, code } = await loadDossier(context, view.review.id);
+  const reviewer = reviewerNamed(review.roster, question.reviewer ?? CORRECTNESS);
+  const packet = plan.packets.find((paths) => paths.some((path) => question.text.includes(path))) ?? plan.packets[0];
+  const exchanges = [...(await store.records.all(review.id, 'review-exchange')).values()];
+  return briefAgent(context, {
+    ...(await termsOf(store, review, model)),
+    runId: question.id,
+    key: reviewer.name,
+    definition: await withSharedPrompt(reviewer),
+    form: answerForm,
+    preamble: await describeChange(review, background, code.files, packet ?? []),
+    orders: await renderOrders('review-question', {
+      speciality: reviewer.prompt,
+      report: quoted('report', excerpt(renderReviewReport(view), REPORT_LIMIT)),
+      exchanges: exchanges.length > 0 ? quoted('earlier_questions', renderExchanges(exchanges)) : '',
+      question: quoted('question', question.text),
+    }),
+  });
+}
+
+/** Adds the answer to the review's folder. */
+export async function keepAnswer(
+  services: Services,
+  question: Question,
+  reviewer: string,
+  ending: AgentOutcome,
+): Promise<void> {
+  const { store, projects, redact } = services;
+  await projects.clear(question.id);
+  const answer = await store.records.get(question.id, 'review-answer');
+  if (!answer) throw new UnavailableError(`The reviewer gave no answer (${ending.kind}: ${ending.detail}): ask again.`);
+  const { id, name } = (await loadConcluded(store, question.reviewId)).review;
+  await store.records.put(id, 'review-exchange', { reviewer, question: redact(question.text), answer }, question.id);
+  const exchanges = [...(await store.records.all(id, 'review-exchange')).values()];
+  await writePaper(services, name, 'questions.md', renderExchanges(exchanges));
+}

@@ -1,0 +1,56 @@
+import type { Outcome, Review, ReviewResult } from '../../domain/review/review.ts';
+import type { Services } from '../../services/services.ts';
+import { loadConcluded } from '../load-review.ts';
+import { writeDailyReport } from './daily-report.ts';
+import { writeResults } from './folder.ts';
+
+export async function recordReviewFailure({ store }: Services, id: string, cause: string): Promise<void> {
+  const superseded = (await store.reviews.find(id))?.state === 'superseded';
+  const text = superseded ? 'A newer push has superseded this review.' : `The review could not finish. ${cause}`;
+  await store.records.put(id, 'failure', text);
+  await store.events.add(id, { actor: 'review', text });
+}
+
+function unfinished({ scope }: Review, failure: string): Outcome {
+  return {
+    ...{ verdict: 'incomplete', grade: 0, summary: 'It stopped before it had a result.', nitsLeftOut: 0 },
+    ...{ doneWell: [], requirements: [], findings: [], resolved: [], rejected: [], contradictions: [] },
+    ...{ files: [], participants: [], gaps: [failure], notes: scope.notes },
+  };
+}
+
+/** A file too large to show does not count against it: no later run could show it either, and the report names it. */
+function wasRead({ participants }: Outcome, { model }: Review, tasks: number): boolean {
+  const failed = participants.some(
+    ({ kind, status }) => status === 'failed' && (kind === 'reviewer' || kind === 'validator'),
+  );
+  return tasks === 0 || (model !== null && !failed);
+}
+
+/** Every review ends here, however it went: in a report. */
+export async function closeReview(services: Services, id: string): Promise<ReviewResult> {
+  const { reviews, records } = services.store;
+  const review = await reviews.get(id);
+  const {
+    failure,
+    'review-outcome': concluded,
+    'review-plan': plan,
+  } = await records.latestOf(id, ['failure', 'review-outcome', 'review-plan']);
+  const outcome = concluded ?? unfinished(review, failure ?? '');
+  if (!concluded) await records.put(id, 'review-outcome', outcome);
+
+  const view = await loadConcluded(services.store, id);
+  const { kind, series, head, commits } = review.scope;
+  const read = !failure && plan !== undefined && wasRead(outcome, review, plan.tasks.length);
+  const summary = await writeResults(services, view);
+  const report = kind === 'daily' ? await writeDailyReport(services, view, read) : summary;
+  await records.put(id, 'review-report', report);
+  await reviews.addCommits(
+    id,
+    commits.filter(({ skipped }) => !skipped).map(({ sha }) => sha),
+  );
+  if (kind === 'daily' && read) await reviews.moveCursor(series, head);
+  await services.projects.clear(id);
+  await reviews.finish(id, failure ? 'failed' : 'finished', outcome);
+  return { id, verdict: outcome.verdict, report };
+}

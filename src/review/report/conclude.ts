@@ -1,0 +1,91 @@
+import type { Finding, RejectedFinding } from '../../domain/review/finding.ts';
+import type { Outcome, Sifted } from '../../domain/review/review.ts';
+import { applyRuling, judge } from '../../domain/review/verdict.ts';
+import { plural } from '../../domain/text.ts';
+import type { Services } from '../../services/services.ts';
+import type { Store } from '../../store/store.ts';
+import { sourceOf } from '../code.ts';
+import { type Dossier, loadDossier } from '../dossier.ts';
+import { followEarlier } from '../findings/identity.ts';
+import { type Sightings, track } from '../findings/track.ts';
+import { leadTask } from '../triage/choose-reviewers.ts';
+import { coverageOf } from './coverage.ts';
+
+const MAX_PRAISE = 3;
+
+async function validated(
+  { records }: Store,
+  id: string,
+  sifted: Sifted,
+): Promise<[Sightings['upheld'], RejectedFinding[]]> {
+  const [rulings, trials] = [await records.all(id, 'review-ruling'), await records.all(id, 'review-trial')];
+  const ruled = sifted.candidates.map((finding, index) =>
+    applyRuling({ ...finding, proven: trials.get(`${index + 1}`)?.proven ?? false }, rulings.get(`${index + 1}`)),
+  );
+  const upheld = ruled.filter(({ rejection }) => rejection === null).map(({ finding }) => finding);
+  return [
+    [...sifted.certain.map((finding) => ({ ...finding, proven: false })), ...upheld],
+    ruled.flatMap(({ finding, rejection }) => (rejection === null ? [] : [{ ...finding, reason: rejection }])),
+  ];
+}
+
+function plainSummary({ review, code, plan }: Dossier): string {
+  if (code.files.length > 0)
+    return `${plural(code.files.length, 'file')}, with ${plural(plan.changedLines, 'line')} to read.`;
+  const hint =
+    review.scope.kind === 'local' ? ' Name a branch, a commit, a pull request or files to review those.' : '';
+  return `There is nothing to review: no changes.${hint}`;
+}
+
+async function accountOf(
+  { records }: Store,
+  dossier: Dossier,
+): Promise<Pick<Outcome, 'summary' | 'doneWell' | 'requirements'>> {
+  const { review, plan, background } = dossier;
+  const submissions = await records.all(review.id, 'review-submission');
+  const lead = submissions.get(`${review.id}-${leadTask(plan)?.key}`);
+  const all = [...(lead ? [lead] : []), ...submissions.values()];
+  return {
+    summary: all[0]?.summary ?? plainSummary(dossier),
+    doneWell: [...new Set(all.flatMap(({ doneWell }) => doneWell))].slice(0, MAX_PRAISE),
+    requirements: (background.ticket && all.find(({ requirements }) => requirements.length > 0)?.requirements) || [],
+  };
+}
+
+/** A model may repeat a secret that it has read, so each text is redacted before any report is made of it. */
+function redacted(outcome: Outcome, redact: Services['redact']): Outcome {
+  return JSON.parse(JSON.stringify(outcome), (_, value) => (typeof value === 'string' ? redact(value) : value));
+}
+
+/** Applies the rulings, tracks the findings against earlier reviews, and reaches the verdict. */
+export async function concludeReview(services: Services, id: string): Promise<void> {
+  const { store } = services;
+  const dossier = await loadDossier(services, id);
+  const { review, background, plan, code } = dossier;
+  const sifted = await store.records.get(id, 'review-sifted');
+  if (!sifted) throw new Error(`The findings of review ${id} have not been sifted.`);
+  const others = [...(await store.records.all(id, 'review-contributions')).values()].flat();
+  const coverage = coverageOf(review, plan, await store.agents.ofRun(id), others);
+  const [upheld, rejected] = await validated(store, id, sifted);
+  const tracked = track({
+    upheld,
+    rejected,
+    earlier: await followEarlier(sourceOf(code, services), background.earlier),
+    files: code.files,
+    finished: coverage.participants.filter(({ status }) => status === 'reviewed').map(({ name }) => name),
+  });
+  const stands = (side: Finding): boolean =>
+    tracked.findings.some(({ path, line, title }) => path === side.path && line === side.line && title === side.title);
+  const outcome: Outcome = {
+    ...judge(tracked.findings, coverage.gaps.length === 0),
+    ...(await accountOf(store, dossier)),
+    ...tracked,
+    // A daily review reads other commits each time, so it cannot tell what was mended.
+    resolved: review.scope.kind === 'daily' ? [] : tracked.resolved,
+    rejected: [...sifted.rejected, ...rejected],
+    contradictions: sifted.contradictions.filter(({ sides }) => sides.every(stands)),
+    ...coverage,
+    notes: [...review.scope.notes, ...background.notes],
+  };
+  await store.records.put(id, 'review-outcome', redacted(outcome, services.redact));
+}

@@ -1,0 +1,61 @@
+import type { AgentSummary } from '../../domain/case-file.ts';
+import type { Participant } from '../../domain/review/finding.ts';
+import type { FileStatus, Outcome, Plan, Review, Task } from '../../domain/review/review.ts';
+import { VALIDATOR } from '../../domain/review/verdict.ts';
+import { plural } from '../../domain/text.ts';
+import { CORRECTNESS } from '../triage/choose-reviewers.ts';
+
+type Ending = Pick<Participant, 'status' | 'reason'>;
+
+const REVIEWED: Ending = { status: 'reviewed', reason: '' };
+const NO_MODEL: Ending = { status: 'skipped', reason: 'no model is set' };
+
+function endingOf(agent: AgentSummary | undefined): Ending {
+  if (agent?.outcome?.kind === 'submitted') return REVIEWED;
+  return {
+    status: 'failed',
+    reason: agent?.outcome ? `${agent.outcome.kind}: ${agent.outcome.detail}` : 'it did not run',
+  };
+}
+
+const worst = (endings: Ending[]): Ending => endings.find(({ status }) => status !== 'reviewed') ?? REVIEWED;
+
+/** What became of every file and participant, and where that leaves the review short of whole. */
+export function coverageOf(
+  { id, model, scope }: Review,
+  plan: Plan,
+  agents: AgentSummary[],
+  others: Participant[],
+): Pick<Outcome, 'files' | 'participants' | 'gaps'> {
+  const ending = ({ key }: Task): Ending =>
+    model ? endingOf(agents.find((agent) => agent.id === `${id}-${key}`)) : NO_MODEL;
+  const tasksOf = (name: string): Task[] => plan.tasks.filter(({ reviewer }) => reviewer === name);
+  const validators = agents.filter(({ name }) => name === VALIDATOR).map(endingOf);
+  const participants: Participant[] = [
+    ...[...new Set(plan.tasks.map(({ reviewer }) => reviewer))].map(
+      (name): Participant => ({ name, kind: 'reviewer', ...worst(tasksOf(name).map(ending)) }),
+    ),
+    ...(validators.length > 0 ? [{ name: VALIDATOR, kind: 'validator' as const, ...worst(validators) }] : []),
+    ...others.map(({ name, kind, status, reason }) => ({ name, kind, status, reason })),
+    ...plan.idle,
+  ];
+  const files: FileStatus[] = [
+    ...tasksOf(CORRECTNESS).flatMap((task) => task.paths.map((path) => ({ path, ...ending(task) }))),
+    ...plan.overflow.map((path): FileStatus => ({ path, status: 'failed', reason: 'there was no room to show it' })),
+    ...plan.skipped,
+    ...(scope.leftOut ?? []),
+  ];
+  // A second opinion is optional, so its failure is listed and no more.
+  const failed = participants.filter(({ status, kind }) => status === 'failed' && kind !== 'second-opinion');
+  const gaps = [
+    !model && 'No model is set, so no reviewer read the code: set WARROOM_MODEL and its key.',
+    ...failed.map(({ name, reason }) => `${name} failed: ${reason}`),
+    plan.overflow.length > 0 &&
+      `There was no room for ${plural(plan.overflow.length, 'file')}: review them by path, or split the change.`,
+  ];
+  return {
+    files: files.sort((a, b) => a.path.localeCompare(b.path)),
+    participants,
+    gaps: gaps.filter((gap) => gap !== false),
+  };
+}

@@ -1,0 +1,42 @@
+import { join } from 'node:path';
+import type { Settings } from '../../config/settings.ts';
+import type { ConcludedReview } from '../../domain/review/view.ts';
+import { writeAtomically } from '../../files/write-atomically.ts';
+import { renderCommits, renderContext, renderSubmission, renderTimeline } from '../../render/review/papers.ts';
+import { renderReviewReport } from '../../render/review/report.ts';
+import type { Services } from '../../services/services.ts';
+import type { Dossier } from '../dossier.ts';
+
+export function reviewFolder({ home }: Settings, name: string): string {
+  return join(home, 'reviews', name);
+}
+
+/** Returns the file's path. */
+export async function writePaper(
+  { settings, redact }: Services,
+  name: string,
+  file: string,
+  text: string,
+): Promise<string> {
+  const path = join(reviewFolder(settings, name), file);
+  await writeAtomically(path, redact(text));
+  return path;
+}
+
+export async function writeInputs(services: Services, { review, background, plan, code }: Dossier): Promise<void> {
+  await writePaper(services, review.name, 'context.md', renderContext(review, background, plan));
+  await writePaper(services, review.name, 'commits.md', renderCommits(review.scope.commits));
+  await writePaper(services, review.name, 'diff.patch', code.diff);
+}
+
+/** Each reviewer's own report, and the summary, whose path it returns. */
+export async function writeResults(services: Services, view: ConcludedReview): Promise<string> {
+  const { records, events } = services.store;
+  const { id, name, debug } = view.review;
+  for (const [agentId, submission] of await records.all(id, 'review-submission')) {
+    const key = agentId.slice(id.length + 1);
+    await writePaper(services, name, `reviewers/${key}.md`, renderSubmission(key, submission));
+  }
+  if (debug) await writePaper(services, name, 'timeline.md', renderTimeline(await events.after(id)));
+  return writePaper(services, name, 'summary.md', renderReviewReport(view));
+}

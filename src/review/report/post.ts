@@ -1,0 +1,48 @@
+import type { TrackedFinding } from '../../domain/review/finding.ts';
+import type { Posting } from '../../domain/review/review.ts';
+import { plural, shortSha } from '../../domain/text.ts';
+import { renderPostedSummary } from '../../render/review/report.ts';
+import { createReviewHost } from '../../review-hosts/create-review-host.ts';
+import { postReview } from '../../review-hosts/post-review.ts';
+import { parsePullReference } from '../../review-hosts/pull-reference.ts';
+import type { Remark } from '../../review-hosts/remarks.ts';
+import type { Services, StepContext } from '../../services/services.ts';
+import { siteOf } from '../code.ts';
+import { loadConcluded } from '../load-review.ts';
+
+function toRemark(finding: TrackedFinding): Remark {
+  const { identity, path, line, endLine, title, why, fix, replacement, question, priority, proven } = finding;
+  const text = [why, proven && 'Proven: its reproduction was run, and failed.', fix && `Fix: ${fix}`];
+  const label = question ? 'Question' : priority;
+  return { identity, path, line, endLine, title, replacement, label, text: text.filter(Boolean).join('\n\n') };
+}
+
+export async function recordPosting({ store }: Services, id: string, posting: Posting): Promise<void> {
+  await store.records.put(id, 'review-posting', posting);
+  const text =
+    posting.outcome === 'posted'
+      ? `Posted ${plural(posting.newComments, 'new comment')} and the summary: ${posting.url}`
+      : `Not posted: ${posting.reason}`;
+  await store.events.add(id, { actor: 'post', text });
+}
+
+/** Faults that were there before get no comment: they are not this author's to answer. */
+export async function postToPull(context: StepContext, id: string): Promise<void> {
+  const { store, projects, settings, signal } = context;
+  const view = await loadConcluded(store, id);
+  const { project, scope } = view.review;
+  const reference = parsePullReference(scope.pull?.reference ?? '');
+  if (!reference || view.posting) return;
+  const host = await createReviewHost(project, reference, settings.env);
+  const remarks = view.outcome.findings.filter(({ state }) => state !== 'pre-existing').map(toRemark);
+  const post = { number: reference.number, head: scope.head, summary: renderPostedSummary(view), remarks };
+  const posted = await postReview(host, await projects.mirrorAt(siteOf(view.review)), post, signal);
+  if (posted.outcome === 'superseded') {
+    const reason = `The pull request has moved on to ${shortSha(posted.head)}.`;
+    return recordPosting(context, id, { outcome: 'superseded', reason });
+  }
+  for (const refusal of posted.refusals) {
+    await store.events.add(id, { actor: 'post', text: `A comment was refused, and is in the summary: ${refusal}` });
+  }
+  await recordPosting(context, id, { outcome: 'posted', url: posted.url, newComments: posted.commented.length });
+}

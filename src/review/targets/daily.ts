@@ -1,0 +1,102 @@
+import type { ReviewedCommit, Scope } from '../../domain/review/review.ts';
+import { plural, shortSha } from '../../domain/text.ts';
+import type { Mirror } from '../../git/mirror.ts';
+import { type FileDiff, parseDiff, textAfter, textBefore } from '../../git/parse-diff.ts';
+import { seriesOf } from '../series.ts';
+import { changedLines, isLockFile, skipByPath } from '../triage/skip-reasons.ts';
+import { commitsBetween, mergeBase } from './revisions.ts';
+import { type Inquiry, scopeOf } from './scope.ts';
+
+interface Shipped {
+  commit: ReviewedCommit;
+  files: FileDiff[];
+}
+
+const FIRST_RUN_COMMITS = 10;
+/** A longer backlog is worked off over several runs, so that no commit is passed unread. */
+const ONE_RUN = { commits: 100, lines: 15_000 };
+const ADVISORY = /\b(CVE-\d|GHSA-|RUSTSEC-|PYSEC-|GO-\d{4}-|security|vulnerab|advisor)/i;
+const INDENTATION_MATTERS = /\.(py|ya?ml|haml|pug|slim|sass|coffee|hs|elm|fs|nim|mk)$|(^|\/)Makefile$/;
+
+export function isWhitespaceOnly(file: FileDiff): boolean {
+  const spacing = INDENTATION_MATTERS.test(file.path) ? /\s+$/gm : /\s+/g;
+  // Between quotes a space is data.
+  const essence = (text: string): string =>
+    text
+      .replace(/"[^"\n]*"|'[^'\n]*'/g, (literal) => literal.replaceAll(' ', '\0'))
+      .replace(spacing, '')
+      .trimEnd();
+  const same = file.status === 'modified' && !file.binary && file.oldMode === file.newMode;
+  return same && essence(textBefore(file)) === essence(textAfter(file));
+}
+
+function whySkipped({ subject, body }: ReviewedCommit, files: FileDiff[]): string | undefined {
+  if (files.length === 0) return 'an empty commit';
+  if (files.every(isWhitespaceOnly)) return 'only whitespace';
+  const bump = files.every(({ path }) => isLockFile(path)) && !ADVISORY.test(`${subject}\n${body}`);
+  return bump ? 'a lock-file bump with no advisory' : undefined;
+}
+
+async function inspect(mirror: Mirror, commit: ReviewedCommit): Promise<Shipped> {
+  // `--cc` shows of a merge only what neither parent had.
+  const diff = await mirror.text(['diff-tree', '-r', '-M', '--root', '--cc', '--no-commit-id', commit.sha]);
+  if (!(await mirror.find(`${commit.sha}^2`))) {
+    const files = parseDiff(diff);
+    return { commit: { ...commit, skipped: whySkipped(commit, files) }, files };
+  }
+  if (!/^diff --cc /m.test(diff)) return { commit: { ...commit, skipped: 'a clean merge' }, files: [] };
+  return { commit, files: parseDiff(await mirror.text(['diff-tree', '-r', '-p', '-M', `${commit.sha}^`, commit.sha])) };
+}
+
+async function startingPoint(mirror: Mirror, cursor: string | null, tip: string): Promise<[string | null, string[]]> {
+  const common = cursor && (await mergeBase(mirror, cursor, tip));
+  const base = common || (await mirror.find(`${tip}~${FIRST_RUN_COMMITS}`));
+  if (!cursor || common === cursor) return [base, []];
+  const from = common ? `${shortSha(common)}, which both histories share` : `the last ${FIRST_RUN_COMMITS} commits`;
+  return [base, [`The history was rewritten since ${shortSha(cursor)} was reviewed, so this starts from ${from}.`]];
+}
+
+function weight(shipped: Shipped[]): number {
+  const read = shipped.flatMap(({ commit, files }) => (commit.skipped ? [] : files));
+  return changedLines(read.filter(({ path }) => skipByPath(path) === null));
+}
+
+/** The default branch's commits since the cursor. */
+export async function dailyScope({ services, project, revisions }: Inquiry): Promise<Scope> {
+  const { mirror } = revisions;
+  const series = seriesOf(project, 'daily');
+  const branch = await revisions.trunk();
+  const tip = await revisions.resolve(branch);
+  const [base, notes] = await startingPoint(mirror, await services.store.reviews.cursor(series), tip);
+
+  const steps = await mirror.value(['rev-list', '--first-parent', '--reverse', tip, ...(base ? [`^${base}`] : [])]);
+  let shipped: Shipped[] = [];
+  let head = base;
+  for (const step of steps.split('\n').filter(Boolean)) {
+    const more = [...shipped];
+    for (const commit of await commitsBetween(mirror, head, step)) more.push(await inspect(mirror, commit));
+    if (shipped.length > 0 && (more.length > ONE_RUN.commits || weight(more) > ONE_RUN.lines)) {
+      notes.push(`The commits from ${shortSha(step)} on are left for the next run.`);
+      break;
+    }
+    [shipped, head] = [more, step];
+  }
+
+  const read = shipped.filter(({ commit }) => !commit.skipped);
+  const pathsIn = (some: Shipped[]): string[] => [
+    ...new Set(some.flatMap(({ files }) => files.map(({ path }) => path))),
+  ];
+  return scopeOf({
+    kind: 'daily',
+    title: `${plural(shipped.length, 'new commit')} on ${branch}`,
+    series,
+    base,
+    head: head ?? tip,
+    paths: pathsIn(read),
+    advisories: pathsIn(read.filter(({ commit }) => ADVISORY.test(`${commit.subject}\n${commit.body}`))).filter(
+      isLockFile,
+    ),
+    commits: shipped.map(({ commit }) => commit),
+    notes,
+  });
+}

@@ -1,0 +1,128 @@
+import { posix } from 'node:path';
+import { UsageError } from '../../domain/errors.ts';
+import type { Snapshot } from '../../domain/review/records.ts';
+import type { Scope } from '../../domain/review/review.ts';
+import { plural, shortSha } from '../../domain/text.ts';
+import { parsePullReference } from '../../review-hosts/pull-reference.ts';
+import { treeOf } from '../code.ts';
+import { seriesOf } from '../series.ts';
+import { dailyScope } from './daily.ts';
+import { pullScope } from './pull.ts';
+import { commitsBetween } from './revisions.ts';
+import { sampleFiles } from './sample.ts';
+import { type Inquiry, scopeOf } from './scope.ts';
+import { ensureSnapshot } from './snapshot.ts';
+
+const RANGE = /^(?!\.\.?\/)(.*?)(\.{2,3})(?!\/)(.*)$/;
+/** A number this long may be the start of a commit's id. */
+const DIGITS_OF_A_COMMIT = /^\d{7,}$/;
+
+/** The code as it stands: a checkout's working tree, else the default branch. */
+async function present({ services, id, project, revisions }: Inquiry): Promise<Snapshot> {
+  if (revisions.checkout) return ensureSnapshot(services, id, project, revisions.checkout);
+  return { head: await revisions.resolve('HEAD'), patch: null, branch: null };
+}
+
+/** The files at or under each of `names`, in the code under review or its base. */
+async function filesNamed(
+  inquiry: Inquiry,
+  code: Pick<Scope, 'base' | 'head' | 'patch'>,
+  names: string[],
+): Promise<string[]> {
+  const { mirror } = inquiry.revisions;
+  const trees = [await treeOf(inquiry.services.store, mirror, inquiry.id, code), ...(code.base ? [code.base] : [])];
+  const all = (await Promise.all(trees.map((tree) => mirror.entries(tree)))).flat().map(({ path }) => path);
+  const found = names.flatMap((name) => {
+    const inside = all.filter((path) => name === '.' || path === name || path.startsWith(`${name}/`));
+    if (inside.length > 0) return inside;
+    throw new UsageError(
+      `"${name}" is no pull request, branch, commit or file of ${inquiry.project.name}: check its spelling, and that git does not ignore it.`,
+    );
+  });
+  return [...new Set(found)];
+}
+
+async function wholeFiles(inquiry: Inquiry, names: string[]): Promise<Scope> {
+  const { request, project, revisions } = inquiry;
+  const code = { ...(await present(inquiry)), base: null };
+  const sample = await sampleFiles(revisions.mirror, code.head, await filesNamed(inquiry, code, names), names);
+  const kind = request.audit ? 'audit' : 'files';
+  const what = names.length > 3 ? plural(names.length, 'path') : names.join(', ').replace(/^\.$/, 'the whole project');
+  const series = seriesOf(project, 'whole');
+  return scopeOf({
+    ...code,
+    ...sample,
+    branch: null,
+    kind,
+    series,
+    title: request.audit ? `an audit of ${what}` : what,
+  });
+}
+
+async function localChanges(inquiry: Inquiry): Promise<Scope> {
+  const { request, project, revisions } = inquiry;
+  const snapshot = await present(inquiry);
+  return scopeOf({
+    ...snapshot,
+    kind: 'local',
+    title: request.base ? `the working tree against ${request.base}` : 'uncommitted changes',
+    series: seriesOf(project, 'local', snapshot.branch ?? '', request.base ?? snapshot.head),
+    base: request.base ? await revisions.forkPoint(snapshot.head, request.base) : snapshot.head,
+  });
+}
+
+/** Null if `rev` is neither a range, a branch nor a commit. */
+async function committed({ request, project, revisions }: Inquiry, rev: string): Promise<Scope | null> {
+  const range = (base: string | null, head: string, title: string): Scope =>
+    scopeOf({ kind: 'range', title, series: seriesOf(project, 'range', base ?? ''), base, head });
+  const [, from, dots, to] = RANGE.exec(rev) ?? [];
+  if (dots && (from || to)) {
+    if (request.base) throw new UsageError(`The range ${rev} has its own base: leave out --base.`);
+    const head = await revisions.resolve(to || 'HEAD');
+    // Also for two dots: a plain diff would blame the range for undoing what only its start has.
+    return range(await revisions.forkPoint(head, await revisions.resolve(from || 'HEAD')), head, rev);
+  }
+  const head = rev.startsWith('.') ? null : await revisions.find(rev);
+  if (!head) return null;
+  const isBranch = await revisions.isBranch(rev);
+  if (!isBranch && !request.base)
+    return range(await revisions.mirror.find(`${head}^`), head, `commit ${shortSha(head)}`);
+  const against = request.base ?? (await revisions.trunk());
+  const base = await revisions.forkPoint(head, against);
+  const title = `${rev} against ${against}`;
+  if (!isBranch) return range(base, head, title);
+  return scopeOf({ kind: 'branch', title, series: seriesOf(project, 'branch', rev), base, head, branch: rev });
+}
+
+async function namedChange(inquiry: Inquiry, target: string): Promise<Scope | null> {
+  const { mirror } = inquiry.revisions;
+  const reference = parsePullReference(target);
+  if (!reference || DIGITS_OF_A_COMMIT.test(target)) {
+    await mirror.fetch(inquiry.services.signal);
+    const scope = await committed(inquiry, target);
+    if (scope || !reference) return scope;
+  }
+  return pullScope(inquiry, reference, target);
+}
+
+async function narrowed(inquiry: Inquiry, scope: Scope, names: string[]): Promise<Scope> {
+  const commits = await commitsBetween(inquiry.revisions.mirror, scope.base, scope.head);
+  return { ...scope, commits, paths: names.length > 0 ? await filesNamed(inquiry, scope, names) : null };
+}
+
+/** Works out what a request asks to have reviewed. The first target may name a change; the rest are paths. */
+export async function resolveScope(inquiry: Inquiry): Promise<Scope> {
+  const { services, request, revisions } = inquiry;
+  const { targets = [] } = request;
+  const names = targets.map((name) => posix.normalize(name).replace(/\/$/, ''));
+  const [first] = request.audit ? [] : targets;
+  if (first === undefined) await revisions.mirror.fetch(services.signal);
+  if (request.daily) return dailyScope(inquiry);
+  if (request.audit) return wholeFiles(inquiry, names.length > 0 ? names : ['.']);
+
+  const change = first === undefined ? null : await namedChange(inquiry, first);
+  if (change) return narrowed(inquiry, change, names.slice(1));
+  if (names.length > 0 && !request.base) return wholeFiles(inquiry, names);
+  const latest = revisions.checkout ? null : await committed(inquiry, 'HEAD');
+  return narrowed(inquiry, latest ?? (await localChanges(inquiry)), names);
+}

@@ -1,0 +1,77 @@
+import { UsageError } from '../../domain/errors.ts';
+import type { ReviewedCommit } from '../../domain/review/review.ts';
+import { splitNul } from '../../git/git.ts';
+import type { Mirror } from '../../git/mirror.ts';
+import { askCheckout, commitInCheckout } from './checkout.ts';
+
+const USUAL_TRUNKS = ['main', 'master', 'trunk', 'develop'];
+const REMOTES = ['upstream', 'origin'];
+const MAX_COMMITS = 500;
+
+/** Names as their user means them: a checkout knows `origin/main` and `@{upstream}`, which its mirror does not. */
+export class Revisions {
+  readonly mirror: Mirror;
+  readonly checkout: string | null;
+
+  constructor(mirror: Mirror, checkout: string | null) {
+    this.mirror = mirror;
+    this.checkout = checkout;
+  }
+
+  async find(rev: string): Promise<string | null> {
+    if (!this.checkout) return /^[0-9a-f]{40}$/.test(rev) ? this.mirror.resolve(rev) : this.mirror.find(rev);
+    const commit =
+      (await commitInCheckout(this.checkout, rev)) ?? (await commitInCheckout(this.checkout, `origin/${rev}`));
+    return commit && this.mirror.resolve(commit);
+  }
+
+  async resolve(rev: string): Promise<string> {
+    return (await this.find(rev)) ?? this.mirror.resolve(rev);
+  }
+
+  async isBranch(rev: string): Promise<boolean> {
+    if (rev === 'HEAD' || /[~^@]/.test(rev)) return false;
+    if (!this.checkout) return (await this.mirror.find(`refs/remotes/origin/${rev}`)) !== null;
+    for (const prefix of ['refs/heads', 'refs/remotes', 'refs/remotes/origin']) {
+      if (await commitInCheckout(this.checkout, `${prefix}/${rev}`)) return true;
+    }
+    return false;
+  }
+
+  /** The default branch. A checkout's own HEAD is merely where its user stands, so its remotes are asked first. */
+  async trunk(): Promise<string> {
+    if (!this.checkout) return this.mirror.defaultBranch();
+    for (const remote of REMOTES) {
+      const ref = await askCheckout(this.checkout, ['symbolic-ref', '--quiet', `refs/remotes/${remote}/HEAD`]);
+      if (ref) return ref.replace(`refs/remotes/${remote}/`, '');
+    }
+    for (const name of USUAL_TRUNKS) if (await this.isBranch(name)) return name;
+    return this.mirror.defaultBranch();
+  }
+
+  /** Where `head` left `branch`. A checkout's copy of a branch may lag behind its remotes', so the latest point counts. */
+  async forkPoint(head: string, branch: string): Promise<string> {
+    const tips = [await this.resolve(branch)];
+    const copies = this.checkout && (await this.isBranch(branch)) ? REMOTES : [];
+    for (const remote of copies) tips.push((await this.find(`refs/remotes/${remote}/${branch}`)) ?? '');
+    const base = await mergeBase(this.mirror, head, ...tips.filter(Boolean));
+    if (base) return base;
+    throw new UsageError(
+      `The target shares no history with ${branch}: name its base with --base, or deepen the clone.`,
+    );
+  }
+}
+
+export async function mergeBase(mirror: Mirror, ...commits: string[]): Promise<string | null> {
+  const { exitCode, stdout } = await mirror.try(['merge-base', ...commits]);
+  return exitCode === 0 ? stdout.toString().trim() : null;
+}
+
+/** The commits that `head` has and `base` lacks, oldest first. */
+export async function commitsBetween(mirror: Mirror, base: string | null, head: string): Promise<ReviewedCommit[]> {
+  const format = ['-z', '--reverse', '--topo-order', `-${MAX_COMMITS}`, '--format=%H%n%an%n%aI%n%s%n%b'];
+  return splitNul(await mirror.text(['log', ...format, head, ...(base ? [`^${base}`] : [])])).map((entry) => {
+    const [sha = '', author = '', date = '', subject = '', ...body] = entry.split('\n');
+    return { sha, author, date, subject, body: body.join('\n').trim() };
+  });
+}

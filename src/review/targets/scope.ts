@@ -1,0 +1,18 @@
+import type { Project } from '../../domain/project.ts';
+import type { ReviewRequest } from '../../domain/review/request.ts';
+import type { Scope } from '../../domain/review/review.ts';
+import type { Services } from '../../services/services.ts';
+import type { Revisions } from './revisions.ts';
+
+/** All that it takes to turn a request into a scope. */
+export interface Inquiry {
+  services: Services & { signal?: AbortSignal; attempt?: number };
+  id: string;
+  request: ReviewRequest;
+  project: Project;
+  revisions: Revisions;
+}
+
+export function scopeOf(given: Pick<Scope, 'kind' | 'title' | 'series' | 'base' | 'head'> & Partial<Scope>): Scope {
+  return { patch: null, paths: null, commits: [], branch: null, description: '', pull: null, notes: [], ...given };
+}

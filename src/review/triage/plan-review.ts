@@ -1,0 +1,101 @@
+import { total } from '../../domain/budget.ts';
+import type { Participant } from '../../domain/review/finding.ts';
+import { type FileStatus, type Plan, type Review, readsWholeFiles, type Task } from '../../domain/review/review.ts';
+import { isProductPath } from '../../evidence/paths.ts';
+import type { FileDiff } from '../../git/parse-diff.ts';
+import { CORRECTNESS, concernsOf, matcher, type Occasion } from './choose-reviewers.ts';
+import { batchFiles, groupFiles, sizeOf, type Weighed } from './group-files.ts';
+import { changedLines, skipReason } from './skip-reasons.ts';
+
+type Subject = Pick<Review, 'roster' | 'reviewers'> & { scope: Pick<Review['scope'], 'kind' | 'advisories'> };
+
+/** A path has two diffs where it changes type, as from a file to a symlink. */
+interface Readable extends Weighed {
+  diffs: FileDiff[];
+}
+
+const SMALL_CHANGE_LINES = 200;
+const GROUPS = { least: 3, most: 6, lines: 400 };
+/** Characters of diff in one opening message: about 60,000 tokens, which leaves a reviewer room to read around it. */
+const PACKET_ROOM = 240_000;
+const LINE_PREFIX = 8;
+
+function sortOut(files: FileDiff[], ignore: string[], advisories: string[]): [Readable[], FileStatus[]] {
+  const ignored = matcher(ignore);
+  const byPath = new Map<string, FileDiff[]>();
+  for (const file of files) byPath.set(file.path, [...(byPath.get(file.path) ?? []), file]);
+  const [readable, skipped]: [Readable[], FileStatus[]] = [[], []];
+  for (const [path, diffs] of byPath) {
+    const usual = advisories.includes(path) ? null : diffs.map(skipReason).find(Boolean);
+    const reason = usual ?? (ignored(path) ? "ignored by the project's rules" : null);
+    const lines = diffs.flatMap(({ hunks }) => hunks.flatMap((hunk) => hunk.lines));
+    if (reason) skipped.push({ path, status: 'skipped', reason });
+    else readable.push({ path, diffs, size: path.length + total(lines, ({ text }) => text.length + LINE_PREFIX) });
+  }
+  return [readable, skipped];
+}
+
+function occasionOf({ kind }: Subject['scope'], lines: number): Occasion {
+  if (kind === 'daily') return kind;
+  if (readsWholeFiles({ kind })) return 'audit';
+  return lines < SMALL_CHANGE_LINES ? 'small' : 'large';
+}
+
+function divide(files: Readable[], occasion: Occasion, lines: number): Readable[][] {
+  if (occasion === 'audit') return batchFiles(files, PACKET_ROOM);
+  const wanted = Math.max(GROUPS.least, Math.ceil(lines / GROUPS.lines), Math.ceil(sizeOf(files) / PACKET_ROOM) + 1);
+  return groupFiles(files, lines < SMALL_CHANGE_LINES ? 1 : Math.min(GROUPS.most, wanted));
+}
+
+/** What fits of a group, the product's own files first. */
+function fitting(group: Readable[]): Readable[] {
+  let room = PACKET_ROOM;
+  const kept = new Set<Readable>();
+  for (const file of group.toSorted((a, b) => Number(isProductPath(b.path)) - Number(isProductPath(a.path)))) {
+    if (file.size > room) continue;
+    room -= file.size;
+    kept.add(file);
+  }
+  return group.filter((file) => kept.has(file));
+}
+
+/**
+ * Decides who reads what. Each group has a correctness reviewer of its own. Where the whole change fits one packet,
+ * everybody is shown all of it and each specialist comes once; otherwise each group is a packet.
+ */
+export function planReview({ scope, roster, reviewers }: Subject, files: FileDiff[], ignore: string[]): Plan {
+  const [readable, skipped] = sortOut(files, ignore, scope.advisories ?? []);
+  const lines = changedLines(readable.flatMap(({ diffs }) => diffs));
+  const occasion = occasionOf(scope, lines);
+  const showable = readable.filter(({ size }) => size <= PACKET_ROOM);
+  const groups = divide(showable, occasion, lines).map(fitting);
+  const shown = groups.flat();
+  const shared = occasion !== 'audit' && groups.length > 1 && sizeOf(shown) <= PACKET_ROOM;
+  const packets = shared ? [shown] : groups;
+
+  const tasks: Task[] = [];
+  const idle: Participant[] = [];
+  for (const reviewer of roster.filter(({ role }) => role === 'reviewer')) {
+    const { name } = reviewer;
+    const concerns = concernsOf(reviewer, occasion, reviewers);
+    const shares = (name === CORRECTNESS ? groups : packets).flatMap((share, index) => {
+      const paths = share.filter(({ diffs }) => diffs.some(concerns)).map(({ path }) => path);
+      return paths.length > 0
+        ? [{ key: `${name}-${index + 1}`, reviewer: name, packet: shared ? 0 : index, paths }]
+        : [];
+    });
+    tasks.push(...shares);
+    const reason =
+      reviewers.length > 0 && !reviewers.includes(name) ? 'It was not chosen.' : 'Nothing here calls for it.';
+    if (shares.length === 0) idle.push({ name, kind: 'reviewer', status: 'skipped', reason });
+  }
+  const read = new Set(shown);
+  return {
+    changedLines: lines,
+    packets: packets.map((packet) => packet.map(({ path }) => path)),
+    tasks,
+    skipped,
+    overflow: readable.filter((file) => !read.has(file)).map(({ path }) => path),
+    idle,
+  };
+}

@@ -1,0 +1,100 @@
+import {
+  CancellationScope,
+  getExternalWorkflowHandle,
+  log,
+  setCurrentDetails,
+  setHandler,
+  uuid4,
+  workflowInfo,
+} from '@temporalio/workflow';
+import type { Participant } from '../../src/domain/review/finding.ts';
+import type { Question, ReviewRequest } from '../../src/domain/review/request.ts';
+import type { OpenedReview, ReviewResult, Workload } from '../../src/domain/review/review.ts';
+import { VALIDATOR } from '../../src/domain/review/verdict.ts';
+import { runAgent } from '../agent.ts';
+import { allOf } from '../all-of.ts';
+import { awaitDaemon } from '../await-daemon.ts';
+import { statusQuery } from '../incident.ts';
+import { causeOf, refusal, STEP } from '../policy.ts';
+import { runAgents, runPanels } from './fan-out.ts';
+import { books, orElse, steps } from './steps.ts';
+
+type Enter = (phase: string) => void;
+
+/** Any target goes in; findings that were validated, a verdict and a report come out. */
+export async function review(request?: ReviewRequest): Promise<ReviewResult> {
+  setHandler(statusQuery, () => ({ id: null, phase: 'opening' }));
+  if (request?.scheduled === true) await awaitDaemon();
+  const run = { id: uuid4().slice(0, 8), workflowId: workflowInfo().workflowId };
+  // Whatever happens from here on, even a cancellation, a review that was opened ends in a report.
+  const opened = await CancellationScope.nonCancellable(() => steps.openReview(request, run)).catch(refusal);
+  const { id } = opened;
+  const enter: Enter = (phase) => {
+    setHandler(statusQuery, () => ({ id, phase }));
+    setCurrentDetails(`Review ${id}: ${phase}`);
+  };
+
+  try {
+    await work(opened, enter);
+  } catch (error) {
+    await CancellationScope.nonCancellable(() => books.recordReviewFailure(id, causeOf(error)));
+  }
+  const result = await CancellationScope.nonCancellable(() => steps.closeReview(id)).catch(refusal);
+  enter('finished');
+  return result;
+}
+
+async function work({ id, daily, post, supersedes }: OpenedReview, enter: Enter): Promise<void> {
+  enter('collecting');
+  // One that has just ended by itself cannot be cancelled, which is as good.
+  await Promise.allSettled(supersedes.map((workflowId) => getExternalWorkflowHandle(workflowId).cancel()));
+  const workload = await steps.prepareReview(id);
+  enter('reviewing');
+  await fanOut(id, workload);
+  enter('validating');
+  await validate(id);
+  enter('reporting');
+  await steps.concludeReview(id);
+  if (post) {
+    await steps.postToPull(id).catch(orElse((reason) => books.recordPosting(id, { outcome: 'undelivered', reason })));
+  }
+  if (daily) await steps.fileReviewTickets(id).catch(orElse((cause) => books.recordUnfiled(id, cause)));
+}
+
+function asDropout(id: string, name: string, kind: Participant['kind']): (error: unknown) => Promise<void> {
+  return orElse((reason) => books.recordDropout(id, { name, kind, reason }));
+}
+
+async function fanOut(id: string, { reviewers, checks, secondOpinions }: Workload): Promise<void> {
+  await allOf([
+    ...(reviewers
+      ? [
+          steps
+            .briefReviewers(id)
+            .then(runPanels)
+            .catch(asDropout(id, 'reviewers', 'reviewer')),
+        ]
+      : []),
+    ...(checks ? [steps.runProjectChecks(id).catch(asDropout(id, 'project checks', 'check'))] : []),
+    ...secondOpinions.map((name) => steps.hearSecondOpinion(id, name).catch(asDropout(id, name, 'second-opinion'))),
+  ]);
+}
+
+async function validate(id: string): Promise<void> {
+  const { candidates, trials } = await steps.siftFindings(id);
+  // A reproduction that cannot be run only leaves its finding unproven.
+  for (const number of trials) await steps.tryReproduction(id, number).catch(orElse(log.warn));
+  if (candidates > 0)
+    await steps
+      .briefReviewValidators(id)
+      .then(runAgents)
+      .catch(asDropout(id, VALIDATOR, 'validator'));
+}
+
+/** Asks a reviewer about a finished review. The answer goes to the store, and to the review's folder. */
+export async function reviewQuestion(question: Question): Promise<void> {
+  const reviewer = await steps.briefRespondent(question).catch(refusal);
+  const ending = await runAgent(reviewer);
+  const once = { retry: { ...STEP.retry, nonRetryableErrorTypes: ['UnavailableError'] } };
+  await steps.keepAnswer.executeWithOptions(once, [question, reviewer.name, ending]).catch(refusal);
+}
