@@ -8,7 +8,9 @@ import { withServices } from '../../daemon/with-services.ts';
 import { UnavailableError, UsageError } from '../../domain/errors.ts';
 import type { Priority } from '../../domain/review/finding.ts';
 import type { ReviewRequest } from '../../domain/review/request.ts';
-import { whyNotGreen } from '../../domain/review/view.ts';
+import { type ConcludedReview, whyNotGreen } from '../../domain/review/view.ts';
+import { writeAtomically } from '../../files/write-atomically.ts';
+import { renderSarif } from '../../render/sarif.ts';
 import { loadConcluded } from '../../review/load-review.ts';
 import { ensureReview } from '../../review/open-review.ts';
 import type { Services } from '../../services/services.ts';
@@ -17,16 +19,17 @@ import { progressPrinter } from '../progress.ts';
 import { reviewRequests } from '../review-requests.ts';
 import { printReviews } from './reviews.ts';
 
-type Options = ReviewRequest & { json?: boolean; failOn?: Priority; resume?: string };
+type Options = ReviewRequest & { json?: boolean; failOn?: Priority; resume?: string; sarif?: string };
 
 const newId = (): string => randomBytes(4).toString('hex');
 
 export async function review(targets: string[], options: Options, signal: AbortSignal): Promise<void> {
-  const { json: _, failOn, resume, ...flags } = options;
+  const { json: _, failOn, resume, sarif, ...flags } = options;
   const settings = await loadSettings();
   await withServices(settings, 'file', async (services) => {
     if (resume !== undefined) return ask(services, resume, targets.join(' ').trim(), options, signal);
     const requests = reviewRequests(settings.config, targets, flags).map((request) => ({ ...request, id: newId() }));
+    if (sarif && requests.length > 1) throw new UsageError('A SARIF file is about one project: audit them one by one.');
     // With a daemon running, its settings decide. Without one, bad input fails here, before Temporal starts.
     for (const request of daemonIsRunning(settings) ? [] : requests) {
       await ensureReview(services, request, { id: request.id, workflowId: reviewRun('review', request).workflowId });
@@ -43,8 +46,15 @@ export async function review(targets: string[], options: Options, signal: AbortS
     const views = await Promise.all(requests.map(({ id }) => loadConcluded(services.store, id)));
     say('');
     printReviews(views, options);
+    if (sarif && views[0]) await writeSarif(sarif, views[0]);
     const problem = views.map((view) => whyNotGreen(view, failOn)).find(Boolean);
     if (problem) throw new UnavailableError(problem);
+  });
+}
+
+async function writeSarif(file: string, view: ConcludedReview): Promise<void> {
+  await writeAtomically(file, renderSarif(view)).catch((error: NodeJS.ErrnoException) => {
+    throw new UsageError(`${file} cannot be written (${error.code}): give --sarif a file in a folder of yours.`);
   });
 }
 

@@ -27,6 +27,7 @@ export function defineReview(program: Command, signal: AbortSignal): void {
     .addOption(
       new Option('--fail-on <priority>', 'exit 1 on a finding this severe, or a failed reviewer').choices(PRIORITIES),
     )
+    .option('--sarif <file>', 'also write the findings as SARIF 2.1.0')
     .option('--resume <review>', 'ask a question about a finished review: --resume ID "question"')
     .option('--debug', "add the timeline to the review's folder")
     .option(...JSON_FLAG)
