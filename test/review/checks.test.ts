@@ -165,7 +165,9 @@ describe('running', () => {
     expect(await runChecks(lab, checks, target)).toMatchObject([{ kind: 'generated', status: 'failed' }]);
     // A fix that is not committed is no difference that generating made.
     const tree = await lab.mirror.treeOf(target.base);
-    expect(await runChecks(lab, checks, { base: null, head: target.head, tree })).toMatchObject([{ status: 'passed' }]);
+    const both = [...checks, check('test -z "$(git status --porcelain)"', 'generated')];
+    const results = await runChecks(lab, both, { base: null, head: target.head, tree });
+    expect(results.map(({ status }) => status)).toEqual(['passed', 'passed']);
   });
 
   test('without a sandbox nothing runs, not even the set-up', async () => {

@@ -5,6 +5,7 @@ import { type SuiteRun, without } from '../../evidence/suite/compare.ts';
 import { NO_RESULTS, namesOf } from '../../evidence/suite/results.ts';
 import { runSuite } from '../../evidence/suite/run-suite.ts';
 import type { Lab } from '../../sandbox/lab.ts';
+import { commitEnvironment } from '../../ship/ensure-commit.ts';
 import type { CheckResult, ProjectCheck } from './project-check.ts';
 
 export interface CheckTarget {
@@ -24,16 +25,23 @@ const NOT_FOUND = 127;
 const MISSING_TOOL =
   /: No module named \w+$|: (?:command )?not found$|\] Error 127$|no such command:|is not installed for the toolchain|The task "[^"]+" could not be found|ENOTCACHED|npm error network|could not determine executable to run/m;
 
+/** A check that looks for differences from HEAD must not take an uncommitted change for one that it made. */
+async function commitOf({ mirror }: Lab, { head, tree }: Omit<CheckTarget, 'base'>): Promise<string> {
+  if (tree === undefined || tree === (await mirror.treeOf(head))) return head;
+  const env = commitEnvironment((await mirror.commitInfo(head)).date);
+  return mirror.value(['commit-tree', '-p', head, '-m', 'Uncommitted changes', tree], { env });
+}
+
 async function attempt(
   lab: Lab,
   checks: ProjectCheck[],
-  { head, tree }: Omit<CheckTarget, 'base'>,
+  target: Omit<CheckTarget, 'base'>,
   signal?: AbortSignal,
 ): Promise<Map<ProjectCheck, Attempt>> {
   const attempts = new Map<ProjectCheck, Attempt>();
   if (checks.length === 0) return attempts;
   return lab.withBench(async (bench) => {
-    await bench.checkout(head, tree);
+    await bench.checkout(await commitOf(lab, target));
     const failedSetUp = await bench.setUp(signal);
     for (const check of checks) {
       const suite = failedSetUp
