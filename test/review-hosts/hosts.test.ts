@@ -1,4 +1,4 @@
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, describe, expect, test } from 'vitest';
 import { UsageError } from '../../src/domain/errors.ts';
 import { RetryLaterError } from '../../src/domain/retry-later.ts';
 import { Mirror } from '../../src/git/mirror.ts';
@@ -23,68 +23,86 @@ const remark = (identity, line, fields) => ({
   ...fields,
 });
 
-/** The pull request renames a file and changes its lines 10 and 30, so that the hunks show 7 to 13 and 27 to 33. */
-async function setUp(kind, fields, options) {
-  const repo = createRepo(scratch());
-  const base = repo.commit('First', { 'size.js': lines() });
-  repo.git('switch', '-qc', 'change');
-  repo.commit('Change', { 'size.js': null, 'größe.js': lines({ 10: 'ten', 30: 'thirty' }) });
+// The change renames a file and alters its lines 10 and 30, so that the hunks show 7 to 13 and 27 to 33.
+const repo = createRepo(scratch());
+const base = repo.commit('First', { 'size.js': lines() });
+repo.git('switch', '-qd');
+const change = repo.commit('Change', { 'size.js': null, 'größe.js': lines({ 10: 'ten', 30: 'thirty' }) });
+
+async function connect(kind, options) {
   const service = await startReviewHost(kind, scratch(), repo.dir, options);
-  onTestFinished(service.close);
-  const pull = service.open({ branch: 'change', ...fields });
+  afterAll(service.close);
   const host = await createReviewHost(service.project, { repository: null }, service.env);
-  const mirror = await Mirror.open(scratch(), host.gitUrl, host.credentials);
+  return { service, host, mirror: await Mirror.open(scratch(), host.gitUrl, host.credentials) };
+}
+
+// GitHub's token is an App's, which has to find out who it is.
+const hosts = { github: await connect('github', { app: true }), gitlab: await connect('gitlab') };
+
+/** Opens another pull request with the change, and checks its branch out. */
+function setUp(kind, fields) {
+  const { service, host, mirror } = hosts[kind];
+  const branch = `${kind}-${service.pulls.length}`;
+  repo.git('switch', '-qc', branch, change);
+  const pull = service.open({ branch, ...fields });
+  const { number } = pull;
   const post = (remarks, more) =>
-    postReview(host, mirror, { number: 1, head: pull.head, summary: 'Summary', remarks, ...more });
+    postReview(host, mirror, { number, head: pull.head, summary: 'Summary', remarks, ...more });
   const commitFix = async () => {
-    await fetchPull(host, mirror, await host.readPull(1));
+    await fetchPull(host, mirror, await host.readPull(number));
     const diff = '--- /dev/null\n+++ b/fix.txt\n@@ -0,0 +1 @@\n+fix\n';
     return ensureCommit(mirror, { base: pull.head, diff, message: 'Fix', date: '2026-03-04T10:00:00Z' });
   };
-  return { repo, base, service, pull, host, mirror, post, commitFix };
+  return { service, pull, host, mirror, post, commitFix };
 }
 
 describe.each(['github', 'gitlab'])('%s', (kind) => {
   const inlineWrite = kind === 'github' ? /^POST .*reviews$/ : /^POST .*discussions$/;
 
   test('a pull request is read, and compared with its merge base though the base has moved on', async () => {
-    const { repo, base, service, pull, host, mirror } = await setUp(kind, { description: 'Why', draft: true });
+    const { service, pull, host, mirror } = setUp(kind, { description: 'Why', draft: true });
     repo.git('switch', '-q', 'main');
-    repo.commit('Meanwhile', { 'other.js': '1\n' });
+    repo.commit('Meanwhile', { 'other.js': kind });
     service.push(pull);
-    const read = await host.readPull(1);
-    expect(read).toMatchObject({ url: pull.url, description: 'Why', draft: true, headBranch: 'change', fork: false });
+    const read = await host.readPull(pull.number);
+    expect(read).toMatchObject({
+      url: pull.url,
+      description: 'Why',
+      draft: true,
+      headBranch: pull.branch,
+      fork: false,
+    });
     expect(read).toMatchObject({ state: 'open', authorCanWrite: true, pushUrl: service.cloneUrl });
     expect(await fetchPull(host, mirror, read)).toEqual({ base, head: pull.head });
     pull.state = 'merged';
-    expect(await host.readPull(1)).toMatchObject({ state: 'merged', pushUrl: null });
-    await expect(host.readPull(2)).rejects.toThrow(UsageError);
+    expect(await host.readPull(pull.number)).toMatchObject({ state: 'merged', pushUrl: null });
+    await expect(host.readPull(999)).rejects.toThrow(UsageError);
   });
 
   test("a fork's branch is fetched from the base repository, and pushed to only where its author allows", async () => {
-    const { service, pull, host, mirror, commitFix } = await setUp(kind, { fork: true, mayEdit: false });
-    expect(await host.readPull(1)).toMatchObject({ fork: true, authorCanWrite: false, pushUrl: null });
+    const { service, pull, host, mirror, commitFix } = setUp(kind, { fork: true, mayEdit: false });
+    expect(await host.readPull(pull.number)).toMatchObject({ fork: true, authorCanWrite: false, pushUrl: null });
     const commit = await commitFix();
-    await expect(pushToPull(host, mirror, { number: 1, commit })).rejects.toThrow(/allows no edits by maintainers/);
+    await expect(pushToPull(host, mirror, { ...pull, commit })).rejects.toThrow(/allows no edits by maintainers/);
     pull.mayEdit = true;
-    expect(await pushToPull(host, mirror, { number: 1, commit })).toBe('pushed');
-    expect(await pushToPull(host, mirror, { number: 1, commit })).toBe('pushed');
+    expect(await pushToPull(host, mirror, { ...pull, commit })).toBe('pushed');
+    expect(await pushToPull(host, mirror, { ...pull, commit })).toBe('pushed');
     expect(service.tip(pull)).toBe(commit);
-    expect(gitIn(service.bare, 'branch', '--format=%(refname:short)')).toBe('main');
+    expect(gitIn(service.bare, 'branch', '--list', pull.branch)).toBe('');
   });
 
   test('nothing is posted or pushed once the author has pushed again', async () => {
-    const { repo, service, pull, host, mirror, post, commitFix } = await setUp(kind);
+    const { service, pull, host, mirror, post, commitFix } = setUp(kind);
     const [reviewed, commit] = [pull.head, await commitFix()];
     const newer = repo.commit('More', { 'more.js': '1\n' });
     service.push(pull);
     expect(await post([remark('a', 10)], { head: reviewed })).toEqual({ outcome: 'superseded', head: newer });
-    expect(await pushToPull(host, mirror, { number: 1, commit })).toBe('superseded');
+    expect(await pushToPull(host, mirror, { ...pull, commit })).toBe('superseded');
     expect([service.tip(pull), pull.inline, pull.comments]).toEqual([newer, [], []]);
   });
 
   test('comments hang on lines that the host shows, and the rest go in the summary', async () => {
-    const { pull, post } = await setUp(kind);
+    const { pull, post } = setUp(kind);
     const posted = await post([
       remark('added', 10, { replacement: 'const fence = "```";' }),
       remark('range', 29, { endLine: 31, replacement: '' }),
@@ -105,11 +123,11 @@ describe.each(['github', 'gitlab'])('%s', (kind) => {
   });
 
   test('posting again repeats nothing, and after a push the summary is rewritten in place', async () => {
-    const { repo, service, pull, post } = await setUp(kind);
+    const { service, pull, post } = setUp(kind);
     const chatter = Array.from({ length: 120 }, (_, id) => ({ id: 1000 + id, author: 'visitor', body: 'Hello' }));
     pull.comments.push(...chatter);
     const first = await post([remark('a', 10), remark('a', 11)]);
-    const writes = () => service.requests.filter((line) => /^(POST|PUT|PATCH) \/api/.test(line)).length;
+    const writes = () => service.requests.filter((line) => /^(POST|PUT|PATCH) \/api\/v/.test(line)).length;
     const before = writes();
     expect(await post([remark('a', 10)])).toMatchObject({ url: first.url, commented: [], earlier: ['a'] });
     expect(writes()).toBe(before);
@@ -123,7 +141,7 @@ describe.each(['github', 'gitlab'])('%s', (kind) => {
   });
 
   test('a post whose answer was lost is not repeated, and retries stay within the cap', async () => {
-    const { service, pull, post } = await setUp(kind);
+    const { service, pull, post } = setUp(kind);
     const remarks = [remark('a', 9), remark('b', 10), remark('c', 11)];
     service.fail(inlineWrite, { status: 502 }, { after: true });
     await expect(post(remarks, { maxComments: 2 })).rejects.toThrow(RetryLaterError);
@@ -132,7 +150,7 @@ describe.each(['github', 'gitlab'])('%s', (kind) => {
   });
 
   test('a comment that the host refuses reaches the summary, with the reason', async () => {
-    const { service, pull, post } = await setUp(kind);
+    const { service, pull, post } = setUp(kind);
     service.fail(inlineWrite, { status: kind === 'github' ? 422 : 400, body: { message: 'No such line' } });
     const refusals = [expect.stringContaining('No such line')];
     expect(await post([remark('a', 10)])).toMatchObject({ commented: [], inSummary: ['a'], refusals });
@@ -140,7 +158,7 @@ describe.each(['github', 'gitlab'])('%s', (kind) => {
   });
 
   test('hostile text mentions nobody, closes nothing, runs no quick action and forges no marker', async () => {
-    const { pull, post } = await setUp(kind);
+    const { pull, post } = setUp(kind);
     await post([remark('seen', 9)]);
     const [marker] = /<!--.*-->/.exec(pull.inline.pop().body);
     pull.inline.push({ id: 999, author: 'visitor', path: 'größe.js', body: marker });
@@ -157,8 +175,8 @@ describe.each(['github', 'gitlab'])('%s', (kind) => {
   });
 });
 
-test('GitHub: an App finds its own comments, and takes no stance on its own pull request', async () => {
-  const { service, pull, post } = await setUp('github', {}, { app: true });
+test('GitHub: a stance is taken once, and never on our own pull request', async () => {
+  const { service, pull, post } = setUp('github');
   await post([], { stance: 'request-changes' });
   await post([], { stance: 'request-changes' });
   pull.author = service.self;
@@ -168,12 +186,11 @@ test('GitHub: an App finds its own comments, and takes no stance on its own pull
 });
 
 test('GitLab: a merge request whose diff is not ready is asked for again later', async () => {
-  const { host } = await setUp('gitlab', { preparing: true });
-  await expect(host.readPull(1)).rejects.toThrow(RetryLaterError);
+  const { host, pull } = setUp('gitlab', { preparing: true });
+  await expect(host.readPull(pull.number)).rejects.toThrow(RetryLaterError);
 });
 
 test("a checkout's upstream wins over its origin, and a token goes only to its own host", async () => {
-  const repo = createRepo(scratch());
   repo.git('remote', 'add', 'origin', 'git@github.com:visitor/shop.git');
   repo.git('remote', 'add', 'upstream', 'git@github.com:acme/shop.git');
   const open = (target) => createReviewHost({ repo: repo.dir }, parsePullReference(target), { GITHUB_TOKEN: 'token' });
