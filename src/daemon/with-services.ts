@@ -15,6 +15,8 @@ export function withServices<T>(
   return withStore(settings, async (store) => {
     const redact = createRedactor(settings.env);
     const log = createLog(settings, logTo, redact);
+    store.events.onAdd = (run, { actor, text, level }) =>
+      log[level === 'detail' ? 'debug' : 'info']({ run, actor }, text);
     const projects = new Projects(settings, store);
     const wiki = new WikiIndex(settings, log);
     try {

@@ -17,6 +17,8 @@ export interface StoredEvent extends TimelineEvent {
 }
 
 export class EventStore {
+  /** Hears each event that this process adds. */
+  onAdd: (runId: string, event: Required<Omit<NewEvent, 'occasion'>>) => void = () => {};
   private readonly db: Database;
 
   constructor(db: Database) {
@@ -26,11 +28,12 @@ export class EventStore {
   /** A repeated activity adds its event once. */
   async add(runId: string, { actor, text, level = 'milestone', occasion = '' }: NewEvent): Promise<void> {
     const key = digest(JSON.stringify([actor, text, occasion]));
-    await this.db
+    const { numInsertedOrUpdatedRows } = await this.db
       .insertInto('events')
       .values({ run_id: runId, key, level, actor, text: text.replaceAll('\0', ''), at: now() })
       .onConflict((conflict) => conflict.doNothing())
-      .execute();
+      .executeTakeFirst();
+    if (numInsertedOrUpdatedRows === 1n) this.onAdd(runId, { actor, text, level });
   }
 
   /** The last `limit`, oldest first. */
