@@ -1,10 +1,9 @@
 import { OpenAPIHono } from '@hono/zod-openapi';
-import { deliveryRoutes } from './api/deliveries.ts';
-import { eventRoutes } from './api/events.ts';
-import { incidentRoutes } from './api/incidents.ts';
-import { ticketRoutes } from './api/tickets.ts';
+import { apiRoutes } from './api/routes.ts';
 import type { Backend } from './backend.ts';
 import { answerErrors } from './errors.ts';
+import { mcpRoutes } from './mcp/http.ts';
+import { monitoringRoutes } from './monitoring.ts';
 import { guards } from './security/guards.ts';
 import { webhookRoutes } from './webhooks.ts';
 
@@ -14,8 +13,9 @@ export function createApp(backend: Backend, token: string): OpenAPIHono {
   app.onError(answerErrors({ log, redact }));
   app.notFound((c) => c.json({ error: 'There is no such route: check the method and the path.' }, 404));
   app.use(...guards(settings.config.server, token));
-  app.get('/healthz', (c) => c.json({ status: 'ok' }));
+  app.route('/', monitoringRoutes(backend));
   app.route('/webhooks', webhookRoutes(backend));
-  for (const routes of [ticketRoutes, incidentRoutes, deliveryRoutes, eventRoutes]) app.route('/api', routes(backend));
+  app.route('/api', apiRoutes(backend));
+  app.route('/mcp', mcpRoutes(backend));
   return app;
 }

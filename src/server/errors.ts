@@ -20,7 +20,7 @@ export function wantsPage(c: Context): boolean {
 }
 
 /** Only a message that was written for users is shown. Any other is logged. */
-export function failureOf({ log, redact }: Reporter, err: Error, c: Context): Failure {
+export function failureOf({ log, redact }: Reporter, err: Error, c: { req: { path: string } }): Failure {
   const message = redact(err.message);
   if (err instanceof HTTPException) return { status: err.status, message };
   if (err instanceof UsageError) return { status: err instanceof NotFoundError ? 404 : 400, message };

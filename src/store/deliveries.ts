@@ -162,6 +162,19 @@ export class DeliveryStore {
     return (await (state ? query.where('state', '=', state) : query).execute()).map(toStored);
   }
 
+  /** How many rows are not done, and when the oldest that is pending came. */
+  async backlog(): Promise<{ pending: number; failed: number; oldestAt: string | null }> {
+    const rows = await this.db
+      .selectFrom('deliveries')
+      .select(({ fn }) => ['state', fn.countAll().as('count'), fn.min('received_at').as('oldestAt')])
+      .where('state', 'in', ['pending', 'failed'])
+      .groupBy('state')
+      .execute();
+    const [pending, failed] = ['pending', 'failed'].map((wanted) => rows.find(({ state }) => state === wanted));
+    const oldestAt = pending?.oldestAt ?? null;
+    return { pending: Number(pending?.count ?? 0), failed: Number(failed?.count ?? 0), oldestAt };
+  }
+
   async alertTicket(action: Action): Promise<AlertTicket | null> {
     const row = await this.db
       .selectFrom('alert_tickets')

@@ -2,10 +2,11 @@ import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StreamableHTTPError } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import { ErrorCode, McpError, type Tool as McpTool } from '@modelcontextprotocol/sdk/types.js';
 import { messageOf, UnavailableError } from '../domain/errors.ts';
+import { IDENTITY } from '../domain/identity.ts';
 import type { McpServerSettings } from '../domain/mcp-server.ts';
 import type { ToolResult } from '../domain/transcript.ts';
 import { unlessAborted } from './abort.ts';
-import { fromMcpResult, IDENTITY } from './mcp.ts';
+import { fromMcpResult } from './mcp.ts';
 import { openTransport } from './mcp-transport.ts';
 
 export interface UserServer {

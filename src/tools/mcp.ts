@@ -7,8 +7,6 @@ import {
 } from '@modelcontextprotocol/sdk/types.js';
 import type { ToolResult, ToolSpec } from '../domain/transcript.ts';
 
-export const IDENTITY = { name: 'warroom', version: '0.1.0' };
-
 const MAX_NAME_LENGTH = 64;
 const MAX_IMAGES = 4;
 // In base64. Providers refuse a whole request over one image that is much larger.

@@ -2,29 +2,15 @@ import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
 import type { Backend } from '../backend.ts';
 import { pageSize } from '../operations/fields.ts';
-import { createRouter, FAILURES, json } from './openapi.ts';
+import { createRouter, reading } from './openapi.ts';
+import { delivery } from './schemas/common.ts';
 
-const state = z.enum(['pending', 'done', 'failed']);
-
-const delivery = z
-  .object({
-    key: z.string(),
-    source: z.string(),
-    action: z.object({ kind: z.string(), project: z.string() }),
-    state,
-    attempts: z.number().describe('Tries that have failed.'),
-    receivedAt: z.string(),
-    result: z.string().nullable().describe('What came of it, or why the last try failed.'),
-  })
-  .meta({ id: 'Delivery' });
-
-const list = {
-  method: 'get',
-  path: '/deliveries',
-  summary: 'List what webhooks and labels have asked for, newest first',
-  request: { query: z.object({ state: state.optional(), limit: pageSize }) },
-  responses: { 200: json(z.object({ deliveries: z.array(delivery) }), 'The latest deliveries.'), ...FAILURES },
-} as const;
+const list = reading(
+  '/deliveries',
+  'List the latest of what webhooks and labels have asked for',
+  { query: z.object({ state: delivery.shape.state.optional(), limit: pageSize }) },
+  z.object({ deliveries: z.array(delivery) }),
+);
 
 export function deliveryRoutes({ services }: Backend): OpenAPIHono {
   const router = createRouter();

@@ -1,6 +1,8 @@
-import { OpenAPIHono } from '@hono/zod-openapi';
+import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi';
+import type { Context } from 'hono';
 import { z } from 'zod';
 import { UsageError } from '../../domain/errors.ts';
+import type { Image } from '../../wiki/pages.ts';
 
 interface Json<Schema> {
   description: string;
@@ -35,4 +37,39 @@ export function createRouter(): OpenAPIHono {
       throw new UsageError(`The ${issue?.path.join('.') || 'request'} is not valid: ${issue?.message}.`);
     },
   });
+}
+
+type Request = NonNullable<RouteConfig['request']>;
+
+/** A route that answers with JSON. */
+export function reading<const Path extends string, const Asked extends Request, Schema extends z.ZodType>(
+  path: Path,
+  summary: string,
+  request: Asked,
+  answer: Schema,
+) {
+  return {
+    method: 'get',
+    path,
+    summary,
+    request,
+    responses: { 200: json(answer, 'The answer.'), ...FAILURES },
+  } as const;
+}
+
+/** A route that answers with an image. */
+export function picturing<const Path extends string, const Asked extends Request>(
+  path: Path,
+  summary: string,
+  request: Asked,
+) {
+  const image = {
+    description: 'The image.',
+    content: { 'image/*': { schema: z.string().meta({ format: 'binary' }) } },
+  };
+  return { method: 'get', path, summary, request, responses: { 200: image, ...FAILURES } } as const;
+}
+
+export function sendImage(c: Context, { type, bytes }: Image): Response {
+  return c.body(bytes, 200, { 'content-type': type });
 }

@@ -9,7 +9,7 @@ import { type CaseFile, VERDICTS } from '../../domain/case-file.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { incidentRequestSchema, parseIncidentRequest } from '../../domain/request.ts';
 import { loadCaseFile } from '../../incidents/case-file.ts';
-import { ensureIncident, slugFor } from '../../incidents/intake.ts';
+import { ensureIncident, type Intake, slugFor } from '../../incidents/intake.ts';
 import { type IncidentJson, toJson } from '../../incidents/json.ts';
 import type { IncidentRow } from '../../store/incident-lists.ts';
 import type { Image, WikiPage } from '../../wiki/pages.ts';
@@ -75,21 +75,23 @@ export async function listIncidents(
   return { incidents, next };
 }
 
-/** Checks and stores the incident before it answers. `joined`: the ticket had a running one, which is returned. */
-export async function openIncident(
-  { services, uplink }: Backend,
-  input: z.infer<typeof newIncidentSchema>,
-): Promise<Underway & { joined: boolean }> {
+/** Checks a request's form, and gives it its ids. */
+export function intakeFor({ services }: Backend, input: z.infer<typeof newIncidentSchema>): Intake {
   const request = parseIncidentRequest(input);
   const id = request.id ?? randomBytes(4).toString('hex');
   const slug = slugFor({ ...request, complaint: request.complaint && services.redact(request.complaint) });
-  const { admission, incident, workflowId } = await ensureIncident(services, {
-    request,
-    id,
-    workflowId: `incident-${slug}-${id}`,
-  });
+  return { request, id, workflowId: `incident-${slug}-${id}` };
+}
+
+/** Checks and stores the incident before it answers. `joined`: the ticket had a running one, which is returned. */
+export async function openIncident(
+  backend: Backend,
+  input: z.infer<typeof newIncidentSchema>,
+): Promise<Underway & { joined: boolean }> {
+  const intake = intakeFor(backend, input);
+  const { admission, incident, workflowId } = await ensureIncident(backend.services, intake);
   if (admission === 'opened') {
-    await withLink(uplink, (link) => startIncident(link, { request, id, workflowId })).catch((error: unknown) => {
+    await withLink(backend.uplink, (link) => startIncident(link, { ...intake, workflowId })).catch((error: unknown) => {
       // The daemon starts every stored incident once Temporal is back.
       if (!isOutage(error)) throw error;
     });

@@ -1,11 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { WorkflowFailedError } from '@temporalio/client';
 import { z } from 'zod';
-import { explain } from '../../daemon/follow.ts';
-import type { Link } from '../../daemon/link.ts';
 import { reviewRun } from '../../daemon/start-review.ts';
-import { withLink } from '../../daemon/uplink.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { parseReviewRequest, reviewRequestSchema } from '../../domain/review/request.ts';
 import type { ReviewView } from '../../domain/review/view.ts';
@@ -13,6 +8,7 @@ import { loadReview } from '../../review/load-review.ts';
 import type { ReviewRow } from '../../store/reviews.ts';
 import type { Backend } from '../backend.ts';
 import { cursor, pageOf, pageSize, words } from './fields.ts';
+import { handOver } from './hand-over.ts';
 import type { Underway } from './incidents.ts';
 import { requireRun } from './runs.ts';
 
@@ -27,9 +23,6 @@ export const reviewQuerySchema = z.object({
   limit: pageSize,
 });
 export const newReviewSchema = reviewRequestSchema.omit({ pushed: true, debug: true });
-
-const OPENING_MS = 45_000;
-const POLL_MS = 150;
 
 /** Newest first. */
 export async function listReviews(
@@ -46,31 +39,25 @@ export async function loadReviewView(backend: Backend, reference: string): Promi
   return loadReview(backend.services.store, (await requireRun(backend, 'review', reference)).id);
 }
 
-/** Throws why the workflow failed, if it did. */
-async function hasEnded({ client }: Link, workflowId: string): Promise<boolean> {
-  const handle = client.workflow.getHandle(workflowId);
-  if ((await handle.describe()).status.name === 'RUNNING') return false;
-  await handle.result().catch((error: unknown) => {
-    throw error instanceof WorkflowFailedError ? explain(error) : error;
-  });
-  return true;
-}
-
 /**
  * Answers once the review is stored, so that a bad target is this call's error. `stored` is false if that takes long,
  * as a first clone may: the review goes on, and can be read a little later.
  */
 export async function openReview(
-  { services, uplink }: Backend,
+  backend: Backend,
   input: z.infer<typeof newReviewSchema>,
 ): Promise<Underway & { stored: boolean }> {
   const request = { ...parseReviewRequest(input), id: input.id ?? randomBytes(4).toString('hex') };
   const { workflowId, start } = reviewRun('review', request);
-  await withLink(uplink, async (link) => start?.(link));
-  for (const deadline = Date.now() + OPENING_MS; Date.now() < deadline; await sleep(POLL_MS)) {
-    const ended = await withLink(uplink, (link) => hasEnded(link, workflowId));
-    if (await services.store.reviews.find(request.id)) return { id: request.id, workflowId, stored: true };
-    if (ended) throw new UsageError('There is nothing to review: name a pull request, a branch, a range or a path.');
-  }
-  return { id: request.id, workflowId, stored: false };
+  const { id } = request;
+  const { outcome } = await handOver(backend, { kind: 'review', id, workflowId }, async (link) => start?.(link));
+  if (outcome === 'ended') throw new UsageError('There is nothing to review: name a pull request, a branch or a path.');
+  return { id, workflowId, stored: outcome === 'stored' };
+}
+
+export async function showReview(backend: Backend, reference: string) {
+  const { review, state, outcome, report } = await loadReviewView(backend, reference);
+  const { id, name, project, scope } = review;
+  const { verdict = null, grade = null, findings = [], files = [] } = outcome ?? {};
+  return { id, name, project: project.name, title: scope.title, state, verdict, grade, report, findings, files };
 }

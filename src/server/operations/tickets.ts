@@ -4,7 +4,14 @@ import { selectProject } from '../../config/select-project.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../../domain/request.ts';
 import { truncate } from '../../domain/text.ts';
-import { type Attempt, NEEDS_WARROOM, TICKET_KINDS, TICKET_PRIORITIES, type TicketNote } from '../../domain/ticket.ts';
+import {
+  type Actor,
+  type Attempt,
+  NEEDS_WARROOM,
+  TICKET_KINDS,
+  TICKET_PRIORITIES,
+  type TicketNote,
+} from '../../domain/ticket.ts';
 import type { StoredTicket } from '../../store/tickets.ts';
 import type { Backend } from '../backend.ts';
 import { NotFoundError } from '../errors.ts';
@@ -84,7 +91,11 @@ export async function showTicket(backend: Backend, id: string): Promise<TicketDe
   };
 }
 
-export async function createTicket(backend: Backend, input: z.infer<typeof newTicketSchema>): Promise<StoredTicket> {
+export async function createTicket(
+  backend: Backend,
+  input: z.infer<typeof newTicketSchema>,
+  by: Actor['kind'] = 'person',
+): Promise<StoredTicket> {
   const { store, redact } = backend.services;
   const { project, creator, title, body, key = randomUUID(), ...fields } = input;
   const ticket = await store.tickets.ensure(projectNamed(backend, project), {
@@ -92,7 +103,7 @@ export async function createTicket(backend: Backend, input: z.infer<typeof newTi
     key: `api-${key}`,
     title: redact(title),
     body: redact(body),
-    creator: { name: creator, kind: 'person' },
+    creator: { name: creator, kind: by },
   });
   if (ticket.labels.includes(NEEDS_WARROOM)) await askForRun(backend, ticket, 'created');
   return ticket;

@@ -16,6 +16,8 @@ export const wikiQuerySchema = z.object({
   limit: pageSize.unwrap().default(20),
 });
 
+export const wikiPathSchema = z.object({ path: words(1000).describe("From the wiki's root.") });
+
 /** Lists, or with `q` searches. The pages that changed last come first. */
 export function listWiki({ services }: Backend, query: z.infer<typeof wikiQuerySchema>): Promise<WikiListing> {
   return services.wiki.find({ ...query, before: query.before === undefined ? undefined : Number(query.before) });

@@ -1,0 +1,34 @@
+import { once } from 'node:events';
+import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
+import { loadSettings } from '../../config/settings.ts';
+import { OnDemandLink } from '../../daemon/on-demand-link.ts';
+import { withStation } from '../../daemon/station.ts';
+import { withServices } from '../../daemon/with-services.ts';
+import { createMcpServer } from '../../server/mcp/server.ts';
+import { portableRepo } from '../input.ts';
+import { say } from '../output.ts';
+
+/** Serves one client until it closes standard input. */
+export async function serveMcp(signal: AbortSignal): Promise<void> {
+  const settings = await loadSettings();
+  const { projects } = settings.config;
+  await withServices(settings, 'file', (services) =>
+    withStation(services, { say }, async (station) => {
+      const uplink = new OnDemandLink(station, services.log);
+      const server = createMcpServer({
+        services,
+        uplink,
+        // A daemon finds new rows of the outbox by itself.
+        wake: () => {},
+        ready: () => uplink.open(),
+        repoOf: ({ project, repo }) =>
+          portableRepo(repo ?? (project || Object.keys(projects).length > 0 ? undefined : '.'), projects),
+      });
+      const left = once(process.stdin, 'end', { signal }).catch(() => {});
+      await server.connect(new StdioServerTransport());
+      await left;
+      await server.close();
+      await uplink.close();
+    }),
+  );
+}

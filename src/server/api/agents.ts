@@ -1,0 +1,39 @@
+import type { OpenAPIHono } from '@hono/zod-openapi';
+import { z } from 'zod';
+import type { Backend } from '../backend.ts';
+import { listAgents, showAgent } from '../operations/agents.ts';
+import { showTimeline } from '../operations/timeline.ts';
+import { showTurn, showTurnImage, turnImageRefSchema, turnRefSchema } from '../operations/turns.ts';
+import { byId, createRouter, picturing, reading, sendImage } from './openapi.ts';
+import { agent, agentProfile, timeline, turn } from './schemas/agent.ts';
+
+const list = reading('/agents', 'List the agents', {}, z.object({ agents: z.array(agentProfile) }));
+const show = reading('/agents/{id}', 'Show an agent, with its recent runs and its memory', { params: byId }, agent);
+const step = reading(
+  '/turns/{agentId}/{turn}',
+  'Show a model call and its tool calls',
+  { params: turnRefSchema },
+  turn,
+);
+const image = picturing(
+  '/turns/{agentId}/{turn}/calls/{position}/images/{index}',
+  'Get an image that a tool returned',
+  {
+    params: turnImageRefSchema,
+  },
+);
+
+export function agentRoutes(backend: Backend): OpenAPIHono {
+  const router = createRouter();
+  router.openapi(list, async (c) => c.json(await listAgents(backend), 200));
+  router.openapi(show, async (c) => c.json(await showAgent(backend, c.req.valid('param').id), 200));
+  router.openapi(step, async (c) => c.json(await showTurn(backend, c.req.valid('param')), 200));
+  router.openapi(image, async (c) => sendImage(c, await showTurnImage(backend, c.req.valid('param'))));
+  for (const kind of ['incident', 'review'] as const) {
+    const summary = `Show the ${kind}'s timeline, with a lane for each agent`;
+    router.openapi(reading(`/${kind}s/{id}/timeline`, summary, { params: byId }, timeline), async (c) =>
+      c.json(await showTimeline(backend, kind, c.req.valid('param').id), 200),
+    );
+  }
+  return router;
+}

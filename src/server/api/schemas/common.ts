@@ -1,0 +1,23 @@
+import { z } from 'zod';
+
+export const text = z.string();
+export const maybe = z.string().nullable();
+export const texts = z.array(z.string());
+export const time = z.iso.datetime();
+export const next = maybe.describe('Pass it as `before` for the next page. Null on the last.');
+
+export const usage = { inputTokens: z.number(), outputTokens: z.number(), costUsd: z.number() };
+
+export const underway = z.object({ id: text, workflowId: text });
+
+export const delivery = z
+  .object({
+    key: text,
+    source: text,
+    action: z.object({ kind: text, project: text }).meta({ additionalProperties: true }),
+    state: z.enum(['pending', 'done', 'failed']),
+    attempts: z.number().describe('Tries that have failed.'),
+    receivedAt: time,
+    result: maybe.describe('What came of it, or why the last try failed.'),
+  })
+  .meta({ id: 'Delivery' });

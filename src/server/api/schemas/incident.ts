@@ -1,0 +1,100 @@
+import { z } from 'zod';
+import { ATTENTIONS } from '../../../domain/attention.ts';
+import { VERDICTS } from '../../../domain/case-file.ts';
+import { maybe, text, texts, time, usage } from './common.ts';
+
+const heading = {
+  id: text,
+  title: text,
+  project: text,
+  ticket: maybe,
+  severity: z.enum(['p0', 'p1', 'p2']).nullable(),
+  openedAt: time,
+  finishedAt: time.nullable(),
+  verdict: z.enum(VERDICTS).nullable(),
+};
+
+export const incidentRow = z
+  .object({
+    ...heading,
+    name: text,
+    attention: z.enum(ATTENTIONS).nullable().describe('Why it awaits a person.'),
+    awaiting: maybe.describe('What that person should do.'),
+    pullRequest: maybe,
+    costUsd: z.number(),
+  })
+  .meta({ id: 'IncidentRow' });
+
+const proof = z.object({
+  outcome: z.enum(['proven', 'breaks-tests', 'failed', 'unproven', 'unfinished']),
+  summary: text,
+  failsBefore: z.boolean().nullable(),
+  passesAfter: z.boolean().nullable(),
+  newFailures: texts,
+  sandboxed: z.boolean(),
+  flags: z.array(z.object({ rule: text, level: z.enum(['refuse', 'review', 'note']), detail: text })),
+});
+
+const shipment = z.object({
+  outcome: z.enum(['shipped', 'declined', 'skipped']),
+  url: maybe,
+  branch: maybe,
+  reason: maybe,
+  detail: maybe,
+  draft: z.boolean().nullable(),
+  fetchCommand: maybe,
+});
+
+export const incident = z
+  .object({
+    ...heading,
+    slug: text,
+    status: z.enum(['closed', 'conditional', 'open']),
+    surface: maybe,
+    confidence: z.enum(['high', 'medium', 'low']).nullable(),
+    condition: maybe,
+    rootCause: maybe,
+    doctors: texts,
+    retries: z.number(),
+    culprit: maybe,
+    regression: z.object({ outcome: text, summary: text }).nullable(),
+    suspects: texts,
+    fix: z.object({ base: text, tree: text, diff: text }).nullable(),
+    proof: proof.nullable(),
+    ship: shipment.nullable(),
+    report: z.object({ outcome: text, ref: text.optional(), detail: text.optional() }).nullable(),
+    awaitsApproval: z.boolean(),
+    decision: z.object({ outcome: z.enum(['approved', 'rejected', 'expired']), by: maybe, reason: maybe }).nullable(),
+    coveredBy: z.object({ number: z.number().nullable(), url: text, branch: text }).nullable(),
+    afterShipping: z.object({ outcome: z.enum(['merged', 'closed', 'stalled']), detail: text }).nullable(),
+    ticketOutcome: maybe,
+    cancelled: z.boolean(),
+    notes: z.array(z.object({ author: text, text })),
+    usage: z.object({ ...usage, reproRuns: z.number(), bisectRuns: z.number() }),
+    nextStep: text,
+    error: maybe,
+    document: text.describe("Its path on the daemon's machine."),
+  })
+  .meta({ id: 'Incident', description: 'The same as `warroom incidents show --json`.' });
+
+export const suspect = z.object({ path: text, score: z.number(), why: texts }).meta({ id: 'Suspect' });
+
+const commit = z.object({ sha: text, subject: text, author: text, date: text });
+const run = z.object({ exitCode: z.number().nullable(), output: text, hasScreenshot: z.boolean() });
+
+export const evidence = z
+  .object({
+    complaint: text,
+    suspects: z.array(suspect),
+    reproduction: maybe.describe('The command, or one browser step a line.'),
+    culprit: commit.nullable(),
+    probes: z
+      .array(z.object({ commit: text, outcome: z.enum(['good', 'bad', 'skipped']), note: text.optional() }))
+      .describe('The commits that the bisection tried, in that order.'),
+    before: run.nullable().describe('The reproduction on the base.'),
+    after: run.nullable().describe('The reproduction with the fix.'),
+    findings: z.array(z.object({ doctor: text, pass: z.number(), rootCause: text, confidence: text })),
+    reasoning: maybe.describe('Why it has its verdict.'),
+    objections: texts,
+  })
+  .meta({ id: 'Evidence' });

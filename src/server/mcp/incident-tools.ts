@@ -1,0 +1,84 @@
+import { z } from 'zod';
+import { startIncident } from '../../daemon/start-incident.ts';
+import type { IncidentResult } from '../../domain/case-file.ts';
+import { words } from '../operations/fields.ts';
+import { handOver } from '../operations/hand-over.ts';
+import {
+  incidentQuerySchema,
+  intakeFor,
+  listIncidents,
+  newIncidentSchema,
+  noteIncident,
+  noteSchema,
+  showIncident,
+} from '../operations/incidents.ts';
+import { locateFiles, locateSchema } from '../operations/locate.ts';
+import { defineTool } from './tool.ts';
+import { awaitRun, runRefSchema } from './wait.ts';
+
+const { complaint, ticket, rev, repro, good, ship } = newIncidentSchema.shape;
+const { project, repo } = locateSchema.shape;
+
+/** None approves a fix: that is a person's decision. */
+export const INCIDENT_TOOLS = [
+  defineTool({
+    name: 'start_incident',
+    description:
+      'Investigate a bug: find its cause, prove a fix by running it, and open a pull request. It works on committed ' +
+      'code, in a copy of the repository. Returns an id for get_incident; a run takes minutes.',
+    input: z.strictObject({
+      complaint: complaint.describe('What is wrong, with any stack trace. Give this, a ticket, or both.'),
+      ticket: ticket.describe("A ticket's id."),
+      project,
+      repo,
+      rev: rev.describe('Where the bug is. Default: the default branch.'),
+      repro: repro.describe('A shell command that exits 0 only when the bug is absent. It helps most.'),
+      good: good.describe('A revision that did not have the bug.'),
+      ship: ship.describe('False to get the diff without a pull request.'),
+    }),
+    readOnly: false,
+    async run(host, input) {
+      const intake = intakeFor(host, { ...input, repo: host.repoOf(input) });
+      await host.ready();
+      // The worker opens it, so that a running daemon's settings decide, as they do for other commands.
+      const start = await handOver<IncidentResult>(host, { kind: 'incident', ...intake }, (link) =>
+        startIncident(link, intake),
+      );
+      const joined = start.outcome === 'ended';
+      return { id: joined ? start.result.id : intake.id, joined, stored: start.outcome !== 'opening' };
+    },
+  }),
+  defineTool({
+    name: 'get_incident',
+    description:
+      "An incident's verdict, root cause, culprit commit, diff, proof, pull request and next step. While `finished` " +
+      'is false, call it again with waitSeconds.',
+    input: runRefSchema,
+    readOnly: true,
+    run: async (host, ref, signal) => ({
+      ...(await awaitRun(host, 'incident', ref, signal)),
+      ...(await showIncident(host, ref.id)),
+    }),
+  }),
+  defineTool({
+    name: 'list_incidents',
+    description: 'List incidents, newest first.',
+    input: incidentQuerySchema.strict(),
+    readOnly: true,
+    run: listIncidents,
+  }),
+  defineTool({
+    name: 'add_note',
+    description: "Tell an incident's agents something that you know. They read it at their next turn.",
+    input: z.strictObject({ id: words(200), text: noteSchema.shape.text }),
+    readOnly: false,
+    run: async (host, { id, text }) => ({ notes: (await noteIncident(host, id, { text, author: 'assistant' })).notes }),
+  }),
+  defineTool({
+    name: 'locate',
+    description: 'Rank the committed files most likely at fault for a bug report, with reasons. It uses no model.',
+    input: locateSchema,
+    readOnly: true,
+    run: (host, input) => locateFiles(host, { ...input, repo: host.repoOf(input) }),
+  }),
+];

@@ -1,0 +1,50 @@
+import { z } from 'zod';
+import { locateSchema } from '../operations/locate.ts';
+import { listReviews, newReviewSchema, openReview, reviewQuerySchema, showReview } from '../operations/reviews.ts';
+import { defineTool } from './tool.ts';
+import { awaitRun, runRefSchema } from './wait.ts';
+
+const { targets, base, audit, ticket } = newReviewSchema.shape;
+const { project, repo } = locateSchema.shape;
+
+export const REVIEW_TOOLS = [
+  defineTool({
+    name: 'start_review',
+    description: 'Review code with specialist agents. Nothing is posted. Returns an id for get_review.',
+    input: z.strictObject({
+      targets: targets.describe(
+        "A pull request (#12), a branch, a commit or a range, and paths. Default: the checkout's changes.",
+      ),
+      base: base.describe('What to compare with. Default: the default branch.'),
+      audit: audit.describe('Read whole files rather than a change.'),
+      ticket: ticket.describe('A ticket whose requirements the change should meet.'),
+      project,
+      repo,
+    }),
+    readOnly: false,
+    async run(host, input) {
+      await host.ready();
+      const { id, stored } = await openReview(host, { ...input, repo: host.repoOf(input), post: false });
+      return { id, stored };
+    },
+  }),
+  defineTool({
+    name: 'get_review',
+    description:
+      "A review's verdict, its findings and the files that it covered. While `finished` is false, call it again " +
+      'with waitSeconds.',
+    input: runRefSchema,
+    readOnly: true,
+    run: async (host, ref, signal) => ({
+      ...(await awaitRun(host, 'review', ref, signal)),
+      ...(await showReview(host, ref.id)),
+    }),
+  }),
+  defineTool({
+    name: 'list_reviews',
+    description: 'List reviews, newest first.',
+    input: reviewQuerySchema.strict(),
+    readOnly: true,
+    run: listReviews,
+  }),
+];

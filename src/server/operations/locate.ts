@@ -1,0 +1,25 @@
+import { z } from 'zod';
+import { selectProject } from '../../config/select-project.ts';
+import type { Suspect } from '../../domain/evidence.ts';
+import { MAX_COMPLAINT_CHARACTERS } from '../../domain/request.ts';
+import type { Backend } from '../backend.ts';
+import { words } from './fields.ts';
+
+export const locateSchema = z.strictObject({
+  report: words(MAX_COMPLAINT_CHARACTERS).describe('What is wrong, with any stack trace or error message.'),
+  project: words(200).optional().describe('Needed where there are several.'),
+  repo: words(2000).optional().describe('A path or a URL, in place of a project.'),
+  rev: words(200).optional().describe('Default: the default branch.'),
+  limit: z.int().min(1).max(100).default(10),
+});
+
+/** The files most likely at fault, best first. */
+export async function locateFiles(
+  { services: { settings, projects } }: Backend,
+  { report, rev, limit, ...choice }: z.infer<typeof locateSchema>,
+): Promise<{ files: Suspect[] }> {
+  const project = selectProject(settings.config, choice, process.cwd());
+  const mirror = await projects.mirror(project);
+  await mirror.fetch();
+  return { files: await projects.locate({ project, base: await mirror.resolve(rev) }, report, limit) };
+}
