@@ -3,20 +3,19 @@ import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import type { CaseFile } from '../domain/case-file.ts';
 import { UsageError } from '../domain/errors.ts';
+import { type Complaint, parseComplaint } from '../files/complaint.ts';
 import { decodeText } from '../files/decode-text.ts';
-import { type FrontMatter, splitFrontMatter } from '../files/front-matter.ts';
 import { readUserText } from '../files/read-user-text.ts';
 import { loadCaseFile } from '../incidents/case-file.ts';
 import type { Store } from '../store/store.ts';
 
 /** The complaint: the words on the command line, then the file's text. `-` is standard input. */
-export async function readComplaint(words: string[], file: string | undefined): Promise<FrontMatter> {
+export async function readComplaint(words: string[], file: string | undefined): Promise<Complaint> {
   let source = '';
   if (file === '-') source = decodeText(await buffer(process.stdin), 'Standard input');
   else if (file !== undefined) source = await readUserText(file);
-  const { data, body } = splitFrontMatter(source);
-  const title = typeof data.title === 'string' && !body.includes(data.title) ? data.title : '';
-  return { data, body: [words.join(' '), title, body].filter((part) => part.trim() !== '').join('\n\n') };
+  const saved = parseComplaint(source, file === '-' ? 'Standard input' : (file ?? ''));
+  return { ...saved, complaint: [words.join(' '), saved.complaint].filter((part) => part.trim() !== '').join('\n\n') };
 }
 
 export function requireComplaint(complaint: string): string {

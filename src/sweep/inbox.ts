@@ -7,19 +7,20 @@ import type { Unit } from '../domain/sweep.ts';
 import { MAX_FALSE_STARTS, nameObstacle, slugOfFile, ticketObstacle } from '../domain/sweep-inbox.ts';
 import { LEDGER, type Target, type Tick } from '../domain/sweep-records.ts';
 import { excerpt } from '../domain/text.ts';
+import type { Complaint } from '../files/complaint.ts';
 import type { Services } from '../services/services.ts';
 import { digest } from '../store/records.ts';
-import { type InboxFile, inboxDir, listInbox, readInboxFile } from './inbox-files.ts';
+import { inboxDir, listInbox, readInboxFile } from './inbox-files.ts';
 import { type Survey, unitOf } from './survey.ts';
 import { reportProblem } from './tick.ts';
 
 /** The id of a file's incident follows from its content, so the incidents are the memory of what was handled. */
-function incidentIdOf({ store }: Services, { complaint, ticket, project }: InboxFile): string {
+function incidentIdOf({ store }: Services, { complaint, ticket, project }: Complaint): string {
   return digest(JSON.stringify([store.id, complaint, ticket, project])).slice(0, 12);
 }
 
 /** The file's project, or why this tick leaves the file alone. */
-async function targetFor(services: Services, { targets }: Tick, file: InboxFile): Promise<Target | string> {
+async function targetFor(services: Services, { targets }: Tick, file: Complaint): Promise<Target | string> {
   const configured = Object.keys(services.settings.config.projects);
   const filed = file.ticket ? await services.store.tickets.find(file.ticket) : null;
   // With several configured, a tick that is down to one must not be handed the others' files.

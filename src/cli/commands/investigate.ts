@@ -20,13 +20,16 @@ export async function investigate(words: string[], options: Options, signal: Abo
   const { file, json: _, ...flags } = options;
   const settings = await loadSettings();
   const { projects } = settings.config;
-  const { data, body } = await readComplaint(words, file);
-  const here = flags.project || Object.keys(projects).length > 0 ? undefined : '.';
-  const ticket = flags.ticket ?? (data.ticket ? String(data.ticket) : undefined);
+  const saved = await readComplaint(words, file);
+  const isConfigured = Object.keys(projects).length > 0;
+  const project = flags.project ?? (isConfigured && !flags.repo ? saved.project : undefined);
+  const here = project || isConfigured ? undefined : '.';
+  const ticket = flags.ticket ?? saved.ticket;
   const request = parseIncidentRequest({
     ...flags,
-    complaint: ticket && body.trim() === '' ? undefined : requireComplaint(body),
+    complaint: ticket && saved.complaint === '' ? undefined : requireComplaint(saved.complaint),
     ticket,
+    project,
     repo: portableRepo(flags.repo ?? here, projects),
   });
 

@@ -19,7 +19,7 @@ function listing(files: Suspect[]): string {
 
 export async function locateFault(words: string[], options: Options): Promise<void> {
   const settings = await loadSettings();
-  const report = requireComplaint((await readComplaint(words, options.file)).body);
+  const report = requireComplaint((await readComplaint(words, options.file)).complaint);
   const project = selectProject(settings.config, options, process.cwd());
   const files = await withStore(settings, async (store) => {
     const projects = new Projects(settings, store);

@@ -7,7 +7,7 @@ import { renderTicket, ticketRow } from '../../render/ticket.ts';
 import { fullTicketJson, type TicketJson, ticketJson } from '../../trackers/json.ts';
 import { requestRun } from '../../trackers/request-run.ts';
 import { requireTicket } from '../../trackers/tracker.ts';
-import { readComplaint } from '../input.ts';
+import { operatorName, readComplaint } from '../input.ts';
 import { print, say, table } from '../output.ts';
 import { type Place, type TicketDesk, withTicketDesk } from '../ticket-desk.ts';
 
@@ -69,11 +69,11 @@ export async function createTicket(words: string[], options: CreateOptions): Pro
   const title = oneLine(words.join(' '));
   if (title === '') throw new UsageError('The title is empty: say in a line what is wrong.');
   const labels = (options.label ?? []).map(labelOf);
-  const body = options.body ?? (await readComplaint([], options.file)).body;
+  const body = options.body ?? (await readComplaint([], options.file)).complaint;
   const { kind, priority } = options;
   await withTicketDesk(options.project, async (desk) => {
     const place = await desk.placeOf();
-    const creator = { name: process.env.USER || 'operator', kind: 'person' } as const;
+    const creator = { name: operatorName(), kind: 'person' } as const;
     const ticket = await place.tracker.ensureTicket({
       key: randomUUID(),
       title,
