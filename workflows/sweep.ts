@@ -5,6 +5,7 @@ import {
   isCancellation,
   proxyActivities,
   proxyLocalActivities,
+  setCurrentDetails,
   setHandler,
   workflowInfo,
 } from '@temporalio/workflow';
@@ -43,7 +44,11 @@ export async function sweep(request?: SweepRequest): Promise<SweepResult> {
   const id = sweepIdOf(workflowInfo().firstExecutionRunId);
   const tick: Progress = { id, phase: 'opening', room: 0, position: 0 };
   setHandler(statusQuery, () => ({ id, phase: tick.phase }));
-  if (request?.scheduled === true) await awaitDaemon();
+  if (request?.scheduled === true) {
+    enter(tick, 'waiting for the daemon');
+    await awaitDaemon();
+  }
+  enter(tick, 'opening');
   tick.room = await steps.openSweep(request, id).catch(refusal);
 
   try {
@@ -56,19 +61,24 @@ export async function sweep(request?: SweepRequest): Promise<SweepResult> {
     throw error;
   }
   const result = await CancellationScope.nonCancellable(() => steps.closeSweep(id)).catch(refusal);
-  tick.phase = 'finished';
+  enter(tick, 'finished');
   if (result.outcome !== 'failed') return result;
   throw ApplicationFailure.nonRetryable([result.summary, ...result.problems.slice(0, 5)].join('\n'), 'SweepFailed');
+}
+
+function enter(tick: Progress, phase: string): void {
+  tick.phase = phase;
+  setCurrentDetails(`${tick.id}: ${phase}`);
 }
 
 async function drawFrom(source: Source, tick: Progress): Promise<void> {
   if (source === 'backlog') await judgeBacklog(tick);
   for (let misses = 0; tick.room > 0 && misses < MAX_MISSES; tick.position++) {
-    tick.phase = `looking at the ${source === 'labelled' ? 'labelled queue' : source}`;
+    enter(tick, `looking at the ${source === 'labelled' ? 'labelled queue' : source}`);
     const slot = { sweepId: tick.id, position: tick.position };
     const unit = await steps.takeUnit.executeWithOptions({ summary: source }, [slot, source]);
     if (!unit) return;
-    tick.phase = `waiting for ${unit.workflowId}`;
+    enter(tick, `waiting for ${unit.workflowId}`);
     await steps.publishSweepAudit(tick.id);
     const ending = await runIncident(unit);
     if (await CancellationScope.nonCancellable(() => books.settleUnit(slot, ending))) tick.room--;
@@ -78,7 +88,7 @@ async function drawFrom(source: Source, tick: Progress): Promise<void> {
 
 /** The opinions go to the store. A ticket that is left without one falls to the rule that needs no model. */
 async function judgeBacklog(tick: Progress): Promise<void> {
-  tick.phase = 'judging the backlog';
+  enter(tick, 'judging the backlog');
   try {
     for (const triager of await steps.briefTriagers(tick.id)) {
       const { kind, detail } = await runAgent(triager);

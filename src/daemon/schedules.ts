@@ -2,7 +2,6 @@ import { ScheduleAlreadyRunning, ScheduleNotFoundError, type ScheduleOptions } f
 import type { Config } from '../config/schema.ts';
 import { UsageError } from '../domain/errors.ts';
 import type { Services } from '../services/services.ts';
-import { recordDaemon } from '../sweep/await-daemon.ts';
 import type { Link } from './link.ts';
 import { dailyReviewSchedules } from './review-schedules.ts';
 
@@ -83,14 +82,13 @@ function explainRefusal({ id, cron, timeZone }: WantedSchedule, error: unknown):
 }
 
 /** Creates, updates and deletes this task queue's Schedules to match the config. Safe to repeat. */
-export async function syncSchedules(services: Pick<Services, 'settings' | 'store'>, link: Link): Promise<void> {
-  const wanted = wantedSchedules(services.settings.config);
+export async function syncSchedules({ settings }: Pick<Services, 'settings'>, link: Link): Promise<void> {
+  const wanted = wantedSchedules(settings.config);
   for (const schedule of wanted) await ensureSchedule(link, schedule).catch((error) => explainRefusal(schedule, error));
   for (const id of await ownIds(link)) {
     if (wanted.some((schedule) => schedule.id === id)) continue;
     await link.client.schedule.getHandle(scheduleIdOf(link, id)).delete().catch(unlessMissing);
   }
-  await recordDaemon(services);
 }
 
 /** This task queue's Schedules, soonest first. */

@@ -5,6 +5,7 @@ import { useLauncher } from '../git/git.ts';
 import { packageRoot } from '../services/package-root.ts';
 import type { Services } from '../services/services.ts';
 import { Toolbox } from '../tools/toolbox.ts';
+import { daemonIsRunning } from './presence.ts';
 import { connectWorker, type TemporalTarget } from './temporal/connect.ts';
 
 export interface RunningWorker {
@@ -42,7 +43,7 @@ export async function startWorker(
     namespace: target.namespace,
     taskQueue,
     workflowBundle: { codePath: join(packageRoot(), 'dist', 'workflow-bundle.js') },
-    activities: createActivities({ ...services, toolbox }),
+    activities: createActivities({ ...services, toolbox, daemonIsRunning: () => daemonIsRunning(services.settings) }),
     // A dead worker's workflows move to a live one after this long.
     stickyQueueScheduleToStartTimeout: '1s',
     maxHeartbeatThrottleInterval: '2s',

@@ -41,6 +41,4 @@ export interface SweepRecords {
   'sweep-turn': string;
   /** By the id of an inbox file's incident: the ticks in which it could not start, and the latest cause. */
   'sweep-false-starts': { ticks: string[]; cause: string };
-  /** The process that last kept the schedules in step. */
-  'sweep-daemon': { pid: number };
 }

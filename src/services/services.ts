@@ -18,6 +18,8 @@ export interface Services {
 /** A worker also has the tools, which no other process needs to load. */
 export interface WorkerServices extends Services {
   toolbox: Toolbox;
+  /** A one-shot command has a worker too. */
+  daemonIsRunning(): boolean;
 }
 
 /** The services, and the signal that tells one step to stop. */

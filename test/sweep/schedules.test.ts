@@ -7,12 +7,10 @@ import { connectClient, connectionOptions } from '../../src/daemon/temporal/conn
 import { startDevServer } from '../../src/daemon/temporal/dev-server.ts';
 import { UsageError } from '../../src/domain/errors.ts';
 import { cronProblem } from '../../src/domain/sweep-cron.ts';
-import { openStore } from '../../src/store/store.ts';
 import { scratch } from '../support/scratch.ts';
 import { temporalBinary } from '../support/temporal.ts';
 
 const options = { binary: await temporalBinary(), dir: scratch(), log: () => {} };
-const store = await openStore({ file: `${scratch()}/warroom.db` });
 let server = null;
 let client = null;
 
@@ -27,10 +25,10 @@ async function stop() {
 }
 
 await start();
-afterAll(() => Promise.all([stop(), store.close()]));
+afterAll(stop);
 
 const sync = (taskQueue, config) =>
-  syncSchedules({ store, settings: { config: configSchema.parse(config) } }, { client, taskQueue });
+  syncSchedules({ settings: { config: configSchema.parse(config) } }, { client, taskQueue });
 const runsOf = (taskQueue) => nextScheduledRuns({ client, taskQueue });
 const handleOf = (taskQueue) => client.schedule.getHandle(`daily-sweep@${taskQueue}`);
 const eventually = (read) => expect.poll(read, { timeout: 60_000, interval: 100 });
@@ -88,9 +86,7 @@ test('the server takes every cron line that the config does, and a refusal names
 
   const config = configSchema.parse({});
   config.sweep.timeZone = 'Mars/Olympus';
-  await expect(syncSchedules({ store, settings: { config } }, { client, taskQueue: 'bad' })).rejects.toThrow(
-    UsageError,
-  );
+  await expect(syncSchedules({ settings: { config } }, { client, taskQueue: 'bad' })).rejects.toThrow(UsageError);
 });
 
 test('seven ticks missed while the server was down make one', async () => {
