@@ -1,14 +1,14 @@
-import { UsageError } from '../domain/errors.ts';
 import type { CreateConnector } from './connector.ts';
 import type { Platform } from './platforms.ts';
 
 /** The client libraries are slow to load, and a run should pay only for those that it uses. */
-const LOADERS: Partial<Record<Platform, () => Promise<CreateConnector>>> = {
+const LOADERS: Record<Platform, () => Promise<CreateConnector>> = {
   slack: async () => (await import('./connectors/slack/index.ts')).createSlack,
+  telegram: async () => (await import('./connectors/telegram/index.ts')).createTelegram,
+  discord: async () => (await import('./connectors/discord/index.ts')).createDiscord,
+  signal: async () => (await import('./connectors/signal/index.ts')).createSignal,
 };
 
-export async function loadConnector(platform: Platform): Promise<CreateConnector> {
-  const load = LOADERS[platform];
-  if (!load) throw new UsageError(`There is no connector for ${platform}: connect it from another process.`);
-  return load();
+export function loadConnector(platform: Platform): Promise<CreateConnector> {
+  return LOADERS[platform]();
 }

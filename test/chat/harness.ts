@@ -24,7 +24,7 @@ function createInbox() {
   return inbox;
 }
 
-export async function setUp(name, standIn = startPlatform(name)) {
+export async function setUpConnector(name, standIn = startPlatform(name)) {
   const [platform, create] = await Promise.all([standIn, loadConnector(name)]);
   const made = [];
   onTestFinished(async () => {

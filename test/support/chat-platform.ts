@@ -14,6 +14,9 @@
 export async function startPlatform(platform) {
   const starters = {
     slack: async () => (await import('./slack.ts')).startSlack(),
+    telegram: async () => (await import('./telegram.ts')).startTelegram(),
+    discord: async () => (await import('./discord.ts')).startDiscord(),
+    signal: async () => (await import('./signal.ts')).startSignal(),
   };
   return starters[platform]();
 }

@@ -5,7 +5,8 @@ import { freePort } from '../../src/daemon/ports.ts';
 
 /**
  * A loopback server for a service's stand-in. `route({ method, url, headers, body })` returns
- * `{ status?, headers?, body }`, and a body that is not a Buffer is sent as JSON.
+ * `{ status?, headers?, body }`, and a body that is not a Buffer is sent as JSON. A route that streams
+ * writes to the request's `outgoing` and returns 'open'.
  *
  * `fail(pattern, reply, { times, after })` answers the next requests whose "METHOD /path" matches with `reply`, or
  * hangs up if that is 'drop'. With `after`, the request takes effect first, as when only the answer is lost.
@@ -16,13 +17,14 @@ export async function startStandIn(route, nameOf = ({ method, url }) => `${metho
   const failures = [];
   const server = createServer(async (incoming, outgoing) => {
     const { method, headers } = incoming;
-    const request = { method, headers, url: new URL(incoming.url, url), body: await buffer(incoming) };
+    const request = { method, headers, url: new URL(incoming.url, url), body: await buffer(incoming), outgoing };
     const line = nameOf(request);
     requests.push(line);
     const failure = failures.find(({ pattern, times }) => times > 0 && pattern.test(line));
     if (failure) failure.times--;
     const routed = !failure || failure.after ? await route(request) : null;
     const reply = failure?.reply ?? routed;
+    if (reply === 'open') return;
     if (reply === 'drop') return incoming.socket.destroy();
     outgoing.writeHead(reply.status ?? 200, { 'content-type': 'application/json', ...reply.headers });
     outgoing.end(Buffer.isBuffer(reply.body) ? reply.body : JSON.stringify(reply.body ?? {}));

@@ -1,4 +1,6 @@
+import { UsageError } from '../../../domain/errors.ts';
 import { RetryLaterError } from '../../../domain/retry-later.ts';
+import { truncate } from '../../../domain/text.ts';
 
 /** The platform did nothing, and said how long to wait. */
 export class RateLimitedError extends RetryLaterError {
@@ -28,4 +30,10 @@ export function unreachable(platform: string, error: unknown): RetryLaterError {
   const url = source(`${platform.toUpperCase()}_API_URL`, 'apiUrl');
   const message = `Cannot reach ${platform} (${code}): check the network and ${url}.`;
   return NEVER_LEFT.test(code) ? new RetryLaterError(message) : new NoAnswerError(message);
+}
+
+/** Refuses an id that does not have the platform's form, before it gets into a request. */
+export function checkedId(id: string, form: RegExp, what: string): string {
+  if (form.test(id)) return id;
+  throw new UsageError(`${JSON.stringify(truncate(id, 80))} is not ${what}: use one that came with a message.`);
 }

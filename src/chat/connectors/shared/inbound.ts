@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { UsageError } from '../../../domain/errors.ts';
 
 /** Older messages are not fetched after an outage: nobody still wants a command of last week to run. */
@@ -21,4 +22,13 @@ export function unlessRefused<T>(request: Promise<T>): Promise<T | undefined> {
     if (error instanceof UsageError) return undefined;
     throw error;
   });
+}
+
+/** Undefined for anything else, such as a cursor of another version or a line of another protocol. */
+export function readJson<T>(schema: z.ZodType<T>, text: string | null): T | undefined {
+  try {
+    return schema.parse(JSON.parse(text ?? ''));
+  } catch {
+    return undefined;
+  }
 }

@@ -1,8 +1,9 @@
 const CAPACITY = 2000;
 
-/** A map that forgets its oldest entries, for a process that runs for months. */
+/** A map that forgets what was set longest ago, for a process that runs for months. */
 export class Recent<Value> extends Map<string, Value> {
   override set(key: string, value: Value): this {
+    this.delete(key);
     const [oldest] = this.keys();
     if (this.size >= CAPACITY && oldest !== undefined) this.delete(oldest);
     return super.set(key, value);

@@ -4,19 +4,28 @@ import { type Sent, UnconfirmedPostError } from '../../connector.ts';
 import type { Driver, Target } from './driver.ts';
 import { NoAnswerError, RateLimitedError } from './errors.ts';
 import { patiently } from './patience.ts';
+import { Recent } from './recent.ts';
 import type { Run } from './runs.ts';
 import { split } from './split.ts';
 
-const PATIENCE_MS = 5000;
+/** Enough for Discord's usual window of five seconds. */
+const PATIENCE_MS = 6000;
 /** Giving up now would leave half a post. */
 const PATIENCE_MIDWAY_MS = 60_000;
 
-/** Sends one thing at a time, so that the parts of two posts never mix and a rate limit holds for all. */
+type Call = <T>(request: () => Promise<T>, patienceMs?: number) => Promise<T>;
+
+/** Rate limits are mostly a chat's own, and one in slow mode must not hold up the others. */
+interface Lane {
+  turn: Promise<unknown>;
+  limitedUntil: number;
+}
+
+/** Sends one thing at a time to each chat, so that the parts of two posts never mix. */
 export class Sender {
   private readonly driver: Driver;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly lanes = new Recent<Lane>();
   private waits = new AbortController();
-  private limitedUntil = 0;
 
   constructor(driver: Driver) {
     this.driver = driver;
@@ -56,31 +65,31 @@ export class Sender {
   async stop(): Promise<void> {
     this.waits.abort();
     this.waits = new AbortController();
-    await this.turn;
+    await Promise.all([...this.lanes.values()].map(({ turn }) => turn));
   }
 
   private inTurn(chat: string, work: (handle: string, call: Call) => Promise<Sent>): Promise<Sent> {
     const { signal } = this.waits;
+    const lane = this.lanes.get(chat) ?? { turn: Promise.resolve(), limitedUntil: 0 };
+    this.lanes.set(chat, lane);
     const call: Call = (request, patienceMs = PATIENCE_MS) =>
-      patiently(() => this.unlessLimited(request), patienceMs, signal);
-    const done = this.turn.then(async () => work(await call(async () => this.driver.resolve?.(chat) ?? chat), call));
-    this.turn = done.catch(() => {});
+      patiently(() => this.unlessLimited(lane, request), patienceMs, signal);
+    const done = lane.turn.then(async () => work(await call(async () => this.driver.resolve?.(chat) ?? chat), call));
+    lane.turn = done.catch(() => {});
     return done;
   }
 
-  private async unlessLimited<T>(request: () => Promise<T>): Promise<T> {
-    const left = this.limitedUntil - Date.now();
+  private async unlessLimited<T>(lane: Lane, request: () => Promise<T>): Promise<T> {
+    const left = lane.limitedUntil - Date.now();
     if (left > 0) throw new RateLimitedError(this.driver.name, left);
     try {
       return await request();
     } catch (error) {
-      if (error instanceof RateLimitedError) this.limitedUntil = Date.now() + error.retryAfterMs;
+      if (error instanceof RateLimitedError) lane.limitedUntil = Date.now() + error.retryAfterMs;
       throw error;
     }
   }
 }
-
-type Call = <T>(request: () => Promise<T>, patienceMs?: number) => Promise<T>;
 
 function afterSending(error: unknown, posted: number, parts: number): unknown {
   if (posted === 0 && !(error instanceof NoAnswerError)) return error;

@@ -2,7 +2,7 @@ import { placed, plainOf, type Run } from './runs.ts';
 
 export interface Limit {
   most: number;
-  /** A message's size once it is escaped. It is never less than its text's length, and grows with the text. */
+  /** A message's size once it is escaped. It is never less than its text's length. */
   sizeOf(runs: Run[]): number;
 }
 
@@ -57,9 +57,12 @@ function bestCut(runs: Run[], limit: Limit): number {
 export function split(runs: Run[], limit: Limit): Run[][] {
   const parts: Run[][] = [];
   for (let rest = runs; rest.length > 0; ) {
-    const cut = bestCut(rest, limit);
-    parts.push(slice(rest, 0, cut));
-    rest = slice(rest, cut);
+    let part = rest;
+    // Once is enough, unless the cut changed how the text is escaped, as when it falls in a link.
+    do part = slice(part, 0, bestCut(part, limit));
+    while (limit.sizeOf(part) > limit.most);
+    parts.push(part);
+    rest = slice(rest, plainOf(part).length);
   }
   // Every platform refuses a blank message.
   return parts.filter((part) => plainOf(part).trim());

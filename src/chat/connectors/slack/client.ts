@@ -1,4 +1,5 @@
 import { type Logger, LogLevel, type WebClientOptions } from '@slack/web-api';
+import { abortable } from '../shared/abortable.ts';
 
 const ignore = (): void => {};
 
@@ -21,10 +22,11 @@ export function clientOptions(apiUrl: string, signal?: AbortSignal): WebClientOp
     rejectRateLimitedCalls: true,
     logger: SILENT,
     timeout: 30_000,
-    fetch: (url, init) => {
-      const signals = [signal, init?.signal].filter((given) => given instanceof AbortSignal);
-      return fetch(url, { ...init, signal: AbortSignal.any(signals) });
-    },
+    fetch: (url, init) =>
+      abortable(signal, (own) => {
+        init?.signal?.addEventListener('abort', () => own.abort());
+        return fetch(url, { ...init, signal: own.signal });
+      }),
   };
 }
 

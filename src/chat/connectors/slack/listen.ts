@@ -70,7 +70,7 @@ export async function listen({ settings, secrets }: ConnectorOptions<'slack'>, s
       if (event) await deliver(event);
       // If the socket has gone, Slack sends it again, and the repeat is dropped.
       await ack().catch(() => {});
-      if (event) await advance(Number(event.ts));
+      if (event?.ts) await advance(Number(event.ts));
     }
   } finally {
     signal.removeEventListener('abort', hangUp);
