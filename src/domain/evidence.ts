@@ -17,6 +17,8 @@ export interface Probe {
   commit: string;
   outcome: 'good' | 'bad' | 'skipped';
   note?: string;
+  /** Its place in the history, newest first: 0 is the base. */
+  depth?: number;
 }
 
 /** The smallest reversal of the culprit that makes the reproduction pass. */

@@ -1,3 +1,4 @@
+import type { Hono } from 'hono';
 import { Dispatcher } from '../daemon/dispatcher.ts';
 import { runDuties } from '../daemon/duties.ts';
 import { createPerformer } from '../daemon/perform.ts';
@@ -6,6 +7,7 @@ import { Uplink } from '../daemon/uplink.ts';
 import type { Services } from '../services/services.ts';
 import { announcer } from './announcer.ts';
 import { createApp } from './app.ts';
+import type { Backend } from './backend.ts';
 import { listen } from './listen.ts';
 import { ensureToken } from './token.ts';
 
@@ -14,24 +16,27 @@ export interface DaemonOptions {
   port: number;
   /** Hears what the operator should know. */
   say(message: string): void;
+  /** Given from outside, because the pages are built on this folder. */
+  dashboard(backend: Backend, token: string): Hono;
 }
 
 /** Runs until `signal` aborts. It listens before it links, so that no webhook is lost to an outage of Temporal. */
 export async function runDaemon(
   services: Services,
   station: Station,
-  { host, port, say }: DaemonOptions,
+  { host, port, say, dashboard }: DaemonOptions,
   signal: AbortSignal,
 ): Promise<void> {
   const { settings } = services;
   const uplink = new Uplink(services, station);
   const dispatcher = new Dispatcher(services, createPerformer(services, uplink));
-  const app = createApp({ services, uplink, wake: () => dispatcher.wake() }, await ensureToken(settings));
-  const listener = await listen(app, host, port);
+  const backend = { services, uplink, wake: () => dispatcher.wake() };
+  const token = await ensureToken(settings);
+  const listener = await listen(createApp(backend, token).route('/', dashboard(backend, token)), host, port);
 
   await runDuties(signal, [
     // Temporal, the worker and the Schedules.
-    (stop) => uplink.keep(announcer(settings, listener.url, say), stop),
+    (stop) => uplink.keep(announcer(settings, { url: listener.url, token }, say), stop),
     (stop) => dispatcher.run(stop),
   ]).finally(listener.close);
 }

@@ -4,6 +4,7 @@ import { claimDaemon } from '../../daemon/presence.ts';
 import { withStation } from '../../daemon/station.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import { runDaemon } from '../../server/daemon.ts';
+import { dashboard } from '../../web/dashboard.tsx';
 import { say } from '../output.ts';
 
 export async function serve(options: { host?: string; port?: number }, signal: AbortSignal): Promise<void> {
@@ -12,7 +13,7 @@ export async function serve(options: { host?: string; port?: number }, signal: A
   const { host, port } = { ...settings.config.server, ...options };
   const claim = await claimDaemon(settings);
   await withServices(settings, 'stderr', (services) =>
-    withStation(services, { say }, (station) => runDaemon(services, station, { host, port, say }, signal)),
+    withStation(services, { say }, (station) => runDaemon(services, station, { host, port, say, dashboard }, signal)),
   ).finally(claim.release);
 }
 

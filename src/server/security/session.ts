@@ -11,7 +11,10 @@ function cookieName(token: string): string {
 }
 
 export function signInLink(url: string, token: string): string {
-  return new URL(`${SIGN_IN_PATH}?pass=${issuePass(token, 'link')}`, url).href;
+  const link = new URL(`${SIGN_IN_PATH}?pass=${issuePass(token, 'link')}`, url);
+  // These mean "every address" to a server, and browsers refuse them.
+  if (['0.0.0.0', '[::]'].includes(link.hostname)) link.hostname = 'localhost';
+  return link.href;
 }
 
 export function hasSession(c: Context, token: string): boolean {

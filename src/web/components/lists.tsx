@@ -1,0 +1,96 @@
+import type { Child } from 'hono/jsx';
+import type { JSX } from 'hono/jsx/jsx-runtime';
+import { truncate } from '../../domain/text.ts';
+import { oneLine } from '../../render/terminal.ts';
+import { sentenceCase } from '../format.ts';
+import { withQuery } from '../paths.ts';
+import type { Tone } from './badge.tsx';
+import { Icon, type IconName } from './icon.tsx';
+
+interface RowProps {
+  /** Keeps a row that has a button from turning into another under the pointer when the page updates. */
+  id?: string;
+  title: string;
+  href?: string | null;
+  tone?: Tone;
+  icon?: IconName;
+  /** At the row's far end. */
+  end?: Child;
+  children?: Child;
+}
+
+/** `empty` stands in for a list with no rows. */
+export function Rows({ empty, children }: { empty?: JSX.Element; children: Child }) {
+  const rows = [children].flat(2).filter(Boolean);
+  return rows.length > 0 ? <ul class="rows">{rows}</ul> : (empty ?? null);
+}
+
+export function Row({ id, title, href, tone = 'quiet', icon = tone, end, children }: RowProps) {
+  const text = truncate(oneLine(title), 200) || 'Untitled';
+  return (
+    <li class={`row ${tone}`} id={id}>
+      <Icon name={icon} />
+      <div class="row-main">
+        {href ? (
+          <a class="row-title" href={href}>
+            {text}
+          </a>
+        ) : (
+          <span class="row-title">{text}</span>
+        )}
+        {children && <div class="row-detail">{children}</div>}
+      </div>
+      {end && <div class="row-end">{end}</div>}
+    </li>
+  );
+}
+
+/** Where a list is, and how it is narrowed. */
+export interface Listing {
+  path: string;
+  query: Record<string, string | undefined>;
+}
+
+interface FilterProps extends Listing {
+  name: string;
+  /** Labels by value. The empty value leaves the filter out. */
+  options: Record<string, Child>;
+}
+
+export function labelled(values: readonly string[]): Record<string, string> {
+  return Object.fromEntries(values.map((value) => [value, sentenceCase(value)]));
+}
+
+export function Filter({ path, query, name, options }: FilterProps) {
+  return (
+    <nav class="segments" aria-label={`Filter by ${name}`}>
+      {Object.entries(options).map(([value, label]) => (
+        <a
+          href={withQuery(path, { ...query, before: null, [name]: value })}
+          aria-current={value === (query[name] ?? '') ? 'true' : undefined}
+          data-swap
+        >
+          {label}
+        </a>
+      ))}
+    </nav>
+  );
+}
+
+export function Pager({ path, query, next }: Listing & { next: string | null }) {
+  if (!next && !query.before) return null;
+  return (
+    <nav class="actions pager" aria-label="Pages">
+      {query.before && (
+        <a class="button" href={withQuery(path, { ...query, before: null })}>
+          Newest
+        </a>
+      )}
+      {next && (
+        <a class="button" href={withQuery(path, { ...query, before: next })} rel="next">
+          Older
+        </a>
+      )}
+    </nav>
+  );
+}

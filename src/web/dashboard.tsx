@@ -1,0 +1,37 @@
+import { Hono } from 'hono';
+import type { Backend } from '../server/backend.ts';
+import { failureOf, NotFoundError, wantsPage } from '../server/errors.ts';
+import { assetRoutes } from './assets.ts';
+import { agentRoutes } from './pages/agents/routes.tsx';
+import { FailurePage } from './pages/failure.tsx';
+import { incidentRoutes } from './pages/incidents/routes.tsx';
+import { overviewRoutes } from './pages/overview/routes.tsx';
+import { reviewRoutes } from './pages/reviews/routes.tsx';
+import { signInRoutes } from './pages/sign-in.tsx';
+import { ticketRoutes } from './pages/tickets/routes.tsx';
+import { wikiRoutes } from './pages/wiki/routes.tsx';
+import { page } from './respond.tsx';
+import { turnImageRoutes } from './timeline/selection.ts';
+
+/** Mount it last, on an app that has the server's guards. */
+export function dashboard(backend: Backend, token: string): Hono {
+  return new Hono()
+    .onError((err, c) => {
+      const failure = failureOf(backend.services, err, c);
+      if (!wantsPage(c)) return c.json({ error: failure.message }, failure.status);
+      return page(c, { title: 'Error', section: 'none', status: failure.status }, <FailurePage {...failure} />);
+    })
+    .route('/assets', assetRoutes)
+    .route('/', signInRoutes(backend, token))
+    .route('/', overviewRoutes(backend))
+    .route('/incidents', incidentRoutes(backend))
+    .route('/reviews', reviewRoutes(backend))
+    .route('/tickets', ticketRoutes(backend))
+    .route('/agents', agentRoutes(backend))
+    .route('/wiki', wikiRoutes(backend))
+    .route('/', turnImageRoutes(backend))
+    .get('*', (c) => {
+      if (!wantsPage(c)) return c.notFound();
+      throw new NotFoundError('There is no such page: check the address.');
+    });
+}

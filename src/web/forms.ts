@@ -1,0 +1,36 @@
+import type { Context } from 'hono';
+import type { z } from 'zod';
+import { UsageError } from '../domain/errors.ts';
+
+type Fields = Record<string, string | undefined>;
+
+/** A browser sends a field that was left empty, and ends a text area's lines with CRLF. */
+function filledIn(entries: Iterable<[string, string]>): Fields {
+  const filled = [...entries].filter(([, value]) => value.trim() !== '');
+  return Object.fromEntries(filled.map(([name, value]) => [name, value.replaceAll('\r\n', '\n')]));
+}
+
+export async function formFields(c: Context): Promise<Fields> {
+  return filledIn(new URLSearchParams(await c.req.text()));
+}
+
+export function queryFields(c: Context): Fields {
+  return filledIn(Object.entries(c.req.query()));
+}
+
+export function validated<T>(schema: z.ZodType<T>, fields: Record<string, unknown>): T {
+  const { data, error } = schema.safeParse(fields);
+  if (!error) return data;
+  const [issue] = error.issues;
+  const name = String(issue?.path[0] ?? 'form');
+  if (issue?.path.length && fields[name] === undefined) throw new UsageError(`The ${name} is empty: fill it in.`);
+  throw new UsageError(`The ${name} is not valid: ${issue?.message}.`);
+}
+
+/** The items of a field such as "checkout, needs-warroom". */
+export function listIn(field: string | undefined): string[] {
+  return (field ?? '')
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+}

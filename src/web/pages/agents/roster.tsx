@@ -1,0 +1,69 @@
+import type { AgentRole } from '../../../domain/agent.ts';
+import { plural } from '../../../domain/text.ts';
+import type { AgentProfile } from '../../../server/operations/agents.ts';
+import { toneOf } from '../../components/badge.tsx';
+import { PageHeading } from '../../components/blocks.tsx';
+import { Icon } from '../../components/icon.tsx';
+import { dollars } from '../../format.ts';
+import { agentPath } from '../../paths.ts';
+import { Sentence } from '../../text/markdown.tsx';
+
+const GROUPS: [string, AgentRole[]][] = [
+  ['Doctors', ['doctor']],
+  ['Reviewers', ['reviewer']],
+  ['Coordination and judgement', ['coordinator', 'validator', 'other']],
+];
+
+function AgentTile({ agent: { name, mandate, totals, runs, tools } }: { agent: AgentProfile }) {
+  const states = runs.toReversed().map(({ outcome }) => outcome?.kind ?? 'running');
+  const count = totals.passed + totals.failed;
+  return (
+    <article class="card card-body agent">
+      <h3>
+        <a class="row-title" href={agentPath(name)}>
+          {name}
+        </a>
+        {states.length > 0 && (
+          <span class="streak" role="img" aria-label={`Latest runs: ${states.join(', ')}`}>
+            {states.map((state) => (
+              <span class={toneOf(state)}>
+                <Icon name={toneOf(state)} />
+              </span>
+            ))}
+          </span>
+        )}
+      </h3>
+      <p class="muted">
+        <Sentence text={mandate} />
+      </p>
+      <p class="meta">
+        <span>{count > 0 ? `${totals.passed} of ${plural(count, 'run')} passed` : 'No runs yet'}</span>
+        {count > 0 && <span>{dollars(totals.costUsd)}</span>}
+        <span>{plural(tools.length, 'tool')}</span>
+      </p>
+    </article>
+  );
+}
+
+export function Roster({ agents }: { agents: AgentProfile[] }) {
+  return (
+    <>
+      <PageHeading title="Agents">They advise, and code decides: none can push, post or change a ticket.</PageHeading>
+      {GROUPS.map(([title, roles]) => {
+        const members = agents.filter(({ role }) => roles.includes(role));
+        return (
+          members.length > 0 && (
+            <section class="stack" aria-label={title}>
+              <h2>{title}</h2>
+              <div class="tiles">
+                {members.map((agent) => (
+                  <AgentTile agent={agent} />
+                ))}
+              </div>
+            </section>
+          )
+        );
+      })}
+    </>
+  );
+}

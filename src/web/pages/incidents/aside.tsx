@@ -1,0 +1,63 @@
+import { type CaseFile, retriesOf } from '../../../domain/case-file.ts';
+import { shortSha } from '../../../domain/text.ts';
+import { Card, Facts } from '../../components/blocks.tsx';
+import { Field, Form, Submit } from '../../components/form.tsx';
+import { compact, dollars, elapsed } from '../../format.ts';
+import { incidentPath } from '../../paths.ts';
+import { Markdown } from '../../text/markdown.tsx';
+
+function Details({ file }: { file: CaseFile }) {
+  const { incident, usage, shipment, decision } = file;
+  const rows = {
+    Id: <code>{incident.id}</code>,
+    Surface: file.classification?.surface,
+    Base: <code>{shortSha(incident.base)}</code>,
+    Branch: shipment?.outcome === 'shipped' && <code>{shipment.branch}</code>,
+    Decision: decision && [decision.outcome, decision.by].filter(Boolean).join(' by '),
+    Ticket: file.ticketOutcome,
+    [file.finishedAt ? 'Took' : 'So far']: elapsed(incident.openedAt, file.finishedAt),
+    Retries: retriesOf(file),
+    Model: incident.model ?? 'None',
+    Spend: incident.model && `${dollars(usage.costUsd)}, ${compact(usage.inputTokens + usage.outputTokens)} tokens`,
+    Like: file.related.length > 0 && file.related.map(({ id, name }) => <a href={incidentPath(id)}>{name}</a>),
+  };
+  return (
+    <Card id="details" title="Details">
+      <Facts rows={rows} />
+    </Card>
+  );
+}
+
+function Notes({ file: { incident, notes = [], finishedAt } }: { file: CaseFile }) {
+  const hint = finishedAt ? 'It goes into the document' : 'Agents read it at their next turn';
+  return (
+    <Card id="notes" title="Notes">
+      {notes.map(({ author, text }) => (
+        <div class="note">
+          <strong>{author}</strong>
+          <Markdown text={text} />
+        </div>
+      ))}
+      <Form action={`${incidentPath(incident.id)}/notes`}>
+        <Field name="text" label="New note" placeholder={hint} rows={2} required />
+        <Submit quiet>Add the note</Submit>
+      </Form>
+    </Card>
+  );
+}
+
+export function Aside({ file }: { file: CaseFile }) {
+  const { complaint, title } = file.incident;
+  const body = complaint.startsWith(`${title}\n`) ? complaint.slice(title.length) : complaint;
+  return (
+    <div class="stack">
+      <Card id="complaint" title="Complaint">
+        <div class="clipped" tabindex={0}>
+          <Markdown text={body} />
+        </div>
+      </Card>
+      <Details file={file} />
+      <Notes file={file} />
+    </div>
+  );
+}

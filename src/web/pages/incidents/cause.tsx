@@ -1,0 +1,65 @@
+import type { CaseFile, Citation } from '../../../domain/case-file.ts';
+import type { CommitInfo, RegressionReport } from '../../../domain/evidence.ts';
+import { plural, shortSha, truncate } from '../../../domain/text.ts';
+import { causeOf } from '../../../render/facts.ts';
+import { Card, TitledList } from '../../components/blocks.tsx';
+import { Row, Rows } from '../../components/lists.tsx';
+import { dayOf } from '../../format.ts';
+import { Markdown, Sentence } from '../../text/markdown.tsx';
+import { Bisection } from './bisection.tsx';
+
+const MAX_CANDIDATES = 10;
+
+function blamed(report: RegressionReport | null): CommitInfo[] {
+  if (report?.outcome === 'culprit') return [report.culprit];
+  return report?.outcome === 'narrowed' ? report.candidates.slice(0, MAX_CANDIDATES) : [];
+}
+
+function Evidence({ citation }: { citation: Citation }) {
+  return (
+    <>
+      {citation.kind === 'file' ? `${citation.path}:${citation.line}` : `Result of ${citation.tool}`}{' '}
+      <code>{truncate(citation.quote, 400)}</code>
+    </>
+  );
+}
+
+export function Cause({ file }: { file: CaseFile }) {
+  const { regression, synthesis, hindsight } = file;
+  const cause = causeOf(file);
+  if (!cause && !regression) return null;
+  const commits = blamed(regression);
+  const effort = regression && regression.reproRuns > 0 && `${plural(regression.reproRuns, 'run')} of the reproduction`;
+  return (
+    <Card id="cause" title={commits.length > 0 ? 'Culprit' : 'Cause'} aside={effort}>
+      {commits.length > 0 && (
+        <div class="commits">
+          <Rows>
+            {commits.map(({ sha, subject, author, date }) => (
+              <Row title={subject} tone="bad" icon="commit" end={<code>{shortSha(sha)}</code>}>
+                {author}, {dayOf(date)}
+              </Row>
+            ))}
+          </Rows>
+        </div>
+      )}
+      {regression && <Bisection report={regression} />}
+      {cause && <Markdown text={cause} />}
+      {regression && regression.outcome !== 'culprit' && regression.summary !== cause && (
+        <p class="muted">
+          <Sentence text={regression.summary} />
+        </p>
+      )}
+      <TitledList
+        title="Evidence"
+        items={synthesis?.evidence.map((citation) => <Evidence citation={citation} />) ?? []}
+      />
+      {hindsight && (
+        <p class="callout quiet">
+          <strong>Code review: </strong>
+          <Sentence text={hindsight} />
+        </p>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,68 @@
+import type { CaseFile, Incident } from '../../../domain/case-file.ts';
+import { oneLine } from '../../../render/terminal.ts';
+import type { WikiPage } from '../../../wiki/pages.ts';
+import { Severity } from '../../components/badge.tsx';
+import { Card, Fold, PageHeading } from '../../components/blocks.tsx';
+import { Outside, Time } from '../../components/links.tsx';
+import { builtinTicketPath, wikiPath } from '../../paths.ts';
+import type { TimelineView } from '../../timeline/selection.ts';
+import { Timeline } from '../../timeline/timeline.tsx';
+import { WikiText } from '../wiki/wiki-text.tsx';
+import { Aside } from './aside.tsx';
+import { Cause } from './cause.tsx';
+import { Fix, Reasoning } from './fix.tsx';
+import { Proof } from './proof.tsx';
+import { Verdict } from './verdict.tsx';
+
+function TicketLink({ incident: { ticket, ticketUrl, tracked } }: { incident: Incident }) {
+  if (!ticket) return null;
+  const own = tracked && !ticketUrl && builtinTicketPath(ticket);
+  return own ? <a href={own}>Ticket {ticket}</a> : <Outside href={ticketUrl ?? null}>Ticket {ticket}</Outside>;
+}
+
+function Document({ document }: { document: WikiPage }) {
+  return (
+    <Card id="document" title="Document" aside={<a href={wikiPath(document.path)}>Open in the wiki</a>}>
+      <Fold title={<code>{document.path}</code>}>
+        <WikiText page={document} under={2} />
+      </Fold>
+    </Card>
+  );
+}
+
+interface Props {
+  file: CaseFile;
+  timeline: TimelineView;
+  document: WikiPage | null;
+}
+
+export function IncidentPage({ file, timeline, document }: Props) {
+  const { incident, finishedAt } = file;
+  const severity = file.classification?.severity ?? incident.urgency;
+  return (
+    <>
+      <PageHeading title={oneLine(incident.title)} parent={{ name: 'Incidents', href: '/incidents' }}>
+        {severity && <Severity level={severity} />}
+        <span>{incident.project.name}</span>
+        <span>
+          Opened <Time at={incident.openedAt} />
+        </span>
+        <TicketLink incident={incident} />
+        {timeline.workflowUrl && <Outside href={timeline.workflowUrl}>Temporal UI</Outside>}
+      </PageHeading>
+      <Verdict file={file} timeline={timeline} />
+      <div class="columns" id="findings">
+        <div class="stack">
+          {!finishedAt && <Timeline view={timeline} />}
+          <Cause file={file} />
+          <Fix file={file} />
+          <Proof file={file} />
+          <Reasoning file={file} />
+          {document && <Document document={document} />}
+        </div>
+        <Aside file={file} />
+      </div>
+      {finishedAt && <Timeline view={timeline} />}
+    </>
+  );
+}

@@ -1,0 +1,62 @@
+import { VERDICTS } from '../../../domain/case-file.ts';
+import type { IncidentRow } from '../../../store/incident-lists.ts';
+import { Severity, State, toneOf } from '../../components/badge.tsx';
+import { Empty, PageHeading } from '../../components/blocks.tsx';
+import { Time } from '../../components/links.tsx';
+import { Filter, type Listing, labelled, Pager, Row, Rows } from '../../components/lists.tsx';
+import { dollars, elapsed } from '../../format.ts';
+import { incidentPath } from '../../paths.ts';
+import { ATTENTION_LABELS } from './attention.ts';
+
+function IncidentLine({ row }: { row: IncidentRow }) {
+  const state = row.verdict ?? 'running';
+  const end = (
+    <>
+      {row.severity && <Severity level={row.severity} />}
+      <State name={state} />
+      <Time at={row.openedAt} />
+    </>
+  );
+  return (
+    <Row title={row.title} href={incidentPath(row.id)} tone={toneOf(state)} end={end}>
+      <span class="meta">
+        <code>{row.id}</code>
+        <span>{row.project}</span>
+        {row.ticket && <span>{row.ticket}</span>}
+        <span>{elapsed(row.openedAt, row.finishedAt)}</span>
+        {row.costUsd > 0 && <span>{dollars(row.costUsd)}</span>}
+        {row.pullRequest && <span>Shipped</span>}
+        {row.attention && <span class="toned warn">{ATTENTION_LABELS[row.attention]}</span>}
+      </span>
+    </Row>
+  );
+}
+
+export function IncidentList({
+  incidents,
+  next,
+  ...listing
+}: Listing & { incidents: IncidentRow[]; next: string | null }) {
+  const start = (
+    <a class="button primary" href="/#start">
+      Start an incident
+    </a>
+  );
+  return (
+    <>
+      <PageHeading title="Incidents" actions={start} />
+      <div class="actions">
+        <Filter {...listing} name="state" options={{ '': 'All', awaiting: 'Needs you', running: 'Running' }} />
+        <Filter {...listing} name="verdict" options={{ '': 'Any verdict', ...labelled(VERDICTS) }} />
+      </div>
+      <div class="card">
+        <Rows empty={<Empty icon="incidents" title="No incidents here" />}>
+          {incidents.map((row) => (
+            <IncidentLine row={row} />
+          ))}
+        </Rows>
+      </div>
+      <Pager {...listing} next={next} />
+    </>
+  );
+}

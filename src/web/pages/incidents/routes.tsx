@@ -1,0 +1,72 @@
+import { type Context, Hono } from 'hono';
+import type { Backend } from '../../../server/backend.ts';
+import { NotFoundError } from '../../../server/errors.ts';
+import {
+  dismissIncident,
+  incidentQuerySchema,
+  listIncidents,
+  loadIncident,
+  newIncidentSchema,
+  noteIncident,
+  noteSchema,
+  openIncident,
+  remarkSchema,
+  ruleOnIncident,
+  showDocument,
+  showScreenshot,
+  stopIncident,
+} from '../../../server/operations/incidents.ts';
+import { retryIncident } from '../../../server/operations/retry.ts';
+import { formFields, queryFields, validated } from '../../forms.ts';
+import { incidentPath } from '../../paths.ts';
+import { image, page, seeOther } from '../../respond.tsx';
+import { loadTimeline } from '../../timeline/selection.ts';
+import { IncidentPage } from './incident.tsx';
+import { IncidentList } from './list.tsx';
+
+/** A person may have deleted or moved the document, which must not cost the page. */
+function unlessMissing(error: unknown): null {
+  if (error instanceof NotFoundError) return null;
+  throw error;
+}
+
+export function incidentRoutes(backend: Backend): Hono {
+  const show = (c: Context, { id }: { id: string }): Response => seeOther(c, incidentPath(id));
+  const rule = async (c: Context, id: string, approve: boolean): Promise<Response> => {
+    const remark = validated(remarkSchema, { by: 'operator', ...(await formFields(c)) });
+    return show(c, await ruleOnIncident(backend, id, { ...remark, approve }));
+  };
+  return new Hono()
+    .get('/', async (c) => {
+      const query = queryFields(c);
+      const found = await listIncidents(backend, validated(incidentQuerySchema, query));
+      const body = <IncidentList {...found} path="/incidents" query={query} />;
+      return page(c, { title: 'Incidents', section: 'incidents', live: 'idle' }, body);
+    })
+    .get('/:id', async (c) => {
+      const file = await loadIncident(backend, c.req.param('id'));
+      const { id, title } = file.incident;
+      const timeline = await loadTimeline(backend, c, 'incident', id);
+      const document = file.finishedAt ? await showDocument(backend, id).catch(unlessMissing) : null;
+      const body = <IncidentPage file={file} timeline={timeline} document={document} />;
+      return page(c, { title, section: 'incidents', live: file.finishedAt ? 'idle' : 'running' }, body);
+    })
+    .get('/:id/screenshots/:moment{before|after}', async (c) =>
+      image(
+        c,
+        await showScreenshot(backend, c.req.param('id'), c.req.param('moment') === 'after' ? 'after' : 'before'),
+      ),
+    )
+    .post('/', async (c) => show(c, await openIncident(backend, validated(newIncidentSchema, await formFields(c)))))
+    .post('/:id/approve', (c) => rule(c, c.req.param('id'), true))
+    .post('/:id/reject', (c) => rule(c, c.req.param('id'), false))
+    .post('/:id/retry', async (c) => show(c, await retryIncident(backend, c.req.param('id'))))
+    .post('/:id/cancel', async (c) => show(c, await stopIncident(backend, c.req.param('id'))))
+    .post('/:id/notes', async (c) =>
+      show(c, await noteIncident(backend, c.req.param('id'), validated(noteSchema, await formFields(c)))),
+    )
+    .post('/:id/dismiss', async (c) => {
+      await dismissIncident(backend, c.req.param('id'));
+      return seeOther(c, '/');
+    });
+}

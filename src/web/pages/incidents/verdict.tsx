@@ -1,0 +1,116 @@
+import type { CaseFile } from '../../../domain/case-file.ts';
+import { retryKindOf } from '../../../server/operations/retry.ts';
+import { Badge, State } from '../../components/badge.tsx';
+import { Banner } from '../../components/banner.tsx';
+import { Fold } from '../../components/blocks.tsx';
+import { Field, Form, Submit } from '../../components/form.tsx';
+import { Icon } from '../../components/icon.tsx';
+import { Outside } from '../../components/links.tsx';
+import { sentenceCase } from '../../format.ts';
+import { incidentPath, webUrl } from '../../paths.ts';
+import { Code, Output } from '../../text/code.tsx';
+import { Sentence } from '../../text/markdown.tsx';
+import type { TimelineView } from '../../timeline/selection.ts';
+import { Stuck } from '../../timeline/timeline.tsx';
+import { checksOf } from './checks.ts';
+import { awaitsDecision, standingOf } from './standing.ts';
+
+/** The reason is a text area, as Enter in a one-line field would approve. */
+function Decision({ path }: { path: string }) {
+  return (
+    <Form action={`${path}/approve`}>
+      <Field name="reason" label="Reason" rows={1} placeholder="What you checked" />
+      <div class="actions">
+        <Submit>Approve and ship</Submit>
+        <button type="submit" class="button" formaction={`${path}/reject`}>
+          Reject
+        </button>
+      </div>
+    </Form>
+  );
+}
+
+function Actions({ file, path }: { file: CaseFile; path: string }) {
+  const { shipment, cover, finishedAt } = file;
+  const pullRequest = webUrl(shipment?.outcome === 'shipped' ? shipment.url : cover?.url);
+  const retry = !awaitsDecision(file) && retryKindOf(file);
+  return (
+    <>
+      {pullRequest && (
+        <Outside href={pullRequest} button="button primary">
+          Open the pull request
+        </Outside>
+      )}
+      {retry && (
+        <Form action={`${path}/retry`} inline>
+          <Submit quiet>{retry === 'shipping' ? 'Retry shipping' : 'Retry'}</Submit>
+        </Form>
+      )}
+      {!finishedAt && (
+        <Form action={`${path}/cancel`} confirm="Cancel this incident? What it has found so far is kept." inline>
+          <Submit quiet>Cancel the run</Submit>
+        </Form>
+      )}
+    </>
+  );
+}
+
+function Checks({ file }: { file: CaseFile }) {
+  return (
+    <dl class="checks">
+      {checksOf(file).map(({ label, tone, text }) => (
+        <div class={tone}>
+          <dt>{label}</dt>
+          <dd>
+            <Icon name={tone} />
+            {text}
+          </dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+export function Verdict({ file, timeline }: { file: CaseFile; timeline: TimelineView }) {
+  const { judgement, shipment, delivery, finishedAt } = file;
+  const { tone, headline, next } = standingOf(file, timeline.events.at(-1)?.text);
+  const path = incidentPath(file.incident.id);
+  const badges = finishedAt && judgement && (
+    <>
+      <State name={judgement.verdict} />
+      {judgement.confidence && <Badge>{sentenceCase(judgement.confidence)} confidence</Badge>}
+    </>
+  );
+  return (
+    <Banner
+      {...{ tone, headline, badges }}
+      actions={<Actions file={file} path={path} />}
+      footer={<Checks file={file} />}
+    >
+      <p>
+        <strong>{finishedAt ? 'Next: ' : 'Latest: '}</strong>
+        <Sentence text={next} />
+      </p>
+      <Stuck steps={timeline.stuck} />
+      {awaitsDecision(file) && judgement?.condition && (
+        <p class="callout warn">
+          <strong>Condition: </strong>
+          <Sentence text={judgement.condition} />
+        </p>
+      )}
+      {shipment?.outcome === 'declined' && <Output text={shipment.detail} />}
+      {shipment?.outcome === 'shipped' && shipment.fetchCommand && (
+        <Fold title="How to fetch the branch">
+          <Code text={shipment.fetchCommand} />
+        </Fold>
+      )}
+      {delivery?.outcome === 'failed' && (
+        <p class="callout warn">
+          <strong>The report was not delivered: </strong>
+          <Sentence text={delivery.detail} />
+        </p>
+      )}
+      {awaitsDecision(file) && <Decision path={path} />}
+    </Banner>
+  );
+}

@@ -1,0 +1,42 @@
+import { plural } from '../../../domain/text.ts';
+import type { Overview } from '../../../server/operations/overview.ts';
+import type { RunKind } from '../../../server/operations/runs.ts';
+import { PageHeading } from '../../components/blocks.tsx';
+import { Awaiting } from './awaiting.tsx';
+import { Charts } from './charts.tsx';
+import { Running, Scheduled } from './running.tsx';
+import { Start, Welcome } from './start.tsx';
+
+function summaryOf({ awaiting, running }: Overview): string {
+  const busy = running.total + running.reviews.length;
+  const needs = awaiting.total === 0 ? 'No incident needs you.' : `${plural(awaiting.total, 'incident')} for you.`;
+  return `${needs} ${busy === 0 ? 'Nothing is running.' : `${plural(busy, 'run')} under way.`}`;
+}
+
+export function OverviewPage({ overview, starting }: { overview: Overview; starting: RunKind }) {
+  const { incidentCount, running, failedDeliveries, days } = overview;
+  const spent = days.some(({ costUsd }) => costUsd > 0);
+  const isNew = incidentCount + running.reviews.length + failedDeliveries.length === 0 && !spent;
+  return (
+    <>
+      <PageHeading title="Overview">{summaryOf(overview)}</PageHeading>
+      <div class="columns" id="now">
+        <div class="stack">
+          {isNew ? (
+            <Welcome />
+          ) : (
+            <>
+              <Awaiting overview={overview} />
+              <Running running={running} />
+            </>
+          )}
+        </div>
+        <div class="stack">
+          <Start projects={overview.projects} kind={starting} />
+          <Scheduled runs={overview.scheduled} />
+        </div>
+      </div>
+      {!isNew && <Charts days={days} />}
+    </>
+  );
+}

@@ -1,0 +1,55 @@
+import type { ScheduledRun } from '../../../daemon/schedules.ts';
+import type { Overview } from '../../../server/operations/overview.ts';
+import { Badge } from '../../components/badge.tsx';
+import { Card } from '../../components/blocks.tsx';
+import { Time } from '../../components/links.tsx';
+import { Row, Rows } from '../../components/lists.tsx';
+import { elapsed, sentenceCase } from '../../format.ts';
+import { incidentPath, reviewPath } from '../../paths.ts';
+import { Sentence } from '../../text/markdown.tsx';
+
+export function Running({ running: { incidents, reviews, total } }: { running: Overview['running'] }) {
+  return (
+    <Card id="running" title="Running now" flush>
+      <Rows empty={<p class="card-body muted">Nothing is running.</p>}>
+        {incidents.map(({ id, title, openedAt, queued, latest }) => (
+          <Row
+            title={title}
+            href={incidentPath(id)}
+            tone={queued ? 'quiet' : 'busy'}
+            end={queued ? <Badge>Queued</Badge> : elapsed(openedAt, null)}
+          >
+            {latest && <Sentence text={`${latest.actor}: ${latest.text}`} />}
+          </Row>
+        ))}
+        {reviews.map(({ id, title, project, openedAt }) => (
+          <Row title={title} href={reviewPath(id)} tone="busy" end={elapsed(openedAt, null)}>
+            Review in {project}
+          </Row>
+        ))}
+      </Rows>
+      {total > incidents.length && (
+        <a class="more" href="/incidents?state=running">
+          Show all {total}
+        </a>
+      )}
+    </Card>
+  );
+}
+
+export function Scheduled({ runs }: { runs: ScheduledRun[] | null }) {
+  const none = runs ? 'Nothing is scheduled.' : 'Temporal is out of reach. Work is kept until it answers.';
+  return (
+    <Card id="scheduled" title="Scheduled" flush>
+      <Rows empty={<p class="card-body muted">{none}</p>}>
+        {runs?.map(({ id, nextAt, paused }) => (
+          <Row
+            title={sentenceCase(id)}
+            icon="clock"
+            end={nextAt ? <Time at={nextAt} /> : paused ? 'Paused' : 'Never'}
+          />
+        ))}
+      </Rows>
+    </Card>
+  );
+}

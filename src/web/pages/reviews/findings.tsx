@@ -1,0 +1,77 @@
+import type { TrackedFinding } from '../../../domain/review/finding.ts';
+import type { Outcome } from '../../../domain/review/review.ts';
+import { Badge, Severity } from '../../components/badge.tsx';
+import { Card, Empty } from '../../components/blocks.tsx';
+import { Filter, type Listing as ListPlace } from '../../components/lists.tsx';
+import { sentenceCase } from '../../format.ts';
+import { highlight } from '../../text/highlight.ts';
+import { type ListedLine, Listing } from '../../text/listing.tsx';
+import { Markdown, Sentence } from '../../text/markdown.tsx';
+
+const FACETS: Record<string, (finding: TrackedFinding) => string[]> = {
+  priority: ({ priority }) => [priority],
+  state: ({ state }) => [state],
+  reviewer: ({ foundBy }) => foundBy,
+};
+
+function linesOf({ quote, replacement, path, line }: TrackedFinding): ListedLine[] {
+  const listed = (text: string, kind: ListedLine['kind']): ListedLine[] =>
+    highlight(text ? text.split('\n') : [], path).map((content, index) => ({ kind, content, numbers: [line + index] }));
+  return replacement === null
+    ? listed(quote, 'marked')
+    : [...listed(quote, 'removed'), ...listed(replacement, 'added')];
+}
+
+function Finding({ finding }: { finding: TrackedFinding }) {
+  const { number, priority, title, concern, state, question, proven, foundBy, why, fix, path, line } = finding;
+  return (
+    <article class="finding" id={`finding-${number}`}>
+      <div class="stack">
+        <h3>
+          <Severity level={priority} /> <Sentence text={`${number}. ${title}`} />
+        </h3>
+        <Markdown text={why} under={3} />
+        {fix && <Markdown text={`**Fix:** ${fix}`} under={3} />}
+        <p class="meta">
+          <span class="chips">
+            <Badge>{sentenceCase(concern)}</Badge>
+            <Badge>{sentenceCase(state)}</Badge>
+            {question && <Badge tone="busy">Question</Badge>}
+            {proven && <Badge tone="good">Reproduced</Badge>}
+          </span>
+          {foundBy.join(', ')}
+        </p>
+      </div>
+      {path && (
+        <Listing
+          path={`${path}:${line}`}
+          aside={finding.replacement !== null && 'suggested change'}
+          lines={linesOf(finding)}
+        />
+      )}
+    </article>
+  );
+}
+
+export function Findings({ outcome, ...place }: ListPlace & { outcome: Outcome }) {
+  const all = [...outcome.findings, ...outcome.resolved];
+  const facets = Object.entries(FACETS);
+  const matches = (finding: TrackedFinding): boolean =>
+    facets.every(([name, valuesOf]) => !place.query[name] || valuesOf(finding).includes(place.query[name]));
+  const shown = (place.query.state ? all : outcome.findings).filter(matches);
+  const filters = facets.flatMap(([name, valuesOf]) => {
+    const values = [...new Set(all.flatMap(valuesOf))].sort();
+    const options = { '': `Any ${name}`, ...Object.fromEntries(values.map((value) => [value, value])) };
+    return values.length > 1 || place.query[name] ? <Filter {...place} name={name} options={options} /> : [];
+  });
+  const leftOut = outcome.nitsLeftOut > 0 ? `, and ${outcome.nitsLeftOut} minor left out` : '';
+  return (
+    <Card id="findings" title="Findings" aside={`${shown.length} shown${leftOut}`} flush>
+      {filters.length > 0 && <div class="actions toolbar">{filters}</div>}
+      {shown.map((finding) => (
+        <Finding finding={finding} />
+      ))}
+      {shown.length === 0 && <Empty icon="reviews" title={all.length > 0 ? 'No finding matches' : 'No findings'} />}
+    </Card>
+  );
+}

@@ -1,0 +1,121 @@
+import type { Outcome, ReviewState, ReviewVerdict } from '../../../domain/review/review.ts';
+import type { ReviewView } from '../../../domain/review/view.ts';
+import { oneLine } from '../../../render/terminal.ts';
+import { Badge, State, toneOf } from '../../components/badge.tsx';
+import { Banner } from '../../components/banner.tsx';
+import { Card, PageHeading, TitledList } from '../../components/blocks.tsx';
+import { Outside, Time } from '../../components/links.tsx';
+import type { Listing } from '../../components/lists.tsx';
+import { dollars } from '../../format.ts';
+import { builtinTicketPath, webUrl } from '../../paths.ts';
+import { Markdown, Sentence } from '../../text/markdown.tsx';
+import type { TimelineView } from '../../timeline/selection.ts';
+import { Stuck, Timeline } from '../../timeline/timeline.tsx';
+import { Coverage } from './coverage.tsx';
+import { Findings } from './findings.tsx';
+
+const HEADLINES: Record<ReviewVerdict | ReviewState, string> = {
+  approve: 'Nothing stands in the way',
+  'changes-requested': 'Changes are requested',
+  blocked: 'This must not merge as it is',
+  incomplete: 'The review is incomplete',
+  running: 'Reviewing',
+  finished: 'Finished',
+  superseded: 'A later push has replaced this',
+  failed: 'The review could not finish',
+};
+
+function ReviewVerdictBanner({ view, timeline }: { view: ReviewView; timeline: TimelineView }) {
+  const { outcome, posting, failure, tickets, review } = view;
+  const state = outcome?.verdict ?? view.state;
+  const url = webUrl(posting?.outcome === 'posted' ? posting.url : review.scope.pull?.url);
+  const problems = [
+    failure,
+    ...(outcome?.gaps ?? []),
+    posting?.outcome === 'undelivered' && posting.reason,
+    tickets.problem,
+  ];
+  const badges = outcome && (
+    <>
+      <State name={state} />
+      {state !== 'incomplete' && <Badge>Grade {outcome.grade} of 5</Badge>}
+    </>
+  );
+  const actions = url && (
+    <Outside href={url} button="button primary">
+      Open the pull request
+    </Outside>
+  );
+  return (
+    <Banner tone={toneOf(state)} headline={HEADLINES[state]} badges={badges} actions={actions}>
+      {outcome ? <Markdown text={outcome.summary} /> : <p>{timeline.events.at(-1)?.text}</p>}
+      <Stuck steps={timeline.stuck} />
+      {problems.map(
+        (problem) =>
+          problem && (
+            <p class="callout warn">
+              <Sentence text={problem} />
+            </p>
+          ),
+      )}
+    </Banner>
+  );
+}
+
+function Remarks({ view: { tickets, fixes }, outcome }: { view: ReviewView; outcome: Outcome }) {
+  const texts = {
+    "The ticket's requirements": outcome.requirements.map((one) => `${one.requirement} (${one.status}) ${one.note}`),
+    'Reviewers disagree': outcome.contradictions.map(({ sides }) => sides.map(({ title }) => title).join(' / ')),
+    'Done well': outcome.doneWell,
+    'Findings that were rejected': outcome.rejected.map(({ title, reason }) => `${title}: ${reason}`),
+    Fixes: fixes.map(({ outcome: result, reason }) => `${result}: ${reason}`),
+    Notes: outcome.notes,
+  };
+  const filed = tickets.filed.map(({ id, title, url }) => {
+    const own = !url && builtinTicketPath(id);
+    return own ? <a href={own}>{`${id} ${title}`}</a> : <Outside href={url}>{`${id} ${title}`}</Outside>;
+  });
+  if (Object.values(texts).flat().length + filed.length === 0) return null;
+  return (
+    <Card id="remarks" title="Remarks">
+      {Object.entries(texts).map(([title, items]) => (
+        <TitledList title={title} items={items.map((text) => <Sentence text={text} />)} />
+      ))}
+      <TitledList title="Tickets filed" items={filed} />
+    </Card>
+  );
+}
+
+export function ReviewPage({
+  view,
+  timeline,
+  query,
+}: {
+  view: ReviewView;
+  timeline: TimelineView;
+  query: Listing['query'];
+}) {
+  const { review, outcome, usage } = view;
+  return (
+    <>
+      <PageHeading title={oneLine(review.scope.title)} parent={{ name: 'Reviews', href: '/reviews' }}>
+        <code>{review.id}</code>
+        <span>{review.project.name}</span>
+        <span>
+          Opened <Time at={review.openedAt} />
+        </span>
+        {usage.costUsd > 0 && <span>{dollars(usage.costUsd)}</span>}
+        {timeline.workflowUrl && <Outside href={timeline.workflowUrl}>Temporal UI</Outside>}
+      </PageHeading>
+      <ReviewVerdictBanner view={view} timeline={timeline} />
+      {outcome && (
+        <>
+          <Findings outcome={outcome} path={timeline.path} query={query} />
+          <Coverage outcome={outcome} />
+          <Remarks view={view} outcome={outcome} />
+        </>
+      )}
+      <Timeline view={timeline} />
+    </>
+  );
+}

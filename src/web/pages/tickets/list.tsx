@@ -1,0 +1,94 @@
+import { NEEDS_WARROOM, TICKET_KINDS, TICKET_PRIORITIES } from '../../../domain/ticket.ts';
+import type { StoredTicket } from '../../../store/tickets.ts';
+import { Badge, State, toneOf } from '../../components/badge.tsx';
+import { Card, Empty, PageHeading } from '../../components/blocks.tsx';
+import { Choice, Field, Form, ProjectField, Submit } from '../../components/form.tsx';
+import { Time } from '../../components/links.tsx';
+import { Filter, type Listing, Pager, Row, Rows } from '../../components/lists.tsx';
+import { sentenceCase } from '../../format.ts';
+import { ticketPath } from '../../paths.ts';
+
+function NewTicket({ projects }: { projects: string[] }) {
+  if (projects.length === 0) {
+    return (
+      <p class="muted">
+        A ticket belongs to a project, and none is configured. <code>warroom init</code> writes one.
+      </p>
+    );
+  }
+  return (
+    <Form action="/tickets">
+      <Field name="title" label="Title" required />
+      <Field name="body" label="Description" rows={4} placeholder="Markdown" />
+      <ProjectField projects={projects} />
+      <div class="field-pair">
+        <Choice name="kind" label="Kind" options={TICKET_KINDS} />
+        <Choice name="priority" label="Priority" options={TICKET_PRIORITIES.toReversed()} />
+      </div>
+      <Field name="labels" label="Labels" placeholder="checkout, billing" />
+      <label class="tick">
+        <input type="checkbox" name="investigate" /> Investigate it now
+      </label>
+      <Submit>Create the ticket</Submit>
+    </Form>
+  );
+}
+
+function TicketLine({ ticket }: { ticket: StoredTicket }) {
+  const { id, title, status, project, kind, priority, labels, createdAt } = ticket;
+  const end = (
+    <>
+      <State name={status} />
+      <Time at={createdAt} />
+    </>
+  );
+  return (
+    <Row title={title} href={ticketPath(id)} tone={toneOf(status)} icon="tickets" end={end}>
+      <span class="meta">
+        <code>{id}</code>
+        <span>{project}</span>
+        <span>{sentenceCase(kind)}</span>
+        {priority !== 'none' && <span class={`toned ${toneOf(priority)}`}>{sentenceCase(priority)}</span>}
+        <span class="chips">
+          {labels.map((label) => (
+            <Badge>{label}</Badge>
+          ))}
+        </span>
+      </span>
+    </Row>
+  );
+}
+
+interface Props extends Listing {
+  tickets: StoredTicket[];
+  next: string | null;
+  projects: string[];
+}
+
+export function TicketList({ tickets, next, projects, ...listing }: Props) {
+  const label = listing.query.label ?? NEEDS_WARROOM;
+  return (
+    <>
+      <PageHeading title="Tickets">The built-in tracker</PageHeading>
+      <div class="actions">
+        <Filter {...listing} name="state" options={{ '': 'Open', all: 'All' }} />
+        <Filter {...listing} name="label" options={{ '': 'Any label', [label]: label }} />
+      </div>
+      <div class="columns">
+        <div class="stack">
+          <div class="card">
+            <Rows empty={<Empty icon="tickets" title="No tickets here" />}>
+              {tickets.map((ticket) => (
+                <TicketLine ticket={ticket} />
+              ))}
+            </Rows>
+          </div>
+          <Pager {...listing} next={next} />
+        </div>
+        <Card id="new" title="New ticket">
+          <NewTicket projects={projects} />
+        </Card>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,47 @@
+import { Hono } from 'hono';
+import { NEEDS_WARROOM } from '../../../domain/ticket.ts';
+import type { Backend } from '../../../server/backend.ts';
+import {
+  createTicket,
+  labelChangeSchema,
+  labelTicket,
+  listTickets,
+  newTicketSchema,
+  showTicket,
+  ticketQuerySchema,
+} from '../../../server/operations/tickets.ts';
+import { formFields, listIn, queryFields, validated } from '../../forms.ts';
+import { ticketPath } from '../../paths.ts';
+import { page, seeOther } from '../../respond.tsx';
+import { TicketList } from './list.tsx';
+import { TicketPage } from './ticket.tsx';
+
+export function ticketRoutes(backend: Backend): Hono {
+  const { settings, store } = backend.services;
+  return new Hono()
+    .get('/', async (c) => {
+      const query = queryFields(c);
+      const found = await listTickets(backend, validated(ticketQuerySchema, query));
+      const body = (
+        <TicketList {...found} projects={Object.keys(settings.config.projects)} path="/tickets" query={query} />
+      );
+      return page(c, { title: 'Tickets', section: 'tickets', live: 'idle' }, body);
+    })
+    .get('/:id', async (c) => {
+      const ticket = await showTicket(backend, c.req.param('id'));
+      const latest = await store.incidents.ofTicket(ticket.project, ticket.id);
+      const body = <TicketPage ticket={ticket} running={latest && !latest.finishedAt ? latest.incident : null} />;
+      return page(c, { title: `${ticket.id} ${ticket.title}`, section: 'tickets', live: 'idle' }, body);
+    })
+    .post('/', async (c) => {
+      const { investigate, labels: typed, ...fields } = await formFields(c);
+      const labels = [...listIn(typed), ...(investigate ? [NEEDS_WARROOM] : [])];
+      const { id } = await createTicket(backend, validated(newTicketSchema, { ...fields, labels }));
+      return seeOther(c, ticketPath(id));
+    })
+    .post('/:id/labels', async (c) => {
+      const { add, remove } = await formFields(c);
+      const change = validated(labelChangeSchema, { add: listIn(add), remove: remove ? [remove] : [] });
+      return seeOther(c, ticketPath((await labelTicket(backend, c.req.param('id'), change)).id));
+    });
+}

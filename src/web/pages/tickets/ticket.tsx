@@ -1,0 +1,115 @@
+import type { Incident } from '../../../domain/case-file.ts';
+import { isClosed, NEEDS_WARROOM } from '../../../domain/ticket.ts';
+import { oneLine } from '../../../render/terminal.ts';
+import type { TicketDetail } from '../../../server/operations/tickets.ts';
+import { State, toneOf } from '../../components/badge.tsx';
+import { Card, Facts, PageHeading } from '../../components/blocks.tsx';
+import { Field, Form, Submit } from '../../components/form.tsx';
+import { Icon } from '../../components/icon.tsx';
+import { Time } from '../../components/links.tsx';
+import { Row, Rows } from '../../components/lists.tsx';
+import { sentenceCase } from '../../format.ts';
+import { incidentPath, ticketPath, withQuery } from '../../paths.ts';
+import { Markdown, Sentence } from '../../text/markdown.tsx';
+
+interface Props {
+  ticket: TicketDetail;
+  running: Incident | null;
+}
+
+function Attempts({ ticket: { attempts }, running }: Props) {
+  return (
+    <Card id="attempts" title="Attempts" flush>
+      <Rows empty={<p class="card-body muted">warroom has not worked on this ticket.</p>}>
+        {running && <Row title={`Incident ${running.id}`} href={incidentPath(running.id)} tone="busy" end="Running" />}
+        {attempts.toReversed().map(({ incidentId, at, outcome, note }) => (
+          <Row
+            title={`Incident ${incidentId}`}
+            href={incidentPath(incidentId)}
+            tone={toneOf(outcome)}
+            end={[<State name={outcome} />, <Time at={at} />]}
+          >
+            <Sentence text={note} />
+          </Row>
+        ))}
+      </Rows>
+    </Card>
+  );
+}
+
+function Labels({ action, labels }: { action: string; labels: string[] }) {
+  return (
+    <Card id="labels" title="Labels">
+      {labels.length > 0 && (
+        <Form action={action}>
+          <div class="chips">
+            {labels.map((label) => (
+              <span class="badge quiet">
+                <a href={withQuery('/tickets', { label })}>{label}</a>
+                <button type="submit" class="icon-button" name="remove" value={label} aria-label={`Remove ${label}`}>
+                  <Icon name="close" />
+                </button>
+              </span>
+            ))}
+          </div>
+        </Form>
+      )}
+      <Form action={action} name="add">
+        <Field name="add" label="New label" required />
+        <Submit quiet>Add the label</Submit>
+      </Form>
+    </Card>
+  );
+}
+
+export function TicketPage({ ticket, running }: Props) {
+  const { id, title, body, status, labels, notes } = ticket;
+  const action = `${ticketPath(id)}/labels`;
+  const investigate = !running && !isClosed(status) && (
+    <Form action={action} name="investigate" inline>
+      <input type="hidden" name="add" value={NEEDS_WARROOM} />
+      <Submit>Investigate</Submit>
+    </Form>
+  );
+  const facts = {
+    Project: ticket.project,
+    Kind: sentenceCase(ticket.kind),
+    Priority: sentenceCase(ticket.priority),
+    Assignee: ticket.assignees.map(({ name }) => name).join(', '),
+  };
+  return (
+    <>
+      <PageHeading title={oneLine(title)} parent={{ name: 'Tickets', href: '/tickets' }} actions={investigate}>
+        <State name={status} />
+        <code>{id}</code>
+        <span>
+          Opened <Time at={ticket.createdAt} /> by {ticket.creator.name}
+        </span>
+      </PageHeading>
+      <div class="columns">
+        <div class="stack">
+          <Card id="description" title="Description">
+            {body.trim() ? <Markdown text={body} /> : <p class="muted">There is none.</p>}
+          </Card>
+          <Attempts ticket={ticket} running={running} />
+          {notes.length > 0 && (
+            <Card id="notes" title="Notes">
+              {notes.map(({ at, text }) => (
+                <div class="note">
+                  <Time at={at} />
+                  <Markdown text={text} />
+                </div>
+              ))}
+            </Card>
+          )}
+        </div>
+        <div class="stack">
+          <Card id="details" title="Details">
+            <Facts rows={facts} />
+          </Card>
+          <Labels action={action} labels={labels} />
+        </div>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,77 @@
+import { oneLine } from '../../../render/terminal.ts';
+import type { WikiPage } from '../../../wiki/pages.ts';
+import type { WikiListing } from '../../../wiki/wiki-index.ts';
+import { Empty, PageHeading } from '../../components/blocks.tsx';
+import { Submit } from '../../components/form.tsx';
+import { Time } from '../../components/links.tsx';
+import { Filter, type Listing, Pager, Row, Rows } from '../../components/lists.tsx';
+import { incidentPath, wikiPath } from '../../paths.ts';
+import { WikiText } from './wiki-text.tsx';
+
+const MAX_FOLDERS = 12;
+
+function Excerpt({ text, words }: { text: string; words: string }) {
+  const sought = words.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
+  const parts = oneLine(text.replace(/[#*`>]+/g, '')).split(/([\p{L}\p{N}]+)/u);
+  const isSought = (part: string): boolean => sought.some((word) => part.toLowerCase().startsWith(word));
+  return <p>{parts.map((part) => (isSought(part) ? <mark>{part}</mark> : part))}</p>;
+}
+
+export function WikiIndex({ pages, next, folders, ...listing }: WikiListing & Listing) {
+  const { q, folder } = listing.query;
+  const named = folders
+    .slice(0, MAX_FOLDERS)
+    .map(({ path, pages }) => [path, `${path === '.' ? 'Top' : path} ${pages}`]);
+  const none = (
+    <Empty icon="wiki" title={q ? 'No page holds all of those words' : 'No pages here'}>
+      Every incident leaves a document, and any Markdown file in the wiki's folder appears too.
+    </Empty>
+  );
+  return (
+    <>
+      <PageHeading title="Wiki" />
+      <search class="actions">
+        <form class="search" action="/wiki">
+          <input type="search" name="q" value={q} placeholder="Search every document" aria-label="Search the wiki" />
+          {folder && <input type="hidden" name="folder" value={folder} />}
+          <Submit quiet>Search</Submit>
+        </form>
+        {folders.length > 1 && (
+          <Filter {...listing} name="folder" options={{ '': 'Any folder', ...Object.fromEntries(named) }} />
+        )}
+      </search>
+      <div class="card">
+        <Rows empty={none}>
+          {pages.map(({ path, title, modifiedAt, excerpt }) => (
+            <Row title={title} href={wikiPath(path)} icon="file" end={<Time at={modifiedAt} />}>
+              {excerpt && q ? <Excerpt text={excerpt} words={q} /> : path}
+            </Row>
+          ))}
+        </Rows>
+      </div>
+      <Pager {...listing} next={next} />
+    </>
+  );
+}
+
+export function WikiArticle({ page }: { page: WikiPage }) {
+  const { id } = page.frontMatter;
+  const incident = page.path.startsWith('incidents/') && typeof id === 'string' && (
+    <a class="button" href={incidentPath(id)}>
+      Open the incident
+    </a>
+  );
+  return (
+    <>
+      <PageHeading title={oneLine(page.title)} parent={{ name: 'Wiki', href: '/wiki' }} actions={incident}>
+        <span>{page.path}</span>
+        <span>
+          Changed <Time at={page.modifiedAt} />
+        </span>
+      </PageHeading>
+      <article class="card document">
+        <WikiText page={page} under={1} />
+      </article>
+    </>
+  );
+}

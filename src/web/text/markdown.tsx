@@ -1,0 +1,115 @@
+import { type Child, jsx } from 'hono/jsx';
+import type { MarkedToken, Token, Tokens } from 'marked';
+import { oneLine } from '../../render/terminal.ts';
+import { webUrl } from '../paths.ts';
+import { Code } from './code.tsx';
+import { Diff } from './diff.tsx';
+import { lex } from './lex.ts';
+
+interface Options {
+  /** The level of the page's heading under which the text stands. */
+  under: number;
+  /** The dashboard's address for a relative link or image, or null if it has none. */
+  resolve?(href: string): string | null;
+}
+
+/** warroom's documents hold zero-width spaces that defuse syntax, which would spoil a copied command. */
+const plain = (text: string): string => text.replaceAll('\u200b', '');
+
+function table({ header, rows }: Tokens.Table, options: Options): Child {
+  const row = (tag: string, cells: Tokens.TableCell[]) => (
+    <tr>{cells.map(({ tokens }) => element(tag, tokens, options))}</tr>
+  );
+  return (
+    <table tabindex={0}>
+      <thead>{row('th', header)}</thead>
+      <tbody>{rows.map((cells) => row('td', cells))}</tbody>
+    </table>
+  );
+}
+
+function list({ ordered, start, items }: Tokens.List, options: Options): Child {
+  const children = items.map(({ task, checked, tokens }) => (
+    <li class={task ? `task ${checked ? 'done' : 'open'}` : undefined}>{nodes(tokens, options)}</li>
+  ));
+  return ordered ? <ol start={start || 1}>{children}</ol> : <ul>{children}</ul>;
+}
+
+function link({ href, text, tokens }: Tokens.Link, options: Options): Child {
+  const target = webUrl(href) ?? options.resolve?.(href);
+  if (!target) return nodes(tokens, options);
+  return (
+    <a href={target} rel="noreferrer">
+      {text.trim() ? nodes(tokens, options) : href}
+    </a>
+  );
+}
+
+/** Only the wiki's own images are loaded. A remote one would tell its host who reads the page, so it becomes a link. */
+function image({ href, text, raw }: Tokens.Image, options: Options): Child {
+  const own = !webUrl(href) && options.resolve?.(href);
+  if (own) return <img src={own} alt={text} loading="lazy" />;
+  const label = text ? `Image: ${text}` : 'Image';
+  return link({ type: 'link', raw, href, text: label, tokens: [{ type: 'text', raw, text: label }] }, options);
+}
+
+function element(tag: string, tokens: Token[], options: Options): Child {
+  return jsx(tag, {}, nodes(tokens, options) as never);
+}
+
+function node(token: MarkedToken, options: Options): Child {
+  switch (token.type) {
+    case 'paragraph':
+      return element('p', token.tokens, options);
+    case 'blockquote':
+    case 'strong':
+    case 'em':
+    case 'del':
+      return element(token.type, token.tokens, options);
+    case 'heading':
+      return element(`h${Math.min(6, options.under + Math.max(1, token.depth - 1))}`, token.tokens, options);
+    case 'code':
+      return token.lang === 'diff' ? (
+        <Diff diff={`${token.text}\n`} />
+      ) : (
+        <Code text={token.text} language={token.lang} />
+      );
+    case 'codespan':
+      return <code>{token.text}</code>;
+    case 'list':
+      return list(token, options);
+    case 'table':
+      return table(token, options);
+    case 'link':
+      return link(token, options);
+    case 'image':
+      return image(token, options);
+    case 'text':
+      return token.tokens ? nodes(token.tokens, options) : plain(token.text);
+    case 'escape':
+      return token.text;
+    case 'html':
+      return token.block ? <p>{token.raw}</p> : token.raw;
+    case 'br':
+      return <br />;
+    case 'hr':
+      return <hr />;
+    default:
+      return null;
+  }
+}
+
+function nodes(tokens: Token[], options: Options): Child[] {
+  return tokens.map((token) => node(token as MarkedToken, options));
+}
+
+/** Built from tokens, so no HTML of the text's own ever reaches the page: it is shown as it was written. */
+export function Markdown({ text, under = 2, resolve }: { text: string } & Partial<Options>) {
+  return <div class="prose">{nodes(lex(text), { under, resolve })}</div>;
+}
+
+/** One line, of whose Markdown only the code is kept. */
+export function Sentence({ text }: { text: string }) {
+  const parts = oneLine(text).split(/`([^`]+)`/);
+  return <>{parts.map((part, index) => (index % 2 ? <code>{part}</code> : part))}</>;
+}

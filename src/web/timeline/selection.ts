@@ -1,0 +1,42 @@
+import { type Context, Hono } from 'hono';
+import type { Backend } from '../../server/backend.ts';
+import type { RunKind } from '../../server/operations/runs.ts';
+import { type Lane, showTimeline, type Timeline } from '../../server/operations/timeline.ts';
+import { showTurn, showTurnImage, type Turn, turnImageRefSchema } from '../../server/operations/turns.ts';
+import { queryFields, validated } from '../forms.ts';
+import { incidentPath, reviewPath, withQuery } from '../paths.ts';
+import { image } from '../respond.tsx';
+
+/** A run's timeline, and what the address selects in it. */
+export interface TimelineView extends Timeline {
+  path: string;
+  lane: Lane | null;
+  /** Null until the selected agent's model has answered. */
+  turn: Turn | null;
+}
+
+export function runPath(kind: RunKind, id: string): string {
+  return kind === 'incident' ? incidentPath(id) : reviewPath(id);
+}
+
+export function stepPath(path: string, agent?: string, turn?: number): string {
+  return `${withQuery(path, { agent, turn })}#timeline`;
+}
+
+export async function loadTimeline(backend: Backend, c: Context, kind: RunKind, id: string): Promise<TimelineView> {
+  const timeline = await showTimeline(backend, kind, id);
+  const lane = timeline.lanes.find((one) => one.id === c.req.query('agent')) ?? null;
+  const step = lane?.steps.find(({ turn }) => String(turn) === c.req.query('turn')) ?? lane?.steps[0];
+  const turn = step ? await showTurn(backend, step) : null;
+  return { ...timeline, path: runPath(kind, timeline.id), lane, turn };
+}
+
+export function turnImagePath({ agentId, turn }: Turn, position: number, index: number): string {
+  return withQuery('/turn-image', { agentId, turn, position: String(position), index: String(index) });
+}
+
+export function turnImageRoutes(backend: Backend): Hono {
+  return new Hono().get('/turn-image', async (c) =>
+    image(c, await showTurnImage(backend, validated(turnImageRefSchema, queryFields(c)))),
+  );
+}
