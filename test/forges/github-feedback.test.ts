@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { createForge } from '../../src/forges/create-forge.ts';
 import { startGitHub } from '../support/github.ts';
+import { PAGE } from '../support/routes.ts';
 
 const branch = 'warroom/fix';
 const request = { branch, base: 'main', title: 'fix: totals', body: 'Body.', draft: false, marker: 'inc-1' };
@@ -20,7 +21,7 @@ test.each([
   [['success', 'cancelled'], 'pending'],
   [[null, 'failure'], 'failed'],
   [['timed_out'], 'failed'],
-  [[...Array(100).fill('success'), 'failure'], 'failed'],
+  [[...Array(PAGE).fill('success'), 'failure'], 'failed'],
 ])('check runs are summed up, case %#', async (conclusions, checks) => {
   const { github, status } = await opened();
   for (const [index, conclusion] of conclusions.entries()) github.check(1, { name: `job ${index}`, conclusion });
@@ -95,10 +96,10 @@ test.each([
 test('a comment is posted once, though its answer is lost and it lies on the second page', async () => {
   const { github, forge } = await opened();
   const { comments } = github.pulls[0];
-  comments.push(...Array(100).fill({ body: 'Chatter.' }));
+  comments.push(...Array(PAGE).fill({ body: 'Chatter.' }));
   const comment = () => forge.ensureComment(branch, { key: 'round-1', text: 'Pushed.' });
   github.fail(/^POST/, 'drop', { after: true });
   await expect(comment()).rejects.toThrow(/Cannot reach GitHub/);
   await comment();
-  expect(comments.slice(100)).toEqual([{ body: 'Pushed.\n\n<!-- warroom:round-1 -->\n' }]);
+  expect(comments.slice(PAGE)).toEqual([{ body: 'Pushed.\n\n<!-- warroom:round-1 -->\n' }]);
 });

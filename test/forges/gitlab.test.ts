@@ -8,6 +8,7 @@ import { Mirror } from '../../src/git/mirror.ts';
 import { ensureCommit } from '../../src/ship/ensure-commit.ts';
 import { startGitLab } from '../support/gitlab.ts';
 import { createRepo, gitIn } from '../support/repo.ts';
+import { PAGE } from '../support/routes.ts';
 import { scratch } from '../support/scratch.ts';
 
 const branch = 'warroom/fix';
@@ -76,7 +77,7 @@ test.each(['closed', 'merged'])(
 
 test("open merge requests are listed to the end, and a fork's are not ours", async () => {
   const { gitlab, forge, ours } = await opened();
-  const others = Array.from({ length: 100 }, (_, index) => ({ ...ours, iid: index + 2, source_project_id: 2 }));
+  const others = Array.from({ length: PAGE }, (_, index) => ({ ...ours, iid: index + 2, source_project_id: 2 }));
   gitlab.mergeRequests.push(...others);
   expect(await forge.listOpenPullRequests('warroom/')).toEqual([{ number: 1, url: ours.web_url, branch }]);
 });

@@ -1,4 +1,5 @@
 import { startEmulatedIssues } from './emulated-issues.ts';
+import { PAGE } from './routes.ts';
 import { startStandIn } from './stand-in.ts';
 
 function isTooLong({ title = '', body = '', labels = [] }) {
@@ -13,6 +14,7 @@ export async function startGitHubIssues() {
     if (authorization !== `token ${GITHUB_TOKEN}`) return { status: 401, body: { message: 'Bad credentials' } };
     const sent = body.length > 0 ? body : undefined;
     if (sent && isTooLong(JSON.parse(sent))) return { status: 422, body: { message: 'Validation Failed' } };
+    if (url.searchParams.has('per_page')) url.searchParams.set('per_page', PAGE);
     const init = { method, headers: { authorization, 'content-type': 'application/json' }, body: sent };
     const response = await fetch(behind + url.pathname + url.search, init);
     const link = response.headers.get('link')?.replaceAll(behind, server.url);

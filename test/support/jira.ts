@@ -1,4 +1,4 @@
-import { matchRoute } from './routes.ts';
+import { matchRoute, PAGE } from './routes.ts';
 import { startStandIn } from './stand-in.ts';
 
 const LOGIN = { JIRA_EMAIL: 'operator@example.com', JIRA_API_TOKEN: 'standInToken' };
@@ -9,7 +9,6 @@ const TYPES = [
   { id: '3', name: 'Bug', subtask: false },
 ];
 const DEFAULT_WORKFLOW = { 'To Do': 'new', 'In Progress': 'indeterminate', Done: 'done' };
-const PAGE = 50;
 const JQL =
   /^project = "SHOP"(?: AND labels = "((?:[^"\\]|\\.)*)")?( AND statusCategory != Done)? ORDER BY created ASC$/;
 const NOT_FOUND = {

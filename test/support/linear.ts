@@ -1,3 +1,4 @@
+import { PAGE } from './routes.ts';
 import { startEmulator, startStandIn } from './stand-in.ts';
 
 const KEY = 'lin_api_standInKey';
@@ -33,7 +34,7 @@ export async function startLinear() {
     const { filter, input } = variables;
     if (query.includes('IssueFilter')) variables.filter = { labels: filter.labels?.name, state: filter.state?.type };
     if (input?.addedLabelIds) variables.input = await withLabelIds(variables.id, input);
-    const reply = await ask(query, variables);
+    const reply = await ask(query.replace(/first: \d+(?=, after)/, `first: ${PAGE}`), variables);
     return reply.body.data?.issue === null ? failure(200, 'INPUT_ERROR', 'Entity not found: Issue') : reply;
   }
 

@@ -3,6 +3,7 @@ import { UsageError } from '../../src/domain/errors.ts';
 import { BRIDGED, NEEDS_WARROOM, WARROOM } from '../../src/domain/ticket.ts';
 import { openStore } from '../../src/store/store.ts';
 import { ticketJson } from '../../src/trackers/json.ts';
+import { PAGE } from '../support/routes.ts';
 import { scratch } from '../support/scratch.ts';
 import { draft, SITES } from './sites.ts';
 
@@ -106,11 +107,11 @@ describe.each(Object.keys(SITES))('%s', (name) => {
     const note = (key) => tracker.ensureNote(id, { key, text: 'Note' });
     const comments = async () => (site.store ? site.notes(id) : tracker.service.comments({ id }));
     await note('oldest');
-    for (let index = 0; index < 100; index++) {
+    for (let index = 0; index < PAGE; index++) {
       await (site.store ? note(`other-${index}`) : tracker.service.comment({ id }, 'Chatter'));
     }
     for (const key of ['newest', 'newest', 'oldest']) await note(key);
-    expect(await comments()).toHaveLength(102);
+    expect(await comments()).toHaveLength(PAGE + 2);
   });
 
   test('text beyond the limits is cut, and still makes one ticket and one note', async () => {
@@ -155,7 +156,7 @@ describe.each(Object.keys(SITES))('%s', (name) => {
   });
 
   test('a list is paged to the end', async () => {
-    const count = site.store ? 205 : 101;
+    const count = site.store ? 205 : 2 * PAGE + 1;
     for (let index = 0; index < count; index++) {
       const ticket = draft(`many-${index}`, { labels: ['many'] });
       // Straight to the service, since looking for a twin first would make this quadratic.
