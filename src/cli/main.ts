@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { CommanderError } from 'commander';
 import { messageOf, UsageError, WarroomError } from '../domain/errors.ts';
 import { say } from './output.ts';
@@ -24,7 +25,7 @@ function report(error: unknown, signal: AbortSignal): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.usage;
   if (signal.aborted) say('Interrupted. A run that had begun goes on when warroom next starts.');
   else if (error instanceof WarroomError) say(error.message);
-  else if (process.env.WARROOM_LOG === 'debug') console.error(error);
+  else if (process.env.WARROOM_LOG === 'debug') say(inspect(error));
   else say(`warroom failed unexpectedly (${messageOf(error)}): run it again with WARROOM_LOG=debug to see where.`);
   return error instanceof UsageError && !signal.aborted ? EXIT.usage : EXIT.failed;
 }

@@ -1,4 +1,4 @@
-import { forTerminal } from '../render/terminal.ts';
+import { forTerminal, jsonForTerminal } from '../render/terminal.ts';
 
 /** Progress and errors go to stderr, which leaves stdout to the result. */
 export function say(text: string): void {
@@ -7,7 +7,7 @@ export function say(text: string): void {
 
 /** Prints the command's result: as one JSON value if `--json` was given, else as text. */
 export function print(options: { json?: boolean }, json: unknown, text: string): void {
-  process.stdout.write(`${options.json ? JSON.stringify(json, null, 2) : forTerminal(text)}\n`);
+  process.stdout.write(`${options.json ? jsonForTerminal(JSON.stringify(json, null, 2)) : forTerminal(text)}\n`);
 }
 
 export function table(rows: string[][]): string {

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { forTerminal } from '../render/terminal.ts';
 import { defineChat } from './definitions/chat.ts';
 import { defineDaemon } from './definitions/daemon.ts';
 import { defineIncidents } from './definitions/incidents.ts';
@@ -14,6 +15,7 @@ export function createProgram(signal: AbortSignal): Command {
   const program = new Command('warroom')
     .description('A bug report goes in; a pull request with a proven fix comes out.')
     .showHelpAfterError('Run it with --help to see its usage.')
+    .configureOutput({ outputError: (text, write) => write(forTerminal(text)) })
     .exitOverride();
 
   for (const define of DEFINITIONS) define(program, signal);

@@ -12,3 +12,9 @@ export function forTerminal(text: string): string {
 export function oneLine(text: string): string {
   return forTerminal(text).replace(/\s+/g, ' ').trim();
 }
+
+/** The same JSON value, with the controls escaped that JSON leaves as they are and a terminal acts on. */
+export function jsonForTerminal(json: string): string {
+  const asEscape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return json.replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, asEscape);
+}
