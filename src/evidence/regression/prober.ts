@@ -78,7 +78,7 @@ export class Prober implements Oracle {
     const { outcome, detail } = verdict;
     const sha = this.parts.graph.sha(commit);
     this.verdicts.set(commit, verdict);
-    this.parts.log.set(sha, { commit: sha, outcome, ...(outcome === 'skipped' && { note: detail }) });
+    this.parts.log.set(sha, { commit: sha, depth: commit, outcome, ...(outcome === 'skipped' && { note: detail }) });
   }
 }
 

@@ -26,6 +26,7 @@ function askForToken(c: Context, next: string | undefined, refusal?: string) {
           Open the link that <code>warroom serve</code> printed, or paste the token: <code>WARROOM_TOKEN</code>, or else
           the file <code>token</code> in the data folder.
         </p>
+        <input autocomplete="username" value="warroom" hidden />
         <input type="hidden" name="next" value={ownPath(next)} />
         <label class="field">
           <span>Token</span>

@@ -1,3 +1,4 @@
+import { raw } from 'hono/html';
 import { plural } from '../../domain/text.ts';
 import { type FileDiff, type Hunk, linesOf, parseDiff } from '../../git/parse-diff.ts';
 import { Code } from './code.tsx';
@@ -18,12 +19,12 @@ function hunkLines({ lines: all }: Hunk, path: string): ListedLine[] {
   const [before, after] = [side('added'), side('removed')];
   return lines.map(({ kind, oldLine, newLine }) => {
     const old = kind === 'added' ? null : before.next().value;
-    const content = kind === 'removed' ? old : after.next().value;
+    const content = (kind === 'removed' ? old : after.next().value) ?? raw('');
     return { kind, content, numbers: [kind === 'added' ? null : oldLine, kind === 'removed' ? null : newLine] };
   });
 }
 
-const gap = (content: string): ListedLine => ({ kind: 'gap', numbers: [null, null], content });
+const gap = (remark: string): ListedLine => ({ kind: 'gap', numbers: [null, null], content: raw(remark) });
 
 function fileLines({ hunks, path }: FileDiff): ListedLine[] {
   const shown: ListedLine[] = [];

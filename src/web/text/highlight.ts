@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { html, raw } from 'hono/html';
 import type { HtmlEscapedString } from 'hono/utils/html';
+import { inTime } from './in-time.ts';
 
 /** The part of highlight.js in use. Its own types would bring the DOM's into the whole program. */
 interface Highlighter {
@@ -8,9 +9,6 @@ interface Highlighter {
   highlight(code: string, options: { language: string; ignoreIllegals: boolean }): { value: string };
 }
 
-// Some grammars take quadratic time on a long line, and the code is untrusted.
-const MAX_LINE = 400;
-const MAX_CHARACTERS = 20_000;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it finds.
 const UNSEEN = /[\x00-\x08\x0a-\x1f\x7f-\x9f\u200b\u2028-\u202e\u2066-\u2069]/g;
 
@@ -41,8 +39,10 @@ export function highlight(source: string[], kind: string): HtmlEscapedString[] {
   const lines = source.map(revealed);
   const code = lines.join('\n');
   const language = /[a-z0-9+#]*$/.exec(kind.slice(-20).toLowerCase())?.[0] ?? '';
-  const affordable = code.length <= MAX_CHARACTERS && lines.every(({ length }) => length <= MAX_LINE);
-  const known = !(language in Object.prototype) && highlighter.getLanguage(language);
-  if (!affordable || !known || lines.length === 0) return lines.map((line) => html`${line}` as HtmlEscapedString);
-  return splitLines(highlighter.highlight(code, { language, ignoreIllegals: true }).value).map((line) => raw(line));
+  const known = lines.length > 0 && !(language in Object.prototype) && highlighter.getLanguage(language);
+  const markup = known
+    ? inTime(code, () => highlighter.highlight(code, { language, ignoreIllegals: true }).value)
+    : null;
+  if (markup === null) return lines.map((line) => html`${line}` as HtmlEscapedString);
+  return splitLines(markup).map((line) => raw(line));
 }

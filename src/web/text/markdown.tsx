@@ -1,10 +1,11 @@
+import { raw } from 'hono/html';
 import { type Child, jsx } from 'hono/jsx';
-import type { MarkedToken, Token, Tokens } from 'marked';
-import { oneLine } from '../../render/terminal.ts';
+import { Lexer, type MarkedToken, type Token, type Tokens } from 'marked';
+import { forTerminal, oneLine } from '../../render/terminal.ts';
 import { webUrl } from '../paths.ts';
 import { Code } from './code.tsx';
 import { Diff } from './diff.tsx';
-import { lex } from './lex.ts';
+import { inTime } from './in-time.ts';
 
 interface Options {
   /** The level of the page's heading under which the text stands. */
@@ -35,7 +36,7 @@ function list({ ordered, start, items }: Tokens.List, options: Options): Child {
   return ordered ? <ol start={start || 1}>{children}</ol> : <ul>{children}</ul>;
 }
 
-function link({ href, text, tokens }: Tokens.Link, options: Options): Child {
+function link({ href, text, tokens }: Pick<Tokens.Link, 'href' | 'text' | 'tokens'>, options: Options): Child {
   const target = webUrl(href) ?? options.resolve?.(href);
   if (!target) return nodes(tokens, options);
   return (
@@ -46,11 +47,11 @@ function link({ href, text, tokens }: Tokens.Link, options: Options): Child {
 }
 
 /** Only the wiki's own images are loaded. A remote one would tell its host who reads the page, so it becomes a link. */
-function image({ href, text, raw }: Tokens.Image, options: Options): Child {
+function image({ href, text }: Tokens.Image, options: Options): Child {
   const own = !webUrl(href) && options.resolve?.(href);
   if (own) return <img src={own} alt={text} loading="lazy" />;
   const label = text ? `Image: ${text}` : 'Image';
-  return link({ type: 'link', raw, href, text: label, tokens: [{ type: 'text', raw, text: label }] }, options);
+  return link({ href, text: label, tokens: [{ type: 'text', raw: label, text: label }] }, options);
 }
 
 function element(tag: string, tokens: Token[], options: Options): Child {
@@ -105,7 +106,9 @@ function nodes(tokens: Token[], options: Options): Child[] {
 
 /** Built from tokens, so no HTML of the text's own ever reaches the page: it is shown as it was written. */
 export function Markdown({ text, under = 2, resolve }: { text: string } & Partial<Options>) {
-  return <div class="prose">{nodes(lex(text), { under, resolve })}</div>;
+  const source = forTerminal(text);
+  const html = inTime(source, () => String(<div class="prose">{nodes(Lexer.lex(source), { under, resolve })}</div>));
+  return html === null ? <Code text={source} /> : raw(html);
 }
 
 /** One line, of whose Markdown only the code is kept. */

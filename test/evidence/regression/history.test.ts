@@ -22,6 +22,7 @@ describe('with no good commit given', () => {
     expect(report).toMatchObject({ outcome: 'culprit', good: repo.shas[4], culprit: { sha: repo.shas[5] } });
     expect(report.probes).toContainEqual({
       commit: repo.shas[0],
+      depth: repo.shas.length - 1,
       outcome: 'skipped',
       note: expect.stringContaining('no-such-tool'),
     });
@@ -138,7 +139,9 @@ describe('commits that hide the culprit', () => {
     const report = await investigate(await watchedLab(dir, { commandMinutes: 0.06 }), { good: shas[0], command });
     expect(report.outcome).toBe('narrowed');
     expect(report.candidates.map(({ sha }) => sha).sort()).toEqual(shas.slice(1).sort());
-    expect(report.probes).toContainEqual({ commit: shas[1], outcome: 'skipped', note: 'timed-out' });
+    expect(report.probes).toContainEqual(
+      expect.objectContaining({ commit: shas[1], outcome: 'skipped', note: 'timed-out' }),
+    );
   });
 });
 

@@ -4,6 +4,7 @@ import type { WikiPage } from '../../../wiki/pages.ts';
 import { Severity } from '../../components/badge.tsx';
 import { Card, Fold, PageHeading } from '../../components/blocks.tsx';
 import { Outside, Time } from '../../components/links.tsx';
+import { sentenceCase } from '../../format.ts';
 import { builtinTicketPath, wikiPath } from '../../paths.ts';
 import type { TimelineView } from '../../timeline/selection.ts';
 import { Timeline } from '../../timeline/timeline.tsx';
@@ -30,6 +31,16 @@ function Document({ document }: { document: WikiPage }) {
   );
 }
 
+/** A finished incident's page is long. */
+function Contents({ file: { regression, synthesis, proof }, document }: Omit<Props, 'timeline'>) {
+  const parts = { cause: regression ?? synthesis, fix: proof?.diff, proof, document, timeline: true };
+  return (
+    <nav class="segments" aria-label="On this page">
+      {Object.entries(parts).map(([id, shown]) => shown && <a href={`#${id}`}>{sentenceCase(id)}</a>)}
+    </nav>
+  );
+}
+
 interface Props {
   file: CaseFile;
   timeline: TimelineView;
@@ -41,7 +52,11 @@ export function IncidentPage({ file, timeline, document }: Props) {
   const severity = file.classification?.severity ?? incident.urgency;
   return (
     <>
-      <PageHeading title={oneLine(incident.title)} parent={{ name: 'Incidents', href: '/incidents' }}>
+      <PageHeading
+        title={oneLine(incident.title)}
+        parent={{ name: 'Incidents', href: '/incidents' }}
+        actions={finishedAt && <Contents file={file} document={document} />}
+      >
         {severity && <Severity level={severity} />}
         <span>{incident.project.name}</span>
         <span>

@@ -41,8 +41,8 @@ function TimeToPullRequest({ days }: { days: Day[] }) {
     <BarChart
       id="speed"
       title="Time to a pull request"
-      figure={count > 0 ? seconds(sum / count) : '–'}
-      remark={`mean of ${count}`}
+      figure={count > 0 ? seconds(sum / count) : 'None'}
+      remark={count > 0 ? `on average, of ${count}` : 'so far'}
       bars={bars}
       format={seconds}
     />
