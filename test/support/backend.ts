@@ -24,14 +24,16 @@ export const apiAt =
   };
 
 /** The daemon's HTTP side in this process, with a real store, and neither Temporal nor a dispatcher. */
-export async function startBackend(config, env = WEBHOOK_SECRETS) {
+export async function startBackend(config, env = WEBHOOK_SECRETS, dashboard = null) {
   const dir = scratch();
   writeFileSync(join(dir, 'warroom.yaml'), JSON.stringify(config));
   const settings = await loadSettings({ ...env, WARROOM_HOME: join(dir, 'home'), WARROOM_LOG: 'silent' }, dir);
   const services = await new Promise((lend, fail) => {
     withServices(settings, 'stderr', (opened) => new Promise((release) => lend({ ...opened, release }))).catch(fail);
   });
-  const listener = await listen(createApp({ services, uplink: { current: null }, wake() {} }, TOKEN), '127.0.0.1', 0);
+  const backend = { services, uplink: { current: null }, wake() {} };
+  const app = createApp(backend, TOKEN);
+  const listener = await listen(dashboard ? app.route('/', dashboard(backend, TOKEN)) : app, '127.0.0.1', 0);
   onTestFinished(() => listener.close().then(services.release));
   const actions = async () =>
     (await services.store.deliveries.list({ limit: 200 })).map(({ action }) => action).reverse();
