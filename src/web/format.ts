@@ -38,8 +38,10 @@ export function compact(count: number): string {
   return COMPACT.format(count);
 }
 
+/** A commit's date is whatever its author wrote, so it may be none. */
 export function dayOf(time: string): string {
-  return DAY.format(Date.parse(time));
+  const ms = Date.parse(time);
+  return Number.isNaN(ms) ? 'undated' : DAY.format(ms);
 }
 
 /** `changes-requested` as "Changes requested". */

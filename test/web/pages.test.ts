@@ -6,8 +6,6 @@ import { axeViolations, openTab } from './browser.ts';
 import { startSite } from './site.ts';
 
 const NOW = new Date().toISOString();
-const HOSTILE =
-  '</title></pre>"><img src=x onerror=alert(1)><script>alert(2)</script> ![](http://127.0.0.1:9/p.png) [a](javascript:alert(3))';
 
 /** Fills a store so that every part of every page shows, and returns the pages' paths. */
 async function furnish({ services }, file, text) {
@@ -52,8 +50,9 @@ test('no page has a serious axe violation in light or dark, or overflows a phone
 
 test('hostile text is text on every page', async () => {
   const site = await startSite();
-  const file = caseOf(() => HOSTILE);
-  const paths = await furnish(site, file, HOSTILE);
+  const hostile = `</title></pre>"><img src=x onerror=alert(1)><script>alert(2)</script> ![](${site.url}/p.png) [a](javascript:alert(3))`;
+  const file = caseOf(() => hostile);
+  const paths = await furnish(site, file, hostile);
   for (const path of paths) {
     const { status, text } = await site.get(path);
     expect([path, status]).toEqual([path, 200]);
@@ -63,11 +62,11 @@ test('hostile text is text on every page', async () => {
 
   const page = await openTab(site.link);
   await page.goto('/tickets');
-  await page.getByLabel('Title').fill(HOSTILE);
-  await page.getByLabel('Description').fill(`**Bold** ${HOSTILE}`);
+  await page.getByLabel('Title').fill(hostile);
+  await page.getByLabel('Description').fill(`**Bold** ${hostile}`);
   await page.getByRole('button', { name: 'Create the ticket' }).click();
   await page.waitForURL('/tickets/WR-2');
-  expect(await page.locator('h1').textContent()).toBe(HOSTILE);
+  expect(await page.locator('h1').textContent()).toBe(hostile);
   expect(await page.locator('#description strong').textContent()).toBe('Bold');
   expect(await page.locator('#description').innerText()).toContain('<script>alert(2)</script>');
   expect(await page.locator('main :is(img, script)').count()).toBe(0);
