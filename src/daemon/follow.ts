@@ -49,7 +49,10 @@ async function awaitResult<Result>(station: Station, run: Followed, signal: Abor
     try {
       if (!started) await link.client.withDeadline(Date.now() + CALL_MS, async () => run.start?.(link));
       started = true;
-      const ended = await link.client.withAbortSignal(signal, () => poll<Result>(link, run.workflowId));
+      // The client never removes its listeners, so each poll gets a signal of its own.
+      const ended = await link.client.withAbortSignal(AbortSignal.any([signal]), () =>
+        poll<Result>(link, run.workflowId),
+      );
       if (ended) return ended.result;
       lastContact = Date.now();
     } catch (error) {
