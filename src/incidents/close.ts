@@ -6,6 +6,7 @@ import type { Ending } from '../store/incidents.ts';
 import { now } from '../store/tables.ts';
 import { loadCaseFile } from './case-file.ts';
 import { documentPath, writeDocument } from './document.ts';
+import { ensureHindsight } from './hindsight.ts';
 
 export async function publishDocument(services: Services, incidentId: string): Promise<void> {
   await writeDocument(services, await loadCaseFile(services.store, incidentId));
@@ -55,7 +56,7 @@ export async function resultOf(
 export async function closeIncident(services: Services, incidentId: string): Promise<void> {
   const { store, projects } = services;
   const open = await loadCaseFile(store, incidentId);
-  const file = { ...open, finishedAt: open.finishedAt ?? now() };
+  const file = { ...open, finishedAt: open.finishedAt ?? now(), hindsight: await ensureHindsight(services, open) };
   await projects.clear(incidentId);
   await writeDocument(services, file);
   await store.incidents.finish(incidentId, file.finishedAt, endingOf(file));
