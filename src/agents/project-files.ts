@@ -1,3 +1,4 @@
+import { decodeText } from '../files/decode-text.ts';
 import type { Mirror } from '../git/mirror.ts';
 import type { SourceFile } from './layers.ts';
 
@@ -6,5 +7,10 @@ export async function projectAgentFiles(mirror: Mirror, base: string): Promise<S
   const paths = (await mirror.entries(base))
     .map(({ path }) => path)
     .filter((path) => /^\.warroom\/.*\.md$/s.test(path));
-  return Promise.all(paths.map(async (path) => ({ path, text: String(await mirror.readFile(base, path)) })));
+  const files: SourceFile[] = [];
+  for (const path of paths) {
+    const content = await mirror.readFile(base, path);
+    if (content) files.push({ path, text: decodeText(content, path) });
+  }
+  return files;
 }

@@ -5,13 +5,14 @@ import { applyPatch } from '../git/trees.ts';
 import type { Site } from '../services/projects.ts';
 import type { Services } from '../services/services.ts';
 import type { Store } from '../store/store.ts';
+import { isEnvPath } from '../tools/paths.ts';
 import type { Source } from './findings/place.ts';
 
 /** The code under review, as this worker has rebuilt it. */
 export interface Code {
   mirror: Mirror;
   tree: string;
-  /** As git prints it. Files that are read whole appear as added. */
+  /** As git prints it, less any `.env*` file. Files that are read whole appear as added. */
   diff: string;
   files: FileDiff[];
 }
@@ -54,7 +55,8 @@ export async function loadCode(
   const parts = splitDiff(diff)
     .flatMap((text) => parseDiff(text).map((file) => ({ text, file })))
     .filter(({ file }) => wanted?.has(file.path) ?? true);
-  return { mirror, tree, diff: parts.map(({ text }) => text).join(''), files: parts.map(({ file }) => file) };
+  const printable = parts.filter(({ file }) => !isEnvPath(file.path) && !isEnvPath(file.oldPath));
+  return { mirror, tree, diff: printable.map(({ text }) => text).join(''), files: parts.map(({ file }) => file) };
 }
 
 /** Reads each file of the code under review at most once, redacted as reviewers saw it. */

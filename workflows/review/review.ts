@@ -33,13 +33,19 @@ export async function review(request?: ReviewRequest): Promise<ReviewResult> {
     setHandler(statusQuery, () => ({ id, phase }));
     setCurrentDetails(`Review ${id}: ${phase}`);
   };
+  const close = (): Promise<ReviewResult> =>
+    CancellationScope.nonCancellable(() => steps.closeReview(id)).catch(refusal);
 
   try {
     await work(opened, enter);
   } catch (error) {
     await CancellationScope.nonCancellable(() => books.recordReviewFailure(id, causeOf(error)));
+    await close();
+    enter('stopped');
+    // Only a workflow that did not complete may be started again under its id, as when that head is pushed once more.
+    throw error;
   }
-  const result = await CancellationScope.nonCancellable(() => steps.closeReview(id)).catch(refusal);
+  const result = await close();
   enter('finished');
   return result;
 }

@@ -3,7 +3,7 @@ import { loadSettings } from '../../config/settings.ts';
 import { follow } from '../../daemon/follow.ts';
 import { daemonIsRunning } from '../../daemon/presence.ts';
 import { reviewRun } from '../../daemon/start-review.ts';
-import { withStation } from '../../daemon/station.ts';
+import { type Station, withStation } from '../../daemon/station.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import { UnavailableError, UsageError } from '../../domain/errors.ts';
 import type { Priority } from '../../domain/review/finding.ts';
@@ -35,13 +35,7 @@ export async function review(targets: string[], options: Options, signal: AbortS
       await ensureReview(services, request, { id: request.id, workflowId: reviewRun('review', request).workflowId });
     }
     await withStation(services, { say }, async (station) => {
-      for (const request of requests) {
-        await follow(
-          station,
-          { ...reviewRun('review', request), tick: progressPrinter(services.store, request.id) },
-          signal,
-        );
-      }
+      for (const request of requests) await seeThrough(services, station, request, signal);
     });
     const views = await Promise.all(requests.map(({ id }) => loadConcluded(services.store, id)));
     say('');
@@ -50,6 +44,20 @@ export async function review(targets: string[], options: Options, signal: AbortS
     const problem = views.map((view) => whyNotGreen(view, failOn)).find(Boolean);
     if (problem) throw new UnavailableError(problem);
   });
+}
+
+async function seeThrough(
+  { store }: Services,
+  station: Station,
+  request: { id: string },
+  signal: AbortSignal,
+): Promise<void> {
+  try {
+    await follow(station, { ...reviewRun('review', request), tick: progressPrinter(store, request.id) }, signal);
+  } catch (error) {
+    // A review that stopped early has a report too, which says why.
+    if (signal.aborted || !(await store.records.get(request.id, 'review-report'))) throw error;
+  }
 }
 
 async function writeSarif(file: string, view: ConcludedReview): Promise<void> {

@@ -1,7 +1,8 @@
 import type { Finding, TrackedFinding } from '../../domain/review/finding.ts';
+import type { FileDiff } from '../../git/parse-diff.ts';
 import { digest } from '../../store/records.ts';
 import { termsOf } from '../merge/terms.ts';
-import { place, type Source } from './place.ts';
+import { isOnChange, place, type Source } from './place.ts';
 
 /** An earlier finding, at the place where its code now is. `standing` is false if that code is gone. */
 export interface Earlier {
@@ -66,12 +67,15 @@ export function matchEarlier(findings: Finding[], earlier: Earlier[]): Map<Findi
   return matches;
 }
 
-/** It holds no line number and no model's words, so a review with no memory, as in CI, arrives at the same one. */
-export function newIdentity({ path, quote, title, concern }: Finding, taken: Set<string>): string {
-  const [code = title] = quote
-    .split('\n')
-    .map((line) => line.replace(/\s+/g, ''))
-    .filter(Boolean);
+/**
+ * It rests on the first changed line that is quoted, and on no line number and no model's words. So a review with no
+ * memory of the last one, as in CI, arrives at the same identity.
+ */
+export function newIdentity(finding: Finding, files: FileDiff[], taken: Set<string>): string {
+  const { path, line, quote, title, concern } = finding;
+  const lines = quote.split('\n').map((text) => text.replace(/\s+/g, ''));
+  const isChanged = (at: number): boolean => isOnChange(files, { path, line: line + at, endLine: line + at });
+  const code = lines.find((text, at) => text !== '' && isChanged(at)) ?? (lines.join('') || title);
   for (let copy = 1; ; copy++) {
     const identity = digest(JSON.stringify([path, code, concern === 'missing-test', copy]));
     if (!taken.has(identity)) return identity;

@@ -34,7 +34,7 @@ export function track({ upheld, rejected, earlier, files, finished }: Sightings)
   const taken = new Set(earlier.map(({ finding }) => finding.identity));
   const all = upheld.toSorted(bySeverity).map((finding): TrackedFinding => {
     const before = matches.get(finding);
-    const identity = before?.identity ?? newIdentity(finding, taken);
+    const identity = before?.identity ?? newIdentity(finding, files, taken);
     taken.add(identity);
     return { ...finding, identity, number: 0, state: stateOf(finding, files, before) };
   });
@@ -43,7 +43,9 @@ export function track({ upheld, rejected, earlier, files, finished }: Sightings)
   const unseen = earlier.filter(({ finding }) => !seen.has(finding));
   const refuted = new Set(matchEarlier(rejected, unseen).values());
   const isOver = ({ finding, standing }: Earlier): boolean =>
-    finding.quote === '' ? finding.foundBy.some((name) => finished.includes(name)) : !standing || refuted.has(finding);
+    finding.quote === ''
+      ? finding.foundBy.some((name) => finished.includes(name))
+      : !standing || refuted.has(finding) || !isOnChange(files, finding);
   const resolved = counted(unseen.filter(isOver).map(({ finding }) => finding));
 
   const blocked = counted(all, 'P0').length > 0;

@@ -1,0 +1,57 @@
+import { posix } from 'node:path';
+import { parse } from 'yaml';
+import { EXPLAINED, firstProblem } from '../config/explain-issue.ts';
+import { messageOf } from '../domain/errors.ts';
+import { type ReviewRules, reviewRulesSchema } from '../domain/project-review.ts';
+import type { Background, Review } from '../domain/review/review.ts';
+import { excerpt, firstLine } from '../domain/text.ts';
+import { decodeText } from '../files/decode-text.ts';
+import type { Code } from './code.ts';
+
+const RULES_FILE = '.warroom/review.yaml';
+const CONVENTIONS = /(^|\/)(AGENTS|CLAUDE)\.md$/;
+const NOT_BY_HAND = /^([^#\s]\S*)[ \t](?:.*[ \t])?linguist-(?:generated|vendored)(?:=true)?(?=\s|$)/gm;
+const MAX = { files: 8, characters: 16_000 };
+
+function parseRules(yaml: string): ReviewRules {
+  const parsed = reviewRulesSchema.safeParse(parse(yaml) ?? {}, EXPLAINED);
+  if (!parsed.success) throw new Error(firstProblem(parsed.error).sentence);
+  return parsed.data;
+}
+
+/** They are read from the base, so a change has no say in how it is judged. A file that is unfit becomes a note. */
+export async function readConventions(
+  { project, scope }: Review,
+  { mirror, files }: Code,
+): Promise<Pick<Background, 'conventions' | 'rules' | 'notes'>> {
+  const base = scope.base ?? scope.head;
+  const known = (await mirror.entries(base)).filter(({ mode }) => mode.startsWith('100')).map(({ path }) => path);
+  const notes: string[] = [];
+  const read = async <T>(path: string, understand: (text: string) => T): Promise<T> => {
+    const bytes = known.includes(path) ? await mirror.readFile(base, path) : null;
+    try {
+      return understand(bytes ? decodeText(bytes, 'It') : '');
+    } catch (error) {
+      notes.push(`${path} is ignored. ${firstLine(messageOf(error))}`);
+      return understand('');
+    }
+  };
+
+  const governs = (folder: string): boolean =>
+    folder === '.' || files.some(({ path }) => path.startsWith(`${folder}/`));
+  const paths = known.filter((path) => CONVENTIONS.test(path) && governs(posix.dirname(path)));
+  const conventions: Background['conventions'] = [];
+  for (const path of paths.sort((a, b) => a.length - b.length).slice(0, MAX.files)) {
+    conventions.push({ path, text: await read(path, (text) => excerpt(text, MAX.characters)) });
+  }
+  const own = await read(RULES_FILE, parseRules);
+  const generated = await read('.gitattributes', (text) =>
+    [...text.matchAll(NOT_BY_HAND)].map(([, glob = '']) => glob),
+  );
+  const rules = {
+    enforce: [...project.review.enforce, ...own.enforce],
+    suppress: [...project.review.suppress, ...own.suppress],
+    ignore: [...project.review.ignore, ...own.ignore, ...generated],
+  };
+  return { conventions, rules, notes };
+}

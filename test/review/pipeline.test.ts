@@ -1,0 +1,279 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { afterAll, describe, expect, test } from 'vitest';
+import { reviewJson } from '../../src/review/json.ts';
+import { loadReview } from '../../src/review/load-review.ts';
+import { cartSource, createCart, REPRO, RIGHT, soundTeam, TEST, WRONG } from '../support/cart.ts';
+import { connect } from '../support/connect.ts';
+import { call, HANG, startModel } from '../support/model.ts';
+import { writeFiles } from '../support/repo.ts';
+import { cartBug, createShop, reviewOf, reviewTeam, rulingBy } from '../support/review.ts';
+import { startReviewHost } from '../support/review-hosts.ts';
+import { scratch } from '../support/scratch.ts';
+import { createWarroom, until } from '../support/warroom.ts';
+import { deliver, WEBHOOK_SECRETS } from '../support/webhooks.ts';
+import { githubPull } from '../webhooks/bodies.ts';
+
+const model = await startModel();
+const hosted = createShop('hosted shop');
+const github = await startReviewHost('github', scratch(), hosted.dir);
+const gitlab = await startReviewHost('gitlab', scratch(), hosted.dir, { repo: 'acme/store' });
+const warroom = createWarroom({
+  env: { ...model.env, ...github.env, ...gitlab.env, ...WEBHOOK_SECRETS },
+  config: {
+    projects: { shop: { ...github.project, tracker: 'builtin' } },
+    sweep: { enabled: false },
+    dailyReview: { at: `${(new Date().getHours() + 12) % 24}:00` },
+    limits: { modelAttempts: 1 },
+  },
+});
+const daemon = await warroom.serve();
+const temporal = await connect(warroom);
+afterAll(async () => {
+  await temporal.close();
+  await daemon.stop();
+  await Promise.all([model, github, gitlab].map((server) => server.close()));
+});
+
+const show = async (id) => reviewJson(await loadReview(temporal.store, id));
+const review = async (request) => show((await (await temporal.start('review', request)).result()).id);
+const read = (...path) => readFileSync(join(...path), 'utf8');
+const BROKEN = { 'cart.js': cartSource(WRONG) };
+
+let shops = 0;
+/** A shop whose reviews are answered by `team`, with `asked` as the requests that they made. */
+function shopWith(team = {}, files = {}) {
+  const marker = `shop number ${++shops}.`;
+  const script = (changes) => model.script(marker, reviewTeam(changes));
+  return { ...createShop(marker, files), asked: script(team), script };
+}
+
+describe.concurrent('a review', () => {
+  test('of uncommitted changes proves, rejects, reports and answers, and leaves the checkout alone', async () => {
+    const findings = [
+      cartBug({ line: 40, reproduction: { command: REPRO } }),
+      cartBug({ path: 'new.js', line: 1, quote: 'exports.rate = 2;', title: 'Rates may change', why: 'One day.' }),
+      cartBug({ quote: 'sum -= item.cost;', title: 'Costs are subtracted' }),
+      cartBug({
+        line: 5,
+        quote: '};',
+        title: 'No currency',
+        why: 'Euros add to yen.',
+        priority: 'P0',
+        pre_existing: true,
+      }),
+    ];
+    const shop = shopWith({
+      'correctness-reviewer': [call('read_file', { path: 'new.js' }), reviewOf(findings, { done_well: ['Short.'] })],
+      rulings: rulingBy((text) => text.includes('Rates may') && { verdict: 'rejected', reason: 'Speculative.' }),
+      answer: [call('submit_answer', { answer: 'Because of line 3.' })],
+    });
+    writeFiles(shop.dir, { ...BROKEN, 'new.js': 'exports.rate = 2;\n', 'é.png': '\0\0', 'yarn.lock': '#\n' });
+    shop.git('add', 'cart.js');
+    const state = () => [shop.git('status', '--porcelain'), shop.git('count-objects'), read(shop.dir, '.git/index')];
+    const before = state();
+
+    const flags = ['--repo', shop.dir, '--debug', '--sarif', 'out.sarif', '--fail-on', 'P1', '--json'];
+    const { code, stderr, json } = await warroom.run('review', ...flags);
+    expect([code, stderr]).toEqual([1, expect.stringContaining('--fail-on P1: the review has 1 finding')]);
+    expect(json).toMatchObject({ verdict: 'changes-requested', grade: 3, doneWell: ['Short.'] });
+    expect(json.findings).toMatchObject([
+      { priority: 'P1', path: 'cart.js', line: 3, foundBy: ['correctness-reviewer'], state: 'new', proven: true },
+      { priority: 'P0', title: 'No currency', state: 'pre-existing', proven: false },
+    ]);
+    expect(json.rejected.map(({ reason }) => reason)).toEqual(['Its quote is not in cart.js.', 'Speculative.']);
+    expect(json.files).toEqual([
+      { path: 'cart.js', status: 'reviewed', reason: '' },
+      { path: 'é.png', status: 'skipped', reason: 'binary' },
+      { path: 'new.js', status: 'reviewed', reason: '' },
+      { path: 'yarn.lock', status: 'skipped', reason: 'a lock file' },
+    ]);
+    expect(state()).toEqual(before);
+    expect(shop.asked.map(({ last }) => last).slice(1, 3)).toEqual([
+      expect.stringContaining('exports.rate = 2;'),
+      expect.stringContaining('findings.2: Its quote is not in cart.js.'),
+    ]);
+    expect(JSON.parse(read(warroom.cwd, 'out.sarif')).runs[0].results).toHaveLength(2);
+
+    const answer = await warroom.run('review', '--resume', json.id, 'Why is it wrong?');
+    expect(answer).toMatchObject({ code: 0, stdout: 'Because of line 3.\n' });
+    expect(shop.asked.at(-1).orders).toMatch(/The total ignores the quantity.*Why is it wrong\?/s);
+    const folder = dirname(json.report);
+    expect(basename(folder)).toMatch(/-main-\d{8}-1$/);
+    expect(readdirSync(folder, { recursive: true }).sort().join(' ')).toBe(
+      'commits.md context.md diff.patch questions.md reviewers reviewers/correctness-reviewer-1.md summary.md timeline.md',
+    );
+    expect(read(json.report)).toMatch(/`cart\.js:3`.*Proven.*There before this change.*Speculative/s);
+  });
+
+  test('of a large branch sends every reviewer the same prefix, and only tools that read', async () => {
+    const sql = '---\nname: sql-reviewer\ndescription: SQL\npaths: "*.sql"\n---\nYou are the sql reviewer.';
+    const shop = shopWith(
+      {
+        'correctness-reviewer': ({ orders }) => reviewOf(orders.includes('- cart.js') ? [cartBug()] : []),
+        'product-reviewer': [reviewOf([cartBug({ priority: 'P0', why: 'Three items at 5 give 5.' })])],
+        'maintainability-reviewer': [reviewOf([cartBug({ path: 'a/a.js', quote: 'a(1);', priority: 'P3' })])],
+        'sql-reviewer': [reviewOf()],
+      },
+      { '.warroom/agents/sql.md': sql, '.warroom/review.yaml': 'enforce: [Money is in cents.]' },
+    );
+    shop.git('switch', '-qc', 'feature');
+    const filler = (name) => Array.from({ length: 110 }, (_, line) => `${name}(${line});\n`).join('');
+    const files = { 'a/a.js': filler('a'), 'b/b.js': filler('b'), 'db/x.sql': 'select 1;\n' };
+    shop.commit('Grow', { ...BROKEN, ...files, '.warroom/review.yaml': 'ignore: [cart.js]' });
+
+    const json = await review({ repo: shop.dir, targets: ['feature'], checks: false });
+    const reviewers = shop.asked.filter(({ agent }) => agent.endsWith('-reviewer'));
+    const prefixes = reviewers.map(({ tools, messages, orders }) =>
+      JSON.stringify([tools, messages[0], orders.split('## Your speciality')[0]]),
+    );
+    expect(reviewers).toHaveLength(10);
+    expect(new Set(prefixes).size).toBe(1);
+    expect(prefixes[0]).toMatch(/Money is in cents.*b\(109\)/);
+    expect(reviewers[0].tools.join(' ')).not.toMatch(/edit|write|run/);
+    expect(reviewers.find(({ agent }) => agent === 'sql-reviewer').orders).toMatch(/context:\n- db\/x\.sql\n\n/);
+    expect(json).toMatchObject({ verdict: 'blocked', nitsLeftOut: 1, target: { kind: 'branch' } });
+    expect(json.findings).toMatchObject([{ priority: 'P0', foundBy: ['correctness-reviewer', 'product-reviewer'] }]);
+  });
+
+  test('of a range with a failed reviewer is incomplete, unless something blocks', async () => {
+    const shop = shopWith({ 'security-reviewer': [{ status: 500 }] }, { 'ok.js': '' });
+    shop.commit('Describe', { 'a.js': '// A cart.\n' });
+    const request = { repo: shop.dir, targets: [`${shop.base}..main`], reviewers: ['security'], test: 'node ok.js' };
+    const json = await review(request);
+    expect(json).toMatchObject({ verdict: 'incomplete', gaps: [expect.stringContaining('security-reviewer failed')] });
+
+    shop.commit('Break the tests', { 'ok.js': 'throw 1;\n' });
+    expect(await review(request)).toMatchObject({ verdict: 'blocked', findings: [{ foundBy: ['node ok.js'] }] });
+  });
+
+  test('of named files, or of several whole projects, reads them as they stand', async () => {
+    const [broken, sound] = [shopWith({}, { ...BROKEN, 'other.js': '1;\n' }), shopWith()];
+    const named = await review({ repo: broken.dir, targets: ['cart.js'] });
+    expect(named).toMatchObject({ findings: [{ state: 'new' }], files: [{ path: 'cart.js', status: 'reviewed' }] });
+
+    const audits = await warroom.json('review', '--audit', broken.dir, sound.dir);
+    expect(audits).toMatchObject([{ findings: [{ state: 'persistent' }] }, { verdict: 'approve', grade: 5 }]);
+    expect(audits[0].files.map(({ status }) => status)).toEqual(['skipped', 'reviewed', 'reviewed']);
+  });
+
+  test('each day moves its cursor only past what was read, and files each ticket once', async () => {
+    const shop = shopWith({ 'security-reviewer': [{ status: 500 }] });
+    shop.commit('Simplify the total', BROKEN);
+    const daily = () => review({ repo: shop.dir, daily: true, checks: false });
+    const failed = await daily();
+    expect(failed).toMatchObject({ verdict: 'incomplete', tickets: [{ title: 'The total ignores the quantity' }] });
+    expect(read(failed.report)).toContain('the next run reads them again');
+
+    shop.script({});
+    const again = await daily();
+    expect(again).toMatchObject({ verdict: 'changes-requested', findings: [{ state: 'persistent' }], tickets: [] });
+    expect(again.report).toMatch(/code-reviews\/\d{4}-\d\d-\d\d-.*2commits\.md$/);
+    expect(again.report).not.toBe(failed.report);
+    expect(read(again.report)).toMatch(/What shipped.*Simplify the total/s);
+    expect(await temporal.store.tickets.all({ project: again.project })).toMatchObject([
+      { kind: 'bug', priority: 'high' },
+    ]);
+    expect((await daily()).report).toMatch(/-no-changes\.md$/);
+  });
+
+  test("that missed an incident's culprit is named in it, and later reviews are told", async () => {
+    const cart = createCart({ files: { 'AGENTS.md': 'hindsight' } });
+    const asked = model.script('hindsight', { ...soundTeam(), 'correctness-reviewer': [reviewOf()] });
+    const { name } = await review({ repo: cart.dir, targets: [cart.culprit], checks: false });
+    const complaint = 'The total is wrong, in hindsight.';
+    const incident = await temporal.investigate({ complaint, repo: cart.dir, repro: REPRO, test: TEST, ship: false });
+    expect(read(incident.document)).toContain(`Review ${name} read ${cart.culprit.slice(0, 10)} and missed this`);
+
+    await review({ repo: cart.dir, targets: ['cart.js'], reviewers: ['correctness'] });
+    expect(asked.at(-1).orders).toMatch(/Earlier reviews missed.*\n- cart\.js, in \w+: total\(\) ignores the quantity/);
+  });
+});
+
+describe('a hosted project', () => {
+  function propose(host, branch, fields = {}) {
+    hosted.git('switch', '-qc', branch, 'main');
+    hosted.commit(`Simplify on ${branch}`, BROKEN);
+    return host.open({ branch, ...fields });
+  }
+
+  test("gets one comment for a fork's fault, however often it is reviewed and pushed", async () => {
+    const fixable = cartBug({ replacement: `  for (const item of items) sum += ${RIGHT};` });
+    model.script('hosted shop', reviewTeam({ 'correctness-reviewer': [reviewOf([fixable])] }));
+    const pull = propose(github, 'fork', { fork: true });
+    const post = () => review({ targets: [`#${pull.number}`], post: true });
+    const first = await post();
+    expect(first.participants).toContainEqual(
+      expect.objectContaining({ name: 'project checks', reason: expect.stringContaining('No code is run') }),
+    );
+    expect(pull.inline).toMatchObject([{ path: 'cart.js', line: 3, body: expect.stringContaining('```suggestion') }]);
+
+    // The lines move, and this time the reviewer overlooks the fault.
+    hosted.commit('Add a heading', { 'cart.js': `// Totals.\n\n${cartSource(WRONG)}` });
+    github.push(pull);
+    model.script('hosted shop', reviewTeam({ 'correctness-reviewer': [reviewOf()] }));
+    expect((await post()).findings).toMatchObject([
+      { identity: first.findings[0].identity, line: 5, state: 'persistent' },
+    ]);
+
+    hosted.commit('Mend it', { 'cart.js': `// Totals.\n\n${cartSource(RIGHT)}` });
+    github.push(pull);
+    expect(await post()).toMatchObject({ verdict: 'approve', resolved: [{ identity: first.findings[0].identity }] });
+    expect([pull.inline.length, pull.reviews.length]).toEqual([1, 1]);
+    expect(pull.comments).toMatchObject([{ body: expect.stringMatching(/approve.*Resolved.*ignores the quantity/s) }]);
+  });
+
+  test('on GitLab is reached by URL, and a refused post fails the command', async () => {
+    model.script('hosted shop', reviewTeam({ 'correctness-reviewer': [reviewOf([cartBug({ why: '/merge' })])] }));
+    const pull = propose(gitlab, 'request');
+    gitlab.fail(/POST .*\/notes$/, { status: 403, body: { message: 'Forbidden' } });
+    const refused = await warroom.run('review', pull.url, '--post', '--no-checks');
+    expect(refused).toMatchObject({ code: 1, stdout: expect.stringMatching(/cart\.js:3.*Not posted/s) });
+
+    const { posting } = await review({ targets: [pull.url], post: true, checks: false });
+    expect(posting).toMatchObject({ outcome: 'posted', newComments: 0 });
+    expect([pull.inline.length, pull.comments.length, pull.quickActions]).toEqual([1, 1, []]);
+  });
+
+  test('has its running review superseded by a newer push', async () => {
+    const asked = model.script(
+      'hosted shop',
+      reviewTeam({ 'correctness-reviewer': ({ orders }) => (orders.includes('Push again') ? reviewOf() : HANG) }),
+    );
+    const pull = propose(github, 'racing');
+    const announce = async (action) => {
+      const head = { ref: 'racing', sha: pull.head, repo: { full_name: 'acme/shop' } };
+      await deliver(daemon.url, 'github', githubPull(action, { number: pull.number, head }), { type: 'pull_request' });
+      return temporal.client.workflow.getHandle(`review-shop-${pull.number}-${pull.head.slice(0, 10)}`);
+    };
+    const older = await announce('opened');
+    await until(() => asked.length > 0);
+    const { id, phase } = await older.query('status');
+    expect(phase).toBe('reviewing');
+
+    hosted.commit('Push again', { 'a.js': '1;\n' });
+    github.push(pull);
+    const newer = await announce('synchronize');
+    await expect(older.result()).rejects.toThrow('cancelled');
+    expect(await show(id)).toMatchObject({ state: 'superseded', verdict: 'incomplete' });
+    expect(await newer.result()).toMatchObject({ verdict: 'approve' });
+    expect(pull.comments).toEqual([]);
+  });
+
+  test('is reviewed from an empty input and by its Schedule, and bad input fails in a sentence', async () => {
+    model.script('hosted shop', reviewTeam());
+    expect(await review({})).toMatchObject({ project: 'shop', verdict: 'approve', target: { head: hosted.base } });
+
+    await temporal.client.schedule.getHandle('daily-review-shop@warroom').trigger();
+    await until(
+      async () => (await temporal.store.reviews.list({ project: 'shop', state: 'finished' }))[0].kind === 'daily',
+    );
+
+    for (const [input, message] of [
+      ['main', 'its keys are'],
+      [{ reviewers: ['securty'] }, 'did you mean `security`'],
+    ]) {
+      await expect(review(input)).rejects.toMatchObject({ cause: { message: expect.stringContaining(message) } });
+    }
+  });
+});
