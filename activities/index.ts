@@ -3,6 +3,7 @@ import { createAgentActivities } from './agent.ts';
 import { createChatActivities } from './chat.ts';
 import { createIncidentActivities } from './incident.ts';
 import { createReviewActivities } from './review.ts';
+import { createReviewFixActivities } from './review-fix.ts';
 import { createShipActivities } from './ship.ts';
 import { createSweepActivities } from './sweep.ts';
 
@@ -14,5 +15,6 @@ export function createActivities(services: WorkerServices): object {
     ...createChatActivities(services),
     ...createSweepActivities(services),
     ...createReviewActivities(services),
+    ...createReviewFixActivities(services),
   };
 }

@@ -92,3 +92,9 @@ export function bullets(items: Part[], limit = MAX_ITEMS): string {
 export function titled(title: string, body: Part): string {
   return body ? `${title}\n\n${body}` : '';
 }
+
+/** The cells are Markdown. A pipe ends a cell even within code, and a backslash before it would undo its escape. */
+export function table(heads: string[], rows: string[][]): string {
+  const cell = (text: string): string => text.replaceAll('\\|', '\\\u200b|').replaceAll('|', '\\|');
+  return [heads, heads.map(() => '---'), ...rows].map((row) => `| ${row.map(cell).join(' | ')} |`).join('\n');
+}

@@ -76,7 +76,7 @@ function withoutSkipCi(text: string): string {
 }
 
 /** No line starts with `#`, `/` or `-`, which git and the forges give a meaning there. */
-function wrap(text: string): string {
+export function wrap(text: string): string {
   const lines = withoutSkipCi(text).match(
     new RegExp(`\\S.{0,${COMMIT_WIDTH - 2}}(?= |$)|\\S{1,${COMMIT_WIDTH - 1}}`, 'gu'),
   );

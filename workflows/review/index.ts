@@ -1,1 +1,2 @@
+export { reviewFix } from './fix.ts';
 export { review, reviewQuestion } from './review.ts';

@@ -17,14 +17,16 @@ import type { Services } from '../../services/services.ts';
 import { print, say } from '../output.ts';
 import { progressPrinter } from '../progress.ts';
 import { reviewRequests } from '../review-requests.ts';
+import { type FixFlags, fixerFor } from './review-fix.ts';
 import { printReviews } from './reviews.ts';
 
-type Options = ReviewRequest & { json?: boolean; failOn?: Priority; resume?: string; sarif?: string };
+type Options = ReviewRequest & { json?: boolean; failOn?: Priority; resume?: string; sarif?: string } & FixFlags;
 
 const newId = (): string => randomBytes(4).toString('hex');
 
 export async function review(targets: string[], options: Options, signal: AbortSignal): Promise<void> {
-  const { json: _, failOn, resume, sarif, ...flags } = options;
+  const { json: _, failOn, resume, sarif, fix, only, ...flags } = options;
+  const fixer = fix ? fixerFor(only, options, signal) : null;
   const settings = await loadSettings();
   await withServices(settings, 'file', async (services) => {
     if (resume !== undefined) return ask(services, resume, targets.join(' ').trim(), options, signal);
@@ -34,13 +36,19 @@ export async function review(targets: string[], options: Options, signal: AbortS
     for (const request of daemonIsRunning(settings) ? [] : requests) {
       await ensureReview(services, request, { id: request.id, workflowId: reviewRun('review', request).workflowId });
     }
+    const unfixed: unknown[] = [];
     await withStation(services, { say }, async (station) => {
-      for (const request of requests) await seeThrough(services, station, request, signal);
+      for (const request of requests) {
+        await seeThrough(services, station, request, signal);
+        // The review is printed whatever becomes of the fix.
+        await fixer?.(services.store, station, request.id).catch((error) => unfixed.push(error));
+      }
     });
     const views = await Promise.all(requests.map(({ id }) => loadConcluded(services.store, id)));
     say('');
     printReviews(views, options);
     if (sarif && views[0]) await writeSarif(sarif, views[0]);
+    if (unfixed.length > 0) throw unfixed[0];
     const problem = views.map((view) => whyNotGreen(view, failOn)).find(Boolean);
     if (problem) throw new UnavailableError(problem);
   });

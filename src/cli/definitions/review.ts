@@ -2,6 +2,8 @@ import { type Command, Option } from 'commander';
 import { PRIORITIES } from '../../domain/review/finding.ts';
 import { JSON_FLAG } from './flags.ts';
 
+const SELECTIONS = 'all, a priority such as P1, numbers such as 1,3, or pick';
+
 const list = (value: string, earlier: string[] = []): string[] => [...earlier, ...(value.match(/[^,\s][^,]*/g) ?? [])];
 
 export function defineReview(program: Command, signal: AbortSignal): void {
@@ -27,13 +29,15 @@ export function defineReview(program: Command, signal: AbortSignal): void {
     .addOption(
       new Option('--fail-on <priority>', 'exit 1 on a finding this severe, or a failed reviewer').choices(PRIORITIES),
     )
+    .addOption(new Option('--fix', 'fix the findings: a commit on a pull request, else a patch').conflicts('resume'))
+    .addOption(new Option('--only <findings>', `fix just these: ${SELECTIONS}`).implies({ fix: true }))
     .option('--sarif <file>', 'also write the findings as SARIF 2.1.0')
     .option('--resume <review>', 'ask a question about a finished review: --resume ID "question"')
     .option('--debug', "add the timeline to the review's folder")
     .option(...JSON_FLAG)
     .action(async (targets, options) => (await import('../commands/review.ts')).review(targets, options, signal));
 
-  const reviews = program.command('reviews').description('read reviews');
+  const reviews = program.command('reviews').description('read reviews, and fix their findings');
   reviews
     .command('list')
     .description('list the latest reviews')
@@ -44,4 +48,13 @@ export function defineReview(program: Command, signal: AbortSignal): void {
     .description('show one review')
     .option(...JSON_FLAG)
     .action(async (reference, options) => (await import('../commands/reviews.ts')).showReview(reference, options));
+  reviews
+    .command('fix <review>')
+    .description("fix a review's findings: a commit on a pull request, else a patch")
+    .argument('[findings]', SELECTIONS, 'all')
+    .option('--no-post', 'make a patch, and leave the pull request alone')
+    .option(...JSON_FLAG)
+    .action(async (reference, selection, options) =>
+      (await import('../commands/review-fix.ts')).fixReview(reference, selection, options, signal),
+    );
 }

@@ -45,6 +45,8 @@ export interface FixRequest {
   id: string;
   reviewId: string;
   numbers: number[];
+  /** False leaves a pull request alone: no push, and no comment. */
+  post?: boolean;
 }
 
 /** The input of `reviewQuestion`. */

@@ -1,7 +1,7 @@
 import type { AgentSummary } from '../case-file.ts';
 import { plural } from '../text.ts';
 import type { Priority } from './finding.ts';
-import type { FixResult } from './fix.ts';
+import { type FixResult, whyFixFailed } from './fix.ts';
 import type { FiledTicket, Outcome, Posting, Review, ReviewState } from './review.ts';
 import { counted } from './verdict.ts';
 
@@ -28,6 +28,8 @@ export type ConcludedReview = ReviewView & { outcome: Outcome };
 export function whyNotGreen(view: ConcludedReview, failOn?: Priority): string | null {
   const { review, outcome, failure, posting, tickets } = view;
   if (posting?.outcome === 'undelivered') return `The review was not posted. ${posting.reason}`;
+  const unfixed = view.fixes.map(whyFixFailed).find(Boolean);
+  if (unfixed) return unfixed;
   if (failure || tickets.problem || !failOn) return failure ?? tickets.problem;
   const { length } = counted(outcome.findings, failOn);
   if (length > 0) return `--fail-on ${failOn}: the review has ${plural(length, 'finding')} of that priority or worse.`;

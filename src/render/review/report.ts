@@ -2,7 +2,7 @@ import type { Contradiction, Participant } from '../../domain/review/finding.ts'
 import type { FileStatus, Outcome } from '../../domain/review/review.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
 import { shortSha } from '../../domain/text.ts';
-import { bullets, code, inline, type Part, paragraphs, prose, titled } from '../markdown.ts';
+import { bullets, code, inline, type Part, paragraphs, prose, table, titled } from '../markdown.ts';
 import { findingGroups, notesOf, placeOf, tally, verdictOf } from './facts.ts';
 import { findingLine, renderFinding } from './finding.ts';
 import { commitList } from './papers.ts';
@@ -10,14 +10,8 @@ import { commitList } from './papers.ts';
 const ALL = Number.POSITIVE_INFINITY;
 
 function sideBySide({ sides }: Contradiction): string {
-  const row = (cells: string[]): string =>
-    `| ${cells.map((cell) => inline(cell).replaceAll('|', '\\|')).join(' | ')} |`;
-  return [
-    row(sides.map((side) => `${side.foundBy.join(', ')} at ${placeOf(side)}`)),
-    `|${' --- |'.repeat(sides.length)}`,
-    row(sides.map(({ title }) => title)),
-    row(sides.map(({ fix }) => fix)),
-  ].join('\n');
+  const heads = sides.map((side) => inline(`${side.foundBy.join(', ')} at ${placeOf(side)}`));
+  return table(heads, [sides.map(({ title }) => inline(title)), sides.map(({ fix }) => inline(fix))]);
 }
 
 function statusLine(name: string, { status, reason }: FileStatus | Participant): string {

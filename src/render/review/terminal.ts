@@ -3,6 +3,7 @@ import type { ConcludedReview } from '../../domain/review/view.ts';
 import { paragraphs } from '../markdown.ts';
 import { forTerminal, oneLine } from '../terminal.ts';
 import { findingGroups, notesOf, placeOf, tally, verdictOf } from './facts.ts';
+import { showFix } from './fix.ts';
 
 const indent = (text: string, by: string): string => forTerminal(text).trimEnd().replace(/^/gm, by);
 
@@ -20,7 +21,7 @@ function showFinding(finding: TrackedFinding): string {
     .join('\n');
 }
 
-/** The findings, then the verdict, which is thus the last thing on the screen. */
+/** The findings, then the verdict and any fix, which are thus the last things on the screen. */
 export function renderReviewForTerminal(view: ConcludedReview): string {
   const { review, outcome, tickets, report } = view;
   if (outcome.files.length === 0 && !view.failure && review.scope.kind !== 'daily') return oneLine(outcome.summary);
@@ -57,5 +58,6 @@ export function renderReviewForTerminal(view: ConcludedReview): string {
   return paragraphs(
     ...findingGroups(outcome).flatMap(([heading, findings]) => [heading, ...findings.map(showFinding)]),
     rows.map(([label = '', value = '']) => label.padEnd(10) + forTerminal(value).replaceAll('\n', ' ')).join('\n'),
+    ...view.fixes.map(showFix),
   );
 }

@@ -1,15 +1,13 @@
 import type { AgentRef } from '../../domain/agent-run.ts';
-import { UsageError } from '../../domain/errors.ts';
 import type { Panel, Task } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
 import { briefAgent } from '../../runtime/brief-agent.ts';
 import { listed, renderOrders } from '../../runtime/template.ts';
 import type { StepContext } from '../../services/services.ts';
-import { now } from '../../store/tables.ts';
 import { type Dossier, loadDossier } from '../dossier.ts';
 import { reviewForm } from '../forms/review.ts';
 import { leadTask, reviewerNamed } from '../triage/choose-reviewers.ts';
-import { termsOf, withSharedPrompt } from './assignment.ts';
+import { requireDailyBudget, termsOf, withSharedPrompt } from './assignment.ts';
 import { describeChange } from './change.ts';
 
 /** A cache entry exists only once the first request has been read. Below `from` characters, waiting saves too little. */
@@ -39,13 +37,11 @@ function ordersFor({ review, background, plan }: Dossier, task: Task, speciality
 }
 
 export async function briefReviewers(context: StepContext, id: string): Promise<Panel[]> {
-  const { store, settings } = context;
+  const { store } = context;
   const dossier = await loadDossier(context, id);
   const { review, background, plan, code } = dossier;
   if (!review.model) return [];
-  if ((await store.agents.dollarsSince(now().slice(0, 10))) >= settings.config.limits.dailyDollars) {
-    throw new UsageError("Today's spend has reached limits.dailyDollars: raise it, or wait for midnight UTC.");
-  }
+  await requireDailyBudget(context);
   const terms = { ...(await termsOf(store, review, review.model)), form: reviewForm };
   const panels: Panel[] = [];
   for (const [index, paths] of plan.packets.entries()) {

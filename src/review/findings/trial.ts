@@ -1,6 +1,6 @@
 import { type RunResult, succeeded } from '../../domain/command.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
-import type { Finding } from '../../domain/review/finding.ts';
+import type { Finding, FindingReproduction } from '../../domain/review/finding.ts';
 import type { Review, Trial } from '../../domain/review/review.ts';
 import { excerpt, firstLine } from '../../domain/text.ts';
 import { whyUnusable } from '../../evidence/failure.ts';
@@ -18,8 +18,17 @@ type Script = Extract<Reproduction, { kind: 'command' }>;
 const OUTPUT_LIMIT = 2000;
 const unproven = (account: string): Trial => ({ proven: false, account });
 
+export function scriptOf({ command, files }: FindingReproduction): Script {
+  return {
+    kind: 'command',
+    author: 'model',
+    command,
+    files: Object.entries(files).map(([path, content]) => ({ path, content })),
+  };
+}
+
 /** The run, or why there was none. */
-async function runOn(
+export async function runOn(
   bench: Workbench,
   commit: string,
   tree: string,
@@ -64,9 +73,7 @@ export async function tryReproduction(context: StepContext, id: string, number: 
   const { reviews, records, events } = context.store;
   const finding = (await records.get(id, 'review-sifted'))?.candidates[number - 1];
   if (!finding?.reproduction || (await records.get(id, 'review-trial', number))) return;
-  const files = Object.entries(finding.reproduction.files).map(([path, content]) => ({ path, content }));
-  const script: Script = { kind: 'command', author: 'model', command: finding.reproduction.command, files };
-  const trial = await tryOut(context, await reviews.get(id), finding, script);
+  const trial = await tryOut(context, await reviews.get(id), finding, scriptOf(finding.reproduction));
   const account = context.redact(trial.account);
   await records.put(id, 'review-trial', { ...trial, account }, number);
   await events.add(id, { actor: 'reproduction', text: `${finding.title}: ${firstLine(account)}` });

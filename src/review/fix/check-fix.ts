@@ -1,0 +1,60 @@
+import { succeeded } from '../../domain/command.ts';
+import type { FindingReproduction } from '../../domain/review/finding.ts';
+import type { FixAttempt, FixCheck, FixPass } from '../../domain/review/fix.ts';
+import { excerpt } from '../../domain/text.ts';
+import { sections } from '../../runtime/template.ts';
+import type { Lab } from '../../sandbox/lab.ts';
+import type { Services, StepContext } from '../../services/services.ts';
+import { discoverChecks } from '../checks/discover-checks.ts';
+import { type CheckTarget, runChecks } from '../checks/run-checks.ts';
+import { runOn, scriptOf } from '../findings/trial.ts';
+import { attemptOf, type Fix, labOf, loadFix, treeWith } from './load-fix.ts';
+
+const OUTPUT_LIMIT = 4000;
+
+/** The reviewer's files are laid over the fix, so the fixer has no say in what is run. */
+async function rerun(
+  lab: Lab,
+  { head, tree }: Required<CheckTarget>,
+  reproduction: FindingReproduction,
+  signal: AbortSignal,
+): Promise<Omit<FixCheck, 'name'>> {
+  const run = await lab.withBench((bench) => runOn(bench, head, tree, scriptOf(reproduction), signal));
+  if (typeof run === 'string') return { status: 'skipped', reason: run, output: '' };
+  if (succeeded(run)) return { status: 'passed', reason: '', output: '' };
+  return { status: 'failed', reason: 'It still fails.', output: excerpt(run.output, OUTPUT_LIMIT) };
+}
+
+async function runAll(context: StepContext, fix: Fix, { diff, resolutions }: FixAttempt): Promise<FixCheck[]> {
+  const { signal, redact } = context;
+  const { head, base } = fix.review.scope;
+  const lab = await labOf(context, fix);
+  const target = { base: base ?? head, head, tree: await treeWith(context, fix, diff) };
+  const checks: FixCheck[] = await runChecks(lab, await discoverChecks(lab, target.base), target, signal);
+  for (const { number, proven, reproduction } of fix.findings) {
+    const fixed = resolutions.some((one) => one.number === number && one.outcome === 'fixed');
+    if (!fixed || !proven || !reproduction) continue;
+    checks.push({ name: `reproduction of finding ${number}`, ...(await rerun(lab, target, reproduction, signal)) });
+  }
+  return checks.map(({ name, status, reason, output }) => ({ name, status, reason, output: redact(output) }));
+}
+
+/** Runs the project's checks on an attempt, and the reproductions of what it calls fixed. False if one fails. */
+export async function checkFix(context: StepContext, at: FixPass): Promise<boolean> {
+  const { store } = context;
+  const { id, pass } = at;
+  const attempt = await attemptOf(store, at);
+  const checks = attempt.diff === '' ? [] : await runAll(context, await loadFix(store, id), attempt);
+  await store.records.put(id, 'fix-checks', checks, pass);
+  for (const { name, status } of checks)
+    await store.events.add(id, { actor: 'checks', text: `${name}: ${status}.`, occasion: pass });
+  const objections = checks
+    .filter(({ status }) => status === 'failed')
+    .map(({ name, reason, output }) => sections(`The check "${name}" fails. ${reason}`, output));
+  if (objections.length > 0) await store.records.put(id, 'fix-objections', objections, pass);
+  return objections.length === 0;
+}
+
+export async function isFixAccepted({ store }: Services, { id, pass }: FixPass): Promise<boolean> {
+  return (await store.records.get(id, 'fix-objections', pass))?.length === 0;
+}

@@ -1,0 +1,60 @@
+import { type FixEnding, type FixPass, reasonsToHold } from '../../domain/review/fix.ts';
+import type { Review, Scope } from '../../domain/review/review.ts';
+import { withoutLocalPaths } from '../../render/local-paths.ts';
+import { renderFix, renderFixCommit } from '../../render/review/fix.ts';
+import { createReviewHost } from '../../review-hosts/create-review-host.ts';
+import { ensureComment } from '../../review-hosts/ensure-comment.ts';
+import { pushToPull } from '../../review-hosts/pull-branch.ts';
+import { parsePullReference } from '../../review-hosts/pull-reference.ts';
+import type { ReviewHost } from '../../review-hosts/review-host.ts';
+import type { Services, StepContext } from '../../services/services.ts';
+import { commitFix } from '../../ship/commit-fix.ts';
+import { resultOf } from './close-fix.ts';
+import { attemptOf, labOf, loadFix } from './load-fix.ts';
+
+function hostOf(
+  { settings }: Services,
+  { project }: Review,
+  { reference }: NonNullable<Scope['pull']>,
+): Promise<ReviewHost> {
+  return createReviewHost(project, parsePullReference(reference) ?? { repository: null }, settings.env);
+}
+
+/** Pushes an accepted fix to its pull request as one commit. Whatever is not pushed remains a patch. */
+export async function deliverFix(context: StepContext, at: FixPass): Promise<FixEnding> {
+  const { store, signal } = context;
+  const [fix, attempt] = [await loadFix(store, at.id), await attemptOf(store, at)];
+  if (attempt.diff === '') return { outcome: 'dismissed', reason: '' };
+  const { pull } = fix;
+  const { head, branch } = fix.review.scope;
+  const holds = reasonsToHold(attempt, (await store.records.get(at.id, 'fix-checks', at.pass)) ?? []);
+  if (!pull || holds.length > 0) return { outcome: 'patch', reason: holds.join(' ') };
+
+  const lab = await labOf(context, fix);
+  const message = renderFixCommit(fix.review, await resultOf(context, fix, { outcome: 'pushed', reason: '' }));
+  const made = await commitFix(
+    lab,
+    { base: head, diff: attempt.diff, message, date: fix.openedAt, branch: branch ?? undefined },
+    signal,
+  );
+  if (!made.ok) return { outcome: 'patch', reason: made.detail };
+  const { commit } = made;
+  const pushed = await pushToPull(await hostOf(context, fix.review, pull), lab.mirror, { ...pull, commit }, signal);
+  if (pushed === 'pushed') return { outcome: 'pushed', reason: '', commit };
+  return { outcome: 'patch', reason: `${pull.url} has been pushed to since it was reviewed.` };
+}
+
+/** A pull request hears of a commit that it has got, and of findings that were all dismissed. */
+export async function commentOnFix(context: Services, id: string, ending: FixEnding): Promise<FixEnding> {
+  const fix = await loadFix(context.store, id);
+  const { pull, review } = fix;
+  if (!pull || ending.outcome === 'patch') return ending;
+  const host = await hostOf(context, review, pull);
+  const text = withoutLocalPaths(renderFix(await resultOf(context, fix, ending)), review.project.repo, [
+    context.settings.home,
+  ]);
+  return {
+    ...ending,
+    comment: await ensureComment(host, await host.readPull(pull.number), `review-fix:${id}`, text),
+  };
+}

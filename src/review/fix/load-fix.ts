@@ -1,0 +1,45 @@
+import type { TrackedFinding } from '../../domain/review/finding.ts';
+import type { FixAttempt, FixPass } from '../../domain/review/fix.ts';
+import type { Review, Scope } from '../../domain/review/review.ts';
+import { applyPatch } from '../../git/trees.ts';
+import type { Lab } from '../../sandbox/lab.ts';
+import type { Services } from '../../services/services.ts';
+import type { Store } from '../../store/store.ts';
+import { siteOf, treeOf } from '../code.ts';
+import { loadConcluded } from '../load-review.ts';
+
+export interface Fix {
+  id: string;
+  openedAt: string;
+  review: Review;
+  /** Those that were selected. */
+  findings: TrackedFinding[];
+  /** The pull request to push to and comment on. */
+  pull: Scope['pull'];
+}
+
+export async function loadFix(store: Store, id: string): Promise<Fix> {
+  const request = await store.records.get(id, 'fix-request');
+  if (!request) throw new Error(`The store has lost the fix ${id}.`);
+  const { review, outcome } = await loadConcluded(store, request.reviewId);
+  const findings = outcome.findings.filter(({ number }) => request.numbers.includes(number));
+  return { id, openedAt: request.openedAt, review, findings, pull: request.post === false ? null : review.scope.pull };
+}
+
+export async function attemptOf({ records }: Store, { id, pass }: FixPass): Promise<FixAttempt> {
+  const attempt = await records.get(id, 'fix-attempt', pass);
+  if (!attempt) throw new Error(`The store has lost attempt ${pass} of the fix ${id}.`);
+  return attempt;
+}
+
+export function labOf({ projects }: Services, { id, review }: Fix): Promise<Lab> {
+  return projects.lab({ ...siteOf(review), runId: id });
+}
+
+/** The code that was reviewed, uncommitted changes included, with `diff` on top. */
+export async function treeWith({ store, projects }: Services, { id, review }: Fix, diff = ''): Promise<string> {
+  const mirror = await projects.mirrorAt(siteOf(review));
+  const applied = await applyPatch(mirror, await treeOf(store, mirror, review.id, review.scope), diff);
+  if (!applied.ok) throw new Error(`The code of the fix ${id} cannot be rebuilt: ${applied.reason}`);
+  return applied.tree;
+}
