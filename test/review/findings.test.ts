@@ -206,8 +206,8 @@ describe('the verdict', () => {
     [null, 'P1', null],
   ])('an incomplete review with model %s and --fail-on %s', (model, failOn, problem) => {
     const outcome = { verdict: 'incomplete', findings: [tracked({ priority: 'P2' })] };
-    expect(whyNotGreen({ review: { model }, outcome, failure: null, tickets: { problem: null } }, failOn)).toBe(
-      problem,
-    );
+    expect(
+      whyNotGreen({ review: { model }, outcome, failure: null, fixes: [], tickets: { problem: null } }, failOn),
+    ).toBe(problem);
   });
 });

@@ -124,7 +124,7 @@ test('conventions and rules come from the base, and the ticket from the branch',
   const shown = await describeChange(opened, background, code.files, ['api/a.js']);
   expect(shown).toMatch(/Keep them apart.*Be kind.*Check the tenant.*hear of:\n- Missing docs/s);
   expect([shown.includes('Use hooks'), shown.split('</code>').length]).toEqual([false, 2]);
-  expect(plan.skipped).toMatchObject([{ path: 'api/b.gen.js' }]);
+  expect(plan.skipped.at(-1)).toMatchObject({ path: 'api/b.gen.js', reason: "ignored by the project's rules" });
 
   shop.commit('Misspell a rule');
   expect((await review()).outcome.notes).toEqual([
