@@ -8,7 +8,8 @@ import { messageOf, UsageError } from '../../src/domain/errors.ts';
 import { openStore, type Store } from '../../src/store/store.ts';
 import { SECRET } from '../../test/support/webhooks.ts';
 import type { Row } from '../support/benchmark.ts';
-import { startDaemon, until } from './daemon.ts';
+import { until } from '../support/daemon.ts';
+import { startDaemon } from './daemon.ts';
 
 const REPEATS = 3;
 const LABELS = { alertname: 'CheckoutErrors', severity: 'critical' };

@@ -6,7 +6,8 @@ import { recordedServer } from '../../src/daemon/temporal/dev-server.ts';
 import { openStore, type Store } from '../../src/store/store.ts';
 import { startEmulatedIssues } from '../../test/support/emulated-issues.ts';
 import type { Row } from '../support/benchmark.ts';
-import { startDaemon, until } from './daemon.ts';
+import { until } from '../support/daemon.ts';
+import { startDaemon } from './daemon.ts';
 import { deliveriesFor, timeAnswers, timeBareServer } from './load.ts';
 
 const TICKETS = 100;
