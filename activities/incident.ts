@@ -19,7 +19,7 @@ import {
 import { examineHistory, freezeReproduction, surveyScene } from '../src/incidents/investigation/evidence.ts';
 import { recordDecision, recordNote, requireIncident } from '../src/incidents/operator.ts';
 import { leaveQueue, takeSlot } from '../src/incidents/queue.ts';
-import { postReport, recordUndelivered } from '../src/incidents/report.ts';
+import { postReport, recordUndelivered, reportShipment } from '../src/incidents/report.ts';
 import { decideShipping } from '../src/incidents/shipping/plan.ts';
 import { claimTicket, closeOutTicket, recordTicketFailure } from '../src/incidents/tickets.ts';
 import type { WorkerServices } from '../src/services/services.ts';
@@ -54,6 +54,7 @@ export function createIncidentActivities(services: WorkerServices) {
     closeOutTicket: bind(closeOutTicket),
     recordTicketFailure: bind(recordTicketFailure),
     postReport: bind(postReport),
+    reportShipment: bind(reportShipment),
     recordUndelivered: bind(recordUndelivered),
     closeIncident: bind(closeIncident),
     resultOf: bind(resultOf),

@@ -1,8 +1,8 @@
-import { condition, defineSignal, setHandler } from '@temporalio/workflow';
+import { condition, defineSignal, log, setHandler } from '@temporalio/workflow';
 import type { Decision } from '../src/domain/case-file.ts';
-import { refusal } from './policy.ts';
+import { causeOf, refusal } from './policy.ts';
 import { runShipper } from './ship.ts';
-import { books, settle } from './steps.ts';
+import { books, settle, steps } from './steps.ts';
 
 /** Either may carry nothing, a reason as a bare string, or both details. */
 type Remark = [({ by?: string; reason?: string } | string)?];
@@ -26,8 +26,10 @@ export async function approval(request: { incidentId: string; hours?: number }):
   await condition(() => said.length > 0, Math.ceil((Number(request.hours) || DEFAULT_HOURS) * 3_600_000));
   const [decision = { outcome: 'expired', by: null, reason: null }] = said;
   if (await books.recordDecision(incidentId, decision)) {
-    if (decision.outcome === 'approved') await runShipper({ incidentId });
+    const approved = decision.outcome === 'approved';
+    if (approved) await runShipper({ incidentId });
     await settle(incidentId);
+    if (approved) await steps.reportShipment(incidentId).catch((error) => log.warn(causeOf(error)));
   }
   return decision;
 }

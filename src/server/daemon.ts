@@ -1,4 +1,5 @@
 import type { Hono } from 'hono';
+import { Gateway } from '../daemon/chat/gateway.ts';
 import { Dispatcher } from '../daemon/dispatcher.ts';
 import { runDuties } from '../daemon/duties.ts';
 import { createPerformer } from '../daemon/perform.ts';
@@ -8,6 +9,7 @@ import type { Services } from '../services/services.ts';
 import { announcer } from './announcer.ts';
 import { createApp } from './app.ts';
 import type { Backend } from './backend.ts';
+import { chatRoutes } from './chat/routes.ts';
 import { listen } from './listen.ts';
 import { ensureToken } from './token.ts';
 
@@ -30,13 +32,16 @@ export async function runDaemon(
   const { settings } = services;
   const uplink = new Uplink(services, station);
   const dispatcher = new Dispatcher(services, createPerformer(services, uplink));
+  const gateway = new Gateway(services, uplink);
   const backend = { services, uplink, wake: () => dispatcher.wake() };
   const token = await ensureToken(settings);
-  const listener = await listen(createApp(backend, token).route('/', dashboard(backend, token)), host, port);
+  const app = createApp(backend, token).route('/chat', chatRoutes(services, gateway));
+  const listener = await listen(app.route('/', dashboard(backend, token)), host, port);
 
   await runDuties(signal, [
     // Temporal, the worker and the Schedules.
     (stop) => uplink.keep(announcer(settings, { url: listener.url, token }, say), stop),
     (stop) => dispatcher.run(stop),
+    (stop) => gateway.run(stop),
   ]).finally(listener.close);
 }

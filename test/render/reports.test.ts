@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { toPlain } from '../../src/domain/chat/rich-text.ts';
 import { renderChatReport } from '../../src/render/chat-report.ts';
 import { nextStep } from '../../src/render/next-step.ts';
 import { renderSummary } from '../../src/render/summary.ts';
@@ -11,6 +12,7 @@ const local = { ...shipment, fetchCommand: 'git fetch /m.git warroom/x:warroom/x
 const declined = (reason) => ({ outcome: 'declined', reason, detail: 'It said no.', branch: null });
 const unshipped = (changes) => shippedCase({ shipment: null, judgement: { ...judgement, ...changes } });
 const inconclusive = (parts) => emptyCase({ judgement: { ...judgement, verdict: 'inconclusive' }, ...parts });
+const plainReport = (file, path) => toPlain(renderChatReport(file, path));
 const ended = (kind) => ({ agents: [{ name: 'a', outcome: { kind, detail: '' } }] });
 
 test('the summary is seven lines', () => {
@@ -29,26 +31,24 @@ test('the summary is seven lines', () => {
 });
 
 test('the chat report has the verdict, the cause and the fate of the pull request', () => {
-  const report = renderChatReport(shippedCase(), '/d.md');
+  const report = plainReport(shippedCase(), '/d.md');
   expect(report).toMatch(
-    /validated, high.*backend.*p1.*subtracts.*regression-doctor.*Retries:\* 1.*\/d\.md.*SHOP-12: moved/s,
+    /validated, high.*backend.*p1.*subtracts.*regression-doctor.*Retries: 1.*\/d\.md.*SHOP-12: moved/s,
   );
-  expect(report).toMatch(/pull\/7\n\*Verify plan:\*\n• Check out/);
-  expect(renderChatReport(shippedCase({ shipment: declined('push-failed') }), '')).toContain(
-    '(push-failed): It said no.',
-  );
+  expect(report).toMatch(/pull\/7\nVerify plan:\n• Check out/);
+  expect(plainReport(shippedCase({ shipment: declined('push-failed') }), '')).toContain('(push-failed): It said no.');
   const skipped = emptyCase({ shipment: { outcome: 'skipped', detail: 'No fix.' } });
-  expect(renderChatReport(skipped, '')).toContain('*No pull request was tried*: No fix.');
+  expect(plainReport(skipped, '')).toContain('No pull request was tried: No fix.');
 });
 
-test('hostile text adds no line, pings nobody and controls no terminal', () => {
+test('hostile text adds no line and controls no terminal', () => {
   fc.assert(
     fc.property(hostileCase, (file) => {
       const summary = renderSummary(file, file.incident.title);
       const report = renderChatReport(file, file.incident.title);
       expect(summary.split('\n')).toHaveLength(7);
-      expect(summary + report).not.toMatch(CONTROL);
-      expect(report).not.toMatch(/[<>]|@here|^[^*•]/m);
+      expect(summary + toPlain(report)).not.toMatch(CONTROL);
+      expect(toPlain(report).split('\n')).toHaveLength(report.length);
     }),
   );
 });

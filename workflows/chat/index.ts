@@ -1,1 +1,2 @@
-export {};
+export { chatDelivery } from './delivery.ts';
+export { chatReview } from './review.ts';

@@ -15,7 +15,7 @@ export interface CommandContext {
 const HELP = { verb: 'help' } as const;
 const OPENING = /^[/!]?([a-z]+)(?:@\w+)?(?=$|[\s:.!?])/i;
 /** An incident's id, or its name, which starts with a date. */
-const INCIDENT = /^([0-9a-f]{8}|\d{4}-\d\d-\d\d-[a-z0-9-]+)(?=$|[\s:])[\s:]*/;
+const INCIDENT = /^([0-9a-f]{8,10}|\d{4}-\d\d-\d\d-[a-z0-9-]+)(?=$|[\s:])[\s:]*/;
 /** A pull request's number, or a branch, commit or range. Never a URL or an option, and no way out of the repository. */
 const REVIEW_TARGET = /^(?:[#!]\d{1,9}|\w[\w.+/~^-]{0,199})$/;
 

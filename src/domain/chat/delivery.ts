@@ -13,6 +13,9 @@ export interface Failure {
   retryAfterMs?: number;
 }
 
+/** An empty queue is watched for this long, which spares a conversation the cost of waking its workflow. */
+export const LINGER_MS = 1000;
+
 const FIRST_WAIT_MS = 250;
 const LONGEST_WAIT_MS = 300_000;
 const GONE = 410;

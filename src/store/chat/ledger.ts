@@ -8,8 +8,8 @@ export interface Place {
 }
 
 interface Entries {
-  /** By a run's id: where it was asked for. */
-  origin: Place & { since: string };
+  /** By the kind of work and its run's id: where, when and by which message it was asked for. */
+  origin: Place & { since: string; orderId: string };
   /** By chat and message: the incident that a reply to that message is about. */
   subject: string;
   /** By chat and the post's key. Null from the moment that a try begins until it is known to have ended. */

@@ -1,0 +1,76 @@
+import { WorkflowExecutionAlreadyStartedError } from '@temporalio/client';
+import type { chatReview } from '../../../workflows/chat/review.ts';
+import type { Config } from '../../config/schema.ts';
+import type { ChatCommand } from '../../domain/chat/commands.ts';
+import { UsageError } from '../../domain/errors.ts';
+import { parseIncidentRequest } from '../../domain/request.ts';
+import { type Answer, type Order, rememberOrigin } from '../../gateway/builtin/order.ts';
+import { ensureIncident, slugFor } from '../../incidents/intake.ts';
+import type { Services } from '../../services/services.ts';
+import { digest } from '../../store/records.ts';
+import { isOutage } from '../dispatcher.ts';
+import { startIncident } from '../start-incident.ts';
+import { type Uplink, withLink } from '../uplink.ts';
+
+type Command<Verb> = Extract<ChatCommand, { verb: Verb }>;
+
+/** It follows from the message, so a repeat after a kill starts nothing. */
+const runIdOf = ({ id }: Order): string => digest(id).slice(0, 8);
+
+/** Always a configured one: a chat must not reach whatever repository the daemon happens to run in. */
+function projectOf({ projects, chat }: Config, { verb, project }: Command<'investigate' | 'review'>): string {
+  const names = Object.keys(projects);
+  const chosen = project ?? chat.project ?? (names.length === 1 ? names[0] : undefined);
+  if (chosen !== undefined) return chosen;
+  if (names.length === 0) throw new UsageError('warroom has no project: have its operator add one to warroom.yaml.');
+  throw new UsageError(`Name one of the projects ${names.join(', ')}, as in "${verb} ${names[0]}: …".`);
+}
+
+export async function beginIncident(
+  services: Services,
+  uplink: Pick<Uplink, 'current'>,
+  order: Order,
+  command: Command<'investigate'>,
+): Promise<Answer> {
+  const { store, settings, redact } = services;
+  const { place, message } = order;
+  const project = projectOf(settings.config, command);
+  const request = parseIncidentRequest({ complaint: redact(command.complaint), project, via: 'chat' });
+  const id = runIdOf(order);
+  const intake = { request, id, workflowId: `incident-${slugFor(request)}-${id}` };
+  await rememberOrigin(services, order, 'incident', id);
+  await ensureIncident(services, intake);
+  // Where a reply names only the first message of its thread, the whole thread becomes the incident's.
+  const root = message.thread !== undefined && message.thread === message.replyTo ? message.thread : message.id;
+  await store.chat.ledger.put('subject', [place.chat, root], id);
+  await withLink(uplink, (link) => startIncident(link, intake)).catch((error: unknown) => {
+    // The daemon starts every stored incident once Temporal is back.
+    if (!isOutage(error)) throw error;
+  });
+  const promise = ` is open for ${project}. The report will follow here; reply to add a note.`;
+  return { incidentId: id, text: [['Incident ', { code: id }, promise]] };
+}
+
+export async function beginReview(
+  services: Services,
+  uplink: Pick<Uplink, 'current'>,
+  order: Order,
+  command: Command<'review'>,
+): Promise<Answer> {
+  const { target } = command;
+  const project = projectOf(services.settings.config, command);
+  const id = runIdOf(order);
+  await rememberOrigin(services, order, 'review', id);
+  await withLink(uplink, ({ client, taskQueue }) =>
+    client.workflow.start<typeof chatReview>('chatReview', {
+      workflowId: `chat-review-${id}`,
+      taskQueue,
+      args: [{ id, project, target }],
+      workflowIdReusePolicy: 'REJECT_DUPLICATE',
+      priority: { fairnessKey: id },
+    }),
+  ).catch((error: unknown) => {
+    if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
+  });
+  return { text: [['Reviewing ', { code: target }, ` in ${project}. The verdict will follow here.`]] };
+}

@@ -1,0 +1,102 @@
+import { type ChatCommand, parseCommand } from '../../domain/chat/commands.ts';
+import { UsageError } from '../../domain/errors.ts';
+import { RetryLaterError } from '../../domain/retry-later.ts';
+import { truncate } from '../../domain/text.ts';
+import { subjectOf } from '../../gateway/builtin/mailbox.ts';
+import { type Answer, type Order, rememberOrigin } from '../../gateway/builtin/order.ts';
+import { loadCaseFile } from '../../incidents/case-file.ts';
+import { documentPath } from '../../incidents/document.ts';
+import { HELP, renderOverview, renderRefusal } from '../../render/chat-answers.ts';
+import { renderChatReport } from '../../render/chat-report.ts';
+import { oneLine } from '../../render/terminal.ts';
+import type { Services } from '../../services/services.ts';
+import { addNote, decideIncident } from '../operate.ts';
+import { type Uplink, withLink } from '../uplink.ts';
+import { beginIncident, beginReview } from './begin.ts';
+
+const LATEST = 8;
+
+type AboutIncident = Extract<ChatCommand, { incident: unknown }>;
+type Ruling = Extract<ChatCommand, { reason: string }>;
+
+/** The id comes first: a name is of its holder's choosing, and a long one is cut. */
+function authorOf({ person, message }: Order): string {
+  const name = oneLine(message.sender.name);
+  return name ? `${person} (${truncate(name, 40)})` : person;
+}
+
+async function overview({ store }: Services): Promise<Answer> {
+  const ids = await store.incidents.ids(LATEST);
+  const files = await Promise.all(ids.map((id) => loadCaseFile(store, id)));
+  return { text: renderOverview(files, await store.incidents.counters()) };
+}
+
+async function decide(
+  services: Services,
+  uplink: Pick<Uplink, 'current'>,
+  order: Order,
+  { verb, incident: incidentId, reason }: Ruling,
+): Promise<Answer> {
+  const approve = verb === 'approve';
+  const { decision, shipment, finishedAt } = await loadCaseFile(services.store, incidentId);
+  // The report is posted a moment before the incident closes, and an answer to it may be that quick.
+  if (shipment && !finishedAt)
+    throw new RetryLaterError(`Incident ${incidentId} is still closing: try again shortly.`, 0);
+  if (!approve && decision?.outcome === 'approved' && shipment?.outcome !== 'declined') {
+    throw new UsageError(`${decision.by} has approved that fix: close its pull request instead.`);
+  }
+  if (approve) await rememberOrigin(services, order, 'decision', incidentId);
+  await withLink(uplink, (link) =>
+    decideIncident(services, link, incidentId, { approve, by: authorOf(order), reason }),
+  );
+  const done = approve ? ' is approved, and is being shipped.' : ' is rejected.';
+  return { incidentId, text: [['The fix of incident ', { code: incidentId }, done]] };
+}
+
+async function actOnIncident(
+  services: Services,
+  uplink: Pick<Uplink, 'current'>,
+  order: Order,
+  command: AboutIncident,
+): Promise<Answer> {
+  const { store, settings } = services;
+  if (command.incident === null) return overview(services);
+  const { incident } = (await store.incidents.find(command.incident)) ?? {};
+  if (!incident) throw new UsageError(`There is no incident ${command.incident}: "status" lists the latest.`);
+  const incidentId = incident.id;
+  await store.chat.ledger.put('subject', [order.place.chat, order.message.id], incidentId);
+
+  if (command.verb === 'status') {
+    return {
+      incidentId,
+      text: renderChatReport(await loadCaseFile(store, incidentId), documentPath(settings, incident)),
+    };
+  }
+  if (command.verb === 'note') {
+    await addNote(services, incidentId, { text: command.text, author: authorOf(order) }, order.id);
+    return { incidentId, text: [['Noted on incident ', { code: incidentId }, '.']] };
+  }
+  return decide(services, uplink, order, { ...command, incident: incidentId });
+}
+
+/** Does what a message says, if its sender may ask for it. Safe to repeat, and no model has a part in it. */
+export async function obey(services: Services, uplink: Pick<Uplink, 'current'>, order: Order): Promise<Answer> {
+  const { chat, projects } = services.settings.config;
+  const { message, person, place } = order;
+  const repliesTo = await subjectOf(services, place.chat, message);
+  if (!chat.allow.includes(person)) {
+    // Somebody who only joins in an incident's thread is told once.
+    return { text: renderRefusal(person), ...(!message.addressed && { key: `refused-${person}-${repliesTo}` }) };
+  }
+  const command = parseCommand(message.text, { projects: Object.keys(projects), repliesTo });
+  switch (command.verb) {
+    case 'help':
+      return { text: HELP };
+    case 'investigate':
+      return beginIncident(services, uplink, order, command);
+    case 'review':
+      return beginReview(services, uplink, order, command);
+    default:
+      return actOnIncident(services, uplink, order, command);
+  }
+}

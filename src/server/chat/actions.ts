@@ -1,0 +1,118 @@
+import { z } from 'zod';
+import type { Account, Endpoint } from '../../domain/chat/resources.ts';
+import type { GatewayContext } from '../../gateway/context.ts';
+import { rotateSigningSecret } from '../../gateway/endpoints.ts';
+import { recapSchema, switchChat } from '../../gateway/focus.ts';
+import { mailboxHealthSchema, readHealth } from '../../gateway/health.ts';
+import { focusInput, unpauseInput } from '../../gateway/inputs.ts';
+import { unpause } from '../../gateway/mailboxes.ts';
+import { findActive, findOwned } from '../../gateway/owned.ts';
+import { type Kind, rotateToken, type TokenHolder } from '../../gateway/tokens.ts';
+import { entrySchema, entryView, mailboxSchema, mailboxView, parcelSchema } from '../../gateway/views.ts';
+import type { ResourceTable } from '../../store/chat/resources.ts';
+import { secretsSchema } from './collection.ts';
+import { NOTHING, type Operation, operation } from './operation.ts';
+
+const page = z.strictObject({ limit: z.coerce.number().int().min(1).max(200).default(50) });
+
+function tokenRotation<T extends TokenHolder>(
+  plural: string,
+  table: ResourceTable<T>,
+  kind: Kind,
+  name: string,
+): Operation<Account> {
+  return operation({
+    method: 'post',
+    path: `/${plural}/{id}/rotate-token`,
+    summary: `Replace the ${kind}'s ${name}; the old one stops working at once`,
+    input: NOTHING,
+    output: secretsSchema([name]),
+    run: async ({ caller, id }) => ({ [name]: await rotateToken(table, kind, await findActive(table, caller.id, id)) }),
+  });
+}
+
+function endpointOperations<T extends Endpoint>(
+  context: GatewayContext,
+  plural: string,
+  table: ResourceTable<T>,
+): Operation<Account>[] {
+  return [
+    operation({
+      method: 'post',
+      path: `/${plural}/{id}/rotate-secret`,
+      summary: 'Replace the secret that signs its webhooks',
+      input: NOTHING,
+      output: secretsSchema(['webhookSecret']),
+      run: async ({ caller, id }) => ({
+        webhookSecret: await rotateSigningSecret(context, table, await findActive(table, caller.id, id)),
+      }),
+    }),
+    operation({
+      method: 'get',
+      path: `/${plural}/{id}/deliveries`,
+      summary: 'List the deliveries that changed last',
+      input: page,
+      output: z.object({ deliveries: z.array(parcelSchema) }),
+      async run({ caller, id, input }) {
+        const queue = await findOwned(table, caller.id, id);
+        return { deliveries: await context.store.chat.parcels.recent({ ...input, queueId: queue.id }) };
+      },
+    }),
+  ];
+}
+
+/** What an account can do beyond creating, reading, changing and archiving. */
+export function actionOperations(context: GatewayContext): Operation<Account>[] {
+  const { accounts, mailboxes, connections, subscriptions, chats, history } = context.store.chat;
+  return [
+    tokenRotation('accounts', accounts, 'account', 'apiKey'),
+    tokenRotation('mailboxes', mailboxes, 'mailbox', 'mcpToken'),
+    tokenRotation('connections', connections, 'connection', 'inboundToken'),
+    ...endpointOperations(context, 'mailboxes', mailboxes),
+    ...endpointOperations(context, 'subscriptions', subscriptions),
+    operation({
+      method: 'post',
+      path: '/mailboxes/{id}/unpause',
+      summary: 'Resume its deliveries, starting with the messages that it kept',
+      input: unpauseInput,
+      output: mailboxSchema,
+      run: async ({ caller, id, input }) =>
+        mailboxView(await unpause(context, await findActive(mailboxes, caller.id, id), input.skip)),
+    }),
+    operation({
+      method: 'post',
+      path: '/mailboxes/{id}/focus',
+      summary: 'Move its focus, as the tool switch_chat does',
+      input: focusInput,
+      output: recapSchema,
+      run: async ({ caller, id, input }) => switchChat(context, await findActive(mailboxes, caller.id, id), input),
+    }),
+    operation({
+      method: 'get',
+      path: '/chats/{id}/messages',
+      summary: "Read a chat's latest messages, oldest first, without marking them as read",
+      input: page.extend({
+        before: z.coerce
+          .number()
+          .int()
+          .min(0)
+          .max(2 ** 31 - 1)
+          .optional()
+          .describe("A message's `seq`."),
+      }),
+      output: z.object({ messages: z.array(entrySchema) }),
+      async run({ caller, id, input }) {
+        const chat = await findOwned(chats, caller.id, id);
+        return { messages: (await history.latest(chat.id, input.limit, input.before)).map(entryView) };
+      },
+    }),
+    operation({
+      method: 'get',
+      path: '/health',
+      summary: "Show each mailbox's backlog and last error, and the state of its connections",
+      input: NOTHING,
+      output: z.object({ mailboxes: z.array(mailboxHealthSchema) }),
+      run: async ({ caller }) => ({ mailboxes: await readHealth(context, caller.id) }),
+    }),
+  ];
+}

@@ -1,0 +1,71 @@
+import { OpenAPIHono } from '@hono/zod-openapi';
+import { Hono } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import { z } from 'zod';
+import type { Gateway } from '../../daemon/chat/gateway.ts';
+import { inboundMessageSchema } from '../../domain/chat/message.ts';
+import type { Connection } from '../../domain/chat/resources.ts';
+import { IDENTITY } from '../../domain/identity.ts';
+import type { GatewayContext } from '../../gateway/context.ts';
+import { ConflictError, ForbiddenError, UnknownResourceError } from '../../gateway/errors.ts';
+import { adminServer } from '../../gateway/mcp/admin-server.ts';
+import { mailboxServer } from '../../gateway/mcp/mailbox-server.ts';
+import { receive } from '../../gateway/receive.ts';
+import { actionOperations } from './actions.ts';
+import { holderIn } from './authenticate.ts';
+import { answerMcp } from './mcp.ts';
+import { type Operation, operation, serve } from './operation.ts';
+import { resourceOperations } from './resources.ts';
+
+const STATUSES = [
+  [ForbiddenError, 403],
+  [UnknownResourceError, 404],
+  [ConflictError, 409],
+] as const;
+
+const DOCUMENT = {
+  openapi: '3.1.0',
+  info: { title: "warroom's chat gateway", version: IDENTITY.version },
+  servers: [{ url: '/chat' }],
+  security: [{ token: [] }],
+};
+
+/** The app's own handler then words the answer. */
+function withStatus(error: Error): never {
+  const [, status] = STATUSES.find(([type]) => error instanceof type) ?? [];
+  throw status ? new HTTPException(status, { message: error.message }) : error;
+}
+
+function inbound(context: GatewayContext, gateway: Gateway): Operation<Connection> {
+  return operation({
+    method: 'post',
+    path: '/inbound',
+    summary: "Hand over a message, with its connection's inbound token; a repeat is harmless",
+    input: inboundMessageSchema,
+    output: z.object({ id: z.string().describe('The `webhook-id` of its delivery.'), duplicate: z.boolean() }),
+    status: 202,
+    run: ({ caller, input }) => receive(context, caller, input).finally(() => gateway.wake()),
+  });
+}
+
+/** Everything under `/chat`. It is a plain router, which keeps these routes out of the operator's OpenAPI document. */
+export function chatRoutes(context: GatewayContext, gateway: Gateway): Hono {
+  const { accounts, mailboxes, connections } = context.store.chat;
+  const account = holderIn(accounts, "an account's API key");
+  const mailbox = holderIn(mailboxes, "a mailbox's MCP token");
+  const router = new OpenAPIHono();
+  router.openAPIRegistry.registerComponent('securitySchemes', 'token', { type: 'http', scheme: 'bearer' });
+  router.doc31('/openapi.json', DOCUMENT);
+
+  serve(router, holderIn(connections, "a connection's inbound token"), [inbound(context, gateway)]);
+  router.all('/mcp', async (c) => answerMcp(c, await mailboxServer(context, gateway.switchboard, await mailbox(c))));
+
+  // What is routed from here on may change a connection, or set a queue going.
+  router.use(async (c, next) => {
+    await next();
+    if (c.req.method !== 'GET' && c.res.ok) gateway.refresh();
+  });
+  serve(router, account, [...resourceOperations(context), ...actionOperations(context)]);
+  router.all('/admin/mcp', async (c) => answerMcp(c, adminServer(context, await account(c))));
+  return new Hono().route('/', router).onError(withStatus);
+}
