@@ -17,7 +17,10 @@ export async function startStandIn(route, nameOf = ({ method, url }) => `${metho
   const failures = [];
   const server = createServer(async (incoming, outgoing) => {
     const { method, headers } = incoming;
-    const request = { method, headers, url: new URL(incoming.url, url), body: await buffer(incoming), outgoing };
+    const body = await buffer(incoming).catch(() => null);
+    // The client hung up in the middle of its request.
+    if (!body) return;
+    const request = { method, headers, url: new URL(incoming.url, url), body, outgoing };
     const line = nameOf(request);
     requests.push(line);
     const failure = failures.find(({ pattern, times }) => times > 0 && pattern.test(line));

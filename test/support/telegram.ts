@@ -68,7 +68,7 @@ export async function startTelegram() {
     getWebhookInfo: () => ok({ url: '' }),
     async getUpdates({ offset = 0, timeout = 0 }, outgoing) {
       unconfirmed = unconfirmed.filter(({ update_id }) => update_id >= offset);
-      if (unconfirmed.length === 0 && timeout > 0) await hold(outgoing, timeout);
+      if (unconfirmed.length === 0 && timeout > 0 && !outgoing.destroyed) await hold(outgoing, timeout);
       return ok(unconfirmed.slice(0, 100));
     },
     async sendMessage(raw) {
