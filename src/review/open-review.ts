@@ -30,6 +30,8 @@ async function draft(
   id: string,
 ): Promise<[Omit<Review, 'name'>, string[]]> {
   const { config, env, home } = services.settings;
+  // Taken before the head is read, so that a slow fetch cannot make the review of an older push seem the newer one.
+  const openedAt = now();
   const model = chooseModel(config, env);
   const project = await chooseProject(config, request, process.cwd());
   const revisions = new Revisions(await services.projects.mirror(project), await checkoutOf(project.repo));
@@ -45,7 +47,7 @@ async function draft(
   });
   const review = {
     id,
-    openedAt: now(),
+    openedAt,
     project,
     scope: { ...scope, title: services.redact(scope.title), description: services.redact(scope.description) },
     ticket: request.ticket ?? null,

@@ -9,7 +9,7 @@ import { renderReviewReport } from '../render/review/report.ts';
 import { briefAgent } from '../runtime/brief-agent.ts';
 import { quoted, renderOrders } from '../runtime/template.ts';
 import type { Services, StepContext } from '../services/services.ts';
-import { termsOf, withSharedPrompt } from './briefings/assignment.ts';
+import { requireDailyBudget, termsOf, withSharedPrompt } from './briefings/assignment.ts';
 import { describeChange } from './briefings/change.ts';
 import { loadDossier } from './dossier.ts';
 import { answerForm } from './forms/answer.ts';
@@ -26,6 +26,7 @@ export async function briefRespondent(context: StepContext, question: Question):
   const model = chooseModel(settings.config, settings.env);
   if (!model) throw new UsageError('A question needs a model: set WARROOM_MODEL and its key.');
   if (view.failure) throw new UsageError(`Review ${view.review.id} did not finish: run it again, and ask that one.`);
+  await requireDailyBudget(context);
   const { review, background, plan, code } = await loadDossier(context, view.review.id);
   const reviewer = reviewerNamed(review.roster, question.reviewer ?? CORRECTNESS);
   const packet = plan.packets.find((paths) => paths.some((path) => question.text.includes(path))) ?? plan.packets[0];
