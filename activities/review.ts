@@ -8,6 +8,7 @@ import { prepareReview } from '../src/review/prepare.ts';
 import { briefRespondent, keepAnswer } from '../src/review/question.ts';
 import { closeReview, recordReviewFailure } from '../src/review/report/close.ts';
 import { concludeReview } from '../src/review/report/conclude.ts';
+import { reportMissedDay } from '../src/review/report/daily-report.ts';
 import { postToPull, recordPosting } from '../src/review/report/post.ts';
 import { fileReviewTickets, recordUnfiled } from '../src/review/report/tickets.ts';
 import type { WorkerServices } from '../src/services/services.ts';
@@ -17,6 +18,7 @@ export function createReviewActivities(services: WorkerServices) {
   const bind = stepBinder(services);
   return {
     openReview: bind(openReview),
+    reportMissedDay: bind(reportMissedDay),
     prepareReview: bind(prepareReview),
     briefReviewers: bind(briefReviewers),
     runProjectChecks: bind(runProjectChecks),

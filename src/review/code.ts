@@ -17,7 +17,9 @@ export interface Code {
   files: FileDiff[];
 }
 
-const EMPTY_TREE = '4b825dc642cb6eb9a060e54bf8d69288fbee4904';
+export const EMPTY_TREE = '4b825dc642cb6eb9a060e54bf8d69288fbee4904';
+/** How reviewers are shown a change. */
+export const DIFF_TREE = ['diff-tree', '-r', '-p', '-M', '-U8'];
 
 export function siteOf({ id, project, scope }: Review): Site {
   return { runId: id, project, base: scope.head };
@@ -50,7 +52,7 @@ export async function loadCode(
   if (scope.paths?.length === 0) return { mirror, tree, diff: '', files: [] };
   // A change is narrowed afterwards, since a pathspec would hide where a renamed file came from.
   const only = readsWholeFiles(scope) ? (scope.paths ?? []).map((path) => `:(literal)${path}`) : [];
-  const diff = await mirror.text(['diff-tree', '-r', '-p', '-M', '-U8', scope.base ?? EMPTY_TREE, tree, '--', ...only]);
+  const diff = await mirror.text([...DIFF_TREE, scope.base ?? EMPTY_TREE, tree, '--', ...only]);
   const wanted = scope.paths && new Set(scope.paths);
   const parts = splitDiff(diff)
     .flatMap((text) => parseDiff(text).map((file) => ({ text, file })))

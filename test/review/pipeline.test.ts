@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
+import { backlogObstacle } from '../../src/domain/sweep-backlog.ts';
 import { reviewJson } from '../../src/review/json.ts';
 import { loadReview } from '../../src/review/load-review.ts';
 import { cartSource, createCart, REPRO, RIGHT, soundTeam, TEST, WRONG } from '../support/cart.ts';
@@ -21,7 +22,7 @@ const gitlab = await startReviewHost('gitlab', scratch(), hosted.dir, { repo: 'a
 const warroom = createWarroom({
   env: { ...model.env, ...github.env, ...gitlab.env, ...WEBHOOK_SECRETS },
   config: {
-    projects: { shop: { ...github.project, tracker: 'builtin' } },
+    projects: { shop: { ...github.project, tracker: 'builtin', review: { post: true } } },
     sweep: { enabled: false },
     dailyReview: { at: `${(new Date().getHours() + 12) % 24}:00` },
     limits: { modelAttempts: 1 },
@@ -201,7 +202,7 @@ describe('a hosted project', () => {
     const fixable = cartBug({ replacement: `  for (const item of items) sum += ${RIGHT};` });
     model.script('hosted shop', reviewTeam({ 'correctness-reviewer': [reviewOf([fixable])] }));
     const pull = propose(github, 'fork', { fork: true });
-    const post = () => review({ targets: [`#${pull.number}`], post: true });
+    const post = () => review({ targets: [`#${pull.number}`] });
     const first = await post();
     expect(first.participants).toContainEqual(
       expect.objectContaining({ name: 'project checks', reason: expect.stringContaining('No code is run') }),
@@ -257,17 +258,12 @@ describe('a hosted project', () => {
     await expect(older.result()).rejects.toThrow('cancelled');
     expect(await show(id)).toMatchObject({ state: 'superseded', verdict: 'incomplete' });
     expect(await newer.result()).toMatchObject({ verdict: 'approve' });
-    expect(pull.comments).toEqual([]);
+    expect(pull.comments).toMatchObject([{ body: expect.stringContaining(pull.head.slice(0, 10)) }]);
   });
 
-  test('is reviewed from an empty input and by its Schedule, and bad input fails in a sentence', async () => {
+  test('is reviewed from an empty input, and bad input fails in a sentence', async () => {
     model.script('hosted shop', reviewTeam());
     expect(await review({})).toMatchObject({ project: 'shop', verdict: 'approve', target: { head: hosted.base } });
-
-    await temporal.client.schedule.getHandle('daily-review-shop@warroom').trigger();
-    await until(
-      async () => (await temporal.store.reviews.list({ project: 'shop', state: 'finished' }))[0].kind === 'daily',
-    );
 
     for (const [input, message] of [
       ['main', 'its keys are'],
@@ -275,5 +271,42 @@ describe('a hosted project', () => {
     ]) {
       await expect(review(input)).rejects.toMatchObject({ cause: { message: expect.stringContaining(message) } });
     }
+  });
+
+  test('gets at most five tickets from its Schedule, and none again after a forced push', async () => {
+    const priorities = { a: 'P2', b: 'P1', c: 'P1', d: 'P0', e: 'P1', f: 'P1', ugly: 'P1' };
+    const faults = Object.entries(priorities).map(([title, priority]) =>
+      cartBug({ path: `${title}.js`, line: 1, quote: 'pay();', title, priority, concern: title[1] ? 'style' : 'bug' }),
+    );
+    const files = (above) => Object.fromEntries(faults.map(({ path }) => [path, `${above}pay();\n`]));
+    const lead = ({ orders }) => reviewOf(orders.includes('pay();') ? faults : []);
+    model.script('hosted shop', reviewTeam({ 'correctness-reviewer': lead }));
+    const schedule = temporal.client.schedule.getHandle('daily-review-shop@warroom');
+    const morningAfter = async (subject, above) => {
+      hosted.git('switch', '-qC', 'trunk', hosted.base);
+      const head = hosted.commit(subject, files(above));
+      hosted.git('push', '-qf', github.bare, 'trunk:main');
+      await schedule.trigger('ALLOW_ALL');
+      const finished = async () => (await temporal.store.reviews.list({ head, state: 'finished' }))[0];
+      await until(finished);
+      return show((await finished()).id);
+    };
+
+    const first = await morningAfter('Take payments', '');
+    expect(first.tickets.map(({ title }) => title)).toEqual(['d', 'b', 'c', 'e', 'f']);
+    expect(read(first.report)).toMatch(/What shipped.*Take payments.*Tickets filed.*P0: blocks/s);
+
+    const second = await morningAfter('Take payments, amended', '// Moved.\n');
+    expect(second.tickets.map(({ title }) => title)).toEqual(['a']);
+    expect(read(second.report)).toContain('The history was rewritten');
+    const tickets = await temporal.store.tickets.all({ project: 'shop' });
+    expect(tickets.map((ticket) => backlogObstacle({ ticket }))).toEqual(Array(6).fill(null));
+  });
+
+  test('whose scheduled review cannot start is told so in the wiki', async () => {
+    await expect(review({ project: 'gone', daily: true, scheduled: true })).rejects.toThrow();
+    const folder = join(warroom.home, 'wiki/code-reviews');
+    const page = readdirSync(folder).find((name) => name.endsWith('-not-reviewed.md'));
+    expect(read(folder, page)).toMatch(/could not start.*gone/);
   });
 });

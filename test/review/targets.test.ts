@@ -13,6 +13,7 @@ import { openReview } from '../../src/review/open-review.ts';
 import { prepareReview } from '../../src/review/prepare.ts';
 import { closeReview } from '../../src/review/report/close.ts';
 import { concludeReview } from '../../src/review/report/conclude.ts';
+import { fileReviewTickets, recordUnfiled } from '../../src/review/report/tickets.ts';
 import { startBackend } from '../support/backend.ts';
 import { cartSource, REPRO, RIGHT, WRONG } from '../support/cart.ts';
 import { finding } from '../support/findings.ts';
@@ -185,5 +186,41 @@ describe('the daily review', () => {
     const { review: rewritten, plan } = await review({ daily: true });
     expect(rewritten.scope).toMatchObject({ base: shop.base, notes: [expect.stringContaining('rewritten')] });
     expect(plan.packets).toEqual([['yarn.lock']]);
+  });
+
+  test('reads an edit that a clean merge took to a renamed file, and leaves for later what would not fit', async () => {
+    const { services, shop, open } = await setUp();
+    shop.git('switch', '-qc', 'side');
+    shop.commit('Simplify', { 'cart.js': cartSource(WRONG) });
+    shop.git('switch', '-q', 'main');
+    const renamed = shop.commit('Rename', { 'cart.js': null, 'basket.js': cartSource(RIGHT) });
+    await services.store.reviews.moveCursor((await open({ daily: true })).scope.series, renamed);
+    shop.git('merge', '-q', '--no-edit', 'side');
+    const head = shop.commit('Indent', { 'AGENTS.md': '  Be kind.\n' });
+    shop.commit('Add a table', { 'table.js': `${'0,'.repeat(500)}\n`.repeat(1000) });
+    expect((await open({ daily: true })).scope).toMatchObject({
+      head,
+      paths: ['basket.js'],
+      notes: [expect.stringContaining('left for the next run')],
+    });
+  });
+
+  test('files later the tickets that its tracker refused, unless their code is gone', async () => {
+    const { services, shop, open, review } = await setUp();
+    const { records, reviews } = services.store;
+    shop.commit('Pay twice', { 'a.js': 'pay();\n', 'b.js': 'pay();\n' });
+    const { review: refused, outcome } = await review({ daily: true });
+    const findings = ['a.js', 'b.js'].map((path) => finding({ path, quote: 'pay();', identity: path, state: 'new' }));
+    await records.put(refused.id, 'review-outcome', { ...outcome, findings });
+    await recordUnfiled(services, refused.id, 'The tracker is down.');
+    await reviews.moveCursor(refused.scope.series, shop.commit('Mend one', { 'a.js': '' }));
+
+    for (const filed of [[{ finding: 'b.js' }], []]) {
+      const { id } = await open({ daily: true });
+      for (const step of [prepareReview, siftFindings, concludeReview, fileReviewTickets]) await step(services, id);
+      const { report } = await closeReview(services, id);
+      expect((await loadConcluded(services.store, id)).tickets.filed).toMatchObject(filed);
+      expect(readFileSync(report, 'utf8').includes('Tickets filed')).toBe(filed.length > 0);
+    }
   });
 });

@@ -25,9 +25,8 @@ type Enter = (phase: string) => void;
 export async function review(request?: ReviewRequest): Promise<ReviewResult> {
   setHandler(statusQuery, () => ({ id: null, phase: 'opening' }));
   if (request?.scheduled === true) await awaitDaemon();
-  const run = { id: uuid4().slice(0, 8), workflowId: workflowInfo().workflowId };
   // Whatever happens from here on, even a cancellation, a review that was opened ends in a report.
-  const opened = await CancellationScope.nonCancellable(() => steps.openReview(request, run)).catch(refusal);
+  const opened = await CancellationScope.nonCancellable(() => open(request));
   const { id } = opened;
   const enter: Enter = (phase) => {
     setHandler(statusQuery, () => ({ id, phase }));
@@ -48,6 +47,16 @@ export async function review(request?: ReviewRequest): Promise<ReviewResult> {
   const result = await close();
   enter('finished');
   return result;
+}
+
+async function open(request?: ReviewRequest): Promise<OpenedReview> {
+  const run = { id: uuid4().slice(0, 8), workflowId: workflowInfo().workflowId };
+  try {
+    return await steps.openReview(request, run);
+  } catch (error) {
+    if (request?.scheduled === true) await steps.reportMissedDay(run.id, String(request.project), causeOf(error));
+    return refusal(error);
+  }
 }
 
 async function work({ id, daily, post, supersedes }: OpenedReview, enter: Enter): Promise<void> {

@@ -69,16 +69,24 @@ export function renderReviewReport(view: ConcludedReview): string {
   return `${paragraphs(`# Review of ${inline(scope.title)}`, facts, ...opening(view), ...body(view))}\n`;
 }
 
+const dailyTitle = (project: string, day: string): string => `# Code review of ${inline(project)}, ${day}`;
+
+export function renderMissedDay(project: string, day: string, cause: string): string {
+  const next = 'No commit was reviewed. The next run starts from the same place.';
+  return `${paragraphs(dailyTitle(project, day), inline(`The review could not start. ${cause}`), next)}\n`;
+}
+
 /** `read` says whether the commits count as reviewed. */
 export function renderDailyReport(view: ConcludedReview, day: string, read: boolean): string {
   const { project, scope } = view.review;
-  const title = `# Code review of ${inline(project.name)}, ${day}`;
-  if (scope.commits.length === 0 && read) {
-    return `${paragraphs(title, 'There are no new commits.', bullets(scope.notes.map(inline)))}\n`;
-  }
+  const title = dailyTitle(project.name, day);
   const tickets = view.tickets.filed.map(
     ({ id, title, url }) => `${code(id)} ${inline(title)}${url ? ` (${url})` : ''}`,
   );
+  if (scope.commits.length === 0 && read) {
+    const notes = bullets(notesOf(view).map(inline));
+    return `${paragraphs(title, 'There are no new commits.', notes, titled('## Tickets filed', bullets(tickets)))}\n`;
+  }
   return `${paragraphs(
     title,
     ...opening(view),

@@ -1,26 +1,50 @@
-import type { Priority } from '../../domain/review/finding.ts';
+import { bySeverity, type Priority, type TrackedFinding } from '../../domain/review/finding.ts';
 import type { FiledTicket, Review } from '../../domain/review/review.ts';
-import { ticketWorthy } from '../../domain/review/verdict.ts';
+import { counted, ticketWorthy } from '../../domain/review/verdict.ts';
 import { DAILY_REVIEWER } from '../../domain/sweep-backlog.ts';
 import type { TicketPriority } from '../../domain/ticket.ts';
 import { renderFindingTicket } from '../../render/review/finding.ts';
 import type { Services } from '../../services/services.ts';
 import type { Store } from '../../store/store.ts';
+import { loadCode, sourceOf } from '../code.ts';
+import { followEarlier } from '../findings/identity.ts';
 import { loadConcluded } from '../load-review.ts';
 
 const URGENCY: Record<Priority, TicketPriority> = { P0: 'urgent', P1: 'high', P2: 'medium', P3: 'low' };
 
-async function filedBefore({ reviews, records }: Store, { id, project, scope }: Review): Promise<FiledTicket[]> {
-  const filed: FiledTicket[] = [];
+interface Ledger {
+  /** The identities of findings that have a ticket. */
+  known: (string | undefined)[];
+  /** Findings whose ticket the tracker refused. No later run reads their commits again. */
+  owed: TrackedFinding[];
+}
+
+async function ledgerOf({ reviews, records }: Store, { id, project, scope }: Review): Promise<Ledger> {
+  const { known, owed }: Ledger = { known: [], owed: [] };
   for (const other of await reviews.list({ project: project.name, series: scope.series })) {
-    if (other.id !== id) filed.push(...((await records.get(other.id, 'review-tickets'))?.filed ?? []));
+    const { filed = [], problem } = (other.id !== id && (await records.get(other.id, 'review-tickets'))) || {};
+    const outcome = problem ? await records.get(other.id, 'review-outcome') : undefined;
+    known.push(...filed.map(({ finding }) => finding));
+    owed.push(...ticketWorthy(outcome?.findings ?? [], []));
   }
-  return filed;
+  return { known, owed };
+}
+
+/** Today's findings and those still owed a ticket, each once and most severe first. */
+async function dueTickets(services: Services, review: Review, today: TrackedFinding[]): Promise<TrackedFinding[]> {
+  const { known, owed } = await ledgerOf(services.store, review);
+  const followed = await followEarlier(sourceOf(await loadCode(services, review), services), owed);
+  const all = [...counted(today), ...followed.filter(({ standing }) => standing).map(({ finding }) => finding)];
+  const distinct = all.filter((one, at) => all.findIndex(({ identity }) => identity === one.identity) === at);
+  return ticketWorthy(distinct.sort(bySeverity), known);
 }
 
 export async function recordUnfiled({ store }: Services, id: string, cause: string): Promise<void> {
   const { filed = [] } = (await store.records.get(id, 'review-tickets')) ?? {};
-  await store.records.put(id, 'review-tickets', { filed, problem: `Not every ticket was filed. ${cause}` });
+  await store.records.put(id, 'review-tickets', {
+    filed,
+    problem: `Not every ticket was filed, and the next run tries again. ${cause}`,
+  });
 }
 
 /** Files the daily review's tickets. If no validator has judged the findings, they wait for the next run. */
@@ -28,9 +52,8 @@ export async function fileReviewTickets(services: Services, id: string): Promise
   const { store, projects } = services;
   const { review, outcome } = await loadConcluded(store, id);
   if (outcome.participants.some(({ kind, status }) => kind === 'validator' && status === 'failed')) return;
-  const known = (await filedBefore(store, review)).map(({ finding }) => finding);
   const filed: FiledTicket[] = [];
-  for (const finding of ticketWorthy(outcome.findings, known)) {
+  for (const finding of await dueTickets(services, review, outcome.findings)) {
     const tracker = await projects.tracker(review.project);
     const {
       id: ticketId,

@@ -1,9 +1,12 @@
 import type { ReviewedCommit, Scope } from '../../domain/review/review.ts';
 import { plural, shortSha } from '../../domain/text.ts';
+import { splitNul } from '../../git/git.ts';
 import type { Mirror } from '../../git/mirror.ts';
 import { type FileDiff, parseDiff, textAfter, textBefore } from '../../git/parse-diff.ts';
+import { DIFF_TREE, EMPTY_TREE } from '../code.ts';
 import { seriesOf } from '../series.ts';
-import { changedLines, isLockFile, skipByPath } from '../triage/skip-reasons.ts';
+import { shownSize } from '../triage/plan-review.ts';
+import { isLockFile, skipByPath } from '../triage/skip-reasons.ts';
 import { commitsBetween, mergeBase } from './revisions.ts';
 import { type Inquiry, scopeOf } from './scope.ts';
 
@@ -13,8 +16,8 @@ interface Shipped {
 }
 
 const FIRST_RUN_COMMITS = 10;
-/** A longer backlog is worked off over several runs, so that no commit is passed unread. */
-const ONE_RUN = { commits: 100, lines: 15_000 };
+/** A longer backlog is worked off over several runs, so that it fits six reviewers and no commit is passed unread. */
+const ONE_RUN = { commits: 100, characters: 900_000 };
 const ADVISORY = /\b(CVE-\d|GHSA-|RUSTSEC-|PYSEC-|GO-\d{4}-|security|vulnerab|advisor)/i;
 const INDENTATION_MATTERS = /\.(py|ya?ml|haml|pug|slim|sass|coffee|hs|elm|fs|nim|mk)$|(^|\/)Makefile$/;
 
@@ -30,22 +33,24 @@ export function isWhitespaceOnly(file: FileDiff): boolean {
   return same && essence(textBefore(file)) === essence(textAfter(file));
 }
 
-function whySkipped({ subject, body }: ReviewedCommit, files: FileDiff[]): string | undefined {
+const namesAdvisory = ({ subject, body }: ReviewedCommit): boolean => ADVISORY.test(`${subject}\n${body}`);
+
+function whySkipped(commit: ReviewedCommit, files: FileDiff[]): string | undefined {
   if (files.length === 0) return 'an empty commit';
   if (files.every(isWhitespaceOnly)) return 'only whitespace';
-  const bump = files.every(({ path }) => isLockFile(path)) && !ADVISORY.test(`${subject}\n${body}`);
+  const bump = files.every(({ path }) => isLockFile(path)) && !namesAdvisory(commit);
   return bump ? 'a lock-file bump with no advisory' : undefined;
 }
 
 async function inspect(mirror: Mirror, commit: ReviewedCommit): Promise<Shipped> {
   // `--cc` shows of a merge only what neither parent had.
-  const diff = await mirror.text(['diff-tree', '-r', '-M', '--root', '--cc', '--no-commit-id', commit.sha]);
+  const diff = await mirror.text([...DIFF_TREE, '--root', '--cc', '--no-commit-id', commit.sha]);
   if (!(await mirror.find(`${commit.sha}^2`))) {
     const files = parseDiff(diff);
     return { commit: { ...commit, skipped: whySkipped(commit, files) }, files };
   }
   if (!/^diff --cc /m.test(diff)) return { commit: { ...commit, skipped: 'a clean merge' }, files: [] };
-  return { commit, files: parseDiff(await mirror.text(['diff-tree', '-r', '-p', '-M', `${commit.sha}^`, commit.sha])) };
+  return { commit, files: parseDiff(await mirror.text([...DIFF_TREE, `${commit.sha}^`, commit.sha])) };
 }
 
 async function startingPoint(mirror: Mirror, cursor: string | null, tip: string): Promise<[string | null, string[]]> {
@@ -58,7 +63,18 @@ async function startingPoint(mirror: Mirror, cursor: string | null, tip: string)
 
 function weight(shipped: Shipped[]): number {
   const read = shipped.flatMap(({ commit, files }) => (commit.skipped ? [] : files));
-  return changedLines(read.filter(({ path }) => skipByPath(path) === null));
+  return shownSize(read.filter(({ path }) => skipByPath(path) === null));
+}
+
+const pathsIn = (some: Shipped[]): Set<string> => new Set(some.flatMap(({ files }) => files.map(({ path }) => path)));
+
+/** All that differs, less what only skipped commits touched: a merge can carry an edit to a path that no commit names. */
+async function pathsToRead(mirror: Mirror, base: string | null, head: string, shipped: Shipped[]): Promise<string[]> {
+  const read = pathsIn(shipped.filter(({ commit }) => !commit.skipped));
+  if (read.size === 0) return [];
+  const named = pathsIn(shipped);
+  const differing = await mirror.text(['diff-tree', '-r', '-M', '--name-only', '-z', base ?? EMPTY_TREE, head]);
+  return splitNul(differing).filter((path) => read.has(path) || !named.has(path));
 }
 
 /** The default branch's commits since the cursor. */
@@ -75,27 +91,22 @@ export async function dailyScope({ services, project, revisions }: Inquiry): Pro
   for (const step of steps.split('\n').filter(Boolean)) {
     const more = [...shipped];
     for (const commit of await commitsBetween(mirror, head, step)) more.push(await inspect(mirror, commit));
-    if (shipped.length > 0 && (more.length > ONE_RUN.commits || weight(more) > ONE_RUN.lines)) {
+    if (shipped.length > 0 && (more.length > ONE_RUN.commits || weight(more) > ONE_RUN.characters)) {
       notes.push(`The commits from ${shortSha(step)} on are left for the next run.`);
       break;
     }
     [shipped, head] = [more, step];
   }
 
-  const read = shipped.filter(({ commit }) => !commit.skipped);
-  const pathsIn = (some: Shipped[]): string[] => [
-    ...new Set(some.flatMap(({ files }) => files.map(({ path }) => path))),
-  ];
+  const advised = shipped.filter(({ commit }) => !commit.skipped && namesAdvisory(commit));
   return scopeOf({
     kind: 'daily',
     title: `${plural(shipped.length, 'new commit')} on ${branch}`,
     series,
     base,
     head: head ?? tip,
-    paths: pathsIn(read),
-    advisories: pathsIn(read.filter(({ commit }) => ADVISORY.test(`${commit.subject}\n${commit.body}`))).filter(
-      isLockFile,
-    ),
+    paths: await pathsToRead(mirror, base, head ?? tip, shipped),
+    advisories: [...pathsIn(advised)].filter(isLockFile),
     commits: shipped.map(({ commit }) => commit),
     notes,
   });

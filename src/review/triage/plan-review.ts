@@ -20,6 +20,12 @@ const GROUPS = { least: 3, most: 6, lines: 400 };
 const PACKET_ROOM = 240_000;
 const LINE_PREFIX = 8;
 
+/** The characters that it takes to show these to a reviewer. */
+export function shownSize(diffs: FileDiff[]): number {
+  const lines = diffs.flatMap(({ hunks }) => hunks.flatMap((hunk) => hunk.lines));
+  return total(diffs, ({ path }) => path.length) + total(lines, ({ text }) => text.length + LINE_PREFIX);
+}
+
 function sortOut(files: FileDiff[], ignore: string[], advisories: string[]): [Readable[], FileStatus[]] {
   const ignored = matcher(ignore);
   const byPath = new Map<string, FileDiff[]>();
@@ -28,9 +34,8 @@ function sortOut(files: FileDiff[], ignore: string[], advisories: string[]): [Re
   for (const [path, diffs] of byPath) {
     const usual = advisories.includes(path) ? null : diffs.map(skipReason).find(Boolean);
     const reason = usual ?? (ignored(path) ? "ignored by the project's rules" : null);
-    const lines = diffs.flatMap(({ hunks }) => hunks.flatMap((hunk) => hunk.lines));
     if (reason) skipped.push({ path, status: 'skipped', reason });
-    else readable.push({ path, diffs, size: path.length + total(lines, ({ text }) => text.length + LINE_PREFIX) });
+    else readable.push({ path, diffs, size: shownSize(diffs) });
   }
   return [readable, skipped];
 }
