@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { Context } from '@temporalio/activity';
 import { ApplicationFailure } from '@temporalio/common';
 import { messageOf, UsageError, WarroomError } from '../src/domain/errors.ts';
@@ -28,6 +29,8 @@ export function stepBinder(services: WorkerServices): Bind {
       const { attempt, activityType, workflowExecution } = activity.info;
       const log = services.log.child({ workflow: workflowExecution?.workflowId, step: activityType });
       const context = { ...services, log, attempt, signal: activity.cancellationSignal };
+      // A step may run many commands at once, and each listens for its cancellation.
+      setMaxListeners(0, context.signal);
       const heartbeat = activity.info.isLocal ? undefined : setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
       try {
         return await step(context, ...args);

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { inspect } from 'node:util';
 import { CommanderError } from 'commander';
 import { messageOf, UsageError, WarroomError } from '../domain/errors.ts';
@@ -9,6 +10,7 @@ const EXIT = { failed: 1, usage: 2 } as const;
 /** The first Ctrl-C stops in good order; a second one does not wait. */
 function interruption(): AbortSignal {
   const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
   const firstAt = { time: 0 };
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(name, () => {
