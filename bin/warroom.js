@@ -1,10 +1,12 @@
 #!/usr/bin/env node
 import { existsSync } from 'node:fs';
 
-const entry = new URL('../dist/src/cli/main.js', import.meta.url);
-if (existsSync(entry)) {
-  const { main } = await import(entry.href);
-  await main(process.argv);
+if (existsSync(new URL('../dist/workflow-bundle.js', import.meta.url))) {
+  const [{ main }, { defineDemo }] = await Promise.all([
+    import('../dist/src/cli/main.js'),
+    import('../dist/examples/demo/define.js'),
+  ]);
+  await main(process.argv, [defineDemo]);
 } else {
   console.error('warroom has not been built: run "npm run build" in its folder.');
   process.exitCode = 1;

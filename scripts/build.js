@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSyn
 import { join } from 'node:path';
 import { fail, root, run, say } from './run.js';
 
-const SOURCE_FOLDERS = ['src', 'workflows', 'activities'];
+const SOURCE_FOLDERS = ['src', 'workflows', 'activities', 'examples'];
 const OTHER_INPUTS = ['tsconfig.json', 'package-lock.json', 'scripts/build.js'];
 const dist = join(root, 'dist');
 const stamp = join(dist, '.inputs');

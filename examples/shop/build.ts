@@ -1,8 +1,8 @@
 import { mkdir, readdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { UsageError } from '../../src/domain/errors.ts';
 import { git } from '../../src/git/git.ts';
+import { packageRoot } from '../../src/services/package-root.ts';
 
 export { COUPON_BUG, SHIPPING_BUG, SHOP_COMMANDS } from './bugs.ts';
 
@@ -15,7 +15,7 @@ export interface Shop {
   head: string;
 }
 
-const HISTORY = fileURLToPath(new URL('history', import.meta.url));
+const HISTORY = join(packageRoot(), 'examples/shop/history');
 const TAGS = { 'v1.0.0': 'Release 1.0.0', 'v1.1.0': 'Release 1.1.0' };
 const CULPRIT = 'Offer express delivery';
 const COMMITTER = { GIT_COMMITTER_NAME: 'Sample Shop', GIT_COMMITTER_EMAIL: 'shop@example.com' };

@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { CommanderError } from 'commander';
 import { messageOf, UsageError, WarroomError } from '../domain/errors.ts';
 import { say } from './output.ts';
-import { createProgram } from './program.ts';
+import { createProgram, type Definition } from './program.ts';
 
 const EXIT = { failed: 1, usage: 2 } as const;
 
@@ -32,12 +32,12 @@ function report(error: unknown, signal: AbortSignal): number {
   return error instanceof UsageError && !signal.aborted ? EXIT.usage : EXIT.failed;
 }
 
-export async function main(argv: string[]): Promise<void> {
+export async function main(argv: string[], more: Definition[] = []): Promise<void> {
   const signal = interruption();
   // A reader such as `head` may close the pipe early, which is no failure.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   try {
-    await createProgram(signal).parseAsync(argv);
+    await createProgram(signal, more).parseAsync(argv);
   } catch (error) {
     process.exitCode = report(error, signal);
   }

@@ -8,16 +8,18 @@ import { defineSetup } from './definitions/setup.ts';
 import { defineSweep } from './definitions/sweep.ts';
 import { defineTickets } from './definitions/tickets.ts';
 
+export type Definition = (program: Command, signal: AbortSignal) => void;
+
 const DEFINITIONS = [defineIncidents, defineReview, defineTickets, defineSweep, defineDaemon, defineChat, defineSetup];
 
 /** Each command's code is loaded only when it runs, which keeps `--help` and the light commands quick. */
-export function createProgram(signal: AbortSignal): Command {
+export function createProgram(signal: AbortSignal, more: Definition[] = []): Command {
   const program = new Command('warroom')
     .description('A bug report goes in; a pull request with a proven fix comes out.')
     .showHelpAfterError('Run it with --help to see its usage.')
     .configureOutput({ outputError: (text, write) => write(forTerminal(text)) })
     .exitOverride();
 
-  for (const define of DEFINITIONS) define(program, signal);
+  for (const define of [...DEFINITIONS, ...more]) define(program, signal);
   return program;
 }
