@@ -2,7 +2,8 @@
 // It runs before `npm ci`, so it may import nothing but Node's own modules.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { dependenciesAreStale, installCommand, isAtLeast, missingPackages, onPath } from './requirements.js';
+import { installDependencies } from './dependencies.js';
+import { installCommand, isAtLeast, missingPackages, onPath } from './requirements.js';
 import { fail, outputOf, root, run, say } from './run.js';
 
 // The first release that honours GIT_CONFIG_GLOBAL, which keeps the user's settings out of warroom's mirrors.
@@ -35,12 +36,6 @@ function installSystemPackages(forTests) {
   if (missing.length === 0) return;
   if (forTests) fail(`The tests need more system packages: run \`${installCommand(missing)}\`.`);
   say(`Going on without a sandbox. To get one, run \`${installCommand(missing)}\`.`);
-}
-
-function installDependencies() {
-  if (!dependenciesAreStale(root)) return;
-  say('Installing dependencies with npm ci.');
-  if (!run('npm', ['ci', '--include=dev', '--no-audit', '--no-fund'])) fail('`npm ci` failed: see its errors above.');
 }
 
 checkVersions();
