@@ -7,6 +7,8 @@ const FILLER = new Set(
   ),
 );
 export const BRANCH_PREFIX = 'warroom/';
+/** The text of the page that reserves a running incident's name. */
+export const PLACEHOLDER_TEXT = 'warroom is investigating. This page is replaced when it has a verdict.';
 const SLUG_WORDS = 6;
 const SLUG_LENGTH = 48;
 const TITLE_LENGTH = 100;

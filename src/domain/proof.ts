@@ -16,6 +16,8 @@ export interface TestComparison {
   after: RunResult;
   /** `exit-code` when the runner's output names no tests. */
   comparedBy: 'name' | 'exit-code';
+  /** How many tests passed or failed; 0 where the output does not tell. */
+  ran: { before: number; after: number };
   /** Tests that fail on the candidate, and again on a second run, but not on the base. */
   newFailures: string[];
   alreadyFailing: string[];

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import type { Settings } from '../config/settings.ts';
 import type { CaseFile, Incident } from '../domain/case-file.ts';
 import { messageOf, UsageError } from '../domain/errors.ts';
+import { PLACEHOLDER_TEXT } from '../domain/naming.ts';
 import { decodeText } from '../files/decode-text.ts';
 import { writeAtomically } from '../files/write-atomically.ts';
 import { documentAssets, renderDocument } from '../render/document.ts';
@@ -17,7 +18,7 @@ export function documentPath({ wikiDir }: Settings, { name }: Pick<Incident, 'na
 }
 
 function placeholder({ id }: Incident): string {
-  return `---\nid: "${id}"\nstatus: open\n---\n\nwarroom is investigating. This page is replaced when it has a verdict.\n`;
+  return `---\nid: "${id}"\nstatus: open\n---\n\n${PLACEHOLDER_TEXT}\n`;
 }
 
 /** Claims the document's file name. False if another incident has it, even one of another store that shares the wiki. */

@@ -5,7 +5,7 @@ import { History, parseChanges, RAW_CHANGES } from './history.ts';
 import { isEnvPath, literal, repositoryPath, WITHOUT_ENV } from './paths.ts';
 import { defineTool, type Tool, type ToolContext } from './tool.ts';
 
-const REVISIONS = 'A commit id, a tag, or HEAD~3. HEAD, the default, is the commit under investigation.';
+const REVISIONS = 'A commit id, a tag, or HEAD~3. HEAD, the default, is the commit that your workspace starts from.';
 const NO_DRIVERS = ['--no-ext-diff', '--no-textconv'];
 
 export function createGitTools(): Tool[] {
@@ -59,7 +59,7 @@ function showTool(history: History): Tool {
     name: 'git_show',
     description:
       "Show a commit's message and diff (a merge is compared with its first parent). " +
-      'With rev written as COMMIT:PATH, show that file as it was at that commit. Your own edits are not in history.',
+      'With rev written as COMMIT:PATH, show that file as it was at that commit. Uncommitted edits are not in history.',
     input: z.strictObject({
       rev: z.string().optional().describe(`${REVISIONS} Add :PATH for a whole file, as in HEAD~3:src/cart.js.`),
       path: z.string().optional().describe('Limit the diff to this file or folder.'),
@@ -100,7 +100,7 @@ function blameTool(history: History): Tool {
     name: 'git_blame',
     description:
       'Show which commit last changed each line of a file, ignoring changes of white space. Give a range. ' +
-      'Lines are numbered as in that commit, without your own edits.',
+      'Lines are numbered as in that commit, without uncommitted edits.',
     input: z.strictObject({
       path: z.string().min(1).describe("Path from the repository's root."),
       ...lineRange,

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
-import { readdir, stat } from 'node:fs/promises';
+import { readdir, readFile, stat } from 'node:fs/promises';
 import { z } from 'zod';
 import { UsageError } from '../domain/errors.ts';
+import { PLACEHOLDER_TEXT } from '../domain/naming.ts';
 import { asText, readBytes } from './file-text.ts';
 import { pageOf } from './paging.ts';
 import { confine, isEnvPath, isGitPath } from './paths.ts';
@@ -42,13 +43,20 @@ export const readWikiTool = defineTool({
   },
 });
 
+/** An agent would take its own incident's page for an earlier occurrence. */
+async function isPlaceholder(path: string): Promise<boolean> {
+  const small = (await stat(path)).size < 2 * PLACEHOLDER_TEXT.length;
+  return small && (await readFile(path, 'utf8')).includes(PLACEHOLDER_TEXT);
+}
+
 async function pagesUnder(folder: string, prefix: string): Promise<string[]> {
   const pages: string[] = [];
   for (const entry of await readdir(folder, { withFileTypes: true })) {
     const page = prefix === '' ? entry.name : `${prefix}/${entry.name}`;
     if (isEnvPath(page) || isGitPath(page)) continue;
     if (entry.isDirectory()) pages.push(...(await pagesUnder(`${folder}/${entry.name}`, page)));
-    else if (page.endsWith('.md')) pages.push(page);
+    else if (page.endsWith('.md') && !(entry.isFile() && (await isPlaceholder(`${folder}/${entry.name}`))))
+      pages.push(page);
   }
   return pages.sort();
 }

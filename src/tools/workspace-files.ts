@@ -29,7 +29,9 @@ export async function openScope(input: ScopeInput, context: ToolContext): Promis
   const { workspace } = await context.bench();
   const { absolute, relative: path } = await confine(workspace.root, input.path ?? '.');
   if (!existsSync(absolute)) {
-    throw new UsageError(`There is no file or folder "${path}". Leave out path, or put a pattern in glob.`);
+    throw new UsageError(
+      `There is no file or folder "${path}". To look for one, leave out path and put a pattern in glob.`,
+    );
   }
   // The glob is matched here and not by git, which would follow a symlink at the start of one.
   const matches = globMatcher(input.glob, path);

@@ -98,6 +98,7 @@ export function shippedCase(overrides = {}) {
       before: runResult(1),
       after: runResult(1),
       comparedBy: 'name',
+      ran: { before: 12, after: 13 },
       newFailures: [],
       alreadyFailing: ['search ranks by date'],
       flaky: ['mail is sent'],

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import Database from 'libsql';
 import { describe, expect, test } from 'vitest';
 import { READ_TOOLS, WORKSPACE_TOOLS } from '../../src/domain/agent.ts';
+import { PLACEHOLDER_TEXT } from '../../src/domain/naming.ts';
 import { bound, OUTPUT_LIMIT, pageOf } from '../../src/tools/paging.ts';
 import { createRepo, writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
@@ -78,7 +79,11 @@ describe('output', () => {
 });
 
 test('read_wiki lists and reads pages, and nothing else', async () => {
-  writeFiles(box.context.wikiDir, { 'incidents/a.md': '# A', '.env.md': 'HIDDEN' });
+  writeFiles(box.context.wikiDir, {
+    'incidents/a.md': '# A',
+    'incidents/now.md': PLACEHOLDER_TEXT,
+    '.env.md': 'HIDDEN',
+  });
   expect(await box.ok('read_wiki', {})).toBe('incidents/a.md');
   expect(await box.ok('read_wiki', { page: 'incidents/a.md' })).toBe('# A');
   expect(await box.refused('read_wiki', { page: '../x' })).toContain('outside');

@@ -4,7 +4,7 @@ import { firstLine, truncate } from '../../domain/text.ts';
 import type { Mirror } from '../../git/mirror.ts';
 import { describeFailure } from '../failure.ts';
 import { canProtect, confirmed, namesTests, regressions, type SuiteRun } from '../suite/compare.ts';
-import { namesOf } from '../suite/results.ts';
+import { countRun, namesOf } from '../suite/results.ts';
 import { type Candidate, withoutTestChanges } from './candidate.ts';
 import { listed } from './rules/rule.ts';
 import { orStalled, type Stage, Stalled } from './stage.ts';
@@ -77,6 +77,7 @@ export async function checkTests(
     before: before.run,
     after: after.run,
     comparedBy: namesTests(before) ? 'name' : 'exit-code',
+    ran: { before: countRun(before.results), after: countRun(after.results) },
     newFailures: names(newFailures),
     alreadyFailing: names(namesOf(before.results, 'failed')),
     flaky: names(flaky),

@@ -41,7 +41,9 @@ async function checkGiven(inquiry: Inquiry, rev: string): Promise<number | null>
 
 function withoutGood({ graph, cut, prober }: Inquiry): StartingPoint {
   const [bad, skipped] = [commitsWith(prober, 'bad'), commitsWith(prober, 'skipped')];
-  const tried = `Of ${plural(graph.size, 'commit')}, ${prober.verdicts.size} were tried: ${bad.length} had the bug and ${skipped.length} could not run the reproduction or failed in another way.`;
+  const unclear =
+    skipped.length > 0 ? `, and ${skipped.length} could not run the reproduction or failed in another way` : '';
+  const tried = `${prober.verdicts.size} of ${plural(graph.size, 'commit')} were tried: ${bad.length} had the bug${unclear}.`;
   if (cut) {
     const reason =
       cut === 'shallow'

@@ -20,6 +20,10 @@ export function namesOf({ cases }: TestResults, status: TestCase['status']): str
   return cases.filter((test) => test.status === status).map((test) => test.name);
 }
 
+export function countRun({ cases, ran }: TestResults): number {
+  return ran ?? cases.filter(({ status }) => status !== 'skipped').length;
+}
+
 /** The first group of every match. */
 export function captures(text: string, pattern: RegExp): string[] {
   return [...text.matchAll(pattern)].map((match) => match[1] ?? '');

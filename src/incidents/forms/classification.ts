@@ -7,7 +7,9 @@ const schema = z.object({
   surface: z.string().describe('One of the surfaces in your orders.'),
   severity: z
     .enum(['p0', 'p1', 'p2'])
-    .describe('p0: many users are blocked. p1: it keeps happening. p2: a single case, or cosmetic.'),
+    .describe(
+      'p0: many users are blocked. p1: it keeps doing harm. p2: a single case, cosmetic, or easy to work around.',
+    ),
   doctors: z.array(z.string()).max(8).describe('Names of the doctors who look first, usually one.'),
   reason: z.string().min(1).max(1000).describe('One sentence on why.'),
 });

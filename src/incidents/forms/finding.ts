@@ -17,7 +17,9 @@ import { confidence, doctorNames, mustBeAmong, points, prose, verifyPlan } from 
 const paths = z.array(z.string().transform((path) => posix.normalize(path))).max(100);
 
 const schema = z.object({
-  root_cause: prose.describe('The defect, and how it leads to the symptom. If you did not find it, what you do know.'),
+  root_cause: prose.describe(
+    'The defect and how it leads to the symptom, or else what you do know. End with any other behaviour that your fix changes.',
+  ),
   confidence: confidence.describe('high: you showed it by running it. medium: read from the code. low: a guess.'),
   evidence: z.array(citationSchema).max(12).describe('The quotes that the cause rests on. Without any it is a guess.'),
   other_hypotheses: points.default([]).describe('Likeliest first, each with what speaks against it.'),

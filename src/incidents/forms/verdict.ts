@@ -12,7 +12,7 @@ const schema = z.object({
     .array(z.string())
     .max(8)
     .default([])
-    .describe('For rejected: the doctors to try again, if not the same.'),
+    .describe('For rejected: other doctors to try, by name. Leave it out to send the same ones back.'),
   reproduction_is_wrong: z
     .boolean()
     .default(false)

@@ -12,7 +12,6 @@ import { type Assignment, briefAgent } from '../../runtime/brief-agent.ts';
 import { listed, quoted, renderOrders, sections } from '../../runtime/template.ts';
 import type { StepContext } from '../../services/services.ts';
 import { loadCaseFile, loadPass, type PassRef, siteOf } from '../case-file.ts';
-
 import { classificationForm } from '../forms/classification.ts';
 import { findingForm } from '../forms/finding.ts';
 import { synthesisForm } from '../forms/synthesis.ts';
@@ -61,7 +60,7 @@ async function contextPage({ settings, store }: StepContext, incidentId: string,
   }
 }
 
-/** The opening that all of an incident's orders share. */
+/** The opening of all orders. Those who read findings get no suspects, which by then are only noise. */
 async function casePart(context: StepContext, { incident, related, suspects }: CaseFile): Promise<string> {
   const { id, project, base, complaint } = incident;
   const whole = complaint.length > TEXT_LIMIT && (await context.store.records.saveArtifact(id, complaint));
@@ -135,7 +134,7 @@ export async function briefSynthesiser(context: StepContext, { incidentId, pass 
   const file = await loadPass(context.store, { incidentId, pass });
   const findings = file.findings.filter((finding) => !file.revision || finding.pass === pass);
   const orders = await renderOrders('synthesise', {
-    case: await casePart(context, file),
+    case: await casePart(context, { ...file, suspects: [] }),
     evidence: evidencePart(file),
     rejection: file.revision ? feedbackPart(file.revision) : rejectionPart(file),
     findings: sections(...findings.map((finding) => findingPart(finding))),
@@ -148,11 +147,12 @@ export async function briefValidator(context: StepContext, { incidentId, pass }:
   const file = await loadPass(context.store, { incidentId, pass });
   const { incident, synthesis, proof, revision } = file;
   const orders = await renderOrders('validate', {
-    case: await casePart(context, file),
+    case: await casePart(context, { ...file, suspects: [] }),
     evidence: sections(evidencePart(file), revision && feedbackPart(revision)),
-    findings: sections(...file.findings.map((finding) => findingPart(finding, { withFix: false }))),
+    findings: sections(...file.findings.map((finding) => findingPart(finding, { inFull: false }))),
     synthesis: synthesis ? synthesisPart(synthesis) : '',
     proof: proofPart(proof),
+    doctors: doctorList(incident, 'A rejection can go to:'),
   });
   // Whatever its file grants, the judge cannot change or run what it judges.
   const validator = agentNamed(incident, 'validator');

@@ -1,8 +1,8 @@
 import type { CaseFile, Citation, Finding, Revision, Synthesis } from '../../domain/case-file.ts';
 import type { RunResult } from '../../domain/command.ts';
-import type { Proof } from '../../domain/proof.ts';
+import type { Proof, TestComparison } from '../../domain/proof.ts';
 import { describeReproduction, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
-import { excerpt } from '../../domain/text.ts';
+import { excerpt, withoutLibraryFrames } from '../../domain/text.ts';
 import { listed, quoted, sections } from '../../runtime/template.ts';
 
 const DIFF_LIMIT = 30_000;
@@ -16,19 +16,24 @@ function diffPart(diff: string): string {
 function runPart(title: string, run: RunResult | null): string {
   if (!run) return '';
   const ending = run.outcome === 'exited' ? `exit code ${run.exitCode}` : run.outcome;
-  return `${title} (${ending}):\n${quoted('output', excerpt(run.output, OUTPUT_LIMIT))}`;
+  return `${title} (${ending}):\n${quoted('output', excerpt(withoutLibraryFrames(run.output), OUTPUT_LIMIT))}`;
 }
 
 function citationPart(citation: Citation): string {
   const source =
     citation.kind === 'file' ? `${citation.path}:${citation.line}` : `result of ${citation.tool} ${citation.ref}`;
-  return `${source}\n${citation.quote}`;
+  return `${source}\n${quoted('quote', citation.quote)}`;
+}
+
+/** Not a list, whose indentation would be copied along with a quote. */
+function citationsPart(citations: Citation[]): string {
+  return citations.length === 0 ? '' : ['Evidence:', ...citations.map(citationPart)].join('\n');
 }
 
 function reproductionPart(reproduction: Reproduction): string {
   const form = reproduction.kind === 'browser' ? 'these browser steps' : 'this command';
   return sections(
-    `${AUTHORS[reproduction.author]} gave ${form}. It passes only when the bug is gone.`,
+    `${AUTHORS[reproduction.author]} gave ${form}. It is meant to pass only once the bug is gone.`,
     quoted('reproduction', describeReproduction(reproduction)),
     ...frozenFiles(reproduction).map(({ path, content }) => `${path}:\n${quoted('file', excerpt(content, 8000))}`),
   );
@@ -53,17 +58,18 @@ export function revertPart({ regression }: CaseFile): string {
   );
 }
 
-export function findingPart(finding: Finding, { withFix = true } = {}): string {
+/** The validator gets the chosen fix and verify plan with the diagnosis, and so not `inFull`. */
+export function findingPart(finding: Finding, { inFull = true } = {}): string {
   return quoted(
     'finding',
     sections(
       `id: ${finding.id}\nconfidence: ${finding.confidence}`,
       `Root cause: ${finding.rootCause}`,
-      listed('Evidence:', finding.evidence.map(citationPart)),
+      citationsPart(finding.evidence),
       listed('Other hypotheses:', finding.otherHypotheses),
       listed('Missing evidence:', finding.missingEvidence),
-      listed('Verify plan:', finding.verifyPlan),
-      withFix && (finding.patch ? `Fix:\n${diffPart(finding.patch)}` : 'It has no fix.'),
+      inFull && listed('Verify plan:', finding.verifyPlan),
+      inFull && (finding.patch ? `Fix:\n${diffPart(finding.patch)}` : 'It has no fix.'),
     ),
   );
 }
@@ -73,14 +79,21 @@ export function synthesisPart(synthesis: Synthesis): string {
     'diagnosis',
     sections(
       `Root cause (from ${synthesis.sources.rootCause.join(', ')}): ${synthesis.rootCause}`,
-      listed('Evidence:', synthesis.evidence.map(citationPart)),
+      citationsPart(synthesis.evidence),
       `Fix (${synthesis.sources.fix ? `from ${synthesis.sources.fix}` : 'none chosen'}): ${synthesis.fixSummary}`,
       synthesis.productionImpact && `Impact: ${synthesis.productionImpact}`,
       synthesis.migrationSafety && `Stored data: ${synthesis.migrationSafety}`,
+      synthesis.rollout && `Roll-out: ${synthesis.rollout}`,
       listed('Verify plan:', synthesis.verifyPlan),
       listed('Open questions:', synthesis.openQuestions),
     ),
   );
+}
+
+function testsPart({ command, comparedBy, ran, alreadyFailing, newFailures }: TestComparison): string {
+  const opening = `The tests (\`${command.line}\`) were run without the fix and with it.`;
+  if (comparedBy === 'exit-code') return `${opening} Their output names no tests, so only exit codes were compared.`;
+  return `${opening} Without it, ${ran.before} ran and ${alreadyFailing.length} failed. With it, ${ran.after} ran and ${newFailures.length} newly failed.`;
 }
 
 export function proofPart(proof: Proof | null): string {
@@ -91,8 +104,7 @@ export function proofPart(proof: Proof | null): string {
     `The harness's result is "${proof.outcome}". ${proof.summary}`,
     runPart('The reproduction without the fix', proof.before),
     runPart('The reproduction with the fix', proof.after),
-    tests &&
-      `The tests (\`${tests.command.line}\`) were run with and without the fix; ${tests.alreadyFailing.length} failed already.`,
+    tests && testsPart(tests),
     tests && listed('Newly failing:', tests.newFailures.slice(0, 30)),
     tests && tests.newFailures.length > 0 && runPart('The tests with the fix', tests.after),
     listed(
