@@ -30,7 +30,9 @@ function legendOf({ scope }: Review): string {
   if (readsWholeFiles(scope)) {
     return 'These files are reviewed whole, as they stand. There is no diff: treat every line as a changed one.';
   }
-  const before = scope.base ? ` \`git_show\` at ${shortSha(scope.base)} gives a file as it was before.` : '';
+  const before = scope.base
+    ? ` \`git_show\` with the rev ${shortSha(scope.base)}:PATH gives a file as it was before.`
+    : '';
   const uncommitted = scope.patch ? ' The `git_` tools do not see what is uncommitted.' : '';
   return `Each line has its number after the change, a tab, and a sign: + added, - removed, space unchanged.${before}${uncommitted}`;
 }

@@ -14,7 +14,9 @@ import { describeChange } from './change.ts';
 const HEAD_START = { from: 40_000, ms: 1500, charactersPerMs: 60 };
 
 const REPRODUCE =
-  'Where a few lines can show a fault, add a `reproduction`. It is run for you, and if it fails as you say, the finding is marked proven.';
+  'Where a few lines can show a fault, add a `reproduction`. It is run after you submit, and marks the finding proven if it fails on its assertion and the validator agrees.';
+const INSTALLED = "The project's dependencies are installed first.";
+const NOT_INSTALLED = 'No dependencies are installed: you may stub one, but never the code under review.';
 const SUMMARISE = "Your `summary` opens the team's report, so make it about the whole change.";
 const COVER_TICKET = 'Also list what the ticket requires in `requirements`, and check each against the code.';
 
@@ -31,7 +33,9 @@ function ordersFor({ review, background, plan }: Dossier, task: Task, speciality
       'An earlier review found these. Report again, under the same title, each that still holds:',
       earlier,
     ),
-    reproductions: review.runsCode ? REPRODUCE : 'No code is run in this review, so give no `reproduction`.',
+    reproductions: review.runsCode
+      ? `${REPRODUCE} ${review.project.setup ? INSTALLED : NOT_INSTALLED}`
+      : 'No code is run in this review, so give no `reproduction`.',
     lead: task === leadTask(plan) ? duties.join(' ') : '',
   });
 }

@@ -3,6 +3,7 @@ import { UsageError } from '../../domain/errors.ts';
 import type { Finding } from '../../domain/review/finding.ts';
 import type { Trial } from '../../domain/review/review.ts';
 import { dockets, VALIDATOR } from '../../domain/review/verdict.ts';
+import { isTestPath } from '../../evidence/paths.ts';
 import { briefAgent } from '../../runtime/brief-agent.ts';
 import { quoted, renderOrders, sections } from '../../runtime/template.ts';
 import type { StepContext } from '../../services/services.ts';
@@ -35,7 +36,10 @@ export async function briefReviewValidators(context: StepContext, id: string): P
   const terms = { ...(await termsOf(store, review, review.model)), definition: readOnly(validator), form: rulingsForm };
   const refs: AgentRef[] = [];
   for (const [index, docket] of dockets(candidates).entries()) {
-    const paths = plan.packets.flat().filter((path) => docket.some(({ finding }) => finding.path === path));
+    const accused = (path: string): boolean => docket.some(({ finding }) => finding.path === path);
+    // The tests that came with a file tell which of its behaviour is meant.
+    const packets = plan.packets.filter((packet) => packet.some(accused));
+    const paths = packets.flat().filter((path) => accused(path) || isTestPath(path));
     const orders = await renderOrders('review-validate', {
       change: await describeChange(review, background, code.files, paths),
       findings: sections(

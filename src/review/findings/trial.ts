@@ -2,7 +2,7 @@ import { type RunResult, succeeded } from '../../domain/command.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
 import type { Finding, FindingReproduction } from '../../domain/review/finding.ts';
 import type { Review, Trial } from '../../domain/review/review.ts';
-import { excerpt, firstLine } from '../../domain/text.ts';
+import { excerpt, firstLine, withoutLibraryFrames } from '../../domain/text.ts';
 import { whyUnusable } from '../../evidence/failure.ts';
 import { isCodePath, isGeneratedPath, isTestPath } from '../../evidence/paths.ts';
 import { whyMisplaced } from '../../evidence/proof/confirm-reproduction.ts';
@@ -25,6 +25,10 @@ export function scriptOf({ command, files }: FindingReproduction): Script {
     command,
     files: Object.entries(files).map(([path, content]) => ({ path, content })),
   };
+}
+
+function outputPart(title: string, { exitCode, output }: RunResult): string {
+  return `${title} (exit code ${exitCode}):\n${excerpt(withoutLibraryFrames(output), OUTPUT_LIMIT)}`.trimEnd();
 }
 
 /** The run, or why there was none. */
@@ -62,9 +66,10 @@ async function tryOut(context: StepContext, review: Review, finding: Finding, sc
     const flaw = whyUnusable(script, run, `${finding.title}\n${finding.why}`);
     if (flaw) return unproven(flaw);
     const before = scope.base && (await runOn(bench, scope.base, scope.base, script, context.signal));
-    const compared =
-      before && typeof before !== 'string' ? `, and ${succeeded(before) ? 'passed' : 'failed'} before the change` : '';
-    return { proven: true, account: `It failed${compared}.\n${excerpt(run.output, OUTPUT_LIMIT)}` };
+    const after = outputPart('With the change', run);
+    if (!before || typeof before === 'string') return { proven: true, account: `It failed.\n${after}` };
+    const then = `${succeeded(before) ? 'passed' : 'failed'} before the change`;
+    return { proven: true, account: `It failed, and ${then}.\n${after}\n${outputPart('Before it', before)}` };
   });
 }
 

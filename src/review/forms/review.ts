@@ -11,7 +11,10 @@ const text = (limit: number) => z.string().trim().min(1).max(limit);
 
 const findingSchema = z.object({
   path: text(1000).describe("From the repository's root."),
-  line: z.int().min(0).describe('Where the quote starts, in the file after the change.'),
+  line: z
+    .int()
+    .min(0)
+    .describe('Where the quote starts, in the file after the change. For removed lines, the next numbered line.'),
   quote: z
     .string()
     .max(3000)
