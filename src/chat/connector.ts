@@ -76,8 +76,11 @@ export interface Connector {
   /** Resolves when nothing more will be delivered and no socket or timer is left. */
   stop(): Promise<void>;
   health(): Health;
-  /** Tries the credentials, without posting or receiving, and says who the bot is. */
-  check(): Promise<string>;
+  /**
+   * Tries the credentials, without posting or receiving, and says who the bot is. Given a chat, it also looks there
+   * as it would for an earlier post, if it `findsEarlierPosts`.
+   */
+  check(chat?: string): Promise<string>;
   /** Posts unless an earlier try did, and names the messages either way. */
   ensurePosted(post: Post): Promise<Sent>;
 }

@@ -18,6 +18,14 @@ function parse(platform: Platform, kind: 'settings' | 'secrets', value: unknown)
   return data;
 }
 
+async function check(driver: Driver, chat: string | undefined): Promise<string> {
+  const bot = await driver.check();
+  if (chat === undefined) return bot;
+  const handle = (await driver.resolve?.(chat)) ?? chat;
+  await driver.findParts?.({ handle }, 'check', new Date().toISOString());
+  return bot;
+}
+
 /** Adds to a platform's driver what all connectors share: splitting, rate limits, reconnecting, health and tools. */
 export function defineConnector<P extends Platform>(
   platform: P,
@@ -50,7 +58,7 @@ export function defineConnector<P extends Platform>(
         const { state, detail } = receiver?.health ?? { state: 'stopped' };
         return detail ? { state, detail: redact(detail) } : { state };
       },
-      check: () => driver.check().catch(rethrow),
+      check: (chat) => check(driver, chat).catch(rethrow),
       ensurePosted: (post) => sender.post(post, runsOfRich(post.text), post.key, post.since).catch(rethrow),
     };
   };
