@@ -26,13 +26,21 @@ function pythonLine(paths: string[]): string | null {
   return `if python3 -c 'import pytest' 2>/dev/null; then python3 -m pytest -v; else python3 -m unittest discover -v${start}; fi`;
 }
 
+/** The test command that the manifests among `paths` imply. */
+export async function testLineOf(
+  paths: string[],
+  read: (path: string) => Promise<string | null>,
+): Promise<string | null> {
+  for (const [path, holds, line] of MANIFESTS) {
+    const text = paths.includes(path) ? await read(path) : null;
+    if (text !== null && holds.test(text)) return line;
+  }
+  return pythonLine(paths);
+}
+
 /** The test command that the manifests at `base` imply. A candidate's own manifests have no say. */
 export async function detectTestCommand(mirror: Mirror, base: string): Promise<Command | null> {
   const paths = (await mirror.entries(base)).map(({ path }) => path);
-  for (const [path, holds, line] of MANIFESTS) {
-    const text = paths.includes(path) ? await mirror.readFile(base, path) : null;
-    if (text && holds.test(text.toString())) return { line, author: 'repository' };
-  }
-  const line = pythonLine(paths);
+  const line = await testLineOf(paths, async (path) => (await mirror.readFile(base, path))?.toString() ?? null);
   return line === null ? null : { line, author: 'repository' };
 }

@@ -1,0 +1,88 @@
+import { existsSync } from 'node:fs';
+import { mkdir, realpath, writeFile } from 'node:fs/promises';
+import { dirname, join, relative } from 'node:path';
+import { resolvePath } from '../../config/paths.ts';
+import { selectProject } from '../../config/select-project.ts';
+import { loadSettings } from '../../config/settings.ts';
+import { withStore } from '../../daemon/with-store.ts';
+import { messageOf, UsageError } from '../../domain/errors.ts';
+import { isLocalPath, repoName } from '../../git/remote.ts';
+import { findProgram } from '../../sandbox/paths.ts';
+import { Projects } from '../../services/projects.ts';
+import { readCheckout } from '../../setup/checkout.ts';
+import { detectCommands, type Source } from '../../setup/detect-commands.ts';
+import { renderSchema, renderStarter, SCHEMA_FILE, type Starter } from '../../setup/starter-config.ts';
+import { print, table } from '../output.ts';
+
+type Env = NodeJS.ProcessEnv;
+
+export interface Initialised extends Starter {
+  file: string;
+}
+
+/** Where commands will look for the config, provided that none is there. */
+function freeConfigPath(env: Env, cwd: string): string {
+  const given = env.WARROOM_CONFIG?.trim();
+  const paths = (given ? [given] : ['warroom.yaml', 'warroom.yml']).map((path) => resolvePath(path, cwd));
+  const taken = paths.find(existsSync);
+  if (taken) throw new UsageError(`${taken} exists, and is left as it is: edit it, or remove it to start afresh.`);
+  return paths[0] as string;
+}
+
+/** A checkout is read where it is. Any other repository is read from the mirror that runs will use. */
+async function findRepository(
+  given: string | undefined,
+  env: Env,
+  cwd: string,
+): Promise<{ repo: string; source: Source }> {
+  const checkout = isLocalPath(given ?? '.') ? await readCheckout(resolvePath(given ?? '.', cwd)) : null;
+  if (checkout) return { repo: checkout.remote ?? checkout.root, source: checkout.source };
+  if (given === undefined) {
+    throw new UsageError(`${cwd} is not in a git checkout: run this in one, or pass --repo with a path or URL.`);
+  }
+  const settings = await loadSettings({ ...env, WARROOM_CONFIG: undefined }, cwd);
+  const project = selectProject(settings.config, { repo: given }, cwd);
+  const mirror = await withStore(settings, (store) => new Projects(settings, store).mirror(project));
+  await mirror.fetch();
+  const head = await mirror.resolve();
+  const paths = (await mirror.entries(head)).map(({ path }) => path);
+  const read = async (path: string): Promise<string> => (await mirror.readFile(head, path))?.toString() ?? '';
+  return { repo: project.repo, source: { paths, read } };
+}
+
+/** Writes the config and, beside it, the schema. Neither replaces a file. */
+export async function writeStarter(given: string | undefined, env: Env, cwd: string): Promise<Initialised> {
+  const file = freeConfigPath(env, cwd);
+  const { repo, source } = await findRepository(given, env, cwd);
+  const commands = await detectCommands(source, (program) => findProgram([program], env.PATH) !== null);
+  try {
+    await mkdir(dirname(file), { recursive: true });
+    const folder = await realpath(dirname(file));
+    // A config inside the repository may be committed, and so has to work from any clone.
+    const isInside = `${folder}/`.startsWith(`${repo}/`);
+    const starter = { name: repoName(repo), repo: isInside ? relative(folder, repo) || '.' : repo, ...commands };
+    await writeFile(file, renderStarter(starter), { flag: 'wx' });
+    const schemaFile = join(folder, SCHEMA_FILE);
+    if (!existsSync(schemaFile)) await writeFile(schemaFile, `${renderSchema()}\n`, { flag: 'wx' });
+    return { file, ...starter };
+  } catch (error) {
+    throw new UsageError(`Cannot write ${file} (${messageOf(error)}): set WARROOM_CONFIG to a place that is writable.`);
+  }
+}
+
+export async function init(options: { repo?: string; schema?: boolean; json?: boolean }): Promise<void> {
+  if (options.schema) return print({}, null, renderSchema());
+  const written = await writeStarter(options.repo, process.env, process.cwd());
+  const { file, name, repo, setup, test } = written;
+  const found = table([
+    ['  project', name],
+    ['  repo', repo],
+    ['  setup', setup ?? 'none found'],
+    ['  test', test ?? 'none found: add `test`, or no proof can show that a fix breaks nothing'],
+  ]);
+  print(
+    options,
+    written,
+    `Wrote ${file}:\n\n${found}\n\nNext, "warroom check --run" tries these and every other part.`,
+  );
+}

@@ -1,0 +1,55 @@
+import type { Env } from '../../config/variables.ts';
+import { BRANCH_PREFIX } from '../../domain/naming.ts';
+import type { Project } from '../../domain/project.ts';
+import { trackerKindOf } from '../../domain/project-tracking.ts';
+import { firstLine, plural, shortSha } from '../../domain/text.ts';
+import { NEEDS_WARROOM } from '../../domain/ticket.ts';
+import { gitHubRepository } from '../../forges/github-settings.ts';
+import { gitLabRepository } from '../../forges/gitlab-settings.ts';
+import { isCheckout } from '../../git/local-repository.ts';
+import type { Projects } from '../../services/projects.ts';
+import { type Finding, failed, ok, warning } from './check.ts';
+
+const AS_FILES = "fixes stay on branches of warroom's mirror, and pull requests are files";
+
+export async function checkRepository(projects: Projects, project: Project, signal: AbortSignal): Promise<Finding> {
+  const mirror = await projects.mirror(project);
+  await mirror.fetch(signal);
+  return ok(
+    `${project.repo} is readable, with ${await mirror.defaultBranch()} at ${shortSha(await mirror.resolve())}.`,
+  );
+}
+
+export async function checkForge(
+  projects: Projects,
+  project: Project,
+  env: Env,
+  signal: AbortSignal,
+): Promise<Finding> {
+  const [gitHub, gitLab] = [gitHubRepository(project, env), gitLabRepository(project, env)];
+  const [host, variable] = gitHub ? ['GitHub', 'GITHUB_TOKEN'] : ['GitLab', 'GITLAB_TOKEN'];
+  const forge = await projects.forge(project);
+  if (!forge.hosted && (gitHub || gitLab)) return warning(`It is on ${host}: set ${variable}, or ${AS_FILES}.`);
+  if (!forge.hosted) return ok(`It is on neither GitHub nor GitLab, so ${AS_FILES}.`);
+
+  await forge.listOpenPullRequests(BRANCH_PREFIX);
+  const readable = `${host} lists the pull requests of ${gitHub ?? gitLab}`;
+  const mirror = await projects.mirror(project);
+  const head = await mirror.find('HEAD');
+  if (!head || (await isCheckout(project.repo))) return ok(`${readable}. A push was not tried.`);
+  // A dry run asks for leave to push, and sends nothing.
+  const refspec = `${head}:refs/heads/${BRANCH_PREFIX}check`;
+  const push = await mirror.network(['push', '--dry-run', '--no-follow-tags', '--', project.repo, refspec], signal);
+  return push.exitCode === 0
+    ? ok(`${readable}, and allows a push.`)
+    : failed(
+        `${readable}, but refuses a push (${firstLine(push.stderr)}): give warroom write access to the repository.`,
+      );
+}
+
+export async function checkTracker(projects: Projects, project: Project): Promise<Finding> {
+  const kind = trackerKindOf(project);
+  if (kind === 'builtin') return ok('Tickets are in the built-in tracker.');
+  const tickets = await (await projects.tracker(project)).listOpen({ label: NEEDS_WARROOM });
+  return ok(`${kind} answers, with ${plural(tickets.length, 'open ticket')} labelled ${NEEDS_WARROOM}.`);
+}
