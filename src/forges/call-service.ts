@@ -40,8 +40,14 @@ export async function callService(service: Service, url: string | URL, init: Req
       `Cannot reach ${service.name} at ${new URL(url).origin} (${cause}): check the network and ${service.urlVariable}.`,
     );
   });
-  if (answer.status < 300) return answer;
-  throw explainAnswer(service, answer);
+  if (answer.status >= 300) throw explainAnswer(service, answer);
+  if (answer.body !== '' && answer.headers['content-type']?.includes('html')) throw foreignAnswer(service);
+  return answer;
+}
+
+/** For a success that no API would send, such as a proxy's sign-in page. The service may never have seen the request. */
+export function foreignAnswer({ name, urlVariable }: Pick<Service, 'name' | 'urlVariable'>): RetryLaterError {
+  return new RetryLaterError(`The answer is not ${name}'s: if it keeps happening, check ${urlVariable}.`);
 }
 
 /** Null in place of a 404. */

@@ -1,8 +1,17 @@
 import { App, Octokit, RequestError } from 'octokit';
 import { UsageError } from '../domain/errors.ts';
-import { REQUEST_TIMEOUT_MS } from './call-service.ts';
+import { foreignAnswer, REQUEST_TIMEOUT_MS } from './call-service.ts';
 import { explain } from './github-errors.ts';
 import type { GitHubSettings } from './github-settings.ts';
+
+/** Octokit hands on whatever it cannot parse, as text or bytes. */
+function onlyJson(octokit: Pick<Octokit, 'hook'>): void {
+  octokit.hook.after('request', ({ data }) => {
+    if (data && (typeof data === 'string' || data instanceof ArrayBuffer)) {
+      throw foreignAnswer({ name: 'GitHub', urlVariable: 'GITHUB_API_URL' });
+    }
+  });
+}
 
 /** Octokit, signed in to one repository on first use, with its errors turned into ours. */
 export class GitHubClient {
@@ -43,7 +52,7 @@ export class GitHubClient {
     const timedFetch: typeof fetch = (url, init) =>
       fetch(url, { ...init, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) });
     // Temporal does the waiting and the retrying, where a kill cannot lose them.
-    const Client = Octokit.defaults({
+    const Client = Octokit.plugin(onlyJson).defaults({
       baseUrl: apiUrl,
       userAgent: 'warroom',
       retry: { enabled: false },

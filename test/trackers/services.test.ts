@@ -50,7 +50,7 @@ test.each([
   }
   for (const reply of [
     'drop',
-    { status: 502, body: Buffer.from('<html>'), headers: { 'content-type': 'text/html' } },
+    ...[502, 200].map((status) => ({ status, body: Buffer.from('<html>'), headers: { 'content-type': 'text/html' } })),
   ]) {
     site.fail(/./, reply);
     await expect(tracker.listOpen()).rejects.toThrow(RetryLaterError);

@@ -3,6 +3,7 @@ import { succeeded } from '../../domain/command.ts';
 import { WarroomError } from '../../domain/errors.ts';
 import { BRANCH_PREFIX } from '../../domain/naming.ts';
 import { frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { RetryLaterError } from '../../domain/retry-later.ts';
 import { confirmReproduction } from '../../evidence/proof/confirm-reproduction.ts';
 import { reproduce } from '../../evidence/reproduce.ts';
 import type { Mirror } from '../../git/mirror.ts';
@@ -13,6 +14,8 @@ import { carryFix } from '../../ship/carry-fix.ts';
 import { loadCaseFile, siteOf } from '../case-file.ts';
 
 const BRANCHES_TRIED = 20;
+/** One bad answer must not lead to a second pull request, nor a forge that is down hold up the investigation. */
+const TRIES = 3;
 
 /** The base with a branch's change on it. The branch alone might pass merely by being older than the bug. */
 async function withChangeOf(mirror: Mirror, tip: string, base: string): Promise<string | null> {
@@ -74,7 +77,8 @@ export async function isCovered(context: StepContext, incidentId: string): Promi
     await say(`The reproduction passes with ${cover.branch}.`);
     return true;
   } catch (error) {
-    if (!(error instanceof WarroomError)) throw error;
+    const mayPass = error instanceof RetryLaterError && context.attempt < TRIES;
+    if (mayPass || !(error instanceof WarroomError)) throw error;
     await say(`Open pull requests could not be checked for this fix. ${error.message}`);
     return false;
   }

@@ -1,7 +1,8 @@
 import { API } from '@discordjs/core';
 import { REST } from '@discordjs/rest';
 import { abortable } from '../shared/abortable.ts';
-import { explain, notDiscord } from './errors.ts';
+import { foreignAnswer } from '../shared/errors.ts';
+import { explain } from './errors.ts';
 
 export type ApiRequest<T> = (api: API, options: { signal: AbortSignal }) => Promise<T>;
 
@@ -24,7 +25,7 @@ export function createClient(apiUrl: string, token: string): Ask {
     const asked = abortable(signal, (own) => request(api, { signal: own.signal }));
     const answer = await asked.catch((error: unknown) => Promise.reject(explain(error, what)));
     // It hands over whatever is not JSON as bytes.
-    if (answer instanceof ArrayBuffer && answer.byteLength > 0) throw notDiscord();
+    if (answer instanceof ArrayBuffer && answer.byteLength > 0) throw foreignAnswer('Discord');
     return answer;
   };
 }

@@ -7,10 +7,6 @@ import { NoAnswerError, RateLimitedError, source, unreachable } from '../shared/
 const TOKEN_REMEDY = `put the token from the application's Bot page in ${source('DISCORD_BOT_TOKEN', 'botToken')}`;
 const CHECK_URL = `check ${source('DISCORD_API_URL', 'apiUrl')}`;
 
-export function notDiscord(): UsageError {
-  return new UsageError(`The answer is not Discord's: ${CHECK_URL}.`);
-}
-
 function remedy({ status, code }: DiscordAPIError): string {
   if (status === 401) return TOKEN_REMEDY;
   if (status === 403) return 'let the bot view the channel, read its history, send messages and add reactions';

@@ -32,6 +32,12 @@ export function unreachable(platform: string, error: unknown): RetryLaterError {
   return NEVER_LEFT.test(code) ? new RetryLaterError(message) : new NoAnswerError(message);
 }
 
+/** A wrong URL gives this every time, and a proxy's error page now and then. */
+export function foreignAnswer(platform: string): NoAnswerError {
+  const url = source(`${platform.toUpperCase()}_API_URL`, 'apiUrl');
+  return new NoAnswerError(`The answer is not ${platform}'s: if it keeps happening, check ${url}.`);
+}
+
 /** Refuses an id that does not have the platform's form, before it gets into a request. */
 export function checkedId(id: string, form: RegExp, what: string): string {
   if (form.test(id)) return id;

@@ -1,6 +1,6 @@
 import { WebAPIHTTPError, WebAPIPlatformError, WebAPIRateLimitedError, WebAPIRequestError } from '@slack/web-api';
 import { UsageError } from '../../../domain/errors.ts';
-import { NoAnswerError, RateLimitedError, source, unreachable } from '../shared/errors.ts';
+import { foreignAnswer, NoAnswerError, RateLimitedError, source, unreachable } from '../shared/errors.ts';
 
 const LIMITED = ['ratelimited', 'rate_limited'];
 const BROKEN = ['internal_error', 'fatal_error', 'service_unavailable', 'request_timeout'];
@@ -57,7 +57,7 @@ export function explain(error: unknown, what: string, token: TokenKind = 'bot'):
   if (!(error instanceof WebAPIPlatformError)) return error;
   const code = error.data.error;
   // The SDK puts a body that is not JSON here.
-  if (!/^\w{1,80}$/.test(code ?? '')) return new UsageError(`The answer is not Slack's: ${CHECK_URL}.`);
+  if (!/^\w{1,80}$/.test(code ?? '')) return foreignAnswer('Slack');
   if (LIMITED.includes(code)) return new RateLimitedError('Slack', 2000);
   if (BROKEN.includes(code)) return new NoAnswerError(`Slack answered ${code}: try again later.`);
   return new UsageError(`Slack refused ${what} (${code}): ${remedy(error, token)}.`);
