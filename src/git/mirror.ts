@@ -16,6 +16,8 @@ export interface TreeEntry {
 }
 
 const NETWORK_TIMEOUT_MS = 30 * 60_000;
+/** git would wait for ever on a server that takes a request and says nothing. */
+const GIVE_UP_ON_SILENCE = ['-c', 'http.lowSpeedLimit=1', '-c', 'http.lowSpeedTime=60'];
 const FETCH_ATTEMPTS = 4;
 const REMEMBERED_RESULTS = 64;
 const OBJECT_ID = /^[0-9a-f]{40}$/;
@@ -64,10 +66,11 @@ export class Mirror {
     return (await this.text(args, options)).trim();
   }
 
-  /** Runs a command that talks to the remote, with its credentials. */
-  async network(args: string[], signal?: AbortSignal): Promise<GitResult> {
-    const env = await this.remote.credentials?.();
-    const result = await this.try(args, { env, userConfig: true, timeoutMs: NETWORK_TIMEOUT_MS, signal });
+  /** Runs a command that talks to a remote, by default with the credentials of the mirror's own. */
+  async network(args: string[], signal?: AbortSignal, credentials = this.remote.credentials): Promise<GitResult> {
+    const env = await credentials?.();
+    const options = { env, userConfig: true, timeoutMs: NETWORK_TIMEOUT_MS, signal };
+    const result = await this.try([...GIVE_UP_ON_SILENCE, ...args], options);
     return { ...result, stderr: withoutPassword(result.stderr) };
   }
 
@@ -173,7 +176,11 @@ export class Mirror {
 
   /** The remote's default branch. A checkout with a detached HEAD has none, and is taken to call it main. */
   private async remoteHead(signal?: AbortSignal): Promise<string> {
-    const result = await this.network(['ls-remote', '--symref', '--', this.remote.url, 'HEAD'], signal);
+    const ask = (): Promise<GitResult> =>
+      this.network(['ls-remote', '--symref', '--', this.remote.url, 'HEAD'], signal);
+    let result = await ask();
+    // git can take a proxy's page for an empty repository.
+    if (result.exitCode === 0 && result.stdout.length === 0) result = await ask();
     if (result.exitCode !== 0) throw this.unreadable(result);
     const listing = result.stdout.toString();
     if (listing === '')

@@ -14,14 +14,13 @@ export interface PullRange {
   head: string;
 }
 
-const NETWORK_TIMEOUT_MS = 30 * 60_000;
 const FETCH = ['fetch', '--quiet', '--no-tags', '--no-write-fetch-head', '--no-auto-gc', '--'];
 // git has no exit code for being turned away.
 const DENIED = /returned error: 40[134]|Authentication failed|could not read Username|denied|not found/i;
 
 /** Runs git with the host's credentials. The mirror's own are for its remote, which may be a checkout or a fork. */
-async function reach(host: ReviewHost, mirror: Mirror, args: string[], signal?: AbortSignal): Promise<GitResult> {
-  return mirror.try(args, { env: await host.credentials(), userConfig: true, timeoutMs: NETWORK_TIMEOUT_MS, signal });
+function reach(host: ReviewHost, mirror: Mirror, args: string[], signal?: AbortSignal): Promise<GitResult> {
+  return mirror.network(args, signal, host.credentials);
 }
 
 function failure(action: string, { stdout, stderr }: GitResult): Error {
