@@ -3,17 +3,19 @@ import { Context } from '@temporalio/activity';
 import { ApplicationFailure } from '@temporalio/common';
 import { messageOf, UsageError, WarroomError } from '../src/domain/errors.ts';
 import type { StepContext, WorkerServices } from '../src/services/services.ts';
+import { awaitStore } from '../src/store/await-store.ts';
 
 const HEARTBEAT_MS = 1000;
+const LONGEST_WAIT_MS = 60_000;
 
-function toFailure(error: unknown, { redact, log }: StepContext): ApplicationFailure {
+function toFailure(error: unknown, { redact, log, attempt }: StepContext): ApplicationFailure {
   if (!(error instanceof WarroomError)) log.error({ err: error }, 'A step failed unexpectedly.');
   const { name = 'Error', retryAfterMs } = error as { name?: string; retryAfterMs?: number };
   return ApplicationFailure.create({
     message: redact(messageOf(error)),
     type: name,
     nonRetryable: error instanceof UsageError,
-    nextRetryDelay: retryAfterMs ? Math.ceil(retryAfterMs) : undefined,
+    nextRetryDelay: Math.ceil(retryAfterMs || Math.min(1000 * 2 ** (attempt - 1), LONGEST_WAIT_MS)),
   });
 }
 
@@ -36,7 +38,10 @@ export function stepBinder(services: WorkerServices): Bind {
         return await step(context, ...args);
       } catch (error) {
         context.signal.throwIfAborted();
-        throw toFailure(error, context);
+        const failure = toFailure(error, context);
+        // An outage of the database uses up one attempt, however long it lasts.
+        await awaitStore(services.store, context.signal).catch(() => context.signal.throwIfAborted());
+        throw failure;
       } finally {
         clearInterval(heartbeat);
       }

@@ -8,19 +8,19 @@ import {
 
 /**
  * Every step bounds its own work and heartbeats, so the heartbeat, not the overall limit, is what finds a dead worker.
- * A kill uses up an attempt, as does a failure.
+ * A kill uses up an attempt, as does a failure. A step that fails sets its own growing wait; after a kill it is 1 s.
  */
 export const STEP: ActivityOptions = {
   startToCloseTimeout: '12 hours',
   heartbeatTimeout: '10 seconds',
   cancellationType: ActivityCancellationType.WAIT_CANCELLATION_COMPLETED,
-  retry: { maximumAttempts: 6, maximumInterval: '1 minute' },
+  retry: { maximumAttempts: 6, backoffCoefficient: 1 },
 };
 
 /** For steps that only read and write the store. They run in the workflow's own task, at a fraction of the cost. */
 export const BOOKKEEPING: LocalActivityOptions = {
   startToCloseTimeout: '1 minute',
-  retry: { maximumAttempts: 12, maximumInterval: '1 minute' },
+  retry: { maximumAttempts: 12 },
 };
 
 /** The sentence at the bottom of Temporal's chain of wrappers. */

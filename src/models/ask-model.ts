@@ -3,7 +3,7 @@ import { generateText, jsonSchema, type LanguageModelUsage, type ToolSet } from 
 import type { Message, ModelReply, TokenUsage, ToolSpec } from '../domain/transcript.ts';
 import { CACHE_MARK, withCacheMarks } from './cache-marks.ts';
 import { priceOf } from './catalog.ts';
-import { brokenAnswer, classifyFailure } from './classify-failure.ts';
+import { brokenAnswer, classifyFailure, noAnswer } from './classify-failure.ts';
 import { type Endpoint, endpointOf, type ModelSettings } from './endpoint.ts';
 import { PROVIDERS } from './providers.ts';
 import { toPrompt } from './to-prompt.ts';
@@ -16,6 +16,8 @@ export interface ModelRequest {
   tools: ToolSpec[];
   /** The same for every turn of a conversation, so that they reach the same cache. */
   cacheKey: string;
+  /** A call that takes longer has failed, and is worth another try. */
+  timeoutSeconds?: number;
   signal?: AbortSignal;
 }
 
@@ -29,6 +31,7 @@ export async function askModel(settings: ModelSettings, request: ModelRequest): 
   const model = await PROVIDERS[provider].connect(id, { baseURL: url, apiKey: key });
   // The SDK would print its warnings to stdout, which belongs to --json.
   globalThis.AI_SDK_LOG_WARNINGS = false;
+  const timeout = request.timeoutSeconds ? AbortSignal.timeout(request.timeoutSeconds * 1000) : undefined;
   const result = await generateText({
     model,
     system: request.system.trim()
@@ -40,10 +43,10 @@ export async function askModel(settings: ModelSettings, request: ModelRequest): 
     // With `store: false` reasoning comes back in the reply, so a transcript needs nothing kept at OpenAI.
     providerOptions: provider === 'openai' ? { openai: { store: false, promptCacheKey: fit(request.cacheKey) } } : {},
     maxRetries: 0,
-    abortSignal: request.signal,
+    abortSignal: AbortSignal.any([request.signal, timeout].filter((signal) => signal !== undefined)),
   }).catch((error: unknown) => {
     request.signal?.throwIfAborted();
-    throw classifyFailure(error, endpoint);
+    throw timeout?.aborted ? noAnswer(endpoint) : classifyFailure(error, endpoint);
   });
   // Google's SDK takes any JSON object for an empty reply; a real one has a reason or a token count.
   if (result.content.length === 0 && !result.rawFinishReason && !result.usage.inputTokens) throw brokenAnswer(endpoint);

@@ -35,6 +35,11 @@ export function brokenAnswer({ model, url, urlVariable }: Endpoint): ModelError 
   return new ModelError('transient', `${model} at ${url} sent a broken or incomplete answer: ${remedy}.`);
 }
 
+export function noAnswer({ model, url }: Endpoint): ModelError {
+  const remedy = 'try again later, or set a fallback model';
+  return new ModelError('transient', `${model} at ${url} did not answer within limits.modelCallSeconds: ${remedy}.`);
+}
+
 function classifyStatus(error: APICallError, status: number, detail: string, endpoint: Endpoint): ModelError {
   const { model, url, urlVariable, keyVariable } = endpoint;
   const body = error.responseBody ?? '';

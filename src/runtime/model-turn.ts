@@ -14,6 +14,7 @@ import { askModel } from '../models/ask-model.ts';
 import { contextWindow } from '../models/catalog.ts';
 import { ModelError } from '../models/model-error.ts';
 import type { StepContext } from '../services/services.ts';
+import { awaitStore } from '../store/await-store.ts';
 import { now } from '../store/tables.ts';
 import { quoted, sections } from './template.ts';
 
@@ -51,6 +52,16 @@ function unseen(notes: Note[], steps: Step[]): string[] {
   return notes.slice(seen).map(({ text }) => `A person on the team has added a note:\n${quoted('note', text)}`);
 }
 
+/** The answer is paid for, so it is held until the database is back. */
+async function keep({ store, signal }: StepContext, brief: Brief, step: ModelStep): Promise<ModelStep> {
+  try {
+    return await store.agents.addStep(brief, step);
+  } catch {
+    await awaitStore(store, signal);
+    return store.agents.addStep(brief, step);
+  }
+}
+
 /** One model call. A turn that is already stored is never bought again. */
 export async function takeTurn(context: StepContext, { agentId, turn, useFallback }: TurnRequest): Promise<TurnResult> {
   const { agents } = context.store;
@@ -76,20 +87,11 @@ export async function takeTurn(context: StepContext, { agentId, turn, useFallbac
       messages,
       tools: brief.tools,
       cacheKey: brief.preamble ? brief.runId : brief.id,
+      timeoutSeconds: context.settings.config.limits.modelCallSeconds,
       signal: AbortSignal.any([context.signal, deadline]),
     });
-    return calls(
-      await agents.addStep(brief, {
-        kind: 'model',
-        turn,
-        notice,
-        notesSeen: notes.length,
-        reply,
-        startedAt,
-        endedAt: now(),
-      }),
-      brief,
-    );
+    const step: ModelStep = { kind: 'model', turn, notice, notesSeen: notes.length, reply, startedAt, endedAt: now() };
+    return calls(await keep(context, brief, step), brief);
   } catch (error) {
     return stop(deadline.aborted ? outOfTime(allowed) : giveUp(context, error, timeLeftMs(allowed)));
   }

@@ -44,5 +44,7 @@ export async function postgresDialect(url: string): Promise<Dialect> {
   const pool = new pg.Pool({ connectionString: url, connectionTimeoutMillis: 10_000 });
   // A dropped idle connection would otherwise end the process; the next query opens a new one.
   pool.on('error', () => {});
+  // So would one that is dropped in the middle of a transaction, whose next query fails by itself.
+  pool.on('connect', (client) => client.on('error', () => {}));
   return new PostgresDialect({ pool });
 }

@@ -67,6 +67,13 @@ test('a key that the server echoes stays out of the message', async () => {
   await expect(ask(GPT, url)).rejects.toThrow('Incorrect key [key]');
 });
 
+test('a call that gets no answer in time is transient', async () => {
+  const { url } = await serve(() => {});
+  await expect(ask(LOCAL, url, undefined, { timeoutSeconds: 0.05 })).rejects.toMatchObject(
+    failure('transient', 'limits.modelCallSeconds'),
+  );
+});
+
 test('a server that is down is named with its variable', async () => {
   const { url, close } = await serve(() => {});
   await close();
