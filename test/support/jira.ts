@@ -51,7 +51,7 @@ const invalid = (field, message) => ({ status: 400, body: { errorMessages: [], e
 /**
  * A Jira Cloud site with the project SHOP. `workflow` maps status names to categories, and any status leads to any other.
  * `priorities: false` takes that field off the create screen, and `lag` is how many of the newest issues search misses.
- * Give warroom `env`, and read `issues`.
+ * Give warroom `env`, `file` a bug with `{ summary, description }`, and read `issues`.
  */
 export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true, lag = 0 } = {}) {
   const issues = [];
@@ -155,5 +155,9 @@ export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true
         : matchRoute(routes, `${method} ${path}`)) ?? NOT_FOUND
     );
   });
-  return { ...server, env: { ...LOGIN, JIRA_API_URL: server.url }, issues };
+  function file(fields) {
+    create({ project: { key: 'SHOP' }, issuetype: TYPES.at(-1), labels: [], ...fields });
+    return issues.at(-1);
+  }
+  return { ...server, env: { ...LOGIN, JIRA_API_URL: server.url }, issues, file };
 }

@@ -43,7 +43,28 @@ async function answers(url) {
   }
 }
 
-/** A real, throwaway PostgreSQL on loopback. `url` is its superuser's; every role may connect without a password. */
+/** Returns a function that stops the server with a signal. */
+async function launch(program, flags, options, url) {
+  const server = spawn(program, flags, { ...options, stdio: ['ignore', 'ignore', 'pipe'] });
+  const exited = once(server, 'exit');
+  let log = '';
+  server.stderr.on('data', (chunk) => {
+    log = (log + chunk).slice(-4000);
+  });
+  while (!(await answers(url))) {
+    if (server.exitCode !== null || server.signalCode !== null) throw new Error(`PostgreSQL did not start:\n${log}`);
+    await sleep(50);
+  }
+  return async (signal) => {
+    server.kill(signal);
+    await exited;
+  };
+}
+
+/**
+ * A real, throwaway PostgreSQL on loopback. `url` is its superuser's; every role may connect without a password.
+ * `crash` ends it without a checkpoint, and `recover` starts it again.
+ */
 export async function startPostgres() {
   const bin = findBinaries();
   const dir = mkdtempSync(join(tmpdir(), 'warroom-postgres-'));
@@ -54,25 +75,15 @@ export async function startPostgres() {
 
   const port = await freePort();
   const flags = ['-D', dir, '-h', '127.0.0.1', '-p', String(port), '-k', '', '-F'];
-  const server = spawn(join(bin, 'postgres'), flags, { ...options, stdio: ['ignore', 'ignore', 'pipe'] });
-  const exited = once(server, 'exit');
-  let log = '';
-  server.stderr.on('data', (chunk) => {
-    log = (log + chunk).slice(-4000);
-  });
+  const url = `postgres://postgres@127.0.0.1:${port}/postgres`;
+  let end = null;
+  const recover = async () => {
+    end = await launch(join(bin, 'postgres'), flags, options, url);
+  };
   const stop = async () => {
-    server.kill('SIGINT');
-    await exited;
+    await end?.('SIGINT');
     rmSync(dir, { recursive: true, force: true });
   };
-
-  const url = `postgres://postgres@127.0.0.1:${port}/postgres`;
-  while (!(await answers(url))) {
-    if (server.exitCode !== null || server.signalCode !== null) {
-      await stop();
-      throw new Error(`PostgreSQL did not start:\n${log}`);
-    }
-    await sleep(50);
-  }
-  return { url, stop };
+  await recover().catch((error) => stop().then(() => Promise.reject(error)));
+  return { url, stop, crash: () => end('SIGQUIT'), recover };
 }
