@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { freePort } from '../../src/daemon/ports.ts';
-import { messageOf, UsageError } from '../../src/domain/errors.ts';
+import { messageOf, UnavailableError, UsageError } from '../../src/domain/errors.ts';
 import { openStore, type Store } from '../../src/store/store.ts';
 import { SECRET } from '../../test/support/webhooks.ts';
 import type { Row } from '../support/benchmark.ts';
@@ -29,7 +29,7 @@ async function startAlertmanager(program: string, dir: string, daemonUrl: string
   writeFileSync(join(dir, 'alertmanager.yml'), JSON.stringify(config));
   const address = `127.0.0.1:${await freePort()}`;
   const flags = ['--config.file=alertmanager.yml', '--storage.path=alerts', '--cluster.listen-address='];
-  const child = spawn(program, [...flags, `--web.listen-address=${address}`], {
+  const child = spawn(program, [...flags, '--log.level=warn', `--web.listen-address=${address}`], {
     cwd: dir,
     stdio: ['ignore', 'ignore', 'inherit'],
   });
@@ -39,6 +39,7 @@ async function startAlertmanager(program: string, dir: string, daemonUrl: string
   const ended = once(child, 'close');
   const get = (path: string): Promise<string> => fetch(`http://${address}${path}`).then((answer) => answer.text());
   await until('Alertmanager', () => get('/-/ready').then(Boolean, () => child.exitCode !== null));
+  if (child.exitCode !== null) throw new UnavailableError('Alertmanager ended at once: its log above says why.');
   return {
     post: (times) =>
       fetch(`http://${address}/api/v2/alerts`, {
