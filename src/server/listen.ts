@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { createAdaptorServer } from '@hono/node-server';
 import type { Env, Hono } from 'hono';
 import { messageOf, UnavailableError } from '../domain/errors.ts';
+import { watchBacklog } from './backlog.ts';
 
 export interface Listener {
   url: string;
@@ -11,8 +12,10 @@ export interface Listener {
 }
 
 export async function listen(app: Pick<Hono<Env>, 'fetch'>, host: string, port: number): Promise<Listener> {
+  const fetch: typeof app.fetch = (...request) => backlog().then(() => app.fetch(...request));
   // Left alone, the adapter swaps the global Response for its own, which the vendors' SDKs do not recognise.
-  const server = createAdaptorServer({ fetch: app.fetch, overrideGlobalObjects: false }) as Server;
+  const server = createAdaptorServer({ fetch, overrideGlobalObjects: false }) as Server;
+  const backlog = watchBacklog(server);
   try {
     await once(server.listen(port, host), 'listening');
   } catch (error) {
