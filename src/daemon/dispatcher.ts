@@ -5,6 +5,7 @@ import { messageOf, UnavailableError, UsageError } from '../domain/errors.ts';
 import { RetryLaterError } from '../domain/retry-later.ts';
 import type { Services } from '../services/services.ts';
 import type { StoredDelivery } from '../store/deliveries.ts';
+import { Rush } from './rush.ts';
 
 export interface Performer {
   /** The one kind of action that can be done for now, or undefined if all can. */
@@ -39,6 +40,7 @@ export class Dispatcher {
   private readonly services: Pick<Services, 'store' | 'log' | 'redact'>;
   private readonly performer: Performer;
   private readonly working = new Map<string, Promise<void>>();
+  private readonly rush = new Rush();
   private ring: () => void = () => {};
   private renewedAt = Date.now();
 
@@ -47,8 +49,9 @@ export class Dispatcher {
     this.performer = performer;
   }
 
-  /** Looks for work now rather than at the next poll. */
+  /** Something has arrived: looks for work now rather than at the next poll. */
   wake(): void {
+    this.rush.arrive(performance.now());
     this.ring();
   }
 
@@ -75,18 +78,17 @@ export class Dispatcher {
       this.renewedAt = Date.now();
       for (const key of this.working.keys()) await deliveries.hold(key, LEASE_MS);
     }
-    for (const delivery of await deliveries.claim(
-      CONCURRENCY - this.working.size,
-      LEASE_MS,
-      this.performer.limitedTo(),
-    )) {
+    // Runs share this thread with the answers, and only the senders have a deadline.
+    if (this.rush.isOn(performance.now())) return;
+    const room = CONCURRENCY - this.working.size;
+    for (const delivery of await deliveries.claim(room, LEASE_MS, this.performer.limitedTo())) {
       const { key } = delivery;
       if (this.working.has(key)) continue;
       const work = this.attempt(delivery)
         .catch((err: unknown) => this.services.log.error({ err, key }, 'The outbox could not be written.'))
         .finally(() => {
           this.working.delete(key);
-          this.wake();
+          this.ring();
         });
       this.working.set(key, work);
     }

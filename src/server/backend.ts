@@ -5,6 +5,6 @@ import type { Services } from '../services/services.ts';
 export interface Backend {
   services: Services;
   uplink: Pick<Uplink, 'current'>;
-  /** Tells the dispatcher that the outbox has a new row. */
+  /** Tells the dispatcher that something has arrived, so that the outbox may have a new row. */
   wake(): void;
 }

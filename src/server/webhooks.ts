@@ -22,11 +22,11 @@ export function webhookRoutes({ services, wake }: Backend): Hono {
     }
     const body = await readBody(c.req.raw, BODY_LIMIT_MIB);
     const receipt = await receive(services, endpoint, { headers: c.req.raw.headers, body });
-    if (receipt.outcome === 'accepted') wake();
     if (receipt.outcome === 'malformed' || receipt.outcome === 'unauthorized') {
       services.log.warn({ source }, `A webhook was refused. ${receipt.reason}`);
       return c.json({ error: receipt.reason }, receipt.outcome === 'malformed' ? 400 : 401);
     }
+    wake();
     services.log.debug({ source, ...receipt }, 'A webhook arrived.');
     // Not 202: Linear counts anything but 200 as a failure.
     return c.json(receipt, 200);

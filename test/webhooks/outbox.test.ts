@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { pino } from 'pino';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Dispatcher, retryDelay } from '../../src/daemon/dispatcher.ts';
+import { Rush } from '../../src/daemon/rush.ts';
 import { UnavailableError, UsageError } from '../../src/domain/errors.ts';
 import { RetryLaterError } from '../../src/domain/retry-later.ts';
 import { openStore } from '../../src/store/store.ts';
@@ -91,6 +92,18 @@ test('at most eight rows are worked on at once, and rows added meanwhile are fou
   await until(() => waiting.length === 12);
   for (const finish of waiting) finish('Done.');
   await stop();
+});
+
+test.each([
+  ['one arrival', [0], 1, false],
+  ['a burst', [0, 5], 400, true],
+  ['a burst that has paused', [0, 5], 600, false],
+  ['a trickle', [0, 1000, 2000], 2001, false],
+  ['traffic that never pauses', Array.from({ length: 200 }, (_, at) => at * 100), 19_901, false],
+])('whether %s holds new work back', (_, arrivals, now, expected) => {
+  const rush = new Rush();
+  for (const at of arrivals) rush.arrive(at);
+  expect(rush.isOn(now)).toBe(expected);
 });
 
 test.each([
