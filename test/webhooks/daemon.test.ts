@@ -28,6 +28,7 @@ const daemon = await warroom.serve();
 const api = apiAt(daemon.url, readFileSync(join(warroom.home, 'token'), 'utf8').trim());
 const deliveries = async (state) => (await api('GET', `/deliveries?state=${state}`)).body.deliveries;
 const incidents = async () => (await api('GET', '/incidents')).body.incidents;
+const latestIncident = async () => (await api('GET', `/incidents/${(await incidents())[0].id}`)).body;
 const drained = () => until(async () => (await deliveries('pending')).length === 0);
 
 // Between GitHub and the daemon: it delivers everything twice at once, and keeps it for a later redelivery.
@@ -86,7 +87,7 @@ test('an issue labelled before Temporal is up gets one pull request, one comment
 
   await startTemporal();
   await settled();
-  const [incident] = await incidents();
+  const incident = await latestIncident();
   expect(incident).toMatchObject({ ticket: String(number), verdict: 'validated', ship: { outcome: 'shipped' } });
   expect(await until(() => outcomesOfLabel(number, 'warroom-bridged'))).toEqual(['ignored', 'ignored']);
 
@@ -105,7 +106,7 @@ test('an issue labelled before Temporal is up gets one pull request, one comment
 });
 
 test('news of its branch reaches the follower, and the finished incident refuses what no longer applies', async () => {
-  const [{ id, ship }] = await incidents();
+  const { id, ship } = await latestIncident();
   for (const ref of [ship.branch, 'warroom/other']) {
     await deliver(daemon.url, 'github', githubPull('edited', { ref }), { type: 'pull_request' });
   }
