@@ -16,7 +16,9 @@ export interface PullRequestPush {
 
 export type ReviewStart = { outcome: 'started'; workflowId: string } | { outcome: 'ignored'; reason: string };
 
-type WorkflowType = 'review' | 'reviewFix' | 'reviewQuestion';
+const SUMMARIES = { review: 'code review', reviewFix: 'fixes findings', reviewQuestion: 'answers a question' };
+
+type WorkflowType = keyof typeof SUMMARIES;
 
 /** False if that workflow is running or has completed. One that failed starts again. */
 async function startOnce(
@@ -30,6 +32,7 @@ async function startOnce(
       workflowId,
       taskQueue,
       args: [input],
+      staticSummary: SUMMARIES[type],
       workflowIdReusePolicy: 'ALLOW_DUPLICATE_FAILED_ONLY',
       priority: { fairnessKey: workflowId.slice(-64) },
     });
