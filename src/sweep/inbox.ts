@@ -16,7 +16,9 @@ import { reportProblem } from './tick.ts';
 
 /** The id of a file's incident follows from its content, so the incidents are the memory of what was handled. */
 function incidentIdOf({ store }: Services, { complaint, ticket, project }: Complaint): string {
-  return digest(JSON.stringify([store.id, complaint, ticket, project])).slice(0, 12);
+  // Editors trim lines as they save, in code blocks too.
+  const lines = complaint.split('\n').map((line) => line.trimEnd());
+  return digest(JSON.stringify([store.id, lines, ticket, project])).slice(0, 12);
 }
 
 /** The file's project, or why this tick leaves the file alone. */

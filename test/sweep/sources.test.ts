@@ -65,14 +65,14 @@ async function createSweeper(config = { projects: { shop: { repo } } }) {
 describe('the inbox', () => {
   test('is taken oldest first, once for each content, and is never written to', async () => {
     const { drop, drain, inbox } = await createSweeper();
-    const files = { 'fresh.md': 'Fresh', '2020-01-02-late.md': 'Late', '2020-01-01 Early bird.md': 'Early' };
+    const files = { 'fresh.md': 'Fresh', '2020-01-02-late.md': 'Late', '2020-01-01 Early bird.md': '```\nEarly \n```' };
     drop({ ...files, '.hidden.md': 'No', 'fresh.md~': 'No', 'README.md': 'No', 'old/a.md': 'No' });
     const before = readdirSync(inbox);
     const first = await drain('inbox');
     expect(first.units.map(({ request }) => request.slug)).toEqual(['early-bird', 'late', 'fresh']);
     expect(readdirSync(inbox)).toEqual(before);
 
-    drop({ 'fresh.md': Buffer.from('\uFEFFFresh\r\n', 'utf16le') });
+    drop({ 'fresh.md': Buffer.from('\uFEFFFresh\r\n', 'utf16le'), '2020-01-01 Early bird.md': '```\nEarly\n```' });
     expect(await drain('inbox')).toMatchObject({ outcome: 'empty', problems: [] });
     drop({ '2020-01-02-late.md': 'Later' });
     expect((await drain('inbox')).names).toEqual(['2020-01-02-late.md']);
