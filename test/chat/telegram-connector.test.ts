@@ -12,7 +12,7 @@ test('commands, topics, captions and anonymous admins', async () => {
   await listen();
   for (const text of ['/status', '/status@testnamebot 1', '/status@OtherBot', '/usr/bin is full'])
     await platform.say(text);
-  await platform.say('in a topic', { more: { is_topic_message: true, message_thread_id: 77 } });
+  await platform.say('in a topic', { replyTo: '77', more: { is_topic_message: true, message_thread_id: 77 } });
   await platform.say('', { more: { text: undefined, caption: 'see', photo: [{}] } });
   await platform.say('approve', { more: { sender_chat: { id: -1001234, title: 'incidents' } } });
   await platform.say('', { more: { text: undefined, new_chat_members: [] } });
@@ -20,10 +20,22 @@ test('commands, topics, captions and anonymous admins', async () => {
   expect(await heard()).toHaveLength(7);
   expect(inbox.messages.slice(0, 7)).toMatchObject([
     ...[true, true, false, false].map((addressed) => ({ addressed })),
-    { thread: '77', replyTo: '77' },
+    { thread: '77', replyTo: undefined },
     { text: 'see\n[attachment: photo]' },
     { sender: { id: '-1001234' } },
   ]);
+});
+
+test('a code block arrives with the fences that its writer typed', async () => {
+  const { platform, listen, heard } = await setUp();
+  await listen();
+  const entities = [
+    { type: 'bold', offset: 0, length: 2 },
+    { type: 'pre', offset: 3, length: 8, language: 'repro' },
+    { type: 'pre', offset: 18, length: 3 },
+  ];
+  await platform.say('💥\nnpm test\ngives NaN', { more: { entities } });
+  expect(await heard()).toEqual(['💥\n```repro\nnpm test\n```\ngives \n```\nNaN\n```']);
 });
 
 test.each([

@@ -1,5 +1,6 @@
-import type { Message, User } from 'grammy/types';
+import type { Message, MessageEntity, User } from 'grammy/types';
 import type { InboundMessage } from '../../../domain/chat/message.ts';
+import { exactFence } from '../../../render/fences.ts';
 import { withAttachments, withoutMention } from '../shared/inbound.ts';
 
 const FILE_KINDS = ['photo', 'video', 'voice', 'audio'] as const;
@@ -10,16 +11,29 @@ function senderOf({ from, sender_chat: chat }: Message): InboundMessage['sender'
   return from && { id: String(from.id), name: [from.first_name, from.last_name].filter(Boolean).join(' ') };
 }
 
+/** Telegram's apps turn a fenced block into an entity. From the end, so that the positions of the others hold. */
+function withFences(text: string, entities: MessageEntity[] = []): string {
+  return entities
+    .filter((entity) => entity.type === 'pre')
+    .toSorted((a, b) => b.offset - a.offset)
+    .reduce((words, { offset, length, language }) => {
+      const before = words.slice(0, offset).replace(/\n$/, '');
+      const after = words.slice(offset + length).replace(/^\n/, '');
+      return [before, exactFence(words.slice(offset, offset + length), language), after].filter(Boolean).join('\n');
+    }, text);
+}
+
 /** Null for whatever is not somebody else's message. */
 export function readMessage(message: Message, bot: User): InboundMessage | null {
   const { chat, document, reply_to_message: quoted } = message;
   const sender = senderOf(message);
-  const words = message.text ?? message.caption ?? '';
+  const words = withFences(message.text ?? message.caption ?? '', message.entities ?? message.caption_entities);
   const files = document ? [document.file_name] : FILE_KINDS.filter((kind) => message[kind]);
   if (!sender || sender.id === String(bot.id) || (!words && files.length === 0)) return null;
   const mention = new RegExp(`(?<!\\w)@${bot.username}\\b`, 'i');
   const command = new RegExp(`^/\\w+(?:@${bot.username})?(?!\\S)`, 'i');
   const thread = message.is_topic_message ? String(message.message_thread_id) : undefined;
+  const replyTo = quoted && String(quoted.message_id);
   return {
     id: String(message.message_id),
     handle: String(chat.id),
@@ -27,7 +41,8 @@ export function readMessage(message: Message, bot: User): InboundMessage | null 
     sender,
     text: withAttachments(withoutMention(words, mention), files),
     thread,
-    replyTo: quoted ? String(quoted.message_id) : thread,
+    // Telegram has every message of a topic quote its first. A topic is a standing room, and that is no answer.
+    replyTo: replyTo === thread ? undefined : replyTo,
     addressed: chat.type === 'private' || mention.test(words) || command.test(words),
   };
 }
