@@ -169,6 +169,16 @@ test('bad input gets a sentence with the remedy', async () => {
   }
 });
 
+test('a body that is not UTF-8 is refused rather than garbled', async () => {
+  const { url, account } = await startGateway();
+  const response = await fetch(`${url}/chat/accounts`, {
+    method: 'POST',
+    headers: { authorization: `Bearer ${account.apiKey}` },
+    body: Buffer.from('{"name": "café"}', 'latin1'),
+  });
+  expect([response.status, (await response.json()).error]).toEqual([400, expect.stringContaining('UTF-8')]);
+});
+
 test('no URL of an account may name a private address that the operator has not listed', async () => {
   const gateway = await startGateway();
   const { id: mailboxId, connection } = await gateway.addMailbox();

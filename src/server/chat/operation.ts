@@ -32,9 +32,9 @@ export function operation<Caller, Input>(spec: Spec<Caller, Input>): Operation<C
 
 /** Whatever the content type says, since `curl -d` calls its JSON a form. No body is an empty object. */
 export async function readJson(c: Context): Promise<unknown> {
-  const text = new TextDecoder().decode(await readBody(c.req.raw, BODY_LIMIT_MIB));
+  const body = await readBody(c.req.raw, BODY_LIMIT_MIB);
   try {
-    return JSON.parse(text.trim() || '{}');
+    return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(body).trim() || '{}');
   } catch {
     throw new UsageError('The body is not JSON: send an object, in UTF-8.');
   }
