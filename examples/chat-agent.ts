@@ -29,11 +29,13 @@ const signature = new Webhook(WEBHOOK_SECRET);
 let lastHandled: unknown;
 
 const mailbox = new Client({ name: 'word-counter', version: '1.0.0' });
-await mailbox.connect(
-  new StreamableHTTPClientTransport(new URL('/chat/mcp', GATEWAY_URL), {
-    requestInit: { headers: { authorization: `Bearer ${MCP_TOKEN}` } },
-  }),
-);
+const transport = new StreamableHTTPClientTransport(new URL('/chat/mcp', GATEWAY_URL), {
+  requestInit: { headers: { authorization: `Bearer ${MCP_TOKEN}` } },
+});
+await mailbox.connect(transport).catch((error: Error) => {
+  console.error(`Check MCP_TOKEN, and that "warroom serve" is running at ${GATEWAY_URL}: ${error.message}`);
+  process.exit(1);
+});
 
 async function call(name: string, input: Record<string, unknown>): Promise<unknown> {
   const { isError, content, structuredContent } = await mailbox.callTool({ name, arguments: input });

@@ -12,7 +12,7 @@ import { startPlatform } from '../support/chat-platform.ts';
 import { until } from '../support/warroom.ts';
 import { forTest, runGateway, startGateway } from './harness.ts';
 
-const PLATFORMS = ['slack'];
+const PLATFORMS = ['slack', 'telegram', 'discord', 'signal'];
 const repo = createCart().bare;
 const ID = '3f9a2c1b';
 
@@ -44,7 +44,7 @@ async function startWarroomIn(name, config = {}) {
 }
 
 test.each(PLATFORMS)(
-  'on %s, a report is posted once, and only a listed person can answer it with a note',
+  'on %s, a report is posted once, and only a listed person can add a note to it or open an incident',
   async (name) => {
     const { services, platform, ask } = await startWarroomIn(name);
     const caseFile = await addIncident(services);
@@ -64,8 +64,31 @@ test.each(PLATFORMS)(
       delivery: { outcome: 'posted' },
       notes: [{ text: 'It began on Friday.', author: `${name}:${platform.person.id} (${platform.person.name})` }],
     });
+
+    const { id: asked } = await platform.say('investigate The tax is wrong', { mention: true });
+    const opened = await until(() => platform.posted[3]);
+    const [, id] = /^Incident (\w+) is open/.exec(opened.text);
+    await postReport(services, id);
+    expect(platform.posted.slice(3)).toMatchObject([
+      { thread: asked },
+      { thread: asked, text: expect.stringContaining('The tax is wrong') },
+    ]);
   },
 );
+
+test('a Telegram topic holds many incidents, and its other talk is no note', async () => {
+  const { services, platform, ask } = await startWarroomIn('telegram');
+  const { id: replyTo } = await platform.say('The topic begins');
+  const inTopic = { replyTo, more: { is_topic_message: true, message_thread_id: Number(replyTo) } };
+  await ask('/bug The total is wrong', inTopic);
+  await platform.say('approve', inTopic);
+  expect(await ask('/bug The tax is wrong', inTopic)).toMatchObject({
+    text: expect.stringContaining('is open'),
+    thread: replyTo,
+  });
+  expect(await services.store.incidents.ids()).toHaveLength(2);
+  expect(platform.posted).toHaveLength(2);
+});
 
 test('commands are answered without a model or Temporal, and other talk is not even stored', async () => {
   const { services, platform, ask } = await startWarroomIn('slack', { projects: { shop: { repo }, ledger: { repo } } });
@@ -127,6 +150,15 @@ describe('without a daemon', () => {
     await report();
     expect(slack.posted.map(({ handle }) => handle).sort()).toEqual(['C0GENERAL', 'C0INCIDENTS']);
     expect((await caseFile()).delivery).toEqual({ outcome: 'failed', detail: expect.stringContaining('#missing') });
+  });
+
+  test('a report whose answer is lost is not repeated where the platform cannot be asked about it', async () => {
+    const telegram = await forTest(startPlatform('telegram'));
+    const { report, caseFile } = await reporter({ chat: { reports: [`telegram:${telegram.handle}`] } }, telegram.env);
+    telegram.loseNextAnswer();
+    await report();
+    expect(telegram.posted).toHaveLength(1);
+    expect((await caseFile()).delivery).toEqual({ outcome: 'failed', detail: expect.stringContaining('look for it') });
   });
 
   test.each([

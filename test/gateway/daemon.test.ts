@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { createCart, REPRO, TEST } from '../support/cart.ts';
 import { runScript } from '../support/child-script.ts';
@@ -79,6 +81,8 @@ test('the example agent answers each message of a chat', async () => {
 
   for (const text of ['one two', 'one two three']) await agentsSlack.say(text);
   await until(() => agentsSlack.posted.length >= 2);
+  // The agent ends with this test, and must first have answered the last webhook.
+  await until(async () => (await api.ok('GET', '/health')).mailboxes.every(({ pending }) => pending === 0));
   expect(agentsSlack.posted.map(({ text }) => text)).toEqual(['Person, I count 2 words.', 'Person, I count 3 words.']);
   expect((await fetch(webhookUrl, { method: 'POST', body: '{}' })).status).toBe(401);
 });
@@ -103,4 +107,9 @@ test('the operator finds a paused mailbox and unpauses it; its workflow then del
   expect(receiver.taken.map(({ data }) => data.text)).toEqual(['a', 'b', 'c']);
   expect((await tail.stop()).code).toBe(0);
   await client.workflow.getHandle(`chat-${id}`).result();
+
+  const headers = { authorization: `Bearer ${readFileSync(join(warroom.home, 'token'), 'utf8').trim()}` };
+  const metrics = await (await fetch(`${daemon.url}/metrics`, { headers })).text();
+  expect(metrics).toMatch(/^warroom_chat_messages_total{platform="outside",outcome="stored"} 3$/m);
+  expect(metrics).toMatch(/^warroom_chat_webhooks_total{queue="mailbox",outcome="failed"} 3$/m);
 });

@@ -3,6 +3,7 @@ import { WebStandardStreamableHTTPServerTransport } from '@modelcontextprotocol/
 import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { listen } from '../../src/server/listen.ts';
+import { startPlatform } from '../support/chat-platform.ts';
 import { startSlack } from '../support/slack.ts';
 import { until } from '../support/warroom.ts';
 import { connectMcp, forTest, startGateway } from './harness.ts';
@@ -63,6 +64,31 @@ test("the SDK's client switches focus and sends a reply", async () => {
   await api.ok('DELETE', `/connections/${id}`);
   await until(() => slack.listeners() === 0);
   expect(await agent.names()).toEqual(['list_chats', 'switch_chat']);
+});
+
+test('one mailbox hears and answers on Telegram, Discord and Signal at once', async () => {
+  const { api, url, addMailbox } = await startGateway();
+  const { id: mailboxId, mcpToken, receiver, drain } = await addMailbox();
+  const agent = await connectMcp(`${url}/chat/mcp`, mcpToken);
+  for (const name of ['telegram', 'discord', 'signal']) {
+    const platform = await forTest(startPlatform(name));
+    const { settings, secrets } = platform.options;
+    const { id: credentialId } = await api.ok('POST', '/credentials', { name, secrets });
+    const { id } = await api.ok('POST', '/connections', { mailboxId, platform: name, settings, credentialId });
+    await until(async () => (await api.ok('GET', `/connections/${id}`)).health.state === 'connected');
+
+    const chat = `${name}:${platform.handle}`;
+    const { id: thread } = await platform.say('Is it down?');
+    await until(async () => (await agent.use('switch_chat', { chat })).messages?.length === 1);
+    await agent.use(`${name}_reply`, { thread, text: 'Yes, @everyone' });
+    expect(platform.posted).toMatchObject([{ handle: platform.handle, thread, pings: false }]);
+  }
+  await drain();
+  expect(receiver.taken.map(({ type, data }) => `${data.chat.name.split(':')[0]} ${type}`)).toEqual([
+    'telegram notification',
+    'discord notification',
+    'signal focal_message',
+  ]);
 });
 
 test('a recap says how many unread messages it leaves out', async () => {
