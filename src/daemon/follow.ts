@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isGrpcServiceError, ServiceError, WorkflowFailedError } from '@temporalio/client';
 import { UnavailableError, UsageError } from '../domain/errors.ts';
@@ -49,10 +50,10 @@ async function awaitResult<Result>(station: Station, run: Followed, signal: Abor
     try {
       if (!started) await link.client.withDeadline(Date.now() + CALL_MS, async () => run.start?.(link));
       started = true;
-      // The client never removes its listeners, so each poll gets a signal of its own.
-      const ended = await link.client.withAbortSignal(AbortSignal.any([signal]), () =>
-        poll<Result>(link, run.workflowId),
-      );
+      // The client adds a listener for each of a poll's many calls and removes none, so each poll gets its own signal.
+      const own = AbortSignal.any([signal]);
+      setMaxListeners(0, own);
+      const ended = await link.client.withAbortSignal(own, () => poll<Result>(link, run.workflowId));
       if (ended) return ended.result;
       lastContact = Date.now();
     } catch (error) {

@@ -77,6 +77,7 @@ describe.concurrent('a review', () => {
     const flags = ['--repo', shop.dir, '--debug', '--sarif', 'out.sarif', '--fail-on', 'P1', '--json'];
     const { code, stderr, json } = await warroom.run('review', ...flags);
     expect([code, stderr]).toEqual([1, expect.stringContaining('--fail-on P1: the review has 1 finding')]);
+    expect(stderr).not.toContain('Warning');
     expect(json).toMatchObject({ verdict: 'changes-requested', grade: 3, doneWell: ['Short.'] });
     expect(json.findings).toMatchObject([
       { priority: 'P1', path: 'cart.js', line: 3, foundBy: ['correctness-reviewer'], state: 'new', proven: true },
