@@ -8,6 +8,9 @@ const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’�
 
 const UTF8_SEQUENCE_OR_BYTE = /[\xC2-\xDF][\x80-\xBF]|[\xE0-\xEF][\x80-\xBF]{2}|[\xF0-\xF4][\x80-\xBF]{3}|[\x80-\xFF]/g;
 
+// Shift JIS has ASCII among its second bytes, so its words show otherwise: each kana starts with one of two rare bytes.
+const SHIFT_JIS_KANA = /(?:[\x82\x83][\x40-\x7E\x80-\xF1]){2}/;
+
 /** Text as any common editor saved it, without a byte-order mark and with LF line ends. `name` is for the error. */
 export function decodeText(bytes: Uint8Array, name = 'The input'): string {
   const utf16 = markedUtf16(bytes) ?? unmarkedUtf16(bytes);
@@ -46,7 +49,8 @@ function decodeLegacy(bytes: Uint8Array, asUtf8: string, name: string): string {
     );
   }
   // Western words have an accent here and there; in other scripts whole words lie outside ASCII.
-  if (count(raw, /([\xA1-\xFF])(?!\1{3})[\xA1-\xFF]{3,}/g) * 3 > count(raw, /[\x80-\xFF]/g)) {
+  const isOtherScript = count(raw, /([\xA1-\xFF])(?!\1{3})[\xA1-\xFF]{3,}/g) * 3 > count(raw, /[\x80-\xFF]/g);
+  if (isOtherScript || SHIFT_JIS_KANA.test(raw)) {
     throw new UsageError(`${name} is in a code page other than Windows-1252: save it as UTF-8.`);
   }
   return fromWindows1252(raw);

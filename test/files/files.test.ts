@@ -44,6 +44,7 @@ describe('decodeText', () => {
 
   test.each([
     ['GBK', 'b4edcef3'],
+    ['Shift JIS', '834a815b836782cc83478389815b'],
     ['Windows-1251', 'eef8e8e1eae0'],
   ])('refuses to misread %s', (_, hex) => {
     expect(() => decodeText(Buffer.from(hex, 'hex'), 'bug.md')).toThrow('bug.md is in a code page other than');
