@@ -10,7 +10,7 @@ export async function createTicketRunTables({ schema }: Kysely<unknown>): Promis
     .columns(['project', 'ticket'])
     .where(sql.ref('finished_at'), 'is', null)
     .execute();
-  await schema.createIndex('incidents_by_ticket').on('incidents').columns(['project', 'ticket']).execute();
+  await schema.createIndex('incidents_by_ticket').on('incidents').columns(['project', 'ticket', 'opened_at']).execute();
   await schema.createIndex('steps_by_end').on('steps').column('ended_at').execute();
 
   await schema
