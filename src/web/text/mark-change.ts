@@ -1,8 +1,8 @@
 import { raw } from 'hono/html';
 import type { HtmlEscapedString } from 'hono/utils/html';
 
-/** A tag, or else one character of text, which may be written as an entity. */
-const PIECE = /<[^>]+>|&[#\w]+;|./gsu;
+/** A tag, a word, or else one character, which may be written as an entity. */
+const PIECE = /<[^>]+>|&[#\w]+;|\w+|./gsu;
 /** If less than this share of a line stays, marking the rest would only be noise. */
 const LEAST_KEPT = 0.5;
 

@@ -33,7 +33,7 @@ function RunLine({ run }: { run: AgentDetail['runs'][number] }) {
 export function AgentPage({ agent }: { agent: AgentDetail }) {
   const { name, role, mandate, triggers, tools, totals, runs, memory } = agent;
   const facts = {
-    Model: agent.model,
+    Model: agent.model === 'inherit' ? 'The default' : agent.model,
     Passed: String(totals.passed),
     Failed: String(totals.failed),
     Tokens: compact(totals.inputTokens + totals.outputTokens),

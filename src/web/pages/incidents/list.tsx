@@ -10,9 +10,11 @@ import { ATTENTION_LABELS } from './attention.ts';
 
 function IncidentLine({ row }: { row: IncidentRow }) {
   const state = row.verdict ?? 'running';
+  // Until the end, the row holds the intake's guess, which the incident's own page may contradict.
+  const severity = row.finishedAt && row.severity;
   const end = (
     <>
-      {row.severity && <Severity level={row.severity} />}
+      {severity && <Severity level={severity} />}
       <State name={state} />
       <Time at={row.openedAt} />
     </>

@@ -73,7 +73,8 @@ function Checks({ file }: { file: CaseFile }) {
 
 export function Verdict({ file, timeline }: { file: CaseFile; timeline: TimelineView }) {
   const { judgement, shipment, delivery, finishedAt } = file;
-  const { tone, headline, next } = standingOf(file, timeline.events.at(-1)?.text);
+  const latest = timeline.events.at(-1);
+  const { tone, headline, next } = standingOf(file, latest && `${latest.actor}: ${latest.text}`);
   const path = incidentPath(file.incident.id);
   const badges = finishedAt && judgement && (
     <>
@@ -88,7 +89,7 @@ export function Verdict({ file, timeline }: { file: CaseFile; timeline: Timeline
       footer={<Checks file={file} />}
     >
       <p>
-        <strong>{finishedAt ? 'Next: ' : 'Latest: '}</strong>
+        {finishedAt && <strong>Next: </strong>}
         <Sentence text={next} />
       </p>
       <Stuck steps={timeline.stuck} />

@@ -20,10 +20,11 @@ function adviceOf({ attention, awaiting }: IncidentRow): string {
   return attention === 'approval' ? 'The fix is validated, and ships once you approve it.' : (awaiting ?? '');
 }
 
-function AwaitingIncident({ row }: { row: IncidentRow }) {
+function AwaitingIncident({ row, withProject }: { row: IncidentRow; withProject: boolean }) {
   const attention = row.attention ?? 'open';
   const end = (
     <>
+      {withProject && <Badge>{row.project}</Badge>}
       {row.severity && <Severity level={row.severity} />}
       <Time at={row.finishedAt ?? row.openedAt} />
       <Form action={`${incidentPath(row.id)}/dismiss`} inline>
@@ -41,7 +42,7 @@ function AwaitingIncident({ row }: { row: IncidentRow }) {
   );
 }
 
-export function Awaiting({ overview: { awaiting, failedDeliveries } }: { overview: Overview }) {
+export function Awaiting({ overview: { awaiting, failedDeliveries, projects } }: { overview: Overview }) {
   const counts = ATTENTIONS.filter((attention) => awaiting.counts[attention] > 0).map((attention) => (
     <a href={withQuery('/incidents', { state: 'awaiting', attention })}>
       <Badge tone={toneFor(attention)}>
@@ -58,7 +59,7 @@ export function Awaiting({ overview: { awaiting, failedDeliveries } }: { overvie
     <Card id="awaiting" title="Needs you" aside={<span class="chips">{counts}</span>} flush>
       <Rows empty={calm}>
         {awaiting.incidents.map((row) => (
-          <AwaitingIncident row={row} />
+          <AwaitingIncident row={row} withProject={projects.length > 1} />
         ))}
         {failedDeliveries.map(({ source, action, result, receivedAt }) => (
           <Row

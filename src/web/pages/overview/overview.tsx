@@ -17,9 +17,16 @@ export function OverviewPage({ overview, starting }: { overview: Overview; start
   const { incidentCount, running, failedDeliveries, days } = overview;
   const spent = days.some(({ costUsd }) => costUsd > 0);
   const isNew = incidentCount + running.reviews.length + failedDeliveries.length === 0 && !spent;
+  const jump = (
+    <a class="button primary when-stacked" href="#start">
+      Start
+    </a>
+  );
   return (
     <>
-      <PageHeading title="Overview">{summaryOf(overview)}</PageHeading>
+      <PageHeading title="Overview" actions={jump}>
+        {summaryOf(overview)}
+      </PageHeading>
       <div class="columns" id="now">
         <div class="stack">
           {isNew ? (
@@ -28,6 +35,7 @@ export function OverviewPage({ overview, starting }: { overview: Overview; start
             <>
               <Awaiting overview={overview} />
               <Running running={running} />
+              <Charts days={days} />
             </>
           )}
         </div>
@@ -36,7 +44,6 @@ export function OverviewPage({ overview, starting }: { overview: Overview; start
           <Scheduled runs={overview.scheduled} />
         </div>
       </div>
-      {!isNew && <Charts days={days} />}
     </>
   );
 }

@@ -37,6 +37,11 @@ export function Running({ running: { incidents, reviews, total } }: { running: O
   );
 }
 
+function scheduleName(id: string): string {
+  const project = /^daily-review-(.+)/.exec(id)?.[1];
+  return project ? `Daily review of ${project}` : sentenceCase(id);
+}
+
 export function Scheduled({ runs }: { runs: ScheduledRun[] | null }) {
   const none = runs ? 'Nothing is scheduled.' : 'Temporal is out of reach. Work is kept until it answers.';
   return (
@@ -44,7 +49,7 @@ export function Scheduled({ runs }: { runs: ScheduledRun[] | null }) {
       <Rows empty={<p class="card-body muted">{none}</p>}>
         {runs?.map(({ id, nextAt, paused }) => (
           <Row
-            title={sentenceCase(id)}
+            title={scheduleName(id)}
             icon="clock"
             end={nextAt ? <Time at={nextAt} /> : paused ? 'Paused' : 'Never'}
           />

@@ -1,7 +1,7 @@
 import type { FileStatus, Outcome } from '../../../domain/review/review.ts';
 import { plural } from '../../../domain/text.ts';
 import { toneOf } from '../../components/badge.tsx';
-import { Card } from '../../components/blocks.tsx';
+import { Card, Fold } from '../../components/blocks.tsx';
 import { Row, Rows } from '../../components/lists.tsx';
 import { sentenceCase } from '../../format.ts';
 import { Sentence } from '../../text/markdown.tsx';
@@ -12,35 +12,40 @@ const ORDER: FileStatus['status'][] = ['failed', 'skipped', 'reviewed'];
 type Entry = Omit<FileStatus, 'path'> & { name: string };
 
 /** What was missed comes first. */
-function Statuses({ id, title, noun, entries }: { id: string; title: string; noun: string; entries: Entry[] }) {
+function Statuses({ entries }: { entries: Entry[] }) {
   const sorted = entries.toSorted((a, b) => ORDER.indexOf(a.status) - ORDER.indexOf(b.status));
-  const done = entries.filter(({ status }) => status === 'reviewed').length;
   return (
-    <Card id={id} title={title} aside={`${done} of ${plural(entries.length, noun)}`} flush>
-      <div class="clipped" tabindex={0}>
-        <Rows>
-          {sorted.slice(0, MAX_ROWS).map(({ name, status, reason }) => (
-            <Row title={name} tone={toneOf(status)} end={sentenceCase(status)}>
-              {reason && <Sentence text={reason} />}
-            </Row>
-          ))}
-        </Rows>
-      </div>
+    <div class="clipped" tabindex={0}>
+      <Rows>
+        {sorted.slice(0, MAX_ROWS).map(({ name, status, reason }) => (
+          <Row title={name} tone={toneOf(status)} end={sentenceCase(status)}>
+            {reason && <Sentence text={reason} />}
+          </Row>
+        ))}
+      </Rows>
       {entries.length > MAX_ROWS && <p class="more">The report lists {entries.length - MAX_ROWS} more.</p>}
-    </Card>
+    </div>
   );
 }
 
 export function Coverage({ outcome: { files, participants } }: { outcome: Outcome }) {
+  const read = files.filter(({ status }) => status === 'reviewed').length;
+  // Most changes call for few of the reviewers, and the rest would bury them.
+  const idle = participants.filter(({ status }) => status === 'skipped');
+  const active = participants.filter(({ status }) => status !== 'skipped');
   return (
     <div class="pair">
-      <Statuses
-        id="coverage"
-        title="Coverage"
-        noun="file"
-        entries={files.map((file) => ({ ...file, name: file.path }))}
-      />
-      <Statuses id="participants" title="Reviewers and checks" noun="participant" entries={participants} />
+      <Card id="coverage" title="Coverage" aside={`${read} of ${plural(files.length, 'file')}`} flush>
+        <Statuses entries={files.map((file) => ({ ...file, name: file.path }))} />
+      </Card>
+      <Card id="participants" title="Reviewers and checks" flush>
+        <Statuses entries={active} />
+        {idle.length > 0 && (
+          <Fold title={`${idle.length} skipped`}>
+            <Statuses entries={idle} />
+          </Fold>
+        )}
+      </Card>
     </div>
   );
 }

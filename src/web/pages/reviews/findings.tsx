@@ -35,7 +35,7 @@ function Finding({ finding }: { finding: TrackedFinding }) {
         <p class="meta">
           <span class="chips">
             <Badge>{sentenceCase(concern)}</Badge>
-            <Badge>{sentenceCase(state)}</Badge>
+            <Badge>{sentenceCase(state).replace(' ', '-')}</Badge>
             {question && <Badge tone="busy">Question</Badge>}
             {proven && <Badge tone="good">Reproduced</Badge>}
           </span>

@@ -1,7 +1,7 @@
 import type { Outcome, ReviewState, ReviewVerdict } from '../../../domain/review/review.ts';
 import type { ReviewView } from '../../../domain/review/view.ts';
 import { oneLine } from '../../../render/terminal.ts';
-import { Badge, State, toneOf } from '../../components/badge.tsx';
+import { Badge, toneOf } from '../../components/badge.tsx';
 import { Banner } from '../../components/banner.tsx';
 import { Card, PageHeading, TitledList } from '../../components/blocks.tsx';
 import { Outside, Time } from '../../components/links.tsx';
@@ -35,12 +35,7 @@ function ReviewVerdictBanner({ view, timeline }: { view: ReviewView; timeline: T
     posting?.outcome === 'undelivered' && posting.reason,
     tickets.problem,
   ];
-  const badges = outcome && (
-    <>
-      <State name={state} />
-      {state !== 'incomplete' && <Badge>Grade {outcome.grade} of 5</Badge>}
-    </>
-  );
+  const badges = outcome && state !== 'incomplete' && <Badge>Grade {outcome.grade} of 5</Badge>;
   const actions = url && (
     <Outside href={url} button="button primary">
       Open the pull request

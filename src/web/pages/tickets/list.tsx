@@ -67,9 +67,16 @@ interface Props extends Listing {
 
 export function TicketList({ tickets, next, projects, ...listing }: Props) {
   const label = listing.query.label ?? NEEDS_WARROOM;
+  const jump = (
+    <a class="button primary when-stacked" href="#new">
+      New ticket
+    </a>
+  );
   return (
     <>
-      <PageHeading title="Tickets">The built-in tracker</PageHeading>
+      <PageHeading title="Tickets" actions={jump}>
+        The built-in tracker
+      </PageHeading>
       <div class="actions">
         <Filter {...listing} name="state" options={{ '': 'Open', all: 'All' }} />
         <Filter {...listing} name="label" options={{ '': 'Any label', [label]: label }} />
