@@ -1,3 +1,4 @@
+import { excerpt } from '../domain/text.ts';
 import { backticksAround, exactFence, splitFences } from './fences.ts';
 import { forTerminal, oneLine } from './terminal.ts';
 
@@ -6,17 +7,22 @@ const BREAK = '\u200b';
 /** Stands in for a backtick without a partner, which could pair with one further on and turn code into markup. */
 const LOOSE_BACKTICK = '\u02cb';
 
-const MENTION_OR_ISSUE = /(?<![a-z0-9])@(?=\S)|#(?=\d)|(?<![a-z0-9])GH-(?=\d)/gi;
+const MENTION_OR_ISSUE = /(?<![a-z0-9])@(?=[^\s\u200b])|#(?=\d)|(?<![a-z0-9])G[HL]-(?=\d)/gi;
 const CLOSING_WORD =
-  /(?<![a-z])(?:(?:clos|resolv)(?:e[sd]?|ing)|fix(?:e[sd]|ing)?|implement(?:s|ed|ing)?)[*_:]*\s+(?:issues?\s+)?(?=https?:|[a-z][a-z0-9]*-\d)/gi;
+  /(?<![a-z])(?:(?:clos|resolv)(?:e[sd]?|ing)|fix(?:e[sd]|ing)?|implement(?:s|ed|ing)?)[*_:]*\s+(?:issues?\s+)?(?=https?:|[a-z]\w*-\d|[\w./-]*#\d|\[(?:issue|work_item):)/gi;
 const INLINE_SYNTAX = /<(?!=?\s)|!(?=\[)|\](?=[(:])|&(?=#|\w+;)|\\(?![a-z0-9 ])/gi;
 const BLOCK_SYNTAX = /^(?:[#>/]|~~~|\$\$|(?:[-+*]|\d+[.)])(?:\s|$)|[-=_*|:\s]+$)/;
 const CODE_SPAN = /(?<!`)(`+)(?!`).+?(?<!`)\1(?!`)/g;
 const MAX_ITEMS = 30;
 
-/** Plain text that mentions nobody, and links or closes no issue. */
+/** Text that closes no issue, even from within code: GitLab and a squashed commit take a description as raw text. */
+export function defuseClosing(text: string): string {
+  return text.replace(CLOSING_WORD, `$&${BREAK}`);
+}
+
+/** Plain text that mentions nobody, and links or closes no issue. Defusing it again changes nothing. */
 export function defuseReferences(text: string): string {
-  return text.replace(MENTION_OR_ISSUE, `$&${BREAK}`).replace(CLOSING_WORD, `$&${BREAK}`);
+  return defuseClosing(text.replace(MENTION_OR_ISSUE, `$&${BREAK}`));
 }
 
 /** Plain text in which no line is a GitLab quick action, such as `/merge`. */
@@ -55,6 +61,13 @@ export function prose(text: string): string {
     return (lead + defuseLine(block.text.slice(lead.length).trimEnd())).trimEnd();
   });
   return rendered.join('\n');
+}
+
+/** Finished Markdown less its middle. A cut may let text out of a code block, so what is left is escaped afresh. */
+export function shorten(markdown: string, limit: number): string {
+  let result = markdown;
+  for (let room = limit; result.length > limit; room = Math.floor(room * 0.9)) result = prose(excerpt(markdown, room));
+  return result;
 }
 
 export function quote(text: string): string {

@@ -3,7 +3,17 @@ import { excerpt, shortSha, truncate } from '../domain/text.ts';
 import { renderCause, renderRollout, renderVerdict, renderVerifyPlan } from './diagnosis.ts';
 import { causeOf, culpritOf, fixSummaryOf, pathsIn, proofOf } from './facts.ts';
 import { withoutLocalPaths } from './local-paths.ts';
-import { bullets, code, defuseReferences, inline, paragraphs, prose, quote, titled } from './markdown.ts';
+import {
+  bullets,
+  code,
+  defuseClosing,
+  defuseReferences,
+  inline,
+  paragraphs,
+  prose,
+  quote,
+  titled,
+} from './markdown.ts';
 import { renderProof } from './proof.ts';
 import { oneLine } from './terminal.ts';
 
@@ -25,7 +35,7 @@ export function renderPullRequest(file: CaseFile, options: PullRequestOptions): 
   // Each field is cut before it is escaped: a cut through finished Markdown could leave a fence open.
   for (const limit of FIELD_LIMITS) {
     const paths = changed.map((path) => truncate(path, limit));
-    body = renderBody(forPublication(file, options.documentPath, limit), paths, options);
+    body = defuseClosing(renderBody(forPublication(file, options.documentPath, limit), paths, options));
     if (body.length <= BODY_LIMIT) break;
   }
   const unproven = options.draft && !isProven(file) ? ' (unproven)' : '';
@@ -75,12 +85,13 @@ function withoutSkipCi(text: string): string {
   return text.replace(/\[((?:skip|no)[ -](?:ci|actions)|(?:ci|actions)[ -]skip)\]/gi, '($1)');
 }
 
-/** No line starts with `#`, `/` or `-`, which git and the forges give a meaning there. */
+/** No line starts with `#`, `/`, `-` or a trailer's key, which git and the forges give a meaning there. */
 export function wrap(text: string): string {
   const lines = withoutSkipCi(text).match(
     new RegExp(`\\S.{0,${COMMIT_WIDTH - 2}}(?= |$)|\\S{1,${COMMIT_WIDTH - 1}}`, 'gu'),
   );
-  return (lines ?? []).map((line) => line.replace(/^[#/-]/, ' $&')).join('\n');
+  // A break inside a long word can uncover a mention or a closing word.
+  return defuseReferences((lines ?? []).map((line) => line.replace(/^(?:[#/-]|[\w-]+:)/, ' $&')).join('\n'));
 }
 
 /** A copy of the case whose every text is at most about `limit` long and names no local path. */

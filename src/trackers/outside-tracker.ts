@@ -2,6 +2,7 @@ import { kebab } from '../domain/naming.ts';
 import { excerpt, truncate } from '../domain/text.ts';
 import { isClosed, type Ticket, WARROOM } from '../domain/ticket.ts';
 import { markerComment } from '../forges/forge.ts';
+import { shorten } from '../render/markdown.ts';
 import { oneLine } from '../render/terminal.ts';
 import { digest } from '../store/records.ts';
 import type { Issue, IssueService } from './issue-service.ts';
@@ -94,7 +95,7 @@ export class OutsideTracker implements Tracker {
     const issue = await requireTicket(this.service, id);
     const marker = `note-${digest(key)}`;
     if ((await this.service.comments(issue)).some((comment) => comment.includes(marker))) return;
-    await this.service.comment(issue, this.sign(text, marker));
+    await this.service.comment(issue, this.sign(shorten(text.trimEnd(), this.service.textLimit), marker));
   }
 
   private async open({ key, creator, title, body, kind, priority, labels }: NewTicket): Promise<string> {
@@ -105,13 +106,14 @@ export class OutsideTracker implements Tracker {
     const existing = [...filed, ...unlisted].find((issue) => issue.body.includes(marker));
     if (existing) return existing.id;
     const signature = [marker, creator.kind === 'agent' && kebab(creator.name)].filter(Boolean).join('.');
-    const draft = { title: truncate(oneLine(title), TITLE_LIMIT), body: this.sign(body, signature), kind, priority };
+    // A person's own ticket is theirs to word, and keeps its markup.
+    const text = (creator.kind === 'agent' ? shorten : excerpt)(body.trimEnd(), this.service.textLimit);
+    const draft = { title: truncate(oneLine(title), TITLE_LIMIT), body: this.sign(text, signature), kind, priority };
     return (await this.service.create({ ...draft, labels: distinct([...labels, FILED]) })).id;
   }
 
   private sign(text: string, marker: string): string {
-    const { hidesComments, textLimit } = this.service;
-    return `${excerpt(text.trimEnd(), textLimit)}\n\n${hidesComments ? markerComment(marker) : `\`warroom:${marker}\``}`;
+    return `${text}\n\n${this.service.hidesComments ? markerComment(marker) : `\`warroom:${marker}\``}`;
   }
 }
 

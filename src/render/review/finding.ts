@@ -1,7 +1,7 @@
 import type { Finding, TrackedFinding } from '../../domain/review/finding.ts';
 import type { Review } from '../../domain/review/review.ts';
 import { shortSha, truncate } from '../../domain/text.ts';
-import { code, fence, inline, paragraphs, prose, titled } from '../markdown.ts';
+import { code, defuseReferences, fence, inline, paragraphs, prose, titled } from '../markdown.ts';
 import { oneLine } from '../terminal.ts';
 import { placeOf } from './facts.ts';
 
@@ -39,7 +39,7 @@ export function renderFinding(finding: TrackedFinding): string {
 export function renderFindingTicket({ name, scope }: Review, finding: TrackedFinding): { title: string; body: string } {
   const origin = `The daily code review ${code(name)} found this at ${shortSha(scope.head)}.`;
   return {
-    title: truncate(oneLine(finding.title), TITLE_LIMIT),
+    title: truncate(defuseReferences(oneLine(finding.title)), TITLE_LIMIT),
     body: paragraphs(findingLine(finding), findingBody(finding), proofOf(finding), origin),
   };
 }
