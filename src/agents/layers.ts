@@ -1,6 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, UsageError } from '../domain/errors.ts';
+import { MAX_NESTING, nestsTooDeep } from '../domain/limits.ts';
 import { splitFrontMatter } from '../files/front-matter.ts';
 import { isRecord } from '../files/is-record.ts';
 import { readUserText } from '../files/read-user-text.ts';
@@ -49,6 +50,7 @@ export function inlineLayer(json: string): Layer {
   const remedy = 'write it like {"name": {"description": "...", "prompt": "..."}}';
   const data = parseJson(json, remedy);
   if (!isRecord(data)) throw new UsageError(`--agents is not a JSON object: ${remedy}.`);
+  if (nestsTooDeep(data)) throw new UsageError(`--agents is nested more than ${MAX_NESTING} levels deep: ${remedy}.`);
   const agents = Object.entries(data).map(([name, entry]): AgentSource => {
     const origin = `--agents (${name})`;
     if (!isRecord(entry)) throw new UsageError(`${origin} is not a JSON object: ${remedy}.`);

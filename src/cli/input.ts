@@ -1,18 +1,16 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import type { CaseFile } from '../domain/case-file.ts';
 import { UsageError } from '../domain/errors.ts';
 import { type Complaint, parseComplaint } from '../files/complaint.ts';
-import { decodeText } from '../files/decode-text.ts';
-import { readUserText } from '../files/read-user-text.ts';
+import { readUserStream, readUserText } from '../files/read-user-text.ts';
 import { loadCaseFile } from '../incidents/case-file.ts';
 import type { Store } from '../store/store.ts';
 
 /** The complaint: the words on the command line, then the file's text. `-` is standard input. */
 export async function readComplaint(words: string[], file: string | undefined): Promise<Complaint> {
   let source = '';
-  if (file === '-') source = decodeText(await buffer(process.stdin), 'Standard input');
+  if (file === '-') source = await readUserStream(process.stdin, 'Standard input');
   else if (file !== undefined) source = await readUserText(file);
   const saved = parseComplaint(source, file === '-' ? 'Standard input' : (file ?? ''));
   return { ...saved, complaint: [words.join(' '), saved.complaint].filter((part) => part.trim() !== '').join('\n\n') };

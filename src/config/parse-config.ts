@@ -1,6 +1,7 @@
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, visit, type YAMLError } from 'yaml';
 import { messageOf, UsageError } from '../domain/errors.ts';
 import { isRecord } from '../files/is-record.ts';
+import { parseYaml, yamlValue } from '../files/parse-yaml.ts';
 import { withoutPassword } from '../git/remote.ts';
 import { EXPLAINED, firstProblem, type Problem } from './explain-issue.ts';
 import { type Config, configSchema } from './schema.ts';
@@ -20,7 +21,7 @@ export function parseConfig(text: string, file: string): Config {
   const lineCounter = new LineCounter();
   // Text copied from a web page has no-break spaces, which neither YAML nor a shell takes for spaces.
   const yaml = text.replaceAll('\u00A0', ' ');
-  const document = parseDocument(yaml, { lineCounter, merge: true, prettyErrors: false, logLevel: 'error' });
+  const document = parseYaml(yaml, `${file}: the config`, { lineCounter, merge: true, prettyErrors: false });
   const failure = (offset: number, sentence: string): UsageError =>
     new UsageError(`${file}:${lineCounter.linePos(offset).line}: ${sentence}`);
   const located = ({ path, sentence }: Problem): UsageError => failure(offsetOf(document, path), sentence);
@@ -45,7 +46,7 @@ export function parseConfig(text: string, file: string): Config {
 function toData(document: Document, file: string): unknown {
   try {
     // A key with nothing after it, as when its lines are commented out, means the same as no key.
-    return withoutNulls(document.toJS() ?? {});
+    return withoutNulls(yamlValue(document) ?? {});
   } catch (error) {
     throw new UsageError(`${file}: this is not valid YAML (${messageOf(error)}): quote values that start with \`*\`.`);
   }

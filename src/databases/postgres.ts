@@ -1,6 +1,7 @@
 import pg from 'pg';
 import { messageOf, UnavailableError, UsageError } from '../domain/errors.ts';
-import { MAX_RESULT_BYTES, notAQuery, type QueryLimits, type Rows, tooLarge, tooSlow } from './query.ts';
+import { MAX_QUERY_RESULT_BYTES } from '../domain/limits.ts';
+import { notAQuery, type QueryLimits, type Rows, tooLarge, tooSlow } from './query.ts';
 
 const QUERY_CANCELED = '57014';
 const READ_ONLY_TRANSACTION = '25006';
@@ -61,7 +62,7 @@ function cutOff(client: pg.Client, limits: QueryLimits): { reason(): Error | nul
   limits.signal.addEventListener('abort', onAbort);
   stream.on('data', (chunk: Buffer) => {
     bytes += chunk.length;
-    if (bytes > MAX_RESULT_BYTES) cut(tooLarge());
+    if (bytes > MAX_QUERY_RESULT_BYTES) cut(tooLarge());
   });
   return {
     reason: () => reason,

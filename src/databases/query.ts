@@ -12,8 +12,6 @@ export interface Rows {
   rows: (string | null)[][];
 }
 
-export const MAX_RESULT_BYTES = 20_000_000;
-
 export function tooSlow({ timeoutMs }: QueryLimits): UsageError {
   return new UsageError(
     `The query was stopped after ${timeoutMs / 1000} s. Filter on an indexed column, or add LIMIT.`,

@@ -2,7 +2,8 @@ import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { execa } from 'execa';
 import { UnavailableError, UsageError } from '../domain/errors.ts';
-import { MAX_RESULT_BYTES, notAQuery, type QueryLimits, type Rows, tooLarge, tooSlow } from './query.ts';
+import { MAX_QUERY_RESULT_BYTES } from '../domain/limits.ts';
+import { notAQuery, type QueryLimits, type Rows, tooLarge, tooSlow } from './query.ts';
 
 type Reply = { results: Rows[] } | { code?: string; message: string };
 
@@ -46,7 +47,7 @@ export async function runInChild(
     timeout: timeoutMs,
     cancelSignal: signal,
     killSignal: 'SIGKILL',
-    maxBuffer: MAX_RESULT_BYTES,
+    maxBuffer: MAX_QUERY_RESULT_BYTES,
     reject: false,
   });
   signal.throwIfAborted();

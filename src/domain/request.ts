@@ -1,14 +1,19 @@
 import { z } from 'zod';
 import { UsageError } from './errors.ts';
-
-export const MAX_COMPLAINT_CHARACTERS = 200_000;
+import { MAX_AGENTS_CHARACTERS, MAX_COMPLAINT_CHARACTERS, MAX_VALUE_CHARACTERS } from './limits.ts';
 
 const optional = z
   .string()
   .trim()
   .min(1, 'it is empty; give a value or leave it out')
-  .max(20_000)
+  .max(MAX_VALUE_CHARACTERS, `it is over ${MAX_VALUE_CHARACTERS} characters; shorten it`)
   .refine((text) => !text.includes('\0'), 'it holds a NUL character')
+  .optional();
+
+/** Agent definitions as JSON text. */
+export const agentsJson = z
+  .string()
+  .max(MAX_AGENTS_CHARACTERS, `it is over ${MAX_AGENTS_CHARACTERS} characters; put the agents in files`)
   .optional();
 
 /** The input of the `incident` workflow. Whoever can start workflows is an operator, so its commands are trusted. */
@@ -35,8 +40,7 @@ export const incidentRequestSchema = z.strictObject({
   good: optional,
   setup: optional,
   test: optional,
-  /** Agent definitions as JSON text. */
-  agents: z.string().optional(),
+  agents: agentsJson,
   ship: z.boolean().optional(),
   /** The way in, if no operator asked for this run directly. */
   via: z.enum(['label', 'alert', 'sweep', 'chat']).optional(),

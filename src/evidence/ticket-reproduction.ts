@@ -1,3 +1,4 @@
+import { MAX_REPRODUCTION_LINES, MAX_VALUE_CHARACTERS } from '../domain/limits.ts';
 import type { Reproduction } from '../domain/reproduction.ts';
 
 interface Block {
@@ -8,7 +9,7 @@ interface Block {
   lines: string[];
 }
 
-const OPENING = /^( *)(`{3,}|~{3,})([^`]*)$/;
+const OPENING = /^( *)(`{3,}|~{3,}(?!~))([^`]*)$/;
 const SHELL_TAG = /^(sh|bash|zsh|shell|console|shell-session|terminal)$/;
 const TITLE =
   /^[#*_\s]*(?:minimal |steps to |how to |to |command to )?repro(?:duce|duction|ducer)?(?: (?:steps|command|script|it|with|the (?:bug|issue|problem)))?[*_:\s]*$/i;
@@ -50,22 +51,41 @@ function isUnfinished(command: string): boolean {
   return /['"]|(\\|&&|\|)$/.test(command.replace(/\\[\s\S]|'[^']*'|"(?:[^"\\]|\\[\s\S])*"/g, 'x'));
 }
 
-/** In a pasted session only the lines after a prompt are commands; the rest is their output. */
-function commandOf(lines: string[]): string {
-  if (!PROMPT.test(lines.find((line) => !/^\s*(#|$)/.test(line)) ?? '')) return lines.join('\n').trim();
-  const commands: string[] = [];
-  for (const line of lines) {
-    const last = commands.at(-1);
-    if (last !== undefined && isUnfinished(last)) commands.splice(-1, 1, `${last}\n${line.replace(/^> ?/, '')}`);
-    else if (PROMPT.test(line)) commands.push(line.replace(PROMPT, ''));
+function isTooLong(lines: string[]): boolean {
+  return lines.length > MAX_REPRODUCTION_LINES || lines.join('\n').length > MAX_VALUE_CHARACTERS;
+}
+
+/** In a pasted session only the lines after a prompt are commands; the rest is their output. Null if it is too long. */
+function commandOf(lines: string[]): string | null {
+  if (!PROMPT.test(lines.find((line) => !/^\s*(#|$)/.test(line)) ?? '')) {
+    return isTooLong(lines) ? null : lines.join('\n').trim();
   }
-  return commands.join('\n').trim();
+  const kept: string[] = [];
+  /** The command so far, while the shell would ask for more of it. */
+  let open: string | null = null;
+  for (const line of lines) {
+    if (open === null && !PROMPT.test(line)) continue;
+    const text: string = line.replace(open === null ? PROMPT : /^> ?/, '');
+    kept.push(text);
+    if (isTooLong(kept)) return null;
+    const command: string = open === null ? text : `${open}\n${text}`;
+    open = isUnfinished(command) ? command : null;
+  }
+  return kept.join('\n').trim();
 }
 
 /** The reproduction that a ticket carries: a block tagged `repro`, or a shell block under a "Reproduction" label. */
-export function reproductionIn(complaint: string): Reproduction | null {
+export function reproductionIn(complaint: string, warn?: (warning: string) => void): Reproduction | null {
   const blocks = blocksOf(complaint);
   const tagged = blocks.filter(({ tags }) => tags.some((tag) => /^repro(duction)?$/.test(tag)));
-  const command = [...tagged, ...blocks.filter(isLabelledShell)].map(({ lines }) => commandOf(lines)).find(Boolean);
-  return command ? { kind: 'command', author: 'ticket', command, files: [] } : null;
+  for (const { lines } of [...tagged, ...blocks.filter(isLabelledShell)]) {
+    const command = commandOf(lines);
+    if (command) return { kind: 'command', author: 'ticket', command, files: [] };
+    if (command === null) {
+      const limit = `${MAX_REPRODUCTION_LINES} lines or ${MAX_VALUE_CHARACTERS} characters`;
+      warn?.(`The complaint's reproduction is over ${limit}, and is not run: commit it as a script, and call that.`);
+      break;
+    }
+  }
+  return null;
 }

@@ -18,7 +18,7 @@ const BARE = new RegExp(
   String.raw`^\s*(ticket[ \t]*:[ \t]*\S*\d\S*[ \t]*(?:\n|$)(?:project[ \t]*:.*\n)?)(?:${RULE})?`,
   'i',
 );
-const CODE_BLOCK_OR_LINE = /^ *(`{3,}|~{3,})[^`\n]*\n[\s\S]*?^ *\1|.+/gm;
+const CODE_BLOCK_OR_LINE = /^ *(`{3,}|~{3,}(?!~))[^`\n]*\n[\s\S]*?^ *\1|.+/gm;
 
 /** Rewrites front matter that is nearly right as the usual kind. */
 function withUsualFences(text: string): string {

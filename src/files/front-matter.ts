@@ -1,5 +1,6 @@
-import { parse } from 'yaml';
+import { MAX_FRONT_MATTER_CHARACTERS } from '../domain/limits.ts';
 import { isRecord } from './is-record.ts';
+import { parseYaml, yamlValue } from './parse-yaml.ts';
 
 export interface FrontMatter {
   data: Record<string, unknown>;
@@ -16,7 +17,7 @@ const ISSUE_NUMBER = /^[A-Za-z_][\w-]*:[ \t](?![ \t]*["'[{])(?:[^#\n]*[ \t])?#\d
 export function splitFrontMatter(source: string): FrontMatter {
   const text = source.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
   const parts = cut(text);
-  const data = parts && readFields(parts.head);
+  const data = parts && parts.head.length <= MAX_FRONT_MATTER_CHARACTERS && readFields(parts.head);
   return parts && data ? { data, body: parts.body.replace(/^\n+/, '') } : { data: {}, body: text };
 }
 
@@ -57,7 +58,7 @@ function readField(block: string): [string, unknown] {
 
 function parseMap(yaml: string): Record<string, unknown> | null {
   try {
-    const value: unknown = parse(yaml, { logLevel: 'error' });
+    const value = yamlValue(parseYaml(yaml, 'The front matter'));
     return isRecord(value) ? value : null;
   } catch {
     return null;

@@ -1,10 +1,8 @@
 import { createReadStream } from 'node:fs';
-import { buffer } from 'node:stream/consumers';
 import { messageOf, UsageError } from '../domain/errors.ts';
+import { MAX_USER_FILE_BYTES, mebibytes } from '../domain/limits.ts';
 import { decodeText } from './decode-text.ts';
-
-const MAX_MEGABYTES = 10;
-const MAX_BYTES = MAX_MEGABYTES * 1024 * 1024;
+import { readAtMost } from './read-at-most.ts';
 
 const PROBLEMS: Record<string, string> = {
   ENOENT: 'does not exist: check the path',
@@ -14,14 +12,16 @@ const PROBLEMS: Record<string, string> = {
 };
 
 /** Reads a file that a person wrote. Every failure is a UsageError that names the file. */
-export async function readUserText(path: string): Promise<string> {
-  // A bounded stream rather than a size check, because a pipe such as `<(command)` has no size.
-  const bytes = await buffer(createReadStream(path, { end: MAX_BYTES })).catch((error: NodeJS.ErrnoException) => {
+export function readUserText(path: string): Promise<string> {
+  // A stream rather than a size check, because a pipe such as `<(command)` has no size.
+  return readUserStream(createReadStream(path), path);
+}
+
+export async function readUserStream(stream: AsyncIterable<Uint8Array>, name: string): Promise<string> {
+  const bytes = await readAtMost(stream, MAX_USER_FILE_BYTES).catch((error: NodeJS.ErrnoException) => {
     const problem = PROBLEMS[error.code ?? ''] ?? `could not be read (${messageOf(error)}): check the path`;
-    throw new UsageError(`${path} ${problem}.`, { cause: error });
+    throw new UsageError(`${name} ${problem}.`, { cause: error });
   });
-  if (bytes.length > MAX_BYTES) {
-    throw new UsageError(`${path} is larger than ${MAX_MEGABYTES} MB: keep only the part that matters.`);
-  }
-  return decodeText(bytes, path);
+  if (bytes) return decodeText(bytes, name);
+  throw new UsageError(`${name} is larger than ${mebibytes(MAX_USER_FILE_BYTES)}: keep only the part that matters.`);
 }

@@ -1,7 +1,9 @@
 import { messageOf, UsageError } from '../domain/errors.ts';
+import { MAX_SERVICE_ANSWER_BYTES, mebibytes } from '../domain/limits.ts';
 import { RetryLaterError } from '../domain/retry-later.ts';
 import { truncate } from '../domain/text.ts';
 import { isRecord } from '../files/is-record.ts';
+import { fetchAtMost } from '../files/read-at-most.ts';
 
 export interface Service {
   name: string;
@@ -31,6 +33,11 @@ export class RefusedError extends UsageError {
 
 export const MINUTE_MS = 60_000;
 export const REQUEST_TIMEOUT_MS = 30_000;
+
+export const fetchFromService = fetchAtMost(
+  MAX_SERVICE_ANSWER_BYTES,
+  () => new Error(`its answer is over ${mebibytes(MAX_SERVICE_ANSWER_BYTES)}`),
+);
 
 /** One request, never repeated: Temporal does the waiting and the retrying, where a kill cannot lose them. */
 export async function callService(service: Service, url: string | URL, init: RequestInit): Promise<Answer> {
@@ -72,7 +79,11 @@ export function explainAnswer(service: Service, answer: Answer): Error {
 
 async function exchange(url: string | URL, init: RequestInit): Promise<Answer> {
   // A redirect would carry the token elsewhere, and turn a write into a read that seems to succeed.
-  const response = await fetch(url, { ...init, redirect: 'manual', signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) });
+  const response = await fetchFromService(url, {
+    ...init,
+    redirect: 'manual',
+    signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS),
+  });
   const text = await response.text();
   const json = text !== '' && /json/.test(response.headers.get('content-type') ?? '');
   return {

@@ -1,6 +1,6 @@
 import { App, Octokit, RequestError } from 'octokit';
 import { UsageError } from '../domain/errors.ts';
-import { foreignAnswer, REQUEST_TIMEOUT_MS } from './call-service.ts';
+import { fetchFromService, foreignAnswer, REQUEST_TIMEOUT_MS } from './call-service.ts';
 import { explain } from './github-errors.ts';
 import type { GitHubSettings } from './github-settings.ts';
 
@@ -50,7 +50,7 @@ export class GitHubClient {
   private async signIn(): Promise<Octokit> {
     const { apiUrl, auth, owner, repo } = this.settings;
     const timedFetch: typeof fetch = (url, init) =>
-      fetch(url, { ...init, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) });
+      fetchFromService(url, { ...init, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) });
     // Temporal does the waiting and the retrying, where a kill cannot lose them.
     const Client = Octokit.plugin(onlyJson).defaults({
       baseUrl: apiUrl,

@@ -1,9 +1,8 @@
 import { lookup } from 'node:dns';
 import { isIP, type LookupFunction } from 'node:net';
 import { Agent, buildConnector } from 'undici';
+import { MAX_RECEIVER_ANSWER_BYTES } from '../domain/limits.ts';
 import { mayReach, PrivateAddressError } from './addresses.ts';
-
-const MAX_ANSWER_BYTES = 4 * 1024 * 1024;
 
 /** The socket gets only addresses that were judged here, so a name cannot pass the check and then point elsewhere. */
 function guardedLookup(allowed: string[]): LookupFunction {
@@ -21,7 +20,7 @@ function guardedLookup(allowed: string[]): LookupFunction {
 export function guardedAgent(allowed: string[]): Agent {
   const connect = buildConnector({ lookup: guardedLookup(allowed) });
   return new Agent({
-    maxResponseSize: MAX_ANSWER_BYTES,
+    maxResponseSize: MAX_RECEIVER_ANSWER_BYTES,
     connect(target, done) {
       const { hostname } = target;
       // Node looks up only names.

@@ -11,6 +11,7 @@ export interface GitOptions {
   /** Read the user's git config, for its credential helpers and URL rewrites. Only network commands need it. */
   userConfig?: boolean;
   timeoutMs?: number;
+  maxBytes?: number;
   signal?: AbortSignal;
 }
 
@@ -49,9 +50,9 @@ export function useLauncher(main: string): void {
 
 /** Runs git and reports how it ended. */
 export async function tryGit(args: string[], options: GitOptions = {}): Promise<GitResult> {
-  const { input = '', cwd, timeoutMs, signal } = options;
+  const { input = '', cwd, timeoutMs, maxBytes, signal } = options;
   const settings = SETTINGS.flatMap((setting) => ['-c', setting]);
-  const call = { args: [...settings, ...args], env: environment(options), input, cwd, timeoutMs };
+  const call = { args: [...settings, ...args], env: environment(options), input, cwd, timeoutMs, maxBytes };
   const result = await (launcher ? launcher.run(call, signal) : spawnGit(call, signal));
   signal?.throwIfAborted();
   if (!result) throw new UnavailableError('git could not be started: install it and put it on PATH.');

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UnavailableError, UsageError } from '../domain/errors.ts';
 import type { CommitInfo } from '../domain/evidence.ts';
+import { MAX_FILE_BYTES } from '../domain/limits.ts';
 import { firstLine } from '../domain/text.ts';
 import { type GitOptions, type GitResult, git, splitNul, tryGit } from './git.ts';
 import { isLocalPath, type Remote, repoName, withoutPassword } from './remote.ts';
@@ -165,8 +166,11 @@ export class Mirror {
     });
   }
 
+  /** Null if there is no such file, or if it is too large to be source. */
   async readFile(treeish: string, path: string): Promise<Buffer | null> {
-    const result = await this.try(['cat-file', 'blob', '--end-of-options', `${treeish}:${path}`]);
+    const result = await this.try(['cat-file', 'blob', '--end-of-options', `${treeish}:${path}`], {
+      maxBytes: MAX_FILE_BYTES,
+    });
     return result.exitCode === 0 ? result.stdout : null;
   }
 

@@ -2,11 +2,27 @@ import { isUtf8 } from 'node:buffer';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { UsageError } from '../domain/errors.ts';
+import { MAX_DIFF_BYTES, mebibytes } from '../domain/limits.ts';
 import type { FrozenFile } from '../domain/reproduction.ts';
-import { splitNul } from './git.ts';
+import { GitError, splitNul } from './git.ts';
 import type { Mirror } from './mirror.ts';
 
 export type Applied = { ok: true; tree: string } | { ok: false; reason: string };
+
+export class DiffTooLargeError extends UsageError {
+  constructor() {
+    super(`The diff is over ${mebibytes(MAX_DIFF_BYTES)}: make a smaller change, or leave generated files out of it.`);
+  }
+}
+
+/** Runs a git command that prints a diff. */
+export async function readDiff(mirror: Mirror, args: string[]): Promise<Buffer> {
+  const result = await mirror.try(args, { maxBytes: MAX_DIFF_BYTES });
+  if (result.overflowed) throw new DiffTooLargeError();
+  if (result.exitCode !== 0) throw new GitError(args, result);
+  return result.stdout;
+}
 
 async function withScratch<T>(use: (dir: string) => Promise<T>): Promise<T> {
   const dir = await mkdtemp(join(tmpdir(), 'warroom-git-'));
@@ -71,11 +87,11 @@ export async function changedPaths(mirror: Mirror, from: string, to: string): Pr
 export async function diffTrees(mirror: Mirror, from: string, to: string, except: string[] = []): Promise<string> {
   const excluded = except.map((path) => `:(exclude,literal)${path}`);
   const args = ['diff-tree', '-r', '-p', '--binary', '--no-renames', from, to, '--', ...excluded];
-  const patch = await mirror.bytes(args);
+  const patch = await readDiff(mirror, args);
   if (isUtf8(patch) && !patch.includes(0)) return patch.toString();
   // Text in a legacy encoding would not survive as a string; git's binary form is plain ASCII.
   return withScratch(async (dir) => {
     await writeFile(join(dir, 'attributes'), '* -diff\n');
-    return mirror.text(['-c', `core.attributesFile=${join(dir, 'attributes')}`, ...args]);
+    return String(await readDiff(mirror, ['-c', `core.attributesFile=${join(dir, 'attributes')}`, ...args]));
   });
 }

@@ -1,4 +1,6 @@
 import { rm } from 'node:fs/promises';
+import type { Warn } from '../agents/layers.ts';
+import { projectAgentFiles } from '../agents/project-files.ts';
 import { loadRoster } from '../agents/roster.ts';
 import { selectProject } from '../config/select-project.ts';
 import type { Incident, OpenedIncident } from '../domain/case-file.ts';
@@ -9,8 +11,6 @@ import type { Reproduction } from '../domain/reproduction.ts';
 import { type IncidentRequest, parseIncidentRequest } from '../domain/request.ts';
 import { shortSha } from '../domain/text.ts';
 import { reproductionIn } from '../evidence/ticket-reproduction.ts';
-import { decodeText } from '../files/decode-text.ts';
-import type { Mirror } from '../git/mirror.ts';
 import { chooseFallbackModel, chooseModel } from '../models/choose-model.ts';
 import { packageRoot } from '../services/package-root.ts';
 import type { Services } from '../services/services.ts';
@@ -25,8 +25,6 @@ export interface Intake {
   workflowId: string;
 }
 
-const PROJECT_FOLDER = '.warroom/';
-
 /** Equal for two requests that ask for the same thing. */
 export function requestHash({ id: _, ...request }: IncidentRequest): string {
   return digest(JSON.stringify(Object.entries(request).sort()));
@@ -34,15 +32,6 @@ export function requestHash({ id: _, ...request }: IncidentRequest): string {
 
 export function slugFor({ slug, complaint, ticket }: IncidentRequest): string {
   return kebab(slug ?? '') || slugOf(titleOf(complaint ?? ticket ?? ''));
-}
-
-/** Read from the base commit, so that no fix can change the agents that judge it. */
-async function projectAgentFiles(mirror: Mirror, base: string): Promise<{ path: string; text: string }[]> {
-  const paths = (await mirror.entries(base)).map(({ path }) => path);
-  const wanted = paths.filter((path) => path.startsWith(PROJECT_FOLDER) && path.endsWith('.md'));
-  const read = async (path: string): Promise<string> =>
-    decodeText((await mirror.readFile(base, path)) ?? Buffer.of(), path);
-  return Promise.all(wanted.map(async (path) => ({ path, text: await read(path) })));
 }
 
 interface Draft {
@@ -88,8 +77,8 @@ async function draft(services: Services, { request, id }: Intake, project: Proje
   return { incident, warnings };
 }
 
-function givenReproduction({ repro }: IncidentRequest, complaint: string): Reproduction | null {
-  return repro ? { kind: 'command', author: 'operator', command: repro, files: [] } : reproductionIn(complaint);
+function givenReproduction({ repro }: IncidentRequest, complaint: string, warn: Warn): Reproduction | null {
+  return repro ? { kind: 'command', author: 'operator', command: repro, files: [] } : reproductionIn(complaint, warn);
 }
 
 /** Stores the incident under the first name that is free, unless another way in has just claimed its ticket. */
@@ -131,7 +120,8 @@ export async function ensureIncident(services: Services, intake: Intake): Promis
   const { incident, warnings } = await draft(services, intake, project, subject);
   const opening = `Opened for ${project.name} at ${shortSha(incident.base)}, with ${incident.model ?? 'no model'}.`;
   await records.put(id, 'request', { ...request, complaint: request.complaint && services.redact(request.complaint) });
-  await records.put(id, 'reproduction', givenReproduction(request, subject.complaint), 'intake');
+  const reproduction = givenReproduction(request, subject.complaint, (warning) => warnings.push(warning));
+  await records.put(id, 'reproduction', reproduction, 'intake');
   for (const text of [opening, ...warnings]) await events.add(id, { actor: 'intake', text });
   return store(services, intake, incident);
 }

@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import type { Decision } from '../domain/case-file.ts';
 import { UsageError } from '../domain/errors.ts';
+import { MAX_VALUE_CHARACTERS } from '../domain/limits.ts';
 import { needsApproval, whyNotShip } from '../domain/shipping.ts';
 import { firstLine, truncate } from '../domain/text.ts';
 import type { Services } from '../services/services.ts';
 import { loadCaseFile } from './case-file.ts';
 
-const MAX_NOTE_CHARACTERS = 20_000;
-const words = z.string().trim().min(1).max(MAX_NOTE_CHARACTERS);
+const words = z.string().trim().min(1).max(MAX_VALUE_CHARACTERS);
 
 /** From the Temporal UI, a note is most easily typed as a bare string. */
 const noteSchema = z.union([
@@ -23,7 +23,7 @@ export async function recordNote(
   key: string,
 ): Promise<void> {
   const parsed = noteSchema.safeParse(input);
-  if (!parsed.success) throw new UsageError(`A note must be text, of 1 to ${MAX_NOTE_CHARACTERS} characters.`);
+  if (!parsed.success) throw new UsageError(`A note must be text, of 1 to ${MAX_VALUE_CHARACTERS} characters.`);
   const note = { author: truncate(parsed.data.author, 80), text: redact(parsed.data.text) };
   await store.records.put(incidentId, 'note', note, key);
   await store.events.add(incidentId, {

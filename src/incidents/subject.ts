@@ -1,7 +1,8 @@
 import type { OpenedIncident, Severity } from '../domain/case-file.ts';
 import { UsageError, WarroomError } from '../domain/errors.ts';
+import { MAX_COMPLAINT_CHARACTERS } from '../domain/limits.ts';
 import type { Project } from '../domain/project.ts';
-import { type IncidentRequest, MAX_COMPLAINT_CHARACTERS } from '../domain/request.ts';
+import type { IncidentRequest } from '../domain/request.ts';
 import { excerpt } from '../domain/text.ts';
 import { NEEDS_WARROOM, type Ticket, type TicketPriority } from '../domain/ticket.ts';
 import { onlyShippingFailed } from '../domain/ticket-outcome.ts';

@@ -1,10 +1,19 @@
 import { createHash } from 'node:crypto';
 import { generateText, jsonSchema, type LanguageModelUsage, type ToolSet } from 'ai';
+import {
+  MAX_CALLS_PER_ANSWER,
+  MAX_MODEL_ANSWER_BYTES,
+  MAX_NESTING,
+  mebibytes,
+  nestsTooDeep,
+} from '../domain/limits.ts';
 import type { Message, ModelReply, TokenUsage, ToolSpec } from '../domain/transcript.ts';
+import { fetchAtMost } from '../files/read-at-most.ts';
 import { CACHE_MARK, withCacheMarks } from './cache-marks.ts';
 import { priceOf } from './catalog.ts';
 import { brokenAnswer, classifyFailure, noAnswer } from './classify-failure.ts';
 import { type Endpoint, endpointOf, type ModelSettings } from './endpoint.ts';
+import { ModelError } from './model-error.ts';
 import { PROVIDERS } from './providers.ts';
 import { toPrompt } from './to-prompt.ts';
 
@@ -28,7 +37,10 @@ const ANTHROPIC_OUTPUT_TOKENS = 32_000;
 export async function askModel(settings: ModelSettings, request: ModelRequest): Promise<ModelReply> {
   const endpoint = endpointOf(settings, request.model);
   const { provider, id, url, key } = endpoint;
-  const model = await PROVIDERS[provider].connect(id, { baseURL: url, apiKey: key });
+  const fetch = fetchAtMost(MAX_MODEL_ANSWER_BYTES, () =>
+    runaway(endpoint, `over ${mebibytes(MAX_MODEL_ANSWER_BYTES)}`),
+  );
+  const model = await PROVIDERS[provider].connect(id, { baseURL: url, apiKey: key, fetch });
   // The SDK would print its warnings to stdout, which belongs to --json.
   globalThis.AI_SDK_LOG_WARNINGS = false;
   const timeout = request.timeoutSeconds ? AbortSignal.timeout(request.timeoutSeconds * 1000) : undefined;
@@ -46,10 +58,16 @@ export async function askModel(settings: ModelSettings, request: ModelRequest): 
     abortSignal: AbortSignal.any([request.signal, timeout].filter((signal) => signal !== undefined)),
   }).catch((error: unknown) => {
     request.signal?.throwIfAborted();
+    if (error instanceof ModelError) throw error;
     throw timeout?.aborted ? noAnswer(endpoint) : classifyFailure(error, endpoint);
   });
   // Google's SDK takes any JSON object for an empty reply; a real one has a reason or a token count.
   if (result.content.length === 0 && !result.rawFinishReason && !result.usage.inputTokens) throw brokenAnswer(endpoint);
+  if (result.toolCalls.length > MAX_CALLS_PER_ANSWER)
+    throw runaway(endpoint, `over ${MAX_CALLS_PER_ANSWER} tool calls`);
+  if (result.toolCalls.some(({ input }) => nestsTooDeep(input))) {
+    throw runaway(endpoint, `arguments nested more than ${MAX_NESTING} levels deep`);
+  }
   const native = result.response.messages.find(({ role }) => role === 'assistant')?.content ?? [];
   return {
     model: request.model,
@@ -58,6 +76,11 @@ export async function askModel(settings: ModelSettings, request: ModelRequest): 
     native: JSON.parse(JSON.stringify(native)),
     usage: toUsage(result.usage, endpoint),
   };
+}
+
+/** Not worth another try: each would be paid for in full. */
+function runaway({ model }: Endpoint, what: string): ModelError {
+  return new ModelError('rejected', `${model} answered with ${what}: choose another model, or set a fallback model.`);
 }
 
 function toToolSet(tools: ToolSpec[], { provider }: Endpoint): ToolSet {

@@ -10,7 +10,10 @@ export interface Provider {
   /** The path segment that a base URL ends in. */
   version: string;
   /** Imports the SDK only when it is used, which keeps start-up quick. */
-  connect(id: string, options: { baseURL: string; apiKey: string | undefined }): Promise<LanguageModel>;
+  connect(
+    id: string,
+    options: { baseURL: string; apiKey: string | undefined; fetch: typeof fetch },
+  ): Promise<LanguageModel>;
 }
 
 export const PROVIDER_NAMES = ['anthropic', 'openai', 'google', 'compatible'] as const;

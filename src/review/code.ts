@@ -1,7 +1,7 @@
 import { type Review, readsWholeFiles, type Scope } from '../domain/review/review.ts';
 import type { Mirror } from '../git/mirror.ts';
 import { type FileDiff, parseDiff, splitDiff } from '../git/parse-diff.ts';
-import { applyPatch } from '../git/trees.ts';
+import { applyPatch, readDiff } from '../git/trees.ts';
 import type { Site } from '../services/projects.ts';
 import type { Services } from '../services/services.ts';
 import type { Store } from '../store/store.ts';
@@ -52,7 +52,7 @@ export async function loadCode(
   if (scope.paths?.length === 0) return { mirror, tree, diff: '', files: [] };
   // A change is narrowed afterwards, since a pathspec would hide where a renamed file came from.
   const only = readsWholeFiles(scope) ? (scope.paths ?? []).map((path) => `:(literal)${path}`) : [];
-  const diff = await mirror.text([...DIFF_TREE, scope.base ?? EMPTY_TREE, tree, '--', ...only]);
+  const diff = String(await readDiff(mirror, [...DIFF_TREE, scope.base ?? EMPTY_TREE, tree, '--', ...only]));
   const wanted = scope.paths && new Set(scope.paths);
   const parts = splitDiff(diff)
     .flatMap((text) => parseDiff(text).map((file) => ({ text, file })))

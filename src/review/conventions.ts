@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
-import { parse } from 'yaml';
 import { EXPLAINED, firstProblem } from '../config/explain-issue.ts';
 import { messageOf } from '../domain/errors.ts';
 import { type ReviewRules, reviewRulesSchema } from '../domain/project-review.ts';
 import type { Background, Review } from '../domain/review/review.ts';
 import { excerpt, firstLine } from '../domain/text.ts';
 import { decodeText } from '../files/decode-text.ts';
+import { parseYaml, yamlValue } from '../files/parse-yaml.ts';
 import type { Code } from './code.ts';
 
 const RULES_FILE = '.warroom/review.yaml';
@@ -14,7 +14,7 @@ const NOT_BY_HAND = /^([^#\s]\S*)[ \t](?:.*[ \t])?linguist-(?:generated|vendored
 const MAX = { files: 8, characters: 16_000 };
 
 function parseRules(yaml: string): ReviewRules {
-  const parsed = reviewRulesSchema.safeParse(parse(yaml) ?? {}, EXPLAINED);
+  const parsed = reviewRulesSchema.safeParse(yamlValue(parseYaml(yaml, 'It')) ?? {}, EXPLAINED);
   if (!parsed.success) throw new Error(firstProblem(parsed.error).sentence);
   return parsed.data;
 }

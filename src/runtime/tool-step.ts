@@ -1,7 +1,9 @@
 import type { Brief, ModelStep, Step, ToolStep } from '../domain/agent-run.ts';
 import { allowances, timeLeftMs } from '../domain/budget.ts';
+import { MAX_DIFF_BYTES, mebibytes } from '../domain/limits.ts';
 import { truncate } from '../domain/text.ts';
 import type { ToolCall, ToolResult } from '../domain/transcript.ts';
+import { DiffTooLargeError } from '../git/trees.ts';
 import type { Workbench } from '../sandbox/workbench.ts';
 import type { StepContext } from '../services/services.ts';
 import { now } from '../store/tables.ts';
@@ -29,6 +31,10 @@ interface Job {
 type Done = Pick<ToolStep, 'result' | 'workspace'>;
 
 const OUT_OF_TIME: ToolResult = { text: 'Stopped: your time is up.', isError: true };
+const UNDONE: ToolResult = {
+  text: `Undone: this call left over ${mebibytes(MAX_DIFF_BYTES)} of changes in your workspace. Keep large files in $TMPDIR.`,
+  isError: true,
+};
 
 async function fillIn(context: StepContext, { desks, forms }: Runtime, job: Job): Promise<Done> {
   const { brief, steps, call, workspace } = job;
@@ -60,6 +66,7 @@ async function useTool(context: StepContext, { desks }: Runtime, { brief, call, 
     return { result, workspace: writes && bench ? await desks.save(brief, await bench) : workspace };
   } catch (error) {
     if (deadline.aborted) return { result: OUT_OF_TIME, workspace };
+    if (error instanceof DiffTooLargeError) return { result: UNDONE, workspace };
     throw error;
   }
 }

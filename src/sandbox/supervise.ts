@@ -4,9 +4,9 @@ import { constants } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { RunResult } from '../domain/command.ts';
 import { messageOf } from '../domain/errors.ts';
+import { MAX_COMMAND_OUTPUT_BYTES } from '../domain/limits.ts';
 import { BoundedOutput } from './bounded-output.ts';
 
-const OUTPUT_BYTES = 8 * 1024 * 1024;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const DRAIN_MS = 2000;
 
@@ -46,7 +46,7 @@ export async function supervise(launch: Launch): Promise<RunResult> {
   } catch (error) {
     return refusal(`The command could not be started in ${cwd}: ${messageOf(error)}`, sandboxed);
   }
-  const output = new BoundedOutput(OUTPUT_BYTES);
+  const output = new BoundedOutput(MAX_COMMAND_OUTPUT_BYTES);
   child.stdout?.on('data', (chunk: Buffer) => output.add(chunk));
   const exitCode = await waitForEnd(child, launch);
   signal?.throwIfAborted();

@@ -1,32 +1,42 @@
 import type { MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-
-const MIB = 1024 * 1024;
+import { UsageError } from '../domain/errors.ts';
+import { MAX_BODY_BYTES, MAX_NESTING, mebibytes, nestsTooDeep } from '../domain/limits.ts';
+import { readAtMost } from '../files/read-at-most.ts';
 
 /** The raw body. One that is too large is refused as soon as that shows, and the rest is never held. */
-export async function readBody(request: Request, limitMiB: number): Promise<Buffer> {
-  const tooLarge = (): Error => new HTTPException(413, { message: `The body is over ${limitMiB} MiB: send less.` });
+export async function readBody(request: Request, limit: number): Promise<Buffer> {
+  const tooLarge = (): Error => new HTTPException(413, { message: `The body is over ${mebibytes(limit)}: send less.` });
   const declared = request.headers.get('content-length');
-  if (Number(declared) > limitMiB * MIB) throw tooLarge();
+  if (Number(declared) > limit) throw tooLarge();
   // Node reads no further than a declared length.
-  if (declared !== null) return Buffer.from(await request.arrayBuffer());
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
-    size += chunk.length;
-    if (size > limitMiB * MIB) throw tooLarge();
-    chunks.push(chunk);
+  if (declared !== null || !request.body) return Buffer.from(await request.arrayBuffer());
+  const body = await readAtMost(request.body.values({ preventCancel: true }), limit);
+  if (!body) throw tooLarge();
+  return body;
+}
+
+function isDeepJson(body: Buffer): boolean {
+  try {
+    return nestsTooDeep(JSON.parse(new TextDecoder().decode(body)));
+  } catch {
+    // A form, or a mistake that the route will name.
+    return false;
   }
-  return Buffer.concat(chunks);
+}
+
+/** The body of any request but a webhook, which may be larger and is parsed only once its signature holds. */
+export async function readApiBody(request: Request): Promise<Buffer> {
+  const body = await readBody(request, MAX_BODY_BYTES);
+  if (isDeepJson(body)) throw new UsageError(`The body is nested more than ${MAX_NESTING} levels deep: flatten it.`);
+  return body;
 }
 
 /** Hono's own limit cannot copy the Node adapter's requests, unless that may replace the global Request. */
-export function limitBody(limitMiB: number): MiddlewareHandler {
-  return async (c, next) => {
-    const { url, method, headers } = c.req.raw;
-    if (method !== 'GET' && method !== 'HEAD') {
-      c.req.raw = new Request(url, { method, headers, body: new Uint8Array(await readBody(c.req.raw, limitMiB)) });
-    }
-    await next();
-  };
-}
+export const limitBody: MiddlewareHandler = async (c, next) => {
+  const { url, method, headers } = c.req.raw;
+  if (method !== 'GET' && method !== 'HEAD') {
+    c.req.raw = new Request(url, { method, headers, body: new Uint8Array(await readApiBody(c.req.raw)) });
+  }
+  await next();
+};

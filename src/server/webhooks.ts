@@ -1,11 +1,10 @@
 import { Hono } from 'hono';
+import { MAX_WEBHOOK_BYTES } from '../domain/limits.ts';
 import { endpoints, receive } from '../webhooks/receive.ts';
 import { SOURCES } from '../webhooks/sources.ts';
 import type { Backend } from './backend.ts';
 import { readBody } from './body-limit.ts';
 import { NotFoundError } from './errors.ts';
-
-const BODY_LIMIT_MIB = 5;
 
 export function webhookRoutes({ services, wake }: Backend): Hono {
   const open = endpoints(services.settings.env);
@@ -20,7 +19,7 @@ export function webhookRoutes({ services, wake }: Backend): Hono {
           : `There is no such webhook: use ${[...SOURCES.keys()].join(', ')}.`,
       );
     }
-    const body = await readBody(c.req.raw, BODY_LIMIT_MIB);
+    const body = await readBody(c.req.raw, MAX_WEBHOOK_BYTES);
     const receipt = await receive(services, endpoint, { headers: c.req.raw.headers, body });
     if (receipt.outcome === 'malformed' || receipt.outcome === 'unauthorized') {
       services.log.warn({ source }, `A webhook was refused. ${receipt.reason}`);

@@ -1,7 +1,7 @@
 import { messageOf } from '../domain/errors.ts';
+import { MAX_COMPLAINT_CHARACTERS } from '../domain/limits.ts';
 import type { Project } from '../domain/project.ts';
 import { trackerKindOf } from '../domain/project-tracking.ts';
-import { MAX_COMPLAINT_CHARACTERS } from '../domain/request.ts';
 import type { Candidate } from '../domain/sweep-queue.ts';
 import type { Tick } from '../domain/sweep-records.ts';
 import { excerpt } from '../domain/text.ts';

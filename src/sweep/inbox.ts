@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { didYouMean } from '../config/did-you-mean.ts';
 import { messageOf, UsageError } from '../domain/errors.ts';
+import { MAX_COMPLAINT_CHARACTERS } from '../domain/limits.ts';
 import { kebab, titleOf } from '../domain/naming.ts';
-import { MAX_COMPLAINT_CHARACTERS } from '../domain/request.ts';
 import type { Unit } from '../domain/sweep.ts';
 import { MAX_FALSE_STARTS, nameObstacle, slugOfFile, ticketObstacle } from '../domain/sweep-inbox.ts';
 import { LEDGER, type Target, type Tick } from '../domain/sweep-records.ts';

@@ -1,3 +1,4 @@
+import { projectAgentFiles } from '../agents/project-files.ts';
 import { loadRoster } from '../agents/roster.ts';
 import { type AgentDefinition, READ_TOOLS } from '../domain/agent.ts';
 import type { AgentRef } from '../domain/agent-run.ts';
@@ -6,7 +7,6 @@ import type { Project } from '../domain/project.ts';
 import { backlogObstacle } from '../domain/sweep-backlog.ts';
 import { type Candidate, inQueueOrder } from '../domain/sweep-queue.ts';
 import { excerpt, plural } from '../domain/text.ts';
-import { decodeText } from '../files/decode-text.ts';
 import type { Mirror } from '../git/mirror.ts';
 import { chooseFallbackModel, chooseModel } from '../models/choose-model.ts';
 import { briefAgent } from '../runtime/brief-agent.ts';
@@ -37,11 +37,7 @@ export function reportUnjudged(context: StepContext, sweepId: string, cause: str
 }
 
 async function loadTriager({ settings }: StepContext, mirror: Mirror, base: string): Promise<AgentDefinition> {
-  const projectFiles = [];
-  for (const { path } of await mirror.entries(base)) {
-    const content = /^\.warroom\/.*\.md$/.test(path) && (await mirror.readFile(base, path));
-    if (content) projectFiles.push({ path, text: decodeText(content, path) });
-  }
+  const projectFiles = await projectAgentFiles(mirror, base);
   const { mcpServers } = settings.config;
   const { agents } = await loadRoster({ builtInDir: packageRoot(), userDir: settings.home, projectFiles, mcpServers });
   const triager = agents.find(({ name }) => name === TRIAGER);

@@ -1,11 +1,10 @@
 import { readFile, stat } from 'node:fs/promises';
 import { z } from 'zod';
 import { UsageError } from '../domain/errors.ts';
+import { MAX_FILE_BYTES } from '../domain/limits.ts';
 import { plural } from '../domain/text.ts';
 import { PAGE_SIZE } from './paging.ts';
 import type { Place } from './paths.ts';
-
-const MAX_BYTES = 20_000_000;
 
 export const lineRange = {
   start_line: z.int().min(1).optional().describe('First line to show, counted from 1.'),
@@ -22,7 +21,7 @@ export async function readBytes({ absolute, relative }: Place): Promise<Buffer> 
   const stats = await stat(absolute).catch(() => null);
   if (!stats) throw new UsageError(`There is no file "${relative}". Find its path with list_files or search.`);
   if (!stats.isFile()) throw new UsageError(`"${relative || '.'}" is not a file. For a folder, use list_files.`);
-  if (stats.size > MAX_BYTES) {
+  if (stats.size > MAX_FILE_BYTES) {
     throw new UsageError(`"${relative}" is too large to open (${stats.size} bytes). Use search to find lines in it.`);
   }
   return readFile(absolute);

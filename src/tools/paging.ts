@@ -1,18 +1,16 @@
+import { MAX_ARTIFACT_CHARACTERS, MAX_TOOL_RESULT_CHARACTERS } from '../domain/limits.ts';
 import { excerpt } from '../domain/text.ts';
 import type { Artifacts } from './tool.ts';
 
-/** No result is longer than this. */
-export const OUTPUT_LIMIT = 12_000;
 /** What fits in a result beside a note on how to go on. */
-export const PAGE_SIZE = OUTPUT_LIMIT - 500;
+export const PAGE_SIZE = MAX_TOOL_RESULT_CHARACTERS - 500;
 
 const TAIL_SIZE = 3000;
-const ARTIFACT_LIMIT = 2_000_000;
 
 /** Keeps both ends of a long result, since a command's verdict comes last, and saves the whole as an artifact. */
 export async function bound(output: string, artifacts: Artifacts): Promise<string> {
-  if (output.length <= OUTPUT_LIMIT) return output;
-  const text = excerpt(output, ARTIFACT_LIMIT);
+  if (output.length <= MAX_TOOL_RESULT_CHARACTERS) return output;
+  const text = excerpt(output, MAX_ARTIFACT_CHARACTERS);
   const id = await artifacts.save(text);
   const headEnd = cutAt(text, PAGE_SIZE - TAIL_SIZE);
   const tailStart = cutAt(text, text.length - TAIL_SIZE + 500);

@@ -1,5 +1,6 @@
 import { INSTRUMENT_TOOLS } from '../domain/agent.ts';
 import { messageOf, UsageError } from '../domain/errors.ts';
+import { MAX_TOOL_RESULT_CHARACTERS } from '../domain/limits.ts';
 import type { Project } from '../domain/project.ts';
 import { createRedactor } from '../domain/redact.ts';
 import { excerpt } from '../domain/text.ts';
@@ -11,7 +12,7 @@ import { createGitTools } from './git-tools.ts';
 import { instrumentsOf } from './instruments.ts';
 import { listFilesTool } from './list-files.ts';
 import { McpPool, type PoolLimits } from './mcp-pool.ts';
-import { bound, OUTPUT_LIMIT } from './paging.ts';
+import { bound } from './paging.ts';
 import { readArtifactTool, readWikiTool } from './reference-tools.ts';
 import { runCommandTool } from './run-command.ts';
 import { searchTool } from './search.ts';
@@ -57,7 +58,10 @@ export class Toolbox {
     context.signal.throwIfAborted();
     // Neither database can store a NUL in text.
     const text = this.redact(result.text.replaceAll('\0', '\uFFFD'));
-    return { ...result, text: await bound(text, context.artifacts).catch(() => excerpt(text, OUTPUT_LIMIT - 100)) };
+    return {
+      ...result,
+      text: await bound(text, context.artifacts).catch(() => excerpt(text, MAX_TOOL_RESULT_CHARACTERS - 100)),
+    };
   }
 
   async close(): Promise<void> {

@@ -1,4 +1,5 @@
 import type { Action, Delivery } from '../domain/delivery.ts';
+import { MAX_NESTING, nestsTooDeep } from '../domain/limits.ts';
 import type { Services } from '../services/services.ts';
 import { digest } from '../store/records.ts';
 import { route } from './route.ts';
@@ -84,6 +85,9 @@ export async function receive(
   const text = request.body.toString();
   const body = parseBody(text);
   if (body === undefined) return { outcome: 'malformed', reason: 'The body is not JSON.' };
+  if (nestsTooDeep(body)) {
+    return { outcome: 'malformed', reason: `The body is nested more than ${MAX_NESTING} levels deep: flatten it.` };
+  }
   if (source.isStale?.(body)) {
     return { outcome: 'unauthorized', reason: "Its time of signing is over a minute off: check this machine's clock." };
   }

@@ -1,8 +1,8 @@
 import { routeAlert } from '../alerts/rules.ts';
 import type { Settings } from '../config/settings.ts';
 import type { Action, Alert } from '../domain/delivery.ts';
+import { MAX_COMPLAINT_CHARACTERS } from '../domain/limits.ts';
 import type { Project } from '../domain/project.ts';
-import { MAX_COMPLAINT_CHARACTERS } from '../domain/request.ts';
 import { truncate } from '../domain/text.ts';
 import { gitHubRepository } from '../forges/github-settings.ts';
 import { gitLabRepository } from '../forges/gitlab-settings.ts';

@@ -1,5 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { basename, extname } from 'node:path';
+import { MAX_FILE_BYTES } from '../domain/limits.ts';
 import { truncate } from '../domain/text.ts';
 import { splitFrontMatter } from '../files/front-matter.ts';
 import { readUserText } from '../files/read-user-text.ts';
@@ -19,8 +20,6 @@ export interface Image {
   type: string;
   bytes: Uint8Array<ArrayBuffer>;
 }
-
-const MAX_IMAGE_BYTES = 20 * 1024 * 1024;
 
 /** No SVG, which can hold scripts. */
 const IMAGE_TYPES: Record<string, string> = {
@@ -60,6 +59,6 @@ export async function readPage(wikiDir: string, path: string): Promise<WikiPage 
 export async function readImage(wikiDir: string, path: string): Promise<Image | null> {
   const file = await findFile(wikiDir, path);
   const type = file && IMAGE_TYPES[extname(file.relative).toLowerCase()];
-  if (!file || !type || file.size > MAX_IMAGE_BYTES) return null;
+  if (!file || !type || file.size > MAX_FILE_BYTES) return null;
   return { type, bytes: new Uint8Array(await readFile(file.absolute)) };
 }

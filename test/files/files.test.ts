@@ -59,7 +59,7 @@ describe('readUserText', () => {
   test.each([
     ['does not exist', null],
     ['is not a text file', Buffer.from('89504e470d0a1a0a0000000d494844520000000100000001', 'hex')],
-    ['is larger than 10 MB', Buffer.alloc(10 * 1024 * 1024 + 1, 'a')],
+    ['is larger than 10 MiB', Buffer.alloc(10 * 1024 * 1024 + 1, 'a')],
   ])('names a file that %s', async (problem, content) => {
     const path = join(scratch(), 'bug.md');
     if (content) writeFileSync(path, content);

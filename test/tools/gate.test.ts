@@ -3,8 +3,9 @@ import fc from 'fast-check';
 import Database from 'libsql';
 import { describe, expect, test } from 'vitest';
 import { READ_TOOLS, WORKSPACE_TOOLS } from '../../src/domain/agent.ts';
+import { MAX_TOOL_RESULT_CHARACTERS } from '../../src/domain/limits.ts';
 import { PLACEHOLDER_TEXT } from '../../src/domain/naming.ts';
-import { bound, OUTPUT_LIMIT, pageOf } from '../../src/tools/paging.ts';
+import { bound, pageOf } from '../../src/tools/paging.ts';
 import { createRepo, writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 import { EVERYTHING, openToolbox } from './harness.ts';
@@ -66,7 +67,7 @@ describe('output', () => {
         let result = await bound(text, { save: async () => 'id' });
         let whole = '';
         for (;;) {
-          expect(result.length <= OUTPUT_LIMIT && result.isWellFormed()).toBe(true);
+          expect(result.length <= MAX_TOOL_RESULT_CHARACTERS && result.isWellFormed()).toBe(true);
           whole += result.slice(0, result.indexOf('\n['));
           const offset = /"offset":(\d+)/.exec(result)?.[1];
           if (!offset) break;

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { daemonIsRunning } from '../../daemon/presence.ts';
 import { UsageError } from '../../domain/errors.ts';
+import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
 import { builtinNumber, isClosed, NEEDS_WARROOM, type Ticket } from '../../domain/ticket.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { renderTicket, ticketRow } from '../../render/ticket.ts';
@@ -70,6 +71,11 @@ export async function createTicket(words: string[], options: CreateOptions): Pro
   if (title === '') throw new UsageError('The title is empty: say in a line what is wrong.');
   const labels = (options.label ?? []).map(labelOf);
   const body = options.body ?? (await readComplaint([], options.file)).complaint;
+  if (title.length + body.length > MAX_COMPLAINT_CHARACTERS) {
+    throw new UsageError(
+      `The ticket is over ${MAX_COMPLAINT_CHARACTERS} characters: keep the part that shows the bug.`,
+    );
+  }
   const { kind, priority } = options;
   await withTicketDesk(options.project, async (desk) => {
     const place = await desk.placeOf();

@@ -1,6 +1,5 @@
 import { z } from 'zod';
-
-const MAX_TEXT_CHARACTERS = 100_000;
+import { MAX_CHAT_CHARACTERS } from '../limits.ts';
 
 const id = z
   .string()
@@ -20,7 +19,7 @@ export const inboundMessageSchema = z.strictObject({
   /** `id` is the platform's own user id, which its holder cannot choose: allow-lists rely on it. */
   sender: z.strictObject({ id, name }),
   /** Plain text, with the platform's escaping undone and without a leading mention of the bot. */
-  text: z.string().max(MAX_TEXT_CHARACTERS),
+  text: z.string().max(MAX_CHAT_CHARACTERS),
   /** The thread it is in, if any, in the form that posting takes. */
   thread: id.optional(),
   /** The `id` of the message that it answers: the one quoted, or else the first of its thread. */

@@ -1,12 +1,14 @@
 import { z } from 'zod';
 import { UsageError } from '../errors.ts';
+import { MAX_REVIEW_TARGETS, MAX_VALUE_CHARACTERS } from '../limits.ts';
 import { SECOND_OPINION_NAMES } from '../project-review.ts';
+import { agentsJson } from '../request.ts';
 
 const text = z
   .string()
   .trim()
   .min(1, 'it is empty; give a value or leave it out')
-  .max(20_000)
+  .max(MAX_VALUE_CHARACTERS, `it is over ${MAX_VALUE_CHARACTERS} characters; shorten it`)
   .refine((value) => !value.includes('\0'), 'it holds a NUL character');
 
 const id = z.string().regex(/^[a-z0-9][a-z0-9-]{3,39}$/, 'use 4 to 40 lower-case letters, digits and dashes');
@@ -17,7 +19,7 @@ export const reviewRequestSchema = z.strictObject({
   project: text.optional(),
   repo: text.optional(),
   /** A pull request, or a branch, commit or range, and paths. A leading `./` makes any name a path. */
-  targets: z.array(text).max(5000).optional(),
+  targets: z.array(text).max(MAX_REVIEW_TARGETS, `there are over ${MAX_REVIEW_TARGETS}; name their folders`).optional(),
   base: text.optional(),
   daily: z.boolean().optional(),
   audit: z.boolean().optional(),
@@ -30,8 +32,7 @@ export const reviewRequestSchema = z.strictObject({
   ticket: text.optional(),
   setup: text.optional(),
   test: text.optional(),
-  /** Agent definitions as JSON text. */
-  agents: z.string().optional(),
+  agents: agentsJson,
   /** Set by the Schedule. */
   scheduled: z.boolean().optional(),
   /** What a webhook said of the pull request. */

@@ -1,12 +1,12 @@
 import type { Mirror } from '../../git/mirror.ts';
 import { type FileDiff, parseDiff } from '../../git/parse-diff.ts';
-import { applyPatch, diffTrees } from '../../git/trees.ts';
+import { applyPatch, diffTrees, readDiff } from '../../git/trees.ts';
 
 const WHOLE_FILE = '--unified=100000000';
 
 /** The files that differ between two trees, each with its whole text as context. */
 export async function changesBetween(mirror: Mirror, from: string, to: string): Promise<FileDiff[]> {
-  return parseDiff(await mirror.text(['diff-tree', '-r', '-p', WHOLE_FILE, '--no-renames', from, to]));
+  return parseDiff(String(await readDiff(mirror, ['diff-tree', '-r', '-p', WHOLE_FILE, '--no-renames', from, to])));
 }
 
 /** `tree` with `paths` as they are in `base`; null where they cannot be had apart, as when a file became a folder. */

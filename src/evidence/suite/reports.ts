@@ -1,10 +1,9 @@
 import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { join, posix, relative, sep } from 'node:path';
 import picomatch from 'picomatch';
+import { MAX_TEST_REPORT_BYTES } from '../../domain/limits.ts';
 import { parseJunit } from './junit.ts';
 import { merge, type TestResults } from './results.ts';
-
-const SIZE_LIMIT = 50_000_000;
 
 /** Regular files only: a test may leave a symlink to something that it could not read itself. */
 async function filesUnder(dir: string): Promise<string[]> {
@@ -25,7 +24,7 @@ export async function findReports(root: string, glob: string): Promise<Map<strin
   const found = new Map<string, number>();
   for (const file of (await filesUnder(start)).filter((path) => matches(relative(top, path))).sort()) {
     const { ctimeMs, size } = await stat(file);
-    if (size <= SIZE_LIMIT) found.set(file, ctimeMs);
+    if (size <= MAX_TEST_REPORT_BYTES) found.set(file, ctimeMs);
   }
   return found;
 }

@@ -1,5 +1,5 @@
-import { parseDocument } from 'yaml';
 import { isRecord } from '../../files/is-record.ts';
+import { parseYaml, yamlValue } from '../../files/parse-yaml.ts';
 import type { CiJob } from './project-check.ts';
 
 type Fields = Record<string, unknown>;
@@ -11,13 +11,12 @@ const MAX_DEPTH = 10;
 const fieldsOf = (value: unknown): Fields => (isRecord(value) ? value : {});
 const stringsOf = (value: unknown): string[] => [value].flat(MAX_DEPTH).filter((item) => typeof item === 'string');
 
-/** A file that CI itself would refuse holds no checks. */
+/** A file that CI itself would refuse, or that is beyond the limits, holds no checks. */
 function readYaml(text: string): Fields {
   // A `!reference` names lines elsewhere, and must not be taken for lines of script.
   const reference = { tag: '!reference', collection: 'seq', resolve: () => null } as const;
   try {
-    const document = parseDocument(text, { merge: true, uniqueKeys: false, customTags: [reference] });
-    return document.errors.length > 0 ? {} : fieldsOf(document.toJS({ maxAliasCount: 1000 }));
+    return fieldsOf(yamlValue(parseYaml(text, 'It', { merge: true, uniqueKeys: false, customTags: [reference] })));
   } catch {
     return {};
   }
@@ -52,21 +51,31 @@ export function gitHubJobs(text: string): CiJob[] {
   });
 }
 
-function extended(file: Fields, name: string, ancestors: string[] = []): Fields {
-  if (ancestors.includes(name) || ancestors.length > MAX_DEPTH) return {};
-  const job = fieldsOf(file[name]);
-  const layers = [...stringsOf(job.extends).map((parent) => extended(file, parent, [...ancestors, name])), job];
-  return Object.assign({}, ...layers, {
-    variables: Object.assign({}, ...layers.map((one) => fieldsOf(one.variables))),
-  });
+/** Gives a job with what it extends. Each is worked out once: templates that share parents would take forever. */
+function extender(file: Fields): (name: string) => Fields {
+  const known = new Map<string, Fields>();
+  return function extended(name: string, depth = 0): Fields {
+    const ready = known.get(name);
+    if (ready || depth > MAX_DEPTH) return ready ?? {};
+    // What a job finds if it is among its own ancestors.
+    known.set(name, {});
+    const job = fieldsOf(file[name]);
+    const parents = [...new Set(stringsOf(job.extends))].map((parent) => extended(parent, depth + 1));
+    const layers = [...parents, job];
+    const variables = Object.assign({}, ...layers.map((one) => fieldsOf(one.variables)));
+    const merged = Object.assign({}, ...layers, { variables });
+    known.set(name, merged);
+    return merged;
+  };
 }
 
 export function gitLabJobs(text: string): CiJob[] {
   const file = readYaml(text);
+  const extended = extender(file);
   return Object.keys(file)
     .filter((name) => !name.startsWith('.') && !GITLAB_SETTINGS.includes(name))
     .flatMap((name) => {
-      const job = extended(file, name);
+      const job = extended(name);
       const optional = job.when === 'manual' || job.allow_failure === true;
       if (job.environment || job.release || job.pages || name === 'pages' || optional) return [];
       const env = { ...fieldsOf(file.variables), ...fieldsOf(job.variables) };

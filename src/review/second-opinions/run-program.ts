@@ -1,7 +1,10 @@
-import { mkdir, mkdtemp, readFile, realpath, rm, writeFile } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { mkdir, mkdtemp, realpath, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { RunResult } from '../../domain/command.ts';
+import { MAX_MODEL_ANSWER_BYTES } from '../../domain/limits.ts';
+import { readAtMost } from '../../files/read-at-most.ts';
 import { supervise } from '../../sandbox/supervise.ts';
 
 export interface ProgramRun {
@@ -14,7 +17,7 @@ export interface ProgramRun {
   signal?: AbortSignal;
 }
 
-/** `output` is the standard error alone. */
+/** `output` is the standard error alone. An `answer` beyond the limit is empty. */
 export type ProgramResult = RunResult & { answer: string; dir: string };
 
 // The supervisor has no standard input to give, and mixes the two outputs.
@@ -36,7 +39,8 @@ export async function runProgram({ argv, input, files, ...launch }: ProgramRun):
       cwd: dir,
       sandboxed: false,
     });
-    return { ...run, answer: await readFile(join(root, 'answer'), 'utf8'), dir };
+    const answer = await readAtMost(createReadStream(join(root, 'answer')), MAX_MODEL_ANSWER_BYTES);
+    return { ...run, answer: answer?.toString() ?? '', dir };
   } finally {
     await rm(root, { recursive: true, force: true, maxRetries: 3 });
   }

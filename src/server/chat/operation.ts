@@ -4,9 +4,7 @@ import { z } from 'zod';
 import { UsageError } from '../../domain/errors.ts';
 import { parseAs } from '../../gateway/errors.ts';
 import { byId, FAILURES, json, jsonBody } from '../api/openapi.ts';
-import { readBody } from '../body-limit.ts';
-
-const BODY_LIMIT_MIB = 1;
+import { readApiBody } from '../body-limit.ts';
 
 export const NOTHING = z.strictObject({});
 
@@ -32,7 +30,7 @@ export function operation<Caller, Input>(spec: Spec<Caller, Input>): Operation<C
 
 /** Whatever the content type says, since `curl -d` calls its JSON a form. No body is an empty object. */
 export async function readJson(c: Context): Promise<unknown> {
-  const body = await readBody(c.req.raw, BODY_LIMIT_MIB);
+  const body = await readApiBody(c.req.raw);
   try {
     return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(body).trim() || '{}');
   } catch {

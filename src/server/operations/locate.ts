@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { selectProject } from '../../config/select-project.ts';
 import type { Suspect } from '../../domain/evidence.ts';
-import { MAX_COMPLAINT_CHARACTERS } from '../../domain/request.ts';
+import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
 import type { Backend } from '../backend.ts';
 import { words } from './fields.ts';
 

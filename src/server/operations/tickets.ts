@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { selectProject } from '../../config/select-project.ts';
 import { UsageError } from '../../domain/errors.ts';
-import { MAX_COMPLAINT_CHARACTERS } from '../../domain/request.ts';
+import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
 import { truncate } from '../../domain/text.ts';
 import {
   type Actor,

@@ -6,8 +6,6 @@ import { protectiveHeaders } from './headers.ts';
 import { requireKnownHost } from './known-host.ts';
 import { requireSameOrigin } from './same-origin.ts';
 
-const BODY_LIMIT_MIB = 1;
-
 /** Health tells nothing, and the other two check a signature or a key of their own. */
 const SELF_GUARDED = /^\/(?:healthz$|readyz$|webhooks\/|chat\/)/;
 /** The sign-in page, and the styles and scripts that it needs. */
@@ -24,6 +22,6 @@ export function guards(server: Config['server'], token: string): MiddlewareHandl
     unless([SELF_GUARDED], requireKnownHost(server)),
     unless([SELF_GUARDED], requireSameOrigin(server.url)),
     unless([SELF_GUARDED, BEFORE_SIGN_IN], requireToken(token)),
-    unless([SELF_GUARDED], limitBody(BODY_LIMIT_MIB)),
+    unless([SELF_GUARDED], limitBody),
   ];
 }

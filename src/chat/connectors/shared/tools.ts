@@ -1,19 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
+import { MAX_CHAT_POST_CHARACTERS } from '../../../domain/limits.ts';
 import type { SendInput, SendTool } from '../../connector.ts';
 import type { Driver } from './driver.ts';
 import { runsOfPlain } from './runs.ts';
 import type { Sender } from './sender.ts';
 
 /** Some ten messages. More is a flood, and belongs in a document. */
-const MAX_TEXT_CHARACTERS = 20_000;
 
 const id = z.string().min(1).max(255);
 const handle = id.describe("The chat's handle.");
 const text = z
   .string()
   .min(1)
-  .max(MAX_TEXT_CHARACTERS)
+  .max(MAX_CHAT_POST_CHARACTERS)
   .describe('Plain text; only fenced code blocks are formatted. Long text is split, and mentions ping nobody.');
 
 function tool<Input extends SendInput>(definition: SendTool<Input>): SendTool {
