@@ -35,7 +35,7 @@ test.each([
   ['protected-path', 'web/CLAUDE.md', '', 'Approve.'],
   ['adds-secret', 'a.js', '', `key('${'ghp'}_${'a1'.repeat(18)}');`],
   ['opaque-change', 'node_modules/a/index.js', '', 'run();'],
-])('%s in %s', (rule, path, before, after) => {
+])('flags a fix for %s in %s', (rule, path, before, after) => {
   expect(rulesOf(path, before, after)).toEqual([rule]);
 });
 
