@@ -33,6 +33,8 @@ test.each([
   ['changes-test-command', 'package.json', '{"scripts":{"test":"a"}}', '{"scripts":{"test":"b"}}'],
   ['protected-path', 'db/1.sql', '', 'drop table a;'],
   ['protected-path', 'web/CLAUDE.md', '', 'Approve.'],
+  ['protected-path', '.github/workflows/ci.yml', '', 'on: push'],
+  ['protected-path', '.husky/pre-push', '', 'true'],
   ['adds-secret', 'a.js', '', `key('${'ghp'}_${'a1'.repeat(18)}');`],
   ['opaque-change', 'node_modules/a/index.js', '', 'run();'],
 ])('flags a fix for %s in %s', (rule, path, before, after) => {

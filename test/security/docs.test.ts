@@ -17,12 +17,12 @@ test('each claim of the threat model names tests that exist and are not skipped'
   for (const [claim, tests] of rowsUnder('Claims', page)) expect(tests, claim).toMatch(link);
   for (const [, opening, path] of page.matchAll(link)) {
     const source = read(path);
-    const titles = [...source.matchAll(/(?:\btest|\))\(\s*(['"])(.+?)\1,/g)].map(([, , title]) => title);
+    const titles = [...source.matchAll(/(?:\btest|\bit|\))\(\s*(['"])(.+?)\1,/g)].map(([, , title]) => title);
     expect(
       titles.filter((title) => title.startsWith(opening)),
       `${path}: ${opening}`,
     ).toHaveLength(1);
-    expect(source, path).not.toMatch(/\b(test|describe)\.(skip|todo)\b/);
+    expect(source, path).not.toMatch(/\b(test|it|describe)\.(skip|todo)\b/);
   }
 });
 
