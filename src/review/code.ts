@@ -52,7 +52,9 @@ export async function loadCode(
   if (scope.paths?.length === 0) return { mirror, tree, diff: '', files: [] };
   // A change is narrowed afterwards, since a pathspec would hide where a renamed file came from.
   const only = readsWholeFiles(scope) ? (scope.paths ?? []).map((path) => `:(literal)${path}`) : [];
-  const diff = String(await readDiff(mirror, [...DIFF_TREE, scope.base ?? EMPTY_TREE, tree, '--', ...only]));
+  const args = [...DIFF_TREE, scope.base ?? EMPTY_TREE, tree, '--', ...only];
+  // What has been merged cannot be made smaller, and refusing it would hold the daily review there for good.
+  const diff = String(await (scope.kind === 'daily' ? mirror.bytes(args) : readDiff(mirror, args)));
   const wanted = scope.paths && new Set(scope.paths);
   const parts = splitDiff(diff)
     .flatMap((text) => parseDiff(text).map((file) => ({ text, file })))
