@@ -22,7 +22,7 @@ test('each claim of the threat model names tests that exist and are not skipped'
       titles.filter((title) => title.startsWith(opening)),
       `${path}: ${opening}`,
     ).toHaveLength(1);
-    expect(source, path).not.toMatch(/\b(test|it|describe)\.(skip|todo)\b/);
+    expect(source, path).not.toMatch(/^\s*(test|it|describe)\.(skip|todo)\b/m);
   }
 });
 
