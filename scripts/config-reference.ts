@@ -57,6 +57,8 @@ function keysOf(parent: Schema, prefix: string): ConfigKey[] {
 }
 
 function typeOf(schema: Schema): string {
+  if (schema.anyOf) return (schema.anyOf as Schema[]).map(typeOf).join(' or ');
+  if (schema.const) return `\`${schema.const}\``;
   if (schema.enum) return schema.enum.map((value) => `\`${value}\``).join(', ');
   const type = String(schema.type ?? 'string');
   return { string: 'text', array: 'list', object: 'map' }[type] ?? type;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { mcpServerSchema } from '../domain/mcp-server.ts';
 import { projectSchema } from '../domain/project.ts';
 import { chatSection } from './sections/chat.ts';
+import { retentionSection } from './sections/retention.ts';
 import { reviewSection } from './sections/review.ts';
 import { serverSection } from './sections/server.ts';
 import { sweepSection } from './sections/sweep.ts';
@@ -72,6 +73,7 @@ export const configSchema = z.strictObject({
   ...sweepSection,
   ...reviewSection,
   ...chatSection,
+  ...retentionSection,
 });
 
 export type Config = z.infer<typeof configSchema>;

@@ -75,7 +75,8 @@ export const VARIABLES = {
   SIGNAL_API_URL: { description: "Where signal-cli's daemon listens: an `http://` or `tcp://` URL." },
   SIGNAL_ACCOUNT: { description: "Phone number of warroom's Signal account." },
   WARROOM_MASTER_KEY: {
-    description: "32 bytes in base64 or hex that encrypt the chat gateway's secrets. Generated on first use if unset.",
+    description:
+      "32 bytes in base64 or hex that encrypt the chat gateway's secrets. With SQLite, generated on first use if unset.",
     secret: true,
   },
 } as const satisfies Record<string, Variable>;

@@ -1,3 +1,5 @@
+import { setMaxListeners } from 'node:events';
+
 /** Work that lasts as long as the daemon. It returns soon after `stop` aborts, or earlier if it has nothing to do. */
 export type Duty = (stop: AbortSignal) => Promise<void>;
 
@@ -5,6 +7,8 @@ export type Duty = (stop: AbortSignal) => Promise<void>;
 export async function runDuties(signal: AbortSignal, duties: Duty[]): Promise<void> {
   const failed = new AbortController();
   const stop = AbortSignal.any([signal, failed.signal]);
+  // Every loop of every duty listens, which Node would take for a leak.
+  setMaxListeners(0, stop);
   const running = duties.map(async (duty) => duty(stop));
   try {
     await Promise.all(running);

@@ -1,5 +1,7 @@
+import { SharedFiles } from '../cluster/shared-files.ts';
 import type { Settings } from '../config/settings.ts';
 import { createRedactor } from '../domain/redact.ts';
+import { localFiles } from '../files/files.ts';
 import { Projects } from '../services/projects.ts';
 import type { Services } from '../services/services.ts';
 import { WikiIndex } from '../wiki/wiki-index.ts';
@@ -17,10 +19,11 @@ export function withServices<T>(
     const log = createLog(settings, logTo, redact);
     store.events.onAdd = (run, { actor, text, level }) =>
       log[level === 'detail' ? 'debug' : 'info']({ run, actor }, text);
-    const projects = new Projects(settings, store);
+    const files = settings.env.WARROOM_DATABASE_URL ? new SharedFiles(settings, store, log) : localFiles;
+    const projects = new Projects(settings, store, files);
     const wiki = new WikiIndex(settings, log);
     try {
-      return await use({ settings, store, projects, wiki, log, redact });
+      return await use({ settings, store, files, projects, wiki, log, redact });
     } finally {
       await Promise.all([projects.close(), wiki.close()]);
     }

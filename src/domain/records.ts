@@ -24,6 +24,8 @@ import type { SweepRecords } from './sweep-records.ts';
 /** What the store keeps for a run, by kind. These shapes are a stored format: change them only by addition. */
 export interface RecordKinds extends ReviewRecords, SweepRecords {
   artifact: string;
+  /** Under a commit's id in place of a run's: a git pack, in base64, for workers that cannot fetch that commit. */
+  pack: string;
   memo: { value: unknown };
   /** What was asked, for a retry. */
   request: IncidentRequest;

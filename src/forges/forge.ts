@@ -61,7 +61,7 @@ export interface Forge {
   /** Comments on the branch's pull request, unless a comment with this key is there. `text` is escaped Markdown. */
   ensureComment(branch: string, comment: { key: string; text: string }): Promise<void>;
   /** How a person gets the branch, where no forge hosts it. */
-  fetchCommand(mirror: Mirror, branch: string): string | null;
+  fetchCommand(mirror: Mirror, branch: string): Promise<string | null>;
 }
 
 export function markerComment(marker: string): string {

@@ -34,7 +34,7 @@ export class HostedRepository {
     return fetchBranchTip(mirror, await this.branchesUrl(mirror), branch);
   }
 
-  fetchCommand(): null {
+  async fetchCommand(): Promise<null> {
     return null;
   }
 

@@ -1,11 +1,8 @@
-import { existsSync } from 'node:fs';
-import { mkdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { writeAtomically } from '../files/write-atomically.ts';
+import type { Files } from '../files/files.ts';
 import type { Mirror } from '../git/mirror.ts';
 import { code, inline, paragraphs } from '../render/markdown.ts';
-import { shellQuote } from '../sandbox/shell-quote.ts';
 import { contains, noPullRequestError, takenError, writableRef } from './branches.ts';
 import { NO_FEEDBACK } from './feedback.ts';
 import {
@@ -17,73 +14,67 @@ import {
   type PullRequest,
   type PullRequestStatus,
 } from './forge.ts';
+import { inBundles, inMirror, type LocalBranches, shellWord } from './local-branches.ts';
 
 const DRAFT_HEADING = '# Draft: ';
 
-function shellWord(word: string): string {
-  return /^[\w./:@+-]+$/.test(word) ? word : shellQuote(word);
-}
-
-/** The forge that needs no account: the branch stays in warroom's mirror, and the pull request is a Markdown file. */
+/** The forge that needs no account: the branch stays with warroom, and the pull request is a Markdown file. */
 export class LocalForge implements Forge {
   readonly hosted = false;
   private readonly dir: string;
+  private readonly files: Files;
+  private readonly branches: LocalBranches;
   private readonly openMirror: () => Promise<Mirror>;
 
-  constructor(dir: string, openMirror: () => Promise<Mirror>) {
+  constructor(dir: string, files: Files, openMirror: () => Promise<Mirror>) {
     this.dir = dir;
+    this.files = files;
+    this.branches = files.shared ? inBundles(dir, files) : inMirror;
     this.openMirror = openMirror;
   }
 
   async ensureBranch(mirror: Mirror, branch: string, commit: string): Promise<void> {
-    const ref = await writableRef(mirror, branch);
-    const tip = await mirror.find(ref);
+    await writableRef(mirror, branch);
+    const tip = await this.branches.tip(mirror, branch);
     if (tip && (await contains(mirror, tip, commit))) return;
     if (tip && !(await contains(mirror, commit, tip))) {
-      const remove = `git -C ${shellWord(mirror.dir)} branch -D ${shellWord(branch)}`;
+      const remove = await this.branches.removal(mirror, branch);
       throw takenError(branch, `delete it with \`${remove}\`, then ship again`);
     }
-    await mirror.text(['update-ref', ref, commit, tip ?? '']);
+    await this.branches.move(mirror, branch, tip, commit);
   }
 
   async findPullRequest(branch: string): Promise<PullRequest | null> {
-    const path = this.pathOf(branch);
-    if (!existsSync(path)) return null;
-    const draft = (await readFile(path, 'utf8')).startsWith(DRAFT_HEADING);
-    return { url: pathToFileURL(path).href, state: 'open', draft };
+    const page = await this.files.read(this.pathOf(branch));
+    if (!page) return null;
+    return { url: await this.urlOf(branch), state: 'open', draft: page.toString().startsWith(DRAFT_HEADING) };
   }
 
   async ensurePullRequest({ branch, base, title, body, draft, marker }: NewPullRequest): Promise<PullRequest> {
-    const path = this.pathOf(branch);
     const text = paragraphs(
       `${draft ? DRAFT_HEADING : '# '}${inline(title)}`,
       `Merges ${code(branch)} into ${code(base)}.`,
       body.trimEnd(),
       markerComment(marker),
     );
-    await mkdir(this.dir, { recursive: true });
-    await writeAtomically(path, `${text}\n`);
-    return { url: pathToFileURL(path).href, state: 'open', draft };
+    await this.files.write(this.pathOf(branch), `${text}\n`);
+    return { url: await this.urlOf(branch), state: 'open', draft };
   }
 
   async listOpenPullRequests(branchPrefix: string): Promise<OpenPullRequest[]> {
     const mirror = await this.openMirror();
     const base = await mirror.find('HEAD');
     if (!base) return [];
-    const names = await mirror.value([
-      'for-each-ref',
-      `--no-merged=${base}`,
-      '--format=%(refname:lstrip=2)',
-      'refs/heads',
-    ]);
-    return names
-      .split('\n')
-      .filter((branch) => branch.startsWith(branchPrefix) && existsSync(this.pathOf(branch)))
-      .map((branch) => ({ number: null, url: pathToFileURL(this.pathOf(branch)).href, branch }));
+    const pulls: OpenPullRequest[] = [];
+    for (const branch of await this.branches.unmerged(mirror, base)) {
+      const pull = branch.startsWith(branchPrefix) && (await this.findPullRequest(branch));
+      if (pull) pulls.push({ number: null, url: pull.url, branch });
+    }
+    return pulls;
   }
 
   fetchBranch(mirror: Mirror, branch: string): Promise<string | null> {
-    return mirror.find(`refs/heads/${branch}`);
+    return this.branches.tip(mirror, branch);
   }
 
   async pullRequestStatus(mirror: Mirror, branch: string): Promise<PullRequestStatus | null> {
@@ -96,13 +87,17 @@ export class LocalForge implements Forge {
 
   async ensureComment(branch: string, { key, text }: { key: string; text: string }): Promise<void> {
     const path = this.pathOf(branch);
-    if (!existsSync(path)) throw noPullRequestError(branch);
-    const page = await readFile(path, 'utf8');
-    if (!page.includes(markerComment(key))) await writeAtomically(path, `${page}\n---\n\n${marked(text, key)}`);
+    const page = (await this.files.read(path))?.toString();
+    if (page === undefined) throw noPullRequestError(branch);
+    if (!page.includes(markerComment(key))) await this.files.write(path, `${page}\n---\n\n${marked(text, key)}`);
   }
 
-  fetchCommand(mirror: Mirror, branch: string): string {
-    return `git fetch ${shellWord(mirror.dir)} ${shellWord(`${branch}:${branch}`)}`;
+  async fetchCommand(mirror: Mirror, branch: string): Promise<string> {
+    return `git fetch ${shellWord(await this.branches.source(mirror, branch))} ${shellWord(`${branch}:${branch}`)}`;
+  }
+
+  private async urlOf(branch: string): Promise<string> {
+    return pathToFileURL(await this.files.addressOf(this.pathOf(branch))).href;
   }
 
   private pathOf(branch: string): string {

@@ -68,6 +68,14 @@ async function createKeyFile(file: string): Promise<void> {
 export async function openVault({ env, home }: Home): Promise<Vault> {
   if (env.WARROOM_MASTER_KEY) return new Vault(decodeKey(env.WARROOM_MASTER_KEY.trim(), 'WARROOM_MASTER_KEY'));
   const file = join(home, 'master.key');
-  if (!existsSync(file)) await createKeyFile(file);
+  if (!existsSync(file)) {
+    // Any worker may have to open a secret, and none could under a key that was made on another machine.
+    if (env.WARROOM_DATABASE_URL) {
+      throw new UsageError(
+        'With PostgreSQL the chat gateway needs WARROOM_MASTER_KEY, the same on every machine: make one with "openssl rand -base64 32".',
+      );
+    }
+    await createKeyFile(file);
+  }
   return new Vault(decodeKey((await readFile(file, 'utf8')).trim(), file));
 }

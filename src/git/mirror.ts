@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UnavailableError, UsageError } from '../domain/errors.ts';
 import type { CommitInfo } from '../domain/evidence.ts';
@@ -48,6 +48,11 @@ export class Mirror {
       await rename(draft, dir).catch(() => rm(draft, { recursive: true }));
     }
     return new Mirror(dir, { url, credentials });
+  }
+
+  /** The same on every machine. */
+  get name(): string {
+    return basename(this.dir, '.git');
   }
 
   try(args: string[], options?: GitOptions): Promise<GitResult> {
@@ -97,6 +102,14 @@ export class Mirror {
       await sleep(attempt * 200);
     }
     if (head !== (await this.defaultBranch())) await this.try(['symbolic-ref', 'HEAD', `refs/remotes/origin/${head}`]);
+  }
+
+  /** Copies in the default branch of another mirror, and returns its tip. */
+  async borrowDefault(other: Mirror): Promise<string> {
+    const tip = await other.resolve();
+    const flags = ['--quiet', '--no-tags', '--no-write-fetch-head', '--no-auto-gc', '--update-shallow'];
+    if (!(await this.find(tip))) await this.text(['fetch', ...flags, '--', other.dir, tip]);
+    return tip;
   }
 
   async defaultBranch(): Promise<string> {

@@ -42,14 +42,14 @@ export function endingOf(file: CaseFile): Ending {
 }
 
 export async function resultOf(
-  { store, settings }: Services,
+  { store, settings, files }: Services,
   id: string,
   admission: OpenedIncident['admission'],
 ): Promise<IncidentResult> {
   const { incident, judgement, shipment, finishedAt } = await loadCaseFile(store, id);
   const verdict = finishedAt ? (judgement?.verdict ?? 'inconclusive') : null;
   const pullRequest = shipment?.outcome === 'shipped' ? shipment.url : null;
-  return { id, admission, verdict, document: documentPath(settings, incident), pullRequest };
+  return { id, admission, verdict, document: await files.addressOf(documentPath(settings, incident)), pullRequest };
 }
 
 /** Writes the final document, remembers the incident for later ones, and clears its workspaces. Later news repeats it. */

@@ -1,11 +1,9 @@
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Settings } from '../config/settings.ts';
 import type { CaseFile, Incident } from '../domain/case-file.ts';
 import { messageOf, UsageError } from '../domain/errors.ts';
 import { PLACEHOLDER_TEXT } from '../domain/naming.ts';
 import { decodeText } from '../files/decode-text.ts';
-import { writeAtomically } from '../files/write-atomically.ts';
 import { documentAssets, renderDocument } from '../render/document.ts';
 import { parseDocument } from '../render/parse-document.ts';
 import type { Services } from '../services/services.ts';
@@ -17,20 +15,25 @@ export function documentPath({ wikiDir }: Settings, { name }: Pick<Incident, 'na
   return join(wikiDir, 'incidents', `${name}.md`);
 }
 
+/** This machine's copy, brought up to date with its screenshots. */
+export async function refreshDocument({ settings, files }: Services, incident: Incident): Promise<void> {
+  const path = documentPath(settings, incident);
+  await files.refresh(path);
+  await files.refresh(join(dirname(path), incident.name));
+}
+
 function placeholder({ id }: Incident): string {
   return `---\nid: "${id}"\nstatus: open\n---\n\n${PLACEHOLDER_TEXT}\n`;
 }
 
 /** Claims the document's file name. False if another incident has it, even one of another store that shares the wiki. */
-export async function reserveDocument(settings: Settings, incident: Incident): Promise<boolean> {
+export async function reserveDocument({ settings, files }: Services, incident: Incident): Promise<boolean> {
   const path = documentPath(settings, incident);
   try {
-    await mkdir(dirname(path), { recursive: true });
-    await writeFile(path, placeholder(incident), { flag: 'wx' });
-    return true;
+    if (await files.create(path, placeholder(incident))) return true;
+    return parseDocument(String(await files.read(path))).id === incident.id;
   } catch (error) {
-    const { code, syscall } = error as NodeJS.ErrnoException;
-    if (code === 'EEXIST' && syscall === 'open') return parseDocument(await readFile(path, 'utf8')).id === incident.id;
+    if (!(error as NodeJS.ErrnoException).path) throw error;
     throw new UsageError(`Cannot write ${path} (${messageOf(error)}): set "wiki" to a folder that is writable.`);
   }
 }
@@ -60,18 +63,19 @@ function asText(bytes: Buffer): string {
   }
 }
 
-export async function writeDocument({ settings, store, redact }: Services, file: CaseFile): Promise<string> {
+export async function writeDocument({ settings, store, files, redact }: Services, file: CaseFile): Promise<string> {
   const { incident } = file;
   const path = documentPath(settings, incident);
   const fresh = redact(renderDocument(file));
   const ours = (await store.records.get(incident.id, 'document-versions')) ?? [digest(placeholder(incident))];
-  const current = await readFile(path).then(asText, () => null);
+  const bytes = await files.read(path);
+  const current = bytes && asText(bytes);
   const edited = current && !ours.includes(digest(current));
 
   await store.records.put(incident.id, 'document-versions', [...ours, digest(decodeText(Buffer.from(fresh)))]);
   for (const { name, base64 } of documentAssets(file)) {
-    await writeAtomically(join(dirname(path), incident.name, name), Buffer.from(base64, 'base64'));
+    await files.write(join(dirname(path), incident.name, name), Buffer.from(base64, 'base64'));
   }
-  await writeAtomically(path, edited ? keepEdits(current, fresh, incident) : fresh);
+  await files.write(path, edited ? keepEdits(current, fresh, incident) : fresh);
   return path;
 }

@@ -1,4 +1,3 @@
-import { rm } from 'node:fs/promises';
 import type { Warn } from '../agents/layers.ts';
 import { projectAgentFiles } from '../agents/project-files.ts';
 import { loadRoster } from '../agents/roster.ts';
@@ -12,6 +11,7 @@ import { type IncidentRequest, parseIncidentRequest } from '../domain/request.ts
 import { shortSha } from '../domain/text.ts';
 import { reproductionIn } from '../evidence/ticket-reproduction.ts';
 import { chooseFallbackModel, chooseModel } from '../models/choose-model.ts';
+import { userFolder } from '../services/folders.ts';
 import { packageRoot } from '../services/package-root.ts';
 import type { Services } from '../services/services.ts';
 import { digest } from '../store/records.ts';
@@ -40,14 +40,14 @@ interface Draft {
 }
 
 async function draft(services: Services, { request, id }: Intake, project: Project, subject: Subject): Promise<Draft> {
-  const { config, env, home } = services.settings;
+  const { config, env } = services.settings;
   const model = chooseModel(config, env);
   const mirror = await services.projects.mirror(project);
   await mirror.fetch();
   const base = await mirror.resolve(request.rev);
   const { agents, warnings } = await loadRoster({
     builtInDir: packageRoot(),
-    userDir: home,
+    userDir: await userFolder(services),
     projectFiles: await projectAgentFiles(mirror, base),
     inlineJson: request.agents,
     mcpServers: config.mcpServers,
@@ -96,11 +96,11 @@ async function store(services: Services, intake: Intake, unnamed: Draft['inciden
   for (let copy = 1; ; copy++) {
     const slug = copy === 1 ? unnamed.slug : `${unnamed.slug}-${copy}`;
     const incident = { ...unnamed, slug, name: `${unnamed.openedAt.slice(0, 10)}-${slug}` };
-    if ((await incidents.find(incident.name)) || !(await reserveDocument(settings, incident))) continue;
+    if ((await incidents.find(incident.name)) || !(await reserveDocument(services, incident))) continue;
     await incidents.add(incident, keys);
     const ours = await incidents.find(id);
     if (ours) return { admission: 'opened', ...ours };
-    await rm(documentPath(settings, incident), { force: true });
+    await services.files.remove(documentPath(settings, incident));
     const rival = ticket && (await incidents.ofTicket(project.name, ticket));
     if (rival && !rival.finishedAt) return { admission: 'joined', ...rival };
   }

@@ -47,10 +47,10 @@ async function deliver(services: Services, announcement: Announcement & { incide
 
 /** Posts the report to each chat that does not have it yet. One that fails keeps it from no other. */
 export async function postReport(services: Services, incidentId: string): Promise<void> {
-  const { store, settings } = services;
+  const { store, settings, files } = services;
   const file = await loadCaseFile(store, incidentId);
   if (file.delivery) return;
-  const text = renderChatReport(file, documentPath(settings, file.incident));
+  const text = renderChatReport(file, await files.addressOf(documentPath(settings, file.incident)));
   const report = { text, incidentId, key: incidentId, since: file.incident.openedAt };
   const tries = (await placesOf(services, file)).map((place) => deliver(services, { ...report, place }));
   await Promise.allSettled(tries);

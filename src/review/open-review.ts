@@ -1,12 +1,14 @@
 import { existsSync } from 'node:fs';
 import { projectAgentFiles } from '../agents/project-files.ts';
 import { loadRoster } from '../agents/roster.ts';
+import { MAX_PACK_MIB } from '../cluster/packs.ts';
 import { UsageError } from '../domain/errors.ts';
 import { kebab } from '../domain/naming.ts';
 import type { Project } from '../domain/project.ts';
 import { parseReviewRequest, type ReviewRequest } from '../domain/review/request.ts';
 import { type OpenedReview, type Review, readsWholeFiles, type Scope } from '../domain/review/review.ts';
 import { chooseFallbackModel, chooseModel } from '../models/choose-model.ts';
+import { userFolder } from '../services/folders.ts';
 import { packageRoot } from '../services/package-root.ts';
 import { now } from '../store/tables.ts';
 import { reviewFolder } from './report/folder.ts';
@@ -29,7 +31,7 @@ async function draft(
   request: ReviewRequest,
   id: string,
 ): Promise<[Omit<Review, 'name'>, string[]]> {
-  const { config, env, home } = services.settings;
+  const { config, env } = services.settings;
   // Taken before the head is read, so that a slow fetch cannot make the review of an older push seem the newer one.
   const openedAt = now();
   const model = chooseModel(config, env);
@@ -40,11 +42,14 @@ async function draft(
     throw new UsageError('Only a pull request can be posted to: name one, or leave out --post.');
   const { agents, warnings } = await loadRoster({
     builtInDir: packageRoot(),
-    userDir: home,
+    userDir: await userFolder(services),
     projectFiles: await projectAgentFiles(revisions.mirror, scope.base ?? scope.head),
     inlineJson: request.agents,
     mcpServers: config.mcpServers,
   });
+  if ((await services.projects.shareCommit({ project, base: scope.head })) === 'too-large') {
+    warnings.push(`Its commits come to over ${MAX_PACK_MIB} MiB, so other machines have to fetch them themselves.`);
+  }
   const review = {
     id,
     openedAt,

@@ -16,6 +16,8 @@ interface Desk {
 /** What installs and test runs leave about, even in a repository that does not ignore it. */
 const LITTER = [...DEPENDENCY_FOLDERS, '__pycache__', '.pytest_cache', '.nyc_output'];
 
+const TIDY_EVERY_MS = 30_000;
+
 /** The workspaces of the agents that this worker serves. Each is rebuilt from its stored patch when it is behind. */
 export class Desks {
   private readonly services: Services;
@@ -23,6 +25,8 @@ export class Desks {
 
   constructor(services: Services) {
     this.services = services;
+    const tidy = (): unknown => this.closeEnded().catch((err) => services.log.warn({ err }, 'A workspace was left.'));
+    setInterval(tidy, TIDY_EVERY_MS).unref();
   }
 
   /** The agent's workbench, holding `version`. */
@@ -64,6 +68,13 @@ export class Desks {
     const bench = await this.desks.get(agentId)?.bench.catch(() => undefined);
     this.desks.delete(agentId);
     await bench?.workspace.remove();
+  }
+
+  /** An agent's last step closes its desk only on the worker that runs that step. */
+  async closeEnded(): Promise<void> {
+    for (const id of [...this.desks.keys()]) {
+      if ((await this.services.store.activity.find(id))?.endedAt) await this.close(id);
+    }
   }
 
   private async restore(brief: Brief, version: Version, desk: Desk | undefined): Promise<Workbench> {

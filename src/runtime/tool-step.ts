@@ -5,6 +5,7 @@ import { truncate } from '../domain/text.ts';
 import type { ToolCall, ToolResult } from '../domain/transcript.ts';
 import { DiffTooLargeError } from '../git/trees.ts';
 import type { Workbench } from '../sandbox/workbench.ts';
+import { wikiFolder } from '../services/folders.ts';
 import type { StepContext } from '../services/services.ts';
 import { now } from '../store/tables.ts';
 import type { Desks } from './desks.ts';
@@ -46,7 +47,7 @@ async function fillIn(context: StepContext, { desks, forms }: Runtime, job: Job)
 }
 
 async function useTool(context: StepContext, { desks }: Runtime, { brief, call, workspace }: Job): Promise<Done> {
-  const { store, toolbox, projects, settings } = context;
+  const { store, toolbox, projects } = context;
   const writes = brief.tools.some(({ name, readOnly }) => name === call.name && !readOnly);
   const deadline = AbortSignal.timeout(timeLeftMs(allowances(brief, await store.agents.expenses(brief.runId))));
   let bench: Promise<Workbench> | undefined;
@@ -56,7 +57,7 @@ async function useTool(context: StepContext, { desks }: Runtime, { brief, call, 
       mirror: await projects.mirrorAt(brief),
       base: brief.base,
       bench: () => (bench ??= writes ? desks.openToChange(brief, workspace) : desks.open(brief, workspace)),
-      wikiDir: settings.wikiDir,
+      wikiDir: () => wikiFolder(context),
       artifacts: {
         save: (text) => store.records.saveArtifact(brief.runId, text),
         read: async (id) => (await store.records.get(brief.runId, 'artifact', id)) ?? null,

@@ -1,10 +1,10 @@
-import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import type { Project } from '../domain/project.ts';
 import type { Mirror } from '../git/mirror.ts';
 import { Workspace } from '../git/workspace.ts';
 import type { Sandbox } from './sandbox.ts';
 import { Workbench } from './workbench.ts';
+import { workspaceName } from './workspace-names.ts';
 
 export interface LabParts {
   project: Project;
@@ -34,7 +34,7 @@ export class Lab {
 
   /** A new workbench with nothing checked out. The caller removes its workspace. */
   async openBench(): Promise<Workbench> {
-    const workspace = await Workspace.create(this.mirror, join(this.dir, randomUUID().slice(0, 8)));
+    const workspace = await Workspace.create(this.mirror, join(this.dir, workspaceName()));
     return new Workbench(workspace, this.project, this.sandbox, this.cacheDir);
   }
 

@@ -2,6 +2,7 @@ import type { Hono } from 'hono';
 import { Gateway } from '../daemon/chat/gateway.ts';
 import { Dispatcher } from '../daemon/dispatcher.ts';
 import { runDuties } from '../daemon/duties.ts';
+import { daemonChores } from '../daemon/housekeeping.ts';
 import { createPerformer } from '../daemon/perform.ts';
 import type { Station } from '../daemon/station.ts';
 import { Uplink } from '../daemon/uplink.ts';
@@ -36,6 +37,7 @@ export async function runDaemon(
   const backend = { services, uplink, wake: () => dispatcher.wake() };
   const token = await ensureToken(settings);
   const app = createApp(backend, token).route('/chat', chatRoutes(services, gateway));
+  const chores = await daemonChores(services);
   const listener = await listen(app.route('/', dashboard(backend, token)), host, port);
 
   await runDuties(signal, [
@@ -43,5 +45,6 @@ export async function runDaemon(
     (stop) => uplink.keep(announcer(settings, { url: listener.url, token }, say), stop),
     (stop) => dispatcher.run(stop),
     (stop) => gateway.run(stop),
+    ...chores,
   ]).finally(listener.close);
 }

@@ -1,12 +1,15 @@
-import { rm } from 'node:fs/promises';
+import { rm, utimes } from 'node:fs/promises';
 import { join } from 'node:path';
+import { holdsWhole, packCommit, unpackCommit } from '../cluster/packs.ts';
 import type { Settings } from '../config/settings.ts';
 import type { Suspect } from '../domain/evidence.ts';
 import type { Project } from '../domain/project.ts';
 import { locate } from '../evidence/locate/locate.ts';
+import { type Files, localFiles } from '../files/files.ts';
 import { createForge } from '../forges/create-forge.ts';
 import type { Forge } from '../forges/forge.ts';
 import { Mirror } from '../git/mirror.ts';
+import { isLocalPath } from '../git/remote.ts';
 import { createSandbox } from '../sandbox/create-sandbox.ts';
 import { Lab } from '../sandbox/lab.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
@@ -26,15 +29,17 @@ export interface Site {
 export class Projects {
   private readonly settings: Settings;
   private readonly store: Store;
+  private readonly files: Files;
   private readonly trackers = new Map<string, Tracker>();
   private readonly forges = new Map<string, Promise<Forge>>();
   private readonly mirrors = new Map<string, Mirror>();
-  private readonly fetched = new Set<string>();
+  private readonly fetched = new Map<string, Promise<void>>();
   private opened: Promise<Sandbox> | undefined;
 
-  constructor(settings: Settings, store: Store) {
+  constructor(settings: Settings, store: Store, files: Files = localFiles) {
     this.settings = settings;
     this.store = store;
+    this.files = files;
   }
 
   sandbox(): Promise<Sandbox> {
@@ -49,7 +54,12 @@ export class Projects {
   async forge(project: Project): Promise<Forge> {
     const { env, home } = this.settings;
     const key = JSON.stringify(project);
-    const options = { env, pullRequestDir: join(home, 'pull-requests'), openMirror: () => this.mirror(project) };
+    const options = {
+      env,
+      files: this.files,
+      pullRequestDir: join(home, 'pull-requests'),
+      openMirror: () => this.mirror(project),
+    };
     const forge = this.forges.get(key) ?? createForge(project, options);
     await forge;
     this.forges.set(key, forge);
@@ -81,12 +91,20 @@ export class Projects {
   async mirrorAt({ project, base }: Omit<Site, 'runId'>): Promise<Mirror> {
     const mirror = await this.mirror(project);
     const key = `${mirror.dir}@${base}`;
-    if (!this.fetched.has(key) && !(await mirror.find(base))) {
-      await mirror.fetch();
-      await mirror.resolve(base);
-    }
-    this.fetched.add(key);
+    const fetched = this.fetched.get(key) ?? this.bring(project, mirror, base);
+    this.fetched.set(key, fetched);
+    fetched.catch(() => this.fetched.delete(key));
+    await fetched;
     return mirror;
+  }
+
+  /** Stores what other machines may be unable to fetch of a commit, such as one that is only in a checkout here. */
+  async shareCommit(site: Omit<Site, 'runId'>): Promise<'shared' | 'too-large'> {
+    if (!this.files.shared) return 'shared';
+    const mirror = await this.mirrorAt(site);
+    const pack = await packCommit(mirror, site.base, await this.commonGround(site.project, mirror));
+    if (pack) await this.store.records.put(site.base, 'pack', pack, mirror.name);
+    return pack ? 'shared' : 'too-large';
   }
 
   /** The files most likely at fault for `report`. */
@@ -98,6 +116,8 @@ export class Projects {
   async lab(site: Site): Promise<Lab> {
     const [mirror, sandbox] = await Promise.all([this.mirrorAt(site), this.sandbox()]);
     const cacheDir = join(this.settings.home, 'cache', 'packages', digest(site.project.repo));
+    // Retention goes by this time. There is no cache before the first set-up.
+    await utimes(cacheDir, new Date(), new Date()).catch(() => {});
     return new Lab({ project: site.project, mirror, sandbox, dir: this.workspacesOf(site.runId), cacheDir });
   }
 
@@ -109,6 +129,27 @@ export class Projects {
   async close(): Promise<void> {
     const sandbox = await this.opened?.catch(() => undefined);
     await sandbox?.close();
+  }
+
+  private async bring(project: Project, mirror: Mirror, commit: string): Promise<void> {
+    if (await holdsWhole(mirror, commit)) return;
+    const pack = await this.store.records.get(commit, 'pack', mirror.name);
+    if (pack) {
+      await this.commonGround(project, mirror);
+      await unpackCommit(mirror, pack);
+      if (await holdsWhole(mirror, commit)) return;
+    }
+    await mirror.fetch();
+    await mirror.resolve(commit);
+  }
+
+  /** Brings in the default branch that every machine can fetch, and returns its tip. A lone checkout has none. */
+  private async commonGround(project: Project, mirror: Mirror): Promise<string | null> {
+    const repo = isLocalPath(project.repo) ? this.settings.config.projects[project.name]?.repo : project.repo;
+    if (!repo) return null;
+    const upstream = await this.mirror({ ...project, repo });
+    await upstream.fetch();
+    return mirror.borrowDefault(upstream);
   }
 
   private workspacesOf(runId: string): string {

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Settings } from '../config/settings.ts';
+import type { Files } from '../files/files.ts';
 import type { Store } from '../store/store.ts';
 import type { Toolbox } from '../tools/toolbox.ts';
 import type { WikiIndex } from '../wiki/wiki-index.ts';
@@ -9,6 +10,7 @@ import type { Projects } from './projects.ts';
 export interface Services {
   settings: Settings;
   store: Store;
+  files: Files;
   projects: Projects;
   wiki: WikiIndex;
   log: Logger;

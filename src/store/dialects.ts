@@ -1,13 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Dialect, PostgresDialect, type SqliteDatabase, SqliteDialect } from 'kysely';
+import { type Dialect, PostgresDialect, type PostgresPoolClient, type SqliteDatabase, SqliteDialect } from 'kysely';
 
 const BUSY_TIMEOUT_MS = 30_000;
 const WAL_ATTEMPTS = 50;
 
-/** libsql aborts the process on a boolean and cuts text at a NUL, which PostgreSQL refuses too. */
-function bindable(value: unknown): unknown {
-  if (typeof value === 'boolean') return Number(value);
+/** libsql cuts text at a NUL, and PostgreSQL refuses it. */
+function withoutNul(value: unknown): unknown {
   return typeof value === 'string' ? value.replaceAll('\0', '\uFFFD') : value;
+}
+
+/** libsql aborts the process on a boolean. */
+function bindable(value: unknown): unknown {
+  return typeof value === 'boolean' ? Number(value) : withoutNul(value);
 }
 
 export async function sqliteDialect(file: string): Promise<Dialect> {
@@ -46,5 +50,10 @@ export async function postgresDialect(url: string): Promise<Dialect> {
   pool.on('error', () => {});
   // So would one that is dropped in the middle of a transaction, whose next query fails by itself.
   pool.on('connect', (client) => client.on('error', () => {}));
-  return new PostgresDialect({ pool });
+  const connect = async (): Promise<PostgresPoolClient> => {
+    const client = await pool.connect();
+    const query = (source: string, parameters: unknown[]): unknown => client.query(source, parameters.map(withoutNul));
+    return { query, release: () => client.release() } as PostgresPoolClient;
+  };
+  return new PostgresDialect({ pool: { connect, end: () => pool.end() } });
 }

@@ -6,6 +6,7 @@ import { createTicketRunTables } from './migrations/0003-ticket-runs.ts';
 import { createDeliveryTables } from './migrations/0004-deliveries.ts';
 import { createReviewTables } from './migrations/0005-reviews.ts';
 import { createChatTables } from './migrations/0006-chat.ts';
+import { createFileTables } from './migrations/0007-files.ts';
 import type { Database, Engine } from './tables.ts';
 
 /** Append only: a released migration is never edited. */
@@ -16,6 +17,7 @@ const MIGRATIONS: Record<string, (db: Kysely<unknown>, engine: Engine) => Promis
   '0004-deliveries': createDeliveryTables,
   '0005-reviews': createReviewTables,
   '0006-chat': createChatTables,
+  '0007-files': createFileTables,
 };
 
 async function refuseNewer(db: Database): Promise<void> {

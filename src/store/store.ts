@@ -9,11 +9,13 @@ import { ChatStore } from './chat/chat.ts';
 import { DeliveryStore } from './deliveries.ts';
 import { postgresDialect, sqliteDialect } from './dialects.ts';
 import { EventStore } from './events.ts';
+import { FileStore } from './files.ts';
 import { IncidentLists } from './incident-lists.ts';
 import { IncidentStore } from './incidents.ts';
 import { migrate } from './migrate.ts';
 import { QueueStore } from './queue.ts';
 import { RecordStore } from './records.ts';
+import { RetentionStore } from './retention.ts';
 import { ReviewStore } from './reviews.ts';
 import type { Database, Tables } from './tables.ts';
 import { TallyStore } from './tallies.ts';
@@ -36,6 +38,8 @@ export interface Store {
   deliveries: DeliveryStore;
   reviews: ReviewStore;
   chat: ChatStore;
+  files: FileStore;
+  retention: RetentionStore;
   /** Throws unless the database answers. */
   ping(): Promise<void>;
   close(): Promise<void>;
@@ -91,6 +95,8 @@ export async function openStore(location: StoreLocation): Promise<Store> {
     deliveries: new DeliveryStore(db),
     reviews: new ReviewStore(db),
     chat: new ChatStore(db),
+    files: new FileStore(db),
+    retention: new RetentionStore(db),
     ping: async () => void (await db.selectFrom('meta').select('key').limit(1).execute()),
     close: () => db.destroy(),
   };

@@ -45,6 +45,7 @@ export interface Tables {
     outcome: string | null;
     started_at: string;
     ended_at: string | null;
+    pruned_at: string | null;
   };
   steps: {
     agent_id: string;

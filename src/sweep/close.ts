@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import { messageOf, UsageError } from '../domain/errors.ts';
 import type { SweepResult } from '../domain/sweep.ts';
 import { plural } from '../domain/text.ts';
-import { writeAtomically } from '../files/write-atomically.ts';
 import type { Services } from '../services/services.ts';
 import { renderAudit } from './audit.ts';
 import { announce, loadTick } from './tick.ts';
@@ -43,10 +42,11 @@ export async function publishAudit(services: Services, id: string): Promise<Swee
     units: await unitsOf(services, id),
     rulings: await services.store.records.all(id, 'sweep-rulings'),
   });
-  await writeAtomically(result.audit, services.redact(page)).catch((error: unknown) => {
+  await services.files.write(result.audit, services.redact(page)).catch((error: NodeJS.ErrnoException) => {
+    if (!error.path) throw error;
     throw new UsageError(`Cannot write ${result.audit} (${messageOf(error)}): set "wiki" to a writable folder.`);
   });
-  return result;
+  return { ...result, audit: await services.files.addressOf(result.audit) };
 }
 
 export async function closeSweep(services: Services, id: string): Promise<SweepResult> {

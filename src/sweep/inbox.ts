@@ -69,6 +69,7 @@ async function examine(services: Services, tick: Tick, name: string): Promise<Un
 /** Only ever reads: the folder is the operator's. */
 export async function surveyInbox(services: Services, tick: Tick): Promise<Survey> {
   const survey: Survey = { rulings: [], units: [] };
+  await services.files.refresh(inboxDir(services.settings));
   const names = await listInbox(inboxDir(services.settings)).catch(async (error: unknown) => {
     await reportProblem(services, tick.id, messageOf(error));
     return [];

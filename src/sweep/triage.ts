@@ -11,6 +11,7 @@ import type { Mirror } from '../git/mirror.ts';
 import { chooseFallbackModel, chooseModel } from '../models/choose-model.ts';
 import { briefAgent } from '../runtime/brief-agent.ts';
 import { quoted, renderOrders, sections } from '../runtime/template.ts';
+import { userFolder } from '../services/folders.ts';
 import { packageRoot } from '../services/package-root.ts';
 import type { StepContext } from '../services/services.ts';
 import { digest } from '../store/records.ts';
@@ -36,10 +37,11 @@ export function reportUnjudged(context: StepContext, sweepId: string, cause: str
   return reportProblem(context, sweepId, text);
 }
 
-async function loadTriager({ settings }: StepContext, mirror: Mirror, base: string): Promise<AgentDefinition> {
+async function loadTriager(context: StepContext, mirror: Mirror, base: string): Promise<AgentDefinition> {
   const projectFiles = await projectAgentFiles(mirror, base);
-  const { mcpServers } = settings.config;
-  const { agents } = await loadRoster({ builtInDir: packageRoot(), userDir: settings.home, projectFiles, mcpServers });
+  const { mcpServers } = context.settings.config;
+  const userDir = await userFolder(context);
+  const { agents } = await loadRoster({ builtInDir: packageRoot(), userDir, projectFiles, mcpServers });
   const triager = agents.find(({ name }) => name === TRIAGER);
   if (!triager) throw new UsageError(`There is no agent called ${TRIAGER}: add its file to the agents folder.`);
   // It reads tickets that nobody has vetted, so it only reads, whatever its file grants.

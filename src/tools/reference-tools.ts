@@ -32,7 +32,8 @@ export const readWikiTool = defineTool({
     'incidents. With no page, list the pages.',
   input: z.strictObject({ page: z.string().optional().describe('A path from that list, or a folder to list.') }),
   readOnly: true,
-  async run({ page = '.' }, { wikiDir }) {
+  async run({ page = '.' }, context) {
+    const wikiDir = await context.wikiDir();
     if (!existsSync(wikiDir)) return 'The wiki has no pages yet.';
     let place = await confine(wikiDir, page);
     if (!existsSync(place.absolute)) place = await confine(wikiDir, `${page}.md`);

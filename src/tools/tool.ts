@@ -23,7 +23,7 @@ export interface ToolContext {
   base: string;
   /** The agent's own workspace, made on first use. */
   bench(): Promise<Workbench>;
-  wikiDir: string;
+  wikiDir(): Promise<string>;
   artifacts: Artifacts;
   signal: AbortSignal;
 }

@@ -133,6 +133,6 @@ test('the local forge writes the pull request as Markdown, and its fetch line wo
   );
   expect(readdirSync(join(home, 'pulls'))).toHaveLength(1);
   expect(checkout.git('branch', '--list', BRANCH)).toBe('');
-  execSync(forge.fetchCommand(mirror, BRANCH), { cwd: checkout.dir, stdio: 'pipe' });
+  execSync(await forge.fetchCommand(mirror, BRANCH), { cwd: checkout.dir, stdio: 'pipe' });
   expect(checkout.git('rev-parse', BRANCH)).toBe(fix);
 });

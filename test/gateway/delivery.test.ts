@@ -19,7 +19,10 @@ describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
   test('messages arrive whole in the focal chat and as notifications elsewhere, and survive a pause', async () => {
     const postgres = engine === 'PostgreSQL' ? await startPostgres() : null;
     onTestFinished(() => postgres?.stop());
-    const gateway = await startGateway({ chat: { pauseAfter: 2 } }, { WARROOM_DATABASE_URL: postgres?.url });
+    const gateway = await startGateway(
+      { chat: { pauseAfter: 2 } },
+      { WARROOM_DATABASE_URL: postgres?.url, WARROOM_MASTER_KEY: postgres ? 'ab'.repeat(32) : undefined },
+    );
     const { api, services } = gateway;
     const subscriber = await subscribe(gateway, ['new_chat', 'delivery_failed', 'mailbox_paused']);
     const { id, receiver, say, drain, inbound } = await gateway.addMailbox({

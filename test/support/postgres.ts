@@ -84,6 +84,15 @@ export async function startPostgres() {
     await end?.('SIGINT');
     rmSync(dir, { recursive: true, force: true });
   };
+  let databases = 0;
+  /** The URL of a new, empty database. */
+  const database = async () => {
+    const name = `test${++databases}`;
+    const client = new pg.Client(url);
+    await client.connect();
+    await client.query(`create database ${name}`).finally(() => client.end());
+    return url.replace(/\w+$/, name);
+  };
   await recover().catch((error) => stop().then(() => Promise.reject(error)));
-  return { url, stop, crash: () => end('SIGQUIT'), recover };
+  return { url, database, stop, crash: () => end('SIGQUIT'), recover };
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { pino } from 'pino';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { loadSettings } from '../../src/config/settings.ts';
+import { localFiles } from '../../src/files/files.ts';
 import { ensureIncident } from '../../src/incidents/intake.ts';
 import { Projects } from '../../src/services/projects.ts';
 import { openStore } from '../../src/store/store.ts';
@@ -25,7 +26,14 @@ async function createSweeper(config = { projects: { shop: { repo } } }) {
   const store = await openStore({ file: join(cwd, 'warroom.db') });
   onTestFinished(() => store.close());
   const log = pino({ level: 'silent' });
-  const services = { settings, store, projects: new Projects(settings, store), log, redact: (text) => text };
+  const services = {
+    settings,
+    store,
+    files: localFiles,
+    projects: new Projects(settings, store),
+    log,
+    redact: (text) => text,
+  };
   const inbox = join(settings.wikiDir, 'incidents', '_inbox');
   let ticks = 0;
 

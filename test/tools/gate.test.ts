@@ -43,7 +43,9 @@ describe('grants', () => {
   test('calls side by side each keep their own context', async () => {
     const wikis = ['one', 'two'].map((text) => ({ text, wikiDir: scratch() }));
     for (const { text, wikiDir } of wikis) writeFiles(wikiDir, { 'page.md': text });
-    const results = await Promise.all(wikis.map(({ wikiDir }) => box.call('read_wiki', { page: 'page' }, { wikiDir })));
+    const results = await Promise.all(
+      wikis.map(({ wikiDir }) => box.call('read_wiki', { page: 'page' }, { wikiDir: () => wikiDir })),
+    );
     expect(results.map(({ text }) => text)).toEqual(['one', 'two']);
   });
 });
@@ -80,7 +82,7 @@ describe('output', () => {
 });
 
 test('read_wiki lists and reads pages, and nothing else', async () => {
-  writeFiles(box.context.wikiDir, {
+  writeFiles(box.context.wikiDir(), {
     'incidents/a.md': '# A',
     'incidents/now.md': PLACEHOLDER_TEXT,
     '.env.md': 'HIDDEN',

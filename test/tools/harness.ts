@@ -19,12 +19,13 @@ export async function openToolbox(
   const bench = await lab.openBench();
   await bench.checkout(commit);
   const saved = [];
+  const wikiDir = scratch();
   const context = {
     project: lab.project,
     mirror: lab.mirror,
     base: commit,
     bench: async () => bench,
-    wikiDir: scratch(),
+    wikiDir: () => wikiDir,
     artifacts: { save: async (text) => `a${saved.push(text)}`, read: async (id) => saved[id.slice(1) - 1] ?? null },
     signal: new AbortController().signal,
   };

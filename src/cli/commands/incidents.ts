@@ -1,22 +1,27 @@
-import { loadSettings, type Settings } from '../../config/settings.ts';
-import { withStore } from '../../daemon/with-store.ts';
+import { join } from 'node:path';
+import { loadSettings } from '../../config/settings.ts';
+import { withServices } from '../../daemon/with-services.ts';
 import type { CaseFile } from '../../domain/case-file.ts';
 import { plural, truncate } from '../../domain/text.ts';
 import { loadCaseFile } from '../../incidents/case-file.ts';
-import { documentPath } from '../../incidents/document.ts';
+import { documentPath, refreshDocument } from '../../incidents/document.ts';
 import { type IncidentJson, toJson } from '../../incidents/json.ts';
 import { renderSummary } from '../../render/summary.ts';
+import type { Services } from '../../services/services.ts';
 import type { Counters } from '../../store/incidents.ts';
 import { findCaseFile } from '../input.ts';
 import { print, table } from '../output.ts';
 
-export function printIncident(settings: Settings, file: CaseFile, options: { json?: boolean }): void {
+export async function printIncident(services: Services, file: CaseFile, options: { json?: boolean }): Promise<void> {
+  const { settings } = services;
+  await refreshDocument(services, file.incident);
   print(options, toJson(settings, file), renderSummary(file, documentPath(settings, file.incident)));
 }
 
 export async function showIncident(reference: string, options: { json?: boolean }): Promise<void> {
-  const settings = await loadSettings();
-  printIncident(settings, await withStore(settings, (store) => findCaseFile(store, reference)), options);
+  await withServices(await loadSettings(), 'file', async (services) =>
+    printIncident(services, await findCaseFile(services.store, reference), options),
+  );
 }
 
 function listing(incidents: IncidentJson[], { byVerdict, awaiting }: Counters): string {
@@ -35,7 +40,8 @@ function listing(incidents: IncidentJson[], { byVerdict, awaiting }: Counters): 
 
 export async function listIncidents(options: { json?: boolean }): Promise<void> {
   const settings = await loadSettings();
-  await withStore(settings, async (store) => {
+  await withServices(settings, 'file', async ({ store, files }) => {
+    await files.refresh(join(settings.wikiDir, 'incidents'));
     const incidents: IncidentJson[] = [];
     for (const id of await store.incidents.ids()) incidents.push(toJson(settings, await loadCaseFile(store, id)));
     print(options, incidents, listing(incidents, await store.incidents.counters()));

@@ -39,7 +39,7 @@ export async function investigate(words: string[], options: Options, signal: Abo
     const id = await withStation(services, { say }, (station) => seeThrough(services, station, admission, signal));
     const result = await loadCaseFile(services.store, id);
     say('');
-    printIncident(settings, result, options);
+    await printIncident(services, result, options);
     if (result.failure) throw new UnavailableError(result.failure);
   });
 }

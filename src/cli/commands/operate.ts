@@ -22,14 +22,14 @@ type Operation = (services: Services, link: Link, incidentId: string) => Promise
 /** Sets an operation going, waits for the workflow that carries it out, and prints the incident as it then is. */
 async function operate(reference: string, options: Options, signal: AbortSignal, operation: Operation): Promise<void> {
   await withServices(await loadSettings(), 'file', async (services) => {
-    const { store, settings } = services;
+    const { store } = services;
     const { id } = (await findCaseFile(store, reference)).incident;
     const tick = await progressFromNow(store, id);
     await withStation(services, { say }, async (station) => {
       const { workflowId } = await operation(services, await station.link(signal), id);
       await follow(station, { workflowId, tick }, signal);
     });
-    printIncident(settings, await loadCaseFile(store, id), options);
+    await printIncident(services, await loadCaseFile(store, id), options);
   });
 }
 

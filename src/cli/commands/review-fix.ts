@@ -9,6 +9,7 @@ import type { TrackedFinding } from '../../domain/review/finding.ts';
 import { type FixResult, parseSelection, requireFixable, whyFixFailed } from '../../domain/review/fix.ts';
 import { showFix } from '../../render/review/fix.ts';
 import { loadConcluded } from '../../review/load-review.ts';
+import { withLocalPapers } from '../../review/report/local-papers.ts';
 import type { Store } from '../../store/store.ts';
 import { print, say } from '../output.ts';
 import { pickFindings } from '../pick-findings.ts';
@@ -49,7 +50,9 @@ export async function fixReview(
 ): Promise<void> {
   const fix = fixerFor(selection, options, signal);
   await withServices(await loadSettings(), 'file', async (services) => {
-    const result = await withStation(services, { say }, (station) => fix(services.store, station, reference));
+    const made = await withStation(services, { say }, (station) => fix(services.store, station, reference));
+    const { fixes } = await withLocalPapers(services, await loadConcluded(services.store, reference));
+    const result = fixes.find(({ id }) => id === made?.id) ?? null;
     if (result || options.json) print(options, result, result ? showFix(result) : '');
     const problem = result && whyFixFailed(result);
     if (problem) throw new UnavailableError(problem);

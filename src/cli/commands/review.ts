@@ -33,7 +33,8 @@ export async function review(targets: string[], options: Options, signal: AbortS
     const requests = reviewRequests(settings.config, targets, flags).map((request) => ({ ...request, id: newId() }));
     if (sarif && requests.length > 1) throw new UsageError('A SARIF file is about one project: audit them one by one.');
     // With a daemon running, its settings decide. Without one, bad input fails here, before Temporal starts.
-    for (const request of daemonIsRunning(settings) ? [] : requests) {
+    // Its workers on other machines cannot see this one's checkout, so with them the review is opened here too.
+    for (const request of daemonIsRunning(settings) && !services.files.shared ? [] : requests) {
       await ensureReview(services, request, { id: request.id, workflowId: reviewRun('review', request).workflowId });
     }
     const unfixed: unknown[] = [];
@@ -46,7 +47,7 @@ export async function review(targets: string[], options: Options, signal: AbortS
     });
     const views = await Promise.all(requests.map(({ id }) => loadConcluded(services.store, id)));
     say('');
-    printReviews(views, options);
+    await printReviews(services, views, options);
     if (sarif && views[0]) await writeSarif(sarif, views[0]);
     if (unfixed.length > 0) throw unfixed[0];
     const problem = views.map((view) => whyNotGreen(view, failOn)).find(Boolean);

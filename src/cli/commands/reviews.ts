@@ -1,4 +1,5 @@
 import { loadSettings } from '../../config/settings.ts';
+import { withServices } from '../../daemon/with-services.ts';
 import { withStore } from '../../daemon/with-store.ts';
 import type { ReviewView } from '../../domain/review/view.ts';
 import { truncate } from '../../domain/text.ts';
@@ -6,12 +7,15 @@ import { renderReviewForTerminal } from '../../render/review/terminal.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { reviewJson } from '../../review/json.ts';
 import { loadReview } from '../../review/load-review.ts';
+import { withLocalPapers } from '../../review/report/local-papers.ts';
+import type { Services } from '../../services/services.ts';
 import { print, table } from '../output.ts';
 
 type Options = { json?: boolean };
 
 /** Several reviews, as of an audit of several projects, are a JSON array. */
-export function printReviews(views: ReviewView[], options: Options): void {
+export async function printReviews(services: Services, stored: ReviewView[], options: Options): Promise<void> {
+  const views = await Promise.all(stored.map((view) => withLocalPapers(services, view)));
   const json = views.map(reviewJson);
   const text = views.map(({ outcome, ...view }) =>
     outcome ? renderReviewForTerminal({ ...view, outcome }) : `Review ${view.review.id} has no verdict yet.`,
@@ -32,5 +36,7 @@ export async function listReviews(options: Options): Promise<void> {
 }
 
 export async function showReview(reference: string, options: Options): Promise<void> {
-  printReviews([await withStore(await loadSettings(), (store) => loadReview(store, reference))], options);
+  await withServices(await loadSettings(), 'file', async (services) =>
+    printReviews(services, [await loadReview(services.store, reference)], options),
+  );
 }

@@ -1,5 +1,7 @@
 import { checkAlertRules } from '../../alerts/rules.ts';
 import { loadSettings } from '../../config/settings.ts';
+import { runDuties } from '../../daemon/duties.ts';
+import { workerChores } from '../../daemon/housekeeping.ts';
 import { claimDaemon } from '../../daemon/presence.ts';
 import { withStation } from '../../daemon/station.ts';
 import { withServices } from '../../daemon/with-services.ts';
@@ -21,7 +23,7 @@ export async function work(signal: AbortSignal): Promise<void> {
   await withServices(await loadSettings(), 'stderr', (services) =>
     withStation(services, { say, alwaysWork: true }, async (station) => {
       say(`The worker is running, on task queue ${(await station.link(signal)).taskQueue}.`);
-      await station.stayUntil(signal);
+      await runDuties(signal, [(stop) => station.stayUntil(stop), ...workerChores(services)]);
     }),
   );
 }

@@ -45,6 +45,6 @@ export async function ship(reference: string, options: Options, signal: AbortSig
     const shipment = await withStation(services, { say }, (station) =>
       follow<Shipment>(station, { ...run, tick }, signal),
     );
-    printIncident(settings, { ...(await loadCaseFile(store, incidentId)), shipment }, options);
+    await printIncident(services, { ...(await loadCaseFile(store, incidentId)), shipment }, options);
   });
 }

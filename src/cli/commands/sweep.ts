@@ -8,11 +8,12 @@ import { withServices } from '../../daemon/with-services.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { parseSweepRequest, type SweepRequest } from '../../domain/sweep.ts';
 import { loadCaseFile } from '../../incidents/case-file.ts';
-import { documentPath } from '../../incidents/document.ts';
+import { documentPath, refreshDocument } from '../../incidents/document.ts';
 import { toJson } from '../../incidents/json.ts';
 import { renderSummary } from '../../render/summary.ts';
 import type { Services } from '../../services/services.ts';
 import { sweepResult } from '../../sweep/close.ts';
+import { inboxDir } from '../../sweep/inbox-files.ts';
 import { unitsOf } from '../../sweep/units.ts';
 import { portableRepo } from '../input.ts';
 import { print, say } from '../output.ts';
@@ -38,6 +39,8 @@ export async function sweep(options: Options, signal: AbortSignal): Promise<void
 
   await withServices(settings, 'file', async (services) => {
     const run: Run = { request, id: null };
+    // Any worker may run the tick, and it is this machine's inbox that was asked for.
+    await services.files.publish(inboxDir(settings));
     try {
       await withStation(services, { say }, (station) => seeThrough(services, station, run, signal));
     } finally {
@@ -75,6 +78,8 @@ async function show(services: Services, id: string, options: Options): Promise<v
   const { settings, store } = services;
   const result = await sweepResult(services, id);
   const files = await Promise.all(result.taken.map(({ incident }) => loadCaseFile(store, incident)));
+  await services.files.refresh(result.audit);
+  for (const { incident } of files) await refreshDocument(services, incident);
   const text = [
     [result.summary, ...result.problems.map((problem) => `- ${problem}`)].join('\n'),
     ...files.map((file) => renderSummary(file, documentPath(settings, file.incident))),

@@ -2,8 +2,8 @@ import { syncBuiltInMailbox } from '../../gateway/builtin/mailbox.ts';
 import { refreshGauges } from '../../gateway/metrics.ts';
 import { Switchboard } from '../../gateway/switchboard.ts';
 import type { Services } from '../../services/services.ts';
+import { Chore } from '../chore.ts';
 import type { Uplink } from '../uplink.ts';
-import { Chore } from './chore.ts';
 import { Desk } from './desk.ts';
 import { Waker } from './waker.ts';
 

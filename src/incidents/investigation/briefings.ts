@@ -50,9 +50,11 @@ function doctorList({ roster }: Incident, title: string, except?: string): strin
   );
 }
 
-async function contextPage({ settings, store }: StepContext, incidentId: string, page: string): Promise<string> {
+async function contextPage({ settings, store, files }: StepContext, incidentId: string, page: string): Promise<string> {
+  const path = resolve(settings.wikiDir, page);
+  await files.refresh(path);
   try {
-    const text = await readUserText(resolve(settings.wikiDir, page));
+    const text = await readUserText(path);
     return `## Context: ${page}\n\n${quoted('page', excerpt(text, TEXT_LIMIT))}`;
   } catch (error) {
     await store.events.add(incidentId, { actor: 'intake', text: `A context page was left out. ${messageOf(error)}` });

@@ -67,7 +67,7 @@ export async function openPullRequest(context: StepContext, request: ShipAttempt
     draft: unproven,
     marker: incident.id,
   });
-  const fetchCommand = forge.fetchCommand(mirror, branch);
+  const fetchCommand = await forge.fetchCommand(mirror, branch);
   return { outcome: 'shipped', url, branch, commit: plan.pushed ?? '', draft, fetchCommand };
 }
 

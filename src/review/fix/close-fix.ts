@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import type { FixEnding, FixResult } from '../../domain/review/fix.ts';
 import { firstLine } from '../../domain/text.ts';
-import { writeAtomically } from '../../files/write-atomically.ts';
 import { renderFix } from '../../render/review/fix.ts';
 import type { Services } from '../../services/services.ts';
 import { reviewFolder } from '../report/folder.ts';
@@ -33,13 +32,16 @@ export async function resultOf(
 
 /** However a fix ended, its account and its last diff go into the review's folder. */
 export async function closeFix(services: Services, id: string, ending: FixEnding): Promise<void> {
-  const { store, settings, projects } = services;
+  const { store, settings, files, projects } = services;
   const fix = await loadFix(store, id);
   const stem = join(reviewFolder(settings, fix.review.name), id);
   const diff = (await store.records.latest(id, 'fix-attempt'))?.diff;
-  const result = { ...(await resultOf(services, fix, ending)), patchFile: diff ? `${stem}.patch` : null };
-  if (diff) await writeAtomically(`${stem}.patch`, diff);
-  await writeAtomically(`${stem}.md`, `${renderFix(result)}\n`);
+  const result = {
+    ...(await resultOf(services, fix, ending)),
+    patchFile: diff ? await files.addressOf(`${stem}.patch`) : null,
+  };
+  if (diff) await files.write(`${stem}.patch`, diff);
+  await files.write(`${stem}.md`, `${renderFix(result)}\n`);
   await store.records.put(fix.review.id, 'review-fix', result, id);
   await projects.clear(id);
 }

@@ -1,21 +1,19 @@
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Settings } from '../../config/settings.ts';
 import { kebab } from '../../domain/naming.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
-import { writeAtomically } from '../../files/write-atomically.ts';
+import type { Files } from '../../files/files.ts';
 import { renderDailyReport, renderMissedDay } from '../../render/review/report.ts';
 import type { Services } from '../../services/services.ts';
 import { now } from '../../store/tables.ts';
 
+export function dailyFolder({ wikiDir }: Settings): string {
+  return join(wikiDir, 'code-reviews');
+}
+
 /** Whether `path` is now this review's. Several projects report at the same minute, so it is taken in one step. */
-async function claim(path: string, marker: string): Promise<boolean> {
-  try {
-    await writeFile(path, marker, { flag: 'wx' });
-    return true;
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-    return (await readFile(path, 'utf8')).endsWith(marker);
-  }
+async function claim(files: Files, path: string, marker: string): Promise<boolean> {
+  return (await files.create(path, marker)) || String(await files.read(path)).endsWith(marker);
 }
 
 interface Page {
@@ -28,17 +26,19 @@ interface Page {
 }
 
 /** Writes a page in the wiki, and returns its path. It never replaces another review's. */
-async function writePage({ settings, redact }: Services, { id, project, at, ending, render }: Page): Promise<string> {
+async function writePage(
+  { settings, files, redact }: Services,
+  { id, project, at, ending, render }: Page,
+): Promise<string> {
   const day = new Date(at).toLocaleDateString('sv', { timeZone: settings.config.dailyReview.timeZone });
-  const folder = join(settings.wikiDir, 'code-reviews');
+  const folder = dailyFolder(settings);
   const marker = `\n<!-- review ${id} -->\n`;
-  await mkdir(folder, { recursive: true });
   for (let copy = 0; ; copy++) {
     const name = [day, copy > 0 && kebab(project), copy > 1 && copy, ending].filter(Boolean).join('-');
     const path = join(folder, `${name}.md`);
-    if (!(await claim(path, marker))) continue;
-    await writeAtomically(path, redact(render(day)) + marker);
-    return path;
+    if (!(await claim(files, path, marker))) continue;
+    await files.write(path, redact(render(day)) + marker);
+    return files.addressOf(path);
   }
 }
 

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import type { Settings } from '../../config/settings.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
-import { writeAtomically } from '../../files/write-atomically.ts';
 import { renderCommits, renderContext, renderSubmission, renderTimeline } from '../../render/review/papers.ts';
 import { renderReviewReport } from '../../render/review/report.ts';
 import type { Services } from '../../services/services.ts';
@@ -13,14 +12,14 @@ export function reviewFolder({ home }: Settings, name: string): string {
 
 /** Returns the file's path. */
 export async function writePaper(
-  { settings, redact }: Services,
+  { settings, files, redact }: Services,
   name: string,
   file: string,
   text: string,
 ): Promise<string> {
   const path = join(reviewFolder(settings, name), file);
-  await writeAtomically(path, redact(text));
-  return path;
+  await files.write(path, redact(text));
+  return files.addressOf(path);
 }
 
 export async function writeInputs(services: Services, { review, background, plan, code }: Dossier): Promise<void> {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { wikiFolder } from '../../services/folders.ts';
 import { type Image, readImage, readPage, type WikiPage } from '../../wiki/pages.ts';
 import type { WikiListing } from '../../wiki/wiki-index.ts';
 import type { Backend } from '../backend.ts';
@@ -19,18 +20,19 @@ export const wikiQuerySchema = z.object({
 export const wikiPathSchema = z.object({ path: words(1000).describe("From the wiki's root.") });
 
 /** Lists, or with `q` searches. The pages that changed last come first. */
-export function listWiki({ services }: Backend, query: z.infer<typeof wikiQuerySchema>): Promise<WikiListing> {
+export async function listWiki({ services }: Backend, query: z.infer<typeof wikiQuerySchema>): Promise<WikiListing> {
+  await wikiFolder(services);
   return services.wiki.find({ ...query, before: query.before === undefined ? undefined : Number(query.before) });
 }
 
 export async function showWikiPage({ services }: Backend, path: string): Promise<WikiPage> {
-  const page = await readPage(services.settings.wikiDir, path);
+  const page = await readPage(await wikiFolder(services), path);
   if (!page) throw new NotFoundError(`The wiki has no page "${path}": list or search its pages to see their paths.`);
   return page;
 }
 
 export async function showWikiImage({ services }: Backend, path: string): Promise<Image> {
-  const image = await readImage(services.settings.wikiDir, path);
+  const image = await readImage(await wikiFolder(services), path);
   if (!image)
     throw new NotFoundError(`The wiki has no image "${path}": give the path of a PNG, JPEG, GIF or WebP file.`);
   return image;

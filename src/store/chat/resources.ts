@@ -63,8 +63,7 @@ export class ResourceTable<T extends Resource> {
     let query = this.db.selectFrom(this.table).selectAll();
     for (const [column, value] of Object.entries<unknown>(match)) {
       if (value === null) query = query.where(column, 'is', null);
-      // PostgreSQL refuses to compare with a NUL, and no stored value has one.
-      else if (typeof value === 'string') query = query.where(column, '=', value.replaceAll('\0', '\uFFFD'));
+      else if (typeof value === 'string') query = query.where(column, '=', value);
     }
     return query;
   }

@@ -26,7 +26,7 @@ export class Chore {
         this.ring = resolve;
       });
       const timer = setTimeout(this.ring, this.everyMs);
-      await this.work().catch((err: unknown) => log.error({ err }, 'A chore of the chat gateway failed.'));
+      await this.work().catch((err: unknown) => log.error({ err }, 'A chore failed, and will be tried again.'));
       await woken;
       clearTimeout(timer);
       await sleep(BREATH_MS);

@@ -1,0 +1,12 @@
+import { lstat, readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+
+/** The paths of what `folder` holds; none if it is absent or no folder. */
+export async function entriesOf(folder: string): Promise<string[]> {
+  return (await readdir(folder).catch(() => [])).map((name) => join(folder, name));
+}
+
+export async function isOlderThan(path: string, time: Date): Promise<boolean> {
+  const stats = await lstat(path).catch(() => null);
+  return stats !== null && stats.mtime < time;
+}
