@@ -1,6 +1,5 @@
+import { MAX_SHARED_COMMITS_BYTES } from '../domain/limits.ts';
 import type { Mirror } from '../git/mirror.ts';
-
-export const MAX_PACK_MIB = 64;
 
 /** Whether the mirror holds `commit` and all that it needs. A fetch that is under way, or was killed, leaves part. */
 export async function holdsWhole(mirror: Mirror, commit: string): Promise<boolean> {
@@ -11,7 +10,7 @@ export async function holdsWhole(mirror: Mirror, commit: string): Promise<boolea
 export async function packCommit(mirror: Mirror, commit: string, common: string | null): Promise<string | null> {
   const revisions = [commit, ...(common ? [`^${common}`] : [])];
   const bytes = Number(await mirror.value(['rev-list', '--objects', '--disk-usage', ...revisions]));
-  if (bytes > MAX_PACK_MIB * 2 ** 20) return null;
+  if (bytes > MAX_SHARED_COMMITS_BYTES) return null;
   const input = `${revisions.join('\n')}\n`;
   return (await mirror.bytes(['pack-objects', '--quiet', '--revs', '--stdout'], { input })).toString('base64');
 }

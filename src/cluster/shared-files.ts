@@ -3,14 +3,12 @@ import { join } from 'node:path';
 import type { Logger } from 'pino';
 import type { Settings } from '../config/settings.ts';
 import { type Edition, nextCopyMove } from '../domain/file-copies.ts';
+import { MAX_SHARED_FILE_BYTES, mebibytes } from '../domain/limits.ts';
 import { type Files, localFiles } from '../files/files.ts';
 import { type FileContent, type HeldFile, hashOf } from '../store/files.ts';
 import type { Store } from '../store/store.ts';
 import { Copy } from './copy.ts';
 import { keyOf, type Sighting, sharedFolders, survey } from './shared-folders.ts';
-
-/** Of a file that a person has put in a shared folder. */
-const MAX_MIB = 20;
 
 const fresh = (content: string | Uint8Array): FileContent => ({ bytes: Buffer.from(content), modifiedAt: new Date() });
 
@@ -104,8 +102,9 @@ export class SharedFiles implements Files {
   }
 
   private async offer(copy: Copy, { bytes }: Sighting, storedHash: string | null | undefined): Promise<void> {
-    if (bytes > MAX_MIB * 2 ** 20) {
-      if (!storedHash) this.log.warn(`${copy.path} is over ${MAX_MIB} MiB, so other machines get no copy of it.`);
+    if (bytes > MAX_SHARED_FILE_BYTES) {
+      if (!storedHash)
+        this.log.warn(`${copy.path} is over ${mebibytes(MAX_SHARED_FILE_BYTES)}, so other machines get no copy of it.`);
       return;
     }
     const local = await copy.read().catch(() => null);

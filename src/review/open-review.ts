@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { projectAgentFiles } from '../agents/project-files.ts';
 import { loadRoster } from '../agents/roster.ts';
-import { MAX_PACK_MIB } from '../cluster/packs.ts';
 import { UsageError } from '../domain/errors.ts';
+import { MAX_SHARED_COMMITS_BYTES, mebibytes } from '../domain/limits.ts';
 import { kebab } from '../domain/naming.ts';
 import type { Project } from '../domain/project.ts';
 import { parseReviewRequest, type ReviewRequest } from '../domain/review/request.ts';
@@ -48,7 +48,8 @@ async function draft(
     mcpServers: config.mcpServers,
   });
   if ((await services.projects.shareCommit({ project, base: scope.head })) === 'too-large') {
-    warnings.push(`Its commits come to over ${MAX_PACK_MIB} MiB, so other machines have to fetch them themselves.`);
+    const limit = mebibytes(MAX_SHARED_COMMITS_BYTES);
+    warnings.push(`Its commits come to over ${limit}, so other machines have to fetch them themselves.`);
   }
   const review = {
     id,
