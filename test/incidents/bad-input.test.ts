@@ -42,11 +42,9 @@ test('a busy port is named', async () => {
 
 test('a complaint made while Temporal is unreachable is kept, and runs at the next start', async () => {
   const warroom = createWarroom({ env: { TEMPORAL_ADDRESS: `127.0.0.1:${await freePort()}` } });
-  expectOneSentence(
-    await warroom.run('investigate', 'Broken', '--repo', dir, '--repro', REPRO),
-    1,
-    /Cannot reach Temporal/,
-  );
+  const refused = await warroom.run('investigate', 'Broken', '--repo', dir, '--repro', REPRO);
+  const stderr = refused.stderr.replace(/^ +\d+s +intake +Opened .*\n/, '');
+  expectOneSentence({ ...refused, stderr }, 1, /Cannot reach Temporal/);
 
   delete warroom.env.TEMPORAL_ADDRESS;
   const daemon = await warroom.serve();

@@ -24,9 +24,11 @@ async function recall({ store }: StepContext, { project, complaint }: Incident):
 /** What can be known before anything runs: earlier incidents of the same pattern, and the likeliest files. */
 export async function surveyScene(context: StepContext, incidentId: string): Promise<void> {
   const { store, projects } = context;
-  const { incident } = await store.incidents.get(incidentId);
+  const { incident, reproduction } = await loadCaseFile(store, incidentId);
   const related = await recall(context, incident);
-  const suspects = await projects.locate(incident, incident.complaint, SUSPECTS);
+  // A reproduction names files and functions where a complaint has only a user's words.
+  const report = [incident.complaint, reproduction?.command].join('\n\n');
+  const suspects = await projects.locate(incident, report, SUSPECTS);
   await store.records.put(incidentId, 'related', related);
   await store.records.put(incidentId, 'suspects', suspects);
 

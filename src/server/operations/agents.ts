@@ -44,6 +44,7 @@ const MEMORIES = 10;
 
 function triggersOf({ name, role, paths }: AgentDefinition, { sweep }: Config): string[] {
   if (name === 'backlog-triager') return [`The daily sweep (${sweep.cron}, ${sweep.timeZone}), when it finds no work.`];
+  if (name === 'fixer') return ['A review whose findings somebody asks to have fixed.'];
   return {
     coordinator: ['Every incident: to classify it, and to join the findings into one diagnosis.'],
     doctor: ['An incident that the coordinator sends it.', 'A referral by another doctor, or by the validator.'],

@@ -89,7 +89,14 @@ export const evidence = z
     reproduction: maybe.describe('The command, or one browser step a line.'),
     culprit: commit.nullable(),
     probes: z
-      .array(z.object({ commit: text, outcome: z.enum(['good', 'bad', 'skipped']), note: text.optional() }))
+      .array(
+        z.object({
+          commit: text,
+          outcome: z.enum(['good', 'bad', 'skipped']),
+          note: text.optional(),
+          depth: z.number().optional().describe('Its place in the history, newest first: 0 is the base.'),
+        }),
+      )
       .describe('The commits that the bisection tried, in that order.'),
     before: run.nullable().describe('The reproduction on the base.'),
     after: run.nullable().describe('The reproduction with the fix.'),
