@@ -1,11 +1,12 @@
-import { CancellationScope, executeChild, proxyActivities } from '@temporalio/workflow';
+import { CancellationScope, executeChild, proxyActivities, proxyLocalActivities } from '@temporalio/workflow';
 import type { AgentActivities } from '../activities/agent.ts';
-import type { AgentOutcome } from '../src/domain/agent.ts';
+import { type AgentOutcome, READ_TOOLS } from '../src/domain/agent.ts';
 import type { AgentRef, PlannedCall } from '../src/domain/agent-run.ts';
 import { allOf } from './all-of.ts';
-import { causeOf, STEP } from './policy.ts';
+import { causeOf, LOOKUP, STEP } from './policy.ts';
 
 const { callTool, endAgent } = proxyActivities<AgentActivities>(STEP);
+const { callTool: lookUp } = proxyLocalActivities<AgentActivities>(LOOKUP);
 // The step itself gives up after `limits.modelAttempts`; this is only a backstop.
 const { callModel } = proxyActivities<AgentActivities>({ ...STEP, retry: { ...STEP.retry, maximumAttempts: 15 } });
 
@@ -34,7 +35,10 @@ async function converse({ agentId, hasFallback }: AgentRef): Promise<AgentOutcom
 async function runCalls(agentId: string, turn: number, batches: PlannedCall[][]): Promise<boolean> {
   for (const batch of batches) {
     const results = await allOf(
-      batch.map(({ name, position }) => callTool.executeWithOptions({ summary: name }, [{ agentId, turn, position }])),
+      batch.map(({ name, position }) => {
+        const activity = READ_TOOLS.some((tool) => tool === name) ? lookUp : callTool;
+        return activity.executeWithOptions({ summary: name }, [{ agentId, turn, position }]);
+      }),
     );
     if (results.some(({ submitted }) => submitted)) return true;
   }

@@ -23,6 +23,16 @@ export const BOOKKEEPING: LocalActivityOptions = {
   retry: { maximumAttempts: 12 },
 };
 
+/**
+ * For our own tools that only read, which are most of an agent's calls. Run locally, each saves a round trip through
+ * Temporal and stays with the worker that has the workspace. The first one makes that workspace, which can take long.
+ */
+export const LOOKUP: LocalActivityOptions = {
+  startToCloseTimeout: '1 hour',
+  cancellationType: ActivityCancellationType.WAIT_CANCELLATION_COMPLETED,
+  retry: STEP.retry,
+};
+
 /** The sentence at the bottom of Temporal's chain of wrappers. */
 export function causeOf(error: unknown): string {
   if (isCancellation(error)) return 'It was cancelled.';

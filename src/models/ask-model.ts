@@ -44,12 +44,15 @@ export async function askModel(settings: ModelSettings, request: ModelRequest): 
   // The SDK would print its warnings to stdout, which belongs to --json.
   globalThis.AI_SDK_LOG_WARNINGS = false;
   const timeout = request.timeoutSeconds ? AbortSignal.timeout(request.timeoutSeconds * 1000) : undefined;
+  const messages = withCacheMarks(toPrompt(request.messages, endpoint));
   const result = await generateText({
     model,
     system: request.system.trim()
       ? { role: 'system', content: request.system, providerOptions: CACHE_MARK }
       : undefined,
-    messages: withCacheMarks(toPrompt(request.messages, endpoint)),
+    // Given as `messages`, the whole transcript would pass the SDK's schema again in every turn.
+    messages: messages.slice(0, 1),
+    prepareStep: () => ({ messages }),
     tools: toToolSet(request.tools, endpoint),
     maxOutputTokens: provider === 'anthropic' ? ANTHROPIC_OUTPUT_TOKENS : undefined,
     // With `store: false` reasoning comes back in the reply, so a transcript needs nothing kept at OpenAI.

@@ -27,7 +27,7 @@ export async function surveyScene(context: StepContext, incidentId: string): Pro
   const { incident, reproduction } = await loadCaseFile(store, incidentId);
   const related = await recall(context, incident);
   // A reproduction names files and functions where a complaint has only a user's words.
-  const report = [incident.complaint, reproduction?.command].join('\n\n');
+  const report = [incident.complaint, reproduction && describeReproduction(reproduction)].join('\n\n');
   const suspects = await projects.locate(incident, report, SUSPECTS);
   await store.records.put(incidentId, 'related', related);
   await store.records.put(incidentId, 'suspects', suspects);
