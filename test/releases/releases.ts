@@ -1,0 +1,17 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+
+const FIXTURES = join(import.meta.dirname, 'fixtures');
+
+/** What `npm run record-release` keeps of a release. */
+export const filesOf = (version) => ({
+  dir: join(FIXTURES, version),
+  /** Temporal's history of every run, by workflow id. */
+  histories: join(FIXTURES, version, 'histories.json.gz'),
+  /** The data folder as `home`, the project's remote as `shop.git`, and warroom.yaml. */
+  site: join(FIXTURES, version, 'site.tgz'),
+  /** The chat keys, and what the API answered just before the daemon was killed. */
+  facts: join(FIXTURES, version, 'facts.json'),
+});
+
+export const recordedVersions = () => readdirSync(FIXTURES);

@@ -1,0 +1,42 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { expect, onTestFinished, test } from 'vitest';
+import { apiAt } from '../support/backend.ts';
+import { connect } from '../support/connect.ts';
+import { gatewayAt, startReceiver } from '../support/gateway.ts';
+import { startModel } from '../support/model.ts';
+import { until } from '../support/warroom.ts';
+import { filesOf, recordedVersions } from './releases.ts';
+import { createSite, interruptedTeam, portable, TOKEN } from './world.ts';
+
+test.each(recordedVersions())('the data folder of %s opens whole, and its runs go on', async (version) => {
+  const { site, facts } = filesOf(version);
+  const { chat, answers } = JSON.parse(readFileSync(facts, 'utf8'));
+  const [model, receiver] = await Promise.all([startModel(), startReceiver()]);
+  const asked = model.script('The interrupted totals', interruptedTeam());
+  const warroom = createSite(model);
+  execFileSync('tar', ['-xzf', site, '--no-same-owner'], { cwd: warroom.cwd });
+  const daemon = await warroom.serve();
+  const { client, show, close } = await connect(warroom);
+  onTestFinished(() => close().then(() => Promise.all([daemon.stop(), model.close(), receiver.close()])));
+
+  // An answer may gain fields, and must keep those that it had.
+  const api = apiAt(daemon.url, TOKEN);
+  for (const [path, answer] of Object.entries(answers)) {
+    expect(portable((await api('GET', path)).body), path).toMatchObject(answer);
+  }
+
+  const gateway = gatewayAt(daemon.url, chat.apiKey);
+  receiver.secret = chat.webhookSecret;
+  await gateway.ok('PATCH', `/mailboxes/${chat.mailboxId}`, { webhookUrl: receiver.url });
+  await gateway.ok('POST', `/mailboxes/${chat.mailboxId}/unpause`);
+  await until(() => receiver.taken.length === 2);
+  expect(receiver.taken.map(({ data }) => data.text)).toEqual(['first', 'second']);
+
+  const approval = client.workflow.getHandle('approval-awaiting');
+  await approval.signal('approve');
+  await Promise.all([approval.result(), client.workflow.getHandle('incident-interrupted').result()]);
+  for (const id of ['awaiting', 'interrupted']) expect((await show(id)).ship.outcome).toBe('shipped');
+  expect(asked.map(({ agent, turn }) => `${agent} ${turn}`)).toEqual(['backend-doctor 2', 'synthesis 1', 'verdict 1']);
+  expect((await warroom.run('verify', 'awaiting')).code).toBe(0);
+});
