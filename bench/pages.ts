@@ -1,6 +1,7 @@
 import { UsageError } from '../src/domain/errors.ts';
 import { type Site, withSite } from './pages/site.ts';
 import type { Benchmark, Row } from './support/benchmark.ts';
+import { median } from './support/median.ts';
 
 const FEW = 100;
 const MANY = 10_000;
@@ -29,8 +30,6 @@ const PAGES = [
   '/wiki?q=oldest',
   '/wiki/incidents/inc-0.md',
 ];
-
-const median = (times: number[]): number => times.toSorted((a, b) => a - b)[Math.floor(times.length / 2)] ?? Number.NaN;
 
 /** The two sites take turns, so that a busy moment of the machine slows both. */
 async function compare(path: string, few: Site, many: Site): Promise<[number, number]> {

@@ -5,7 +5,18 @@ import { UsageError, WarroomError } from '../src/domain/errors.ts';
 import { type Benchmark, type BenchOptions, MissingInputError, type Row } from './support/benchmark.ts';
 import { formatTable } from './support/table.ts';
 
-const BENCHMARKS = ['locate', 'regressions', 'cheats', 'webhooks', 'chat', 'merge', 'review', 'pages', 'faults'];
+const BENCHMARKS = [
+  'locate',
+  'regressions',
+  'cheats',
+  'webhooks',
+  'chat',
+  'merge',
+  'review',
+  'pages',
+  'speed',
+  'faults',
+];
 
 function folder(path: string): string {
   // npm runs scripts in the package's root; a relative path is meant from where the user typed it.

@@ -4,6 +4,7 @@ import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { locate } from '../../src/evidence/locate/locate.ts';
 import type { Mirror } from '../../src/git/mirror.ts';
 import type { Row } from '../support/benchmark.ts';
+import { median } from '../support/median.ts';
 import { Baseline } from './baseline.ts';
 
 export interface Subject {
@@ -29,9 +30,8 @@ async function timed(run: () => Promise<unknown>): Promise<Timing> {
   return { seconds: (performance.now() - start) / 1000, cpuSeconds: (user + system) / 1e6 };
 }
 
-function median(timings: Timing[], clock: keyof Timing): number {
-  const values = timings.map((timing) => timing[clock]);
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
+function medianOf(timings: Timing[], clock: keyof Timing): number {
+  return median(timings.map((timing) => timing[clock]));
 }
 
 /** Times each report with the baseline, an empty cache and a full one in turn, so that all three meet the same load. */
@@ -52,9 +52,9 @@ export async function speedRows(
     stalls.disable();
     longestStall = Math.max(longestStall, stalls.max / 1e6);
   }
-  const baseline = median(times.baseline, 'seconds');
+  const baseline = medianOf(times.baseline, 'seconds');
   const rows = (['cold', 'warm'] as const).map((cache) => {
-    const time = median(times[cache], 'seconds');
+    const time = medianOf(times[cache], 'seconds');
     return {
       measure: `Locate: a report on ${files} files (${repo}), ${cache} cache`,
       baseline: `BM25 ${baseline.toFixed(2)} s`,
@@ -64,7 +64,7 @@ export async function speedRows(
       met: time >= TARGET_SECONDS ? false : files >= TARGET_FILES || null,
     };
   });
-  const cpu = (timings: Timing[]): string => median(timings, 'cpuSeconds').toFixed(2);
+  const cpu = (timings: Timing[]): string => medianOf(timings, 'cpuSeconds').toFixed(2);
   const stall = `${longestStall.toFixed(0)} ms`;
   return [
     ...rows,

@@ -1,5 +1,7 @@
+import { total } from '../../src/domain/budget.ts';
 import type { RegressionReport } from '../../src/domain/evidence.ts';
 import type { Row } from '../support/benchmark.ts';
+import { median } from '../support/median.ts';
 import type { Result } from './measure-case.ts';
 
 type Regression = Result & { given: NonNullable<Result['given']> };
@@ -10,16 +12,6 @@ function culpritOf(report: RegressionReport): string | null {
 
 function share<T>(items: T[], holds: (item: T) => boolean): string {
   return `${items.filter(holds).length} of ${items.length}`;
-}
-
-function total<T>(items: T[], amount: (item: T) => number): number {
-  return items.reduce((sum, item) => sum + amount(item), 0);
-}
-
-function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  const middle = (sorted.length - 1) / 2;
-  return ((sorted[Math.floor(middle)] ?? Number.NaN) + (sorted[Math.ceil(middle)] ?? Number.NaN)) / 2;
 }
 
 function culpritRows(regressions: Regression[], neverWorked: Result[]): Row[] {

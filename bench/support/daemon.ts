@@ -9,6 +9,7 @@ const PATIENCE_MS = 600_000;
 
 export interface Daemon {
   url: string;
+  pid: number;
   stop(signal?: NodeJS.Signals): Promise<unknown>;
 }
 
@@ -34,5 +35,5 @@ export async function launchDaemon(dir: string, variables: object = {}): Promise
   await until('the daemon', () => said.includes('serving at') || daemon.exitCode !== null);
   const url = /serving at (http:[^\s,]+)/.exec(said)?.[1];
   if (!url) throw new UnavailableError(`the daemon did not start: ${said}`);
-  return { url, stop: (signal = 'SIGINT') => (daemon.kill(signal) ? ended : Promise.resolve()) };
+  return { url, pid: daemon.pid ?? 0, stop: (signal = 'SIGINT') => (daemon.kill(signal) ? ended : Promise.resolve()) };
 }

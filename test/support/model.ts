@@ -45,7 +45,16 @@ export async function startModel() {
     const runs = new Set([...asked.filter((other) => other.agent === agent).map((other) => other.orders), orders]);
     const turn = messages.filter(({ role }) => role === 'assistant').length + 1;
     const names = tools.map((tool) => tool.function.name);
-    const entry = { agent, run: [...runs].indexOf(orders) + 1, turn, model, orders, messages, tools: names };
+    const entry = {
+      agent,
+      run: [...runs].indexOf(orders) + 1,
+      turn,
+      model,
+      orders,
+      messages,
+      tools: names,
+      specs: tools,
+    };
     asked.push({ ...entry, last: messages.at(-1).content });
     const reply = typeof turns === 'function' ? await turns(asked.at(-1)) : turns[Math.min(turn, turns.length) - 1];
     if (reply === HANG) return new Promise(() => {});
