@@ -41,6 +41,9 @@ async function bundleWorkflows() {
   const { bundleWorkflowCode, DefaultLogger } = await import('@temporalio/worker');
   const workflowsPath = join(dist, 'workflows/index.js');
   const { code } = await bundleWorkflowCode({ workflowsPath, logger: new DefaultLogger('WARN') });
+  // Each running workflow evaluates the bundle's modules anew, and zod's cost it about a megabyte.
+  if (code.includes('/node_modules/zod/'))
+    throw new Error('a workflow imports zod, so move the schema to its own file.');
   const draft = `${bundle}.${process.pid}`;
   writeFileSync(draft, code);
   renameSync(draft, bundle);

@@ -44,9 +44,12 @@ export async function startWorker(
     taskQueue,
     workflowBundle: { codePath: join(packageRoot(), 'dist', 'workflow-bundle.js') },
     activities: createActivities({ ...services, toolbox, daemonIsRunning: () => daemonIsRunning(services.settings) }),
-    // A dead worker's workflows move to a live one after this long.
-    stickyQueueScheduleToStartTimeout: '1s',
-    maxHeartbeatThrottleInterval: '2s',
+    // A dead worker's workflows move to a live one after this long. So do a busy one's, which then have to be replayed.
+    stickyQueueScheduleToStartTimeout: '5s',
+    // Each heartbeat is a write for Temporal, and is also how a step hears of its cancellation.
+    maxHeartbeatThrottleInterval: '3s',
+    // The default grows with the machine's memory, and waits for approvals and merges would fill it.
+    maxCachedWorkflows: 600,
     shutdownForceTime: '10s',
   });
   const ended = worker.run().finally(() => Promise.allSettled([connection.close(), toolbox.close()]));
