@@ -9,6 +9,7 @@ import {
   TEMPLATE_VARIABLES,
   templateChangesSchema,
 } from '../../src/domain/chat/templates.ts';
+import { reproductionIn } from '../../src/evidence/ticket-reproduction.ts';
 import { checkUrl, isPublic, mayReach } from '../../src/gateway/addresses.ts';
 import { openVault, Vault } from '../../src/gateway/vault.ts';
 import { scratch } from '../support/scratch.ts';
@@ -56,6 +57,9 @@ describe('commands', () => {
     ['review ../../secrets', alone, { verb: 'help' }],
     ['status?', alone, { verb: 'status', incident: null }],
     ['status 0123456789', alone, { verb: 'status', incident: '0123456789' }],
+    ['approve 0123456789ab', alone, { verb: 'approve', incident: '0123456789ab' }],
+    ['approve `aaaaaaaa` fine', inThread, { verb: 'approve', incident: 'aaaaaaaa', reason: 'fine' }],
+    ['review `feature/x`', alone, { verb: 'review', target: 'feature/x' }],
     ['status', inThread, { verb: 'status', incident: ID }],
     [
       'reject 2026-03-04-total wrong file',
@@ -72,6 +76,16 @@ describe('commands', () => {
     ['investigate the cache too', inThread, { verb: 'note', incident: ID }],
   ])('%j', (text, context, expected) => {
     expect(parseCommand(text, context)).toMatchObject(expected);
+  });
+
+  test.each([
+    ['bug It fails\n```repro\nnode a.js\n```', 'node a.js'],
+    ['bug It fails\n```repro\nnode a.js```', 'node a.js'],
+    ['bug It fails: ```repro\nnode a.js``` since Friday', 'node a.js'],
+    ['bug ```npm start``` prints ```Error\nat x``` ```repro\nnode a.js```', 'node a.js'],
+    ['bug It fails\n````repro\ngrep "```" a.md\n````', 'grep "```" a.md'],
+  ])('%j has a reproduction', (text, command) => {
+    expect(reproductionIn(parseCommand(text, alone).complaint)).toMatchObject({ command });
   });
 
   test('only a message that opens with the word approves, and only the incident that it names or answers', () => {
@@ -134,7 +148,7 @@ describe('templates', () => {
   });
 
   test('an unknown variable is refused with the choices', () => {
-    for (const name of ['body', 'constructor', '__proto__']) {
+    for (const name of ['body', 'constructor', '__proto__', 'message.text', '#if thread']) {
       const { error } = templateChangesSchema.safeParse({ notification: `{{${name}}}` });
       expect(error.issues[0].message).toMatch(`there is no {{${name}}}; choose from chat, `);
     }

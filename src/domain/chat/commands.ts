@@ -1,3 +1,5 @@
+import { withMarkdownFences } from './fences.ts';
+
 export type ChatCommand =
   | { verb: 'investigate'; project: string | null; complaint: string }
   | { verb: 'review'; project: string | null; target: string }
@@ -14,8 +16,8 @@ export interface CommandContext {
 
 const HELP = { verb: 'help' } as const;
 const OPENING = /^[/!]?([a-z]+)(?:@\w+)?(?=$|[\s:.!?])/i;
-/** An incident's id, or its name, which starts with a date. */
-const INCIDENT = /^([0-9a-f]{8,10}|\d{4}-\d\d-\d\d-[a-z0-9-]+)(?=$|[\s:])[\s:]*/;
+/** An incident's id, or its name, which starts with a date. One that is copied from a report comes as code. */
+const INCIDENT = /^`?([0-9a-f]{8,12}|\d{4}-\d\d-\d\d-[a-z0-9-]+)`?(?=$|[\s:])[\s:]*/;
 /** A pull request's number, or a branch, commit or range. Never a URL or an option, and no way out of the repository. */
 const REVIEW_TARGET = /^(?:[#!]\d{1,9}|\w[\w.+/~^-]{0,199})$/;
 
@@ -27,9 +29,10 @@ function withProject(text: string, projects: string[]): [string | null, string] 
 
 function aboutCode(verb: 'investigate' | 'review', words: string, projects: string[]): ChatCommand | null {
   const [project, rest] = withProject(words, projects);
-  if (verb === 'investigate') return rest ? { verb, project, complaint: rest } : null;
-  if (!REVIEW_TARGET.test(rest) || rest.includes('/..')) return null;
-  return { verb, project, target: rest.replace(/^!?(\d{1,6})$/, '#$1') };
+  if (verb === 'investigate') return rest ? { verb, project, complaint: withMarkdownFences(rest) } : null;
+  const target = rest.replace(/^`(.+)`$/, '$1');
+  if (!REVIEW_TARGET.test(target) || target.includes('/..')) return null;
+  return { verb, project, target: target.replace(/^!?(\d{1,6})$/, '#$1') };
 }
 
 function aboutIncident(verb: string, words: string, isPlain: boolean, repliesTo: string | null): ChatCommand | null {

@@ -29,7 +29,8 @@ export const DEFAULT_TEMPLATES: Templates = {
   ephemeral: null,
 };
 
-const PLACEHOLDER = /\{\{\s*(\w+)\s*\}\}/g;
+/** Wider than a variable's name, so that `{{message.text}}` is refused instead of being sent as it is. */
+const PLACEHOLDER = /\{\{([^{}]+)\}\}/g;
 
 function isVariable(name: string | undefined): name is keyof TemplateValues {
   return TEMPLATE_VARIABLES.some((known) => known === name);
@@ -37,7 +38,10 @@ function isVariable(name: string | undefined): name is keyof TemplateValues {
 
 /** One pass over the template: what is put in is never looked at again. */
 export function renderTemplate(template: string, values: TemplateValues): string {
-  return template.replace(PLACEHOLDER, (whole, name: string) => (isVariable(name) ? values[name] : whole));
+  return template.replace(PLACEHOLDER, (whole, inner: string) => {
+    const name = inner.trim();
+    return isVariable(name) ? values[name] : whole;
+  });
 }
 
 const template = z
@@ -45,7 +49,7 @@ const template = z
   .min(1)
   .max(4000)
   .superRefine((text, context) => {
-    const names = [...text.matchAll(PLACEHOLDER)].map(([, name]) => name);
+    const names = [...text.matchAll(PLACEHOLDER)].map(([, name]) => name?.trim());
     const unknown = names.find((name) => !isVariable(name));
     if (unknown) context.addIssue(`there is no {{${unknown}}}; choose from ${TEMPLATE_VARIABLES.join(', ')}`);
     if (names.filter((name) => name === 'text').length > 2) context.addIssue('use {{text}} at most twice');
