@@ -1,7 +1,10 @@
 import { WorkflowNotFoundError } from '@temporalio/client';
 import { fileAlert } from '../alerts/file-alert.ts';
+import { selectProject } from '../config/select-project.ts';
 import type { InvestigateAction, LookAction, ReviewAction } from '../domain/delivery.ts';
+import { WarroomError } from '../domain/errors.ts';
 import { kebab } from '../domain/naming.ts';
+import { isClosed } from '../domain/ticket.ts';
 import type { Services } from '../services/services.ts';
 import type { StoredDelivery } from '../store/deliveries.ts';
 import { digest } from '../store/records.ts';
@@ -11,19 +14,32 @@ import { startIncident } from './start-incident.ts';
 import { startPullRequestReview } from './start-review.ts';
 import { type Uplink, withLink } from './uplink.ts';
 
+/** A claim would reopen it. A tracker that cannot be read holds up no run, for the delivery has the ticket's text. */
+async function hasClosed({ settings, projects }: Services, project: string, id: string): Promise<boolean> {
+  try {
+    const tracker = await projects.tracker(selectProject(settings.config, { project }, settings.home), id);
+    const ticket = await tracker.find(id);
+    return ticket !== null && isClosed(ticket.status);
+  } catch (error) {
+    if (error instanceof WarroomError) return false;
+    throw error;
+  }
+}
+
 /** Both ids follow from the key, so a repeat after a kill starts nothing. */
 async function investigate(
-  { store }: Services,
-  link: Link,
+  services: Services,
+  uplink: Pick<Uplink, 'current'>,
   key: string,
   { kind: _, ...request }: InvestigateAction,
 ): Promise<string> {
   // This is where the echo of our own claim ends. A race that gets past it is settled by the workflow's first step.
-  const latest = await store.incidents.ofTicket(request.project, request.ticket);
+  const latest = await services.store.incidents.ofTicket(request.project, request.ticket);
   if (latest && !latest.finishedAt) return `Incident ${latest.incident.id} is at work on it already.`;
+  if (await hasClosed(services, request.project, request.ticket)) return `Ticket ${request.ticket} is closed.`;
   const id = digest(key).slice(0, 10);
   const workflowId = `incident-${kebab(`${request.project} ${request.ticket}`)}-${id}`;
-  await startIncident(link, { request, id, workflowId });
+  await withLink(uplink, (link) => startIncident(link, { request, id, workflowId }));
   return `Started workflow ${workflowId}.`;
 }
 
@@ -51,7 +67,7 @@ export function createPerformer(services: Services, uplink: Pick<Uplink, 'curren
         case 'alert':
           return fileAlert(services, action, receivedAt);
         case 'investigate':
-          return withLink(uplink, (link) => investigate(services, link, key, action));
+          return investigate(services, uplink, key, action);
         case 'look':
           return withLink(uplink, (link) => look(link, action));
         case 'review':
