@@ -9,6 +9,7 @@ import type { Store } from '../store/store.ts';
 import type { StoredTicket } from '../store/tickets.ts';
 import { BuiltinTracker } from '../trackers/builtin.ts';
 import { createTracker, trackerKindFor } from '../trackers/create-tracker.ts';
+import { ownerOf } from '../trackers/ticket-owner.ts';
 import { requireTicket, type Tracker } from '../trackers/tracker.ts';
 
 /** Where a ticket is kept. */
@@ -36,7 +37,8 @@ export class TicketDesk {
   async placeOf(id?: string): Promise<Place> {
     if (id !== undefined && builtinNumber(id) !== null)
       return this.builtin((await requireTicket(this.store.tickets, id)).project);
-    const project = this.ownerOf(id) ?? this.current();
+    const owner = id && this.chosen === undefined ? ownerOf(this.configured(), this.settings.env, id) : undefined;
+    const project = owner ?? this.current();
     return typeof project === 'string' ? this.builtin(project) : this.open(project, id);
   }
 
@@ -55,13 +57,6 @@ export class TicketDesk {
 
   private configured(): Project[] {
     return Object.entries(this.settings.config.projects).map(([name, project]) => ({ ...project, name }));
-  }
-
-  /** The one project that an id such as `ENG-7` can belong to. */
-  private ownerOf(id = ''): Project | undefined {
-    const key = /^(\w+)-\d+$/.exec(id)?.[1]?.toUpperCase();
-    const owners = this.configured().filter(({ linear, jira }) => key && (linear === key || jira === key));
-    return this.chosen === undefined && owners.length === 1 ? owners[0] : undefined;
   }
 
   /** A bare name where there is no repository to go with it. */

@@ -10,6 +10,7 @@ import { excerpt } from '../domain/text.ts';
 import type { Complaint } from '../files/complaint.ts';
 import type { Services } from '../services/services.ts';
 import { digest } from '../store/records.ts';
+import { ownerOf } from '../trackers/ticket-owner.ts';
 import { inboxDir, listInbox, readInboxFile } from './inbox-files.ts';
 import { type Survey, unitOf } from './survey.ts';
 import { reportProblem } from './tick.ts';
@@ -21,13 +22,18 @@ function incidentIdOf({ store }: Services, { complaint, ticket, project }: Compl
   return digest(JSON.stringify([store.id, lines, ticket, project])).slice(0, 12);
 }
 
+async function projectOfTicket({ settings, store }: Services, ticket: string): Promise<string | undefined> {
+  const projects = Object.entries(settings.config.projects).map(([name, project]) => ({ ...project, name }));
+  return (await store.tickets.find(ticket))?.project ?? ownerOf(projects, settings.env, ticket)?.name;
+}
+
 /** The file's project, or why this tick leaves the file alone. */
 async function targetFor(services: Services, { targets }: Tick, file: Complaint): Promise<Target | string> {
   const configured = Object.keys(services.settings.config.projects);
-  const filed = file.ticket ? await services.store.tickets.find(file.ticket) : null;
+  const owner = file.ticket ? await projectOfTicket(services, file.ticket) : undefined;
   // With several configured, a tick that is down to one must not be handed the others' files.
   const only = configured.length <= 1 ? targets[0]?.project.name : undefined;
-  const name = file.project ?? filed?.project ?? only;
+  const name = file.project ?? owner ?? only;
   const target = targets.find(({ project }) => project.name.toLowerCase() === name?.toLowerCase());
   if (target) return target;
   if (name && configured.includes(name)) return `It is for ${name}, which this tick does not cover.`;

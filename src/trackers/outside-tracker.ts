@@ -1,6 +1,6 @@
 import { kebab } from '../domain/naming.ts';
 import { excerpt, truncate } from '../domain/text.ts';
-import { isClosed, type Ticket, WARROOM } from '../domain/ticket.ts';
+import { isClosed, NEEDS_WARROOM, type Ticket, WARROOM } from '../domain/ticket.ts';
 import { markerComment } from '../forges/forge.ts';
 import { shorten } from '../render/markdown.ts';
 import { oneLine } from '../render/terminal.ts';
@@ -34,6 +34,8 @@ function toTicket(issue: Issue): Ticket {
   return {
     ...fields,
     ...authorship(issue),
+    // A service keeps the spelling of whoever made the label.
+    labels: issue.labels.map((label) => (sameName(label, NEEDS_WARROOM) ? NEEDS_WARROOM : label)),
     kind: kindIn(issue.labels) ?? kindIn([type ?? '']) ?? 'issue',
     priority: chosen ?? priorityIn(issue.labels) ?? priority ?? 'none',
     status: statusOf(state, issue.labels),

@@ -125,6 +125,13 @@ describe('the inbox', () => {
     expect(await drain('inbox')).toMatchObject({ outcome: 'failed' });
   });
 
+  test("takes a file's project from its ticket's key", async () => {
+    const { drop, drain } = await createSweeper({ projects: { shop: { repo }, app: { repo, linear: 'ENG' } } });
+    drop({ 'a.md': 'ticket: ENG-7\n\nWrong total' });
+    const { page } = await drain('inbox', { request: { project: 'shop' } });
+    expect(page).toContain('It is for app, which this tick does not cover.');
+  });
+
   test('gives up on a file that three ticks could not start, until it is edited', async () => {
     const { drop, drain } = await createSweeper();
     drop({ 'a.md': 'Wrong total' });

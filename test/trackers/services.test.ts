@@ -2,6 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { UsageError } from '../../src/domain/errors.ts';
 import { RetryLaterError } from '../../src/domain/retry-later.ts';
 import { createTracker, trackerKindFor } from '../../src/trackers/create-tracker.ts';
+import { ownerOf } from '../../src/trackers/ticket-owner.ts';
 import { draft, SITES } from './sites.ts';
 
 async function setUp(name, options) {
@@ -22,6 +23,28 @@ test.each([
   [{ jira: 'SHOP' }, 'wr-3', 'builtin'],
 ])('in a project with %j, ticket %s is in %s', (keys, id, kind) => {
   expect(trackerKindFor({ repo: '/shop', ...keys }, {}, id)).toBe(kind);
+});
+
+test.each([
+  ['eng-7', 'app'],
+  ['https://example.atlassian.net/browse/OPS-7', 'ops'],
+  ['acme/shop#41', 'shop'],
+  ['https://github.com/acme/shop/issues/41', 'shop'],
+  ['acme/blog#41', undefined],
+  ['#41', undefined],
+])('ticket %s belongs to the project %s', (reference, name) => {
+  const projects = [
+    { name: 'app', repo: '/app', linear: 'ENG' },
+    { name: 'ops', repo: '/ops', jira: 'OPS' },
+    { name: 'shop', repo: 'https://github.com/acme/shop' },
+  ];
+  expect(ownerOf(projects, {}, reference)?.name).toBe(name);
+});
+
+test('the label that asks for a run is read in any case', async () => {
+  const { tracker } = await setUp('Jira');
+  const { labels } = await tracker.ensureTicket(draft('a', { labels: ['Needs-Warroom'] }));
+  expect(labels).toContain('needs-warroom');
 });
 
 test.each([
