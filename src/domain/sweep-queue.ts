@@ -18,7 +18,10 @@ export function isLabelled({ labels }: Ticket): boolean {
 }
 
 /** Why a labelled ticket is passed over, or null if it is in the queue. */
-export function queueObstacle({ ticket: { kind, status }, running }: Candidate): string | null {
+export function queueObstacle({
+  ticket: { kind, status },
+  running,
+}: Pick<Candidate, 'ticket' | 'running'>): string | null {
   if (kind !== 'bug' && kind !== 'issue') return `It is a ${kind}.`;
   if (status === 'blocked' || status === 'solved' || isClosed(status)) return `It is ${status}.`;
   return running ? 'An incident is running for it.' : null;

@@ -17,6 +17,7 @@ test('with no config, a ticket is filed, labelled, shown and closed', async () =
 
   expect(await json('tickets', 'close', 'WR-1', '--cancel')).toMatchObject({ status: 'cancelled' });
   expect((await run('tickets', 'list', '--all')).stdout).toMatch(/WR-1 +default +cancelled +bug +high +0/);
+  expect(await json('tickets', 'reopen', 'WR-1')).toMatchObject({ status: 'open' });
 });
 
 test("a list spans the projects' trackers, and a key finds its own project", async () => {
@@ -29,6 +30,9 @@ test("a list spans the projects' trackers, and a key finds its own project", asy
     { id: 'WR-1', project: 'blog' },
     { id: 'SHOP-1', project: 'shop' },
   ]);
+  // The sweep passes over a task, so it must not be promised.
+  const task = await run('tickets', 'create', 'Tidy', '--project=blog', '--kind=task', '--label=needs-warroom');
+  expect(task.stderr).toContain('start "warroom serve" and label WR-2 again');
   expect(await json('tickets', 'show', 'shop-1')).toMatchObject({ url: `${jira.url}/browse/SHOP-1` });
   expect(await run('tickets', 'create', 'Broken')).toMatchObject({
     code: 2,

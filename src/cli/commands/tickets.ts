@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { daemonIsRunning } from '../../daemon/presence.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
-import { builtinNumber, isClosed, NEEDS_WARROOM, type Ticket } from '../../domain/ticket.ts';
+import { queueObstacle } from '../../domain/sweep-queue.ts';
+import { builtinNumber, isClosed, NEEDS_WARROOM, type Ticket, type TicketStatus } from '../../domain/ticket.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { renderTicket, ticketRow } from '../../render/ticket.ts';
 import { fullTicketJson, type TicketJson, ticketJson } from '../../trackers/json.ts';
@@ -38,14 +39,16 @@ async function report(desk: TicketDesk, { project, tracker }: Place, id: string,
 /** An outside tracker's own webhook starts the run there. */
 async function startRun({ settings, store }: TicketDesk, { project }: Place, ticket: Ticket): Promise<void> {
   if (builtinNumber(ticket.id) === null) return;
-  if (isClosed(ticket.status)) return say(`${ticket.id} is closed, so no run starts: file a new ticket.`);
+  if (isClosed(ticket.status)) return say(`${ticket.id} is closed, so no run starts: reopen it, and label it again.`);
   const byHand = `run "warroom investigate --ticket ${ticket.id}"`;
   if (!Object.hasOwn(settings.config.projects, project)) {
     return say(`The daemon works only on the projects in its config: add ${project} there, or ${byHand}.`);
   }
   // The daemon of a shared database may be on another machine.
   if (!settings.env.WARROOM_DATABASE_URL && !daemonIsRunning(settings)) {
-    return say(`No daemon is running: start "warroom serve", whose sweep will find ${ticket.id}, or ${byHand}.`);
+    const isSwept = queueObstacle({ ticket, running: false }) === null;
+    const then = isSwept ? `, whose sweep will find ${ticket.id}` : ` and label ${ticket.id} again`;
+    return say(`No daemon is running: start "warroom serve"${then}, or ${byHand}.`);
   }
   await requestRun(store, project, ticket, 'cli');
   say(`The daemon will start a run on ${ticket.id}.`);
@@ -55,7 +58,9 @@ export function listTickets(options: Options & { label?: string; all?: boolean }
   return withTicketDesk(options.project, async (desk) => {
     const tickets: TicketJson[] = [];
     for (const ticket of await desk.list(options)) tickets.push(await ticketJson(desk.store, ticket.project, ticket));
-    const none = 'No tickets. File one with: warroom tickets create "what is wrong"';
+    const none = options.label
+      ? `No ticket has the label "${oneLine(options.label)}".`
+      : 'No tickets. File one with: warroom tickets create "what is wrong"';
     print(options, tickets, tickets.length > 0 ? table([HEADINGS, ...tickets.map(ticketRow)]) : none);
   });
 }
@@ -104,10 +109,10 @@ export async function labelTicket(id: string, given: string, options: Options & 
   });
 }
 
-export function closeTicket(id: string, options: Options & { cancel?: boolean }): Promise<void> {
+export function moveTicket(id: string, status: TicketStatus, options: Options): Promise<void> {
   return withTicketDesk(options.project, async (desk) => {
     const place = await desk.placeOf(id);
-    await place.tracker.update(id, { status: options.cancel ? 'cancelled' : 'done' });
+    await place.tracker.update(id, { status });
     await report(desk, place, id, options);
   });
 }

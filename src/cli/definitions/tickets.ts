@@ -39,5 +39,9 @@ export function defineTickets(program: Command, _signal: AbortSignal): void {
 
   define('close <id>', 'close a ticket as done')
     .option('--cancel', 'close it as cancelled instead')
-    .action(async (id, options) => (await commands()).closeTicket(id, options));
+    .action(async (id, options) => (await commands()).moveTicket(id, options.cancel ? 'cancelled' : 'done', options));
+
+  define('reopen <id>', 'make a closed or blocked ticket open again').action(async (id, options) =>
+    (await commands()).moveTicket(id, 'open', options),
+  );
 }
