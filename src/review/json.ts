@@ -13,6 +13,7 @@ export function reviewJson({ review, outcome, report, state, failure, posting, t
     files,
     name: review.name,
     project: review.project.name,
+    title,
     target: { kind, title, base, head, url: pull?.url ?? null },
     state,
     ...rest,

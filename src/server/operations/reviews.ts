@@ -4,6 +4,7 @@ import { reviewRun } from '../../daemon/start-review.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { parseReviewRequest, reviewRequestSchema } from '../../domain/review/request.ts';
 import type { ReviewView } from '../../domain/review/view.ts';
+import { reviewJson } from '../../review/json.ts';
 import { loadReview } from '../../review/load-review.ts';
 import type { ReviewRow } from '../../store/reviews.ts';
 import type { Backend } from '../backend.ts';
@@ -22,7 +23,7 @@ export const reviewQuerySchema = z.object({
   before: cursor,
   limit: pageSize,
 });
-export const newReviewSchema = reviewRequestSchema.omit({ pushed: true, debug: true });
+export const newReviewSchema = reviewRequestSchema.omit({ pushed: true, scheduled: true, debug: true });
 
 /** Newest first. */
 export async function listReviews(
@@ -55,9 +56,6 @@ export async function openReview(
   return { id, workflowId, stored: outcome === 'stored' };
 }
 
-export async function showReview(backend: Backend, reference: string) {
-  const { review, state, outcome, report } = await loadReviewView(backend, reference);
-  const { id, name, project, scope } = review;
-  const { verdict = null, grade = null, findings = [], files = [] } = outcome ?? {};
-  return { id, name, project: project.name, title: scope.title, state, verdict, grade, report, findings, files };
+export async function showReview(backend: Backend, reference: string): Promise<ReturnType<typeof reviewJson>> {
+  return reviewJson(await loadReviewView(backend, reference));
 }

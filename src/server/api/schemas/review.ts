@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { PRIORITIES } from '../../../domain/review/finding.ts';
 import { REVIEW_STATES, REVIEW_VERDICTS } from '../../operations/reviews.ts';
-import { maybe, text, texts, time } from './common.ts';
+import { maybe, text, texts, time, usage } from './common.ts';
 
 const heading = {
   id: text,
@@ -17,22 +17,48 @@ export const reviewRow = z
   .object({ ...heading, kind: text, head: text, workflowId: text, openedAt: time, finishedAt: time.nullable() })
   .meta({ id: 'ReviewRow' });
 
+const open = { additionalProperties: true };
+const status = z.enum(['reviewed', 'skipped', 'failed']);
+
+const claim = { priority: z.enum(PRIORITIES), path: text, line: z.number(), title: text, why: text, foundBy: texts };
+
 const finding = z
+  .object({ ...claim, number: z.number(), state: text, quote: text, fix: text, proven: z.boolean() })
+  .meta({ id: 'Finding', ...open });
+
+/** A review that is still running has none of these. */
+const outcome = z
   .object({
-    priority: z.enum(PRIORITIES),
-    path: text,
-    line: z.number(),
-    title: text,
-    foundBy: texts,
-    state: text,
+    summary: text,
+    gaps: texts.describe('Why the review is not whole.'),
+    notes: texts,
+    doneWell: texts,
+    requirements: z.array(z.object({ requirement: text, status: text, note: text })),
+    resolved: z.array(finding),
+    rejected: z.array(z.object({ ...claim, reason: text }).meta(open)),
+    contradictions: z.array(z.object({ sides: z.array(z.object(claim).meta(open)) })),
+    nitsLeftOut: z.number(),
+    participants: z.array(z.object({ name: text, kind: text, status, reason: text })),
   })
-  .meta({ additionalProperties: true });
+  .partial();
+
+const posting = z.union([
+  z.object({ outcome: z.literal('posted'), url: text, newComments: z.number() }),
+  z.object({ outcome: z.enum(['superseded', 'undelivered']), reason: text }),
+]);
 
 export const review = z
   .object({
     ...heading,
     report: maybe,
     findings: z.array(finding),
-    files: z.array(z.object({ path: text, status: z.enum(['reviewed', 'skipped', 'failed']), reason: text })),
+    files: z.array(z.object({ path: text, status, reason: text })),
+    target: z.object({ kind: text, title: text, base: maybe, head: text, url: maybe }),
+    ...outcome.shape,
+    failure: maybe.describe('Why it stopped early.'),
+    posting: posting.nullable(),
+    tickets: z.array(z.object({ id: text, title: text, url: maybe, finding: text.optional() })),
+    fixes: z.array(z.object({ id: text, outcome: text, reason: text, commit: maybe, patchFile: maybe }).meta(open)),
+    usage: z.object(usage),
   })
   .meta({ id: 'Review', description: 'The same as `warroom review --json`.' });
