@@ -18,7 +18,9 @@ function checkoutHere(config: Config): string | undefined {
 }
 
 /** A daemon has another working folder, so "here" is settled now. Work on the host means the only project, if there is one. */
-function defaultRepo(config: Config, { project, daily, audit, targets = [] }: ReviewRequest): string | undefined {
+export function repoToReview(config: Config, request: ReviewRequest): string | undefined {
+  const { repo, project, daily, audit, targets = [] } = request;
+  if (repo !== undefined) return portableRepo(repo, config.projects);
   const pull = parsePullReference(targets[0] ?? '');
   const projects = Object.keys(config.projects).length;
   if (project || pull?.repository || ((daily || audit || pull) && projects === 1)) return undefined;
@@ -42,7 +44,7 @@ export function reviewRequests(config: Config, targets: string[], flags: ReviewR
   if (request.audit && !request.repo && !request.project && targets.length > 0 && targets.every(isProject)) {
     return targets.map((name) => ({ ...request, targets: [], repo: portableRepo(name, config.projects) }));
   }
-  const repo = portableRepo(request.repo, config.projects) ?? defaultRepo(config, request);
+  const repo = repoToReview(config, request);
   const root = repo && existsSync(repo) ? selectProject(config, { repo }, process.cwd()).repo : null;
   return [{ ...request, repo, targets: root ? targets.map((target) => fromRoot(target, root)) : targets }];
 }

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
@@ -8,6 +8,8 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { recordedServer } from '../../src/daemon/temporal/server-record.ts';
 import { TOKEN } from '../support/backend.ts';
 import { createCart, REPRO, TEST } from '../support/cart.ts';
+import { gitIn, writeFiles } from '../support/repo.ts';
+import { scratch } from '../support/scratch.ts';
 import { createWarroom, until } from '../support/warroom.ts';
 import { checkedApi } from './contract.ts';
 
@@ -101,6 +103,17 @@ describe('with a daemon', () => {
     expect(await call('list_incidents', { limt: 1 })).toMatch(/limt/);
     expect(faults).toEqual([]);
   });
+
+  test("over stdio, a review reads the assistant's uncommitted changes, and says why it is incomplete", async () => {
+    const clone = scratch();
+    gitIn(clone, 'clone', '-q', cart.bare, '.');
+    writeFiles(clone, { 'draft.js': '1\n' });
+    const env = { ...warroom.env, WARROOM_CONFIG: join(warroom.cwd, 'warroom.yaml') };
+    const review = await (await connect(overStdio({ env }, clone))).run('review', {});
+    expect(review).toMatchObject({ project: 'shop', files: [{ path: 'draft.js' }], gaps: [expect.any(String)] });
+    const { api } = await checkedApi(daemon.url);
+    expect((await api('GET', `/reviews/${review.id}`)).body).toEqual(await warroom.json('reviews', 'show', review.id));
+  });
 });
 
 test('alone, over stdio, it starts Temporal only for a run, and stops it when the client leaves', async () => {
@@ -108,6 +121,9 @@ test('alone, over stdio, it starts Temporal only for a run, and stops it when th
   const { client, call, run, faults } = await connect(overStdio(warroom, cart.dir));
   const temporal = join(warroom.home, 'temporal');
   expect((await call('locate', { report: 'total() ignores quantities' })).files[0].path).toBe('cart.js');
+  expect(await call('create_ticket', { title: 'It is slow' })).toMatchObject({
+    project: basename(cart.dir).toLowerCase(),
+  });
   expect(existsSync(temporal)).toBe(false);
 
   const { id } = await run('incident', { complaint: 'It is slow' });

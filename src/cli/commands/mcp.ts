@@ -7,6 +7,7 @@ import { withServices } from '../../daemon/with-services.ts';
 import { createMcpServer } from '../../server/mcp/server.ts';
 import { portableRepo } from '../input.ts';
 import { say } from '../output.ts';
+import { repoToReview } from '../review-requests.ts';
 
 /** Serves one client until it closes standard input. */
 export async function serveMcp(signal: AbortSignal): Promise<void> {
@@ -23,6 +24,7 @@ export async function serveMcp(signal: AbortSignal): Promise<void> {
         ready: () => uplink.open(),
         repoOf: ({ project, repo }) =>
           portableRepo(repo ?? (project || Object.keys(projects).length > 0 ? undefined : '.'), projects),
+        repoToReview: (request) => repoToReview(settings.config, request),
       });
       const left = once(process.stdin, 'end', { signal }).catch(() => {});
       await server.connect(new StdioServerTransport());

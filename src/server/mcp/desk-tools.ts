@@ -35,7 +35,7 @@ export const TICKET_TOOLS = [
     description: `File a ticket in the built-in tracker. ${LABEL_NOTE}`,
     input: newTicketSchema.omit({ creator: true }),
     readOnly: false,
-    run: (host, input) => createTicket(host, { ...input, creator: 'assistant' }, 'agent'),
+    run: (host, input) => createTicket(host, { ...input, repo: host.repoOf(input), creator: 'assistant' }, 'agent'),
   }),
   defineTool({
     name: 'label_ticket',

@@ -9,7 +9,8 @@ export function mcpRoutes(backend: Backend): Hono {
         import('@modelcontextprotocol/sdk/server/webStandardStreamableHttp.js'),
         import('./server.ts'),
       ]);
-      const server = createMcpServer({ ...backend, ready: async () => {}, repoOf: ({ repo }) => repo });
+      const asGiven = ({ repo }: { repo?: string }): string | undefined => repo;
+      const server = createMcpServer({ ...backend, ready: async () => {}, repoOf: asGiven, repoToReview: asGiven });
       const transport = new Transport({ enableJsonResponse: true });
       await server.connect(transport);
       return transport.handleRequest(c.req.raw).finally(() => server.close());

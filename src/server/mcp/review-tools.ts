@@ -24,7 +24,7 @@ export const REVIEW_TOOLS = [
     readOnly: false,
     async run(host, input) {
       await host.ready();
-      const { id, stored } = await openReview(host, { ...input, repo: host.repoOf(input), post: false });
+      const { id, stored } = await openReview(host, { ...input, repo: host.repoToReview(input), post: false });
       return { id, stored };
     },
   }),

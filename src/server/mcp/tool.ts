@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { ProjectChoice } from '../../config/select-project.ts';
+import type { ReviewRequest } from '../../domain/review/request.ts';
 import type { Backend } from '../backend.ts';
 
 /** The daemon, or the `warroom mcp` process. */
@@ -8,6 +9,8 @@ export interface Host extends Backend {
   ready(): Promise<void>;
   /** The repository that a request means, in a form that any process can use. */
   repoOf(choice: ProjectChoice): string | undefined;
+  /** Likewise for a review, which is of the checkout that the assistant works in even where a project is configured. */
+  repoToReview(request: ReviewRequest): string | undefined;
 }
 
 export interface Tool<Input extends z.ZodObject = z.ZodObject> {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { selectProject } from '../../config/select-project.ts';
+import { type ProjectChoice, selectProject } from '../../config/select-project.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
 import { truncate } from '../../domain/text.ts';
@@ -66,8 +66,9 @@ async function askForRun(
   wake();
 }
 
-function projectNamed({ services: { settings } }: Backend, project: string | undefined): string {
+function projectNamed({ services: { settings } }: Backend, { project, repo }: ProjectChoice): string {
   const names = Object.keys(settings.config.projects);
+  if (repo !== undefined) return selectProject(settings.config, { repo }, settings.home).name;
   if (names.length === 0) throw new UsageError('No project is configured: add one to warroom.yaml.');
   if (project === undefined && names.length > 1)
     throw new UsageError(`Give the "project": one of ${names.join(', ')}.`);
@@ -91,14 +92,15 @@ export async function showTicket(backend: Backend, id: string): Promise<TicketDe
   };
 }
 
+/** `repo` stands in for a project where none is configured. */
 export async function createTicket(
   backend: Backend,
-  input: z.infer<typeof newTicketSchema>,
+  input: z.infer<typeof newTicketSchema> & Pick<ProjectChoice, 'repo'>,
   by: Actor['kind'] = 'person',
 ): Promise<StoredTicket> {
   const { store, redact } = backend.services;
-  const { project, creator, title, body, key = randomUUID(), ...fields } = input;
-  const ticket = await store.tickets.ensure(projectNamed(backend, project), {
+  const { project, repo, creator, title, body, key = randomUUID(), ...fields } = input;
+  const ticket = await store.tickets.ensure(projectNamed(backend, { project, repo }), {
     ...fields,
     key: `api-${key}`,
     title: redact(title),
