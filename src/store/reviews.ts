@@ -1,5 +1,13 @@
 import type { Kysely } from 'kysely';
-import type { Miss, Outcome, Review, ReviewState, ReviewVerdict, TargetKind } from '../domain/review/review.ts';
+import type {
+  Miss,
+  Outcome,
+  Posting,
+  Review,
+  ReviewState,
+  ReviewVerdict,
+  TargetKind,
+} from '../domain/review/review.ts';
 import { type Database, now, type Tables } from './tables.ts';
 
 type ReviewTables = {
@@ -45,6 +53,11 @@ export interface ReviewRow {
   grade: number | null;
   openedAt: string;
   finishedAt: string | null;
+}
+
+/** A review whose post the host refused, and why. */
+export interface UnpostedReview extends ReviewRow {
+  reason: string;
 }
 
 export interface ReviewFilter {
@@ -121,6 +134,32 @@ export class ReviewStore {
         eb(refTuple('opened_at', 'id'), '<', tuple(last.openedAt, last.id)),
       );
     return query.limit(limit).execute();
+  }
+
+  /** Those of the latest page, opened after `since`, whose post failed and whose pull request has had none since. */
+  async unposted(since: string): Promise<UnpostedReview[]> {
+    const latest = await this.db
+      .selectFrom('reviews')
+      .select([...COLUMNS, 'series'])
+      .select(({ selectFrom }) =>
+        selectFrom('records')
+          .select('records.body')
+          .whereRef('run_id', '=', 'reviews.id')
+          .where('records.kind', '=', 'review-posting')
+          .as('posting'),
+      )
+      .where('opened_at', '>', since)
+      .orderBy('opened_at', 'desc')
+      .orderBy('id', 'desc')
+      .limit(PAGE)
+      .execute();
+    const settled = new Set<string>();
+    return latest.flatMap(({ series, posting: json, ...row }) => {
+      const posting: Posting | null = json === null ? null : JSON.parse(json);
+      if (!posting || settled.has(series)) return [];
+      settled.add(series);
+      return posting.outcome === 'undelivered' ? [{ ...row, reason: posting.reason }] : [];
+    });
   }
 
   /** How many reviews have each state and verdict. */

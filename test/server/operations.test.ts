@@ -34,6 +34,20 @@ describe.each([
 ])('%s', (_, environment) => {
   const start = async () => ({ ...(await startBackend(config, await environment())), uplink: { current: null } });
 
+  test('a review that could not be posted awaits a person until a later one of its pull request is', async () => {
+    const backend = await start();
+    const post = async (id, series, posting) => {
+      await seedReview(backend, id, { verdict: 'approve', grade: 5 }, series);
+      if (posting) await backend.services.store.records.put(id, 'review-posting', posting);
+      return (await showOverview(backend)).unpostedReviews.map(({ id, reason }) => `${id} ${reason}`);
+    };
+    const posted = { outcome: 'posted', url: 'https://example.test/1', newComments: 0 };
+    expect(await post('r1', 'pull 1', { outcome: 'undelivered', reason: 'Refused.' })).toEqual(['r1 Refused.']);
+    expect(await post('r2', 'pull 2', posted)).toEqual(['r1 Refused.']);
+    expect(await post('r3', 'pull 1', null)).toEqual(['r1 Refused.']);
+    expect(await post('r4', 'pull 1', posted)).toEqual([]);
+  });
+
   test('the overview says what awaits a person, and counts each incident once however often it closes', async () => {
     const backend = await start();
     const undelivered = { shipment: SHIPPED, delivery: { outcome: 'failed', detail: 'Slack is down.' } };

@@ -56,11 +56,11 @@ export async function seedAgent({ services: { store } }, runId, outcome = { kind
   return brief.id;
 }
 
-export async function seedReview({ services: { store } }, id, outcome) {
+export async function seedReview({ services: { store } }, id, outcome, series = id) {
   const scope = {
     kind: 'branch',
     title: `${id} against main`,
-    series: id,
+    series,
     base: 'b',
     head: 'h',
     commits: [],

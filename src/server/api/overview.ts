@@ -32,6 +32,9 @@ const overview = z
     incidentCount: count,
     awaiting: z.object({ total: count, counts: counts(ATTENTIONS), incidents: z.array(incidentRow) }),
     failedDeliveries: z.array(delivery),
+    unpostedReviews: z
+      .array(z.object({ ...reviewRow.shape, reason: text }))
+      .describe("Of the last week's latest 50 reviews, those that could not be posted, until a later one is."),
     running: z.object({ total: count, incidents: z.array(runningIncident), reviews: z.array(reviewRow) }),
     scheduled: z
       .array(z.object({ id: text, scheduleId: text, workflowType: text, paused: z.boolean(), nextAt: maybe }))

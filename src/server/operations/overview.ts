@@ -3,7 +3,7 @@ import { ATTENTIONS, type Attention } from '../../domain/attention.ts';
 import { VERDICTS, type Verdict } from '../../domain/case-file.ts';
 import type { StoredDelivery } from '../../store/deliveries.ts';
 import type { IncidentRow } from '../../store/incident-lists.ts';
-import type { ReviewRow } from '../../store/reviews.ts';
+import type { ReviewRow, UnpostedReview } from '../../store/reviews.ts';
 import type { Store } from '../../store/store.ts';
 import { sumOf, type Tally, type TallyName } from '../../store/tallies.ts';
 import type { Backend } from '../backend.ts';
@@ -34,6 +34,7 @@ export interface Overview {
   awaiting: { total: number; counts: Record<Attention, number>; incidents: IncidentRow[] };
   /** What webhooks asked for and warroom gave up on. */
   failedDeliveries: StoredDelivery[];
+  unpostedReviews: UnpostedReview[];
   running: { total: number; incidents: RunningIncident[]; reviews: ReviewRow[] };
   /** Null while Temporal is out of reach. */
   scheduled: ScheduledRun[] | null;
@@ -43,6 +44,7 @@ export interface Overview {
 
 const SHOWN = 10;
 const DAYS = 30;
+const UNPOSTED_DAYS = 7;
 const DAY_MS = 86_400_000;
 
 function byKey<Key extends string>(tallies: Tally[], name: TallyName, keys: readonly Key[]): Record<Key, number> {
@@ -86,10 +88,11 @@ async function runningNow({ incidentLists, reviews, queue, events }: Store): Pro
 /** Each list holds its newest few; the counts are whole. */
 export async function showOverview(backend: Backend): Promise<Overview> {
   const { store, settings } = backend.services;
-  const [totals, incidents, failedDeliveries, running, scheduled, days] = await Promise.all([
+  const [totals, incidents, failedDeliveries, unposted, running, scheduled, days] = await Promise.all([
     store.tallies.allTime(),
     store.incidentLists.list({ state: 'awaiting', limit: SHOWN }),
     store.deliveries.list({ state: 'failed', limit: SHOWN }),
+    store.reviews.unposted(new Date(Date.now() - UNPOSTED_DAYS * DAY_MS).toISOString()),
     runningNow(store),
     glance(backend, nextScheduledRuns),
     lastDays(store),
@@ -99,6 +102,7 @@ export async function showOverview(backend: Backend): Promise<Overview> {
     incidentCount: sumOf(totals, 'incidents') + running.total,
     awaiting: { total: sumOf(totals, 'awaiting'), counts: byKey(totals, 'awaiting', ATTENTIONS), incidents },
     failedDeliveries,
+    unpostedReviews: unposted.slice(0, SHOWN),
     running,
     scheduled,
     days,

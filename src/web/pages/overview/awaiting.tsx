@@ -7,7 +7,7 @@ import { Form } from '../../components/form.tsx';
 import { Icon } from '../../components/icon.tsx';
 import { Time } from '../../components/links.tsx';
 import { Row, Rows } from '../../components/lists.tsx';
-import { incidentPath, withQuery } from '../../paths.ts';
+import { incidentPath, reviewPath, withQuery } from '../../paths.ts';
 import { Sentence } from '../../text/markdown.tsx';
 import { ATTENTION_LABELS } from '../incidents/attention.ts';
 
@@ -42,7 +42,8 @@ function AwaitingIncident({ row, withProject }: { row: IncidentRow; withProject:
   );
 }
 
-export function Awaiting({ overview: { awaiting, failedDeliveries, projects } }: { overview: Overview }) {
+export function Awaiting({ overview }: { overview: Overview }) {
+  const { awaiting, failedDeliveries, unpostedReviews, projects } = overview;
   const counts = ATTENTIONS.filter((attention) => awaiting.counts[attention] > 0).map((attention) => (
     <a href={withQuery('/incidents', { state: 'awaiting', attention })}>
       <Badge tone={toneFor(attention)}>
@@ -60,6 +61,12 @@ export function Awaiting({ overview: { awaiting, failedDeliveries, projects } }:
       <Rows empty={calm}>
         {awaiting.incidents.map((row) => (
           <AwaitingIncident row={row} withProject={projects.length > 1} />
+        ))}
+        {unpostedReviews.map(({ id, title, reason, openedAt }) => (
+          <Row title={title} href={reviewPath(id)} tone="warn" end={<Time at={openedAt} />}>
+            <strong class="toned">Review not posted. </strong>
+            <Sentence text={reason} />
+          </Row>
         ))}
         {failedDeliveries.map(({ source, action, result, receivedAt }) => (
           <Row

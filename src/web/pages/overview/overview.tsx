@@ -14,9 +14,10 @@ function summaryOf({ awaiting, running }: Overview): string {
 }
 
 export function OverviewPage({ overview, starting }: { overview: Overview; starting: RunKind }) {
-  const { incidentCount, running, failedDeliveries, days } = overview;
+  const { incidentCount, running, failedDeliveries, unpostedReviews, days } = overview;
   const spent = days.some(({ costUsd }) => costUsd > 0);
-  const isNew = incidentCount + running.reviews.length + failedDeliveries.length === 0 && !spent;
+  const listed = [...running.reviews, ...failedDeliveries, ...unpostedReviews];
+  const isNew = incidentCount + listed.length === 0 && !spent;
   const jump = (
     <a class="button primary when-stacked" href="#start">
       Start
