@@ -17,8 +17,9 @@ import { fileReviewTickets, recordUnfiled } from '../../src/review/report/ticket
 import { startBackend } from '../support/backend.ts';
 import { cartSource, REPRO, RIGHT, WRONG } from '../support/cart.ts';
 import { finding } from '../support/findings.ts';
-import { writeFiles } from '../support/repo.ts';
+import { gitIn, writeFiles } from '../support/repo.ts';
 import { createShop } from '../support/review.ts';
+import { scratch } from '../support/scratch.ts';
 
 /** A review's steps in this process, with no model. */
 async function setUp(files) {
@@ -51,6 +52,24 @@ test('a branch and a range start at the merge base, and paths narrow them', asyn
   }
   const { code } = await review({ targets: ['feature', 'b.js'] });
   expect(code.diff.match(/^diff .*/gm)).toEqual(['diff --git a/b.js b/b.js']);
+});
+
+test('the commit at which a shallow clone ends is not taken for one that adds every file', async () => {
+  const { shop, open } = await setUp();
+  const [older, head] = [shop.commit('Add one', { 'a.js': '1\n' }), shop.commit('Add two', { 'b.js': '2\n' })];
+  const repo = scratch();
+  gitIn(repo, 'clone', '-q', '--depth', '2', `file://${shop.dir}`, '.');
+  await expect(open({ repo, targets: ['HEAD^'] })).rejects.toThrow('git fetch --deepen 1');
+  expect((await open({ repo, daily: true })).scope).toMatchObject({ base: older, head, paths: ['b.js'] });
+  expect((await open({ targets: [shop.base] })).scope.base).toBeNull();
+});
+
+test('a changed path that no snapshot can hold is listed', async () => {
+  const { shop, review } = await setUp();
+  shop.git('init', '-q', 'nested');
+  expect((await review()).outcome.files).toEqual([
+    { path: 'nested/', status: 'skipped', reason: 'a repository of its own' },
+  ]);
 });
 
 test('bad targets are refused with the remedy', async () => {
@@ -94,6 +113,11 @@ test('with no model nothing is approved, and a conflict or a key still blocks', 
   );
 
   const head = shop.commit('Commit it all');
+  for (const request of [{ audit: true }, { targets: ['.env'] }]) {
+    const { findings, files } = (await review(request)).outcome;
+    expect(findings[0]).toMatchObject({ path: '.env', foundBy: ['secrets'] });
+    expect(files.filter(({ path }) => path === '.env')).toMatchObject([{ reason: 'may hold secrets' }]);
+  }
   const { name } = (await review({ targets: [head] })).review;
   const incident = { project: blocked.project.name, culprit: head, incidentId: 'i', rootCause: 'A conflict.' };
   expect(await recallReview(services, { ...incident, paths: ['a.js'] })).toContain(

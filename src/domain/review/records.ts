@@ -1,13 +1,26 @@
 import type { Contribution } from './finding.ts';
 import type { FixAttempt, FixCheck, FixResult } from './fix.ts';
 import type { FixRequest } from './request.ts';
-import type { Background, FiledTicket, Outcome, Plan, Posting, Ruling, Sifted, Submission, Trial } from './review.ts';
+import type {
+  Background,
+  FiledTicket,
+  FileStatus,
+  Outcome,
+  Plan,
+  Posting,
+  Ruling,
+  Sifted,
+  Submission,
+  Trial,
+} from './review.ts';
 
 /** A checkout as it stood: its HEAD, and the id of the stored patch that holds all that was not committed. */
 export interface Snapshot {
   head: string;
   patch: string | null;
   branch: string | null;
+  /** Changed paths that no patch can carry. */
+  leftOut?: FileStatus[];
 }
 
 export interface ReviewRecords {

@@ -36,7 +36,7 @@ export interface Scope {
   paths: string[] | null;
   /** Lock files to read all the same. */
   advisories?: string[];
-  /** Files of an audit that are not read. */
+  /** Files that are not read: most of a large audit's, and those that a snapshot cannot hold. */
   leftOut?: FileStatus[];
   /** Oldest first. */
   commits: ReviewedCommit[];

@@ -1,5 +1,5 @@
 import type { Finding, RejectedFinding } from '../../domain/review/finding.ts';
-import type { Outcome, Sifted } from '../../domain/review/review.ts';
+import type { Outcome, Sifted, TargetKind } from '../../domain/review/review.ts';
 import { applyRuling, judge } from '../../domain/review/verdict.ts';
 import { plural } from '../../domain/text.ts';
 import type { Services } from '../../services/services.ts';
@@ -12,6 +12,10 @@ import { leadTask } from '../triage/choose-reviewers.ts';
 import { coverageOf } from './coverage.ts';
 
 const MAX_PRAISE = 3;
+const HINTS: Partial<Record<TargetKind, string>> = {
+  local: ' Name a branch, a commit, a pull request or files to review those.',
+  branch: ' Name an earlier --base to review what the two have in common.',
+};
 
 async function validated(
   { records }: Store,
@@ -32,9 +36,9 @@ async function validated(
 function plainSummary({ review, code, plan }: Dossier): string {
   if (code.files.length > 0)
     return `${plural(code.files.length, 'file')}, with ${plural(plan.changedLines, 'line')} to read.`;
-  const hint =
-    review.scope.kind === 'local' ? ' Name a branch, a commit, a pull request or files to review those.' : '';
-  return `There is nothing to review: no changes.${hint}`;
+  if (review.scope.leftOut?.length)
+    return 'There is nothing to review: every file is skipped, and the report says why.';
+  return `There is nothing to review: no changes.${HINTS[review.scope.kind] ?? ''}`;
 }
 
 async function accountOf(

@@ -7,7 +7,7 @@ import { DIFF_TREE, EMPTY_TREE } from '../code.ts';
 import { seriesOf } from '../series.ts';
 import { shownSize } from '../triage/plan-review.ts';
 import { isLockFile, skipByPath } from '../triage/skip-reasons.ts';
-import { commitsBetween, mergeBase } from './revisions.ts';
+import { commitsBetween, isCutOff, mergeBase } from './revisions.ts';
 import { type Inquiry, scopeOf } from './scope.ts';
 
 interface Shipped {
@@ -56,6 +56,13 @@ async function inspect(mirror: Mirror, commit: ReviewedCommit): Promise<Shipped>
 async function startingPoint(mirror: Mirror, cursor: string | null, tip: string): Promise<[string | null, string[]]> {
   const common = cursor && (await mergeBase(mirror, cursor, tip));
   const base = common || (await mirror.find(`${tip}~${FIRST_RUN_COMMITS}`));
+  const root = base ? null : await mirror.value(['rev-list', '--first-parent', '--max-parents=0', tip]);
+  if (root && (await isCutOff(mirror, root))) {
+    return [
+      root,
+      [`The clone is shallow, so this starts after ${shortSha(root)}: deepen it to review earlier commits.`],
+    ];
+  }
   if (!cursor || common === cursor) return [base, []];
   const from = common ? `${shortSha(common)}, which both histories share` : `the last ${FIRST_RUN_COMMITS} commits`;
   return [base, [`The history was rewritten since ${shortSha(cursor)} was reviewed, so this starts from ${from}.`]];

@@ -8,7 +8,7 @@ import { treeOf } from '../code.ts';
 import { seriesOf } from '../series.ts';
 import { dailyScope } from './daily.ts';
 import { pullScope } from './pull.ts';
-import { commitsBetween } from './revisions.ts';
+import { commitsBetween, isCutOff } from './revisions.ts';
 import { sampleFiles } from './sample.ts';
 import { type Inquiry, scopeOf } from './scope.ts';
 import { ensureSnapshot } from './snapshot.ts';
@@ -85,8 +85,14 @@ async function committed({ request, project, revisions }: Inquiry, rev: string):
   const head = rev.startsWith('.') ? null : await revisions.find(rev);
   if (!head) return null;
   const isBranch = await revisions.isBranch(rev);
-  if (!isBranch && !request.base)
+  if (!isBranch && !request.base) {
+    if (await isCutOff(revisions.mirror, head)) {
+      throw new UsageError(
+        `This shallow clone lacks the parent of ${shortSha(head)}: run "git fetch --deepen 1" in it.`,
+      );
+    }
     return range(await revisions.mirror.find(`${head}^`), head, `commit ${shortSha(head)}`);
+  }
   const against = request.base ?? (await revisions.trunk());
   const base = await revisions.forkPoint(head, against);
   const title = `${rev} against ${against}`;

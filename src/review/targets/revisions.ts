@@ -67,6 +67,12 @@ export async function mergeBase(mirror: Mirror, ...commits: string[]): Promise<s
   return exitCode === 0 ? stdout.toString().trim() : null;
 }
 
+/** Whether a shallow clone ends at `commit`, which then seems to add every file. */
+export async function isCutOff(mirror: Mirror, commit: string): Promise<boolean> {
+  const [header = ''] = (await mirror.text(['cat-file', 'commit', commit])).split('\n\n', 1);
+  return /^parent /m.test(header) && (await mirror.find(`${commit}^`)) === null;
+}
+
 /** The commits that `head` has and `base` lacks, oldest first. */
 export async function commitsBetween(mirror: Mirror, base: string | null, head: string): Promise<ReviewedCommit[]> {
   const format = ['-z', '--reverse', '--topo-order', `-${MAX_COMMITS}`, '--format=%H%n%an%n%aI%n%s%n%b'];

@@ -2,6 +2,7 @@ import type { FileStatus } from '../../domain/review/review.ts';
 import { isCodePath, isTestPath } from '../../evidence/paths.ts';
 import { splitNul } from '../../git/git.ts';
 import type { Mirror } from '../../git/mirror.ts';
+import { isEnvPath } from '../../tools/paths.ts';
 import { skipByPath } from '../triage/skip-reasons.ts';
 
 export interface Sample {
@@ -39,6 +40,8 @@ export async function sampleFiles(mirror: Mirror, head: string, paths: string[],
   const sources = paths.filter((path) => whyNot(path) === null);
   const sampled = sources.length > MAX_FILES;
   const chosen = new Set(sampled ? chooseSample(sources, await churnOf(mirror, head)) : sources);
+  // No reviewer is shown these, but the check for credentials has to read them.
+  for (const path of paths.filter(isEnvPath)) chosen.add(path);
   return {
     paths: [...chosen],
     leftOut: paths

@@ -3,6 +3,7 @@ import { relative } from 'node:path';
 import { UsageError } from '../../domain/errors.ts';
 import type { Project } from '../../domain/project.ts';
 import type { Snapshot } from '../../domain/review/records.ts';
+import type { FileStatus } from '../../domain/review/review.ts';
 import { splitNul } from '../../git/git.ts';
 import type { Mirror } from '../../git/mirror.ts';
 import { diffTrees, withIndex } from '../../git/trees.ts';
@@ -17,10 +18,15 @@ async function dirtyPaths(folder: string, home: string): Promise<string[]> {
   const status = await askCheckout(folder, STATUS);
   if (status === null) throw new UsageError(`"git status" fails in ${folder}: mend the checkout, or name a branch.`);
   const ours = `${relative(folder, await realpath(home))}/`;
-  // A trailing slash marks a nested repository, which no patch can carry.
   return splitNul(status)
     .map((entry) => entry.slice('XY '.length))
-    .filter((path) => !path.endsWith('/') && !path.startsWith(ours));
+    .filter((path) => !path.startsWith(ours));
+}
+
+/** Why a snapshot cannot hold this path of "git status", or null. */
+function whyLeftOut(path: string): string | null {
+  if (path.endsWith('/')) return 'a repository of its own';
+  return path.includes('\ufffd') ? 'its name is not UTF-8' : null;
 }
 
 /** The files are read into the mirror's objects through a throwaway index, so the checkout is only ever read. */
@@ -52,10 +58,15 @@ export async function ensureSnapshot(
   const head = await commitInCheckout(folder, 'HEAD');
   if (!head) throw new UsageError(`${folder} has no commit yet: make one, even an empty one, to compare with.`);
   const mirror = await projects.mirrorAt({ project, base: head });
-  const paths = await dirtyPaths(folder, settings.home);
+  const dirty = await dirtyPaths(folder, settings.home);
+  const paths = dirty.filter((path) => !whyLeftOut(path));
+  const leftOut = dirty.flatMap((path): FileStatus[] => {
+    const reason = whyLeftOut(path);
+    return reason ? [{ path, status: 'skipped', reason }] : [];
+  });
   const diff = paths.length > 0 ? await diffTrees(mirror, head, await workingTree(mirror, folder, head, paths)) : '';
   const patch = diff === '' ? null : await store.records.saveArtifact(id, diff);
-  const snapshot = { head, patch, branch: await currentBranch(folder) };
+  const snapshot = { head, patch, leftOut, branch: await currentBranch(folder) };
   await store.records.put(id, 'review-snapshot', snapshot);
   return snapshot;
 }
