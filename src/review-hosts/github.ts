@@ -1,4 +1,5 @@
 import { RequestError } from 'octokit';
+import { UsageError } from '../domain/errors.ts';
 import { RetryLaterError } from '../domain/retry-later.ts';
 import { truncate } from '../domain/text.ts';
 import { GitHubForge } from '../forges/github.ts';
@@ -52,7 +53,12 @@ export class GitHubHost implements ReviewHost {
 
   async readPull(number: number): Promise<HostedPull> {
     const query = { ...this.repository, pull_number: number };
-    const { data: pull } = await this.client.use(({ rest }) => rest.pulls.get(query));
+    const pull = (await this.client.find(({ rest }) => rest.pulls.get(query)))?.data;
+    if (!pull) {
+      throw new UsageError(
+        `${query.owner}/${query.repo} has no pull request ${number}: check the number, and that the token may read the repository.`,
+      );
+    }
     // A fork that has been deleted is null, whatever the types say.
     const source: typeof pull.head.repo | null = pull.head.repo;
     const fork = source?.full_name !== pull.base.repo.full_name;

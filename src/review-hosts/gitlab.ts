@@ -1,3 +1,4 @@
+import { UsageError } from '../domain/errors.ts';
 import { RetryLaterError } from '../domain/retry-later.ts';
 import { RefusedError, unlessMissing } from '../forges/call-service.ts';
 import { GitLabClient } from '../forges/gitlab-client.ts';
@@ -126,7 +127,13 @@ export class GitLabHost implements ReviewHost {
 
   /** GitLab works out the diff after it has announced a push, and has no position to offer until then. */
   private async show(number: number): Promise<MergeRequest> {
-    const request = (await this.client.api.MergeRequests.show(this.path, number)) as unknown as MergeRequest;
+    const found = await unlessMissing(this.client.api.MergeRequests.show(this.path, number));
+    if (!found) {
+      throw new UsageError(
+        `${this.path} has no merge request ${number}: check the number, and that the token may read the project.`,
+      );
+    }
+    const request = found as unknown as MergeRequest;
     if (request.diff_refs?.head_sha === request.sha) return request;
     throw new RetryLaterError(`GitLab is still preparing the diff of ${request.web_url}: try again shortly.`);
   }

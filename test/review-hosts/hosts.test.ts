@@ -1,5 +1,4 @@
 import { afterAll, describe, expect, test } from 'vitest';
-import { UsageError } from '../../src/domain/errors.ts';
 import { RetryLaterError } from '../../src/domain/retry-later.ts';
 import { Mirror } from '../../src/git/mirror.ts';
 import { createReviewHost } from '../../src/review-hosts/create-review-host.ts';
@@ -76,7 +75,10 @@ describe.each(['github', 'gitlab'])('%s', (kind) => {
     expect(await fetchPull(host, mirror, read)).toEqual({ base, head: pull.head });
     pull.state = 'merged';
     expect(await host.readPull(pull.number)).toMatchObject({ state: 'merged', pushUrl: null });
-    await expect(host.readPull(999)).rejects.toThrow(UsageError);
+    await expect(host.readPull(999)).rejects.toMatchObject({
+      name: 'UsageError',
+      message: expect.stringMatching(/has no \w+ request 999/),
+    });
   });
 
   test("a fork's branch is fetched from the base repository, and pushed to only where its author allows", async () => {
