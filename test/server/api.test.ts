@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ensureToken, tokenFile } from '../../src/server/token.ts';
-import { apiAt, startBackend } from '../support/backend.ts';
+import { apiAt, startBackend, TOKEN } from '../support/backend.ts';
 import { createCart } from '../support/cart.ts';
 import { scratch } from '../support/scratch.ts';
 
@@ -76,11 +76,14 @@ test('an incident is stored and takes notes while Temporal is away', async () =>
 });
 
 test('bad input gets its status and one sentence', async () => {
-  const { api } = await startBackend(config);
+  const { api, url } = await startBackend(config);
+  const headers = { authorization: `Bearer ${TOKEN}` };
+  const untyped = await fetch(`${url}/api/tickets`, { method: 'POST', headers, body: '{"title": "A"}' });
+  expect([untyped.status, (await untyped.json()).error]).toEqual([415, expect.stringContaining('Content-Type')]);
   for (const [method, path, body, status, message] of [
     ['POST', '/tickets', { title: ' ' }, 400, /title is not valid/],
     ['POST', '/tickets', { title: 'A', project: 'shpo' }, 400, /No project is named/],
-    ['POST', '/tickets', '{"cut', 400, /JSON/],
+    ['POST', '/tickets', '{"cut', 400, /not valid JSON: check/],
     ['POST', '/tickets', undefined, 400, /not valid/],
     ['POST', '/tickets', { title: 'A', body: 'x'.repeat(2 ** 20) }, 413, /1 MiB/],
     ['GET', '/tickets?limit=0', undefined, 400, /limit/],

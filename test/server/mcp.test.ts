@@ -122,7 +122,7 @@ test('alone, over stdio, it starts Temporal only for a run, and stops it when th
   const temporal = join(warroom.home, 'temporal');
   expect((await call('locate', { report: 'total() ignores quantities' })).files[0].path).toBe('cart.js');
   expect(await call('create_ticket', { title: 'It is slow' })).toMatchObject({
-    project: basename(cart.dir).toLowerCase(),
+    project: basename(cart.dir),
   });
   expect(existsSync(temporal)).toBe(false);
 

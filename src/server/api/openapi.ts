@@ -34,7 +34,8 @@ export function createRouter(): OpenAPIHono {
     defaultHook(result): void {
       if (result.success) return;
       const [issue] = result.error.issues;
-      throw new UsageError(`The ${issue?.path.join('.') || 'request'} is not valid: ${issue?.message}.`);
+      const subject = issue?.path.length ? `value of ${issue.path.join('.')}` : 'request';
+      throw new UsageError(`The ${subject} is not valid (${issue?.message}): /api/openapi.json says what it takes.`);
     },
   });
 }

@@ -8,6 +8,7 @@ import { incidentActionRoutes } from './incident-actions.ts';
 import { incidentRoutes } from './incidents.ts';
 import { locateRoutes } from './locate.ts';
 import { overviewRoutes } from './overview.ts';
+import { requireJson } from './require-json.ts';
 import { reviewRoutes } from './reviews.ts';
 import { ticketRoutes } from './tickets.ts';
 import { wikiRoutes } from './wiki.ts';
@@ -28,6 +29,7 @@ const ROUTES = [
 /** All that is under `/api`, with the document that describes it. */
 export function apiRoutes(backend: Backend): OpenAPIHono {
   const api = new OpenAPIHono();
+  api.post('*', requireJson);
   for (const routes of ROUTES) api.route('/', routes(backend));
   api.openAPIRegistry.registerComponent('securitySchemes', 'token', { type: 'http', scheme: 'bearer' });
   api.doc31('/openapi.json', {
