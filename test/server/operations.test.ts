@@ -34,6 +34,12 @@ describe.each([
 ])('%s', (_, environment) => {
   const start = async () => ({ ...(await startBackend(config, await environment())), uplink: { current: null } });
 
+  test('a reviewer is listed with the tools that it is given, which only read', async () => {
+    const { agents } = await listAgents(await start());
+    const writers = agents.filter(({ tools }) => tools.includes('write_file')).map(({ name }) => name);
+    expect(writers.sort()).toEqual(['backend-doctor', 'fixer', 'frontend-doctor']);
+  });
+
   test('a review that could not be posted awaits a person until a later one of its pull request is', async () => {
     const backend = await start();
     const post = async (id, series, posting) => {

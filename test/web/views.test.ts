@@ -5,7 +5,7 @@ import { duration } from '../../src/web/format.ts';
 import { suspectRange } from '../../src/web/pages/incidents/bisection.tsx';
 import { checksOf } from '../../src/web/pages/incidents/checks.ts';
 import { standingOf } from '../../src/web/pages/incidents/standing.ts';
-import { withinWiki } from '../../src/web/pages/wiki/wiki-text.tsx';
+import { WikiText, withinWiki } from '../../src/web/pages/wiki/wiki-text.tsx';
 import { Diff } from '../../src/web/text/diff.tsx';
 import { highlight } from '../../src/web/text/highlight.ts';
 import { Markdown } from '../../src/web/text/markdown.tsx';
@@ -132,6 +132,11 @@ describe('an incident at a glance', () => {
     const checks = checksOf(shippedCase({ proof: { ...proof, ...changes } }));
     expect(checks).toContainEqual(expect.objectContaining({ label, tone }));
   });
+});
+
+test("a daily review's page is shown without its marker", () => {
+  const page = { path: 'code-reviews/a.md', markdown: '# Title\n\n- a.js\n\n<!-- review 3f9a2c1b -->\n' };
+  expect(textOf(WikiText({ page, under: 1 }))).toBe('a.js');
 });
 
 test('durations', () => {

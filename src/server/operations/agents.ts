@@ -1,6 +1,8 @@
 import { loadRoster } from '../../agents/roster.ts';
 import type { Config } from '../../config/schema.ts';
 import type { AgentDefinition, AgentRole } from '../../domain/agent.ts';
+import { readOnly } from '../../review/briefings/assignment.ts';
+import { CORRECTNESS } from '../../review/triage/choose-reviewers.ts';
 import { packageRoot } from '../../services/package-root.ts';
 import type { AgentRun, Usage } from '../../store/activity.ts';
 import { sumOf, type Tally } from '../../store/tallies.ts';
@@ -44,6 +46,7 @@ const MEMORIES = 10;
 
 function triggersOf({ name, role, paths }: AgentDefinition, { sweep }: Config): string[] {
   if (name === 'backlog-triager') return [`The daily sweep (${sweep.cron}, ${sweep.timeZone}), when it finds no work.`];
+  if (name === CORRECTNESS) return ['Every review.'];
   if (name === 'fixer') return ['A review whose findings somebody asks to have fixed.'];
   return {
     coordinator: ['Every incident: to classify it, and to join the findings into one diagnosis.'],
@@ -65,7 +68,8 @@ async function roster({ services: { settings } }: Backend): Promise<AgentDefinit
 
 async function profileOf(backend: Backend, agent: AgentDefinition, all: Tally[], runs: number): Promise<AgentProfile> {
   const { store, settings } = backend.services;
-  const { name, role, description, model, tools } = agent;
+  const { name, role, description, model } = agent;
+  const { tools } = role === 'reviewer' || name.startsWith('review-') ? readOnly(agent) : agent;
   const totals = {
     passed: sumOf(all, 'agent-passes', name),
     failed: sumOf(all, 'agent-failures', name),

@@ -29,7 +29,8 @@ function Attempts({ ticket: { attempts }, running }: Props) {
             tone={toneOf(outcome)}
             end={[<State name={outcome} />, <Time at={at} />]}
           >
-            <Sentence text={note} />
+            {/* The note opens with its date and outcome in bold, which the row shows already. */}
+            <Sentence text={note.replace(/^\*\*.*?\*\*/, '')} />
           </Row>
         ))}
       </Rows>

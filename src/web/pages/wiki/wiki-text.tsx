@@ -11,8 +11,11 @@ export function withinWiki(from: string, href: string): string | null {
   return url?.origin === NOWHERE && url.pathname.startsWith('/wiki/') ? url.pathname : null;
 }
 
-/** Without its first heading, which is the page's title. */
+/** Without its first heading, which is the page's title, or the marker that ends a daily review. */
 export function WikiText({ page, under }: { page: WikiPage; under: number }) {
-  const text = page.markdown.trimStart().replace(/^#[ \t].*/, '');
+  const text = page.markdown
+    .trimStart()
+    .replace(/^#[ \t].*/, '')
+    .replace(/\n<!-- review [\w-]+ -->\s*$/, '');
   return <Markdown text={text} under={under} resolve={(href) => withinWiki(page.path, href)} />;
 }
