@@ -22,7 +22,8 @@ export const listFilesTool = defineTool({
       list('--deleted').then((paths) => new Set(paths)),
     ]);
     const files = known.filter((file) => !deleted.has(file) && scope.admits(file)).sort();
-    if (files.length === 0) return 'No files match. Widen glob or path, or set include_ignored.';
+    if (files.length === 0)
+      return `No files match. Widen glob or path${input.include_ignored ? '' : ', or set include_ignored'}.`;
     return fold(files, scope.path === '' ? 1 : scope.path.split('/').length + 1).join('\n');
   },
 });

@@ -11,7 +11,7 @@ import type { ToolContext } from './tool.ts';
 export const scopeInput = {
   path: z.string().optional().describe("A folder or file, from the repository's root. Default: everything."),
   glob: z.string().optional().describe('Only files that match, such as *.py or src/**/*.{ts,tsx}.'),
-  include_ignored: z.boolean().optional().describe('Also files that git ignores, such as installed dependencies.'),
+  include_ignored: z.boolean().optional().describe('Also files that git ignores, such as any installed dependencies.'),
 };
 
 type ScopeInput = z.output<z.ZodObject<typeof scopeInput>>;

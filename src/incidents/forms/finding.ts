@@ -28,13 +28,18 @@ const schema = z.object({
     .object({
       command: z.string().nullish().describe("Run by sh at the repository's root. Exits 0 only once the bug is gone."),
       files: paths.default([]).describe('The test files that you wrote for the command. They ship with the fix.'),
-      browser_steps: z.array(browserStepSchema).nullish().describe('In place of a command: steps as for `browse`.'),
+      browser_steps: z
+        .array(browserStepSchema)
+        .nullish()
+        .describe('Only if you have the `browse` tool: its steps, in place of a command.'),
     })
     .nullish()
     .describe('It is run now, without your fix, and must fail. Leave it out if your orders hold a frozen one.'),
   fix_files: paths
     .default([])
-    .describe('Every file that you changed, added or deleted as the fix. Other changes in your workspace are dropped.'),
+    .describe(
+      "Every file that you changed, added or deleted as the fix, but not the reproduction's files. Any other change is dropped.",
+    ),
   verify_plan: verifyPlan.default([]),
   defer_to: z.string().nullish().describe('A doctor to refer the case to, if the cause lies on their ground.'),
 });

@@ -14,10 +14,10 @@ import { describeChange } from './change.ts';
 const HEAD_START = { from: 40_000, ms: 1500, charactersPerMs: 60 };
 
 const REPRODUCE =
-  'Where a few lines can show a fault, add a `reproduction`. It is run after you submit, and marks the finding proven if it fails on its assertion and the validator agrees.';
+  'Where a few lines can show a fault, add a `reproduction`. It is run after you submit, and marks the finding proven if it fails, on its assertion or with the error that you report, and the validator agrees.';
 const INSTALLED = "The project's dependencies are installed first.";
 const NOT_INSTALLED = 'No dependencies are installed: you may stub one, but never the code under review.';
-const SUMMARISE = "Your `summary` opens the team's report, so make it about the whole change.";
+const SUMMARISE = "Your `summary` opens the team's report, so say what the whole change does.";
 const COVER_TICKET = 'Also list what the ticket requires in `requirements`, and check each against the code.';
 
 function ordersFor({ review, background, plan }: Dossier, task: Task, speciality: string): Promise<string> {

@@ -14,9 +14,15 @@ import { describeChange } from './change.ts';
 
 /** Who found it is left out: three reviewers who agree can be wrong together. */
 function describeFinding(number: number, finding: Finding, trial: Trial | undefined): string {
-  const { priority, concern, question, path, line, title, quote, why, fix, reproduction } = finding;
+  const { priority, concern, question, path, line, title, quote, why, fix, replacement, reproduction } = finding;
   const files = Object.entries(reproduction?.files ?? {}).map(([name, content]) => `${name}:\n${content}`);
-  const claim = sections(`${path}:${line}: ${title}`, quote, why, fix && `Suggested fix: ${fix}`);
+  const claim = sections(
+    `${path}:${line}: ${title}`,
+    quote,
+    why,
+    fix && `Suggested fix: ${fix}`,
+    replacement && `Suggested code:\n${replacement}`,
+  );
   return sections(
     `### Finding ${number} (${question ? 'a question' : priority}, ${concern})`,
     quoted('finding', claim),

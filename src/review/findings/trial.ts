@@ -28,7 +28,8 @@ export function scriptOf({ command, files }: FindingReproduction): Script {
 }
 
 function outputPart(title: string, { exitCode, output }: RunResult): string {
-  return `${title} (exit code ${exitCode}):\n${excerpt(withoutLibraryFrames(output), OUTPUT_LIMIT)}`.trimEnd();
+  const shown = excerpt(withoutLibraryFrames(output), OUTPUT_LIMIT).trimEnd();
+  return `${title} (exit code ${exitCode}):\n${shown || '(no output)'}`;
 }
 
 /** The run, or why there was none. */
