@@ -22,6 +22,8 @@ export type Measurement =
 type Failed = Extract<Trial, { result: 'failed' }>;
 
 const STEADY_RUNS = 4;
+/** Each costs the whole limit, but one alone may be a cold compiler cache or a busy machine. */
+const HANGING_RUNS = 2;
 const PASSING_RUNS = 8;
 const FLAKY_RUNS = 20;
 const LOWEST_RATE = 0.25;
@@ -51,22 +53,31 @@ function commonest(failures: Failed[]): Failed[] {
   return groups.sort((a, b) => b.length - a.length)[0] ?? [];
 }
 
+function hangs(trial: Trial): boolean {
+  return trial.result === 'failed' && trial.symptom.kind === 'timed-out';
+}
+
 function runsNeeded(failures: Failed[], runs: number, doubted: boolean): number {
   if (failures.length === 0) return PASSING_RUNS;
   if (doubted || commonest(failures).length < runs) return FLAKY_RUNS;
-  // Each run of a hang costs the whole limit.
-  return failures[0]?.symptom.kind === 'timed-out' ? 1 : STEADY_RUNS;
+  return failures.every(hangs) ? HANGING_RUNS : STEADY_RUNS;
 }
 
 /** Runs the reproduction on the base until its failure rate is known. `doubted`: it has proved flaky elsewhere. */
 export async function measure(trials: Trials, base: string, ceiling: Limits, doubted: boolean): Promise<Measurement> {
   const failures: Failed[] = [];
   const took: Limits[] = [];
-  while (took.length < runsNeeded(failures, took.length, doubted)) {
-    const trial = await trials.run({ commit: base, attempt: took.length, limits: ceiling, watch: !failures.length });
+  let runs = 0;
+  for (let attempt = 0; runs < runsNeeded(failures, runs, doubted); attempt++) {
+    const watch = failures.every(hangs);
+    const trial = await trials.run({ commit: base, attempt, limits: ceiling, watch });
     if (trial.result === 'not-run') {
       return { outcome: 'unfinished', summary: `The reproduction could not be run on the base: ${trial.reason}` };
     }
+    const [first] = failures;
+    // The first run only warmed the caches, and is not counted.
+    if (attempt === 1 && first && hangs(first) && !hangs(trial)) failures.pop();
+    else runs++;
     took.push(trial.took);
     if (trial.result === 'passed') continue;
     if (trial.unusable && failures.length === 0) {
@@ -74,7 +85,7 @@ export async function measure(trials: Trials, base: string, ceiling: Limits, dou
     }
     failures.push(trial);
   }
-  return conclude(failures, took.length, limitsAfter(took, ceiling), doubted);
+  return conclude(failures, runs, limitsAfter(took, ceiling), doubted);
 }
 
 function conclude(all: Failed[], runs: number, limits: Limits, doubted: boolean): Measurement {
