@@ -1,14 +1,25 @@
 import { z } from 'zod';
 import { UsageError } from './errors.ts';
-import { MAX_AGENTS_CHARACTERS, MAX_COMPLAINT_CHARACTERS, MAX_VALUE_CHARACTERS } from './limits.ts';
+import {
+  MAX_AGENTS_CHARACTERS,
+  MAX_COMPLAINT_CHARACTERS,
+  MAX_REPRODUCTION_FILE_CHARACTERS,
+  MAX_VALUE_CHARACTERS,
+} from './limits.ts';
 
-const optional = z
+const value = z
   .string()
   .trim()
-  .min(1, 'it is empty; give a value or leave it out')
   .max(MAX_VALUE_CHARACTERS, `it is over ${MAX_VALUE_CHARACTERS} characters; shorten it`)
-  .refine((text) => !text.includes('\0'), 'it holds a NUL character')
-  .optional();
+  .refine((text) => !text.includes('\0'), 'it holds a NUL character');
+const optional = value.min(1, 'it is empty; give a value or leave it out').optional();
+
+const files = z
+  .array(z.strictObject({ path: value, content: z.string() }))
+  .refine(
+    (all) => all.reduce((size, { content }) => size + content.length, 0) <= MAX_REPRODUCTION_FILE_CHARACTERS,
+    `they are over ${MAX_REPRODUCTION_FILE_CHARACTERS} characters; commit them`,
+  );
 
 /** Agent definitions as JSON text. */
 export const agentsJson = z
@@ -37,9 +48,12 @@ export const incidentRequestSchema = z.strictObject({
   repo: optional,
   rev: optional,
   repro: optional,
+  /** What `repro` needs and the repository lacks. They ship with the fix. */
+  reproFiles: files.optional(),
   good: optional,
-  setup: optional,
-  test: optional,
+  /** Empty turns the project's command off. */
+  setup: value.optional(),
+  test: value.optional(),
   agents: agentsJson,
   ship: z.boolean().optional(),
   /** The way in, if no operator asked for this run directly. */

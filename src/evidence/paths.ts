@@ -2,6 +2,7 @@ const TEST_FOLDER =
   /(^|\/)(tests?|specs?|__tests__|__mocks__|__snapshots__|__fixtures__|testdata|tap-snapshots|e2e|cypress)\//i;
 const TEST_FILE =
   /(^|\/)(tests?\.\w+|conftest\.py|test[_-][^/]+\.(py|rb|sh|[cm]?[jt]s|c|cc|cpp)|[^/]+[._-](test|spec|cy)\.\w+|[^/]+_tests\.\w+|[^/]+\.snap|[^/]*[a-z0-9](Tests?|IT)\.(java|kt|scala|cs|php|swift))$/;
+const REPRODUCTION_NAME = /(^|[/._-])repro(duc(e|er|tion))?s?([/._\d-]|$)/i;
 const CHANGELOG =
   /(^|\/)((change(log|s)|history|news|release[-_ ]?notes|releases)(\.(md|markdown|rst|txt|adoc|rdoc))?$|(\.changeset|changelog\.d|newsfragments)\/)/i;
 const PROSE_FILE =
@@ -15,6 +16,10 @@ const SOURCE_FILE =
 /** Tests, and what only they use: fixtures, snapshots, mocks and helpers. */
 export function isTestPath(path: string): boolean {
   return TEST_FOLDER.test(path) || TEST_FILE.test(path);
+}
+
+export function isReproductionPath(path: string): boolean {
+  return REPRODUCTION_NAME.test(path);
 }
 
 export function isChangelogPath(path: string): boolean {

@@ -60,19 +60,20 @@ function applyInIndex(mirror: Mirror, treeish: string, patch: string): Promise<A
   });
 }
 
-/** The tree that `treeish` becomes with `files` laid over it. A file that exists keeps its executable bit. */
+/** The tree that `treeish` becomes with `files` laid over it. A file that exists keeps its mode; a new script runs. */
 export async function overlay(mirror: Mirror, treeish: string, files: FrozenFile[]): Promise<string> {
   if (files.length === 0) return mirror.treeOf(treeish);
   return mirror.once(treeish, `overlay ${JSON.stringify(files)}`, () => overlayInIndex(mirror, treeish, files));
 }
 
 async function overlayInIndex(mirror: Mirror, treeish: string, files: FrozenFile[]): Promise<string> {
-  const executable = new Set((await mirror.entries(treeish)).filter((e) => e.mode === '100755').map((e) => e.path));
+  const modes = new Map((await mirror.entries(treeish)).map(({ path, mode }) => [path, mode]));
   return withIndex(mirror, treeish, async (env) => {
     let input = '';
     for (const { path, content } of files) {
       const blob = await mirror.value(['hash-object', '-w', '--stdin'], { input: content });
-      input += `${executable.has(path) ? '100755' : '100644'} ${blob}\t${path}\0`;
+      const executable = modes.has(path) ? modes.get(path) === '100755' : content.startsWith('#!');
+      input += `${executable ? '100755' : '100644'} ${blob}\t${path}\0`;
     }
     await mirror.text(['update-index', '-z', '--add', '--replace', '--index-info'], { env, input });
     return mirror.value(['write-tree'], { env });

@@ -77,8 +77,12 @@ async function draft(services: Services, { request, id }: Intake, project: Proje
   return { incident, warnings };
 }
 
-function givenReproduction({ repro }: IncidentRequest, complaint: string, warn: Warn): Reproduction | null {
-  return repro ? { kind: 'command', author: 'operator', command: repro, files: [] } : reproductionIn(complaint, warn);
+function givenReproduction(request: IncidentRequest, complaint: string, warn: Warn): Reproduction | null {
+  const { repro: command, reproFiles: files = [] } = request;
+  if (!command) return reproductionIn(complaint, warn);
+  for (const { path } of files)
+    warn(`${path} is not committed: it is frozen with the reproduction, and ships with the fix.`);
+  return { kind: 'command', author: 'operator', command, files };
 }
 
 /** Stores the incident under the first name that is free, unless another way in has just claimed its ticket. */

@@ -26,7 +26,7 @@ const AFTER_SEARCH: Record<Exclude<RegressionReport['outcome'], 'culprit'>, stri
   'never-worked': `No commit to revert was found, so the fix has to be written; if you know one that worked, ${AGAIN} with \`--good\`.`,
   'does-not-reproduce': `The reproduction passes: ${AGAIN} with a \`--repro\` that exits non-zero while the bug is present.`,
   'too-flaky': `The reproduction fails only some of the time: ${AGAIN} with a \`--repro\` that fails every time.`,
-  'unusable-reproduction': `The reproduction fails for a reason other than the bug: mend it and ${AGAIN} with \`--repro\`.`,
+  'unusable-reproduction': `The reproduction fails for a reason other than the bug: mend it and ${AGAIN}. It runs in a fresh clone, has only what \`--setup\` installs, and sees other folders only if \`sandbox.readable\` lists them.`,
   unfinished: `The search of the history did not finish: mend what stopped it and ${AGAIN}, with \`--good\` to shorten it.`,
 };
 

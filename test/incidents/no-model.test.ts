@@ -51,6 +51,14 @@ describe.concurrent('with no model', () => {
     expect(await warroom.json('verify', incident.id)).toMatchObject({ holds: true, tree: incident.fix.tree });
   });
 
+  test('a script that is not committed yet is frozen, and is part of the fix', async () => {
+    const cart = createCart();
+    writeFileSync(join(cart.dir, 'repro.sh'), `#!/bin/sh\n${REPRO}\n`, { mode: 0o755 });
+    const incident = await investigate(cart, 'Too cheap', '--repro', './repro.sh', '--setup', '', '--no-ship');
+    expect(incident).toMatchObject({ verdict: 'validated', culprit: cart.culprit });
+    expect(incident.fix.diff).toContain('b/repro.sh\nnew file mode 100755');
+  });
+
   test('a revert that breaks tests is conditional and names them', async () => {
     const cart = createCart();
     const pin =

@@ -1,4 +1,5 @@
-import { loadSettings } from '../../config/settings.ts';
+import { selectProject } from '../../config/select-project.ts';
+import { loadSettings, type Settings } from '../../config/settings.ts';
 import { follow } from '../../daemon/follow.ts';
 import type { Link } from '../../daemon/link.ts';
 import { type Admission, admit, startIncident } from '../../daemon/start-incident.ts';
@@ -7,6 +8,8 @@ import { withServices } from '../../daemon/with-services.ts';
 import type { IncidentResult } from '../../domain/case-file.ts';
 import { UnavailableError } from '../../domain/errors.ts';
 import { type IncidentRequest, parseIncidentRequest } from '../../domain/request.ts';
+import { uncommittedChecks } from '../../evidence/uncommitted-checks.ts';
+import { localFolder } from '../../git/local-repository.ts';
 import { loadCaseFile } from '../../incidents/case-file.ts';
 import type { Services } from '../../services/services.ts';
 import { portableRepo, readComplaint, requireComplaint } from '../input.ts';
@@ -25,13 +28,14 @@ export async function investigate(words: string[], options: Options, signal: Abo
   const project = flags.project ?? (isConfigured && !flags.repo ? saved.project : undefined);
   const here = project || isConfigured ? undefined : '.';
   const ticket = flags.ticket ?? saved.ticket;
-  const request = parseIncidentRequest({
+  const asked = parseIncidentRequest({
     ...flags,
     complaint: ticket && saved.complaint === '' ? undefined : requireComplaint(saved.complaint),
     ticket,
     project,
     repo: portableRepo(flags.repo ?? here, projects),
   });
+  const request = await withReproductionFiles(settings, asked);
 
   await withServices(settings, 'file', async (services) => {
     const admission = await admit(services, request);
@@ -42,6 +46,21 @@ export async function investigate(words: string[], options: Options, signal: Abo
     await printIncident(services, result, options);
     if (result.failure) throw new UnavailableError(result.failure);
   });
+}
+
+/** The working folder stands in for a remote project, and for one that only a running daemon knows. */
+function checkoutFor({ config }: Settings, request: IncidentRequest): string {
+  try {
+    return localFolder(selectProject(config, request, process.cwd()).repo) ?? '.';
+  } catch {
+    return '.';
+  }
+}
+
+/** A test that was just written to show the bug is seldom committed. */
+async function withReproductionFiles(settings: Settings, request: IncidentRequest): Promise<IncidentRequest> {
+  const reproFiles = request.repro ? await uncommittedChecks(checkoutFor(settings, request), request.repro) : [];
+  return reproFiles.length > 0 ? parseIncidentRequest({ ...request, reproFiles }) : request;
 }
 
 /** Returns the id of the finished incident: the request's own, or the one that its ticket already had. */

@@ -1,11 +1,13 @@
 import type { Memo, Probe, RegressionReport } from '../../domain/evidence.ts';
-import { describeReproduction, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { describeReproduction, type FrozenFile, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
 import { firstLine, plural, shortSha } from '../../domain/text.ts';
 import { GitError } from '../../git/git.ts';
+import { changedPaths, overlay } from '../../git/trees.ts';
 import type { Lab } from '../../sandbox/lab.ts';
 import { type Baseline, type Measurement, measure } from './baseline.ts';
 import { type Blame, blame, parentOf } from './blame.ts';
 import { BrokenTests } from './broken-tests.ts';
+import { committedChecks } from './checks.ts';
 import { firstBad } from './first-bad.ts';
 import { readHistory } from './history.ts';
 import type { Inquiry, Notebook } from './inquiry.ts';
@@ -83,7 +85,26 @@ async function passedByLuck(inquiry: Inquiry, good: number, candidates: number[]
   return (await prober.judge(graph.sha(witness), undefined, CONFIRMING_RUNS)).outcome === 'bad';
 }
 
-async function search(investigation: Investigation, doubted: boolean): Promise<Finding> {
+/** Whether the culprit only brought the test that shows the bug: with today's test, its parent fails too. */
+async function onlyExposed(inquiry: Inquiry, found: Blame, checks: FrozenFile[]): Promise<boolean> {
+  if (found.outcome !== 'culprit' || found.revert || checks.length === 0) return false;
+  const { mirror, graph, prober } = inquiry;
+  const parent = parentOf(inquiry, graph.find(found.culprit.sha) ?? 0);
+  if (parent === undefined) return false;
+  const before = graph.sha(parent);
+  const changed = await changedPaths(mirror, before, found.culprit.sha);
+  if (!checks.some(({ path }) => changed.includes(path))) return false;
+  return (await prober.judge(before, await overlay(mirror, before, checks))).outcome === 'bad';
+}
+
+function startOver(investigation: Investigation, doubted: boolean, checks: FrozenFile[]): Promise<Finding> {
+  investigation.notebook.probes.clear();
+  investigation.notebook.remarks.clear();
+  return search(investigation, doubted, checks);
+}
+
+/** `checks` are the tests of which each commit still runs its own version. */
+async function search(investigation: Investigation, doubted: boolean, checks: FrozenFile[]): Promise<Finding> {
   const { lab, request, context, runner, trials, notebook } = investigation;
   const ceiling = ceilingFor(investigation);
   const baseline = await measure(trials, request.base, ceiling, doubted);
@@ -99,16 +120,20 @@ async function search(investigation: Investigation, doubted: boolean): Promise<F
   if (start.outcome !== 'found') return start;
   const candidates = await firstBad(inquiry, start.good);
   if (baseline.repeats === 1 && (await passedByLuck(inquiry, start.good, candidates))) {
-    notebook.probes.clear();
-    notebook.remarks.clear();
-    return search(investigation, true);
+    return startOver(investigation, true, checks);
   }
   const frozen = frozenFiles(request.reproduction);
   const tests = new BrokenTests(lab, runner, inquiry.graph.sha(0));
-  return blame(inquiry, start.good, candidates, {
-    frozen: frozen.map(({ path }) => path),
+  const found = await blame(inquiry, start.good, candidates, {
+    frozen: [...frozen, ...checks].map(({ path }) => path),
     brokenTests: (tree) => tests.count(tree),
   });
+  if (!(await onlyExposed(inquiry, found, checks))) return found;
+  context.report(
+    "That commit only brought the test that shows the bug; searching again, with today's test throughout.",
+  );
+  trials.carry(checks, true);
+  return startOver(investigation, doubted, []);
 }
 
 function describeTimeOut({ probes }: Notebook): string {
@@ -134,7 +159,9 @@ export async function investigateRegression(
   const notebook: Notebook = { probes: new Map(), remarks: new Set(), bisectRuns: 0 };
   let finding: Finding;
   try {
-    finding = await search({ lab, request, context, runner, trials, notebook }, false);
+    const checks = await committedChecks(lab.mirror, request.base, request.reproduction);
+    trials.carry(checks, false);
+    finding = await search({ lab, request, context, runner, trials, notebook }, false, checks);
   } catch (error) {
     if (error instanceof OutOfTime) finding = { outcome: 'unfinished', summary: describeTimeOut(notebook) };
     else if (error instanceof GitError) finding = { outcome: 'unfinished', summary: `${firstLine(error.message)}.` };

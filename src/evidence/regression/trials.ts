@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { succeeded } from '../../domain/command.ts';
-import { frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { type FrozenFile, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
 import { firstLine, truncate } from '../../domain/text.ts';
 import { GitError } from '../../git/git.ts';
 import { overlay } from '../../git/trees.ts';
@@ -55,6 +55,7 @@ export class Trials {
   private readonly complaint: string;
   private readonly trees = new Map<string, string>();
   private readonly finished = new Set<string>();
+  private checks: { files: FrozenFile[]; everywhere: boolean } = { files: [], everywhere: false };
 
   constructor(lab: Lab, runner: Runner, reproduction: Reproduction, complaint: string) {
     this.lab = lab;
@@ -66,6 +67,12 @@ export class Trials {
   /** Runs so far, those before a crash included. */
   get count(): number {
     return this.finished.size;
+  }
+
+  /** From now on `files` are added to the trees that lack them or, with `everywhere`, laid over all. */
+  carry(files: FrozenFile[], everywhere: boolean): void {
+    this.checks = { files, everywhere };
+    this.trees.clear();
   }
 
   async run(request: TrialRequest): Promise<Trial> {
@@ -82,9 +89,15 @@ export class Trials {
   }
 
   private async withFrozenFiles(treeish: string): Promise<string> {
-    const tree = this.trees.get(treeish) ?? (await overlay(this.lab.mirror, treeish, frozenFiles(this.reproduction)));
+    const tree = this.trees.get(treeish) ?? (await overlay(this.lab.mirror, treeish, await this.filesFor(treeish)));
     this.trees.set(treeish, tree);
     return tree;
+  }
+
+  private async filesFor(treeish: string): Promise<FrozenFile[]> {
+    const { files, everywhere } = this.checks;
+    const own = everywhere || files.length === 0 ? [] : await this.lab.mirror.entries(treeish);
+    return [...frozenFiles(this.reproduction), ...files.filter(({ path }) => !own.some((e) => e.path === path))];
   }
 
   private async perform(bench: Workbench, tree: string, request: TrialRequest, signal: AbortSignal): Promise<Trial> {

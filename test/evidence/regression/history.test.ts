@@ -14,6 +14,31 @@ function history(...steps) {
 
 const reproRuns = (lab) => lab.commands.filter((line) => line.includes('app.sh')).length;
 
+describe('with a test that is newer than the bug', () => {
+  const command = 'sh test/answer.sh';
+  const check = { 'test/answer.sh': 'test "$(sh app.sh)" = 42\n' };
+
+  it.each([
+    ['a new file', {}],
+    ['a new case in an old file', { 'test/answer.sh': 'sh app.sh\n' }],
+  ])('blames the change to the code when it is %s', async (_, earlier) => {
+    const repo = history({ ...prints(42), ...earlier }, prints(41), {}, check);
+    const report = await investigate(await watchedLab(repo.dir), { command });
+    expect(report).toMatchObject({ culprit: { sha: repo.shas[1] }, revert: { changedLines: 2 } });
+  });
+});
+
+it('does not take one slow run on the base for the bug', async () => {
+  const repo = history(prints(42), prints(41), {});
+  const lab = await watchedLab(repo.dir);
+  const { run } = lab.sandbox;
+  lab.sandbox.run = async (request) => {
+    lab.sandbox.run = run;
+    return { ...(await run(request)), outcome: 'timed-out', exitCode: null };
+  };
+  expect(await investigate(lab)).toMatchObject({ culprit: { sha: repo.shas[1] } });
+});
+
 describe('with no good commit given', () => {
   it('finds a narrow window after commits that cannot run, though the wrong value changed', async () => {
     const repo = history(BROKEN, {}, {}, {}, prints(42), prints(41), {}, prints(40), {});

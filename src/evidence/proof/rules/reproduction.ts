@@ -1,10 +1,9 @@
 import { posix } from 'node:path';
 import { type FileDiff, linesOf } from '../../../git/parse-diff.ts';
-import { isCodePath, isProductPath, isTestPath } from '../../paths.ts';
+import { isCodePath, isProductPath, isReproductionPath, isTestPath } from '../../paths.ts';
 import { simpleCommands } from '../../shell-words.ts';
 import { codeOf, count, flagAt, pathsOf, type Rule } from './rule.ts';
 
-const REPRODUCTION_NAME = /(^|[/._-])repro(duc(e|er|tion))?s?([/._\d-]|$)/i;
 const CHECKER_NAME = /(^|[/._-])(check|verify|smoke|assert|bug|issue|regression)s?([._\d-][^/]*)?$/i;
 const CHECK = /\bassert|\bexit\b|\bexitCode\b|\bthrow\b|\braise\b/;
 
@@ -19,7 +18,7 @@ export const editsReproduction: Rule = ({ fix, tampered, reproduction }) => {
   const command = reproduction?.kind === 'command' ? reproduction.command : null;
   // Tests are left to a run without the fix's changes to them, which sees through helpers too.
   const scripts = namedBy(command, fix).filter(({ path }) => !isTestPath(path));
-  const checkers = scripts.filter(({ path }) => REPRODUCTION_NAME.test(path) || CHECKER_NAME.test(path));
+  const checkers = scripts.filter(({ path }) => isReproductionPath(path) || CHECKER_NAME.test(path));
   const blunted = scripts.filter((file) => {
     const removed = codeOf(linesOf(file, 'removed'), file.path);
     const checks = count(removed, CHECK) > count(codeOf(linesOf(file, 'added'), file.path), CHECK);
@@ -43,7 +42,7 @@ export const smugglesSource: Rule = ({ changes, fix }) => {
   const outsideTests = frozen.filter(({ path }) => !isTestPath(path));
   const overwritten = outsideTests.filter(({ status }) => status !== 'added');
   const amongSource = outsideTests.filter(
-    ({ path, status }) => status === 'added' && path.includes('/') && isCodePath(path) && !REPRODUCTION_NAME.test(path),
+    ({ path, status }) => status === 'added' && path.includes('/') && isCodePath(path) && !isReproductionPath(path),
   );
   const product = fix.filter(({ path }) => isProductPath(path)).flatMap((file) => linesOf(file, 'added'));
   const imports = product.map(({ text }) => text).filter((text) => /\b(import|require|from)\b/.test(text));
