@@ -10,8 +10,15 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import type { SweepActivities } from '../activities/sweep.ts';
-import { SOURCES, type Source, type SweepResult, sweepIdOf, type Unit, type UnitEnding } from '../src/domain/sweep.ts';
-import type { SweepRequest } from '../src/domain/sweep-request.ts';
+import type { SweepRequest } from '../src/domain/sweep/request.ts';
+import {
+  SOURCES,
+  type Source,
+  type SweepResult,
+  sweepIdOf,
+  type Unit,
+  type UnitEnding,
+} from '../src/domain/sweep/sweep.ts';
 import { runAgent } from './agent.ts';
 import { awaitDaemon } from './await-daemon.ts';
 import { unlessStarted } from './children.ts';

@@ -35,7 +35,7 @@ export function inMemory(): Memo {
   };
 }
 
-export async function openLab(home: string, settings: { repo: string }, sandbox: Sandbox): Promise<Lab> {
+async function openLab(home: string, settings: { repo: string }, sandbox: Sandbox): Promise<Lab> {
   const project = { name: 'bench', ...projectSchema.parse(settings) };
   const mirror = await Mirror.open(join(home, 'mirrors'), settings.repo);
   await mirror.fetch();

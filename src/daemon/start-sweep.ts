@@ -1,6 +1,6 @@
 import type { sweep } from '../../workflows/sweep.ts';
-import { sweepIdOf } from '../domain/sweep.ts';
-import type { SweepRequest } from '../domain/sweep-request.ts';
+import type { SweepRequest } from '../domain/sweep/request.ts';
+import { sweepIdOf } from '../domain/sweep/sweep.ts';
 import type { Services } from '../services/services.ts';
 import { digest } from '../store/records.ts';
 import type { Link } from './link.ts';

@@ -19,7 +19,7 @@ import type { Reproduction } from './reproduction.ts';
 import type { IncidentRequest } from './request.ts';
 import type { ReviewRecords } from './review/records.ts';
 import type { ShippingPlan } from './shipping.ts';
-import type { SweepRecords } from './sweep-records.ts';
+import type { SweepRecords } from './sweep/records.ts';
 
 /** What the store keeps for a run, by kind. These shapes are a stored format: change them only by addition. */
 export interface RecordKinds extends ReviewRecords, SweepRecords {

@@ -22,7 +22,7 @@ export function isReproductionPath(path: string): boolean {
   return REPRODUCTION_NAME.test(path);
 }
 
-export function isChangelogPath(path: string): boolean {
+function isChangelogPath(path: string): boolean {
   return CHANGELOG.test(path);
 }
 

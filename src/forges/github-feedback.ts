@@ -82,7 +82,7 @@ async function changeRequests(client: GitHubClient, pull_number: number): Promis
 }
 
 /** By permission: a member of the organisation, or a collaborator, may have read access only. */
-export async function mayWrite(client: GitHubClient, username: string): Promise<boolean> {
+async function mayWrite(client: GitHubClient, username: string): Promise<boolean> {
   const { owner, repo } = client.settings;
   const answer = await client.find((octokit) =>
     octokit.rest.repos.getCollaboratorPermissionLevel({ owner, repo, username }),

@@ -29,7 +29,7 @@ function lessonOf({ synthesis, aftermath, decision }: CaseFile): string | null {
     : synthesis.rootCause;
 }
 
-export function endingOf(file: CaseFile): Ending {
+function endingOf(file: CaseFile): Ending {
   const { judgement, classification, shipment } = file;
   return {
     verdict: judgement?.verdict ?? 'inconclusive',

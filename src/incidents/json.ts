@@ -9,7 +9,7 @@ export function proofJson({ outcome, summary, failsBefore, passesAfter, tests, f
   return { failsBefore, passesAfter, newFailures: tests?.newFailures ?? [], sandboxed, outcome, summary, flags };
 }
 
-export function shipmentJson(shipment: Shipment) {
+function shipmentJson(shipment: Shipment) {
   return {
     outcome: shipment.outcome,
     url: 'url' in shipment ? shipment.url : null,

@@ -1,5 +1,5 @@
-import { type Ruling, SOURCES, type Source } from '../domain/sweep.ts';
-import type { TakenUnit, Tick } from '../domain/sweep-records.ts';
+import type { TakenUnit, Tick } from '../domain/sweep/records.ts';
+import { type Ruling, SOURCES, type Source } from '../domain/sweep/sweep.ts';
 import { truncate } from '../domain/text.ts';
 import { bullets, code, inline, paragraphs, titled } from '../render/markdown.ts';
 import { isSameItem } from './units.ts';

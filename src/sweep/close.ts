@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { messageOf, UsageError } from '../domain/errors.ts';
-import type { SweepResult } from '../domain/sweep.ts';
+import type { SweepResult } from '../domain/sweep/sweep.ts';
 import { plural } from '../domain/text.ts';
 import type { Services } from '../services/services.ts';
 import { renderAudit } from './audit.ts';

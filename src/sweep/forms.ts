@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { FITS } from '../domain/sweep-backlog.ts';
-import { LEDGER } from '../domain/sweep-records.ts';
+import { FITS } from '../domain/sweep/backlog.ts';
+import { LEDGER } from '../domain/sweep/records.ts';
 import type { Form } from '../runtime/form.ts';
 import { now } from '../store/tables.ts';
 

@@ -2,7 +2,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Settings } from '../config/settings.ts';
 import { messageOf, UsageError } from '../domain/errors.ts';
-import { type InboxEntry, isLitter, oldestFirst } from '../domain/sweep-inbox.ts';
+import { type InboxEntry, isLitter, oldestFirst } from '../domain/sweep/inbox.ts';
 import { type Complaint, parseComplaint } from '../files/complaint.ts';
 import { readUserText } from '../files/read-user-text.ts';
 

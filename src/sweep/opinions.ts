@@ -1,6 +1,6 @@
-import type { Opinion } from '../domain/sweep-backlog.ts';
-import type { Candidate } from '../domain/sweep-queue.ts';
-import { LEDGER } from '../domain/sweep-records.ts';
+import type { Opinion } from '../domain/sweep/backlog.ts';
+import type { Candidate } from '../domain/sweep/queue.ts';
+import { LEDGER } from '../domain/sweep/records.ts';
 import { chooseModel } from '../models/choose-model.ts';
 import type { Services } from '../services/services.ts';
 import { digest } from '../store/records.ts';

@@ -1,5 +1,5 @@
 import { kebab, slugOf } from '../domain/naming.ts';
-import type { Item, Ruling, Unit } from '../domain/sweep.ts';
+import type { Item, Ruling, Unit } from '../domain/sweep/sweep.ts';
 
 /** What one source holds: a ruling on each of its items, and the work among them, best first. */
 export interface Survey {

@@ -1,7 +1,7 @@
 import { selectProject } from '../config/select-project.ts';
 import { messageOf } from '../domain/errors.ts';
-import type { Target, Tick } from '../domain/sweep-records.ts';
-import { parseSweepRequest, type SweepRequest } from '../domain/sweep-request.ts';
+import type { Target, Tick } from '../domain/sweep/records.ts';
+import { parseSweepRequest, type SweepRequest } from '../domain/sweep/request.ts';
 import { NEEDS_WARROOM } from '../domain/ticket.ts';
 import type { Services } from '../services/services.ts';
 import { digest } from '../store/records.ts';

@@ -1,7 +1,7 @@
-import type { Ruling, Source } from '../domain/sweep.ts';
-import { backlogObstacle, discern } from '../domain/sweep-backlog.ts';
-import { type Candidate, inQueueOrder, queueObstacle } from '../domain/sweep-queue.ts';
-import { LEDGER, type Tick } from '../domain/sweep-records.ts';
+import { backlogObstacle, discern } from '../domain/sweep/backlog.ts';
+import { type Candidate, inQueueOrder, queueObstacle } from '../domain/sweep/queue.ts';
+import { LEDGER, type Tick } from '../domain/sweep/records.ts';
+import type { Ruling, Source } from '../domain/sweep/sweep.ts';
 import { plural } from '../domain/text.ts';
 import { NEEDS_WARROOM } from '../domain/ticket.ts';
 import { reproductionIn } from '../evidence/ticket-reproduction.ts';

@@ -1,5 +1,5 @@
-import type { Item, Source, Unit, UnitEnding } from '../domain/sweep.ts';
-import { LEDGER, type TakenUnit, type Tick } from '../domain/sweep-records.ts';
+import { LEDGER, type TakenUnit, type Tick } from '../domain/sweep/records.ts';
+import type { Item, Source, Unit, UnitEnding } from '../domain/sweep/sweep.ts';
 import type { Services } from '../services/services.ts';
 import { now } from '../store/tables.ts';
 import { surveyInbox } from './inbox.ts';

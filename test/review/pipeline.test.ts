@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { backlogObstacle } from '../../src/domain/sweep-backlog.ts';
+import { backlogObstacle } from '../../src/domain/sweep/backlog.ts';
 import { reviewJson } from '../../src/review/json.ts';
 import { loadReview } from '../../src/review/load-review.ts';
 import { cartSource, createCart, REPRO, RIGHT, soundTeam, TEST, WRONG } from '../support/cart.ts';

@@ -6,7 +6,7 @@ import { nextScheduledRuns, syncSchedules } from '../../src/daemon/schedules.ts'
 import { connectClient, connectionOptions } from '../../src/daemon/temporal/connect.ts';
 import { startDevServer } from '../../src/daemon/temporal/dev-server.ts';
 import { UsageError } from '../../src/domain/errors.ts';
-import { cronProblem } from '../../src/domain/sweep-cron.ts';
+import { cronProblem } from '../../src/domain/sweep/cron.ts';
 import { scratch } from '../support/scratch.ts';
 import { temporalBinary } from '../support/temporal.ts';
 

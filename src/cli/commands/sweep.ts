@@ -6,7 +6,7 @@ import { startSweep, sweepWorkflowId } from '../../daemon/start-sweep.ts';
 import { type Station, withStation } from '../../daemon/station.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import { UsageError } from '../../domain/errors.ts';
-import { parseSweepRequest, type SweepRequest } from '../../domain/sweep-request.ts';
+import { parseSweepRequest, type SweepRequest } from '../../domain/sweep/request.ts';
 import { loadCaseFile } from '../../incidents/case-file.ts';
 import { documentPath, refreshDocument } from '../../incidents/document.ts';
 import { toJson } from '../../incidents/json.ts';

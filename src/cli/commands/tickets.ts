@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { daemonIsRunning } from '../../daemon/presence.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
-import { queueObstacle } from '../../domain/sweep-queue.ts';
+import { queueObstacle } from '../../domain/sweep/queue.ts';
 import { builtinNumber, isClosed, NEEDS_WARROOM, type Ticket, type TicketStatus } from '../../domain/ticket.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { renderTicket, ticketRow } from '../../render/ticket.ts';

@@ -10,7 +10,7 @@ const NEAR_CERTAIN = 0.7;
  * The commits that may still be the first bad one after `good`, newest first; the first is known to be bad.
  * Commits outside `scope` are left out.
  */
-export function candidatesAfter(graph: CommitGraph, oracle: Oracle, good: number, scope?: Set<number>): number[] {
+function candidatesAfter(graph: CommitGraph, oracle: Oracle, good: number, scope?: Set<number>): number[] {
   let cleared = graph.ancestors([good]);
   let open = new Set(
     [...graph.ancestors([0])].filter((commit) => !cleared.has(commit) && (scope?.has(commit) ?? true)),

@@ -1,5 +1,5 @@
 /** The identifiers of `text` in lower case, each whole and in its camelCase and snake_case parts. */
-export function termsOf(text: string): Set<string> {
+function termsOf(text: string): Set<string> {
   const terms = new Set<string>();
   for (const name of new Set(text.match(/[A-Za-z_][A-Za-z0-9_]{2,60}/g))) {
     terms.add(name.toLowerCase());

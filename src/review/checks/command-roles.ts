@@ -1,4 +1,4 @@
-import { simpleCommands } from '../../evidence/shell-words.ts';
+import { simpleCommands } from '../../domain/shell-words.ts';
 import type { CheckKind } from './project-check.ts';
 
 /** `generate` rewrites files, and becomes a check where a later command looks for differences. */

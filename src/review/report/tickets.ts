@@ -1,7 +1,7 @@
 import { bySeverity, type Priority, type TrackedFinding } from '../../domain/review/finding.ts';
 import type { FiledTicket, Review } from '../../domain/review/review.ts';
 import { counted, ticketWorthy } from '../../domain/review/verdict.ts';
-import { DAILY_REVIEWER } from '../../domain/sweep-backlog.ts';
+import { DAILY_REVIEWER } from '../../domain/sweep/backlog.ts';
 import type { TicketPriority } from '../../domain/ticket.ts';
 import { renderFindingTicket } from '../../render/review/finding.ts';
 import type { Services } from '../../services/services.ts';

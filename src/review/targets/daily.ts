@@ -21,7 +21,7 @@ const ONE_RUN = { commits: 100, characters: 900_000 };
 const ADVISORY = /\b(CVE-\d|GHSA-|RUSTSEC-|PYSEC-|GO-\d{4}-|security|vulnerab|advisor)/i;
 const INDENTATION_MATTERS = /\.(py|ya?ml|haml|pug|slim|sass|coffee|hs|elm|fs|nim|mk)$|(^|\/)Makefile$/;
 
-export function isWhitespaceOnly(file: FileDiff): boolean {
+function isWhitespaceOnly(file: FileDiff): boolean {
   const spacing = INDENTATION_MATTERS.test(file.path) ? /\s+$/gm : /\s+/g;
   // Between quotes a space is data.
   const essence = (text: string): string =>

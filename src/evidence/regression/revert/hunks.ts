@@ -46,10 +46,6 @@ export function applyHunks(items: string[], hunks: Hunk[]): string[] {
   return [...pieces, items.slice(at)].flat();
 }
 
-export function sizeOf({ start, end, items }: Hunk): number {
-  return end - start + items.length;
-}
-
 /** Makes the change from `base` to `wanted` in `current`, token by token. Where both changed a token, `wanted` wins. */
 export function mergeLine(base: string, current: string, wanted: string): string {
   const tokens = splitTokens(base);

@@ -1,4 +1,4 @@
-import type { TicketStatus } from './ticket.ts';
+import type { TicketStatus } from '../ticket.ts';
 
 /** How many ticks try a file whose incident cannot be opened. */
 export const MAX_FALSE_STARTS = 3;

@@ -1,5 +1,5 @@
-import { type Candidate, isLabelled } from './sweep-queue.ts';
-import { type Actor, WARROOM } from './ticket.ts';
+import { type Actor, WARROOM } from '../ticket.ts';
+import { type Candidate, isLabelled } from './queue.ts';
 
 export const FITS = ['suits', 'unsuitable', 'unsure'] as const;
 

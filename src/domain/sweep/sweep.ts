@@ -1,4 +1,4 @@
-import type { IncidentRequest } from './request.ts';
+import type { IncidentRequest } from '../request.ts';
 
 export const MAX_UNITS = 50;
 

@@ -1,6 +1,6 @@
-import type { Project } from './project.ts';
+import type { Project } from '../project.ts';
+import type { Opinion } from './backlog.ts';
 import type { Ruling, Unit, UnitEnding } from './sweep.ts';
-import type { Opinion } from './sweep-backlog.ts';
 
 /** The run id under which the store keeps what outlasts a tick. */
 export const LEDGER = 'sweeps';

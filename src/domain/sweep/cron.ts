@@ -45,7 +45,7 @@ export function cronProblem(cron: string): string | null {
 }
 
 /** The zone as Temporal needs it spelt, or null. `Intl` alone also takes offsets, abbreviations and any case. */
-export function ianaZone(name: string): string | null {
+function ianaZone(name: string): string | null {
   try {
     const known = new Intl.DateTimeFormat('en', { timeZone: name }).resolvedOptions().timeZone;
     const zone = known.toLowerCase() === name.toLowerCase() ? known : name;

@@ -1,4 +1,4 @@
-import { isClosed, NEEDS_WARROOM, TICKET_PRIORITIES, type Ticket } from './ticket.ts';
+import { isClosed, NEEDS_WARROOM, TICKET_PRIORITIES, type Ticket } from '../ticket.ts';
 
 /** A ticket, and what warroom knows of it. */
 export interface Candidate {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { UsageError } from './errors.ts';
+import { UsageError } from '../errors.ts';
 import { MAX_UNITS } from './sweep.ts';
 
 const name = z.string('write it as text').trim().min(1, 'it is empty; give a value or leave it out').max(2000);
