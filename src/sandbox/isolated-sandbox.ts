@@ -4,6 +4,7 @@ import { type RunResult, succeeded } from '../domain/command.ts';
 import { UnavailableError } from '../domain/errors.ts';
 import { prepareEnvironment } from './environment.ts';
 import type { Cell, Jail } from './jail.ts';
+import { outsideScripts } from './outside-scripts.ts';
 import { findRegistries } from './registries.ts';
 import type { Sandbox, SandboxOptions, SandboxRequest } from './sandbox.ts';
 import { findEnvFiles } from './secret-files.ts';
@@ -67,7 +68,7 @@ export class IsolatedSandbox implements Sandbox {
       cwd: request.cwd,
       env: await prepareEnvironment(request, this.toolchains),
       files: {
-        shared: [...this.shared, ...shared],
+        shared: [...this.shared, ...shared, ...outsideScripts(request.command)],
         hidden: [...this.hidden, ...(request.hideEnvFiles ? await findEnvFiles(request.cwd) : [])],
         writable: [...request.writable, request.scratch],
         readOnly: request.readOnly,

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { createLab } from '../support/lab.ts';
-import { createRepo } from '../support/repo.ts';
+import { createRepo, writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 
 /** Three commits: the second changes only source, the third the lock file. Each set-up adds a mark to the cache. */
@@ -36,6 +36,22 @@ it('reuses a set-up, also what it put in the home, until a lock file changes', a
   ]);
   await visit(2);
   expect([setUps(), (await run('cat node_modules/a ~/b')).output]).toEqual([2, '22']);
+});
+
+it("shows a script from outside only to the operator's command that names it, and nothing beside it", async () => {
+  const { run, visit } = await openBench('true');
+  await visit(0);
+  const outside = scratch();
+  writeFiles(outside, {
+    'my repro.sh': `cat app.txt; ls ${outside}; echo more >> "$0"`,
+    'out.js': '',
+    private: 'mine',
+  });
+  const line = `sh '${outside}/my repro.sh' 2>/dev/null; echo > ${outside}/out.js; cat ${outside}/private`;
+  expect((await run(line, 'operator')).output).toMatch(/^onemy repro.sh\ncat: .*private: No such file/);
+  expect(readFileSync(join(outside, 'my repro.sh'), 'utf8')).toMatch(/"\$0"$/);
+  for (const author of ['model', 'ticket', 'repository'])
+    expect((await run(line, author)).output).not.toContain('onemy');
 });
 
 const pythonInstall = (record) =>

@@ -4,6 +4,7 @@ import { commitsWith, type Oracle, type Verdict } from './prober.ts';
 
 export const SEARCH_LIMIT = 80;
 const LANES = 2;
+const REPORT_EVERY = 20;
 
 /** Entries 1, 2, 4, 8 and so on of `commits`. */
 function doubling(commits: number[]): number[] {
@@ -59,6 +60,7 @@ export async function findGood(
   oracle: Oracle,
   prior: Prior,
   tags: number[],
+  report: (text: string) => void = () => {},
 ): Promise<number | null> {
   const weights = prior(Array.from({ length: graph.size }, (_, commit) => commit));
   const queue = landmarks(graph, tags);
@@ -67,6 +69,8 @@ export async function findGood(
     if (goods.length > 0) return Math.min(...goods);
     const commits = queue.length > 0 ? queue.splice(0, LANES) : midpoints(graph, oracle, weights);
     if (commits.length === 0 || oracle.verdicts.size >= SEARCH_LIMIT) return null;
+    const tried = oracle.verdicts.size;
+    if (tried >= REPORT_EVERY && tried % REPORT_EVERY < LANES) report(`It passes on none of the first ${tried} tried.`);
     await oracle.probe(commits);
   }
 }

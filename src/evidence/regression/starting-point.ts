@@ -70,6 +70,6 @@ export async function startingPoint(inquiry: Inquiry, given: string | null): Pro
   inquiry.report(`Searching ${plural(graph.size, 'commit')} for one on which the reproduction passes.`);
   const tags = await memo.remember('regression:tags', () => taggedCommits(mirror, graph));
   const prior = priorOver([...graph.ancestors([0])], await gatherClues(mirror, graph, null, leads));
-  const good = await findGood(graph, prober, prior, tags);
+  const good = await findGood(graph, prober, prior, tags, inquiry.report);
   return good === null ? withoutGood(inquiry) : { outcome: 'found', good };
 }
