@@ -13,7 +13,8 @@ import { startReviewHost } from '../support/review-hosts.ts';
 import { scratch } from '../support/scratch.ts';
 import { startSlack } from '../support/slack.ts';
 
-export const namesIn = (dir) => (existsSync(dir) ? readdirSync(dir) : []);
+/** With PostgreSQL, a shared folder also has `.copies`. */
+export const namesIn = (dir) => (existsSync(dir) ? readdirSync(dir).filter((name) => name !== '.copies') : []);
 
 let shops = 0;
 
