@@ -9,7 +9,10 @@ import type { StepContext } from '../services/services.ts';
 export const citationSchema = z.object({
   path: z.string().nullish().describe('For a quote from a file: its path in the repository.'),
   line: z.int().nullish().describe('The line at which the quote starts.'),
-  tool: z.string().nullish().describe("For a quote from a tool's result, in place of path: the tool's name."),
+  tool: z
+    .string()
+    .nullish()
+    .describe("For a quote from a tool's result, in place of path: the name of the tool that you or a doctor called."),
   quote: z.string().trim().min(3).max(1500).describe('A few consecutive lines, copied exactly, with nothing left out.'),
 });
 
