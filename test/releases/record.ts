@@ -28,7 +28,7 @@ async function answersOf({ api }) {
     ...pages.filter(({ path }) => !path.includes('interrupted')).map(({ path }) => `/wiki/page?path=${path}`),
     '/turns/awaiting-backend-doctor-1/1',
   ];
-  return portable(Object.fromEntries(await Promise.all(paths.map(async (path) => [path, await get(path)]))));
+  return Object.fromEntries(await Promise.all(paths.map(async (path) => [path, portable(await get(path))])));
 }
 
 /** The way to back up that docs/operations.md gives. */
