@@ -3,10 +3,10 @@ import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { delimiter, isAbsolute, join, resolve } from 'node:path';
 import { execa } from 'execa';
 import { messageOf, UnavailableError, UsageError } from '../../domain/errors.ts';
-import { CLI_VERSION, downloadWithPip, downloadWithSdk } from './download.ts';
+import { CLI_VERSION, SOURCES, type Source } from './download.ts';
 
-/** Puts the program somewhere in the empty folder `dir`, and returns its path. */
-export type Download = (dir: string) => Promise<string>;
+/** The oldest server that warroom has been run on. */
+const OLDEST_SERVER = '1.31';
 
 export interface BinaryOptions {
   /** The `temporal.binary` setting: a path, or a name on PATH. */
@@ -15,8 +15,8 @@ export interface BinaryOptions {
   log: (message: string) => void;
   /** Where to look for `temporal`; PATH by default. */
   searchPath?: string;
-  /** Tried in order; pip and then the SDK by default. */
-  downloads?: Download[];
+  /** Tried in order; conda-forge, PyPI and the SDK by default. */
+  sources?: Source[];
 }
 
 /** The Temporal CLI: the setting, else PATH, else the cache, which is filled on first use. */
@@ -24,15 +24,19 @@ export async function findTemporalBinary(options: BinaryOptions): Promise<string
   if (options.configured) return checkConfigured(options.configured, options);
   const installed = await findOnPath(options);
   if (installed) return installed;
-  const cached = resolve(options.cacheDir, `temporal-${CLI_VERSION}`);
-  if (!existsSync(cached)) await download(cached, options);
-  return cached;
+  const { cacheDir, sources = SOURCES } = options;
+  return sources.map((source) => cachedPath(source, cacheDir)).find(existsSync) ?? download(sources, options);
 }
 
-/** Older releases refuse the newest flag that we pass, and so would an unrelated program of the same name. */
+function cachedPath({ version }: Source, cacheDir: string): string {
+  return resolve(cacheDir, `temporal-${version}`);
+}
+
+/** Goes by the server's version, because a distribution's build may not know its own. */
 async function isUsable(binary: string): Promise<boolean> {
-  const args = ['server', 'start-dev', '--ui-disable-news-fetch', '--help'];
-  return !(await execa(binary, args, { stdio: 'ignore', timeout: 30_000, reject: false })).failed;
+  const { stdout } = await execa(binary, ['--version'], { stdin: 'ignore', timeout: 30_000, reject: false });
+  const server = /^temporal version .*\(Server (\d+\.\d+)/.exec(stdout ?? '')?.[1];
+  return server !== undefined && server.localeCompare(OLDEST_SERVER, 'en', { numeric: true }) >= 0;
 }
 
 /** Relative entries are left out: they would run a program from whichever repository the user stands in. */
@@ -58,13 +62,12 @@ async function findOnPath(options: BinaryOptions): Promise<string | null> {
   return null;
 }
 
-async function download(target: string, options: BinaryOptions): Promise<void> {
-  const { cacheDir, log, downloads = [downloadWithPip, downloadWithSdk] } = options;
-  log(`Downloading the Temporal CLI ${CLI_VERSION} into ${cacheDir}, once.`);
+async function download(sources: Source[], { cacheDir, log }: BinaryOptions): Promise<string> {
+  log(`Downloading the Temporal CLI into ${cacheDir}, once.`);
   const reasons = new Set<string>();
-  for (const source of downloads) {
+  for (const source of sources) {
     try {
-      return await install(source, cacheDir, target);
+      return await install(source, cacheDir);
     } catch (error) {
       reasons.add(messageOf(error).split('\n', 1).join(''));
     }
@@ -76,11 +79,13 @@ async function download(target: string, options: BinaryOptions): Promise<void> {
 }
 
 /** Each process works in its own folder and renames a whole file into place, so several may do this at once. */
-async function install(source: Download, cacheDir: string, target: string): Promise<void> {
+async function install(source: Source, cacheDir: string): Promise<string> {
+  const target = cachedPath(source, cacheDir);
   await mkdir(cacheDir, { recursive: true });
   const dir = await mkdtemp(resolve(cacheDir, 'download-'));
   try {
-    await rename(await source(dir), target);
+    await rename(await source.download(dir), target);
+    return target;
   } finally {
     await rm(dir, { recursive: true, force: true });
   }

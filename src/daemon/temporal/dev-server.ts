@@ -87,7 +87,7 @@ async function launch(options: DevServerOptions, previous: ServerPorts | null, s
   for (let attempt = 0; attempt < START_ATTEMPTS && !signal?.aborted; attempt++) {
     const ports = await choosePorts(options, previous, attempt);
     const markComplete = await prepareDatabase(dir);
-    const server = spawnServer(binary, dir, DATABASE, ports);
+    const server = await spawnServer(binary, dir, DATABASE, ports);
     try {
       await untilListening(server, signal);
       await raiseRetention(ports);

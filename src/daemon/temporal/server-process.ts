@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { execa } from 'execa';
 import { LOOPBACK } from '../ports.ts';
 import type { ServerPorts } from './server-record.ts';
 
@@ -25,7 +26,6 @@ function serverArguments(database: string, { port, uiPort }: ServerPorts): strin
     `--ip=${LOOPBACK}`,
     `--port=${port}`,
     `--ui-port=${uiPort}`,
-    '--ui-disable-news-fetch',
     `--db-filename=${database}`,
     '--sqlite-pragma=journal_mode=WAL',
     '--sqlite-pragma=synchronous=FULL',
@@ -33,9 +33,25 @@ function serverArguments(database: string, { port, uiPort }: ServerPorts): strin
   ];
 }
 
+/** Keeps the UI from fetching news. A version from before the news refuses the flag. */
+async function offlineArguments(binary: string): Promise<string[]> {
+  const help = await execa(binary, ['server', 'start-dev', '--help'], {
+    stdin: 'ignore',
+    timeout: 30_000,
+    reject: false,
+  });
+  return ['--ui-disable-news-fetch'].filter((flag) => help.stdout?.includes(flag));
+}
+
 /** Starts one server process, with the file `database` of `dir`, that cannot outlive this one. */
-export function spawnServer(binary: string, dir: string, database: string, ports: ServerPorts): ServerProcess {
-  const child = spawn('/bin/sh', ['-c', WITH_WATCHDOG, 'sh', binary, ...serverArguments(database, ports)], {
+export async function spawnServer(
+  binary: string,
+  dir: string,
+  database: string,
+  ports: ServerPorts,
+): Promise<ServerProcess> {
+  const args = [...serverArguments(database, ports), ...(await offlineArguments(binary))];
+  const child = spawn('/bin/sh', ['-c', WITH_WATCHDOG, 'sh', binary, ...args], {
     // The server puts the database's path in a URL unescaped, so it gets a bare name.
     cwd: dir,
     // Its own process group: Ctrl-C must reach the worker while the server still answers.
