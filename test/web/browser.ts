@@ -6,7 +6,8 @@ import { findChromium } from '../../src/browser/driver-command.ts';
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
-const browser = await chromium.launch({ executablePath: findChromium(), args: ['--disable-background-networking'] });
+const args = ['--disable-background-networking', '--disable-gpu'];
+const browser = await chromium.launch({ executablePath: findChromium(), args });
 afterAll(() => browser.close());
 
 /** A tab that has followed `link`. The test fails if it calls another origin, breaks the content policy or throws. */
