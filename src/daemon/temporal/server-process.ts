@@ -56,8 +56,9 @@ export async function spawnServer(
     cwd: dir,
     // Its own process group: Ctrl-C must reach the worker while the server still answers.
     detached: true,
-    // It needs no secrets, and TEMPORAL_ variables are meant for other servers.
-    env: { PATH: process.env.PATH, HOME: process.env.HOME },
+    // It needs no secrets, and TEMPORAL_ variables are meant for other servers. Its heap is small, so at Go's default it
+    // collects garbage all the time.
+    env: { PATH: process.env.PATH, HOME: process.env.HOME, GOGC: '300' },
   });
   let errors = '';
   child.stderr.setEncoding('utf8').on('data', (text: string) => {
