@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
+import { DefaultLogger, Runtime, Worker, type WorkerTuner } from '@temporalio/worker';
 import { createActivities } from '../../activities/index.ts';
 import { useLauncher } from '../git/git.ts';
 import { packageRoot } from '../services/package-root.ts';
@@ -13,6 +13,22 @@ export interface RunningWorker {
   ended: Promise<void>;
   stop(): Promise<void>;
 }
+
+/**
+ * Steps that wait, such as model calls, can run by the hundred. Steps that compete for a busy machine end no sooner
+ * for running together, and each one heartbeats all the while, so beyond the minimum they wait in Temporal's queue.
+ */
+const TUNER: WorkerTuner = {
+  activityTaskSlotSupplier: {
+    type: 'resource-based',
+    minimumSlots: 24,
+    maximumSlots: 100,
+    tunerOptions: { targetCpuUsage: 0.8, targetMemoryUsage: 0.9 },
+  },
+  workflowTaskSlotSupplier: { type: 'fixed-size', numSlots: 40 },
+  localActivityTaskSlotSupplier: { type: 'fixed-size', numSlots: 100 },
+  nexusTaskSlotSupplier: { type: 'fixed-size', numSlots: 1 },
+};
 
 let runtimeInstalled = false;
 
@@ -44,6 +60,7 @@ export async function startWorker(
     taskQueue,
     workflowBundle: { codePath: join(packageRoot(), 'dist', 'workflow-bundle.js') },
     activities: createActivities({ ...services, toolbox, daemonIsRunning: () => daemonIsRunning(services.settings) }),
+    tuner: TUNER,
     // A dead worker's workflows move to a live one after this long. So do a busy one's, which then have to be replayed.
     stickyQueueScheduleToStartTimeout: '5s',
     // Each heartbeat is a write for Temporal, and is also how a step hears of its cancellation.
