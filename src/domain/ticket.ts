@@ -1,6 +1,11 @@
 export const NEEDS_WARROOM = 'needs-warroom';
 export const BRIDGED = 'warroom-bridged';
 
+/** People type the label that asks for a run in any case. Other labels keep theirs. */
+export function canonicalLabel(label: string): string {
+  return label.toLowerCase() === NEEDS_WARROOM ? NEEDS_WARROOM : label;
+}
+
 /** `issue` is a ticket that nobody has sorted into one of the others. */
 export type TicketKind = 'bug' | 'issue' | 'task' | 'feature';
 export type TicketPriority = 'urgent' | 'high' | 'medium' | 'low' | 'none';

@@ -1,6 +1,6 @@
 import { kebab } from '../domain/naming.ts';
 import { excerpt, truncate } from '../domain/text.ts';
-import { isClosed, NEEDS_WARROOM, type Ticket, WARROOM } from '../domain/ticket.ts';
+import { canonicalLabel, isClosed, type Ticket, WARROOM } from '../domain/ticket.ts';
 import { markerComment } from '../forges/forge.ts';
 import { shorten } from '../render/markdown.ts';
 import { oneLine } from '../render/terminal.ts';
@@ -35,7 +35,7 @@ function toTicket(issue: Issue): Ticket {
     ...fields,
     ...authorship(issue),
     // A service keeps the spelling of whoever made the label.
-    labels: issue.labels.map((label) => (sameName(label, NEEDS_WARROOM) ? NEEDS_WARROOM : label)),
+    labels: issue.labels.map(canonicalLabel),
     kind: kindIn(issue.labels) ?? kindIn([type ?? '']) ?? 'issue',
     priority: chosen ?? priorityIn(issue.labels) ?? priority ?? 'none',
     status: statusOf(state, issue.labels),

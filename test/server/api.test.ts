@@ -53,6 +53,18 @@ test('tickets are created, paged, shown and labelled, and the label asks for a r
   expect((await api('GET', '/tickets/WR-1')).body.attempts).toMatchObject([{ outcome: 'blocked' }]);
 });
 
+test('the label asks for a run in whatever case it is typed, and other labels keep theirs', async () => {
+  const { api, actions } = await startBackend(config);
+  const created = await api('POST', '/tickets', { title: 'First', labels: ['Needs-Warroom', 'UI'] });
+  expect(created.body.labels.toSorted()).toEqual(['UI', 'needs-warroom']);
+  await api('POST', '/tickets', { title: 'Second' });
+  await api('POST', '/tickets/WR-2/labels', { add: ['NEEDS-WARROOM'] });
+  expect(await actions()).toMatchObject([{ ticket: 'WR-1' }, { ticket: 'WR-2' }]);
+
+  await api('POST', '/tickets/WR-1/labels', { remove: ['Needs-warroom'] });
+  expect((await api('GET', '/tickets?label=Needs-Warroom')).body.tickets).toMatchObject([{ id: 'WR-2' }]);
+});
+
 test('an incident is stored and takes notes while Temporal is away', async () => {
   const { api } = await startBackend(config);
   await api('POST', '/tickets', { title: 'Wrong total' });

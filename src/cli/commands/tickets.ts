@@ -3,7 +3,14 @@ import { daemonIsRunning } from '../../daemon/presence.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
 import { queueObstacle } from '../../domain/sweep/queue.ts';
-import { builtinNumber, isClosed, NEEDS_WARROOM, type Ticket, type TicketStatus } from '../../domain/ticket.ts';
+import {
+  builtinNumber,
+  canonicalLabel,
+  isClosed,
+  NEEDS_WARROOM,
+  type Ticket,
+  type TicketStatus,
+} from '../../domain/ticket.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { renderTicket, ticketRow } from '../../render/ticket.ts';
 import { fullTicketJson, type TicketJson, ticketJson } from '../../trackers/json.ts';
@@ -27,7 +34,7 @@ function labelOf(given: string): string {
       `"${label}" cannot be a label: give one name of 1 to ${LABEL_LIMIT} characters, without a comma.`,
     );
   }
-  return label.toLowerCase() === NEEDS_WARROOM ? NEEDS_WARROOM : label;
+  return canonicalLabel(label);
 }
 
 async function report(desk: TicketDesk, { project, tracker }: Place, id: string, options: Options): Promise<Ticket> {

@@ -7,6 +7,7 @@ import { truncate } from '../../domain/text.ts';
 import {
   type Actor,
   type Attempt,
+  canonicalLabel,
   NEEDS_WARROOM,
   TICKET_KINDS,
   TICKET_PRIORITIES,
@@ -17,11 +18,11 @@ import type { Backend } from '../backend.ts';
 import { NotFoundError } from '../errors.ts';
 import { pageSize, words } from './fields.ts';
 
-const labels = z.array(words(50)).max(50).default([]);
+const labels = z.array(words(50).overwrite(canonicalLabel)).max(50).default([]);
 
 export const ticketQuerySchema = z.object({
   project: words(200).optional(),
-  label: words(50).optional(),
+  label: words(50).overwrite(canonicalLabel).optional(),
   state: z.enum(['open', 'all']).default('open').describe('`open` leaves out those that are done or cancelled.'),
   before: words(20).optional().describe('The `next` of the page before.'),
   limit: pageSize,
