@@ -7,6 +7,7 @@ const isSlow = ({ moduleId }) => /\/test\/(faults|browser)\//.test(moduleId) || 
 /** In a fresh clone Vitest takes the largest files first, which leaves a short, slow one to run alone at the end. */
 export class SlowFirst extends BaseSequencer {
   async sort(files) {
-    return (await super.sort(files)).toSorted((a, b) => isSlow(b) - isSlow(a));
+    const slow = new Set(files.filter(isSlow));
+    return (await super.sort(files)).toSorted((a, b) => slow.has(b) - slow.has(a));
   }
 }

@@ -1,4 +1,4 @@
-import { isClosed, NEEDS_WARROOM, TICKET_PRIORITIES, type Ticket } from '../ticket.ts';
+import { canonicalLabel, isClosed, NEEDS_WARROOM, TICKET_PRIORITIES, type Ticket } from '../ticket.ts';
 
 /** A ticket, and what warroom knows of it. */
 export interface Candidate {
@@ -14,7 +14,7 @@ export interface Candidate {
 export type Turns = ReadonlyMap<string, string>;
 
 export function isLabelled({ labels }: Ticket): boolean {
-  return labels.some((label) => label.toLowerCase() === NEEDS_WARROOM);
+  return labels.map(canonicalLabel).includes(NEEDS_WARROOM);
 }
 
 /** Why a labelled ticket is passed over, or null if it is in the queue. */

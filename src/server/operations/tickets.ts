@@ -18,11 +18,12 @@ import type { Backend } from '../backend.ts';
 import { NotFoundError } from '../errors.ts';
 import { pageSize, words } from './fields.ts';
 
-const labels = z.array(words(50).overwrite(canonicalLabel)).max(50).default([]);
+const label = words(50).overwrite(canonicalLabel);
+const labels = z.array(label).max(50).default([]);
 
 export const ticketQuerySchema = z.object({
   project: words(200).optional(),
-  label: words(50).overwrite(canonicalLabel).optional(),
+  label: label.optional(),
   state: z.enum(['open', 'all']).default('open').describe('`open` leaves out those that are done or cancelled.'),
   before: words(20).optional().describe('The `next` of the page before.'),
   limit: pageSize,
