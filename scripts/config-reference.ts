@@ -36,7 +36,7 @@ projects:
 - Relative paths start at the file's folder, and \`~\` is your home folder.
 - A key with no value, like an empty variable, counts as unset. Quote a value that starts with \`#\`.
 - A mistake is reported with its file, line and key. An unknown key is a mistake.
-- The file may be UTF-8, UTF-16 or Windows-1252, with any line ends.
+- The file may be UTF-8, UTF-16 or a [Windows code page](sweep.md), with any line ends.
 
 A command works on the project that \`--project\` names, else on \`--repo\`, else on the only configured project, else on
 the checkout that holds the current folder. A repository that is configured keeps its settings however it was chosen.`;

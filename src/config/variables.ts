@@ -10,6 +10,9 @@ export interface Variable {
 export const VARIABLES = {
   WARROOM_HOME: { description: 'Data folder. Default: `~/.warroom`.' },
   WARROOM_CONFIG: { description: 'Config file. Default: `warroom.yaml` in the current folder, if it exists.' },
+  WARROOM_CODE_PAGE: {
+    description: 'Code page of your files that are not Unicode, such as `windows-1250`. Default: detected.',
+  },
   WARROOM_LOG: { description: 'Log level: `debug`, `info`, `warn`, `error` or `silent`.' },
   WARROOM_TOKEN: {
     description: 'Bearer token of the HTTP API and dashboard. Generated on first start if unset.',
