@@ -1,12 +1,14 @@
 // `npm run record-release` runs every workflow, and keeps what later releases must still replay and open.
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { gunzipSync, gzipSync } from 'node:zlib';
-import { historyToJSON } from '@temporalio/common/lib/proto-utils';
-import { expect, onTestFinished, test } from 'vitest';
+import { dirname, join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { packageRoot } from '../../src/services/package-root.ts';
 import { startModel } from '../support/model.ts';
+import { registeredActivities, startStubbedWorkflows } from '../support/stubbed-workflows.ts';
+import { packHistories } from './histories.ts';
+import { rarePaths } from './rare-paths.ts';
 import { filesOf } from './releases.ts';
 import { openStage } from './stage.ts';
 import { portable } from './world.ts';
@@ -39,18 +41,18 @@ function archive({ cwd }) {
   return execFileSync('tar', ['-cz', ...disposable, 'home', 'shop.git', 'warroom.yaml'], { cwd, maxBuffer: Infinity });
 }
 
-async function historiesOf(client) {
-  const histories = [];
-  for await (const { workflowId, history } of client.workflow.list().intoHistories()) {
-    // A failure's stack trace names the checkout that recorded it, and plays no part in a replay.
-    const kept = JSON.parse(historyToJSON(history), (key, value) => (key === 'stackTrace' ? '' : value));
-    histories.push({ workflowId, history: kept });
-  }
-  return gzipSync(JSON.stringify(histories));
+function keep(file, content) {
+  const plain = Buffer.isBuffer(content) ? gunzipSync(content) : content;
+  expect(plain.includes(packageRoot()), `${file} names this checkout`).toBe(false);
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(file, content);
 }
 
-test(`record ${version}`, async () => {
+beforeAll(() => {
   expect(existsSync(files.dir), `${version} is recorded already: raise the version in package.json`).toBe(false);
+});
+
+test(`record ${version} with SQLite`, async () => {
   const model = await startModel();
   const stage = await openStage(model);
   onTestFinished(() => stage.close().then(model.close));
@@ -60,11 +62,25 @@ test(`record ${version}`, async () => {
   const answers = await answersOf(stage);
   const site = await stage.whileKilled(() => archive(stage.warroom));
   await stage.takeUnusualPaths(chat);
-  const histories = await historiesOf(stage.temporal.client);
+  const histories = [];
+  for await (const history of stage.temporal.client.workflow.list().intoHistories()) histories.push(history);
 
-  for (const packed of [site, histories]) expect(gunzipSync(packed).includes(packageRoot())).toBe(false);
-  mkdirSync(files.dir, { recursive: true });
-  writeFileSync(files.site, site);
-  writeFileSync(files.histories, histories);
-  writeFileSync(files.facts, `${JSON.stringify({ chat, answers }, null, 1)}\n`);
+  keep(files.site, site);
+  keep(files.histories, packHistories(histories));
+  keep(files.facts, `${JSON.stringify({ chat, answers }, null, 1)}\n`);
+});
+
+test(`record ${version} with stubbed activities`, async () => {
+  const workflows = await startStubbedWorkflows();
+  onTestFinished(workflows.close);
+
+  const histories = [];
+  for (const [workflowId, { type, input, stubs, meanwhile, fails = false }] of Object.entries(rarePaths())) {
+    const run = await workflows.run(type, input, stubs, { workflowId, meanwhile });
+    expect('error' in run, `whether ${workflowId} fails`).toBe(fails);
+    histories.push(...run.histories);
+  }
+
+  keep(files.stubbedHistories, packHistories(histories));
+  keep(files.activities, `${JSON.stringify(registeredActivities(), null, 1)}\n`);
 });

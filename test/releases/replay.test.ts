@@ -1,19 +1,16 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { gunzipSync } from 'node:zlib';
-import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
-import { expect, test } from 'vitest';
-import { packageRoot } from '../../src/services/package-root.ts';
+import { Worker } from '@temporalio/worker';
+import { describe, expect, test } from 'vitest';
 import * as workflows from '../../workflows/index.ts';
+import { quietenTemporal, registeredActivities, workflowBundle } from '../support/stubbed-workflows.ts';
+import { activitiesIn, historiesOf } from './histories.ts';
 import { filesOf, recordedVersions } from './releases.ts';
 
-Runtime.install({ logger: new DefaultLogger('ERROR'), telemetryOptions: { logging: { filter: 'OFF' } } });
+quietenTemporal();
 
-const textOf = (version) => gunzipSync(readFileSync(filesOf(version).histories)).toString();
 const typeOf = ({ history }) => history.events[0].workflowExecutionStartedEventAttributes.workflowType.name;
 
 async function failuresOf(histories) {
-  const workflowBundle = { codePath: join(packageRoot(), 'dist/workflow-bundle.js') };
   const failures = [];
   for await (const { workflowId, error } of Worker.runReplayHistories({ workflowBundle }, histories)) {
     if (error) failures.push(`${workflowId}: ${error.message}`);
@@ -21,17 +18,29 @@ async function failuresOf(histories) {
   return failures;
 }
 
-test.each(recordedVersions())('every history of %s replays', async (version) => {
-  expect(await failuresOf(JSON.parse(textOf(version)))).toEqual([]);
+describe.each(recordedVersions())('release %s', (version) => {
+  test('every history replays', async () => {
+    expect(await failuresOf(historiesOf(version))).toEqual([]);
+  });
+
+  test('every activity that it had is in a history', () => {
+    expect(activitiesIn(historiesOf(version))).toEqual(JSON.parse(readFileSync(filesOf(version).activities, 'utf8')));
+  });
+
+  // A replay runs no activity, so it would not notice that one which an open run has scheduled is gone.
+  test('the worker registers every activity in its histories', () => {
+    const registered = registeredActivities();
+    expect(activitiesIn(historiesOf(version)).filter((name) => !registered.includes(name))).toEqual([]);
+  });
 });
 
 test('every workflow has a history', () => {
-  const recorded = recordedVersions().flatMap((version) => JSON.parse(textOf(version)).map(typeOf));
+  const recorded = recordedVersions().flatMap(historiesOf).map(typeOf);
   expect([...new Set(recorded)].sort()).toEqual(Object.keys(workflows).sort());
 });
 
 test('a workflow that now takes another step does not replay', async () => {
-  const altered = JSON.parse(textOf(recordedVersions()[0]).replaceAll('"proveFix"', '"trustFix"'));
-  const failures = await failuresOf(altered.filter(({ workflowId }) => workflowId === 'incident-awaiting'));
-  expect(failures).toEqual([expect.stringMatching(/Nondeterminism.*trustFix/s)]);
+  const awaiting = historiesOf(recordedVersions()[0]).filter(({ workflowId }) => workflowId === 'incident-awaiting');
+  const altered = JSON.parse(JSON.stringify(awaiting).replaceAll('"proveFix"', '"trustFix"'));
+  expect(await failuresOf(altered)).toEqual([expect.stringMatching(/Nondeterminism.*trustFix/s)]);
 });

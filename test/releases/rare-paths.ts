@@ -1,0 +1,199 @@
+// Paths that the stage's daemon does not take. Each stub answers in the shape of its real step.
+import { failing, inOrder } from '../support/stubbed-workflows.ts';
+import { until } from '../support/warroom.ts';
+
+const DONE = undefined;
+const DOCTORS = ['backend-doctor'];
+const SUBMITS = { kind: 'calls', batches: [[{ name: 'submit_finding', position: 1 }]] };
+const stopsAs = (kind) => ({ kind: 'stop', outcome: { kind, detail: `The agent ended as ${kind}.` } });
+const agentRef = (agentId, name, hasFallback = false) => ({ agentId, name, hasFallback });
+
+const AGENT = { callModel: SUBMITS, callTool: { submitted: true }, endAgent: DONE };
+
+const DIAGNOSIS = {
+  ...AGENT,
+  briefDoctor: ({ incidentId, doctor, pass }) => agentRef(`${incidentId}-${doctor}-${pass}`, doctor),
+  hearDoctor: null,
+  freezeReproduction: false,
+  hasUsableFinding: true,
+  briefSynthesiser: ({ incidentId, pass }) => agentRef(`${incidentId}-synthesis-${pass}`, 'coordinator'),
+  proveFix: true,
+  briefValidator: ({ incidentId, pass }) => agentRef(`${incidentId}-validator-${pass}`, 'validator'),
+  judgePass: { verdict: 'validated', doctors: DOCTORS },
+};
+
+const incidentStubs = (id, opened) => ({
+  ...DIAGNOSIS,
+  openIncident: { admission: 'opened', id, title: 'Totals', tracked: true, hasModel: true, maxRetries: 2, ...opened },
+  takeSlot: true,
+  surveyScene: DONE,
+  settleClassification: DOCTORS,
+  isCovered: false,
+  examineHistory: true,
+  leaveQueue: [],
+  decideShipping: { route: 'skip' },
+  closeOutTicket: DONE,
+  closeIncident: DONE,
+  resultOf: (_, admission) => ({ id, admission, verdict: 'validated', document: `${id}.md`, pullRequest: null }),
+});
+
+const reviewStubs = (id, opened) => ({
+  openReview: { id, daily: false, post: false, supersedes: [], ...opened },
+  prepareReview: { reviewers: false, checks: false, secondOpinions: [] },
+  siftFindings: { candidates: 0, trials: [] },
+  concludeReview: DONE,
+  closeReview: { id, verdict: 'changes-requested', report: `${id}.md` },
+});
+
+const sweepStubs = (outcome, problems) => ({
+  ...AGENT,
+  openSweep: 1,
+  takeUnit: null,
+  closeSweep: (id) => ({ id, outcome, summary: 'Nothing was taken.', taken: [], problems, audit: `${id}.md` }),
+});
+
+const count = (calls, activity) => calls.filter(({ name }) => name === activity).length;
+
+/** By workflow id. `fails` marks a run whose workflow ends in a failure. */
+export const rarePaths = () => ({
+  'incident-without-model-or-tracker': {
+    type: 'incident',
+    input: { id: 'offline', ticket: 'WR-1' },
+    stubs: {
+      ...incidentStubs('offline', { hasModel: false }),
+      claimTicket: failing('The tracker is down.'),
+      closeOutTicket: failing('The tracker is down.'),
+      recordTicketFailure: DONE,
+      adoptRegressionFinding: DONE,
+      postReport: failing('The chat is down.'),
+      recordUndelivered: DONE,
+    },
+  },
+  'incident-whose-push-fails-again': {
+    type: 'incident',
+    input: { ticket: 'WR-2' },
+    stubs: {
+      ...incidentStubs('again', { admission: 'ship-again' }),
+      requireIncident: 'again',
+      planShipment: null,
+      proveShipment: null,
+      commitShipment: null,
+      pushShipment: failing('The remote refused the push.'),
+      recordShipment: (_, shipment) => ({ shipment, follower: null }),
+    },
+  },
+  'agent-with-fallback': {
+    type: 'agent',
+    input: agentRef('fallback-backend-doctor-1', 'backend-doctor', true),
+    stubs: { ...AGENT, callModel: inOrder(stopsAs('model-unavailable'), SUBMITS) },
+  },
+  'follow-with-feedback': {
+    type: 'follow',
+    input: { incidentId: 'revised' },
+    stubs: {
+      ...DIAGNOSIS,
+      requireIncident: 'revised',
+      checkPullRequest: inOrder(
+        { kind: 'feedback', pass: 2, doctors: DOCTORS },
+        failing('The forge is down.'),
+        { kind: 'feedback', pass: 3, doctors: DOCTORS },
+        { kind: 'stalled' },
+        { kind: 'ended' },
+      ),
+      planRevision: inOrder(null, 'The doctors found nothing to change in the fix.'),
+      commitShipment: null,
+      pushShipment: null,
+      reportRevision: DONE,
+      closeOutTicket: DONE,
+      closeIncident: DONE,
+    },
+    async meanwhile(handle, calls) {
+      for (let look = 1; look <= 5; look++) {
+        await handle.signal('look');
+        await until(() => count(calls, 'checkPullRequest') === look);
+      }
+    },
+  },
+  'review-that-is-posted': {
+    type: 'review',
+    input: { id: 'posted', targets: ['#7'], post: true },
+    stubs: {
+      ...reviewStubs('posted', { post: true, supersedes: ['review-of-an-older-push'] }),
+      ...AGENT,
+      prepareReview: { reviewers: true, checks: false, secondOpinions: ['codex'] },
+      briefReviewers: [
+        {
+          reviewers: ['correctness-reviewer', 'security-reviewer'].map((name) => agentRef(`posted-${name}-1`, name)),
+          headStartMs: 100,
+        },
+      ],
+      hearSecondOpinion: DONE,
+      postToPull: DONE,
+    },
+  },
+  'review-whose-parts-fail': {
+    type: 'review',
+    input: { id: 'partial', targets: ['#8'], post: true },
+    stubs: {
+      ...reviewStubs('partial', { post: true }),
+      prepareReview: { reviewers: true, checks: true, secondOpinions: ['codex'] },
+      briefReviewers: failing('The repository is out of reach.'),
+      runProjectChecks: failing('The repository is out of reach.'),
+      hearSecondOpinion: failing('The repository is out of reach.'),
+      siftFindings: { candidates: 1, trials: [1] },
+      tryReproduction: failing('The repository is out of reach.'),
+      briefReviewValidators: failing('The repository is out of reach.'),
+      recordDropout: DONE,
+      postToPull: failing('The forge is down.'),
+      recordPosting: DONE,
+    },
+  },
+  'review-that-fails': {
+    type: 'review',
+    input: { id: 'failed', targets: ['main'] },
+    fails: true,
+    stubs: {
+      ...reviewStubs('failed'),
+      prepareReview: failing('The repository is out of reach.'),
+      recordReviewFailure: DONE,
+      closeReview: { id: 'failed', verdict: 'incomplete', report: 'failed.md' },
+    },
+  },
+  'daily-review-without-tracker': {
+    type: 'review',
+    input: { daily: true, project: 'shop' },
+    stubs: {
+      ...reviewStubs('unfiled', { daily: true }),
+      fileReviewTickets: failing('The tracker is down.'),
+      recordUnfiled: DONE,
+    },
+  },
+  'daily-review-that-cannot-open': {
+    type: 'review',
+    input: { daily: true, scheduled: true, project: 'shop' },
+    fails: true,
+    stubs: { awaitDaemon: DONE, openReview: failing('The repository is out of reach.'), reportMissedDay: DONE },
+  },
+  'sweep-whose-triagers-give-up': {
+    type: 'sweep',
+    input: {},
+    stubs: {
+      ...sweepStubs('empty', []),
+      briefTriagers: (id) => [1, 2, 3].map((batch) => agentRef(`${id}-triage-${batch}`, 'backlog-triager')),
+      callModel: inOrder(stopsAs('stuck'), stopsAs('model-unavailable')),
+      reportUnjudged: DONE,
+    },
+  },
+  'sweep-that-stops-early': {
+    type: 'sweep',
+    input: {},
+    fails: true,
+    stubs: {
+      ...sweepStubs('failed', ['The tick stopped early. The tracker is down.']),
+      briefTriagers: failing('The tracker is down.'),
+      reportUnjudged: DONE,
+      takeUnit: inOrder(null, null, failing('The tracker is down.')),
+      reportSweepProblem: DONE,
+    },
+  },
+});
