@@ -2,12 +2,14 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { gunzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { packageRoot } from '../../src/services/package-root.ts';
 import { startModel } from '../support/model.ts';
+import { startPostgres } from '../support/postgres.ts';
 import { registeredActivities, startStubbedWorkflows } from '../support/stubbed-workflows.ts';
 import { packHistories } from './histories.ts';
+import { dumpDatabase } from './postgres-dump.ts';
 import { rarePaths } from './rare-paths.ts';
 import { filesOf } from './releases.ts';
 import { openStage } from './stage.ts';
@@ -41,6 +43,8 @@ function archive({ cwd }) {
   return execFileSync('tar', ['-cz', ...disposable, 'home', 'shop.git', 'warroom.yaml'], { cwd, maxBuffer: Infinity });
 }
 
+const asJson = (value) => `${JSON.stringify(value, null, 1)}\n`;
+
 function keep(file, content) {
   const plain = Buffer.isBuffer(content) ? gunzipSync(content) : content;
   expect(plain.includes(packageRoot()), `${file} names this checkout`).toBe(false);
@@ -52,22 +56,39 @@ beforeAll(() => {
   expect(existsSync(files.dir), `${version} is recorded already: raise the version in package.json`).toBe(false);
 });
 
-test(`record ${version} with SQLite`, async () => {
+/** Opens a stage, and takes it to the moment at which its daemon is killed. */
+async function stageWithWork(databaseUrl = undefined) {
   const model = await startModel();
-  const stage = await openStage(model);
+  const stage = await openStage(model, databaseUrl);
   onTestFinished(() => stage.close().then(model.close));
 
   const chat = await stage.doEverydayWork();
   await stage.leaveWorkUnderWay();
-  const answers = await answersOf(stage);
+  return { stage, facts: { chat, answers: await answersOf(stage) } };
+}
+
+test(`record ${version} with SQLite`, async () => {
+  const { stage, facts } = await stageWithWork();
   const site = await stage.whileKilled(() => archive(stage.warroom));
-  await stage.takeUnusualPaths(chat);
+  await stage.takeUnusualPaths(facts.chat);
   const histories = [];
   for await (const history of stage.temporal.client.workflow.list().intoHistories()) histories.push(history);
 
   keep(files.site, site);
   keep(files.histories, packHistories(histories));
-  keep(files.facts, `${JSON.stringify({ chat, answers }, null, 1)}\n`);
+  keep(files.facts, asJson(facts));
+});
+
+test(`record ${version} with PostgreSQL`, async () => {
+  const postgres = await startPostgres();
+  onTestFinished(postgres.stop);
+  const url = await postgres.database();
+  const { stage, facts } = await stageWithWork(url);
+  const [site, dump] = await stage.whileKilled(() => [archive(stage.warroom), dumpDatabase(url)]);
+
+  keep(files.postgres.site, site);
+  keep(files.postgres.dump, gzipSync(dump));
+  keep(files.postgres.facts, asJson(facts));
 });
 
 test(`record ${version} with stubbed activities`, async () => {
@@ -82,5 +103,5 @@ test(`record ${version} with stubbed activities`, async () => {
   }
 
   keep(files.stubbedHistories, packHistories(histories));
-  keep(files.activities, `${JSON.stringify(registeredActivities(), null, 1)}\n`);
+  keep(files.activities, asJson(registeredActivities()));
 });

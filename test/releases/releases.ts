@@ -16,6 +16,12 @@ export const filesOf = (version) => ({
   site: join(FIXTURES, version, 'site.tgz'),
   /** The chat keys, and what the API answered just before the daemon was killed. */
   facts: join(FIXTURES, version, 'facts.json'),
+  /** The same of a daemon that used PostgreSQL, and its database as SQL. */
+  postgres: {
+    site: join(FIXTURES, version, 'postgres', 'site.tgz'),
+    facts: join(FIXTURES, version, 'postgres', 'facts.json'),
+    dump: join(FIXTURES, version, 'postgres', 'dump.sql.gz'),
+  },
 });
 
 export const recordedVersions = () => readdirSync(FIXTURES);

@@ -30,9 +30,9 @@ const REVIEWERS = {
 };
 
 /** A daemon, and the runs that take its workflows down their paths. */
-export async function openStage(model) {
+export async function openStage(model, databaseUrl = undefined) {
   const cart = createCart({ files: { 'AGENTS.md': 'House rules\n' } });
-  const warroom = createSite(model, CONFIG);
+  const warroom = createSite(model, { config: CONFIG, databaseUrl });
   gitIn(warroom.cwd, 'clone', '-q', '--bare', cart.bare, warroom.remote);
   const receiver = await startReceiver();
   const { apiKey } = await warroom.json('chat', 'bootstrap');

@@ -1,20 +1,22 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
 import { apiAt } from '../support/backend.ts';
 import { connect } from '../support/connect.ts';
 import { gatewayAt, startReceiver } from '../support/gateway.ts';
 import { startModel } from '../support/model.ts';
+import { startPostgres } from '../support/postgres.ts';
 import { until } from '../support/warroom.ts';
+import { restoreDatabase } from './postgres-dump.ts';
 import { filesOf, recordedVersions } from './releases.ts';
 import { createSite, interruptedTeam, portable, TOKEN } from './world.ts';
 
-test.each(recordedVersions())('the data folder of %s opens whole, and its runs go on', async (version) => {
-  const { site, facts } = filesOf(version);
+async function expectToGoOn({ site, facts }, databaseUrl = undefined) {
   const { chat, answers } = JSON.parse(readFileSync(facts, 'utf8'));
   const [model, receiver] = await Promise.all([startModel(), startReceiver()]);
   const asked = model.script('The interrupted totals', interruptedTeam());
-  const warroom = createSite(model);
+  const warroom = createSite(model, { databaseUrl });
   execFileSync('tar', ['-xzf', site, '--no-same-owner'], { cwd: warroom.cwd });
   const daemon = await warroom.serve();
   const { client, show, close } = await connect(warroom);
@@ -39,4 +41,17 @@ test.each(recordedVersions())('the data folder of %s opens whole, and its runs g
   for (const id of ['awaiting', 'interrupted']) expect((await show(id)).ship.outcome).toBe('shipped');
   expect(asked.map(({ agent, turn }) => `${agent} ${turn}`)).toEqual(['backend-doctor 2', 'synthesis 1', 'verdict 1']);
   expect((await warroom.run('verify', 'awaiting')).code).toBe(0);
+}
+
+test.each(recordedVersions())('the data folder of %s opens whole, and its runs go on', async (version) => {
+  await expectToGoOn(filesOf(version));
+});
+
+test.each(recordedVersions())('the PostgreSQL database of %s opens whole, and its runs go on', async (version) => {
+  const files = filesOf(version).postgres;
+  const postgres = await startPostgres();
+  onTestFinished(postgres.stop);
+  const url = await postgres.database();
+  await restoreDatabase(url, gunzipSync(readFileSync(files.dump)).toString());
+  await expectToGoOn(files, url);
 });

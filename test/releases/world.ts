@@ -7,9 +7,12 @@ export const REMOTE = 'git@shop.invalid:shop.git';
 
 export const TOKEN = 'a-token-for-every-release';
 
-/** A warroom for which REMOTE is the folder `shop.git` beside its config. */
-export function createSite(model, config = undefined) {
-  const warroom = createWarroom({ env: { ...model.env, WARROOM_TOKEN: TOKEN }, config });
+const MASTER_KEY = '0123456789abcdef'.repeat(4);
+
+/** A warroom for which REMOTE is the folder `shop.git` beside its config. Without `databaseUrl` it uses SQLite. */
+export function createSite(model, { config, databaseUrl } = {}) {
+  const postgres = databaseUrl && { WARROOM_DATABASE_URL: databaseUrl, WARROOM_MASTER_KEY: MASTER_KEY };
+  const warroom = createWarroom({ env: { ...model.env, ...postgres, WARROOM_TOKEN: TOKEN }, config });
   const ssh = { GIT_SSH_VARIANT: 'simple', GIT_SSH_COMMAND: `serve() { cd '${warroom.cwd}' && sh -c "$2"; }; serve` };
   Object.assign(warroom.env, ssh);
   return { ...warroom, remote: join(warroom.cwd, 'shop.git') };

@@ -7,10 +7,11 @@ import { toJson } from '../../src/incidents/json.ts';
 import { openStore } from '../../src/store/store.ts';
 
 /** A running daemon's Temporal and store, as the Temporal UI and a script would use them. Cheaper than the CLI. */
-export async function connect({ home }) {
+export async function connect({ home, env }) {
   const { address } = await recordedServer(join(home, 'temporal'));
   const client = await connectClient(connectionOptions({}, address));
-  const store = await openStore({ file: join(home, 'warroom.db') });
+  const url = env?.WARROOM_DATABASE_URL;
+  const store = await openStore(url ? { url } : { file: join(home, 'warroom.db') });
   const start = (type, input) =>
     client.workflow.start(type, { workflowId: randomUUID(), taskQueue: 'warroom', args: [input] });
   const show = async (id) => toJson({ wikiDir: join(home, 'wiki') }, await loadCaseFile(store, id));
