@@ -13,6 +13,7 @@ import { dumpDatabase } from './postgres-dump.ts';
 import { rarePaths } from './rare-paths.ts';
 import { filesOf } from './releases.ts';
 import { openStage } from './stage.ts';
+import { recordSurface } from './surface.ts';
 import { portable } from './world.ts';
 
 const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8'));
@@ -105,3 +106,5 @@ test(`record ${version} with stubbed activities`, async () => {
   keep(files.stubbedHistories, packHistories(histories));
   keep(files.activities, asJson(registeredActivities()));
 });
+
+test(`record the public surface of ${version}`, () => recordSurface(version));
