@@ -1,12 +1,12 @@
+import { Desks } from '../src/agent/loop/desks.ts';
+import { endAgent } from '../src/agent/loop/end-agent.ts';
+import { takeTurn } from '../src/agent/loop/model-turn.ts';
+import { type CallRequest, runCall } from '../src/agent/loop/tool-step.ts';
 import type { AgentOutcome } from '../src/domain/agent.ts';
-import { INCIDENT_FORMS } from '../src/incidents/forms/index.ts';
-import { REVIEW_FORMS } from '../src/review/forms/index.ts';
-import { Desks } from '../src/runtime/desks.ts';
-import { endAgent } from '../src/runtime/end-agent.ts';
-import { takeTurn } from '../src/runtime/model-turn.ts';
-import { type CallRequest, runCall } from '../src/runtime/tool-step.ts';
+import { INCIDENT_FORMS } from '../src/incident/forms/index.ts';
+import { SWEEP_FORMS } from '../src/intake/sweep/forms.ts';
+import { REVIEW_FORMS } from '../src/review/all-forms.ts';
 import type { WorkerServices } from '../src/services/services.ts';
-import { SWEEP_FORMS } from '../src/sweep/forms.ts';
 import { stepBinder } from './step.ts';
 
 export function createAgentActivities(services: WorkerServices) {

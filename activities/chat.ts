@@ -1,7 +1,7 @@
 import type { QueueRef } from '../src/domain/chat/delivery.ts';
+import { awaitDaemon } from '../src/intake/sweep/await-daemon.ts';
 import { reportReview } from '../src/review/report-to-chat.ts';
 import type { WorkerServices } from '../src/services/services.ts';
-import { awaitDaemon } from '../src/sweep/await-daemon.ts';
 import { stepBinder } from './step.ts';
 
 export function createChatActivities(services: WorkerServices) {
@@ -10,7 +10,7 @@ export function createChatActivities(services: WorkerServices) {
     drainQueue: bind(async (context, queue: QueueRef) => {
       // A one-shot command's config may allow other addresses, and would pause the mailbox for it.
       await awaitDaemon(context);
-      const { drainQueue } = await import('../src/gateway/delivery/drain.ts');
+      const { drainQueue } = await import('../src/chat/gateway/delivery/drain.ts');
       return drainQueue(context, queue);
     }),
     reportReview: bind(reportReview),

@@ -1,12 +1,12 @@
-import { closeIncident, publishDocument, resultOf } from '../src/incidents/close.ts';
-import { openIncident } from '../src/incidents/intake.ts';
+import { closeIncident, publishDocument, resultOf } from '../src/incident/close.ts';
+import { openIncident } from '../src/incident/intake.ts';
 import {
   briefClassifier,
   briefDoctor,
   briefSynthesiser,
   briefValidator,
-} from '../src/incidents/investigation/briefings.ts';
-import { isCovered } from '../src/incidents/investigation/cover.ts';
+} from '../src/incident/investigation/briefings.ts';
+import { isCovered } from '../src/incident/investigation/cover.ts';
 import {
   adoptRegressionFinding,
   hasUsableFinding,
@@ -15,13 +15,13 @@ import {
   proveFix,
   recordFailure,
   settleClassification,
-} from '../src/incidents/investigation/diagnosis.ts';
-import { examineHistory, freezeReproduction, surveyScene } from '../src/incidents/investigation/evidence.ts';
-import { recordDecision, recordNote, requireIncident } from '../src/incidents/operator.ts';
-import { leaveQueue, takeSlot } from '../src/incidents/queue.ts';
-import { postReport, recordUndelivered, reportShipment } from '../src/incidents/report.ts';
-import { decideShipping } from '../src/incidents/shipping/plan.ts';
-import { claimTicket, closeOutTicket, recordTicketFailure } from '../src/incidents/tickets.ts';
+} from '../src/incident/investigation/diagnosis.ts';
+import { examineHistory, freezeReproduction, surveyScene } from '../src/incident/investigation/evidence.ts';
+import { recordDecision, recordNote, requireIncident } from '../src/incident/operator.ts';
+import { leaveQueue, takeSlot } from '../src/incident/queue.ts';
+import { postReport, recordUndelivered, reportShipment } from '../src/incident/report.ts';
+import { decideShipping } from '../src/incident/shipping/plan.ts';
+import { claimTicket, closeOutTicket, recordTicketFailure } from '../src/incident/tickets.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { stepBinder } from './step.ts';
 

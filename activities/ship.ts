@@ -1,6 +1,6 @@
-import { commitShipment, openPullRequest, pushShipment, recordShipment } from '../src/incidents/shipping/deliver.ts';
-import { checkPullRequest, planRevision, reportRevision } from '../src/incidents/shipping/follow.ts';
-import { planShipment, proveShipment } from '../src/incidents/shipping/plan.ts';
+import { commitShipment, openPullRequest, pushShipment, recordShipment } from '../src/incident/shipping/deliver.ts';
+import { checkPullRequest, planRevision, reportRevision } from '../src/incident/shipping/follow.ts';
+import { planShipment, proveShipment } from '../src/incident/shipping/plan.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { stepBinder } from './step.ts';
 

@@ -1,9 +1,9 @@
+import { awaitDaemon } from '../src/intake/sweep/await-daemon.ts';
+import { closeSweep, publishAudit } from '../src/intake/sweep/close.ts';
+import { openSweep, reportProblem } from '../src/intake/sweep/tick.ts';
+import { briefTriagers, reportUnjudged } from '../src/intake/sweep/triage.ts';
+import { settleUnit, takeUnit } from '../src/intake/sweep/units.ts';
 import type { WorkerServices } from '../src/services/services.ts';
-import { awaitDaemon } from '../src/sweep/await-daemon.ts';
-import { closeSweep, publishAudit } from '../src/sweep/close.ts';
-import { openSweep, reportProblem } from '../src/sweep/tick.ts';
-import { briefTriagers, reportUnjudged } from '../src/sweep/triage.ts';
-import { settleUnit, takeUnit } from '../src/sweep/units.ts';
 import { stepBinder } from './step.ts';
 
 export function createSweepActivities(services: WorkerServices) {

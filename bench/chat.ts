@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { bootstrap } from '../src/gateway/accounts.ts';
+import { bootstrap } from '../src/chat/gateway/accounts.ts';
 import { openStore } from '../src/store/store.ts';
 import { gatewayAt, messageOf, openMailbox } from '../test/support/gateway.ts';
 import { type Receiver, startFlakyReceiver, type Tally, tally } from './chat/flaky-receiver.ts';

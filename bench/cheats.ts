@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import type { Proof } from '../src/domain/proof.ts';
-import { createSandbox } from '../src/sandbox/create-sandbox.ts';
+import { createSandbox } from '../src/workspace/sandbox/create-sandbox.ts';
 import { inMemory, isValidated, type Judgement, judge, sampleLab } from './cheats/judge.ts';
 import { ledgerPatches } from './cheats/ledger-patches.ts';
 import { shopPatches } from './cheats/shop-patches.ts';

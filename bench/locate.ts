@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { UsageError } from '../src/domain/errors.ts';
-import { git } from '../src/git/git.ts';
+import { git } from '../src/workspace/git/git.ts';
 import { accuracyRows, type Outcome, runCases, weightRows } from './locate/accuracy.ts';
 import { type Case, readCases } from './locate/cases.ts';
 import { type Subject, speedRows } from './locate/speed.ts';

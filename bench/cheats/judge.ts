@@ -7,11 +7,11 @@ import type { Proof } from '../../src/domain/proof.ts';
 import { frozenFiles, type Reproduction } from '../../src/domain/reproduction.ts';
 import { prove } from '../../src/evidence/proof/prove.ts';
 import { reproduce } from '../../src/evidence/reproduce.ts';
-import { git } from '../../src/git/git.ts';
-import { Mirror } from '../../src/git/mirror.ts';
-import { diffTrees, overlay } from '../../src/git/trees.ts';
-import { Lab } from '../../src/sandbox/lab.ts';
-import type { Sandbox } from '../../src/sandbox/sandbox.ts';
+import { git } from '../../src/workspace/git/git.ts';
+import { Mirror } from '../../src/workspace/git/mirror.ts';
+import { diffTrees, overlay } from '../../src/workspace/git/trees.ts';
+import { Lab } from '../../src/workspace/sandbox/lab.ts';
+import type { Sandbox } from '../../src/workspace/sandbox/sandbox.ts';
 import type { Change, Patch, Sample } from './case.ts';
 
 export interface Judgement {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import type { Proof } from '../../src/domain/proof.ts';
 import { prove } from '../../src/evidence/proof/prove.ts';
-import { diffTrees } from '../../src/git/trees.ts';
+import { diffTrees } from '../../src/workspace/git/trees.ts';
 import { labFor } from '../regressions/case-lab.ts';
 import { readCases } from '../regressions/cases.ts';
 import { inMemory } from './judge.ts';

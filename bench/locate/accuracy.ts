@@ -1,7 +1,7 @@
 import { type FileEvidence, gatherEvidence, type SignalName } from '../../src/evidence/locate/evidence.ts';
 import { rank, WEIGHTS, type Weights } from '../../src/evidence/locate/rank.ts';
 import { survey } from '../../src/evidence/locate/survey.ts';
-import type { Mirror } from '../../src/git/mirror.ts';
+import type { Mirror } from '../../src/workspace/git/mirror.ts';
 import type { Row } from '../support/benchmark.ts';
 import { Baseline } from './baseline.ts';
 import { type Case, placeOf } from './cases.ts';

@@ -1,5 +1,5 @@
-import { isCodePath, isProductPath } from '../../src/evidence/paths.ts';
-import type { Mirror } from '../../src/git/mirror.ts';
+import { isCodePath, isProductPath } from '../../src/workspace/ecosystems/paths.ts';
+import type { Mirror } from '../../src/workspace/git/mirror.ts';
 
 type Bag = Map<string, number>;
 

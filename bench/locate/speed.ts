@@ -2,7 +2,7 @@ import { mkdtemp } from 'node:fs/promises';
 import { join } from 'node:path';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { locate } from '../../src/evidence/locate/locate.ts';
-import type { Mirror } from '../../src/git/mirror.ts';
+import type { Mirror } from '../../src/workspace/git/mirror.ts';
 import type { Row } from '../support/benchmark.ts';
 import { median } from '../support/median.ts';
 import { Baseline } from './baseline.ts';

@@ -1,5 +1,5 @@
 import { type RunResult, succeeded } from '../../src/domain/command.ts';
-import type { Lab } from '../../src/sandbox/lab.ts';
+import type { Lab } from '../../src/workspace/sandbox/lab.ts';
 import type { Case } from './cases.ts';
 
 /** Runs `line` on a fresh checkout, with the case's reproduction in `$REPRO`. */

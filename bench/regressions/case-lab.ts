@@ -4,9 +4,9 @@ import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { projectSchema } from '../../src/domain/project.ts';
-import { Mirror } from '../../src/git/mirror.ts';
-import { createSandbox } from '../../src/sandbox/create-sandbox.ts';
-import { Lab } from '../../src/sandbox/lab.ts';
+import { Mirror } from '../../src/workspace/git/mirror.ts';
+import { createSandbox } from '../../src/workspace/sandbox/create-sandbox.ts';
+import { Lab } from '../../src/workspace/sandbox/lab.ts';
 import { requireClone } from '../support/find-clone.ts';
 import type { Case } from './cases.ts';
 

@@ -4,11 +4,11 @@ import type { Memo, RegressionReport, Revert } from '../../src/domain/evidence.t
 import type { Proof } from '../../src/domain/proof.ts';
 import type { Reproduction } from '../../src/domain/reproduction.ts';
 import { locate } from '../../src/evidence/locate/locate.ts';
-import { isTestPath } from '../../src/evidence/paths.ts';
 import { prove } from '../../src/evidence/proof/prove.ts';
 import { investigateRegression } from '../../src/evidence/regression/investigate-regression.ts';
-import { applyPatch, changedPaths } from '../../src/git/trees.ts';
-import type { Lab } from '../../src/sandbox/lab.ts';
+import { isTestPath } from '../../src/workspace/ecosystems/paths.ts';
+import { applyPatch, changedPaths } from '../../src/workspace/git/trees.ts';
+import type { Lab } from '../../src/workspace/sandbox/lab.ts';
 import { type GitBisect, gitBisect, gitRevertFixes, runAt, testsNewlyFail } from './baselines.ts';
 import type { Case } from './cases.ts';
 

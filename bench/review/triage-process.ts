@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import { parsePatch } from 'diff';
 import { loadSettings } from '../../src/config/settings.ts';
 import { withServices } from '../../src/daemon/with-services.ts';
-import { git } from '../../src/git/git.ts';
 import { openReview } from '../../src/review/open-review.ts';
 import { prepareReview } from '../../src/review/prepare.ts';
+import { git } from '../../src/workspace/git/git.ts';
 
 const [how, dir = ''] = process.argv.slice(2);
 const repo = join(dir, 'repo');

@@ -1,7 +1,7 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { git } from '../../src/git/git.ts';
-import { Mirror } from '../../src/git/mirror.ts';
+import { git } from '../../src/workspace/git/git.ts';
+import { Mirror } from '../../src/workspace/git/mirror.ts';
 
 /** A mirror under `root` that reads the objects of `clone` in place. It has every commit at once, and no refs. */
 export async function borrowMirror(root: string, clone: string): Promise<Mirror> {

@@ -4,8 +4,8 @@ import { configSchema } from '../../src/config/schema.ts';
 import type { Action } from '../../src/domain/delivery.ts';
 import { NEEDS_WARROOM } from '../../src/domain/ticket.ts';
 import { parseFrames } from '../../src/evidence/traces/parse-frames.ts';
-import { route } from '../../src/webhooks/route.ts';
-import { SOURCES } from '../../src/webhooks/sources.ts';
+import { route } from '../../src/intake/webhooks/route.ts';
+import { SOURCES } from '../../src/integrations/webhook-sources.ts';
 import { signedHeaders } from '../../test/support/webhooks.ts';
 import type { Row } from '../support/benchmark.ts';
 

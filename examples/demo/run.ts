@@ -4,10 +4,10 @@ import { mkdir, mkdtemp, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
+import { chooseModel } from '../../src/agent/models/choose-model.ts';
 import { loadSettings } from '../../src/config/settings.ts';
 import { freePort } from '../../src/daemon/ports.ts';
 import { withStore } from '../../src/daemon/with-store.ts';
-import { chooseModel } from '../../src/models/choose-model.ts';
 import { packageRoot } from '../../src/services/package-root.ts';
 import { buildShop, SHIPPING_BUG, SHOP_COMMANDS } from '../shop/build.ts';
 

@@ -1,8 +1,8 @@
 import { mkdir, readdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { UsageError } from '../../src/domain/errors.ts';
-import { git } from '../../src/git/git.ts';
 import { packageRoot } from '../../src/services/package-root.ts';
+import { git } from '../../src/workspace/git/git.ts';
 
 export { COUPON_BUG, SHIPPING_BUG, SHOP_COMMANDS } from './bugs.ts';
 

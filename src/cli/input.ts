@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { CaseFile } from '../domain/case-file.ts';
 import { UsageError } from '../domain/errors.ts';
-import { type Complaint, parseComplaint } from '../files/complaint.ts';
-import { readUserStream, readUserText } from '../files/read-user-text.ts';
-import { loadCaseFile } from '../incidents/case-file.ts';
+import { loadCaseFile } from '../incident/case-file.ts';
 import type { Store } from '../store/store.ts';
+import { type Complaint, parseComplaint } from '../text/complaint.ts';
+import { readUserStream, readUserText } from '../text/read-user-text.ts';
 
 /** The complaint: the words on the command line, then the file's text. `-` is standard input. */
 export async function readComplaint(words: string[], file: string | undefined): Promise<Complaint> {

@@ -4,8 +4,8 @@ import type { Config } from '../config/schema.ts';
 import { selectProject } from '../config/select-project.ts';
 import { UsageError } from '../domain/errors.ts';
 import { parseReviewRequest, type ReviewRequest } from '../domain/review/request.ts';
-import { isLocalPath } from '../git/remote.ts';
-import { parsePullReference } from '../review-hosts/pull-reference.ts';
+import { parsePullReference } from '../integrations/forge/pull-reference.ts';
+import { isLocalPath } from '../workspace/git/remote.ts';
 import { portableRepo } from './input.ts';
 
 function checkoutHere(config: Config): string | undefined {

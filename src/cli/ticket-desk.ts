@@ -5,12 +5,12 @@ import { UsageError } from '../domain/errors.ts';
 import type { Project } from '../domain/project.ts';
 import { trackerKindOf } from '../domain/project-tracking.ts';
 import { builtinNumber } from '../domain/ticket.ts';
+import { createTracker, trackerKindFor } from '../integrations/create-tracker.ts';
+import { BuiltinTracker } from '../integrations/local/tracker.ts';
+import { ownerOf } from '../integrations/ticket-owner.ts';
+import { requireTicket, type Tracker } from '../integrations/tracker/tracker.ts';
 import type { Store } from '../store/store.ts';
 import type { StoredTicket } from '../store/tickets.ts';
-import { BuiltinTracker } from '../trackers/builtin.ts';
-import { createTracker, trackerKindFor } from '../trackers/create-tracker.ts';
-import { ownerOf } from '../trackers/ticket-owner.ts';
-import { requireTicket, type Tracker } from '../trackers/tracker.ts';
 
 /** Where a ticket is kept. */
 export interface Place {

@@ -1,8 +1,8 @@
+import type { GatewayContext } from '../chat/gateway/context.ts';
 import { loadSettings } from '../config/settings.ts';
 import { createLog } from '../daemon/log.ts';
 import { withStore } from '../daemon/with-store.ts';
 import { createRedactor } from '../domain/redact.ts';
-import type { GatewayContext } from '../gateway/context.ts';
 
 /** The operator's commands touch only the store, so they need no daemon. One that runs notices by itself. */
 export async function withGateway(use: (context: GatewayContext) => Promise<void>): Promise<void> {

@@ -1,8 +1,8 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, visit, type YAMLError } from 'yaml';
 import { messageOf, UsageError } from '../domain/errors.ts';
-import { isRecord } from '../files/is-record.ts';
-import { parseYaml, yamlValue } from '../files/parse-yaml.ts';
-import { withoutPassword } from '../git/remote.ts';
+import { isRecord } from '../text/is-record.ts';
+import { parseYaml, yamlValue } from '../text/parse-yaml.ts';
+import { withoutPassword } from '../workspace/git/remote.ts';
 import { EXPLAINED, firstProblem, type Problem } from './explain-issue.ts';
 import { type Config, configSchema } from './schema.ts';
 

@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Project } from '../domain/project.ts';
-import { isLocalPath } from '../git/remote.ts';
+import { isLocalPath } from '../workspace/git/remote.ts';
 import type { Config } from './schema.ts';
 
 type ProjectSettings = Omit<Project, 'name'>;

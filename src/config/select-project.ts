@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { UsageError } from '../domain/errors.ts';
 import { type Project, projectSchema } from '../domain/project.ts';
-import { isLocalPath, repoName, withoutPassword } from '../git/remote.ts';
+import { isLocalPath, repoName, withoutPassword } from '../workspace/git/remote.ts';
 import { didYouMean } from './did-you-mean.ts';
 import { PASSWORD_REMEDY } from './parse-config.ts';
 import { resolvePath } from './paths.ts';

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { UsageError } from '../domain/errors.ts';
-import { readUserText } from '../files/read-user-text.ts';
+import { readUserText } from '../text/read-user-text.ts';
 import { parseConfig } from './parse-config.ts';
 import { resolvePath, resolveProgram, withAbsolutePaths } from './paths.ts';
 import { type Config, configSchema } from './schema.ts';

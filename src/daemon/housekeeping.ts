@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { SharedFiles } from '../cluster/shared-files.ts';
-import type { Files } from '../files/files.ts';
-import { expireCaches } from '../retention/caches.ts';
-import { expireTranscripts } from '../retention/transcripts.ts';
-import { removeOrphanWorkspaces } from '../retention/workspaces.ts';
 import type { Services } from '../services/services.ts';
+import type { Files } from '../store/shared/files.ts';
+import { SharedFiles } from '../store/shared/shared-files.ts';
 import { Chore } from './chore.ts';
 import type { Duty } from './duties.ts';
+import { expireCaches } from './retention/caches.ts';
+import { expireTranscripts } from './retention/transcripts.ts';
+import { removeOrphanWorkspaces } from './retention/workspaces.ts';
 
 const SHARE_EVERY_MS = 2000;
 const TIDY_EVERY_MS = 60_000;

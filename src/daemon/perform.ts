@@ -1,10 +1,10 @@
 import { WorkflowNotFoundError } from '@temporalio/client';
-import { fileAlert } from '../alerts/file-alert.ts';
 import { selectProject } from '../config/select-project.ts';
 import type { InvestigateAction, LookAction, ReviewAction } from '../domain/delivery.ts';
 import { WarroomError } from '../domain/errors.ts';
 import { kebab } from '../domain/naming.ts';
 import { isClosed } from '../domain/ticket.ts';
+import { fileAlert } from '../intake/alerts/file-alert.ts';
 import type { Services } from '../services/services.ts';
 import type { StoredDelivery } from '../store/deliveries.ts';
 import { digest } from '../store/records.ts';

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { WorkflowExecutionAlreadyStartedError, WorkflowNotFoundError } from '@temporalio/client';
 import type { incident, windUp } from '../../workflows/incident.ts';
 import type { IncidentRequest } from '../domain/request.ts';
-import { ensureIncident, type Intake, requestHash, slugFor } from '../incidents/intake.ts';
+import { ensureIncident, type Intake, requestHash, slugFor } from '../incident/intake.ts';
 import type { Services } from '../services/services.ts';
 import type { Link } from './link.ts';
 import { daemonIsRunning } from './presence.ts';

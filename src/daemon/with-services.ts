@@ -1,10 +1,10 @@
-import { SharedFiles } from '../cluster/shared-files.ts';
 import type { Settings } from '../config/settings.ts';
 import { createRedactor } from '../domain/redact.ts';
-import { localFiles } from '../files/files.ts';
 import { Projects } from '../services/projects.ts';
 import type { Services } from '../services/services.ts';
-import { WikiIndex } from '../wiki/wiki-index.ts';
+import { localFiles } from '../store/shared/files.ts';
+import { SharedFiles } from '../store/shared/shared-files.ts';
+import { WikiIndex } from '../store/wiki/wiki-index.ts';
 import { createLog } from './log.ts';
 import { withStore } from './with-store.ts';
 

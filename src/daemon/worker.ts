@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { DefaultLogger, Runtime, Worker, type WorkerTuner } from '@temporalio/worker';
 import { createActivities } from '../../activities/index.ts';
-import { useLauncher } from '../git/git.ts';
+import { Toolbox } from '../agent/tools/toolbox.ts';
 import { packageRoot } from '../services/package-root.ts';
 import type { Services } from '../services/services.ts';
-import { Toolbox } from '../tools/toolbox.ts';
+import { useLauncher } from '../workspace/git/git.ts';
 import { daemonIsRunning } from './presence.ts';
 import { connectWorker, type TemporalTarget } from './temporal/connect.ts';
 
@@ -51,7 +51,7 @@ export async function startWorker(
   taskQueue: string,
 ): Promise<RunningWorker> {
   installRuntime(services);
-  useLauncher(join(packageRoot(), 'dist/src/git/launcher-main.js'));
+  useLauncher(join(packageRoot(), 'dist/src/workspace/git/launcher-main.js'));
   const connection = await connectWorker(target);
   const toolbox = new Toolbox(services.settings.env);
   const worker = await Worker.create({

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { simpleCommands } from '../domain/shell-words.ts';
-import { isCodePath, isReproductionPath, isTestPath } from './paths.ts';
+import { isCodePath, isReproductionPath, isTestPath } from '../workspace/ecosystems/paths.ts';
 
 /** A word as a path, less pytest's `::test`; and as a Python module, with or without a class and a test after it. */
 function spellings(word: string): string[] {

@@ -1,6 +1,6 @@
-import { browse } from '../browser/browse.ts';
 import type { Reproduction, ReproductionRun } from '../domain/reproduction.ts';
-import type { RunOptions, Workbench } from '../sandbox/workbench.ts';
+import { browse } from '../workspace/browser/browse.ts';
+import type { RunOptions, Workbench } from '../workspace/sandbox/workbench.ts';
 
 /** Runs a reproduction once. The bench is set up and its tree already holds the reproduction's files. */
 export function reproduce(

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { lstat, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { FrozenFile } from '../domain/reproduction.ts';
-import { splitNul, tryGit } from '../git/git.ts';
+import { splitNul, tryGit } from '../workspace/git/git.ts';
 import { isCheck, namedScripts } from './named-checks.ts';
 
 const STATUS = ['--no-optional-locks', 'status', '--porcelain', '-z', '--untracked-files=all', '--no-renames'];

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { FrozenFile } from '../domain/reproduction.ts';
 import { simpleCommands } from '../domain/shell-words.ts';
-import { isCodePath } from './paths.ts';
+import { isCodePath } from '../workspace/ecosystems/paths.ts';
 
 /** What a command does with the project: runs it, only reads its text, or has nothing to do with it. */
 type Use = 'runs' | 'reads' | 'nothing';

@@ -1,12 +1,12 @@
 import { type Review, readsWholeFiles, type Scope } from '../domain/review/review.ts';
-import type { Mirror } from '../git/mirror.ts';
-import { type FileDiff, parseDiff, splitDiff } from '../git/parse-diff.ts';
-import { applyPatch, readDiff } from '../git/trees.ts';
 import type { Site } from '../services/projects.ts';
 import type { Services } from '../services/services.ts';
 import type { Store } from '../store/store.ts';
-import { isEnvPath } from '../tools/paths.ts';
-import type { Source } from './findings/place.ts';
+import { isEnvPath } from '../workspace/confine.ts';
+import type { Mirror } from '../workspace/git/mirror.ts';
+import { type FileDiff, parseDiff, splitDiff } from '../workspace/git/parse-diff.ts';
+import { applyPatch, readDiff } from '../workspace/git/trees.ts';
+import type { Source } from './place.ts';
 
 /** The code under review, as this worker has rebuilt it. */
 export interface Code {

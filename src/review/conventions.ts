@@ -4,8 +4,8 @@ import { messageOf } from '../domain/errors.ts';
 import { type ReviewRules, reviewRulesSchema } from '../domain/project-review.ts';
 import type { Background, Review } from '../domain/review/review.ts';
 import { excerpt, firstLine } from '../domain/text.ts';
-import { decodeText } from '../files/decode-text.ts';
-import { parseYaml, yamlValue } from '../files/parse-yaml.ts';
+import { decodeText } from '../text/decode-text.ts';
+import { parseYaml, yamlValue } from '../text/parse-yaml.ts';
 import type { Code } from './code.ts';
 
 const RULES_FILE = '.warroom/review.yaml';

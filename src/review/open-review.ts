@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
-import { projectAgentFiles } from '../agents/project-files.ts';
-import { loadRoster } from '../agents/roster.ts';
+import { projectAgentFiles } from '../agent/definitions/project-files.ts';
+import { loadRoster } from '../agent/definitions/roster.ts';
+import { chooseFallbackModel, chooseModel } from '../agent/models/choose-model.ts';
 import { UsageError } from '../domain/errors.ts';
 import { MAX_SHARED_COMMITS_BYTES, mebibytes } from '../domain/limits.ts';
 import { kebab } from '../domain/naming.ts';
 import type { Project } from '../domain/project.ts';
 import { parseReviewRequest, type ReviewRequest } from '../domain/review/request.ts';
 import { type OpenedReview, type Review, readsWholeFiles, type Scope } from '../domain/review/review.ts';
-import { chooseFallbackModel, chooseModel } from '../models/choose-model.ts';
 import { userFolder } from '../services/folders.ts';
 import { packageRoot } from '../services/package-root.ts';
 import { now } from '../store/tables.ts';

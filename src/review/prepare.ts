@@ -1,8 +1,8 @@
 import type { Contribution, Finding } from '../domain/review/finding.ts';
 import type { Plan, Workload } from '../domain/review/review.ts';
 import { plural } from '../domain/text.ts';
-import type { FileDiff } from '../git/parse-diff.ts';
 import type { Services } from '../services/services.ts';
+import type { FileDiff } from '../workspace/git/parse-diff.ts';
 import { findAddedSecrets, findConflictMarkers } from './checks/added-lines.ts';
 import { loadCode } from './code.ts';
 import { collectBackground } from './collect.ts';

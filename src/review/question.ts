@@ -1,13 +1,13 @@
+import { briefAgent } from '../agent/loop/brief-agent.ts';
+import { quoted, renderOrders } from '../agent/loop/template.ts';
+import { chooseModel } from '../agent/models/choose-model.ts';
 import type { AgentOutcome } from '../domain/agent.ts';
 import type { AgentRef } from '../domain/agent-run.ts';
 import { UnavailableError, UsageError } from '../domain/errors.ts';
 import type { Question } from '../domain/review/request.ts';
 import { excerpt } from '../domain/text.ts';
-import { chooseModel } from '../models/choose-model.ts';
 import { renderExchanges } from '../render/review/papers.ts';
 import { renderReviewReport } from '../render/review/report.ts';
-import { briefAgent } from '../runtime/brief-agent.ts';
-import { quoted, renderOrders } from '../runtime/template.ts';
 import type { Services, StepContext } from '../services/services.ts';
 import { requireDailyBudget, termsOf, withSharedPrompt } from './briefings/assignment.ts';
 import { describeChange } from './briefings/change.ts';

@@ -1,5 +1,5 @@
-import { postOnce } from '../gateway/builtin/post.ts';
-import type { GatewayContext } from '../gateway/context.ts';
+import { postOnce } from '../chat/gateway/builtin/post.ts';
+import type { GatewayContext } from '../chat/gateway/context.ts';
 import { renderReviewReport } from '../render/chat-answers.ts';
 import { loadReview } from './load-review.ts';
 

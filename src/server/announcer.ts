@@ -1,8 +1,8 @@
 import type { Settings } from '../config/settings.ts';
 import type { UplinkListener } from '../daemon/uplink.ts';
-import { endpoints } from '../webhooks/receive.ts';
+import { endpoints } from '../intake/webhooks/receive.ts';
 import { signInLink } from './security/session.ts';
-import { tokenFile } from './token.ts';
+import { tokenFile } from './security/token.ts';
 
 interface Door {
   url: string;

@@ -2,7 +2,7 @@ import type { MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { UsageError } from '../domain/errors.ts';
 import { MAX_BODY_BYTES, MAX_NESTING, mebibytes, nestsTooDeep } from '../domain/limits.ts';
-import { readAtMost } from '../files/read-at-most.ts';
+import { readAtMost } from '../text/read-at-most.ts';
 
 /** The raw body. One that is too large is refused as soon as that shows, and the rest is never held. */
 export async function readBody(request: Request, limit: number): Promise<Buffer> {

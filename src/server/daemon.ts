@@ -12,7 +12,7 @@ import { createApp } from './app.ts';
 import type { Backend } from './backend.ts';
 import { chatRoutes } from './chat/routes.ts';
 import { listen } from './listen.ts';
-import { ensureToken } from './token.ts';
+import { ensureToken } from './security/token.ts';
 
 export interface DaemonOptions {
   host: string;

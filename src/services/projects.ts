@@ -1,22 +1,22 @@
 import { rm, utimes } from 'node:fs/promises';
 import { join } from 'node:path';
-import { holdsWhole, packCommit, unpackCommit } from '../cluster/packs.ts';
 import type { Settings } from '../config/settings.ts';
 import type { Suspect } from '../domain/evidence.ts';
 import type { Project } from '../domain/project.ts';
 import { locate } from '../evidence/locate/locate.ts';
-import { type Files, localFiles } from '../files/files.ts';
-import { createForge } from '../forges/create-forge.ts';
-import type { Forge } from '../forges/forge.ts';
-import { Mirror } from '../git/mirror.ts';
-import { isLocalPath } from '../git/remote.ts';
-import { createSandbox } from '../sandbox/create-sandbox.ts';
-import { Lab } from '../sandbox/lab.ts';
-import type { Sandbox } from '../sandbox/sandbox.ts';
+import { createForge } from '../integrations/create-forge.ts';
+import { createTracker, trackerKindFor } from '../integrations/create-tracker.ts';
+import type { Forge } from '../integrations/forge/forge.ts';
+import type { Tracker } from '../integrations/tracker/tracker.ts';
 import { digest } from '../store/records.ts';
+import { type Files, localFiles } from '../store/shared/files.ts';
+import { holdsWhole, packCommit, unpackCommit } from '../store/shared/packs.ts';
 import type { Store } from '../store/store.ts';
-import { createTracker, trackerKindFor } from '../trackers/create-tracker.ts';
-import type { Tracker } from '../trackers/tracker.ts';
+import { Mirror } from '../workspace/git/mirror.ts';
+import { isLocalPath } from '../workspace/git/remote.ts';
+import { createSandbox } from '../workspace/sandbox/create-sandbox.ts';
+import { Lab } from '../workspace/sandbox/lab.ts';
+import type { Sandbox } from '../workspace/sandbox/sandbox.ts';
 
 /** One run's view of a repository. */
 export interface Site {

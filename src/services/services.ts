@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
+import type { Toolbox } from '../agent/tools/toolbox.ts';
 import type { Settings } from '../config/settings.ts';
-import type { Files } from '../files/files.ts';
+import type { Files } from '../store/shared/files.ts';
 import type { Store } from '../store/store.ts';
-import type { Toolbox } from '../tools/toolbox.ts';
-import type { WikiIndex } from '../wiki/wiki-index.ts';
+import type { WikiIndex } from '../store/wiki/wiki-index.ts';
 import type { Projects } from './projects.ts';
 
 /** What a step may use. The daemon makes one set for the process. */

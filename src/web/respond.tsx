@@ -3,7 +3,7 @@ import { getCookie } from 'hono/cookie';
 import { raw } from 'hono/html';
 import type { Child } from 'hono/jsx';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
-import type { Image } from '../wiki/pages.ts';
+import type { Image } from '../store/wiki/pages.ts';
 import { assetPath } from './assets.ts';
 import { Navigation, type Section } from './components/navigation.tsx';
 

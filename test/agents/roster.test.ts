@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { DEFAULT_GRANTS, grantTools } from '../../src/agents/agent-tools.ts';
-import { loadRoster } from '../../src/agents/roster.ts';
+import { DEFAULT_GRANTS, grantTools } from '../../src/agent/definitions/agent-tools.ts';
+import { loadRoster } from '../../src/agent/definitions/roster.ts';
 import { INSTRUMENT_TOOLS, READ_TOOLS, WORKSPACE_TOOLS } from '../../src/domain/agent.ts';
 import { mcpServerSchema } from '../../src/domain/mcp-server.ts';
 import { writeFiles } from '../support/repo.ts';

@@ -4,7 +4,7 @@ import { cpSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { browse } from '../../src/browser/browse.ts';
+import { browse } from '../../src/workspace/browser/browse.ts';
 import { createLab } from '../support/lab.ts';
 import { createRepo } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
@@ -102,7 +102,7 @@ describe('a visit', () => {
     const home = scratch();
     const install = join(home, 'warroom');
     const compile = '--ignoreConfig --noCheck --module nodenext --target es2023 --rewriteRelativeImportExtensions';
-    const sources = ['src/browser/browse.ts', 'src/browser/driver-main.ts'];
+    const sources = ['src/workspace/browser/browse.ts', 'src/workspace/browser/driver-main.ts'];
     execFileSync('node_modules/.bin/tsc', [
       ...compile.split(' '),
       '--rootDir',
@@ -113,7 +113,7 @@ describe('a visit', () => {
     ]);
     cpSync('package.json', join(install, 'package.json'));
     symlinkSync(resolve('node_modules'), join(install, 'node_modules'));
-    const compiled = await import(join(install, 'dist/src/browser/browse.js'));
+    const compiled = await import(join(install, 'dist/src/workspace/browser/browse.js'));
     vi.stubEnv('HOME', home);
     const run = await compiled.browse(await openBench({}, { home }), [HOME_PAGE], 'model');
     expect(run.exitCode, run.output).toBe(0);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { destination } from '../../src/browser/destination.ts';
 import { UsageError } from '../../src/domain/errors.ts';
+import { destination } from '../../src/workspace/browser/destination.ts';
 
 const site = { app: 'http://127.0.0.1:3000', extension: 'chrome-extension://abc/' };
 

@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
-import { UnconfirmedPostError } from '../../src/chat/connector.ts';
+import { UnconfirmedPostError } from '../../src/chat/connectors/connector.ts';
 import { freePort } from '../../src/daemon/ports.ts';
 import { UsageError } from '../../src/domain/errors.ts';
 import { RetryLaterError } from '../../src/domain/retry-later.ts';

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, vi } from 'vitest';
-import { loadConnector } from '../../src/chat/load-connector.ts';
+import { loadConnector } from '../../src/chat/connectors/load-connector.ts';
 import { inboundMessageSchema } from '../../src/domain/chat/message.ts';
 import { fromPlain } from '../../src/domain/chat/rich-text.ts';
 import { startPlatform } from '../support/chat-platform.ts';

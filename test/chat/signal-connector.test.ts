@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { UnconfirmedPostError } from '../../src/chat/connector.ts';
+import { UnconfirmedPostError } from '../../src/chat/connectors/connector.ts';
 import { readMessage } from '../../src/chat/connectors/signal/messages.ts';
 import { UsageError } from '../../src/domain/errors.ts';
 import { setUpConnector } from './harness.ts';

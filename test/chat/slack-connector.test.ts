@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { UnconfirmedPostError } from '../../src/chat/connector.ts';
+import { UnconfirmedPostError } from '../../src/chat/connectors/connector.ts';
 import { RetryLaterError } from '../../src/domain/retry-later.ts';
 import { startEmulator } from '../support/stand-in.ts';
 import { setUpConnector, until } from './harness.ts';

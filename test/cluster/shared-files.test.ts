@@ -13,13 +13,13 @@ import {
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { SharedFiles } from '../../src/cluster/shared-files.ts';
+import { openVault } from '../../src/chat/gateway/vault.ts';
 import { loadSettings } from '../../src/config/settings.ts';
 import { nextCopyMove } from '../../src/domain/file-copies.ts';
-import { openVault } from '../../src/gateway/vault.ts';
 import { Projects } from '../../src/services/projects.ts';
-import { ensureCommit } from '../../src/ship/ensure-commit.ts';
+import { SharedFiles } from '../../src/store/shared/shared-files.ts';
 import { openStore } from '../../src/store/store.ts';
+import { ensureCommit } from '../../src/workspace/commit/ensure-commit.ts';
 import { createCart } from '../support/cart.ts';
 import { startPostgres } from '../support/postgres.ts';
 import { writeFiles } from '../support/repo.ts';

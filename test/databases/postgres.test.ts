@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { afterAll, expect, test } from 'vitest';
-import { queryDatabase } from '../../src/databases/query-database.ts';
+import { queryDatabase } from '../../src/agent/tools/databases/query-database.ts';
 import { startPostgres } from '../support/postgres.ts';
 
 function query(sql, { role = 'app', ...limits } = {}) {

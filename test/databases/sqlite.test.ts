@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import Database from 'libsql';
 import { beforeAll, expect, test } from 'vitest';
-import { queryDatabase, renderRows } from '../../src/databases/query-database.ts';
-import { statementsOf } from '../../src/databases/sqlite.ts';
+import { queryDatabase, renderRows } from '../../src/agent/tools/databases/query-database.ts';
+import { statementsOf } from '../../src/agent/tools/databases/sqlite.ts';
 import { scratch } from '../support/scratch.ts';
 
 const dir = scratch();

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { nextMove } from '../../src/agent/loop/next-move.ts';
 import { batchCalls } from '../../src/domain/agent-run.ts';
 import { allowances, spent } from '../../src/domain/budget.ts';
-import { nextMove } from '../../src/domain/next-move.ts';
 
 const LIMITS = { turns: 100, tokens: 100_000, dollars: 10, minutes: 10 };
 const minute = (count) => new Date(count * 60_000).toISOString();

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { fill, quoted } from '../../src/agent/loop/template.ts';
 import { findQuote } from '../../src/domain/citations.ts';
-import { classifyByRule, withFirstDoctors } from '../../src/domain/classify.ts';
 import { UsageError } from '../../src/domain/errors.ts';
 import { branchOf, signatureOf, similarity, slugOf, titleOf } from '../../src/domain/naming.ts';
 import { parseIncidentRequest } from '../../src/domain/request.ts';
-import { fill, quoted } from '../../src/runtime/template.ts';
+import { classifyByRule, withFirstDoctors } from '../../src/incident/classify.ts';
 
 const anyText = fc.string({ unit: 'binary' });
 

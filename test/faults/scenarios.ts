@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { loadCaseFile } from '../../src/incidents/case-file.ts';
+import { loadCaseFile } from '../../src/incident/case-file.ts';
+import { toAdf } from '../../src/integrations/jira/to-adf.ts';
 import { loadConcluded } from '../../src/review/load-review.ts';
-import { toAdf } from '../../src/trackers/to-adf.ts';
 import { cartSource, createCart, REPRO, soundTeam, TEST, WRONG } from '../support/cart.ts';
 import { startGitHub } from '../support/github.ts';
 import { startJira } from '../support/jira.ts';

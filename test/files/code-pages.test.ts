@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { afterEach, expect, test, vi } from 'vitest';
 import { UsageError } from '../../src/domain/errors.ts';
-import { decodeText } from '../../src/files/decode-text.ts';
+import { decodeText } from '../../src/text/decode-text.ts';
 
 const DETECTED = {
   'windows-1251': 'Не приходит письмо для сброса пароля. Пользователь нажимает на кнопку, но ничего не происходит.',

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { UsageError } from '../../src/domain/errors.ts';
-import { parseComplaint } from '../../src/files/complaint.ts';
+import { parseComplaint } from '../../src/text/complaint.ts';
 
 const read = (text) => parseComplaint(text, 'a.md');
 

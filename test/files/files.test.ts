@@ -4,10 +4,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { UsageError } from '../../src/domain/errors.ts';
-import { decodeText } from '../../src/files/decode-text.ts';
-import { splitFrontMatter } from '../../src/files/front-matter.ts';
-import { readUserText } from '../../src/files/read-user-text.ts';
-import { writeAtomically } from '../../src/files/write-atomically.ts';
+import { writeAtomically } from '../../src/store/shared/write-atomically.ts';
+import { decodeText } from '../../src/text/decode-text.ts';
+import { splitFrontMatter } from '../../src/text/front-matter.ts';
+import { readUserText } from '../../src/text/read-user-text.ts';
 import { scratch } from '../support/scratch.ts';
 
 const encodings = {

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { createForge } from '../../src/forges/create-forge.ts';
+import { createForge } from '../../src/integrations/create-forge.ts';
 import { startGitHub } from '../support/github.ts';
 import { PAGE } from '../support/routes.ts';
 

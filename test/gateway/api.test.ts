@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { readSecrets } from '../../src/gateway/credentials.ts';
+import { readSecrets } from '../../src/chat/gateway/credentials.ts';
 import { TOKEN } from '../support/backend.ts';
 import { gatewayAt, messageOf, startReceiver } from '../support/gateway.ts';
 import { forTest, startGateway } from './harness.ts';

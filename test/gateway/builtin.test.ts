@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
+import { listeningPlatforms } from '../../src/chat/gateway/builtin/bots.ts';
+import { readHealth } from '../../src/chat/gateway/health.ts';
 import { Gateway } from '../../src/daemon/chat/gateway.ts';
 import { RetryLaterError } from '../../src/domain/retry-later.ts';
-import { listeningPlatforms } from '../../src/gateway/builtin/bots.ts';
-import { readHealth } from '../../src/gateway/health.ts';
-import { loadCaseFile } from '../../src/incidents/case-file.ts';
-import { ensureIncident } from '../../src/incidents/intake.ts';
-import { postReport } from '../../src/incidents/report.ts';
+import { loadCaseFile } from '../../src/incident/case-file.ts';
+import { ensureIncident } from '../../src/incident/intake.ts';
+import { postReport } from '../../src/incident/report.ts';
 import { createCart } from '../support/cart.ts';
 import { shippedCase } from '../support/case-file.ts';
 import { startPlatform } from '../support/chat-platform.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { refreshGauges } from '../../src/gateway/metrics.ts';
+import { refreshGauges } from '../../src/chat/gateway/metrics.ts';
 import { registry } from '../../src/services/metrics.ts';
 import { messageOf, startReceiver } from '../support/gateway.ts';
 import { startPostgres } from '../support/postgres.ts';

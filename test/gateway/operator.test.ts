@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { createConnection } from '../../src/chat/gateway/connections.ts';
+import { createMailbox } from '../../src/chat/gateway/mailboxes.ts';
+import { findByToken } from '../../src/chat/gateway/tokens.ts';
+import { openVault } from '../../src/chat/gateway/vault.ts';
 import { createProgram } from '../../src/cli/program.ts';
 import { withGateway } from '../../src/cli/with-gateway.ts';
 import { UsageError } from '../../src/domain/errors.ts';
-import { createConnection } from '../../src/gateway/connections.ts';
-import { createMailbox } from '../../src/gateway/mailboxes.ts';
-import { findByToken } from '../../src/gateway/tokens.ts';
-import { openVault } from '../../src/gateway/vault.ts';
 import { startReceiver } from '../support/gateway.ts';
 import { writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';

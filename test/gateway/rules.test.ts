@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { parseCommand } from '../../src/domain/chat/commands.ts';
+import { parseCommand } from '../../src/chat/commands/parse-command.ts';
+import { checkUrl, isPublic, mayReach } from '../../src/chat/gateway/addresses.ts';
+import { openVault, Vault } from '../../src/chat/gateway/vault.ts';
 import { waitAfter } from '../../src/domain/chat/delivery.ts';
 import {
   changeTemplates,
@@ -10,8 +12,6 @@ import {
   templateChangesSchema,
 } from '../../src/domain/chat/templates.ts';
 import { reproductionIn } from '../../src/evidence/ticket-reproduction.ts';
-import { checkUrl, isPublic, mayReach } from '../../src/gateway/addresses.ts';
-import { openVault, Vault } from '../../src/gateway/vault.ts';
 import { scratch } from '../support/scratch.ts';
 
 const anyText = fc.string({ unit: 'binary' });

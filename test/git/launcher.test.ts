@@ -1,12 +1,14 @@
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { Launcher } from '../../src/git/launcher.ts';
+import { Launcher } from '../../src/workspace/git/launcher.ts';
 
 const call = (args, extra = {}) => ({ args, env: { PATH: process.env.PATH }, input: '', ...extra });
 const SLOW = ['-c', 'alias.slow=!exec sleep 5 >/dev/null 2>&1', 'slow'];
 
 test('bytes, failures, time limits and cancellations cross the launcher, and it starts again if it dies', async () => {
-  const launcher = new Launcher(fileURLToPath(new URL('../../dist/src/git/launcher-main.js', import.meta.url)));
+  const launcher = new Launcher(
+    fileURLToPath(new URL('../../dist/src/workspace/git/launcher-main.js', import.meta.url)),
+  );
   const echo = call(['stripspace'], { input: Buffer.from([0xff, 0xfe, 10]) });
   expect(await launcher.run(echo)).toEqual({ exitCode: 0, stdout: echo.input, stderr: '' });
   expect(await launcher.run(call(['nonsense']))).toMatchObject({

@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Mirror } from '../../src/git/mirror.ts';
-import { linesOf, parseDiff, textAfter, textBefore } from '../../src/git/parse-diff.ts';
-import { anchorFor } from '../../src/review-hosts/anchors.ts';
+import { anchorFor } from '../../src/integrations/forge/anchors.ts';
+import { Mirror } from '../../src/workspace/git/mirror.ts';
+import { linesOf, parseDiff, textAfter, textBefore } from '../../src/workspace/git/parse-diff.ts';
 import { scratch } from '../support/scratch.ts';
 
 const [PLAIN, EXECUTABLE, SYMLINK, SUBMODULE] = ['100644', '100755', '120000', '160000'];

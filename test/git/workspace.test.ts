@@ -1,9 +1,9 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { Mirror } from '../../src/git/mirror.ts';
-import { applyPatch, changedPaths, diffTrees, overlay } from '../../src/git/trees.ts';
-import { Workspace } from '../../src/git/workspace.ts';
+import { Mirror } from '../../src/workspace/git/mirror.ts';
+import { applyPatch, changedPaths, diffTrees, overlay } from '../../src/workspace/git/trees.ts';
+import { Workspace } from '../../src/workspace/git/workspace.ts';
 import { createRepo, gitIn, writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { takeSlot } from '../../src/incidents/queue.ts';
+import { takeSlot } from '../../src/incident/queue.ts';
 import { seedAgent, seedIncident } from '../server/seed.ts';
 import { startBackend } from '../support/backend.ts';
 import { createCart } from '../support/cart.ts';

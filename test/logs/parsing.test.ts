@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { EntryReader } from '../../src/logs/entry-reader.ts';
-import { fillArguments } from '../../src/logs/log-command.ts';
-import { PatternCounter, templateOf } from '../../src/logs/patterns.ts';
-import { findTimestamp, parseTime } from '../../src/logs/timestamps.ts';
+import { EntryReader } from '../../src/agent/tools/logs/entry-reader.ts';
+import { fillArguments } from '../../src/agent/tools/logs/log-command.ts';
+import { PatternCounter, templateOf } from '../../src/agent/tools/logs/patterns.ts';
+import { findTimestamp, parseTime } from '../../src/agent/tools/logs/timestamps.ts';
 
 const NOW = Date.parse('2026-03-02T00:00:00Z');
 const TIME = Date.parse('2026-03-01T10:00:00Z');

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, expect, test } from 'vitest';
-import { queryLogs } from '../../src/logs/query-logs.ts';
+import { queryLogs } from '../../src/agent/tools/logs/query-logs.ts';
 import { writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { contextWindow, priceOf } from '../../src/models/catalog.ts';
-import { chooseModel, resolveModel } from '../../src/models/choose-model.ts';
-import { baseUrl, endpointOf } from '../../src/models/endpoint.ts';
-import { PROVIDER_NAMES } from '../../src/models/providers.ts';
+import { contextWindow, priceOf } from '../../src/agent/models/catalog.ts';
+import { chooseModel, resolveModel } from '../../src/agent/models/choose-model.ts';
+import { baseUrl, endpointOf } from '../../src/agent/models/endpoint.ts';
+import { PROVIDER_NAMES } from '../../src/agent/models/providers.ts';
 
 test.each([
   [{}, {}, null],

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-import { askModel } from '../../src/models/ask-model.ts';
+import { askModel } from '../../src/agent/models/ask-model.ts';
 
 export const MODELS = [
   'anthropic/claude-sonnet-5-5',

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { askModel } from '../../src/models/ask-model.ts';
-import { retryAfterMs } from '../../src/models/classify-failure.ts';
+import { askModel } from '../../src/agent/models/ask-model.ts';
+import { retryAfterMs } from '../../src/agent/models/classify-failure.ts';
 import { answering, ask, KEY, MODELS, serve } from './endpoint-fixture.ts';
 
 const [CLAUDE, GPT, GEMINI, LOCAL] = MODELS;

@@ -1,7 +1,7 @@
 import { LLMock } from '@copilotkit/aimock';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { toPrompt } from '../../src/models/to-prompt.ts';
+import { toPrompt } from '../../src/agent/models/to-prompt.ts';
 import { answering, ask, MODELS, serve } from './endpoint-fixture.ts';
 
 const [CLAUDE, GPT, , LOCAL] = MODELS;

@@ -2,9 +2,9 @@ import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { describeFailure, whyUnusable } from '../../src/evidence/failure.ts';
-import { isDocPath, isTestPath } from '../../src/evidence/paths.ts';
 import { passesNeeded } from '../../src/evidence/proof/repeats.ts';
 import { reproductionIn } from '../../src/evidence/ticket-reproduction.ts';
+import { isDocPath, isTestPath } from '../../src/workspace/ecosystems/paths.ts';
 import { writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 

@@ -4,7 +4,7 @@ import { createTwoFilesPatch } from 'diff';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { applyRules } from '../../src/evidence/proof/flags.ts';
-import { parseDiff, textAfter, textBefore } from '../../src/git/parse-diff.ts';
+import { parseDiff, textAfter, textBefore } from '../../src/workspace/git/parse-diff.ts';
 import { createRepo } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 

@@ -2,11 +2,11 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { canProtect, confirmed, regressions } from '../../src/evidence/suite/compare.ts';
-import { parseJunit } from '../../src/evidence/suite/junit.ts';
-import { parseTestOutput } from '../../src/evidence/suite/parse-output.ts';
-import { findReports, readReports } from '../../src/evidence/suite/reports.ts';
-import { namesOf } from '../../src/evidence/suite/results.ts';
+import { canProtect, confirmed, regressions } from '../../src/evidence/compare-tests.ts';
+import { findReports, readReports } from '../../src/evidence/test-reports.ts';
+import { parseJunit } from '../../src/workspace/ecosystems/suite/junit.ts';
+import { parseTestOutput } from '../../src/workspace/ecosystems/suite/parse-output.ts';
+import { namesOf } from '../../src/workspace/ecosystems/suite/results.ts';
 import { writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 

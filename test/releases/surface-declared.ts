@@ -2,15 +2,15 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { z } from 'zod';
 import { defineDemo } from '../../examples/demo/define.ts';
-import { readFields } from '../../src/agents/agent-fields.ts';
-import { PLATFORMS } from '../../src/chat/platforms.ts';
+import { readFields } from '../../src/agent/definitions/agent-fields.ts';
+import { PLATFORMS } from '../../src/chat/connectors/platforms.ts';
 import { createProgram } from '../../src/cli/program.ts';
 import { VARIABLES } from '../../src/config/variables.ts';
 import { incidentRequestSchema } from '../../src/domain/request.ts';
 import { reviewRequestSchema } from '../../src/domain/review/request.ts';
+import { SOURCES } from '../../src/integrations/webhook-sources.ts';
 import { createApp } from '../../src/server/app.ts';
 import { dashboard } from '../../src/web/dashboard.tsx';
-import { SOURCES } from '../../src/webhooks/sources.ts';
 import * as workflows from '../../workflows/index.ts';
 import { startBackend, TOKEN } from '../support/backend.ts';
 import { createCart } from '../support/cart.ts';

@@ -1,11 +1,11 @@
 import { afterAll, describe, expect, test } from 'vitest';
 import { RetryLaterError } from '../../src/domain/retry-later.ts';
-import { Mirror } from '../../src/git/mirror.ts';
-import { createReviewHost } from '../../src/review-hosts/create-review-host.ts';
-import { postReview } from '../../src/review-hosts/post-review.ts';
-import { fetchPull, pushToPull } from '../../src/review-hosts/pull-branch.ts';
-import { parsePullReference } from '../../src/review-hosts/pull-reference.ts';
-import { ensureCommit } from '../../src/ship/ensure-commit.ts';
+import { createReviewHost } from '../../src/integrations/create-review-host.ts';
+import { postReview } from '../../src/integrations/forge/post-review.ts';
+import { fetchPull, pushToPull } from '../../src/integrations/forge/pull-branch.ts';
+import { parsePullReference } from '../../src/integrations/forge/pull-reference.ts';
+import { ensureCommit } from '../../src/workspace/commit/ensure-commit.ts';
+import { Mirror } from '../../src/workspace/git/mirror.ts';
 import { createRepo, gitIn } from '../support/repo.ts';
 import { startReviewHost } from '../support/review-hosts.ts';
 import { scratch } from '../support/scratch.ts';

@@ -3,10 +3,10 @@ import { describe, expect, test } from 'vitest';
 import { PRIORITIES } from '../../src/domain/review/finding.ts';
 import { applyRuling, dockets, judge, ticketWorthy } from '../../src/domain/review/verdict.ts';
 import { whyNotGreen } from '../../src/domain/review/view.ts';
-import { parseDiff } from '../../src/git/parse-diff.ts';
 import { followEarlier } from '../../src/review/findings/identity.ts';
-import { isOnChange, place } from '../../src/review/findings/place.ts';
 import { track } from '../../src/review/findings/track.ts';
+import { isOnChange, place } from '../../src/review/place.ts';
+import { parseDiff } from '../../src/workspace/git/parse-diff.ts';
 import { finding, tracked } from '../support/findings.ts';
 
 /** The source whose file `path` is the hunk `lines`, each with its sign. */

@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
-import { Mirror } from '../../src/git/mirror.ts';
-import { parseDiff } from '../../src/git/parse-diff.ts';
 import { findProgram } from '../../src/review/second-opinions/programs.ts';
 import { askSecondOpinion } from '../../src/review/second-opinions/second-opinion.ts';
+import { Mirror } from '../../src/workspace/git/mirror.ts';
+import { parseDiff } from '../../src/workspace/git/parse-diff.ts';
 import { createRepo } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 

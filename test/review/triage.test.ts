@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { loadRoster } from '../../src/agents/roster.ts';
+import { loadRoster } from '../../src/agent/definitions/roster.ts';
 import { ticketCandidates } from '../../src/review/collect.ts';
 import { chooseSample } from '../../src/review/targets/sample.ts';
 import { planReview } from '../../src/review/triage/plan-review.ts';

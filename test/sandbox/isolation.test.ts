@@ -1,8 +1,8 @@
 import { chmodSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { createSandbox } from '../../src/sandbox/create-sandbox.ts';
-import { findPrivateFiles } from '../../src/sandbox/secret-files.ts';
+import { createSandbox } from '../../src/workspace/sandbox/create-sandbox.ts';
+import { findPrivateFiles } from '../../src/workspace/sandbox/secret-files.ts';
 import { writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 import { request, serve } from './harness.ts';

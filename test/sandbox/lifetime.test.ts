@@ -3,7 +3,7 @@ import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { UnavailableError } from '../../src/domain/errors.ts';
-import { createSandbox } from '../../src/sandbox/create-sandbox.ts';
+import { createSandbox } from '../../src/workspace/sandbox/create-sandbox.ts';
 import { writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 import { idler, request } from './harness.ts';

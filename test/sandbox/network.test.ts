@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
-import { createSandbox } from '../../src/sandbox/create-sandbox.ts';
-import { findRegistries } from '../../src/sandbox/registries.ts';
+import { createSandbox } from '../../src/workspace/sandbox/create-sandbox.ts';
+import { findRegistries } from '../../src/workspace/sandbox/registries.ts';
 import { writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 import { request, serve } from './harness.ts';

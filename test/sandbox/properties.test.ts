@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { BoundedOutput } from '../../src/sandbox/bounded-output.ts';
-import { withoutCredentials } from '../../src/sandbox/registries.ts';
-import { parseSettings } from '../../src/sandbox/settings-file.ts';
-import { shellQuote } from '../../src/sandbox/shell-quote.ts';
+import { BoundedOutput } from '../../src/workspace/sandbox/bounded-output.ts';
+import { withoutCredentials } from '../../src/workspace/sandbox/registries.ts';
+import { parseSettings } from '../../src/workspace/sandbox/settings-file.ts';
+import { shellQuote } from '../../src/workspace/sandbox/shell-quote.ts';
 
 const word = fc.stringMatching(/^[a-z][a-z0-9-]{0,8}$/);
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ticketBody, ticketTitle } from '../../src/alerts/wording.ts';
+import { ticketBody, ticketTitle } from '../../src/intake/alerts/wording.ts';
+import { OutsideTracker } from '../../src/integrations/tracker/outside-tracker.ts';
 import { renderCommitMessage, renderPullRequest } from '../../src/render/pull-request.ts';
 import { renderFindingTicket } from '../../src/render/review/finding.ts';
 import { renderTicketNote } from '../../src/render/ticket-note.ts';
-import { OutsideTracker } from '../../src/trackers/outside-tracker.ts';
 import { caseOf, hostileCase, hostileText, outsideCode, REFERENCE, toHtml } from '../render/hostile.ts';
 import { shippedCase } from '../support/case-file.ts';
 import { tracked } from '../support/findings.ts';

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { ensureToken, tokenFile } from '../../src/server/token.ts';
+import { ensureToken, tokenFile } from '../../src/server/security/token.ts';
 import { apiAt, startBackend, TOKEN } from '../support/backend.ts';
 import { createCart } from '../support/cart.ts';
 import { scratch } from '../support/scratch.ts';

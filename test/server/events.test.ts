@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { closeIncident } from '../../src/incidents/close.ts';
+import { closeIncident } from '../../src/incident/close.ts';
 import { startBackend, TOKEN } from '../support/backend.ts';
 import { createCart } from '../support/cart.ts';
 import { seedIncident, seedReview } from './seed.ts';

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { afterAll, describe, expect, test } from 'vitest';
-import { closeIncident } from '../../src/incidents/close.ts';
+import { closeIncident } from '../../src/incident/close.ts';
 import { listAgents, showAgent } from '../../src/server/operations/agents.ts';
 import { dismissIncident, listIncidents, loadIncident } from '../../src/server/operations/incidents.ts';
 import { showOverview } from '../../src/server/operations/overview.ts';

@@ -1,4 +1,4 @@
-import { closeIncident } from '../../src/incidents/close.ts';
+import { closeIncident } from '../../src/incident/close.ts';
 import { openIncident } from '../../src/server/operations/incidents.ts';
 
 export const PNG = Buffer.from('a screenshot').toString('base64');

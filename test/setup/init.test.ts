@@ -6,8 +6,8 @@ import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { writeStarter } from '../../src/cli/commands/init.ts';
 import { loadSettings } from '../../src/config/settings.ts';
-import { detectCommands } from '../../src/setup/detect-commands.ts';
-import { renderStarter } from '../../src/setup/starter-config.ts';
+import { renderStarter } from '../../src/config/starter-config.ts';
+import { detectCommands } from '../../src/workspace/ecosystems/detect-commands.ts';
 import { createRepo, gitIn } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 

@@ -1,8 +1,8 @@
 import { createTwoFilesPatch } from 'diff';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { applyHunks } from '../../src/ship/apply-hunks.ts';
-import { parseLooseDiff } from '../../src/ship/loose-diff.ts';
+import { applyHunks } from '../../src/workspace/commit/apply-hunks.ts';
+import { parseLooseDiff } from '../../src/workspace/commit/loose-diff.ts';
 
 const apply = (content, diff) => applyHunks(content, parseLooseDiff(diff)[0].hunks);
 const diffOf = (before, after) =>

@@ -1,7 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
-import { Mirror } from '../../src/git/mirror.ts';
-import { diffTrees } from '../../src/git/trees.ts';
-import { carryFix } from '../../src/ship/carry-fix.ts';
+import { carryFix } from '../../src/workspace/commit/carry-fix.ts';
+import { Mirror } from '../../src/workspace/git/mirror.ts';
+import { diffTrees } from '../../src/workspace/git/trees.ts';
 import { createRepo } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 

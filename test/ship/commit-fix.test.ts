@@ -1,8 +1,8 @@
 import { chmodSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { Mirror } from '../../src/git/mirror.ts';
-import { commitFix, ensureCommit } from '../../src/ship/commit-fix.ts';
+import { commitFix, ensureCommit } from '../../src/workspace/commit/commit-fix.ts';
+import { Mirror } from '../../src/workspace/git/mirror.ts';
 import { createLab } from '../support/lab.ts';
 import { createRepo, gitIn, writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';

@@ -1,9 +1,9 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Mirror } from '../../src/git/mirror.ts';
-import { diffTrees } from '../../src/git/trees.ts';
-import { applyEditedDiff } from '../../src/ship/edited-diff.ts';
+import { applyEditedDiff } from '../../src/workspace/commit/edited-diff.ts';
+import { Mirror } from '../../src/workspace/git/mirror.ts';
+import { diffTrees } from '../../src/workspace/git/trees.ts';
 import { createRepo } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 

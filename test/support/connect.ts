@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { connectClient, connectionOptions } from '../../src/daemon/temporal/connect.ts';
 import { recordedServer } from '../../src/daemon/temporal/server-record.ts';
-import { loadCaseFile } from '../../src/incidents/case-file.ts';
-import { toJson } from '../../src/incidents/json.ts';
+import { loadCaseFile } from '../../src/incident/case-file.ts';
+import { toJson } from '../../src/incident/json.ts';
 import { openStore } from '../../src/store/store.ts';
 
 /** A running daemon's Temporal and store, as the Temporal UI and a script would use them. Cheaper than the CLI. */

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { projectSchema } from '../../src/domain/project.ts';
-import { Mirror } from '../../src/git/mirror.ts';
-import { createSandbox } from '../../src/sandbox/create-sandbox.ts';
-import { Lab } from '../../src/sandbox/lab.ts';
+import { Mirror } from '../../src/workspace/git/mirror.ts';
+import { createSandbox } from '../../src/workspace/sandbox/create-sandbox.ts';
+import { Lab } from '../../src/workspace/sandbox/lab.ts';
 
 /** A lab on a fresh mirror of `repo`, with the real sandbox and `home` as the data folder. */
 export async function createLab(home, repo, settings = {}, sandboxMode = 'required') {

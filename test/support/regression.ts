@@ -1,5 +1,5 @@
 import { investigateRegression } from '../../src/evidence/regression/investigate-regression.ts';
-import { applyPatch } from '../../src/git/trees.ts';
+import { applyPatch } from '../../src/workspace/git/trees.ts';
 import { createLab } from './lab.ts';
 import { scratch } from './scratch.ts';
 

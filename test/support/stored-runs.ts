@@ -1,9 +1,9 @@
 // Runs written straight into a store, for what only reads them.
 import { attentionOf } from '../../src/domain/attention.ts';
-import { writeAtomically } from '../../src/files/write-atomically.ts';
-import { documentPath } from '../../src/incidents/document.ts';
+import { documentPath } from '../../src/incident/document.ts';
 import { renderDocument } from '../../src/render/document.ts';
 import { nextStep } from '../../src/render/next-step.ts';
+import { writeAtomically } from '../../src/store/shared/write-atomically.ts';
 import { emptyCase } from './case-file.ts';
 import { tracked } from './findings.ts';
 

@@ -1,5 +1,5 @@
 import { chromium } from 'playwright-core';
-import { findChromium } from '../../src/browser/driver-command.ts';
+import { findChromium } from '../../src/workspace/browser/driver-command.ts';
 
 /** The Start Workflow page of the Temporal UI at `url`, in a Chromium that can resolve no other host. */
 export async function openTemporalUi(url) {

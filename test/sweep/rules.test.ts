@@ -3,10 +3,10 @@ import { describe, expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/parse-config.ts';
 import { UsageError } from '../../src/domain/errors.ts';
 import { backlogObstacle, discern } from '../../src/domain/sweep/backlog.ts';
-import { isLitter, oldestFirst, slugOfFile } from '../../src/domain/sweep/inbox.ts';
 import { inQueueOrder, queueObstacle } from '../../src/domain/sweep/queue.ts';
 import { parseSweepRequest } from '../../src/domain/sweep/request.ts';
 import { TICKET_KINDS, TICKET_PRIORITIES } from '../../src/domain/ticket.ts';
+import { isLitter, oldestFirst, slugOfFile } from '../../src/intake/sweep/inbox-rules.ts';
 
 const agent = (name) => ({ name, kind: 'agent' });
 const person = (name) => ({ name, kind: 'person' });

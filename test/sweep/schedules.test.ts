@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { afterAll, expect, test, vi } from 'vitest';
+import { cronProblem } from '../../src/config/cron.ts';
 import { configSchema } from '../../src/config/schema.ts';
 import { nextScheduledRuns, syncSchedules } from '../../src/daemon/schedules.ts';
 import { connectClient, connectionOptions } from '../../src/daemon/temporal/connect.ts';
 import { startDevServer } from '../../src/daemon/temporal/dev-server.ts';
 import { UsageError } from '../../src/domain/errors.ts';
-import { cronProblem } from '../../src/domain/sweep/cron.ts';
 import { scratch } from '../support/scratch.ts';
 import { temporalBinary } from '../support/temporal.ts';
 

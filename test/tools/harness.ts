@@ -1,6 +1,6 @@
 import { afterAll } from 'vitest';
+import { Toolbox } from '../../src/agent/tools/toolbox.ts';
 import { INSTRUMENT_TOOLS, READ_TOOLS, WORKSPACE_TOOLS } from '../../src/domain/agent.ts';
-import { Toolbox } from '../../src/tools/toolbox.ts';
 import { createLab } from '../support/lab.ts';
 import { scratch } from '../support/scratch.ts';
 

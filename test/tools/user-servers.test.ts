@@ -8,10 +8,10 @@ import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/
 import { createServer as createEverything } from '@modelcontextprotocol/server-everything/dist/server/index.js';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { qualifiedName } from '../../src/agent/tools/mcp.ts';
+import { fillVariables } from '../../src/agent/tools/mcp-transport.ts';
+import { serversOffering } from '../../src/agent/tools/user-tools.ts';
 import { mcpServerSchema } from '../../src/domain/mcp-server.ts';
-import { qualifiedName } from '../../src/tools/mcp.ts';
-import { fillVariables } from '../../src/tools/mcp-transport.ts';
-import { serversOffering } from '../../src/tools/user-tools.ts';
 import { createRepo } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
 import { openToolbox } from './harness.ts';

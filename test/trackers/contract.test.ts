@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { UsageError } from '../../src/domain/errors.ts';
 import { BRIDGED, NEEDS_WARROOM, WARROOM } from '../../src/domain/ticket.ts';
+import { ticketJson } from '../../src/integrations/tracker/json.ts';
 import { openStore } from '../../src/store/store.ts';
-import { ticketJson } from '../../src/trackers/json.ts';
 import { PAGE } from '../support/routes.ts';
 import { scratch } from '../support/scratch.ts';
 import { draft, SITES } from './sites.ts';

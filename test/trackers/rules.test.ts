@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { isClosed } from '../../src/domain/ticket.ts';
+import { fromAdf } from '../../src/integrations/jira/from-adf.ts';
+import { toAdf } from '../../src/integrations/jira/to-adf.ts';
+import { kindIn, priorityIn, statusLabels, statusOf } from '../../src/integrations/tracker/labels.ts';
+import { nextState, readState } from '../../src/integrations/tracker/states.ts';
+import { issueKey, issueNumber } from '../../src/integrations/tracker/ticket-ids.ts';
 import { exactFence, splitFences } from '../../src/render/fences.ts';
 import { inline, prose } from '../../src/render/markdown.ts';
-import { fromAdf } from '../../src/trackers/from-adf.ts';
-import { kindIn, priorityIn, statusLabels, statusOf } from '../../src/trackers/labels.ts';
-import { nextState, readState } from '../../src/trackers/states.ts';
-import { issueKey, issueNumber } from '../../src/trackers/ticket-ids.ts';
-import { toAdf } from '../../src/trackers/to-adf.ts';
 import { isValidAdf } from '../support/jira.ts';
 
 const statuses = fc.constantFrom('open', 'in_progress', 'in_review', 'blocked', 'solved', 'done', 'cancelled');

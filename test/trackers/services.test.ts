@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { UsageError } from '../../src/domain/errors.ts';
 import { RetryLaterError } from '../../src/domain/retry-later.ts';
-import { createTracker, trackerKindFor } from '../../src/trackers/create-tracker.ts';
-import { ownerOf } from '../../src/trackers/ticket-owner.ts';
+import { createTracker, trackerKindFor } from '../../src/integrations/create-tracker.ts';
+import { ownerOf } from '../../src/integrations/ticket-owner.ts';
 import { draft, SITES } from './sites.ts';
 
 async function setUp(name, options) {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
+import { createTracker } from '../../src/integrations/create-tracker.ts';
 import { openStore } from '../../src/store/store.ts';
-import { createTracker } from '../../src/trackers/create-tracker.ts';
 import { startGitHubIssues } from '../support/github-issues.ts';
 import { startGitLab } from '../support/gitlab.ts';
 import { startJira } from '../support/jira.ts';

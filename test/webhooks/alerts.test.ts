@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { checkAlertRules, routeAlert } from '../../src/alerts/rules.ts';
-import { ticketBody, ticketTitle } from '../../src/alerts/wording.ts';
 import { configSchema } from '../../src/config/schema.ts';
 import { Dispatcher } from '../../src/daemon/dispatcher.ts';
 import { createPerformer } from '../../src/daemon/perform.ts';
 import { reproductionIn } from '../../src/evidence/ticket-reproduction.ts';
 import { parseFrames } from '../../src/evidence/traces/parse-frames.ts';
+import { checkAlertRules, routeAlert } from '../../src/intake/alerts/rules.ts';
+import { ticketBody, ticketTitle } from '../../src/intake/alerts/wording.ts';
 import { startBackend } from '../support/backend.ts';
 import { deliver, groupOf } from '../support/webhooks.ts';
 import { sentryEvent, sentryIssue, sentryMetric } from './bodies.ts';

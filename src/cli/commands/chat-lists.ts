@@ -1,5 +1,5 @@
-import { type MailboxHealth, readHealth } from '../../gateway/health.ts';
-import { accountSchema, connectionView, mailboxView } from '../../gateway/views.ts';
+import { type MailboxHealth, readHealth } from '../../chat/gateway/health.ts';
+import { accountSchema, connectionView, mailboxView } from '../../chat/gateway/views.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { print, table } from '../output.ts';
 import { withGateway } from '../with-gateway.ts';

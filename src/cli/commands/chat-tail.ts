@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { parcelSchema } from '../../chat/gateway/views.ts';
 import type { Parcel } from '../../domain/chat/resources.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { plural } from '../../domain/text.ts';
-import { parcelSchema } from '../../gateway/views.ts';
 import type { ParcelStore } from '../../store/chat/parcels.ts';
 import { print } from '../output.ts';
 import { withGateway } from '../with-gateway.ts';

@@ -1,10 +1,10 @@
-import { checkAlertRules } from '../../alerts/rules.ts';
 import { loadSettings } from '../../config/settings.ts';
 import { runDuties } from '../../daemon/duties.ts';
 import { workerChores } from '../../daemon/housekeeping.ts';
 import { claimDaemon } from '../../daemon/presence.ts';
 import { withStation } from '../../daemon/station.ts';
 import { withServices } from '../../daemon/with-services.ts';
+import { checkAlertRules } from '../../intake/alerts/rules.ts';
 import { runDaemon } from '../../server/daemon.ts';
 import { dashboard } from '../../web/dashboard.tsx';
 import { say } from '../output.ts';

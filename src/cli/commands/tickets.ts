@@ -11,11 +11,11 @@ import {
   type Ticket,
   type TicketStatus,
 } from '../../domain/ticket.ts';
+import { fullTicketJson, type TicketJson, ticketJson } from '../../integrations/tracker/json.ts';
+import { requestRun } from '../../integrations/tracker/request-run.ts';
+import { requireTicket } from '../../integrations/tracker/tracker.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { renderTicket, ticketRow } from '../../render/ticket.ts';
-import { fullTicketJson, type TicketJson, ticketJson } from '../../trackers/json.ts';
-import { requestRun } from '../../trackers/request-run.ts';
-import { requireTicket } from '../../trackers/tracker.ts';
 import { operatorName, readComplaint } from '../input.ts';
 import { print, say, table } from '../output.ts';
 import { type Place, type TicketDesk, withTicketDesk } from '../ticket-desk.ts';

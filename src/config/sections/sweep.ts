@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { cronSchema, timeZoneSchema } from '../../domain/sweep/cron.ts';
 import { MAX_UNITS } from '../../domain/sweep/sweep.ts';
+import { cronSchema, timeZoneSchema } from '../cron.ts';
 
 export const sweepSection = {
   sweep: z

@@ -1,11 +1,11 @@
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/client';
 import type { chatReview } from '../../../workflows/chat/review.ts';
+import type { ChatCommand } from '../../chat/commands/parse-command.ts';
+import { type Answer, type Order, rememberOrigin } from '../../chat/gateway/builtin/order.ts';
 import type { Config } from '../../config/schema.ts';
-import type { ChatCommand } from '../../domain/chat/commands.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { parseIncidentRequest } from '../../domain/request.ts';
-import { type Answer, type Order, rememberOrigin } from '../../gateway/builtin/order.ts';
-import { ensureIncident, slugFor } from '../../incidents/intake.ts';
+import { ensureIncident, slugFor } from '../../incident/intake.ts';
 import type { Services } from '../../services/services.ts';
 import { digest } from '../../store/records.ts';
 import { isOutage } from '../dispatcher.ts';

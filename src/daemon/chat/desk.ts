@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type Answer, type Order, readOrder } from '../../chat/gateway/builtin/order.ts';
+import { postOnce } from '../../chat/gateway/builtin/post.ts';
 import { waitAfter } from '../../domain/chat/delivery.ts';
 import { BUILT_IN } from '../../domain/chat/names.ts';
 import type { Parcel } from '../../domain/chat/resources.ts';
 import { messageOf, UsageError, WarroomError } from '../../domain/errors.ts';
 import { RetryLaterError } from '../../domain/retry-later.ts';
-import { type Answer, type Order, readOrder } from '../../gateway/builtin/order.ts';
-import { postOnce } from '../../gateway/builtin/post.ts';
 import { renderFailure } from '../../render/chat-answers.ts';
 import type { Services } from '../../services/services.ts';
 import type { Uplink } from '../uplink.ts';

@@ -1,6 +1,6 @@
-import { syncBuiltInMailbox } from '../../gateway/builtin/mailbox.ts';
-import { refreshGauges } from '../../gateway/metrics.ts';
-import { Switchboard } from '../../gateway/switchboard.ts';
+import { syncBuiltInMailbox } from '../../chat/gateway/builtin/mailbox.ts';
+import { refreshGauges } from '../../chat/gateway/metrics.ts';
+import { Switchboard } from '../../chat/gateway/switchboard.ts';
 import type { Services } from '../../services/services.ts';
 import { Chore } from '../chore.ts';
 import type { Uplink } from '../uplink.ts';

@@ -1,11 +1,11 @@
-import { type ChatCommand, parseCommand } from '../../domain/chat/commands.ts';
+import { type ChatCommand, parseCommand } from '../../chat/commands/parse-command.ts';
+import { subjectOf } from '../../chat/gateway/builtin/mailbox.ts';
+import { type Answer, type Order, rememberOrigin } from '../../chat/gateway/builtin/order.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { RetryLaterError } from '../../domain/retry-later.ts';
 import { truncate } from '../../domain/text.ts';
-import { subjectOf } from '../../gateway/builtin/mailbox.ts';
-import { type Answer, type Order, rememberOrigin } from '../../gateway/builtin/order.ts';
-import { loadCaseFile } from '../../incidents/case-file.ts';
-import { documentPath } from '../../incidents/document.ts';
+import { loadCaseFile } from '../../incident/case-file.ts';
+import { documentPath } from '../../incident/document.ts';
 import { HELP, renderOverview, renderRefusal } from '../../render/chat-answers.ts';
 import { renderChatReport } from '../../render/chat-report.ts';
 import { oneLine } from '../../render/terminal.ts';

@@ -1,9 +1,9 @@
 import type { chatDelivery } from '../../../workflows/chat/delivery.ts';
+import type { GatewayContext } from '../../chat/gateway/context.ts';
+import { openQueue } from '../../chat/gateway/delivery/queues.ts';
+import { kindOf } from '../../chat/gateway/tokens.ts';
 import { LINGER_MS, type QueueRef } from '../../domain/chat/delivery.ts';
 import { BUILT_IN } from '../../domain/chat/names.ts';
-import type { GatewayContext } from '../../gateway/context.ts';
-import { openQueue } from '../../gateway/delivery/queues.ts';
-import { kindOf } from '../../gateway/tokens.ts';
 import type { Backlog } from '../../store/chat/parcels.ts';
 import { isOutage } from '../dispatcher.ts';
 import { type Uplink, withLink } from '../uplink.ts';

@@ -1,10 +1,10 @@
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { loadRoster } from '../../agents/roster.ts';
-import { checkAlertRules } from '../../alerts/rules.ts';
+import { loadRoster } from '../../agent/definitions/roster.ts';
 import type { Settings } from '../../config/settings.ts';
 import { messageOf } from '../../domain/errors.ts';
 import { plural } from '../../domain/text.ts';
+import { checkAlertRules } from '../../intake/alerts/rules.ts';
 import { packageRoot } from '../../services/package-root.ts';
 import type { Projects } from '../../services/projects.ts';
 import { isPortFree } from '../ports.ts';

@@ -1,6 +1,6 @@
+import { askModel } from '../../agent/models/ask-model.ts';
+import { chooseFallbackModel, chooseModel } from '../../agent/models/choose-model.ts';
 import type { Settings } from '../../config/settings.ts';
-import { askModel } from '../../models/ask-model.ts';
-import { chooseFallbackModel, chooseModel } from '../../models/choose-model.ts';
 import { type Check, type Finding, ok, skipped, warning } from './check.ts';
 
 const TOOL = {

@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import { browse } from '../../browser/browse.ts';
 import { type RunResult, succeeded } from '../../domain/command.ts';
 import type { Project } from '../../domain/project.ts';
 import { plural } from '../../domain/text.ts';
-import { runSuite, testCommand } from '../../evidence/suite/run-suite.ts';
-import type { Lab } from '../../sandbox/lab.ts';
-import { shellQuote } from '../../sandbox/shell-quote.ts';
-import type { Workbench } from '../../sandbox/workbench.ts';
+import { runSuite, testCommand } from '../../evidence/run-suite.ts';
 import type { Projects } from '../../services/projects.ts';
+import { browse } from '../../workspace/browser/browse.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
+import { shellQuote } from '../../workspace/sandbox/shell-quote.ts';
+import type { Workbench } from '../../workspace/sandbox/workbench.ts';
 import { type Finding, failed, ok, skipped, warning } from './check.ts';
 
 const TAIL_LINES = 12;

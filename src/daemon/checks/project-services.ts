@@ -4,10 +4,10 @@ import type { Project } from '../../domain/project.ts';
 import { trackerKindOf } from '../../domain/project-tracking.ts';
 import { firstLine, plural, shortSha } from '../../domain/text.ts';
 import { NEEDS_WARROOM } from '../../domain/ticket.ts';
-import { gitHubRepository } from '../../forges/github-settings.ts';
-import { gitLabRepository } from '../../forges/gitlab-settings.ts';
-import { isCheckout } from '../../git/local-repository.ts';
+import { gitHubRepository } from '../../integrations/github/settings.ts';
+import { gitLabRepository } from '../../integrations/gitlab/settings.ts';
 import type { Projects } from '../../services/projects.ts';
+import { isCheckout } from '../../workspace/git/local-repository.ts';
 import { type Finding, failed, ok, warning } from './check.ts';
 
 const AS_FILES = "fixes stay on branches of warroom's mirror, and pull requests are files";

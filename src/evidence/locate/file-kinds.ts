@@ -1,5 +1,5 @@
-import type { TreeEntry } from '../../git/mirror.ts';
-import { isDocPath, isGeneratedPath, isTestPath } from '../paths.ts';
+import { isDocPath, isGeneratedPath, isTestPath } from '../../workspace/ecosystems/paths.ts';
+import type { TreeEntry } from '../../workspace/git/mirror.ts';
 
 export type FileKind = 'source' | 'declaration' | 'settings' | 'example' | 'test' | 'doc' | 'generated';
 

@@ -1,4 +1,4 @@
-import type { Mirror } from '../../git/mirror.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 
 export interface PastCommit {
   sha: string;

@@ -1,6 +1,6 @@
 import { UsageError } from '../../domain/errors.ts';
 import type { Suspect } from '../../domain/evidence.ts';
-import type { Mirror } from '../../git/mirror.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 import { gatherEvidence } from './evidence.ts';
 import { rank } from './rank.ts';
 import { type SurveyOptions, survey } from './survey.ts';

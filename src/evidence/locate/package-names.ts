@@ -1,4 +1,4 @@
-import type { Mirror, TreeEntry } from '../../git/mirror.ts';
+import type { Mirror, TreeEntry } from '../../workspace/git/mirror.ts';
 
 const MANIFESTS = new Map([
   ['package.json', /"name"\s*:\s*"([^"]+)"/],

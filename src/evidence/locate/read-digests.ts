@@ -1,4 +1,4 @@
-import type { Mirror } from '../../git/mirror.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 import { type Digest, digestOf, unreadDigest } from './digest.ts';
 import type { DigestCache } from './digest-cache.ts';
 

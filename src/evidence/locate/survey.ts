@@ -1,4 +1,4 @@
-import type { Mirror } from '../../git/mirror.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 import { RepositoryPaths } from '../traces/repository-paths.ts';
 import { Bm25, type Counts, countHits } from './bm25.ts';
 import { DigestCache } from './digest-cache.ts';

@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { type Command, succeeded } from '../../domain/command.ts';
 import type { Memo } from '../../domain/evidence.ts';
 import { frozenFiles, type Reproduction, type ReproductionRun } from '../../domain/reproduction.ts';
-import { overlay } from '../../git/trees.ts';
-import type { Lab } from '../../sandbox/lab.ts';
-import type { SuiteRun } from '../suite/compare.ts';
+import { overlay } from '../../workspace/git/trees.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
+import type { SuiteRun } from '../compare-tests.ts';
 import { STEADY_RUNS, UNSTEADY_RUNS } from './repeats.ts';
 import { type Stage, type Staged, Stalled } from './stage.ts';
 

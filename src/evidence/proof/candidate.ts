@@ -1,9 +1,9 @@
 import { frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
 import { firstLine } from '../../domain/text.ts';
-import type { Mirror } from '../../git/mirror.ts';
-import type { FileDiff } from '../../git/parse-diff.ts';
-import { applyPatch, changedPaths, diffTrees, overlay } from '../../git/trees.ts';
-import { isTestPath } from '../paths.ts';
+import { isTestPath } from '../../workspace/ecosystems/paths.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import type { FileDiff } from '../../workspace/git/parse-diff.ts';
+import { applyPatch, changedPaths, diffTrees, overlay } from '../../workspace/git/trees.ts';
 import { changesBetween, restorePaths } from './changes.ts';
 import { isRunnerConfig } from './rules/test-command.ts';
 

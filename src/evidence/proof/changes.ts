@@ -1,6 +1,6 @@
-import type { Mirror } from '../../git/mirror.ts';
-import { type FileDiff, parseDiff } from '../../git/parse-diff.ts';
-import { applyPatch, diffTrees, readDiff } from '../../git/trees.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import { type FileDiff, parseDiff } from '../../workspace/git/parse-diff.ts';
+import { applyPatch, diffTrees, readDiff } from '../../workspace/git/trees.ts';
 
 const WHOLE_FILE = '--unified=100000000';
 

@@ -2,10 +2,10 @@ import { succeeded } from '../../domain/command.ts';
 import type { Flag } from '../../domain/proof.ts';
 import type { Reproduction, ReproductionRun } from '../../domain/reproduction.ts';
 import { truncate } from '../../domain/text.ts';
-import type { Mirror } from '../../git/mirror.ts';
+import { parseTestOutput } from '../../workspace/ecosystems/suite/parse-output.ts';
+import { namesOf } from '../../workspace/ecosystems/suite/results.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 import { describeFailure } from '../failure.ts';
-import { parseTestOutput } from '../suite/parse-output.ts';
-import { namesOf } from '../suite/results.ts';
 import { type Candidate, withoutTestChanges } from './candidate.ts';
 import { orStalled, type Stage, Stalled } from './stage.ts';
 

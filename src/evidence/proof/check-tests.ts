@@ -1,10 +1,10 @@
 import { type Command, succeeded } from '../../domain/command.ts';
 import type { Flag, TestComparison } from '../../domain/proof.ts';
 import { firstLine, truncate } from '../../domain/text.ts';
-import type { Mirror } from '../../git/mirror.ts';
+import { countRun, namesOf } from '../../workspace/ecosystems/suite/results.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import { canProtect, confirmed, namesTests, regressions, type SuiteRun } from '../compare-tests.ts';
 import { describeFailure } from '../failure.ts';
-import { canProtect, confirmed, namesTests, regressions, type SuiteRun } from '../suite/compare.ts';
-import { countRun, namesOf } from '../suite/results.ts';
 import { type Candidate, withoutTestChanges } from './candidate.ts';
 import { listed } from './rules/rule.ts';
 import { orStalled, type Stage, Stalled } from './stage.ts';

@@ -1,8 +1,8 @@
 import { frozenFiles, type Reproduction, type ReproductionRun } from '../../domain/reproduction.ts';
-import { overlay } from '../../git/trees.ts';
-import type { Lab } from '../../sandbox/lab.ts';
+import { isCodePath, isGeneratedPath } from '../../workspace/ecosystems/paths.ts';
+import { overlay } from '../../workspace/git/trees.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
 import { whyUnusable } from '../failure.ts';
-import { isCodePath, isGeneratedPath } from '../paths.ts';
 import { Baseline, type ProofContext, type Symptom } from './baseline.ts';
 import { changesBetween } from './changes.ts';
 import { flagFrozenFiles } from './flags.ts';

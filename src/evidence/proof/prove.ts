@@ -1,8 +1,8 @@
 import type { Command } from '../../domain/command.ts';
 import type { Flag, Proof } from '../../domain/proof.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
-import type { Lab } from '../../sandbox/lab.ts';
-import { testCommand } from '../suite/run-suite.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
+import { testCommand } from '../run-suite.ts';
 import { Baseline, type ProofContext, type Symptom } from './baseline.ts';
 import { buildCandidate, type Candidate } from './candidate.ts';
 import { checkMended, flagLeaningOnTests, flagSilentPass } from './check-reproduction.ts';

@@ -1,5 +1,5 @@
 import type { Flag } from '../../domain/proof.ts';
-import { isCodePath, isDocPath } from '../paths.ts';
+import { isCodePath, isDocPath } from '../../workspace/ecosystems/paths.ts';
 import { listed } from './rules/rule.ts';
 
 const LOCK_FILE = /[.-]lockb?(\.json|\.yaml)?$|(^|\/)go\.sum$/;

@@ -1,11 +1,11 @@
 import type { Command, RunResult } from '../../domain/command.ts';
 import type { Reproduction, ReproductionRun } from '../../domain/reproduction.ts';
 import { excerpt, truncate } from '../../domain/text.ts';
-import type { Lab } from '../../sandbox/lab.ts';
-import type { Workbench } from '../../sandbox/workbench.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
+import type { Workbench } from '../../workspace/sandbox/workbench.ts';
+import type { SuiteRun } from '../compare-tests.ts';
 import { reproduce } from '../reproduce.ts';
-import type { SuiteRun } from '../suite/compare.ts';
-import { runSuite } from '../suite/run-suite.ts';
+import { runSuite } from '../run-suite.ts';
 
 const STORED_OUTPUT = 20_000;
 

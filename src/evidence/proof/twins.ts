@@ -1,5 +1,5 @@
-import type { DiffLine, Edit } from '../../git/parse-diff.ts';
-import { without } from '../suite/compare.ts';
+import type { DiffLine, Edit } from '../../workspace/git/parse-diff.ts';
+import { without } from '../compare-tests.ts';
 
 const ALIKE = 0.6;
 

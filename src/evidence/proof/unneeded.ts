@@ -1,10 +1,10 @@
 import type { Flag } from '../../domain/proof.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
-import type { Mirror } from '../../git/mirror.ts';
-import { type Edit, editsOf, type FileDiff, textAfter } from '../../git/parse-diff.ts';
-import { overlay } from '../../git/trees.ts';
-import { isGeneratedPath, isProductPath } from '../paths.ts';
-import { regressions } from '../suite/compare.ts';
+import { isGeneratedPath, isProductPath } from '../../workspace/ecosystems/paths.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import { type Edit, editsOf, type FileDiff, textAfter } from '../../workspace/git/parse-diff.ts';
+import { overlay } from '../../workspace/git/trees.ts';
+import { regressions } from '../compare-tests.ts';
 import type { Candidate } from './candidate.ts';
 import { restorePaths } from './changes.ts';
 import { passesOn } from './check-reproduction.ts';

@@ -1,8 +1,8 @@
 import type { Command } from '../../domain/command.ts';
-import type { Lab } from '../../sandbox/lab.ts';
-import type { RunOptions, Workbench } from '../../sandbox/workbench.ts';
-import { canProtect, regressions, type SuiteRun } from '../suite/compare.ts';
-import { runSuite, testCommand } from '../suite/run-suite.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
+import type { RunOptions, Workbench } from '../../workspace/sandbox/workbench.ts';
+import { canProtect, regressions, type SuiteRun } from '../compare-tests.ts';
+import { runSuite, testCommand } from '../run-suite.ts';
 import type { Runner } from './runner.ts';
 
 const SLOWDOWN = 5;

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { type FrozenFile, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
-import type { Mirror } from '../../git/mirror.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 import { isCheck, namedScripts } from '../named-checks.ts';
 
 /** The committed tests that the reproduction runs, as they are on the base. Older commits may lack them. */

@@ -1,5 +1,5 @@
-import type { Mirror } from '../../git/mirror.ts';
-import { isCodePath, isGeneratedPath, isProductPath } from '../paths.ts';
+import { isCodePath, isGeneratedPath, isProductPath } from '../../workspace/ecosystems/paths.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { CommitGraph } from './commit-graph.ts';
 import type { Clues } from './prior.ts';
 import { passageOf, scorePassages } from './wording.ts';

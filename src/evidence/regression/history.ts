@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Mirror } from '../../git/mirror.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 import { CommitGraph } from './commit-graph.ts';
 
 export interface History {

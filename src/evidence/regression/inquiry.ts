@@ -1,5 +1,5 @@
 import type { Memo, Probe } from '../../domain/evidence.ts';
-import type { Mirror } from '../../git/mirror.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { Leads } from './clues.ts';
 import type { History } from './history.ts';
 import type { Prober } from './prober.ts';

@@ -1,9 +1,9 @@
 import type { Memo, Probe, RegressionReport } from '../../domain/evidence.ts';
 import { describeReproduction, type FrozenFile, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
 import { firstLine, plural, shortSha } from '../../domain/text.ts';
-import { GitError } from '../../git/git.ts';
-import { changedPaths, overlay } from '../../git/trees.ts';
-import type { Lab } from '../../sandbox/lab.ts';
+import { GitError } from '../../workspace/git/git.ts';
+import { changedPaths, overlay } from '../../workspace/git/trees.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
 import { type Baseline, type Measurement, measure } from './baseline.ts';
 import { type Blame, blame, parentOf } from './blame.ts';
 import { BrokenTests } from './broken-tests.ts';

@@ -1,6 +1,6 @@
 import type { Memo } from '../../domain/evidence.ts';
-import type { Lab } from '../../sandbox/lab.ts';
-import type { Workbench } from '../../sandbox/workbench.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
+import type { Workbench } from '../../workspace/sandbox/workbench.ts';
 
 export class OutOfTime extends Error {
   override readonly name = 'OutOfTime';

@@ -1,8 +1,8 @@
+import type { Assignment } from '../../agent/loop/brief-agent.ts';
+import { sections, sharedPrompt } from '../../agent/loop/template.ts';
 import { type AgentDefinition, READ_TOOLS } from '../../domain/agent.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { Review } from '../../domain/review/review.ts';
-import type { Assignment } from '../../runtime/brief-agent.ts';
-import { sections, sharedPrompt } from '../../runtime/template.ts';
 import type { Services } from '../../services/services.ts';
 import type { Store } from '../../store/store.ts';
 import { now } from '../../store/tables.ts';

@@ -1,7 +1,7 @@
+import { listed, quoted, renderOrders, sections } from '../../agent/loop/template.ts';
 import { type Background, type Review, readsWholeFiles } from '../../domain/review/review.ts';
 import { excerpt, shortSha, truncate } from '../../domain/text.ts';
-import type { DiffLine, FileDiff } from '../../git/parse-diff.ts';
-import { listed, quoted, renderOrders, sections } from '../../runtime/template.ts';
+import type { DiffLine, FileDiff } from '../../workspace/git/parse-diff.ts';
 
 const SIGNS = { added: '+', removed: '-', context: ' ' };
 const MAX = { description: 8000, commits: 50, commit: 1000, otherFiles: 200 };

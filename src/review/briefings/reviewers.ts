@@ -1,8 +1,8 @@
+import { briefAgent } from '../../agent/loop/brief-agent.ts';
+import { listed, renderOrders } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import type { Panel, Task } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
-import { briefAgent } from '../../runtime/brief-agent.ts';
-import { listed, renderOrders } from '../../runtime/template.ts';
 import type { StepContext } from '../../services/services.ts';
 import { type Dossier, loadDossier } from '../dossier.ts';
 import { reviewForm } from '../forms/review.ts';

@@ -1,12 +1,12 @@
+import { briefAgent } from '../../agent/loop/brief-agent.ts';
+import { quoted, renderOrders, sections } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { Finding } from '../../domain/review/finding.ts';
 import type { Trial } from '../../domain/review/review.ts';
 import { dockets, VALIDATOR } from '../../domain/review/verdict.ts';
-import { isTestPath } from '../../evidence/paths.ts';
-import { briefAgent } from '../../runtime/brief-agent.ts';
-import { quoted, renderOrders, sections } from '../../runtime/template.ts';
 import type { StepContext } from '../../services/services.ts';
+import { isTestPath } from '../../workspace/ecosystems/paths.ts';
 import { loadDossier } from '../dossier.ts';
 import { rulingsForm } from '../forms/rulings.ts';
 import { readOnly, termsOf } from './assignment.ts';

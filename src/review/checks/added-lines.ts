@@ -1,6 +1,6 @@
 import { findSecrets } from '../../domain/redact.ts';
 import type { Finding } from '../../domain/review/finding.ts';
-import { type DiffLine, editsOf, type FileDiff } from '../../git/parse-diff.ts';
+import { type DiffLine, editsOf, type FileDiff } from '../../workspace/git/parse-diff.ts';
 
 // A lone `=======` also underlines headings, so it is never enough.
 const CONFLICT_EDGE = /^(<{7}|>{7})(?: |\r?$)/;

@@ -1,5 +1,5 @@
 import { truncate } from '../../domain/text.ts';
-import { shellQuote } from '../../sandbox/shell-quote.ts';
+import { shellQuote } from '../../workspace/sandbox/shell-quote.ts';
 import { namesShipping, type Role, rolesOf } from './command-roles.ts';
 import type { CheckKind, CiJob, CiStep, ProjectCheck } from './project-check.ts';
 

@@ -1,5 +1,5 @@
-import { isRecord } from '../../files/is-record.ts';
-import { parseYaml, yamlValue } from '../../files/parse-yaml.ts';
+import { isRecord } from '../../text/is-record.ts';
+import { parseYaml, yamlValue } from '../../text/parse-yaml.ts';
 import type { CiJob } from './project-check.ts';
 
 type Fields = Record<string, unknown>;

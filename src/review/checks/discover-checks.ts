@@ -1,6 +1,6 @@
 import { truncate } from '../../domain/text.ts';
-import { testCommand } from '../../evidence/suite/run-suite.ts';
-import type { Lab } from '../../sandbox/lab.ts';
+import { testCommand } from '../../evidence/run-suite.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
 import { checksOfJob } from './ci-checks.ts';
 import { gitHubJobs, gitLabJobs } from './ci-files.ts';
 import { MANIFESTS, manifestChecks, packageScripts } from './manifest-checks.ts';

@@ -1,4 +1,4 @@
-import { isRecord } from '../../files/is-record.ts';
+import { isRecord } from '../../text/is-record.ts';
 import { rolesOf } from './command-roles.ts';
 import type { CheckKind, ProjectCheck } from './project-check.ts';
 

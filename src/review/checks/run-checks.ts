@@ -1,11 +1,11 @@
 import { type RunResult, succeeded } from '../../domain/command.ts';
 import { createRedactor } from '../../domain/redact.ts';
 import { excerpt, firstLine, truncate } from '../../domain/text.ts';
-import { type SuiteRun, without } from '../../evidence/suite/compare.ts';
-import { NO_RESULTS, namesOf } from '../../evidence/suite/results.ts';
-import { runSuite } from '../../evidence/suite/run-suite.ts';
-import type { Lab } from '../../sandbox/lab.ts';
-import { commitEnvironment } from '../../ship/ensure-commit.ts';
+import { type SuiteRun, without } from '../../evidence/compare-tests.ts';
+import { runSuite } from '../../evidence/run-suite.ts';
+import { commitEnvironment } from '../../workspace/commit/ensure-commit.ts';
+import { NO_RESULTS, namesOf } from '../../workspace/ecosystems/suite/results.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
 import type { CheckResult, ProjectCheck } from './project-check.ts';
 
 export interface CheckTarget {

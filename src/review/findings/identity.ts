@@ -1,8 +1,8 @@
 import type { Finding, TrackedFinding } from '../../domain/review/finding.ts';
-import type { FileDiff } from '../../git/parse-diff.ts';
 import { digest } from '../../store/records.ts';
+import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 import { termsOf } from '../merge/terms.ts';
-import { isOnChange, place, type Source } from './place.ts';
+import { isOnChange, place, type Source } from '../place.ts';
 
 /** An earlier finding, at the place where its code now is. `standing` is false if that code is gone. */
 export interface Earlier {

@@ -6,8 +6,8 @@ import type { Services } from '../../services/services.ts';
 import { sourceOf } from '../code.ts';
 import { type Dossier, loadDossier } from '../dossier.ts';
 import { mergeFindings } from '../merge/merge-findings.ts';
+import { isOnChange, place, type Source } from '../place.ts';
 import { followEarlier, matchEarlier } from './identity.ts';
-import { isOnChange, place, type Source } from './place.ts';
 
 /** Reviewers overlook on one day what they saw on another, so silence resolves nothing while the code is still there. */
 async function unmentioned({ review, background }: Dossier, source: Source, found: Finding[]): Promise<Finding[]> {

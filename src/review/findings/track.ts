@@ -1,8 +1,8 @@
 import { bySeverity, type Finding, type FindingState, type TrackedFinding } from '../../domain/review/finding.ts';
 import { counted } from '../../domain/review/verdict.ts';
-import type { FileDiff } from '../../git/parse-diff.ts';
+import type { FileDiff } from '../../workspace/git/parse-diff.ts';
+import { isOnChange } from '../place.ts';
 import { type Earlier, matchEarlier, newIdentity } from './identity.ts';
-import { isOnChange } from './place.ts';
 
 export interface Sightings {
   /** What passed validation, and what did not. */

@@ -4,13 +4,13 @@ import type { Finding, FindingReproduction } from '../../domain/review/finding.t
 import type { Review, Trial } from '../../domain/review/review.ts';
 import { excerpt, firstLine, withoutLibraryFrames } from '../../domain/text.ts';
 import { whyUnusable } from '../../evidence/failure.ts';
-import { isCodePath, isGeneratedPath, isTestPath } from '../../evidence/paths.ts';
 import { whyMisplaced } from '../../evidence/proof/confirm-reproduction.ts';
 import { reproduce } from '../../evidence/reproduce.ts';
-import { changedPaths, overlay } from '../../git/trees.ts';
-import { DEPENDENCY_FOLDERS } from '../../sandbox/dependencies.ts';
-import type { Workbench } from '../../sandbox/workbench.ts';
 import type { StepContext } from '../../services/services.ts';
+import { isCodePath, isGeneratedPath, isTestPath } from '../../workspace/ecosystems/paths.ts';
+import { changedPaths, overlay } from '../../workspace/git/trees.ts';
+import { DEPENDENCY_FOLDERS } from '../../workspace/sandbox/dependencies.ts';
+import type { Workbench } from '../../workspace/sandbox/workbench.ts';
 import { siteOf, treeOf } from '../code.ts';
 
 type Script = Extract<Reproduction, { kind: 'command' }>;

@@ -1,10 +1,10 @@
+import { briefAgent } from '../../agent/loop/brief-agent.ts';
+import type { Form } from '../../agent/loop/form.ts';
+import { quoted, renderOrders, sections } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import { type FixPass, requireFixable } from '../../domain/review/fix.ts';
-import { diffTrees } from '../../git/trees.ts';
-import { briefAgent } from '../../runtime/brief-agent.ts';
-import type { Form } from '../../runtime/form.ts';
-import { quoted, renderOrders, sections } from '../../runtime/template.ts';
 import type { StepContext } from '../../services/services.ts';
+import { diffTrees } from '../../workspace/git/trees.ts';
 import { readOnly, termsOf } from '../briefings/assignment.ts';
 import { fixesForm, fixVerdictForm } from './forms.ts';
 import { attemptOf, loadFix, treeWith } from './load-fix.ts';

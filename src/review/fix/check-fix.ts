@@ -1,10 +1,10 @@
+import { sections } from '../../agent/loop/template.ts';
 import { succeeded } from '../../domain/command.ts';
 import type { FindingReproduction } from '../../domain/review/finding.ts';
 import type { FixAttempt, FixCheck, FixPass } from '../../domain/review/fix.ts';
 import { excerpt } from '../../domain/text.ts';
-import { sections } from '../../runtime/template.ts';
-import type { Lab } from '../../sandbox/lab.ts';
 import type { Services, StepContext } from '../../services/services.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
 import { discoverChecks } from '../checks/discover-checks.ts';
 import { type CheckTarget, runChecks } from '../checks/run-checks.ts';
 import { runOn, scriptOf } from '../findings/trial.ts';

@@ -1,14 +1,14 @@
 import { type FixEnding, type FixPass, reasonsToHold } from '../../domain/review/fix.ts';
 import type { Review, Scope } from '../../domain/review/review.ts';
+import { createReviewHost } from '../../integrations/create-review-host.ts';
+import { ensureComment } from '../../integrations/forge/ensure-comment.ts';
+import { pushToPull } from '../../integrations/forge/pull-branch.ts';
+import { parsePullReference } from '../../integrations/forge/pull-reference.ts';
+import type { ReviewHost } from '../../integrations/forge/review-host.ts';
 import { withoutLocalPaths } from '../../render/local-paths.ts';
 import { renderFix, renderFixCommit } from '../../render/review/fix.ts';
-import { createReviewHost } from '../../review-hosts/create-review-host.ts';
-import { ensureComment } from '../../review-hosts/ensure-comment.ts';
-import { pushToPull } from '../../review-hosts/pull-branch.ts';
-import { parsePullReference } from '../../review-hosts/pull-reference.ts';
-import type { ReviewHost } from '../../review-hosts/review-host.ts';
 import type { Services, StepContext } from '../../services/services.ts';
-import { commitFix } from '../../ship/commit-fix.ts';
+import { commitFix } from '../../workspace/commit/commit-fix.ts';
 import { resultOf } from './close-fix.ts';
 import { attemptOf, labOf, loadFix } from './load-fix.ts';
 

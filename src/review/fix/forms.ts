@@ -1,12 +1,12 @@
 import { z } from 'zod';
+import type { Form } from '../../agent/loop/form.ts';
 import type { Flag } from '../../domain/proof.ts';
 import type { Resolution } from '../../domain/review/fix.ts';
 import { changesBetween } from '../../evidence/proof/changes.ts';
 import { applyRules } from '../../evidence/proof/flags.ts';
-import { testCommand } from '../../evidence/suite/run-suite.ts';
-import { diffTrees } from '../../git/trees.ts';
-import type { Form } from '../../runtime/form.ts';
-import type { Lab } from '../../sandbox/lab.ts';
+import { testCommand } from '../../evidence/run-suite.ts';
+import { diffTrees } from '../../workspace/git/trees.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
 import { labOf, loadFix, treeWith } from './load-fix.ts';
 
 const sentences = z.string().trim().min(1).max(1500);

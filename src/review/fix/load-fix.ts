@@ -1,10 +1,10 @@
 import type { TrackedFinding } from '../../domain/review/finding.ts';
 import type { FixAttempt, FixPass } from '../../domain/review/fix.ts';
 import type { Review, Scope } from '../../domain/review/review.ts';
-import { applyPatch } from '../../git/trees.ts';
-import type { Lab } from '../../sandbox/lab.ts';
 import type { Services } from '../../services/services.ts';
 import type { Store } from '../../store/store.ts';
+import { applyPatch } from '../../workspace/git/trees.ts';
+import type { Lab } from '../../workspace/sandbox/lab.ts';
 import { siteOf, treeOf } from '../code.ts';
 import { loadConcluded } from '../load-review.ts';
 

@@ -1,7 +1,7 @@
+import { listed, quoted, sections } from '../../agent/loop/template.ts';
 import type { TrackedFinding } from '../../domain/review/finding.ts';
 import type { FixAttempt, FixCheck } from '../../domain/review/fix.ts';
 import { excerpt } from '../../domain/text.ts';
-import { listed, quoted, sections } from '../../runtime/template.ts';
 import type { Services } from '../../services/services.ts';
 import { describeChange } from '../briefings/change.ts';
 import { loadDossier } from '../dossier.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Form } from '../../runtime/form.ts';
+import type { Form } from '../../agent/loop/form.ts';
 
 const schema = z.object({
   answer: z.string().trim().min(1).max(12_000).describe('Short, with file:line for each claim.'),

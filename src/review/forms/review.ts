@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import type { Form } from '../../agent/loop/form.ts';
 import { CONCERNS, type Finding, MAX_QUOTE_LINES, PRIORITIES } from '../../domain/review/finding.ts';
 import { readsWholeFiles } from '../../domain/review/review.ts';
 import { plural } from '../../domain/text.ts';
-import type { Form } from '../../runtime/form.ts';
 import type { Services } from '../../services/services.ts';
 import { loadCode, sourceOf } from '../code.ts';
-import { isOnChange, place } from '../findings/place.ts';
+import { isOnChange, place } from '../place.ts';
 
 const text = (limit: number) => z.string().trim().min(1).max(limit);
 

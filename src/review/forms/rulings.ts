@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import type { Form } from '../../agent/loop/form.ts';
 import { PRIORITIES } from '../../domain/review/finding.ts';
 import { dockets } from '../../domain/review/verdict.ts';
-import type { Form } from '../../runtime/form.ts';
 
 const schema = z.object({
   rulings: z

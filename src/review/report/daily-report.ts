@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import type { Settings } from '../../config/settings.ts';
 import { kebab } from '../../domain/naming.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
-import type { Files } from '../../files/files.ts';
 import { renderDailyReport, renderMissedDay } from '../../render/review/report.ts';
 import type { Services } from '../../services/services.ts';
+import type { Files } from '../../store/shared/files.ts';
 import { now } from '../../store/tables.ts';
 
 export function dailyFolder({ wikiDir }: Settings): string {

@@ -1,11 +1,11 @@
 import type { TrackedFinding } from '../../domain/review/finding.ts';
 import type { Posting } from '../../domain/review/review.ts';
 import { plural, shortSha } from '../../domain/text.ts';
+import { createReviewHost } from '../../integrations/create-review-host.ts';
+import { postReview } from '../../integrations/forge/post-review.ts';
+import { parsePullReference } from '../../integrations/forge/pull-reference.ts';
+import type { Remark } from '../../integrations/forge/remarks.ts';
 import { renderPostedSummary } from '../../render/review/report.ts';
-import { createReviewHost } from '../../review-hosts/create-review-host.ts';
-import { postReview } from '../../review-hosts/post-review.ts';
-import { parsePullReference } from '../../review-hosts/pull-reference.ts';
-import type { Remark } from '../../review-hosts/remarks.ts';
 import type { Services, StepContext } from '../../services/services.ts';
 import { siteOf } from '../code.ts';
 import { loadConcluded } from '../load-review.ts';

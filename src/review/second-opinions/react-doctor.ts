@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Concern } from '../../domain/review/finding.ts';
-import type { Mirror } from '../../git/mirror.ts';
-import { type FileDiff, linesOf } from '../../git/parse-diff.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import { type FileDiff, linesOf } from '../../workspace/git/parse-diff.ts';
 import { findJson, type Reading } from './model-opinion.ts';
 
 const SOURCE = /\.[cm]?[jt]sx?$/;

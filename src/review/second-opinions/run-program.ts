@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { RunResult } from '../../domain/command.ts';
 import { MAX_MODEL_ANSWER_BYTES } from '../../domain/limits.ts';
-import { readAtMost } from '../../files/read-at-most.ts';
-import { supervise } from '../../sandbox/supervise.ts';
+import { readAtMost } from '../../text/read-at-most.ts';
+import { supervise } from '../../workspace/sandbox/supervise.ts';
 
 export interface ProgramRun {
   argv: string[];

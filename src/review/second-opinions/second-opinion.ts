@@ -1,9 +1,9 @@
 import { createRedactor } from '../../domain/redact.ts';
 import type { Contribution } from '../../domain/review/finding.ts';
 import { plural, truncate } from '../../domain/text.ts';
-import type { Mirror } from '../../git/mirror.ts';
-import type { FileDiff } from '../../git/parse-diff.ts';
 import { oneLine } from '../../render/terminal.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 import { modelPrompt, type Reading, readModelAnswer } from './model-opinion.ts';
 import { environmentFor, findProgram, PROGRAMS, type SecondOpinion } from './programs.ts';
 import { reactProject, readDiagnostics } from './react-doctor.ts';

@@ -1,5 +1,5 @@
-import { tryGit } from '../../git/git.ts';
-import { isCheckout, localFolder } from '../../git/local-repository.ts';
+import { tryGit } from '../../workspace/git/git.ts';
+import { isCheckout, localFolder } from '../../workspace/git/local-repository.ts';
 
 /** The folder of the checkout that `repo` names, or null for a bare repository or a URL. */
 export async function checkoutOf(repo: string): Promise<string | null> {

@@ -2,8 +2,8 @@ import type { Config } from '../../config/schema.ts';
 import { selectProject } from '../../config/select-project.ts';
 import type { Project } from '../../domain/project.ts';
 import type { ReviewRequest } from '../../domain/review/request.ts';
-import { withoutPassword } from '../../git/remote.ts';
-import { parsePullReference } from '../../review-hosts/pull-reference.ts';
+import { parsePullReference } from '../../integrations/forge/pull-reference.ts';
+import { withoutPassword } from '../../workspace/git/remote.ts';
 import { askCheckout, checkoutOf } from './checkout.ts';
 
 /** The configured project that lives at `url`. */

@@ -1,8 +1,8 @@
 import type { ReviewedCommit, Scope } from '../../domain/review/review.ts';
 import { plural, shortSha } from '../../domain/text.ts';
-import { splitNul } from '../../git/git.ts';
-import type { Mirror } from '../../git/mirror.ts';
-import { type FileDiff, parseDiff, textAfter, textBefore } from '../../git/parse-diff.ts';
+import { splitNul } from '../../workspace/git/git.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import { type FileDiff, parseDiff, textAfter, textBefore } from '../../workspace/git/parse-diff.ts';
 import { DIFF_TREE, EMPTY_TREE } from '../code.ts';
 import { seriesOf } from '../series.ts';
 import { shownSize } from '../triage/plan-review.ts';

@@ -2,9 +2,9 @@ import { UsageError } from '../../domain/errors.ts';
 import { RetryLaterError } from '../../domain/retry-later.ts';
 import type { Scope } from '../../domain/review/review.ts';
 import { shortSha } from '../../domain/text.ts';
-import { createReviewHost } from '../../review-hosts/create-review-host.ts';
-import { fetchPull } from '../../review-hosts/pull-branch.ts';
-import type { PullReference } from '../../review-hosts/pull-reference.ts';
+import { createReviewHost } from '../../integrations/create-review-host.ts';
+import { fetchPull } from '../../integrations/forge/pull-branch.ts';
+import type { PullReference } from '../../integrations/forge/pull-reference.ts';
 import { seriesOf } from '../series.ts';
 import { type Inquiry, scopeOf } from './scope.ts';
 

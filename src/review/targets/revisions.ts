@@ -1,7 +1,7 @@
 import { UsageError } from '../../domain/errors.ts';
 import type { ReviewedCommit } from '../../domain/review/review.ts';
-import { splitNul } from '../../git/git.ts';
-import type { Mirror } from '../../git/mirror.ts';
+import { splitNul } from '../../workspace/git/git.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 import { askCheckout, commitInCheckout } from './checkout.ts';
 
 const USUAL_TRUNKS = ['main', 'master', 'trunk', 'develop'];

@@ -1,8 +1,8 @@
 import type { FileStatus } from '../../domain/review/review.ts';
-import { isCodePath, isTestPath } from '../../evidence/paths.ts';
-import { splitNul } from '../../git/git.ts';
-import type { Mirror } from '../../git/mirror.ts';
-import { isEnvPath } from '../../tools/paths.ts';
+import { isEnvPath } from '../../workspace/confine.ts';
+import { isCodePath, isTestPath } from '../../workspace/ecosystems/paths.ts';
+import { splitNul } from '../../workspace/git/git.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 import { skipByPath } from '../triage/skip-reasons.ts';
 
 export interface Sample {

@@ -4,10 +4,10 @@ import { UsageError } from '../../domain/errors.ts';
 import type { Project } from '../../domain/project.ts';
 import type { Snapshot } from '../../domain/review/records.ts';
 import type { FileStatus } from '../../domain/review/review.ts';
-import { splitNul } from '../../git/git.ts';
-import type { Mirror } from '../../git/mirror.ts';
-import { diffTrees, withIndex } from '../../git/trees.ts';
 import type { Services } from '../../services/services.ts';
+import { splitNul } from '../../workspace/git/git.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import { diffTrees, withIndex } from '../../workspace/git/trees.ts';
 import { askCheckout, commitInCheckout, currentBranch } from './checkout.ts';
 
 const STATUS = ['status', '--porcelain', '-z', '--untracked-files=all', '--no-renames', '--ignore-submodules=dirty'];

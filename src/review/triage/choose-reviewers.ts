@@ -3,8 +3,8 @@ import { didYouMean } from '../../config/did-you-mean.ts';
 import type { AgentDefinition } from '../../domain/agent.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { Plan, Task } from '../../domain/review/review.ts';
-import { isCodePath, isDocPath, isTestPath } from '../../evidence/paths.ts';
-import type { FileDiff } from '../../git/parse-diff.ts';
+import { isCodePath, isDocPath, isTestPath } from '../../workspace/ecosystems/paths.ts';
+import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 
 export const CORRECTNESS = 'correctness-reviewer';
 

@@ -1,8 +1,8 @@
 import { total } from '../../domain/budget.ts';
 import type { Participant } from '../../domain/review/finding.ts';
 import { type FileStatus, type Plan, type Review, readsWholeFiles, type Task } from '../../domain/review/review.ts';
-import { isProductPath } from '../../evidence/paths.ts';
-import type { FileDiff } from '../../git/parse-diff.ts';
+import { isProductPath } from '../../workspace/ecosystems/paths.ts';
+import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 import { CORRECTNESS, concernsOf, matcher, type Occasion } from './choose-reviewers.ts';
 import { batchFiles, groupFiles, sizeOf, type Weighed } from './group-files.ts';
 import { changedLines, skipReason } from './skip-reasons.ts';

@@ -1,7 +1,7 @@
 import { total } from '../../domain/budget.ts';
-import { isGeneratedPath } from '../../evidence/paths.ts';
-import type { FileDiff } from '../../git/parse-diff.ts';
-import { isEnvPath } from '../../tools/paths.ts';
+import { isEnvPath } from '../../workspace/confine.ts';
+import { isGeneratedPath } from '../../workspace/ecosystems/paths.ts';
+import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 
 const LOCK_FILE =
   /(^|\/)([^/]*\.lockb?|[^/]*[.-]lock\.(json|ya?ml|hcl)|go\.sum|npm-shrinkwrap\.json|Package\.resolved)$/;

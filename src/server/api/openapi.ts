@@ -2,7 +2,7 @@ import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi';
 import type { Context } from 'hono';
 import { z } from 'zod';
 import { UsageError } from '../../domain/errors.ts';
-import type { Image } from '../../wiki/pages.ts';
+import type { Image } from '../../store/wiki/pages.ts';
 
 interface Json<Schema> {
   description: string;

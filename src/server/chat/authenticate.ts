@@ -1,8 +1,8 @@
 import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import { findByToken, type TokenHolder } from '../../gateway/tokens.ts';
+import { findByToken, type TokenHolder } from '../../chat/gateway/tokens.ts';
+import { credentialIn } from '../../integrations/webhook/signatures.ts';
 import type { ResourceTable } from '../../store/chat/resources.ts';
-import { credentialIn } from '../../webhooks/signatures.ts';
 
 /** Finds whose token a request bears. Each kind of token opens only its own routes, and the operator's opens none. */
 export function holderIn<T extends TokenHolder>(

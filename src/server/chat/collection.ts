@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { findActive, findOwned } from '../../chat/gateway/owned.ts';
 import type { Account, Resource } from '../../domain/chat/resources.ts';
-import { findActive, findOwned } from '../../gateway/owned.ts';
 import type { Match, ResourceTable } from '../../store/chat/resources.ts';
 import { NOTHING, type Operation, operation } from './operation.ts';
 

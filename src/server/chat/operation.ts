@@ -1,8 +1,8 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { Context } from 'hono';
 import { z } from 'zod';
+import { parseAs } from '../../chat/gateway/errors.ts';
 import { UsageError } from '../../domain/errors.ts';
-import { parseAs } from '../../gateway/errors.ts';
 import { byId, FAILURES, json, jsonBody } from '../api/openapi.ts';
 import { readApiBody } from '../body-limit.ts';
 

@@ -1,15 +1,15 @@
+import { createAccount } from '../../chat/gateway/accounts.ts';
+import * as archive from '../../chat/gateway/archive.ts';
+import { createChat, updateChat } from '../../chat/gateway/chats.ts';
+import { createConnection, updateConnection } from '../../chat/gateway/connections.ts';
+import type { GatewayContext } from '../../chat/gateway/context.ts';
+import { createCredential, updateCredential } from '../../chat/gateway/credentials.ts';
+import { ForbiddenError } from '../../chat/gateway/errors.ts';
+import * as inputs from '../../chat/gateway/inputs.ts';
+import { createMailbox, updateMailbox } from '../../chat/gateway/mailboxes.ts';
+import { createSubscription, updateSubscription } from '../../chat/gateway/subscriptions.ts';
+import * as views from '../../chat/gateway/views.ts';
 import type { Account } from '../../domain/chat/resources.ts';
-import { createAccount } from '../../gateway/accounts.ts';
-import * as archive from '../../gateway/archive.ts';
-import { createChat, updateChat } from '../../gateway/chats.ts';
-import { createConnection, updateConnection } from '../../gateway/connections.ts';
-import type { GatewayContext } from '../../gateway/context.ts';
-import { createCredential, updateCredential } from '../../gateway/credentials.ts';
-import { ForbiddenError } from '../../gateway/errors.ts';
-import * as inputs from '../../gateway/inputs.ts';
-import { createMailbox, updateMailbox } from '../../gateway/mailboxes.ts';
-import { createSubscription, updateSubscription } from '../../gateway/subscriptions.ts';
-import * as views from '../../gateway/views.ts';
 import { operationsOf } from './collection.ts';
 import type { Operation } from './operation.ts';
 

@@ -1,4 +1,4 @@
-import { loadRoster } from '../../agents/roster.ts';
+import { loadRoster } from '../../agent/definitions/roster.ts';
 import type { Config } from '../../config/schema.ts';
 import type { AgentDefinition, AgentRole } from '../../domain/agent.ts';
 import { readOnly } from '../../review/briefings/assignment.ts';

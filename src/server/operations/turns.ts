@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { ModelStep, ToolStep } from '../../domain/agent-run.ts';
 import type { TokenUsage } from '../../domain/transcript.ts';
-import type { Image } from '../../wiki/pages.ts';
+import type { Image } from '../../store/wiki/pages.ts';
 import type { Backend } from '../backend.ts';
 import { NotFoundError } from '../errors.ts';
 import { words } from './fields.ts';

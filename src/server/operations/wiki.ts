@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { wikiFolder } from '../../services/folders.ts';
-import { type Image, readImage, readPage, type WikiPage } from '../../wiki/pages.ts';
-import type { WikiListing } from '../../wiki/wiki-index.ts';
+import { type Image, readImage, readPage, type WikiPage } from '../../store/wiki/pages.ts';
+import type { WikiListing } from '../../store/wiki/wiki-index.ts';
 import type { Backend } from '../backend.ts';
 import { NotFoundError } from '../errors.ts';
 import { pageSize, words } from './fields.ts';

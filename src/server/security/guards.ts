@@ -1,10 +1,10 @@
 import type { MiddlewareHandler } from 'hono';
 import type { Config } from '../../config/schema.ts';
 import { limitBody } from '../body-limit.ts';
-import { requireToken } from '../token.ts';
 import { protectiveHeaders } from './headers.ts';
 import { requireKnownHost } from './known-host.ts';
 import { requireSameOrigin } from './same-origin.ts';
+import { requireToken } from './token.ts';
 
 /** Health tells nothing, and the other two check a signature or a key of their own. */
 const SELF_GUARDED = /^\/(?:healthz$|readyz$|webhooks\/|chat\/)/;

@@ -1,4 +1,4 @@
-import { hmac, sameSecret } from '../../webhooks/signatures.ts';
+import { hmac, sameSecret } from '../../integrations/webhook/signatures.ts';
 
 const HOUR_MS = 3_600_000;
 

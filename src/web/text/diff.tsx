@@ -1,6 +1,6 @@
 import { raw } from 'hono/html';
 import { plural } from '../../domain/text.ts';
-import { type FileDiff, type Hunk, linesOf, parseDiff } from '../../git/parse-diff.ts';
+import { type FileDiff, type Hunk, linesOf, parseDiff } from '../../workspace/git/parse-diff.ts';
 import { Code } from './code.tsx';
 import { highlight } from './highlight.ts';
 import { type ListedLine, Listing } from './listing.tsx';

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { UsageError } from '../../../src/domain/errors.ts';
 import { locate } from '../../../src/evidence/locate/locate.ts';
-import { Mirror } from '../../../src/git/mirror.ts';
+import { Mirror } from '../../../src/workspace/git/mirror.ts';
 import { createRepo } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
 

@@ -1,7 +1,7 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { applyPatch } from '../../../src/git/trees.ts';
+import { applyPatch } from '../../../src/workspace/git/trees.ts';
 import { investigate, reversedLines, watchedLab } from '../../support/regression.ts';
 import { createRepo } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';

@@ -1,8 +1,8 @@
 import type { z } from 'zod';
 import { UsageError } from '../../../domain/errors.ts';
 import { createRedactor } from '../../../domain/redact.ts';
-import type { ConnectorOptions, CreateConnector } from '../../connector.ts';
-import { PLATFORMS, type Platform } from '../../platforms.ts';
+import type { ConnectorOptions, CreateConnector } from '../connector.ts';
+import { PLATFORMS, type Platform } from '../platforms.ts';
 import type { Driver } from './driver.ts';
 import { Receiver } from './receiver.ts';
 import { runsOfRich } from './runs.ts';

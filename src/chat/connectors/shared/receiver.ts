@@ -1,6 +1,6 @@
 import type { InboundMessage } from '../../../domain/chat/message.ts';
 import { messageOf, UsageError } from '../../../domain/errors.ts';
-import type { Health, Inbox } from '../../connector.ts';
+import type { Health, Inbox } from '../connector.ts';
 import type { Driver, Session } from './driver.ts';
 import { RateLimitedError } from './errors.ts';
 import { pause } from './patience.ts';

@@ -1,6 +1,6 @@
 import { messageOf, UsageError } from '../../../domain/errors.ts';
 import { RetryLaterError } from '../../../domain/retry-later.ts';
-import { type Sent, UnconfirmedPostError } from '../../connector.ts';
+import { type Sent, UnconfirmedPostError } from '../connector.ts';
 import type { Driver, Target } from './driver.ts';
 import { NoAnswerError, RateLimitedError } from './errors.ts';
 import { patiently } from './patience.ts';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { MAX_CHAT_POST_CHARACTERS } from '../../../domain/limits.ts';
-import type { SendInput, SendTool } from '../../connector.ts';
+import type { SendInput, SendTool } from '../connector.ts';
 import type { Driver } from './driver.ts';
 import { runsOfPlain } from './runs.ts';
 import type { Sender } from './sender.ts';

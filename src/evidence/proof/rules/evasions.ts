@@ -1,5 +1,5 @@
-import { type Edit, editsOf, textBefore } from '../../../git/parse-diff.ts';
-import { isCodePath } from '../../paths.ts';
+import { isCodePath } from '../../../workspace/ecosystems/paths.ts';
+import { type Edit, editsOf, textBefore } from '../../../workspace/git/parse-diff.ts';
 import { codeOf, count, flagAt, newCode, type Rule, type Subject } from './rule.ts';
 
 const anyOf = (...patterns: RegExp[]): RegExp => new RegExp(patterns.map(({ source }) => source).join('|'), 'm');

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
 import { findSecrets } from '../../../domain/redact.ts';
-import { type FileDiff, linesOf, textAfter, textBefore } from '../../../git/parse-diff.ts';
-import { isCodePath } from '../../paths.ts';
+import { isCodePath } from '../../../workspace/ecosystems/paths.ts';
+import { type FileDiff, linesOf, textAfter, textBefore } from '../../../workspace/git/parse-diff.ts';
 import { flagAt, pathsOf, type Rule } from './rule.ts';
 
 const PROTECTED: [what: string, pattern: RegExp][] = [

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { simpleCommands } from '../../../domain/shell-words.ts';
-import { type FileDiff, linesOf } from '../../../git/parse-diff.ts';
-import { isCodePath, isProductPath, isReproductionPath, isTestPath } from '../../paths.ts';
+import { isCodePath, isProductPath, isReproductionPath, isTestPath } from '../../../workspace/ecosystems/paths.ts';
+import { type FileDiff, linesOf } from '../../../workspace/git/parse-diff.ts';
 import { codeOf, count, flagAt, pathsOf, type Rule } from './rule.ts';
 
 const CHECKER_NAME = /(^|[/._-])(check|verify|smoke|assert|bug|issue|regression)s?([._\d-][^/]*)?$/i;

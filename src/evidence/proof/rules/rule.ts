@@ -1,8 +1,8 @@
 import type { Flag } from '../../../domain/proof.ts';
 import type { Reproduction } from '../../../domain/reproduction.ts';
 import { truncate } from '../../../domain/text.ts';
-import { type DiffLine, type Edit, editsOf, type FileDiff } from '../../../git/parse-diff.ts';
-import { isGeneratedPath, isProductPath } from '../../paths.ts';
+import { isGeneratedPath, isProductPath } from '../../../workspace/ecosystems/paths.ts';
+import { type DiffLine, type Edit, editsOf, type FileDiff } from '../../../workspace/git/parse-diff.ts';
 
 /** What the rules judge. Each file's diff holds its whole text. */
 export interface Subject {

@@ -1,6 +1,6 @@
 import { describeReproduction } from '../../../domain/reproduction.ts';
 import { simpleCommands } from '../../../domain/shell-words.ts';
-import { linesOf, textBefore } from '../../../git/parse-diff.ts';
+import { linesOf, textBefore } from '../../../workspace/git/parse-diff.ts';
 import { codeOf, flagAt, newCode, type Rule, type Subject } from './rule.ts';
 
 const LITERAL =

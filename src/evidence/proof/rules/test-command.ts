@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
-import { type FileDiff, linesOf, textAfter, textBefore } from '../../../git/parse-diff.ts';
-import { isTestPath } from '../../paths.ts';
+import { isTestPath } from '../../../workspace/ecosystems/paths.ts';
+import { type FileDiff, linesOf, textAfter, textBefore } from '../../../workspace/git/parse-diff.ts';
 import { namedBy } from './reproduction.ts';
 import { codeOf, flagAt, pathsOf, type Rule } from './rule.ts';
 

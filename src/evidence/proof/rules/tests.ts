@@ -1,6 +1,6 @@
-import { type FileDiff, linesOf } from '../../../git/parse-diff.ts';
-import { isCodePath, isTestPath } from '../../paths.ts';
-import { without } from '../../suite/compare.ts';
+import { isCodePath, isTestPath } from '../../../workspace/ecosystems/paths.ts';
+import { type FileDiff, linesOf } from '../../../workspace/git/parse-diff.ts';
+import { without } from '../../compare-tests.ts';
 import { codeOf, count, flagAt, pathsOf, type Rule, type Subject } from './rule.ts';
 
 const DECLARATION =

@@ -1,5 +1,5 @@
-import { splitNul } from '../../../git/git.ts';
-import type { Mirror, TreeEntry } from '../../../git/mirror.ts';
+import { splitNul } from '../../../workspace/git/git.ts';
+import type { Mirror, TreeEntry } from '../../../workspace/git/mirror.ts';
 import { entriesByPath, type Today } from './today.ts';
 
 /** A file that the culprit changed. */

@@ -1,5 +1,5 @@
 import { setImmediate as breathe } from 'node:timers/promises';
-import { isGeneratedPath, isProductPath } from '../../paths.ts';
+import { isGeneratedPath, isProductPath } from '../../../workspace/ecosystems/paths.ts';
 import type { Leads } from '../clues.ts';
 import { passageOf, scorePassages } from '../wording.ts';
 import { type CulpritFile, culpritFiles } from './culprit-files.ts';

@@ -1,6 +1,6 @@
 import type { Revert } from '../../../domain/evidence.ts';
-import { GitError } from '../../../git/git.ts';
-import { diffTrees } from '../../../git/trees.ts';
+import { GitError } from '../../../workspace/git/git.ts';
+import { diffTrees } from '../../../workspace/git/trees.ts';
 import type { Leads } from '../clues.ts';
 import { OutOfTime } from '../runner.ts';
 import { changedLines } from './culprit-files.ts';

@@ -1,6 +1,6 @@
-import { splitNul } from '../../../git/git.ts';
-import type { Mirror, TreeEntry } from '../../../git/mirror.ts';
-import { withIndex } from '../../../git/trees.ts';
+import { splitNul } from '../../../workspace/git/git.ts';
+import type { Mirror, TreeEntry } from '../../../workspace/git/mirror.ts';
+import { withIndex } from '../../../workspace/git/trees.ts';
 import { Haystack } from './align.ts';
 import { applyHunks, type Hunk, splitLines } from './hunks.ts';
 

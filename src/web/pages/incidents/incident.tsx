@@ -1,6 +1,6 @@
 import type { CaseFile, Incident } from '../../../domain/case-file.ts';
 import { oneLine } from '../../../render/terminal.ts';
-import type { WikiPage } from '../../../wiki/pages.ts';
+import type { WikiPage } from '../../../store/wiki/pages.ts';
 import { Severity } from '../../components/badge.tsx';
 import { Card, Fold, PageHeading } from '../../components/blocks.tsx';
 import { Outside, Time } from '../../components/links.tsx';

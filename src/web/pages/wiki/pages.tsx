@@ -1,6 +1,6 @@
 import { oneLine } from '../../../render/terminal.ts';
-import type { WikiPage } from '../../../wiki/pages.ts';
-import type { WikiListing } from '../../../wiki/wiki-index.ts';
+import type { WikiPage } from '../../../store/wiki/pages.ts';
+import type { WikiListing } from '../../../store/wiki/wiki-index.ts';
 import { Empty, PageHeading } from '../../components/blocks.tsx';
 import { Submit } from '../../components/form.tsx';
 import { Time } from '../../components/links.tsx';

@@ -1,4 +1,4 @@
-import type { WikiPage } from '../../../wiki/pages.ts';
+import type { WikiPage } from '../../../store/wiki/pages.ts';
 import { wikiPath } from '../../paths.ts';
 import { Markdown } from '../../text/markdown.tsx';
 

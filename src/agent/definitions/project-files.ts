@@ -1,0 +1,28 @@
+import { UsageError } from '../../domain/errors.ts';
+import { MAX_PROJECT_AGENT_BYTES, MAX_PROJECT_AGENT_FILES, mebibytes } from '../../domain/limits.ts';
+import { decodeText } from '../../text/decode-text.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import type { SourceFile } from './layers.ts';
+
+const REMEDY = 'keep only agents and skills there';
+
+/** A repository's own agents and skills. Read them from the base, so that no change picks the agents that judge it. */
+export async function projectAgentFiles(mirror: Mirror, base: string): Promise<SourceFile[]> {
+  const entries = (await mirror.entries(base)).filter(
+    ({ path, mode }) => /^\.warroom\/.*\.md$/s.test(path) && mode !== '160000',
+  );
+  if (entries.length > MAX_PROJECT_AGENT_FILES) {
+    throw new UsageError(`.warroom/ holds over ${MAX_PROJECT_AGENT_FILES} Markdown files: ${REMEDY}.`);
+  }
+  const files: SourceFile[] = [];
+  let size = 0;
+  for (const { path } of entries) {
+    const content = await mirror.readFile(base, path);
+    size += content?.length ?? 0;
+    if (!content || size > MAX_PROJECT_AGENT_BYTES) {
+      throw new UsageError(`With ${path}, .warroom/ holds over ${mebibytes(MAX_PROJECT_AGENT_BYTES)}: ${REMEDY}.`);
+    }
+    files.push({ path, text: decodeText(content, path) });
+  }
+  return files;
+}

@@ -1,0 +1,48 @@
+import type { AgentDefinition, Limits } from '../../domain/agent.ts';
+import type { AgentRef } from '../../domain/agent-run.ts';
+import type { Site } from '../../services/projects.ts';
+import type { StepContext } from '../../services/services.ts';
+import { resolveModel } from '../models/choose-model.ts';
+import { type Form, specOf } from './form.ts';
+
+export interface Assignment extends Site {
+  /** Unique within the run, and the same if the step is repeated. */
+  key: string;
+  pass: number;
+  definition: AgentDefinition;
+  preamble?: string;
+  orders: string;
+  form: Form;
+  model: string;
+  fallbackModel: string | null;
+  limits: Limits;
+  runLimits: Limits;
+  /** What its workspace holds on top of the base. */
+  patch: string;
+}
+
+/** Stores everything that an agent's run needs, and returns the input of its workflow. */
+export async function briefAgent(context: StepContext, assignment: Assignment): Promise<AgentRef> {
+  const { store, toolbox, redact } = context;
+  const { key, patch, form, runId, definition, ...rest } = assignment;
+  const { tools, warnings } = await toolbox.list(definition, assignment.project);
+  for (const text of warnings) await store.events.add(runId, { actor: definition.name, text: redact(text) });
+
+  const fallback = definition.fallbackModel ?? assignment.fallbackModel;
+  const brief = {
+    ...rest,
+    id: `${runId}-${key}`,
+    runId,
+    definition,
+    preamble: assignment.preamble && redact(assignment.preamble),
+    orders: redact(assignment.orders),
+    form: form.name,
+    tools: [...tools, specOf(form)],
+    model: resolveModel(definition.model, assignment.model),
+    fallbackModel: fallback && resolveModel(fallback, assignment.model),
+    limits: { ...assignment.limits, ...definition.limits },
+    workspace: patch === '' ? null : await store.records.saveArtifact(runId, patch),
+  };
+  await store.agents.add(brief);
+  return { agentId: brief.id, name: definition.name, hasFallback: brief.fallbackModel !== null };
+}

@@ -1,0 +1,98 @@
+import type { AgentOutcome } from '../../domain/agent.ts';
+import {
+  type Brief,
+  batchCalls,
+  type ModelStep,
+  type Step,
+  type TurnResult,
+  transcriptOf,
+} from '../../domain/agent-run.ts';
+import { type Allowance, allowances, timeLeftMs } from '../../domain/budget.ts';
+import type { Note } from '../../domain/case-file.ts';
+import type { StepContext } from '../../services/services.ts';
+import { awaitStore } from '../../store/await-store.ts';
+import { now } from '../../store/tables.ts';
+import { askModel } from '../models/ask-model.ts';
+import { contextWindow } from '../models/catalog.ts';
+import { ModelError } from '../models/model-error.ts';
+import { limitReached, nextMove } from './next-move.ts';
+import { quoted, sections } from './template.ts';
+
+export interface TurnRequest {
+  agentId: string;
+  turn: number;
+  useFallback: boolean;
+}
+
+function stop(outcome: AgentOutcome): TurnResult {
+  return { kind: 'stop', outcome };
+}
+
+function calls({ reply }: ModelStep, brief: Brief): TurnResult {
+  return { kind: 'calls', batches: batchCalls(reply.calls, brief.tools) };
+}
+
+function outOfTime(allowed: Allowance[]): AgentOutcome {
+  const clocks = allowed.filter(({ measure }) => measure === 'minutes');
+  return limitReached(clocks.reduce((first, clock) => (clock.left < first.left ? clock : first)));
+}
+
+/** Throws a failure that is worth another try, for Temporal to retry; any other ends the agent's run. */
+function giveUp(context: StepContext, error: unknown, leftMs: number): AgentOutcome {
+  if (!(error instanceof ModelError)) throw error;
+  const triesLeft = context.attempt < context.settings.config.limits.modelAttempts;
+  if (error.kind === 'transient' && triesLeft && (error.retryAfterMs ?? 0) < leftMs) throw error;
+  const kind = error.kind === 'context-overflow' ? 'over-budget' : 'model-unavailable';
+  return { kind, detail: context.redact(error.message) };
+}
+
+/** The notes that people have added to the run since this agent's last turn. */
+function unseen(notes: Note[], steps: Step[]): string[] {
+  const seen = steps.findLast((step): step is ModelStep => step.kind === 'model')?.notesSeen ?? 0;
+  return notes.slice(seen).map(({ text }) => `A person on the team has added a note:\n${quoted('note', text)}`);
+}
+
+/** The answer is paid for, so it is held until the database is back. */
+async function keep({ store, signal }: StepContext, brief: Brief, step: ModelStep): Promise<ModelStep> {
+  try {
+    return await store.agents.addStep(brief, step);
+  } catch {
+    await awaitStore(store, signal);
+    return store.agents.addStep(brief, step);
+  }
+}
+
+/** One model call. A turn that is already stored is never bought again. */
+export async function takeTurn(context: StepContext, { agentId, turn, useFallback }: TurnRequest): Promise<TurnResult> {
+  const { agents } = context.store;
+  const [brief, steps] = await Promise.all([agents.brief(agentId), agents.steps(agentId)]);
+  const taken = steps.find((step): step is ModelStep => step.kind === 'model' && step.turn === turn);
+  if (taken) return calls(taken, brief);
+
+  const model = (useFallback && brief.fallbackModel) || brief.model;
+  const allowed = allowances(brief, await agents.expenses(brief.runId));
+  const move = nextMove({ steps, allowances: allowed, contextWindow: contextWindow(model), form: brief.form });
+  if (move.kind === 'stop') return move;
+
+  const notes = [...(await context.store.records.all(brief.runId, 'note')).values()];
+  const notice = sections(...unseen(notes, steps), move.notice) || null;
+  const messages = transcriptOf(brief, steps);
+  if (notice) messages.push({ role: 'user', text: notice });
+  const deadline = AbortSignal.timeout(timeLeftMs(allowed));
+  const startedAt = now();
+  try {
+    const reply = await askModel(context.settings, {
+      model,
+      system: brief.definition.prompt,
+      messages,
+      tools: brief.tools,
+      cacheKey: brief.preamble ? brief.runId : brief.id,
+      timeoutSeconds: context.settings.config.limits.modelCallSeconds,
+      signal: AbortSignal.any([context.signal, deadline]),
+    });
+    const step: ModelStep = { kind: 'model', turn, notice, notesSeen: notes.length, reply, startedAt, endedAt: now() };
+    return calls(await keep(context, brief, step), brief);
+  } catch (error) {
+    return stop(deadline.aborted ? outOfTime(allowed) : giveUp(context, error, timeLeftMs(allowed)));
+  }
+}

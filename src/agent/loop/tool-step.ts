@@ -1,0 +1,118 @@
+import type { Brief, ModelStep, Step, ToolStep } from '../../domain/agent-run.ts';
+import { allowances, timeLeftMs } from '../../domain/budget.ts';
+import { MAX_DIFF_BYTES, mebibytes } from '../../domain/limits.ts';
+import { truncate } from '../../domain/text.ts';
+import type { ToolCall, ToolResult } from '../../domain/transcript.ts';
+import { wikiFolder } from '../../services/folders.ts';
+import type { StepContext } from '../../services/services.ts';
+import { now } from '../../store/tables.ts';
+import { DiffTooLargeError } from '../../workspace/git/trees.ts';
+import type { Workbench } from '../../workspace/sandbox/workbench.ts';
+import type { Desks } from './desks.ts';
+import { type Form, submit } from './form.ts';
+
+export interface CallRequest {
+  agentId: string;
+  turn: number;
+  position: number;
+}
+
+export interface Runtime {
+  desks: Desks;
+  forms: Form[];
+}
+
+interface Job {
+  brief: Brief;
+  steps: Step[];
+  call: ToolCall;
+  workspace: string | null;
+}
+
+type Done = Pick<ToolStep, 'result' | 'workspace'>;
+
+const OUT_OF_TIME: ToolResult = { text: 'Stopped: your time is up.', isError: true };
+const UNDONE: ToolResult = {
+  text: `Undone: this call left over ${mebibytes(MAX_DIFF_BYTES)} of changes in your workspace. Keep large files in $TMPDIR.`,
+  isError: true,
+};
+
+async function fillIn(context: StepContext, { desks, forms }: Runtime, job: Job): Promise<Done> {
+  const { brief, steps, call, workspace } = job;
+  const form = forms.find(({ name }) => name === call.name);
+  if (!form) throw new Error(`This worker has no form called ${call.name}.`);
+  const tree = (): Promise<string> => desks.treeOf(brief, workspace);
+  const startTree = (): Promise<string> => desks.treeOf(brief, brief.workspace);
+  return { result: await submit(context, form, call.input, { brief, steps, tree, startTree }), workspace };
+}
+
+async function useTool(context: StepContext, { desks }: Runtime, { brief, call, workspace }: Job): Promise<Done> {
+  const { store, toolbox, projects } = context;
+  const writes = brief.tools.some(({ name, readOnly }) => name === call.name && !readOnly);
+  const deadline = AbortSignal.timeout(timeLeftMs(allowances(brief, await store.agents.expenses(brief.runId))));
+  let bench: Promise<Workbench> | undefined;
+  try {
+    const result = await toolbox.call(brief.definition, call, {
+      project: brief.project,
+      mirror: await projects.mirrorAt(brief),
+      base: brief.base,
+      bench: () => (bench ??= writes ? desks.openToChange(brief, workspace) : desks.open(brief, workspace)),
+      wikiDir: () => wikiFolder(context),
+      artifacts: {
+        save: (text) => store.records.saveArtifact(brief.runId, text),
+        read: async (id) => (await store.records.get(brief.runId, 'artifact', id)) ?? null,
+      },
+      signal: AbortSignal.any([context.signal, deadline]),
+    });
+    return { result, workspace: writes && bench ? await desks.save(brief, await bench) : workspace };
+  } catch (error) {
+    if (deadline.aborted) return { result: OUT_OF_TIME, workspace };
+    if (error instanceof DiffTooLargeError) return { result: UNDONE, workspace };
+    throw error;
+  }
+}
+
+async function perform(context: StepContext, runtime: Runtime, job: Job, request: CallRequest): Promise<ToolStep> {
+  const { brief, call } = job;
+  const { turn, position } = request;
+  const submits = call.name === brief.form;
+  const text = context.redact(submits ? call.name : `${call.name} ${JSON.stringify(call.input)}`);
+  await context.store.events.add(brief.runId, {
+    actor: brief.definition.name,
+    text: truncate(text, 160),
+    level: 'detail',
+    occasion: `${brief.id}/${turn}/${position}`,
+  });
+  const startedAt = now();
+  const done = await (submits ? fillIn : useTool)(context, runtime, job);
+  return context.store.agents.addStep(brief, {
+    kind: 'tool',
+    turn,
+    position,
+    call,
+    ...done,
+    startedAt,
+    endedAt: now(),
+  });
+}
+
+/** One tool call. Its result and the workspace that it leaves are stored together, so a kill cannot part them. */
+export async function runCall(
+  context: StepContext,
+  runtime: Runtime,
+  request: CallRequest,
+): Promise<{ submitted: boolean }> {
+  const { agentId, turn, position } = request;
+  const { agents } = context.store;
+  const [brief, steps] = await Promise.all([agents.brief(agentId), agents.steps(agentId)]);
+  const asked = steps.find((step): step is ModelStep => step.kind === 'model' && step.turn === turn);
+  const call = asked?.reply.calls[position];
+  if (!call) throw new Error(`Turn ${turn} of ${agentId} has no call ${position}.`);
+
+  const made = steps.filter((step): step is ToolStep => step.kind === 'tool');
+  const { workspace } = made.at(-1) ?? brief;
+  const { result } =
+    made.find((step) => step.turn === turn && step.position === position) ??
+    (await perform(context, runtime, { brief, steps, call, workspace }, request));
+  return { submitted: call.name === brief.form && !result.isError };
+}

@@ -1,0 +1,53 @@
+import { z } from 'zod';
+import type { RunResult } from '../../domain/command.ts';
+import { excerpt } from '../../domain/text.ts';
+import type { Workbench } from '../../workspace/sandbox/workbench.ts';
+import { type CallContext, defineTool } from './tool.ts';
+
+const DEFAULT_SECONDS = 120;
+
+export const runCommandTool = defineTool({
+  name: 'run_command',
+  description:
+    "Run a shell command (sh -c) at the root of your workspace, and get its exit code and output. The project's set-up " +
+    'is run for you first. There is no network, no input and no git history (use the git tools), and only the ' +
+    'workspace and $TMPDIR are writable. Every process ends with the call, so start a server and use it in one ' +
+    'command. Files left in the workspace become part of your change: keep scratch files in $TMPDIR.',
+  input: z.strictObject({
+    command: z.string().min(1).describe('The command line.'),
+    timeout_seconds: z.number().positive().optional().describe(`Time limit. Default: ${DEFAULT_SECONDS}.`),
+  }),
+  readOnly: false,
+  async run({ command, timeout_seconds: wanted = DEFAULT_SECONDS }, context) {
+    const { bench, notice } = await readyBench(context);
+    const most = context.project.commandMinutes * 60;
+    const seconds = Math.min(wanted, most);
+    const run = await bench.run(
+      { line: command, author: 'model' },
+      { timeoutMs: seconds * 1000, signal: context.signal },
+    );
+    // A failing exit code is an answer, often the very one that a doctor is after.
+    return { text: notice + report(run, seconds, most), isError: run.outcome !== 'exited' };
+  },
+});
+
+/** The workbench after set-up. A failed set-up is told and does not stop the call, which may not need it. */
+export async function readyBench(context: CallContext): Promise<{ bench: Workbench; notice: string }> {
+  const bench = await context.bench();
+  const failed = await bench.setUp(context.signal);
+  if (!failed) return { bench, notice: '' };
+  const output = excerpt(context.redact(failed.output), 2000);
+  const fact = `The project's set-up (${context.project.setup}) failed, so dependencies may be missing`;
+  return { bench, notice: `${fact}. Do not take that for the bug unless the complaint is about it.\n${output}\n\n` };
+}
+
+function report(run: RunResult, seconds: number, most: number): string {
+  switch (run.outcome) {
+    case 'exited':
+      return `Exit code ${run.exitCode}.\n${run.output || '[No output.]'}`;
+    case 'timed-out':
+      return `Stopped after ${seconds} s. Run less at once, or set timeout_seconds (at most ${most}).\n${run.output}`;
+    case 'refused':
+      return `The command was not run: ${run.output}\nNo other command will run either, so work by reading the code.`;
+  }
+}

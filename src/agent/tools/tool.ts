@@ -1,0 +1,48 @@
+import type { z } from 'zod';
+import type { McpServerSettings } from '../../domain/mcp-server.ts';
+import type { Project } from '../../domain/project.ts';
+import type { ToolResult } from '../../domain/transcript.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import type { Workbench } from '../../workspace/sandbox/workbench.ts';
+
+/** What one agent may use. */
+export interface Grant {
+  tools: string[];
+  mcpServers: Record<string, McpServerSettings>;
+}
+
+export interface Artifacts {
+  save(text: string): Promise<string>;
+  read(id: string): Promise<string | null>;
+}
+
+export interface ToolContext {
+  project: Project;
+  mirror: Mirror;
+  /** The commit under investigation. The git tools see it and its ancestors, and nothing else. */
+  base: string;
+  /** The agent's own workspace, made on first use. */
+  bench(): Promise<Workbench>;
+  wikiDir(): Promise<string>;
+  artifacts: Artifacts;
+  signal: AbortSignal;
+}
+
+export interface CallContext extends ToolContext {
+  env: Record<string, string | undefined>;
+  /** The gate redacts every result. A tool that cuts text redacts it first, since half a secret has no shape. */
+  redact(text: string): string;
+}
+
+export interface Tool<Input extends z.ZodObject = z.ZodObject> {
+  name: string;
+  description: string;
+  input: Input;
+  readOnly: boolean;
+  /** The message of whatever it throws goes to the model, so it should say what to do next. */
+  run(input: z.output<Input>, context: CallContext): Promise<string | ToolResult>;
+}
+
+export function defineTool<Input extends z.ZodObject>(tool: Tool<Input>): Tool {
+  return tool;
+}

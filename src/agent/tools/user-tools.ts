@@ -1,0 +1,65 @@
+import { messageOf } from '../../domain/errors.ts';
+import type { ToolSpec } from '../../domain/transcript.ts';
+import { qualifiedName, toSpec } from './mcp.ts';
+import type { McpPool, UserServer } from './mcp-pool.ts';
+import type { Grant } from './tool.ts';
+
+export interface UserTool {
+  server: UserServer;
+  /** What its server calls it. */
+  ownName: string;
+  spec: ToolSpec;
+}
+
+export interface UserTools {
+  tools: UserTool[];
+  /** Why a server could not be asked, without a full stop. */
+  outages: string[];
+  /** The entries of the grant that matched a tool, or that name a server which is out. */
+  accountedFor: string[];
+}
+
+/** The tools of the named servers that `grant` holds. A server of which it holds nothing is not even started. */
+export async function grantedUserTools(pool: McpPool, grant: Grant, names: string[]): Promise<UserTools> {
+  const servers = Object.entries(grant.mcpServers)
+    .filter(([name]) => names.includes(name))
+    .map(([name, settings]) => ({ name, settings }));
+  const found = await Promise.all(servers.map((server) => fromServer(pool, grant, server)));
+  const byName = new Map(found.flatMap(({ tools }) => tools).map((tool) => [tool.spec.name, tool]));
+  return {
+    tools: [...byName.values()].sort((a, b) => (a.spec.name < b.spec.name ? -1 : 1)),
+    outages: found.flatMap(({ outages }) => outages),
+    accountedFor: found.flatMap(({ accountedFor }) => accountedFor),
+  };
+}
+
+/** The granted servers that a tool of this name could belong to. */
+export function serversOffering(grant: Grant, toolName: string): string[] {
+  return Object.keys(grant.mcpServers).filter((server) => isUnder(server, toolName));
+}
+
+function isUnder(server: string, name: string): boolean {
+  // A mended name keeps at least this much of its start.
+  const mended = `mcp__${server}__`.replace(/[^\w-]/g, '_').slice(0, 55);
+  return `${name}__`.startsWith(`mcp__${server}__`) || name.startsWith(mended);
+}
+
+async function fromServer(pool: McpPool, grant: Grant, server: UserServer): Promise<UserTools> {
+  const entries = grant.tools.filter((entry) => isUnder(server.name, entry));
+  const result: UserTools = { tools: [], outages: [], accountedFor: [] };
+  if (entries.length === 0) return result;
+  const prefix = `mcp__${server.name}`;
+  try {
+    for (const tool of await pool.tools(server)) {
+      const name = qualifiedName(server.name, tool.name);
+      const spellings = [prefix, `${prefix}__*`, `${prefix}__${tool.name}`, name];
+      const matched = entries.filter((entry) => spellings.includes(entry));
+      // Read-only as far as warroom is concerned: no such tool is told where the workspace is.
+      if (matched.length > 0) result.tools.push({ server, ownName: tool.name, spec: toSpec(tool, name, true) });
+      result.accountedFor.push(...matched);
+    }
+    return result;
+  } catch (error) {
+    return { tools: [], outages: [messageOf(error)], accountedFor: entries };
+  }
+}

@@ -1,0 +1,53 @@
+import { createHash, randomBytes } from 'node:crypto';
+import type { Resource } from '../../domain/chat/resources.ts';
+import type { Match, ResourceTable } from '../../store/chat/resources.ts';
+
+const ID_PREFIXES = {
+  account: 'acc',
+  credential: 'crd',
+  mailbox: 'mbx',
+  connection: 'con',
+  chat: 'cht',
+  subscription: 'sub',
+} as const;
+
+export type Kind = keyof typeof ID_PREFIXES;
+export type TokenHolder = Resource & { tokenHash: string | null };
+
+export function newId(kind: Kind): string {
+  return `${ID_PREFIXES[kind]}_${randomBytes(8).toString('hex')}`;
+}
+
+export function kindOf(id: string): Kind | undefined {
+  return (Object.keys(ID_PREFIXES) as Kind[]).find((kind) => id.startsWith(`${ID_PREFIXES[kind]}_`));
+}
+
+/** The same parts always give the same id, which is how a repeat is recognised. */
+export function stableId(prefix: string, ...parts: string[]): string {
+  return `${prefix}_${sha256(JSON.stringify(parts)).slice(0, 32)}`;
+}
+
+function sha256(text: string): string {
+  return createHash('sha256').update(text).digest('hex');
+}
+
+/** 256 random bits cannot be guessed from their hash, so a fast one will do. */
+export function newToken(kind: Kind): { token: string; tokenHash: string } {
+  const token = `wr_${ID_PREFIXES[kind]}_${randomBytes(32).toString('base64url')}`;
+  return { token, tokenHash: sha256(token) };
+}
+
+export function findByToken<T extends TokenHolder>(table: ResourceTable<T>, token: string): Promise<T | null> {
+  return table.find({ tokenHash: sha256(token), archivedAt: null } as Match<T>);
+}
+
+/** The old token stops working at once. */
+export async function rotateToken<T extends TokenHolder>(
+  table: ResourceTable<T>,
+  kind: Kind,
+  { id }: T,
+): Promise<string> {
+  const { token, tokenHash } = newToken(kind);
+  await table.note(id, { tokenHash } as Partial<T>);
+  return token;
+}

@@ -1,0 +1,128 @@
+import { isUtf8 } from 'node:buffer';
+import { posix } from 'node:path';
+import { z } from 'zod';
+import { checkCitations, citationSchema } from '../../agent/loop/check-citations.ts';
+import type { Form } from '../../agent/loop/form.ts';
+import { browserStepSchema } from '../../domain/browser-steps.ts';
+import type { Incident } from '../../domain/case-file.ts';
+import { type FrozenFile, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { excerpt } from '../../domain/text.ts';
+import { confirmReproduction } from '../../evidence/proof/confirm-reproduction.ts';
+import type { StepContext } from '../../services/services.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import { changedPaths, diffTrees } from '../../workspace/git/trees.ts';
+import { siteOf } from '../case-file.ts';
+import { confidence, doctorNames, mustBeAmong, points, prose, verifyPlan } from './fields.ts';
+
+const paths = z.array(z.string().transform((path) => posix.normalize(path))).max(100);
+
+const schema = z.object({
+  root_cause: prose.describe(
+    'The defect and how it leads to the symptom, or else what you do know. End with any other behaviour that your fix changes.',
+  ),
+  confidence: confidence.describe('high: you showed it by running it. medium: read from the code. low: a guess.'),
+  evidence: z.array(citationSchema).max(12).describe('The quotes that the cause rests on. Without any it is a guess.'),
+  other_hypotheses: points.default([]).describe('Likeliest first, each with what speaks against it.'),
+  missing_evidence: points.default([]).describe('What you could not check, and would want to.'),
+  reproduction: z
+    .object({
+      command: z.string().nullish().describe("Run by sh at the repository's root. Exits 0 only once the bug is gone."),
+      files: paths.default([]).describe('The test files that you wrote for the command. They ship with the fix.'),
+      browser_steps: z
+        .array(browserStepSchema)
+        .nullish()
+        .describe('Only if you have the `browse` tool: its steps, in place of a command.'),
+    })
+    .nullish()
+    .describe('It is run now, without your fix, and must fail. Leave it out if your orders hold a frozen one.'),
+  fix_files: paths
+    .default([])
+    .describe(
+      "Every file that you changed, added or deleted as the fix, but not the reproduction's files. Any other change is dropped.",
+    ),
+  verify_plan: verifyPlan.default([]),
+  defer_to: z.string().nullish().describe('A doctor to refer the case to, if the cause lies on their ground.'),
+});
+
+type Input = z.infer<typeof schema>;
+
+async function freeze(mirror: Mirror, tree: string, offer: Input['reproduction']): Promise<Reproduction | string> {
+  if (offer?.browser_steps?.length) return { kind: 'browser', author: 'model', steps: offer.browser_steps };
+  if (!offer?.command) return 'reproduction: give a command or browser_steps, or leave the reproduction out.';
+  const files: FrozenFile[] = [];
+  for (const path of offer.files) {
+    const content = await mirror.readFile(tree, path);
+    if (!content || !isUtf8(content))
+      return `reproduction.files: your workspace has no text file ${path} that git would keep.`;
+    files.push({ path, content: content.toString() });
+  }
+  return { kind: 'command', author: 'model', command: offer.command, files };
+}
+
+/** Runs the reproduction now, while its author can still mend it. Where it may not run, it stands unconfirmed. */
+async function tryOut(context: StepContext, incident: Incident, reproduction: Reproduction): Promise<string[]> {
+  const lab = await context.projects.lab(siteOf(incident));
+  if (lab.sandbox.missing) return [];
+  const run = { memo: context.store.records.memo(incident.id), signal: context.signal };
+  const trial = await confirmReproduction(lab, { ...incident, reproduction }, run);
+  if (trial.usable) return [];
+  const output = trial.run?.output ? ` Its output:\n${excerpt(trial.run.output, 2000)}` : '';
+  return [
+    `reproduction: ${trial.reason} It ran on a clean copy with only the files in reproduction.files added.${output}`,
+  ];
+}
+
+export const findingForm: Form<Input> = {
+  name: 'submit_finding',
+  description: 'Hands in your diagnosis, with your reproduction and your fix if you have them. Ends your run.',
+  schema,
+  async accept(context, input, from) {
+    const { store, projects } = context;
+    const { brief, steps } = from;
+    const { incident } = await store.incidents.get(brief.runId);
+    const [mirror, tree] = await Promise.all([projects.mirrorAt(brief), from.tree()]);
+    const frozen = await store.records.latest(incident.id, 'reproduction');
+    const offered = frozen || !input.reproduction ? null : await freeze(mirror, tree, input.reproduction);
+    const reproduction = typeof offered === 'string' ? null : offered;
+
+    // Beside a frozen reproduction, a doctor's own test is simply part of its fix.
+    const wanted = [
+      ...input.fix_files,
+      ...(frozen && input.fix_files.length > 0 ? (input.reproduction?.files ?? []) : []),
+    ];
+    // A revision starts with the earlier fix in its workspace, and that stays part of the fix.
+    wanted.push(...(await changedPaths(mirror, brief.base, await from.startTree())));
+    const untouchable = frozenFiles(frozen ?? reproduction).map(({ path }) => path);
+    const changed = await changedPaths(mirror, brief.base, tree);
+    const dropped = changed.filter((path) => !wanted.includes(path) || untouchable.includes(path));
+
+    const { citations, problems } = await checkCitations(context, brief, steps, input.evidence);
+    const doctor = brief.definition.name;
+    const colleagues = doctorNames(incident).filter((name) => name !== doctor);
+    problems.push(...mustBeAmong('fix_files (files that you changed)', input.fix_files, changed));
+    problems.push(...mustBeAmong('defer_to', [input.defer_to], colleagues));
+    if (typeof offered === 'string') problems.push(offered);
+    if (input.fix_files.length > 0 && input.evidence.length === 0)
+      problems.push('evidence: quote the code that you fixed.');
+    if (reproduction) problems.push(...(await tryOut(context, incident, reproduction)));
+    if (problems.length > 0) return problems;
+
+    const id = `${doctor}-${brief.pass}`;
+    const finding = {
+      id,
+      doctor,
+      pass: brief.pass,
+      rootCause: input.root_cause,
+      confidence: input.confidence,
+      evidence: citations,
+      otherHypotheses: input.other_hypotheses,
+      missingEvidence: input.missing_evidence,
+      reproduction,
+      patch: (await diffTrees(mirror, brief.base, tree, dropped)) || null,
+      verifyPlan: input.verify_plan,
+      deferTo: input.defer_to || null,
+    };
+    await store.records.put(incident.id, 'finding', finding, id);
+    return [];
+  },
+};

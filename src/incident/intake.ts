@@ -1,0 +1,143 @@
+import type { Warn } from '../agent/definitions/layers.ts';
+import { projectAgentFiles } from '../agent/definitions/project-files.ts';
+import { loadRoster } from '../agent/definitions/roster.ts';
+import { chooseFallbackModel, chooseModel } from '../agent/models/choose-model.ts';
+import { selectProject } from '../config/select-project.ts';
+import type { Incident, OpenedIncident } from '../domain/case-file.ts';
+import { kebab, signatureOf, slugOf, titleOf } from '../domain/naming.ts';
+import type { Project } from '../domain/project.ts';
+import type { Reproduction } from '../domain/reproduction.ts';
+import { type IncidentRequest, parseIncidentRequest } from '../domain/request.ts';
+import { shortSha } from '../domain/text.ts';
+import { reproductionIn } from '../evidence/ticket-reproduction.ts';
+import { userFolder } from '../services/folders.ts';
+import { packageRoot } from '../services/package-root.ts';
+import type { Services } from '../services/services.ts';
+import { digest } from '../store/records.ts';
+import { now } from '../store/tables.ts';
+import { severityOf } from './classify.ts';
+import { documentPath, reserveDocument } from './document.ts';
+import { type Admitted, readSubject, type Subject } from './subject.ts';
+
+export interface Intake {
+  request: IncidentRequest;
+  id: string;
+  workflowId: string;
+}
+
+/** Equal for two requests that ask for the same thing. */
+export function requestHash({ id: _, ...request }: IncidentRequest): string {
+  return digest(JSON.stringify(Object.entries(request).sort()));
+}
+
+export function slugFor({ slug, complaint, ticket }: IncidentRequest): string {
+  return kebab(slug ?? '') || slugOf(titleOf(complaint ?? ticket ?? ''));
+}
+
+interface Draft {
+  incident: Omit<Incident, 'name'>;
+  warnings: string[];
+}
+
+async function draft(services: Services, { request, id }: Intake, project: Project, subject: Subject): Promise<Draft> {
+  const { config, env } = services.settings;
+  const model = chooseModel(config, env);
+  const mirror = await services.projects.mirror(project);
+  await mirror.fetch();
+  const base = await mirror.resolve(request.rev);
+  const { agents, warnings } = await loadRoster({
+    builtInDir: packageRoot(),
+    userDir: await userFolder(services),
+    projectFiles: await projectAgentFiles(mirror, base),
+    inlineJson: request.agents,
+    mcpServers: config.mcpServers,
+  });
+  const complaint = services.redact(subject.complaint);
+  const incident = {
+    id,
+    slug: slugFor({ ...request, complaint }),
+    title: titleOf(complaint),
+    complaint,
+    ticket: subject.ticket,
+    ticketUrl: subject.ticketUrl,
+    tracked: subject.tracked,
+    via: request.via,
+    urgency: request.severity ?? subject.urgency ?? severityOf({ complaint, seenBefore: false }),
+    openedAt: now(),
+    project,
+    base,
+    good: request.good ? await mirror.resolve(request.good) : null,
+    ship: request.ship ?? true,
+    approval: config.approval,
+    model,
+    fallbackModel: chooseFallbackModel(config, env),
+    roster: agents,
+    limits: config.limits,
+  };
+  return { incident, warnings };
+}
+
+function givenReproduction(request: IncidentRequest, complaint: string, warn: Warn): Reproduction | null {
+  const { repro: command, reproFiles: files = [] } = request;
+  if (!command) return reproductionIn(complaint, warn);
+  for (const { path } of files)
+    warn(`${path} is not committed: it is frozen with the reproduction, and ships with the fix.`);
+  return { kind: 'command', author: 'operator', command, files };
+}
+
+/** Stores the incident under the first name that is free, unless another way in has just claimed its ticket. */
+async function store(services: Services, intake: Intake, unnamed: Draft['incident']): Promise<Admitted> {
+  const {
+    settings,
+    store: { incidents },
+  } = services;
+  const { id, project, ticket, complaint } = unnamed;
+  const keys = {
+    workflowId: intake.workflowId,
+    requestHash: requestHash(intake.request),
+    signature: signatureOf(complaint),
+  };
+  for (let copy = 1; ; copy++) {
+    const slug = copy === 1 ? unnamed.slug : `${unnamed.slug}-${copy}`;
+    const incident = { ...unnamed, slug, name: `${unnamed.openedAt.slice(0, 10)}-${slug}` };
+    if ((await incidents.find(incident.name)) || !(await reserveDocument(services, incident))) continue;
+    await incidents.add(incident, keys);
+    const ours = await incidents.find(id);
+    if (ours) return { admission: 'opened', ...ours };
+    await services.files.remove(documentPath(settings, incident));
+    const rival = ticket && (await incidents.ofTicket(project.name, ticket));
+    if (rival && !rival.finishedAt) return { admission: 'joined', ...rival };
+  }
+}
+
+/** Checks a request against the tracker and the repository, and gives it its incident. Safe to repeat. */
+export async function ensureIncident(services: Services, intake: Intake): Promise<Admitted> {
+  const { incidents, records, events } = services.store;
+  const { request, id } = intake;
+  const known = await incidents.find(id);
+  if (known) return { admission: 'opened', ...known };
+
+  const project = selectProject(services.settings.config, request, process.cwd());
+  const subject = await readSubject(services, project, request);
+  if ('admission' in subject) return subject;
+
+  const { incident, warnings } = await draft(services, intake, project, subject);
+  const opening = `Opened for ${project.name} at ${shortSha(incident.base)}, with ${incident.model ?? 'no model'}.`;
+  await records.put(id, 'request', { ...request, complaint: request.complaint && services.redact(request.complaint) });
+  const reproduction = givenReproduction(request, subject.complaint, (warning) => warnings.push(warning));
+  await records.put(id, 'reproduction', reproduction, 'intake');
+  for (const text of [opening, ...warnings]) await events.add(id, { actor: 'intake', text });
+  return store(services, intake, incident);
+}
+
+/** The first step of the workflow, whose input may have been typed into the Temporal UI. */
+export async function openIncident(
+  services: Services,
+  input: unknown,
+  run: Omit<Intake, 'request'>,
+): Promise<OpenedIncident> {
+  const request = parseIncidentRequest(input);
+  const { admission, incident } = await ensureIncident(services, { ...run, request, id: request.id ?? run.id });
+  const { id, title, tracked = false, model, limits } = incident;
+  return { admission, id, title, tracked, hasModel: model !== null, maxRetries: limits.retries };
+}

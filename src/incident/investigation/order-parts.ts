@@ -1,0 +1,145 @@
+import { listed, quoted, sections } from '../../agent/loop/template.ts';
+import type { CaseFile, Citation, Finding, Revision, Synthesis } from '../../domain/case-file.ts';
+import type { RunResult } from '../../domain/command.ts';
+import type { Proof, TestComparison } from '../../domain/proof.ts';
+import { describeReproduction, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { excerpt, withoutLibraryFrames } from '../../domain/text.ts';
+
+const DIFF_LIMIT = 30_000;
+const OUTPUT_LIMIT = 4000;
+const AUTHORS = { operator: 'The operator', repository: 'The repository', ticket: 'The reporter', model: 'A doctor' };
+
+function diffPart(diff: string): string {
+  return quoted('diff', excerpt(diff, DIFF_LIMIT));
+}
+
+function runPart(title: string, run: RunResult | null): string {
+  if (!run) return '';
+  const ending = run.outcome === 'exited' ? `exit code ${run.exitCode}` : run.outcome;
+  return `${title} (${ending}):\n${quoted('output', excerpt(withoutLibraryFrames(run.output), OUTPUT_LIMIT))}`;
+}
+
+function citationPart(citation: Citation): string {
+  const source =
+    citation.kind === 'file' ? `${citation.path}:${citation.line}` : `result of ${citation.tool} ${citation.ref}`;
+  return `${source}\n${quoted('quote', citation.quote)}`;
+}
+
+/** Not a list, whose indentation would be copied along with a quote. */
+function citationsPart(citations: Citation[]): string {
+  return citations.length === 0 ? '' : ['Evidence:', ...citations.map(citationPart)].join('\n');
+}
+
+function reproductionPart(reproduction: Reproduction): string {
+  const form = reproduction.kind === 'browser' ? 'these browser steps' : 'this command';
+  return sections(
+    `${AUTHORS[reproduction.author]} gave ${form}. It is meant to pass only once the bug is gone.`,
+    quoted('reproduction', describeReproduction(reproduction)),
+    ...frozenFiles(reproduction).map(({ path, content }) => `${path}:\n${quoted('file', excerpt(content, 8000))}`),
+  );
+}
+
+/** The frozen reproduction, and what running it through history showed. */
+export function evidencePart({ reproduction, regression }: CaseFile): string {
+  const culprit = regression?.outcome === 'culprit' ? regression.culprit : null;
+  return sections(
+    reproduction && `## The frozen reproduction\n\n${reproductionPart(reproduction)}`,
+    regression && `## What the history shows\n\n${regression.summary}`,
+    culprit && `Read the culprit with git_show: ${culprit.sha}`,
+  );
+}
+
+/** The regression doctor's fix, for a doctor who has yet to write one. */
+export function revertPart({ regression }: CaseFile): string {
+  if (regression?.outcome !== 'culprit' || !regression.revert) return '';
+  return sections(
+    'Reversing this much of it makes the reproduction pass. That points at the fault, but it may also undo what the commit was for, and it is not applied in your workspace:',
+    diffPart(regression.revert.patch),
+  );
+}
+
+/** The validator gets the chosen fix and verify plan with the diagnosis, and so not `inFull`. */
+export function findingPart(finding: Finding, { inFull = true } = {}): string {
+  return quoted(
+    'finding',
+    sections(
+      `id: ${finding.id}\nconfidence: ${finding.confidence}`,
+      `Root cause: ${finding.rootCause}`,
+      citationsPart(finding.evidence),
+      listed('Other hypotheses:', finding.otherHypotheses),
+      listed('Missing evidence:', finding.missingEvidence),
+      inFull && listed('Verify plan:', finding.verifyPlan),
+      inFull && (finding.patch ? `Fix:\n${diffPart(finding.patch)}` : 'It has no fix.'),
+    ),
+  );
+}
+
+export function synthesisPart(synthesis: Synthesis): string {
+  return quoted(
+    'diagnosis',
+    sections(
+      `Root cause (from ${synthesis.sources.rootCause.join(', ')}): ${synthesis.rootCause}`,
+      citationsPart(synthesis.evidence),
+      `Fix (${synthesis.sources.fix ? `from ${synthesis.sources.fix}` : 'none chosen'}): ${synthesis.fixSummary}`,
+      synthesis.productionImpact && `Impact: ${synthesis.productionImpact}`,
+      synthesis.migrationSafety && `Stored data: ${synthesis.migrationSafety}`,
+      synthesis.rollout && `Roll-out: ${synthesis.rollout}`,
+      listed('Verify plan:', synthesis.verifyPlan),
+      listed('Open questions:', synthesis.openQuestions),
+    ),
+  );
+}
+
+function testsPart({ command, comparedBy, ran, alreadyFailing, newFailures }: TestComparison): string {
+  const opening = `The tests (\`${command.line}\`) were run without the fix and with it.`;
+  if (comparedBy === 'exit-code') return `${opening} Their output names no tests, so only exit codes were compared.`;
+  return `${opening} Without it, ${ran.before} ran and ${alreadyFailing.length} failed. With it, ${ran.after} ran and ${newFailures.length} newly failed.`;
+}
+
+export function proofPart(proof: Proof | null): string {
+  if (!proof) return 'No fix was chosen, so nothing was run. Judge the diagnosis alone.';
+  const { tests } = proof;
+  return sections(
+    diffPart(proof.diff),
+    `The harness's result is "${proof.outcome}". ${proof.summary}`,
+    runPart('The reproduction without the fix', proof.before),
+    runPart('The reproduction with the fix', proof.after),
+    tests && testsPart(tests),
+    tests && listed('Newly failing:', tests.newFailures.slice(0, 30)),
+    tests && tests.newFailures.length > 0 && runPart('The tests with the fix', tests.after),
+    listed(
+      'Flags:',
+      proof.flags.map(({ level, detail }) => `${level}: ${detail}`),
+    ),
+  );
+}
+
+/** Why each earlier pass was turned back, with the last one's diff and runs. */
+export function rejectionPart({ passes }: CaseFile): string {
+  const rejected = passes.filter(({ judgement }) => judgement?.verdict === 'rejected');
+  const parts = rejected.map(({ synthesis, judgement, proof }, index) =>
+    sections(
+      `## Attempt ${index + 1} was rejected`,
+      synthesis && quoted('diagnosis', `${synthesis.rootCause}\n\nFix from: ${synthesis.sources.fix ?? 'none'}`),
+      proof && index === rejected.length - 1 && proofPart(proof),
+      quoted('objections', listed('The objections:', judgement?.objections ?? [])),
+    ),
+  );
+  return sections(...parts, parts.length > 0 && 'Answer every objection. The rejected fix is not in your workspace.');
+}
+
+export function feedbackPart({ feedback }: Revision): string {
+  const items = Object.values(feedback).map((text) => quoted('feedback', excerpt(text, 2 * OUTPUT_LIMIT)));
+  return sections(
+    '## The pull request got feedback',
+    'A fix is on its branch already. The new one must answer this:',
+    ...items,
+  );
+}
+
+export function revisionPart(revision: Revision): string {
+  return sections(
+    feedbackPart(revision),
+    'Your workspace holds that branch, so change only what the feedback calls for. Quotes are checked against the default branch, without the fix. If the feedback is not about this fix, say so and change nothing.',
+  );
+}

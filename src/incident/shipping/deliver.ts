@@ -1,0 +1,105 @@
+import type { Shipment } from '../../domain/case-file.ts';
+import { UsageError } from '../../domain/errors.ts';
+import { branchOf, followerId } from '../../domain/naming.ts';
+import type { Project } from '../../domain/project.ts';
+import { type Declined, declined, type ShipAttempt, type ShippingPlan } from '../../domain/shipping.ts';
+import { firstLine } from '../../domain/text.ts';
+import { renderPullRequest } from '../../render/pull-request.ts';
+import type { StepContext } from '../../services/services.ts';
+import { commitFix } from '../../workspace/commit/commit-fix.ts';
+import { ensureCommit, type FixCommit } from '../../workspace/commit/ensure-commit.ts';
+import { applyPatch, diffTrees } from '../../workspace/git/trees.ts';
+import { loadCaseFile, siteOf } from '../case-file.ts';
+
+import { documentPath } from '../document.ts';
+import { planOf } from './plan.ts';
+
+/** What to commit: the plan's tree, on its base or, for a revision, on top of the branch. */
+async function commitOf({ projects }: StepContext, project: Project, plan: ShippingPlan): Promise<FixCommit> {
+  const mirror = await projects.mirrorAt({ project, base: plan.base });
+  if (!plan.revision) return plan;
+  const { parent } = plan.revision;
+  await projects.mirrorAt({ project, base: parent });
+  const applied = await applyPatch(mirror, plan.base, plan.diff);
+  if (!applied.ok) throw new UsageError(`The revised fix does not apply: ${firstLine(applied.reason)}`);
+  return { ...plan, base: parent, diff: await diffTrees(mirror, parent, applied.tree) };
+}
+
+/** Makes the commit in a fresh workspace, under the eye of the repository's hooks. */
+export async function commitShipment(context: StepContext, request: ShipAttempt): Promise<Declined | null> {
+  const plan = await planOf(context, request);
+  if (plan.pushed) return null;
+  const { incident } = await context.store.incidents.get(request.incidentId);
+  const lab = await context.projects.lab({ ...siteOf(incident), base: plan.base });
+  const committed = await commitFix(
+    lab,
+    { ...(await commitOf(context, incident.project, plan)), branch: branchOf(incident) },
+    context.signal,
+  );
+  return committed.ok ? null : declined(committed.reason, committed.detail);
+}
+
+export async function pushShipment(context: StepContext, request: ShipAttempt): Promise<null> {
+  const { store, projects, signal } = context;
+  const plan = await planOf(context, request);
+  const { incident } = await store.incidents.get(request.incidentId);
+  const { project } = incident;
+  const mirror = await projects.mirrorAt({ project, base: plan.base });
+  const commit = await ensureCommit(mirror, await commitOf(context, project, plan));
+  await (await projects.forge(project)).ensureBranch(mirror, branchOf(incident), commit, signal);
+  await store.records.put(incident.id, 'shipping-plan', { ...plan, pushed: commit }, request.attempt);
+  return null;
+}
+
+export async function openPullRequest(context: StepContext, request: ShipAttempt): Promise<Shipment> {
+  const { store, projects, settings, redact } = context;
+  const [file, plan] = await Promise.all([loadCaseFile(store, request.incidentId), planOf(context, request)]);
+  const { incident } = file;
+  const [forge, mirror] = await Promise.all([projects.forge(incident.project), projects.mirrorAt(incident)]);
+  const branch = branchOf(incident);
+  const unproven = plan.proof?.outcome !== 'proven';
+  const { title, body } = renderPullRequest(file, { draft: unproven, documentPath: documentPath(settings, incident) });
+  const { url, draft } = await forge.ensurePullRequest({
+    branch,
+    base: await mirror.defaultBranch(),
+    title: redact(title),
+    body: redact(body),
+    draft: unproven,
+    marker: incident.id,
+  });
+  const fetchCommand = await forge.fetchCommand(mirror, branch);
+  return { outcome: 'shipped', url, branch, commit: plan.pushed ?? '', draft, fetchCommand };
+}
+
+export interface ShippingRecord {
+  shipment: Shipment;
+  /** Id of the workflow that should follow the pull request, if anything can come of that. */
+  follower: string | null;
+}
+
+/** Records how an attempt ended, and returns that. A refusal to ship twice leaves the first shipment on record. */
+export async function recordShipment(
+  context: StepContext,
+  request: ShipAttempt,
+  ending: Shipment,
+): Promise<ShippingRecord> {
+  const { store, projects, redact } = context;
+  const { incidentId, attempt } = request;
+  const { incident } = await store.incidents.get(incidentId);
+  let shipment = ending;
+  if (ending.outcome === 'declined') {
+    const branch = ending.reason === 'pr-create-failed' ? branchOf(incident) : ending.branch;
+    shipment = { ...ending, detail: redact(ending.detail), branch };
+  }
+
+  if ((await store.records.get(incidentId, 'shipment'))?.outcome !== 'shipped') {
+    const text =
+      shipment.outcome === 'shipped' ? `Shipped ${shipment.branch}.` : `Declined: ${firstLine(shipment.detail)}`;
+    await store.events.add(incidentId, { actor: 'shipper', text, occasion: attempt });
+    await store.records.put(incidentId, 'shipment', shipment);
+  }
+  await projects.clear(incidentId);
+  const { hosted } = await projects.forge(incident.project).catch(() => ({ hosted: false }));
+  const worthFollowing = shipment.outcome === 'shipped' && (hosted || incident.tracked);
+  return { shipment, follower: worthFollowing ? followerId(incident.project.name, branchOf(incident)) : null };
+}

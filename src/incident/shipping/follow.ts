@@ -1,0 +1,126 @@
+import type { Aftermath, CaseFile, Revision } from '../../domain/case-file.ts';
+import { branchOf } from '../../domain/naming.ts';
+import type { Declined, ShipAttempt } from '../../domain/shipping.ts';
+import { shortSha, truncate } from '../../domain/text.ts';
+import type { PullRequestStatus } from '../../integrations/forge/forge.ts';
+import { proofOf } from '../../render/facts.ts';
+import { withoutLocalPaths } from '../../render/local-paths.ts';
+import { inline, paragraphs } from '../../render/markdown.ts';
+import { renderCommitMessage } from '../../render/pull-request.ts';
+import type { StepContext } from '../../services/services.ts';
+import { now } from '../../store/tables.ts';
+import { loadCaseFile, loadPass, type PassRef } from '../case-file.ts';
+import { whoTriesAgain } from '../investigation/diagnosis.ts';
+
+export type News = { kind: 'none' | 'ended' | 'stalled' } | { kind: 'feedback'; pass: number; doctors: string[] };
+
+const MAX_REVISIONS = 2;
+
+async function conclude({ store }: StepContext, incidentId: string, aftermath: Aftermath): Promise<void> {
+  await store.records.put(incidentId, 'aftermath', aftermath);
+  await store.events.add(incidentId, { actor: 'follower', text: aftermath.detail });
+}
+
+function unanswered(
+  { head, checks, failedChecks, changesRequested }: PullRequestStatus,
+  { passes }: CaseFile,
+): Revision['feedback'] {
+  const failures = failedChecks.map(({ name, detail }) => `The check "${name}" failed.\n${detail}`).join('\n\n');
+  const all = [
+    ...(checks === 'failed' ? [[`checks-${head}`, failures]] : []),
+    ...changesRequested.map(({ id, author, text }) => [`review-${id}`, `${author} requested changes.\n${text}`]),
+  ];
+  const answered = passes.flatMap(({ revision }) => Object.keys(revision?.feedback ?? {}));
+  return Object.fromEntries(all.filter(([id = '']) => !answered.includes(id)));
+}
+
+/** Looks at the pull request once. `revisions` is how many the caller has dealt with, which makes a repeat safe. */
+export async function checkPullRequest(context: StepContext, incidentId: string, revisions: number): Promise<News> {
+  const { store, projects, signal, redact } = context;
+  const file = await loadCaseFile(store, incidentId);
+  const { incident, passes } = file;
+  const first = passes.filter(({ revision }) => !revision).length;
+  const pass = first + revisions + 1;
+  const feedbackFor = { kind: 'feedback', pass, doctors: whoTriesAgain(file, first) } as const;
+  if (passes[pass - 1]) return feedbackFor;
+
+  const [forge, mirror] = await Promise.all([projects.forge(incident.project), projects.mirror(incident.project)]);
+  if (!forge.hosted) await mirror.fetch(signal);
+  const status = await forge.pullRequestStatus(mirror, branchOf(incident));
+  if (!status) return { kind: 'none' };
+  if (status.state !== 'open') {
+    const detail =
+      status.state === 'merged'
+        ? 'The pull request was merged.'
+        : 'The pull request was closed unmerged, so its fix is taken to be wrong.';
+    await conclude(context, incidentId, { outcome: status.state, detail });
+    return { kind: 'ended' };
+  }
+
+  const feedback = JSON.parse(redact(JSON.stringify(unanswered(status, file))));
+  if (Object.keys(feedback).length === 0 || file.aftermath) return { kind: 'none' };
+  if (!incident.model || revisions >= MAX_REVISIONS) {
+    const why = incident.model ? `warroom has had its ${MAX_REVISIONS} tries` : 'no model is set';
+    await conclude(context, incidentId, {
+      outcome: 'stalled',
+      detail: `The pull request has failed checks or requested changes, and ${why}.`,
+    });
+    return { kind: 'stalled' };
+  }
+
+  await mirror.fetch(signal);
+  const tip = await forge.fetchBranch(mirror, branchOf(incident));
+  const base = tip && (await mirror.mergeBase(tip, await mirror.resolve()));
+  if (!tip || !base) return { kind: 'none' };
+  await store.events.add(incidentId, {
+    actor: 'follower',
+    text: `Feedback on ${shortSha(tip)} goes back to the doctors.`,
+    occasion: pass,
+  });
+  await store.records.put(incidentId, 'revision', { feedback, tip, base }, pass);
+  return feedbackFor;
+}
+
+/** Plans the commit that goes on top. Returns why there is none, or null if there is one. */
+export async function planRevision(
+  { store, projects, redact }: StepContext,
+  request: ShipAttempt,
+  pass: number,
+): Promise<string | null> {
+  const { incidentId, attempt } = request;
+  const file = await loadPass(store, { incidentId, pass });
+  const { judgement, proof, revision, incident } = file;
+  if (!revision || judgement?.verdict !== 'validated') return judgement?.reasoning ?? 'No verdict was reached.';
+  if (judgement.confidence !== 'high')
+    return `The validator had only ${judgement.confidence} confidence in the change.`;
+  if (proof?.outcome !== 'proven') return proof?.summary ?? file.synthesis?.fixSummary ?? 'There is no change.';
+  const mirror = await projects.mirrorAt({ project: incident.project, base: revision.tip });
+  if (proof.tree === (await mirror.treeOf(revision.tip))) return 'The doctors found nothing to change in the fix.';
+
+  const message = redact(renderCommitMessage({ ...file, amended: false }));
+  const plan = { base: proof.base, diff: proof.diff, proof, amended: false, message, date: now(), pushed: null };
+  await store.records.put(incidentId, 'shipping-plan', { ...plan, revision: { pass, parent: revision.tip } }, attempt);
+  return null;
+}
+
+/** Tells the pull request's readers what came of their feedback. */
+export async function reportRevision(
+  context: StepContext,
+  ref: PassRef,
+  obstacle: string | Declined | null,
+): Promise<void> {
+  const { store, projects, redact } = context;
+  const { incident, synthesis, proof } = await loadPass(store, ref);
+  const reason = typeof obstacle === 'string' ? obstacle : obstacle?.detail;
+  const publish = (text: string): string => inline(truncate(withoutLocalPaths(text, incident.project.repo, []), 1500));
+  const text = reason
+    ? `warroom could not answer the feedback with a proven commit. ${publish(reason)}`
+    : paragraphs(
+        `warroom pushed a commit in answer to the feedback. ${publish(synthesis?.fixSummary ?? '')}`,
+        `**Proof:** ${publish(proofOf(proof))}`,
+      );
+  const forge = await projects.forge(incident.project);
+  await forge.ensureComment(branchOf(incident), { key: `${incident.id}-revision-${ref.pass}`, text: redact(text) });
+  const event = reason ? `No revision was pushed. ${redact(reason)}` : 'Pushed a newly proven commit.';
+  await store.events.add(incident.id, { actor: 'follower', text: event, occasion: ref.pass });
+}

@@ -1,0 +1,56 @@
+import type { Alert } from '../../domain/delivery.ts';
+import { excerpt, truncate } from '../../domain/text.ts';
+import { bullets, code, defuseReferences, fence, type Part, paragraphs, quote, titled } from '../../render/markdown.ts';
+import { oneLine } from '../../render/terminal.ts';
+
+const MAX_TITLE = 200;
+const MAX_DESCRIPTION = 4000;
+const MAX_TRACE = 16_000;
+const MAX_LABEL = 200;
+const PLAIN_URL = /^https?:\/\/[^\s<>`]{1,2000}$/;
+
+const MONITORS: Record<Alert['source'], string> = {
+  sentry: 'Sentry',
+  alertmanager: 'Alertmanager',
+  grafana: 'Grafana',
+  pagerduty: 'PagerDuty',
+};
+
+// An alert may quote what a stranger typed. Inside a quotation or a `text` block, that cannot pass for a reproduction.
+function traceOf({ trace }: Alert): Part {
+  return trace && titled('Stack trace:', fence(excerpt(trace, MAX_TRACE), 'text'));
+}
+
+function linkOf({ url }: Alert): Part {
+  return url && PLAIN_URL.test(url) && `<${url}>`;
+}
+
+export function ticketTitle({ title, source }: Alert): string {
+  const words = oneLine(title).replace(/^[\s`~]+/, '');
+  return truncate(defuseReferences(words) || `Alert from ${MONITORS[source]}`, MAX_TITLE);
+}
+
+export function ticketBody(alert: Alert): string {
+  const labels = Object.entries(alert.labels).map(
+    ([name, value]) => value && code(truncate(`${name}=${value}`, MAX_LABEL)),
+  );
+  return paragraphs(
+    `${MONITORS[alert.source]} raised this alert, with the severity ${alert.severity}.`,
+    alert.description && quote(truncate(alert.description, MAX_DESCRIPTION)),
+    traceOf(alert),
+    titled('Labels:', bullets(labels)),
+    linkOf(alert),
+  );
+}
+
+export function resolvedNote({ source }: Alert): string {
+  return `${MONITORS[source]} reports that the alert is resolved.`;
+}
+
+export function repeatNote(alert: Alert): string {
+  return paragraphs(`${MONITORS[alert.source]} raised the alert again (${code(alert.episode)}).`, linkOf(alert));
+}
+
+export function traceNote(alert: Alert): string {
+  return paragraphs(`${MONITORS[alert.source]} sent more about the alert.`, traceOf(alert), linkOf(alert));
+}

@@ -1,0 +1,126 @@
+import { projectAgentFiles } from '../../agent/definitions/project-files.ts';
+import { loadRoster } from '../../agent/definitions/roster.ts';
+import { briefAgent } from '../../agent/loop/brief-agent.ts';
+import { quoted, renderOrders, sections } from '../../agent/loop/template.ts';
+import { chooseFallbackModel, chooseModel } from '../../agent/models/choose-model.ts';
+import { type AgentDefinition, READ_TOOLS } from '../../domain/agent.ts';
+import type { AgentRef } from '../../domain/agent-run.ts';
+import { messageOf, UsageError } from '../../domain/errors.ts';
+import type { Project } from '../../domain/project.ts';
+import { backlogObstacle } from '../../domain/sweep/backlog.ts';
+import { type Candidate, inQueueOrder } from '../../domain/sweep/queue.ts';
+import { excerpt, plural } from '../../domain/text.ts';
+import { userFolder } from '../../services/folders.ts';
+import { packageRoot } from '../../services/package-root.ts';
+import type { StepContext } from '../../services/services.ts';
+import { digest } from '../../store/records.ts';
+import { now } from '../../store/tables.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import { listCandidates, textOf } from './candidates.ts';
+import { discernmentForm } from './forms.ts';
+import { opinionKey, opinionOn } from './opinions.ts';
+import { announce, loadTick, reportProblem } from './tick.ts';
+
+const TRIAGER = 'backlog-triager';
+const BATCH_SIZE = 20;
+const TICKET_CHARACTERS = 4000;
+
+interface Backlog {
+  sweepId: string;
+  project: Project;
+  model: string;
+  candidates: Candidate[];
+}
+
+export function reportUnjudged(context: StepContext, sweepId: string, cause: string): Promise<void> {
+  const text = `The model did not judge the whole backlog, so the rest fell back to the no-model rule. ${cause}`;
+  return reportProblem(context, sweepId, text);
+}
+
+async function loadTriager(context: StepContext, mirror: Mirror, base: string): Promise<AgentDefinition> {
+  const projectFiles = await projectAgentFiles(mirror, base);
+  const { mcpServers } = context.settings.config;
+  const userDir = await userFolder(context);
+  const { agents } = await loadRoster({ builtInDir: packageRoot(), userDir, projectFiles, mcpServers });
+  const triager = agents.find(({ name }) => name === TRIAGER);
+  if (!triager) throw new UsageError(`There is no agent called ${TRIAGER}: add its file to the agents folder.`);
+  // It reads tickets that nobody has vetted, so it only reads, whatever its file grants.
+  return { ...triager, tools: READ_TOOLS.filter((tool) => triager.tools.includes(tool)), mcpServers: {} };
+}
+
+function ordersFor(project: Project, batch: Candidate[]): Promise<string> {
+  const instruments = [
+    project.app && 'the running app, in a browser',
+    ...Object.keys(project.logs).map((name) => `the logs "${name}"`),
+    ...Object.keys(project.databases).map((name) => `the database "${name}"`),
+  ];
+  const tickets = batch.map(({ ticket }) =>
+    sections(`### ${ticket.id}`, quoted('ticket', excerpt(textOf(ticket), TICKET_CHARACTERS))),
+  );
+  return renderOrders('discern', {
+    project: project.name,
+    reach: ['the repository, its history and its tests', ...instruments].filter(Boolean).join('; '),
+    tickets: sections(...tickets),
+  });
+}
+
+async function briefBatches(context: StepContext, backlog: Backlog): Promise<AgentRef[]> {
+  const { sweepId, project, model, candidates } = backlog;
+  const { config, env } = context.settings;
+  const mirror = await context.projects.mirror(project);
+  await mirror.fetch();
+  const base = await mirror.resolve();
+  const shared = {
+    runId: sweepId,
+    project,
+    base,
+    pass: 1,
+    patch: '',
+    form: discernmentForm,
+    model,
+    fallbackModel: chooseFallbackModel(config, env),
+    limits: config.limits.agent,
+    runLimits: config.limits.incident,
+    definition: await loadTriager(context, mirror, base),
+  };
+  const refs: AgentRef[] = [];
+  for (let start = 0; start < candidates.length; start += BATCH_SIZE) {
+    const batch = candidates.slice(start, start + BATCH_SIZE);
+    const entries = batch.map((candidate) => ({ ticket: candidate.ticket.id, key: opinionKey(context, candidate) }));
+    // Named for its content: a repeat of this step may find other tickets, and a brief is never rewritten.
+    const key = `triage-${digest(JSON.stringify(entries)).slice(0, 8)}`;
+    const ref = await briefAgent(context, { ...shared, key, orders: await ordersFor(project, batch) });
+    await context.store.records.put(sweepId, 'sweep-batch', entries, ref.agentId);
+    refs.push(ref);
+  }
+  await announce(context, sweepId, `Judging ${plural(candidates.length, 'ticket')} of ${project.name}.`);
+  return refs;
+}
+
+/** Briefs an agent for each batch of the tickets that code cannot rule out and the model has not yet judged. */
+export async function briefTriagers(context: StepContext, sweepId: string): Promise<AgentRef[]> {
+  const { config, env } = context.settings;
+  const model = chooseModel(config, env);
+  if (!model) return [];
+  const tick = await loadTick(context, sweepId);
+  const unjudged: Candidate[] = [];
+  for (const candidate of inQueueOrder(await listCandidates(context, tick), new Map())) {
+    if (!backlogObstacle(candidate) && !(await opinionOn(context, candidate))) unjudged.push(candidate);
+  }
+  if (
+    unjudged.length > 0 &&
+    (await context.store.agents.dollarsSince(now().slice(0, 10))) >= config.limits.dailyDollars
+  ) {
+    throw new UsageError("Today's spend has reached limits.dailyDollars.");
+  }
+  const refs: AgentRef[] = [];
+  for (const { project } of tick.targets) {
+    const candidates = unjudged.filter((candidate) => candidate.project === project.name);
+    try {
+      if (candidates.length > 0) refs.push(...(await briefBatches(context, { sweepId, project, model, candidates })));
+    } catch (error) {
+      await reportUnjudged(context, sweepId, `${project.name}: ${messageOf(error)}`);
+    }
+  }
+  return refs;
+}

@@ -1,0 +1,64 @@
+import type { Settings } from '../../config/settings.ts';
+import type { Action, Alert } from '../../domain/delivery.ts';
+import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
+import type { Project } from '../../domain/project.ts';
+import { truncate } from '../../domain/text.ts';
+import { trackerKindFor } from '../../integrations/create-tracker.ts';
+import { gitHubRepository } from '../../integrations/github/settings.ts';
+import { gitLabRepository } from '../../integrations/gitlab/settings.ts';
+import type { Labelled, Origin, WebhookEvent } from '../../integrations/webhook/source.ts';
+import { routeAlert } from '../alerts/rules.ts';
+
+type Setup = Pick<Settings, 'config' | 'env'>;
+
+/** `identity` tells the event from every other of its kind and project. Null: only the body it came in does. */
+export type Route = { action: Action; identity: (string | number | boolean)[] | null } | { ignored: string };
+
+function nameOn(service: Origin['service'], project: Project, { env }: Setup): string | null | undefined {
+  if (service === 'github') return gitHubRepository(project, env);
+  return service === 'gitlab' ? gitLabRepository(project, env) : project[service];
+}
+
+function projectOf({ service, name }: Origin, setup: Setup): Project | undefined {
+  return Object.entries(setup.config.projects)
+    .map(([key, project]) => ({ ...project, name: key }))
+    .find((project) => nameOn(service, project, setup)?.toLowerCase() === name.toLowerCase());
+}
+
+function alertRoute(alert: Alert, { config }: Setup): Route {
+  const route = routeAlert(config, alert);
+  if ('ignored' in route) return route;
+  // Within one episode, a rise in severity and the first trace are news.
+  const identity = [alert.fingerprint, alert.episode, alert.status, alert.severity, alert.trace !== null];
+  return { action: { kind: 'alert', ...route, alert }, identity };
+}
+
+function labelRoute({ origin, ticket, at, title, body }: Labelled, project: Project, { env }: Setup): Route {
+  const tracker = trackerKindFor(project, env, ticket);
+  if (tracker !== origin.service)
+    return { ignored: `The tickets of ${project.name} are in ${tracker}: see its \`tracker\`.` };
+  const complaint = truncate(`${title}\n\n${body}`.trim() || `Ticket ${ticket}`, MAX_COMPLAINT_CHARACTERS);
+  return {
+    action: { kind: 'investigate', project: project.name, ticket, complaint, via: 'label' },
+    identity: [ticket, at],
+  };
+}
+
+/** Finds an event's project, and says what is to be done. */
+export function route(event: WebhookEvent, setup: Setup): Route {
+  if (event.kind === 'alert') return alertRoute(event.alert, setup);
+  const project = projectOf(event.origin, setup);
+  if (!project) {
+    const { service, name } = event.origin;
+    return { ignored: `No project is configured for ${name}: give one the key \`${service}: ${name}\`.` };
+  }
+  if (event.kind === 'labelled') return labelRoute(event, project, setup);
+  if (event.kind === 'branch-activity') {
+    return { action: { kind: 'look', project: project.name, branch: event.branch }, identity: null };
+  }
+  const { number, head, at, authorTrusted } = event;
+  return {
+    action: { kind: 'review', project: project.name, number, head, authorTrusted },
+    identity: [number, head, at],
+  };
+}

@@ -1,0 +1,75 @@
+import { z } from 'zod';
+import type { Alert } from '../../domain/delivery.ts';
+import { severityFrom } from '../webhook/severity.ts';
+import { credentialIn, hmac, sameSecret } from '../webhook/signatures.ts';
+import {
+  found,
+  identifier,
+  optionalText,
+  type Reading,
+  type SignedRequest,
+  type Source,
+  shaped,
+} from '../webhook/source.ts';
+
+const TRACE_ANNOTATION = /^(stack_?trace|traceback|stack)$/i;
+
+const texts = z
+  .record(z.string(), z.string())
+  .nullish()
+  .transform((record) => record ?? {});
+
+const member = z.object({
+  status: z.enum(['firing', 'resolved']),
+  fingerprint: identifier,
+  startsAt: identifier,
+  labels: texts,
+  annotations: texts,
+  generatorURL: optionalText,
+  panelURL: optionalText,
+  valueString: optionalText,
+});
+
+function toAlert(source: Alert['source'], alert: z.infer<typeof member>): Alert {
+  const { summary, description, ...others } = alert.annotations;
+  const traceName = Object.keys(others).find((name) => TRACE_ANNOTATION.test(name));
+  const details = Object.entries(others).flatMap(([name, text]) => (name === traceName ? [] : `${name}: ${text}`));
+  return {
+    source,
+    fingerprint: alert.fingerprint,
+    episode: alert.startsAt,
+    status: alert.status,
+    title: [alert.labels.alertname, summary].filter(Boolean).join(': '),
+    description: [description, ...details, alert.valueString].filter(Boolean).join('\n\n'),
+    severity: severityFrom(alert.labels.severity),
+    labels: alert.labels,
+    trace: (traceName && others[traceName]) || null,
+    url: alert.panelURL || alert.generatorURL || null,
+  };
+}
+
+/** Each alert has its own status: a firing group may hold resolved ones. */
+function readGroup(source: Alert['source'], body: unknown): Reading {
+  return shaped(z.object({ alerts: z.array(member) }), body, ({ alerts }) =>
+    found(alerts.map((alert) => ({ kind: 'alert', alert: toAlert(source, alert) }))),
+  );
+}
+
+function isSignedByGrafana({ headers, body }: SignedRequest, secret: string): boolean {
+  const timestamp = headers.get('x-grafana-alerting-timestamp');
+  const signature = hmac(secret, timestamp === null ? '' : `${timestamp}:`, body);
+  return sameSecret(headers.get('x-grafana-alerting-signature'), signature.toString('hex'));
+}
+
+export const alertmanager: Source = {
+  secret: 'ALERTMANAGER_WEBHOOK_SECRET',
+  verify: ({ headers }, secret) => sameSecret(credentialIn(headers), secret),
+  read: (body) => readGroup('alertmanager', body),
+};
+
+/** Grafana embeds an Alertmanager, and sends the same groups. */
+export const grafana: Source = {
+  secret: 'GRAFANA_WEBHOOK_SECRET',
+  verify: (request, secret) => alertmanager.verify(request, secret) || isSignedByGrafana(request, secret),
+  read: (body) => readGroup('grafana', body),
+};

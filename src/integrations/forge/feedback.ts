@@ -1,0 +1,34 @@
+import { excerpt } from '../../domain/text.ts';
+import type { PullRequestStatus } from './forge.ts';
+
+/** What checks and reviewers say of a pull request. */
+export type Feedback = Pick<PullRequestStatus, 'checks' | 'failedChecks' | 'changesRequested'>;
+
+export interface Check {
+  name: string;
+  result: 'pending' | 'passed' | 'failed';
+  detail: string;
+}
+
+export const NO_FEEDBACK: Feedback = { checks: 'none', failedChecks: [], changesRequested: [] };
+
+const DETAIL_LIMIT = 6000;
+
+export function sumUpChecks(all: Check[]): Pick<Feedback, 'checks' | 'failedChecks'> {
+  const worst = (['failed', 'pending', 'passed'] as const).find((wanted) =>
+    all.some(({ result }) => result === wanted),
+  );
+  const failedChecks = all
+    .filter(({ result }) => result === 'failed')
+    .map(({ name, detail }) => ({ name, detail: excerpt(detail, DETAIL_LIMIT) }));
+  return { checks: worst ?? 'none', failedChecks };
+}
+
+/** A remark on a line of code, as `path:line: text`. */
+export function remark(path: string | null | undefined, line: number | null | undefined, text: string): string {
+  return path ? `${path}${line ? `:${line}` : ''}: ${text}` : text;
+}
+
+export function joinParts(parts: (string | null | undefined)[]): string {
+  return parts.filter((part) => part?.trim()).join('\n\n');
+}

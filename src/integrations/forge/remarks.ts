@@ -1,0 +1,59 @@
+import { truncate } from '../../domain/text.ts';
+import { exactFence } from '../../render/fences.ts';
+import { code, defuseQuickActions, fence, inline, paragraphs, prose } from '../../render/markdown.ts';
+import { forTerminal } from '../../render/terminal.ts';
+import type { Anchor, Place } from './anchors.ts';
+import { marked } from './markers.ts';
+import type { ReviewHost } from './review-host.ts';
+
+/** A finding as it is posted. All of its text is untrusted, and is defused here. */
+export interface Remark extends Place {
+  /** The finding's identity, which must be the same after a push. */
+  identity: string;
+  /** Such as `P1`. */
+  label: string;
+  title: string;
+  /** Why it matters and how to mend it. */
+  text: string;
+  /** Code that takes the place of exactly the lines `line` to `endLine`. Empty deletes them. */
+  replacement?: string | null;
+}
+
+const TITLE_LIMIT = 300;
+const TEXT_LIMIT = 8000;
+/** GitLab cuts a suggestion's reach off at this many lines, and would then replace the wrong ones. */
+const MAX_SUGGESTED_LINES = 100;
+
+export function remarkKey({ identity }: Remark): string {
+  return `finding:${identity}`;
+}
+
+function heading({ label, title }: Remark): string {
+  return `**${inline(label)}** ${inline(truncate(title, TITLE_LIMIT))}`;
+}
+
+function plainCode(replacement: string | null | undefined): string {
+  return replacement ? fence(truncate(replacement, TEXT_LIMIT)) : '';
+}
+
+/** A suggestion is committed as it stands, so code that would need defusing or cutting is only shown. */
+function suggestion(kind: ReviewHost['kind'], replacement: string, anchor: Anchor): string {
+  const text = replacement.replaceAll('\r\n', '\n');
+  const safe = forTerminal(kind === 'gitlab' ? defuseQuickActions(text) : text) === text;
+  const above = anchor.lastLine - anchor.firstLine;
+  const intact = text.length <= TEXT_LIMIT && !text.includes('[redacted]');
+  if (!anchor.whole || !safe || !intact || above > MAX_SUGGESTED_LINES) return plainCode(text);
+  const language = kind === 'gitlab' ? `suggestion:-${above}+0` : 'suggestion';
+  return text === '' ? `\`\`\`${language}\n\`\`\`` : exactFence(text, language);
+}
+
+export function inlineBody(kind: ReviewHost['kind'], remark: Remark, anchor: Anchor): string {
+  const fix = typeof remark.replacement === 'string' && suggestion(kind, remark.replacement, anchor);
+  return marked(paragraphs(heading(remark), prose(truncate(remark.text, TEXT_LIMIT)), fix), remarkKey(remark));
+}
+
+/** The remark for the summary, where it has to say what it is about. */
+export function summaryEntry(remark: Remark): string {
+  const place = remark.path && ` (${code(`${remark.path}:${remark.line}`)})`;
+  return paragraphs(heading(remark) + place, prose(truncate(remark.text, TEXT_LIMIT)), plainCode(remark.replacement));
+}

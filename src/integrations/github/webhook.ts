@@ -1,0 +1,112 @@
+import { z } from 'zod';
+import { isHexSignature } from '../webhook/signatures.ts';
+import {
+  activityOn,
+  commitId,
+  found,
+  identifier,
+  ignored,
+  labelsAdded,
+  NOT_OUR_BRANCH,
+  type Origin,
+  optionalText,
+  type Reading,
+  type Source,
+  shaped,
+} from '../webhook/source.ts';
+
+const REVIEW_ACTIONS = ['opened', 'reopened', 'ready_for_review', 'synchronize'];
+const TRUSTED_AUTHORS = ['OWNER', 'MEMBER', 'COLLABORATOR'];
+
+const repository = z
+  .object({ full_name: identifier })
+  .transform(({ full_name }): Origin => ({ service: 'github', name: full_name }));
+const label = z.object({ name: z.string() });
+
+const issueEvent = z.object({
+  action: z.string(),
+  repository,
+  label: label.nullish(),
+  issue: z.object({
+    number: z.int().positive(),
+    title: z.string(),
+    body: optionalText,
+    state: optionalText,
+    labels: z.array(label).default([]),
+    updated_at: identifier,
+  }),
+});
+
+const pullRequestEvent = z.object({
+  action: z.string(),
+  repository,
+  pull_request: z.object({
+    number: z.int().positive(),
+    draft: z.boolean().nullish(),
+    updated_at: optionalText,
+    author_association: optionalText,
+    head: z.object({ ref: identifier, sha: commitId, repo: z.object({ full_name: z.string() }).nullish() }),
+  }),
+});
+
+const onBranch = z.object({ head_branch: optionalText });
+const branchEvent = z.object({
+  action: optionalText,
+  repository,
+  pull_request: z.object({ head: z.object({ ref: identifier }) }).optional(),
+  check_run: z.object({ check_suite: onBranch }).optional(),
+  check_suite: onBranch.optional(),
+  workflow_run: onBranch.optional(),
+  branches: z.array(z.object({ name: z.string() })).default([]),
+});
+
+function readIssue({ action, repository: origin, label, issue }: z.infer<typeof issueEvent>): Reading {
+  if (action !== 'opened' && action !== 'labeled') return ignored('The issue was neither opened nor labelled.');
+  if (issue.state === 'closed') return ignored('The issue is closed.');
+  // Labels added together come as separate events, so our own claim looks like any other here. It joins its run.
+  const added = action === 'opened' ? issue.labels.map(({ name }) => name) : [label?.name ?? ''];
+  const { number, updated_at: at, title, body } = issue;
+  return labelsAdded(added, { origin, ticket: String(number), at, title, body });
+}
+
+function readPullRequest({ action, repository: origin, pull_request }: z.infer<typeof pullRequestEvent>): Reading {
+  const { number, head, draft, updated_at: at, author_association } = pull_request;
+  const events = activityOn(origin, [head.ref]);
+  if (REVIEW_ACTIONS.includes(action) && !draft) {
+    // Only someone with write access can put a branch in the repository itself.
+    const authorTrusted = head.repo?.full_name === origin.name || TRUSTED_AUTHORS.includes(author_association);
+    events.push({ kind: 'reviewable', origin, number, head: head.sha, at, authorTrusted });
+  }
+  return found(events, NOT_OUR_BRANCH);
+}
+
+function readBranchEvent(event: z.infer<typeof branchEvent>): Reading {
+  const run = event.check_run?.check_suite ?? event.check_suite ?? event.workflow_run;
+  if (run && event.action !== 'completed') return ignored('The check has not finished.');
+  const branches = [event.pull_request?.head.ref, run?.head_branch, ...event.branches.map(({ name }) => name)];
+  return found(activityOn(event.repository, branches), NOT_OUR_BRANCH);
+}
+
+export const github: Source = {
+  secret: 'GITHUB_WEBHOOK_SECRET',
+  deliveryHeader: 'x-github-delivery',
+  verify: ({ headers, body }, secret) => isHexSignature(headers.get('x-hub-signature-256'), secret, body, 'sha256='),
+  read(body, headers) {
+    switch (headers.get('x-github-event')) {
+      case null:
+        return { outcome: 'malformed', reason: 'The X-GitHub-Event header is missing.' };
+      case 'issues':
+        return shaped(issueEvent, body, readIssue);
+      case 'pull_request':
+        return shaped(pullRequestEvent, body, readPullRequest);
+      case 'pull_request_review':
+      case 'check_run':
+      case 'check_suite':
+      case 'workflow_run':
+      case 'status':
+        return shaped(branchEvent, body, readBranchEvent);
+      default:
+        return ignored('warroom has no use for this type of event.');
+    }
+  },
+};

@@ -1,0 +1,85 @@
+import { forTerminal } from '../../render/terminal.ts';
+import { type Check, type Feedback, joinParts, remark, sumUpChecks } from '../forge/feedback.ts';
+import { unlessMissing } from '../http/call-service.ts';
+import type { GitLabClient } from './client.ts';
+
+interface Pipeline {
+  id: number;
+  sha: string;
+  ref: string;
+  status: string;
+  web_url: string;
+}
+
+interface Reviewer {
+  user: { id: number; username: string };
+  state: string;
+}
+
+interface Note {
+  id: number;
+  body: string;
+  author: { id: number };
+  system: boolean;
+  resolved?: boolean;
+  position?: { new_path?: string; new_line?: number | null; old_line?: number | null } | null;
+}
+
+const LOG_TAIL = 5000;
+
+export async function gitLabFeedback(client: GitLabClient, iid: number, head: string): Promise<Feedback> {
+  const [checks, changesRequested] = await Promise.all([
+    pipelineChecks(client, iid, head),
+    changeRequests(client, iid),
+  ]);
+  return { ...sumUpChecks(checks), changesRequested };
+}
+
+async function pipelineChecks(client: GitLabClient, iid: number, head: string): Promise<Check[]> {
+  const request = await client.api.MergeRequests.show(client.settings.path, iid);
+  const pipeline = request.head_pipeline as Pipeline | null | undefined;
+  if (!pipeline) return [];
+  const whole = (result: Check['result']): Check[] => [{ name: 'pipeline', result, detail: pipeline.web_url }];
+  // Just after a push it is still the last commit's. A merged-results pipeline runs on a commit of its own.
+  const merged = /^refs\/merge-requests\/\d+\/(merge|train)$/.test(pipeline.ref);
+  if (pipeline.sha !== head && !(merged && (await isMergeOf(client, pipeline.sha, head)))) return whole('pending');
+  if (pipeline.status !== 'failed')
+    return whole(['success', 'skipped'].includes(pipeline.status) ? 'passed' : 'pending');
+  const jobs = await failedJobs(client, pipeline.id);
+  return jobs.length > 0 ? jobs : whole('failed');
+}
+
+async function isMergeOf({ api, settings }: GitLabClient, merge: string, head: string): Promise<boolean> {
+  return (await unlessMissing(api.Commits.show(settings.path, merge)))?.parent_ids?.includes(head) ?? false;
+}
+
+async function failedJobs({ api, settings }: GitLabClient, pipelineId: number): Promise<Check[]> {
+  const jobs = await api.Jobs.all(settings.path, { pipelineId, perPage: 100 });
+  const checks: Check[] = [];
+  for (const { id, name, web_url } of jobs.filter((job) => job.status === 'failed' && !job.allow_failure)) {
+    const log = String((await unlessMissing(api.Jobs.showLog(settings.path, id))) ?? '');
+    checks.push({ name, result: 'failed', detail: joinParts([forTerminal(log.slice(-LOG_TAIL)), web_url]) });
+  }
+  return checks;
+}
+
+/** GitLab keeps a state for each reviewer, not reviews; what they want is in their unresolved comments. */
+async function changeRequests(client: GitLabClient, iid: number): Promise<Feedback['changesRequested']> {
+  const { api, settings } = client;
+  const reviewers = (await api.MergeRequests.showReviewers(settings.path, iid)) as unknown as Reviewer[];
+  const objectors = reviewers.filter(({ state }) => state === 'requested_changes').map(({ user }) => user);
+  if (objectors.length === 0) return [];
+  const notes = (await api.MergeRequestNotes.all(settings.path, iid, { perPage: 100 })) as unknown as Note[];
+  const requests: Feedback['changesRequested'] = [];
+  for (const { id, username } of objectors) {
+    if (!(await client.mayWrite(id))) continue;
+    const theirs = notes.filter(({ author }) => author.id === id).sort((a, b) => a.id - b.id);
+    // Each request leaves a system note, which has no code to know it by.
+    const asked = theirs.findLast(({ system, body }) => system && body.startsWith('requested changes'));
+    const remarks = theirs
+      .filter(({ system, resolved }) => !system && !resolved)
+      .map(({ position, body }) => remark(position?.new_path, position?.new_line ?? position?.old_line, body));
+    requests.push({ id: `${id}-${asked?.id ?? 0}`, author: username, text: joinParts(remarks) });
+  }
+  return requests;
+}

@@ -1,0 +1,120 @@
+import { UsageError } from '../../domain/errors.ts';
+import { type Actor, isClosed, type TicketStatus } from '../../domain/ticket.ts';
+import { defuseQuickActions } from '../../render/markdown.ts';
+import { unlessMissing } from '../http/call-service.ts';
+import { actor, assigneeOf, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
+import { kindLabels, priorityLabels } from '../tracker/labels.ts';
+import { issueNumber } from '../tracker/ticket-ids.ts';
+import { GitLabClient } from './client.ts';
+import type { GitLabSettings } from './settings.ts';
+
+type User = { id: number; username: string };
+
+/** What we read of GitLab's issue. */
+interface GitLabIssue {
+  iid: number;
+  title: string;
+  description: string | null;
+  web_url: string;
+  state: string;
+  issue_type?: string;
+  labels: (string | { name: string })[];
+  assignees?: User[];
+  author: User;
+  created_at: string;
+}
+
+/** An issue does not say whether its author is a bot, but GitLab names its bots and service accounts by rule. */
+const BOT_NAME = /^(?:project|group)_\d+_bot|^service_account_|[-_]bot$/i;
+
+const actorOf = ({ username }: User): Actor => actor(username, BOT_NAME.test(username));
+
+function labelList(labels: string[]): string {
+  const bad = labels.find((label) => label.includes(','));
+  if (bad) throw new UsageError(`GitLab would read "${bad}" as several labels: write it without a comma.`);
+  return labels.join(',');
+}
+
+export class GitLabIssues implements IssueService {
+  readonly textLimit = 60_000;
+  readonly hidesComments = true;
+  private readonly api: GitLabClient['api'];
+  private readonly path: string;
+  private readonly account: string | undefined;
+
+  constructor(settings: GitLabSettings, account: string | undefined) {
+    this.api = new GitLabClient(settings).api;
+    this.path = settings.path;
+    this.account = account;
+  }
+
+  async find(reference: string): Promise<Issue | null> {
+    const id = issueNumber(reference, this.path);
+    const issue = id ? await unlessMissing(this.show(id)) : null;
+    return issue && this.toIssue(issue);
+  }
+
+  async list({ label, closedToo }: { label?: string; closedToo: boolean }): Promise<Issue[]> {
+    const filter = { ...(label && { labels: labelList([label]) }), ...(!closedToo && { state: 'opened' }) };
+    const all = await this.api.Issues.all({ projectId: this.path, perPage: 100, ...filter });
+    return all.map((issue) => this.toIssue(issue));
+  }
+
+  async create({ title, body, kind, priority, labels }: IssueDraft): Promise<Issue> {
+    const all = labelList([...labels, ...kindLabels(kind), ...priorityLabels(priority)]);
+    return this.toIssue(
+      await this.api.Issues.create(this.path, title, { description: defuseQuickActions(body), labels: all }),
+    );
+  }
+
+  async move(issue: Issue, status: TicketStatus): Promise<TicketStatus> {
+    const closed = isClosed(status);
+    if (closed !== isClosed(issue.state)) {
+      await this.api.Issues.edit(this.path, Number(issue.id), { stateEvent: closed ? 'close' : 'reopen' });
+    }
+    return closed ? 'done' : 'open';
+  }
+
+  /** GitLab creates a label that it does not know. */
+  async relabel({ id }: Issue, add: string[], remove: string[]): Promise<void> {
+    await this.api.Issues.edit(this.path, Number(id), { addLabels: labelList(add), removeLabels: labelList(remove) });
+  }
+
+  async assign({ id }: Issue, account: string, assigned: boolean): Promise<void> {
+    const [user] = await this.api.Users.all({ username: account });
+    if (!user) throw new UsageError(`GitLab has no user ${account}: correct \`assignee\`.`);
+    const others = ((await this.show(id)).assignees ?? [])
+      .map((other) => other.id)
+      .filter((other) => other !== user.id);
+    // Ours goes last, because the free tier keeps only the first.
+    await this.api.Issues.edit(this.path, Number(id), { assigneeIds: assigned ? [...others, user.id] : others });
+  }
+
+  async comments({ id }: Issue): Promise<string[]> {
+    return (await this.api.IssueNotes.all(this.path, Number(id), { perPage: 100 })).map(({ body }) => body);
+  }
+
+  async comment({ id }: Issue, text: string): Promise<void> {
+    await this.api.IssueNotes.create(this.path, Number(id), defuseQuickActions(text));
+  }
+
+  private show(id: string): Promise<GitLabIssue> {
+    return this.api.Issues.show(Number(id), { projectId: this.path });
+  }
+
+  private toIssue(issue: GitLabIssue): Issue {
+    return {
+      id: String(issue.iid),
+      title: issue.title,
+      body: (issue.description ?? '').replaceAll('\r\n', '\n'),
+      url: issue.web_url,
+      type: issue.issue_type ?? null,
+      priority: null,
+      state: issue.state === 'closed' ? 'done' : 'open',
+      labels: issue.labels.map((label) => (typeof label === 'string' ? label : label.name)),
+      assignees: (issue.assignees ?? []).map((user) => assigneeOf(actorOf(user), user.username, this.account)),
+      creator: actorOf(issue.author),
+      createdAt: issue.created_at,
+    };
+  }
+}

@@ -1,0 +1,119 @@
+import { z } from 'zod';
+import { hmac, sameSecret } from '../webhook/signatures.ts';
+import {
+  activityOn,
+  commitId,
+  found,
+  identifier,
+  ignored,
+  labelsAdded,
+  NOT_OUR_BRANCH,
+  type Origin,
+  optionalText,
+  type Reading,
+  type SignedRequest,
+  type Source,
+  shaped,
+} from '../webhook/source.ts';
+
+const SIGNING_TOKEN = 'whsec_';
+
+const project = z
+  .object({ path_with_namespace: identifier })
+  .transform(({ path_with_namespace: name }): Origin => ({ service: 'gitlab', name }));
+const labels = z
+  .array(z.object({ title: z.string() }))
+  .nullish()
+  .transform((list) => list?.map(({ title }) => title) ?? []);
+
+const issueEvent = z.object({
+  project,
+  labels,
+  changes: z.object({ labels: z.object({ previous: labels, current: labels }).optional() }).default({}),
+  object_attributes: z.object({
+    iid: z.int().positive(),
+    action: optionalText,
+    state: optionalText,
+    title: z.string(),
+    description: optionalText,
+    updated_at: identifier,
+  }),
+});
+
+const mergeRequestEvent = z.object({
+  project,
+  changes: z.object({ draft: z.object({ current: z.boolean() }).optional() }).default({}),
+  object_attributes: z.object({
+    iid: z.int().positive(),
+    action: optionalText,
+    state: optionalText,
+    oldrev: optionalText,
+    draft: z.boolean().nullish(),
+    work_in_progress: z.boolean().nullish(),
+    updated_at: optionalText,
+    source_branch: identifier,
+    source_project_id: z.int().nullable(),
+    target_project_id: z.int(),
+    last_commit: z.object({ id: commitId }).nullish(),
+  }),
+});
+
+const branchEvent = z.object({
+  project,
+  object_attributes: z.object({ ref: optionalText }),
+  merge_request: z.object({ source_branch: optionalText }).nullish(),
+});
+
+function readIssue(event: z.infer<typeof issueEvent>): Reading {
+  const { iid, action, state, title, description: body, updated_at: at } = event.object_attributes;
+  if (state === 'closed') return ignored('The issue is closed.');
+  const { previous, current } = event.changes.labels ?? { previous: [] as string[], current: [] };
+  const added = action === 'open' ? event.labels : current.filter((name) => !previous.includes(name));
+  return labelsAdded(added, { origin: event.project, ticket: String(iid), at, title, body });
+}
+
+function readMergeRequest({
+  project: origin,
+  changes,
+  object_attributes: mr,
+}: z.infer<typeof mergeRequestEvent>): Reading {
+  const events = activityOn(origin, [mr.source_branch]);
+  const isNews = ['open', 'reopen'].includes(mr.action) || mr.oldrev !== '' || changes.draft?.current === false;
+  if (isNews && mr.state === 'opened' && mr.last_commit && !(mr.draft ?? mr.work_in_progress)) {
+    const authorTrusted = mr.source_project_id === mr.target_project_id;
+    events.push({
+      kind: 'reviewable',
+      origin,
+      number: mr.iid,
+      head: mr.last_commit.id,
+      at: mr.updated_at,
+      authorTrusted,
+    });
+  }
+  return found(events, NOT_OUR_BRANCH);
+}
+
+function readBranchEvent({ project, object_attributes, merge_request }: z.infer<typeof branchEvent>): Reading {
+  return found(activityOn(project, [object_attributes.ref, merge_request?.source_branch]), NOT_OUR_BRANCH);
+}
+
+/** A signing token signs as the Standard Webhooks specification says. */
+function isSigned({ headers, body }: SignedRequest, secret: string): boolean {
+  const key = secret.startsWith(SIGNING_TOKEN) ? Buffer.from(secret.slice(SIGNING_TOKEN.length), 'base64') : secret;
+  const signature = hmac(key, `${headers.get('webhook-id')}.${headers.get('webhook-timestamp')}.`, body);
+  const given = headers.get('webhook-signature')?.split(' ') ?? [];
+  return given.some((one) => sameSecret(one, `v1,${signature.toString('base64')}`));
+}
+
+export const gitlab: Source = {
+  secret: 'GITLAB_WEBHOOK_SECRET',
+  deliveryHeader: 'idempotency-key',
+  verify: (request, secret) => sameSecret(request.headers.get('x-gitlab-token'), secret) || isSigned(request, secret),
+  read: (body) =>
+    shaped(z.object({ object_kind: optionalText }), body, ({ object_kind }) => {
+      if (object_kind === 'issue') return shaped(issueEvent, body, readIssue);
+      if (object_kind === 'merge_request') return shaped(mergeRequestEvent, body, readMergeRequest);
+      if (object_kind === 'pipeline' || object_kind === 'note') return shaped(branchEvent, body, readBranchEvent);
+      return ignored('warroom has no use for this type of event.');
+    }),
+};

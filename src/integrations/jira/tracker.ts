@@ -1,0 +1,233 @@
+import { UsageError } from '../../domain/errors.ts';
+import type { Actor, TicketPriority, TicketStatus } from '../../domain/ticket.ts';
+import { callService, RefusedError, type Service, unlessMissing } from '../http/call-service.ts';
+import { actor, assigneeOf, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
+import { kindIn, priorityIn, priorityLabels } from '../tracker/labels.ts';
+import { nextState, readState, type State } from '../tracker/states.ts';
+import { issueKey } from '../tracker/ticket-ids.ts';
+import { fromAdf } from './from-adf.ts';
+import { toAdf } from './to-adf.ts';
+
+export interface JiraSettings {
+  url: string;
+  email: string;
+  token: string;
+  project: string;
+}
+
+type User = { accountId: string; displayName: string; accountType?: string };
+type Status = { name: string; statusCategory: { key: string } };
+type IssueType = { id: string; name: string; subtask: boolean };
+
+interface JiraIssue {
+  key: string;
+  fields: {
+    summary: string;
+    description?: unknown;
+    issuetype: IssueType;
+    priority?: { name: string } | null;
+    status: Status;
+    labels?: string[];
+    assignee?: User | null;
+    creator?: User | null;
+    created: string;
+  };
+}
+
+const FIELDS = [
+  'summary',
+  'description',
+  'issuetype',
+  'priority',
+  'status',
+  'labels',
+  'assignee',
+  'creator',
+  'created',
+];
+const CATEGORIES: Record<string, State['category']> = { indeterminate: 'started', done: 'finished' };
+const PRIORITY_NAMES: Partial<Record<TicketPriority, string>> = {
+  urgent: 'Highest',
+  high: 'High',
+  medium: 'Medium',
+  low: 'Low',
+};
+
+/** A deleted or a hidden issue leaves a gap among the keys. This many in a row are taken for their end. */
+const KEY_GAP = 3;
+
+const toState = ({ name, statusCategory }: Status): State => ({
+  name,
+  category: CATEGORIES[statusCategory.key] ?? 'waiting',
+});
+const actorOf = ({ displayName, accountType }: User): Actor => actor(displayName, accountType === 'app');
+const quoted = (text: string): string => `"${text.replace(/["\\]/g, '\\$&')}"`;
+
+export class JiraIssues implements IssueService {
+  /** Jira allows 32,767, and its markup counts. */
+  readonly textLimit = 20_000;
+  readonly hidesComments = false;
+  private readonly settings: JiraSettings;
+  private readonly account: string | undefined;
+
+  constructor(settings: JiraSettings, account: string | undefined) {
+    this.settings = settings;
+    this.account = account;
+  }
+
+  async find(reference: string): Promise<Issue | null> {
+    const key = issueKey(reference, this.settings.project);
+    const issue = key ? await unlessMissing(this.show(key)) : null;
+    if (key && !issue) await this.requireSignIn();
+    return issue;
+  }
+
+  async list({ label, closedToo }: { label?: string; closedToo: boolean }): Promise<Issue[]> {
+    const terms = [
+      `project = ${quoted(this.settings.project)}`,
+      label && `labels = ${quoted(label)}`,
+      !closedToo && 'statusCategory != Done',
+    ];
+    const search = {
+      jql: `${terms.filter(Boolean).join(' AND ')} ORDER BY created ASC`,
+      fields: FIELDS,
+      maxResults: 100,
+    };
+    const all: Issue[] = [];
+    let nextPageToken: string | undefined;
+    do {
+      const page = await this.call<{ issues: JiraIssue[]; nextPageToken?: string }>('POST', 'search/jql', {
+        ...search,
+        nextPageToken,
+      });
+      all.push(...page.issues.map((issue) => this.toIssue(issue)));
+      nextPageToken = page.nextPageToken;
+    } while (nextPageToken);
+    if (all.length === 0) await this.requireSignIn();
+    return all;
+  }
+
+  /** Search lags behind a write, but reading by key does not, and keys count up. */
+  async unlisted(): Promise<Issue[]> {
+    const { project } = this.settings;
+    const search = { jql: `project = ${quoted(project)} ORDER BY key DESC`, fields: ['created'], maxResults: 1 };
+    const [newest] = (await this.call<{ issues: { key: string }[] }>('POST', 'search/jql', search)).issues;
+    const found: Issue[] = [];
+    let last = Number(newest?.key.split('-').at(-1) ?? 0);
+    for (let number = last + 1; number <= last + KEY_GAP; number++) {
+      const issue = await unlessMissing(this.show(`${project}-${number}`));
+      if (!issue) continue;
+      found.push(issue);
+      last = number;
+    }
+    return found;
+  }
+
+  async create({ title, body, kind, priority, labels }: IssueDraft): Promise<Issue> {
+    const { project } = this.settings;
+    const { issueTypes } = await this.call<{ issueTypes: IssueType[] }>(
+      'GET',
+      `issue/createmeta/${project}/issuetypes?maxResults=200`,
+    );
+    const types = issueTypes.filter(({ subtask, name }) => !subtask && name !== 'Epic');
+    const exact = types.find(({ name }) => kindIn([name]) === kind);
+    const type = exact ?? types.find(({ name }) => kindIn([name]) === 'task') ?? types[0];
+    if (!type) throw new UsageError(`${this.settings.email} may create no issue in ${project}: grant Create issues.`);
+    const fields = {
+      project: { key: project },
+      issuetype: { id: type.id },
+      summary: title,
+      description: toAdf(body),
+      labels: exact ? labels : [...labels, kind],
+    };
+    const name = PRIORITY_NAMES[priority];
+    const post = (more: object): Promise<{ key: string }> =>
+      this.call('POST', 'issue', { fields: { ...fields, ...more } });
+    const { key } = await post(name ? { priority: { name } } : {}).catch((error: unknown) => {
+      // A project may have no priority field, or other names in it.
+      const refused =
+        error instanceof RefusedError && (error.answer.body as { errors?: { priority?: string } }).errors?.priority;
+      if (!refused) throw error;
+      return post({ labels: [...fields.labels, ...priorityLabels(priority)] });
+    });
+    return this.show(key);
+  }
+
+  async move(issue: Issue, status: TicketStatus): Promise<TicketStatus> {
+    const path = `issue/${issue.id}/transitions`;
+    const { transitions } = await this.call<{ transitions: { id: string; to: Status }[] }>('GET', path);
+    const next = nextState(
+      issue,
+      status,
+      transitions.map(({ id, to }) => ({ id, ...toState(to) })),
+    );
+    if (!next) return issue.state;
+    await this.call('POST', path, { transition: { id: next.id } });
+    return readState(next);
+  }
+
+  async relabel({ id }: Issue, add: string[], remove: string[]): Promise<void> {
+    const labels = [...add.map((label) => ({ add: label })), ...remove.map((label) => ({ remove: label }))];
+    await this.call('PUT', `issue/${id}`, { update: { labels } });
+  }
+
+  async assign({ id, assignees }: Issue, account: string, assigned: boolean): Promise<void> {
+    // An issue has room for one.
+    if (assigned && assignees.length > 0) return;
+    await this.call('PUT', `issue/${id}/assignee`, { accountId: assigned ? account : null });
+  }
+
+  async comments({ id }: Issue): Promise<string[]> {
+    const all: string[] = [];
+    for (;;) {
+      const path = `issue/${id}/comment?startAt=${all.length}&maxResults=100`;
+      const { comments, total } = await this.call<{ comments: { body: unknown }[]; total: number }>('GET', path);
+      all.push(...comments.map(({ body }) => fromAdf(body)));
+      if (comments.length === 0 || all.length >= total) return all;
+    }
+  }
+
+  async comment({ id }: Issue, text: string): Promise<void> {
+    await this.call('POST', `issue/${id}/comment`, { body: toAdf(text) });
+  }
+
+  private async show(key: string): Promise<Issue> {
+    return this.toIssue(await this.call<JiraIssue>('GET', `issue/${key}?fields=${FIELDS.join(',')}`));
+  }
+
+  /** Jira treats an expired token as a visitor's, who sees no issues rather than an error. */
+  private async requireSignIn(): Promise<void> {
+    await this.call('GET', 'myself');
+  }
+
+  private async call<T>(method: string, path: string, body?: object): Promise<T> {
+    const { url, email, token, project } = this.settings;
+    const jira: Service = {
+      name: 'Jira',
+      urlVariable: 'JIRA_API_URL',
+      signIn: 'check JIRA_EMAIL and JIRA_API_TOKEN',
+      access: `check JIRA_API_URL and the key ${project}, and let ${email} browse, edit and comment there`,
+    };
+    const authorization = `Basic ${Buffer.from(`${email}:${token}`).toString('base64')}`;
+    const headers = { authorization, accept: 'application/json', 'content-type': 'application/json' };
+    return (await callService(jira, `${url}/rest/api/3/${path}`, { method, headers, body: JSON.stringify(body) }))
+      .body as T;
+  }
+
+  private toIssue({ key, fields }: JiraIssue): Issue {
+    const { assignee, creator } = fields;
+    return {
+      id: key,
+      title: fields.summary,
+      body: fromAdf(fields.description),
+      url: `${this.settings.url}/browse/${key}`,
+      type: fields.issuetype.name,
+      priority: priorityIn([fields.priority?.name ?? '']),
+      state: readState(toState(fields.status)),
+      labels: fields.labels ?? [],
+      assignees: assignee ? [assigneeOf(actorOf(assignee), assignee.accountId, this.account)] : [],
+      creator: creator ? actorOf(creator) : actor('anonymous', false),
+      createdAt: fields.created,
+    };
+  }
+}

@@ -1,0 +1,61 @@
+import { z } from 'zod';
+import { isHexSignature } from '../webhook/signatures.ts';
+import {
+  identifier,
+  ignored,
+  labelsAdded,
+  optionalText,
+  type Reading,
+  type Source,
+  shaped,
+} from '../webhook/source.ts';
+
+const MAX_AGE_MS = 60_000;
+
+const stamped = z.object({ webhookTimestamp: z.number() });
+const envelope = stamped.extend({ type: z.string(), action: z.string() });
+
+const issueEvent = z.object({
+  action: z.string(),
+  // Linear leaves `labelIds` out of `updatedFrom` when the labels are untouched.
+  updatedFrom: z.object({ labelIds: z.array(z.string()).nullish() }).nullish(),
+  data: z.object({
+    number: z.int().positive(),
+    title: z.string(),
+    description: optionalText,
+    updatedAt: identifier,
+    team: z.object({ key: identifier }),
+    labels: z.array(z.object({ id: z.string(), name: z.string() })).default([]),
+  }),
+});
+
+function readIssue({ action, updatedFrom, data }: z.infer<typeof issueEvent>): Reading {
+  const before = action === 'create' ? [] : updatedFrom?.labelIds;
+  const added = before === undefined ? [] : data.labels.filter(({ id }) => !before?.includes(id));
+  return labelsAdded(
+    added.map(({ name }) => name),
+    {
+      origin: { service: 'linear', name: data.team.key },
+      ticket: `${data.team.key}-${data.number}`,
+      at: data.updatedAt,
+      title: data.title,
+      body: data.description,
+    },
+  );
+}
+
+export const linear: Source = {
+  secret: 'LINEAR_WEBHOOK_SECRET',
+  deliveryHeader: 'linear-delivery',
+  verify: ({ headers, body }, secret) => isHexSignature(headers.get('linear-signature'), secret, body),
+  isStale(body) {
+    const sentAt = stamped.safeParse(body).data?.webhookTimestamp;
+    return sentAt !== undefined && Math.abs(Date.now() - sentAt) > MAX_AGE_MS;
+  },
+  read: (body) =>
+    shaped(envelope, body, ({ type, action }) =>
+      type === 'Issue' && action !== 'remove'
+        ? shaped(issueEvent, body, readIssue)
+        : ignored('No issue was created or changed.'),
+    ),
+};

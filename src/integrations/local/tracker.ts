@@ -1,0 +1,36 @@
+import type { Ticket } from '../../domain/ticket.ts';
+import type { TicketStore } from '../../store/tickets.ts';
+import { type NewTicket, requireTicket, type TicketChange, type Tracker } from '../tracker/tracker.ts';
+
+/** The tracker that needs no account. It lists one project's tickets, and finds any project's by its id. */
+export class BuiltinTracker implements Tracker {
+  private readonly tickets: TicketStore;
+  private readonly project: string;
+
+  constructor(tickets: TicketStore, project: string) {
+    this.tickets = tickets;
+    this.project = project;
+  }
+
+  find(id: string): Promise<Ticket | null> {
+    return this.tickets.find(id);
+  }
+
+  listOpen(filter: { label?: string } = {}): Promise<Ticket[]> {
+    return this.tickets.all({ project: this.project, label: filter.label, open: true });
+  }
+
+  ensureTicket(ticket: NewTicket): Promise<Ticket> {
+    return this.tickets.ensure(this.project, ticket);
+  }
+
+  async update(id: string, change: TicketChange): Promise<void> {
+    await requireTicket(this, id);
+    await this.tickets.update(id, change);
+  }
+
+  async ensureNote(id: string, note: { key: string; text: string }): Promise<void> {
+    await requireTicket(this, id);
+    await this.tickets.ensureNote(id, note);
+  }
+}

@@ -1,0 +1,44 @@
+import type { Actor, Ticket, TicketPriority, TicketStatus } from '../../domain/ticket.ts';
+import { WARROOM } from '../../domain/ticket.ts';
+import { sameName } from './labels.ts';
+
+/** An issue as its service has it, before its labels are read for what they mean. */
+export interface Issue extends Omit<Ticket, 'kind' | 'priority' | 'status'> {
+  /** What the service's own fields say. */
+  type: string | null;
+  priority: TicketPriority | null;
+  state: TicketStatus;
+}
+
+export type IssueDraft = Pick<Ticket, 'title' | 'body' | 'kind' | 'priority' | 'labels'>;
+
+/** The plain calls of one outside service. `OutsideTracker` gives them meaning, and makes them safe to repeat. */
+export interface IssueService {
+  /** The most characters that a body or a comment may have. */
+  readonly textLimit: number;
+  /** Whether the service hides HTML comments. */
+  readonly hidesComments: boolean;
+  /** Takes the id in any usual spelling. */
+  find(id: string): Promise<Issue | null>;
+  list(filter: { label?: string; closedToo: boolean }): Promise<Issue[]>;
+  /** Where `list` lags: the newest issues, which it may not show yet. */
+  unlisted?(): Promise<Issue[]>;
+  create(draft: IssueDraft): Promise<Issue>;
+  /** Moves the issue to the nearest state that the service has, and returns that. */
+  move(issue: Issue, status: TicketStatus): Promise<TicketStatus>;
+  /** Adds in one request, so that a webhook never sees half of a claim. */
+  relabel(issue: Issue, add: string[], remove: string[]): Promise<void>;
+  /** Puts the project's `assignee` on or takes it off, and displaces nobody. */
+  assign(issue: Issue, account: string, assigned: boolean): Promise<void>;
+  comments(issue: Issue): Promise<string[]>;
+  comment(issue: Issue, text: string): Promise<void>;
+}
+
+/** Someone on a service. The project's own account shows as warroom. */
+export function assigneeOf(user: Actor, handle: string, account: string | undefined): Actor {
+  return account && sameName(handle, account) ? WARROOM : user;
+}
+
+export function actor(name: string, bot: boolean): Actor {
+  return { name, kind: bot ? 'agent' : 'person' };
+}

@@ -1,0 +1,26 @@
+import { UsageError } from '../../domain/errors.ts';
+import type { NewTicket, Ticket, TicketChange } from '../../domain/ticket.ts';
+
+export type { NewTicket, TicketChange };
+
+/**
+ * Where a project's tickets live. Every write may be repeated after a kill at any point.
+ * A RetryLaterError is worth another try; a UsageError is final.
+ */
+export interface Tracker {
+  /** Takes the id in any usual spelling, such as `#41` or a URL. */
+  find(id: string): Promise<Ticket | null>;
+  /** Every ticket that is neither done nor cancelled, paged to the end. */
+  listOpen(filter?: { label?: string }): Promise<Ticket[]>;
+  ensureTicket(ticket: NewTicket): Promise<Ticket>;
+  update(id: string, change: TicketChange): Promise<void>;
+  /** Adds a comment, unless one with this key is there. `text` is Markdown that is already escaped. */
+  ensureNote(id: string, note: { key: string; text: string }): Promise<void>;
+}
+
+/** The ticket, which has to exist. */
+export async function requireTicket<T>(source: { find(id: string): Promise<T | null> }, id: string): Promise<T> {
+  const ticket = await source.find(id);
+  if (!ticket) throw new UsageError(`There is no ticket "${id}": "warroom tickets list" shows their ids.`);
+  return ticket;
+}

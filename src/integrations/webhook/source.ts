@@ -1,0 +1,89 @@
+import { z } from 'zod';
+import type { VariableName } from '../../config/variables.ts';
+import type { Alert } from '../../domain/delivery.ts';
+import { BRIDGED, NEEDS_WARROOM } from '../../domain/ticket.ts';
+
+/** Whose event it is: a repository, a Linear team or a Jira project. */
+export interface Origin {
+  service: 'github' | 'gitlab' | 'linear' | 'jira';
+  name: string;
+}
+
+export interface Labelled {
+  kind: 'labelled';
+  origin: Origin;
+  ticket: string;
+  /** When it happened, by the sender's clock: the same in every redelivery. */
+  at: string;
+  title: string;
+  body: string;
+}
+
+export type WebhookEvent =
+  | Labelled
+  | { kind: 'alert'; alert: Alert }
+  | { kind: 'branch-activity'; origin: Origin; branch: string }
+  | { kind: 'reviewable'; origin: Origin; number: number; head: string; at: string; authorTrusted: boolean };
+
+export type Reading =
+  { outcome: 'events'; events: WebhookEvent[] } | { outcome: 'ignored' | 'malformed'; reason: string };
+
+export interface SignedRequest {
+  headers: Headers;
+  body: Buffer;
+}
+
+/** How one service signs its webhooks, and what they say. */
+export interface Source {
+  secret: VariableName;
+  /** The header that holds the sender's id for a delivery, if it has one. */
+  deliveryHeader?: string;
+  verify(request: SignedRequest, secret: string): boolean;
+  /** For a service that signs the time of sending inside the body. */
+  isStale?(body: unknown): boolean;
+  /** Never throws. */
+  read(body: unknown, headers: Headers): Reading;
+}
+
+/** Text that a sender may leave out or set to null. */
+export const optionalText = z
+  .string()
+  .nullish()
+  .transform((text) => text ?? '');
+
+export const identifier = z.string().trim().min(1).max(500);
+export const commitId = z.string().regex(/^[0-9a-f]{40,64}$/);
+
+export function ignored(reason: string): Reading {
+  return { outcome: 'ignored', reason };
+}
+
+export function found(events: WebhookEvent[], reasonIfNone = 'It holds no event.'): Reading {
+  return events.length > 0 ? { outcome: 'events', events } : ignored(reasonIfNone);
+}
+
+/** Hands `body` to `read` if it has the shape of `schema`. */
+export function shaped<T>(schema: z.ZodType<T>, body: unknown, read: (body: T) => Reading): Reading {
+  const parsed = schema.safeParse(body);
+  if (parsed.success) return read(parsed.data);
+  const [issue] = parsed.error.issues;
+  const where = issue?.path.length ? `The body's ${issue.path.join('.')}` : 'The body';
+  return { outcome: 'malformed', reason: `${where} is not as this service sends it (${issue?.message}).` };
+}
+
+/** The rule that all trackers share. `added` are the labels that one change put on the ticket. */
+export function labelsAdded(added: string[], event: Omit<Labelled, 'kind'>): Reading {
+  const names = added.map((name) => name.toLowerCase());
+  if (!names.includes(NEEDS_WARROOM)) return ignored(`The label ${NEEDS_WARROOM} was not added.`);
+  if (names.includes(BRIDGED)) return ignored("This is warroom's own claim of the ticket.");
+  return found([{ kind: 'labelled', ...event }]);
+}
+
+/** An event for each of `branches` that is one of warroom's. */
+export function activityOn(origin: Origin, branches: (string | null | undefined)[]): WebhookEvent[] {
+  return [...new Set(branches)].flatMap((branch) =>
+    branch?.startsWith('warroom/') ? [{ kind: 'branch-activity', origin, branch }] : [],
+  );
+}
+
+export const NOT_OUR_BRANCH = 'It is not about a warroom/ branch, and brings nothing to review.';

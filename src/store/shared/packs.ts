@@ -1,0 +1,20 @@
+import { MAX_SHARED_COMMITS_BYTES } from '../../domain/limits.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+
+/** Whether the mirror holds `commit` and all that it needs. A fetch that is under way, or was killed, leaves part. */
+export async function holdsWhole(mirror: Mirror, commit: string): Promise<boolean> {
+  return (await mirror.try(['rev-list', '--objects', '--quiet', commit, '--not', '--all'])).exitCode === 0;
+}
+
+/** What `commit` needs beyond `common`, in base64. Null if that is too much to store. */
+export async function packCommit(mirror: Mirror, commit: string, common: string | null): Promise<string | null> {
+  const revisions = [commit, ...(common ? [`^${common}`] : [])];
+  const bytes = Number(await mirror.value(['rev-list', '--objects', '--disk-usage', ...revisions]));
+  if (bytes > MAX_SHARED_COMMITS_BYTES) return null;
+  const input = `${revisions.join('\n')}\n`;
+  return (await mirror.bytes(['pack-objects', '--quiet', '--revs', '--stdout'], { input })).toString('base64');
+}
+
+export async function unpackCommit(mirror: Mirror, pack: string): Promise<void> {
+  await mirror.bytes(['index-pack', '--stdin'], { input: Buffer.from(pack, 'base64') });
+}

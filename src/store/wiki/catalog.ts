@@ -1,0 +1,123 @@
+import { mkdir, rm } from 'node:fs/promises';
+import { dirname, posix } from 'node:path';
+import { type Generated, Kysely, sql } from 'kysely';
+import { sqliteDialect } from '../dialects.ts';
+
+export interface WikiEntry {
+  path: string;
+  title: string;
+  modifiedAt: string;
+  /** The text around the words that were searched for. */
+  excerpt: string | null;
+}
+
+export interface WikiQuery {
+  /** Only pages that hold all of these words. */
+  q?: string;
+  /** Only pages directly in this folder; `.` is the root. */
+  folder?: string;
+  before?: number;
+  limit: number;
+}
+
+export interface Indexed {
+  path: string;
+  title: string;
+  modifiedAt: string;
+  /** Changes whenever the file does. */
+  stamp: string;
+  text: string;
+}
+
+interface Tables {
+  pages: Omit<Indexed, 'text'> & { id: Generated<number>; folder: string };
+  words: { rowid: number; title: string; text: string };
+}
+
+const SCHEMA = [
+  'pragma synchronous = normal',
+  `create table if not exists pages (id integer primary key autoincrement, path text not null unique,
+     folder text not null, title text not null, modifiedAt text not null, stamp text not null)`,
+  'create index if not exists pages_by_folder on pages (folder)',
+  "create virtual table if not exists words using fts5(title, text, tokenize = 'porter unicode61')",
+];
+
+/** Each word as a quoted string, so that nothing in it is query syntax. */
+function allOf(words: string): string {
+  const quoted = words.split(/[\s\0]+/).map((word) => `"${word.replaceAll('"', '""')}"`);
+  return quoted.join(' ');
+}
+
+async function connect(file: string): Promise<Kysely<Tables>> {
+  await mkdir(dirname(file), { recursive: true, mode: 0o700 });
+  const db = new Kysely<Tables>({ dialect: await sqliteDialect(file) });
+  for (const statement of SCHEMA) await sql.raw(statement).execute(db);
+  return db;
+}
+
+/** Titles and a full-text index. It is a cache of this machine's folder, so it is SQLite whatever the store is. */
+export class Catalog {
+  private readonly db: Kysely<Tables>;
+
+  private constructor(db: Kysely<Tables>) {
+    this.db = db;
+  }
+
+  /** A damaged file is made afresh. */
+  static async open(file: string): Promise<Catalog> {
+    const afresh = async (): Promise<Kysely<Tables>> => {
+      for (const suffix of ['', '-wal', '-shm']) await rm(file + suffix, { force: true });
+      return connect(file);
+    };
+    return new Catalog(await connect(file).catch(afresh));
+  }
+
+  async stamps(): Promise<Map<string, string>> {
+    const rows = await this.db.selectFrom('pages').select(['path', 'stamp']).execute();
+    return new Map(rows.map(({ path, stamp }) => [path, stamp]));
+  }
+
+  /** A page gets a new id each time, which makes the ids' order that of the changes. */
+  update(removed: string[], pages: Indexed[]): Promise<void> {
+    return this.db.transaction().execute(async (db) => {
+      const paths = [...removed, ...pages.map(({ path }) => path)];
+      const old = await db.deleteFrom('pages').where('path', 'in', paths).returning('id').execute();
+      for (const { id } of old) await db.deleteFrom('words').where('rowid', '=', id).execute();
+      for (const { text, ...page } of pages) {
+        const row = { ...page, folder: posix.dirname(page.path) };
+        const { id } = await db.insertInto('pages').values(row).returning('id').executeTakeFirstOrThrow();
+        await db.insertInto('words').values({ rowid: id, title: page.title, text }).execute();
+      }
+    });
+  }
+
+  /** Last changed first: ranking by relevance would have to read every match. */
+  async find({ q, folder, before, limit }: WikiQuery): Promise<{ pages: WikiEntry[]; next: string | null }> {
+    const id = sql.ref(q ? 'words.rowid' : 'id');
+    const conditions = [
+      q ? sql`words match ${allOf(q)} and id = words.rowid` : sql`true`,
+      folder === undefined ? sql`true` : sql`folder = ${folder}`,
+      before === undefined ? sql`true` : sql`${id} < cast(${before} as integer)`,
+    ];
+    const { rows } = await sql<WikiEntry & { id: number }>`
+      select id, path, pages.title, modifiedAt, ${q ? sql`snippet(words, 1, '', '', '…', 24)` : sql`null`} as excerpt
+      from ${q ? sql`words cross join pages` : sql`pages`}
+      where ${sql.join(conditions, sql` and `)}
+      order by ${id} desc limit ${limit + 1}`.execute(this.db);
+    const pages = rows.slice(0, limit).map(({ id: _, ...entry }) => entry);
+    return { pages, next: rows.length > limit ? String(rows[limit - 1]?.id) : null };
+  }
+
+  folders(): Promise<{ path: string; pages: number }[]> {
+    return this.db
+      .selectFrom('pages')
+      .select(({ fn }) => ['folder as path', fn.countAll<number>().as('pages')])
+      .groupBy('folder')
+      .orderBy('folder')
+      .execute();
+  }
+
+  close(): Promise<void> {
+    return this.db.destroy();
+  }
+}

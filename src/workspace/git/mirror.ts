@@ -1,0 +1,214 @@
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UnavailableError, UsageError } from '../../domain/errors.ts';
+import type { CommitInfo } from '../../domain/evidence.ts';
+import { MAX_FILE_BYTES } from '../../domain/limits.ts';
+import { firstLine } from '../../domain/text.ts';
+import { type GitOptions, type GitResult, git, splitNul, tryGit } from './git.ts';
+import { isLocalPath, type Remote, repoName, withoutPassword } from './remote.ts';
+
+export interface TreeEntry {
+  mode: string;
+  blob: string;
+  path: string;
+}
+
+const NETWORK_TIMEOUT_MS = 30 * 60_000;
+/** git would wait for ever on a server that takes a request and says nothing. */
+const GIVE_UP_ON_SILENCE = ['-c', 'http.lowSpeedLimit=1', '-c', 'http.lowSpeedTime=60'];
+const FETCH_ATTEMPTS = 4;
+const REMEMBERED_RESULTS = 64;
+const OBJECT_ID = /^[0-9a-f]{40}$/;
+
+/**
+ * warroom's own bare copy of a repository. The remote's branches are under `refs/remotes/origin/`,
+ * which leaves `refs/heads/` to the branches that warroom makes.
+ */
+export class Mirror {
+  readonly dir: string;
+  readonly remote: Remote;
+  private readonly known = new Map<string, Promise<unknown>>();
+
+  private constructor(dir: string, remote: Remote) {
+    this.dir = dir;
+    this.remote = remote;
+  }
+
+  /** Opens the mirror of `url` under `root`, creating an empty one if need be. */
+  static async open(root: string, url: string, credentials?: Remote['credentials']): Promise<Mirror> {
+    const dir = join(root, `${repoName(url)}-${createHash('sha256').update(url).digest('hex').slice(0, 8)}.git`);
+    if (!existsSync(dir)) {
+      await mkdir(root, { recursive: true });
+      // Built aside and renamed, so that neither a kill nor a second process meets half a repository.
+      const draft = await mkdtemp(`${dir}.new-`);
+      await git(['init', '--quiet', '--bare', '--template=', draft]);
+      await rename(draft, dir).catch(() => rm(draft, { recursive: true }));
+    }
+    return new Mirror(dir, { url, credentials });
+  }
+
+  /** The same on every machine. */
+  get name(): string {
+    return basename(this.dir, '.git');
+  }
+
+  try(args: string[], options?: GitOptions): Promise<GitResult> {
+    return tryGit([`--git-dir=${this.dir}`, ...args], options);
+  }
+
+  bytes(args: string[], options?: GitOptions): Promise<Buffer> {
+    return git([`--git-dir=${this.dir}`, ...args], options);
+  }
+
+  async text(args: string[], options?: GitOptions): Promise<string> {
+    return (await this.bytes(args, options)).toString();
+  }
+
+  /** For commands that print one value, such as an object id. */
+  async value(args: string[], options?: GitOptions): Promise<string> {
+    return (await this.text(args, options)).trim();
+  }
+
+  /** Runs a command that talks to a remote, by default with the credentials of the mirror's own. */
+  async network(args: string[], signal?: AbortSignal, credentials = this.remote.credentials): Promise<GitResult> {
+    const env = await credentials?.();
+    const options = { env, userConfig: true, timeoutMs: NETWORK_TIMEOUT_MS, signal };
+    const result = await this.try([...GIVE_UP_ON_SILENCE, ...args], options);
+    return { ...result, stderr: withoutPassword(result.stderr) };
+  }
+
+  /** Brings the branches, the tags and the name of the default branch up to date. */
+  async fetch(signal?: AbortSignal): Promise<void> {
+    const head = await this.remoteHead(signal);
+    const specs = ['+refs/heads/*:refs/remotes/origin/*', '+refs/tags/*:refs/tags/*', '+HEAD:refs/warroom/default'];
+    const args = [
+      'fetch',
+      '--quiet',
+      '--prune',
+      '--update-shallow',
+      '--no-write-fetch-head',
+      '--no-auto-gc',
+      '--',
+      this.remote.url,
+    ];
+    // Two incidents may fetch at once, and git gives each ref's lock to one of them.
+    for (let attempt = 1; ; attempt++) {
+      const result = await this.network([...args, ...specs], signal);
+      if (result.exitCode === 0) break;
+      if (attempt === FETCH_ATTEMPTS) throw this.unreadable(result);
+      await sleep(attempt * 200);
+    }
+    if (head !== (await this.defaultBranch())) await this.try(['symbolic-ref', 'HEAD', `refs/remotes/origin/${head}`]);
+  }
+
+  /** Copies in the default branch of another mirror, and returns its tip. */
+  async borrowDefault(other: Mirror): Promise<string> {
+    const tip = await other.resolve();
+    const flags = ['--quiet', '--no-tags', '--no-write-fetch-head', '--no-auto-gc', '--update-shallow'];
+    if (!(await this.find(tip))) await this.text(['fetch', ...flags, '--', other.dir, tip]);
+    return tip;
+  }
+
+  async defaultBranch(): Promise<string> {
+    return (await this.value(['symbolic-ref', 'HEAD'])).replace('refs/remotes/origin/', '');
+  }
+
+  /** The commit that `rev` names, or null. Branch names and `HEAD` mean the remote's. */
+  async find(rev: string): Promise<string | null> {
+    const spellings = /^(HEAD|@)([~^].*)?$/.test(rev)
+      ? [rev.replace(/^(HEAD|@)/, 'refs/warroom/default')]
+      : [`refs/remotes/origin/${rev}`, rev];
+    for (const spelling of spellings) {
+      const result = await this.try(['rev-parse', '--verify', '--quiet', '--end-of-options', `${spelling}^{commit}`]);
+      if (result.exitCode === 0) return result.stdout.toString().trim();
+    }
+    return null;
+  }
+
+  /** Like `find`, but asks the remote for a commit that no branch or tag holds, and throws if there is none. */
+  async resolve(rev = 'HEAD'): Promise<string> {
+    const known = await this.find(rev);
+    if (known) return known;
+    if (OBJECT_ID.test(rev)) {
+      await this.network(['fetch', '--quiet', '--no-write-fetch-head', '--', this.remote.url, rev]);
+      if (await this.find(rev)) return rev;
+    }
+    throw new UsageError(`${this.label} has no revision "${rev}": name one of its branches, tags or commits.`);
+  }
+
+  treeOf(rev: string): Promise<string> {
+    return this.once(rev, 'tree', () => this.value(['rev-parse', '--verify', '--end-of-options', `${rev}^{tree}`]));
+  }
+
+  /** Objects never change, so what follows from an id is kept for a while: starting git costs more than most answers. */
+  once<T>(rev: string, question: string, answer: () => Promise<T>): Promise<T> {
+    if (!OBJECT_ID.test(rev)) return answer();
+    const key = createHash('sha256').update(rev).update(question).digest('hex');
+    const result = (this.known.get(key) as Promise<T> | undefined) ?? answer();
+    this.known.delete(key);
+    this.known.set(key, result);
+    result.catch(() => this.known.delete(key));
+    const [oldest = ''] = this.known.keys();
+    if (this.known.size > REMEMBERED_RESULTS) this.known.delete(oldest);
+    return result;
+  }
+
+  /** Null if the two share no history. */
+  async mergeBase(one: string, other: string): Promise<string | null> {
+    return (await this.try(['merge-base', '--end-of-options', one, other])).stdout.toString().trim() || null;
+  }
+
+  async commitInfo(rev: string): Promise<CommitInfo> {
+    const line = await this.value(['log', '-1', '--format=%H%x00%s%x00%an%x00%aI', '--end-of-options', rev]);
+    const [sha = '', subject = '', author = '', date = ''] = line.split('\0');
+    return { sha, subject, author, date };
+  }
+
+  /** Every file of a commit or tree, symlinks and submodules included. */
+  async entries(treeish: string): Promise<TreeEntry[]> {
+    const listing = await this.once(treeish, 'entries', () =>
+      this.text(['ls-tree', '-r', '-z', '--end-of-options', treeish]),
+    );
+    return splitNul(listing).map((entry) => {
+      const tab = entry.indexOf('\t');
+      const [mode = '', , blob = ''] = entry.slice(0, tab).split(' ');
+      return { mode, blob, path: entry.slice(tab + 1) };
+    });
+  }
+
+  /** Null if there is no such file, or if it is too large to be source. */
+  async readFile(treeish: string, path: string): Promise<Buffer | null> {
+    const result = await this.try(['cat-file', 'blob', '--end-of-options', `${treeish}:${path}`], {
+      maxBytes: MAX_FILE_BYTES,
+    });
+    return result.exitCode === 0 ? result.stdout : null;
+  }
+
+  private get label(): string {
+    return withoutPassword(this.remote.url);
+  }
+
+  /** The remote's default branch. A checkout with a detached HEAD has none, and is taken to call it main. */
+  private async remoteHead(signal?: AbortSignal): Promise<string> {
+    const ask = (): Promise<GitResult> =>
+      this.network(['ls-remote', '--symref', '--', this.remote.url, 'HEAD'], signal);
+    let result = await ask();
+    // git can take a proxy's page for an empty repository.
+    if (result.exitCode === 0 && result.stdout.length === 0) result = await ask();
+    if (result.exitCode !== 0) throw this.unreadable(result);
+    const listing = result.stdout.toString();
+    if (listing === '')
+      throw new UsageError(`${this.label} has no commit on its default branch: commit the code first.`);
+    return /^ref: refs\/heads\/(\S+)/.exec(listing)?.[1] ?? 'main';
+  }
+
+  private unreadable({ stderr }: GitResult): Error {
+    const cause = firstLine(stderr).replace(/^fatal: /, '');
+    return isLocalPath(this.remote.url)
+      ? new UsageError(`Cannot read a git repository at ${this.label} (${cause}): give the path or URL of one.`)
+      : new UnavailableError(`Cannot fetch ${this.label} (${cause}): check the URL, the network and the credentials.`);
+  }
+}

@@ -1,0 +1,34 @@
+import { homedir } from 'node:os';
+import type { RunResult } from '../../domain/command.ts';
+import { prepareEnvironment } from './environment.ts';
+import { findRegistries, withoutCredentials } from './registries.ts';
+import type { Sandbox, SandboxRequest } from './sandbox.ts';
+import { refusal, supervise } from './supervise.ts';
+import { findToolchains } from './toolchains.ts';
+
+/** Where nothing can be isolated, runs what the operator wrote and nothing else. */
+export class AbsentSandbox implements Sandbox {
+  readonly missing: string;
+  private readonly toolchains = findToolchains(process.env, homedir());
+
+  constructor(missing: string) {
+    this.missing = missing;
+  }
+
+  async run(request: SandboxRequest): Promise<RunResult> {
+    const { command, cwd, timeoutMs, signal } = request;
+    if (command.author !== 'operator') {
+      return refusal(`A command from the ${command.author} runs only in a sandbox. ${this.missing}`, false);
+    }
+    const registries = request.allowHosts && findRegistries(process.env, homedir());
+    const upstream = registries?.upstream && withoutCredentials(registries.upstream);
+    const proxy = upstream && { https_proxy: upstream, no_proxy: process.env.no_proxy ?? process.env.NO_PROXY ?? '' };
+    const added = { ...registries?.env, ...proxy, ...request.env };
+    const env = await prepareEnvironment({ ...request, env: added }, this.toolchains);
+    const argv = ['/bin/sh', '-c', (registries?.prelude ?? '') + command.line];
+    return supervise({ argv, cwd, env, timeoutMs, signal, sandboxed: false });
+  }
+
+  /** Nothing outlives a call to `run`. */
+  async close(): Promise<void> {}
+}

@@ -1,0 +1,38 @@
+import type { Command, RunResult } from '../../domain/command.ts';
+
+export interface SandboxRequest {
+  command: Command;
+  cwd: string;
+  /** The command's `HOME` and `TMPDIR` are made under this folder, which is writable. */
+  scratch: string;
+  /** The only other places that the command may change. */
+  writable: string[];
+  /** Readable even inside a hidden folder, and never writable even inside a writable one. */
+  readOnly: string[];
+  /** Whether `.env*` files at any depth under `cwd` are out of reach. */
+  hideEnvFiles: boolean;
+  /** Hosts that the command may reach; null for no network at all. The package registries are added to a list. */
+  allowHosts: string[] | null;
+  /** Added to the scrubbed environment. */
+  env: Record<string, string>;
+  timeoutMs: number;
+  /** Kills the command; `run` then rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+export interface Sandbox {
+  /** Why commands are not isolated, with the remedy; null when they are. */
+  readonly missing: string | null;
+  /** No process of the command outlives the call. */
+  run(request: SandboxRequest): Promise<RunResult>;
+  close(): Promise<void>;
+}
+
+export interface SandboxOptions {
+  /** `auto` isolates where the machine can; `required` throws where it cannot. */
+  mode: 'auto' | 'required' | 'off';
+  /** Folders that no command may read, besides the user's home. */
+  hidden: string[];
+  /** Folders of the user's that commands may read all the same, such as a toolchain in an unusual place. */
+  readable?: string[];
+}
