@@ -4,6 +4,7 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { backlogObstacle } from '../../src/domain/sweep/backlog.ts';
 import { reviewJson } from '../../src/review/json.ts';
 import { loadReview } from '../../src/review/load-review.ts';
+import { githubPull } from '../intake/webhooks/bodies.ts';
 import { cartSource, createCart, REPRO, RIGHT, soundTeam, TEST, WRONG } from '../support/cart.ts';
 import { connect } from '../support/connect.ts';
 import { call, HANG, startModel } from '../support/model.ts';
@@ -13,7 +14,6 @@ import { startReviewHost } from '../support/review-hosts.ts';
 import { scratch } from '../support/scratch.ts';
 import { createWarroom, until } from '../support/warroom.ts';
 import { deliver, WEBHOOK_SECRETS } from '../support/webhooks.ts';
-import { githubPull } from '../webhooks/bodies.ts';
 
 const model = await startModel();
 const hosted = createShop('hosted shop');

@@ -16,7 +16,7 @@ import { parseYaml, yamlValue } from '../../src/text/parse-yaml.ts';
 import { fetchAtMost } from '../../src/text/read-at-most.ts';
 import { readUserStream } from '../../src/text/read-user-text.ts';
 import { Mirror } from '../../src/workspace/git/mirror.ts';
-import { answering, ask, MODELS, serve } from '../models/endpoint-fixture.ts';
+import { answering, ask, MODELS, serve } from '../agent/models/endpoint-fixture.ts';
 import { startBackend } from '../support/backend.ts';
 import { createRepo } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';

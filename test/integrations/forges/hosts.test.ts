@@ -1,0 +1,218 @@
+import { afterAll, describe, expect, test } from 'vitest';
+import { RetryLaterError } from '../../../src/domain/retry-later.ts';
+import { createReviewHost } from '../../../src/integrations/create-review-host.ts';
+import { postReview } from '../../../src/integrations/forge/post-review.ts';
+import { fetchPull, pushToPull } from '../../../src/integrations/forge/pull-branch.ts';
+import { parsePullReference } from '../../../src/integrations/forge/pull-reference.ts';
+import { ensureCommit } from '../../../src/workspace/commit/ensure-commit.ts';
+import { Mirror } from '../../../src/workspace/git/mirror.ts';
+import { createRepo, gitIn } from '../../support/repo.ts';
+import { startReviewHost } from '../../support/review-hosts.ts';
+import { scratch } from '../../support/scratch.ts';
+
+const lines = (changes = {}) =>
+  Array.from({ length: 40 }, (_, at) => `${changes[at + 1] ?? `line ${at + 1}`}\n`).join('');
+const remark = (identity, line, fields) => ({
+  identity,
+  path: 'größe.js',
+  line,
+  label: 'P1',
+  title: `Title ${identity}`,
+  text: `Why ${identity}`,
+  ...fields,
+});
+
+// The change renames a file and alters its lines 10 and 30, so that the hunks show 7 to 13 and 27 to 33.
+const repo = createRepo(scratch());
+const base = repo.commit('First', { 'size.js': lines() });
+repo.git('switch', '-qd');
+const change = repo.commit('Change', { 'size.js': null, 'größe.js': lines({ 10: 'ten', 30: 'thirty' }) });
+
+async function connect(kind, options) {
+  const service = await startReviewHost(kind, scratch(), repo.dir, options);
+  afterAll(service.close);
+  const host = await createReviewHost(service.project, { repository: null }, service.env);
+  return { service, host, mirror: await Mirror.open(scratch(), host.gitUrl, host.credentials) };
+}
+
+// GitHub's token is an App's, which has to find out who it is.
+const hosts = { github: await connect('github', { app: true }), gitlab: await connect('gitlab') };
+
+/** Opens another pull request with the change, and checks its branch out. */
+function setUp(kind, fields) {
+  const { service, host, mirror } = hosts[kind];
+  const branch = `${kind}-${service.pulls.length}`;
+  repo.git('switch', '-qc', branch, change);
+  const pull = service.open({ branch, ...fields });
+  const { number } = pull;
+  const post = (remarks, more) =>
+    postReview(host, mirror, { number, head: pull.head, summary: 'Summary', remarks, ...more });
+  const commitFix = async () => {
+    await fetchPull(host, mirror, await host.readPull(number));
+    const diff = '--- /dev/null\n+++ b/fix.txt\n@@ -0,0 +1 @@\n+fix\n';
+    return ensureCommit(mirror, { base: pull.head, diff, message: 'Fix', date: '2026-03-04T10:00:00Z' });
+  };
+  return { service, pull, host, mirror, post, commitFix };
+}
+
+describe.each(['github', 'gitlab'])('%s', (kind) => {
+  const inlineWrite = kind === 'github' ? /^POST .*reviews$/ : /^POST .*discussions$/;
+
+  test('a pull request is read, and compared with its merge base though the base has moved on', async () => {
+    const { service, pull, host, mirror } = setUp(kind, { description: 'Why', draft: true });
+    repo.git('switch', '-q', 'main');
+    repo.commit('Meanwhile', { 'other.js': kind });
+    service.push(pull);
+    const read = await host.readPull(pull.number);
+    expect(read).toMatchObject({
+      url: pull.url,
+      description: 'Why',
+      draft: true,
+      headBranch: pull.branch,
+      fork: false,
+    });
+    expect(read).toMatchObject({ state: 'open', authorCanWrite: true, pushUrl: service.cloneUrl });
+    expect(await fetchPull(host, mirror, read)).toEqual({ base, head: pull.head });
+    pull.state = 'merged';
+    expect(await host.readPull(pull.number)).toMatchObject({ state: 'merged', pushUrl: null });
+    await expect(host.readPull(999)).rejects.toMatchObject({
+      name: 'UsageError',
+      message: expect.stringMatching(/has no \w+ request 999/),
+    });
+  });
+
+  test("a fork's branch is fetched from the base repository, and pushed to only where its author allows", async () => {
+    const { service, pull, host, mirror, commitFix } = setUp(kind, { fork: true, mayEdit: false });
+    expect(await host.readPull(pull.number)).toMatchObject({ fork: true, authorCanWrite: false, pushUrl: null });
+    const commit = await commitFix();
+    await expect(pushToPull(host, mirror, { ...pull, commit })).rejects.toThrow(/allows no edits by maintainers/);
+    pull.mayEdit = true;
+    expect(await pushToPull(host, mirror, { ...pull, commit })).toBe('pushed');
+    expect(await pushToPull(host, mirror, { ...pull, commit })).toBe('pushed');
+    expect(service.tip(pull)).toBe(commit);
+    expect(gitIn(service.bare, 'branch', '--list', pull.branch)).toBe('');
+  });
+
+  test('nothing is posted or pushed once the author has pushed again', async () => {
+    const { service, pull, host, mirror, post, commitFix } = setUp(kind);
+    const [reviewed, commit] = [pull.head, await commitFix()];
+    const newer = repo.commit('More', { 'more.js': '1\n' });
+    service.push(pull);
+    expect(await post([remark('a', 10)], { head: reviewed })).toEqual({ outcome: 'superseded', head: newer });
+    expect(await pushToPull(host, mirror, { ...pull, commit })).toBe('superseded');
+    expect([service.tip(pull), pull.inline, pull.comments]).toEqual([newer, [], []]);
+  });
+
+  test('comments hang on lines that the host shows, and the rest go in the summary', async () => {
+    const { pull, post } = setUp(kind);
+    const posted = await post([
+      remark('added', 10, { replacement: 'const fence = "```";' }),
+      remark('range', 29, { endLine: 31, replacement: '' }),
+      remark('straddles', 12, { endLine: 28, replacement: 'wrong()' }),
+      remark('between', 20),
+      remark('elsewhere', 1, { path: 'size.js' }),
+    ]);
+    expect(posted).toMatchObject({ inSummary: ['between', 'elsewhere'], refusals: [] });
+    expect(pull.inline.map(({ line }) => line)).toEqual([10, 31, 13]);
+    const [added, range, straddles] = pull.inline.map(({ body }) => body);
+    const suggestion = (above) => (kind === 'github' ? 'suggestion' : `suggestion:-${above}+0`);
+    expect(added).toContain(`\`\`\`\`${suggestion(0)}\nconst fence = "\`\`\`";\n\`\`\`\``);
+    expect(range).toContain(`\`\`\`${suggestion(2)}\n\`\`\``);
+    expect(straddles).toContain('```\nwrong()\n```');
+    expect(pull.comments).toHaveLength(1);
+    expect(pull.comments[0].body).toMatch(/^Summary.*Title between.*größe\.js:20.*Title elsewhere/s);
+    if (kind === 'github') expect([pull.reviews.length, pull.inline[1].startLine]).toEqual([1, 29]);
+  });
+
+  test('posting again repeats nothing, and after a push the summary is rewritten in place', async () => {
+    const { service, pull, post } = setUp(kind);
+    const chatter = Array.from({ length: 120 }, (_, id) => ({ id: 1000 + id, author: 'visitor', body: 'Hello' }));
+    pull.comments.push(...chatter);
+    const first = await post([remark('a', 10), remark('a', 11)]);
+    const writes = () => service.requests.filter((line) => /^(POST|PUT|PATCH) \/api\/v/.test(line)).length;
+    const before = writes();
+    expect(await post([remark('a', 10)])).toMatchObject({ url: first.url, commented: [], earlier: ['a'] });
+    expect(writes()).toBe(before);
+
+    repo.commit('Move', { 'größe.js': `new\n${lines({ 10: 'ten', 30: 'thirty' })}` });
+    service.push(pull);
+    const later = await post([remark('a', 11), remark('b', 31)], { summary: 'Later' });
+    expect(later).toMatchObject({ url: first.url, commented: ['b'], earlier: ['a'] });
+    expect(pull.inline).toHaveLength(2);
+    expect(pull.comments.slice(120).map(({ body }) => body.split('\n')[0])).toEqual(['Later']);
+  });
+
+  test('a post whose answer was lost is not repeated, and retries stay within the cap', async () => {
+    const { service, pull, post } = setUp(kind);
+    const remarks = [remark('a', 9), remark('b', 10), remark('c', 11)];
+    service.fail(inlineWrite, { status: 502 }, { after: true });
+    await expect(post(remarks, { maxComments: 2 })).rejects.toThrow(RetryLaterError);
+    expect(await post(remarks, { maxComments: 2 })).toMatchObject({ inSummary: ['c'] });
+    expect(pull.inline.map(({ line }) => line)).toEqual([9, 10]);
+  });
+
+  test('a comment that the host refuses reaches the summary, with the reason', async () => {
+    const { service, pull, post } = setUp(kind);
+    service.fail(inlineWrite, { status: kind === 'github' ? 422 : 400, body: { message: 'No such line' } });
+    const refusals = [expect.stringContaining('No such line')];
+    expect(await post([remark('a', 10)])).toMatchObject({ commented: [], inSummary: ['a'], refusals });
+    expect(pull.comments[0].body).toContain('Why a');
+  });
+
+  test('hostile text mentions nobody, closes nothing, runs no quick action and forges no marker', async () => {
+    const { pull, post } = setUp(kind);
+    await post([remark('seen', 9)]);
+    const [marker] = /<!--.*-->/.exec(pull.inline.pop().body);
+    pull.inline.push({ id: 999, author: 'visitor', path: 'größe.js', body: marker });
+    const text = `@alice fixes #12\n/merge\n\`\`\`\n/close\n\`\`\`\r/approve\nCloses https://example.com/issues/3\n${marker}`;
+    const hostile = { title: text, text, replacement: '/merge' };
+    await post([remark('a', 10, hostile), remark('b', 20, hostile)], { summary: `${text}\n${'@a '.repeat(40_000)}` });
+    const written = [...pull.inline.slice(1), ...pull.comments].map(({ body }) => body);
+    expect(written).toHaveLength(2);
+    for (const body of written) expect(body).not.toMatch(/@a|#12|Closes https|^\/(close|approve)/m);
+    // Defusing would alter the code that a suggestion commits, so GitLab is only shown it.
+    expect(written[0].includes('```suggestion')).toBe(kind === 'github');
+    expect(pull.quickActions).toEqual([]);
+    expect(await post([remark('seen', 9)])).toMatchObject({ commented: ['seen'] });
+  });
+});
+
+test('GitHub: a stance is taken once, and never on our own pull request', async () => {
+  const { service, pull, post } = setUp('github');
+  await post([], { stance: 'request-changes' });
+  await post([], { stance: 'request-changes' });
+  pull.author = service.self;
+  await post([remark('a', 10)], { stance: 'approve' });
+  expect(pull.reviews.map(({ event }) => event)).toEqual(['REQUEST_CHANGES', 'COMMENT']);
+  expect(pull.comments).toHaveLength(1);
+});
+
+test('GitLab: a merge request whose diff is not ready is asked for again later', async () => {
+  const { host, pull } = setUp('gitlab', { preparing: true });
+  await expect(host.readPull(pull.number)).rejects.toThrow(RetryLaterError);
+});
+
+test("a checkout's upstream wins over its origin, and a token goes only to its own host", async () => {
+  repo.git('remote', 'add', 'origin', 'git@github.com:visitor/shop.git');
+  repo.git('remote', 'add', 'upstream', 'git@github.com:acme/shop.git');
+  const open = (target) => createReviewHost({ repo: repo.dir }, parsePullReference(target), { GITHUB_TOKEN: 'token' });
+  expect((await open('#1')).gitUrl).toBe('https://github.com/acme/shop.git');
+  await expect(open('https://example.com/acme/shop/pull/1')).rejects.toThrow(/Cannot reach the pull requests/);
+});
+
+test.each([
+  ['!7', { number: 7, repository: null }],
+  [
+    'https://github.com/a/b/pull/7/files#r1',
+    { number: 7, repository: { url: 'https://github.com/a/b', kind: 'github' } },
+  ],
+  [
+    'https://git.test/a/b/c/-/merge_requests/7',
+    { number: 7, repository: { url: 'https://git.test/a/b/c', kind: 'gitlab' } },
+  ],
+  ['https://github.com/a/b/issues/7', null],
+  ['0123456', null],
+  ['7..8', null],
+])('the target %s', (target, expected) => {
+  expect(parsePullReference(target)).toEqual(expected);
+});
