@@ -2,6 +2,7 @@ import { Desks } from '../src/agent/loop/desks.ts';
 import { endAgent } from '../src/agent/loop/end-agent.ts';
 import { takeTurn } from '../src/agent/loop/model-turn.ts';
 import { type CallRequest, runCall } from '../src/agent/loop/tool-step.ts';
+import type { Toolbox } from '../src/agent/tools/toolbox.ts';
 import type { AgentOutcome } from '../src/domain/agent.ts';
 import { INCIDENT_FORMS } from '../src/incident/forms/index.ts';
 import { SWEEP_FORMS } from '../src/intake/sweep/forms.ts';
@@ -9,9 +10,9 @@ import { REVIEW_FORMS } from '../src/review/all-forms.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { stepBinder } from './step.ts';
 
-export function createAgentActivities(services: WorkerServices) {
+export function createAgentActivities(services: WorkerServices, toolbox: Toolbox) {
   const bind = stepBinder(services);
-  const runtime = { desks: new Desks(services), forms: [...INCIDENT_FORMS, ...REVIEW_FORMS, ...SWEEP_FORMS] };
+  const runtime = { desks: new Desks(services), toolbox, forms: [...INCIDENT_FORMS, ...REVIEW_FORMS, ...SWEEP_FORMS] };
   return {
     callModel: bind(takeTurn),
     callTool: bind((context, request: CallRequest) => runCall(context, runtime, request)),

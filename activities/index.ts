@@ -1,3 +1,4 @@
+import type { Toolbox } from '../src/agent/tools/toolbox.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { createAgentActivities } from './agent.ts';
 import { createChatActivities } from './chat.ts';
@@ -7,9 +8,9 @@ import { createReviewFixActivities } from './review-fix.ts';
 import { createShipActivities } from './ship.ts';
 import { createSweepActivities } from './sweep.ts';
 
-export function createActivities(services: WorkerServices): object {
+export function createActivities(services: WorkerServices & { toolbox: Toolbox }): object {
   return {
-    ...createAgentActivities(services),
+    ...createAgentActivities(services, services.toolbox),
     ...createIncidentActivities(services),
     ...createShipActivities(services),
     ...createChatActivities(services),

@@ -46,3 +46,6 @@ export interface AgentOutcome {
   kind: 'submitted' | 'timed-out' | 'over-budget' | 'stuck' | 'model-unavailable' | 'failed';
   detail: string;
 }
+
+/** What one agent may use. */
+export type Grant = Pick<AgentDefinition, 'tools' | 'mcpServers'>;

@@ -1,6 +1,8 @@
 import type { Logger } from 'pino';
-import type { Toolbox } from '../agent/tools/toolbox.ts';
 import type { Settings } from '../config/settings.ts';
+import type { Grant } from '../domain/agent.ts';
+import type { Project } from '../domain/project.ts';
+import type { ToolSpec } from '../domain/transcript.ts';
 import type { Files } from '../store/shared/files.ts';
 import type { Store } from '../store/store.ts';
 import type { WikiIndex } from '../store/wiki/wiki-index.ts';
@@ -17,9 +19,9 @@ export interface Services {
   redact(text: string): string;
 }
 
-/** A worker also has the tools, which no other process needs to load. */
+/** A worker also knows the agents' tools, which no other process needs to load. */
 export interface WorkerServices extends Services {
-  toolbox: Toolbox;
+  toolbox: { list(grant: Grant, project: Project): Promise<{ tools: ToolSpec[]; warnings: string[] }> };
   /** A one-shot command has a worker too. */
   daemonIsRunning(): boolean;
 }

@@ -8,6 +8,7 @@ import type { StepContext } from '../../services/services.ts';
 import { now } from '../../store/tables.ts';
 import { DiffTooLargeError } from '../../workspace/git/trees.ts';
 import type { Workbench } from '../../workspace/sandbox/workbench.ts';
+import type { Toolbox } from '../tools/toolbox.ts';
 import type { Desks } from './desks.ts';
 import { type Form, submit } from './form.ts';
 
@@ -20,6 +21,7 @@ export interface CallRequest {
 export interface Runtime {
   desks: Desks;
   forms: Form[];
+  toolbox: Toolbox;
 }
 
 interface Job {
@@ -46,8 +48,12 @@ async function fillIn(context: StepContext, { desks, forms }: Runtime, job: Job)
   return { result: await submit(context, form, call.input, { brief, steps, tree, startTree }), workspace };
 }
 
-async function useTool(context: StepContext, { desks }: Runtime, { brief, call, workspace }: Job): Promise<Done> {
-  const { store, toolbox, projects } = context;
+async function useTool(
+  context: StepContext,
+  { desks, toolbox }: Runtime,
+  { brief, call, workspace }: Job,
+): Promise<Done> {
+  const { store, projects } = context;
   const writes = brief.tools.some(({ name, readOnly }) => name === call.name && !readOnly);
   const deadline = AbortSignal.timeout(timeLeftMs(allowances(brief, await store.agents.expenses(brief.runId))));
   let bench: Promise<Workbench> | undefined;

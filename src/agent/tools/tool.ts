@@ -1,15 +1,8 @@
 import type { z } from 'zod';
-import type { McpServerSettings } from '../../domain/mcp-server.ts';
 import type { Project } from '../../domain/project.ts';
 import type { ToolResult } from '../../domain/transcript.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { Workbench } from '../../workspace/sandbox/workbench.ts';
-
-/** What one agent may use. */
-export interface Grant {
-  tools: string[];
-  mcpServers: Record<string, McpServerSettings>;
-}
 
 export interface Artifacts {
   save(text: string): Promise<string>;

@@ -1,4 +1,4 @@
-import { INSTRUMENT_TOOLS } from '../../domain/agent.ts';
+import { type Grant, INSTRUMENT_TOOLS } from '../../domain/agent.ts';
 import { messageOf, UsageError } from '../../domain/errors.ts';
 import { MAX_TOOL_RESULT_CHARACTERS } from '../../domain/limits.ts';
 import type { Project } from '../../domain/project.ts';
@@ -16,10 +16,8 @@ import { bound } from './paging.ts';
 import { readArtifactTool, readWikiTool } from './reference-tools.ts';
 import { runCommandTool } from './run-command.ts';
 import { searchTool } from './search.ts';
-import type { Grant, ToolContext } from './tool.ts';
+import type { ToolContext } from './tool.ts';
 import { grantedUserTools, serversOffering } from './user-tools.ts';
-
-export type { Grant, ToolContext } from './tool.ts';
 
 /** Every tool that an agent can have, and the one gate that each call passes. */
 export class Toolbox {

@@ -1,8 +1,8 @@
+import type { Grant } from '../../domain/agent.ts';
 import { messageOf } from '../../domain/errors.ts';
 import type { ToolSpec } from '../../domain/transcript.ts';
 import { qualifiedName, toSpec } from './mcp.ts';
 import type { McpPool, UserServer } from './mcp-pool.ts';
-import type { Grant } from './tool.ts';
 
 export interface UserTool {
   server: UserServer;
