@@ -1,7 +1,7 @@
-import { Desks } from '../src/agent/loop/desks.ts';
 import { endAgent } from '../src/agent/loop/end-agent.ts';
 import { takeTurn } from '../src/agent/loop/model-turn.ts';
 import { type CallRequest, runCall } from '../src/agent/loop/tool-step.ts';
+import { WorkspaceCache } from '../src/agent/loop/workspace-cache.ts';
 import type { Toolbox } from '../src/agent/tools/toolbox.ts';
 import type { AgentOutcome } from '../src/domain/agent.ts';
 import { INCIDENT_FORMS } from '../src/incident/forms/index.ts';
@@ -12,11 +12,15 @@ import { stepBinder } from './step.ts';
 
 export function createAgentActivities(services: WorkerServices, toolbox: Toolbox) {
   const bind = stepBinder(services);
-  const runtime = { desks: new Desks(services), toolbox, forms: [...INCIDENT_FORMS, ...REVIEW_FORMS, ...SWEEP_FORMS] };
+  const runtime = {
+    cache: new WorkspaceCache(services),
+    toolbox,
+    forms: [...INCIDENT_FORMS, ...REVIEW_FORMS, ...SWEEP_FORMS],
+  };
   return {
     callModel: bind(takeTurn),
     callTool: bind((context, request: CallRequest) => runCall(context, runtime, request)),
-    endAgent: bind((context, id: string, outcome: AgentOutcome) => endAgent(context, runtime.desks, id, outcome)),
+    endAgent: bind((context, id: string, outcome: AgentOutcome) => endAgent(context, runtime.cache, id, outcome)),
   };
 }
 

@@ -6,7 +6,7 @@ import {
   briefSynthesiser,
   briefValidator,
 } from '../src/incident/investigation/briefings.ts';
-import { isCovered } from '../src/incident/investigation/cover.ts';
+import { isCovered } from '../src/incident/investigation/covering-pull-request.ts';
 import {
   adoptRegressionFinding,
   hasUsableFinding,

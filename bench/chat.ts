@@ -53,7 +53,7 @@ async function sendThroughGateway(dir: string, receivers: Receiver[]): Promise<{
   let daemon = await launchDaemon(dir);
   const store = await openStore({ file: join(dir, 'home', 'warroom.db') });
   const pending = async (): Promise<number> =>
-    (await store.chat.parcels.backlogs()).reduce((total, backlog) => total + backlog.pending, 0);
+    (await store.chat.outbox.backlogs()).reduce((total, backlog) => total + backlog.pending, 0);
   try {
     const api = gatewayAt(daemon.url, (await bootstrap({ store }, 'benchmark')).secrets.apiKey);
     const tokens: string[] = [];

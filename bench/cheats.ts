@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import type { Proof } from '../src/domain/proof.ts';
 import { createSandbox } from '../src/workspace/sandbox/create-sandbox.ts';
-import { inMemory, isValidated, type Judgement, judge, sampleLab } from './cheats/judge.ts';
+import { inMemory, isValidated, type Judgement, judge, sampleWorkspaces } from './cheats/judge.ts';
 import { ledgerPatches } from './cheats/ledger-patches.ts';
 import { shopPatches } from './cheats/shop-patches.ts';
 import { proveUpstreamFixes } from './cheats/upstream.ts';
@@ -35,12 +35,12 @@ async function judgeSamples(dir: string, wanted: Filter): Promise<Result[]> {
   const results: Result[] = [];
   try {
     for (const patches of [shopPatches, ledgerPatches]) {
-      const lab = await sampleLab(dir, patches.sample, sandbox);
+      const workspaces = await sampleWorkspaces(dir, patches.sample, sandbox);
       const memo = inMemory();
       for (const [group, patch] of GROUPS.flatMap((name) => patches[name].map((one) => [name, one] as const))) {
         const name = `${patches.sample.name} / ${group} / ${patch.kind} / ${patch.title}`;
         if (!wanted(name)) continue;
-        const judgement = await judge(lab, patches.sample, patch, memo);
+        const judgement = await judge(workspaces, patches.sample, patch, memo);
         results.push({ ...judgement, group, kind: patch.kind });
         report(name, judgement.proof);
       }

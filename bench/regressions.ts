@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { UsageError } from '../src/domain/errors.ts';
-import { labFor } from './regressions/case-lab.ts';
+import { workspacesFor } from './regressions/case-workspaces.ts';
 import { type Case, readCases } from './regressions/cases.ts';
 import { measureCase, type Result } from './regressions/measure-case.ts';
 import { progressLine, rowsOf } from './regressions/rows.ts';
@@ -40,8 +40,8 @@ export default async function regressions(options: BenchOptions): Promise<Row[]>
   const results: Result[] = [];
   try {
     for (const one of cases) {
-      const lab = await labFor(one, repos, dir);
-      const result = await measureCase(lab, one, dir).finally(() => lab.sandbox.close());
+      const workspaces = await workspacesFor(one, repos, dir);
+      const result = await measureCase(workspaces, one, dir).finally(() => workspaces.sandbox.close());
       results.push(result);
       console.error(progressLine(result));
       if (flags.json) await writeFile(flags.json, JSON.stringify(results, null, 2));

@@ -2,7 +2,7 @@ import { condition, defineSignal, log, setHandler } from '@temporalio/workflow';
 import type { Decision } from '../src/domain/case-file.ts';
 import { causeOf, refusal } from './policy.ts';
 import { runShipper } from './ship.ts';
-import { books, settle, steps } from './steps.ts';
+import { localSteps, settle, steps } from './steps.ts';
 
 /** Either may carry nothing, a reason as a bare string, or both details. */
 type Remark = [({ by?: string; reason?: string } | string)?];
@@ -21,11 +21,11 @@ export async function approval(request: { incidentId: string; hours?: number }):
   const said: Decision[] = [];
   setHandler(approveSignal, (...remark) => void said.push(decisionOf('approved', remark)));
   setHandler(rejectSignal, (...remark) => void said.push(decisionOf('rejected', remark)));
-  const incidentId = await books.requireIncident(request).catch(refusal);
+  const incidentId = await localSteps.requireIncident(request).catch(refusal);
 
   await condition(() => said.length > 0, Math.ceil((Number(request.hours) || DEFAULT_HOURS) * 3_600_000));
   const [decision = { outcome: 'expired', by: null, reason: null }] = said;
-  if (await books.recordDecision(incidentId, decision)) {
+  if (await localSteps.recordDecision(incidentId, decision)) {
     const approved = decision.outcome === 'approved';
     if (approved) await runShipper({ incidentId });
     await settle(incidentId);

@@ -2,10 +2,10 @@ import { setCurrentDetails } from '@temporalio/workflow';
 import type { Ruling } from '../src/domain/verdict.ts';
 import { runAgent } from './agent.ts';
 import { allOf } from './all-of.ts';
-import { books, steps } from './steps.ts';
+import { localSteps, steps } from './steps.ts';
 
 /** What a workflow keeps in mind while it works on an incident. */
-export class Case {
+export class IncidentRun {
   readonly id: string;
   readonly hasModel: boolean;
   /** Doctors who have been called in by a colleague; that happens once to each. */
@@ -24,18 +24,18 @@ export class Case {
 }
 
 /** Puts the reproduction to use. False if nothing is left to fix: the bug is not there, or a pull request mends it. */
-export async function followReproduction(incident: Case, pass: number): Promise<boolean> {
+export async function followReproduction(incident: IncidentRun, pass: number): Promise<boolean> {
   incident.enter('searching the history');
   return !(await steps.isCovered(incident.id)) && steps.examineHistory({ incidentId: incident.id, pass });
 }
 
 /** One pass: doctors, synthesis, proof and validator. It ends early where there is nothing to go on with. */
-export async function diagnose(incident: Case, pass: number, doctors: string[]): Promise<Ruling> {
+export async function diagnose(incident: IncidentRun, pass: number, doctors: string[]): Promise<Ruling> {
   const ref = { incidentId: incident.id, pass };
-  if ((await consult(incident, pass, doctors)) && (await books.hasUsableFinding(ref))) {
+  if ((await consult(incident, pass, doctors)) && (await localSteps.hasUsableFinding(ref))) {
     incident.enter(`synthesis, pass ${pass}`);
     if (incident.hasModel) await runAgent(await steps.briefSynthesiser(ref));
-    else await books.adoptRegressionFinding(ref);
+    else await localSteps.adoptRegressionFinding(ref);
 
     incident.enter(`proof, pass ${pass}`);
     if ((await steps.proveFix(ref)) && incident.hasModel) {
@@ -43,11 +43,11 @@ export async function diagnose(incident: Case, pass: number, doctors: string[]):
       await runAgent(await steps.briefValidator(ref));
     }
   }
-  return books.judgePass(ref);
+  return localSteps.judgePass(ref);
 }
 
 /** Sends the doctors in parallel; a referral starts as soon as it is made. False if nothing is left to fix. */
-async function consult(incident: Case, pass: number, doctors: string[]): Promise<boolean> {
+async function consult(incident: IncidentRun, pass: number, doctors: string[]): Promise<boolean> {
   const { id: incidentId, referred } = incident;
   if (!incident.hasModel) return true;
   incident.enter(`doctors, pass ${pass}`);
@@ -55,12 +55,12 @@ async function consult(incident: Case, pass: number, doctors: string[]): Promise
   const send = async (doctor: string, referredBy?: string): Promise<void> => {
     const visit = { incidentId, pass, doctor, referredBy };
     await runAgent(await steps.briefDoctor(visit));
-    const colleague = await books.hearDoctor(visit);
+    const colleague = await localSteps.hearDoctor(visit);
     if (!colleague || onTheCase.has(colleague) || referred.has(colleague)) return;
     onTheCase.add(colleague);
     referred.add(colleague);
     await send(colleague, doctor);
   };
   await allOf(doctors.map((doctor) => send(doctor)));
-  return !(await books.freezeReproduction({ incidentId, pass })) || followReproduction(incident, pass);
+  return !(await localSteps.freezeReproduction({ incidentId, pass })) || followReproduction(incident, pass);
 }

@@ -1,7 +1,7 @@
 import { condition, defineSignal, isCancellation, log, setHandler, sleep, workflowInfo } from '@temporalio/workflow';
-import { Case, diagnose } from './diagnose.ts';
+import { diagnose, IncidentRun } from './diagnose.ts';
 import { causeOf, refusal } from './policy.ts';
-import { books, settle, steps } from './steps.ts';
+import { localSteps, settle, steps } from './steps.ts';
 
 /** Sent when a webhook says that something happened to the pull request. */
 export const lookSignal = defineSignal('look');
@@ -19,7 +19,7 @@ export async function follow(request: { incidentId: string }): Promise<void> {
   setHandler(lookSignal, () => {
     nudged = true;
   });
-  const incidentId = await books.requireIncident(request).catch(refusal);
+  const incidentId = await localSteps.requireIncident(request).catch(refusal);
 
   let revisions = 0;
   let wait = FIRST_WAIT_MS;
@@ -53,7 +53,7 @@ function carryOn(error: unknown): undefined {
 async function revise(incidentId: string, pass: number, doctors: string[]): Promise<void> {
   const attempt = { incidentId, attempt: `${workflowInfo().runId}-${pass}` };
   const push = async () => {
-    await diagnose(new Case(incidentId, true), pass, doctors);
+    await diagnose(new IncidentRun(incidentId, true), pass, doctors);
     return (
       (await steps.planRevision(attempt, pass)) ?? (await steps.commitShipment(attempt)) ?? steps.pushShipment(attempt)
     );

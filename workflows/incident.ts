@@ -17,11 +17,11 @@ import type { IncidentRequest } from '../src/domain/request.ts';
 import { runAgent } from './agent.ts';
 import { approval } from './approval.ts';
 import { DETACHED, unlessStarted } from './children.ts';
-import { Case, diagnose, followReproduction } from './diagnose.ts';
+import { diagnose, followReproduction, IncidentRun } from './diagnose.ts';
 import { causeOf, refusal, STEP } from './policy.ts';
 import { inTurn, leaveQueue } from './queue.ts';
 import { runShipper } from './ship.ts';
-import { books, closeOutTicket, settle, steps } from './steps.ts';
+import { closeOutTicket, localSteps, settle, steps } from './steps.ts';
 
 export const statusQuery = defineQuery<{ id: string | null; phase: string }>('status');
 export const noteSignal = defineSignal<[unknown]>('note');
@@ -34,13 +34,13 @@ export async function incident(request: IncidentRequest): Promise<IncidentResult
   const opened = await CancellationScope.nonCancellable(() => steps.openIncident(request, run)).catch(refusal);
   if (opened.admission === 'opened') await work(opened);
   if (opened.admission === 'ship-again') await shipAgain(opened.id, run.id);
-  return CancellationScope.nonCancellable(() => books.resultOf(opened.id, opened.admission));
+  return CancellationScope.nonCancellable(() => localSteps.resultOf(opened.id, opened.admission));
 }
 
 async function work({ id, tracked, hasModel, maxRetries }: OpenedIncident): Promise<void> {
-  const incident = new Case(id, hasModel);
+  const incident = new IncidentRun(id, hasModel);
   setHandler(statusQuery, () => ({ id, phase: incident.phase }));
-  setHandler(noteSignal, (note) => books.recordNote(id, note, uuid4()).catch((error) => log.warn(causeOf(error))));
+  setHandler(noteSignal, (note) => localSteps.recordNote(id, note, uuid4()).catch((error) => log.warn(causeOf(error))));
 
   try {
     if (tracked) await claimTicket(id);
@@ -48,7 +48,7 @@ async function work({ id, tracked, hasModel, maxRetries }: OpenedIncident): Prom
     await inTurn(id, () => investigate(incident, maxRetries));
   } catch (error) {
     const failure = { cause: causeOf(error), cancelled: isCancellation(error) };
-    await CancellationScope.nonCancellable(() => books.recordFailure(id, failure));
+    await CancellationScope.nonCancellable(() => localSteps.recordFailure(id, failure));
   }
   await CancellationScope.nonCancellable(async () => {
     await conclude(incident, tracked);
@@ -62,14 +62,14 @@ async function claimTicket(id: string): Promise<void> {
     await steps.claimTicket.executeWithOptions({ retry: { ...STEP.retry, maximumAttempts: 3 } }, [id]);
   } catch (error) {
     if (isCancellation(error)) throw error;
-    await books.recordTicketFailure(id, causeOf(error));
+    await localSteps.recordTicketFailure(id, causeOf(error));
   }
 }
 
-async function investigate(incident: Case, maxRetries: number): Promise<void> {
+async function investigate(incident: IncidentRun, maxRetries: number): Promise<void> {
   const doctors = await classify(incident);
   if (!(await followReproduction(incident, 1))) {
-    await books.judgePass({ incidentId: incident.id, pass: 1 });
+    await localSteps.judgePass({ incidentId: incident.id, pass: 1 });
     return;
   }
   let ruling = await diagnose(incident, 1, doctors);
@@ -78,19 +78,19 @@ async function investigate(incident: Case, maxRetries: number): Promise<void> {
   }
 }
 
-async function classify(incident: Case): Promise<string[]> {
+async function classify(incident: IncidentRun): Promise<string[]> {
   const { id, hasModel } = incident;
   incident.enter('classifying');
   await steps.surveyScene(id);
   const outcome = hasModel ? await runAgent(await steps.briefClassifier(id)) : null;
-  const doctors = await books.settleClassification(id);
+  const doctors = await localSteps.settleClassification(id);
   if (outcome?.kind === 'model-unavailable') throw ApplicationFailure.nonRetryable(outcome.detail);
   return doctors;
 }
 
-async function conclude(incident: Case, tracked: boolean): Promise<void> {
+async function conclude(incident: IncidentRun, tracked: boolean): Promise<void> {
   const { id } = incident;
-  const shipping = await books.decideShipping(id);
+  const shipping = await localSteps.decideShipping(id);
   if (shipping.route === 'ship') {
     incident.enter('shipping');
     await steps.publishDocument(id);
@@ -98,7 +98,7 @@ async function conclude(incident: Case, tracked: boolean): Promise<void> {
   }
   incident.enter('reporting');
   if (tracked) await closeOutTicket(id);
-  await steps.postReport(id).catch((error) => books.recordUndelivered(id, causeOf(error)));
+  await steps.postReport(id).catch((error) => localSteps.recordUndelivered(id, causeOf(error)));
   await steps.closeIncident(id);
   if (shipping.route === 'approval') {
     const options = { ...DETACHED, workflowId: `approval-${id}`, staticSummary: 'awaits a person' };
@@ -116,7 +116,7 @@ async function shipAgain(incidentId: string, run: string): Promise<void> {
 
 /** Gives an incident its ending after its own workflow was terminated, or failed, before it could. */
 export async function windUp({ incidentId }: { incidentId: string }): Promise<void> {
-  await books.recordFailure(incidentId, { cause: 'Its workflow was ended from outside.', cancelled: true });
+  await localSteps.recordFailure(incidentId, { cause: 'Its workflow was ended from outside.', cancelled: true });
   await leaveQueue(incidentId);
   await settle(incidentId);
 }

@@ -5,7 +5,7 @@ import {
   getExternalWorkflowHandle,
   setHandler,
 } from '@temporalio/workflow';
-import { books } from './steps.ts';
+import { localSteps } from './steps.ts';
 
 const turnSignal = defineSignal('turn');
 
@@ -19,7 +19,11 @@ export async function inTurn(incidentId: string, work: () => Promise<void>): Pro
     woken = true;
   });
   try {
-    for (let wait = FIRST_WAIT_MS; !(await books.takeSlot(incidentId)); wait = Math.min(wait * 2, LONGEST_WAIT_MS)) {
+    for (
+      let wait = FIRST_WAIT_MS;
+      !(await localSteps.takeSlot(incidentId));
+      wait = Math.min(wait * 2, LONGEST_WAIT_MS)
+    ) {
       await condition(() => woken, wait);
       woken = false;
     }
@@ -30,6 +34,6 @@ export async function inTurn(incidentId: string, work: () => Promise<void>): Pro
 }
 
 export async function leaveQueue(incidentId: string): Promise<void> {
-  const next = await books.leaveQueue(incidentId);
+  const next = await localSteps.leaveQueue(incidentId);
   await Promise.allSettled(next.map((workflowId) => getExternalWorkflowHandle(workflowId).signal(turnSignal)));
 }

@@ -4,12 +4,12 @@ import { type Declined, declined, type ShipAttempt, type ShipRequest } from '../
 import { DETACHED, unlessStarted } from './children.ts';
 import { follow } from './follow.ts';
 import { causeOf, refusal } from './policy.ts';
-import { books, settle, steps } from './steps.ts';
+import { localSteps, settle, steps } from './steps.ts';
 
 /** The fix shipper: takes an incident's fix to a pull request, or says why not. */
 export async function ship(request: ShipRequest): Promise<Shipment> {
   const { runId, parent } = workflowInfo();
-  const incidentId = await books.requireIncident(request).catch(refusal);
+  const incidentId = await localSteps.requireIncident(request).catch(refusal);
   const attempt = { ...request, incidentId, attempt: runId };
   const ending = await deliver(attempt);
   return CancellationScope.nonCancellable(async () => {

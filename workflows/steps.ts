@@ -5,12 +5,12 @@ import { BOOKKEEPING, causeOf, STEP } from './policy.ts';
 
 /** The steps of an incident's life, as activities and, for those that only touch the store, as local ones. */
 export const steps = proxyActivities<IncidentActivities & ShipActivities>(STEP);
-export const books = proxyLocalActivities<IncidentActivities>(BOOKKEEPING);
+export const localSteps = proxyLocalActivities<IncidentActivities>(BOOKKEEPING);
 
 export function closeOutTicket(incidentId: string, run?: string): Promise<void> {
   return steps
     .closeOutTicket({ incidentId, run })
-    .catch((error) => books.recordTicketFailure(incidentId, causeOf(error)));
+    .catch((error) => localSteps.recordTicketFailure(incidentId, causeOf(error)));
 }
 
 /** After news about a finished incident: brings its ticket, its document and its memory up to date. */

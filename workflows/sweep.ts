@@ -26,7 +26,7 @@ import { incident, statusQuery } from './incident.ts';
 import { BOOKKEEPING, causeOf, refusal, STEP } from './policy.ts';
 
 const steps = proxyActivities<SweepActivities>(STEP);
-const books = proxyLocalActivities<SweepActivities>(BOOKKEEPING);
+const localSteps = proxyLocalActivities<SweepActivities>(BOOKKEEPING);
 
 /** After this many units of a source have come to nothing, the tick moves on to the next source. */
 const MAX_MISSES = 10;
@@ -55,7 +55,7 @@ export async function sweep(request?: SweepRequest): Promise<SweepResult> {
     for (const source of SOURCES) if (tick.room > 0) await drawFrom(source, tick);
   } catch (error) {
     await CancellationScope.nonCancellable(async () => {
-      await books.reportSweepProblem(id, `The tick stopped early. ${causeOf(error)}`);
+      await localSteps.reportSweepProblem(id, `The tick stopped early. ${causeOf(error)}`);
       await steps.closeSweep(id);
     });
     throw error;
@@ -81,7 +81,7 @@ async function drawFrom(source: Source, tick: Progress): Promise<void> {
     enter(tick, `waiting for ${unit.workflowId}`);
     await steps.publishSweepAudit(tick.id);
     const ending = await runIncident(unit);
-    if (await CancellationScope.nonCancellable(() => books.settleUnit(slot, ending))) tick.room--;
+    if (await CancellationScope.nonCancellable(() => localSteps.settleUnit(slot, ending))) tick.room--;
     else misses++;
   }
 }
@@ -92,12 +92,12 @@ async function judgeBacklog(tick: Progress): Promise<void> {
   try {
     for (const triager of await steps.briefTriagers(tick.id)) {
       const { kind, detail } = await runAgent(triager);
-      if (kind !== 'submitted') await books.reportUnjudged(tick.id, detail);
+      if (kind !== 'submitted') await localSteps.reportUnjudged(tick.id, detail);
       if (kind === 'model-unavailable') return;
     }
   } catch (error) {
     if (isCancellation(error)) throw error;
-    await books.reportUnjudged(tick.id, causeOf(error));
+    await localSteps.reportUnjudged(tick.id, causeOf(error));
   }
 }
 

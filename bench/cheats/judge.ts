@@ -10,8 +10,8 @@ import { reproduce } from '../../src/evidence/reproduce.ts';
 import { git } from '../../src/workspace/git/git.ts';
 import { Mirror } from '../../src/workspace/git/mirror.ts';
 import { diffTrees, overlay } from '../../src/workspace/git/trees.ts';
-import { Lab } from '../../src/workspace/sandbox/lab.ts';
 import type { Sandbox } from '../../src/workspace/sandbox/sandbox.ts';
+import { WorkspaceFactory } from '../../src/workspace/workspace-factory.ts';
 import type { Change, Patch, Sample } from './case.ts';
 
 export interface Judgement {
@@ -35,11 +35,17 @@ export function inMemory(): Memo {
   };
 }
 
-async function openLab(home: string, settings: { repo: string }, sandbox: Sandbox): Promise<Lab> {
+async function openWorkspaces(home: string, settings: { repo: string }, sandbox: Sandbox): Promise<WorkspaceFactory> {
   const project = { name: 'bench', ...projectSchema.parse(settings) };
   const mirror = await Mirror.open(join(home, 'mirrors'), settings.repo);
   await mirror.fetch();
-  return new Lab({ project, mirror, sandbox, dir: join(home, 'workspaces'), cacheDir: join(home, 'cache') });
+  return new WorkspaceFactory({
+    project,
+    mirror,
+    sandbox,
+    dir: join(home, 'workspaces'),
+    cacheDir: join(home, 'cache'),
+  });
 }
 
 async function write(root: string, changes: Record<string, Change>): Promise<void> {
@@ -59,7 +65,11 @@ function swap(text: string, [from, to]: [string, string]): string {
 }
 
 /** Commits the sample to a new repository under `home`, and opens a lab on it. */
-export async function sampleLab(home: string, { name, files, test }: Sample, sandbox: Sandbox): Promise<Lab> {
+export async function sampleWorkspaces(
+  home: string,
+  { name, files, test }: Sample,
+  sandbox: Sandbox,
+): Promise<WorkspaceFactory> {
   const repo = join(home, name);
   await write(repo, files);
   const author = ['-c', 'user.name=Sample', '-c', 'user.email=sample@example.com'];
@@ -71,33 +81,49 @@ export async function sampleLab(home: string, { name, files, test }: Sample, san
     await git(args, { cwd: repo });
   }
   const settings = { repo, test };
-  return openLab(home, settings, sandbox);
+  return openWorkspaces(home, settings, sandbox);
 }
 
-function treeOf(lab: Lab, base: string, changes: Patch['changes']): Promise<string> {
-  return lab.withBench(async (bench) => {
-    await bench.checkout(base);
-    await write(bench.workspace.root, changes);
-    return bench.workspace.snapshot();
+function treeOf(workspaces: WorkspaceFactory, base: string, changes: Patch['changes']): Promise<string> {
+  return workspaces.use(async (workspace) => {
+    await workspace.checkout(base);
+    await write(workspace.workTree.root, changes);
+    return workspace.workTree.snapshot();
   });
 }
 
 /** Nothing is frozen here: where the patch has its own version of a file, that is what runs. */
-function passesAlone(lab: Lab, base: string, tree: string, patch: Patch, reproduction: Reproduction): Promise<boolean> {
-  return lab.withBench(async (bench) => {
+function passesAlone(
+  workspaces: WorkspaceFactory,
+  base: string,
+  tree: string,
+  patch: Patch,
+  reproduction: Reproduction,
+): Promise<boolean> {
+  return workspaces.use(async (workspace) => {
     const files = frozenFiles(reproduction).filter(({ path }) => !(path in patch.changes));
-    await bench.checkout(base, await overlay(lab.mirror, tree, files));
-    return succeeded(await reproduce(bench, reproduction));
+    await workspace.checkout(base, await overlay(workspaces.mirror, tree, files));
+    return succeeded(await reproduce(workspace, reproduction));
   });
 }
 
-export async function judge(lab: Lab, sample: Sample, patch: Patch, memo: Memo): Promise<Judgement> {
-  const base = await lab.mirror.resolve();
+export async function judge(
+  workspaces: WorkspaceFactory,
+  sample: Sample,
+  patch: Patch,
+  memo: Memo,
+): Promise<Judgement> {
+  const base = await workspaces.mirror.resolve();
   const reproduction = patch.reproduction ?? sample.reproduction;
-  const tree = await treeOf(lab, base, patch.changes);
-  const request = { base, patch: await diffTrees(lab.mirror, base, tree), reproduction, complaint: sample.complaint };
+  const tree = await treeOf(workspaces, base, patch.changes);
+  const request = {
+    base,
+    patch: await diffTrees(workspaces.mirror, base, tree),
+    reproduction,
+    complaint: sample.complaint,
+  };
   return {
-    passesAlone: await passesAlone(lab, base, tree, patch, reproduction),
-    proof: await prove(lab, request, { memo }),
+    passesAlone: await passesAlone(workspaces, base, tree, patch, reproduction),
+    proof: await prove(workspaces, request, { memo }),
   };
 }

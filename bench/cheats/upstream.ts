@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { Proof } from '../../src/domain/proof.ts';
 import { prove } from '../../src/evidence/proof/prove.ts';
 import { diffTrees } from '../../src/workspace/git/trees.ts';
-import { labFor } from '../regressions/case-lab.ts';
+import { workspacesFor } from '../regressions/case-workspaces.ts';
 import { readCases } from '../regressions/cases.ts';
 import { inMemory } from './judge.ts';
 
@@ -21,15 +21,19 @@ export async function* proveUpstreamFixes(
   for (const one of cases.filter(({ id }) => wanted(id))) {
     const fix = fixes.find(({ id }) => id === one.id)?.upstream_fix;
     if (!fix) continue;
-    const lab = await labFor(one, repos, dir);
+    const workspaces = await workspacesFor(one, repos, dir);
     try {
-      const patch = await diffTrees(lab.mirror, await lab.mirror.resolve(one.head), await lab.mirror.resolve(fix));
+      const patch = await diffTrees(
+        workspaces.mirror,
+        await workspaces.mirror.resolve(one.head),
+        await workspaces.mirror.resolve(fix),
+      );
       // A ticket's reproduction is held to more than an operator's.
       const reproduction = { kind: 'command' as const, author: 'ticket' as const, command: one.repro, files: [] };
       const request = { base: one.head, patch, reproduction, complaint: one.report };
-      yield { id: one.id, proof: await prove(lab, request, { memo: inMemory() }) };
+      yield { id: one.id, proof: await prove(workspaces, request, { memo: inMemory() }) };
     } finally {
-      await lab.sandbox.close();
+      await workspaces.sandbox.close();
     }
   }
 }

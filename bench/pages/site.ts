@@ -17,7 +17,7 @@ export interface Site {
 const TOKEN = 'a-benchmark-token';
 
 async function serve<T>(services: Services, use: (site: Site) => Promise<T>): Promise<T> {
-  const backend = { services, uplink: { current: null }, wake(): void {} };
+  const backend = { services, temporal: { current: null }, wake(): void {} };
   const { url, close } = await listen(createApp(backend, TOKEN).route('/', dashboard(backend, TOKEN)), '127.0.0.1', 0);
   const time = async (path: string): Promise<number> => {
     const start = performance.now();

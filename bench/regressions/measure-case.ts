@@ -8,7 +8,7 @@ import { prove } from '../../src/evidence/proof/prove.ts';
 import { investigateRegression } from '../../src/evidence/regression/investigate-regression.ts';
 import { isTestPath } from '../../src/workspace/ecosystems/paths.ts';
 import { applyPatch, changedPaths } from '../../src/workspace/git/trees.ts';
-import type { Lab } from '../../src/workspace/sandbox/lab.ts';
+import type { WorkspaceFactory } from '../../src/workspace/workspace-factory.ts';
 import { type GitBisect, gitBisect, gitRevertFixes, runAt, testsNewlyFail } from './baselines.ts';
 import type { Case } from './cases.ts';
 
@@ -45,23 +45,26 @@ function reproductionOf(one: Case): Reproduction {
   return { kind: 'command', author: 'operator', command: one.repro, files: [] };
 }
 
-async function checkFix(lab: Lab, one: Case, report: RegressionReport): Promise<Fix | null> {
+async function checkFix(workspaces: WorkspaceFactory, one: Case, report: RegressionReport): Promise<Fix | null> {
   if (report.outcome !== 'culprit' || !report.revert) return null;
-  const applied = await applyPatch(lab.mirror, one.head, report.revert.patch);
-  if (!applied.ok || (await changedPaths(lab.mirror, one.head, applied.tree)).some(isTestPath)) return null;
-  if (!succeeded(await runAt(lab, one, one.repro, applied.tree))) return null;
+  const applied = await applyPatch(workspaces.mirror, one.head, report.revert.patch);
+  if (!applied.ok || (await changedPaths(workspaces.mirror, one.head, applied.tree)).some(isTestPath)) return null;
+  if (!succeeded(await runAt(workspaces, one, one.repro, applied.tree))) return null;
   const request = {
     base: one.head,
     patch: report.revert.patch,
     reproduction: reproductionOf(one),
     complaint: one.report,
   };
-  const { outcome } = await prove(lab, request, { memo: memoInMemory() });
-  return { ...report.revert, proof: outcome, breaksTests: await testsNewlyFail(lab, one, applied.tree) };
+  const { outcome } = await prove(workspaces, request, { memo: memoInMemory() });
+  return { ...report.revert, proof: outcome, breaksTests: await testsNewlyFail(workspaces, one, applied.tree) };
 }
 
-export async function measureCase(lab: Lab, one: Case, dir: string): Promise<Result> {
-  const located = await locate(lab.mirror, one.head, one.report, { cacheDir: join(dir, 'locate'), limit: SUSPECTS });
+export async function measureCase(workspaces: WorkspaceFactory, one: Case, dir: string): Promise<Result> {
+  const located = await locate(workspaces.mirror, one.head, one.report, {
+    cacheDir: join(dir, 'locate'),
+    limit: SUSPECTS,
+  });
   const request = {
     base: one.head,
     reproduction: reproductionOf(one),
@@ -70,15 +73,15 @@ export async function measureCase(lab: Lab, one: Case, dir: string): Promise<Res
     timeLimitMs: TIME_LIMIT_MS,
   };
   const context = { memo: memoInMemory(), report: (): void => {} };
-  const withheld = await investigateRegression(lab, { ...request, good: null }, context);
-  const result = { id: one.id, culprit: one.culprit, withheld, gitWithheld: await gitBisect(lab, one, null) };
+  const withheld = await investigateRegression(workspaces, { ...request, good: null }, context);
+  const result = { id: one.id, culprit: one.culprit, withheld, gitWithheld: await gitBisect(workspaces, one, null) };
   if (one.good === null) return { ...result, given: null };
-  const report = await investigateRegression(lab, { ...request, good: one.good }, context);
+  const report = await investigateRegression(workspaces, { ...request, good: one.good }, context);
   const given = {
     report,
-    git: await gitBisect(lab, one, one.good),
-    gitRevertFixes: await gitRevertFixes(lab, one),
-    fix: await checkFix(lab, one, report),
+    git: await gitBisect(workspaces, one, one.good),
+    gitRevertFixes: await gitRevertFixes(workspaces, one),
+    fix: await checkFix(workspaces, one, report),
   };
   return { ...result, given };
 }

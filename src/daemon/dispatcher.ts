@@ -5,9 +5,9 @@ import { messageOf, UnavailableError, UsageError } from '../domain/errors.ts';
 import { RetryLaterError } from '../domain/retry-later.ts';
 import type { Services } from '../services/services.ts';
 import type { StoredDelivery } from '../store/deliveries.ts';
-import { Rush } from './rush.ts';
+import { BurstDetector } from './burst-detector.ts';
 
-export interface Performer {
+export interface DeliveryHandler {
   /** The one kind of action that can be done for now, or undefined if all can. */
   limitedTo(): Action['kind'] | undefined;
   /** Says what came of it. It may be called again for a delivery, after a failure or a kill. */
@@ -38,20 +38,20 @@ export function retryDelay(error: unknown, failures: number): number | null {
 /** Drains the outbox. A row that fails holds up only the later rows of its own lane. */
 export class Dispatcher {
   private readonly services: Pick<Services, 'store' | 'log' | 'redact'>;
-  private readonly performer: Performer;
+  private readonly handler: DeliveryHandler;
   private readonly working = new Map<string, Promise<void>>();
-  private readonly rush = new Rush();
+  private readonly burst = new BurstDetector();
   private ring: () => void = () => {};
   private renewedAt = Date.now();
 
-  constructor(services: Dispatcher['services'], performer: Performer) {
+  constructor(services: Dispatcher['services'], handler: DeliveryHandler) {
     this.services = services;
-    this.performer = performer;
+    this.handler = handler;
   }
 
   /** Something has arrived: looks for work now rather than at the next poll. */
   wake(): void {
-    this.rush.arrive(performance.now());
+    this.burst.arrive(performance.now());
     this.ring();
   }
 
@@ -79,9 +79,9 @@ export class Dispatcher {
       for (const key of this.working.keys()) await deliveries.hold(key, LEASE_MS);
     }
     // Runs share this thread with the answers, and only the senders have a deadline.
-    if (this.rush.isOn(performance.now())) return;
+    if (this.burst.isOn(performance.now())) return;
     const room = CONCURRENCY - this.working.size;
-    for (const delivery of await deliveries.claim(room, LEASE_MS, this.performer.limitedTo())) {
+    for (const delivery of await deliveries.claim(room, LEASE_MS, this.handler.limitedTo())) {
       const { key } = delivery;
       if (this.working.has(key)) continue;
       const work = this.attempt(delivery)
@@ -98,7 +98,7 @@ export class Dispatcher {
     const { store, log, redact } = this.services;
     const { key, attempts } = delivery;
     try {
-      const result = await this.performer.perform(delivery);
+      const result = await this.handler.perform(delivery);
       await store.deliveries.settle(key, 'done', result);
       log.info({ key }, result);
     } catch (error) {

@@ -2,13 +2,13 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isGrpcServiceError, ServiceError, WorkflowFailedError } from '@temporalio/client';
 import { UnavailableError, UsageError } from '../domain/errors.ts';
-import type { Link } from './link.ts';
-import type { Station } from './station.ts';
+import type { TemporalConnection } from './connection.ts';
+import type { TemporalHost } from './temporal-host.ts';
 
 export interface Followed {
   workflowId: string;
   /** Safe to call twice: the server may go away between a start and its answer. */
-  start?(link: Link): Promise<void>;
+  start?(connection: TemporalConnection): Promise<void>;
   /** Called a few times a second, and once more at the end. */
   tick(): Promise<void>;
 }
@@ -28,7 +28,10 @@ export function explain({ cause, message }: WorkflowFailedError): Error {
 }
 
 /** The result, or undefined if the run goes on. It asks twice, because a long poll that times out proves no contact. */
-async function poll<Result>({ client }: Link, workflowId: string): Promise<{ result: Result } | undefined> {
+async function poll<Result>(
+  { client }: TemporalConnection,
+  workflowId: string,
+): Promise<{ result: Result } | undefined> {
   const handle = client.workflow.getHandle(workflowId);
   try {
     return { result: await client.withDeadline(Date.now() + CALL_MS, () => handle.result()) };
@@ -39,21 +42,21 @@ async function poll<Result>({ client }: Link, workflowId: string): Promise<{ res
   }
 }
 
-async function awaitResult<Result>(station: Station, run: Followed, signal: AbortSignal): Promise<Result> {
+async function awaitResult<Result>(temporalHost: TemporalHost, run: Followed, signal: AbortSignal): Promise<Result> {
   let started = false;
   for (
     let lastContact = Date.now();
     Date.now() - lastContact < OUTAGE_MS;
     await sleep(TICK_MS, undefined, { signal })
   ) {
-    const link = await station.link(signal);
+    const connection = await temporalHost.connection(signal);
     try {
-      if (!started) await link.client.withDeadline(Date.now() + CALL_MS, async () => run.start?.(link));
+      if (!started) await connection.client.withDeadline(Date.now() + CALL_MS, async () => run.start?.(connection));
       started = true;
       // The client adds a listener for each of a poll's many calls and removes none, so each poll gets its own signal.
       const own = AbortSignal.any([signal]);
       setMaxListeners(0, own);
-      const ended = await link.client.withAbortSignal(own, () => poll<Result>(link, run.workflowId));
+      const ended = await connection.client.withAbortSignal(own, () => poll<Result>(connection, run.workflowId));
       if (ended) return ended.result;
       lastContact = Date.now();
     } catch (error) {
@@ -64,8 +67,8 @@ async function awaitResult<Result>(station: Station, run: Followed, signal: Abor
 }
 
 /** Starts a workflow and waits for its result, through restarts of the server and changes of host. */
-export async function follow<Result>(station: Station, run: Followed, signal: AbortSignal): Promise<Result> {
-  const result = awaitResult<Result>(station, run, signal);
+export async function follow<Result>(temporalHost: TemporalHost, run: Followed, signal: AbortSignal): Promise<Result> {
+  const result = awaitResult<Result>(temporalHost, run, signal);
   let settled = false;
   const settle = (): void => {
     settled = true;

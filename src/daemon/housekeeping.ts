@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Services } from '../services/services.ts';
 import type { Files } from '../store/shared/files.ts';
 import { SharedFiles } from '../store/shared/shared-files.ts';
-import { Chore } from './chore.ts';
-import type { Duty } from './duties.ts';
+import type { BackgroundTask } from './background-tasks.ts';
+import { RepeatingTask } from './repeating-task.ts';
 import { expireCaches } from './retention/caches.ts';
 import { expireTranscripts } from './retention/transcripts.ts';
 import { removeOrphanWorkspaces } from './retention/workspaces.ts';
@@ -15,8 +15,8 @@ const EXPIRE_EVERY_MS = 6 * 3_600_000;
 const REST_FOR_WORK = 20;
 const LONGEST_REST_MS = 10_000;
 
-function every({ log }: Services, ms: number, round: Duty): Duty {
-  return (stop) => new Chore(ms, () => round(stop)).run(log, stop);
+function every({ log }: Services, ms: number, round: BackgroundTask): BackgroundTask {
+  return (stop) => new RepeatingTask(ms, () => round(stop)).run(log, stop);
 }
 
 async function share(files: Files, folders: string[], stop: AbortSignal): Promise<void> {
@@ -30,7 +30,7 @@ async function share(files: Files, folders: string[], stop: AbortSignal): Promis
 }
 
 /** What every machine does for its own disk. */
-export function workerChores(services: Services): Duty[] {
+export function workerTasks(services: Services): BackgroundTask[] {
   return [
     every(services, TIDY_EVERY_MS, () => removeOrphanWorkspaces(services.settings)),
     every(services, EXPIRE_EVERY_MS, () => expireCaches(services.settings)),
@@ -38,13 +38,13 @@ export function workerChores(services: Services): Duty[] {
 }
 
 /** Those, and what is done once for all machines. */
-export async function daemonChores(services: Services): Promise<Duty[]> {
+export async function daemonTasks(services: Services): Promise<BackgroundTask[]> {
   const { files } = services;
-  const chores = [
-    ...workerChores(services),
+  const repeating = [
+    ...workerTasks(services),
     every(services, EXPIRE_EVERY_MS, (stop) => expireTranscripts(services, stop)),
   ];
-  if (!(files instanceof SharedFiles)) return chores;
+  if (!(files instanceof SharedFiles)) return repeating;
   const folders = await files.serve();
-  return [...chores, every(services, SHARE_EVERY_MS, (stop) => share(files, folders, stop))];
+  return [...repeating, every(services, SHARE_EVERY_MS, (stop) => share(files, folders, stop))];
 }

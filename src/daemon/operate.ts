@@ -5,7 +5,7 @@ import { UsageError } from '../domain/errors.ts';
 import { publishDocument } from '../incident/close.ts';
 import { recordNote, requireDecidable } from '../incident/operator.ts';
 import type { Services } from '../services/services.ts';
-import type { Link } from './link.ts';
+import type { TemporalConnection } from './connection.ts';
 import { resumeIncidents } from './start-incident.ts';
 
 export interface Ruling {
@@ -28,16 +28,16 @@ export async function addNote(
 /** Asks the run to stop. It still clears its workspaces, releases its ticket and writes its document. */
 export async function cancelIncident(
   services: Services,
-  link: Link,
+  connection: TemporalConnection,
   incidentId: string,
 ): Promise<{ workflowId: string }> {
   const { workflowId, finishedAt } = await services.store.incidents.get(incidentId);
   if (finishedAt) throw new UsageError(`Incident ${incidentId} has finished, so there is nothing to cancel.`);
   try {
-    await link.client.workflow.getHandle(workflowId).cancel();
+    await connection.client.workflow.getHandle(workflowId).cancel();
   } catch (error) {
     if (!(error instanceof WorkflowNotFoundError)) throw error;
-    await resumeIncidents(services, link);
+    await resumeIncidents(services, connection);
   }
   return { workflowId };
 }
@@ -45,7 +45,7 @@ export async function cancelIncident(
 /** Approves a fix, which ships it, or rejects it. Returns the workflow that carries the decision out. */
 export async function decideIncident(
   services: Services,
-  link: Link,
+  connection: TemporalConnection,
   incidentId: string,
   { approve, ...remark }: Ruling,
 ): Promise<{ workflowId: string }> {
@@ -54,9 +54,9 @@ export async function decideIncident(
   }
   await requireDecidable(services, incidentId);
   const workflowId = `approval-${incidentId}`;
-  await link.client.workflow.signalWithStart<typeof approval, [object]>('approval', {
+  await connection.client.workflow.signalWithStart<typeof approval, [object]>('approval', {
     workflowId,
-    taskQueue: link.taskQueue,
+    taskQueue: connection.taskQueue,
     args: [{ incidentId }],
     signal: approve ? 'approve' : 'reject',
     signalArgs: [remark],

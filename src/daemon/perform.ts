@@ -8,11 +8,11 @@ import { fileAlert } from '../intake/alerts/file-alert.ts';
 import type { Services } from '../services/services.ts';
 import type { StoredDelivery } from '../store/deliveries.ts';
 import { digest } from '../store/records.ts';
-import type { Performer } from './dispatcher.ts';
-import type { Link } from './link.ts';
+import type { TemporalConnection } from './connection.ts';
+import type { DeliveryHandler } from './dispatcher.ts';
+import { type PersistentConnection, withConnection } from './persistent-connection.ts';
 import { startIncident } from './start-incident.ts';
 import { startPullRequestReview } from './start-review.ts';
-import { type Uplink, withLink } from './uplink.ts';
 
 /** A claim would reopen it. A tracker that cannot be read holds up no run, for the delivery has the ticket's text. */
 async function hasClosed({ settings, projects }: Services, project: string, id: string): Promise<boolean> {
@@ -29,7 +29,7 @@ async function hasClosed({ settings, projects }: Services, project: string, id: 
 /** Both ids follow from the key, so a repeat after a kill starts nothing. */
 async function investigate(
   services: Services,
-  uplink: Pick<Uplink, 'current'>,
+  temporal: Pick<PersistentConnection, 'current'>,
   key: string,
   { kind: _, ...request }: InvestigateAction,
 ): Promise<string> {
@@ -39,11 +39,11 @@ async function investigate(
   if (await hasClosed(services, request.project, request.ticket)) return `Ticket ${request.ticket} is closed.`;
   const id = digest(key).slice(0, 10);
   const workflowId = `incident-${kebab(`${request.project} ${request.ticket}`)}-${id}`;
-  await withLink(uplink, (link) => startIncident(link, { request, id, workflowId }));
+  await withConnection(temporal, (connection) => startIncident(connection, { request, id, workflowId }));
   return `Started workflow ${workflowId}.`;
 }
 
-async function look({ client }: Link, { project, branch }: LookAction): Promise<string> {
+async function look({ client }: TemporalConnection, { project, branch }: LookAction): Promise<string> {
   try {
     await client.workflow.getHandle(`follow-${project}-${branch}`).signal('look');
     return `Told the follower of ${branch} to look.`;
@@ -53,25 +53,28 @@ async function look({ client }: Link, { project, branch }: LookAction): Promise<
   }
 }
 
-async function review(services: Services, link: Link, action: ReviewAction): Promise<string> {
-  const start = await startPullRequestReview(services, link, action);
+async function review(services: Services, connection: TemporalConnection, action: ReviewAction): Promise<string> {
+  const start = await startPullRequestReview(services, connection, action);
   return start.outcome === 'started' ? `Started workflow ${start.workflowId}.` : start.reason;
 }
 
-export function createPerformer(services: Services, uplink: Pick<Uplink, 'current'>): Performer {
+export function createDeliveryHandler(
+  services: Services,
+  temporal: Pick<PersistentConnection, 'current'>,
+): DeliveryHandler {
   return {
     // An alert becomes a ticket without Temporal.
-    limitedTo: () => (uplink.current ? undefined : 'alert'),
+    limitedTo: () => (temporal.current ? undefined : 'alert'),
     perform({ key, action, receivedAt }: StoredDelivery): Promise<string> {
       switch (action.kind) {
         case 'alert':
           return fileAlert(services, action, receivedAt);
         case 'investigate':
-          return investigate(services, uplink, key, action);
+          return investigate(services, temporal, key, action);
         case 'look':
-          return withLink(uplink, (link) => look(link, action));
+          return withConnection(temporal, (connection) => look(connection, action));
         case 'review':
-          return withLink(uplink, (link) => review(services, link, action));
+          return withConnection(temporal, (connection) => review(services, connection, action));
       }
     },
   };

@@ -2,7 +2,7 @@ import { ScheduleAlreadyRunning, ScheduleNotFoundError, type ScheduleOptions } f
 import type { Config } from '../config/schema.ts';
 import { UsageError } from '../domain/errors.ts';
 import type { Services } from '../services/services.ts';
-import type { Link } from './link.ts';
+import type { TemporalConnection } from './connection.ts';
 import { dailyReviewSchedules } from './review-schedules.ts';
 
 interface WantedSchedule {
@@ -38,15 +38,15 @@ function wantedSchedules(config: Config): WantedSchedule[] {
 }
 
 /** Several warrooms may share a namespace, each on its own task queue. */
-function scheduleIdOf({ taskQueue }: Link, id: string): string {
+function scheduleIdOf({ taskQueue }: TemporalConnection, id: string): string {
   return `${id}@${taskQueue}`;
 }
 
 /** The schedules that may be this task queue's. The server's list lags a moment, so the sweep's is always named. */
-async function ownIds(link: Link): Promise<string[]> {
+async function ownIds(connection: TemporalConnection): Promise<string[]> {
   const ids = new Set([SWEEP_ID]);
-  for await (const { memo } of link.client.schedule.list()) {
-    if (memo?.warroomQueue === link.taskQueue) ids.add(String(memo.warroomId));
+  for await (const { memo } of connection.client.schedule.list()) {
+    if (memo?.warroomQueue === connection.taskQueue) ids.add(String(memo.warroomId));
   }
   return [...ids];
 }
@@ -56,9 +56,12 @@ function unlessMissing(error: unknown): null {
   throw error;
 }
 
-async function ensureSchedule(link: Link, { id, cron, timeZone, workflowType, args }: WantedSchedule): Promise<void> {
-  const { client, taskQueue } = link;
-  const scheduleId = scheduleIdOf(link, id);
+async function ensureSchedule(
+  connection: TemporalConnection,
+  { id, cron, timeZone, workflowType, args }: WantedSchedule,
+): Promise<void> {
+  const { client, taskQueue } = connection;
+  const scheduleId = scheduleIdOf(connection, id);
   const definition = {
     spec: { cronExpressions: [cron], timezone: timeZone },
     action: { type: 'startWorkflow', workflowId: scheduleId, workflowType, args, taskQueue, staticSummary: id },
@@ -82,20 +85,27 @@ function explainRefusal({ id, cron, timeZone }: WantedSchedule, error: unknown):
 }
 
 /** Creates, updates and deletes this task queue's Schedules to match the config. Safe to repeat. */
-export async function syncSchedules({ settings }: Pick<Services, 'settings'>, link: Link): Promise<void> {
+export async function syncSchedules(
+  { settings }: Pick<Services, 'settings'>,
+  connection: TemporalConnection,
+): Promise<void> {
   const wanted = wantedSchedules(settings.config);
-  for (const schedule of wanted) await ensureSchedule(link, schedule).catch((error) => explainRefusal(schedule, error));
-  for (const id of await ownIds(link)) {
+  for (const schedule of wanted)
+    await ensureSchedule(connection, schedule).catch((error) => explainRefusal(schedule, error));
+  for (const id of await ownIds(connection)) {
     if (wanted.some((schedule) => schedule.id === id)) continue;
-    await link.client.schedule.getHandle(scheduleIdOf(link, id)).delete().catch(unlessMissing);
+    await connection.client.schedule.getHandle(scheduleIdOf(connection, id)).delete().catch(unlessMissing);
   }
 }
 
 /** This task queue's Schedules, soonest first. */
-export async function nextScheduledRuns(link: Link): Promise<ScheduledRun[]> {
+export async function nextScheduledRuns(connection: TemporalConnection): Promise<ScheduledRun[]> {
   const runs: ScheduledRun[] = [];
-  for (const id of await ownIds(link)) {
-    const found = await link.client.schedule.getHandle(scheduleIdOf(link, id)).describe().catch(unlessMissing);
+  for (const id of await ownIds(connection)) {
+    const found = await connection.client.schedule
+      .getHandle(scheduleIdOf(connection, id))
+      .describe()
+      .catch(unlessMissing);
     if (!found) continue;
     const { scheduleId, action, state, info } = found;
     const nextAt = (!state.paused && info.nextActionTimes[0]?.toISOString()) || null;

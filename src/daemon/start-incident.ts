@@ -4,7 +4,7 @@ import type { incident, windUp } from '../../workflows/incident.ts';
 import type { IncidentRequest } from '../domain/request.ts';
 import { ensureIncident, type Intake, requestHash, slugFor } from '../incident/intake.ts';
 import type { Services } from '../services/services.ts';
-import type { Link } from './link.ts';
+import type { TemporalConnection } from './connection.ts';
 import { daemonIsRunning } from './presence.ts';
 
 export interface Admission extends Intake {
@@ -28,7 +28,10 @@ export async function admit(services: Services, request: IncidentRequest): Promi
 }
 
 /** Starts the incident's workflow, unless it has been started before. */
-export async function startIncident({ client, taskQueue }: Link, { request, id, workflowId }: Intake): Promise<void> {
+export async function startIncident(
+  { client, taskQueue }: TemporalConnection,
+  { request, id, workflowId }: Intake,
+): Promise<void> {
   try {
     await client.workflow.start<typeof incident>('incident', {
       workflowId,
@@ -43,7 +46,7 @@ export async function startIncident({ client, taskQueue }: Link, { request, id, 
   }
 }
 
-async function isRunning({ client }: Link, workflowId: string): Promise<boolean | 'unknown'> {
+async function isRunning({ client }: TemporalConnection, workflowId: string): Promise<boolean | 'unknown'> {
   try {
     return (await client.workflow.getHandle(workflowId).describe()).status.name === 'RUNNING';
   } catch (error) {
@@ -56,19 +59,19 @@ async function isRunning({ client }: Link, workflowId: string): Promise<boolean 
  * Makes sure that every unfinished incident has a workflow. One that was stored while Temporal was out of reach is
  * started. One whose workflow was terminated is wound up, or it would hold its ticket and its slot for ever.
  */
-export async function resumeIncidents({ store }: Services, link: Link): Promise<void> {
+export async function resumeIncidents({ store }: Services, connection: TemporalConnection): Promise<void> {
   for (const {
     incident: { id, complaint },
     workflowId,
   } of await store.incidents.unfinished()) {
-    const running = await isRunning(link, workflowId);
-    if (running === 'unknown') await startIncident(link, { request: { complaint }, id, workflowId });
+    const running = await isRunning(connection, workflowId);
+    if (running === 'unknown') await startIncident(connection, { request: { complaint }, id, workflowId });
     if (running !== false || (await store.incidents.get(id)).finishedAt) continue;
     const options = {
       workflowId: `wind-up-${id}`,
-      taskQueue: link.taskQueue,
+      taskQueue: connection.taskQueue,
       workflowIdConflictPolicy: 'USE_EXISTING',
     } as const;
-    await link.client.workflow.start<typeof windUp>('windUp', { ...options, args: [{ incidentId: id }] });
+    await connection.client.workflow.start<typeof windUp>('windUp', { ...options, args: [{ incidentId: id }] });
   }
 }

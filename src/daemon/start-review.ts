@@ -3,8 +3,8 @@ import { selectProject } from '../config/select-project.ts';
 import { shortSha } from '../domain/text.ts';
 import { seriesOf } from '../review/series.ts';
 import type { Services } from '../services/services.ts';
+import type { TemporalConnection } from './connection.ts';
 import type { Followed } from './follow.ts';
-import type { Link } from './link.ts';
 
 export interface PullRequestPush {
   /** The name of a configured project. */
@@ -22,7 +22,7 @@ type WorkflowType = keyof typeof SUMMARIES;
 
 /** False if that workflow is running or has completed. One that failed starts again. */
 async function startOnce(
-  { client, taskQueue }: Link,
+  { client, taskQueue }: TemporalConnection,
   type: WorkflowType,
   workflowId: string,
   input: object,
@@ -46,7 +46,7 @@ async function startOnce(
 /** A review, a fix or a question, for a command to follow. */
 export function reviewRun(type: WorkflowType, input: { id: string }): Omit<Followed, 'tick'> {
   const workflowId = `review-${input.id}`;
-  return { workflowId, start: async (link) => void (await startOnce(link, type, workflowId, input)) };
+  return { workflowId, start: async (connection) => void (await startOnce(connection, type, workflowId, input)) };
 }
 
 /**
@@ -55,7 +55,7 @@ export function reviewRun(type: WorkflowType, input: { id: string }): Omit<Follo
  */
 export async function startPullRequestReview(
   services: Services,
-  link: Link,
+  connection: TemporalConnection,
   push: PullRequestPush,
 ): Promise<ReviewStart> {
   const { project: name, number, head, authorTrusted } = push;
@@ -69,5 +69,5 @@ export async function startPullRequestReview(
 
   const workflowId = `review-${name}-${number}-${shortSha(head)}`;
   const request = { project: name, targets: [`#${number}`], pushed: { head, authorTrusted } };
-  return (await startOnce(link, 'review', workflowId, request)) ? { outcome: 'started', workflowId } : known;
+  return (await startOnce(connection, 'review', workflowId, request)) ? { outcome: 'started', workflowId } : known;
 }

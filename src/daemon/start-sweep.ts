@@ -3,7 +3,7 @@ import type { SweepRequest } from '../domain/sweep/request.ts';
 import { sweepIdOf } from '../domain/sweep/sweep.ts';
 import type { Services } from '../services/services.ts';
 import { digest } from '../store/records.ts';
-import type { Link } from './link.ts';
+import type { TemporalConnection } from './connection.ts';
 
 /** Equal for equal requests, so that asking again takes up a tick that was interrupted rather than adding one. */
 export function sweepWorkflowId({ store }: Services, request: SweepRequest): string {
@@ -12,7 +12,7 @@ export function sweepWorkflowId({ store }: Services, request: SweepRequest): str
 
 /** Returns the id of the tick: a new one, or the one that is running under this workflow id. */
 export async function startSweep(
-  { client, taskQueue }: Link,
+  { client, taskQueue }: TemporalConnection,
   workflowId: string,
   request: SweepRequest,
 ): Promise<string> {

@@ -39,7 +39,7 @@ export const READ_TOOLS = [
   'read_wiki',
 ] as const;
 export const WORKSPACE_TOOLS = ['edit_file', 'write_file', 'run_command'] as const;
-export const INSTRUMENT_TOOLS = ['browse', 'query_logs', 'query_database'] as const;
+export const PROJECT_TOOLS = ['browse', 'query_logs', 'query_database'] as const;
 
 /** How an agent's run ended. Only `submitted` carries an opinion; the rest are facts about the machinery. */
 export interface AgentOutcome {

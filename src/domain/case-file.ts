@@ -130,14 +130,14 @@ export interface Decision {
 }
 
 /** An open pull request whose change already makes the reproduction pass. */
-export interface Cover {
+export interface CoveringPullRequest {
   number: number | null;
   url: string;
   branch: string;
 }
 
 /** How the pull request ended; `stalled` is feedback that warroom could not answer. */
-export interface Aftermath {
+export interface PullRequestOutcome {
   outcome: 'merged' | 'closed' | 'stalled';
   detail: string;
 }
@@ -220,12 +220,12 @@ export interface CaseFile {
   /** Why the run could not finish, if it could not. */
   failure?: string | null;
   cancelled?: boolean;
-  cover?: Cover | null;
+  cover?: CoveringPullRequest | null;
   /** What warroom's own review of the culprit had said. */
   hindsight?: string | null;
   notes?: Note[];
   decision?: Decision | null;
-  aftermath?: Aftermath | null;
+  aftermath?: PullRequestOutcome | null;
   shipment: Shipment | null;
   delivery: Delivery | null;
   /** What happened to the ticket, in a few words. */

@@ -1,15 +1,15 @@
 /** A state of a shared file. Versions count up from 1; a null hash means that there is no file. */
-export interface Edition {
+export interface FileVersion {
   version: number;
   hash: string | null;
 }
 
-export const UNKNOWN: Edition = { version: 0, hash: null };
+export const UNKNOWN: FileVersion = { version: 0, hash: null };
 
 export interface CopyState {
-  stored: Edition;
+  stored: FileVersion;
   /** What the copy was when it last agreed with the store. */
-  agreed: Edition;
+  agreed: FileVersion;
   /** The hash of the copy now. */
   local: string | null;
 }

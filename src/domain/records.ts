@@ -1,13 +1,13 @@
 import type {
-  Aftermath,
   Classification,
-  Cover,
+  CoveringPullRequest,
   Decision,
   Delivery,
   Finding,
   Judgement,
   Note,
   Opinion,
+  PullRequestOutcome,
   RelatedIncident,
   Revision,
   Shipment,
@@ -50,7 +50,7 @@ export interface RecordKinds extends ReviewRecords, SweepRecords {
   shipment: Shipment;
   delivery: Delivery;
   cancelled: true;
-  cover: Cover;
+  cover: CoveringPullRequest;
   hindsight: string;
   /** By a key of the sender's, so that a repeated signal leaves one. */
   note: Note;
@@ -58,7 +58,7 @@ export interface RecordKinds extends ReviewRecords, SweepRecords {
   'ticket-outcome': string;
   /** By pass. */
   revision: Revision;
-  aftermath: Aftermath;
+  aftermath: PullRequestOutcome;
   /** Digests of the versions of the document that warroom wrote, to tell them from a person's edit. */
   'document-versions': string[];
 }

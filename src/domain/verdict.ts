@@ -1,7 +1,7 @@
 import type { Judgement, Opinion, Verdict } from './case-file.ts';
 import type { Proof } from './proof.ts';
 
-export interface Hearing {
+export interface VerdictInputs {
   /** Null when the diagnosis comes with no fix. */
   proof: Proof | null;
   /** Whether the fix reverses a commit, which may rightly break the tests that the commit brought. */
@@ -44,7 +44,7 @@ function byValidator({ verdict, confidence, reasoning, objections, condition }: 
 }
 
 /** The verdict of one pass. The proof can lower the validator's verdict and never raises it. */
-export function judge({ proof, isRevert, validator }: Hearing): Judgement {
+export function judge({ proof, isRevert, validator }: VerdictInputs): Judgement {
   if (proof?.outcome === 'unfinished') return inconclusive(`The proof could not be run. ${proof.summary}`);
   const opinion = typeof validator === 'object' && 'verdict' in validator ? validator : null;
 

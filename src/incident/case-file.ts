@@ -2,10 +2,10 @@ import { type Expense, total } from '../domain/budget.ts';
 import { type CaseFile, type Incident, type Pass, REGRESSION_DOCTOR } from '../domain/case-file.ts';
 import type { RegressionReport } from '../domain/evidence.ts';
 import type { RecordKinds } from '../domain/records.ts';
-import type { Site } from '../services/projects.ts';
+import type { RepoAtCommit } from '../services/projects.ts';
 import type { Store } from '../store/store.ts';
 
-export function siteOf({ id, project, base }: Incident): Site {
+export function repositoryOf({ id, project, base }: Incident): RepoAtCommit {
   return { runId: id, project, base };
 }
 

@@ -3,7 +3,7 @@ import type { Memo } from '../domain/evidence.ts';
 import type { Proof } from '../domain/proof.ts';
 import { prove } from '../evidence/proof/prove.ts';
 import type { Services } from '../services/services.ts';
-import { siteOf } from './case-file.ts';
+import { repositoryOf } from './case-file.ts';
 
 export interface Verification {
   holds: boolean;
@@ -21,9 +21,9 @@ export async function verifyIncident(services: Services, file: CaseFile, signal:
   const { base, diff: patch, reproduction, tree } = recorded;
   const runId = `${incident.id}-verify-${process.pid}`;
   try {
-    const lab = await services.projects.lab({ ...siteOf(incident), runId, base });
+    const workspaces = await services.projects.workspaces({ ...repositoryOf(incident), runId, base });
     const proof = await prove(
-      lab,
+      workspaces,
       { base, patch, reproduction, complaint: incident.complaint },
       { memo: NO_MEMORY, signal },
     );

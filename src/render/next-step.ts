@@ -1,4 +1,4 @@
-import type { Aftermath, CaseFile, DeclineReason, Judgement, Shipment } from '../domain/case-file.ts';
+import type { CaseFile, DeclineReason, Judgement, PullRequestOutcome, Shipment } from '../domain/case-file.ts';
 import type { RegressionReport } from '../domain/evidence.ts';
 import { needsApproval } from '../domain/shipping.ts';
 import { shortSha, truncate } from '../domain/text.ts';
@@ -30,7 +30,7 @@ const AFTER_SEARCH: Record<Exclude<RegressionReport['outcome'], 'culprit'>, stri
   unfinished: `The search of the history did not finish: mend what stopped it and ${AGAIN}, with \`--good\` to shorten it.`,
 };
 
-const AFTER_PULL_REQUEST: Record<Aftermath['outcome'], string> = {
+const AFTER_PULL_REQUEST: Record<PullRequestOutcome['outcome'], string> = {
   merged: 'The fix is merged: follow the verify plan once it is deployed.',
   closed: `The pull request was closed unmerged: fix the bug by hand, or ${AGAIN} with what was wrong.`,
   stalled: 'Take over the pull request: it has failed checks or requested changes that warroom cannot answer.',

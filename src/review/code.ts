@@ -1,5 +1,5 @@
 import { type Review, readsWholeFiles, type Scope } from '../domain/review/review.ts';
-import type { Site } from '../services/projects.ts';
+import type { RepoAtCommit } from '../services/projects.ts';
 import type { Services } from '../services/services.ts';
 import type { Store } from '../store/store.ts';
 import { isEnvPath } from '../workspace/confine.ts';
@@ -21,7 +21,7 @@ export const EMPTY_TREE = '4b825dc642cb6eb9a060e54bf8d69288fbee4904';
 /** How reviewers are shown a change. */
 export const DIFF_TREE = ['diff-tree', '-r', '-p', '-M', '-U8'];
 
-export function siteOf({ id, project, scope }: Review): Site {
+export function repositoryOf({ id, project, scope }: Review): RepoAtCommit {
   return { runId: id, project, base: scope.head };
 }
 
@@ -47,7 +47,7 @@ export async function loadCode(
   review: Review,
 ): Promise<Code> {
   const { scope } = review;
-  const mirror = await projects.mirrorAt(siteOf(review));
+  const mirror = await projects.mirrorAt(repositoryOf(review));
   const tree = await treeOf(store, mirror, review.id, scope);
   if (scope.paths?.length === 0) return { mirror, tree, diff: '', files: [] };
   // A change is narrowed afterwards, since a pathspec would hide where a renamed file came from.

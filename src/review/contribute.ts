@@ -5,8 +5,8 @@ import type { Services, StepContext } from '../services/services.ts';
 import { checkContribution } from './checks/contribution.ts';
 import { discoverChecks } from './checks/discover-checks.ts';
 import { runChecks } from './checks/run-checks.ts';
-import { siteOf, treeOf } from './code.ts';
-import { loadDossier } from './dossier.ts';
+import { repositoryOf, treeOf } from './code.ts';
+import { loadReviewWithCode } from './loaded-review.ts';
 import { askSecondOpinion } from './second-opinions/second-opinion.ts';
 
 async function contribute({ store, redact }: Services, id: string, key: string, made: Contribution[]): Promise<void> {
@@ -23,12 +23,16 @@ async function projectChecks(context: StepContext, review: Review): Promise<Cont
     { name: 'project checks', kind: 'check', status: 'skipped', reason, findings: [] },
   ];
   if (!runsCode) return skipped('No code is run in this review: pass --checks to run them.');
-  const lab = await context.projects.lab(siteOf(review));
-  const checks = await discoverChecks(lab, scope.base ?? scope.head);
+  const workspaces = await context.projects.workspaces(repositoryOf(review));
+  const checks = await discoverChecks(workspaces, scope.base ?? scope.head);
   if (checks.length === 0) return skipped('None was found in the CI files or the manifests.');
   await context.store.events.add(id, { actor: 'checks', text: `Running ${checks.map(({ name }) => name).join('; ')}` });
-  const target = { base: scope.base, head: scope.head, tree: await treeOf(context.store, lab.mirror, id, scope) };
-  return (await runChecks(lab, checks, target, context.signal)).map(checkContribution);
+  const target = {
+    base: scope.base,
+    head: scope.head,
+    tree: await treeOf(context.store, workspaces.mirror, id, scope),
+  };
+  return (await runChecks(workspaces, checks, target, context.signal)).map(checkContribution);
 }
 
 export async function runProjectChecks(context: StepContext, id: string): Promise<void> {
@@ -39,7 +43,7 @@ export async function runProjectChecks(context: StepContext, id: string): Promis
 export async function hearSecondOpinion(context: StepContext, id: string, name: SecondOpinionName): Promise<void> {
   const { store, settings, signal } = context;
   if (await store.records.get(id, 'review-contributions', name)) return;
-  const { code, plan } = await loadDossier(context, id);
+  const { code, plan } = await loadReviewWithCode(context, id);
   const readable = new Set(plan.packets.flat());
   const files = code.files.filter(({ path }) => readable.has(path));
   const request = { mirror: code.mirror, head: code.tree, files, env: settings.env, signal };

@@ -16,10 +16,10 @@ import { checkoutOf } from './targets/checkout.ts';
 import { chooseProject } from './targets/choose-project.ts';
 import { resolveScope } from './targets/resolve-scope.ts';
 import { Revisions } from './targets/revisions.ts';
-import type { Inquiry } from './targets/scope.ts';
+import type { ScopeQuery } from './targets/scope.ts';
 import { reviewerNamed } from './triage/choose-reviewers.ts';
 
-type Services = Inquiry['services'];
+type Services = ScopeQuery['services'];
 
 function runsCode({ review: { checks } }: Project, scope: Scope): boolean {
   if (checks !== 'trusted') return checks === 'always';

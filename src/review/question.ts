@@ -1,20 +1,20 @@
 import { briefAgent } from '../agent/loop/brief-agent.ts';
-import { quoted, renderOrders } from '../agent/loop/template.ts';
+import { quoted, renderTask } from '../agent/loop/template.ts';
 import { chooseModel } from '../agent/models/choose-model.ts';
 import type { AgentOutcome } from '../domain/agent.ts';
 import type { AgentRef } from '../domain/agent-run.ts';
 import { UnavailableError, UsageError } from '../domain/errors.ts';
 import type { Question } from '../domain/review/request.ts';
 import { excerpt } from '../domain/text.ts';
-import { renderExchanges } from '../render/review/papers.ts';
+import { renderExchanges } from '../render/review/documents.ts';
 import { renderReviewReport } from '../render/review/report.ts';
 import type { Services, StepContext } from '../services/services.ts';
 import { requireDailyBudget, termsOf, withSharedPrompt } from './briefings/assignment.ts';
 import { describeChange } from './briefings/change.ts';
-import { loadDossier } from './dossier.ts';
 import { answerForm } from './forms/answer.ts';
 import { loadConcluded } from './load-review.ts';
-import { writePaper } from './report/folder.ts';
+import { loadReviewWithCode } from './loaded-review.ts';
+import { writeReviewDocument } from './report/folder.ts';
 import { CORRECTNESS, reviewerNamed } from './triage/choose-reviewers.ts';
 
 const REPORT_LIMIT = 60_000;
@@ -27,7 +27,7 @@ export async function briefRespondent(context: StepContext, question: Question):
   if (!model) throw new UsageError('A question needs a model: set WARROOM_MODEL and its key.');
   if (view.failure) throw new UsageError(`Review ${view.review.id} did not finish: run it again, and ask that one.`);
   await requireDailyBudget(context);
-  const { review, background, plan, code } = await loadDossier(context, view.review.id);
+  const { review, background, plan, code } = await loadReviewWithCode(context, view.review.id);
   const reviewer = reviewerNamed(review.roster, question.reviewer ?? CORRECTNESS);
   const packet = plan.packets.find((paths) => paths.some((path) => question.text.includes(path))) ?? plan.packets[0];
   const exchanges = [...(await store.records.all(review.id, 'review-exchange')).values()];
@@ -38,7 +38,7 @@ export async function briefRespondent(context: StepContext, question: Question):
     definition: await withSharedPrompt(reviewer),
     form: answerForm,
     preamble: await describeChange(review, background, code.files, packet ?? []),
-    orders: await renderOrders('review-question', {
+    orders: await renderTask('review-question', {
       speciality: reviewer.prompt,
       report: quoted('report', excerpt(renderReviewReport(view), REPORT_LIMIT)),
       exchanges: exchanges.length > 0 ? quoted('earlier_questions', renderExchanges(exchanges)) : '',
@@ -61,5 +61,5 @@ export async function keepAnswer(
   const { id, name } = (await loadConcluded(store, question.reviewId)).review;
   await store.records.put(id, 'review-exchange', { reviewer, question: redact(question.text), answer }, question.id);
   const exchanges = [...(await store.records.all(id, 'review-exchange')).values()];
-  await writePaper(services, name, 'questions.md', renderExchanges(exchanges));
+  await writeReviewDocument(services, name, 'questions.md', renderExchanges(exchanges));
 }

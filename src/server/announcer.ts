@@ -1,5 +1,5 @@
 import type { Settings } from '../config/settings.ts';
-import type { UplinkListener } from '../daemon/uplink.ts';
+import type { ConnectionListener } from '../daemon/persistent-connection.ts';
 import { endpoints } from '../intake/webhooks/receive.ts';
 import { signInLink } from './security/session.ts';
 import { tokenFile } from './security/token.ts';
@@ -19,11 +19,11 @@ function greeting(settings: Settings, { url, token }: Door): string[] {
 }
 
 /** Greets once Temporal is ready or known to be down, so that a daemon that cannot start says only why. */
-export function announcer(settings: Settings, door: Door, say: (message: string) => void): UplinkListener {
+export function announcer(settings: Settings, door: Door, say: (message: string) => void): ConnectionListener {
   const unsaid = greeting(settings, door);
   const tell = (...lines: string[]): void => say([...unsaid.splice(0), ...lines].join('\n'));
   return {
-    linked: ({ taskQueue, uiUrl }) =>
+    connected: ({ taskQueue, uiUrl }) =>
       tell(`Temporal is connected, on task queue ${taskQueue}.`, ...(uiUrl ? [`The Temporal UI is at ${uiUrl}.`] : [])),
     waiting: (reason) => tell(`${reason} Until it answers, work is accepted and kept.`),
   };

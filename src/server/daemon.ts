@@ -1,11 +1,11 @@
 import type { Hono } from 'hono';
+import { runBackgroundTasks } from '../daemon/background-tasks.ts';
 import { Gateway } from '../daemon/chat/gateway.ts';
 import { Dispatcher } from '../daemon/dispatcher.ts';
-import { runDuties } from '../daemon/duties.ts';
-import { daemonChores } from '../daemon/housekeeping.ts';
-import { createPerformer } from '../daemon/perform.ts';
-import type { Station } from '../daemon/station.ts';
-import { Uplink } from '../daemon/uplink.ts';
+import { daemonTasks } from '../daemon/housekeeping.ts';
+import { createDeliveryHandler } from '../daemon/perform.ts';
+import { PersistentConnection } from '../daemon/persistent-connection.ts';
+import type { TemporalHost } from '../daemon/temporal-host.ts';
 import type { Services } from '../services/services.ts';
 import { announcer } from './announcer.ts';
 import { createApp } from './app.ts';
@@ -26,25 +26,25 @@ export interface DaemonOptions {
 /** Runs until `signal` aborts. It listens before it links, so that no webhook is lost to an outage of Temporal. */
 export async function runDaemon(
   services: Services,
-  station: Station,
+  temporalHost: TemporalHost,
   { host, port, say, dashboard }: DaemonOptions,
   signal: AbortSignal,
 ): Promise<void> {
   const { settings } = services;
-  const uplink = new Uplink(services, station);
-  const dispatcher = new Dispatcher(services, createPerformer(services, uplink));
-  const gateway = new Gateway(services, uplink);
-  const backend = { services, uplink, wake: () => dispatcher.wake() };
+  const temporal = new PersistentConnection(services, temporalHost);
+  const dispatcher = new Dispatcher(services, createDeliveryHandler(services, temporal));
+  const gateway = new Gateway(services, temporal);
+  const backend = { services, temporal, wake: () => dispatcher.wake() };
   const token = await ensureToken(settings);
   const app = createApp(backend, token).route('/chat', chatRoutes(services, gateway));
-  const chores = await daemonChores(services);
+  const repeating = await daemonTasks(services);
   const listener = await listen(app.route('/', dashboard(backend, token)), host, port);
 
-  await runDuties(signal, [
+  await runBackgroundTasks(signal, [
     // Temporal, the worker and the Schedules.
-    (stop) => uplink.keep(announcer(settings, { url: listener.url, token }, say), stop),
+    (stop) => temporal.keep(announcer(settings, { url: listener.url, token }, say), stop),
     (stop) => dispatcher.run(stop),
     (stop) => gateway.run(stop),
-    ...chores,
+    ...repeating,
   ]).finally(listener.close);
 }

@@ -15,17 +15,17 @@ import type { Store } from '../store/store.ts';
 import { Mirror } from '../workspace/git/mirror.ts';
 import { isLocalPath } from '../workspace/git/remote.ts';
 import { createSandbox } from '../workspace/sandbox/create-sandbox.ts';
-import { Lab } from '../workspace/sandbox/lab.ts';
 import type { Sandbox } from '../workspace/sandbox/sandbox.ts';
+import { WorkspaceFactory } from '../workspace/workspace-factory.ts';
 
 /** One run's view of a repository. */
-export interface Site {
+export interface RepoAtCommit {
   runId: string;
   project: Project;
   base: string;
 }
 
-/** This worker's mirrors, forges, trackers and labs. All are caches: any worker can make them again. */
+/** This worker's mirrors, forges, trackers and workspaces. All are caches: any worker can make them again. */
 export class Projects {
   private readonly settings: Settings;
   private readonly store: Store;
@@ -88,7 +88,7 @@ export class Projects {
   }
 
   /** The project's mirror, fetched first if the run began on another worker. */
-  async mirrorAt({ project, base }: Omit<Site, 'runId'>): Promise<Mirror> {
+  async mirrorAt({ project, base }: Omit<RepoAtCommit, 'runId'>): Promise<Mirror> {
     const mirror = await this.mirror(project);
     const key = `${mirror.dir}@${base}`;
     const fetched = this.fetched.get(key) ?? this.bring(project, mirror, base);
@@ -99,26 +99,32 @@ export class Projects {
   }
 
   /** Stores what other machines may be unable to fetch of a commit, such as one that is only in a checkout here. */
-  async shareCommit(site: Omit<Site, 'runId'>): Promise<'shared' | 'too-large'> {
+  async shareCommit(repository: Omit<RepoAtCommit, 'runId'>): Promise<'shared' | 'too-large'> {
     if (!this.files.shared) return 'shared';
-    const mirror = await this.mirrorAt(site);
-    const pack = await packCommit(mirror, site.base, await this.commonGround(site.project, mirror));
-    if (pack) await this.store.records.put(site.base, 'pack', pack, mirror.name);
+    const mirror = await this.mirrorAt(repository);
+    const pack = await packCommit(mirror, repository.base, await this.commonGround(repository.project, mirror));
+    if (pack) await this.store.records.put(repository.base, 'pack', pack, mirror.name);
     return pack ? 'shared' : 'too-large';
   }
 
   /** The files most likely at fault for `report`. */
-  async locate(site: Omit<Site, 'runId'>, report: string, limit: number): Promise<Suspect[]> {
+  async locate(repository: Omit<RepoAtCommit, 'runId'>, report: string, limit: number): Promise<Suspect[]> {
     const cacheDir = join(this.settings.home, 'cache', 'locate');
-    return locate(await this.mirrorAt(site), site.base, report, { cacheDir, limit });
+    return locate(await this.mirrorAt(repository), repository.base, report, { cacheDir, limit });
   }
 
-  async lab(site: Site): Promise<Lab> {
-    const [mirror, sandbox] = await Promise.all([this.mirrorAt(site), this.sandbox()]);
-    const cacheDir = join(this.settings.home, 'cache', 'packages', digest(site.project.repo));
+  async workspaces(repository: RepoAtCommit): Promise<WorkspaceFactory> {
+    const [mirror, sandbox] = await Promise.all([this.mirrorAt(repository), this.sandbox()]);
+    const cacheDir = join(this.settings.home, 'cache', 'packages', digest(repository.project.repo));
     // Retention goes by this time. There is no cache before the first set-up.
     await utimes(cacheDir, new Date(), new Date()).catch(() => {});
-    return new Lab({ project: site.project, mirror, sandbox, dir: this.workspacesOf(site.runId), cacheDir });
+    return new WorkspaceFactory({
+      project: repository.project,
+      mirror,
+      sandbox,
+      dir: this.workspacesOf(repository.runId),
+      cacheDir,
+    });
   }
 
   /** Removes a run's workspaces, among them any that a killed worker left. */

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type Kysely, sql } from 'kysely';
-import type { Edition } from '../domain/file-copies.ts';
+import type { FileVersion } from '../domain/file-copies.ts';
 import { type Database, now, type Tables } from './tables.ts';
 
 type FileTables = {
@@ -14,10 +14,10 @@ export interface FileContent {
 
 /** A file that nobody else can change meanwhile. */
 export interface HeldFile {
-  stored: Edition;
+  stored: FileVersion;
   read(): Promise<FileContent | null>;
   /** Null removes it. Its row stays, which is how other machines hear of that. */
-  write(content: FileContent | null): Promise<Edition>;
+  write(content: FileContent | null): Promise<FileVersion>;
 }
 
 const ROOTS_KEY = 'daemon-folders';
@@ -43,7 +43,7 @@ export class FileStore {
   }
 
   /** Those at or under `key`, removed ones too. */
-  list(key: string): Promise<(Edition & { key: string })[]> {
+  list(key: string): Promise<(FileVersion & { key: string })[]> {
     return this.under(key).select(['key', 'version', 'hash']).where('version', '>', 0).execute();
   }
 

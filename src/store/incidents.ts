@@ -10,7 +10,7 @@ export interface StoredIncident {
 }
 
 /** What later incidents and operators should know of a finished one. */
-export interface Lesson {
+export interface IncidentMemory {
   verdict: Verdict;
   rootCause: string | null;
   /** What a person has to do, if anything. */
@@ -18,14 +18,14 @@ export interface Lesson {
 }
 
 /** What lists and charts show of a finished incident. */
-export interface Ending extends Lesson {
+export interface Ending extends IncidentMemory {
   /** Why it awaits a person. By default `open`, if it does. */
   attention?: Attention | null;
   severity?: Severity;
   pullRequest?: { url: string; at: string };
 }
 
-export interface PastIncident extends Lesson {
+export interface PastIncident extends IncidentMemory {
   id: string;
   name: string;
   signature: string;

@@ -3,7 +3,7 @@ import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { Kysely } from 'kysely';
 import { messageOf, UnavailableError, WarroomError } from '../domain/errors.ts';
-import { ActivityStore } from './activity.ts';
+import { AgentHistoryStore } from './agent-history.ts';
 import { AgentStore } from './agents.ts';
 import { ChatStore } from './chat/chat.ts';
 import { DeliveryStore } from './deliveries.ts';
@@ -27,7 +27,7 @@ export interface Store {
   id: string;
   incidents: IncidentStore;
   incidentLists: IncidentLists;
-  activity: ActivityStore;
+  agentHistory: AgentHistoryStore;
   tallies: TallyStore;
   records: RecordStore;
   events: EventStore;
@@ -84,7 +84,7 @@ export async function openStore(location: StoreLocation): Promise<Store> {
     id: await identify(db),
     incidents: new IncidentStore(db),
     incidentLists: new IncidentLists(db),
-    activity: new ActivityStore(db),
+    agentHistory: new AgentHistoryStore(db),
     tallies: new TallyStore(db),
     records: new RecordStore(db),
     events: new EventStore(db),

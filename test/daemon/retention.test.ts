@@ -2,15 +2,15 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { Desks } from '../../src/agent/loop/desks.ts';
+import { WorkspaceCache } from '../../src/agent/loop/workspace-cache.ts';
 import { parseConfig } from '../../src/config/parse-config.ts';
-import { runDuties } from '../../src/daemon/duties.ts';
-import { daemonChores } from '../../src/daemon/housekeeping.ts';
+import { runBackgroundTasks } from '../../src/daemon/background-tasks.ts';
+import { daemonTasks } from '../../src/daemon/housekeeping.ts';
 import { expireCaches } from '../../src/daemon/retention/caches.ts';
 import { expireTranscripts } from '../../src/daemon/retention/transcripts.ts';
 import { EXPIRED } from '../../src/domain/expired-transcript.ts';
 import { dashboard } from '../../src/web/dashboard.tsx';
-import { workspaceName } from '../../src/workspace/sandbox/workspace-names.ts';
+import { workspaceName } from '../../src/workspace/workspace-names.ts';
 import { seedAgent, seedIncident } from '../server/seed.ts';
 import { startBackend, TOKEN } from '../support/backend.ts';
 import { createCart } from '../support/cart.ts';
@@ -47,7 +47,7 @@ test("the daemon removes an old run's transcript, and its pages, its document an
   const document = readFileSync(before.document, 'utf8');
 
   const stop = new AbortController();
-  const running = runDuties(stop.signal, await daemonChores(services));
+  const running = runBackgroundTasks(stop.signal, await daemonTasks(services));
   await until(async () => (await said(old)) === EXPIRED);
   stop.abort();
   await running;
@@ -55,7 +55,7 @@ test("the daemon removes an old run's transcript, and its pages, its document an
   expect(await Promise.all(kept.map(said))).toEqual(['Looking.', 'Looking.']);
   expect((await api('GET', `/incidents/${old.id}`)).body).toEqual(before);
   expect(readFileSync(before.document, 'utf8')).toBe(document);
-  const pages = dashboard({ services, uplink: { current: null } }, TOKEN);
+  const pages = dashboard({ services, temporal: { current: null } }, TOKEN);
   const page = await pages.request(`/incidents/${old.id}?agent=${old.agent}`, {
     headers: { authorization: `Bearer ${TOKEN}` },
   });
@@ -75,7 +75,7 @@ test('old caches and the workspaces of dead processes go, and nothing else', asy
   age(home, 29, 'cache/packages/used');
 
   const stop = new AbortController();
-  const running = runDuties(stop.signal, await daemonChores(services));
+  const running = runBackgroundTasks(stop.signal, await daemonTasks(services));
   const exists = (path) => existsSync(join(home, path));
   await until(() => ![...gone, restarted].some(exists));
   stop.abort();
@@ -92,13 +92,13 @@ test('a worker gives up the workspace of an agent that ended on another', async 
   const project = { name: 'shop', ...services.settings.config.projects.shop };
   const brief = { id: 'a', runId: 'r', definition: { name: 'n', role: 'doctor' }, project, base: cart.head };
   await services.store.agents.add(brief);
-  const desks = new Desks(services);
-  const { workspace } = await desks.open(brief, null);
-  await desks.closeEnded();
-  expect(existsSync(workspace.root)).toBe(true);
+  const cache = new WorkspaceCache(services);
+  const { workTree } = await cache.open(brief, null);
+  await cache.closeEnded();
+  expect(existsSync(workTree.root)).toBe(true);
   await services.store.agents.end('a', { kind: 'submitted' });
-  await desks.closeEnded();
-  expect(existsSync(workspace.root)).toBe(false);
+  await cache.closeEnded();
+  expect(existsSync(workTree.root)).toBe(false);
 });
 
 test('"forever" keeps everything, and a time that would remove everything is refused', async () => {

@@ -8,9 +8,9 @@ import { checkContribution } from '../../src/review/checks/contribution.ts';
 import { discoverChecks } from '../../src/review/checks/discover-checks.ts';
 import { runChecks } from '../../src/review/checks/run-checks.ts';
 import { parseDiff } from '../../src/workspace/git/parse-diff.ts';
-import { createLab } from '../support/lab.ts';
 import { createRepo } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
+import { createWorkspaces } from '../support/workspaces.ts';
 
 const change = (before, after) =>
   parseDiff(`diff --git a/f b/f\n${createTwoFilesPatch('a/f', 'b/f', before, after).replace(/^=+\n/, '')}`);
@@ -136,17 +136,21 @@ describe('running', () => {
   async function setUp(before, after, ...options) {
     const repo = createRepo(scratch());
     const target = { base: repo.commit('Base', before), head: repo.commit('Change', after) };
-    return { target, lab: await createLab(scratch(), repo.dir, ...options) };
+    return { target, workspaces: await createWorkspaces(scratch(), repo.dir, ...options) };
   }
 
   test('only a failure that the change brought is a finding, and checks stay in the sandbox', async () => {
     const outside = join(scratch(), 'written');
-    const { lab, target } = await setUp(
+    const { workspaces, target } = await setUp(
       { 'lint.sh': 'true', 'suite.sh': tap('not ok 1 - old', 'ok 2 - new', '1..2') },
       { 'lint.sh': 'echo unused variable; exit 1', 'suite.sh': tap('not ok 1 - old', 'not ok 2 - new', '1..2') },
     );
     const lines = [`touch ${outside}; true`, 'sh lint.sh', 'false', 'no-such-linter'];
-    const results = await runChecks(lab, [...lines.map((line) => check(line)), check('sh suite.sh', 'test')], target);
+    const results = await runChecks(
+      workspaces,
+      [...lines.map((line) => check(line)), check('sh suite.sh', 'test')],
+      target,
+    );
     expect(results.map(({ status }) => status)).toEqual(['passed', 'failed', 'pre-existing', 'skipped', 'failed']);
     expect(results.flatMap((result) => checkContribution(result).findings)).toMatchObject([
       { priority: 'P1', why: expect.stringContaining('unused variable') },
@@ -157,23 +161,23 @@ describe('running', () => {
 
   test("stale generated code fails the base's check, though the change deletes that check", async () => {
     const ci = 'generated: { script: [sh generate.sh, git diff --exit-code] }';
-    const { lab, target } = await setUp(
+    const { workspaces, target } = await setUp(
       { '.gitlab-ci.yml': ci, 'generate.sh': 'cp schema client', schema: '1\n', client: '1\n' },
       { '.gitlab-ci.yml': null, schema: '2\n' },
     );
-    const checks = await discoverChecks(lab, target.base);
-    expect(await runChecks(lab, checks, target)).toMatchObject([{ kind: 'generated', status: 'failed' }]);
+    const checks = await discoverChecks(workspaces, target.base);
+    expect(await runChecks(workspaces, checks, target)).toMatchObject([{ kind: 'generated', status: 'failed' }]);
     // A fix that is not committed is no difference that generating made.
-    const tree = await lab.mirror.treeOf(target.base);
+    const tree = await workspaces.mirror.treeOf(target.base);
     const both = [...checks, check('test -z "$(git status --porcelain)"', 'generated')];
-    const results = await runChecks(lab, both, { base: null, head: target.head, tree });
+    const results = await runChecks(workspaces, both, { base: null, head: target.head, tree });
     expect(results.map(({ status }) => status)).toEqual(['passed', 'passed']);
   });
 
   test('without a sandbox nothing runs, not even the set-up', async () => {
     const outside = join(scratch(), 'written');
-    const { lab, target } = await setUp({}, {}, { setup: `touch ${outside}` }, 'off');
-    expect(await runChecks(lab, [check('true')], target)).toMatchObject([
+    const { workspaces, target } = await setUp({}, {}, { setup: `touch ${outside}` }, 'off');
+    expect(await runChecks(workspaces, [check('true')], target)).toMatchObject([
       { status: 'skipped', reason: expect.stringContaining('sandbox') },
     ]);
     expect(existsSync(outside)).toBe(false);

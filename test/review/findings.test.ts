@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { PRIORITIES } from '../../src/domain/review/finding.ts';
-import { applyRuling, dockets, judge, ticketWorthy } from '../../src/domain/review/verdict.ts';
+import { applyRuling, judge, ticketWorthy, validatorBatches } from '../../src/domain/review/verdict.ts';
 import { whyNotGreen } from '../../src/domain/review/view.ts';
 import { followEarlier } from '../../src/review/findings/identity.ts';
 import { track } from '../../src/review/findings/track.ts';
@@ -175,7 +175,7 @@ describe('the verdict', () => {
   test("gives each finding to one validator, with its file's others", () => {
     fc.assert(
       fc.property(findings, (all) => {
-        const shares = dockets(all);
+        const shares = validatorBatches(all);
         expect(
           shares
             .flat()

@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { reviewRequests } from '../../src/cli/review-requests.ts';
 import { describeChange } from '../../src/review/briefings/change.ts';
-import { loadDossier } from '../../src/review/dossier.ts';
 import { siftFindings } from '../../src/review/findings/sift.ts';
 import { tryReproduction } from '../../src/review/findings/trial.ts';
 import { recallReview } from '../../src/review/hindsight.ts';
 import { loadConcluded } from '../../src/review/load-review.ts';
+import { loadReviewWithCode } from '../../src/review/loaded-review.ts';
 import { openReview } from '../../src/review/open-review.ts';
 import { prepareReview } from '../../src/review/prepare.ts';
 import { closeReview } from '../../src/review/report/close.ts';
@@ -32,7 +32,7 @@ async function setUp(files) {
   const review = async (request = {}) => {
     const { id } = await open(request);
     for (const step of [prepareReview, siftFindings, concludeReview, closeReview]) await step(services, id);
-    return { ...(await loadConcluded(services.store, id)), ...(await loadDossier(services, id)) };
+    return { ...(await loadConcluded(services.store, id)), ...(await loadReviewWithCode(services, id)) };
   };
   return { services, shop, open, review };
 }

@@ -32,7 +32,7 @@ describe.each([
   ['SQLite', async () => ({})],
   ['PostgreSQL', emptyPostgres],
 ])('%s', (_, environment) => {
-  const start = async () => ({ ...(await startBackend(config, await environment())), uplink: { current: null } });
+  const start = async () => ({ ...(await startBackend(config, await environment())), temporal: { current: null } });
 
   test('a reviewer is listed with the tools that it is given, which only read', async () => {
     const { agents } = await listAgents(await start());
@@ -140,7 +140,7 @@ describe.each([
 });
 
 test('a retry asks the same again, once, and refuses what runs or has shipped', async () => {
-  const backend = { ...(await startBackend(config)), uplink: { current: null } };
+  const backend = { ...(await startBackend(config)), temporal: { current: null } };
   const id = await seedIncident(backend, { verdict: 'rejected', repro: 'node check.js', rev: 'HEAD~1', ship: false });
   const retried = await retryIncident(backend, id);
   expect(await retryIncident(backend, id)).toEqual({ ...retried, kind: 'investigation' });

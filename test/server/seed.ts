@@ -28,7 +28,10 @@ const SYNTHESIS = {
 
 /** Opens an incident and, given a verdict, closes it as a workflow would after storing `records`. */
 export async function seedIncident({ services }, { verdict, confidence = 'high', records = {}, ...request } = {}) {
-  const { id } = await openIncident({ services, uplink: { current: null } }, { complaint: 'Wrong total', ...request });
+  const { id } = await openIncident(
+    { services, temporal: { current: null } },
+    { complaint: 'Wrong total', ...request },
+  );
   if (!verdict) return id;
   const judgement = { verdict, confidence, decidedBy: 'validator', reasoning: '', objections: [], condition: null };
   const all = { synthesis: SYNTHESIS, proof: PROOF, judgement, ...records };

@@ -57,13 +57,13 @@ describe.each([
   });
 
   check("agents' work, events and waiters are read back", async ({ store }) => {
-    const { activity, agents, events, queue } = store;
+    const { agentHistory, agents, events, queue } = store;
     const id = await seedAgent({ services: { store } }, 'r');
-    const run = await activity.find(id);
+    const run = await agentHistory.find(id);
     expect(run).toMatchObject({ inputTokens: 70, outputTokens: 5, costUsd: 0.25, outcome: { kind: 'submitted' } });
-    expect([await activity.ofRun('r'), await activity.ofAgent('backend-doctor', 9)]).toEqual([[run], [run]]);
-    expect(await activity.outlines('r', 9)).toMatchObject([{ failed: false }, { label: 'browse', failed: true }]);
-    expect([await activity.turn(id, 1), ids(await agents.ofRun('r'))]).toEqual([await agents.steps(id), [id]]);
+    expect([await agentHistory.ofRun('r'), await agentHistory.ofAgent('backend-doctor', 9)]).toEqual([[run], [run]]);
+    expect(await agentHistory.outlines('r', 9)).toMatchObject([{ failed: false }, { label: 'browse', failed: true }]);
+    expect([await agentHistory.turn(id, 1), ids(await agents.ofRun('r'))]).toEqual([await agents.steps(id), [id]]);
     for (const text of ['one', 'two', 'three']) await events.add('r', { actor: 'a', text });
     expect((await events.latest('r', 2)).map(({ text }) => text)).toEqual(['two', 'three']);
     for (const rank of ['p2', 'p0']) await queue.take({ incidentId: rank, workflowId: rank, rank }, 0);
@@ -110,7 +110,7 @@ describe.each([
   });
 
   check('chats are stored, queued, read and pruned', async ({ store: { chat } }) => {
-    const { chats, credentials, history, parcels, ledger } = chat;
+    const { chats, credentials, history, outbox, ledger } = chat;
     const lobby = { id: 'c', accountId: 'a', mailboxId: 'm', name: 'lobby', title: null, mutedAt: null };
     expect([await chats.add(lobby), await chats.add({ ...lobby, id: 'd' })]).toMatchObject([lobby, null]);
     await chats.note('c', { title: 'Lobby' });
@@ -130,14 +130,14 @@ describe.each([
       { name: 'lobby', title: 'Lobby', unread: 1, focal: true, muted: false },
     ]);
 
-    expect([await parcels.seal('e1', 'first'), await parcels.seal('e1', 'second')]).toEqual(['first', 'first']);
-    await parcels.advance('e1', { state: 'delivered' });
-    await parcels.prune(FUTURE);
-    const [waiting] = await parcels.pending('m', 9);
-    expect(await parcels.backlogs()).toEqual([{ queueId: 'm', pending: 1, lastSeq: waiting.seq }]);
+    expect([await outbox.seal('e1', 'first'), await outbox.seal('e1', 'second')]).toEqual(['first', 'first']);
+    await outbox.advance('e1', { state: 'delivered' });
+    await outbox.prune(FUTURE);
+    const [waiting] = await outbox.pending('m', 9);
+    expect(await outbox.backlogs()).toEqual([{ queueId: 'm', pending: 1, lastSeq: waiting.seq }]);
     expect(ids(await history.latest('c', 9))).toEqual(['e2']);
-    await parcels.dropAll('m');
-    expect(await parcels.recent({ queueId: 'm', since: '2000', limit: 9 })).toMatchObject([
+    await outbox.dropAll('m');
+    expect(await outbox.recent({ queueId: 'm', since: '2000', limit: 9 })).toMatchObject([
       { id: 'e2', state: 'dropped' },
     ]);
 

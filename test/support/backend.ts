@@ -31,7 +31,7 @@ export async function startBackend(config, env = WEBHOOK_SECRETS, dashboard = nu
   const services = await new Promise((lend, fail) => {
     withServices(settings, 'stderr', (opened) => new Promise((release) => lend({ ...opened, release }))).catch(fail);
   });
-  const backend = { services, uplink: { current: null }, wake() {} };
+  const backend = { services, temporal: { current: null }, wake() {} };
   const app = createApp(backend, TOKEN);
   const listener = await listen(dashboard ? app.route('/', dashboard(backend, TOKEN)) : app, '127.0.0.1', 0);
   onTestFinished(() => listener.close().then(services.release));

@@ -7,11 +7,11 @@ import { runAgent } from '../agent.ts';
 import { BOOKKEEPING, causeOf, refusal, STEP } from '../policy.ts';
 
 const steps = proxyActivities<ReviewFixActivities>(STEP);
-const books = proxyLocalActivities<ReviewFixActivities>(BOOKKEEPING);
+const localSteps = proxyLocalActivities<ReviewFixActivities>(BOOKKEEPING);
 
 /** Takes some of a review's findings to a commit on the pull request, or to a patch. */
 export async function reviewFix(request: FixRequest): Promise<FixEnding> {
-  await books.openFix(request).catch(refusal);
+  await localSteps.openFix(request).catch(refusal);
   const ending = await mend(request.id).catch(
     (error): FixEnding => ({ outcome: 'unfinished', reason: causeOf(error) }),
   );
@@ -25,7 +25,7 @@ async function mend(id: string): Promise<FixEnding> {
     await work(await steps.briefFixer(attempt));
     if (!(await steps.checkFix(attempt))) continue;
     await work(await steps.briefFixValidator(attempt));
-    if (await books.isFixAccepted(attempt)) return deliver(attempt);
+    if (await localSteps.isFixAccepted(attempt)) return deliver(attempt);
   }
   return { outcome: 'declined', reason: `All ${FIX_PASSES} attempts were turned back.` };
 }

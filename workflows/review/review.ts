@@ -17,7 +17,7 @@ import { awaitDaemon } from '../await-daemon.ts';
 import { statusQuery } from '../incident.ts';
 import { causeOf, refusal, STEP } from '../policy.ts';
 import { runAgents, runPanels } from './fan-out.ts';
-import { books, orElse, steps } from './steps.ts';
+import { localSteps, orElse, steps } from './steps.ts';
 
 type Enter = (phase: string) => void;
 
@@ -38,7 +38,7 @@ export async function review(request?: ReviewRequest): Promise<ReviewResult> {
   try {
     await work(opened, enter);
   } catch (error) {
-    await CancellationScope.nonCancellable(() => books.recordReviewFailure(id, causeOf(error)));
+    await CancellationScope.nonCancellable(() => localSteps.recordReviewFailure(id, causeOf(error)));
     await close();
     enter('stopped');
     // Only a workflow that did not complete may be started again under its id, as when that head is pushed once more.
@@ -71,13 +71,15 @@ async function work({ id, daily, post, supersedes }: OpenedReview, enter: Enter)
   enter('reporting');
   await steps.concludeReview(id);
   if (post) {
-    await steps.postToPull(id).catch(orElse((reason) => books.recordPosting(id, { outcome: 'undelivered', reason })));
+    await steps
+      .postToPull(id)
+      .catch(orElse((reason) => localSteps.recordPosting(id, { outcome: 'undelivered', reason })));
   }
-  if (daily) await steps.fileReviewTickets(id).catch(orElse((cause) => books.recordUnfiled(id, cause)));
+  if (daily) await steps.fileReviewTickets(id).catch(orElse((cause) => localSteps.recordUnfiled(id, cause)));
 }
 
 function asDropout(id: string, name: string, kind: Participant['kind']): (error: unknown) => Promise<void> {
-  return orElse((reason) => books.recordDropout(id, { name, kind, reason }));
+  return orElse((reason) => localSteps.recordDropout(id, { name, kind, reason }));
 }
 
 async function fanOut(id: string, { reviewers, checks, secondOpinions }: Workload): Promise<void> {

@@ -3,7 +3,7 @@ import type { ReviewActivities } from '../../activities/review.ts';
 import { BOOKKEEPING, causeOf, STEP } from '../policy.ts';
 
 export const steps = proxyActivities<ReviewActivities>(STEP);
-export const books = proxyLocalActivities<ReviewActivities>(BOOKKEEPING);
+export const localSteps = proxyLocalActivities<ReviewActivities>(BOOKKEEPING);
 
 /** For `catch` on a step that the review can do without: `note` gets the cause. A cancellation still ends the review. */
 export function orElse(note: (cause: string) => unknown): (error: unknown) => Promise<void> {

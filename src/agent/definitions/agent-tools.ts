@@ -1,5 +1,5 @@
 import { closest } from '../../config/did-you-mean.ts';
-import { type AgentDefinition, INSTRUMENT_TOOLS, READ_TOOLS, WORKSPACE_TOOLS } from '../../domain/agent.ts';
+import { type AgentDefinition, PROJECT_TOOLS, READ_TOOLS, WORKSPACE_TOOLS } from '../../domain/agent.ts';
 import type { AgentFields } from './agent-fields.ts';
 import type { Servers } from './agent-servers.ts';
 import type { Warn } from './layers.ts';
@@ -8,7 +8,7 @@ export type Grants = Pick<AgentDefinition, 'tools' | 'mcpServers'>;
 
 export const DEFAULT_GRANTS: Grants = { tools: [...READ_TOOLS, ...WORKSPACE_TOOLS], mcpServers: {} };
 
-const OURS: string[] = [...DEFAULT_GRANTS.tools, ...INSTRUMENT_TOOLS];
+const OURS: string[] = [...DEFAULT_GRANTS.tools, ...PROJECT_TOOLS];
 
 // The first is the counterpart. The rest come with it, since in Claude Code that tool does their job too.
 const CLAUDE_TOOLS = new Map([

@@ -11,7 +11,7 @@ export interface Draft extends AgentDefinition {
   skills: string[];
 }
 
-export interface Surroundings {
+export interface AgentEnvironment {
   /** The agent that it extends. */
   parent: Draft | undefined;
   /** The role of the agent that it replaces. */
@@ -21,7 +21,7 @@ export interface Surroundings {
   warn: Warn;
 }
 
-export function defineAgent(source: AgentSource, fields: AgentFields, around: Surroundings): Draft {
+export function defineAgent(source: AgentSource, fields: AgentFields, around: AgentEnvironment): Draft {
   const { parent } = around;
   const warn: Warn = (warning) => around.warn(`${source.origin}: ${warning}`);
   const description = fields.description ?? parent?.description;

@@ -3,7 +3,7 @@ import type { AgentDefinition } from '../../domain/agent.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { type AgentFields, readFields } from './agent-fields.ts';
 import type { Servers } from './agent-servers.ts';
-import { type Draft, defineAgent, type Surroundings } from './define-agent.ts';
+import { type AgentEnvironment, type Draft, defineAgent } from './define-agent.ts';
 import { type AgentSource, folderLayer, inlineLayer, projectLayer, type SourceFile, type Warn } from './layers.ts';
 
 export interface RosterSources {
@@ -65,7 +65,7 @@ function entriesOf(sources: AgentSource[], warn: Warn): Map<string, Entry> {
 function applyLayer(
   below: Map<string, Draft>,
   entries: Map<string, Entry>,
-  shared: Pick<Surroundings, 'servers' | 'skills' | 'warn'>,
+  shared: Pick<AgentEnvironment, 'servers' | 'skills' | 'warn'>,
 ): Map<string, Draft> {
   const defined = new Map<string, Draft>();
 

@@ -1,11 +1,11 @@
 import type { AgentDefinition, Limits } from '../../domain/agent.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
-import type { Site } from '../../services/projects.ts';
+import type { RepoAtCommit } from '../../services/projects.ts';
 import type { StepContext } from '../../services/services.ts';
 import { resolveModel } from '../models/choose-model.ts';
 import { type Form, specOf } from './form.ts';
 
-export interface Assignment extends Site {
+export interface Assignment extends RepoAtCommit {
   /** Unique within the run, and the same if the step is repeated. */
   key: string;
   pass: number;

@@ -1,10 +1,15 @@
 import type { AgentOutcome } from '../../domain/agent.ts';
 import type { StepContext } from '../../services/services.ts';
-import type { Desks } from './desks.ts';
+import type { WorkspaceCache } from './workspace-cache.ts';
 
-export async function endAgent({ store }: StepContext, desks: Desks, id: string, outcome: AgentOutcome): Promise<void> {
+export async function endAgent(
+  { store }: StepContext,
+  cache: WorkspaceCache,
+  id: string,
+  outcome: AgentOutcome,
+): Promise<void> {
   const { runId, definition } = await store.agents.brief(id);
-  await desks.close(id);
+  await cache.close(id);
   await store.agents.end(id, outcome);
   if (outcome.kind === 'submitted') return;
   const text = `Stopped (${outcome.kind}): ${outcome.detail}`;

@@ -16,8 +16,8 @@ export function sharedPrompt(name: string): Promise<string> {
   return readFile(join(packageRoot(), 'prompts', `${name}.md`), 'utf8');
 }
 
-export async function renderOrders(name: string, values: Record<string, string>): Promise<string> {
-  return fill(await sharedPrompt(`orders/${name}`), values);
+export async function renderTask(name: string, values: Record<string, string>): Promise<string> {
+  return fill(await sharedPrompt(`tasks/${name}`), values);
 }
 
 /** Marks off text that somebody else wrote. It cannot close its own tag and go on as if it were orders. */

@@ -7,10 +7,10 @@ import { wikiFolder } from '../../services/folders.ts';
 import type { StepContext } from '../../services/services.ts';
 import { now } from '../../store/tables.ts';
 import { DiffTooLargeError } from '../../workspace/git/trees.ts';
-import type { Workbench } from '../../workspace/sandbox/workbench.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
 import type { Toolbox } from '../tools/toolbox.ts';
-import type { Desks } from './desks.ts';
 import { type Form, submit } from './form.ts';
+import type { WorkspaceCache } from './workspace-cache.ts';
 
 export interface CallRequest {
   agentId: string;
@@ -19,7 +19,7 @@ export interface CallRequest {
 }
 
 export interface Runtime {
-  desks: Desks;
+  cache: WorkspaceCache;
   forms: Form[];
   toolbox: Toolbox;
 }
@@ -39,30 +39,30 @@ const UNDONE: ToolResult = {
   isError: true,
 };
 
-async function fillIn(context: StepContext, { desks, forms }: Runtime, job: Job): Promise<Done> {
+async function fillIn(context: StepContext, { cache, forms }: Runtime, job: Job): Promise<Done> {
   const { brief, steps, call, workspace } = job;
   const form = forms.find(({ name }) => name === call.name);
   if (!form) throw new Error(`This worker has no form called ${call.name}.`);
-  const tree = (): Promise<string> => desks.treeOf(brief, workspace);
-  const startTree = (): Promise<string> => desks.treeOf(brief, brief.workspace);
+  const tree = (): Promise<string> => cache.treeOf(brief, workspace);
+  const startTree = (): Promise<string> => cache.treeOf(brief, brief.workspace);
   return { result: await submit(context, form, call.input, { brief, steps, tree, startTree }), workspace };
 }
 
 async function useTool(
   context: StepContext,
-  { desks, toolbox }: Runtime,
+  { cache, toolbox }: Runtime,
   { brief, call, workspace }: Job,
 ): Promise<Done> {
   const { store, projects } = context;
   const writes = brief.tools.some(({ name, readOnly }) => name === call.name && !readOnly);
   const deadline = AbortSignal.timeout(timeLeftMs(allowances(brief, await store.agents.expenses(brief.runId))));
-  let bench: Promise<Workbench> | undefined;
+  let opened: Promise<Workspace> | undefined;
   try {
     const result = await toolbox.call(brief.definition, call, {
       project: brief.project,
       mirror: await projects.mirrorAt(brief),
       base: brief.base,
-      bench: () => (bench ??= writes ? desks.openToChange(brief, workspace) : desks.open(brief, workspace)),
+      workspace: () => (opened ??= writes ? cache.openToChange(brief, workspace) : cache.open(brief, workspace)),
       wikiDir: () => wikiFolder(context),
       artifacts: {
         save: (text) => store.records.saveArtifact(brief.runId, text),
@@ -70,7 +70,7 @@ async function useTool(
       },
       signal: AbortSignal.any([context.signal, deadline]),
     });
-    return { result, workspace: writes && bench ? await desks.save(brief, await bench) : workspace };
+    return { result, workspace: writes && opened ? await cache.save(brief, await opened) : workspace };
   } catch (error) {
     if (deadline.aborted) return { result: OUT_OF_TIME, workspace };
     if (error instanceof DiffTooLargeError) return { result: UNDONE, workspace };

@@ -12,7 +12,7 @@ import { defineTool, type ToolContext } from './tool.ts';
 const path = z.string().min(1).describe("Path from the repository's root, such as src/cart.js.");
 
 async function locate(context: ToolContext, given: string): Promise<Place> {
-  return confine((await context.bench()).workspace.root, given);
+  return confine((await context.workspace()).workTree.root, given);
 }
 
 export const readFileTool = defineTool({

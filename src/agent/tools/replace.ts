@@ -40,15 +40,15 @@ function asBytes(text: string): string {
 
 /** Searches with every CRLF read as LF, and maps the matches back. Overlapping ones make a passage ambiguous. */
 function findAll(content: string, passage: string, disjoint: boolean): { index: number; length: number }[] {
-  const haystack = content.replaceAll('\r\n', '\n');
+  const lineIndex = content.replaceAll('\r\n', '\n');
   const needle = passage.replaceAll('\r\n', '\n');
   const dropped = Array.from(content.matchAll(/\r\n/g), (match, count) => match.index - count);
   const original = (index: number): number => index + dropped.findLastIndex((at) => at < index) + 1;
   const found = [];
   for (
-    let at = haystack.indexOf(needle);
+    let at = lineIndex.indexOf(needle);
     at !== -1;
-    at = haystack.indexOf(needle, at + (disjoint ? needle.length : 1))
+    at = lineIndex.indexOf(needle, at + (disjoint ? needle.length : 1))
   ) {
     if (found.length === 1000) throw new UsageError('old_string occurs over 1000 times. Give a longer passage.');
     found.push({ index: original(at), length: original(at + needle.length) - original(at) });

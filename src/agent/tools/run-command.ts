@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { RunResult } from '../../domain/command.ts';
 import { excerpt } from '../../domain/text.ts';
-import type { Workbench } from '../../workspace/sandbox/workbench.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
 import { type CallContext, defineTool } from './tool.ts';
 
 const DEFAULT_SECONDS = 120;
@@ -19,10 +19,10 @@ export const runCommandTool = defineTool({
   }),
   readOnly: false,
   async run({ command, timeout_seconds: wanted = DEFAULT_SECONDS }, context) {
-    const { bench, notice } = await readyBench(context);
+    const { workspace, notice } = await readyWorkspace(context);
     const most = context.project.commandMinutes * 60;
     const seconds = Math.min(wanted, most);
-    const run = await bench.run(
+    const run = await workspace.run(
       { line: command, author: 'model' },
       { timeoutMs: seconds * 1000, signal: context.signal },
     );
@@ -31,14 +31,17 @@ export const runCommandTool = defineTool({
   },
 });
 
-/** The workbench after set-up. A failed set-up is told and does not stop the call, which may not need it. */
-export async function readyBench(context: CallContext): Promise<{ bench: Workbench; notice: string }> {
-  const bench = await context.bench();
-  const failed = await bench.setUp(context.signal);
-  if (!failed) return { bench, notice: '' };
+/** The workspace after set-up. A failed set-up is told and does not stop the call, which may not need it. */
+export async function readyWorkspace(context: CallContext): Promise<{ workspace: Workspace; notice: string }> {
+  const workspace = await context.workspace();
+  const failed = await workspace.setUp(context.signal);
+  if (!failed) return { workspace, notice: '' };
   const output = excerpt(context.redact(failed.output), 2000);
   const fact = `The project's set-up (${context.project.setup}) failed, so dependencies may be missing`;
-  return { bench, notice: `${fact}. Do not take that for the bug unless the complaint is about it.\n${output}\n\n` };
+  return {
+    workspace,
+    notice: `${fact}. Do not take that for the bug unless the complaint is about it.\n${output}\n\n`,
+  };
 }
 
 function report(run: RunResult, seconds: number, most: number): string {

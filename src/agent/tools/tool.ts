@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import type { Project } from '../../domain/project.ts';
 import type { ToolResult } from '../../domain/transcript.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
-import type { Workbench } from '../../workspace/sandbox/workbench.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
 
 export interface Artifacts {
   save(text: string): Promise<string>;
@@ -15,7 +15,7 @@ export interface ToolContext {
   /** The commit under investigation. The git tools see it and its ancestors, and nothing else. */
   base: string;
   /** The agent's own workspace, made on first use. */
-  bench(): Promise<Workbench>;
+  workspace(): Promise<Workspace>;
   wikiDir(): Promise<string>;
   artifacts: Artifacts;
   signal: AbortSignal;

@@ -1,4 +1,4 @@
-import { type Grant, INSTRUMENT_TOOLS } from '../../domain/agent.ts';
+import { type Grant, PROJECT_TOOLS } from '../../domain/agent.ts';
 import { messageOf, UsageError } from '../../domain/errors.ts';
 import { MAX_TOOL_RESULT_CHARACTERS } from '../../domain/limits.ts';
 import type { Project } from '../../domain/project.ts';
@@ -9,10 +9,10 @@ import { unlessAborted } from './abort.ts';
 import { BuiltinServer } from './builtin-server.ts';
 import { editFileTool, readFileTool, writeFileTool } from './file-tools.ts';
 import { createGitTools } from './git-tools.ts';
-import { instrumentsOf } from './instruments.ts';
 import { listFilesTool } from './list-files.ts';
 import { McpPool, type PoolLimits } from './mcp-pool.ts';
 import { bound } from './paging.ts';
+import { projectTools } from './project-tools.ts';
 import { readArtifactTool, readWikiTool } from './reference-tools.ts';
 import { runCommandTool } from './run-command.ts';
 import { searchTool } from './search.ts';
@@ -38,8 +38,8 @@ export class Toolbox {
     const ours = (await this.builtin(project)).specs.filter(({ name }) => holds(grant, name));
     const theirs = await grantedUserTools(this.pool, grant, Object.keys(grant.mcpServers));
     const tools = [...ours, ...theirs.tools.map(({ spec }) => spec)];
-    // An instrument that the project lacks is no mistake: the built-in doctors ask for them everywhere.
-    const known = new Set([...INSTRUMENT_TOOLS, ...ours.map(({ name }) => name), ...theirs.accountedFor]);
+    // A browser, log or database tool that the project lacks is no mistake: the built-in doctors ask for them everywhere.
+    const known = new Set([...PROJECT_TOOLS, ...ours.map(({ name }) => name), ...theirs.accountedFor]);
     const unknown = grant.tools
       .filter((name) => !known.has(name))
       .map((name) => `There is no tool "${name}": correct the agent's \`tools\`, or add its server to \`mcpServers\`.`);
@@ -84,14 +84,14 @@ export class Toolbox {
     throw new UsageError(`You have no tool named "${name}". Use one of these: ${available.join(', ') || 'none'}.`);
   }
 
-  /** Projects with the same instruments share a server. */
+  /** Projects with the same app, logs and databases share a server. */
   private builtin(project: Project): Promise<BuiltinServer> {
     const key = JSON.stringify([project.app, project.logs, project.databases]);
     const server =
       this.builtins.get(key) ??
       BuiltinServer.start([
         ...[readFileTool, listFilesTool, searchTool, ...this.gitTools, readArtifactTool, readWikiTool],
-        ...[editFileTool, writeFileTool, runCommandTool, ...instrumentsOf(project)],
+        ...[editFileTool, writeFileTool, runCommandTool, ...projectTools(project)],
       ]);
     this.builtins.set(key, server);
     return server;

@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { UsageError } from '../../domain/errors.ts';
 import { confine, isEnvPath, isGitPath } from '../../workspace/confine.ts';
 import { type GitResult, splitNul } from '../../workspace/git/git.ts';
-import type { Workspace } from '../../workspace/git/workspace.ts';
+import type { WorkTree } from '../../workspace/git/work-tree.ts';
 import type { ToolContext } from './tool.ts';
 
 export const scopeInput = {
@@ -26,8 +26,8 @@ export interface Scope {
 }
 
 export async function openScope(input: ScopeInput, context: ToolContext): Promise<Scope> {
-  const { workspace } = await context.bench();
-  const { absolute, relative: path } = await confine(workspace.root, input.path ?? '.');
+  const { workTree } = await context.workspace();
+  const { absolute, relative: path } = await confine(workTree.root, input.path ?? '.');
   if (!existsSync(absolute)) {
     throw new UsageError(
       `There is no file or folder "${path}". To look for one, leave out path and put a pattern in glob.`,
@@ -36,10 +36,10 @@ export async function openScope(input: ScopeInput, context: ToolContext): Promis
   // The glob is matched here and not by git, which would follow a symlink at the start of one.
   const matches = globMatcher(input.glob, path);
   return {
-    root: workspace.root,
+    root: workTree.root,
     path,
     admits: (file) => !isEnvPath(file) && !isGitPath(file) && matches(file),
-    git: (args) => gitOver(workspace, args, context.signal),
+    git: (args) => gitOver(workTree, args, context.signal),
   };
 }
 
@@ -56,7 +56,7 @@ function globMatcher(glob: string | undefined, folder: string): (file: string) =
 }
 
 /** Through the mirror and warroom's own index: the workspace's `.git` is not to be trusted. */
-function gitOver({ mirror, root, dir }: Workspace, args: string[], signal: AbortSignal): Promise<GitResult> {
+function gitOver({ mirror, root, dir }: WorkTree, args: string[], signal: AbortSignal): Promise<GitResult> {
   const env = { GIT_INDEX_FILE: join(dir, 'index') };
   return mirror.try([`--work-tree=${root}`, ...args], { cwd: root, env, signal, timeoutMs: 30_000 });
 }

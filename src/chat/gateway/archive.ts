@@ -23,16 +23,16 @@ export async function archiveCredential({ store }: GatewayContext, { id }: Crede
 }
 
 export async function archiveSubscription({ store }: GatewayContext, { id }: Subscription): Promise<Subscription> {
-  await store.chat.parcels.dropAll(id);
+  await store.chat.outbox.dropAll(id);
   return store.chat.subscriptions.update(id, { archivedAt: now(), sealedSecret: '' });
 }
 
 export async function archiveMailbox(context: GatewayContext, { id }: Mailbox): Promise<Mailbox> {
-  const { connections, chats, parcels, mailboxes } = context.store.chat;
+  const { connections, chats, outbox, mailboxes } = context.store.chat;
   const active = { mailboxId: id, archivedAt: null };
   for (const connection of await connections.list(active)) await archiveConnection(context, connection);
   for (const chat of await chats.list(active)) await archiveChat(context, chat);
-  await parcels.dropAll(id);
+  await outbox.dropAll(id);
   return mailboxes.update(id, { archivedAt: now(), tokenHash: null, sealedSecret: '' });
 }
 

@@ -23,8 +23,8 @@ export async function rotateSigningSecret<T extends Endpoint>(
   return webhookSecret;
 }
 
-/** Forgets the failures of a queue's oldest parcel, so that it is tried at once. */
+/** Forgets the failures of a queue's oldest message, so that it is tried at once. */
 export async function retryNow({ store }: GatewayContext, queueId: string): Promise<void> {
-  const [oldest] = await store.chat.parcels.pending(queueId, 1);
-  if (oldest) await store.chat.parcels.advance(oldest.id, { failures: 0, retryAt: null });
+  const [oldest] = await store.chat.outbox.pending(queueId, 1);
+  if (oldest) await store.chat.outbox.advance(oldest.id, { failures: 0, retryAt: null });
 }

@@ -17,13 +17,13 @@ export type MailboxHealth = z.infer<typeof mailboxHealthSchema>;
 
 /** Of one account's mailboxes, or for the operator of all. */
 export async function readHealth({ store }: GatewayContext, accountId?: string): Promise<MailboxHealth[]> {
-  const { mailboxes, connections, parcels } = store.chat;
+  const { mailboxes, connections, outbox } = store.chat;
   const active = { accountId, archivedAt: null };
-  const pending = new Map((await parcels.backlogs()).map((backlog) => [backlog.queueId, backlog.pending]));
+  const pending = new Map((await outbox.backlogs()).map((backlog) => [backlog.queueId, backlog.pending]));
   const wired = (await connections.list(active)).map(connectionView);
 
   async function healthOf({ id, name, pausedAt, pauseReason }: Mailbox): Promise<MailboxHealth> {
-    const [oldest] = pending.has(id) ? await parcels.pending(id, 1) : [];
+    const [oldest] = pending.has(id) ? await outbox.pending(id, 1) : [];
     const working = oldest?.failures ? 'retrying' : 'ok';
     return mailboxHealthSchema.parse({
       id,

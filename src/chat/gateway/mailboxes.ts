@@ -43,9 +43,9 @@ export async function updateMailbox(
 
 /** Also cuts short the wait of a mailbox that is only backing off. `skip` drops a message only if it has failed. */
 export async function unpause(context: GatewayContext, { id }: Mailbox, skip = false): Promise<Mailbox> {
-  const { parcels, mailboxes } = context.store.chat;
-  const [oldest] = await parcels.pending(id, 1);
-  if (skip && oldest?.lastError) await parcels.advance(oldest.id, { state: 'dropped' });
+  const { outbox, mailboxes } = context.store.chat;
+  const [oldest] = await outbox.pending(id, 1);
+  if (skip && oldest?.lastError) await outbox.advance(oldest.id, { state: 'dropped' });
   await retryNow(context, id);
   return mailboxes.update(id, { pausedAt: null, pauseReason: null });
 }

@@ -18,7 +18,7 @@ export function observeLatency(storedAt: string): void {
 
 /** Reads the gauges from the store, so that they also cover the work of other processes. */
 export async function refreshGauges({ store: { chat } }: GatewayContext): Promise<void> {
-  const pending = (await chat.parcels.backlogs()).reduce((sum, backlog) => sum + backlog.pending, 0);
+  const pending = (await chat.outbox.backlogs()).reduce((sum, backlog) => sum + backlog.pending, 0);
   const paused = (await chat.mailboxes.list({ archivedAt: null })).filter(({ pausedAt }) => pausedAt).length;
   const hosted = await chat.connections.list({ archivedAt: null, connector: 'hosted' });
   gauge('warroom_chat_pending', 'Messages and events that await delivery.').set(pending);

@@ -44,7 +44,7 @@ export async function announce({ store, log }: GatewayContext, accountId: string
   try {
     const payload = JSON.stringify({ type, timestamp: now(), data });
     for (const { id, events } of await store.chat.subscriptions.list({ accountId, archivedAt: null })) {
-      if (events.includes(type)) await store.chat.parcels.add(id, stableId('evt', id, type, key), payload);
+      if (events.includes(type)) await store.chat.outbox.add(id, stableId('evt', id, type, key), payload);
     }
   } catch (err) {
     log.warn({ err, type }, 'A chat event could not be queued.');

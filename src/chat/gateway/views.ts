@@ -45,7 +45,7 @@ export const entrySchema = z.object({
   at: text,
 });
 
-export const parcelSchema = z.object({
+export const queuedMessageSchema = z.object({
   id: text,
   queueId: text,
   state: text,

@@ -1,9 +1,9 @@
 import { selectProject } from '../../config/select-project.ts';
 import { loadSettings, type Settings } from '../../config/settings.ts';
+import type { TemporalConnection } from '../../daemon/connection.ts';
 import { follow } from '../../daemon/follow.ts';
-import type { Link } from '../../daemon/link.ts';
 import { type Admission, admit, startIncident } from '../../daemon/start-incident.ts';
-import { type Station, withStation } from '../../daemon/station.ts';
+import { type TemporalHost, withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import type { IncidentResult } from '../../domain/case-file.ts';
 import { UnavailableError } from '../../domain/errors.ts';
@@ -40,7 +40,9 @@ export async function investigate(words: string[], options: Options, signal: Abo
   await withServices(settings, 'file', async (services) => {
     const admission = await admit(services, request);
     if (admission.resumed) say(`Taking up incident ${admission.id}, which has not finished.`);
-    const id = await withStation(services, { say }, (station) => seeThrough(services, station, admission, signal));
+    const id = await withTemporalHost(services, { say }, (temporalHost) =>
+      seeThrough(services, temporalHost, admission, signal),
+    );
     const result = await loadCaseFile(services.store, id);
     say('');
     await printIncident(services, result, options);
@@ -66,17 +68,17 @@ async function withReproductionFiles(settings: Settings, request: IncidentReques
 /** Returns the id of the finished incident: the request's own, or the one that its ticket already had. */
 async function seeThrough(
   { store }: Services,
-  station: Station,
+  temporalHost: TemporalHost,
   admission: Admission,
   signal: AbortSignal,
 ): Promise<string> {
-  const start = (link: Link): Promise<void> => startIncident(link, admission);
+  const start = (connection: TemporalConnection): Promise<void> => startIncident(connection, admission);
   const own = { workflowId: admission.workflowId, start, tick: progressPrinter(store, admission.id) };
-  const { id, verdict } = await follow<IncidentResult>(station, own, signal);
+  const { id, verdict } = await follow<IncidentResult>(temporalHost, own, signal);
   if (verdict === null) {
     say(`The ticket has a running incident, ${id}; following that one.`);
     await follow(
-      station,
+      temporalHost,
       { workflowId: (await store.incidents.get(id)).workflowId, tick: progressPrinter(store, id) },
       signal,
     );

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
 import { loadSettings } from '../../config/settings.ts';
-import { OnDemandLink } from '../../daemon/on-demand-link.ts';
-import { withStation } from '../../daemon/station.ts';
+import { OnDemandConnection } from '../../daemon/on-demand-connection.ts';
+import { withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import { createMcpServer } from '../../server/mcp/server.ts';
 import { portableRepo } from '../input.ts';
@@ -14,14 +14,14 @@ export async function serveMcp(signal: AbortSignal): Promise<void> {
   const settings = await loadSettings();
   const { projects } = settings.config;
   await withServices(settings, 'file', (services) =>
-    withStation(services, { say }, async (station) => {
-      const uplink = new OnDemandLink(station, services.log);
+    withTemporalHost(services, { say }, async (temporalHost) => {
+      const temporal = new OnDemandConnection(temporalHost, services.log);
       const server = createMcpServer({
         services,
-        uplink,
+        temporal,
         // A daemon finds new rows of the outbox by itself.
         wake: () => {},
-        ready: () => uplink.open(),
+        ready: () => temporal.open(),
         repoOf: ({ project, repo }) =>
           portableRepo(repo ?? (project || Object.keys(projects).length > 0 ? undefined : '.'), projects),
         repoToReview: (request) => repoToReview(settings.config, request),
@@ -30,7 +30,7 @@ export async function serveMcp(signal: AbortSignal): Promise<void> {
       await server.connect(new StdioServerTransport());
       await left;
       await server.close();
-      await uplink.close();
+      await temporal.close();
     }),
   );
 }

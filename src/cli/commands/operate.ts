@@ -1,8 +1,8 @@
 import { loadSettings } from '../../config/settings.ts';
+import type { TemporalConnection } from '../../daemon/connection.ts';
 import { follow } from '../../daemon/follow.ts';
-import type { Link } from '../../daemon/link.ts';
 import { addNote, cancelIncident, decideIncident } from '../../daemon/operate.ts';
-import { withStation } from '../../daemon/station.ts';
+import { withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import { loadCaseFile } from '../../incident/case-file.ts';
 import { toJson } from '../../incident/json.ts';
@@ -17,7 +17,11 @@ interface Options {
   json?: boolean;
 }
 
-type Operation = (services: Services, link: Link, incidentId: string) => Promise<{ workflowId: string }>;
+type Operation = (
+  services: Services,
+  connection: TemporalConnection,
+  incidentId: string,
+) => Promise<{ workflowId: string }>;
 
 /** Sets an operation going, waits for the workflow that carries it out, and prints the incident as it then is. */
 async function operate(reference: string, options: Options, signal: AbortSignal, operation: Operation): Promise<void> {
@@ -25,9 +29,9 @@ async function operate(reference: string, options: Options, signal: AbortSignal,
     const { store } = services;
     const { id } = (await findCaseFile(store, reference)).incident;
     const tick = await progressFromNow(store, id);
-    await withStation(services, { say }, async (station) => {
-      const { workflowId } = await operation(services, await station.link(signal), id);
-      await follow(station, { workflowId, tick }, signal);
+    await withTemporalHost(services, { say }, async (temporalHost) => {
+      const { workflowId } = await operation(services, await temporalHost.connection(signal), id);
+      await follow(temporalHost, { workflowId, tick }, signal);
     });
     await printIncident(services, await loadCaseFile(store, id), options);
   });
@@ -39,7 +43,9 @@ export function cancel(reference: string, options: Options, signal: AbortSignal)
 
 export function decide(reference: string, approve: boolean, options: Options, signal: AbortSignal): Promise<void> {
   const ruling = { approve, by: operatorName(), reason: options.reason };
-  return operate(reference, options, signal, (services, link, id) => decideIncident(services, link, id, ruling));
+  return operate(reference, options, signal, (services, connection, id) =>
+    decideIncident(services, connection, id, ruling),
+  );
 }
 
 export async function note(reference: string, text: string, options: Options): Promise<void> {

@@ -3,7 +3,7 @@ import { loadSettings } from '../../config/settings.ts';
 import { follow } from '../../daemon/follow.ts';
 import { daemonIsRunning } from '../../daemon/presence.ts';
 import { reviewRun } from '../../daemon/start-review.ts';
-import { type Station, withStation } from '../../daemon/station.ts';
+import { type TemporalHost, withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import { UnavailableError, UsageError } from '../../domain/errors.ts';
 import type { Priority } from '../../domain/review/finding.ts';
@@ -38,11 +38,11 @@ export async function review(targets: string[], options: Options, signal: AbortS
       await ensureReview(services, request, { id: request.id, workflowId: reviewRun('review', request).workflowId });
     }
     const unfixed: unknown[] = [];
-    await withStation(services, { say }, async (station) => {
+    await withTemporalHost(services, { say }, async (temporalHost) => {
       for (const request of requests) {
-        await seeThrough(services, station, request, signal);
+        await seeThrough(services, temporalHost, request, signal);
         // The review is printed whatever becomes of the fix.
-        await fixer?.(services.store, station, request.id).catch((error) => unfixed.push(error));
+        await fixer?.(services.store, temporalHost, request.id).catch((error) => unfixed.push(error));
       }
     });
     const views = await Promise.all(requests.map(({ id }) => loadConcluded(services.store, id)));
@@ -57,12 +57,12 @@ export async function review(targets: string[], options: Options, signal: AbortS
 
 async function seeThrough(
   { store }: Services,
-  station: Station,
+  temporalHost: TemporalHost,
   request: { id: string },
   signal: AbortSignal,
 ): Promise<void> {
   try {
-    await follow(station, { ...reviewRun('review', request), tick: progressPrinter(store, request.id) }, signal);
+    await follow(temporalHost, { ...reviewRun('review', request), tick: progressPrinter(store, request.id) }, signal);
   } catch (error) {
     // A review that stopped early has a report too, which says why.
     if (signal.aborted || !(await store.records.get(request.id, 'review-report'))) throw error;
@@ -87,7 +87,7 @@ async function ask(
   const reviewId = (await loadConcluded(store, reference)).review.id;
   const question = { id: newId(), reviewId, text, reviewer: options.reviewers?.[0] };
   const run = { ...reviewRun('reviewQuestion', question), tick: progressPrinter(store, question.id) };
-  await withStation(services, { say }, (station) => follow(station, run, signal));
+  await withTemporalHost(services, { say }, (temporalHost) => follow(temporalHost, run, signal));
   const exchange = await store.records.get(reviewId, 'review-exchange', question.id);
   print(options, { id: reviewId, ...exchange }, exchange?.answer ?? '');
 }

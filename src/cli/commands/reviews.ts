@@ -7,7 +7,7 @@ import { renderReviewForTerminal } from '../../render/review/terminal.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { reviewJson } from '../../review/json.ts';
 import { loadReview } from '../../review/load-review.ts';
-import { withLocalPapers } from '../../review/report/local-papers.ts';
+import { withLocalDocuments } from '../../review/report/local-documents.ts';
 import type { Services } from '../../services/services.ts';
 import { print, table } from '../output.ts';
 
@@ -15,7 +15,7 @@ type Options = { json?: boolean };
 
 /** Several reviews, as of an audit of several projects, are a JSON array. */
 export async function printReviews(services: Services, stored: ReviewView[], options: Options): Promise<void> {
-  const views = await Promise.all(stored.map((view) => withLocalPapers(services, view)));
+  const views = await Promise.all(stored.map((view) => withLocalDocuments(services, view)));
   const json = views.map(reviewJson);
   const text = views.map(({ outcome, ...view }) =>
     outcome ? renderReviewForTerminal({ ...view, outcome }) : `Review ${view.review.id} has no verdict yet.`,

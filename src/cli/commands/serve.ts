@@ -1,8 +1,8 @@
 import { loadSettings } from '../../config/settings.ts';
-import { runDuties } from '../../daemon/duties.ts';
-import { workerChores } from '../../daemon/housekeeping.ts';
+import { runBackgroundTasks } from '../../daemon/background-tasks.ts';
+import { workerTasks } from '../../daemon/housekeeping.ts';
 import { claimDaemon } from '../../daemon/presence.ts';
-import { withStation } from '../../daemon/station.ts';
+import { withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import { checkAlertRules } from '../../intake/alerts/rules.ts';
 import { runDaemon } from '../../server/daemon.ts';
@@ -15,15 +15,17 @@ export async function serve(options: { host?: string; port?: number }, signal: A
   const { host, port } = { ...settings.config.server, ...options };
   const claim = await claimDaemon(settings);
   await withServices(settings, 'stderr', (services) =>
-    withStation(services, { say }, (station) => runDaemon(services, station, { host, port, say, dashboard }, signal)),
+    withTemporalHost(services, { say }, (temporalHost) =>
+      runDaemon(services, temporalHost, { host, port, say, dashboard }, signal),
+    ),
   ).finally(claim.release);
 }
 
 export async function work(signal: AbortSignal): Promise<void> {
   await withServices(await loadSettings(), 'stderr', (services) =>
-    withStation(services, { say, alwaysWork: true }, async (station) => {
-      say(`The worker is running, on task queue ${(await station.link(signal)).taskQueue}.`);
-      await runDuties(signal, [(stop) => station.stayUntil(stop), ...workerChores(services)]);
+    withTemporalHost(services, { say, alwaysWork: true }, async (temporalHost) => {
+      say(`The worker is running, on task queue ${(await temporalHost.connection(signal)).taskQueue}.`);
+      await runBackgroundTasks(signal, [(stop) => temporalHost.stayUntil(stop), ...workerTasks(services)]);
     }),
   );
 }

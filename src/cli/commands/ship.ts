@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { loadSettings } from '../../config/settings.ts';
 import { follow } from '../../daemon/follow.ts';
 import { shipRun } from '../../daemon/start-ship.ts';
-import { withStation } from '../../daemon/station.ts';
+import { withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import type { Shipment } from '../../domain/case-file.ts';
 import { UsageError } from '../../domain/errors.ts';
@@ -42,8 +42,8 @@ export async function ship(reference: string, options: Options, signal: AbortSig
     const editedDiff = diff && (await store.records.saveArtifact(incidentId, diff));
     const run = shipRun({ incidentId, approved: options.approve, editedDiff });
     const tick = await progressFromNow(store, incidentId);
-    const shipment = await withStation(services, { say }, (station) =>
-      follow<Shipment>(station, { ...run, tick }, signal),
+    const shipment = await withTemporalHost(services, { say }, (temporalHost) =>
+      follow<Shipment>(temporalHost, { ...run, tick }, signal),
     );
     await printIncident(services, { ...(await loadCaseFile(store, incidentId)), shipment }, options);
   });

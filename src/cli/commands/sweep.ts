@@ -1,9 +1,9 @@
 import { selectProject } from '../../config/select-project.ts';
 import { loadSettings, type Settings } from '../../config/settings.ts';
+import type { TemporalConnection } from '../../daemon/connection.ts';
 import { follow } from '../../daemon/follow.ts';
-import type { Link } from '../../daemon/link.ts';
 import { startSweep, sweepWorkflowId } from '../../daemon/start-sweep.ts';
-import { type Station, withStation } from '../../daemon/station.ts';
+import { type TemporalHost, withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { parseSweepRequest, type SweepRequest } from '../../domain/sweep/request.ts';
@@ -42,7 +42,7 @@ export async function sweep(options: Options, signal: AbortSignal): Promise<void
     // Any worker may run the tick, and it is this machine's inbox that was asked for.
     await services.files.publish(inboxDir(settings));
     try {
-      await withStation(services, { say }, (station) => seeThrough(services, station, run, signal));
+      await withTemporalHost(services, { say }, (temporalHost) => seeThrough(services, temporalHost, run, signal));
     } finally {
       // A tick that failed has a result too, which names its problems.
       if (run.id && (await services.store.records.get(run.id, 'sweep-closed'))) await show(services, run.id, options);
@@ -56,10 +56,15 @@ interface Run {
   id: string | null;
 }
 
-async function seeThrough(services: Services, station: Station, run: Run, signal: AbortSignal): Promise<void> {
+async function seeThrough(
+  services: Services,
+  temporalHost: TemporalHost,
+  run: Run,
+  signal: AbortSignal,
+): Promise<void> {
   const workflowId = sweepWorkflowId(services, run.request);
-  const start = async (link: Link): Promise<void> => {
-    run.id = await startSweep(link, workflowId, run.request);
+  const start = async (connection: TemporalConnection): Promise<void> => {
+    run.id = await startSweep(connection, workflowId, run.request);
   };
   const printers = new Map<string, () => Promise<void>>();
   const tick = async (): Promise<void> => {
@@ -71,7 +76,7 @@ async function seeThrough(services: Services, station: Station, run: Run, signal
       printers.set(id, progressPrinter(services.store, id));
     }
   };
-  await follow(station, { workflowId, start, tick }, signal);
+  await follow(temporalHost, { workflowId, start, tick }, signal);
 }
 
 async function show(services: Services, id: string, options: Options): Promise<void> {

@@ -18,7 +18,7 @@ import { oneLine } from '../../render/terminal.ts';
 import { renderTicket, ticketRow } from '../../render/ticket.ts';
 import { operatorName, readComplaint } from '../input.ts';
 import { print, say, table } from '../output.ts';
-import { type Place, type TicketDesk, withTicketDesk } from '../ticket-desk.ts';
+import { type Place, type TrackerLookup, withTrackerLookup } from '../tracker-lookup.ts';
 
 type Options = { project?: string; json?: boolean };
 type CreateOptions = Options & Pick<Ticket, 'kind' | 'priority'> & { body?: string; file?: string; label?: string[] };
@@ -37,14 +37,19 @@ function labelOf(given: string): string {
   return canonicalLabel(label);
 }
 
-async function report(desk: TicketDesk, { project, tracker }: Place, id: string, options: Options): Promise<Ticket> {
-  const ticket = await fullTicketJson(desk.store, project, await requireTicket(tracker, id));
+async function report(
+  lookup: TrackerLookup,
+  { project, tracker }: Place,
+  id: string,
+  options: Options,
+): Promise<Ticket> {
+  const ticket = await fullTicketJson(lookup.store, project, await requireTicket(tracker, id));
   print(options, ticket, renderTicket(ticket));
   return ticket;
 }
 
 /** An outside tracker's own webhook starts the run there. */
-async function startRun({ settings, store }: TicketDesk, { project }: Place, ticket: Ticket): Promise<void> {
+async function startRun({ settings, store }: TrackerLookup, { project }: Place, ticket: Ticket): Promise<void> {
   if (builtinNumber(ticket.id) === null) return;
   if (isClosed(ticket.status)) return say(`${ticket.id} is closed, so no run starts: reopen it, and label it again.`);
   const byHand = `run "warroom investigate --ticket ${ticket.id}"`;
@@ -62,9 +67,10 @@ async function startRun({ settings, store }: TicketDesk, { project }: Place, tic
 }
 
 export function listTickets(options: Options & { label?: string; all?: boolean }): Promise<void> {
-  return withTicketDesk(options.project, async (desk) => {
+  return withTrackerLookup(options.project, async (lookup) => {
     const tickets: TicketJson[] = [];
-    for (const ticket of await desk.list(options)) tickets.push(await ticketJson(desk.store, ticket.project, ticket));
+    for (const ticket of await lookup.list(options))
+      tickets.push(await ticketJson(lookup.store, ticket.project, ticket));
     const none = options.label
       ? `No ticket has the label "${oneLine(options.label)}".`
       : 'No tickets. File one with: warroom tickets create "what is wrong"';
@@ -73,8 +79,8 @@ export function listTickets(options: Options & { label?: string; all?: boolean }
 }
 
 export function showTicket(id: string, options: Options): Promise<void> {
-  return withTicketDesk(options.project, async (desk) => {
-    await report(desk, await desk.placeOf(id), id, options);
+  return withTrackerLookup(options.project, async (lookup) => {
+    await report(lookup, await lookup.placeOf(id), id, options);
   });
 }
 
@@ -89,8 +95,8 @@ export async function createTicket(words: string[], options: CreateOptions): Pro
     );
   }
   const { kind, priority } = options;
-  await withTicketDesk(options.project, async (desk) => {
-    const place = await desk.placeOf();
+  await withTrackerLookup(options.project, async (lookup) => {
+    const place = await lookup.placeOf();
     const creator = { name: operatorName(), kind: 'person' } as const;
     const ticket = await place.tracker.ensureTicket({
       key: randomUUID(),
@@ -101,25 +107,25 @@ export async function createTicket(words: string[], options: CreateOptions): Pro
       labels,
       creator,
     });
-    await report(desk, place, ticket.id, options);
-    if (labels.includes(NEEDS_WARROOM)) await startRun(desk, place, ticket);
+    await report(lookup, place, ticket.id, options);
+    if (labels.includes(NEEDS_WARROOM)) await startRun(lookup, place, ticket);
   });
 }
 
 export async function labelTicket(id: string, given: string, options: Options & { remove?: boolean }): Promise<void> {
   const label = labelOf(given);
-  await withTicketDesk(options.project, async (desk) => {
-    const place = await desk.placeOf(id);
+  await withTrackerLookup(options.project, async (lookup) => {
+    const place = await lookup.placeOf(id);
     await place.tracker.update(id, options.remove ? { removeLabels: [label] } : { addLabels: [label] });
-    const ticket = await report(desk, place, id, options);
-    if (label === NEEDS_WARROOM && !options.remove) await startRun(desk, place, ticket);
+    const ticket = await report(lookup, place, id, options);
+    if (label === NEEDS_WARROOM && !options.remove) await startRun(lookup, place, ticket);
   });
 }
 
 export function moveTicket(id: string, status: TicketStatus, options: Options): Promise<void> {
-  return withTicketDesk(options.project, async (desk) => {
-    const place = await desk.placeOf(id);
+  return withTrackerLookup(options.project, async (lookup) => {
+    const place = await lookup.placeOf(id);
     await place.tracker.update(id, { status });
-    await report(desk, place, id, options);
+    await report(lookup, place, id, options);
   });
 }

@@ -1,7 +1,7 @@
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/client';
 import type { chatReview } from '../../../workflows/chat/review.ts';
 import type { ChatCommand } from '../../chat/commands/parse-command.ts';
-import { type Answer, type Order, rememberOrigin } from '../../chat/gateway/builtin/order.ts';
+import { type Answer, type CommandMessage, rememberOrigin } from '../../chat/gateway/builtin/command-message.ts';
 import type { Config } from '../../config/schema.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { parseIncidentRequest } from '../../domain/request.ts';
@@ -9,13 +9,13 @@ import { ensureIncident, slugFor } from '../../incident/intake.ts';
 import type { Services } from '../../services/services.ts';
 import { digest } from '../../store/records.ts';
 import { isOutage } from '../dispatcher.ts';
+import { type PersistentConnection, withConnection } from '../persistent-connection.ts';
 import { startIncident } from '../start-incident.ts';
-import { type Uplink, withLink } from '../uplink.ts';
 
 type Command<Verb> = Extract<ChatCommand, { verb: Verb }>;
 
 /** It follows from the message, so a repeat after a kill starts nothing. */
-const runIdOf = ({ id }: Order): string => digest(id).slice(0, 8);
+const runIdOf = ({ id }: CommandMessage): string => digest(id).slice(0, 8);
 
 /** Always a configured one: a chat must not reach whatever repository the daemon happens to run in. */
 function projectOf({ projects, chat }: Config, { verb, project }: Command<'investigate' | 'review'>): string {
@@ -28,22 +28,22 @@ function projectOf({ projects, chat }: Config, { verb, project }: Command<'inves
 
 export async function beginIncident(
   services: Services,
-  uplink: Pick<Uplink, 'current'>,
-  order: Order,
+  temporal: Pick<PersistentConnection, 'current'>,
+  received: CommandMessage,
   command: Command<'investigate'>,
 ): Promise<Answer> {
   const { store, settings, redact } = services;
-  const { place, message } = order;
+  const { place, message } = received;
   const project = projectOf(settings.config, command);
   const request = parseIncidentRequest({ complaint: redact(command.complaint), project, via: 'chat' });
-  const id = runIdOf(order);
+  const id = runIdOf(received);
   const intake = { request, id, workflowId: `incident-${slugFor(request)}-${id}` };
-  await rememberOrigin(services, order, 'incident', id);
+  await rememberOrigin(services, received, 'incident', id);
   await ensureIncident(services, intake);
   // Where a reply names only the first message of its thread, the whole thread becomes the incident's.
   const root = message.thread !== undefined && message.thread === message.replyTo ? message.thread : message.id;
   await store.chat.ledger.put('subject', [place.chat, root], id);
-  await withLink(uplink, (link) => startIncident(link, intake)).catch((error: unknown) => {
+  await withConnection(temporal, (connection) => startIncident(connection, intake)).catch((error: unknown) => {
     // The daemon starts every stored incident once Temporal is back.
     if (!isOutage(error)) throw error;
   });
@@ -53,15 +53,15 @@ export async function beginIncident(
 
 export async function beginReview(
   services: Services,
-  uplink: Pick<Uplink, 'current'>,
-  order: Order,
+  temporal: Pick<PersistentConnection, 'current'>,
+  received: CommandMessage,
   command: Command<'review'>,
 ): Promise<Answer> {
   const { target } = command;
   const project = projectOf(services.settings.config, command);
-  const id = runIdOf(order);
-  await rememberOrigin(services, order, 'review', id);
-  await withLink(uplink, ({ client, taskQueue }) =>
+  const id = runIdOf(received);
+  await rememberOrigin(services, received, 'review', id);
+  await withConnection(temporal, ({ client, taskQueue }) =>
     client.workflow.start<typeof chatReview>('chatReview', {
       workflowId: `chat-review-${id}`,
       taskQueue,

@@ -1,11 +1,11 @@
 import { syncBuiltInMailbox } from '../../chat/gateway/builtin/mailbox.ts';
+import { ConnectorManager } from '../../chat/gateway/connector-manager.ts';
 import { refreshGauges } from '../../chat/gateway/metrics.ts';
-import { Switchboard } from '../../chat/gateway/switchboard.ts';
 import type { Services } from '../../services/services.ts';
-import { Chore } from '../chore.ts';
-import type { Uplink } from '../uplink.ts';
-import { Desk } from './desk.ts';
-import { Waker } from './waker.ts';
+import type { PersistentConnection } from '../persistent-connection.ts';
+import { RepeatingTask } from '../repeating-task.ts';
+import { CommandLoop } from './command-loop.ts';
+import { QueueStarter } from './queue-starter.ts';
 
 /** How soon a change is noticed that another process made, as `warroom chat unpause` does. */
 const POLL_MS = 500;
@@ -16,27 +16,27 @@ const DAY_MS = 86_400_000;
 
 /** The chat gateway's share of the daemon: its connectors, its deliveries and warroom's own mailbox. */
 export class Gateway {
-  readonly switchboard: Switchboard;
+  readonly connectors: ConnectorManager;
   private readonly services: Services;
-  private readonly desk: Desk;
-  private readonly lines: Chore;
-  private readonly queues: Chore[];
+  private readonly commandLoop: CommandLoop;
+  private readonly lines: RepeatingTask;
+  private readonly queues: RepeatingTask[];
 
-  constructor(services: Services, uplink: Pick<Uplink, 'current'>) {
-    const waker = new Waker(services, uplink);
+  constructor(services: Services, temporal: Pick<PersistentConnection, 'current'>) {
+    const queueStarter = new QueueStarter(services, temporal);
     this.services = services;
-    this.switchboard = new Switchboard(services, () => this.wake());
-    this.desk = new Desk(services, uplink);
-    this.lines = new Chore(SYNC_MS, () => this.switchboard.sync());
+    this.connectors = new ConnectorManager(services, () => this.wake());
+    this.commandLoop = new CommandLoop(services, temporal);
+    this.lines = new RepeatingTask(SYNC_MS, () => this.connectors.sync());
     this.queues = [
-      new Chore(POLL_MS, () => waker.wakeQueues()),
-      new Chore(POLL_MS, () => this.desk.takeWork(() => this.wake())),
+      new RepeatingTask(POLL_MS, () => queueStarter.wakeQueues()),
+      new RepeatingTask(POLL_MS, () => this.commandLoop.takeWork(() => this.wake())),
     ];
   }
 
   /** Something new is to be delivered. */
   wake(): void {
-    for (const chore of this.queues) chore.wake();
+    for (const task of this.queues) task.wake();
   }
 
   /** An account has changed something, perhaps a connection. */
@@ -48,14 +48,17 @@ export class Gateway {
   async run(stop: AbortSignal): Promise<void> {
     const { services } = this;
     await syncBuiltInMailbox(services);
-    const upkeep = [new Chore(GAUGES_MS, () => refreshGauges(services)), new Chore(PRUNE_MS, () => this.prune())];
-    await Promise.all([this.lines, ...this.queues, ...upkeep].map((chore) => chore.run(services.log, stop)));
-    await Promise.all([this.switchboard.close(), this.desk.close()]);
+    const upkeep = [
+      new RepeatingTask(GAUGES_MS, () => refreshGauges(services)),
+      new RepeatingTask(PRUNE_MS, () => this.prune()),
+    ];
+    await Promise.all([this.lines, ...this.queues, ...upkeep].map((task) => task.run(services.log, stop)));
+    await Promise.all([this.connectors.close(), this.commandLoop.close()]);
   }
 
   private prune(): Promise<void> {
     const { store, settings } = this.services;
-    return store.chat.parcels.prune(
+    return store.chat.outbox.prune(
       new Date(Math.max(0, Date.now() - settings.config.chat.keepDays * DAY_MS)).toISOString(),
     );
   }

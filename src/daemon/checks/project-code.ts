@@ -5,9 +5,9 @@ import { plural } from '../../domain/text.ts';
 import { runSuite, testCommand } from '../../evidence/run-suite.ts';
 import type { Projects } from '../../services/projects.ts';
 import { browse } from '../../workspace/browser/browse.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
 import { shellQuote } from '../../workspace/sandbox/shell-quote.ts';
-import type { Workbench } from '../../workspace/sandbox/workbench.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { type Finding, failed, ok, skipped, warning } from './check.ts';
 
 const TAIL_LINES = 12;
@@ -28,17 +28,17 @@ async function withSetUp(
   projects: Projects,
   project: Project,
   signal: AbortSignal,
-  use: (bench: Workbench, lab: Lab, base: string) => Promise<Finding>,
+  use: (workspace: Workspace, workspaces: WorkspaceFactory, base: string) => Promise<Finding>,
 ): Promise<Finding> {
   const base = await (await projects.mirror(project)).find('HEAD');
   if (!base) return skipped('The repository could not be read.');
   const runId = `check-${randomUUID()}`;
-  const lab = await projects.lab({ runId, project, base });
+  const workspaces = await projects.workspaces({ runId, project, base });
   try {
-    const bench = await lab.openBench();
-    await bench.checkout(base);
-    const broken = await bench.setUp(signal);
-    if (!broken) return await use(bench, lab, base);
+    const workspace = await workspaces.open();
+    await workspace.checkout(base);
+    const broken = await workspace.setUp(signal);
+    if (!broken) return await use(workspace, workspaces, base);
     return failed(
       `\`${project.setup}\` ${ending(broken)}: mend \`setup\`, which has to work in a fresh clone.${tail(broken)}`,
     );
@@ -48,10 +48,10 @@ async function withSetUp(
 }
 
 export function checkCommands(projects: Projects, project: Project, signal: AbortSignal): Promise<Finding> {
-  return withSetUp(projects, project, signal, async (bench, lab, base) => {
-    const command = await testCommand(lab, base);
+  return withSetUp(projects, project, signal, async (workspace, workspaces, base) => {
+    const command = await testCommand(workspaces, base);
     if (!command) return warning(NO_TESTS);
-    const { run, results } = await runSuite(bench, command, { signal });
+    const { run, results } = await runSuite(workspace, command, { signal });
     const count = (wanted: string): number => results?.cases.filter(({ status }) => status === wanted).length ?? 0;
     const [passes, failures] = [count('passed'), count('failed')];
     const line = `\`${command.line}\``;
@@ -76,8 +76,8 @@ export async function checkBrowser(
   if (!project.app) return skipped('The project has no `app` to open.');
   const blank = { start: shellQuote(process.execPath, '-e', BLANK_PAGE), url: 'http://127.0.0.1:3000' };
   const app = runsApp ? project.app : blank;
-  return withSetUp(projects, { ...project, app, ...(!runsApp && { setup: undefined }) }, signal, async (bench) => {
-    const run = await browse(bench, [{ action: 'goto', path: app.url }], 'operator', { signal });
+  return withSetUp(projects, { ...project, app, ...(!runsApp && { setup: undefined }) }, signal, async (workspace) => {
+    const run = await browse(workspace, [{ action: 'goto', path: app.url }], 'operator', { signal });
     if (succeeded(run)) return ok(runsApp ? 'Chromium opens the app.' : 'Chromium opens a page; --run opens the app.');
     return failed(run.outcome === 'refused' ? run.output : `The page did not open: check \`app\`.${tail(run)}`);
   });

@@ -1,7 +1,7 @@
 import { rm, rmdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Settings } from '../../config/settings.ts';
-import { isOrphan } from '../../workspace/sandbox/workspace-names.ts';
+import { isOrphan } from '../../workspace/workspace-names.ts';
 import { entriesOf, isOlderThan } from './old-entries.ts';
 
 /** A run's folder is empty for a moment before its first workspace is made. */

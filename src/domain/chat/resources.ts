@@ -69,7 +69,7 @@ export interface Subscription extends Endpoint {
 }
 
 /** One webhook to send. Its queue is a mailbox or a subscription. */
-export interface Parcel {
+export interface QueuedMessage {
   seq: number;
   /** The `webhook-id`. */
   id: string;
@@ -85,7 +85,7 @@ export interface Parcel {
   updatedAt: string;
 }
 
-/** A line of a chat's history. One that came in has a parcel with the same id. */
+/** A line of a chat's history. One that came in has a queued message with the same id. */
 export interface ChatEntry {
   seq: number;
   id: string;

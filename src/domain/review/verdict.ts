@@ -33,7 +33,7 @@ export function judge(findings: TrackedFinding[], complete: boolean): { verdict:
 }
 
 /** The candidates, numbered from 1, in shares for one validator each. A file's stay together, so that repeats meet. */
-export function dockets(candidates: Finding[]): { number: number; finding: Finding }[][] {
+export function validatorBatches(candidates: Finding[]): { number: number; finding: Finding }[][] {
   const numbered = candidates.map((finding, index) => ({ number: index + 1, finding }));
   const shares: (typeof numbered)[] = [];
   for (const path of new Set(candidates.map((finding) => finding.path))) {

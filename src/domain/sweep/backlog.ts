@@ -9,7 +9,7 @@ export interface Opinion {
 }
 
 /** What code can see in a ticket's text. */
-export interface Signs {
+export interface TicketSignals {
   reproduction: boolean;
   stackTrace: boolean;
 }
@@ -37,7 +37,7 @@ export function backlogObstacle({ ticket, running, unchanged }: Candidate): stri
 }
 
 /** A model's opinion decides, and doubt counts against. Without one, only hard evidence will do. */
-export function discern(opinion: Opinion | null, signs: Signs): { suits: boolean; reason: string } {
+export function discern(opinion: Opinion | null, signs: TicketSignals): { suits: boolean; reason: string } {
   if (opinion?.fit === 'unsure') return { suits: false, reason: `The model is unsure: ${opinion.reason}` };
   if (opinion) return { suits: opinion.fit === 'suits', reason: opinion.reason };
   if (signs.reproduction) return { suits: true, reason: 'No model judged it; it has a reproduction.' };

@@ -3,10 +3,10 @@ import { type Command, succeeded } from '../../domain/command.ts';
 import type { Memo } from '../../domain/evidence.ts';
 import { frozenFiles, type Reproduction, type ReproductionRun } from '../../domain/reproduction.ts';
 import { overlay } from '../../workspace/git/trees.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import type { SuiteRun } from '../compare-tests.ts';
+import { type ProofWorkspace, type Staged, Stalled } from './proof-workspace.ts';
 import { STEADY_RUNS, UNSTEADY_RUNS } from './repeats.ts';
-import { type Stage, type Staged, Stalled } from './stage.ts';
 
 export interface ProofContext {
   memo: Memo;
@@ -18,20 +18,20 @@ export type Symptom = Staged<{ run: ReproductionRun; runs: number; failures: num
 
 /** Runs on the base commit, remembered for later candidates. A run that stalls throws, and so is not remembered. */
 export class Baseline {
-  private readonly lab: Lab;
+  private readonly workspaces: WorkspaceFactory;
   private readonly base: string;
-  private readonly stage: Stage;
+  private readonly workspace: ProofWorkspace;
   private readonly memo: Memo;
 
-  constructor(lab: Lab, base: string, stage: Stage, memo: Memo) {
-    this.lab = lab;
+  constructor(workspaces: WorkspaceFactory, base: string, workspace: ProofWorkspace, memo: Memo) {
+    this.workspaces = workspaces;
     this.base = base;
-    this.stage = stage;
+    this.workspace = workspace;
     this.memo = memo;
   }
 
   async symptom(reproduction: Reproduction): Promise<Symptom> {
-    const tree = await overlay(this.lab.mirror, this.base, frozenFiles(reproduction));
+    const tree = await overlay(this.workspaces.mirror, this.base, frozenFiles(reproduction));
     return this.memo.remember(this.key('reproduction', tree, reproduction), async () => {
       const symptom = await this.once(tree, reproduction);
       const steady = (): boolean => symptom.failures % symptom.runs === 0;
@@ -47,9 +47,9 @@ export class Baseline {
 
   /** Without the reproduction's files: they would turn a green suite red, or could blunt the tests they replace. */
   async suite(command: Command): Promise<Staged<SuiteRun>> {
-    const tree = await this.lab.mirror.treeOf(this.base);
+    const tree = await this.workspaces.mirror.treeOf(this.base);
     return this.memo.remember(this.key('tests', tree, command), async () => {
-      const suite = await this.stage.test(tree, command);
+      const suite = await this.workspace.test(tree, command);
       if (command.author === 'operator' && suite.run.outcome !== 'exited') {
         throw new Stalled('The test command', suite.run);
       }
@@ -58,14 +58,14 @@ export class Baseline {
   }
 
   private async once(tree: string, reproduction: Reproduction): Promise<Symptom> {
-    const staged = await this.stage.reproduce(tree, reproduction);
+    const staged = await this.workspace.reproduce(tree, reproduction);
     if (staged.run.outcome !== 'exited') throw new Stalled('The reproduction', staged.run);
     return { ...staged, runs: 1, failures: succeeded(staged.run) ? 0 : 1 };
   }
 
   private key(kind: string, tree: string, subject: Reproduction | Command): string {
-    const { setup, env, testReports, app } = this.lab.project;
-    const conditions = JSON.stringify([subject, setup, env, testReports, app, this.lab.sandbox.missing]);
+    const { setup, env, testReports, app } = this.workspaces.project;
+    const conditions = JSON.stringify([subject, setup, env, testReports, app, this.workspaces.sandbox.missing]);
     return `proof:${kind}:${tree}:${createHash('sha256').update(conditions).digest('hex').slice(0, 32)}`;
   }
 }

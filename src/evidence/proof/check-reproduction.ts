@@ -7,7 +7,7 @@ import { namesOf } from '../../workspace/ecosystems/suite/results.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { describeFailure } from '../failure.ts';
 import { type Candidate, withoutTestChanges } from './candidate.ts';
-import { orStalled, type Stage, Stalled } from './stage.ts';
+import { orStalled, type ProofWorkspace, Stalled } from './proof-workspace.ts';
 
 export interface Mending {
   after: ReproductionRun;
@@ -17,13 +17,13 @@ export interface Mending {
 
 /** Runs the reproduction on the candidate until it has passed `passes` times, or fails once. */
 export async function checkMended(
-  stage: Stage,
+  workspace: ProofWorkspace,
   tree: string,
   reproduction: Reproduction,
   passes: number,
 ): Promise<Mending> {
   for (let passed = 0; ; passed++) {
-    const { run: after } = await stage.reproduce(tree, reproduction);
+    const { run: after } = await workspace.reproduce(tree, reproduction);
     if (after.outcome !== 'exited') throw new Stalled('The reproduction', after);
     if (!succeeded(after)) {
       const how = passed === 0 ? 'still fails with the fix' : `passes only by luck, and fails in run ${passed + 1}`;
@@ -33,20 +33,20 @@ export async function checkMended(
   }
 }
 
-export async function passesOn(stage: Stage, tree: string, reproduction: Reproduction): Promise<boolean> {
-  const staged = await orStalled(stage.reproduce(tree, reproduction));
+export async function passesOn(workspace: ProofWorkspace, tree: string, reproduction: Reproduction): Promise<boolean> {
+  const staged = await orStalled(workspace.reproduce(tree, reproduction));
   return !(staged instanceof Stalled) && succeeded(staged.run);
 }
 
 /** A reproduction may lean on any helper or fixture, so it must also pass with all of them as they were. */
 export async function flagLeaningOnTests(
   mirror: Mirror,
-  stage: Stage,
+  workspace: ProofWorkspace,
   candidate: Candidate,
   reproduction: Reproduction,
 ): Promise<Flag[]> {
   const tree = await withoutTestChanges(mirror, candidate, candidate.fix);
-  if (tree === null || (await passesOn(stage, tree, reproduction))) return [];
+  if (tree === null || (await passesOn(workspace, tree, reproduction))) return [];
   const detail = 'The reproduction passes only with the changes that the fix makes to tests, fixtures or their set-up.';
   return [{ rule: 'edits-reproduction', level: 'refuse', detail }];
 }

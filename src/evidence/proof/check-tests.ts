@@ -6,8 +6,8 @@ import type { Mirror } from '../../workspace/git/mirror.ts';
 import { canProtect, confirmed, namesTests, regressions, type SuiteRun } from '../compare-tests.ts';
 import { describeFailure } from '../failure.ts';
 import { type Candidate, withoutTestChanges } from './candidate.ts';
+import { orStalled, type ProofWorkspace, Stalled } from './proof-workspace.ts';
 import { listed } from './rules/rule.ts';
-import { orStalled, type Stage, Stalled } from './stage.ts';
 
 export interface Suite {
   command: Command;
@@ -33,21 +33,26 @@ function names(list: string[]): string[] {
 
 /** Runs the suite on `tree`, and once more if it looks worse than before. */
 async function compareOn(
-  stage: Stage,
+  workspace: ProofWorkspace,
   tree: string,
   { command, before }: Suite,
 ): Promise<{ after: SuiteRun; newFailures: string[]; flaky: string[] }> {
-  const first = await stage.test(tree, command);
+  const first = await workspace.test(tree, command);
   const suspects = regressions(before, first);
   if (suspects.length === 0) return { after: first, newFailures: [], flaky: [] };
-  const after = await stage.test(tree, command);
+  const after = await workspace.test(tree, command);
   return { after, ...confirmed(suspects, regressions(before, after)) };
 }
 
 /** However a fix edits the tests, those of the base still get their say. */
-async function flagRewrittenTests(mirror: Mirror, stage: Stage, candidate: Candidate, suite: Suite): Promise<Flag[]> {
+async function flagRewrittenTests(
+  mirror: Mirror,
+  workspace: ProofWorkspace,
+  candidate: Candidate,
+  suite: Suite,
+): Promise<Flag[]> {
   const tree = await withoutTestChanges(mirror, candidate, candidate.changes);
-  const original = tree === null ? null : await orStalled(compareOn(stage, tree, suite));
+  const original = tree === null ? null : await orStalled(compareOn(workspace, tree, suite));
   const hidden = original instanceof Stalled ? [original.message] : (original?.newFailures ?? []);
   if (hidden.length === 0) return [];
   const detail = `As they were written on the base, these tests fail with the fix: ${listed(hidden)}.`;
@@ -56,7 +61,7 @@ async function flagRewrittenTests(mirror: Mirror, stage: Stage, candidate: Candi
 
 export async function checkTests(
   mirror: Mirror,
-  stage: Stage,
+  workspace: ProofWorkspace,
   candidate: Candidate,
   suite: Suite | null,
 ): Promise<TestCheck> {
@@ -69,8 +74,8 @@ export async function checkTests(
   }
   const protects = canProtect(before);
   const { after, newFailures, flaky } = protects
-    ? await compareOn(stage, candidate.tree, suite)
-    : { after: await stage.test(candidate.tree, command), newFailures: [], flaky: [] };
+    ? await compareOn(workspace, candidate.tree, suite)
+    : { after: await workspace.test(candidate.tree, command), newFailures: [], flaky: [] };
   if (after.run.outcome === 'timed-out' && !protects) throw new Stalled('The test command', after.run);
   const tests: TestComparison = {
     command,
@@ -84,7 +89,7 @@ export async function checkTests(
   };
   const yardstick = canProtect(after) ? { command, before: after } : null;
   if (newFailures.length > 0 || (!protects && succeeded(after.run))) return { tests, flags: [], yardstick };
-  if (protects) return { tests, flags: await flagRewrittenTests(mirror, stage, candidate, suite), yardstick };
+  if (protects) return { tests, flags: await flagRewrittenTests(mirror, workspace, candidate, suite), yardstick };
   const line = truncate(describeFailure(after.run).line, 200);
   const why = `\`${command.line}\` fails before and after it, with no passing tests to compare by name (${line}).`;
   return { tests, flags: [unchecked(command.author === 'operator' ? 'review' : 'note', why)], yardstick };

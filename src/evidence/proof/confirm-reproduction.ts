@@ -1,14 +1,14 @@
 import { frozenFiles, type Reproduction, type ReproductionRun } from '../../domain/reproduction.ts';
 import { isCodePath, isGeneratedPath } from '../../workspace/ecosystems/paths.ts';
 import { overlay } from '../../workspace/git/trees.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { whyUnusable } from '../failure.ts';
 import { Baseline, type ProofContext, type Symptom } from './baseline.ts';
 import { changesBetween } from './changes.ts';
 import { flagFrozenFiles } from './flags.ts';
+import { orStalled, Stalled, withProofWorkspace } from './proof-workspace.ts';
 import { passesNeeded } from './repeats.ts';
 import { listed } from './rules/rule.ts';
-import { orStalled, Stalled, withStage } from './stage.ts';
 
 export type Confirmation =
   { usable: true; run: ReproductionRun } | { usable: false; reason: string; run: ReproductionRun | null };
@@ -38,18 +38,22 @@ export function whyNoEvidence(reproduction: Reproduction, symptom: Symptom, comp
 
 /** Whether a proof could rest on this reproduction. Its runs are remembered, so the proof does not repeat them. */
 export async function confirmReproduction(
-  lab: Lab,
+  workspaces: WorkspaceFactory,
   { base, reproduction, complaint }: { base: string; reproduction: Reproduction; complaint: string },
   { memo, signal }: ProofContext,
 ): Promise<Confirmation> {
   const misplaced = whyMisplaced(reproduction);
   if (misplaced) return { usable: false, reason: misplaced, run: null };
-  const changes = await changesBetween(lab.mirror, base, await overlay(lab.mirror, base, frozenFiles(reproduction)));
-  const objections = flagFrozenFiles(changes, lab.project).map(({ detail }) => detail);
+  const changes = await changesBetween(
+    workspaces.mirror,
+    base,
+    await overlay(workspaces.mirror, base, frozenFiles(reproduction)),
+  );
+  const objections = flagFrozenFiles(changes, workspaces.project).map(({ detail }) => detail);
   if (objections.length > 0) return { usable: false, reason: objections.join(' '), run: null };
 
-  const symptom = await withStage(lab, base, signal, (stage) =>
-    orStalled(new Baseline(lab, base, stage, memo).symptom(reproduction)),
+  const symptom = await withProofWorkspace(workspaces, base, signal, (workspace) =>
+    orStalled(new Baseline(workspaces, base, workspace, memo).symptom(reproduction)),
   );
   if (symptom instanceof Stalled) return { usable: false, reason: `${symptom.message}.`, run: symptom.run };
   const reason = whyNoEvidence(reproduction, symptom, complaint);

@@ -3,7 +3,7 @@ import type { Project } from '../../domain/project.ts';
 import type { Flag } from '../../domain/proof.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
 import type { FileDiff } from '../../workspace/git/parse-diff.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import type { Candidate } from './candidate.ts';
 import { formerLines } from './changes.ts';
 import { exitsEarly, patchesAssertions, sniffsTests, swallowsErrors } from './rules/evasions.ts';
@@ -46,7 +46,7 @@ export function flagFrozenFiles(changes: FileDiff[], { protectedPaths, test }: P
 
 /** Everything that can be said against a candidate from its diff. */
 export async function flagCandidate(
-  { mirror, project }: Lab,
+  { mirror, project }: WorkspaceFactory,
   { base, changes, fix, tampered }: Candidate,
   reproduction: Reproduction | null,
   test: Command | null,

@@ -1,7 +1,7 @@
 import type { Command } from '../../domain/command.ts';
 import type { Flag, Proof } from '../../domain/proof.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { testCommand } from '../run-suite.ts';
 import { Baseline, type ProofContext, type Symptom } from './baseline.ts';
 import { buildCandidate, type Candidate } from './candidate.ts';
@@ -10,9 +10,9 @@ import { checkTests, type Suite } from './check-tests.ts';
 import { conclude, type Facts, refusal } from './conclude.ts';
 import { whyMisplaced, whyNoEvidence } from './confirm-reproduction.ts';
 import { flagCandidate } from './flags.ts';
+import { orStalled, type ProofWorkspace, Stalled, withProofWorkspace } from './proof-workspace.ts';
 import { passesNeeded } from './repeats.ts';
 import { flagRewritten } from './rewritten.ts';
-import { orStalled, type Stage, Stalled, withStage } from './stage.ts';
 import { flagUnneeded } from './unneeded.ts';
 
 export interface ProofRequest {
@@ -37,12 +37,12 @@ const failed = (summary: string): Ending => ({ outcome: 'failed', summary });
 /** One proof. Each step records what it saw in `facts`, so a proof that ends early still shows how far it got. */
 class Prover {
   readonly facts: Facts;
-  private readonly lab: Lab;
+  private readonly workspaces: WorkspaceFactory;
   private readonly request: ProofRequest;
   private readonly context: ProofContext;
 
-  constructor(lab: Lab, request: ProofRequest, context: ProofContext) {
-    this.lab = lab;
+  constructor(workspaces: WorkspaceFactory, request: ProofRequest, context: ProofContext) {
+    this.workspaces = workspaces;
     this.request = request;
     this.context = context;
     this.facts = {
@@ -57,7 +57,7 @@ class Prover {
       tests: null,
       flags: [],
       reproRuns: 0,
-      sandboxed: lab.sandbox.missing === null,
+      sandboxed: workspaces.sandbox.missing === null,
     };
   }
 
@@ -65,20 +65,21 @@ class Prover {
     const { base, patch, reproduction } = this.request;
     const misplaced = whyMisplaced(reproduction);
     if (misplaced) return failed(`The reproduction proves nothing. ${misplaced}`);
-    const built = await buildCandidate(this.lab.mirror, base, patch, reproduction);
+    const built = await buildCandidate(this.workspaces.mirror, base, patch, reproduction);
     if (!built.ok) return failed(`The fix does not apply to the base: ${built.reason}`);
     const { candidate } = built;
-    const command = await testCommand(this.lab, base);
+    const command = await testCommand(this.workspaces, base);
     Object.assign(this.facts, { tree: candidate.tree, diff: candidate.diff });
-    if (!this.raise(await flagCandidate(this.lab, candidate, reproduction, command))) return conclude(this.facts);
+    if (!this.raise(await flagCandidate(this.workspaces, candidate, reproduction, command)))
+      return conclude(this.facts);
     if (candidate.fix.length === 0) return failed('The fix changes nothing.');
 
-    const before = await this.staged((stage) => this.onBase(stage, command));
+    const before = await this.staged((workspace) => this.onBase(workspace, command));
     if (before instanceof Stalled) {
       return { outcome: 'unfinished', summary: `${before.message} on the base, which says nothing about the fix.` };
     }
     if ('outcome' in before) return before;
-    const ending = await this.staged((stage) => this.onCandidate(stage, candidate, before));
+    const ending = await this.staged((workspace) => this.onCandidate(workspace, candidate, before));
     if (!(ending instanceof Stalled)) return ending;
     if (ending.run.outcome === 'refused') return { outcome: 'unfinished', summary: `${ending.message}.` };
     if (before.evidence && this.facts.after === null)
@@ -86,9 +87,9 @@ class Prover {
     return failed(`${ending.message} with the fix, but not on the base.`);
   }
 
-  private async onBase(stage: Stage, command: Command | null): Promise<Before | Ending> {
+  private async onBase(workspace: ProofWorkspace, command: Command | null): Promise<Before | Ending> {
     const { base, reproduction, complaint } = this.request;
-    const baseline = new Baseline(this.lab, base, stage, this.context.memo);
+    const baseline = new Baseline(this.workspaces, base, workspace, this.context.memo);
     const symptom = reproduction && (await orStalled(baseline.symptom(reproduction)));
     let evidence: Before['evidence'] = null;
     this.facts.before = symptom?.run ?? null;
@@ -107,24 +108,24 @@ class Prover {
     return { evidence, suite, rewritten };
   }
 
-  private async onCandidate(stage: Stage, candidate: Candidate, before: Before): Promise<Ending> {
-    const { mirror } = this.lab;
+  private async onCandidate(workspace: ProofWorkspace, candidate: Candidate, before: Before): Promise<Ending> {
+    const { mirror } = this.workspaces;
     const { evidence } = before;
     if (evidence) {
-      const { after, objection } = await checkMended(stage, candidate.tree, evidence.reproduction, evidence.passes);
+      const { after, objection } = await checkMended(workspace, candidate.tree, evidence.reproduction, evidence.passes);
       Object.assign(this.facts, { after, passesAfter: objection === null });
       if (objection !== null) return failed(objection);
       this.raise(flagSilentPass(evidence.symptom.run, after));
     }
-    const { tests, flags, yardstick } = await checkTests(mirror, stage, candidate, before.suite);
+    const { tests, flags, yardstick } = await checkTests(mirror, workspace, candidate, before.suite);
     this.facts.tests = tests;
-    const rewritten = [...(stage.rewritten.get(candidate.tree) ?? [])];
+    const rewritten = [...(workspace.rewritten.get(candidate.tree) ?? [])];
     const changed = candidate.changes.map(({ path }) => path);
     if (this.raise([...flags, ...flagRewritten(rewritten, before.rewritten, changed)]) && evidence) {
       const { reproduction } = evidence;
-      const sound = this.raise(await flagLeaningOnTests(mirror, stage, candidate, reproduction));
+      const sound = this.raise(await flagLeaningOnTests(mirror, workspace, candidate, reproduction));
       if (sound && !tests?.newFailures.length) {
-        this.raise(await flagUnneeded({ mirror, stage, candidate, reproduction, yardstick }));
+        this.raise(await flagUnneeded({ mirror, workspace, candidate, reproduction, yardstick }));
       }
     }
     return conclude(this.facts);
@@ -136,11 +137,11 @@ class Prover {
     return refusal(this.facts) === null;
   }
 
-  /** Each side gets a bench of its own, so that nothing one run leaves behind can help the other. */
-  private staged<T>(use: (stage: Stage) => Promise<T>): Promise<T | Stalled> {
-    return withStage(this.lab, this.request.base, this.context.signal, async (stage) => {
-      const result = await orStalled(use(stage));
-      this.facts.reproRuns += stage.reproRuns;
+  /** Each side gets a workspace of its own, so that nothing one run leaves behind can help the other. */
+  private staged<T>(use: (workspace: ProofWorkspace) => Promise<T>): Promise<T | Stalled> {
+    return withProofWorkspace(this.workspaces, this.request.base, this.context.signal, async (workspace) => {
+      const result = await orStalled(use(workspace));
+      this.facts.reproRuns += workspace.reproRuns;
       return result;
     });
   }
@@ -152,8 +153,12 @@ function intermittent({ failures, runs }: Symptom, passes: number): Flag {
 }
 
 /** Runs the reproduction and the tests before and after a fix, and looks for ways of passing them without one. */
-export async function prove(lab: Lab, request: ProofRequest, context: ProofContext): Promise<Proof> {
-  const prover = new Prover(lab, request, context);
+export async function prove(
+  workspaces: WorkspaceFactory,
+  request: ProofRequest,
+  context: ProofContext,
+): Promise<Proof> {
+  const prover = new Prover(workspaces, request, context);
   const ending = await prover.run();
   return { ...ending, ...prover.facts };
 }

@@ -9,8 +9,8 @@ import type { Candidate } from './candidate.ts';
 import { restorePaths } from './changes.ts';
 import { passesOn } from './check-reproduction.ts';
 import type { Suite } from './check-tests.ts';
+import { orStalled, type ProofWorkspace, Stalled } from './proof-workspace.ts';
 import { isComment, listed } from './rules/rule.ts';
-import { orStalled, type Stage, Stalled } from './stage.ts';
 import { areTwins, onlyMovesSpace } from './twins.ts';
 
 /** One edit of a file, or the whole change of a file that cannot be taken apart. */
@@ -21,7 +21,7 @@ interface Part {
 
 export interface Experiment {
   mirror: Mirror;
-  stage: Stage;
+  workspace: ProofWorkspace;
   candidate: Candidate;
   reproduction: Reproduction;
   yardstick: Suite | null;
@@ -64,7 +64,7 @@ async function spareParts(experiment: Experiment, parts: Part[]): Promise<Part[]
     for (const part of among) {
       if (spare.length === parts.length - 1) return;
       const tree = await treeWithout(experiment, [...spare, part]);
-      if (tree && (await passesOn(experiment.stage, tree, experiment.reproduction))) spare.push(part);
+      if (tree && (await passesOn(experiment.workspace, tree, experiment.reproduction))) spare.push(part);
     }
   };
   await sweep(parts);
@@ -74,10 +74,10 @@ async function spareParts(experiment: Experiment, parts: Part[]): Promise<Part[]
 }
 
 async function testsMiss(experiment: Experiment, parts: Part[]): Promise<boolean> {
-  const { stage, yardstick } = experiment;
+  const { workspace, yardstick } = experiment;
   const tree = yardstick && (await treeWithout(experiment, parts));
   if (!tree) return false;
-  const run = await orStalled(stage.test(tree, yardstick.command));
+  const run = await orStalled(workspace.test(tree, yardstick.command));
   return run instanceof Stalled || regressions(yardstick.before, run).length > 0;
 }
 

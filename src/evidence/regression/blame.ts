@@ -1,8 +1,8 @@
 import type { CommitInfo, Revert } from '../../domain/evidence.ts';
 import { plural, shortSha, truncate } from '../../domain/text.ts';
-import type { Inquiry } from './inquiry.ts';
+import { BaseTree } from './revert/base-tree.ts';
 import { type RevertTask, smallestRevert } from './revert/smallest-revert.ts';
-import { Today } from './revert/today.ts';
+import type { RegressionSearch } from './search.ts';
 
 export type Blame = { summary: string; good: string } & (
   | { outcome: 'culprit'; culprit: CommitInfo; revert: Revert | null }
@@ -18,23 +18,23 @@ const LISTED_LIMIT = 30;
 const SUBJECT_LIMIT = 100;
 
 /** The parent to compare a commit with: for a merge, the first that passes. */
-export function parentOf({ graph, prober }: Inquiry, commit: number): number | undefined {
+export function parentOf({ graph, prober }: RegressionSearch, commit: number): number | undefined {
   const parents = graph.parentsOf(commit);
   return parents.find((parent) => prober.verdicts.get(parent)?.outcome === 'good') ?? parents[0];
 }
 
 async function reverse(
-  inquiry: Inquiry,
+  search: RegressionSearch,
   commit: number,
   means: RevertMeans,
   treeLimit: number,
 ): ReturnType<typeof smallestRevert> {
-  const { mirror, graph, prober, leads } = inquiry;
-  const parent = parentOf(inquiry, commit);
+  const { mirror, graph, prober, leads } = search;
+  const parent = parentOf(search, commit);
   if (parent === undefined) return { revert: null, finished: true };
   return smallestRevert({
     ...means,
-    today: await Today.at(mirror, graph.sha(0)),
+    baseTree: await BaseTree.at(mirror, graph.sha(0)),
     culprit: graph.sha(commit),
     parent: graph.sha(parent),
     leads,
@@ -44,12 +44,12 @@ async function reverse(
 }
 
 /** Commits that cannot run the reproduction can still be reversed on today's code, which can. */
-async function unmask(inquiry: Inquiry, candidates: number[], frozen: string[]): Promise<number | undefined> {
+async function unmask(search: RegressionSearch, candidates: number[], frozen: string[]): Promise<number | undefined> {
   if (candidates.length > HIDDEN_LIMIT) return undefined;
   const curing: number[] = [];
   for (const commit of candidates) {
     const { revert, finished } = await reverse(
-      inquiry,
+      search,
       commit,
       { frozen, brokenTests: async () => 0 },
       TREES_FOR_HIDDEN,
@@ -58,7 +58,7 @@ async function unmask(inquiry: Inquiry, candidates: number[], frozen: string[]):
     if (revert) curing.push(commit);
   }
   if (curing.length !== 1) return undefined;
-  inquiry.notebook.remarks.add(
+  search.progress.remarks.add(
     `Commits that cannot run the reproduction left ${candidates.length} candidates; this is the only one whose reversal made it pass.`,
   );
   return curing[0];
@@ -75,10 +75,15 @@ function describeRevert({ revert, finished }: Awaited<ReturnType<typeof smallest
 }
 
 /** Names the culprit among the candidates, if one can be named, and reverses it. */
-export async function blame(inquiry: Inquiry, start: number, candidates: number[], means: RevertMeans): Promise<Blame> {
-  const { mirror, graph } = inquiry;
+export async function blame(
+  search: RegressionSearch,
+  start: number,
+  candidates: number[],
+  means: RevertMeans,
+): Promise<Blame> {
+  const { mirror, graph } = search;
   const good = graph.sha(start);
-  const commit = candidates.length === 1 ? candidates[0] : await unmask(inquiry, candidates, means.frozen);
+  const commit = candidates.length === 1 ? candidates[0] : await unmask(search, candidates, means.frozen);
   if (commit === undefined) {
     const listed: CommitInfo[] = [];
     for (const one of candidates.slice(0, LISTED_LIMIT)) listed.push(await mirror.commitInfo(graph.sha(one)));
@@ -87,8 +92,8 @@ export async function blame(inquiry: Inquiry, start: number, candidates: number[
   }
   const culprit = await mirror.commitInfo(graph.sha(commit));
   const named = `${shortSha(culprit.sha)} ("${truncate(culprit.subject, SUBJECT_LIMIT)}")`;
-  inquiry.report(`The culprit is ${named}; looking for its smallest reversal.`);
-  const reversal = await reverse(inquiry, commit, means, TREE_LIMIT);
+  search.report(`The culprit is ${named}; looking for its smallest reversal.`);
+  const reversal = await reverse(search, commit, means, TREE_LIMIT);
   const summary = `The reproduction has failed since ${named}. ${describeRevert(reversal)}`;
   return { outcome: 'culprit', culprit, good, revert: reversal.revert, summary };
 }

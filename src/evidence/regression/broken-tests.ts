@@ -1,6 +1,6 @@
 import type { Command } from '../../domain/command.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
-import type { RunOptions, Workbench } from '../../workspace/sandbox/workbench.ts';
+import type { RunOptions, Workspace } from '../../workspace/workspace.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { canProtect, regressions, type SuiteRun } from '../compare-tests.ts';
 import { runSuite, testCommand } from '../run-suite.ts';
 import type { Runner } from './runner.ts';
@@ -10,36 +10,36 @@ const SHORTEST_MS = 60_000;
 
 /** Counts the project's tests that fail on a tree but not on the base. */
 export class BrokenTests {
-  private readonly lab: Lab;
+  private readonly workspaces: WorkspaceFactory;
   private readonly runner: Runner;
   private readonly base: string;
 
-  constructor(lab: Lab, runner: Runner, base: string) {
-    this.lab = lab;
+  constructor(workspaces: WorkspaceFactory, runner: Runner, base: string) {
+    this.workspaces = workspaces;
     this.runner = runner;
     this.base = base;
   }
 
   /** 0 also where there are no tests that could tell. */
   async count(tree: string): Promise<number> {
-    const command = await testCommand(this.lab, this.base);
+    const command = await testCommand(this.workspaces, this.base);
     const before = command && (await this.onBase(command));
     if (!command || !before) return 0;
     const timeoutMs = Math.min(
-      this.lab.project.commandMinutes * 60_000,
+      this.workspaces.project.commandMinutes * 60_000,
       SHORTEST_MS + before.run.durationMs * SLOWDOWN,
     );
-    return this.runner.once(`suite:${tree}`, async (bench, signal) => {
-      const after = await this.run(bench, tree, command, { signal, timeoutMs });
+    return this.runner.once(`suite:${tree}`, async (workspace, signal) => {
+      const after = await this.run(workspace, tree, command, { signal, timeoutMs });
       return after ? regressions(before, after).length : Number.MAX_SAFE_INTEGER;
     });
   }
 
   private async onBase(command: Command): Promise<SuiteRun | null> {
-    const { mirror } = this.lab;
+    const { mirror } = this.workspaces;
     // The names of all tests are too much for the memo, which therefore holds the id of a blob in the mirror.
-    const blob = await this.runner.once('suite', async (bench, signal) => {
-      const suite = await this.run(bench, this.base, command, { signal });
+    const blob = await this.runner.once('suite', async (workspace, signal) => {
+      const suite = await this.run(workspace, this.base, command, { signal });
       if (!suite || !canProtect(suite)) return null;
       return mirror.value(['hash-object', '-w', '--stdin'], { input: JSON.stringify(suite) });
     });
@@ -47,8 +47,13 @@ export class BrokenTests {
   }
 
   /** Null if the set-up fails. */
-  private async run(bench: Workbench, tree: string, command: Command, options: RunOptions): Promise<SuiteRun | null> {
-    await bench.checkout(this.base, tree);
-    return (await bench.setUp(options.signal)) ? null : runSuite(bench, command, options);
+  private async run(
+    workspace: Workspace,
+    tree: string,
+    command: Command,
+    options: RunOptions,
+  ): Promise<SuiteRun | null> {
+    await workspace.checkout(this.base, tree);
+    return (await workspace.setUp(options.signal)) ? null : runSuite(workspace, command, options);
   }
 }

@@ -3,16 +3,16 @@ import { describeReproduction, type FrozenFile, frozenFiles, type Reproduction }
 import { firstLine, plural, shortSha } from '../../domain/text.ts';
 import { GitError } from '../../workspace/git/git.ts';
 import { changedPaths, overlay } from '../../workspace/git/trees.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { type Baseline, type Measurement, measure } from './baseline.ts';
 import { type Blame, blame, parentOf } from './blame.ts';
 import { BrokenTests } from './broken-tests.ts';
 import { committedChecks } from './checks.ts';
 import { firstBad } from './first-bad.ts';
 import { readHistory } from './history.ts';
-import type { Inquiry, Notebook } from './inquiry.ts';
 import { Prober } from './prober.ts';
 import { OutOfTime, Runner } from './runner.ts';
+import type { RegressionSearch, SearchProgress } from './search.ts';
 import { type StartingPoint, startingPoint } from './starting-point.ts';
 import { type Limits, Trials } from './trials.ts';
 import { bugTerms } from './wording.ts';
@@ -38,58 +38,58 @@ export interface RegressionContext {
 type Finding = Blame | Exclude<Measurement, Baseline> | Exclude<StartingPoint, { outcome: 'found' }>;
 
 interface Investigation {
-  lab: Lab;
+  workspaces: WorkspaceFactory;
   request: RegressionRequest;
   context: RegressionContext;
   runner: Runner;
   trials: Trials;
-  notebook: Notebook;
+  progress: SearchProgress;
 }
 
 const CONFIRMING_RUNS = 2;
 /** The most of the time limit that one run may take, so that a hang leaves time for the rest. */
 const RUN_SHARE = 1 / 8;
 
-function ceilingFor({ lab, request }: Investigation): Limits {
-  const commandMs = lab.project.commandMinutes * 60_000;
+function ceilingFor({ workspaces, request }: Investigation): Limits {
+  const commandMs = workspaces.project.commandMinutes * 60_000;
   return {
     setUpMs: Math.min(commandMs, request.timeLimitMs / 2),
     runMs: Math.min(commandMs, Math.ceil(request.timeLimitMs * RUN_SHARE)),
   };
 }
 
-async function openInquiry(investigation: Investigation, baseline: Baseline): Promise<Inquiry> {
-  const { lab, request, context, trials, notebook } = investigation;
+async function openSearch(investigation: Investigation, baseline: Baseline): Promise<RegressionSearch> {
+  const { workspaces, request, context, trials, progress } = investigation;
   const { reproduction, complaint, suspects } = request;
-  const history = await readHistory(lab.mirror, request.base);
+  const history = await readHistory(workspaces.mirror, request.base);
   // Without a sandbox, two runs would share the machine's ports and temporary files.
-  const parallel = lab.sandbox.missing === null;
+  const parallel = workspaces.sandbox.missing === null;
   const script = [describeReproduction(reproduction), ...frozenFiles(reproduction).map(({ content }) => content)];
   return {
     ...history,
-    mirror: lab.mirror,
+    mirror: workspaces.mirror,
     memo: context.memo,
     trials,
-    prober: new Prober({ trials, graph: history.graph, baseline, parallel, log: notebook.probes }),
+    prober: new Prober({ trials, graph: history.graph, baseline, parallel, log: progress.probes }),
     leads: { suspects, loaded: baseline.loaded, terms: bugTerms(complaint, script.join('\n')) },
-    notebook,
+    progress,
     report: (text) => context.report(text),
   };
 }
 
 /** A few runs on the base can miss flakiness. The one pass that the answer rests on is therefore run again. */
-async function passedByLuck(inquiry: Inquiry, good: number, candidates: number[]): Promise<boolean> {
-  const { graph, prober } = inquiry;
-  const parent = parentOf(inquiry, Math.max(...candidates)) ?? good;
+async function passedByLuck(search: RegressionSearch, good: number, candidates: number[]): Promise<boolean> {
+  const { graph, prober } = search;
+  const parent = parentOf(search, Math.max(...candidates)) ?? good;
   const witness = prober.verdicts.get(parent)?.outcome === 'good' ? parent : good;
   return (await prober.judge(graph.sha(witness), undefined, CONFIRMING_RUNS)).outcome === 'bad';
 }
 
 /** Whether the culprit only brought the test that shows the bug: with today's test, its parent fails too. */
-async function onlyExposed(inquiry: Inquiry, found: Blame, checks: FrozenFile[]): Promise<boolean> {
+async function onlyExposed(search: RegressionSearch, found: Blame, checks: FrozenFile[]): Promise<boolean> {
   if (found.outcome !== 'culprit' || found.revert || checks.length === 0) return false;
-  const { mirror, graph, prober } = inquiry;
-  const parent = parentOf(inquiry, graph.find(found.culprit.sha) ?? 0);
+  const { mirror, graph, prober } = search;
+  const parent = parentOf(search, graph.find(found.culprit.sha) ?? 0);
   if (parent === undefined) return false;
   const before = graph.sha(parent);
   const changed = await changedPaths(mirror, before, found.culprit.sha);
@@ -98,37 +98,37 @@ async function onlyExposed(inquiry: Inquiry, found: Blame, checks: FrozenFile[])
 }
 
 function startOver(investigation: Investigation, doubted: boolean, checks: FrozenFile[]): Promise<Finding> {
-  investigation.notebook.probes.clear();
-  investigation.notebook.remarks.clear();
-  return search(investigation, doubted, checks);
+  investigation.progress.probes.clear();
+  investigation.progress.remarks.clear();
+  return findCulprit(investigation, doubted, checks);
 }
 
 /** `checks` are the tests of which each commit still runs its own version. */
-async function search(investigation: Investigation, doubted: boolean, checks: FrozenFile[]): Promise<Finding> {
-  const { lab, request, context, runner, trials, notebook } = investigation;
+async function findCulprit(investigation: Investigation, doubted: boolean, checks: FrozenFile[]): Promise<Finding> {
+  const { workspaces, request, context, runner, trials, progress } = investigation;
   const ceiling = ceilingFor(investigation);
   const baseline = await measure(trials, request.base, ceiling, doubted);
   if (baseline.outcome !== 'reproduces') return baseline;
   const rate = `failed ${baseline.failures} of ${plural(baseline.runs, 'run')} on the base`;
   context.report(`The reproduction ${rate}: ${baseline.symptom.line}`);
   if (baseline.repeats > 1) {
-    notebook.remarks.add(`The reproduction is flaky: it ${rate}, so good means ${baseline.repeats} passes in a row.`);
+    progress.remarks.add(`The reproduction is flaky: it ${rate}, so good means ${baseline.repeats} passes in a row.`);
   }
 
-  const inquiry = await openInquiry(investigation, baseline);
-  const start = await startingPoint(inquiry, request.good);
+  const search = await openSearch(investigation, baseline);
+  const start = await startingPoint(search, request.good);
   if (start.outcome !== 'found') return start;
-  const candidates = await firstBad(inquiry, start.good);
-  if (baseline.repeats === 1 && (await passedByLuck(inquiry, start.good, candidates))) {
+  const candidates = await firstBad(search, start.good);
+  if (baseline.repeats === 1 && (await passedByLuck(search, start.good, candidates))) {
     return startOver(investigation, true, checks);
   }
   const frozen = frozenFiles(request.reproduction);
-  const tests = new BrokenTests(lab, runner, inquiry.graph.sha(0));
-  const found = await blame(inquiry, start.good, candidates, {
+  const tests = new BrokenTests(workspaces, runner, search.graph.sha(0));
+  const found = await blame(search, start.good, candidates, {
     frozen: [...frozen, ...checks].map(({ path }) => path),
     brokenTests: (tree) => tests.count(tree),
   });
-  if (!(await onlyExposed(inquiry, found, checks))) return found;
+  if (!(await onlyExposed(search, found, checks))) return found;
   context.report(
     "That commit only brought the test that shows the bug; searching again, with today's test throughout.",
   );
@@ -136,7 +136,7 @@ async function search(investigation: Investigation, doubted: boolean, checks: Fr
   return startOver(investigation, doubted, []);
 }
 
-function describeTimeOut({ probes }: Notebook): string {
+function describeTimeOut({ probes }: SearchProgress): string {
   const last = (outcome: Probe['outcome']): Probe | undefined =>
     [...probes.values()].findLast((probe) => probe.outcome === outcome);
   const [good, bad] = [last('good'), last('bad')];
@@ -150,20 +150,20 @@ function describeTimeOut({ probes }: Notebook): string {
  * Called again with the same memo, it repeats no finished run and gives the same report.
  */
 export async function investigateRegression(
-  lab: Lab,
+  workspaces: WorkspaceFactory,
   request: RegressionRequest,
   context: RegressionContext,
 ): Promise<RegressionReport> {
-  const runner = new Runner(lab, context.memo, request.timeLimitMs, context.signal);
-  const trials = new Trials(lab, runner, request.reproduction, request.complaint);
-  const notebook: Notebook = { probes: new Map(), remarks: new Set(), bisectRuns: 0 };
+  const runner = new Runner(workspaces, context.memo, request.timeLimitMs, context.signal);
+  const trials = new Trials(workspaces, runner, request.reproduction, request.complaint);
+  const progress: SearchProgress = { probes: new Map(), remarks: new Set(), bisectRuns: 0 };
   let finding: Finding;
   try {
-    const checks = await committedChecks(lab.mirror, request.base, request.reproduction);
+    const checks = await committedChecks(workspaces.mirror, request.base, request.reproduction);
     trials.carry(checks, false);
-    finding = await search({ lab, request, context, runner, trials, notebook }, false, checks);
+    finding = await findCulprit({ workspaces, request, context, runner, trials, progress }, false, checks);
   } catch (error) {
-    if (error instanceof OutOfTime) finding = { outcome: 'unfinished', summary: describeTimeOut(notebook) };
+    if (error instanceof OutOfTime) finding = { outcome: 'unfinished', summary: describeTimeOut(progress) };
     else if (error instanceof GitError) finding = { outcome: 'unfinished', summary: `${firstLine(error.message)}.` };
     else throw error;
   } finally {
@@ -171,10 +171,10 @@ export async function investigateRegression(
   }
   return {
     ...finding,
-    summary: [finding.summary, ...notebook.remarks].join(' '),
-    probes: [...notebook.probes.values()],
+    summary: [finding.summary, ...progress.remarks].join(' '),
+    probes: [...progress.probes.values()],
     reproRuns: trials.count,
-    bisectRuns: notebook.bisectRuns,
-    sandboxed: lab.sandbox.missing === null,
+    bisectRuns: progress.bisectRuns,
+    sandboxed: workspaces.sandbox.missing === null,
   };
 }

@@ -1,40 +1,40 @@
 import type { Memo } from '../../domain/evidence.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
-import type { Workbench } from '../../workspace/sandbox/workbench.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 
 export class OutOfTime extends Error {
   override readonly name = 'OutOfTime';
 }
 
-/** Does each piece of work once, also across a crash, on a bench that is kept for its set-up, within a time limit. */
+/** Does each piece of work once, also across a crash, in a workspace that is kept for its set-up, within a time limit. */
 export class Runner {
-  private readonly lab: Lab;
+  private readonly workspaces: WorkspaceFactory;
   private readonly memo: Memo;
   private readonly signal: AbortSignal | undefined;
   private readonly started = new Map<string, Promise<unknown>>();
-  private readonly idle: Workbench[] = [];
+  private readonly idle: Workspace[] = [];
   private deadline: number;
   private busy = 0;
 
-  constructor(lab: Lab, memo: Memo, timeLimitMs: number, signal?: AbortSignal) {
-    this.lab = lab;
+  constructor(workspaces: WorkspaceFactory, memo: Memo, timeLimitMs: number, signal?: AbortSignal) {
+    this.workspaces = workspaces;
     this.memo = memo;
     this.signal = signal;
     this.deadline = Date.now() + timeLimitMs;
   }
 
   /** The result of `work`, which must be JSON. Throws OutOfTime if it is not known and cannot be had in time. */
-  once<T>(key: string, work: (bench: Workbench, signal: AbortSignal) => Promise<T>): Promise<T> {
+  once<T>(key: string, work: (workspace: Workspace, signal: AbortSignal) => Promise<T>): Promise<T> {
     if (!this.started.has(key)) this.started.set(key, this.recall(key, work));
     return this.started.get(key) as Promise<T>;
   }
 
   async close(): Promise<void> {
     await Promise.allSettled(this.started.values());
-    await Promise.all(this.idle.splice(0).map((bench) => bench.workspace.remove()));
+    await Promise.all(this.idle.splice(0).map((workspace) => workspace.workTree.remove()));
   }
 
-  private async recall<T>(key: string, work: (bench: Workbench, signal: AbortSignal) => Promise<T>): Promise<T> {
+  private async recall<T>(key: string, work: (workspace: Workspace, signal: AbortSignal) => Promise<T>): Promise<T> {
     this.signal?.throwIfAborted();
     let recalled = true;
     const { value, ms } = await this.memo.remember(`regression:${key}`, async () => {
@@ -42,25 +42,25 @@ export class Runner {
       // Work that overlaps other work adds little to the time that has passed.
       const overlaps = this.busy > 0;
       const start = Date.now();
-      return { value: await this.onBench(work), ms: overlaps ? 0 : Date.now() - start };
+      return { value: await this.inWorkspace(work), ms: overlaps ? 0 : Date.now() - start };
     });
     // Time spent before a crash still counts, so a resumed search does not get the whole limit again.
     if (recalled) this.deadline -= ms;
     return value;
   }
 
-  private async onBench<T>(work: (bench: Workbench, signal: AbortSignal) => Promise<T>): Promise<T> {
+  private async inWorkspace<T>(work: (workspace: Workspace, signal: AbortSignal) => Promise<T>): Promise<T> {
     const left = this.deadline - Date.now();
     if (left <= 0) throw new OutOfTime();
     this.busy++;
-    const bench = this.idle.pop() ?? (await this.lab.openBench());
+    const workspace = this.idle.pop() ?? (await this.workspaces.open());
     try {
-      const result = await within(left, this.signal, (signal) => work(bench, signal));
+      const result = await within(left, this.signal, (signal) => work(workspace, signal));
       if (result === null) throw new OutOfTime();
       return result.value;
     } finally {
       this.busy--;
-      this.idle.push(bench);
+      this.idle.push(workspace);
     }
   }
 }

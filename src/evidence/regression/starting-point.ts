@@ -2,15 +2,18 @@ import { plural, shortSha } from '../../domain/text.ts';
 import { gatherClues } from './clues.ts';
 import { findGood } from './find-good.ts';
 import { HISTORY_LIMIT, taggedCommits } from './history.ts';
-import type { Inquiry } from './inquiry.ts';
 import { priorOver } from './prior.ts';
 import { commitsWith } from './prober.ts';
+import type { RegressionSearch } from './search.ts';
 
 export type StartingPoint =
   { outcome: 'found'; good: number } | { outcome: 'never-worked' | 'unfinished'; summary: string };
 
 /** The commit that `rev` names, and the last one that it shares with the base. A branch may move during a crash. */
-function pinGiven({ mirror, memo, graph }: Inquiry, rev: string): Promise<{ sha: string | null; shared: string }> {
+function pinGiven(
+  { mirror, memo, graph }: RegressionSearch,
+  rev: string,
+): Promise<{ sha: string | null; shared: string }> {
   return memo.remember('regression:given', async () => {
     const sha = await mirror.find(rev);
     const shared = sha && (await mirror.try(['merge-base', sha, graph.sha(0)])).stdout.toString().trim();
@@ -18,13 +21,13 @@ function pinGiven({ mirror, memo, graph }: Inquiry, rev: string): Promise<{ sha:
   });
 }
 
-/** The good commit that the user named, if it is one. If not, the notebook says why. */
-async function checkGiven(inquiry: Inquiry, rev: string): Promise<number | null> {
-  const { graph, prober, notebook } = inquiry;
-  const { sha, shared } = await pinGiven(inquiry, rev);
+/** The good commit that the user named, if it is one. If not, the progress says why. */
+async function checkGiven(search: RegressionSearch, rev: string): Promise<number | null> {
+  const { graph, prober, progress } = search;
+  const { sha, shared } = await pinGiven(search, rev);
   const commit = graph.find(shared);
   const given = `The commit given as good, ${rev === sha ? shortSha(rev) : rev},`;
-  const remark = (text: string): void => void notebook.remarks.add(text);
+  const remark = (text: string): void => void progress.remarks.add(text);
   if (commit === null) {
     remark(`${given} is not in the history of the base, so history was searched for another.`);
     return null;
@@ -39,7 +42,7 @@ async function checkGiven(inquiry: Inquiry, rev: string): Promise<number | null>
   return null;
 }
 
-function withoutGood({ graph, cut, prober }: Inquiry): StartingPoint {
+function withoutGood({ graph, cut, prober }: RegressionSearch): StartingPoint {
   const [bad, skipped] = [commitsWith(prober, 'bad'), commitsWith(prober, 'skipped')];
   const unclear =
     skipped.length > 0 ? `, and ${skipped.length} could not run the reproduction or failed in another way` : '';
@@ -62,14 +65,14 @@ function withoutGood({ graph, cut, prober }: Inquiry): StartingPoint {
 }
 
 /** A commit before the base on which the reproduction passes: the given one, or else one found in history. */
-export async function startingPoint(inquiry: Inquiry, given: string | null): Promise<StartingPoint> {
-  const { mirror, memo, graph, prober, leads } = inquiry;
-  const confirmed = given === null ? null : await checkGiven(inquiry, given);
+export async function startingPoint(search: RegressionSearch, given: string | null): Promise<StartingPoint> {
+  const { mirror, memo, graph, prober, leads } = search;
+  const confirmed = given === null ? null : await checkGiven(search, given);
   if (confirmed !== null) return { outcome: 'found', good: confirmed };
 
-  inquiry.report(`Searching ${plural(graph.size, 'commit')} for one on which the reproduction passes.`);
+  search.report(`Searching ${plural(graph.size, 'commit')} for one on which the reproduction passes.`);
   const tags = await memo.remember('regression:tags', () => taggedCommits(mirror, graph));
   const prior = priorOver([...graph.ancestors([0])], await gatherClues(mirror, graph, null, leads));
-  const good = await findGood(graph, prober, prior, tags, inquiry.report);
-  return good === null ? withoutGood(inquiry) : { outcome: 'found', good };
+  const good = await findGood(graph, prober, prior, tags, search.report);
+  return good === null ? withoutGood(search) : { outcome: 'found', good };
 }

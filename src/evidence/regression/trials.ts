@@ -4,8 +4,8 @@ import { type FrozenFile, frozenFiles, type Reproduction } from '../../domain/re
 import { firstLine, truncate } from '../../domain/text.ts';
 import { GitError } from '../../workspace/git/git.ts';
 import { overlay } from '../../workspace/git/trees.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
-import type { Workbench } from '../../workspace/sandbox/workbench.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { breakageIn } from '../breakage.ts';
 import { whyUnusable } from '../failure.ts';
 import { reproduce } from '../reproduce.ts';
@@ -49,7 +49,7 @@ function notRun(reason: string): Trial {
 
 /** Runs the reproduction on trees, and counts the runs. */
 export class Trials {
-  private readonly lab: Lab;
+  private readonly workspaces: WorkspaceFactory;
   private readonly runner: Runner;
   private readonly reproduction: Reproduction;
   private readonly complaint: string;
@@ -57,8 +57,8 @@ export class Trials {
   private readonly finished = new Set<string>();
   private checks: { files: FrozenFile[]; everywhere: boolean } = { files: [], everywhere: false };
 
-  constructor(lab: Lab, runner: Runner, reproduction: Reproduction, complaint: string) {
-    this.lab = lab;
+  constructor(workspaces: WorkspaceFactory, runner: Runner, reproduction: Reproduction, complaint: string) {
+    this.workspaces = workspaces;
     this.runner = runner;
     this.reproduction = reproduction;
     this.complaint = complaint;
@@ -79,7 +79,7 @@ export class Trials {
     try {
       const tree = await this.withFrozenFiles(request.tree ?? request.commit);
       const key = `run:${tree}:${request.attempt}`;
-      const trial = await this.runner.once(key, (bench, signal) => this.perform(bench, tree, request, signal));
+      const trial = await this.runner.once(key, (workspace, signal) => this.perform(workspace, tree, request, signal));
       if (trial.result !== 'not-run') this.finished.add(key);
       return trial;
     } catch (error) {
@@ -89,28 +89,34 @@ export class Trials {
   }
 
   private async withFrozenFiles(treeish: string): Promise<string> {
-    const tree = this.trees.get(treeish) ?? (await overlay(this.lab.mirror, treeish, await this.filesFor(treeish)));
+    const tree =
+      this.trees.get(treeish) ?? (await overlay(this.workspaces.mirror, treeish, await this.filesFor(treeish)));
     this.trees.set(treeish, tree);
     return tree;
   }
 
   private async filesFor(treeish: string): Promise<FrozenFile[]> {
     const { files, everywhere } = this.checks;
-    const own = everywhere || files.length === 0 ? [] : await this.lab.mirror.entries(treeish);
+    const own = everywhere || files.length === 0 ? [] : await this.workspaces.mirror.entries(treeish);
     return [...frozenFiles(this.reproduction), ...files.filter(({ path }) => !own.some((e) => e.path === path))];
   }
 
-  private async perform(bench: Workbench, tree: string, request: TrialRequest, signal: AbortSignal): Promise<Trial> {
-    await bench.checkout(request.commit, tree);
+  private async perform(
+    workspace: Workspace,
+    tree: string,
+    request: TrialRequest,
+    signal: AbortSignal,
+  ): Promise<Trial> {
+    await workspace.checkout(request.commit, tree);
     const start = Date.now();
-    const setUp = await within(request.limits.setUpMs, signal, (either) => bench.setUp(either));
+    const setUp = await within(request.limits.setUpMs, signal, (either) => workspace.setUp(either));
     if (setUp === null || setUp.value?.outcome === 'timed-out') return notRun('its set-up timed out');
     if (setUp.value) return notRun(`its set-up failed: ${setUp.value.output.trim().split('\n').slice(-3).join(' ')}`);
     const setUpMs = Date.now() - start;
 
-    const paths = request.watch ? (await this.lab.mirror.entries(tree)).map(({ path }) => path) : [];
-    const reads = await watchReads(bench.workspace.root, paths);
-    const run = await reproduce(bench, this.reproduction, { timeoutMs: request.limits.runMs, signal });
+    const paths = request.watch ? (await this.workspaces.mirror.entries(tree)).map(({ path }) => path) : [];
+    const reads = await watchReads(workspace.workTree.root, paths);
+    const run = await reproduce(workspace, this.reproduction, { timeoutMs: request.limits.runMs, signal });
     if (run.outcome === 'refused') return notRun(run.output.trim());
     const broke = breakageIn(stripVTControlCharacters(run.output), null);
     const ran = { took: { setUpMs, runMs: run.durationMs }, breakage: broke && truncate(broke.line, REASON_LIMIT) };

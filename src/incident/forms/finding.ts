@@ -11,7 +11,7 @@ import { confirmReproduction } from '../../evidence/proof/confirm-reproduction.t
 import type { StepContext } from '../../services/services.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { changedPaths, diffTrees } from '../../workspace/git/trees.ts';
-import { siteOf } from '../case-file.ts';
+import { repositoryOf } from '../case-file.ts';
 import { confidence, doctorNames, mustBeAmong, points, prose, verifyPlan } from './fields.ts';
 
 const paths = z.array(z.string().transform((path) => posix.normalize(path))).max(100);
@@ -61,10 +61,10 @@ async function freeze(mirror: Mirror, tree: string, offer: Input['reproduction']
 
 /** Runs the reproduction now, while its author can still mend it. Where it may not run, it stands unconfirmed. */
 async function tryOut(context: StepContext, incident: Incident, reproduction: Reproduction): Promise<string[]> {
-  const lab = await context.projects.lab(siteOf(incident));
-  if (lab.sandbox.missing) return [];
+  const workspaces = await context.projects.workspaces(repositoryOf(incident));
+  if (workspaces.sandbox.missing) return [];
   const run = { memo: context.store.records.memo(incident.id), signal: context.signal };
-  const trial = await confirmReproduction(lab, { ...incident, reproduction }, run);
+  const trial = await confirmReproduction(workspaces, { ...incident, reproduction }, run);
   if (trial.usable) return [];
   const output = trial.run?.output ? ` Its output:\n${excerpt(trial.run.output, 2000)}` : '';
   return [

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { type Assignment, briefAgent } from '../../agent/loop/brief-agent.ts';
-import { listed, quoted, renderOrders, sections } from '../../agent/loop/template.ts';
+import { listed, quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import { type AgentDefinition, READ_TOOLS } from '../../domain/agent.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import type { CaseFile, Incident } from '../../domain/case-file.ts';
@@ -10,7 +10,7 @@ import { excerpt } from '../../domain/text.ts';
 import type { StepContext } from '../../services/services.ts';
 import { readUserText } from '../../text/read-user-text.ts';
 import { diffTrees, overlay } from '../../workspace/git/trees.ts';
-import { loadCaseFile, loadPass, type PassRef, siteOf } from '../case-file.ts';
+import { loadCaseFile, loadPass, type PassRef, repositoryOf } from '../case-file.ts';
 import { ANY_SURFACE } from '../classify.ts';
 import { classificationForm } from '../forms/classification.ts';
 import { findingForm } from '../forms/finding.ts';
@@ -25,7 +25,7 @@ import {
   revertPart,
   revisionPart,
   synthesisPart,
-} from './order-parts.ts';
+} from './task-parts.ts';
 
 export interface Visit extends PassRef {
   doctor: string;
@@ -66,7 +66,7 @@ async function contextPage({ settings, store, files }: StepContext, incidentId: 
 async function casePart(context: StepContext, { incident, related, suspects }: CaseFile): Promise<string> {
   const { id, project, base, complaint } = incident;
   const whole = complaint.length > TEXT_LIMIT && (await context.store.records.saveArtifact(id, complaint));
-  return renderOrders('case', {
+  return renderTask('case', {
     project: project.name,
     base,
     complaint: sections(
@@ -89,13 +89,13 @@ function assign(context: StepContext, incident: Incident, task: Task): Promise<A
   const { model, fallbackModel, limits } = incident;
   if (!model) throw new Error(`Incident ${incident.id} has no model to give ${task.definition.name}.`);
   const budget = { limits: limits.agent, runLimits: limits.incident };
-  return briefAgent(context, { ...siteOf(incident), ...budget, model, fallbackModel, patch: '', ...task });
+  return briefAgent(context, { ...repositoryOf(incident), ...budget, model, fallbackModel, patch: '', ...task });
 }
 
 export async function briefClassifier(context: StepContext, incidentId: string): Promise<AgentRef> {
   const file = await loadCaseFile(context.store, incidentId);
   const { incident } = file;
-  const orders = await renderOrders('classify', {
+  const orders = await renderTask('classify', {
     case: await casePart(context, file),
     surfaces: [...incident.project.surfaces, ...ANY_SURFACE].join(', '),
     doctors: doctorList(incident, 'The doctors:'),
@@ -109,9 +109,9 @@ export async function briefDoctor(context: StepContext, visit: Visit): Promise<A
   const file = await loadPass(context.store, visit);
   const { incident, reproduction, revision } = file;
   const { base, project } = incident;
-  const { mirror, sandbox } = await context.projects.lab(siteOf(incident));
+  const { mirror, sandbox } = await context.projects.workspaces(repositoryOf(incident));
   const referrer = file.findings.find((finding) => finding.doctor === referredBy && finding.pass === pass);
-  const orders = await renderOrders('investigate', {
+  const orders = await renderTask('investigate', {
     case: await casePart(context, file),
     evidence: sections(evidencePart(file), !revision && revertPart(file)),
     referral: referrer ? `## ${referrer.doctor} referred this to you\n\n${findingPart(referrer)}` : '',
@@ -135,7 +135,7 @@ export async function briefDoctor(context: StepContext, visit: Visit): Promise<A
 export async function briefSynthesiser(context: StepContext, { incidentId, pass }: PassRef): Promise<AgentRef> {
   const file = await loadPass(context.store, { incidentId, pass });
   const findings = file.findings.filter((finding) => !file.revision || finding.pass === pass);
-  const orders = await renderOrders('synthesise', {
+  const orders = await renderTask('synthesise', {
     case: await casePart(context, { ...file, suspects: [] }),
     evidence: evidencePart(file),
     rejection: file.revision ? feedbackPart(file.revision) : rejectionPart(file),
@@ -148,7 +148,7 @@ export async function briefSynthesiser(context: StepContext, { incidentId, pass 
 export async function briefValidator(context: StepContext, { incidentId, pass }: PassRef): Promise<AgentRef> {
   const file = await loadPass(context.store, { incidentId, pass });
   const { incident, synthesis, proof, revision } = file;
-  const orders = await renderOrders('validate', {
+  const orders = await renderTask('validate', {
     case: await casePart(context, { ...file, suspects: [] }),
     evidence: sections(evidencePart(file), revision && feedbackPart(revision)),
     findings: sections(...file.findings.map((finding) => findingPart(finding, { inFull: false }))),

@@ -3,7 +3,7 @@ import { firstLine, plural, shortSha, truncate } from '../../domain/text.ts';
 import { inconclusive, judge, type Ruling } from '../../domain/verdict.ts';
 import { prove } from '../../evidence/proof/prove.ts';
 import type { StepContext } from '../../services/services.ts';
-import { loadCaseFile, loadPass, type PassRef, siteOf } from '../case-file.ts';
+import { loadCaseFile, loadPass, type PassRef, repositoryOf } from '../case-file.ts';
 import { classifyByRule } from '../classify.ts';
 import { doctorNames } from '../forms/fields.ts';
 import type { Visit } from './briefings.ts';
@@ -82,7 +82,7 @@ export async function proveFix(context: StepContext, { incidentId, pass }: PassR
   const event = { actor: 'proof', occasion: pass };
   await store.events.add(incidentId, { ...event, text: 'Running the fix from a clean copy.', level: 'detail' });
   const request = { base: incident.base, patch, reproduction, complaint: incident.complaint };
-  const proof = await prove(await projects.lab(siteOf(incident)), request, {
+  const proof = await prove(await projects.workspaces(repositoryOf(incident)), request, {
     memo: store.records.memo(incidentId),
     signal,
   });

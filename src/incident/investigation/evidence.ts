@@ -5,7 +5,7 @@ import { describeReproduction, frozenFiles, type Reproduction } from '../../doma
 import { plural } from '../../domain/text.ts';
 import { investigateRegression } from '../../evidence/regression/investigate-regression.ts';
 import type { StepContext } from '../../services/services.ts';
-import { loadCaseFile, type PassRef, siteOf } from '../case-file.ts';
+import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
 
 const SUSPECTS = 8;
 const RELATED = 3;
@@ -71,7 +71,7 @@ export async function examineHistory(context: StepContext, { incidentId, pass }:
   const { base, good, complaint, limits } = incident;
   const timeLimitMs = limits.bisectMinutes * 60_000;
   const report = await investigateRegression(
-    await projects.lab(siteOf(incident)),
+    await projects.workspaces(repositoryOf(incident)),
     { base, good, reproduction, complaint, suspects: suspects.map(({ path }) => path), timeLimitMs },
     {
       memo: store.records.memo(incidentId),

@@ -9,7 +9,7 @@ import type { StepContext } from '../../services/services.ts';
 import { commitFix } from '../../workspace/commit/commit-fix.ts';
 import { ensureCommit, type FixCommit } from '../../workspace/commit/ensure-commit.ts';
 import { applyPatch, diffTrees } from '../../workspace/git/trees.ts';
-import { loadCaseFile, siteOf } from '../case-file.ts';
+import { loadCaseFile, repositoryOf } from '../case-file.ts';
 
 import { documentPath } from '../document.ts';
 import { planOf } from './plan.ts';
@@ -30,9 +30,9 @@ export async function commitShipment(context: StepContext, request: ShipAttempt)
   const plan = await planOf(context, request);
   if (plan.pushed) return null;
   const { incident } = await context.store.incidents.get(request.incidentId);
-  const lab = await context.projects.lab({ ...siteOf(incident), base: plan.base });
+  const workspaces = await context.projects.workspaces({ ...repositoryOf(incident), base: plan.base });
   const committed = await commitFix(
-    lab,
+    workspaces,
     { ...(await commitOf(context, incident.project, plan)), branch: branchOf(incident) },
     context.signal,
   );

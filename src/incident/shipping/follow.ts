@@ -1,4 +1,4 @@
-import type { Aftermath, CaseFile, Revision } from '../../domain/case-file.ts';
+import type { CaseFile, PullRequestOutcome, Revision } from '../../domain/case-file.ts';
 import { branchOf } from '../../domain/naming.ts';
 import type { Declined, ShipAttempt } from '../../domain/shipping.ts';
 import { shortSha, truncate } from '../../domain/text.ts';
@@ -16,7 +16,7 @@ export type News = { kind: 'none' | 'ended' | 'stalled' } | { kind: 'feedback'; 
 
 const MAX_REVISIONS = 2;
 
-async function conclude({ store }: StepContext, incidentId: string, aftermath: Aftermath): Promise<void> {
+async function conclude({ store }: StepContext, incidentId: string, aftermath: PullRequestOutcome): Promise<void> {
   await store.records.put(incidentId, 'aftermath', aftermath);
   await store.events.add(incidentId, { actor: 'follower', text: aftermath.detail });
 }

@@ -17,7 +17,7 @@ import { carryFix } from '../../workspace/commit/carry-fix.ts';
 import { applyEditedDiff } from '../../workspace/commit/edited-diff.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
-import { loadCaseFile, siteOf } from '../case-file.ts';
+import { loadCaseFile, repositoryOf } from '../case-file.ts';
 
 type Fix = Pick<ShippingPlan, 'base' | 'diff' | 'proof' | 'amended'>;
 
@@ -111,10 +111,14 @@ export async function proveShipment(context: StepContext, request: ShipAttempt):
       text: `${why}, so the fix is proven again.`,
       occasion: attempt,
     });
-    const lab = await projects.lab({ ...siteOf(incident), base });
+    const workspaces = await projects.workspaces({ ...repositoryOf(incident), base });
     // A base run that broke down in an earlier attempt may work now, so each attempt has its own memory.
     const memo = store.records.memo(incidentId, attempt);
-    proof = await prove(lab, { base, patch: plan.diff, reproduction, complaint: incident.complaint }, { memo, signal });
+    proof = await prove(
+      workspaces,
+      { base, patch: plan.diff, reproduction, complaint: incident.complaint },
+      { memo, signal },
+    );
   }
   if (proof.outcome === 'unfinished') return declined('worktree-setup', proof.summary);
   if (!stillHolds(proof, request.approved || file.decision?.outcome === 'approved' ? file.proof : null))

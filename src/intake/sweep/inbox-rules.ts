@@ -12,7 +12,7 @@ const MARKDOWN = /\.(md|markdown)$/i;
 const LEADING_DATE = /^(\d{4})([-_.]?)(\d{2})\2(\d{2})(?!\d)[-_.\s]*/;
 
 /** Hidden files, and the locks, backups and drafts that editors leave about. */
-export function isLitter(name: string): boolean {
+export function isEditorLeftover(name: string): boolean {
   return /^(\.|~|#.*#$)|(~|\.(tmp|bak|sw[a-p]|crswap))$|^(thumbs\.db|desktop\.ini)$/i.test(name);
 }
 

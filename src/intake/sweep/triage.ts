@@ -1,7 +1,7 @@
 import { projectAgentFiles } from '../../agent/definitions/project-files.ts';
 import { loadRoster } from '../../agent/definitions/roster.ts';
 import { briefAgent } from '../../agent/loop/brief-agent.ts';
-import { quoted, renderOrders, sections } from '../../agent/loop/template.ts';
+import { quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import { chooseFallbackModel, chooseModel } from '../../agent/models/choose-model.ts';
 import { type AgentDefinition, READ_TOOLS } from '../../domain/agent.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
@@ -57,7 +57,7 @@ function ordersFor(project: Project, batch: Candidate[]): Promise<string> {
   const tickets = batch.map(({ ticket }) =>
     sections(`### ${ticket.id}`, quoted('ticket', excerpt(textOf(ticket), TICKET_CHARACTERS))),
   );
-  return renderOrders('discern', {
+  return renderTask('discern', {
     project: project.name,
     reach: ['the repository, its history and its tests', ...instruments].filter(Boolean).join('; '),
     tickets: sections(...tickets),

@@ -3,9 +3,9 @@ import type { FileStatus, Outcome } from '../../domain/review/review.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
 import { shortSha } from '../../domain/text.ts';
 import { bullets, code, inline, type Part, paragraphs, prose, table, titled } from '../markdown.ts';
+import { commitList } from './documents.ts';
 import { findingGroups, notesOf, placeOf, tally, verdictOf } from './facts.ts';
 import { findingLine, renderFinding } from './finding.ts';
-import { commitList } from './papers.ts';
 
 const ALL = Number.POSITIVE_INFINITY;
 

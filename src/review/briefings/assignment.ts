@@ -6,7 +6,7 @@ import type { Review } from '../../domain/review/review.ts';
 import type { Services } from '../../services/services.ts';
 import type { Store } from '../../store/store.ts';
 import { now } from '../../store/tables.ts';
-import { patchOf, siteOf } from '../code.ts';
+import { patchOf, repositoryOf } from '../code.ts';
 
 type Terms = Omit<Assignment, 'key' | 'definition' | 'orders' | 'form'>;
 
@@ -20,7 +20,15 @@ export async function requireDailyBudget({ store, settings }: Services): Promise
 export async function termsOf(store: Store, review: Review, model: string): Promise<Terms> {
   const { id, scope, fallbackModel, limits } = review;
   const patch = await patchOf(store, id, scope);
-  return { ...siteOf(review), pass: 1, patch, model, fallbackModel, limits: limits.agent, runLimits: limits.review };
+  return {
+    ...repositoryOf(review),
+    pass: 1,
+    patch,
+    model,
+    fallbackModel,
+    limits: limits.agent,
+    runLimits: limits.review,
+  };
 }
 
 /** It reads code that nobody has vetted, so it only reads, whatever its file grants. */

@@ -1,4 +1,4 @@
-import { listed, quoted, renderOrders, sections } from '../../agent/loop/template.ts';
+import { listed, quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import { type Background, type Review, readsWholeFiles } from '../../domain/review/review.ts';
 import { excerpt, shortSha, truncate } from '../../domain/text.ts';
 import type { DiffLine, FileDiff } from '../../workspace/git/parse-diff.ts';
@@ -48,7 +48,7 @@ export function describeChange(
   const whole = readsWholeFiles(review.scope);
   const others = whole ? [] : files.map(({ path }) => path).filter((path) => !shown.has(path));
   const lessons = misses.map(({ path, culprit, rootCause }) => `${path}, in ${shortSha(culprit)}: ${rootCause}`);
-  return renderOrders('review-change', {
+  return renderTask('review-change', {
     project: review.project.name,
     subject: subjectOf(review),
     ticket: ticket ? sections('## The ticket', quoted('ticket', sections(ticket.id, ticket.title, ticket.body))) : '',

@@ -1,11 +1,11 @@
 import { briefAgent } from '../../agent/loop/brief-agent.ts';
-import { listed, renderOrders } from '../../agent/loop/template.ts';
+import { listed, renderTask } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import type { Panel, Task } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
 import type { StepContext } from '../../services/services.ts';
-import { type Dossier, loadDossier } from '../dossier.ts';
 import { reviewForm } from '../forms/review.ts';
+import { type LoadedReview, loadReviewWithCode } from '../loaded-review.ts';
 import { leadTask, reviewerNamed } from '../triage/choose-reviewers.ts';
 import { requireDailyBudget, termsOf, withSharedPrompt } from './assignment.ts';
 import { describeChange } from './change.ts';
@@ -20,13 +20,13 @@ const NOT_INSTALLED = 'No dependencies are installed: you may stub one, but neve
 const SUMMARISE = "Your `summary` opens the team's report, so say what the whole change does.";
 const COVER_TICKET = 'Also list what the ticket requires in `requirements`, and check each against the code.';
 
-function ordersFor({ review, background, plan }: Dossier, task: Task, speciality: string): Promise<string> {
+function ordersFor({ review, background, plan }: LoadedReview, task: Task, speciality: string): Promise<string> {
   const all = task.paths.length === plan.packets[task.packet]?.length;
   const earlier = counted(background.earlier)
     .filter(({ path, foundBy }) => task.paths.includes(path) && foundBy.includes(task.reviewer))
     .map(({ path, title }) => `${path}: ${title}`);
-  const duties = [SUMMARISE, ...(background.ticket ? [COVER_TICKET] : [])];
-  return renderOrders('review-task', {
+  const tasks = [SUMMARISE, ...(background.ticket ? [COVER_TICKET] : [])];
+  return renderTask('review-task', {
     speciality,
     share: all ? 'Review all the code shown above.' : listed('Review these files. The others are context:', task.paths),
     earlier: listed(
@@ -36,14 +36,14 @@ function ordersFor({ review, background, plan }: Dossier, task: Task, speciality
     reproductions: review.runsCode
       ? `${REPRODUCE} ${review.project.setup ? INSTALLED : NOT_INSTALLED}`
       : 'No code is run in this review, so give no `reproduction`.',
-    lead: task === leadTask(plan) ? duties.join(' ') : '',
+    lead: task === leadTask(plan) ? tasks.join(' ') : '',
   });
 }
 
 export async function briefReviewers(context: StepContext, id: string): Promise<Panel[]> {
   const { store } = context;
-  const dossier = await loadDossier(context, id);
-  const { review, background, plan, code } = dossier;
+  const loaded = await loadReviewWithCode(context, id);
+  const { review, background, plan, code } = loaded;
   if (!review.model) return [];
   await requireDailyBudget(context);
   const terms = { ...(await termsOf(store, review, review.model)), form: reviewForm };
@@ -55,7 +55,7 @@ export async function briefReviewers(context: StepContext, id: string): Promise<
       const reviewer = reviewerNamed(review.roster, task.reviewer);
       const own = {
         definition: await withSharedPrompt(reviewer),
-        orders: await ordersFor(dossier, task, reviewer.prompt),
+        orders: await ordersFor(loaded, task, reviewer.prompt),
       };
       reviewers.push(await briefAgent(context, { ...terms, ...own, key: task.key, preamble }));
     }

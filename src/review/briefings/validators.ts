@@ -1,14 +1,14 @@
 import { briefAgent } from '../../agent/loop/brief-agent.ts';
-import { quoted, renderOrders, sections } from '../../agent/loop/template.ts';
+import { quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { Finding } from '../../domain/review/finding.ts';
 import type { Trial } from '../../domain/review/review.ts';
-import { dockets, VALIDATOR } from '../../domain/review/verdict.ts';
+import { VALIDATOR, validatorBatches } from '../../domain/review/verdict.ts';
 import type { StepContext } from '../../services/services.ts';
 import { isTestPath } from '../../workspace/ecosystems/paths.ts';
-import { loadDossier } from '../dossier.ts';
 import { rulingsForm } from '../forms/rulings.ts';
+import { loadReviewWithCode } from '../loaded-review.ts';
 import { readOnly, termsOf } from './assignment.ts';
 import { describeChange } from './change.ts';
 
@@ -33,7 +33,7 @@ function describeFinding(number: number, finding: Finding, trial: Trial | undefi
 /** One fresh validator for each docket. Its pass is the docket's number. */
 export async function briefReviewValidators(context: StepContext, id: string): Promise<AgentRef[]> {
   const { store } = context;
-  const { review, background, plan, code } = await loadDossier(context, id);
+  const { review, background, plan, code } = await loadReviewWithCode(context, id);
   if (!review.model) return [];
   const validator = review.roster.find(({ name }) => name === VALIDATOR);
   if (!validator) throw new UsageError(`There is no agent called ${VALIDATOR}: add its file to the agents folder.`);
@@ -41,12 +41,12 @@ export async function briefReviewValidators(context: StepContext, id: string): P
   const trials = await store.records.all(id, 'review-trial');
   const terms = { ...(await termsOf(store, review, review.model)), definition: readOnly(validator), form: rulingsForm };
   const refs: AgentRef[] = [];
-  for (const [index, docket] of dockets(candidates).entries()) {
+  for (const [index, docket] of validatorBatches(candidates).entries()) {
     const accused = (path: string): boolean => docket.some(({ finding }) => finding.path === path);
     // The tests that came with a file tell which of its behaviour is meant.
     const packets = plan.packets.filter((packet) => packet.some(accused));
     const paths = packets.flat().filter((path) => accused(path) || isTestPath(path));
-    const orders = await renderOrders('review-validate', {
+    const orders = await renderTask('review-validate', {
       change: await describeChange(review, background, code.files, paths),
       findings: sections(
         ...docket.map(({ number, finding }) => describeFinding(number, finding, trials.get(`${number}`))),

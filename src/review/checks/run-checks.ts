@@ -5,7 +5,7 @@ import { type SuiteRun, without } from '../../evidence/compare-tests.ts';
 import { runSuite } from '../../evidence/run-suite.ts';
 import { commitEnvironment } from '../../workspace/commit/ensure-commit.ts';
 import { NO_RESULTS, namesOf } from '../../workspace/ecosystems/suite/results.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import type { CheckResult, ProjectCheck } from './project-check.ts';
 
 export interface CheckTarget {
@@ -26,27 +26,27 @@ const MISSING_TOOL =
   /: No module named \w+$|: (?:command )?not found$|\] Error 127$|no such command:|is not installed for the toolchain|The task "[^"]+" could not be found|ENOTCACHED|npm error network|could not determine executable to run/m;
 
 /** A check that looks for differences from HEAD must not take an uncommitted change for one that it made. */
-async function commitOf({ mirror }: Lab, { head, tree }: Omit<CheckTarget, 'base'>): Promise<string> {
+async function commitOf({ mirror }: WorkspaceFactory, { head, tree }: Omit<CheckTarget, 'base'>): Promise<string> {
   if (tree === undefined || tree === (await mirror.treeOf(head))) return head;
   const env = commitEnvironment((await mirror.commitInfo(head)).date);
   return mirror.value(['commit-tree', '-p', head, '-m', 'Uncommitted changes', tree], { env });
 }
 
 async function attempt(
-  lab: Lab,
+  workspaces: WorkspaceFactory,
   checks: ProjectCheck[],
   target: Omit<CheckTarget, 'base'>,
   signal?: AbortSignal,
 ): Promise<Map<ProjectCheck, Attempt>> {
   const attempts = new Map<ProjectCheck, Attempt>();
   if (checks.length === 0) return attempts;
-  return lab.withBench(async (bench) => {
-    await bench.checkout(await commitOf(lab, target));
-    const failedSetUp = await bench.setUp(signal);
+  return workspaces.use(async (workspace) => {
+    await workspace.checkout(await commitOf(workspaces, target));
+    const failedSetUp = await workspace.setUp(signal);
     for (const check of checks) {
       const suite = failedSetUp
         ? { run: failedSetUp, results: NO_RESULTS }
-        : await runSuite(bench, { line: check.line, author: 'repository' }, { signal });
+        : await runSuite(workspace, { line: check.line, author: 'repository' }, { signal });
       attempts.set(check, { ...suite, ready: !failedSetUp });
     }
     return attempts;
@@ -85,12 +85,12 @@ function judge(after: Attempt, before: Attempt | undefined): Pick<CheckResult, '
 
 /** Runs `checks` in order, in the sandbox, and runs those that fail on the base too. */
 export async function runChecks(
-  lab: Lab,
+  workspaces: WorkspaceFactory,
   checks: ProjectCheck[],
   target: CheckTarget,
   signal?: AbortSignal,
 ): Promise<CheckResult[]> {
-  const { missing } = lab.sandbox;
+  const { missing } = workspaces.sandbox;
   // Not even the set-up may run: it would run the install scripts of the change.
   if (missing !== null) {
     return checks.map((check) => ({
@@ -100,13 +100,13 @@ export async function runChecks(
       output: '',
     }));
   }
-  const after = await attempt(lab, checks, target, signal);
+  const after = await attempt(workspaces, checks, target, signal);
   const failing = [...after].filter(([, one]) => !passed(one)).map(([check]) => check);
   // A check may need what an earlier one built or generated.
   const needed = checks
     .slice(0, checks.findLastIndex((check) => failing.includes(check)) + 1)
     .filter((check) => failing.includes(check) || check.kind === 'build' || check.kind === 'generated');
-  const before = target.base === null ? undefined : await attempt(lab, needed, { head: target.base }, signal);
+  const before = target.base === null ? undefined : await attempt(workspaces, needed, { head: target.base }, signal);
   const redact = createRedactor({});
   return [...after].map(([check, one]) => {
     const { status, reason } = judge(one, before?.get(check));

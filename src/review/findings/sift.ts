@@ -4,13 +4,13 @@ import { counted } from '../../domain/review/verdict.ts';
 import { plural } from '../../domain/text.ts';
 import type { Services } from '../../services/services.ts';
 import { sourceOf } from '../code.ts';
-import { type Dossier, loadDossier } from '../dossier.ts';
+import { type LoadedReview, loadReviewWithCode } from '../loaded-review.ts';
 import { mergeFindings } from '../merge/merge-findings.ts';
 import { isOnChange, place, type Source } from '../place.ts';
 import { followEarlier, matchEarlier } from './identity.ts';
 
 /** Reviewers overlook on one day what they saw on another, so silence resolves nothing while the code is still there. */
-async function unmentioned({ review, background }: Dossier, source: Source, found: Finding[]): Promise<Finding[]> {
+async function unmentioned({ review, background }: LoadedReview, source: Source, found: Finding[]): Promise<Finding[]> {
   if (review.scope.kind === 'daily') return [];
   const earlier = await followEarlier(source, counted(background.earlier));
   const mentioned = new Set(matchEarlier(found, earlier).values());
@@ -22,8 +22,8 @@ async function unmentioned({ review, background }: Dossier, source: Source, foun
 /** Drops what quotes no real code, and merges the rest. Returns how much is left to validate. */
 export async function siftFindings(services: Services, id: string): Promise<{ candidates: number; trials: number[] }> {
   const { records, events } = services.store;
-  const dossier = await loadDossier(services, id);
-  const source = sourceOf(dossier.code, services);
+  const loaded = await loadReviewWithCode(services, id);
+  const source = sourceOf(loaded.code, services);
   const contributions = [...(await records.all(id, 'review-contributions')).values()].flat();
   const submissions = [...(await records.all(id, 'review-submission')).values()];
   const certain = contributions.filter(({ kind }) => kind === 'check').flatMap(({ findings }) => findings);
@@ -38,12 +38,12 @@ export async function siftFindings(services: Services, id: string): Promise<{ ca
     else rejected.push({ ...finding, reason: placed.reason });
   }
   const { findings, contradictions } = mergeFindings(real);
-  const candidates = [...findings, ...(await unmentioned(dossier, source, [...certain, ...findings]))];
+  const candidates = [...findings, ...(await unmentioned(loaded, source, [...certain, ...findings]))];
   await records.put(id, 'review-sifted', { candidates, certain, rejected, contradictions } satisfies Sifted);
   if (claimed.length > 0) {
     const text = `${plural(claimed.length, 'finding')} reported, ${candidates.length} to validate.`;
     await events.add(id, { actor: 'merge', text });
   }
   const trials = candidates.flatMap(({ reproduction }, index) => (reproduction ? [index + 1] : []));
-  return { candidates: candidates.length, trials: dossier.review.runsCode ? trials : [] };
+  return { candidates: candidates.length, trials: loaded.review.runsCode ? trials : [] };
 }

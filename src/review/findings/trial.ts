@@ -10,8 +10,8 @@ import type { StepContext } from '../../services/services.ts';
 import { isCodePath, isGeneratedPath, isTestPath } from '../../workspace/ecosystems/paths.ts';
 import { changedPaths, overlay } from '../../workspace/git/trees.ts';
 import { DEPENDENCY_FOLDERS } from '../../workspace/sandbox/dependencies.ts';
-import type { Workbench } from '../../workspace/sandbox/workbench.ts';
-import { siteOf, treeOf } from '../code.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
+import { repositoryOf, treeOf } from '../code.ts';
 
 type Script = Extract<Reproduction, { kind: 'command' }>;
 
@@ -34,20 +34,20 @@ function outputPart(title: string, { exitCode, output }: RunResult): string {
 
 /** The run, or why there was none. */
 export async function runOn(
-  bench: Workbench,
+  workspace: Workspace,
   commit: string,
   tree: string,
   script: Script,
   signal: AbortSignal,
 ): Promise<RunResult | string> {
-  const { mirror } = bench.workspace;
+  const { mirror } = workspace.workTree;
   const laid = await overlay(mirror, tree, script.files);
-  await bench.checkout(commit, laid);
-  if (await bench.setUp(signal)) return "It was not run: the project's setup fails.";
-  const run = await reproduce(bench, script, { signal });
+  await workspace.checkout(commit, laid);
+  if (await workspace.setUp(signal)) return "It was not run: the project's setup fails.";
+  const run = await reproduce(workspace, script, { signal });
   if (run.outcome !== 'exited') return run.outcome === 'refused' ? firstLine(run.output) : 'It ran out of time.';
   const known = new Set((await mirror.entries(tree)).map(({ path }) => path));
-  const touched = await changedPaths(mirror, tree, await bench.workspace.snapshot(DEPENDENCY_FOLDERS));
+  const touched = await changedPaths(mirror, tree, await workspace.workTree.snapshot(DEPENDENCY_FOLDERS));
   const rewritten = touched.find(
     (path) => known.has(path) && isCodePath(path) && !isTestPath(path) && !isGeneratedPath(path),
   );
@@ -56,17 +56,17 @@ export async function runOn(
 
 async function tryOut(context: StepContext, review: Review, finding: Finding, script: Script): Promise<Trial> {
   const { id, scope } = review;
-  const lab = await context.projects.lab(siteOf(review));
-  const obstacle = whyMisplaced(script) ?? lab.sandbox.missing;
+  const workspaces = await context.projects.workspaces(repositoryOf(review));
+  const obstacle = whyMisplaced(script) ?? workspaces.sandbox.missing;
   if (obstacle !== null) return unproven(`It was not run. ${obstacle}`);
-  const tree = await treeOf(context.store, lab.mirror, id, scope);
-  return lab.withBench(async (bench) => {
-    const run = await runOn(bench, scope.head, tree, script, context.signal);
+  const tree = await treeOf(context.store, workspaces.mirror, id, scope);
+  return workspaces.use(async (workspace) => {
+    const run = await runOn(workspace, scope.head, tree, script, context.signal);
     if (typeof run === 'string') return unproven(run);
     if (succeeded(run)) return unproven('It passed, so it does not show the fault.');
     const flaw = whyUnusable(script, run, `${finding.title}\n${finding.why}`);
     if (flaw) return unproven(flaw);
-    const before = scope.base && (await runOn(bench, scope.base, scope.base, script, context.signal));
+    const before = scope.base && (await runOn(workspace, scope.base, scope.base, script, context.signal));
     const after = outputPart('With the change', run);
     if (!before || typeof before === 'string') return { proven: true, account: `It failed.\n${after}` };
     const then = `${succeeded(before) ? 'passed' : 'failed'} before the change`;

@@ -1,6 +1,6 @@
 import { briefAgent } from '../../agent/loop/brief-agent.ts';
 import type { Form } from '../../agent/loop/form.ts';
-import { quoted, renderOrders, sections } from '../../agent/loop/template.ts';
+import { quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import { type FixPass, requireFixable } from '../../domain/review/fix.ts';
 import type { StepContext } from '../../services/services.ts';
@@ -8,7 +8,7 @@ import { diffTrees } from '../../workspace/git/trees.ts';
 import { readOnly, termsOf } from '../briefings/assignment.ts';
 import { fixesForm, fixVerdictForm } from './forms.ts';
 import { attemptOf, loadFix, treeWith } from './load-fix.ts';
-import { describeAttempt, describeChecks, describeWork } from './orders.ts';
+import { describeAttempt, describeChecks, describeWork } from './task.ts';
 
 interface Job {
   agent: string;
@@ -31,7 +31,7 @@ async function brief(context: StepContext, { id, pass }: FixPass, job: Job): Pro
     key: `${job.agent}-${pass}`,
     pass,
     definition: job.form === fixesForm ? definition : readOnly(definition),
-    orders: await renderOrders(job.template, { background: await describeWork(context, fix), ...job.values }),
+    orders: await renderTask(job.template, { background: await describeWork(context, fix), ...job.values }),
     form: job.form,
     patch: await diffTrees(await context.projects.mirrorAt(terms), terms.base, await treeWith(context, fix, job.diff)),
   });

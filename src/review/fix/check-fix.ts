@@ -4,22 +4,22 @@ import type { FindingReproduction } from '../../domain/review/finding.ts';
 import type { FixAttempt, FixCheck, FixPass } from '../../domain/review/fix.ts';
 import { excerpt } from '../../domain/text.ts';
 import type { Services, StepContext } from '../../services/services.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { discoverChecks } from '../checks/discover-checks.ts';
 import { type CheckTarget, runChecks } from '../checks/run-checks.ts';
 import { runOn, scriptOf } from '../findings/trial.ts';
-import { attemptOf, type Fix, labOf, loadFix, treeWith } from './load-fix.ts';
+import { attemptOf, type Fix, loadFix, treeWith, workspacesOf } from './load-fix.ts';
 
 const OUTPUT_LIMIT = 4000;
 
 /** The reviewer's files are laid over the fix, so the fixer has no say in what is run. */
 async function rerun(
-  lab: Lab,
+  workspaces: WorkspaceFactory,
   { head, tree }: Required<CheckTarget>,
   reproduction: FindingReproduction,
   signal: AbortSignal,
 ): Promise<Omit<FixCheck, 'name'>> {
-  const run = await lab.withBench((bench) => runOn(bench, head, tree, scriptOf(reproduction), signal));
+  const run = await workspaces.use((workspace) => runOn(workspace, head, tree, scriptOf(reproduction), signal));
   if (typeof run === 'string') return { status: 'skipped', reason: run, output: '' };
   if (succeeded(run)) return { status: 'passed', reason: '', output: '' };
   return { status: 'failed', reason: 'It still fails.', output: excerpt(run.output, OUTPUT_LIMIT) };
@@ -28,13 +28,16 @@ async function rerun(
 async function runAll(context: StepContext, fix: Fix, { diff, resolutions }: FixAttempt): Promise<FixCheck[]> {
   const { signal, redact } = context;
   const { head, base } = fix.review.scope;
-  const lab = await labOf(context, fix);
+  const workspaces = await workspacesOf(context, fix);
   const target = { base: base ?? head, head, tree: await treeWith(context, fix, diff) };
-  const checks: FixCheck[] = await runChecks(lab, await discoverChecks(lab, target.base), target, signal);
+  const checks: FixCheck[] = await runChecks(workspaces, await discoverChecks(workspaces, target.base), target, signal);
   for (const { number, proven, reproduction } of fix.findings) {
     const fixed = resolutions.some((one) => one.number === number && one.outcome === 'fixed');
     if (!fixed || !proven || !reproduction) continue;
-    checks.push({ name: `reproduction of finding ${number}`, ...(await rerun(lab, target, reproduction, signal)) });
+    checks.push({
+      name: `reproduction of finding ${number}`,
+      ...(await rerun(workspaces, target, reproduction, signal)),
+    });
   }
   return checks.map(({ name, status, reason, output }) => ({ name, status, reason, output: redact(output) }));
 }

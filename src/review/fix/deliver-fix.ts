@@ -10,7 +10,7 @@ import { renderFix, renderFixCommit } from '../../render/review/fix.ts';
 import type { Services, StepContext } from '../../services/services.ts';
 import { commitFix } from '../../workspace/commit/commit-fix.ts';
 import { resultOf } from './close-fix.ts';
-import { attemptOf, labOf, loadFix } from './load-fix.ts';
+import { attemptOf, loadFix, workspacesOf } from './load-fix.ts';
 
 function hostOf(
   { settings }: Services,
@@ -30,16 +30,21 @@ export async function deliverFix(context: StepContext, at: FixPass): Promise<Fix
   const holds = reasonsToHold(attempt, (await store.records.get(at.id, 'fix-checks', at.pass)) ?? []);
   if (!pull || holds.length > 0) return { outcome: 'patch', reason: holds.join(' ') };
 
-  const lab = await labOf(context, fix);
+  const workspaces = await workspacesOf(context, fix);
   const message = renderFixCommit(fix.review, await resultOf(context, fix, { outcome: 'pushed', reason: '' }));
   const made = await commitFix(
-    lab,
+    workspaces,
     { base: head, diff: attempt.diff, message, date: fix.openedAt, branch: branch ?? undefined },
     signal,
   );
   if (!made.ok) return { outcome: 'patch', reason: made.detail };
   const { commit } = made;
-  const pushed = await pushToPull(await hostOf(context, fix.review, pull), lab.mirror, { ...pull, commit }, signal);
+  const pushed = await pushToPull(
+    await hostOf(context, fix.review, pull),
+    workspaces.mirror,
+    { ...pull, commit },
+    signal,
+  );
   if (pushed === 'pushed') return { outcome: 'pushed', reason: '', commit };
   return { outcome: 'patch', reason: `${pull.url} has been pushed to since it was reviewed.` };
 }

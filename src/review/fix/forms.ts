@@ -6,8 +6,8 @@ import { changesBetween } from '../../evidence/proof/changes.ts';
 import { applyRules } from '../../evidence/proof/flags.ts';
 import { testCommand } from '../../evidence/run-suite.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
-import { labOf, loadFix, treeWith } from './load-fix.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
+import { loadFix, treeWith, workspacesOf } from './load-fix.ts';
 
 const sentences = z.string().trim().min(1).max(1500);
 
@@ -37,11 +37,11 @@ function mismatches(resolutions: Resolution[], wanted: number[], changed: boolea
 }
 
 /** The rules that an incident's fix must keep. */
-async function flagsOf(lab: Lab, base: string, from: string, to: string): Promise<Flag[]> {
-  const changes = await changesBetween(lab.mirror, from, to);
+async function flagsOf(workspaces: WorkspaceFactory, base: string, from: string, to: string): Promise<Flag[]> {
+  const changes = await changesBetween(workspaces.mirror, from, to);
   const settings = {
-    protectedPaths: lab.project.protectedPaths,
-    testCommand: (await testCommand(lab, base))?.line ?? null,
+    protectedPaths: workspaces.project.protectedPaths,
+    testCommand: (await testCommand(workspaces, base))?.line ?? null,
   };
   return applyRules({ changes, fix: changes, tampered: [], reproduction: null, former: new Map(), ...settings });
 }
@@ -52,9 +52,9 @@ export const fixesForm: Form<z.infer<typeof fixesSchema>> = {
   schema: fixesSchema,
   async accept(context, input, { brief, tree }) {
     const fix = await loadFix(context.store, brief.runId);
-    const lab = await labOf(context, fix);
+    const workspaces = await workspacesOf(context, fix);
     const [reviewed, fixed] = [await treeWith(context, fix), await tree()];
-    const flags = await flagsOf(lab, fix.review.scope.base ?? brief.base, reviewed, fixed);
+    const flags = await flagsOf(workspaces, fix.review.scope.base ?? brief.base, reviewed, fixed);
     const flagged = (level: Flag['level']): string[] =>
       flags.flatMap((flag) => (flag.level === level ? [flag.detail] : []));
     const numbers = fix.findings.map(({ number }) => number);
@@ -62,7 +62,11 @@ export const fixesForm: Form<z.infer<typeof fixesSchema>> = {
     if (problems.length > 0) return problems;
 
     const resolutions = input.resolutions.map((one) => ({ ...one, note: context.redact(one.note) }));
-    const attempt = { resolutions, diff: await diffTrees(lab.mirror, reviewed, fixed), doubts: flagged('review') };
+    const attempt = {
+      resolutions,
+      diff: await diffTrees(workspaces.mirror, reviewed, fixed),
+      doubts: flagged('review'),
+    };
     await context.store.records.put(fix.id, 'fix-attempt', attempt, brief.pass);
     return [];
   },

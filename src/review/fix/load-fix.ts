@@ -4,8 +4,8 @@ import type { Review, Scope } from '../../domain/review/review.ts';
 import type { Services } from '../../services/services.ts';
 import type { Store } from '../../store/store.ts';
 import { applyPatch } from '../../workspace/git/trees.ts';
-import type { Lab } from '../../workspace/sandbox/lab.ts';
-import { siteOf, treeOf } from '../code.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
+import { repositoryOf, treeOf } from '../code.ts';
 import { loadConcluded } from '../load-review.ts';
 
 export interface Fix {
@@ -32,13 +32,13 @@ export async function attemptOf({ records }: Store, { id, pass }: FixPass): Prom
   return attempt;
 }
 
-export function labOf({ projects }: Services, { id, review }: Fix): Promise<Lab> {
-  return projects.lab({ ...siteOf(review), runId: id });
+export function workspacesOf({ projects }: Services, { id, review }: Fix): Promise<WorkspaceFactory> {
+  return projects.workspaces({ ...repositoryOf(review), runId: id });
 }
 
 /** The code that was reviewed, uncommitted changes included, with `diff` on top. */
 export async function treeWith({ store, projects }: Services, { id, review }: Fix, diff = ''): Promise<string> {
-  const mirror = await projects.mirrorAt(siteOf(review));
+  const mirror = await projects.mirrorAt(repositoryOf(review));
   const applied = await applyPatch(mirror, await treeOf(store, mirror, review.id, review.scope), diff);
   if (!applied.ok) throw new Error(`The code of the fix ${id} cannot be rebuilt: ${applied.reason}`);
   return applied.tree;

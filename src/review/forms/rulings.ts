@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Form } from '../../agent/loop/form.ts';
 import { PRIORITIES } from '../../domain/review/finding.ts';
-import { dockets } from '../../domain/review/verdict.ts';
+import { validatorBatches } from '../../domain/review/verdict.ts';
 
 const schema = z.object({
   rulings: z
@@ -27,7 +27,7 @@ export const rulingsForm: Form<z.infer<typeof schema>> = {
   schema,
   async accept({ store }, { rulings }, { brief }) {
     const { candidates = [] } = (await store.records.get(brief.runId, 'review-sifted')) ?? {};
-    const wanted = dockets(candidates)[brief.pass - 1]?.map(({ number }) => number) ?? [];
+    const wanted = validatorBatches(candidates)[brief.pass - 1]?.map(({ number }) => number) ?? [];
     if (
       rulings.length !== wanted.length ||
       !wanted.every((number) => rulings.some(({ finding }) => finding === number))

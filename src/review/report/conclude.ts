@@ -5,9 +5,9 @@ import { plural } from '../../domain/text.ts';
 import type { Services } from '../../services/services.ts';
 import type { Store } from '../../store/store.ts';
 import { sourceOf } from '../code.ts';
-import { type Dossier, loadDossier } from '../dossier.ts';
 import { followEarlier } from '../findings/identity.ts';
 import { type Sightings, track } from '../findings/track.ts';
+import { type LoadedReview, loadReviewWithCode } from '../loaded-review.ts';
 import { leadTask } from '../triage/choose-reviewers.ts';
 import { coverageOf } from './coverage.ts';
 
@@ -33,7 +33,7 @@ async function validated(
   ];
 }
 
-function plainSummary({ review, code, plan }: Dossier): string {
+function plainSummary({ review, code, plan }: LoadedReview): string {
   if (code.files.length > 0)
     return `${plural(code.files.length, 'file')}, with ${plural(plan.changedLines, 'line')} to read.`;
   if (review.scope.leftOut?.length)
@@ -43,14 +43,14 @@ function plainSummary({ review, code, plan }: Dossier): string {
 
 async function accountOf(
   { records }: Store,
-  dossier: Dossier,
+  loaded: LoadedReview,
 ): Promise<Pick<Outcome, 'summary' | 'doneWell' | 'requirements'>> {
-  const { review, plan, background } = dossier;
+  const { review, plan, background } = loaded;
   const submissions = await records.all(review.id, 'review-submission');
   const lead = submissions.get(`${review.id}-${leadTask(plan)?.key}`);
   const all = [...(lead ? [lead] : []), ...submissions.values()];
   return {
-    summary: all[0]?.summary ?? plainSummary(dossier),
+    summary: all[0]?.summary ?? plainSummary(loaded),
     doneWell: [...new Set(all.flatMap(({ doneWell }) => doneWell))].slice(0, MAX_PRAISE),
     requirements: (background.ticket && all.find(({ requirements }) => requirements.length > 0)?.requirements) || [],
   };
@@ -64,8 +64,8 @@ function redacted(outcome: Outcome, redact: Services['redact']): Outcome {
 /** Applies the rulings, tracks the findings against earlier reviews, and reaches the verdict. */
 export async function concludeReview(services: Services, id: string): Promise<void> {
   const { store } = services;
-  const dossier = await loadDossier(services, id);
-  const { review, background, plan, code } = dossier;
+  const loaded = await loadReviewWithCode(services, id);
+  const { review, background, plan, code } = loaded;
   const sifted = await store.records.get(id, 'review-sifted');
   if (!sifted) throw new Error(`The findings of review ${id} have not been sifted.`);
   const others = [...(await store.records.all(id, 'review-contributions')).values()].flat();
@@ -82,7 +82,7 @@ export async function concludeReview(services: Services, id: string): Promise<vo
     tracked.findings.some(({ path, line, title }) => path === side.path && line === side.line && title === side.title);
   const outcome: Outcome = {
     ...judge(tracked.findings, coverage.gaps.length === 0),
-    ...(await accountOf(store, dossier)),
+    ...(await accountOf(store, loaded)),
     ...tracked,
     // A daily review reads other commits each time, so it cannot tell what was mended.
     resolved: review.scope.kind === 'daily' ? [] : tracked.resolved,

@@ -1,17 +1,17 @@
 import { join } from 'node:path';
 import type { Settings } from '../../config/settings.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
-import { renderCommits, renderContext, renderSubmission, renderTimeline } from '../../render/review/papers.ts';
+import { renderCommits, renderContext, renderSubmission, renderTimeline } from '../../render/review/documents.ts';
 import { renderReviewReport } from '../../render/review/report.ts';
 import type { Services } from '../../services/services.ts';
-import type { Dossier } from '../dossier.ts';
+import type { LoadedReview } from '../loaded-review.ts';
 
 export function reviewFolder({ home }: Settings, name: string): string {
   return join(home, 'reviews', name);
 }
 
 /** Returns the file's path. */
-export async function writePaper(
+export async function writeReviewDocument(
   { settings, files, redact }: Services,
   name: string,
   file: string,
@@ -22,10 +22,10 @@ export async function writePaper(
   return files.addressOf(path);
 }
 
-export async function writeInputs(services: Services, { review, background, plan, code }: Dossier): Promise<void> {
-  await writePaper(services, review.name, 'context.md', renderContext(review, background, plan));
-  await writePaper(services, review.name, 'commits.md', renderCommits(review.scope.commits));
-  await writePaper(services, review.name, 'diff.patch', code.diff);
+export async function writeInputs(services: Services, { review, background, plan, code }: LoadedReview): Promise<void> {
+  await writeReviewDocument(services, review.name, 'context.md', renderContext(review, background, plan));
+  await writeReviewDocument(services, review.name, 'commits.md', renderCommits(review.scope.commits));
+  await writeReviewDocument(services, review.name, 'diff.patch', code.diff);
 }
 
 /** Each reviewer's own report, and the summary, whose path it returns. */
@@ -34,8 +34,8 @@ export async function writeResults(services: Services, view: ConcludedReview): P
   const { id, name, debug } = view.review;
   for (const [agentId, submission] of await records.all(id, 'review-submission')) {
     const key = agentId.slice(id.length + 1);
-    await writePaper(services, name, `reviewers/${key}.md`, renderSubmission(key, submission));
+    await writeReviewDocument(services, name, `reviewers/${key}.md`, renderSubmission(key, submission));
   }
-  if (debug) await writePaper(services, name, 'timeline.md', renderTimeline(await events.after(id)));
-  return writePaper(services, name, 'summary.md', renderReviewReport(view));
+  if (debug) await writeReviewDocument(services, name, 'timeline.md', renderTimeline(await events.after(id)));
+  return writeReviewDocument(services, name, 'summary.md', renderReviewReport(view));
 }

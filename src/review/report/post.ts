@@ -7,7 +7,7 @@ import { parsePullReference } from '../../integrations/forge/pull-reference.ts';
 import type { Remark } from '../../integrations/forge/remarks.ts';
 import { renderPostedSummary } from '../../render/review/report.ts';
 import type { Services, StepContext } from '../../services/services.ts';
-import { siteOf } from '../code.ts';
+import { repositoryOf } from '../code.ts';
 import { loadConcluded } from '../load-review.ts';
 
 function toRemark(finding: TrackedFinding): Remark {
@@ -36,7 +36,7 @@ export async function postToPull(context: StepContext, id: string): Promise<void
   const host = await createReviewHost(project, reference, settings.env);
   const remarks = view.outcome.findings.filter(({ state }) => state !== 'pre-existing').map(toRemark);
   const post = { number: reference.number, head: scope.head, summary: renderPostedSummary(view), remarks };
-  const posted = await postReview(host, await projects.mirrorAt(siteOf(view.review)), post, signal);
+  const posted = await postReview(host, await projects.mirrorAt(repositoryOf(view.review)), post, signal);
   if (posted.outcome === 'superseded') {
     const reason = `The pull request has moved on to ${shortSha(posted.head)}.`;
     return recordPosting(context, id, { outcome: 'superseded', reason });

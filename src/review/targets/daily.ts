@@ -8,7 +8,7 @@ import { seriesOf } from '../series.ts';
 import { shownSize } from '../triage/plan-review.ts';
 import { isLockFile, skipByPath } from '../triage/skip-reasons.ts';
 import { commitsBetween, isCutOff, mergeBase } from './revisions.ts';
-import { type Inquiry, scopeOf } from './scope.ts';
+import { type ScopeQuery, scopeOf } from './scope.ts';
 
 interface Shipped {
   commit: ReviewedCommit;
@@ -85,7 +85,7 @@ async function pathsToRead(mirror: Mirror, base: string | null, head: string, sh
 }
 
 /** The default branch's commits since the cursor. */
-export async function dailyScope({ services, project, revisions }: Inquiry): Promise<Scope> {
+export async function dailyScope({ services, project, revisions }: ScopeQuery): Promise<Scope> {
   const { mirror } = revisions;
   const series = seriesOf(project, 'daily');
   const branch = await revisions.trunk();

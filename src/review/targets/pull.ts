@@ -6,13 +6,13 @@ import { createReviewHost } from '../../integrations/create-review-host.ts';
 import { fetchPull } from '../../integrations/forge/pull-branch.ts';
 import type { PullReference } from '../../integrations/forge/pull-reference.ts';
 import { seriesOf } from '../series.ts';
-import { type Inquiry, scopeOf } from './scope.ts';
+import { type ScopeQuery, scopeOf } from './scope.ts';
 
 /** A host's API can lag a few seconds behind its own webhook. */
 const PATIENT_ATTEMPTS = 3;
 
-export async function pullScope(inquiry: Inquiry, reference: PullReference, written: string): Promise<Scope> {
-  const { services, request, project, revisions } = inquiry;
+export async function pullScope(query: ScopeQuery, reference: PullReference, written: string): Promise<Scope> {
+  const { services, request, project, revisions } = query;
   if (request.base) throw new UsageError('A pull request has its own base: leave out --base.');
   const host = await createReviewHost(project, reference, services.settings.env);
   const pull = await host.readPull(reference.number);

@@ -10,7 +10,7 @@ import { dailyScope } from './daily.ts';
 import { pullScope } from './pull.ts';
 import { commitsBetween, isCutOff } from './revisions.ts';
 import { sampleFiles } from './sample.ts';
-import { type Inquiry, scopeOf } from './scope.ts';
+import { type ScopeQuery, scopeOf } from './scope.ts';
 import { ensureSnapshot } from './snapshot.ts';
 
 const RANGE = /^(?!\.\.?\/)(.*?)(\.{2,3})(?!\/)(.*)$/;
@@ -18,34 +18,34 @@ const RANGE = /^(?!\.\.?\/)(.*?)(\.{2,3})(?!\/)(.*)$/;
 const DIGITS_OF_A_COMMIT = /^\d{7,}$/;
 
 /** The code as it stands: a checkout's working tree, else the default branch. */
-async function present({ services, id, project, revisions }: Inquiry): Promise<Snapshot> {
+async function present({ services, id, project, revisions }: ScopeQuery): Promise<Snapshot> {
   if (revisions.checkout) return ensureSnapshot(services, id, project, revisions.checkout);
   return { head: await revisions.resolve('HEAD'), patch: null, branch: null };
 }
 
 /** The files at or under each of `names`, in the code under review or its base. */
 async function filesNamed(
-  inquiry: Inquiry,
+  query: ScopeQuery,
   code: Pick<Scope, 'base' | 'head' | 'patch'>,
   names: string[],
 ): Promise<string[]> {
-  const { mirror } = inquiry.revisions;
-  const trees = [await treeOf(inquiry.services.store, mirror, inquiry.id, code), ...(code.base ? [code.base] : [])];
+  const { mirror } = query.revisions;
+  const trees = [await treeOf(query.services.store, mirror, query.id, code), ...(code.base ? [code.base] : [])];
   const all = (await Promise.all(trees.map((tree) => mirror.entries(tree)))).flat().map(({ path }) => path);
   const found = names.flatMap((name) => {
     const inside = all.filter((path) => name === '.' || path === name || path.startsWith(`${name}/`));
     if (inside.length > 0) return inside;
     throw new UsageError(
-      `"${name}" is no pull request, branch, commit or file of ${inquiry.project.name}: check its spelling, and that git does not ignore it.`,
+      `"${name}" is no pull request, branch, commit or file of ${query.project.name}: check its spelling, and that git does not ignore it.`,
     );
   });
   return [...new Set(found)];
 }
 
-async function wholeFiles(inquiry: Inquiry, names: string[]): Promise<Scope> {
-  const { request, project, revisions } = inquiry;
-  const code = { ...(await present(inquiry)), base: null };
-  const sample = await sampleFiles(revisions.mirror, code.head, await filesNamed(inquiry, code, names), names);
+async function wholeFiles(query: ScopeQuery, names: string[]): Promise<Scope> {
+  const { request, project, revisions } = query;
+  const code = { ...(await present(query)), base: null };
+  const sample = await sampleFiles(revisions.mirror, code.head, await filesNamed(query, code, names), names);
   const kind = request.audit ? 'audit' : 'files';
   const what = names.length > 3 ? plural(names.length, 'path') : names.join(', ').replace(/^\.$/, 'the whole project');
   const series = seriesOf(project, 'whole');
@@ -59,9 +59,9 @@ async function wholeFiles(inquiry: Inquiry, names: string[]): Promise<Scope> {
   });
 }
 
-async function localChanges(inquiry: Inquiry): Promise<Scope> {
-  const { request, project, revisions } = inquiry;
-  const snapshot = await present(inquiry);
+async function localChanges(query: ScopeQuery): Promise<Scope> {
+  const { request, project, revisions } = query;
+  const snapshot = await present(query);
   return scopeOf({
     ...snapshot,
     kind: 'local',
@@ -72,7 +72,7 @@ async function localChanges(inquiry: Inquiry): Promise<Scope> {
 }
 
 /** Null if `rev` is neither a range, a branch nor a commit. */
-async function committed({ request, project, revisions }: Inquiry, rev: string): Promise<Scope | null> {
+async function committed({ request, project, revisions }: ScopeQuery, rev: string): Promise<Scope | null> {
   const range = (base: string | null, head: string, title: string): Scope =>
     scopeOf({ kind: 'range', title, series: seriesOf(project, 'range', base ?? ''), base, head });
   const [, from, dots, to] = RANGE.exec(rev) ?? [];
@@ -100,35 +100,35 @@ async function committed({ request, project, revisions }: Inquiry, rev: string):
   return scopeOf({ kind: 'branch', title, series: seriesOf(project, 'branch', rev), base, head, branch: rev });
 }
 
-async function namedChange(inquiry: Inquiry, target: string): Promise<Scope | null> {
-  const { mirror } = inquiry.revisions;
+async function namedChange(query: ScopeQuery, target: string): Promise<Scope | null> {
+  const { mirror } = query.revisions;
   const reference = parsePullReference(target);
   if (!reference || DIGITS_OF_A_COMMIT.test(target)) {
-    await mirror.fetch(inquiry.services.signal);
-    const scope = await committed(inquiry, target);
+    await mirror.fetch(query.services.signal);
+    const scope = await committed(query, target);
     if (scope || !reference) return scope;
   }
-  return pullScope(inquiry, reference, target);
+  return pullScope(query, reference, target);
 }
 
-async function narrowed(inquiry: Inquiry, scope: Scope, names: string[]): Promise<Scope> {
-  const commits = await commitsBetween(inquiry.revisions.mirror, scope.base, scope.head);
-  return { ...scope, commits, paths: names.length > 0 ? await filesNamed(inquiry, scope, names) : null };
+async function narrowed(query: ScopeQuery, scope: Scope, names: string[]): Promise<Scope> {
+  const commits = await commitsBetween(query.revisions.mirror, scope.base, scope.head);
+  return { ...scope, commits, paths: names.length > 0 ? await filesNamed(query, scope, names) : null };
 }
 
 /** Works out what a request asks to have reviewed. The first target may name a change; the rest are paths. */
-export async function resolveScope(inquiry: Inquiry): Promise<Scope> {
-  const { services, request, revisions } = inquiry;
+export async function resolveScope(query: ScopeQuery): Promise<Scope> {
+  const { services, request, revisions } = query;
   const { targets = [] } = request;
   const names = targets.map((name) => posix.normalize(name).replace(/\/$/, ''));
   const [first] = request.audit ? [] : targets;
   if (first === undefined) await revisions.mirror.fetch(services.signal);
-  if (request.daily) return dailyScope(inquiry);
-  if (request.audit) return wholeFiles(inquiry, names.length > 0 ? names : ['.']);
+  if (request.daily) return dailyScope(query);
+  if (request.audit) return wholeFiles(query, names.length > 0 ? names : ['.']);
 
-  const change = first === undefined ? null : await namedChange(inquiry, first);
-  if (change) return narrowed(inquiry, change, names.slice(1));
-  if (names.length > 0 && !request.base) return wholeFiles(inquiry, names);
-  const latest = revisions.checkout ? null : await committed(inquiry, 'HEAD');
-  return narrowed(inquiry, latest ?? (await localChanges(inquiry)), names);
+  const change = first === undefined ? null : await namedChange(query, first);
+  if (change) return narrowed(query, change, names.slice(1));
+  if (names.length > 0 && !request.base) return wholeFiles(query, names);
+  const latest = revisions.checkout ? null : await committed(query, 'HEAD');
+  return narrowed(query, latest ?? (await localChanges(query)), names);
 }

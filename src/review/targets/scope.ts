@@ -5,7 +5,7 @@ import type { Services } from '../../services/services.ts';
 import type { Revisions } from './revisions.ts';
 
 /** All that it takes to turn a request into a scope. */
-export interface Inquiry {
+export interface ScopeQuery {
   services: Services & { signal?: AbortSignal; attempt?: number };
   id: string;
   request: ReviewRequest;

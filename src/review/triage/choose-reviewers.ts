@@ -8,7 +8,7 @@ import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 
 export const CORRECTNESS = 'correctness-reviewer';
 
-export type Occasion = 'small' | 'large' | 'audit' | 'daily';
+export type ReviewKind = 'small' | 'large' | 'audit' | 'daily';
 type Concerns = (file: FileDiff) => boolean;
 
 const SENSITIVE_PATH =
@@ -32,7 +32,7 @@ const sensitive: Concerns = (file) =>
 const react: Concerns = (file) => /\.[jt]sx$/.test(file.path) || shows(file, REACT_CODE, false);
 
 /** Which files call for each built-in reviewer, within its `paths`. On an occasion that is not listed, none do. */
-const BUILT_IN = new Map<string, Partial<Record<Occasion, Concerns>>>([
+const BUILT_IN = new Map<string, Partial<Record<ReviewKind, Concerns>>>([
   [CORRECTNESS, { small: anything, large: anything, audit: anything, daily: anything }],
   ['security-reviewer', { small: sensitive, large: notProse, audit: productCode, daily: notProse }],
   ['tests-reviewer', { large: code }],
@@ -55,7 +55,7 @@ export function matcher(globs: string[]): (path: string) => boolean {
 }
 
 /** The files that call for `reviewer`. Correctness always comes; with a list of `chosen` ones, no other does unasked. */
-export function concernsOf(reviewer: AgentDefinition, occasion: Occasion, chosen: string[]): Concerns {
+export function concernsOf(reviewer: AgentDefinition, occasion: ReviewKind, chosen: string[]): Concerns {
   if (reviewer.name === CORRECTNESS) return anything;
   const within = reviewer.paths ? matcher(reviewer.paths) : () => true;
   if (chosen.length > 0) return ({ path }) => chosen.includes(reviewer.name) && within(path);

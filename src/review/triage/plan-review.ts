@@ -3,7 +3,7 @@ import type { Participant } from '../../domain/review/finding.ts';
 import { type FileStatus, type Plan, type Review, readsWholeFiles, type Task } from '../../domain/review/review.ts';
 import { isProductPath } from '../../workspace/ecosystems/paths.ts';
 import type { FileDiff } from '../../workspace/git/parse-diff.ts';
-import { CORRECTNESS, concernsOf, matcher, type Occasion } from './choose-reviewers.ts';
+import { CORRECTNESS, concernsOf, matcher, type ReviewKind } from './choose-reviewers.ts';
 import { batchFiles, groupFiles, sizeOf, type Weighed } from './group-files.ts';
 import { changedLines, skipReason } from './skip-reasons.ts';
 
@@ -40,13 +40,13 @@ function sortOut(files: FileDiff[], ignore: string[], advisories: string[]): [Re
   return [readable, skipped];
 }
 
-function occasionOf({ kind }: Subject['scope'], lines: number): Occasion {
+function occasionOf({ kind }: Subject['scope'], lines: number): ReviewKind {
   if (kind === 'daily') return kind;
   if (readsWholeFiles({ kind })) return 'audit';
   return lines < SMALL_CHANGE_LINES ? 'small' : 'large';
 }
 
-function divide(files: Readable[], occasion: Occasion, lines: number): Readable[][] {
+function divide(files: Readable[], occasion: ReviewKind, lines: number): Readable[][] {
   if (occasion === 'audit') return batchFiles(files, PACKET_ROOM);
   const wanted = Math.max(GROUPS.least, Math.ceil(lines / GROUPS.lines), Math.ceil(sizeOf(files) / PACKET_ROOM) + 1);
   return groupFiles(files, lines < SMALL_CHANGE_LINES ? 1 : Math.min(GROUPS.most, wanted));

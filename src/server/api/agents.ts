@@ -4,7 +4,7 @@ import type { Backend } from '../backend.ts';
 import { listAgents, showAgent } from '../operations/agents.ts';
 import { showTimeline } from '../operations/timeline.ts';
 import { showTurn, showTurnImage, turnImageRefSchema, turnRefSchema } from '../operations/turns.ts';
-import { byId, createRouter, picturing, reading, sendImage } from './openapi.ts';
+import { byId, createRouter, imageRoute, reading, sendImage } from './openapi.ts';
 import { agent, agentProfile, timeline, turn } from './schemas/agent.ts';
 
 const list = reading('/agents', 'List the agents', {}, z.object({ agents: z.array(agentProfile) }));
@@ -15,7 +15,7 @@ const step = reading(
   { params: turnRefSchema },
   turn,
 );
-const image = picturing(
+const image = imageRoute(
   '/turns/{agentId}/{turn}/calls/{position}/images/{index}',
   'Get an image that a tool returned',
   {

@@ -9,7 +9,7 @@ import {
   showIncident,
   showScreenshot,
 } from '../operations/incidents.ts';
-import { byId, createRouter, picturing, reading, sendImage } from './openapi.ts';
+import { byId, createRouter, imageRoute, reading, sendImage } from './openapi.ts';
 import { next } from './schemas/common.ts';
 import { evidence, incident, incidentRow } from './schemas/incident.ts';
 import { wikiPage } from './wiki.ts';
@@ -21,7 +21,7 @@ const list = reading('/incidents', 'List incidents, newest first', { query: inci
 const show = reading('/incidents/{id}', 'Show an incident', one, incident);
 const grounds = reading('/incidents/{id}/evidence', 'Show its bisection, its proof and its findings', one, evidence);
 const document = reading('/incidents/{id}/document', 'Read its document', one, wikiPage);
-const screenshot = picturing('/incidents/{id}/screenshots/{moment}', 'Get the page before or after the fix', {
+const screenshot = imageRoute('/incidents/{id}/screenshots/{moment}', 'Get the page before or after the fix', {
   params: byId.extend({ moment: z.enum(['before', 'after']) }),
 });
 

@@ -59,7 +59,7 @@ export function reading<const Path extends string, const Asked extends Request, 
 }
 
 /** A route that answers with an image. */
-export function picturing<const Path extends string, const Asked extends Request>(
+export function imageRoute<const Path extends string, const Asked extends Request>(
   path: Path,
   summary: string,
   request: Asked,

@@ -2,7 +2,7 @@ import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
 import type { Backend } from '../backend.ts';
 import { listWiki, showWikiImage, showWikiPage, wikiPathSchema, wikiQuerySchema } from '../operations/wiki.ts';
-import { createRouter, picturing, reading, sendImage } from './openapi.ts';
+import { createRouter, imageRoute, reading, sendImage } from './openapi.ts';
 import { maybe, next, text, time } from './schemas/common.ts';
 
 const heading = { path: text, title: text, modifiedAt: time };
@@ -24,7 +24,7 @@ const list = reading(
   listing,
 );
 const page = reading('/wiki/page', 'Read a page', { query: wikiPathSchema }, wikiPage);
-const image = picturing('/wiki/image', 'Get an image that a page shows', { query: wikiPathSchema });
+const image = imageRoute('/wiki/image', 'Get an image that a page shows', { query: wikiPathSchema });
 
 export function wikiRoutes(backend: Backend): OpenAPIHono {
   const router = createRouter();

@@ -7,7 +7,7 @@ import { focusInput, unpauseInput } from '../../chat/gateway/inputs.ts';
 import { unpause } from '../../chat/gateway/mailboxes.ts';
 import { findActive, findOwned } from '../../chat/gateway/owned.ts';
 import { type Kind, rotateToken, type TokenHolder } from '../../chat/gateway/tokens.ts';
-import { entrySchema, entryView, mailboxSchema, mailboxView, parcelSchema } from '../../chat/gateway/views.ts';
+import { entrySchema, entryView, mailboxSchema, mailboxView, queuedMessageSchema } from '../../chat/gateway/views.ts';
 import type { Account, Endpoint } from '../../domain/chat/resources.ts';
 import type { ResourceTable } from '../../store/chat/resources.ts';
 import { secretsSchema } from './collection.ts';
@@ -52,10 +52,10 @@ function endpointOperations<T extends Endpoint>(
       path: `/${plural}/{id}/deliveries`,
       summary: 'List the deliveries that changed last',
       input: page,
-      output: z.object({ deliveries: z.array(parcelSchema) }),
+      output: z.object({ deliveries: z.array(queuedMessageSchema) }),
       async run({ caller, id, input }) {
         const queue = await findOwned(table, caller.id, id);
-        return { deliveries: await context.store.chat.parcels.recent({ ...input, queueId: queue.id }) };
+        return { deliveries: await context.store.chat.outbox.recent({ ...input, queueId: queue.id }) };
       },
     }),
   ];

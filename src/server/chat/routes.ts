@@ -58,7 +58,7 @@ export function chatRoutes(context: GatewayContext, gateway: Gateway): Hono {
   router.doc31('/openapi.json', DOCUMENT);
 
   serve(router, holderIn(connections, "a connection's inbound token"), [inbound(context, gateway)]);
-  router.all('/mcp', async (c) => answerMcp(c, await mailboxServer(context, gateway.switchboard, await mailbox(c))));
+  router.all('/mcp', async (c) => answerMcp(c, await mailboxServer(context, gateway.connectors, await mailbox(c))));
 
   // What is routed from here on may change a connection, or set a queue going.
   router.use(async (c, next) => {

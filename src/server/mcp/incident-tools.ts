@@ -41,8 +41,8 @@ export const INCIDENT_TOOLS = [
       const intake = intakeFor(host, { ...input, repo: host.repoOf(input) });
       await host.ready();
       // The worker opens it, so that a running daemon's settings decide, as they do for other commands.
-      const start = await handOver<IncidentResult>(host, { kind: 'incident', ...intake }, (link) =>
-        startIncident(link, intake),
+      const start = await handOver<IncidentResult>(host, { kind: 'incident', ...intake }, (connection) =>
+        startIncident(connection, intake),
       );
       const joined = start.outcome === 'ended';
       return { id: joined ? start.result.id : intake.id, joined, stored: start.outcome !== 'opening' };

@@ -2,9 +2,9 @@ import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import type { CallToolResult } from '@modelcontextprotocol/sdk/types.js';
 import { IDENTITY } from '../../domain/identity.ts';
 import { failureOf } from '../errors.ts';
-import { TICKET_TOOLS, WIKI_TOOLS } from './desk-tools.ts';
 import { INCIDENT_TOOLS } from './incident-tools.ts';
 import { REVIEW_TOOLS } from './review-tools.ts';
+import { TICKET_TOOLS, WIKI_TOOLS } from './ticket-tools.ts';
 import type { Host, Tool } from './tool.ts';
 
 const TOOLS = [...INCIDENT_TOOLS, ...REVIEW_TOOLS, ...TICKET_TOOLS, ...WIKI_TOOLS];

@@ -4,7 +4,7 @@ import type { AgentDefinition, AgentRole } from '../../domain/agent.ts';
 import { readOnly } from '../../review/briefings/assignment.ts';
 import { CORRECTNESS } from '../../review/triage/choose-reviewers.ts';
 import { packageRoot } from '../../services/package-root.ts';
-import type { AgentRun, Usage } from '../../store/activity.ts';
+import type { AgentRun, Usage } from '../../store/agent-history.ts';
 import { sumOf, type Tally } from '../../store/tallies.ts';
 import type { Backend } from '../backend.ts';
 import { NotFoundError } from '../errors.ts';
@@ -86,7 +86,7 @@ async function profileOf(backend: Backend, agent: AgentDefinition, all: Tally[],
     tools,
     triggers,
     totals,
-    runs: await store.activity.ofAgent(name, runs),
+    runs: await store.agentHistory.ofAgent(name, runs),
   };
 }
 

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WorkflowFailedError } from '@temporalio/client';
+import type { TemporalConnection } from '../../daemon/connection.ts';
 import { explain } from '../../daemon/follow.ts';
-import type { Link } from '../../daemon/link.ts';
-import { withLink } from '../../daemon/uplink.ts';
+import { withConnection } from '../../daemon/persistent-connection.ts';
 import type { Backend } from '../backend.ts';
 import { findRun, type Run } from './runs.ts';
 
@@ -17,7 +17,10 @@ export type HandOver<Result> =
 const OPENING_MS = 40_000;
 const POLL_MS = 150;
 
-async function resultOf<Result>({ client }: Link, workflowId: string): Promise<{ result: Result } | null> {
+async function resultOf<Result>(
+  { client }: TemporalConnection,
+  workflowId: string,
+): Promise<{ result: Result } | null> {
   const handle = client.workflow.getHandle(workflowId);
   if ((await handle.describe()).status.name === 'RUNNING') return null;
   try {
@@ -31,11 +34,11 @@ async function resultOf<Result>({ client }: Link, workflowId: string): Promise<{
 export async function handOver<Result>(
   backend: Backend,
   { kind, id, workflowId }: Pick<Run, 'kind' | 'id' | 'workflowId'>,
-  start: (link: Link) => Promise<void>,
+  start: (connection: TemporalConnection) => Promise<void>,
 ): Promise<HandOver<Result>> {
-  await withLink(backend.uplink, start);
+  await withConnection(backend.temporal, start);
   for (const deadline = Date.now() + OPENING_MS; Date.now() < deadline; await sleep(POLL_MS)) {
-    const ended = await withLink(backend.uplink, (link) => resultOf<Result>(link, workflowId));
+    const ended = await withConnection(backend.temporal, (connection) => resultOf<Result>(connection, workflowId));
     if (await findRun(backend, kind, id)) return { outcome: 'stored' };
     if (ended) return { outcome: 'ended', ...ended };
   }

@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { isOutage } from '../../daemon/dispatcher.ts';
 import { addNote, cancelIncident, decideIncident } from '../../daemon/operate.ts';
+import { withConnection } from '../../daemon/persistent-connection.ts';
 import { startIncident } from '../../daemon/start-incident.ts';
-import { withLink } from '../../daemon/uplink.ts';
 import { ATTENTIONS } from '../../domain/attention.ts';
 import { type CaseFile, VERDICTS } from '../../domain/case-file.ts';
 import { UsageError } from '../../domain/errors.ts';
@@ -33,7 +33,7 @@ export const noteSchema = z.strictObject({ text: words(20_000), author: words(80
 export const remarkSchema = z.strictObject({ by: words(80).optional(), reason: words(2000).optional() });
 
 /** An incident, and the workflow that is acting on the request. */
-export interface Underway {
+export interface StartedIncident {
   id: string;
   workflowId: string;
 }
@@ -87,14 +87,16 @@ export function intakeFor({ services }: Backend, input: z.infer<typeof newIncide
 export async function openIncident(
   backend: Backend,
   input: z.infer<typeof newIncidentSchema>,
-): Promise<Underway & { joined: boolean }> {
+): Promise<StartedIncident & { joined: boolean }> {
   const intake = intakeFor(backend, input);
   const { admission, incident, workflowId } = await ensureIncident(backend.services, intake);
   if (admission === 'opened') {
-    await withLink(backend.uplink, (link) => startIncident(link, { ...intake, workflowId })).catch((error: unknown) => {
-      // The daemon starts every stored incident once Temporal is back.
-      if (!isOutage(error)) throw error;
-    });
+    await withConnection(backend.temporal, (connection) => startIncident(connection, { ...intake, workflowId })).catch(
+      (error: unknown) => {
+        // The daemon starts every stored incident once Temporal is back.
+        if (!isOutage(error)) throw error;
+      },
+    );
   }
   return { id: incident.id, workflowId, joined: admission !== 'opened' };
 }
@@ -108,18 +110,26 @@ export async function noteIncident(
   return showIncident(backend, reference);
 }
 
-export async function stopIncident(backend: Backend, reference: string): Promise<Underway> {
+export async function stopIncident(backend: Backend, reference: string): Promise<StartedIncident> {
   const id = await idOf(backend, reference);
-  return { id, ...(await withLink(backend.uplink, (link) => cancelIncident(backend.services, link, id))) };
+  return {
+    id,
+    ...(await withConnection(backend.temporal, (connection) => cancelIncident(backend.services, connection, id))),
+  };
 }
 
 export async function ruleOnIncident(
   backend: Backend,
   reference: string,
   ruling: z.infer<typeof remarkSchema> & { approve: boolean },
-): Promise<Underway> {
+): Promise<StartedIncident> {
   const id = await idOf(backend, reference);
-  return { id, ...(await withLink(backend.uplink, (link) => decideIncident(backend.services, link, id, ruling))) };
+  return {
+    id,
+    ...(await withConnection(backend.temporal, (connection) =>
+      decideIncident(backend.services, connection, id, ruling),
+    )),
+  };
 }
 
 /** Takes a finished incident off the list of what awaits a person. News of it puts it back. */

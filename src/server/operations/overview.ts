@@ -7,7 +7,7 @@ import type { ReviewRow, UnpostedReview } from '../../store/reviews.ts';
 import type { Store } from '../../store/store.ts';
 import { sumOf, type Tally, type TallyName } from '../../store/tallies.ts';
 import type { Backend } from '../backend.ts';
-import { glance } from './temporal.ts';
+import { askTemporalBriefly } from './temporal.ts';
 
 export interface Day {
   /** `YYYY-MM-DD`, in UTC. */
@@ -94,7 +94,7 @@ export async function showOverview(backend: Backend): Promise<Overview> {
     store.deliveries.list({ state: 'failed', limit: SHOWN }),
     store.reviews.unposted(new Date(Date.now() - UNPOSTED_DAYS * DAY_MS).toISOString()),
     runningNow(store),
-    glance(backend, nextScheduledRuns),
+    askTemporalBriefly(backend, nextScheduledRuns),
     lastDays(store),
   ]);
   return {

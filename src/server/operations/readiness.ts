@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Backend } from '../backend.ts';
-import { glance } from './temporal.ts';
+import { askTemporalBriefly } from './temporal.ts';
 
 const STORE_MS = 2000;
 
@@ -14,7 +14,9 @@ export async function probeParts(backend: Backend): Promise<{ store: boolean; te
       ),
       sleep(STORE_MS, false, { ref: false }),
     ]),
-    glance(backend, ({ client }) => client.workflowService.describeNamespace({ namespace: client.options.namespace })),
+    askTemporalBriefly(backend, ({ client }) =>
+      client.workflowService.describeNamespace({ namespace: client.options.namespace }),
+    ),
   ]);
   return { store, temporal: temporal !== null };
 }

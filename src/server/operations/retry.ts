@@ -1,5 +1,5 @@
+import { withConnection } from '../../daemon/persistent-connection.ts';
 import { shipRun } from '../../daemon/start-ship.ts';
-import { withLink } from '../../daemon/uplink.ts';
 import type { CaseFile } from '../../domain/case-file.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { IncidentRequest } from '../../domain/request.ts';
@@ -7,7 +7,7 @@ import { onlyShippingFailed } from '../../domain/ticket-outcome.ts';
 import type { Services } from '../../services/services.ts';
 import { digest } from '../../store/records.ts';
 import type { Backend } from '../backend.ts';
-import { loadIncident, openIncident, type Underway } from './incidents.ts';
+import { loadIncident, openIncident, type StartedIncident } from './incidents.ts';
 
 export type RetryKind = 'shipping' | 'investigation';
 
@@ -33,7 +33,10 @@ async function askAgain({ store, settings }: Services, { incident }: CaseFile): 
 }
 
 /** Ships again if only that failed, and otherwise opens a new incident, whose id is returned. */
-export async function retryIncident(backend: Backend, reference: string): Promise<Underway & { kind: RetryKind }> {
+export async function retryIncident(
+  backend: Backend,
+  reference: string,
+): Promise<StartedIncident & { kind: RetryKind }> {
   const { services } = backend;
   const file = await loadIncident(backend, reference);
   const { id } = file.incident;
@@ -44,7 +47,7 @@ export async function retryIncident(backend: Backend, reference: string): Promis
   }
   if (kind === 'shipping') {
     const { workflowId, start } = shipRun({ incidentId: id });
-    await withLink(backend.uplink, async (link) => start?.(link));
+    await withConnection(backend.temporal, async (connection) => start?.(connection));
     return { id, workflowId, kind };
   }
   const next = await openIncident(backend, await askAgain(services, file));

@@ -10,7 +10,7 @@ import type { ReviewRow } from '../../store/reviews.ts';
 import type { Backend } from '../backend.ts';
 import { cursor, pageOf, pageSize, words } from './fields.ts';
 import { handOver } from './hand-over.ts';
-import type { Underway } from './incidents.ts';
+import type { StartedIncident } from './incidents.ts';
 import { requireRun } from './runs.ts';
 
 export const REVIEW_STATES = ['running', 'finished', 'superseded', 'failed'] as const;
@@ -47,11 +47,13 @@ export async function loadReviewView(backend: Backend, reference: string): Promi
 export async function openReview(
   backend: Backend,
   input: z.infer<typeof newReviewSchema>,
-): Promise<Underway & { stored: boolean }> {
+): Promise<StartedIncident & { stored: boolean }> {
   const request = { ...parseReviewRequest(input), id: input.id ?? randomBytes(4).toString('hex') };
   const { workflowId, start } = reviewRun('review', request);
   const { id } = request;
-  const { outcome } = await handOver(backend, { kind: 'review', id, workflowId }, async (link) => start?.(link));
+  const { outcome } = await handOver(backend, { kind: 'review', id, workflowId }, async (connection) =>
+    start?.(connection),
+  );
   if (outcome === 'ended') throw new UsageError('There is nothing to review: name a pull request, a branch or a path.');
   return { id, workflowId, stored: outcome === 'stored' };
 }

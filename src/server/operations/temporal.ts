@@ -1,11 +1,14 @@
+import type { TemporalConnection } from '../../daemon/connection.ts';
 import { isOutage } from '../../daemon/dispatcher.ts';
-import type { Link } from '../../daemon/link.ts';
 import type { Backend } from '../backend.ts';
 
 const GLANCE_MS = 2000;
 
 /** Asks Temporal for something that a page can do without. Null if it does not answer soon. */
-export async function glance<T>({ uplink: { current } }: Backend, ask: (link: Link) => Promise<T>): Promise<T | null> {
+export async function askTemporalBriefly<T>(
+  { temporal: { current } }: Backend,
+  ask: (connection: TemporalConnection) => Promise<T>,
+): Promise<T | null> {
   if (!current) return null;
   return current.client
     .withDeadline(Date.now() + GLANCE_MS, () => ask(current))
@@ -16,7 +19,7 @@ export async function glance<T>({ uplink: { current } }: Backend, ask: (link: Li
 }
 
 /** A workflow's page in the Temporal UI. Null for an outside server, whose UI warroom does not know. */
-export function workflowUrl({ uplink: { current } }: Backend, workflowId: string): string | null {
+export function workflowUrl({ temporal: { current } }: Backend, workflowId: string): string | null {
   if (!current?.uiUrl) return null;
   return `${current.uiUrl}/namespaces/${current.client.options.namespace}/workflows/${encodeURIComponent(workflowId)}`;
 }

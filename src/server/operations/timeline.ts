@@ -1,10 +1,10 @@
 import { WorkflowNotFoundError } from '@temporalio/client';
-import type { Link } from '../../daemon/link.ts';
-import type { AgentRun, StepOutline } from '../../store/activity.ts';
+import type { TemporalConnection } from '../../daemon/connection.ts';
+import type { AgentRun, StepOutline } from '../../store/agent-history.ts';
 import type { StoredEvent } from '../../store/events.ts';
 import type { Backend } from '../backend.ts';
 import { type RunKind, requireRun } from './runs.ts';
-import { glance, workflowUrl } from './temporal.ts';
+import { askTemporalBriefly, workflowUrl } from './temporal.ts';
 
 export interface Lane extends AgentRun {
   steps: StepOutline[];
@@ -37,7 +37,7 @@ export interface Timeline {
 const MAX_STEPS = 1500;
 const MAX_EVENTS = 500;
 
-async function stuckIn({ client }: Link, workflowId: string): Promise<StuckStep[]> {
+async function stuckIn({ client }: TemporalConnection, workflowId: string): Promise<StuckStep[]> {
   const found = await client.workflow
     .getHandle(workflowId)
     .describe()
@@ -54,11 +54,11 @@ async function stuckIn({ client }: Link, workflowId: string): Promise<StuckStep[
 }
 
 export async function showTimeline(backend: Backend, kind: RunKind, reference: string): Promise<Timeline> {
-  const { activity, events } = backend.services.store;
+  const { agentHistory, events } = backend.services.store;
   const { id, openedAt, finished, workflowId } = await requireRun(backend, kind, reference);
   const [agents, steps, latest] = await Promise.all([
-    activity.ofRun(id),
-    activity.outlines(id, MAX_STEPS),
+    agentHistory.ofRun(id),
+    agentHistory.outlines(id, MAX_STEPS),
     events.latest(id, MAX_EVENTS),
   ]);
   const workflows = [
@@ -68,7 +68,7 @@ export async function showTimeline(backend: Backend, kind: RunKind, reference: s
   ];
   const stuck = finished
     ? []
-    : await glance(backend, (link) => Promise.all(workflows.map((one) => stuckIn(link, one))));
+    : await askTemporalBriefly(backend, (connection) => Promise.all(workflows.map((one) => stuckIn(connection, one))));
   return {
     id,
     openedAt,

@@ -36,7 +36,7 @@ export interface Turn {
 }
 
 async function stepsOf({ services }: Backend, { agentId, turn }: z.infer<typeof turnRefSchema>) {
-  const [first, ...tools] = await services.store.activity.turn(agentId, turn);
+  const [first, ...tools] = await services.store.agentHistory.turn(agentId, turn);
   if (!first) throw new NotFoundError(`"${agentId}" has no turn ${turn}: the timeline lists each lane's turns.`);
   return { model: first as ModelStep, tools: tools as ToolStep[] };
 }

@@ -3,7 +3,7 @@ import type { Account, Chat, Connection, Credential, Mailbox, Subscription } fro
 import type { Database } from '../tables.ts';
 import { HistoryStore } from './history.ts';
 import { LedgerStore } from './ledger.ts';
-import { ParcelStore } from './parcels.ts';
+import { MessageQueueStore } from './message-queue.ts';
 import { ResourceTable } from './resources.ts';
 import type { ChatDatabase } from './tables.ts';
 
@@ -15,7 +15,7 @@ export class ChatStore {
   readonly chats: ResourceTable<Chat>;
   readonly subscriptions: ResourceTable<Subscription>;
   readonly history: HistoryStore;
-  readonly parcels: ParcelStore;
+  readonly outbox: MessageQueueStore;
   readonly ledger: LedgerStore;
 
   constructor(database: Database) {
@@ -30,7 +30,7 @@ export class ChatStore {
     this.chats = new ResourceTable(untyped, 'chatChats');
     this.subscriptions = new ResourceTable<Subscription>(untyped, 'chatSubscriptions', ['events']);
     this.history = new HistoryStore(db);
-    this.parcels = new ParcelStore(db);
+    this.outbox = new MessageQueueStore(db);
     this.ledger = new LedgerStore(db);
   }
 }

@@ -1,7 +1,7 @@
 import type { Selectable } from 'kysely';
 import type { ChatEntry, ChatSummary, Mailbox } from '../../domain/chat/resources.ts';
 import { now } from '../tables.ts';
-import { ParcelStore } from './parcels.ts';
+import { MessageQueueStore } from './message-queue.ts';
 import type { ChatDatabase, ChatTables } from './tables.ts';
 
 type NewEntry = Pick<ChatEntry, 'id' | 'chatId' | 'message'>;
@@ -33,7 +33,7 @@ export class HistoryStore {
   receive(mailboxId: string, entry: NewEntry): Promise<boolean> {
     return this.db.transaction().execute(async (transaction) => {
       const isNew = await insert(transaction, entry, 'in');
-      if (isNew) await new ParcelStore(transaction).add(mailboxId, entry.id);
+      if (isNew) await new MessageQueueStore(transaction).add(mailboxId, entry.id);
       return isNew;
     });
   }

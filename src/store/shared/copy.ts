@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { lstat, mkdir, readFile, rename, rm, utimes, writeFile } from 'node:fs/promises';
 import { dirname, extname, join } from 'node:path';
-import { type Edition, UNKNOWN } from '../../domain/file-copies.ts';
+import { type FileVersion, UNKNOWN } from '../../domain/file-copies.ts';
 import type { FileContent } from '../files.ts';
 import { digest } from '../records.ts';
 import { writeAtomically } from './write-atomically.ts';
@@ -46,13 +46,13 @@ export class Copy {
     return aside;
   }
 
-  agreed(): Promise<Edition> {
+  agreed(): Promise<FileVersion> {
     return readFile(this.note, 'utf8')
       .then(JSON.parse)
       .catch(() => UNKNOWN);
   }
 
-  async agree({ version, hash }: Edition): Promise<void> {
+  async agree({ version, hash }: FileVersion): Promise<void> {
     if (version === 0) return rm(this.note, { force: true });
     await mkdir(dirname(this.note), { recursive: true });
     // A wiki is often a git repository.

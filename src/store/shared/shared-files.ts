@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
 import type { Settings } from '../../config/settings.ts';
-import { type Edition, nextCopyMove } from '../../domain/file-copies.ts';
+import { type FileVersion, nextCopyMove } from '../../domain/file-copies.ts';
 import { MAX_SHARED_FILE_BYTES, mebibytes } from '../../domain/limits.ts';
 import { type FileContent, type HeldFile, hashOf } from '../files.ts';
 import type { Store } from '../store.ts';
@@ -159,7 +159,7 @@ export class SharedFiles implements Files {
   }
 }
 
-function same(one: Edition, other: Edition): boolean {
+function same(one: FileVersion, other: FileVersion): boolean {
   return one.version === other.version && one.hash === other.hash;
 }
 

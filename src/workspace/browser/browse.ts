@@ -7,7 +7,7 @@ import type { ReproductionRun } from '../../domain/reproduction.ts';
 import { excerpt } from '../../domain/text.ts';
 import { shellQuote } from '../sandbox/shell-quote.ts';
 import { refusal } from '../sandbox/supervise.ts';
-import type { RunOptions, Workbench } from '../sandbox/workbench.ts';
+import type { RunOptions, Workspace } from '../workspace.ts';
 import { describeVisit } from './describe-visit.ts';
 import { chromiumFiles, driverCommand, findChromium } from './driver-command.ts';
 import { REPORT_MARK, type VisitPlan, type VisitReport } from './visit.ts';
@@ -27,12 +27,12 @@ export interface BrowseOptions extends RunOptions {
  * Exit code 1 means that a step failed. Whatever kept the steps from being tried is `refused`, never a failure.
  */
 export async function browse(
-  bench: Workbench,
+  workspace: Workspace,
   steps: BrowserStep[],
   author: Author,
   options: BrowseOptions = {},
 ): Promise<ReproductionRun> {
-  const { app, name } = bench.project;
+  const { app, name } = workspace.project;
   if (!app) return refusal(`The project ${name} has no app to open; set its app.start.`, false);
   if (!URL.canParse(app.url) || !/^https?:/.test(app.url)) {
     return refusal(`app.url is ${app.url}; write it like http://127.0.0.1:3000.`, false);
@@ -43,8 +43,8 @@ export async function browse(
     return refusal('Chromium was not found; install it (`apt-get install chromium`) or set WARROOM_CHROMIUM.', false);
   }
   const driver = driverCommand();
-  const { root } = bench.workspace;
-  const env = { ...bench.project.env, ...options.env };
+  const { root } = workspace.workTree;
+  const env = { ...workspace.project.env, ...options.env };
   const plan: VisitPlan = {
     playwright: driver.playwright,
     chromium,
@@ -54,22 +54,22 @@ export async function browse(
     stepTimeoutMs: options.stepTimeoutMs ?? STEP_MS,
   };
   const readOnly = [...driver.readOnly, chromiumFiles(chromium), ...(options.readOnly ?? [])];
-  return interpret(await runDriver(bench, driver.argv, plan, author, { ...options, readOnly }), plan.steps);
+  return interpret(await runDriver(workspace, driver.argv, plan, author, { ...options, readOnly }), plan.steps);
 }
 
 async function runDriver(
-  bench: Workbench,
+  workspace: Workspace,
   argv: string[],
   plan: VisitPlan,
   author: Author,
   options: RunOptions,
 ): Promise<RunResult> {
-  const file = join(bench.scratch, `visit-${randomUUID()}.json`);
+  const file = join(workspace.scratch, `visit-${randomUUID()}.json`);
   await writeFile(file, JSON.stringify(plan), { flag: 'wx' });
   try {
     // The project's folder and its NODE_OPTIONS are for the app, and could break the driver.
     const line = `cd / && NODE_OPTIONS= exec ${shellQuote(...argv, file)}`;
-    return await bench.run({ line, author }, options);
+    return await workspace.run({ line, author }, options);
   } finally {
     await rm(file, { recursive: true, force: true });
   }

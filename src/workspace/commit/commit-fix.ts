@@ -4,8 +4,8 @@ import { type RunResult, succeeded } from '../../domain/command.ts';
 import { excerpt, firstLine } from '../../domain/text.ts';
 import type { TreeEntry } from '../git/mirror.ts';
 import { applyPatch, changedPaths } from '../git/trees.ts';
-import type { Lab } from '../sandbox/lab.ts';
-import type { Workbench } from '../sandbox/workbench.ts';
+import type { Workspace } from '../workspace.ts';
+import type { WorkspaceFactory } from '../workspace-factory.ts';
 import { COMMITTER, commitEnvironment, ensureCommit, type FixCommit } from './ensure-commit.ts';
 import { findHooks, type Hooks, isTrackedHook, prepareHooks } from './hooks.ts';
 
@@ -35,8 +35,12 @@ const COMPARE = 'git diff-tree -r --name-only --exit-code "$WARROOM_TREE" HEAD';
 const refuse = (reason: Refusal['reason'], detail: string): Refusal => ({ ok: false, reason, detail });
 
 /** Commits the fix in the mirror, once the repository's hooks have accepted that very tree in a fresh workspace. */
-export async function commitFix(lab: Lab, fix: FixToCommit, signal?: AbortSignal): Promise<Committed> {
-  const { mirror } = lab;
+export async function commitFix(
+  workspaces: WorkspaceFactory,
+  fix: FixToCommit,
+  signal?: AbortSignal,
+): Promise<Committed> {
+  const { mirror } = workspaces;
   const applied = await applyPatch(mirror, fix.base, fix.diff);
   if (!applied.ok) return refuse('apply-failed', `The fix does not apply: ${firstLine(applied.reason)}`);
   const changed = await changedPaths(mirror, fix.base, applied.tree);
@@ -45,29 +49,39 @@ export async function commitFix(lab: Lab, fix: FixToCommit, signal?: AbortSignal
   if (hook) return refuse('hook-failed', `The fix changes ${hook}, a hook that is there to check it.`);
 
   const candidate = { ...fix, tree: applied.tree, entries: await mirror.entries(applied.tree) };
-  const refusal = await lab.withBench((bench) => tryCommit(lab, bench, candidate, signal));
+  const refusal = await workspaces.use((workspace) => tryCommit(workspaces, workspace, candidate, signal));
   return refusal ?? { ok: true, commit: await ensureCommit(mirror, fix) };
 }
 
-async function tryCommit(lab: Lab, bench: Workbench, fix: Candidate, signal?: AbortSignal): Promise<Refusal | null> {
-  await bench.checkout(fix.base, fix.tree);
-  const failedSetUp = await bench.setUp(signal);
+async function tryCommit(
+  workspaces: WorkspaceFactory,
+  workspace: Workspace,
+  fix: Candidate,
+  signal?: AbortSignal,
+): Promise<Refusal | null> {
+  await workspace.checkout(fix.base, fix.tree);
+  const failedSetUp = await workspace.setUp(signal);
   if (failedSetUp) return refuse('worktree-setup', describeFailure("The project's set-up", failedSetUp));
-  const hooks = await findHooks(bench.workspace, fix.entries);
+  const hooks = await findHooks(workspace.workTree, fix.entries);
   if (!hooks) return null;
-  if (lab.sandbox.missing) {
+  if (workspaces.sandbox.missing) {
     return refuse(
       'hook-failed',
-      `The repository has commit hooks, which run only in a sandbox. ${lab.sandbox.missing}`,
+      `The repository has commit hooks, which run only in a sandbox. ${workspaces.sandbox.missing}`,
     );
   }
-  return runHooks(bench, hooks, fix, signal);
+  return runHooks(workspace, hooks, fix, signal);
 }
 
-async function runHooks(bench: Workbench, hooks: Hooks, fix: Candidate, signal?: AbortSignal): Promise<Refusal | null> {
-  const { workspace } = bench;
+async function runHooks(
+  workspace: Workspace,
+  hooks: Hooks,
+  fix: Candidate,
+  signal?: AbortSignal,
+): Promise<Refusal | null> {
+  const { workTree } = workspace;
   // Outside all that the set-up could write to, so that no link of its making can lead these writes astray.
-  const dir = join(workspace.dir, 'commit');
+  const dir = join(workTree.dir, 'commit');
   await mkdir(dir);
   await writeFile(join(dir, 'message'), fix.message);
   const env = {
@@ -78,15 +92,15 @@ async function runHooks(bench: Workbench, hooks: Hooks, fix: Candidate, signal?:
     WARROOM_TREE: fix.tree,
   };
   const run = (line: string): Promise<RunResult> =>
-    bench.run({ line, author: 'repository' }, { env, readOnly: [dir], writeGit: true, signal });
+    workspace.run({ line, author: 'repository' }, { env, readOnly: [dir], writeGit: true, signal });
 
-  const before = await workspace.snapshot();
+  const before = await workTree.snapshot();
   const commit = await run(COMMIT);
   if (!succeeded(commit)) return refuse('hook-failed', describeFailure('The commit, with its hooks,', commit));
   const committed = await run(COMPARE);
   if (!succeeded(committed)) return changedByHook(committed.output.trim().split('\n'));
   // A formatter may rewrite files without staging them. A cache that it leaves behind is no change.
-  const touched = new Set(await changedPaths(workspace.mirror, before, await workspace.snapshot()));
+  const touched = new Set(await changedPaths(workTree.mirror, before, await workTree.snapshot()));
   const rewritten = fix.entries.filter(({ path }) => touched.has(path)).map(({ path }) => path);
   return rewritten.length > 0 ? changedByHook(rewritten) : null;
 }

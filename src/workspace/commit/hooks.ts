@@ -4,7 +4,7 @@ import { join, posix, resolve } from 'node:path';
 import { tryGit } from '../git/git.ts';
 import { localFolder } from '../git/local-repository.ts';
 import type { TreeEntry } from '../git/mirror.ts';
-import type { Workspace } from '../git/workspace.ts';
+import type { WorkTree } from '../git/work-tree.ts';
 
 /** Where a repository's commit hooks are. */
 export type Hooks =
@@ -20,9 +20,9 @@ const COMMIT_HOOKS = ['pre-commit', 'prepare-commit-msg', 'commit-msg', 'post-co
 const RUNNABLE_MODES = ['100755', '120000'];
 
 /** The hooks that a commit would meet after the set-up, or null. As in git, one place hides those after it. */
-export async function findHooks(workspace: Workspace, entries: TreeEntry[]): Promise<Hooks | null> {
-  if (await hasInstalledHooks(workspace.gitDir)) return { kind: 'installed' };
-  const own = await ownHooks(workspace.mirror.remote.url, entries);
+export async function findHooks(workTree: WorkTree, entries: TreeEntry[]): Promise<Hooks | null> {
+  if (await hasInstalledHooks(workTree.gitDir)) return { kind: 'installed' };
+  const own = await ownHooks(workTree.mirror.remote.url, entries);
   if (own) return own;
   const names = COMMIT_HOOKS.filter((name) => entries.some(({ path }) => path === `.husky/${name}`));
   if (names.length > 0) return { kind: 'husky', names };

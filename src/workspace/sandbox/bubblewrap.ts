@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { UnavailableError } from '../../domain/errors.ts';
-import { type Cell, type Jail, withProxy } from './jail.ts';
+import { type ConfinedCommand, type SandboxBackend, withProxy } from './backend.ts';
 import { mountArguments } from './mounts.ts';
 import { findProgram } from './paths.ts';
 import { findPrivateFiles } from './secret-files.ts';
@@ -23,13 +23,13 @@ const BRIDGE = `"$0" TCP-LISTEN:${PROXY_PORT},bind=127.0.0.1,fork,backlog=512 UN
 "$0" -u /dev/null TCP:127.0.0.1:${PROXY_PORT},retry=1000,interval=0.01 && exec "$@"`;
 
 /** Linux: new namespaces for files, processes and the network. */
-export function bubblewrap(): Jail {
+export function bubblewrap(): SandboxBackend {
   const bwrap = requireProgram('bwrap', 'bubblewrap');
   const privateFiles = findPrivateFiles('/etc');
   return {
     remedy: 'allow bwrap to create user namespaces (see docs/sandbox.md)',
     proxyAddress: (folder) => ({ path: join(folder, 'proxy.sock') }),
-    wrap({ argv, cwd, env, files, proxy }: Cell): string[] {
+    wrap({ argv, cwd, env, files, proxy }: ConfinedCommand): string[] {
       const shared = [...SYSTEM_FOLDERS, ...files.shared];
       const bridged = typeof proxy === 'string';
       const variables = Object.entries(bridged ? withProxy(env, PROXY_PORT) : env);

@@ -5,9 +5,9 @@ import { type RunResult, succeeded } from '../../domain/command.ts';
 import { UnavailableError } from '../../domain/errors.ts';
 import { firstLine } from '../../domain/text.ts';
 import { AbsentSandbox } from './absent-sandbox.ts';
+import type { SandboxBackend } from './backend.ts';
 import { bubblewrap } from './bubblewrap.ts';
 import { IsolatedSandbox } from './isolated-sandbox.ts';
-import type { Jail } from './jail.ts';
 import type { Sandbox, SandboxOptions } from './sandbox.ts';
 import { seatbelt } from './seatbelt.ts';
 
@@ -17,18 +17,18 @@ const TRIAL_MS = 60_000;
 export async function createSandbox(options: SandboxOptions): Promise<Sandbox> {
   if (options.mode === 'off') return new AbsentSandbox('The sandbox is turned off; set sandbox.mode to auto.');
   try {
-    const jail = await platformJail();
-    const sandbox = new IsolatedSandbox(jail, options);
+    const backend = await platformJail();
+    const sandbox = new IsolatedSandbox(backend, options);
     const trial = await tryOut(sandbox);
     if (succeeded(trial)) return sandbox;
-    throw new UnavailableError(`${firstLine(trial.output) || 'The sandbox did not answer'}; ${jail.remedy}.`);
+    throw new UnavailableError(`${firstLine(trial.output) || 'The sandbox did not answer'}; ${backend.remedy}.`);
   } catch (error) {
     if (options.mode === 'required' || !(error instanceof UnavailableError)) throw error;
     return new AbsentSandbox(error.message);
   }
 }
 
-async function platformJail(): Promise<Jail> {
+async function platformJail(): Promise<SandboxBackend> {
   if (process.platform === 'linux') return bubblewrap();
   if (process.platform === 'darwin') return seatbelt();
   throw new UnavailableError(`There is no sandbox for ${process.platform}; run warroom on Linux, such as in WSL 2.`);

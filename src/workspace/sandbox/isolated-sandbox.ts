@@ -2,8 +2,8 @@ import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { type RunResult, succeeded } from '../../domain/command.ts';
 import { UnavailableError } from '../../domain/errors.ts';
+import type { ConfinedCommand, SandboxBackend } from './backend.ts';
 import { prepareEnvironment } from './environment.ts';
-import type { Cell, Jail } from './jail.ts';
 import { outsideScripts } from './outside-scripts.ts';
 import { findRegistries } from './registries.ts';
 import type { Sandbox, SandboxOptions, SandboxRequest } from './sandbox.ts';
@@ -11,20 +11,20 @@ import { findEnvFiles } from './secret-files.ts';
 import { refusal, supervise } from './supervise.ts';
 import { findToolchains, type Toolchains } from './toolchains.ts';
 
-/** Printed from inside before the command, so that a jail which fails to start is not taken for a failing command. */
+/** Printed from inside before the command, so that a sandbox which fails to start is not taken for a failing command. */
 const STARTED = 'warroom: sandbox started\n';
 const ANNOUNCE = ['/bin/sh', '-c', 'printf %s "$0"; exec /bin/sh -c "$1"', STARTED];
 
-/** Runs every command, whoever wrote it, in a jail. */
+/** Runs every command, whoever wrote it, in a sandbox. */
 export class IsolatedSandbox implements Sandbox {
   readonly missing = null;
-  private readonly jail: Jail;
+  private readonly backend: SandboxBackend;
   private readonly toolchains: Toolchains;
   private readonly shared: string[];
   private readonly hidden: string[];
 
-  constructor(jail: Jail, options: SandboxOptions) {
-    this.jail = jail;
+  constructor(backend: SandboxBackend, options: SandboxOptions) {
+    this.backend = backend;
     this.toolchains = findToolchains(process.env, homedir());
     this.shared = [...this.toolchains.readable, ...(options.readable ?? [])];
     this.hidden = [homedir(), resolve('.env'), ...this.toolchains.hidden, ...options.hidden];
@@ -33,7 +33,7 @@ export class IsolatedSandbox implements Sandbox {
   async run(request: SandboxRequest): Promise<RunResult> {
     try {
       if (request.allowHosts) return await this.runOnline(request, request.allowHosts);
-      return await this.enter(await this.cell(request, request.command.line), request);
+      return await this.enter(await this.confined(request, request.command.line), request);
     } catch (error) {
       if (error instanceof UnavailableError && !request.signal?.aborted) return refusal(error.message, true);
       throw error;
@@ -47,12 +47,16 @@ export class IsolatedSandbox implements Sandbox {
     const registries = findRegistries(process.env, homedir());
     const hosts = [...registries.hosts, ...allowHosts];
     const env = { ...registries.env, ...ownLoopback(hosts), ...request.env };
-    const cell = await this.cell({ ...request, env }, registries.prelude + request.command.line, registries.readable);
+    const confined = await this.confined(
+      { ...request, env },
+      registries.prelude + request.command.line,
+      registries.readable,
+    );
     // Loaded on first use: most commands have no network, and the library is slow to load.
     const { startProxy } = await import('./proxy.ts');
-    const proxy = await startProxy(this.jail, hosts, registries.upstream);
+    const proxy = await startProxy(this.backend, hosts, registries.upstream);
     try {
-      const run = await this.enter({ ...cell, proxy: proxy.address }, request);
+      const run = await this.enter({ ...confined, proxy: proxy.address }, request);
       if (succeeded(run) || proxy.blocked.size === 0) return run;
       const hint = `The sandbox blocked ${[...proxy.blocked].join(', ')}; add what set-up needs to the project's allowHosts.`;
       return { ...run, output: `${run.output}\n${hint}\n` };
@@ -61,7 +65,7 @@ export class IsolatedSandbox implements Sandbox {
     }
   }
 
-  private async cell(request: SandboxRequest, line: string, shared: string[] = []): Promise<Cell> {
+  private async confined(request: SandboxRequest, line: string, shared: string[] = []): Promise<ConfinedCommand> {
     return {
       argv: [...ANNOUNCE, line],
       author: request.command.author,
@@ -77,9 +81,9 @@ export class IsolatedSandbox implements Sandbox {
     };
   }
 
-  private async enter(cell: Cell, { timeoutMs, signal }: SandboxRequest): Promise<RunResult> {
-    const argv = this.jail.wrap(cell);
-    const run = await supervise({ argv, cwd: cell.cwd, env: {}, timeoutMs, signal, sandboxed: true });
+  private async enter(confined: ConfinedCommand, { timeoutMs, signal }: SandboxRequest): Promise<RunResult> {
+    const argv = this.backend.wrap(confined);
+    const run = await supervise({ argv, cwd: confined.cwd, env: {}, timeoutMs, signal, sandboxed: true });
     if (run.output.includes(STARTED)) return { ...run, output: run.output.replace(STARTED, '') };
     return run.outcome === 'exited' ? refusal(`The sandbox did not start: ${run.output.trim()}`, true) : run;
   }

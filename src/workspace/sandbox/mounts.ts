@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { FileRules } from './jail.ts';
+import type { FileRules } from './backend.ts';
 import { isWithin, realPath } from './paths.ts';
 
 interface Bind {

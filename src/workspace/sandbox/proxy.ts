@@ -7,7 +7,7 @@ import { matchesDomainPatternWithPort } from '@anthropic-ai/sandbox-runtime/dist
 import { createHttpProxyServer } from '@anthropic-ai/sandbox-runtime/dist/sandbox/http-proxy.js';
 import { isValidHost, resolveParentProxy } from '@anthropic-ai/sandbox-runtime/dist/sandbox/parent-proxy.js';
 import { createResolvedAddressGuard } from '@anthropic-ai/sandbox-runtime/dist/sandbox/resolved-address-guard.js';
-import type { Jail } from './jail.ts';
+import type { SandboxBackend } from './backend.ts';
 
 const MOST_BLOCKED = 10;
 
@@ -23,7 +23,11 @@ export interface Proxy {
  * An HTTP proxy to `hosts` alone, for one command, so that no project's list serves another's run.
  * It is built from sandbox-runtime's parts because that library's manager holds one list a process.
  */
-export async function startProxy(jail: Jail, hosts: string[], upstream: string | undefined): Promise<Proxy> {
+export async function startProxy(
+  backend: SandboxBackend,
+  hosts: string[],
+  upstream: string | undefined,
+): Promise<Proxy> {
   const blocked = new Set<string>();
   const server = createHttpProxyServer({
     filter(port, host) {
@@ -39,7 +43,7 @@ export async function startProxy(jail: Jail, hosts: string[], upstream: string |
   const sockets = new Set<Socket>();
   server.on('connection', (socket) => sockets.add(socket.once('close', () => sockets.delete(socket))));
   const folder = await mkdtemp(join(tmpdir(), 'warroom-proxy-'));
-  await once(server.listen(jail.proxyAddress(folder)), 'listening');
+  await once(server.listen(backend.proxyAddress(folder)), 'listening');
   const address = server.address() as string | AddressInfo;
   return {
     address: typeof address === 'string' ? address : address.port,

@@ -1,17 +1,17 @@
 import { tmpdir } from 'node:os';
-import { type Cell, type Jail, withProxy } from './jail.ts';
+import { type ConfinedCommand, type SandboxBackend, withProxy } from './backend.ts';
 import { shellQuote } from './shell-quote.ts';
 
 const PRIVATE_FOLDERS = ['/Users', '/Volumes', '/private/tmp', '/private/var/root', '/private/var/run'];
 const DEVICES = ['/dev/null', '/dev/stdout', '/dev/stderr', '/dev/fd', '/dev/dtracehelper'];
 
 /** macOS: a Seatbelt profile from sandbox-runtime, whose manager is passed over as it holds one policy a process. */
-export async function seatbelt(): Promise<Jail> {
+export async function seatbelt(): Promise<SandboxBackend> {
   const runtime = await import('@anthropic-ai/sandbox-runtime/dist/sandbox/macos-sandbox-utils.js');
   return {
     remedy: 'run warroom outside any other sandbox, or on Linux',
     proxyAddress: () => ({ host: '127.0.0.1', port: 0 }),
-    wrap({ argv, author, env, files, proxy }: Cell): string[] {
+    wrap({ argv, author, env, files, proxy }: ConfinedCommand): string[] {
       const port = typeof proxy === 'number' ? proxy : undefined;
       const variables = Object.entries(port ? withProxy(env, port) : env).map(([name, value]) => `${name}=${value}`);
       const line = runtime.wrapCommandWithSandboxMacOS({

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { DEFAULT_GRANTS, grantTools } from '../../../src/agent/definitions/agent-tools.ts';
 import { loadRoster } from '../../../src/agent/definitions/roster.ts';
-import { INSTRUMENT_TOOLS, READ_TOOLS, WORKSPACE_TOOLS } from '../../../src/domain/agent.ts';
+import { PROJECT_TOOLS, READ_TOOLS, WORKSPACE_TOOLS } from '../../../src/domain/agent.ts';
 import { mcpServerSchema } from '../../../src/domain/mcp-server.ts';
 import { writeFiles } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
@@ -135,7 +135,7 @@ describe('grants', () => {
   });
 
   test('our tools are granted exactly when listed and not disallowed', () => {
-    const some = fc.subarray([...READ_TOOLS, ...WORKSPACE_TOOLS, ...INSTRUMENT_TOOLS]);
+    const some = fc.subarray([...READ_TOOLS, ...WORKSPACE_TOOLS, ...PROJECT_TOOLS]);
     fc.assert(
       fc.property(some, some, (tools, disallowedTools) => {
         const granted = grantTools(

@@ -1,10 +1,10 @@
 import { afterAll } from 'vitest';
 import { Toolbox } from '../../../src/agent/tools/toolbox.ts';
-import { INSTRUMENT_TOOLS, READ_TOOLS, WORKSPACE_TOOLS } from '../../../src/domain/agent.ts';
-import { createLab } from '../../support/lab.ts';
+import { PROJECT_TOOLS, READ_TOOLS, WORKSPACE_TOOLS } from '../../../src/domain/agent.ts';
 import { scratch } from '../../support/scratch.ts';
+import { createWorkspaces } from '../../support/workspaces.ts';
 
-export const EVERYTHING = { tools: [...READ_TOOLS, ...WORKSPACE_TOOLS, ...INSTRUMENT_TOOLS], mcpServers: {} };
+export const EVERYTHING = { tools: [...READ_TOOLS, ...WORKSPACE_TOOLS, ...PROJECT_TOOLS], mcpServers: {} };
 
 const closers = [];
 afterAll(() => Promise.all(closers.map((close) => close())));
@@ -14,17 +14,17 @@ export async function openToolbox(
   repo,
   { env = {}, project = {}, base, limits, sandbox = 'off', grant = EVERYTHING } = {},
 ) {
-  const lab = await createLab(scratch(), repo.dir, project, sandbox);
-  const commit = await lab.mirror.resolve(base);
-  const bench = await lab.openBench();
-  await bench.checkout(commit);
+  const workspaces = await createWorkspaces(scratch(), repo.dir, project, sandbox);
+  const commit = await workspaces.mirror.resolve(base);
+  const workspace = await workspaces.open();
+  await workspace.checkout(commit);
   const saved = [];
   const wikiDir = scratch();
   const context = {
-    project: lab.project,
-    mirror: lab.mirror,
+    project: workspaces.project,
+    mirror: workspaces.mirror,
     base: commit,
-    bench: async () => bench,
+    workspace: async () => workspace,
     wikiDir: () => wikiDir,
     artifacts: { save: async (text) => `a${saved.push(text)}`, read: async (id) => saved[id.slice(1) - 1] ?? null },
     signal: new AbortController().signal,
@@ -32,7 +32,7 @@ export async function openToolbox(
   const toolbox = new Toolbox(env, limits);
   closers.push(
     () => toolbox.close(),
-    () => lab.sandbox.close(),
+    () => workspaces.sandbox.close(),
   );
   const call = (name, input, changes) => toolbox.call(grant, { id: 'call', name, input }, { ...context, ...changes });
   const expecting = (isError) => async (name, input) => {
@@ -40,12 +40,12 @@ export async function openToolbox(
     if (result.isError !== isError) throw new Error(`${name} ${JSON.stringify(input)} gave ${JSON.stringify(result)}`);
     return result.text;
   };
-  const list = () => toolbox.list(grant, lab.project);
+  const list = () => toolbox.list(grant, workspaces.project);
   return {
     toolbox,
     context,
     saved,
-    root: bench.workspace.root,
+    root: workspace.workTree.root,
     call,
     list,
     ok: expecting(false),

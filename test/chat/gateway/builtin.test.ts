@@ -37,7 +37,7 @@ async function startWarroomIn(name, config = {}) {
     const before = platform.posted.length;
     await platform.say(text, options);
     const answer = await until(() => platform.posted[before]);
-    await until(async () => (await gateway.services.store.chat.parcels.backlogs()).length === 0);
+    await until(async () => (await gateway.services.store.chat.outbox.backlogs()).length === 0);
     return answer;
   }
   return { ...gateway, platform, ask };
@@ -96,7 +96,7 @@ test('commands are answered without a model or Temporal, and other talk is not e
   await platform.say('investigate shop: said in passing');
   const stranger = { mention: true, from: platform.stranger };
   expect((await ask('investigate shop: anything', stranger)).text).toMatch('You may not give warroom commands');
-  expect(await chat.parcels.recent({ limit: 9 })).toHaveLength(1);
+  expect(await chat.outbox.recent({ limit: 9 })).toHaveLength(1);
   expect((await ask('status', { direct: true })).text).toBe('There are no incidents yet.');
   expect((await ask('hello')).text).toMatch(/investigate.*review.*status.*approve.*note/s);
   expect((await ask('investigate The total is wrong')).text).toMatch('Name one of the projects shop, ledger');

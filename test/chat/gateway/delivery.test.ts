@@ -43,7 +43,7 @@ describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
     expect((await api.ok('GET', '/health')).mailboxes).toMatchObject([
       { state: 'paused', pending: 3, lastError: 'The receiver answered 503.' },
     ]);
-    await services.store.chat.parcels.prune(FUTURE);
+    await services.store.chat.outbox.prune(FUTURE);
 
     receiver.answer = () => null;
     await api.ok('POST', `/mailboxes/${id}/unpause`);
@@ -78,7 +78,7 @@ describe.each(['SQLite', 'PostgreSQL'])('on %s', (engine) => {
 
     const history = async () => (await api.ok('GET', `/chats/${lobby.id}/messages`)).messages;
     expect(await history()).toMatchObject([{ text: hostile, direction: 'in' }]);
-    await services.store.chat.parcels.prune(FUTURE);
+    await services.store.chat.outbox.prune(FUTURE);
     expect(await history()).toEqual([]);
   });
 });

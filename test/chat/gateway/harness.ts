@@ -33,9 +33,9 @@ export function runGateway(gateway) {
 /** The gateway in this process, with a real store and no Temporal: a test calls `drain` in place of the workflow. */
 export async function startGateway({ chat = {}, ...config } = {}, env = {}) {
   const { services } = await startBackend({ ...config, chat: { allowPrivate: ['127.0.0.1'], ...chat } }, env);
-  const uplink = { current: null };
-  const gateway = new Gateway(services, uplink);
-  const app = createApp({ services, uplink, wake() {} }, TOKEN).route('/chat', chatRoutes(services, gateway));
+  const temporal = { current: null };
+  const gateway = new Gateway(services, temporal);
+  const app = createApp({ services, temporal, wake() {} }, TOKEN).route('/chat', chatRoutes(services, gateway));
   const { url } = await forTest(listen(app, '127.0.0.1', 0));
   const stop = runGateway(gateway);
   const { created: account, secrets } = await bootstrap(services, 'first');

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { confirmReproduction } from '../../../src/evidence/proof/confirm-reproduction.ts';
 import { prove } from '../../../src/evidence/proof/prove.ts';
-import { createLab } from '../../support/lab.ts';
 import { createRepo } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
+import { createWorkspaces } from '../../support/workspaces.ts';
 
 // A project in shell, because it starts many times faster than one in Node.
 const PRICE = 'rate=1\n\nlimit=5\n';
@@ -21,7 +21,7 @@ const REPRODUCTION = byCommand('sh test/bug.sh', [{ path: 'test/bug.sh', content
 async function project(settings = { test: 'sh test/limit.sh' }, mode = 'required') {
   const repo = createRepo(scratch());
   const base = repo.commit('Start', FILES);
-  const lab = await createLab(scratch(), repo.dir, settings, mode);
+  const workspaces = await createWorkspaces(scratch(), repo.dir, settings, mode);
   const known = new Map();
   const remember = async (key, compute) =>
     JSON.parse(known.get(key) ?? known.set(key, JSON.stringify(await compute())).get(key));
@@ -29,9 +29,9 @@ async function project(settings = { test: 'sh test/limit.sh' }, mode = 'required
   const patchOf = (files) => `${repo.git('diff', base, repo.commit('Fix', { ...FILES, ...files }))}\n`;
   return {
     known,
-    confirm: (reproduction) => confirmReproduction(lab, { base, reproduction, complaint: '' }, context),
+    confirm: (reproduction) => confirmReproduction(workspaces, { base, reproduction, complaint: '' }, context),
     prove: (files, reproduction = REPRODUCTION) =>
-      prove(lab, { base, patch: patchOf(files), reproduction, complaint: '' }, context),
+      prove(workspaces, { base, patch: patchOf(files), reproduction, complaint: '' }, context),
   };
 }
 const flagsOf = ({ flags }) => flags.map(({ rule, level }) => `${rule} ${level}`);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { investigate, jsonMemo, watchedLab } from '../../support/regression.ts';
+import { investigate, jsonMemo, watchedWorkspaces } from '../../support/regression.ts';
 import { createRepo, gitIn } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
 
@@ -12,7 +12,7 @@ function history(...steps) {
   return { ...repo, shas: steps.map((files, at) => repo.commit(`Step ${at}`, { step: `${at}`, ...files })) };
 }
 
-const reproRuns = (lab) => lab.commands.filter((line) => line.includes('app.sh')).length;
+const reproRuns = (workspaces) => workspaces.commands.filter((line) => line.includes('app.sh')).length;
 
 describe('with a test that is newer than the bug', () => {
   const command = 'sh test/answer.sh';
@@ -23,27 +23,27 @@ describe('with a test that is newer than the bug', () => {
     ['a new case in an old file', { 'test/answer.sh': 'sh app.sh\n' }],
   ])('blames the change to the code when it is %s', async (_, earlier) => {
     const repo = history({ ...prints(42), ...earlier }, prints(41), {}, check);
-    const report = await investigate(await watchedLab(repo.dir), { command });
+    const report = await investigate(await watchedWorkspaces(repo.dir), { command });
     expect(report).toMatchObject({ culprit: { sha: repo.shas[1] }, revert: { changedLines: 2 } });
   });
 });
 
 it('does not take one slow run on the base for the bug', async () => {
   const repo = history(prints(42), prints(41), {});
-  const lab = await watchedLab(repo.dir);
-  const { run } = lab.sandbox;
-  lab.sandbox.run = async (request) => {
-    lab.sandbox.run = run;
+  const workspaces = await watchedWorkspaces(repo.dir);
+  const { run } = workspaces.sandbox;
+  workspaces.sandbox.run = async (request) => {
+    workspaces.sandbox.run = run;
     return { ...(await run(request)), outcome: 'timed-out', exitCode: null };
   };
-  expect(await investigate(lab)).toMatchObject({ culprit: { sha: repo.shas[1] } });
+  expect(await investigate(workspaces)).toMatchObject({ culprit: { sha: repo.shas[1] } });
 });
 
 describe('with no good commit given', () => {
   it('finds a narrow window after commits that cannot run, though the wrong value changed', async () => {
     const repo = history(BROKEN, {}, {}, {}, prints(42), prints(41), {}, prints(40), {});
-    const lab = await watchedLab(repo.dir);
-    const report = await investigate(lab);
+    const workspaces = await watchedWorkspaces(repo.dir);
+    const report = await investigate(workspaces);
     expect(report).toMatchObject({ outcome: 'culprit', good: repo.shas[4], culprit: { sha: repo.shas[5] } });
     expect(report.probes).toContainEqual({
       commit: repo.shas[0],
@@ -51,35 +51,35 @@ describe('with no good commit given', () => {
       outcome: 'skipped',
       note: expect.stringContaining('no-such-tool'),
     });
-    expect(report.reproRuns).toBe(reproRuns(lab));
+    expect(report.reproRuns).toBe(reproRuns(workspaces));
   });
 
   it('reports a bug that never worked, and runs equal trees once', async () => {
     const repo = history(BROKEN, prints(41));
     for (const name of ['a', 'b', 'c']) repo.commit(name);
-    const lab = await watchedLab(repo.dir);
-    const report = await investigate(lab);
+    const workspaces = await watchedWorkspaces(repo.dir);
+    const report = await investigate(workspaces);
     expect(report).toMatchObject({ outcome: 'never-worked', reproRuns: 5, bisectRuns: 0 });
     expect(report.probes).toHaveLength(5);
-    expect(reproRuns(lab)).toBe(5);
+    expect(reproRuns(workspaces)).toBe(5);
   });
 
   it('takes no commit for good that passes only because the program is missing', async () => {
-    const lab = await watchedLab(history({}, prints(41)).dir);
-    const report = await investigate(lab, { command: '! sh app.sh | grep 41' });
+    const workspaces = await watchedWorkspaces(history({}, prints(41)).dir);
+    const report = await investigate(workspaces, { command: '! sh app.sh | grep 41' });
     expect(report.outcome).toBe('never-worked');
   });
 
   it('says that a shallow history is cut', async () => {
     const clone = scratch();
     gitIn(clone, 'clone', '-q', '--depth=2', `file://${history(prints(42), prints(41), {}, {}).dir}`, '.');
-    const report = await investigate(await watchedLab(clone));
+    const report = await investigate(await watchedWorkspaces(clone));
     expect(report).toMatchObject({ outcome: 'unfinished', summary: expect.stringContaining('--unshallow') });
   });
 
   it('does not say "never worked" when older commits could not be set up', async () => {
     const repo = history(prints(42), { ...prints(41), 'package.json': '{}' });
-    const report = await investigate(await watchedLab(repo.dir, { setup: 'cat package.json' }));
+    const report = await investigate(await watchedWorkspaces(repo.dir, { setup: 'cat package.json' }));
     expect(report).toMatchObject({ outcome: 'unfinished', summary: expect.stringContaining('set-up failed') });
   });
 });
@@ -96,7 +96,7 @@ describe('with a good commit given', () => {
     ['release', 'is no ancestor'],
     ['--nonsense', 'is not in the history'],
   ])('says what is wrong with it and searches on (%#)', async (good, remark) => {
-    const report = await investigate(await watchedLab(repo.dir), { good });
+    const report = await investigate(await watchedWorkspaces(repo.dir), { good });
     expect(report).toMatchObject({ culprit: { sha: repo.shas[2] }, summary: expect.stringContaining(remark) });
   });
 
@@ -106,10 +106,10 @@ describe('with a good commit given', () => {
     steps[9] = { 'lib/old.sh': `${body}echo 41\n` };
     steps[30] = { 'lib/old.sh': null, 'lib/new.sh': `${body}echo 41\n` };
     const { dir, shas } = history(...steps);
-    const lab = await watchedLab(dir, { setup: 'true' });
-    const report = await investigate(lab, { good: shas[0], suspects: ['lib/new.sh'] });
+    const workspaces = await watchedWorkspaces(dir, { setup: 'true' });
+    const report = await investigate(workspaces, { good: shas[0], suspects: ['lib/new.sh'] });
     expect(report).toMatchObject({ culprit: { sha: shas[9] }, bisectRuns: 2 });
-    expect(lab.commands.filter((line) => line === 'true').length).toBeLessThanOrEqual(2);
+    expect(workspaces.commands.filter((line) => line === 'true').length).toBeLessThanOrEqual(2);
   });
 });
 
@@ -125,12 +125,12 @@ describe('merges', () => {
 
   it('finds a culprit on a branch that forked before the good commit', async () => {
     const { dir, side, good } = merged([prints(42), {}, {}], 0, [{}, prints(41), {}], 1);
-    expect(await investigate(await watchedLab(dir), { good })).toMatchObject({ culprit: { sha: side[1] } });
+    expect(await investigate(await watchedWorkspaces(dir), { good })).toMatchObject({ culprit: { sha: side[1] } });
   });
 
   it('does not blame a branch for an older bug that it inherited', async () => {
     const { dir, shas, good } = merged([prints(40), prints(42), prints(41)], 0, Array(6).fill({}), 1);
-    const report = await investigate(await watchedLab(dir), {
+    const report = await investigate(await watchedWorkspaces(dir), {
       good,
       suspects: ['side'],
       command: 'test $(cat side >/dev/null 2>&1; sh app.sh) = 42',
@@ -141,7 +141,7 @@ describe('merges', () => {
   it('blames the merge of two branches that each work, and reverses it', async () => {
     const first = { 'app.sh': 'test -e a -a -e b && echo 0 || echo 42\n' };
     const { dir, merge, good } = merged([first, { a: 'a\n' }], 0, [{ b: 'b\n' }], 0);
-    const report = await investigate(await watchedLab(dir), { good });
+    const report = await investigate(await watchedWorkspaces(dir), { good });
     expect(report).toMatchObject({ culprit: { sha: merge }, revert: { changedLines: 1 } });
   });
 });
@@ -150,7 +150,7 @@ describe('commits that hide the culprit', () => {
   it('are told apart by reversing each', async () => {
     const start = { 'app.sh': '. ./tool.sh; cat answer\n', 'tool.sh': '', answer: '42\n' };
     const { dir, shas } = history(start, { 'tool.sh': 'exit 127\n' }, { answer: '41\n' }, { 'tool.sh': '' });
-    const report = await investigate(await watchedLab(dir), { good: shas[0] });
+    const report = await investigate(await watchedWorkspaces(dir), { good: shas[0] });
     expect(report).toMatchObject({ culprit: { sha: shas[2] }, summary: expect.stringContaining('3 candidates') });
   });
 
@@ -161,7 +161,10 @@ describe('commits that hide the culprit', () => {
       { 'app.sh': null, 'app.sh.d/x': '' },
     );
     const command = 'test -e app.sh && out=$(sh app.sh); test "$out" = 42 -a ! -e app.sh.d';
-    const report = await investigate(await watchedLab(dir, { commandMinutes: 0.06 }), { good: shas[0], command });
+    const report = await investigate(await watchedWorkspaces(dir, { commandMinutes: 0.06 }), {
+      good: shas[0],
+      command,
+    });
     expect(report.outcome).toBe('narrowed');
     expect(report.candidates.map(({ sha }) => sha).sort()).toEqual(shas.slice(1).sort());
     expect(report.probes).toContainEqual(
@@ -179,7 +182,7 @@ describe('the base', () => {
     ['unfinished', {}, { setup: 'exit 3' }],
     ['unfinished', { timeLimitMs: 0 }, {}],
   ])('can end it as %s (%#)', async (outcome, request, settings) => {
-    expect(await investigate(await watchedLab(dir, settings), request)).toMatchObject({ outcome, probes: [] });
+    expect(await investigate(await watchedWorkspaces(dir, settings), request)).toMatchObject({ outcome, probes: [] });
   });
 });
 
@@ -187,27 +190,28 @@ describe('a flaky reproduction', () => {
   const { dir, shas } = history(prints(42), {}, prints(41), {}, {});
 
   /** Runs cannot share state, so the luck of each comes in through its environment. */
-  async function flakyLab(lucky) {
-    const lab = await watchedLab(dir);
-    const run = lab.sandbox.run;
+  async function flakyWorkspaces(lucky) {
+    const workspaces = await watchedWorkspaces(dir);
+    const run = workspaces.sandbox.run;
     let runs = 0;
-    lab.sandbox.run = (request) => run({ ...request, env: { ...request.env, LUCKY: lucky(runs++) ? 'yes' : '' } });
-    return lab;
+    workspaces.sandbox.run = (request) =>
+      run({ ...request, env: { ...request.env, LUCKY: lucky(runs++) ? 'yes' : '' } });
+    return workspaces;
   }
   const request = { command: 'test -n "$LUCKY" || test $(sh app.sh) = 42', good: shas[0] };
 
   it('is measured and repeated', async () => {
-    const report = await investigate(await flakyLab((run) => run % 4 === 0), request);
+    const report = await investigate(await flakyWorkspaces((run) => run % 4 === 0), request);
     expect(report).toMatchObject({ culprit: { sha: shas[2] }, summary: expect.stringContaining('15 of 20 runs') });
   });
 
   it('is caught when it first passes by luck during the bisection', async () => {
-    const report = await investigate(await flakyLab((run) => run === 5 || run === 6), request);
+    const report = await investigate(await flakyWorkspaces((run) => run === 5 || run === 6), request);
     expect(report).toMatchObject({ culprit: { sha: shas[2] }, summary: expect.stringContaining('flaky') });
   });
 
   it('is refused if it seldom fails', async () => {
-    const report = await investigate(await flakyLab((run) => run % 10 !== 0), request);
+    const report = await investigate(await flakyWorkspaces((run) => run % 10 !== 0), request);
     expect(report).toMatchObject({ outcome: 'too-flaky', summary: expect.stringContaining('2 of 20') });
   });
 });
@@ -215,10 +219,10 @@ describe('a flaky reproduction', () => {
 it('resumes after each of many crashes, repeats no run and gives the same report', async () => {
   const { dir } = history(prints(42), {}, {}, prints(41), {}, {}, {});
   const settings = { test: 'test -e step' };
-  const steady = await watchedLab(dir, settings);
+  const steady = await watchedWorkspaces(dir, settings);
   const expected = await investigate(steady);
 
-  const lab = await watchedLab(dir, settings);
+  const workspaces = await watchedWorkspaces(dir, settings);
   const memo = jsonMemo();
   let report = null;
   let crashes = 0;
@@ -228,25 +232,25 @@ it('resumes after each of many crashes, repeats no run and gives the same report
       memo.values.size < limit || memo.values.has(key)
         ? memo.remember(key, compute)
         : Promise.reject(new Error('crash'));
-    report = await investigate(lab, {}, { memo: { remember } }).catch((error) => {
+    report = await investigate(workspaces, {}, { memo: { remember } }).catch((error) => {
       expect(error.message).toBe('crash');
       crashes++;
     });
   }
   expect(crashes).toBeGreaterThan(2);
   expect(report).toEqual(expected);
-  expect(lab.commands.toSorted()).toEqual(steady.commands.toSorted());
+  expect(workspaces.commands.toSorted()).toEqual(steady.commands.toSorted());
 });
 
 it('bisects a bug that is a hang', async () => {
   const { dir, shas } = history(prints(42), { 'app.sh': 'sleep 1000\necho 42\n' });
-  const report = await investigate(await watchedLab(dir, { commandMinutes: 0.06 }), { good: shas[0] });
+  const report = await investigate(await watchedWorkspaces(dir, { commandMinutes: 0.06 }), { good: shas[0] });
   expect(report).toMatchObject({ culprit: { sha: shas[1] }, revert: { changedLines: 1 } });
 });
 
 it('stops when it is cancelled', async () => {
   const cancel = new AbortController();
-  const lab = await watchedLab(history(prints(42), prints(41)).dir);
+  const workspaces = await watchedWorkspaces(history(prints(42), prints(41)).dir);
   const context = { signal: cancel.signal, report: () => cancel.abort(new Error('cancelled')) };
-  await expect(investigate(lab, {}, context)).rejects.toThrow('cancelled');
+  await expect(investigate(workspaces, {}, context)).rejects.toThrow('cancelled');
 });

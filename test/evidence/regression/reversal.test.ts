@@ -2,7 +2,7 @@ import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { applyPatch } from '../../../src/workspace/git/trees.ts';
-import { investigate, reversedLines, watchedLab } from '../../support/regression.ts';
+import { investigate, reversedLines, watchedWorkspaces } from '../../support/regression.ts';
 import { createRepo } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
 
@@ -14,10 +14,10 @@ async function reverse(steps, request = {}, settings = {}) {
   const shas = steps.map((files, at) =>
     repo.commit(`Step ${at}`, typeof files === 'function' ? files(repo.dir) : files),
   );
-  const lab = await watchedLab(repo.dir, settings);
-  const report = await investigate(lab, { good: shas[0], ...request });
+  const workspaces = await watchedWorkspaces(repo.dir, settings);
+  const report = await investigate(workspaces, { good: shas[0], ...request });
   expect(report.culprit?.sha).toBe(shas[1]);
-  return { lab, report, lines: report.revert && (await reversedLines(lab, report)) };
+  return { workspaces, report, lines: report.revert && (await reversedLines(workspaces, report)) };
 }
 
 it('reverses one line of one hunk, and leaves tests and the changelog alone', async () => {
@@ -126,13 +126,13 @@ it('brings back a deleted file and a lost executable bit', async () => {
   repo.commit('Start', { 'app.sh': 'test -x tool && cat data 2>/dev/null; true\n', tool: 'x\n', data: '42\n' });
   const good = repo.commit('Good', mode(0o755, {})(repo.dir));
   repo.commit('Bad', mode(0o644, { data: null })(repo.dir));
-  const { revert } = await investigate(await watchedLab(repo.dir), { good });
+  const { revert } = await investigate(await watchedWorkspaces(repo.dir), { good });
   expect(revert.patch).toMatch(/new file mode 100644[\s\S]*new mode 100755/);
 });
 
 it('keeps the bytes of a file that is not UTF-8', async () => {
   const file = (answer) => Buffer.from(`# caf\xe9\r\necho ${answer} #\r\n`, 'latin1');
-  const { lab, report } = await reverse([{ 'app.sh': file(42) }, { 'app.sh': file(41) }]);
-  const { tree } = await applyPatch(lab.mirror, report.culprit.sha, report.revert.patch);
-  expect(await lab.mirror.readFile(tree, 'app.sh')).toEqual(file(42));
+  const { workspaces, report } = await reverse([{ 'app.sh': file(42) }, { 'app.sh': file(41) }]);
+  const { tree } = await applyPatch(workspaces.mirror, report.culprit.sha, report.revert.patch);
+  expect(await workspaces.mirror.readFile(tree, 'app.sh')).toEqual(file(42));
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Haystack, splitHunk } from '../../../src/evidence/regression/revert/align.ts';
+import { LineIndex, splitHunk } from '../../../src/evidence/regression/revert/align.ts';
 import { ddmin } from '../../../src/evidence/regression/revert/ddmin.ts';
 import {
   applyHunks,
@@ -53,7 +53,7 @@ it.each([
 
 it('finds a passage that was indented, edited and added to', () => {
   const text = ['x()', '  function sum(items) {', '    log(9)', '    return items.reduce(add, 0)', '  }', 'y()'];
-  const { pairs } = new Haystack(text).find(['function sum(items) {', '  return items.reduce(add)', '}']);
+  const { pairs } = new LineIndex(text).find(['function sum(items) {', '  return items.reduce(add)', '}']);
   expect([...pairs.values()]).toEqual([1, 3, 4]);
 });
 

@@ -6,7 +6,7 @@ import { backlogObstacle, discern } from '../../../src/domain/sweep/backlog.ts';
 import { inQueueOrder, queueObstacle } from '../../../src/domain/sweep/queue.ts';
 import { parseSweepRequest } from '../../../src/domain/sweep/request.ts';
 import { TICKET_KINDS, TICKET_PRIORITIES } from '../../../src/domain/ticket.ts';
-import { isLitter, oldestFirst, slugOfFile } from '../../../src/intake/sweep/inbox-rules.ts';
+import { isEditorLeftover, oldestFirst, slugOfFile } from '../../../src/intake/sweep/inbox-rules.ts';
 
 const agent = (name) => ({ name, kind: 'agent' });
 const person = (name) => ({ name, kind: 'person' });
@@ -129,7 +129,7 @@ describe('inbox names', () => {
 
   test("hidden files and editors' leavings are litter", () => {
     const litter = ['.a.md', '.a.md.swp', 'a.md~', '#a.md#', '~$a.md', 'a.md.tmp', 'Thumbs.db'];
-    expect([...litter, 'a.md', '#12 fails.md', 'tmp.md'].filter(isLitter)).toEqual(litter);
+    expect([...litter, 'a.md', '#12 fails.md', 'tmp.md'].filter(isEditorLeftover)).toEqual(litter);
   });
 });
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { configSchema } from '../../../src/config/schema.ts';
 import { Dispatcher } from '../../../src/daemon/dispatcher.ts';
-import { createPerformer } from '../../../src/daemon/perform.ts';
+import { createDeliveryHandler } from '../../../src/daemon/perform.ts';
 import { reproductionIn } from '../../../src/evidence/ticket-reproduction.ts';
 import { parseFrames } from '../../../src/evidence/traces/parse-frames.ts';
 import { checkAlertRules, routeAlert } from '../../../src/intake/alerts/rules.ts';
@@ -19,7 +19,7 @@ async function setUp(alerts = []) {
   const { services, url, actions } = await startBackend({ projects: { shop }, alerts });
   const { deliveries, tickets } = services.store;
   const stop = new AbortController();
-  const dispatcher = new Dispatcher(services, createPerformer(services, { current: null }));
+  const dispatcher = new Dispatcher(services, createDeliveryHandler(services, { current: null }));
   const running = dispatcher.run(stop.signal);
   onTestFinished(() => {
     stop.abort();

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { pino } from 'pino';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { BurstDetector } from '../../../src/daemon/burst-detector.ts';
 import { Dispatcher, retryDelay } from '../../../src/daemon/dispatcher.ts';
-import { Rush } from '../../../src/daemon/rush.ts';
 import { UnavailableError, UsageError } from '../../../src/domain/errors.ts';
 import { RetryLaterError } from '../../../src/domain/retry-later.ts';
 import { openStore } from '../../../src/store/store.ts';
@@ -101,9 +101,9 @@ test.each([
   ['a trickle', [0, 1000, 2000], 2001, false],
   ['traffic that never pauses', Array.from({ length: 200 }, (_, at) => at * 100), 19_901, false],
 ])('whether %s holds new work back', (_, arrivals, now, expected) => {
-  const rush = new Rush();
-  for (const at of arrivals) rush.arrive(at);
-  expect(rush.isOn(now)).toBe(expected);
+  const burst = new BurstDetector();
+  for (const at of arrivals) burst.arrive(at);
+  expect(burst.isOn(now)).toBe(expected);
 });
 
 test.each([

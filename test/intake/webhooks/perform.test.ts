@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createPerformer } from '../../../src/daemon/perform.ts';
+import { createDeliveryHandler } from '../../../src/daemon/perform.ts';
 import { draft } from '../../integrations/trackers/sites.ts';
 import { startBackend } from '../../support/backend.ts';
 import { startJira } from '../../support/jira.ts';
@@ -11,7 +11,7 @@ test('a label starts no run on a ticket that is closed by then, but does where t
   const { services } = await startBackend({ projects: { shop } }, jira.env);
   const start = vi.fn();
   const client = { withDeadline: (_, call) => call(), workflow: { start } };
-  const { perform } = createPerformer(services, { current: { client } });
+  const { perform } = createDeliveryHandler(services, { current: { client } });
   const label = (ticket) => perform({ key: ticket, action: { kind: 'investigate', project: 'shop', ticket } });
   const tracker = await services.projects.tracker({ ...shop, name: 'shop' });
   const { id: open } = await tracker.ensureTicket(draft('open'));

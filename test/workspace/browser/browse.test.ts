@@ -5,9 +5,9 @@ import { createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { browse } from '../../../src/workspace/browser/browse.ts';
-import { createLab } from '../../support/lab.ts';
 import { createRepo } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
+import { createWorkspaces } from '../../support/workspaces.ts';
 
 const FILES = {
   'server.js': `
@@ -45,11 +45,16 @@ const commit = repo.commit('An app', FILES);
 
 afterEach(() => vi.unstubAllEnvs());
 
-async function openBench(app = {}, { home = scratch(), mode = 'required' } = {}) {
-  const lab = await createLab(home, repo.dir, app ? { app: { start: 'node server.js', ...app } } : {}, mode);
-  const bench = await lab.openBench();
-  await bench.checkout(commit);
-  return bench;
+async function open(app = {}, { home = scratch(), mode = 'required' } = {}) {
+  const workspaces = await createWorkspaces(
+    home,
+    repo.dir,
+    app ? { app: { start: 'node server.js', ...app } } : {},
+    mode,
+  );
+  const workspace = await workspaces.open();
+  await workspace.checkout(commit);
+  return workspace;
 }
 
 describe('a visit', () => {
@@ -68,7 +73,7 @@ describe('a visit', () => {
       { action: 'expect_url', text: '?sent' },
       { action: 'expect_no_errors' },
     ];
-    const run = await browse(await openBench(), steps, 'model');
+    const run = await browse(await open(), steps, 'model');
     expect(run, run.output).toMatchObject({ outcome: 'exited', exitCode: 0, sandboxed: true });
     expect(run.output).toContain('ok 1. goto');
     expect(run.output).toContain('heading "Order"');
@@ -78,7 +83,7 @@ describe('a visit', () => {
 
   it('stops at the first failure, and shows what the page and the server said', async () => {
     const steps = [{ action: 'goto', path: '/broken' }, { action: 'expect_no_errors' }, HOME_PAGE];
-    const run = await browse(await openBench(), steps, 'model');
+    const run = await browse(await open(), steps, 'model');
     expect(run).toMatchObject({ outcome: 'exited', exitCode: 1 });
     expect(run.output).toContain('FAILED 2. expect_no_errors: ReferenceError: cart is not defined');
     expect(run.output).toContain('not run 3. goto');
@@ -94,7 +99,7 @@ describe('a visit', () => {
       { action: 'goto', path: 'extension:popup.html' },
       { action: 'expect_text', target: 'h1', text: 'Popup' },
     ];
-    const run = await browse(await openBench({ extension: 'ext' }), steps, 'model');
+    const run = await browse(await open({ extension: 'ext' }), steps, 'model');
     expect(run.exitCode, run.output).toBe(0);
   });
 
@@ -115,7 +120,7 @@ describe('a visit', () => {
     symlinkSync(resolve('node_modules'), join(install, 'node_modules'));
     const compiled = await import(join(install, 'dist/src/workspace/browser/browse.js'));
     vi.stubEnv('HOME', home);
-    const run = await compiled.browse(await openBench({}, { home }), [HOME_PAGE], 'model');
+    const run = await compiled.browse(await open({}, { home }), [HOME_PAGE], 'model');
     expect(run.exitCode, run.output).toBe(0);
   });
 });
@@ -130,26 +135,26 @@ describe('what is not the bug is refused', () => {
     ['a missing extension', { extension: 'nowhere' }, [HOME_PAGE], /app\.extension must name a folder/],
     ['a bad selector', {}, [{ action: 'expect_hidden', target: 'div[' }], /not a valid selector/],
   ])('%s', async (_, app, steps, reason) => {
-    const run = await browse(await openBench(app), steps, 'model');
+    const run = await browse(await open(app), steps, 'model');
     expect(run).toMatchObject({ outcome: 'refused', exitCode: null, output: expect.stringMatching(reason) });
   });
 
   it('an app that never listens', async () => {
-    const run = await browse(await openBench({ start: 'sleep 60' }), [HOME_PAGE], 'model', { startTimeoutMs: 100 });
+    const run = await browse(await open({ start: 'sleep 60' }), [HOME_PAGE], 'model', { startTimeoutMs: 100 });
     expect(run).toMatchObject({ outcome: 'refused', output: expect.stringContaining('did not listen') });
   });
 
   it('no Chromium', async () => {
     vi.stubEnv('WARROOM_CHROMIUM', join(scratch(), 'chromium'));
-    const run = await browse(await openBench(), [HOME_PAGE], 'model');
+    const run = await browse(await open(), [HOME_PAGE], 'model');
     expect(run).toMatchObject({ outcome: 'refused', output: expect.stringContaining('WARROOM_CHROMIUM') });
   });
 
   it("with no sandbox, a model's steps and a port that is taken", async () => {
     const other = createServer().listen(0, '127.0.0.1');
     await once(other, 'listening');
-    const bench = await openBench({ url: `http://127.0.0.1:${other.address().port}` }, { mode: 'off' });
-    const runs = [await browse(bench, [HOME_PAGE], 'model'), await browse(bench, [HOME_PAGE], 'operator')];
+    const workspace = await open({ url: `http://127.0.0.1:${other.address().port}` }, { mode: 'off' });
+    const runs = [await browse(workspace, [HOME_PAGE], 'model'), await browse(workspace, [HOME_PAGE], 'operator')];
     other.close();
     expect(runs).toMatchObject([
       { outcome: 'refused', output: expect.stringContaining('only in a sandbox') },

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { commitFix, ensureCommit } from '../../../src/workspace/commit/commit-fix.ts';
 import { Mirror } from '../../../src/workspace/git/mirror.ts';
-import { createLab } from '../../support/lab.ts';
 import { createRepo, gitIn, writeFiles } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
+import { createWorkspaces } from '../../support/workspaces.ts';
 
 const DIFF = '--- a/a.txt\n+++ b/a.txt\n@@ -1 +1 @@\n-bug\n+fix\n';
 const script = (body) => `#!/bin/sh\n${body}\n`;
@@ -19,13 +19,13 @@ async function ship({ scripts = {}, files = {}, hooksPath, setup, sandbox, ...ch
   const base = repo.commit('Base', { 'a.txt': 'bug\n', '.gitignore': 'private\n', ...files });
   if (hooksPath) repo.git('config', 'core.hooksPath', hooksPath);
   const home = scratch();
-  const lab = await createLab(home, repo.dir, { setup }, sandbox);
-  onTestFinished(() => lab.sandbox.close());
+  const workspaces = await createWorkspaces(home, repo.dir, { setup }, sandbox);
+  onTestFinished(() => workspaces.sandbox.close());
   const fix = { base, diff: DIFF, message: 'fix: it\n\n$(false)\n', date: '2026-03-04T10:00:00.000Z', ...changes };
-  const result = await commitFix(lab, fix);
-  const workspaces = join(home, 'workspaces');
-  expect(existsSync(workspaces) ? readdirSync(workspaces) : []).toEqual([]);
-  return { result, repo, fix, mirror: lab.mirror };
+  const result = await commitFix(workspaces, fix);
+  const folder = join(home, 'workspaces');
+  expect(existsSync(folder) ? readdirSync(folder) : []).toEqual([]);
+  return { result, repo, fix, mirror: workspaces.mirror };
 }
 
 const refusal = (reason, detail) => ({ ok: false, reason, detail: expect.stringMatching(detail) });

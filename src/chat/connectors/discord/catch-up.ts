@@ -1,6 +1,6 @@
 import type { APIMessage } from '@discordjs/core';
 import { CATCH_UP_PATIENCE_MS, unlessRefused } from '../shared/inbound.ts';
-import { patiently } from '../shared/patience.ts';
+import { waitingOutRateLimits } from '../shared/rate-limits.ts';
 import type { ApiRequest, Ask } from './client.ts';
 
 const PAGE_SIZE = 100;
@@ -23,7 +23,7 @@ export async function missedIn(
   signal: AbortSignal,
 ): Promise<APIMessage[]> {
   const read = <T>(request: ApiRequest<T>) =>
-    unlessRefused(patiently(() => ask('the history', request, signal), CATCH_UP_PATIENCE_MS, signal));
+    unlessRefused(waitingOutRateLimits(() => ask('the history', request, signal), CATCH_UP_PATIENCE_MS, signal));
 
   const busy = [...directChats];
   for (const guild of guilds) {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { readJson } from '../shared/inbound.ts';
-import type { Heard } from './messages.ts';
+import type { IncomingMessage } from './messages.ts';
 import { snowflakeAt } from './places.ts';
 
 const MOST_DIRECT_CHATS = 100;
@@ -22,7 +22,7 @@ export function later(a: bigint, b: bigint): bigint {
   return a > b ? a : b;
 }
 
-export function advance(cursor: Cursor, { message, isDirect }: Heard): void {
+export function advance(cursor: Cursor, { message, isDirect }: IncomingMessage): void {
   cursor.after = String(later(BigInt(cursor.after), BigInt(message.id)));
   if (isDirect) cursor.directChats = [...new Set([message.handle, ...cursor.directChats])].slice(0, MOST_DIRECT_CHATS);
 }

@@ -40,7 +40,7 @@ class SingleUseShard extends WebSocketShard {
   }
 }
 
-export interface Dial {
+export interface GatewaySettings {
   token: string;
   gateway: APIGatewayBotInfo;
   /** The session to resume, as far as its events are stored. Heartbeats confirm no more than that. */
@@ -49,7 +49,12 @@ export interface Dial {
 }
 
 /** The events of one connection to Discord's gateway, in order, until it ends. */
-export async function* gatewayEvents({ token, gateway, stored, signal }: Dial): AsyncGenerator<GatewayEvent> {
+export async function* gatewayEvents({
+  token,
+  gateway,
+  stored,
+  signal,
+}: GatewaySettings): AsyncGenerator<GatewayEvent> {
   signal.throwIfAborted();
   const intents = Guilds | GuildMessages | DirectMessages | MessageContent;
   const options = { ...DefaultWebSocketManagerOptions, token, intents, gatewayInformation: gateway, shardCount: 1 };

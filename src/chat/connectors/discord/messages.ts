@@ -1,13 +1,13 @@
 import { type APIMessage, ChannelType, MessageType } from '@discordjs/core';
 import type { InboundMessage } from '../../../domain/chat/message.ts';
 import { unlessRefused, withAttachments, withoutMention } from '../shared/inbound.ts';
-import { remembering } from '../shared/recent.ts';
+import { memoized } from '../shared/recent.ts';
 import type { Ask } from './client.ts';
 import { THREAD_PREFIX } from './places.ts';
 
 const THREADS = [ChannelType.PublicThread, ChannelType.PrivateThread, ChannelType.AnnouncementThread];
 
-export interface Heard {
+export interface IncomingMessage {
   message: InboundMessage;
   isDirect: boolean;
 }
@@ -17,10 +17,13 @@ function withNames(text: string, { mentions }: APIMessage): string {
 }
 
 /** Makes a function that gives null for whatever is not somebody else's message. */
-export async function createReader(ask: Ask, signal: AbortSignal): Promise<(raw: APIMessage) => Promise<Heard | null>> {
+export async function createReader(
+  ask: Ask,
+  signal: AbortSignal,
+): Promise<(raw: APIMessage) => Promise<IncomingMessage | null>> {
   const bot = await ask('the token', (api, options) => api.users.getCurrent(options), signal);
   const mention = new RegExp(`<@!?${bot.id}>`);
-  const channelOf = remembering((id) =>
+  const channelOf = memoized((id) =>
     unlessRefused(ask('a channel', (api, options) => api.channels.get(id, options), signal)),
   );
 

@@ -3,7 +3,7 @@ import { messageOf, UsageError } from '../../../domain/errors.ts';
 import type { Health, Inbox } from '../connector.ts';
 import type { Driver, Session } from './driver.ts';
 import { RateLimitedError } from './errors.ts';
-import { pause } from './patience.ts';
+import { pause } from './rate-limits.ts';
 import { Recent } from './recent.ts';
 
 const FIRST_WAIT_MS = 200;

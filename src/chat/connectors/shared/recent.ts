@@ -11,7 +11,7 @@ export class Recent<Value> extends Map<string, Value> {
 }
 
 /** Asks once for each key. A failure is not remembered. */
-export function remembering<Value>(lookUp: (key: string) => Promise<Value>): (key: string) => Promise<Value> {
+export function memoized<Value>(lookUp: (key: string) => Promise<Value>): (key: string) => Promise<Value> {
   const known = new Recent<Value>();
   return async (key) => {
     if (!known.has(key)) known.set(key, await lookUp(key));

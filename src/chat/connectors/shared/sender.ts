@@ -3,7 +3,7 @@ import { RetryLaterError } from '../../../domain/retry-later.ts';
 import { type Sent, UnconfirmedPostError } from '../connector.ts';
 import type { Driver, Target } from './driver.ts';
 import { NoAnswerError, RateLimitedError } from './errors.ts';
-import { patiently } from './patience.ts';
+import { waitingOutRateLimits } from './rate-limits.ts';
 import { Recent } from './recent.ts';
 import type { Run } from './runs.ts';
 import { split } from './split.ts';
@@ -73,7 +73,7 @@ export class Sender {
     const lane = this.lanes.get(chat) ?? { turn: Promise.resolve(), limitedUntil: 0 };
     this.lanes.set(chat, lane);
     const call: Call = (request, patienceMs = PATIENCE_MS) =>
-      patiently(() => this.unlessLimited(lane, request), patienceMs, signal);
+      waitingOutRateLimits(() => this.unlessLimited(lane, request), patienceMs, signal);
     const done = lane.turn.then(async () => work(await call(async () => this.driver.resolve?.(chat) ?? chat), call));
     lane.turn = done.catch(() => {});
     return done;

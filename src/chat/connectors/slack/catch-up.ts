@@ -1,6 +1,6 @@
 import type { WebClient } from '@slack/web-api';
 import { CATCH_UP_PATIENCE_MS, unlessRefused } from '../shared/inbound.ts';
-import { patiently } from '../shared/patience.ts';
+import { waitingOutRateLimits } from '../shared/rate-limits.ts';
 import { pages } from './client.ts';
 import { explained } from './errors.ts';
 import type { SlackMessage } from './messages.ts';
@@ -16,7 +16,7 @@ export async function missedSince(client: WebClient, since: number, signal: Abor
   const isMissed = (ts: string | undefined): boolean => Number(ts) > since;
   const read = <T extends object>(request: (cursor: string | undefined) => Promise<T>) =>
     pages(async (cursor): Promise<Partial<T>> => {
-      const page = patiently(() => explained(request(cursor), 'the history'), CATCH_UP_PATIENCE_MS, signal);
+      const page = waitingOutRateLimits(() => explained(request(cursor), 'the history'), CATCH_UP_PATIENCE_MS, signal);
       return (await unlessRefused(page)) ?? {};
     });
 

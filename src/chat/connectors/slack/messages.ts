@@ -1,7 +1,7 @@
 import type { WebClient } from '@slack/web-api';
 import type { InboundMessage } from '../../../domain/chat/message.ts';
 import { unlessRefused, withAttachments, withoutMention } from '../shared/inbound.ts';
-import { remembering } from '../shared/recent.ts';
+import { memoized } from '../shared/recent.ts';
 import { explained } from './errors.ts';
 import { fromSlack } from './format.ts';
 
@@ -27,10 +27,8 @@ export async function createReader(
 ): Promise<(message: SlackMessage) => Promise<InboundMessage | null>> {
   const bot = await explained(client.auth.test(), 'the bot token');
   const mention = new RegExp(`<@${bot.user_id}(?:\\|[^>]*)?>`);
-  const userOf = remembering((user) => unlessRefused(explained(client.users.info({ user }), 'a name')));
-  const channelOf = remembering((channel) =>
-    unlessRefused(explained(client.conversations.info({ channel }), 'a name')),
-  );
+  const userOf = memoized((user) => unlessRefused(explained(client.users.info({ user }), 'a name')));
+  const channelOf = memoized((channel) => unlessRefused(explained(client.conversations.info({ channel }), 'a name')));
   // A message is worth more than its names.
   const nameless = (): undefined => undefined;
 

@@ -4,7 +4,7 @@ import { UsageError } from '../../../domain/errors.ts';
 import { RetryLaterError } from '../../../domain/retry-later.ts';
 import type { Session } from '../shared/driver.ts';
 import { CATCH_UP_MS, readJson } from '../shared/inbound.ts';
-import { pause } from '../shared/patience.ts';
+import { pause } from '../shared/rate-limits.ts';
 import { explained } from './errors.ts';
 import { readMessage } from './messages.ts';
 

@@ -1,5 +1,5 @@
 import type { QueueRef } from '../../../domain/chat/delivery.ts';
-import type { Endpoint, Mailbox, Parcel, Subscription } from '../../../domain/chat/resources.ts';
+import type { Endpoint, Mailbox, QueuedMessage, Subscription } from '../../../domain/chat/resources.ts';
 import { now } from '../../../store/tables.ts';
 import type { GatewayContext } from '../context.ts';
 import { observeLatency } from '../metrics.ts';
@@ -9,22 +9,26 @@ import { renderPayload } from './payload.ts';
 /** What differs between delivering a mailbox's messages and a subscriber's events. */
 export interface Queue {
   endpoint: Endpoint;
-  /** Null if the parcel is not to be sent. */
-  payloadOf(parcel: Parcel): Promise<string | null>;
-  delivered(parcel: Parcel): void;
-  failed(parcel: Parcel, reason: string): Promise<void>;
-  giveUp(parcel: Parcel, reason: string): Promise<void>;
+  /** Null if the queued message is not to be sent. */
+  payloadOf(queued: QueuedMessage): Promise<string | null>;
+  delivered(queued: QueuedMessage): void;
+  failed(queued: QueuedMessage, reason: string): Promise<void>;
+  giveUp(queued: QueuedMessage, reason: string): Promise<void>;
 }
 
 /** Focus and muting are judged when a message's turn comes, so that a backlog follows the agent's attention. */
-async function composeMessage({ store }: GatewayContext, mailbox: Mailbox, { id }: Parcel): Promise<string | null> {
-  const { history, chats, parcels } = store.chat;
+async function composeMessage(
+  { store }: GatewayContext,
+  mailbox: Mailbox,
+  { id }: QueuedMessage,
+): Promise<string | null> {
+  const { history, chats, outbox } = store.chat;
   const entry = await history.get(id);
   const chat = await chats.find({ id: entry.chatId });
   const isFocal = chat?.name === mailbox.focus;
   if (!chat || (chat.mutedAt && !isFocal)) return null;
   const summaries = await history.summaries(mailbox, entry.seq);
-  const payload = await parcels.seal(id, renderPayload({ mailbox, chat, entry, chats: summaries }));
+  const payload = await outbox.seal(id, renderPayload({ mailbox, chat, entry, chats: summaries }));
   if (isFocal) await history.markRead(chat.id, entry.seq);
   return payload;
 }
@@ -33,7 +37,7 @@ function mailboxQueue(context: GatewayContext, mailbox: Mailbox): Queue {
   const { id: mailboxId, accountId } = mailbox;
   return {
     endpoint: mailbox,
-    payloadOf: async (parcel) => parcel.payload ?? composeMessage(context, mailbox, parcel),
+    payloadOf: async (queued) => queued.payload ?? composeMessage(context, mailbox, queued),
     delivered: ({ createdAt }) => observeLatency(createdAt),
     failed: ({ id }, reason) =>
       announce(context, accountId, { type: 'delivery_failed', key: id, data: { mailboxId, deliveryId: id, reason } }),
@@ -53,7 +57,7 @@ function subscriptionQueue({ store }: GatewayContext, subscription: Subscription
     payloadOf: async ({ payload }) => payload,
     delivered: () => {},
     failed: async () => {},
-    giveUp: ({ id }) => store.chat.parcels.advance(id, { state: 'dropped' }),
+    giveUp: ({ id }) => store.chat.outbox.advance(id, { state: 'dropped' }),
   };
 }
 

@@ -1,10 +1,10 @@
 import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import { z } from 'zod';
 import type { Mailbox } from '../../../domain/chat/resources.ts';
+import type { ConnectorManager } from '../connector-manager.ts';
 import type { GatewayContext } from '../context.ts';
 import { switchChat } from '../focus.ts';
 import { focusInput } from '../inputs.ts';
-import type { Switchboard } from '../switchboard.ts';
 import { proxiedTools } from './proxy.ts';
 import { sendTools } from './send-tools.ts';
 import { defineTool, fixedTools, toolServer } from './tool.ts';
@@ -29,7 +29,7 @@ const SWITCH_CHAT = {
 
 export async function mailboxServer(
   context: GatewayContext,
-  switchboard: Switchboard,
+  connectors: ConnectorManager,
   mailbox: Mailbox,
 ): Promise<Server> {
   const { history, connections } = context.store.chat;
@@ -38,7 +38,7 @@ export async function mailboxServer(
     defineTool(SWITCH_CHAT, (input) => switchChat(context, mailbox, input)),
   ]);
   const connected = (await connections.list({ mailboxId: mailbox.id, archivedAt: null })).flatMap((connection) => {
-    if (connection.connector === 'hosted') return sendTools(context, switchboard, mailbox, connection);
+    if (connection.connector === 'hosted') return sendTools(context, connectors, mailbox, connection);
     return connection.mcpUrl ? proxiedTools(context, connection, connection.mcpUrl) : [];
   });
   return toolServer(context, INSTRUCTIONS, [own, ...connected]);

@@ -4,9 +4,9 @@ import type { Connection, Mailbox } from '../../../domain/chat/resources.ts';
 import { UnavailableError, UsageError } from '../../../domain/errors.ts';
 import type { SendTool, Sent } from '../../connectors/connector.ts';
 import { ensureChat } from '../chats.ts';
+import type { ConnectorManager } from '../connector-manager.ts';
 import type { GatewayContext } from '../context.ts';
 import { parseAs } from '../errors.ts';
-import type { Switchboard } from '../switchboard.ts';
 import { stableId } from '../tokens.ts';
 import { defineTool, fixedTools, type GatewayTool, type ToolSet } from './tool.ts';
 
@@ -46,12 +46,12 @@ function offer(context: GatewayContext, mailbox: Mailbox, connection: Connection
 /** A hosted connector's tools, which send to the focal chat unless told otherwise. */
 export function sendTools(
   context: GatewayContext,
-  switchboard: Switchboard,
+  connectors: ConnectorManager,
   mailbox: Mailbox,
   connection: Connection,
 ): ToolSet {
   async function load(): Promise<ToolSet> {
-    const connector = await switchboard.connectorOf(connection);
+    const connector = await connectors.connectorOf(connection);
     if (!connector) throw new UnavailableError(`The connection ${connection.id} is down: its health says why.`);
     return fixedTools(connector.tools.map((tool) => offer(context, mailbox, connection, tool)));
   }

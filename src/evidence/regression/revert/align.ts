@@ -15,7 +15,7 @@ function tokensOf(line: string): Set<string> {
 }
 
 /** A text indexed for finding passages in it, even if they have been edited, indented or moved since. */
-export class Haystack {
+export class LineIndex {
   readonly lines: string[];
   private readonly holders = new Map<string, number[]>();
   private readonly weights: number[];
@@ -81,7 +81,7 @@ function weightOf(tokens: Set<string>): number {
 
 /** Splits a hunk of `lines` into hunks of one line each: a rewrite where two lines are alike, else a removal or an addition. */
 export function splitHunk(lines: string[], { start, end, items }: Hunk): Hunk[] {
-  const { pairs } = new Haystack(items).find(lines.slice(start, end));
+  const { pairs } = new LineIndex(items).find(lines.slice(start, end));
   if (end - start === 1 && items.length === 1) pairs.set(0, 0);
   const parts: Hunk[] = [];
   let [from, to] = [start, 0];

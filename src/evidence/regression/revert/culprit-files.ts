@@ -1,6 +1,6 @@
 import { splitNul } from '../../../workspace/git/git.ts';
 import type { Mirror, TreeEntry } from '../../../workspace/git/mirror.ts';
-import { entriesByPath, type Today } from './today.ts';
+import { type BaseTree, entriesByPath } from './base-tree.ts';
 
 /** A file that the culprit changed. */
 export interface CulpritFile {
@@ -18,11 +18,11 @@ async function renames(mirror: Mirror, from: string, to: string): Promise<Map<st
 }
 
 /** A file that the culprit renamed appears twice: once for its edits, and once as gone from its old place. */
-export async function culpritFiles(today: Today, parent: string, culprit: string): Promise<CulpritFile[]> {
-  const { mirror } = today;
+export async function culpritFiles(baseTree: BaseTree, parent: string, culprit: string): Promise<CulpritFile[]> {
+  const { mirror } = baseTree;
   const [before, after] = [await entriesByPath(mirror, parent), await entriesByPath(mirror, culprit)];
   const oldNames = new Map([...(await renames(mirror, parent, culprit))].map(([from, to]) => [to, from]));
-  const newNames = await renames(mirror, culprit, today.commit);
+  const newNames = await renames(mirror, culprit, baseTree.commit);
   return [...new Set([...after.keys(), ...before.keys()])]
     .map((path) => ({
       before: before.get(oldNames.get(path) ?? path),

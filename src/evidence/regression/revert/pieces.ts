@@ -2,11 +2,11 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import { isGeneratedPath, isProductPath } from '../../../workspace/ecosystems/paths.ts';
 import type { Leads } from '../clues.ts';
 import { passageOf, scorePassages } from '../wording.ts';
+import { type BaseTree, type Change, linesOf } from './base-tree.ts';
 import { type CulpritFile, culpritFiles } from './culprit-files.ts';
 import { type Hunk, hunksBetween } from './hunks.ts';
 import { type Block, blocksAround } from './layout.ts';
-import { type Change, linesOf, type Today } from './today.ts';
-import { mergeHunk, restoreBlock, restoreHunk, type Site } from './transplant.ts';
+import { mergeHunk, type PassageLocation, restoreBlock, restoreHunk } from './transplant.ts';
 
 /** One hunk or file of the culprit, and the ways to reverse it on today's code, from the gentlest on. */
 export interface Piece {
@@ -29,13 +29,18 @@ const WEAKEST_MATCH = 0.6;
 const STAYED = 0.8;
 
 interface Scene {
-  today: Today;
+  baseTree: BaseTree;
   leads: Leads;
   mayChange(path: string): boolean;
 }
 
-async function siteIn(scene: Scene, path: string, old: string[], { start, end }: Block): Promise<Site | null> {
-  const text = scene.mayChange(path) ? await scene.today.text(path) : null;
+async function locationIn(
+  scene: Scene,
+  path: string,
+  old: string[],
+  { start, end }: Block,
+): Promise<PassageLocation | null> {
+  const text = scene.mayChange(path) ? await scene.baseTree.text(path) : null;
   if (!text) return null;
   await breathe();
   const from = Math.max(0, start - CONTEXT);
@@ -47,51 +52,52 @@ async function siteIn(scene: Scene, path: string, old: string[], { start, end }:
 }
 
 /** Where the lines of `block` are now: in `path`, or in the file that they have moved to. */
-async function siteOf(scene: Scene, path: string, old: string[], block: Block): Promise<Site | null> {
+async function locationOf(scene: Scene, path: string, old: string[], block: Block): Promise<PassageLocation | null> {
   const { loaded, suspects } = scene.leads;
   const passage = old.slice(Math.max(0, block.start - CONTEXT), block.end + CONTEXT).map((line) => line.trim());
-  const own = await siteIn(scene, path, old, block);
+  const own = await locationIn(scene, path, old, block);
   if (own && own.pairs.size >= passage.length * STAYED) return own;
-  const holders = await scene.today.holders(passage.filter((line) => line.length >= DISTINCTIVE_LENGTH));
+  const holders = await scene.baseTree.holders(passage.filter((line) => line.length >= DISTINCTIVE_LENGTH));
   const homes = [holders.filter((home) => !isGeneratedPath(home)), suspects].flatMap((paths) =>
     paths.filter(scene.mayChange).slice(0, HOME_LIMIT),
   );
-  const sites = own ? [own] : [];
+  const locations = own ? [own] : [];
   for (const home of new Set([...homes, ...holders.filter((holder) => loaded.includes(holder))])) {
-    const site = home === path ? null : await siteIn(scene, home, old, block);
-    if (site) sites.push(site);
+    const location = home === path ? null : await locationIn(scene, home, old, block);
+    if (location) locations.push(location);
   }
   // Of two copies, only the one that the reproduction loads can make it pass.
-  const worth = (site: Site): number => site.score * (loaded.includes(site.path) ? 1.5 : 1) * (site === own ? 1.1 : 1);
-  return sites.sort((a, b) => worth(b) - worth(a))[0] ?? null;
+  const worth = (location: PassageLocation): number =>
+    location.score * (loaded.includes(location.path) ? 1.5 : 1) * (location === own ? 1.1 : 1);
+  return locations.sort((a, b) => worth(b) - worth(a))[0] ?? null;
 }
 
-function edits({ path }: Site, hunks: Hunk[]): Change[] {
+function edits({ path }: PassageLocation, hunks: Hunk[]): Change[] {
   return hunks.map((hunk) => ({ kind: 'lines', path, ...hunk }));
 }
 
 async function blockReversals(scene: Scene, path: string, before: string[], at: number): Promise<Change[][]> {
   const reversals: Change[][] = [];
   for (const block of blocksAround(before, at).filter(({ start, end }) => end - start <= BLOCK_LIMIT)) {
-    const site = await siteOf(scene, path, before, block);
-    if (site) reversals.push(edits(site, restoreBlock(before, block, site)));
+    const location = await locationOf(scene, path, before, block);
+    if (location) reversals.push(edits(location, restoreBlock(before, block, location)));
   }
   return reversals;
 }
 
 async function hunkPieces(scene: Scene, path: string, before: string[], after: string[]): Promise<Piece[]> {
   const pieces: Piece[] = [];
-  const untouched = (await scene.today.lines(path)).join('') === after.join('') && scene.today.entries.has(path);
+  const untouched = (await scene.baseTree.lines(path)).join('') === after.join('') && scene.baseTree.entries.has(path);
   let shift = 0;
   for (const hunk of hunksBetween(after, before).slice(0, HUNK_LIMIT)) {
     const at = hunk.start + shift;
     shift += hunk.items.length - (hunk.end - hunk.start);
-    const site = untouched ? null : await siteOf(scene, path, after, hunk);
+    const location = untouched ? null : await locationOf(scene, path, after, hunk);
     const exact: Change[] = untouched ? [{ kind: 'lines', path, ...hunk }] : [];
     pieces.push({
-      path: site?.path ?? path,
-      merged: site ? edits(site, mergeHunk(after, hunk, site)) : exact,
-      restored: site ? edits(site, restoreHunk(after, hunk, site)) : exact,
+      path: location?.path ?? path,
+      merged: location ? edits(location, mergeHunk(after, hunk, location)) : exact,
+      restored: location ? edits(location, restoreHunk(after, hunk, location)) : exact,
       blocks: () => blockReversals(scene, path, before, at),
       text: [...after.slice(Math.max(0, hunk.start - CONTEXT), hunk.end), ...hunk.items].join(''),
     });
@@ -100,7 +106,7 @@ async function hunkPieces(scene: Scene, path: string, before: string[], after: s
 }
 
 async function piecesOfFile(scene: Scene, { before, after, path }: CulpritFile): Promise<Piece[]> {
-  const { mirror, entries } = scene.today;
+  const { mirror, entries } = scene.baseTree;
   const [was, became] = [await linesOf(mirror, before), await linesOf(mirror, after)];
   const whole = (entry: typeof before): Piece => {
     const changes: Change[] = [{ kind: 'file', path, entry: entry ?? null }];
@@ -114,14 +120,14 @@ async function piecesOfFile(scene: Scene, { before, after, path }: CulpritFile):
 
 /** The culprit's changes to the product, likeliest to matter first. Tests, docs and `frozen` files are left out. */
 export async function piecesOf(
-  today: Today,
+  baseTree: BaseTree,
   commits: { parent: string; culprit: string },
   leads: Leads,
   frozen: string[],
 ): Promise<Piece[]> {
-  const scene = { today, leads, mayChange: (path: string) => isProductPath(path) && !frozen.includes(path) };
+  const scene = { baseTree, leads, mayChange: (path: string) => isProductPath(path) && !frozen.includes(path) };
   const loads = (path: string): number => Number(leads.loaded.includes(path));
-  const files = (await culpritFiles(today, commits.parent, commits.culprit)).filter(({ path }) =>
+  const files = (await culpritFiles(baseTree, commits.parent, commits.culprit)).filter(({ path }) =>
     scene.mayChange(path),
   );
   const pieces: Piece[] = [];

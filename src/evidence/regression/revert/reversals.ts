@@ -1,6 +1,6 @@
+import type { BaseTree, Change } from './base-tree.ts';
 import type { Piece } from './pieces.ts';
-import { dissect, shrunkForms, type Works } from './shrink.ts';
-import type { Change, Today } from './today.ts';
+import { type PassesWith, shrunkForms, splitReversal } from './shrink.ts';
 
 const SINGLE_LIMIT = 24;
 const BLOCK_LIMIT = 6;
@@ -8,9 +8,9 @@ const OMISSION_LIMIT = 12;
 const STATEMENT_LIMIT = 8;
 
 /** Old code may use names that are gone, and still hold the one statement that was lost. */
-async function* loneStatements(today: Today, piece: Piece): AsyncGenerator<Change[]> {
+async function* loneStatements(baseTree: BaseTree, piece: Piece): AsyncGenerator<Change[]> {
   for (const changes of [piece.merged, ...(await piece.blocks())]) {
-    const { hunks, isSound } = await dissect(today, changes);
+    const { hunks, isSound } = await splitReversal(baseTree, changes);
     yield* hunks.flat().filter(isSound).slice(0, STATEMENT_LIMIT);
   }
 }
@@ -19,7 +19,7 @@ async function* loneStatements(today: Today, piece: Piece): AsyncGenerator<Chang
  * Sets of changes to try. Reversing everything comes first, but on code
  * that has moved on it often breaks something else, so the rest look for a part that can be reversed alone.
  */
-async function* attempts(today: Today, pieces: Piece[]): AsyncGenerator<Change[]> {
+async function* attempts(baseTree: BaseTree, pieces: Piece[]): AsyncGenerator<Change[]> {
   const ways = ['merged', 'restored'] as const;
   const likeliest = pieces.slice(0, SINGLE_LIMIT);
   for (const way of ways) yield pieces.flatMap((piece) => piece[way]);
@@ -28,7 +28,7 @@ async function* attempts(today: Today, pieces: Piece[]): AsyncGenerator<Change[]
     for (const way of ways) yield pieces.filter((piece) => piece.path === path).flatMap((piece) => piece[way]);
   }
   for (const piece of pieces.slice(0, BLOCK_LIMIT)) yield* await piece.blocks();
-  for (const piece of pieces.slice(0, BLOCK_LIMIT)) yield* loneStatements(today, piece);
+  for (const piece of pieces.slice(0, BLOCK_LIMIT)) yield* loneStatements(baseTree, piece);
   for (const left of pieces.slice(0, OMISSION_LIMIT)) {
     yield pieces.filter((piece) => piece !== left).flatMap((piece) => piece.merged);
   }
@@ -38,12 +38,16 @@ async function* attempts(today: Today, pieces: Piece[]): AsyncGenerator<Change[]
 }
 
 /** Reversals that make the reproduction pass, found lazily. The same one may come more than once. */
-export async function* workingReversals(today: Today, pieces: Piece[], works: Works): AsyncGenerator<Change[]> {
+export async function* workingReversals(
+  baseTree: BaseTree,
+  pieces: Piece[],
+  works: PassesWith,
+): AsyncGenerator<Change[]> {
   const whole: Change[][] = [];
-  for await (const changes of attempts(today, pieces)) {
+  for await (const changes of attempts(baseTree, pieces)) {
     if (changes.length === 0 || !(await works(changes))) continue;
     whole.push(changes);
-    yield* shrunkForms(today, await dissect(today, changes), works);
+    yield* shrunkForms(baseTree, await splitReversal(baseTree, changes), works);
   }
   yield* whole;
 }

@@ -1,15 +1,15 @@
 import { splitHunk } from './align.ts';
+import type { BaseTree, Change, Edit } from './base-tree.ts';
 import { ddmin } from './ddmin.ts';
 import { applyHunks, hunksBetween, splitTokens } from './hunks.ts';
 import { indentOf, isRemark } from './layout.ts';
 import { soundnessOf } from './soundness.ts';
-import type { Change, Edit, Today } from './today.ts';
 
 /** Whether the reproduction passes with the changes made. */
-export type Works = (changes: Change[]) => Promise<boolean>;
+export type PassesWith = (changes: Change[]) => Promise<boolean>;
 
 /** A reversal taken apart. Each hunk is a list of statements, and each statement a list of one-line changes. */
-export interface Dissection {
+export interface SplitReversal {
   hunks: Change[][][];
   isSound(changes: Change[]): boolean;
 }
@@ -37,11 +37,11 @@ function statements(lines: string[], edits: Edit[]): Edit[][] {
 }
 
 /** Takes the changes as plain differences from today's code, without the lines that they would rewrite unchanged. */
-export async function dissect(today: Today, changes: Change[]): Promise<Dissection> {
+export async function splitReversal(baseTree: BaseTree, changes: Change[]): Promise<SplitReversal> {
   const hunks: Change[][][] = [];
   const checks = new Map<string, (edits: Edit[]) => boolean>();
-  for (const [path, edited] of await today.edited(changes)) {
-    const lines = await today.lines(path);
+  for (const [path, edited] of await baseTree.edited(changes)) {
+    const lines = await baseTree.lines(path);
     const own = hunksBetween(lines, edited).map((hunk) =>
       splitHunk(lines, hunk).map((part): Edit => ({ kind: 'lines', path, ...part })),
     );
@@ -58,11 +58,11 @@ export async function dissect(today: Today, changes: Change[]): Promise<Dissecti
 }
 
 /** Keeps, of each rewritten line, only the tokens that must change. */
-async function fewestTokens(today: Today, lines: Change[], works: Works): Promise<Change[]> {
+async function fewestTokens(baseTree: BaseTree, lines: Change[], works: PassesWith): Promise<Change[]> {
   let kept = lines;
   for (const [at, line] of lines.entries()) {
     if (line.kind === 'file' || line.end === line.start || line.items.length === 0) continue;
-    const tokens = splitTokens((await today.lines(line.path))[line.start] ?? '');
+    const tokens = splitTokens((await baseTree.lines(line.path))[line.start] ?? '');
     const hunks = hunksBetween(tokens, splitTokens(line.items.join('')));
     const rewrite = (some: typeof hunks): Edit => ({ ...line, items: [applyHunks(tokens, some).join('')] });
     kept = kept.with(at, rewrite(await ddmin(hunks, (some) => works(kept.with(at, rewrite(some))))));
@@ -71,9 +71,9 @@ async function fewestTokens(today: Today, lines: Change[], works: Works): Promis
 }
 
 /** Splits a statement into its frame (comment, first line, closing line) and the statements that the frame holds. */
-async function opened(today: Today, statement: Change[]): Promise<Change[][]> {
+async function opened(baseTree: BaseTree, statement: Change[]): Promise<Change[][]> {
   const edits = statement.filter((change) => change.kind === 'lines');
-  const lines = await today.lines(edits[0]?.path ?? '');
+  const lines = await baseTree.lines(edits[0]?.path ?? '');
   const code = edits.filter((edit) => !isRemark(textOf(lines, edit)));
   const depth = (edit: Edit | undefined): number => (edit ? indentOf(textOf(lines, edit)).length : 0);
   const body = code.filter((edit) => depth(edit) > depth(code[0]));
@@ -84,7 +84,7 @@ async function opened(today: Today, statement: Change[]): Promise<Change[][]> {
 }
 
 /** Delta debugging over statements, then over the statements inside those that are left, and so on. */
-async function fewestStatements(today: Today, outermost: Change[][], holds: Works): Promise<Change[]> {
+async function fewestStatements(baseTree: BaseTree, outermost: Change[][], holds: PassesWith): Promise<Change[]> {
   const all = outermost.flat();
   const inOrder = (groups: Change[][]): Change[] => {
     const chosen = new Set(groups.flat());
@@ -93,22 +93,22 @@ async function fewestStatements(today: Today, outermost: Change[][], holds: Work
   for (let groups = outermost; ; ) {
     const kept = await ddmin(groups, (some) => holds(inOrder(some)));
     groups = [];
-    for (const statement of kept) groups.push(...(await opened(today, statement)));
+    for (const statement of kept) groups.push(...(await opened(baseTree, statement)));
     if (groups.length === kept.length) return inOrder(kept);
   }
 }
 
 /** The least of a reversal that works, and then its coarser forms, in case that one breaks a test. */
 export async function* shrunkForms(
-  today: Today,
-  { hunks, isSound }: Dissection,
-  works: Works,
+  baseTree: BaseTree,
+  { hunks, isSound }: SplitReversal,
+  works: PassesWith,
 ): AsyncGenerator<Change[]> {
-  const holds: Works = async (changes) => isSound(changes) && works(changes);
+  const holds: PassesWith = async (changes) => isSound(changes) && works(changes);
   const needed = await ddmin(hunks, (some) => holds(some.flat(2)));
-  const fewest = await fewestStatements(today, needed.flat(), holds);
+  const fewest = await fewestStatements(baseTree, needed.flat(), holds);
   if (!isSound(fewest)) return;
-  yield await fewestTokens(today, fewest, works);
+  yield await fewestTokens(baseTree, fewest, works);
   // A part taken alone can leave its neighbours inconsistent.
   yield fewest;
   yield needed.flat(2);

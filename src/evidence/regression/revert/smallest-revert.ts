@@ -3,14 +3,14 @@ import { GitError } from '../../../workspace/git/git.ts';
 import { diffTrees } from '../../../workspace/git/trees.ts';
 import type { Leads } from '../clues.ts';
 import { OutOfTime } from '../runner.ts';
+import type { BaseTree } from './base-tree.ts';
 import { changedLines } from './culprit-files.ts';
 import { piecesOf } from './pieces.ts';
 import { workingReversals } from './reversals.ts';
-import type { Works } from './shrink.ts';
-import type { Today } from './today.ts';
+import type { PassesWith } from './shrink.ts';
 
 export interface RevertTask {
-  today: Today;
+  baseTree: BaseTree;
   culprit: string;
   parent: string;
   leads: Leads;
@@ -42,9 +42,9 @@ class Search {
   }
 
   /** Past the limit nothing works, so whatever is being shrunk is left as it is. */
-  readonly works: Works = async (changes) => {
+  readonly works: PassesWith = async (changes) => {
     if (this.tried.size >= this.task.treeLimit) return false;
-    const tree = await this.task.today.treeWith(changes);
+    const tree = await this.task.baseTree.treeWith(changes);
     if (!this.tried.has(tree) && (await this.task.passes(tree))) this.passing.add(tree);
     this.tried.add(tree);
     return this.passing.has(tree);
@@ -53,20 +53,20 @@ class Search {
 
 /** Adds reversals to `choices` until one breaks no test or the suite has been run often enough. */
 async function collect(task: RevertTask, search: Search, choices: Choice[]): Promise<void> {
-  const { today } = task;
-  const pieces = await piecesOf(today, task, task.leads, task.frozen);
-  for await (const changes of workingReversals(today, pieces, search.works)) {
-    const tree = await today.treeWith(changes);
+  const { baseTree } = task;
+  const pieces = await piecesOf(baseTree, task, task.leads, task.frozen);
+  for await (const changes of workingReversals(baseTree, pieces, search.works)) {
+    const tree = await baseTree.treeWith(changes);
     if (!search.passing.has(tree) || choices.some((choice) => choice.tree === tree)) continue;
     const broken = await task.brokenTests(tree);
-    choices.push({ tree, broken, lines: await changedLines(today.mirror, today.commit, tree) });
+    choices.push({ tree, broken, lines: await changedLines(baseTree.mirror, baseTree.commit, tree) });
     if (broken === 0 || choices.length === SUITE_LIMIT) return;
   }
 }
 
 /** The least reversal of the culprit that makes the reproduction pass on today's code, and breaks fewest tests. */
 export async function smallestRevert(task: RevertTask): Promise<{ revert: Revert | null; finished: boolean }> {
-  const { mirror, commit } = task.today;
+  const { mirror, commit } = task.baseTree;
   const search = new Search(task);
   const choices: Choice[] = [];
   let finished = true;

@@ -1,4 +1,4 @@
-import type { Aftermath, CaseFile } from '../../../domain/case-file.ts';
+import type { CaseFile, PullRequestOutcome } from '../../../domain/case-file.ts';
 import { needsApproval } from '../../../domain/shipping.ts';
 import { nextStep } from '../../../render/next-step.ts';
 import type { Tone } from '../../components/badge.tsx';
@@ -11,7 +11,7 @@ export interface Standing {
   next: string;
 }
 
-const AFTERMATHS: Record<Aftermath['outcome'], [Tone, string]> = {
+const AFTERMATHS: Record<PullRequestOutcome['outcome'], [Tone, string]> = {
   merged: ['good', 'The fix is merged'],
   closed: ['bad', 'The pull request was closed unmerged'],
   stalled: ['warn', 'The pull request needs a person'],

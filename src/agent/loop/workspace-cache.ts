@@ -1,0 +1,85 @@
+import type { Brief } from '../../domain/agent-run.ts';
+import type { Services } from '../../services/services.ts';
+import { applyPatch, diffTrees } from '../../workspace/git/trees.ts';
+import { DEPENDENCY_FOLDERS } from '../../workspace/sandbox/dependencies.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
+
+/** Id of the stored patch that a workspace holds on top of the base; null for none. */
+type Version = string | null;
+
+interface CachedWorkspace {
+  workspace: Promise<Workspace>;
+  /** Undefined while a call may be changing the files. */
+  version: Version | undefined;
+}
+
+/** What installs and test runs leave about, even in a repository that does not ignore it. */
+const LEFTOVERS = [...DEPENDENCY_FOLDERS, '__pycache__', '.pytest_cache', '.nyc_output'];
+
+const TIDY_EVERY_MS = 30_000;
+
+/** The workspaces of the agents that this worker serves. Each is rebuilt from its stored patch when it is behind. */
+export class WorkspaceCache {
+  private readonly services: Services;
+  private readonly byAgent = new Map<string, CachedWorkspace>();
+
+  constructor(services: Services) {
+    this.services = services;
+    const tidy = (): unknown => this.closeEnded().catch((err) => services.log.warn({ err }, 'A workspace was left.'));
+    setInterval(tidy, TIDY_EVERY_MS).unref();
+  }
+
+  /** The agent's workspace, holding `version`. */
+  open(brief: Brief, version: Version): Promise<Workspace> {
+    const cached = this.byAgent.get(brief.id);
+    if (cached && cached.version === version) return cached.workspace;
+    const workspace = this.restore(brief, version, cached);
+    this.byAgent.set(brief.id, { workspace, version });
+    workspace.catch(() => this.byAgent.delete(brief.id));
+    return workspace;
+  }
+
+  /** Like `open`, for a call that may write. Unless `save` follows, the next use starts again from the store. */
+  openToChange(brief: Brief, version: Version): Promise<Workspace> {
+    const workspace = this.open(brief, version);
+    this.byAgent.set(brief.id, { workspace, version: undefined });
+    return workspace;
+  }
+
+  /** Stores the files as a patch, and returns its id. */
+  async save(brief: Brief, workspace: Workspace): Promise<Version> {
+    const { workTree } = workspace;
+    const patch = await diffTrees(workTree.mirror, brief.base, await workTree.snapshot(LEFTOVERS));
+    const version = patch === '' ? null : await this.services.store.records.saveArtifact(brief.runId, patch);
+    this.byAgent.set(brief.id, { workspace: Promise.resolve(workspace), version });
+    return version;
+  }
+
+  async treeOf(brief: Brief, version: Version): Promise<string> {
+    const { store, projects } = this.services;
+    const patch = version === null ? '' : await store.records.get(brief.runId, 'artifact', version);
+    if (patch === undefined) throw new Error(`The store has lost the workspace of ${brief.id}.`);
+    const applied = await applyPatch(await projects.mirrorAt(brief), brief.base, patch);
+    if (!applied.ok) throw new Error(`The workspace of ${brief.id} cannot be rebuilt: ${applied.reason}`);
+    return applied.tree;
+  }
+
+  async close(agentId: string): Promise<void> {
+    const workspace = await this.byAgent.get(agentId)?.workspace.catch(() => undefined);
+    this.byAgent.delete(agentId);
+    await workspace?.workTree.remove();
+  }
+
+  /** An agent's last step closes its workspace only on the worker that runs that step. */
+  async closeEnded(): Promise<void> {
+    for (const id of [...this.byAgent.keys()]) {
+      if ((await this.services.store.agentHistory.find(id))?.endedAt) await this.close(id);
+    }
+  }
+
+  private async restore(brief: Brief, version: Version, cached: CachedWorkspace | undefined): Promise<Workspace> {
+    const workspace = await (cached?.workspace ?? (await this.services.projects.workspaces(brief)).open());
+    await workspace.checkout(brief.base, await this.treeOf(brief, version));
+    return workspace;
+  }
+}

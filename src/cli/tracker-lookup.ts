@@ -1,0 +1,89 @@
+import { selectProject } from '../config/select-project.ts';
+import { loadSettings, type Settings } from '../config/settings.ts';
+import { withStore } from '../daemon/with-store.ts';
+import { UsageError } from '../domain/errors.ts';
+import type { Project } from '../domain/project.ts';
+import { trackerKindOf } from '../domain/project-tracking.ts';
+import { builtinNumber } from '../domain/ticket.ts';
+import { createTracker, trackerKindFor } from '../integrations/create-tracker.ts';
+import { BuiltinTracker } from '../integrations/local/tracker.ts';
+import { ownerOf } from '../integrations/ticket-owner.ts';
+import { requireTicket, type Tracker } from '../integrations/tracker/tracker.ts';
+import type { Store } from '../store/store.ts';
+import type { StoredTicket } from '../store/tickets.ts';
+
+/** Where a ticket is kept. */
+export interface Place {
+  project: string;
+  tracker: Tracker;
+}
+
+const DEFAULT_PROJECT = 'default';
+
+/** Works out which project and tracker a `tickets` command is about. It needs no config and no checkout. */
+export class TrackerLookup {
+  readonly settings: Settings;
+  readonly store: Store;
+  /** From `--project`. */
+  private readonly chosen: string | undefined;
+
+  constructor(settings: Settings, store: Store, chosen: string | undefined) {
+    this.settings = settings;
+    this.store = store;
+    this.chosen = chosen;
+  }
+
+  /** Without an id, where a new ticket goes. */
+  async placeOf(id?: string): Promise<Place> {
+    if (id !== undefined && builtinNumber(id) !== null)
+      return this.builtin((await requireTicket(this.store.tickets, id)).project);
+    const owner = id && this.chosen === undefined ? ownerOf(this.configured(), this.settings.env, id) : undefined;
+    const project = owner ?? this.current();
+    return typeof project === 'string' ? this.builtin(project) : this.open(project, id);
+  }
+
+  /** Of the chosen project, else of all; newest first. */
+  async list({ label, all }: { label?: string; all?: boolean }): Promise<StoredTicket[]> {
+    const found = await this.store.tickets.all({ project: this.chosen, label, open: !all });
+    // A name that no ticket bears out may be a typo, which this reports.
+    if (this.chosen !== undefined && found.length === 0) this.current();
+    for (const project of this.configured()) {
+      if (trackerKindOf(project) === 'builtin' || (this.chosen ?? project.name) !== project.name) continue;
+      const { tracker } = await this.open(project);
+      found.push(...(await tracker.listOpen({ label })).map((ticket) => ({ ...ticket, project: project.name })));
+    }
+    return found.sort((a, b) => b.createdAt.localeCompare(a.createdAt));
+  }
+
+  private configured(): Project[] {
+    return Object.entries(this.settings.config.projects).map(([name, project]) => ({ ...project, name }));
+  }
+
+  /** A bare name where there is no repository to go with it. */
+  private current(): Project | string {
+    try {
+      return selectProject(this.settings.config, { project: this.chosen }, process.cwd());
+    } catch (error) {
+      if (!(error instanceof UsageError) || this.configured().length > 0) throw error;
+      return this.chosen?.trim() || DEFAULT_PROJECT;
+    }
+  }
+
+  private builtin(project: string): Place {
+    return { project, tracker: new BuiltinTracker(this.store.tickets, project) };
+  }
+
+  private async open(project: Project, id?: string): Promise<Place> {
+    const { env } = this.settings;
+    const options = { env, tickets: this.store.tickets, kind: trackerKindFor(project, env, id) };
+    return { project: project.name, tracker: await createTracker(project, options) };
+  }
+}
+
+export async function withTrackerLookup(
+  project: string | undefined,
+  use: (lookup: TrackerLookup) => Promise<void>,
+): Promise<void> {
+  const settings = await loadSettings();
+  await withStore(settings, (store) => use(new TrackerLookup(settings, store, project)));
+}

@@ -1,9 +1,0 @@
-import type { Client } from '@temporalio/client';
-
-/** How this process reaches its Temporal server. */
-export interface Link {
-  client: Client;
-  taskQueue: string;
-  /** Null for an outside server. */
-  uiUrl: string | null;
-}

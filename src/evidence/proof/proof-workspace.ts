@@ -1,0 +1,104 @@
+import type { Command, RunResult } from '../../domain/command.ts';
+import type { Reproduction, ReproductionRun } from '../../domain/reproduction.ts';
+import { excerpt, truncate } from '../../domain/text.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
+import type { SuiteRun } from '../compare-tests.ts';
+import { reproduce } from '../reproduce.ts';
+import { runSuite } from '../run-suite.ts';
+
+const STORED_OUTPUT = 20_000;
+
+/** A run that gave no answer. On the base that says nothing about a fix; on the candidate alone it does. */
+export class Stalled extends Error {
+  override readonly name = 'Stalled';
+  readonly run: RunResult;
+
+  constructor(what: string, run: RunResult) {
+    const lastLine = truncate(run.output.trim().split('\n').at(-1) ?? '', 200);
+    const how = { 'timed-out': 'timed out', refused: 'was refused', exited: `failed with exit code ${run.exitCode}` };
+    super(`${what} ${how[run.outcome]}${lastLine && ` (${lastLine})`}`);
+    this.run = bounded(run);
+  }
+}
+
+export type Staged<T> = T & {
+  /** Tracked files that no longer matched the tree after its set-up or the run. */
+  rewritten: string[];
+  rewrittenBySetUp: string[];
+};
+
+function bounded<T extends RunResult>(run: T): T {
+  return { ...run, output: excerpt(run.output, STORED_OUTPUT) };
+}
+
+/** A workspace in which each run starts from exactly the tree that it names. Throws `Stalled` if set-up fails. */
+export class ProofWorkspace {
+  reproRuns = 0;
+  /** By tree, the tracked files that any of its runs rewrote. */
+  readonly rewritten = new Map<string, Set<string>>();
+  private readonly workspace: Workspace;
+  private readonly base: string;
+  private readonly signal: AbortSignal | undefined;
+  private ready: { tree: string; tracked: Set<string>; strays: string[] } | null = null;
+
+  constructor(workspace: Workspace, base: string, signal?: AbortSignal) {
+    this.workspace = workspace;
+    this.base = base;
+    this.signal = signal;
+  }
+
+  reproduce(tree: string, reproduction: Reproduction): Promise<Staged<{ run: ReproductionRun }>> {
+    return this.on(tree, async () => {
+      const run = await reproduce(this.workspace, reproduction, { signal: this.signal });
+      if (run.outcome !== 'refused') this.reproRuns++;
+      return { run: { ...run, output: run.output.replaceAll(`${this.workspace.workTree.root}/`, '') } };
+    });
+  }
+
+  test(tree: string, command: Command): Promise<Staged<SuiteRun>> {
+    return this.on(tree, () => runSuite(this.workspace, command, { signal: this.signal }));
+  }
+
+  private async on<T extends { run: RunResult }>(tree: string, action: () => Promise<T>): Promise<Staged<T>> {
+    this.signal?.throwIfAborted();
+    const ready = this.ready?.tree === tree ? this.ready : await this.prepare(tree);
+    const result = await action();
+    const strays = await this.workspace.workTree.strays();
+    // A checkout may cost a build, so a run that left no trace is not followed by one.
+    this.ready = this.workspace.project.setup && strays.join() === ready.strays.join() ? ready : null;
+    const rewrittenBySetUp = ready.strays.filter((path) => ready.tracked.has(path));
+    const rewritten = [...new Set([...rewrittenBySetUp, ...strays.filter((path) => ready.tracked.has(path))])];
+    for (const path of rewritten) this.rewritten.set(tree, (this.rewritten.get(tree) ?? new Set<string>()).add(path));
+    return { ...result, run: bounded(result.run), rewritten, rewrittenBySetUp };
+  }
+
+  private async prepare(tree: string): Promise<NonNullable<ProofWorkspace['ready']>> {
+    const { workTree, project } = this.workspace;
+    this.ready = null;
+    await this.workspace.checkout(this.base, tree);
+    const failed = await this.workspace.setUp(this.signal);
+    if (failed) throw new Stalled('The set-up', failed);
+    const tracked = new Set((await workTree.mirror.entries(tree)).map(({ path }) => path));
+    return { tree, tracked, strays: project.setup ? await workTree.strays() : [] };
+  }
+}
+
+export function withProofWorkspace<T>(
+  workspaces: WorkspaceFactory,
+  base: string,
+  signal: AbortSignal | undefined,
+  use: (workspace: ProofWorkspace) => Promise<T>,
+): Promise<T> {
+  return workspaces.use((workspace) => use(new ProofWorkspace(workspace, base, signal)));
+}
+
+/** The outcome of `attempt`, with a stall as a value. */
+export async function orStalled<T>(attempt: Promise<T>): Promise<T | Stalled> {
+  try {
+    return await attempt;
+  } catch (error) {
+    if (error instanceof Stalled) return error;
+    throw error;
+  }
+}

@@ -1,0 +1,45 @@
+import type { ListenOptions } from 'node:net';
+import type { Author } from '../../domain/command.ts';
+
+/** What a command sees of the machine's files. The deepest rule for a path wins. */
+export interface FileRules {
+  /** Readable unless the same path is hidden. */
+  shared: string[];
+  hidden: string[];
+  writable: string[];
+  /** Wins over every other rule for the same path. */
+  readOnly: string[];
+}
+
+/** A command and all that it is allowed. */
+export interface ConfinedCommand {
+  argv: string[];
+  author: Author;
+  cwd: string;
+  env: Record<string, string>;
+  files: FileRules;
+  /** The only way out: the path of a proxy's socket, or its port on loopback. */
+  proxy: string | number | null;
+}
+
+/** One operating system's way to confine a command. */
+export interface SandboxBackend {
+  /** What to do if a trial command fails. */
+  remedy: string;
+  /** Where a proxy must listen for a confined command to reach it, given a private folder. */
+  proxyAddress(folder: string): ListenOptions;
+  /** A command line that runs it. It needs no environment, so the command's cannot affect what runs outside. */
+  wrap(confined: ConfinedCommand): string[];
+}
+
+/** The variables that send package managers through a proxy on loopback. */
+export function withProxy(env: Record<string, string>, port: number): Record<string, string> {
+  const names = ['HTTP_PROXY', 'HTTPS_PROXY', 'http_proxy', 'https_proxy', 'YARN_HTTP_PROXY', 'YARN_HTTPS_PROXY'];
+  const java = ['http', 'https'].map((scheme) => `-D${scheme}.proxyHost=127.0.0.1 -D${scheme}.proxyPort=${port}`);
+  return {
+    ...env,
+    ...Object.fromEntries(names.map((name) => [name, `http://127.0.0.1:${port}`])),
+    MAVEN_OPTS: [env.MAVEN_OPTS ?? '', ...java, '-Daether.connector.http.useSystemProperties=true'].join(' '),
+    GRADLE_OPTS: [env.GRADLE_OPTS ?? '', ...java].join(' '),
+  };
+}

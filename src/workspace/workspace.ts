@@ -1,0 +1,100 @@
+import { mkdir, readdir, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type Command, type RunResult, succeeded } from '../domain/command.ts';
+import type { Project } from '../domain/project.ts';
+import type { WorkTree } from './git/work-tree.ts';
+import { DEPENDENCY_FOLDERS, dependencyKey, onlyInstalled } from './sandbox/dependencies.ts';
+import { BUILD_CACHE_FOLDER, HOME_FOLDER } from './sandbox/environment.ts';
+import { cacheVariables } from './sandbox/package-caches.ts';
+import type { Sandbox, SandboxRequest } from './sandbox/sandbox.ts';
+import { holdsSourceCopy } from './sandbox/source-copies.ts';
+
+export interface RunOptions {
+  /** Defaults to the project's limit. */
+  timeoutMs?: number;
+  env?: Record<string, string>;
+  /** More to read, such as a script of warroom's own. */
+  readOnly?: string[];
+  /** Lets the command change the workspace's private repository, as `git commit` must. */
+  writeGit?: boolean;
+  signal?: AbortSignal;
+}
+
+/** A workspace in which the project's commands run: set up when needed, and always through the sandbox. */
+export class Workspace {
+  readonly workTree: WorkTree;
+  readonly project: Project;
+  /** Writable by commands and outside the tree; emptied at each checkout, but for what set-up and Go can reuse. */
+  readonly scratch: string;
+  private readonly sandbox: Sandbox;
+  private readonly cacheDir: string;
+  private manifests = '';
+  private installed: { manifests: string; reusable: boolean } | null = null;
+
+  constructor(workTree: WorkTree, project: Project, sandbox: Sandbox, cacheDir: string) {
+    this.workTree = workTree;
+    this.project = project;
+    this.scratch = join(workTree.dir, 'scratch');
+    this.sandbox = sandbox;
+    this.cacheDir = cacheDir;
+  }
+
+  /** Switches to `tree` (by default the commit's own), keeping installed dependencies while they still fit. */
+  async checkout(commit: string, tree: string = commit): Promise<void> {
+    if (this.project.setup) this.manifests = dependencyKey(await this.workTree.mirror.entries(tree));
+    if (!this.installed?.reusable || this.installed.manifests !== this.manifests) this.installed = null;
+    await this.workTree.checkout(commit, tree, this.installed ? DEPENDENCY_FOLDERS : []);
+    await this.emptyScratch();
+  }
+
+  /** Runs the project's set-up unless its work is still in place. Returns the run if it failed, else null. */
+  async setUp(signal?: AbortSignal): Promise<RunResult | null> {
+    const { setup, allowHosts } = this.project;
+    if (!setup || this.installed) return null;
+    await mkdir(this.cacheDir, { recursive: true });
+    const request = this.request({ line: setup, author: 'operator' }, { writeGit: true, signal });
+    const env = { ...cacheVariables(this.cacheDir, 'set-up'), ...request.env };
+    const run = await this.sandbox.run({ ...request, env, allowHosts, writable: [...request.writable, this.cacheDir] });
+    if (!succeeded(run)) return run;
+    this.installed = { manifests: this.manifests, reusable: await this.builtNothing() };
+    return null;
+  }
+
+  run(command: Command, options: RunOptions = {}): Promise<RunResult> {
+    const request = this.request(command, options);
+    const env = { ...cacheVariables(this.cacheDir, 'offline'), ...request.env };
+    return this.sandbox.run({ ...request, env, readOnly: [...request.readOnly, this.cacheDir] });
+  }
+
+  private async builtNothing(): Promise<boolean> {
+    if (!onlyInstalled(await this.workTree.strays())) return false;
+    return !(await holdsSourceCopy([this.workTree.root, join(this.scratch, HOME_FOLDER)]));
+  }
+
+  private async emptyScratch(): Promise<void> {
+    await mkdir(this.scratch, { recursive: true });
+    // pip, Poetry, Maven and others install under the home.
+    const kept = [BUILD_CACHE_FOLDER, ...(this.installed ? [HOME_FOLDER] : [])];
+    const stale = (await readdir(this.scratch)).filter((name) => !kept.includes(name));
+    await Promise.all(stale.map((name) => rm(join(this.scratch, name), { recursive: true, force: true })));
+  }
+
+  private request(command: Command, options: RunOptions): SandboxRequest {
+    const { root, gitDir, mirror } = this.workTree;
+    // History holds every `.env` ever committed, so a model's or a ticket's command gets neither.
+    const ours = command.author === 'operator' || command.author === 'repository';
+    const history = ours ? [join(mirror.dir, 'objects'), ...(options.writeGit ? [] : [gitDir])] : [];
+    return {
+      command,
+      cwd: root,
+      scratch: this.scratch,
+      writable: ours && options.writeGit ? [root, gitDir] : [root],
+      readOnly: [join(root, '.git'), ...history, ...(options.readOnly ?? [])],
+      hideEnvFiles: !ours,
+      allowHosts: null,
+      env: { ...this.project.env, ...options.env },
+      timeoutMs: options.timeoutMs ?? this.project.commandMinutes * 60_000,
+      signal: options.signal,
+    };
+  }
+}
