@@ -7,7 +7,7 @@ import { isClosed } from '../domain/ticket.ts';
 import { fileAlert } from '../intake/alerts/file-alert.ts';
 import type { Services } from '../services/services.ts';
 import type { StoredDelivery } from '../store/deliveries.ts';
-import { digest } from '../store/records.ts';
+import { digest } from '../text/digest.ts';
 import type { TemporalConnection } from './connection.ts';
 import type { DeliveryHandler } from './dispatcher.ts';
 import { type PersistentConnection, withConnection } from './persistent-connection.ts';

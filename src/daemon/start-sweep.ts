@@ -2,7 +2,7 @@ import type { sweep } from '../../workflows/sweep.ts';
 import type { SweepRequest } from '../domain/sweep/request.ts';
 import { sweepIdOf } from '../domain/sweep/sweep.ts';
 import type { Services } from '../services/services.ts';
-import { digest } from '../store/records.ts';
+import { digest } from '../text/digest.ts';
 import type { TemporalConnection } from './connection.ts';
 
 /** Equal for equal requests, so that asking again takes up a tick that was interrupted rather than adding one. */

@@ -3,13 +3,13 @@ import { type CaseFile, type Incident, type Pass, REGRESSION_DOCTOR } from '../d
 import type { RegressionReport } from '../domain/evidence.ts';
 import type { RecordKinds } from '../domain/records.ts';
 import type { RepoAtCommit } from '../services/projects.ts';
-import type { Store } from '../store/store.ts';
+import type { IncidentStores } from './context.ts';
 
 export function repositoryOf({ id, project, base }: Incident): RepoAtCommit {
   return { runId: id, project, base };
 }
 
-async function loadPasses({ records }: Store, id: string): Promise<Pass[]> {
+async function loadPasses({ records }: IncidentStores, id: string): Promise<Pass[]> {
   const [revisions, syntheses, proofs, opinions, judgements] = await Promise.all([
     records.all(id, 'revision'),
     records.all(id, 'synthesis'),
@@ -53,7 +53,7 @@ function usageOf(expenses: Expense[], searches: RegressionReport[], passes: Pass
 }
 
 /** Gathers all that the store holds on one incident. */
-export async function loadCaseFile(store: Store, id: string): Promise<CaseFile> {
+export async function loadCaseFile(store: IncidentStores, id: string): Promise<CaseFile> {
   const { records } = store;
   const valuesOf = async <K extends keyof RecordKinds>(kind: K): Promise<RecordKinds[K][]> => [
     ...(await records.all(id, kind)).values(),
@@ -113,7 +113,7 @@ export interface PassRef {
 }
 
 /** The case as one pass sees it: with that pass's own diagnosis and proof, and for a revision, at the branch's base. */
-export async function loadPass(store: Store, { incidentId, pass }: PassRef): Promise<CaseFile & Pass> {
+export async function loadPass(store: IncidentStores, { incidentId, pass }: PassRef): Promise<CaseFile & Pass> {
   const file = await loadCaseFile(store, incidentId);
   const own = file.passes[pass - 1] ?? { synthesis: null, proof: null, opinion: null, judgement: null };
   return { ...file, ...own, incident: { ...file.incident, base: own.revision?.base ?? file.incident.base } };

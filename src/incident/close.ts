@@ -1,14 +1,14 @@
 import { attentionOf } from '../domain/attention.ts';
 import type { CaseFile, IncidentResult, OpenedIncident } from '../domain/case-file.ts';
+import { now } from '../domain/time.ts';
 import { nextStep } from '../render/next-step.ts';
-import type { Services } from '../services/services.ts';
 import type { Ending } from '../store/incidents.ts';
-import { now } from '../store/tables.ts';
 import { loadCaseFile } from './case-file.ts';
+import type { IncidentServices } from './context.ts';
 import { documentPath, writeDocument } from './document.ts';
 import { ensureHindsight } from './hindsight.ts';
 
-export async function publishDocument(services: Services, incidentId: string): Promise<void> {
+export async function publishDocument(services: IncidentServices, incidentId: string): Promise<void> {
   await writeDocument(services, await loadCaseFile(services.store, incidentId));
 }
 
@@ -42,7 +42,7 @@ function endingOf(file: CaseFile): Ending {
 }
 
 export async function resultOf(
-  { store, settings, files }: Services,
+  { store, settings, files }: IncidentServices,
   id: string,
   admission: OpenedIncident['admission'],
 ): Promise<IncidentResult> {
@@ -53,7 +53,7 @@ export async function resultOf(
 }
 
 /** Writes the final document, remembers the incident for later ones, and clears its workspaces. Later news repeats it. */
-export async function closeIncident(services: Services, incidentId: string): Promise<void> {
+export async function closeIncident(services: IncidentServices, incidentId: string): Promise<void> {
   const { store, projects } = services;
   const open = await loadCaseFile(store, incidentId);
   const file = { ...open, finishedAt: open.finishedAt ?? now(), hindsight: await ensureHindsight(services, open) };

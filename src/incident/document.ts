@@ -5,9 +5,9 @@ import { messageOf, UsageError } from '../domain/errors.ts';
 import { PLACEHOLDER_TEXT } from '../domain/naming.ts';
 import { documentAssets, renderDocument } from '../render/document.ts';
 import { parseDocument } from '../render/parse-document.ts';
-import type { Services } from '../services/services.ts';
-import { digest } from '../store/records.ts';
 import { decodeText } from '../text/decode-text.ts';
+import { digest } from '../text/digest.ts';
+import type { IncidentServices } from './context.ts';
 
 const SHIPMENT_HEADING = /^## PR (shipped|attempt declined)$/gm;
 
@@ -16,7 +16,7 @@ export function documentPath({ wikiDir }: Settings, { name }: Pick<Incident, 'na
 }
 
 /** This machine's copy, brought up to date with its screenshots. */
-export async function refreshDocument({ settings, files }: Services, incident: Incident): Promise<void> {
+export async function refreshDocument({ settings, files }: IncidentServices, incident: Incident): Promise<void> {
   const path = documentPath(settings, incident);
   await files.refresh(path);
   await files.refresh(join(dirname(path), incident.name));
@@ -27,7 +27,7 @@ function placeholder({ id }: Incident): string {
 }
 
 /** Claims the document's file name. False if another incident has it, even one of another store that shares the wiki. */
-export async function reserveDocument({ settings, files }: Services, incident: Incident): Promise<boolean> {
+export async function reserveDocument({ settings, files }: IncidentServices, incident: Incident): Promise<boolean> {
   const path = documentPath(settings, incident);
   try {
     if (await files.create(path, placeholder(incident))) return true;
@@ -63,7 +63,10 @@ function asText(bytes: Buffer): string {
   }
 }
 
-export async function writeDocument({ settings, store, files, redact }: Services, file: CaseFile): Promise<string> {
+export async function writeDocument(
+  { settings, store, files, redact }: IncidentServices,
+  file: CaseFile,
+): Promise<string> {
   const { incident } = file;
   const path = documentPath(settings, incident);
   const fresh = redact(renderDocument(file));

@@ -1,13 +1,13 @@
 import type { CaseFile } from '../domain/case-file.ts';
 import { causeOf, culpritOf } from '../render/facts.ts';
 import { recallReview } from '../review/hindsight.ts';
-import type { Services } from '../services/services.ts';
 import { isProductPath } from '../workspace/ecosystems/paths.ts';
 import { splitNul } from '../workspace/git/git.ts';
 import { parseDiff } from '../workspace/git/parse-diff.ts';
+import type { IncidentServices } from './context.ts';
 
 /** The culprit's files that a fix had to touch; without such a fix, all of them. */
-async function filesAtFault({ projects }: Services, file: CaseFile, culprit: string): Promise<string[]> {
+async function filesAtFault({ projects }: IncidentServices, file: CaseFile, culprit: string): Promise<string[]> {
   const mirror = await projects.mirrorAt(file.incident);
   const listing = ['log', '-1', '--format=', '--name-only', '-z', '--diff-merges=first-parent', culprit];
   const changed = splitNul(await mirror.text(listing)).filter(isProductPath);
@@ -19,7 +19,7 @@ async function filesAtFault({ projects }: Services, file: CaseFile, culprit: str
 }
 
 /** What our review of the culprit said, if there was one. It is worked out once, so later reviews cannot rewrite it. */
-export async function ensureHindsight(services: Services, file: CaseFile): Promise<string | null> {
+export async function ensureHindsight(services: IncidentServices, file: CaseFile): Promise<string | null> {
   const { records, reviews } = services.store;
   const { id, project, title } = file.incident;
   const culprit = culpritOf(file)?.sha;

@@ -9,13 +9,13 @@ import type { Project } from '../domain/project.ts';
 import type { Reproduction } from '../domain/reproduction.ts';
 import { type IncidentRequest, parseIncidentRequest } from '../domain/request.ts';
 import { shortSha } from '../domain/text.ts';
+import { now } from '../domain/time.ts';
 import { reproductionIn } from '../evidence/ticket-reproduction.ts';
 import { userFolder } from '../services/folders.ts';
 import { packageRoot } from '../services/package-root.ts';
-import type { Services } from '../services/services.ts';
-import { digest } from '../store/records.ts';
-import { now } from '../store/tables.ts';
+import { digest } from '../text/digest.ts';
 import { severityOf } from './classify.ts';
+import type { IncidentServices } from './context.ts';
 import { documentPath, reserveDocument } from './document.ts';
 import { type Admitted, readSubject, type Subject } from './subject.ts';
 
@@ -39,7 +39,12 @@ interface Draft {
   warnings: string[];
 }
 
-async function draft(services: Services, { request, id }: Intake, project: Project, subject: Subject): Promise<Draft> {
+async function draft(
+  services: IncidentServices,
+  { request, id }: Intake,
+  project: Project,
+  subject: Subject,
+): Promise<Draft> {
   const { config, env } = services.settings;
   const model = chooseModel(config, env);
   const mirror = await services.projects.mirror(project);
@@ -86,7 +91,7 @@ function givenReproduction(request: IncidentRequest, complaint: string, warn: Wa
 }
 
 /** Stores the incident under the first name that is free, unless another way in has just claimed its ticket. */
-async function store(services: Services, intake: Intake, unnamed: Draft['incident']): Promise<Admitted> {
+async function store(services: IncidentServices, intake: Intake, unnamed: Draft['incident']): Promise<Admitted> {
   const {
     settings,
     store: { incidents },
@@ -111,7 +116,7 @@ async function store(services: Services, intake: Intake, unnamed: Draft['inciden
 }
 
 /** Checks a request against the tracker and the repository, and gives it its incident. Safe to repeat. */
-export async function ensureIncident(services: Services, intake: Intake): Promise<Admitted> {
+export async function ensureIncident(services: IncidentServices, intake: Intake): Promise<Admitted> {
   const { incidents, records, events } = services.store;
   const { request, id } = intake;
   const known = await incidents.find(id);
@@ -132,7 +137,7 @@ export async function ensureIncident(services: Services, intake: Intake): Promis
 
 /** The first step of the workflow, whose input may have been typed into the Temporal UI. */
 export async function openIncident(
-  services: Services,
+  services: IncidentServices,
   input: unknown,
   run: Omit<Intake, 'request'>,
 ): Promise<OpenedIncident> {

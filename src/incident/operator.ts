@@ -4,8 +4,8 @@ import { UsageError } from '../domain/errors.ts';
 import { MAX_VALUE_CHARACTERS } from '../domain/limits.ts';
 import { needsApproval, whyNotShip } from '../domain/shipping.ts';
 import { firstLine, truncate } from '../domain/text.ts';
-import type { Services } from '../services/services.ts';
 import { loadCaseFile } from './case-file.ts';
+import type { IncidentServices } from './context.ts';
 
 const words = z.string().trim().min(1).max(MAX_VALUE_CHARACTERS);
 
@@ -17,7 +17,7 @@ const noteSchema = z.union([
 
 /** Adds a person's note. Agents that are at work get it at their next turn, and later ones at their first. */
 export async function recordNote(
-  { store, redact }: Services,
+  { store, redact }: IncidentServices,
   incidentId: string,
   input: unknown,
   key: string,
@@ -34,7 +34,7 @@ export async function recordNote(
 }
 
 /** Throws unless there is a fix for a person to decide on. */
-export async function requireDecidable({ store }: Services, incidentId: string): Promise<void> {
+export async function requireDecidable({ store }: IncidentServices, incidentId: string): Promise<void> {
   const file = await loadCaseFile(store, incidentId);
   const obstacle = file.shipment?.outcome === 'shipped' ? 'Its fix has shipped already.' : whyNotShip(file, true);
   if (obstacle) throw new UsageError(`Incident ${incidentId} has no fix to approve or reject. ${obstacle}`);
@@ -42,7 +42,7 @@ export async function requireDecidable({ store }: Services, incidentId: string):
 
 /** Returns whether the decision counts: none does after shipping, and a deadline never overrides a person. */
 export async function recordDecision(
-  { store, redact }: Services,
+  { store, redact }: IncidentServices,
   incidentId: string,
   decision: Decision,
 ): Promise<boolean> {
@@ -61,7 +61,7 @@ export async function recordDecision(
 }
 
 /** The incident that a workflow's input names, by id or name. That input may have been typed into the Temporal UI. */
-export async function requireIncident({ store }: Services, input: unknown): Promise<string> {
+export async function requireIncident({ store }: IncidentServices, input: unknown): Promise<string> {
   const reference = z.object({ incidentId: z.string() }).safeParse(input).data?.incidentId;
   const found = reference && (await store.incidents.find(reference));
   if (found) return found.incident.id;

@@ -1,8 +1,8 @@
-import type { StepContext } from '../services/services.ts';
-import { now } from '../store/tables.ts';
+import { now } from '../domain/time.ts';
+import type { IncidentContext } from './context.ts';
 
 /** Whether the incident may start now. If not, it has a place in the queue, and its timeline says why. */
-export async function takeSlot({ store, settings }: StepContext, incidentId: string): Promise<boolean> {
+export async function takeSlot({ store, settings }: IncidentContext, incidentId: string): Promise<boolean> {
   const { incident, workflowId } = await store.incidents.get(incidentId);
   const { concurrentIncidents, dailyDollars } = settings.config.limits;
   const overspent = incident.model !== null && (await store.agents.dollarsSince(now().slice(0, 10))) >= dailyDollars;
@@ -17,6 +17,6 @@ export async function takeSlot({ store, settings }: StepContext, incidentId: str
 }
 
 /** Returns the workflows whose turn it now is. */
-export function leaveQueue({ store, settings }: StepContext, incidentId: string): Promise<string[]> {
+export function leaveQueue({ store, settings }: IncidentContext, incidentId: string): Promise<string[]> {
   return store.queue.leave(incidentId, settings.config.limits.concurrentIncidents);
 }

@@ -4,9 +4,9 @@ import type { CaseFile, Delivery } from '../domain/case-file.ts';
 import { splitName } from '../domain/chat/names.ts';
 import { messageOf, UsageError } from '../domain/errors.ts';
 import { renderChatReport, renderShipmentReport } from '../render/chat-report.ts';
-import type { Services } from '../services/services.ts';
 import type { Place } from '../store/chat/ledger.ts';
 import { loadCaseFile } from './case-file.ts';
+import type { IncidentServices } from './context.ts';
 import { documentPath } from './document.ts';
 
 /** A Slack channel may be configured by its name, which a message's chat has only as its title. */
@@ -17,14 +17,17 @@ function isSameChat({ chat, title }: Place, configured: string): boolean {
 }
 
 /** Whoever asked in a chat is always answered. The team's chats hear only of incidents on which a doctor worked. */
-async function placesOf({ store, settings }: Services, { incident, doctors }: CaseFile): Promise<Place[]> {
+async function placesOf({ store, settings }: IncidentServices, { incident, doctors }: CaseFile): Promise<Place[]> {
   const origin = await store.chat.ledger.get('origin', ['incident', incident.id]);
   const chats = doctors.length > 0 ? reportChats(settings).filter((chat) => !origin || !isSameChat(origin, chat)) : [];
   return [...(origin ? [origin] : []), ...chats.map((chat) => ({ chat }))];
 }
 
 /** Throws if another try may help. */
-async function deliver(services: Services, announcement: Announcement & { incidentId: string }): Promise<Delivery> {
+async function deliver(
+  services: IncidentServices,
+  announcement: Announcement & { incidentId: string },
+): Promise<Delivery> {
   const { store, settings, redact } = services;
   const { place, incidentId } = announcement;
   const tell = (text: string): Promise<void> => store.events.add(incidentId, { actor: 'reporter', text });
@@ -46,7 +49,7 @@ async function deliver(services: Services, announcement: Announcement & { incide
 }
 
 /** Posts the report to each chat that does not have it yet. One that fails keeps it from no other. */
-export async function postReport(services: Services, incidentId: string): Promise<void> {
+export async function postReport(services: IncidentServices, incidentId: string): Promise<void> {
   const { store, settings, files } = services;
   const file = await loadCaseFile(store, incidentId);
   if (file.delivery) return;
@@ -68,14 +71,18 @@ export async function postReport(services: Services, incidentId: string): Promis
 }
 
 /** Tells somebody who approved a fix in a chat what came of it. */
-export async function reportShipment(services: Services, incidentId: string): Promise<void> {
+export async function reportShipment(services: IncidentServices, incidentId: string): Promise<void> {
   const origin = await services.store.chat.ledger.get('origin', ['decision', incidentId]);
   if (!origin) return;
   const text = renderShipmentReport(await loadCaseFile(services.store, incidentId));
   await postOnce(services, { text, incidentId, place: origin, key: `shipped-${origin.orderId}`, since: origin.since });
 }
 
-export async function recordUndelivered({ store, redact }: Services, incidentId: string, why: string): Promise<void> {
+export async function recordUndelivered(
+  { store, redact }: IncidentServices,
+  incidentId: string,
+  why: string,
+): Promise<void> {
   const detail = redact(why);
   await store.events.add(incidentId, { actor: 'reporter', text: `The report was not delivered. ${detail}` });
   await store.records.put(incidentId, 'delivery', { outcome: 'failed', detail });

@@ -6,8 +6,8 @@ import type { IncidentRequest } from '../domain/request.ts';
 import { excerpt } from '../domain/text.ts';
 import { NEEDS_WARROOM, type Ticket, type TicketPriority } from '../domain/ticket.ts';
 import { onlyShippingFailed } from '../domain/ticket-outcome.ts';
-import type { Services } from '../services/services.ts';
 import type { StoredIncident } from '../store/incidents.ts';
+import type { IncidentServices } from './context.ts';
 
 /** What a new incident is about. */
 export interface Subject {
@@ -26,7 +26,7 @@ const URGENCY: Partial<Record<TicketPriority, Severity>> = { urgent: 'p0', high:
 
 /** `unreadable`: the tracker is out of reach, but the request carries the ticket's text and can go on without it. */
 async function findTicket(
-  services: Services,
+  services: IncidentServices,
   project: Project,
   id: string,
   request: IncidentRequest,
@@ -50,7 +50,7 @@ function complaintOf({ complaint, via }: IncidentRequest, ticket: Ticket | null)
  * delivered late. The tracker is asked only after the earlier run is known to be over, so no clock is involved.
  */
 async function afterEarlierRun(
-  services: Services,
+  services: IncidentServices,
   project: Project,
   earlier: StoredIncident,
   request: IncidentRequest,
@@ -68,7 +68,7 @@ async function afterEarlierRun(
 
 /** What the request is about; or, if its ticket needs no new incident, the incident that it has. */
 export async function readSubject(
-  services: Services,
+  services: IncidentServices,
   project: Project,
   request: IncidentRequest,
 ): Promise<Subject | Admitted> {

@@ -1,10 +1,9 @@
 import { BRIDGED, NEEDS_WARROOM } from '../domain/ticket.ts';
 import { ticketOutcome } from '../domain/ticket-outcome.ts';
+import { now } from '../domain/time.ts';
 import { renderTicketNote } from '../render/ticket-note.ts';
-import type { StepContext } from '../services/services.ts';
-import { now } from '../store/tables.ts';
-
 import { loadCaseFile } from './case-file.ts';
+import type { IncidentContext } from './context.ts';
 
 export interface CloseOut {
   incidentId: string;
@@ -13,7 +12,7 @@ export interface CloseOut {
 }
 
 /** Shows in the tracker that warroom has taken the ticket. */
-export async function claimTicket(context: StepContext, incidentId: string): Promise<void> {
+export async function claimTicket(context: IncidentContext, incidentId: string): Promise<void> {
   const { project, ticket, tracked } = (await context.store.incidents.get(incidentId)).incident;
   if (!ticket || !tracked) return;
   const tracker = await context.projects.tracker(project, ticket);
@@ -22,7 +21,7 @@ export async function claimTicket(context: StepContext, incidentId: string): Pro
 }
 
 /** Records the run's one attempt, and gives the ticket its status and a dated note. */
-export async function closeOutTicket(context: StepContext, { incidentId, run: given }: CloseOut): Promise<void> {
+export async function closeOutTicket(context: IncidentContext, { incidentId, run: given }: CloseOut): Promise<void> {
   const { store, redact } = context;
   const file = await loadCaseFile(store, incidentId);
   const { project, ticket, tracked } = file.incident;
@@ -56,7 +55,7 @@ export async function closeOutTicket(context: StepContext, { incidentId, run: gi
 
 /** A tracker that is down fails no incident; the document and the report say what was left undone. */
 export async function recordTicketFailure(
-  { store, redact }: StepContext,
+  { store, redact }: IncidentContext,
   incidentId: string,
   cause: string,
 ): Promise<void> {

@@ -2,8 +2,8 @@ import type { CaseFile } from '../domain/case-file.ts';
 import type { Memo } from '../domain/evidence.ts';
 import type { Proof } from '../domain/proof.ts';
 import { prove } from '../evidence/proof/prove.ts';
-import type { Services } from '../services/services.ts';
 import { repositoryOf } from './case-file.ts';
+import type { IncidentServices } from './context.ts';
 
 export interface Verification {
   holds: boolean;
@@ -14,7 +14,11 @@ export interface Verification {
 const NO_MEMORY: Memo = { remember: (_, compute) => compute() };
 
 /** Runs an incident's proof again from nothing: no model, and no result of an earlier run. */
-export async function verifyIncident(services: Services, file: CaseFile, signal: AbortSignal): Promise<Verification> {
+export async function verifyIncident(
+  services: IncidentServices,
+  file: CaseFile,
+  signal: AbortSignal,
+): Promise<Verification> {
   const { incident, proof: recorded } = file;
   if (!recorded?.tree) return { holds: false, summary: 'The incident has no fix to verify.', proof: null };
 

@@ -1,11 +1,10 @@
 import { type Review, readsWholeFiles, type Scope } from '../domain/review/review.ts';
 import type { RepoAtCommit } from '../services/projects.ts';
-import type { Services } from '../services/services.ts';
-import type { Store } from '../store/store.ts';
 import { isEnvPath } from '../workspace/confine.ts';
 import type { Mirror } from '../workspace/git/mirror.ts';
 import { type FileDiff, parseDiff, splitDiff } from '../workspace/git/parse-diff.ts';
 import { applyPatch, readDiff } from '../workspace/git/trees.ts';
+import type { ReviewServices, ReviewStores } from './context.ts';
 import type { Source } from './place.ts';
 
 /** The code under review, as this worker has rebuilt it. */
@@ -25,14 +24,14 @@ export function repositoryOf({ id, project, scope }: Review): RepoAtCommit {
   return { runId: id, project, base: scope.head };
 }
 
-export async function patchOf({ records }: Store, id: string, { patch }: Pick<Scope, 'patch'>): Promise<string> {
+export async function patchOf({ records }: ReviewStores, id: string, { patch }: Pick<Scope, 'patch'>): Promise<string> {
   const text = patch === null ? '' : await records.get(id, 'artifact', patch);
   if (text === undefined) throw new Error(`The store has lost the uncommitted changes of review ${id}.`);
   return text;
 }
 
 export async function treeOf(
-  store: Store,
+  store: ReviewStores,
   mirror: Mirror,
   id: string,
   scope: Pick<Scope, 'head' | 'patch'>,
@@ -43,7 +42,7 @@ export async function treeOf(
 }
 
 export async function loadCode(
-  { store, projects }: Pick<Services, 'store' | 'projects'>,
+  { store, projects }: Pick<ReviewServices, 'store' | 'projects'>,
   review: Review,
 ): Promise<Code> {
   const { scope } = review;
@@ -64,7 +63,7 @@ export async function loadCode(
 }
 
 /** Reads each file of the code under review at most once, redacted as reviewers saw it. */
-export function sourceOf({ mirror, tree, files }: Code, { redact }: Pick<Services, 'redact'>): Source {
+export function sourceOf({ mirror, tree, files }: Code, { redact }: Pick<ReviewServices, 'redact'>): Source {
   const texts = new Map<string, Promise<string | null>>();
   const load = async (path: string): Promise<string | null> => {
     const bytes = path.includes('\0') ? null : await mirror.readFile(tree, path);

@@ -2,8 +2,8 @@ import { messageOf } from '../domain/errors.ts';
 import type { TrackedFinding } from '../domain/review/finding.ts';
 import type { Background, Review, Scope } from '../domain/review/review.ts';
 import { excerpt } from '../domain/text.ts';
-import type { Services } from '../services/services.ts';
 import type { Code } from './code.ts';
+import type { ReviewServices } from './context.ts';
 import { readConventions } from './conventions.ts';
 
 const MAX = { characters: 16_000, tickets: 3, misses: 10, earlierReviews: 30 };
@@ -22,7 +22,11 @@ export function ticketCandidates({ branch, description, commits, pull }: Scope):
   return [...new Set(ids)].slice(0, MAX.tickets);
 }
 
-async function linkedTicket({ projects }: Services, review: Review, notes: string[]): Promise<Background['ticket']> {
+async function linkedTicket(
+  { projects }: ReviewServices,
+  review: Review,
+  notes: string[],
+): Promise<Background['ticket']> {
   const guessed = review.scope.kind === 'daily' ? [] : ticketCandidates(review.scope);
   for (const id of review.ticket ? [review.ticket] : guessed) {
     try {
@@ -37,7 +41,7 @@ async function linkedTicket({ projects }: Services, review: Review, notes: strin
 }
 
 /** Each finding of the latest reviews of the same work, as it was last seen. */
-async function earlierFindings({ store }: Services, { project, scope }: Review): Promise<TrackedFinding[]> {
+async function earlierFindings({ store }: ReviewServices, { project, scope }: Review): Promise<TrackedFinding[]> {
   const filter = { project: project.name, series: scope.series, state: 'finished', limit: MAX.earlierReviews } as const;
   const latest = new Map<string, TrackedFinding>();
   for (const { id } of (await store.reviews.list(filter)).reverse()) {
@@ -48,7 +52,7 @@ async function earlierFindings({ store }: Services, { project, scope }: Review):
   return [...latest.values()].filter(({ path }) => path === '' || (scope.paths?.includes(path) ?? true));
 }
 
-export async function collectBackground(services: Services, review: Review, code: Code): Promise<Background> {
+export async function collectBackground(services: ReviewServices, review: Review, code: Code): Promise<Background> {
   const { conventions, rules, notes } = await readConventions(review, code);
   const touched = new Set(code.files.flatMap(({ path, oldPath }) => [path, oldPath]));
   const misses = await services.store.reviews.misses(review.project.name);

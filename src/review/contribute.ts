@@ -1,15 +1,20 @@
 import type { Contribution, Participant } from '../domain/review/finding.ts';
 import type { Review, SecondOpinionName } from '../domain/review/review.ts';
 import { plural } from '../domain/text.ts';
-import type { Services, StepContext } from '../services/services.ts';
 import { checkContribution } from './checks/contribution.ts';
 import { discoverChecks } from './checks/discover-checks.ts';
 import { runChecks } from './checks/run-checks.ts';
 import { repositoryOf, treeOf } from './code.ts';
+import type { ReviewContext, ReviewServices } from './context.ts';
 import { loadReviewWithCode } from './loaded-review.ts';
 import { askSecondOpinion } from './second-opinions/second-opinion.ts';
 
-async function contribute({ store, redact }: Services, id: string, key: string, made: Contribution[]): Promise<void> {
+async function contribute(
+  { store, redact }: ReviewServices,
+  id: string,
+  key: string,
+  made: Contribution[],
+): Promise<void> {
   await store.records.put(id, 'review-contributions', made, key);
   for (const { name, status, reason, findings } of made) {
     const text = `${status === 'reviewed' ? plural(findings.length, 'finding') : status}. ${reason}`;
@@ -17,7 +22,7 @@ async function contribute({ store, redact }: Services, id: string, key: string, 
   }
 }
 
-async function projectChecks(context: StepContext, review: Review): Promise<Contribution[]> {
+async function projectChecks(context: ReviewContext, review: Review): Promise<Contribution[]> {
   const { id, scope, runsCode } = review;
   const skipped = (reason: string): Contribution[] => [
     { name: 'project checks', kind: 'check', status: 'skipped', reason, findings: [] },
@@ -35,12 +40,12 @@ async function projectChecks(context: StepContext, review: Review): Promise<Cont
   return (await runChecks(workspaces, checks, target, context.signal)).map(checkContribution);
 }
 
-export async function runProjectChecks(context: StepContext, id: string): Promise<void> {
+export async function runProjectChecks(context: ReviewContext, id: string): Promise<void> {
   if (await context.store.records.get(id, 'review-contributions', 'checks')) return;
   await contribute(context, id, 'checks', await projectChecks(context, await context.store.reviews.get(id)));
 }
 
-export async function hearSecondOpinion(context: StepContext, id: string, name: SecondOpinionName): Promise<void> {
+export async function hearSecondOpinion(context: ReviewContext, id: string, name: SecondOpinionName): Promise<void> {
   const { store, settings, signal } = context;
   if (await store.records.get(id, 'review-contributions', name)) return;
   const { code, plan } = await loadReviewWithCode(context, id);
@@ -51,6 +56,10 @@ export async function hearSecondOpinion(context: StepContext, id: string, name: 
 }
 
 /** A step that gave up is one failed participant; the others' work still stands. */
-export function recordDropout(services: Services, id: string, dropout: Omit<Participant, 'status'>): Promise<void> {
+export function recordDropout(
+  services: ReviewServices,
+  id: string,
+  dropout: Omit<Participant, 'status'>,
+): Promise<void> {
   return contribute(services, id, `${dropout.name} failed`, [{ ...dropout, status: 'failed', findings: [] }]);
 }

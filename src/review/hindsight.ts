@@ -1,6 +1,6 @@
 import { counted } from '../domain/review/verdict.ts';
 import { shortSha, truncate } from '../domain/text.ts';
-import type { Services } from '../services/services.ts';
+import type { ReviewServices } from './context.ts';
 
 export interface Hindsight {
   /** The project's name. */
@@ -19,7 +19,10 @@ const BESIDE_THE_POINT = ['style', 'maintainability', 'missing-test'];
  * Says whether our review of an incident's culprit warned of it; null if no reviewer read those files in that commit.
  * A miss is kept for later reviews of the files. Findings are matched by file, so a warning is named, not vouched for.
  */
-export async function recallReview({ store }: Pick<Services, 'store'>, hindsight: Hindsight): Promise<string | null> {
+export async function recallReview(
+  { store }: Pick<ReviewServices, 'store'>,
+  hindsight: Hindsight,
+): Promise<string | null> {
   const { project, culprit, paths, incidentId, rootCause } = hindsight;
   const commit = shortSha(culprit);
   let missedBy: string | null = null;

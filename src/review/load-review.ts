@@ -1,10 +1,10 @@
 import { total } from '../domain/budget.ts';
 import { UsageError } from '../domain/errors.ts';
 import type { ConcludedReview, ReviewView } from '../domain/review/view.ts';
-import type { Store } from '../store/store.ts';
+import type { ReviewStores } from './context.ts';
 
 /** By id or by name. */
-export async function loadReview({ reviews, records, agents }: Store, reference: string): Promise<ReviewView> {
+export async function loadReview({ reviews, records, agents }: ReviewStores, reference: string): Promise<ReviewView> {
   const row = await reviews.find(reference);
   if (!row) throw new UsageError(`There is no review "${reference}": "warroom reviews list" shows their ids.`);
   const { id, workflowId, state, finishedAt } = row;
@@ -29,7 +29,7 @@ export async function loadReview({ reviews, records, agents }: Store, reference:
   };
 }
 
-export async function loadConcluded(store: Store, reference: string): Promise<ConcludedReview> {
+export async function loadConcluded(store: ReviewStores, reference: string): Promise<ConcludedReview> {
   const { outcome, ...view } = await loadReview(store, reference);
   if (!outcome) throw new UsageError(`Review ${view.review.id} has no verdict yet: wait for it to finish.`);
   return { ...view, outcome };

@@ -1,6 +1,6 @@
 import type { Background, Plan, Review } from '../domain/review/review.ts';
-import type { Services } from '../services/services.ts';
 import { type Code, loadCode } from './code.ts';
+import type { ReviewServices } from './context.ts';
 
 /** What each step after triage starts from. */
 export interface LoadedReview {
@@ -10,7 +10,7 @@ export interface LoadedReview {
   code: Code;
 }
 
-export async function loadReviewWithCode(services: Services, id: string): Promise<LoadedReview> {
+export async function loadReviewWithCode(services: ReviewServices, id: string): Promise<LoadedReview> {
   const { reviews, records } = services.store;
   const review = await reviews.get(id);
   const { 'review-background': background, 'review-plan': plan } = await records.latestOf(id, [

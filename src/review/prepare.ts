@@ -1,11 +1,11 @@
 import type { Contribution, Finding } from '../domain/review/finding.ts';
 import type { Plan, Workload } from '../domain/review/review.ts';
 import { plural } from '../domain/text.ts';
-import type { Services } from '../services/services.ts';
 import type { FileDiff } from '../workspace/git/parse-diff.ts';
 import { findAddedSecrets, findConflictMarkers } from './checks/added-lines.ts';
 import { loadCode } from './code.ts';
 import { collectBackground } from './collect.ts';
+import type { ReviewServices } from './context.ts';
 import { writeInputs } from './report/folder.ts';
 import { planReview } from './triage/plan-review.ts';
 
@@ -28,7 +28,7 @@ function describePlan({ packets, changedLines, skipped, tasks }: Plan): string {
 }
 
 /** Collects the change and its background, decides who reads what, and runs the checks that only read lines. */
-export async function prepareReview(services: Services, id: string): Promise<Workload> {
+export async function prepareReview(services: ReviewServices, id: string): Promise<Workload> {
   const { reviews, records, events } = services.store;
   const review = await reviews.get(id);
   const code = await loadCode(services, review);

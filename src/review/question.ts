@@ -8,9 +8,9 @@ import type { Question } from '../domain/review/request.ts';
 import { excerpt } from '../domain/text.ts';
 import { renderExchanges } from '../render/review/documents.ts';
 import { renderReviewReport } from '../render/review/report.ts';
-import type { Services, StepContext } from '../services/services.ts';
 import { requireDailyBudget, termsOf, withSharedPrompt } from './briefings/assignment.ts';
 import { describeChange } from './briefings/change.ts';
+import type { ReviewContext, ReviewServices } from './context.ts';
 import { answerForm } from './forms/answer.ts';
 import { loadConcluded } from './load-review.ts';
 import { loadReviewWithCode } from './loaded-review.ts';
@@ -20,7 +20,7 @@ import { CORRECTNESS, reviewerNamed } from './triage/choose-reviewers.ts';
 const REPORT_LIMIT = 60_000;
 
 /** The reviewer gets the change as it was reviewed, the report, and the questions so far. */
-export async function briefRespondent(context: StepContext, question: Question): Promise<AgentRef> {
+export async function briefRespondent(context: ReviewContext, question: Question): Promise<AgentRef> {
   const { store, settings } = context;
   const view = await loadConcluded(store, question.reviewId);
   const model = chooseModel(settings.config, settings.env);
@@ -49,7 +49,7 @@ export async function briefRespondent(context: StepContext, question: Question):
 
 /** Adds the answer to the review's folder. */
 export async function keepAnswer(
-  services: Services,
+  services: ReviewServices,
   question: Question,
   reviewer: string,
   ending: AgentOutcome,

@@ -8,10 +8,13 @@ import type { Store } from '../store/store.ts';
 import type { WikiIndex } from '../store/wiki/wiki-index.ts';
 import type { Projects } from './projects.ts';
 
-/** What a step may use. The daemon makes one set for the process. */
-export interface Services {
+/**
+ * What a step may use. The daemon makes one set for the process. `Stores` names the parts of the store that may be
+ * used: each process has a `context.ts` that lists its own.
+ */
+export interface Services<Stores extends keyof Store = keyof Store> {
   settings: Settings;
-  store: Store;
+  store: Pick<Store, Stores>;
   files: Files;
   projects: Projects;
   wiki: WikiIndex;
@@ -20,14 +23,14 @@ export interface Services {
 }
 
 /** A worker also knows the agents' tools, which no other process needs to load. */
-export interface WorkerServices extends Services {
+export interface WorkerServices<Stores extends keyof Store = keyof Store> extends Services<Stores> {
   toolbox: { list(grant: Grant, project: Project): Promise<{ tools: ToolSpec[]; warnings: string[] }> };
   /** A one-shot command has a worker too. */
   daemonIsRunning(): boolean;
 }
 
 /** The services, and the signal that tells one step to stop. */
-export interface StepContext extends WorkerServices {
+export interface StepContext<Stores extends keyof Store = keyof Store> extends WorkerServices<Stores> {
   signal: AbortSignal;
   /** Starts at 1, and grows each time that Temporal runs the step again. */
   attempt: number;

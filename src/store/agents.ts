@@ -2,7 +2,8 @@ import type { AgentOutcome, AgentRole } from '../domain/agent.ts';
 import type { Brief, Step } from '../domain/agent-run.ts';
 import type { Expense } from '../domain/budget.ts';
 import type { AgentSummary } from '../domain/case-file.ts';
-import { type Database, now } from './tables.ts';
+import { now } from '../domain/time.ts';
+import type { Database } from './tables.ts';
 import { addTallies } from './tallies.ts';
 
 /** False if the step is known. */

@@ -4,7 +4,7 @@ import type { Store } from './store.ts';
 const POLL_MS = 1000;
 
 /** Returns once the database answers, however long that takes. */
-export async function awaitStore(store: Store, signal: AbortSignal): Promise<void> {
+export async function awaitStore(store: Pick<Store, 'ping'>, signal: AbortSignal): Promise<void> {
   for (; ; await sleep(POLL_MS, undefined, { signal })) {
     try {
       return await store.ping();

@@ -1,7 +1,8 @@
 import type { Generated, Kysely } from 'kysely';
 import { type Action, type Delivery, laneOf } from '../domain/delivery.ts';
-import { digest } from './records.ts';
-import { type Database, now, type Tables } from './tables.ts';
+import { now } from '../domain/time.ts';
+import { digest } from '../text/digest.ts';
+import type { Database, Tables } from './tables.ts';
 
 export type DeliveryState = 'pending' | 'done' | 'failed';
 

@@ -1,6 +1,7 @@
 import type { TimelineEvent } from '../domain/case-file.ts';
-import { digest } from './records.ts';
-import { type Database, now } from './tables.ts';
+import { now } from '../domain/time.ts';
+import { digest } from '../text/digest.ts';
+import type { Database } from './tables.ts';
 
 export interface NewEvent {
   actor: string;

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { type Kysely, sql } from 'kysely';
 import type { FileVersion } from '../domain/file-copies.ts';
-import { type Database, now, type Tables } from './tables.ts';
+import { now } from '../domain/time.ts';
+import type { Database, Tables } from './tables.ts';
 
 type FileTables = {
   files: { key: string; version: number; hash: string | null; modified_at: string; content: string | null };

@@ -1,13 +1,10 @@
-import { createHash } from 'node:crypto';
 import type { Memo } from '../domain/evidence.ts';
 import type { RecordKinds } from '../domain/records.ts';
-import { type Database, now } from './tables.ts';
+import { now } from '../domain/time.ts';
+import { digest } from '../text/digest.ts';
+import type { Database } from './tables.ts';
 
 type Kind = keyof RecordKinds;
-
-export function digest(text: string): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, 16);
-}
 
 /** What a run has learned, by kind and key. Writing is an upsert, so a repeated activity leaves one record. */
 export class RecordStore {

@@ -1,6 +1,7 @@
 import { type Kysely, sql } from 'kysely';
 import { expiredBrief, expiredStep } from '../domain/expired-transcript.ts';
-import { type Database, now, type Tables } from './tables.ts';
+import { now } from '../domain/time.ts';
+import type { Database, Tables } from './tables.ts';
 
 type ReviewEnds = { reviews: { id: string; head: string; finished_at: string | null } };
 

@@ -8,7 +8,8 @@ import type {
   ReviewVerdict,
   TargetKind,
 } from '../domain/review/review.ts';
-import { type Database, now, type Tables } from './tables.ts';
+import { now } from '../domain/time.ts';
+import type { Database, Tables } from './tables.ts';
 
 type ReviewTables = {
   reviews: {

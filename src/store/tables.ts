@@ -65,7 +65,3 @@ export interface Tables {
 
 export type Database = Kysely<Tables>;
 export type Engine = 'sqlite' | 'postgres';
-
-export function now(): string {
-  return new Date().toISOString();
-}

@@ -1,6 +1,7 @@
 import type { Kysely } from 'kysely';
 import type { Attempt, TicketStatus } from '../domain/ticket.ts';
-import { type Database, now, type Tables } from './tables.ts';
+import { now } from '../domain/time.ts';
+import type { Database, Tables } from './tables.ts';
 
 type AttemptTables = {
   attempts: {

@@ -9,7 +9,8 @@ import {
   type TicketStatus,
   WARROOM,
 } from '../domain/ticket.ts';
-import { type Database, now, type Tables } from './tables.ts';
+import { now } from '../domain/time.ts';
+import type { Database, Tables } from './tables.ts';
 
 type TicketTables = {
   tickets: {

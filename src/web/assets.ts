@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { extname, join } from 'node:path';
 import { Hono } from 'hono';
 import { packageRoot } from '../services/package-root.ts';
-import { digest } from '../store/records.ts';
+import { digest } from '../text/digest.ts';
 
 const TYPES: Record<string, string> = {
   '.css': 'text/css; charset=utf-8',

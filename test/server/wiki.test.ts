@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { listWiki, showWikiImage, showWikiPage } from '../../src/server/operations/wiki.ts';
-import { digest } from '../../src/store/records.ts';
+import { digest } from '../../src/text/digest.ts';
 import { startBackend } from '../support/backend.ts';
 
 async function startWiki(files) {

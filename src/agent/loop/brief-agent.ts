@@ -1,7 +1,7 @@
 import type { AgentDefinition, Limits } from '../../domain/agent.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import type { RepoAtCommit } from '../../services/projects.ts';
-import type { StepContext } from '../../services/services.ts';
+import type { AgentContext } from '../context.ts';
 import { resolveModel } from '../models/choose-model.ts';
 import { type Form, specOf } from './form.ts';
 
@@ -22,7 +22,7 @@ export interface Assignment extends RepoAtCommit {
 }
 
 /** Stores everything that an agent's run needs, and returns the input of its workflow. */
-export async function briefAgent(context: StepContext, assignment: Assignment): Promise<AgentRef> {
+export async function briefAgent(context: AgentContext, assignment: Assignment): Promise<AgentRef> {
   const { store, toolbox, redact } = context;
   const { key, patch, form, runId, definition, ...rest } = assignment;
   const { tools, warnings } = await toolbox.list(definition, assignment.project);

@@ -4,7 +4,7 @@ import type { Brief, Step } from '../../domain/agent-run.ts';
 import type { Citation } from '../../domain/case-file.ts';
 import { findQuote } from '../../domain/citations.ts';
 import { truncate } from '../../domain/text.ts';
-import type { StepContext } from '../../services/services.ts';
+import type { AgentContext } from '../context.ts';
 
 export const citationSchema = z.object({
   path: z.string().nullish().describe('For a quote from a file: its path in the repository.'),
@@ -20,7 +20,7 @@ type Claim = z.infer<typeof citationSchema>;
 
 const ENV_FILE = /(^|\/)\.env[^/]*(\/|$)/i;
 
-async function inFile(context: StepContext, brief: Brief, claim: Claim): Promise<Citation | string> {
+async function inFile(context: AgentContext, brief: Brief, claim: Claim): Promise<Citation | string> {
   const path = posix.normalize(claim.path ?? '');
   const mirror = await context.projects.mirrorAt(brief);
   const content = ENV_FILE.test(path) ? null : await mirror.readFile(brief.base, path);
@@ -45,7 +45,7 @@ function inResults(steps: Step[], { tool, quote }: Claim): Citation | string {
 
 /** Finds each quote in the file at the base commit, or in a result among `steps`. A wrong line number is corrected. */
 export async function checkCitations(
-  context: StepContext,
+  context: AgentContext,
   brief: Brief,
   steps: Step[],
   claims: Claim[],

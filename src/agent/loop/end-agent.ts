@@ -1,9 +1,9 @@
 import type { AgentOutcome } from '../../domain/agent.ts';
-import type { StepContext } from '../../services/services.ts';
+import type { AgentContext } from '../context.ts';
 import type { WorkspaceCache } from './workspace-cache.ts';
 
 export async function endAgent(
-  { store }: StepContext,
+  { store }: AgentContext,
   cache: WorkspaceCache,
   id: string,
   outcome: AgentOutcome,

@@ -9,9 +9,9 @@ import {
 } from '../../domain/agent-run.ts';
 import { type Allowance, allowances, timeLeftMs } from '../../domain/budget.ts';
 import type { Note } from '../../domain/case-file.ts';
-import type { StepContext } from '../../services/services.ts';
+import { now } from '../../domain/time.ts';
 import { awaitStore } from '../../store/await-store.ts';
-import { now } from '../../store/tables.ts';
+import type { AgentContext } from '../context.ts';
 import { askModel } from '../models/ask-model.ts';
 import { contextWindow } from '../models/catalog.ts';
 import { ModelError } from '../models/model-error.ts';
@@ -38,7 +38,7 @@ function outOfTime(allowed: Allowance[]): AgentOutcome {
 }
 
 /** Throws a failure that is worth another try, for Temporal to retry; any other ends the agent's run. */
-function giveUp(context: StepContext, error: unknown, leftMs: number): AgentOutcome {
+function giveUp(context: AgentContext, error: unknown, leftMs: number): AgentOutcome {
   if (!(error instanceof ModelError)) throw error;
   const triesLeft = context.attempt < context.settings.config.limits.modelAttempts;
   if (error.kind === 'transient' && triesLeft && (error.retryAfterMs ?? 0) < leftMs) throw error;
@@ -53,7 +53,7 @@ function unseen(notes: Note[], steps: Step[]): string[] {
 }
 
 /** The answer is paid for, so it is held until the database is back. */
-async function keep({ store, signal }: StepContext, brief: Brief, step: ModelStep): Promise<ModelStep> {
+async function keep({ store, signal }: AgentContext, brief: Brief, step: ModelStep): Promise<ModelStep> {
   try {
     return await store.agents.addStep(brief, step);
   } catch {
@@ -63,7 +63,10 @@ async function keep({ store, signal }: StepContext, brief: Brief, step: ModelSte
 }
 
 /** One model call. A turn that is already stored is never bought again. */
-export async function takeTurn(context: StepContext, { agentId, turn, useFallback }: TurnRequest): Promise<TurnResult> {
+export async function takeTurn(
+  context: AgentContext,
+  { agentId, turn, useFallback }: TurnRequest,
+): Promise<TurnResult> {
   const { agents } = context.store;
   const [brief, steps] = await Promise.all([agents.brief(agentId), agents.steps(agentId)]);
   const taken = steps.find((step): step is ModelStep => step.kind === 'model' && step.turn === turn);

@@ -2,10 +2,10 @@ import type { Brief, ModelStep, Step, ToolStep } from '../../domain/agent-run.ts
 import { allowances, timeLeftMs } from '../../domain/budget.ts';
 import { MAX_DIFF_BYTES, mebibytes } from '../../domain/limits.ts';
 import { truncate } from '../../domain/text.ts';
+import { now } from '../../domain/time.ts';
 import type { ToolCall, ToolResult } from '../../domain/transcript.ts';
 import { wikiFolder } from '../../services/folders.ts';
 import type { StepContext } from '../../services/services.ts';
-import { now } from '../../store/tables.ts';
 import { DiffTooLargeError } from '../../workspace/git/trees.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { Toolbox } from '../tools/toolbox.ts';

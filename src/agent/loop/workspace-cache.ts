@@ -20,10 +20,10 @@ const TIDY_EVERY_MS = 30_000;
 
 /** The workspaces of the agents that this worker serves. Each is rebuilt from its stored patch when it is behind. */
 export class WorkspaceCache {
-  private readonly services: Services;
+  private readonly services: Services<'agentHistory' | 'records'>;
   private readonly byAgent = new Map<string, CachedWorkspace>();
 
-  constructor(services: Services) {
+  constructor(services: Services<'agentHistory' | 'records'>) {
     this.services = services;
     const tidy = (): unknown => this.closeEnded().catch((err) => services.log.warn({ err }, 'A workspace was left.'));
     setInterval(tidy, TIDY_EVERY_MS).unref();

@@ -1,5 +1,5 @@
 import type { Account, Chat, Connection, Credential, Mailbox, Subscription } from '../../domain/chat/resources.ts';
-import { now } from '../../store/tables.ts';
+import { now } from '../../domain/time.ts';
 import type { GatewayContext } from './context.ts';
 import { ConflictError } from './errors.ts';
 

@@ -2,7 +2,7 @@ import type { InboundMessage } from '../../domain/chat/message.ts';
 import { BUILT_IN } from '../../domain/chat/names.ts';
 import type { Connection } from '../../domain/chat/resources.ts';
 import { messageOf } from '../../domain/errors.ts';
-import { now } from '../../store/tables.ts';
+import { now } from '../../domain/time.ts';
 import type { Connector, Health, Inbox } from '../connectors/connector.ts';
 import { loadConnector } from '../connectors/load-connector.ts';
 import type { Platform } from '../connectors/platforms.ts';

@@ -1,4 +1,4 @@
 import type { Services } from '../../services/services.ts';
 
 /** All that the gateway needs of the process's services. */
-export type GatewayContext = Pick<Services, 'settings' | 'store' | 'log' | 'redact'>;
+export type GatewayContext = Pick<Services<'chat'>, 'settings' | 'store' | 'log' | 'redact'>;

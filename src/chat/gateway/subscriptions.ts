@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { EventType, Subscription } from '../../domain/chat/resources.ts';
-import { now } from '../../store/tables.ts';
+import { now } from '../../domain/time.ts';
 import { checkUrl } from './addresses.ts';
 import type { GatewayContext } from './context.ts';
 import { newSigningSecret } from './endpoints.ts';

@@ -7,7 +7,7 @@ import { UsageError } from '../../domain/errors.ts';
 import { parseIncidentRequest } from '../../domain/request.ts';
 import { ensureIncident, slugFor } from '../../incident/intake.ts';
 import type { Services } from '../../services/services.ts';
-import { digest } from '../../store/records.ts';
+import { digest } from '../../text/digest.ts';
 import { isOutage } from '../dispatcher.ts';
 import { type PersistentConnection, withConnection } from '../persistent-connection.ts';
 import { startIncident } from '../start-incident.ts';

@@ -8,10 +8,10 @@ import type { Incident } from '../../domain/case-file.ts';
 import { type FrozenFile, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
 import { excerpt } from '../../domain/text.ts';
 import { confirmReproduction } from '../../evidence/proof/confirm-reproduction.ts';
-import type { StepContext } from '../../services/services.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { changedPaths, diffTrees } from '../../workspace/git/trees.ts';
 import { repositoryOf } from '../case-file.ts';
+import type { IncidentContext } from '../context.ts';
 import { confidence, doctorNames, mustBeAmong, points, prose, verifyPlan } from './fields.ts';
 
 const paths = z.array(z.string().transform((path) => posix.normalize(path))).max(100);
@@ -60,7 +60,7 @@ async function freeze(mirror: Mirror, tree: string, offer: Input['reproduction']
 }
 
 /** Runs the reproduction now, while its author can still mend it. Where it may not run, it stands unconfirmed. */
-async function tryOut(context: StepContext, incident: Incident, reproduction: Reproduction): Promise<string[]> {
+async function tryOut(context: IncidentContext, incident: Incident, reproduction: Reproduction): Promise<string[]> {
   const workspaces = await context.projects.workspaces(repositoryOf(incident));
   if (workspaces.sandbox.missing) return [];
   const run = { memo: context.store.records.memo(incident.id), signal: context.signal };

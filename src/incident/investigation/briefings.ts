@@ -7,11 +7,11 @@ import type { CaseFile, Incident } from '../../domain/case-file.ts';
 import { messageOf, UsageError } from '../../domain/errors.ts';
 import { frozenFiles } from '../../domain/reproduction.ts';
 import { excerpt } from '../../domain/text.ts';
-import type { StepContext } from '../../services/services.ts';
 import { readUserText } from '../../text/read-user-text.ts';
 import { diffTrees, overlay } from '../../workspace/git/trees.ts';
 import { loadCaseFile, loadPass, type PassRef, repositoryOf } from '../case-file.ts';
 import { ANY_SURFACE } from '../classify.ts';
+import type { IncidentContext } from '../context.ts';
 import { classificationForm } from '../forms/classification.ts';
 import { findingForm } from '../forms/finding.ts';
 import { synthesisForm } from '../forms/synthesis.ts';
@@ -50,7 +50,11 @@ function doctorList({ roster }: Incident, title: string, except?: string): strin
   );
 }
 
-async function contextPage({ settings, store, files }: StepContext, incidentId: string, page: string): Promise<string> {
+async function contextPage(
+  { settings, store, files }: IncidentContext,
+  incidentId: string,
+  page: string,
+): Promise<string> {
   const path = resolve(settings.wikiDir, page);
   await files.refresh(path);
   try {
@@ -63,7 +67,7 @@ async function contextPage({ settings, store, files }: StepContext, incidentId: 
 }
 
 /** The opening of all orders. Those who read findings get no suspects, which by then are only noise. */
-async function casePart(context: StepContext, { incident, related, suspects }: CaseFile): Promise<string> {
+async function casePart(context: IncidentContext, { incident, related, suspects }: CaseFile): Promise<string> {
   const { id, project, base, complaint } = incident;
   const whole = complaint.length > TEXT_LIMIT && (await context.store.records.saveArtifact(id, complaint));
   return renderTask('case', {
@@ -85,14 +89,14 @@ async function casePart(context: StepContext, { incident, related, suspects }: C
   });
 }
 
-function assign(context: StepContext, incident: Incident, task: Task): Promise<AgentRef> {
+function assign(context: IncidentContext, incident: Incident, task: Task): Promise<AgentRef> {
   const { model, fallbackModel, limits } = incident;
   if (!model) throw new Error(`Incident ${incident.id} has no model to give ${task.definition.name}.`);
   const budget = { limits: limits.agent, runLimits: limits.incident };
   return briefAgent(context, { ...repositoryOf(incident), ...budget, model, fallbackModel, patch: '', ...task });
 }
 
-export async function briefClassifier(context: StepContext, incidentId: string): Promise<AgentRef> {
+export async function briefClassifier(context: IncidentContext, incidentId: string): Promise<AgentRef> {
   const file = await loadCaseFile(context.store, incidentId);
   const { incident } = file;
   const orders = await renderTask('classify', {
@@ -104,7 +108,7 @@ export async function briefClassifier(context: StepContext, incidentId: string):
   return assign(context, incident, { key: 'classification', pass: 1, definition, orders, form: classificationForm });
 }
 
-export async function briefDoctor(context: StepContext, visit: Visit): Promise<AgentRef> {
+export async function briefDoctor(context: IncidentContext, visit: Visit): Promise<AgentRef> {
   const { incidentId, pass, doctor, referredBy } = visit;
   const file = await loadPass(context.store, visit);
   const { incident, reproduction, revision } = file;
@@ -132,7 +136,7 @@ export async function briefDoctor(context: StepContext, visit: Visit): Promise<A
   return assign(context, incident, { key: `${doctor}-${pass}`, pass, definition, orders, form: findingForm, patch });
 }
 
-export async function briefSynthesiser(context: StepContext, { incidentId, pass }: PassRef): Promise<AgentRef> {
+export async function briefSynthesiser(context: IncidentContext, { incidentId, pass }: PassRef): Promise<AgentRef> {
   const file = await loadPass(context.store, { incidentId, pass });
   const findings = file.findings.filter((finding) => !file.revision || finding.pass === pass);
   const orders = await renderTask('synthesise', {
@@ -145,7 +149,7 @@ export async function briefSynthesiser(context: StepContext, { incidentId, pass 
   return assign(context, file.incident, { key: `synthesis-${pass}`, pass, definition, orders, form: synthesisForm });
 }
 
-export async function briefValidator(context: StepContext, { incidentId, pass }: PassRef): Promise<AgentRef> {
+export async function briefValidator(context: IncidentContext, { incidentId, pass }: PassRef): Promise<AgentRef> {
   const file = await loadPass(context.store, { incidentId, pass });
   const { incident, synthesis, proof, revision } = file;
   const orders = await renderTask('validate', {

@@ -6,12 +6,12 @@ import { frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
 import { RetryLaterError } from '../../domain/retry-later.ts';
 import { confirmReproduction } from '../../evidence/proof/confirm-reproduction.ts';
 import { reproduce } from '../../evidence/reproduce.ts';
-import type { StepContext } from '../../services/services.ts';
 import { carryFix } from '../../workspace/commit/carry-fix.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { diffTrees, overlay } from '../../workspace/git/trees.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { loadCaseFile, repositoryOf } from '../case-file.ts';
+import type { IncidentContext } from '../context.ts';
 
 const BRANCHES_TRIED = 20;
 /** One bad answer must not lead to a second pull request, nor a forge that is down hold up the investigation. */
@@ -42,7 +42,7 @@ function passesOn(
 }
 
 async function findCover(
-  context: StepContext,
+  context: IncidentContext,
   incident: Incident,
   reproduction: Reproduction,
 ): Promise<CoveringPullRequest | null> {
@@ -69,7 +69,7 @@ async function findCover(
 }
 
 /** Tries the reproduction on warroom's open pull requests. True if one of them already mends it. */
-export async function isCovered(context: StepContext, incidentId: string): Promise<boolean> {
+export async function isCovered(context: IncidentContext, incidentId: string): Promise<boolean> {
   const { store, redact } = context;
   const { incident, reproduction } = await loadCaseFile(store, incidentId);
   const say = (text: string): Promise<void> =>

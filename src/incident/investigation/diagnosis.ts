@@ -2,9 +2,9 @@ import { type CaseFile, type Finding, type Judgement, REGRESSION_DOCTOR } from '
 import { firstLine, plural, shortSha, truncate } from '../../domain/text.ts';
 import { inconclusive, judge, type Ruling } from '../../domain/verdict.ts';
 import { prove } from '../../evidence/proof/prove.ts';
-import type { StepContext } from '../../services/services.ts';
 import { loadCaseFile, loadPass, type PassRef, repositoryOf } from '../case-file.ts';
 import { classifyByRule } from '../classify.ts';
+import type { IncidentContext } from '../context.ts';
 import { doctorNames } from '../forms/fields.ts';
 import type { Visit } from './briefings.ts';
 
@@ -14,7 +14,7 @@ export interface Failure {
 }
 
 /** Returns the first doctors. If the coordinator gave no classification, a rule gives one. */
-export async function settleClassification({ store }: StepContext, incidentId: string): Promise<string[]> {
+export async function settleClassification({ store }: IncidentContext, incidentId: string): Promise<string[]> {
   const { incident, classification: given, suspects, related } = await loadCaseFile(store, incidentId);
   const { complaint, project, model } = incident;
   const clues = { complaint, surfaces: project.surfaces, suspect: suspects[0]?.path, seenBefore: related.length > 0 };
@@ -26,7 +26,7 @@ export async function settleClassification({ store }: StepContext, incidentId: s
 }
 
 /** Notes what a doctor found, and returns whom it refers the case to. */
-export async function hearDoctor({ store, redact }: StepContext, visit: Visit): Promise<string | null> {
+export async function hearDoctor({ store, redact }: IncidentContext, visit: Visit): Promise<string | null> {
   const { incidentId, doctor, pass } = visit;
   const finding = await store.records.get(incidentId, 'finding', `${doctor}-${pass}`);
   if (!finding) return null;
@@ -40,13 +40,13 @@ function isUsable({ doctor, evidence }: Finding): boolean {
   return doctor === REGRESSION_DOCTOR || evidence.length > 0;
 }
 
-export async function hasUsableFinding({ store }: StepContext, { incidentId, pass }: PassRef): Promise<boolean> {
+export async function hasUsableFinding({ store }: IncidentContext, { incidentId, pass }: PassRef): Promise<boolean> {
   const findings = [...(await store.records.all(incidentId, 'finding')).values()];
   return findings.some((finding) => finding.pass === pass && isUsable(finding));
 }
 
 /** With no model to weigh it, the regression doctor's finding is the diagnosis. */
-export async function adoptRegressionFinding({ store }: StepContext, { incidentId, pass }: PassRef): Promise<void> {
+export async function adoptRegressionFinding({ store }: IncidentContext, { incidentId, pass }: PassRef): Promise<void> {
   const { findings, regression } = await loadCaseFile(store, incidentId);
   const finding = findings.find(({ doctor }) => doctor === REGRESSION_DOCTOR);
   if (!finding || regression?.outcome !== 'culprit') return;
@@ -72,7 +72,7 @@ function chosenFinding({ findings, passes }: CaseFile, pass: number): Finding | 
 }
 
 /** Proves the chosen fix, if there is one. Returns whether there is anything for a validator to judge. */
-export async function proveFix(context: StepContext, { incidentId, pass }: PassRef): Promise<boolean> {
+export async function proveFix(context: IncidentContext, { incidentId, pass }: PassRef): Promise<boolean> {
   const { store, projects, signal } = context;
   const file = await loadPass(store, { incidentId, pass });
   const patch = chosenFinding(file, pass)?.patch;
@@ -118,7 +118,7 @@ export function whoTriesAgain({ passes, findings, classification }: CaseFile, pa
 }
 
 /** Gives the pass its verdict. */
-export async function judgePass({ store }: StepContext, { incidentId, pass }: PassRef): Promise<Ruling> {
+export async function judgePass({ store }: IncidentContext, { incidentId, pass }: PassRef): Promise<Ruling> {
   const file = await loadCaseFile(store, incidentId);
   const stopped = file.agents.flatMap(({ id, name, outcome }) =>
     outcome && outcome.kind !== 'submitted' && id.endsWith(`-${pass}`) ? [{ name, ...outcome }] : [],
@@ -144,7 +144,7 @@ export async function judgePass({ store }: StepContext, { incidentId, pass }: Pa
 
 /** Ends an investigation that broke down. That is no verdict on the bug, so it is recorded as inconclusive. */
 export async function recordFailure(
-  { store, redact }: StepContext,
+  { store, redact }: IncidentContext,
   incidentId: string,
   failure: Failure,
 ): Promise<void> {

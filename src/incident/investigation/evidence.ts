@@ -4,14 +4,14 @@ import { signatureOf, similarity } from '../../domain/naming.ts';
 import { describeReproduction, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
 import { plural } from '../../domain/text.ts';
 import { investigateRegression } from '../../evidence/regression/investigate-regression.ts';
-import type { StepContext } from '../../services/services.ts';
 import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
+import type { IncidentContext } from '../context.ts';
 
 const SUSPECTS = 8;
 const RELATED = 3;
 const SAME_PATTERN = 0.35;
 
-async function recall({ store }: StepContext, { project, complaint }: Incident): Promise<RelatedIncident[]> {
+async function recall({ store }: IncidentContext, { project, complaint }: Incident): Promise<RelatedIncident[]> {
   const signature = signatureOf(complaint);
   return (await store.incidents.past(project.name))
     .map((past) => ({ ...past, score: similarity(signature, past.signature) }))
@@ -22,7 +22,7 @@ async function recall({ store }: StepContext, { project, complaint }: Incident):
 }
 
 /** What can be known before anything runs: earlier incidents of the same pattern, and the likeliest files. */
-export async function surveyScene(context: StepContext, incidentId: string): Promise<void> {
+export async function surveyScene(context: IncidentContext, incidentId: string): Promise<void> {
   const { store, projects } = context;
   const { incident, reproduction } = await loadCaseFile(store, incidentId);
   const related = await recall(context, incident);
@@ -61,7 +61,7 @@ function findingOf(report: RegressionReport, reproduction: Reproduction, pass: n
 }
 
 /** The regression doctor's visit. Returns false if the reproduction shows that the bug is not there. */
-export async function examineHistory(context: StepContext, { incidentId, pass }: PassRef): Promise<boolean> {
+export async function examineHistory(context: IncidentContext, { incidentId, pass }: PassRef): Promise<boolean> {
   const { store, projects, signal, log } = context;
   const { incident, reproduction, suspects } = await loadCaseFile(store, incidentId);
   if (!reproduction) return true;
@@ -92,7 +92,7 @@ export async function examineHistory(context: StepContext, { incidentId, pass }:
 }
 
 /** Freezes the first reproduction that a doctor of this pass brought, if there is none yet. True if it did. */
-export async function freezeReproduction({ store }: StepContext, { incidentId, pass }: PassRef): Promise<boolean> {
+export async function freezeReproduction({ store }: IncidentContext, { incidentId, pass }: PassRef): Promise<boolean> {
   const key = `${pass}-frozen`;
   if (await store.records.get(incidentId, 'reproduction', key)) return true;
   const { reproduction, findings, passes } = await loadCaseFile(store, incidentId);

@@ -5,17 +5,17 @@ import type { Project } from '../../domain/project.ts';
 import { type Declined, declined, type ShipAttempt, type ShippingPlan } from '../../domain/shipping.ts';
 import { firstLine } from '../../domain/text.ts';
 import { renderPullRequest } from '../../render/pull-request.ts';
-import type { StepContext } from '../../services/services.ts';
 import { commitFix } from '../../workspace/commit/commit-fix.ts';
 import { ensureCommit, type FixCommit } from '../../workspace/commit/ensure-commit.ts';
 import { applyPatch, diffTrees } from '../../workspace/git/trees.ts';
 import { loadCaseFile, repositoryOf } from '../case-file.ts';
+import type { IncidentContext } from '../context.ts';
 
 import { documentPath } from '../document.ts';
 import { planOf } from './plan.ts';
 
 /** What to commit: the plan's tree, on its base or, for a revision, on top of the branch. */
-async function commitOf({ projects }: StepContext, project: Project, plan: ShippingPlan): Promise<FixCommit> {
+async function commitOf({ projects }: IncidentContext, project: Project, plan: ShippingPlan): Promise<FixCommit> {
   const mirror = await projects.mirrorAt({ project, base: plan.base });
   if (!plan.revision) return plan;
   const { parent } = plan.revision;
@@ -26,7 +26,7 @@ async function commitOf({ projects }: StepContext, project: Project, plan: Shipp
 }
 
 /** Makes the commit in a fresh workspace, under the eye of the repository's hooks. */
-export async function commitShipment(context: StepContext, request: ShipAttempt): Promise<Declined | null> {
+export async function commitShipment(context: IncidentContext, request: ShipAttempt): Promise<Declined | null> {
   const plan = await planOf(context, request);
   if (plan.pushed) return null;
   const { incident } = await context.store.incidents.get(request.incidentId);
@@ -39,7 +39,7 @@ export async function commitShipment(context: StepContext, request: ShipAttempt)
   return committed.ok ? null : declined(committed.reason, committed.detail);
 }
 
-export async function pushShipment(context: StepContext, request: ShipAttempt): Promise<null> {
+export async function pushShipment(context: IncidentContext, request: ShipAttempt): Promise<null> {
   const { store, projects, signal } = context;
   const plan = await planOf(context, request);
   const { incident } = await store.incidents.get(request.incidentId);
@@ -51,7 +51,7 @@ export async function pushShipment(context: StepContext, request: ShipAttempt): 
   return null;
 }
 
-export async function openPullRequest(context: StepContext, request: ShipAttempt): Promise<Shipment> {
+export async function openPullRequest(context: IncidentContext, request: ShipAttempt): Promise<Shipment> {
   const { store, projects, settings, redact } = context;
   const [file, plan] = await Promise.all([loadCaseFile(store, request.incidentId), planOf(context, request)]);
   const { incident } = file;
@@ -79,7 +79,7 @@ export interface ShippingRecord {
 
 /** Records how an attempt ended, and returns that. A refusal to ship twice leaves the first shipment on record. */
 export async function recordShipment(
-  context: StepContext,
+  context: IncidentContext,
   request: ShipAttempt,
   ending: Shipment,
 ): Promise<ShippingRecord> {

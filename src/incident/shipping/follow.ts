@@ -2,21 +2,21 @@ import type { CaseFile, PullRequestOutcome, Revision } from '../../domain/case-f
 import { branchOf } from '../../domain/naming.ts';
 import type { Declined, ShipAttempt } from '../../domain/shipping.ts';
 import { shortSha, truncate } from '../../domain/text.ts';
+import { now } from '../../domain/time.ts';
 import type { PullRequestStatus } from '../../integrations/forge/forge.ts';
 import { proofOf } from '../../render/facts.ts';
 import { withoutLocalPaths } from '../../render/local-paths.ts';
 import { inline, paragraphs } from '../../render/markdown.ts';
 import { renderCommitMessage } from '../../render/pull-request.ts';
-import type { StepContext } from '../../services/services.ts';
-import { now } from '../../store/tables.ts';
 import { loadCaseFile, loadPass, type PassRef } from '../case-file.ts';
+import type { IncidentContext } from '../context.ts';
 import { whoTriesAgain } from '../investigation/diagnosis.ts';
 
 export type News = { kind: 'none' | 'ended' | 'stalled' } | { kind: 'feedback'; pass: number; doctors: string[] };
 
 const MAX_REVISIONS = 2;
 
-async function conclude({ store }: StepContext, incidentId: string, aftermath: PullRequestOutcome): Promise<void> {
+async function conclude({ store }: IncidentContext, incidentId: string, aftermath: PullRequestOutcome): Promise<void> {
   await store.records.put(incidentId, 'aftermath', aftermath);
   await store.events.add(incidentId, { actor: 'follower', text: aftermath.detail });
 }
@@ -35,7 +35,7 @@ function unanswered(
 }
 
 /** Looks at the pull request once. `revisions` is how many the caller has dealt with, which makes a repeat safe. */
-export async function checkPullRequest(context: StepContext, incidentId: string, revisions: number): Promise<News> {
+export async function checkPullRequest(context: IncidentContext, incidentId: string, revisions: number): Promise<News> {
   const { store, projects, signal, redact } = context;
   const file = await loadCaseFile(store, incidentId);
   const { incident, passes } = file;
@@ -83,7 +83,7 @@ export async function checkPullRequest(context: StepContext, incidentId: string,
 
 /** Plans the commit that goes on top. Returns why there is none, or null if there is one. */
 export async function planRevision(
-  { store, projects, redact }: StepContext,
+  { store, projects, redact }: IncidentContext,
   request: ShipAttempt,
   pass: number,
 ): Promise<string | null> {
@@ -105,7 +105,7 @@ export async function planRevision(
 
 /** Tells the pull request's readers what came of their feedback. */
 export async function reportRevision(
-  context: StepContext,
+  context: IncidentContext,
   ref: PassRef,
   obstacle: string | Declined | null,
 ): Promise<void> {

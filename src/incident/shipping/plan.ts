@@ -9,22 +9,22 @@ import {
   whyNotShip,
 } from '../../domain/shipping.ts';
 import { shortSha } from '../../domain/text.ts';
+import { now } from '../../domain/time.ts';
 import { prove } from '../../evidence/proof/prove.ts';
 import { renderCommitMessage } from '../../render/pull-request.ts';
-import type { StepContext } from '../../services/services.ts';
-import { now } from '../../store/tables.ts';
 import { carryFix } from '../../workspace/commit/carry-fix.ts';
 import { applyEditedDiff } from '../../workspace/commit/edited-diff.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
 import { loadCaseFile, repositoryOf } from '../case-file.ts';
+import type { IncidentContext } from '../context.ts';
 
 type Fix = Pick<ShippingPlan, 'base' | 'diff' | 'proof' | 'amended'>;
 
 export type ShippingRoute = { route: 'ship' | 'skip' } | { route: 'approval'; hours: number };
 
 /** After a verdict: whether the shipper starts, a person is asked first, or nothing ships. */
-export async function decideShipping({ store }: StepContext, incidentId: string): Promise<ShippingRoute> {
+export async function decideShipping({ store }: IncidentContext, incidentId: string): Promise<ShippingRoute> {
   const file = await loadCaseFile(store, incidentId);
   const { ship, approval } = file.incident;
   const obstacle = whyNotShip(file) ?? (ship ? null : 'Shipping was turned off for this run.');
@@ -57,7 +57,7 @@ async function carryToHead(mirror: Mirror, fix: Fix): Promise<Fix | Declined> {
 }
 
 /** Settles what this attempt will push. Returns the result if there is nothing to push, else null. */
-export async function planShipment(context: StepContext, request: ShipAttempt): Promise<Shipment | null> {
+export async function planShipment(context: IncidentContext, request: ShipAttempt): Promise<Shipment | null> {
   const { store, projects, signal } = context;
   const { incidentId, attempt, approved, editedDiff } = request;
   const file = await loadCaseFile(store, incidentId);
@@ -88,14 +88,14 @@ export async function planShipment(context: StepContext, request: ShipAttempt): 
   return null;
 }
 
-export async function planOf({ store }: StepContext, { incidentId, attempt }: ShipAttempt): Promise<ShippingPlan> {
+export async function planOf({ store }: IncidentContext, { incidentId, attempt }: ShipAttempt): Promise<ShippingPlan> {
   const plan = await store.records.get(incidentId, 'shipping-plan', attempt);
   if (!plan) throw new Error(`Shipping attempt ${attempt} of ${incidentId} has no plan.`);
   return plan;
 }
 
 /** Proves the planned tree, unless it is the very tree that the investigation proved. */
-export async function proveShipment(context: StepContext, request: ShipAttempt): Promise<Declined | null> {
+export async function proveShipment(context: IncidentContext, request: ShipAttempt): Promise<Declined | null> {
   const { store, projects, signal, redact } = context;
   const { incidentId, attempt } = request;
   const [file, plan] = await Promise.all([loadCaseFile(store, incidentId), planOf(context, request)]);

@@ -4,9 +4,9 @@ import { RetryLaterError } from '../../domain/retry-later.ts';
 import { isClosed, type Ticket } from '../../domain/ticket.ts';
 import type { Tracker } from '../../integrations/tracker/tracker.ts';
 import { URGENCY } from '../../integrations/webhook/severity.ts';
-import type { Services } from '../../services/services.ts';
 import type { AlertTicket } from '../../store/deliveries.ts';
-import { digest } from '../../store/records.ts';
+import { digest } from '../../text/digest.ts';
+import type { IntakeServices } from '../context.ts';
 import { repeatNote, resolvedNote, ticketBody, ticketTitle, traceNote } from './wording.ts';
 
 const TRACE_WAIT_MS = 5000;
@@ -16,7 +16,7 @@ function keyOf(action: AlertAction, ...parts: string[]): string {
 }
 
 /** The alert with its trace, if one comes in time: a ticket cannot be rewritten, and a run reads it only once. */
-async function withTrace({ store }: Services, action: AlertAction, receivedAt: string): Promise<Alert> {
+async function withTrace({ store }: IntakeServices, action: AlertAction, receivedAt: string): Promise<Alert> {
   if (!action.alert.traceMayFollow) return action.alert;
   for (const { action: later } of await store.deliveries.waitingWith(action)) {
     if (later.kind === 'alert' && later.alert.trace) return later.alert;
@@ -27,7 +27,7 @@ async function withTrace({ store }: Services, action: AlertAction, receivedAt: s
 }
 
 /** An alert's ticket gets one run, however often this is called. */
-async function ensureRun({ store }: Services, action: AlertAction, ticket: Ticket): Promise<void> {
+async function ensureRun({ store }: IntakeServices, action: AlertAction, ticket: Ticket): Promise<void> {
   if (!action.investigate) return;
   await store.deliveries.enqueue({
     key: keyOf(action, 'run', ticket.id),
@@ -43,7 +43,12 @@ async function ensureRun({ store }: Services, action: AlertAction, ticket: Ticke
   });
 }
 
-async function openTicket(services: Services, tracker: Tracker, action: AlertAction, alert: Alert): Promise<string> {
+async function openTicket(
+  services: IntakeServices,
+  tracker: Tracker,
+  action: AlertAction,
+  alert: Alert,
+): Promise<string> {
   const ticket = await tracker.ensureTicket({
     key: keyOf(action, action.alert.episode),
     title: ticketTitle(alert),
@@ -66,7 +71,7 @@ function newsIn(alert: Alert, known: AlertTicket): string | null {
 }
 
 /** Keeps one open ticket for a fingerprint, and says what it did. Two calls for one fingerprint must not overlap. */
-export async function fileAlert(services: Services, action: AlertAction, receivedAt: string): Promise<string> {
+export async function fileAlert(services: IntakeServices, action: AlertAction, receivedAt: string): Promise<string> {
   const { settings, store, projects } = services;
   const { alert } = action;
   const project = selectProject(settings.config, { project: action.project }, settings.home);

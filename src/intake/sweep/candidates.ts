@@ -6,14 +6,14 @@ import type { Candidate } from '../../domain/sweep/queue.ts';
 import type { Tick } from '../../domain/sweep/records.ts';
 import { excerpt } from '../../domain/text.ts';
 import type { Ticket } from '../../domain/ticket.ts';
-import type { Services } from '../../services/services.ts';
+import type { IntakeServices } from '../context.ts';
 import { reportProblem } from './tick.ts';
 
 export function textOf({ title, body }: Ticket): string {
   return `${title}\n\n${body}`.trim();
 }
 
-async function withHistory({ store, redact }: Services, project: string, ticket: Ticket): Promise<Candidate> {
+async function withHistory({ store, redact }: IntakeServices, project: string, ticket: Ticket): Promise<Candidate> {
   const latest = await store.incidents.ofTicket(project, ticket.id);
   const attempts = latest ? (await store.ticketRuns.attempts(project, ticket.id)).length : 0;
   // A complaint ends with the text that its ticket had at the time.
@@ -22,7 +22,7 @@ async function withHistory({ store, redact }: Services, project: string, ticket:
 }
 
 /** A project with an outside tracker can have built-in tickets as well. */
-async function openTickets(services: Services, id: string, project: Project, label?: string): Promise<Ticket[]> {
+async function openTickets(services: IntakeServices, id: string, project: Project, label?: string): Promise<Ticket[]> {
   const builtIn = await services.store.tickets.all({ project: project.name, label, open: true });
   if (trackerKindOf(project) === 'builtin') return builtIn;
   try {
@@ -34,7 +34,11 @@ async function openTickets(services: Services, id: string, project: Project, lab
 }
 
 /** The open tickets of the tick's projects. A tracker that fails is reported, and left out. */
-export async function listCandidates(services: Services, { id, targets }: Tick, label?: string): Promise<Candidate[]> {
+export async function listCandidates(
+  services: IntakeServices,
+  { id, targets }: Tick,
+  label?: string,
+): Promise<Candidate[]> {
   const ofProject = async (project: Project): Promise<Candidate[]> => {
     const candidates: Candidate[] = [];
     for (const ticket of await openTickets(services, id, project, label)) {

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { messageOf, UsageError } from '../../domain/errors.ts';
 import type { SweepResult } from '../../domain/sweep/sweep.ts';
 import { plural } from '../../domain/text.ts';
-import type { Services } from '../../services/services.ts';
+import type { IntakeServices } from '../context.ts';
 import { renderAudit } from './audit.ts';
 import { announce, loadTick } from './tick.ts';
 import { describeItem, unitsOf } from './units.ts';
@@ -23,7 +23,7 @@ function conclusion(
 }
 
 /** What the tick has done so far. */
-export async function sweepResult(services: Services, id: string): Promise<SweepResult> {
+export async function sweepResult(services: IntakeServices, id: string): Promise<SweepResult> {
   const { openedAt, units } = await loadTick(services, id);
   const problems = [...(await services.store.records.all(id, 'sweep-problem')).values()];
   const taken = (await unitsOf(services, id)).flatMap(({ unit: { source, project, name, request }, ending }) => {
@@ -34,7 +34,7 @@ export async function sweepResult(services: Services, id: string): Promise<Sweep
   return { id, ...conclusion(units, taken, problems), taken, problems, audit };
 }
 
-export async function publishAudit(services: Services, id: string): Promise<SweepResult> {
+export async function publishAudit(services: IntakeServices, id: string): Promise<SweepResult> {
   const result = await sweepResult(services, id);
   const page = renderAudit({
     ...result,
@@ -49,7 +49,7 @@ export async function publishAudit(services: Services, id: string): Promise<Swee
   return { ...result, audit: await services.files.addressOf(result.audit) };
 }
 
-export async function closeSweep(services: Services, id: string): Promise<SweepResult> {
+export async function closeSweep(services: IntakeServices, id: string): Promise<SweepResult> {
   await services.projects.clear(id);
   const result = await publishAudit(services, id);
   await announce(services, id, result.summary);

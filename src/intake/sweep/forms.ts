@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Form } from '../../agent/loop/form.ts';
 import { FITS } from '../../domain/sweep/backlog.ts';
 import { LEDGER } from '../../domain/sweep/records.ts';
-import { now } from '../../store/tables.ts';
+import { now } from '../../domain/time.ts';
 
 const schema = z.object({
   tickets: z

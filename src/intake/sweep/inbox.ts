@@ -7,28 +7,28 @@ import { LEDGER, type Target, type Tick } from '../../domain/sweep/records.ts';
 import type { Unit } from '../../domain/sweep/sweep.ts';
 import { excerpt } from '../../domain/text.ts';
 import { ownerOf } from '../../integrations/ticket-owner.ts';
-import type { Services } from '../../services/services.ts';
-import { digest } from '../../store/records.ts';
 import type { Complaint } from '../../text/complaint.ts';
+import { digest } from '../../text/digest.ts';
+import type { IntakeServices } from '../context.ts';
 import { inboxDir, listInbox, readInboxFile } from './inbox-files.ts';
 import { MAX_FALSE_STARTS, nameObstacle, slugOfFile, ticketObstacle } from './inbox-rules.ts';
 import { type Survey, unitOf } from './survey.ts';
 import { reportProblem } from './tick.ts';
 
 /** The id of a file's incident follows from its content, so the incidents are the memory of what was handled. */
-function incidentIdOf({ store }: Services, { complaint, ticket, project }: Complaint): string {
+function incidentIdOf({ store }: IntakeServices, { complaint, ticket, project }: Complaint): string {
   // Editors trim lines as they save, in code blocks too.
   const lines = complaint.split('\n').map((line) => line.trimEnd());
   return digest(JSON.stringify([store.id, lines, ticket, project])).slice(0, 12);
 }
 
-async function projectOfTicket({ settings, store }: Services, ticket: string): Promise<string | undefined> {
+async function projectOfTicket({ settings, store }: IntakeServices, ticket: string): Promise<string | undefined> {
   const projects = Object.entries(settings.config.projects).map(([name, project]) => ({ ...project, name }));
   return (await store.tickets.find(ticket))?.project ?? ownerOf(projects, settings.env, ticket)?.name;
 }
 
 /** The file's project, or why this tick leaves the file alone. */
-async function targetFor(services: Services, { targets }: Tick, file: Complaint): Promise<Target | string> {
+async function targetFor(services: IntakeServices, { targets }: Tick, file: Complaint): Promise<Target | string> {
   const configured = Object.keys(services.settings.config.projects);
   const owner = file.ticket ? await projectOfTicket(services, file.ticket) : undefined;
   // With several configured, a tick that is down to one must not be handed the others' files.
@@ -45,7 +45,7 @@ async function targetFor(services: Services, { targets }: Tick, file: Complaint)
 }
 
 /** The work that a file holds, or why it is passed over. Throws what the operator has to mend. */
-async function examine(services: Services, tick: Tick, name: string): Promise<Unit | string> {
+async function examine(services: IntakeServices, tick: Tick, name: string): Promise<Unit | string> {
   const { store, settings, projects, redact } = services;
   const file = await readInboxFile(join(inboxDir(settings), name));
   const id = incidentIdOf(services, file);
@@ -73,7 +73,7 @@ async function examine(services: Services, tick: Tick, name: string): Promise<Un
 }
 
 /** Only ever reads: the folder is the operator's. */
-export async function surveyInbox(services: Services, tick: Tick): Promise<Survey> {
+export async function surveyInbox(services: IntakeServices, tick: Tick): Promise<Survey> {
   const survey: Survey = { rulings: [], units: [] };
   await services.files.refresh(inboxDir(services.settings));
   const names = await listInbox(inboxDir(services.settings)).catch(async (error: unknown) => {

@@ -3,28 +3,28 @@ import { messageOf } from '../../domain/errors.ts';
 import type { Target, Tick } from '../../domain/sweep/records.ts';
 import { parseSweepRequest, type SweepRequest } from '../../domain/sweep/request.ts';
 import { NEEDS_WARROOM } from '../../domain/ticket.ts';
-import type { Services } from '../../services/services.ts';
-import { digest } from '../../store/records.ts';
-import { now } from '../../store/tables.ts';
+import { now } from '../../domain/time.ts';
+import { digest } from '../../text/digest.ts';
+import type { IntakeServices } from '../context.ts';
 
-export async function loadTick({ store }: Pick<Services, 'store'>, id: string): Promise<Tick> {
+export async function loadTick({ store }: Pick<IntakeServices, 'store'>, id: string): Promise<Tick> {
   const tick = await store.records.get(id, 'sweep');
   if (!tick) throw new Error(`The store has lost ${id}.`);
   return tick;
 }
 
-export function announce({ store, redact }: Services, id: string, text: string): Promise<void> {
+export function announce({ store, redact }: IntakeServices, id: string, text: string): Promise<void> {
   return store.events.add(id, { actor: 'sweep', text: redact(text) });
 }
 
 /** Keeps something that was in the tick's way, for its result and its audit. The tick goes on. */
-export async function reportProblem(services: Services, id: string, problem: string): Promise<void> {
+export async function reportProblem(services: IntakeServices, id: string, problem: string): Promise<void> {
   const text = services.redact(problem);
   await services.store.records.put(id, 'sweep-problem', text, digest(text));
   await announce(services, id, text);
 }
 
-function targetOf({ settings: { config } }: Services, choice: Target['choice']): Target {
+function targetOf({ settings: { config } }: IntakeServices, choice: Target['choice']): Target {
   const project = selectProject(config, choice, process.cwd());
   // Another worker has another working folder, so a project outside the config goes by its absolute path.
   const isConfigured = Object.hasOwn(config.projects, project.name);
@@ -33,7 +33,7 @@ function targetOf({ settings: { config } }: Services, choice: Target['choice']):
 }
 
 /** The configured projects; without any, the checkout that warroom runs in, if it runs in one. */
-async function everyTarget(services: Services, id: string): Promise<Target[]> {
+async function everyTarget(services: IntakeServices, id: string): Promise<Target[]> {
   const names = Object.keys(services.settings.config.projects);
   const targets: Target[] = [];
   for (const project of names.length > 0 ? names : [undefined]) {
@@ -56,12 +56,12 @@ async function everyTarget(services: Services, id: string): Promise<Target[]> {
   return targets;
 }
 
-async function targetsOf(services: Services, id: string, { project, repo }: SweepRequest): Promise<Target[]> {
+async function targetsOf(services: IntakeServices, id: string, { project, repo }: SweepRequest): Promise<Target[]> {
   return project || repo ? [targetOf(services, { project, repo })] : everyTarget(services, id);
 }
 
 /** Checks the input, which may have been typed into the Temporal UI, and returns how many units to take. */
-export async function openSweep(services: Services, input: unknown, id: string): Promise<number> {
+export async function openSweep(services: IntakeServices, input: unknown, id: string): Promise<number> {
   const request = parseSweepRequest(input);
   const { sweep } = services.settings.config;
   // The server fires a missed tick as it starts, before the daemon can delete a Schedule that is no longer wanted.

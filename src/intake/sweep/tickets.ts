@@ -6,15 +6,15 @@ import { plural } from '../../domain/text.ts';
 import { NEEDS_WARROOM } from '../../domain/ticket.ts';
 import { reproductionIn } from '../../evidence/ticket-reproduction.ts';
 import { parseFrames } from '../../evidence/traces/parse-frames.ts';
-import type { Services } from '../../services/services.ts';
-import { digest } from '../../store/records.ts';
+import { digest } from '../../text/digest.ts';
+import type { IntakeServices } from '../context.ts';
 import { listCandidates, textOf } from './candidates.ts';
 import { opinionOn } from './opinions.ts';
 import { type Survey, unitOf } from './survey.ts';
 
 type Rule = (candidate: Candidate) => Promise<Pick<Ruling, 'suits' | 'reason'>>;
 
-async function surveyTickets(services: Services, tick: Tick, source: Source, rule: Rule): Promise<Survey> {
+async function surveyTickets(services: IntakeServices, tick: Tick, source: Source, rule: Rule): Promise<Survey> {
   const candidates = await listCandidates(services, tick, source === 'labelled' ? NEEDS_WARROOM : undefined);
   const turns = await services.store.records.all(LEDGER, 'sweep-turn');
   const survey: Survey = { rulings: [], units: [] };
@@ -31,7 +31,7 @@ async function surveyTickets(services: Services, tick: Tick, source: Source, rul
   return survey;
 }
 
-export function surveyLabelled(services: Services, tick: Tick): Promise<Survey> {
+export function surveyLabelled(services: IntakeServices, tick: Tick): Promise<Survey> {
   return surveyTickets(services, tick, 'labelled', async (candidate) => {
     const obstacle = queueObstacle(candidate);
     const place = `Priority ${candidate.ticket.priority}, ${plural(candidate.attempts, 'earlier attempt')}.`;
@@ -39,7 +39,7 @@ export function surveyLabelled(services: Services, tick: Tick): Promise<Survey> 
   });
 }
 
-export function surveyBacklog(services: Services, tick: Tick): Promise<Survey> {
+export function surveyBacklog(services: IntakeServices, tick: Tick): Promise<Survey> {
   return surveyTickets(services, tick, 'backlog', async (candidate) => {
     const obstacle = backlogObstacle(candidate);
     if (obstacle) return { suits: false, reason: obstacle };

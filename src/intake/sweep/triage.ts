@@ -10,12 +10,12 @@ import type { Project } from '../../domain/project.ts';
 import { backlogObstacle } from '../../domain/sweep/backlog.ts';
 import { type Candidate, inQueueOrder } from '../../domain/sweep/queue.ts';
 import { excerpt, plural } from '../../domain/text.ts';
+import { now } from '../../domain/time.ts';
 import { userFolder } from '../../services/folders.ts';
 import { packageRoot } from '../../services/package-root.ts';
-import type { StepContext } from '../../services/services.ts';
-import { digest } from '../../store/records.ts';
-import { now } from '../../store/tables.ts';
+import { digest } from '../../text/digest.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
+import type { IntakeContext } from '../context.ts';
 import { listCandidates, textOf } from './candidates.ts';
 import { discernmentForm } from './forms.ts';
 import { opinionKey, opinionOn } from './opinions.ts';
@@ -32,12 +32,12 @@ interface Backlog {
   candidates: Candidate[];
 }
 
-export function reportUnjudged(context: StepContext, sweepId: string, cause: string): Promise<void> {
+export function reportUnjudged(context: IntakeContext, sweepId: string, cause: string): Promise<void> {
   const text = `The model did not judge the whole backlog, so the rest fell back to the no-model rule. ${cause}`;
   return reportProblem(context, sweepId, text);
 }
 
-async function loadTriager(context: StepContext, mirror: Mirror, base: string): Promise<AgentDefinition> {
+async function loadTriager(context: IntakeContext, mirror: Mirror, base: string): Promise<AgentDefinition> {
   const projectFiles = await projectAgentFiles(mirror, base);
   const { mcpServers } = context.settings.config;
   const userDir = await userFolder(context);
@@ -64,7 +64,7 @@ function ordersFor(project: Project, batch: Candidate[]): Promise<string> {
   });
 }
 
-async function briefBatches(context: StepContext, backlog: Backlog): Promise<AgentRef[]> {
+async function briefBatches(context: IntakeContext, backlog: Backlog): Promise<AgentRef[]> {
   const { sweepId, project, model, candidates } = backlog;
   const { config, env } = context.settings;
   const mirror = await context.projects.mirror(project);
@@ -98,7 +98,7 @@ async function briefBatches(context: StepContext, backlog: Backlog): Promise<Age
 }
 
 /** Briefs an agent for each batch of the tickets that code cannot rule out and the model has not yet judged. */
-export async function briefTriagers(context: StepContext, sweepId: string): Promise<AgentRef[]> {
+export async function briefTriagers(context: IntakeContext, sweepId: string): Promise<AgentRef[]> {
   const { config, env } = context.settings;
   const model = chooseModel(config, env);
   if (!model) return [];

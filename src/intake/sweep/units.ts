@@ -1,7 +1,7 @@
 import { LEDGER, type TakenUnit, type Tick } from '../../domain/sweep/records.ts';
 import type { Item, Source, Unit, UnitEnding } from '../../domain/sweep/sweep.ts';
-import type { Services } from '../../services/services.ts';
-import { now } from '../../store/tables.ts';
+import { now } from '../../domain/time.ts';
+import type { IntakeServices } from '../context.ts';
 import { surveyInbox } from './inbox.ts';
 import type { Survey } from './survey.ts';
 import { announce, loadTick, reportProblem } from './tick.ts';
@@ -13,7 +13,7 @@ export interface Slot {
   position: number;
 }
 
-const SURVEYS: Record<Source, (services: Services, tick: Tick) => Promise<Survey>> = {
+const SURVEYS: Record<Source, (services: IntakeServices, tick: Tick) => Promise<Survey>> = {
   inbox: surveyInbox,
   labelled: surveyLabelled,
   backlog: surveyBacklog,
@@ -29,12 +29,16 @@ export function describeItem({ source, project, name }: Item): string {
   return `${source} ticket ${name} of ${project}`;
 }
 
-export async function unitsOf({ store }: Pick<Services, 'store'>, sweepId: string): Promise<TakenUnit[]> {
+export async function unitsOf({ store }: Pick<IntakeServices, 'store'>, sweepId: string): Promise<TakenUnit[]> {
   return [...(await store.records.all(sweepId, 'sweep-unit')).values()];
 }
 
 /** The source's best unit that this tick has not tried, or null. It looks afresh: the last unit may have taken hours. */
-export async function takeUnit(services: Services, { sweepId, position }: Slot, source: Source): Promise<Unit | null> {
+export async function takeUnit(
+  services: IntakeServices,
+  { sweepId, position }: Slot,
+  source: Source,
+): Promise<Unit | null> {
   const { records } = services.store;
   const known = await records.get(sweepId, 'sweep-unit', position);
   if (known) return known.unit;
@@ -54,7 +58,12 @@ export async function takeUnit(services: Services, { sweepId, position }: Slot, 
   return unit;
 }
 
-async function countFalseStart({ store }: Services, sweepId: string, { request }: Unit, cause: string): Promise<void> {
+async function countFalseStart(
+  { store }: IntakeServices,
+  sweepId: string,
+  { request }: Unit,
+  cause: string,
+): Promise<void> {
   const earlier = await store.records.get(LEDGER, 'sweep-false-starts', request.id);
   const ticks = [...new Set([...(earlier?.ticks ?? []), sweepId])];
   await store.records.put(LEDGER, 'sweep-false-starts', { ticks, cause }, request.id);
@@ -62,7 +71,7 @@ async function countFalseStart({ store }: Services, sweepId: string, { request }
 
 /** Returns whether the unit came to an incident, and so counts against the tick's allowance. */
 export async function settleUnit(
-  services: Services,
+  services: IntakeServices,
   { sweepId, position }: Slot,
   ending: UnitEnding,
 ): Promise<boolean> {

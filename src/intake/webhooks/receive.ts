@@ -2,8 +2,8 @@ import type { Action, Delivery } from '../../domain/delivery.ts';
 import { MAX_NESTING, nestsTooDeep } from '../../domain/limits.ts';
 import type { SignedRequest, Source, WebhookEvent } from '../../integrations/webhook/source.ts';
 import { SOURCES } from '../../integrations/webhook-sources.ts';
-import type { Services } from '../../services/services.ts';
-import { digest } from '../../store/records.ts';
+import { digest } from '../../text/digest.ts';
+import type { IntakeServices } from '../context.ts';
 import { route } from './route.ts';
 
 export type Receipt =
@@ -20,7 +20,7 @@ const FORM_PREFIX = 'payload=';
 const DUPLICATE: Receipt = { outcome: 'duplicate', reason: 'It has been received before.' };
 
 /** The endpoints that are on: those whose secret is set. */
-export function endpoints(env: Services['settings']['env']): Endpoint[] {
+export function endpoints(env: IntakeServices['settings']['env']): Endpoint[] {
   return [...SOURCES].flatMap(([name, source]) => {
     const secret = env[source.secret]?.trim();
     return secret ? [{ name, source, secret }] : [];
@@ -36,7 +36,7 @@ function parseBody(text: string): unknown {
   }
 }
 
-function withoutSecrets(action: Action, { redact }: Services): Action {
+function withoutSecrets(action: Action, { redact }: IntakeServices): Action {
   if (action.kind === 'investigate') return { ...action, complaint: redact(action.complaint) };
   if (action.kind !== 'alert') return action;
   const { title, description, trace, url, labels } = action.alert;
@@ -51,7 +51,7 @@ function withoutSecrets(action: Action, { redact }: Services): Action {
 }
 
 async function store(
-  services: Services,
+  services: IntakeServices,
   events: WebhookEvent[],
   sent: { source: string; id: string | null; text: string },
 ): Promise<Receipt> {
@@ -75,7 +75,7 @@ async function store(
 
 /** Checks a webhook and stores what it asks for. It calls no other service, so that the sender is answered at once. */
 export async function receive(
-  services: Services,
+  services: IntakeServices,
   { name, source, secret }: Endpoint,
   request: SignedRequest,
 ): Promise<Receipt> {

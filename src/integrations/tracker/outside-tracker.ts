@@ -3,7 +3,7 @@ import { excerpt, truncate } from '../../domain/text.ts';
 import { canonicalLabel, isClosed, type Ticket, WARROOM } from '../../domain/ticket.ts';
 import { shorten } from '../../render/markdown.ts';
 import { oneLine } from '../../render/terminal.ts';
-import { digest } from '../../store/records.ts';
+import { digest } from '../../text/digest.ts';
 import { markerComment } from '../forge/forge.ts';
 import type { Issue, IssueService } from './issue-service.ts';
 import { kindIn, priorityIn, sameName, statusLabels, statusOf } from './labels.ts';

@@ -3,21 +3,20 @@ import { sections, sharedPrompt } from '../../agent/loop/template.ts';
 import { type AgentDefinition, READ_TOOLS } from '../../domain/agent.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { Review } from '../../domain/review/review.ts';
-import type { Services } from '../../services/services.ts';
-import type { Store } from '../../store/store.ts';
-import { now } from '../../store/tables.ts';
+import { now } from '../../domain/time.ts';
 import { patchOf, repositoryOf } from '../code.ts';
+import type { ReviewServices, ReviewStores } from '../context.ts';
 
 type Terms = Omit<Assignment, 'key' | 'definition' | 'orders' | 'form'>;
 
-export async function requireDailyBudget({ store, settings }: Services): Promise<void> {
+export async function requireDailyBudget({ store, settings }: ReviewServices): Promise<void> {
   if ((await store.agents.dollarsSince(now().slice(0, 10))) >= settings.config.limits.dailyDollars) {
     throw new UsageError("Today's spend has reached limits.dailyDollars: raise it, or wait for midnight UTC.");
   }
 }
 
 /** What every agent of a review has in common. */
-export async function termsOf(store: Store, review: Review, model: string): Promise<Terms> {
+export async function termsOf(store: ReviewStores, review: Review, model: string): Promise<Terms> {
   const { id, scope, fallbackModel, limits } = review;
   const patch = await patchOf(store, id, scope);
   return {

@@ -3,7 +3,7 @@ import { listed, renderTask } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import type { Panel, Task } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
-import type { StepContext } from '../../services/services.ts';
+import type { ReviewContext } from '../context.ts';
 import { reviewForm } from '../forms/review.ts';
 import { type LoadedReview, loadReviewWithCode } from '../loaded-review.ts';
 import { leadTask, reviewerNamed } from '../triage/choose-reviewers.ts';
@@ -40,7 +40,7 @@ function ordersFor({ review, background, plan }: LoadedReview, task: Task, speci
   });
 }
 
-export async function briefReviewers(context: StepContext, id: string): Promise<Panel[]> {
+export async function briefReviewers(context: ReviewContext, id: string): Promise<Panel[]> {
   const { store } = context;
   const loaded = await loadReviewWithCode(context, id);
   const { review, background, plan, code } = loaded;

@@ -5,8 +5,8 @@ import { UsageError } from '../../domain/errors.ts';
 import type { Finding } from '../../domain/review/finding.ts';
 import type { Trial } from '../../domain/review/review.ts';
 import { VALIDATOR, validatorBatches } from '../../domain/review/verdict.ts';
-import type { StepContext } from '../../services/services.ts';
 import { isTestPath } from '../../workspace/ecosystems/paths.ts';
+import type { ReviewContext } from '../context.ts';
 import { rulingsForm } from '../forms/rulings.ts';
 import { loadReviewWithCode } from '../loaded-review.ts';
 import { readOnly, termsOf } from './assignment.ts';
@@ -31,7 +31,7 @@ function describeFinding(number: number, finding: Finding, trial: Trial | undefi
 }
 
 /** One fresh validator for each docket. Its pass is the docket's number. */
-export async function briefReviewValidators(context: StepContext, id: string): Promise<AgentRef[]> {
+export async function briefReviewValidators(context: ReviewContext, id: string): Promise<AgentRef[]> {
   const { store } = context;
   const { review, background, plan, code } = await loadReviewWithCode(context, id);
   if (!review.model) return [];

@@ -1,5 +1,5 @@
 import type { Finding, TrackedFinding } from '../../domain/review/finding.ts';
-import { digest } from '../../store/records.ts';
+import { digest } from '../../text/digest.ts';
 import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 import { termsOf } from '../merge/terms.ts';
 import { isOnChange, place, type Source } from '../place.ts';

@@ -2,8 +2,8 @@ import type { Finding, RejectedFinding } from '../../domain/review/finding.ts';
 import type { Sifted } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
 import { plural } from '../../domain/text.ts';
-import type { Services } from '../../services/services.ts';
 import { sourceOf } from '../code.ts';
+import type { ReviewServices } from '../context.ts';
 import { type LoadedReview, loadReviewWithCode } from '../loaded-review.ts';
 import { mergeFindings } from '../merge/merge-findings.ts';
 import { isOnChange, place, type Source } from '../place.ts';
@@ -20,7 +20,10 @@ async function unmentioned({ review, background }: LoadedReview, source: Source,
 }
 
 /** Drops what quotes no real code, and merges the rest. Returns how much is left to validate. */
-export async function siftFindings(services: Services, id: string): Promise<{ candidates: number; trials: number[] }> {
+export async function siftFindings(
+  services: ReviewServices,
+  id: string,
+): Promise<{ candidates: number; trials: number[] }> {
   const { records, events } = services.store;
   const loaded = await loadReviewWithCode(services, id);
   const source = sourceOf(loaded.code, services);

@@ -6,12 +6,12 @@ import { excerpt, firstLine, withoutLibraryFrames } from '../../domain/text.ts';
 import { whyUnusable } from '../../evidence/failure.ts';
 import { whyMisplaced } from '../../evidence/proof/confirm-reproduction.ts';
 import { reproduce } from '../../evidence/reproduce.ts';
-import type { StepContext } from '../../services/services.ts';
 import { isCodePath, isGeneratedPath, isTestPath } from '../../workspace/ecosystems/paths.ts';
 import { changedPaths, overlay } from '../../workspace/git/trees.ts';
 import { DEPENDENCY_FOLDERS } from '../../workspace/sandbox/dependencies.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import { repositoryOf, treeOf } from '../code.ts';
+import type { ReviewContext } from '../context.ts';
 
 type Script = Extract<Reproduction, { kind: 'command' }>;
 
@@ -54,7 +54,7 @@ export async function runOn(
   return rewritten ? `It rewrites ${rewritten}, so what it runs is not the code under review.` : run;
 }
 
-async function tryOut(context: StepContext, review: Review, finding: Finding, script: Script): Promise<Trial> {
+async function tryOut(context: ReviewContext, review: Review, finding: Finding, script: Script): Promise<Trial> {
   const { id, scope } = review;
   const workspaces = await context.projects.workspaces(repositoryOf(review));
   const obstacle = whyMisplaced(script) ?? workspaces.sandbox.missing;
@@ -75,7 +75,7 @@ async function tryOut(context: StepContext, review: Review, finding: Finding, sc
 }
 
 /** Runs the reproduction of the candidate with this number, in the sandbox. */
-export async function tryReproduction(context: StepContext, id: string, number: number): Promise<void> {
+export async function tryReproduction(context: ReviewContext, id: string, number: number): Promise<void> {
   const { reviews, records, events } = context.store;
   const finding = (await records.get(id, 'review-sifted'))?.candidates[number - 1];
   if (!finding?.reproduction || (await records.get(id, 'review-trial', number))) return;

@@ -3,9 +3,9 @@ import type { Form } from '../../agent/loop/form.ts';
 import { quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import { type FixPass, requireFixable } from '../../domain/review/fix.ts';
-import type { StepContext } from '../../services/services.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
 import { readOnly, termsOf } from '../briefings/assignment.ts';
+import type { ReviewContext } from '../context.ts';
 import { fixesForm, fixVerdictForm } from './forms.ts';
 import { attemptOf, loadFix, treeWith } from './load-fix.ts';
 import { describeAttempt, describeChecks, describeWork } from './task.ts';
@@ -19,7 +19,7 @@ interface Job {
   diff: string | undefined;
 }
 
-async function brief(context: StepContext, { id, pass }: FixPass, job: Job): Promise<AgentRef> {
+async function brief(context: ReviewContext, { id, pass }: FixPass, job: Job): Promise<AgentRef> {
   const fix = await loadFix(context.store, id);
   const { review } = fix;
   const definition = review.roster.find(({ name }) => name === job.agent);
@@ -38,7 +38,7 @@ async function brief(context: StepContext, { id, pass }: FixPass, job: Job): Pro
 }
 
 /** A later pass goes on from the attempt before it. */
-export async function briefFixer(context: StepContext, { id, pass }: FixPass): Promise<AgentRef> {
+export async function briefFixer(context: ReviewContext, { id, pass }: FixPass): Promise<AgentRef> {
   const { records } = context.store;
   const last = await records.get(id, 'fix-attempt', pass - 1);
   const objections = (await records.get(id, 'fix-objections', pass - 1)) ?? [];
@@ -56,7 +56,7 @@ export async function briefFixer(context: StepContext, { id, pass }: FixPass): P
   );
 }
 
-export async function briefFixValidator(context: StepContext, at: FixPass): Promise<AgentRef> {
+export async function briefFixValidator(context: ReviewContext, at: FixPass): Promise<AgentRef> {
   const attempt = await attemptOf(context.store, at);
   const checks = (await context.store.records.get(at.id, 'fix-checks', at.pass)) ?? [];
   const values = { attempt: describeAttempt(attempt), checks: describeChecks(attempt, checks) };

@@ -3,10 +3,10 @@ import { succeeded } from '../../domain/command.ts';
 import type { FindingReproduction } from '../../domain/review/finding.ts';
 import type { FixAttempt, FixCheck, FixPass } from '../../domain/review/fix.ts';
 import { excerpt } from '../../domain/text.ts';
-import type { Services, StepContext } from '../../services/services.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { discoverChecks } from '../checks/discover-checks.ts';
 import { type CheckTarget, runChecks } from '../checks/run-checks.ts';
+import type { ReviewContext, ReviewServices } from '../context.ts';
 import { runOn, scriptOf } from '../findings/trial.ts';
 import { attemptOf, type Fix, loadFix, treeWith, workspacesOf } from './load-fix.ts';
 
@@ -25,7 +25,7 @@ async function rerun(
   return { status: 'failed', reason: 'It still fails.', output: excerpt(run.output, OUTPUT_LIMIT) };
 }
 
-async function runAll(context: StepContext, fix: Fix, { diff, resolutions }: FixAttempt): Promise<FixCheck[]> {
+async function runAll(context: ReviewContext, fix: Fix, { diff, resolutions }: FixAttempt): Promise<FixCheck[]> {
   const { signal, redact } = context;
   const { head, base } = fix.review.scope;
   const workspaces = await workspacesOf(context, fix);
@@ -43,7 +43,7 @@ async function runAll(context: StepContext, fix: Fix, { diff, resolutions }: Fix
 }
 
 /** Runs the project's checks on an attempt, and the reproductions of what it calls fixed. False if one fails. */
-export async function checkFix(context: StepContext, at: FixPass): Promise<boolean> {
+export async function checkFix(context: ReviewContext, at: FixPass): Promise<boolean> {
   const { store } = context;
   const { id, pass } = at;
   const attempt = await attemptOf(store, at);
@@ -58,6 +58,6 @@ export async function checkFix(context: StepContext, at: FixPass): Promise<boole
   return objections.length === 0;
 }
 
-export async function isFixAccepted({ store }: Services, { id, pass }: FixPass): Promise<boolean> {
+export async function isFixAccepted({ store }: ReviewServices, { id, pass }: FixPass): Promise<boolean> {
   return (await store.records.get(id, 'fix-objections', pass))?.length === 0;
 }

@@ -2,13 +2,13 @@ import { join } from 'node:path';
 import type { FixEnding, FixResult } from '../../domain/review/fix.ts';
 import { firstLine } from '../../domain/text.ts';
 import { renderFix } from '../../render/review/fix.ts';
-import type { Services } from '../../services/services.ts';
+import type { ReviewServices } from '../context.ts';
 import { reviewFolder } from '../report/folder.ts';
 import { type Fix, loadFix } from './load-fix.ts';
 
 /** `ending`, with what the last attempt said and how its checks went. */
 export async function resultOf(
-  { store, redact }: Services,
+  { store, redact }: ReviewServices,
   { id, findings }: Fix,
   ending: FixEnding,
 ): Promise<FixResult> {
@@ -31,7 +31,7 @@ export async function resultOf(
 }
 
 /** However a fix ended, its account and its last diff go into the review's folder. */
-export async function closeFix(services: Services, id: string, ending: FixEnding): Promise<void> {
+export async function closeFix(services: ReviewServices, id: string, ending: FixEnding): Promise<void> {
   const { store, settings, files, projects } = services;
   const fix = await loadFix(store, id);
   const stem = join(reviewFolder(settings, fix.review.name), id);

@@ -7,13 +7,13 @@ import { parsePullReference } from '../../integrations/forge/pull-reference.ts';
 import type { ReviewHost } from '../../integrations/forge/review-host.ts';
 import { withoutLocalPaths } from '../../render/local-paths.ts';
 import { renderFix, renderFixCommit } from '../../render/review/fix.ts';
-import type { Services, StepContext } from '../../services/services.ts';
 import { commitFix } from '../../workspace/commit/commit-fix.ts';
+import type { ReviewContext, ReviewServices } from '../context.ts';
 import { resultOf } from './close-fix.ts';
 import { attemptOf, loadFix, workspacesOf } from './load-fix.ts';
 
 function hostOf(
-  { settings }: Services,
+  { settings }: ReviewServices,
   { project }: Review,
   { reference }: NonNullable<Scope['pull']>,
 ): Promise<ReviewHost> {
@@ -21,7 +21,7 @@ function hostOf(
 }
 
 /** Pushes an accepted fix to its pull request as one commit. Whatever is not pushed remains a patch. */
-export async function deliverFix(context: StepContext, at: FixPass): Promise<FixEnding> {
+export async function deliverFix(context: ReviewContext, at: FixPass): Promise<FixEnding> {
   const { store, signal } = context;
   const [fix, attempt] = [await loadFix(store, at.id), await attemptOf(store, at)];
   if (attempt.diff === '') return { outcome: 'dismissed', reason: '' };
@@ -50,7 +50,7 @@ export async function deliverFix(context: StepContext, at: FixPass): Promise<Fix
 }
 
 /** A pull request hears of a commit that it has got, and of findings that were all dismissed. */
-export async function commentOnFix(context: Services, id: string, ending: FixEnding): Promise<FixEnding> {
+export async function commentOnFix(context: ReviewServices, id: string, ending: FixEnding): Promise<FixEnding> {
   const fix = await loadFix(context.store, id);
   const { pull, review } = fix;
   if (!pull || ending.outcome === 'patch') return ending;

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { UsageError } from '../../domain/errors.ts';
 import { byNumber, requireFixable } from '../../domain/review/fix.ts';
 import { plural } from '../../domain/text.ts';
-import type { Services } from '../../services/services.ts';
-import { now } from '../../store/tables.ts';
+import { now } from '../../domain/time.ts';
 import { requireDailyBudget } from '../briefings/assignment.ts';
+import type { ReviewServices } from '../context.ts';
 import { loadConcluded } from '../load-review.ts';
 
 const requestSchema = z.strictObject({
@@ -15,7 +15,7 @@ const requestSchema = z.strictObject({
 });
 
 /** The first step of the workflow, whose input may have been typed into the Temporal UI. */
-export async function openFix(services: Services, input: unknown): Promise<void> {
+export async function openFix(services: ReviewServices, input: unknown): Promise<void> {
   const { store } = services;
   const request = requestSchema.safeParse(input).data;
   if (!request)

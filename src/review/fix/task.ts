@@ -2,8 +2,8 @@ import { listed, quoted, sections } from '../../agent/loop/template.ts';
 import type { TrackedFinding } from '../../domain/review/finding.ts';
 import type { FixAttempt, FixCheck } from '../../domain/review/fix.ts';
 import { excerpt } from '../../domain/text.ts';
-import type { Services } from '../../services/services.ts';
 import { describeChange } from '../briefings/change.ts';
+import type { ReviewServices } from '../context.ts';
 import { loadReviewWithCode } from '../loaded-review.ts';
 import type { Fix } from './load-fix.ts';
 
@@ -23,7 +23,7 @@ function describeFinding(finding: TrackedFinding): string {
 }
 
 /** What the fixer and its validator both need: the change as reviewers saw it, and the findings. */
-export async function describeWork(services: Services, { review, findings }: Fix): Promise<string> {
+export async function describeWork(services: ReviewServices, { review, findings }: Fix): Promise<string> {
   const { background, plan, code } = await loadReviewWithCode(services, review.id);
   const paths = plan.packets.flat().filter((path) => findings.some((finding) => finding.path === path));
   const change = await describeChange(review, background, code.files, paths);

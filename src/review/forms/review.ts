@@ -3,8 +3,8 @@ import type { Form } from '../../agent/loop/form.ts';
 import { CONCERNS, type Finding, MAX_QUOTE_LINES, PRIORITIES } from '../../domain/review/finding.ts';
 import { readsWholeFiles } from '../../domain/review/review.ts';
 import { plural } from '../../domain/text.ts';
-import type { Services } from '../../services/services.ts';
 import { loadCode, sourceOf } from '../code.ts';
+import type { ReviewServices } from '../context.ts';
 import { isOnChange, place } from '../place.ts';
 
 const text = (limit: number) => z.string().trim().min(1).max(limit);
@@ -77,7 +77,7 @@ function toFinding({ pre_existing: _, reproduction, replacement, ...claim }: Cla
   };
 }
 
-async function misplaced(services: Services, id: string, claims: Claim[]): Promise<string[]> {
+async function misplaced(services: ReviewServices, id: string, claims: Claim[]): Promise<string[]> {
   const review = await services.store.reviews.get(id);
   const source = sourceOf(await loadCode(services, review), services);
   const problems: string[] = [];

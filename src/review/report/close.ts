@@ -1,10 +1,10 @@
 import type { Outcome, Review, ReviewResult } from '../../domain/review/review.ts';
-import type { Services } from '../../services/services.ts';
+import type { ReviewServices } from '../context.ts';
 import { loadConcluded } from '../load-review.ts';
 import { writeDailyReport } from './daily-report.ts';
 import { writeResults } from './folder.ts';
 
-export async function recordReviewFailure({ store }: Services, id: string, cause: string): Promise<void> {
+export async function recordReviewFailure({ store }: ReviewServices, id: string, cause: string): Promise<void> {
   const superseded = (await store.reviews.find(id))?.state === 'superseded';
   const text = superseded ? 'A newer push has superseded this review.' : `The review could not finish. ${cause}`;
   await store.records.put(id, 'failure', text);
@@ -28,7 +28,7 @@ function wasRead({ participants }: Outcome, { model }: Review, tasks: number): b
 }
 
 /** Every review ends here, however it went: in a report. */
-export async function closeReview(services: Services, id: string): Promise<ReviewResult> {
+export async function closeReview(services: ReviewServices, id: string): Promise<ReviewResult> {
   const { reviews, records } = services.store;
   const review = await reviews.get(id);
   const {

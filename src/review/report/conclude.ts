@@ -2,9 +2,8 @@ import type { Finding, RejectedFinding } from '../../domain/review/finding.ts';
 import type { Outcome, Sifted, TargetKind } from '../../domain/review/review.ts';
 import { applyRuling, judge } from '../../domain/review/verdict.ts';
 import { plural } from '../../domain/text.ts';
-import type { Services } from '../../services/services.ts';
-import type { Store } from '../../store/store.ts';
 import { sourceOf } from '../code.ts';
+import type { ReviewServices, ReviewStores } from '../context.ts';
 import { followEarlier } from '../findings/identity.ts';
 import { type Sightings, track } from '../findings/track.ts';
 import { type LoadedReview, loadReviewWithCode } from '../loaded-review.ts';
@@ -18,7 +17,7 @@ const HINTS: Partial<Record<TargetKind, string>> = {
 };
 
 async function validated(
-  { records }: Store,
+  { records }: ReviewStores,
   id: string,
   sifted: Sifted,
 ): Promise<[Sightings['upheld'], RejectedFinding[]]> {
@@ -42,7 +41,7 @@ function plainSummary({ review, code, plan }: LoadedReview): string {
 }
 
 async function accountOf(
-  { records }: Store,
+  { records }: ReviewStores,
   loaded: LoadedReview,
 ): Promise<Pick<Outcome, 'summary' | 'doneWell' | 'requirements'>> {
   const { review, plan, background } = loaded;
@@ -57,12 +56,12 @@ async function accountOf(
 }
 
 /** A model may repeat a secret that it has read, so each text is redacted before any report is made of it. */
-function redacted(outcome: Outcome, redact: Services['redact']): Outcome {
+function redacted(outcome: Outcome, redact: ReviewServices['redact']): Outcome {
   return JSON.parse(JSON.stringify(outcome), (_, value) => (typeof value === 'string' ? redact(value) : value));
 }
 
 /** Applies the rulings, tracks the findings against earlier reviews, and reaches the verdict. */
-export async function concludeReview(services: Services, id: string): Promise<void> {
+export async function concludeReview(services: ReviewServices, id: string): Promise<void> {
   const { store } = services;
   const loaded = await loadReviewWithCode(services, id);
   const { review, background, plan, code } = loaded;

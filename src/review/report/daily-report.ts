@@ -2,10 +2,10 @@ import { join } from 'node:path';
 import type { Settings } from '../../config/settings.ts';
 import { kebab } from '../../domain/naming.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
+import { now } from '../../domain/time.ts';
 import { renderDailyReport, renderMissedDay } from '../../render/review/report.ts';
-import type { Services } from '../../services/services.ts';
 import type { Files } from '../../store/shared/files.ts';
-import { now } from '../../store/tables.ts';
+import type { ReviewServices } from '../context.ts';
 
 export function dailyFolder({ wikiDir }: Settings): string {
   return join(wikiDir, 'code-reviews');
@@ -27,7 +27,7 @@ interface Page {
 
 /** Writes a page in the wiki, and returns its path. It never replaces another review's. */
 async function writePage(
-  { settings, files, redact }: Services,
+  { settings, files, redact }: ReviewServices,
   { id, project, at, ending, render }: Page,
 ): Promise<string> {
   const day = new Date(at).toLocaleDateString('sv', { timeZone: settings.config.dailyReview.timeZone });
@@ -42,7 +42,7 @@ async function writePage(
   }
 }
 
-export function writeDailyReport(services: Services, view: ConcludedReview, read: boolean): Promise<string> {
+export function writeDailyReport(services: ReviewServices, view: ConcludedReview, read: boolean): Promise<string> {
   const { id, project, scope, openedAt } = view.review;
   const ending = scope.commits.length > 0 ? `${scope.commits.length}commits` : 'no-changes';
   const render = (day: string): string => renderDailyReport(view, day, read);
@@ -50,7 +50,12 @@ export function writeDailyReport(services: Services, view: ConcludedReview, read
 }
 
 /** Nobody watches a scheduled review, so one that cannot start says so where its page would have been. */
-export async function reportMissedDay(services: Services, id: string, project: string, cause: string): Promise<void> {
+export async function reportMissedDay(
+  services: ReviewServices,
+  id: string,
+  project: string,
+  cause: string,
+): Promise<void> {
   const render = (day: string): string => renderMissedDay(project, day, cause);
   await writePage(services, { id, project, at: now(), ending: 'not-reviewed', render });
 }

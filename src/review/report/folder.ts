@@ -3,7 +3,7 @@ import type { Settings } from '../../config/settings.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
 import { renderCommits, renderContext, renderSubmission, renderTimeline } from '../../render/review/documents.ts';
 import { renderReviewReport } from '../../render/review/report.ts';
-import type { Services } from '../../services/services.ts';
+import type { ReviewServices } from '../context.ts';
 import type { LoadedReview } from '../loaded-review.ts';
 
 export function reviewFolder({ home }: Settings, name: string): string {
@@ -12,7 +12,7 @@ export function reviewFolder({ home }: Settings, name: string): string {
 
 /** Returns the file's path. */
 export async function writeReviewDocument(
-  { settings, files, redact }: Services,
+  { settings, files, redact }: ReviewServices,
   name: string,
   file: string,
   text: string,
@@ -22,14 +22,17 @@ export async function writeReviewDocument(
   return files.addressOf(path);
 }
 
-export async function writeInputs(services: Services, { review, background, plan, code }: LoadedReview): Promise<void> {
+export async function writeInputs(
+  services: ReviewServices,
+  { review, background, plan, code }: LoadedReview,
+): Promise<void> {
   await writeReviewDocument(services, review.name, 'context.md', renderContext(review, background, plan));
   await writeReviewDocument(services, review.name, 'commits.md', renderCommits(review.scope.commits));
   await writeReviewDocument(services, review.name, 'diff.patch', code.diff);
 }
 
 /** Each reviewer's own report, and the summary, whose path it returns. */
-export async function writeResults(services: Services, view: ConcludedReview): Promise<string> {
+export async function writeResults(services: ReviewServices, view: ConcludedReview): Promise<string> {
   const { records, events } = services.store;
   const { id, name, debug } = view.review;
   for (const [agentId, submission] of await records.all(id, 'review-submission')) {

@@ -6,8 +6,8 @@ import { postReview } from '../../integrations/forge/post-review.ts';
 import { parsePullReference } from '../../integrations/forge/pull-reference.ts';
 import type { Remark } from '../../integrations/forge/remarks.ts';
 import { renderPostedSummary } from '../../render/review/report.ts';
-import type { Services, StepContext } from '../../services/services.ts';
 import { repositoryOf } from '../code.ts';
+import type { ReviewContext, ReviewServices } from '../context.ts';
 import { loadConcluded } from '../load-review.ts';
 
 function toRemark(finding: TrackedFinding): Remark {
@@ -17,7 +17,7 @@ function toRemark(finding: TrackedFinding): Remark {
   return { identity, path, line, endLine, title, replacement, label, text: text.filter(Boolean).join('\n\n') };
 }
 
-export async function recordPosting({ store }: Services, id: string, posting: Posting): Promise<void> {
+export async function recordPosting({ store }: ReviewServices, id: string, posting: Posting): Promise<void> {
   await store.records.put(id, 'review-posting', posting);
   const text =
     posting.outcome === 'posted'
@@ -27,7 +27,7 @@ export async function recordPosting({ store }: Services, id: string, posting: Po
 }
 
 /** Faults that were there before get no comment: they are not this author's to answer. */
-export async function postToPull(context: StepContext, id: string): Promise<void> {
+export async function postToPull(context: ReviewContext, id: string): Promise<void> {
   const { store, projects, settings, signal } = context;
   const view = await loadConcluded(store, id);
   const { project, scope } = view.review;

@@ -4,9 +4,8 @@ import { counted, ticketWorthy } from '../../domain/review/verdict.ts';
 import { DAILY_REVIEWER } from '../../domain/sweep/backlog.ts';
 import type { TicketPriority } from '../../domain/ticket.ts';
 import { renderFindingTicket } from '../../render/review/finding.ts';
-import type { Services } from '../../services/services.ts';
-import type { Store } from '../../store/store.ts';
 import { loadCode, sourceOf } from '../code.ts';
+import type { ReviewServices, ReviewStores } from '../context.ts';
 import { followEarlier } from '../findings/identity.ts';
 import { loadConcluded } from '../load-review.ts';
 
@@ -19,7 +18,7 @@ interface Ledger {
   owed: TrackedFinding[];
 }
 
-async function ledgerOf({ reviews, records }: Store, { id, project, scope }: Review): Promise<Ledger> {
+async function ledgerOf({ reviews, records }: ReviewStores, { id, project, scope }: Review): Promise<Ledger> {
   const { known, owed }: Ledger = { known: [], owed: [] };
   for (const other of await reviews.list({ project: project.name, series: scope.series })) {
     const { filed = [], problem } = (other.id !== id && (await records.get(other.id, 'review-tickets'))) || {};
@@ -31,7 +30,11 @@ async function ledgerOf({ reviews, records }: Store, { id, project, scope }: Rev
 }
 
 /** Today's findings and those still owed a ticket, each once and most severe first. */
-async function dueTickets(services: Services, review: Review, today: TrackedFinding[]): Promise<TrackedFinding[]> {
+async function dueTickets(
+  services: ReviewServices,
+  review: Review,
+  today: TrackedFinding[],
+): Promise<TrackedFinding[]> {
   const { known, owed } = await ledgerOf(services.store, review);
   const followed = await followEarlier(sourceOf(await loadCode(services, review), services), owed);
   const all = [...counted(today), ...followed.filter(({ standing }) => standing).map(({ finding }) => finding)];
@@ -39,7 +42,7 @@ async function dueTickets(services: Services, review: Review, today: TrackedFind
   return ticketWorthy(distinct.sort(bySeverity), known);
 }
 
-export async function recordUnfiled({ store }: Services, id: string, cause: string): Promise<void> {
+export async function recordUnfiled({ store }: ReviewServices, id: string, cause: string): Promise<void> {
   const { filed = [] } = (await store.records.get(id, 'review-tickets')) ?? {};
   await store.records.put(id, 'review-tickets', {
     filed,
@@ -48,7 +51,7 @@ export async function recordUnfiled({ store }: Services, id: string, cause: stri
 }
 
 /** Files the daily review's tickets. If no validator has judged the findings, they wait for the next run. */
-export async function fileReviewTickets(services: Services, id: string): Promise<void> {
+export async function fileReviewTickets(services: ReviewServices, id: string): Promise<void> {
   const { store, projects } = services;
   const { review, outcome } = await loadConcluded(store, id);
   if (outcome.participants.some(({ kind, status }) => kind === 'validator' && status === 'failed')) return;

@@ -1,12 +1,12 @@
 import type { Project } from '../../domain/project.ts';
 import type { ReviewRequest } from '../../domain/review/request.ts';
 import type { Scope } from '../../domain/review/review.ts';
-import type { Services } from '../../services/services.ts';
+import type { ReviewServices } from '../context.ts';
 import type { Revisions } from './revisions.ts';
 
 /** All that it takes to turn a request into a scope. */
 export interface ScopeQuery {
-  services: Services & { signal?: AbortSignal; attempt?: number };
+  services: ReviewServices & { signal?: AbortSignal; attempt?: number };
   id: string;
   request: ReviewRequest;
   project: Project;

@@ -4,10 +4,10 @@ import { UsageError } from '../../domain/errors.ts';
 import type { Project } from '../../domain/project.ts';
 import type { Snapshot } from '../../domain/review/records.ts';
 import type { FileStatus } from '../../domain/review/review.ts';
-import type { Services } from '../../services/services.ts';
 import { splitNul } from '../../workspace/git/git.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { diffTrees, withIndex } from '../../workspace/git/trees.ts';
+import type { ReviewServices } from '../context.ts';
 import { askCheckout, commitInCheckout, currentBranch } from './checkout.ts';
 
 const STATUS = ['status', '--porcelain', '-z', '--untracked-files=all', '--no-renames', '--ignore-submodules=dirty'];
@@ -46,7 +46,7 @@ async function workingTree(mirror: Mirror, folder: string, head: string, paths: 
 
 /** Stores the checkout's staged, unstaged and untracked changes for a review, unless that is done already. */
 export async function ensureSnapshot(
-  services: Services,
+  services: ReviewServices,
   id: string,
   project: Project,
   folder: string,

@@ -5,7 +5,7 @@ import { UsageError } from '../../domain/errors.ts';
 import type { IncidentRequest } from '../../domain/request.ts';
 import { onlyShippingFailed } from '../../domain/ticket-outcome.ts';
 import type { Services } from '../../services/services.ts';
-import { digest } from '../../store/records.ts';
+import { digest } from '../../text/digest.ts';
 import type { Backend } from '../backend.ts';
 import { loadIncident, openIncident, type StartedIncident } from './incidents.ts';
 

@@ -1,6 +1,6 @@
 import type { Selectable } from 'kysely';
 import type { ChatEntry, ChatSummary, Mailbox } from '../../domain/chat/resources.ts';
-import { now } from '../tables.ts';
+import { now } from '../../domain/time.ts';
 import { MessageQueueStore } from './message-queue.ts';
 import type { ChatDatabase, ChatTables } from './tables.ts';
 

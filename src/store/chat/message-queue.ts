@@ -1,5 +1,5 @@
 import type { QueuedMessage } from '../../domain/chat/resources.ts';
-import { now } from '../tables.ts';
+import { now } from '../../domain/time.ts';
 import type { ChatDatabase } from './tables.ts';
 
 export interface Backlog {

@@ -1,6 +1,6 @@
 import type { Kysely, SelectQueryBuilder } from 'kysely';
 import type { Resource } from '../../domain/chat/resources.ts';
-import { now } from '../tables.ts';
+import { now } from '../../domain/time.ts';
 
 type Row = Record<string, unknown>;
 type AnyTable = Record<string, Row>;

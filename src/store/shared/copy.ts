@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { lstat, mkdir, readFile, rename, rm, utimes, writeFile } from 'node:fs/promises';
 import { dirname, extname, join } from 'node:path';
 import { type FileVersion, UNKNOWN } from '../../domain/file-copies.ts';
+import { digest } from '../../text/digest.ts';
 import type { FileContent } from '../files.ts';
-import { digest } from '../records.ts';
 import { writeAtomically } from './write-atomically.ts';
 
 /** Inside the folder that it describes: one that is lost or unmounted must not read as "every file was removed". */

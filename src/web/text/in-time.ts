@@ -1,5 +1,5 @@
 import { createContext, Script } from 'node:vm';
-import { digest } from '../../store/records.ts';
+import { digest } from '../../text/digest.ts';
 
 const LIMIT_MS = 1000;
 /** Too short to take long, and not worth the watchdog's thread. */

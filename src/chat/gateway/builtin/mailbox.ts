@@ -1,7 +1,7 @@
 import type { InboundMessage } from '../../../domain/chat/message.ts';
 import { BUILT_IN, qualify } from '../../../domain/chat/names.ts';
 import type { Connection } from '../../../domain/chat/resources.ts';
-import { digest } from '../../../store/records.ts';
+import { digest } from '../../../text/digest.ts';
 import { archiveConnection } from '../archive.ts';
 import type { GatewayContext } from '../context.ts';
 import { UNTOUCHED } from '../mailboxes.ts';

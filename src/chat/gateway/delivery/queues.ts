@@ -1,6 +1,6 @@
 import type { QueueRef } from '../../../domain/chat/delivery.ts';
 import type { Endpoint, Mailbox, QueuedMessage, Subscription } from '../../../domain/chat/resources.ts';
-import { now } from '../../../store/tables.ts';
+import { now } from '../../../domain/time.ts';
 import type { GatewayContext } from '../context.ts';
 import { observeLatency } from '../metrics.ts';
 import { announce } from '../subscriptions.ts';
