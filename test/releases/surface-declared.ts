@@ -12,9 +12,9 @@ import { SOURCES } from '../../src/integrations/webhook-sources.ts';
 import { createApp } from '../../src/server/app.ts';
 import { dashboard } from '../../src/web/dashboard.tsx';
 import * as workflows from '../../workflows/index.ts';
+import { openToolbox } from '../agent/tools/harness.ts';
 import { startBackend, TOKEN } from '../support/backend.ts';
 import { createCart } from '../support/cart.ts';
-import { openToolbox } from '../tools/harness.ts';
 import { keysOfSchema, toolEntries, under } from './surface-keys.ts';
 
 const textOf = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
