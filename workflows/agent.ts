@@ -2,6 +2,7 @@ import { CancellationScope, executeChild, proxyActivities, proxyLocalActivities 
 import type { AgentActivities } from '../activities/agent.ts';
 import { type AgentOutcome, READ_TOOLS } from '../src/domain/agent.ts';
 import type { AgentRef, PlannedCall } from '../src/domain/agent-run.ts';
+import { workflowIds } from '../src/domain/workflow-ids.ts';
 import { allOf } from './all-of.ts';
 import { causeOf, LOOKUP, STEP } from './policy.ts';
 
@@ -47,5 +48,5 @@ async function runCalls(agentId: string, turn: number, batches: PlannedCall[][])
 
 /** Runs an agent as a child of the calling workflow, and waits for it. */
 export function runAgent(ref: AgentRef): Promise<AgentOutcome> {
-  return executeChild(agent, { workflowId: `agent-${ref.agentId}`, staticSummary: ref.name, args: [ref] });
+  return executeChild(agent, { workflowId: workflowIds.agent(ref.agentId), staticSummary: ref.name, args: [ref] });
 }

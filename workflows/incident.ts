@@ -14,6 +14,7 @@ import {
 } from '@temporalio/workflow';
 import type { IncidentResult, OpenedIncident } from '../src/domain/case-file.ts';
 import type { IncidentRequest } from '../src/domain/request.ts';
+import { workflowIds } from '../src/domain/workflow-ids.ts';
 import { runAgent } from './agent.ts';
 import { approval } from './approval.ts';
 import { DETACHED, unlessStarted } from './children.ts';
@@ -101,7 +102,7 @@ async function conclude(incident: IncidentRun, tracked: boolean): Promise<void> 
   await steps.postReport(id).catch((error) => localSteps.recordUndelivered(id, causeOf(error)));
   await steps.closeIncident(id);
   if (shipping.route === 'approval') {
-    const options = { ...DETACHED, workflowId: `approval-${id}`, staticSummary: 'awaits a person' };
+    const options = { ...DETACHED, workflowId: workflowIds.approval(id), staticSummary: 'awaits a person' };
     await startChild(approval, { ...options, args: [{ incidentId: id, hours: shipping.hours }] }).catch(unlessStarted);
   }
   incident.enter('finished');

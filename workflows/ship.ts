@@ -1,6 +1,7 @@
 import { CancellationScope, executeChild, startChild, workflowInfo } from '@temporalio/workflow';
 import type { DeclineReason, Shipment } from '../src/domain/case-file.ts';
 import { type Declined, declined, type ShipAttempt, type ShipRequest } from '../src/domain/shipping.ts';
+import { workflowIds } from '../src/domain/workflow-ids.ts';
 import { DETACHED, unlessStarted } from './children.ts';
 import { follow } from './follow.ts';
 import { causeOf, refusal } from './policy.ts';
@@ -41,6 +42,6 @@ function declineAs(reason: DeclineReason): (error: unknown) => Declined {
 
 /** Runs the shipper as a child. Null if one is at work on the incident already. */
 export function runShipper(request: ShipRequest): Promise<Shipment | null> {
-  const options = { workflowId: `ship-${request.incidentId}`, staticSummary: 'fix shipper' };
+  const options = { workflowId: workflowIds.ship(request.incidentId), staticSummary: 'fix shipper' };
   return executeChild(ship, { ...options, args: [request] }).catch(unlessStarted);
 }

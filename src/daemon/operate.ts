@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { WorkflowNotFoundError } from '@temporalio/client';
 import type { approval } from '../../workflows/approval.ts';
 import { UsageError } from '../domain/errors.ts';
+import { workflowIds } from '../domain/workflow-ids.ts';
 import { publishDocument } from '../incident/close.ts';
 import { recordNote, requireDecidable } from '../incident/operator.ts';
 import type { Services } from '../services/services.ts';
@@ -53,7 +54,7 @@ export async function decideIncident(
     throw new UsageError(`Incident ${incidentId} has not finished: decide on it once it has a verdict.`);
   }
   await requireDecidable(services, incidentId);
-  const workflowId = `approval-${incidentId}`;
+  const workflowId = workflowIds.approval(incidentId);
   await connection.client.workflow.signalWithStart<typeof approval, [object]>('approval', {
     workflowId,
     taskQueue: connection.taskQueue,

@@ -2,8 +2,8 @@ import { WorkflowNotFoundError } from '@temporalio/client';
 import { selectProject } from '../config/select-project.ts';
 import type { InvestigateAction, LookAction, ReviewAction } from '../domain/delivery.ts';
 import { WarroomError } from '../domain/errors.ts';
-import { kebab } from '../domain/naming.ts';
 import { isClosed } from '../domain/ticket.ts';
+import { workflowIds } from '../domain/workflow-ids.ts';
 import { fileAlert } from '../intake/alerts/file-alert.ts';
 import type { Services } from '../services/services.ts';
 import type { StoredDelivery } from '../store/deliveries.ts';
@@ -38,14 +38,14 @@ async function investigate(
   if (latest && !latest.finishedAt) return `Incident ${latest.incident.id} is at work on it already.`;
   if (await hasClosed(services, request.project, request.ticket)) return `Ticket ${request.ticket} is closed.`;
   const id = digest(key).slice(0, 10);
-  const workflowId = `incident-${kebab(`${request.project} ${request.ticket}`)}-${id}`;
+  const workflowId = workflowIds.ticketIncident(request.project, request.ticket, id);
   await withConnection(temporal, (connection) => startIncident(connection, { request, id, workflowId }));
   return `Started workflow ${workflowId}.`;
 }
 
 async function look({ client }: TemporalConnection, { project, branch }: LookAction): Promise<string> {
   try {
-    await client.workflow.getHandle(`follow-${project}-${branch}`).signal('look');
+    await client.workflow.getHandle(workflowIds.follow(project, branch)).signal('look');
     return `Told the follower of ${branch} to look.`;
   } catch (error) {
     if (error instanceof WorkflowNotFoundError) return `Nothing follows ${branch}.`;

@@ -1,6 +1,7 @@
 import { ScheduleAlreadyRunning, ScheduleNotFoundError, type ScheduleOptions } from '@temporalio/client';
 import type { Config } from '../config/schema.ts';
 import { UsageError } from '../domain/errors.ts';
+import { workflowIds } from '../domain/workflow-ids.ts';
 import type { Services } from '../services/services.ts';
 import type { TemporalConnection } from './connection.ts';
 import { dailyReviewSchedules } from './review-schedules.ts';
@@ -37,11 +38,6 @@ function wantedSchedules(config: Config): WantedSchedule[] {
   return [...(enabled ? [sweep] : []), ...dailyReviewSchedules(config)];
 }
 
-/** Several warrooms may share a namespace, each on its own task queue. */
-function scheduleIdOf({ taskQueue }: TemporalConnection, id: string): string {
-  return `${id}@${taskQueue}`;
-}
-
 /** The schedules that may be this task queue's. The server's list lags a moment, so the sweep's is always named. */
 async function ownIds(connection: TemporalConnection): Promise<string[]> {
   const ids = new Set([SWEEP_ID]);
@@ -61,7 +57,7 @@ async function ensureSchedule(
   { id, cron, timeZone, workflowType, args }: WantedSchedule,
 ): Promise<void> {
   const { client, taskQueue } = connection;
-  const scheduleId = scheduleIdOf(connection, id);
+  const scheduleId = workflowIds.scheduled(id, connection.taskQueue);
   const definition = {
     spec: { cronExpressions: [cron], timezone: timeZone },
     action: { type: 'startWorkflow', workflowId: scheduleId, workflowType, args, taskQueue, staticSummary: id },
@@ -94,7 +90,10 @@ export async function syncSchedules(
     await ensureSchedule(connection, schedule).catch((error) => explainRefusal(schedule, error));
   for (const id of await ownIds(connection)) {
     if (wanted.some((schedule) => schedule.id === id)) continue;
-    await connection.client.schedule.getHandle(scheduleIdOf(connection, id)).delete().catch(unlessMissing);
+    await connection.client.schedule
+      .getHandle(workflowIds.scheduled(id, connection.taskQueue))
+      .delete()
+      .catch(unlessMissing);
   }
 }
 
@@ -103,7 +102,7 @@ export async function nextScheduledRuns(connection: TemporalConnection): Promise
   const runs: ScheduledRun[] = [];
   for (const id of await ownIds(connection)) {
     const found = await connection.client.schedule
-      .getHandle(scheduleIdOf(connection, id))
+      .getHandle(workflowIds.scheduled(id, connection.taskQueue))
       .describe()
       .catch(unlessMissing);
     if (!found) continue;

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { WorkflowExecutionAlreadyStartedError, WorkflowNotFoundError } from '@temporalio/client';
 import type { incident, windUp } from '../../workflows/incident.ts';
 import type { IncidentRequest } from '../domain/request.ts';
+import { workflowIds } from '../domain/workflow-ids.ts';
 import { ensureIncident, type Intake, requestHash, slugFor } from '../incident/intake.ts';
 import type { Services } from '../services/services.ts';
 import type { TemporalConnection } from './connection.ts';
@@ -22,7 +23,7 @@ export async function admit(services: Services, request: IncidentRequest): Promi
 
   const id = randomBytes(4).toString('hex');
   const slug = slugFor({ ...request, complaint: request.complaint && services.redact(request.complaint) });
-  const intake = { request, id, workflowId: `incident-${slug}-${id}` };
+  const intake = { request, id, workflowId: workflowIds.incident(slug, id) };
   if (!daemonIsRunning(services.settings)) await ensureIncident(services, intake);
   return { ...intake, resumed: false };
 }
@@ -68,7 +69,7 @@ export async function resumeIncidents({ store }: Services, connection: TemporalC
     if (running === 'unknown') await startIncident(connection, { request: { complaint }, id, workflowId });
     if (running !== false || (await store.incidents.get(id)).finishedAt) continue;
     const options = {
-      workflowId: `wind-up-${id}`,
+      workflowId: workflowIds.windUp(id),
       taskQueue: connection.taskQueue,
       workflowIdConflictPolicy: 'USE_EXISTING',
     } as const;

@@ -1,6 +1,7 @@
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/client';
 import { selectProject } from '../config/select-project.ts';
 import { shortSha } from '../domain/text.ts';
+import { workflowIds } from '../domain/workflow-ids.ts';
 import { seriesOf } from '../review/series.ts';
 import type { Services } from '../services/services.ts';
 import type { TemporalConnection } from './connection.ts';
@@ -45,7 +46,7 @@ async function startOnce(
 
 /** A review, a fix or a question, for a command to follow. */
 export function reviewRun(type: WorkflowType, input: { id: string }): Omit<Followed, 'tick'> {
-  const workflowId = `review-${input.id}`;
+  const workflowId = workflowIds.review(input.id);
   return { workflowId, start: async (connection) => void (await startOnce(connection, type, workflowId, input)) };
 }
 
@@ -67,7 +68,7 @@ export async function startPullRequestReview(
   const earlier = await services.store.reviews.list({ project: name, series, head, state: 'finished', limit: 1 });
   if (earlier.length > 0) return known;
 
-  const workflowId = `review-${name}-${number}-${shortSha(head)}`;
+  const workflowId = workflowIds.pullRequestReview(name, number, head);
   const request = { project: name, targets: [`#${number}`], pushed: { head, authorTrusted } };
   return (await startOnce(connection, 'review', workflowId, request)) ? { outcome: 'started', workflowId } : known;
 }

@@ -1,10 +1,11 @@
 import type { ship } from '../../workflows/ship.ts';
 import type { ShipRequest } from '../domain/shipping.ts';
+import { workflowIds } from '../domain/workflow-ids.ts';
 import type { Followed } from './follow.ts';
 
 /** One shipper at a time works on an incident: a second request joins the one that is running. */
 export function shipRun(request: ShipRequest): Omit<Followed, 'tick'> {
-  const workflowId = `ship-${request.incidentId}`;
+  const workflowId = workflowIds.ship(request.incidentId);
   return {
     workflowId,
     async start({ client, taskQueue }): Promise<void> {

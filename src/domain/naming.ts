@@ -53,8 +53,3 @@ export function similarity(one: string, other: string): number {
   const shared = theirs.filter((word) => ours.has(word)).length;
   return shared / (ours.size + theirs.length - shared);
 }
-
-/** Id of the workflow that follows a pull request. A webhook knows only the project and the branch. */
-export function followerId(project: string, branch: string): string {
-  return `follow-${project}-${branch}`;
-}

@@ -1,12 +1,16 @@
 import { executeChild, proxyActivities } from '@temporalio/workflow';
 import type { ChatActivities } from '../../activities/chat.ts';
 import type { ChatReview } from '../../src/domain/chat/delivery.ts';
+import { workflowIds } from '../../src/domain/workflow-ids.ts';
 import { causeOf, STEP } from '../policy.ts';
 
 const { reportReview } = proxyActivities<ChatActivities>(STEP);
 
 /** Runs a review that somebody asked for in a chat, and answers them however it ends. */
 export async function chatReview({ id, project, target }: ChatReview): Promise<void> {
-  const review = executeChild('review', { workflowId: `review-${id}`, args: [{ id, project, targets: [target] }] });
+  const review = executeChild('review', {
+    workflowId: workflowIds.review(id),
+    args: [{ id, project, targets: [target] }],
+  });
   await reportReview(id, await review.then(() => null, causeOf));
 }

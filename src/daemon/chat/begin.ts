@@ -5,6 +5,7 @@ import { type Answer, type CommandMessage, rememberOrigin } from '../../chat/gat
 import type { Config } from '../../config/schema.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { parseIncidentRequest } from '../../domain/request.ts';
+import { workflowIds } from '../../domain/workflow-ids.ts';
 import { ensureIncident, slugFor } from '../../incident/intake.ts';
 import type { Services } from '../../services/services.ts';
 import { digest } from '../../text/digest.ts';
@@ -37,7 +38,7 @@ export async function beginIncident(
   const project = projectOf(settings.config, command);
   const request = parseIncidentRequest({ complaint: redact(command.complaint), project, via: 'chat' });
   const id = runIdOf(received);
-  const intake = { request, id, workflowId: `incident-${slugFor(request)}-${id}` };
+  const intake = { request, id, workflowId: workflowIds.incident(slugFor(request), id) };
   await rememberOrigin(services, received, 'incident', id);
   await ensureIncident(services, intake);
   // Where a reply names only the first message of its thread, the whole thread becomes the incident's.
@@ -63,7 +64,7 @@ export async function beginReview(
   await rememberOrigin(services, received, 'review', id);
   await withConnection(temporal, ({ client, taskQueue }) =>
     client.workflow.start<typeof chatReview>('chatReview', {
-      workflowId: `chat-review-${id}`,
+      workflowId: workflowIds.chatReview(id),
       taskQueue,
       args: [{ id, project, target }],
       workflowIdReusePolicy: 'REJECT_DUPLICATE',

@@ -4,6 +4,7 @@ import { openQueue } from '../../chat/gateway/delivery/queues.ts';
 import { kindOf } from '../../chat/gateway/tokens.ts';
 import { LINGER_MS, type QueueRef } from '../../domain/chat/delivery.ts';
 import { BUILT_IN } from '../../domain/chat/names.ts';
+import { workflowIds } from '../../domain/workflow-ids.ts';
 import type { Backlog } from '../../store/chat/message-queue.ts';
 import { isOutage } from '../dispatcher.ts';
 import { type PersistentConnection, withConnection } from '../persistent-connection.ts';
@@ -43,7 +44,7 @@ export class QueueStarter {
     if (!queue || version === last?.version) return;
     await withConnection(this.temporal, ({ client, taskQueue }) =>
       client.workflow.signalWithStart<typeof chatDelivery>('chatDelivery', {
-        workflowId: `chat-${id}`,
+        workflowId: workflowIds.chatDelivery(id),
         taskQueue,
         args: [ref],
         signal: 'wake',

@@ -1,9 +1,10 @@
 import type { Shipment } from '../../domain/case-file.ts';
 import { UsageError } from '../../domain/errors.ts';
-import { branchOf, followerId } from '../../domain/naming.ts';
+import { branchOf } from '../../domain/naming.ts';
 import type { Project } from '../../domain/project.ts';
 import { type Declined, declined, type ShipAttempt, type ShippingPlan } from '../../domain/shipping.ts';
 import { firstLine } from '../../domain/text.ts';
+import { workflowIds } from '../../domain/workflow-ids.ts';
 import { renderPullRequest } from '../../render/pull-request.ts';
 import { commitFix } from '../../workspace/commit/commit-fix.ts';
 import { ensureCommit, type FixCommit } from '../../workspace/commit/ensure-commit.ts';
@@ -101,5 +102,5 @@ export async function recordShipment(
   await projects.clear(incidentId);
   const { hosted } = await projects.forge(incident.project).catch(() => ({ hosted: false }));
   const worthFollowing = shipment.outcome === 'shipped' && (hosted || incident.tracked);
-  return { shipment, follower: worthFollowing ? followerId(incident.project.name, branchOf(incident)) : null };
+  return { shipment, follower: worthFollowing ? workflowIds.follow(incident.project.name, branchOf(incident)) : null };
 }

@@ -8,6 +8,7 @@ import { ATTENTIONS } from '../../domain/attention.ts';
 import { type CaseFile, VERDICTS } from '../../domain/case-file.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { incidentRequestSchema, parseIncidentRequest } from '../../domain/request.ts';
+import { workflowIds } from '../../domain/workflow-ids.ts';
 import { loadCaseFile } from '../../incident/case-file.ts';
 import { ensureIncident, type Intake, slugFor } from '../../incident/intake.ts';
 import { type IncidentJson, toJson } from '../../incident/json.ts';
@@ -80,7 +81,7 @@ export function intakeFor({ services }: Backend, input: z.infer<typeof newIncide
   const request = parseIncidentRequest(input);
   const id = request.id ?? randomBytes(4).toString('hex');
   const slug = slugFor({ ...request, complaint: request.complaint && services.redact(request.complaint) });
-  return { request, id, workflowId: `incident-${slug}-${id}` };
+  return { request, id, workflowId: workflowIds.incident(slug, id) };
 }
 
 /** Checks and stores the incident before it answers. `joined`: the ticket had a running one, which is returned. */

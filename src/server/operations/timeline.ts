@@ -1,5 +1,6 @@
 import { WorkflowNotFoundError } from '@temporalio/client';
 import type { TemporalConnection } from '../../daemon/connection.ts';
+import { workflowIds } from '../../domain/workflow-ids.ts';
 import type { AgentRun, StepOutline } from '../../store/agent-history.ts';
 import type { StoredEvent } from '../../store/events.ts';
 import type { Backend } from '../backend.ts';
@@ -63,8 +64,8 @@ export async function showTimeline(backend: Backend, kind: RunKind, reference: s
   ]);
   const workflows = [
     workflowId,
-    `ship-${id}`,
-    ...agents.flatMap((agent) => (agent.endedAt ? [] : `agent-${agent.id}`)),
+    workflowIds.ship(id),
+    ...agents.flatMap((agent) => (agent.endedAt ? [] : workflowIds.agent(agent.id))),
   ];
   const stuck = finished
     ? []
