@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { forTerminal } from '../render/terminal.ts';
+import { IDENTITY } from '../services/identity.ts';
 import { defineChat } from './definitions/chat.ts';
 import { defineDaemon } from './definitions/daemon.ts';
 import { defineIncidents } from './definitions/incidents.ts';
@@ -21,5 +22,6 @@ export function createProgram(signal: AbortSignal, more: Definition[] = []): Com
     .exitOverride();
 
   for (const define of [...DEFINITIONS, ...more]) define(program, signal);
-  return program;
+  // Only before a command, where it cannot be an option's value. Set last, so that the commands do not inherit that.
+  return program.version(IDENTITY.version, '--version', 'print the version').enablePositionalOptions();
 }

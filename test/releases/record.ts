@@ -1,9 +1,10 @@
 // `npm run record-release` runs every workflow, and keeps what later releases must still replay and open.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { IDENTITY } from '../../src/services/identity.ts';
 import { packageRoot } from '../../src/services/package-root.ts';
 import { startModel } from '../support/model.ts';
 import { startPostgres } from '../support/postgres.ts';
@@ -16,7 +17,7 @@ import { openStage } from './stage.ts';
 import { recordSurface } from './surface.ts';
 import { portable } from './world.ts';
 
-const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8'));
+const { version } = IDENTITY;
 const files = filesOf(version);
 
 async function answersOf({ api }) {

@@ -5,8 +5,8 @@ import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import type { CallToolResult } from '@modelcontextprotocol/sdk/types.js';
 import { z } from 'zod';
 import { UsageError } from '../../domain/errors.ts';
-import { IDENTITY } from '../../domain/identity.ts';
 import type { ToolResult, ToolSpec } from '../../domain/transcript.ts';
+import { IDENTITY } from '../../services/identity.ts';
 import { fromMcpResult, toMcpResult, toSpec } from './mcp.ts';
 import type { CallContext, Tool } from './tool.ts';
 

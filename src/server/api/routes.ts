@@ -1,5 +1,5 @@
 import { OpenAPIHono } from '@hono/zod-openapi';
-import { IDENTITY } from '../../domain/identity.ts';
+import { IDENTITY } from '../../services/identity.ts';
 import type { Backend } from '../backend.ts';
 import { agentRoutes } from './agents.ts';
 import { deliveryRoutes } from './deliveries.ts';

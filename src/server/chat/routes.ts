@@ -10,7 +10,7 @@ import { receive } from '../../chat/gateway/receive.ts';
 import type { Gateway } from '../../daemon/chat/gateway.ts';
 import { inboundMessageSchema } from '../../domain/chat/message.ts';
 import type { Connection } from '../../domain/chat/resources.ts';
-import { IDENTITY } from '../../domain/identity.ts';
+import { IDENTITY } from '../../services/identity.ts';
 import { actionOperations } from './actions.ts';
 import { holderIn } from './authenticate.ts';
 import { answerMcp } from './mcp.ts';

@@ -1,6 +1,6 @@
 import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import type { CallToolResult } from '@modelcontextprotocol/sdk/types.js';
-import { IDENTITY } from '../../domain/identity.ts';
+import { IDENTITY } from '../../services/identity.ts';
 import { failureOf } from '../errors.ts';
 import { INCIDENT_TOOLS } from './incident-tools.ts';
 import { REVIEW_TOOLS } from './review-tools.ts';

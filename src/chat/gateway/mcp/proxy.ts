@@ -5,7 +5,7 @@ import { CallToolResultSchema, McpError, type Tool } from '@modelcontextprotocol
 import { fetch } from 'undici';
 import type { Connection } from '../../../domain/chat/resources.ts';
 import { UnavailableError, WarroomError } from '../../../domain/errors.ts';
-import { IDENTITY } from '../../../domain/identity.ts';
+import { IDENTITY } from '../../../services/identity.ts';
 import type { GatewayContext } from '../context.ts';
 import { readSecrets } from '../credentials.ts';
 import { guardedAgent } from '../guarded-agent.ts';

@@ -7,8 +7,8 @@ import {
 } from '@modelcontextprotocol/sdk/types.js';
 import { z } from 'zod';
 import { UsageError, WarroomError } from '../../../domain/errors.ts';
-import { IDENTITY } from '../../../domain/identity.ts';
 import { truncate } from '../../../domain/text.ts';
+import { IDENTITY } from '../../../services/identity.ts';
 import type { GatewayContext } from '../context.ts';
 import { parseAs } from '../errors.ts';
 

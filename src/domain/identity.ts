@@ -1,1 +1,0 @@
-export const IDENTITY = { name: 'warroom', version: '0.1.0' };
