@@ -17,10 +17,14 @@ export function createAgentActivities(services: WorkerServices, toolbox: Toolbox
     toolbox,
     forms: [...INCIDENT_FORMS, ...REVIEW_FORMS, ...SWEEP_FORMS],
   };
+  const callTool = bind((context, request: CallRequest) => runCall(context, runtime, request));
   return {
-    callModel: bind(takeTurn),
-    callTool: bind((context, request: CallRequest) => runCall(context, runtime, request)),
-    endAgent: bind((context, id: string, outcome: AgentOutcome) => endAgent(context, runtime.cache, id, outcome)),
+    regular: {
+      callModel: bind(takeTurn),
+      callTool,
+      endAgent: bind((context, id: string, outcome: AgentOutcome) => endAgent(context, runtime.cache, id, outcome)),
+    },
+    local: { callTool },
   };
 }
 

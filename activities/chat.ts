@@ -7,13 +7,15 @@ import { stepBinder } from './step.ts';
 export function createChatActivities(services: WorkerServices) {
   const bind = stepBinder(services);
   return {
-    drainQueue: bind(async (context, queue: QueueRef) => {
-      // A one-shot command's config may allow other addresses, and would pause the mailbox for it.
-      await awaitDaemon(context);
-      const { drainQueue } = await import('../src/chat/gateway/delivery/drain.ts');
-      return drainQueue(context, queue);
-    }),
-    reportReview: bind(reportReview),
+    regular: {
+      drainQueue: bind(async (context, queue: QueueRef) => {
+        // A one-shot command's config may allow other addresses, and would pause the mailbox for it.
+        await awaitDaemon(context);
+        const { drainQueue } = await import('../src/chat/gateway/delivery/drain.ts');
+        return drainQueue(context, queue);
+      }),
+      reportReview: bind(reportReview),
+    },
   };
 }
 

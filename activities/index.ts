@@ -8,14 +8,24 @@ import { createReviewFixActivities } from './review-fix.ts';
 import { createShipActivities } from './ship.ts';
 import { createSweepActivities } from './sweep.ts';
 
+type ActivityGroup = { regular: object; local?: object };
+
+/**
+ * Each group lists its activities as `regular` or `local`, which is how workflows must call them. Temporal registers
+ * both alike, but a history records which it was, so an activity that is released cannot change sides.
+ */
+export function createActivityGroups(services: WorkerServices & { toolbox: Toolbox }): ActivityGroup[] {
+  return [
+    createAgentActivities(services, services.toolbox),
+    createIncidentActivities(services),
+    createShipActivities(services),
+    createChatActivities(services),
+    createSweepActivities(services),
+    createReviewActivities(services),
+    createReviewFixActivities(services),
+  ];
+}
+
 export function createActivities(services: WorkerServices & { toolbox: Toolbox }): object {
-  return {
-    ...createAgentActivities(services, services.toolbox),
-    ...createIncidentActivities(services),
-    ...createShipActivities(services),
-    ...createChatActivities(services),
-    ...createSweepActivities(services),
-    ...createReviewActivities(services),
-    ...createReviewFixActivities(services),
-  };
+  return Object.assign({}, ...createActivityGroups(services).flatMap(({ regular, local }) => [regular, local]));
 }

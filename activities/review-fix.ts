@@ -9,14 +9,18 @@ import { stepBinder } from './step.ts';
 export function createReviewFixActivities(services: WorkerServices) {
   const bind = stepBinder(services);
   return {
-    openFix: bind(openFix),
-    briefFixer: bind(briefFixer),
-    checkFix: bind(checkFix),
-    briefFixValidator: bind(briefFixValidator),
-    isFixAccepted: bind(isFixAccepted),
-    deliverFix: bind(deliverFix),
-    commentOnFix: bind(commentOnFix),
-    closeFix: bind(closeFix),
+    regular: {
+      briefFixer: bind(briefFixer),
+      checkFix: bind(checkFix),
+      briefFixValidator: bind(briefFixValidator),
+      deliverFix: bind(deliverFix),
+      commentOnFix: bind(commentOnFix),
+      closeFix: bind(closeFix),
+    },
+    local: {
+      openFix: bind(openFix),
+      isFixAccepted: bind(isFixAccepted),
+    },
   };
 }
 

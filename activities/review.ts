@@ -17,25 +17,29 @@ import { stepBinder } from './step.ts';
 export function createReviewActivities(services: WorkerServices) {
   const bind = stepBinder(services);
   return {
-    openReview: bind(openReview),
-    reportMissedDay: bind(reportMissedDay),
-    prepareReview: bind(prepareReview),
-    briefReviewers: bind(briefReviewers),
-    runProjectChecks: bind(runProjectChecks),
-    hearSecondOpinion: bind(hearSecondOpinion),
-    recordDropout: bind(recordDropout),
-    siftFindings: bind(siftFindings),
-    tryReproduction: bind(tryReproduction),
-    briefReviewValidators: bind(briefReviewValidators),
-    concludeReview: bind(concludeReview),
-    postToPull: bind(postToPull),
-    recordPosting: bind(recordPosting),
-    fileReviewTickets: bind(fileReviewTickets),
-    recordUnfiled: bind(recordUnfiled),
-    recordReviewFailure: bind(recordReviewFailure),
-    closeReview: bind(closeReview),
-    briefRespondent: bind(briefRespondent),
-    keepAnswer: bind(keepAnswer),
+    regular: {
+      openReview: bind(openReview),
+      reportMissedDay: bind(reportMissedDay),
+      prepareReview: bind(prepareReview),
+      briefReviewers: bind(briefReviewers),
+      runProjectChecks: bind(runProjectChecks),
+      hearSecondOpinion: bind(hearSecondOpinion),
+      siftFindings: bind(siftFindings),
+      tryReproduction: bind(tryReproduction),
+      briefReviewValidators: bind(briefReviewValidators),
+      concludeReview: bind(concludeReview),
+      postToPull: bind(postToPull),
+      fileReviewTickets: bind(fileReviewTickets),
+      closeReview: bind(closeReview),
+      briefRespondent: bind(briefRespondent),
+      keepAnswer: bind(keepAnswer),
+    },
+    local: {
+      recordDropout: bind(recordDropout),
+      recordPosting: bind(recordPosting),
+      recordUnfiled: bind(recordUnfiled),
+      recordReviewFailure: bind(recordReviewFailure),
+    },
   };
 }
 

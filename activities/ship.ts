@@ -7,15 +7,17 @@ import { stepBinder } from './step.ts';
 export function createShipActivities(services: WorkerServices) {
   const bind = stepBinder(services);
   return {
-    planShipment: bind(planShipment),
-    proveShipment: bind(proveShipment),
-    commitShipment: bind(commitShipment),
-    pushShipment: bind(pushShipment),
-    openPullRequest: bind(openPullRequest),
-    recordShipment: bind(recordShipment),
-    checkPullRequest: bind(checkPullRequest),
-    planRevision: bind(planRevision),
-    reportRevision: bind(reportRevision),
+    regular: {
+      planShipment: bind(planShipment),
+      proveShipment: bind(proveShipment),
+      commitShipment: bind(commitShipment),
+      pushShipment: bind(pushShipment),
+      openPullRequest: bind(openPullRequest),
+      recordShipment: bind(recordShipment),
+      checkPullRequest: bind(checkPullRequest),
+      planRevision: bind(planRevision),
+      reportRevision: bind(reportRevision),
+    },
   };
 }
 

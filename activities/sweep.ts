@@ -9,15 +9,19 @@ import { stepBinder } from './step.ts';
 export function createSweepActivities(services: WorkerServices) {
   const bind = stepBinder(services);
   return {
-    awaitDaemon: bind(awaitDaemon),
-    openSweep: bind(openSweep),
-    briefTriagers: bind(briefTriagers),
-    reportUnjudged: bind(reportUnjudged),
-    takeUnit: bind(takeUnit),
-    publishSweepAudit: bind(publishAudit),
-    settleUnit: bind(settleUnit),
-    reportSweepProblem: bind(reportProblem),
-    closeSweep: bind(closeSweep),
+    regular: {
+      awaitDaemon: bind(awaitDaemon),
+      openSweep: bind(openSweep),
+      briefTriagers: bind(briefTriagers),
+      takeUnit: bind(takeUnit),
+      publishSweepAudit: bind(publishAudit),
+      closeSweep: bind(closeSweep),
+    },
+    local: {
+      reportUnjudged: bind(reportUnjudged),
+      settleUnit: bind(settleUnit),
+      reportSweepProblem: bind(reportProblem),
+    },
   };
 }
 

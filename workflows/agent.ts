@@ -1,15 +1,33 @@
 import { CancellationScope, executeChild, proxyActivities, proxyLocalActivities } from '@temporalio/workflow';
 import type { AgentActivities } from '../activities/agent.ts';
-import { type AgentOutcome, READ_TOOLS } from '../src/domain/agent.ts';
+import type { AgentOutcome } from '../src/domain/agent.ts';
 import type { AgentRef, PlannedCall } from '../src/domain/agent-run.ts';
 import { workflowIds } from '../src/domain/workflow-ids.ts';
 import { allOf } from './all-of.ts';
 import { causeOf, LOOKUP, STEP } from './policy.ts';
 
-const { callTool, endAgent } = proxyActivities<AgentActivities>(STEP);
-const { callTool: lookUp } = proxyLocalActivities<AgentActivities>(LOOKUP);
+const { callTool, endAgent } = proxyActivities<AgentActivities['regular']>(STEP);
+const { callTool: lookUp } = proxyLocalActivities<AgentActivities['local']>(LOOKUP);
 // The step itself gives up after `limits.modelAttempts`; this is only a backstop.
-const { callModel } = proxyActivities<AgentActivities>({ ...STEP, retry: { ...STEP.retry, maximumAttempts: 15 } });
+const { callModel } = proxyActivities<AgentActivities['regular']>({
+  ...STEP,
+  retry: { ...STEP.retry, maximumAttempts: 15 },
+});
+
+/**
+ * The tools that run as local activities. A history records how each call ran, so a name added or removed here breaks
+ * the replay of open runs, unless the change is behind `patched`. That is why this is not READ_TOOLS, which may change.
+ */
+const LOCAL_TOOLS = [
+  'read_file',
+  'list_files',
+  'search',
+  'git_log',
+  'git_show',
+  'git_blame',
+  'read_artifact',
+  'read_wiki',
+];
 
 /** Any agent: a model call, then its tool calls, until it submits or a limit ends the run. */
 export async function agent(ref: AgentRef): Promise<AgentOutcome> {
@@ -37,7 +55,7 @@ async function runCalls(agentId: string, turn: number, batches: PlannedCall[][])
   for (const batch of batches) {
     const results = await allOf(
       batch.map(({ name, position }) => {
-        const activity = READ_TOOLS.some((tool) => tool === name) ? lookUp : callTool;
+        const activity = LOCAL_TOOLS.includes(name) ? lookUp : callTool;
         return activity.executeWithOptions({ summary: name }, [{ agentId, turn, position }]);
       }),
     );

@@ -1,5 +1,6 @@
 import { condition, defineSignal, log, setHandler } from '@temporalio/workflow';
 import type { Decision } from '../src/domain/case-file.ts';
+import { APPROVAL_HOURS } from '../src/domain/shipping.ts';
 import { causeOf, refusal } from './policy.ts';
 import { runShipper } from './ship.ts';
 import { localSteps, settle, steps } from './steps.ts';
@@ -8,8 +9,6 @@ import { localSteps, settle, steps } from './steps.ts';
 type Remark = [({ by?: string; reason?: string } | string)?];
 export const approveSignal = defineSignal<Remark>('approve');
 export const rejectSignal = defineSignal<Remark>('reject');
-
-const DEFAULT_HOURS = 72;
 
 function decisionOf(outcome: Decision['outcome'], [remark]: Remark): Decision {
   const { by, reason } = typeof remark === 'string' ? { by: undefined, reason: remark } : (remark ?? {});
@@ -23,7 +22,7 @@ export async function approval(request: { incidentId: string; hours?: number }):
   setHandler(rejectSignal, (...remark) => void said.push(decisionOf('rejected', remark)));
   const incidentId = await localSteps.requireIncident(request).catch(refusal);
 
-  await condition(() => said.length > 0, Math.ceil((Number(request.hours) || DEFAULT_HOURS) * 3_600_000));
+  await condition(() => said.length > 0, Math.ceil((Number(request.hours) || APPROVAL_HOURS) * 3_600_000));
   const [decision = { outcome: 'expired', by: null, reason: null }] = said;
   if (await localSteps.recordDecision(incidentId, decision)) {
     const approved = decision.outcome === 'approved';

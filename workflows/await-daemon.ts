@@ -3,4 +3,7 @@ import type { SweepActivities } from '../activities/sweep.ts';
 import { STEP } from './policy.ts';
 
 // Every command that comes and goes before the daemon does uses up an attempt.
-export const { awaitDaemon } = proxyActivities<SweepActivities>({ ...STEP, retry: { maximumInterval: '2 seconds' } });
+export const { awaitDaemon } = proxyActivities<SweepActivities['regular']>({
+  ...STEP,
+  retry: { maximumInterval: '2 seconds' },
+});

@@ -4,8 +4,8 @@ import type { ShipActivities } from '../activities/ship.ts';
 import { BOOKKEEPING, causeOf, STEP } from './policy.ts';
 
 /** The steps of an incident's life, as activities and, for those that only touch the store, as local ones. */
-export const steps = proxyActivities<IncidentActivities & ShipActivities>(STEP);
-export const localSteps = proxyLocalActivities<IncidentActivities>(BOOKKEEPING);
+export const steps = proxyActivities<IncidentActivities['regular'] & ShipActivities['regular']>(STEP);
+export const localSteps = proxyLocalActivities<IncidentActivities['local']>(BOOKKEEPING);
 
 export function closeOutTicket(incidentId: string, run?: string): Promise<void> {
   return steps

@@ -25,8 +25,8 @@ import { unlessStarted } from './children.ts';
 import { incident, statusQuery } from './incident.ts';
 import { BOOKKEEPING, causeOf, refusal, STEP } from './policy.ts';
 
-const steps = proxyActivities<SweepActivities>(STEP);
-const localSteps = proxyLocalActivities<SweepActivities>(BOOKKEEPING);
+const steps = proxyActivities<SweepActivities['regular']>(STEP);
+const localSteps = proxyLocalActivities<SweepActivities['local']>(BOOKKEEPING);
 
 /** After this many units of a source have come to nothing, the tick moves on to the next source. */
 const MAX_MISSES = 10;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { mcpServerSchema } from '../domain/mcp-server.ts';
 import { projectSchema } from '../domain/project.ts';
+import { APPROVAL_HOURS } from '../domain/shipping.ts';
 import { chatSection } from './sections/chat.ts';
 import { retentionSection } from './sections/retention.ts';
 import { reviewSection } from './sections/review.ts';
@@ -47,7 +48,7 @@ export const configSchema = z.strictObject({
   approval: z
     .strictObject({
       required: z.boolean().default(false).describe('Hold every shipment until a person approves it.'),
-      hours: z.number().positive().default(72).describe('How long an approval is awaited.'),
+      hours: z.number().positive().default(APPROVAL_HOURS).describe('How long an approval is awaited.'),
     })
     .prefault({}),
   mcpServers: z.record(z.string(), mcpServerSchema).default({}).describe('MCP servers that agents may be granted.'),

@@ -1,6 +1,8 @@
 import type { CaseFile, DeclineReason, Incident, Shipment } from './case-file.ts';
 import type { Proof } from './proof.ts';
 
+export const APPROVAL_HOURS = 72;
+
 /** The input of the `ship` workflow. */
 export interface ShipRequest {
   incidentId: string;

@@ -19,12 +19,18 @@ export function historiesOf(version) {
   return [histories, stubbedHistories].flatMap((file) => JSON.parse(gunzipSync(readFileSync(file))));
 }
 
-/** A local activity leaves only a marker, whose payload has its name. */
-function activityOf({ activityTaskScheduledEventAttributes: scheduled, markerRecordedEventAttributes: marker }) {
-  if (marker?.markerName !== 'core_local_activity') return scheduled?.activityType.name ?? [];
-  return JSON.parse(Buffer.from(marker.details.data.payloads[0].data, 'base64')).activity_type;
-}
+const ACTIVITY_OF = {
+  regular: ({ activityTaskScheduledEventAttributes: scheduled }) => scheduled?.activityType.name ?? [],
+  /** A local activity leaves only a marker, whose payload has its name. */
+  local({ markerRecordedEventAttributes: marker }) {
+    if (marker?.markerName !== 'core_local_activity') return [];
+    return JSON.parse(Buffer.from(marker.details.data.payloads[0].data, 'base64')).activity_type;
+  },
+};
 
-/** The names of the activities, regular and local, that the histories ran. */
-export const activitiesIn = (histories) =>
-  [...new Set(histories.flatMap(({ history }) => history.events.flatMap(activityOf)))].sort();
+/** The names of the activities that the histories ran: the 'regular' ones, the 'local' ones, or both. */
+export function activitiesIn(histories, kind = undefined) {
+  const events = histories.flatMap(({ history }) => history.events);
+  const kinds = kind ? [kind] : Object.keys(ACTIVITY_OF);
+  return [...new Set(kinds.flatMap((each) => events.flatMap(ACTIVITY_OF[each])))].sort();
+}

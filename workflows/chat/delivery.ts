@@ -15,7 +15,10 @@ const LONGEST_HISTORY = 500;
 export const wakeSignal = defineSignal('wake');
 
 // A receiver's failures are counted in the store. Those here are our own, and never a reason to stop delivering.
-const { drainQueue } = proxyActivities<ChatActivities>({ ...STEP, retry: { maximumInterval: '30 seconds' } });
+const { drainQueue } = proxyActivities<ChatActivities['regular']>({
+  ...STEP,
+  retry: { maximumInterval: '30 seconds' },
+});
 
 /** Sends one queue's webhooks until it is empty or paused. There is one for each queue, which is what keeps the order. */
 export async function chatDelivery(queue: QueueRef): Promise<void> {

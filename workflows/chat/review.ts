@@ -4,7 +4,7 @@ import type { ChatReview } from '../../src/domain/chat/delivery.ts';
 import { workflowIds } from '../../src/domain/workflow-ids.ts';
 import { causeOf, STEP } from '../policy.ts';
 
-const { reportReview } = proxyActivities<ChatActivities>(STEP);
+const { reportReview } = proxyActivities<ChatActivities['regular']>(STEP);
 
 /** Runs a review that somebody asked for in a chat, and answers them however it ends. */
 export async function chatReview({ id, project, target }: ChatReview): Promise<void> {

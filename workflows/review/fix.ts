@@ -6,8 +6,8 @@ import type { FixRequest } from '../../src/domain/review/request.ts';
 import { runAgent } from '../agent.ts';
 import { BOOKKEEPING, causeOf, refusal, STEP } from '../policy.ts';
 
-const steps = proxyActivities<ReviewFixActivities>(STEP);
-const localSteps = proxyLocalActivities<ReviewFixActivities>(BOOKKEEPING);
+const steps = proxyActivities<ReviewFixActivities['regular']>(STEP);
+const localSteps = proxyLocalActivities<ReviewFixActivities['local']>(BOOKKEEPING);
 
 /** Takes some of a review's findings to a commit on the pull request, or to a patch. */
 export async function reviewFix(request: FixRequest): Promise<FixEnding> {

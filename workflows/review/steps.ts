@@ -2,8 +2,8 @@ import { isCancellation, proxyActivities, proxyLocalActivities } from '@temporal
 import type { ReviewActivities } from '../../activities/review.ts';
 import { BOOKKEEPING, causeOf, STEP } from '../policy.ts';
 
-export const steps = proxyActivities<ReviewActivities>(STEP);
-export const localSteps = proxyLocalActivities<ReviewActivities>(BOOKKEEPING);
+export const steps = proxyActivities<ReviewActivities['regular']>(STEP);
+export const localSteps = proxyLocalActivities<ReviewActivities['local']>(BOOKKEEPING);
 
 /** For `catch` on a step that the review can do without: `note` gets the cause. A cancellation still ends the review. */
 export function orElse(note: (cause: string) => unknown): (error: unknown) => Promise<void> {
