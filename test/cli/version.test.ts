@@ -10,7 +10,5 @@ test("--version prints package.json's version and nothing else, even beside a br
 });
 
 test("after a command, --version can still be an option's value", async () => {
-  const { code, stdout, stderr } = await createWarroom().run('tickets', 'list', '--project', '--version');
-  expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
-  expect(stderr).toMatch(/project/i);
+  expect(await createWarroom().json('tickets', 'list', '--project', '--version')).toEqual([]);
 });

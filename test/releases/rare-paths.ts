@@ -1,4 +1,5 @@
 // Paths that the stage's daemon does not take. Each stub answers in the shape of its real step.
+import { PROJECT_TOOLS, READ_TOOLS, WORKSPACE_TOOLS } from '../../src/domain/agent.ts';
 import { failing, inOrder } from '../support/stubbed-workflows.ts';
 import { until } from '../support/warroom.ts';
 
@@ -52,6 +53,8 @@ const sweepStubs = (outcome, problems) => ({
   closeSweep: (id) => ({ id, outcome, summary: 'Nothing was taken.', taken: [], problems, audit: `${id}.md` }),
 });
 
+const TOOLS = [...READ_TOOLS, ...WORKSPACE_TOOLS, ...PROJECT_TOOLS, 'mcp__docs__search', 'submit_finding'];
+
 const count = (calls, activity) => calls.filter(({ name }) => name === activity).length;
 
 /** By workflow id. `fails` marks a run whose workflow ends in a failure. */
@@ -86,6 +89,16 @@ export const rarePaths = () => ({
     type: 'agent',
     input: agentRef('fallback-backend-doctor-1', 'backend-doctor', true),
     stubs: { ...AGENT, callModel: inOrder(stopsAs('model-unavailable'), SUBMITS) },
+  },
+  // Its replay fails if a tool moves in or out of the workflow's LOCAL_TOOLS.
+  'agent-with-every-tool': {
+    type: 'agent',
+    input: agentRef('tools-backend-doctor-1', 'backend-doctor'),
+    stubs: {
+      ...AGENT,
+      callModel: { kind: 'calls', batches: TOOLS.map((name, position) => [{ name, position }]) },
+      callTool: ({ position }) => ({ submitted: TOOLS[position] === 'submit_finding' }),
+    },
   },
   'follow-with-feedback': {
     type: 'follow',
