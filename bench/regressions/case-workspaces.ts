@@ -1,8 +1,8 @@
+import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { execa } from 'execa';
 import { projectSchema } from '../../src/domain/project.ts';
 import { Mirror } from '../../src/workspace/git/mirror.ts';
 import { createSandbox } from '../../src/workspace/sandbox/create-sandbox.ts';
@@ -16,7 +16,7 @@ async function setupFor(packages: string[], root: string): Promise<string | unde
   const dir = join(root, createHash('sha256').update(packages.join(' ')).digest('hex').slice(0, 12));
   if (!existsSync(dir)) {
     await mkdir(dir, { recursive: true });
-    await execa('npm', ['install', '--prefix', dir, '--ignore-scripts', '--no-audit', '--no-fund', ...packages]);
+    execFileSync('npm', ['install', '--prefix', dir, '--ignore-scripts', '--no-audit', '--no-fund', ...packages]);
   }
   return `rm -rf node_modules && mkdir node_modules && find '${dir}/node_modules' -mindepth 1 -maxdepth 1 -exec ln -s -t node_modules {} +`;
 }

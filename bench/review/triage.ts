@@ -1,7 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { execa } from 'execa';
 import { UnavailableError } from '../../src/domain/errors.ts';
 import { createRepo } from '../../test/support/repo.ts';
 import type { Row } from '../support/benchmark.ts';
@@ -24,7 +24,7 @@ async function measure(
   dir: string,
 ): Promise<{ seconds: number; megabytes: number; files: number; lines: number }> {
   const script = fileURLToPath(new URL('./triage-process.ts', import.meta.url));
-  return JSON.parse((await execa(process.execPath, ['--import', 'tsx', script, how, dir])).stdout);
+  return JSON.parse(execFileSync(process.execPath, ['--import', 'tsx', script, how, dir], { encoding: 'utf8' }));
 }
 
 export async function triageRows(dir: string): Promise<Row[]> {

@@ -13,6 +13,7 @@ import { now } from '../domain/time.ts';
 import { reproductionIn } from '../evidence/ticket-reproduction.ts';
 import { userFolder } from '../services/folders.ts';
 import { packageRoot } from '../services/package-root.ts';
+import { withRunProgress } from '../services/progress.ts';
 import { digest } from '../text/digest.ts';
 import { severityOf } from './classify.ts';
 import type { IncidentServices } from './context.ts';
@@ -142,7 +143,10 @@ export async function openIncident(
   run: Omit<Intake, 'request'>,
 ): Promise<OpenedIncident> {
   const request = parseIncidentRequest(input);
-  const { admission, incident } = await ensureIncident(services, { ...run, request, id: request.id ?? run.id });
+  const intake = { ...run, request, id: request.id ?? run.id };
+  const { admission, incident } = await withRunProgress(services, intake.id, 'intake', () =>
+    ensureIncident(services, intake),
+  );
   const { id, title, tracked = false, model, limits } = incident;
   return { admission, id, title, tracked, hasModel: model !== null, maxRetries: limits.retries };
 }

@@ -11,6 +11,7 @@ import { type OpenedReview, type Review, readsWholeFiles, type Scope } from '../
 import { now } from '../domain/time.ts';
 import { userFolder } from '../services/folders.ts';
 import { packageRoot } from '../services/package-root.ts';
+import { withRunProgress } from '../services/progress.ts';
 import { reviewFolder } from './report/folder.ts';
 import { checkoutOf } from './targets/checkout.ts';
 import { chooseProject } from './targets/choose-project.ts';
@@ -110,7 +111,8 @@ export async function openReview(
   run: { id: string; workflowId: string },
 ): Promise<OpenedReview> {
   const request = parseReviewRequest(input);
-  const review = await ensureReview(services, request, { ...run, id: request.id ?? run.id });
+  const own = { ...run, id: request.id ?? run.id };
+  const review = await withRunProgress(services, own.id, 'intake', () => ensureReview(services, request, own));
   const { id, scope, post } = review;
   return { id, daily: scope.kind === 'daily', post, supersedes: await supersedeOlder(services, review) };
 }

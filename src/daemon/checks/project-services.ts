@@ -38,9 +38,8 @@ export async function checkForge(
   const head = await mirror.find('HEAD');
   if (!head || (await isCheckout(project.repo))) return ok(`${readable}. A push was not tried.`);
   // A dry run asks for leave to push, and sends nothing.
-  const refspec = `${head}:refs/heads/${BRANCH_PREFIX}check`;
-  const push = await mirror.network(['push', '--dry-run', '--no-follow-tags', '--', project.repo, refspec], signal);
-  return push.exitCode === 0
+  const push = await mirror.reach(mirror.remote, signal).push(head, `refs/heads/${BRANCH_PREFIX}check`, ['--dry-run']);
+  return push.ok
     ? ok(`${readable}, and allows a push.`)
     : failed(
         `${readable}, but refuses a push (${firstLine(push.stderr)}): give warroom write access to the repository.`,

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { delimiter, isAbsolute, join, resolve } from 'node:path';
-import { execa } from 'execa';
 import { messageOf, UnavailableError, UsageError } from '../../domain/errors.ts';
+import { exec } from '../../workspace/exec.ts';
 import { CLI_VERSION, SOURCES, type Source } from './download.ts';
 
 /** The oldest server that warroom has been run on. */
@@ -34,8 +34,8 @@ function cachedPath({ version }: Source, cacheDir: string): string {
 
 /** Goes by the server's version, because a distribution's build may not know its own. */
 async function isUsable(binary: string): Promise<boolean> {
-  const { stdout } = await execa(binary, ['--version'], { stdin: 'ignore', timeout: 30_000, reject: false });
-  const server = /^temporal version .*\(Server (\d+\.\d+)/.exec(stdout ?? '')?.[1];
+  const { stdout } = await exec(binary, ['--version'], { timeout: 30_000 });
+  const server = /^temporal version .*\(Server (\d+\.\d+)/.exec(stdout.toString())?.[1];
   return server !== undefined && server.localeCompare(OLDEST_SERVER, 'en', { numeric: true }) >= 0;
 }
 

@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { execa } from 'execa';
+import { exec } from '../../workspace/exec.ts';
 import { LOOPBACK } from '../ports.ts';
 import type { ServerPorts } from './server-record.ts';
 
@@ -35,12 +35,8 @@ function serverArguments(database: string, { port, uiPort }: ServerPorts): strin
 
 /** Keeps the UI from fetching news. A version from before the news refuses the flag. */
 async function offlineArguments(binary: string): Promise<string[]> {
-  const help = await execa(binary, ['server', 'start-dev', '--help'], {
-    stdin: 'ignore',
-    timeout: 30_000,
-    reject: false,
-  });
-  return ['--ui-disable-news-fetch'].filter((flag) => help.stdout?.includes(flag));
+  const help = await exec(binary, ['server', 'start-dev', '--help'], { timeout: 30_000 });
+  return ['--ui-disable-news-fetch'].filter((flag) => help.stdout.includes(flag));
 }
 
 /** Starts one server process, with the file `database` of `dir`, that cannot outlive this one. */

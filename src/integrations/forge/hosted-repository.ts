@@ -31,7 +31,7 @@ export class HostedRepository {
   }
 
   async fetchBranch(mirror: Mirror, branch: string): Promise<string | null> {
-    return fetchBranchTip(mirror, await this.branchesUrl(mirror), branch);
+    return fetchBranchTip(mirror, mirror.reach({ url: await this.branchesUrl(mirror) }), branch);
   }
 
   async fetchCommand(): Promise<null> {

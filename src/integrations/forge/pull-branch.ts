@@ -1,34 +1,15 @@
 import { UsageError } from '../../domain/errors.ts';
 import { RetryLaterError } from '../../domain/retry-later.ts';
-import { shortSha, truncate } from '../../domain/text.ts';
-import { oneLine } from '../../render/terminal.ts';
-import type { GitResult } from '../../workspace/git/git.ts';
+import { shortSha } from '../../domain/text.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
-import { withoutPassword } from '../../workspace/git/remote.ts';
 import { contains, defaultBranchError } from './branches.ts';
+import { listRefs } from './push.ts';
 import type { HostedPull, ReviewHost } from './review-host.ts';
 
 /** What a pull request changes: the diff from `base`, which is the merge base, to `head`. */
 export interface PullRange {
   base: string;
   head: string;
-}
-
-const FETCH = ['fetch', '--quiet', '--no-tags', '--no-write-fetch-head', '--no-auto-gc', '--'];
-// git has no exit code for being turned away.
-const DENIED = /returned error: 40[134]|Authentication failed|could not read Username|denied|not found/i;
-
-/** Runs git with the host's credentials. The mirror's own are for its remote, which may be a checkout or a fork. */
-function reach(host: ReviewHost, mirror: Mirror, args: string[], signal?: AbortSignal): Promise<GitResult> {
-  return mirror.network(args, signal, host.credentials);
-}
-
-function failure(action: string, { stdout, stderr }: GitResult): Error {
-  const rejection = /^!\t\S+\t(.*)$/m.exec(stdout.toString())?.[1] ?? '';
-  const cause = truncate(oneLine(withoutPassword(`${rejection} ${stderr.replace(/^hint:.*$/gm, '')}`)), 400);
-  return rejection || DENIED.test(stderr)
-    ? new UsageError(`Cannot ${action} (${cause}): check what the token may do, and the branch's protection.`)
-    : new RetryLaterError(`Cannot ${action} (${cause}): check the network, or try again later.`);
 }
 
 /** Brings the pull request's head and base into the mirror. The base repository holds both, even for a fork. */
@@ -38,12 +19,14 @@ export async function fetchPull(
   pull: HostedPull,
   signal?: AbortSignal,
 ): Promise<PullRange> {
+  // The mirror's own credentials are for its remote, which may be a checkout or a fork.
+  const remote = mirror.reach({ url: host.gitUrl, credentials: host.credentials }, signal);
   const bring = async (commit: string, source: string, name: string): Promise<void> => {
     if (await mirror.find(commit)) return;
     const refspec = `+${source}:refs/warroom/pulls/${pull.number}/${name}`;
-    const result = await reach(host, mirror, [...FETCH, host.gitUrl, refspec], signal);
+    const result = await remote.fetch([refspec]);
     if (await mirror.find(commit)) return;
-    if (result.exitCode !== 0) throw failure(`fetch ${pull.url}`, result);
+    if (!result.ok) throw remote.failure('fetch', result);
     throw new RetryLaterError(`${source} does not hold ${shortSha(commit)}, since a push is under way: try again.`);
   };
   await bring(pull.head, host.headRef(pull.number), 'head');
@@ -73,18 +56,16 @@ export async function pushToPull(
     throw new UsageError(`warroom may not push to ${pull.url}, because ${why}: apply the patch by hand.`);
   }
   const ref = `refs/heads/${pull.headBranch}`;
-  const listing = await reach(host, mirror, ['ls-remote', '--symref', '--', url, 'HEAD', ref], signal);
-  if (listing.exitCode !== 0) throw failure(`push to ${pull.url}`, listing);
-  const rows = listing.stdout.toString().split('\n');
+  const remote = mirror.reach({ url, credentials: host.credentials }, signal);
+  const rows = await listRefs(remote, 'HEAD', ref);
   // People do open pull requests from their fork's default branch.
   if (!pull.fork && rows.includes(`ref: ${ref}\tHEAD`)) throw defaultBranchError(pull.headBranch);
   // The API lags behind a push, so git has the last word on where the branch is.
   if (rows.includes(`${commit}\t${ref}`)) return 'pushed';
   if (!rows.includes(`${await mirror.find(`${commit}^`)}\t${ref}`)) return 'superseded';
 
-  const flags = ['--porcelain', '--no-follow-tags', '--recurse-submodules=no'];
-  const result = await reach(host, mirror, ['push', ...flags, '--', url, `${commit}:${ref}`], signal);
-  if (result.exitCode === 0) return 'pushed';
-  if (/^!\t\S+\t\[rejected\]/m.test(result.stdout.toString())) return 'superseded';
-  throw failure(`push to ${pull.url}`, result);
+  const result = await remote.push(commit, ref);
+  if (result.ok) return 'pushed';
+  if (/^!\t\S+\t\[rejected\]/m.test(result.stdout)) return 'superseded';
+  throw remote.failure('push', result);
 }

@@ -26,12 +26,12 @@ export class GitError extends Error {
 }
 
 // Repositories are untrusted, so git itself must never run anything that they name.
-const SETTINGS = ['core.hooksPath=/dev/null', 'core.fsmonitor=false', 'core.quotePath=false', 'gc.auto=0'];
+export const SAFE_SETTINGS = ['core.hooksPath=/dev/null', 'core.fsmonitor=false', 'core.quotePath=false', 'gc.auto=0'];
 
 // Set when warroom is started from a git hook; they would point every command at the user's checkout.
 const REPOSITORY_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|COMMON_DIR|NAMESPACE|PREFIX)$/;
 
-function environment({ userConfig, env }: GitOptions): NodeJS.ProcessEnv {
+export function gitEnvironment({ userConfig, env }: GitOptions): NodeJS.ProcessEnv {
   return {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !REPOSITORY_VARIABLES.test(name))),
     ...(!userConfig && { GIT_CONFIG_GLOBAL: '/dev/null', GIT_CONFIG_NOSYSTEM: '1' }),
@@ -51,8 +51,8 @@ export function useLauncher(main: string): void {
 /** Runs git and reports how it ended. */
 export async function tryGit(args: string[], options: GitOptions = {}): Promise<GitResult> {
   const { input = '', cwd, timeoutMs, maxBytes, signal } = options;
-  const settings = SETTINGS.flatMap((setting) => ['-c', setting]);
-  const call = { args: [...settings, ...args], env: environment(options), input, cwd, timeoutMs, maxBytes };
+  const settings = SAFE_SETTINGS.flatMap((setting) => ['-c', setting]);
+  const call = { args: [...settings, ...args], env: gitEnvironment(options), input, cwd, timeoutMs, maxBytes };
   const result = await (launcher ? launcher.run(call, signal) : spawnGit(call, signal));
   signal?.throwIfAborted();
   if (!result) throw new UnavailableError('git could not be started: install it and put it on PATH.');

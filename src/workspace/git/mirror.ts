@@ -9,6 +9,7 @@ import { MAX_FILE_BYTES } from '../../domain/limits.ts';
 import { firstLine } from '../../domain/text.ts';
 import { type GitOptions, type GitResult, git, splitNul, tryGit } from './git.ts';
 import { isLocalPath, type Remote, repoName, withoutPassword } from './remote.ts';
+import { RemoteRepository, type Transfer } from './remote-repository.ts';
 
 export interface TreeEntry {
   mode: string;
@@ -16,9 +17,6 @@ export interface TreeEntry {
   path: string;
 }
 
-const NETWORK_TIMEOUT_MS = 30 * 60_000;
-/** git would wait for ever on a server that takes a request and says nothing. */
-const GIVE_UP_ON_SILENCE = ['-c', 'http.lowSpeedLimit=1', '-c', 'http.lowSpeedTime=60'];
 const FETCH_ATTEMPTS = 4;
 const REMEMBERED_RESULTS = 64;
 const OBJECT_ID = /^[0-9a-f]{40}$/;
@@ -72,32 +70,20 @@ export class Mirror {
     return (await this.text(args, options)).trim();
   }
 
-  /** Runs a command that talks to a remote, by default with the credentials of the mirror's own. */
-  async network(args: string[], signal?: AbortSignal, credentials = this.remote.credentials): Promise<GitResult> {
-    const env = await credentials?.();
-    const options = { env, userConfig: true, timeoutMs: NETWORK_TIMEOUT_MS, signal };
-    const result = await this.try([...GIVE_UP_ON_SILENCE, ...args], options);
-    return { ...result, stderr: withoutPassword(result.stderr) };
+  /** The mirror's own remote, or another one. The credentials are the mirror's unless others are given. */
+  reach({ url, credentials = this.remote.credentials }: Remote, signal?: AbortSignal): RemoteRepository {
+    return new RemoteRepository(this.dir, { url, credentials }, signal);
   }
 
-  /** Brings the branches, the tags and the name of the default branch up to date. */
+  /** Brings the branches, the tags and the name of the default branch up to date. The first time, this is the clone. */
   async fetch(signal?: AbortSignal): Promise<void> {
-    const head = await this.remoteHead(signal);
+    const origin = this.reach(this.remote, signal);
+    const head = await this.remoteHead(origin);
     const specs = ['+refs/heads/*:refs/remotes/origin/*', '+refs/tags/*:refs/tags/*', '+HEAD:refs/warroom/default'];
-    const args = [
-      'fetch',
-      '--quiet',
-      '--prune',
-      '--update-shallow',
-      '--no-write-fetch-head',
-      '--no-auto-gc',
-      '--',
-      this.remote.url,
-    ];
     // Two incidents may fetch at once, and git gives each ref's lock to one of them.
     for (let attempt = 1; ; attempt++) {
-      const result = await this.network([...args, ...specs], signal);
-      if (result.exitCode === 0) break;
+      const result = await origin.fetch(specs, ['--prune', '--update-shallow']);
+      if (result.ok) break;
       if (attempt === FETCH_ATTEMPTS) throw this.unreadable(result);
       await sleep(attempt * 200);
     }
@@ -107,8 +93,10 @@ export class Mirror {
   /** Copies in the default branch of another mirror, and returns its tip. */
   async borrowDefault(other: Mirror): Promise<string> {
     const tip = await other.resolve();
-    const flags = ['--quiet', '--no-tags', '--no-write-fetch-head', '--no-auto-gc', '--update-shallow'];
-    if (!(await this.find(tip))) await this.text(['fetch', ...flags, '--', other.dir, tip]);
+    if (await this.find(tip)) return tip;
+    const source = this.reach({ url: other.dir });
+    const result = await source.fetch([tip], ['--update-shallow']);
+    if (!result.ok) throw source.failure('fetch', result);
     return tip;
   }
 
@@ -133,7 +121,7 @@ export class Mirror {
     const known = await this.find(rev);
     if (known) return known;
     if (OBJECT_ID.test(rev)) {
-      await this.network(['fetch', '--quiet', '--no-write-fetch-head', '--', this.remote.url, rev]);
+      await this.reach(this.remote).fetch([rev]);
       if (await this.find(rev)) return rev;
     }
     throw new UsageError(`${this.label} has no revision "${rev}": name one of its branches, tags or commits.`);
@@ -192,20 +180,17 @@ export class Mirror {
   }
 
   /** The remote's default branch. A checkout with a detached HEAD has none, and is taken to call it main. */
-  private async remoteHead(signal?: AbortSignal): Promise<string> {
-    const ask = (): Promise<GitResult> =>
-      this.network(['ls-remote', '--symref', '--', this.remote.url, 'HEAD'], signal);
-    let result = await ask();
+  private async remoteHead(origin: RemoteRepository): Promise<string> {
+    let result = await origin.list('HEAD');
     // git can take a proxy's page for an empty repository.
-    if (result.exitCode === 0 && result.stdout.length === 0) result = await ask();
-    if (result.exitCode !== 0) throw this.unreadable(result);
-    const listing = result.stdout.toString();
-    if (listing === '')
+    if (result.ok && result.stdout === '') result = await origin.list('HEAD');
+    if (!result.ok) throw this.unreadable(result);
+    if (result.stdout === '')
       throw new UsageError(`${this.label} has no commit on its default branch: commit the code first.`);
-    return /^ref: refs\/heads\/(\S+)/.exec(listing)?.[1] ?? 'main';
+    return /^ref: refs\/heads\/(\S+)/.exec(result.stdout)?.[1] ?? 'main';
   }
 
-  private unreadable({ stderr }: GitResult): Error {
+  private unreadable({ stderr }: Transfer): Error {
     const cause = firstLine(stderr).replace(/^fatal: /, '');
     return isLocalPath(this.remote.url)
       ? new UsageError(`Cannot read a git repository at ${this.label} (${cause}): give the path or URL of one.`)

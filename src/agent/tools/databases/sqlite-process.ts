@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { execa } from 'execa';
 import { UnavailableError, UsageError } from '../../../domain/errors.ts';
 import { MAX_QUERY_RESULT_BYTES } from '../../../domain/limits.ts';
+import { exec } from '../../../workspace/exec.ts';
 import { notAQuery, type QueryLimits, type Rows, tooLarge, tooSlow } from './query.ts';
 
 type Reply = { results: Rows[] } | { code?: string; message: string };
@@ -40,23 +40,21 @@ export async function runInChild(
   const driver = createRequire(import.meta.url).resolve('libsql');
   // libsql accepts a `readonly` option and ignores it. SQLite's own URI parameter works.
   const uri = `${pathToFileURL(file).href}?mode=ro`;
-  const child = await execa(process.execPath, ['--eval', PROGRAM], {
+  const child = await exec(process.execPath, ['--eval', PROGRAM], {
     input: JSON.stringify({ driver, uri, statements, timeoutMs }),
-    extendEnv: false,
     env: {},
     timeout: timeoutMs,
-    cancelSignal: signal,
+    signal,
     killSignal: 'SIGKILL',
     maxBuffer: MAX_QUERY_RESULT_BYTES,
-    reject: false,
   });
   signal.throwIfAborted();
-  if (child.timedOut) throw tooSlow(limits);
-  if (child.isMaxBuffer) throw tooLarge();
-  if (child.failed) {
+  if (child.outcome === 'killed') throw tooSlow(limits);
+  if (child.outcome === 'too-much-output') throw tooLarge();
+  if (child.exitCode !== 0) {
     throw new UnavailableError('SQLite crashed on this query. Select fewer columns, and wrap odd text in hex().');
   }
-  const reply: Reply = JSON.parse(child.stdout);
+  const reply: Reply = JSON.parse(child.stdout.toString());
   if ('results' in reply) return reply.results;
   if (reply.code === 'SQLITE_READONLY') throw notAQuery();
   throw new UsageError(`SQLite said: ${reply.message}. "SELECT sql FROM sqlite_schema" lists the tables and columns.`);
