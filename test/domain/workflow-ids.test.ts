@@ -1,4 +1,4 @@
-import { globSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { workflowIds } from '../../src/domain/workflow-ids.ts';
 
@@ -23,7 +23,9 @@ test('each id is spelt as 0.1.0 spelt it', () => {
 
 test('no other module spells one', () => {
   const spellsOne = /(workflowId(:| =) |(getHandle|WorkflowHandle)\()[`']/;
-  const sources = globSync('{src,workflows,activities}/**/*.{ts,tsx}');
+  const sources = ['src', 'workflows', 'activities']
+    .flatMap((root) => readdirSync(root, { recursive: true }).map((path) => `${root}/${path}`))
+    .filter((path) => /\.tsx?$/.test(path));
   expect(sources.length).toBeGreaterThan(100);
   expect(sources.filter((path) => spellsOne.test(readFileSync(path, 'utf8')))).toEqual([]);
 });
