@@ -1,5 +1,6 @@
 import { MAX_REPRODUCTION_LINES, MAX_VALUE_CHARACTERS } from '../domain/limits.ts';
 import type { Reproduction } from '../domain/reproduction.ts';
+import { splitFences } from '../text/fences.ts';
 
 interface Block {
   tags: string[];
@@ -9,7 +10,6 @@ interface Block {
   lines: string[];
 }
 
-const OPENING = /^( *)(`{3,}|~{3,}(?!~))([^`]*)$/;
 const SHELL_TAG = /^(sh|bash|zsh|shell|console|shell-session|terminal)$/;
 const TITLE =
   /^[#*_\s]*(?:minimal |steps to |how to |to |command to )?repro(?:duce|duction|ducer)?(?: (?:steps|command|script|it|with|the (?:bug|issue|problem)))?[*_:\s]*$/i;
@@ -18,21 +18,16 @@ const PROMPT = /^\s*\$ /;
 
 function blocksOf(markdown: string): Block[] {
   const blocks: Block[] = [];
-  let open: { block: Block; fence: string; indent: RegExp } | null = null;
   let [heading, lead] = ['', ''];
-  for (const line of markdown.split(/\r?\n/)) {
-    const text = line.trim();
-    if (open && text.startsWith(open.fence) && /^(`+|~+)$/.test(text)) {
-      blocks.push(open.block);
-      [open, lead] = [null, ''];
-    } else if (open) {
-      open.block.lines.push(line.replace(open.indent, ''));
-    } else {
-      const [, indent = '', fence, info = ''] = OPENING.exec(line) ?? [];
-      const block = { tags: info.toLowerCase().split(/\s+/).filter(Boolean), heading, lead, lines: [] };
-      if (fence) open = { block, fence, indent: new RegExp(`^ {0,${indent.length}}`) };
+  for (const block of splitFences(markdown.replaceAll('\r\n', '\n'), { typed: true })) {
+    if (block.kind === 'line') {
+      const text = block.text.trim();
       if (HEADING.test(text) || TITLE.test(text)) heading = text;
       lead = text || lead;
+    } else if (block.closer !== null) {
+      const lines = block.lines.map((line) => line.replace(new RegExp(`^ {0,${block.indent}}`), ''));
+      blocks.push({ tags: block.info.toLowerCase().split(/\s+/).filter(Boolean), heading, lead, lines });
+      lead = '';
     }
   }
   return blocks;

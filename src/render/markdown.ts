@@ -1,5 +1,5 @@
 import { excerpt } from '../domain/text.ts';
-import { backticksAround, exactFence, splitFences } from './fences.ts';
+import { backticksAround, exactFence, splitFences } from '../text/fences.ts';
 import { forTerminal, oneLine } from './terminal.ts';
 
 /** A zero-width space. It breaks up syntax as a backslash would, but the raw file still reads as it was written. */

@@ -1,5 +1,5 @@
 import { parseDocument as parseYaml } from 'yaml';
-import { splitFences } from './fences.ts';
+import { splitFences } from '../text/fences.ts';
 
 const FRONT_MATTER = /^\s*---[ \t]*\r?\n(.*?)\r?\n---[ \t]*(?:\r?\n|$)/s;
 

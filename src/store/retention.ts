@@ -1,5 +1,5 @@
 import { type Kysely, sql } from 'kysely';
-import { expiredBrief, expiredStep } from '../domain/expired-transcript.ts';
+import type { Brief, Step } from '../domain/agent-run.ts';
 import { now } from '../domain/time.ts';
 import type { Database, Tables } from './tables.ts';
 
@@ -81,4 +81,19 @@ export class RetentionStore {
       }
     });
   }
+}
+
+export const EXPIRED = 'Removed: this transcript is older than retention.transcriptDays.';
+
+/** A step without its content. Who called what, when, and at what cost stays. */
+function expiredStep(step: Step): Step {
+  if (step.kind === 'tool') {
+    return { ...step, call: { ...step.call, input: null }, result: { text: EXPIRED, isError: step.result.isError } };
+  }
+  const calls = step.reply.calls.map((call) => ({ ...call, input: null }));
+  return { ...step, notice: null, reply: { ...step.reply, text: EXPIRED, calls, native: null } };
+}
+
+function expiredBrief({ preamble: _, ...brief }: Brief): Brief {
+  return { ...brief, orders: '', tools: [], definition: { ...brief.definition, prompt: '' } };
 }

@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { UsageError } from '../domain/errors.ts';
+import { splitFences } from './fences.ts';
 import { splitFrontMatter } from './front-matter.ts';
 
 /** A complaint that a person saved, and what its front matter says. */
@@ -18,7 +19,6 @@ const BARE = new RegExp(
   String.raw`^\s*(ticket[ \t]*:[ \t]*\S*\d\S*[ \t]*(?:\n|$)(?:project[ \t]*:.*\n)?)(?:${RULE})?`,
   'i',
 );
-const CODE_BLOCK_OR_LINE = /^ *(`{3,}|~{3,}(?!~))[^`\n]*\n[\s\S]*?^ *\1|.+/gm;
 
 /** Rewrites front matter that is nearly right as the usual kind. */
 function withUsualFences(text: string): string {
@@ -30,9 +30,14 @@ function withUsualFences(text: string): string {
 
 /** Drops what pasting and saving add to prose. Code blocks stay as they are, since they may be run. */
 function tidy(text: string): string {
-  return text.replace(CODE_BLOCK_OR_LINE, (part, fence) =>
-    fence ? part : stripVTControlCharacters(part).normalize().replaceAll('\u00A0', ' ').trimEnd(),
-  );
+  const prose = (line: string): string =>
+    stripVTControlCharacters(line).normalize().replaceAll('\u00A0', ' ').trimEnd();
+  const lines = splitFences(text, { typed: true }).flatMap((block) => {
+    if (block.kind === 'line') return prose(block.text);
+    const code = [block.opener, ...block.lines];
+    return block.closer === null ? code.map(prose) : [...code, prose(block.closer)];
+  });
+  return lines.join('\n');
 }
 
 function fieldOf(data: Record<string, unknown>, key: string): unknown {

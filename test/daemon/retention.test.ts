@@ -8,7 +8,7 @@ import { runBackgroundTasks } from '../../src/daemon/background-tasks.ts';
 import { daemonTasks } from '../../src/daemon/housekeeping.ts';
 import { expireCaches } from '../../src/daemon/retention/caches.ts';
 import { expireTranscripts } from '../../src/daemon/retention/transcripts.ts';
-import { EXPIRED } from '../../src/domain/expired-transcript.ts';
+import { EXPIRED } from '../../src/store/retention.ts';
 import { dashboard } from '../../src/web/dashboard.tsx';
 import { workspaceName } from '../../src/workspace/workspace-names.ts';
 import { seedAgent, seedIncident } from '../server/seed.ts';

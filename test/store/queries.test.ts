@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import pg from 'pg';
 import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
-import { EXPIRED } from '../../src/domain/expired-transcript.ts';
+import { EXPIRED } from '../../src/store/retention.ts';
 import { openStore } from '../../src/store/store.ts';
 import { sumOf } from '../../src/store/tallies.ts';
 import { seedAgent, seedReview } from '../server/seed.ts';

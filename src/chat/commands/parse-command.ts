@@ -1,4 +1,4 @@
-import { withMarkdownFences } from '../../domain/chat/fences.ts';
+import { withMarkdownFences } from '../../text/fences.ts';
 
 export type ChatCommand =
   | { verb: 'investigate'; project: string | null; complaint: string }

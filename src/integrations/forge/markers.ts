@@ -1,5 +1,5 @@
-import { splitFences } from '../../render/fences.ts';
 import { defuseQuickActions, defuseReferences, fence } from '../../render/markdown.ts';
+import { splitFences } from '../../text/fences.ts';
 import { markerComment } from './forge.ts';
 import type { OwnComment } from './review-host.ts';
 

@@ -1,7 +1,7 @@
 import { truncate } from '../../domain/text.ts';
-import { exactFence } from '../../render/fences.ts';
 import { code, defuseQuickActions, fence, inline, paragraphs, prose } from '../../render/markdown.ts';
 import { forTerminal } from '../../render/terminal.ts';
+import { exactFence } from '../../text/fences.ts';
 import type { Anchor, Place } from './anchors.ts';
 import { marked } from './markers.ts';
 import type { ReviewHost } from './review-host.ts';

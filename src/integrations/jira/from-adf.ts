@@ -1,4 +1,4 @@
-import { backticksAround, exactFence } from '../../render/fences.ts';
+import { backticksAround, exactFence } from '../../text/fences.ts';
 import { isRecord } from '../../text/is-record.ts';
 
 /** A node of the Atlassian Document Format, in which Jira keeps rich text. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { createRedactor } from '../../domain/redact.ts';
 import { CONCERNS, type Finding, MAX_QUOTE_LINES, PRIORITIES } from '../../domain/review/finding.ts';
-import { splitFences } from '../../render/fences.ts';
+import { splitFences } from '../../text/fences.ts';
 import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 
 /** These programs read the local file that an `@path` in their input names, even with no tools. */

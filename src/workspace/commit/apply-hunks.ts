@@ -1,4 +1,4 @@
-import { type Hunk, type HunkLine, oldSide, statedRange } from './loose-diff.ts';
+import { type LooseHunk, type LooseLine, oldSide, statedRange } from './loose-diff.ts';
 
 export type Patched = { ok: true; content: string } | { ok: false; hunk: number; problem: string };
 
@@ -12,7 +12,7 @@ const withoutEnd = (line: string): string => line.replace(/\r?\n?$/, '');
 const trimmed = (line: string): string => line.replace(/(?<![ \t\r\n])[ \t\r\n]+$/, '');
 
 /** Applies each hunk where its old lines are. Untouched lines keep their bytes, and new ones get the file's line ends. */
-export function applyHunks(content: string, hunks: Hunk[]): Patched {
+export function applyHunks(content: string, hunks: LooseHunk[]): Patched {
   const lines = content.match(/[^\n]*\n|[^\n]+/g) ?? [];
   const edits: Edits = { removed: new Set(), added: new Map() };
   let terminated = content === '' || content.endsWith('\n');
@@ -35,13 +35,13 @@ export function applyHunks(content: string, hunks: Hunk[]): Patched {
 }
 
 /** Blank lines at a hunk's end may be context or just a gap before the next, so they cannot help to place it. */
-function withoutTrailingBlanks(hunk: Hunk): Hunk {
+function withoutTrailingBlanks(hunk: LooseHunk): LooseHunk {
   const last = hunk.lines.findLastIndex(({ sign, text }) => sign !== ' ' || trimmed(text) !== '');
   return { ...hunk, lines: hunk.lines.slice(0, last + 1) };
 }
 
 /** The index of the hunk's first old line, or what is wrong with the hunk. */
-function locate(lines: string[], hunk: Hunk, blanks: number): number | string {
+function locate(lines: string[], hunk: LooseHunk, blanks: number): number | string {
   const old = oldSide(hunk);
   const exact = matches(lines, old, withoutEnd);
   const loose = matches(lines, old, trimmed);
@@ -57,14 +57,14 @@ function locate(lines: string[], hunk: Hunk, blanks: number): number | string {
   return `is ambiguous, as it fits at lines ${places.join(', ')}${loose.length > 5 ? ' and more' : ''}: add lines of context`;
 }
 
-function matches(lines: string[], old: HunkLine[], normal: (line: string) => string): number[] {
+function matches(lines: string[], old: LooseLine[], normal: (line: string) => string): number[] {
   const have = lines.map(normal);
   const want = old.map(({ text }) => normal(text));
   const starts = Array.from({ length: Math.max(0, have.length - want.length + 1) }, (_, start) => start);
   return starts.filter((start) => want.every((line, offset) => have[start + offset] === line));
 }
 
-function unmatched(lines: string[], old: HunkLine[]): string {
+function unmatched(lines: string[], old: LooseLine[]): string {
   const present = new Set(lines.map(trimmed));
   const absent = old.find(({ text }) => !present.has(trimmed(text)));
   const why = absent
@@ -74,7 +74,7 @@ function unmatched(lines: string[], old: HunkLine[]): string {
 }
 
 /** Adds the hunk's changes to `edits`; false if they collide with those already there. Context may overlap. */
-function record(edits: Edits, lines: string[], hunk: Hunk, start: number): boolean {
+function record(edits: Edits, lines: string[], hunk: LooseHunk, start: number): boolean {
   const added = new Map<number, string[]>();
   let at = start;
   for (const { sign, text } of hunk.lines) {
@@ -103,7 +103,7 @@ function lineEndNear(lines: string[], index: number): string | null {
 }
 
 /** Whether a hunk at the file's end leaves a final newline; null if it does not say. */
-function endsTerminated({ lines }: Hunk): boolean | null {
+function endsTerminated({ lines }: LooseHunk): boolean | null {
   if (lines.findLast(({ sign }) => sign !== '-')?.unterminated) return false;
   return lines.some(({ sign, unterminated }) => sign === '-' && unterminated) ? true : null;
 }

@@ -1,30 +1,30 @@
 // Reads a unified diff by its shape, never by its counts. Text is in `latin1`, one character a byte.
 
-export interface HunkLine {
+export interface LooseLine {
   sign: ' ' | '-' | '+';
   text: string;
   /** It is followed by "\ No newline at end of file". */
   unterminated: boolean;
 }
 
-export interface Hunk {
+export interface LooseHunk {
   header: string;
-  lines: HunkLine[];
+  lines: LooseLine[];
 }
 
 export interface FilePatch {
   /** Everything before the first hunk; for a binary patch, all of it. */
   headers: string[];
-  hunks: Hunk[];
+  hunks: LooseHunk[];
 }
 
 /** The old side as the hunk's header states it, which may be wrong or missing. */
-export function statedRange({ header }: Hunk): { start: number; count: number } | null {
+export function statedRange({ header }: LooseHunk): { start: number; count: number } | null {
   const [, start, count = '1'] = /^@@+ *-(\d+)(?:,(\d+))?/.exec(header) ?? [];
   return start ? { start: Number(start), count: Number(count) } : null;
 }
 
-export function oldSide({ lines }: Hunk): HunkLine[] {
+export function oldSide({ lines }: LooseHunk): LooseLine[] {
   return lines.filter(({ sign }) => sign !== '+');
 }
 
@@ -59,7 +59,7 @@ function startsPlainPatch([first, second, third]: string[], file: FilePatch | un
   return third?.startsWith('@@') === true && (namesFile || first === '--- /dev/null');
 }
 
-function addLine(hunk: Hunk, line: string): void {
+function addLine(hunk: LooseHunk, line: string): void {
   const [sign] = line;
   const previous = hunk.lines.at(-1);
   if (line.startsWith('\\ ') && previous) previous.unterminated = true;

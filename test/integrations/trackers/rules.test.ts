@@ -6,8 +6,8 @@ import { toAdf } from '../../../src/integrations/jira/to-adf.ts';
 import { kindIn, priorityIn, statusLabels, statusOf } from '../../../src/integrations/tracker/labels.ts';
 import { nextState, readState } from '../../../src/integrations/tracker/states.ts';
 import { issueKey, issueNumber } from '../../../src/integrations/tracker/ticket-ids.ts';
-import { exactFence, splitFences } from '../../../src/render/fences.ts';
 import { inline, prose } from '../../../src/render/markdown.ts';
+import { exactFence, splitFences } from '../../../src/text/fences.ts';
 import { isValidAdf } from '../../support/jira.ts';
 
 const statuses = fc.constantFrom('open', 'in_progress', 'in_review', 'blocked', 'solved', 'done', 'cancelled');

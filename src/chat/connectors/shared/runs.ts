@@ -1,5 +1,5 @@
 import { type RichText, type Span, textOf } from '../../../domain/chat/rich-text.ts';
-import { splitFences } from '../../../render/fences.ts';
+import { splitFences } from '../../../text/fences.ts';
 
 /** Plain text in one style. A message is a list of these, and its line breaks are in their text. */
 export interface Run {

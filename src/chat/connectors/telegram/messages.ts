@@ -1,6 +1,6 @@
 import type { Message, MessageEntity, User } from 'grammy/types';
 import type { InboundMessage } from '../../../domain/chat/message.ts';
-import { exactFence } from '../../../render/fences.ts';
+import { exactFence } from '../../../text/fences.ts';
 import { withAttachments, withoutMention } from '../shared/inbound.ts';
 
 const FILE_KINDS = ['photo', 'video', 'voice', 'audio'] as const;

@@ -1,4 +1,4 @@
-import type { Hunk } from './hunks.ts';
+import type { Splice } from './hunks.ts';
 
 export interface Alignment {
   score: number;
@@ -80,10 +80,10 @@ function weightOf(tokens: Set<string>): number {
 }
 
 /** Splits a hunk of `lines` into hunks of one line each: a rewrite where two lines are alike, else a removal or an addition. */
-export function splitHunk(lines: string[], { start, end, items }: Hunk): Hunk[] {
+export function splitHunk(lines: string[], { start, end, items }: Splice): Splice[] {
   const { pairs } = new LineIndex(items).find(lines.slice(start, end));
   if (end - start === 1 && items.length === 1) pairs.set(0, 0);
-  const parts: Hunk[] = [];
+  const parts: Splice[] = [];
   let [from, to] = [start, 0];
   for (const [offset, item] of [...pairs, [end - start, items.length] as const]) {
     for (; from < start + offset; from++) parts.push({ start: from, end: from + 1, items: [] });

@@ -2,9 +2,9 @@ import { splitNul } from '../../../workspace/git/git.ts';
 import type { Mirror, TreeEntry } from '../../../workspace/git/mirror.ts';
 import { withIndex } from '../../../workspace/git/trees.ts';
 import { LineIndex } from './align.ts';
-import { applyHunks, type Hunk, splitLines } from './hunks.ts';
+import { applyHunks, type Splice, splitLines } from './hunks.ts';
 
-export type Edit = { kind: 'lines'; path: string } & Hunk;
+export type Edit = { kind: 'lines'; path: string } & Splice;
 
 /** A change to today's code. What has no lines to edit is put back whole; a null `entry` removes the file. */
 export type Change = Edit | { kind: 'file'; path: string; entry: TreeEntry | null };

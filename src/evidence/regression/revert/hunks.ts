@@ -1,7 +1,7 @@
 import { diffArrays } from 'diff';
 
 /** Replaces the items from `start` up to `end` with `items`. The items are lines, or the tokens of a line. */
-export interface Hunk {
+export interface Splice {
   start: number;
   end: number;
   items: string[];
@@ -19,10 +19,10 @@ export function splitTokens(line: string): string[] {
 }
 
 /** The hunks, without context, that turn `from` into `to`. */
-export function hunksBetween(from: string[], to: string[]): Hunk[] {
+export function hunksBetween(from: string[], to: string[]): Splice[] {
   const parts = diffArrays(from, to, { maxEditLength: EDIT_LIMIT });
   if (!parts) return [{ start: 0, end: from.length, items: to }];
-  const hunks: Hunk[] = [];
+  const hunks: Splice[] = [];
   let at = 0;
   for (const { added, removed, value } of parts) {
     const start = at;
@@ -35,7 +35,7 @@ export function hunksBetween(from: string[], to: string[]): Hunk[] {
 }
 
 /** Insertions at one place keep their order. Of hunks that overlap, only the first is applied. */
-export function applyHunks(items: string[], hunks: Hunk[]): string[] {
+export function applyHunks(items: string[], hunks: Splice[]): string[] {
   const pieces: string[][] = [];
   let at = 0;
   for (const hunk of hunks.toSorted((a, b) => a.start - b.start || a.end - b.end)) {

@@ -4,7 +4,7 @@ import type { Leads } from '../clues.ts';
 import { passageOf, scorePassages } from '../wording.ts';
 import { type BaseTree, type Change, linesOf } from './base-tree.ts';
 import { type CulpritFile, culpritFiles } from './culprit-files.ts';
-import { type Hunk, hunksBetween } from './hunks.ts';
+import { hunksBetween, type Splice } from './hunks.ts';
 import { type Block, blocksAround } from './layout.ts';
 import { mergeHunk, type PassageLocation, restoreBlock, restoreHunk } from './transplant.ts';
 
@@ -72,7 +72,7 @@ async function locationOf(scene: Scene, path: string, old: string[], block: Bloc
   return locations.sort((a, b) => worth(b) - worth(a))[0] ?? null;
 }
 
-function edits({ path }: PassageLocation, hunks: Hunk[]): Change[] {
+function edits({ path }: PassageLocation, hunks: Splice[]): Change[] {
   return hunks.map((hunk) => ({ kind: 'lines', path, ...hunk }));
 }
 

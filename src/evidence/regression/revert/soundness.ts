@@ -1,4 +1,4 @@
-import { applyHunks, type Hunk } from './hunks.ts';
+import { applyHunks, type Splice } from './hunks.ts';
 import { indentOf, isRemark } from './layout.ts';
 
 interface Line {
@@ -15,7 +15,7 @@ const TOP = '';
 const DEFINITION =
   /^\s*(?:export |async |pub |local )*(?:(?:const|let(?: mut)?|var|val|function\*?|def|class|func|fn|import|from \S+ import) +([\w$]+)|([\w$]+) *:?=(?![=>]))/;
 
-function outline(lines: string[], all: Hunk[], chosen: Hunk[]): Outline {
+function outline(lines: string[], all: Splice[], chosen: Splice[]): Outline {
   const idHunks = chosen.map((hunk) => {
     const id = hunk.start < hunk.end ? `${hunk.start}` : `+${all.indexOf(hunk)}`;
     return { ...hunk, items: hunk.items.map(() => id) };
@@ -70,7 +70,7 @@ function dangles(version: Outline, scope: string, name: string): boolean {
  * little that nonsense often passes it, such as a `return` without its `if`. So each line must stay under the line
  * that it has above it today or with all edits made, no block may be emptied, and no name may lose its definition.
  */
-export function soundnessOf(lines: string[], edits: Hunk[]): (chosen: Hunk[]) => boolean {
+export function soundnessOf(lines: string[], edits: Splice[]): (chosen: Splice[]) => boolean {
   const models = [outline(lines, edits, []), outline(lines, edits, edits)];
   const filledIn = models.map(filledBlocks);
   return (chosen) => {

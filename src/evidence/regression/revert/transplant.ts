@@ -1,5 +1,5 @@
 import { type Alignment, splitHunk } from './align.ts';
-import { type Hunk, mergeLine } from './hunks.ts';
+import { mergeLine, type Splice } from './hunks.ts';
 import { type Block, blockAt, restyle } from './layout.ts';
 
 /** Where a passage of an old file is in one of today's. `pairs` go from the old file's line numbers to today's. */
@@ -25,8 +25,8 @@ function gapBefore(at: number, { pairs }: PassageLocation): number {
 }
 
 /** Makes `hunk` of `old` line by line at the location, keeping what later commits did to those lines and between them. */
-export function mergeHunk(old: string[], hunk: Hunk, location: PassageLocation): Hunk[] {
-  return splitHunk(old, hunk).flatMap(({ start, end, items }): Hunk[] => {
+export function mergeHunk(old: string[], hunk: Splice, location: PassageLocation): Splice[] {
+  return splitHunk(old, hunk).flatMap(({ start, end, items }): Splice[] => {
     const wanted = restyled(old, start, items, location);
     const now = start < end ? location.pairs.get(start) : undefined;
     if (now === undefined) {
@@ -41,7 +41,7 @@ export function mergeHunk(old: string[], hunk: Hunk, location: PassageLocation):
 }
 
 /** Replaces all that now stands between the hunk's surviving neighbours with the code as it was between them. */
-export function restoreHunk(old: string[], hunk: Hunk, location: PassageLocation): Hunk[] {
+export function restoreHunk(old: string[], hunk: Splice, location: PassageLocation): Splice[] {
   const pairs = [...location.pairs];
   const inside = pairs.filter(([from]) => from >= hunk.start && from < hunk.end).map(([, to]) => to);
   const before = pairs.findLast(([from]) => from < hunk.start);
@@ -57,7 +57,7 @@ export function restoreHunk(old: string[], hunk: Hunk, location: PassageLocation
 }
 
 /** Replaces today's version of a block, such as a function, with the one in `old`. */
-export function restoreBlock(old: string[], { start, end }: Block, location: PassageLocation): Hunk[] {
+export function restoreBlock(old: string[], { start, end }: Block, location: PassageLocation): Splice[] {
   const header = location.pairs.get(start);
   if (header === undefined) return [];
   return [{ ...blockAt(location.lines, header), items: restyled(old, start, old.slice(start, end), location) }];
