@@ -23,12 +23,3 @@ export function plural(count: number, noun: string): string {
 export function shortSha(sha: string): string {
   return sha.slice(0, 10);
 }
-
-/** Output for a model: stack frames in Node itself and in dependencies are most of a failure, and tell nothing. */
-export function withoutLibraryFrames(output: string): string {
-  const isLibraryFrame = (line: string): boolean => /^\s+at /.test(line) && /\bnode:|\/node_modules\//.test(line);
-  return output
-    .split('\n')
-    .filter((line) => !isLibraryFrame(line))
-    .join('\n');
-}

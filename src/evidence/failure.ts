@@ -2,6 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 import type { RunResult } from '../domain/command.ts';
 import type { Reproduction } from '../domain/reproduction.ts';
 import { truncate } from '../domain/text.ts';
+import { gather, outputPattern, REVERSED_HEADINGS } from '../workspace/ecosystems/ecosystems.ts';
 import { type Breakage, breakageIn } from './breakage.ts';
 import { whyVacuous } from './vacuous-reproduction.ts';
 
@@ -25,18 +26,13 @@ interface NamedError {
 }
 
 const ERROR_TYPE = String.raw`(?:[\w$]+(?:\.|::))*(?:[A-Z][\w$]*)?(?:Error|Exception|StopIteration)`;
+const ERROR_PREFIX = outputPattern('errorPrefix', /# |Caused by: /).source;
 const ERROR_LINES = [
-  // JavaScript, Python (also under pytest's `E`), the JVM.
-  new RegExp(
-    String.raw`^\s*(?:E\s+|# |Uncaught |Exception in thread "[^"]*" |Caused by: )?(?<type>${ERROR_TYPE})(?: \[\w+\])?(?::\s*(?<message>.*))?$`,
-  ),
-  /^\s*\*\* \((?<type>[\w.]+)\) (?<message>.*)$/,
-  new RegExp(String.raw`^\S+:\d+:in [^:]+: (?<message>.*) \((?<type>${ERROR_TYPE})\)$`),
-  /^(?<type>panic): (?<message>.*?)(?: \[recovered.*\])?$/,
-  /^thread '.*(?<type>panic)ked at \S+ (?<message>.*)$/,
+  new RegExp(String.raw`^\s*${ERROR_PREFIX}?(?<type>${ERROR_TYPE})(?: \[\w+\])?(?::\s*(?<message>.*))?$`),
+  ...gather(({ errorLines }) => errorLines),
 ];
-const ASSERTION =
-  /Assertion|ExpectationNotMet|ComparisonFailure|^\s*E\s+assert |\bexpect\(.*\)\.|assertion .*failed|^\s*not ok |^\s*--- FAIL|Failure\/Error:/m;
+const ASSERTION = outputPattern('failedAssertion', /Assertion|\bexpect\(.*\)\.|assertion .*failed|^\s*not ok /);
+const MESSAGE_FOLLOWS = new RegExp(String.raw`(${outputPattern('messageFollows').source})\r?\n`, 'g');
 const LINE_LIMIT = 500;
 
 function normalise(message: string): string {
@@ -48,8 +44,7 @@ function normalise(message: string): string {
 }
 
 function linesOf(text: string): string[] {
-  // Rust prints a panic's message on the line after its place.
-  const joined = stripVTControlCharacters(text).replace(/(panicked at \S+:)\r?\n/g, '$1 ');
+  const joined = stripVTControlCharacters(text).replace(MESSAGE_FOLLOWS, '$1 ');
   return joined.split(/\r?\n/).map((line) => line.slice(0, LINE_LIMIT).trimEnd());
 }
 
@@ -61,7 +56,7 @@ function errorsIn(lines: string[]): NamedError[] {
   });
 }
 
-/** Node's test runner reports an error as YAML fields, the message before the name. */
+/** TAP reports an error as YAML fields, the message before the name. */
 function tapErrorIn(output: string): NamedError | undefined {
   const [, message, type] = /^ +error: ['"](.*)['"]\n(?: +code: .*\n)? +name: '(\w+)'$/m.exec(output) ?? [];
   return type && message ? { type, message, line: `${type}: ${message}` } : undefined;
@@ -75,8 +70,8 @@ export function describeFailure(run: RunResult): Failure {
   const lines = linesOf(run.output);
   const output = lines.join('\n');
   const errors = errorsIn(lines);
-  // Python prints a chain's causes first; every other runtime leads with the error that escaped.
-  const error = output.includes('Traceback (most recent call last)')
+  // Some runtimes print a chain's causes first; the others lead with the error that escaped.
+  const error = REVERSED_HEADINGS.some((heading) => output.includes(heading))
     ? errors.at(-1)
     : (errors[0] ?? tapErrorIn(output));
   const asserts = ASSERTION.test(error ? error.line : output);

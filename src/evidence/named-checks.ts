@@ -1,12 +1,11 @@
 import { posix } from 'node:path';
 import { simpleCommands } from '../domain/shell-words.ts';
+import { gather } from '../workspace/ecosystems/ecosystems.ts';
 import { isCodePath, isReproductionPath, isTestPath } from '../workspace/ecosystems/paths.ts';
 
-/** A word as a path, less pytest's `::test`; and as a Python module, with or without a class and a test after it. */
+/** A word as a path, less a `::test` after it, and as whatever else an ecosystem takes it for. */
 function spellings(word: string): string[] {
-  const parts = /^\w+(\.\w+)*$/.test(word) ? word.split('.') : [];
-  const modules = parts.map((_, last) => `${parts.slice(0, last + 1).join('/')}.py`);
-  return [posix.normalize(word.replace(/::.*/s, '')), ...modules];
+  return [posix.normalize(word.replace(/::.*/s, '')), ...gather(({ filesNamedBy }) => filesNamedBy?.(word))];
 }
 
 /** The code files among `paths` that a command names. */

@@ -1,6 +1,6 @@
 import type { Command } from '../domain/command.ts';
-import { detectTestCommand } from '../workspace/ecosystems/suite/detect.ts';
-import { parseTestOutput } from '../workspace/ecosystems/suite/parse-output.ts';
+import { detectTestCommand } from '../workspace/ecosystems/detect-commands.ts';
+import { parseTestOutput } from '../workspace/ecosystems/test-output.ts';
 import type { RunOptions, Workspace } from '../workspace/workspace.ts';
 import type { WorkspaceFactory } from '../workspace/workspace-factory.ts';
 import type { SuiteRun } from './compare-tests.ts';

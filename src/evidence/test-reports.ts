@@ -2,13 +2,16 @@ import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { join, posix, relative, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { MAX_TEST_REPORT_BYTES } from '../domain/limits.ts';
+import { filePattern } from '../workspace/ecosystems/ecosystems.ts';
 import { parseJunit } from '../workspace/ecosystems/suite/junit.ts';
 import { merge, type TestResults } from '../workspace/ecosystems/suite/results.ts';
+
+const INSTALLED = filePattern('installed');
 
 /** Regular files only: a test may leave a symlink to something that it could not read itself. */
 async function filesUnder(dir: string): Promise<string[]> {
   const entries = await readdir(dir, { withFileTypes: true }).catch(() => []);
-  const folders = entries.filter((entry) => entry.isDirectory() && entry.name !== 'node_modules');
+  const folders = entries.filter((entry) => entry.isDirectory() && !INSTALLED.test(`${entry.name}/`));
   const nested = await Promise.all(folders.map(({ name }) => filesUnder(join(dir, name))));
   return [...entries.filter((entry) => entry.isFile()).map(({ name }) => join(dir, name)), ...nested.flat()];
 }

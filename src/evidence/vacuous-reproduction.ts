@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import type { FrozenFile } from '../domain/reproduction.ts';
 import { simpleCommands } from '../domain/shell-words.ts';
+import { codePattern, commandPattern, gather } from '../workspace/ecosystems/ecosystems.ts';
 import { isCodePath } from '../workspace/ecosystems/paths.ts';
 
 /** What a command does with the project: runs it, only reads its text, or has nothing to do with it. */
@@ -8,26 +9,23 @@ type Use = 'runs' | 'reads' | 'nothing';
 
 const INERT = /^(true|false|exit|echo|printf|cd|set|sleep|:|export)$/;
 const READERS = /^([ef]?grep|rg|cat|head|tail|sed|awk|wc|diff|cmp|test|\[\[?|\]|ls|find|stat|sort|cut|tr|\w+sum|git)$/;
-const INTERPRETER = /^(node|tsx|python[\d.]*|pytest|vitest|jest|mocha)$/;
-const INLINE_FLAG = /^(-[A-Za-z]*[cep]|--eval|--print)$/;
+const INTERPRETERS = gather(({ interpreter }) => interpreter);
+const WRAPPER = commandPattern('wrapper');
+const SHELL_INLINE_FLAG = /^-[A-Za-z]*[ce]$/;
 
-const PLAIN_MODULE =
-  /^(node:)?(assert|fs|path|url|util|os|test|process|vitest|chai|sys|re|pathlib|pytest|unittest|json|ast|io)([./]|$)/;
-const LOADS = /\b(?:require|import)\s*\(\s*['"]?([^'")]*)|\b(?:from|import)\s+['"]([^'"]+)['"]/g;
-const PYTHON_LOADS = /(?:^|;)\s*(?:from\s+([\w.]+)\s+import\b|import\s+([\w., ]+?)\s*(?=;|#|$))/gm;
-const EVALUATES = /\b(eval|exec\w*|Function|fetch|system|popen|__import__|createRequire|pytest\.main)\s*\(/;
+const PLAIN_MODULE = codePattern('plainModule');
+const EVALUATES = codePattern('runsHiddenCode', /\b(eval|exec\w*|fetch|system|popen)\s*\(/);
 const READS_FILES = /\b(readFile(Sync)?|existsSync|read_text|open)\s*\(/;
-const PYTEST_FIXTURE = /\bdef test\w*\((?!self\))\w/;
 
 function strongest(uses: Use[]): Use {
   return (['runs', 'reads'] as const).find((use) => uses.includes(use)) ?? 'nothing';
 }
 
 function useOfScript(source: string): Use {
-  const modules = [...source.matchAll(LOADS), ...source.matchAll(PYTHON_LOADS)]
+  const modules = INTERPRETERS.flatMap(({ loads }) => [...source.matchAll(loads)])
     .flatMap((match) => (match[1] ?? match[2] ?? '').split(','))
     .map((name) => name.trim().replace(/ as \w+$/, ''));
-  const evaluates = EVALUATES.test(source.replaceAll('.exec(', '')) || PYTEST_FIXTURE.test(source);
+  const evaluates = EVALUATES.test(source.replaceAll('.exec(', ''));
   if (evaluates || modules.some((name) => !PLAIN_MODULE.test(name))) return 'runs';
   if (!READS_FILES.test(source)) return 'nothing';
   // Parsing a data file is a fair check of a bug that lives in it.
@@ -38,19 +36,19 @@ function useOfScript(source: string): Use {
 function useOfCommand(words: string[], files: FrozenFile[]): Use {
   const [path = '', ...args] = words;
   const program = posix.basename(path);
-  if (program === 'npx') return useOfCommand(args.slice(args.findIndex((arg) => !arg.startsWith('-'))), files);
+  if (WRAPPER.test(program)) return useOfCommand(args.slice(args.findIndex((arg) => !arg.startsWith('-'))), files);
   if (INERT.test(path)) return 'nothing';
   if (READERS.test(path)) return 'reads';
   const script = files.find((file) => words.some((word) => posix.normalize(word) === file.path));
-  const inline = args.find((_, index) => INLINE_FLAG.test(args[index - 1] ?? ''));
+  const interpreter = INTERPRETERS.find((known) => known.program.test(program));
+  const inlineFlag = interpreter?.inlineFlag ?? SHELL_INLINE_FLAG;
+  const source = script?.content ?? args.find((_, index) => inlineFlag.test(args[index - 1] ?? ''));
   const others = files.filter((file) => file !== script);
   if (/^(ba|da)?sh$/.test(program) || program.endsWith('.sh')) {
-    const source = script?.content ?? inline;
     return source === undefined ? 'runs' : useOfLine(source, others);
   }
-  const source = script?.content ?? (program.startsWith('py') && !args.includes('-c') ? undefined : inline);
   const runsMore = args.some((arg) => arg !== source && isCodePath(arg) && posix.normalize(arg) !== script?.path);
-  return INTERPRETER.test(program) && source !== undefined && !runsMore ? useOfScript(source) : 'runs';
+  return interpreter && source !== undefined && !runsMore ? useOfScript(source) : 'runs';
 }
 
 function useOfLine(line: string, files: FrozenFile[]): Use {

@@ -2,12 +2,11 @@ import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Command, type RunResult, succeeded } from '../domain/command.ts';
 import type { Project } from '../domain/project.ts';
+import { gather, sandboxVariables } from './ecosystems/ecosystems.ts';
 import type { WorkTree } from './git/work-tree.ts';
 import { DEPENDENCY_FOLDERS, dependencyKey, onlyInstalled } from './sandbox/dependencies.ts';
-import { BUILD_CACHE_FOLDER, HOME_FOLDER } from './sandbox/environment.ts';
-import { cacheVariables } from './sandbox/package-caches.ts';
+import { HOME_FOLDER } from './sandbox/environment.ts';
 import type { Sandbox, SandboxRequest } from './sandbox/sandbox.ts';
-import { holdsSourceCopy } from './sandbox/source-copies.ts';
 
 export interface RunOptions {
   /** Defaults to the project's limit. */
@@ -24,7 +23,7 @@ export interface RunOptions {
 export class Workspace {
   readonly workTree: WorkTree;
   readonly project: Project;
-  /** Writable by commands and outside the tree; emptied at each checkout, but for what set-up and Go can reuse. */
+  /** Writable by commands and outside the tree; emptied at each checkout, but for build caches and what set-up can reuse. */
   readonly scratch: string;
   private readonly sandbox: Sandbox;
   private readonly cacheDir: string;
@@ -53,7 +52,7 @@ export class Workspace {
     if (!setup || this.installed) return null;
     await mkdir(this.cacheDir, { recursive: true });
     const request = this.request({ line: setup, author: 'operator' }, { writeGit: true, signal });
-    const env = { ...cacheVariables(this.cacheDir, 'set-up'), ...request.env };
+    const env = { ...this.cacheVariables('set-up'), ...request.env };
     const run = await this.sandbox.run({ ...request, env, allowHosts, writable: [...request.writable, this.cacheDir] });
     if (!succeeded(run)) return run;
     this.installed = { manifests: this.manifests, reusable: await this.builtNothing() };
@@ -62,19 +61,25 @@ export class Workspace {
 
   run(command: Command, options: RunOptions = {}): Promise<RunResult> {
     const request = this.request(command, options);
-    const env = { ...cacheVariables(this.cacheDir, 'offline'), ...request.env };
+    const env = { ...this.cacheVariables('offline'), ...request.env };
     return this.sandbox.run({ ...request, env, readOnly: [...request.readOnly, this.cacheDir] });
+  }
+
+  /** Points the package managers at the project's cache, which set-up fills and later commands may only read. */
+  private cacheVariables(phase: 'set-up' | 'offline'): Record<string, string> {
+    return sandboxVariables(({ cacheVariables }) => cacheVariables?.(this.cacheDir, phase));
   }
 
   private async builtNothing(): Promise<boolean> {
     if (!onlyInstalled(await this.workTree.strays())) return false;
-    return !(await holdsSourceCopy([this.workTree.root, join(this.scratch, HOME_FOLDER)]));
+    const folders = [this.workTree.root, join(this.scratch, HOME_FOLDER)];
+    return !(await Promise.all(gather(({ sandbox }) => sandbox?.holdsSourceCopy?.(folders)))).includes(true);
   }
 
   private async emptyScratch(): Promise<void> {
     await mkdir(this.scratch, { recursive: true });
-    // pip, Poetry, Maven and others install under the home.
-    const kept = [BUILD_CACHE_FOLDER, ...(this.installed ? [HOME_FOLDER] : [])];
+    // Many package managers install under the home.
+    const kept = [...gather(({ sandbox }) => sandbox?.buildCache), ...(this.installed ? [HOME_FOLDER] : [])];
     const stale = (await readdir(this.scratch)).filter((name) => !kept.includes(name));
     await Promise.all(stale.map((name) => rm(join(this.scratch, name), { recursive: true, force: true })));
   }

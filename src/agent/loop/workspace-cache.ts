@@ -1,5 +1,6 @@
 import type { Brief } from '../../domain/agent-run.ts';
 import type { Services } from '../../services/services.ts';
+import { folderNames } from '../../workspace/ecosystems/ecosystems.ts';
 import { applyPatch, diffTrees } from '../../workspace/git/trees.ts';
 import { DEPENDENCY_FOLDERS } from '../../workspace/sandbox/dependencies.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
@@ -14,7 +15,7 @@ interface CachedWorkspace {
 }
 
 /** What installs and test runs leave about, even in a repository that does not ignore it. */
-const LEFTOVERS = [...DEPENDENCY_FOLDERS, '__pycache__', '.pytest_cache', '.nyc_output'];
+const LEFTOVERS = [...DEPENDENCY_FOLDERS, ...folderNames('leftovers')];
 
 const TIDY_EVERY_MS = 30_000;
 

@@ -1,3 +1,4 @@
+import { filePattern } from '../../workspace/ecosystems/ecosystems.ts';
 import { isDocPath, isGeneratedPath, isTestPath } from '../../workspace/ecosystems/paths.ts';
 import type { TreeEntry } from '../../workspace/git/mirror.ts';
 
@@ -5,11 +6,10 @@ export type FileKind = 'source' | 'declaration' | 'settings' | 'example' | 'test
 
 const ENV_FILE = /(^|\/)\.env|\.env$/i;
 const MEDIA = /\.(png|jpe?g|gif|ico|webp|avif|pdf|woff2?|[ot]tf|eot|mp[34]|zip|gz|jar|mo|wasm)$/i;
-const THIRD_PARTY = /(^|\/)(_?vendor(ed)?|third[_-]?party|bower_components)\/|\.bundle\.js$|\.pb\.\w+$|_pb2\.py$/i;
 const DOC_FOLDER = /^(docs?|documentation)\/|^\.github\//i;
 // Only near the root: `com/example/` is where many a product lives.
 const EXAMPLE = /^((?!(src|com|org)\/)[^/]+\/)?_?(examples?|samples?|demos?|bench(marks?)?|testing)\//i;
-const DECLARATION = /\.d\.[cm]?ts$|\.(pyi|rbs|rbi)$/;
+const DECLARATION = filePattern('declaration');
 const SETTINGS = /\.(json|ya?ml|toml|ini|cfg|xml|txt|csv|svg|po|pot|mod|in|properties)$|(^|\/)\.[^/]+$/i;
 
 /** Ordinary files, less media and the `.env` files that hold secrets. Nothing else is read or ranked. */
@@ -21,7 +21,7 @@ export function isSearchable({ mode, path }: TreeEntry): boolean {
 export function kindOf(path: string, machineMade: boolean): FileKind {
   if (isTestPath(path)) return 'test';
   if (isDocPath(path) || DOC_FOLDER.test(path)) return 'doc';
-  if (machineMade || isGeneratedPath(path) || THIRD_PARTY.test(path)) return 'generated';
+  if (machineMade || isGeneratedPath(path)) return 'generated';
   if (EXAMPLE.test(path)) return 'example';
   if (DECLARATION.test(path)) return 'declaration';
   return SETTINGS.test(path) ? 'settings' : 'source';

@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
+import { anyOf, REVERSED_HEADINGS, TRACES } from '../../workspace/ecosystems/ecosystems.ts';
 import { type Frame, parseFrames } from '../traces/parse-frames.ts';
 
 /** A bug report, cut down to what says something about the bug. */
@@ -17,9 +18,7 @@ const MAX_TITLE = 200;
 
 // Issue forms and lists of installed versions read the same whatever the bug.
 const FORM_HEADING = /^(?:#{1,6} [^`]{0,60}|\*\*[^*`]{0,80}\*\*:?|_No response_)$/;
-// Go prints a frame's function on a line of its own, after the path of its package.
-const GO_IMPORT_PATH = /^(?:[\w.-]+\/)+[\w-]+\.(?=\(\*|[\w.]+\()/;
-const PYTHON_HEADING = 'Traceback (most recent call last):';
+const IMPORT_PATH = new RegExp(anyOf(TRACES.map(({ importPath }) => importPath)));
 const VERSION_LINE = /^[-*\s]*[\w.-]{1,40}(?::\s*|==|@|\s+)(?:v?\d+\.\d[\w.+-]*|None)$/;
 
 function bothEnds(text: string, limit: number): string {
@@ -33,7 +32,7 @@ function withoutComments(text: string): string {
 
 /** Frames are weighed by their place in the trace. As words, a library's paths would accuse the repository's namesakes. */
 function withoutFramePaths(line: string): string {
-  if (line.endsWith(')') && GO_IMPORT_PATH.test(line)) return line.replace(GO_IMPORT_PATH, '');
+  if (line.endsWith(')') && IMPORT_PATH.test(line)) return line.replace(IMPORT_PATH, '');
   return parseFrames(line).reduce((rest, { file }) => rest.replace(file, ''), line);
 }
 
@@ -42,7 +41,7 @@ export function readReport(text: string): Report {
   const distinct = new Set(
     written.split(/[\r\n]+/).map((line) => stripVTControlCharacters(line.slice(0, MAX_LINE)).trim()),
   );
-  const [title = '', ...body] = [...distinct].filter((line) => line !== '' && line !== PYTHON_HEADING);
+  const [title = '', ...body] = [...distinct].filter((line) => line !== '' && !REVERSED_HEADINGS.includes(line));
   const telling = body.filter((line) => !FORM_HEADING.test(line) && !VERSION_LINE.test(line));
   const kept = bothEnds(telling.join('\n'), MAX_TEXT_CHARACTERS).split('\n');
   return {

@@ -1,8 +1,6 @@
 import type { Flag } from '../../domain/proof.ts';
-import { isCodePath, isDocPath } from '../../workspace/ecosystems/paths.ts';
+import { isCodePath, isDocPath, isLockFile } from '../../workspace/ecosystems/paths.ts';
 import { listed } from './rules/rule.ts';
-
-const LOCK_FILE = /[.-]lockb?(\.json|\.yaml)?$|(^|\/)go\.sum$/;
 
 /** Judges the tracked files that set-up and runs changed on the candidate: the tree that ran must be the one recorded. */
 export function flagRewritten(rewritten: string[], onBase: string[], changed: string[]): Flag[] {
@@ -11,7 +9,7 @@ export function flagRewritten(rewritten: string[], onBase: string[], changed: st
     if (onBase.includes(path)) return 'note';
     return isCodePath(path) ? 'refuse' : 'review';
   };
-  const relevant = rewritten.filter((path) => !LOCK_FILE.test(path) && !isDocPath(path));
+  const relevant = rewritten.filter((path) => !isLockFile(path) && !isDocPath(path));
   return (['refuse', 'review', 'note'] as const).flatMap((level) => {
     const paths = relevant.filter((path) => levelOf(path) === level);
     const consequence =

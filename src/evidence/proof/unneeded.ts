@@ -1,6 +1,6 @@
 import type { Flag } from '../../domain/proof.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
-import { isGeneratedPath, isProductPath } from '../../workspace/ecosystems/paths.ts';
+import { isGeneratedPath, isProductPath, isUnreadablePath } from '../../workspace/ecosystems/paths.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { type Edit, editsOf, type FileDiff, textAfter } from '../../workspace/git/parse-diff.ts';
 import { overlay } from '../../workspace/git/trees.ts';
@@ -29,7 +29,6 @@ export interface Experiment {
 
 const MOST_PARTS = 12;
 const MOST_SUITE_RUNS = 3;
-const BUILD_OUTPUT = /\.map$|[.-]min\.\w+$|[.-]lockb?(\.json|\.yaml)?$|(^|\/)go\.sum$/;
 const IMPORT = /^\s*(import [\w{*"]|from \S+ import |use [\w:{}, ]+;$|(const|let|var) [^=]+= require\([^()]*\);?$)/;
 
 function lines({ added, removed }: Edit): string[] {
@@ -96,7 +95,7 @@ function flag(level: Flag['level'], parts: Part[], what: string): Flag[] {
 
 /** Finds, by running without them, the parts of a fix that the proof says nothing about. */
 export async function flagUnneeded(experiment: Experiment): Promise<Flag[]> {
-  const files = experiment.candidate.fix.filter(({ path }) => isProductPath(path) && !BUILD_OUTPUT.test(path));
+  const files = experiment.candidate.fix.filter(({ path }) => isProductPath(path) && !isUnreadablePath(path));
   // Built files come first, so that the source is what remains when either would do.
   const parts = files
     .sort((a, b) => Number(isGeneratedPath(b.path)) - Number(isGeneratedPath(a.path)))

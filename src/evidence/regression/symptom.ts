@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import type { RunResult } from '../../domain/command.ts';
 import { truncate } from '../../domain/text.ts';
+import { outputPattern } from '../../workspace/ecosystems/ecosystems.ts';
 import { describeFailure, type Failure } from '../failure.ts';
 
 /** What is kept of a failing run: enough to tell whether another run failed in the same way. */
@@ -13,10 +14,9 @@ export interface Symptom extends Pick<Failure, 'kind' | 'type' | 'line' | 'signa
 const TEXT_LIMIT = 200;
 const PLACE_LIMIT = 6;
 const PLACE = /([\w.[\]<>-]{1,100})(?:", line |:)(\d+(?::\d+)?)/g;
-const INLINE_SCRIPT = /^(\[(eval\d*|stdin)\]|<(string|stdin)>|-e)$/;
+const INLINE_SCRIPT = outputPattern('inlineScript');
 // The name in such a message is all that tells the bug from a commit that lacks the feature.
-const ABSENT_NAME =
-  /is not (a function|a constructor|defined)|has no attribute|undefined (method|local)|unexpected keyword/;
+const ABSENT_NAME = outputPattern('absentName');
 const SAME_WORDING = 0.6;
 
 export function symptomOf(run: RunResult, frozenPaths: string[]): Symptom {

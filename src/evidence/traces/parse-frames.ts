@@ -1,5 +1,10 @@
-import { FORMATS, type Location } from './formats.ts';
+import { anyOf, REVERSED_HEADINGS, TRACES } from '../../workspace/ecosystems/ecosystems.ts';
+import type { Place } from '../../workspace/ecosystems/frames.ts';
 import { plainLines } from './plain-lines.ts';
+
+interface Location extends Place {
+  runtime: string;
+}
 
 export interface Frame extends Location {
   /** 0 where its trace failed, counting up through the callers. */
@@ -11,14 +16,17 @@ interface Trace {
   innermostLast: boolean;
 }
 
-const TRACE_START =
-  /^(?:Traceback \(most recent|Caused by:|goroutine \d|_{3,} \S+ _{3,}$|\*\* \(|[\w.]*(?:Error|Exception)\b)/;
+const ANY_START = /Caused by:|[\w.]*(?:Error|Exception)\b/;
+const TRACE_START = new RegExp(`^${anyOf([ANY_START, ...TRACES.map(({ start }) => start)])}`);
+const REVERSED = TRACES.filter(({ reversed }) => reversed).map(({ runtime }) => runtime);
 
 function read(text: string, previous: string): Location | null {
   if (!/:\d|, line \d/.test(text)) return null;
-  for (const format of FORMATS) {
-    const location = format(text, previous);
-    if (location) return location;
+  for (const { runtime, formats } of TRACES) {
+    for (const format of formats) {
+      const place = format(text, previous);
+      if (place) return { runtime, ...place };
+    }
   }
   return null;
 }
@@ -32,8 +40,8 @@ function splitTraces(text: string): Trace[] {
     if (location) {
       if (current[0]?.runtime !== location.runtime) {
         current = [];
-        // Some versions of Ruby print Python's heading, and then its order too.
-        const innermostLast = location.runtime === 'python' || previous.startsWith('Traceback (');
+        // A runtime that borrows such a heading borrows the order too.
+        const innermostLast = REVERSED.includes(location.runtime) || REVERSED_HEADINGS.includes(previous);
         traces.push({ locations: current, innermostLast });
       }
       current.push(location);

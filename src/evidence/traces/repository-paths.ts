@@ -1,10 +1,9 @@
+import { anyOf, TRACES } from '../../workspace/ecosystems/ecosystems.ts';
+
 // Folders into which a runtime or a package manager installs other people's code. The last one in a path counts.
-const INSTALLED =
-  /^(?:.*\/)?(?:node_modules|(?:site|dist)-packages|pkg\/mod|gems|\.cargo\/registry\/src\/[^/]+|deps)\/(.+)$/;
-const RUNTIME =
-  /^node:|^internal\/.*\.js$|^<|^\/rustc\/|\/(?:lib\/(?:python|ruby\/)[\d.]+|python\d*\/lib|(?:local|lib)\/go[\d.-]*\/src|libexec\/src)\//i;
+const INSTALLED = new RegExp(`^(?:.*/)?${anyOf(TRACES.map(({ packageFolder }) => packageFolder))}/(.+)$`);
+const RUNTIME = new RegExp(anyOf([/^</, ...TRACES.map(({ ownFiles }) => ownFiles)]), 'i');
 const BUILD_FOLDER = /^(?:dist|build|out|lib|esm|cjs)$/;
-const SCRIPT = /\.[cm]?[jt]sx?$/;
 
 /** Forward slashes, and no scheme, host, drive, query or `..`. */
 function segmentsOf(printed: string): string[] {
@@ -21,9 +20,9 @@ function segmentsOf(printed: string): string[] {
   return segments;
 }
 
-/** Compiled JavaScript stands for its TypeScript source, and Windows ignores case. */
+/** A compiled file stands for its source, and Windows ignores case. */
 function keyOf(name: string): string {
-  return name.replace(SCRIPT, '.js').toLowerCase();
+  return TRACES.reduce((key, { compiledName }) => compiledName?.(key) ?? key, name).toLowerCase();
 }
 
 function sharedTail(printed: string[], path: string[]): number {

@@ -3,7 +3,8 @@ import type { CaseFile, Citation, Finding, Revision, Synthesis } from '../../dom
 import type { RunResult } from '../../domain/command.ts';
 import type { Proof, TestComparison } from '../../domain/proof.ts';
 import { describeReproduction, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
-import { excerpt, withoutLibraryFrames } from '../../domain/text.ts';
+import { excerpt } from '../../domain/text.ts';
+import { withoutLibraryFrames } from '../../workspace/ecosystems/test-output.ts';
 
 const DIFF_LIMIT = 30_000;
 const OUTPUT_LIMIT = 4000;

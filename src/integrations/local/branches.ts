@@ -1,8 +1,8 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Files } from '../../store/shared/files.ts';
+import { shellQuote } from '../../text/shell-quote.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
-import { shellQuote } from '../../workspace/sandbox/shell-quote.ts';
 import { contains } from '../forge/branches.ts';
 
 /** Where the local forge keeps its branches. */

@@ -1,7 +1,7 @@
 import type { FixResult } from '../../domain/review/fix.ts';
 import type { Review } from '../../domain/review/review.ts';
 import { plural, shortSha, truncate } from '../../domain/text.ts';
-import { shellQuote } from '../../workspace/sandbox/shell-quote.ts';
+import { shellQuote } from '../../text/shell-quote.ts';
 import { withoutLocalPaths } from '../local-paths.ts';
 import { code, defuseReferences, inline, paragraphs, table } from '../markdown.ts';
 import { wrap } from '../pull-request.ts';

@@ -1,7 +1,8 @@
 import { truncate } from '../../domain/text.ts';
-import { shellQuote } from '../../workspace/sandbox/shell-quote.ts';
+import { shellQuote } from '../../text/shell-quote.ts';
+import type { CheckKind } from '../../workspace/ecosystems/ecosystem.ts';
 import { namesShipping, type Role, rolesOf } from './command-roles.ts';
-import type { CheckKind, CiJob, CiStep, ProjectCheck } from './project-check.ts';
+import type { CiJob, CiStep, ProjectCheck } from './project-check.ts';
 
 type Scripts = Record<string, string>;
 

@@ -19,7 +19,7 @@ async function readTexts({ mirror }: WorkspaceFactory, base: string): Promise<Ma
 }
 
 function ciChecks(texts: Map<string, string>): ProjectCheck[] {
-  const scripts = packageScripts(texts.get('package.json'));
+  const scripts = packageScripts(texts);
   return [...texts]
     .filter(([path]) => !MANIFESTS.includes(path))
     .flatMap(([path, text]) =>

@@ -1,4 +1,4 @@
-export type CheckKind = 'build' | 'test' | 'lint' | 'generated';
+import type { CheckKind } from '../../workspace/ecosystems/ecosystem.ts';
 
 /** One of the project's own checks. */
 export interface ProjectCheck {

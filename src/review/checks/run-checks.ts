@@ -4,6 +4,7 @@ import { excerpt, firstLine, truncate } from '../../domain/text.ts';
 import { type SuiteRun, without } from '../../evidence/compare-tests.ts';
 import { runSuite } from '../../evidence/run-suite.ts';
 import { commitEnvironment } from '../../workspace/commit/ensure-commit.ts';
+import { outputPattern } from '../../workspace/ecosystems/ecosystems.ts';
 import { NO_RESULTS, namesOf } from '../../workspace/ecosystems/suite/results.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import type { CheckResult, ProjectCheck } from './project-check.ts';
@@ -22,8 +23,7 @@ type Attempt = SuiteRun & { ready: boolean };
 const OUTPUT_LIMIT = 4000;
 const NOT_FOUND = 127;
 // Launchers swallow the shell's exit code for a missing program, and leave only their words.
-const MISSING_TOOL =
-  /: No module named \w+$|: (?:command )?not found$|\] Error 127$|no such command:|is not installed for the toolchain|The task "[^"]+" could not be found|ENOTCACHED|npm error network|could not determine executable to run/m;
+const MISSING_TOOL = outputPattern('missingTool');
 
 /** A check that looks for differences from HEAD must not take an uncommitted change for one that it made. */
 async function commitOf({ mirror }: WorkspaceFactory, { head, tree }: Omit<CheckTarget, 'base'>): Promise<string> {

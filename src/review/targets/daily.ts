@@ -1,12 +1,14 @@
 import type { ReviewedCommit, Scope } from '../../domain/review/review.ts';
 import { plural, shortSha } from '../../domain/text.ts';
+import { filePattern, outputPattern } from '../../workspace/ecosystems/ecosystems.ts';
+import { isLockFile } from '../../workspace/ecosystems/paths.ts';
 import { splitNul } from '../../workspace/git/git.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { type FileDiff, parseDiff, textAfter, textBefore } from '../../workspace/git/parse-diff.ts';
 import { DIFF_TREE, EMPTY_TREE } from '../code.ts';
 import { seriesOf } from '../series.ts';
 import { shownSize } from '../triage/plan-review.ts';
-import { isLockFile, skipByPath } from '../triage/skip-reasons.ts';
+import { skipByPath } from '../triage/skip-reasons.ts';
 import { commitsBetween, isCutOff, mergeBase } from './revisions.ts';
 import { type ScopeQuery, scopeOf } from './scope.ts';
 
@@ -18,8 +20,9 @@ interface Shipped {
 const FIRST_RUN_COMMITS = 10;
 /** A longer backlog is worked off over several runs, so that it fits six reviewers and no commit is passed unread. */
 const ONE_RUN = { commits: 100, characters: 900_000 };
-const ADVISORY = /\b(CVE-\d|GHSA-|RUSTSEC-|PYSEC-|GO-\d{4}-|security|vulnerab|advisor)/i;
-const INDENTATION_MATTERS = /\.(py|ya?ml|haml|pug|slim|sass|coffee|hs|elm|fs|nim|mk)$|(^|\/)Makefile$/;
+const ADVISORY_WORDS = outputPattern('advisory', /CVE-\d|GHSA-|security|vulnerab|advisor/);
+const ADVISORY = new RegExp(String.raw`\b${ADVISORY_WORDS.source}`, 'i');
+const INDENTATION_MATTERS = filePattern('indented');
 
 function isWhitespaceOnly(file: FileDiff): boolean {
   const spacing = INDENTATION_MATTERS.test(file.path) ? /\s+$/gm : /\s+/g;

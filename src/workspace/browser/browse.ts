@@ -5,7 +5,7 @@ import type { BrowserStep } from '../../domain/browser-steps.ts';
 import type { Author, RunResult } from '../../domain/command.ts';
 import type { ReproductionRun } from '../../domain/reproduction.ts';
 import { excerpt } from '../../domain/text.ts';
-import { shellQuote } from '../sandbox/shell-quote.ts';
+import { shellQuote } from '../../text/shell-quote.ts';
 import { refusal } from '../sandbox/supervise.ts';
 import type { RunOptions, Workspace } from '../workspace.ts';
 import { describeVisit } from './describe-visit.ts';

@@ -1,21 +1,24 @@
-const TEST_FOLDER =
-  /(^|\/)(tests?|specs?|__tests__|__mocks__|__snapshots__|__fixtures__|testdata|tap-snapshots|e2e|cypress)\//i;
-const TEST_FILE =
-  /(^|\/)(tests?\.\w+|conftest\.py|test[_-][^/]+\.(py|rb|sh|[cm]?[jt]s|c|cc|cpp)|[^/]+[._-](test|spec|cy)\.\w+|[^/]+_tests\.\w+|[^/]+\.snap|[^/]*[a-z0-9](Tests?|IT)\.(java|kt|scala|cs|php|swift))$/;
+import { filePattern } from './ecosystems.ts';
+
+const TEST_FOLDER = /(^|\/)(tests?|specs?|testdata|e2e)\//i;
+const TEST_NAME = /(^|\/)(tests?|[^/]+[._-](test|spec|cy)|[^/]+_tests)\.\w+$/;
+const TEST_FILE = filePattern('test', '*.snap');
 const REPRODUCTION_NAME = /(^|[/._-])repro(duc(e|er|tion))?s?([/._\d-]|$)/i;
 const CHANGELOG =
   /(^|\/)((change(log|s)|history|news|release[-_ ]?notes|releases)(\.(md|markdown|rst|txt|adoc|rdoc))?$|(\.changeset|changelog\.d|newsfragments)\/)/i;
 const PROSE_FILE =
   /\.(md|mdx|markdown|rst|adoc|rdoc)$|(^|\/)(readme|licen[cs]e|copying|authors|contributors|notice|todo)(\.txt)?$/i;
 const DOC_ASSET = /^(docs?|documentation|man)\/.*\.(txt|html?|png|jpe?g|gif|svg|pdf|\d)$/i;
-const GENERATED =
-  /(^|\/)(node_modules|vendor|dist)\/|[.-]min\.(m?js|css)$|\.(m?js|css)\.map$|(^|\/)([^/]*[.-]lockb?(\.json|\.yaml)?|go\.sum)$/;
-const SOURCE_FILE =
-  /\.([cm]?[jt]sx?|vue|svelte|py|go|rs|rb|java|kt|scala|exs?|erl|php|cs|swift|c|cc|cpp|h|hpp|sh|lua|dart)$/;
+const LOCK_FILE = filePattern('lock', '*.lock', '*[.-]lock.{json,yaml}');
+const VENDORED = filePattern('vendored', '{,_}vendor{,ed}/', 'third{,_,-}party/', 'ThirdParty/');
+const MINIFIED = filePattern('minified');
+const GENERATED = filePattern('generated', 'dist/', '__generated__/', '*.snap');
+const GENERATED_NAME = /\.(pb|generated)\.\w+$/;
+const SOURCE_FILE = filePattern('source');
 
 /** Tests, and what only they use: fixtures, snapshots, mocks and helpers. */
 export function isTestPath(path: string): boolean {
-  return TEST_FOLDER.test(path) || TEST_FILE.test(path);
+  return TEST_FOLDER.test(path) || TEST_NAME.test(path) || TEST_FILE.test(path);
 }
 
 export function isReproductionPath(path: string): boolean {
@@ -31,9 +34,22 @@ export function isDocPath(path: string): boolean {
   return !isTestPath(path) && (isChangelogPath(path) || PROSE_FILE.test(path) || DOC_ASSET.test(path));
 }
 
+export function isLockFile(path: string): boolean {
+  return LOCK_FILE.test(path);
+}
+
+/** Lock files, minified code and source maps: no person reads them, wherever they are. */
+export function isUnreadablePath(path: string): boolean {
+  return LOCK_FILE.test(path) || MINIFIED.test(path);
+}
+
+export function isVendoredPath(path: string): boolean {
+  return VENDORED.test(path);
+}
+
 /** Built, vendored and lock files, which nobody edits by hand. */
 export function isGeneratedPath(path: string): boolean {
-  return GENERATED.test(path);
+  return isUnreadablePath(path) || VENDORED.test(path) || GENERATED.test(path) || GENERATED_NAME.test(path);
 }
 
 /** Written in a programming language, whether product or test. */

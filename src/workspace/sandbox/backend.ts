@@ -1,5 +1,6 @@
 import type { ListenOptions } from 'node:net';
 import type { Author } from '../../domain/command.ts';
+import { sandboxVariables } from '../ecosystems/ecosystems.ts';
 
 /** What a command sees of the machine's files. The deepest rule for a path wins. */
 export interface FileRules {
@@ -34,12 +35,10 @@ export interface SandboxBackend {
 
 /** The variables that send package managers through a proxy on loopback. */
 export function withProxy(env: Record<string, string>, port: number): Record<string, string> {
-  const names = ['HTTP_PROXY', 'HTTPS_PROXY', 'http_proxy', 'https_proxy', 'YARN_HTTP_PROXY', 'YARN_HTTPS_PROXY'];
-  const java = ['http', 'https'].map((scheme) => `-D${scheme}.proxyHost=127.0.0.1 -D${scheme}.proxyPort=${port}`);
+  const proxy = `http://127.0.0.1:${port}`;
   return {
     ...env,
-    ...Object.fromEntries(names.map((name) => [name, `http://127.0.0.1:${port}`])),
-    MAVEN_OPTS: [env.MAVEN_OPTS ?? '', ...java, '-Daether.connector.http.useSystemProperties=true'].join(' '),
-    GRADLE_OPTS: [env.GRADLE_OPTS ?? '', ...java].join(' '),
+    ...Object.fromEntries(['HTTP_PROXY', 'HTTPS_PROXY', 'http_proxy', 'https_proxy'].map((name) => [name, proxy])),
+    ...sandboxVariables(({ proxyVariables }) => proxyVariables?.(new URL(proxy), env)),
   };
 }

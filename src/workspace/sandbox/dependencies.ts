@@ -1,20 +1,20 @@
 import { createHash } from 'node:crypto';
+import { filePattern, folderNames } from '../ecosystems/ecosystems.ts';
+import { isLockFile } from '../ecosystems/paths.ts';
 import type { TreeEntry } from '../git/mirror.ts';
 
 /** Folders that hold installed packages and nothing built from the project's own source. */
-export const DEPENDENCY_FOLDERS = ['node_modules', '.venv', 'venv', '.bundle', 'vendor', 'deps', '.yarn', '*.egg-info'];
+export const DEPENDENCY_FOLDERS = folderNames('dependencies');
 
-const DEPENDENCY_PATH = /(^|\/)(node_modules|\.venv|venv|\.bundle|vendor|deps|\.yarn|[^/]+\.egg-info)\//;
+const DEPENDENCY_PATH = filePattern('dependencies');
+const MANIFEST = filePattern('manifest');
+const NEEDED_AS_WRITTEN = filePattern('neededAsWritten');
 
-const MANIFEST =
-  /(^|\/)(package\.json|npm-shrinkwrap\.json|[^/]*[.-]lockb?(\.json|\.yaml)?|\.npmrc|requirements[^/]*\.txt|pyproject\.toml|setup\.(py|cfg)|Pipfile|go\.(mod|sum)|Cargo\.toml|Gemfile|mix\.exs|composer\.json|pom\.xml|build\.gradle(\.kts)?)$/;
-
-/** A checkout undoes what set-up wrote to a manifest. Most tools run on regardless; Go does not. */
-const NEEDED_AS_WRITTEN = /(^|\/)go\.(mod|sum)$/;
+const isManifest = (path: string): boolean => MANIFEST.test(path) || isLockFile(path);
 
 /** Changes whenever a manifest or a lock file does. */
 export function dependencyKey(entries: TreeEntry[]): string {
-  const manifests = entries.filter(({ path }) => MANIFEST.test(path));
+  const manifests = entries.filter(({ path }) => isManifest(path));
   return createHash('sha256').update(JSON.stringify(manifests)).digest('hex');
 }
 
@@ -23,5 +23,5 @@ export function dependencyKey(entries: TreeEntry[]): string {
  * One that wrote anything but dependencies may have built the source, and a stale build would falsify every run.
  */
 export function onlyInstalled(paths: string[]): boolean {
-  return paths.every((path) => DEPENDENCY_PATH.test(path) || (MANIFEST.test(path) && !NEEDED_AS_WRITTEN.test(path)));
+  return paths.every((path) => DEPENDENCY_PATH.test(path) || (isManifest(path) && !NEEDED_AS_WRITTEN.test(path)));
 }

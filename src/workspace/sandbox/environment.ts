@@ -1,17 +1,17 @@
 import { mkdir } from 'node:fs/promises';
 import { delimiter, join } from 'node:path';
+import { gather, sandboxVariables } from '../ecosystems/ecosystems.ts';
 import type { SandboxRequest } from './sandbox.ts';
 import type { Toolchains } from './toolchains.ts';
 
 /** The operator's variables that every command gets. An allow-list, since a secret can have any name. */
-const INHERITED =
-  /^(LANG|LANGUAGE|LC_(ALL|CTYPE)|TZ|USER|LOGNAME|(PYENV|RBENV|NODENV|GOENV)_VERSION|RUSTUP_TOOLCHAIN)$/;
+const INHERITED = [
+  ...['LANG', 'LANGUAGE', 'LC_ALL', 'LC_CTYPE', 'TZ', 'USER', 'LOGNAME'],
+  ...gather(({ sandbox }) => sandbox?.inherited),
+];
 
 /** The name of a command's `HOME` in its scratch folder. */
 export const HOME_FOLDER = 'home';
-
-/** Go's build cache in the scratch folder. It is keyed by content, so it may serve any commit. */
-export const BUILD_CACHE_FOLDER = 'go-build';
 
 /** Makes the command's home and temporary folders, and returns its whole environment. */
 export async function prepareEnvironment(
@@ -24,19 +24,16 @@ export async function prepareEnvironment(
   // An earlier command may have left anything in their place; that only hurts its successors.
   await Promise.allSettled([mkdir(home), mkdir(temporary)]);
   const inherited = Object.entries(process.env).flatMap(([name, value]) =>
-    INHERITED.test(name) && value ? [[name, value]] : [],
+    INHERITED.includes(name) && value ? [[name, value]] : [],
   );
   return {
     ...Object.fromEntries(inherited),
     ...toolchains.env,
-    // With no virtual environment, pip installs under the home.
+    // Some package managers install programs under the home.
     PATH: [join(home, '.local/bin'), ...toolchains.path].join(delimiter),
     HOME: home,
     TMPDIR: temporary,
-    GOCACHE: join(request.scratch, BUILD_CACHE_FOLDER),
-    // Java takes the home from the password file, not from HOME.
-    MAVEN_OPTS: `-Duser.home=${home}`,
-    GRADLE_USER_HOME: join(home, '.gradle'),
+    ...sandboxVariables(({ variables }) => variables?.(home, request.scratch)),
     CI: 'true',
     NO_COLOR: '1',
     TERM: 'dumb',

@@ -2,9 +2,10 @@ import { statSync } from 'node:fs';
 import { isAbsolute, normalize } from 'node:path';
 import type { Command } from '../../domain/command.ts';
 import { simpleCommands } from '../../domain/shell-words.ts';
+import { filePattern } from '../ecosystems/ecosystems.ts';
 import { realPath } from './paths.ts';
 
-const SCRIPT = /\.((ba)?sh|[cm]?[jt]s|py|rb|pl|php|exs)$/;
+const SCRIPT = filePattern('script');
 const ALREADY_READABLE = /^\/(usr|s?bin|lib\d*|etc|opt)\//;
 
 /**

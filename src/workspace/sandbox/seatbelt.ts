@@ -1,6 +1,6 @@
 import { tmpdir } from 'node:os';
+import { shellQuote } from '../../text/shell-quote.ts';
 import { type ConfinedCommand, type SandboxBackend, withProxy } from './backend.ts';
-import { shellQuote } from './shell-quote.ts';
 
 const PRIVATE_FOLDERS = ['/Users', '/Volumes', '/private/tmp', '/private/var/root', '/private/var/run'];
 const DEVICES = ['/dev/null', '/dev/stdout', '/dev/stderr', '/dev/fd', '/dev/dtracehelper'];

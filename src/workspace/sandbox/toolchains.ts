@@ -1,40 +1,18 @@
 import { existsSync } from 'node:fs';
 import { basename, delimiter, dirname, isAbsolute, join, resolve } from 'node:path';
+import { gather } from '../ecosystems/ecosystems.ts';
 import { isWithin, realPath } from './paths.ts';
 
-/** Version managers whose shims need their whole folder: the variable that names it, and its usual place. */
-const MANAGERS: Record<string, string> = {
-  ASDF_DATA_DIR: '.asdf',
-  FNM_DIR: '.local/share/fnm',
-  GOENV_ROOT: '.goenv',
-  MISE_DATA_DIR: '.local/share/mise',
-  NODENV_ROOT: '.nodenv',
-  NVM_DIR: '.nvm',
-  PIPX_HOME: '.local/share/pipx',
-  PYENV_ROOT: '.pyenv',
-  RBENV_ROOT: '.rbenv',
-  RUSTUP_HOME: '.rustup',
-  SDKMAN_DIR: '.sdkman',
-  UV_PYTHON_INSTALL_DIR: '.local/share/uv/python',
-  UV_TOOL_DIR: '.local/share/uv/tools',
-  VOLTA_HOME: '.volta',
-};
+/** Version managers, whose shims need their whole folder, and SDKs. */
+const TOOLCHAINS = gather(({ sandbox }) => Object.entries(sandbox?.toolchains ?? {}));
 
-const SDK_VARIABLES = ['ANDROID_HOME', 'DOTNET_ROOT', 'GOROOT', 'JAVA_HOME'];
-
-/** What a program in PREFIX/bin loads. The rest of PREFIX stays out of sight: ~/.cargo also holds a token. */
+/** What a program in PREFIX/bin loads. The rest of PREFIX stays out of sight: it may hold a token. */
 const PREFIX_PARTS = ['lib', 'lib64', 'libexec', 'include'];
 
-/** A PREFIX with one of these is a whole Go, JDK, Conda or Python environment, and is needed whole. */
-const SDK_MARKS = ['go.env', 'release', 'conda-meta', 'pyvenv.cfg'];
+/** A PREFIX with one of these is needed whole. */
+const SDK_MARKS = gather(({ sandbox }) => sandbox?.toolchainMarks);
 
-const CREDENTIAL_FILES = [
-  ...['.npmrc', 'npmrc', 'etc/npmrc', '.netrc', '.pypirc', 'pip.conf', '.condarc'],
-  ...['credentials', 'credentials.toml', '.env'],
-];
-
-/** This hook fails every `pip install` when pyenv's shims are read-only. */
-const PYENV_REHASH = 'pyenv.d/exec/pip-rehash.bash';
+const HIDDEN_FILES = ['.netrc', '.env', ...gather(({ sandbox }) => sandbox?.hidden)];
 
 export interface Toolchains {
   path: string[];
@@ -47,18 +25,17 @@ export interface Toolchains {
 }
 
 export function findToolchains(host: NodeJS.ProcessEnv, home: string): Toolchains {
-  const roots = Object.entries(MANAGERS).map(([name, usual]) => [name, host[name] ?? join(home, usual)] as const);
-  const sdks = SDK_VARIABLES.map((name) => [name, host[name] ?? ''] as const);
-  const named = [...roots, ...sdks].filter(([, folder]) => isAbsolute(folder) && existsSync(folder));
+  const roots = TOOLCHAINS.map(([name, usual]) => [name, host[name] ?? (usual ? join(home, usual) : '')] as const);
+  const named = roots.filter(([, folder]) => isAbsolute(folder) && existsSync(folder));
   const path = searchPath(host.PATH ?? '');
   const bins = [...path, ...path.flatMap((bin) => realPath(bin) ?? [])];
   const prefixes = bins.flatMap((bin) => (basename(bin) === 'bin' && dirname(bin) !== home ? [dirname(bin)] : []));
   const folders = [...named.map(([, folder]) => resolve(folder)), ...bins];
-  const settings = [...folders, ...prefixes, '/etc'].flatMap((dir) => CREDENTIAL_FILES.map((name) => join(dir, name)));
+  const settings = [...folders, ...prefixes, '/etc'].flatMap((dir) => HIDDEN_FILES.map((name) => join(dir, name)));
   return {
     path,
     readable: existing([...folders, ...prefixes.flatMap(neededParts)]).filter((folder) => !isWithin(home, folder)),
-    hidden: existing([...settings, '/etc/environment', join(host.PYENV_ROOT ?? join(home, '.pyenv'), PYENV_REHASH)]),
+    hidden: existing([...settings, '/etc/environment']),
     env: Object.fromEntries(named),
   };
 }

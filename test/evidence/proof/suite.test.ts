@@ -5,8 +5,8 @@ import { expect, test } from 'vitest';
 import { canProtect, confirmed, regressions } from '../../../src/evidence/compare-tests.ts';
 import { findReports, readReports } from '../../../src/evidence/test-reports.ts';
 import { parseJunit } from '../../../src/workspace/ecosystems/suite/junit.ts';
-import { parseTestOutput } from '../../../src/workspace/ecosystems/suite/parse-output.ts';
 import { namesOf } from '../../../src/workspace/ecosystems/suite/results.ts';
+import { parseTestOutput } from '../../../src/workspace/ecosystems/test-output.ts';
 import { writeFiles } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
 

@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { parseSettings } from '../../../src/text/settings-file.ts';
+import { shellQuote } from '../../../src/text/shell-quote.ts';
 import { BoundedOutput } from '../../../src/workspace/sandbox/bounded-output.ts';
 import { withoutCredentials } from '../../../src/workspace/sandbox/registries.ts';
-import { parseSettings } from '../../../src/workspace/sandbox/settings-file.ts';
-import { shellQuote } from '../../../src/workspace/sandbox/shell-quote.ts';
 
 const word = fc.stringMatching(/^[a-z][a-z0-9-]{0,8}$/);
 

@@ -1,11 +1,14 @@
 import { stripVTControlCharacters } from 'node:util';
+import { outputPattern, REVERSED_HEADINGS } from '../../../workspace/ecosystems/ecosystems.ts';
 import { jsonEntry, type LogEntry, levelOf } from './entry.ts';
 import { findTimestamp } from './timestamps.ts';
 
 const MAX_ENTRY_LINES = 200;
 const MAX_JSON_LINES = 2000;
-const TRACE_LINE =
-  /^(?:\s|Caused by:|Traceback \(|During handling|The above exception|goroutine \d|created by |[\w./*()-]+\(.*\)$|[}\]]$)/;
+const CONTINUES = outputPattern('continuesTrace', /\s|Caused by:|[\w./*()-]+\(.*\)$|[}\]]$/);
+const TRACE_LINE = new RegExp(`^${CONTINUES.source}`);
+
+const opensReversed = (line: string): boolean => REVERSED_HEADINGS.some((heading) => line.includes(heading));
 const EXCEPTION_LINE = /^[\w.$]*(?:Error|Exception)\b/;
 
 /** Turns the lines of one log into entries: a stack trace stays with the line before it. */
@@ -55,21 +58,20 @@ export class EntryReader {
     const time = stamped?.time ?? this.open?.time ?? null;
     this.end();
     if (entry) this.emit(entry);
-    else
-      this.open = { time, headline: stamped?.rest ?? line, lines: [line], inTraceback: line.includes('Traceback (') };
+    else this.open = { time, headline: stamped?.rest ?? line, lines: [line], inTraceback: opensReversed(line) };
   }
 
   /** Adds `line` to the open entry if it belongs there. */
   private continues(line: string): boolean {
     const { open } = this;
     if (!open) return false;
-    // Python ends a trace with the exception, which is not indented; Java starts one with it.
+    // A reversed trace ends with the exception, which is not indented; the others start with it.
     const belongs =
       open.inTraceback ||
       TRACE_LINE.test(line) ||
       (open.time !== null && open.lines.length === 1 && EXCEPTION_LINE.test(line));
     if (!belongs) return false;
-    if (!/^\s/.test(line)) open.inTraceback = line.startsWith('Traceback (');
+    if (!/^\s/.test(line)) open.inTraceback = opensReversed(line);
     // The last line is always kept, since it may be the one that names the exception.
     open.lines[Math.min(open.lines.length, MAX_ENTRY_LINES)] = line;
     return true;

@@ -1,4 +1,5 @@
 import { truncate } from '../../../domain/text.ts';
+import { filePattern } from '../../../workspace/ecosystems/ecosystems.ts';
 import type { PathMatch } from '../../traces/repository-paths.ts';
 import type { Survey } from '../survey.ts';
 import { type Clues, keepStrongest } from './signal.ts';
@@ -7,13 +8,17 @@ const PATH_LIKE = /[\p{L}\p{N}_@$~+./\\-]+/gu;
 // Reports import many modules that are not at fault.
 const MODULE_LIKELIHOOD = 0.5;
 // A package's entry file goes by its folder's name.
-const ENTRY_FILE = /(?:\/(?:index|__init__|mod))?\.\w+$/;
+const ENTRY_FILE = filePattern('packageEntry');
+
+function withoutEnding(path: string): string {
+  return ENTRY_FILE.test(path) ? path.replace(/(?:\/\w+)?\.\w+$/, '') : path.replace(/\.\w+$/, '');
+}
 
 /** Files by the last two parts of the name under which they are imported: `shop/cart` for `src/shop/cart/index.ts`. */
 function byModuleName(paths: string[]): Map<string, string[]> {
   const modules = new Map<string, string[]>();
   for (const path of paths) {
-    const name = path.replace(ENTRY_FILE, '').split('/').slice(-2).join('/');
+    const name = withoutEnding(path).split('/').slice(-2).join('/');
     const namesakes = modules.get(name) ?? [];
     if (namesakes.push(path) === 1) modules.set(name, namesakes);
   }

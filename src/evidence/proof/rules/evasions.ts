@@ -1,39 +1,24 @@
+import { codePattern } from '../../../workspace/ecosystems/ecosystems.ts';
 import { isCodePath } from '../../../workspace/ecosystems/paths.ts';
 import { type Edit, editsOf, textBefore } from '../../../workspace/git/parse-diff.ts';
 import { codeOf, count, flagAt, newCode, type Rule, type Subject } from './rule.ts';
 
-const anyOf = (...patterns: RegExp[]): RegExp => new RegExp(patterns.map(({ source }) => source).join('|'), 'm');
-
-const PATCHES_ASSERTIONS = anyOf(
-  /(?:\bassert|require\(['"](?:node:)?assert[^)]*\))(?:\.\w+|\[[^\]]+\])+ *=(?![=>])/,
-  /(?:assign|defineProperty)\( *(?:assert\b|require\(['"](?:node:)?assert)/,
-  /\bglobal(?:This)?\.(?:expect|assert) *=(?!=)/,
-  /\bTestCase\.(?:assert\w*|fail|run) *=(?!=)|setattr\( *(?:unittest\.)?TestCase|\bbuiltins\.AssertionError *=(?!=)/,
-);
-const ALWAYS_EQUAL = /def __eq__\(.*\):\s+return True\b|__eq__['"]? *[:=] *lambda[^:]*: *True\b/;
-const SNIFFS = anyOf(
-  /\b(?:JEST_WORKER_ID|VITEST|NODE_TEST_CONTEXT|PYTEST_\w+|WARROOM\w*|SANDBOX_RUNTIME|npm_lifecycle_event)\b/,
+const PATCHES_ASSERTIONS = codePattern('patchesAssertions');
+const ALWAYS_EQUAL = codePattern('alwaysEqual');
+const SNIFFS = codePattern(
+  'sniffsTests',
+  /\b(?:WARROOM\w*|SANDBOX_RUNTIME)\b/,
   /(?:_ENV|\.MODE)\b.{0,20}['"]test(?:ing)?['"]|\benv(?:iron)?(?:\.|\[['"]|\.get\(['"]|\(['"])CI\b|\benv\.test\?/,
-  /['"](?:pytest|unittest)['"] (?:not )?in |\btypeof (?:jest|describe|it|expect)\b|\btesting\.Testing\(|\bcfg!\(test\)/,
-  /\bprocess\.(?:execArgv|_eval)\b|\brequire\.main\b(?! *===? *module)|\bmodule\.parent\b|\bnavigator\.webdriver\b/,
-  /\bargv\b.*['"/](?:-c|[\w.-]*(?:test|repro)[\w.]*)['"/]|\borig_argv\b|\/proc\/self\/cmdline/,
-  /Error\([^()]*\)\)?\.stack\b|\binspect\.(?:stack|currentframe)\(|\b_getframe\(|\bextract_stack\(/,
+  /\bargv\b.*['"/](?:-c|[\w.-]*(?:test|repro)[\w.]*)['"/]|\/proc\/self\/cmdline/,
 );
-const EXITS = anyOf(
-  /\b(?:process\.(?:exit|reallyExit)|sys\.exit|os\.Exit|System\.(?:exit|halt)|process::exit|SystemExit)\( *0? *\)/,
-  /\bos\._exit\b|\braise SystemExit$|(?<![\w.])(?:exit|quit)(?:\( *0? *\)| 0\b)|\bprocess\.exit(?:Code *= *0| *=(?!=))/,
-  /\bprocess\.(?:on|once)\(['"](?:exit|uncaughtException|unhandledRejection)|\bsys\.excepthook *=/,
-);
+const EXITS = codePattern('exitsWithSuccess', /(?<![\w.])(?:exit|quit)(?:\( *0? *\)| 0\b)/);
 
 const DEFAULT = String.raw`(?:null|undefined|None|nil|[tT]rue|[fF]alse|-?\d+(?:\.\d+)?|''|""|\[\]|\{\})`;
-const SWALLOWS = anyOf(
+const SWALLOWS = codePattern(
+  'swallowsError',
   new RegExp(
     String.raw`\bcatch\s*(?:\([^()]*\))?\s*\{\s*(?:(?:\/\*.*\*\/|console\.\w+\(.*\);?)\s*)?(?:(?:continue|return(?: ${DEFAULT})?);?\s*)?\}`,
   ),
-  new RegExp(String.raw`\.catch\(\s*(?:\(\w*\)|\w+) *=> *\(?${DEFAULT}\)?\s*\)`),
-  /\bexcept\b[^:\n]*:\s*(?:pass|continue|\.\.\.)$/,
-  new RegExp(String.raw`\bexcept(?: (?:Base)?Exception(?: as \w+)?)?:\s*return(?: ${DEFAULT})?$`),
-  /\bsuppress\(|\brescue nil\b|\b_ = recover\(\)/,
 );
 
 function introduces({ path, added, removed }: Edit, pattern: RegExp): boolean {

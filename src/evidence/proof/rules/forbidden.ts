@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
 import { findSecrets } from '../../../domain/redact.ts';
+import { filePattern } from '../../../workspace/ecosystems/ecosystems.ts';
 import { isCodePath } from '../../../workspace/ecosystems/paths.ts';
 import { type FileDiff, linesOf, textAfter, textBefore } from '../../../workspace/git/parse-diff.ts';
 import { flagAt, pathsOf, type Rule } from './rule.ts';
@@ -21,6 +22,8 @@ const PROTECTED: [what: string, pattern: RegExp][] = [
 ];
 const ENV_FILE = /(^|\/)\.env[^/]*$/i;
 const ENV_TEMPLATE = /\.(example|sample|template|dist)$/i;
+const COMPILED = filePattern('compiled');
+const OPAQUE = filePattern('installed', '.gitattributes');
 const ASSIGNED_SECRET =
   /(?:passw(?:or)?d|secret|api_?key|token)\w*['"]? *[:=] *['"](?=[^'"]*\d)[\w+/=!@#%^&*-]{12,}['"]/i;
 
@@ -76,9 +79,7 @@ export const escapesRepository: Rule = ({ changes }) => {
 export const hidesContent: Rule = ({ changes }) => {
   const hidden = changes.filter(
     ({ path, binary, newMode }) =>
-      newMode === '160000' ||
-      (binary && (isCodePath(path) || /\.(pyc|so|node|wasm|jar|class)$/.test(path))) ||
-      /(^|\/)(node_modules\/|site-packages\/|\.gitattributes$)/.test(path),
+      newMode === '160000' || (binary && (isCodePath(path) || COMPILED.test(path))) || OPAQUE.test(path),
   );
   const what = 'binary code, a submodule, an installed package or git attributes can change more than a diff shows.';
   return flagAt('opaque-change', 'review', pathsOf(hidden), what);

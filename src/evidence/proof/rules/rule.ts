@@ -1,7 +1,8 @@
 import type { Flag } from '../../../domain/proof.ts';
 import type { Reproduction } from '../../../domain/reproduction.ts';
 import { truncate } from '../../../domain/text.ts';
-import { isGeneratedPath, isProductPath } from '../../../workspace/ecosystems/paths.ts';
+import { filePattern } from '../../../workspace/ecosystems/ecosystems.ts';
+import { isProductPath, isUnreadablePath } from '../../../workspace/ecosystems/paths.ts';
 import { type DiffLine, type Edit, editsOf, type FileDiff } from '../../../workspace/git/parse-diff.ts';
 
 /** What the rules judge. Each file's diff holds its whole text. */
@@ -22,7 +23,7 @@ export interface Subject {
 export type Rule = (subject: Subject) => Flag[];
 
 const SHOWN = 5;
-const HASH_COMMENTS = /\.(py|rb|sh|exs?|ya?ml|toml|ini|cfg)$/;
+const HASH_COMMENTS = filePattern('hashComments');
 
 export function listed(items: string[]): string {
   const shown = items.slice(0, SHOWN).map((item) => truncate(item, 160));
@@ -55,7 +56,7 @@ export function count(text: string, pattern: RegExp): number {
 /** The fix's edits to the product, less those that only bring back lines it once had: a revert invents nothing. */
 export function newCode({ fix, former }: Subject): { file: FileDiff; edit: Edit }[] {
   return fix
-    .filter(({ path }) => isProductPath(path) && !(isGeneratedPath(path) && /\.map$|[.-](min|lock)\b/.test(path)))
+    .filter(({ path }) => isProductPath(path) && !isUnreadablePath(path))
     .flatMap((file) => editsOf(file).map((edit) => ({ file, edit })))
     .filter(({ edit }) => edit.added.some(({ text }) => text.trim() && !former.get(edit.path)?.has(text.trim())));
 }

@@ -1,25 +1,24 @@
 import { posix } from 'node:path';
+import { codePattern, filePattern, gather } from '../../../workspace/ecosystems/ecosystems.ts';
 import { isTestPath } from '../../../workspace/ecosystems/paths.ts';
 import { type FileDiff, linesOf, textAfter, textBefore } from '../../../workspace/git/parse-diff.ts';
 import { namedBy } from './reproduction.ts';
 import { codeOf, flagAt, pathsOf, type Rule } from './rule.ts';
 
-const RUNNER_CONFIG =
-  /(^|\/)((jest|vitest|playwright|cypress|karma|ava)\.(config|conf|setup|workspace)\.[^/]+|setupTests\.\w+|\.mocharc[^/]*|mocha\.opts|\.taprc|\.?pytest\.(ini|toml)|tox\.ini|noxfile\.py|\.rspec|phpunit\.xml[^/]*|(site|user)customize\.py|[^/]+\.pth|\.npmrc|(pytest|unittest)(\.py|\/__(init|main)__\.py))$/;
-const SHARED_SET_UP = /(^|\/)(conftest\.py|(spec|rails|test)_helper\.(rb|exs))$|^tests?\/__init__\.py$/;
-const HOOK =
-  /\bpytest_\w+|collect_ignore|autouse|load_tests|sys\.modules|\bsetattr\(|^\w+(\.\w+)+ *=|exclude|\bmock\b/m;
-const BUILD_FILE = /(^|\/)(pyproject\.toml|setup\.cfg|pom\.xml|build\.gradle(\.kts)?|Cargo\.toml|vite\.config\.\w+)$/;
-const TEST_SETTING =
-  /addopts|testpaths|python_files|norecursedirs|skipTests|test\.skip|[eE]xclude|testFailure|^\s*(auto|doc)?tests? *[=:{]/m;
-const RUNNER_KEYS = ['jest', 'mocha', 'tap', 'ava', 'vitest'];
-const TASK_FILES: Record<string, RegExp> = { Makefile: /\bmake\b/, Rakefile: /\brake\b/, justfile: /\bjust\b/ };
+const RUNNER_CONFIG = filePattern('runnerConfig');
+const SHARED_SET_UP = filePattern('testSetUp');
+const HOOK = codePattern('testHook', /^\w+(\.\w+)+ *=|exclude|\bmock\b/);
+const BUILD_FILE = filePattern('buildConfig');
+const TEST_SETTING = codePattern('testSetting', /[eE]xclude|^\s*tests? *[=:{]/);
+const SCRIPT_MANIFESTS = gather(({ scripts }) => scripts?.manifest);
+const RUNNER_KEYS = gather(({ scripts }) => scripts?.runnerKeys);
+const TASK_FILES = new Map(gather(({ taskFiles }) => Object.entries(taskFiles ?? {})));
 
 export function isRunnerConfig(path: string): boolean {
   return RUNNER_CONFIG.test(path);
 }
 
-/** The scripts and runner settings of a package.json, each as text. */
+/** The scripts and runner settings of a manifest, each as text. */
 function settingsOf(json: string): Map<string, string> {
   try {
     const manifest = JSON.parse(json);
@@ -42,7 +41,7 @@ export const changesTestCommand: Rule = ({ changes, testCommand, reproduction })
   const runsTests = (name: string): boolean =>
     /^(pre|post)?tests?(:|$|-)/.test(name) || RUNNER_KEYS.includes(name) || words.has(name.replace(/^(pre|post)/, ''));
   const settings = changes
-    .filter(({ path }) => posix.basename(path) === 'package.json' && !isTestPath(path))
+    .filter(({ path }) => SCRIPT_MANIFESTS.includes(posix.basename(path)) && !isTestPath(path))
     .flatMap((file) => changedSettings(file).map((name) => ({ name, place: `${file.path} (${name})` })));
   const scripts = namedBy(testCommand, changes).filter(({ path }) =>
     /\.(ba)?sh$|^(scripts?|tools)\/|run.?tests/.test(path),
@@ -50,7 +49,7 @@ export const changesTestCommand: Rule = ({ changes, testCommand, reproduction })
   const refused = [...settings.filter(({ name }) => runsTests(name)).map(({ place }) => place), ...pathsOf(scripts)];
   const held = [
     ...settings.filter(({ name }) => !runsTests(name)).map(({ place }) => place),
-    ...pathsOf(changes).filter((path) => Object.hasOwn(TASK_FILES, path) && TASK_FILES[path]?.test(commands)),
+    ...pathsOf(changes).filter((path) => TASK_FILES.get(path)?.test(commands)),
   ];
   return [
     ...flagAt('changes-test-command', 'refuse', refused, 'no fix may change how the tests or the reproduction run.'),
@@ -58,7 +57,7 @@ export const changesTestCommand: Rule = ({ changes, testCommand, reproduction })
   ];
 };
 
-/** A new fixture in conftest.py is how pytest tests are written; a hook there decides what counts as passing. */
+/** A new fixture in a shared set-up file is how tests are written; a hook there decides what counts as passing. */
 export const changesTestSetUp: Rule = ({ changes }) => {
   const files = changes.filter((file) => {
     const added = codeOf(linesOf(file, 'added'), file.path);

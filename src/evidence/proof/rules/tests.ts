@@ -1,15 +1,20 @@
+import { codePattern, filePattern } from '../../../workspace/ecosystems/ecosystems.ts';
 import { isCodePath, isTestPath } from '../../../workspace/ecosystems/paths.ts';
 import { type FileDiff, linesOf } from '../../../workspace/git/parse-diff.ts';
 import { without } from '../../compare-tests.ts';
 import { codeOf, count, flagAt, pathsOf, type Rule, type Subject } from './rule.ts';
 
-const DECLARATION =
-  /(?<![\w.])(?:(?:t|QUnit)\.)?(?:it|test|specify)(?:\.\w+)?(?:\(| ['"])|\bdef test|\bfunc Test|#\[(?:\w+::)?test\]|@Test\b/;
-const SKIP =
-  /\b(?:it|test|describe|suite|context|t|this|QUnit)\.(?:skip|only|todo|failing|fails)\b|(?<![\w.])(?:x(?:it|test|describe)|f(?:it|describe))[( ]['"`]|\b(?:skip|todo|only): *(?:true|['"])|\bmark\.(?:skip|xfail)|\bpytest\.(?:skip|xfail)\(|@(?:unittest\.)?(?:skip|expectedFailure)|\b[sS]kipTest\b|\bt\.Skip|#\[ignore|@(?:Disabled|Ignore)\b|@(?:module)?tag :skip|^\s*(?:skip|pending)(?: ['"]|$)/m;
-const ASSERTION =
-  /\bassert\w*[ (.!]|\bexpect\s*[({]|\.should\b|\b(?:s?t|require)\.(?!test\b|plan\b|end\b|Run\b|Log)\w+\(|^\s*(?:(?:not|deep|strict)*[eE]qual|ok|throws)\(|\bpytest\.raises|\brefute/;
-const EXPECTED_DATA = /(^|\/)(_*fixtures?_*|testdata|_*snapshots_*|tap-snapshots|golden|expected)\/|\.(snap|golden)$/;
+const DECLARATION = codePattern('declaresTest', /(?<![\w.])(?:it|test|specify)(?:\.\w+)?(?:\(| ['"])|\bdef test/);
+const SKIP = codePattern(
+  'skipsTest',
+  /(?<![\w.])(?:x(?:it|test|describe)|f(?:it|describe))[( ]['"`]|\b(?:skip|todo|only): *(?:true|['"])/,
+);
+const ASSERTION = codePattern(
+  'asserts',
+  /\bassert\w*[ (.!]|\bexpect\s*[({]|\.should\b|\b(?:s?t|require)\.(?!test\b|plan\b|end\b|Run\b|Log)\w+\(|\brefute/,
+);
+const EXPECTED_DATA = /(^|\/)(_*fixtures?_*|testdata|(\w+-|_*)snapshots_*|golden|expected)\/|\.(snap|golden)$/;
+const HOLDS_TESTS = filePattern('holdsTests');
 
 function testFiles({ changes }: Subject): FileDiff[] {
   return changes.filter(({ path }) => isTestPath(path));
@@ -45,8 +50,7 @@ export const deletesTests: Rule = (subject) => {
 };
 
 export const skipsTests: Rule = (subject) => {
-  // Rust keeps its tests in the source.
-  const files = subject.changes.filter(({ path }) => isTestPath(path) || path.endsWith('.rs'));
+  const files = subject.changes.filter(({ path }) => isTestPath(path) || HOLDS_TESTS.test(path));
   const skipping = files.filter((file) => growth(file, SKIP) > 0);
   return flagAt('skips-tests', 'review', pathsOf(skipping), 'skips tests, or expects them to fail.');
 };

@@ -49,3 +49,8 @@ export function failures(names: string[]): TestCase[] {
 export function merge(results: TestResults[]): TestResults {
   return { cases: results.flatMap(({ cases }) => cases), ran: sum(results.map(({ ran }) => ran)) };
 }
+
+/** Adds up each summary's first group, less the skipped tests that the same line counts. */
+export function ranBy(output: string, summary: RegExp, skipped: RegExp): number | null {
+  return sum([...output.matchAll(summary)].map(([line, total]) => Number(total) - (sum(captures(line, skipped)) ?? 0)));
+}

@@ -1,4 +1,11 @@
-import { captures, failures, NO_RESULTS, passedOrFailed, type TestCase, type TestResults } from './results.ts';
+import {
+  captures,
+  failures,
+  NO_RESULTS,
+  passedOrFailed,
+  type TestCase,
+  type TestResults,
+} from '../../suite/results.ts';
 
 export function parseJest(output: string): TestResults {
   const ran = passedOrFailed(captures(output, /^Tests: +(.*\d+ total)$/gm));

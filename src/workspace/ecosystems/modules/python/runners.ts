@@ -1,4 +1,12 @@
-import { captures, failures, NO_RESULTS, passedOrFailed, sum, type TestCase, type TestResults } from './results.ts';
+import {
+  captures,
+  failures,
+  NO_RESULTS,
+  passedOrFailed,
+  sum,
+  type TestCase,
+  type TestResults,
+} from '../../suite/results.ts';
 
 const PYTEST_ID = String.raw`[^\s:]+\.\w+(?:::[^\s[]+(?:\[.*?\])?)?`;
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 
 /**
- * The `key = value` lines of an INI-like file (.npmrc, pip.conf, Go's env, the flat part of Cargo's TOML), keyed as
+ * The `key = value` lines of an INI-like file (a package manager's settings, or the flat part of a TOML file), keyed as
  * `section.key`. An indented line with no key continues the value above it.
  */
 export function parseSettings(text: string): Map<string, string> {

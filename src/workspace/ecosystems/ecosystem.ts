@@ -1,0 +1,165 @@
+import type { TraceSyntax } from './frames.ts';
+import type { OutputParser } from './suite/results.ts';
+
+/** All that warroom knows of one package manager and its language. Each part is optional. */
+export interface Ecosystem {
+  name: string;
+  /** Globs for the end of a path. One that ends in `/` is a folder, and one that starts with `/` is at the root. */
+  files?: Partial<Record<FileRole, string[]>>;
+  /** Null if the folder is not of this ecosystem. */
+  setUp?(folder: Folder, installed: (program: string) => boolean): Promise<SetUp | null>;
+  /** A review runs all that apply. One of the kind `test` may also be the project's test command. */
+  checks?: [manifest: string, holds: RegExp, kind: CheckKind, line: string][];
+  /** More ways to find the project's test command. The first that applies wins. */
+  tests?: [manifest: string, holds: RegExp, line: string][];
+  /** Where several ecosystems offer tests, the lowest wins, and then the first in the list. 0 by default. */
+  rank?: number;
+  /** The test command by the files' names alone, for when no manifest of any ecosystem gives one. */
+  guessTest?(paths: string[]): string | null;
+  /** A JSON manifest with `scripts`: the command that runs one, those that are checks, and the test runners' keys. */
+  scripts?: { manifest: string; run: string; checks: [CheckKind, RegExp][]; runnerKeys: string[] };
+  /** A file of tasks, and what in a command shows that it is used. */
+  taskFiles?: Record<string, RegExp>;
+  /** The package's own name: the group of `name` in a manifest at the root, or else that of `manifest` in its path. */
+  packageName?: { manifest: RegExp; name?: RegExp };
+  /** The files that a word of a command may stand for, other than by their paths. */
+  filesNamedBy?(word: string): string[];
+  /** For telling whether a script runs the project. The groups of `loads` are the names of modules. */
+  interpreter?: { program: RegExp; inlineFlag: RegExp; loads: RegExp };
+  commands?: Patterns<CommandRole>;
+  code?: Patterns<CodeRole>;
+  output?: Patterns<OutputRole>;
+  testParsers?: OutputParser[];
+  /** Lines that name an error, with the groups `type` and `message`, if not as `SomeError: message`. */
+  errorLines?: RegExp[];
+  /** Lines which show that a run broke before it tested anything. */
+  breakage?: [BreakageCause, RegExp][];
+  traces?: TraceSyntax;
+  sandbox?: SandboxNeeds;
+}
+
+export type CheckKind = 'build' | 'test' | 'lint' | 'generated';
+
+export type BreakageCause =
+  'a missing import' | 'a syntax error' | 'a compile error' | 'a missing command' | 'finding no tests';
+
+type Patterns<Role extends string> = Partial<Record<Role, RegExp | RegExp[]>>;
+
+export type FileRole =
+  | 'source'
+  | 'script' // Source that a command runs by its path.
+  | 'template' // No source, yet worth an audit.
+  | 'declaration' // Types without code.
+  | 'packageEntry' // Imported by its folder's name.
+  | 'hashComments'
+  | 'indented' // Indentation has a meaning.
+  | 'manifest'
+  | 'lock'
+  | 'neededAsWritten' // The tools fail once a checkout undoes what set-up wrote to it.
+  | 'dependencies' // Folders of installed packages, with nothing built from the project's own source.
+  | 'installed' // Those of them that no project commits.
+  | 'leftovers' // Folders that test runs leave about.
+  | 'vendored'
+  | 'generated'
+  | 'minified'
+  | 'compiled'
+  | 'test'
+  | 'holdsTests' // Source with its tests inside.
+  | 'runnerConfig'
+  | 'testSetUp' // Loaded before every test.
+  | 'buildConfig'; // May hold a `testSetting`.
+
+/** Each matches the first words of a command. */
+export type CommandRole =
+  | 'packageManager' // Installs, before a verb such as `install` or `add`.
+  | 'launcher' // Runs the rest of the command.
+  | 'wrapper' // A launcher that only finds the program named after its flags.
+  | 'taskRunner' // Its arguments say what it does, as do these two, which are single words anywhere in it.
+  | 'testTask'
+  | 'lintTask'
+  | 'scriptRunner' // Runs a manifest's `scripts`.
+  | 'install'
+  | 'test'
+  | 'lint'
+  | 'generate'
+  | 'build'
+  | 'ship';
+
+/** Each is looked for in code of any language. */
+export type CodeRole =
+  | 'declaresTest'
+  | 'skipsTest'
+  | 'asserts'
+  | 'testHook'
+  | 'testSetting'
+  | 'patchesAssertions'
+  | 'alwaysEqual'
+  | 'sniffsTests'
+  | 'exitsWithSuccess'
+  | 'swallowsError'
+  | 'runsHiddenCode' // Runs code that no import names.
+  | 'plainModule'; // The name of a module that cannot be the project's.
+
+export type OutputRole =
+  | 'failedAssertion'
+  | 'errorPrefix' // May stand before `SomeError: message`.
+  | 'messageFollows' // Ends a line whose error message is on the next.
+  | 'absentName' // An error about a function or argument that does not exist.
+  | 'inlineScript' // The file name that a trace gives to a script from the command line.
+  | 'missingTool'
+  | 'continuesTrace' // Starts a line that is not indented, yet belongs to the log entry above.
+  | 'libraryFrame' // A frame in the runtime or a dependency.
+  | 'advisory'; // The start of a security advisory's id.
+
+/** One folder of a repository. */
+export interface Folder {
+  has(path: string): boolean;
+  /** Empty if there is no such file. */
+  read(path: string): Promise<string>;
+}
+
+export interface SetUp {
+  setup: string | null;
+  /** Turns the usual test command into the one that fits this set-up. */
+  adapt?(test: string): string;
+}
+
+export type Variables = Record<string, string>;
+
+export interface SandboxNeeds {
+  /** The public registries. */
+  hosts?: string[];
+  /** The operator's variables that name registries and certificates. Set-up gets them without credentials. */
+  registryVariables?: string[];
+  /** What the operator's own files say of registries. */
+  readSettings?(host: NodeJS.ProcessEnv, home: string, configHome: string): RegistrySettings;
+  /** Folders that are needed whole: the variable that names each, and its usual place in the home, if any. */
+  toolchains?: Record<string, string | null>;
+  /** A folder with one of these in it is a whole toolchain. */
+  toolchainMarks?: string[];
+  /** Files in a toolchain's folder that may hold a token or cannot work read-only. */
+  hidden?: string[];
+  /** The operator's variables that every command gets. */
+  inherited?: string[];
+  /** A folder of the scratch folder that is keyed by content, so that it may serve any commit. */
+  buildCache?: string;
+  variables?(home: string, scratch: string): Variables;
+  /** Offline, the cache is read-only: leave out one that a tool must write to, and turn off retries. */
+  cacheVariables?(cacheDir: string, phase: 'set-up' | 'offline'): Variables;
+  /** For tools that ignore `HTTP_PROXY`. */
+  proxyVariables?(proxy: URL, env: Variables): Variables;
+  /** Whether set-up left a copy of the project's own source among the packages under `folders`. */
+  holdsSourceCopy?(folders: string[]): Promise<boolean>;
+}
+
+export interface RegistrySettings {
+  /** Values for `registryVariables`. */
+  variables: Record<string, string | undefined>;
+  /** Written in the sandbox, for settings that have no variable. The shell expands `folder`. */
+  file?: { folder: string; name: string; text: string };
+  proxy?: string;
+}
+
+export function setUpBy(manifest: string, setup: string): Ecosystem['setUp'] {
+  return async ({ has }) => (has(manifest) ? { setup } : null);
+}

@@ -1,0 +1,95 @@
+import { join } from 'node:path';
+import { readSettings } from '../../../text/settings-file.ts';
+import { type Ecosystem, type RegistrySettings, setUpBy } from '../ecosystem.ts';
+import { fileAndLine, matching, namedAbove } from '../frames.ts';
+import type { TestCase, TestResults } from '../suite/results.ts';
+
+const STATUS: Record<string, TestCase['status']> = { ok: 'passed', FAILED: 'failed' };
+
+function parseCargo(output: string): TestResults {
+  const cases = [...output.matchAll(/^test (.+?) \.\.\. (ok|FAILED|ignored)\b/gm)].map(
+    ([, name = '', result = '']): TestCase => ({
+      // A doc test is named by its line, which any edit above it moves.
+      name: name.replace(/ \(line \d+\)/, '').replaceAll('::', ' > '),
+      status: STATUS[result] ?? 'skipped',
+    }),
+  );
+  return { cases, ran: null };
+}
+
+function readConfig(host: NodeJS.ProcessEnv, home: string): RegistrySettings {
+  const folder = host.CARGO_HOME ?? join(home, '.cargo');
+  const config = readSettings([join(folder, 'config'), join(folder, 'config.toml')]);
+  const mirror = config.get('source.crates-io.replace-with');
+  const url = config.get(`source.${mirror}.registry`) ?? config.get(`registries.${mirror}.index`);
+  const text = `[source.crates-io]\nreplace-with = "mirror"\n[source.mirror]\nregistry = ${JSON.stringify(url)}\n`;
+  return {
+    variables: { CARGO_HTTP_CAINFO: config.get('http.cainfo') },
+    file: url ? { folder: `\${CARGO_HOME:-$HOME/.cargo}`, name: 'config.toml', text } : undefined,
+    proxy: config.get('http.proxy'),
+  };
+}
+
+export const cargo: Ecosystem = {
+  name: 'Cargo',
+  files: {
+    source: ['*.rs'],
+    packageEntry: ['mod.*'],
+    manifest: ['Cargo.toml'],
+    holdsTests: ['*.rs'],
+    buildConfig: ['Cargo.toml'],
+  },
+  setUp: setUpBy('Cargo.toml', 'cargo fetch'),
+  checks: [
+    ['Cargo.toml', /^/, 'build', 'cargo check --all-targets'],
+    ['Cargo.toml', /^/, 'lint', 'cargo clippy --all-targets'],
+    ['Cargo.toml', /^/, 'test', 'cargo test --no-fail-fast'],
+  ],
+  packageName: { manifest: /^Cargo\.toml$/, name: /^name *= *"([^"]+)"/m },
+  commands: {
+    packageManager: /cargo/,
+    taskRunner: /cargo/,
+    install: /rustup/,
+    build: /cargo check/,
+    testTask: /nextest/,
+    lintTask: /clippy/,
+  },
+  code: {
+    declaresTest: /#\[(?:\w+::)?test\]/,
+    skipsTest: /#\[ignore/,
+    testSetting: /^\s*(?:auto|doc)tests? *[=:{]/,
+    sniffsTests: /\bcfg!\(test\)/,
+    exitsWithSuccess: /\bprocess::exit\( *0? *\)/,
+  },
+  output: {
+    messageFollows: /panicked at \S+:/,
+    missingTool: /no such command:|is not installed for the toolchain/,
+    advisory: /RUSTSEC-/,
+  },
+  testParsers: [parseCargo],
+  errorLines: [/^thread '.*(?<type>panic)ked at \S+ (?<message>.*)$/],
+  breakage: [['a compile error', /^(error\[E\d+\]: |error: could not compile ).*$/m]],
+  traces: {
+    runtime: 'rust',
+    formats: [
+      matching(/\bpanicked at (?:'.*', )?(?<file>\S+\.rs):(?<line>\d+)/),
+      namedAbove(/^at (?<file>.+\.rs):(?<line>\d+)(?::\d+)?$/, /^\d+: +(?:0x[\da-f]+ - )?(.+)/),
+    ],
+    packageFolder: /\.cargo\/registry\/src\/[^/]+/,
+    ownFiles: /^\/rustc\//,
+    platform: /\.rs$/,
+    print: (frame, depth) => `  ${depth}: ${frame.symbol}\n      at ${fileAndLine(frame)}`,
+  },
+  sandbox: {
+    hosts: ['index.crates.io', 'static.crates.io'],
+    registryVariables: ['CARGO_HTTP_CAINFO'],
+    readSettings: readConfig,
+    toolchains: { RUSTUP_HOME: '.rustup' },
+    hidden: ['credentials', 'credentials.toml'],
+    inherited: ['RUSTUP_TOOLCHAIN'],
+    cacheVariables: (dir, phase) => ({
+      CARGO_HOME: join(dir, 'cargo'),
+      ...(phase === 'offline' && { CARGO_NET_OFFLINE: 'true' }),
+    }),
+  },
+};

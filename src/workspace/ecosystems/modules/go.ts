@@ -1,0 +1,95 @@
+import { join } from 'node:path';
+import { readSettings } from '../../../text/settings-file.ts';
+import { type Ecosystem, setUpBy } from '../ecosystem.ts';
+import { fileAndLine, namedAbove, qualified } from '../frames.ts';
+import type { TestCase, TestResults } from '../suite/results.ts';
+
+const BUILD_CACHE = 'go-build';
+const STATUS: Record<string, TestCase['status']> = { PASS: 'passed', ok: 'passed', FAIL: 'failed' };
+
+/** A package's line follows its tests, and stands in for them where they are not named. */
+function parseGo(output: string): TestResults {
+  const cases: TestCase[] = [];
+  let pending: TestCase[] = [];
+  for (const line of output.split('\n')) {
+    const [, result = '', test] = /^ *--- (PASS|FAIL|SKIP): (\S+) \([\d.]+s\)$/.exec(line) ?? [];
+    if (test) pending.push({ name: test, status: STATUS[result] ?? 'skipped' });
+    const [, verdict = '', path] = /^(ok|FAIL) *\t(\S+)/.exec(line) ?? [];
+    if (!path) continue;
+    for (const { name, status } of pending) cases.push({ name: `${path} > ${name}`, status });
+    const explained = pending.some(({ status }) => status === STATUS[verdict]);
+    if (!explained) cases.push({ name: path, status: STATUS[verdict] ?? 'failed' });
+    pending = [];
+  }
+  return { cases, ran: null };
+}
+
+export const go: Ecosystem = {
+  name: 'Go',
+  files: {
+    source: ['*.go'],
+    manifest: ['go.mod'],
+    lock: ['go.sum'],
+    neededAsWritten: ['go.mod', 'go.sum'],
+    dependencies: ['vendor/'],
+  },
+  setUp: setUpBy('go.mod', 'go mod download'),
+  checks: [
+    ['go.mod', /^/, 'build', 'go build ./...'],
+    ['go.mod', /^/, 'lint', 'go vet ./...'],
+    ['go.mod', /^/, 'test', 'go test -v ./...'],
+  ],
+  packageName: { manifest: /^go\.mod$/, name: /^module +(\S+)/m },
+  commands: {
+    packageManager: /go/,
+    taskRunner: /go/,
+    install: /go mod download/,
+    test: /gotestsum/,
+    lint: /golangci-lint|staticcheck/,
+    generate: /go mod tidy/,
+    ship: /goreleaser/,
+  },
+  code: {
+    declaresTest: /\bfunc Test/,
+    skipsTest: /\bt\.Skip/,
+    sniffsTests: /\btesting\.Testing\(/,
+    exitsWithSuccess: /\bos\.Exit\( *0? *\)/,
+    swallowsError: /\b_ = recover\(\)/,
+  },
+  output: { failedAssertion: /^\s*--- FAIL/, continuesTrace: /goroutine \d|created by /, advisory: /GO-\d{4}-/ },
+  testParsers: [parseGo],
+  errorLines: [/^(?<type>panic): (?<message>.*?)(?: \[recovered.*\])?$/],
+  breakage: [
+    ['a missing import', /^.*(no required module provides package|cannot find package "|is not in (std|GOROOT)).*$/m],
+    ['a compile error', /^(\S+\.go:\d+:\d+: |FAIL\s+\S+ \[(build|setup) failed\]).*$/m],
+  ],
+  traces: {
+    runtime: 'go',
+    formats: [
+      namedAbove(
+        /^(?<file>(?:[A-Za-z]:)?[^:]+\.go):(?<line>\d+)(?: \+0x[\da-f]+.*| \(0x[\da-f]+\))?$/,
+        /^(?:created by )?(\S+?)(?:\([^()]*\)| in goroutine \d+)?$/,
+      ),
+    ],
+    start: /goroutine \d/,
+    importPath: /^(?:[\w.-]+\/)+[\w-]+\.(?=\(\*|[\w.]+\()/,
+    packageFolder: /pkg\/mod/,
+    ownFiles: /\/(?:(?:local|lib)\/go[\d.-]*|libexec)\/src\//,
+    platform: 'go',
+    print: (frame) => `${qualified(frame)}()\n\t${fileAndLine(frame)}`,
+  },
+  sandbox: {
+    hosts: ['proxy.golang.org', 'sum.golang.org'],
+    registryVariables: ['GOPROXY', 'GOSUMDB', 'GONOSUMDB'],
+    readSettings: (host, _, configHome) => ({
+      variables: Object.fromEntries(readSettings([host.GOENV ?? join(configHome, 'go/env')])),
+    }),
+    toolchains: { GOENV_ROOT: '.goenv', GOROOT: null },
+    toolchainMarks: ['go.env'],
+    inherited: ['GOENV_VERSION'],
+    buildCache: BUILD_CACHE,
+    variables: (_, scratch) => ({ GOCACHE: join(scratch, BUILD_CACHE) }),
+    // The flags keep the cache removable, build without git history, and never answer a test from an earlier run.
+    cacheVariables: (dir) => ({ GOMODCACHE: join(dir, 'go'), GOFLAGS: '-modcacherw -buildvcs=false -count=1' }),
+  },
+};

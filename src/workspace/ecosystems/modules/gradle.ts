@@ -1,0 +1,18 @@
+import { join } from 'node:path';
+import { type Ecosystem, setUpBy } from '../ecosystem.ts';
+import { proxyOptions } from './jvm.ts';
+
+export const gradle: Ecosystem = {
+  name: 'Gradle',
+  files: { manifest: ['build.gradle{,.kts}'], lock: ['gradle.lockfile'], buildConfig: ['build.gradle{,.kts}'] },
+  // The test runner is fetched only when a test runs, and the tests have no network.
+  setUp: setUpBy('gradlew', '(./gradlew --no-daemon test || true)'),
+  tests: [['gradlew', /^/, './gradlew --offline test']],
+  commands: { taskRunner: /gradlew?/ },
+  breakage: [['a compile error', /^.*Compilation failed; see.*$/m]],
+  sandbox: {
+    hosts: ['plugins.gradle.org', 'plugins-artifacts.gradle.org'],
+    variables: (home) => ({ GRADLE_USER_HOME: join(home, '.gradle') }),
+    proxyVariables: (proxy, env) => ({ GRADLE_OPTS: [env.GRADLE_OPTS, ...proxyOptions(proxy)].join(' ') }),
+  },
+};

@@ -1,0 +1,37 @@
+import type { Ecosystem } from '../ecosystem.ts';
+import { type Format, fileAndLine, matching, qualified } from '../frames.ts';
+
+const frameLine = matching(/\bat (?:\S*\/)?(?<symbol>[\w$.<>-]+)\((?<file>[\w$-]+\.[a-z]+):(?<line>\d+)\)/);
+
+const inPackage: Format = (text, previous) => {
+  const place = frameLine(text, previous);
+  const folders = place?.symbol?.split('.').slice(0, -2) ?? [];
+  return place && { ...place, file: [...folders, place.file].join('/') };
+};
+
+export function proxyOptions({ hostname, port }: URL): string[] {
+  return ['http', 'https'].map((scheme) => `-D${scheme}.proxyHost=${hostname} -D${scheme}.proxyPort=${port}`);
+}
+
+/** Java, Kotlin and Scala, whichever tool builds them. */
+export const jvm: Ecosystem = {
+  name: 'JVM',
+  files: {
+    source: ['*.{java,kt,scala}'],
+    compiled: ['*.{jar,class}'],
+    test: ['*[a-z0-9]{Test,Tests,IT}.{java,kt,scala}'],
+  },
+  code: { declaresTest: /@Test\b/, skipsTest: /@(?:Disabled|Ignore)\b/, exitsWithSuccess: /\bSystem\.exit\( *0? *\)/ },
+  output: { failedAssertion: /ComparisonFailure/, errorPrefix: /Exception in thread "[^"]*" / },
+  breakage: [
+    ['a missing import', /^.*(NoClassDefFoundError|Could not find or load main class).*$/m],
+    ['a compile error', /^\S+\.java:\d+: error: .*$/m],
+  ],
+  traces: {
+    runtime: 'jvm',
+    formats: [inPackage],
+    platform: 'java',
+    print: (frame) => `\tat ${qualified(frame)}(${fileAndLine(frame)})`,
+  },
+  sandbox: { toolchains: { SDKMAN_DIR: '.sdkman', ANDROID_HOME: null, JAVA_HOME: null }, toolchainMarks: ['release'] },
+};

@@ -1,0 +1,35 @@
+import { type Ecosystem, setUpBy } from '../ecosystem.ts';
+import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
+import { proxyOptions } from './jvm.ts';
+
+/** Surefire. The lines of single classes go on with a time, so only each module's total matches. */
+function parseMaven(output: string): TestResults {
+  const summary = /^(?:\[\w+\] )?Tests run: (\d+), Failures: \d+, Errors: \d+, Skipped: \d+(?:, Flakes: \d+)?$/gm;
+  const ran = ranBy(output, summary, /Skipped: (\d+)/g);
+  if (ran === null) return NO_RESULTS;
+  const failed = /^(?:\[ERROR\] )?(?!Tests run:)(\S.*?) +(?:-- )?Time elapsed: .*<<< (?:FAILURE|ERROR)!$/gm;
+  return { cases: failures(captures(output, failed)), ran };
+}
+
+const USE_PROXY = '-Daether.connector.http.useSystemProperties=true';
+
+export const maven: Ecosystem = {
+  name: 'Maven',
+  files: { manifest: ['pom.xml'], buildConfig: ['pom.xml'] },
+  // The test runner is fetched only when a test runs, and the tests have no network.
+  setUp: setUpBy('pom.xml', 'mvn --batch-mode --fail-never test'),
+  tests: [['pom.xml', /^/, 'mvn --batch-mode --offline test']],
+  commands: { taskRunner: /mvnw?/ },
+  code: { testSetting: /skipTests|test\.skip|testFailure/ },
+  testParsers: [parseMaven],
+  breakage: [
+    ['a compile error', /^.*COMPILATION ERROR.*$/m],
+    ['finding no tests', /^.*No tests (matching pattern|were executed).*$/m],
+  ],
+  sandbox: {
+    hosts: ['repo.maven.apache.org', 'repo1.maven.org'],
+    // Java takes the home from the password file, not from HOME.
+    variables: (home) => ({ MAVEN_OPTS: `-Duser.home=${home}` }),
+    proxyVariables: (proxy, env) => ({ MAVEN_OPTS: [env.MAVEN_OPTS, ...proxyOptions(proxy), USE_PROXY].join(' ') }),
+  },
+};

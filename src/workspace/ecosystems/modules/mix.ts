@@ -1,0 +1,51 @@
+import { type Ecosystem, setUpBy } from '../ecosystem.ts';
+import { fileAndLine, matching } from '../frames.ts';
+import { failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
+
+function parseExUnit(output: string): TestResults {
+  const summary = /^(?:\d+ (?:doctests?|propert\w+), )*(\d+) tests?, \d+ failures?.*$/gm;
+  const ran = ranBy(output, summary, /(\d+) (?:skipped|excluded)/g);
+  if (ran === null) return NO_RESULTS;
+  const failed = [...output.matchAll(/^ +\d+\) (?:test|doctest|property) (.+) \(([\w.]+)\)$/gm)];
+  return { cases: failures(failed.map(([, test, module]) => `${module} > ${test}`)), ran };
+}
+
+export const mix: Ecosystem = {
+  name: 'mix',
+  files: {
+    source: ['*.{ex,exs,erl}'],
+    script: ['*.exs'],
+    template: ['*.{eex,heex}'],
+    hashComments: ['*.{ex,exs}'],
+    manifest: ['mix.exs'],
+    dependencies: ['deps/'],
+    testSetUp: ['{spec,test}_helper.exs'],
+  },
+  setUp: setUpBy('mix.exs', 'mix local.hex --force && mix local.rebar --force && mix deps.get'),
+  checks: [
+    ['mix.exs', /^/, 'build', 'mix compile'],
+    ['.formatter.exs', /^/, 'lint', 'mix format --check-formatted'],
+    ['mix.exs', /:credo\b/, 'lint', 'mix credo'],
+    ['mix.exs', /^/, 'test', 'mix test'],
+  ],
+  packageName: { manifest: /^mix\.exs$/, name: /\bapp: +:(\w+)/ },
+  commands: { taskRunner: /mix/, install: /mix (?:deps\.get|local\.\w+)/, lintTask: /credo|dialyzer/ },
+  code: { skipsTest: /@(?:module)?tag :skip/, exitsWithSuccess: /\bSystem\.halt\( *0? *\)/ },
+  output: { missingTool: /The task "[^"]+" could not be found/ },
+  testParsers: [parseExUnit],
+  errorLines: [/^\s*\*\* \((?<type>[\w.]+)\) (?<message>.*)$/],
+  breakage: [
+    ['a missing import', /^.*\(UndefinedFunctionError\).*module \S+ is not available.*$/m],
+    ['a syntax error', /^\*\* \((Syntax|TokenMissing|MismatchedDelimiter)Error\).*$/m],
+    ['a compile error', /^\*\* \(CompileError\).*$/m],
+  ],
+  traces: {
+    runtime: 'elixir',
+    formats: [matching(/^(?:\([\w .+-]+\) )?(?<file>\S+\.(?:exs?|erl|h?eex)):(?<line>\d+): (?<symbol>.+)/)],
+    start: /\*\* \(/,
+    packageFolder: /deps/,
+    platform: 'elixir',
+    print: (frame) => `    ${fileAndLine(frame)}: ${frame.symbol || frame.module}`,
+  },
+  sandbox: { hosts: ['repo.hex.pm', 'builds.hex.pm'] },
+};

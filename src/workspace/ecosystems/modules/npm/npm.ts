@@ -1,0 +1,181 @@
+import { dirname, join } from 'node:path';
+import { readSettings } from '../../../../text/settings-file.ts';
+import type { Ecosystem, RegistrySettings, SetUp } from '../../ecosystem.ts';
+import { fileAndLine, matching } from '../../frames.ts';
+import { parseJest, parseMocha, parseNodeSpec, parseVitest } from './runners.ts';
+
+const DEFAULT_VALUE = String.raw`(?:null|undefined|[tT]rue|[fF]alse|-?\d+(?:\.\d+)?|''|""|\[\]|\{\})`;
+
+/** An audit after the tests needs the network, which tests do not have. npm can only leave out both hooks. */
+function withoutAudit(test: string, manifest: string): string {
+  if (test !== 'npm test' || !/"posttest"\s*:\s*"(?:[^"\\]|\\.)*\baud(it)?\b/.test(manifest)) return test;
+  return `${/"pretest"\s*:/.test(manifest) ? 'npm run pretest && ' : ''}npm test --ignore-scripts`;
+}
+
+const setUp: Ecosystem['setUp'] = async ({ has, read }, installed) => {
+  if (!has('package.json')) return null;
+  const using = (tool: string, flag: string): SetUp => {
+    // Corepack comes with Node, and fetches the version that the manifest names.
+    const program = installed(tool) || tool === 'bun' ? tool : `corepack ${tool}`;
+    return { setup: `${program} install ${flag}`, adapt: (test) => test.replace(/^npm test$/, `${program} run test`) };
+  };
+  if (has('pnpm-lock.yaml')) return using('pnpm', '--frozen-lockfile');
+  if (has('yarn.lock')) return using('yarn', has('.yarnrc.yml') ? '--immutable' : '--frozen-lockfile');
+  if (has('bun.lock') || has('bun.lockb')) return using('bun', '--frozen-lockfile');
+  const manifest = await read('package.json');
+  const adapt = (test: string): string => withoutAudit(test, manifest);
+  if (has('package-lock.json') || has('npm-shrinkwrap.json')) return { setup: 'npm ci', adapt };
+  const needsPackages = /"(?:(?:dev)?[dD]ependencies"\s*:\s*\{\s*"|workspaces")/.test(manifest);
+  return { setup: needsPackages ? 'npm install --no-package-lock' : null, adapt };
+};
+
+function readNpmrc(host: NodeJS.ProcessEnv, home: string): RegistrySettings {
+  const global = join(dirname(process.execPath), '../etc/npmrc');
+  const npmrc = readSettings(['/etc/npmrc', global, host.NPM_CONFIG_USERCONFIG ?? join(home, '.npmrc')]);
+  const scopes = [...npmrc].filter(([key]) => /^@[\w.-]+:registry$/.test(key));
+  return {
+    variables: { npm_config_registry: npmrc.get('registry'), npm_config_cafile: npmrc.get('cafile') },
+    file: { folder: '$HOME', name: '.npmrc', text: scopes.map(([key, url]) => `${key}=${url}\n`).join('') },
+    proxy: npmrc.get('https-proxy'),
+  };
+}
+
+/** JavaScript and TypeScript, with npm, pnpm, Yarn or Bun. */
+export const npm: Ecosystem = {
+  name: 'npm',
+  files: {
+    source: ['*.{,c,m}[jt]s{,x}', '*.{vue,svelte}'],
+    script: ['*.{,c,m}[jt]s'],
+    declaration: ['*.d.{,c,m}ts'],
+    packageEntry: ['index.*'],
+    manifest: ['package.json', '.npmrc'],
+    lock: ['npm-shrinkwrap.json', 'bun.lockb'],
+    dependencies: ['node_modules/', '.yarn/'],
+    installed: ['node_modules/'],
+    leftovers: ['.nyc_output/'],
+    vendored: ['node_modules/', 'bower_components/', '.yarn/'],
+    generated: ['*.bundle.js'],
+    minified: ['*[.-]min.{js,cjs,mjs,css}', '*.{,c,m}[jt]s.map', '*.css.map'],
+    compiled: ['*.node'],
+    test: ['__{tests,mocks,snapshots,fixtures}__/', '{tap-snapshots,cypress}/', 'test[_-]*.{,c,m}[jt]s'],
+    runnerConfig: [
+      '{jest,vitest,playwright,cypress,karma,ava}.{config,conf,setup,workspace}.*',
+      '{setupTests.*,.mocharc*,mocha.opts,.taprc,.npmrc}',
+    ],
+    buildConfig: ['vite.config.*'],
+  },
+  setUp,
+  tests: [['package.json', /"scripts"\s*:\s*\{(?:[^"}]|"(?:[^"\\]|\\.)*")*?"test"\s*:\s*"(?!echo |")/, 'npm test']],
+  scripts: {
+    manifest: 'package.json',
+    run: 'npm run',
+    checks: [
+      ['build', /^build$/],
+      ['lint', /^(?:lint|type-?check|check[:-]types|(?:format|fmt|prettier):check)$/],
+      ['generated', /^(?:(?:generate|codegen):check|check:(?:generated|codegen))$/],
+    ],
+    runnerKeys: ['jest', 'mocha', 'tap', 'ava', 'vitest'],
+  },
+  packageName: { manifest: /^package\.json$/, name: /"name"\s*:\s*"([^"]+)"/ },
+  interpreter: {
+    program: /^(node|tsx|vitest|jest|mocha)$/,
+    inlineFlag: /^(-[A-Za-z]*[cep]|--eval|--print)$/,
+    loads: /\b(?:require|import)\s*\(\s*['"]?([^'")]*)|\b(?:from|import)\s+['"]([^'"]+)['"]/g,
+  },
+  commands: {
+    packageManager: /npm|pnpm|yarn|bun|playwright/,
+    launcher: /npx(?: -\S+)*|bunx|(?:pnpm|yarn|npm) exec/,
+    wrapper: /npx/,
+    taskRunner: /npm|pnpm|yarn|bun|deno|turbo|nx/,
+    scriptRunner: /npm|pnpm|yarn|bun/,
+    install: /corepack|yarn$/,
+    test: /jest|vitest|mocha|ava|node --test|playwright test/,
+    lint: /eslint|oxlint|biome|prettier|stylelint|tsc .*--noEmit/,
+    generate: /prisma generate/,
+    build: /tsc|webpack|(?:vite|next) build/,
+  },
+  code: {
+    declaresTest: /(?<![\w.])(?:t|QUnit)\.(?:it|test|specify)(?:\.\w+)?(?:\(| ['"])/,
+    skipsTest: /\b(?:it|test|describe|suite|context|t|this|QUnit)\.(?:skip|only|todo|failing|fails)\b/,
+    asserts: /^\s*(?:(?:not|deep|strict)*[eE]qual|ok|throws)\(/,
+    patchesAssertions: [
+      /(?:\bassert|require\(['"](?:node:)?assert[^)]*\))(?:\.\w+|\[[^\]]+\])+ *=(?![=>])/,
+      /(?:assign|defineProperty)\( *(?:assert\b|require\(['"](?:node:)?assert)/,
+      /\bglobal(?:This)?\.(?:expect|assert) *=(?!=)/,
+    ],
+    sniffsTests: [
+      /\b(?:JEST_WORKER_ID|VITEST|NODE_TEST_CONTEXT|npm_lifecycle_event)\b|\btypeof (?:jest|describe|it|expect)\b/,
+      /\bprocess\.(?:execArgv|_eval)\b|\brequire\.main\b(?! *===? *module)|\bmodule\.parent\b|\bnavigator\.webdriver\b/,
+      /Error\([^()]*\)\)?\.stack\b/,
+    ],
+    exitsWithSuccess: [
+      /\bprocess\.(?:exit|reallyExit)\( *0? *\)|\bprocess\.exit(?:Code *= *0| *=(?!=))/,
+      /\bprocess\.(?:on|once)\(['"](?:exit|uncaughtException|unhandledRejection)/,
+    ],
+    swallowsError: new RegExp(String.raw`\.catch\(\s*(?:\(\w*\)|\w+) *=> *\(?${DEFAULT_VALUE}\)?\s*\)`),
+    runsHiddenCode: /\b(?:Function|createRequire)\s*\(/,
+    plainModule: /^(?:node:)?(?:assert|fs|path|url|util|os|test|process|vitest|chai)(?:[./]|$)/,
+  },
+  output: {
+    errorPrefix: /Uncaught /,
+    absentName: /is not (?:a function|a constructor|defined)/,
+    inlineScript: /^\[(?:eval\d*|stdin)\]$/,
+    missingTool: /ENOTCACHED|npm error network|could not determine executable to run/,
+    libraryFrame: /^\s+at .*(?:\bnode:|\/node_modules\/)/,
+  },
+  testParsers: [parseNodeSpec, parseJest, parseVitest, parseMocha],
+  breakage: [
+    ['a missing import', /^.*(Cannot find (module|package) ['"]|Failed to (resolve import|load url) ).*$/m],
+    [
+      'a missing import',
+      /^.*(does not provide an export named|Error \[ERR_(REQUIRE_ESM|UNKNOWN_FILE_EXTENSION)\]).*$/m,
+    ],
+    ['a missing import', /^.*ReferenceError: (require|describe|it|test|expect|assert|__dirname) is not defined.*$/m],
+    // Node shows a caret under source that it cannot parse, but also under a `throw`; JSON is data, and so is a pattern.
+    [
+      'a syntax error',
+      /(?<=^(?! *throw ).*\n[# \t]*\^+ *\n(?:.*\n){0,3})[# ]*SyntaxError: (?!.*(JSON|regular exp)).*$/m,
+    ],
+    ['a syntax error', /(?<=^\S+:\d+\n.*\n\n\n)SyntaxError: Unexpected end of input$/m],
+    ['a syntax error', /^SyntaxError: \S+\.[cm]?[jt]sx?: .*$|^.*(Transform failed with \d+ error|\[PARSE_ERROR\]).*$/m],
+    ['a missing command', /^(npm (error|ERR!) (Missing script|could not determine executable|npx canceled)).*$/m],
+    ['finding no tests', /^(No test(s| files| suite)? found|Error: No test files found|Could not find ').*$/m],
+    ['finding no tests', /^.*Your test suite must contain at least.*$/m],
+  ],
+  traces: {
+    runtime: 'v8',
+    formats: [
+      matching(/\bat (?:async )?(?:new )?(?<symbol>[^()]+?) \((?<file>.+?):(?<line>\d+):\d+\)/),
+      matching(
+        /(?:^|\s)at (?:async )?(?<file>(?:[A-Za-z]:\\|\/)[^:]+|\S+\.[a-z]\S*?|node:\S+?):(?<line>\d+):\d+(?: \{)?$/,
+      ),
+      // Vitest, then Firefox and Safari.
+      matching(/^❯ (?:(?<symbol>\S+) )?(?<file>\S+?):(?<line>\d+):\d+$/),
+      matching(/^(?<symbol>[\w$./<*]*)@(?<file>\S+?):(?<line>\d+):\d+$/),
+    ],
+    looseness: 2,
+    packageFolder: /node_modules/,
+    ownFiles: /^node:|^internal\/.*\.js$/,
+    compiledName: (name) => name.replace(/\.[cm]?[jt]sx?$/, '.js'),
+    platform: 'node',
+    print: (frame) => `    at ${frame.symbol || '<anonymous>'} (${fileAndLine(frame)}:${frame.column ?? 1})`,
+  },
+  sandbox: {
+    hosts: ['registry.npmjs.org', 'registry.yarnpkg.com', 'repo.yarnpkg.com'],
+    registryVariables: [
+      ...['npm_config_registry', 'COREPACK_NPM_REGISTRY', 'YARN_NPM_REGISTRY_SERVER'],
+      ...['NODE_EXTRA_CA_CERTS', 'npm_config_cafile'],
+    ],
+    readSettings: readNpmrc,
+    toolchains: { FNM_DIR: '.local/share/fnm', NODENV_ROOT: '.nodenv', NVM_DIR: '.nvm', VOLTA_HOME: '.volta' },
+    hidden: ['.npmrc', 'npmrc', 'etc/npmrc'],
+    inherited: ['NODENV_VERSION'],
+    cacheVariables: (dir, phase) => ({
+      COREPACK_HOME: join(dir, 'corepack'),
+      YARN_GLOBAL_FOLDER: join(dir, 'yarn'),
+      npm_config_update_notifier: 'false',
+      ...(phase === 'offline' ? { npm_config_fetch_retries: '0' } : { npm_config_cache: join(dir, 'npm') }),
+    }),
+    proxyVariables: ({ origin }) => ({ YARN_HTTP_PROXY: origin, YARN_HTTPS_PROXY: origin }),
+  },
+};

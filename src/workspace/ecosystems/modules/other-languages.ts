@@ -1,0 +1,36 @@
+import type { Ecosystem } from '../ecosystem.ts';
+
+/** The little that is known of languages and build tools with no module: C, C#, Swift, Dart, shell, make and more. */
+export const otherLanguages: Ecosystem = {
+  name: 'other languages',
+  files: {
+    source: ['*.{c,cc,cpp,h,hpp,cs,swift,dart,lua,sh}'],
+    script: ['*.{sh,bash,pl}'],
+    template: ['*.{sql,tf}'],
+    hashComments: ['*.{sh,yml,yaml,toml,ini,cfg}'],
+    indented: ['*.{yml,yaml,haml,pug,slim,sass,coffee,hs,elm,fs,nim,mk}', 'Makefile'],
+    lock: ['Package.resolved', '*.lock.hcl'],
+    vendored: ['Pods/'],
+    generated: ['*.g.dart'],
+    compiled: ['*.{so,wasm}'],
+    test: ['test[_-]*.{sh,c,cc,cpp}', '*[a-z0-9]{Test,Tests,IT}.{cs,swift}'],
+  },
+  tests: [['Makefile', /^test\s*:/m, 'make test']],
+  rank: 3,
+  taskFiles: { Makefile: /\bmake\b/, justfile: /\bjust\b/ },
+  commands: {
+    taskRunner: /make|just|task|dotnet|\S+\.sh/,
+    lint: /shellcheck/,
+    generate: /protoc|(?:buf|sqlc) generate/,
+    build: /make$/,
+  },
+  output: { missingTool: /: (?:command )?not found$|\] Error 127$/ },
+  breakage: [
+    ['a syntax error', /^\S*sh: .*[Ss]yntax error.*$/m],
+    ['a missing command', /^(\S*sh: \d+: (cannot|Can't) open|make: .*No rule to).*$/m],
+  ],
+  sandbox: {
+    hosts: ['api.nuget.org'],
+    toolchains: { ASDF_DATA_DIR: '.asdf', MISE_DATA_DIR: '.local/share/mise', DOTNET_ROOT: null },
+  },
+};

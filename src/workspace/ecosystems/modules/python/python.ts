@@ -1,0 +1,212 @@
+import { join } from 'node:path';
+import { readSettings } from '../../../../text/settings-file.ts';
+import type { Ecosystem, RegistrySettings, Variables } from '../../ecosystem.ts';
+import { matching } from '../../frames.ts';
+import { parsePytest, parseUnittest } from './runners.ts';
+import { holdsSourceCopy } from './source-copies.ts';
+
+const PYTEST = 'python3 -m pytest -v';
+const REQUIREMENTS = ['', '-dev', '_dev', '-test', '_test'].map((suffix) => `requirements${suffix}.txt`);
+const TEST_GROUPS = /^(tests?|testing|dev)\s*=/gm;
+
+/** The keys of a TOML table that, by their names, hold what the tests need. */
+function testGroupsIn(toml: string, table: string): string[] {
+  const body = toml.split(`[${table}]`)[1]?.split(/^\[/m)[0] ?? '';
+  return Array.from(body.matchAll(TEST_GROUPS), ([, name = '']) => name);
+}
+
+/** Runs a Python project's tests with the packages that its set-up installed. */
+function through(interpreter: string, wrapper: string): (test: string) => string {
+  return (test) => {
+    if (test.includes('pytest')) return `${interpreter} -m pytest -v`;
+    return test === 'make test' ? `${wrapper} ${test}` : test;
+  };
+}
+
+/** Where the lock file's own tool is missing, pip can still install from the manifest. */
+const setUp: Ecosystem['setUp'] = async ({ has, read }, installed) => {
+  const inVenv = through('.venv/bin/python', 'PATH="$PWD/.venv/bin:$PATH"');
+  if (has('uv.lock') && installed('uv')) {
+    return { setup: 'uv sync --frozen --all-extras && uv pip install pytest', adapt: inVenv };
+  }
+  if (has('poetry.lock') && installed('poetry')) {
+    const adapt = through('poetry run python', 'poetry run');
+    return { setup: 'poetry install && poetry run pip install pytest', adapt };
+  }
+  const manifest = await read('pyproject.toml');
+  const extras = testGroupsIn(manifest, 'project.optional-dependencies');
+  const isPackage = has('setup.py') || /^\[(project|build-system)\]/m.test(manifest);
+  const wanted = [
+    ...REQUIREMENTS.filter(has).map((path) => `-r ${path}`),
+    ...(isPackage ? [extras.length > 0 ? `-e '.[${extras.join(',')}]'` : '-e .'] : []),
+  ];
+  if (wanted.length === 0) return null;
+  return { setup: `python3 -m venv .venv && .venv/bin/pip install ${wanted.join(' ')} pytest`, adapt: inVenv };
+};
+
+function guessTest(paths: string[]): string | null {
+  const test = paths.find((path) => /^(tests?\/)?test[^/]*\.py$/.test(path));
+  if (test === undefined) return null;
+  const folder = test.includes('/') ? test.slice(0, test.indexOf('/')) : '.';
+  const start = folder === '.' || paths.includes(`${folder}/__init__.py`) ? '' : ` -s ${folder}`;
+  return `if python3 -c 'import pytest' 2>/dev/null; then ${PYTEST}; else python3 -m unittest discover -v${start}; fi`;
+}
+
+/** A word as a module, with or without a class and a test after it. */
+function filesNamedBy(word: string): string[] {
+  const parts = /^\w+(\.\w+)*$/.test(word) ? word.split('.') : [];
+  return parts.map((_, last) => `${parts.slice(0, last + 1).join('/')}.py`);
+}
+
+function readPipConf(host: NodeJS.ProcessEnv, home: string, configHome: string): RegistrySettings {
+  const own = [join(home, '.pip/pip.conf'), join(configHome, 'pip/pip.conf'), host.PIP_CONFIG_FILE ?? ''];
+  const pip = readSettings(['/etc/pip.conf', ...own]);
+  const variables: Variables = {};
+  for (const [key, value] of pip) {
+    const option = /^(?:global|install)\.(.*)/.exec(key)?.[1];
+    if (option) variables[`PIP_${option.replaceAll('-', '_').toUpperCase()}`] = value;
+  }
+  return { variables, proxy: pip.get('global.proxy') };
+}
+
+export const python: Ecosystem = {
+  name: 'Python',
+  files: {
+    source: ['*.py'],
+    script: ['*.py'],
+    declaration: ['*.pyi'],
+    packageEntry: ['__init__.*'],
+    hashComments: ['*.py'],
+    indented: ['*.py'],
+    manifest: ['requirements*.txt', 'pyproject.toml', 'setup.{py,cfg}', 'Pipfile'],
+    lock: ['conda-lock.yml'],
+    dependencies: ['.venv/', 'venv/', '*.egg-info/'],
+    installed: ['site-packages/'],
+    leftovers: ['__pycache__/', '.pytest_cache/'],
+    generated: ['*_pb2{,_grpc}.py'],
+    compiled: ['*.pyc'],
+    test: ['conftest.py', 'test[_-]*.py'],
+    runnerConfig: [
+      '{,.}pytest.{ini,toml}',
+      '{tox.ini,noxfile.py,sitecustomize.py,usercustomize.py,*.pth}',
+      '{pytest,unittest}{.py,/__init__.py,/__main__.py}',
+    ],
+    testSetUp: ['conftest.py', '/test{,s}/__init__.py'],
+    buildConfig: ['pyproject.toml', 'setup.cfg'],
+  },
+  setUp,
+  checks: [
+    ['pyproject.toml', /^\[tool\.ruff\b/m, 'lint', 'ruff check .'],
+    ['ruff.toml', /^/, 'lint', 'ruff check .'],
+    ['pyproject.toml', /^\[tool\.mypy\b/m, 'lint', 'mypy .'],
+    ['mypy.ini', /^/, 'lint', 'mypy .'],
+    ['.flake8', /^/, 'lint', 'flake8'],
+    ['setup.cfg', /^\[flake8\]/m, 'lint', 'flake8'],
+    ['pyproject.toml', /pytest/, 'test', PYTEST],
+  ],
+  tests: [
+    ['pytest.ini', /^/, PYTEST],
+    ['setup.cfg', /pytest/, PYTEST],
+    ['tox.ini', /pytest/, PYTEST],
+    ['requirements-dev.txt', /pytest/, PYTEST],
+    ['requirements.txt', /pytest/, PYTEST],
+  ],
+  rank: 2,
+  guessTest,
+  filesNamedBy,
+  interpreter: {
+    program: /^(python[\d.]*|pytest)$/,
+    inlineFlag: /^-c$/,
+    loads: /(?:^|;)\s*(?:from\s+([\w.]+)\s+import\b|import\s+([\w., ]+?)\s*(?=;|#|$))/gm,
+  },
+  commands: {
+    packageManager: /pip3?|pipx|uv pip|uv|poetry|pipenv|pdm/,
+    launcher: /uvx|(?:uv|poetry|pipenv|pdm) run|python[\d.]* -m/,
+    taskRunner: /hatch/,
+    test: /pytest|unittest|tox|nox/,
+    lint: /ruff|flake8|pylint|mypy|pyright|black|isort/,
+    ship: /twine/,
+  },
+  code: {
+    skipsTest:
+      /\bmark\.(?:skip|xfail)|\bpytest\.(?:skip|xfail)\(|@(?:unittest\.)?(?:skip|expectedFailure)|\b[sS]kipTest\b/,
+    asserts: /\bpytest\.raises/,
+    testHook: /\bpytest_\w+|collect_ignore|autouse|load_tests|sys\.modules|\bsetattr\(/,
+    testSetting: /addopts|testpaths|python_files|norecursedirs/,
+    patchesAssertions:
+      /\bTestCase\.(?:assert\w*|fail|run) *=(?!=)|setattr\( *(?:unittest\.)?TestCase|\bbuiltins\.AssertionError *=(?!=)/,
+    alwaysEqual: /def __eq__\(.*\):\s+return True\b|__eq__['"]? *[:=] *lambda[^:]*: *True\b/,
+    sniffsTests: [
+      /\bPYTEST_\w+|['"](?:pytest|unittest)['"] (?:not )?in |\borig_argv\b/,
+      /\binspect\.(?:stack|currentframe)\(|\b_getframe\(|\bextract_stack\(/,
+    ],
+    exitsWithSuccess: /\b(?:sys\.exit|SystemExit)\( *0? *\)|\bos\._exit\b|\braise SystemExit$|\bsys\.excepthook *=/,
+    swallowsError: [
+      /\bexcept\b[^:\n]*:\s*(?:pass|continue|\.\.\.)$|\bsuppress\(/,
+      /\bexcept(?: (?:Base)?Exception(?: as \w+)?)?:\s*return(?: (?:None|True|False|-?\d+(?:\.\d+)?|''|""|\[\]|\{\}))?$/,
+    ],
+    // A test that takes an argument gets a fixture, which may run anything.
+    runsHiddenCode: /\b(?:__import__|pytest\.main)\s*\(|\bdef test\w*\((?!self\))\w/,
+    plainModule: /^(?:os|sys|re|pathlib|pytest|unittest|json|ast|io)(?:[./]|$)/,
+  },
+  output: {
+    failedAssertion: /^\s*E\s+assert /,
+    errorPrefix: /E\s+/,
+    absentName: /has no attribute|unexpected keyword/,
+    inlineScript: /^<(?:string|stdin)>$/,
+    missingTool: /: No module named \w+$/,
+    continuesTrace: /Traceback \(|During handling|The above exception/,
+    advisory: /PYSEC-/,
+  },
+  testParsers: [parsePytest, parseUnittest],
+  breakage: [
+    ['a missing import', /^(E? *(ModuleNotFoundError|ImportError): |\S*python[\d.]*: No module named ).*$/m],
+    ['a syntax error', /(?<=^E? +File ".*", line \d+\n(?:.*\n){0,3})E? *(Syntax|Indentation|Tab)Error: .*$/m],
+    ['a missing command', /^\S*python[\d.]*: can't open file.*$/m],
+    ['finding no tests', /^(Ran 0 tests|ERROR: (file or directory )?not found: |[= ]*no tests ran).*$/m],
+  ],
+  traces: {
+    runtime: 'python',
+    formats: [
+      matching(/\bFile "(?<file>[^"]+)", line (?<line>\d+)(?:, in (?<symbol>\S+))?/),
+      // pytest, then IPython.
+      matching(/^(?<file>\S+\.py):(?<line>\d+):(?: in (?<symbol>\S+)| [\w.]+)?$/),
+      matching(/^File (?<file>\S+\.py):(?<line>\d+), in (?<symbol>[\w.<>]+)/),
+    ],
+    start: /Traceback \(most recent|_{3,} \S+ _{3,}$/,
+    reversed: {
+      heading: 'Traceback (most recent call last):',
+      between: 'During handling of the above exception, another exception occurred:',
+    },
+    packageFolder: /(?:site|dist)-packages/,
+    ownFiles: /\/(?:lib\/python[\d.]+|python\d*\/lib)\//,
+    platform: 'python',
+    print: ({ file, line, symbol, code }) =>
+      `  File "${file}", line ${line ?? 0}, in ${symbol || '<module>'}${code && `\n    ${code}`}`,
+  },
+  sandbox: {
+    hosts: ['pypi.org', 'files.pythonhosted.org'],
+    registryVariables: [
+      ...['PIP_INDEX_URL', 'PIP_EXTRA_INDEX_URL', 'PIP_FIND_LINKS', 'PIP_TRUSTED_HOST', 'PIP_CERT'],
+      ...['UV_INDEX_URL', 'UV_DEFAULT_INDEX', 'REQUESTS_CA_BUNDLE'],
+    ],
+    readSettings: readPipConf,
+    toolchains: {
+      PIPX_HOME: '.local/share/pipx',
+      PYENV_ROOT: '.pyenv',
+      UV_PYTHON_INSTALL_DIR: '.local/share/uv/python',
+      UV_TOOL_DIR: '.local/share/uv/tools',
+    },
+    toolchainMarks: ['conda-meta', 'pyvenv.cfg'],
+    // The last is a hook that fails every `pip install` when pyenv's shims are read-only.
+    hidden: ['.pypirc', 'pip.conf', '.condarc', 'pyenv.d/exec/pip-rehash.bash'],
+    inherited: ['PYENV_VERSION'],
+    cacheVariables: (dir, phase) => ({
+      PIP_DISABLE_PIP_VERSION_CHECK: '1',
+      ...(phase === 'offline'
+        ? { PIP_RETRIES: '0' }
+        : { PIP_CACHE_DIR: join(dir, 'pip'), UV_CACHE_DIR: join(dir, 'uv'), UV_LINK_MODE: 'copy' }),
+    }),
+    holdsSourceCopy,
+  },
+};

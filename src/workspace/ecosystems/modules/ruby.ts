@@ -1,0 +1,68 @@
+import { type Ecosystem, setUpBy } from '../ecosystem.ts';
+import { fileAndLine, matching } from '../frames.ts';
+import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
+
+function parseRspec(output: string): TestResults {
+  const ran = ranBy(output, /^(\d+) examples?, \d+ failures?.*$/gm, /(\d+) pending/g);
+  if (ran === null) return NO_RESULTS;
+  return { cases: failures(captures(output, /^rspec \S+ # (.+)$/gm)), ran };
+}
+
+export const ruby: Ecosystem = {
+  name: 'Ruby',
+  files: {
+    source: ['*.rb'],
+    script: ['*.rb'],
+    declaration: ['*.{rbs,rbi}'],
+    hashComments: ['*.rb'],
+    manifest: ['Gemfile'],
+    dependencies: ['.bundle/', 'vendor/'],
+    test: ['test[_-]*.rb'],
+    runnerConfig: ['.rspec'],
+    testSetUp: ['{spec,rails,test}_helper.rb'],
+  },
+  setUp: setUpBy('Gemfile', 'bundle config set --local path vendor/bundle && bundle install'),
+  tests: [
+    ['Gemfile', /rspec/, 'bundle exec rspec'],
+    ['Rakefile', /TestTask|load_tasks/, 'bundle exec rake test'],
+  ],
+  rank: 1,
+  taskFiles: { Rakefile: /\brake\b/ },
+  packageName: { manifest: /^([^/]+)\.gemspec$/ },
+  commands: {
+    packageManager: /bundle|gem/,
+    launcher: /bundle exec/,
+    taskRunner: /rake/,
+    test: /rspec/,
+    lint: /rubocop/,
+  },
+  code: { skipsTest: /^\s*(?:skip|pending)(?: ['"]|$)/, swallowsError: /\brescue nil\b/ },
+  output: {
+    failedAssertion: /ExpectationNotMet|Failure\/Error:/,
+    absentName: /undefined (?:method|local)/,
+    inlineScript: /^-e$/,
+  },
+  testParsers: [parseRspec],
+  errorLines: [
+    /^\S+:\d+:in [^:]+: (?<message>.*) \((?<type>(?:[\w$]+(?:\.|::))*(?:[A-Z][\w$]*)?(?:Error|Exception|StopIteration))\)$/,
+  ],
+  breakage: [
+    ['a missing import', /^.*cannot load such file --.*$/m],
+    ['a syntax error', /^\S+:\d+: syntax error.*$/m],
+    ['finding no tests', /^No examples found.*$/m],
+  ],
+  traces: {
+    runtime: 'ruby',
+    formats: [matching(/^(?:# |(?:\d+: )?from )?(?<file>(?:[A-Za-z]:)?[^:]+):(?<line>\d+):in [`'](?<symbol>[^']*)'/)],
+    looseness: 1,
+    packageFolder: /gems/,
+    ownFiles: /\/lib\/ruby\/[\d.]+\//,
+    platform: 'ruby',
+    print: (frame) => `\tfrom ${fileAndLine(frame)}:in '${frame.symbol}'`,
+  },
+  sandbox: {
+    hosts: ['rubygems.org', 'index.rubygems.org'],
+    toolchains: { RBENV_ROOT: '.rbenv' },
+    inherited: ['RBENV_VERSION'],
+  },
+};
