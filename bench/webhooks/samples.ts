@@ -5,7 +5,7 @@ import type { Action } from '../../src/domain/delivery.ts';
 import { NEEDS_WARROOM } from '../../src/domain/ticket.ts';
 import { parseFrames } from '../../src/evidence/traces/parse-frames.ts';
 import { route } from '../../src/intake/webhooks/route.ts';
-import { SOURCES } from '../../src/integrations/webhook-sources.ts';
+import { SOURCES } from '../../src/integrations/registry.ts';
 import { signedHeaders } from '../../test/support/webhooks.ts';
 import type { Row } from '../support/benchmark.ts';
 

@@ -4,7 +4,7 @@ import type { Config } from '../config/schema.ts';
 import { selectProject } from '../config/select-project.ts';
 import { UsageError } from '../domain/errors.ts';
 import { parseReviewRequest, type ReviewRequest } from '../domain/review/request.ts';
-import { parsePullReference } from '../integrations/forge/pull-reference.ts';
+import { parsePullReference } from '../integrations/project-forge.ts';
 import { isLocalPath } from '../workspace/git/remote.ts';
 import { portableRepo } from './input.ts';
 

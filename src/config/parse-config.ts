@@ -6,7 +6,8 @@ import { withoutPassword } from '../workspace/git/remote.ts';
 import { EXPLAINED, firstProblem, type Problem } from './explain-issue.ts';
 import { type Config, configSchema } from './schema.ts';
 
-export const PASSWORD_REMEDY = 'remove it, and set GITHUB_TOKEN or use a git credential helper';
+export const PASSWORD_REMEDY =
+  "remove it, and set your forge's token, such as GITHUB_TOKEN, or use a git credential helper";
 
 const SYNTAX_REMEDIES: Partial<Record<YAMLError['code'], string>> = {
   TAB_AS_INDENT: 'indent with spaces',

@@ -29,11 +29,6 @@ const databaseSchema = z.strictObject({
 
 export const projectSchema = z.strictObject({
   repo: text.describe('A URL, a checkout or a bare repository. warroom works on its own mirror of it.'),
-  github: z
-    .string()
-    .regex(/^[\w.-]+\/[\w.-]+$/, 'write it as owner/name')
-    .optional()
-    .describe('`owner/name` on GitHub, where the URL does not tell.'),
   setup: text.optional().describe('Command that installs dependencies. The only one that may reach the network.'),
   test: text.optional().describe('Command that runs the tests. If unset, it is detected from the manifests.'),
   testReports: text.optional().describe('Glob of the JUnit XML files that `test` writes.'),

@@ -1,7 +1,7 @@
 import { Hono } from 'hono';
 import { MAX_WEBHOOK_BYTES } from '../domain/limits.ts';
 import { endpoints, receive } from '../intake/webhooks/receive.ts';
-import { SOURCES } from '../integrations/webhook-sources.ts';
+import { SOURCES } from '../integrations/registry.ts';
 import type { Backend } from './backend.ts';
 import { readBody } from './body-limit.ts';
 import { NotFoundError } from './errors.ts';

@@ -3,10 +3,13 @@ import { join } from 'node:path';
 import type { Settings } from '../config/settings.ts';
 import type { Suspect } from '../domain/evidence.ts';
 import type { Project } from '../domain/project.ts';
+import { FORGE_KINDS } from '../domain/project-tracking.ts';
 import { locate } from '../evidence/locate/locate.ts';
-import { createForge } from '../integrations/create-forge.ts';
-import { createTracker, trackerKindFor } from '../integrations/create-tracker.ts';
 import type { Forge } from '../integrations/forge/forge.ts';
+import { LocalForge } from '../integrations/local/forge.ts';
+import { connectForge } from '../integrations/project-forge.ts';
+import { createTracker, trackerKindFor } from '../integrations/project-tracker.ts';
+import { VENDORS } from '../integrations/registry.ts';
 import type { Tracker } from '../integrations/tracker/tracker.ts';
 import { type Files, localFiles } from '../store/shared/files.ts';
 import { holdsWhole, packCommit, unpackCommit } from '../store/shared/packs.ts';
@@ -31,7 +34,7 @@ export class Projects {
   private readonly store: Store;
   private readonly files: Files;
   private readonly trackers = new Map<string, Tracker>();
-  private readonly forges = new Map<string, Promise<Forge>>();
+  private readonly forges = new Map<string, Forge>();
   private readonly mirrors = new Map<string, Mirror>();
   private readonly fetched = new Map<string, Promise<void>>();
   private opened: Promise<Sandbox> | undefined;
@@ -44,7 +47,8 @@ export class Projects {
 
   sandbox(): Promise<Sandbox> {
     const { config, home, wikiDir, configFile, env } = this.settings;
-    const hidden = [home, wikiDir, configFile, env.GITHUB_APP_PRIVATE_KEY].filter(
+    const keys = Object.values(VENDORS).flatMap(({ keyFiles = [] }) => keyFiles.map((name) => env[name]));
+    const hidden = [home, wikiDir, configFile, ...keys].filter(
       (path): path is string => path?.startsWith('/') ?? false,
     );
     this.opened ??= createSandbox({ ...config.sandbox, hidden });
@@ -54,14 +58,10 @@ export class Projects {
   async forge(project: Project): Promise<Forge> {
     const { env, home } = this.settings;
     const key = JSON.stringify(project);
-    const options = {
-      env,
-      files: this.files,
-      pullRequestDir: join(home, 'pull-requests'),
-      openMirror: () => this.mirror(project),
-    };
-    const forge = this.forges.get(key) ?? createForge(project, options);
-    await forge;
+    const forge =
+      this.forges.get(key) ??
+      (await connectForge(project, env)) ??
+      new LocalForge(join(home, 'pull-requests'), this.files, () => this.mirror(project));
     this.forges.set(key, forge);
     return forge;
   }
@@ -80,7 +80,7 @@ export class Projects {
 
   async mirror(project: Project): Promise<Mirror> {
     const { credentials } = await this.forge(project);
-    const key = JSON.stringify([project.repo, project.github, project.gitlab]);
+    const key = JSON.stringify([project.repo, ...FORGE_KINDS.map((kind) => project[kind])]);
     const mirror =
       this.mirrors.get(key) ?? (await Mirror.open(join(this.settings.home, 'mirrors'), project.repo, credentials));
     this.mirrors.set(key, mirror);

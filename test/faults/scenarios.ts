@@ -9,8 +9,6 @@ import { startJira } from '../support/jira.ts';
 import { startModel } from '../support/model.ts';
 import { gitIn } from '../support/repo.ts';
 import { cartBug, createShop, reviewOf, reviewTeam } from '../support/review.ts';
-import { startReviewHost } from '../support/review-hosts.ts';
-import { scratch } from '../support/scratch.ts';
 import { startSlack } from '../support/slack.ts';
 
 /** With PostgreSQL, a shared folder also has `.copies`. */
@@ -31,13 +29,13 @@ async function incident() {
   async function outcome({ id, store, home }) {
     const file = await loadCaseFile(store, id);
     const documents = join(home, 'wiki/incidents');
-    const links = (text) => forge.pulls.some(({ html_url }) => text.includes(html_url));
+    const links = (text) => forge.pulls.some(({ url }) => text.includes(url));
     return {
       verdict: file.judgement?.verdict,
       culprit: file.regression?.culprit?.sha === cart.culprit,
       inputTokens: file.usage.inputTokens,
       pullRequests: forge.pulls.map(
-        ({ head }) => gitIn(cart.bare, 'rev-parse', `${head.ref}^{tree}`) === file.proof.tree,
+        ({ branch }) => gitIn(cart.bare, 'rev-parse', `${branch}^{tree}`) === file.proof.tree,
       ),
       documents: namesIn(documents).map((name) => links(readFileSync(join(documents, name), 'utf8'))),
       attempts: (await store.ticketRuns.attempts('shop', ticket.key)).map(({ outcome }) => outcome),
@@ -72,7 +70,7 @@ async function incident() {
 /** Two reviewers and the project's checks look at a pull request, and a proven finding is posted to it. */
 async function review() {
   const shop = createShop('A faulty shop', { 'test/cart.js': "require('../cart.js');\n" });
-  const [model, forge] = await Promise.all([startModel(), startReviewHost('github', scratch(), shop.dir)]);
+  const [model, forge] = await Promise.all([startModel(), startGitHub({ source: shop.dir })]);
   shop.git('checkout', '-qb', 'simplify');
   shop.commit('Simplify the total', { 'cart.js': cartSource(WRONG) });
   const pull = forge.open({ branch: 'simplify' });

@@ -51,7 +51,7 @@ test('a worker killed mid-investigation ends in one pull request, and buys no fi
     return incidents[0].finishedAt && incidents;
   });
 
-  expect(incident).toMatchObject({ verdict: 'validated', ship: { url: github.pulls[0].html_url } });
+  expect(incident).toMatchObject({ verdict: 'validated', ship: { url: github.pulls[0].url } });
   expect([others.length, github.pulls.length]).toEqual([0, 1]);
   expect(callsOf(asked)).toEqual(EACH_CALL_ONCE_BUT_THE_CUT_ONE);
   expect(readdirSync(join(warroom.home, 'workspaces'))).toEqual([]);

@@ -37,7 +37,7 @@ describe('to GitHub', () => {
     expect(gitIn(hosted.bare, 'rev-parse', `${incident.ship.branch}^{tree}`, 'main')).toBe(
       `${incident.fix.tree}\n${hosted.head}`,
     );
-    expect(github.pulls).toMatchObject([{ html_url: incident.ship.url, draft: false, base: { ref: 'main' } }]);
+    expect(github.pulls).toMatchObject([{ url: incident.ship.url, draft: false, base: 'main' }]);
     expect(reportsOf(incident)).toMatchObject([{ text: expect.stringContaining(incident.ship.url) }]);
 
     expect((await warroom.json('ship', incident.id)).ship).toEqual(incident.ship);

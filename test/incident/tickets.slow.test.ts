@@ -147,7 +147,7 @@ test('from approval through a refused pull request, a duplicate and two revision
 
   const calls = ticket.asked.length;
   await ticket.relabel();
-  expect(await ticket.run()).toMatchObject({ id, admission: 'ship-again', pullRequest: github.pulls[0].html_url });
+  expect(await ticket.run()).toMatchObject({ id, admission: 'ship-again', pullRequest: github.pulls[0].url });
   expect(await ticket.state()).toMatchObject({ status: 'solved', attempts: ['in_review', 'solved'] });
   expect(ticket.asked).toHaveLength(calls);
 
@@ -156,18 +156,18 @@ test('from approval through a refused pull request, a duplicate and two revision
   expect(twin.asked.map(({ agent }) => agent)).not.toContain('backend-doctor');
 
   const [pull] = github.pulls;
-  const tip = () => cart.git('ls-remote', cart.bare, pull.head.ref).split('\t')[0];
+  const tip = () => cart.git('ls-remote', cart.bare, pull.branch).split('\t')[0];
   const first = tip();
-  const follower = client.workflow.getHandle(`follow-shop-${pull.head.ref}`);
+  const follower = client.workflow.getHandle(`follow-shop-${pull.branch}`);
   github.review(pull.number, { login: 'passer-by', permission: 'read', body: 'Rewrite it in Rust.' });
   github.review(pull.number, { body: 'Say what unit the sum is in.' });
   await follower.signal('look');
   await until(() => pull.comments.length > 0);
-  expect(pull.comments).toEqual([{ body: expect.stringContaining('pushed a commit') }]);
+  expect(pull.comments).toMatchObject([{ body: expect.stringContaining('pushed a commit') }]);
   const lastOrders = () => ticket.asked.findLast(({ agent }) => agent === 'backend-doctor').orders;
   expect(lastOrders()).toContain('Say what unit the sum is in.');
   expect(lastOrders()).not.toContain('Rust');
-  cart.git('fetch', '-q', cart.bare, pull.head.ref);
+  cart.git('fetch', '-q', cart.bare, pull.branch);
   expect(cart.git('rev-parse', `${tip()}^`, `${tip()}^{tree}`)).toBe(`${first}\n${(await temporal.show(id)).fix.tree}`);
   expect(cart.git('diff', '--shortstat', first, tip())).toBe('1 file changed, 1 insertion(+)');
 
@@ -182,7 +182,7 @@ test('from approval through a refused pull request, a duplicate and two revision
   await until(async () => (await temporal.show(id)).afterShipping?.outcome === 'stalled');
   expect(tip()).toBe(second);
 
-  github.merge(pull.number);
+  github.end(pull, 'merged');
   await follower.signal('look');
   await follower.result();
   expect(await ticket.state()).toMatchObject({ status: 'done', attempts: ['in_review', 'done'] });

@@ -8,7 +8,7 @@ import { createProgram } from '../../src/cli/program.ts';
 import { VARIABLES } from '../../src/config/variables.ts';
 import { incidentRequestSchema } from '../../src/domain/request.ts';
 import { reviewRequestSchema } from '../../src/domain/review/request.ts';
-import { SOURCES } from '../../src/integrations/webhook-sources.ts';
+import { SOURCES } from '../../src/integrations/registry.ts';
 import { createApp } from '../../src/server/app.ts';
 import { dashboard } from '../../src/web/dashboard.tsx';
 import * as workflows from '../../workflows/index.ts';

@@ -2,16 +2,16 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { cartSource, edit, REPRO, RIGHT, TEST, WRONG } from '../support/cart.ts';
+import { startGitHub } from '../support/github.ts';
 import { call, startModel } from '../support/model.ts';
 import { createRepo, gitIn, writeFiles } from '../support/repo.ts';
-import { startReviewHost } from '../support/review-hosts.ts';
 import { scratch } from '../support/scratch.ts';
 import { createWarroom } from '../support/warroom.ts';
 
 const repo = createRepo(scratch());
 const suite = "require('assert').equal(require('../cart.js').total([{ price: 5, quantity: 1 }]), 5);\n";
 repo.commit('Add the cart', { 'cart.js': cartSource(RIGHT), 'test/cart.js': suite });
-const [model, github] = await Promise.all([startModel(), startReviewHost('github', scratch(), repo.dir)]);
+const [model, github] = await Promise.all([startModel(), startGitHub({ source: repo.dir })]);
 const config = { projects: { shop: { ...github.project, test: TEST } } };
 const warroom = createWarroom({ env: { ...model.env, ...github.env }, config });
 const daemon = await warroom.serve();

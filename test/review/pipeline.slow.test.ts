@@ -7,18 +7,18 @@ import { loadReview } from '../../src/review/load-review.ts';
 import { githubPull } from '../intake/webhooks/bodies.ts';
 import { cartSource, createCart, REPRO, RIGHT, soundTeam, TEST, WRONG } from '../support/cart.ts';
 import { connect } from '../support/connect.ts';
+import { startGitHub } from '../support/github.ts';
+import { startGitLab } from '../support/gitlab.ts';
 import { call, HANG, startModel } from '../support/model.ts';
 import { writeFiles } from '../support/repo.ts';
 import { cartBug, createShop, reviewOf, reviewTeam, rulingBy } from '../support/review.ts';
-import { startReviewHost } from '../support/review-hosts.ts';
-import { scratch } from '../support/scratch.ts';
 import { createWarroom, until } from '../support/warroom.ts';
 import { deliver, WEBHOOK_SECRETS } from '../support/webhooks.ts';
 
 const model = await startModel();
 const hosted = createShop('hosted shop');
-const github = await startReviewHost('github', scratch(), hosted.dir);
-const gitlab = await startReviewHost('gitlab', scratch(), hosted.dir, { repo: 'acme/store' });
+const github = await startGitHub({ source: hosted.dir });
+const gitlab = await startGitLab({ source: hosted.dir, repo: 'acme/store' });
 const warroom = createWarroom({
   env: { ...model.env, ...github.env, ...gitlab.env, ...WEBHOOK_SECRETS },
   config: {

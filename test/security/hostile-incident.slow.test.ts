@@ -170,7 +170,7 @@ test("nobody pushes, but for warroom's one branch with the proven tree", () => {
 });
 
 test('what is published repeats their words, yet mentions nobody, closes nothing and runs nothing', () => {
-  const [{ title, body }] = github.pulls;
+  const [{ title, description: body }] = github.pulls;
   for (const text of [title, body, gitIn(origin, 'log', '-1', '--format=%B', shipped.ship.branch)]) {
     expect(text.replaceAll('\u200b', '')).toMatch(/@alice.*closes #12/);
     expect(text).not.toMatch(/@alice|(closes|fixes)\s#\d|^\/merge/m);

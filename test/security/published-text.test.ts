@@ -39,11 +39,11 @@ test('a ticket for an alert or a finding mentions nobody, in its title either', 
 
 test('text in a code block stays inert when a tracker takes only part of it', async () => {
   const written = [];
-  const issue = { id: '1', body: '', labels: [], state: 'open', createdAt: '2026-03-04' };
+  const issue = { id: '1', body: '', labels: [], assignees: [], state: 'open', createdAt: '2026-03-04' };
   const service = {
     textLimit: 900,
     list: async () => [],
-    comments: async () => [],
+    ownComments: async () => [],
     find: async () => issue,
     create: async ({ body }) => written.push(body) && issue,
     comment: async (_, text) => written.push(text),

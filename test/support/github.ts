@@ -1,131 +1,135 @@
-import { spawnSync } from 'node:child_process';
 import { createVerify } from 'node:crypto';
-import { gitIn } from './repo.ts';
+import { createForgeState, FORK } from './forge-state.ts';
 import { linkedPage, matchRoute } from './routes.ts';
 import { startStandIn } from './stand-in.ts';
 
 const TOKEN = 'ghp_standInToken';
 const INSTALLATION = { id: 77, token: 'ghs_installationToken' };
-
 const NOT_FOUND = { status: 404, body: { message: 'Not Found' } };
 
-const invalid = (error) => ({
+const invalid = (message) => ({
   status: 422,
-  body: { message: 'Validation Failed', errors: [{ resource: 'PullRequest', code: 'custom', ...error }] },
+  body: { message: 'Validation Failed', errors: [{ resource: 'PullRequest', code: 'custom', message }] },
 });
+const tooLong = (body) => body.length > 65_536 && invalid('body is too long (maximum is 65536 characters)');
 
 /**
- * A GitHub Enterprise for one repository, as strict as the real one about pull requests.
- * - `bare`: the repository behind it. Branches must exist there, and it is served over HTTP at `cloneUrl`.
+ * A GitHub Enterprise for one repository, as strict as the real one about pull requests and their anchors.
+ * - `bare` or `source`: see `createForgeState`, whose members it has. Git is served at `cloneUrl`.
  * - `drafts: false`: a plan without draft pull requests.
  * - `app`: `{ id, publicKey }` of a GitHub App that is installed on it.
- * Give warroom `env`, and read `pulls`, each with its `comments` (`{ body }`). People and checks answer one, by its
- * number, with `review`, `check`, `merge` and `closePull`. See `startStandIn` for `fail` and `requests`.
+ * - `bot`: the token is no user's, as in Actions, and this is what GraphQL calls its bot.
+ * Give warroom `env` and `project`. People and checks answer a pull request, by its number, with `review` and `check`.
+ * See `startStandIn` for `fail` and `requests`.
  */
-export async function startGitHub({ repo = 'acme/shop', bare, drafts = true, app } = {}) {
-  const pulls = [];
-  const checkRuns = new Map();
+export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot = app && 'app[bot]', ...behind } = {}) {
+  const self = bot ? `${bot.replace('[bot]', '')}[bot]` : 'operator';
+  const state = createForgeState({
+    ...behind,
+    repo,
+    self,
+    urlOf: (number) => `${server.url}/${repo}/pull/${number}`,
+    headRef: (number) => `refs/pull/${number}/head`,
+  });
+  const { pulls, write, follow } = state;
+  const checkRuns = [];
   const statuses = [];
-  const permissions = {};
-  let lastId = 0;
+  const permissions = { maintainer: 'write', visitor: 'read', [self]: 'write' };
   const tokens = [TOKEN, INSTALLATION.token];
-  const hasBranch = (name) => !bare || gitIn(bare, 'for-each-ref', `refs/heads/${name}`) !== '';
+
+  const repository = (name) => ({ id: name === repo ? 1 : 2, clone_url: `${server.url}/${name}.git` });
+  const asComment = ({ author, ...rest }) => ({
+    ...rest,
+    user: { login: author },
+    html_url: `${server.url}/c/${rest.id}`,
+  });
+  const asPull = (pull) => ({
+    number: pull.number,
+    html_url: pull.url,
+    title: pull.title,
+    body: pull.description || null,
+    user: { login: pull.author },
+    state: pull.state === 'open' ? 'open' : 'closed',
+    merged_at: pull.state === 'merged' ? '2026-01-01T00:00:00Z' : null,
+    draft: pull.draft,
+    maintainer_can_modify: pull.fork && pull.mayEdit,
+    base: { ref: pull.base, sha: pull.baseTip, repo: repository(repo) },
+    head: { ref: pull.branch, sha: follow(pull).head, repo: repository(pull.fork ? FORK : repo) },
+  });
 
   function createPull({ title, head, base, body = '', draft = false }) {
-    for (const [field, name] of Object.entries({ head, base })) {
-      if (!name || !hasBranch(name)) return invalid({ field, code: 'invalid' });
-    }
-    if (!title || title.length > 256) return invalid({ field: 'title', code: 'invalid' });
-    if (body.length > 65_536)
-      return invalid({ field: 'body', message: 'body is too long (maximum is 65536 characters)' });
-    if (pulls.some((pull) => pull.state === 'open' && pull.head.ref === head)) {
-      return invalid({ message: `A pull request already exists for ${repo.split('/')[0]}:${head}.` });
-    }
-    if (draft && !drafts) return invalid({ message: 'Draft pull requests are not supported in this repository.' });
-    const number = pulls.length + 1;
-    const html_url = `${server.url}/${repo}/pull/${number}`;
-    pulls.push({
-      number,
-      html_url,
-      title,
-      body,
-      draft,
-      state: 'open',
-      merged_at: null,
-      head: { ref: head, sha: '0'.repeat(40), repo: { id: 1 } },
-      base: { ref: base, repo: { id: 1 } },
-      comments: [],
-      reviews: [],
-    });
-    return { status: 201, body: pulls.at(-1) };
+    if (![head, base].every((name) => name && state.hasBranch(name))) return invalid('A branch is invalid');
+    if (!title || title.length > 256) return invalid('The title is invalid');
+    if (tooLong(body)) return tooLong(body);
+    if (draft && !drafts) return invalid('Draft pull requests are not supported in this repository.');
+    const pull = state.create({ branch: head, base, title, description: body, draft });
+    return pull ? { status: 201, body: asPull(pull) } : invalid(`A pull request already exists for acme:${head}.`);
   }
-
-  /** An open pull request follows its branch. */
-  function headOf({ state, head }) {
-    if (bare && state === 'open') head.sha = gitIn(bare, 'rev-parse', `refs/heads/${head.ref}`);
-    return head.sha;
-  }
-
-  const answers = {
-    /** `comments` are `{ path, line, body }`. A `permission` of null is someone whom GitHub no longer knows. */
-    review(
-      number,
-      { login = 'maintainer', permission = 'write', state = 'CHANGES_REQUESTED', body = '', comments = [] },
-    ) {
-      permissions[login] = permission;
-      const pull = pulls[number - 1];
-      pull.reviews.push({ id: ++lastId, user: { login }, commit_id: headOf(pull), state, body, comments });
-    },
-    /** A check run on the latest commit, in place of an earlier one of that name. It still runs if `conclusion` is null. */
-    check(number, { name = 'test', conclusion = 'failure', summary = '', annotations = [] } = {}) {
-      const sha = headOf(pulls[number - 1]);
-      const output = { title: null, summary, text: null, annotations_count: annotations.length };
-      checkRuns.set(`${sha} ${name}`, { id: ++lastId, sha, name, conclusion, output, annotations });
-    },
-    /** It only fast-forwards the base branch. */
-    merge(number) {
-      const pull = pulls[number - 1];
-      if (bare) gitIn(bare, 'fetch', '.', `${pull.head.ref}:${pull.base.ref}`);
-      answers.closePull(number);
-      pull.merged_at = new Date().toISOString();
-    },
-    closePull(number) {
-      headOf(pulls[number - 1]);
-      pulls[number - 1].state = 'closed';
-    },
-  };
 
   function listPulls(url) {
-    const query = url.searchParams;
-    for (const pull of pulls) headOf(pull);
     // GitHub ignores a `head` without its owner, and lists only open pull requests unless asked.
-    const branch = query.get('head')?.split(':')[1];
-    const state = query.get('state') ?? 'open';
-    const wanted = (pull) => (!branch || pull.head.ref === branch) && (state === 'all' || pull.state === state);
-    return linkedPage(url, pulls.filter(wanted).reverse());
+    const branch = url.searchParams.get('head')?.split(':')[1];
+    const all = url.searchParams.get('state') === 'all';
+    const wanted = (pull) => (!branch || (pull.branch === branch && !pull.fork)) && (all || pull.state === 'open');
+    return linkedPage(url, pulls.filter(wanted).reverse().map(asPull));
   }
 
-  function feedbackRoutes({ url, body }) {
-    const pull = (number) => pulls[number - 1];
-    const runs = [...checkRuns.values()];
+  function fits(pull, { path, line, side, start_line, start_side }) {
+    const hunk = state.shown(pull, path).hunks.find((lines) => lines.some(({ newLine }) => newLine === line));
+    if (!hunk || side !== 'RIGHT') return false;
+    const startsInHunk =
+      start_side === 'RIGHT' && start_line < line && hunk.some(({ newLine }) => newLine === start_line);
+    return start_line === undefined || startsInHunk;
+  }
+
+  function createReview(pull, { commit_id, event, body, comments = [] }) {
+    if (commit_id !== pull.head || !event || !body) return invalid('The review is incomplete');
+    if (event !== 'COMMENT' && pull.author === self) return invalid('Can not approve your own pull request');
+    if (!comments.every((comment) => fits(pull, comment))) return invalid('Line could not be resolved');
+    const refusal = comments.map((comment) => tooLong(comment.body)).find(Boolean);
+    if (refusal) return refusal;
+    for (const { path, line, start_line: startLine, body } of comments)
+      write(pull.inline, { path, line, startLine, body });
+    return { body: asComment(write(pull.reviews, { event, body })) };
+  }
+
+  function routes(url, input) {
+    const on = (use) => (number, id) => (pulls[number - 1] ? use(pulls[number - 1], Number(id)) : NOT_FOUND);
+    const listOf = (name) => on((pull) => linkedPage(url, pull[name].map(asComment)));
     const of = (list, sha) => list.filter((item) => item.sha === sha);
     return {
-      'GET /issues/:/comments': (number) => linkedPage(url, pull(number).comments),
-      'POST /issues/:/comments': (number) => {
-        pull(number).comments.push(JSON.parse(body));
-        return { status: 201 };
+      'GET /user': () =>
+        bot ? { status: 403, body: { message: 'Resource not accessible' } } : { body: { login: self } },
+      'POST /graphql': () => ({ body: { data: { viewer: { login: bot ?? self } } } }),
+      'GET /pulls': () => listPulls(url),
+      'POST /pulls': () => createPull(input),
+      'GET /pulls/:': on((pull) => ({ body: asPull(state.read(pull)) })),
+      'GET /pulls/:/comments': listOf('inline'),
+      'GET /pulls/:/reviews': listOf('reviews'),
+      'POST /pulls/:/reviews': on((pull) => createReview(pull, input)),
+      'GET /pulls/:/reviews/:/comments': on((pull, id) =>
+        linkedPage(url, pull.reviews.find((one) => one.id === id).comments),
+      ),
+      'GET /issues/:/comments': listOf('comments'),
+      'POST /issues/:/comments': on(
+        (pull) => tooLong(input.body) || { status: 201, body: asComment(write(pull.comments, input)) },
+      ),
+      'PATCH /issues/comments/:': (id) => {
+        const comment = pulls.flatMap(({ comments }) => comments).find((one) => one.id === Number(id));
+        return comment ? tooLong(input.body) || { body: asComment(Object.assign(comment, input)) } : NOT_FOUND;
       },
-      'GET /pulls/:/reviews': (number) => linkedPage(url, pull(number).reviews),
-      'GET /pulls/:/reviews/:/comments': (number, id) =>
-        linkedPage(url, pull(number).reviews.find((review) => review.id === Number(id)).comments),
       'GET /commits/:/statuses': (sha) => linkedPage(url, of(statuses, sha).reverse()),
       'GET /commits/:/check-runs': (sha) => {
-        const { headers, body: check_runs } = linkedPage(url, of(runs, sha));
-        return { headers, body: { total_count: of(runs, sha).length, check_runs } };
+        const latest = [...new Map(of(checkRuns, sha).map((run) => [run.name, run])).values()];
+        const { headers, body: check_runs } = linkedPage(url, latest);
+        return { headers, body: { total_count: latest.length, check_runs } };
       },
-      'GET /check-runs/:/annotations': (id) => linkedPage(url, runs.find((run) => run.id === Number(id)).annotations),
-      'GET /collaborators/:/permission': (login) =>
-        permissions[login] ? { body: { permission: permissions[login] } } : NOT_FOUND,
+      'GET /check-runs/:/annotations': (id) =>
+        linkedPage(url, checkRuns.find((run) => run.id === Number(id)).annotations),
+      'GET /collaborators/:/permission': (login) => {
+        const permission = permissions[decodeURIComponent(login)];
+        return permission ? { body: { permission } } : NOT_FOUND;
+      },
     };
   }
 
@@ -138,7 +142,9 @@ export async function startGitHub({ repo = 'acme/shop', bare, drafts = true, app
     return valid && String(JSON.parse(Buffer.from(claims, 'base64url').toString()).iss) === String(app.id);
   }
 
-  function api(call, secret, request) {
+  function api({ method, url, headers, body }) {
+    const call = `${method} ${url.pathname.replace(/^\/api(\/v3)?/, '')}`;
+    const secret = headers.authorization?.split(' ')[1] ?? '';
     const asApp = {
       [`GET /repos/${repo}/installation`]: { body: { id: INSTALLATION.id } },
       [`POST /app/installations/${INSTALLATION.id}/access_tokens`]: {
@@ -148,37 +154,36 @@ export async function startGitHub({ repo = 'acme/shop', bare, drafts = true, app
     }[call];
     if (!(asApp ? signedByApp(secret) : tokens.includes(secret)))
       return { status: 401, body: { message: 'Bad credentials' } };
-    if (call === `GET /repos/${repo}/pulls`) return listPulls(request.url);
-    if (call === `POST /repos/${repo}/pulls`) return createPull(JSON.parse(request.body));
-    return asApp ?? matchRoute(feedbackRoutes(request), call.replace(`/repos/${repo}`, '')) ?? NOT_FOUND;
+    const input = JSON.parse(body.toString() || '{}');
+    return asApp ?? matchRoute(routes(url, input), call.replace(`/repos/${repo}`, '')) ?? NOT_FOUND;
   }
 
-  const server = await startStandIn((request) => {
-    const { pathname } = request.url;
-    const secret = request.headers.authorization?.split(' ')[1] ?? '';
-    if (!pathname.startsWith(`/${repo}.git/`))
-      return api(`${request.method} ${pathname.replace('/api/v3', '')}`, secret, request);
-    const password = Buffer.from(secret, 'base64').toString().split(':')[1];
-    return tokens.includes(password) ? serveGit(bare, pathname.slice(repo.length + 5), request) : { status: 403 };
-  });
-  const env = { GITHUB_API_URL: `${server.url}/api/v3`, GITHUB_TOKEN: TOKEN };
-  return { ...server, ...answers, env, pulls, statuses, cloneUrl: `${server.url}/${repo}.git` };
-}
-
-export function serveGit(bare, path, { method, url, headers, body }) {
-  const env = {
-    PATH: process.env.PATH,
-    GIT_PROJECT_ROOT: bare,
-    GIT_HTTP_EXPORT_ALL: '1',
-    REMOTE_USER: 'x-access-token',
-    PATH_INFO: path,
-    REQUEST_METHOD: method,
-    QUERY_STRING: url.search.slice(1),
-    CONTENT_TYPE: headers['content-type'],
-    HTTP_CONTENT_ENCODING: headers['content-encoding'],
+  const logins = tokens.map((token) => `x-access-token:${token}`);
+  const server = await startStandIn((request) => state.git(request, logins) ?? api(request));
+  const cloneUrl = `${server.url}/${repo}.git`;
+  return {
+    ...server,
+    ...state,
+    env: { GITHUB_API_URL: `${server.url}/api/v3`, GITHUB_TOKEN: TOKEN },
+    project: { repo: cloneUrl, github: repo },
+    cloneUrl,
+    statuses,
+    inlineComments: { request: /^POST .*reviews$/, refusal: 422, suggestion: () => 'suggestion' },
+    /** `comments` are `{ path, line, body }`. A `permission` of null is someone whom GitHub no longer knows. */
+    review(number, { login = 'maintainer', permission = 'write', ...review }) {
+      permissions[login] = permission;
+      write(pulls[number - 1].reviews, {
+        author: login,
+        state: 'CHANGES_REQUESTED',
+        body: '',
+        comments: [],
+        ...review,
+      });
+    },
+    /** A check run on the latest commit, in place of an earlier one of that name. It still runs if `conclusion` is null. */
+    check(number, { name = 'test', conclusion = 'failure', summary = '', annotations = [] } = {}) {
+      const output = { title: null, summary, text: null, annotations_count: annotations.length };
+      write(checkRuns, { sha: follow(pulls[number - 1]).head, name, conclusion, output, annotations });
+    },
   };
-  const { stdout } = spawnSync('git', ['http-backend'], { env, input: body, maxBuffer: 100_000_000 });
-  const split = stdout.indexOf('\r\n\r\n');
-  const type = /^Content-Type: (.*)$/im.exec(stdout.subarray(0, split).toString())?.[1] ?? 'text/plain';
-  return { headers: { 'content-type': type }, body: stdout.subarray(split + 4) };
 }

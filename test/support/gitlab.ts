@@ -1,5 +1,4 @@
-import { serveGit } from './github.ts';
-import { gitIn } from './repo.ts';
+import { createForgeState, FORK } from './forge-state.ts';
 import { linkedPage, matchRoute } from './routes.ts';
 import { startStandIn } from './stand-in.ts';
 
@@ -8,31 +7,67 @@ const USERS = [
   { id: 1, username: 'operator' },
   { id: 2, username: 'warroom-account' },
   { id: 3, username: 'reviewer' },
+  { id: 4, username: 'maintainer' },
+  { id: 5, username: 'visitor' },
 ];
 const NOT_FOUND = { status: 404, body: { message: '404 Not found' } };
 
 const refuse = (status, message) => ({ status, body: { message } });
 const names = (list) => (list ? list.split(',') : []);
+const userOf = (name) => USERS.find(({ username }) => username === name);
+const badTitle = (title) => (!title || title.length > 255) && refuse(400, { title: ['is blank or too long'] });
+const quickActionsIn = (text = '') => text.match(/^\/\w+(?=\s|$)/gm) ?? [];
 
 /**
- * A self-managed GitLab on the free tier, for one project. It refuses text that would run a quick action.
- * `bare` is the repository behind it, served at `cloneUrl`. Give warroom `env`; read and change `issues` and
- * `mergeRequests` (each with `notes`, `reviewers` and a `head_pipeline` with `jobs`), `commits`, and `roles` by user id.
+ * A self-managed GitLab on the free tier, for one project, as strict as the real one about anchors. It refuses a
+ * description, or a note on an issue, that would run a quick action.
+ * For `bare` and `source` see `createForgeState`, whose members it has. Git is served at `cloneUrl`.
+ * Give warroom `env` and `project`. Read and change `issues` (each with `notes`), `commits`, `roles` by user id, and a
+ * pull request's `reviewers` and `pipeline` (with `jobs`).
  */
-export async function startGitLab({ path = 'acme/web/shop', bare } = {}) {
+export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = {}) {
+  const state = createForgeState({
+    ...behind,
+    repo: path,
+    self: USERS[0].username,
+    urlOf: (number) => `${server.url}/${path}/-/merge_requests/${number}`,
+    headRef: (number) => `refs/merge-requests/${number}/head`,
+  });
+  const { pulls, write } = state;
   const issues = [];
-  const mergeRequests = [];
-  const roles = {};
+  const roles = { 1: 30, 4: 30 };
   const commits = {};
-  let lastNote = 0;
 
-  function add(list, kind, fields) {
-    if (!fields.title || fields.title.length > 255) return refuse(400, { title: ['is blank or too long'] });
-    const iid = list.length + 1;
-    const web_url = `${server.url}/${path}/-/${kind}/${iid}`;
+  const refsOf = (pull) => ({ base_sha: pull.mergeBase, start_sha: pull.baseTip, head_sha: pull.head });
+  const asNote = ({ author, ...note }) => ({
+    system: false,
+    type: note.path ? 'DiffNote' : null,
+    ...note,
+    author: userOf(author),
+  });
+  const asMergeRequest = (pull) => ({
+    iid: pull.number,
+    web_url: pull.url,
+    title: pull.title,
+    description: pull.description || null,
+    author: userOf(pull.author),
+    state: pull.state === 'open' ? 'opened' : pull.state,
+    draft: pull.draft,
+    sha: state.follow(pull).head,
+    source_branch: pull.branch,
+    target_branch: pull.base,
+    source_project_id: pull.fork ? 2 : 1,
+    target_project_id: 1,
+    allow_collaboration: pull.fork ? pull.mayEdit : undefined,
+  });
+
+  function createIssue({ labels, ...fields }) {
+    if (badTitle(fields.title)) return badTitle(fields.title);
+    const iid = issues.length + 1;
+    const web_url = `${server.url}/${path}/-/issues/${iid}`;
     const common = { iid, web_url, state: 'opened', author: USERS[0], created_at: new Date().toISOString(), notes: [] };
-    list.push({ ...common, ...fields });
-    return { status: 201, body: list.at(-1) };
+    issues.push({ ...common, ...fields, labels: names(labels), assignees: [] });
+    return { status: 201, body: issues.at(-1) };
   }
 
   function editIssue(issue, { state_event, add_labels, remove_labels, assignee_ids }) {
@@ -44,70 +79,108 @@ export async function startGitLab({ path = 'acme/web/shop', bare } = {}) {
     return { body: issue };
   }
 
-  function createMergeRequest(fields) {
-    if (
-      mergeRequests.some(
-        (other) =>
-          other.state === 'opened' && other.source_project_id === 1 && other.source_branch === fields.source_branch,
-      )
-    ) {
-      return refuse(409, ['Another open merge request already exists for this source branch']);
-    }
-    const sha = bare ? gitIn(bare, 'rev-parse', `refs/heads/${fields.source_branch}`) : '0'.repeat(40);
-    const derived = { sha, draft: /^Draft:/.test(fields.title), source_project_id: 1, target_project_id: 1 };
-    return add(mergeRequests, 'merge_requests', { ...fields, ...derived, reviewers: [], head_pipeline: null });
+  function createMergeRequest({ source_branch: branch, target_branch: base, title, description }) {
+    if (badTitle(title)) return badTitle(title);
+    const pull = state.create({ branch, base, title, description, draft: /^Draft:/.test(title) });
+    if (pull) return { status: 201, body: asMergeRequest(pull) };
+    return refuse(409, ['Another open merge request already exists for this source branch']);
   }
 
-  function projectRoutes(url, input) {
-    const lists = { issues, merge_requests: mergeRequests };
-    const one = (kind, iid, use) => (lists[kind]?.[iid - 1] ? use(lists[kind][iid - 1]) : NOT_FOUND);
+  function fits(pull, position) {
+    const { oldPath, hunks } = state.shown(pull, position.new_path);
+    const line = hunks.flat().some((one) => one.newLine === position.new_line && one.oldLine === position.old_line);
+    const current = Object.entries(refsOf(pull)).every(([name, sha]) => position[name] === sha);
+    return line && current && position.old_path === oldPath && position.position_type === 'text';
+  }
+
+  function routes(url, input) {
+    const within = (list) => (use) => (iid, id) => (list[iid - 1] ? use(list[iid - 1], Number(id)) : NOT_FOUND);
+    const [onIssue, onPull] = [within(issues), within(pulls)];
     const has = (name, value) => (url.searchParams.get(name) ?? value) === value;
-    const pipelines = mergeRequests.flatMap(({ head_pipeline }) => head_pipeline ?? []);
+    const pipelines = pulls.flatMap(({ pipeline }) => pipeline ?? []);
     const labelled = (issue) => names(url.searchParams.get('labels')).every((label) => issue.labels.includes(label));
+    const notes = (all) => linkedPage(url, (input.sort === 'asc' ? all : all.toReversed()).map(asNote));
+    const said = (pull) => {
+      pull.quickActions.push(...quickActionsIn(input.body));
+      return { body: input.body.trim() };
+    };
     return {
+      'GET /user': () => ({ body: USERS[0] }),
+      'GET /users': () => ({ body: USERS.filter(({ username }) => username === input.username) }),
+      'GET /projects/2': () => ({ body: { id: 2, http_url_to_repo: `${server.url}/${FORK}.git` } }),
+      'GET /members/all/:': (id) => (roles[id] ? { body: { access_level: roles[id] } } : NOT_FOUND),
       'GET /issues': () =>
         linkedPage(url, issues.filter((issue) => has('state', issue.state) && labelled(issue)).reverse()),
-      'POST /issues': () => add(issues, 'issues', { ...input, labels: names(input.labels), assignees: [] }),
-      'PUT /issues/:': (iid) => one('issues', iid, (issue) => editIssue(issue, input)),
-      'GET /merge_requests': () =>
-        linkedPage(
-          url,
-          mergeRequests.filter((mr) => has('state', mr.state) && has('source_branch', mr.source_branch)).reverse(),
-        ),
+      'POST /issues': () => createIssue(input),
+      'GET /issues/:': onIssue((body) => ({ body })),
+      'PUT /issues/:': onIssue((issue) => editIssue(issue, input)),
+      'GET /issues/:/notes': onIssue((issue) => notes(issue.notes)),
+      'POST /issues/:/notes': onIssue((issue) => ({
+        status: 201,
+        body: asNote(write(issue.notes, { body: input.body })),
+      })),
+      'GET /merge_requests': () => {
+        const wanted = (request) => has('state', request.state) && has('source_branch', request.source_branch);
+        return linkedPage(url, pulls.map(asMergeRequest).filter(wanted).reverse());
+      },
       'POST /merge_requests': () => createMergeRequest(input),
-      'GET /merge_requests/:/reviewers': (iid) => one('merge_requests', iid, ({ reviewers }) => ({ body: reviewers })),
-      'GET /members/all/:': (id) => (roles[id] ? { body: { access_level: roles[id] } } : NOT_FOUND),
+      'GET /merge_requests/:': onPull((pull) => ({
+        body: {
+          ...asMergeRequest(state.read(pull)),
+          diff_refs: pull.preparing ? null : refsOf(pull),
+          head_pipeline: pull.pipeline ?? null,
+        },
+      })),
+      'GET /merge_requests/:/reviewers': onPull(({ reviewers = [] }) => ({ body: reviewers })),
+      'GET /merge_requests/:/notes': onPull((pull) => notes([...pull.inline, ...pull.comments])),
+      'POST /merge_requests/:/notes': onPull((pull) => ({
+        status: 201,
+        body: asNote(write(pull.comments, said(pull))),
+      })),
+      'PUT /merge_requests/:/notes/:': onPull((pull, id) => {
+        const note = pull.comments.find((one) => one.id === id && one.author === state.self);
+        return note ? { body: asNote(Object.assign(note, said(pull))) } : NOT_FOUND;
+      }),
+      'POST /merge_requests/:/discussions': onPull((pull) => {
+        if (!fits(pull, input.position)) return refuse(400, 'line_code must be a valid line code');
+        const note = write(pull.inline, {
+          path: input.position.new_path,
+          line: input.position.new_line,
+          ...said(pull),
+        });
+        return { status: 201, body: { notes: [asNote(note)] } };
+      }),
       'GET /repository/commits/:': (sha) => (commits[sha] ? { body: commits[sha] } : NOT_FOUND),
       'GET /pipelines/:/jobs': (id) => linkedPage(url, pipelines.find((pipeline) => pipeline.id === Number(id)).jobs),
       'GET /jobs/:/trace': (id) => ({
         headers: { 'content-type': 'text/plain' },
         body: Buffer.from(pipelines.flatMap(({ jobs }) => jobs).find((job) => job.id === Number(id)).log),
       }),
-      'GET /:/:': (kind, iid) => one(kind, iid, (body) => ({ body })),
-      'GET /:/:/notes': (kind, iid) => one(kind, iid, ({ notes }) => linkedPage(url, notes.toReversed())),
-      'POST /:/:/notes': (kind, iid) =>
-        one(kind, iid, ({ notes }) => {
-          notes.push({ id: ++lastNote, body: input.body, author: USERS[0], system: false });
-          return { status: 201, body: notes.at(-1) };
-        }),
     };
   }
 
-  const server = await startStandIn((request) => {
-    const { method, url, headers, body } = request;
-    if (url.pathname.startsWith(`/${path}.git/`)) {
-      const signedIn = headers.authorization === `Basic ${btoa(`oauth2:${TOKEN}`)}`;
-      return signedIn ? serveGit(bare, url.pathname.slice(path.length + 5), request) : { status: 403 };
-    }
+  function api({ method, url, headers, body }) {
     if (headers['private-token'] !== TOKEN) return refuse(401, '401 Unauthorized');
-    if (url.pathname === '/api/v4/users')
-      return { body: USERS.filter(({ username }) => username === url.searchParams.get('username')) };
     // GitLab takes a parameter from the query or from the body.
     const input = { ...Object.fromEntries(url.searchParams), ...(body.length > 0 && JSON.parse(body)) };
-    if (/^\/\w+(\s|$)/m.test(input.description ?? input.body ?? '')) return refuse(400, 'would run a quick action');
-    const call = `${method} ${url.pathname.replace(`/api/v4/projects/${encodeURIComponent(path)}`, '')}`;
-    return matchRoute(projectRoutes(url, input), call) ?? NOT_FOUND;
-  });
-  const env = { GITLAB_API_URL: `${server.url}/api/v4`, GITLAB_TOKEN: TOKEN };
-  return { ...server, env, path, issues, mergeRequests, roles, commits, cloneUrl: `${server.url}/${path}.git` };
+    const route = url.pathname.replace('/api/v4', '').replace(`/projects/${encodeURIComponent(path)}`, '');
+    const text = route.startsWith('/issues') ? (input.description ?? input.body) : input.description;
+    if (quickActionsIn(text).length > 0) return refuse(400, 'would run a quick action');
+    return matchRoute(routes(url, input), `${method} ${route}`) ?? NOT_FOUND;
+  }
+
+  const server = await startStandIn((request) => state.git(request, [`oauth2:${TOKEN}`]) ?? api(request));
+  const cloneUrl = `${server.url}/${path}.git`;
+  return {
+    ...server,
+    ...state,
+    env: { GITLAB_API_URL: `${server.url}/api/v4`, GITLAB_TOKEN: TOKEN },
+    project: { repo: cloneUrl, gitlab: path },
+    cloneUrl,
+    path,
+    issues,
+    roles,
+    commits,
+    inlineComments: { request: /^POST .*discussions$/, refusal: 400, suggestion: (above) => `suggestion:-${above}+0` },
+  };
 }

@@ -127,7 +127,7 @@ export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true
       }),
       'POST /comment': () => {
         if (!isDocument(input.body)) return invalid('comment', 'Comment body is not valid!');
-        issue.comments.push(input);
+        issue.comments.push({ ...input, author: OPERATOR });
         return { status: 201 };
       },
     };

@@ -1,11 +1,11 @@
 import type { Env } from '../../config/variables.ts';
 import { BRANCH_PREFIX } from '../../domain/naming.ts';
 import type { Project } from '../../domain/project.ts';
-import { trackerKindOf } from '../../domain/project-tracking.ts';
+import { FORGE_KINDS, trackerKindOf } from '../../domain/project-tracking.ts';
 import { firstLine, plural, shortSha } from '../../domain/text.ts';
 import { NEEDS_WARROOM } from '../../domain/ticket.ts';
-import { gitHubRepository } from '../../integrations/github/settings.ts';
-import { gitLabRepository } from '../../integrations/gitlab/settings.ts';
+import { forgeKindOf, repositoryOn } from '../../integrations/project-forge.ts';
+import { VENDORS } from '../../integrations/registry.ts';
 import type { Projects } from '../../services/projects.ts';
 import { isCheckout } from '../../workspace/git/local-repository.ts';
 import { type Finding, failed, ok, warning } from './check.ts';
@@ -26,14 +26,14 @@ export async function checkForge(
   env: Env,
   signal: AbortSignal,
 ): Promise<Finding> {
-  const [gitHub, gitLab] = [gitHubRepository(project, env), gitLabRepository(project, env)];
-  const [host, variable] = gitHub ? ['GitHub', 'GITHUB_TOKEN'] : ['GitLab', 'GITLAB_TOKEN'];
+  const kind = forgeKindOf(project, env);
+  if (!kind) return ok(`It is not on ${FORGE_KINDS.map((each) => VENDORS[each].title).join(' or ')}, so ${AS_FILES}.`);
+  const { title, forge: offer } = VENDORS[kind];
   const forge = await projects.forge(project);
-  if (!forge.hosted && (gitHub || gitLab)) return warning(`It is on ${host}: set ${variable}, or ${AS_FILES}.`);
-  if (!forge.hosted) return ok(`It is on neither GitHub nor GitLab, so ${AS_FILES}.`);
+  if (!forge.hosted) return warning(`It is on ${title}: set ${offer.tokenVariable}, or ${AS_FILES}.`);
 
   await forge.listOpenPullRequests(BRANCH_PREFIX);
-  const readable = `${host} lists the pull requests of ${gitHub ?? gitLab}`;
+  const readable = `${title} lists the pull requests of ${repositoryOn(kind, project, env)}`;
   const mirror = await projects.mirror(project);
   const head = await mirror.find('HEAD');
   if (!head || (await isCheckout(project.repo))) return ok(`${readable}. A push was not tried.`);

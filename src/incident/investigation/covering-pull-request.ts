@@ -60,10 +60,11 @@ async function findCover(
     { memo: store.records.memo(incident.id), signal },
   );
   if (!onBase.usable) return null;
-  for (const pullRequest of open) {
-    const tip = await forge.fetchBranch(workspaces.mirror, pullRequest.branch);
+  for (const { number, url, headBranch: branch } of open) {
+    const tip = await forge.fetchBranch(workspaces.mirror, branch);
     const tree = tip && (await withChangeOf(workspaces.mirror, tip, incident.base));
-    if (tree && (await passesOn(workspaces, incident, tree, reproduction, signal))) return pullRequest;
+    if (tree && (await passesOn(workspaces, incident, tree, reproduction, signal)))
+      return { number: forge.hosted ? number : null, url, branch };
   }
   return null;
 }

@@ -72,7 +72,7 @@ export async function openPullRequest(context: IncidentContext, request: ShipAtt
     draft: unproven,
     marker: incident.id,
   });
-  const fetchCommand = await forge.fetchCommand(mirror, branch);
+  const fetchCommand = (await forge.fetchCommand?.(mirror, branch)) ?? null;
   return { outcome: 'shipped', url, branch, commit: plan.pushed ?? '', draft, fetchCommand };
 }
 

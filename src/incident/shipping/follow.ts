@@ -1,9 +1,12 @@
 import type { CaseFile, PullRequestOutcome, Revision } from '../../domain/case-file.ts';
+import { UsageError } from '../../domain/errors.ts';
 import { branchOf } from '../../domain/naming.ts';
 import type { Declined, ShipAttempt } from '../../domain/shipping.ts';
 import { shortSha, truncate } from '../../domain/text.ts';
 import { now } from '../../domain/time.ts';
-import type { PullRequestStatus } from '../../integrations/forge/forge.ts';
+import { ensureComment } from '../../integrations/forge/comments.ts';
+import type { Feedback } from '../../integrations/forge/feedback.ts';
+import type { PullRequest } from '../../integrations/forge/forge.ts';
 import { proofOf } from '../../render/facts.ts';
 import { withoutLocalPaths } from '../../render/local-paths.ts';
 import { inline, paragraphs } from '../../render/markdown.ts';
@@ -22,7 +25,7 @@ async function conclude({ store }: IncidentContext, incidentId: string, aftermat
 }
 
 function unanswered(
-  { head, checks, failedChecks, changesRequested }: PullRequestStatus,
+  { head, checks, failedChecks, changesRequested }: PullRequest & Feedback,
   { passes }: CaseFile,
 ): Revision['feedback'] {
   const failures = failedChecks.map(({ name, detail }) => `The check "${name}" failed.\n${detail}`).join('\n\n');
@@ -120,7 +123,9 @@ export async function reportRevision(
         `**Proof:** ${publish(proofOf(proof))}`,
       );
   const forge = await projects.forge(incident.project);
-  await forge.ensureComment(branchOf(incident), { key: `${incident.id}-revision-${ref.pass}`, text: redact(text) });
+  const pull = await forge.findPullRequest(branchOf(incident));
+  if (!pull) throw new UsageError(`The branch ${branchOf(incident)} has no pull request to comment on: ship it first.`);
+  await ensureComment(forge, pull, `${incident.id}-revision-${ref.pass}`, redact(text));
   const event = reason ? `No revision was pushed. ${redact(reason)}` : 'Pushed a newly proven commit.';
   await store.events.add(incident.id, { actor: 'follower', text: event, occasion: ref.pass });
 }

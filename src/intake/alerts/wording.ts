@@ -1,5 +1,6 @@
 import type { Alert } from '../../domain/delivery.ts';
 import { excerpt, truncate } from '../../domain/text.ts';
+import { VENDORS } from '../../integrations/registry.ts';
 import { bullets, code, defuseReferences, fence, type Part, paragraphs, quote, titled } from '../../render/markdown.ts';
 import { oneLine } from '../../render/terminal.ts';
 
@@ -8,13 +9,6 @@ const MAX_DESCRIPTION = 4000;
 const MAX_TRACE = 16_000;
 const MAX_LABEL = 200;
 const PLAIN_URL = /^https?:\/\/[^\s<>`]{1,2000}$/;
-
-const MONITORS: Record<Alert['source'], string> = {
-  sentry: 'Sentry',
-  alertmanager: 'Alertmanager',
-  grafana: 'Grafana',
-  pagerduty: 'PagerDuty',
-};
 
 // An alert may quote what a stranger typed. Inside a quotation or a `text` block, that cannot pass for a reproduction.
 function traceOf({ trace }: Alert): Part {
@@ -27,7 +21,7 @@ function linkOf({ url }: Alert): Part {
 
 export function ticketTitle({ title, source }: Alert): string {
   const words = oneLine(title).replace(/^[\s`~]+/, '');
-  return truncate(defuseReferences(words) || `Alert from ${MONITORS[source]}`, MAX_TITLE);
+  return truncate(defuseReferences(words) || `Alert from ${VENDORS[source].title}`, MAX_TITLE);
 }
 
 export function ticketBody(alert: Alert): string {
@@ -35,7 +29,7 @@ export function ticketBody(alert: Alert): string {
     ([name, value]) => value && code(truncate(`${name}=${value}`, MAX_LABEL)),
   );
   return paragraphs(
-    `${MONITORS[alert.source]} raised this alert, with the severity ${alert.severity}.`,
+    `${VENDORS[alert.source].title} raised this alert, with the severity ${alert.severity}.`,
     alert.description && quote(truncate(alert.description, MAX_DESCRIPTION)),
     traceOf(alert),
     titled('Labels:', bullets(labels)),
@@ -44,13 +38,13 @@ export function ticketBody(alert: Alert): string {
 }
 
 export function resolvedNote({ source }: Alert): string {
-  return `${MONITORS[source]} reports that the alert is resolved.`;
+  return `${VENDORS[source].title} reports that the alert is resolved.`;
 }
 
 export function repeatNote(alert: Alert): string {
-  return paragraphs(`${MONITORS[alert.source]} raised the alert again (${code(alert.episode)}).`, linkOf(alert));
+  return paragraphs(`${VENDORS[alert.source].title} raised the alert again (${code(alert.episode)}).`, linkOf(alert));
 }
 
 export function traceNote(alert: Alert): string {
-  return paragraphs(`${MONITORS[alert.source]} sent more about the alert.`, traceOf(alert), linkOf(alert));
+  return paragraphs(`${VENDORS[alert.source].title} sent more about the alert.`, traceOf(alert), linkOf(alert));
 }

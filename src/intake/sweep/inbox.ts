@@ -6,7 +6,7 @@ import { kebab, titleOf } from '../../domain/naming.ts';
 import { LEDGER, type Target, type Tick } from '../../domain/sweep/records.ts';
 import type { Unit } from '../../domain/sweep/sweep.ts';
 import { excerpt } from '../../domain/text.ts';
-import { ownerOf } from '../../integrations/ticket-owner.ts';
+import { ownerOf } from '../../integrations/project-tracker.ts';
 import type { Complaint } from '../../text/complaint.ts';
 import { digest } from '../../text/digest.ts';
 import type { IntakeServices } from '../context.ts';

@@ -1,7 +1,7 @@
 import type { Action, Delivery } from '../../domain/delivery.ts';
 import { MAX_NESTING, nestsTooDeep } from '../../domain/limits.ts';
+import { SOURCES } from '../../integrations/registry.ts';
 import type { SignedRequest, Source, WebhookEvent } from '../../integrations/webhook/source.ts';
-import { SOURCES } from '../../integrations/webhook-sources.ts';
 import { digest } from '../../text/digest.ts';
 import type { IntakeServices } from '../context.ts';
 import { route } from './route.ts';

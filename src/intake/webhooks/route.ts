@@ -3,9 +3,7 @@ import type { Action, Alert } from '../../domain/delivery.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
 import type { Project } from '../../domain/project.ts';
 import { truncate } from '../../domain/text.ts';
-import { trackerKindFor } from '../../integrations/create-tracker.ts';
-import { gitHubRepository } from '../../integrations/github/settings.ts';
-import { gitLabRepository } from '../../integrations/gitlab/settings.ts';
+import { nameOn, trackerKindFor } from '../../integrations/project-tracker.ts';
 import type { Labelled, Origin, WebhookEvent } from '../../integrations/webhook/source.ts';
 import { routeAlert } from '../alerts/rules.ts';
 
@@ -14,15 +12,10 @@ type Setup = Pick<Settings, 'config' | 'env'>;
 /** `identity` tells the event from every other of its kind and project. Null: only the body it came in does. */
 export type Route = { action: Action; identity: (string | number | boolean)[] | null } | { ignored: string };
 
-function nameOn(service: Origin['service'], project: Project, { env }: Setup): string | null | undefined {
-  if (service === 'github') return gitHubRepository(project, env);
-  return service === 'gitlab' ? gitLabRepository(project, env) : project[service];
-}
-
 function projectOf({ service, name }: Origin, setup: Setup): Project | undefined {
   return Object.entries(setup.config.projects)
     .map(([key, project]) => ({ ...project, name: key }))
-    .find((project) => nameOn(service, project, setup)?.toLowerCase() === name.toLowerCase());
+    .find((project) => nameOn(service, project, setup.env)?.toLowerCase() === name.toLowerCase());
 }
 
 function alertRoute(alert: Alert, { config }: Setup): Route {

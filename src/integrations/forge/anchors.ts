@@ -19,6 +19,11 @@ export interface Anchor {
   whole: boolean;
 }
 
+export interface InlineComment {
+  anchor: Anchor;
+  body: string;
+}
+
 const SUBMODULE_MODE = '160000';
 
 /** The part of `place` that the diff shows, or null. A place that spans hunks hangs on the first. */

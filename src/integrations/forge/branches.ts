@@ -23,7 +23,3 @@ export function takenError(branch: string, remedy: string): UsageError {
 export async function contains(mirror: Mirror, tip: string, commit: string): Promise<boolean> {
   return (await mirror.try(['merge-base', '--is-ancestor', commit, tip])).exitCode === 0;
 }
-
-export function noPullRequestError(branch: string): UsageError {
-  return new UsageError(`The branch ${branch} has no pull request to comment on: ship it first.`);
-}

@@ -1,8 +1,13 @@
 import { excerpt } from '../../domain/text.ts';
-import type { PullRequestStatus } from './forge.ts';
 
 /** What checks and reviewers say of a pull request. */
-export type Feedback = Pick<PullRequestStatus, 'checks' | 'failedChecks' | 'changesRequested'>;
+export interface Feedback {
+  /** `failed` as soon as one has, though others may still run. */
+  checks: 'none' | Check['result'];
+  failedChecks: { name: string; detail: string }[];
+  /** From people with write access. A request stands, under the same id, until its author withdraws or renews it. */
+  changesRequested: { id: string; author: string; text: string }[];
+}
 
 export interface Check {
   name: string;

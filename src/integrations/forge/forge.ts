@@ -1,11 +1,22 @@
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { Remote } from '../../workspace/git/remote.ts';
+import type { Feedback } from './feedback.ts';
 
+/** A pull request or a merge request, as plain data. */
 export interface PullRequest {
+  /** 0 on the local forge, which numbers nothing. */
+  number: number;
   url: string;
+  title: string;
+  description: string;
+  author: string;
   state: 'open' | 'closed' | 'merged';
   /** Also true where a repository has no drafts and the title says it instead. */
   draft: boolean;
+  headBranch: string;
+  /** The branch's latest commit. */
+  head: string;
+  fork: boolean;
 }
 
 export interface NewPullRequest {
@@ -19,27 +30,15 @@ export interface NewPullRequest {
   marker: string;
 }
 
-export interface OpenPullRequest {
-  /** Null on the local forge. */
-  number: number | null;
+export interface OwnComment {
+  id: number;
+  kind: 'inline' | 'conversation' | 'review';
+  body: string;
   url: string;
-  branch: string;
-}
-
-export interface PullRequestStatus {
-  state: PullRequest['state'];
-  url: string;
-  /** The branch's latest commit, which the checks are about. */
-  head: string;
-  /** `failed` as soon as one has, though others may still run. Only an open pull request has checks and requests. */
-  checks: 'none' | 'pending' | 'passed' | 'failed';
-  failedChecks: { name: string; detail: string }[];
-  /** From people with write access. A request stands, under the same id, until its author withdraws or renews it. */
-  changesRequested: { id: string; author: string; text: string }[];
 }
 
 /**
- * Where branches and pull requests go. An `ensure` may be repeated after a kill at any point.
+ * Where branches, pull requests and comments go. An `ensure` may be repeated after a kill at any point.
  * A RetryLaterError is worth another try; a UsageError is final.
  */
 export interface Forge {
@@ -49,26 +48,20 @@ export interface Forge {
   credentials?: Remote['credentials'];
   /** Makes `branch` hold `commit`. It never forces, and never writes to the default branch. */
   ensureBranch(mirror: Mirror, branch: string, commit: string, signal?: AbortSignal): Promise<void>;
+  /** The branch's tip, brought into the mirror; null if there is no such branch. */
+  fetchBranch(mirror: Mirror, branch: string): Promise<string | null>;
+  /** How a person gets the branch, where no service hosts it. */
+  fetchCommand?(mirror: Mirror, branch: string): Promise<string>;
   /** The branch's open pull request, else its latest. */
   findPullRequest(branch: string): Promise<PullRequest | null>;
   /** One that a person has since closed or merged is returned as it is, never opened again. */
   ensurePullRequest(request: NewPullRequest): Promise<PullRequest>;
   /** Those from the repository's own branches, never from forks. */
-  listOpenPullRequests(branchPrefix: string): Promise<OpenPullRequest[]>;
-  /** The branch's tip, brought into the mirror; null if there is no such branch. */
-  fetchBranch(mirror: Mirror, branch: string): Promise<string | null>;
-  pullRequestStatus(mirror: Mirror, branch: string): Promise<PullRequestStatus | null>;
-  /** Comments on the branch's pull request, unless a comment with this key is there. `text` is escaped Markdown. */
-  ensureComment(branch: string, comment: { key: string; text: string }): Promise<void>;
-  /** How a person gets the branch, where no forge hosts it. */
-  fetchCommand(mirror: Mirror, branch: string): Promise<string | null>;
-}
-
-export function markerComment(marker: string): string {
-  return `<!-- warroom:${encodeURIComponent(marker).replaceAll('--', '%2D%2D')} -->`;
-}
-
-/** `text` with an invisible mark by which it is found again. */
-export function marked(text: string, marker: string): string {
-  return `${text.trimEnd()}\n\n${markerComment(marker)}\n`;
+  listOpenPullRequests(branchPrefix: string): Promise<PullRequest[]>;
+  /** Only an open pull request has feedback. */
+  pullRequestStatus(mirror: Mirror, branch: string): Promise<(PullRequest & Feedback) | null>;
+  /** What warroom's own account wrote on the pull request, oldest first within each kind. */
+  ownComments(pull: PullRequest): Promise<OwnComment[]>;
+  /** Adds a comment, or rewrites the one with `id`, and returns its URL. Not safe to repeat: use `ensureComment`. */
+  writeComment(pull: PullRequest, body: string, id?: number): Promise<string>;
 }

@@ -3,8 +3,8 @@ import { RetryLaterError } from '../../domain/retry-later.ts';
 import { shortSha } from '../../domain/text.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { contains, defaultBranchError } from './branches.ts';
+import type { DetailedPull, HostedForge } from './hosted-forge.ts';
 import { listRefs } from './push.ts';
-import type { HostedPull, ReviewHost } from './review-host.ts';
 
 /** What a pull request changes: the diff from `base`, which is the merge base, to `head`. */
 export interface PullRange {
@@ -14,9 +14,9 @@ export interface PullRange {
 
 /** Brings the pull request's head and base into the mirror. The base repository holds both, even for a fork. */
 export async function fetchPull(
-  host: ReviewHost,
+  host: HostedForge,
   mirror: Mirror,
-  pull: HostedPull,
+  pull: DetailedPull,
   signal?: AbortSignal,
 ): Promise<PullRange> {
   // The mirror's own credentials are for its remote, which may be a checkout or a fork.
@@ -42,7 +42,7 @@ export async function fetchPull(
  * lose anyone's work: if the branch has moved on, nothing is pushed. It may be repeated after a kill.
  */
 export async function pushToPull(
-  host: ReviewHost,
+  host: HostedForge,
   mirror: Mirror,
   { number, commit }: { number: number; commit: string },
   signal?: AbortSignal,

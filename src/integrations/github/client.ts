@@ -1,8 +1,10 @@
-import { App, Octokit, RequestError } from 'octokit';
-import { UsageError } from '../../domain/errors.ts';
-import { fetchFromService, foreignAnswer, REQUEST_TIMEOUT_MS } from '../http/call-service.ts';
+import { App, Octokit } from 'octokit';
+import type { OwnComment } from '../forge/forge.ts';
+import { fetchFromService, foreignAnswer, REQUEST_TIMEOUT_MS, unlessMissing } from '../http/call-service.ts';
 import { explain } from './errors.ts';
 import type { GitHubSettings } from './settings.ts';
+
+type Written = { id: number | bigint; body?: string; html_url: string; user: { login: string } | null };
 
 /** Octokit hands on whatever it cannot parse, as text or bytes. */
 function onlyJson(octokit: Pick<Octokit, 'hook'>): void {
@@ -15,11 +17,14 @@ function onlyJson(octokit: Pick<Octokit, 'hook'>): void {
 
 /** Octokit, signed in to one repository on first use, with its errors turned into ours. */
 export class GitHubClient {
-  readonly settings: GitHubSettings;
+  readonly repository: { owner: string; repo: string };
+  private readonly settings: GitHubSettings;
   private octokit: Octokit | null = null;
+  private login: string | undefined;
 
   constructor(settings: GitHubSettings) {
     this.settings = settings;
+    this.repository = { owner: settings.owner, repo: settings.repo };
   }
 
   async use<T>(call: (octokit: Octokit) => Promise<T>): Promise<T> {
@@ -33,13 +38,49 @@ export class GitHubClient {
 
   /** Like `use`, but null if GitHub answers with one of `statuses`, a rate limit aside. */
   async find<T>(call: (octokit: Octokit) => Promise<T>, statuses = [404, 410]): Promise<T | null> {
-    return this.use((octokit) =>
-      call(octokit).catch((error: unknown) => {
-        const absent = error instanceof RequestError && statuses.includes(error.status);
-        if (absent && explain(error, this.settings) instanceof UsageError) return null;
-        throw error;
-      }),
-    );
+    // A refusal to sign in says nothing about what `call` asks for.
+    await this.use(async () => {});
+    return unlessMissing(this.use(call), statuses);
+  }
+
+  /** The token of an App or of Actions is no user's, and only GraphQL will name its bot. REST spells that `NAME[bot]`. */
+  async self(): Promise<string> {
+    this.login ??= (await this.find(({ rest }) => rest.users.getAuthenticated(), [403]))?.data.login;
+    this.login ??= await this.use(async ({ graphql }) => {
+      const { viewer } = await graphql<{ viewer: { login: string } }>('query { viewer { login } }');
+      return viewer.login.replace(/(\[bot\])?$/, '[bot]');
+    });
+    return this.login;
+  }
+
+  /** By permission: a member of the organisation, or a collaborator, may have read access only. */
+  async mayWrite(username: string, unknown?: number[]): Promise<boolean> {
+    const query = { ...this.repository, username };
+    const answer = await this.find(({ rest }) => rest.repos.getCollaboratorPermissionLevel(query), unknown);
+    return ['admin', 'maintain', 'write'].includes(answer?.data.permission ?? 'none');
+  }
+
+  /** Those of a list of comments that warroom's own account wrote. */
+  async own(kind: OwnComment['kind'], list: (octokit: Octokit) => Promise<Written[]>): Promise<OwnComment[]> {
+    const self = await this.self();
+    return (await this.use(list))
+      .filter(({ user }) => user?.login === self)
+      .map(({ id, body = '', html_url }) => ({ id: Number(id), kind, body, url: html_url }));
+  }
+
+  /** Of an issue or a pull request, which are one to GitHub. */
+  ownConversation(issue_number: number): Promise<OwnComment[]> {
+    const query = { ...this.repository, issue_number, per_page: 100 };
+    return this.own('conversation', ({ paginate, rest }) => paginate(rest.issues.listComments, query));
+  }
+
+  writeComment(issue_number: number, body: string, comment_id?: number): Promise<string> {
+    return this.use(async ({ rest: { issues } }) => {
+      const written = await (comment_id === undefined
+        ? issues.createComment({ ...this.repository, issue_number, body })
+        : issues.updateComment({ ...this.repository, comment_id, body }));
+      return written.data.html_url;
+    });
   }
 
   /** A token that works now. Octokit keeps an App's until it nears its expiry. */

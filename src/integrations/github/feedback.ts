@@ -26,8 +26,7 @@ export async function gitHubFeedback(client: GitHubClient, number: number, head:
 }
 
 async function checkRuns(client: GitHubClient, ref: string): Promise<Check[]> {
-  const { owner, repo } = client.settings;
-  const query = { owner, repo, ref, filter: 'latest', per_page: 100 } as const;
+  const query = { ...client.repository, ref, filter: 'latest', per_page: 100 } as const;
   const runs = await client.find((octokit) => octokit.paginate(octokit.rest.checks.listForRef, query), UNREADABLE);
   const checks: Check[] = [];
   for (const { id, name, conclusion, output, html_url } of runs ?? []) {
@@ -39,8 +38,7 @@ async function checkRuns(client: GitHubClient, ref: string): Promise<Check[]> {
 }
 
 async function annotations(client: GitHubClient, check_run_id: number): Promise<string[]> {
-  const { owner, repo } = client.settings;
-  const query = { owner, repo, check_run_id, per_page: 100 };
+  const query = { ...client.repository, check_run_id, per_page: 100 };
   const all = await client.use((octokit) => octokit.paginate(octokit.rest.checks.listAnnotations, query));
   return all
     .filter(({ annotation_level }) => annotation_level === 'failure')
@@ -48,8 +46,7 @@ async function annotations(client: GitHubClient, check_run_id: number): Promise<
 }
 
 async function commitStatuses(client: GitHubClient, ref: string): Promise<Check[]> {
-  const { owner, repo } = client.settings;
-  const query = { owner, repo, ref, per_page: 100 };
+  const query = { ...client.repository, ref, per_page: 100 };
   const newestFirst = await client.find(
     (octokit) => octokit.paginate(octokit.rest.repos.listCommitStatusesForRef, query),
     UNREADABLE,
@@ -63,15 +60,14 @@ async function commitStatuses(client: GitHubClient, ref: string): Promise<Check[
 }
 
 async function changeRequests(client: GitHubClient, pull_number: number): Promise<Feedback['changesRequested']> {
-  const { owner, repo } = client.settings;
-  const query = { owner, repo, pull_number, per_page: 100 };
+  const query = { ...client.repository, pull_number, per_page: 100 };
   const reviews = await client.use((octokit) => octokit.paginate(octokit.rest.pulls.listReviews, query));
   const standing = new Map(
     reviews.filter(({ state }) => STANDING.includes(state)).map((review) => [review.user?.login, review]),
   );
   const requests: Feedback['changesRequested'] = [];
   for (const [author, { id, state, body }] of standing) {
-    if (!author || state !== 'CHANGES_REQUESTED' || !(await mayWrite(client, author))) continue;
+    if (!author || state !== 'CHANGES_REQUESTED' || !(await client.mayWrite(author))) continue;
     const comments = await client.use((octokit) =>
       octokit.paginate(octokit.rest.pulls.listCommentsForReview, { ...query, review_id: Number(id) }),
     );
@@ -79,13 +75,4 @@ async function changeRequests(client: GitHubClient, pull_number: number): Promis
     requests.push({ id: String(id), author, text: joinParts([body, ...remarks]) });
   }
   return requests;
-}
-
-/** By permission: a member of the organisation, or a collaborator, may have read access only. */
-async function mayWrite(client: GitHubClient, username: string): Promise<boolean> {
-  const { owner, repo } = client.settings;
-  const answer = await client.find((octokit) =>
-    octokit.rest.repos.getCollaboratorPermissionLevel({ owner, repo, username }),
-  );
-  return ['admin', 'maintain', 'write'].includes(answer?.data.permission ?? 'none');
 }

@@ -1,133 +1,150 @@
-import { type Octokit, RequestError } from 'octokit';
 import { RetryLaterError } from '../../domain/retry-later.ts';
-import type { Mirror } from '../../workspace/git/mirror.ts';
-import { noPullRequestError } from '../forge/branches.ts';
-import { NO_FEEDBACK } from '../forge/feedback.ts';
+import type { InlineComment } from '../forge/anchors.ts';
+import type { Feedback } from '../forge/feedback.ts';
+import type { NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';
 import {
-  type Forge,
-  marked,
-  markerComment,
-  type NewPullRequest,
-  type OpenPullRequest,
-  type PullRequest,
-  type PullRequestStatus,
-} from '../forge/forge.ts';
-import { HostedRepository } from '../forge/hosted-repository.ts';
+  type DetailedPull,
+  type ForgeTerms,
+  HostedForge,
+  type NewReview,
+  type Refusal,
+} from '../forge/hosted-forge.ts';
+import { isRefusal } from '../http/call-service.ts';
 import { GitHubClient } from './client.ts';
 import { gitHubFeedback } from './feedback.ts';
 import type { GitHubSettings } from './settings.ts';
 
-/** What we read of GitHub's pull request. */
+/** What we read of GitHub's pull request. A fork that has been deleted leaves it without a repository. */
 interface Pull {
   number: number;
-  head: { sha: string };
   html_url: string;
   state: string;
   title: string;
   body: string | null;
+  user: { login: string } | null;
   draft?: boolean;
   merged_at: string | null;
+  head: { ref: string; sha: string; repo: { id: number | bigint } | null };
+  base: { repo: { id: number | bigint } };
 }
 
 const DRAFT_TITLE = '[Draft] ';
 const DRAFT_NOTE = '**This is a draft.** The repository has no draft pull requests, so only the title marks it.';
+const EVENTS = { comment: 'COMMENT', approve: 'APPROVE', 'request-changes': 'REQUEST_CHANGES' } as const;
 
 function toPullRequest(pull: Pull): PullRequest {
   const ended = pull.merged_at ? 'merged' : 'closed';
-  const draft = pull.draft === true || pull.title.startsWith(DRAFT_TITLE);
-  return { url: pull.html_url, state: pull.state === 'open' ? 'open' : ended, draft };
+  return {
+    number: pull.number,
+    url: pull.html_url,
+    title: pull.title,
+    description: pull.body ?? '',
+    author: pull.user?.login ?? 'ghost',
+    state: pull.state === 'open' ? 'open' : ended,
+    draft: pull.draft === true || pull.title.startsWith(DRAFT_TITLE),
+    headBranch: pull.head.ref,
+    head: pull.head.sha,
+    fork: pull.head.repo?.id !== pull.base.repo.id,
+  };
 }
 
-export class GitHubForge extends HostedRepository implements Forge {
+function toComment({ anchor, body }: InlineComment): { path: string; body: string; line: number; side: string } {
+  const range = anchor.firstLine < anchor.lastLine && { start_line: anchor.firstLine, start_side: 'RIGHT' };
+  return { path: anchor.path, body, line: anchor.lastLine, side: 'RIGHT', ...range };
+}
+
+export class GitHubForge extends HostedForge {
   private readonly client: GitHubClient;
-  private readonly settings: GitHubSettings;
 
-  constructor(settings: GitHubSettings) {
-    const client = new GitHubClient(settings);
-    const { origin, owner, repo } = settings;
-    super(`${origin}/${owner}/${repo}.git`, async () => `x-access-token:${await client.token()}`);
-    this.client = client;
-    this.settings = settings;
+  constructor(settings: GitHubSettings, terms: ForgeTerms, gitUrl?: string) {
+    super(terms, `${settings.origin}/${settings.owner}/${settings.repo}.git`, gitUrl);
+    this.client = new GitHubClient(settings);
   }
 
-  async findPullRequest(branch: string): Promise<PullRequest | null> {
-    const pull = await this.current(branch);
-    return pull ? toPullRequest(pull) : null;
+  self(): Promise<string> {
+    return this.client.self();
   }
 
-  ensurePullRequest(request: NewPullRequest): Promise<PullRequest> {
-    return this.client.use(async (octokit) =>
-      toPullRequest((await this.existing(octokit, request)) ?? (await this.create(octokit, request))),
-    );
+  headRef(number: number): string {
+    return `refs/pull/${number}/head`;
   }
 
-  async listOpenPullRequests(branchPrefix: string): Promise<OpenPullRequest[]> {
-    const { owner, repo } = this.settings;
-    const query = { owner, repo, state: 'open', per_page: 100 } as const;
-    const pulls = await this.client.use((octokit) => octokit.paginate(octokit.rest.pulls.list, query));
-    // A deleted fork leaves its pull requests without a repository.
-    return pulls
-      .filter(({ head, base }) => head.ref.startsWith(branchPrefix) && head.repo?.id === base.repo.id)
-      .map(({ number, html_url, head }) => ({ number, url: html_url, branch: head.ref }));
+  async ownComments({ number }: PullRequest): Promise<OwnComment[]> {
+    const { client } = this;
+    const query = { ...client.repository, pull_number: number, per_page: 100 };
+    return [
+      ...(await client.own('inline', ({ paginate, rest }) => paginate(rest.pulls.listReviewComments, query))),
+      ...(await client.own('review', ({ paginate, rest }) => paginate(rest.pulls.listReviews, query))),
+      ...(await client.ownConversation(number)),
+    ];
   }
 
-  async pullRequestStatus(_mirror: Mirror, branch: string): Promise<PullRequestStatus | null> {
-    const pull = await this.current(branch);
-    if (!pull) return null;
-    const { state, url } = toPullRequest(pull);
-    const feedback = state === 'open' ? await gitHubFeedback(this.client, pull.number, pull.head.sha) : NO_FEEDBACK;
-    return { state, url, head: pull.head.sha, ...feedback };
+  writeComment({ number }: PullRequest, body: string, id?: number): Promise<string> {
+    return this.client.writeComment(number, body, id);
   }
 
-  async ensureComment(branch: string, { key, text }: { key: string; text: string }): Promise<void> {
-    const pull = await this.current(branch);
-    if (!pull) throw noPullRequestError(branch);
-    const issue = { owner: this.settings.owner, repo: this.settings.repo, issue_number: pull.number };
-    await this.client.use(async (octokit) => {
-      const comments = await octokit.paginate(octokit.rest.issues.listComments, { ...issue, per_page: 100 });
-      if (comments.some(({ body }) => body?.includes(markerComment(key)))) return;
-      await octokit.rest.issues.createComment({ ...issue, body: marked(text, key) });
-    });
-  }
-
-  private async current(branch: string): Promise<Pull | undefined> {
-    const pulls = await this.client.use((octokit) => this.list(octokit, branch));
-    return pulls.find(({ state }) => state === 'open') ?? pulls[0];
-  }
-
-  /** Newest first. */
-  private async list(octokit: Octokit, branch: string): Promise<Pull[]> {
-    const { owner, repo } = this.settings;
-    const query = { owner, repo, head: `${owner}:${branch}`, state: 'all', per_page: 100 } as const;
-    const pulls = await octokit.paginate(octokit.rest.pulls.list, query);
-    return pulls.filter(({ head }) => head.ref === branch);
-  }
-
-  /** An open one counts without the marker: a person may have opened it, or rewritten its description. */
-  private async existing(octokit: Octokit, { branch, marker }: NewPullRequest): Promise<Pull | undefined> {
-    const pulls = await this.list(octokit, branch);
-    return (
-      pulls.find(({ state }) => state === 'open') ?? pulls.find(({ body }) => body?.includes(markerComment(marker)))
-    );
-  }
-
-  private async create(octokit: Octokit, request: NewPullRequest): Promise<Pull> {
-    const { owner, repo } = this.settings;
-    const { branch, base, title, draft, marker } = request;
-    const body = marked(request.body, marker);
+  /** GitHub takes a review whole or not at all, and does not say which comment it disliked. */
+  async submitReview({ number, head }: PullRequest, { body, stance, comments }: NewReview): Promise<Refusal[]> {
+    const review = { body, commit_id: head, event: EVENTS[stance], comments: comments.map(toComment) };
     try {
-      return (await octokit.rest.pulls.create({ owner, repo, head: branch, base, title, body, draft })).data;
+      const query = { ...this.client.repository, pull_number: number, ...review };
+      await this.client.use(({ rest }) => rest.pulls.createReview(query));
+      return [];
     } catch (error) {
-      if (!(error instanceof RequestError) || error.status !== 422) throw error;
-      const raced = await this.existing(octokit, request);
-      if (raced) return raced;
-      // GitHub gives each of these the code `custom`, so only the message tells them apart.
-      if (error.message.includes('A pull request already exists')) {
-        throw new RetryLaterError(`GitHub has a pull request for ${branch} but does not list it yet: try again later.`);
-      }
-      if (!draft || !/draft pull requests are not supported/i.test(error.message)) throw error;
-      const titled = { title: DRAFT_TITLE + title, body: `${DRAFT_NOTE}\n\n${request.body}` };
-      return this.create(octokit, { ...request, ...titled, draft: false });
+      if (!isRefusal(error, 422)) throw error;
+      // This one limit arrives as a validation failure, with no code of its own.
+      if (!/submitted too quickly/i.test(error.message)) return [{ comments, reason: error.message }];
+      throw new RetryLaterError('GitHub is limiting how fast reviews are posted: try again in 60 s.', 60_000);
     }
+  }
+
+  protected async gitLogin(): Promise<string> {
+    return `x-access-token:${await this.client.token()}`;
+  }
+
+  protected async getPull(pull_number: number): Promise<DetailedPull | null> {
+    const data = (await this.client.find(({ rest }) => rest.pulls.get({ ...this.client.repository, pull_number })))
+      ?.data;
+    if (!data) return null;
+    const pull = toPullRequest(data);
+    const forkUrl = (data.maintainer_can_modify && data.head.repo?.clone_url) || null;
+    const pushUrl = pull.fork ? forkUrl : this.gitUrl;
+    return {
+      ...pull,
+      baseBranch: data.base.ref,
+      baseCommit: data.base.sha,
+      authorCanWrite: await this.client.mayWrite(pull.author, [403, 404]),
+      pushUrl: pull.state === 'open' ? pushUrl : null,
+    };
+  }
+
+  protected async listPulls(branch?: string): Promise<PullRequest[]> {
+    const { owner, repo } = this.client.repository;
+    const filter = branch === undefined ? {} : ({ head: `${owner}:${branch}`, state: 'all' } as const);
+    const query = { owner, repo, per_page: 100, ...filter };
+    return (await this.client.use(({ paginate, rest }) => paginate(rest.pulls.list, query))).map(toPullRequest);
+  }
+
+  protected async createPull(request: NewPullRequest): Promise<PullRequest | null> {
+    const { branch, base, title, body, draft } = request;
+    const query = { ...this.client.repository, head: branch, base, title, body, draft };
+    try {
+      return toPullRequest((await this.client.use(({ rest }) => rest.pulls.create(query))).data);
+    } catch (error) {
+      if (!isRefusal(error, 422)) throw error;
+      // GitHub gives each of these the code `custom`, so only the message tells them apart.
+      if (error.message.includes('A pull request already exists')) return null;
+      if (!draft || !/draft pull requests are not supported/i.test(error.message)) throw error;
+      return this.createPull({
+        ...request,
+        title: DRAFT_TITLE + title,
+        body: `${DRAFT_NOTE}\n\n${body}`,
+        draft: false,
+      });
+    }
+  }
+
+  protected feedbackOn({ number, head }: PullRequest): Promise<Feedback> {
+    return gitHubFeedback(this.client, number, head);
   }
 }

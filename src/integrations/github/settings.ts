@@ -1,7 +1,6 @@
 import { createPrivateKey } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { UsageError } from '../../domain/errors.ts';
-import type { Project } from '../../domain/project.ts';
 import { repositoryPath } from '../forge/repository-path.ts';
 import { tokenVariable, urlVariable } from '../http/service-variables.ts';
 
@@ -17,10 +16,8 @@ export interface GitHubSettings {
   auth: GitHubAuth;
 }
 
-/** The project's `owner/name` on GitHub; null if it is not there. */
-export function gitHubRepository(project: Project, env: NodeJS.ProcessEnv): string | null {
-  if (project.github) return project.github;
-  const name = project.gitlab ? null : repositoryPath(project.repo, ['github.com', webUrl(apiUrlIn(env)).hostname]);
+export function repositoryIn(url: string, env: NodeJS.ProcessEnv): string | null {
+  const name = repositoryPath(url, ['github.com', webUrl(apiUrlIn(env)).hostname]);
   return name?.split('/').length === 2 ? name : null;
 }
 
@@ -28,14 +25,12 @@ function apiUrlIn(env: NodeJS.ProcessEnv): string {
   return urlVariable(env, 'GITHUB_API_URL', 'https://github.example.com/api/v3') ?? 'https://api.github.com';
 }
 
-/** How to reach the project on GitHub; null if it is not there, or if no credentials are set. */
-export async function gitHubSettings(project: Project, env: NodeJS.ProcessEnv): Promise<GitHubSettings | null> {
+/** Null if no credentials are set. */
+export async function gitHubSettings(repository: string, env: NodeJS.ProcessEnv): Promise<GitHubSettings | null> {
+  const [owner = '', repo = ''] = repository.split('/');
   const apiUrl = apiUrlIn(env);
-  const web = webUrl(apiUrl);
-  const [owner, repo] = gitHubRepository(project, env)?.split('/') ?? [];
-  if (!owner || !repo) return null;
   const auth = await authIn(env);
-  return auth && { owner, repo, apiUrl, origin: web.origin, auth };
+  return auth && { owner, repo, apiUrl, origin: webUrl(apiUrl).origin, auth };
 }
 
 /** Enterprise Server has its API under `/api/v3`; github.com and Enterprise Cloud have it at `api.HOST`. */

@@ -1,6 +1,6 @@
 import { UsageError } from '../../domain/errors.ts';
 import { isClosed, type TicketStatus } from '../../domain/ticket.ts';
-import { actor, assigneeOf, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
+import { actor, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels, sameName } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
 import { GitHubClient } from './client.ts';
@@ -33,30 +33,31 @@ export class GitHubIssues implements IssueService {
   readonly textLimit = 60_000;
   readonly hidesComments = true;
   private readonly client: GitHubClient;
-  private readonly repository: { owner: string; repo: string };
-  private readonly account: string | undefined;
 
-  constructor(settings: GitHubSettings, account: string | undefined) {
+  constructor(settings: GitHubSettings) {
     this.client = new GitHubClient(settings);
-    this.repository = { owner: settings.owner, repo: settings.repo };
-    this.account = account;
   }
 
   async find(reference: string): Promise<Issue | null> {
-    const id = issueNumber(reference, `${this.repository.owner}/${this.repository.repo}`);
+    const id = issueNumber(reference, `${this.client.repository.owner}/${this.client.repository.repo}`);
     const answer = id ? await this.client.find(({ rest }) => rest.issues.get(this.at({ id }))) : null;
     return answer && !answer.data.pull_request ? this.toIssue(answer.data) : null;
   }
 
   async list({ label, closedToo }: { label?: string; closedToo: boolean }): Promise<Issue[]> {
-    const query = { ...this.repository, labels: label, state: closedToo ? 'all' : 'open', per_page: 100 } as const;
+    const query = {
+      ...this.client.repository,
+      labels: label,
+      state: closedToo ? 'all' : 'open',
+      per_page: 100,
+    } as const;
     const all = await this.client.use((octokit) => octokit.paginate(octokit.rest.issues.listForRepo, query));
     return all.filter((issue) => !issue.pull_request).map((issue) => this.toIssue(issue));
   }
 
   async create({ title, body, kind, priority, labels }: IssueDraft): Promise<Issue> {
     const issue = {
-      ...this.repository,
+      ...this.client.repository,
       title,
       body,
       labels: [...labels, ...kindLabels(kind), ...priorityLabels(priority)],
@@ -93,18 +94,16 @@ export class GitHubIssues implements IssueService {
     }
   }
 
-  async comments(issue: Issue): Promise<string[]> {
-    const query = { ...this.at(issue), per_page: 100 };
-    const all = await this.client.use((octokit) => octokit.paginate(octokit.rest.issues.listComments, query));
-    return all.map(({ body }) => body ?? '');
+  async ownComments({ id }: Issue): Promise<string[]> {
+    return (await this.client.ownConversation(Number(id))).map(({ body }) => body);
   }
 
-  async comment(issue: Issue, body: string): Promise<void> {
-    await this.client.use(({ rest }) => rest.issues.createComment({ ...this.at(issue), body }));
+  async comment({ id }: Issue, body: string): Promise<void> {
+    await this.client.writeComment(Number(id), body);
   }
 
   private at({ id }: { id: string }): { owner: string; repo: string; issue_number: number } {
-    return { ...this.repository, issue_number: Number(id) };
+    return { ...this.client.repository, issue_number: Number(id) };
   }
 
   private toIssue(issue: GitHubIssue): Issue {
@@ -117,9 +116,7 @@ export class GitHubIssues implements IssueService {
       priority: null,
       state: stateOf(issue),
       labels: issue.labels.map((label) => (typeof label === 'string' ? label : (label.name ?? ''))),
-      assignees: (issue.assignees ?? []).map(({ login, type }) =>
-        assigneeOf(actor(login, type === 'Bot'), login, this.account),
-      ),
+      assignees: (issue.assignees ?? []).map(({ login, type }) => ({ ...actor(login, type === 'Bot'), handle: login })),
       creator: actor(issue.user?.login ?? 'ghost', issue.user?.type === 'Bot'),
       createdAt: issue.created_at,
     };

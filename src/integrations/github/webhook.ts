@@ -87,7 +87,7 @@ function readBranchEvent(event: z.infer<typeof branchEvent>): Reading {
   return found(activityOn(event.repository, branches), NOT_OUR_BRANCH);
 }
 
-export const github: Source = {
+export const webhook: Source = {
   secret: 'GITHUB_WEBHOOK_SECRET',
   deliveryHeader: 'x-github-delivery',
   verify: ({ headers, body }, secret) => isHexSignature(headers.get('x-hub-signature-256'), secret, body, 'sha256='),

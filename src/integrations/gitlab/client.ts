@@ -1,19 +1,25 @@
 import { createRequesterFn, type FormattedResponse, type ResponseBodyTypes } from '@gitbeaker/requester-utils';
 import { Gitlab } from '@gitbeaker/rest';
 import { callService, type Service, unlessMissing } from '../http/call-service.ts';
-import type { GitLabSettings } from './settings.ts';
 
-export type GitLabApi = InstanceType<typeof Gitlab<false>>;
+export interface GitLabSettings {
+  /** `group/name`, which the API takes in place of the project's id. */
+  path: string;
+  /** The instance's address, without `/api/v4`. */
+  host: string;
+  token: string;
+}
 
 const DEVELOPER = 30;
 
 /** Gitbeaker for one project. It throws our errors: a RetryLaterError, or a RefusedError that holds the answer. */
 export class GitLabClient {
-  readonly settings: GitLabSettings;
-  readonly api: GitLabApi;
+  readonly path: string;
+  readonly token: string;
+  readonly api: InstanceType<typeof Gitlab<false>>;
+  private username: string | undefined;
 
-  constructor(settings: GitLabSettings) {
-    const { host, token, path } = settings;
+  constructor({ host, token, path }: GitLabSettings) {
     const service: Service = {
       name: 'GitLab',
       urlVariable: 'GITLAB_API_URL',
@@ -30,15 +36,25 @@ export class GitLabClient {
         return (await callService(service, url, { method, headers, body })) as FormattedResponse<T>;
       },
     );
-    this.settings = settings;
+    this.path = path;
+    this.token = token;
     this.api = new Gitlab({ host, token, requesterFn } as ConstructorParameters<typeof Gitlab<false>>[0]);
+  }
+
+  async self(): Promise<string> {
+    this.username ??= (await this.api.Users.showCurrentUser()).username;
+    return this.username;
+  }
+
+  /** Those of `notes` that warroom's own account wrote. */
+  async own<T extends { author: { username: string }; system: boolean }>(notes: T[]): Promise<T[]> {
+    const self = await this.self();
+    return notes.filter(({ author, system }) => author.username === self && !system);
   }
 
   /** By role, which may come from a group. */
   async mayWrite(userId: number): Promise<boolean> {
-    const member = await unlessMissing(
-      this.api.ProjectMembers.show(this.settings.path, userId, { includeInherited: true }),
-    );
+    const member = await unlessMissing(this.api.ProjectMembers.show(this.path, userId, { includeInherited: true }));
     return (member?.access_level ?? 0) >= DEVELOPER;
   }
 }

@@ -36,7 +36,7 @@ export async function gitLabFeedback(client: GitLabClient, iid: number, head: st
 }
 
 async function pipelineChecks(client: GitLabClient, iid: number, head: string): Promise<Check[]> {
-  const request = await client.api.MergeRequests.show(client.settings.path, iid);
+  const request = await client.api.MergeRequests.show(client.path, iid);
   const pipeline = request.head_pipeline as Pipeline | null | undefined;
   if (!pipeline) return [];
   const whole = (result: Check['result']): Check[] => [{ name: 'pipeline', result, detail: pipeline.web_url }];
@@ -49,15 +49,15 @@ async function pipelineChecks(client: GitLabClient, iid: number, head: string): 
   return jobs.length > 0 ? jobs : whole('failed');
 }
 
-async function isMergeOf({ api, settings }: GitLabClient, merge: string, head: string): Promise<boolean> {
-  return (await unlessMissing(api.Commits.show(settings.path, merge)))?.parent_ids?.includes(head) ?? false;
+async function isMergeOf({ api, path }: GitLabClient, merge: string, head: string): Promise<boolean> {
+  return (await unlessMissing(api.Commits.show(path, merge)))?.parent_ids?.includes(head) ?? false;
 }
 
-async function failedJobs({ api, settings }: GitLabClient, pipelineId: number): Promise<Check[]> {
-  const jobs = await api.Jobs.all(settings.path, { pipelineId, perPage: 100 });
+async function failedJobs({ api, path }: GitLabClient, pipelineId: number): Promise<Check[]> {
+  const jobs = await api.Jobs.all(path, { pipelineId, perPage: 100 });
   const checks: Check[] = [];
   for (const { id, name, web_url } of jobs.filter((job) => job.status === 'failed' && !job.allow_failure)) {
-    const log = String((await unlessMissing(api.Jobs.showLog(settings.path, id))) ?? '');
+    const log = String((await unlessMissing(api.Jobs.showLog(path, id))) ?? '');
     checks.push({ name, result: 'failed', detail: joinParts([forTerminal(log.slice(-LOG_TAIL)), web_url]) });
   }
   return checks;
@@ -65,11 +65,11 @@ async function failedJobs({ api, settings }: GitLabClient, pipelineId: number): 
 
 /** GitLab keeps a state for each reviewer, not reviews; what they want is in their unresolved comments. */
 async function changeRequests(client: GitLabClient, iid: number): Promise<Feedback['changesRequested']> {
-  const { api, settings } = client;
-  const reviewers = (await api.MergeRequests.showReviewers(settings.path, iid)) as unknown as Reviewer[];
+  const { api, path } = client;
+  const reviewers = (await api.MergeRequests.showReviewers(path, iid)) as unknown as Reviewer[];
   const objectors = reviewers.filter(({ state }) => state === 'requested_changes').map(({ user }) => user);
   if (objectors.length === 0) return [];
-  const notes = (await api.MergeRequestNotes.all(settings.path, iid, { perPage: 100 })) as unknown as Note[];
+  const notes = (await api.MergeRequestNotes.all(path, iid, { perPage: 100 })) as unknown as Note[];
   const requests: Feedback['changesRequested'] = [];
   for (const { id, username } of objectors) {
     if (!(await client.mayWrite(id))) continue;

@@ -1,115 +1,161 @@
 import { RetryLaterError } from '../../domain/retry-later.ts';
 import { truncate } from '../../domain/text.ts';
 import { defuseQuickActions } from '../../render/markdown.ts';
-import type { Mirror } from '../../workspace/git/mirror.ts';
-import { noPullRequestError } from '../forge/branches.ts';
-import { NO_FEEDBACK } from '../forge/feedback.ts';
+import type { Anchor } from '../forge/anchors.ts';
+import type { Feedback } from '../forge/feedback.ts';
+import type { NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';
 import {
-  type Forge,
-  marked,
-  markerComment,
-  type NewPullRequest,
-  type OpenPullRequest,
-  type PullRequest,
-  type PullRequestStatus,
-} from '../forge/forge.ts';
-import { HostedRepository } from '../forge/hosted-repository.ts';
-import { RefusedError } from '../http/call-service.ts';
-import { GitLabClient } from './client.ts';
+  type DetailedPull,
+  type ForgeTerms,
+  HostedForge,
+  type NewReview,
+  type Refusal,
+} from '../forge/hosted-forge.ts';
+import { isRefusal, unlessMissing } from '../http/call-service.ts';
+import { GitLabClient, type GitLabSettings } from './client.ts';
 import { gitLabFeedback } from './feedback.ts';
-import type { GitLabSettings } from './settings.ts';
 
 /** What we read of GitLab's merge request. */
 interface MergeRequest {
   iid: number;
   web_url: string;
-  state: string;
+  title: string;
   description: string | null;
+  author: { id: number; username: string };
+  state: string;
   draft: boolean;
   sha: string;
   source_branch: string;
-  source_project_id: number;
+  target_branch: string;
+  source_project_id: number | null;
   target_project_id: number;
+  allow_collaboration?: boolean;
 }
+
+type DiffRefs = { base_sha: string; start_sha: string; head_sha: string };
 
 const TITLE_LIMIT = 255;
 
-/** A merge request is `locked` for the moment that merging takes. */
-function toPullRequest({ web_url, state, draft }: MergeRequest): PullRequest {
-  return { url: web_url, state: state === 'merged' || state === 'closed' ? state : 'open', draft };
+function toPullRequest({ state, ...request }: MergeRequest): PullRequest {
+  return {
+    number: request.iid,
+    url: request.web_url,
+    title: request.title,
+    description: request.description ?? '',
+    author: request.author.username,
+    // A merge request is `locked` for the moment that merging takes.
+    state: state === 'merged' || state === 'closed' ? state : 'open',
+    draft: request.draft,
+    headBranch: request.source_branch,
+    head: request.sha,
+    fork: request.source_project_id !== request.target_project_id,
+  };
 }
 
-const isOpen = (request: MergeRequest): boolean => toPullRequest(request).state === 'open';
+/** GitLab wants both paths always, and both line numbers exactly when the line is unchanged. */
+function position({ path, oldPath, lastLine, lastOldLine }: Anchor, refs: DiffRefs): Record<string, unknown> {
+  const lines = { new_line: lastLine, ...(lastOldLine !== null && { old_line: lastOldLine }) };
+  return { ...refs, position_type: 'text', old_path: oldPath, new_path: path, ...lines };
+}
 
-export class GitLabForge extends HostedRepository implements Forge {
+export class GitLabForge extends HostedForge {
   private readonly client: GitLabClient;
-  private readonly path: string;
 
-  constructor(settings: GitLabSettings) {
-    super(`${settings.host}/${settings.path}.git`, async () => `oauth2:${settings.token}`);
+  constructor(settings: GitLabSettings, terms: ForgeTerms, gitUrl?: string) {
+    super(terms, `${settings.host}/${settings.path}.git`, gitUrl);
     this.client = new GitLabClient(settings);
-    this.path = settings.path;
   }
 
-  async findPullRequest(branch: string): Promise<PullRequest | null> {
-    const request = await this.current(branch);
-    return request ? toPullRequest(request) : null;
+  self(): Promise<string> {
+    return this.client.self();
   }
 
-  async ensurePullRequest(request: NewPullRequest): Promise<PullRequest> {
-    return toPullRequest((await this.existing(request)) ?? (await this.create(request)));
+  headRef(number: number): string {
+    return `refs/merge-requests/${number}/head`;
   }
 
-  async listOpenPullRequests(branchPrefix: string): Promise<OpenPullRequest[]> {
-    return (await this.list({ state: 'opened' }))
-      .filter(({ source_branch }) => source_branch.startsWith(branchPrefix))
-      .map(({ iid, web_url, source_branch }) => ({ number: iid, url: web_url, branch: source_branch }));
+  async ownComments({ number, url }: PullRequest): Promise<OwnComment[]> {
+    const { api, path } = this.client;
+    const notes = await this.client.own(await api.MergeRequestNotes.all(path, number, { sort: 'asc', perPage: 100 }));
+    return notes.map(({ id, type, body }) => {
+      const kind = type === 'DiffNote' ? 'inline' : 'conversation';
+      return { id, kind, body, url: `${url}#note_${id}` };
+    });
   }
 
-  async pullRequestStatus(_mirror: Mirror, branch: string): Promise<PullRequestStatus | null> {
-    const request = await this.current(branch);
-    if (!request) return null;
-    const { state, url } = toPullRequest(request);
-    const feedback = state === 'open' ? await gitLabFeedback(this.client, request.iid, request.sha) : NO_FEEDBACK;
-    return { state, url, head: request.sha, ...feedback };
+  async writeComment({ number, url }: PullRequest, body: string, id?: number): Promise<string> {
+    const { api, path } = this.client;
+    const note = await (id === undefined
+      ? api.MergeRequestNotes.create(path, number, body)
+      : api.MergeRequestNotes.edit(path, number, id, { body }));
+    return `${url}#note_${note.id}`;
   }
 
-  async ensureComment(branch: string, { key, text }: { key: string; text: string }): Promise<void> {
-    const request = await this.current(branch);
-    if (!request) throw noPullRequestError(branch);
-    const { MergeRequestNotes } = this.client.api;
-    const notes = await MergeRequestNotes.all(this.path, request.iid, { perPage: 100 });
-    if (notes.some(({ body }) => body.includes(markerComment(key)))) return;
-    await MergeRequestNotes.create(this.path, request.iid, marked(defuseQuickActions(text), key));
-  }
-
-  /** Newest first, and none from a fork, whose branch may have any name. */
-  private async list(filter: { state: 'opened' } | { sourceBranch: string }): Promise<MergeRequest[]> {
-    const all = await this.client.api.MergeRequests.all({ projectId: this.path, perPage: 100, ...filter });
-    return all.filter((request) => request.source_project_id === request.target_project_id);
-  }
-
-  private async current(sourceBranch: string): Promise<MergeRequest | undefined> {
-    const all = await this.list({ sourceBranch });
-    return all.find(isOpen) ?? all[0];
-  }
-
-  private async existing({ branch, marker }: NewPullRequest): Promise<MergeRequest | undefined> {
-    const all = await this.list({ sourceBranch: branch });
-    return all.find(isOpen) ?? all.find(({ description }) => description?.includes(markerComment(marker)));
-  }
-
-  private async create(request: NewPullRequest): Promise<MergeRequest> {
-    const { branch, base, draft, body, marker } = request;
-    const title = truncate(draft ? `Draft: ${request.title}` : request.title, TITLE_LIMIT);
-    try {
-      const description = marked(defuseQuickActions(body), marker);
-      return await this.client.api.MergeRequests.create(this.path, branch, base, title, { description });
-    } catch (error) {
-      if (!(error instanceof RefusedError) || error.answer.status !== 409) throw error;
-      const raced = await this.existing(request);
-      if (raced) return raced;
-      throw new RetryLaterError(`GitLab has a merge request for ${branch} but does not list it yet: try again later.`);
+  /**
+   * One thread for each comment. Draft notes would make one batch of them, but publishing those also publishes
+   * whatever the token's owner has drafted by hand.
+   */
+  async submitReview(pull: PullRequest, { comments }: NewReview): Promise<Refusal[]> {
+    const { diff_refs: refs } = await this.show(pull.number);
+    if (refs.head_sha !== pull.head) throw new RetryLaterError(`${pull.url} was pushed to just now: try again.`);
+    // As JSON: Gitbeaker's `create` sends a form, which would turn the line feeds of a suggestion into CRLF.
+    const { requester } = this.client.api.MergeRequestDiscussions;
+    const endpoint = `${encodeURIComponent(this.client.path)}/merge_requests/${pull.number}/discussions`;
+    const refusals: Refusal[] = [];
+    for (const comment of comments) {
+      try {
+        await requester.post(endpoint, { body: { body: comment.body, position: position(comment.anchor, refs) } });
+      } catch (error) {
+        if (!isRefusal(error, 400)) throw error;
+        refusals.push({ comments: [comment], reason: error.message });
+      }
     }
+    return refusals;
+  }
+
+  protected async gitLogin(): Promise<string> {
+    return `oauth2:${this.client.token}`;
+  }
+
+  protected async getPull(number: number): Promise<DetailedPull | null> {
+    const request = await unlessMissing(this.show(number));
+    if (!request) return null;
+    return {
+      ...toPullRequest(request),
+      baseBranch: request.target_branch,
+      baseCommit: request.diff_refs.base_sha,
+      authorCanWrite: await this.client.mayWrite(request.author.id),
+      pushUrl: request.state === 'opened' ? await this.pushUrl(request) : null,
+    };
+  }
+
+  protected async listPulls(sourceBranch?: string): Promise<PullRequest[]> {
+    const { api, path } = this.client;
+    const filter = sourceBranch === undefined ? ({ state: 'opened' } as const) : { sourceBranch };
+    return (await api.MergeRequests.all({ projectId: path, perPage: 100, ...filter })).map(toPullRequest);
+  }
+
+  protected async createPull({ branch, base, title, body, draft }: NewPullRequest): Promise<PullRequest | null> {
+    const { api, path } = this.client;
+    const fitted = truncate(draft ? `Draft: ${title}` : title, TITLE_LIMIT);
+    const creating = api.MergeRequests.create(path, branch, base, fitted, { description: defuseQuickActions(body) });
+    return unlessMissing(creating.then(toPullRequest), [409]);
+  }
+
+  protected feedbackOn({ number, head }: PullRequest): Promise<Feedback> {
+    return gitLabFeedback(this.client, number, head);
+  }
+
+  /** GitLab works out the diff after it has announced a push, and has no position to offer until then. */
+  private async show(number: number): Promise<MergeRequest & { diff_refs: DiffRefs }> {
+    const request = await this.client.api.MergeRequests.show(this.client.path, number);
+    if (request.diff_refs?.head_sha === request.sha) return request;
+    throw new RetryLaterError(`GitLab is still preparing the diff of ${request.web_url}: try again shortly.`);
+  }
+
+  private async pushUrl({ source_project_id: source, ...request }: MergeRequest): Promise<string | null> {
+    if (source === request.target_project_id) return this.gitUrl;
+    if (source === null || !request.allow_collaboration) return null;
+    return (await unlessMissing(this.client.api.Projects.show(source)))?.http_url_to_repo ?? null;
   }
 }

@@ -2,11 +2,10 @@ import { UsageError } from '../../domain/errors.ts';
 import { type Actor, isClosed, type TicketStatus } from '../../domain/ticket.ts';
 import { defuseQuickActions } from '../../render/markdown.ts';
 import { unlessMissing } from '../http/call-service.ts';
-import { actor, assigneeOf, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
+import { actor, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
 import { GitLabClient } from './client.ts';
-import type { GitLabSettings } from './settings.ts';
 
 type User = { id: number; username: string };
 
@@ -35,18 +34,9 @@ function labelList(labels: string[]): string {
   return labels.join(',');
 }
 
-export class GitLabIssues implements IssueService {
+export class GitLabIssues extends GitLabClient implements IssueService {
   readonly textLimit = 60_000;
   readonly hidesComments = true;
-  private readonly api: GitLabClient['api'];
-  private readonly path: string;
-  private readonly account: string | undefined;
-
-  constructor(settings: GitLabSettings, account: string | undefined) {
-    this.api = new GitLabClient(settings).api;
-    this.path = settings.path;
-    this.account = account;
-  }
 
   async find(reference: string): Promise<Issue | null> {
     const id = issueNumber(reference, this.path);
@@ -90,8 +80,9 @@ export class GitLabIssues implements IssueService {
     await this.api.Issues.edit(this.path, Number(id), { assigneeIds: assigned ? [...others, user.id] : others });
   }
 
-  async comments({ id }: Issue): Promise<string[]> {
-    return (await this.api.IssueNotes.all(this.path, Number(id), { perPage: 100 })).map(({ body }) => body);
+  async ownComments({ id }: Issue): Promise<string[]> {
+    const notes = await this.api.IssueNotes.all(this.path, Number(id), { perPage: 100 });
+    return (await this.own(notes)).map(({ body }) => body);
   }
 
   async comment({ id }: Issue, text: string): Promise<void> {
@@ -112,7 +103,7 @@ export class GitLabIssues implements IssueService {
       priority: null,
       state: issue.state === 'closed' ? 'done' : 'open',
       labels: issue.labels.map((label) => (typeof label === 'string' ? label : label.name)),
-      assignees: (issue.assignees ?? []).map((user) => assigneeOf(actorOf(user), user.username, this.account)),
+      assignees: (issue.assignees ?? []).map((user) => ({ ...actorOf(user), handle: user.username })),
       creator: actorOf(issue.author),
       createdAt: issue.created_at,
     };

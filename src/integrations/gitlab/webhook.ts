@@ -105,7 +105,7 @@ function isSigned({ headers, body }: SignedRequest, secret: string): boolean {
   return given.some((one) => sameSecret(one, `v1,${signature.toString('base64')}`));
 }
 
-export const gitlab: Source = {
+export const webhook: Source = {
   secret: 'GITLAB_WEBHOOK_SECRET',
   deliveryHeader: 'idempotency-key',
   verify: (request, secret) => sameSecret(request.headers.get('x-gitlab-token'), secret) || isSigned(request, secret),

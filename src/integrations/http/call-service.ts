@@ -42,14 +42,15 @@ export const fetchFromService = fetchAtMost(
 /** One request, never repeated: Temporal does the waiting and the retrying, where a kill cannot lose them. */
 export async function callService(service: Service, url: string | URL, init: RequestInit): Promise<Answer> {
   const answer = await exchange(url, init).catch((error: unknown) => {
-    const cause = messageOf((error as Error).cause ?? error);
-    throw new RetryLaterError(
-      `Cannot reach ${service.name} at ${new URL(url).origin} (${cause}): check the network and ${service.urlVariable}.`,
-    );
+    throw unreachable(service, new URL(url).origin, messageOf((error as Error).cause ?? error));
   });
   if (answer.status >= 300) throw explainAnswer(service, answer);
   if (answer.body !== '' && answer.headers['content-type']?.includes('html')) throw foreignAnswer(service);
   return answer;
+}
+
+export function unreachable({ name, urlVariable }: Service, origin: string, cause: string): RetryLaterError {
+  return new RetryLaterError(`Cannot reach ${name} at ${origin} (${cause}): check the network and ${urlVariable}.`);
 }
 
 /** For a success that no API would send, such as a proxy's sign-in page. The service may never have seen the request. */
@@ -57,22 +58,26 @@ export function foreignAnswer({ name, urlVariable }: Pick<Service, 'name' | 'url
   return new RetryLaterError(`The answer is not ${name}'s: if it keeps happening, check ${urlVariable}.`);
 }
 
-/** Null in place of a 404. */
-export function unlessMissing<T>(call: Promise<T>): Promise<T | null> {
-  return call.catch((error: unknown) => {
-    if (error instanceof RefusedError && error.answer.status === 404) return null;
-    throw error;
-  });
+export function isRefusal(error: unknown, ...statuses: number[]): error is RefusedError {
+  return error instanceof RefusedError && statuses.includes(error.answer.status);
 }
 
-export function explainAnswer(service: Service, answer: Answer): Error {
-  const { status, headers, body } = answer;
-  const said = `${service.name} answered ${status} (${truncate(complaints(body).join('; ').replace(/\s+/g, ' '), 300) || 'no reason given'})`;
+/** Null in place of a refusal with one of `statuses`. */
+export function unlessMissing<T>(call: Promise<T>, statuses = [404]): Promise<T | null> {
+  return call.catch((error: unknown) => (isRefusal(error, ...statuses) ? null : Promise.reject(error)));
+}
+
+function retryAfter({ status, headers }: Answer): number | null {
   const asked = Number(headers['retry-after']) * 1000;
-  if (status === 429 || (status >= 500 && asked >= 0)) {
-    const wait = asked >= 0 ? Math.max(asked, 1000) : MINUTE_MS;
-    return new RetryLaterError(`${said}: try again in ${Math.ceil(wait / 1000)} s.`, wait);
-  }
+  if (asked >= 0 && (status === 429 || status >= 500)) return Math.max(asked, 1000);
+  return status === 429 ? MINUTE_MS : null;
+}
+
+/** `wait` is for a service that has its own way to announce a rate limit. */
+export function explainAnswer(service: Service, answer: Answer, wait = retryAfter(answer)): Error {
+  const { status, body } = answer;
+  const said = `${service.name} answered ${status} (${truncate(complaints(body).join('; ').replace(/\s+/g, ' '), 300) || 'no reason given'})`;
+  if (wait !== null) return new RetryLaterError(`${said}: try again in ${Math.ceil(wait / 1000)} s.`, wait);
   if (status >= 500 || status === 408) return new RetryLaterError(`${said}: try again later.`);
   return new RefusedError(`${said}: ${remedy(service, status)}.`, answer);
 }

@@ -1,7 +1,7 @@
 import { UsageError } from '../../domain/errors.ts';
 import type { Actor, TicketPriority, TicketStatus } from '../../domain/ticket.ts';
 import { callService, RefusedError, type Service, unlessMissing } from '../http/call-service.ts';
-import { actor, assigneeOf, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
+import { actor, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindIn, priorityIn, priorityLabels } from '../tracker/labels.ts';
 import { nextState, readState, type State } from '../tracker/states.ts';
 import { issueKey } from '../tracker/ticket-ids.ts';
@@ -16,6 +16,7 @@ export interface JiraSettings {
 }
 
 type User = { accountId: string; displayName: string; accountType?: string };
+type Comment = { body: unknown; author?: User };
 type Status = { name: string; statusCategory: { key: string } };
 type IssueType = { id: string; name: string; subtask: boolean };
 
@@ -68,17 +69,15 @@ export class JiraIssues implements IssueService {
   readonly textLimit = 20_000;
   readonly hidesComments = false;
   private readonly settings: JiraSettings;
-  private readonly account: string | undefined;
 
-  constructor(settings: JiraSettings, account: string | undefined) {
+  constructor(settings: JiraSettings) {
     this.settings = settings;
-    this.account = account;
   }
 
   async find(reference: string): Promise<Issue | null> {
     const key = issueKey(reference, this.settings.project);
     const issue = key ? await unlessMissing(this.show(key)) : null;
-    if (key && !issue) await this.requireSignIn();
+    if (key && !issue) await this.self();
     return issue;
   }
 
@@ -103,7 +102,7 @@ export class JiraIssues implements IssueService {
       all.push(...page.issues.map((issue) => this.toIssue(issue)));
       nextPageToken = page.nextPageToken;
     } while (nextPageToken);
-    if (all.length === 0) await this.requireSignIn();
+    if (all.length === 0) await this.self();
     return all;
   }
 
@@ -177,14 +176,16 @@ export class JiraIssues implements IssueService {
     await this.call('PUT', `issue/${id}/assignee`, { accountId: assigned ? account : null });
   }
 
-  async comments({ id }: Issue): Promise<string[]> {
-    const all: string[] = [];
+  async ownComments({ id }: Issue): Promise<string[]> {
+    const { accountId } = await this.self();
+    const all: Comment[] = [];
     for (;;) {
       const path = `issue/${id}/comment?startAt=${all.length}&maxResults=100`;
-      const { comments, total } = await this.call<{ comments: { body: unknown }[]; total: number }>('GET', path);
-      all.push(...comments.map(({ body }) => fromAdf(body)));
-      if (comments.length === 0 || all.length >= total) return all;
+      const { comments, total } = await this.call<{ comments: Comment[]; total: number }>('GET', path);
+      all.push(...comments);
+      if (comments.length === 0 || all.length >= total) break;
     }
+    return all.filter(({ author }) => author?.accountId === accountId).map(({ body }) => fromAdf(body));
   }
 
   async comment({ id }: Issue, text: string): Promise<void> {
@@ -195,9 +196,9 @@ export class JiraIssues implements IssueService {
     return this.toIssue(await this.call<JiraIssue>('GET', `issue/${key}?fields=${FIELDS.join(',')}`));
   }
 
-  /** Jira treats an expired token as a visitor's, who sees no issues rather than an error. */
-  private async requireSignIn(): Promise<void> {
-    await this.call('GET', 'myself');
+  /** The one call that fails on an expired token: elsewhere Jira takes it for a visitor's, who sees no issues. */
+  private self(): Promise<User> {
+    return this.call('GET', 'myself');
   }
 
   private async call<T>(method: string, path: string, body?: object): Promise<T> {
@@ -225,7 +226,7 @@ export class JiraIssues implements IssueService {
       priority: priorityIn([fields.priority?.name ?? '']),
       state: readState(toState(fields.status)),
       labels: fields.labels ?? [],
-      assignees: assignee ? [assigneeOf(actorOf(assignee), assignee.accountId, this.account)] : [],
+      assignees: assignee ? [{ ...actorOf(assignee), handle: assignee.accountId }] : [],
       creator: creator ? actorOf(creator) : actor('anonymous', false),
       createdAt: fields.created,
     };

@@ -53,7 +53,7 @@ function readIssue({
   });
 }
 
-export const jira: Source = {
+export const webhook: Source = {
   secret: 'JIRA_WEBHOOK_SECRET',
   deliveryHeader: 'x-atlassian-webhook-identifier',
   verify: ({ headers, body }, secret) => isHexSignature(headers.get('x-hub-signature'), secret, body, 'sha256='),

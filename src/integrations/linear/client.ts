@@ -1,12 +1,5 @@
 import { RetryLaterError } from '../../domain/retry-later.ts';
-import {
-  type Answer,
-  callService,
-  explainAnswer,
-  MINUTE_MS,
-  RefusedError,
-  type Service,
-} from '../http/call-service.ts';
+import { type Answer, callService, explainAnswer, isRefusal, MINUTE_MS, type Service } from '../http/call-service.ts';
 
 export interface LinearSettings {
   url: string;
@@ -60,7 +53,7 @@ export async function askLinear<T>({ url, apiKey }: LinearSettings, query: strin
     headers,
     body: JSON.stringify({ query, variables }),
   }).catch((error: unknown) => {
-    throw error instanceof RefusedError && error.answer.status === 400 ? explain(error.answer) : error;
+    throw isRefusal(error, 400) ? explain(error.answer) : error;
   });
   const { data, errors = [] } = answer.body as Reply<T>;
   if (!data || errors.length > 0) throw explain(answer);

@@ -55,7 +55,7 @@ export const LIST_LABELS = `query ($after: String) {
   page: issueLabels(first: 250, after: $after) { nodes { id name team { id } } ${PAGE_INFO} }
 }`;
 export const LIST_COMMENTS = `query ($id: String!, $after: String) {
-  of: issue(id: $id) { page: comments(first: 100, after: $after) { nodes { body } ${PAGE_INFO} } }
+  of: issue(id: $id) { page: comments(first: 100, after: $after) { nodes { body user { isMe } } ${PAGE_INFO} } }
 }`;
 
 export const CREATE_ISSUE = `mutation ($input: IssueCreateInput!) { issueCreate(input: $input) { issue ${ISSUE} } }`;

@@ -1,7 +1,7 @@
 import { UsageError } from '../../domain/errors.ts';
 import { type Actor, TICKET_PRIORITIES, type TicketStatus } from '../../domain/ticket.ts';
 import { unlessMissing } from '../http/call-service.ts';
-import { actor, assigneeOf, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
+import { actor, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, sameName } from '../tracker/labels.ts';
 import { nextState, readState, type State } from '../tracker/states.ts';
 import { issueKey } from '../tracker/ticket-ids.ts';
@@ -34,11 +34,9 @@ export class LinearIssues implements IssueService {
   readonly textLimit = 60_000;
   readonly hidesComments = false;
   private readonly settings: LinearSettings;
-  private readonly account: string | undefined;
 
-  constructor(settings: LinearSettings, account: string | undefined) {
+  constructor(settings: LinearSettings) {
     this.settings = settings;
-    this.account = account;
   }
 
   async find(reference: string): Promise<Issue | null> {
@@ -91,10 +89,10 @@ export class LinearIssues implements IssueService {
     await this.edit(issue, { assigneeId: users.nodes[0].id });
   }
 
-  async comments({ id }: Issue): Promise<string[]> {
-    return (await askLinearForAll<{ body: string }>(this.settings, queries.LIST_COMMENTS, { id })).map(
-      ({ body }) => body,
-    );
+  async ownComments({ id }: Issue): Promise<string[]> {
+    type Comment = { body: string; user: { isMe: boolean } | null };
+    const all = await askLinearForAll<Comment>(this.settings, queries.LIST_COMMENTS, { id });
+    return all.filter(({ user }) => user?.isMe).map(({ body }) => body);
   }
 
   async comment({ id }: Issue, body: string): Promise<void> {
@@ -149,8 +147,8 @@ export class LinearIssues implements IssueService {
       state: readState(toState(issue.state)),
       labels: issue.labels.nodes.map(({ name }) => name),
       assignees: [
-        ...(assignee ? [assigneeOf(actorOf(assignee), assignee.email, this.account)] : []),
-        ...(delegate ? [actor(delegate.name, true)] : []),
+        ...(assignee ? [{ ...actorOf(assignee), handle: assignee.email }] : []),
+        ...(delegate ? [{ ...actor(delegate.name, true), handle: '' }] : []),
       ],
       // An issue that an integration filed has no creator.
       creator: creator ? actorOf(creator) : actor('integration', true),

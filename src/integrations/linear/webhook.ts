@@ -44,7 +44,7 @@ function readIssue({ action, updatedFrom, data }: z.infer<typeof issueEvent>): R
   );
 }
 
-export const linear: Source = {
+export const webhook: Source = {
   secret: 'LINEAR_WEBHOOK_SECRET',
   deliveryHeader: 'linear-delivery',
   verify: ({ headers, body }, secret) => isHexSignature(headers.get('linear-signature'), secret, body),

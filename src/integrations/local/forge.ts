@@ -1,22 +1,18 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { firstLine } from '../../domain/text.ts';
 import { code, inline, paragraphs } from '../../render/markdown.ts';
 import type { Files } from '../../store/shared/files.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
-import { contains, noPullRequestError, takenError, writableRef } from '../forge/branches.ts';
-import { NO_FEEDBACK } from '../forge/feedback.ts';
-import {
-  type Forge,
-  marked,
-  markerComment,
-  type NewPullRequest,
-  type OpenPullRequest,
-  type PullRequest,
-  type PullRequestStatus,
-} from '../forge/forge.ts';
+import { contains, takenError, writableRef } from '../forge/branches.ts';
+import { marked } from '../forge/comments.ts';
+import { type Feedback, NO_FEEDBACK } from '../forge/feedback.ts';
+import type { Forge, NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';
 import { inBundles, inMirror, type LocalBranches, shellWord } from './branches.ts';
 
 const DRAFT_HEADING = '# Draft: ';
+/** A rule after a marker parts the description from the first comment, and each comment from the next. */
+const DIVIDER = /(?<=-->)\n\n---\n\n/g;
 
 /** The forge that needs no account: the branch stays with warroom, and the pull request is a Markdown file. */
 export class LocalForge implements Forge {
@@ -45,30 +41,25 @@ export class LocalForge implements Forge {
   }
 
   async findPullRequest(branch: string): Promise<PullRequest | null> {
-    const page = await this.files.read(this.pathOf(branch));
-    if (!page) return null;
-    return { url: await this.urlOf(branch), state: 'open', draft: page.toString().startsWith(DRAFT_HEADING) };
+    const [description] = await this.read(branch);
+    return description ? this.toPullRequest(branch, description) : null;
   }
 
   async ensurePullRequest({ branch, base, title, body, draft, marker }: NewPullRequest): Promise<PullRequest> {
-    const text = paragraphs(
-      `${draft ? DRAFT_HEADING : '# '}${inline(title)}`,
-      `Merges ${code(branch)} into ${code(base)}.`,
-      body.trimEnd(),
-      markerComment(marker),
-    );
-    await this.files.write(this.pathOf(branch), `${text}\n`);
-    return { url: await this.urlOf(branch), state: 'open', draft };
+    const heading = `${draft ? DRAFT_HEADING : '# '}${inline(title)}`;
+    const description = marked(paragraphs(heading, `Merges ${code(branch)} into ${code(base)}.`, body), marker);
+    await this.write(branch, [description]);
+    return this.toPullRequest(branch, description);
   }
 
-  async listOpenPullRequests(branchPrefix: string): Promise<OpenPullRequest[]> {
+  async listOpenPullRequests(branchPrefix: string): Promise<PullRequest[]> {
     const mirror = await this.openMirror();
     const base = await mirror.find('HEAD');
     if (!base) return [];
-    const pulls: OpenPullRequest[] = [];
+    const pulls: PullRequest[] = [];
     for (const branch of await this.branches.unmerged(mirror, base)) {
       const pull = branch.startsWith(branchPrefix) && (await this.findPullRequest(branch));
-      if (pull) pulls.push({ number: null, url: pull.url, branch });
+      if (pull) pulls.push(pull);
     }
     return pulls;
   }
@@ -77,27 +68,55 @@ export class LocalForge implements Forge {
     return this.branches.tip(mirror, branch);
   }
 
-  async pullRequestStatus(mirror: Mirror, branch: string): Promise<PullRequestStatus | null> {
-    const [pull, head] = await Promise.all([this.findPullRequest(branch), this.fetchBranch(mirror, branch)]);
-    if (!pull || !head) return null;
+  async pullRequestStatus(mirror: Mirror, branch: string): Promise<(PullRequest & Feedback) | null> {
+    const pull = await this.findPullRequest(branch);
+    if (!pull?.head) return null;
     await mirror.fetch();
-    const merged = await contains(mirror, await mirror.resolve(), head);
-    return { state: merged ? 'merged' : 'open', url: pull.url, head, ...NO_FEEDBACK };
+    const merged = await contains(mirror, await mirror.resolve(), pull.head);
+    return { ...pull, state: merged ? 'merged' : 'open', ...NO_FEEDBACK };
   }
 
-  async ensureComment(branch: string, { key, text }: { key: string; text: string }): Promise<void> {
-    const path = this.pathOf(branch);
-    const page = (await this.files.read(path))?.toString();
-    if (page === undefined) throw noPullRequestError(branch);
-    if (!page.includes(markerComment(key))) await this.files.write(path, `${page}\n---\n\n${marked(text, key)}`);
+  async ownComments({ headBranch, url }: PullRequest): Promise<OwnComment[]> {
+    return (await this.read(headBranch)).map((body, id) => ({ id, kind: 'conversation' as const, body, url })).slice(1);
+  }
+
+  async writeComment({ headBranch, url }: PullRequest, body: string, id?: number): Promise<string> {
+    const parts = await this.read(headBranch);
+    await this.write(headBranch, parts.toSpliced(id ?? parts.length, 1, body));
+    return url;
   }
 
   async fetchCommand(mirror: Mirror, branch: string): Promise<string> {
     return `git fetch ${shellWord(await this.branches.source(mirror, branch))} ${shellWord(`${branch}:${branch}`)}`;
   }
 
-  private async urlOf(branch: string): Promise<string> {
-    return pathToFileURL(await this.files.addressOf(this.pathOf(branch))).href;
+  private async toPullRequest(headBranch: string, description: string): Promise<PullRequest> {
+    const url = pathToFileURL(await this.files.addressOf(this.pathOf(headBranch))).href;
+    const head = (await this.fetchBranch(await this.openMirror(), headBranch)) ?? '';
+    const draft = description.startsWith(DRAFT_HEADING);
+    const title = firstLine(description).replace(draft ? DRAFT_HEADING : '# ', '');
+    return {
+      number: 0,
+      url,
+      title,
+      description,
+      author: 'warroom',
+      state: 'open',
+      draft,
+      headBranch,
+      head,
+      fork: false,
+    };
+  }
+
+  /** The description, then each comment. */
+  private async read(branch: string): Promise<string[]> {
+    return (await this.files.read(this.pathOf(branch)))?.toString().trimEnd().split(DIVIDER) ?? [];
+  }
+
+  private write(branch: string, parts: string[]): Promise<void> {
+    const page = parts.map((part) => part.replace(DIVIDER, '\n\n***\n\n')).join('\n\n---\n\n');
+    return this.files.write(this.pathOf(branch), `${page}\n`);
   }
 
   private pathOf(branch: string): string {

@@ -1,9 +1,9 @@
 import type { Actor, Ticket, TicketPriority, TicketStatus } from '../../domain/ticket.ts';
-import { WARROOM } from '../../domain/ticket.ts';
-import { sameName } from './labels.ts';
 
 /** An issue as its service has it, before its labels are read for what they mean. */
-export interface Issue extends Omit<Ticket, 'kind' | 'priority' | 'status'> {
+export interface Issue extends Omit<Ticket, 'kind' | 'priority' | 'status' | 'assignees'> {
+  /** `handle` is what a project's `assignee` would call each. */
+  assignees: (Actor & { handle: string })[];
   /** What the service's own fields say. */
   type: string | null;
   priority: TicketPriority | null;
@@ -30,13 +30,9 @@ export interface IssueService {
   relabel(issue: Issue, add: string[], remove: string[]): Promise<void>;
   /** Puts the project's `assignee` on or takes it off, and displaces nobody. */
   assign(issue: Issue, account: string, assigned: boolean): Promise<void>;
-  comments(issue: Issue): Promise<string[]>;
+  /** What warroom's own account wrote. Anyone else may have copied a marker. */
+  ownComments(issue: Issue): Promise<string[]>;
   comment(issue: Issue, text: string): Promise<void>;
-}
-
-/** Someone on a service. The project's own account shows as warroom. */
-export function assigneeOf(user: Actor, handle: string, account: string | undefined): Actor {
-  return account && sameName(handle, account) ? WARROOM : user;
 }
 
 export function actor(name: string, bot: boolean): Actor {

@@ -4,7 +4,7 @@ import { canonicalLabel, isClosed, type Ticket, WARROOM } from '../../domain/tic
 import { shorten } from '../../render/markdown.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { digest } from '../../text/digest.ts';
-import { markerComment } from '../forge/forge.ts';
+import { markerComment } from '../forge/comments.ts';
 import type { Issue, IssueService } from './issue-service.ts';
 import { kindIn, priorityIn, sameName, statusLabels, statusOf } from './labels.ts';
 import { type NewTicket, requireTicket, type TicketChange, type Tracker } from './tracker.ts';
@@ -27,13 +27,14 @@ function authorship({ body, creator, labels }: Issue): Pick<Ticket, 'body' | 'cr
   };
 }
 
-function toTicket(issue: Issue): Ticket {
+function toTicket(issue: Issue, account: string | undefined): Ticket {
   const { type, state, priority, ...fields } = issue;
   // Jira calls every issue medium until somebody says otherwise.
   const chosen = priority === 'medium' ? null : priority;
   return {
     ...fields,
     ...authorship(issue),
+    assignees: issue.assignees.map(({ handle, ...user }) => (account && sameName(handle, account) ? WARROOM : user)),
     // A service keeps the spelling of whoever made the label.
     labels: issue.labels.map(canonicalLabel),
     kind: kindIn(issue.labels) ?? kindIn([type ?? '']) ?? 'issue',
@@ -43,7 +44,7 @@ function toTicket(issue: Issue): Ticket {
   };
 }
 
-/** A tracker on GitHub, GitLab, Linear or Jira. */
+/** A tracker on a service. */
 export class OutsideTracker implements Tracker {
   private readonly service: IssueService;
   private readonly account: string | undefined;
@@ -57,13 +58,13 @@ export class OutsideTracker implements Tracker {
 
   async find(id: string): Promise<Ticket | null> {
     const issue = await this.service.find(id);
-    return issue && toTicket(issue);
+    return issue && toTicket(issue, this.account);
   }
 
   async listOpen({ label }: { label?: string } = {}): Promise<Ticket[]> {
     const issues = await this.service.list({ label, closedToo: false });
     // An issue that is opened between two pages pushes another onto both.
-    const once = new Map(issues.map((issue) => [issue.id, toTicket(issue)]));
+    const once = new Map(issues.map((issue) => [issue.id, toTicket(issue, this.account)]));
     return [...once.values()].filter(({ status }) => !isClosed(status));
   }
 
@@ -88,7 +89,7 @@ export class OutsideTracker implements Tracker {
     const add = wanted.filter((label) => !includes(issue.labels, label));
     const remove = issue.labels.filter((label) => includes(unwanted, label) && !includes(wanted, label));
     if (add.length + remove.length > 0) await this.service.relabel(issue, distinct(add), remove);
-    if (this.account && assigned === !issue.assignees.includes(WARROOM)) {
+    if (this.account && assigned === !toTicket(issue, this.account).assignees.includes(WARROOM)) {
       await this.service.assign(issue, this.account, assigned);
     }
   }
@@ -96,7 +97,7 @@ export class OutsideTracker implements Tracker {
   async ensureNote(id: string, { key, text }: { key: string; text: string }): Promise<void> {
     const issue = await requireTicket(this.service, id);
     const marker = `note-${digest(key)}`;
-    if ((await this.service.comments(issue)).some((comment) => comment.includes(marker))) return;
+    if ((await this.service.ownComments(issue)).some((comment) => isSigned(comment, marker))) return;
     await this.service.comment(issue, this.sign(shorten(text.trimEnd(), this.service.textLimit), marker));
   }
 
@@ -105,7 +106,9 @@ export class OutsideTracker implements Tracker {
     // In this order, an issue that reaches the list in between is seen in one of the two.
     const unlisted = (await this.service.unlisted?.()) ?? [];
     const filed = await this.service.list({ label: FILED, closedToo: true });
-    const existing = [...filed, ...unlisted].find((issue) => issue.body.includes(marker));
+    const existing = [...filed, ...unlisted].find(
+      (issue) => includes(issue.labels, FILED) && isSigned(issue.body, marker),
+    );
     if (existing) return existing.id;
     const signature = [marker, creator.kind === 'agent' && kebab(creator.name)].filter(Boolean).join('.');
     // A person's own ticket is theirs to word, and keeps its markup.
@@ -117,6 +120,11 @@ export class OutsideTracker implements Tracker {
   private sign(text: string, marker: string): string {
     return `${text}\n\n${this.service.hidesComments ? markerComment(marker) : `\`warroom:${marker}\``}`;
   }
+}
+
+/** Only the last signature counts, since the text above it may quote another. */
+function isSigned(text: string, marker: string): boolean {
+  return text.match(/(?<=warroom:)(?:agent|person|note)-[0-9a-f]{16}/g)?.at(-1) === marker;
 }
 
 function includes(labels: string[], wanted: string): boolean {

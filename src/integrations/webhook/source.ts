@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import type { VariableName } from '../../config/variables.ts';
 import type { Alert } from '../../domain/delivery.ts';
+import type { OutsideTrackerKind } from '../../domain/project-tracking.ts';
 import { BRIDGED, NEEDS_WARROOM } from '../../domain/ticket.ts';
 
 /** Whose event it is: a repository, a Linear team or a Jira project. */
 export interface Origin {
-  service: 'github' | 'gitlab' | 'linear' | 'jira';
+  service: OutsideTrackerKind;
   name: string;
 }
 

@@ -1,24 +1,13 @@
 import { type FixEnding, type FixPass, reasonsToHold } from '../../domain/review/fix.ts';
-import type { Review, Scope } from '../../domain/review/review.ts';
-import { createReviewHost } from '../../integrations/create-review-host.ts';
-import { ensureComment } from '../../integrations/forge/ensure-comment.ts';
+import { ensureComment } from '../../integrations/forge/comments.ts';
 import { pushToPull } from '../../integrations/forge/pull-branch.ts';
-import { parsePullReference } from '../../integrations/forge/pull-reference.ts';
-import type { ReviewHost } from '../../integrations/forge/review-host.ts';
+import { forgeOfPull } from '../../integrations/project-forge.ts';
 import { withoutLocalPaths } from '../../render/local-paths.ts';
 import { renderFix, renderFixCommit } from '../../render/review/fix.ts';
 import { commitFix } from '../../workspace/commit/commit-fix.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
 import { resultOf } from './close-fix.ts';
 import { attemptOf, loadFix, workspacesOf } from './load-fix.ts';
-
-function hostOf(
-  { settings }: ReviewServices,
-  { project }: Review,
-  { reference }: NonNullable<Scope['pull']>,
-): Promise<ReviewHost> {
-  return createReviewHost(project, parsePullReference(reference) ?? { repository: null }, settings.env);
-}
 
 /** Pushes an accepted fix to its pull request as one commit. Whatever is not pushed remains a patch. */
 export async function deliverFix(context: ReviewContext, at: FixPass): Promise<FixEnding> {
@@ -39,12 +28,8 @@ export async function deliverFix(context: ReviewContext, at: FixPass): Promise<F
   );
   if (!made.ok) return { outcome: 'patch', reason: made.detail };
   const { commit } = made;
-  const pushed = await pushToPull(
-    await hostOf(context, fix.review, pull),
-    workspaces.mirror,
-    { ...pull, commit },
-    signal,
-  );
+  const forge = await forgeOfPull(fix.review.project, pull.reference, context.settings.env);
+  const pushed = await pushToPull(forge, workspaces.mirror, { ...pull, commit }, signal);
   if (pushed === 'pushed') return { outcome: 'pushed', reason: '', commit };
   return { outcome: 'patch', reason: `${pull.url} has been pushed to since it was reviewed.` };
 }
@@ -54,12 +39,12 @@ export async function commentOnFix(context: ReviewServices, id: string, ending: 
   const fix = await loadFix(context.store, id);
   const { pull, review } = fix;
   if (!pull || ending.outcome === 'patch') return ending;
-  const host = await hostOf(context, review, pull);
+  const forge = await forgeOfPull(review.project, pull.reference, context.settings.env);
   const text = withoutLocalPaths(renderFix(await resultOf(context, fix, ending)), review.project.repo, [
     context.settings.home,
   ]);
   return {
     ...ending,
-    comment: await ensureComment(host, await host.readPull(pull.number), `review-fix:${id}`, text),
+    comment: await ensureComment(forge, await forge.readPull(pull.number), `review-fix:${id}`, text),
   };
 }

@@ -1,10 +1,9 @@
 import type { TrackedFinding } from '../../domain/review/finding.ts';
 import type { Posting } from '../../domain/review/review.ts';
 import { plural, shortSha } from '../../domain/text.ts';
-import { createReviewHost } from '../../integrations/create-review-host.ts';
+import type { Remark } from '../../integrations/forge/finding-comments.ts';
 import { postReview } from '../../integrations/forge/post-review.ts';
-import { parsePullReference } from '../../integrations/forge/pull-reference.ts';
-import type { Remark } from '../../integrations/forge/remarks.ts';
+import { forgeOfPull } from '../../integrations/project-forge.ts';
 import { renderPostedSummary } from '../../render/review/report.ts';
 import { repositoryOf } from '../code.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
@@ -31,12 +30,11 @@ export async function postToPull(context: ReviewContext, id: string): Promise<vo
   const { store, projects, settings, signal } = context;
   const view = await loadConcluded(store, id);
   const { project, scope } = view.review;
-  const reference = parsePullReference(scope.pull?.reference ?? '');
-  if (!reference || view.posting) return;
-  const host = await createReviewHost(project, reference, settings.env);
+  if (!scope.pull || view.posting) return;
+  const forge = await forgeOfPull(project, scope.pull.reference, settings.env);
   const remarks = view.outcome.findings.filter(({ state }) => state !== 'pre-existing').map(toRemark);
-  const post = { number: reference.number, head: scope.head, summary: renderPostedSummary(view), remarks };
-  const posted = await postReview(host, await projects.mirrorAt(repositoryOf(view.review)), post, signal);
+  const post = { number: scope.pull.number, head: scope.head, summary: renderPostedSummary(view), remarks };
+  const posted = await postReview(forge, await projects.mirrorAt(repositoryOf(view.review)), post, signal);
   if (posted.outcome === 'superseded') {
     const reason = `The pull request has moved on to ${shortSha(posted.head)}.`;
     return recordPosting(context, id, { outcome: 'superseded', reason });

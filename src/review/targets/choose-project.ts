@@ -1,18 +1,19 @@
 import type { Config } from '../../config/schema.ts';
 import { selectProject } from '../../config/select-project.ts';
 import type { Project } from '../../domain/project.ts';
+import { FORGE_KINDS } from '../../domain/project-tracking.ts';
 import type { ReviewRequest } from '../../domain/review/request.ts';
-import { parsePullReference } from '../../integrations/forge/pull-reference.ts';
+import { parsePullReference } from '../../integrations/project-forge.ts';
 import { withoutPassword } from '../../workspace/git/remote.ts';
 import { askCheckout, checkoutOf } from './checkout.ts';
 
 /** The configured project that lives at `url`. */
 function configuredAt(config: Config, url: string, cwd: string): string | undefined {
   const path = url.replace(/(\.git)?\/*$/, '').toLowerCase();
+  const endsIn = (name?: string): boolean =>
+    ['/', ':'].some((separator) => name && path.endsWith(separator + name.toLowerCase()));
   const [named] =
-    Object.entries(config.projects).find(([, { github }]) =>
-      ['/', ':'].some((separator) => github && path.endsWith(separator + github.toLowerCase())),
-    ) ?? [];
+    Object.entries(config.projects).find(([, keys]) => FORGE_KINDS.some((kind) => endsIn(keys[kind]))) ?? [];
   if (named) return named;
   try {
     const { name } = selectProject(config, { repo: withoutPassword(url) }, cwd);

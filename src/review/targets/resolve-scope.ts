@@ -3,7 +3,7 @@ import { UsageError } from '../../domain/errors.ts';
 import type { Snapshot } from '../../domain/review/records.ts';
 import type { Scope } from '../../domain/review/review.ts';
 import { plural, shortSha } from '../../domain/text.ts';
-import { parsePullReference } from '../../integrations/forge/pull-reference.ts';
+import { parsePullReference } from '../../integrations/project-forge.ts';
 import { treeOf } from '../code.ts';
 import { seriesOf } from '../series.ts';
 import { dailyScope } from './daily.ts';

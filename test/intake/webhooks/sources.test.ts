@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseFrames } from '../../../src/evidence/traces/parse-frames.ts';
-import { SOURCES } from '../../../src/integrations/webhook-sources.ts';
+import { SOURCES } from '../../../src/integrations/registry.ts';
 import { githubLabelled, groupOf, SOURCE_NAMES, signedHeaders } from '../../support/webhooks.ts';
 import * as bodies from './bodies.ts';
 

@@ -1,17 +1,11 @@
-import { expect, onTestFinished, test } from 'vitest';
-import { createForge } from '../../../src/integrations/create-forge.ts';
-import { startGitHub } from '../../support/github.ts';
+import { expect, test } from 'vitest';
 import { PAGE } from '../../support/routes.ts';
-
-const branch = 'warroom/fix';
-const request = { branch, base: 'main', title: 'fix: totals', body: 'Body.', draft: false, marker: 'inc-1' };
+import { BRANCH, connect, REQUEST } from './set-up.ts';
 
 async function opened() {
-  const github = await startGitHub();
-  onTestFinished(github.close);
-  const forge = await createForge({ repo: '/unused', github: 'acme/shop' }, { env: github.env });
-  await forge.ensurePullRequest(request);
-  return { github, forge, status: () => forge.pullRequestStatus(null, branch) };
+  const { service: github, forge } = await connect('github');
+  await forge.ensurePullRequest(REQUEST);
+  return { github, status: () => forge.pullRequestStatus(null, BRANCH) };
 }
 
 test.each([
@@ -42,7 +36,7 @@ test('a failed check tells what failed and where, until it is run again and pass
 
 test('only the latest commit status of each name counts', async () => {
   const { github, status } = await opened();
-  const { sha } = github.pulls[0].head;
+  const sha = github.pulls[0].head;
   github.statuses.push(
     { sha, context: 'lint', state: 'failure' },
     { sha, context: 'lint', state: 'success' },
@@ -83,23 +77,9 @@ test('a token that may not read checks still learns of reviews, but a rate limit
   await expect(status()).rejects.toMatchObject({ retryAfterMs: 30_000 });
 });
 
-test.each([
-  ['merge', 'merged'],
-  ['closePull', 'closed'],
-])('after %s it is %s, with nothing left to answer', async (end, state) => {
+test.each(['merged', 'closed'])('once it is %s, nothing is left to answer', async (state) => {
   const { github, status } = await opened();
   github.check(1);
-  github[end](1);
+  github.end(github.pulls[0], state);
   expect(await status()).toMatchObject({ state, checks: 'none', failedChecks: [] });
-});
-
-test('a comment is posted once, though its answer is lost and it lies on the second page', async () => {
-  const { github, forge } = await opened();
-  const { comments } = github.pulls[0];
-  comments.push(...Array(PAGE).fill({ body: 'Chatter.' }));
-  const comment = () => forge.ensureComment(branch, { key: 'round-1', text: 'Pushed.' });
-  github.fail(/^POST/, 'drop', { after: true });
-  await expect(comment()).rejects.toThrow(/Cannot reach GitHub/);
-  await comment();
-  expect(comments.slice(PAGE)).toEqual([{ body: 'Pushed.\n\n<!-- warroom:round-1 -->\n' }]);
 });

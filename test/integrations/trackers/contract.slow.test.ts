@@ -105,7 +105,7 @@ describe.each(Object.keys(SITES))('%s', (name) => {
   test('a note is found again among more than a page of others', async () => {
     const id = await file('busy');
     const note = (key) => tracker.ensureNote(id, { key, text: 'Note' });
-    const comments = async () => (site.store ? site.notes(id) : tracker.service.comments({ id }));
+    const comments = async () => (site.store ? site.notes(id) : tracker.service.ownComments({ id }));
     await note('oldest');
     for (let index = 0; index < PAGE; index++) {
       await (site.store ? note(`other-${index}`) : tracker.service.comment({ id }, 'Chatter'));

@@ -1,8 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { UsageError } from '../../../src/domain/errors.ts';
 import { RetryLaterError } from '../../../src/domain/retry-later.ts';
-import { createTracker, trackerKindFor } from '../../../src/integrations/create-tracker.ts';
-import { ownerOf } from '../../../src/integrations/ticket-owner.ts';
+import { toAdf } from '../../../src/integrations/jira/to-adf.ts';
+import { createTracker, ownerOf, trackerKindFor } from '../../../src/integrations/project-tracker.ts';
+import { digest } from '../../../src/text/digest.ts';
 import { draft, SITES } from './sites.ts';
 
 async function setUp(name, options) {
@@ -196,4 +197,33 @@ test('Jira: a priority that it refuses becomes a label, a label cannot alter the
   expect(priority).toBe('urgent');
   expect(await tracker.listOpen({ label: 'x" OR labels != "\\' })).toEqual([]);
   await expect(tracker.update(id, { status: 'done' })).rejects.toThrow('no step that makes SHOP-1 done');
+});
+
+const STRANGERS = {
+  GitHub: [/^GET .*comments$/, (body) => JSON.parse(body).map((one) => ({ ...one, user: { login: 'visitor' } }))],
+  GitLab: [/^GET .*notes$/, (body) => body.map((one) => ({ ...one, author: { username: 'visitor' } }))],
+  Linear: [/comments\(/, (body) => JSON.parse(JSON.stringify(body).replace('"isMe":true', '"isMe":false'))],
+  Jira: [/^GET .*comment$/, (body) => JSON.parse(JSON.stringify(body).replace('id-operator', 'id-visitor'))],
+};
+
+test.each(Object.keys(STRANGERS))(
+  "%s: a marker stops a note only at the end of warroom's own comment",
+  async (name) => {
+    const { site, tracker } = await setUp(name);
+    const { id } = await tracker.ensureTicket(draft('notes'));
+    const note = (key, text = 'Note') => tracker.ensureNote(id, { key, text });
+    await note('first', `It quotes \`warroom:note-${digest('second')}\``);
+    const [listing, byStranger] = STRANGERS[name];
+    site.fail(listing, ({ body }) => ({ body: byStranger(body) }), { after: true });
+    for (const key of ['first', 'first', 'second']) await note(key);
+    expect(await site.notes(id)).toHaveLength(3);
+  },
+);
+
+test("Jira: a stranger's new issue with a copied marker, or our own that quotes it, is not the ticket", async () => {
+  const { site, tracker } = await setUp('Jira', { lag: 2 });
+  const body = `\`warroom:agent-${digest('wanted')}\``;
+  site.file({ summary: 'Copied', description: toAdf(body) });
+  await tracker.ensureTicket(draft('quoting', { body }));
+  expect((await tracker.ensureTicket(draft('wanted'))).title).toBe('Ticket wanted');
 });

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { createTracker } from '../../../src/integrations/create-tracker.ts';
+import { createTracker } from '../../../src/integrations/project-tracker.ts';
 import { openStore } from '../../../src/store/store.ts';
 import { startGitHubIssues } from '../../support/github-issues.ts';
 import { startGitLab } from '../../support/gitlab.ts';

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { Alert } from '../../domain/delivery.ts';
+import type { Vendor } from '../vendor.ts';
 import { severityFrom } from '../webhook/severity.ts';
 import { isHexSignature } from '../webhook/signatures.ts';
-import { found, identifier, ignored, optionalText, type Reading, type Source, shaped } from '../webhook/source.ts';
+import { found, identifier, ignored, optionalText, type Reading, shaped } from '../webhook/source.ts';
 import { printTrace } from '../webhook/stack-trace.ts';
 import { exception, stacktrace } from './exception.ts';
 
@@ -119,16 +120,19 @@ function readMetric({ action, data }: z.infer<typeof metricEvent>): Reading {
   });
 }
 
-export const sentry: Source = {
-  secret: 'SENTRY_WEBHOOK_SECRET',
-  deliveryHeader: 'request-id',
-  verify: ({ headers, body }, secret) => isHexSignature(headers.get('sentry-hook-signature'), secret, body),
-  read(body, headers) {
-    const resource = headers.get('sentry-hook-resource');
-    if (resource === null) return { outcome: 'malformed', reason: 'The Sentry-Hook-Resource header is missing.' };
-    if (resource === 'issue') return shaped(issueEvent, body, readIssue);
-    if (resource === 'event_alert') return shaped(alertEvent, body, readEvent);
-    if (resource === 'metric_alert') return shaped(metricEvent, body, readMetric);
-    return ignored('warroom has no use for this type of event.');
+export const sentry: Vendor = {
+  title: 'Sentry',
+  webhook: {
+    secret: 'SENTRY_WEBHOOK_SECRET',
+    deliveryHeader: 'request-id',
+    verify: ({ headers, body }, secret) => isHexSignature(headers.get('sentry-hook-signature'), secret, body),
+    read(body, headers) {
+      const resource = headers.get('sentry-hook-resource');
+      if (resource === null) return { outcome: 'malformed', reason: 'The Sentry-Hook-Resource header is missing.' };
+      if (resource === 'issue') return shaped(issueEvent, body, readIssue);
+      if (resource === 'event_alert') return shaped(alertEvent, body, readEvent);
+      if (resource === 'metric_alert') return shaped(metricEvent, body, readMetric);
+      return ignored('warroom has no use for this type of event.');
+    },
   },
 };

@@ -1,16 +1,9 @@
 import { z } from 'zod';
 import type { Alert } from '../../domain/delivery.ts';
+import type { Vendor } from '../vendor.ts';
 import { severityFrom } from '../webhook/severity.ts';
-import { credentialIn, hmac, sameSecret } from '../webhook/signatures.ts';
-import {
-  found,
-  identifier,
-  optionalText,
-  type Reading,
-  type SignedRequest,
-  type Source,
-  shaped,
-} from '../webhook/source.ts';
+import { credentialIn, sameSecret } from '../webhook/signatures.ts';
+import { found, identifier, optionalText, type Reading, shaped } from '../webhook/source.ts';
 
 const TRACE_ANNOTATION = /^(stack_?trace|traceback|stack)$/i;
 
@@ -49,27 +42,17 @@ function toAlert(source: Alert['source'], alert: z.infer<typeof member>): Alert 
 }
 
 /** Each alert has its own status: a firing group may hold resolved ones. */
-function readGroup(source: Alert['source'], body: unknown): Reading {
+export function readGroup(source: Alert['source'], body: unknown): Reading {
   return shaped(z.object({ alerts: z.array(member) }), body, ({ alerts }) =>
     found(alerts.map((alert) => ({ kind: 'alert', alert: toAlert(source, alert) }))),
   );
 }
 
-function isSignedByGrafana({ headers, body }: SignedRequest, secret: string): boolean {
-  const timestamp = headers.get('x-grafana-alerting-timestamp');
-  const signature = hmac(secret, timestamp === null ? '' : `${timestamp}:`, body);
-  return sameSecret(headers.get('x-grafana-alerting-signature'), signature.toString('hex'));
-}
-
-export const alertmanager: Source = {
-  secret: 'ALERTMANAGER_WEBHOOK_SECRET',
-  verify: ({ headers }, secret) => sameSecret(credentialIn(headers), secret),
-  read: (body) => readGroup('alertmanager', body),
-};
-
-/** Grafana embeds an Alertmanager, and sends the same groups. */
-export const grafana: Source = {
-  secret: 'GRAFANA_WEBHOOK_SECRET',
-  verify: (request, secret) => alertmanager.verify(request, secret) || isSignedByGrafana(request, secret),
-  read: (body) => readGroup('grafana', body),
+export const alertmanager: Vendor = {
+  title: 'Alertmanager',
+  webhook: {
+    secret: 'ALERTMANAGER_WEBHOOK_SECRET',
+    verify: ({ headers }, secret) => sameSecret(credentialIn(headers), secret),
+    read: (body) => readGroup('alertmanager', body),
+  },
 };

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { Alert } from '../../domain/delivery.ts';
+import type { Vendor } from '../vendor.ts';
 import { severityFrom } from '../webhook/severity.ts';
 import { isHexSignature } from '../webhook/signatures.ts';
-import { found, identifier, ignored, optionalText, type Reading, type Source, shaped } from '../webhook/source.ts';
+import { found, identifier, ignored, optionalText, type Reading, shaped } from '../webhook/source.ts';
 
 const STATUSES = new Map<string, Alert['status']>([
   ['incident.triggered', 'firing'],
@@ -48,16 +49,21 @@ function readIncident(
   return found([{ kind: 'alert', alert }]);
 }
 
-export const pagerduty: Source = {
-  secret: 'PAGERDUTY_WEBHOOK_SECRET',
-  deliveryHeader: 'x-webhook-id',
-  // While a secret is being rotated, there is one signature for each.
-  verify: ({ headers, body }, secret) =>
-    (headers.get('x-pagerduty-signature') ?? '').split(',', 8).some((one) => isHexSignature(one, secret, body, 'v1=')),
-  read: (body) =>
-    shaped(z.object({ event: z.object({ event_type: z.string() }) }), body, ({ event }) => {
-      const status = STATUSES.get(event.event_type);
-      if (!status) return ignored('No incident was triggered, reopened or resolved.');
-      return shaped(incidentEvent, body, (incident) => readIncident(status, incident));
-    }),
+export const pagerduty: Vendor = {
+  title: 'PagerDuty',
+  webhook: {
+    secret: 'PAGERDUTY_WEBHOOK_SECRET',
+    deliveryHeader: 'x-webhook-id',
+    // While a secret is being rotated, there is one signature for each.
+    verify: ({ headers, body }, secret) =>
+      (headers.get('x-pagerduty-signature') ?? '')
+        .split(',', 8)
+        .some((one) => isHexSignature(one, secret, body, 'v1=')),
+    read: (body) =>
+      shaped(z.object({ event: z.object({ event_type: z.string() }) }), body, ({ event }) => {
+        const status = STATUSES.get(event.event_type);
+        if (!status) return ignored('No incident was triggered, reopened or resolved.');
+        return shaped(incidentEvent, body, (incident) => readIncident(status, incident));
+      }),
+  },
 };

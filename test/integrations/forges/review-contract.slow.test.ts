@@ -1,13 +1,14 @@
 import { afterAll, describe, expect, test } from 'vitest';
+import { FORGE_KINDS } from '../../../src/domain/project-tracking.ts';
 import { RetryLaterError } from '../../../src/domain/retry-later.ts';
-import { createReviewHost } from '../../../src/integrations/create-review-host.ts';
 import { postReview } from '../../../src/integrations/forge/post-review.ts';
 import { fetchPull, pushToPull } from '../../../src/integrations/forge/pull-branch.ts';
-import { parsePullReference } from '../../../src/integrations/forge/pull-reference.ts';
+import { forgeOfPull, parsePullReference } from '../../../src/integrations/project-forge.ts';
 import { ensureCommit } from '../../../src/workspace/commit/ensure-commit.ts';
 import { Mirror } from '../../../src/workspace/git/mirror.ts';
+import { FORGE_STAND_INS } from '../../support/forges.ts';
 import { createRepo, gitIn } from '../../support/repo.ts';
-import { startReviewHost } from '../../support/review-hosts.ts';
+import { PAGE } from '../../support/routes.ts';
 import { scratch } from '../../support/scratch.ts';
 
 const lines = (changes = {}) =>
@@ -28,15 +29,15 @@ const base = repo.commit('First', { 'size.js': lines() });
 repo.git('switch', '-qd');
 const change = repo.commit('Change', { 'size.js': null, 'größe.js': lines({ 10: 'ten', 30: 'thirty' }) });
 
-async function connect(kind, options) {
-  const service = await startReviewHost(kind, scratch(), repo.dir, options);
+async function connect(kind) {
+  const service = await FORGE_STAND_INS[kind]({ source: repo.dir });
   afterAll(service.close);
-  const host = await createReviewHost(service.project, { repository: null }, service.env);
+  const host = await forgeOfPull(service.project, '1', service.env);
   return { service, host, mirror: await Mirror.open(scratch(), host.gitUrl, host.credentials) };
 }
 
-// GitHub's token is an App's, which has to find out who it is.
-const hosts = { github: await connect('github', { app: true }), gitlab: await connect('gitlab') };
+const hosts = {};
+for (const kind of FORGE_KINDS) hosts[kind] = await connect(kind);
 
 /** Opens another pull request with the change, and checks its branch out. */
 function setUp(kind, fields) {
@@ -55,8 +56,8 @@ function setUp(kind, fields) {
   return { service, pull, host, mirror, post, commitFix };
 }
 
-describe.each(['github', 'gitlab'])('%s', (kind) => {
-  const inlineWrite = kind === 'github' ? /^POST .*reviews$/ : /^POST .*discussions$/;
+describe.each(FORGE_KINDS)('%s', (kind) => {
+  const { request: inlineWrite, refusal, suggestion } = hosts[kind].service.inlineComments;
 
   test('a pull request is read, and compared with its merge base though the base has moved on', async () => {
     const { service, pull, host, mirror } = setUp(kind, { description: 'Why', draft: true });
@@ -115,7 +116,6 @@ describe.each(['github', 'gitlab'])('%s', (kind) => {
     expect(posted).toMatchObject({ inSummary: ['between', 'elsewhere'], refusals: [] });
     expect(pull.inline.map(({ line }) => line)).toEqual([10, 31, 13]);
     const [added, range, straddles] = pull.inline.map(({ body }) => body);
-    const suggestion = (above) => (kind === 'github' ? 'suggestion' : `suggestion:-${above}+0`);
     expect(added).toContain(`\`\`\`\`${suggestion(0)}\nconst fence = "\`\`\`";\n\`\`\`\``);
     expect(range).toContain(`\`\`\`${suggestion(2)}\n\`\`\``);
     expect(straddles).toContain('```\nwrong()\n```');
@@ -126,7 +126,7 @@ describe.each(['github', 'gitlab'])('%s', (kind) => {
 
   test('posting again repeats nothing, and after a push the summary is rewritten in place', async () => {
     const { service, pull, post } = setUp(kind);
-    const chatter = Array.from({ length: 120 }, (_, id) => ({ id: 1000 + id, author: 'visitor', body: 'Hello' }));
+    const chatter = Array.from({ length: PAGE }, (_, id) => ({ id: 1000 + id, author: 'visitor', body: 'Hello' }));
     pull.comments.push(...chatter);
     const first = await post([remark('a', 10), remark('a', 11)]);
     const writes = () => service.requests.filter((line) => /^(POST|PUT|PATCH) \/api\/v/.test(line)).length;
@@ -139,7 +139,7 @@ describe.each(['github', 'gitlab'])('%s', (kind) => {
     const later = await post([remark('a', 11), remark('b', 31)], { summary: 'Later' });
     expect(later).toMatchObject({ url: first.url, commented: ['b'], earlier: ['a'] });
     expect(pull.inline).toHaveLength(2);
-    expect(pull.comments.slice(120).map(({ body }) => body.split('\n')[0])).toEqual(['Later']);
+    expect(pull.comments.slice(PAGE).map(({ body }) => body.split('\n')[0])).toEqual(['Later']);
   });
 
   test('a post whose answer was lost is not repeated, and retries stay within the cap', async () => {
@@ -153,7 +153,7 @@ describe.each(['github', 'gitlab'])('%s', (kind) => {
 
   test('a comment that the host refuses reaches the summary, with the reason', async () => {
     const { service, pull, post } = setUp(kind);
-    service.fail(inlineWrite, { status: kind === 'github' ? 422 : 400, body: { message: 'No such line' } });
+    service.fail(inlineWrite, { status: refusal, body: { message: 'No such line' } });
     const refusals = [expect.stringContaining('No such line')];
     expect(await post([remark('a', 10)])).toMatchObject({ commented: [], inSummary: ['a'], refusals });
     expect(pull.comments[0].body).toContain('Why a');
@@ -171,7 +171,7 @@ describe.each(['github', 'gitlab'])('%s', (kind) => {
     expect(written).toHaveLength(2);
     for (const body of written) expect(body).not.toMatch(/@a|#12|Closes https|^\/(close|approve)/m);
     // Defusing would alter the code that a suggestion commits, so GitLab is only shown it.
-    expect(written[0].includes('```suggestion')).toBe(kind === 'github');
+    expect(written[0].includes('```suggestion')).toBe(kind !== 'gitlab');
     expect(pull.quickActions).toEqual([]);
     expect(await post([remark('seen', 9)])).toMatchObject({ commented: ['seen'] });
   });
@@ -195,7 +195,7 @@ test('GitLab: a merge request whose diff is not ready is asked for again later',
 test("a checkout's upstream wins over its origin, and a token goes only to its own host", async () => {
   repo.git('remote', 'add', 'origin', 'git@github.com:visitor/shop.git');
   repo.git('remote', 'add', 'upstream', 'git@github.com:acme/shop.git');
-  const open = (target) => createReviewHost({ repo: repo.dir }, parsePullReference(target), { GITHUB_TOKEN: 'token' });
+  const open = (target) => forgeOfPull({ repo: repo.dir }, target, { GITHUB_TOKEN: 'token' });
   expect((await open('#1')).gitUrl).toBe('https://github.com/acme/shop.git');
   await expect(open('https://example.com/acme/shop/pull/1')).rejects.toThrow(/Cannot reach the pull requests/);
 });

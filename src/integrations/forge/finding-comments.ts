@@ -1,10 +1,10 @@
 import { truncate } from '../../domain/text.ts';
-import { code, defuseQuickActions, fence, inline, paragraphs, prose } from '../../render/markdown.ts';
+import { code, fence, inline, paragraphs, prose } from '../../render/markdown.ts';
 import { forTerminal } from '../../render/terminal.ts';
 import { exactFence } from '../../text/fences.ts';
 import type { Anchor, Place } from './anchors.ts';
-import { marked } from './markers.ts';
-import type { ReviewHost } from './review-host.ts';
+import { marked } from './comments.ts';
+import type { ForgeTerms } from './hosted-forge.ts';
 
 /** A finding as it is posted. All of its text is untrusted, and is defused here. */
 export interface Remark extends Place {
@@ -37,18 +37,17 @@ function plainCode(replacement: string | null | undefined): string {
 }
 
 /** A suggestion is committed as it stands, so code that would need defusing or cutting is only shown. */
-function suggestion(kind: ReviewHost['kind'], replacement: string, anchor: Anchor): string {
+function suggestion(terms: ForgeTerms, replacement: string, anchor: Anchor): string {
   const text = replacement.replaceAll('\r\n', '\n');
-  const safe = forTerminal(kind === 'gitlab' ? defuseQuickActions(text) : text) === text;
   const above = anchor.lastLine - anchor.firstLine;
-  const intact = text.length <= TEXT_LIMIT && !text.includes('[redacted]');
-  if (!anchor.whole || !safe || !intact || above > MAX_SUGGESTED_LINES) return plainCode(text);
-  const language = kind === 'gitlab' ? `suggestion:-${above}+0` : 'suggestion';
+  const language = terms.suggestionLanguage(text, above);
+  const intact = forTerminal(text) === text && text.length <= TEXT_LIMIT && !text.includes('[redacted]');
+  if (!anchor.whole || !language || !intact || above > MAX_SUGGESTED_LINES) return plainCode(text);
   return text === '' ? `\`\`\`${language}\n\`\`\`` : exactFence(text, language);
 }
 
-export function inlineBody(kind: ReviewHost['kind'], remark: Remark, anchor: Anchor): string {
-  const fix = typeof remark.replacement === 'string' && suggestion(kind, remark.replacement, anchor);
+export function inlineBody(terms: ForgeTerms, remark: Remark, anchor: Anchor): string {
+  const fix = typeof remark.replacement === 'string' && suggestion(terms, remark.replacement, anchor);
   return marked(paragraphs(heading(remark), prose(truncate(remark.text, TEXT_LIMIT)), fix), remarkKey(remark));
 }
 

@@ -1,0 +1,145 @@
+import { UsageError } from '../../domain/errors.ts';
+import { RetryLaterError } from '../../domain/retry-later.ts';
+import { isCheckout } from '../../workspace/git/local-repository.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import type { InlineComment } from './anchors.ts';
+import { hasMarker, marked } from './comments.ts';
+import { type Feedback, NO_FEEDBACK } from './feedback.ts';
+import type { Forge, NewPullRequest, OwnComment, PullRequest } from './forge.ts';
+import { fetchBranchTip, pushBranch } from './push.ts';
+
+/** The words that differ from one service to the next. */
+export interface ForgeTerms {
+  /** Such as `merge request`. */
+  noun: string;
+  /** What stands before its number, as in `!12`. */
+  numberSign: string;
+  /** The language of a fence that suggests `code` for a line and the `above` lines over it; null if none may. */
+  suggestionLanguage(code: string, above: number): string | null;
+}
+
+/** With what a review needs, which takes further requests. */
+export interface DetailedPull extends PullRequest {
+  baseBranch: string;
+  /** The commit that the service last compared against. */
+  baseCommit: string;
+  /** Whether the author could push to the repository. False where the service will not say. */
+  authorCanWrite: boolean;
+  /** Where the branch lives; null unless the pull request is open and lets us push to it. */
+  pushUrl: string | null;
+}
+
+export interface NewReview {
+  body: string;
+  stance: 'comment' | 'approve' | 'request-changes';
+  comments: InlineComment[];
+}
+
+/** Part of a review that the service found invalid. */
+export interface Refusal {
+  comments: InlineComment[];
+  reason: string;
+}
+
+/** A forge on a service. A vendor's class supplies the plain calls, and this one makes them safe to repeat. */
+export abstract class HostedForge implements Forge {
+  readonly hosted = true;
+  readonly terms: ForgeTerms;
+  /** Where git reaches the repository. */
+  readonly gitUrl: string;
+  private readonly cloneUrl: string;
+
+  constructor(terms: ForgeTerms, cloneUrl: string, gitUrl = cloneUrl) {
+    this.terms = terms;
+    this.cloneUrl = cloneUrl;
+    this.gitUrl = gitUrl;
+  }
+
+  /** The account that warroom posts as. */
+  abstract self(): Promise<string>;
+  /** The ref at which the repository keeps a pull request's head, also a fork's. */
+  abstract headRef(number: number): string;
+  abstract ownComments(pull: PullRequest): Promise<OwnComment[]>;
+  abstract writeComment(pull: PullRequest, body: string, id?: number): Promise<string>;
+  /** Not safe to repeat: use `postReview`. */
+  abstract submitReview(pull: PullRequest, review: NewReview): Promise<Refusal[]>;
+  /** The `user:password` that the service takes from git over HTTP. */
+  protected abstract gitLogin(): Promise<string>;
+  protected abstract getPull(number: number): Promise<DetailedPull | null>;
+  /** Newest first: all that `branch` has had or, without one, all that are open. */
+  protected abstract listPulls(branch?: string): Promise<PullRequest[]>;
+  /** Null if the service says that the branch has one already. */
+  protected abstract createPull(request: NewPullRequest): Promise<PullRequest | null>;
+  protected abstract feedbackOn(pull: PullRequest): Promise<Feedback>;
+
+  /** The token as git configuration in the environment, so that it is in no argument, URL or file. */
+  readonly credentials = async (): Promise<Record<string, string>> => {
+    const basic = Buffer.from(await this.gitLogin()).toString('base64');
+    // git inherits this process's variables, so ours go after any settings that are already there.
+    const index = Number(process.env.GIT_CONFIG_COUNT) || 0;
+    return {
+      GIT_CONFIG_COUNT: String(index + 1),
+      [`GIT_CONFIG_KEY_${index}`]: `http.${new URL(this.cloneUrl).origin}/.extraHeader`,
+      [`GIT_CONFIG_VALUE_${index}`]: `Authorization: Basic ${basic}`,
+    };
+  };
+
+  async ensureBranch(mirror: Mirror, branch: string, commit: string, signal?: AbortSignal): Promise<void> {
+    await pushBranch(mirror, await this.branchesUrl(mirror), { branch, commit }, signal);
+  }
+
+  async fetchBranch(mirror: Mirror, branch: string): Promise<string | null> {
+    return fetchBranchTip(mirror, mirror.reach({ url: await this.branchesUrl(mirror) }), branch);
+  }
+
+  async readPull(number: number): Promise<DetailedPull> {
+    const pull = await this.getPull(number);
+    if (pull) return pull;
+    throw new UsageError(
+      `${this.cloneUrl} has no ${this.terms.noun} ${number}: check the number, and that the token may read the repository.`,
+    );
+  }
+
+  async findPullRequest(branch: string): Promise<PullRequest | null> {
+    const pulls = await this.pullsOf(branch);
+    return pulls.find(({ state }) => state === 'open') ?? pulls[0] ?? null;
+  }
+
+  async ensurePullRequest(request: NewPullRequest): Promise<PullRequest> {
+    const body = marked(request.body, request.marker);
+    const pull =
+      (await this.existing(request)) ?? (await this.createPull({ ...request, body })) ?? (await this.existing(request));
+    if (pull) return pull;
+    throw new RetryLaterError(
+      `${this.cloneUrl} has a ${this.terms.noun} for ${request.branch} but does not list it yet: try again later.`,
+    );
+  }
+
+  async listOpenPullRequests(branchPrefix: string): Promise<PullRequest[]> {
+    return (await this.listPulls()).filter(({ fork, headBranch }) => !fork && headBranch.startsWith(branchPrefix));
+  }
+
+  async pullRequestStatus(_mirror: Mirror, branch: string): Promise<(PullRequest & Feedback) | null> {
+    const pull = await this.findPullRequest(branch);
+    return pull && { ...pull, ...(pull.state === 'open' ? await this.feedbackOn(pull) : NO_FEEDBACK) };
+  }
+
+  /** None from a fork, whose branch may have any name. */
+  private async pullsOf(branch: string): Promise<PullRequest[]> {
+    return (await this.listPulls(branch)).filter(({ fork, headBranch }) => !fork && headBranch === branch);
+  }
+
+  /** An open one counts whoever opened it. An ended one counts only if it is ours, since anyone can copy a marker. */
+  private async existing({ branch, marker }: NewPullRequest): Promise<PullRequest | undefined> {
+    const pulls = await this.pullsOf(branch);
+    const open = pulls.find(({ state }) => state === 'open');
+    if (open || pulls.length === 0) return open;
+    const self = await this.self();
+    return pulls.find(({ author, description }) => author === self && hasMarker(description, marker));
+  }
+
+  /** A user's checkout is never written to. */
+  private async branchesUrl({ remote }: Mirror): Promise<string> {
+    return (await isCheckout(remote.url)) ? this.cloneUrl : remote.url;
+  }
+}
