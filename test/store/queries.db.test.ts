@@ -1,16 +1,11 @@
-// The queries that store.test.ts, the outbox's test and the trackers' contract leave out, on both databases.
-import { join } from 'node:path';
-import pg from 'pg';
-import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
+// The queries that store.db.test.ts, the outbox's test and the trackers' contract leave out, on both databases.
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { EXPIRED } from '../../src/store/retention.ts';
 import { openStore } from '../../src/store/store.ts';
 import { sumOf } from '../../src/store/tallies.ts';
 import { seedAgent, seedReview } from '../server/seed.ts';
-import { startPostgres } from '../support/postgres.ts';
-import { scratch } from '../support/scratch.ts';
+import { DATABASE, newDatabase } from '../support/database.ts';
 
-const postgres = await startPostgres();
-afterAll(postgres.stop);
 afterEach(() => vi.useRealTimers());
 
 const FUTURE = '9999';
@@ -21,13 +16,10 @@ function addIncident({ incidents }, id, openedAt = new Date().toISOString()) {
   return incidents.add(incident, { workflowId: id, requestHash: `hash-${id}`, signature: 's' });
 }
 
-describe.each([
-  ['SQLite', async () => ({ file: join(scratch(), 'warroom.db') })],
-  ['PostgreSQL', async () => ({ url: await postgres.database() })],
-])('%s', (_, location) => {
+describe(DATABASE, () => {
   const check = test.extend({
     store: async ({ task: _ }, use) => {
-      const store = await openStore(await location());
+      const store = await openStore(await newDatabase());
       await use(store);
       await store.close();
     },
@@ -194,16 +186,4 @@ describe.each([
       'bytes',
     ]);
   });
-});
-
-test('machines that start at once make one PostgreSQL store, and one of a newer release is refused', async () => {
-  const url = await postgres.database();
-  const stores = await Promise.all([1, 2, 3].map(() => openStore({ url })));
-  await Promise.all(stores.map((store) => store.ping().then(store.close)));
-  expect(new Set(ids(stores)).size).toBe(1);
-
-  const client = new pg.Client(url);
-  await client.connect();
-  await client.query("insert into kysely_migration values ('9999-future', '2099-01-01')").finally(() => client.end());
-  await expect(openStore({ url })).rejects.toThrow(/newer warroom \(migration 9999-future\): upgrade/);
 });

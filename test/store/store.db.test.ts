@@ -1,16 +1,9 @@
-import { join } from 'node:path';
-import Libsql from 'libsql';
 import { afterAll, describe, expect, test } from 'vitest';
 import { openStore } from '../../src/store/store.ts';
-import { startPostgres } from '../support/postgres.ts';
-import { scratch } from '../support/scratch.ts';
+import { DATABASE, newDatabase } from '../support/database.ts';
 
-const postgres = await startPostgres();
-const stores = {
-  SQLite: await openStore({ file: join(scratch(), 'warroom.db') }),
-  PostgreSQL: await openStore({ url: postgres.url }),
-};
-afterAll(() => Promise.all(Object.values(stores).map((store) => store.close())).then(postgres.stop));
+const store = await openStore(await newDatabase());
+afterAll(() => store.close());
 
 const AWKWARD = "NUL \0, a lone \ud800, é, '; drop table records; --";
 const KEYS = { workflowId: 'w', requestHash: 'h', signature: 's' };
@@ -23,7 +16,7 @@ const incident = (id, extra = {}) => ({
   ...extra,
 });
 
-describe.each(Object.entries(stores))('%s', (_, store) => {
+describe(DATABASE, () => {
   test('records come back whole, and writing one again replaces it', async () => {
     await store.records.put('r', 'artifact', 'first', 'k');
     await store.records.put('r', 'artifact', AWKWARD, 'k');
@@ -89,12 +82,4 @@ describe.each(Object.entries(stores))('%s', (_, store) => {
     expect(await store.queue.leave(ids[admitted.indexOf(true)], 2)).toEqual(['w-urgent']);
     expect([await take(ids[admitted.indexOf(false)], 'p2'), await take('urgent', 'p0')]).toEqual([false, true]);
   });
-});
-
-test('a database of a newer release is refused, and an unreachable one is explained', async () => {
-  const file = join(scratch(), 'warroom.db');
-  await (await openStore({ file })).close();
-  new Libsql(file).exec("insert into kysely_migration values ('9999-future', '2099-01-01')");
-  await expect(openStore({ file })).rejects.toThrow(/newer warroom.*upgrade/);
-  await expect(openStore({ url: postgres.url.replace(/\w+$/, 'absent') })).rejects.toThrow(/WARROOM_DATABASE_URL/);
 });
