@@ -1,57 +1,19 @@
-// Paths that the stage's daemon does not take. Each stub answers in the shape of its real step.
+// Paths that the stage's daemon does not take.
 import { PROJECT_TOOLS, READ_TOOLS, WORKSPACE_TOOLS } from '../../src/domain/agent.ts';
 import { failing, inOrder } from '../support/stubbed-workflows.ts';
+import {
+  AGENT,
+  agentRef,
+  DIAGNOSIS,
+  DOCTORS,
+  DONE,
+  incidentStubs,
+  reviewStubs,
+  SUBMITS,
+  stopsAs,
+  sweepStubs,
+} from '../support/stubs.ts';
 import { until } from '../support/warroom.ts';
-
-const DONE = undefined;
-const DOCTORS = ['backend-doctor'];
-const SUBMITS = { kind: 'calls', batches: [[{ name: 'submit_finding', position: 1 }]] };
-const stopsAs = (kind) => ({ kind: 'stop', outcome: { kind, detail: `The agent ended as ${kind}.` } });
-const agentRef = (agentId, name, hasFallback = false) => ({ agentId, name, hasFallback });
-
-const AGENT = { callModel: SUBMITS, callTool: { submitted: true }, endAgent: DONE };
-
-const DIAGNOSIS = {
-  ...AGENT,
-  briefDoctor: ({ incidentId, doctor, pass }) => agentRef(`${incidentId}-${doctor}-${pass}`, doctor),
-  hearDoctor: null,
-  freezeReproduction: false,
-  hasUsableFinding: true,
-  briefSynthesiser: ({ incidentId, pass }) => agentRef(`${incidentId}-synthesis-${pass}`, 'coordinator'),
-  proveFix: true,
-  briefValidator: ({ incidentId, pass }) => agentRef(`${incidentId}-validator-${pass}`, 'validator'),
-  judgePass: { verdict: 'validated', doctors: DOCTORS },
-};
-
-const incidentStubs = (id, opened) => ({
-  ...DIAGNOSIS,
-  openIncident: { admission: 'opened', id, title: 'Totals', tracked: true, hasModel: true, maxRetries: 2, ...opened },
-  takeSlot: true,
-  surveyScene: DONE,
-  settleClassification: DOCTORS,
-  isCovered: false,
-  examineHistory: true,
-  leaveQueue: [],
-  decideShipping: { route: 'skip' },
-  closeOutTicket: DONE,
-  closeIncident: DONE,
-  resultOf: (_, admission) => ({ id, admission, verdict: 'validated', document: `${id}.md`, pullRequest: null }),
-});
-
-const reviewStubs = (id, opened) => ({
-  openReview: { id, daily: false, post: false, supersedes: [], ...opened },
-  prepareReview: { reviewers: false, checks: false, secondOpinions: [] },
-  siftFindings: { candidates: 0, trials: [] },
-  concludeReview: DONE,
-  closeReview: { id, verdict: 'changes-requested', report: `${id}.md` },
-});
-
-const sweepStubs = (outcome, problems) => ({
-  ...AGENT,
-  openSweep: 1,
-  takeUnit: null,
-  closeSweep: (id) => ({ id, outcome, summary: 'Nothing was taken.', taken: [], problems, audit: `${id}.md` }),
-});
 
 const TOOLS = [...READ_TOOLS, ...WORKSPACE_TOOLS, ...PROJECT_TOOLS, 'mcp__docs__search', 'submit_finding'];
 
