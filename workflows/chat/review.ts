@@ -1,4 +1,4 @@
-import { executeChild, proxyActivities } from '@temporalio/workflow';
+import { CancellationScope, executeChild, patched, proxyActivities } from '@temporalio/workflow';
 import type { ChatActivities } from '../../activities/chat.ts';
 import type { ChatReview } from '../../src/domain/chat/delivery.ts';
 import { workflowIds } from '../../src/domain/workflow-ids.ts';
@@ -12,5 +12,7 @@ export async function chatReview({ id, project, target }: ChatReview): Promise<v
     workflowId: workflowIds.review(id),
     args: [{ id, project, targets: [target] }],
   });
-  await reportReview(id, await review.then(() => null, causeOf));
+  const problem = await review.then(() => null, causeOf);
+  if (patched('answer-when-cancelled')) await CancellationScope.nonCancellable(() => reportReview(id, problem));
+  else await reportReview(id, problem);
 }
