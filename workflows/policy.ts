@@ -1,5 +1,6 @@
 import {
   ActivityCancellationType,
+  ActivityFailure,
   type ActivityOptions,
   ApplicationFailure,
   isCancellation,
@@ -42,6 +43,7 @@ export function causeOf(error: unknown): string {
 
 /** Fails the workflow with the step's own sentence, so that bad input reads well in the Temporal UI and the CLI. */
 export function refusal(error: unknown): never {
-  const { type } = (error as { cause?: { type?: string } }).cause ?? {};
+  // Temporal wraps the failure of a regular activity, but not that of a local one.
+  const { type } = (error instanceof ActivityFailure ? error.cause : error) as { type?: string };
   throw ApplicationFailure.nonRetryable(causeOf(error), type);
 }
