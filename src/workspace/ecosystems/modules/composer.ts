@@ -1,4 +1,17 @@
 import { type Ecosystem, setUpBy } from '../ecosystem.ts';
+import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
+
+const TEST_SCRIPT = /"scripts"\s*:\s*\{(?:[^"}]|"(?:[^"\\]|\\.)*")*?"test"\s*:\s*(?:\[\s*)?"(?!echo |")/;
+
+/** Risky and skipped tests are listed in the same way as failures, under other headings. */
+function parsePhpunit(output: string): TestResults {
+  const summary = /^(?:OK \(|Tests: )(\d+)(?: tests?, \d+ assertions?\)|, Assertions: .*)$/gm;
+  const ran = ranBy(output, summary, /Skipped: (\d+)/g);
+  if (ran === null) return NO_RESULTS;
+  const lists = output.split(/^There (?:was|were) \d+ /m).filter((list) => /^(?:error|failure)s?:/.test(list));
+  const names = lists.flatMap((list) => captures(list, /^\d+\) (\S+::\w+(?: with data set (?:#\d+|".*?"))?)/gm));
+  return { cases: failures(names.map((name) => name.replace('::', ' > '))), ran };
+}
 
 export const composer: Ecosystem = {
   name: 'Composer',
@@ -11,6 +24,20 @@ export const composer: Ecosystem = {
     runnerConfig: ['phpunit.xml*'],
   },
   setUp: setUpBy('composer.json', 'composer install --no-interaction'),
-  commands: { test: /phpunit/ },
+  tests: [
+    // Composer would end a script after five minutes.
+    ['composer.json', TEST_SCRIPT, 'composer run-script --timeout=0 test'],
+    // Pest is built on PHPUnit, which cannot run its tests.
+    ['composer.json', /"pestphp\/pest"/, 'vendor/bin/pest'],
+    ['phpunit.xml', /^/, 'vendor/bin/phpunit'],
+    ['phpunit.xml.dist', /^/, 'vendor/bin/phpunit'],
+    ['phpunit.dist.xml', /^/, 'vendor/bin/phpunit'],
+    ['composer.json', /"phpunit\/phpunit"/, 'vendor/bin/phpunit tests'],
+  ],
+  rank: 4,
+  scripts: { manifest: 'composer.json', run: 'composer run-script', checks: [], runnerKeys: [] },
+  commands: { packageManager: /composer/, taskRunner: /composer/, scriptRunner: /composer/, test: /phpunit|pest/ },
+  testParsers: [parsePhpunit],
+  breakage: [['finding no tests', /^No tests executed!$/m]],
   sandbox: { hosts: ['repo.packagist.org'] },
 };
