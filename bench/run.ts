@@ -8,6 +8,7 @@ import { formatTable } from './support/table.ts';
 const BENCHMARKS = [
   'locate',
   'regressions',
+  'projects',
   'cheats',
   'webhooks',
   'chat',
