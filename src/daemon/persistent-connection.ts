@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, UnavailableError } from '../domain/errors.ts';
 import type { Services } from '../services/services.ts';
 import type { TemporalConnection } from './connection.ts';
-import { isOutage } from './dispatcher.ts';
+import { isOutage } from '../intake/deliveries/dispatcher.ts';
 import { syncSchedules } from './schedules.ts';
 import type { TemporalHost } from './temporal-host.ts';
 

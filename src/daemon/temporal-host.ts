@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Services } from '../services/services.ts';
 import type { TemporalConnection } from './connection.ts';
 import { type Lock, tryLock } from './lock.ts';
-import { resumeIncidents } from './start-incident.ts';
+import { resumeIncidents } from '../incident/use-cases/start.ts';
 import { findTemporalBinary } from './temporal/binary.ts';
 import { connectClient, connectionOptions, type TemporalTarget } from './temporal/connect.ts';
 import { type DevServer, recordedServer, startDevServer } from './temporal/dev-server.ts';

@@ -1,9 +1,9 @@
 import type { Hono } from 'hono';
 import { runBackgroundTasks } from '../daemon/background-tasks.ts';
 import { Gateway } from '../daemon/chat/gateway.ts';
-import { Dispatcher } from '../daemon/dispatcher.ts';
+import { Dispatcher } from '../intake/deliveries/dispatcher.ts';
 import { daemonTasks } from '../daemon/housekeeping.ts';
-import { createDeliveryHandler } from '../daemon/perform.ts';
+import { createDeliveryHandler } from '../intake/deliveries/perform.ts';
 import { PersistentConnection } from '../daemon/persistent-connection.ts';
 import type { TemporalHost } from '../daemon/temporal-host.ts';
 import type { Services } from '../services/services.ts';

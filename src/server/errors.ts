@@ -1,7 +1,7 @@
 import type { Context, ErrorHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
-import { isOutage } from '../daemon/dispatcher.ts';
+import { isOutage } from '../intake/deliveries/dispatcher.ts';
 import { UsageError } from '../domain/errors.ts';
 import type { Services } from '../services/services.ts';
 

@@ -6,7 +6,7 @@ import { counter, gauge, registry } from '../services/metrics.ts';
 import type { Store } from '../store/store.ts';
 import { sumOf, type TallyName } from '../store/tallies.ts';
 import type { Backend } from './backend.ts';
-import { probeParts } from './operations/readiness.ts';
+import { probeParts } from './queries/readiness.ts';
 
 type Sample = [labels: Record<string, string>, value: number];
 

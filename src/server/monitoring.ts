@@ -1,7 +1,7 @@
 import { Hono } from 'hono';
 import type { Backend } from './backend.ts';
 import { collectMetrics } from './metrics.ts';
-import { probeParts } from './operations/readiness.ts';
+import { probeParts } from './queries/readiness.ts';
 
 export function monitoringRoutes(backend: Backend): Hono {
   return new Hono()

@@ -1,5 +1,5 @@
 import { closeIncident } from '../../src/incident/close.ts';
-import { openIncident } from '../../src/server/operations/incidents.ts';
+import { openIncident } from '../../src/incident/use-cases/show.ts';
 
 export const PNG = Buffer.from('a screenshot').toString('base64');
 export const SHIPPED = {

@@ -2,7 +2,7 @@ import { mkdirSync, renameSync, rmSync, symlinkSync, utimesSync, writeFileSync }
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { listWiki, showWikiImage, showWikiPage } from '../../src/server/operations/wiki.ts';
+import { listWiki, showWikiImage, showWikiPage } from '../../src/server/queries/wiki.ts';
 import { digest } from '../../src/text/digest.ts';
 import { startBackend } from '../support/backend.ts';
 

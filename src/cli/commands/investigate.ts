@@ -2,7 +2,7 @@ import { selectProject } from '../../config/select-project.ts';
 import { loadSettings, type Settings } from '../../config/settings.ts';
 import type { TemporalConnection } from '../../daemon/connection.ts';
 import { follow } from '../../daemon/follow.ts';
-import { type Admission, admit, startIncident } from '../../daemon/start-incident.ts';
+import { type Admission, admit, startIncident } from '../../incident/use-cases/start.ts';
 import { type TemporalHost, withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import type { IncidentResult } from '../../domain/case-file.ts';

@@ -1,7 +1,7 @@
 import { loadSettings } from '../../config/settings.ts';
 import type { TemporalConnection } from '../../daemon/connection.ts';
 import { follow } from '../../daemon/follow.ts';
-import { addNote, cancelIncident, decideIncident } from '../../daemon/operate.ts';
+import { addNote, cancelIncident, decideIncident } from '../../incident/use-cases/operate.ts';
 import { withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import { loadCaseFile } from '../../incident/case-file.ts';

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { loadSettings } from '../../config/settings.ts';
 import { follow } from '../../daemon/follow.ts';
-import { reviewRun } from '../../daemon/start-review.ts';
+import { reviewRun } from '../../review/use-cases/start.ts';
 import { type TemporalHost, withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import { UnavailableError } from '../../domain/errors.ts';

@@ -2,7 +2,7 @@ import { selectProject } from '../../config/select-project.ts';
 import { loadSettings, type Settings } from '../../config/settings.ts';
 import type { TemporalConnection } from '../../daemon/connection.ts';
 import { follow } from '../../daemon/follow.ts';
-import { startSweep, sweepWorkflowId } from '../../daemon/start-sweep.ts';
+import { startSweep, sweepWorkflowId } from '../../intake/sweep/start.ts';
 import { type TemporalHost, withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import { UsageError } from '../../domain/errors.ts';

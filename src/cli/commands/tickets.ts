@@ -18,7 +18,7 @@ import { oneLine } from '../../render/terminal.ts';
 import { renderTicket, ticketRow } from '../../render/ticket.ts';
 import { operatorName, readComplaint } from '../input.ts';
 import { print, say, table } from '../output.ts';
-import { type Place, type TrackerLookup, withTrackerLookup } from '../tracker-lookup.ts';
+import { type Place, type TrackerLookup, withTrackerLookup } from '../../intake/tickets/tracker-lookup.ts';
 
 type Options = { project?: string; json?: boolean };
 type CreateOptions = Options & Pick<Ticket, 'kind' | 'priority'> & { body?: string; file?: string; label?: string[] };

@@ -2,7 +2,7 @@ import { loadSettings } from '../../config/settings.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import { shortSha } from '../../domain/text.ts';
 import { proofJson } from '../../incident/json.ts';
-import { verifyIncident } from '../../incident/verify.ts';
+import { verifyIncident } from '../../incident/use-cases/verify.ts';
 import { findCaseFile } from '../input.ts';
 import { print, say } from '../output.ts';
 

@@ -4,7 +4,7 @@ import { refreshGauges } from '../../chat/gateway/metrics.ts';
 import type { Services } from '../../services/services.ts';
 import type { PersistentConnection } from '../persistent-connection.ts';
 import { RepeatingTask } from '../repeating-task.ts';
-import { CommandLoop } from './command-loop.ts';
+import { CommandLoop } from '../../chat/commands/command-loop.ts';
 import { QueueStarter } from './queue-starter.ts';
 
 /** How soon a change is noticed that another process made, as `warroom chat unpause` does. */

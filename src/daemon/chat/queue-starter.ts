@@ -6,7 +6,7 @@ import { LINGER_MS, type QueueRef } from '../../domain/chat/delivery.ts';
 import { BUILT_IN } from '../../domain/chat/names.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
 import type { Backlog } from '../../store/chat/message-queue.ts';
-import { isOutage } from '../dispatcher.ts';
+import { isOutage } from '../../intake/deliveries/dispatcher.ts';
 import { type PersistentConnection, withConnection } from '../persistent-connection.ts';
 
 /** A queue that has not changed is woken this often all the same, in case its workflow was terminated. */

@@ -1,9 +1,9 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
 import type { Backend } from '../backend.ts';
-import { listAgents, showAgent } from '../operations/agents.ts';
-import { showTimeline } from '../operations/timeline.ts';
-import { showTurn, showTurnImage, turnImageRefSchema, turnRefSchema } from '../operations/turns.ts';
+import { listAgents, showAgent } from '../queries/agents.ts';
+import { showTimeline } from '../queries/timeline.ts';
+import { showTurn, showTurnImage, turnImageRefSchema, turnRefSchema } from '../queries/turns.ts';
 import { byId, createRouter, imageRoute, reading, sendImage } from './openapi.ts';
 import { agent, agentProfile, timeline, turn } from './schemas/agent.ts';
 

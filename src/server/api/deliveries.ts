@@ -1,7 +1,7 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
 import type { Backend } from '../backend.ts';
-import { pageSize } from '../operations/fields.ts';
+import { pageSize } from '../../domain/request-fields.ts';
 import { createRouter, reading } from './openapi.ts';
 import { delivery } from './schemas/common.ts';
 

@@ -2,8 +2,8 @@ import type { OpenAPIHono } from '@hono/zod-openapi';
 import { streamSSE } from 'hono/streaming';
 import { z } from 'zod';
 import type { Backend } from '../backend.ts';
-import { watchRun } from '../operations/progress.ts';
-import { requireRun } from '../operations/runs.ts';
+import { watchRun } from '../queries/progress.ts';
+import { requireRun } from '../../services/runs.ts';
 import { byId, createRouter, FAILURES } from './openapi.ts';
 
 const QUIET_MS = 15_000;

@@ -10,8 +10,8 @@ import {
   remarkSchema,
   ruleOnIncident,
   stopIncident,
-} from '../operations/incidents.ts';
-import { retryIncident } from '../operations/retry.ts';
+} from '../../incident/use-cases/show.ts';
+import { retryIncident } from '../../incident/use-cases/retry.ts';
 import { byId, createRouter, FAILURES, json, jsonBody } from './openapi.ts';
 import { underway } from './schemas/common.ts';
 import { incident } from './schemas/incident.ts';

@@ -1,14 +1,14 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
 import type { Backend } from '../backend.ts';
-import { showEvidence } from '../operations/evidence.ts';
+import { showEvidence } from '../queries/evidence.ts';
 import {
   incidentQuerySchema,
   listIncidents,
   showDocument,
   showIncident,
   showScreenshot,
-} from '../operations/incidents.ts';
+} from '../../incident/use-cases/show.ts';
 import { byId, createRouter, imageRoute, reading, sendImage } from './openapi.ts';
 import { next } from './schemas/common.ts';
 import { evidence, incident, incidentRow } from './schemas/incident.ts';

@@ -1,7 +1,7 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
 import type { Backend } from '../backend.ts';
-import { locateFiles, locateSchema } from '../operations/locate.ts';
+import { locateFiles, locateSchema } from '../../incident/use-cases/locate.ts';
 import { createRouter, FAILURES, json, jsonBody } from './openapi.ts';
 import { suspect } from './schemas/incident.ts';
 

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { ATTENTIONS } from '../../domain/attention.ts';
 import { VERDICTS } from '../../domain/case-file.ts';
 import type { Backend } from '../backend.ts';
-import { showOverview } from '../operations/overview.ts';
+import { showOverview } from '../queries/overview.ts';
 import { createRouter, reading } from './openapi.ts';
 import { delivery, maybe, text, texts, time } from './schemas/common.ts';
 import { incidentRow } from './schemas/incident.ts';

@@ -1,7 +1,7 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
 import type { Backend } from '../backend.ts';
-import { listReviews, newReviewSchema, openReview, reviewQuerySchema, showReview } from '../operations/reviews.ts';
+import { listReviews, newReviewSchema, openReview, reviewQuerySchema, showReview } from '../../review/use-cases/show.ts';
 import { byId, createRouter, FAILURES, json, jsonBody, reading } from './openapi.ts';
 import { next, underway } from './schemas/common.ts';
 import { review, reviewRow } from './schemas/review.ts';

@@ -10,7 +10,7 @@ import {
   newTicketSchema,
   showTicket,
   ticketQuerySchema,
-} from '../operations/tickets.ts';
+} from '../../intake/tickets/use-cases.ts';
 import { byId, createRouter, FAILURES, json, jsonBody } from './openapi.ts';
 
 const actor = z.object({ name: z.string(), kind: z.enum(['person', 'agent']) });

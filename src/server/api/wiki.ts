@@ -1,7 +1,7 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
 import type { Backend } from '../backend.ts';
-import { listWiki, showWikiImage, showWikiPage, wikiPathSchema, wikiQuerySchema } from '../operations/wiki.ts';
+import { listWiki, showWikiImage, showWikiPage, wikiPathSchema, wikiQuerySchema } from '../queries/wiki.ts';
 import { createRouter, imageRoute, reading, sendImage } from './openapi.ts';
 import { maybe, next, text, time } from './schemas/common.ts';
 

@@ -13,7 +13,7 @@ import type { Connection } from '../../domain/chat/resources.ts';
 import { IDENTITY } from '../../services/identity.ts';
 import { actionOperations } from './actions.ts';
 import { holderIn } from './authenticate.ts';
-import { answerMcp } from './mcp.ts';
+import { answerMcp } from '../mcp/answer.ts';
 import { type Operation, operation, serve } from './operation.ts';
 import { resourceOperations } from './resources.ts';
 

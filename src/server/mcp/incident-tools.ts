@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { startIncident } from '../../daemon/start-incident.ts';
+import { startIncident } from '../../incident/use-cases/start.ts';
 import type { IncidentResult } from '../../domain/case-file.ts';
-import { words } from '../operations/fields.ts';
-import { handOver } from '../operations/hand-over.ts';
+import { words } from '../../domain/request-fields.ts';
+import { handOver } from '../queries/hand-over.ts';
 import {
   incidentQuerySchema,
   intakeFor,
@@ -11,8 +11,8 @@ import {
   noteIncident,
   noteSchema,
   showIncident,
-} from '../operations/incidents.ts';
-import { locateFiles, locateSchema } from '../operations/locate.ts';
+} from '../../incident/use-cases/show.ts';
+import { locateFiles, locateSchema } from '../../incident/use-cases/locate.ts';
 import { defineTool } from './tool.ts';
 import { awaitRun, runRefSchema } from './wait.ts';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { locateSchema } from '../operations/locate.ts';
-import { listReviews, newReviewSchema, openReview, reviewQuerySchema, showReview } from '../operations/reviews.ts';
+import { locateSchema } from '../../incident/use-cases/locate.ts';
+import { listReviews, newReviewSchema, openReview, reviewQuerySchema, showReview } from '../../review/use-cases/show.ts';
 import { defineTool } from './tool.ts';
 import { awaitRun, runRefSchema } from './wait.ts';
 

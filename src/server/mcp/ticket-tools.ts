@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { words } from '../operations/fields.ts';
+import { words } from '../../domain/request-fields.ts';
 import {
   createTicket,
   labelChangeSchema,
@@ -8,8 +8,8 @@ import {
   newTicketSchema,
   showTicket,
   ticketQuerySchema,
-} from '../operations/tickets.ts';
-import { listWiki, showWikiPage, wikiPathSchema, wikiQuerySchema } from '../operations/wiki.ts';
+} from '../../intake/tickets/use-cases.ts';
+import { listWiki, showWikiPage, wikiPathSchema, wikiQuerySchema } from '../queries/wiki.ts';
 import { defineTool } from './tool.ts';
 
 const id = words(20).describe('Such as WR-12.');

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { words } from '../operations/fields.ts';
-import { watchRun } from '../operations/progress.ts';
-import { type RunKind, requireRun } from '../operations/runs.ts';
+import { words } from '../../domain/request-fields.ts';
+import { watchRun } from '../queries/progress.ts';
+import { type RunKind, requireRun } from '../../services/runs.ts';
 import type { Host } from './tool.ts';
 
 const EVENTS_SHOWN = 5;

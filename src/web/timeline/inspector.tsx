@@ -1,5 +1,5 @@
-import type { Lane } from '../../server/operations/timeline.ts';
-import type { Turn, TurnCall } from '../../server/operations/turns.ts';
+import type { Lane } from '../../server/queries/timeline.ts';
+import type { Turn, TurnCall } from '../../server/queries/turns.ts';
 import { Badge, State } from '../components/badge.tsx';
 import { Facts, Fold } from '../components/blocks.tsx';
 import { Icon } from '../components/icon.tsx';

@@ -1,7 +1,7 @@
 import type { Child } from 'hono/jsx';
 import { REGRESSION_DOCTOR } from '../../domain/case-file.ts';
 import { oneLine } from '../../render/terminal.ts';
-import type { Lane } from '../../server/operations/timeline.ts';
+import type { Lane } from '../../server/queries/timeline.ts';
 import type { StoredEvent } from '../../store/events.ts';
 import { toneOf } from '../components/badge.tsx';
 import { Icon } from '../components/icon.tsx';

@@ -1,4 +1,4 @@
-import type { StuckStep } from '../../server/operations/timeline.ts';
+import type { StuckStep } from '../../server/queries/timeline.ts';
 import { Card } from '../components/blocks.tsx';
 import { Time } from '../components/links.tsx';
 import { elapsed } from '../format.ts';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { configSchema } from '../../../src/config/schema.ts';
-import { Dispatcher } from '../../../src/daemon/dispatcher.ts';
-import { createDeliveryHandler } from '../../../src/daemon/perform.ts';
+import { Dispatcher } from '../../../src/intake/deliveries/dispatcher.ts';
+import { createDeliveryHandler } from '../../../src/intake/deliveries/perform.ts';
 import { reproductionIn } from '../../../src/evidence/ticket-reproduction.ts';
 import { parseFrames } from '../../../src/evidence/traces/parse-frames.ts';
 import { checkAlertRules, routeAlert } from '../../../src/intake/alerts/rules.ts';

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createDeliveryHandler } from '../../../src/daemon/perform.ts';
+import { createDeliveryHandler } from '../../../src/intake/deliveries/perform.ts';
 import { draft } from '../../integrations/trackers/sites.ts';
 import { startBackend } from '../../support/backend.ts';
 import { startJira } from '../../support/jira.ts';

@@ -10,7 +10,7 @@ import { unpauseInput } from '../inputs.ts';
 import { unpause, updateMailbox } from '../mailboxes.ts';
 import { findActive } from '../owned.ts';
 import { chatView, mailboxView } from '../views.ts';
-import { defineTool, fixedTools, toolServer } from './tool.ts';
+import { defineTool, fixedTools, toolServer } from '../../../services/mcp-server.ts';
 
 const INSTRUCTIONS = "These tools look after one account's mailboxes. Start with read_health, which gives their ids.";
 

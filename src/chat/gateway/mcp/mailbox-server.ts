@@ -7,7 +7,7 @@ import { switchChat } from '../focus.ts';
 import { focusInput } from '../inputs.ts';
 import { proxiedTools } from './proxy.ts';
 import { sendTools } from './send-tools.ts';
-import { defineTool, fixedTools, toolServer } from './tool.ts';
+import { defineTool, fixedTools, toolServer } from '../../../services/mcp-server.ts';
 
 const INSTRUCTIONS = `This mailbox connects you to chats, each named platform:handle. At most one of them is in focus.
 A message in the focal chat reaches you whole. A message in any other reaches you as a short notification, with your

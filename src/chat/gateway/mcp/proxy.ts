@@ -9,7 +9,7 @@ import { IDENTITY } from '../../../services/identity.ts';
 import type { GatewayContext } from '../context.ts';
 import { readSecrets } from '../credentials.ts';
 import { guardedAgent } from '../guarded-agent.ts';
-import { noSuchTool, type ToolSet } from './tool.ts';
+import { noSuchTool, type ToolSet } from '../../../services/mcp-server.ts';
 
 const LIST = { timeout: 5000 };
 const CALL = { timeout: 45_000 };

@@ -8,7 +8,7 @@ import type { ConnectorManager } from '../connector-manager.ts';
 import type { GatewayContext } from '../context.ts';
 import { parseAs } from '../errors.ts';
 import { stableId } from '../tokens.ts';
-import { defineTool, fixedTools, type GatewayTool, type ToolSet } from './tool.ts';
+import { defineTool, fixedTools, type GatewayTool, type ToolSet } from '../../../services/mcp-server.ts';
 
 const handleSchema = z.string().min(1).optional().describe("The chat's name or handle. Default: the focal chat.");
 

@@ -1,4 +1,4 @@
-import type { AgentDetail } from '../../../server/operations/agents.ts';
+import type { AgentDetail } from '../../../server/queries/agents.ts';
 import { Badge, toneOf } from '../../components/badge.tsx';
 import { Card, Facts, Fold, PageHeading, TitledList } from '../../components/blocks.tsx';
 import { Time } from '../../components/links.tsx';

@@ -1,6 +1,6 @@
 import type { AgentRole } from '../../../domain/agent.ts';
 import { plural } from '../../../domain/text.ts';
-import type { AgentProfile } from '../../../server/operations/agents.ts';
+import type { AgentProfile } from '../../../server/queries/agents.ts';
 import { toneOf } from '../../components/badge.tsx';
 import { PageHeading } from '../../components/blocks.tsx';
 import { Icon } from '../../components/icon.tsx';

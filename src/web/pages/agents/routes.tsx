@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import type { Backend } from '../../../server/backend.ts';
-import { listAgents, showAgent } from '../../../server/operations/agents.ts';
+import { listAgents, showAgent } from '../../../server/queries/agents.ts';
 import { page } from '../../respond.tsx';
 import { AgentPage } from './agent.tsx';
 import { Roster } from './roster.tsx';

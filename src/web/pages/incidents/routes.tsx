@@ -15,8 +15,8 @@ import {
   showDocument,
   showScreenshot,
   stopIncident,
-} from '../../../server/operations/incidents.ts';
-import { retryIncident } from '../../../server/operations/retry.ts';
+} from '../../../incident/use-cases/show.ts';
+import { retryIncident } from '../../../incident/use-cases/retry.ts';
 import { formFields, queryFields, validated } from '../../forms.ts';
 import { incidentPath } from '../../paths.ts';
 import { image, page, seeOther } from '../../respond.tsx';

@@ -1,5 +1,5 @@
 import type { CaseFile } from '../../../domain/case-file.ts';
-import { retryKindOf } from '../../../server/operations/retry.ts';
+import { retryKindOf } from '../../../incident/use-cases/retry.ts';
 import { Badge, State } from '../../components/badge.tsx';
 import { Banner } from '../../components/banner.tsx';
 import { Fold } from '../../components/blocks.tsx';

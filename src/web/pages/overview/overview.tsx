@@ -1,6 +1,6 @@
 import { plural } from '../../../domain/text.ts';
-import type { Overview } from '../../../server/operations/overview.ts';
-import type { RunKind } from '../../../server/operations/runs.ts';
+import type { Overview } from '../../../server/queries/overview.ts';
+import type { RunKind } from '../../../services/runs.ts';
 import { PageHeading } from '../../components/blocks.tsx';
 import { Awaiting } from './awaiting.tsx';
 import { Charts } from './charts.tsx';

@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import type { Backend } from '../../../server/backend.ts';
-import { showOverview } from '../../../server/operations/overview.ts';
+import { showOverview } from '../../../server/queries/overview.ts';
 import { page } from '../../respond.tsx';
 import { OverviewPage } from './overview.tsx';
 

@@ -1,5 +1,5 @@
 import type { ScheduledRun } from '../../../daemon/schedules.ts';
-import type { Overview } from '../../../server/operations/overview.ts';
+import type { Overview } from '../../../server/queries/overview.ts';
 import { Badge } from '../../components/badge.tsx';
 import { Card } from '../../components/blocks.tsx';
 import { Time } from '../../components/links.tsx';

@@ -1,4 +1,4 @@
-import type { RunKind } from '../../../server/operations/runs.ts';
+import type { RunKind } from '../../../services/runs.ts';
 import { Card } from '../../components/blocks.tsx';
 import { Field, Form, ProjectField, Submit } from '../../components/form.tsx';
 import { Filter } from '../../components/lists.tsx';

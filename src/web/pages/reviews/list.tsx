@@ -1,4 +1,4 @@
-import { REVIEW_VERDICTS } from '../../../server/operations/reviews.ts';
+import { REVIEW_VERDICTS } from '../../../review/use-cases/show.ts';
 import type { ReviewRow } from '../../../store/reviews.ts';
 import { State, toneOf } from '../../components/badge.tsx';
 import { Empty, PageHeading } from '../../components/blocks.tsx';

@@ -6,7 +6,7 @@ import {
   newReviewSchema,
   openReview,
   reviewQuerySchema,
-} from '../../../server/operations/reviews.ts';
+} from '../../../review/use-cases/show.ts';
 import { formFields, queryFields, validated } from '../../forms.ts';
 import { reviewPath } from '../../paths.ts';
 import { page, seeOther } from '../../respond.tsx';

@@ -9,7 +9,7 @@ import {
   newTicketSchema,
   showTicket,
   ticketQuerySchema,
-} from '../../../server/operations/tickets.ts';
+} from '../../../intake/tickets/use-cases.ts';
 import { formFields, listIn, queryFields, validated } from '../../forms.ts';
 import { ticketPath } from '../../paths.ts';
 import { page, seeOther } from '../../respond.tsx';

@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import type { Backend } from '../../../server/backend.ts';
-import { listWiki, showWikiImage, showWikiPage, wikiQuerySchema } from '../../../server/operations/wiki.ts';
+import { listWiki, showWikiImage, showWikiPage, wikiQuerySchema } from '../../../server/queries/wiki.ts';
 import { queryFields, validated } from '../../forms.ts';
 import { image, page } from '../../respond.tsx';
 import { WikiArticle, WikiIndex } from './pages.tsx';

@@ -1,25 +1,25 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import { isOutage } from '../../daemon/dispatcher.ts';
-import { addNote, cancelIncident, decideIncident } from '../../daemon/operate.ts';
+import { isOutage } from '../../intake/deliveries/dispatcher.ts';
+import { addNote, cancelIncident, decideIncident } from './operate.ts';
 import { withConnection } from '../../daemon/persistent-connection.ts';
-import { startIncident } from '../../daemon/start-incident.ts';
+import { startIncident } from './start.ts';
 import { ATTENTIONS } from '../../domain/attention.ts';
 import { type CaseFile, VERDICTS } from '../../domain/case-file.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { incidentRequestSchema, parseIncidentRequest } from '../../domain/request.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
-import { loadCaseFile } from '../../incident/case-file.ts';
-import { ensureIncident, type Intake, slugFor } from '../../incident/intake.ts';
-import { type IncidentJson, toJson } from '../../incident/json.ts';
+import { loadCaseFile } from '../case-file.ts';
+import { ensureIncident, type Intake, slugFor } from '../intake.ts';
+import { type IncidentJson, toJson } from '../json.ts';
 import type { IncidentRow } from '../../store/incident-lists.ts';
 import type { Image, WikiPage } from '../../store/wiki/pages.ts';
-import type { Backend } from '../backend.ts';
-import { NotFoundError } from '../errors.ts';
-import { cursor, pageOf, pageSize, words } from './fields.ts';
-import { requireRun } from './runs.ts';
-import { png } from './turns.ts';
-import { showWikiPage } from './wiki.ts';
+import type { Backend } from '../../server/backend.ts';
+import { NotFoundError } from '../../server/errors.ts';
+import { cursor, pageOf, pageSize, words } from '../../domain/request-fields.ts';
+import { requireRun } from '../../services/runs.ts';
+import { png } from '../../server/queries/turns.ts';
+import { showWikiPage } from '../../server/queries/wiki.ts';
 
 export const incidentQuerySchema = z.object({
   project: words(200).optional(),

@@ -6,11 +6,11 @@ import {
   type Tool,
 } from '@modelcontextprotocol/sdk/types.js';
 import { z } from 'zod';
-import { UsageError, WarroomError } from '../../../domain/errors.ts';
-import { truncate } from '../../../domain/text.ts';
-import { IDENTITY } from '../../../services/identity.ts';
-import type { GatewayContext } from '../context.ts';
-import { parseAs } from '../errors.ts';
+import { UsageError, WarroomError } from '../domain/errors.ts';
+import { truncate } from '../domain/text.ts';
+import { IDENTITY } from './identity.ts';
+import type { GatewayContext } from '../chat/gateway/context.ts';
+import { parseAs } from '../chat/gateway/errors.ts';
 
 type Input = Record<string, unknown>;
 

@@ -1,5 +1,5 @@
-import type { Backend } from '../backend.ts';
-import { NotFoundError } from '../errors.ts';
+import type { Backend } from '../server/backend.ts';
+import { NotFoundError } from '../server/errors.ts';
 
 export type RunKind = 'incident' | 'review';
 

@@ -1,18 +1,18 @@
 import { WorkflowNotFoundError } from '@temporalio/client';
-import { selectProject } from '../config/select-project.ts';
-import type { InvestigateAction, LookAction, ReviewAction } from '../domain/delivery.ts';
-import { WarroomError } from '../domain/errors.ts';
-import { isClosed } from '../domain/ticket.ts';
-import { workflowIds } from '../domain/workflow-ids.ts';
-import { fileAlert } from '../intake/alerts/file-alert.ts';
-import type { Services } from '../services/services.ts';
-import type { StoredDelivery } from '../store/deliveries.ts';
-import { digest } from '../text/digest.ts';
-import type { TemporalConnection } from './connection.ts';
+import { selectProject } from '../../config/select-project.ts';
+import type { InvestigateAction, LookAction, ReviewAction } from '../../domain/delivery.ts';
+import { WarroomError } from '../../domain/errors.ts';
+import { isClosed } from '../../domain/ticket.ts';
+import { workflowIds } from '../../domain/workflow-ids.ts';
+import { fileAlert } from '../alerts/file-alert.ts';
+import type { Services } from '../../services/services.ts';
+import type { StoredDelivery } from '../../store/deliveries.ts';
+import { digest } from '../../text/digest.ts';
+import type { TemporalConnection } from '../../daemon/connection.ts';
 import type { DeliveryHandler } from './dispatcher.ts';
-import { type PersistentConnection, withConnection } from './persistent-connection.ts';
-import { startIncident } from './start-incident.ts';
-import { startPullRequestReview } from './start-review.ts';
+import { type PersistentConnection, withConnection } from '../../daemon/persistent-connection.ts';
+import { startIncident } from '../../incident/use-cases/start.ts';
+import { startPullRequestReview } from '../../review/use-cases/start.ts';
 
 /** A claim would reopen it. A tracker that cannot be read holds up no run, for the delivery has the ticket's text. */
 async function hasClosed({ settings, projects }: Services, project: string, id: string): Promise<boolean> {

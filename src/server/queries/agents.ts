@@ -8,7 +8,7 @@ import type { AgentRun, Usage } from '../../store/agent-history.ts';
 import { sumOf, type Tally } from '../../store/tallies.ts';
 import type { Backend } from '../backend.ts';
 import { NotFoundError } from '../errors.ts';
-import { findRun, type RunKind } from './runs.ts';
+import { findRun, type RunKind } from '../../services/runs.ts';
 
 export interface AgentProfile {
   name: string;

@@ -1,7 +1,7 @@
 import { describeReproduction, type ReproductionRun } from '../../domain/reproduction.ts';
 import { culpritOf } from '../../render/facts.ts';
 import type { Backend } from '../backend.ts';
-import { loadIncident } from './incidents.ts';
+import { loadIncident } from '../../incident/use-cases/show.ts';
 
 function shown(run: ReproductionRun | null | undefined) {
   return run ? { exitCode: run.exitCode, output: run.output, hasScreenshot: Boolean(run.screenshot) } : null;

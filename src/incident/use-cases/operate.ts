@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { WorkflowNotFoundError } from '@temporalio/client';
-import type { approval } from '../../workflows/approval.ts';
-import { UsageError } from '../domain/errors.ts';
-import { workflowIds } from '../domain/workflow-ids.ts';
-import { publishDocument } from '../incident/close.ts';
-import { recordNote, requireDecidable } from '../incident/operator.ts';
-import type { Services } from '../services/services.ts';
-import type { TemporalConnection } from './connection.ts';
-import { resumeIncidents } from './start-incident.ts';
+import type { approval } from '../../../workflows/approval.ts';
+import { UsageError } from '../../domain/errors.ts';
+import { workflowIds } from '../../domain/workflow-ids.ts';
+import { publishDocument } from '../close.ts';
+import { recordNote, requireDecidable } from '../operator.ts';
+import type { Services } from '../../services/services.ts';
+import type { TemporalConnection } from '../../daemon/connection.ts';
+import { resumeIncidents } from './start.ts';
 
 export interface Ruling {
   approve: boolean;

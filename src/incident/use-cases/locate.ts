@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { selectProject } from '../../config/select-project.ts';
 import type { Suspect } from '../../domain/evidence.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
-import type { Backend } from '../backend.ts';
-import { words } from './fields.ts';
+import type { Backend } from '../../server/backend.ts';
+import { words } from '../../domain/request-fields.ts';
 
 export const locateSchema = z.strictObject({
   report: words(MAX_COMPLAINT_CHARACTERS).describe('What is wrong, with any stack trace or error message.'),

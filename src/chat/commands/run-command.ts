@@ -1,6 +1,6 @@
-import { type ChatCommand, parseCommand } from '../../chat/commands/parse-command.ts';
-import { type Answer, type CommandMessage, rememberOrigin } from '../../chat/gateway/builtin/command-message.ts';
-import { subjectOf } from '../../chat/gateway/builtin/mailbox.ts';
+import { type ChatCommand, parseCommand } from './parse-command.ts';
+import { type Answer, type CommandMessage, rememberOrigin } from '../gateway/builtin/command-message.ts';
+import { subjectOf } from '../gateway/builtin/mailbox.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { RetryLaterError } from '../../domain/retry-later.ts';
 import { truncate } from '../../domain/text.ts';
@@ -10,9 +10,9 @@ import { HELP, renderOverview, renderRefusal } from '../../render/chat-answers.t
 import { renderChatReport } from '../../render/chat-report.ts';
 import { oneLine } from '../../render/terminal.ts';
 import type { Services } from '../../services/services.ts';
-import { addNote, decideIncident } from '../operate.ts';
-import { type PersistentConnection, withConnection } from '../persistent-connection.ts';
-import { beginIncident, beginReview } from './begin.ts';
+import { addNote, decideIncident } from '../../incident/use-cases/operate.ts';
+import { type PersistentConnection, withConnection } from '../../daemon/persistent-connection.ts';
+import { beginIncident, beginReview } from './start-run.ts';
 
 const LATEST = 8;
 

@@ -1,7 +1,7 @@
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/client';
 import type { chatReview } from '../../../workflows/chat/review.ts';
-import type { ChatCommand } from '../../chat/commands/parse-command.ts';
-import { type Answer, type CommandMessage, rememberOrigin } from '../../chat/gateway/builtin/command-message.ts';
+import type { ChatCommand } from './parse-command.ts';
+import { type Answer, type CommandMessage, rememberOrigin } from '../gateway/builtin/command-message.ts';
 import type { Config } from '../../config/schema.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { parseIncidentRequest } from '../../domain/request.ts';
@@ -9,9 +9,9 @@ import { workflowIds } from '../../domain/workflow-ids.ts';
 import { ensureIncident, slugFor } from '../../incident/intake.ts';
 import type { Services } from '../../services/services.ts';
 import { digest } from '../../text/digest.ts';
-import { isOutage } from '../dispatcher.ts';
-import { type PersistentConnection, withConnection } from '../persistent-connection.ts';
-import { startIncident } from '../start-incident.ts';
+import { isOutage } from '../../intake/deliveries/dispatcher.ts';
+import { type PersistentConnection, withConnection } from '../../daemon/persistent-connection.ts';
+import { startIncident } from '../../incident/use-cases/start.ts';
 
 type Command<Verb> = Extract<ChatCommand, { verb: Verb }>;
 

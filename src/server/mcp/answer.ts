@@ -1,7 +1,7 @@
 import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import { WebStandardStreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/webStandardStreamableHttp.js';
 import type { Context } from 'hono';
-import { readJson } from './operation.ts';
+import { readJson } from '../chat/operation.ts';
 
 /** Answers one request over Streamable HTTP. There are no sessions: the focus is in the store, and outlives a restart. */
 export async function answerMcp(c: Context, server: Server): Promise<Response> {

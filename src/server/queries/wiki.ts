@@ -4,7 +4,7 @@ import { type Image, readImage, readPage, type WikiPage } from '../../store/wiki
 import type { WikiListing } from '../../store/wiki/wiki-index.ts';
 import type { Backend } from '../backend.ts';
 import { NotFoundError } from '../errors.ts';
-import { pageSize, words } from './fields.ts';
+import { pageSize, words } from '../../domain/request-fields.ts';
 
 export const wikiQuerySchema = z.object({
   q: words(200).optional().describe('Only pages that hold all of these words.'),

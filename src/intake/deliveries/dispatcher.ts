@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isGrpcServiceError, ServiceError } from '@temporalio/client';
-import type { Action } from '../domain/delivery.ts';
-import { messageOf, UnavailableError, UsageError } from '../domain/errors.ts';
-import { RetryLaterError } from '../domain/retry-later.ts';
-import type { Services } from '../services/services.ts';
-import type { StoredDelivery } from '../store/deliveries.ts';
+import type { Action } from '../../domain/delivery.ts';
+import { messageOf, UnavailableError, UsageError } from '../../domain/errors.ts';
+import { RetryLaterError } from '../../domain/retry-later.ts';
+import type { Services } from '../../services/services.ts';
+import type { StoredDelivery } from '../../store/deliveries.ts';
 import { BurstDetector } from './burst-detector.ts';
 
 export interface DeliveryHandler {

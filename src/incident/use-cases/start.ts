@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { WorkflowExecutionAlreadyStartedError, WorkflowNotFoundError } from '@temporalio/client';
-import type { incident, windUp } from '../../workflows/incident.ts';
-import type { IncidentRequest } from '../domain/request.ts';
-import { workflowIds } from '../domain/workflow-ids.ts';
-import { ensureIncident, type Intake, requestHash, slugFor } from '../incident/intake.ts';
-import type { Services } from '../services/services.ts';
-import type { TemporalConnection } from './connection.ts';
-import { daemonIsRunning } from './presence.ts';
+import type { incident, windUp } from '../../../workflows/incident.ts';
+import type { IncidentRequest } from '../../domain/request.ts';
+import { workflowIds } from '../../domain/workflow-ids.ts';
+import { ensureIncident, type Intake, requestHash, slugFor } from '../intake.ts';
+import type { Services } from '../../services/services.ts';
+import type { TemporalConnection } from '../../daemon/connection.ts';
+import { daemonIsRunning } from '../../daemon/presence.ts';
 
 export interface Admission extends Intake {
   /** An interrupted run of the same request is taken up, rather than paid for twice. */

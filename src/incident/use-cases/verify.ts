@@ -1,9 +1,9 @@
-import type { CaseFile } from '../domain/case-file.ts';
-import type { Memo } from '../domain/evidence.ts';
-import type { Proof } from '../domain/proof.ts';
-import { prove } from '../evidence/proof/prove.ts';
-import { repositoryOf } from './case-file.ts';
-import type { IncidentServices } from './context.ts';
+import type { CaseFile } from '../../domain/case-file.ts';
+import type { Memo } from '../../domain/evidence.ts';
+import type { Proof } from '../../domain/proof.ts';
+import { prove } from '../../evidence/proof/prove.ts';
+import { repositoryOf } from '../case-file.ts';
+import type { IncidentServices } from '../context.ts';
 
 export interface Verification {
   holds: boolean;

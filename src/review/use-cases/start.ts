@@ -1,11 +1,11 @@
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/client';
-import { selectProject } from '../config/select-project.ts';
-import { shortSha } from '../domain/text.ts';
-import { workflowIds } from '../domain/workflow-ids.ts';
-import { seriesOf } from '../review/series.ts';
-import type { Services } from '../services/services.ts';
-import type { TemporalConnection } from './connection.ts';
-import type { Followed } from './follow.ts';
+import { selectProject } from '../../config/select-project.ts';
+import { shortSha } from '../../domain/text.ts';
+import { workflowIds } from '../../domain/workflow-ids.ts';
+import { seriesOf } from '../series.ts';
+import type { Services } from '../../services/services.ts';
+import type { TemporalConnection } from '../../daemon/connection.ts';
+import type { Followed } from '../../daemon/follow.ts';
 
 export interface PullRequestPush {
   /** The name of a configured project. */

@@ -14,9 +14,9 @@ import {
   type TicketNote,
 } from '../../domain/ticket.ts';
 import type { StoredTicket } from '../../store/tickets.ts';
-import type { Backend } from '../backend.ts';
-import { NotFoundError } from '../errors.ts';
-import { pageSize, words } from './fields.ts';
+import type { Backend } from '../../server/backend.ts';
+import { NotFoundError } from '../../server/errors.ts';
+import { pageSize, words } from '../../domain/request-fields.ts';
 
 const label = words(50).overwrite(canonicalLabel);
 const labels = z.array(label).max(50).default([]);

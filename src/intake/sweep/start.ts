@@ -1,10 +1,10 @@
-import type { sweep } from '../../workflows/sweep.ts';
-import type { SweepRequest } from '../domain/sweep/request.ts';
-import { sweepIdOf } from '../domain/sweep/sweep.ts';
-import { workflowIds } from '../domain/workflow-ids.ts';
-import type { Services } from '../services/services.ts';
-import { digest } from '../text/digest.ts';
-import type { TemporalConnection } from './connection.ts';
+import type { sweep } from '../../../workflows/sweep.ts';
+import type { SweepRequest } from '../../domain/sweep/request.ts';
+import { sweepIdOf } from '../../domain/sweep/sweep.ts';
+import { workflowIds } from '../../domain/workflow-ids.ts';
+import type { Services } from '../../services/services.ts';
+import { digest } from '../../text/digest.ts';
+import type { TemporalConnection } from '../../daemon/connection.ts';
 
 /** Equal for equal requests, so that asking again takes up a tick that was interrupted rather than adding one. */
 export function sweepWorkflowId({ store }: Services, request: SweepRequest): string {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Answer, type CommandMessage, readCommandMessage } from '../../chat/gateway/builtin/command-message.ts';
-import { postOnce } from '../../chat/gateway/builtin/post.ts';
+import { type Answer, type CommandMessage, readCommandMessage } from '../gateway/builtin/command-message.ts';
+import { postOnce } from '../gateway/builtin/post.ts';
 import { waitAfter } from '../../domain/chat/delivery.ts';
 import { BUILT_IN } from '../../domain/chat/names.ts';
 import type { QueuedMessage } from '../../domain/chat/resources.ts';
@@ -8,7 +8,7 @@ import { messageOf, UsageError, WarroomError } from '../../domain/errors.ts';
 import { RetryLaterError } from '../../domain/retry-later.ts';
 import { renderFailure } from '../../render/chat-answers.ts';
 import type { Services } from '../../services/services.ts';
-import type { PersistentConnection } from '../persistent-connection.ts';
+import type { PersistentConnection } from '../../daemon/persistent-connection.ts';
 import { runChatCommand } from './run-command.ts';
 
 const LOOK_AHEAD = 100;

@@ -4,7 +4,7 @@ import type { TemporalConnection } from '../../daemon/connection.ts';
 import { explain } from '../../daemon/follow.ts';
 import { withConnection } from '../../daemon/persistent-connection.ts';
 import type { Backend } from '../backend.ts';
-import { findRun, type Run } from './runs.ts';
+import { findRun, type Run } from '../../services/runs.ts';
 
 export type HandOver<Result> =
   | { outcome: 'stored' }

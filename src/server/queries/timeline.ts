@@ -4,7 +4,7 @@ import { workflowIds } from '../../domain/workflow-ids.ts';
 import type { AgentRun, StepOutline } from '../../store/agent-history.ts';
 import type { StoredEvent } from '../../store/events.ts';
 import type { Backend } from '../backend.ts';
-import { type RunKind, requireRun } from './runs.ts';
+import { type RunKind, requireRun } from '../../services/runs.ts';
 import { askTemporalBriefly, workflowUrl } from './temporal.ts';
 
 export interface Lane extends AgentRun {

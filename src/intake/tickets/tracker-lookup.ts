@@ -1,15 +1,15 @@
-import { selectProject } from '../config/select-project.ts';
-import { loadSettings, type Settings } from '../config/settings.ts';
-import { withStore } from '../daemon/with-store.ts';
-import { UsageError } from '../domain/errors.ts';
-import type { Project } from '../domain/project.ts';
-import { trackerKindOf } from '../domain/project-tracking.ts';
-import { builtinNumber } from '../domain/ticket.ts';
-import { BuiltinTracker } from '../integrations/local/tracker.ts';
-import { createTracker, ownerOf, trackerKindFor } from '../integrations/project-tracker.ts';
-import { requireTicket, type Tracker } from '../integrations/tracker/tracker.ts';
-import type { Store } from '../store/store.ts';
-import type { StoredTicket } from '../store/tickets.ts';
+import { selectProject } from '../../config/select-project.ts';
+import { loadSettings, type Settings } from '../../config/settings.ts';
+import { withStore } from '../../daemon/with-store.ts';
+import { UsageError } from '../../domain/errors.ts';
+import type { Project } from '../../domain/project.ts';
+import { trackerKindOf } from '../../domain/project-tracking.ts';
+import { builtinNumber } from '../../domain/ticket.ts';
+import { BuiltinTracker } from '../../integrations/local/tracker.ts';
+import { createTracker, ownerOf, trackerKindFor } from '../../integrations/project-tracker.ts';
+import { requireTicket, type Tracker } from '../../integrations/tracker/tracker.ts';
+import type { Store } from '../../store/store.ts';
+import type { StoredTicket } from '../../store/tickets.ts';
 
 /** Where a ticket is kept. */
 export interface Place {

@@ -6,8 +6,8 @@ import type { IncidentRequest } from '../../domain/request.ts';
 import { onlyShippingFailed } from '../../domain/ticket-outcome.ts';
 import type { Services } from '../../services/services.ts';
 import { digest } from '../../text/digest.ts';
-import type { Backend } from '../backend.ts';
-import { loadIncident, openIncident, type StartedIncident } from './incidents.ts';
+import type { Backend } from '../../server/backend.ts';
+import { loadIncident, openIncident, type StartedIncident } from './show.ts';
 
 export type RetryKind = 'shipping' | 'investigation';
 

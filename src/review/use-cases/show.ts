@@ -1,17 +1,17 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import { reviewRun } from '../../daemon/start-review.ts';
+import { reviewRun } from './start.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { parseReviewRequest, reviewRequestSchema } from '../../domain/review/request.ts';
 import type { ReviewView } from '../../domain/review/view.ts';
-import { reviewJson } from '../../review/json.ts';
-import { loadReview } from '../../review/load-review.ts';
+import { reviewJson } from '../json.ts';
+import { loadReview } from '../load-review.ts';
 import type { ReviewRow } from '../../store/reviews.ts';
-import type { Backend } from '../backend.ts';
-import { cursor, pageOf, pageSize, words } from './fields.ts';
-import { handOver } from './hand-over.ts';
-import type { StartedIncident } from './incidents.ts';
-import { requireRun } from './runs.ts';
+import type { Backend } from '../../server/backend.ts';
+import { cursor, pageOf, pageSize, words } from '../../domain/request-fields.ts';
+import { handOver } from '../../server/queries/hand-over.ts';
+import type { StartedIncident } from '../../incident/use-cases/show.ts';
+import { requireRun } from '../../services/runs.ts';
 
 export const REVIEW_STATES = ['running', 'finished', 'superseded', 'failed'] as const;
 export const REVIEW_VERDICTS = ['approve', 'changes-requested', 'blocked', 'incomplete'] as const;
