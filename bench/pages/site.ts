@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { loadSettings } from '../../src/config/settings.ts';
 import { withServices } from '../../src/daemon/with-services.ts';
+import { workflowsOver } from '../../src/daemon/workflows.ts';
 import { createApp } from '../../src/server/app.ts';
 import { listen } from '../../src/server/listen.ts';
 import type { Services } from '../../src/services/services.ts';
@@ -17,7 +18,8 @@ export interface Site {
 const TOKEN = 'a-benchmark-token';
 
 async function serve<T>(services: Services, use: (site: Site) => Promise<T>): Promise<T> {
-  const backend = { services, temporal: { current: null }, wake(): void {} };
+  const temporal = { current: null };
+  const backend = { services, temporal, workflows: workflowsOver(temporal), wake(): void {} };
   const { url, close } = await listen(createApp(backend, TOKEN).route('/', dashboard(backend, TOKEN)), '127.0.0.1', 0);
   const time = async (path: string): Promise<number> => {
     const start = performance.now();

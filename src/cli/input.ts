@@ -1,9 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { CaseFile } from '../domain/case-file.ts';
 import { UsageError } from '../domain/errors.ts';
-import { loadCaseFile } from '../incident/case-file.ts';
-import type { Store } from '../store/store.ts';
 import { type Complaint, parseComplaint } from '../text/complaint.ts';
 import { readUserStream, readUserText } from '../text/read-user-text.ts';
 
@@ -26,11 +23,9 @@ export function portableRepo(repo: string | undefined, projects: object): string
   return repo && !Object.hasOwn(projects, repo) && existsSync(repo) ? resolve(repo) : repo;
 }
 
-/** By id, by name, or by the path of its document. */
-export async function findCaseFile(store: Store, reference: string): Promise<CaseFile> {
-  const found = await store.incidents.find(reference.replace(/^.*\//, '').replace(/\.md$/, ''));
-  if (!found) throw new UsageError(`There is no incident "${reference}": "warroom incidents list" shows their ids.`);
-  return loadCaseFile(store, found.incident.id);
+/** An incident's id or name, given either or the path of its document. */
+export function incidentIn(reference: string): string {
+  return reference.replace(/^.*\//, '').replace(/\.md$/, '');
 }
 
 export function operatorName(): string {

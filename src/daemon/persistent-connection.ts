@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, UnavailableError } from '../domain/errors.ts';
 import type { Services } from '../services/services.ts';
 import type { TemporalConnection } from './connection.ts';
-import { isOutage } from '../intake/deliveries/dispatcher.ts';
+import { CALL_MS, isOutage } from './connection.ts';
 import { syncSchedules } from './schedules.ts';
 import type { TemporalHost } from './temporal-host.ts';
 
@@ -14,7 +14,6 @@ export interface ConnectionListener {
 }
 
 const CHECK_MS = 1000;
-const CALL_MS = 10_000;
 const SYNC_MS = 60_000;
 
 async function ping({ client }: TemporalConnection, signal: AbortSignal): Promise<void> {
@@ -67,13 +66,4 @@ export class PersistentConnection {
     this.current = connection;
     listener.connected(connection);
   }
-}
-
-/** Calls Temporal, with a deadline. */
-export async function withConnection<T>(
-  { current }: Pick<PersistentConnection, 'current'>,
-  use: (connection: TemporalConnection) => Promise<T>,
-): Promise<T> {
-  if (!current) throw new UnavailableError('Temporal is not connected yet: try again when it is.');
-  return current.client.withDeadline(Date.now() + CALL_MS, () => use(current));
 }

@@ -1,13 +1,14 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { resumeIncidents } from '../incident/use-cases/start.ts';
 import type { Services } from '../services/services.ts';
 import type { TemporalConnection } from './connection.ts';
 import { type Lock, tryLock } from './lock.ts';
-import { resumeIncidents } from '../incident/use-cases/start.ts';
 import { findTemporalBinary } from './temporal/binary.ts';
 import { connectClient, connectionOptions, type TemporalTarget } from './temporal/connect.ts';
 import { type DevServer, recordedServer, startDevServer } from './temporal/dev-server.ts';
 import type { RunningWorker } from './worker.ts';
+import { workflowsOver } from './workflows.ts';
 
 export interface TemporalHostOptions {
   /** Run a worker even while another process is the host. */
@@ -86,7 +87,7 @@ export class TemporalHost {
     if (Date.now() - this.tidiedAt < TIDY_EVERY_MS) return;
     this.tidiedAt = Date.now();
     const { services } = this;
-    await resumeIncidents(services, connection).catch((err: unknown) =>
+    await resumeIncidents({ services, workflows: workflowsOver({ current: connection }) }).catch((err: unknown) =>
       services.log.warn({ err }, 'Unfinished incidents could not be checked.'),
     );
   }

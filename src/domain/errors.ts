@@ -8,6 +8,9 @@ export class UsageError extends WarroomError {
   override readonly name = 'UsageError';
 }
 
+/** The request names something that does not exist. */
+export class NotFoundError extends UsageError {}
+
 /** Something that warroom depends on is missing or out of reach; a later try may work. */
 export class UnavailableError extends WarroomError {
   override readonly name = 'UnavailableError';

@@ -2,12 +2,13 @@ import { isUtf8 } from 'node:buffer';
 import { lstat, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { FrozenFile } from '../domain/reproduction.ts';
+import { isEnvPath } from '../workspace/confine.ts';
 import { splitNul, tryGit } from '../workspace/git/git.ts';
 import { isCheck, namedScripts } from './named-checks.ts';
 
 const STATUS = ['--no-optional-locks', 'status', '--porcelain', '-z', '--untracked-files=all', '--no-renames'];
 
-/** The new scripts and edited tests in the checkout around `folder` that `command` names. Ignored files never count. */
+/** The new scripts and edited tests of the checkout at `folder` that `command` names; never an ignored or .env file. */
 export async function uncommittedChecks(folder: string, command: string): Promise<FrozenFile[]> {
   const ask = async (args: string[]): Promise<string> =>
     (await tryGit(['-C', folder, ...args], { userConfig: true })).stdout.toString();
@@ -15,7 +16,7 @@ export async function uncommittedChecks(folder: string, command: string): Promis
   if (root === '') return [];
   const paths = splitNul(await ask(STATUS)).flatMap((entry) => {
     const path = entry.slice('XY '.length);
-    return /^[?A]/.test(entry) || isCheck(path) ? [path] : [];
+    return (/^[?A]/.test(entry) || isCheck(path)) && !isEnvPath(path) ? [path] : [];
   });
   const files: FrozenFile[] = [];
   for (const path of namedScripts(command, paths)) {

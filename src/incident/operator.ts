@@ -33,13 +33,6 @@ export async function recordNote(
   });
 }
 
-/** Throws unless there is a fix for a person to decide on. */
-export async function requireDecidable({ store }: IncidentServices, incidentId: string): Promise<void> {
-  const file = await loadCaseFile(store, incidentId);
-  const obstacle = file.shipment?.outcome === 'shipped' ? 'Its fix has shipped already.' : whyNotShip(file, true);
-  if (obstacle) throw new UsageError(`Incident ${incidentId} has no fix to approve or reject. ${obstacle}`);
-}
-
 /** Returns whether the decision counts: none does after shipping, and a deadline never overrides a person. */
 export async function recordDecision(
   { store, redact }: IncidentServices,

@@ -2,7 +2,8 @@ import { OpenAPIHono } from '@hono/zod-openapi';
 import { apiRoutes } from './api/routes.ts';
 import type { Backend } from './backend.ts';
 import { answerErrors } from './errors.ts';
-import { mcpRoutes } from './mcp/http.ts';
+import { answerMcp } from './mcp/answer.ts';
+import { createMcpServer } from './mcp/server.ts';
 import { monitoringRoutes } from './monitoring.ts';
 import { guards } from './security/guards.ts';
 import { webhookRoutes } from './webhooks.ts';
@@ -16,6 +17,8 @@ export function createApp(backend: Backend, token: string): OpenAPIHono {
   app.route('/', monitoringRoutes(backend));
   app.route('/webhooks', webhookRoutes(backend));
   app.route('/api', apiRoutes(backend));
-  app.route('/mcp', mcpRoutes(backend));
+  const asGiven = ({ repo }: { repo?: string }): string | undefined => repo;
+  const host = { ...backend, ready: async (): Promise<void> => {}, repoOf: asGiven, repoToReview: asGiven };
+  app.all('/mcp', (c) => answerMcp(c, createMcpServer(host)));
   return app;
 }

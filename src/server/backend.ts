@@ -1,10 +1,9 @@
-import type { PersistentConnection } from '../daemon/persistent-connection.ts';
-import type { Services } from '../services/services.ts';
+import type { CurrentConnection } from '../daemon/connection.ts';
+import type { UseCaseContext } from '../services/workflows.ts';
 
-/** What the server's routes, and the operations behind them, work with. */
-export interface Backend {
-  services: Services;
-  temporal: Pick<PersistentConnection, 'current'>;
+/** What the server's routes work with. */
+export interface Backend extends UseCaseContext {
+  temporal: CurrentConnection;
   /** Tells the dispatcher that something has arrived, so that the outbox may have a new row. */
   wake(): void;
 }

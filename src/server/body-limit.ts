@@ -1,4 +1,4 @@
-import type { MiddlewareHandler } from 'hono';
+import type { Context, MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { UsageError } from '../domain/errors.ts';
 import { MAX_BODY_BYTES, MAX_NESTING, mebibytes, nestsTooDeep } from '../domain/limits.ts';
@@ -40,3 +40,13 @@ export const limitBody: MiddlewareHandler = async (c, next) => {
   }
   await next();
 };
+
+/** Whatever the content type says, since `curl -d` calls its JSON a form. No body is an empty object. */
+export async function readJson(c: Context): Promise<unknown> {
+  const body = await readApiBody(c.req.raw);
+  try {
+    return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(body).trim() || '{}');
+  } catch {
+    throw new UsageError('The body is not JSON: send an object, in UTF-8.');
+  }
+}

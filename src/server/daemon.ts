@@ -1,11 +1,12 @@
 import type { Hono } from 'hono';
 import { runBackgroundTasks } from '../daemon/background-tasks.ts';
 import { Gateway } from '../daemon/chat/gateway.ts';
-import { Dispatcher } from '../intake/deliveries/dispatcher.ts';
 import { daemonTasks } from '../daemon/housekeeping.ts';
-import { createDeliveryHandler } from '../intake/deliveries/perform.ts';
 import { PersistentConnection } from '../daemon/persistent-connection.ts';
 import type { TemporalHost } from '../daemon/temporal-host.ts';
+import { createDeliveryHandler } from '../daemon/use-cases.ts';
+import { workflowsOver } from '../daemon/workflows.ts';
+import { Dispatcher } from '../intake/deliveries/dispatcher.ts';
 import type { Services } from '../services/services.ts';
 import { announcer } from './announcer.ts';
 import { createApp } from './app.ts';
@@ -23,7 +24,7 @@ export interface DaemonOptions {
   dashboard(backend: Backend, token: string): Hono;
 }
 
-/** Runs until `signal` aborts. It listens before it links, so that no webhook is lost to an outage of Temporal. */
+/** Runs until `signal` aborts. It listens before it connects, so that no webhook is lost to an outage of Temporal. */
 export async function runDaemon(
   services: Services,
   temporalHost: TemporalHost,
@@ -34,7 +35,7 @@ export async function runDaemon(
   const temporal = new PersistentConnection(services, temporalHost);
   const dispatcher = new Dispatcher(services, createDeliveryHandler(services, temporal));
   const gateway = new Gateway(services, temporal);
-  const backend = { services, temporal, wake: () => dispatcher.wake() };
+  const backend = { services, temporal, workflows: workflowsOver(temporal), wake: () => dispatcher.wake() };
   const token = await ensureToken(settings);
   const app = createApp(backend, token).route('/chat', chatRoutes(services, gateway));
   const repeating = await daemonTasks(services);

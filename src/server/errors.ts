@@ -1,11 +1,9 @@
 import type { Context, ErrorHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
-import { isOutage } from '../intake/deliveries/dispatcher.ts';
-import { UsageError } from '../domain/errors.ts';
+import { isOutage } from '../daemon/connection.ts';
+import { NotFoundError, UsageError } from '../domain/errors.ts';
 import type { Services } from '../services/services.ts';
-
-export class NotFoundError extends UsageError {}
 
 type Reporter = Pick<Services, 'log' | 'redact'>;
 

@@ -1,10 +1,10 @@
 import { Hono } from 'hono';
+import { NotFoundError } from '../domain/errors.ts';
 import { MAX_WEBHOOK_BYTES } from '../domain/limits.ts';
 import { endpoints, receive } from '../intake/webhooks/receive.ts';
 import { SOURCES } from '../integrations/registry.ts';
 import type { Backend } from './backend.ts';
 import { readBody } from './body-limit.ts';
-import { NotFoundError } from './errors.ts';
 
 export function webhookRoutes({ services, wake }: Backend): Hono {
   const open = endpoints(services.settings.env);

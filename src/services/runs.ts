@@ -1,20 +1,32 @@
-import type { Backend } from '../server/backend.ts';
-import { NotFoundError } from '../server/errors.ts';
+import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { NotFoundError } from '../domain/errors.ts';
+import type { Started, UseCaseContext } from './workflows.ts';
 
 export type RunKind = 'incident' | 'review';
 
 /** What incidents and reviews have in common. */
-export interface Run {
+export interface Run extends Started {
   kind: RunKind;
-  id: string;
   title: string;
-  workflowId: string;
   openedAt: string;
   finished: boolean;
 }
 
+/** Under the minute for which most clients wait. */
+const OPENING_MS = 40_000;
+const POLL_MS = 150;
+
+export function newRunId(): string {
+  return randomBytes(4).toString('hex');
+}
+
 /** By id or by name. */
-export async function findRun({ services }: Backend, kind: RunKind, reference: string): Promise<Run | null> {
+export async function findRun(
+  { services }: Pick<UseCaseContext, 'services'>,
+  kind: RunKind,
+  reference: string,
+): Promise<Run | null> {
   const key = reference.replaceAll('\0', '');
   if (kind === 'review') {
     const row = await services.store.reviews.find(key);
@@ -28,8 +40,29 @@ export async function findRun({ services }: Backend, kind: RunKind, reference: s
   return { kind, id, title, workflowId: found.workflowId, openedAt, finished: found.finishedAt !== null };
 }
 
-export async function requireRun(backend: Backend, kind: RunKind, reference: string): Promise<Run> {
-  const run = await findRun(backend, kind, reference);
-  if (!run) throw new NotFoundError(`There is no ${kind} "${reference}": list the ${kind}s to see their ids.`);
+export async function requireRun(
+  context: Pick<UseCaseContext, 'services'>,
+  kind: RunKind,
+  reference: string,
+): Promise<Run> {
+  const run = await findRun(context, kind, reference);
+  if (!run) throw new NotFoundError(`There is no ${kind} "${reference}": "warroom ${kind}s list" shows their ids.`);
   return run;
+}
+
+/**
+ * Waits until a workflow's first step has stored its run, and throws if that step refuses the request.
+ * `ended`: it found nothing new to do. `opening`: it is still at that step, as during a first clone.
+ */
+export async function awaitStored(
+  context: UseCaseContext,
+  kind: RunKind,
+  { id, workflowId }: Started,
+): Promise<'stored' | 'ended' | 'opening'> {
+  for (const deadline = Date.now() + OPENING_MS; Date.now() < deadline; await sleep(POLL_MS)) {
+    const status = await context.workflows.status(workflowId);
+    if (await findRun(context, kind, id)) return 'stored';
+    if (status === 'ended') return context.workflows.result(workflowId).then(() => 'ended');
+  }
+  return 'opening';
 }

@@ -1,6 +1,7 @@
 import { Hono } from 'hono';
+import { NotFoundError } from '../domain/errors.ts';
 import type { Backend } from '../server/backend.ts';
-import { failureOf, NotFoundError, wantsPage } from '../server/errors.ts';
+import { failureOf, wantsPage } from '../server/errors.ts';
 import { assetRoutes } from './assets.ts';
 import { agentRoutes } from './pages/agents/routes.tsx';
 import { FailurePage } from './pages/failure.tsx';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { WorkflowFailedError } from '@temporalio/client';
-import { explain } from '../../src/daemon/follow.ts';
+import { explain } from '../../src/daemon/workflows.ts';
 import { openStore } from '../../src/store/store.ts';
 import { Saboteur } from './saboteur.ts';
 import { namesIn, SCENARIOS } from './scenarios.ts';

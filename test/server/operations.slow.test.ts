@@ -1,12 +1,13 @@
 import pg from 'pg';
 import { afterAll, describe, expect, test } from 'vitest';
 import { closeIncident } from '../../src/incident/close.ts';
-import { listAgents, showAgent } from '../../src/server/queries/agents.ts';
-import { dismissIncident, listIncidents, loadIncident } from '../../src/incident/use-cases/show.ts';
-import { showOverview } from '../../src/server/queries/overview.ts';
+import { dismissIncident } from '../../src/incident/use-cases/operate.ts';
 import { retryIncident } from '../../src/incident/use-cases/retry.ts';
-import { listReviews } from '../../src/review/use-cases/show.ts';
+import { listIncidents, loadIncident } from '../../src/incident/use-cases/show.ts';
 import { createTicket, listTickets, newTicketSchema } from '../../src/intake/tickets/use-cases.ts';
+import { listReviews } from '../../src/review/use-cases/show.ts';
+import { listAgents, showAgent } from '../../src/server/queries/agents.ts';
+import { showOverview } from '../../src/server/queries/overview.ts';
 import { showTimeline } from '../../src/server/queries/timeline.ts';
 import { showTurn } from '../../src/server/queries/turns.ts';
 import { startBackend } from '../support/backend.ts';
@@ -32,7 +33,7 @@ describe.each([
   ['SQLite', async () => ({})],
   ['PostgreSQL', emptyPostgres],
 ])('%s', (_, environment) => {
-  const start = async () => ({ ...(await startBackend(config, await environment())), temporal: { current: null } });
+  const start = async () => startBackend(config, await environment());
 
   test('a reviewer is listed with the tools that it is given, which only read', async () => {
     const { agents } = await listAgents(await start());
@@ -140,7 +141,7 @@ describe.each([
 });
 
 test('a retry asks the same again, once, and refuses what runs or has shipped', async () => {
-  const backend = { ...(await startBackend(config)), temporal: { current: null } };
+  const backend = await startBackend(config);
   const id = await seedIncident(backend, { verdict: 'rejected', repro: 'node check.js', rev: 'HEAD~1', ship: false });
   const retried = await retryIncident(backend, id);
   expect(await retryIncident(backend, id)).toEqual({ ...retried, kind: 'investigation' });

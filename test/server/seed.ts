@@ -1,5 +1,6 @@
+import { workflowsOver } from '../../src/daemon/workflows.ts';
 import { closeIncident } from '../../src/incident/close.ts';
-import { openIncident } from '../../src/incident/use-cases/show.ts';
+import { startIncident } from '../../src/incident/use-cases/start.ts';
 
 export const PNG = Buffer.from('a screenshot').toString('base64');
 export const SHIPPED = {
@@ -28,8 +29,8 @@ const SYNTHESIS = {
 
 /** Opens an incident and, given a verdict, closes it as a workflow would after storing `records`. */
 export async function seedIncident({ services }, { verdict, confidence = 'high', records = {}, ...request } = {}) {
-  const { id } = await openIncident(
-    { services, temporal: { current: null } },
+  const { id } = await startIncident(
+    { services, workflows: workflowsOver({ current: null }) },
     { complaint: 'Wrong total', ...request },
   );
   if (!verdict) return id;

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { loadSettings } from '../../src/config/settings.ts';
 import { withServices } from '../../src/daemon/with-services.ts';
+import { workflowsOver } from '../../src/daemon/workflows.ts';
 import { createApp } from '../../src/server/app.ts';
 import { listen } from '../../src/server/listen.ts';
 import { scratch } from './scratch.ts';
@@ -31,11 +32,12 @@ export async function startBackend(config, env = WEBHOOK_SECRETS, dashboard = nu
   const services = await new Promise((lend, fail) => {
     withServices(settings, 'stderr', (opened) => new Promise((release) => lend({ ...opened, release }))).catch(fail);
   });
-  const backend = { services, temporal: { current: null }, wake() {} };
+  const temporal = { current: null };
+  const backend = { services, temporal, workflows: workflowsOver(temporal), wake() {} };
   const app = createApp(backend, TOKEN);
   const listener = await listen(dashboard ? app.route('/', dashboard(backend, TOKEN)) : app, '127.0.0.1', 0);
   onTestFinished(() => listener.close().then(services.release));
   const actions = async () =>
     (await services.store.deliveries.list({ limit: 200 })).map(({ action }) => action).reverse();
-  return { services, url: listener.url, api: apiAt(listener.url), actions };
+  return { ...backend, url: listener.url, api: apiAt(listener.url), actions };
 }

@@ -84,7 +84,7 @@ test('bad input to a page gets its status and one sentence', async () => {
     [site.get('/incidents/nope%00'), 404, 'There is no incident'],
     [site.get('/incidents?verdict=maybe'), 400, 'The verdict is not valid'],
     [site.get('/reviews/nope'), 404, 'There is no review'],
-    [site.get('/tickets/WR-9'), 404, 'has no ticket'],
+    [site.get('/tickets/WR-9'), 404, 'There is no ticket'],
     [site.get('/agents/nope'), 404, 'There is no agent'],
     [site.get('/wiki/..%2Fwarroom.db'), 404, 'The wiki has no page'],
     [site.get('/turn-image?turn=x'), 400, 'is empty'],

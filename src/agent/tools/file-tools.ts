@@ -4,10 +4,11 @@ import { dirname } from 'node:path';
 import { z } from 'zod';
 import { UsageError } from '../../domain/errors.ts';
 import { plural } from '../../domain/text.ts';
+import { defineTool } from '../../services/tool.ts';
 import { confine, type Place } from '../../workspace/confine.ts';
 import { asText, lineRange, numbered, readBytes, splitLines } from './file-text.ts';
 import { replaceText } from './replace.ts';
-import { defineTool, type ToolContext } from './tool.ts';
+import type { Tool, ToolContext } from './tool.ts';
 
 const path = z.string().min(1).describe("Path from the repository's root, such as src/cart.js.");
 
@@ -15,7 +16,7 @@ async function locate(context: ToolContext, given: string): Promise<Place> {
   return confine((await context.workspace()).workTree.root, given);
 }
 
-export const readFileTool = defineTool({
+export const readFileTool: Tool = defineTool({
   name: 'read_file',
   description:
     'Read a text file of the repository as it is now in your workspace. Each line comes after its number and a tab, ' +
@@ -28,7 +29,7 @@ export const readFileTool = defineTool({
   },
 });
 
-export const editFileTool = defineTool({
+export const editFileTool: Tool = defineTool({
   name: 'edit_file',
   description:
     'Replace one passage of a file in your workspace, and see the result. old_string must occur exactly once, white ' +
@@ -54,7 +55,7 @@ export const editFileTool = defineTool({
   },
 });
 
-export const writeFileTool = defineTool({
+export const writeFileTool: Tool = defineTool({
   name: 'write_file',
   description:
     'Create a file in your workspace, with any folders it needs, or replace all of an existing one. ' +

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { plural, shortSha } from '../../domain/text.ts';
+import { defineTool } from '../../services/tool.ts';
 import { isEnvPath, literal, repositoryPath, WITHOUT_ENV } from '../../workspace/confine.ts';
 import { asText, clampRange, lineRange, numbered, splitLines } from './file-text.ts';
 import { History, parseChanges, RAW_CHANGES } from './history.ts';
-import { defineTool, type Tool, type ToolContext } from './tool.ts';
+import type { Tool, ToolContext } from './tool.ts';
 
 const REVISIONS = 'A commit id, a tag, or HEAD~3. HEAD, the default, is the commit that your workspace starts from.';
 const NO_DRIVERS = ['--no-ext-diff', '--no-textconv'];

@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { plural } from '../../domain/text.ts';
+import { defineTool } from '../../services/tool.ts';
 import { literal } from '../../workspace/confine.ts';
-import { defineTool } from './tool.ts';
+import type { Tool } from './tool.ts';
 import { openScope, pathsIn, scopeInput } from './workspace-files.ts';
 
 const MAX_ENTRIES = 250;
 
-export const listFilesTool = defineTool({
+export const listFilesTool: Tool = defineTool({
   name: 'list_files',
   description:
     "List the repository's files at any depth, or find files by name with glob. " +

@@ -3,12 +3,13 @@ import { browserStepSchema } from '../../domain/browser-steps.ts';
 import { succeeded } from '../../domain/command.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { Project } from '../../domain/project.ts';
+import { defineTool } from '../../services/tool.ts';
 import { browse } from '../../workspace/browser/browse.ts';
 import { queryDatabase, renderRows } from './databases/query-database.ts';
 import { queryLogs } from './logs/query-logs.ts';
 import { parseTime } from './logs/timestamps.ts';
 import { readyWorkspace } from './run-command.ts';
-import { defineTool, type Tool } from './tool.ts';
+import type { Tool } from './tool.ts';
 
 const LOG_TIMEOUT_MS = 60_000;
 const QUERY_TIMEOUT_MS = 15_000;
@@ -23,7 +24,7 @@ export function projectTools({ app, logs, databases }: Project): Tool[] {
   ];
 }
 
-const browseTool = defineTool({
+const browseTool: Tool = defineTool({
   name: 'browse',
   description:
     'Start the app from your workspace, edits included, and take these steps in a real browser. Returns how each step ' +

@@ -3,12 +3,13 @@ import { readdir, readFile, stat } from 'node:fs/promises';
 import { z } from 'zod';
 import { UsageError } from '../../domain/errors.ts';
 import { PLACEHOLDER_TEXT } from '../../domain/naming.ts';
+import { defineTool } from '../../services/tool.ts';
 import { confine, isEnvPath, isGitPath } from '../../workspace/confine.ts';
 import { asText, readBytes } from './file-text.ts';
 import { pageOf } from './paging.ts';
-import { defineTool } from './tool.ts';
+import type { Tool } from './tool.ts';
 
-export const readArtifactTool = defineTool({
+export const readArtifactTool: Tool = defineTool({
   name: 'read_artifact',
   description: 'Read on in a result that was too long to show. The note where it was cut gives the id and the offset.',
   input: z.strictObject({
@@ -25,7 +26,7 @@ export const readArtifactTool = defineTool({
   },
 });
 
-export const readWikiTool = defineTool({
+export const readWikiTool: Tool = defineTool({
   name: 'read_wiki',
   description:
     "Read a page of the team's wiki, which holds their notes and, under incidents/, the write-ups of earlier " +

@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import type { RunResult } from '../../domain/command.ts';
 import { excerpt } from '../../domain/text.ts';
+import { defineTool } from '../../services/tool.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
-import { type CallContext, defineTool } from './tool.ts';
+import type { CallContext, Tool } from './tool.ts';
 
 const DEFAULT_SECONDS = 120;
 
-export const runCommandTool = defineTool({
+export const runCommandTool: Tool = defineTool({
   name: 'run_command',
   description:
     "Run a shell command (sh -c) at the root of your workspace, and get its exit code and output. The project's set-up " +

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { UsageError } from '../../domain/errors.ts';
 import { firstLine, plural, truncate } from '../../domain/text.ts';
+import { defineTool } from '../../services/tool.ts';
 import { confine, literal, WITHOUT_ENV } from '../../workspace/confine.ts';
 import type { GitResult } from '../../workspace/git/git.ts';
-import { defineTool } from './tool.ts';
+import type { Tool } from './tool.ts';
 import { openScope, pathsIn, type Scope, scopeInput } from './workspace-files.ts';
 
 const MAX_FILES = 100;
@@ -20,7 +21,7 @@ const input = z.strictObject({
 
 type Input = z.output<typeof input>;
 
-export const searchTool = defineTool({
+export const searchTool: Tool = defineTool({
   name: 'search',
   description:
     "Search the text of the repository's files as they are now in your workspace. Returns path:line:text for each match.",

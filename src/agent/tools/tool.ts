@@ -1,6 +1,6 @@
-import type { z } from 'zod';
 import type { Project } from '../../domain/project.ts';
 import type { ToolResult } from '../../domain/transcript.ts';
+import type { Tool as ServedTool } from '../../services/tool.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 
@@ -27,15 +27,4 @@ export interface CallContext extends ToolContext {
   redact(text: string): string;
 }
 
-export interface Tool<Input extends z.ZodObject = z.ZodObject> {
-  name: string;
-  description: string;
-  input: Input;
-  readOnly: boolean;
-  /** The message of whatever it throws goes to the model, so it should say what to do next. */
-  run(input: z.output<Input>, context: CallContext): Promise<string | ToolResult>;
-}
-
-export function defineTool<Input extends z.ZodObject>(tool: Tool<Input>): Tool {
-  return tool;
-}
+export type Tool = ServedTool<CallContext, string | ToolResult>;

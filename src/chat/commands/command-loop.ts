@@ -1,14 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Answer, type CommandMessage, readCommandMessage } from '../gateway/builtin/command-message.ts';
-import { postOnce } from '../gateway/builtin/post.ts';
 import { waitAfter } from '../../domain/chat/delivery.ts';
 import { BUILT_IN } from '../../domain/chat/names.ts';
 import type { QueuedMessage } from '../../domain/chat/resources.ts';
 import { messageOf, UsageError, WarroomError } from '../../domain/errors.ts';
 import { RetryLaterError } from '../../domain/retry-later.ts';
 import { renderFailure } from '../../render/chat-answers.ts';
-import type { Services } from '../../services/services.ts';
-import type { PersistentConnection } from '../../daemon/persistent-connection.ts';
+import { type Answer, type CommandMessage, readCommandMessage } from '../gateway/builtin/command-message.ts';
+import { postOnce } from '../gateway/builtin/post.ts';
+import type { ChatContext } from './context.ts';
 import { runChatCommand } from './run-command.ts';
 
 const LOOK_AHEAD = 100;
@@ -21,23 +20,21 @@ const STOP_MS = 3000;
  * a chat that cannot be answered holds up no other. It needs no Temporal, so `status` works during an outage.
  */
 export class CommandLoop {
-  private readonly services: Services;
-  private readonly temporal: Pick<PersistentConnection, 'current'>;
+  private readonly context: ChatContext;
   /** By chat. */
   private readonly working = new Map<string, Promise<void>>();
 
-  constructor(services: Services, temporal: Pick<PersistentConnection, 'current'>) {
-    this.services = services;
-    this.temporal = temporal;
+  constructor(context: ChatContext) {
+    this.context = context;
   }
 
   /** Calls `onFree` whenever a chat is ready for its next message. */
   async takeWork(onFree: () => void): Promise<void> {
-    const { store, log } = this.services;
+    const { store, log } = this.context.services;
     // Taken before the queue is read, so that a message which is settled meanwhile is not begun again.
     const busy = new Set(this.working.keys());
     for (const queued of await store.chat.outbox.pending(BUILT_IN, LOOK_AHEAD)) {
-      const received = await readCommandMessage(this.services, queued.id);
+      const received = await readCommandMessage(this.context.services, queued.id);
       const { chat } = received.place;
       const isDue = !busy.has(chat) && (!queued.retryAt || Date.parse(queued.retryAt) <= Date.now());
       busy.add(chat);
@@ -55,12 +52,17 @@ export class CommandLoop {
 
   /** The answer is stored before it is posted, so a post that fails does not run the command again. */
   private async handle(queued: QueuedMessage, received: CommandMessage): Promise<void> {
-    const { store, settings, log } = this.services;
+    const { store, settings, log } = this.context.services;
     const answer: Answer | null = queued.payload ? JSON.parse(queued.payload) : await this.carryOut(queued, received);
     if (!answer) return;
     await store.chat.outbox.seal(queued.id, JSON.stringify(answer));
     try {
-      await postOnce(this.services, { place: received.place, since: received.since, key: received.id, ...answer });
+      await postOnce(this.context.services, {
+        place: received.place,
+        since: received.since,
+        key: received.id,
+        ...answer,
+      });
       await store.chat.outbox.advance(queued.id, { state: 'delivered' });
     } catch (error) {
       if (await this.postpone(queued, error, settings.config.chat.pauseAfter)) return;
@@ -72,18 +74,18 @@ export class CommandLoop {
   /** Null if it will be tried again. */
   private async carryOut(queued: QueuedMessage, received: CommandMessage): Promise<Answer | null> {
     try {
-      return await runChatCommand(this.services, this.temporal, received);
+      return await runChatCommand(this.context, received);
     } catch (err) {
       if (await this.postpone(queued, err, TRIES_OF_A_COMMAND)) return null;
       if (err instanceof WarroomError) return { text: renderFailure(err.message) };
-      this.services.log.error({ err }, 'A chat command failed.');
+      this.context.services.log.error({ err }, 'A chat command failed.');
       return { text: renderFailure("The daemon's log says why.") };
     }
   }
 
   /** Records a failure, and says whether there will be another try. */
   private async postpone({ id, failures: before }: QueuedMessage, error: unknown, limit: number): Promise<boolean> {
-    const { store, redact } = this.services;
+    const { store, redact } = this.context.services;
     const reason = redact(messageOf(error));
     const failures = before + 1;
     const retryAfterMs = error instanceof RetryLaterError ? error.retryAfterMs : 0;

@@ -1,17 +1,10 @@
-import { WorkflowExecutionAlreadyStartedError } from '@temporalio/client';
-import type { chatReview } from '../../../workflows/chat/review.ts';
-import type { ChatCommand } from './parse-command.ts';
-import { type Answer, type CommandMessage, rememberOrigin } from '../gateway/builtin/command-message.ts';
 import type { Config } from '../../config/schema.ts';
 import { UsageError } from '../../domain/errors.ts';
-import { parseIncidentRequest } from '../../domain/request.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
-import { ensureIncident, slugFor } from '../../incident/intake.ts';
-import type { Services } from '../../services/services.ts';
 import { digest } from '../../text/digest.ts';
-import { isOutage } from '../../intake/deliveries/dispatcher.ts';
-import { type PersistentConnection, withConnection } from '../../daemon/persistent-connection.ts';
-import { startIncident } from '../../incident/use-cases/start.ts';
+import { type Answer, type CommandMessage, rememberOrigin } from '../gateway/builtin/command-message.ts';
+import type { ChatContext } from './context.ts';
+import type { ChatCommand } from './parse-command.ts';
 
 type Command<Verb> = Extract<ChatCommand, { verb: Verb }>;
 
@@ -27,51 +20,34 @@ function projectOf({ projects, chat }: Config, { verb, project }: Command<'inves
   throw new UsageError(`Name one of the projects ${names.join(', ')}, as in "${verb} ${names[0]}: …".`);
 }
 
-export async function beginIncident(
-  services: Services,
-  temporal: Pick<PersistentConnection, 'current'>,
+export async function investigate(
+  context: ChatContext,
   received: CommandMessage,
   command: Command<'investigate'>,
 ): Promise<Answer> {
-  const { store, settings, redact } = services;
+  const { services, incidents } = context;
   const { place, message } = received;
-  const project = projectOf(settings.config, command);
-  const request = parseIncidentRequest({ complaint: redact(command.complaint), project, via: 'chat' });
+  const project = projectOf(services.settings.config, command);
   const id = runIdOf(received);
-  const intake = { request, id, workflowId: workflowIds.incident(slugFor(request), id) };
   await rememberOrigin(services, received, 'incident', id);
-  await ensureIncident(services, intake);
+  await incidents.start(context, { id, complaint: command.complaint, project, via: 'chat' });
   // Where a reply names only the first message of its thread, the whole thread becomes the incident's.
   const root = message.thread !== undefined && message.thread === message.replyTo ? message.thread : message.id;
-  await store.chat.ledger.put('subject', [place.chat, root], id);
-  await withConnection(temporal, (connection) => startIncident(connection, intake)).catch((error: unknown) => {
-    // The daemon starts every stored incident once Temporal is back.
-    if (!isOutage(error)) throw error;
-  });
+  await services.store.chat.ledger.put('subject', [place.chat, root], id);
   const promise = ` is open for ${project}. The report will follow here; reply to add a note.`;
   return { incidentId: id, text: [['Incident ', { code: id }, promise]] };
 }
 
-export async function beginReview(
-  services: Services,
-  temporal: Pick<PersistentConnection, 'current'>,
+export async function review(
+  context: ChatContext,
   received: CommandMessage,
   command: Command<'review'>,
 ): Promise<Answer> {
+  const { services, workflows } = context;
   const { target } = command;
   const project = projectOf(services.settings.config, command);
   const id = runIdOf(received);
   await rememberOrigin(services, received, 'review', id);
-  await withConnection(temporal, ({ client, taskQueue }) =>
-    client.workflow.start<typeof chatReview>('chatReview', {
-      workflowId: workflowIds.chatReview(id),
-      taskQueue,
-      args: [{ id, project, target }],
-      workflowIdReusePolicy: 'REJECT_DUPLICATE',
-      priority: { fairnessKey: id },
-    }),
-  ).catch((error: unknown) => {
-    if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
-  });
+  await workflows.start('chatReview', workflowIds.chatReview(id), { id, project, target });
   return { text: [['Reviewing ', { code: target }, ` in ${project}. The verdict will follow here.`]] };
 }

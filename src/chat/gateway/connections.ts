@@ -1,11 +1,11 @@
 import type { z } from 'zod';
 import type { Connection } from '../../domain/chat/resources.ts';
 import { UsageError } from '../../domain/errors.ts';
+import { parseAs } from '../../domain/request-fields.ts';
 import { isPlatform, PLATFORMS } from '../connectors/platforms.ts';
 import { checkUrl, hostOf, isListed } from './addresses.ts';
 import type { GatewayContext } from './context.ts';
 import { readSecrets } from './credentials.ts';
-import { parseAs } from './errors.ts';
 import type { connectionChanges, connectionInput } from './inputs.ts';
 import { type Created, create, findActive } from './owned.ts';
 import { newId, newToken } from './tokens.ts';

@@ -1,15 +1,14 @@
-import { join } from 'node:path';
 import { loadSettings } from '../../config/settings.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import type { CaseFile } from '../../domain/case-file.ts';
 import { plural, truncate } from '../../domain/text.ts';
-import { loadCaseFile } from '../../incident/case-file.ts';
 import { documentPath, refreshDocument } from '../../incident/document.ts';
 import { type IncidentJson, toJson } from '../../incident/json.ts';
+import { listIncidentsInFull, loadIncident } from '../../incident/use-cases/show.ts';
 import { renderSummary } from '../../render/summary.ts';
 import type { Services } from '../../services/services.ts';
 import type { Counters } from '../../store/incidents.ts';
-import { findCaseFile } from '../input.ts';
+import { incidentIn } from '../input.ts';
 import { print, table } from '../output.ts';
 
 export async function printIncident(services: Services, file: CaseFile, options: { json?: boolean }): Promise<void> {
@@ -20,7 +19,7 @@ export async function printIncident(services: Services, file: CaseFile, options:
 
 export async function showIncident(reference: string, options: { json?: boolean }): Promise<void> {
   await withServices(await loadSettings(), 'file', async (services) =>
-    printIncident(services, await findCaseFile(services.store, reference), options),
+    printIncident(services, await loadIncident({ services }, incidentIn(reference)), options),
   );
 }
 
@@ -39,11 +38,8 @@ function listing(incidents: IncidentJson[], { byVerdict, awaiting }: Counters): 
 }
 
 export async function listIncidents(options: { json?: boolean }): Promise<void> {
-  const settings = await loadSettings();
-  await withServices(settings, 'file', async ({ store, files }) => {
-    await files.refresh(join(settings.wikiDir, 'incidents'));
-    const incidents: IncidentJson[] = [];
-    for (const id of await store.incidents.ids()) incidents.push(toJson(settings, await loadCaseFile(store, id)));
-    print(options, incidents, listing(incidents, await store.incidents.counters()));
+  await withServices(await loadSettings(), 'file', async (services) => {
+    const incidents = await listIncidentsInFull({ services });
+    print(options, incidents, listing(incidents, await services.store.incidents.counters()));
   });
 }

@@ -1,7 +1,8 @@
-import { type ProjectChoice, selectProject } from '../../config/select-project.ts';
+import type { ProjectChoice } from '../../config/select-project.ts';
 import { loadSettings } from '../../config/settings.ts';
 import { withStore } from '../../daemon/with-store.ts';
 import type { Suspect } from '../../domain/evidence.ts';
+import { locateFiles } from '../../incident/use-cases/locate.ts';
 import { Projects } from '../../services/projects.ts';
 import { readComplaint, requireComplaint } from '../input.ts';
 import { print } from '../output.ts';
@@ -20,12 +21,10 @@ function listing(files: Suspect[]): string {
 export async function locateFault(words: string[], options: Options): Promise<void> {
   const settings = await loadSettings();
   const report = requireComplaint((await readComplaint(words, options.file)).complaint);
-  const project = selectProject(settings.config, options, process.cwd());
-  const files = await withStore(settings, async (store) => {
-    const projects = new Projects(settings, store);
-    const mirror = await projects.mirror(project);
-    await mirror.fetch();
-    return projects.locate({ project, base: await mirror.resolve(options.rev) }, report, FILES);
+  const { project, repo, rev } = options;
+  const { files } = await withStore(settings, (store) => {
+    const services = { settings, projects: new Projects(settings, store) };
+    return locateFiles({ services }, { report, project, repo, rev, limit: FILES });
   });
   print(options, { files }, listing(files));
 }

@@ -4,6 +4,7 @@ import { loadSettings } from '../../config/settings.ts';
 import { OnDemandConnection } from '../../daemon/on-demand-connection.ts';
 import { withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
+import { workflowsOver } from '../../daemon/workflows.ts';
 import { createMcpServer } from '../../server/mcp/server.ts';
 import { portableRepo } from '../input.ts';
 import { say } from '../output.ts';
@@ -19,6 +20,8 @@ export async function serveMcp(signal: AbortSignal): Promise<void> {
       const server = createMcpServer({
         services,
         temporal,
+        workflows: workflowsOver(temporal),
+        workingFolder: '.',
         // A daemon finds new rows of the outbox by itself.
         wake: () => {},
         ready: () => temporal.open(),

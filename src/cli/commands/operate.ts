@@ -1,39 +1,40 @@
+import { existsSync } from 'node:fs';
 import { loadSettings } from '../../config/settings.ts';
-import type { TemporalConnection } from '../../daemon/connection.ts';
-import { follow } from '../../daemon/follow.ts';
-import { addNote, cancelIncident, decideIncident } from '../../incident/use-cases/operate.ts';
-import { withTemporalHost } from '../../daemon/temporal-host.ts';
 import { withServices } from '../../daemon/with-services.ts';
-import { loadCaseFile } from '../../incident/case-file.ts';
-import { toJson } from '../../incident/json.ts';
-import type { Services } from '../../services/services.ts';
-import { findCaseFile, operatorName } from '../input.ts';
-import { print, say } from '../output.ts';
+import type { Shipment } from '../../domain/case-file.ts';
+import { UsageError } from '../../domain/errors.ts';
+import { cancelIncident, decideIncident, noteIncident, shipIncident } from '../../incident/use-cases/operate.ts';
+import { loadIncident } from '../../incident/use-cases/show.ts';
+import { parseDocument } from '../../render/parse-document.ts';
+import { requireRun } from '../../services/runs.ts';
+import type { Started, UseCaseContext } from '../../services/workflows.ts';
+import { readUserText } from '../../text/read-user-text.ts';
+import { incidentIn, operatorName } from '../input.ts';
+import { print } from '../output.ts';
 import { progressFromNow } from '../progress.ts';
+import { withWorkflows } from '../with-workflows.ts';
 import { printIncident } from './incidents.ts';
 
 interface Options {
   reason?: string;
+  approve?: boolean;
   json?: boolean;
 }
 
-type Operation = (
-  services: Services,
-  connection: TemporalConnection,
-  incidentId: string,
-) => Promise<{ workflowId: string }>;
-
-/** Sets an operation going, waits for the workflow that carries it out, and prints the incident as it then is. */
-async function operate(reference: string, options: Options, signal: AbortSignal, operation: Operation): Promise<void> {
-  await withServices(await loadSettings(), 'file', async (services) => {
-    const { store } = services;
-    const { id } = (await findCaseFile(store, reference)).incident;
-    const tick = await progressFromNow(store, id);
-    await withTemporalHost(services, { say }, async (temporalHost) => {
-      const { workflowId } = await operation(services, await temporalHost.connection(signal), id);
-      await follow(temporalHost, { workflowId, tick }, signal);
-    });
-    await printIncident(services, await loadCaseFile(store, id), options);
+/** Calls a use case, waits for the workflow that carries it out, and prints the incident as it then is. */
+function operate(
+  reference: string,
+  options: Options & { shipping?: boolean },
+  signal: AbortSignal,
+  useCase: (context: UseCaseContext, id: string) => Promise<Started>,
+): Promise<void> {
+  return withWorkflows(signal, async (context) => {
+    const { id } = await requireRun(context, 'incident', incidentIn(reference));
+    const tick = await progressFromNow(context.services.store, id);
+    const result = await context.follow<Shipment>((await useCase(context, id)).workflowId, tick);
+    const file = await loadIncident(context, id);
+    // What is shown is the shipper's answer to this very request.
+    await printIncident(context.services, options.shipping ? { ...file, shipment: result } : file, options);
   });
 }
 
@@ -43,15 +44,25 @@ export function cancel(reference: string, options: Options, signal: AbortSignal)
 
 export function decide(reference: string, approve: boolean, options: Options, signal: AbortSignal): Promise<void> {
   const ruling = { approve, by: operatorName(), reason: options.reason };
-  return operate(reference, options, signal, (services, connection, id) =>
-    decideIncident(services, connection, id, ruling),
-  );
+  return operate(reference, options, signal, (context, id) => decideIncident(context, id, ruling));
+}
+
+async function readTarget(reference: string): Promise<{ incident: string; diff?: string }> {
+  if (!reference.endsWith('.md') && !existsSync(reference)) return { incident: reference };
+  const { id, diff } = parseDocument(await readUserText(reference));
+  if (!diff) throw new UsageError(`${reference} has no diff: put one in a diff block under "Proposed fix".`);
+  return { incident: id ?? reference, diff };
+}
+
+export async function ship(reference: string, options: Options, signal: AbortSignal): Promise<void> {
+  const { incident, diff } = await readTarget(reference);
+  const order = { diff, approvedBy: options.approve ? operatorName() : undefined };
+  await operate(incident, { ...options, shipping: true }, signal, (context, id) => shipIncident(context, id, order));
 }
 
 export async function note(reference: string, text: string, options: Options): Promise<void> {
   await withServices(await loadSettings(), 'file', async (services) => {
-    const { id } = (await findCaseFile(services.store, reference)).incident;
-    await addNote(services, id, { text, author: operatorName() });
-    print(options, toJson(services.settings, await loadCaseFile(services.store, id)), `The note is on incident ${id}.`);
+    const incident = await noteIncident({ services }, incidentIn(reference), { text, author: operatorName() });
+    print(options, incident, `The note is on incident ${incident.id}.`);
   });
 }

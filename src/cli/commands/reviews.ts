@@ -6,8 +6,8 @@ import { truncate } from '../../domain/text.ts';
 import { renderReviewForTerminal } from '../../render/review/terminal.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { reviewJson } from '../../review/json.ts';
-import { loadReview } from '../../review/load-review.ts';
 import { withLocalDocuments } from '../../review/report/local-documents.ts';
+import { loadReviewView } from '../../review/use-cases/show.ts';
 import type { Services } from '../../services/services.ts';
 import { print, table } from '../output.ts';
 
@@ -37,6 +37,6 @@ export async function listReviews(options: Options): Promise<void> {
 
 export async function showReview(reference: string, options: Options): Promise<void> {
   await withServices(await loadSettings(), 'file', async (services) =>
-    printReviews(services, [await loadReview(services.store, reference)], options),
+    printReviews(services, [await loadReviewView({ services }, reference)], options),
   );
 }

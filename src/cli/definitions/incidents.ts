@@ -33,7 +33,7 @@ export function defineIncidents(program: Command, signal: AbortSignal): void {
     .description("open the pull request for an incident's fix, or for the diff in a document that you edited")
     .option('--approve', 'accept a conditional verdict, or one with less than high confidence')
     .option(...JSON_FLAG)
-    .action(async (reference, options) => (await import('../commands/ship.ts')).ship(reference, options, signal));
+    .action(async (reference, options) => (await import('../commands/operate.ts')).ship(reference, options, signal));
 
   aboutCode(program.command('locate').description('rank the files most likely at fault'))
     .option(...JSON_FLAG)

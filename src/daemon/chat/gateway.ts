@@ -1,10 +1,11 @@
+import { CommandLoop } from '../../chat/commands/command-loop.ts';
 import { syncBuiltInMailbox } from '../../chat/gateway/builtin/mailbox.ts';
 import { ConnectorManager } from '../../chat/gateway/connector-manager.ts';
 import { refreshGauges } from '../../chat/gateway/metrics.ts';
 import type { Services } from '../../services/services.ts';
-import type { PersistentConnection } from '../persistent-connection.ts';
+import type { CurrentConnection } from '../connection.ts';
 import { RepeatingTask } from '../repeating-task.ts';
-import { CommandLoop } from '../../chat/commands/command-loop.ts';
+import { createChatContext } from '../use-cases.ts';
 import { QueueStarter } from './queue-starter.ts';
 
 /** How soon a change is noticed that another process made, as `warroom chat unpause` does. */
@@ -22,11 +23,11 @@ export class Gateway {
   private readonly lines: RepeatingTask;
   private readonly queues: RepeatingTask[];
 
-  constructor(services: Services, temporal: Pick<PersistentConnection, 'current'>) {
+  constructor(services: Services, temporal: CurrentConnection) {
     const queueStarter = new QueueStarter(services, temporal);
     this.services = services;
     this.connectors = new ConnectorManager(services, () => this.wake());
-    this.commandLoop = new CommandLoop(services, temporal);
+    this.commandLoop = new CommandLoop(createChatContext(services, temporal));
     this.lines = new RepeatingTask(SYNC_MS, () => this.connectors.sync());
     this.queues = [
       new RepeatingTask(POLL_MS, () => queueStarter.wakeQueues()),

@@ -6,8 +6,7 @@ import { LINGER_MS, type QueueRef } from '../../domain/chat/delivery.ts';
 import { BUILT_IN } from '../../domain/chat/names.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
 import type { Backlog } from '../../store/chat/message-queue.ts';
-import { isOutage } from '../../intake/deliveries/dispatcher.ts';
-import { type PersistentConnection, withConnection } from '../persistent-connection.ts';
+import { type CurrentConnection, isOutage, withConnection } from '../connection.ts';
 
 /** A queue that has not changed is woken this often all the same, in case its workflow was terminated. */
 const REMIND_MS = 60_000;
@@ -15,10 +14,10 @@ const REMIND_MS = 60_000;
 /** Sees to it that each queue with something to send has its workflow. The store is the only record of what waits. */
 export class QueueStarter {
   private readonly context: GatewayContext;
-  private readonly temporal: Pick<PersistentConnection, 'current'>;
+  private readonly temporal: CurrentConnection;
   private readonly woken = new Map<string, { at: number; version: string }>();
 
-  constructor(context: GatewayContext, temporal: Pick<PersistentConnection, 'current'>) {
+  constructor(context: GatewayContext, temporal: CurrentConnection) {
     this.context = context;
     this.temporal = temporal;
   }

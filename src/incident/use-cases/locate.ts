@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { selectProject } from '../../config/select-project.ts';
 import type { Suspect } from '../../domain/evidence.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
-import type { Backend } from '../../server/backend.ts';
 import { words } from '../../domain/request-fields.ts';
+import type { Services } from '../../services/services.ts';
 
 export const locateSchema = z.strictObject({
   report: words(MAX_COMPLAINT_CHARACTERS).describe('What is wrong, with any stack trace or error message.'),
@@ -15,7 +15,7 @@ export const locateSchema = z.strictObject({
 
 /** The files most likely at fault, best first. */
 export async function locateFiles(
-  { services: { settings, projects } }: Backend,
+  { services: { settings, projects } }: { services: Pick<Services, 'settings' | 'projects'> },
   { report, rev, limit, ...choice }: z.infer<typeof locateSchema>,
 ): Promise<{ files: Suspect[] }> {
   const project = selectProject(settings.config, choice, process.cwd());

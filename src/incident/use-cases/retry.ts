@@ -1,13 +1,13 @@
-import { withConnection } from '../../daemon/persistent-connection.ts';
-import { shipRun } from '../../daemon/start-ship.ts';
 import type { CaseFile } from '../../domain/case-file.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { IncidentRequest } from '../../domain/request.ts';
 import { onlyShippingFailed } from '../../domain/ticket-outcome.ts';
 import type { Services } from '../../services/services.ts';
+import type { Started, UseCaseContext } from '../../services/workflows.ts';
 import { digest } from '../../text/digest.ts';
-import type { Backend } from '../../server/backend.ts';
-import { loadIncident, openIncident, type StartedIncident } from './show.ts';
+import { shipIncident } from './operate.ts';
+import { loadIncident } from './show.ts';
+import { startIncident } from './start.ts';
 
 export type RetryKind = 'shipping' | 'investigation';
 
@@ -34,23 +34,19 @@ async function askAgain({ store, settings }: Services, { incident }: CaseFile): 
 
 /** Ships again if only that failed, and otherwise opens a new incident, whose id is returned. */
 export async function retryIncident(
-  backend: Backend,
+  context: UseCaseContext,
   reference: string,
-): Promise<StartedIncident & { kind: RetryKind }> {
-  const { services } = backend;
-  const file = await loadIncident(backend, reference);
+): Promise<Started & { kind: RetryKind }> {
+  const { services } = context;
+  const file = await loadIncident(context, reference);
   const { id } = file.incident;
   const kind = retryKindOf(file);
   if (!kind) {
     const obstacle = file.finishedAt ? 'has shipped: comment on its pull request' : 'is running: wait, or cancel it';
     throw new UsageError(`Incident ${id} ${obstacle}.`);
   }
-  if (kind === 'shipping') {
-    const { workflowId, start } = shipRun({ incidentId: id });
-    await withConnection(backend.temporal, async (connection) => start?.(connection));
-    return { id, workflowId, kind };
-  }
-  const next = await openIncident(backend, await askAgain(services, file));
+  if (kind === 'shipping') return { ...(await shipIncident(context, id)), kind };
+  const next = await startIncident(context, await askAgain(services, file));
   await services.store.events.add(id, { actor: 'operator', text: `Tried again as incident ${next.id}.` });
   await services.store.incidents.dismiss(id);
   return { id: next.id, workflowId: next.workflowId, kind };

@@ -1,78 +1,98 @@
-import { randomBytes } from 'node:crypto';
-import { WorkflowExecutionAlreadyStartedError, WorkflowNotFoundError } from '@temporalio/client';
-import type { incident, windUp } from '../../../workflows/incident.ts';
-import type { IncidentRequest } from '../../domain/request.ts';
+import { selectProject } from '../../config/select-project.ts';
+import type { Settings } from '../../config/settings.ts';
+import type { IncidentResult } from '../../domain/case-file.ts';
+import { UnavailableError } from '../../domain/errors.ts';
+import { type IncidentRequest, incidentRequestSchema, parseIncidentRequest } from '../../domain/request.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
-import { ensureIncident, type Intake, requestHash, slugFor } from '../intake.ts';
+import { uncommittedChecks } from '../../evidence/uncommitted-checks.ts';
+import { awaitStored, newRunId } from '../../services/runs.ts';
 import type { Services } from '../../services/services.ts';
-import type { TemporalConnection } from '../../daemon/connection.ts';
-import { daemonIsRunning } from '../../daemon/presence.ts';
+import type { Started, UseCaseContext } from '../../services/workflows.ts';
+import { localFolder } from '../../workspace/git/local-repository.ts';
+import { ensureIncident, requestHash, slugFor } from '../intake.ts';
 
-export interface Admission extends Intake {
-  /** An interrupted run of the same request is taken up, rather than paid for twice. */
-  resumed: boolean;
+export const newIncidentSchema = incidentRequestSchema.omit({ via: true });
+
+export interface StartOptions {
+  /** Leaves the checks and the storing to the workflow's first step, so that a running daemon's settings decide. */
+  openInWorker?: boolean;
+  /** Where the user stands. It stands in for the checkout of a remote project. A request over HTTP has none. */
+  workingFolder?: string;
+  /** The caller stays for the result. So an outage is its error, and its interrupted run is taken up, not paid twice. */
+  attended?: boolean;
 }
 
-/**
- * Gives a request its incident. With a daemon running, the daemon's settings decide, in the workflow's first step.
- * Otherwise it is checked and stored here: bad input fails before Temporal starts, and a good one outlives an outage.
- */
-export async function admit(services: Services, request: IncidentRequest): Promise<Admission> {
-  const [earlier] = await services.store.incidents.unfinished(requestHash(request));
-  if (earlier) return { request, id: earlier.incident.id, workflowId: earlier.workflowId, resumed: true };
-
-  const id = randomBytes(4).toString('hex');
-  const slug = slugFor({ ...request, complaint: request.complaint && services.redact(request.complaint) });
-  const intake = { request, id, workflowId: workflowIds.incident(slug, id) };
-  if (!daemonIsRunning(services.settings)) await ensureIncident(services, intake);
-  return { ...intake, resumed: false };
+export interface StartedIncident extends Started {
+  /** `joined`: its ticket has a running incident. `opening`: it is not stored yet, as during a first clone. */
+  admission: 'opened' | 'joined' | 'resumed' | 'opening';
 }
 
-/** Starts the incident's workflow, unless it has been started before. */
+function checkoutOf({ config }: Settings, request: IncidentRequest): string | null {
+  try {
+    return localFolder(selectProject(config, request, process.cwd()).repo);
+  } catch {
+    // Only a running daemon may know the project. If none does, opening the incident says so.
+    return null;
+  }
+}
+
+/** The request as Temporal and the store get it. A test that was just written to show the bug is seldom committed. */
+async function prepare(
+  { settings, redact }: Services,
+  input: unknown,
+  workingFolder?: string,
+): Promise<IncidentRequest> {
+  const asked = parseIncidentRequest(input);
+  const request = asked.complaint ? { ...asked, complaint: redact(asked.complaint) } : asked;
+  if (!request.repro || request.reproFiles) return request;
+  const checkout = checkoutOf(settings, request) ?? workingFolder;
+  const reproFiles = checkout ? await uncommittedChecks(checkout, request.repro) : [];
+  return reproFiles.length > 0 ? parseIncidentRequest({ ...request, reproFiles }) : request;
+}
+
+async function openInWorker(context: UseCaseContext, run: Started, request: IncidentRequest): Promise<StartedIncident> {
+  await context.workflows.start('incident', run.workflowId, { ...request, id: run.id });
+  const outcome = await awaitStored(context, 'incident', run);
+  if (outcome !== 'ended') return { ...run, admission: outcome === 'stored' ? 'opened' : outcome };
+  const { id } = await context.workflows.result<IncidentResult>(run.workflowId);
+  return { id, workflowId: (await context.services.store.incidents.get(id)).workflowId, admission: 'joined' };
+}
+
+/** Bad input is this call's error. A good request is stored before Temporal is asked, and so outlives an outage. */
 export async function startIncident(
-  { client, taskQueue }: TemporalConnection,
-  { request, id, workflowId }: Intake,
-): Promise<void> {
-  try {
-    await client.workflow.start<typeof incident>('incident', {
-      workflowId,
-      taskQueue,
-      args: [{ ...request, id }],
-      workflowIdReusePolicy: 'REJECT_DUPLICATE',
-      staticSummary: request.ticket ?? request.project,
-      priority: { fairnessKey: id },
-    });
-  } catch (error) {
-    if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
-  }
-}
+  context: UseCaseContext,
+  input: IncidentRequest,
+  options: StartOptions = {},
+): Promise<StartedIncident> {
+  const { services, workflows } = context;
+  const request = await prepare(services, input, options.workingFolder);
+  const [earlier] = options.attended ? await services.store.incidents.unfinished(requestHash(request)) : [];
+  const id = request.id ?? newRunId();
+  const run = { id, workflowId: workflowIds.incident(slugFor(request), id) };
+  if (options.openInWorker && !earlier) return openInWorker(context, run, request);
 
-async function isRunning({ client }: TemporalConnection, workflowId: string): Promise<boolean | 'unknown'> {
-  try {
-    return (await client.workflow.getHandle(workflowId).describe()).status.name === 'RUNNING';
-  } catch (error) {
-    if (error instanceof WorkflowNotFoundError) return 'unknown';
-    throw error;
-  }
+  const { admission, incident, workflowId } = earlier
+    ? { ...earlier, admission: 'resumed' as const }
+    : await ensureIncident(services, { ...run, request });
+  await workflows.start('incident', workflowId, { ...request, id: incident.id }).catch((error: unknown) => {
+    // `resumeIncidents` starts it once Temporal is back.
+    if (options.attended || !(error instanceof UnavailableError)) throw error;
+  });
+  const isOwn = admission === 'opened' || admission === 'resumed';
+  return { id: incident.id, workflowId, admission: isOwn ? admission : 'joined' };
 }
 
 /**
  * Makes sure that every unfinished incident has a workflow. One that was stored while Temporal was out of reach is
  * started. One whose workflow was terminated is wound up, or it would hold its ticket and its slot for ever.
  */
-export async function resumeIncidents({ store }: Services, connection: TemporalConnection): Promise<void> {
-  for (const {
-    incident: { id, complaint },
-    workflowId,
-  } of await store.incidents.unfinished()) {
-    const running = await isRunning(connection, workflowId);
-    if (running === 'unknown') await startIncident(connection, { request: { complaint }, id, workflowId });
-    if (running !== false || (await store.incidents.get(id)).finishedAt) continue;
-    const options = {
-      workflowId: workflowIds.windUp(id),
-      taskQueue: connection.taskQueue,
-      workflowIdConflictPolicy: 'USE_EXISTING',
-    } as const;
-    await connection.client.workflow.start<typeof windUp>('windUp', { ...options, args: [{ incidentId: id }] });
+export async function resumeIncidents({ services: { store }, workflows }: UseCaseContext): Promise<void> {
+  for (const { incident, workflowId } of await store.incidents.unfinished()) {
+    const { id, complaint } = incident;
+    const status = await workflows.status(workflowId);
+    if (status === 'unknown') await workflows.start('incident', workflowId, { id, complaint });
+    if (status === 'ended' && !(await store.incidents.get(id)).finishedAt) {
+      await workflows.start('windUp', workflowIds.windUp(id), { incidentId: id });
+    }
   }
 }

@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isGrpcServiceError, ServiceError } from '@temporalio/client';
 import type { Action } from '../../domain/delivery.ts';
 import { messageOf, UnavailableError, UsageError } from '../../domain/errors.ts';
 import { RetryLaterError } from '../../domain/retry-later.ts';
@@ -23,14 +22,10 @@ const LONGEST_WAIT_MS = 30_000;
 const TRIES_OF_A_BUG = 5;
 const RETRY_FAILED_MS = 7 * 86_400_000;
 
-/** Whether a service is out of reach, which says nothing against the work itself. */
-export function isOutage(error: unknown): boolean {
-  return error instanceof UnavailableError || error instanceof ServiceError || isGrpcServiceError(error);
-}
-
 /** The wait before the next try, or null to give up. An outage is waited out, however long it lasts. */
 export function retryDelay(error: unknown, failures: number): number | null {
-  if (error instanceof UsageError || (!isOutage(error) && failures >= TRIES_OF_A_BUG)) return null;
+  const isOutage = error instanceof UnavailableError;
+  if (error instanceof UsageError || (!isOutage && failures >= TRIES_OF_A_BUG)) return null;
   const backoff = Math.min(250 * 2 ** failures, LONGEST_WAIT_MS);
   return Math.max(backoff, error instanceof RetryLaterError ? error.retryAfterMs : 0);
 }

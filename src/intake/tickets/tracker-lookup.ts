@@ -1,6 +1,4 @@
 import { selectProject } from '../../config/select-project.ts';
-import { loadSettings, type Settings } from '../../config/settings.ts';
-import { withStore } from '../../daemon/with-store.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { Project } from '../../domain/project.ts';
 import { trackerKindOf } from '../../domain/project-tracking.ts';
@@ -8,8 +6,8 @@ import { builtinNumber } from '../../domain/ticket.ts';
 import { BuiltinTracker } from '../../integrations/local/tracker.ts';
 import { createTracker, ownerOf, trackerKindFor } from '../../integrations/project-tracker.ts';
 import { requireTicket, type Tracker } from '../../integrations/tracker/tracker.ts';
-import type { Store } from '../../store/store.ts';
-import type { StoredTicket } from '../../store/tickets.ts';
+import type { StoredTicket, TicketStore } from '../../store/tickets.ts';
+import type { IntakeServices } from '../context.ts';
 
 /** Where a ticket is kept. */
 export interface Place {
@@ -19,31 +17,35 @@ export interface Place {
 
 const DEFAULT_PROJECT = 'default';
 
+export function builtinPlace(tickets: TicketStore, project: string): Place {
+  return { project, tracker: new BuiltinTracker(tickets, project) };
+}
+
 /** Works out which project and tracker a `tickets` command is about. It needs no config and no checkout. */
 export class TrackerLookup {
-  readonly settings: Settings;
-  readonly store: Store;
+  private readonly services: IntakeServices;
   /** From `--project`. */
   private readonly chosen: string | undefined;
 
-  constructor(settings: Settings, store: Store, chosen: string | undefined) {
-    this.settings = settings;
-    this.store = store;
+  constructor(services: IntakeServices, chosen: string | undefined) {
+    this.services = services;
     this.chosen = chosen;
   }
 
   /** Without an id, where a new ticket goes. */
   async placeOf(id?: string): Promise<Place> {
+    const { tickets } = this.services.store;
     if (id !== undefined && builtinNumber(id) !== null)
-      return this.builtin((await requireTicket(this.store.tickets, id)).project);
-    const owner = id && this.chosen === undefined ? ownerOf(this.configured(), this.settings.env, id) : undefined;
+      return builtinPlace(tickets, (await requireTicket(tickets, id)).project);
+    const owner =
+      id && this.chosen === undefined ? ownerOf(this.configured(), this.services.settings.env, id) : undefined;
     const project = owner ?? this.current();
-    return typeof project === 'string' ? this.builtin(project) : this.open(project, id);
+    return typeof project === 'string' ? builtinPlace(tickets, project) : this.open(project, id);
   }
 
   /** Of the chosen project, else of all; newest first. */
   async list({ label, all }: { label?: string; all?: boolean }): Promise<StoredTicket[]> {
-    const found = await this.store.tickets.all({ project: this.chosen, label, open: !all });
+    const found = await this.services.store.tickets.all({ project: this.chosen, label, open: !all });
     // A name that no ticket bears out may be a typo, which this reports.
     if (this.chosen !== undefined && found.length === 0) this.current();
     for (const project of this.configured()) {
@@ -55,34 +57,20 @@ export class TrackerLookup {
   }
 
   private configured(): Project[] {
-    return Object.entries(this.settings.config.projects).map(([name, project]) => ({ ...project, name }));
+    return Object.entries(this.services.settings.config.projects).map(([name, project]) => ({ ...project, name }));
   }
 
   /** A bare name where there is no repository to go with it. */
   private current(): Project | string {
     try {
-      return selectProject(this.settings.config, { project: this.chosen }, process.cwd());
+      return selectProject(this.services.settings.config, { project: this.chosen }, process.cwd());
     } catch (error) {
       if (!(error instanceof UsageError) || this.configured().length > 0) throw error;
       return this.chosen?.trim() || DEFAULT_PROJECT;
     }
   }
 
-  private builtin(project: string): Place {
-    return { project, tracker: new BuiltinTracker(this.store.tickets, project) };
-  }
-
   private async open(project: Project, id?: string): Promise<Place> {
-    const { env } = this.settings;
-    const options = { env, tickets: this.store.tickets, kind: trackerKindFor(project, env, id) };
-    return { project: project.name, tracker: await createTracker(project, options) };
+    return { project: project.name, tracker: await this.services.projects.tracker(project, id) };
   }
-}
-
-export async function withTrackerLookup(
-  project: string | undefined,
-  use: (lookup: TrackerLookup) => Promise<void>,
-): Promise<void> {
-  const settings = await loadSettings();
-  await withStore(settings, (store) => use(new TrackerLookup(settings, store, project)));
 }

@@ -3,22 +3,30 @@ import { z } from 'zod';
 import { type ProjectChoice, selectProject } from '../../config/select-project.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
+import { pageSize, parseAs, words } from '../../domain/request-fields.ts';
 import { truncate } from '../../domain/text.ts';
 import {
   type Actor,
-  type Attempt,
+  builtinNumber,
   canonicalLabel,
+  isClosed,
   NEEDS_WARROOM,
   TICKET_KINDS,
   TICKET_PRIORITIES,
-  type TicketNote,
+  type Ticket,
 } from '../../domain/ticket.ts';
+import { fullTicketJson } from '../../integrations/tracker/json.ts';
+import { requireTicket } from '../../integrations/tracker/tracker.ts';
+import { oneLine } from '../../render/terminal.ts';
 import type { StoredTicket } from '../../store/tickets.ts';
-import type { Backend } from '../../server/backend.ts';
-import { NotFoundError } from '../../server/errors.ts';
-import { pageSize, words } from '../../domain/request-fields.ts';
+import type { IntakeServices } from '../context.ts';
+import { builtinPlace, type Place } from './tracker-lookup.ts';
 
-const label = words(50).overwrite(canonicalLabel);
+/** GitHub's limit, which is the lowest of the trackers'. */
+const LABEL_LIMIT = 50;
+const TITLE_LIMIT = 250;
+
+const label = words(LABEL_LIMIT).overwrite(canonicalLabel);
 const labels = z.array(label).max(50).default([]);
 
 export const ticketQuerySchema = z.object({
@@ -30,7 +38,9 @@ export const ticketQuerySchema = z.object({
 });
 
 export const newTicketSchema = z.strictObject({
-  title: words(250),
+  title: words(MAX_COMPLAINT_CHARACTERS).describe(
+    `Past ${TITLE_LIMIT} characters it is cut, and the body starts with it whole.`,
+  ),
   body: z.string().max(MAX_COMPLAINT_CHARACTERS).default('').describe('Markdown.'),
   project: words(200).optional().describe('Needed where there are several.'),
   kind: z.enum(TICKET_KINDS).default('bug'),
@@ -42,33 +52,53 @@ export const newTicketSchema = z.strictObject({
 
 export const labelChangeSchema = z.strictObject({ add: labels, remove: labels });
 
-export interface TicketDetail extends StoredTicket {
-  attempts: Attempt[];
-  notes: TicketNote[];
+export interface TicketContext {
+  services: IntakeServices;
+  /** Tells the dispatcher that the outbox has a new row. */
+  wake?(): void;
+  /** Only a command has these. It also reaches outside trackers, and may have no daemon to start a run. */
+  command?: { placeOf(id?: string): Promise<Place>; canStartRun(ticket: StoredTicket): boolean };
 }
 
-async function requireTicket({ services }: Backend, id: string): Promise<StoredTicket> {
-  const ticket = await services.store.tickets.find(id);
-  if (!ticket)
-    throw new NotFoundError(`The built-in tracker has no ticket "${id}": list the tickets to see their ids.`);
-  return ticket;
+export type TicketDetail = Awaited<ReturnType<typeof fullTicketJson>>;
+
+/** GitLab and the dashboard take a comma for the end of a label. One that has a comma can still be taken off. */
+function newLabel(given: string): string {
+  const name = oneLine(given);
+  if (label.safeParse(name).success && !name.includes(',')) return canonicalLabel(name);
+  throw new UsageError(
+    `"${name}" cannot be a label: give one name of 1 to ${LABEL_LIMIT} characters, without a comma.`,
+  );
 }
 
+async function placeOf({ services, command }: TicketContext, id: string): Promise<Place> {
+  const { tickets } = services.store;
+  return command?.placeOf(id) ?? builtinPlace(tickets, (await requireTicket(tickets, id)).project);
+}
+
+async function reload({ project, tracker }: Place, id: string): Promise<StoredTicket> {
+  return { ...(await requireTicket(tracker, id)), project };
+}
+
+/** Does for a built-in ticket what a label's webhook does for an outside one. */
 async function askForRun(
-  { services, wake }: Backend,
-  { id, project, title, body }: StoredTicket,
+  { services, wake, command }: TicketContext,
+  ticket: StoredTicket,
   occasion: string,
 ): Promise<void> {
-  const complaint = truncate(`${title}\n\n${body}`, MAX_COMPLAINT_CHARACTERS);
+  const { id, project, title, body } = ticket;
+  if (builtinNumber(id) === null || command?.canStartRun(ticket) === false || isClosed(ticket.status)) return;
+  const complaint = services.redact(truncate(`${title}\n\n${body}`.trim(), MAX_COMPLAINT_CHARACTERS));
+  const source = command ? 'cli' : 'api';
   await services.store.deliveries.enqueue({
-    key: `api-${id}-${occasion}`,
-    source: 'api',
+    key: `${source}-${id}-${occasion}`,
+    source,
     action: { kind: 'investigate', project, ticket: id, complaint, via: 'label' },
   });
-  wake();
+  wake?.();
 }
 
-function projectNamed({ services: { settings } }: Backend, { project, repo }: ProjectChoice): string {
+function projectNamed({ settings }: IntakeServices, { project, repo }: ProjectChoice): string {
   const names = Object.keys(settings.config.projects);
   if (repo !== undefined) return selectProject(settings.config, { repo }, settings.home).name;
   if (names.length === 0) throw new UsageError('No project is configured: add one to warroom.yaml.');
@@ -77,50 +107,60 @@ function projectNamed({ services: { settings } }: Backend, { project, repo }: Pr
   return selectProject(settings.config, { project }, settings.home).name;
 }
 
+/** A page of the built-in tracker. */
 export function listTickets(
-  { services }: Backend,
+  { services }: TicketContext,
   { state, ...query }: z.infer<typeof ticketQuerySchema>,
 ): Promise<{ tickets: StoredTicket[]; next: string | null }> {
   return services.store.tickets.page({ ...query, open: state === 'open' });
 }
 
-export async function showTicket(backend: Backend, id: string): Promise<TicketDetail> {
-  const { tickets, ticketRuns } = backend.services.store;
-  const ticket = await requireTicket(backend, id);
-  return {
-    ...ticket,
-    attempts: await ticketRuns.attempts(ticket.project, ticket.id),
-    notes: await tickets.notes(ticket.id),
-  };
+export async function showTicket(context: TicketContext, id: string): Promise<TicketDetail> {
+  return fullTicketJson(context.services.store, await reload(await placeOf(context, id), id));
 }
 
 /** `repo` stands in for a project where none is configured. */
 export async function createTicket(
-  backend: Backend,
-  input: z.infer<typeof newTicketSchema> & Pick<ProjectChoice, 'repo'>,
+  context: TicketContext,
+  { repo, labels: given = [], ...input }: z.input<typeof newTicketSchema> & Pick<ProjectChoice, 'repo'>,
   by: Actor['kind'] = 'person',
 ): Promise<StoredTicket> {
-  const { store, redact } = backend.services;
-  const { project, repo, creator, title, body, key = randomUUID(), ...fields } = input;
-  const ticket = await store.tickets.ensure(projectNamed(backend, { project, repo }), {
+  const { services, command } = context;
+  if (oneLine(input.title) === '') throw new UsageError('The title is empty: say in a line what is wrong.');
+  const asked = parseAs(newTicketSchema, { ...input, labels: given.map(newLabel) }, 'The ticket');
+  const { project, creator, key = randomUUID(), ...fields } = asked;
+  const title = oneLine(services.redact(fields.title));
+  const body = services.redact(fields.body);
+  const place =
+    (await command?.placeOf()) ?? builtinPlace(services.store.tickets, projectNamed(services, { project, repo }));
+  const made = await place.tracker.ensureTicket({
     ...fields,
     key: `api-${key}`,
-    title: redact(title),
-    body: redact(body),
+    title: truncate(title, TITLE_LIMIT),
+    body: title.length > TITLE_LIMIT ? `${title}\n\n${body}`.trim() : body,
     creator: { name: creator, kind: by },
   });
-  if (ticket.labels.includes(NEEDS_WARROOM)) await askForRun(backend, ticket, 'created');
+  const ticket = { ...made, project: place.project };
+  if (ticket.labels.includes(NEEDS_WARROOM)) await askForRun(context, ticket, 'created');
   return ticket;
 }
 
 /** Adding `needs-warroom` asks for a run. */
 export async function labelTicket(
-  backend: Backend,
+  context: TicketContext,
   id: string,
-  { add, remove }: z.infer<typeof labelChangeSchema>,
+  { add = [], remove = [] }: z.input<typeof labelChangeSchema>,
 ): Promise<StoredTicket> {
-  const ticket = await requireTicket(backend, id);
-  await backend.services.store.tickets.update(ticket.id, { addLabels: add, removeLabels: remove });
-  if (add.includes(NEEDS_WARROOM)) await askForRun(backend, ticket, randomUUID());
-  return requireTicket(backend, id);
+  const change = parseAs(labelChangeSchema, { add: add.map(newLabel), remove }, 'The label');
+  const place = await placeOf(context, id);
+  await place.tracker.update(id, { addLabels: change.add, removeLabels: change.remove });
+  const ticket = await reload(place, id);
+  if (change.add.includes(NEEDS_WARROOM)) await askForRun(context, ticket, randomUUID());
+  return ticket;
+}
+
+export async function moveTicket(context: TicketContext, id: string, status: Ticket['status']): Promise<StoredTicket> {
+  const place = await placeOf(context, id);
+  await place.tracker.update(id, { status });
+  return reload(place, id);
 }

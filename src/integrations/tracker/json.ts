@@ -1,27 +1,25 @@
-import { type Attempt, builtinNumber, type Ticket, type TicketNote } from '../../domain/ticket.ts';
+import { type Attempt, builtinNumber, type TicketNote } from '../../domain/ticket.ts';
 import type { Store } from '../../store/store.ts';
+import type { StoredTicket } from '../../store/tickets.ts';
 
-export interface TicketJson extends Ticket {
-  project: string;
+export interface TicketJson extends StoredTicket {
   /** Oldest first. */
   attempts: Attempt[];
 }
 
-export async function ticketJson(store: Store, project: string, ticket: Ticket): Promise<TicketJson> {
-  const attempts = await store.ticketRuns.attempts(project, ticket.id);
+export async function ticketJson(store: Pick<Store, 'ticketRuns'>, ticket: StoredTicket): Promise<TicketJson> {
+  const attempts = await store.ticketRuns.attempts(ticket.project, ticket.id);
   return {
     ...ticket,
-    project,
     attempts: attempts.map(({ incidentId, at, outcome, note }) => ({ incidentId, at, outcome, note })),
   };
 }
 
 /** With its notes, oldest first. An outside ticket has none here: they are comments in its tracker. */
 export async function fullTicketJson(
-  store: Store,
-  project: string,
-  ticket: Ticket,
+  store: Pick<Store, 'ticketRuns' | 'tickets'>,
+  ticket: StoredTicket,
 ): Promise<TicketJson & { notes: TicketNote[] }> {
   const notes = builtinNumber(ticket.id) === null ? [] : await store.tickets.notes(ticket.id);
-  return { ...(await ticketJson(store, project, ticket)), notes };
+  return { ...(await ticketJson(store, ticket)), notes };
 }

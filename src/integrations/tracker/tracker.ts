@@ -1,4 +1,4 @@
-import { UsageError } from '../../domain/errors.ts';
+import { NotFoundError } from '../../domain/errors.ts';
 import type { NewTicket, Ticket, TicketChange } from '../../domain/ticket.ts';
 
 export type { NewTicket, TicketChange };
@@ -21,6 +21,6 @@ export interface Tracker {
 /** The ticket, which has to exist. */
 export async function requireTicket<T>(source: { find(id: string): Promise<T | null> }, id: string): Promise<T> {
   const ticket = await source.find(id);
-  if (!ticket) throw new UsageError(`There is no ticket "${id}": "warroom tickets list" shows their ids.`);
+  if (!ticket) throw new NotFoundError(`There is no ticket "${id}": "warroom tickets list" shows their ids.`);
   return ticket;
 }

@@ -1,74 +1,77 @@
-import { WorkflowExecutionAlreadyStartedError } from '@temporalio/client';
 import { selectProject } from '../../config/select-project.ts';
+import type { ReviewAction } from '../../domain/delivery.ts';
+import { UsageError } from '../../domain/errors.ts';
+import { requireFixable } from '../../domain/review/fix.ts';
+import {
+  type FixRequest,
+  parseReviewRequest,
+  type Question,
+  type ReviewRequest,
+  reviewRequestSchema,
+} from '../../domain/review/request.ts';
 import { shortSha } from '../../domain/text.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
+import { awaitStored, newRunId } from '../../services/runs.ts';
+import type { Started, UseCaseContext } from '../../services/workflows.ts';
+import { loadConcluded } from '../load-review.ts';
 import { seriesOf } from '../series.ts';
-import type { Services } from '../../services/services.ts';
-import type { TemporalConnection } from '../../daemon/connection.ts';
-import type { Followed } from '../../daemon/follow.ts';
 
-export interface PullRequestPush {
-  /** The name of a configured project. */
-  project: string;
-  number: number;
-  head: string;
-  authorTrusted: boolean;
-}
+export const newReviewSchema = reviewRequestSchema.omit({ pushed: true, scheduled: true, debug: true });
 
-export type ReviewStart = { outcome: 'started'; workflowId: string } | { outcome: 'ignored'; reason: string };
-
-const SUMMARIES = { review: 'code review', reviewFix: 'fixes findings', reviewQuestion: 'answers a question' };
-
-type WorkflowType = keyof typeof SUMMARIES;
-
-/** False if that workflow is running or has completed. One that failed starts again. */
-async function startOnce(
-  { client, taskQueue }: TemporalConnection,
-  type: WorkflowType,
-  workflowId: string,
-  input: object,
-): Promise<boolean> {
-  try {
-    await client.workflow.start(type, {
-      workflowId,
-      taskQueue,
-      args: [input],
-      staticSummary: SUMMARIES[type],
-      workflowIdReusePolicy: 'ALLOW_DUPLICATE_FAILED_ONLY',
-      priority: { fairnessKey: workflowId.slice(-64) },
-    });
-    return true;
-  } catch (error) {
-    if (error instanceof WorkflowExecutionAlreadyStartedError) return false;
-    throw error;
-  }
-}
-
-/** A review, a fix or a question, for a command to follow. */
-export function reviewRun(type: WorkflowType, input: { id: string }): Omit<Followed, 'tick'> {
-  const workflowId = workflowIds.review(input.id);
-  return { workflowId, start: async (connection) => void (await startOnce(connection, type, workflowId, input)) };
+export function reviewRun(id: string = newRunId()): Started {
+  return { id, workflowId: workflowIds.review(id) };
 }
 
 /**
- * Reviews a pull request at `head`, unless that was done or is under way. Deliveries come in any order, so it is the
- * review itself that asks the host which head is the newest, and then stops the reviews of older ones.
+ * Answers once the review is stored, so that a bad target is this call's error. `stored` is false if that takes long,
+ * as a first clone may: the review goes on, and can be read a little later.
+ */
+export async function startReview(
+  context: UseCaseContext,
+  input: ReviewRequest,
+): Promise<Started & { stored: boolean }> {
+  const request = parseReviewRequest(input);
+  const run = reviewRun(request.id);
+  await context.workflows.start('review', run.workflowId, { ...request, id: run.id });
+  const outcome = await awaitStored(context, 'review', run);
+  if (outcome === 'ended') throw new UsageError('There is nothing to review: name a pull request, a branch or a path.');
+  return { ...run, stored: outcome === 'stored' };
+}
+
+export async function startReviewFix(context: UseCaseContext, fix: Omit<FixRequest, 'id'>): Promise<Started> {
+  const { review } = await loadConcluded(context.services.store, fix.reviewId);
+  requireFixable(review);
+  const run = reviewRun(`fix-${newRunId()}`);
+  await context.workflows.start('reviewFix', run.workflowId, { ...fix, id: run.id, reviewId: review.id });
+  return run;
+}
+
+export async function askAboutReview(
+  { services, workflows }: UseCaseContext,
+  { reviewId: reference, text, reviewer }: Omit<Question, 'id'>,
+): Promise<Started & { reviewId: string }> {
+  const reviewId = (await loadConcluded(services.store, reference)).review.id;
+  const run = reviewRun();
+  const question = { id: run.id, reviewId, text: services.redact(text), reviewer };
+  await workflows.start('reviewQuestion', run.workflowId, question);
+  return { ...run, reviewId };
+}
+
+/**
+ * Reviews a pull request at `head`, unless that was done or is under way, and says which. Deliveries come in any order,
+ * so it is the review itself that asks the host which head is the newest, and then stops the reviews of older ones.
  */
 export async function startPullRequestReview(
-  services: Services,
-  connection: TemporalConnection,
-  push: PullRequestPush,
-): Promise<ReviewStart> {
-  const { project: name, number, head, authorTrusted } = push;
+  { services, workflows }: UseCaseContext,
+  { project: name, number, head, authorTrusted }: ReviewAction,
+): Promise<string> {
   const project = selectProject(services.settings.config, { project: name }, process.cwd());
-  if (!project.review.pullRequests) return { outcome: 'ignored', reason: `${name} has review.pullRequests off.` };
+  if (!project.review.pullRequests) return `${name} has review.pullRequests off.`;
 
-  const known: ReviewStart = { outcome: 'ignored', reason: `${shortSha(head)} has a review already.` };
   const series = seriesOf(project, 'pull', number);
   const earlier = await services.store.reviews.list({ project: name, series, head, state: 'finished', limit: 1 });
-  if (earlier.length > 0) return known;
-
   const workflowId = workflowIds.pullRequestReview(name, number, head);
   const request = { project: name, targets: [`#${number}`], pushed: { head, authorTrusted } };
-  return (await startOnce(connection, 'review', workflowId, request)) ? { outcome: 'started', workflowId } : known;
+  const started = earlier.length === 0 && (await workflows.start('review', workflowId, request));
+  return started ? `Started workflow ${workflowId}.` : `${shortSha(head)} has a review already.`;
 }

@@ -1,9 +1,9 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { streamSSE } from 'hono/streaming';
 import { z } from 'zod';
+import { requireRun } from '../../services/runs.ts';
 import type { Backend } from '../backend.ts';
 import { watchRun } from '../queries/progress.ts';
-import { requireRun } from '../../services/runs.ts';
 import { byId, createRouter, FAILURES } from './openapi.ts';
 
 const QUIET_MS = 15_000;

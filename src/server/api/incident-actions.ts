@@ -1,17 +1,16 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
-import type { Backend } from '../backend.ts';
 import {
+  cancelIncident,
+  decideIncident,
   dismissIncident,
-  newIncidentSchema,
   noteIncident,
   noteSchema,
-  openIncident,
   remarkSchema,
-  ruleOnIncident,
-  stopIncident,
-} from '../../incident/use-cases/show.ts';
+} from '../../incident/use-cases/operate.ts';
 import { retryIncident } from '../../incident/use-cases/retry.ts';
+import { newIncidentSchema, startIncident } from '../../incident/use-cases/start.ts';
+import type { Backend } from '../backend.ts';
 import { byId, createRouter, FAILURES, json, jsonBody } from './openapi.ts';
 import { underway } from './schemas/common.ts';
 import { incident } from './schemas/incident.ts';
@@ -64,11 +63,14 @@ const decide = { ...cancel, request: { params: byId, body: json(remarkSchema, 'W
 
 export function incidentActionRoutes(backend: Backend): OpenAPIHono {
   const router = createRouter();
-  router.openapi(start, async (c) => c.json(await openIncident(backend, c.req.valid('json')), 202));
+  router.openapi(start, async (c) => {
+    const { admission, ...run } = await startIncident(backend, c.req.valid('json'));
+    return c.json({ ...run, joined: admission === 'joined' }, 202);
+  });
   router.openapi(note, async (c) =>
     c.json(await noteIncident(backend, c.req.valid('param').id, c.req.valid('json')), 201),
   );
-  router.openapi(cancel, async (c) => c.json(await stopIncident(backend, c.req.valid('param').id), 202));
+  router.openapi(cancel, async (c) => c.json(await cancelIncident(backend, c.req.valid('param').id), 202));
   router.openapi(retry, async (c) => c.json(await retryIncident(backend, c.req.valid('param').id), 202));
   router.openapi(dismiss, async (c) => c.json(await dismissIncident(backend, c.req.valid('param').id), 200));
   for (const [verb, summary] of [
@@ -77,7 +79,7 @@ export function incidentActionRoutes(backend: Backend): OpenAPIHono {
   ] as const) {
     router.openapi({ ...decide, path: `/incidents/{id}/${verb}`, summary }, async (c) => {
       const ruling = { ...c.req.valid('json'), approve: verb === 'approve' };
-      return c.json(await ruleOnIncident(backend, c.req.valid('param').id, ruling), 202);
+      return c.json(await decideIncident(backend, c.req.valid('param').id, ruling), 202);
     });
   }
   return router;

@@ -1,17 +1,12 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
+import { locateFiles, locateSchema } from '../../incident/use-cases/locate.ts';
+import { incidentQuerySchema, listIncidents, showIncident } from '../../incident/use-cases/show.ts';
 import type { Backend } from '../backend.ts';
-import { showEvidence } from '../queries/evidence.ts';
-import {
-  incidentQuerySchema,
-  listIncidents,
-  showDocument,
-  showIncident,
-  showScreenshot,
-} from '../../incident/use-cases/show.ts';
-import { byId, createRouter, imageRoute, reading, sendImage } from './openapi.ts';
+import { showDocument, showEvidence, showScreenshot } from '../queries/evidence.ts';
+import { byId, createRouter, FAILURES, imageRoute, json, jsonBody, reading, sendImage } from './openapi.ts';
 import { next } from './schemas/common.ts';
-import { evidence, incident, incidentRow } from './schemas/incident.ts';
+import { evidence, incident, incidentRow, suspect } from './schemas/incident.ts';
 import { wikiPage } from './wiki.ts';
 
 const one = { params: byId };
@@ -25,6 +20,14 @@ const screenshot = imageRoute('/incidents/{id}/screenshots/{moment}', 'Get the p
   params: byId.extend({ moment: z.enum(['before', 'after']) }),
 });
 
+const locate = {
+  method: 'post',
+  path: '/locate',
+  summary: 'Rank the files most likely at fault for a report',
+  request: { body: jsonBody(locateSchema) },
+  responses: { 200: json(z.object({ files: z.array(suspect) }), 'Best first.'), ...FAILURES },
+} as const;
+
 export function incidentRoutes(backend: Backend): OpenAPIHono {
   const router = createRouter();
   router.openapi(list, async (c) => c.json(await listIncidents(backend, c.req.valid('query')), 200));
@@ -35,5 +38,6 @@ export function incidentRoutes(backend: Backend): OpenAPIHono {
     const { id, moment } = c.req.valid('param');
     return sendImage(c, await showScreenshot(backend, id, moment));
   });
+  router.openapi(locate, async (c) => c.json(await locateFiles(backend, c.req.valid('json')), 200));
   return router;
 }

@@ -1,7 +1,8 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
+import { listReviews, reviewQuerySchema, showReview } from '../../review/use-cases/show.ts';
+import { newReviewSchema, startReview } from '../../review/use-cases/start.ts';
 import type { Backend } from '../backend.ts';
-import { listReviews, newReviewSchema, openReview, reviewQuerySchema, showReview } from '../../review/use-cases/show.ts';
 import { byId, createRouter, FAILURES, json, jsonBody, reading } from './openapi.ts';
 import { next, underway } from './schemas/common.ts';
 import { review, reviewRow } from './schemas/review.ts';
@@ -23,6 +24,6 @@ export function reviewRoutes(backend: Backend): OpenAPIHono {
   const router = createRouter();
   router.openapi(list, async (c) => c.json(await listReviews(backend, c.req.valid('query')), 200));
   router.openapi(show, async (c) => c.json(await showReview(backend, c.req.valid('param').id), 200));
-  router.openapi(start, async (c) => c.json(await openReview(backend, c.req.valid('json')), 202));
+  router.openapi(start, async (c) => c.json(await startReview(backend, c.req.valid('json')), 202));
   return router;
 }

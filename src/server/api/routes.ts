@@ -2,11 +2,9 @@ import { OpenAPIHono } from '@hono/zod-openapi';
 import { IDENTITY } from '../../services/identity.ts';
 import type { Backend } from '../backend.ts';
 import { agentRoutes } from './agents.ts';
-import { deliveryRoutes } from './deliveries.ts';
 import { eventRoutes } from './events.ts';
 import { incidentActionRoutes } from './incident-actions.ts';
 import { incidentRoutes } from './incidents.ts';
-import { locateRoutes } from './locate.ts';
 import { overviewRoutes } from './overview.ts';
 import { requireJson } from './require-json.ts';
 import { reviewRoutes } from './reviews.ts';
@@ -20,10 +18,8 @@ const ROUTES = [
   reviewRoutes,
   eventRoutes,
   agentRoutes,
-  locateRoutes,
   ticketRoutes,
   wikiRoutes,
-  deliveryRoutes,
 ];
 
 /** All that is under `/api`, with the document that describes it. */

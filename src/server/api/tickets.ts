@@ -1,7 +1,7 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
+import { pageSize } from '../../domain/request-fields.ts';
 import { TICKET_KINDS, TICKET_PRIORITIES } from '../../domain/ticket.ts';
-import type { Backend } from '../backend.ts';
 import {
   createTicket,
   labelChangeSchema,
@@ -11,7 +11,9 @@ import {
   showTicket,
   ticketQuerySchema,
 } from '../../intake/tickets/use-cases.ts';
-import { byId, createRouter, FAILURES, json, jsonBody } from './openapi.ts';
+import type { Backend } from '../backend.ts';
+import { byId, createRouter, FAILURES, json, jsonBody, reading } from './openapi.ts';
+import { delivery, next } from './schemas/common.ts';
 
 const actor = z.object({ name: z.string(), kind: z.enum(['person', 'agent']) });
 const status = z.enum(['open', 'in_progress', 'in_review', 'blocked', 'solved', 'done', 'cancelled']);
@@ -38,21 +40,20 @@ const detail = ticket.extend({
   notes: z.array(z.object({ at: z.string(), text: z.string() })),
 });
 
-const list = {
-  method: 'get',
-  path: '/tickets',
-  summary: "List the built-in tracker's tickets, newest first",
-  request: { query: ticketQuerySchema },
-  responses: { 200: json(z.object({ tickets: z.array(ticket), next: z.string().nullable() }), 'A page.'), ...FAILURES },
-} as const;
-
-const show = {
-  method: 'get',
-  path: '/tickets/{id}',
-  summary: 'Show a ticket',
-  request: { params: byId },
-  responses: { 200: json(detail, 'The ticket, with its attempts and notes.'), ...FAILURES },
-} as const;
+const page = z.object({ tickets: z.array(ticket), next });
+const list = reading(
+  '/tickets',
+  "List the built-in tracker's tickets, newest first",
+  { query: ticketQuerySchema },
+  page,
+);
+const show = reading('/tickets/{id}', 'Show a ticket, with its attempts and notes', { params: byId }, detail);
+const deliveries = reading(
+  '/deliveries',
+  'List the latest of what webhooks and labels have asked for',
+  { query: z.object({ state: delivery.shape.state.optional(), limit: pageSize }) },
+  z.object({ deliveries: z.array(delivery) }),
+);
 
 const create = {
   method: 'post',
@@ -77,6 +78,9 @@ export function ticketRoutes(backend: Backend): OpenAPIHono {
   router.openapi(create, async (c) => c.json(await createTicket(backend, c.req.valid('json')), 201));
   router.openapi(label, async (c) =>
     c.json(await labelTicket(backend, c.req.valid('param').id, c.req.valid('json')), 200),
+  );
+  router.openapi(deliveries, async (c) =>
+    c.json({ deliveries: await backend.services.store.deliveries.list(c.req.valid('query')) }, 200),
   );
   return router;
 }

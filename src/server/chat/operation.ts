@@ -1,10 +1,9 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { Context } from 'hono';
 import { z } from 'zod';
-import { parseAs } from '../../chat/gateway/errors.ts';
-import { UsageError } from '../../domain/errors.ts';
+import { parseAs } from '../../domain/request-fields.ts';
 import { byId, FAILURES, json, jsonBody } from '../api/openapi.ts';
-import { readApiBody } from '../body-limit.ts';
+import { readJson } from '../body-limit.ts';
 
 export const NOTHING = z.strictObject({});
 
@@ -26,16 +25,6 @@ export type Operation<Caller> = Spec<Caller, unknown>;
 /** Ties `run` to the type of its input. */
 export function operation<Caller, Input>(spec: Spec<Caller, Input>): Operation<Caller> {
   return spec;
-}
-
-/** Whatever the content type says, since `curl -d` calls its JSON a form. No body is an empty object. */
-export async function readJson(c: Context): Promise<unknown> {
-  const body = await readApiBody(c.req.raw);
-  try {
-    return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(body).trim() || '{}');
-  } catch {
-    throw new UsageError('The body is not JSON: send an object, in UTF-8.');
-  }
 }
 
 /** Serves the operations and describes them in the router's OpenAPI document. No body is read for a stranger. */

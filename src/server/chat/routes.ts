@@ -11,9 +11,9 @@ import type { Gateway } from '../../daemon/chat/gateway.ts';
 import { inboundMessageSchema } from '../../domain/chat/message.ts';
 import type { Connection } from '../../domain/chat/resources.ts';
 import { IDENTITY } from '../../services/identity.ts';
+import { answerMcp } from '../mcp/answer.ts';
 import { actionOperations } from './actions.ts';
 import { holderIn } from './authenticate.ts';
-import { answerMcp } from '../mcp/answer.ts';
 import { type Operation, operation, serve } from './operation.ts';
 import { resourceOperations } from './resources.ts';
 

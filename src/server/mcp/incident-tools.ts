@@ -1,26 +1,18 @@
 import { z } from 'zod';
-import { startIncident } from '../../incident/use-cases/start.ts';
-import type { IncidentResult } from '../../domain/case-file.ts';
 import { words } from '../../domain/request-fields.ts';
-import { handOver } from '../queries/hand-over.ts';
-import {
-  incidentQuerySchema,
-  intakeFor,
-  listIncidents,
-  newIncidentSchema,
-  noteIncident,
-  noteSchema,
-  showIncident,
-} from '../../incident/use-cases/show.ts';
 import { locateFiles, locateSchema } from '../../incident/use-cases/locate.ts';
-import { defineTool } from './tool.ts';
+import { noteIncident, noteSchema } from '../../incident/use-cases/operate.ts';
+import { incidentQuerySchema, listIncidents, showIncident } from '../../incident/use-cases/show.ts';
+import { newIncidentSchema, startIncident } from '../../incident/use-cases/start.ts';
+import { defineTool } from '../../services/tool.ts';
+import type { HostTool } from './host.ts';
 import { awaitRun, runRefSchema } from './wait.ts';
 
 const { complaint, ticket, rev, repro, good, ship } = newIncidentSchema.shape;
 const { project, repo } = locateSchema.shape;
 
 /** None approves a fix: that is a person's decision. */
-export const INCIDENT_TOOLS = [
+export const INCIDENT_TOOLS: HostTool[] = [
   defineTool({
     name: 'start_incident',
     description:
@@ -37,15 +29,11 @@ export const INCIDENT_TOOLS = [
       ship: ship.describe('False to get the diff without a pull request.'),
     }),
     readOnly: false,
-    async run(host, input) {
-      const intake = intakeFor(host, { ...input, repo: host.repoOf(input) });
+    async run(input, host) {
       await host.ready();
-      // The worker opens it, so that a running daemon's settings decide, as they do for other commands.
-      const start = await handOver<IncidentResult>(host, { kind: 'incident', ...intake }, (connection) =>
-        startIncident(connection, intake),
-      );
-      const joined = start.outcome === 'ended';
-      return { id: joined ? start.result.id : intake.id, joined, stored: start.outcome !== 'opening' };
+      const options = { openInWorker: true, workingFolder: host.workingFolder };
+      const { id, admission } = await startIncident(host, { ...input, repo: host.repoOf(input) }, options);
+      return { id, joined: admission === 'joined', stored: admission !== 'opening' };
     },
   }),
   defineTool({
@@ -55,8 +43,8 @@ export const INCIDENT_TOOLS = [
       'is false, call it again with waitSeconds.',
     input: runRefSchema,
     readOnly: true,
-    run: async (host, ref, signal) => ({
-      ...(await awaitRun(host, 'incident', ref, signal)),
+    run: async (ref, host) => ({
+      ...(await awaitRun(host, 'incident', ref)),
       ...(await showIncident(host, ref.id)),
     }),
   }),
@@ -65,20 +53,20 @@ export const INCIDENT_TOOLS = [
     description: 'List incidents, newest first.',
     input: incidentQuerySchema.strict(),
     readOnly: true,
-    run: listIncidents,
+    run: (query, host) => listIncidents(host, query),
   }),
   defineTool({
     name: 'add_note',
     description: "Tell an incident's agents something that you know. They read it at their next turn.",
     input: z.strictObject({ id: words(200), text: noteSchema.shape.text }),
     readOnly: false,
-    run: async (host, { id, text }) => ({ notes: (await noteIncident(host, id, { text, author: 'assistant' })).notes }),
+    run: async ({ id, text }, host) => ({ notes: (await noteIncident(host, id, { text, author: 'assistant' })).notes }),
   }),
   defineTool({
     name: 'locate',
     description: 'Rank the committed files most likely at fault for a bug report, with reasons. It uses no model.',
     input: locateSchema,
     readOnly: true,
-    run: (host, input) => locateFiles(host, { ...input, repo: host.repoOf(input) }),
+    run: (input, host) => locateFiles(host, { ...input, repo: host.repoOf(input) }),
   }),
 ];

@@ -1,13 +1,15 @@
 import { z } from 'zod';
 import { locateSchema } from '../../incident/use-cases/locate.ts';
-import { listReviews, newReviewSchema, openReview, reviewQuerySchema, showReview } from '../../review/use-cases/show.ts';
-import { defineTool } from './tool.ts';
+import { listReviews, reviewQuerySchema, showReview } from '../../review/use-cases/show.ts';
+import { newReviewSchema, startReview } from '../../review/use-cases/start.ts';
+import { defineTool } from '../../services/tool.ts';
+import type { HostTool } from './host.ts';
 import { awaitRun, runRefSchema } from './wait.ts';
 
 const { targets, base, audit, ticket } = newReviewSchema.shape;
 const { project, repo } = locateSchema.shape;
 
-export const REVIEW_TOOLS = [
+export const REVIEW_TOOLS: HostTool[] = [
   defineTool({
     name: 'start_review',
     description: 'Review code with specialist agents. Nothing is posted. Returns an id for get_review.',
@@ -22,9 +24,9 @@ export const REVIEW_TOOLS = [
       repo,
     }),
     readOnly: false,
-    async run(host, input) {
+    async run(input, host) {
       await host.ready();
-      const { id, stored } = await openReview(host, { ...input, repo: host.repoToReview(input), post: false });
+      const { id, stored } = await startReview(host, { ...input, repo: host.repoToReview(input), post: false });
       return { id, stored };
     },
   }),
@@ -35,8 +37,8 @@ export const REVIEW_TOOLS = [
       'with waitSeconds.',
     input: runRefSchema,
     readOnly: true,
-    run: async (host, ref, signal) => ({
-      ...(await awaitRun(host, 'review', ref, signal)),
+    run: async (ref, host) => ({
+      ...(await awaitRun(host, 'review', ref)),
       ...(await showReview(host, ref.id)),
     }),
   }),
@@ -45,6 +47,6 @@ export const REVIEW_TOOLS = [
     description: 'List reviews, newest first.',
     input: reviewQuerySchema.strict(),
     readOnly: true,
-    run: listReviews,
+    run: (query, host) => listReviews(host, query),
   }),
 ];

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { words } from '../../domain/request-fields.ts';
-import { watchRun } from '../queries/progress.ts';
 import { type RunKind, requireRun } from '../../services/runs.ts';
-import type { Host } from './tool.ts';
+import { watchRun } from '../queries/progress.ts';
+import type { Host } from './host.ts';
 
 const EVENTS_SHOWN = 5;
 
@@ -14,10 +14,9 @@ export const runRefSchema = z.strictObject({
 
 /** Waits for the run to finish, or for the time to pass, and says where it is. */
 export async function awaitRun(
-  host: Host,
+  host: Host & { signal: AbortSignal },
   kind: RunKind,
   { id, waitSeconds }: z.infer<typeof runRefSchema>,
-  signal: AbortSignal,
 ): Promise<{ finished: boolean; progress: string[] }> {
   const run = await requireRun(host, kind, id);
   let { finished } = run;
@@ -26,7 +25,8 @@ export async function awaitRun(
     const timer = setTimeout(() => stop.abort(), waitSeconds * 1000);
     try {
       await host.ready();
-      for await ({ finished } of watchRun(host, run, 0, AbortSignal.any([signal, stop.signal]))) if (finished) break;
+      for await ({ finished } of watchRun(host, run, 0, AbortSignal.any([host.signal, stop.signal])))
+        if (finished) break;
     } finally {
       clearTimeout(timer);
     }

@@ -1,14 +1,14 @@
 import { loadRoster } from '../../agent/definitions/roster.ts';
 import type { Config } from '../../config/schema.ts';
 import type { AgentDefinition, AgentRole } from '../../domain/agent.ts';
+import { NotFoundError } from '../../domain/errors.ts';
 import { readOnly } from '../../review/briefings/assignment.ts';
 import { CORRECTNESS } from '../../review/triage/choose-reviewers.ts';
 import { packageRoot } from '../../services/package-root.ts';
+import { findRun, type RunKind } from '../../services/runs.ts';
 import type { AgentRun, Usage } from '../../store/agent-history.ts';
 import { sumOf, type Tally } from '../../store/tallies.ts';
 import type { Backend } from '../backend.ts';
-import { NotFoundError } from '../errors.ts';
-import { findRun, type RunKind } from '../../services/runs.ts';
 
 export interface AgentProfile {
   name: string;

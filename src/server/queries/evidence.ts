@@ -1,7 +1,12 @@
+import { NotFoundError } from '../../domain/errors.ts';
 import { describeReproduction, type ReproductionRun } from '../../domain/reproduction.ts';
-import { culpritOf } from '../../render/facts.ts';
-import type { Backend } from '../backend.ts';
 import { loadIncident } from '../../incident/use-cases/show.ts';
+import { culpritOf } from '../../render/facts.ts';
+import { requireRun } from '../../services/runs.ts';
+import type { Image, WikiPage } from '../../store/wiki/pages.ts';
+import type { Backend } from '../backend.ts';
+import { png } from './turns.ts';
+import { showWikiPage } from './wiki.ts';
 
 function shown(run: ReproductionRun | null | undefined) {
   return run ? { exitCode: run.exitCode, output: run.output, hasScreenshot: Boolean(run.screenshot) } : null;
@@ -23,4 +28,18 @@ export async function showEvidence(backend: Backend, reference: string) {
     reasoning: judgement?.reasoning ?? null,
     objections: judgement?.objections ?? [],
   };
+}
+
+/** The page as a browser reproduction left it, on the base or with the fix. */
+export async function showScreenshot(backend: Backend, reference: string, moment: 'before' | 'after'): Promise<Image> {
+  const base64 = (await loadIncident(backend, reference)).proof?.[moment]?.screenshot;
+  if (!base64) throw new NotFoundError(`Incident ${reference} has no such screenshot: only a browser proof takes any.`);
+  return png(base64);
+}
+
+/** As it stands in the wiki, with any edits. */
+export async function showDocument(backend: Backend, reference: string): Promise<WikiPage> {
+  const { id } = await requireRun(backend, 'incident', reference);
+  const { incident } = await backend.services.store.incidents.get(id);
+  return showWikiPage(backend, `incidents/${incident.name}.md`);
 }

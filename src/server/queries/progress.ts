@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type Run, requireRun } from '../../services/runs.ts';
 import type { StoredEvent } from '../../store/events.ts';
 import type { Backend } from '../backend.ts';
-import { type Run, requireRun } from '../../services/runs.ts';
 
 const POLL_MS = 400;
 /** On PostgreSQL an event may be committed after a later one, so each read starts where an earlier one did. */

@@ -1,5 +1,5 @@
 import type { TemporalConnection } from '../../daemon/connection.ts';
-import { isOutage } from '../../intake/deliveries/dispatcher.ts';
+import { isOutage } from '../../daemon/connection.ts';
 import type { Backend } from '../backend.ts';
 
 const GLANCE_MS = 2000;

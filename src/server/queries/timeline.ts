@@ -1,10 +1,10 @@
 import { WorkflowNotFoundError } from '@temporalio/client';
 import type { TemporalConnection } from '../../daemon/connection.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
+import { type RunKind, requireRun } from '../../services/runs.ts';
 import type { AgentRun, StepOutline } from '../../store/agent-history.ts';
 import type { StoredEvent } from '../../store/events.ts';
 import type { Backend } from '../backend.ts';
-import { type RunKind, requireRun } from '../../services/runs.ts';
 import { askTemporalBriefly, workflowUrl } from './temporal.ts';
 
 export interface Lane extends AgentRun {

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { ModelStep, ToolStep } from '../../domain/agent-run.ts';
+import { NotFoundError } from '../../domain/errors.ts';
+import { words } from '../../domain/request-fields.ts';
 import type { TokenUsage } from '../../domain/transcript.ts';
 import type { Image } from '../../store/wiki/pages.ts';
 import type { Backend } from '../backend.ts';
-import { NotFoundError } from '../errors.ts';
-import { words } from '../../domain/request-fields.ts';
 
 const count = z.coerce.number().int().min(0).max(1_000_000);
 

@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { NotFoundError } from '../../domain/errors.ts';
+import { pageSize, words } from '../../domain/request-fields.ts';
 import { wikiFolder } from '../../services/folders.ts';
 import { type Image, readImage, readPage, type WikiPage } from '../../store/wiki/pages.ts';
 import type { WikiListing } from '../../store/wiki/wiki-index.ts';
 import type { Backend } from '../backend.ts';
-import { NotFoundError } from '../errors.ts';
-import { pageSize, words } from '../../domain/request-fields.ts';
 
 export const wikiQuerySchema = z.object({
   q: words(200).optional().describe('Only pages that hold all of these words.'),

@@ -1,8 +1,8 @@
 import { type Context, Hono } from 'hono';
 import type { Backend } from '../../server/backend.ts';
-import type { RunKind } from '../../services/runs.ts';
 import { type Lane, showTimeline, type Timeline } from '../../server/queries/timeline.ts';
 import { showTurn, showTurnImage, type Turn, turnImageRefSchema } from '../../server/queries/turns.ts';
+import type { RunKind } from '../../services/runs.ts';
 import { queryFields, validated } from '../forms.ts';
 import { incidentPath, reviewPath, withQuery } from '../paths.ts';
 import { image } from '../respond.tsx';

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { configSchema } from '../../../src/config/schema.ts';
-import { Dispatcher } from '../../../src/intake/deliveries/dispatcher.ts';
-import { createDeliveryHandler } from '../../../src/intake/deliveries/perform.ts';
+import { createDeliveryHandler } from '../../../src/daemon/use-cases.ts';
 import { reproductionIn } from '../../../src/evidence/ticket-reproduction.ts';
 import { parseFrames } from '../../../src/evidence/traces/parse-frames.ts';
 import { checkAlertRules, routeAlert } from '../../../src/intake/alerts/rules.ts';
 import { ticketBody, ticketTitle } from '../../../src/intake/alerts/wording.ts';
+import { Dispatcher } from '../../../src/intake/deliveries/dispatcher.ts';
 import { startBackend } from '../../support/backend.ts';
 import { deliver, groupOf } from '../../support/webhooks.ts';
 import { sentryEvent, sentryIssue, sentryMetric } from './bodies.ts';

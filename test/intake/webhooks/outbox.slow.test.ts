@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { pino } from 'pino';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { BurstDetector } from '../../../src/intake/deliveries/burst-detector.ts';
-import { Dispatcher, retryDelay } from '../../../src/intake/deliveries/dispatcher.ts';
 import { UnavailableError, UsageError } from '../../../src/domain/errors.ts';
 import { RetryLaterError } from '../../../src/domain/retry-later.ts';
+import { BurstDetector } from '../../../src/intake/deliveries/burst-detector.ts';
+import { Dispatcher, retryDelay } from '../../../src/intake/deliveries/dispatcher.ts';
 import { openStore } from '../../../src/store/store.ts';
 import { startPostgres } from '../../support/postgres.ts';
 import { scratch } from '../../support/scratch.ts';

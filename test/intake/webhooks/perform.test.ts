@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createDeliveryHandler } from '../../../src/intake/deliveries/perform.ts';
+import { createDeliveryHandler } from '../../../src/daemon/use-cases.ts';
 import { draft } from '../../integrations/trackers/sites.ts';
 import { startBackend } from '../../support/backend.ts';
 import { startJira } from '../../support/jira.ts';
@@ -9,7 +9,7 @@ test('a label starts no run on a ticket that is closed by then, but does where t
   onTestFinished(jira.close);
   const shop = { repo: 'https://example.com/shop.git', jira: 'SHOP' };
   const { services } = await startBackend({ projects: { shop } }, jira.env);
-  const start = vi.fn();
+  const start = vi.fn(async () => ({ firstExecutionRunId: 'run' }));
   const client = { withDeadline: (_, call) => call(), workflow: { start } };
   const { perform } = createDeliveryHandler(services, { current: { client } });
   const label = (ticket) => perform({ key: ticket, action: { kind: 'investigate', project: 'shop', ticket } });

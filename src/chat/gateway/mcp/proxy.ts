@@ -6,10 +6,10 @@ import { fetch } from 'undici';
 import type { Connection } from '../../../domain/chat/resources.ts';
 import { UnavailableError, WarroomError } from '../../../domain/errors.ts';
 import { IDENTITY } from '../../../services/identity.ts';
+import { noSuchTool, type ToolSet } from '../../../services/mcp-server.ts';
 import type { GatewayContext } from '../context.ts';
 import { readSecrets } from '../credentials.ts';
 import { guardedAgent } from '../guarded-agent.ts';
-import { noSuchTool, type ToolSet } from '../../../services/mcp-server.ts';
 
 const LIST = { timeout: 5000 };
 const CALL = { timeout: 45_000 };

@@ -2,13 +2,14 @@ import { z } from 'zod';
 import { qualify, splitName } from '../../../domain/chat/names.ts';
 import type { Connection, Mailbox } from '../../../domain/chat/resources.ts';
 import { UnavailableError, UsageError } from '../../../domain/errors.ts';
+import { parseAs } from '../../../domain/request-fields.ts';
+import { fixedTools, type ToolSet } from '../../../services/mcp-server.ts';
+import type { Tool } from '../../../services/tool.ts';
 import type { SendTool, Sent } from '../../connectors/connector.ts';
 import { ensureChat } from '../chats.ts';
 import type { ConnectorManager } from '../connector-manager.ts';
 import type { GatewayContext } from '../context.ts';
-import { parseAs } from '../errors.ts';
 import { stableId } from '../tokens.ts';
-import { defineTool, fixedTools, type GatewayTool, type ToolSet } from '../../../services/mcp-server.ts';
 
 const handleSchema = z.string().min(1).optional().describe("The chat's name or handle. Default: the focal chat.");
 
@@ -32,15 +33,20 @@ async function remember(context: GatewayContext, connection: Connection, sent: S
   }
 }
 
-function offer(context: GatewayContext, mailbox: Mailbox, connection: Connection, tool: SendTool): GatewayTool {
-  const schema = z.strictObject({ ...tool.schema.shape, handle: handleSchema });
-  return defineTool({ ...tool, schema }, async (given) => {
+function offer(
+  context: GatewayContext,
+  mailbox: Mailbox,
+  connection: Connection,
+  tool: SendTool,
+): Tool<unknown, object> {
+  async function run(given: Record<string, unknown>): Promise<object> {
     const handle = chooseHandle(given.handle, mailbox, connection.platform);
     const input = parseAs(tool.schema, { ...given, handle }, `The input of ${tool.name}`);
     const sent = await tool.run(input);
     if (input.text) await remember(context, connection, sent, input.text);
     return { chat: qualify(connection.platform, sent.handle), ids: sent.ids };
-  });
+  }
+  return { ...tool, input: z.strictObject({ ...tool.schema.shape, handle: handleSchema }), run };
 }
 
 /** A hosted connector's tools, which send to the focal chat unless told otherwise. */
@@ -53,11 +59,14 @@ export function sendTools(
   async function load(): Promise<ToolSet> {
     const connector = await connectors.connectorOf(connection);
     if (!connector) throw new UnavailableError(`The connection ${connection.id} is down: its health says why.`);
-    return fixedTools(connector.tools.map((tool) => offer(context, mailbox, connection, tool)));
+    return fixedTools(
+      connector.tools.map((tool) => offer(context, mailbox, connection, tool)),
+      {},
+    );
   }
   return {
     has: (name) => name.startsWith(`${connection.platform}_`),
     list: async () => (await load()).list(),
-    call: async (name, input) => (await load()).call(name, input),
+    call: async (...call) => (await load()).call(...call),
   };
 }

@@ -1,22 +1,18 @@
 import { type Context, Hono } from 'hono';
-import type { Backend } from '../../../server/backend.ts';
-import { NotFoundError } from '../../../server/errors.ts';
+import { NotFoundError } from '../../../domain/errors.ts';
 import {
+  cancelIncident,
+  decideIncident,
   dismissIncident,
-  incidentQuerySchema,
-  listIncidents,
-  loadIncident,
-  newIncidentSchema,
   noteIncident,
   noteSchema,
-  openIncident,
   remarkSchema,
-  ruleOnIncident,
-  showDocument,
-  showScreenshot,
-  stopIncident,
-} from '../../../incident/use-cases/show.ts';
+} from '../../../incident/use-cases/operate.ts';
 import { retryIncident } from '../../../incident/use-cases/retry.ts';
+import { incidentQuerySchema, listIncidents, loadIncident } from '../../../incident/use-cases/show.ts';
+import { newIncidentSchema, startIncident } from '../../../incident/use-cases/start.ts';
+import type { Backend } from '../../../server/backend.ts';
+import { showDocument, showScreenshot } from '../../../server/queries/evidence.ts';
 import { formFields, queryFields, validated } from '../../forms.ts';
 import { incidentPath } from '../../paths.ts';
 import { image, page, seeOther } from '../../respond.tsx';
@@ -34,7 +30,7 @@ export function incidentRoutes(backend: Backend): Hono {
   const show = (c: Context, { id }: { id: string }): Response => seeOther(c, incidentPath(id));
   const rule = async (c: Context, id: string, approve: boolean): Promise<Response> => {
     const remark = validated(remarkSchema, { by: 'operator', ...(await formFields(c)) });
-    return show(c, await ruleOnIncident(backend, id, { ...remark, approve }));
+    return show(c, await decideIncident(backend, id, { ...remark, approve }));
   };
   return new Hono()
     .get('/', async (c) => {
@@ -57,11 +53,11 @@ export function incidentRoutes(backend: Backend): Hono {
         await showScreenshot(backend, c.req.param('id'), c.req.param('moment') === 'after' ? 'after' : 'before'),
       ),
     )
-    .post('/', async (c) => show(c, await openIncident(backend, validated(newIncidentSchema, await formFields(c)))))
+    .post('/', async (c) => show(c, await startIncident(backend, validated(newIncidentSchema, await formFields(c)))))
     .post('/:id/approve', (c) => rule(c, c.req.param('id'), true))
     .post('/:id/reject', (c) => rule(c, c.req.param('id'), false))
     .post('/:id/retry', async (c) => show(c, await retryIncident(backend, c.req.param('id'))))
-    .post('/:id/cancel', async (c) => show(c, await stopIncident(backend, c.req.param('id'))))
+    .post('/:id/cancel', async (c) => show(c, await cancelIncident(backend, c.req.param('id'))))
     .post('/:id/notes', async (c) =>
       show(c, await noteIncident(backend, c.req.param('id'), validated(noteSchema, await formFields(c)))),
     )

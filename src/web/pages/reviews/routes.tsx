@@ -1,12 +1,7 @@
 import { Hono } from 'hono';
+import { listReviews, loadReviewView, reviewQuerySchema } from '../../../review/use-cases/show.ts';
+import { newReviewSchema, startReview } from '../../../review/use-cases/start.ts';
 import type { Backend } from '../../../server/backend.ts';
-import {
-  listReviews,
-  loadReviewView,
-  newReviewSchema,
-  openReview,
-  reviewQuerySchema,
-} from '../../../review/use-cases/show.ts';
 import { formFields, queryFields, validated } from '../../forms.ts';
 import { reviewPath } from '../../paths.ts';
 import { page, seeOther } from '../../respond.tsx';
@@ -32,7 +27,7 @@ export function reviewRoutes(backend: Backend): Hono {
     .post('/', async (c) => {
       const { target, ...fields } = await formFields(c);
       const request = validated(newReviewSchema, { ...fields, targets: target?.trim().split(/\s+/) });
-      const { id, stored } = await openReview(backend, request);
+      const { id, stored } = await startReview(backend, request);
       return seeOther(c, stored ? reviewPath(id) : '/reviews');
     });
 }

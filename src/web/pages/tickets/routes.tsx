@@ -1,6 +1,5 @@
 import { Hono } from 'hono';
 import { NEEDS_WARROOM } from '../../../domain/ticket.ts';
-import type { Backend } from '../../../server/backend.ts';
 import {
   createTicket,
   labelChangeSchema,
@@ -10,6 +9,7 @@ import {
   showTicket,
   ticketQuerySchema,
 } from '../../../intake/tickets/use-cases.ts';
+import type { Backend } from '../../../server/backend.ts';
 import { formFields, listIn, queryFields, validated } from '../../forms.ts';
 import { ticketPath } from '../../paths.ts';
 import { page, seeOther } from '../../respond.tsx';

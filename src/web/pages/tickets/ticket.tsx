@@ -1,7 +1,7 @@
 import type { Incident } from '../../../domain/case-file.ts';
 import { isClosed, NEEDS_WARROOM } from '../../../domain/ticket.ts';
-import { oneLine } from '../../../render/terminal.ts';
 import type { TicketDetail } from '../../../intake/tickets/use-cases.ts';
+import { oneLine } from '../../../render/terminal.ts';
 import { State, toneOf } from '../../components/badge.tsx';
 import { Card, Facts, PageHeading } from '../../components/blocks.tsx';
 import { Field, Form, Submit } from '../../components/form.tsx';

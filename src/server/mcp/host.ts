@@ -1,10 +1,12 @@
-import type { z } from 'zod';
 import type { ProjectChoice } from '../../config/select-project.ts';
 import type { ReviewRequest } from '../../domain/review/request.ts';
+import type { Tool } from '../../services/tool.ts';
 import type { Backend } from '../backend.ts';
 
 /** The daemon, or the `warroom mcp` process. */
 export interface Host extends Backend {
+  /** Where the assistant works. The daemon cannot know. */
+  workingFolder?: string;
   /** Resolves once Temporal and a worker are there, so that a run can start or go on. */
   ready(): Promise<void>;
   /** The repository that a request means, in a form that any process can use. */
@@ -13,14 +15,4 @@ export interface Host extends Backend {
   repoToReview(request: ReviewRequest): string | undefined;
 }
 
-export interface Tool<Input extends z.ZodObject = z.ZodObject> {
-  name: string;
-  description: string;
-  input: Input;
-  readOnly: boolean;
-  run(host: Host, input: z.infer<Input>, signal: AbortSignal): Promise<object>;
-}
-
-export function defineTool<Input extends z.ZodObject>(tool: Tool<Input>): Tool {
-  return tool;
-}
+export type HostTool = Tool<Host & { signal: AbortSignal }, object>;
