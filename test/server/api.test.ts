@@ -83,8 +83,9 @@ test('an incident is stored and takes notes while Temporal is away', async () =>
     incidents: [{ id: first.id }],
     next: null,
   });
-  for (const verb of ['cancel', 'approve', 'reject'])
-    expect((await api('POST', `/incidents/${first.id}/${verb}`)).status).toBe(503);
+  // What the store can refuse does not wait for Temporal.
+  for (const [verb, status] of Object.entries({ cancel: 503, approve: 400, reject: 400 }))
+    expect((await api('POST', `/incidents/${first.id}/${verb}`)).status).toBe(status);
 });
 
 test('bad input gets its status and one sentence', async () => {

@@ -4,7 +4,7 @@ import type { Project } from '../../domain/project.ts';
 import { trackerKindOf } from '../../domain/project-tracking.ts';
 import { builtinNumber } from '../../domain/ticket.ts';
 import { BuiltinTracker } from '../../integrations/local/tracker.ts';
-import { createTracker, ownerOf, trackerKindFor } from '../../integrations/project-tracker.ts';
+import { ownerOf } from '../../integrations/project-tracker.ts';
 import { requireTicket, type Tracker } from '../../integrations/tracker/tracker.ts';
 import type { StoredTicket, TicketStore } from '../../store/tickets.ts';
 import type { IntakeServices } from '../context.ts';
