@@ -5,7 +5,7 @@ import type { Action } from '../../src/domain/delivery.ts';
 import { NEEDS_WARROOM } from '../../src/domain/ticket.ts';
 import { parseFrames } from '../../src/evidence/traces/parse-frames.ts';
 import { route } from '../../src/intake/webhooks/route.ts';
-import { SOURCES } from '../../src/integrations/registry.ts';
+import { WEBHOOK_SOURCES } from '../../src/integrations/registry.ts';
 import { signedHeaders } from '../../test/support/webhooks.ts';
 import type { Row } from '../support/benchmark.ts';
 
@@ -60,7 +60,10 @@ function describe(action: Action): string {
 function resultOf(name: string, text: string): string {
   const [source = ''] = name.split('/');
   const type = name === 'sentry/issue_created' ? 'issue' : undefined;
-  const reading = SOURCES.get(source)?.read(JSON.parse(text), new Headers(signedHeaders(source, text, { type })));
+  const reading = WEBHOOK_SOURCES.get(source)?.read(
+    JSON.parse(text),
+    new Headers(signedHeaders(source, text, { type })),
+  );
   if (reading?.outcome !== 'events') return String(reading?.outcome);
   const routes = reading.events.map((event) => route(event, { config, env: {} }));
   return routes.map((routed) => ('ignored' in routed ? routed.ignored : describe(routed.action))).join(', ');

@@ -44,7 +44,7 @@ export const trackingFields = {
     .trim()
     .min(1)
     .optional()
-    .describe('Account that claimed tickets go to: a GitHub or GitLab user name, a Linear email or a Jira account id.'),
+    .describe('Account that claimed tickets go to: a user name on the forge, a Linear email or a Jira account id.'),
 };
 
 export function isForgeKind(kind: string): kind is ForgeKind {

@@ -16,4 +16,4 @@ type Vendors = Record<ForgeKind, ForgeVendor> & Record<OutsideTrackerKind, Track
 export const VENDORS: Vendors = { github, gitlab, linear, jira, sentry, alertmanager, grafana, pagerduty };
 
 /** By the last part of their path, `/webhooks/NAME`. */
-export const SOURCES = new Map(Object.entries(VENDORS).map(([name, { webhook }]) => [name, webhook]));
+export const WEBHOOK_SOURCES = new Map(Object.entries(VENDORS).map(([name, { webhook }]) => [name, webhook]));

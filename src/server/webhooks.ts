@@ -2,7 +2,7 @@ import { Hono } from 'hono';
 import { NotFoundError } from '../domain/errors.ts';
 import { MAX_WEBHOOK_BYTES } from '../domain/limits.ts';
 import { endpoints, receive } from '../intake/webhooks/receive.ts';
-import { SOURCES } from '../integrations/registry.ts';
+import { WEBHOOK_SOURCES } from '../integrations/registry.ts';
 import type { Backend } from './backend.ts';
 import { readBody } from './body-limit.ts';
 
@@ -12,11 +12,11 @@ export function webhookRoutes({ services, wake }: Backend): Hono {
     const source = c.req.param('source');
     const endpoint = open.find(({ name }) => name === source);
     if (!endpoint) {
-      const secret = SOURCES.get(source)?.secret;
+      const secret = WEBHOOK_SOURCES.get(source)?.secret;
       throw new NotFoundError(
         secret
           ? `This webhook is off: set ${secret}.`
-          : `There is no such webhook: use ${[...SOURCES.keys()].join(', ')}.`,
+          : `There is no such webhook: use ${[...WEBHOOK_SOURCES.keys()].join(', ')}.`,
       );
     }
     const body = await readBody(c.req.raw, MAX_WEBHOOK_BYTES);

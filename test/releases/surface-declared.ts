@@ -8,7 +8,7 @@ import { createProgram } from '../../src/cli/program.ts';
 import { VARIABLES } from '../../src/config/variables.ts';
 import { incidentRequestSchema } from '../../src/domain/request.ts';
 import { reviewRequestSchema } from '../../src/domain/review/request.ts';
-import { SOURCES } from '../../src/integrations/registry.ts';
+import { WEBHOOK_SOURCES } from '../../src/integrations/registry.ts';
 import { createApp } from '../../src/server/app.ts';
 import { dashboard } from '../../src/web/dashboard.tsx';
 import * as workflows from '../../workflows/index.ts';
@@ -61,7 +61,7 @@ async function serverEntries() {
   const served = routes.filter(({ method, path }) => method !== 'ALL' && !path.endsWith('*'));
   return [
     ...served.map(({ method, path }) => `route ${method} ${path.replaceAll(/:\w+/g, ':')}`),
-    ...[...SOURCES.keys()].map((source) => `route POST /webhooks/${source}`),
+    ...[...WEBHOOK_SOURCES.keys()].map((source) => `route POST /webhooks/${source}`),
   ];
 }
 

@@ -84,7 +84,6 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
 
   function createReview(pull, { commit_id, event, body, comments = [] }) {
     if (commit_id !== pull.head || !event || !body) return invalid('The review is incomplete');
-    if (event !== 'COMMENT' && pull.author === self) return invalid('Can not approve your own pull request');
     if (!comments.every((comment) => fits(pull, comment))) return invalid('Line could not be resolved');
     const refusal = comments.map((comment) => tooLong(comment.body)).find(Boolean);
     if (refusal) return refusal;

@@ -1,6 +1,6 @@
 import type { Action, Delivery } from '../../domain/delivery.ts';
 import { MAX_NESTING, nestsTooDeep } from '../../domain/limits.ts';
-import { SOURCES } from '../../integrations/registry.ts';
+import { WEBHOOK_SOURCES } from '../../integrations/registry.ts';
 import type { SignedRequest, Source, WebhookEvent } from '../../integrations/webhook/source.ts';
 import { digest } from '../../text/digest.ts';
 import type { IntakeServices } from '../context.ts';
@@ -21,7 +21,7 @@ const DUPLICATE: Receipt = { outcome: 'duplicate', reason: 'It has been received
 
 /** The endpoints that are on: those whose secret is set. */
 export function endpoints(env: IntakeServices['settings']['env']): Endpoint[] {
-  return [...SOURCES].flatMap(([name, source]) => {
+  return [...WEBHOOK_SOURCES].flatMap(([name, source]) => {
     const secret = env[source.secret]?.trim();
     return secret ? [{ name, source, secret }] : [];
   });

@@ -3,7 +3,7 @@ import type { Alert } from '../../domain/delivery.ts';
 import type { Vendor } from '../vendor.ts';
 import { severityFrom } from '../webhook/severity.ts';
 import { credentialIn, sameSecret } from '../webhook/signatures.ts';
-import { found, identifier, optionalText, type Reading, shaped } from '../webhook/source.ts';
+import { found, identifier, optionalText, type Reading, readAs } from '../webhook/source.ts';
 
 const TRACE_ANNOTATION = /^(stack_?trace|traceback|stack)$/i;
 
@@ -43,7 +43,7 @@ function toAlert(source: Alert['source'], alert: z.infer<typeof member>): Alert 
 
 /** Each alert has its own status: a firing group may hold resolved ones. */
 export function readGroup(source: Alert['source'], body: unknown): Reading {
-  return shaped(z.object({ alerts: z.array(member) }), body, ({ alerts }) =>
+  return readAs(z.object({ alerts: z.array(member) }), body, ({ alerts }) =>
     found(alerts.map((alert) => ({ kind: 'alert', alert: toAlert(source, alert) }))),
   );
 }

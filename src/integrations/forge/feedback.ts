@@ -30,7 +30,7 @@ export function sumUpChecks(all: Check[]): Pick<Feedback, 'checks' | 'failedChec
 }
 
 /** A remark on a line of code, as `path:line: text`. */
-export function remark(path: string | null | undefined, line: number | null | undefined, text: string): string {
+export function lineComment(path: string | null | undefined, line: number | null | undefined, text: string): string {
   return path ? `${path}${line ? `:${line}` : ''}: ${text}` : text;
 }
 

@@ -32,7 +32,7 @@ export interface NewPullRequest {
 
 export interface OwnComment {
   id: number;
-  kind: 'inline' | 'conversation' | 'review';
+  kind: 'inline' | 'conversation';
   body: string;
   url: string;
 }

@@ -29,12 +29,6 @@ export interface DetailedPull extends PullRequest {
   pushUrl: string | null;
 }
 
-export interface NewReview {
-  body: string;
-  stance: 'comment' | 'approve' | 'request-changes';
-  comments: InlineComment[];
-}
-
 /** Part of a review that the service found invalid. */
 export interface Refusal {
   comments: InlineComment[];
@@ -55,14 +49,14 @@ export abstract class HostedForge implements Forge {
     this.gitUrl = gitUrl;
   }
 
-  /** The account that warroom posts as. */
-  abstract self(): Promise<string>;
   /** The ref at which the repository keeps a pull request's head, also a fork's. */
   abstract headRef(number: number): string;
   abstract ownComments(pull: PullRequest): Promise<OwnComment[]>;
   abstract writeComment(pull: PullRequest, body: string, id?: number): Promise<string>;
-  /** Not safe to repeat: use `postReview`. */
-  abstract submitReview(pull: PullRequest, review: NewReview): Promise<Refusal[]>;
+  /** It neither approves nor asks for changes. Not safe to repeat: use `postReview`. */
+  abstract submitReview(pull: PullRequest, comments: InlineComment[], heading: string): Promise<Refusal[]>;
+  /** The account that warroom posts as. */
+  protected abstract self(): Promise<string>;
   /** The `user:password` that the service takes from git over HTTP. */
   protected abstract gitLogin(): Promise<string>;
   protected abstract getPull(number: number): Promise<DetailedPull | null>;

@@ -3,10 +3,9 @@ import { paragraphs, titled } from '../../render/markdown.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { type FileDiff, parseDiff } from '../../workspace/git/parse-diff.ts';
 import { anchorFor, type InlineComment } from './anchors.ts';
-import { ensureComment, findMarked, marked } from './comments.ts';
+import { ensureComment, findMarked } from './comments.ts';
 import { inlineBody, type Remark, remarkKey, summaryEntry } from './finding-comments.ts';
-import type { OwnComment } from './forge.ts';
-import type { DetailedPull, HostedForge, NewReview, Refusal } from './hosted-forge.ts';
+import type { HostedForge } from './hosted-forge.ts';
 import { fetchPull } from './pull-branch.ts';
 
 export interface ReviewPost {
@@ -17,13 +16,11 @@ export interface ReviewPost {
   summary: string;
   /** Most severe first, since those past `maxComments` go in the summary. */
   remarks: Remark[];
-  /** By default a plain comment, as it always is on GitLab and on a pull request of our own. */
-  stance?: NewReview['stance'];
   /** How many of the remarks may have an inline comment, new or earlier. */
   maxComments?: number;
 }
 
-/** The lists hold identities. `refusals` are the host's reasons for turning down inline comments or the stance. */
+/** The lists hold identities. `refusals` are the forge's reasons for turning down inline comments. */
 export type Posted =
   | { outcome: 'posted'; url: string; commented: string[]; earlier: string[]; inSummary: string[]; refusals: string[] }
   | { outcome: 'superseded'; head: string };
@@ -32,36 +29,11 @@ type Planned = InlineComment & { remark: Remark };
 
 const MAX_COMMENTS = 20;
 
-/** The hunks as hosts draw them: against the merge base, with renames found and three lines of context. */
-async function hostDiff(
-  forge: HostedForge,
-  mirror: Mirror,
-  pull: DetailedPull,
-  signal?: AbortSignal,
-): Promise<FileDiff[]> {
-  const { base, head } = await fetchPull(forge, mirror, pull, signal);
-  return parseDiff(await mirror.text(['diff-tree', '-r', '-p', '-M', '-U3', base, head], { signal }));
-}
-
 function plan(forge: HostedForge, files: FileDiff[], remarks: Remark[]): Planned[] {
   return remarks.flatMap((remark) => {
     const anchor = anchorFor(files, remark);
     return anchor ? [{ remark, anchor, body: inlineBody(forge.terms, remark, anchor) }] : [];
   });
-}
-
-async function ensureReview(
-  forge: HostedForge,
-  pull: DetailedPull,
-  own: OwnComment[],
-  comments: Planned[],
-  wanted: NewReview['stance'],
-): Promise<Refusal[]> {
-  const stance = wanted !== 'comment' && (await forge.self()) !== pull.author ? wanted : 'comment';
-  const key = `review:${pull.head}:${stance}`;
-  if (comments.length === 0 && (stance === 'comment' || findMarked(own, 'review', key))) return [];
-  const body = marked(`warroom reviewed ${shortSha(pull.head)}: ${plural(comments.length, 'new comment')}.`, key);
-  return forge.submitReview(pull, { body, stance, comments });
 }
 
 /**
@@ -76,7 +48,9 @@ export async function postReview(
 ): Promise<Posted> {
   const pull = await forge.readPull(post.number);
   if (pull.head !== post.head) return { outcome: 'superseded', head: pull.head };
-  const [own, files] = await Promise.all([forge.ownComments(pull), hostDiff(forge, mirror, pull, signal)]);
+  const [own, { base, head }] = await Promise.all([forge.ownComments(pull), fetchPull(forge, mirror, pull, signal)]);
+  // The hunks as forges draw them: against the merge base, with renames found and three lines of context.
+  const files = parseDiff(await mirror.text(['diff-tree', '-r', '-p', '-M', '-U3', base, head], { signal }));
   const remarks = post.remarks.filter(
     ({ identity }, index) => post.remarks.findIndex((other) => other.identity === identity) === index,
   );
@@ -86,7 +60,8 @@ export async function postReview(
   const comments = plan(forge, files, fresh).slice(0, Math.max(0, (post.maxComments ?? MAX_COMMENTS) - earlier.length));
 
   signal?.throwIfAborted();
-  const refusals = await ensureReview(forge, pull, own, comments, post.stance ?? 'comment');
+  const heading = `warroom reviewed ${shortSha(head)}: ${plural(comments.length, 'new comment')}.`;
+  const refusals = comments.length > 0 ? await forge.submitReview(pull, comments, heading) : [];
   const refused = refusals.flatMap((refusal) => refusal.comments);
   const commented = comments.filter((comment) => !refused.includes(comment)).map(({ remark }) => remark);
   const inSummary = fresh.filter((remark) => !commented.includes(remark));

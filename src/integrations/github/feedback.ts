@@ -1,4 +1,4 @@
-import { type Check, type Feedback, joinParts, remark, sumUpChecks } from '../forge/feedback.ts';
+import { type Check, type Feedback, joinParts, lineComment, sumUpChecks } from '../forge/feedback.ts';
 import type { GitHubClient } from './client.ts';
 
 /** A run that was cancelled or waits for a person says nothing about the code. */
@@ -42,7 +42,7 @@ async function annotations(client: GitHubClient, check_run_id: number): Promise<
   const all = await client.use((octokit) => octokit.paginate(octokit.rest.checks.listAnnotations, query));
   return all
     .filter(({ annotation_level }) => annotation_level === 'failure')
-    .map(({ path, start_line, message }) => remark(path, start_line, message ?? ''));
+    .map(({ path, start_line, message }) => lineComment(path, start_line, message ?? ''));
 }
 
 async function commitStatuses(client: GitHubClient, ref: string): Promise<Check[]> {
@@ -71,7 +71,9 @@ async function changeRequests(client: GitHubClient, pull_number: number): Promis
     const comments = await client.use((octokit) =>
       octokit.paginate(octokit.rest.pulls.listCommentsForReview, { ...query, review_id: Number(id) }),
     );
-    const remarks = comments.map(({ path, line, original_line, body }) => remark(path, line ?? original_line, body));
+    const remarks = comments.map(({ path, line, original_line, body }) =>
+      lineComment(path, line ?? original_line, body),
+    );
     requests.push({ id: String(id), author, text: joinParts([body, ...remarks]) });
   }
   return requests;

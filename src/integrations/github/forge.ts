@@ -2,13 +2,7 @@ import { RetryLaterError } from '../../domain/retry-later.ts';
 import type { InlineComment } from '../forge/anchors.ts';
 import type { Feedback } from '../forge/feedback.ts';
 import type { NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';
-import {
-  type DetailedPull,
-  type ForgeTerms,
-  HostedForge,
-  type NewReview,
-  type Refusal,
-} from '../forge/hosted-forge.ts';
+import { type DetailedPull, type ForgeTerms, HostedForge, type Refusal } from '../forge/hosted-forge.ts';
 import { isRefusal } from '../http/call-service.ts';
 import { GitHubClient } from './client.ts';
 import { gitHubFeedback } from './feedback.ts';
@@ -30,7 +24,6 @@ interface Pull {
 
 const DRAFT_TITLE = '[Draft] ';
 const DRAFT_NOTE = '**This is a draft.** The repository has no draft pull requests, so only the title marks it.';
-const EVENTS = { comment: 'COMMENT', approve: 'APPROVE', 'request-changes': 'REQUEST_CHANGES' } as const;
 
 function toPullRequest(pull: Pull): PullRequest {
   const ended = pull.merged_at ? 'merged' : 'closed';
@@ -61,22 +54,16 @@ export class GitHubForge extends HostedForge {
     this.client = new GitHubClient(settings);
   }
 
-  self(): Promise<string> {
-    return this.client.self();
-  }
-
   headRef(number: number): string {
     return `refs/pull/${number}/head`;
   }
 
   async ownComments({ number }: PullRequest): Promise<OwnComment[]> {
-    const { client } = this;
-    const query = { ...client.repository, pull_number: number, per_page: 100 };
-    return [
-      ...(await client.own('inline', ({ paginate, rest }) => paginate(rest.pulls.listReviewComments, query))),
-      ...(await client.own('review', ({ paginate, rest }) => paginate(rest.pulls.listReviews, query))),
-      ...(await client.ownConversation(number)),
-    ];
+    const query = { ...this.client.repository, pull_number: number, per_page: 100 };
+    const inline = await this.client.own('inline', ({ paginate, rest }) =>
+      paginate(rest.pulls.listReviewComments, query),
+    );
+    return [...inline, ...(await this.client.ownConversation(number))];
   }
 
   writeComment({ number }: PullRequest, body: string, id?: number): Promise<string> {
@@ -84,8 +71,8 @@ export class GitHubForge extends HostedForge {
   }
 
   /** GitHub takes a review whole or not at all, and does not say which comment it disliked. */
-  async submitReview({ number, head }: PullRequest, { body, stance, comments }: NewReview): Promise<Refusal[]> {
-    const review = { body, commit_id: head, event: EVENTS[stance], comments: comments.map(toComment) };
+  async submitReview({ number, head }: PullRequest, comments: InlineComment[], body: string): Promise<Refusal[]> {
+    const review = { body, commit_id: head, event: 'COMMENT' as const, comments: comments.map(toComment) };
     try {
       const query = { ...this.client.repository, pull_number: number, ...review };
       await this.client.use(({ rest }) => rest.pulls.createReview(query));
@@ -96,6 +83,10 @@ export class GitHubForge extends HostedForge {
       if (!/submitted too quickly/i.test(error.message)) return [{ comments, reason: error.message }];
       throw new RetryLaterError('GitHub is limiting how fast reviews are posted: try again in 60 s.', 60_000);
     }
+  }
+
+  protected self(): Promise<string> {
+    return this.client.self();
   }
 
   protected async gitLogin(): Promise<string> {

@@ -11,8 +11,8 @@ import {
   type Origin,
   optionalText,
   type Reading,
+  readAs,
   type Source,
-  shaped,
 } from '../webhook/source.ts';
 
 const REVIEW_ACTIONS = ['opened', 'reopened', 'ready_for_review', 'synchronize'];
@@ -96,15 +96,15 @@ export const webhook: Source = {
       case null:
         return { outcome: 'malformed', reason: 'The X-GitHub-Event header is missing.' };
       case 'issues':
-        return shaped(issueEvent, body, readIssue);
+        return readAs(issueEvent, body, readIssue);
       case 'pull_request':
-        return shaped(pullRequestEvent, body, readPullRequest);
+        return readAs(pullRequestEvent, body, readPullRequest);
       case 'pull_request_review':
       case 'check_run':
       case 'check_suite':
       case 'workflow_run':
       case 'status':
-        return shaped(branchEvent, body, readBranchEvent);
+        return readAs(branchEvent, body, readBranchEvent);
       default:
         return ignored('warroom has no use for this type of event.');
     }

@@ -1,5 +1,5 @@
 import { forTerminal } from '../../render/terminal.ts';
-import { type Check, type Feedback, joinParts, remark, sumUpChecks } from '../forge/feedback.ts';
+import { type Check, type Feedback, joinParts, lineComment, sumUpChecks } from '../forge/feedback.ts';
 import { unlessMissing } from '../http/call-service.ts';
 import type { GitLabClient } from './client.ts';
 
@@ -78,7 +78,7 @@ async function changeRequests(client: GitLabClient, iid: number): Promise<Feedba
     const asked = theirs.findLast(({ system, body }) => system && body.startsWith('requested changes'));
     const remarks = theirs
       .filter(({ system, resolved }) => !system && !resolved)
-      .map(({ position, body }) => remark(position?.new_path, position?.new_line ?? position?.old_line, body));
+      .map(({ position, body }) => lineComment(position?.new_path, position?.new_line ?? position?.old_line, body));
     requests.push({ id: `${id}-${asked?.id ?? 0}`, author: username, text: joinParts(remarks) });
   }
   return requests;

@@ -1,16 +1,10 @@
 import { RetryLaterError } from '../../domain/retry-later.ts';
 import { truncate } from '../../domain/text.ts';
 import { defuseQuickActions } from '../../render/markdown.ts';
-import type { Anchor } from '../forge/anchors.ts';
+import type { Anchor, InlineComment } from '../forge/anchors.ts';
 import type { Feedback } from '../forge/feedback.ts';
 import type { NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';
-import {
-  type DetailedPull,
-  type ForgeTerms,
-  HostedForge,
-  type NewReview,
-  type Refusal,
-} from '../forge/hosted-forge.ts';
+import { type DetailedPull, type ForgeTerms, HostedForge, type Refusal } from '../forge/hosted-forge.ts';
 import { isRefusal, unlessMissing } from '../http/call-service.ts';
 import { GitLabClient, type GitLabSettings } from './client.ts';
 import { gitLabFeedback } from './feedback.ts';
@@ -66,10 +60,6 @@ export class GitLabForge extends HostedForge {
     this.client = new GitLabClient(settings);
   }
 
-  self(): Promise<string> {
-    return this.client.self();
-  }
-
   headRef(number: number): string {
     return `refs/merge-requests/${number}/head`;
   }
@@ -95,7 +85,7 @@ export class GitLabForge extends HostedForge {
    * One thread for each comment. Draft notes would make one batch of them, but publishing those also publishes
    * whatever the token's owner has drafted by hand.
    */
-  async submitReview(pull: PullRequest, { comments }: NewReview): Promise<Refusal[]> {
+  async submitReview(pull: PullRequest, comments: InlineComment[]): Promise<Refusal[]> {
     const { diff_refs: refs } = await this.show(pull.number);
     if (refs.head_sha !== pull.head) throw new RetryLaterError(`${pull.url} was pushed to just now: try again.`);
     // As JSON: Gitbeaker's `create` sends a form, which would turn the line feeds of a suggestion into CRLF.
@@ -111,6 +101,10 @@ export class GitLabForge extends HostedForge {
       }
     }
     return refusals;
+  }
+
+  protected self(): Promise<string> {
+    return this.client.self();
   }
 
   protected async gitLogin(): Promise<string> {

@@ -11,9 +11,9 @@ import {
   type Origin,
   optionalText,
   type Reading,
+  readAs,
   type SignedRequest,
   type Source,
-  shaped,
 } from '../webhook/source.ts';
 
 const SIGNING_TOKEN = 'whsec_';
@@ -110,10 +110,10 @@ export const webhook: Source = {
   deliveryHeader: 'idempotency-key',
   verify: (request, secret) => sameSecret(request.headers.get('x-gitlab-token'), secret) || isSigned(request, secret),
   read: (body) =>
-    shaped(z.object({ object_kind: optionalText }), body, ({ object_kind }) => {
-      if (object_kind === 'issue') return shaped(issueEvent, body, readIssue);
-      if (object_kind === 'merge_request') return shaped(mergeRequestEvent, body, readMergeRequest);
-      if (object_kind === 'pipeline' || object_kind === 'note') return shaped(branchEvent, body, readBranchEvent);
+    readAs(z.object({ object_kind: optionalText }), body, ({ object_kind }) => {
+      if (object_kind === 'issue') return readAs(issueEvent, body, readIssue);
+      if (object_kind === 'merge_request') return readAs(mergeRequestEvent, body, readMergeRequest);
+      if (object_kind === 'pipeline' || object_kind === 'note') return readAs(branchEvent, body, readBranchEvent);
       return ignored('warroom has no use for this type of event.');
     }),
 };

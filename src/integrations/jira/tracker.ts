@@ -35,17 +35,7 @@ interface JiraIssue {
   };
 }
 
-const FIELDS = [
-  'summary',
-  'description',
-  'issuetype',
-  'priority',
-  'status',
-  'labels',
-  'assignee',
-  'creator',
-  'created',
-];
+const FIELDS = 'summary,description,issuetype,priority,status,labels,assignee,creator,created';
 const CATEGORIES: Record<string, State['category']> = { indeterminate: 'started', done: 'finished' };
 const PRIORITY_NAMES: Partial<Record<TicketPriority, string>> = {
   urgent: 'Highest',
@@ -89,7 +79,7 @@ export class JiraIssues implements IssueService {
     ];
     const search = {
       jql: `${terms.filter(Boolean).join(' AND ')} ORDER BY created ASC`,
-      fields: FIELDS,
+      fields: FIELDS.split(','),
       maxResults: 100,
     };
     const all: Issue[] = [];
@@ -193,7 +183,7 @@ export class JiraIssues implements IssueService {
   }
 
   private async show(key: string): Promise<Issue> {
-    return this.toIssue(await this.call<JiraIssue>('GET', `issue/${key}?fields=${FIELDS.join(',')}`));
+    return this.toIssue(await this.call<JiraIssue>('GET', `issue/${key}?fields=${FIELDS}`));
   }
 
   /** The one call that fails on an expired token: elsewhere Jira takes it for a visitor's, who sees no issues. */

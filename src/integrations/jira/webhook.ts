@@ -7,8 +7,8 @@ import {
   labelsAdded,
   optionalText,
   type Reading,
+  readAs,
   type Source,
-  shaped,
 } from '../webhook/source.ts';
 
 const CREATED = 'jira:issue_created';
@@ -58,9 +58,9 @@ export const webhook: Source = {
   deliveryHeader: 'x-atlassian-webhook-identifier',
   verify: ({ headers, body }, secret) => isHexSignature(headers.get('x-hub-signature'), secret, body, 'sha256='),
   read: (body) =>
-    shaped(z.object({ webhookEvent: z.string() }), body, ({ webhookEvent }) =>
+    readAs(z.object({ webhookEvent: z.string() }), body, ({ webhookEvent }) =>
       [CREATED, UPDATED].includes(webhookEvent)
-        ? shaped(issueEvent, body, readIssue)
+        ? readAs(issueEvent, body, readIssue)
         : ignored('No issue was created or changed.'),
     ),
 };

@@ -6,8 +6,8 @@ import {
   labelsAdded,
   optionalText,
   type Reading,
+  readAs,
   type Source,
-  shaped,
 } from '../webhook/source.ts';
 
 const MAX_AGE_MS = 60_000;
@@ -53,9 +53,9 @@ export const webhook: Source = {
     return sentAt !== undefined && Math.abs(Date.now() - sentAt) > MAX_AGE_MS;
   },
   read: (body) =>
-    shaped(envelope, body, ({ type, action }) =>
+    readAs(envelope, body, ({ type, action }) =>
       type === 'Issue' && action !== 'remove'
-        ? shaped(issueEvent, body, readIssue)
+        ? readAs(issueEvent, body, readIssue)
         : ignored('No issue was created or changed.'),
     ),
 };

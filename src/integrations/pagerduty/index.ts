@@ -3,7 +3,7 @@ import type { Alert } from '../../domain/delivery.ts';
 import type { Vendor } from '../vendor.ts';
 import { severityFrom } from '../webhook/severity.ts';
 import { isHexSignature } from '../webhook/signatures.ts';
-import { found, identifier, ignored, optionalText, type Reading, shaped } from '../webhook/source.ts';
+import { found, identifier, ignored, optionalText, type Reading, readAs } from '../webhook/source.ts';
 
 const STATUSES = new Map<string, Alert['status']>([
   ['incident.triggered', 'firing'],
@@ -60,10 +60,10 @@ export const pagerduty: Vendor = {
         .split(',', 8)
         .some((one) => isHexSignature(one, secret, body, 'v1=')),
     read: (body) =>
-      shaped(z.object({ event: z.object({ event_type: z.string() }) }), body, ({ event }) => {
+      readAs(z.object({ event: z.object({ event_type: z.string() }) }), body, ({ event }) => {
         const status = STATUSES.get(event.event_type);
         if (!status) return ignored('No incident was triggered, reopened or resolved.');
-        return shaped(incidentEvent, body, (incident) => readIncident(status, incident));
+        return readAs(incidentEvent, body, (incident) => readIncident(status, incident));
       }),
   },
 };

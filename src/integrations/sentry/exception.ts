@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { truncate } from '../../domain/text.ts';
 import type { Frame } from '../../workspace/ecosystems/frames.ts';
 import { optionalText } from '../webhook/source.ts';
-import type { Thrown } from '../webhook/stack-trace.ts';
+import type { Thrown } from './stack-trace.ts';
 
 const MAX_CODE = 200;
 const MAX_MESSAGE = 1000;

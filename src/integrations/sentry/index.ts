@@ -3,9 +3,9 @@ import type { Alert } from '../../domain/delivery.ts';
 import type { Vendor } from '../vendor.ts';
 import { severityFrom } from '../webhook/severity.ts';
 import { isHexSignature } from '../webhook/signatures.ts';
-import { found, identifier, ignored, optionalText, type Reading, shaped } from '../webhook/source.ts';
-import { printTrace } from '../webhook/stack-trace.ts';
+import { found, identifier, ignored, optionalText, type Reading, readAs } from '../webhook/source.ts';
 import { exception, stacktrace } from './exception.ts';
+import { printTrace } from './stack-trace.ts';
 
 /** Tags that say where the code ran. The others may describe a customer. */
 const KEPT_TAGS = ['environment', 'release', 'transaction', 'logger', 'runtime', 'service', 'browser', 'os'];
@@ -129,9 +129,9 @@ export const sentry: Vendor = {
     read(body, headers) {
       const resource = headers.get('sentry-hook-resource');
       if (resource === null) return { outcome: 'malformed', reason: 'The Sentry-Hook-Resource header is missing.' };
-      if (resource === 'issue') return shaped(issueEvent, body, readIssue);
-      if (resource === 'event_alert') return shaped(alertEvent, body, readEvent);
-      if (resource === 'metric_alert') return shaped(metricEvent, body, readMetric);
+      if (resource === 'issue') return readAs(issueEvent, body, readIssue);
+      if (resource === 'event_alert') return readAs(alertEvent, body, readEvent);
+      if (resource === 'metric_alert') return readAs(metricEvent, body, readMetric);
       return ignored('warroom has no use for this type of event.');
     },
   },

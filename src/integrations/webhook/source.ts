@@ -64,7 +64,7 @@ export function found(events: WebhookEvent[], reasonIfNone = 'It holds no event.
 }
 
 /** Hands `body` to `read` if it has the shape of `schema`. */
-export function shaped<T>(schema: z.ZodType<T>, body: unknown, read: (body: T) => Reading): Reading {
+export function readAs<T>(schema: z.ZodType<T>, body: unknown, read: (body: T) => Reading): Reading {
   const parsed = schema.safeParse(body);
   if (parsed.success) return read(parsed.data);
   const [issue] = parsed.error.issues;

@@ -2,11 +2,12 @@ import { createRequire } from 'node:module';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseFrames } from '../../../src/evidence/traces/parse-frames.ts';
-import { SOURCES } from '../../../src/integrations/registry.ts';
+import { WEBHOOK_SOURCES } from '../../../src/integrations/registry.ts';
 import { githubLabelled, groupOf, SOURCE_NAMES, signedHeaders } from '../../support/webhooks.ts';
 import * as bodies from './bodies.ts';
 
-const read = (source, body, type) => SOURCES.get(source).read(body, new Headers(signedHeaders(source, '', { type })));
+const read = (source, body, type) =>
+  WEBHOOK_SOURCES.get(source).read(body, new Headers(signedHeaders(source, '', { type })));
 const kinds = (reading) => reading.events?.map(({ kind }) => kind).join(' ') ?? reading.outcome;
 const alertOf = (...args) => read(...args).events[0].alert;
 

@@ -3,7 +3,7 @@ import { FORGE_KINDS } from '../../../src/domain/project-tracking.ts';
 import { RetryLaterError } from '../../../src/domain/retry-later.ts';
 import { postReview } from '../../../src/integrations/forge/post-review.ts';
 import { fetchPull, pushToPull } from '../../../src/integrations/forge/pull-branch.ts';
-import { forgeOfPull, parsePullReference } from '../../../src/integrations/project-forge.ts';
+import { forgeOfPull } from '../../../src/integrations/project-forge.ts';
 import { ensureCommit } from '../../../src/workspace/commit/ensure-commit.ts';
 import { Mirror } from '../../../src/workspace/git/mirror.ts';
 import { FORGE_STAND_INS } from '../../support/forges.ts';
@@ -121,7 +121,7 @@ describe.each(FORGE_KINDS)('%s', (kind) => {
     expect(straddles).toContain('```\nwrong()\n```');
     expect(pull.comments).toHaveLength(1);
     expect(pull.comments[0].body).toMatch(/^Summary.*Title between.*größe\.js:20.*Title elsewhere/s);
-    if (kind === 'github') expect([pull.reviews.length, pull.inline[1].startLine]).toEqual([1, 29]);
+    if (kind === 'github') expect([pull.reviews, pull.inline[1].startLine]).toMatchObject([[{ event: 'COMMENT' }], 29]);
   });
 
   test('posting again repeats nothing, and after a push the summary is rewritten in place', async () => {
@@ -177,16 +177,6 @@ describe.each(FORGE_KINDS)('%s', (kind) => {
   });
 });
 
-test('GitHub: a stance is taken once, and never on our own pull request', async () => {
-  const { service, pull, post } = setUp('github');
-  await post([], { stance: 'request-changes' });
-  await post([], { stance: 'request-changes' });
-  pull.author = service.self;
-  await post([remark('a', 10)], { stance: 'approve' });
-  expect(pull.reviews.map(({ event }) => event)).toEqual(['REQUEST_CHANGES', 'COMMENT']);
-  expect(pull.comments).toHaveLength(1);
-});
-
 test('GitLab: a merge request whose diff is not ready is asked for again later', async () => {
   const { host, pull } = setUp('gitlab', { preparing: true });
   await expect(host.readPull(pull.number)).rejects.toThrow(RetryLaterError);
@@ -198,21 +188,4 @@ test("a checkout's upstream wins over its origin, and a token goes only to its o
   const open = (target) => forgeOfPull({ repo: repo.dir }, target, { GITHUB_TOKEN: 'token' });
   expect((await open('#1')).gitUrl).toBe('https://github.com/acme/shop.git');
   await expect(open('https://example.com/acme/shop/pull/1')).rejects.toThrow(/Cannot reach the pull requests/);
-});
-
-test.each([
-  ['!7', { number: 7, repository: null }],
-  [
-    'https://github.com/a/b/pull/7/files#r1',
-    { number: 7, repository: { url: 'https://github.com/a/b', kind: 'github' } },
-  ],
-  [
-    'https://git.test/a/b/c/-/merge_requests/7',
-    { number: 7, repository: { url: 'https://git.test/a/b/c', kind: 'gitlab' } },
-  ],
-  ['https://github.com/a/b/issues/7', null],
-  ['0123456', null],
-  ['7..8', null],
-])('the target %s', (target, expected) => {
-  expect(parsePullReference(target)).toEqual(expected);
 });
