@@ -140,7 +140,7 @@ describe.each(Object.keys(SITES))('%s', (name) => {
         note: '',
       });
     }
-    const { attempts } = await ticketJson(keeper, name, ticket);
+    const { attempts } = await ticketJson(keeper, { ...ticket, project: name });
     expect(attempts.map(({ incidentId, outcome }) => `${incidentId} ${outcome}`).sort()).toEqual([
       'first blocked',
       'second done',
