@@ -6,16 +6,14 @@ import { localSteps, steps } from './steps.ts';
 
 /** What a workflow keeps in mind while it works on an incident. */
 export class IncidentRun {
-  readonly id: string;
-  readonly hasModel: boolean;
   /** Doctors who have been called in by a colleague; that happens once to each. */
   readonly referred = new Set<string>();
   phase = 'opened';
 
-  constructor(id: string, hasModel: boolean) {
-    this.id = id;
-    this.hasModel = hasModel;
-  }
+  constructor(
+    readonly id: string,
+    readonly hasModel: boolean,
+  ) {}
 
   enter(phase: string): void {
     this.phase = phase;

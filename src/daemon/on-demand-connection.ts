@@ -8,16 +8,14 @@ const CHECK_MS = 500;
 /** A connection to Temporal for a process that may never need one. Once open it is kept, ready to take over as the host. */
 export class OnDemandConnection {
   current: TemporalConnection | null = null;
-  private readonly temporalHost: TemporalHost;
-  private readonly log: Logger;
   private readonly closing = new AbortController();
   private opening: Promise<void> | null = null;
   private keeping: Promise<void> | null = null;
 
-  constructor(temporalHost: TemporalHost, log: Logger) {
-    this.temporalHost = temporalHost;
-    this.log = log;
-  }
+  constructor(
+    private readonly temporalHost: TemporalHost,
+    private readonly log: Logger,
+  ) {}
 
   /** After a failure, the next call tries afresh. */
   open(): Promise<void> {

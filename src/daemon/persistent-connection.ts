@@ -29,13 +29,11 @@ async function ping({ client }: TemporalConnection, signal: AbortSignal): Promis
 export class PersistentConnection {
   /** Null until Temporal has answered, and while an outside one does not. */
   current: TemporalConnection | null = null;
-  private readonly services: Services;
-  private readonly temporalHost: TemporalHost;
 
-  constructor(services: Services, temporalHost: TemporalHost) {
-    this.services = services;
-    this.temporalHost = temporalHost;
-  }
+  constructor(
+    private readonly services: Services,
+    private readonly temporalHost: TemporalHost,
+  ) {}
 
   /** Keeps the connection up until `signal` aborts. It waits for an outside Temporal; any other failure ends it. */
   async keep(listener: ConnectionListener, signal: AbortSignal): Promise<void> {

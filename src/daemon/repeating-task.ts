@@ -6,14 +6,12 @@ const BREATH_MS = 20;
 
 /** Work that is done again and again, and sooner when it is woken. A round that fails is logged, and the next runs. */
 export class RepeatingTask {
-  private readonly everyMs: number;
-  private readonly work: () => Promise<void>;
   private ring: () => void = () => {};
 
-  constructor(everyMs: number, work: () => Promise<void>) {
-    this.everyMs = everyMs;
-    this.work = work;
-  }
+  constructor(
+    private readonly everyMs: number,
+    private readonly work: () => Promise<void>,
+  ) {}
 
   wake(): void {
     this.ring();

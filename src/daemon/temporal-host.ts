@@ -31,8 +31,6 @@ function taskQueueOf({ settings: { config, env }, store }: Services): string {
  * is no outside one, the Temporal server. The others are clients; one of them takes over when the host has gone.
  */
 export class TemporalHost {
-  private readonly services: Services;
-  private readonly options: TemporalHostOptions;
   private readonly serverDir: string;
   private lock: Lock | null = null;
   private server: DevServer | null = null;
@@ -41,9 +39,10 @@ export class TemporalHost {
   private tidiedAt = 0;
   private fault: unknown = null;
 
-  constructor(services: Services, options: TemporalHostOptions) {
-    this.services = services;
-    this.options = options;
+  constructor(
+    private readonly services: Services,
+    private readonly options: TemporalHostOptions,
+  ) {
     this.serverDir = join(services.settings.home, 'temporal');
   }
 

@@ -2,11 +2,11 @@ import { UnavailableError } from './errors.ts';
 
 /** A service is busy, broken or out of reach for now. */
 export class RetryLaterError extends UnavailableError {
-  /** How long the service asked us to wait, or a fair guess where it did not say. */
-  readonly retryAfterMs: number;
-
-  constructor(message: string, retryAfterMs = 2000) {
+  constructor(
+    message: string,
+    /** How long the service asked us to wait, or a fair guess where it did not say. */
+    readonly retryAfterMs: number = 2000,
+  ) {
     super(message);
-    this.retryAfterMs = retryAfterMs;
   }
 }

@@ -30,20 +30,17 @@ export interface RepoAtCommit {
 
 /** This worker's mirrors, forges, trackers and workspaces. All are caches: any worker can make them again. */
 export class Projects {
-  private readonly settings: Settings;
-  private readonly store: Store;
-  private readonly files: Files;
   private readonly trackers = new Map<string, Tracker>();
   private readonly forges = new Map<string, Forge>();
   private readonly mirrors = new Map<string, Mirror>();
   private readonly fetched = new Map<string, Promise<void>>();
   private opened: Promise<Sandbox> | undefined;
 
-  constructor(settings: Settings, store: Store, files: Files = localFiles) {
-    this.settings = settings;
-    this.store = store;
-    this.files = files;
-  }
+  constructor(
+    private readonly settings: Settings,
+    private readonly store: Store,
+    private readonly files: Files = localFiles,
+  ) {}
 
   sandbox(): Promise<Sandbox> {
     const { config, home, wikiDir, configFile, env } = this.settings;

@@ -31,11 +31,7 @@ export interface StepOutline extends Usage {
 
 /** What agents have done, for people to look at. No query here reads a transcript that it does not return. */
 export class AgentHistoryStore {
-  private readonly db: Database;
-
-  constructor(db: Database) {
-    this.db = db;
-  }
+  constructor(private readonly db: Database) {}
 
   /** Oldest first. */
   ofRun(runId: string): Promise<AgentRun[]> {

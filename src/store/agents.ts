@@ -41,11 +41,7 @@ async function insertStep(db: Database, { id, runId }: Pick<Brief, 'id' | 'runId
 
 /** Agents' briefs and transcripts. A step is written once and never changed, so transcripts only grow at the end. */
 export class AgentStore {
-  private readonly db: Database;
-
-  constructor(db: Database) {
-    this.db = db;
-  }
+  constructor(private readonly db: Database) {}
 
   async add(brief: Brief): Promise<void> {
     const { id, runId, definition } = brief;

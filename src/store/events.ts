@@ -20,11 +20,8 @@ export interface StoredEvent extends TimelineEvent {
 export class EventStore {
   /** Hears each event that this process adds. */
   onAdd: (runId: string, event: Required<Omit<NewEvent, 'occasion'>>) => void = () => {};
-  private readonly db: Database;
 
-  constructor(db: Database) {
-    this.db = db;
-  }
+  constructor(private readonly db: Database) {}
 
   /** A repeated activity adds its event once. */
   async add(runId: string, { actor, text, level = 'milestone', occasion = '' }: NewEvent): Promise<void> {

@@ -40,11 +40,7 @@ export interface RememberedIncident {
 
 /** Bounded reads over all incidents, newest first. */
 export class IncidentLists {
-  private readonly db: Database;
-
-  constructor(db: Database) {
-    this.db = db;
-  }
+  constructor(private readonly db: Database) {}
 
   async list({ state, before, limit, ...equal }: IncidentFilter): Promise<IncidentRow[]> {
     let query = this.newest(limit)

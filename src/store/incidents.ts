@@ -43,11 +43,7 @@ function toStored(row: { body: string; workflow_id: string; finished_at: string 
 }
 
 export class IncidentStore {
-  private readonly db: Database;
-
-  constructor(db: Database) {
-    this.db = db;
-  }
+  constructor(private readonly db: Database) {}
 
   /** False if the id or the name is taken, or if the ticket has a running incident. */
   async add(

@@ -8,11 +8,7 @@ type Kind = keyof RecordKinds;
 
 /** What a run has learned, by kind and key. Writing is an upsert, so a repeated activity leaves one record. */
 export class RecordStore {
-  private readonly db: Database;
-
-  constructor(db: Database) {
-    this.db = db;
-  }
+  constructor(private readonly db: Database) {}
 
   async put<K extends Kind>(runId: string, kind: K, value: RecordKinds[K], key: string | number = ''): Promise<void> {
     const body = JSON.stringify(value);

@@ -52,11 +52,7 @@ export async function addTallies(db: Database, tallies: DatedTally[]): Promise<v
 
 /** Sums that are kept as things happen, so that reading one costs the same however much has happened. */
 export class TallyStore {
-  private readonly db: Database;
-
-  constructor(db: Database) {
-    this.db = db;
-  }
+  constructor(private readonly db: Database) {}
 
   allTime(): Promise<Tally[]> {
     return this.db

@@ -32,12 +32,9 @@ class Gauge {
   readonly repeatedKeys: Node[] = [];
   /** Null while the anchored node is still being measured. */
   private readonly anchors = new Map<string, Extent | null>();
-  private readonly refuse: (problem: string) => never;
   private aliases = 0;
 
-  constructor(refuse: (problem: string) => never) {
-    this.refuse = refuse;
-  }
+  constructor(private readonly refuse: (problem: string) => never) {}
 
   measure(node: unknown, level: number): Extent {
     if (level > MAX_NESTING) this.refuse(TOO_DEEP);

@@ -21,21 +21,18 @@ export interface RunOptions {
 
 /** A workspace in which the project's commands run: set up when needed, and always through the sandbox. */
 export class Workspace {
-  readonly workTree: WorkTree;
-  readonly project: Project;
   /** Writable by commands and outside the tree; emptied at each checkout, but for build caches and what set-up can reuse. */
   readonly scratch: string;
-  private readonly sandbox: Sandbox;
-  private readonly cacheDir: string;
   private manifests = '';
   private installed: { manifests: string; reusable: boolean } | null = null;
 
-  constructor(workTree: WorkTree, project: Project, sandbox: Sandbox, cacheDir: string) {
-    this.workTree = workTree;
-    this.project = project;
+  constructor(
+    readonly workTree: WorkTree,
+    readonly project: Project,
+    private readonly sandbox: Sandbox,
+    private readonly cacheDir: string,
+  ) {
     this.scratch = join(workTree.dir, 'scratch');
-    this.sandbox = sandbox;
-    this.cacheDir = cacheDir;
   }
 
   /** Switches to `tree` (by default the commit's own), keeping installed dependencies while they still fit. */

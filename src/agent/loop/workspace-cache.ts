@@ -21,11 +21,9 @@ const TIDY_EVERY_MS = 30_000;
 
 /** The workspaces of the agents that this worker serves. Each is rebuilt from its stored patch when it is behind. */
 export class WorkspaceCache {
-  private readonly services: Services<'agentHistory' | 'records'>;
   private readonly byAgent = new Map<string, CachedWorkspace>();
 
-  constructor(services: Services<'agentHistory' | 'records'>) {
-    this.services = services;
+  constructor(private readonly services: Services<'agentHistory' | 'records'>) {
     const tidy = (): unknown => this.closeEnded().catch((err) => services.log.warn({ err }, 'A workspace was left.'));
     setInterval(tidy, TIDY_EVERY_MS).unref();
   }

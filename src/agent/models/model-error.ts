@@ -5,13 +5,13 @@ export type ModelErrorKind = 'auth' | 'rejected' | 'context-overflow' | 'transie
 
 export class ModelError extends WarroomError {
   override readonly name = 'ModelError';
-  readonly kind: ModelErrorKind;
-  /** How long the provider asked us to wait, if it said. */
-  readonly retryAfterMs: number | undefined;
 
-  constructor(kind: ModelErrorKind, message: string, retryAfterMs?: number) {
+  constructor(
+    readonly kind: ModelErrorKind,
+    message: string,
+    /** How long the provider asked us to wait, if it said. */
+    readonly retryAfterMs?: number,
+  ) {
     super(message);
-    this.kind = kind;
-    this.retryAfterMs = retryAfterMs;
   }
 }

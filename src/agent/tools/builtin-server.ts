@@ -18,11 +18,8 @@ export class BuiltinServer {
   specs: ToolSpec[] = [];
   private readonly client = new Client(IDENTITY);
   private readonly contexts = new Map<unknown, CallContext>();
-  private readonly tools: Tool[];
 
-  private constructor(tools: Tool[]) {
-    this.tools = tools;
-  }
+  private constructor(private readonly tools: Tool[]) {}
 
   static async start(tools: Tool[]): Promise<BuiltinServer> {
     const builtin = new BuiltinServer(tools);

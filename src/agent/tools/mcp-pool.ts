@@ -34,13 +34,11 @@ const MAX_PAGES = 50;
 /** One connection to each of the user's servers, made on first use and again after it breaks. */
 export class McpPool {
   private readonly connections = new Map<string, Connection>();
-  private readonly env: Record<string, string | undefined>;
-  private readonly limits: PoolLimits;
 
-  constructor(env: Record<string, string | undefined>, limits: PoolLimits = DEFAULT_LIMITS) {
-    this.env = env;
-    this.limits = limits;
-  }
+  constructor(
+    private readonly env: Record<string, string | undefined>,
+    private readonly limits: PoolLimits = DEFAULT_LIMITS,
+  ) {}
 
   tools(server: UserServer): Promise<McpTool[]> {
     return this.connection(server).tools;

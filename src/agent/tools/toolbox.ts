@@ -21,14 +21,15 @@ import { grantedUserTools, serversOffering } from './user-tools.ts';
 
 /** Every tool that an agent can have, and the one gate that each call passes. */
 export class Toolbox {
-  private readonly env: Record<string, string | undefined>;
   private readonly redact: (text: string) => string;
   private readonly pool: McpPool;
   private readonly gitTools = createGitTools();
   private readonly builtins = new Map<string, Promise<BuiltinServer>>();
 
-  constructor(env: Record<string, string | undefined>, limits?: PoolLimits) {
-    this.env = env;
+  constructor(
+    private readonly env: Record<string, string | undefined>,
+    limits?: PoolLimits,
+  ) {
     this.redact = createRedactor(env);
     this.pool = new McpPool(env, limits);
   }

@@ -20,13 +20,10 @@ const STOP_MS = 3000;
  * a chat that cannot be answered holds up no other. It needs no Temporal, so `status` works during an outage.
  */
 export class CommandLoop {
-  private readonly context: ChatContext;
   /** By chat. */
   private readonly working = new Map<string, Promise<void>>();
 
-  constructor(context: ChatContext) {
-    this.context = context;
-  }
+  constructor(private readonly context: ChatContext) {}
 
   /** Calls `onFree` whenever a chat is ready for its next message. */
   async takeWork(onFree: () => void): Promise<void> {

@@ -23,16 +23,14 @@ interface Line {
 
 /** Runs a connector for each hosted connection, in step with the store. */
 export class ConnectorManager {
-  private readonly context: GatewayContext;
-  private readonly onMessage: () => void;
   private readonly lines = new Map<string, Line>();
   private closed = false;
   private turn: Promise<unknown> = Promise.resolve();
 
-  constructor(context: GatewayContext, onMessage: () => void) {
-    this.context = context;
-    this.onMessage = onMessage;
-  }
+  constructor(
+    private readonly context: GatewayContext,
+    private readonly onMessage: () => void,
+  ) {}
 
   /** Starts, restarts and stops connectors to match the store, and writes their health to it. */
   sync(): Promise<void> {

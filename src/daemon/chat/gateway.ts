@@ -18,14 +18,15 @@ const DAY_MS = 86_400_000;
 /** The chat gateway's share of the daemon: its connectors, its deliveries and warroom's own mailbox. */
 export class Gateway {
   readonly connectors: ConnectorManager;
-  private readonly services: Services;
   private readonly commandLoop: CommandLoop;
   private readonly lines: RepeatingTask;
   private readonly queues: RepeatingTask[];
 
-  constructor(services: Services, temporal: CurrentConnection) {
+  constructor(
+    private readonly services: Services,
+    temporal: CurrentConnection,
+  ) {
     const queueStarter = new QueueStarter(services, temporal);
-    this.services = services;
     this.connectors = new ConnectorManager(services, () => this.wake());
     this.commandLoop = new CommandLoop(createChatContext(services, temporal));
     this.lines = new RepeatingTask(SYNC_MS, () => this.connectors.sync());

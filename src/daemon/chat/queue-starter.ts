@@ -13,14 +13,12 @@ const REMIND_MS = 60_000;
 
 /** Sees to it that each queue with something to send has its workflow. The store is the only record of what waits. */
 export class QueueStarter {
-  private readonly context: GatewayContext;
-  private readonly temporal: CurrentConnection;
   private readonly woken = new Map<string, { at: number; version: string }>();
 
-  constructor(context: GatewayContext, temporal: CurrentConnection) {
-    this.context = context;
-    this.temporal = temporal;
-  }
+  constructor(
+    private readonly context: GatewayContext,
+    private readonly temporal: CurrentConnection,
+  ) {}
 
   async wakeQueues(): Promise<void> {
     if (!this.temporal.current) return;

@@ -18,17 +18,12 @@ export type Symptom = Staged<{ run: ReproductionRun; runs: number; failures: num
 
 /** Runs on the base commit, remembered for later candidates. A run that stalls throws, and so is not remembered. */
 export class Baseline {
-  private readonly workspaces: WorkspaceFactory;
-  private readonly base: string;
-  private readonly workspace: ProofWorkspace;
-  private readonly memo: Memo;
-
-  constructor(workspaces: WorkspaceFactory, base: string, workspace: ProofWorkspace, memo: Memo) {
-    this.workspaces = workspaces;
-    this.base = base;
-    this.workspace = workspace;
-    this.memo = memo;
-  }
+  constructor(
+    private readonly workspaces: WorkspaceFactory,
+    private readonly base: string,
+    private readonly workspace: ProofWorkspace,
+    private readonly memo: Memo,
+  ) {}
 
   async symptom(reproduction: Reproduction): Promise<Symptom> {
     const tree = await overlay(this.workspaces.mirror, this.base, frozenFiles(reproduction));

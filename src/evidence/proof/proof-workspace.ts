@@ -37,16 +37,13 @@ export class ProofWorkspace {
   reproRuns = 0;
   /** By tree, the tracked files that any of its runs rewrote. */
   readonly rewritten = new Map<string, Set<string>>();
-  private readonly workspace: Workspace;
-  private readonly base: string;
-  private readonly signal: AbortSignal | undefined;
   private ready: { tree: string; tracked: Set<string>; strays: string[] } | null = null;
 
-  constructor(workspace: Workspace, base: string, signal?: AbortSignal) {
-    this.workspace = workspace;
-    this.base = base;
-    this.signal = signal;
-  }
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly base: string,
+    private readonly signal?: AbortSignal,
+  ) {}
 
   reproduce(tree: string, reproduction: Reproduction): Promise<Staged<{ run: ReproductionRun }>> {
     return this.on(tree, async () => {

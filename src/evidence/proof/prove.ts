@@ -37,14 +37,12 @@ const failed = (summary: string): Ending => ({ outcome: 'failed', summary });
 /** One proof. Each step records what it saw in `facts`, so a proof that ends early still shows how far it got. */
 class Prover {
   readonly facts: Facts;
-  private readonly workspaces: WorkspaceFactory;
-  private readonly request: ProofRequest;
-  private readonly context: ProofContext;
 
-  constructor(workspaces: WorkspaceFactory, request: ProofRequest, context: ProofContext) {
-    this.workspaces = workspaces;
-    this.request = request;
-    this.context = context;
+  constructor(
+    private readonly workspaces: WorkspaceFactory,
+    private readonly request: ProofRequest,
+    private readonly context: ProofContext,
+  ) {
     this.facts = {
       base: request.base,
       tree: null,

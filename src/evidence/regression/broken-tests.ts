@@ -10,15 +10,11 @@ const SHORTEST_MS = 60_000;
 
 /** Counts the project's tests that fail on a tree but not on the base. */
 export class BrokenTests {
-  private readonly workspaces: WorkspaceFactory;
-  private readonly runner: Runner;
-  private readonly base: string;
-
-  constructor(workspaces: WorkspaceFactory, runner: Runner, base: string) {
-    this.workspaces = workspaces;
-    this.runner = runner;
-    this.base = base;
-  }
+  constructor(
+    private readonly workspaces: WorkspaceFactory,
+    private readonly runner: Runner,
+    private readonly base: string,
+  ) {}
 
   /** 0 also where there are no tests that could tell. */
   async count(tree: string): Promise<number> {

@@ -31,11 +31,9 @@ export interface ProberParts {
 /** Judges commits and trees against the base's failure, repeating runs as often as its flakiness demands. */
 export class Prober implements Oracle {
   readonly verdicts = new Map<number, Verdict>();
-  private readonly parts: ProberParts;
   private limits: Limits;
 
-  constructor(parts: ProberParts) {
-    this.parts = parts;
+  constructor(private readonly parts: ProberParts) {
     this.limits = parts.baseline.limits;
     this.record(0, { outcome: 'bad', detail: parts.baseline.symptom.line });
   }

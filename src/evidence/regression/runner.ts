@@ -8,18 +8,17 @@ export class OutOfTime extends Error {
 
 /** Does each piece of work once, also across a crash, in a workspace that is kept for its set-up, within a time limit. */
 export class Runner {
-  private readonly workspaces: WorkspaceFactory;
-  private readonly memo: Memo;
-  private readonly signal: AbortSignal | undefined;
   private readonly started = new Map<string, Promise<unknown>>();
   private readonly idle: Workspace[] = [];
   private deadline: number;
   private busy = 0;
 
-  constructor(workspaces: WorkspaceFactory, memo: Memo, timeLimitMs: number, signal?: AbortSignal) {
-    this.workspaces = workspaces;
-    this.memo = memo;
-    this.signal = signal;
+  constructor(
+    private readonly workspaces: WorkspaceFactory,
+    private readonly memo: Memo,
+    timeLimitMs: number,
+    private readonly signal?: AbortSignal,
+  ) {
     this.deadline = Date.now() + timeLimitMs;
   }
 

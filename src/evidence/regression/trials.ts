@@ -49,20 +49,16 @@ function notRun(reason: string): Trial {
 
 /** Runs the reproduction on trees, and counts the runs. */
 export class Trials {
-  private readonly workspaces: WorkspaceFactory;
-  private readonly runner: Runner;
-  private readonly reproduction: Reproduction;
-  private readonly complaint: string;
   private readonly trees = new Map<string, string>();
   private readonly finished = new Set<string>();
   private checks: { files: FrozenFile[]; everywhere: boolean } = { files: [], everywhere: false };
 
-  constructor(workspaces: WorkspaceFactory, runner: Runner, reproduction: Reproduction, complaint: string) {
-    this.workspaces = workspaces;
-    this.runner = runner;
-    this.reproduction = reproduction;
-    this.complaint = complaint;
-  }
+  constructor(
+    private readonly workspaces: WorkspaceFactory,
+    private readonly runner: Runner,
+    private readonly reproduction: Reproduction,
+    private readonly complaint: string,
+  ) {}
 
   /** Runs so far, those before a crash included. */
   get count(): number {

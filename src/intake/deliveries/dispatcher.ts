@@ -33,15 +33,16 @@ export function retryDelay(error: unknown, failures: number): number | null {
 /** Drains the outbox. A row that fails holds up only the later rows of its own lane. */
 export class Dispatcher {
   private readonly services: Pick<Services, 'store' | 'log' | 'redact'>;
-  private readonly handler: DeliveryHandler;
   private readonly working = new Map<string, Promise<void>>();
   private readonly burst = new BurstDetector();
   private ring: () => void = () => {};
   private renewedAt = Date.now();
 
-  constructor(services: Dispatcher['services'], handler: DeliveryHandler) {
+  constructor(
+    services: Dispatcher['services'],
+    private readonly handler: DeliveryHandler,
+  ) {
     this.services = services;
-    this.handler = handler;
   }
 
   /** Something has arrived: looks for work now rather than at the next poll. */

@@ -23,14 +23,11 @@ export function builtinPlace(tickets: TicketStore, project: string): Place {
 
 /** Works out which project and tracker a `tickets` command is about. It needs no config and no checkout. */
 export class TrackerLookup {
-  private readonly services: IntakeServices;
-  /** From `--project`. */
-  private readonly chosen: string | undefined;
-
-  constructor(services: IntakeServices, chosen: string | undefined) {
-    this.services = services;
-    this.chosen = chosen;
-  }
+  constructor(
+    private readonly services: IntakeServices,
+    /** From `--project`. */
+    private readonly chosen: string | undefined,
+  ) {}
 
   /** Without an id, where a new ticket goes. */
   async placeOf(id?: string): Promise<Place> {

@@ -38,16 +38,13 @@ export interface Refusal {
 /** A forge on a service. A vendor's class supplies the plain calls, and this one makes them safe to repeat. */
 export abstract class HostedForge implements Forge {
   readonly hosted = true;
-  readonly terms: ForgeTerms;
-  /** Where git reaches the repository. */
-  readonly gitUrl: string;
-  private readonly cloneUrl: string;
 
-  constructor(terms: ForgeTerms, cloneUrl: string, gitUrl = cloneUrl) {
-    this.terms = terms;
-    this.cloneUrl = cloneUrl;
-    this.gitUrl = gitUrl;
-  }
+  constructor(
+    readonly terms: ForgeTerms,
+    private readonly cloneUrl: string,
+    /** Where git reaches the repository. */
+    readonly gitUrl: string = cloneUrl,
+  ) {}
 
   /** The ref at which the repository keeps a pull request's head, also a fork's. */
   abstract headRef(number: number): string;

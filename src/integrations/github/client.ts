@@ -18,12 +18,10 @@ function onlyJson(octokit: Pick<Octokit, 'hook'>): void {
 /** Octokit, signed in to one repository on first use, with its errors turned into ours. */
 export class GitHubClient {
   readonly repository: { owner: string; repo: string };
-  private readonly settings: GitHubSettings;
   private octokit: Octokit | null = null;
   private login: string | undefined;
 
-  constructor(settings: GitHubSettings) {
-    this.settings = settings;
+  constructor(private readonly settings: GitHubSettings) {
     this.repository = { owner: settings.owner, repo: settings.repo };
   }
 

@@ -23,11 +23,11 @@ export interface Answer {
 
 /** The service understood, and said no. */
 export class RefusedError extends UsageError {
-  readonly answer: Answer;
-
-  constructor(message: string, answer: Answer) {
+  constructor(
+    message: string,
+    readonly answer: Answer,
+  ) {
     super(message);
-    this.answer = answer;
   }
 }
 

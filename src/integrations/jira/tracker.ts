@@ -58,11 +58,8 @@ export class JiraIssues implements IssueService {
   /** Jira allows 32,767, and its markup counts. */
   readonly textLimit = 20_000;
   readonly hidesComments = false;
-  private readonly settings: JiraSettings;
 
-  constructor(settings: JiraSettings) {
-    this.settings = settings;
-  }
+  constructor(private readonly settings: JiraSettings) {}
 
   async find(reference: string): Promise<Issue | null> {
     const key = issueKey(reference, this.settings.project);

@@ -33,11 +33,8 @@ const actorOf = ({ name, app }: LinearUser): Actor => actor(name, app);
 export class LinearIssues implements IssueService {
   readonly textLimit = 60_000;
   readonly hidesComments = false;
-  private readonly settings: LinearSettings;
 
-  constructor(settings: LinearSettings) {
-    this.settings = settings;
-  }
+  constructor(private readonly settings: LinearSettings) {}
 
   async find(reference: string): Promise<Issue | null> {
     const id = issueKey(reference, this.settings.team);

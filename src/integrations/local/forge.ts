@@ -17,16 +17,14 @@ const DIVIDER = /(?<=-->)\n\n---\n\n/g;
 /** The forge that needs no account: the branch stays with warroom, and the pull request is a Markdown file. */
 export class LocalForge implements Forge {
   readonly hosted = false;
-  private readonly dir: string;
-  private readonly files: Files;
   private readonly branches: LocalBranches;
-  private readonly openMirror: () => Promise<Mirror>;
 
-  constructor(dir: string, files: Files, openMirror: () => Promise<Mirror>) {
-    this.dir = dir;
-    this.files = files;
+  constructor(
+    private readonly dir: string,
+    private readonly files: Files,
+    private readonly openMirror: () => Promise<Mirror>,
+  ) {
     this.branches = files.shared ? inBundles(dir, files) : inMirror;
-    this.openMirror = openMirror;
   }
 
   async ensureBranch(mirror: Mirror, branch: string, commit: string): Promise<void> {

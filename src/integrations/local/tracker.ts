@@ -4,13 +4,10 @@ import { type NewTicket, requireTicket, type TicketChange, type Tracker } from '
 
 /** The tracker that needs no account. It lists one project's tickets, and finds any project's by its id. */
 export class BuiltinTracker implements Tracker {
-  private readonly tickets: TicketStore;
-  private readonly project: string;
-
-  constructor(tickets: TicketStore, project: string) {
-    this.tickets = tickets;
-    this.project = project;
-  }
+  constructor(
+    private readonly tickets: TicketStore,
+    private readonly project: string,
+  ) {}
 
   find(id: string): Promise<Ticket | null> {
     return this.tickets.find(id);

@@ -46,15 +46,13 @@ function toTicket(issue: Issue, account: string | undefined): Ticket {
 
 /** A tracker on a service. */
 export class OutsideTracker implements Tracker {
-  private readonly service: IssueService;
-  private readonly account: string | undefined;
   /** Ids of issues just opened, by key: a list may not show them yet. */
   private readonly opened = new Map<string, Promise<string>>();
 
-  constructor(service: IssueService, account: string | undefined) {
-    this.service = service;
-    this.account = account;
-  }
+  constructor(
+    private readonly service: IssueService,
+    private readonly account: string | undefined,
+  ) {}
 
   async find(id: string): Promise<Ticket | null> {
     const issue = await this.service.find(id);

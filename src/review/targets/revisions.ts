@@ -10,13 +10,10 @@ const MAX_COMMITS = 500;
 
 /** Names as their user means them: a checkout knows `origin/main` and `@{upstream}`, which its mirror does not. */
 export class Revisions {
-  readonly mirror: Mirror;
-  readonly checkout: string | null;
-
-  constructor(mirror: Mirror, checkout: string | null) {
-    this.mirror = mirror;
-    this.checkout = checkout;
-  }
+  constructor(
+    readonly mirror: Mirror,
+    readonly checkout: string | null,
+  ) {}
 
   async find(rev: string): Promise<string | null> {
     if (!this.checkout) return /^[0-9a-f]{40}$/.test(rev) ? this.mirror.resolve(rev) : this.mirror.find(rev);

@@ -23,11 +23,7 @@ async function insert(db: ChatDatabase, entry: NewEntry, direction: ChatEntry['d
 
 /** What was said in each chat, and what of it the mailbox's agent has seen. */
 export class HistoryStore {
-  private readonly db: ChatDatabase;
-
-  constructor(db: ChatDatabase) {
-    this.db = db;
-  }
+  constructor(private readonly db: ChatDatabase) {}
 
   /** Stores a message and queues it for its mailbox, both or neither. False for a repeat. */
   receive(mailboxId: string, entry: NewEntry): Promise<boolean> {

@@ -18,11 +18,7 @@ interface Entries {
 
 /** What warroom's own bot remembers of its conversations. */
 export class LedgerStore {
-  private readonly db: ChatDatabase;
-
-  constructor(db: ChatDatabase) {
-    this.db = db;
-  }
+  constructor(private readonly db: ChatDatabase) {}
 
   async get<K extends keyof Entries>(kind: K, key: string[]): Promise<Entries[K] | undefined> {
     const query = this.db.selectFrom('chatLedger').select('body').where('key', '=', keyOf(kind, key));

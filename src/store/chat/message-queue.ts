@@ -12,11 +12,7 @@ type Progress = Partial<Pick<QueuedMessage, 'state' | 'failures' | 'lastError' |
 
 /** The queues of what is to be delivered. All progress is here, so a workflow holds none. */
 export class MessageQueueStore {
-  private readonly db: ChatDatabase;
-
-  constructor(db: ChatDatabase) {
-    this.db = db;
-  }
+  constructor(private readonly db: ChatDatabase) {}
 
   /** A second queued message with the same id is dropped. */
   async add(queueId: string, id: string, payload: string | null = null): Promise<void> {

@@ -11,13 +11,13 @@ export type Match<T> = { [K in keyof T]?: Extract<T[K], string | null> };
 
 /** One table of things that an account owns. They are archived, never deleted. */
 export class ResourceTable<T extends Resource> {
-  private readonly db: Kysely<AnyTable>;
-  private readonly table: string;
   private readonly jsonColumns: string[];
 
-  constructor(db: Kysely<AnyTable>, table: string, jsonColumns: (keyof T & string)[] = []) {
-    this.db = db;
-    this.table = table;
+  constructor(
+    private readonly db: Kysely<AnyTable>,
+    private readonly table: string,
+    jsonColumns: (keyof T & string)[] = [],
+  ) {
     this.jsonColumns = jsonColumns;
   }
 

@@ -11,13 +11,15 @@ const LEDGER = '.copies';
 
 /** This machine's copy of one shared file, and the note of when it last agreed with the store. */
 export class Copy {
-  readonly key: string;
   readonly path: string;
   private readonly ledger: string;
   private readonly note: string;
 
-  constructor(storeId: string, root: string, key: string) {
-    this.key = key;
+  constructor(
+    storeId: string,
+    root: string,
+    readonly key: string,
+  ) {
     this.path = join(root, ...key.split('/').slice(1));
     this.ledger = join(root, LEDGER);
     this.note = join(this.ledger, storeId, digest(key));

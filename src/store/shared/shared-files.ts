@@ -17,19 +17,19 @@ export class SharedFiles implements Files {
   readonly shared = true;
   private readonly home: string;
   private readonly folders: Record<string, string>;
-  private readonly store: Store;
-  private readonly log: Logger;
   private isDaemon = false;
   /** What has been dealt with, so that a round with no news costs one query: by folder, stored file and local file. */
   private readonly changes = new Map<string, number>();
   private readonly versions = new Map<string, number>();
   private readonly stamps = new Map<string, string>();
 
-  constructor(settings: Settings, store: Store, log: Logger) {
+  constructor(
+    settings: Settings,
+    private readonly store: Store,
+    private readonly log: Logger,
+  ) {
     this.home = settings.home;
     this.folders = sharedFolders(settings);
-    this.store = store;
-    this.log = log;
   }
 
   /** Makes this machine's folders the ones that people read and edit, and returns them. */

@@ -57,11 +57,7 @@ async function connect(file: string): Promise<Kysely<Tables>> {
 
 /** Titles and a full-text index. It is a cache of this machine's folder, so it is SQLite whatever the store is. */
 export class Catalog {
-  private readonly db: Kysely<Tables>;
-
-  private constructor(db: Kysely<Tables>) {
-    this.db = db;
-  }
+  private constructor(private readonly db: Kysely<Tables>) {}
 
   /** A damaged file is made afresh. */
   static async open(file: string): Promise<Catalog> {

@@ -8,14 +8,11 @@ const SCREENSHOTS = /^incidents\/\d{4}-\d\d-\d\d-[^/]*$/;
 
 /** Finds the wiki's pages, and hears of changes to them. Links are not followed. */
 export class Watcher {
-  private readonly root: string;
   private readonly watchers: FSWatcher[] = [];
   private changed = new Set<string>();
   private lost = true;
 
-  constructor(root: string) {
-    this.root = root;
-  }
+  constructor(private readonly root: string) {}
 
   /** The pages that have changed since the last call, or null if only another `walk` can tell. */
   takeChanges(): string[] | null {

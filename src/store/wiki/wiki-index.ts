@@ -23,8 +23,6 @@ const WALK_EVERY_MS = 5 * 60_000;
 
 /** Lists and searches the wiki without reading it through: it opens on first use, and then follows the changes. */
 export class WikiIndex {
-  private readonly settings: Settings;
-  private readonly log: Logger;
   private readonly watcher: Watcher;
   private catalog: Catalog | undefined;
   private stamps = new Map<string, string>();
@@ -32,9 +30,10 @@ export class WikiIndex {
   private walkedAt = 0;
   private turn: Promise<unknown> = Promise.resolve();
 
-  constructor(settings: Settings, log: Logger) {
-    this.settings = settings;
-    this.log = log;
+  constructor(
+    private readonly settings: Settings,
+    private readonly log: Logger,
+  ) {
     this.watcher = new Watcher(settings.wikiDir);
   }
 

@@ -10,15 +10,12 @@ export type LauncherReply = { id: number; result: GitResult | null } | { id: num
  * worker of several hundred megabytes for longer than most git commands take, some hundred times an incident.
  */
 export class Launcher {
-  private readonly main: string;
   private readonly waiting = new Map<number, (reply: LauncherReply) => void>();
   private child: ChildProcess | null = null;
   private lastId = 0;
 
   /** `main` is the compiled launcher-main.ts. */
-  constructor(main: string) {
-    this.main = main;
-  }
+  constructor(private readonly main: string) {}
 
   async run(call: GitCall, signal?: AbortSignal): Promise<GitResult | null> {
     signal?.throwIfAborted();

@@ -26,14 +26,12 @@ const OBJECT_ID = /^[0-9a-f]{40}$/;
  * which leaves `refs/heads/` to the branches that warroom makes.
  */
 export class Mirror {
-  readonly dir: string;
-  readonly remote: Remote;
   private readonly known = new Map<string, Promise<unknown>>();
 
-  private constructor(dir: string, remote: Remote) {
-    this.dir = dir;
-    this.remote = remote;
-  }
+  private constructor(
+    readonly dir: string,
+    readonly remote: Remote,
+  ) {}
 
   /** Opens the mirror of `url` under `root`, creating an empty one if need be. */
   static async open(root: string, url: string, credentials?: Remote['credentials']): Promise<Mirror> {

@@ -25,15 +25,13 @@ const DENIED = /returned error: 40[134]|Authentication failed|could not read Use
 /** A repository that a mirror fetches from or pushes to. */
 export class RemoteRepository {
   readonly label: string;
-  private readonly gitDir: string;
-  private readonly remote: Remote;
-  private readonly signal?: AbortSignal;
 
-  constructor(gitDir: string, remote: Remote, signal?: AbortSignal) {
+  constructor(
+    private readonly gitDir: string,
+    private readonly remote: Remote,
+    private readonly signal?: AbortSignal,
+  ) {
     this.label = withoutPassword(remote.url);
-    this.gitDir = gitDir;
-    this.remote = remote;
-    this.signal = signal;
   }
 
   /** Prints where each ref is and, for one such as `HEAD`, which branch it names. */

@@ -9,14 +9,13 @@ import type { Mirror } from './mirror.ts';
  * it uses the mirror and an index kept outside. `gitDir` is a private repository for commands that expect one.
  */
 export class WorkTree {
-  readonly mirror: Mirror;
-  readonly dir: string;
   readonly root: string;
   readonly gitDir: string;
 
-  private constructor(mirror: Mirror, dir: string) {
-    this.mirror = mirror;
-    this.dir = dir;
+  private constructor(
+    readonly mirror: Mirror,
+    readonly dir: string,
+  ) {
     this.root = join(dir, 'tree');
     this.gitDir = join(dir, 'git');
   }

@@ -8,12 +8,9 @@ import { findToolchains } from './toolchains.ts';
 
 /** Where nothing can be isolated, runs what the operator wrote and nothing else. */
 export class AbsentSandbox implements Sandbox {
-  readonly missing: string;
   private readonly toolchains = findToolchains(process.env, homedir());
 
-  constructor(missing: string) {
-    this.missing = missing;
-  }
+  constructor(readonly missing: string) {}
 
   async run(request: SandboxRequest): Promise<RunResult> {
     const { command, cwd, timeoutMs, signal } = request;

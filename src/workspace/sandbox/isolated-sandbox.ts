@@ -18,13 +18,14 @@ const ANNOUNCE = ['/bin/sh', '-c', 'printf %s "$0"; exec /bin/sh -c "$1"', START
 /** Runs every command, whoever wrote it, in a sandbox. */
 export class IsolatedSandbox implements Sandbox {
   readonly missing = null;
-  private readonly backend: SandboxBackend;
   private readonly toolchains: Toolchains;
   private readonly shared: string[];
   private readonly hidden: string[];
 
-  constructor(backend: SandboxBackend, options: SandboxOptions) {
-    this.backend = backend;
+  constructor(
+    private readonly backend: SandboxBackend,
+    options: SandboxOptions,
+  ) {
     this.toolchains = findToolchains(process.env, homedir());
     this.shared = [...this.toolchains.readable, ...(options.readable ?? [])];
     this.hidden = [homedir(), resolve('.env'), ...this.toolchains.hidden, ...options.hidden];

@@ -16,13 +16,11 @@ export class EntryReader {
   private open: { time: number | null; headline: string; lines: string[]; inTraceback: boolean } | null = null;
   /** An object printed over several lines, as `gcloud logging read --format=json` does. */
   private json: { closer: RegExp; lines: string[] } | null = null;
-  private readonly now: number;
-  private readonly emit: (entry: LogEntry) => void;
 
-  constructor(now: number, emit: (entry: LogEntry) => void) {
-    this.now = now;
-    this.emit = emit;
-  }
+  constructor(
+    private readonly now: number,
+    private readonly emit: (entry: LogEntry) => void,
+  ) {}
 
   push(raw: string): void {
     const line = (raw.includes('\x1b') ? stripVTControlCharacters(raw) : raw).trimEnd();

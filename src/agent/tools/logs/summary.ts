@@ -20,7 +20,6 @@ const SEVERITY: Record<Level, number> = { info: 0, warn: 1, error: 2 };
 
 /** The answer to a query, built up one entry at a time. */
 export class LogSummary {
-  private readonly query: LogQuery;
   private readonly words: string[];
   private readonly counter = new PatternCounter();
   private readonly notes: string[] = [];
@@ -30,8 +29,7 @@ export class LogSummary {
   private earliest = Number.POSITIVE_INFINITY;
   private latest = Number.NEGATIVE_INFINITY;
 
-  constructor(query: LogQuery) {
-    this.query = query;
+  constructor(private readonly query: LogQuery) {
     this.words = Array.from(query.text.toLowerCase().matchAll(/"([^"]+)"|\S+/g), ([word, phrase]) => phrase ?? word);
   }
 

@@ -21,15 +21,14 @@ function backoff(failures: number): number {
 /** Keeps a driver listening until `stop`, and knows how that is going. */
 export class Receiver {
   health: Health = { state: 'connecting' };
-  private readonly driver: Driver;
-  private readonly inbox: Inbox;
   private readonly stopping = new AbortController();
   private readonly delivered = new Recent<true>();
   private readonly running: Promise<void>;
 
-  constructor(driver: Driver, inbox: Inbox) {
-    this.driver = driver;
-    this.inbox = inbox;
+  constructor(
+    private readonly driver: Driver,
+    private readonly inbox: Inbox,
+  ) {
     this.running = this.run();
   }
 

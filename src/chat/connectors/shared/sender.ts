@@ -23,13 +23,10 @@ interface Lane {
 
 /** Sends one thing at a time to each chat, so that the parts of two posts never mix. */
 export class Sender {
-  private readonly driver: Driver;
   private readonly lanes = new Recent<Lane>();
   private waits = new AbortController();
 
-  constructor(driver: Driver) {
-    this.driver = driver;
-  }
+  constructor(private readonly driver: Driver) {}
 
   /** With `since`, it leaves out the parts that an earlier try posted. */
   post({ handle: chat, thread }: Target, runs: Run[], key: string, since?: string): Promise<Sent> {

@@ -20,12 +20,10 @@ function refusal(status: number): string {
 
 /** Sends webhooks, signed as Standard Webhooks prescribes, over connections that it keeps until `close`. */
 export class WebhookSender {
-  private readonly settings: Settings;
   private readonly agent: Agent;
   private vault: Promise<Vault> | null = null;
 
-  constructor(settings: Settings) {
-    this.settings = settings;
+  constructor(private readonly settings: Settings) {
     this.agent = guardedAgent(settings.config.chat.allowPrivate);
   }
 

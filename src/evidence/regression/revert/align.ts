@@ -16,12 +16,10 @@ function tokensOf(line: string): Set<string> {
 
 /** A text indexed for finding passages in it, even if they have been edited, indented or moved since. */
 export class LineIndex {
-  readonly lines: string[];
   private readonly holders = new Map<string, number[]>();
   private readonly weights: number[];
 
-  constructor(lines: string[]) {
-    this.lines = lines;
+  constructor(readonly lines: string[]) {
     const tokens = lines.map(tokensOf);
     for (const [at, line] of tokens.entries()) {
       for (const token of line) this.holders.get(token)?.push(at) ?? this.holders.set(token, [at]);

@@ -26,16 +26,13 @@ export async function entriesByPath(mirror: Mirror, commit: string): Promise<Map
 
 /** The code at the incident's base, onto which reversals are made. No merge driver of the repository has a say. */
 export class BaseTree {
-  readonly mirror: Mirror;
-  readonly commit: string;
-  readonly entries: Map<string, TreeEntry>;
   private readonly texts = new Map<string, LineIndex | null>();
 
-  private constructor(mirror: Mirror, commit: string, entries: Map<string, TreeEntry>) {
-    this.mirror = mirror;
-    this.commit = commit;
-    this.entries = entries;
-  }
+  private constructor(
+    readonly mirror: Mirror,
+    readonly commit: string,
+    readonly entries: Map<string, TreeEntry>,
+  ) {}
 
   static async at(mirror: Mirror, commit: string): Promise<BaseTree> {
     return new BaseTree(mirror, commit, await entriesByPath(mirror, commit));

@@ -35,11 +35,8 @@ const SUITE_LIMIT = 4;
 class Search {
   readonly passing = new Set<string>();
   private readonly tried = new Set<string>();
-  private readonly task: RevertTask;
 
-  constructor(task: RevertTask) {
-    this.task = task;
-  }
+  constructor(private readonly task: RevertTask) {}
 
   /** Past the limit nothing works, so whatever is being shrunk is left as it is. */
   readonly works: PassesWith = async (changes) => {
