@@ -20,7 +20,7 @@ export interface Checkout {
   /** What a person runs once, at the root, before the reproduction works. */
   install?: string;
   /** Keys to add to the project that `warroom init` writes; null removes one. */
-  config: { dir?: string; services?: Record<string, unknown>; [key: string]: unknown };
+  config: { dir?: string; env?: Record<string, string>; services?: Record<string, unknown>; [key: string]: unknown };
 }
 
 export interface Case {
@@ -44,7 +44,11 @@ const projectSchema = z.object({
   repro_files: z.record(inside, z.string()).default({}),
   install: z.string().optional(),
   config: z
-    .looseObject({ dir: inside.optional(), services: z.record(z.string(), z.literal('postgres')).optional() })
+    .looseObject({
+      dir: inside.optional(),
+      env: z.record(z.string(), z.string()).optional(),
+      services: z.record(z.string(), z.literal('postgres')).optional(),
+    })
     .default({}),
   heldOut: z.boolean().default(false),
 });
