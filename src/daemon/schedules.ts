@@ -3,15 +3,15 @@ import type { Config } from '../config/schema.ts';
 import { UsageError } from '../domain/errors.ts';
 import { workflowIds } from '../domain/workflow-ids.ts';
 import type { Services } from '../services/services.ts';
+import type { WorkflowInputs } from '../services/workflows.ts';
 import type { TemporalConnection } from './connection.ts';
-import { dailyReviewSchedules } from './review-schedules.ts';
 
 interface WantedSchedule {
   id: string;
   cron: string;
   timeZone: string;
-  workflowType: string;
-  args: unknown[];
+  workflowType: 'sweep' | 'review';
+  args: [WorkflowInputs['sweep' | 'review']];
 }
 
 export interface ScheduledRun {
@@ -32,9 +32,23 @@ const SWEEP_ID = 'daily-sweep';
  */
 const POLICIES = { overlap: 'SKIP', catchupWindow: '365 days' } as const;
 
+/** One for each project that has a daily review. */
+function dailyReviewSchedules({ dailyReview, projects }: Config): WantedSchedule[] {
+  const [hour, minute] = dailyReview.at.split(':').map(Number);
+  return Object.entries(projects)
+    .filter(([, { review }]) => dailyReview.enabled && review.daily)
+    .map(([project]) => ({
+      id: `daily-review-${project}`,
+      cron: `${minute} ${hour} * * *`,
+      timeZone: dailyReview.timeZone ?? Intl.DateTimeFormat().resolvedOptions().timeZone,
+      workflowType: 'review',
+      args: [{ project, daily: true, scheduled: true }],
+    }));
+}
+
 function wantedSchedules(config: Config): WantedSchedule[] {
   const { enabled, cron, timeZone } = config.sweep;
-  const sweep = { id: SWEEP_ID, cron, timeZone, workflowType: 'sweep', args: [{ scheduled: true }] };
+  const sweep: WantedSchedule = { id: SWEEP_ID, cron, timeZone, workflowType: 'sweep', args: [{ scheduled: true }] };
   return [...(enabled ? [sweep] : []), ...dailyReviewSchedules(config)];
 }
 

@@ -1,19 +1,22 @@
 import type { Hono } from 'hono';
+import type { Settings } from '../config/settings.ts';
 import { runBackgroundTasks } from '../daemon/background-tasks.ts';
 import { Gateway } from '../daemon/chat/gateway.ts';
 import { daemonTasks } from '../daemon/housekeeping.ts';
+import type { ConnectionListener } from '../daemon/persistent-connection.ts';
 import { PersistentConnection } from '../daemon/persistent-connection.ts';
 import type { TemporalHost } from '../daemon/temporal-host.ts';
 import { createDeliveryHandler } from '../daemon/use-cases.ts';
 import { workflowsOver } from '../daemon/workflows.ts';
 import { Dispatcher } from '../intake/deliveries/dispatcher.ts';
+import { endpoints } from '../intake/webhooks/receive.ts';
 import type { Services } from '../services/services.ts';
-import { announcer } from './announcer.ts';
 import { createApp } from './app.ts';
 import type { Backend } from './backend.ts';
 import { chatRoutes } from './chat/routes.ts';
 import { listen } from './listen.ts';
-import { ensureToken } from './security/token.ts';
+import { signInLink } from './security/session.ts';
+import { ensureToken, tokenFile } from './security/token.ts';
 
 export interface DaemonOptions {
   host: string;
@@ -22,6 +25,31 @@ export interface DaemonOptions {
   say(message: string): void;
   /** Given from outside, because the pages are built on this folder. */
   dashboard(backend: Backend, token: string): Hono;
+}
+
+interface SignIn {
+  url: string;
+  token: string;
+}
+
+function greeting(settings: Settings, { url, token }: SignIn): string[] {
+  const webhooks = endpoints(settings.env).map(({ name }) => name);
+  return [
+    `warroom is serving at ${url}, with ${webhooks.length > 0 ? `webhooks for ${webhooks.join(', ')}` : 'no webhooks'}.`,
+    `Sign in to the dashboard: ${signInLink(settings.config.server.url ?? url, token)}`,
+    ...(settings.env.WARROOM_TOKEN ? [] : [`The API's token is in ${tokenFile(settings)}.`]),
+  ];
+}
+
+/** Greets once Temporal is ready or known to be down, so that a daemon that cannot start says only why. */
+function announcer(settings: Settings, signIn: SignIn, say: (message: string) => void): ConnectionListener {
+  const unsaid = greeting(settings, signIn);
+  const tell = (...lines: string[]): void => say([...unsaid.splice(0), ...lines].join('\n'));
+  return {
+    connected: ({ taskQueue, uiUrl }) =>
+      tell(`Temporal is connected, on task queue ${taskQueue}.`, ...(uiUrl ? [`The Temporal UI is at ${uiUrl}.`] : [])),
+    waiting: (reason) => tell(`${reason} Until it answers, work is accepted and kept.`),
+  };
 }
 
 /** Runs until `signal` aborts. It listens before it connects, so that no webhook is lost to an outage of Temporal. */

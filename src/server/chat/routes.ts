@@ -1,4 +1,5 @@
 import { OpenAPIHono } from '@hono/zod-openapi';
+import type { Context } from 'hono';
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
@@ -7,13 +8,15 @@ import { ConflictError, ForbiddenError, UnknownResourceError } from '../../chat/
 import { adminServer } from '../../chat/gateway/mcp/admin-server.ts';
 import { mailboxServer } from '../../chat/gateway/mcp/mailbox-server.ts';
 import { receive } from '../../chat/gateway/receive.ts';
+import { findByToken, type TokenHolder } from '../../chat/gateway/tokens.ts';
 import type { Gateway } from '../../daemon/chat/gateway.ts';
 import { inboundMessageSchema } from '../../domain/chat/message.ts';
 import type { Connection } from '../../domain/chat/resources.ts';
+import { credentialIn } from '../../integrations/webhook/signatures.ts';
 import { IDENTITY } from '../../services/identity.ts';
+import type { ResourceTable } from '../../store/chat/resources.ts';
 import { answerMcp } from '../mcp/answer.ts';
 import { actionOperations } from './actions.ts';
-import { holderIn } from './authenticate.ts';
 import { type Operation, operation, serve } from './operation.ts';
 import { resourceOperations } from './resources.ts';
 
@@ -29,6 +32,17 @@ const DOCUMENT = {
   servers: [{ url: '/chat' }],
   security: [{ token: [] }],
 };
+
+/** Finds whose token a request bears. Each kind of token opens only its own routes, and the operator's opens none. */
+function holderIn<T extends TokenHolder>(table: ResourceTable<T>, tokenName: string): (c: Context) => Promise<T> {
+  return async (c) => {
+    const isBearer = /^bearer /i.test(c.req.header('authorization') ?? '');
+    const holder = isBearer && (await findByToken(table, credentialIn(c.req.raw.headers) ?? ''));
+    if (holder) return holder;
+    c.header('www-authenticate', 'Bearer');
+    throw new HTTPException(401, { message: `Send "Authorization: Bearer TOKEN", with ${tokenName}.` });
+  };
+}
 
 /** The app's own handler then words the answer. */
 function withStatus(error: Error): never {

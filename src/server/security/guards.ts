@@ -1,15 +1,48 @@
-import type { MiddlewareHandler } from 'hono';
+import { isIP } from 'node:net';
+import type { Context, MiddlewareHandler } from 'hono';
+import { HTTPException } from 'hono/http-exception';
 import type { Config } from '../../config/schema.ts';
 import { limitBody } from '../body-limit.ts';
 import { protectiveHeaders } from './headers.ts';
-import { requireKnownHost } from './known-host.ts';
-import { requireSameOrigin } from './same-origin.ts';
 import { requireToken } from './token.ts';
 
 /** Health tells nothing, and the other two check a signature or a key of their own. */
 const SELF_GUARDED = /^\/(?:healthz$|readyz$|webhooks\/|chat\/)/;
 /** The sign-in page, and the styles and scripts that it needs. */
 const BEFORE_SIGN_IN = /^\/(?:sign-in$|assets\/)/;
+
+/** DNS rebinding needs a name that the attacker controls, so addresses and the operator's own names are safe. */
+function requireKnownHost({ host, url, otherHosts }: Config['server']): MiddlewareHandler {
+  const names = ['localhost', host, ...otherHosts, ...(url ? [new URL(url).hostname] : [])];
+  const known = new Set(names.map((name) => name.toLowerCase()));
+  return (c, next) => {
+    const { hostname } = new URL(c.req.url);
+    if (known.has(hostname) || isIP(hostname.replace(/^\[|\]$/g, ''))) return next();
+    const message = `warroom does not answer to the name "${hostname}": put it in server.url or server.otherHosts.`;
+    throw new HTTPException(403, { message });
+  };
+}
+
+const READS = ['GET', 'HEAD'];
+
+/** A browser says where a request comes from in one of two headers. Any other client sends neither. */
+function comesFromElsewhere(c: Context, publicUrl: string | undefined): boolean {
+  const site = c.req.header('sec-fetch-site');
+  // Not `same-site`, which takes in every other port of this host.
+  if (site) return site !== 'same-origin' && site !== 'none';
+  const origin = c.req.header('origin');
+  if (!origin) return false;
+  const own = [c.req.url, publicUrl].flatMap((url) => (url ? new URL(url).host : []));
+  return !URL.canParse(origin) || !own.includes(new URL(origin).host);
+}
+
+/** Refuses any change that another site's page asks for. Such a page cannot read answers, as there is no CORS. */
+function requireSameOrigin(publicUrl: string | undefined): MiddlewareHandler {
+  return (c, next) => {
+    if (READS.includes(c.req.method) || !comesFromElsewhere(c, publicUrl)) return next();
+    throw new HTTPException(403, { message: "Another site sent this request: make it from warroom's own pages." });
+  };
+}
 
 function unless(paths: RegExp[], guard: MiddlewareHandler): MiddlewareHandler {
   return (c, next) => (paths.some((path) => path.test(c.req.path)) ? next() : guard(c, next));
