@@ -34,6 +34,8 @@ export interface Ecosystem {
   errorLines?: RegExp[];
   /** Lines which show that a run broke before it tested anything. */
   breakage?: [BreakageCause, RegExp][];
+  /** Lines which show that something was not there. The group `name` is what, where the line tells. */
+  missing?: [Missing, RegExp][];
   traces?: TraceSyntax;
   sandbox?: SandboxNeeds;
 }
@@ -42,6 +44,9 @@ export type CheckKind = 'build' | 'test' | 'lint' | 'generated';
 
 export type BreakageCause =
   'a missing import' | 'a syntax error' | 'a compile error' | 'a missing command' | 'finding no tests';
+
+/** `tests`: the script or the tests that the command asks for. `manifest`: the file that marks a project's folder. */
+export type Missing = 'service' | 'host' | 'variable' | 'manifest' | 'tool' | 'tests' | 'package' | 'file';
 
 type Patterns<Role extends string> = Partial<Record<Role, RegExp | RegExp[]>>;
 
@@ -107,6 +112,9 @@ export type OutputRole =
   | 'absentName' // An error about a function or argument that does not exist.
   | 'inlineScript' // The file name that a trace gives to a script from the command line.
   | 'missingTool'
+  | 'noTestRan' // Of one package or target, so it counts only without `someTestRan`.
+  | 'someTestRan'
+  | 'boilerplate' // Printed around every failure of the tool, and says nothing of this one.
   | 'continuesTrace' // Starts a line that is not indented, yet belongs to the log entry above.
   | 'libraryFrame' // A frame in the runtime or a dependency.
   | 'advisory'; // The start of a security advisory's id.

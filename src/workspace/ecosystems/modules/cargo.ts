@@ -62,6 +62,9 @@ export const cargo: Ecosystem = {
     exitsWithSuccess: /\bprocess::exit\( *0? *\)/,
   },
   output: {
+    noTestRan: /^test result: ok\. 0 passed.*/,
+    boilerplate: /^\s*(?:Updating|Downloading|Downloaded|Compiling|Locking) |^Caused by:$/,
+
     messageFollows: /panicked at \S+:/,
     missingTool: /no such command:|is not installed for the toolchain/,
     advisory: /RUSTSEC-/,
@@ -69,6 +72,18 @@ export const cargo: Ecosystem = {
   testParsers: [parseCargo],
   errorLines: [/^thread '.*(?<type>panic)ked at \S+ (?<message>.*)$/],
   breakage: [['a compile error', /^(error\[E\d+\]: |error: could not compile ).*$/m]],
+  missing: [
+    ['service', /\bkind: ConnectionRefused\b/],
+    ['host', /failed to lookup address information/],
+    ['variable', /environment variable `(?<name>\w+)` not defined/],
+    ['variable', /^(?:.*?\b(?<name>[A-Z][A-Z\d]*_[A-Z\d_]+)\b)?.*: (?:\w+\()?NotPresent\b/],
+    ['manifest', /could not find `(?<name>Cargo\.toml)`/],
+    ['tool', /no such (?:sub)?command: `(?<name>[^`]+)`/],
+    ['tests', /no (?:test|bin|example|bench) target (?:named|matches pattern) `(?<name>[^`]+)`/],
+    ['package', /no matching package named `(?<name>[^`]+)`|but --offline was specified/],
+    ['file', /couldn't read `?(?<name>[^`:\s]+)`?: No such file/],
+    ['file', /file not found for module `(?<name>\w+)`/],
+  ],
   traces: {
     runtime: 'rust',
     formats: [

@@ -37,7 +37,18 @@ export const composer: Ecosystem = {
   rank: 4,
   scripts: { manifest: 'composer.json', run: 'composer run-script', checks: [], runnerKeys: [] },
   commands: { packageManager: /composer/, taskRunner: /composer/, scriptRunner: /composer/, test: /phpunit|pest/ },
+  output: { noTestRan: /^No tests executed!/, someTestRan: /^OK \([1-9]/ },
   testParsers: [parsePhpunit],
   breakage: [['finding no tests', /^No tests executed!$/m]],
+  missing: [
+    ['host', /getaddrinfo for (?<name>\S+) failed/],
+    ['service', /SQLSTATE\[\w+\] \[2002\]/],
+    ['variable', /Undefined (?:array key|index:) "?(?<name>[A-Z][A-Z\d]*_[A-Z\d_]+)/],
+    ['variable', /environment variables failed assertions: (?<name>\w+) is missing/],
+    ['manifest', /could not find a (?<name>composer\.json)/],
+    ['tests', /^(?:Could not open input file: |Test file "|Cannot open file ")(?<name>[^\s"]+)/],
+    ['package', /(?<name>vendor\/autoload\.php)\): Failed to open stream/i],
+    ['file', /\w\((?<name>[^()]+)\): Failed to open stream: No such file/i],
+  ],
   sandbox: { hosts: ['repo.packagist.org'] },
 };

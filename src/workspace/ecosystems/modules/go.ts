@@ -56,12 +56,31 @@ export const go: Ecosystem = {
     exitsWithSuccess: /\bos\.Exit\( *0? *\)/,
     swallowsError: /\b_ = recover\(\)/,
   },
-  output: { failedAssertion: /^\s*--- FAIL/, continuesTrace: /goroutine \d|created by /, advisory: /GO-\d{4}-/ },
+  output: {
+    noTestRan: /\[no test(?:s to run| files)\]$/,
+    someTestRan: /^ok +\t(?!.*\[no tests to run\])|^\s*--- (?:PASS|FAIL)/,
+    boilerplate: /^go: downloading /,
+    failedAssertion: /^\s*--- FAIL/,
+    continuesTrace: /goroutine \d|created by /,
+    advisory: /GO-\d{4}-/,
+  },
   testParsers: [parseGo],
   errorLines: [/^(?<type>panic): (?<message>.*?)(?: \[recovered.*\])?$/],
   breakage: [
     ['a missing import', /^.*(no required module provides package|cannot find package "|is not in (std|GOROOT)).*$/m],
     ['a compile error', /^(\S+\.go:\d+:\d+: |FAIL\s+\S+ \[(build|setup) failed\]).*$/m],
+  ],
+  missing: [
+    ['service', /\bdial (?:tcp\d?|unix) (?<name>\S+): connect: (?:connection refused|no such file)/],
+    ['host', /\bdial tcp\d?: lookup (?<name>[\w.-]+)/],
+    ['manifest', /(?<name>go\.mod) file not found|does not contain main module|cannot find main module/],
+    ['tool', /exec: "(?<name>[^"]+)": executable file not found/],
+    [
+      'tests',
+      /^(?:# .*\n)?stat (?<name>\S+): (?:directory not found|no such file)|matched no packages|^no Go files in /,
+    ],
+    ['package', /no required module provides package (?<name>[^\s;:]+)|missing go\.sum entry/],
+    ['file', /\b(?:open|l?stat|chdir) (?<name>[^:\n]+): no such file or directory/],
   ],
   traces: {
     runtime: 'go',

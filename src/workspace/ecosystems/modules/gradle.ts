@@ -10,6 +10,10 @@ export const gradle: Ecosystem = {
   tests: [['gradlew', /^/, './gradlew --offline test']],
   commands: { taskRunner: /gradlew?/ },
   breakage: [['a compile error', /^.*Compilation failed; see.*$/m]],
+  output: {
+    boilerplate: /^\* (?:Try|What went wrong):|^> (?:Run with|Get more help)|^BUILD FAILED|^FAILURE: Build failed/,
+  },
+  missing: [['tests', /No tests found for given includes: \[(?<name>[^\]]+)\]/]],
   sandbox: {
     hosts: ['plugins.gradle.org', 'plugins-artifacts.gradle.org'],
     variables: (home) => ({ GRADLE_USER_HOME: join(home, '.gradle') }),

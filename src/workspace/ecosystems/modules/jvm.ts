@@ -27,6 +27,15 @@ export const jvm: Ecosystem = {
     ['a missing import', /^.*(NoClassDefFoundError|Could not find or load main class).*$/m],
     ['a compile error', /^\S+\.java:\d+: error: .*$/m],
   ],
+  missing: [
+    ['service', /Connection to (?<name>\S+) refused/],
+    ['service', /\bjava\.net\.ConnectException\b/],
+    ['host', /\bUnknownHost(?:Exception:)? (?<name>[\w.-]+)|\bUnresolvedAddressException\b/],
+    ['variable', /the return value of "java\.lang\.System\.getenv\(String\)" is null/],
+    ['variable', /Could not resolve placeholder '(?<name>[A-Z\d_]+)'/],
+    ['tool', /Cannot run program "(?<name>[^"]+)"/],
+    ['file', /\b(?:NoSuchFile|FileNotFound)(?:Exception:)? (?<name>[^\s:]+)(?! \(Permission)(?=\s|$)/],
+  ],
   traces: {
     runtime: 'jvm',
     formats: [inPackage],

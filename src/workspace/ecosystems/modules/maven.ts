@@ -21,10 +21,22 @@ export const maven: Ecosystem = {
   tests: [['pom.xml', /^/, 'mvn --batch-mode --offline test']],
   commands: { taskRunner: /mvnw?/ },
   code: { testSetting: /skipTests|test\.skip|testFailure/ },
+  output: {
+    noTestRan:
+      /^(?:\[\w+\] )?(?:No tests to run\.|Tests are skipped\.|Tests run: (?<all>\d+), Failures: 0, Errors: 0, Skipped: \k<all>$)/,
+    someTestRan: /Tests run: (?<run>[1-9]\d*), Failures: \d+, Errors: \d+, Skipped: (?!\k<run>\b)/,
+    boilerplate:
+      /^\[INFO\]|^\[ERROR\] *(?:$|-> \[Help|\[Help|To see the full|Re-run Maven|For more information|After correcting| mvn <args>)/,
+  },
   testParsers: [parseMaven],
   breakage: [
     ['a compile error', /^.*COMPILATION ERROR.*$/m],
     ['finding no tests', /^.*No tests (matching pattern|were executed).*$/m],
+  ],
+  missing: [
+    ['manifest', /there is no (?<name>POM) in this directory/],
+    ['tests', /No tests matching pattern "(?<name>[^"]+)"/],
+    ['package', /in offline mode and the artifact (?<name>\S+) has not been downloaded/],
   ],
   sandbox: {
     hosts: ['repo.maven.apache.org', 'repo1.maven.org'],

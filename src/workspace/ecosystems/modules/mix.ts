@@ -31,13 +31,26 @@ export const mix: Ecosystem = {
   packageName: { manifest: /^mix\.exs$/, name: /\bapp: +:(\w+)/ },
   commands: { taskRunner: /mix/, install: /mix (?:deps\.get|local\.\w+)/, lintTask: /credo|dialyzer/ },
   code: { skipsTest: /@(?:module)?tag :skip/, exitsWithSuccess: /\bSystem\.halt\( *0? *\)/ },
-  output: { missingTool: /The task "[^"]+" could not be found/ },
+  output: {
+    noTestRan: /^(?:There are no tests to run|All tests have been excluded|0 tests, 0 failures)/,
+    missingTool: /The task "[^"]+" could not be found/,
+  },
   testParsers: [parseExUnit],
   errorLines: [/^\s*\*\* \((?<type>[\w.]+)\) (?<message>.*)$/],
   breakage: [
     ['a missing import', /^.*\(UndefinedFunctionError\).*module \S+ is not available.*$/m],
     ['a syntax error', /^\*\* \((Syntax|TokenMissing|MismatchedDelimiter)Error\).*$/m],
     ['a compile error', /^\*\* \(CompileError\).*$/m],
+  ],
+  missing: [
+    ['service', /tcp connect \((?<name>[^)]+)\): connection refused/],
+    ['service', /:econnrefused\b/],
+    ['host', /:nxdomain\b/],
+    ['manifest', /Could not find a Mix\.Project/],
+    ['tool', /The task "(?<name>[^"]+)" could not be found/],
+    ['tests', /did not match any directory\/file: (?<name>\S+)/],
+    ['package', /the dependency is not available/],
+    ['file', /\(File\.Error\) could not [\w ]+ "(?<name>[^"]+)": no such file/],
   ],
   traces: {
     runtime: 'elixir',

@@ -29,6 +29,15 @@ export const otherLanguages: Ecosystem = {
     ['a syntax error', /^\S*sh: .*[Ss]yntax error.*$/m],
     ['a missing command', /^(\S*sh: \d+: (cannot|Can't) open|make: .*No rule to).*$/m],
   ],
+  missing: [
+    ['variable', /: (?<name>[A-Za-z_]\w*): (?:unbound variable|parameter (?:null or )?not set)/],
+    ['manifest', /no (?<name>makefile) found/],
+    ['tests', /No rule to make target [`'](?<name>[^']+)'\./],
+    ['file', /sh: \d+: (?:\.: )?(?:cannot open|Can't open|can't cd to) (?<name>[^\s:]+)/],
+    ['tool', /command not found: (?<name>\S+)/],
+    ['tool', /^\S+: (?:(?:line )?\d+: )?(?:exec: )?(?<name>[^\s:]+): (?:command )?not found$/],
+    ['tool', /^(?:\S*env|make(?:\[\d+\])?): ['‘]?(?<name>[^\s:'’]+)['’]?: No such file/],
+  ],
   sandbox: {
     hosts: ['api.nuget.org'],
     toolchains: { ASDF_DATA_DIR: '.asdf', MISE_DATA_DIR: '.local/share/mise', DOTNET_ROOT: null },

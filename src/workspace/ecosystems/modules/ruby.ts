@@ -38,6 +38,9 @@ export const ruby: Ecosystem = {
   },
   code: { skipsTest: /^\s*(?:skip|pending)(?: ['"]|$)/, swallowsError: /\brescue nil\b/ },
   output: {
+    noTestRan: /^0 (?:examples|runs), .*/,
+    someTestRan: /^[1-9]\d* (?:examples?|runs), /,
+
     failedAssertion: /ExpectationNotMet|Failure\/Error:/,
     absentName: /undefined (?:method|local)/,
     inlineScript: /^-e$/,
@@ -50,6 +53,18 @@ export const ruby: Ecosystem = {
     ['a missing import', /^.*cannot load such file --.*$/m],
     ['a syntax error', /^\S+:\d+: syntax error.*$/m],
     ['finding no tests', /^No examples found.*$/m],
+  ],
+  missing: [
+    ['service', /Connection refused - connect\(2\) for "?(?<name>[^\s)]+(?: port \d+)?)/],
+    ['service', /No such file or directory - connect\(2\) for (?<name>\S+)/],
+    ['variable', /key not found: "(?<name>[A-Z][A-Z\d_]+)"/],
+    ['manifest', /Could not locate (?<name>Gemfile)/],
+    ['tests', /^ruby: No such file or directory -- (?<name>\S+)/],
+    ['tests', /Don't know how to build task '(?<name>[^']+)'/],
+    ['file', /cannot load such file -- (?<name>[./]\S+)/],
+    ['package', /cannot load such file -- (?<name>\w\S*)|Bundler::GemNotFound|in locally installed gems/],
+    ['file', /No such file or directory @ \w+ - (?<name>\S+)/],
+    ['tool', /No such file or directory - (?<name>[\w.-]+) \(Errno::ENOENT\)/],
   ],
   traces: {
     runtime: 'ruby',

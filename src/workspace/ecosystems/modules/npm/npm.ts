@@ -117,6 +117,14 @@ export const npm: Ecosystem = {
     plainModule: /^(?:node:)?(?:assert|fs|path|url|util|os|test|process|vitest|chai)(?:[./]|$)/,
   },
   output: {
+    noTestRan: [
+      /^[#ℹ] pass 0$|^ *0 passing\b/,
+      /^ *Tests:? +(?:\d+ skipped|0 total|no tests)|^No test(?:s| files) found/,
+    ],
+    someTestRan: /^[#ℹ] (?:pass|fail) [1-9]|^ *[1-9]\d* (?:passing|failing)\b/,
+    boilerplate:
+      /^npm (?:error|ERR!)(?: (?:A complete log|code |errno |syscall |path |Log files|\s*\/\S+\.log)|$)|^Node\.js v\d|^info Visit /,
+
     errorPrefix: /Uncaught /,
     absentName: /is not (?:a function|a constructor|defined)/,
     inlineScript: /^\[(?:eval\d*|stdin)\]$/,
@@ -141,6 +149,18 @@ export const npm: Ecosystem = {
     ['a missing command', /^(npm (error|ERR!) (Missing script|could not determine executable|npx canceled)).*$/m],
     ['finding no tests', /^(No test(s| files| suite)? found|Error: No test files found|Could not find ').*$/m],
     ['finding no tests', /^.*Your test suite must contain at least.*$/m],
+  ],
+  missing: [
+    ['service', /\bconnect (?:ECONNREFUSED|ENOENT) (?<name>[^\s',]+)/],
+    ['service', /\bECONNREFUSED\b|Can't reach database server/],
+    ['host', /\b(?:getaddrinfo (?:ENOTFOUND|EAI_AGAIN)|connect ENETUNREACH) (?<name>[\w.-]+)/],
+    ['manifest', /(?:Could not read |enoent .*\/|No |Couldn't find a )(?<name>package\.json)\b/],
+    ['tool', /\bspawn(?:Sync)? (?<name>\S+) ENOENT/],
+    ['tests', /Missing script: "?(?<name>[^\s"]+)|^Could not find '/],
+    ['file', /Cannot find module '(?<name>[./][^']*)'/],
+    ['package', /Cannot find (?:module|package) '(?<name>[^'./][^']*)'/],
+    ['file', /\bENOENT: no such file or directory, \w+ '(?<name>[^']+)'/],
+    ['file', /^node: (?<name>\S+): not found$/],
   ],
   traces: {
     runtime: 'v8',

@@ -150,6 +150,11 @@ export const python: Ecosystem = {
     plainModule: /^(?:os|sys|re|pathlib|pytest|unittest|json|ast|io)(?:[./]|$)/,
   },
   output: {
+    noTestRan: /^[= ]*(?:\d+ (?:skipped|deselected|warnings?),? )+in [\d.]+s|^Ran 0 tests|^[= ]*no tests ran/,
+    someTestRan: /^Ran [1-9]\d* tests?/,
+    boilerplate:
+      /^\s*(?:\[notice\]|note: This (?:error originates|is an issue)|hint: See above|error: subprocess-exited-with-error|\[end of output\])/,
+
     failedAssertion: /^\s*E\s+assert /,
     errorPrefix: /E\s+/,
     absentName: /has no attribute|unexpected keyword/,
@@ -164,6 +169,24 @@ export const python: Ecosystem = {
     ['a syntax error', /(?<=^E? +File ".*", line \d+\n(?:.*\n){0,3})E? *(Syntax|Indentation|Tab)Error: .*$/m],
     ['a missing command', /^\S*python[\d.]*: can't open file.*$/m],
     ['finding no tests', /^(Ran 0 tests|ERROR: (file or directory )?not found: |[= ]*no tests ran).*$/m],
+  ],
+  missing: [
+    ['service', /\bConnectionRefusedError\b|Connect call failed/],
+    ['host', /Failed to resolve '(?<name>[^']+)'|\bgaierror\b/],
+    [
+      'variable',
+      /(?:raise KeyError\(key\) from None|<frozen os>.*|environ\[.*)\n(?:[ ~^]*\n|[E> ]+\?\?\?\n)?E? *KeyError: '(?<name>\w+)'/,
+    ],
+    ['variable', /^self = environ\([\s\S]{0,1200}?^E +KeyError: '(?<name>\w+)'/],
+    ['variable', /UndefinedValueError: (?<name>\w+) not found/],
+    ['manifest', /neither 'setup\.py' nor '(?<name>pyproject\.toml)' found|could not find a pyproject\.toml/],
+    ['tool', /python[\d.]*: No module named (?<name>\S+)/],
+    ['tests', /can't open file '(?<name>[^']+)'/],
+    ['tests', /^ERROR: (?:file or directory )?not found: (?<name>\S+)/],
+    ['package', /ModuleNotFoundError: No module named '(?<name>[^']+)'/],
+    ['tool', /_execute_child\n[\s\S]{0,300}?FileNotFoundError: .*: '(?<name>[^']+)'/],
+    ['file', /\[Errno 2\] No such file or directory: '(?<name>[^']+)'/],
+    ['file', /\bFileNotFoundError: |unable to open database file/],
   ],
   traces: {
     runtime: 'python',

@@ -1,0 +1,37 @@
+import { stripVTControlCharacters } from 'node:util';
+import type { RunResult } from '../../domain/command.ts';
+import { truncate } from '../../domain/text.ts';
+import { outputPattern } from '../../workspace/ecosystems/ecosystems.ts';
+import { environmentFault } from './environment-fault.ts';
+
+const BOILERPLATE = outputPattern(
+  'boilerplate',
+  /^\W*$|^\s+at |^\s*(?:npm )?warn(?:ing)?\b|^\s*WARN|^make.*: \*\*\* \[/,
+);
+const ERROR =
+  /\b(?:error|fatal|failed|failure|cannot|could not|unable to|not found|denied)\b|ERR[!_]|\w(?:Error|Exception)\b/i;
+/** Says only that something failed, where a later line says why. */
+const WRAPPER = /\bcommand (?:failed|sh -c)|did not run successfully|exit(?:ed with)? code|^\s*throw |^\s*raise /i;
+const LINES = 3;
+const LIMIT = 400;
+
+/** The lines of a failed command's output that say what went wrong, as one line. */
+export function realError(output: string): string {
+  const lines = stripVTControlCharacters(output)
+    .split(/[\r\n]+/)
+    .map((line) => line.slice(0, LIMIT))
+    .filter((line) => !BOILERPLATE.test(line) && !WRAPPER.test(line));
+  const first = lines.findIndex((line) => ERROR.test(line));
+  const telling = first === -1 ? lines.slice(-LINES) : lines.slice(first, first + LINES);
+  return truncate(telling.map((line) => line.replace(/^npm (?:error|ERR!) /, '').trim()).join(' '), LIMIT);
+}
+
+/** What stopped a set-up, and what to do about it. */
+export function setUpFailure(run: RunResult): { error: string; remedy: string } {
+  const again = 'Mend `setup` (`--setup`) so that it succeeds in a fresh clone; `warroom check --run` tries it.';
+  if (run.outcome === 'timed-out')
+    return { error: 'it timed out', remedy: 'Shorten `setup`, or raise `commandMinutes`.' };
+  const fault = environmentFault(run, 'set-up');
+  const error = fault?.line ?? (realError(run.output) || `exit code ${run.exitCode}`);
+  return { error, remedy: fault ? `${fault.remedy} ${again}` : again };
+}
