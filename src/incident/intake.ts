@@ -1,6 +1,5 @@
 import type { Warn } from '../agent/definitions/layers.ts';
-import { projectAgentFiles } from '../agent/definitions/project-files.ts';
-import { loadRoster } from '../agent/definitions/roster.ts';
+import { rosterAt } from '../agent/definitions/project-files.ts';
 import { chooseFallbackModel, chooseModel } from '../agent/models/choose-model.ts';
 import { selectProject } from '../config/select-project.ts';
 import type { Incident, OpenedIncident } from '../domain/case-file.ts';
@@ -11,8 +10,6 @@ import { type IncidentRequest, parseIncidentRequest } from '../domain/request.ts
 import { shortSha } from '../domain/text.ts';
 import { now } from '../domain/time.ts';
 import { reproductionIn } from '../evidence/ticket-reproduction.ts';
-import { userFolder } from '../services/folders.ts';
-import { packageRoot } from '../services/package-root.ts';
 import { withRunProgress } from '../services/progress.ts';
 import { digest } from '../text/digest.ts';
 import { severityOf } from './classify.ts';
@@ -51,13 +48,7 @@ async function draft(
   const mirror = await services.projects.mirror(project);
   await mirror.fetch();
   const base = await mirror.resolve(request.rev);
-  const { agents, warnings } = await loadRoster({
-    builtInDir: packageRoot(),
-    userDir: await userFolder(services),
-    projectFiles: await projectAgentFiles(mirror, base),
-    inlineJson: request.agents,
-    mcpServers: config.mcpServers,
-  });
+  const { agents, warnings } = await rosterAt(services, mirror, base, request.agents);
   const complaint = services.redact(subject.complaint);
   const incident = {
     id,

@@ -17,15 +17,8 @@ export const HELP: RichText = [
 ];
 
 export function renderRefusal(person: string): RichText {
-  return [
-    [
-      'You may not give warroom commands or notes: ask its operator to add ',
-      { code: brief(person) },
-      ' to ',
-      { code: 'chat.allow' },
-      '.',
-    ],
-  ];
+  const refusal = 'You may not give warroom commands or notes: ask its operator to add ';
+  return [[refusal, { code: brief(person) }, ' to ', { code: 'chat.allow' }, '.']];
 }
 
 export function renderFailure(why: string): RichText {

@@ -11,8 +11,6 @@ import { bullets, code, fence, inline, paragraphs, prose, quote, titled } from '
 import { nextStep } from './next-step.ts';
 import { renderProof, reproductionBlock, type Screenshots } from './proof.ts';
 
-export { parseDocument } from './parse-document.ts';
-
 const MOMENTS = ['before', 'after'] as const;
 
 const SOURCE: Record<Author, string> = {

@@ -2,7 +2,7 @@ import type { CaseFile, Shipment } from '../domain/case-file.ts';
 import { shortSha, truncate } from '../domain/text.ts';
 import { causeOf, culpritOf, proofOf, verdictOf } from './facts.ts';
 import { nextStep } from './next-step.ts';
-import { forTerminal, oneLine } from './terminal.ts';
+import { labelledLines, oneLine } from './terminal.ts';
 
 const brief = (text: string): string => truncate(oneLine(text), 200);
 
@@ -23,7 +23,7 @@ function shipmentRow(shipment: Shipment | null): [string, string] {
 
 /** Seven lines for the terminal, without a final newline. Paths and commands are whole, so that they can be copied. */
 export function renderSummary(file: CaseFile, documentPath: string): string {
-  const rows: [string, string][] = [
+  return labelledLines([
     ['Incident', `${file.incident.id}: ${brief(file.incident.title)}`],
     ['Verdict', verdictOf(file)],
     causeRow(file),
@@ -31,6 +31,5 @@ export function renderSummary(file: CaseFile, documentPath: string): string {
     shipmentRow(file.shipment),
     ['Document', documentPath],
     ['Next', nextStep(file)],
-  ];
-  return rows.map(([label, value]) => label.padEnd(10) + forTerminal(value).replaceAll('\n', ' ')).join('\n');
+  ]);
 }

@@ -18,3 +18,8 @@ export function jsonForTerminal(json: string): string {
   const asEscape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return json.replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, asEscape);
 }
+
+/** One line for each row, with the values in a column. */
+export function labelledLines(rows: [label: string, value: string][]): string {
+  return rows.map(([label, value]) => label.padEnd(10) + forTerminal(value).replaceAll('\n', ' ')).join('\n');
+}

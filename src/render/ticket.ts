@@ -10,17 +10,8 @@ const who = ({ name, kind }: Actor): string => (kind === 'agent' ? `${name} (age
 const entry = (heading: string, text: string): string => `  ${heading}\n${text.trim().replace(/^(?=.)/gm, '    ')}`;
 
 export function ticketRow({ id, project, status, kind, priority, attempts, labels, title }: Shown): string[] {
-  const cells = [
-    id,
-    project,
-    status,
-    kind,
-    priority,
-    String(attempts.length),
-    truncate(labels.join(', '), 40),
-    truncate(title, 60),
-  ];
-  return cells.map(oneLine);
+  const cells = [id, project, status, kind, priority, String(attempts.length)];
+  return [...cells, truncate(labels.join(', '), 40), truncate(title, 60)].map(oneLine);
 }
 
 /** A ticket for the terminal. */

@@ -1,7 +1,7 @@
 import type { Form } from '../agent/loop/form.ts';
-import { FIX_FORMS } from './fix/forms.ts';
-import { answerForm } from './forms/answer.ts';
+import { fixesForm, fixVerdictForm } from './fix/forms.ts';
 import { reviewForm } from './forms/review.ts';
 import { rulingsForm } from './forms/rulings.ts';
+import { answerForm } from './question.ts';
 
-export const REVIEW_FORMS: Form[] = [reviewForm, rulingsForm, answerForm, ...FIX_FORMS];
+export const REVIEW_FORMS: Form[] = [reviewForm, rulingsForm, answerForm, fixesForm, fixVerdictForm];

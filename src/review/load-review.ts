@@ -1,7 +1,10 @@
 import { total } from '../domain/budget.ts';
 import { UsageError } from '../domain/errors.ts';
+import type { Background, Plan, Review } from '../domain/review/review.ts';
 import type { ConcludedReview, ReviewView } from '../domain/review/view.ts';
-import type { ReviewStores } from './context.ts';
+import type { Code } from './code.ts';
+import { loadCode } from './code.ts';
+import type { ReviewServices, ReviewStores } from './context.ts';
 
 /** By id or by name. */
 export async function loadReview({ reviews, records, agents }: ReviewStores, reference: string): Promise<ReviewView> {
@@ -33,4 +36,21 @@ export async function loadConcluded(store: ReviewStores, reference: string): Pro
   const { outcome, ...view } = await loadReview(store, reference);
   if (!outcome) throw new UsageError(`Review ${view.review.id} has no verdict yet: wait for it to finish.`);
   return { ...view, outcome };
+}
+
+/** What each step after triage starts from. */
+export interface LoadedReview {
+  review: Review;
+  background: Background;
+  plan: Plan;
+  code: Code;
+}
+
+export async function loadReviewWithCode(services: ReviewServices, id: string): Promise<LoadedReview> {
+  const { reviews, records } = services.store;
+  const review = await reviews.get(id);
+  const background = await records.get(id, 'review-background');
+  const plan = await records.get(id, 'review-plan');
+  if (!background || !plan) throw new Error(`Review ${id} stopped before its change was collected.`);
+  return { review, background, plan, code: await loadCode(services, review) };
 }

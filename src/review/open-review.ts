@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
-import { projectAgentFiles } from '../agent/definitions/project-files.ts';
-import { loadRoster } from '../agent/definitions/roster.ts';
+import { rosterAt } from '../agent/definitions/project-files.ts';
 import { chooseFallbackModel, chooseModel } from '../agent/models/choose-model.ts';
 import { UsageError } from '../domain/errors.ts';
 import { MAX_SHARED_COMMITS_BYTES, mebibytes } from '../domain/limits.ts';
@@ -9,9 +8,8 @@ import type { Project } from '../domain/project.ts';
 import { parseReviewRequest, type ReviewRequest } from '../domain/review/request.ts';
 import { type OpenedReview, type Review, readsWholeFiles, type Scope } from '../domain/review/review.ts';
 import { now } from '../domain/time.ts';
-import { userFolder } from '../services/folders.ts';
-import { packageRoot } from '../services/package-root.ts';
 import { withRunProgress } from '../services/progress.ts';
+import type { Started } from '../services/workflows.ts';
 import { reviewFolder } from './report/folder.ts';
 import { checkoutOf } from './targets/checkout.ts';
 import { chooseProject } from './targets/choose-project.ts';
@@ -41,13 +39,7 @@ async function draft(
   const scope = await resolveScope({ services, id, request, project, revisions });
   if (request.post && !scope.pull)
     throw new UsageError('Only a pull request can be posted to: name one, or leave out --post.');
-  const { agents, warnings } = await loadRoster({
-    builtInDir: packageRoot(),
-    userDir: await userFolder(services),
-    projectFiles: await projectAgentFiles(revisions.mirror, scope.base ?? scope.head),
-    inlineJson: request.agents,
-    mcpServers: config.mcpServers,
-  });
+  const { agents, warnings } = await rosterAt(services, revisions.mirror, scope.base ?? scope.head, request.agents);
   if ((await services.projects.shareCommit({ project, base: scope.head })) === 'too-large') {
     const limit = mebibytes(MAX_SHARED_COMMITS_BYTES);
     warnings.push(`Its commits come to over ${limit}, so other machines have to fetch them themselves.`);
@@ -77,11 +69,7 @@ function stemOf({ scope, project, openedAt }: Omit<Review, 'name'>): string {
 }
 
 /** Checks a request against the repository and stores it as a review, unless that is done already. */
-export async function ensureReview(
-  services: Services,
-  request: ReviewRequest,
-  run: { id: string; workflowId: string },
-): Promise<Review> {
+export async function ensureReview(services: Services, request: ReviewRequest, run: Started): Promise<Review> {
   const { store, settings } = services;
   if (await store.reviews.find(run.id)) return store.reviews.get(run.id);
 
@@ -105,11 +93,7 @@ async function supersedeOlder({ store }: Services, { project, scope, openedAt }:
 }
 
 /** The first step of the workflow, whose input may have been typed into the Temporal UI. */
-export async function openReview(
-  services: Services,
-  input: unknown,
-  run: { id: string; workflowId: string },
-): Promise<OpenedReview> {
+export async function openReview(services: Services, input: unknown, run: Started): Promise<OpenedReview> {
   const request = parseReviewRequest(input);
   const own = { ...run, id: request.id ?? run.id };
   const review = await withRunProgress(services, own.id, 'intake', () => ensureReview(services, request, own));

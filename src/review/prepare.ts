@@ -1,4 +1,4 @@
-import type { Contribution, Finding } from '../domain/review/finding.ts';
+import type { Contribution } from '../domain/review/finding.ts';
 import type { Plan, Workload } from '../domain/review/review.ts';
 import { plural } from '../domain/text.ts';
 import type { FileDiff } from '../workspace/git/parse-diff.ts';
@@ -11,14 +11,11 @@ import { planReview } from './triage/plan-review.ts';
 
 /** These read skipped files too: a key in `.env` or a conflict in a lock file is as bad as any. */
 function scanLines(files: FileDiff[]): Contribution[] {
-  const check = (name: string, findings: Finding[]): Contribution => ({
-    name,
-    kind: 'check',
-    status: 'reviewed',
-    reason: '',
-    findings,
-  });
-  return [check('conflict-markers', findConflictMarkers(files)), check('secrets', findAddedSecrets(files))];
+  const check = { kind: 'check', status: 'reviewed', reason: '' } as const;
+  return [
+    { name: 'conflict-markers', ...check, findings: findConflictMarkers(files) },
+    { name: 'secrets', ...check, findings: findAddedSecrets(files) },
+  ];
 }
 
 function describePlan({ packets, changedLines, skipped, tasks }: Plan): string {

@@ -1,4 +1,6 @@
+import { z } from 'zod';
 import { briefAgent } from '../agent/loop/brief-agent.ts';
+import type { Form } from '../agent/loop/form.ts';
 import { quoted, renderTask } from '../agent/loop/template.ts';
 import { chooseModel } from '../agent/models/choose-model.ts';
 import type { AgentOutcome } from '../domain/agent.ts';
@@ -11,13 +13,25 @@ import { renderReviewReport } from '../render/review/report.ts';
 import { requireDailyBudget, termsOf, withSharedPrompt } from './briefings/assignment.ts';
 import { describeChange } from './briefings/change.ts';
 import type { ReviewContext, ReviewServices } from './context.ts';
-import { answerForm } from './forms/answer.ts';
-import { loadConcluded } from './load-review.ts';
-import { loadReviewWithCode } from './loaded-review.ts';
+import { loadConcluded, loadReviewWithCode } from './load-review.ts';
 import { writeReviewDocument } from './report/folder.ts';
 import { CORRECTNESS, reviewerNamed } from './triage/choose-reviewers.ts';
 
 const REPORT_LIMIT = 60_000;
+
+const schema = z.object({
+  answer: z.string().trim().min(1).max(12_000).describe('Short, with file:line for each claim.'),
+});
+
+export const answerForm: Form<z.infer<typeof schema>> = {
+  name: 'submit_answer',
+  description: 'Hands in your answer to the question. Ends your run.',
+  schema,
+  async accept({ store, redact }, { answer }, { brief }) {
+    await store.records.put(brief.runId, 'review-answer', redact(answer));
+    return [];
+  },
+};
 
 /** The reviewer gets the change as it was reviewed, the report, and the questions so far. */
 export async function briefRespondent(context: ReviewContext, question: Question): Promise<AgentRef> {

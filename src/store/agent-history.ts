@@ -1,6 +1,7 @@
 import type { AgentRole } from '../domain/agent.ts';
 import type { Step } from '../domain/agent-run.ts';
 import type { AgentSummary } from '../domain/case-file.ts';
+import { STEP_COSTS } from './agents.ts';
 import type { Database } from './tables.ts';
 
 export interface Usage {
@@ -52,8 +53,7 @@ export class AgentHistoryStore {
     const rows = await this.db
       .selectFrom('steps')
       .select(['agent_id as agentId', 'turn', 'position', 'label', 'failed'])
-      .select(['input_tokens as inputTokens', 'output_tokens as outputTokens', 'cost_usd as costUsd'])
-      .select(['started_at as startedAt', 'ended_at as endedAt'])
+      .select(STEP_COSTS)
       .where('run_id', '=', runId)
       .orderBy('started_at', 'desc')
       .orderBy('turn', 'desc')

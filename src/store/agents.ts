@@ -3,31 +3,37 @@ import type { Brief, Step } from '../domain/agent-run.ts';
 import type { Expense } from '../domain/budget.ts';
 import type { AgentSummary } from '../domain/case-file.ts';
 import { now } from '../domain/time.ts';
+import { insertNew } from './insert.ts';
 import type { Database } from './tables.ts';
 import { addTallies } from './tallies.ts';
+
+/** What a step took, in tokens, money and time. */
+export const STEP_COSTS = [
+  ...(['input_tokens as inputTokens', 'output_tokens as outputTokens', 'cost_usd as costUsd'] as const),
+  ...(['started_at as startedAt', 'ended_at as endedAt'] as const),
+];
+
+/** Of a tool call within its turn. The model call comes before them all. */
+const positionOf = (step: Step): number => (step.kind === 'tool' ? step.position : -1);
 
 /** False if the step is known. */
 async function insertStep(db: Database, { id, runId }: Pick<Brief, 'id' | 'runId'>, step: Step): Promise<boolean> {
   const usage = step.kind === 'model' ? step.reply.usage : null;
-  const { numInsertedOrUpdatedRows } = await db
-    .insertInto('steps')
-    .values({
-      agent_id: id,
-      run_id: runId,
-      turn: step.turn,
-      position: step.kind === 'tool' ? step.position : -1,
-      input_tokens: usage?.inputTokens ?? 0,
-      output_tokens: usage?.outputTokens ?? 0,
-      cost_usd: usage?.costUsd ?? 0,
-      started_at: step.startedAt,
-      ended_at: step.endedAt,
-      label: step.kind === 'tool' ? step.call.name.slice(0, 64).replaceAll('\0', '') : step.reply.model,
-      failed: Number(step.kind === 'tool' && step.result.isError),
-      body: JSON.stringify(step),
-    })
-    .onConflict((conflict) => conflict.doNothing())
-    .executeTakeFirst();
-  if (numInsertedOrUpdatedRows !== 1n) return false;
+  const added = await insertNew(db, 'steps', {
+    agent_id: id,
+    run_id: runId,
+    turn: step.turn,
+    position: positionOf(step),
+    input_tokens: usage?.inputTokens ?? 0,
+    output_tokens: usage?.outputTokens ?? 0,
+    cost_usd: usage?.costUsd ?? 0,
+    started_at: step.startedAt,
+    ended_at: step.endedAt,
+    label: step.kind === 'tool' ? step.call.name.slice(0, 64).replaceAll('\0', '') : step.reply.model,
+    failed: Number(step.kind === 'tool' && step.result.isError),
+    body: JSON.stringify(step),
+  });
+  if (added === 0) return false;
   if (!usage) return true;
   const agent = await db.selectFrom('agents').select('name').where('id', '=', id).executeTakeFirst();
   const spent = { at: step.endedAt, key: agent?.name ?? '' };
@@ -46,11 +52,7 @@ export class AgentStore {
   async add(brief: Brief): Promise<void> {
     const { id, runId, definition } = brief;
     const row = { id, run_id: runId, name: definition.name, role: definition.role, started_at: now() };
-    await this.db
-      .insertInto('agents')
-      .values({ ...row, brief: JSON.stringify(brief) })
-      .onConflict((conflict) => conflict.doNothing())
-      .execute();
+    await insertNew(this.db, 'agents', { ...row, brief: JSON.stringify(brief) });
   }
 
   async brief(id: string): Promise<Brief> {
@@ -89,9 +91,8 @@ export class AgentStore {
   /** Returns the step that counts: the first one written, should two attempts of an activity overlap. */
   async addStep<S extends Step>(brief: Pick<Brief, 'id' | 'runId'>, step: S): Promise<S> {
     if (await this.db.transaction().execute((db) => insertStep(db, brief, step))) return step;
-    const position = (candidate: Step): number => (candidate.kind === 'tool' ? candidate.position : -1);
     const steps = await this.steps(brief.id);
-    return steps.find((other) => other.turn === step.turn && position(other) === position(step)) as S;
+    return steps.find((other) => other.turn === step.turn && positionOf(other) === positionOf(step)) as S;
   }
 
   /** In the order of the conversation. */
@@ -118,15 +119,8 @@ export class AgentStore {
   async expenses(runId: string): Promise<Expense[]> {
     const rows = await this.db
       .selectFrom('steps')
-      .select([
-        'agent_id as agentId',
-        'position',
-        'input_tokens as inputTokens',
-        'output_tokens as outputTokens',
-        'cost_usd as costUsd',
-        'started_at as startedAt',
-        'ended_at as endedAt',
-      ])
+      .select(['agent_id as agentId', 'position'])
+      .select(STEP_COSTS)
       .where('run_id', '=', runId)
       .execute();
     return rows.map(({ position, ...expense }) => ({ ...expense, isTurn: position < 0 }));

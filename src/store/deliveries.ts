@@ -1,10 +1,8 @@
-import type { Generated, Kysely } from 'kysely';
 import { type Action, type Delivery, laneOf } from '../domain/delivery.ts';
 import { now } from '../domain/time.ts';
 import { digest } from '../text/digest.ts';
-import type { Database, Tables } from './tables.ts';
-
-export type DeliveryState = 'pending' | 'done' | 'failed';
+import { insertNew } from './insert.ts';
+import type { Database, DeliveryState } from './tables.ts';
 
 export interface StoredDelivery extends Delivery {
   state: DeliveryState;
@@ -21,23 +19,6 @@ export interface AlertTicket {
   episode: string;
   hasTrace: boolean;
 }
-
-type DeliveryTables = {
-  deliveries: {
-    seq: Generated<number>;
-    key: string;
-    source: string;
-    receipt: string | null;
-    lane: string;
-    state: DeliveryState;
-    attempts: number;
-    received_at: string;
-    due_at: string;
-    result: string | null;
-    action: string;
-  };
-  alert_tickets: { lane: string; body: string };
-};
 
 const LOOK_AHEAD = 20;
 /** Keeps a statement well under either engine's limit on parameters. */
@@ -58,11 +39,7 @@ function inMs(delay: number): string {
 
 /** The outbox. Its rows are kept for good, because they are what makes a late redelivery harmless. */
 export class DeliveryStore {
-  private readonly db: Kysely<Tables & DeliveryTables>;
-
-  constructor(db: Database) {
-    this.db = db.withTables<DeliveryTables>();
-  }
+  constructor(private readonly db: Database) {}
 
   /** False if the key is known. A daemon finds the row within a second. */
   async enqueue(delivery: Delivery): Promise<boolean> {
@@ -84,12 +61,7 @@ export class DeliveryStore {
     }));
     let stored = 0;
     for (let from = 0; from < rows.length; from += ROWS_AT_ONCE) {
-      const { numInsertedOrUpdatedRows } = await this.db
-        .insertInto('deliveries')
-        .values(rows.slice(from, from + ROWS_AT_ONCE))
-        .onConflict((conflict) => conflict.doNothing())
-        .executeTakeFirst();
-      stored += Number(numInsertedOrUpdatedRows);
+      stored += await insertNew(this.db, 'deliveries', rows.slice(from, from + ROWS_AT_ONCE));
     }
     return stored;
   }
@@ -177,11 +149,8 @@ export class DeliveryStore {
   }
 
   async alertTicket(action: Action): Promise<AlertTicket | null> {
-    const row = await this.db
-      .selectFrom('alert_tickets')
-      .select('body')
-      .where('lane', '=', storedLane(action))
-      .executeTakeFirst();
+    const query = this.db.selectFrom('alert_tickets').select('body').where('lane', '=', storedLane(action));
+    const row = await query.executeTakeFirst();
     return row ? JSON.parse(row.body) : null;
   }
 

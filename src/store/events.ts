@@ -1,6 +1,7 @@
 import type { TimelineEvent } from '../domain/case-file.ts';
 import { now } from '../domain/time.ts';
 import { digest } from '../text/digest.ts';
+import { insertNew } from './insert.ts';
 import type { Database } from './tables.ts';
 
 export interface NewEvent {
@@ -26,12 +27,8 @@ export class EventStore {
   /** A repeated activity adds its event once. */
   async add(runId: string, { actor, text, level = 'milestone', occasion = '' }: NewEvent): Promise<void> {
     const key = digest(JSON.stringify([actor, text, occasion]));
-    const { numInsertedOrUpdatedRows } = await this.db
-      .insertInto('events')
-      .values({ run_id: runId, key, level, actor, text: text.replaceAll('\0', ''), at: now() })
-      .onConflict((conflict) => conflict.doNothing())
-      .executeTakeFirst();
-    if (numInsertedOrUpdatedRows === 1n) this.onAdd(runId, { actor, text, level });
+    const row = { run_id: runId, key, level, actor, text: text.replaceAll('\0', ''), at: now() };
+    if ((await insertNew(this.db, 'events', row)) === 1) this.onAdd(runId, { actor, text, level });
   }
 
   /** The last `limit`, oldest first. */

@@ -1,12 +1,8 @@
 import { createHash } from 'node:crypto';
-import { type Kysely, sql } from 'kysely';
+import { sql } from 'kysely';
 import type { FileVersion } from '../domain/file-copies.ts';
 import { now } from '../domain/time.ts';
-import type { Database, Tables } from './tables.ts';
-
-type FileTables = {
-  files: { key: string; version: number; hash: string | null; modified_at: string; content: string | null };
-};
+import type { Database } from './tables.ts';
 
 export interface FileContent {
   bytes: Uint8Array;
@@ -29,11 +25,7 @@ export function hashOf(bytes: Uint8Array): string {
 
 /** The files that several machines share, by a key such as `wiki/notes.md`. */
 export class FileStore {
-  private readonly db: Kysely<Tables & FileTables>;
-
-  constructor(db: Database) {
-    this.db = db.withTables<FileTables>();
-  }
+  constructor(private readonly db: Database) {}
 
   /** Grows with every change at or under `key`, in whatever order changes commit. */
   async changes(key: string): Promise<number> {

@@ -1,7 +1,10 @@
+import type { Updateable } from 'kysely';
 import type { Attention } from '../domain/attention.ts';
 import type { Incident, Severity, Verdict } from '../domain/case-file.ts';
-import { amendIncident } from './amend-incident.ts';
-import type { Database } from './tables.ts';
+import { insertNew } from './insert.ts';
+import type { Database, Tables } from './tables.ts';
+import type { DatedTally } from './tallies.ts';
+import { addTallies } from './tallies.ts';
 
 export interface StoredIncident {
   incident: Incident;
@@ -42,6 +45,39 @@ function toStored(row: { body: string; workflow_id: string; finished_at: string 
   return { incident: JSON.parse(row.body), workflowId: row.workflow_id, finishedAt: row.finished_at };
 }
 
+const COUNTED = ['opened_at', 'finished_at', 'verdict', 'attention', 'shipped_at'] as const;
+type Counted = Pick<Tables['incidents'], (typeof COUNTED)[number]>;
+
+function talliesOf({ opened_at, finished_at, verdict, attention, shipped_at }: Counted): DatedTally[] {
+  if (!finished_at) return [];
+  const tallies: DatedTally[] = [{ at: finished_at, name: 'incidents', key: verdict ?? 'inconclusive', amount: 1 }];
+  if (attention) tallies.push({ at: finished_at, name: 'awaiting', key: attention, amount: 1 });
+  if (!shipped_at) return tallies;
+  const seconds = Math.max(0, Math.round((Date.parse(shipped_at) - Date.parse(opened_at)) / 1000));
+  return [
+    ...tallies,
+    { at: shipped_at, name: 'pull-requests', key: '', amount: 1 },
+    { at: shipped_at, name: 'seconds-to-pull-request', key: '', amount: seconds },
+  ];
+}
+
+/** Changes an incident's row, and moves the tallies by the difference, so that a repeated change counts once. */
+function amendIncident(
+  database: Database,
+  id: string,
+  change: (before: Counted) => Updateable<Tables['incidents']>,
+): Promise<void> {
+  return database.transaction().execute(async (db) => {
+    const row = db.updateTable('incidents').where('id', '=', id).returning(COUNTED);
+    // A write that changes nothing locks the row, on either database.
+    const before = await row.set((eb) => ({ verdict: eb.ref('verdict') })).executeTakeFirst();
+    if (!before) return;
+    const after = await row.set(change(before)).executeTakeFirstOrThrow();
+    const undone = talliesOf(before).map((tally) => ({ ...tally, amount: -tally.amount }));
+    await addTallies(db, [...undone, ...talliesOf(after)]);
+  });
+}
+
 export class IncidentStore {
   constructor(private readonly db: Database) {}
 
@@ -50,24 +86,20 @@ export class IncidentStore {
     incident: Incident,
     keys: { workflowId: string; requestHash: string; signature: string },
   ): Promise<boolean> {
-    const { numInsertedOrUpdatedRows } = await this.db
-      .insertInto('incidents')
-      .values({
-        id: incident.id,
-        name: incident.name,
-        project: incident.project.name,
-        ticket: incident.ticket,
-        workflow_id: keys.workflowId,
-        request_hash: keys.requestHash,
-        signature: keys.signature,
-        title: incident.title,
-        severity: incident.urgency,
-        body: JSON.stringify(incident),
-        opened_at: incident.openedAt,
-      })
-      .onConflict((conflict) => conflict.doNothing())
-      .executeTakeFirst();
-    return numInsertedOrUpdatedRows === 1n;
+    const added = await insertNew(this.db, 'incidents', {
+      id: incident.id,
+      name: incident.name,
+      project: incident.project.name,
+      ticket: incident.ticket,
+      workflow_id: keys.workflowId,
+      request_hash: keys.requestHash,
+      signature: keys.signature,
+      title: incident.title,
+      severity: incident.urgency,
+      body: JSON.stringify(incident),
+      opened_at: incident.openedAt,
+    });
+    return added === 1;
   }
 
   /** By id or by name. */

@@ -1,8 +1,4 @@
-import type { Kysely } from 'kysely';
-import type { Database, Tables } from './tables.ts';
-
-type QueueTables = { queue: { incident_id: string; workflow_id: string; rank: string; running: number } };
-type Db = Kysely<Tables & QueueTables>;
+import type { Database } from './tables.ts';
 
 export interface Waiter {
   incidentId: string;
@@ -12,7 +8,7 @@ export interface Waiter {
 }
 
 /** The waiters for whom there is room now. */
-async function frontOf(db: Db, slots: number): Promise<{ incident_id: string; workflow_id: string }[]> {
+async function frontOf(db: Database, slots: number): Promise<{ incident_id: string; workflow_id: string }[]> {
   const running = await db.selectFrom('queue').select('incident_id').where('running', '=', 1).execute();
   return db
     .selectFrom('queue')
@@ -26,11 +22,7 @@ async function frontOf(db: Db, slots: number): Promise<{ incident_id: string; wo
 
 /** The incidents that are being investigated, and those that wait their turn. */
 export class QueueStore {
-  private readonly db: Db;
-
-  constructor(db: Database) {
-    this.db = db.withTables<QueueTables>();
-  }
+  constructor(private readonly db: Database) {}
 
   /** Joins the queue, and returns whether the incident may run. One that runs keeps its slot until it leaves. */
   take({ incidentId, workflowId, rank }: Waiter, slots: number): Promise<boolean> {

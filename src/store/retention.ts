@@ -1,20 +1,14 @@
-import { type Kysely, sql } from 'kysely';
+import { sql } from 'kysely';
 import type { Brief, Step } from '../domain/agent-run.ts';
 import { now } from '../domain/time.ts';
-import type { Database, Tables } from './tables.ts';
-
-type ReviewEnds = { reviews: { id: string; head: string; finished_at: string | null } };
+import type { Database } from './tables.ts';
 
 /** What a run needs only while it works: long tool results, workspaces' patches, and results of commands. */
 const WORKING_RECORDS = ['artifact', 'memo', 'pack'];
 
 /** Lets go of what only a running investigation or review needs. Nothing that a document is made from goes. */
 export class RetentionStore {
-  private readonly db: Kysely<Tables & ReviewEnds>;
-
-  constructor(db: Database) {
-    this.db = db.withTables<ReviewEnds>();
-  }
+  constructor(private readonly db: Database) {}
 
   /** Empties up to `limit` transcripts of the runs that have been idle since `time`, and says how many. */
   async expireTranscripts(time: string, limit: number): Promise<number> {

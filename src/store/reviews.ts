@@ -1,4 +1,3 @@
-import type { Kysely } from 'kysely';
 import type {
   Miss,
   Outcome,
@@ -9,36 +8,8 @@ import type {
   TargetKind,
 } from '../domain/review/review.ts';
 import { now } from '../domain/time.ts';
-import type { Database, Tables } from './tables.ts';
-
-type ReviewTables = {
-  reviews: {
-    id: string;
-    name: string;
-    project: string;
-    kind: TargetKind;
-    title: string;
-    series: string;
-    head: string;
-    workflow_id: string;
-    state: ReviewState;
-    verdict: ReviewVerdict | null;
-    grade: number | null;
-    opened_at: string;
-    finished_at: string | null;
-    body: string;
-  };
-  review_commits: { sha: string; review_id: string };
-  review_cursors: { series: string; sha: string };
-  review_misses: {
-    project: string;
-    path: string;
-    culprit: string;
-    incident_id: string;
-    root_cause: string;
-    at: string;
-  };
-};
+import { insertNew } from './insert.ts';
+import type { Database } from './tables.ts';
 
 /** A review as lists show it. */
 export interface ReviewRow {
@@ -82,22 +53,15 @@ const COLUMNS = [
 ];
 
 export class ReviewStore {
-  private readonly db: Kysely<Tables & ReviewTables>;
-
-  constructor(db: Database) {
-    this.db = db.withTables<ReviewTables>();
-  }
+  constructor(private readonly db: Database) {}
 
   /** Does nothing if the id or the name is taken. */
   async add(review: Review, workflowId: string): Promise<void> {
     const { id, name, project, scope, openedAt } = review;
     const { kind, title, series, head } = scope;
     const row = { id, name, project: project.name, kind, title: title.replaceAll('\0', ''), series, head };
-    await this.db
-      .insertInto('reviews')
-      .values({ ...row, workflow_id: workflowId, state: 'running', opened_at: openedAt, body: JSON.stringify(review) })
-      .onConflict((conflict) => conflict.doNothing())
-      .execute();
+    const run = { workflow_id: workflowId, state: 'running', opened_at: openedAt } as const;
+    await insertNew(this.db, 'reviews', { ...row, ...run, body: JSON.stringify(review) });
   }
 
   /** By id or by name. */
@@ -117,17 +81,14 @@ export class ReviewStore {
 
   /** One page, newest first. */
   async list({ limit = PAGE, after, commit, ...equal }: ReviewFilter = {}): Promise<ReviewRow[]> {
-    let query = this.db.selectFrom('reviews').select(COLUMNS).orderBy('opened_at', 'desc').orderBy('id', 'desc');
+    let query = this.newest();
     for (const column of ['project', 'series', 'state', 'verdict', 'head'] as const) {
       const value = equal[column];
       if (value !== undefined) query = query.where(column, '=', value);
     }
     if (commit) {
-      query = query.where(
-        'id',
-        'in',
-        this.db.selectFrom('review_commits').select('review_id').where('sha', '=', commit),
-      );
+      const readers = this.db.selectFrom('review_commits').select('review_id').where('sha', '=', commit);
+      query = query.where('id', 'in', readers);
     }
     const last = after && (await this.find(after));
     if (last)
@@ -139,9 +100,8 @@ export class ReviewStore {
 
   /** Those of the latest page, opened after `since`, whose post failed and whose pull request has had none since. */
   async unposted(since: string): Promise<UnpostedReview[]> {
-    const latest = await this.db
-      .selectFrom('reviews')
-      .select([...COLUMNS, 'series'])
+    const latest = await this.newest()
+      .select('series')
       .select(({ selectFrom }) =>
         selectFrom('records')
           .select('records.body')
@@ -150,8 +110,6 @@ export class ReviewStore {
           .as('posting'),
       )
       .where('opened_at', '>', since)
-      .orderBy('opened_at', 'desc')
-      .orderBy('id', 'desc')
       .limit(PAGE)
       .execute();
     const settled = new Set<string>();
@@ -188,21 +146,14 @@ export class ReviewStore {
 
   async addCommits(id: string, shas: string[]): Promise<void> {
     if (shas.length === 0) return;
-    await this.db
-      .insertInto('review_commits')
-      .values(shas.map((sha) => ({ sha, review_id: id })))
-      .onConflict((conflict) => conflict.doNothing())
-      .execute();
+    const rows = shas.map((sha) => ({ sha, review_id: id }));
+    await insertNew(this.db, 'review_commits', rows);
   }
 
   /** The last commit that the daily review has read. */
   async cursor(series: string): Promise<string | null> {
-    const row = await this.db
-      .selectFrom('review_cursors')
-      .select('sha')
-      .where('series', '=', series)
-      .executeTakeFirst();
-    return row?.sha ?? null;
+    const query = this.db.selectFrom('review_cursors').select('sha').where('series', '=', series);
+    return (await query.executeTakeFirst())?.sha ?? null;
   }
 
   async moveCursor(series: string, sha: string): Promise<void> {
@@ -231,6 +182,10 @@ export class ReviewStore {
       .orderBy('at', 'desc')
       .limit(limit)
       .execute();
+  }
+
+  private newest() {
+    return this.db.selectFrom('reviews').select(COLUMNS).orderBy('opened_at', 'desc').orderBy('id', 'desc');
   }
 
   private async leaveRunning(id: string, state: ReviewState): Promise<void> {

@@ -12,6 +12,7 @@ import { EventStore } from './events.ts';
 import { FileStore } from './files.ts';
 import { IncidentLists } from './incident-lists.ts';
 import { IncidentStore } from './incidents.ts';
+import { insertNew } from './insert.ts';
 import { migrate } from './migrate.ts';
 import { QueueStore } from './queue.ts';
 import { RecordStore } from './records.ts';
@@ -48,12 +49,7 @@ export interface Store {
 export type StoreLocation = { file: string } | { url: string };
 
 async function identify(db: Database): Promise<string> {
-  const row = { key: 'id', value: randomBytes(4).toString('hex') };
-  await db
-    .insertInto('meta')
-    .values(row)
-    .onConflict((conflict) => conflict.doNothing())
-    .execute();
+  await insertNew(db, 'meta', { key: 'id', value: randomBytes(4).toString('hex') });
   return (await db.selectFrom('meta').select('value').where('key', '=', 'id').executeTakeFirstOrThrow()).value;
 }
 

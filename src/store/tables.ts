@@ -1,6 +1,10 @@
 import type { Generated, Kysely } from 'kysely';
 import type { Attention } from '../domain/attention.ts';
 import type { Severity, Verdict } from '../domain/case-file.ts';
+import type { ReviewState, ReviewVerdict, TargetKind } from '../domain/review/review.ts';
+import type { TicketStatus } from '../domain/ticket.ts';
+
+export type DeliveryState = 'pending' | 'done' | 'failed';
 
 /** Times are ISO 8601 text and bodies are JSON text, which SQLite and PostgreSQL read alike. */
 export interface Tables {
@@ -61,6 +65,68 @@ export interface Tables {
     started_at: string;
     ended_at: string;
   };
+  deliveries: {
+    seq: Generated<number>;
+    key: string;
+    source: string;
+    receipt: string | null;
+    lane: string;
+    state: DeliveryState;
+    attempts: number;
+    received_at: string;
+    due_at: string;
+    result: string | null;
+    action: string;
+  };
+  alert_tickets: { lane: string; body: string };
+  files: { key: string; version: number; hash: string | null; modified_at: string; content: string | null };
+  queue: { incident_id: string; workflow_id: string; rank: string; running: number };
+  reviews: {
+    id: string;
+    name: string;
+    project: string;
+    kind: TargetKind;
+    title: string;
+    series: string;
+    head: string;
+    workflow_id: string;
+    state: ReviewState;
+    verdict: ReviewVerdict | null;
+    grade: number | null;
+    opened_at: string;
+    finished_at: string | null;
+    body: string;
+  };
+  review_commits: { sha: string; review_id: string };
+  review_cursors: { series: string; sha: string };
+  review_misses: {
+    project: string;
+    path: string;
+    culprit: string;
+    incident_id: string;
+    root_cause: string;
+    at: string;
+  };
+  attempts: {
+    run: string;
+    incident_id: string;
+    project: string;
+    ticket: string;
+    outcome: TicketStatus;
+    note: string;
+    at: string;
+  };
+  tickets: {
+    number: Generated<number>;
+    project: string;
+    key: string;
+    status: TicketStatus;
+    assigned: number;
+    created_at: string;
+    body: string;
+  };
+  ticket_labels: { ticket: number; label: string };
+  ticket_notes: { seq: Generated<number>; ticket: number; key: string; text: string; at: string };
 }
 
 export type Database = Kysely<Tables>;

@@ -1,19 +1,6 @@
-import type { Kysely } from 'kysely';
-import type { Attempt, TicketStatus } from '../domain/ticket.ts';
+import type { Attempt } from '../domain/ticket.ts';
 import { now } from '../domain/time.ts';
-import type { Database, Tables } from './tables.ts';
-
-type AttemptTables = {
-  attempts: {
-    run: string;
-    incident_id: string;
-    project: string;
-    ticket: string;
-    outcome: TicketStatus;
-    note: string;
-    at: string;
-  };
-};
+import type { Database } from './tables.ts';
 
 export interface NewAttempt extends Omit<Attempt, 'at'> {
   /** A run has one attempt, however often its outcome changes. */
@@ -24,11 +11,7 @@ export interface NewAttempt extends Omit<Attempt, 'at'> {
 
 /** What warroom has tried on each ticket, whichever tracker holds it. */
 export class TicketRunStore {
-  private readonly db: Kysely<Tables & AttemptTables>;
-
-  constructor(db: Database) {
-    this.db = db.withTables<AttemptTables>();
-  }
+  constructor(private readonly db: Database) {}
 
   async record({ incidentId, ...attempt }: NewAttempt): Promise<void> {
     const result = { outcome: attempt.outcome, note: attempt.note.replaceAll('\0', '') };

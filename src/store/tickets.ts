@@ -1,4 +1,4 @@
-import { type Generated, type Kysely, type Selectable, sql } from 'kysely';
+import { type Selectable, sql } from 'kysely';
 import {
   BUILTIN_KEY,
   builtinNumber,
@@ -6,25 +6,11 @@ import {
   type Ticket,
   type TicketChange,
   type TicketNote,
-  type TicketStatus,
   WARROOM,
 } from '../domain/ticket.ts';
 import { now } from '../domain/time.ts';
+import { insertNew } from './insert.ts';
 import type { Database, Tables } from './tables.ts';
-
-type TicketTables = {
-  tickets: {
-    number: Generated<number>;
-    project: string;
-    key: string;
-    status: TicketStatus;
-    assigned: number;
-    created_at: string;
-    body: string;
-  };
-  ticket_labels: { ticket: number; label: string };
-  ticket_notes: { seq: Generated<number>; ticket: number; key: string; text: string; at: string };
-};
 
 export interface StoredTicket extends Ticket {
   project: string;
@@ -47,11 +33,7 @@ const numberOf = (id: string): number => builtinNumber(id) ?? 0;
 
 /** The built-in tracker's tickets. Their ids are unique across projects. */
 export class TicketStore {
-  private readonly db: Kysely<Tables & TicketTables>;
-
-  constructor(db: Database) {
-    this.db = db.withTables<TicketTables>();
-  }
+  constructor(private readonly db: Database) {}
 
   async ensure(
     project: string,
@@ -81,13 +63,8 @@ export class TicketStore {
   }
 
   /** Newest first. `next` is null on the last page. */
-  async page({
-    project,
-    label,
-    open,
-    before,
-    limit = PAGE_SIZE,
-  }: TicketQuery = {}): Promise<{ tickets: StoredTicket[]; next: string | null }> {
+  async page(filter: TicketQuery = {}): Promise<{ tickets: StoredTicket[]; next: string | null }> {
+    const { project, label, open, before, limit = PAGE_SIZE } = filter;
     // Ordering by the labels' own index lets a page of a common label be read without the rest.
     const order = sql.ref<number>(label === undefined ? 'number' : 'ticket_labels.ticket');
     let query = this.rows()
@@ -133,11 +110,7 @@ export class TicketStore {
   }
 
   async ensureNote(id: string, { key, text }: { key: string; text: string }): Promise<void> {
-    await this.db
-      .insertInto('ticket_notes')
-      .values({ ticket: numberOf(id), key, text, at: now() })
-      .onConflict((conflict) => conflict.doNothing())
-      .execute();
+    await insertNew(this.db, 'ticket_notes', { ticket: numberOf(id), key, text, at: now() });
   }
 
   /** Oldest first. */
@@ -154,7 +127,7 @@ export class TicketStore {
     return this.db.selectFrom('tickets').selectAll('tickets');
   }
 
-  private async withLabels(rows: Selectable<TicketTables['tickets']>[]): Promise<StoredTicket[]> {
+  private async withLabels(rows: Selectable<Tables['tickets']>[]): Promise<StoredTicket[]> {
     if (rows.length === 0) return [];
     const numbers = rows.map(({ number }) => number);
     const labels = await this.db.selectFrom('ticket_labels').selectAll().where('ticket', 'in', numbers).execute();
@@ -171,11 +144,8 @@ export class TicketStore {
   }
 }
 
-async function addLabels(db: Kysely<Tables & TicketTables>, ticket: number, labels: string[]): Promise<void> {
+async function addLabels(db: Database, ticket: number, labels: string[]): Promise<void> {
   if (labels.length === 0) return;
-  await db
-    .insertInto('ticket_labels')
-    .values(labels.map((label) => ({ ticket, label })))
-    .onConflict((conflict) => conflict.doNothing())
-    .execute();
+  const rows = labels.map((label) => ({ ticket, label }));
+  await insertNew(db, 'ticket_labels', rows);
 }

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { documentAssets, parseDocument, renderDocument } from '../../src/render/document.ts';
+import { documentAssets, renderDocument } from '../../src/render/document.ts';
+import { parseDocument } from '../../src/render/parse-document.ts';
 import { oneLine } from '../../src/render/terminal.ts';
 import { DIFF, emptyCase, shippedCase } from '../support/case-file.ts';
 import {

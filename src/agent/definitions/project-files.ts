@@ -1,8 +1,13 @@
 import { UsageError } from '../../domain/errors.ts';
 import { MAX_PROJECT_AGENT_BYTES, MAX_PROJECT_AGENT_FILES, mebibytes } from '../../domain/limits.ts';
+import { userFolder } from '../../services/folders.ts';
+import { packageRoot } from '../../services/package-root.ts';
+import type { Services } from '../../services/services.ts';
 import { decodeText } from '../../text/decode-text.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { SourceFile } from './layers.ts';
+import type { Roster } from './roster.ts';
+import { loadRoster } from './roster.ts';
 
 const REMEDY = 'keep only agents and skills there';
 
@@ -25,4 +30,20 @@ export async function projectAgentFiles(mirror: Mirror, base: string): Promise<S
     files.push({ path, text: decodeText(content, path) });
   }
   return files;
+}
+
+/** Every agent that a run at `base` can call on. `inlineJson` is the value of `--agents`. */
+export async function rosterAt(
+  services: Services<never>,
+  mirror: Mirror,
+  base: string,
+  inlineJson?: string | null,
+): Promise<Roster> {
+  return loadRoster({
+    builtInDir: packageRoot(),
+    userDir: await userFolder(services),
+    projectFiles: await projectAgentFiles(mirror, base),
+    inlineJson,
+    mcpServers: services.settings.config.mcpServers,
+  });
 }

@@ -1,6 +1,9 @@
 import type { AgentDefinition, Limits } from '../../domain/agent.ts';
+import { READ_TOOLS } from '../../domain/agent.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
+import { now } from '../../domain/time.ts';
 import type { RepoAtCommit } from '../../services/projects.ts';
+import type { Services } from '../../services/services.ts';
 import type { AgentContext } from '../context.ts';
 import { resolveModel } from '../models/choose-model.ts';
 import { type Form, specOf } from './form.ts';
@@ -45,4 +48,13 @@ export async function briefAgent(context: AgentContext, assignment: Assignment):
   };
   await store.agents.add(brief);
   return { agentId: brief.id, name: definition.name, hasFallback: brief.fallbackModel !== null };
+}
+
+/** An agent that is shown code or tickets that nobody has vetted only reads, whatever its file grants. */
+export function readOnly(definition: AgentDefinition): AgentDefinition {
+  return { ...definition, tools: READ_TOOLS.filter((tool) => definition.tools.includes(tool)), mcpServers: {} };
+}
+
+export async function isDailyBudgetSpent({ store, settings }: Services<'agents'>): Promise<boolean> {
+  return (await store.agents.dollarsSince(now().slice(0, 10))) >= settings.config.limits.dailyDollars;
 }

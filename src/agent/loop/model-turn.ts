@@ -24,10 +24,6 @@ export interface TurnRequest {
   useFallback: boolean;
 }
 
-function stop(outcome: AgentOutcome): TurnResult {
-  return { kind: 'stop', outcome };
-}
-
 function calls({ reply }: ModelStep, brief: Brief): TurnResult {
   return { kind: 'calls', batches: batchCalls(reply.calls, brief.tools) };
 }
@@ -96,6 +92,7 @@ export async function takeTurn(
     const step: ModelStep = { kind: 'model', turn, notice, notesSeen: notes.length, reply, startedAt, endedAt: now() };
     return calls(await keep(context, brief, step), brief);
   } catch (error) {
-    return stop(deadline.aborted ? outOfTime(allowed) : giveUp(context, error, timeLeftMs(allowed)));
+    const outcome = deadline.aborted ? outOfTime(allowed) : giveUp(context, error, timeLeftMs(allowed));
+    return { kind: 'stop', outcome };
   }
 }

@@ -48,11 +48,8 @@ async function fillIn(context: StepContext, { cache, forms }: Runtime, job: Job)
   return { result: await submit(context, form, call.input, { brief, steps, tree, startTree }), workspace };
 }
 
-async function useTool(
-  context: StepContext,
-  { cache, toolbox }: Runtime,
-  { brief, call, workspace }: Job,
-): Promise<Done> {
+async function useTool(context: StepContext, { cache, toolbox }: Runtime, job: Job): Promise<Done> {
+  const { brief, call, workspace } = job;
   const { store, projects } = context;
   const writes = brief.tools.some(({ name, readOnly }) => name === call.name && !readOnly);
   const deadline = AbortSignal.timeout(timeLeftMs(allowances(brief, await store.agents.expenses(brief.runId))));
@@ -91,15 +88,8 @@ async function perform(context: StepContext, runtime: Runtime, job: Job, request
   });
   const startedAt = now();
   const done = await (submits ? fillIn : useTool)(context, runtime, job);
-  return context.store.agents.addStep(brief, {
-    kind: 'tool',
-    turn,
-    position,
-    call,
-    ...done,
-    startedAt,
-    endedAt: now(),
-  });
+  const step: ToolStep = { kind: 'tool', turn, position, call, ...done, startedAt, endedAt: now() };
+  return context.store.agents.addStep(brief, step);
 }
 
 /** One tool call. Its result and the workspace that it leaves are stored together, so a kill cannot part them. */

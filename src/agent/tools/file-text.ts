@@ -11,10 +11,7 @@ export const lineRange = {
   end_line: z.int().min(1).optional().describe('Last line to show.'),
 };
 
-export interface LineRange {
-  start_line?: number | undefined;
-  end_line?: number | undefined;
-}
+export type LineRange = z.output<z.ZodObject<typeof lineRange>>;
 
 /** The bytes of a regular file. Anything else, such as a pipe that would never end, is refused. */
 export async function readBytes({ absolute, relative }: Place): Promise<Buffer> {

@@ -3,7 +3,7 @@ import type { TrackedFinding } from '../../domain/review/finding.ts';
 import { type FixResult, parseSelection, whyFixFailed } from '../../domain/review/fix.ts';
 import { showFix } from '../../render/review/fix.ts';
 import { loadConcluded } from '../../review/load-review.ts';
-import { withLocalDocuments } from '../../review/report/local-documents.ts';
+import { withLocalDocuments } from '../../review/report/folder.ts';
 import { startReviewFix } from '../../review/use-cases/start.ts';
 import { print, say } from '../output.ts';
 import { pickFindings } from '../pick-findings.ts';

@@ -6,7 +6,7 @@ import { truncate } from '../../domain/text.ts';
 import { renderReviewForTerminal } from '../../render/review/terminal.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { reviewJson } from '../../review/json.ts';
-import { withLocalDocuments } from '../../review/report/local-documents.ts';
+import { withLocalDocuments } from '../../review/report/folder.ts';
 import { loadReviewView } from '../../review/use-cases/show.ts';
 import type { Services } from '../../services/services.ts';
 import { print, table } from '../output.ts';

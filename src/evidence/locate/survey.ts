@@ -1,15 +1,14 @@
-import type { Mirror } from '../../workspace/git/mirror.ts';
+import { setImmediate } from 'node:timers/promises';
+import { gather } from '../../workspace/ecosystems/ecosystems.ts';
+import type { Mirror, TreeEntry } from '../../workspace/git/mirror.ts';
 import { RepositoryPaths } from '../traces/repository-paths.ts';
 import { Bm25, type Counts, countHits } from './bm25.ts';
 import { DigestCache } from './digest-cache.ts';
 import { type FileKind, isSearchable, kindOf } from './file-kinds.ts';
 import { type PastCommit, readHistory } from './history.ts';
-import { type Mention, mentionsIn } from './mentions.ts';
-import { createPacer } from './pacer.ts';
-import { packageNames } from './package-names.ts';
 import { type Hits, Query } from './query.ts';
 import { readDigests } from './read-digests.ts';
-import { type Report, readReport } from './report.ts';
+import { type Mention, mentionsIn, type Report, readReport } from './report.ts';
 
 export interface SurveyedFile extends Counts {
   path: string;
@@ -37,6 +36,34 @@ export interface SurveyOptions {
   /** Holds a digest of each blob read. Processes and repositories can share it. */
   cacheDir: string;
   signal?: AbortSignal;
+}
+
+const SLICE_MS = 20;
+
+/** Awaited inside a long loop, the result lets the worker's heartbeats and other activities run every few moments. */
+function createPacer(signal?: AbortSignal): () => Promise<void> {
+  let since = performance.now();
+  return async () => {
+    signal?.throwIfAborted();
+    if (performance.now() - since < SLICE_MS) return;
+    await setImmediate();
+    since = performance.now();
+  };
+}
+
+const MANIFESTS = gather(({ packageName }) => packageName);
+
+/** The names under which the repository is installed elsewhere, by the manifests at its root. */
+async function packageNames(mirror: Mirror, entries: TreeEntry[]): Promise<string[]> {
+  const names: string[] = [];
+  for (const { path, blob } of entries) {
+    const known = MANIFESTS.find(({ manifest }) => manifest.test(path));
+    const name = known?.name
+      ? known.name.exec((await mirror.try(['cat-file', 'blob', blob])).stdout.toString())?.[1]
+      : known?.manifest.exec(path)?.[1];
+    if (name) names.push(name);
+  }
+  return names;
 }
 
 export async function survey(mirror: Mirror, commit: string, text: string, options: SurveyOptions): Promise<Survey> {

@@ -1,11 +1,15 @@
+import { chooseModel } from '../../agent/models/choose-model.ts';
 import { messageOf } from '../../domain/errors.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
 import type { Project } from '../../domain/project.ts';
 import { trackerKindOf } from '../../domain/project-tracking.ts';
+import type { Opinion } from '../../domain/sweep/backlog.ts';
 import type { Candidate } from '../../domain/sweep/queue.ts';
 import type { Tick } from '../../domain/sweep/records.ts';
+import { LEDGER } from '../../domain/sweep/records.ts';
 import { excerpt } from '../../domain/text.ts';
 import type { Ticket } from '../../domain/ticket.ts';
+import { digest } from '../../text/digest.ts';
 import type { IntakeServices } from '../context.ts';
 import { reportProblem } from './tick.ts';
 
@@ -47,4 +51,17 @@ export async function listCandidates(
     return candidates;
   };
   return (await Promise.all(targets.map(({ project }) => ofProject(project)))).flat();
+}
+
+/** The code moves on even if the ticket does not. */
+const KEPT_MS = 30 * 24 * 3_600_000;
+
+export function opinionKey({ settings: { config, env } }: IntakeServices, { project, ticket }: Candidate): string {
+  return digest(JSON.stringify([chooseModel(config, env), project, ticket.id, textOf(ticket)]));
+}
+
+/** What the model said of the ticket as it reads now. Ticks share opinions, so a backlog is not paid for daily. */
+export async function opinionOn(services: IntakeServices, candidate: Candidate): Promise<Opinion | null> {
+  const opinion = await services.store.records.get(LEDGER, 'sweep-opinion', opinionKey(services, candidate));
+  return opinion && Date.now() - Date.parse(opinion.at) < KEPT_MS ? opinion : null;
 }

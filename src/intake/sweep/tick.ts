@@ -1,7 +1,7 @@
 import { selectProject } from '../../config/select-project.ts';
 import { messageOf } from '../../domain/errors.ts';
 import type { Target, Tick } from '../../domain/sweep/records.ts';
-import { parseSweepRequest, type SweepRequest } from '../../domain/sweep/request.ts';
+import { parseSweepRequest } from '../../domain/sweep/request.ts';
 import { NEEDS_WARROOM } from '../../domain/ticket.ts';
 import { now } from '../../domain/time.ts';
 import { digest } from '../../text/digest.ts';
@@ -47,17 +47,10 @@ async function everyTarget(services: IntakeServices, id: string): Promise<Target
   for (const ticket of await services.store.tickets.all({ label: NEEDS_WARROOM, open: true })) {
     if (known.includes(ticket.project)) continue;
     const remedy = 'add it to warroom.yaml, or run "warroom sweep --repo PATH"';
-    await reportProblem(
-      services,
-      id,
-      `${ticket.id} is labelled, but its project, ${ticket.project}, is unknown: ${remedy}.`,
-    );
+    const problem = `${ticket.id} is labelled, but its project, ${ticket.project}, is unknown: ${remedy}.`;
+    await reportProblem(services, id, problem);
   }
   return targets;
-}
-
-async function targetsOf(services: IntakeServices, id: string, { project, repo }: SweepRequest): Promise<Target[]> {
-  return project || repo ? [targetOf(services, { project, repo })] : everyTarget(services, id);
 }
 
 /** Checks the input, which may have been typed into the Temporal UI, and returns how many units to take. */
@@ -66,7 +59,8 @@ export async function openSweep(services: IntakeServices, input: unknown, id: st
   const { sweep } = services.settings.config;
   // The server fires a missed tick as it starts, before the daemon can delete a Schedule that is no longer wanted.
   const units = request.scheduled && !sweep.enabled ? 0 : (request.units ?? sweep.units);
-  const targets = await targetsOf(services, id, request);
+  const { project, repo } = request;
+  const targets = project || repo ? [targetOf(services, { project, repo })] : await everyTarget(services, id);
   await services.store.records.put(id, 'sweep', { id, openedAt: now(), units, targets });
   const names = targets.map(({ project }) => project.name).join(', ');
   await announce(services, id, names ? `Looking for work in ${names}.` : 'There is no project to look in.');

@@ -8,8 +8,7 @@ import { reproductionIn } from '../../evidence/ticket-reproduction.ts';
 import { parseFrames } from '../../evidence/traces/parse-frames.ts';
 import { digest } from '../../text/digest.ts';
 import type { IntakeServices } from '../context.ts';
-import { listCandidates, textOf } from './candidates.ts';
-import { opinionOn } from './opinions.ts';
+import { listCandidates, opinionOn, textOf } from './candidates.ts';
 import { type Survey, unitOf } from './survey.ts';
 
 type Rule = (candidate: Candidate) => Promise<Pick<Ruling, 'suits' | 'reason'>>;

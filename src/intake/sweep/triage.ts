@@ -1,24 +1,19 @@
-import { projectAgentFiles } from '../../agent/definitions/project-files.ts';
-import { loadRoster } from '../../agent/definitions/roster.ts';
-import { briefAgent } from '../../agent/loop/brief-agent.ts';
+import { rosterAt } from '../../agent/definitions/project-files.ts';
+import { briefAgent, isDailyBudgetSpent, readOnly } from '../../agent/loop/brief-agent.ts';
 import { quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import { chooseFallbackModel, chooseModel } from '../../agent/models/choose-model.ts';
-import { type AgentDefinition, READ_TOOLS } from '../../domain/agent.ts';
+import type { AgentDefinition } from '../../domain/agent.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import { messageOf, UsageError } from '../../domain/errors.ts';
 import type { Project } from '../../domain/project.ts';
 import { backlogObstacle } from '../../domain/sweep/backlog.ts';
 import { type Candidate, inQueueOrder } from '../../domain/sweep/queue.ts';
 import { excerpt, plural } from '../../domain/text.ts';
-import { now } from '../../domain/time.ts';
-import { userFolder } from '../../services/folders.ts';
-import { packageRoot } from '../../services/package-root.ts';
 import { digest } from '../../text/digest.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { IntakeContext } from '../context.ts';
-import { listCandidates, textOf } from './candidates.ts';
+import { listCandidates, opinionKey, opinionOn, textOf } from './candidates.ts';
 import { discernmentForm } from './forms.ts';
-import { opinionKey, opinionOn } from './opinions.ts';
 import { announce, loadTick, reportProblem } from './tick.ts';
 
 const TRIAGER = 'backlog-triager';
@@ -38,14 +33,10 @@ export function reportUnjudged(context: IntakeContext, sweepId: string, cause: s
 }
 
 async function loadTriager(context: IntakeContext, mirror: Mirror, base: string): Promise<AgentDefinition> {
-  const projectFiles = await projectAgentFiles(mirror, base);
-  const { mcpServers } = context.settings.config;
-  const userDir = await userFolder(context);
-  const { agents } = await loadRoster({ builtInDir: packageRoot(), userDir, projectFiles, mcpServers });
+  const { agents } = await rosterAt(context, mirror, base);
   const triager = agents.find(({ name }) => name === TRIAGER);
   if (!triager) throw new UsageError(`There is no agent called ${TRIAGER}: add its file to the agents folder.`);
-  // It reads tickets that nobody has vetted, so it only reads, whatever its file grants.
-  return { ...triager, tools: READ_TOOLS.filter((tool) => triager.tools.includes(tool)), mcpServers: {} };
+  return readOnly(triager);
 }
 
 function ordersFor(project: Project, batch: Candidate[]): Promise<string> {
@@ -107,10 +98,7 @@ export async function briefTriagers(context: IntakeContext, sweepId: string): Pr
   for (const candidate of inQueueOrder(await listCandidates(context, tick), new Map())) {
     if (!backlogObstacle(candidate) && !(await opinionOn(context, candidate))) unjudged.push(candidate);
   }
-  if (
-    unjudged.length > 0 &&
-    (await context.store.agents.dollarsSince(now().slice(0, 10))) >= config.limits.dailyDollars
-  ) {
+  if (unjudged.length > 0 && (await isDailyBudgetSpent(context))) {
     throw new UsageError("Today's spend has reached limits.dailyDollars.");
   }
   const refs: AgentRef[] = [];

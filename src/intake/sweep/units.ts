@@ -58,15 +58,10 @@ export async function takeUnit(
   return unit;
 }
 
-async function countFalseStart(
-  { store }: IntakeServices,
-  sweepId: string,
-  { request }: Unit,
-  cause: string,
-): Promise<void> {
-  const earlier = await store.records.get(LEDGER, 'sweep-false-starts', request.id);
+async function countFalseStart({ store }: IntakeServices, sweepId: string, id: string, cause: string): Promise<void> {
+  const earlier = await store.records.get(LEDGER, 'sweep-false-starts', id);
   const ticks = [...new Set([...(earlier?.ticks ?? []), sweepId])];
-  await store.records.put(LEDGER, 'sweep-false-starts', { ticks, cause }, request.id);
+  await store.records.put(LEDGER, 'sweep-false-starts', { ticks, cause }, id);
 }
 
 /** Returns whether the unit came to an incident, and so counts against the tick's allowance. */
@@ -82,7 +77,7 @@ export async function settleUnit(
   if (ending.outcome === 'failed') {
     const opened = await incidents.find(unit.request.id);
     if (opened) settled = { outcome: 'ran', incidentId: unit.request.id };
-    else if (unit.source === 'inbox') await countFalseStart(services, sweepId, unit, ending.cause);
+    else if (unit.source === 'inbox') await countFalseStart(services, sweepId, unit.request.id, ending.cause);
     const what = `The run for ${describeItem(unit)} could not ${opened ? 'finish' : 'start'}.`;
     await reportProblem(services, sweepId, `${what} ${ending.cause}`);
   }

@@ -48,12 +48,8 @@ export function renderFix(result: FixResult): string {
 export function renderFixCommit({ name, project }: Review, result: FixResult): string {
   const fixed = fixedIn(result);
   const lines = fixed.map(({ number, priority, title, note }) => {
-    const text = withoutLocalPaths(
-      oneLine(`Finding ${number} (${priority}): ${title.replace(/\.$/, '')}. ${note}`),
-      project.repo,
-      [],
-    );
-    return wrap(defuseReferences(truncate(text, 800)));
+    const text = oneLine(`Finding ${number} (${priority}): ${title.replace(/\.$/, '')}. ${note}`);
+    return wrap(defuseReferences(truncate(withoutLocalPaths(text, project.repo, []), 800)));
   });
   return `${paragraphs(`fix: address ${plural(fixed.length, 'review finding')}`, ...lines, `Review: ${name}`)}\n`;
 }

@@ -41,25 +41,15 @@ function judgements(outcome: Outcome, level: string): Part[] {
 function body(view: ConcludedReview): Part[] {
   const { outcome } = view;
   const rejected = outcome.rejected.map((finding) => `${findingLine(finding)}: ${inline(finding.reason)}`);
+  const participants = outcome.participants.map((one) => statusLine(one.name, one));
+  const files = outcome.files.map((file) => statusLine(file.path, file));
   return [
     ...findingGroups(outcome).map(([heading, findings]) => paragraphs(`## ${heading}`, ...findings.map(renderFinding))),
     ...judgements(outcome, '##'),
     titled('## Notes', bullets(notesOf(view).map(inline))),
     titled('## Rejected findings', bullets(rejected, ALL)),
-    titled(
-      '## Reviewers and checks',
-      bullets(
-        outcome.participants.map((one) => statusLine(one.name, one)),
-        ALL,
-      ),
-    ),
-    titled(
-      '## Files',
-      bullets(
-        outcome.files.map((file) => statusLine(file.path, file)),
-        ALL,
-      ),
-    ),
+    titled('## Reviewers and checks', bullets(participants, ALL)),
+    titled('## Files', bullets(files, ALL)),
   ];
 }
 

@@ -1,7 +1,7 @@
 import type { TrackedFinding } from '../../domain/review/finding.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
 import { paragraphs } from '../markdown.ts';
-import { forTerminal, oneLine } from '../terminal.ts';
+import { forTerminal, labelledLines, oneLine } from '../terminal.ts';
 import { findingGroups, notesOf, placeOf, tally, verdictOf } from './facts.ts';
 import { showFix } from './fix.ts';
 
@@ -25,39 +25,28 @@ function showFinding(finding: TrackedFinding): string {
 export function renderReviewForTerminal(view: ConcludedReview): string {
   const { review, outcome, tickets, report } = view;
   if (outcome.files.length === 0 && !view.failure && review.scope.kind !== 'daily') return oneLine(outcome.summary);
-  const each = (label: string, values: string[]): string[][] => values.map((value) => [label, value]);
+  const each = <T>(label: string, items: T[], show: (item: T) => string = String): [string, string][] =>
+    items.map((item) => [label, show(item)]);
   const unmet = outcome.requirements.filter(({ status }) => status !== 'met');
   const absent = outcome.participants.filter(
     ({ kind, status }) => status !== 'reviewed' && (kind === 'check' || kind === 'second-opinion'),
   );
-  const rows = [
+  const rows = labelledLines([
     ['Review', `${review.id}: ${review.scope.title}`],
     ['Summary', outcome.summary],
-    ...each(
-      'Resolved',
-      outcome.resolved.map(({ title }) => title),
-    ),
-    ...each(
-      'Ticket',
-      unmet.map(({ status, requirement }) => `${status}: ${requirement}`),
-    ),
+    ...each('Resolved', outcome.resolved, ({ title }) => title),
+    ...each('Ticket', unmet, ({ status, requirement }) => `${status}: ${requirement}`),
     ['Files', tally(outcome.files)],
-    ...each(
-      'Not run',
-      absent.map(({ name, reason }) => `${name}: ${reason}`),
-    ),
+    ...each('Not run', absent, ({ name, reason }) => `${name}: ${reason}`),
     ...each('Gap', outcome.gaps),
     ...each('Note', notesOf(view)),
-    ...each(
-      'Filed',
-      tickets.filed.map(({ id, title }) => `${id} ${title}`),
-    ),
+    ...each('Filed', tickets.filed, ({ id, title }) => `${id} ${title}`),
     ['Verdict', verdictOf(outcome)],
     ['Report', report ?? 'none'],
-  ];
+  ]);
   return paragraphs(
     ...findingGroups(outcome).flatMap(([heading, findings]) => [heading, ...findings.map(showFinding)]),
-    rows.map(([label = '', value = '']) => label.padEnd(10) + forTerminal(value).replaceAll('\n', ' ')).join('\n'),
+    rows,
     ...view.fixes.map(showFix),
   );
 }

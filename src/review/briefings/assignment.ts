@@ -1,16 +1,16 @@
 import type { Assignment } from '../../agent/loop/brief-agent.ts';
+import { isDailyBudgetSpent, readOnly } from '../../agent/loop/brief-agent.ts';
 import { sections, sharedPrompt } from '../../agent/loop/template.ts';
-import { type AgentDefinition, READ_TOOLS } from '../../domain/agent.ts';
+import type { AgentDefinition } from '../../domain/agent.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { Review } from '../../domain/review/review.ts';
-import { now } from '../../domain/time.ts';
 import { patchOf, repositoryOf } from '../code.ts';
 import type { ReviewServices, ReviewStores } from '../context.ts';
 
 type Terms = Omit<Assignment, 'key' | 'definition' | 'orders' | 'form'>;
 
-export async function requireDailyBudget({ store, settings }: ReviewServices): Promise<void> {
-  if ((await store.agents.dollarsSince(now().slice(0, 10))) >= settings.config.limits.dailyDollars) {
+export async function requireDailyBudget(services: ReviewServices): Promise<void> {
+  if (await isDailyBudgetSpent(services)) {
     throw new UsageError("Today's spend has reached limits.dailyDollars: raise it, or wait for midnight UTC.");
   }
 }
@@ -28,11 +28,6 @@ export async function termsOf(store: ReviewStores, review: Review, model: string
     limits: limits.agent,
     runLimits: limits.review,
   };
-}
-
-/** It reads code that nobody has vetted, so it only reads, whatever its file grants. */
-export function readOnly(definition: AgentDefinition): AgentDefinition {
-  return { ...definition, tools: READ_TOOLS.filter((tool) => definition.tools.includes(tool)), mcpServers: {} };
 }
 
 /**

@@ -6,15 +6,21 @@ import type { DiffLine, FileDiff } from '../../workspace/git/parse-diff.ts';
 const SIGNS = { added: '+', removed: '-', context: ' ' };
 const MAX = { description: 8000, commits: 50, commit: 1000, otherFiles: 200 };
 
-function showFile({ path, oldPath, status, oldMode, newMode, hunks }: FileDiff, whole: boolean): string {
+/** Each line after its number in the new file and, if `signed`, its sign in the diff. */
+export function numberedLines({ hunks }: FileDiff, signed: boolean): string {
   const show = ({ kind, newLine, text }: DiffLine): string =>
-    `${kind === 'removed' ? '' : newLine}\t${whole ? '' : SIGNS[kind]}${text}`;
+    `${kind === 'removed' ? '' : newLine}\t${signed ? SIGNS[kind] : ''}${text}`;
+  return hunks.map(({ lines }) => lines.map(show).join('\n')).join('\n...\n');
+}
+
+function showFile(file: FileDiff, whole: boolean): string {
+  const { path, oldPath, status, oldMode, newMode } = file;
   const facts = [
     status === 'renamed' ? `renamed from ${oldPath}` : status,
     oldMode && newMode && oldMode !== newMode && `mode ${oldMode} to ${newMode}`,
   ];
   const heading = whole ? path : `${path} (${facts.filter(Boolean).join(', ')})`;
-  return `=== ${heading}\n${hunks.map(({ lines }) => lines.map(show).join('\n')).join('\n...\n')}`;
+  return `=== ${heading}\n${numberedLines(file, !whole)}`;
 }
 
 function subjectOf({ scope }: Review): string {

@@ -5,7 +5,7 @@ import type { Panel, Task } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
 import type { ReviewContext } from '../context.ts';
 import { reviewForm } from '../forms/review.ts';
-import { type LoadedReview, loadReviewWithCode } from '../loaded-review.ts';
+import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
 import { leadTask, reviewerNamed } from '../triage/choose-reviewers.ts';
 import { requireDailyBudget, termsOf, withSharedPrompt } from './assignment.ts';
 import { describeChange } from './change.ts';

@@ -1,4 +1,4 @@
-import { briefAgent } from '../../agent/loop/brief-agent.ts';
+import { briefAgent, readOnly } from '../../agent/loop/brief-agent.ts';
 import { quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import { UsageError } from '../../domain/errors.ts';
@@ -8,8 +8,8 @@ import { VALIDATOR, validatorBatches } from '../../domain/review/verdict.ts';
 import { isTestPath } from '../../workspace/ecosystems/paths.ts';
 import type { ReviewContext } from '../context.ts';
 import { rulingsForm } from '../forms/rulings.ts';
-import { loadReviewWithCode } from '../loaded-review.ts';
-import { readOnly, termsOf } from './assignment.ts';
+import { loadReviewWithCode } from '../load-review.ts';
+import { termsOf } from './assignment.ts';
 import { describeChange } from './change.ts';
 
 /** Who found it is left out: three reviewers who agree can be wrong together. */

@@ -33,10 +33,8 @@ export async function followEarlier(source: Source, findings: TrackedFinding[]):
 }
 
 function likeness(a: Finding, b: Finding): number {
-  const [ours, theirs] = [a, b].map(({ title, why }) => new Set(termsOf(`${title} ${why}`))) as [
-    Set<string>,
-    Set<string>,
-  ];
+  const termsIn = ({ title, why }: Finding): Set<string> => new Set(termsOf(`${title} ${why}`));
+  const [ours, theirs] = [termsIn(a), termsIn(b)];
   const shared = [...ours].filter((term) => theirs.has(term)).length;
   return a.title === b.title ? 1 : shared / Math.max(1, ours.size + theirs.size - shared);
 }

@@ -4,7 +4,7 @@ import { counted } from '../../domain/review/verdict.ts';
 import { plural } from '../../domain/text.ts';
 import { sourceOf } from '../code.ts';
 import type { ReviewServices } from '../context.ts';
-import { type LoadedReview, loadReviewWithCode } from '../loaded-review.ts';
+import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
 import { mergeFindings } from '../merge/merge-findings.ts';
 import { isOnChange, place, type Source } from '../place.ts';
 import { followEarlier, matchEarlier } from './identity.ts';

@@ -1,14 +1,52 @@
-import { briefAgent } from '../../agent/loop/brief-agent.ts';
+import { briefAgent, readOnly } from '../../agent/loop/brief-agent.ts';
 import type { Form } from '../../agent/loop/form.ts';
-import { quoted, renderTask, sections } from '../../agent/loop/template.ts';
+import { listed, quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
+import type { TrackedFinding } from '../../domain/review/finding.ts';
+import type { FixAttempt, FixCheck } from '../../domain/review/fix.ts';
 import { type FixPass, requireFixable } from '../../domain/review/fix.ts';
+import { excerpt } from '../../domain/text.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
-import { readOnly, termsOf } from '../briefings/assignment.ts';
-import type { ReviewContext } from '../context.ts';
+import { termsOf } from '../briefings/assignment.ts';
+import { describeChange } from '../briefings/change.ts';
+import type { ReviewContext, ReviewServices } from '../context.ts';
+import { loadReviewWithCode } from '../load-review.ts';
 import { fixesForm, fixVerdictForm } from './forms.ts';
+import type { Fix } from './load-fix.ts';
 import { attemptOf, loadFix, treeWith } from './load-fix.ts';
-import { describeAttempt, describeChecks, describeWork } from './task.ts';
+
+const DIFF_LIMIT = 60_000;
+
+function describeFinding(finding: TrackedFinding): string {
+  const { number, priority, title, path, line, why, quote, fix, replacement, reproduction, proven } = finding;
+  const account = sections(
+    path ? `${path}:${line}: ${title}` : title,
+    why,
+    quote && quoted('code', quote),
+    fix && `Suggested fix: ${fix}`,
+    replacement && quoted('suggested_code', replacement),
+    proven && reproduction && quoted('reproduction_that_must_pass', JSON.stringify(reproduction)),
+  );
+  return `### Finding ${number} (${priority})\n\n${quoted('finding', account)}`;
+}
+
+/** What the fixer and its validator both need: the change as reviewers saw it, and the findings. */
+async function describeWork(services: ReviewServices, { review, findings }: Fix): Promise<string> {
+  const { background, plan, code } = await loadReviewWithCode(services, review.id);
+  const paths = plan.packets.flat().filter((path) => findings.some((finding) => finding.path === path));
+  const change = await describeChange(review, background, code.files, paths);
+  return sections(change, '## Findings', ...findings.map(describeFinding));
+}
+
+function describeAttempt({ resolutions, diff }: FixAttempt): string {
+  const notes = resolutions.map(({ number, outcome, note }) => `Finding ${number}, ${outcome}: ${note}`);
+  return sections(quoted('resolutions', notes.join('\n')), diff && quoted('fix_diff', excerpt(diff, DIFF_LIMIT)));
+}
+
+function describeChecks({ doubts }: FixAttempt, checks: FixCheck[]): string {
+  const results = checks.map(({ name, status, reason }) => `${name}: ${status}. ${reason}`.trim());
+  return sections(listed('Checks:', results) || 'No check was run.', listed('Look closely at these:', doubts));
+}
 
 interface Job {
   agent: string;
@@ -38,7 +76,8 @@ async function brief(context: ReviewContext, { id, pass }: FixPass, job: Job): P
 }
 
 /** A later pass goes on from the attempt before it. */
-export async function briefFixer(context: ReviewContext, { id, pass }: FixPass): Promise<AgentRef> {
+export async function briefFixer(context: ReviewContext, at: FixPass): Promise<AgentRef> {
+  const { id, pass } = at;
   const { records } = context.store;
   const last = await records.get(id, 'fix-attempt', pass - 1);
   const objections = (await records.get(id, 'fix-objections', pass - 1)) ?? [];
@@ -49,11 +88,7 @@ export async function briefFixer(context: ReviewContext, { id, pass }: FixPass):
         ...objections.map((text) => quoted('objection', text)),
       )
     : '';
-  return brief(
-    context,
-    { id, pass },
-    { agent: 'fixer', form: fixesForm, template: 'fix', values: { retry }, diff: last?.diff },
-  );
+  return brief(context, at, { agent: 'fixer', form: fixesForm, template: 'fix', values: { retry }, diff: last?.diff });
 }
 
 export async function briefFixValidator(context: ReviewContext, at: FixPass): Promise<AgentRef> {

@@ -83,5 +83,3 @@ export const fixVerdictForm: Form<z.infer<typeof verdictSchema>> = {
     return [];
   },
 };
-
-export const FIX_FORMS: Form[] = [fixesForm, fixVerdictForm];

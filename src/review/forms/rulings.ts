@@ -28,10 +28,8 @@ export const rulingsForm: Form<z.infer<typeof schema>> = {
   async accept({ store }, { rulings }, { brief }) {
     const { candidates = [] } = (await store.records.get(brief.runId, 'review-sifted')) ?? {};
     const wanted = validatorBatches(candidates)[brief.pass - 1]?.map(({ number }) => number) ?? [];
-    if (
-      rulings.length !== wanted.length ||
-      !wanted.every((number) => rulings.some(({ finding }) => finding === number))
-    ) {
+    const isRuled = (number: number): boolean => rulings.some(({ finding }) => finding === number);
+    if (rulings.length !== wanted.length || !wanted.every(isRuled)) {
       return [`rulings: give exactly one for each of the findings ${wanted.join(', ')}.`];
     }
     for (const { finding, verdict, reason, priority } of rulings) {

@@ -31,11 +31,8 @@ function wasRead({ participants }: Outcome, { model }: Review, tasks: number): b
 export async function closeReview(services: ReviewServices, id: string): Promise<ReviewResult> {
   const { reviews, records } = services.store;
   const review = await reviews.get(id);
-  const {
-    failure,
-    'review-outcome': concluded,
-    'review-plan': plan,
-  } = await records.latestOf(id, ['failure', 'review-outcome', 'review-plan']);
+  const stored = await records.latestOf(id, ['failure', 'review-outcome', 'review-plan']);
+  const { failure, 'review-outcome': concluded, 'review-plan': plan } = stored;
   const outcome = concluded ?? unfinished(review, failure ?? '');
   if (!concluded) await records.put(id, 'review-outcome', outcome);
 
@@ -45,10 +42,8 @@ export async function closeReview(services: ReviewServices, id: string): Promise
   const summary = await writeResults(services, view);
   const report = kind === 'daily' ? await writeDailyReport(services, view, read) : summary;
   await records.put(id, 'review-report', report);
-  await reviews.addCommits(
-    id,
-    commits.filter(({ skipped }) => !skipped).map(({ sha }) => sha),
-  );
+  const reviewed = commits.filter(({ skipped }) => !skipped).map(({ sha }) => sha);
+  await reviews.addCommits(id, reviewed);
   if (kind === 'daily' && read) await reviews.moveCursor(series, head);
   await services.projects.clear(id);
   await reviews.finish(id, failure ? 'failed' : 'finished', outcome);

@@ -6,7 +6,7 @@ import { sourceOf } from '../code.ts';
 import type { ReviewServices, ReviewStores } from '../context.ts';
 import { followEarlier } from '../findings/identity.ts';
 import { type Sightings, track } from '../findings/track.ts';
-import { type LoadedReview, loadReviewWithCode } from '../loaded-review.ts';
+import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
 import { leadTask } from '../triage/choose-reviewers.ts';
 import { coverageOf } from './coverage.ts';
 

@@ -1,10 +1,12 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import type { Settings } from '../../config/settings.ts';
-import type { ConcludedReview } from '../../domain/review/view.ts';
+import type { FixResult } from '../../domain/review/fix.ts';
+import type { ConcludedReview, ReviewView } from '../../domain/review/view.ts';
 import { renderCommits, renderContext, renderSubmission, renderTimeline } from '../../render/review/documents.ts';
 import { renderReviewReport } from '../../render/review/report.ts';
 import type { ReviewServices } from '../context.ts';
-import type { LoadedReview } from '../loaded-review.ts';
+import type { LoadedReview } from '../load-review.ts';
+import { dailyFolder } from './daily-report.ts';
 
 export function reviewFolder({ home }: Settings, name: string): string {
   return join(home, 'reviews', name);
@@ -41,4 +43,19 @@ export async function writeResults(services: ReviewServices, view: ConcludedRevi
   }
   if (debug) await writeReviewDocument(services, name, 'timeline.md', renderTimeline(await events.after(id)));
   return writeReviewDocument(services, name, 'summary.md', renderReviewReport(view));
+}
+
+function withPatchIn(folder: string, fix: FixResult): FixResult {
+  return { ...fix, patchFile: fix.patchFile && join(folder, basename(fix.patchFile)) };
+}
+
+/** The stored paths are the daemon's. This fetches the review's files, and names this machine's copies instead. */
+export async function withLocalDocuments({ settings, files }: ReviewServices, view: ReviewView): Promise<ReviewView> {
+  if (!files.shared || !view.report) return view;
+  const folder = reviewFolder(settings, view.review.name);
+  const report = join(view.review.scope.kind === 'daily' ? dailyFolder(settings) : folder, basename(view.report));
+  await files.refresh(folder);
+  await files.refresh(report);
+  const fixes = view.fixes.map((fix) => withPatchIn(folder, fix));
+  return { ...view, report, fixes };
 }

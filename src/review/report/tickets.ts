@@ -58,11 +58,7 @@ export async function fileReviewTickets(services: ReviewServices, id: string): P
   const filed: FiledTicket[] = [];
   for (const finding of await dueTickets(services, review, outcome.findings)) {
     const tracker = await projects.tracker(review.project);
-    const {
-      id: ticketId,
-      title,
-      url,
-    } = await tracker.ensureTicket({
+    const ticket = await tracker.ensureTicket({
       // A check that fails again months later is another fault.
       key: ['review', finding.identity, ...(finding.path ? [] : [review.scope.base])].join('-'),
       ...renderFindingTicket(review, finding),
@@ -71,8 +67,8 @@ export async function fileReviewTickets(services: ReviewServices, id: string): P
       labels: ['code-review'],
       creator: { name: DAILY_REVIEWER, kind: 'agent' },
     });
-    filed.push({ id: ticketId, finding: finding.identity, title, url });
+    filed.push({ id: ticket.id, finding: finding.identity, title: ticket.title, url: ticket.url });
     await store.records.put(id, 'review-tickets', { filed, problem: null });
-    await store.events.add(id, { actor: 'tickets', text: `Filed ${ticketId}: ${title}` });
+    await store.events.add(id, { actor: 'tickets', text: `Filed ${ticket.id}: ${ticket.title}` });
   }
 }

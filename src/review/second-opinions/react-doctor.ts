@@ -42,28 +42,25 @@ export function readDiagnostics(output: string, files: FileDiff[], dir: string):
   const report = findJson(output, reportSchema);
   if (!report) return null;
   const diagnostics = report.diagnostics.flatMap((one) => diagnosticSchema.safeParse(one).data ?? []);
-  const findings = diagnostics.flatMap(
-    ({ filePath, line, rule, severity, message, help, category }): Reading['findings'] => {
-      const file = files.find(({ path }) => [path, `./${path}`, `${dir}/${path}`].includes(filePath));
-      const added = file && linesOf(file, 'added').find(({ newLine }) => newLine === line);
-      if (!added) return [];
-      return [
-        {
-          priority: severity === 'error' ? 'P2' : 'P3',
-          concern: CONCERNS[category.toLowerCase()] ?? (severity === 'error' ? 'bug' : 'maintainability'),
-          path: file.path,
-          line,
-          endLine: line,
-          title: message,
-          why: `It breaks react-doctor's rule ${rule}.`,
-          quote: added.text,
-          fix: help,
-          replacement: null,
-          reproduction: null,
-          question: false,
-        },
-      ];
-    },
-  );
+  const findings: Reading['findings'] = [];
+  for (const { filePath, line, rule, severity, message, help, category } of diagnostics) {
+    const file = files.find(({ path }) => [path, `./${path}`, `${dir}/${path}`].includes(filePath));
+    const added = file && linesOf(file, 'added').find(({ newLine }) => newLine === line);
+    if (!added) continue;
+    findings.push({
+      priority: severity === 'error' ? 'P2' : 'P3',
+      concern: CONCERNS[category.toLowerCase()] ?? (severity === 'error' ? 'bug' : 'maintainability'),
+      path: file.path,
+      line,
+      endLine: line,
+      title: message,
+      why: `It breaks react-doctor's rule ${rule}.`,
+      quote: added.text,
+      fix: help,
+      replacement: null,
+      reproduction: null,
+      question: false,
+    });
+  }
   return { findings, malformed: report.diagnostics.length - diagnostics.length };
 }

@@ -9,8 +9,6 @@ import { environmentFor, findProgram, PROGRAMS, type SecondOpinion } from './pro
 import { reactProject, readDiagnostics } from './react-doctor.ts';
 import { type ProgramResult, runProgram } from './run-program.ts';
 
-export { SECOND_OPINIONS, type SecondOpinion } from './programs.ts';
-
 export interface OpinionRequest {
   mirror: Mirror;
   /** The commit or tree that `files` lead to. */

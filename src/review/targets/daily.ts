@@ -6,11 +6,10 @@ import { splitNul } from '../../workspace/git/git.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { type FileDiff, parseDiff, textAfter, textBefore } from '../../workspace/git/parse-diff.ts';
 import { DIFF_TREE, EMPTY_TREE } from '../code.ts';
-import { seriesOf } from '../series.ts';
 import { shownSize } from '../triage/plan-review.ts';
 import { skipByPath } from '../triage/skip-reasons.ts';
 import { commitsBetween, isCutOff, mergeBase } from './revisions.ts';
-import { type ScopeQuery, scopeOf } from './scope.ts';
+import { type ScopeQuery, scopeOf, seriesOf } from './scope.ts';
 
 interface Shipped {
   commit: ReviewedCommit;

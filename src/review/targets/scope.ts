@@ -1,6 +1,7 @@
 import type { Project } from '../../domain/project.ts';
 import type { ReviewRequest } from '../../domain/review/request.ts';
 import type { Scope } from '../../domain/review/review.ts';
+import { digest } from '../../text/digest.ts';
 import type { ReviewServices } from '../context.ts';
 import type { Revisions } from './revisions.ts';
 
@@ -15,4 +16,9 @@ export interface ScopeQuery {
 
 export function scopeOf(given: Pick<Scope, 'kind' | 'title' | 'series' | 'base' | 'head'> & Partial<Scope>): Scope {
   return { patch: null, paths: null, commits: [], branch: null, description: '', pull: null, notes: [], ...given };
+}
+
+/** Names a line of work, such as `pull` and `12`. Two repositories of one name stay apart. */
+export function seriesOf({ repo }: Pick<Project, 'repo'>, ...work: (string | number)[]): string {
+  return [digest(repo), ...work].join(':');
 }

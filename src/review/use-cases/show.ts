@@ -7,6 +7,8 @@ import type { ReviewRow } from '../../store/reviews.ts';
 import { reviewJson } from '../json.ts';
 import { loadReview } from '../load-review.ts';
 
+type ReadContext = Pick<UseCaseContext, 'services'>;
+
 export const REVIEW_STATES = ['running', 'finished', 'superseded', 'failed'] as const;
 export const REVIEW_VERDICTS = ['approve', 'changes-requested', 'blocked', 'incomplete'] as const;
 
@@ -20,7 +22,7 @@ export const reviewQuerySchema = z.object({
 
 /** Newest first. */
 export async function listReviews(
-  context: Pick<UseCaseContext, 'services'>,
+  context: ReadContext,
   { before, limit, ...filter }: z.infer<typeof reviewQuerySchema>,
 ): Promise<{ reviews: ReviewRow[]; next: string | null }> {
   const after = before && (await requireRun(context, 'review', before)).id;
@@ -29,16 +31,10 @@ export async function listReviews(
   return { reviews, next };
 }
 
-export async function loadReviewView(
-  context: Pick<UseCaseContext, 'services'>,
-  reference: string,
-): Promise<ReviewView> {
+export async function loadReviewView(context: ReadContext, reference: string): Promise<ReviewView> {
   return loadReview(context.services.store, (await requireRun(context, 'review', reference)).id);
 }
 
-export async function showReview(
-  context: Pick<UseCaseContext, 'services'>,
-  reference: string,
-): Promise<ReturnType<typeof reviewJson>> {
+export async function showReview(context: ReadContext, reference: string): Promise<ReturnType<typeof reviewJson>> {
   return reviewJson(await loadReviewView(context, reference));
 }

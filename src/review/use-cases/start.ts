@@ -14,7 +14,7 @@ import { workflowIds } from '../../domain/workflow-ids.ts';
 import { awaitStored, newRunId } from '../../services/runs.ts';
 import type { Started, UseCaseContext } from '../../services/workflows.ts';
 import { loadConcluded } from '../load-review.ts';
-import { seriesOf } from '../series.ts';
+import { seriesOf } from '../targets/scope.ts';
 
 export const newReviewSchema = reviewRequestSchema.omit({ pushed: true, scheduled: true, debug: true });
 

@@ -1,8 +1,8 @@
 import { loadRoster } from '../../agent/definitions/roster.ts';
+import { readOnly } from '../../agent/loop/brief-agent.ts';
 import type { Config } from '../../config/schema.ts';
 import type { AgentDefinition, AgentRole } from '../../domain/agent.ts';
 import { NotFoundError } from '../../domain/errors.ts';
-import { readOnly } from '../../review/briefings/assignment.ts';
 import { CORRECTNESS } from '../../review/triage/choose-reviewers.ts';
 import { packageRoot } from '../../services/package-root.ts';
 import { findRun, type RunKind } from '../../services/runs.ts';

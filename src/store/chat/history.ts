@@ -1,6 +1,7 @@
 import type { Selectable } from 'kysely';
 import type { ChatEntry, ChatSummary, Mailbox } from '../../domain/chat/resources.ts';
 import { now } from '../../domain/time.ts';
+import { insertNew } from '../insert.ts';
 import { MessageQueueStore } from './message-queue.ts';
 import type { ChatDatabase, ChatTables } from './tables.ts';
 
@@ -13,12 +14,8 @@ function toEntry(row: Selectable<ChatTables['chatEntries']>): ChatEntry {
 async function insert(db: ChatDatabase, entry: NewEntry, direction: ChatEntry['direction']): Promise<boolean> {
   const createdAt = now();
   const readAt = direction === 'out' ? createdAt : null;
-  const { numInsertedOrUpdatedRows } = await db
-    .insertInto('chatEntries')
-    .values({ ...entry, message: JSON.stringify(entry.message), direction, readAt, createdAt })
-    .onConflict((conflict) => conflict.doNothing())
-    .executeTakeFirst();
-  return numInsertedOrUpdatedRows === 1n;
+  const row = { ...entry, message: JSON.stringify(entry.message), direction, readAt, createdAt };
+  return (await insertNew(db, 'chatEntries', row)) === 1;
 }
 
 /** What was said in each chat, and what of it the mailbox's agent has seen. */

@@ -1,5 +1,6 @@
 import type { QueuedMessage } from '../../domain/chat/resources.ts';
 import { now } from '../../domain/time.ts';
+import { insertNew } from '../insert.ts';
 import type { ChatDatabase } from './tables.ts';
 
 export interface Backlog {
@@ -17,11 +18,8 @@ export class MessageQueueStore {
   /** A second queued message with the same id is dropped. */
   async add(queueId: string, id: string, payload: string | null = null): Promise<void> {
     const at = now();
-    await this.db
-      .insertInto('chatParcels')
-      .values({ id, queueId, payload, state: 'pending', failures: 0, createdAt: at, updatedAt: at })
-      .onConflict((conflict) => conflict.doNothing())
-      .execute();
+    const row = { id, queueId, payload, failures: 0, createdAt: at, updatedAt: at };
+    await insertNew(this.db, 'chatParcels', { ...row, state: 'pending' });
   }
 
   /** Oldest first. */

@@ -11,15 +11,11 @@ export type Match<T> = { [K in keyof T]?: Extract<T[K], string | null> };
 
 /** One table of things that an account owns. They are archived, never deleted. */
 export class ResourceTable<T extends Resource> {
-  private readonly jsonColumns: string[];
-
   constructor(
     private readonly db: Kysely<AnyTable>,
     private readonly table: string,
-    jsonColumns: (keyof T & string)[] = [],
-  ) {
-    this.jsonColumns = jsonColumns;
-  }
+    private readonly jsonColumns: (keyof T & string)[] = [],
+  ) {}
 
   /** Null if a unique key is taken. */
   async add(draft: Draft<T>): Promise<T | null> {
@@ -73,7 +69,8 @@ export class ResourceTable<T extends Resource> {
   }
 
   private convert(row: Row, change: (value: unknown) => unknown): Row {
-    const isJson = (column: string, value: unknown): boolean => this.jsonColumns.includes(column) && value != null;
+    const isJson = (column: string, value: unknown): boolean =>
+      this.jsonColumns.some((name) => name === column) && value != null;
     return Object.fromEntries(
       Object.entries(row).map(([key, value]) => [key, isJson(key, value) ? change(value) : value]),
     );
