@@ -5,7 +5,7 @@ import { WorkspaceCache } from '../src/agent/loop/workspace-cache.ts';
 import type { Toolbox } from '../src/agent/tools/toolbox.ts';
 import type { AgentOutcome } from '../src/domain/agent.ts';
 import { INCIDENT_FORMS } from '../src/incident/forms/index.ts';
-import { SWEEP_FORMS } from '../src/intake/sweep/forms.ts';
+import { SWEEP_FORMS } from '../src/intake/sweep/triage.ts';
 import { REVIEW_FORMS } from '../src/review/all-forms.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { stepBinder } from './step.ts';

@@ -1,7 +1,6 @@
 import { briefFixer, briefFixValidator } from '../src/review/fix/brief.ts';
 import { checkFix, isFixAccepted } from '../src/review/fix/check-fix.ts';
-import { closeFix } from '../src/review/fix/close-fix.ts';
-import { commentOnFix, deliverFix } from '../src/review/fix/deliver-fix.ts';
+import { closeFix, commentOnFix, deliverFix } from '../src/review/fix/deliver-fix.ts';
 import { openFix } from '../src/review/fix/open-fix.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { stepBinder } from './step.ts';

@@ -60,11 +60,8 @@ async function projectChecks(context: ReviewContext, review: Review): Promise<Co
   const checks = await discoverChecks(workspaces, scope.base ?? scope.head);
   if (checks.length === 0) return skipped('None was found in the CI files or the manifests.');
   await context.store.events.add(id, { actor: 'checks', text: `Running ${checks.map(({ name }) => name).join('; ')}` });
-  const target = {
-    base: scope.base,
-    head: scope.head,
-    tree: await treeOf(context.store, workspaces.mirror, id, scope),
-  };
+  const tree = await treeOf(context.store, workspaces.mirror, id, scope);
+  const target = { base: scope.base, head: scope.head, tree };
   return (await runChecks(workspaces, checks, target, context.signal)).map(checkContribution);
 }
 

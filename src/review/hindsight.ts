@@ -1,15 +1,13 @@
+import type { Miss } from '../domain/review/review.ts';
 import { counted } from '../domain/review/verdict.ts';
 import { shortSha, truncate } from '../domain/text.ts';
 import type { ReviewServices } from './context.ts';
 
-export interface Hindsight {
+export interface Hindsight extends Omit<Miss, 'path'> {
   /** The project's name. */
   project: string;
-  culprit: string;
   /** The files at fault. */
   paths: string[];
-  incidentId: string;
-  rootCause: string;
 }
 
 const CAUSE_LIMIT = 1000;

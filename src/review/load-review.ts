@@ -21,7 +21,7 @@ export async function loadReview({ reviews, records, agents }: ReviewStores, ref
     failure: await records.latest(id, 'failure'),
     posting: await records.latest(id, 'review-posting'),
     tickets: (await records.latest(id, 'review-tickets')) ?? { filed: [], problem: null },
-    fixes: [...(await records.all(id, 'review-fix')).values()],
+    fixes: await records.values(id, 'review-fix'),
     report: await records.latest(id, 'review-report'),
     agents: await agents.ofRun(id),
     usage: {

@@ -11,10 +11,9 @@ import { now } from '../domain/time.ts';
 import { withRunProgress } from '../services/progress.ts';
 import type { Started } from '../services/workflows.ts';
 import { reviewFolder } from './report/folder.ts';
-import { checkoutOf } from './targets/checkout.ts';
 import { chooseProject } from './targets/choose-project.ts';
 import { resolveScope } from './targets/resolve-scope.ts';
-import { Revisions } from './targets/revisions.ts';
+import { checkoutOf, Revisions } from './targets/revisions.ts';
 import type { ScopeQuery } from './targets/scope.ts';
 import { reviewerNamed } from './triage/choose-reviewers.ts';
 

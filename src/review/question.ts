@@ -10,7 +10,7 @@ import type { Question } from '../domain/review/request.ts';
 import { excerpt } from '../domain/text.ts';
 import { renderExchanges } from '../render/review/documents.ts';
 import { renderReviewReport } from '../render/review/report.ts';
-import { requireDailyBudget, termsOf, withSharedPrompt } from './briefings/assignment.ts';
+import { commonAssignment, requireDailyBudget, withSharedPrompt } from './briefings/assignment.ts';
 import { describeChange } from './briefings/change.ts';
 import type { ReviewContext, ReviewServices } from './context.ts';
 import { loadConcluded, loadReviewWithCode } from './load-review.ts';
@@ -44,9 +44,9 @@ export async function briefRespondent(context: ReviewContext, question: Question
   const { review, background, plan, code } = await loadReviewWithCode(context, view.review.id);
   const reviewer = reviewerNamed(review.roster, question.reviewer ?? CORRECTNESS);
   const packet = plan.packets.find((paths) => paths.some((path) => question.text.includes(path))) ?? plan.packets[0];
-  const exchanges = [...(await store.records.all(review.id, 'review-exchange')).values()];
+  const exchanges = await store.records.values(review.id, 'review-exchange');
   return briefAgent(context, {
-    ...(await termsOf(store, review, model)),
+    ...(await commonAssignment(store, review, model)),
     runId: question.id,
     key: reviewer.name,
     definition: await withSharedPrompt(reviewer),
@@ -74,6 +74,6 @@ export async function keepAnswer(
   if (!answer) throw new UnavailableError(`The reviewer gave no answer (${ending.kind}: ${ending.detail}): ask again.`);
   const { id, name } = (await loadConcluded(store, question.reviewId)).review;
   await store.records.put(id, 'review-exchange', { reviewer, question: redact(question.text), answer }, question.id);
-  const exchanges = [...(await store.records.all(id, 'review-exchange')).values()];
+  const exchanges = await store.records.values(id, 'review-exchange');
   await writeReviewDocument(services, name, 'questions.md', renderExchanges(exchanges));
 }

@@ -1,5 +1,6 @@
 import type { AgentRole } from '../domain/agent.ts';
 import type { Step } from '../domain/agent-run.ts';
+import type { Expense } from '../domain/budget.ts';
 import type { AgentSummary } from '../domain/case-file.ts';
 import { STEP_COSTS } from './agents.ts';
 import type { Database } from './tables.ts';
@@ -18,16 +19,13 @@ export interface AgentRun extends AgentSummary, Usage {
 }
 
 /** A step without its content. */
-export interface StepOutline extends Usage {
-  agentId: string;
+export interface StepOutline extends Omit<Expense, 'isTurn'> {
   turn: number;
   /** Of a tool call within its turn; -1 for the model call. */
   position: number;
   /** The model's or the tool's name. */
   label: string;
   failed: boolean;
-  startedAt: string;
-  endedAt: string;
 }
 
 /** What agents have done, for people to look at. No query here reads a transcript that it does not return. */

@@ -1,7 +1,7 @@
 import { type Action, type Delivery, laneOf } from '../domain/delivery.ts';
 import { now } from '../domain/time.ts';
 import { digest } from '../text/digest.ts';
-import { insertNew } from './insert.ts';
+import { insertNew, upsert } from './insert.ts';
 import type { Database, DeliveryState } from './tables.ts';
 
 export interface StoredDelivery extends Delivery {
@@ -156,11 +156,7 @@ export class DeliveryStore {
 
   async setAlertTicket(action: Action, ticket: AlertTicket): Promise<void> {
     const body = JSON.stringify(ticket);
-    await this.db
-      .insertInto('alert_tickets')
-      .values({ lane: storedLane(action), body })
-      .onConflict((conflict) => conflict.column('lane').doUpdateSet({ body }))
-      .execute();
+    await upsert(this.db, 'alert_tickets', ['lane'], { lane: storedLane(action), body }, { body });
   }
 
   private rows() {

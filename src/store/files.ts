@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { sql } from 'kysely';
 import type { FileVersion } from '../domain/file-copies.ts';
 import { now } from '../domain/time.ts';
+import { upsert } from './insert.ts';
 import type { Database } from './tables.ts';
 
 export interface FileContent {
@@ -80,11 +81,7 @@ export class FileStore {
 
   async setDaemonFolders(folders: Record<string, string>): Promise<void> {
     const value = JSON.stringify(folders);
-    await this.db
-      .insertInto('meta')
-      .values({ key: ROOTS_KEY, value })
-      .onConflict((conflict) => conflict.column('key').doUpdateSet({ value }))
-      .execute();
+    await upsert(this.db, 'meta', ['key'], { key: ROOTS_KEY, value }, { value });
   }
 
   /** Not `like`, for which `_` is a wildcard and, on SQLite, case is nothing. */

@@ -2,6 +2,7 @@ import type { Memo } from '../domain/evidence.ts';
 import type { RecordKinds } from '../domain/records.ts';
 import { now } from '../domain/time.ts';
 import { digest } from '../text/digest.ts';
+import { upsert } from './insert.ts';
 import type { Database } from './tables.ts';
 
 type Kind = keyof RecordKinds;
@@ -12,11 +13,8 @@ export class RecordStore {
 
   async put<K extends Kind>(runId: string, kind: K, value: RecordKinds[K], key: string | number = ''): Promise<void> {
     const body = JSON.stringify(value);
-    await this.db
-      .insertInto('records')
-      .values({ run_id: runId, kind, key: String(key), body, at: now() })
-      .onConflict((conflict) => conflict.columns(['run_id', 'kind', 'key']).doUpdateSet({ body }))
-      .execute();
+    const row = { run_id: runId, kind, key: String(key), body, at: now() };
+    await upsert(this.db, 'records', ['run_id', 'kind', 'key'], row, { body });
   }
 
   async get<K extends Kind>(runId: string, kind: K, key: string | number = ''): Promise<RecordKinds[K] | undefined> {
@@ -30,6 +28,11 @@ export class RecordStore {
     return new Map(rows.map(({ key, body }) => [key, JSON.parse(body)]));
   }
 
+  /** Oldest first. */
+  async values<K extends Kind>(runId: string, kind: K): Promise<RecordKinds[K][]> {
+    return [...(await this.all(runId, kind)).values()];
+  }
+
   async latest<K extends Kind>(runId: string, kind: K): Promise<RecordKinds[K] | null> {
     const row = await this.of(runId, kind).orderBy('at', 'desc').orderBy('key', 'desc').limit(1).executeTakeFirst();
     return row ? JSON.parse(row.body) : null;
@@ -37,12 +40,8 @@ export class RecordStore {
 
   /** The latest record of each of `kinds`, in one query. */
   async latestOf<K extends Kind>(runId: string, kinds: K[]): Promise<Partial<Pick<RecordKinds, K>>> {
-    const query = this.db
-      .selectFrom('records')
-      .select(['kind', 'body'])
-      .where('run_id', '=', runId)
-      .where('kind', 'in', kinds);
-    const rows = await query.orderBy('at').orderBy('key').execute();
+    const query = this.db.selectFrom('records').select(['kind', 'body']).where('run_id', '=', runId);
+    const rows = await query.where('kind', 'in', kinds).orderBy('at').orderBy('key').execute();
     return Object.fromEntries(rows.map(({ kind, body }) => [kind, JSON.parse(body)])) as Partial<Pick<RecordKinds, K>>;
   }
 

@@ -1,28 +1,11 @@
-import type {
-  Miss,
-  Outcome,
-  Posting,
-  Review,
-  ReviewState,
-  ReviewVerdict,
-  TargetKind,
-} from '../domain/review/review.ts';
+import type { Miss, Outcome, Posting, Review, ReviewState } from '../domain/review/review.ts';
 import { now } from '../domain/time.ts';
-import { insertNew } from './insert.ts';
-import type { Database } from './tables.ts';
+import { insertNew, upsert } from './insert.ts';
+import type { Database, Tables } from './tables.ts';
 
 /** A review as lists show it. */
-export interface ReviewRow {
-  id: string;
-  name: string;
-  project: string;
-  kind: TargetKind;
-  title: string;
-  head: string;
+export interface ReviewRow extends Pick<Tables['reviews'], (typeof LISTED)[number]> {
   workflowId: string;
-  state: ReviewState;
-  verdict: ReviewVerdict | null;
-  grade: number | null;
   openedAt: string;
   finishedAt: string | null;
 }
@@ -32,12 +15,7 @@ export interface UnpostedReview extends ReviewRow {
   reason: string;
 }
 
-export interface ReviewFilter {
-  project?: string;
-  series?: string;
-  state?: ReviewState;
-  verdict?: ReviewVerdict;
-  head?: string;
+export interface ReviewFilter extends Partial<Pick<Tables['reviews'], (typeof FILTERED)[number]>> {
   /** A commit that reviewers read. */
   commit?: string;
   limit?: number;
@@ -47,10 +25,9 @@ export interface ReviewFilter {
 
 const PAGE = 50;
 const REMEMBERED_MISSES = 2000;
-const COLUMNS = [
-  ...(['id', 'name', 'project', 'kind', 'title', 'head', 'state', 'verdict', 'grade'] as const),
-  ...(['workflow_id as workflowId', 'opened_at as openedAt', 'finished_at as finishedAt'] as const),
-];
+const LISTED = ['id', 'name', 'project', 'kind', 'title', 'head', 'state', 'verdict', 'grade'] as const;
+const FILTERED = ['project', 'series', 'state', 'verdict', 'head'] as const;
+const COLUMNS = [...LISTED, 'workflow_id as workflowId', 'opened_at as openedAt', 'finished_at as finishedAt'] as const;
 
 export class ReviewStore {
   constructor(private readonly db: Database) {}
@@ -82,7 +59,7 @@ export class ReviewStore {
   /** One page, newest first. */
   async list({ limit = PAGE, after, commit, ...equal }: ReviewFilter = {}): Promise<ReviewRow[]> {
     let query = this.newest();
-    for (const column of ['project', 'series', 'state', 'verdict', 'head'] as const) {
+    for (const column of FILTERED) {
       const value = equal[column];
       if (value !== undefined) query = query.where(column, '=', value);
     }
@@ -157,20 +134,13 @@ export class ReviewStore {
   }
 
   async moveCursor(series: string, sha: string): Promise<void> {
-    await this.db
-      .insertInto('review_cursors')
-      .values({ series, sha })
-      .onConflict((conflict) => conflict.column('series').doUpdateSet({ sha }))
-      .execute();
+    await upsert(this.db, 'review_cursors', ['series'], { series, sha }, { sha });
   }
 
   async addMiss(project: string, { path, culprit, incidentId, rootCause }: Miss): Promise<void> {
     const lesson = { incident_id: incidentId, root_cause: rootCause.replaceAll('\0', '') };
-    await this.db
-      .insertInto('review_misses')
-      .values({ project, path, culprit, ...lesson, at: now() })
-      .onConflict((conflict) => conflict.columns(['project', 'path', 'culprit']).doUpdateSet(lesson))
-      .execute();
+    const row = { project, path, culprit, ...lesson, at: now() };
+    await upsert(this.db, 'review_misses', ['project', 'path', 'culprit'], row, lesson);
   }
 
   /** Newest first. */

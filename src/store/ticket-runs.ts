@@ -1,5 +1,6 @@
 import type { Attempt } from '../domain/ticket.ts';
 import { now } from '../domain/time.ts';
+import { upsert } from './insert.ts';
 import type { Database } from './tables.ts';
 
 export interface NewAttempt extends Omit<Attempt, 'at'> {
@@ -15,11 +16,7 @@ export class TicketRunStore {
 
   async record({ incidentId, ...attempt }: NewAttempt): Promise<void> {
     const result = { outcome: attempt.outcome, note: attempt.note.replaceAll('\0', '') };
-    await this.db
-      .insertInto('attempts')
-      .values({ ...attempt, ...result, incident_id: incidentId, at: now() })
-      .onConflict((conflict) => conflict.column('run').doUpdateSet(result))
-      .execute();
+    await upsert(this.db, 'attempts', ['run'], { ...attempt, ...result, incident_id: incidentId, at: now() }, result);
   }
 
   /** Oldest first. */

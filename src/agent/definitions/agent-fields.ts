@@ -62,9 +62,8 @@ export function readFields({ origin, fields }: AgentSource, warn: Warn): AgentFi
     if (key) given[key] = value ?? undefined;
     else {
       const guess = closest(written, KEYS);
-      warn(
-        `${origin}: \`${written}\` is not a known key and is ignored${guess ? `: did you mean \`${guess}\`?` : '.'}`,
-      );
+      const ending = guess ? `: did you mean \`${guess}\`?` : '.';
+      warn(`${origin}: \`${written}\` is not a known key and is ignored${ending}`);
     }
   }
   const parsed = fieldsSchema.safeParse(given, EXPLAINED);

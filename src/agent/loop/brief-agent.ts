@@ -1,6 +1,6 @@
-import type { AgentDefinition, Limits } from '../../domain/agent.ts';
+import type { AgentDefinition } from '../../domain/agent.ts';
 import { READ_TOOLS } from '../../domain/agent.ts';
-import type { AgentRef } from '../../domain/agent-run.ts';
+import type { AgentRef, Brief } from '../../domain/agent-run.ts';
 import { now } from '../../domain/time.ts';
 import type { RepoAtCommit } from '../../services/projects.ts';
 import type { Services } from '../../services/services.ts';
@@ -8,18 +8,12 @@ import type { AgentContext } from '../context.ts';
 import { resolveModel } from '../models/choose-model.ts';
 import { type Form, specOf } from './form.ts';
 
-export interface Assignment extends RepoAtCommit {
+type CarriedOver = 'pass' | 'definition' | 'preamble' | 'orders' | 'model' | 'fallbackModel' | 'limits' | 'runLimits';
+
+export interface Assignment extends RepoAtCommit, Pick<Brief, CarriedOver> {
   /** Unique within the run, and the same if the step is repeated. */
   key: string;
-  pass: number;
-  definition: AgentDefinition;
-  preamble?: string;
-  orders: string;
   form: Form;
-  model: string;
-  fallbackModel: string | null;
-  limits: Limits;
-  runLimits: Limits;
   /** What its workspace holds on top of the base. */
   patch: string;
 }

@@ -73,7 +73,7 @@ export async function takeTurn(
   const move = nextMove({ steps, allowances: allowed, contextWindow: contextWindow(model), form: brief.form });
   if (move.kind === 'stop') return move;
 
-  const notes = [...(await context.store.records.all(brief.runId, 'note')).values()];
+  const notes = await context.store.records.values(brief.runId, 'note');
   const notice = sections(...unseen(notes, steps), move.notice) || null;
   const messages = transcriptOf(brief, steps);
   if (notice) messages.push({ role: 'user', text: notice });

@@ -9,13 +9,12 @@ import {
 } from '../../domain/limits.ts';
 import type { Message, ModelReply, TokenUsage, ToolSpec } from '../../domain/transcript.ts';
 import { fetchAtMost } from '../../text/read-at-most.ts';
-import { CACHE_MARK, withCacheMarks } from './cache-marks.ts';
 import { priceOf } from './catalog.ts';
 import { brokenAnswer, classifyFailure, noAnswer } from './classify-failure.ts';
 import { type Endpoint, endpointOf, type ModelSettings } from './endpoint.ts';
 import { ModelError } from './model-error.ts';
 import { PROVIDERS } from './providers.ts';
-import { toPrompt } from './to-prompt.ts';
+import { CACHE_MARK, toPrompt, withCacheMarks } from './to-prompt.ts';
 
 export interface ModelRequest {
   /** `provider/id`. */

@@ -19,6 +19,8 @@ export interface Endpoint extends ModelName {
   keyVariable: VariableName;
 }
 
+type Candidates = [VariableName, ...VariableName[]];
+
 /** Throws a ModelError if the model's key or URL is missing or malformed. Sends nothing. */
 export function endpointOf(settings: ModelSettings, model: string): Endpoint {
   const { env } = settings;
@@ -45,16 +47,10 @@ export function endpointOf(settings: ModelSettings, model: string): Endpoint {
 }
 
 /** In order of precedence. One provider's URL never serves another, or it would be sent the other's key. */
-function urlVariables(
-  { config, env }: ModelSettings,
-  model: string,
-  provider: ProviderName,
-): [VariableName, ...VariableName[]] {
+function urlVariables({ config, env }: ModelSettings, model: string, provider: ProviderName): Candidates {
   const main = chooseModel(config, env);
   const own = PROVIDERS[provider].urlVariable;
-  const shared: [VariableName, ...VariableName[]] = main?.startsWith(`${provider}/`)
-    ? ['WARROOM_MODEL_URL', own]
-    : [own];
+  const shared: Candidates = main?.startsWith(`${provider}/`) ? ['WARROOM_MODEL_URL', own] : [own];
   const isFallback = model !== main && model === chooseFallbackModel(config, env);
   return isFallback ? ['WARROOM_FALLBACK_MODEL_URL', ...shared] : shared;
 }

@@ -1,7 +1,6 @@
 import type { AssistantContent, ModelMessage, ToolCallPart, ToolResultPart } from 'ai';
 import type { Message, ModelReply, ToolResult } from '../../domain/transcript.ts';
 import { isRecord } from '../../text/is-record.ts';
-import { CACHE_MARK } from './cache-marks.ts';
 import type { Endpoint } from './endpoint.ts';
 
 type Target = Pick<Endpoint, 'model' | 'provider'>;
@@ -98,4 +97,18 @@ function toOutput({ text, isError, images = [] }: ToolResult, { provider }: Targ
 /** Output that was cut inside a surrogate pair is not valid JSON to some providers. */
 function sendable(text: string): string {
   return text.trim() === '' ? NOTHING : text.replace(/\p{Surrogate}/gu, '\uFFFD');
+}
+
+/** Providers other than Anthropic ignore it. */
+export const CACHE_MARK = { anthropic: { cacheControl: { type: 'ephemeral' } } };
+
+/**
+ * Marks the end of this request, to write the cache, and the end of the last one, to read it:
+ * Anthropic looks only 20 blocks back from a mark, and a turn of parallel calls can be longer.
+ */
+export function withCacheMarks(messages: ModelMessage[]): ModelMessage[] {
+  const ends = [messages.findLastIndex(({ role }) => role === 'assistant') - 1, messages.length - 1];
+  return messages.map((message, index) =>
+    ends.includes(index) ? { ...message, providerOptions: CACHE_MARK } : message,
+  );
 }

@@ -1,10 +1,9 @@
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import type { Transport } from '@modelcontextprotocol/sdk/shared/transport.js';
+import type { Env } from '../../config/variables.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { McpServerSettings } from '../../domain/mcp-server.ts';
-
-type Env = Record<string, string | undefined>;
 
 /** The way to a user's server. What a stdio server writes to its standard error goes to `onLog`. */
 export function openTransport(settings: McpServerSettings, env: Env, onLog: (text: string) => void): Transport {

@@ -40,16 +40,13 @@ function asBytes(text: string): string {
 
 /** Searches with every CRLF read as LF, and maps the matches back. Overlapping ones make a passage ambiguous. */
 function findAll(content: string, passage: string, disjoint: boolean): { index: number; length: number }[] {
-  const lineIndex = content.replaceAll('\r\n', '\n');
+  const text = content.replaceAll('\r\n', '\n');
   const needle = passage.replaceAll('\r\n', '\n');
   const dropped = Array.from(content.matchAll(/\r\n/g), (match, count) => match.index - count);
   const original = (index: number): number => index + dropped.findLastIndex((at) => at < index) + 1;
   const found = [];
-  for (
-    let at = lineIndex.indexOf(needle);
-    at !== -1;
-    at = lineIndex.indexOf(needle, at + (disjoint ? needle.length : 1))
-  ) {
+  const step = disjoint ? needle.length : 1;
+  for (let at = text.indexOf(needle); at !== -1; at = text.indexOf(needle, at + step)) {
     if (found.length === 1000) throw new UsageError('old_string occurs over 1000 times. Give a longer passage.');
     found.push({ index: original(at), length: original(at + needle.length) - original(at) });
   }

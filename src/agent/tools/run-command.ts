@@ -23,10 +23,8 @@ export const runCommandTool: Tool = defineTool({
     const { workspace, notice } = await readyWorkspace(context);
     const most = context.project.commandMinutes * 60;
     const seconds = Math.min(wanted, most);
-    const run = await workspace.run(
-      { line: command, author: 'model' },
-      { timeoutMs: seconds * 1000, signal: context.signal },
-    );
+    const limits = { timeoutMs: seconds * 1000, signal: context.signal };
+    const run = await workspace.run({ line: command, author: 'model' }, limits);
     // A failing exit code is an answer, often the very one that a doctor is after.
     return { text: notice + report(run, seconds, most), isError: run.outcome !== 'exited' };
   },

@@ -57,10 +57,8 @@ export class Toolbox {
     context.signal.throwIfAborted();
     // Neither database can store a NUL in text.
     const text = this.redact(result.text.replaceAll('\0', '\uFFFD'));
-    return {
-      ...result,
-      text: await bound(text, context.artifacts).catch(() => excerpt(text, MAX_TOOL_RESULT_CHARACTERS - 100)),
-    };
+    const shown = await bound(text, context.artifacts).catch(() => excerpt(text, MAX_TOOL_RESULT_CHARACTERS - 100));
+    return { ...result, text: shown };
   }
 
   async close(): Promise<void> {
@@ -74,10 +72,8 @@ export class Toolbox {
     if (holds(grant, name) && builtin.specs.some((spec) => spec.name === name)) {
       return builtin.call(name, asObject(input), { ...context, env: this.env, redact: this.redact });
     }
-    const { tools, outages } = await unlessAborted(
-      grantedUserTools(this.pool, grant, serversOffering(grant, name)),
-      context.signal,
-    );
+    const granted = grantedUserTools(this.pool, grant, serversOffering(grant, name));
+    const { tools, outages } = await unlessAborted(granted, context.signal);
     const tool = tools.find(({ spec }) => spec.name === name);
     if (tool) return this.pool.call(tool.server, tool.ownName, asObject(input), context.signal);
     if (outages.length > 0) throw new UsageError(`${outages.join('. ')}. Go on without it, and say what you lacked.`);

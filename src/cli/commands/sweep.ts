@@ -7,7 +7,6 @@ import { documentPath, refreshDocument } from '../../incident/document.ts';
 import { toJson } from '../../incident/json.ts';
 import { sweepResult } from '../../intake/sweep/close.ts';
 import { startSweep } from '../../intake/sweep/start.ts';
-import { unitsOf } from '../../intake/sweep/units.ts';
 import { renderSummary } from '../../render/summary.ts';
 import type { Services } from '../../services/services.ts';
 import { portableRepo } from '../input.ts';
@@ -33,7 +32,7 @@ function sweepPrinter(services: Services, sweepId: string): () => Promise<void> 
   return async () => {
     // The tick's own lines go last, as its summary follows the incidents' last words.
     for (const print of [...printers.values()].reverse()) await print();
-    const incidents = (await unitsOf(services, sweepId)).map(({ unit }) => unit.request.id);
+    const incidents = (await services.store.records.values(sweepId, 'sweep-unit')).map(({ unit }) => unit.request.id);
     for (const id of [sweepId, ...incidents].filter((id) => !printers.has(id))) {
       printers.set(id, progressPrinter(services.store, id));
     }

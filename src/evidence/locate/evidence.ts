@@ -1,11 +1,9 @@
 import { type FileKind, PRIORS } from './file-kinds.ts';
 import { churnSignal, similarCommitSignal } from './signals/commits.ts';
-import { namedFileSignal } from './signals/named-files.ts';
-import { quotationSignal } from './signals/quotations.ts';
+import { namedFileSignal, traceSignal } from './signals/named-files.ts';
 import type { Clue, Signal } from './signals/signal.ts';
 import { symbolSignal } from './signals/symbols.ts';
-import { passageSignal, pathSignal, textSignal } from './signals/text.ts';
-import { traceSignal } from './signals/traces.ts';
+import { passageSignal, pathSignal, quotationSignal, textSignal } from './signals/text.ts';
 import type { Survey } from './survey.ts';
 
 // About what a few rare words of the title score in a text search.

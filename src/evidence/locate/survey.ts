@@ -94,9 +94,7 @@ export async function survey(mirror: Mirror, commit: string, text: string, optio
     packageNames(mirror, entries),
     readFiles(),
   ]);
-  const paths = new RepositoryPaths(
-    files.map(({ path }) => path),
-    packages,
-  );
+  const known = files.map(({ path }) => path);
+  const paths = new RepositoryPaths(known, packages);
   return { report, query, mentions, files, index: new Bm25(query.terms, files), paths, history, pace };
 }

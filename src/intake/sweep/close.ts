@@ -5,7 +5,7 @@ import { plural } from '../../domain/text.ts';
 import type { IntakeServices } from '../context.ts';
 import { renderAudit } from './audit.ts';
 import { announce, loadTick } from './tick.ts';
-import { describeItem, unitsOf } from './units.ts';
+import { describeItem } from './units.ts';
 
 function conclusion(
   units: number,
@@ -25,8 +25,9 @@ function conclusion(
 /** What the tick has done so far. */
 export async function sweepResult(services: IntakeServices, id: string): Promise<SweepResult> {
   const { openedAt, units } = await loadTick(services, id);
-  const problems = [...(await services.store.records.all(id, 'sweep-problem')).values()];
-  const taken = (await unitsOf(services, id)).flatMap(({ unit: { source, project, name, request }, ending }) => {
+  const problems = await services.store.records.values(id, 'sweep-problem');
+  const tried = await services.store.records.values(id, 'sweep-unit');
+  const taken = tried.flatMap(({ unit: { source, project, name, request }, ending }) => {
     if (ending && ending.outcome !== 'ran') return [];
     return [{ source, project, name, incident: ending?.incidentId ?? request.id }];
   });
@@ -39,7 +40,7 @@ export async function publishAudit(services: IntakeServices, id: string): Promis
   const page = renderAudit({
     ...result,
     tick: await loadTick(services, id),
-    units: await unitsOf(services, id),
+    units: await services.store.records.values(id, 'sweep-unit'),
     rulings: await services.store.records.all(id, 'sweep-rulings'),
   });
   await services.files.write(result.audit, services.redact(page)).catch((error: NodeJS.ErrnoException) => {

@@ -1,4 +1,4 @@
-import { LEDGER, type TakenUnit, type Tick } from '../../domain/sweep/records.ts';
+import { LEDGER, type Tick } from '../../domain/sweep/records.ts';
 import type { Item, Source, Unit, UnitEnding } from '../../domain/sweep/sweep.ts';
 import { now } from '../../domain/time.ts';
 import type { IntakeServices } from '../context.ts';
@@ -29,10 +29,6 @@ export function describeItem({ source, project, name }: Item): string {
   return `${source} ticket ${name} of ${project}`;
 }
 
-export async function unitsOf({ store }: Pick<IntakeServices, 'store'>, sweepId: string): Promise<TakenUnit[]> {
-  return [...(await store.records.all(sweepId, 'sweep-unit')).values()];
-}
-
 /** The source's best unit that this tick has not tried, or null. It looks afresh: the last unit may have taken hours. */
 export async function takeUnit(
   services: IntakeServices,
@@ -43,7 +39,7 @@ export async function takeUnit(
   const known = await records.get(sweepId, 'sweep-unit', position);
   if (known) return known.unit;
 
-  const tried = (await unitsOf(services, sweepId)).map(({ unit }) => unit);
+  const tried = (await records.values(sweepId, 'sweep-unit')).map(({ unit }) => unit);
   const isTried = (item: Item): boolean => tried.some((unit) => isSameItem(unit, item));
   const { rulings, units } = await SURVEYS[source](services, await loadTick(services, sweepId));
   // What was taken keeps the reason for which it was taken.

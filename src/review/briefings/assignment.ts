@@ -7,7 +7,7 @@ import type { Review } from '../../domain/review/review.ts';
 import { patchOf, repositoryOf } from '../code.ts';
 import type { ReviewServices, ReviewStores } from '../context.ts';
 
-type Terms = Omit<Assignment, 'key' | 'definition' | 'orders' | 'form'>;
+type CommonAssignment = Omit<Assignment, 'key' | 'definition' | 'orders' | 'form'>;
 
 export async function requireDailyBudget(services: ReviewServices): Promise<void> {
   if (await isDailyBudgetSpent(services)) {
@@ -16,18 +16,11 @@ export async function requireDailyBudget(services: ReviewServices): Promise<void
 }
 
 /** What every agent of a review has in common. */
-export async function termsOf(store: ReviewStores, review: Review, model: string): Promise<Terms> {
+export async function commonAssignment(store: ReviewStores, review: Review, model: string): Promise<CommonAssignment> {
   const { id, scope, fallbackModel, limits } = review;
   const patch = await patchOf(store, id, scope);
-  return {
-    ...repositoryOf(review),
-    pass: 1,
-    patch,
-    model,
-    fallbackModel,
-    limits: limits.agent,
-    runLimits: limits.review,
-  };
+  const budgets = { limits: limits.agent, runLimits: limits.review };
+  return { ...repositoryOf(review), pass: 1, patch, model, fallbackModel, ...budgets };
 }
 
 /**

@@ -7,7 +7,7 @@ import type { ReviewContext } from '../context.ts';
 import { reviewForm } from '../forms/review.ts';
 import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
 import { leadTask, reviewerNamed } from '../triage/choose-reviewers.ts';
-import { requireDailyBudget, termsOf, withSharedPrompt } from './assignment.ts';
+import { commonAssignment, requireDailyBudget, withSharedPrompt } from './assignment.ts';
 import { describeChange } from './change.ts';
 
 /** A cache entry exists only once the first request has been read. Below `from` characters, waiting saves too little. */
@@ -46,18 +46,16 @@ export async function briefReviewers(context: ReviewContext, id: string): Promis
   const { review, background, plan, code } = loaded;
   if (!review.model) return [];
   await requireDailyBudget(context);
-  const terms = { ...(await termsOf(store, review, review.model)), form: reviewForm };
+  const common = { ...(await commonAssignment(store, review, review.model)), form: reviewForm };
   const panels: Panel[] = [];
   for (const [index, paths] of plan.packets.entries()) {
     const preamble = await describeChange(review, background, code.files, paths);
     const reviewers: AgentRef[] = [];
     for (const task of plan.tasks.filter(({ packet }) => packet === index)) {
       const reviewer = reviewerNamed(review.roster, task.reviewer);
-      const own = {
-        definition: await withSharedPrompt(reviewer),
-        orders: await ordersFor(loaded, task, reviewer.prompt),
-      };
-      reviewers.push(await briefAgent(context, { ...terms, ...own, key: task.key, preamble }));
+      const definition = await withSharedPrompt(reviewer);
+      const orders = await ordersFor(loaded, task, reviewer.prompt);
+      reviewers.push(await briefAgent(context, { ...common, definition, orders, key: task.key, preamble }));
     }
     const headStartMs = HEAD_START.ms + Math.round(preamble.length / HEAD_START.charactersPerMs);
     panels.push({ reviewers, headStartMs: preamble.length < HEAD_START.from ? 0 : headStartMs });

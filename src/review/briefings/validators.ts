@@ -9,7 +9,7 @@ import { isTestPath } from '../../workspace/ecosystems/paths.ts';
 import type { ReviewContext } from '../context.ts';
 import { rulingsForm } from '../forms/rulings.ts';
 import { loadReviewWithCode } from '../load-review.ts';
-import { termsOf } from './assignment.ts';
+import { commonAssignment } from './assignment.ts';
 import { describeChange } from './change.ts';
 
 /** Who found it is left out: three reviewers who agree can be wrong together. */
@@ -30,7 +30,7 @@ function describeFinding(number: number, finding: Finding, trial: Trial | undefi
   );
 }
 
-/** One fresh validator for each docket. Its pass is the docket's number. */
+/** One fresh validator for each batch. Its pass is the batch's number. */
 export async function briefReviewValidators(context: ReviewContext, id: string): Promise<AgentRef[]> {
   const { store } = context;
   const { review, background, plan, code } = await loadReviewWithCode(context, id);
@@ -39,20 +39,24 @@ export async function briefReviewValidators(context: ReviewContext, id: string):
   if (!validator) throw new UsageError(`There is no agent called ${VALIDATOR}: add its file to the agents folder.`);
   const { candidates = [] } = (await store.records.get(id, 'review-sifted')) ?? {};
   const trials = await store.records.all(id, 'review-trial');
-  const terms = { ...(await termsOf(store, review, review.model)), definition: readOnly(validator), form: rulingsForm };
+  const common = {
+    ...(await commonAssignment(store, review, review.model)),
+    definition: readOnly(validator),
+    form: rulingsForm,
+  };
   const refs: AgentRef[] = [];
-  for (const [index, docket] of validatorBatches(candidates).entries()) {
-    const accused = (path: string): boolean => docket.some(({ finding }) => finding.path === path);
+  for (const [index, batch] of validatorBatches(candidates).entries()) {
+    const accused = (path: string): boolean => batch.some(({ finding }) => finding.path === path);
     // The tests that came with a file tell which of its behaviour is meant.
     const packets = plan.packets.filter((packet) => packet.some(accused));
     const paths = packets.flat().filter((path) => accused(path) || isTestPath(path));
     const orders = await renderTask('review-validate', {
       change: await describeChange(review, background, code.files, paths),
       findings: sections(
-        ...docket.map(({ number, finding }) => describeFinding(number, finding, trials.get(`${number}`))),
+        ...batch.map(({ number, finding }) => describeFinding(number, finding, trials.get(`${number}`))),
       ),
     });
-    refs.push(await briefAgent(context, { ...terms, key: `${VALIDATOR}-${index + 1}`, pass: index + 1, orders }));
+    refs.push(await briefAgent(context, { ...common, key: `${VALIDATOR}-${index + 1}`, pass: index + 1, orders }));
   }
   return refs;
 }

@@ -40,7 +40,7 @@ function likeness(a: Finding, b: Finding): number {
 }
 
 /** Above zero if the two are one fault. A model words it anew each time, so the place counts for most. */
-function kinship(now: Finding, { finding: old, standing }: Earlier): number {
+function matchScore(now: Finding, { finding: old, standing }: Earlier): number {
   if (now.path !== old.path || (now.concern === 'missing-test') !== (old.concern === 'missing-test')) return 0;
   if (now.path === '') return Number(now.title === old.title);
   const gap = Math.max(0, now.line - old.endLine, old.line - now.endLine);
@@ -52,7 +52,7 @@ function kinship(now: Finding, { finding: old, standing }: Earlier): number {
 /** Pairs findings with earlier ones, closest kin first, and each at most once. */
 export function matchEarlier(findings: Finding[], earlier: Earlier[]): Map<Finding, TrackedFinding> {
   const pairs = findings
-    .flatMap((now) => earlier.map((old) => ({ now, old: old.finding, score: kinship(now, old) })))
+    .flatMap((now) => earlier.map((old) => ({ now, old: old.finding, score: matchScore(now, old) })))
     .filter(({ score }) => score > 0)
     .sort((a, b) => b.score - a.score);
   const matches = new Map<Finding, TrackedFinding>();

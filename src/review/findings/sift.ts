@@ -27,8 +27,8 @@ export async function siftFindings(
   const { records, events } = services.store;
   const loaded = await loadReviewWithCode(services, id);
   const source = sourceOf(loaded.code, services);
-  const contributions = [...(await records.all(id, 'review-contributions')).values()].flat();
-  const submissions = [...(await records.all(id, 'review-submission')).values()];
+  const contributions = (await records.values(id, 'review-contributions')).flat();
+  const submissions = await records.values(id, 'review-submission');
   const certain = contributions.filter(({ kind }) => kind === 'check').flatMap(({ findings }) => findings);
   const claimed = [...submissions, ...contributions.filter(({ kind }) => kind !== 'check')].flatMap(
     ({ findings }) => findings,

@@ -1,10 +1,11 @@
 import { bySeverity, type Finding, type FindingState, type TrackedFinding } from '../../domain/review/finding.ts';
+import type { Outcome } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
 import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 import { isOnChange } from '../place.ts';
 import { type Earlier, matchEarlier, newIdentity } from './identity.ts';
 
-export interface Sightings {
+export interface TrackingInput {
   /** What passed validation, and what did not. */
   upheld: (Finding & { proven: boolean })[];
   rejected: Finding[];
@@ -14,12 +15,8 @@ export interface Sightings {
   finished: string[];
 }
 
-export interface Tracked {
-  /** In the report's order, and numbered so. */
-  findings: TrackedFinding[];
-  resolved: TrackedFinding[];
-  nitsLeftOut: number;
-}
+/** The findings are in the report's order, and numbered so. */
+type Tracked = Pick<Outcome, 'findings' | 'resolved' | 'nitsLeftOut'>;
 
 function stateOf(finding: Finding, files: FileDiff[], before: TrackedFinding | undefined): FindingState {
   if (finding.path !== '' && !isOnChange(files, finding)) return 'pre-existing';
@@ -29,7 +26,7 @@ function stateOf(finding: Finding, files: FileDiff[], before: TrackedFinding | u
 const section = ({ question, state }: TrackedFinding): number => (state === 'pre-existing' ? 2 : Number(question));
 
 /** Gives each finding its identity and state. One is resolved only on evidence, never because nobody looked. */
-export function track({ upheld, rejected, earlier, files, finished }: Sightings): Tracked {
+export function track({ upheld, rejected, earlier, files, finished }: TrackingInput): Tracked {
   const matches = matchEarlier(upheld, earlier);
   const taken = new Set(earlier.map(({ finding }) => finding.identity));
   const all = upheld.toSorted(bySeverity).map((finding): TrackedFinding => {

@@ -7,7 +7,7 @@ import type { FixAttempt, FixCheck } from '../../domain/review/fix.ts';
 import { type FixPass, requireFixable } from '../../domain/review/fix.ts';
 import { excerpt } from '../../domain/text.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
-import { termsOf } from '../briefings/assignment.ts';
+import { commonAssignment } from '../briefings/assignment.ts';
 import { describeChange } from '../briefings/change.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
 import { loadReviewWithCode } from '../load-review.ts';
@@ -62,16 +62,20 @@ async function brief(context: ReviewContext, { id, pass }: FixPass, job: Job): P
   const { review } = fix;
   const definition = review.roster.find(({ name }) => name === job.agent);
   if (!definition) throw new Error(`Review ${review.id} has no agent called ${job.agent}.`);
-  const terms = await termsOf(context.store, review, requireFixable(review));
+  const common = await commonAssignment(context.store, review, requireFixable(review));
   return briefAgent(context, {
-    ...terms,
+    ...common,
     runId: id,
     key: `${job.agent}-${pass}`,
     pass,
     definition: job.form === fixesForm ? definition : readOnly(definition),
     orders: await renderTask(job.template, { background: await describeWork(context, fix), ...job.values }),
     form: job.form,
-    patch: await diffTrees(await context.projects.mirrorAt(terms), terms.base, await treeWith(context, fix, job.diff)),
+    patch: await diffTrees(
+      await context.projects.mirrorAt(common),
+      common.base,
+      await treeWith(context, fix, job.diff),
+    ),
   });
 }
 

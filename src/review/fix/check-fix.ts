@@ -34,10 +34,8 @@ async function runAll(context: ReviewContext, fix: Fix, { diff, resolutions }: F
   for (const { number, proven, reproduction } of fix.findings) {
     const fixed = resolutions.some((one) => one.number === number && one.outcome === 'fixed');
     if (!fixed || !proven || !reproduction) continue;
-    checks.push({
-      name: `reproduction of finding ${number}`,
-      ...(await rerun(workspaces, target, reproduction, signal)),
-    });
+    const result = await rerun(workspaces, target, reproduction, signal);
+    checks.push({ name: `reproduction of finding ${number}`, ...result });
   }
   return checks.map(({ name, status, reason, output }) => ({ name, status, reason, output: redact(output) }));
 }

@@ -1,4 +1,7 @@
+import { join } from 'node:path';
+import type { FixResult } from '../../domain/review/fix.ts';
 import { type FixEnding, type FixPass, reasonsToHold } from '../../domain/review/fix.ts';
+import { firstLine } from '../../domain/text.ts';
 import { ensureComment } from '../../integrations/forge/comments.ts';
 import { pushToPull } from '../../integrations/forge/pull-branch.ts';
 import { forgeOfPull } from '../../integrations/project-forge.ts';
@@ -6,7 +9,8 @@ import { withoutLocalPaths } from '../../render/local-paths.ts';
 import { renderFix, renderFixCommit } from '../../render/review/fix.ts';
 import { commitFix } from '../../workspace/commit/commit-fix.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
-import { resultOf } from './close-fix.ts';
+import { reviewFolder } from '../report/folder.ts';
+import type { Fix } from './load-fix.ts';
 import { attemptOf, loadFix, workspacesOf } from './load-fix.ts';
 
 /** Pushes an accepted fix to its pull request as one commit. Whatever is not pushed remains a patch. */
@@ -21,11 +25,8 @@ export async function deliverFix(context: ReviewContext, at: FixPass): Promise<F
 
   const workspaces = await workspacesOf(context, fix);
   const message = renderFixCommit(fix.review, await resultOf(context, fix, { outcome: 'pushed', reason: '' }));
-  const made = await commitFix(
-    workspaces,
-    { base: head, diff: attempt.diff, message, date: fix.openedAt, branch: branch ?? undefined },
-    signal,
-  );
+  const change = { base: head, diff: attempt.diff, message, date: fix.openedAt, branch: branch ?? undefined };
+  const made = await commitFix(workspaces, change, signal);
   if (!made.ok) return { outcome: 'patch', reason: made.detail };
   const { commit } = made;
   const forge = await forgeOfPull(fix.review.project, pull.reference, context.settings.env);
@@ -40,11 +41,46 @@ export async function commentOnFix(context: ReviewServices, id: string, ending: 
   const { pull, review } = fix;
   if (!pull || ending.outcome === 'patch') return ending;
   const forge = await forgeOfPull(review.project, pull.reference, context.settings.env);
-  const text = withoutLocalPaths(renderFix(await resultOf(context, fix, ending)), review.project.repo, [
-    context.settings.home,
-  ]);
+  const account = renderFix(await resultOf(context, fix, ending));
+  const text = withoutLocalPaths(account, review.project.repo, [context.settings.home]);
+  const comment = await ensureComment(forge, await forge.readPull(pull.number), `review-fix:${id}`, text);
+  return { ...ending, comment };
+}
+
+/** `ending`, with what the last attempt said and how its checks went. */
+async function resultOf(
+  { store, redact }: ReviewServices,
+  { id, findings }: Fix,
+  ending: FixEnding,
+): Promise<FixResult> {
+  const [pass = '', attempt] = [...(await store.records.all(id, 'fix-attempt'))].at(-1) ?? [];
+  const objections = ending.outcome === 'declined' ? await store.records.get(id, 'fix-objections', pass) : [];
   return {
-    ...ending,
-    comment: await ensureComment(forge, await forge.readPull(pull.number), `review-fix:${id}`, text),
+    id,
+    outcome: ending.outcome,
+    reason: redact([ending.reason, ...(objections ?? []).map(firstLine)].join(' ')),
+    resolutions: findings.flatMap(({ number, priority, title, path, line }) => {
+      const resolution = attempt?.resolutions.find((one) => one.number === number);
+      return resolution ? [{ ...resolution, priority, title, path, line }] : [];
+    }),
+    checks: (await store.records.get(id, 'fix-checks', pass)) ?? [],
+    patchFile: null,
+    commit: ending.commit ?? null,
+    comment: ending.comment ?? null,
+    undelivered: ending.undelivered ?? false,
   };
+}
+
+/** However a fix ended, its account and its last diff go into the review's folder. */
+export async function closeFix(services: ReviewServices, id: string, ending: FixEnding): Promise<void> {
+  const { store, settings, files, projects } = services;
+  const fix = await loadFix(store, id);
+  const stem = join(reviewFolder(settings, fix.review.name), id);
+  const diff = (await store.records.latest(id, 'fix-attempt'))?.diff;
+  const patchFile = diff ? await files.addressOf(`${stem}.patch`) : null;
+  const result = { ...(await resultOf(services, fix, ending)), patchFile };
+  if (diff) await files.write(`${stem}.patch`, diff);
+  await files.write(`${stem}.md`, `${renderFix(result)}\n`);
+  await store.records.put(fix.review.id, 'review-fix', result, id);
+  await projects.clear(id);
 }

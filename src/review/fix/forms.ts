@@ -62,11 +62,8 @@ export const fixesForm: Form<z.infer<typeof fixesSchema>> = {
     if (problems.length > 0) return problems;
 
     const resolutions = input.resolutions.map((one) => ({ ...one, note: context.redact(one.note) }));
-    const attempt = {
-      resolutions,
-      diff: await diffTrees(workspaces.mirror, reviewed, fixed),
-      doubts: flagged('review'),
-    };
+    const diff = await diffTrees(workspaces.mirror, reviewed, fixed);
+    const attempt = { resolutions, diff, doubts: flagged('review') };
     await context.store.records.put(fix.id, 'fix-attempt', attempt, brief.pass);
     return [];
   },

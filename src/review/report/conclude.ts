@@ -5,7 +5,7 @@ import { plural } from '../../domain/text.ts';
 import { sourceOf } from '../code.ts';
 import type { ReviewServices, ReviewStores } from '../context.ts';
 import { followEarlier } from '../findings/identity.ts';
-import { type Sightings, track } from '../findings/track.ts';
+import { type TrackingInput, track } from '../findings/track.ts';
 import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
 import { leadTask } from '../triage/choose-reviewers.ts';
 import { coverageOf } from './coverage.ts';
@@ -20,7 +20,7 @@ async function validated(
   { records }: ReviewStores,
   id: string,
   sifted: Sifted,
-): Promise<[Sightings['upheld'], RejectedFinding[]]> {
+): Promise<[TrackingInput['upheld'], RejectedFinding[]]> {
   const [rulings, trials] = [await records.all(id, 'review-ruling'), await records.all(id, 'review-trial')];
   const ruled = sifted.candidates.map((finding, index) =>
     applyRuling({ ...finding, proven: trials.get(`${index + 1}`)?.proven ?? false }, rulings.get(`${index + 1}`)),
@@ -67,7 +67,7 @@ export async function concludeReview(services: ReviewServices, id: string): Prom
   const { review, background, plan, code } = loaded;
   const sifted = await store.records.get(id, 'review-sifted');
   if (!sifted) throw new Error(`The findings of review ${id} have not been sifted.`);
-  const others = [...(await store.records.all(id, 'review-contributions')).values()].flat();
+  const others = (await store.records.values(id, 'review-contributions')).flat();
   const coverage = coverageOf(review, plan, await store.agents.ofRun(id), others);
   const [upheld, rejected] = await validated(store, id, sifted);
   const tracked = track({

@@ -12,10 +12,8 @@ const NO_MODEL: Ending = { status: 'skipped', reason: 'no model is set' };
 
 function endingOf(agent: AgentSummary | undefined): Ending {
   if (agent?.outcome?.kind === 'submitted') return REVIEWED;
-  return {
-    status: 'failed',
-    reason: agent?.outcome ? `${agent.outcome.kind}: ${agent.outcome.detail}` : 'it did not run',
-  };
+  const reason = agent?.outcome ? `${agent.outcome.kind}: ${agent.outcome.detail}` : 'it did not run';
+  return { status: 'failed', reason };
 }
 
 const worst = (endings: Ending[]): Ending => endings.find(({ status }) => status !== 'reviewed') ?? REVIEWED;

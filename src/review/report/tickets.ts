@@ -11,15 +11,18 @@ import { loadConcluded } from '../load-review.ts';
 
 const URGENCY: Record<Priority, TicketPriority> = { P0: 'urgent', P1: 'high', P2: 'medium', P3: 'low' };
 
-interface Ledger {
+interface TicketHistory {
   /** The identities of findings that have a ticket. */
   known: (string | undefined)[];
   /** Findings whose ticket the tracker refused. No later run reads their commits again. */
   owed: TrackedFinding[];
 }
 
-async function ledgerOf({ reviews, records }: ReviewStores, { id, project, scope }: Review): Promise<Ledger> {
-  const { known, owed }: Ledger = { known: [], owed: [] };
+async function ticketHistory(
+  { reviews, records }: ReviewStores,
+  { id, project, scope }: Review,
+): Promise<TicketHistory> {
+  const { known, owed }: TicketHistory = { known: [], owed: [] };
   for (const other of await reviews.list({ project: project.name, series: scope.series })) {
     const { filed = [], problem } = (other.id !== id && (await records.get(other.id, 'review-tickets'))) || {};
     const outcome = problem ? await records.get(other.id, 'review-outcome') : undefined;
@@ -35,7 +38,7 @@ async function dueTickets(
   review: Review,
   today: TrackedFinding[],
 ): Promise<TrackedFinding[]> {
-  const { known, owed } = await ledgerOf(services.store, review);
+  const { known, owed } = await ticketHistory(services.store, review);
   const followed = await followEarlier(sourceOf(await loadCode(services, review), services), owed);
   const all = [...counted(today), ...followed.filter(({ standing }) => standing).map(({ finding }) => finding)];
   const distinct = all.filter((one, at) => all.findIndex(({ identity }) => identity === one.identity) === at);
@@ -44,10 +47,8 @@ async function dueTickets(
 
 export async function recordUnfiled({ store }: ReviewServices, id: string, cause: string): Promise<void> {
   const { filed = [] } = (await store.records.get(id, 'review-tickets')) ?? {};
-  await store.records.put(id, 'review-tickets', {
-    filed,
-    problem: `Not every ticket was filed, and the next run tries again. ${cause}`,
-  });
+  const problem = `Not every ticket was filed, and the next run tries again. ${cause}`;
+  await store.records.put(id, 'review-tickets', { filed, problem });
 }
 
 /** Files the daily review's tickets. If no validator has judged the findings, they wait for the next run. */

@@ -1,10 +1,7 @@
 import { constants } from 'node:fs';
 import { access, stat } from 'node:fs/promises';
 import { delimiter, isAbsolute, join } from 'node:path';
-
-export const SECOND_OPINIONS = ['claude', 'codex', 'gemini', 'react-doctor'] as const;
-
-export type SecondOpinion = (typeof SECOND_OPINIONS)[number];
+import type { SecondOpinionName } from '../../domain/review/review.ts';
 
 export interface Program {
   args: string[];
@@ -17,7 +14,7 @@ export interface Program {
 const DENY_EVERY_TOOL = '[[rule]]\ntoolName = "*"\ndecision = "deny"\npriority = 999\n';
 
 /** Each runs in a new folder, so the reviewed repository's hooks, servers and settings are nowhere on its path. */
-export const PROGRAMS: Record<SecondOpinion, Program> = {
+export const PROGRAMS: Record<SecondOpinionName, Program> = {
   claude: {
     args: [
       '--print',

@@ -33,12 +33,8 @@ export async function runProgram({ argv, input, files, ...launch }: ProgramRun):
       await mkdir(dirname(join(dir, path)), { recursive: true });
       await writeFile(join(dir, path), text);
     }
-    const run = await supervise({
-      ...launch,
-      argv: ['/bin/sh', '-c', REDIRECTED, 'sh', ...argv],
-      cwd: dir,
-      sandboxed: false,
-    });
+    const redirected = ['/bin/sh', '-c', REDIRECTED, 'sh', ...argv];
+    const run = await supervise({ ...launch, argv: redirected, cwd: dir, sandboxed: false });
     const answer = await readAtMost(createReadStream(join(root, 'answer')), MAX_MODEL_ANSWER_BYTES);
     return { ...run, answer: answer?.toString() ?? '', dir };
   } finally {

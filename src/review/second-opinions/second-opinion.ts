@@ -1,11 +1,12 @@
 import { createRedactor } from '../../domain/redact.ts';
 import type { Contribution } from '../../domain/review/finding.ts';
+import type { SecondOpinionName } from '../../domain/review/review.ts';
 import { plural, truncate } from '../../domain/text.ts';
 import { oneLine } from '../../render/terminal.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 import { modelPrompt, type Reading, readModelAnswer } from './model-opinion.ts';
-import { environmentFor, findProgram, PROGRAMS, type SecondOpinion } from './programs.ts';
+import { environmentFor, findProgram, PROGRAMS } from './programs.ts';
 import { reactProject, readDiagnostics } from './react-doctor.ts';
 import { type ProgramResult, runProgram } from './run-program.ts';
 
@@ -27,7 +28,7 @@ type Question =
 
 const TIMEOUT_MS = 10 * 60_000;
 
-async function questionFor(name: SecondOpinion, { mirror, head, files, env }: OpinionRequest): Promise<Question> {
+async function questionFor(name: SecondOpinionName, { mirror, head, files, env }: OpinionRequest): Promise<Question> {
   if (name === 'react-doctor') {
     const project = await reactProject(mirror, head, files);
     if (Object.keys(project).length === 0) return { skip: 'The change has no React.' };
@@ -46,7 +47,7 @@ function failure({ outcome, exitCode, output, answer }: ProgramResult, env: Node
 }
 
 /** Asks an installed program for its findings. One that is missing is `skipped`, and one with no answer `failed`. */
-export async function askSecondOpinion(name: SecondOpinion, request: OpinionRequest): Promise<Contribution> {
+export async function askSecondOpinion(name: SecondOpinionName, request: OpinionRequest): Promise<Contribution> {
   const { env, timeoutMs = TIMEOUT_MS, signal } = request;
   const nothing = { name, kind: 'second-opinion', findings: [] } satisfies Partial<Contribution>;
   const path = await findProgram(name, env);

@@ -5,7 +5,7 @@ import { FORGE_KINDS } from '../../domain/project-tracking.ts';
 import type { ReviewRequest } from '../../domain/review/request.ts';
 import { parsePullReference } from '../../integrations/project-forge.ts';
 import { withoutPassword } from '../../workspace/git/remote.ts';
-import { askCheckout, checkoutOf } from './checkout.ts';
+import { askCheckout, checkoutOf } from './revisions.ts';
 
 /** The configured project that lives at `url`. */
 function configuredAt(config: Config, url: string, cwd: string): string | undefined {

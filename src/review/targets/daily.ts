@@ -60,10 +60,8 @@ async function startingPoint(mirror: Mirror, cursor: string | null, tip: string)
   const base = common || (await mirror.find(`${tip}~${FIRST_RUN_COMMITS}`));
   const root = base ? null : await mirror.value(['rev-list', '--first-parent', '--max-parents=0', tip]);
   if (root && (await isCutOff(mirror, root))) {
-    return [
-      root,
-      [`The clone is shallow, so this starts after ${shortSha(root)}: deepen it to review earlier commits.`],
-    ];
+    const note = `The clone is shallow, so this starts after ${shortSha(root)}: deepen it to review earlier commits.`;
+    return [root, [note]];
   }
   if (!cursor || common === cursor) return [base, []];
   const from = common ? `${shortSha(common)}, which both histories share` : `the last ${FIRST_RUN_COMMITS} commits`;

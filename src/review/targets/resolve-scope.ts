@@ -50,14 +50,8 @@ async function wholeFiles(query: ScopeQuery, names: string[]): Promise<Scope> {
   const kind = request.audit ? 'audit' : 'files';
   const what = names.length > 3 ? plural(names.length, 'path') : names.join(', ').replace(/^\.$/, 'the whole project');
   const series = seriesOf(project, 'whole');
-  return scopeOf({
-    ...code,
-    ...sample,
-    branch: null,
-    kind,
-    series,
-    title: request.audit ? `an audit of ${what}` : what,
-  });
+  const title = request.audit ? `an audit of ${what}` : what;
+  return scopeOf({ ...code, ...sample, branch: null, kind, series, title });
 }
 
 async function localChanges(query: ScopeQuery): Promise<Scope> {

@@ -1,8 +1,8 @@
 import { UsageError } from '../../domain/errors.ts';
 import type { ReviewedCommit } from '../../domain/review/review.ts';
-import { splitNul } from '../../workspace/git/git.ts';
+import { splitNul, tryGit } from '../../workspace/git/git.ts';
+import { isCheckout, localFolder } from '../../workspace/git/local-repository.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
-import { askCheckout, commitInCheckout } from './checkout.ts';
 
 const USUAL_TRUNKS = ['main', 'master', 'trunk', 'develop'];
 const REMOTES = ['upstream', 'origin'];
@@ -77,4 +77,23 @@ export async function commitsBetween(mirror: Mirror, base: string | null, head: 
     const [sha = '', author = '', date = '', subject = '', ...body] = entry.split('\n');
     return { sha, author, date, subject, body: body.join('\n').trim() };
   });
+}
+
+/** The folder of the checkout that `repo` names, or null for a bare repository or a URL. */
+export async function checkoutOf(repo: string): Promise<string | null> {
+  return (await isCheckout(repo)) ? localFolder(repo) : null;
+}
+
+/** What git prints in a user's checkout, or null if it fails. Without optional locks not even the index is refreshed. */
+export async function askCheckout(folder: string, args: string[]): Promise<string | null> {
+  const { exitCode, stdout } = await tryGit(['--no-optional-locks', '-C', folder, ...args], { userConfig: true });
+  return exitCode === 0 ? stdout.toString().replace(/\n$/, '') : null;
+}
+
+export function commitInCheckout(folder: string, rev: string): Promise<string | null> {
+  return askCheckout(folder, ['rev-parse', '--verify', '--quiet', '--end-of-options', `${rev}^{commit}`]);
+}
+
+export function currentBranch(folder: string): Promise<string | null> {
+  return askCheckout(folder, ['symbolic-ref', '--quiet', '--short', 'HEAD']);
 }

@@ -8,7 +8,7 @@ import { splitNul } from '../../workspace/git/git.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { diffTrees, withIndex } from '../../workspace/git/trees.ts';
 import type { ReviewServices } from '../context.ts';
-import { askCheckout, commitInCheckout, currentBranch } from './checkout.ts';
+import { askCheckout, commitInCheckout, currentBranch } from './revisions.ts';
 
 const STATUS = ['status', '--porcelain', '-z', '--untracked-files=all', '--no-renames', '--ignore-submodules=dirty'];
 /** They decide whether a file counts as changed, and the mirror does not read the checkout's settings. */

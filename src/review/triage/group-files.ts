@@ -12,7 +12,7 @@ const TEST_AFFIX = /^test[_-]|[._-](test|spec)s?$|Tests?$/;
 const MAX_BATCH = 10;
 
 /** Sorts a file beside its folder's others, and a test beside what it tests. */
-function kinship(path: string): string {
+function familyKey(path: string): string {
   const { dir, name } = posix.parse(path.replace(SCAFFOLD, '').replace(/^\//, ''));
   return `${dir}\0${name.replace(TEST_AFFIX, '')}`;
 }
@@ -21,7 +21,7 @@ function kinship(path: string): string {
 function families<F extends Weighed>(files: F[]): F[][] {
   const byKin = new Map<string, F[]>();
   for (const file of files) {
-    const kin = kinship(file.path);
+    const kin = familyKey(file.path);
     byKin.set(kin, [...(byKin.get(kin) ?? []), file]);
   }
   return [...byKin].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, family]) => family);

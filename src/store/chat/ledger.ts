@@ -1,3 +1,4 @@
+import { upsert } from '../insert.ts';
 import type { ChatDatabase } from './tables.ts';
 
 /** Where a post goes. */
@@ -28,11 +29,7 @@ export class LedgerStore {
 
   async put<K extends keyof Entries>(kind: K, key: string[], value: Entries[K]): Promise<void> {
     const body = JSON.stringify(value);
-    await this.db
-      .insertInto('chatLedger')
-      .values({ key: keyOf(kind, key), body })
-      .onConflict((conflict) => conflict.column('key').doUpdateSet({ body }))
-      .execute();
+    await upsert(this.db, 'chatLedger', ['key'], { key: keyOf(kind, key), body }, { body });
   }
 
   async remove(kind: keyof Entries, key: string[]): Promise<void> {

@@ -8,7 +8,7 @@ import { type FileContent, type HeldFile, hashOf } from '../files.ts';
 import type { Store } from '../store.ts';
 import { Copy } from './copy.ts';
 import { type Files, localFiles } from './files.ts';
-import { keyOf, type Sighting, sharedFolders, survey } from './shared-folders.ts';
+import { keyOf, type LocalFile, listLocalFiles, sharedFolders } from './shared-folders.ts';
 
 const fresh = (content: string | Uint8Array): FileContent => ({ bytes: Buffer.from(content), modifiedAt: new Date() });
 
@@ -80,14 +80,14 @@ export class SharedFiles implements Files {
   }
 
   async publish(folder: string): Promise<void> {
-    const found = await survey(folder, this.home);
+    const found = await listLocalFiles(folder, this.home);
     const stored = await this.store.files.list(this.copyAt(folder).key);
     const hashes = new Map(stored.map(({ key, hash }) => [key, hash]));
-    for (const [path, sighting] of found) {
-      if (this.stamps.get(path) === sighting.stamp) continue;
+    for (const [path, local] of found) {
+      if (this.stamps.get(path) === local.stamp) continue;
       const copy = this.copyAt(path);
-      await this.offer(copy, sighting, hashes.get(copy.key));
-      this.stamps.set(path, sighting.stamp);
+      await this.offer(copy, local, hashes.get(copy.key));
+      this.stamps.set(path, local.stamp);
     }
     for (const { key, hash } of stored) {
       const copy = this.copyOf(key);
@@ -101,7 +101,7 @@ export class SharedFiles implements Files {
     return folder ? join(folder, ...parts) : path;
   }
 
-  private async offer(copy: Copy, { bytes }: Sighting, storedHash: string | null | undefined): Promise<void> {
+  private async offer(copy: Copy, { bytes }: LocalFile, storedHash: string | null | undefined): Promise<void> {
     if (bytes > MAX_SHARED_FILE_BYTES) {
       if (!storedHash)
         this.log.warn(`${copy.path} is over ${mebibytes(MAX_SHARED_FILE_BYTES)}, so other machines get no copy of it.`);

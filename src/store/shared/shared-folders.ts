@@ -4,7 +4,7 @@ import type { Settings } from '../../config/settings.ts';
 
 const IN_DATA_FOLDER = ['agents', 'skills', 'reviews', 'pull-requests'];
 
-export interface Sighting {
+export interface LocalFile {
   bytes: number;
   /** Changes whenever the file does. */
   stamp: string;
@@ -26,8 +26,8 @@ export function keyOf(folders: Record<string, string>, path: string): string | n
 }
 
 /** The plain files under `folder`, by path. It passes over hidden names, links, and the data folder `home`. */
-export async function survey(folder: string, home: string): Promise<Map<string, Sighting>> {
-  const found = new Map<string, Sighting>();
+export async function listLocalFiles(folder: string, home: string): Promise<Map<string, LocalFile>> {
+  const found = new Map<string, LocalFile>();
   const enter = async (dir: string): Promise<void> => {
     for (const entry of await readdir(dir, { withFileTypes: true }).catch(() => [])) {
       const path = join(dir, entry.name);

@@ -1,3 +1,4 @@
+import { isRecord } from '../../../text/is-record.ts';
 import { findTimestamp, fromEpoch } from './timestamps.ts';
 
 export type Level = 'error' | 'warn' | 'info';
@@ -77,9 +78,7 @@ function first(record: Json, fields: string[]): unknown {
   return fields.map((field) => record[field]).find((value) => value !== undefined);
 }
 
-function asObject(value: unknown): Json | null {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) ? (value as Json) : null;
-}
+const asObject = (value: unknown): Json | null => (isRecord(value) ? value : null);
 
 function parseObject(text: string): Json | null {
   try {

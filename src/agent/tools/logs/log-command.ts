@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import { messageOf, UnavailableError, UsageError } from '../../../domain/errors.ts';
 
+export type ReadLog = (stream: Readable, onText?: (text: string) => void) => Promise<void>;
 export type CommandValues = Record<'query' | 'since' | 'until', string>;
 
 /** Fills the placeholders of each argument. A value stays within its argument, and never turns it into an option. */
@@ -24,7 +25,7 @@ export async function runLogCommand(
   [program = '', ...args]: string[],
   env: Record<string, string | undefined>,
   signal: AbortSignal,
-  read: (stream: Readable, onText?: (text: string) => void) => Promise<void>,
+  read: ReadLog,
 ): Promise<void> {
   const child = spawn(program, args, { env, stdio: ['ignore', 'pipe', 'pipe'], detached: true });
   let complaints = '';

@@ -1,22 +1,19 @@
 import { addAbortSignal, type Readable } from 'node:stream';
 import { messageOf, UnavailableError, UsageError } from '../../../domain/errors.ts';
 import type { Project } from '../../../domain/project.ts';
+import type { CallContext } from '../tool.ts';
 import type { LogEntry } from './entry.ts';
 import { EntryReader } from './entry-reader.ts';
+import type { ReadLog } from './log-command.ts';
 import { fillArguments, runLogCommand } from './log-command.ts';
 import { findLogFiles, openLogFile } from './log-files.ts';
 import { type LogQuery, LogSummary } from './summary.ts';
 import { formatTime } from './timestamps.ts';
 
-export interface LogOptions {
-  env: Record<string, string | undefined>;
-  redact(text: string): string;
-  signal: AbortSignal;
+export interface LogOptions extends Pick<CallContext, 'env' | 'redact' | 'signal'> {
   now: number;
   timeoutMs: number;
 }
-
-type Read = (stream: Readable, onText?: (text: string) => void) => Promise<void>;
 
 const MAX_LINE_LENGTH = 256_000;
 const DEFAULT_WINDOW_MS = 24 * 3_600_000;
@@ -34,7 +31,7 @@ export async function queryLogs(
   // A command that takes the query has a language of its own for it.
   const summary = new LogSummary(command?.some((arg) => arg.includes('{query}')) ? { ...query, text: '' } : query);
   const signal = AbortSignal.any([options.signal, AbortSignal.timeout(options.timeoutMs)]);
-  const read: Read = (stream, onText) =>
+  const read: ReadLog = (stream, onText) =>
     readEntries(addAbortSignal(signal, stream), options, (entry) => summary.add(entry), onText);
   try {
     if (command) await runLogCommand(commandLine(command, query, options.now, summary), options.env, signal, read);
@@ -60,7 +57,7 @@ async function readFiles(
   globs: string[],
   query: LogQuery,
   signal: AbortSignal,
-  read: Read,
+  read: ReadLog,
   summary: LogSummary,
 ): Promise<void> {
   const files = await findLogFiles(globs);

@@ -42,10 +42,8 @@ export function churnSignal({ history }: Survey): Clues {
   }
   const clues: Clues = new Map();
   for (const [path, { count, recent }] of changes) {
-    clues.set(path, {
-      strength: Math.log1p(recent),
-      why: () => `changed in ${count} of the last ${plural(history.length, 'commit')}`,
-    });
+    const why = (): string => `changed in ${count} of the last ${plural(history.length, 'commit')}`;
+    clues.set(path, { strength: Math.log1p(recent), why });
   }
   return clues;
 }

@@ -1,5 +1,7 @@
+import { truncate } from '../../../domain/text.ts';
 import { Bm25, countHits } from '../bm25.ts';
 import type { Hits } from '../query.ts';
+import { PHRASE_WORDS } from '../query.ts';
 import type { Survey } from '../survey.ts';
 import { wordsOf } from '../words.ts';
 import { type Clues, keepStrongest, leadingTerms, termWeights } from './signal.ts';
@@ -56,6 +58,26 @@ export function pathSignal({ query, files }: Survey): Clues {
   for (const name of names) {
     const why = (): string => `its path matches: ${leadingTerms(query, index.shares(name, weights))}`;
     keepStrongest(clues, name.path, { strength: index.score(name, weights), why });
+  }
+  return clues;
+}
+
+// Seven words in a row, found nowhere else, leave no doubt.
+const SURE_PHRASES = 4;
+
+/** An error message or a line of code from the report, word for word in the file. Values filled in between do no harm. */
+export function quotationSignal({ report, query, files, index }: Survey): Clues {
+  const clues: Clues = new Map();
+  for (const { path, counts } of files) {
+    const byLine = new Map<number, number>();
+    for (const term of counts.keys()) {
+      const { length, line = 0 } = query.terms[term] ?? {};
+      if (length === PHRASE_WORDS) byLine.set(line, (byLine.get(line) ?? 0) + 1 / index.textsWith(term));
+    }
+    for (const [line, phrases] of byLine) {
+      const why = (): string => `has wording from "${truncate(report.lines[line] ?? '', 80)}"`;
+      keepStrongest(clues, path, { strength: Math.min(1, phrases / SURE_PHRASES), why });
+    }
   }
   return clues;
 }
