@@ -2,8 +2,7 @@ import { total } from '../domain/budget.ts';
 import { UsageError } from '../domain/errors.ts';
 import type { Background, Plan, Review } from '../domain/review/review.ts';
 import type { ConcludedReview, ReviewView } from '../domain/review/view.ts';
-import type { Code } from './code.ts';
-import { loadCode } from './code.ts';
+import { type Code, loadCode } from './code.ts';
 import type { ReviewServices, ReviewStores } from './context.ts';
 
 /** By id or by name. */

@@ -3,8 +3,7 @@ import type { Attention } from '../domain/attention.ts';
 import type { Incident, Severity, Verdict } from '../domain/case-file.ts';
 import { insertNew } from './insert.ts';
 import type { Database, Tables } from './tables.ts';
-import type { DatedTally } from './tallies.ts';
-import { addTallies } from './tallies.ts';
+import { addTallies, type DatedTally } from './tallies.ts';
 
 export interface StoredIncident {
   incident: Incident;

@@ -6,8 +6,7 @@ import type { Services } from '../../services/services.ts';
 import { decodeText } from '../../text/decode-text.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { SourceFile } from './layers.ts';
-import type { Roster } from './roster.ts';
-import { loadRoster } from './roster.ts';
+import { loadRoster, type Roster } from './roster.ts';
 
 const REMEDY = 'keep only agents and skills there';
 

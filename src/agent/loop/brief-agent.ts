@@ -1,5 +1,4 @@
-import type { AgentDefinition } from '../../domain/agent.ts';
-import { READ_TOOLS } from '../../domain/agent.ts';
+import { type AgentDefinition, READ_TOOLS } from '../../domain/agent.ts';
 import type { AgentRef, Brief } from '../../domain/agent-run.ts';
 import { now } from '../../domain/time.ts';
 import type { RepoAtCommit } from '../../services/projects.ts';

@@ -1,6 +1,11 @@
 // What every view says about a review, as plain text that each view escapes in its own way.
-import type { Finding, Participant, Priority, TrackedFinding } from '../../domain/review/finding.ts';
-import { PRIORITIES } from '../../domain/review/finding.ts';
+import {
+  type Finding,
+  type Participant,
+  PRIORITIES,
+  type Priority,
+  type TrackedFinding,
+} from '../../domain/review/finding.ts';
 import type { FileStatus, Outcome } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';

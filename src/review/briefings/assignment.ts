@@ -1,5 +1,4 @@
-import type { Assignment } from '../../agent/loop/brief-agent.ts';
-import { isDailyBudgetSpent, readOnly } from '../../agent/loop/brief-agent.ts';
+import { type Assignment, isDailyBudgetSpent, readOnly } from '../../agent/loop/brief-agent.ts';
 import { sections, sharedPrompt } from '../../agent/loop/template.ts';
 import type { AgentDefinition } from '../../domain/agent.ts';
 import { UsageError } from '../../domain/errors.ts';

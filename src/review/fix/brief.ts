@@ -3,8 +3,7 @@ import type { Form } from '../../agent/loop/form.ts';
 import { listed, quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import type { TrackedFinding } from '../../domain/review/finding.ts';
-import type { FixAttempt, FixCheck } from '../../domain/review/fix.ts';
-import { type FixPass, requireFixable } from '../../domain/review/fix.ts';
+import { type FixAttempt, type FixCheck, type FixPass, requireFixable } from '../../domain/review/fix.ts';
 import { excerpt } from '../../domain/text.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
 import { commonAssignment } from '../briefings/assignment.ts';
@@ -12,8 +11,7 @@ import { describeChange } from '../briefings/change.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
 import { loadReviewWithCode } from '../load-review.ts';
 import { fixesForm, fixVerdictForm } from './forms.ts';
-import type { Fix } from './load-fix.ts';
-import { attemptOf, loadFix, treeWith } from './load-fix.ts';
+import { attemptOf, type Fix, loadFix, treeWith } from './load-fix.ts';
 
 const DIFF_LIMIT = 60_000;
 

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
-import type { FixResult } from '../../domain/review/fix.ts';
-import { type FixEnding, type FixPass, reasonsToHold } from '../../domain/review/fix.ts';
+import { type FixEnding, type FixPass, type FixResult, reasonsToHold } from '../../domain/review/fix.ts';
 import { firstLine } from '../../domain/text.ts';
 import { ensureComment } from '../../integrations/forge/comments.ts';
 import { pushToPull } from '../../integrations/forge/pull-branch.ts';
@@ -10,8 +9,7 @@ import { renderFix, renderFixCommit } from '../../render/review/fix.ts';
 import { commitFix } from '../../workspace/commit/commit-fix.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
 import { reviewFolder } from '../report/folder.ts';
-import type { Fix } from './load-fix.ts';
-import { attemptOf, loadFix, workspacesOf } from './load-fix.ts';
+import { attemptOf, type Fix, loadFix, workspacesOf } from './load-fix.ts';
 
 /** Pushes an accepted fix to its pull request as one commit. Whatever is not pushed remains a patch. */
 export async function deliverFix(context: ReviewContext, at: FixPass): Promise<FixEnding> {

@@ -1,7 +1,6 @@
 import { truncate } from '../../../domain/text.ts';
 import { Bm25, countHits } from '../bm25.ts';
-import type { Hits } from '../query.ts';
-import { PHRASE_WORDS } from '../query.ts';
+import { type Hits, PHRASE_WORDS } from '../query.ts';
 import type { Survey } from '../survey.ts';
 import { wordsOf } from '../words.ts';
 import { type Clues, keepStrongest, leadingTerms, termWeights } from './signal.ts';
