@@ -2,11 +2,35 @@ import { z } from 'zod';
 import { mcpServerSchema } from '../domain/mcp-server.ts';
 import { projectSchema } from '../domain/project.ts';
 import { APPROVAL_HOURS } from '../domain/shipping.ts';
+import { MAX_UNITS } from '../domain/sweep/sweep.ts';
+import { cronSchema, timeZoneSchema } from './cron.ts';
 import { chatSection } from './sections/chat.ts';
-import { retentionSection } from './sections/retention.ts';
 import { reviewSection } from './sections/review.ts';
 import { serverSection } from './sections/server.ts';
-import { sweepSection } from './sections/sweep.ts';
+
+const sweepSection = {
+  sweep: z
+    .strictObject({
+      enabled: z.boolean().default(true).describe('Whether `serve` keeps a Schedule for the sweep.'),
+      cron: cronSchema.default('0 6 * * *').describe('When it ticks.'),
+      timeZone: timeZoneSchema.default('UTC').describe('The zone of `cron`, such as `Europe/Berlin`.'),
+      units: z.int().min(1).max(MAX_UNITS).default(1).describe('Inbox files and tickets that one tick takes.'),
+    })
+    .prefault({}),
+};
+
+const days = z.union([z.int().min(1).max(36_500), z.literal('forever')], {
+  error: 'give a whole number of days from 1 to 36500, or "forever"',
+});
+
+const retentionSection = {
+  retention: z
+    .strictObject({
+      transcriptDays: days.default(90).describe("How long agents' transcripts are kept after a run's last work."),
+      cacheDays: days.default(30).describe("How long a machine keeps a project's unused packages, and search caches."),
+    })
+    .prefault({}),
+};
 
 const text = z.string().trim().min(1);
 

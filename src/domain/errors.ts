@@ -19,3 +19,14 @@ export class UnavailableError extends WarroomError {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** A service is busy, broken or out of reach for now. */
+export class RetryLaterError extends UnavailableError {
+  constructor(
+    message: string,
+    /** How long the service asked us to wait, or a fair guess where it did not say. */
+    readonly retryAfterMs: number = 2000,
+  ) {
+    super(message);
+  }
+}

@@ -1,7 +1,7 @@
 import { reportChats, whyNoBot } from '../chat/gateway/builtin/bots.ts';
 import { type Announcement, postOnce } from '../chat/gateway/builtin/post.ts';
 import type { CaseFile, Delivery } from '../domain/case-file.ts';
-import { splitName } from '../domain/chat/names.ts';
+import { splitName } from '../domain/chat/message.ts';
 import { messageOf, UsageError } from '../domain/errors.ts';
 import { renderChatReport, renderShipmentReport } from '../render/chat-report.ts';
 import type { Place } from '../store/chat/ledger.ts';

@@ -3,14 +3,14 @@ import { NotFoundError } from '../domain/errors.ts';
 import type { Backend } from '../server/backend.ts';
 import { failureOf, wantsPage } from '../server/errors.ts';
 import { assetRoutes } from './assets.ts';
-import { agentRoutes } from './pages/agents/routes.tsx';
+import { agentRoutes } from './pages/agents/roster.tsx';
 import { FailurePage } from './pages/failure.tsx';
 import { incidentRoutes } from './pages/incidents/routes.tsx';
-import { overviewRoutes } from './pages/overview/routes.tsx';
+import { overviewRoutes } from './pages/overview/overview.tsx';
 import { reviewRoutes } from './pages/reviews/routes.tsx';
 import { signInRoutes } from './pages/sign-in.tsx';
 import { ticketRoutes } from './pages/tickets/routes.tsx';
-import { wikiRoutes } from './pages/wiki/routes.tsx';
+import { wikiRoutes } from './pages/wiki/pages.tsx';
 import { page } from './respond.tsx';
 import { turnImageRoutes } from './timeline/selection.ts';
 

@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { waitAfter } from '../../domain/chat/delivery.ts';
-import { BUILT_IN } from '../../domain/chat/names.ts';
+import { BUILT_IN } from '../../domain/chat/message.ts';
 import type { QueuedMessage } from '../../domain/chat/resources.ts';
-import { messageOf, UsageError, WarroomError } from '../../domain/errors.ts';
-import { RetryLaterError } from '../../domain/retry-later.ts';
+import { messageOf, RetryLaterError, UsageError, WarroomError } from '../../domain/errors.ts';
 import { renderFailure } from '../../render/chat-answers.ts';
 import { type Answer, type CommandMessage, readCommandMessage } from '../gateway/builtin/command-message.ts';
 import { postOnce } from '../gateway/builtin/post.ts';

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { InboundMessage } from '../../domain/chat/message.ts';
 import type { RichText } from '../../domain/chat/rich-text.ts';
-import { RetryLaterError } from '../../domain/retry-later.ts';
+import { RetryLaterError } from '../../domain/errors.ts';
 import type { Platform, SecretsOf, SettingsOf } from './platforms.ts';
 
 /** The gateway's side of receiving. */

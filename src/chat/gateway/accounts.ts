@@ -1,7 +1,6 @@
 import type { Account } from '../../domain/chat/resources.ts';
 import type { GatewayContext } from './context.ts';
-import { ConflictError } from './errors.ts';
-import { type Created, create } from './owned.ts';
+import { ConflictError, type Created, create } from './owned.ts';
 import { newId, newToken } from './tokens.ts';
 
 type NewAccount = Created<Account, 'apiKey'>;

@@ -1,7 +1,7 @@
 import type { Account, Chat, Connection, Credential, Mailbox, Subscription } from '../../domain/chat/resources.ts';
 import { now } from '../../domain/time.ts';
 import type { GatewayContext } from './context.ts';
-import { ConflictError } from './errors.ts';
+import { ConflictError } from './owned.ts';
 
 // Each archives what depends on it first, so one that is interrupted can be run again.
 

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { splitName } from '../../domain/chat/names.ts';
+import { splitName } from '../../domain/chat/message.ts';
 import type { Chat, Connection } from '../../domain/chat/resources.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { truncate } from '../../domain/text.ts';

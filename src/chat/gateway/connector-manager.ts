@@ -1,5 +1,4 @@
-import type { InboundMessage } from '../../domain/chat/message.ts';
-import { BUILT_IN } from '../../domain/chat/names.ts';
+import { BUILT_IN, type InboundMessage } from '../../domain/chat/message.ts';
 import type { Connection } from '../../domain/chat/resources.ts';
 import { messageOf } from '../../domain/errors.ts';
 import { now } from '../../domain/time.ts';

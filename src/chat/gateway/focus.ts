@@ -2,8 +2,8 @@ import { z } from 'zod';
 import type { Chat, ChatEntry, Mailbox } from '../../domain/chat/resources.ts';
 import { truncate } from '../../domain/text.ts';
 import type { GatewayContext } from './context.ts';
-import { UnknownResourceError } from './errors.ts';
 import type { focusInput } from './inputs.ts';
+import { UnknownResourceError } from './owned.ts';
 import { entrySchema, entryView } from './views.ts';
 
 export const recapSchema = z.object({

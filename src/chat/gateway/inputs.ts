@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { PLATFORM_NAME } from '../../domain/chat/names.ts';
+import { PLATFORM_NAME } from '../../domain/chat/message.ts';
 import { EVENT_TYPES } from '../../domain/chat/resources.ts';
 import { templateChangesSchema } from '../../domain/chat/templates.ts';
 

@@ -3,10 +3,9 @@ import type { Mailbox } from '../../domain/chat/resources.ts';
 import { changeTemplates } from '../../domain/chat/templates.ts';
 import { checkUrl } from './addresses.ts';
 import type { GatewayContext } from './context.ts';
-import { newSigningSecret, retryNow } from './endpoints.ts';
 import type { mailboxInput } from './inputs.ts';
 import { type Created, create } from './owned.ts';
-import { newId, newToken } from './tokens.ts';
+import { newId, newSigningSecret, newToken, retryNow } from './tokens.ts';
 
 type Input = z.infer<typeof mailboxInput>;
 

@@ -1,7 +1,15 @@
 import type { Resource } from '../../domain/chat/resources.ts';
+import { UsageError } from '../../domain/errors.ts';
 import { truncate } from '../../domain/text.ts';
 import type { Draft, Match, ResourceTable } from '../../store/chat/resources.ts';
-import { ConflictError, UnknownResourceError } from './errors.ts';
+
+/** It does not exist, or is another account's: the two must look alike. */
+export class UnknownResourceError extends UsageError {}
+
+/** The request is well formed, but the present state forbids it. */
+export class ConflictError extends UsageError {}
+
+export class ForbiddenError extends UsageError {}
 
 /** A new resource, and its secrets, which are shown this once. */
 export interface Created<T extends Resource, Secret extends string> {

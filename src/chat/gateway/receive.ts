@@ -1,5 +1,4 @@
-import type { InboundMessage } from '../../domain/chat/message.ts';
-import { qualify } from '../../domain/chat/names.ts';
+import { type InboundMessage, qualify } from '../../domain/chat/message.ts';
 import type { Connection } from '../../domain/chat/resources.ts';
 import { ensureChat } from './chats.ts';
 import type { GatewayContext } from './context.ts';

@@ -3,10 +3,9 @@ import type { EventType, Subscription } from '../../domain/chat/resources.ts';
 import { now } from '../../domain/time.ts';
 import { checkUrl } from './addresses.ts';
 import type { GatewayContext } from './context.ts';
-import { newSigningSecret } from './endpoints.ts';
 import type { subscriptionInput } from './inputs.ts';
 import { type Created, create } from './owned.ts';
-import { newId, stableId } from './tokens.ts';
+import { newId, newSigningSecret, stableId } from './tokens.ts';
 
 type Input = z.infer<typeof subscriptionInput>;
 

@@ -1,13 +1,12 @@
 import { bootstrap } from '../../chat/gateway/accounts.ts';
 import * as archives from '../../chat/gateway/archive.ts';
 import type { GatewayContext } from '../../chat/gateway/context.ts';
-import { rotateSigningSecret } from '../../chat/gateway/endpoints.ts';
 import { accountInput } from '../../chat/gateway/inputs.ts';
 import { unpause } from '../../chat/gateway/mailboxes.ts';
-import { type Kind, kindOf, rotateToken } from '../../chat/gateway/tokens.ts';
+import { type Kind, kindOf, rotateSigningSecret, rotateToken } from '../../chat/gateway/tokens.ts';
 import { accountSchema, mailboxView } from '../../chat/gateway/views.ts';
 import { daemonIsRunning } from '../../daemon/presence.ts';
-import { BUILT_IN } from '../../domain/chat/names.ts';
+import { BUILT_IN } from '../../domain/chat/message.ts';
 import type { Resource } from '../../domain/chat/resources.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { parseAs } from '../../domain/request-fields.ts';

@@ -3,14 +3,17 @@ import { loadSettings } from '../../config/settings.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import type { Shipment } from '../../domain/case-file.ts';
 import { UsageError } from '../../domain/errors.ts';
+import { shortSha } from '../../domain/text.ts';
+import { proofJson } from '../../incident/json.ts';
 import { cancelIncident, decideIncident, noteIncident, shipIncident } from '../../incident/use-cases/operate.ts';
 import { loadIncident } from '../../incident/use-cases/show.ts';
+import { verifyIncident } from '../../incident/use-cases/verify.ts';
 import { parseDocument } from '../../render/parse-document.ts';
 import { requireRun } from '../../services/runs.ts';
 import type { Started, UseCaseContext } from '../../services/workflows.ts';
 import { readUserText } from '../../text/read-user-text.ts';
 import { incidentIn, operatorName } from '../input.ts';
-import { print } from '../output.ts';
+import { print, say } from '../output.ts';
 import { progressFromNow } from '../progress.ts';
 import { withWorkflows } from '../with-workflows.ts';
 import { printIncident } from './incidents.ts';
@@ -64,5 +67,16 @@ export async function note(reference: string, text: string, options: Options): P
   await withServices(await loadSettings(), 'file', async (services) => {
     const incident = await noteIncident({ services }, incidentIn(reference), { text, author: operatorName() });
     print(options, incident, `The note is on incident ${incident.id}.`);
+  });
+}
+
+export async function verify(reference: string, options: { json?: boolean }, signal: AbortSignal): Promise<void> {
+  await withServices(await loadSettings(), 'file', async (services) => {
+    const file = await loadIncident({ services }, incidentIn(reference));
+    if (file.proof) say(`Running the proof again at ${shortSha(file.proof.base)}.`);
+    const { holds, summary, proof } = await verifyIncident(services, file, signal);
+    const json = { id: file.incident.id, holds, summary, tree: proof?.tree ?? null, proof: proof && proofJson(proof) };
+    print(options, json, `${holds ? 'The proof holds.' : 'The proof does not hold.'} ${summary}`);
+    if (!holds) process.exitCode = 1;
   });
 }

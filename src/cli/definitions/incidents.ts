@@ -26,7 +26,7 @@ export function defineIncidents(program: Command, signal: AbortSignal): void {
     .command('verify <incident>')
     .description("run an incident's proof again; exit 0 only if it holds")
     .option(...JSON_FLAG)
-    .action(async (reference, options) => (await import('../commands/verify.ts')).verify(reference, options, signal));
+    .action(async (reference, options) => (await import('../commands/operate.ts')).verify(reference, options, signal));
 
   program
     .command('ship <incident|document>')

@@ -3,7 +3,7 @@ import type { GatewayContext } from '../../chat/gateway/context.ts';
 import { openQueue } from '../../chat/gateway/delivery/queues.ts';
 import { kindOf } from '../../chat/gateway/tokens.ts';
 import { LINGER_MS, type QueueRef } from '../../domain/chat/delivery.ts';
-import { BUILT_IN } from '../../domain/chat/names.ts';
+import { BUILT_IN } from '../../domain/chat/message.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
 import type { Backlog } from '../../store/chat/message-queue.ts';
 import { type CurrentConnection, isOutage, withConnection } from '../connection.ts';

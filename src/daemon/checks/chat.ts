@@ -1,6 +1,6 @@
 import { listeningPlatforms, ownConnector, reportChats } from '../../chat/gateway/builtin/bots.ts';
 import type { Settings } from '../../config/settings.ts';
-import { splitName } from '../../domain/chat/names.ts';
+import { splitName } from '../../domain/chat/message.ts';
 import { type Check, type Finding, ok, skipped } from './check.ts';
 
 const NO_CHAT = 'No chat gets reports: name one in `slack.channel` or `chat.reports`.';

@@ -1,8 +1,7 @@
 import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Settings } from '../../config/settings.ts';
-import { cutoff } from './cutoff.ts';
-import { entriesOf, isOlderThan } from './old-entries.ts';
+import { cutoff, entriesOf, isOlderThan } from './old-entries.ts';
 
 const EXPIRED = '.expired';
 

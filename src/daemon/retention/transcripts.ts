@@ -1,6 +1,6 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { Services } from '../../services/services.ts';
-import { cutoff } from './cutoff.ts';
+import { cutoff } from './old-entries.ts';
 
 const BATCH = 50;
 

@@ -1,9 +1,8 @@
 import type { CoveringPullRequest, Incident } from '../../domain/case-file.ts';
 import { succeeded } from '../../domain/command.ts';
-import { WarroomError } from '../../domain/errors.ts';
+import { RetryLaterError, WarroomError } from '../../domain/errors.ts';
 import { BRANCH_PREFIX } from '../../domain/naming.ts';
 import { frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
-import { RetryLaterError } from '../../domain/retry-later.ts';
 import { confirmReproduction } from '../../evidence/proof/confirm-reproduction.ts';
 import { reproduce } from '../../evidence/reproduce.ts';
 import { carryFix } from '../../workspace/commit/carry-fix.ts';

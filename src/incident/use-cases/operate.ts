@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { UsageError } from '../../domain/errors.ts';
+import { RetryLaterError, UsageError } from '../../domain/errors.ts';
 import { words } from '../../domain/request-fields.ts';
-import { RetryLaterError } from '../../domain/retry-later.ts';
 import { whyNotShip } from '../../domain/shipping.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
 import { requireRun } from '../../services/runs.ts';

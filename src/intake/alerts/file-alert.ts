@@ -1,6 +1,6 @@
 import { selectProject } from '../../config/select-project.ts';
 import { type Alert, type AlertAction, laneOf } from '../../domain/delivery.ts';
-import { RetryLaterError } from '../../domain/retry-later.ts';
+import { RetryLaterError } from '../../domain/errors.ts';
 import { isClosed, type Ticket } from '../../domain/ticket.ts';
 import type { Tracker } from '../../integrations/tracker/tracker.ts';
 import { URGENCY } from '../../integrations/webhook/severity.ts';

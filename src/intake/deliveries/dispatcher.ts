@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Action } from '../../domain/delivery.ts';
-import { messageOf, UnavailableError, UsageError } from '../../domain/errors.ts';
-import { RetryLaterError } from '../../domain/retry-later.ts';
+import { messageOf, RetryLaterError, UnavailableError, UsageError } from '../../domain/errors.ts';
 import type { Services } from '../../services/services.ts';
 import type { StoredDelivery } from '../../store/deliveries.ts';
 import { BurstDetector } from './burst-detector.ts';

@@ -2,8 +2,7 @@ import { z } from 'zod';
 import type { Alert } from '../../domain/delivery.ts';
 import type { Vendor } from '../vendor.ts';
 import { severityFrom } from '../webhook/severity.ts';
-import { credentialIn, sameSecret } from '../webhook/signatures.ts';
-import { found, identifier, optionalText, type Reading, readAs } from '../webhook/source.ts';
+import { credentialIn, found, identifier, optionalText, type Reading, readAs, sameSecret } from '../webhook/source.ts';
 
 const TRACE_ANNOTATION = /^(stack_?trace|traceback|stack)$/i;
 

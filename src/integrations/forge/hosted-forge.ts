@@ -1,5 +1,4 @@
-import { UsageError } from '../../domain/errors.ts';
-import { RetryLaterError } from '../../domain/retry-later.ts';
+import { RetryLaterError, UsageError } from '../../domain/errors.ts';
 import { isCheckout } from '../../workspace/git/local-repository.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { InlineComment } from './anchors.ts';

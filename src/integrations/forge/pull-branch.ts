@@ -1,5 +1,4 @@
-import { UsageError } from '../../domain/errors.ts';
-import { RetryLaterError } from '../../domain/retry-later.ts';
+import { RetryLaterError, UsageError } from '../../domain/errors.ts';
 import { shortSha } from '../../domain/text.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { contains, defaultBranchError } from './branches.ts';

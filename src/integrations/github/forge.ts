@@ -1,4 +1,4 @@
-import { RetryLaterError } from '../../domain/retry-later.ts';
+import { RetryLaterError } from '../../domain/errors.ts';
 import type { InlineComment } from '../forge/anchors.ts';
 import type { Feedback } from '../forge/feedback.ts';
 import type { NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';

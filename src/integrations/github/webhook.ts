@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { isHexSignature } from '../webhook/signatures.ts';
 import {
   activityOn,
   commitId,
   found,
   identifier,
   ignored,
+  isHexSignature,
   labelsAdded,
   NOT_OUR_BRANCH,
   type Origin,

@@ -1,4 +1,4 @@
-import { RetryLaterError } from '../../domain/retry-later.ts';
+import { RetryLaterError } from '../../domain/errors.ts';
 import { truncate } from '../../domain/text.ts';
 import { defuseQuickActions } from '../../render/markdown.ts';
 import type { Anchor, InlineComment } from '../forge/anchors.ts';

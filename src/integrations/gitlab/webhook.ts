@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { hmac, sameSecret } from '../webhook/signatures.ts';
 import {
   activityOn,
   commitId,
   found,
+  hmac,
   identifier,
   ignored,
   labelsAdded,
@@ -14,6 +14,7 @@ import {
   readAs,
   type SignedRequest,
   type Source,
+  sameSecret,
 } from '../webhook/source.ts';
 
 const SIGNING_TOKEN = 'whsec_';

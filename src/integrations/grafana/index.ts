@@ -1,7 +1,6 @@
 import { alertmanager, readGroup } from '../alertmanager/index.ts';
 import type { Vendor } from '../vendor.ts';
-import { hmac, sameSecret } from '../webhook/signatures.ts';
-import type { SignedRequest } from '../webhook/source.ts';
+import { hmac, type SignedRequest, sameSecret } from '../webhook/source.ts';
 
 function isSigned({ headers, body }: SignedRequest, secret: string): boolean {
   const timestamp = headers.get('x-grafana-alerting-timestamp');

@@ -1,6 +1,5 @@
-import { messageOf, UsageError } from '../../domain/errors.ts';
+import { messageOf, RetryLaterError, UsageError } from '../../domain/errors.ts';
 import { MAX_SERVICE_ANSWER_BYTES, mebibytes } from '../../domain/limits.ts';
-import { RetryLaterError } from '../../domain/retry-later.ts';
 import { truncate } from '../../domain/text.ts';
 import { isRecord } from '../../text/is-record.ts';
 import { fetchAtMost } from '../../text/read-at-most.ts';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { isRecord } from '../../text/is-record.ts';
-import { isHexSignature } from '../webhook/signatures.ts';
 import {
   identifier,
   ignored,
+  isHexSignature,
   labelsAdded,
   optionalText,
   type Reading,

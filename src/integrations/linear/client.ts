@@ -1,4 +1,4 @@
-import { RetryLaterError } from '../../domain/retry-later.ts';
+import { RetryLaterError } from '../../domain/errors.ts';
 import { type Answer, callService, explainAnswer, isRefusal, MINUTE_MS, type Service } from '../http/call-service.ts';
 
 export interface LinearSettings {

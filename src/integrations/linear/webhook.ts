@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { isHexSignature } from '../webhook/signatures.ts';
 import {
   identifier,
   ignored,
+  isHexSignature,
   labelsAdded,
   optionalText,
   type Reading,

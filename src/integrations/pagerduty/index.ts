@@ -2,8 +2,7 @@ import { z } from 'zod';
 import type { Alert } from '../../domain/delivery.ts';
 import type { Vendor } from '../vendor.ts';
 import { severityFrom } from '../webhook/severity.ts';
-import { isHexSignature } from '../webhook/signatures.ts';
-import { found, identifier, ignored, optionalText, type Reading, readAs } from '../webhook/source.ts';
+import { found, identifier, ignored, isHexSignature, optionalText, type Reading, readAs } from '../webhook/source.ts';
 
 const STATUSES = new Map<string, Alert['status']>([
   ['incident.triggered', 'firing'],

@@ -1,6 +1,5 @@
 import { posix } from 'node:path';
-import { UsageError } from '../../domain/errors.ts';
-import { RetryLaterError } from '../../domain/retry-later.ts';
+import { RetryLaterError, UsageError } from '../../domain/errors.ts';
 import type { Snapshot } from '../../domain/review/records.ts';
 import type { Scope } from '../../domain/review/review.ts';
 import { plural, shortSha } from '../../domain/text.ts';

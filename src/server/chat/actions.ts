@@ -1,12 +1,11 @@
 import { z } from 'zod';
 import type { GatewayContext } from '../../chat/gateway/context.ts';
-import { rotateSigningSecret } from '../../chat/gateway/endpoints.ts';
 import { recapSchema, switchChat } from '../../chat/gateway/focus.ts';
 import { mailboxHealthSchema, readHealth } from '../../chat/gateway/health.ts';
 import { focusInput, unpauseInput } from '../../chat/gateway/inputs.ts';
 import { unpause } from '../../chat/gateway/mailboxes.ts';
 import { findActive, findOwned } from '../../chat/gateway/owned.ts';
-import { type Kind, rotateToken, type TokenHolder } from '../../chat/gateway/tokens.ts';
+import { type Kind, rotateSigningSecret, rotateToken, type TokenHolder } from '../../chat/gateway/tokens.ts';
 import { entrySchema, entryView, mailboxSchema, mailboxView, queuedMessageSchema } from '../../chat/gateway/views.ts';
 import type { Account, Endpoint } from '../../domain/chat/resources.ts';
 import type { ResourceTable } from '../../store/chat/resources.ts';

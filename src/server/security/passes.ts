@@ -1,4 +1,4 @@
-import { hmac, sameSecret } from '../../integrations/webhook/signatures.ts';
+import { hmac, sameSecret } from '../../integrations/webhook/source.ts';
 
 const HOUR_MS = 3_600_000;
 

@@ -1,6 +1,6 @@
 import type { Context } from 'hono';
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie';
-import { hmac } from '../../integrations/webhook/signatures.ts';
+import { hmac } from '../../integrations/webhook/source.ts';
 import { issuePass, LIFETIME_MS, passHolds } from './passes.ts';
 
 export const SIGN_IN_PATH = '/sign-in';

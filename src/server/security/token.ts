@@ -4,7 +4,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { MiddlewareHandler } from 'hono';
 import type { Settings } from '../../config/settings.ts';
-import { credentialIn, sameSecret } from '../../integrations/webhook/signatures.ts';
+import { credentialIn, sameSecret } from '../../integrations/webhook/source.ts';
 import { writeAtomically } from '../../store/shared/write-atomically.ts';
 import { wantsPage } from '../errors.ts';
 import { hasSession, SIGN_IN_PATH } from './session.ts';

@@ -1,4 +1,6 @@
 import type { Child } from 'hono/jsx';
+import { relative } from '../format.ts';
+import { webUrl } from '../paths.ts';
 import { Icon, type IconName } from './icon.tsx';
 
 interface HeadingProps {
@@ -95,5 +97,25 @@ export function TitledList({ title, items }: { title: string; items: Child[] }) 
         ))}
       </ul>
     </div>
+  );
+}
+
+/** A link to another site, or plain text if `href` is no web address. */
+export function Outside({ href, button, children }: { href: string | null; button?: string; children: Child }) {
+  const url = webUrl(href);
+  if (!url) return <span>{children}</span>;
+  return (
+    <a class={button ?? 'outside'} href={url} rel="noreferrer">
+      {children}
+      <Icon name="outside" />
+    </a>
+  );
+}
+
+export function Time({ at }: { at: string }) {
+  return (
+    <time datetime={at} title={`${at.slice(0, 19).replace('T', ' ')} UTC`}>
+      {relative(at)}
+    </time>
   );
 }

@@ -1,5 +1,5 @@
 import { type Context, Hono } from 'hono';
-import { sameSecret } from '../../integrations/webhook/signatures.ts';
+import { sameSecret } from '../../integrations/webhook/source.ts';
 import type { Backend } from '../../server/backend.ts';
 import { passHolds } from '../../server/security/passes.ts';
 import { endSession, hasSession, SIGN_IN_PATH, startSession } from '../../server/security/session.ts';

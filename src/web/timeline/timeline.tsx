@@ -1,6 +1,5 @@
 import type { StuckStep } from '../../server/queries/timeline.ts';
-import { Card } from '../components/blocks.tsx';
-import { Time } from '../components/links.tsx';
+import { Card, Time } from '../components/blocks.tsx';
 import { elapsed } from '../format.ts';
 import { Sentence } from '../text/markdown.tsx';
 import { Inspector } from './inspector.tsx';

@@ -1,6 +1,5 @@
 import type { SimpleGitProgressEvent } from 'simple-git';
-import { UsageError } from '../../domain/errors.ts';
-import { RetryLaterError } from '../../domain/retry-later.ts';
+import { RetryLaterError, UsageError } from '../../domain/errors.ts';
 import { truncate } from '../../domain/text.ts';
 import { progressListener } from '../progress.ts';
 import { gitEnvironment, SAFE_SETTINGS } from './git.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { UnconfirmedPostError } from '../../../src/chat/connectors/connector.ts';
-import { RetryLaterError } from '../../../src/domain/retry-later.ts';
+import { RetryLaterError } from '../../../src/domain/errors.ts';
 import { startEmulator } from '../../support/stand-in.ts';
 import { setUpConnector, until } from './harness.ts';
 

@@ -3,9 +3,9 @@ import { describe, expect, test } from 'vitest';
 import * as discord from '../../../src/chat/connectors/discord/format.ts';
 import { plainOf, runsOfPlain, runsOfRich } from '../../../src/chat/connectors/shared/runs.ts';
 import { split } from '../../../src/chat/connectors/shared/split.ts';
-import * as signal from '../../../src/chat/connectors/signal/format.ts';
+import * as signal from '../../../src/chat/connectors/signal/messages.ts';
 import * as slack from '../../../src/chat/connectors/slack/format.ts';
-import * as telegram from '../../../src/chat/connectors/telegram/format.ts';
+import * as telegram from '../../../src/chat/connectors/telegram/messages.ts';
 import { shownOnDiscord } from '../../support/discord-markdown.ts';
 import { pingsOnTelegram } from '../../support/telegram.ts';
 

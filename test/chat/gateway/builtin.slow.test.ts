@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { listeningPlatforms } from '../../../src/chat/gateway/builtin/bots.ts';
 import { readHealth } from '../../../src/chat/gateway/health.ts';
 import { Gateway } from '../../../src/daemon/chat/gateway.ts';
-import { RetryLaterError } from '../../../src/domain/retry-later.ts';
+import { RetryLaterError } from '../../../src/domain/errors.ts';
 import { loadCaseFile } from '../../../src/incident/case-file.ts';
 import { ensureIncident } from '../../../src/incident/intake.ts';
 import { postReport } from '../../../src/incident/report.ts';

@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import { pino } from 'pino';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { UnavailableError, UsageError } from '../../../src/domain/errors.ts';
-import { RetryLaterError } from '../../../src/domain/retry-later.ts';
+import { RetryLaterError, UnavailableError, UsageError } from '../../../src/domain/errors.ts';
 import { BurstDetector } from '../../../src/intake/deliveries/burst-detector.ts';
 import { Dispatcher, retryDelay } from '../../../src/intake/deliveries/dispatcher.ts';
 import { openStore } from '../../../src/store/store.ts';

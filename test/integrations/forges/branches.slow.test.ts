@@ -3,8 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { UsageError } from '../../../src/domain/errors.ts';
-import { RetryLaterError } from '../../../src/domain/retry-later.ts';
+import { RetryLaterError, UsageError } from '../../../src/domain/errors.ts';
 import { gitIn } from '../../support/repo.ts';
 import { BRANCH, REQUEST, withRepository } from './set-up.ts';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { RetryLaterError } from '../../../src/domain/retry-later.ts';
+import { RetryLaterError } from '../../../src/domain/errors.ts';
 import { ensureComment } from '../../../src/integrations/forge/comments.ts';
 import { VENDORS } from '../../../src/integrations/registry.ts';
 import { FORGE_STAND_INS } from '../../support/forges.ts';

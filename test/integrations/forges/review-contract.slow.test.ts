@@ -1,6 +1,6 @@
 import { afterAll, describe, expect, test } from 'vitest';
+import { RetryLaterError } from '../../../src/domain/errors.ts';
 import { FORGE_KINDS } from '../../../src/domain/project-tracking.ts';
-import { RetryLaterError } from '../../../src/domain/retry-later.ts';
 import { postReview } from '../../../src/integrations/forge/post-review.ts';
 import { fetchPull, pushToPull } from '../../../src/integrations/forge/pull-branch.ts';
 import { forgeOfPull } from '../../../src/integrations/project-forge.ts';

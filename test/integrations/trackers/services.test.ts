@@ -1,6 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { UsageError } from '../../../src/domain/errors.ts';
-import { RetryLaterError } from '../../../src/domain/retry-later.ts';
+import { RetryLaterError, UsageError } from '../../../src/domain/errors.ts';
 import { toAdf } from '../../../src/integrations/jira/to-adf.ts';
 import { createTracker, ownerOf, trackerKindFor } from '../../../src/integrations/project-tracker.ts';
 import { digest } from '../../../src/text/digest.ts';

@@ -5,7 +5,7 @@ import { NoAnswerError } from '../shared/errors.ts';
 import { createClient } from './client.ts';
 import { LIMIT, toDiscord } from './format.ts';
 import { listen } from './listen.ts';
-import { placeOf, snowflake } from './places.ts';
+import { placeOf, snowflake } from './messages.ts';
 
 function nonceOf(channel: string, { key, part }: Marker): string {
   return createHash('sha256').update(`${channel} ${part} ${key}`).digest('base64url').slice(0, 25);

@@ -1,13 +1,36 @@
 import { type APIMessage, GatewayDispatchEvents, type GatewayReadyDispatchData } from '@discordjs/core';
+import { z } from 'zod';
 import type { Session } from '../shared/driver.ts';
 import { RateLimitedError } from '../shared/errors.ts';
-import { CATCH_UP_MS } from '../shared/inbound.ts';
+import { CATCH_UP_MS, readJson } from '../shared/inbound.ts';
 import { missedIn } from './catch-up.ts';
 import type { Ask } from './client.ts';
-import { advance, later, readCursor } from './cursor.ts';
 import { gatewayEvents } from './gateway.ts';
-import { createReader } from './messages.ts';
-import { snowflakeAt } from './places.ts';
+import { createReader, type IncomingMessage, snowflakeAt } from './messages.ts';
+
+const MOST_DIRECT_CHATS = 100;
+
+const cursorSchema = z.object({
+  session: z.object({ sessionId: z.string(), resumeURL: z.string(), sequence: z.number() }).nullable(),
+  /** The id of the last message that was delivered, from which to read history when the session cannot be resumed. */
+  after: z.string().regex(/^\d+$/),
+  directChats: z.array(z.string()),
+});
+
+type Cursor = z.infer<typeof cursorSchema>;
+
+function readCursor(text: string | null): Cursor {
+  return readJson(cursorSchema, text) ?? { session: null, after: String(snowflakeAt(Date.now())), directChats: [] };
+}
+
+function later(a: bigint, b: bigint): bigint {
+  return a > b ? a : b;
+}
+
+function advance(cursor: Cursor, { message, isDirect }: IncomingMessage): void {
+  cursor.after = String(later(BigInt(cursor.after), BigInt(message.id)));
+  if (isDirect) cursor.directChats = [...new Set([message.handle, ...cursor.directChats])].slice(0, MOST_DIRECT_CHATS);
+}
 
 /** Discord resets the token of a bot that starts more sessions in a day than it may. */
 const SPARE_SESSIONS = 5;

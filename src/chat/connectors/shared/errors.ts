@@ -1,5 +1,4 @@
-import { UsageError } from '../../../domain/errors.ts';
-import { RetryLaterError } from '../../../domain/retry-later.ts';
+import { RetryLaterError, UsageError } from '../../../domain/errors.ts';
 import { truncate } from '../../../domain/text.ts';
 
 /** The platform did nothing, and said how long to wait. */

@@ -1,5 +1,4 @@
-import { messageOf, UsageError } from '../../../domain/errors.ts';
-import { RetryLaterError } from '../../../domain/retry-later.ts';
+import { messageOf, RetryLaterError, UsageError } from '../../../domain/errors.ts';
 import { type Sent, UnconfirmedPostError } from '../connector.ts';
 import type { Driver, Target } from './driver.ts';
 import { NoAnswerError, RateLimitedError } from './errors.ts';

@@ -3,9 +3,8 @@ import { UsageError } from '../../../domain/errors.ts';
 import { defineConnector } from '../shared/define-connector.ts';
 import { checkedId } from '../shared/errors.ts';
 import { notSignal, passingFailure, resultsSchema } from './errors.ts';
-import { LIMIT, toSignal } from './format.ts';
 import { httpTransport } from './http.ts';
-import { messageId, readMessage, splitId } from './messages.ts';
+import { LIMIT, messageId, readMessage, splitId, toSignal } from './messages.ts';
 import { tcpTransport } from './tcp.ts';
 
 const PERSON = /^(?:\+\d{5,20}|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/i;

@@ -2,6 +2,8 @@ import { z } from 'zod';
 import type { InboundMessage } from '../../../domain/chat/message.ts';
 import { checkedId } from '../shared/errors.ts';
 import { withAttachments } from '../shared/inbound.ts';
+import { placed, plainOf, type Run } from '../shared/runs.ts';
+import type { Limit } from '../shared/split.ts';
 
 const maybe = z.string().nullish();
 const mentionSchema = z.object({ number: maybe, uuid: maybe, start: z.number(), length: z.number() });
@@ -66,3 +68,14 @@ export function readMessage(event: unknown, account: string): InboundMessage | n
     addressed: !groupInfo || mentions.some(({ number }) => number === account),
   };
 }
+
+/** Styles and mentions travel beside the text, so there is no markup to escape. */
+export function toSignal(runs: Run[]): { message: string; textStyle: string[] } {
+  const textStyle = placed(runs)
+    .filter(({ style }) => style !== 'plain')
+    .map(({ style, text, offset }) => `${offset}:${text.length}:${style === 'bold' ? 'BOLD' : 'MONOSPACE'}`);
+  return { message: plainOf(runs), textStyle };
+}
+
+/** Longer text would go as an attachment. */
+export const LIMIT: Limit = { most: 2000, sizeOf: (runs) => Buffer.byteLength(plainOf(runs)) };

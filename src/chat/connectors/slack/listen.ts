@@ -1,7 +1,7 @@
 import { EventEmitter, on } from 'node:events';
 import { SocketModeClient } from '@slack/socket-mode';
 import { WebClient } from '@slack/web-api';
-import { RetryLaterError } from '../../../domain/retry-later.ts';
+import { RetryLaterError } from '../../../domain/errors.ts';
 import type { ConnectorOptions } from '../connector.ts';
 import type { Session } from '../shared/driver.ts';
 import { CATCH_UP_MS } from '../shared/inbound.ts';

@@ -3,8 +3,8 @@ import type { ReactionTypeEmoji } from 'grammy/types';
 import { defineConnector } from '../shared/define-connector.ts';
 import { checkedId } from '../shared/errors.ts';
 import { explained } from './errors.ts';
-import { LIMIT, toTelegram } from './format.ts';
 import { listen, POLL_SECONDS } from './listen.ts';
+import { LIMIT, toTelegram } from './messages.ts';
 
 function messageId(id: string): number {
   return Number(checkedId(id, /^\d{1,15}$/, "a Telegram message's id"));

@@ -1,7 +1,6 @@
 import { type Api, GrammyError } from 'grammy';
 import { z } from 'zod';
-import { UsageError } from '../../../domain/errors.ts';
-import { RetryLaterError } from '../../../domain/retry-later.ts';
+import { RetryLaterError, UsageError } from '../../../domain/errors.ts';
 import type { Session } from '../shared/driver.ts';
 import { CATCH_UP_MS, readJson } from '../shared/inbound.ts';
 import { pause } from '../shared/rate-limits.ts';

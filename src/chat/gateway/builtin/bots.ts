@@ -1,6 +1,6 @@
 import type { Settings } from '../../../config/settings.ts';
 import type { Env, VariableName } from '../../../config/variables.ts';
-import { qualify, splitName } from '../../../domain/chat/names.ts';
+import { qualify, splitName } from '../../../domain/chat/message.ts';
 import { UsageError } from '../../../domain/errors.ts';
 import type { Connector } from '../../connectors/connector.ts';
 import { loadConnector } from '../../connectors/load-connector.ts';

@@ -1,5 +1,4 @@
-import type { InboundMessage } from '../../../domain/chat/message.ts';
-import { qualify, splitName } from '../../../domain/chat/names.ts';
+import { type InboundMessage, qualify, splitName } from '../../../domain/chat/message.ts';
 import type { RichText } from '../../../domain/chat/rich-text.ts';
 import type { Place } from '../../../store/chat/ledger.ts';
 import type { GatewayContext } from '../context.ts';

@@ -1,5 +1,4 @@
-import type { InboundMessage } from '../../../domain/chat/message.ts';
-import { BUILT_IN, qualify } from '../../../domain/chat/names.ts';
+import { BUILT_IN, type InboundMessage, qualify } from '../../../domain/chat/message.ts';
 import type { Connection } from '../../../domain/chat/resources.ts';
 import { digest } from '../../../text/digest.ts';
 import { archiveConnection } from '../archive.ts';

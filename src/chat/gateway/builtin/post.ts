@@ -1,4 +1,4 @@
-import { qualify, splitName } from '../../../domain/chat/names.ts';
+import { qualify, splitName } from '../../../domain/chat/message.ts';
 import { type RichText, type Span, textOf } from '../../../domain/chat/rich-text.ts';
 import { UsageError, WarroomError } from '../../../domain/errors.ts';
 import type { Place } from '../../../store/chat/ledger.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { qualify, splitName } from '../../../domain/chat/names.ts';
+import { qualify, splitName } from '../../../domain/chat/message.ts';
 import type { Connection, Mailbox } from '../../../domain/chat/resources.ts';
 import { UnavailableError, UsageError } from '../../../domain/errors.ts';
 import { parseAs } from '../../../domain/request-fields.ts';

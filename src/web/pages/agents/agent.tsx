@@ -1,7 +1,6 @@
 import type { AgentDetail } from '../../../server/queries/agents.ts';
 import { Badge, toneOf } from '../../components/badge.tsx';
-import { Card, Facts, Fold, PageHeading, TitledList } from '../../components/blocks.tsx';
-import { Time } from '../../components/links.tsx';
+import { Card, Facts, Fold, PageHeading, Time, TitledList } from '../../components/blocks.tsx';
 import { Row, Rows } from '../../components/lists.tsx';
 import { compact, dollars, elapsed, sentenceCase } from '../../format.ts';
 import { incidentPath } from '../../paths.ts';

@@ -1,12 +1,16 @@
+import { Hono } from 'hono';
 import type { AgentRole } from '../../../domain/agent.ts';
 import { plural } from '../../../domain/text.ts';
-import type { AgentProfile } from '../../../server/queries/agents.ts';
+import type { Backend } from '../../../server/backend.ts';
+import { type AgentProfile, listAgents, showAgent } from '../../../server/queries/agents.ts';
 import { toneOf } from '../../components/badge.tsx';
 import { PageHeading } from '../../components/blocks.tsx';
 import { Icon } from '../../components/icon.tsx';
 import { dollars } from '../../format.ts';
 import { agentPath } from '../../paths.ts';
+import { page } from '../../respond.tsx';
 import { Sentence } from '../../text/markdown.tsx';
+import { AgentPage } from './agent.tsx';
 
 const GROUPS: [string, AgentRole[]][] = [
   ['Doctors', ['doctor']],
@@ -66,4 +70,13 @@ export function Roster({ agents }: { agents: AgentProfile[] }) {
       })}
     </>
   );
+}
+
+export function agentRoutes(backend: Backend): Hono {
+  return new Hono()
+    .get('/', async (c) => page(c, { title: 'Agents', section: 'agents' }, <Roster {...(await listAgents(backend))} />))
+    .get('/:name', async (c) => {
+      const agent = await showAgent(backend, c.req.param('name'));
+      return page(c, { title: agent.name, section: 'agents', live: 'idle' }, <AgentPage agent={agent} />);
+    });
 }

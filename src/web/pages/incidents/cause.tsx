@@ -1,10 +1,11 @@
 import type { CaseFile, Citation } from '../../../domain/case-file.ts';
 import type { CommitInfo, RegressionReport } from '../../../domain/evidence.ts';
 import { plural, shortSha, truncate } from '../../../domain/text.ts';
-import { causeOf } from '../../../render/facts.ts';
+import { causeOf, fixSummaryOf, verifyPlanOf } from '../../../render/facts.ts';
 import { Card, TitledList } from '../../components/blocks.tsx';
 import { Row, Rows } from '../../components/lists.tsx';
 import { dayOf } from '../../format.ts';
+import { Diff } from '../../text/diff.tsx';
 import { Markdown, Sentence } from '../../text/markdown.tsx';
 import { Bisection } from './bisection.tsx';
 
@@ -60,6 +61,33 @@ export function Cause({ file }: { file: CaseFile }) {
           <Sentence text={hindsight} />
         </p>
       )}
+    </Card>
+  );
+}
+
+const sentences = (texts: string[] = []) => texts.map((text) => <Sentence text={text} />);
+
+export function Fix({ file }: { file: CaseFile }) {
+  const { proof } = file;
+  if (!proof?.diff) return null;
+  return (
+    <Card id="fix" title="Fix" aside={`Applies at ${shortSha(proof.base)}`}>
+      <Markdown text={fixSummaryOf(file)} />
+      <Diff diff={proof.diff} />
+    </Card>
+  );
+}
+
+export function Reasoning({ file }: { file: CaseFile }) {
+  const { judgement, synthesis } = file;
+  if (!judgement) return null;
+  return (
+    <Card id="reasoning" title="Reasoning" aside={`Decided by the ${judgement.decidedBy}`}>
+      <Markdown text={judgement.reasoning} />
+      <TitledList title="Condition" items={sentences(judgement.condition ? [judgement.condition] : [])} />
+      <TitledList title="Objections" items={sentences(judgement.objections)} />
+      <TitledList title="Open questions" items={sentences(synthesis?.openQuestions)} />
+      <TitledList title="Verify plan" items={sentences(verifyPlanOf(file))} />
     </Card>
   );
 }

@@ -2,16 +2,14 @@ import type { CaseFile, Incident } from '../../../domain/case-file.ts';
 import { oneLine } from '../../../render/terminal.ts';
 import type { WikiPage } from '../../../store/wiki/pages.ts';
 import { Severity } from '../../components/badge.tsx';
-import { Card, Fold, PageHeading } from '../../components/blocks.tsx';
-import { Outside, Time } from '../../components/links.tsx';
+import { Card, Fold, Outside, PageHeading, Time } from '../../components/blocks.tsx';
 import { sentenceCase } from '../../format.ts';
 import { builtinTicketPath, wikiPath } from '../../paths.ts';
 import type { TimelineView } from '../../timeline/selection.ts';
 import { Timeline } from '../../timeline/timeline.tsx';
 import { WikiText } from '../wiki/wiki-text.tsx';
 import { Aside } from './aside.tsx';
-import { Cause } from './cause.tsx';
-import { Fix, Reasoning } from './fix.tsx';
+import { Cause, Fix, Reasoning } from './cause.tsx';
 import { Proof } from './proof.tsx';
 import { Verdict } from './verdict.tsx';
 

@@ -1,12 +1,11 @@
 import { VERDICTS } from '../../../domain/case-file.ts';
 import type { IncidentRow } from '../../../store/incident-lists.ts';
 import { Severity, State, toneOf } from '../../components/badge.tsx';
-import { Empty, PageHeading } from '../../components/blocks.tsx';
-import { Time } from '../../components/links.tsx';
+import { Empty, PageHeading, Time } from '../../components/blocks.tsx';
 import { Filter, type Listing, labelled, Pager, Row, Rows } from '../../components/lists.tsx';
 import { dollars, elapsed } from '../../format.ts';
 import { incidentPath } from '../../paths.ts';
-import { ATTENTION_LABELS } from './attention.ts';
+import { ATTENTION_LABELS } from './standing.ts';
 
 function IncidentLine({ row }: { row: IncidentRow }) {
   const state = row.verdict ?? 'running';

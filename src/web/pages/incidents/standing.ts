@@ -1,3 +1,4 @@
+import type { Attention } from '../../../domain/attention.ts';
 import type { CaseFile, PullRequestOutcome } from '../../../domain/case-file.ts';
 import { needsApproval } from '../../../domain/shipping.ts';
 import { nextStep } from '../../../render/next-step.ts';
@@ -50,3 +51,12 @@ export function standingOf(file: CaseFile, latest = 'It is about to start.'): St
   const [tone, headline] = headlineOf(file);
   return { tone, headline, next: tone === 'busy' ? 'Wait for the branch to be pushed.' : nextStep(file) };
 }
+
+export const ATTENTION_LABELS: Record<Attention, string> = {
+  conditional: 'Check a condition',
+  approval: 'Approve a fix',
+  unshipped: 'Not shipped',
+  'pull-request': 'Pull request needs you',
+  undelivered: 'Report undelivered',
+  open: 'No fix yet',
+};

@@ -2,14 +2,13 @@ import { ATTENTIONS, type Attention } from '../../../domain/attention.ts';
 import type { Overview } from '../../../server/queries/overview.ts';
 import type { IncidentRow } from '../../../store/incident-lists.ts';
 import { Badge, Severity, type Tone } from '../../components/badge.tsx';
-import { Card, Empty } from '../../components/blocks.tsx';
+import { Card, Empty, Time } from '../../components/blocks.tsx';
 import { Form } from '../../components/form.tsx';
 import { Icon } from '../../components/icon.tsx';
-import { Time } from '../../components/links.tsx';
 import { Row, Rows } from '../../components/lists.tsx';
 import { incidentPath, reviewPath, withQuery } from '../../paths.ts';
 import { Sentence } from '../../text/markdown.tsx';
-import { ATTENTION_LABELS } from '../incidents/attention.ts';
+import { ATTENTION_LABELS } from '../incidents/standing.ts';
 
 const toneFor = (attention: Attention): Tone => (attention === 'open' ? 'bad' : 'warn');
 

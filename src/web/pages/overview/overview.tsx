@@ -1,7 +1,10 @@
+import { Hono } from 'hono';
 import { plural } from '../../../domain/text.ts';
-import type { Overview } from '../../../server/queries/overview.ts';
+import type { Backend } from '../../../server/backend.ts';
+import { type Overview, showOverview } from '../../../server/queries/overview.ts';
 import type { RunKind } from '../../../services/runs.ts';
 import { PageHeading } from '../../components/blocks.tsx';
+import { page } from '../../respond.tsx';
 import { Awaiting } from './awaiting.tsx';
 import { Charts } from './charts.tsx';
 import { Running, Scheduled } from './running.tsx';
@@ -47,4 +50,15 @@ export function OverviewPage({ overview, starting }: { overview: Overview; start
       </div>
     </>
   );
+}
+
+export function overviewRoutes(backend: Backend): Hono {
+  return new Hono().get('/', async (c) => {
+    const overview = await showOverview(backend);
+    const { running, awaiting } = overview;
+    const title = awaiting.total > 0 ? `(${awaiting.total}) Overview` : 'Overview';
+    const live = running.total + running.reviews.length > 0 ? 'running' : 'idle';
+    const starting = c.req.query('start') === 'review' ? 'review' : 'incident';
+    return page(c, { title, section: 'overview', live }, <OverviewPage overview={overview} starting={starting} />);
+  });
 }

@@ -1,8 +1,7 @@
 import type { ScheduledRun } from '../../../daemon/schedules.ts';
 import type { Overview } from '../../../server/queries/overview.ts';
 import { Badge } from '../../components/badge.tsx';
-import { Card } from '../../components/blocks.tsx';
-import { Time } from '../../components/links.tsx';
+import { Card, Time } from '../../components/blocks.tsx';
 import { Row, Rows } from '../../components/lists.tsx';
 import { elapsed, sentenceCase } from '../../format.ts';
 import { incidentPath, reviewPath } from '../../paths.ts';

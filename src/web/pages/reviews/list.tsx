@@ -1,8 +1,7 @@
 import { REVIEW_VERDICTS } from '../../../review/use-cases/show.ts';
 import type { ReviewRow } from '../../../store/reviews.ts';
 import { State, toneOf } from '../../components/badge.tsx';
-import { Empty, PageHeading } from '../../components/blocks.tsx';
-import { Time } from '../../components/links.tsx';
+import { Empty, PageHeading, Time } from '../../components/blocks.tsx';
 import { Filter, type Listing, labelled, Pager, Row, Rows } from '../../components/lists.tsx';
 import { elapsed } from '../../format.ts';
 import { reviewPath } from '../../paths.ts';

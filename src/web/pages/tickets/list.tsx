@@ -1,9 +1,8 @@
 import { NEEDS_WARROOM, TICKET_KINDS, TICKET_PRIORITIES } from '../../../domain/ticket.ts';
 import type { StoredTicket } from '../../../store/tickets.ts';
 import { Badge, State, toneOf } from '../../components/badge.tsx';
-import { Card, Empty, PageHeading } from '../../components/blocks.tsx';
+import { Card, Empty, PageHeading, Time } from '../../components/blocks.tsx';
 import { Choice, Field, Form, ProjectField, Submit } from '../../components/form.tsx';
-import { Time } from '../../components/links.tsx';
 import { Filter, type Listing, Pager, Row, Rows } from '../../components/lists.tsx';
 import { sentenceCase } from '../../format.ts';
 import { ticketPath } from '../../paths.ts';

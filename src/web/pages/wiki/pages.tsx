@@ -1,11 +1,15 @@
+import { Hono } from 'hono';
 import { oneLine } from '../../../render/terminal.ts';
+import type { Backend } from '../../../server/backend.ts';
+import { listWiki, showWikiImage, showWikiPage, wikiQuerySchema } from '../../../server/queries/wiki.ts';
 import type { WikiPage } from '../../../store/wiki/pages.ts';
 import type { WikiListing } from '../../../store/wiki/wiki-index.ts';
-import { Empty, PageHeading } from '../../components/blocks.tsx';
+import { Empty, PageHeading, Time } from '../../components/blocks.tsx';
 import { Submit } from '../../components/form.tsx';
-import { Time } from '../../components/links.tsx';
 import { Filter, type Listing, Pager, Row, Rows } from '../../components/lists.tsx';
+import { queryFields, validated } from '../../forms.ts';
 import { incidentPath, wikiPath } from '../../paths.ts';
+import { image, page } from '../../respond.tsx';
 import { WikiText } from './wiki-text.tsx';
 
 const MAX_FOLDERS = 12;
@@ -74,4 +78,19 @@ export function WikiArticle({ page }: { page: WikiPage }) {
       </article>
     </>
   );
+}
+
+export function wikiRoutes(backend: Backend): Hono {
+  return new Hono()
+    .get('/', async (c) => {
+      const query = queryFields(c);
+      const found = await listWiki(backend, validated(wikiQuerySchema, query));
+      return page(c, { title: 'Wiki', section: 'wiki' }, <WikiIndex {...found} path="/wiki" query={query} />);
+    })
+    .get('/:path{.+}', async (c) => {
+      const path = c.req.param('path');
+      if (/\.(png|jpe?g|gif|webp)$/i.test(path)) return image(c, await showWikiImage(backend, path));
+      const found = await showWikiPage(backend, path);
+      return page(c, { title: found.title, section: 'wiki' }, <WikiArticle page={found} />);
+    });
 }
