@@ -26,8 +26,17 @@ function leadsNowhere(page, link) {
 }
 
 test('every link of the manual leads to a file, and to a heading that it has', () => {
-  const links = ['README.md', ...pages].flatMap((page) => linksOf(page).map((link) => [page, link]));
+  const links = ['README.md', 'CONTRIBUTING.md', ...pages].flatMap((page) => linksOf(page).map((link) => [page, link]));
   expect(links.filter(([page, link]) => leadsNowhere(page, link))).toEqual([]);
+});
+
+test('every path of this repository that the pages for contributors name exists', () => {
+  const paths = ['CONTRIBUTING.md', 'docs/architecture.md']
+    .flatMap((page) => [...proseOf(page).matchAll(/`((?:src|test|workflows|activities)\/[\w./-]*)`/g)])
+    .map(([, path]) => path)
+    .filter((path) => !path.includes('NAME'));
+  expect(paths.length).toBeGreaterThan(20);
+  expect(paths.filter((path) => !existsSync(join(packageRoot(), path)))).toEqual([]);
 });
 
 test('the README lists every page', () => {
