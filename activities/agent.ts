@@ -2,7 +2,7 @@ import { endAgent } from '../src/agent/loop/end-agent.ts';
 import { takeTurn } from '../src/agent/loop/model-turn.ts';
 import { type CallRequest, runCall } from '../src/agent/loop/tool-step.ts';
 import { WorkspaceCache } from '../src/agent/loop/workspace-cache.ts';
-import type { Toolbox } from '../src/agent/tools/toolbox.ts';
+import type { Tools } from '../src/agent/tools/lazy-toolbox.ts';
 import type { AgentOutcome } from '../src/domain/agent.ts';
 import { INCIDENT_FORMS } from '../src/incident/forms/index.ts';
 import { SWEEP_FORMS } from '../src/intake/sweep/triage.ts';
@@ -10,7 +10,7 @@ import { REVIEW_FORMS } from '../src/review/all-forms.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { stepBinder } from './step.ts';
 
-export function createAgentActivities(services: WorkerServices, toolbox: Toolbox) {
+export function createAgentActivities(services: WorkerServices, toolbox: Tools) {
   const bind = stepBinder(services);
   const runtime = {
     cache: new WorkspaceCache(services),

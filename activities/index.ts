@@ -1,4 +1,4 @@
-import type { Toolbox } from '../src/agent/tools/toolbox.ts';
+import type { Tools } from '../src/agent/tools/lazy-toolbox.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { createAgentActivities } from './agent.ts';
 import { createChatActivities } from './chat.ts';
@@ -14,7 +14,7 @@ type ActivityGroup = { regular: object; local?: object };
  * Each group lists its activities as `regular` or `local`, which is how workflows must call them. Temporal registers
  * both alike, but a history records which it was, so an activity that is released cannot change sides.
  */
-export function createActivityGroups(services: WorkerServices & { toolbox: Toolbox }): ActivityGroup[] {
+export function createActivityGroups(services: WorkerServices & { toolbox: Tools }): ActivityGroup[] {
   return [
     createAgentActivities(services, services.toolbox),
     createIncidentActivities(services),
@@ -26,6 +26,6 @@ export function createActivityGroups(services: WorkerServices & { toolbox: Toolb
   ];
 }
 
-export function createActivities(services: WorkerServices & { toolbox: Toolbox }): object {
+export function createActivities(services: WorkerServices & { toolbox: Tools }): object {
   return Object.assign({}, ...createActivityGroups(services).flatMap(({ regular, local }) => [regular, local]));
 }

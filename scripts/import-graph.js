@@ -5,23 +5,23 @@ import { parseSync, Visitor } from 'oxc-parser';
 const SOURCE_FOLDERS = ['src', 'workflows', 'activities'];
 
 /**
- * Every import, re-export and `import()` of a module, as `{ specifier, typeOnly, line }`. `import { type A }` is not
- * type-only: under verbatimModuleSyntax it still loads the module.
+ * Every import, re-export and `import()` of a module, as `{ specifier, typeOnly, line }`, with `lazy` for the last.
+ * `import { type A }` is not type-only: under verbatimModuleSyntax it still loads the module.
  */
 export function importsOf(path, source) {
   const { program, errors } = parseSync(path, source);
   if (errors.length > 0) throw new Error(`${path} does not parse: ${errors[0].message}`);
   const found = [];
-  const add = (literal, typeOnly) => {
+  const add = (literal, typeOnly, more = {}) => {
     const specifier = literal?.value ?? (literal?.quasis?.length === 1 ? literal.quasis[0].value.cooked : undefined);
     if (typeof specifier !== 'string') return;
-    found.push({ specifier, typeOnly, line: source.slice(0, literal.start).split('\n').length });
+    found.push({ specifier, typeOnly, line: source.slice(0, literal.start).split('\n').length, ...more });
   };
   new Visitor({
     ImportDeclaration: (node) => add(node.source, node.importKind === 'type'),
     ExportNamedDeclaration: (node) => add(node.source, node.exportKind === 'type'),
     ExportAllDeclaration: (node) => add(node.source, node.exportKind === 'type'),
-    ImportExpression: (node) => add(node.source, false),
+    ImportExpression: (node) => add(node.source, false, { lazy: true }),
     TSImportType: (node) => add(node.source, true),
   }).visit(program);
   return found;

@@ -61,9 +61,9 @@ export async function follow<Result>(
   const settle = (): void => {
     settled = true;
   };
-  result.then(settle, settle);
+  const ended = result.then(settle, settle);
   do {
-    await sleep(TICK_MS);
+    await Promise.race([sleep(TICK_MS), ended]);
     await tick();
   } while (!settled);
   await tick();

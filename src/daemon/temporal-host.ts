@@ -1,12 +1,10 @@
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { resumeIncidents } from '../incident/use-cases/start.ts';
 import type { Services } from '../services/services.ts';
 import type { TemporalConnection } from './connection.ts';
-import { type Lock, tryLock } from './lock.ts';
-import { findTemporalBinary } from './temporal/binary.ts';
+import { HostRole } from './host-role.ts';
 import { connectClient, connectionOptions, type TemporalTarget } from './temporal/connect.ts';
-import { type DevServer, recordedServer, startDevServer } from './temporal/dev-server.ts';
+import { recordedServer } from './temporal/dev-server.ts';
 import type { RunningWorker } from './worker.ts';
 import { workflowsOver } from './workflows.ts';
 
@@ -15,6 +13,8 @@ export interface TemporalHostOptions {
   alwaysWork?: boolean;
   /** Hears what the user should know of a slow start. */
   say(message: string): void;
+  /** One that was taken early. */
+  role?: HostRole;
 }
 
 const HOST_START_MS = 120_000;
@@ -31,9 +31,9 @@ function taskQueueOf({ settings: { config, env }, store }: Services): string {
  * is no outside one, the Temporal server. The others are clients; one of them takes over when the host has gone.
  */
 export class TemporalHost {
-  private readonly serverDir: string;
-  private lock: Lock | null = null;
-  private server: DevServer | null = null;
+  private readonly role: HostRole;
+  private closing = false;
+  private starting: Promise<unknown> = Promise.resolve();
   private worker: { running: RunningWorker; address: string } | null = null;
   private current: (TemporalConnection & { address: string }) | null = null;
   private tidiedAt = 0;
@@ -43,18 +43,27 @@ export class TemporalHost {
     private readonly services: Services,
     private readonly options: TemporalHostOptions,
   ) {
-    this.serverDir = join(services.settings.home, 'temporal');
+    this.role = options.role ?? new HostRole(services.settings, options.say);
   }
 
   get isHost(): boolean {
-    return this.lock !== null;
+    return this.role.isHeld;
+  }
+
+  /** A host gets ready while its command checks the input. Other processes count on its worker meanwhile. */
+  startEarly(): void {
+    if (!this.isHost) return;
+    // A failure comes again to whoever asks for the connection.
+    const connected = this.role.take().then(() => (this.closing ? null : this.connect()));
+    this.starting = Promise.allSettled([connected, import('./worker.ts')]);
   }
 
   /** A working connection. Call it again and again while waiting: that is how a client becomes the host. */
   async connection(signal: AbortSignal): Promise<TemporalConnection> {
+    await this.starting;
     for (const deadline = Date.now() + HOST_START_MS; ; await sleep(100, undefined, { signal })) {
       if (this.fault) throw this.fault;
-      await this.takeOver();
+      await this.role.take();
       try {
         const connection = await this.connect();
         if (connection && this.isHost) await this.tidy(connection);
@@ -76,10 +85,13 @@ export class TemporalHost {
   }
 
   async close(): Promise<void> {
+    this.closing = true;
+    // A server that is still starting is not waited for.
+    if (!this.role.server && !this.current) await this.role.release();
+    await this.starting;
     await this.worker?.running.stop();
     await this.current?.client.connection.close();
-    await this.server?.stop();
-    this.lock?.release();
+    await this.role.release();
   }
 
   private async tidy(connection: TemporalConnection): Promise<void> {
@@ -91,21 +103,9 @@ export class TemporalHost {
     );
   }
 
-  private async takeOver(): Promise<void> {
-    const { config, env, home, cacheDir } = this.services.settings;
-    if (this.isHost) return;
-    this.lock = tryLock(join(home, 'host.lock'));
-    if (!this.lock) return;
-    if (!env.TEMPORAL_ADDRESS) {
-      const log = this.options.say;
-      const binary = await findTemporalBinary({ configured: config.temporal.binary, cacheDir, log });
-      this.server = await startDevServer({ ...config.temporal, binary, dir: this.serverDir, log });
-    }
-  }
-
   private async connect(): Promise<TemporalConnection | null> {
     const { env } = this.services.settings;
-    const builtIn = env.TEMPORAL_ADDRESS ? null : (this.server ?? (await recordedServer(this.serverDir)));
+    const builtIn = env.TEMPORAL_ADDRESS ? null : (this.role.server ?? (await recordedServer(this.role.serverDir)));
     if (!env.TEMPORAL_ADDRESS && !builtIn) return null;
     const target = connectionOptions(env, builtIn?.address);
     const { address } = target.connection;
@@ -124,6 +124,7 @@ export class TemporalHost {
     await this.worker?.running.stop();
     // A client of a running daemon never needs the worker's code, which is most of warroom's start-up time.
     const { startWorker } = await import('./worker.ts');
+    if (this.closing) return;
     this.worker = { running: await startWorker(this.services, target, taskQueue), address };
     this.worker.running.ended.catch((error: unknown) => {
       this.fault = error;

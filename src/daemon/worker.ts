@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { DefaultLogger, Runtime, Worker, type WorkerTuner } from '@temporalio/worker';
 import { createActivities } from '../../activities/index.ts';
-import { Toolbox } from '../agent/tools/toolbox.ts';
+import { LazyToolbox } from '../agent/tools/lazy-toolbox.ts';
 import { packageRoot } from '../services/package-root.ts';
 import type { Services } from '../services/services.ts';
 import { useLauncher } from '../workspace/git/git.ts';
@@ -53,7 +53,7 @@ export async function startWorker(
   installRuntime(services);
   useLauncher(join(packageRoot(), 'dist/src/workspace/git/launcher-main.js'));
   const connection = await connectWorker(target);
-  const toolbox = new Toolbox(services.settings.env);
+  const toolbox = new LazyToolbox(services.settings.env);
   const worker = await Worker.create({
     connection,
     namespace: target.namespace,

@@ -3,7 +3,6 @@ import { join, posix, relative, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { MAX_TEST_REPORT_BYTES } from '../domain/limits.ts';
 import { filePattern } from '../workspace/ecosystems/ecosystems.ts';
-import { parseJunit } from '../workspace/ecosystems/suite/junit.ts';
 import { merge, type TestResults } from '../workspace/ecosystems/suite/results.ts';
 
 const INSTALLED = filePattern('installed');
@@ -34,6 +33,7 @@ export async function findReports(root: string, glob: string): Promise<Map<strin
 
 /** The results in the reports written since `stale` was listed; a committed or left-over report says nothing. */
 export async function readReports(root: string, glob: string, stale: Map<string, number>): Promise<TestResults> {
+  const { parseJunit } = await import('../workspace/ecosystems/suite/junit.ts');
   const results: TestResults[] = [];
   for (const [file, changed] of await findReports(root, glob)) {
     if (stale.get(file) !== changed)

@@ -12,8 +12,6 @@ import type { Note } from '../../domain/case-file.ts';
 import { now } from '../../domain/time.ts';
 import { awaitStore } from '../../store/await-store.ts';
 import type { AgentContext } from '../context.ts';
-import { askModel } from '../models/ask-model.ts';
-import { contextWindow } from '../models/catalog.ts';
 import { ModelError } from '../models/model-error.ts';
 import { limitReached, nextMove } from './next-move.ts';
 import { quoted, sections } from './template.ts';
@@ -68,6 +66,11 @@ export async function takeTurn(
   const taken = steps.find((step): step is ModelStep => step.kind === 'model' && step.turn === turn);
   if (taken) return calls(taken, brief);
 
+  // Loading these is a good part of a worker's start, and a run without a model never needs them.
+  const [{ askModel }, { contextWindow }] = await Promise.all([
+    import('../models/ask-model.ts'),
+    import('../models/catalog.ts'),
+  ]);
   const model = (useFallback && brief.fallbackModel) || brief.model;
   const allowed = allowances(brief, await agents.expenses(brief.runId));
   const move = nextMove({ steps, allowances: allowed, contextWindow: contextWindow(model), form: brief.form });

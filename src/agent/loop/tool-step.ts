@@ -8,7 +8,7 @@ import { wikiFolder } from '../../services/folders.ts';
 import type { StepContext } from '../../services/services.ts';
 import { DiffTooLargeError } from '../../workspace/git/trees.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
-import type { Toolbox } from '../tools/toolbox.ts';
+import type { Tools } from '../tools/lazy-toolbox.ts';
 import { type Form, submit } from './form.ts';
 import type { WorkspaceCache } from './workspace-cache.ts';
 
@@ -21,7 +21,7 @@ export interface CallRequest {
 export interface Runtime {
   cache: WorkspaceCache;
   forms: Form[];
-  toolbox: Toolbox;
+  toolbox: Tools;
 }
 
 interface Job {

@@ -1,4 +1,5 @@
 import type { Config } from '../../config/schema.ts';
+import type { HostRole } from '../../daemon/host-role.ts';
 import { daemonIsRunning } from '../../daemon/presence.ts';
 import type { IncidentResult } from '../../domain/case-file.ts';
 import { UnavailableError } from '../../domain/errors.ts';
@@ -36,8 +37,8 @@ async function seeThrough(context: CommandContext, { id, workflowId, admission }
   return seeThrough(context, { ...(await requireRun(context, 'incident', result.id)), admission: 'joined' });
 }
 
-export function investigate(words: string[], options: Options, signal: AbortSignal): Promise<void> {
-  return withWorkflows(signal, async (context) => {
+export function investigate(words: string[], options: Options, signal: AbortSignal, role: HostRole): Promise<void> {
+  return withWorkflows({ signal, role }, async (context) => {
     const { settings } = context.services;
     const request = await readRequest(settings.config, words, options);
     const how = { attended: true, workingFolder: '.', openInWorker: daemonIsRunning(settings) };

@@ -31,7 +31,7 @@ function operate(
   signal: AbortSignal,
   useCase: (context: UseCaseContext, id: string) => Promise<Started>,
 ): Promise<void> {
-  return withWorkflows(signal, async (context) => {
+  return withWorkflows({ signal }, async (context) => {
     const { id } = await requireRun(context, 'incident', incidentIn(reference));
     const tick = await progressFromNow(context.services.store, id);
     const result = await context.follow<Shipment>((await useCase(context, id)).workflowId, tick);

@@ -44,7 +44,7 @@ export async function fixReview(
   signal: AbortSignal,
 ): Promise<void> {
   const fix = fixerFor(selection, options, signal);
-  await withWorkflows(signal, async (context) => {
+  await withWorkflows({ signal }, async (context) => {
     const { services } = context;
     const made = await fix(context, reference);
     const { fixes } = await withLocalDocuments(services, await loadConcluded(services.store, reference));

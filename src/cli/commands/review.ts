@@ -1,3 +1,4 @@
+import type { HostRole } from '../../daemon/host-role.ts';
 import { daemonIsRunning } from '../../daemon/presence.ts';
 import { UnavailableError, UsageError } from '../../domain/errors.ts';
 import type { Priority } from '../../domain/review/finding.ts';
@@ -18,16 +19,16 @@ import { printReviews } from './reviews.ts';
 
 type Options = ReviewRequest & { json?: boolean; failOn?: Priority; resume?: string; sarif?: string } & FixFlags;
 
-export async function review(targets: string[], options: Options, signal: AbortSignal): Promise<void> {
+export async function review(targets: string[], options: Options, signal: AbortSignal, role: HostRole): Promise<void> {
   const { json: _, failOn, resume, sarif, fix, only, ...flags } = options;
   const fixer = fix ? fixerFor(only, options, signal) : null;
-  await withWorkflows(signal, async (context) => {
+  await withWorkflows({ signal, role }, async (context) => {
     const { services } = context;
     const { settings } = services;
     if (resume !== undefined) return ask(context, resume, targets.join(' ').trim(), options);
     const requests = reviewRequests(settings.config, targets, flags).map((request) => ({ ...request, id: newRunId() }));
     if (sarif && requests.length > 1) throw new UsageError('A SARIF file is about one project: audit them one by one.');
-    // With a daemon running, its settings decide. Without one, bad input fails here, before Temporal starts.
+    // With a daemon running, its settings decide. Without one, bad input fails here, without a wait for Temporal.
     // Its workers on other machines cannot see this one's checkout, so with them the review is opened here too.
     for (const request of daemonIsRunning(settings) && !services.files.shared ? [] : requests) {
       await ensureReview(services, request, reviewRun(request.id));

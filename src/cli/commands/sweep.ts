@@ -40,7 +40,7 @@ function sweepPrinter(services: Services, sweepId: string): () => Promise<void> 
 }
 
 export function sweep(options: Options, signal: AbortSignal): Promise<void> {
-  return withWorkflows(signal, async (context) => {
+  return withWorkflows({ signal }, async (context) => {
     const { services } = context;
     const { settings, store } = services;
     const { project, units } = options;

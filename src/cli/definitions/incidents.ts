@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { withHeadStart } from '../head-start.ts';
 import { JSON_FLAG } from './flags.ts';
 
 function aboutCode(command: Command): Command {
@@ -20,7 +21,11 @@ export function defineIncidents(program: Command, signal: AbortSignal): void {
     .option('--agents <json>', 'add or replace agents for this run')
     .option('--no-ship', 'stop at the document')
     .option(...JSON_FLAG)
-    .action(async (text, options) => (await import('../commands/investigate.ts')).investigate(text, options, signal));
+    .action((text, options) =>
+      withHeadStart(async (role) =>
+        (await import('../commands/investigate.ts')).investigate(text, options, signal, role),
+      ),
+    );
 
   program
     .command('verify <incident>')

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { PRIORITIES } from '../../domain/review/finding.ts';
+import { withHeadStart } from '../head-start.ts';
 import { JSON_FLAG } from './flags.ts';
 
 const SELECTIONS = 'all, a priority such as P1, numbers such as 1,3, or pick';
@@ -35,7 +36,9 @@ export function defineReview(program: Command, signal: AbortSignal): void {
     .option('--resume <review>', 'ask a question about a finished review: --resume ID "question"')
     .option('--debug', "add the timeline to the review's folder")
     .option(...JSON_FLAG)
-    .action(async (targets, options) => (await import('../commands/review.ts')).review(targets, options, signal));
+    .action((targets, options) =>
+      withHeadStart(async (role) => (await import('../commands/review.ts')).review(targets, options, signal, role)),
+    );
 
   const reviews = program.command('reviews').description('read reviews, and fix their findings');
   reviews

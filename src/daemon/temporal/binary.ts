@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { delimiter, isAbsolute, join, resolve } from 'node:path';
 import { messageOf, UnavailableError, UsageError } from '../../domain/errors.ts';
-import { exec } from '../../workspace/exec.ts';
+import { askBinary } from './ask-binary.ts';
 import { CLI_VERSION, SOURCES, type Source } from './download.ts';
 
 /** The oldest server that warroom has been run on. */
@@ -21,11 +21,16 @@ export interface BinaryOptions {
 
 /** The Temporal CLI: the setting, else PATH, else the cache, which is filled on first use. */
 export async function findTemporalBinary(options: BinaryOptions): Promise<string> {
+  return (await installedTemporalBinary(options)) ?? download(options.sources ?? SOURCES, options);
+}
+
+/** Null if it would have to be downloaded. */
+export async function installedTemporalBinary(options: BinaryOptions): Promise<string | null> {
   if (options.configured) return checkConfigured(options.configured, options);
   const installed = await findOnPath(options);
   if (installed) return installed;
   const { cacheDir, sources = SOURCES } = options;
-  return sources.map((source) => cachedPath(source, cacheDir)).find(existsSync) ?? download(sources, options);
+  return sources.map((source) => cachedPath(source, cacheDir)).find(existsSync) ?? null;
 }
 
 function cachedPath({ version }: Source, cacheDir: string): string {
@@ -33,9 +38,9 @@ function cachedPath({ version }: Source, cacheDir: string): string {
 }
 
 /** Goes by the server's version, because a distribution's build may not know its own. */
-async function isUsable(binary: string): Promise<boolean> {
-  const { stdout } = await exec(binary, ['--version'], { timeout: 30_000 });
-  const server = /^temporal version .*\(Server (\d+\.\d+)/.exec(stdout.toString())?.[1];
+async function isUsable(binary: string, { cacheDir }: BinaryOptions): Promise<boolean> {
+  const version = await askBinary(binary, ['--version'], cacheDir);
+  const server = /^temporal version .*\(Server (\d+\.\d+)/.exec(version)?.[1];
   return server !== undefined && server.localeCompare(OLDEST_SERVER, 'en', { numeric: true }) >= 0;
 }
 
@@ -47,7 +52,7 @@ function onPath(name: string, { searchPath = process.env.PATH ?? '' }: BinaryOpt
 
 async function checkConfigured(configured: string, options: BinaryOptions): Promise<string> {
   const binary = (configured.includes('/') ? undefined : onPath(configured, options)[0]) ?? resolve(configured);
-  if (await isUsable(binary)) return binary;
+  if (await isUsable(binary, options)) return binary;
   const problem = existsSync(binary) ? 'does not run as a recent Temporal CLI' : 'does not exist';
   throw new UsageError(
     `temporal.binary names ${configured}, which ${problem}: point it at version ${CLI_VERSION} or later, or remove it.`,
@@ -56,7 +61,7 @@ async function checkConfigured(configured: string, options: BinaryOptions): Prom
 
 async function findOnPath(options: BinaryOptions): Promise<string | null> {
   for (const binary of onPath('temporal', options)) {
-    if (await isUsable(binary)) return binary;
+    if (await isUsable(binary, options)) return binary;
     options.log(`Passing over ${binary}, which does not run as a recent Temporal CLI.`);
   }
   return null;

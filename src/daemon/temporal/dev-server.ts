@@ -3,10 +3,8 @@ import { existsSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { msToTs } from '@temporalio/common';
 import { messageOf, UnavailableError, UsageError } from '../../domain/errors.ts';
 import { freePort, isPortFree } from '../ports.ts';
-import { connectClient, connectionOptions } from './connect.ts';
 import { type ServerProcess, spawnServer } from './server-process.ts';
 import {
   locationOf,
@@ -25,7 +23,11 @@ export interface DevServerOptions {
   dir: string;
   port?: number;
   uiPort?: number;
+  /** Where what the binary says of itself is kept. */
+  cacheDir?: string;
   log: (message: string) => void;
+  /** Hears that the process is there, though not yet ready. */
+  onSpawned?: () => void;
 }
 
 export interface DevServer extends ServerLocation {
@@ -44,15 +46,15 @@ const START_ATTEMPTS = 5;
 const START_TIMEOUT_MS = 90_000;
 const PREDECESSOR_TIMEOUT_MS = 5000;
 
-/** Starts the Temporal CLI's server on loopback, ready for use, and keeps it running until `stop`. */
-export async function startDevServer(options: DevServerOptions): Promise<DevServer> {
+/** Starts the Temporal CLI's server on loopback and keeps it running until `stop`. `signal` gives up the start. */
+export async function startDevServer(options: DevServerOptions, signal?: AbortSignal): Promise<DevServer> {
   if (options.port !== undefined && options.port === options.uiPort) {
     throw new UsageError(`temporal.port and temporal.uiPort are both ${options.port}: give each its own port.`);
   }
   await mkdir(options.dir, { recursive: true, mode: 0o700 });
   const previous = await readRecord(options.dir);
   if (previous) await waitForExit(previous);
-  const { server, ports } = await launch(options, previous);
+  const { server, ports } = await launch(options, previous, signal);
 
   const stopping = new AbortController();
   // Clients hold the address, so a restart must use the same ports.
@@ -87,7 +89,8 @@ async function launch(options: DevServerOptions, previous: ServerPorts | null, s
   for (let attempt = 0; attempt < START_ATTEMPTS && !signal?.aborted; attempt++) {
     const ports = await choosePorts(options, previous, attempt);
     const markComplete = await prepareDatabase(dir);
-    const server = await spawnServer(binary, dir, DATABASE, ports);
+    const server = await spawnServer(options, DATABASE, ports);
+    options.onSpawned?.();
     try {
       await untilListening(server, signal);
       await raiseRetention(ports);
@@ -146,6 +149,9 @@ async function untilListening(server: ServerProcess, signal?: AbortSignal): Prom
 
 /** The default of one day would drop a run's history before anyone has looked at it. */
 async function raiseRetention(ports: ServerPorts): Promise<void> {
+  // Loaded only here, so that the server is starting meanwhile.
+  const { connectClient, connectionOptions } = await import('./connect.ts');
+  const { msToTs } = await import('@temporalio/common');
   const target = connectionOptions({}, locationOf(ports).address);
   const { namespace } = target;
   const { connection, workflowService } = await connectClient(target);

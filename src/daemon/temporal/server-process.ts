@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
-import { exec } from '../../workspace/exec.ts';
 import { LOOPBACK } from '../ports.ts';
+import { askBinary } from './ask-binary.ts';
 import type { ServerPorts } from './server-record.ts';
 
 export interface ServerProcess {
@@ -34,19 +34,18 @@ function serverArguments(database: string, { port, uiPort }: ServerPorts): strin
 }
 
 /** Keeps the UI from fetching news. A version from before the news refuses the flag. */
-async function offlineArguments(binary: string): Promise<string[]> {
-  const help = await exec(binary, ['server', 'start-dev', '--help'], { timeout: 30_000 });
-  return ['--ui-disable-news-fetch'].filter((flag) => help.stdout.includes(flag));
+async function offlineArguments(binary: string, cacheDir?: string): Promise<string[]> {
+  const help = await askBinary(binary, ['server', 'start-dev', '--help'], cacheDir);
+  return ['--ui-disable-news-fetch'].filter((flag) => help.includes(flag));
 }
 
 /** Starts one server process, with the file `database` of `dir`, that cannot outlive this one. */
 export async function spawnServer(
-  binary: string,
-  dir: string,
+  { binary, dir, cacheDir }: { binary: string; dir: string; cacheDir?: string },
   database: string,
   ports: ServerPorts,
 ): Promise<ServerProcess> {
-  const args = [...serverArguments(database, ports), ...(await offlineArguments(binary))];
+  const args = [...serverArguments(database, ports), ...(await offlineArguments(binary, cacheDir))];
   const child = spawn('/bin/sh', ['-c', WITH_WATCHDOG, 'sh', binary, ...args], {
     // The server puts the database's path in a URL unescaped, so it gets a bare name.
     cwd: dir,

@@ -1,7 +1,6 @@
 import { UsageError } from '../../../domain/errors.ts';
 import type { Project } from '../../../domain/project.ts';
 import { plural, truncate } from '../../../domain/text.ts';
-import { queryPostgres } from './postgres.ts';
 import type { QueryLimits, Rows } from './query.ts';
 import { querySqlite } from './sqlite.ts';
 
@@ -16,7 +15,7 @@ export async function queryDatabase(
   if (sql.includes('\0')) throw new UsageError('The query holds a NUL character. Send it again without one.');
   if (file && !urlVariable) return querySqlite(file, sql, limits);
   const url = urlVariable && !file ? env[urlVariable] : undefined;
-  if (url) return queryPostgres(url, sql, limits);
+  if (url) return (await import('./postgres.ts')).queryPostgres(url, sql, limits);
   const fault = urlVariable && !file ? `${urlVariable} is not set` : 'it needs exactly one of `file` and `urlVariable`';
   throw new UsageError(`This database is not set up (${fault}). Go on without it, and say so.`);
 }
