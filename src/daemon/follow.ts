@@ -15,6 +15,8 @@ export function callPatiently(temporalHost: TemporalHost, signal: AbortSignal): 
   return async (use) => {
     for (const deadline = Date.now() + OUTAGE_MS; Date.now() < deadline; await sleep(TICK_MS, undefined, { signal })) {
       const connection = await temporalHost.connection(signal);
+      // The client takes no notice of a signal that has aborted already.
+      signal.throwIfAborted();
       const { client } = connection;
       // The client adds a listener for each of a poll's many calls and removes none, so each try gets its own signal.
       const own = AbortSignal.any([signal]);
