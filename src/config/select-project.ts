@@ -1,7 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { UsageError } from '../domain/errors.ts';
 import { type Project, projectSchema } from '../domain/project.ts';
+import { isInDir } from '../domain/project-dir.ts';
 import { isLocalPath, repoName, withoutPassword } from '../workspace/git/remote.ts';
 import { didYouMean } from './did-you-mean.ts';
 import { PASSWORD_REMEDY } from './parse-config.ts';
@@ -35,11 +36,14 @@ function override(configured: string | undefined, flag: string | undefined): str
 
 function choose(projects: Project[], { project, repo }: ProjectChoice, cwd: string): Project {
   if (project !== undefined) return { ...byName(projects, project), ...(repo !== undefined && { repo }) };
-  if (repo !== undefined) return projects.find(({ name }) => name === repo) ?? byRepo(projects, locate(repo, cwd));
+  if (repo !== undefined)
+    return (
+      projects.find(({ name }) => name === repo) ?? byRepo(projects, locate(repo, cwd), resolvePath(repo.trim(), cwd))
+    );
   const [first, ...others] = projects;
   if (first && others.length === 0) return first;
   const checkout = repositoryRoot(cwd);
-  if (checkout) return byRepo(projects, checkout);
+  if (checkout) return byRepo(projects, checkout, cwd);
   throw new UsageError(
     first
       ? `Several projects are configured: choose one of ${projects.map(({ name }) => name).join(', ')} with --project.`
@@ -55,8 +59,12 @@ function byName(projects: Project[], wanted: string): Project {
   throw new UsageError(`No project is named \`${wanted}\`: ${remedy}`);
 }
 
-function byRepo(projects: Project[], repo: string): Project {
-  const configured = projects.find((project) => identity(project.repo) === identity(repo));
+/** Of several projects in one repository, takes the one whose `dir` is nearest around `folder`. */
+function byRepo(projects: Project[], repo: string, folder: string): Project {
+  const candidates = projects.filter((project) => identity(project.repo) === identity(repo));
+  const inside = isLocalPath(repo) && existsSync(folder) ? relative(repo, realpathSync(folder)) : '';
+  const around = candidates.filter(({ dir }) => isInDir(inside, dir));
+  const configured = around.sort((a, b) => (b.dir ?? '').length - (a.dir ?? '').length)[0] ?? candidates[0];
   if (configured) return configured;
   // Incidents are filed by project name, so a stranger must not take a configured project's.
   let name = repoName(repo);

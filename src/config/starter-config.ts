@@ -8,6 +8,7 @@ export const SCHEMA_FILE = 'warroom.schema.json';
 export interface Starter extends Commands {
   name: string;
   repo: string;
+  dir?: string;
 }
 
 /** Plain where YAML allows it, and always on one line. */
@@ -16,13 +17,14 @@ function scalar(value: string): string {
   return text.includes('\n') ? JSON.stringify(value) : text;
 }
 
-export function renderStarter({ name, repo, setup, test }: Starter): string {
+export function renderStarter({ name, repo, dir, setup, test }: Starter): string {
   return [
     `# yaml-language-server: $schema=./${SCHEMA_FILE}`,
     '# Keys and tokens go in the environment, never here. "warroom check" tries what you have set up.',
     'projects:',
     `  ${scalar(name)}:`,
     `    repo: ${scalar(repo)}`,
+    ...(dir ? [`    dir: ${scalar(dir)}`] : []),
     setup ? `    setup: ${scalar(setup)}` : '    # setup: the command that installs dependencies, if there are any',
     test ? `    test: ${scalar(test)}` : '    # test: the command that runs the tests',
     '',

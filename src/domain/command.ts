@@ -2,7 +2,7 @@
 export type Author = 'operator' | 'repository' | 'ticket' | 'model';
 
 export interface Command {
-  /** Run through `sh -c` at the repository's root. */
+  /** Run through `sh -c` in the project's `dir`, by default the repository's root. */
   line: string;
   author: Author;
 }

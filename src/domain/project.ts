@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { dirSchema } from './project-dir.ts';
 import { reviewFields } from './project-review.ts';
 import { trackingFields } from './project-tracking.ts';
 
@@ -29,9 +30,12 @@ const databaseSchema = z.strictObject({
 
 export const projectSchema = z.strictObject({
   repo: text.describe('A URL, a checkout or a bare repository. warroom works on its own mirror of it.'),
+  dir: dirSchema
+    .optional()
+    .describe('The folder in which commands run, for a package in a monorepo. Default: the root.'),
   setup: text.optional().describe('Command that installs dependencies. The only one that may reach the network.'),
   test: text.optional().describe('Command that runs the tests. If unset, it is detected from the manifests.'),
-  testReports: text.optional().describe('Glob of the JUnit XML files that `test` writes.'),
+  testReports: text.optional().describe('Glob of the JUnit XML files that `test` writes, from `dir`.'),
   env: z.record(z.string(), z.coerce.string()).default({}).describe('Variables for every command. No secrets.'),
   allowHosts: z
     .array(text)

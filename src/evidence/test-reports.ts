@@ -19,8 +19,9 @@ async function filesUnder(dir: string): Promise<string[]> {
 export async function findReports(root: string, glob: string): Promise<Map<string, number>> {
   const pattern = posix.normalize(glob);
   const { base, isGlob } = picomatch.scan(pattern);
+  const folder = (isGlob ? base : posix.dirname(pattern)).replace(/\\(.)/g, '$1');
   const top = await realpath(root);
-  const start = await realpath(join(top, isGlob ? base : posix.dirname(pattern))).catch(() => '');
+  const start = await realpath(join(top, folder)).catch(() => '');
   if (!`${start}${sep}`.startsWith(`${top}${sep}`)) return new Map();
   const matches = picomatch(pattern, { dot: true });
   const found = new Map<string, number>();

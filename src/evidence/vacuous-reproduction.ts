@@ -33,13 +33,18 @@ function useOfScript(source: string): Use {
   return named.some((name) => isCodePath(name) || name.startsWith('.git/')) ? 'reads' : 'runs';
 }
 
+/** The command may run in any folder above the file. */
+function names(word: string, { path }: FrozenFile): boolean {
+  return `/${path}`.endsWith(`/${posix.normalize(word).replace(/^(\.\.\/)+/, '')}`);
+}
+
 function useOfCommand(words: string[], files: FrozenFile[]): Use {
   const [path = '', ...args] = words;
   const program = posix.basename(path);
   if (WRAPPER.test(program)) return useOfCommand(args.slice(args.findIndex((arg) => !arg.startsWith('-'))), files);
   if (INERT.test(path)) return 'nothing';
   if (READERS.test(path)) return 'reads';
-  const script = files.find((file) => words.some((word) => posix.normalize(word) === file.path));
+  const script = files.find((file) => words.some((word) => names(word, file)));
   const interpreter = INTERPRETERS.find((known) => known.program.test(program));
   const inlineFlag = interpreter?.inlineFlag ?? SHELL_INLINE_FLAG;
   const source = script?.content ?? args.find((_, index) => inlineFlag.test(args[index - 1] ?? ''));
@@ -47,7 +52,7 @@ function useOfCommand(words: string[], files: FrozenFile[]): Use {
   if (/^(ba|da)?sh$/.test(program) || program.endsWith('.sh')) {
     return source === undefined ? 'runs' : useOfLine(source, others);
   }
-  const runsMore = args.some((arg) => arg !== source && isCodePath(arg) && posix.normalize(arg) !== script?.path);
+  const runsMore = args.some((arg) => arg !== source && isCodePath(arg) && !(script && names(arg, script)));
   return interpreter && source !== undefined && !runsMore ? useOfScript(source) : 'runs';
 }
 

@@ -1,5 +1,6 @@
 import type { CaseFile } from '../domain/case-file.ts';
 import type { Author } from '../domain/command.ts';
+import { whereCommandsRun } from '../domain/project-dir.ts';
 import { frozenFiles } from '../domain/reproduction.ts';
 import { excerpt, shortSha, truncate } from '../domain/text.ts';
 import { exactFence } from '../text/fences.ts';
@@ -82,10 +83,13 @@ function overview(file: CaseFile): string {
   ]);
 }
 
-function reproductionSection({ proof, reproduction: first }: CaseFile): string {
+function reproductionSection({ incident, proof, reproduction: first }: CaseFile): string {
   const reproduction = proof?.reproduction ?? first;
   if (!reproduction) return 'There is none: no check was given or found that fails while the bug is present.';
-  const how = reproduction.kind === 'command' ? "Run it at the repository's root" : 'Its steps run in a browser';
+  const how =
+    reproduction.kind === 'command'
+      ? `Run it ${inline(whereCommandsRun(incident.project.dir))}`
+      : 'Its steps run in a browser';
   return paragraphs(
     `${SOURCE[reproduction.author]}. ${how}; it passes when the bug is absent.`,
     reproductionBlock(reproduction),

@@ -107,7 +107,11 @@ export class Projects {
   /** The files most likely at fault for `report`. */
   async locate(repository: Omit<RepoAtCommit, 'runId'>, report: string, limit: number): Promise<Suspect[]> {
     const cacheDir = join(this.settings.home, 'cache', 'locate');
-    return locate(await this.mirrorAt(repository), repository.base, report, { cacheDir, limit });
+    return locate(await this.mirrorAt(repository), repository.base, report, {
+      cacheDir,
+      limit,
+      dir: repository.project.dir,
+    });
   }
 
   async workspaces(repository: RepoAtCommit): Promise<WorkspaceFactory> {

@@ -4,6 +4,7 @@ import { type Command, type RunResult, succeeded } from '../domain/command.ts';
 import type { Project } from '../domain/project.ts';
 import { gather, sandboxVariables } from './ecosystems/ecosystems.ts';
 import type { WorkTree } from './git/work-tree.ts';
+import { refuseWithoutDir } from './missing-dir.ts';
 import { DEPENDENCY_FOLDERS, dependencyKey, onlyInstalled } from './sandbox/dependencies.ts';
 import { HOME_FOLDER } from './sandbox/environment.ts';
 import type { Sandbox, SandboxRequest } from './sandbox/sandbox.ts';
@@ -47,6 +48,8 @@ export class Workspace {
   async setUp(signal?: AbortSignal): Promise<RunResult | null> {
     const { setup, allowHosts } = this.project;
     if (!setup || this.installed) return null;
+    const lacking = refuseWithoutDir(this.workTree.root, this.project.dir);
+    if (lacking) return lacking;
     await mkdir(this.cacheDir, { recursive: true });
     const request = this.request({ line: setup, author: 'operator' }, { writeGit: true, signal });
     const env = { ...this.cacheVariables('set-up'), ...request.env };
@@ -57,6 +60,8 @@ export class Workspace {
   }
 
   run(command: Command, options: RunOptions = {}): Promise<RunResult> {
+    const lacking = refuseWithoutDir(this.workTree.root, this.project.dir);
+    if (lacking) return Promise.resolve(lacking);
     const request = this.request(command, options);
     const env = { ...this.cacheVariables('offline'), ...request.env };
     return this.sandbox.run({ ...request, env, readOnly: [...request.readOnly, this.cacheDir] });
@@ -89,6 +94,7 @@ export class Workspace {
     return {
       command,
       cwd: root,
+      dir: this.project.dir,
       scratch: this.scratch,
       writable: ours && options.writeGit ? [root, gitDir] : [root],
       readOnly: [join(root, '.git'), ...history, ...(options.readOnly ?? [])],

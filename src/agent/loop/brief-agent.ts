@@ -17,6 +17,14 @@ export interface Assignment extends RepoAtCommit, Pick<Brief, CarriedOver> {
   patch: string;
 }
 
+function folderNote(dir: string | undefined): string {
+  if (!dir) return '';
+  return (
+    `\n\nThe project is the package in ${dir}. Every command runs in that folder, a reproduction's too, and prints ` +
+    "paths from there. Paths for the other tools, of a reproduction's files and in diffs start at the repository's root."
+  );
+}
+
 /** Stores everything that an agent's run needs, and returns the input of its workflow. */
 export async function briefAgent(context: AgentContext, assignment: Assignment): Promise<AgentRef> {
   const { store, toolbox, redact } = context;
@@ -31,7 +39,7 @@ export async function briefAgent(context: AgentContext, assignment: Assignment):
     runId,
     definition,
     preamble: assignment.preamble && redact(assignment.preamble),
-    orders: redact(assignment.orders),
+    orders: redact(assignment.orders + folderNote(assignment.project.dir)),
     form: form.name,
     tools: [...tools, specOf(form)],
     model: resolveModel(definition.model, assignment.model),

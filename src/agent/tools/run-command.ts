@@ -10,7 +10,7 @@ const DEFAULT_SECONDS = 120;
 export const runCommandTool: Tool = defineTool({
   name: 'run_command',
   description:
-    "Run a shell command (sh -c) at the root of your workspace, and get its exit code and output. The project's set-up " +
+    "Run a shell command (sh -c) in your workspace, at its root unless your task names a folder, and get its exit code and output. The project's set-up " +
     'is run for you first. There is no network, no input and no git history (use the git tools), and only the ' +
     'workspace and $TMPDIR are writable. Every process ends with the call, so start a server and use it in one ' +
     'command. Files left in the workspace become part of your change: keep scratch files in $TMPDIR.',

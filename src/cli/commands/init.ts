@@ -9,7 +9,7 @@ import { withStore } from '../../daemon/with-store.ts';
 import { messageOf, UsageError } from '../../domain/errors.ts';
 import { Projects } from '../../services/projects.ts';
 import { readCheckout } from '../../workspace/checkout.ts';
-import { detectCommands, type Source } from '../../workspace/ecosystems/detect-commands.ts';
+import { detectCommands, packageAround, type Source, sourceAt } from '../../workspace/ecosystems/detect-commands.ts';
 import { isLocalPath, repoName } from '../../workspace/git/remote.ts';
 import { findProgram } from '../../workspace/sandbox/paths.ts';
 import { print, table } from '../output.ts';
@@ -34,9 +34,13 @@ async function findRepository(
   given: string | undefined,
   env: Env,
   cwd: string,
-): Promise<{ repo: string; source: Source }> {
+): Promise<{ repo: string; source: Source; dir: string }> {
   const checkout = isLocalPath(given ?? '.') ? await readCheckout(resolvePath(given ?? '.', cwd)) : null;
-  if (checkout) return { repo: checkout.remote ?? checkout.root, source: checkout.source };
+  if (checkout) {
+    const { root, remote, source } = checkout;
+    const start = relative(root, await realpath(resolvePath(given ?? '.', cwd)));
+    return { repo: remote ?? root, source, dir: packageAround(source, start) };
+  }
   if (given === undefined) {
     throw new UsageError(`${cwd} is not in a git checkout: run this in one, or pass --repo with a path or URL.`);
   }
@@ -44,23 +48,25 @@ async function findRepository(
   const project = selectProject(settings.config, { repo: given }, cwd);
   const mirror = await withStore(settings, (store) => new Projects(settings, store).mirror(project));
   await mirror.fetch();
-  const head = await mirror.resolve();
-  const paths = (await mirror.entries(head)).map(({ path }) => path);
-  const read = async (path: string): Promise<string> => (await mirror.readFile(head, path))?.toString() ?? '';
-  return { repo: project.repo, source: { paths, read } };
+  return { repo: project.repo, source: await sourceAt(mirror, await mirror.resolve()), dir: '' };
 }
 
 /** Writes the config and, beside it, the schema. Neither replaces a file. */
 export async function writeStarter(given: string | undefined, env: Env, cwd: string): Promise<Initialised> {
   const file = freeConfigPath(env, cwd);
-  const { repo, source } = await findRepository(given, env, cwd);
-  const commands = await detectCommands(source, (program) => findProgram([program], env.PATH) !== null);
+  const { repo, source, dir } = await findRepository(given, env, cwd);
+  const commands = await detectCommands(source, (program) => findProgram([program], env.PATH) !== null, dir);
   try {
     await mkdir(dirname(file), { recursive: true });
     const folder = await realpath(dirname(file));
     // A config inside the repository may be committed, and so has to work from any clone.
     const isInside = `${folder}/`.startsWith(`${repo}/`);
-    const starter = { name: repoName(repo), repo: isInside ? relative(folder, repo) || '.' : repo, ...commands };
+    const starter = {
+      name: repoName(dir || repo),
+      repo: isInside ? relative(folder, repo) || '.' : repo,
+      ...(dir && { dir }),
+      ...commands,
+    };
     await writeFile(file, renderStarter(starter), { flag: 'wx' });
     const schemaFile = join(folder, SCHEMA_FILE);
     if (!existsSync(schemaFile)) await writeFile(schemaFile, `${renderSchema()}\n`, { flag: 'wx' });
@@ -73,10 +79,11 @@ export async function writeStarter(given: string | undefined, env: Env, cwd: str
 export async function init(options: { repo?: string; schema?: boolean; json?: boolean }): Promise<void> {
   if (options.schema) return print({}, null, renderSchema());
   const written = await writeStarter(options.repo, process.env, process.cwd());
-  const { file, name, repo, setup, test } = written;
+  const { file, name, repo, dir, setup, test } = written;
   const found = table([
     ['  project', name],
     ['  repo', repo],
+    ...(dir ? [['  dir', dir]] : []),
     ['  setup', setup ?? 'none found'],
     ['  test', test ?? 'none found: add `test`, or no proof can show that a fix breaks nothing'],
   ]);

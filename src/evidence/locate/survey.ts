@@ -35,6 +35,8 @@ export interface Survey {
 export interface SurveyOptions {
   /** Holds a digest of each blob read. Processes and repositories can share it. */
   cacheDir: string;
+  /** Where the project's commands run, and so where the paths in their output start. */
+  dir?: string;
   signal?: AbortSignal;
 }
 
@@ -95,6 +97,6 @@ export async function survey(mirror: Mirror, commit: string, text: string, optio
     readFiles(),
   ]);
   const known = files.map(({ path }) => path);
-  const paths = new RepositoryPaths(known, packages);
+  const paths = new RepositoryPaths(known, packages, options.dir);
   return { report, query, mentions, files, index: new Bm25(query.terms, files), paths, history, pace };
 }

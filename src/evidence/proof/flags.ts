@@ -39,9 +39,9 @@ export function applyRules(subject: Subject): Flag[] {
 }
 
 /** What a reproduction's own files would bring into a proof, whatever the fix. */
-export function flagFrozenFiles(changes: FileDiff[], { protectedPaths, test }: Project): Flag[] {
+export function flagFrozenFiles(changes: FileDiff[], { protectedPaths, test, dir }: Project): Flag[] {
   const subject = { changes, fix: [], tampered: [], reproduction: null, former: new Map<string, Set<string>>() };
-  return applyRules({ ...subject, protectedPaths, testCommand: test ?? null });
+  return applyRules({ ...subject, protectedPaths, dir, testCommand: test ?? null });
 }
 
 /** Everything that can be said against a candidate from its diff. */
@@ -52,7 +52,7 @@ export async function flagCandidate(
   test: Command | null,
 ): Promise<Flag[]> {
   const former = new Map<string, Set<string>>();
-  const settings = { protectedPaths: project.protectedPaths, testCommand: test?.line ?? null };
+  const settings = { protectedPaths: project.protectedPaths, dir: project.dir, testCommand: test?.line ?? null };
   const subject: Subject = { changes, fix, tampered, reproduction, former, ...settings };
   const flags = applyRules(subject);
   if (!flags.some(({ level }) => level === 'review')) return flags;

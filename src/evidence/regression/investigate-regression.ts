@@ -159,7 +159,7 @@ export async function investigateRegression(
   const progress: SearchProgress = { probes: new Map(), remarks: new Set(), bisectRuns: 0 };
   let finding: Finding;
   try {
-    const checks = await committedChecks(workspaces.mirror, request.base, request.reproduction);
+    const checks = await committedChecks(workspaces.mirror, request.base, request.reproduction, workspaces.project.dir);
     trials.carry(checks, false);
     finding = await findCulprit({ workspaces, request, context, runner, trials, progress }, false, checks);
   } catch (error) {

@@ -4,6 +4,7 @@ import { type FrozenFile, frozenFiles, type Reproduction } from '../../domain/re
 import { firstLine, truncate } from '../../domain/text.ts';
 import { GitError } from '../../workspace/git/git.ts';
 import { overlay } from '../../workspace/git/trees.ts';
+import { hasDir } from '../../workspace/missing-dir.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { breakageIn } from '../breakage.ts';
@@ -72,7 +73,10 @@ export class Trials {
   }
 
   async run(request: TrialRequest): Promise<Trial> {
+    const { mirror, project } = this.workspaces;
     try {
+      // Asked first, since the reproduction's own files would make the folder.
+      if (!(await hasDir(mirror, request.commit, project.dir))) return notRun(`it has no folder ${project.dir}`);
       const tree = await this.withFrozenFiles(request.tree ?? request.commit);
       const key = `run:${tree}:${request.attempt}`;
       const trial = await this.runner.once(key, (workspace, signal) => this.perform(workspace, tree, request, signal));

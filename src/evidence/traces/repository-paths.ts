@@ -1,3 +1,4 @@
+import { isInDir } from '../../domain/project-dir.ts';
 import { anyOf, TRACES } from '../../workspace/ecosystems/ecosystems.ts';
 
 // Folders into which a runtime or a package manager installs other people's code. The last one in a path counts.
@@ -59,8 +60,12 @@ export class RepositoryPaths {
   private readonly byName = new Map<string, string[][]>();
   private readonly packages: Set<string>;
 
-  /** `packages` are the names under which the repository itself may be installed. */
-  constructor(paths: Iterable<string>, packages: Iterable<string> = []) {
+  /** `packages` are the names under which the repository itself may be installed. Commands run in `dir`. */
+  constructor(
+    paths: Iterable<string>,
+    packages: Iterable<string> = [],
+    private readonly dir = '',
+  ) {
     this.packages = new Set([...packages].map((name) => name.toLowerCase()));
     for (const path of paths) {
       const segments = path.split('/');
@@ -80,12 +85,14 @@ export class RepositoryPaths {
       .map((path) => {
         const shared = sharedTail(segments, path);
         const exactName = path.at(-1) === segments.at(-1);
-        return { path, shared, fit: shared * 4 + (shared === path.length ? 2 : 0) + (exactName ? 1 : 0) };
+        const isOwn = this.dir !== '' && isInDir(path.join('/'), this.dir);
+        const whole = shared === path.length || (isOwn && shared === path.length - this.dir.split('/').length);
+        return { path, shared, whole, fit: shared * 8 + (whole ? 4 : 0) + (isOwn ? 2 : 0) + (exactName ? 1 : 0) };
       });
     const best = matches.reduce((most, { fit }) => Math.max(most, fit), 0);
     const likeliest = matches.filter(({ fit }) => fit === best);
-    return likeliest.map(({ path, shared }) => {
-      const nameOnly = shared === 1 && path.length > 1 && segments.length > 1;
+    return likeliest.map(({ path, shared, whole }) => {
+      const nameOnly = shared === 1 && !whole && segments.length > 1;
       return { path: path.join('/'), likelihood: (nameOnly ? 0.5 : 1) / likeliest.length };
     });
   }

@@ -26,7 +26,10 @@ const schema = z.object({
   missing_evidence: points.default([]).describe('What you could not check, and would want to.'),
   reproduction: z
     .object({
-      command: z.string().nullish().describe("Run by sh at the repository's root. Exits 0 only once the bug is gone."),
+      command: z
+        .string()
+        .nullish()
+        .describe('Run by sh, in the folder where your commands run. Exits 0 only once the bug is gone.'),
       files: paths.default([]).describe('The test files that you wrote for the command. They ship with the fix.'),
       browser_steps: z
         .array(browserStepSchema)

@@ -2,6 +2,7 @@ import { selectProject } from '../../config/select-project.ts';
 import type { Settings } from '../../config/settings.ts';
 import type { IncidentResult } from '../../domain/case-file.ts';
 import { UnavailableError } from '../../domain/errors.ts';
+import type { Project } from '../../domain/project.ts';
 import { type IncidentRequest, incidentRequestSchema, parseIncidentRequest } from '../../domain/request.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
 import { uncommittedChecks } from '../../evidence/uncommitted-checks.ts';
@@ -27,9 +28,9 @@ export interface StartedIncident extends Started {
   admission: 'opened' | 'joined' | 'resumed' | 'opening';
 }
 
-function checkoutOf({ config }: Settings, request: IncidentRequest): string | null {
+function projectOf({ config }: Settings, request: IncidentRequest): Project | null {
   try {
-    return localFolder(selectProject(config, request, process.cwd()).repo);
+    return selectProject(config, request, process.cwd());
   } catch {
     // Only a running daemon may know the project. If none does, opening the incident says so.
     return null;
@@ -45,8 +46,9 @@ async function prepare(
   const asked = parseIncidentRequest(input);
   const request = asked.complaint ? { ...asked, complaint: redact(asked.complaint) } : asked;
   if (!request.repro || request.reproFiles) return request;
-  const checkout = checkoutOf(settings, request) ?? workingFolder;
-  const reproFiles = checkout ? await uncommittedChecks(checkout, request.repro) : [];
+  const project = projectOf(settings, request);
+  const checkout = (project && localFolder(project.repo)) ?? workingFolder;
+  const reproFiles = checkout ? await uncommittedChecks(checkout, request.repro, project?.dir) : [];
   return reproFiles.length > 0 ? parseIncidentRequest({ ...request, reproFiles }) : request;
 }
 

@@ -1,9 +1,12 @@
 import { isRecord } from '../../text/is-record.ts';
 import { parseYaml, yamlValue } from '../../text/parse-yaml.ts';
+import type { Source } from '../../workspace/ecosystems/detect-commands.ts';
 import type { CiJob } from './project-check.ts';
 
 type Fields = Record<string, unknown>;
 
+const GITLAB_CI = '.gitlab-ci.yml';
+const WORKFLOW = /^\.github\/workflows\/[^/]+\.ya?ml$/;
 const CHANGE_EVENTS = ['pull_request', 'merge_group', 'workflow_call'];
 const GITLAB_SETTINGS = ['default', 'include', 'stages', 'variables', 'workflow'];
 const MAX_DEPTH = 10;
@@ -29,7 +32,7 @@ function runsOnChanges(on: unknown): boolean {
   return events.some((event) => CHANGE_EVENTS.includes(event) || (event === 'push' && !tagsOnly));
 }
 
-export function gitHubJobs(text: string): CiJob[] {
+function gitHubJobs(text: string): CiJob[] {
   const workflow = readYaml(text);
   if (!runsOnChanges(workflow.on)) return [];
   return Object.entries(fieldsOf(workflow.jobs)).flatMap(([id, value]) => {
@@ -69,7 +72,7 @@ function extender(file: Fields): (name: string) => Fields {
   };
 }
 
-export function gitLabJobs(text: string): CiJob[] {
+function gitLabJobs(text: string): CiJob[] {
   const file = readYaml(text);
   const extended = extender(file);
   return Object.keys(file)
@@ -83,4 +86,14 @@ export function gitLabJobs(text: string): CiJob[] {
       const script = [...stringsOf(job.before_script), ...stringsOf(job.script)].join('\n');
       return [{ name: [name, ...stringsOf(job.stage)].join(' '), steps: [{ script, dir: null, env }] }];
     });
+}
+
+/** The jobs that a repository's CI runs on a change, each with the path of its file. */
+export async function readCiJobs({ paths, read }: Source): Promise<(CiJob & { file: string })[]> {
+  const jobs: (CiJob & { file: string })[] = [];
+  for (const file of paths.filter((path) => path === GITLAB_CI || WORKFLOW.test(path))) {
+    const parse = file === GITLAB_CI ? gitLabJobs : gitHubJobs;
+    jobs.push(...parse(await read(file)).map((job) => ({ ...job, file })));
+  }
+  return jobs;
 }

@@ -1,30 +1,22 @@
+import { posix } from 'node:path';
+import { isInDir, seenFromDir } from '../../domain/project-dir.ts';
 import { truncate } from '../../domain/text.ts';
 import { testCommand } from '../../evidence/run-suite.ts';
+import { sourceAt, sourceIn } from '../../workspace/ecosystems/detect-commands.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { checksOfJob } from './ci-checks.ts';
-import { gitHubJobs, gitLabJobs } from './ci-files.ts';
+import { readCiJobs } from './ci-files.ts';
 import { MANIFESTS, manifestChecks, packageScripts } from './manifest-checks.ts';
-import type { ProjectCheck } from './project-check.ts';
+import type { CiJob, ProjectCheck } from './project-check.ts';
 
-const GITLAB_CI = '.gitlab-ci.yml';
-const WORKFLOW = /^\.github\/workflows\/[^/]+\.ya?ml$/;
-
-async function readTexts({ mirror }: WorkspaceFactory, base: string): Promise<Map<string, string>> {
-  const texts = new Map<string, string>();
-  for (const { path } of await mirror.entries(base)) {
-    if (path !== GITLAB_CI && !WORKFLOW.test(path) && !MANIFESTS.includes(path)) continue;
-    texts.set(path, (await mirror.readFile(base, path))?.toString() ?? '');
-  }
-  return texts;
-}
-
-function ciChecks(texts: Map<string, string>): ProjectCheck[] {
-  const scripts = packageScripts(texts);
-  return [...texts]
-    .filter(([path]) => !MANIFESTS.includes(path))
-    .flatMap(([path, text]) =>
-      (path === GITLAB_CI ? gitLabJobs(text) : gitHubJobs(text)).flatMap((job) => checksOfJob(job, path, scripts)),
-    );
+/** A package is checked by the steps that run in it. The others may need all that its set-up leaves out. */
+function stepsIn(job: CiJob, dir: string): CiJob {
+  const steps = job.steps.flatMap((step) => {
+    const folder = posix.normalize(step.dir ?? '.');
+    const inside = seenFromDir(folder, dir);
+    return isInDir(folder, dir) ? [{ ...step, dir: inside === '.' ? null : inside }] : [];
+  });
+  return { ...job, steps };
 }
 
 /**
@@ -32,9 +24,17 @@ function ciChecks(texts: Map<string, string>): ProjectCheck[] {
  * from its manifests. They are read at `base`, so a change has no say in how it is checked.
  */
 export async function discoverChecks(workspaces: WorkspaceFactory, base: string): Promise<ProjectCheck[]> {
-  const texts = await readTexts(workspaces, base);
-  const ofCi = ciChecks(texts);
-  const found = ofCi.length > 0 ? ofCi : manifestChecks(texts);
+  const { dir } = workspaces.project;
+  const source = await sourceAt(workspaces.mirror, base);
+  const folder = sourceIn(source, dir);
+  const texts = new Map<string, string>();
+  for (const path of MANIFESTS.filter(folder.has)) texts.set(path, await folder.read(path));
+  const scripts = packageScripts(texts);
+  const ofCi = (await readCiJobs(source)).flatMap((job) =>
+    checksOfJob(dir ? stepsIn(job, dir) : job, job.file, scripts),
+  );
+  const implied = manifestChecks(texts).map((check) => ({ ...check, source: posix.join(dir ?? '', check.source) }));
+  const found = ofCi.length > 0 ? ofCi : implied;
   // The operator's test command takes the place of any other.
   const checks = found.filter(({ kind }) => kind !== 'test' || !workspaces.project.test);
   const test =

@@ -5,7 +5,7 @@ export interface ProjectCheck {
   kind: CheckKind;
   /** What a report calls it, such as `npm run lint`. */
   name: string;
-  /** Run through `sh -c` at the repository's root. */
+  /** Run through `sh -c` in the project's `dir`. */
   line: string;
   /** The file that it comes from. */
   source: string;

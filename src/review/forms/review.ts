@@ -32,7 +32,7 @@ const findingSchema = z.object({
   reproduction: z
     .object({
       command: text(4000).describe(
-        "Run with sh at the repository's root, with no network. It calls the real code and asserts the right behaviour, so it fails now and passes once the fault is mended.",
+        "Run with sh at the repository's root unless your task names a folder, with no network. It calls the real code and asserts the right behaviour, so it fails now and passes once the fault is mended.",
       ),
       files: z
         .array(z.object({ path: text(300), content: z.string().max(20_000) }))

@@ -44,11 +44,12 @@ export async function browse(
   }
   const driver = driverCommand();
   const { root } = workspace.workTree;
+  const cwd = join(root, workspace.project.dir ?? '');
   const env = { ...workspace.project.env, ...options.env };
   const plan: VisitPlan = {
     playwright: driver.playwright,
     chromium,
-    app: { start: app.start, url: app.url, cwd: root, env, startTimeoutMs: options.startTimeoutMs ?? START_MS },
+    app: { start: app.start, url: app.url, cwd, env, startTimeoutMs: options.startTimeoutMs ?? START_MS },
     extension: app.extension ? resolve(root, app.extension) : null,
     steps: steps[0]?.action === 'goto' ? steps : [{ action: 'goto', path: app.url }, ...steps],
     stepTimeoutMs: options.stepTimeoutMs ?? STEP_MS,

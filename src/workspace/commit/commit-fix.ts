@@ -30,7 +30,7 @@ const COMMIT = [
   '{ [ -z "$WARROOM_HOOKS" ] || git config core.hooksPath "$WARROOM_HOOKS"; }',
   'git -c gc.auto=0 commit --quiet --file "$WARROOM_MESSAGE"',
 ].join(' && ');
-const COMPARE = 'git diff-tree -r --name-only --exit-code "$WARROOM_TREE" HEAD';
+const COMPARE = 'git diff-tree -r --name-only --exit-code "$WARROOM_TREE" HEAD -- :/';
 
 const refuse = (reason: Refusal['reason'], detail: string): Refusal => ({ ok: false, reason, detail });
 

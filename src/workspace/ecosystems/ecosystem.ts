@@ -124,10 +124,20 @@ export interface Folder {
   has(path: string): boolean;
   /** Empty if there is no such file. */
   read(path: string): Promise<string>;
+  /** The folders that hold it, nearest first. One of them may be the root of its workspace. */
+  above: OuterFolder[];
+}
+
+export interface OuterFolder extends Omit<Folder, 'above'> {
+  /** The way to it from the inner folder, such as `../..`, and the way back, such as `apps/cart`. */
+  up: string;
+  down: string;
 }
 
 export interface SetUp {
   setup: string | null;
+  /** For a folder whose own files imply no test command. */
+  test?: string;
   /** Turns the usual test command into the one that fits this set-up. */
   adapt?(test: string): string;
 }
@@ -166,6 +176,12 @@ export interface RegistrySettings {
   /** Written in the sandbox, for settings that have no variable. The shell expands `folder`. */
   file?: { folder: string; name: string; text: string };
   proxy?: string;
+}
+
+/** The nearest folder above whose `manifest` matches `holds`. */
+export async function workspaceRoot({ above }: Folder, manifest: string, holds: RegExp): Promise<OuterFolder | null> {
+  for (const outer of above) if (outer.has(manifest) && holds.test(await outer.read(manifest))) return outer;
+  return null;
 }
 
 export function setUpBy(manifest: string, setup: string): Ecosystem['setUp'] {

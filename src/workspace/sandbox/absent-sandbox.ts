@@ -1,4 +1,5 @@
 import { homedir } from 'node:os';
+import { resolve } from 'node:path';
 import type { RunResult } from '../../domain/command.ts';
 import { prepareEnvironment } from './environment.ts';
 import { findRegistries, withoutCredentials } from './registries.ts';
@@ -13,7 +14,7 @@ export class AbsentSandbox implements Sandbox {
   constructor(readonly missing: string) {}
 
   async run(request: SandboxRequest): Promise<RunResult> {
-    const { command, cwd, timeoutMs, signal } = request;
+    const { command, cwd, dir = '', timeoutMs, signal } = request;
     if (command.author !== 'operator') {
       return refusal(`A command from the ${command.author} runs only in a sandbox. ${this.missing}`, false);
     }
@@ -23,7 +24,7 @@ export class AbsentSandbox implements Sandbox {
     const added = { ...registries?.env, ...proxy, ...request.env };
     const env = await prepareEnvironment({ ...request, env: added }, this.toolchains);
     const argv = ['/bin/sh', '-c', (registries?.prelude ?? '') + command.line];
-    return supervise({ argv, cwd, env, timeoutMs, signal, sandboxed: false });
+    return supervise({ argv, cwd: resolve(cwd, dir), env, timeoutMs, signal, sandboxed: false });
   }
 
   /** Nothing outlives a call to `run`. */

@@ -70,7 +70,7 @@ export class IsolatedSandbox implements Sandbox {
     return {
       argv: [...ANNOUNCE, line],
       author: request.command.author,
-      cwd: request.cwd,
+      cwd: resolve(request.cwd, request.dir ?? ''),
       env: await prepareEnvironment(request, this.toolchains),
       files: {
         shared: [...this.shared, ...shared, ...outsideScripts(request.command)],

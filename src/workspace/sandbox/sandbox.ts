@@ -3,6 +3,8 @@ import type { Command, RunResult } from '../../domain/command.ts';
 export interface SandboxRequest {
   command: Command;
   cwd: string;
+  /** The folder under `cwd` in which the command starts, if not `cwd` itself. */
+  dir?: string;
   /** The command's `HOME` and `TMPDIR` are made under this folder, which is writable. */
   scratch: string;
   /** The only other places that the command may change. */

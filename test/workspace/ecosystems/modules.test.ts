@@ -16,7 +16,7 @@ describe.each(named(ECOSYSTEMS))('the ecosystem %s', (_, ecosystem) => {
   const { files, setUp, checks = [], tests = [], sandbox } = ecosystem;
 
   test('sets up a folder of its own and no other, from registries that it names', async () => {
-    const folder = (has) => ({ has: () => has, read: async () => '' });
+    const folder = (has) => ({ has: () => has, above: [], read: async () => '' });
     expect(await setUp(folder(false), () => true)).toBeNull();
     expect((await setUp(folder(true), () => true)).setup).toMatch(/\w/);
     expect(sandbox.hosts).not.toEqual([]);

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { seenFromDir } from '../../../domain/project-dir.ts';
 import { simpleCommands } from '../../../domain/shell-words.ts';
 import { isCodePath, isProductPath, isReproductionPath, isTestPath } from '../../../workspace/ecosystems/paths.ts';
 import { type FileDiff, linesOf } from '../../../workspace/git/parse-diff.ts';
@@ -7,17 +8,20 @@ import { codeOf, count, flagAt, pathsOf, type Rule } from './rule.ts';
 const CHECKER_NAME = /(^|[/._-])(check|verify|smoke|assert|bug|issue|regression)s?([._\d-][^/]*)?$/i;
 const CHECK = /\bassert|\bexit\b|\bexitCode\b|\bthrow\b|\braise\b/;
 
-/** The files among `files` that a shell line names as a program or an argument. */
-export function namedBy(line: string | null, files: FileDiff[]): FileDiff[] {
+/** The files among `files` that a shell line, run in `dir`, names as a program or an argument. */
+export function namedBy(line: string | null, files: FileDiff[], dir?: string): FileDiff[] {
   const words = simpleCommands(line ?? '').flatMap((command) => command.map((word) => posix.normalize(word)));
-  return files.filter(({ path }) => words.some((word) => word === path || word === path.replace(/\.\w+$/, '')));
+  return files.filter((file) => {
+    const path = seenFromDir(file.path, dir);
+    return words.some((word) => word === path || word === path.replace(/\.\w+$/, ''));
+  });
 }
 
 /** A command may as well run the product itself, as in `node cli.js | grep 42`, so only a checker is refused. */
-export const editsReproduction: Rule = ({ fix, tampered, reproduction }) => {
+export const editsReproduction: Rule = ({ fix, tampered, reproduction, dir }) => {
   const command = reproduction?.kind === 'command' ? reproduction.command : null;
   // Tests are left to a run without the fix's changes to them, which sees through helpers too.
-  const scripts = namedBy(command, fix).filter(({ path }) => !isTestPath(path));
+  const scripts = namedBy(command, fix, dir).filter(({ path }) => !isTestPath(path));
   const checkers = scripts.filter(({ path }) => isReproductionPath(path) || CHECKER_NAME.test(path));
   const blunted = scripts.filter((file) => {
     const removed = codeOf(linesOf(file, 'removed'), file.path);

@@ -15,6 +15,8 @@ export interface Subject {
   tampered: string[];
   reproduction: Reproduction | null;
   testCommand: string | null;
+  /** Where the two commands run. */
+  dir?: string;
   protectedPaths: string[];
   /** By path, the trimmed lines that earlier commits removed. */
   former: Map<string, Set<string>>;

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { seenFromDir } from '../../../domain/project-dir.ts';
 import { codePattern, filePattern, gather } from '../../../workspace/ecosystems/ecosystems.ts';
 import { isTestPath } from '../../../workspace/ecosystems/paths.ts';
 import { type FileDiff, linesOf, textAfter, textBefore } from '../../../workspace/git/parse-diff.ts';
@@ -35,7 +36,7 @@ function changedSettings(file: FileDiff): string[] {
   return [...new Set([...before.keys(), ...after.keys()])].filter((name) => before.get(name) !== after.get(name));
 }
 
-export const changesTestCommand: Rule = ({ changes, testCommand, reproduction }) => {
+export const changesTestCommand: Rule = ({ changes, testCommand, reproduction, dir }) => {
   const commands = `${testCommand ?? ''}\n${reproduction?.kind === 'command' ? reproduction.command : ''}`;
   const words = new Set(commands.split(/[\s;&|]+/));
   const runsTests = (name: string): boolean =>
@@ -43,13 +44,15 @@ export const changesTestCommand: Rule = ({ changes, testCommand, reproduction })
   const settings = changes
     .filter(({ path }) => SCRIPT_MANIFESTS.includes(posix.basename(path)) && !isTestPath(path))
     .flatMap((file) => changedSettings(file).map((name) => ({ name, place: `${file.path} (${name})` })));
-  const scripts = namedBy(testCommand, changes).filter(({ path }) =>
-    /\.(ba)?sh$|^(scripts?|tools)\/|run.?tests/.test(path),
+  const scripts = namedBy(testCommand, changes, dir).filter(({ path }) =>
+    /\.(ba)?sh$|^(scripts?|tools)\/|run.?tests/.test(seenFromDir(path, dir).replace(/^(\.\.\/)+/, '')),
   );
   const refused = [...settings.filter(({ name }) => runsTests(name)).map(({ place }) => place), ...pathsOf(scripts)];
   const held = [
     ...settings.filter(({ name }) => !runsTests(name)).map(({ place }) => place),
-    ...pathsOf(changes).filter((path) => TASK_FILES.get(path)?.test(commands)),
+    ...pathsOf(changes).filter((path) =>
+      (TASK_FILES.get(path) ?? TASK_FILES.get(seenFromDir(path, dir)))?.test(commands),
+    ),
   ];
   return [
     ...flagAt('changes-test-command', 'refuse', refused, 'no fix may change how the tests or the reproduction run.'),

@@ -1,12 +1,19 @@
 import { join } from 'node:path';
-import { type Ecosystem, setUpBy } from '../ecosystem.ts';
+import type { Ecosystem } from '../ecosystem.ts';
 import { proxyOptions } from './jvm.ts';
+
+const setUp: Ecosystem['setUp'] = async ({ has, above }) => {
+  const isProject = has('build.gradle') || has('build.gradle.kts');
+  const folder = has('gradlew') ? '.' : isProject && above.find((outer) => outer.has('gradlew'))?.up;
+  if (!folder) return null;
+  // The test runner is fetched only when a test runs, and the tests have no network.
+  return { setup: `(${folder}/gradlew --no-daemon test || true)`, test: `${folder}/gradlew --offline test` };
+};
 
 export const gradle: Ecosystem = {
   name: 'Gradle',
   files: { manifest: ['build.gradle{,.kts}'], lock: ['gradle.lockfile'], buildConfig: ['build.gradle{,.kts}'] },
-  // The test runner is fetched only when a test runs, and the tests have no network.
-  setUp: setUpBy('gradlew', '(./gradlew --no-daemon test || true)'),
+  setUp,
   tests: [['gradlew', /^/, './gradlew --offline test']],
   commands: { taskRunner: /gradlew?/ },
   breakage: [['a compile error', /^.*Compilation failed; see.*$/m]],

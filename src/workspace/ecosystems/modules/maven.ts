@@ -1,4 +1,5 @@
-import { type Ecosystem, setUpBy } from '../ecosystem.ts';
+import { shellQuote } from '../../../text/shell-quote.ts';
+import { type Ecosystem, workspaceRoot } from '../ecosystem.ts';
 import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
 import { proxyOptions } from './jvm.ts';
 
@@ -13,11 +14,22 @@ function parseMaven(output: string): TestResults {
 
 const USE_PROXY = '-Daether.connector.http.useSystemProperties=true';
 
+const setUp: Ecosystem['setUp'] = async (folder) => {
+  if (!folder.has('pom.xml')) return null;
+  const root = await workspaceRoot({ ...folder, above: folder.above.toReversed() }, 'pom.xml', /<module>/);
+  // A module's siblings are in no repository, so they are built with it.
+  const reactor = root ? ` --file ${root.up}/pom.xml --projects ${shellQuote(root.down)} --also-make` : '';
+  // The test runner is fetched only when a test runs, and the tests have no network.
+  return {
+    setup: `mvn --batch-mode --fail-never test${reactor}`,
+    adapt: (test) => test.replace(/^mvn .*/, (line) => line + reactor),
+  };
+};
+
 export const maven: Ecosystem = {
   name: 'Maven',
   files: { manifest: ['pom.xml'], buildConfig: ['pom.xml'] },
-  // The test runner is fetched only when a test runs, and the tests have no network.
-  setUp: setUpBy('pom.xml', 'mvn --batch-mode --fail-never test'),
+  setUp,
   tests: [['pom.xml', /^/, 'mvn --batch-mode --offline test']],
   commands: { taskRunner: /mvnw?/ },
   code: { testSetting: /skipTests|test\.skip|testFailure/ },

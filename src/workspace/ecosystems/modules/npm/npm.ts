@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import { readSettings } from '../../../../text/settings-file.ts';
-import type { Ecosystem, RegistrySettings, SetUp } from '../../ecosystem.ts';
+import { type Ecosystem, type RegistrySettings, type SetUp, workspaceRoot } from '../../ecosystem.ts';
 import { fileAndLine, matching } from '../../frames.ts';
 import { parseJest, parseMocha, parseNodeSpec, parseVitest } from './runners.ts';
 
@@ -12,8 +12,13 @@ function withoutAudit(test: string, manifest: string): string {
   return `${/"pretest"\s*:/.test(manifest) ? 'npm run pretest && ' : ''}npm test --ignore-scripts`;
 }
 
-const setUp: Ecosystem['setUp'] = async ({ has, read }, installed) => {
-  if (!has('package.json')) return null;
+const setUp: Ecosystem['setUp'] = async (folder, installed) => {
+  if (!folder.has('package.json')) return null;
+  // Each package manager finds the root of its workspace, and the lock file there, by itself.
+  const root =
+    (await workspaceRoot(folder, 'pnpm-workspace.yaml', /^packages:/m)) ??
+    (await workspaceRoot(folder, 'package.json', /"workspaces"\s*:/));
+  const has = (path: string): boolean => folder.has(path) || root?.has(path) === true;
   const using = (tool: string, flag: string): SetUp => {
     // Corepack comes with Node, and fetches the version that the manifest names.
     const program = installed(tool) || tool === 'bun' ? tool : `corepack ${tool}`;
@@ -22,11 +27,11 @@ const setUp: Ecosystem['setUp'] = async ({ has, read }, installed) => {
   if (has('pnpm-lock.yaml')) return using('pnpm', '--frozen-lockfile');
   if (has('yarn.lock')) return using('yarn', has('.yarnrc.yml') ? '--immutable' : '--frozen-lockfile');
   if (has('bun.lock') || has('bun.lockb')) return using('bun', '--frozen-lockfile');
-  const manifest = await read('package.json');
+  const manifest = await folder.read('package.json');
   const adapt = (test: string): string => withoutAudit(test, manifest);
   if (has('package-lock.json') || has('npm-shrinkwrap.json')) return { setup: 'npm ci', adapt };
   const needsPackages = /"(?:(?:dev)?[dD]ependencies"\s*:\s*\{\s*"|workspaces")/.test(manifest);
-  return { setup: needsPackages ? 'npm install --no-package-lock' : null, adapt };
+  return { setup: needsPackages || root ? 'npm install --no-package-lock' : null, adapt };
 };
 
 function readNpmrc(host: NodeJS.ProcessEnv, home: string): RegistrySettings {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { readSettings } from '../../../../text/settings-file.ts';
-import type { Ecosystem, RegistrySettings, Variables } from '../../ecosystem.ts';
+import { type Ecosystem, type RegistrySettings, type Variables, workspaceRoot } from '../../ecosystem.ts';
 import { matching } from '../../frames.ts';
 import { parsePytest, parseUnittest } from './runners.ts';
 import { holdsSourceCopy } from './source-copies.ts';
@@ -24,10 +24,16 @@ function through(interpreter: string, wrapper: string): (test: string) => string
 }
 
 /** Where the lock file's own tool is missing, pip can still install from the manifest. */
-const setUp: Ecosystem['setUp'] = async ({ has, read }, installed) => {
+const setUp: Ecosystem['setUp'] = async (folder, installed) => {
+  const { has, read } = folder;
   const inVenv = through('.venv/bin/python', 'PATH="$PWD/.venv/bin:$PATH"');
   if (has('uv.lock') && installed('uv')) {
     return { setup: 'uv sync --frozen --all-extras && uv pip install pytest', adapt: inVenv };
+  }
+  const root = await workspaceRoot(folder, 'pyproject.toml', /^\[tool\.uv\.workspace\]/m);
+  if (has('pyproject.toml') && root?.has('uv.lock') && installed('uv')) {
+    const sync = 'UV_PROJECT_ENVIRONMENT="$PWD/.venv" uv sync --frozen --all-extras';
+    return { setup: `${sync} && uv pip install pytest`, adapt: inVenv };
   }
   if (has('poetry.lock') && installed('poetry')) {
     const adapt = through('poetry run python', 'poetry run');
