@@ -43,6 +43,7 @@ const PACKAGES = [
   { purpose: 'sandbox', linux: 'ripgrep', present: program('rg') },
   { purpose: 'tests', linux: 'chromium', darwin: 'google-chrome', present: hasChromium },
   { purpose: 'tests', linux: 'postgresql', darwin: 'postgresql', present: hasPostgres },
+  { purpose: 'tests', linux: 'git-lfs', darwin: 'git-lfs', present: program('git-lfs') },
   { purpose: 'tests', linux: 'python3', darwin: 'python', present: program('python3') },
 ];
 

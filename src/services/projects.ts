@@ -12,7 +12,7 @@ import { createTracker, trackerKindFor } from '../integrations/project-tracker.t
 import { VENDORS } from '../integrations/registry.ts';
 import type { Tracker } from '../integrations/tracker/tracker.ts';
 import { type Files, localFiles } from '../store/shared/files.ts';
-import { holdsWhole, packCommit, unpackCommit } from '../store/shared/packs.ts';
+import { packCommit, unpackCommit } from '../store/shared/packs.ts';
 import type { Store } from '../store/store.ts';
 import { digest } from '../text/digest.ts';
 import { Mirror } from '../workspace/git/mirror.ts';
@@ -139,12 +139,12 @@ export class Projects {
   }
 
   private async bring(project: Project, mirror: Mirror, commit: string): Promise<void> {
-    if (await holdsWhole(mirror, commit)) return;
+    if (await mirror.holdsWhole(commit)) return;
     const pack = await this.store.records.get(commit, 'pack', mirror.name);
     if (pack) {
       await this.commonGround(project, mirror);
       await unpackCommit(mirror, pack);
-      if (await holdsWhole(mirror, commit)) return;
+      if (await mirror.holdsWhole(commit)) return;
     }
     await mirror.fetch();
     await mirror.resolve(commit);

@@ -51,7 +51,7 @@ export class Workspace {
     const lacking = refuseWithoutDir(this.workTree.root, this.project.dir);
     if (lacking) return lacking;
     await mkdir(this.cacheDir, { recursive: true });
-    const request = this.request({ line: setup, author: 'operator' }, { writeGit: true, signal });
+    const request = await this.request({ line: setup, author: 'operator' }, { writeGit: true, signal });
     const env = { ...this.cacheVariables('set-up'), ...request.env };
     const run = await this.sandbox.run({ ...request, env, allowHosts, writable: [...request.writable, this.cacheDir] });
     if (!succeeded(run)) return run;
@@ -59,10 +59,10 @@ export class Workspace {
     return null;
   }
 
-  run(command: Command, options: RunOptions = {}): Promise<RunResult> {
+  async run(command: Command, options: RunOptions = {}): Promise<RunResult> {
     const lacking = refuseWithoutDir(this.workTree.root, this.project.dir);
-    if (lacking) return Promise.resolve(lacking);
-    const request = this.request(command, options);
+    if (lacking) return lacking;
+    const request = await this.request(command, options);
     const env = { ...this.cacheVariables('offline'), ...request.env };
     return this.sandbox.run({ ...request, env, readOnly: [...request.readOnly, this.cacheDir] });
   }
@@ -86,18 +86,19 @@ export class Workspace {
     await Promise.all(stale.map((name) => rm(join(this.scratch, name), { recursive: true, force: true })));
   }
 
-  private request(command: Command, options: RunOptions): SandboxRequest {
-    const { root, gitDir, mirror } = this.workTree;
-    // History holds every `.env` ever committed, so a model's or a ticket's command gets neither.
+  private async request(command: Command, options: RunOptions): Promise<SandboxRequest> {
+    const { root } = this.workTree;
+    // History holds every `.env` ever committed, so a model's or a ticket's command gets a copy without them.
     const ours = command.author === 'operator' || command.author === 'repository';
-    const history = ours ? [join(mirror.dir, 'objects'), ...(options.writeGit ? [] : [gitDir])] : [];
+    const { gitDir, objects } = await this.workTree.showRepository({ withEnv: ours });
+    const history = [...objects, ...(ours && options.writeGit ? [] : [gitDir])];
     return {
       command,
       cwd: root,
       dir: this.project.dir,
       scratch: this.scratch,
       writable: ours && options.writeGit ? [root, gitDir] : [root],
-      readOnly: [join(root, '.git'), ...history, ...(options.readOnly ?? [])],
+      readOnly: [...history, ...(options.readOnly ?? [])],
       hideEnvFiles: !ours,
       allowHosts: null,
       env: { ...this.project.env, ...options.env },

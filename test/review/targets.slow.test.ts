@@ -58,6 +58,7 @@ test('the commit at which a shallow clone ends is not taken for one that adds ev
   const [older, head] = [shop.commit('Add one', { 'a.js': '1\n' }), shop.commit('Add two', { 'b.js': '2\n' })];
   const repo = scratch();
   gitIn(repo, 'clone', '-q', '--depth', '2', `file://${shop.dir}`, '.');
+  gitIn(repo, 'remote', 'remove', 'origin');
   await expect(open({ repo, targets: ['HEAD^'] })).rejects.toThrow('git fetch --deepen 1');
   expect((await open({ repo, daily: true })).scope).toMatchObject({ base: older, head, paths: ['b.js'] });
   expect((await open({ targets: [shop.base] })).scope.base).toBeNull();

@@ -16,6 +16,14 @@ async function locate(context: ToolContext, given: string): Promise<Place> {
   return confine((await context.workspace()).workTree.root, given);
 }
 
+async function locateToChange(context: ToolContext, given: string): Promise<Place> {
+  const place = await locate(context, given);
+  if (!(await context.workspace()).workTree.isKeptElsewhere(place.relative)) return place;
+  throw new UsageError(
+    `"${given}" is in a submodule or in Git LFS, so no fix can change it. Change the code that uses it, or report that the fault is there.`,
+  );
+}
+
 export const readFileTool: Tool = defineTool({
   name: 'read_file',
   description:
@@ -43,7 +51,7 @@ export const editFileTool: Tool = defineTool({
   readOnly: false,
   async run({ path, old_string: before, new_string: after, replace_all: all = false }, context) {
     if (before === after) throw new UsageError('old_string and new_string are the same. Put the change in new_string.');
-    const place = await locate(context, path);
+    const place = await locateToChange(context, path);
     const original = await readBytes(place);
     asText(original, path);
     const { bytes, lines } = replaceText(original, before, after, all);
@@ -63,7 +71,7 @@ export const writeFileTool: Tool = defineTool({
   input: z.strictObject({ path, content: z.string().describe('The whole content of the file.') }),
   readOnly: false,
   async run({ path, content }, context) {
-    const place = await locate(context, path);
+    const place = await locateToChange(context, path);
     const old = existsSync(place.absolute) ? (await readBytes(place)).toString() : null;
     if (old !== null && content.includes('[redacted]') && context.redact(old) !== old) {
       throw new UsageError(`That would overwrite a real value in ${path} with [redacted]. Use edit_file around it.`);

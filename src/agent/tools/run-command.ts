@@ -11,7 +11,7 @@ export const runCommandTool: Tool = defineTool({
   name: 'run_command',
   description:
     "Run a shell command (sh -c) in your workspace, at its root unless your task names a folder, and get its exit code and output. The project's set-up " +
-    'is run for you first. There is no network, no input and no git history (use the git tools), and only the ' +
+    'is run for you first. There is no network and no input, git can only read, and only the ' +
     'workspace and $TMPDIR are writable. Every process ends with the call, so start a server and use it in one ' +
     'command. Files left in the workspace become part of your change: keep scratch files in $TMPDIR.',
   input: z.strictObject({

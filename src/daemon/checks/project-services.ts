@@ -15,6 +15,7 @@ const AS_FILES = "fixes stay on branches of warroom's mirror, and pull requests 
 export async function checkRepository(projects: Projects, project: Project, signal: AbortSignal): Promise<Finding> {
   const mirror = await projects.mirror(project);
   await mirror.fetch(signal);
+  if (mirror.cutShort) return warning(`No search can go far back. ${mirror.cutShort}`);
   return ok(
     `${project.repo} is readable, with ${await mirror.defaultBranch()} at ${shortSha(await mirror.resolve())}.`,
   );

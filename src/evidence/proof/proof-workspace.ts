@@ -76,7 +76,7 @@ export class ProofWorkspace {
     await this.workspace.checkout(this.base, tree);
     const failed = await this.workspace.setUp(this.signal);
     if (failed) throw new Stalled('The set-up', failed);
-    const tracked = new Set((await workTree.mirror.entries(tree)).map(({ path }) => path));
+    const tracked = new Set((await workTree.files()).map(({ path }) => path));
     return { tree, tracked, strays: project.setup ? await workTree.strays() : [] };
   }
 }

@@ -155,7 +155,7 @@ export async function investigateRegression(
   context: RegressionContext,
 ): Promise<RegressionReport> {
   const runner = new Runner(workspaces, context.memo, request.timeLimitMs, context.signal);
-  const trials = new Trials(workspaces, runner, request.reproduction, request.complaint);
+  const trials = new Trials(workspaces, runner, request.reproduction, request.complaint, request.base);
   const progress: SearchProgress = { probes: new Map(), remarks: new Set(), bisectRuns: 0 };
   let finding: Finding;
   try {

@@ -50,7 +50,7 @@ function withoutGood({ graph, cut, prober }: RegressionSearch): StartingPoint {
   if (cut) {
     const reason =
       cut === 'shallow'
-        ? 'History is cut short by a shallow clone, so the bug may be older: run `git fetch --unshallow` in the repository.'
+        ? 'History is cut short by a shallow clone that its remote did not deepen, so the bug may be older: run `git fetch --unshallow` in the repository.'
         : `History is cut at the newest ${HISTORY_LIMIT} commits, so the bug may be older.`;
     return { outcome: 'unfinished', summary: `No good commit was found. ${reason} ${tried}` };
   }

@@ -2,6 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { succeeded } from '../../domain/command.ts';
 import { type FrozenFile, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
 import { firstLine, truncate } from '../../domain/text.ts';
+import { missingBeyond } from '../../workspace/git/full-tree.ts';
 import { GitError } from '../../workspace/git/git.ts';
 import { overlay } from '../../workspace/git/trees.ts';
 import { hasDir } from '../../workspace/missing-dir.ts';
@@ -59,6 +60,7 @@ export class Trials {
     private readonly runner: Runner,
     private readonly reproduction: Reproduction,
     private readonly complaint: string,
+    private readonly base: string,
   ) {}
 
   /** Runs so far, those before a crash included. */
@@ -121,6 +123,8 @@ export class Trials {
     const broke = breakageIn(stripVTControlCharacters(run.output), null);
     const ran = { took: { setUpMs, runMs: run.durationMs }, breakage: broke && truncate(broke.line, REASON_LIMIT) };
     if (succeeded(run)) return { result: 'passed', ...ran };
+    const [lacking] = await missingBeyond(this.workspaces.mirror, workspace.workTree.missing, this.base);
+    if (lacking) return notRun(`its ${lacking.kind} ${lacking.path} is missing, as ${lacking.reason}`);
     const frozenPaths = frozenFiles(this.reproduction).map(({ path }) => path);
     return {
       result: 'failed',

@@ -1,11 +1,6 @@
 import { MAX_SHARED_COMMITS_BYTES } from '../../domain/limits.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 
-/** Whether the mirror holds `commit` and all that it needs. A fetch that is under way, or was killed, leaves part. */
-export async function holdsWhole(mirror: Mirror, commit: string): Promise<boolean> {
-  return (await mirror.try(['rev-list', '--objects', '--quiet', commit, '--not', '--all'])).exitCode === 0;
-}
-
 /** What `commit` needs beyond `common`, in base64. Null if that is too much to store. */
 export async function packCommit(mirror: Mirror, commit: string, common: string | null): Promise<string | null> {
   const revisions = [commit, ...(common ? [`^${common}`] : [])];

@@ -30,7 +30,7 @@ const COMMIT = [
   '{ [ -z "$WARROOM_HOOKS" ] || git config core.hooksPath "$WARROOM_HOOKS"; }',
   'git -c gc.auto=0 commit --quiet --file "$WARROOM_MESSAGE"',
 ].join(' && ');
-const COMPARE = 'git diff-tree -r --name-only --exit-code "$WARROOM_TREE" HEAD -- :/';
+const COMPARE = 'git -c core.quotePath=false diff-tree -r --name-only --exit-code "$WARROOM_TREE" HEAD -- :/';
 
 const refuse = (reason: Refusal['reason'], detail: string): Refusal => ({ ok: false, reason, detail });
 
@@ -98,7 +98,9 @@ async function runHooks(
   const commit = await run(COMMIT);
   if (!succeeded(commit)) return refuse('hook-failed', describeFailure('The commit, with its hooks,', commit));
   const committed = await run(COMPARE);
-  if (!succeeded(committed)) return changedByHook(committed.output.trim().split('\n'));
+  // A hook that stages a file again has git convert its line ends, which changes nothing in the file.
+  const staged = succeeded(committed) ? [] : await workTree.changedAmong(committed.output.trim().split('\n'));
+  if (staged.length > 0) return changedByHook(staged);
   // A formatter may rewrite files without staging them. A cache that it leaves behind is no change.
   const touched = new Set(await changedPaths(workTree.mirror, before, await workTree.snapshot()));
   const rewritten = fix.entries.filter(({ path }) => touched.has(path)).map(({ path }) => path);

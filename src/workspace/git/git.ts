@@ -36,6 +36,10 @@ export function gitEnvironment({ userConfig, env }: GitOptions): NodeJS.ProcessE
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !REPOSITORY_VARIABLES.test(name))),
     ...(!userConfig && { GIT_CONFIG_GLOBAL: '/dev/null', GIT_CONFIG_NOSYSTEM: '1' }),
     GIT_TERMINAL_PROMPT: '0',
+    // index-file.ts reads this version.
+    GIT_INDEX_VERSION: '2',
+    // A partial clone would otherwise download what it lacks, and so be written to.
+    GIT_NO_LAZY_FETCH: '1',
     LC_ALL: 'C',
     ...env,
   };

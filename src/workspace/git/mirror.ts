@@ -1,14 +1,15 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
-import { basename, join } from 'node:path';
+import { mkdir, mkdtemp, readFile, rename, rm, symlink, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UnavailableError, UsageError } from '../../domain/errors.ts';
 import type { CommitInfo } from '../../domain/evidence.ts';
 import { MAX_FILE_BYTES } from '../../domain/limits.ts';
 import { firstLine } from '../../domain/text.ts';
 import { type GitOptions, type GitResult, git, splitNul, tryGit } from './git.ts';
-import { isLocalPath, type Remote, repoName, withoutPassword } from './remote.ts';
+import { type IncompleteClone, incompleteClone, REMEDIES } from './incomplete-clone.ts';
+import { isLocalPath, type Remote, repoName, withoutCredentials, withoutPassword } from './remote.ts';
 import { RemoteRepository, type Transfer } from './remote-repository.ts';
 
 export interface TreeEntry {
@@ -17,33 +18,72 @@ export interface TreeEntry {
   path: string;
 }
 
+/** The remote's branches and tags, and the name of its default branch. */
+export interface Refs {
+  branch: string;
+  /** `target` is what an annotated tag points at, and else the same as `id`. */
+  refs: { name: string; id: string; target: string }[];
+}
+
+export const DEFAULT_TIP = 'refs/warroom/default';
+const BRANCHES = ['+refs/heads/*:refs/remotes/origin/*', `+HEAD:${DEFAULT_TIP}`];
+const TAGS = '+refs/tags/*:refs/tags/*';
+export const ALL_REFS = [...BRANCHES, TAGS];
+
 const FETCH_ATTEMPTS = 4;
 const REMEMBERED_RESULTS = 64;
 const OBJECT_ID = /^[0-9a-f]{40}$/;
+
+/** Built aside and renamed, so that neither a kill nor a second process meets half a repository. */
+async function ensureBare(dir: string, sharedObjects?: string): Promise<void> {
+  if (existsSync(dir)) return;
+  await mkdir(dirname(dir), { recursive: true });
+  const draft = await mkdtemp(`${dir}.new-`);
+  await git(['init', '--quiet', '--bare', '--template=', draft]);
+  if (sharedObjects) {
+    await rm(join(draft, 'objects'), { recursive: true });
+    await symlink(sharedObjects, join(draft, 'objects'));
+  }
+  await rename(draft, dir).catch(() => rm(draft, { recursive: true }));
+}
 
 /**
  * warroom's own bare copy of a repository. The remote's branches are under `refs/remotes/origin/`,
  * which leaves `refs/heads/` to the branches that warroom makes.
  */
 export class Mirror {
+  /** Why the last fetch left history cut short, with the remedy; null if it did not. */
+  cutShort: string | null = null;
   private readonly known = new Map<string, Promise<unknown>>();
+  private readonly submodules = new Map<string, Promise<Mirror>>();
+  private fetchCount = 0;
 
   private constructor(
     readonly dir: string,
     readonly remote: Remote,
+    private readonly parent: Mirror | null = null,
   ) {}
 
   /** Opens the mirror of `url` under `root`, creating an empty one if need be. */
   static async open(root: string, url: string, credentials?: Remote['credentials']): Promise<Mirror> {
     const dir = join(root, `${repoName(url)}-${createHash('sha256').update(url).digest('hex').slice(0, 8)}.git`);
-    if (!existsSync(dir)) {
-      await mkdir(root, { recursive: true });
-      // Built aside and renamed, so that neither a kill nor a second process meets half a repository.
-      const draft = await mkdtemp(`${dir}.new-`);
-      await git(['init', '--quiet', '--bare', '--template=', draft]);
-      await rename(draft, dir).catch(() => rm(draft, { recursive: true }));
-    }
+    await ensureBare(dir);
     return new Mirror(dir, { url, credentials });
+  }
+
+  /** The mirror of a submodule. It has refs of its own and shares the objects, so that one tree can hold files of both. */
+  submodule(name: string): Promise<Mirror> {
+    const dir = join(this.dir, 'modules', createHash('sha256').update(name).digest('hex').slice(0, 16));
+    const opened =
+      this.submodules.get(name) ?? ensureBare(dir, '../../objects').then(() => new Mirror(dir, { url: dir }, this));
+    this.submodules.set(name, opened);
+    opened.catch(() => this.submodules.delete(name));
+    return opened;
+  }
+
+  /** Goes up with each fetch of the project, for answers that may change with one. */
+  get fetches(): number {
+    return this.parent?.fetches ?? this.fetchCount;
   }
 
   /** The same on every machine. */
@@ -77,15 +117,60 @@ export class Mirror {
   async fetch(signal?: AbortSignal): Promise<void> {
     const origin = this.reach(this.remote, signal);
     const head = await this.remoteHead(origin);
-    const specs = ['+refs/heads/*:refs/remotes/origin/*', '+refs/tags/*:refs/tags/*', '+HEAD:refs/warroom/default'];
+    const clone = await incompleteClone(this.remote.url);
+    const failure = clone && (await this.deepen(clone, signal));
+    const problem =
+      clone && failure && `${this.label} is a ${clone.kind} clone, and ${failure}: ${REMEDIES[clone.kind]}.`;
     // Two incidents may fetch at once, and git gives each ref's lock to one of them.
     for (let attempt = 1; ; attempt++) {
-      const result = await origin.fetch(specs, ['--prune', '--update-shallow']);
+      const result = await this.fetchRefs(origin, clone !== null);
       if (result.ok) break;
+      if (problem && clone.kind === 'partial') throw new UsageError(problem);
       if (attempt === FETCH_ATTEMPTS) throw this.unreadable(result);
       await sleep(attempt * 200);
     }
     if (head !== (await this.defaultBranch())) await this.try(['symbolic-ref', 'HEAD', `refs/remotes/origin/${head}`]);
+    const isShallow = existsSync(join(this.dir, 'shallow'));
+    this.cutShort = isShallow
+      ? problem || `${this.label} is shallow, as is its source: give a whole clone as \`repo\`.`
+      : null;
+    this.fetchCount++;
+    await this.forgetRefs();
+  }
+
+  /** Kept in a file until the next fetch, since every checkout asks. */
+  async refs(): Promise<Refs> {
+    const file = join(this.dir, 'refs.json');
+    const kept = await readFile(file, 'utf8').catch(() => null);
+    if (kept) return JSON.parse(kept);
+    const listing = await this.value([
+      'for-each-ref',
+      '--format=%(refname) %(objectname) %(*objectname)',
+      'refs/remotes/origin',
+      'refs/tags',
+    ]);
+    const head = await readFile(join(this.dir, 'HEAD'), 'utf8');
+    const refs = {
+      branch: /refs\/remotes\/origin\/(\S+)/.exec(head)?.[1] ?? 'main',
+      refs: Array.from(listing.matchAll(/^(\S+) (\w+) ?(\w*)$/gm), ([, name = '', id = '', target]) => ({
+        name,
+        id,
+        target: target || id,
+      })),
+    };
+    const draft = `${file}.${randomUUID()}`;
+    await writeFile(draft, JSON.stringify(refs));
+    await rename(draft, file);
+    return refs;
+  }
+
+  forgetRefs(): Promise<void> {
+    return rm(join(this.dir, 'refs.json'), { force: true });
+  }
+
+  /** Whether the commit is here with all its history and files. */
+  async holdsWhole(commit: string): Promise<boolean> {
+    return (await this.try(['rev-list', '--objects', '--quiet', commit, '--not', '--all'])).exitCode === 0;
   }
 
   /** Copies in the default branch of another mirror, and returns its tip. */
@@ -105,7 +190,7 @@ export class Mirror {
   /** The commit that `rev` names, or null. Branch names and `HEAD` mean the remote's. */
   async find(rev: string): Promise<string | null> {
     const spellings = /^(HEAD|@)([~^].*)?$/.test(rev)
-      ? [rev.replace(/^(HEAD|@)/, 'refs/warroom/default')]
+      ? [rev.replace(/^(HEAD|@)/, DEFAULT_TIP)]
       : [`refs/remotes/origin/${rev}`, rev];
     for (const spelling of spellings) {
       const result = await this.try(['rev-parse', '--verify', '--quiet', '--end-of-options', `${spelling}^{commit}`]);
@@ -175,6 +260,32 @@ export class Mirror {
 
   private get label(): string {
     return withoutPassword(this.remote.url);
+  }
+
+  /** Takes what a shallow or partial clone lacks from that clone's own remote. Returns why it could not. */
+  private async deepen({ upstream }: IncompleteClone, signal?: AbortSignal): Promise<string | null> {
+    if (!upstream) return 'it has no remote to fetch the rest from';
+    const flags = existsSync(join(this.dir, 'shallow')) ? ['--unshallow'] : ['--update-shallow'];
+    const result = await this.reach({ url: upstream }, signal).fetch(
+      ['+refs/heads/*:refs/warroom/upstream/*', TAGS],
+      flags,
+    );
+    if (result.ok) return null;
+    const cause = firstLine(result.stderr).replaceAll(upstream, withoutCredentials(upstream));
+    return `${withoutCredentials(upstream)} did not give the rest (${cause.replace(/^fatal: /, '')})`;
+  }
+
+  private async fetchRefs(origin: RemoteRepository, isIncomplete: boolean): Promise<Transfer> {
+    if (!isIncomplete) return origin.fetch(ALL_REFS, ['--prune', '--update-shallow']);
+    // Its tags are not pruned, as it lacks the old ones. Nor is it told to cut history, unless the rest is not here.
+    const fetch = async (specs: string[], flags: string[]): Promise<Transfer> => {
+      const whole = await origin.fetch(specs, flags);
+      return whole.ok && !whole.stderr.includes('shallow')
+        ? whole
+        : origin.fetch(specs, [...flags, '--update-shallow']);
+    };
+    const branches = await fetch(BRANCHES, ['--prune']);
+    return branches.ok ? fetch([TAGS], []) : branches;
   }
 
   /** The remote's default branch. A checkout with a detached HEAD has none, and is taken to call it main. */

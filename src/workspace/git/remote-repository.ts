@@ -39,7 +39,11 @@ export class RemoteRepository {
   }
 
   fetch(refspecs: string[], flags: string[] = []): Promise<Transfer> {
-    return this.run('fetch', ['--progress', '--no-tags', '--no-write-fetch-head', '--no-auto-gc', ...flags], refspecs);
+    return this.run(
+      'fetch',
+      ['--progress', '--no-tags', '--no-write-fetch-head', '--no-auto-gc', '--no-recurse-submodules', ...flags],
+      refspecs,
+    );
   }
 
   /** A plain push, which can lose nobody's work. */

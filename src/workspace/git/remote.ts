@@ -21,3 +21,8 @@ export function repoName(repo: string): string {
     .at(-1);
   return last?.replace(/[^\w.-]+/g, '-') || 'repo';
 }
+
+/** Over HTTP a token may stand where the user's name does. */
+export function withoutCredentials(url: string): string {
+  return withoutPassword(url).replace(/^(https?:\/\/)[^/]*@/i, '$1');
+}

@@ -24,7 +24,7 @@ export async function readDiff(mirror: Mirror, args: string[]): Promise<Buffer> 
   return result.stdout;
 }
 
-async function withScratch<T>(use: (dir: string) => Promise<T>): Promise<T> {
+export async function withScratch<T>(use: (dir: string) => Promise<T>): Promise<T> {
   const dir = await mkdtemp(join(tmpdir(), 'warroom-git-'));
   try {
     return await use(dir);
@@ -66,15 +66,41 @@ export async function overlay(mirror: Mirror, treeish: string, files: FrozenFile
   return mirror.once(treeish, `overlay ${JSON.stringify(files)}`, () => overlayInIndex(mirror, treeish, files));
 }
 
+/** A file from a checkout has CRLF where the attributes put it, and a commit of it would not. */
+async function asStored(
+  mirror: Mirror,
+  treeish: string,
+  { path, content }: FrozenFile,
+  env: Record<string, string>,
+): Promise<string> {
+  const said = await mirror.text(['check-attr', '--cached', '-z', 'text', 'eol', '--', path], { env });
+  const [, , text, , , eol] = said.split('\0');
+  const isText = text === 'set' || text === 'auto' || (text === 'unspecified' && eol !== 'unspecified');
+  if (!isText || (await mirror.readFile(treeish, path))?.includes('\r\n')) return content;
+  return content.replaceAll('\r\n', '\n');
+}
+
 async function overlayInIndex(mirror: Mirror, treeish: string, files: FrozenFile[]): Promise<string> {
   const modes = new Map((await mirror.entries(treeish)).map(({ path, mode }) => [path, mode]));
   return withIndex(mirror, treeish, async (env) => {
     let input = '';
     for (const { path, content } of files) {
-      const blob = await mirror.value(['hash-object', '-w', '--stdin'], { input: content });
+      const stored = content.includes('\r\n') ? await asStored(mirror, treeish, { path, content }, env) : content;
+      const blob = await mirror.value(['hash-object', '-w', '--stdin'], { input: stored });
       const executable = modes.has(path) ? modes.get(path) === '100755' : content.startsWith('#!');
       input += `${executable ? '100755' : '100644'} ${blob}\t${path}\0`;
     }
+    await mirror.text(['update-index', '-z', '--add', '--replace', '--index-info'], { env, input });
+    return mirror.value(['write-tree'], { env });
+  });
+}
+
+/** The tree that `onto` becomes if it takes over each file that differs between `from` and `to`. */
+export async function copyChanges(mirror: Mirror, from: string, to: string, onto: string): Promise<string> {
+  if (from === to) return mirror.treeOf(onto);
+  const changes = await mirror.text(['diff-tree', '-r', '-z', '--no-renames', from, to]);
+  const input = changes.replace(/:\d+ (\d+) \w+ (\w+) \w\0([^\0]*)\0/g, '$1 $2\t$3\0');
+  return withIndex(mirror, onto, async (env) => {
     await mirror.text(['update-index', '-z', '--add', '--replace', '--index-info'], { env, input });
     return mirror.value(['write-tree'], { env });
   });

@@ -1,8 +1,14 @@
 import { existsSync } from 'node:fs';
-import { copyFile, mkdir, readdir, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { git, splitNul } from './git.ts';
-import type { Mirror } from './mirror.ts';
+import { isInDir } from '../../domain/project-dir.ts';
+import { compareWithCheckout, isAttributesFile, readAttributes } from './conversions.ts';
+import { type FullTree, fullTree, type Missing, plainTree } from './full-tree.ts';
+import { splitNul } from './git.ts';
+import { indexInfo } from './index-file.ts';
+import type { Mirror, TreeEntry } from './mirror.ts';
+import { type CheckedOut, PrivateRepository, unlinkSubmodule } from './private-repository.ts';
+import { copyChanges } from './trees.ts';
 
 /**
  * A disposable checkout. Commands may write anything under `root`, so warroom's own git never reads the `.git` there:
@@ -11,6 +17,16 @@ import type { Mirror } from './mirror.ts';
 export class WorkTree {
   readonly root: string;
   readonly gitDir: string;
+  private readonly withEnv: PrivateRepository;
+  private readonly withoutEnv: PrivateRepository;
+  private state: CheckedOut | null = null;
+  private full: FullTree = plainTree('');
+  /** As the checkout left it. */
+  private index: Buffer = Buffer.of();
+  /** The rules by which the files were converted; null if there are no files yet. */
+  private conversions: string | null = null;
+  /** Set once a tree has had submodules or LFS files. Until then a checkout does not look for them beforehand. */
+  private needsFilling = false;
 
   private constructor(
     readonly mirror: Mirror,
@@ -18,6 +34,8 @@ export class WorkTree {
   ) {
     this.root = join(dir, 'tree');
     this.gitDir = join(dir, 'git');
+    this.withEnv = new PrivateRepository(mirror, this.gitDir, false);
+    this.withoutEnv = new PrivateRepository(mirror, join(dir, 'git-without-env'), true);
   }
 
   /** An empty workspace in `dir`, in place of whatever was there. */
@@ -25,49 +43,108 @@ export class WorkTree {
     const workTree = new WorkTree(mirror, dir);
     await workTree.remove();
     await mkdir(workTree.root, { recursive: true });
-    await git(['init', '--quiet', '--template=', `--separate-git-dir=${workTree.gitDir}`, workTree.root]);
-    await writeFile(join(workTree.gitDir, 'objects/info/alternates'), `${join(mirror.dir, 'objects')}\n`);
-    const shallow = join(mirror.dir, 'shallow');
-    if (existsSync(shallow)) await copyFile(shallow, join(workTree.gitDir, 'shallow'));
     return workTree;
+  }
+
+  /** The submodules and LFS files of the last checkout that could not be had. */
+  get missing(): Missing[] {
+    return this.full.missing;
   }
 
   /** Makes the files equal to `tree`, with HEAD at `commit`. Untracked files go, except folders named in `keep`. */
   async checkout(commit: string, tree: string, keep: string[] = []): Promise<void> {
+    for (const { path } of this.full.submodules) await unlinkSubmodule(this.root, path);
     const isEmpty = (await readdir(this.root)).every((name) => name === '.git');
     if (!isEmpty) await this.git(['clean', '-ffdxq', ...keep.flatMap((name) => ['-e', name])]);
-    await this.git(['read-tree', '--reset', '-u', tree]);
-    await this.replace('HEAD', (path) => writeFile(path, `${commit}\n`));
-    await this.replace('index', (path) => copyFile(join(this.dir, 'index'), path));
+    await this.writeFiles(tree);
+    const { submodules, lfsFiles } = this.full;
+    this.state = { commit, tree, submodules, lfsFiles, index: this.full.tree === tree ? this.index : null };
+    await this.withEnv.show(this.root, this.state);
+  }
+
+  /** Puts a repository behind `.git` for the next command, and returns the folders that it must be able to read. */
+  async showRepository({ withEnv }: { withEnv: boolean }): Promise<{ gitDir: string; objects: string[] }> {
+    const repository = withEnv ? this.withEnv : this.withoutEnv;
+    return { gitDir: repository.dir, objects: this.state ? await repository.show(this.root, this.state) : [] };
+  }
+
+  /** The files of the last checkout, those in submodules included. */
+  files(): Promise<TreeEntry[]> {
+    return this.mirror.entries(this.full.tree);
+  }
+
+  /** Whether a file is in a submodule or in LFS, where no patch can change it. */
+  isKeptElsewhere(path: string): boolean {
+    const { submodules, lfsFiles, missing } = this.full;
+    return lfsFiles.includes(path) || [...submodules, ...missing].some((part) => isInDir(path, part.path));
   }
 
   /** Records the files as they are now, ignored ones and those under `exclude` apart, and returns their tree. */
   async snapshot(exclude: string[] = []): Promise<string> {
-    const changed = await this.list(['--modified', '--others', '--exclude-standard', ...exclude.map((x) => `-x${x}`)]);
+    const listed = await this.list(['--modified', '--others', '--exclude-standard', ...exclude.map((x) => `-x${x}`)]);
     // A trailing slash marks a nested repository, which no patch can carry.
-    const input = changed.filter((path) => !path.endsWith('/')).map((path) => `${path}\0`);
-    await this.git(['update-index', '--add', '--remove', '--replace', '-z', '--stdin'], input.join(''));
-    return (await this.git(['write-tree'])).trim();
+    const changed = listed.filter((path) => !path.endsWith('/') && !this.isKeptElsewhere(path));
+    const exact = await this.withoutConversion(changed);
+    const paths = changed.filter((path) => !exact.has(path)).map((path) => `${path}\0`);
+    await this.git(['update-index', '--add', '--remove', '--replace', '-z', '--stdin'], paths.join(''));
+    if (exact.size > 0) await this.git(['update-index', '-z', '--index-info'], indexInfo([...exact.values()]));
+    const tree = (await this.git(['write-tree'])).trim();
+    const own = this.state?.tree;
+    return !own || own === this.full.tree ? tree : copyChanges(this.mirror, this.full.tree, tree, own);
   }
 
   /** What differs from the last checkout or snapshot, ignored files included; a wholly new folder is one entry. */
-  strays(): Promise<string[]> {
-    return this.list(['--modified', '--others', '--directory', '--no-empty-directory']);
+  async strays(): Promise<string[]> {
+    return this.changedAmong(await this.list(['--modified', '--others', '--directory', '--no-empty-directory']));
+  }
+
+  /** Leaves out of `paths` the files that hold what the checkout wrote, and that git would store otherwise. */
+  async changedAmong(paths: string[]): Promise<string[]> {
+    if (!this.mayConvert(paths)) return paths;
+    const { untouched } = await compareWithCheckout(this.mirror, this.root, this.index, paths);
+    const same = new Set(untouched.map(({ path }) => path));
+    return paths.filter((path) => !same.has(path));
   }
 
   remove(): Promise<void> {
     return rm(this.dir, { recursive: true, force: true, maxRetries: 3 });
   }
 
-  private async list(flags: string[]): Promise<string[]> {
-    return splitNul(await this.git(['ls-files', '-z', ...flags]));
+  private async writeFiles(tree: string): Promise<void> {
+    const indexFile = join(this.dir, 'index');
+    this.full = this.needsFilling ? await fullTree(this.mirror, tree) : plainTree(tree);
+    await this.git(['read-tree', '--reset', '-u', this.full.tree]);
+    this.index = await readFile(indexFile);
+    const { conversions, usesLfs } = await readAttributes(this.root, this.index);
+    // git leaves a file alone while its blob is the same, even if it is to be converted in another way.
+    const isStale = this.conversions !== null && this.conversions !== conversions;
+    if (isStale) await rm(indexFile);
+    this.conversions = conversions;
+    const lacksContent = !this.needsFilling && (usesLfs || existsSync(join(this.root, '.gitmodules')));
+    this.needsFilling ||= lacksContent;
+    if (isStale || lacksContent) await this.writeFiles(tree);
   }
 
-  /** Removes first: a command may have left a symlink in the file's place. */
-  private async replace(name: string, write: (path: string) => Promise<void>): Promise<void> {
-    const path = join(this.gitDir, name);
-    await rm(path, { recursive: true, force: true });
-    await write(path);
+  /** Attributes that a command wrote count too, and have the next checkout write every file again. */
+  private mayConvert(changed: string[]): boolean {
+    if (changed.some(isAttributesFile)) this.conversions = 'changed by a command';
+    return Boolean(this.conversions);
+  }
+
+  /** By path, the entries of those among `changed` that git's conversions would make a larger change of. */
+  private async withoutConversion(changed: string[]): Promise<Map<string, TreeEntry>> {
+    if (!this.mayConvert(changed)) return new Map();
+    const { untouched, storedWithCrlf } = await compareWithCheckout(this.mirror, this.root, this.index, changed);
+    const exact = new Map(untouched.map((entry) => [entry.path, entry]));
+    for (const entry of storedWithCrlf) {
+      const blob = (await this.git(['hash-object', '-w', '--no-filters', '--', entry.path])).trim();
+      exact.set(entry.path, { ...entry, blob });
+    }
+    return exact;
+  }
+
+  private async list(flags: string[]): Promise<string[]> {
+    return splitNul(await this.git(['ls-files', '-z', ...flags]));
   }
 
   private git(args: string[], input?: string): Promise<string> {

@@ -12,9 +12,9 @@ const NEEDED_AS_WRITTEN = filePattern('neededAsWritten');
 
 const isManifest = (path: string): boolean => MANIFEST.test(path) || isLockFile(path);
 
-/** Changes whenever a manifest or a lock file does. */
+/** Changes whenever a manifest, a lock file or a submodule does. */
 export function dependencyKey(entries: TreeEntry[]): string {
-  const manifests = entries.filter(({ path }) => isManifest(path));
+  const manifests = entries.filter(({ path, mode }) => isManifest(path) || mode === '160000');
   return createHash('sha256').update(JSON.stringify(manifests)).digest('hex');
 }
 

@@ -70,9 +70,10 @@ describe('with no good commit given', () => {
     expect(report.outcome).toBe('never-worked');
   });
 
-  it('says that a shallow history is cut', async () => {
+  it('says that a shallow history is cut where no remote has the rest', async () => {
     const clone = scratch();
     gitIn(clone, 'clone', '-q', '--depth=2', `file://${history(prints(42), prints(41), {}, {}).dir}`, '.');
+    gitIn(clone, 'remote', 'remove', 'origin');
     const report = await investigate(await watchedWorkspaces(clone));
     expect(report).toMatchObject({ outcome: 'unfinished', summary: expect.stringContaining('--unshallow') });
   });

@@ -57,6 +57,13 @@ test.each([
   expect((await ship(options)).result).toEqual(refusal('hook-failed', /exited with 1: no to a.txt: fix$/));
 });
 
+test('a hook that stages the files again does not change a file that is stored with CRLF', async () => {
+  const scripts = { '.githooks/pre-commit': script('git add --renormalize .') };
+  const attributes = '--- /dev/null\n+++ b/.gitattributes\n@@ -0,0 +1 @@\n+*.txt text eol=lf\n';
+  const { result, mirror } = await ship({ scripts, files: { 'old.txt': 'a\r\nb\r\n' }, diff: DIFF + attributes });
+  expect(gitIn(mirror.dir, 'show', `${result.commit}:old.txt`)).toBe('a\r\nb');
+});
+
 test('hooks see the message and the branch, may leave a cache, and cannot write outside', async () => {
   const outside = join(scratch(), 'escaped');
   const scripts = {

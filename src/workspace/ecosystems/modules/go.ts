@@ -108,7 +108,7 @@ export const go: Ecosystem = {
     inherited: ['GOENV_VERSION'],
     buildCache: BUILD_CACHE,
     variables: (_, scratch) => ({ GOCACHE: join(scratch, BUILD_CACHE) }),
-    // The flags keep the cache removable, build without git history, and never answer a test from an earlier run.
-    cacheVariables: (dir) => ({ GOMODCACHE: join(dir, 'go'), GOFLAGS: '-modcacherw -buildvcs=false -count=1' }),
+    // The flags keep the cache removable, and never answer a test from an earlier run.
+    cacheVariables: (dir) => ({ GOMODCACHE: join(dir, 'go'), GOFLAGS: '-modcacherw -count=1' }),
   },
 };
