@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { deflateSync } from 'node:zlib';
 import { ENV_PATHSPECS } from '../confine.ts';
 import type { Mirror, Refs } from './mirror.ts';
 
@@ -12,18 +13,19 @@ interface Batch {
   withheld: string[];
 }
 
-export const EMPTY_BLOB = 'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391';
+/** An empty file, as git stores one. */
+const EMPTY_OBJECT = deflateSync('blob 0\0');
 
 const words = (text: string): string[] => text.split('\n').filter((word) => word !== '');
 const copies = new WeakMap<Mirror, HistoryWithoutEnv>();
 
 /**
- * A copy of a mirror's objects that lacks every version of every `.env*` file, for commands that may not see those.
+ * A copy of a mirror's objects in which every version of every `.env*` file is empty, for commands that may not see those.
  * Commits and trees are the real ones, so ids and `git describe` come out the same. It grows by a pack for each new tip.
  */
 export class HistoryWithoutEnv {
   readonly objects: string;
-  readonly withheld = new Set<string>();
+  private readonly withheld = new Set<string>();
   private readonly tips = new Set<string>();
   private readonly commits = new Set<string>();
   private readonly read = new Set<string>();
@@ -81,14 +83,18 @@ export class HistoryWithoutEnv {
       mirror.text(['rev-list', '--objects', '--no-object-names', '--stdin'], { input }),
       mirror.text(['rev-list', '--stdin'], { input }),
       mirror.text([...log, '--', ...ENV_PATHSPECS], { input }),
-      mirror.text(['hash-object', '-w', '--stdin']),
       mkdir(join(this.objects, 'pack'), { recursive: true }),
     ]);
     const found = Array.from(changes.matchAll(/^:\d+ 1[02]0\d+ \w+ (\w+) /gm), ([, blob = '']) => blob);
-    const withheld = new Set(found.filter((blob) => blob !== EMPTY_BLOB));
+    const withheld = new Set(found);
     const objects = words(listing).filter((id) => !withheld.has(id) && !this.withheld.has(id));
     const pack = ['pack-objects', '--quiet', '--window=0', join(this.objects, 'pack/pack')];
-    await mirror.text(pack, { input: `${[...objects, EMPTY_BLOB].join('\n')}\n` });
+    await mirror.text(pack, { input: `${objects.join('\n')}\n` });
+    // So `git archive` and `git log -p` find an empty file, where they would stop at a missing one.
+    for (const blob of withheld) {
+      await mkdir(join(this.objects, blob.slice(0, 2)), { recursive: true });
+      await writeFile(join(this.objects, blob.slice(0, 2), blob.slice(2)), EMPTY_OBJECT);
+    }
     const batch: Batch = { tips, commits: words(commits), withheld: [...withheld] };
     const file = join(this.batches, randomUUID());
     await writeFile(file, JSON.stringify(batch));

@@ -2,7 +2,7 @@ import { mkdir, readFile, readlink, realpath, rm, symlink, writeFile } from 'nod
 import { dirname, join } from 'node:path';
 import { isEnvPath } from '../confine.ts';
 import type { Part } from './full-tree.ts';
-import { EMPTY_BLOB, HistoryWithoutEnv } from './history-without-env.ts';
+import { HistoryWithoutEnv } from './history-without-env.ts';
 import { assumeUnchanged } from './index-file.ts';
 import type { Mirror } from './mirror.ts';
 import { isLocalPath, withoutCredentials } from './remote.ts';
@@ -95,8 +95,6 @@ export class PrivateRepository {
     const lines = [
       ...(history ? await history.cover(commit, refs) : refs).map(({ id, name }) => `${id} ${name}`),
       ...(path === '' ? [`${commit} refs/heads/${branch}`] : []),
-      // So `git archive` and `git log -p` find an empty file, where they would stop at a missing one.
-      ...Array.from(history?.withheld ?? [], (blob) => `${EMPTY_BLOB} refs/replace/${blob}`),
     ];
     const filled = new Set(lfsFiles);
     const isSwapped = (file: string): boolean => filled.has(join(path, file)) || (this.withoutEnv && isEnvPath(file));

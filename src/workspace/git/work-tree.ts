@@ -38,10 +38,10 @@ export class WorkTree {
     this.withoutEnv = new PrivateRepository(mirror, join(dir, 'git-without-env'), true);
   }
 
-  /** An empty workspace in `dir`, in place of whatever was there. */
-  static async create(mirror: Mirror, dir: string): Promise<WorkTree> {
+  /** An empty workspace in `dir`, in place of whatever was there. With `keepFiles`, only its repository is new. */
+  static async create(mirror: Mirror, dir: string, keepFiles = false): Promise<WorkTree> {
     const workTree = new WorkTree(mirror, dir);
-    await workTree.remove();
+    await (keepFiles ? workTree.takeOver() : workTree.remove());
     await mkdir(workTree.root, { recursive: true });
     return workTree;
   }
@@ -108,6 +108,17 @@ export class WorkTree {
 
   remove(): Promise<void> {
     return rm(this.dir, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  /** Finds out how the last checkout in this folder wrote its files. */
+  private async takeOver(): Promise<void> {
+    for (const { dir } of [this.withEnv, this.withoutEnv])
+      await rm(dir, { recursive: true, force: true, maxRetries: 3 });
+    this.index = await readFile(join(this.dir, 'index')).catch(() => this.index);
+    if (this.index.length === 0) return;
+    const { conversions, usesLfs } = await readAttributes(this.root, this.index);
+    this.conversions = conversions;
+    this.needsFilling = usesLfs || existsSync(join(this.root, '.gitmodules'));
   }
 
   private async writeFiles(tree: string): Promise<void> {
