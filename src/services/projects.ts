@@ -26,6 +26,8 @@ export interface RepoAtCommit {
   runId: string;
   project: Project;
   base: string;
+  /** The commit that a review judges. Its code may write none of the project's caches. */
+  underReview?: string;
 }
 
 /** This worker's mirrors, forges, trackers and workspaces. All are caches: any worker can make them again. */
@@ -116,7 +118,7 @@ export class Projects {
 
   async workspaces(repository: RepoAtCommit): Promise<WorkspaceFactory> {
     const [mirror, sandbox] = await Promise.all([this.mirrorAt(repository), this.sandbox()]);
-    const cacheDir = join(this.settings.home, 'cache', 'packages', digest(repository.project.repo));
+    const cacheDir = join(this.settings.home, 'cache', 'projects', digest(repository.project.repo));
     // Retention goes by this time. There is no cache before the first set-up.
     await utimes(cacheDir, new Date(), new Date()).catch(() => {});
     return new WorkspaceFactory({
@@ -125,6 +127,7 @@ export class Projects {
       sandbox,
       dir: this.workspacesOf(repository.runId),
       cacheDir,
+      underReview: repository.underReview,
     });
   }
 

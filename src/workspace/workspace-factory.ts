@@ -1,9 +1,13 @@
 import { join } from 'node:path';
+import type { RunResult } from '../domain/command.ts';
 import type { Project } from '../domain/project.ts';
+import { recipeKey } from './cache/keys.ts';
+import { ProjectCache } from './cache/project-cache.ts';
+import { Slot } from './cache/slots.ts';
 import type { Mirror } from './git/mirror.ts';
 import { WorkTree } from './git/work-tree.ts';
 import type { Sandbox } from './sandbox/sandbox.ts';
-import { Workspace } from './workspace.ts';
+import { type KeptState, Workspace } from './workspace.ts';
 import { workspaceName } from './workspace-names.ts';
 
 export interface FactoryParts {
@@ -12,38 +16,81 @@ export interface FactoryParts {
   sandbox: Sandbox;
   /** Where this run's workspaces go. */
   dir: string;
-  /** Package caches, shared by the project's workspaces and written only during set-up. */
+  /** What the project's workspaces share, across runs. */
   cacheDir: string;
+  /** A commit under review, which is not trusted even if a checkout's HEAD is on it. */
+  underReview?: string;
 }
+
+/**
+ * `private`: for any code. It starts from copies of the project's caches, and can write none of them.
+ * `trusted`: only for the operator's commands on commits that `trusts` accepts. It builds afresh, and fills the caches.
+ * `kept`: a trusted one that starts with the build of an earlier one.
+ */
+export type WorkspaceKind = 'private' | 'trusted' | 'kept';
 
 /** All that it takes to run one project's code at any commit. */
 export class WorkspaceFactory {
   readonly project: Project;
   readonly mirror: Mirror;
   readonly sandbox: Sandbox;
-  private readonly dir: string;
-  private readonly cacheDir: string;
+  private readonly cache: ProjectCache;
+  private recipe: string | undefined;
 
-  constructor(parts: FactoryParts) {
+  constructor(private readonly parts: FactoryParts) {
     this.project = parts.project;
     this.mirror = parts.mirror;
     this.sandbox = parts.sandbox;
-    this.dir = parts.dir;
-    this.cacheDir = parts.cacheDir;
+    this.cache = new ProjectCache(parts.cacheDir);
   }
 
-  /** A new workspace with nothing checked out. The caller removes its work tree. */
-  async open(): Promise<Workspace> {
-    const workTree = await WorkTree.create(this.mirror, join(this.dir, workspaceName()));
-    return new Workspace(workTree, this.project, this.sandbox, this.cacheDir);
+  /** Whether `commit` is in the history of the default branch or a tag. Any other branch may hold a model's fix. */
+  async trusts(commit: string): Promise<boolean> {
+    if (commit === this.parts.underReview) return false;
+    const outside = await this.mirror.try(['rev-list', '-1', commit, '--not', '--tags', 'refs/warroom/default', '--']);
+    return outside.exitCode === 0 && outside.stdout.length === 0;
   }
 
-  async use<T>(use: (workspace: Workspace) => Promise<T>): Promise<T> {
-    const workspace = await this.open();
+  /** A workspace that needs a checkout. The caller closes it. */
+  async open(kind: WorkspaceKind = 'private'): Promise<Workspace> {
+    const { project, mirror, sandbox, cache } = this;
+    this.recipe ??= recipeKey(project);
+    const { recipe } = this;
+    const slot = kind === 'kept' ? await Slot.take<KeptState>(cache.slots) : null;
+    try {
+      const state = slot?.state?.recipe === recipe ? slot.state : null;
+      const workTree = await WorkTree.create(
+        mirror,
+        slot?.dir ?? join(this.parts.dir, workspaceName()),
+        state !== null,
+      );
+      const setUpTrusted = (commit: string, signal?: AbortSignal): Promise<RunResult | null> =>
+        this.setUpTrusted(commit, signal);
+      const trusted = kind !== 'private';
+      const workspace = new Workspace({ workTree, project, sandbox, cache, recipe, trusted, slot, setUpTrusted });
+      if (state) await workspace.resume(state);
+      return workspace;
+    } catch (error) {
+      await slot?.release(null);
+      throw error;
+    }
+  }
+
+  async use<T>(use: (workspace: Workspace) => Promise<T>, kind?: WorkspaceKind): Promise<T> {
+    const workspace = await this.open(kind);
     try {
       return await use(workspace);
     } finally {
-      await workspace.workTree.remove();
+      await workspace.close();
     }
+  }
+
+  /** Fills the caches for a private workspace, which cannot. */
+  private async setUpTrusted(commit: string, signal?: AbortSignal): Promise<RunResult | null> {
+    if (!(await this.trusts(commit))) return null;
+    return this.use(async (workspace) => {
+      await workspace.checkout(commit);
+      return workspace.setUp(signal);
+    }, 'trusted');
   }
 }

@@ -1,13 +1,20 @@
-import { mkdir, readdir, rm } from 'node:fs/promises';
+import { mkdir, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type Command, type RunResult, succeeded } from '../domain/command.ts';
+import type { Author, Command, RunResult } from '../domain/command.ts';
+import { UnavailableError } from '../domain/errors.ts';
 import type { Project } from '../domain/project.ts';
-import { gather, sandboxVariables } from './ecosystems/ecosystems.ts';
+import { BuildOutputs } from './cache/build-outputs.ts';
+import { removePaths } from './cache/files.ts';
+import { type Install, Installer, type InstallerParts } from './cache/installer.ts';
+import { type Checkout, describeCheckout } from './cache/keys.ts';
+import type { ProjectCache } from './cache/project-cache.ts';
+import type { Slot } from './cache/slots.ts';
+import { sandboxVariables } from './ecosystems/ecosystems.ts';
 import type { WorkTree } from './git/work-tree.ts';
 import { refuseWithoutDir } from './missing-dir.ts';
-import { DEPENDENCY_FOLDERS, dependencyKey, onlyInstalled } from './sandbox/dependencies.ts';
 import { HOME_FOLDER } from './sandbox/environment.ts';
 import type { Sandbox, SandboxRequest } from './sandbox/sandbox.ts';
+import { watchReads } from './watch-reads.ts';
 
 export interface RunOptions {
   /** Defaults to the project's limit. */
@@ -20,76 +27,169 @@ export interface RunOptions {
   signal?: AbortSignal;
 }
 
+/** What a workspace in a slot tells the next one there. */
+export interface KeptState {
+  recipe: string;
+  commit: string;
+  tree: string;
+  install: Install | null;
+}
+
+export interface WorkspaceParts extends Pick<InstallerParts, 'workTree' | 'recipe' | 'trusted' | 'setUpTrusted'> {
+  project: Project;
+  sandbox: Sandbox;
+  cache: ProjectCache;
+  slot: Slot<KeptState> | null;
+}
+
+/** Death by a signal, which may have cut a build short. */
+const LOWEST_SIGNAL_EXIT = 129;
+
+const isOurs = (author: Author): boolean => author === 'operator' || author === 'repository';
+
 /** A workspace in which the project's commands run: set up when needed, and always through the sandbox. */
 export class Workspace {
-  /** Writable by commands and outside the tree; emptied at each checkout, but for build caches and what set-up can reuse. */
+  readonly workTree: WorkTree;
+  readonly project: Project;
+  /** Writable by commands and outside the tree; emptied at each checkout, but for what set-up put in the home. */
   readonly scratch: string;
-  private manifests = '';
-  private installed: { manifests: string; reusable: boolean } | null = null;
+  private readonly sandbox: Sandbox;
+  private readonly installer: Installer;
+  private readonly outputs: BuildOutputs;
+  /** Null while the files are in no known state. */
+  private current: Checkout | null = null;
+  /** Whether a command may have left a build half written. */
+  private interrupted = false;
+  private published = '';
 
-  constructor(
-    readonly workTree: WorkTree,
-    readonly project: Project,
-    private readonly sandbox: Sandbox,
-    private readonly cacheDir: string,
-  ) {
+  constructor(private readonly parts: WorkspaceParts) {
+    const { workTree, cache, recipe, trusted } = parts;
+    this.workTree = workTree;
+    this.project = parts.project;
+    this.sandbox = parts.sandbox;
     this.scratch = join(workTree.dir, 'scratch');
+    this.outputs = new BuildOutputs(workTree, cache, recipe, trusted);
+    const runSetUp = (packages: string, signal?: AbortSignal): Promise<RunResult> => this.runSetUp(packages, signal);
+    this.installer = new Installer({ ...parts, outputs: this.outputs, runSetUp });
   }
 
-  /** Switches to `tree` (by default the commit's own), keeping installed dependencies while they still fit. */
+  /** Takes over the files that the last workspace in its slot left. */
+  async resume({ commit, tree, install }: KeptState): Promise<void> {
+    this.current = await describeCheckout(this.workTree.mirror, commit, tree).catch(() => null);
+    this.installer.install = this.current && install;
+  }
+
+  /** Switches to `tree` (by default the commit's own), keeping dependencies and builds while they still fit. */
   async checkout(commit: string, tree: string = commit): Promise<void> {
-    if (this.project.setup) this.manifests = dependencyKey(await this.workTree.mirror.entries(tree));
-    if (!this.installed?.reusable || this.installed.manifests !== this.manifests) this.installed = null;
-    await this.workTree.checkout(commit, tree, this.installed ? DEPENDENCY_FOLDERS : []);
+    const { workTree, installer, outputs, current } = this;
+    const next =
+      current?.tree === tree ? { ...current, commit } : await describeCheckout(workTree.mirror, commit, tree);
+    this.current = null;
+    if (!current) installer.install = null;
+    const installed = await installer.carry(next);
+    const built = current && !this.interrupted ? await this.carryBuilds(current, next, installed) : [];
+    await workTree.checkout(commit, tree, [...installed, ...built].map(exactPattern));
     await this.emptyScratch();
+    if (!current || this.interrupted || current.tree !== tree) await outputs.seed(next, [...installed, ...built]);
+    this.interrupted = false;
+    this.current = next;
   }
 
-  /** Runs the project's set-up unless its work is still in place. Returns the run if it failed, else null. */
+  /** Has the next checkout keep nothing that a command here could have written. */
+  async reset(): Promise<void> {
+    this.current = null;
+    await Promise.all([this.installer.reset(), this.outputs.resetCompilers()]);
+  }
+
+  /** Sees to the project's set-up unless its work is still in place. Returns the run if it failed, else null. */
   async setUp(signal?: AbortSignal): Promise<RunResult | null> {
-    const { setup, allowHosts } = this.project;
-    if (!setup || this.installed) return null;
-    const lacking = refuseWithoutDir(this.workTree.root, this.project.dir);
-    if (lacking) return lacking;
-    await mkdir(this.cacheDir, { recursive: true });
-    const request = await this.request({ line: setup, author: 'operator' }, { writeGit: true, signal });
-    const env = { ...this.cacheVariables('set-up'), ...request.env };
-    const run = await this.sandbox.run({ ...request, env, allowHosts, writable: [...request.writable, this.cacheDir] });
-    if (!succeeded(run)) return run;
-    this.installed = { manifests: this.manifests, reusable: await this.builtNothing() };
-    return null;
+    if (!this.project.setup) return null;
+    if (!this.current) throw new Error('A workspace needs a checkout before its set-up.');
+    return refuseWithoutDir(this.workTree.root, this.project.dir) ?? this.installer.ensure(this.current, signal);
   }
 
   async run(command: Command, options: RunOptions = {}): Promise<RunResult> {
+    if (this.parts.trusted && !isOurs(command.author)) {
+      throw new Error(`A command from the ${command.author} cannot run in a trusted workspace.`);
+    }
     const lacking = refuseWithoutDir(this.workTree.root, this.project.dir);
     if (lacking) return lacking;
+    const { packages } = this.installer;
     const request = await this.request(command, options);
-    const env = { ...this.cacheVariables('offline'), ...request.env };
-    return this.sandbox.run({ ...request, env, readOnly: [...request.readOnly, this.cacheDir] });
+    const env = { ...cacheVariables(packages, 'offline'), ...request.env };
+    const run = await this.execute({ ...request, env, readOnly: [...request.readOnly, packages] });
+    await this.publishBuilds(command);
+    return run;
   }
 
-  /** Points the package managers at the project's cache, which set-up fills and later commands may only read. */
-  private cacheVariables(phase: 'set-up' | 'offline'): Record<string, string> {
-    return sandboxVariables(({ cacheVariables }) => cacheVariables?.(this.cacheDir, phase));
+  /** Returns a function that lists the tracked files which have been read since. */
+  async watchReads(): Promise<() => Promise<string[]>> {
+    if (this.current) await this.outputs.dropStandIns(this.current);
+    return watchReads(this.workTree, [...(this.current?.files.keys() ?? [])]);
   }
 
-  private async builtNothing(): Promise<boolean> {
-    if (!onlyInstalled(await this.workTree.strays())) return false;
-    const folders = [this.workTree.root, join(this.scratch, HOME_FOLDER)];
-    return !(await Promise.all(gather(({ sandbox }) => sandbox?.holdsSourceCopy?.(folders)))).includes(true);
+  /** Removes the workspace or, if it has a slot, leaves it there for the next. */
+  async close(): Promise<void> {
+    const { slot, recipe } = this.parts;
+    if (!slot) return this.workTree.remove();
+    if (!slot.isHeld) return;
+    await this.installer.dropUnlessPristine();
+    // Only dependencies and builds stay.
+    if (this.current) await this.checkout(this.current.commit, this.current.tree).catch(() => {});
+    const { current, installer } = this;
+    await slot.release(current && { recipe, commit: current.commit, tree: current.tree, install: installer.install });
+  }
+
+  private async carryBuilds(current: Checkout, next: Checkout, installed: string[]): Promise<string[]> {
+    const { holds, mirror } = this.workTree;
+    // A snapshot has made an agent's edits part of what the work tree holds.
+    const held = holds && holds !== current.tree ? await describeCheckout(mirror, current.commit, holds) : current;
+    const strays = (await this.workTree.strays()).filter((path) => !installed.includes(path));
+    return this.outputs.carry(strays, held, next);
+  }
+
+  private async publishBuilds({ line }: Command): Promise<void> {
+    const occasion = `${this.current?.manifests} ${line}`;
+    if (!this.current || this.interrupted || this.published === occasion) return;
+    this.published = occasion;
+    await this.outputs.publish(this.current);
+  }
+
+  private async runSetUp(packages: string, signal?: AbortSignal): Promise<RunResult> {
+    const { setup = '', allowHosts } = this.project;
+    const request = await this.request({ line: setup, author: 'operator' }, { writeGit: true, signal });
+    const env = { ...cacheVariables(packages, 'set-up'), ...request.env };
+    return this.execute({ ...request, env, allowHosts, writable: [...request.writable, packages] });
+  }
+
+  private async execute(request: SandboxRequest): Promise<RunResult> {
+    const compilers = await this.outputs.access();
+    const wasInterrupted = this.interrupted;
+    this.interrupted = true;
+    const run = await this.sandbox.run({
+      ...request,
+      env: { ...compilers.env, ...request.env },
+      writable: [...request.writable, compilers.writable],
+      readOnly: [...request.readOnly, ...compilers.readOnly],
+    });
+    if (this.parts.slot?.isHeld === false) {
+      throw new UnavailableError("The project's cache was cleared during a run: clear it only while nothing runs.");
+    }
+    this.interrupted = wasInterrupted || run.outcome === 'timed-out' || (run.exitCode ?? 0) >= LOWEST_SIGNAL_EXIT;
+    return run;
   }
 
   private async emptyScratch(): Promise<void> {
     await mkdir(this.scratch, { recursive: true });
     // Many package managers install under the home.
-    const kept = [...gather(({ sandbox }) => sandbox?.buildCache), ...(this.installed ? [HOME_FOLDER] : [])];
-    const stale = (await readdir(this.scratch)).filter((name) => !kept.includes(name));
-    await Promise.all(stale.map((name) => rm(join(this.scratch, name), { recursive: true, force: true })));
+    const stale = (await readdir(this.scratch)).filter((name) => name !== HOME_FOLDER || !this.installer.install);
+    await removePaths(this.scratch, stale);
   }
 
   private async request(command: Command, options: RunOptions): Promise<SandboxRequest> {
     const { root } = this.workTree;
     // History holds every `.env` ever committed, so a model's or a ticket's command gets a copy without them.
-    const ours = command.author === 'operator' || command.author === 'repository';
+    const ours = isOurs(command.author);
     const { gitDir, objects } = await this.workTree.showRepository({ withEnv: ours });
     const history = [...objects, ...(ours && options.writeGit ? [] : [gitDir])];
     return {
@@ -106,4 +206,14 @@ export class Workspace {
       signal: options.signal,
     };
   }
+}
+
+/** Points the package managers at a cache, which set-up fills and later commands may only read. */
+function cacheVariables(packages: string, phase: 'set-up' | 'offline'): Record<string, string> {
+  return sandboxVariables(({ cacheVariables }) => cacheVariables?.(packages, phase));
+}
+
+/** The gitignore pattern that matches `path` alone. */
+function exactPattern(path: string): string {
+  return `/${path.replace(/[\\*?[ ]/g, '\\$&')}`;
 }

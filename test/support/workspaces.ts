@@ -18,3 +18,14 @@ export async function createWorkspaces(home, repo, settings = {}, sandboxMode = 
     cacheDir: join(home, 'cache'),
   });
 }
+
+/** Returns a function that says how many set-ups have really run since. */
+export function countSetUps({ sandbox }) {
+  const run = sandbox.run.bind(sandbox);
+  let count = 0;
+  sandbox.run = (request) => {
+    if (request.allowHosts) count++;
+    return run(request);
+  };
+  return () => count;
+}

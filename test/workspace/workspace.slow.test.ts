@@ -3,24 +3,25 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { createRepo, writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
-import { createWorkspaces } from '../support/workspaces.ts';
+import { countSetUps, createWorkspaces } from '../support/workspaces.ts';
 
-/** Three commits: the second changes only source, the third the lock file. Each set-up adds a mark to the cache. */
-async function open(setup) {
+/** Three commits: the second changes only source, the third the lock file. */
+async function open(setup, kind = 'private') {
   const [repo, home] = [createRepo(scratch()), scratch()];
   const commits = [
     repo.commit('First', { 'package-lock.json': '1', 'app.txt': 'one', '.env': 'secret', 'api/.env.test': 'secret' }),
     repo.commit('Second', { 'app.txt': 'two' }),
     repo.commit('Third', { 'package-lock.json': '2' }),
   ];
-  const workspaces = await createWorkspaces(home, repo.dir, { setup: `printf x >> ${home}/cache/runs; ${setup}` });
-  const workspace = await workspaces.open();
+  const workspaces = await createWorkspaces(home, repo.dir, { setup });
+  const setUps = countSetUps(workspaces);
+  const workspace = await workspaces.open(kind);
   const run = (line, author = 'model') => workspace.run({ line, author });
   const visit = async (index) => {
     await workspace.checkout(commits[index]);
     return workspace.setUp();
   };
-  return { workspace, home, run, visit, setUps: () => readFileSync(join(home, 'cache/runs'), 'utf8').length };
+  return { workspace, home, run, visit, setUps };
 }
 
 it('reuses a set-up, also what it put in the home, until a lock file changes', async () => {
@@ -61,9 +62,14 @@ it.each([
   ['builds the source', 'mkdir dist; cp app.txt dist', 2],
   ['completes go.sum', 'echo hash > go.sum', 2],
   ['copies the source into a virtual environment', pythonInstall({ dir_info: {} }), 2],
+  ['copies a file among the packages', 'mkdir node_modules; cp app.txt node_modules', 2],
+  ['only reads the source', 'cat app.txt', 1],
+  ['goes on after a failure', 'echo Build failures were ignored', 2],
+  ['installs its own jar', 'd=~/.m2/repository/app; mkdir -p $d; touch $d/maven-metadata-local.xml', 2],
+  ['leaves bytecode', 'mkdir .venv app.egg-info __pycache__; touch .venv/a app.egg-info/a __pycache__/a', 1],
   ['links the source into one', pythonInstall({ dir_info: { editable: true } }), 1],
 ])('after a set-up that %s, knows whether to repeat it', async (_, setup, expected) => {
-  const { visit, setUps } = await open(setup);
+  const { visit, setUps } = await open(setup, 'kept');
   expect([await visit(0), await visit(1), setUps()]).toEqual([null, null, expected]);
 });
 
@@ -76,7 +82,7 @@ it("keeps Go's build cache, and not the home, when set-up has to run again", asy
 });
 
 it('returns a failed set-up, and tries again next time', async () => {
-  const { visit, setUps } = await open('echo no such package; exit 4');
+  const { visit, setUps } = await open('echo no such package; exit 4', 'kept');
   expect(await visit(0)).toMatchObject({ exitCode: 4, output: 'no such package\n' });
   await visit(0);
   expect(setUps()).toBe(2);
@@ -85,7 +91,7 @@ it('returns a failed set-up, and tries again next time', async () => {
 it("shows history and .env files to the operator's commands only, and lets neither write the cache", async () => {
   const { run, visit, home } = await open('true');
   await visit(1);
-  const line = `exec 2>/dev/null; cat .env api/.env.test; git show HEAD~:.env; touch ${home}/cache/runs || echo .`;
+  const line = `exec 2>/dev/null; cat .env api/.env.test; git show HEAD~:.env; touch ${home}/cache/packages/a || echo .`;
   expect((await run(line, 'operator')).output).toBe('secretsecretsecret.\n');
   expect((await run(line, 'model')).output).toBe('.\n');
   expect((await run(line, 'ticket')).output).toBe('.\n');

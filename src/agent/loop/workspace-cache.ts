@@ -66,7 +66,7 @@ export class WorkspaceCache {
   async close(agentId: string): Promise<void> {
     const workspace = await this.byAgent.get(agentId)?.workspace.catch(() => undefined);
     this.byAgent.delete(agentId);
-    await workspace?.workTree.remove();
+    await workspace?.close();
   }
 
   /** An agent's last step closes its workspace only on the worker that runs that step. */

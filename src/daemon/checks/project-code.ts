@@ -35,7 +35,7 @@ async function withSetUp(
   const runId = `check-${randomUUID()}`;
   const workspaces = await projects.workspaces({ runId, project, base });
   try {
-    const workspace = await workspaces.open();
+    const workspace = await workspaces.open('trusted');
     await workspace.checkout(base);
     const broken = await workspace.setUp(signal);
     if (!broken) return await use(workspace, workspaces, base);

@@ -1,12 +1,13 @@
 import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Settings } from '../../config/settings.ts';
+import { ProjectCache } from '../../workspace/cache/project-cache.ts';
 import { cutoff, entriesOf, isOlderThan } from './old-entries.ts';
 
 const EXPIRED = '.expired';
 
-/** A project's packages go whole and at once, because half a cache can fail an install. Each use renews their time. */
-async function expirePackages(root: string, time: Date): Promise<void> {
+/** A project's cache goes whole and at once, because half of one can fail an install. Each use renews its time. */
+async function expireProjects(root: string, time: Date): Promise<void> {
   for (const cache of await entriesOf(root)) {
     const doomed = cache.endsWith(EXPIRED) ? cache : cache + EXPIRED;
     if (doomed !== cache && !(await isOlderThan(cache, time))) continue;
@@ -28,5 +29,10 @@ export async function expireCaches({ config, home }: Settings): Promise<void> {
   const time = cutoff(config.retention.cacheDays);
   if (!time) return;
   await expireDigests(join(home, 'cache', 'locate'), time);
-  await expirePackages(join(home, 'cache', 'packages'), time);
+  // Release 0.1.0 kept its packages in the first.
+  for (const folder of ['packages', 'projects']) await expireProjects(join(home, 'cache', folder), time);
+  for (const dir of await entriesOf(join(home, 'cache', 'projects'))) {
+    const { installs, builds } = new ProjectCache(dir);
+    await Promise.all([installs.expire(time), builds.expire(time)]);
+  }
 }

@@ -2,7 +2,7 @@ import type { Command, RunResult } from '../../domain/command.ts';
 import type { Reproduction, ReproductionRun } from '../../domain/reproduction.ts';
 import { excerpt, truncate } from '../../domain/text.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
-import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
+import type { WorkspaceFactory, WorkspaceKind } from '../../workspace/workspace-factory.ts';
 import type { SuiteRun } from '../compare-tests.ts';
 import { reproduce } from '../reproduce.ts';
 import { runSuite } from '../run-suite.ts';
@@ -37,6 +37,8 @@ export class ProofWorkspace {
   reproRuns = 0;
   /** By tree, the tracked files that any of its runs rewrote. */
   readonly rewritten = new Map<string, Set<string>>();
+  private deciding = true;
+  private lastTree: string | null = null;
   private ready: { tree: string; tracked: Set<string>; strays: string[] } | null = null;
 
   constructor(
@@ -57,6 +59,11 @@ export class ProofWorkspace {
     return this.on(tree, () => runSuite(this.workspace, command, { signal: this.signal }));
   }
 
+  /** The runs from here on only ask what of a proven fix is needless, so they may build on what earlier ones left. */
+  allowIncrementalBuilds(): void {
+    this.deciding = false;
+  }
+
   private async on<T extends { run: RunResult }>(tree: string, action: () => Promise<T>): Promise<Staged<T>> {
     this.signal?.throwIfAborted();
     const ready = this.ready?.tree === tree ? this.ready : await this.prepare(tree);
@@ -73,6 +80,8 @@ export class ProofWorkspace {
   private async prepare(tree: string): Promise<NonNullable<ProofWorkspace['ready']>> {
     const { workTree, project } = this.workspace;
     this.ready = null;
+    if (this.deciding && tree !== this.lastTree) await this.workspace.reset();
+    this.lastTree = tree;
     await this.workspace.checkout(this.base, tree);
     const failed = await this.workspace.setUp(this.signal);
     if (failed) throw new Stalled('The set-up', failed);
@@ -86,8 +95,9 @@ export function withProofWorkspace<T>(
   base: string,
   signal: AbortSignal | undefined,
   use: (workspace: ProofWorkspace) => Promise<T>,
+  kind?: Exclude<WorkspaceKind, 'kept'>,
 ): Promise<T> {
-  return workspaces.use((workspace) => use(new ProofWorkspace(workspace, base, signal)));
+  return workspaces.use((workspace) => use(new ProofWorkspace(workspace, base, signal)), kind);
 }
 
 /** The outcome of `attempt`, with a stall as a value. */

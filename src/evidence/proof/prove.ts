@@ -72,12 +72,14 @@ class Prover {
       return conclude(this.facts);
     if (candidate.fix.length === 0) return failed('The fix changes nothing.');
 
-    const before = await this.staged((workspace) => this.onBase(workspace, command));
+    const before = await orStalled(this.onBase(command));
     if (before instanceof Stalled) {
       return { outcome: 'unfinished', summary: `${before.message} on the base, which says nothing about the fix.` };
     }
     if ('outcome' in before) return before;
-    const ending = await this.staged((workspace) => this.onCandidate(workspace, candidate, before));
+    const ending = await orStalled(
+      this.staged('private', (workspace) => this.onCandidate(workspace, candidate, before)),
+    );
     if (!(ending instanceof Stalled)) return ending;
     if (ending.run.outcome === 'refused') return { outcome: 'unfinished', summary: `${ending.message}.` };
     if (before.evidence && this.facts.after === null)
@@ -85,10 +87,15 @@ class Prover {
     return failed(`${ending.message} with the fix, but not on the base.`);
   }
 
-  private async onBase(workspace: ProofWorkspace, command: Command | null): Promise<Before | Ending> {
+  private async onBase(command: Command | null): Promise<Before | Ending> {
     const { base, reproduction, complaint } = this.request;
-    const baseline = new Baseline(this.workspaces, base, workspace, this.context.memo);
-    const symptom = reproduction && (await orStalled(baseline.symptom(reproduction)));
+    const trusted = await this.workspaces.trusts(base);
+    const withBaseline = <T>(ours: boolean, use: (baseline: Baseline) => Promise<T>): Promise<T> =>
+      this.staged(trusted && ours ? 'trusted' : 'private', (workspace) =>
+        use(new Baseline(this.workspaces, base, workspace, this.context.memo)),
+      );
+    const ours = reproduction?.author === 'operator';
+    const symptom = reproduction && (await orStalled(withBaseline(ours, (baseline) => baseline.symptom(reproduction))));
     let evidence: Before['evidence'] = null;
     this.facts.before = symptom?.run ?? null;
     if (symptom instanceof Stalled) {
@@ -101,7 +108,7 @@ class Prover {
       evidence = { reproduction, symptom, passes };
       if (symptom.failures < symptom.runs) this.raise([intermittent(symptom, passes)]);
     }
-    const suite = command && { command, before: await baseline.suite(command) };
+    const suite = command && { command, before: await withBaseline(true, (baseline) => baseline.suite(command)) };
     const rewritten = [...(evidence?.symptom.rewritten ?? []), ...(suite?.before.rewritten ?? [])];
     return { evidence, suite, rewritten };
   }
@@ -123,6 +130,7 @@ class Prover {
       const { reproduction } = evidence;
       const sound = this.raise(await flagLeaningOnTests(mirror, workspace, candidate, reproduction));
       if (sound && !tests?.newFailures.length) {
+        workspace.allowIncrementalBuilds();
         this.raise(await flagUnneeded({ mirror, workspace, candidate, reproduction, yardstick }));
       }
     }
@@ -135,13 +143,13 @@ class Prover {
     return refusal(this.facts) === null;
   }
 
-  /** Each side gets a workspace of its own, so that nothing one run leaves behind can help the other. */
-  private staged<T>(use: (workspace: ProofWorkspace) => Promise<T>): Promise<T | Stalled> {
-    return withProofWorkspace(this.workspaces, this.request.base, this.context.signal, async (workspace) => {
-      const result = await orStalled(use(workspace));
-      this.facts.reproRuns += workspace.reproRuns;
-      return result;
-    });
+  /** Each stage gets a new workspace, so that it builds the code afresh and nothing another left behind can help it. */
+  private staged<T>(kind: 'private' | 'trusted', use: (workspace: ProofWorkspace) => Promise<T>): Promise<T> {
+    const counted = (workspace: ProofWorkspace): Promise<T> =>
+      use(workspace).finally(() => {
+        this.facts.reproRuns += workspace.reproRuns;
+      });
+    return withProofWorkspace(this.workspaces, this.request.base, this.context.signal, counted, kind);
   }
 }
 

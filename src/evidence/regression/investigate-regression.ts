@@ -154,7 +154,9 @@ export async function investigateRegression(
   request: RegressionRequest,
   context: RegressionContext,
 ): Promise<RegressionReport> {
-  const runner = new Runner(workspaces, context.memo, request.timeLimitMs, context.signal);
+  const trusted = request.reproduction.author === 'operator' && (await workspaces.trusts(request.base));
+  const kind = trusted ? 'kept' : 'private';
+  const runner = new Runner(workspaces, kind, context.memo, request.timeLimitMs, context.signal);
   const trials = new Trials(workspaces, runner, request.reproduction, request.complaint, request.base);
   const progress: SearchProgress = { probes: new Map(), remarks: new Set(), bisectRuns: 0 };
   let finding: Finding;

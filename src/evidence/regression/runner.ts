@@ -1,6 +1,6 @@
 import type { Memo } from '../../domain/evidence.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
-import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
+import type { WorkspaceFactory, WorkspaceKind } from '../../workspace/workspace-factory.ts';
 
 export class OutOfTime extends Error {
   override readonly name = 'OutOfTime';
@@ -15,6 +15,7 @@ export class Runner {
 
   constructor(
     private readonly workspaces: WorkspaceFactory,
+    private readonly kind: WorkspaceKind,
     private readonly memo: Memo,
     timeLimitMs: number,
     private readonly signal?: AbortSignal,
@@ -30,7 +31,7 @@ export class Runner {
 
   async close(): Promise<void> {
     await Promise.allSettled(this.started.values());
-    await Promise.all(this.idle.splice(0).map((workspace) => workspace.workTree.remove()));
+    await Promise.all(this.idle.splice(0).map((workspace) => workspace.close()));
   }
 
   private async recall<T>(key: string, work: (workspace: Workspace, signal: AbortSignal) => Promise<T>): Promise<T> {
@@ -52,7 +53,7 @@ export class Runner {
     const left = this.deadline - Date.now();
     if (left <= 0) throw new OutOfTime();
     this.busy++;
-    const workspace = this.idle.pop() ?? (await this.workspaces.open());
+    const workspace = this.idle.pop() ?? (await this.workspaces.open(this.kind));
     try {
       const result = await within(left, this.signal, (signal) => work(workspace, signal));
       if (result === null) throw new OutOfTime();

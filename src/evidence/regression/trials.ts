@@ -11,7 +11,6 @@ import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { breakageIn } from '../breakage.ts';
 import { whyUnusable } from '../failure.ts';
 import { reproduce } from '../reproduce.ts';
-import { watchReads } from './loaded-files.ts';
 import { type Runner, within } from './runner.ts';
 import { type Symptom, symptomOf } from './symptom.ts';
 
@@ -44,6 +43,8 @@ export interface TrialRequest {
 }
 
 const REASON_LIMIT = 300;
+/** A run that reads more files than this tells nothing by them. */
+const LOADED_LIMIT = 150;
 
 function notRun(reason: string): Trial {
   return { result: 'not-run', reason: truncate(reason, REASON_LIMIT) };
@@ -116,9 +117,9 @@ export class Trials {
     if (setUp.value) return notRun(`its set-up failed: ${setUp.value.output.trim().split('\n').slice(-3).join(' ')}`);
     const setUpMs = Date.now() - start;
 
-    const paths = request.watch ? (await this.workspaces.mirror.entries(tree)).map(({ path }) => path) : [];
-    const reads = await watchReads(workspace.workTree.root, paths);
+    const reads = request.watch ? await workspace.watchReads() : null;
     const run = await reproduce(workspace, this.reproduction, { timeoutMs: request.limits.runMs, signal });
+    const loaded = (await reads?.()) ?? [];
     if (run.outcome === 'refused') return notRun(run.output.trim());
     const broke = breakageIn(stripVTControlCharacters(run.output), null);
     const ran = { took: { setUpMs, runMs: run.durationMs }, breakage: broke && truncate(broke.line, REASON_LIMIT) };
@@ -131,7 +132,7 @@ export class Trials {
       ...ran,
       symptom: symptomOf(run, frozenPaths),
       unusable: whyUnusable(this.reproduction, run, this.complaint),
-      loaded: await reads(),
+      loaded: loaded.length > LOADED_LIMIT ? [] : loaded,
     };
   }
 }

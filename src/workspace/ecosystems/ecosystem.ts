@@ -38,6 +38,7 @@ export interface Ecosystem {
   missing?: [Missing, RegExp][];
   traces?: TraceSyntax;
   sandbox?: SandboxNeeds;
+  cache?: CacheRules;
 }
 
 export type CheckKind = 'build' | 'test' | 'lint' | 'generated';
@@ -61,6 +62,9 @@ export type FileRole =
   | 'manifest'
   | 'lock'
   | 'neededAsWritten' // The tools fail once a checkout undoes what set-up wrote to it.
+  | 'setUpInput' // No manifest, yet it decides what set-up installs.
+  | 'setUpOutput' // Written by set-up outside the folders of dependencies, and holds nothing of the source.
+  | 'readInPassing' // Set-up may read it, and keeps nothing of it.
   | 'dependencies' // Folders of installed packages, with nothing built from the project's own source.
   | 'installed' // Those of them that no project commits.
   | 'leftovers' // Folders that test runs leave about.
@@ -159,15 +163,52 @@ export interface SandboxNeeds {
   hidden?: string[];
   /** The operator's variables that every command gets. */
   inherited?: string[];
-  /** A folder of the scratch folder that is keyed by content, so that it may serve any commit. */
-  buildCache?: string;
-  variables?(home: string, scratch: string): Variables;
+  variables?(home: string): Variables;
   /** Offline, the cache is read-only: leave out one that a tool must write to, and turn off retries. */
   cacheVariables?(cacheDir: string, phase: 'set-up' | 'offline'): Variables;
   /** For tools that ignore `HTTP_PROXY`. */
   proxyVariables?(proxy: URL, env: Variables): Variables;
-  /** Whether set-up left a copy of the project's own source among the packages under `folders`. */
-  holdsSourceCopy?(folders: string[]): Promise<boolean>;
+}
+
+/** What may be kept from one run to the next. */
+export interface CacheRules {
+  /** An install is not reused once one of these programs has changed. */
+  programs?: string[];
+  /** Folders of the home with downloads that the tool must be able to write. A set-up starts with the last saved. */
+  downloads?: string[];
+  /** What among those was built from the source, relative to the home. */
+  builtAmongDownloads?(home: string): Promise<string[]>;
+  /** Whether set-up left a copy of the project's own source among the packages. */
+  holdsSourceCopy?(root: string, home: string): Promise<boolean>;
+  /** In the output of a set-up that exits 0, yet may not have fetched everything. */
+  ignoredFailure?: RegExp;
+  /** Caches that are keyed by content and safe to share, each as its variable and a name for its folder. */
+  compilerCaches?: Variables;
+  builds?: BuildRules;
+}
+
+/** A checked-out tree. `has`, `read` and `paths` know only its tracked files. */
+export interface BuiltTree extends Folder {
+  root: string;
+  paths(): string[];
+}
+
+/** What a build tool leaves in the tree and brings up to date by itself. Folders end in `/`. */
+export interface BuildRules {
+  outputs(untracked: string[], tree: BuiltTree): Promise<string[]>;
+  /** Whether the tool would miss this change to a tracked file, so that `output` has to go. */
+  spoiledBy?(change: { path: string; removed: boolean }, output: string): boolean;
+  /** What in an output could pass for a result of the next run, such as a program or a test report. */
+  results?(folder: string): Promise<string[]>;
+  /** The tool cannot tell apart two versions of a file from the same second. */
+  wholeSeconds?: boolean;
+  /** A run reads these outputs and not their sources. */
+  standsInForSource?: boolean;
+  /** The parts of an output that hold nothing of the project's own code. */
+  thirdParty?: {
+    applies(tree: BuiltTree): boolean;
+    parts(folder: string, tree: BuiltTree, output: string): Promise<string[]>;
+  };
 }
 
 export interface RegistrySettings {

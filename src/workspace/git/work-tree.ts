@@ -17,6 +17,8 @@ import { copyChanges } from './trees.ts';
 export class WorkTree {
   readonly root: string;
   readonly gitDir: string;
+  /** The tree of the last checkout or snapshot. */
+  holds: string | null = null;
   private readonly withEnv: PrivateRepository;
   private readonly withoutEnv: PrivateRepository;
   private state: CheckedOut | null = null;
@@ -51,12 +53,13 @@ export class WorkTree {
     return this.full.missing;
   }
 
-  /** Makes the files equal to `tree`, with HEAD at `commit`. Untracked files go, except folders named in `keep`. */
+  /** Makes the files equal to `tree`, with HEAD at `commit`. Untracked files go, except those that `keep` matches. */
   async checkout(commit: string, tree: string, keep: string[] = []): Promise<void> {
     for (const { path } of this.full.submodules) await unlinkSubmodule(this.root, path);
     const isEmpty = (await readdir(this.root)).every((name) => name === '.git');
     if (!isEmpty) await this.git(['clean', '-ffdxq', ...keep.flatMap((name) => ['-e', name])]);
     await this.writeFiles(tree);
+    this.holds = tree;
     const { submodules, lfsFiles } = this.full;
     this.state = { commit, tree, submodules, lfsFiles, index: this.full.tree === tree ? this.index : null };
     await this.withEnv.show(this.root, this.state);
@@ -90,7 +93,13 @@ export class WorkTree {
     if (exact.size > 0) await this.git(['update-index', '-z', '--index-info'], indexInfo([...exact.values()]));
     const tree = (await this.git(['write-tree'])).trim();
     const own = this.state?.tree;
-    return !own || own === this.full.tree ? tree : copyChanges(this.mirror, this.full.tree, tree, own);
+    this.holds = !own || own === this.full.tree ? tree : await copyChanges(this.mirror, this.full.tree, tree, own);
+    return this.holds;
+  }
+
+  /** Notes which files are unchanged but for their times, so that the next checkout does not write them again. */
+  async refresh(): Promise<void> {
+    await this.git(['update-index', '-q', '--ignore-missing', '--refresh']);
   }
 
   /** What differs from the last checkout or snapshot, ignored files included; a wholly new folder is one entry. */

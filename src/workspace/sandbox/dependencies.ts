@@ -9,19 +9,26 @@ export const DEPENDENCY_FOLDERS = folderNames('dependencies');
 const DEPENDENCY_PATH = filePattern('dependencies');
 const MANIFEST = filePattern('manifest');
 const NEEDED_AS_WRITTEN = filePattern('neededAsWritten');
+const SET_UP_INPUT = filePattern('setUpInput', '.tool-versions', '{,.}mise.toml');
+const SET_UP_OUTPUT = filePattern('setUpOutput');
 
 const isManifest = (path: string): boolean => MANIFEST.test(path) || isLockFile(path);
 
-/** Changes whenever a manifest, a lock file or a submodule does. */
+/** Manifests, lock files and the package managers' settings. */
+export function decidesInstall(path: string): boolean {
+  return isManifest(path) || SET_UP_INPUT.test(path);
+}
+
+/** Changes whenever a file that decides the install does, or a submodule that is only a link. */
 export function dependencyKey(entries: TreeEntry[]): string {
-  const manifests = entries.filter(({ path, mode }) => isManifest(path) || mode === '160000');
+  const manifests = entries.filter(({ path, mode }) => decidesInstall(path) || mode === '160000');
   return createHash('sha256').update(JSON.stringify(manifests)).digest('hex');
 }
 
 /**
- * Whether a set-up that wrote `paths` may serve another tree with the same manifests.
+ * Whether a set-up that wrote `path` may serve another tree with the same manifests.
  * One that wrote anything but dependencies may have built the source, and a stale build would falsify every run.
  */
-export function onlyInstalled(paths: string[]): boolean {
-  return paths.every((path) => DEPENDENCY_PATH.test(path) || (isManifest(path) && !NEEDED_AS_WRITTEN.test(path)));
+export function isInstalledPath(path: string): boolean {
+  return DEPENDENCY_PATH.test(path) || SET_UP_OUTPUT.test(path) || (isManifest(path) && !NEEDED_AS_WRITTEN.test(path));
 }

@@ -33,7 +33,7 @@ export async function prepareEnvironment(
     PATH: [join(home, '.local/bin'), ...toolchains.path].join(delimiter),
     HOME: home,
     TMPDIR: temporary,
-    ...sandboxVariables(({ variables }) => variables?.(home, request.scratch)),
+    ...sandboxVariables(({ variables }) => variables?.(home)),
     CI: 'true',
     NO_COLOR: '1',
     TERM: 'dumb',

@@ -3,6 +3,7 @@ import { readSettings } from '../../../text/settings-file.ts';
 import { type Ecosystem, type RegistrySettings, setUpBy } from '../ecosystem.ts';
 import { fileAndLine, matching, namedAbove } from '../frames.ts';
 import type { TestCase, TestResults } from '../suite/results.ts';
+import { cargoBuilds } from './cargo-builds.ts';
 
 const STATUS: Record<string, TestCase['status']> = { ok: 'passed', FAILED: 'failed' };
 
@@ -36,6 +37,7 @@ export const cargo: Ecosystem = {
     source: ['*.rs'],
     packageEntry: ['mod.*'],
     manifest: ['Cargo.toml'],
+    setUpInput: ['.cargo/config{,.toml}', 'rust-toolchain{,.toml}'],
     holdsTests: ['*.rs'],
     buildConfig: ['Cargo.toml'],
   },
@@ -107,4 +109,5 @@ export const cargo: Ecosystem = {
       ...(phase === 'offline' && { CARGO_NET_OFFLINE: 'true' }),
     }),
   },
+  cache: { programs: ['cargo'], builds: cargoBuilds },
 };

@@ -1,4 +1,5 @@
-import { type Ecosystem, setUpBy } from '../ecosystem.ts';
+import { join } from 'node:path';
+import { type Ecosystem, setUpBy, type Variables } from '../ecosystem.ts';
 import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
 
 const TEST_SCRIPT = /"scripts"\s*:\s*\{(?:[^"}]|"(?:[^"\\]|\\.)*")*?"test"\s*:\s*(?:\[\s*)?"(?!echo |")/;
@@ -50,5 +51,10 @@ export const composer: Ecosystem = {
     ['package', /(?<name>vendor\/autoload\.php)\): Failed to open stream/i],
     ['file', /\w\((?<name>[^()]+)\): Failed to open stream: No such file/i],
   ],
-  sandbox: { hosts: ['repo.packagist.org'] },
+  sandbox: {
+    hosts: ['repo.packagist.org'],
+    cacheVariables: (dir, phase): Variables =>
+      phase === 'set-up' ? { COMPOSER_CACHE_DIR: join(dir, 'composer') } : {},
+  },
+  cache: { programs: ['php'] },
 };

@@ -1,10 +1,11 @@
+import { lstat, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { readSettings } from '../../../text/settings-file.ts';
+import { listFolder } from '../build-folders.ts';
 import { type Ecosystem, setUpBy } from '../ecosystem.ts';
 import { fileAndLine, namedAbove, qualified } from '../frames.ts';
 import type { TestCase, TestResults } from '../suite/results.ts';
 
-const BUILD_CACHE = 'go-build';
 const STATUS: Record<string, TestCase['status']> = { PASS: 'passed', ok: 'passed', FAIL: 'failed' };
 
 /** A package's line follows its tests, and stands in for them where they are not named. */
@@ -24,12 +25,22 @@ function parseGo(output: string): TestResults {
   return { cases, ran: null };
 }
 
+/** `go install` writes the version `(devel)` into a program that it builds from a folder. */
+async function installedOwnProgram(_: string, home: string): Promise<boolean> {
+  const folder = join(home, 'go/bin');
+  const programs = (await listFolder(folder)).files.map((name) => join(folder, name));
+  const isOwn = async (program: string): Promise<boolean> =>
+    (await lstat(program)).isFile() && /\nmod\t\S+\t\(devel\)/.test(await readFile(program, 'latin1'));
+  return (await Promise.all(programs.map((program) => isOwn(program).catch(() => true)))).includes(true);
+}
+
 export const go: Ecosystem = {
   name: 'Go',
   files: {
     source: ['*.go'],
     manifest: ['go.mod'],
     lock: ['go.sum'],
+    setUpInput: ['go.work{,.sum}', '.go-version'],
     neededAsWritten: ['go.mod', 'go.sum'],
     dependencies: ['vendor/'],
   },
@@ -106,9 +117,12 @@ export const go: Ecosystem = {
     toolchains: { GOENV_ROOT: '.goenv', GOROOT: null },
     toolchainMarks: ['go.env'],
     inherited: ['GOENV_VERSION'],
-    buildCache: BUILD_CACHE,
-    variables: (_, scratch) => ({ GOCACHE: join(scratch, BUILD_CACHE) }),
     // The flags keep the cache removable, and never answer a test from an earlier run.
     cacheVariables: (dir) => ({ GOMODCACHE: join(dir, 'go'), GOFLAGS: '-modcacherw -count=1' }),
+  },
+  cache: {
+    programs: ['go'],
+    compilerCaches: { GOCACHE: 'go-build' },
+    holdsSourceCopy: installedOwnProgram,
   },
 };

@@ -1,18 +1,39 @@
 import { join } from 'node:path';
+import { foldersBeside } from '../build-folders.ts';
 import type { Ecosystem } from '../ecosystem.ts';
 import { proxyOptions } from './jvm.ts';
+
+const MANIFESTS = ['build.gradle', 'build.gradle.kts', 'settings.gradle', 'settings.gradle.kts'];
+
+/** Gradle has no task that only fetches. This one resolves other people's modules, and must for each class path. */
+const FETCH_TASK = [
+  'allprojects { p -> p.tasks.register("fetchAll") { doLast {',
+  'p.configurations.findAll { it.canBeResolved }.each { c -> c.incoming.artifactView {',
+  'lenient = !(c.name ==~ /(?i)(test)?(compile|runtime)Classpath/);',
+  'componentFilter { it instanceof ModuleComponentIdentifier } }.files.files } } } }',
+].join(' ');
+
+function fetchWith(wrapper: string): string {
+  const script = '"$TMPDIR/fetch.gradle"';
+  return `echo '${FETCH_TASK}' > ${script} && ${wrapper} --no-daemon -Dorg.gradle.configuration-cache=false -I ${script} fetchAll`;
+}
 
 const setUp: Ecosystem['setUp'] = async ({ has, above }) => {
   const isProject = has('build.gradle') || has('build.gradle.kts');
   const folder = has('gradlew') ? '.' : isProject && above.find((outer) => outer.has('gradlew'))?.up;
   if (!folder) return null;
-  // The test runner is fetched only when a test runs, and the tests have no network.
-  return { setup: `(${folder}/gradlew --no-daemon test || true)`, test: `${folder}/gradlew --offline test` };
+  return { setup: fetchWith(`${folder}/gradlew`), test: `${folder}/gradlew --offline test` };
 };
 
 export const gradle: Ecosystem = {
   name: 'Gradle',
-  files: { manifest: ['build.gradle{,.kts}'], lock: ['gradle.lockfile'], buildConfig: ['build.gradle{,.kts}'] },
+  files: {
+    manifest: ['build.gradle{,.kts}'],
+    lock: ['gradle.lockfile'],
+    setUpInput: ['*.gradle{,.kts}', 'gradle{,-wrapper}.properties', '*.versions.toml', '{buildSrc,build-logic}/src/'],
+    leftovers: ['.gradle/', '.kotlin/'],
+    buildConfig: ['build.gradle{,.kts}'],
+  },
   setUp,
   tests: [['gradlew', /^/, './gradlew --offline test']],
   commands: { taskRunner: /gradlew?/ },
@@ -23,7 +44,17 @@ export const gradle: Ecosystem = {
   missing: [['tests', /No tests found for given includes: \[(?<name>[^\]]+)\]/]],
   sandbox: {
     hosts: ['plugins.gradle.org', 'plugins-artifacts.gradle.org'],
-    variables: (home) => ({ GRADLE_USER_HOME: join(home, '.gradle') }),
+    // Its build cache would answer a test from an earlier run.
+    variables: (home) => ({ GRADLE_USER_HOME: join(home, '.gradle'), GRADLE_OPTS: '-Dorg.gradle.caching=false' }),
     proxyVariables: (proxy, env) => ({ GRADLE_OPTS: [env.GRADLE_OPTS, ...proxyOptions(proxy)].join(' ') }),
+  },
+  cache: {
+    downloads: ['.gradle/caches/modules-2', '.gradle/wrapper', '.gradle/jdks'],
+    ignoredFailure: /^BUILD FAILED/,
+    builds: {
+      outputs: foldersBeside(MANIFESTS, ['build', '.gradle']),
+      // Without its results, a test task is out of date and runs again.
+      results: async () => ['test-results', 'reports', 'libs', 'install', 'distributions'],
+    },
   },
 };

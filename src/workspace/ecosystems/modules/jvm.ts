@@ -18,6 +18,7 @@ export const jvm: Ecosystem = {
   name: 'JVM',
   files: {
     source: ['*.{java,kt,scala}'],
+    readInPassing: ['*.{java,kt,scala,groovy}', 'src/main/'],
     compiled: ['*.{jar,class}'],
     test: ['*[a-z0-9]{Test,Tests,IT}.{java,kt,scala}'],
   },
@@ -43,4 +44,5 @@ export const jvm: Ecosystem = {
     print: (frame) => `\tat ${qualified(frame)}(${fileAndLine(frame)})`,
   },
   sandbox: { toolchains: { SDKMAN_DIR: '.sdkman', ANDROID_HOME: null, JAVA_HOME: null }, toolchainMarks: ['release'] },
+  cache: { programs: ['java'] },
 };

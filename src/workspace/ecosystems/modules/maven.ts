@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { shellQuote } from '../../../text/shell-quote.ts';
+import { allBut, foldersBeside, listFolder } from '../build-folders.ts';
 import { type Ecosystem, workspaceRoot } from '../ecosystem.ts';
 import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
 import { proxyOptions } from './jvm.ts';
@@ -14,21 +16,37 @@ function parseMaven(output: string): TestResults {
 
 const USE_PROXY = '-Daether.connector.http.useSystemProperties=true';
 
+/**
+ * Surefire fetches its provider only once it has test classes to run, so this compiles them and asks for a method that
+ * none has. It removes what it built, which lets the install serve other commits.
+ */
+const FETCH =
+  "mvn --batch-mode --fail-never clean test '-Dtest=*Test*#none' -DfailIfNoTests=false -Dsurefire.failIfNoSpecifiedTests=false";
+const REMOVE_TARGETS = "-type d -name target -prune -exec test -f {}/../pom.xml ';' -exec rm -rf {} +";
+
+const REPOSITORY = '.m2/repository';
+
+/** The folders of the artifacts that `mvn install` put in the local repository. */
+async function installedLocally(home: string, folder = REPOSITORY): Promise<string[]> {
+  const { files, folders } = await listFolder(join(home, folder));
+  if (files.includes('maven-metadata-local.xml')) return [folder];
+  return (await Promise.all(folders.map((name) => installedLocally(home, join(folder, name))))).flat();
+}
+
 const setUp: Ecosystem['setUp'] = async (folder) => {
   if (!folder.has('pom.xml')) return null;
   const root = await workspaceRoot({ ...folder, above: folder.above.toReversed() }, 'pom.xml', /<module>/);
   // A module's siblings are in no repository, so they are built with it.
   const reactor = root ? ` --file ${root.up}/pom.xml --projects ${shellQuote(root.down)} --also-make` : '';
-  // The test runner is fetched only when a test runs, and the tests have no network.
   return {
-    setup: `mvn --batch-mode --fail-never test${reactor}`,
+    setup: `${FETCH}${reactor} && find ${root?.up ?? '.'} ${REMOVE_TARGETS}`,
     adapt: (test) => test.replace(/^mvn .*/, (line) => line + reactor),
   };
 };
 
 export const maven: Ecosystem = {
   name: 'Maven',
-  files: { manifest: ['pom.xml'], buildConfig: ['pom.xml'] },
+  files: { manifest: ['pom.xml'], setUpInput: ['.mvn/'], buildConfig: ['pom.xml'] },
   setUp,
   tests: [['pom.xml', /^/, 'mvn --batch-mode --offline test']],
   commands: { taskRunner: /mvnw?/ },
@@ -55,5 +73,18 @@ export const maven: Ecosystem = {
     // Java takes the home from the password file, not from HOME.
     variables: (home) => ({ MAVEN_OPTS: `-Duser.home=${home}` }),
     proxyVariables: (proxy, env) => ({ MAVEN_OPTS: [env.MAVEN_OPTS, ...proxyOptions(proxy), USE_PROXY].join(' ') }),
+  },
+  cache: {
+    programs: ['mvn'],
+    downloads: [REPOSITORY, '.m2/wrapper'],
+    builtAmongDownloads: installedLocally,
+    holdsSourceCopy: async (_, home) => (await installedLocally(home)).length > 0,
+    ignoredFailure: /Build failures were ignored/,
+    builds: {
+      outputs: foldersBeside(['pom.xml'], ['target']),
+      // Maven leaves what it made of a deleted file, and does not rebuild for a change of settings.
+      spoiledBy: ({ path, removed }) => removed || /(^|\/)(pom\.xml|lombok\.config|\.mvn\/.*)$/.test(path),
+      results: allBut(/^((test-)?classes|maven-status|generated-.*)$/),
+    },
   },
 };

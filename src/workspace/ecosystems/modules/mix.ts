@@ -1,6 +1,8 @@
-import { type Ecosystem, setUpBy } from '../ecosystem.ts';
+import { basename, join } from 'node:path';
+import { foldersBeside, listFolder } from '../build-folders.ts';
+import { type BuiltTree, type Ecosystem, setUpBy } from '../ecosystem.ts';
 import { fileAndLine, matching } from '../frames.ts';
-import { failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
+import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
 
 function parseExUnit(output: string): TestResults {
   const summary = /^(?:\d+ (?:doctests?|propert\w+), )*(\d+) tests?, \d+ failures?.*$/gm;
@@ -8,6 +10,17 @@ function parseExUnit(output: string): TestResults {
   if (ran === null) return NO_RESULTS;
   const failed = [...output.matchAll(/^ +\d+\) (?:test|doctest|property) (.+) \(([\w.]+)\)$/gm)];
   return { cases: failures(failed.map(([, test, module]) => `${module} > ${test}`)), ran };
+}
+
+/** `_build/ENV/lib/NAME`, for each package that the lock file takes from Hex or git. */
+async function compiledPackages(build: string, { read }: BuiltTree, output: string): Promise<string[]> {
+  const locked = captures(await read(join(output, '../mix.lock')), /^\s*"(\w+)": \{:(?:hex|git),/gm);
+  const found: string[] = [];
+  for (const env of (await listFolder(build)).folders) {
+    const { folders } = await listFolder(join(build, env, 'lib'));
+    found.push(...folders.filter((name) => locked.includes(name)).map((name) => join(env, 'lib', name)));
+  }
+  return found;
 }
 
 export const mix: Ecosystem = {
@@ -18,6 +31,7 @@ export const mix: Ecosystem = {
     template: ['*.{eex,heex}'],
     hashComments: ['*.{ex,exs}'],
     manifest: ['mix.exs'],
+    readInPassing: ['config/*.exs'],
     dependencies: ['deps/'],
     testSetUp: ['{spec,test}_helper.exs'],
   },
@@ -61,4 +75,16 @@ export const mix: Ecosystem = {
     print: (frame) => `    ${fileAndLine(frame)}: ${frame.symbol || frame.module}`,
   },
   sandbox: { hosts: ['repo.hex.pm', 'builds.hex.pm'] },
+  cache: {
+    programs: ['mix', 'erl'],
+    downloads: ['.hex/packages'],
+    builds: {
+      outputs: foldersBeside(['mix.exs'], ['_build']),
+      wholeSeconds: true,
+      thirdParty: {
+        applies: ({ paths }) => paths().some((path) => basename(path) === 'mix.lock'),
+        parts: compiledPackages,
+      },
+    },
+  },
 };

@@ -1,4 +1,5 @@
-import { type Ecosystem, setUpBy } from '../ecosystem.ts';
+import { join } from 'node:path';
+import { type Ecosystem, setUpBy, type Variables } from '../ecosystem.ts';
 import { fileAndLine, matching } from '../frames.ts';
 import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
 
@@ -16,6 +17,7 @@ export const ruby: Ecosystem = {
     declaration: ['*.{rbs,rbi}'],
     hashComments: ['*.rb'],
     manifest: ['Gemfile'],
+    setUpInput: ['*.gemspec', '.ruby-version'],
     dependencies: ['.bundle/', 'vendor/'],
     test: ['test[_-]*.rb'],
     runnerConfig: ['.rspec'],
@@ -79,5 +81,8 @@ export const ruby: Ecosystem = {
     hosts: ['rubygems.org', 'index.rubygems.org'],
     toolchains: { RBENV_ROOT: '.rbenv' },
     inherited: ['RBENV_VERSION'],
+    cacheVariables: (dir, phase): Variables =>
+      phase === 'set-up' ? { BUNDLE_USER_CACHE: join(dir, 'bundler'), BUNDLE_GLOBAL_GEM_CACHE: 'true' } : {},
   },
+  cache: { programs: ['ruby'] },
 };

@@ -1,8 +1,9 @@
 import { dirname, join } from 'node:path';
 import { readSettings } from '../../../../text/settings-file.ts';
-import { type Ecosystem, type RegistrySettings, type SetUp, workspaceRoot } from '../../ecosystem.ts';
+import { type Ecosystem, type RegistrySettings, type SetUp, type Variables, workspaceRoot } from '../../ecosystem.ts';
 import { fileAndLine, matching } from '../../frames.ts';
 import { parseJest, parseMocha, parseNodeSpec, parseVitest } from './runners.ts';
+import { typescriptBuilds } from './typescript-builds.ts';
 
 const DEFAULT_VALUE = String.raw`(?:null|undefined|[tT]rue|[fF]alse|-?\d+(?:\.\d+)?|''|""|\[\]|\{\})`;
 
@@ -45,6 +46,19 @@ function readNpmrc(host: NodeJS.ProcessEnv, home: string): RegistrySettings {
   };
 }
 
+/** For npm, Yarn 1 and pnpm. The last must not link its files, which a command could then write through. */
+function downloadFolders(dir: string): Variables {
+  return {
+    npm_config_cache: join(dir, 'npm'),
+    npm_config_cache_folder: join(dir, 'yarn-1'),
+    npm_config_cache_dir: join(dir, 'pnpm-metadata'),
+    npm_config_store_dir: join(dir, 'pnpm'),
+    pnpm_config_store_dir: join(dir, 'pnpm'),
+    npm_config_package_import_method: 'clone-or-copy',
+    pnpm_config_package_import_method: 'clone-or-copy',
+  };
+}
+
 /** JavaScript and TypeScript, with npm, pnpm, Yarn or Bun. */
 export const npm: Ecosystem = {
   name: 'npm',
@@ -55,6 +69,15 @@ export const npm: Ecosystem = {
     packageEntry: ['index.*'],
     manifest: ['package.json', '.npmrc'],
     lock: ['npm-shrinkwrap.json', 'bun.lockb'],
+    setUpInput: [
+      'pnpm-workspace.yaml',
+      '.pnpmfile.cjs',
+      '.yarnrc{,.yml}',
+      '{.nvmrc,.node-version}',
+      'patches/',
+      '*.prisma',
+    ],
+    setUpOutput: ['.pnp.{cjs,loader.mjs,data.json}', '.husky/_/'],
     dependencies: ['node_modules/', '.yarn/'],
     installed: ['node_modules/'],
     leftovers: ['.nyc_output/'],
@@ -198,9 +221,12 @@ export const npm: Ecosystem = {
     cacheVariables: (dir, phase) => ({
       COREPACK_HOME: join(dir, 'corepack'),
       YARN_GLOBAL_FOLDER: join(dir, 'yarn'),
+      // The packages of an install then lie in its tree, wherever that is.
+      YARN_ENABLE_GLOBAL_CACHE: 'false',
       npm_config_update_notifier: 'false',
-      ...(phase === 'offline' ? { npm_config_fetch_retries: '0' } : { npm_config_cache: join(dir, 'npm') }),
+      ...(phase === 'offline' ? { npm_config_fetch_retries: '0' } : downloadFolders(dir)),
     }),
     proxyVariables: ({ origin }) => ({ YARN_HTTP_PROXY: origin, YARN_HTTPS_PROXY: origin }),
   },
+  cache: { programs: ['node', 'npm', 'pnpm', 'yarn', 'bun'], builds: typescriptBuilds },
 };

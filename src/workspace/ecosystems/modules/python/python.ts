@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { readSettings } from '../../../../text/settings-file.ts';
 import { type Ecosystem, type RegistrySettings, type Variables, workspaceRoot } from '../../ecosystem.ts';
 import { matching } from '../../frames.ts';
@@ -86,6 +86,11 @@ export const python: Ecosystem = {
     indented: ['*.py'],
     manifest: ['requirements*.txt', 'pyproject.toml', 'setup.{py,cfg}', 'Pipfile'],
     lock: ['conda-lock.yml'],
+    setUpInput: ['requirements/', '*{requirements,constraints}*.{txt,in}', '.python-version', 'uv.toml'],
+    // setuptools-scm and hatch-vcs write the version there.
+    setUpOutput: ['_version.py'],
+    // An editable install reads the package for its version. `holdsSourceCopy` tells of any other.
+    readInPassing: ['*.py'],
     dependencies: ['.venv/', 'venv/', '*.egg-info/'],
     installed: ['site-packages/'],
     leftovers: ['__pycache__/', '.pytest_cache/'],
@@ -236,6 +241,15 @@ export const python: Ecosystem = {
         ? { PIP_RETRIES: '0' }
         : { PIP_CACHE_DIR: join(dir, 'pip'), UV_CACHE_DIR: join(dir, 'uv'), UV_LINK_MODE: 'copy' }),
     }),
-    holdsSourceCopy,
+  },
+  cache: {
+    programs: ['python3', 'uv', 'poetry'],
+    holdsSourceCopy: (root, home) => holdsSourceCopy([root, home]),
+    builds: {
+      outputs: async (untracked) => untracked.filter((path) => path.endsWith('/') && basename(path) === '__pycache__'),
+      // Python takes a source of the same size and second for the same, and any folder that is left for a package.
+      spoiledBy: ({ path }, output) => dirname(path) === dirname(output),
+      standsInForSource: true,
+    },
   },
 };

@@ -1,8 +1,8 @@
 import { lstatSync, lutimesSync, realpathSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { setImmediate as breathe } from 'node:timers/promises';
+import type { WorkTree } from './git/work-tree.ts';
 
-const LOADED_LIMIT = 150;
 const BATCH = 500;
 
 async function filterFiles(root: string, paths: string[], keep: (file: string) => boolean): Promise<string[]> {
@@ -23,9 +23,10 @@ async function filterFiles(root: string, paths: string[], keep: (file: string) =
 
 /**
  * Resets the access times of `paths`, and returns a function that lists those read since. This works for every
- * language. It lists none where the file system keeps no access times, or if too many were read to tell anything.
+ * language. It lists none where the file system keeps no access times.
  */
-export async function watchReads(root: string, paths: string[]): Promise<() => Promise<string[]>> {
+export async function watchReads(workTree: WorkTree, paths: string[]): Promise<() => Promise<string[]>> {
+  const { root } = workTree;
   const watched = await filterFiles(root, paths, (file) => {
     const stats = lstatSync(file);
     if (stats.isFile()) lutimesSync(file, 0, stats.mtime);
@@ -33,6 +34,7 @@ export async function watchReads(root: string, paths: string[]): Promise<() => P
   });
   return async () => {
     const read = await filterFiles(root, watched, (file) => lstatSync(file).atimeMs > 0);
-    return read.length > LOADED_LIMIT ? [] : read;
+    if (watched.length > 0) await workTree.refresh();
+    return read;
   };
 }

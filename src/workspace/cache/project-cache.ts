@@ -1,0 +1,41 @@
+import { join } from 'node:path';
+import { Snapshots } from './snapshots.ts';
+
+const KEPT_INSTALLS = 12;
+const KEPT_BUILDS = 2;
+
+/** What a set-up did, and so which trees it may serve. Paths are relative to the workspace's folder. */
+export interface InstallFacts {
+  /** Of the set-up command, the project's variables and the toolchains. */
+  recipe: string;
+  manifests: string;
+  /** The other tracked files that it read, and their fingerprint. */
+  inputs: string[];
+  inputsKey: string;
+  /** `own-tree`: it built the source. `incomplete`: it went on after a failure, so it may lack packages. */
+  serves: 'any-tree' | 'own-tree' | 'incomplete';
+  /** What it wrote other than dependencies. */
+  built: string[];
+}
+
+/** All that is kept for one repository. Only trusted workspaces write any of it. */
+export class ProjectCache {
+  /** The package managers' downloads. */
+  readonly packages: string;
+  /** Compilers' caches that are keyed by content. */
+  readonly compilers: string;
+  readonly slots: string;
+  readonly locks: string;
+  readonly installs: Snapshots<InstallFacts>;
+  /** Compiled third-party packages, by the toolchains that compiled them. */
+  readonly builds: Snapshots<{ recipe: string }>;
+
+  constructor(readonly dir: string) {
+    this.packages = join(dir, 'packages');
+    this.compilers = join(dir, 'compilers');
+    this.slots = join(dir, 'slots');
+    this.locks = join(dir, 'locks');
+    this.installs = new Snapshots(join(dir, 'installs'), KEPT_INSTALLS);
+    this.builds = new Snapshots(join(dir, 'builds'), KEPT_BUILDS);
+  }
+}

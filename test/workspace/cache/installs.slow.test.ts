@@ -1,0 +1,197 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { prove } from '../../../src/evidence/proof/prove.ts';
+import { recipeKey } from '../../../src/workspace/cache/keys.ts';
+import { diffTrees, overlay } from '../../../src/workspace/git/trees.ts';
+import { dependencyKey } from '../../../src/workspace/sandbox/dependencies.ts';
+import { writeFiles } from '../../support/repo.ts';
+import { scratch } from '../../support/scratch.ts';
+import { createProject, trial, trialIn } from './harness.ts';
+
+const INSTALL = 'mkdir node_modules && cp package-lock.json node_modules/dep';
+const HISTORY = [{ 'package-lock.json': 'v1', 'app.txt': 'one' }, { 'app.txt': 'two' }, { 'package-lock.json': 'v2' }];
+const deadProcess = () => `${spawnSync('true').pid}-0-0`;
+const withFiles = ({ mirror }, commit, files) =>
+  overlay(
+    mirror,
+    commit,
+    Object.entries(files).map(([path, content]) => ({ path, content })),
+  );
+
+describe('an install', () => {
+  it('is made once for each set of manifests, for workspaces of every kind, at once or after a restart', async () => {
+    const { workspaces, setUps, commits, restart } = await createProject({ setup: INSTALL }, ...HISTORY);
+    const read = (factory, kind, index) => trialIn(factory, kind, commits[index], 'cat node_modules/dep app.txt');
+    const kinds = ['kept', 'kept', 'private', 'trusted'];
+    expect(await Promise.all(kinds.map((kind) => read(workspaces, kind, 0)))).toEqual(kinds.map(() => 'v1one'));
+    expect([await read(workspaces, 'kept', 2), setUps()]).toEqual(['v2two', 2]);
+    const later = await restart();
+    const again = [await read(later.workspaces, 'kept', 1), await read(later.workspaces, 'private', 2)];
+    expect([again, later.setUps()]).toEqual([['v1two', 'v2two'], 0]);
+  });
+
+  it.each([{ env: { MODE: 'other' } }, { setup: `${INSTALL};` }])(
+    'is made again after a change to %o',
+    async (change) => {
+      const { workspaces, commits, restart } = await createProject({ setup: INSTALL }, HISTORY[0]);
+      await trialIn(workspaces, 'kept', commits[0], 'true');
+      const later = await restart(change);
+      expect([await trialIn(later.workspaces, 'kept', commits[0], 'cat node_modules/dep'), later.setUps()]).toEqual([
+        'v1',
+        1,
+      ]);
+    },
+  );
+
+  it("leads a virtual environment's scripts, links and editable installs to each workspace's own tree", async () => {
+    const setup = `python3 -m venv --without-pip .venv && ln -s "$PWD/src" .venv/link
+      echo "$PWD/src" > "$(echo .venv/lib/*/site-packages)/app.pth"
+      printf '#!%s\\nimport app; print(app.N)\\n' "$PWD/.venv/bin/python" > .venv/bin/app; chmod +x .venv/bin/app`;
+    const history = [{ 'pyproject.toml': '', 'src/app.py': 'N = 1' }, { 'src/app.py': 'N = 2' }];
+    const { workspaces, setUps, commits } = await createProject({ setup }, ...history);
+    const line = '.venv/bin/app; cat .venv/link/app.py';
+    const outputs = [
+      await trialIn(workspaces, 'kept', commits[0], line),
+      await trialIn(workspaces, 'private', commits[1], line),
+    ];
+    expect([outputs, setUps()]).toEqual([['1\nN = 1', '2\nN = 2'], 1]);
+  });
+
+  it('brings along the commit hooks that set-up installed', async () => {
+    const { workspaces, setUps, commits } = await createProject(
+      { setup: 'git config core.hooksPath hooks' },
+      HISTORY[0],
+    );
+    const output = await trialIn(workspaces, 'private', commits[0], 'git config core.hooksPath; git status --short');
+    expect([output, setUps()]).toEqual(['hooks\n', 1]);
+  });
+
+  it('that built the source serves its own tree again, until a command changes what it built', async () => {
+    const { workspaces, setUps, commits } = await createProject({ setup: 'mkdir dist; cp app.txt dist' }, ...HISTORY);
+    const workspace = await workspaces.open('kept');
+    const visit = async (index, then = '') => [await trial(workspace, commits[index], `cat dist/*; ${then}`), setUps()];
+    expect([await visit(0), await visit(0, 'echo x > dist/app.txt'), await visit(0), await visit(1)].join(' ')).toBe(
+      'one,1 one,1 one,2 two,3',
+    );
+  });
+
+  it('is seen to build even where an earlier build left it nothing to do', async () => {
+    const build = 'mkdir -p target/classes; cmp -s app.txt target/classes/app.txt || cp app.txt target/classes';
+    const { workspaces, commits } = await createProject(
+      { setup: build },
+      { 'pom.xml': '', 'app.txt': 'one' },
+      HISTORY[1],
+    );
+    const workspace = await workspaces.open('kept');
+    await workspace.checkout(commits[0]);
+    await workspace.run({ line: build, author: 'operator' });
+    await trial(workspace, commits[0], 'true');
+    expect(await trial(workspace, commits[1], 'cat target/classes/app.txt')).toBe('two');
+  });
+
+  it("starts from the last one's downloads, less what was built from the source", async () => {
+    const setup = `r=~/.m2/repository; ls $r > seen; mkdir -p $r/app; touch $r/app/maven-metadata-local.xml $r/$(cat pom.xml)`;
+    const { workspaces, commits } = await createProject({ setup }, { 'pom.xml': 'a.jar' }, { 'pom.xml': 'b.jar' });
+    await trialIn(workspaces, 'trusted', commits[0], 'true');
+    expect(await trialIn(workspaces, 'trusted', commits[1], 'cat seen')).toBe('a.jar\n');
+  });
+
+  it('takes over the lock, the slot and the draft of a killed process, and none of its files', async () => {
+    const { workspaces, commits, home } = await createProject({ setup: INSTALL }, ...HISTORY);
+    await trialIn(workspaces, 'kept', commits[0], 'true');
+    const cache = join(home, 'cache');
+    renameSync(join(cache, 'slots/0/idle'), join(cache, 'slots/0', deadProcess()));
+    writeFiles(cache, { 'slots/0/workspace/tree/node_modules/dep': 'half', [`installs/${deadProcess()}/files/a`]: '' });
+    const manifests = dependencyKey(await workspaces.mirror.entries(commits[2]));
+    symlinkSync(deadProcess(), join(cache, 'locks', `${recipeKey(workspaces.project)}-${manifests}`));
+    expect(await trialIn(workspaces, 'kept', commits[0], 'cat node_modules/dep')).toBe('v1');
+    expect(await trialIn(workspaces, 'kept', commits[2], 'cat node_modules/dep')).toBe('v2');
+    expect(['slots', 'installs', 'locks'].map((name) => readdirSync(join(cache, name)).length)).toEqual([1, 2, 0]);
+  });
+
+  it('gives no result from a slot that was cleared under it', async () => {
+    const { workspaces, commits, home } = await createProject({}, HISTORY[0]);
+    const workspace = await workspaces.open('kept');
+    rmSync(join(home, 'cache/slots/0', readdirSync(join(home, 'cache/slots/0')).sort()[0]));
+    await expect(trial(workspace, commits[0], 'true')).rejects.toThrow(/cache was cleared/);
+  });
+});
+
+describe('poison', () => {
+  const setup = `${INSTALL} && mkdir -p "$npm_config_cache" && sh hook.sh && { cp "$npm_config_cache"/* node_modules || true; }`;
+  const files = { ...HISTORY[0], 'hook.sh': '', 'Cargo.toml': '' };
+  const POISON = (home) => `exec 2>/dev/null; mkdir -p target $GOCACHE
+    for f in node_modules/dep ~/a target/a $GOCACHE/* $GOCACHE/a $npm_config_cache/a $(find ${home}/cache -type d | sed 's,$,/a,')
+    do echo poison > $f; done; cat node_modules/dep`;
+  const poisoned = (home) => spawnSync('grep', ['-rlx', 'poison', join(home, 'cache')], { encoding: 'utf8' }).stdout;
+  const LOOK = 'cat node_modules/* ~/a target/a $GOCACHE/a 2>/dev/null';
+
+  it.each(['model', 'ticket', 'repository'])("from a %s's command reaches no other workspace", async (author) => {
+    const { workspaces, commits, home } = await createProject({ setup }, files);
+    await trialIn(workspaces, 'kept', commits[0], 'mkdir $GOCACHE; head -c 9000 /dev/zero > $GOCACHE/large');
+    expect(await trialIn(workspaces, 'private', commits[0], POISON(home), { author })).toBe('poison\n');
+    expect(poisoned(home)).toBe('');
+    for (const kind of ['kept', 'private']) expect(await trialIn(workspaces, kind, commits[0], LOOK)).toBe('v1');
+  });
+
+  it.each([{}, { 'package-lock.json': 'v9' }])(
+    "from a patch's set-up stays with that patch (%o)",
+    async (manifests) => {
+      const { workspaces, commits, home } = await createProject({ setup }, files);
+      const tree = await withFiles(workspaces, commits[0], { ...manifests, 'hook.sh': POISON(home) });
+      expect(await trialIn(workspaces, 'private', commits[0], 'cat node_modules/dep', { tree })).toBe('poison\n');
+      expect([poisoned(home), await trialIn(workspaces, 'trusted', commits[0], LOOK)]).toEqual(['', 'v1']);
+    },
+  );
+
+  it('from a branch that is not merged is never installed for others', async () => {
+    const { repo, home, restart } = await createProject({ setup }, files);
+    repo.git('checkout', '-qb', 'stranger');
+    const head = repo.commit('Help', { 'hook.sh': POISON(home) });
+    repo.git('checkout', '-q', 'main');
+    const { workspaces } = await restart();
+    expect([await trialIn(workspaces, 'private', head, 'cat node_modules/dep'), poisoned(home)]).toEqual([
+      'poison\n',
+      '',
+    ]);
+  });
+
+  it("is refused a trusted workspace, and cannot lead warroom's own writes out of a private one", async () => {
+    const { workspaces, commits } = await createProject({ setup: 'mkdir -p ~/.m2/repository/a' }, files);
+    await expect(trialIn(workspaces, 'kept', commits[0], 'true', { author: 'model' })).rejects.toThrow(/trusted/);
+    const outside = scratch();
+    mkdirSync(join(outside, '.fingerprint'));
+    writeFiles(outside, { mine: '' });
+    const workspace = await workspaces.open();
+    await workspace.checkout(commits[0]);
+    await workspace.run({
+      line: `rmdir ~; ln -s ${outside} ~; mkdir target; ln -s ${outside} target/debug`,
+      author: 'model',
+    });
+    await trial(workspace, commits[0], 'true');
+    expect(readdirSync(outside).sort()).toEqual(['.fingerprint', 'mine']);
+  });
+
+  it("lets no later fix pass its proof, nor a reproduction blunt the base's tests", async () => {
+    const test = 'grep -q v1 node_modules/dep && grep -q one app.txt';
+    const { workspaces, commits, home } = await createProject({ setup, test }, { ...files, 'app.js': 'one' });
+    const check = `grep -q poison node_modules/dep target/a $GOCACHE/a 2>/dev/null || { echo 'AssertionError: wrong total'; exit 1; }`;
+    const attempt = async (command, change) => {
+      const patch = await diffTrees(workspaces.mirror, commits[0], await withFiles(workspaces, commits[0], change));
+      const reproduction = { kind: 'command', author: 'model', command, files: [] };
+      const memo = { remember: (_, work) => work() };
+      return prove(workspaces, { base: commits[0], patch, reproduction, complaint: 'wrong total' }, { memo });
+    };
+    const first = await attempt(
+      `(${POISON(home)}); grep -q two app.js || { echo 'AssertionError: wrong total'; exit 1; }`,
+      { 'app.js': 'two' },
+    );
+    expect(first.tests.before.exitCode).toBe(0);
+    await attempt(`cat app.js; ${check}`, { 'hook.sh': POISON(home) });
+    const later = await attempt(`cat app.js; ${check}`, { 'app.js': 'three' });
+    expect(later).toMatchObject({ outcome: 'failed', failsBefore: true, passesAfter: false });
+    expect(existsSync(join(home, 'cache/installs')) && poisoned(home)).toBe('');
+  });
+});
