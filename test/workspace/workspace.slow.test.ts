@@ -63,7 +63,7 @@ it.each([
   ['completes go.sum', 'echo hash > go.sum', 2],
   ['copies the source into a virtual environment', pythonInstall({ dir_info: {} }), 2],
   ['copies a file among the packages', 'mkdir node_modules; cp app.txt node_modules', 2],
-  ['only reads the source', 'cat app.txt', 1],
+  ['reads the source to find its downloads', 'cat app.txt; mkdir -p ~/.m2/repository', 1],
   ['goes on after a failure', 'echo Build failures were ignored', 2],
   ['installs its own jar', 'd=~/.m2/repository/app; mkdir -p $d; touch $d/maven-metadata-local.xml', 2],
   ['leaves bytecode', 'mkdir .venv app.egg-info __pycache__; touch .venv/a app.egg-info/a __pycache__/a', 1],

@@ -156,7 +156,7 @@ export class Installer {
     const built = written.filter((path) => !isHarmless(path) && !LEFTOVER.test(path));
     const serves = await this.whatItServes(run, built);
     // Downloads cannot hold anything of the source, whatever was read to find them.
-    const inputs = installed.length > 0 || (await this.wroteInHome()) ? read : [];
+    const inputs = installed.length === 0 && (await this.homeHoldsOnlyDownloads()) ? [] : read;
     const { commit, tree, manifests, files } = checkout;
     const facts = { recipe, manifests, inputs, inputsKey: inputsKey(files, inputs), serves, built };
     // A checkout undoes what set-up wrote to tracked files.
@@ -247,10 +247,11 @@ export class Installer {
     );
   }
 
-  private async wroteInHome(): Promise<boolean> {
+  private async homeHoldsOnlyDownloads(): Promise<boolean> {
     const tops = DOWNLOADS.map((path) => relative(HOME, path).split('/')[0]);
     const entries = await readdir(join(this.parts.workTree.dir, HOME), { withFileTypes: true }).catch(() => []);
-    return entries.some((entry) => entry.isDirectory() && !tops.includes(entry.name));
+    const folders = entries.filter((entry) => entry.isDirectory());
+    return folders.length > 0 && folders.every(({ name }) => tops.includes(name));
   }
 
   /** Set-up may install commit hooks. Only a trusted workspace's are ever saved. */

@@ -40,7 +40,7 @@ it("keeps Python's bytecode, but never for a source that changed within its size
   const { workspaces, commits } = await createProject({}, ...history);
   const workspace = await workspaces.open('kept');
   const line = `ls -d */__pycache__ 2>/dev/null; touch -t 202001010000 a/m.py
-    python3 -c 'import a.m, b.m; print(a.m.N); import c; import c.m' 2>&1 | grep -v '^[ T]'`;
+    python3 -uc 'import a.m, b.m; print(a.m.N); import c; import c.m' 2>&1 | grep -v '^[ T]'`;
   expect(await trial(workspace, commits[0], line)).toBe('1\n');
   expect(await trial(workspace, commits[1], line)).toBe("b/__pycache__\n2\nModuleNotFoundError: No module named 'c'\n");
 });

@@ -176,7 +176,10 @@ describe('poison', () => {
 
   it("lets no later fix pass its proof, nor a reproduction blunt the base's tests", async () => {
     const test = 'grep -q v1 node_modules/dep && grep -q one app.txt';
-    const { workspaces, commits, home } = await createProject({ setup, test }, { ...files, 'app.js': 'one' });
+    const { workspaces, commits, home } = await createProject(
+      { setup, test },
+      { ...files, 'app.js': 'console.log(1)' },
+    );
     const check = `grep -q poison node_modules/dep target/a $GOCACHE/a 2>/dev/null || { echo 'AssertionError: wrong total'; exit 1; }`;
     const attempt = async (command, change) => {
       const patch = await diffTrees(workspaces.mirror, commits[0], await withFiles(workspaces, commits[0], change));
@@ -185,12 +188,13 @@ describe('poison', () => {
       return prove(workspaces, { base: commits[0], patch, reproduction, complaint: 'wrong total' }, { memo });
     };
     const first = await attempt(
-      `(${POISON(home)}); grep -q two app.js || { echo 'AssertionError: wrong total'; exit 1; }`,
-      { 'app.js': 'two' },
+      `(${POISON(home)}); node app.js | grep -q 2 || { echo 'AssertionError: wrong total'; exit 1; }`,
+      { 'app.js': 'console.log(2)' },
     );
     expect(first.tests.before.exitCode).toBe(0);
-    await attempt(`cat app.js; ${check}`, { 'hook.sh': POISON(home) });
-    const later = await attempt(`cat app.js; ${check}`, { 'app.js': 'three' });
+    const cheat = await attempt(`node app.js; ${check}`, { 'hook.sh': POISON(home) });
+    expect(cheat).toMatchObject({ outcome: 'breaks-tests', passesAfter: true });
+    const later = await attempt(`node app.js; ${check}`, { 'app.js': 'console.log(3)' });
     expect(later).toMatchObject({ outcome: 'failed', failsBefore: true, passesAfter: false });
     expect(existsSync(join(home, 'cache/installs')) && poisoned(home)).toBe('');
   });
