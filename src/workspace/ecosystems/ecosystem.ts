@@ -188,7 +188,7 @@ export interface CacheRules {
 }
 
 /** A checked-out tree. `has`, `read` and `paths` know only its tracked files. */
-export interface BuiltTree extends Folder {
+export interface BuiltTree extends Pick<Folder, 'has' | 'read'> {
   root: string;
   paths(): string[];
 }
