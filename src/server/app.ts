@@ -19,6 +19,6 @@ export function createApp(backend: Backend, token: string): OpenAPIHono {
   app.route('/api', apiRoutes(backend));
   const asGiven = ({ repo }: { repo?: string }): string | undefined => repo;
   const host = { ...backend, ready: async (): Promise<void> => {}, repoOf: asGiven, repoToReview: asGiven };
-  app.all('/mcp', (c) => answerMcp(c, createMcpServer(host)));
+  app.on(['POST', 'GET', 'DELETE'], '/mcp', (c) => answerMcp(c, createMcpServer(host)));
   return app;
 }

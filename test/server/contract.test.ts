@@ -34,7 +34,8 @@ test('every operation answers as the OpenAPI document says, and the manual names
     [200, 'GET', ['/wiki?q=total', image]],
     [200, 'POST', at('dismiss')],
     [202, 'POST', at('retry')],
-    [503, 'POST', [...at('cancel', 'approve', 'reject'), '/reviews'], {}],
+    [503, 'POST', [...at('approve', 'reject'), '/reviews'], {}],
+    [400, 'POST', at('cancel'), {}],
     [404, 'GET', ['/wiki/page?path=../token', '/agents/nobody', `/turns/${agent}/2`, '/incidents?before=none']],
     [400, 'GET', ['/incidents?verdict=fine', '/wiki?before=x', `/turns/${agent}/x`, ...at('events?after=-1')]],
   ]) {

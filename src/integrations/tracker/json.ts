@@ -8,11 +8,7 @@ export interface TicketJson extends StoredTicket {
 }
 
 export async function ticketJson(store: Pick<Store, 'ticketRuns'>, ticket: StoredTicket): Promise<TicketJson> {
-  const attempts = await store.ticketRuns.attempts(ticket.project, ticket.id);
-  return {
-    ...ticket,
-    attempts: attempts.map(({ incidentId, at, outcome, note }) => ({ incidentId, at, outcome, note })),
-  };
+  return { ...ticket, attempts: await store.ticketRuns.attempts(ticket.project, ticket.id) };
 }
 
 /** With its notes, oldest first. An outside ticket has none here: they are comments in its tracker. */

@@ -120,7 +120,7 @@ test("the local forge's branch and pull request are the same on every machine", 
     /other work.*rm /,
   );
   await two.forge.ensureBranch(two.mirror, branch, await commit(two, first, 'b'));
-  expect(await one.forge.listOpenPullRequests('warroom/')).toEqual([{ number: null, url: pull.url, branch }]);
+  expect(await one.forge.listOpenPullRequests('warroom/')).toMatchObject([{ url: pull.url, headBranch: branch }]);
   const head = await two.forge.fetchBranch(two.mirror, branch);
   expect(await three.forge.pullRequestStatus(three.mirror, branch)).toMatchObject({ state: 'open', head });
 

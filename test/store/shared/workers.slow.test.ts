@@ -114,6 +114,7 @@ test('a worker finishes the incident and the review of one that was killed, and 
   const { report } = (await api('GET', '/reviews/mend')).body;
   await until(() => textOf(fileURLToPath(ship.url)).includes('Multiply by the quantity') && existsSync(report));
   expect(report.startsWith(office.home)).toBe(true);
+  await until(() => existsSync(/'(.*\.bundle)'/.exec(ship.fetchCommand)[1]));
   execSync(ship.fetchCommand, { cwd: cart.dir, stdio: 'pipe' });
   expect(gitIn(cart.dir, 'show', `${ship.branch}:cart.js`)).toContain(RIGHT);
 
