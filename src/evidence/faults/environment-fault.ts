@@ -20,7 +20,8 @@ type Sign = Pick<EnvironmentFault, 'kind' | 'name' | 'line'>;
 
 const VARIABLE = String.raw`["'\`$]?\b(?<name>[A-Z][A-Z\d]*_[A-Z\d_]+|[A-Z]{3,}(?=["'\`]| env))["'\`]?`;
 const ENV_VAR = String.raw`[Ee]nv(?:ironment)?[ -]?[Vv]ar(?:iable)?s?(?:\(s\))?`;
-const UNSET = String.raw`(?:is |was )?(?:not (?:set|defined|found|configured|provided)|unset|missing|required|empty)|must be (?:set|defined|provided)`;
+const UNSET =
+  '(?:is |was )?(?:not (?:set|defined|found|configured|provided)|unset|missing|required|empty)|must be (?:set|defined|provided)';
 
 /** The wording of the C library, of database clients and of people, which every language passes on. */
 const COMMON: [Missing, RegExp][] = [

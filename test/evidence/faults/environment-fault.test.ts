@@ -11,7 +11,7 @@ const brief = (fault) => fault && [fault.kind, fault.name, fault.keys[0]];
 
 test.each([
   [`node -e "require('fs').readFileSync('.env')"`, 'file', '.env', 'copy'],
-  [`node -e "require('./rates.json')"`, 'file', './rates.json', '--repro-file'],
+  [`node -e "require('./rates.json')"`, 'file', 'rates.json', '--repro-file'],
   [`node -e "require('left-out')"`, 'package', 'left-out', 'setup'],
   [`node -e "require('net').connect('db.sock')"`, 'service', 'db.sock', 'services'],
   [`node -e "throw new Error('STRIPE_KEY is not set')"`, 'variable', 'STRIPE_KEY', 'secrets'],
