@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { UsageError } from '../domain/errors.ts';
+import { pastedCommand } from '../domain/pasted-command.ts';
 import { type Project, projectSchema } from '../domain/project.ts';
 import { isInDir } from '../domain/project-dir.ts';
 import { isLocalPath, repoName, withoutPassword } from '../workspace/git/remote.ts';
@@ -31,7 +32,10 @@ export function selectProject(config: Config, choice: ProjectChoice, cwd: string
 
 /** An empty flag turns the configured command off. */
 function override(configured: string | undefined, flag: string | undefined): string | undefined {
-  return flag === undefined ? configured : flag.trim() || undefined;
+  if (flag === undefined) return configured;
+  const { command, problem } = pastedCommand(flag);
+  if (problem) throw new UsageError(`The command is not valid: ${problem}.`);
+  return command || undefined;
 }
 
 function choose(projects: Project[], { project, repo }: ProjectChoice, cwd: string): Project {

@@ -1,13 +1,15 @@
 import { z } from 'zod';
+import { asCommand } from './pasted-command.ts';
 import { dirSchema } from './project-dir.ts';
 import { reviewFields } from './project-review.ts';
 import { trackingFields } from './project-tracking.ts';
 
 const text = z.string().trim().min(1);
+const command = asCommand(text);
 const minutes = z.number().positive();
 
 const appSchema = z.strictObject({
-  start: text.describe('Command that serves the app from a workspace, on the port in `$PORT`.'),
+  start: command.describe('Command that serves the app from a workspace, on the port in `$PORT`.'),
   url: text.default('http://127.0.0.1:3000').describe('Where the app answers inside the sandbox; sets `$PORT`.'),
   extension: text.optional().describe('Folder of an unpacked Chrome extension, relative to the repository.'),
 });
@@ -33,8 +35,8 @@ export const projectSchema = z.strictObject({
   dir: dirSchema
     .optional()
     .describe('The folder in which commands run, for a package in a monorepo. Default: the root.'),
-  setup: text.optional().describe('Command that installs dependencies. The only one that may reach the network.'),
-  test: text.optional().describe('Command that runs the tests. If unset, it is detected from the manifests.'),
+  setup: command.optional().describe('Command that installs dependencies. The only one that may reach the network.'),
+  test: command.optional().describe('Command that runs the tests. If unset, it is detected from the manifests.'),
   testReports: text.optional().describe('Glob of the JUnit XML files that `test` writes, from `dir`.'),
   env: z.record(z.string(), z.coerce.string()).default({}).describe('Variables for every command. No secrets.'),
   allowHosts: z

@@ -1,6 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { RunResult } from '../domain/command.ts';
 import type { Reproduction } from '../domain/reproduction.ts';
+import { oddCharacterIn } from '../domain/shell-characters.ts';
 import { truncate } from '../domain/text.ts';
 import { gather, outputPattern, REVERSED_HEADINGS } from '../workspace/ecosystems/ecosystems.ts';
 import { type Breakage, breakageIn } from './breakage.ts';
@@ -124,7 +125,9 @@ export function whyUnusable(reproduction: Reproduction, run: RunResult, complain
   if (reproduction.kind === 'browser') return null;
   const failure = describeFailure(run);
   if (failure.broke && !reportsBreakage(complaint, failure.broke)) {
-    return `It fails on ${failure.broke.cause}, not on the bug: ${truncate(failure.broke.line, 200)}`;
+    const odd = oddCharacterIn(reproduction.command);
+    const hint = odd ? ` The command has ${odd} inside quotes, where it is left as it is.` : '';
+    return `It fails on ${failure.broke.cause}, not on the bug: ${truncate(failure.broke.line, 200)}${hint}`;
   }
   const vacuous = whyVacuous(reproduction.command, reproduction.files);
   if (vacuous) return vacuous;
