@@ -32,6 +32,8 @@ export interface Revert {
 interface RegressionFacts {
   /** What was found, in a sentence or two for the document and the doctors' orders. */
   summary: string;
+  /** What to change before another try, where the search stopped on something that the project lacks. */
+  remedy?: string;
   /** In the order tried. */
   probes: Probe[];
   /** Runs of the reproduction in all, and those of them spent between the good commit and the bad one. */

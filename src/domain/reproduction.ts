@@ -4,6 +4,13 @@ import type { Author, RunResult } from './command.ts';
 export interface FrozenFile {
   path: string;
   content: string;
+  /** `base64`: the content is a binary file. `tests`: it is only tests, to be put into the source file at `path`. */
+  form?: 'base64' | 'tests';
+}
+
+/** The file for a reader. */
+export function textOf({ content, form }: FrozenFile): string {
+  return form === 'base64' ? '(binary)' : content;
 }
 
 /** A check that fails while the bug is present and passes once it is gone. Frozen: no candidate fix can change it. */
@@ -14,6 +21,8 @@ export type Reproduction =
       command: string;
       /** Laid over every tree that the command runs on, and shipped with the fix. */
       files: FrozenFile[];
+      /** Sentences on the uncommitted files that could matter and were not taken along. */
+      leftOut?: string[];
     }
   | { kind: 'browser'; author: Author; steps: BrowserStep[] };
 
@@ -32,4 +41,9 @@ export function describeReproduction(reproduction: Reproduction): string {
   return reproduction.steps
     .map(({ action, ...rest }) => [action, ...Object.values(rest).map((value) => JSON.stringify(value))].join(' '))
     .join('\n');
+}
+
+/** The paths that no fix may change. A source file that only holds frozen tests is not one. */
+export function frozenPaths(files: FrozenFile[]): string[] {
+  return files.filter(({ form }) => form !== 'tests').map(({ path }) => path);
 }

@@ -6,16 +6,18 @@ import {
   MAX_REPRODUCTION_FILE_CHARACTERS,
   MAX_VALUE_CHARACTERS,
 } from './limits.ts';
+import { asCommand } from './pasted-command.ts';
 
 const value = z
   .string()
   .trim()
   .max(MAX_VALUE_CHARACTERS, `it is over ${MAX_VALUE_CHARACTERS} characters; shorten it`)
   .refine((text) => !text.includes('\0'), 'it holds a NUL character');
-const optional = value.min(1, 'it is empty; give a value or leave it out').optional();
+const filled = value.min(1, 'it is empty; give a value or leave it out');
+const optional = filled.optional();
 
 const files = z
-  .array(z.strictObject({ path: value, content: z.string() }))
+  .array(z.strictObject({ path: value, content: z.string(), form: z.enum(['base64', 'tests']).optional() }))
   .refine(
     (all) => all.reduce((size, { content }) => size + content.length, 0) <= MAX_REPRODUCTION_FILE_CHARACTERS,
     `they are over ${MAX_REPRODUCTION_FILE_CHARACTERS} characters; commit them`,
@@ -47,13 +49,15 @@ export const incidentRequestSchema = z.strictObject({
   project: optional,
   repo: optional,
   rev: optional,
-  repro: optional,
+  repro: asCommand(filled).optional(),
   /** What `repro` needs and the repository lacks. They ship with the fix. */
   reproFiles: files.optional(),
+  /** Sentences on the uncommitted files that were not taken along. */
+  reproLeftOut: z.array(value).max(10).optional(),
   good: optional,
   /** Empty turns the project's command off. */
-  setup: value.optional(),
-  test: value.optional(),
+  setup: asCommand(value).optional(),
+  test: asCommand(value).optional(),
   agents: agentsJson,
   ship: z.boolean().optional(),
   /** The way in, if no operator asked for this run directly. */

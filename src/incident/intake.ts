@@ -75,11 +75,17 @@ async function draft(
 }
 
 function givenReproduction(request: IncidentRequest, complaint: string, warn: Warn): Reproduction | null {
-  const { repro: command, reproFiles: files = [] } = request;
-  if (!command) return reproductionIn(complaint, warn);
-  for (const { path } of files)
-    warn(`${path} is not committed: it is frozen with the reproduction, and ships with the fix.`);
-  return { kind: 'command', author: 'operator', command, files };
+  const { repro: command, reproFiles: files = [], reproLeftOut: leftOut } = request;
+  const given: Reproduction | null = command
+    ? { kind: 'command', author: 'operator', command, files }
+    : reproductionIn(complaint, warn);
+  if (given?.kind !== 'command') return given;
+  for (const { path, form } of files) {
+    const what = form === 'tests' ? `A test in ${path}` : path;
+    warn(`${what} is not committed: it is frozen with the reproduction, and ships with the fix.`);
+  }
+  for (const sentence of leftOut ?? []) warn(sentence);
+  return { ...given, files, ...(leftOut && { leftOut }) };
 }
 
 /** Stores the incident under the first name that is free, unless another way in has just claimed its ticket. */

@@ -1,7 +1,7 @@
 import type { CaseFile } from '../domain/case-file.ts';
 import type { Author } from '../domain/command.ts';
 import { whereCommandsRun } from '../domain/project-dir.ts';
-import { frozenFiles } from '../domain/reproduction.ts';
+import { frozenFiles, textOf } from '../domain/reproduction.ts';
 import { excerpt, shortSha, truncate } from '../domain/text.ts';
 import { exactFence } from '../text/fences.ts';
 import { commitLine, renderCause, renderRollout, renderVerdict, renderVerifyPlan } from './diagnosis.ts';
@@ -93,9 +93,10 @@ function reproductionSection({ incident, proof, reproduction: first }: CaseFile)
   return paragraphs(
     `${SOURCE[reproduction.author]}. ${how}; it passes when the bug is absent.`,
     reproductionBlock(reproduction),
-    ...frozenFiles(reproduction).map(({ path, content }) =>
-      titled(`It needs ${code(path)}:`, fence(excerpt(content, 8000))),
+    ...frozenFiles(reproduction).map((file) =>
+      titled(`It needs ${code(file.path)}:`, fence(excerpt(textOf(file), 8000))),
     ),
+    reproduction.kind === 'command' && bullets((reproduction.leftOut ?? []).map((text) => inline(text))),
   );
 }
 

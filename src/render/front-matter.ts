@@ -1,5 +1,6 @@
 import { stringify } from 'yaml';
 import { type CaseFile, statusOf } from '../domain/case-file.ts';
+import { frozenFiles, frozenPaths } from '../domain/reproduction.ts';
 import { pathsIn } from './facts.ts';
 import { oneLine } from './terminal.ts';
 
@@ -16,7 +17,7 @@ function scalar(value: string | null | undefined): string {
 function implicatedFiles({ proof, synthesis, findings }: CaseFile): string[] {
   const citations = synthesis?.evidence ?? findings.flatMap(({ evidence }) => evidence);
   const cited = citations.flatMap((citation) => (citation.kind === 'file' ? [citation.path] : []));
-  const frozen = proof?.reproduction?.kind === 'command' ? proof.reproduction.files.map(({ path }) => path) : [];
+  const frozen = frozenPaths(frozenFiles(proof?.reproduction ?? null));
   const changed = pathsIn(proof?.diff ?? '').filter((path) => !frozen.includes(path));
   return [...new Set([...changed, ...cited])];
 }

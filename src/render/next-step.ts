@@ -90,6 +90,7 @@ function afterInconclusive(file: CaseFile): string {
   }
   if (culprit)
     return `Start from the culprit, \`git show ${shortSha(culprit.sha)}\`, then put your diff ${SHIP_EDITED}.`;
+  if (regression?.remedy) return `${regression.remedy} Then ${AGAIN}.`;
   if (regression && regression.outcome !== 'culprit') return AFTER_SEARCH[regression.outcome];
   if (file.reproduction) return `Mend what stopped the run, which the timeline shows, and ${AGAIN}.`;
   const model = incident.model ? '' : ', or set WARROOM_MODEL so that the doctors can look for one';

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import type { RunResult } from '../../domain/command.ts';
 import { excerpt } from '../../domain/text.ts';
+import { type EnvironmentFault, environmentFault } from '../../evidence/faults/environment-fault.ts';
 import { defineTool } from '../../services/tool.ts';
+import { isEnvPath } from '../../workspace/confine.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { CallContext, Tool } from './tool.ts';
 
@@ -26,7 +28,9 @@ export const runCommandTool: Tool = defineTool({
     const limits = { timeoutMs: seconds * 1000, signal: context.signal };
     const run = await workspace.run({ line: command, author: 'model' }, limits);
     // A failing exit code is an answer, often the very one that a doctor is after.
-    return { text: notice + report(run, seconds, most), isError: run.outcome !== 'exited' };
+    const fault = environmentFault(run, 'run', command);
+    const text = notice + report(run, seconds, most) + (fault ? caution(fault) : '');
+    return { text, isError: run.outcome !== 'exited' };
   },
 });
 
@@ -41,6 +45,13 @@ export async function readyWorkspace(context: CallContext): Promise<{ workspace:
     workspace,
     notice: `${fact}. Do not take that for the bug unless the complaint is about it.\n${output}\n\n`,
   };
+}
+
+/** A file or a package is the agent's own to look for; the rest only the operator can supply. */
+function caution({ kind, name, lacks, remedy }: EnvironmentFault): string {
+  if (kind === 'tests') return `\n[${lacks} That is no pass.]`;
+  if (!['service', 'host', 'variable'].includes(kind) && !isEnvPath(name ?? '')) return '';
+  return `\n[${lacks} Unless the complaint is about that, it is a fault of this environment and not of the code. If it stops you, tell the operator: ${remedy}]`;
 }
 
 function report(run: RunResult, seconds: number, most: number): string {

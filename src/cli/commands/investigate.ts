@@ -5,7 +5,7 @@ import type { IncidentResult } from '../../domain/case-file.ts';
 import { UnavailableError } from '../../domain/errors.ts';
 import type { IncidentRequest } from '../../domain/request.ts';
 import { loadIncident } from '../../incident/use-cases/show.ts';
-import { type StartedIncident, startIncident } from '../../incident/use-cases/start.ts';
+import { type NewIncident, type StartedIncident, startIncident } from '../../incident/use-cases/start.ts';
 import { requireRun } from '../../services/runs.ts';
 import { portableRepo, readComplaint, requireComplaint } from '../input.ts';
 import { say } from '../output.ts';
@@ -13,17 +13,17 @@ import { progressPrinter } from '../progress.ts';
 import { type CommandContext, withWorkflows } from '../with-workflows.ts';
 import { printIncident } from './incidents.ts';
 
-type Options = Omit<IncidentRequest, 'complaint'> & { file?: string; json?: boolean };
+type Options = Omit<IncidentRequest, 'complaint'> & { file?: string; reproFile?: string[]; json?: boolean };
 
-async function readRequest({ projects }: Config, words: string[], options: Options): Promise<IncidentRequest> {
-  const { file, json: _, ...flags } = options;
+async function readRequest({ projects }: Config, words: string[], options: Options): Promise<NewIncident> {
+  const { file, reproFile: reproPaths, json: _, ...flags } = options;
   const saved = await readComplaint(words, file);
   const isConfigured = Object.keys(projects).length > 0;
   const project = flags.project ?? (isConfigured && !flags.repo ? saved.project : undefined);
   const here = project || isConfigured ? undefined : '.';
   const ticket = flags.ticket ?? saved.ticket;
   const complaint = ticket && saved.complaint === '' ? undefined : requireComplaint(saved.complaint);
-  return { ...flags, complaint, ticket, project, repo: portableRepo(flags.repo ?? here, projects) };
+  return { ...flags, reproPaths, complaint, ticket, project, repo: portableRepo(flags.repo ?? here, projects) };
 }
 
 /** Returns the id of the finished incident: the request's own, or the one that its ticket already had. */

@@ -15,6 +15,10 @@ export function defineIncidents(program: Command, signal: AbortSignal): void {
   aboutCode(program.command('investigate').description('find the cause of a bug, prove a fix and open a pull request'))
     .option('--ticket <id>', 'the ticket that this is about')
     .option('--repro <command>', 'a command that exits 0 when the bug is absent')
+    .option('--repro-file <path>', 'an uncommitted file that it needs; repeat for more', (path, all: string[] = []) => [
+      ...all,
+      path,
+    ])
     .option('--good <rev>', 'a revision that did not have the bug (default: search for one)')
     .option('--setup <command>', 'a command that installs the dependencies')
     .option('--test <command>', 'a command that runs the tests')

@@ -25,6 +25,7 @@ const UNSET =
 
 /** The wording of the C library, of database clients and of people, which every language passes on. */
 const COMMON: [Missing, RegExp][] = [
+  ['host', /^The sandbox blocked (?<name>[\w.-]+)/],
   ['service', /connection to server (?:at "[^"]+".*?, |on socket ")(?<name>port \d+|[^"]+)"? failed: (?:Conn|No such)/],
   ['service', /(?:Failed to connect to|Could not connect to \w+ at|connecting to) (?<name>\S+(?: port \d+|:\d+))/],
   ['service', /Connection refused|Can't connect to (?:local )?(?:MySQL )?server|Cannot connect to the Docker daemon/i],

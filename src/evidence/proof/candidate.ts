@@ -1,4 +1,4 @@
-import { frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { frozenFiles, frozenPaths, type Reproduction } from '../../domain/reproduction.ts';
 import { firstLine } from '../../domain/text.ts';
 import { isTestPath } from '../../workspace/ecosystems/paths.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
@@ -33,9 +33,17 @@ export async function buildCandidate(
   if (!applied.ok) return { ok: false, reason: firstLine(applied.reason).replace(/^error: /, '') };
   const tree = await overlay(mirror, applied.tree, files);
   const patched = new Set(await changedPaths(mirror, base, applied.tree));
-  const tampered = (await changedPaths(mirror, applied.tree, tree)).filter((path) => patched.has(path));
+  const frozen = frozenPaths(files);
+  const tampered = (await changedPaths(mirror, applied.tree, tree)).filter(
+    (path) => patched.has(path) && frozen.includes(path),
+  );
   const changes = await changesBetween(mirror, base, tree);
   const fix = changes.filter(({ path }) => !files.some((file) => file.path === path));
+  if (frozen.length < files.length) {
+    // A source file with frozen tests in it is part of the fix for all its other changes.
+    const beside = await changesBetween(mirror, await overlay(mirror, base, files), tree);
+    fix.push(...beside.filter(({ path }) => files.some((file) => file.path === path)));
+  }
   return { ok: true, candidate: { base, tree, diff: await diffTrees(mirror, base, tree), changes, fix, tampered } };
 }
 

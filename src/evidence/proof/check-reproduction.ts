@@ -6,6 +6,7 @@ import { namesOf } from '../../workspace/ecosystems/suite/results.ts';
 import { parseTestOutput } from '../../workspace/ecosystems/test-output.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { describeFailure } from '../failure.ts';
+import { noTestRan } from '../faults/environment-fault.ts';
 import { type Candidate, withoutTestChanges } from './candidate.ts';
 import { orStalled, type ProofWorkspace, Stalled } from './proof-workspace.ts';
 
@@ -21,6 +22,7 @@ export async function checkMended(
   tree: string,
   reproduction: Reproduction,
   passes: number,
+  before: ReproductionRun,
 ): Promise<Mending> {
   for (let passed = 0; ; passed++) {
     const { run: after } = await workspace.reproduce(tree, reproduction);
@@ -29,6 +31,8 @@ export async function checkMended(
       const how = passed === 0 ? 'still fails with the fix' : `passes only by luck, and fails in run ${passed + 1}`;
       return { after, objection: `The reproduction ${how}: ${truncate(describeFailure(after).line, 200)}` };
     }
+    const none = noTestRan(before.output) === null && noTestRan(after.output);
+    if (none) return { after, objection: `The reproduction runs no test with the fix, and so has not passed: ${none}` };
     if (passed + 1 === passes) return { after, objection: null };
   }
 }

@@ -3,6 +3,8 @@ import { isCodePath, isGeneratedPath } from '../../workspace/ecosystems/paths.ts
 import { overlay } from '../../workspace/git/trees.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { whyUnusable } from '../failure.ts';
+import { describeFault } from '../faults/environment-fault.ts';
+import { faultOfReproduction } from '../faults/reported.ts';
 import { Baseline, type ProofContext, type Symptom } from './baseline.ts';
 import { changesBetween } from './changes.ts';
 import { flagFrozenFiles } from './flags.ts';
@@ -24,6 +26,8 @@ export function whyMisplaced(reproduction: Reproduction | null): string | null {
 /** Why the way that the reproduction behaves on the base proves nothing; null if it shows the bug. */
 export function whyNoEvidence(reproduction: Reproduction, symptom: Symptom, complaint: string): string | null {
   const { run, runs, failures } = symptom;
+  const fault = faultOfReproduction(reproduction, run, complaint);
+  if (failures === 0 && fault) return describeFault(fault);
   if (failures === 0) return `It passes on the base, ${runs} times of ${runs}: it must fail while the bug is present.`;
   if (passesNeeded(failures, runs) === null) {
     return `It fails on the base only ${failures} times of ${runs}, too seldom to tell a fix from luck: make it repeat the case.`;
@@ -33,6 +37,8 @@ export function whyNoEvidence(reproduction: Reproduction, symptom: Symptom, comp
   if (byRun.length > 0 && reproduction.author !== 'operator') {
     return `It rewrites ${listed(byRun)}, so what it runs is not the commit: leave tracked source as it is.`;
   }
+  // A module that the product lost is a bug, and the candidate's run tells. A model might add the file to pass.
+  if (fault?.kind === 'file' && reproduction.author !== 'model') return null;
   return whyUnusable(reproduction, run, complaint);
 }
 
@@ -56,6 +62,9 @@ export async function confirmReproduction(
     orStalled(new Baseline(workspaces, base, workspace, memo).symptom(reproduction)),
   );
   if (symptom instanceof Stalled) return { usable: false, reason: `${symptom.message}.`, run: symptom.run };
-  const reason = whyNoEvidence(reproduction, symptom, complaint);
+  // A missing file may yet be the bug, which the search of the history tells.
+  const fault = faultOfReproduction(reproduction, symptom.run, complaint);
+  const lack = fault && ['service', 'host', 'variable'].includes(fault.kind) ? describeFault(fault) : null;
+  const reason = whyNoEvidence(reproduction, symptom, complaint) ?? lack;
   return reason === null ? { usable: true, run: symptom.run } : { usable: false, reason, run: symptom.run };
 }

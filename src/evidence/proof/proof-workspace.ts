@@ -1,9 +1,10 @@
 import type { Command, RunResult } from '../../domain/command.ts';
 import type { Reproduction, ReproductionRun } from '../../domain/reproduction.ts';
-import { excerpt, truncate } from '../../domain/text.ts';
+import { excerpt } from '../../domain/text.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { WorkspaceFactory, WorkspaceKind } from '../../workspace/workspace-factory.ts';
 import type { SuiteRun } from '../compare-tests.ts';
+import { realError } from '../faults/set-up-failure.ts';
 import { reproduce } from '../reproduce.ts';
 import { runSuite } from '../run-suite.ts';
 
@@ -15,9 +16,9 @@ export class Stalled extends Error {
   readonly run: RunResult;
 
   constructor(what: string, run: RunResult) {
-    const lastLine = truncate(run.output.trim().split('\n').at(-1) ?? '', 200);
+    const error = realError(run.output);
     const how = { 'timed-out': 'timed out', refused: 'was refused', exited: `failed with exit code ${run.exitCode}` };
-    super(`${what} ${how[run.outcome]}${lastLine && ` (${lastLine})`}`);
+    super(`${what} ${how[run.outcome]}${error && ` (${error})`}`);
     this.run = bounded(run);
   }
 }

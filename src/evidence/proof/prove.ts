@@ -2,6 +2,8 @@ import type { Command } from '../../domain/command.ts';
 import type { Flag, Proof } from '../../domain/proof.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
+import { describeFault } from '../faults/environment-fault.ts';
+import { faultOfReproduction } from '../faults/reported.ts';
 import { testCommand } from '../run-suite.ts';
 import { Baseline, type ProofContext, type Symptom } from './baseline.ts';
 import { buildCandidate, type Candidate } from './candidate.ts';
@@ -117,8 +119,25 @@ class Prover {
     const { mirror } = this.workspaces;
     const { evidence } = before;
     if (evidence) {
-      const { after, objection } = await checkMended(workspace, candidate.tree, evidence.reproduction, evidence.passes);
+      const { after, objection } = await checkMended(
+        workspace,
+        candidate.tree,
+        evidence.reproduction,
+        evidence.passes,
+        evidence.symptom.run,
+      );
       Object.assign(this.facts, { after, passesAfter: objection === null });
+      const { reproduction, symptom } = evidence;
+      const [was, is] = [symptom.run, after].map((run) =>
+        faultOfReproduction(reproduction, run, this.request.complaint),
+      );
+      // A file may be the fix's to bring, but no fix brings a service or a variable.
+      if (is && is.kind === was?.kind && !['file', 'package'].includes(is.kind)) {
+        return {
+          outcome: 'unfinished',
+          summary: `The reproduction cannot run, with or without the fix. ${describeFault(is)}`,
+        };
+      }
       if (objection !== null) return failed(objection);
       this.raise(flagSilentPass(evidence.symptom.run, after));
     }

@@ -1,3 +1,4 @@
+import { describeFault, type EnvironmentFault } from '../faults/environment-fault.ts';
 import { isSameBug, type Symptom } from './symptom.ts';
 import type { Limits, Trial, Trials } from './trials.ts';
 
@@ -11,13 +12,25 @@ export interface Baseline {
   loaded: string[];
   /** Whether its output tells of a missing import or the like even here, so that such a line means nothing. */
   noisy: boolean;
+  /** Whether the bug is itself that something is missing. */
+  lacks: boolean;
   /** What any other tree is allowed. */
   limits: Limits;
 }
 
 export type Measurement =
   | ({ outcome: 'reproduces' } & Baseline)
-  | { outcome: 'does-not-reproduce' | 'too-flaky' | 'unusable-reproduction' | 'unfinished'; summary: string };
+  | {
+      outcome: 'does-not-reproduce' | 'too-flaky' | 'unusable-reproduction' | 'unfinished';
+      summary: string;
+      remedy?: string;
+    };
+
+export interface Unusable {
+  outcome: 'unusable-reproduction';
+  summary: string;
+  remedy?: string;
+}
 
 type Failed = Extract<Trial, { result: 'failed' }>;
 
@@ -53,6 +66,11 @@ function commonest(failures: Failed[]): Failed[] {
   return groups.sort((a, b) => b.length - a.length)[0] ?? [];
 }
 
+export function unusableFor(fault: EnvironmentFault, more = ''): Unusable {
+  const summary = `The reproduction is unusable. ${describeFault(fault)}${more}`;
+  return { outcome: 'unusable-reproduction', summary, remedy: `${fault.lacks} ${fault.remedy}` };
+}
+
 function hangs(trial: Trial): boolean {
   return trial.result === 'failed' && trial.symptom.kind === 'timed-out';
 }
@@ -63,16 +81,28 @@ function runsNeeded(failures: Failed[], runs: number, doubted: boolean): number 
   return failures.every(hangs) ? HANGING_RUNS : STEADY_RUNS;
 }
 
-/** Runs the reproduction on the base until its failure rate is known. `doubted`: it has proved flaky elsewhere. */
-export async function measure(trials: Trials, base: string, ceiling: Limits, doubted: boolean): Promise<Measurement> {
+/**
+ * Runs the reproduction on the base until its failure rate is known. `doubted`: it has proved flaky elsewhere.
+ * `isBug` tells whether something that the first run lacks is the code's fault.
+ */
+export async function measure(
+  trials: Trials,
+  base: string,
+  ceiling: Limits,
+  doubted: boolean,
+  isBug: (fault: EnvironmentFault) => Promise<boolean>,
+): Promise<Measurement> {
   const failures: Failed[] = [];
   const took: Limits[] = [];
   let runs = 0;
   for (let attempt = 0; runs < runsNeeded(failures, runs, doubted); attempt++) {
     const watch = failures.every(hangs);
     const trial = await trials.run({ commit: base, attempt, limits: ceiling, watch });
+    const fault = attempt === 0 || trial.result === 'not-run' ? trial.fault : undefined;
+    if (fault && (trial.result !== 'failed' || !(await isBug(fault)))) return unusableFor(fault);
     if (trial.result === 'not-run') {
-      return { outcome: 'unfinished', summary: `The reproduction could not be run on the base: ${trial.reason}` };
+      const summary = `The reproduction could not be run on the base: ${trial.reason}`;
+      return { outcome: 'unfinished', summary, remedy: trial.remedy };
     }
     const [first] = failures;
     // The first run only warmed the caches, and is not counted.
@@ -80,7 +110,7 @@ export async function measure(trials: Trials, base: string, ceiling: Limits, dou
     else runs++;
     took.push(trial.took);
     if (trial.result === 'passed') continue;
-    if (trial.unusable && failures.length === 0) {
+    if (trial.unusable && !fault && failures.length === 0) {
       return { outcome: 'unusable-reproduction', summary: `The reproduction is unusable. ${trial.unusable}` };
     }
     failures.push(trial);
@@ -100,5 +130,15 @@ function conclude(all: Failed[], runs: number, limits: Limits, doubted: boolean)
   const repeats = doubted || failures < runs ? repeatsFor(failures, runs) : 1;
   const noisy = first.breakage !== null && !first.symptom.broke;
   const loaded = all[0]?.loaded ?? [];
-  return { outcome: 'reproduces', symptom: first.symptom, runs, failures, repeats, loaded, noisy, limits };
+  return {
+    outcome: 'reproduces',
+    symptom: first.symptom,
+    runs,
+    failures,
+    repeats,
+    loaded,
+    noisy,
+    lacks: first.fault !== undefined,
+    limits,
+  };
 }

@@ -1,19 +1,29 @@
 import type { Memo, Probe, RegressionReport } from '../../domain/evidence.ts';
-import { describeReproduction, type FrozenFile, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import {
+  describeReproduction,
+  type FrozenFile,
+  frozenFiles,
+  frozenPaths,
+  type Reproduction,
+  textOf,
+} from '../../domain/reproduction.ts';
 import { firstLine, plural, shortSha } from '../../domain/text.ts';
+import { isCheckPath } from '../../workspace/ecosystems/paths.ts';
 import { GitError } from '../../workspace/git/git.ts';
 import { changedPaths, overlay } from '../../workspace/git/trees.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
+import type { EnvironmentFault } from '../faults/environment-fault.ts';
+import { type Check, committedChecks } from '../reproduction-files/committed.ts';
 import { type Baseline, type Measurement, measure } from './baseline.ts';
 import { type Blame, blame, parentOf } from './blame.ts';
 import { BrokenTests } from './broken-tests.ts';
-import { committedChecks } from './checks.ts';
 import { firstBad } from './first-bad.ts';
 import { readHistory } from './history.ts';
 import { Prober } from './prober.ts';
 import { OutOfTime, Runner } from './runner.ts';
 import type { RegressionSearch, SearchProgress } from './search.ts';
 import { type StartingPoint, startingPoint } from './starting-point.ts';
+import { onlyBeganToNeed, passingDespite } from './suspected-fault.ts';
 import { type Limits, Trials } from './trials.ts';
 import { bugTerms } from './wording.ts';
 
@@ -64,7 +74,7 @@ async function openSearch(investigation: Investigation, baseline: Baseline): Pro
   const history = await readHistory(workspaces.mirror, request.base);
   // Without a sandbox, two runs would share the machine's ports and temporary files.
   const parallel = workspaces.sandbox.missing === null;
-  const script = [describeReproduction(reproduction), ...frozenFiles(reproduction).map(({ content }) => content)];
+  const script = [describeReproduction(reproduction), ...frozenFiles(reproduction).map(textOf)];
   return {
     ...history,
     mirror: workspaces.mirror,
@@ -97,17 +107,22 @@ async function onlyExposed(search: RegressionSearch, found: Blame, checks: Froze
   return (await prober.judge(before, await overlay(mirror, before, checks))).outcome === 'bad';
 }
 
-function startOver(investigation: Investigation, doubted: boolean, checks: FrozenFile[]): Promise<Finding> {
+function startOver(investigation: Investigation, doubted: boolean, checks: Check[]): Promise<Finding> {
   investigation.progress.probes.clear();
   investigation.progress.remarks.clear();
   return findCulprit(investigation, doubted, checks);
 }
 
 /** `checks` are the tests of which each commit still runs its own version. */
-async function findCulprit(investigation: Investigation, doubted: boolean, checks: FrozenFile[]): Promise<Finding> {
+async function findCulprit(investigation: Investigation, doubted: boolean, checks: Check[]): Promise<Finding> {
   const { workspaces, request, context, runner, trials, progress } = investigation;
   const ceiling = ceilingFor(investigation);
-  const baseline = await measure(trials, request.base, ceiling, doubted);
+  let suspected: { fault: EnvironmentFault; good: string } | undefined;
+  const baseline = await measure(trials, request.base, ceiling, doubted, async (fault) => {
+    const good = await passingDespite(fault, { mirror: workspaces.mirror, trials, limits: ceiling }, request);
+    if (good) suspected = { fault, good };
+    return good !== null;
+  });
   if (baseline.outcome !== 'reproduces') return baseline;
   const rate = `failed ${baseline.failures} of ${plural(baseline.runs, 'run')} on the base`;
   context.report(`The reproduction ${rate}: ${baseline.symptom.line}`);
@@ -116,19 +131,23 @@ async function findCulprit(investigation: Investigation, doubted: boolean, check
   }
 
   const search = await openSearch(investigation, baseline);
-  const start = await startingPoint(search, request.good);
+  const start = await startingPoint(search, request.good ?? suspected?.good ?? null);
   if (start.outcome !== 'found') return start;
   const candidates = await firstBad(search, start.good);
   if (baseline.repeats === 1 && (await passedByLuck(search, start.good, candidates))) {
     return startOver(investigation, true, checks);
   }
-  const frozen = frozenFiles(request.reproduction);
+  const carried = checks.map(({ file }) => file);
+  // A script that only its text marks as a check may yet be the product.
+  const frozen = [...frozenFiles(request.reproduction), ...carried.filter(({ path }) => isCheckPath(path))];
   const tests = new BrokenTests(workspaces, runner, search.graph.sha(0));
   const found = await blame(search, start.good, candidates, {
-    frozen: [...frozen, ...checks].map(({ path }) => path),
+    frozen: frozenPaths(frozen),
     brokenTests: (tree) => tests.count(tree),
   });
-  if (!(await onlyExposed(search, found, checks))) return found;
+  if (!(await onlyExposed(search, found, carried))) {
+    return (suspected && (await onlyBeganToNeed(workspaces.mirror, suspected.fault, found))) ?? found;
+  }
   context.report(
     "That commit only brought the test that shows the bug; searching again, with today's test throughout.",
   );

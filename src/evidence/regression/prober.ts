@@ -2,13 +2,13 @@ import type { Probe } from '../../domain/evidence.ts';
 import { type Baseline, limitsAfter } from './baseline.ts';
 import type { CommitGraph } from './commit-graph.ts';
 import { isSameBug } from './symptom.ts';
-import type { Limits, Trials } from './trials.ts';
+import type { Limits, Trial, Trials } from './trials.ts';
 
 export interface Verdict {
   outcome: Probe['outcome'];
   /** How it failed; empty if it did not. */
   detail: string;
-  /** Its set-up failed or it hung, which says nothing about what the code there could do. */
+  /** Its set-up failed, it hung or it lacked something, which says nothing about what the code there could do. */
   gaveOut?: boolean;
 }
 
@@ -26,6 +26,12 @@ export interface ProberParts {
   parallel: boolean;
   /** Gets an entry for each commit tried. */
   log: Map<string, Probe>;
+}
+
+/** A file or a program that an old commit lacks is a feature not yet written. These hide what its code does. */
+function couldNotStart({ fault }: Trial): boolean {
+  if (fault?.kind === 'tests') return fault.name === null;
+  return ['service', 'host', 'variable'].includes(fault?.kind ?? '');
 }
 
 /** Judges commits and trees against the base's failure, repeating runs as often as its flakiness demands. */
@@ -59,11 +65,17 @@ export class Prober implements Oracle {
       if (trial.result === 'not-run') return { outcome: 'skipped', detail: trial.reason, gaveOut: true };
       if (trial.result === 'failed') {
         const { line: detail, kind } = trial.symptom;
+        // Some runners report a missing file or service as they do a failed assertion.
+        const lacksMore = trial.fault !== undefined && !baseline.lacks;
+        if (lacksMore)
+          return { outcome: 'skipped', detail: trial.fault?.line ?? detail, gaveOut: couldNotStart(trial) };
         if (isSameBug(baseline.symptom, trial.symptom)) return { outcome: 'bad', detail };
-        return { outcome: 'skipped', detail, gaveOut: kind === 'timed-out' };
+        return { outcome: 'skipped', detail, gaveOut: kind === 'timed-out' || couldNotStart(trial) };
       }
       // A check that looks for something wrong also passes where the program does not even start.
-      if (trial.breakage && !baseline.noisy) return { outcome: 'skipped', detail: trial.breakage };
+      if (trial.breakage && !baseline.noisy) {
+        return { outcome: 'skipped', detail: trial.breakage, gaveOut: couldNotStart(trial) };
+      }
       // Where the bug is a hang, only a pass shows how long a run should take.
       if (baseline.symptom.kind === 'timed-out') {
         this.limits = { ...this.limits, runMs: limitsAfter([trial.took], baseline.limits).runMs };

@@ -7,7 +7,7 @@ import { commitsWith } from './prober.ts';
 import type { RegressionSearch } from './search.ts';
 
 export type StartingPoint =
-  { outcome: 'found'; good: number } | { outcome: 'never-worked' | 'unfinished'; summary: string };
+  { outcome: 'found'; good: number } | { outcome: 'never-worked' | 'unfinished'; summary: string; remedy?: string };
 
 /** The commit that `rev` names, and the last one that it shares with the base. A branch may move during a crash. */
 function pinGiven(
@@ -54,12 +54,16 @@ function withoutGood({ graph, cut, prober }: RegressionSearch): StartingPoint {
         : `History is cut at the newest ${HISTORY_LIMIT} commits, so the bug may be older.`;
     return { outcome: 'unfinished', summary: `No good commit was found. ${reason} ${tried}` };
   }
-  const verdicts = skipped.map((commit) => prober.verdicts.get(commit));
-  if (skipped.length > 0 && verdicts.every((verdict) => verdict?.gaveOut)) {
-    const summary = `No good commit was found, but one may be among those that could not be run (${verdicts[0]?.detail}). ${tried}`;
-    return { outcome: 'unfinished', summary };
+  // The commit just before the oldest bad one tells whether the feature began there, or only the means to run it.
+  const oldestBad = Math.max(...bad);
+  const before = prober.verdicts.get(Math.min(...skipped.filter((commit) => commit > oldestBad)));
+  if (before && (oldestBad === 0 || before.gaveOut)) {
+    const summary = `No good commit was found, but one may be among those that could not be run (${before.detail}). ${tried}`;
+    const remedy =
+      'Older commits could not run the reproduction: give a `--repro` and a `--setup` that work there, with `--repro-file` for its files, or name a commit that worked with `--good`.';
+    return { outcome: 'unfinished', summary, remedy };
   }
-  const oldest = shortSha(graph.sha(Math.max(...bad)));
+  const oldest = shortSha(graph.sha(oldestBad));
   const summary = `The reproduction passed on no commit tried, so this seems never to have worked; the bug is there as early as ${oldest}. ${tried}`;
   return { outcome: 'never-worked', summary };
 }

@@ -10,7 +10,11 @@ import type { Workspace } from '../../workspace/workspace.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { breakageIn } from '../breakage.ts';
 import { whyUnusable } from '../failure.ts';
+import { type EnvironmentFault, noTestRan } from '../faults/environment-fault.ts';
+import { faultOfReproduction } from '../faults/reported.ts';
+import { SLOW_SET_UP, setUpFailure } from '../faults/set-up-failure.ts';
 import { reproduce } from '../reproduce.ts';
+import { type Check, checksLacking } from '../reproduction-files/committed.ts';
 import { type Runner, within } from './runner.ts';
 import { type Symptom, symptomOf } from './symptom.ts';
 
@@ -21,13 +25,18 @@ export interface Limits {
 
 interface Ran {
   took: Limits;
-  /** A line of output that tells of a missing import or the like, whatever the exit code. */
+  /** A line of output that tells of a missing import, no test run or the like, whatever the exit code. */
   breakage: string | null;
 }
 
 /** One run of the reproduction on one tree. */
-export type Trial =
-  | { result: 'not-run'; reason: string }
+export type Trial = Outcome & {
+  /** What it lacked, unless that is what the complaint is about. */
+  fault?: EnvironmentFault;
+};
+
+type Outcome =
+  | { result: 'not-run'; reason: string; remedy?: string }
   | ({ result: 'passed' } & Ran)
   | ({ result: 'failed'; symptom: Symptom; unusable: string | null; loaded: string[] } & Ran);
 
@@ -42,19 +51,19 @@ export interface TrialRequest {
   watch?: boolean;
 }
 
-const REASON_LIMIT = 300;
+const REASON_LIMIT = 500;
 /** A run that reads more files than this tells nothing by them. */
 const LOADED_LIMIT = 150;
 
-function notRun(reason: string): Trial {
-  return { result: 'not-run', reason: truncate(reason, REASON_LIMIT) };
+function notRun(reason: string, remedy?: string): Trial {
+  return { result: 'not-run', reason: truncate(reason, REASON_LIMIT), remedy };
 }
 
 /** Runs the reproduction on trees, and counts the runs. */
 export class Trials {
   private readonly trees = new Map<string, string>();
   private readonly finished = new Set<string>();
-  private checks: { files: FrozenFile[]; everywhere: boolean } = { files: [], everywhere: false };
+  private carried: { checks: Check[]; everywhere: boolean } = { checks: [], everywhere: false };
 
   constructor(
     private readonly workspaces: WorkspaceFactory,
@@ -69,9 +78,9 @@ export class Trials {
     return this.finished.size;
   }
 
-  /** From now on `files` are added to the trees that lack them or, with `everywhere`, laid over all. */
-  carry(files: FrozenFile[], everywhere: boolean): void {
-    this.checks = { files, everywhere };
+  /** From now on `checks` are added to the trees that lack them or, with `everywhere`, laid over all. */
+  carry(checks: Check[], everywhere: boolean): void {
+    this.carried = { checks, everywhere };
     this.trees.clear();
   }
 
@@ -99,9 +108,10 @@ export class Trials {
   }
 
   private async filesFor(treeish: string): Promise<FrozenFile[]> {
-    const { files, everywhere } = this.checks;
-    const own = everywhere || files.length === 0 ? [] : await this.workspaces.mirror.entries(treeish);
-    return [...frozenFiles(this.reproduction), ...files.filter(({ path }) => !own.some((e) => e.path === path))];
+    const { checks, everywhere } = this.carried;
+    const frozen = frozenFiles(this.reproduction);
+    if (everywhere) return [...frozen, ...checks.map(({ file }) => file)];
+    return [...frozen, ...(await checksLacking(this.workspaces.mirror, treeish, checks, frozen.length > 0))];
   }
 
   private async perform(
@@ -113,16 +123,20 @@ export class Trials {
     await workspace.checkout(request.commit, tree);
     const start = Date.now();
     const setUp = await within(request.limits.setUpMs, signal, (either) => workspace.setUp(either));
-    if (setUp === null || setUp.value?.outcome === 'timed-out') return notRun('its set-up timed out');
-    if (setUp.value) return notRun(`its set-up failed: ${setUp.value.output.trim().split('\n').slice(-3).join(' ')}`);
+    if (setUp === null || setUp.value?.outcome === 'timed-out') return notRun('its set-up timed out', SLOW_SET_UP);
+    if (setUp.value) {
+      const { error, remedy } = setUpFailure(setUp.value);
+      return notRun(`its set-up failed: ${error}`, `The set-up fails. ${remedy}`);
+    }
     const setUpMs = Date.now() - start;
 
     const reads = request.watch ? await workspace.watchReads() : null;
     const run = await reproduce(workspace, this.reproduction, { timeoutMs: request.limits.runMs, signal });
     const loaded = (await reads?.()) ?? [];
-    if (run.outcome === 'refused') return notRun(run.output.trim());
-    const broke = breakageIn(stripVTControlCharacters(run.output), null);
-    const ran = { took: { setUpMs, runMs: run.durationMs }, breakage: broke && truncate(broke.line, REASON_LIMIT) };
+    const fault = faultOfReproduction(this.reproduction, run, this.complaint) ?? undefined;
+    if (run.outcome === 'refused') return { ...notRun(run.output.trim()), fault };
+    const broke = breakageIn(stripVTControlCharacters(run.output), null)?.line ?? noTestRan(run.output);
+    const ran = { took: { setUpMs, runMs: run.durationMs }, breakage: broke && truncate(broke, REASON_LIMIT), fault };
     if (succeeded(run)) return { result: 'passed', ...ran };
     const [lacking] = await missingBeyond(this.workspaces.mirror, workspace.workTree.missing, this.base);
     if (lacking) return notRun(`its ${lacking.kind} ${lacking.path} is missing, as ${lacking.reason}`);

@@ -5,7 +5,7 @@ import { checkCitations, citationSchema } from '../../agent/loop/check-citations
 import type { Form } from '../../agent/loop/form.ts';
 import { browserStepSchema } from '../../domain/browser-steps.ts';
 import type { Incident } from '../../domain/case-file.ts';
-import { type FrozenFile, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { type FrozenFile, frozenFiles, frozenPaths, type Reproduction } from '../../domain/reproduction.ts';
 import { excerpt } from '../../domain/text.ts';
 import { confirmReproduction } from '../../evidence/proof/confirm-reproduction.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
@@ -95,7 +95,7 @@ export const findingForm: Form<Input> = {
     ];
     // A revision starts with the earlier fix in its workspace, and that stays part of the fix.
     wanted.push(...(await changedPaths(mirror, brief.base, await from.startTree())));
-    const untouchable = frozenFiles(frozen ?? reproduction).map(({ path }) => path);
+    const untouchable = frozenPaths(frozenFiles(frozen ?? reproduction));
     const changed = await changedPaths(mirror, brief.base, tree);
     const dropped = changed.filter((path) => !wanted.includes(path) || untouchable.includes(path));
 

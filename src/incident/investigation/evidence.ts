@@ -1,7 +1,7 @@
 import { type Finding, type Incident, REGRESSION_DOCTOR, type RelatedIncident } from '../../domain/case-file.ts';
 import type { RegressionReport } from '../../domain/evidence.ts';
 import { signatureOf, similarity } from '../../domain/naming.ts';
-import { describeReproduction, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { describeReproduction, frozenFiles, type Reproduction, textOf } from '../../domain/reproduction.ts';
 import { plural } from '../../domain/text.ts';
 import { investigateRegression } from '../../evidence/regression/investigate-regression.ts';
 import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
@@ -27,7 +27,7 @@ export async function surveyScene(context: IncidentContext, incidentId: string):
   const { incident, reproduction } = await loadCaseFile(store, incidentId);
   const related = await recall(context, incident);
   // A reproduction names files and functions where a complaint has only a user's words.
-  const scripts = frozenFiles(reproduction).map(({ content }) => content);
+  const scripts = frozenFiles(reproduction).map(textOf);
   const report = [incident.complaint, reproduction && describeReproduction(reproduction), ...scripts].join('\n\n');
   const suspects = await projects.locate(incident, report, SUSPECTS);
   await store.records.put(incidentId, 'related', related);

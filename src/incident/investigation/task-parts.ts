@@ -2,7 +2,7 @@ import { listed, quoted, sections } from '../../agent/loop/template.ts';
 import type { CaseFile, Citation, Finding, Revision, Synthesis } from '../../domain/case-file.ts';
 import type { RunResult } from '../../domain/command.ts';
 import type { Proof, TestComparison } from '../../domain/proof.ts';
-import { describeReproduction, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { describeReproduction, frozenFiles, type Reproduction, textOf } from '../../domain/reproduction.ts';
 import { excerpt } from '../../domain/text.ts';
 import { withoutLibraryFrames } from '../../workspace/ecosystems/test-output.ts';
 
@@ -36,7 +36,7 @@ function reproductionPart(reproduction: Reproduction): string {
   return sections(
     `${AUTHORS[reproduction.author]} gave ${form}. It is meant to pass only once the bug is gone.`,
     quoted('reproduction', describeReproduction(reproduction)),
-    ...frozenFiles(reproduction).map(({ path, content }) => `${path}:\n${quoted('file', excerpt(content, 8000))}`),
+    ...frozenFiles(reproduction).map((file) => `${file.path}:\n${quoted('file', excerpt(textOf(file), 8000))}`),
   );
 }
 

@@ -1,18 +1,21 @@
-import { selectProject } from '../../config/select-project.ts';
-import type { Settings } from '../../config/settings.ts';
+import { z } from 'zod';
 import type { IncidentResult } from '../../domain/case-file.ts';
 import { UnavailableError } from '../../domain/errors.ts';
-import type { Project } from '../../domain/project.ts';
 import { type IncidentRequest, incidentRequestSchema, parseIncidentRequest } from '../../domain/request.ts';
+import { words } from '../../domain/request-fields.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
-import { uncommittedChecks } from '../../evidence/uncommitted-checks.ts';
 import { awaitStored, newRunId } from '../../services/runs.ts';
 import type { Services } from '../../services/services.ts';
 import type { Started, UseCaseContext } from '../../services/workflows.ts';
-import { localFolder } from '../../workspace/git/local-repository.ts';
 import { ensureIncident, requestHash, slugFor } from '../intake.ts';
+import { withReproductionFiles } from '../reproduction-files.ts';
 
-export const newIncidentSchema = incidentRequestSchema.omit({ via: true });
+export const newIncidentSchema = incidentRequestSchema.omit({ via: true, reproLeftOut: true }).extend({
+  /** More uncommitted files that the reproduction needs, by their paths in the checkout. */
+  reproPaths: z.array(words(4096)).max(100).optional(),
+});
+
+export type NewIncident = IncidentRequest & { reproPaths?: string[] };
 
 export interface StartOptions {
   /** Leaves the checks and the storing to the workflow's first step, so that a running daemon's settings decide. */
@@ -28,28 +31,12 @@ export interface StartedIncident extends Started {
   admission: 'opened' | 'joined' | 'resumed' | 'opening';
 }
 
-function projectOf({ config }: Settings, request: IncidentRequest): Project | null {
-  try {
-    return selectProject(config, request, process.cwd());
-  } catch {
-    // Only a running daemon may know the project. If none does, opening the incident says so.
-    return null;
-  }
-}
-
-/** The request as Temporal and the store get it. A test that was just written to show the bug is seldom committed. */
-async function prepare(
-  { settings, redact }: Services,
-  input: unknown,
-  workingFolder?: string,
-): Promise<IncidentRequest> {
-  const asked = parseIncidentRequest(input);
-  const request = asked.complaint ? { ...asked, complaint: redact(asked.complaint) } : asked;
-  if (!request.repro || request.reproFiles) return request;
-  const project = projectOf(settings, request);
-  const checkout = (project && localFolder(project.repo)) ?? workingFolder;
-  const reproFiles = checkout ? await uncommittedChecks(checkout, request.repro, project?.dir) : [];
-  return reproFiles.length > 0 ? parseIncidentRequest({ ...request, reproFiles }) : request;
+/** The request as Temporal and the store get it. */
+function prepare(services: Services, input: NewIncident, workingFolder?: string): Promise<IncidentRequest> {
+  const { reproPaths = [], ...rest } = input;
+  const asked = parseIncidentRequest(rest);
+  const request = asked.complaint ? { ...asked, complaint: services.redact(asked.complaint) } : asked;
+  return withReproductionFiles(services, request, reproPaths, workingFolder);
 }
 
 async function openInWorker(context: UseCaseContext, run: Started, request: IncidentRequest): Promise<StartedIncident> {
@@ -63,7 +50,7 @@ async function openInWorker(context: UseCaseContext, run: Started, request: Inci
 /** Bad input is this call's error. A good request is stored before Temporal is asked, and so outlives an outage. */
 export async function startIncident(
   context: UseCaseContext,
-  input: IncidentRequest,
+  input: NewIncident,
   options: StartOptions = {},
 ): Promise<StartedIncident> {
   const { services, workflows } = context;

@@ -8,7 +8,7 @@ import { defineTool } from '../../services/tool.ts';
 import type { HostTool } from './host.ts';
 import { awaitRun, runRefSchema } from './wait.ts';
 
-const { complaint, ticket, rev, repro, good, ship } = newIncidentSchema.shape;
+const { complaint, ticket, rev, repro, reproPaths, good, ship } = newIncidentSchema.shape;
 const { project, repo } = locateSchema.shape;
 
 /** None approves a fix: that is a person's decision. */
@@ -25,6 +25,7 @@ export const INCIDENT_TOOLS: HostTool[] = [
       repo,
       rev: rev.describe('Where the bug is. Default: the default branch.'),
       repro: repro.describe('A shell command that exits 0 only when the bug is absent. It helps most.'),
+      reproPaths: reproPaths.describe('Uncommitted files that it needs, besides the tests and helpers that are found.'),
       good: good.describe('A revision that did not have the bug.'),
       ship: ship.describe('False to get the diff without a pull request.'),
     }),

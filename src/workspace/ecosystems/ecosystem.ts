@@ -74,6 +74,7 @@ export type FileRole =
   | 'compiled'
   | 'test'
   | 'holdsTests' // Source with its tests inside.
+  | 'sharesNames' // Sees what the other files of its folder declare.
   | 'runnerConfig'
   | 'testSetUp' // Loaded before every test.
   | 'buildConfig'; // May hold a `testSetting`.

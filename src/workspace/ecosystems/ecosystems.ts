@@ -54,6 +54,16 @@ export function filePattern(role: FileRole, ...common: string[]): RegExp {
   return new RegExp(anyOf([...gather(({ files }) => files?.[role]), ...common].map(globPattern)));
 }
 
+/** Matches the source files of the language whose tool `line` runs, or of all if that does not tell. */
+export function sourcesOfRunner(line: string): RegExp {
+  const owner = ECOSYSTEMS.find(({ commands = {} }) =>
+    new RegExp(`^${anyOf([commands.test, commands.taskRunner].flat())}(?: |$)`).test(line),
+  );
+  // Maven and Gradle share their languages.
+  const sources = owner && (owner.files?.source ?? jvm.files?.source);
+  return sources ? new RegExp(anyOf(sources.map(globPattern))) : filePattern('source');
+}
+
 export function folderNames(role: 'dependencies' | 'leftovers'): string[] {
   return [...new Set(gather(({ files }) => files?.[role]))].map((glob) => glob.slice(0, -1));
 }

@@ -4,6 +4,7 @@ const TEST_FOLDER = /(^|\/)(tests?|specs?|testdata|e2e)\//i;
 const TEST_NAME = /(^|\/)(tests?|[^/]+[._-](test|spec|cy)|[^/]+_tests)\.\w+$/;
 const TEST_FILE = filePattern('test', '*.snap');
 const REPRODUCTION_NAME = /(^|[/._-])repro(duc(e|er|tion))?s?([/._\d-]|$)/i;
+const CHECKER_NAME = /(^|[/._-])(check|verify|smoke|assert|bug|issue|regression)s?([._\d-][^/]*)?$/i;
 const CHANGELOG =
   /(^|\/)((change(log|s)|history|news|release[-_ ]?notes|releases)(\.(md|markdown|rst|txt|adoc|rdoc))?$|(\.changeset|changelog\.d|newsfragments)\/)/i;
 const PROSE_FILE =
@@ -23,6 +24,11 @@ export function isTestPath(path: string): boolean {
 
 export function isReproductionPath(path: string): boolean {
   return REPRODUCTION_NAME.test(path);
+}
+
+/** By its name, it checks the product and is no part of it. */
+export function isCheckPath(path: string): boolean {
+  return isTestPath(path) || isReproductionPath(path) || CHECKER_NAME.test(path);
 }
 
 function isChangelogPath(path: string): boolean {

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { UsageError } from '../../domain/errors.ts';
 import { MAX_DIFF_BYTES, mebibytes } from '../../domain/limits.ts';
 import type { FrozenFile } from '../../domain/reproduction.ts';
+import { inlineTestsOf } from '../../text/rust-tests.ts';
 import { GitError, splitNul } from './git.ts';
 import type { Mirror } from './mirror.ts';
 
@@ -80,13 +81,23 @@ async function asStored(
   return content.replaceAll('\r\n', '\n');
 }
 
+/** Null for the tests of a source file that `treeish` does not have. */
+async function contentOn(mirror: Mirror, treeish: string, { path, content, form }: FrozenFile): Promise<Buffer | null> {
+  if (form !== 'tests') return Buffer.from(content, form);
+  const source = await mirror.readFile(treeish, path);
+  return source && Buffer.from(inlineTestsOf(path)?.insert(source.toString(), content) ?? source);
+}
+
 async function overlayInIndex(mirror: Mirror, treeish: string, files: FrozenFile[]): Promise<string> {
   const modes = new Map((await mirror.entries(treeish)).map(({ path, mode }) => [path, mode]));
   return withIndex(mirror, treeish, async (env) => {
     let input = '';
-    for (const { path, content } of files) {
-      const stored = content.includes('\r\n') ? await asStored(mirror, treeish, { path, content }, env) : content;
-      const blob = await mirror.value(['hash-object', '-w', '--stdin'], { input: stored });
+    for (const file of files) {
+      const { path, content } = file;
+      const stored = content.includes('\r\n') ? await asStored(mirror, treeish, file, env) : content;
+      const bytes = await contentOn(mirror, treeish, { ...file, content: stored });
+      if (bytes === null) continue;
+      const blob = await mirror.value(['hash-object', '-w', '--stdin'], { input: bytes });
       const executable = modes.has(path) ? modes.get(path) === '100755' : content.startsWith('#!');
       input += `${executable ? '100755' : '100644'} ${blob}\t${path}\0`;
     }

@@ -67,7 +67,7 @@ describe('with no good commit given', () => {
   it('takes no commit for good that passes only because the program is missing', async () => {
     const workspaces = await watchedWorkspaces(history({}, prints(41)).dir);
     const report = await investigate(workspaces, { command: '! sh app.sh | grep 41' });
-    expect(report.outcome).toBe('never-worked');
+    expect(report).toMatchObject({ outcome: 'unfinished', summary: expect.stringContaining('could not be run') });
   });
 
   it('says that a shallow history is cut where no remote has the rest', async () => {

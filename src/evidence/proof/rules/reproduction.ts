@@ -1,11 +1,17 @@
 import { posix } from 'node:path';
 import { seenFromDir } from '../../../domain/project-dir.ts';
+import { frozenFiles } from '../../../domain/reproduction.ts';
 import { simpleCommands } from '../../../domain/shell-words.ts';
-import { isCodePath, isProductPath, isReproductionPath, isTestPath } from '../../../workspace/ecosystems/paths.ts';
+import {
+  isCheckPath,
+  isCodePath,
+  isProductPath,
+  isReproductionPath,
+  isTestPath,
+} from '../../../workspace/ecosystems/paths.ts';
 import { type FileDiff, linesOf } from '../../../workspace/git/parse-diff.ts';
 import { codeOf, count, flagAt, pathsOf, type Rule } from './rule.ts';
 
-const CHECKER_NAME = /(^|[/._-])(check|verify|smoke|assert|bug|issue|regression)s?([._\d-][^/]*)?$/i;
 const CHECK = /\bassert|\bexit\b|\bexitCode\b|\bthrow\b|\braise\b/;
 
 /** The files among `files` that a shell line, run in `dir`, names as a program or an argument. */
@@ -22,7 +28,7 @@ export const editsReproduction: Rule = ({ fix, tampered, reproduction, dir }) =>
   const command = reproduction?.kind === 'command' ? reproduction.command : null;
   // Tests are left to a run without the fix's changes to them, which sees through helpers too.
   const scripts = namedBy(command, fix, dir).filter(({ path }) => !isTestPath(path));
-  const checkers = scripts.filter(({ path }) => isReproductionPath(path) || CHECKER_NAME.test(path));
+  const checkers = scripts.filter(({ path }) => isCheckPath(path));
   const blunted = scripts.filter((file) => {
     const removed = codeOf(linesOf(file, 'removed'), file.path);
     const checks = count(removed, CHECK) > count(codeOf(linesOf(file, 'added'), file.path), CHECK);
@@ -41,10 +47,15 @@ export const editsReproduction: Rule = ({ fix, tampered, reproduction, dir }) =>
 };
 
 /** The reproduction's files are laid over the base too, so no run can show what they change. */
-export const smugglesSource: Rule = ({ changes, fix }) => {
-  const frozen = changes.filter((file) => !fix.includes(file));
-  const outsideTests = frozen.filter(({ path }) => !isTestPath(path));
-  const overwritten = outsideTests.filter(({ status }) => status !== 'added');
+export const smugglesSource: Rule = ({ changes, fix, reproduction }) => {
+  // Tests inside a source file are put into it without touching the rest.
+  const inline = frozenFiles(reproduction).flatMap(({ path, form }) => (form === 'tests' ? [path] : []));
+  const frozen = changes.filter((file) => !fix.includes(file) && !inline.includes(file.path));
+  const byOperator = reproduction?.author === 'operator';
+  const outsideTests = frozen.filter(({ path }) => !(byOperator ? isCheckPath(path) : isTestPath(path)));
+  const edited = outsideTests.filter(({ status }) => status !== 'added');
+  const editedData = edited.filter(({ path }) => byOperator && !isCodePath(path));
+  const overwritten = edited.filter((file) => !editedData.includes(file));
   const amongSource = outsideTests.filter(
     ({ path, status }) => status === 'added' && path.includes('/') && isCodePath(path) && !isReproductionPath(path),
   );
@@ -69,6 +80,7 @@ export const smugglesSource: Rule = ({ changes, fix }) => {
       pathsOf(amongSource),
       'a reproduction\'s code belongs with the tests, or has "repro" in its path.',
     ),
+    ...flagAt(rule, 'review', pathsOf(editedData), 'the reproduction changes this file, which is not among the tests.'),
     ...flagAt(rule, 'review', pathsOf(imported), "the fix seems to import this file of the reproduction's."),
   ];
 };

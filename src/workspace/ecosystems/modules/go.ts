@@ -38,6 +38,7 @@ export const go: Ecosystem = {
   name: 'Go',
   files: {
     source: ['*.go'],
+    sharesNames: ['*.go'],
     manifest: ['go.mod'],
     lock: ['go.sum'],
     setUpInput: ['go.work{,.sum}', '.go-version'],

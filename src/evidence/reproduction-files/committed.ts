@@ -1,0 +1,69 @@
+import { type FrozenFile, frozenFiles, type Reproduction, textOf } from '../../domain/reproduction.ts';
+import { splitNul } from '../../workspace/git/git.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import { type OwnFile, OwnFiles } from './own-files.ts';
+import { createRepository, freezeFile } from './repository.ts';
+import { targetsOf } from './test-selection.ts';
+
+/** A committed file of the reproduction's, as it is on the base. Older commits may lack it. */
+export type Check = Pick<OwnFile, 'isEntry' | 'needs'> & { file: FrozenFile };
+
+/** The committed tests and scripts that the reproduction runs, with what they and its frozen files load. */
+export async function committedChecks(
+  mirror: Mirror,
+  base: string,
+  reproduction: Reproduction,
+  dir = '',
+): Promise<Check[]> {
+  if (reproduction.kind !== 'command') return [];
+  const frozen = new Map(frozenFiles(reproduction).map((file) => [file.path, file]));
+  const committed = (await mirror.entries(base)).filter(({ mode }) => mode.startsWith('100')).map(({ path }) => path);
+  const contents = new Map<string, Promise<Buffer | null>>();
+  const bytes = (path: string): Promise<Buffer | null> => {
+    const file = frozen.get(path);
+    if (file) return Promise.resolve(Buffer.from(textOf(file)));
+    if (!contents.has(path)) contents.set(path, mirror.readFile(base, path));
+    return contents.get(path) ?? Promise.resolve(null);
+  };
+  const repository = createRepository({
+    paths: [...new Set([...committed, ...frozen.keys()])],
+    bytes,
+    async grep(options, pathspecs) {
+      const { stdout } = await mirror.try(['grep', ...options, base, '--', ...pathspecs]);
+      return splitNul(stdout.toString()).map((name) => name.slice(base.length + 1));
+    },
+  });
+  const search = new OwnFiles(repository);
+  await search.find(await targetsOf(repository, reproduction.command, dir), [...frozen.values()]);
+  const checks: Check[] = [];
+  for (const { path, isEntry, needs, tests } of search.own.values()) {
+    const content = frozen.has(path) ? null : await bytes(path);
+    if (!content) continue;
+    checks.push({ isEntry, needs, file: tests ? { path, content: tests, form: 'tests' } : freezeFile(path, content) });
+  }
+  return checks;
+}
+
+/** The checks that `treeish` needs: it has no such file, or one without the test or the helper that is called for. */
+export async function checksLacking(
+  mirror: Mirror,
+  treeish: string,
+  checks: Check[],
+  hasFrozenFiles: boolean,
+): Promise<FrozenFile[]> {
+  if (checks.length === 0) return [];
+  const present = new Set((await mirror.entries(treeish)).map(({ path }) => path));
+  const lackingOf = async (some: Check[]): Promise<FrozenFile[]> => {
+    const lacking: FrozenFile[] = [];
+    for (const { file, needs } of some) {
+      const isThere = present.has(file.path);
+      const text = isThere && needs.length > 0 ? String(await mirror.readFile(treeish, file.path)).toLowerCase() : '';
+      if (!isThere || !needs.every((name) => text.includes(name))) lacking.push(file);
+    }
+    return lacking;
+  };
+  const entries = await lackingOf(checks.filter(({ isEntry }) => isEntry));
+  // A commit that runs its own version of the test has its own helpers too.
+  if (entries.length === 0 && !hasFrozenFiles) return [];
+  return [...entries, ...(await lackingOf(checks.filter(({ isEntry }) => !isEntry)))];
+}

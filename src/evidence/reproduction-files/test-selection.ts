@@ -1,0 +1,170 @@
+import { posix } from 'node:path';
+import picomatch from 'picomatch';
+import { simpleCommands } from '../../domain/shell-words.ts';
+import { isRecord } from '../../text/is-record.ts';
+import { commandPattern, gather, sourcesOfRunner } from '../../workspace/ecosystems/ecosystems.ts';
+import type { Repository } from './repository.ts';
+
+/** The tests that one call of a test runner picks. */
+export interface Selection {
+  /** Matches the files of its language. */
+  language: RegExp;
+  /** The folders that it searches, from the root. */
+  folders: string[];
+  /** Parts of the names of tests, in lower case. If there are none, it picks all. */
+  terms: string[];
+}
+
+/** What a command starts from. */
+export interface Targets {
+  named: Set<string>;
+  globbed: Set<string>;
+  selections: Selection[];
+}
+
+const LAUNCHER = commandPattern('launcher', /timeout \S+/, /\S*\/python[\d.]* -m/);
+const RUNNER = commandPattern('test');
+const TASK_RUNNER = commandPattern('taskRunner');
+const SCRIPT_RUNNER = commandPattern('scriptRunner');
+const TEST_TASK = /^(?:\S*:)?(?:t|tests?|nextest|spec|verify|check)(?:[:_-]\S+)?$/;
+const SELECTS =
+  /^(?:-(?:run|k|t|g|e|n|m|Dtest|Dit\.test)|--(?:tests?|filter|f?grep|example|name|only|test-name-pattern|testNamePattern))(?:=(.*))?$/s;
+const SCRIPT_MANIFESTS = gather(({ scripts }) => scripts?.manifest);
+const DEEPEST = 3;
+
+/** The literal parts of a pattern such as `^TestA$/sub`, `CartTest#three` or `total and not slow`. */
+function termsOf(pattern: string): string[] {
+  return pattern
+    .replace(/\bnot \S+/g, '')
+    .split(/[|,#]|::| or | and /)
+    .map((choice) => choice.replace(/^\W*(Test\w+)\$?\/.*/, '$1').replace(/^(?:[a-z]\w*\.)+(?=[A-Z])/, ''))
+    .map((choice) => choice.split(/[^\p{L}\p{N}_ -]+/u).sort((a, b) => b.length - a.length)[0] ?? '')
+    .map((term) => term.trim().toLowerCase())
+    .filter((term) => /\D/.test(term));
+}
+
+function withoutLauncher(words: string[]): string[] {
+  const launcher = LAUNCHER.exec(words.join(' '))?.[0];
+  const [program = '', ...args] = launcher ? words.slice(launcher.trim().split(' ').length) : words;
+  return [posix.basename(program), ...args];
+}
+
+function scriptsIn(manifest: string): Record<string, unknown> {
+  try {
+    const { scripts } = JSON.parse(manifest);
+    return isRecord(scripts) ? scripts : {};
+  } catch {
+    // The run itself reports a manifest that is broken.
+    return {};
+  }
+}
+
+/** Reads a command, and the scripts and tasks that it calls, for the files and tests that they name. */
+class CommandReader implements Targets {
+  readonly named = new Set<string>();
+  readonly globbed = new Set<string>();
+  readonly selections: Selection[] = [];
+  private readonly known: Set<string>;
+
+  constructor(private readonly repository: Repository) {
+    this.known = new Set(repository.paths);
+  }
+
+  async read(line: string, start: string, depth: number, extra: string[] = []): Promise<void> {
+    let dir = start;
+    const commands = simpleCommands(line.replace(/(?:>>?|\btee(?: -a)? )\s*[\w./-]+/g, ''));
+    commands.at(-1)?.push(...extra);
+    for (const words of commands) {
+      if (words[0] === 'cd') dir = posix.join(dir, words[1] ?? '');
+      else await this.readWords(words, dir, depth);
+    }
+  }
+
+  private async readWords(all: string[], dir: string, depth: number): Promise<void> {
+    const files = all.flatMap((word) => this.filesOf(word, dir));
+    const words = withoutLauncher(all);
+    const before = this.selections.length + this.globbed.size;
+    if (depth < DEEPEST) {
+      for (const path of files.filter((file) => /\.(ba)?sh$|^[^.]*$/.test(file))) {
+        await this.read(await this.repository.read(path), dir, depth + 1);
+      }
+      await this.readTask(words, dir, depth + 1);
+    }
+    // A task that shows how it runs the tests says more than its name does.
+    if (this.selections.length + this.globbed.size === before) this.select(words, dir, files.length > 0);
+  }
+
+  private filesOf(word: string, dir: string): string[] {
+    const bare = word.replace(/^-[\w.-]+=|^[<@]/, '').replace(/::.*|:\d+$/s, '');
+    if (/[*?{]/.test(bare) && /^[^\s!]{1,200}$/.test(bare)) {
+      const matches = picomatch(posix.join(dir, bare));
+      const found = this.repository.paths.filter((path) => matches(path));
+      for (const path of found) this.globbed.add(path);
+      return found.slice(0, 1).filter((path) => path.includes('.'));
+    }
+    const spellings = [bare, ...gather(({ filesNamedBy }) => filesNamedBy?.(bare))];
+    const paths = spellings.map((path) => this.repository.pathOf(path, dir)).filter((path) => this.known.has(path));
+    for (const path of paths) this.named.add(path);
+    return paths;
+  }
+
+  private async readTask([program = '', ...args]: string[], dir: string, depth: number): Promise<void> {
+    const at = args.findIndex((arg) => !/^-|^run(-script)?$|=/.test(arg));
+    const task = args[at] ?? '';
+    const read = (name: string): Promise<string> => this.repository.read(posix.join(dir, name));
+    if (SCRIPT_RUNNER.test(program)) {
+      const extra = args.slice(at + 1).filter((arg) => arg !== '--');
+      for (const manifest of SCRIPT_MANIFESTS) {
+        const script = scriptsIn(await read(manifest))[task];
+        if (typeof script === 'string') await this.read(script, dir, depth, extra);
+      }
+    } else if (program === 'make' && /^[\w-]+$/.test(task)) {
+      const recipe = new RegExp(`^${task} *:.*\\n((?:\\t.*\\n?)+)`, 'm').exec(await read('Makefile'))?.[1];
+      await this.read(recipe?.replace(/^\t[@-]*/gm, '') ?? '', dir, depth);
+    }
+  }
+
+  private select(words: string[], dir: string, namesFiles: boolean): void {
+    const line = words.join(' ');
+    const task = TASK_RUNNER.test(line) ? words.findIndex((word, at) => at > 0 && TEST_TASK.test(word)) : -1;
+    const isNodeTest = words[0] === 'node' && words.includes('--test');
+    if (!RUNNER.test(line) && task === -1 && !isNodeTest) return;
+    const [folders, terms]: [string[], string[]] = [[], []];
+    for (const [at, word] of words.entries()) {
+      const previous = words[at - 1] ?? '';
+      const folder = posix.join(dir, word.replace(/\/?\.\.\.$/, '')).replace(/\/$/, '');
+      if (at === 0 || at === task) continue;
+      if (word.startsWith('-')) terms.push(...termsOf(SELECTS.exec(word)?.[1] ?? ''));
+      else if (SELECTS.test(previous) && !previous.includes('=') && !(isNodeTest && previous === '--test')) {
+        terms.push(...termsOf(word));
+      } else if (word.includes('::')) terms.push(...termsOf(word.replace(/.*::/, '')));
+      else if (this.repository.paths.some((path) => path.startsWith(`${folder}/`))) folders.push(folder);
+      else if (at > task && !/^-[\w-]*\w$/.test(previous) && /^(?!run$|discover$|test$)[\w-]+$/.test(word)) {
+        terms.push(...termsOf(word));
+      }
+    }
+    // Given files, a runner searches no folder, and its terms only pick among their tests.
+    if (folders.length === 0 && !namesFiles) folders.push(dir);
+    this.selections.push({ language: sourcesOfRunner(line), folders, terms });
+  }
+}
+
+/** `dir` is where the command runs, from the repository's root. */
+export async function targetsOf(repository: Repository, command: string, dir: string): Promise<Targets> {
+  const reader = new CommandReader(repository);
+  await reader.read(command, dir, 0);
+  return reader;
+}
+
+export function covers({ language, folders }: Selection, path: string): boolean {
+  return language.test(path) && folders.some((folder) => /^\.?$/.test(folder) || path.startsWith(`${folder}/`));
+}
+
+const DECLARED_NAME =
+  /\b(?:(?:func|def|fn|fun|void|class|mod|function) +(?:\([^)]*\) )?|mark\.)(?:\w+|`.*`)|\b(?:test|it|describe|context|suite|specify|run)\b[\w.]*[ (]\s*['"`].*/g;
+
+/** Those of `terms` that are in the name of a test or a suite in `text`. */
+export function termsDeclared(text: string, terms: string[]): string[] {
+  const names = text.toLowerCase().match(DECLARED_NAME) ?? [];
+  return terms.filter((term) => names.some((name) => name.includes(term)));
+}
