@@ -30,3 +30,10 @@ export function parseAs<T>(schema: z.ZodType<T>, value: unknown, what: string): 
   if (!parsed.success) throw invalid(what, parsed.error);
   return parsed.data;
 }
+
+/** The `seq` of an event or a message, which the store keeps in 32 bits. */
+export const sequenceNumber = z.coerce
+  .number()
+  .int()
+  .min(0)
+  .max(2 ** 31 - 1);

@@ -1,7 +1,7 @@
 import { OpenAPIHono } from '@hono/zod-openapi';
 import { apiRoutes } from './api/routes.ts';
 import type { Backend } from './backend.ts';
-import { answerErrors } from './errors.ts';
+import { failureOf } from './errors.ts';
 import { answerMcp } from './mcp/answer.ts';
 import { createMcpServer } from './mcp/server.ts';
 import { monitoringRoutes } from './monitoring.ts';
@@ -9,11 +9,14 @@ import { guards } from './security/guards.ts';
 import { webhookRoutes } from './webhooks.ts';
 
 export function createApp(backend: Backend, token: string): OpenAPIHono {
-  const { log, redact, settings } = backend.services;
+  const { services } = backend;
   const app = new OpenAPIHono();
-  app.onError(answerErrors({ log, redact }));
+  app.onError((err, c) => {
+    const { status, message } = failureOf(services, err, c);
+    return c.json({ error: message }, status);
+  });
   app.notFound((c) => c.json({ error: 'There is no such route: check the method and the path.' }, 404));
-  app.use(...guards(settings.config.server, token));
+  app.use(...guards(services.settings.config.server, token));
   app.route('/', monitoringRoutes(backend));
   app.route('/webhooks', webhookRoutes(backend));
   app.route('/api', apiRoutes(backend));

@@ -1,11 +1,9 @@
-import type { Context, ErrorHandler } from 'hono';
+import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { isOutage } from '../daemon/connection.ts';
 import { NotFoundError, UsageError } from '../domain/errors.ts';
 import type { Services } from '../services/services.ts';
-
-type Reporter = Pick<Services, 'log' | 'redact'>;
 
 export interface Failure {
   status: ContentfulStatusCode;
@@ -18,19 +16,11 @@ export function wantsPage(c: Context): boolean {
 }
 
 /** Only a message that was written for users is shown. Any other is logged. */
-export function failureOf({ log, redact }: Reporter, err: Error, c: { req: { path: string } }): Failure {
+export function failureOf({ log, redact }: Pick<Services, 'log' | 'redact'>, err: Error, c: Context): Failure {
   const message = redact(err.message);
   if (err instanceof HTTPException) return { status: err.status, message };
   if (err instanceof UsageError) return { status: err instanceof NotFoundError ? 404 : 400, message };
   if (isOutage(err)) return { status: 503, message };
   log.error({ err, path: c.req.path }, 'A request failed.');
   return { status: 500, message: "warroom could not answer: the daemon's log says why." };
-}
-
-/** Every error as `{ error }`. */
-export function answerErrors(reporter: Reporter): ErrorHandler {
-  return (err, c) => {
-    const { status, message } = failureOf(reporter, err, c);
-    return c.json({ error: message }, status);
-  };
 }

@@ -1,10 +1,10 @@
 import { Hono } from 'hono';
 import { NotFoundError } from '../domain/errors.ts';
 import type { Backend } from '../server/backend.ts';
-import { failureOf, wantsPage } from '../server/errors.ts';
+import { type Failure, failureOf, wantsPage } from '../server/errors.ts';
 import { assetRoutes } from './assets.ts';
+import { Icon } from './components/icon.tsx';
 import { agentRoutes } from './pages/agents/roster.tsx';
-import { FailurePage } from './pages/failure.tsx';
 import { incidentRoutes } from './pages/incidents/routes.tsx';
 import { overviewRoutes } from './pages/overview/overview.tsx';
 import { reviewRoutes } from './pages/reviews/routes.tsx';
@@ -13,6 +13,19 @@ import { ticketRoutes } from './pages/tickets/routes.tsx';
 import { wikiRoutes } from './pages/wiki/pages.tsx';
 import { page } from './respond.tsx';
 import { turnImageRoutes } from './timeline/selection.ts';
+
+function FailurePage({ status, message }: Failure) {
+  return (
+    <div class="empty card failure">
+      <Icon name="warn" />
+      <h1>{status === 404 ? 'Not found' : 'That did not work'}</h1>
+      <p>{message}</p>
+      <a class="button" href="/">
+        Go to the overview
+      </a>
+    </div>
+  );
+}
 
 /** Mount it last, on an app that has the server's guards. */
 export function dashboard(backend: Backend, token: string): Hono {

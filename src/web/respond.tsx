@@ -3,7 +3,6 @@ import { getCookie } from 'hono/cookie';
 import { raw } from 'hono/html';
 import type { Child } from 'hono/jsx';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
-import type { Image } from '../store/wiki/pages.ts';
 import { assetPath } from './assets.ts';
 import { Navigation, type Section } from './components/navigation.tsx';
 
@@ -53,8 +52,4 @@ export function page(
 /** After a form: the browser fetches `path`, so that a reload does not send the form again. */
 export function seeOther(c: Context, path: string): Response {
   return c.redirect(path, 303);
-}
-
-export function image(c: Context, { bytes, type }: Image): Response {
-  return c.body(bytes, 200, { 'content-type': type });
 }

@@ -1,8 +1,7 @@
 import { get } from 'node:http';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { issuePass, LIFETIME_MS, passHolds } from '../../src/server/security/passes.ts';
-import { signInLink } from '../../src/server/security/session.ts';
+import { issuePass, LIFETIME_MS, passHolds, signInLink } from '../../src/server/security/session.ts';
 import { TOKEN } from '../support/backend.ts';
 import { startSite } from './site.ts';
 

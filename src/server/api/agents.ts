@@ -4,8 +4,8 @@ import type { Backend } from '../backend.ts';
 import { listAgents, showAgent } from '../queries/agents.ts';
 import { showTimeline } from '../queries/timeline.ts';
 import { showTurn, showTurnImage, turnImageRefSchema, turnRefSchema } from '../queries/turns.ts';
-import { byId, createRouter, imageRoute, reading, sendImage } from './openapi.ts';
-import { agent, agentProfile, timeline, turn } from './schemas/agent.ts';
+import { agent, agentProfile, timeline, turn } from '../schemas/agent.ts';
+import { byId, imageRoute, reading, sendImage } from './openapi.ts';
 
 const list = reading('/agents', 'List the agents', {}, z.object({ agents: z.array(agentProfile) }));
 const show = reading('/agents/{id}', 'Show an agent, with its recent runs and its memory', { params: byId }, agent);
@@ -18,13 +18,10 @@ const step = reading(
 const image = imageRoute(
   '/turns/{agentId}/{turn}/calls/{position}/images/{index}',
   'Get an image that a tool returned',
-  {
-    params: turnImageRefSchema,
-  },
+  { params: turnImageRefSchema },
 );
 
-export function agentRoutes(backend: Backend): OpenAPIHono {
-  const router = createRouter();
+export function addAgentRoutes(router: OpenAPIHono, backend: Backend): void {
   router.openapi(list, async (c) => c.json(await listAgents(backend), 200));
   router.openapi(show, async (c) => c.json(await showAgent(backend, c.req.valid('param').id), 200));
   router.openapi(step, async (c) => c.json(await showTurn(backend, c.req.valid('param')), 200));
@@ -35,5 +32,4 @@ export function agentRoutes(backend: Backend): OpenAPIHono {
       c.json(await showTimeline(backend, kind, c.req.valid('param').id), 200),
     );
   }
-  return router;
 }

@@ -1,27 +1,23 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { streamSSE } from 'hono/streaming';
 import { z } from 'zod';
+import { sequenceNumber } from '../../domain/request-fields.ts';
 import { requireRun } from '../../services/runs.ts';
 import type { Backend } from '../backend.ts';
 import { watchRun } from '../queries/progress.ts';
-import { byId, createRouter, FAILURES } from './openapi.ts';
+import { byId, FAILURES } from './openapi.ts';
 
 const QUIET_MS = 15_000;
-const seq = z.coerce
-  .number()
-  .int()
-  .min(0)
-  .max(2 ** 31 - 1);
 
 const route = {
   method: 'get',
   request: {
     params: byId,
     query: z.object({
-      after: seq.optional().describe('Only events after this `seq`. The header Last-Event-ID overrides it.'),
+      after: sequenceNumber.optional().describe('Only events after this `seq`. The header Last-Event-ID overrides it.'),
       stay: z.enum(['true', 'false']).optional().describe('Stay open after `end`, for what follows an approval.'),
     }),
-    headers: z.object({ 'last-event-id': seq.optional() }),
+    headers: z.object({ 'last-event-id': sequenceNumber.optional() }),
   },
   responses: {
     200: {
@@ -32,8 +28,7 @@ const route = {
   },
 } as const;
 
-export function eventRoutes(backend: Backend): OpenAPIHono {
-  const router = createRouter();
+export function addEventRoutes(router: OpenAPIHono, backend: Backend): void {
   for (const kind of ['incident', 'review'] as const) {
     const summary = `Follow the ${kind}'s progress, as server-sent events`;
     router.openapi({ ...route, path: `/${kind}s/{id}/events`, summary }, async (c) => {
@@ -67,5 +62,4 @@ export function eventRoutes(backend: Backend): OpenAPIHono {
       });
     });
   }
-  return router;
 }

@@ -11,58 +11,38 @@ import {
 import { retryIncident } from '../../incident/use-cases/retry.ts';
 import { newIncidentSchema, startIncident } from '../../incident/use-cases/start.ts';
 import type { Backend } from '../backend.ts';
-import { byId, createRouter, FAILURES, json, jsonBody } from './openapi.ts';
-import { underway } from './schemas/common.ts';
-import { incident } from './schemas/incident.ts';
+import { underway } from '../schemas/common.ts';
+import { incident } from '../schemas/incident.ts';
+import { byId, json, jsonBody, posting } from './openapi.ts';
 
-const start = {
-  method: 'post',
-  path: '/incidents',
-  summary: 'Start an incident from a complaint or a ticket',
-  request: { body: jsonBody(newIncidentSchema) },
-  responses: {
-    202: json(underway.extend({ joined: z.boolean() }), "It is stored, or is the ticket's running one."),
-    ...FAILURES,
-  },
-} as const;
+const one = { params: byId };
+const carriedOut = { 202: json(underway, 'The workflow that carries it out.') };
 
-const note = {
-  method: 'post',
-  path: '/incidents/{id}/notes',
-  summary: "Add a note for the incident's agents",
-  request: { params: byId, body: jsonBody(noteSchema) },
-  responses: { 201: json(incident, 'The incident.'), ...FAILURES },
-} as const;
+const start = posting(
+  '/incidents',
+  'Start an incident from a complaint or a ticket',
+  { body: jsonBody(newIncidentSchema) },
+  { 202: json(underway.extend({ joined: z.boolean() }), "It is stored, or is the ticket's running one.") },
+);
+const note = posting(
+  '/incidents/{id}/notes',
+  "Add a note for the incident's agents",
+  { ...one, body: jsonBody(noteSchema) },
+  { 201: json(incident, 'The incident.') },
+);
+const cancel = posting('/incidents/{id}/cancel', 'Cancel a running incident', one, carriedOut);
+const retry = posting(
+  '/incidents/{id}/retry',
+  'Ship again if only that failed, or else open a new incident with the same request',
+  one,
+  { 202: json(underway.extend({ kind: z.enum(['shipping', 'investigation']) }), 'The incident that is now at work.') },
+);
+const dismiss = posting('/incidents/{id}/dismiss', 'Take it off the list of what awaits a person', one, {
+  200: json(byId, 'It is off the list.'),
+});
+const decision = { ...one, body: json(remarkSchema, 'Who decided, and why.') };
 
-const cancel = {
-  method: 'post',
-  path: '/incidents/{id}/cancel',
-  summary: 'Cancel a running incident',
-  request: { params: byId },
-  responses: { 202: json(underway, 'The workflow that carries it out.'), ...FAILURES },
-} as const;
-
-const retry = {
-  ...cancel,
-  path: '/incidents/{id}/retry',
-  summary: 'Ship again if only that failed, or else open a new incident with the same request',
-  responses: {
-    202: json(underway.extend({ kind: z.enum(['shipping', 'investigation']) }), 'The incident that is now at work.'),
-    ...FAILURES,
-  },
-} as const;
-
-const dismiss = {
-  ...cancel,
-  path: '/incidents/{id}/dismiss',
-  summary: 'Take it off the list of what awaits a person',
-  responses: { 200: json(byId, 'It is off the list.'), ...FAILURES },
-} as const;
-
-const decide = { ...cancel, request: { params: byId, body: json(remarkSchema, 'Who decided, and why.') } } as const;
-
-export function incidentActionRoutes(backend: Backend): OpenAPIHono {
-  const router = createRouter();
+export function addIncidentActionRoutes(router: OpenAPIHono, backend: Backend): void {
   router.openapi(start, async (c) => {
     const { admission, ...run } = await startIncident(backend, c.req.valid('json'));
     return c.json({ ...run, joined: admission === 'joined' }, 202);
@@ -77,10 +57,9 @@ export function incidentActionRoutes(backend: Backend): OpenAPIHono {
     ['approve', 'Approve a fix, which ships it'],
     ['reject', 'Reject a fix'],
   ] as const) {
-    router.openapi({ ...decide, path: `/incidents/{id}/${verb}`, summary }, async (c) => {
+    router.openapi(posting(`/incidents/{id}/${verb}`, summary, decision, carriedOut), async (c) => {
       const ruling = { ...c.req.valid('json'), approve: verb === 'approve' };
       return c.json(await decideIncident(backend, c.req.valid('param').id, ruling), 202);
     });
   }
-  return router;
 }

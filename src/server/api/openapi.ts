@@ -2,6 +2,7 @@ import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi';
 import type { Context } from 'hono';
 import { z } from 'zod';
 import { UsageError } from '../../domain/errors.ts';
+import { IDENTITY } from '../../services/identity.ts';
 import type { Image } from '../../store/wiki/pages.ts';
 
 interface Json<Schema> {
@@ -40,6 +41,13 @@ export function createRouter(): OpenAPIHono {
   });
 }
 
+/** Serves the router's OpenAPI document. `url` is where the router is mounted. */
+export function serveDocument(router: OpenAPIHono, title: string, url: string): void {
+  router.openAPIRegistry.registerComponent('securitySchemes', 'token', { type: 'http', scheme: 'bearer' });
+  const info = { title, version: IDENTITY.version };
+  router.doc31('/openapi.json', { openapi: '3.1.0', info, servers: [{ url }], security: [{ token: [] }] });
+}
+
 type Request = NonNullable<RouteConfig['request']>;
 
 /** A route that answers with JSON. */
@@ -56,6 +64,15 @@ export function reading<const Path extends string, const Asked extends Request, 
     request,
     responses: { 200: json(answer, 'The answer.'), ...FAILURES },
   } as const;
+}
+
+/** A route that takes a POST. `answer` is by status. */
+export function posting<
+  const Path extends string,
+  const Asked extends Request,
+  Answer extends RouteConfig['responses'],
+>(path: Path, summary: string, request: Asked, answer: Answer) {
+  return { method: 'post', path, summary, request, responses: { ...answer, ...FAILURES } } as const;
 }
 
 /** A route that answers with an image. */

@@ -1,28 +1,26 @@
-import { OpenAPIHono } from '@hono/zod-openapi';
+import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { UsageError } from '../../domain/errors.ts';
 import { IDENTITY } from '../../services/identity.ts';
 import type { Backend } from '../backend.ts';
-import { agentRoutes } from './agents.ts';
-import { eventRoutes } from './events.ts';
-import { incidentActionRoutes } from './incident-actions.ts';
-import { incidentRoutes } from './incidents.ts';
-import { overviewRoutes } from './overview.ts';
-import { reviewRoutes } from './reviews.ts';
-import { ticketRoutes } from './tickets.ts';
-import { wikiRoutes } from './wiki.ts';
+import { showOverview } from '../queries/overview.ts';
+import { overview } from '../schemas/overview.ts';
+import { addAgentRoutes } from './agents.ts';
+import { addEventRoutes } from './events.ts';
+import { addIncidentActionRoutes } from './incident-actions.ts';
+import { addIncidentRoutes } from './incidents.ts';
+import { createRouter, reading, serveDocument } from './openapi.ts';
+import { addReviewRoutes } from './reviews.ts';
+import { addTicketRoutes } from './tickets.ts';
+import { addWikiRoutes } from './wiki.ts';
 
-const ROUTES = [
-  overviewRoutes,
-  incidentRoutes,
-  incidentActionRoutes,
-  reviewRoutes,
-  eventRoutes,
-  agentRoutes,
-  ticketRoutes,
-  wikiRoutes,
-];
+const overviewRoute = reading(
+  '/overview',
+  'Show what awaits a person, what runs, what is next and the last 30 days',
+  {},
+  overview,
+);
 
 /** The validators refuse these too, but without saying what to do. */
 const requireJson: MiddlewareHandler = async (c, next) => {
@@ -41,15 +39,16 @@ const requireJson: MiddlewareHandler = async (c, next) => {
 
 /** All that is under `/api`, with the document that describes it. */
 export function apiRoutes(backend: Backend): OpenAPIHono {
-  const api = new OpenAPIHono();
+  const api = createRouter();
   api.post('*', requireJson);
-  for (const routes of ROUTES) api.route('/', routes(backend));
-  api.openAPIRegistry.registerComponent('securitySchemes', 'token', { type: 'http', scheme: 'bearer' });
-  api.doc31('/openapi.json', {
-    openapi: '3.1.0',
-    info: { title: IDENTITY.name, version: IDENTITY.version },
-    servers: [{ url: '/api' }],
-    security: [{ token: [] }],
-  });
+  api.openapi(overviewRoute, async (c) => c.json(await showOverview(backend), 200));
+  addIncidentRoutes(api, backend);
+  addIncidentActionRoutes(api, backend);
+  addReviewRoutes(api, backend);
+  addEventRoutes(api, backend);
+  addAgentRoutes(api, backend);
+  addTicketRoutes(api, backend);
+  addWikiRoutes(api, backend);
+  serveDocument(api, IDENTITY.name, '/api');
   return api;
 }

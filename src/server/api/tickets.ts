@@ -12,8 +12,8 @@ import {
   ticketQuerySchema,
 } from '../../intake/tickets/use-cases.ts';
 import type { Backend } from '../backend.ts';
-import { byId, createRouter, FAILURES, json, jsonBody, reading } from './openapi.ts';
-import { delivery, next } from './schemas/common.ts';
+import { delivery, next } from '../schemas/common.ts';
+import { byId, json, jsonBody, posting, reading } from './openapi.ts';
 
 const actor = z.object({ name: z.string(), kind: z.enum(['person', 'agent']) });
 const status = z.enum(['open', 'in_progress', 'in_review', 'blocked', 'solved', 'done', 'cancelled']);
@@ -55,24 +55,21 @@ const deliveries = reading(
   z.object({ deliveries: z.array(delivery) }),
 );
 
-const create = {
-  method: 'post',
-  path: '/tickets',
-  summary: 'Create a ticket; with the label needs-warroom it starts a run',
-  request: { body: jsonBody(newTicketSchema) },
-  responses: { 201: json(ticket, 'The ticket.'), ...FAILURES },
-} as const;
+const create = posting(
+  '/tickets',
+  'Create a ticket; with the label needs-warroom it starts a run',
+  { body: jsonBody(newTicketSchema) },
+  { 201: json(ticket, 'The ticket.') },
+);
 
-const label = {
-  method: 'post',
-  path: '/tickets/{id}/labels',
-  summary: 'Add and remove labels; adding needs-warroom starts a run',
-  request: { params: byId, body: jsonBody(labelChangeSchema) },
-  responses: { 200: json(ticket, 'The ticket.'), ...FAILURES },
-} as const;
+const label = posting(
+  '/tickets/{id}/labels',
+  'Add and remove labels; adding needs-warroom starts a run',
+  { params: byId, body: jsonBody(labelChangeSchema) },
+  { 200: json(ticket, 'The ticket.') },
+);
 
-export function ticketRoutes(backend: Backend): OpenAPIHono {
-  const router = createRouter();
+export function addTicketRoutes(router: OpenAPIHono, backend: Backend): void {
   router.openapi(list, async (c) => c.json(await listTickets(backend, c.req.valid('query')), 200));
   router.openapi(show, async (c) => c.json(await showTicket(backend, c.req.valid('param').id), 200));
   router.openapi(create, async (c) => c.json(await createTicket(backend, c.req.valid('json')), 201));
@@ -82,5 +79,4 @@ export function ticketRoutes(backend: Backend): OpenAPIHono {
   router.openapi(deliveries, async (c) =>
     c.json({ deliveries: await backend.services.store.deliveries.list(c.req.valid('query')) }, 200),
   );
-  return router;
 }

@@ -2,8 +2,8 @@ import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
 import type { Backend } from '../backend.ts';
 import { listWiki, showWikiImage, showWikiPage, wikiPathSchema, wikiQuerySchema } from '../queries/wiki.ts';
-import { createRouter, imageRoute, reading, sendImage } from './openapi.ts';
-import { maybe, next, text, time } from './schemas/common.ts';
+import { maybe, next, text, time } from '../schemas/common.ts';
+import { imageRoute, reading, sendImage } from './openapi.ts';
 
 const heading = { path: text, title: text, modifiedAt: time };
 
@@ -26,10 +26,8 @@ const list = reading(
 const page = reading('/wiki/page', 'Read a page', { query: wikiPathSchema }, wikiPage);
 const image = imageRoute('/wiki/image', 'Get an image that a page shows', { query: wikiPathSchema });
 
-export function wikiRoutes(backend: Backend): OpenAPIHono {
-  const router = createRouter();
+export function addWikiRoutes(router: OpenAPIHono, backend: Backend): void {
   router.openapi(list, async (c) => c.json(await listWiki(backend, c.req.valid('query')), 200));
   router.openapi(page, async (c) => c.json(await showWikiPage(backend, c.req.valid('query').path), 200));
   router.openapi(image, async (c) => sendImage(c, await showWikiImage(backend, c.req.valid('query').path)));
-  return router;
 }

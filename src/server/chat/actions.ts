@@ -8,11 +8,12 @@ import { findActive, findOwned } from '../../chat/gateway/owned.ts';
 import { type Kind, rotateSigningSecret, rotateToken, type TokenHolder } from '../../chat/gateway/tokens.ts';
 import { entrySchema, entryView, mailboxSchema, mailboxView, queuedMessageSchema } from '../../chat/gateway/views.ts';
 import type { Account, Endpoint } from '../../domain/chat/resources.ts';
+import { pageSize, sequenceNumber } from '../../domain/request-fields.ts';
 import type { ResourceTable } from '../../store/chat/resources.ts';
 import { secretsSchema } from './collection.ts';
 import { NOTHING, type Operation, operation } from './operation.ts';
 
-const page = z.strictObject({ limit: z.coerce.number().int().min(1).max(200).default(50) });
+const page = z.strictObject({ limit: pageSize });
 
 function tokenRotation<T extends TokenHolder>(
   plural: string,
@@ -90,15 +91,7 @@ export function actionOperations(context: GatewayContext): Operation<Account>[] 
       method: 'get',
       path: '/chats/{id}/messages',
       summary: "Read a chat's latest messages, oldest first, without marking them as read",
-      input: page.extend({
-        before: z.coerce
-          .number()
-          .int()
-          .min(0)
-          .max(2 ** 31 - 1)
-          .optional()
-          .describe("A message's `seq`."),
-      }),
+      input: page.extend({ before: sequenceNumber.optional().describe("A message's `seq`.") }),
       output: z.object({ messages: z.array(entrySchema) }),
       async run({ caller, id, input }) {
         const chat = await findOwned(chats, caller.id, id);

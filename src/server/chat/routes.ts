@@ -1,6 +1,5 @@
 import { OpenAPIHono } from '@hono/zod-openapi';
-import type { Context } from 'hono';
-import { Hono } from 'hono';
+import { type Context, Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import type { GatewayContext } from '../../chat/gateway/context.ts';
@@ -13,8 +12,8 @@ import type { Gateway } from '../../daemon/chat/gateway.ts';
 import { inboundMessageSchema } from '../../domain/chat/message.ts';
 import type { Connection } from '../../domain/chat/resources.ts';
 import { credentialIn } from '../../integrations/webhook/source.ts';
-import { IDENTITY } from '../../services/identity.ts';
 import type { ResourceTable } from '../../store/chat/resources.ts';
+import { serveDocument } from '../api/openapi.ts';
 import { answerMcp } from '../mcp/answer.ts';
 import { actionOperations } from './actions.ts';
 import { type Operation, operation, serve } from './operation.ts';
@@ -25,13 +24,6 @@ const STATUSES = [
   [UnknownResourceError, 404],
   [ConflictError, 409],
 ] as const;
-
-const DOCUMENT = {
-  openapi: '3.1.0',
-  info: { title: "warroom's chat gateway", version: IDENTITY.version },
-  servers: [{ url: '/chat' }],
-  security: [{ token: [] }],
-};
 
 /** Finds whose token a request bears. Each kind of token opens only its own routes, and the operator's opens none. */
 function holderIn<T extends TokenHolder>(table: ResourceTable<T>, tokenName: string): (c: Context) => Promise<T> {
@@ -68,9 +60,7 @@ export function chatRoutes(context: GatewayContext, gateway: Gateway): Hono {
   const account = holderIn(accounts, "an account's API key");
   const mailbox = holderIn(mailboxes, "a mailbox's MCP token");
   const router = new OpenAPIHono();
-  router.openAPIRegistry.registerComponent('securitySchemes', 'token', { type: 'http', scheme: 'bearer' });
-  router.doc31('/openapi.json', DOCUMENT);
-
+  serveDocument(router, "warroom's chat gateway", '/chat');
   serve(router, holderIn(connections, "a connection's inbound token"), [inbound(context, gateway)]);
   router.all('/mcp', async (c) => answerMcp(c, await mailboxServer(context, gateway.connectors, await mailbox(c))));
 

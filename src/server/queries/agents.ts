@@ -5,40 +5,10 @@ import type { AgentDefinition, AgentRole } from '../../domain/agent.ts';
 import { NotFoundError } from '../../domain/errors.ts';
 import { CORRECTNESS } from '../../review/triage/choose-reviewers.ts';
 import { packageRoot } from '../../services/package-root.ts';
-import { findRun, type RunKind } from '../../services/runs.ts';
-import type { AgentRun, Usage } from '../../store/agent-history.ts';
+import { findRun } from '../../services/runs.ts';
 import { sumOf, type Tally } from '../../store/tallies.ts';
 import type { Backend } from '../backend.ts';
-
-export interface AgentProfile {
-  name: string;
-  role: AgentRole;
-  mandate: string;
-  model: string;
-  tools: string[];
-  /** When it runs, a sentence each. */
-  triggers: string[];
-  /** Of all time. A run passes if the agent submitted its form, whatever its opinion. */
-  totals: Usage & { passed: number; failed: number };
-  /** Newest first. */
-  runs: AgentRun[];
-}
-
-/** Something that an agent is told when it bears on the work at hand. */
-export interface Memory {
-  incidentId: string;
-  project: string;
-  /** The incident's title or, for a fault that a review let through, the file. */
-  subject: string;
-  text: string;
-}
-
-export interface AgentDetail extends AgentProfile {
-  prompt: string;
-  /** `subject` is null for a run that was for neither, such as a sweep's. */
-  runs: (AgentRun & { subject: { kind: RunKind; title: string } | null })[];
-  memory: Memory[];
-}
+import type { AgentDetail, AgentProfile, Memory } from '../schemas/agent.ts';
 
 const RUNS_IN_LIST = 5;
 const RUNS_IN_DETAIL = 20;
@@ -78,16 +48,8 @@ async function profileOf(backend: Backend, agent: AgentDefinition, all: Tally[],
     costUsd: sumOf(all, 'dollars', name),
   };
   const triggers = triggersOf(agent, settings.config);
-  return {
-    name,
-    role,
-    mandate: description,
-    model,
-    tools,
-    triggers,
-    totals,
-    runs: await store.agentHistory.ofAgent(name, runs),
-  };
+  const latest = await store.agentHistory.ofAgent(name, runs);
+  return { name, role, mandate: description, model, tools, triggers, totals, runs: latest };
 }
 
 async function memoryOf({ services: { store, settings } }: Backend, role: AgentRole): Promise<Memory[]> {
@@ -117,7 +79,7 @@ export async function showAgent(backend: Backend, name: string): Promise<AgentDe
   const agent = (await roster(backend)).find((candidate) => candidate.name === name);
   if (!agent) throw new NotFoundError(`There is no agent "${name}": list the agents to see their names.`);
   const profile = await profileOf(backend, agent, await backend.services.store.tallies.allTime(), RUNS_IN_DETAIL);
-  const withSubject = async (run: AgentRun): Promise<AgentDetail['runs'][number]> => {
+  const withSubject = async (run: AgentProfile['runs'][number]): Promise<AgentDetail['runs'][number]> => {
     const found = (await findRun(backend, 'incident', run.runId)) ?? (await findRun(backend, 'review', run.runId));
     return { ...run, subject: found && { kind: found.kind, title: found.title } };
   };

@@ -1,46 +1,12 @@
-import { nextScheduledRuns, type ScheduledRun } from '../../daemon/schedules.ts';
-import { ATTENTIONS, type Attention } from '../../domain/attention.ts';
-import { VERDICTS, type Verdict } from '../../domain/case-file.ts';
-import type { StoredDelivery } from '../../store/deliveries.ts';
+import { nextScheduledRuns } from '../../daemon/schedules.ts';
+import { ATTENTIONS } from '../../domain/attention.ts';
+import { VERDICTS } from '../../domain/case-file.ts';
 import type { IncidentRow } from '../../store/incident-lists.ts';
-import type { ReviewRow, UnpostedReview } from '../../store/reviews.ts';
 import type { Store } from '../../store/store.ts';
 import { sumOf, type Tally, type TallyName } from '../../store/tallies.ts';
 import type { Backend } from '../backend.ts';
+import type { Day, Overview, RunningIncident } from '../schemas/overview.ts';
 import { askTemporalBriefly } from './temporal.ts';
-
-export interface Day {
-  /** `YYYY-MM-DD`, in UTC. */
-  day: string;
-  /** Incidents that finished on it. */
-  outcomes: Record<Verdict, number>;
-  pullRequests: number;
-  /** The mean, from the opening of an incident. Null without a pull request. */
-  secondsToPullRequest: number | null;
-  costUsd: number;
-}
-
-export interface RunningIncident extends IncidentRow {
-  queued: boolean;
-  /** The last thing that happened in it. */
-  latest: { at: string; actor: string; text: string } | null;
-}
-
-export interface Overview {
-  /** The configured ones. */
-  projects: string[];
-  /** Of all time, running ones included. */
-  incidentCount: number;
-  awaiting: { total: number; counts: Record<Attention, number>; incidents: IncidentRow[] };
-  /** What webhooks asked for and warroom gave up on. */
-  failedDeliveries: StoredDelivery[];
-  unpostedReviews: UnpostedReview[];
-  running: { total: number; incidents: RunningIncident[]; reviews: ReviewRow[] };
-  /** Null while Temporal is out of reach. */
-  scheduled: ScheduledRun[] | null;
-  /** Oldest first, ending today. */
-  days: Day[];
-}
 
 const SHOWN = 10;
 const DAYS = 30;

@@ -2,38 +2,9 @@ import { WorkflowNotFoundError } from '@temporalio/client';
 import type { TemporalConnection } from '../../daemon/connection.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
 import { type RunKind, requireRun } from '../../services/runs.ts';
-import type { AgentRun, StepOutline } from '../../store/agent-history.ts';
-import type { StoredEvent } from '../../store/events.ts';
 import type { Backend } from '../backend.ts';
+import type { StuckStep, Timeline } from '../schemas/agent.ts';
 import { askTemporalBriefly, workflowUrl } from './temporal.ts';
-
-export interface Lane extends AgentRun {
-  steps: StepOutline[];
-}
-
-/** A step that has failed, and that Temporal is trying again. */
-export interface StuckStep {
-  workflowId: string;
-  step: string;
-  attempt: number;
-  lastFailure: string;
-  /** Null while a try is under way. */
-  nextTryAt: string | null;
-}
-
-export interface Timeline {
-  id: string;
-  openedAt: string;
-  finished: boolean;
-  workflowUrl: string | null;
-  /** One for each run of an agent, in the order that they began. */
-  lanes: Lane[];
-  /** Oldest first. The last `seq` is where the stream of events takes over. */
-  events: StoredEvent[];
-  stuck: StuckStep[];
-  /** Whether the oldest steps or events of a very long run are left out. */
-  truncated: boolean;
-}
 
 const MAX_STEPS = 1500;
 const MAX_EVENTS = 500;

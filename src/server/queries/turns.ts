@@ -2,38 +2,14 @@ import { z } from 'zod';
 import type { ModelStep, ToolStep } from '../../domain/agent-run.ts';
 import { NotFoundError } from '../../domain/errors.ts';
 import { words } from '../../domain/request-fields.ts';
-import type { TokenUsage } from '../../domain/transcript.ts';
 import type { Image } from '../../store/wiki/pages.ts';
 import type { Backend } from '../backend.ts';
+import type { Turn, TurnCall } from '../schemas/agent.ts';
 
 const count = z.coerce.number().int().min(0).max(1_000_000);
 
 export const turnRefSchema = z.object({ agentId: words(300).describe("A lane's `id`."), turn: count });
 export const turnImageRefSchema = turnRefSchema.extend({ position: count, index: count });
-
-export interface TurnCall {
-  position: number;
-  name: string;
-  /** As JSON, because a model may send anything. */
-  input: string;
-  /** Null until the tool has answered. `images` is their number. */
-  result: { text: string; isError: boolean; images: number; startedAt: string; endedAt: string } | null;
-}
-
-/** One model call, and the tool calls that it asked for. */
-export interface Turn {
-  agentId: string;
-  agent: string;
-  runId: string;
-  turn: number;
-  model: string;
-  startedAt: string;
-  endedAt: string;
-  usage: TokenUsage;
-  /** What the model was newly told, apart from the results of the turn before, and then what it said. */
-  messages: { role: 'system' | 'user' | 'assistant'; text: string }[];
-  calls: TurnCall[];
-}
 
 async function stepsOf({ services }: Backend, { agentId, turn }: z.infer<typeof turnRefSchema>) {
   const [first, ...tools] = await services.store.agentHistory.turn(agentId, turn);

@@ -28,6 +28,15 @@ export function PageHeading({ title, parent, actions, children }: HeadingProps) 
   );
 }
 
+/** Leads to the form that starts something. With `nearby` it shows only where that form is not in sight beside it. */
+export function StartLink({ href, label, nearby }: { href: string; label: string; nearby?: boolean }) {
+  return (
+    <a class={nearby ? 'button primary when-stacked' : 'button primary'} href={href}>
+      {label}
+    </a>
+  );
+}
+
 interface CardProps {
   id: string;
   title: string;

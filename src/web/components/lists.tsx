@@ -4,7 +4,8 @@ import { truncate } from '../../domain/text.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { sentenceCase } from '../format.ts';
 import { withQuery } from '../paths.ts';
-import type { Tone } from './badge.tsx';
+import { State, type Tone, toneOf } from './badge.tsx';
+import { Time } from './blocks.tsx';
 import { Icon, type IconName } from './icon.tsx';
 
 interface RowProps {
@@ -45,11 +46,30 @@ export function Row({ id, title, href, tone = 'quiet', icon = tone, end, childre
   );
 }
 
+interface StateRowProps extends Omit<RowProps, 'tone' | 'end'> {
+  state: string;
+  at: string;
+  /** Before the state. */
+  badge?: Child;
+}
+
+/** The row of an incident, a review or a ticket. Its children are short facts. */
+export function StateRow({ state, at, badge, children, ...row }: StateRowProps) {
+  return (
+    <Row {...row} tone={toneOf(state)} end={[badge, <State name={state} />, <Time at={at} />]}>
+      <span class="meta">{children}</span>
+    </Row>
+  );
+}
+
 /** Where a list is, and how it is narrowed. */
 export interface Listing {
   path: string;
   query: Record<string, string | undefined>;
 }
+
+/** One page of a list. `next` is null on the last. */
+export type Paged = Listing & { next: string | null };
 
 interface FilterProps extends Listing {
   name: string;
@@ -77,7 +97,7 @@ export function Filter({ path, query, name, options }: FilterProps) {
   );
 }
 
-export function Pager({ path, query, next }: Listing & { next: string | null }) {
+export function Pager({ path, query, next }: Paged) {
   if (!next && !query.before) return null;
   return (
     <nav class="actions pager" aria-label="Pages">

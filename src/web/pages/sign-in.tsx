@@ -1,8 +1,7 @@
 import { type Context, Hono } from 'hono';
 import { sameSecret } from '../../integrations/webhook/source.ts';
 import type { Backend } from '../../server/backend.ts';
-import { passHolds } from '../../server/security/passes.ts';
-import { endSession, hasSession, SIGN_IN_PATH, startSession } from '../../server/security/session.ts';
+import { endSession, hasSession, passHolds, SIGN_IN_PATH, startSession } from '../../server/security/session.ts';
 import { Submit } from '../components/form.tsx';
 import { Brand } from '../components/navigation.tsx';
 import { formFields } from '../forms.ts';

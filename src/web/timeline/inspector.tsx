@@ -1,5 +1,4 @@
-import type { Lane } from '../../server/queries/timeline.ts';
-import type { Turn, TurnCall } from '../../server/queries/turns.ts';
+import type { Lane, Turn, TurnCall } from '../../server/schemas/agent.ts';
 import { Badge, State } from '../components/badge.tsx';
 import { Facts, Fold } from '../components/blocks.tsx';
 import { Icon } from '../components/icon.tsx';

@@ -1,8 +1,8 @@
 import type { Child } from 'hono/jsx';
 import { REGRESSION_DOCTOR } from '../../domain/case-file.ts';
 import { oneLine } from '../../render/terminal.ts';
-import type { Lane } from '../../server/queries/timeline.ts';
-import type { StoredEvent } from '../../store/events.ts';
+import type { Lane } from '../../server/schemas/agent.ts';
+
 import { toneOf } from '../components/badge.tsx';
 import { Icon } from '../components/icon.tsx';
 import { duration, elapsed, percent } from '../format.ts';
@@ -66,7 +66,7 @@ function AgentLane({ lane, axis, view }: { lane: Lane; axis: Axis; view: Timelin
   );
 }
 
-function EventLane({ name, events, axis }: { name: string; events: StoredEvent[]; axis: Axis }) {
+function EventLane({ name, events, axis }: { name: string; events: TimelineView['events']; axis: Axis }) {
   const times = events.map(({ at }) => Date.parse(at));
   return (
     <li class="lane">
@@ -94,7 +94,7 @@ export function Lanes({ view }: { view: TimelineView }) {
     ...lanes.flatMap((lane) => (finished && !lane.endedAt ? lane.steps.map(spanOf) : [spanOf(lane)])),
   ]);
   const agents = new Set(lanes.map(({ name }) => name));
-  const laneOf = ({ actor }: StoredEvent): string => (WORKERS.includes(actor) ? actor : 'warroom');
+  const laneOf = ({ actor }: { actor: string }): string => (WORKERS.includes(actor) ? actor : 'warroom');
   const unowned = events.filter(({ actor }) => !agents.has(actor));
   const rows = [
     ...lanes.map((lane) => ({ at: lane.startedAt, row: <AgentLane lane={lane} axis={axis} view={view} /> })),

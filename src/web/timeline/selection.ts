@@ -1,11 +1,12 @@
 import { type Context, Hono } from 'hono';
+import { sendImage } from '../../server/api/openapi.ts';
 import type { Backend } from '../../server/backend.ts';
-import { type Lane, showTimeline, type Timeline } from '../../server/queries/timeline.ts';
-import { showTurn, showTurnImage, type Turn, turnImageRefSchema } from '../../server/queries/turns.ts';
+import { showTimeline } from '../../server/queries/timeline.ts';
+import { showTurn, showTurnImage, turnImageRefSchema } from '../../server/queries/turns.ts';
+import type { Lane, Timeline, Turn } from '../../server/schemas/agent.ts';
 import type { RunKind } from '../../services/runs.ts';
 import { queryFields, validated } from '../forms.ts';
 import { incidentPath, reviewPath, withQuery } from '../paths.ts';
-import { image } from '../respond.tsx';
 
 /** A run's timeline, and what the address selects in it. */
 export interface TimelineView extends Timeline {
@@ -37,6 +38,6 @@ export function turnImagePath({ agentId, turn }: Turn, position: number, index: 
 
 export function turnImageRoutes(backend: Backend): Hono {
   return new Hono().get('/turn-image', async (c) =>
-    image(c, await showTurnImage(backend, validated(turnImageRefSchema, queryFields(c)))),
+    sendImage(c, await showTurnImage(backend, validated(turnImageRefSchema, queryFields(c)))),
   );
 }

@@ -1,4 +1,4 @@
-import type { StuckStep } from '../../server/queries/timeline.ts';
+import type { StuckStep } from '../../server/schemas/agent.ts';
 import { Card, Time } from '../components/blocks.tsx';
 import { elapsed } from '../format.ts';
 import { Sentence } from '../text/markdown.tsx';

@@ -1,4 +1,4 @@
-import type { AgentDetail } from '../../../server/queries/agents.ts';
+import type { AgentDetail } from '../../../server/schemas/agent.ts';
 import { Badge, toneOf } from '../../components/badge.tsx';
 import { Card, Facts, Fold, PageHeading, Time, TitledList } from '../../components/blocks.tsx';
 import { Row, Rows } from '../../components/lists.tsx';

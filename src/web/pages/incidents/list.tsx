@@ -1,8 +1,8 @@
 import { VERDICTS } from '../../../domain/case-file.ts';
 import type { IncidentRow } from '../../../store/incident-lists.ts';
-import { Severity, State, toneOf } from '../../components/badge.tsx';
-import { Empty, PageHeading, Time } from '../../components/blocks.tsx';
-import { Filter, type Listing, labelled, Pager, Row, Rows } from '../../components/lists.tsx';
+import { Severity } from '../../components/badge.tsx';
+import { Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
+import { Filter, labelled, type Paged, Pager, Rows, StateRow } from '../../components/lists.tsx';
 import { dollars, elapsed } from '../../format.ts';
 import { incidentPath } from '../../paths.ts';
 import { ATTENTION_LABELS } from './standing.ts';
@@ -10,42 +10,24 @@ import { ATTENTION_LABELS } from './standing.ts';
 function IncidentLine({ row }: { row: IncidentRow }) {
   const state = row.verdict ?? 'running';
   // Until the end, the row holds the intake's guess, which the incident's own page may contradict.
-  const severity = row.finishedAt && row.severity;
-  const end = (
-    <>
-      {severity && <Severity level={severity} />}
-      <State name={state} />
-      <Time at={row.openedAt} />
-    </>
-  );
+  const severity = row.finishedAt && row.severity && <Severity level={row.severity} />;
   return (
-    <Row title={row.title} href={incidentPath(row.id)} tone={toneOf(state)} end={end}>
-      <span class="meta">
-        <code>{row.id}</code>
-        <span>{row.project}</span>
-        {row.ticket && <span>{row.ticket}</span>}
-        <span>{elapsed(row.openedAt, row.finishedAt)}</span>
-        {row.costUsd > 0 && <span>{dollars(row.costUsd)}</span>}
-        {row.pullRequest && <span>Shipped</span>}
-        {row.attention && <span class="toned warn">{ATTENTION_LABELS[row.attention]}</span>}
-      </span>
-    </Row>
+    <StateRow title={row.title} href={incidentPath(row.id)} state={state} at={row.openedAt} badge={severity}>
+      <code>{row.id}</code>
+      <span>{row.project}</span>
+      {row.ticket && <span>{row.ticket}</span>}
+      <span>{elapsed(row.openedAt, row.finishedAt)}</span>
+      {row.costUsd > 0 && <span>{dollars(row.costUsd)}</span>}
+      {row.pullRequest && <span>Shipped</span>}
+      {row.attention && <span class="toned warn">{ATTENTION_LABELS[row.attention]}</span>}
+    </StateRow>
   );
 }
 
-export function IncidentList({
-  incidents,
-  next,
-  ...listing
-}: Listing & { incidents: IncidentRow[]; next: string | null }) {
-  const start = (
-    <a class="button primary" href="/#start">
-      Start an incident
-    </a>
-  );
+export function IncidentList({ incidents, next, ...listing }: Paged & { incidents: IncidentRow[] }) {
   return (
     <>
-      <PageHeading title="Incidents" actions={start} />
+      <PageHeading title="Incidents" actions={<StartLink href="/#start" label="Start an incident" />} />
       <div class="actions">
         <Filter {...listing} name="state" options={{ '': 'All', awaiting: 'Needs you', running: 'Running' }} />
         <Filter {...listing} name="verdict" options={{ '': 'Any verdict', ...labelled(VERDICTS) }} />

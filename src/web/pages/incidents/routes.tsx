@@ -11,11 +11,12 @@ import {
 import { retryIncident } from '../../../incident/use-cases/retry.ts';
 import { incidentQuerySchema, listIncidents, loadIncident } from '../../../incident/use-cases/show.ts';
 import { newIncidentSchema, startIncident } from '../../../incident/use-cases/start.ts';
+import { sendImage } from '../../../server/api/openapi.ts';
 import type { Backend } from '../../../server/backend.ts';
 import { showDocument, showScreenshot } from '../../../server/queries/evidence.ts';
 import { formFields, queryFields, validated } from '../../forms.ts';
 import { incidentPath } from '../../paths.ts';
-import { image, page, seeOther } from '../../respond.tsx';
+import { page, seeOther } from '../../respond.tsx';
 import { loadTimeline } from '../../timeline/selection.ts';
 import { IncidentPage } from './incident.tsx';
 import { IncidentList } from './list.tsx';
@@ -48,7 +49,7 @@ export function incidentRoutes(backend: Backend): Hono {
       return page(c, { title, section: 'incidents', live: file.finishedAt ? 'idle' : 'running' }, body);
     })
     .get('/:id/screenshots/:moment{before|after}', async (c) =>
-      image(
+      sendImage(
         c,
         await showScreenshot(backend, c.req.param('id'), c.req.param('moment') === 'after' ? 'after' : 'before'),
       ),

@@ -1,5 +1,5 @@
 import { ATTENTIONS, type Attention } from '../../../domain/attention.ts';
-import type { Overview } from '../../../server/queries/overview.ts';
+import type { Overview } from '../../../server/schemas/overview.ts';
 import type { IncidentRow } from '../../../store/incident-lists.ts';
 import { Badge, Severity, type Tone } from '../../components/badge.tsx';
 import { Card, Empty, Time } from '../../components/blocks.tsx';

@@ -1,9 +1,10 @@
 import { Hono } from 'hono';
 import { plural } from '../../../domain/text.ts';
 import type { Backend } from '../../../server/backend.ts';
-import { type Overview, showOverview } from '../../../server/queries/overview.ts';
+import { showOverview } from '../../../server/queries/overview.ts';
+import type { Overview } from '../../../server/schemas/overview.ts';
 import type { RunKind } from '../../../services/runs.ts';
-import { PageHeading } from '../../components/blocks.tsx';
+import { PageHeading, StartLink } from '../../components/blocks.tsx';
 import { page } from '../../respond.tsx';
 import { Awaiting } from './awaiting.tsx';
 import { Charts } from './charts.tsx';
@@ -21,14 +22,9 @@ export function OverviewPage({ overview, starting }: { overview: Overview; start
   const spent = days.some(({ costUsd }) => costUsd > 0);
   const listed = [...running.reviews, ...failedDeliveries, ...unpostedReviews];
   const isNew = incidentCount + listed.length === 0 && !spent;
-  const jump = (
-    <a class="button primary when-stacked" href="#start">
-      Start
-    </a>
-  );
   return (
     <>
-      <PageHeading title="Overview" actions={jump}>
+      <PageHeading title="Overview" actions={<StartLink href="#start" label="Start" nearby />}>
         {summaryOf(overview)}
       </PageHeading>
       <div class="columns" id="now">

@@ -1,5 +1,5 @@
 import type { ScheduledRun } from '../../../daemon/schedules.ts';
-import type { Overview } from '../../../server/queries/overview.ts';
+import type { Overview } from '../../../server/schemas/overview.ts';
 import { Badge } from '../../components/badge.tsx';
 import { Card, Time } from '../../components/blocks.tsx';
 import { Row, Rows } from '../../components/lists.tsx';

@@ -1,9 +1,9 @@
 import { NEEDS_WARROOM, TICKET_KINDS, TICKET_PRIORITIES } from '../../../domain/ticket.ts';
 import type { StoredTicket } from '../../../store/tickets.ts';
-import { Badge, State, toneOf } from '../../components/badge.tsx';
-import { Card, Empty, PageHeading, Time } from '../../components/blocks.tsx';
+import { Badge, toneOf } from '../../components/badge.tsx';
+import { Card, Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
 import { Choice, Field, Form, ProjectField, Submit } from '../../components/form.tsx';
-import { Filter, type Listing, Pager, Row, Rows } from '../../components/lists.tsx';
+import { Filter, type Paged, Pager, Rows, StateRow } from '../../components/lists.tsx';
 import { sentenceCase } from '../../format.ts';
 import { ticketPath } from '../../paths.ts';
 
@@ -35,45 +35,31 @@ function NewTicket({ projects }: { projects: string[] }) {
 
 function TicketLine({ ticket }: { ticket: StoredTicket }) {
   const { id, title, status, project, kind, priority, labels, createdAt } = ticket;
-  const end = (
-    <>
-      <State name={status} />
-      <Time at={createdAt} />
-    </>
-  );
   return (
-    <Row title={title} href={ticketPath(id)} tone={toneOf(status)} icon="tickets" end={end}>
-      <span class="meta">
-        <code>{id}</code>
-        <span>{project}</span>
-        <span>{sentenceCase(kind)}</span>
-        {priority !== 'none' && <span class={`toned ${toneOf(priority)}`}>{sentenceCase(priority)}</span>}
-        <span class="chips">
-          {labels.map((label) => (
-            <Badge>{label}</Badge>
-          ))}
-        </span>
+    <StateRow title={title} href={ticketPath(id)} icon="tickets" state={status} at={createdAt}>
+      <code>{id}</code>
+      <span>{project}</span>
+      <span>{sentenceCase(kind)}</span>
+      {priority !== 'none' && <span class={`toned ${toneOf(priority)}`}>{sentenceCase(priority)}</span>}
+      <span class="chips">
+        {labels.map((label) => (
+          <Badge>{label}</Badge>
+        ))}
       </span>
-    </Row>
+    </StateRow>
   );
 }
 
-interface Props extends Listing {
+interface Props extends Paged {
   tickets: StoredTicket[];
-  next: string | null;
   projects: string[];
 }
 
 export function TicketList({ tickets, next, projects, ...listing }: Props) {
   const label = listing.query.label ?? NEEDS_WARROOM;
-  const jump = (
-    <a class="button primary when-stacked" href="#new">
-      New ticket
-    </a>
-  );
   return (
     <>
-      <PageHeading title="Tickets" actions={jump}>
+      <PageHeading title="Tickets" actions={<StartLink href="#new" label="New ticket" nearby />}>
         The built-in tracker
       </PageHeading>
       <div class="actions">

@@ -1,5 +1,6 @@
 import { Hono } from 'hono';
 import { oneLine } from '../../../render/terminal.ts';
+import { sendImage } from '../../../server/api/openapi.ts';
 import type { Backend } from '../../../server/backend.ts';
 import { listWiki, showWikiImage, showWikiPage, wikiQuerySchema } from '../../../server/queries/wiki.ts';
 import type { WikiPage } from '../../../store/wiki/pages.ts';
@@ -9,7 +10,7 @@ import { Submit } from '../../components/form.tsx';
 import { Filter, type Listing, Pager, Row, Rows } from '../../components/lists.tsx';
 import { queryFields, validated } from '../../forms.ts';
 import { incidentPath, wikiPath } from '../../paths.ts';
-import { image, page } from '../../respond.tsx';
+import { page } from '../../respond.tsx';
 import { WikiText } from './wiki-text.tsx';
 
 const MAX_FOLDERS = 12;
@@ -89,7 +90,7 @@ export function wikiRoutes(backend: Backend): Hono {
     })
     .get('/:path{.+}', async (c) => {
       const path = c.req.param('path');
-      if (/\.(png|jpe?g|gif|webp)$/i.test(path)) return image(c, await showWikiImage(backend, path));
+      if (/\.(png|jpe?g|gif|webp)$/i.test(path)) return sendImage(c, await showWikiImage(backend, path));
       const found = await showWikiPage(backend, path);
       return page(c, { title: found.title, section: 'wiki' }, <WikiArticle page={found} />);
     });

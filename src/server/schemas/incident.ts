@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { ATTENTIONS } from '../../../domain/attention.ts';
-import { VERDICTS } from '../../../domain/case-file.ts';
+import { ATTENTIONS } from '../../domain/attention.ts';
+import { VERDICTS } from '../../domain/case-file.ts';
 import { maybe, text, texts, time, usage } from './common.ts';
 
 const heading = {

@@ -21,7 +21,9 @@ const profile = {
   mandate: text,
   model: text,
   tools: texts,
+  /** When it runs, a sentence each. */
   triggers: texts,
+  /** Of all time. A run passes if the agent submitted its form, whatever its opinion. */
   totals: z.object({ passed: z.number(), failed: z.number(), ...usage }),
 };
 
@@ -33,7 +35,9 @@ export const agent = z
   .object({
     ...profile,
     prompt: text,
+    /** `subject` is null for a run that was for neither, such as a sweep's. */
     runs: z.array(z.object({ ...run, subject: subject.nullable() })),
+    /** What it is told when that bears on the work. `subject` is the incident's title, or the file that a review missed. */
     memory: z.array(z.object({ incidentId: text, project: text, subject: text, text })),
   })
   .meta({ id: 'Agent' });
@@ -55,6 +59,7 @@ export const timeline = z
     finished: z.boolean(),
     workflowUrl: maybe,
     lanes: z.array(z.object({ ...run, steps: z.array(step) })),
+    /** Oldest first. The last `seq` is where the stream of events takes over. */
     events: z.array(z.object({ seq: z.number(), level: text, actor: text, text, at: time })),
     stuck: z
       .array(z.object({ workflowId: text, step: text, attempt: z.number(), lastFailure: text, nextTryAt: maybe }))
@@ -65,6 +70,7 @@ export const timeline = z
 
 const result = z.object({ text, isError: z.boolean(), images: z.number(), ...span });
 
+/** One model call, and the tool calls that it asked for. A call's `result` is null until the tool has answered. */
 export const turn = z
   .object({
     agentId: text,
@@ -74,9 +80,19 @@ export const turn = z
     model: text,
     ...span,
     usage: z.object({ ...usage, cachedTokens: z.number() }),
+    /** What the model was newly told, apart from the results of the turn before, and then what it said. */
     messages: z.array(z.object({ role: z.enum(['system', 'user', 'assistant']), text })),
     calls: z.array(
       z.object({ position: z.number(), name: text, input: text.describe('JSON.'), result: result.nullable() }),
     ),
   })
   .meta({ id: 'Turn' });
+
+export type AgentProfile = z.infer<typeof agentProfile>;
+export type AgentDetail = z.infer<typeof agent>;
+export type Memory = AgentDetail['memory'][number];
+export type Timeline = z.infer<typeof timeline>;
+export type Lane = Timeline['lanes'][number];
+export type StuckStep = Timeline['stuck'][number];
+export type Turn = z.infer<typeof turn>;
+export type TurnCall = Turn['calls'][number];

@@ -1,36 +1,37 @@
-import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
 import { ATTENTIONS } from '../../domain/attention.ts';
 import { VERDICTS } from '../../domain/case-file.ts';
-import type { Backend } from '../backend.ts';
-import { showOverview } from '../queries/overview.ts';
-import { createRouter, reading } from './openapi.ts';
-import { delivery, maybe, text, texts, time } from './schemas/common.ts';
-import { incidentRow } from './schemas/incident.ts';
-import { reviewRow } from './schemas/review.ts';
+import { delivery, maybe, text, texts, time } from './common.ts';
+import { incidentRow } from './incident.ts';
+import { reviewRow } from './review.ts';
 
 const count = z.number();
-const counts = (keys: readonly string[]) => z.object(Object.fromEntries(keys.map((key) => [key, count])));
+const counts = <Key extends string>(keys: readonly Key[]) =>
+  z.object(Object.fromEntries(keys.map((key) => [key, count])) as Record<Key, typeof count>);
 
 const runningIncident = z.object({
   ...incidentRow.shape,
   queued: z.boolean(),
+  /** The last thing that happened in it. */
   latest: z.object({ at: time, actor: text, text }).nullable(),
 });
 
 const day = z.object({
   day: z.iso.date(),
+  /** Incidents that finished on it. */
   outcomes: counts(VERDICTS),
   pullRequests: count,
   secondsToPullRequest: z.number().nullable().describe('The mean, from the opening of an incident.'),
   costUsd: z.number(),
 });
 
-const overview = z
+export const overview = z
   .object({
     projects: texts,
+    /** Of all time, running ones included. */
     incidentCount: count,
     awaiting: z.object({ total: count, counts: counts(ATTENTIONS), incidents: z.array(incidentRow) }),
+    /** What webhooks asked for and warroom gave up on. */
     failedDeliveries: z.array(delivery),
     unpostedReviews: z
       .array(z.object({ ...reviewRow.shape, reason: text }))
@@ -44,15 +45,6 @@ const overview = z
   })
   .meta({ id: 'Overview', description: 'Each list holds its newest ten; the counts are whole.' });
 
-const show = reading(
-  '/overview',
-  'Show what awaits a person, what runs, what is next and the last 30 days',
-  {},
-  overview,
-);
-
-export function overviewRoutes(backend: Backend): OpenAPIHono {
-  const router = createRouter();
-  router.openapi(show, async (c) => c.json(await showOverview(backend), 200));
-  return router;
-}
+export type Overview = z.infer<typeof overview>;
+export type Day = z.infer<typeof day>;
+export type RunningIncident = z.infer<typeof runningIncident>;

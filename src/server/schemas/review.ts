@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { PRIORITIES } from '../../../domain/review/finding.ts';
-import { REVIEW_STATES, REVIEW_VERDICTS } from '../../../review/use-cases/show.ts';
+import { PRIORITIES } from '../../domain/review/finding.ts';
+import { REVIEW_STATES, REVIEW_VERDICTS } from '../../review/use-cases/show.ts';
 import { maybe, text, texts, time, usage } from './common.ts';
 
 const heading = {
