@@ -5,7 +5,7 @@ import { loadIncident } from '../incident/use-cases/show.ts';
 import { startIncident } from '../incident/use-cases/start.ts';
 import type { DeliveryHandler } from '../intake/deliveries/dispatcher.ts';
 import { performDelivery } from '../intake/deliveries/perform.ts';
-import { startPullRequestReview } from '../review/use-cases/start.ts';
+import { startChatReview, startPullRequestReview } from '../review/use-cases/start.ts';
 import type { Services } from '../services/services.ts';
 import type { CurrentConnection } from './connection.ts';
 import { workflowsOver } from './workflows.ts';
@@ -14,7 +14,8 @@ import { workflowsOver } from './workflows.ts';
 
 export function createChatContext(services: Services, temporal: CurrentConnection): ChatContext {
   const incidents = { start: startIncident, load: loadIncident, note: noteIncident, decide: decideIncident };
-  return { services, workflows: workflowsOver(temporal), incidents: { ...incidents, documentPath } };
+  const useCases = { incidents: { ...incidents, documentPath }, startReview: startChatReview };
+  return { services, workflows: workflowsOver(temporal), ...useCases };
 }
 
 export function createDeliveryHandler(services: Services, temporal: CurrentConnection): DeliveryHandler {

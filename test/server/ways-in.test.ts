@@ -183,3 +183,14 @@ test.each(['api', 'dashboard', 'mcp'])("by %s, nothing is frozen from the daemon
   await ask(way, start({ complaint: 'Wrong', repro: 'node repro.js' })).finally(() => process.chdir(before));
   expect(temporal.starts[0].input).toEqual({ id: expect.any(String), complaint: 'Wrong', repro: 'node repro.js' });
 });
+
+test('a review that a chat asks for is checked as any other, before its workflow starts', async () => {
+  const { ask, services } = await waysIn();
+  expect(await ask('chat', { chat: 'review #7' })).toBeNull();
+  expect(temporal.starts).toMatchObject([{ type: 'chatReview', input: { project: 'shop', target: '#7' } }]);
+
+  const context = createChatContext(services, { current: null });
+  const blank = context.startReview(context, { id: 'asked', project: 'shop', target: ' ' });
+  await expect(blank).rejects.toThrow('The value of targets.0 is not valid');
+  expect(temporal.starts).toHaveLength(1);
+});

@@ -1,5 +1,6 @@
 import type { Settings } from '../../config/settings.ts';
 import type { CaseFile, Incident } from '../../domain/case-file.ts';
+import type { ChatReview } from '../../domain/chat/delivery.ts';
 import type { IncidentRequest } from '../../domain/request.ts';
 import type { UseCaseContext } from '../../services/workflows.ts';
 
@@ -9,8 +10,9 @@ type OnIncident<Input extends unknown[], Result> = (
   ...input: Input
 ) => Promise<Result>;
 
-/** What a chat command works with. The daemon hands in the incident use cases, which stand above this folder. */
+/** What a chat command works with. The daemon hands in the use cases, which stand above this folder. */
 export interface ChatContext extends UseCaseContext {
+  startReview(context: UseCaseContext, review: ChatReview): Promise<void>;
   incidents: {
     start(context: UseCaseContext, request: IncidentRequest): Promise<unknown>;
     load: OnIncident<[], CaseFile>;

@@ -1,4 +1,5 @@
 import { selectProject } from '../../config/select-project.ts';
+import type { ChatReview } from '../../domain/chat/delivery.ts';
 import type { ReviewAction } from '../../domain/delivery.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { requireFixable } from '../../domain/review/fix.ts';
@@ -36,6 +37,12 @@ export async function startReview(
   const outcome = await awaitStored(context, 'review', run);
   if (outcome === 'ended') throw new UsageError('There is nothing to review: name a pull request, a branch or a path.');
   return { ...run, stored: outcome === 'stored' };
+}
+
+/** Waits for nothing: its workflow starts the review, and answers in the chat however that ends. */
+export async function startChatReview({ workflows }: UseCaseContext, asked: ChatReview): Promise<void> {
+  parseReviewRequest({ id: asked.id, project: asked.project, targets: [asked.target] });
+  await workflows.start('chatReview', workflowIds.chatReview(asked.id), asked);
 }
 
 export async function startReviewFix(context: UseCaseContext, fix: Omit<FixRequest, 'id'>): Promise<Started> {
