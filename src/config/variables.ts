@@ -90,8 +90,3 @@ export type VariableName = keyof typeof VARIABLES;
 export function readEnv(source: Env): Env {
   return Object.fromEntries(Object.entries(source).filter(([, value]) => value?.trim()));
 }
-
-/** The values of the declared secrets that are set. */
-export function secretValues(env: Env): string[] {
-  return Object.entries<Variable>(VARIABLES).flatMap(([name, { secret }]) => (secret && env[name]?.trim()) || []);
-}

@@ -1,12 +1,15 @@
 import type { Limits } from './agent.ts';
 
-/** What one model call or tool call used. */
-export interface Expense {
-  agentId: string;
-  isTurn: boolean;
+export interface Usage {
   inputTokens: number;
   outputTokens: number;
   costUsd: number;
+}
+
+/** What one model call or tool call used. */
+export interface Expense extends Usage {
+  agentId: string;
+  isTurn: boolean;
   startedAt: string;
   endedAt: string;
 }

@@ -13,8 +13,10 @@ const value = z
   .trim()
   .max(MAX_VALUE_CHARACTERS, `it is over ${MAX_VALUE_CHARACTERS} characters; shorten it`)
   .refine((text) => !text.includes('\0'), 'it holds a NUL character');
-const filled = value.min(1, 'it is empty; give a value or leave it out');
+export const filled = value.min(1, 'it is empty; give a value or leave it out');
 const optional = filled.optional();
+
+export const runId = z.string().regex(/^[a-z0-9][a-z0-9-]{3,39}$/, 'use 4 to 40 lower-case letters, digits and dashes');
 
 const files = z
   .array(z.strictObject({ path: value, content: z.string(), form: z.enum(['base64', 'tests']).optional() }))
@@ -40,10 +42,7 @@ export const incidentRequestSchema = z.strictObject({
       `it is over ${MAX_COMPLAINT_CHARACTERS} characters; keep the part that shows the bug`,
     )
     .optional(),
-  id: z
-    .string()
-    .regex(/^[a-z0-9][a-z0-9-]{3,39}$/, 'use 4 to 40 lower-case letters, digits and dashes')
-    .optional(),
+  id: runId.optional(),
   slug: optional,
   ticket: optional,
   project: optional,
@@ -68,14 +67,18 @@ export const incidentRequestSchema = z.strictObject({
 
 export type IncidentRequest = z.infer<typeof incidentRequestSchema>;
 
-export function parseIncidentRequest(input: unknown): IncidentRequest {
-  const parsed = incidentRequestSchema.safeParse(input ?? {});
-  if (parsed.success && (parsed.data.complaint || parsed.data.ticket)) return parsed.data;
-  if (parsed.success) {
-    throw new UsageError('There is no complaint: give one, as in {"complaint": "Checkout fails"}, or name a "ticket".');
-  }
+/** A workflow's input may have been typed into the Temporal UI, so a refusal lists the keys. `prefix` precedes a bad key. */
+export function parseRequest<Schema extends z.ZodObject>(schema: Schema, input: unknown, prefix = ''): z.infer<Schema> {
+  const parsed = schema.safeParse(input ?? {});
+  if (parsed.success) return parsed.data;
   const [issue] = parsed.error.issues;
-  const keys = Object.keys(incidentRequestSchema.shape).join(', ');
+  const keys = Object.keys(schema.shape).join(', ');
   if (!issue?.path.length) throw new UsageError(`The request is not valid (${issue?.message}): its keys are ${keys}.`);
-  throw new UsageError(`The ${issue.path.join('.')} is not valid: ${issue.message}.`);
+  throw new UsageError(`The ${prefix}${issue.path.join('.')} is not valid: ${issue.message}.`);
+}
+
+export function parseIncidentRequest(input: unknown): IncidentRequest {
+  const request = parseRequest(incidentRequestSchema, input);
+  if (request.complaint || request.ticket) return request;
+  throw new UsageError('There is no complaint: give one, as in {"complaint": "Checkout fails"}, or name a "ticket".');
 }

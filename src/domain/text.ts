@@ -23,3 +23,12 @@ export function plural(count: number, noun: string): string {
 export function shortSha(sha: string): string {
   return sha.slice(0, 10);
 }
+
+/** Undefined if `text` is not JSON. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

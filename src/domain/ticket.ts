@@ -1,3 +1,5 @@
+import { z } from 'zod';
+
 export const NEEDS_WARROOM = 'needs-warroom';
 export const BRIDGED = 'warroom-bridged';
 
@@ -7,32 +9,36 @@ export function canonicalLabel(label: string): string {
 }
 
 /** `issue` is a ticket that nobody has sorted into one of the others. */
-export type TicketKind = 'bug' | 'issue' | 'task' | 'feature';
-export type TicketPriority = 'urgent' | 'high' | 'medium' | 'low' | 'none';
+export const TICKET_KINDS = ['bug', 'issue', 'task', 'feature'] as const;
+export type TicketKind = (typeof TICKET_KINDS)[number];
+/** Most urgent first. */
+export const TICKET_PRIORITIES = ['urgent', 'high', 'medium', 'low', 'none'] as const;
+export type TicketPriority = (typeof TICKET_PRIORITIES)[number];
 /** `solved`: a pull request is open. `done`: it was merged, or a person closed the ticket. */
-export type TicketStatus = 'open' | 'in_progress' | 'in_review' | 'blocked' | 'solved' | 'done' | 'cancelled';
+export const TICKET_STATUSES = ['open', 'in_progress', 'in_review', 'blocked', 'solved', 'done', 'cancelled'] as const;
+export type TicketStatus = (typeof TICKET_STATUSES)[number];
 
-export interface Actor {
-  name: string;
-  kind: 'person' | 'agent';
-}
+const actorSchema = z.object({ name: z.string(), kind: z.enum(['person', 'agent']) });
+export type Actor = z.infer<typeof actorSchema>;
 
-export interface Ticket {
+/** The API answers with this, so a key is never renamed or removed. */
+export const ticketSchema = z.object({
   /** As people write it in its tracker, and unique within a project: `WR-12`, `ENG-7`, or `41` for `#41`. */
-  id: string;
-  title: string;
+  id: z.string(),
+  title: z.string(),
   /** Markdown. */
-  body: string;
-  url: string | null;
-  kind: TicketKind;
-  priority: TicketPriority;
-  status: TicketStatus;
-  labels: string[];
-  assignees: Actor[];
-  creator: Actor;
+  body: z.string(),
+  url: z.string().nullable(),
+  kind: z.enum(TICKET_KINDS),
+  priority: z.enum(TICKET_PRIORITIES),
+  status: z.enum(TICKET_STATUSES),
+  labels: z.array(z.string()),
+  assignees: z.array(actorSchema),
+  creator: actorSchema,
   /** ISO 8601. */
-  createdAt: string;
-}
+  createdAt: z.string(),
+});
+export type Ticket = z.infer<typeof ticketSchema>;
 
 /** One run on a ticket. warroom's store keeps these, whichever tracker holds the ticket. */
 export interface Attempt {
@@ -41,10 +47,6 @@ export interface Attempt {
   outcome: TicketStatus;
   note: string;
 }
-
-export const TICKET_KINDS: readonly TicketKind[] = ['bug', 'issue', 'task', 'feature'];
-/** Most urgent first. */
-export const TICKET_PRIORITIES: readonly TicketPriority[] = ['urgent', 'high', 'medium', 'low', 'none'];
 
 /** How every tracker shows warroom among a ticket's assignees, whichever account it has there. */
 export const WARROOM: Actor = { name: 'warroom', kind: 'agent' };

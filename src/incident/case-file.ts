@@ -1,7 +1,6 @@
 import { type Expense, total } from '../domain/budget.ts';
 import { type CaseFile, type Incident, type Pass, REGRESSION_DOCTOR } from '../domain/case-file.ts';
 import type { RegressionReport } from '../domain/evidence.ts';
-import type { RecordKinds } from '../domain/records.ts';
 import type { RepoAtCommit } from '../services/projects.ts';
 import type { IncidentStores } from './context.ts';
 
@@ -55,9 +54,6 @@ function usageOf(expenses: Expense[], searches: RegressionReport[], passes: Pass
 /** Gathers all that the store holds on one incident. */
 export async function loadCaseFile(store: IncidentStores, id: string): Promise<CaseFile> {
   const { records } = store;
-  const valuesOf = async <K extends keyof RecordKinds>(kind: K): Promise<RecordKinds[K][]> => [
-    ...(await records.all(id, kind)).values(),
-  ];
   const [{ incident, finishedAt }, latest, passes, agents, expenses, events, searches, plans, findings, notes] =
     await Promise.all([
       store.incidents.get(id),
@@ -66,10 +62,10 @@ export async function loadCaseFile(store: IncidentStores, id: string): Promise<C
       store.agents.ofRun(id),
       store.agents.expenses(id),
       store.events.after(id),
-      valuesOf('regression'),
-      valuesOf('shipping-plan'),
-      valuesOf('finding'),
-      valuesOf('note'),
+      records.values(id, 'regression'),
+      records.values(id, 'shipping-plan'),
+      records.values(id, 'finding'),
+      records.values(id, 'note'),
     ]);
   const shipped = plans.findLast(({ pushed }) => pushed);
   // A revision speaks for the incident only once it is on the branch.

@@ -1,11 +1,12 @@
-import { now } from '../domain/time.ts';
+import { isDailyBudgetSpent } from '../agent/loop/brief-agent.ts';
 import type { IncidentContext } from './context.ts';
 
 /** Whether the incident may start now. If not, it has a place in the queue, and its timeline says why. */
-export async function takeSlot({ store, settings }: IncidentContext, incidentId: string): Promise<boolean> {
+export async function takeSlot(context: IncidentContext, incidentId: string): Promise<boolean> {
+  const { store, settings } = context;
   const { incident, workflowId } = await store.incidents.get(incidentId);
   const { concurrentIncidents, dailyDollars } = settings.config.limits;
-  const overspent = incident.model !== null && (await store.agents.dollarsSince(now().slice(0, 10))) >= dailyDollars;
+  const overspent = incident.model !== null && (await isDailyBudgetSpent(context));
   const rank = `${incident.urgency ?? 'p2'} ${incident.openedAt}`;
   if (await store.queue.take({ incidentId, workflowId, rank }, overspent ? 0 : concurrentIncidents)) return true;
 

@@ -2,6 +2,7 @@ import type { Context, MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { UsageError } from '../domain/errors.ts';
 import { MAX_BODY_BYTES, MAX_NESTING, mebibytes, nestsTooDeep } from '../domain/limits.ts';
+import { parseJson } from '../domain/text.ts';
 import { readAtMost } from '../text/read-at-most.ts';
 
 /** The raw body. One that is too large is refused as soon as that shows, and the rest is never held. */
@@ -16,19 +17,12 @@ export async function readBody(request: Request, limit: number): Promise<Buffer>
   return body;
 }
 
-function isDeepJson(body: Buffer): boolean {
-  try {
-    return nestsTooDeep(JSON.parse(new TextDecoder().decode(body)));
-  } catch {
-    // A form, or a mistake that the route will name.
-    return false;
-  }
-}
-
 /** The body of any request but a webhook, which may be larger and is parsed only once its signature holds. */
 export async function readApiBody(request: Request): Promise<Buffer> {
   const body = await readBody(request, MAX_BODY_BYTES);
-  if (isDeepJson(body)) throw new UsageError(`The body is nested more than ${MAX_NESTING} levels deep: flatten it.`);
+  // What is not JSON is a form, or a mistake that the route will name.
+  const isTooDeep = nestsTooDeep(parseJson(new TextDecoder().decode(body)));
+  if (isTooDeep) throw new UsageError(`The body is nested more than ${MAX_NESTING} levels deep: flatten it.`);
   return body;
 }
 

@@ -27,12 +27,7 @@ export interface DaemonOptions {
   dashboard(backend: Backend, token: string): Hono;
 }
 
-interface SignIn {
-  url: string;
-  token: string;
-}
-
-function greeting(settings: Settings, { url, token }: SignIn): string[] {
+function greeting(settings: Settings, url: string, token: string): string[] {
   const webhooks = endpoints(settings.env).map(({ name }) => name);
   return [
     `warroom is serving at ${url}, with ${webhooks.length > 0 ? `webhooks for ${webhooks.join(', ')}` : 'no webhooks'}.`,
@@ -42,8 +37,7 @@ function greeting(settings: Settings, { url, token }: SignIn): string[] {
 }
 
 /** Greets once Temporal is ready or known to be down, so that a daemon that cannot start says only why. */
-function announcer(settings: Settings, signIn: SignIn, say: (message: string) => void): ConnectionListener {
-  const unsaid = greeting(settings, signIn);
+function announcer(unsaid: string[], say: (message: string) => void): ConnectionListener {
   const tell = (...lines: string[]): void => say([...unsaid.splice(0), ...lines].join('\n'));
   return {
     connected: ({ taskQueue, uiUrl }) =>
@@ -71,7 +65,7 @@ export async function runDaemon(
 
   await runBackgroundTasks(signal, [
     // Temporal, the worker and the Schedules.
-    (stop) => temporal.keep(announcer(settings, { url: listener.url, token }, say), stop),
+    (stop) => temporal.keep(announcer(greeting(settings, listener.url, token), say), stop),
     (stop) => dispatcher.run(stop),
     (stop) => gateway.run(stop),
     ...repeating,

@@ -1,15 +1,9 @@
 import type { AgentRole } from '../domain/agent.ts';
 import type { Step } from '../domain/agent-run.ts';
-import type { Expense } from '../domain/budget.ts';
+import type { Expense, Usage } from '../domain/budget.ts';
 import type { AgentSummary } from '../domain/case-file.ts';
 import { STEP_COSTS } from './agents.ts';
 import type { Database } from './tables.ts';
-
-export interface Usage {
-  inputTokens: number;
-  outputTokens: number;
-  costUsd: number;
-}
 
 /** One agent's work for one incident, review or sweep. */
 export interface AgentRun extends AgentSummary, Usage {

@@ -4,7 +4,6 @@ import { describe, expect, test } from 'vitest';
 import { closest } from '../../src/config/did-you-mean.ts';
 import { parseConfig } from '../../src/config/parse-config.ts';
 import { loadSettings } from '../../src/config/settings.ts';
-import { secretValues } from '../../src/config/variables.ts';
 import { UsageError } from '../../src/domain/errors.ts';
 import { writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
@@ -142,8 +141,4 @@ test('a key with one letter dropped is recognised', () => {
       expect(closest([...key].toSpliced(n % key.length, 1).join(''), keys)).toBe(key);
     }),
   );
-});
-
-test('secretValues lists only secrets', () => {
-  expect(secretValues({ GITHUB_TOKEN: 'token', GITHUB_API_URL: 'url' })).toEqual(['token']);
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { toPlain } from '../../src/domain/chat/rich-text.ts';
+import { textOf } from '../../src/domain/chat/rich-text.ts';
 import { renderChatReport } from '../../src/render/chat-report.ts';
 import { nextStep } from '../../src/render/next-step.ts';
 import { renderSummary } from '../../src/render/summary.ts';
@@ -12,6 +12,7 @@ const local = { ...shipment, fetchCommand: 'git fetch /m.git warroom/x:warroom/x
 const declined = (reason) => ({ outcome: 'declined', reason, detail: 'It said no.', branch: null });
 const unshipped = (changes) => shippedCase({ shipment: null, judgement: { ...judgement, ...changes } });
 const inconclusive = (parts) => emptyCase({ judgement: { ...judgement, verdict: 'inconclusive' }, ...parts });
+const toPlain = (text) => text.map((line) => line.map(textOf).join('')).join('\n');
 const plainReport = (file, path) => toPlain(renderChatReport(file, path));
 const ended = (kind) => ({ agents: [{ name: 'a', outcome: { kind, detail: '' } }] });
 

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import type { InboundMessage } from '../../domain/chat/message.ts';
 import type { RichText } from '../../domain/chat/rich-text.ts';
 import { RetryLaterError } from '../../domain/errors.ts';
-import type { Platform, SecretsOf, SettingsOf } from './platforms.ts';
+import type { PLATFORMS, Platform } from './platforms.ts';
 
 /** The gateway's side of receiving. */
 export interface Inbox {
@@ -86,8 +86,8 @@ export interface Connector {
 }
 
 export interface ConnectorOptions<P extends Platform = Platform> {
-  settings: SettingsOf<P>;
-  secrets: SecretsOf<P>;
+  settings: z.infer<(typeof PLATFORMS)[P]['settings']>;
+  secrets: z.infer<(typeof PLATFORMS)[P]['secrets']>;
 }
 
 /** Checks `settings` and `secrets` against the platform's schemas, and throws a UsageError if they do not fit. */

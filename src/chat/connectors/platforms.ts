@@ -36,8 +36,6 @@ export const PLATFORMS = {
 };
 
 export type Platform = keyof typeof PLATFORMS;
-export type SettingsOf<P extends Platform> = z.infer<(typeof PLATFORMS)[P]['settings']>;
-export type SecretsOf<P extends Platform> = z.infer<(typeof PLATFORMS)[P]['secrets']>;
 
 export function isPlatform(name: string): name is Platform {
   return Object.hasOwn(PLATFORMS, name);

@@ -10,7 +10,7 @@ import type { connectionChanges, connectionInput } from './inputs.ts';
 import { type Created, create, findActive } from './owned.ts';
 import { newId, newToken } from './tokens.ts';
 
-type Wiring = Pick<Connection, 'accountId' | 'platform' | 'connector' | 'settings' | 'credentialId' | 'mcpUrl'>;
+type ConnectorSetup = Pick<Connection, 'accountId' | 'platform' | 'connector' | 'settings' | 'credentialId' | 'mcpUrl'>;
 
 /**
  * A hosted connector's settings and secrets, checked. The platforms' libraries open their own sockets, out of the
@@ -18,7 +18,7 @@ type Wiring = Pick<Connection, 'accountId' | 'platform' | 'connector' | 'setting
  */
 export async function hostedOptions(
   context: GatewayContext,
-  { platform, settings: given, credentialId }: Wiring,
+  { platform, settings: given, credentialId }: ConnectorSetup,
 ): Promise<{ settings: unknown; secrets: unknown }> {
   if (!isPlatform(platform)) {
     throw new UsageError(`warroom hosts only ${Object.keys(PLATFORMS).join(', ')}: make this connector "outside".`);
@@ -36,12 +36,12 @@ export async function hostedOptions(
   };
 }
 
-async function check(context: GatewayContext, wiring: Wiring): Promise<void> {
-  const { accountId, connector, credentialId, mcpUrl, settings } = wiring;
+async function check(context: GatewayContext, setup: ConnectorSetup): Promise<void> {
+  const { accountId, connector, credentialId, mcpUrl, settings } = setup;
   if (credentialId) await findActive(context.store.chat.credentials, accountId, credentialId);
   if (connector === 'hosted') {
     if (mcpUrl) throw new UsageError('A hosted connector has its own tools: leave mcpUrl out, or make it "outside".');
-    await hostedOptions(context, wiring);
+    await hostedOptions(context, setup);
     return;
   }
   if (Object.keys(settings).length > 0) throw new UsageError('An outside connector has no settings: leave them out.');
@@ -56,11 +56,11 @@ export async function createConnection(
   const { mailboxes, connections } = context.store.chat;
   const { mailboxId, platform, settings = {}, credentialId = null, mcpUrl = null } = input;
   const connector = input.connector ?? (isPlatform(platform) ? 'hosted' : 'outside');
-  const wiring = { accountId, platform, connector, settings, credentialId, mcpUrl };
+  const setup = { accountId, platform, connector, settings, credentialId, mcpUrl };
   await findActive(mailboxes, accountId, mailboxId);
-  await check(context, wiring);
+  await check(context, setup);
   const { token: inboundToken, tokenHash } = newToken('connection');
-  const draft = { ...wiring, id: newId('connection'), mailboxId, tokenHash, cursor: null, health: null };
+  const draft = { ...setup, id: newId('connection'), mailboxId, tokenHash, cursor: null, health: null };
   const taken = `${mailboxId} has a connection to ${platform}: change that one, or archive it first.`;
   return { created: await create(connections, draft, taken), secrets: { inboundToken } };
 }
@@ -73,7 +73,7 @@ export async function updateConnection(
   const changed = { ...connection, ...changes };
   await check(context, changed);
   // Another credential may be another bot, to which the old one's place in the stream means nothing.
-  const botOf = ({ credentialId, settings }: Wiring): string => JSON.stringify([credentialId, settings]);
+  const botOf = ({ credentialId, settings }: ConnectorSetup): string => JSON.stringify([credentialId, settings]);
   const cursor = botOf(changed) === botOf(connection) ? undefined : null;
   return context.store.chat.connections.update(connection.id, { ...changes, cursor });
 }

@@ -12,7 +12,7 @@ import type { GatewayContext } from './context.ts';
 import { receive } from './receive.ts';
 import { HEALTH_LASTS_MS } from './views.ts';
 
-interface Line {
+interface Running {
   /** Changes whenever the connection or its credential does. */
   version: string;
   connector: Connector | null;
@@ -22,7 +22,7 @@ interface Line {
 
 /** Runs a connector for each hosted connection, in step with the store. */
 export class ConnectorManager {
-  private readonly lines = new Map<string, Line>();
+  private readonly running = new Map<string, Running>();
   private closed = false;
   private turn: Promise<unknown> = Promise.resolve();
 
@@ -36,21 +36,22 @@ export class ConnectorManager {
     return this.inTurn(async () => {
       if (this.closed) return;
       const wanted = await this.context.store.chat.connections.list({ connector: 'hosted', archivedAt: null });
-      for (const id of this.lines.keys()) if (!wanted.some((connection) => connection.id === id)) await this.hangUp(id);
-      for (const connection of wanted) await this.report(connection, await this.ensureLine(connection));
+      for (const id of this.running.keys())
+        if (!wanted.some((connection) => connection.id === id)) await this.stopConnector(id);
+      for (const connection of wanted) await this.report(connection, await this.ensureRunning(connection));
     });
   }
 
   /** Null if it could not be made; the connection's health says why. */
   async connectorOf({ id }: Connection): Promise<Connector | null> {
-    if (!this.lines.has(id)) await this.sync();
-    return this.lines.get(id)?.connector ?? null;
+    if (!this.running.has(id)) await this.sync();
+    return this.running.get(id)?.connector ?? null;
   }
 
   close(): Promise<void> {
     this.closed = true;
     return this.inTurn(async () => {
-      await Promise.all([...this.lines.keys()].map((id) => this.hangUp(id)));
+      await Promise.all([...this.running.keys()].map((id) => this.stopConnector(id)));
     });
   }
 
@@ -60,19 +61,19 @@ export class ConnectorManager {
     return done;
   }
 
-  private async ensureLine(connection: Connection): Promise<Line> {
+  private async ensureRunning(connection: Connection): Promise<Running> {
     const { id, credentialId, updatedAt } = connection;
     const credential = credentialId ? await this.context.store.chat.credentials.find({ id: credentialId }) : null;
     const version = `${updatedAt} ${credential?.updatedAt}`;
-    const running = this.lines.get(id);
-    if (running?.version === version) return running;
-    await this.hangUp(id);
-    const line = await this.start(connection).then(
+    const current = this.running.get(id);
+    if (current?.version === version) return current;
+    await this.stopConnector(id);
+    const entry = await this.start(connection).then(
       (connector) => ({ version, connector }),
       (error: unknown) => ({ version, connector: null, fault: messageOf(error) }),
     );
-    this.lines.set(id, line);
-    return line;
+    this.running.set(id, entry);
+    return entry;
   }
 
   private async start(connection: Connection): Promise<Connector> {
@@ -104,16 +105,16 @@ export class ConnectorManager {
     this.onMessage();
   }
 
-  private async hangUp(id: string): Promise<void> {
+  private async stopConnector(id: string): Promise<void> {
     const { store, log } = this.context;
-    const line = this.lines.get(id);
-    if (!line) return;
-    this.lines.delete(id);
-    await line.connector?.stop().catch((err: unknown) => log.warn({ err, id }, 'A connector did not stop cleanly.'));
+    const entry = this.running.get(id);
+    if (!entry) return;
+    this.running.delete(id);
+    await entry.connector?.stop().catch((err: unknown) => log.warn({ err, id }, 'A connector did not stop cleanly.'));
     await store.chat.connections.note(id, { health: null });
   }
 
-  private async report({ id, platform, health: stored }: Connection, { connector, fault }: Line): Promise<void> {
+  private async report({ id, platform, health: stored }: Connection, { connector, fault }: Running): Promise<void> {
     const { store, log, redact } = this.context;
     const health: Health = connector?.health() ?? { state: 'failed', detail: fault };
     const detail = health.detail && redact(health.detail);

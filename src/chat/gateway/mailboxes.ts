@@ -9,7 +9,7 @@ import { newId, newSigningSecret, newToken, retryNow } from './tokens.ts';
 
 type Input = z.infer<typeof mailboxInput>;
 
-export const UNTOUCHED = { focus: null, pausedAt: null, pauseReason: null };
+export const NEW_MAILBOX_STATE = { focus: null, pausedAt: null, pauseReason: null };
 
 export async function createMailbox(
   context: GatewayContext,
@@ -22,7 +22,7 @@ export async function createMailbox(
   const { webhookSecret, sealedSecret } = await newSigningSecret(context, id);
   const draft = { id, accountId, name, webhookUrl, tokenHash, sealedSecret, templates: changeTemplates({}, templates) };
   return {
-    created: await create(context.store.chat.mailboxes, { ...draft, ...UNTOUCHED }),
+    created: await create(context.store.chat.mailboxes, { ...draft, ...NEW_MAILBOX_STATE }),
     secrets: { mcpToken, webhookSecret },
   };
 }

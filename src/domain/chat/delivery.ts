@@ -4,7 +4,7 @@ export interface QueueRef {
   id: string;
 }
 
-/** How a spell of sending ended. `idle` also covers a queue that is paused or archived. */
+/** How a turn of sending ended. `idle` also covers a queue that is paused or archived. */
 export type Drained = { kind: 'idle' } | { kind: 'more' } | { kind: 'backing-off'; waitMs: number };
 
 export interface Failure {

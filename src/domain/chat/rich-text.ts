@@ -8,11 +8,3 @@ export function textOf(span: Span): string {
   if (typeof span === 'string') return span;
   return 'bold' in span ? span.bold : span.code;
 }
-
-export function fromPlain(text: string): RichText {
-  return text.split(/\r?\n/).map((line) => [line]);
-}
-
-export function toPlain(text: RichText): string {
-  return text.map((line) => line.map(textOf).join('')).join('\n');
-}

@@ -3,7 +3,7 @@ import type { ReviewVerdict, Ruling } from './review.ts';
 
 export const VALIDATOR = 'review-validator';
 
-const DOCKET_SIZE = 8;
+const VALIDATOR_BATCH_SIZE = 8;
 const MAX_TICKETS = 5;
 const EARNS_A_TICKET: Concern[] = [
   'bug',
@@ -39,7 +39,7 @@ export function validatorBatches(candidates: Finding[]): { number: number; findi
   for (const path of new Set(candidates.map((finding) => finding.path))) {
     const ofFile = numbered.filter(({ finding }) => finding.path === path);
     const last = shares.at(-1);
-    if (last && last.length + ofFile.length <= DOCKET_SIZE) last.push(...ofFile);
+    if (last && last.length + ofFile.length <= VALIDATOR_BATCH_SIZE) last.push(...ofFile);
     else shares.push(ofFile);
   }
   return shares;

@@ -72,7 +72,7 @@ export async function planShipment(context: IncidentContext, request: ShipAttemp
     return fix.amended ? declined('precondition', detail, file.shipment.branch) : file.shipment;
   }
   // An earlier attempt's commit is on the branch; another would need a force-push.
-  const pushed = [...(await store.records.all(incidentId, 'shipping-plan')).values()].findLast((plan) => plan.pushed);
+  const pushed = (await store.records.values(incidentId, 'shipping-plan')).findLast((plan) => plan.pushed);
   if (pushed && !fix.amended) {
     await store.records.put(incidentId, 'shipping-plan', pushed, attempt);
     return null;

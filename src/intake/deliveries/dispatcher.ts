@@ -31,23 +31,20 @@ export function retryDelay(error: unknown, failures: number): number | null {
 
 /** Drains the outbox. A row that fails holds up only the later rows of its own lane. */
 export class Dispatcher {
-  private readonly services: Pick<Services, 'store' | 'log' | 'redact'>;
   private readonly working = new Map<string, Promise<void>>();
   private readonly burst = new BurstDetector();
-  private ring: () => void = () => {};
+  private endWait: () => void = () => {};
   private renewedAt = Date.now();
 
   constructor(
-    services: Dispatcher['services'],
+    private readonly services: Pick<Services, 'store' | 'log' | 'redact'>,
     private readonly handler: DeliveryHandler,
-  ) {
-    this.services = services;
-  }
+  ) {}
 
   /** Something has arrived: looks for work now rather than at the next poll. */
   wake(): void {
     this.burst.arrive(performance.now());
-    this.ring();
+    this.endWait();
   }
 
   async run(signal: AbortSignal): Promise<void> {
@@ -55,9 +52,9 @@ export class Dispatcher {
     await this.services.store.deliveries.retryFailed(RETRY_FAILED_MS);
     while (!signal.aborted) {
       const woken = new Promise<void>((resolve) => {
-        this.ring = resolve;
+        this.endWait = resolve;
       });
-      const poll = setTimeout(this.ring, POLL_MS);
+      const poll = setTimeout(this.endWait, POLL_MS);
       await this.takeWork().catch((err: unknown) => this.services.log.error({ err }, 'The outbox could not be read.'));
       await woken;
       clearTimeout(poll);
@@ -83,7 +80,7 @@ export class Dispatcher {
         .catch((err: unknown) => this.services.log.error({ err, key }, 'The outbox could not be written.'))
         .finally(() => {
           this.working.delete(key);
-          this.ring();
+          this.endWait();
         });
       this.working.set(key, work);
     }

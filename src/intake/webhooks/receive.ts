@@ -1,5 +1,6 @@
 import type { Action, Delivery } from '../../domain/delivery.ts';
 import { MAX_NESTING, nestsTooDeep } from '../../domain/limits.ts';
+import { parseJson } from '../../domain/text.ts';
 import { WEBHOOK_SOURCES } from '../../integrations/registry.ts';
 import type { SignedRequest, Source, WebhookEvent } from '../../integrations/webhook/source.ts';
 import { digest } from '../../text/digest.ts';
@@ -29,11 +30,7 @@ export function endpoints(env: IntakeServices['settings']['env']): Endpoint[] {
 
 /** Undefined if it is not JSON. GitHub wraps its JSON in a form, unless the webhook is told otherwise. */
 function parseBody(text: string): unknown {
-  try {
-    return JSON.parse(text.startsWith(FORM_PREFIX) ? (new URLSearchParams(text).get('payload') ?? '') : text);
-  } catch {
-    return undefined;
-  }
+  return parseJson(text.startsWith(FORM_PREFIX) ? (new URLSearchParams(text).get('payload') ?? '') : text);
 }
 
 function withoutSecrets(action: Action, { redact }: IntakeServices): Action {

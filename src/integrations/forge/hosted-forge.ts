@@ -2,10 +2,10 @@ import { RetryLaterError, UsageError } from '../../domain/errors.ts';
 import { isCheckout } from '../../workspace/git/local-repository.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { InlineComment } from './anchors.ts';
+import { fetchBranchTip, pushBranch } from './branches.ts';
 import { hasMarker, marked } from './comments.ts';
 import { type Feedback, NO_FEEDBACK } from './feedback.ts';
 import type { Forge, NewPullRequest, OwnComment, PullRequest } from './forge.ts';
-import { fetchBranchTip, pushBranch } from './push.ts';
 
 /** The words that differ from one service to the next. */
 export interface ForgeTerms {

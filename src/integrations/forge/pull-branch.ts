@@ -1,9 +1,8 @@
 import { RetryLaterError, UsageError } from '../../domain/errors.ts';
 import { shortSha } from '../../domain/text.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
-import { contains, defaultBranchError } from './branches.ts';
+import { contains, defaultBranchError, listRefs } from './branches.ts';
 import type { DetailedPull, HostedForge } from './hosted-forge.ts';
-import { listRefs } from './push.ts';
 
 /** What a pull request changes: the diff from `base`, which is the merge base, to `head`. */
 export interface PullRange {

@@ -4,6 +4,12 @@ import { fetchFromService, foreignAnswer, REQUEST_TIMEOUT_MS, unlessMissing } fr
 import { explain } from './errors.ts';
 import type { GitHubSettings } from './settings.ts';
 
+/** What one of Octokit's methods answers with. */
+export type DataOf<Method extends (...input: never[]) => Promise<{ data: unknown }>> = Awaited<
+  ReturnType<Method>
+>['data'];
+export type Rest = Octokit['rest'];
+
 type Written = { id: number | bigint; body?: string; html_url: string; user: { login: string } | null };
 
 /** Octokit hands on whatever it cannot parse, as text or bytes. */

@@ -4,23 +4,11 @@ import type { Feedback } from '../forge/feedback.ts';
 import type { NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';
 import { type DetailedPull, type ForgeTerms, HostedForge, type Refusal } from '../forge/hosted-forge.ts';
 import { isRefusal } from '../http/call-service.ts';
-import { GitHubClient } from './client.ts';
+import { type DataOf, GitHubClient, type Rest } from './client.ts';
 import { gitHubFeedback } from './feedback.ts';
 import type { GitHubSettings } from './settings.ts';
 
-/** What we read of GitHub's pull request. A fork that has been deleted leaves it without a repository. */
-interface Pull {
-  number: number;
-  html_url: string;
-  state: string;
-  title: string;
-  body: string | null;
-  user: { login: string } | null;
-  draft?: boolean;
-  merged_at: string | null;
-  head: { ref: string; sha: string; repo: { id: number | bigint } | null };
-  base: { repo: { id: number | bigint } };
-}
+type Pull = DataOf<Rest['pulls']['get']> | DataOf<Rest['pulls']['list']>[number];
 
 const DRAFT_TITLE = '[Draft] ';
 const DRAFT_NOTE = '**This is a draft.** The repository has no draft pull requests, so only the title marks it.';
@@ -37,6 +25,7 @@ function toPullRequest(pull: Pull): PullRequest {
     draft: pull.draft === true || pull.title.startsWith(DRAFT_TITLE),
     headBranch: pull.head.ref,
     head: pull.head.sha,
+    // A fork that has been deleted leaves it without a repository.
     fork: pull.head.repo?.id !== pull.base.repo.id,
   };
 }
@@ -126,12 +115,8 @@ export class GitHubForge extends HostedForge {
       // GitHub gives each of these the code `custom`, so only the message tells them apart.
       if (error.message.includes('A pull request already exists')) return null;
       if (!draft || !/draft pull requests are not supported/i.test(error.message)) throw error;
-      return this.createPull({
-        ...request,
-        title: DRAFT_TITLE + title,
-        body: `${DRAFT_NOTE}\n\n${body}`,
-        draft: false,
-      });
+      const marked = { title: DRAFT_TITLE + title, body: `${DRAFT_NOTE}\n\n${body}` };
+      return this.createPull({ ...request, ...marked, draft: false });
     }
   }
 

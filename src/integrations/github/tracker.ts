@@ -3,26 +3,10 @@ import { isClosed, type TicketStatus } from '../../domain/ticket.ts';
 import { actor, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels, sameName } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
-import { GitHubClient } from './client.ts';
+import { type DataOf, GitHubClient, type Rest } from './client.ts';
 import type { GitHubSettings } from './settings.ts';
 
-type User = { login: string; type?: string };
-
-/** What we read of GitHub's issue. */
-interface GitHubIssue {
-  number: number;
-  title: string;
-  body?: string | null;
-  html_url: string;
-  state: string;
-  state_reason?: string | null;
-  type?: { name: string } | null;
-  labels: (string | { name?: string })[];
-  assignees?: User[] | null;
-  user: User | null;
-  created_at: string;
-  pull_request?: unknown;
-}
+type GitHubIssue = DataOf<Rest['issues']['get']>;
 
 function stateOf({ state, state_reason }: GitHubIssue): TicketStatus {
   if (state === 'open') return 'open';

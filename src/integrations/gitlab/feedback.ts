@@ -1,26 +1,11 @@
+import type { NoteSchema } from '@gitbeaker/rest';
 import { forTerminal } from '../../render/terminal.ts';
 import { type Check, type Feedback, joinParts, lineComment, sumUpChecks } from '../forge/feedback.ts';
 import { unlessMissing } from '../http/call-service.ts';
 import type { GitLabClient } from './client.ts';
 
-interface Pipeline {
-  id: number;
-  sha: string;
-  ref: string;
-  status: string;
-  web_url: string;
-}
-
-interface Reviewer {
-  user: { id: number; username: string };
-  state: string;
-}
-
-interface Note {
-  id: number;
-  body: string;
-  author: { id: number };
-  system: boolean;
+/** Gitbeaker's type leaves out what a note on a line of code has. */
+interface Note extends NoteSchema {
   resolved?: boolean;
   position?: { new_path?: string; new_line?: number | null; old_line?: number | null } | null;
 }
@@ -36,8 +21,7 @@ export async function gitLabFeedback(client: GitLabClient, iid: number, head: st
 }
 
 async function pipelineChecks(client: GitLabClient, iid: number, head: string): Promise<Check[]> {
-  const request = await client.api.MergeRequests.show(client.path, iid);
-  const pipeline = request.head_pipeline as Pipeline | null | undefined;
+  const { head_pipeline: pipeline } = await client.api.MergeRequests.show(client.path, iid);
   if (!pipeline) return [];
   const whole = (result: Check['result']): Check[] => [{ name: 'pipeline', result, detail: pipeline.web_url }];
   // Just after a push it is still the last commit's. A merged-results pipeline runs on a commit of its own.
@@ -66,10 +50,10 @@ async function failedJobs({ api, path }: GitLabClient, pipelineId: number): Prom
 /** GitLab keeps a state for each reviewer, not reviews; what they want is in their unresolved comments. */
 async function changeRequests(client: GitLabClient, iid: number): Promise<Feedback['changesRequested']> {
   const { api, path } = client;
-  const reviewers = (await api.MergeRequests.showReviewers(path, iid)) as unknown as Reviewer[];
+  const reviewers = await api.MergeRequests.showReviewers(path, iid);
   const objectors = reviewers.filter(({ state }) => state === 'requested_changes').map(({ user }) => user);
   if (objectors.length === 0) return [];
-  const notes = (await api.MergeRequestNotes.all(path, iid, { perPage: 100 })) as unknown as Note[];
+  const notes: Note[] = await api.MergeRequestNotes.all(path, iid, { perPage: 100 });
   const requests: Feedback['changesRequested'] = [];
   for (const { id, username } of objectors) {
     if (!(await client.mayWrite(id))) continue;

@@ -1,3 +1,4 @@
+import type { DiffRefsSchema, ExpandedMergeRequestSchema, MergeRequestSchema } from '@gitbeaker/rest';
 import { RetryLaterError } from '../../domain/errors.ts';
 import { truncate } from '../../domain/text.ts';
 import { defuseQuickActions } from '../../render/markdown.ts';
@@ -9,28 +10,9 @@ import { isRefusal, unlessMissing } from '../http/call-service.ts';
 import { GitLabClient, type GitLabSettings } from './client.ts';
 import { gitLabFeedback } from './feedback.ts';
 
-/** What we read of GitLab's merge request. */
-interface MergeRequest {
-  iid: number;
-  web_url: string;
-  title: string;
-  description: string | null;
-  author: { id: number; username: string };
-  state: string;
-  draft: boolean;
-  sha: string;
-  source_branch: string;
-  target_branch: string;
-  source_project_id: number | null;
-  target_project_id: number;
-  allow_collaboration?: boolean;
-}
-
-type DiffRefs = { base_sha: string; start_sha: string; head_sha: string };
-
 const TITLE_LIMIT = 255;
 
-function toPullRequest({ state, ...request }: MergeRequest): PullRequest {
+function toPullRequest({ state, ...request }: MergeRequestSchema): PullRequest {
   return {
     number: request.iid,
     url: request.web_url,
@@ -47,7 +29,7 @@ function toPullRequest({ state, ...request }: MergeRequest): PullRequest {
 }
 
 /** GitLab wants both paths always, and both line numbers exactly when the line is unchanged. */
-function position({ path, oldPath, lastLine, lastOldLine }: Anchor, refs: DiffRefs): Record<string, unknown> {
+function position({ path, oldPath, lastLine, lastOldLine }: Anchor, refs: DiffRefsSchema): Record<string, unknown> {
   const lines = { new_line: lastLine, ...(lastOldLine !== null && { old_line: lastOldLine }) };
   return { ...refs, position_type: 'text', old_path: oldPath, new_path: path, ...lines };
 }
@@ -141,13 +123,13 @@ export class GitLabForge extends HostedForge {
   }
 
   /** GitLab works out the diff after it has announced a push, and has no position to offer until then. */
-  private async show(number: number): Promise<MergeRequest & { diff_refs: DiffRefs }> {
+  private async show(number: number): Promise<ExpandedMergeRequestSchema> {
     const request = await this.client.api.MergeRequests.show(this.client.path, number);
     if (request.diff_refs?.head_sha === request.sha) return request;
     throw new RetryLaterError(`GitLab is still preparing the diff of ${request.web_url}: try again shortly.`);
   }
 
-  private async pushUrl({ source_project_id: source, ...request }: MergeRequest): Promise<string | null> {
+  private async pushUrl({ source_project_id: source, ...request }: MergeRequestSchema): Promise<string | null> {
     if (source === request.target_project_id) return this.gitUrl;
     if (source === null || !request.allow_collaboration) return null;
     return (await unlessMissing(this.client.api.Projects.show(source)))?.http_url_to_repo ?? null;

@@ -1,3 +1,4 @@
+import type { IssueSchema } from '@gitbeaker/rest';
 import { UsageError } from '../../domain/errors.ts';
 import { type Actor, isClosed, type TicketStatus } from '../../domain/ticket.ts';
 import { defuseQuickActions } from '../../render/markdown.ts';
@@ -7,26 +8,10 @@ import { kindLabels, priorityLabels } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
 import { GitLabClient } from './client.ts';
 
-type User = { id: number; username: string };
-
-/** What we read of GitLab's issue. */
-interface GitLabIssue {
-  iid: number;
-  title: string;
-  description: string | null;
-  web_url: string;
-  state: string;
-  issue_type?: string;
-  labels: (string | { name: string })[];
-  assignees?: User[];
-  author: User;
-  created_at: string;
-}
-
 /** An issue does not say whether its author is a bot, but GitLab names its bots and service accounts by rule. */
 const BOT_NAME = /^(?:project|group)_\d+_bot|^service_account_|[-_]bot$/i;
 
-const actorOf = ({ username }: User): Actor => actor(username, BOT_NAME.test(username));
+const actorOf = ({ username }: IssueSchema['author']): Actor => actor(username, BOT_NAME.test(username));
 
 function labelList(labels: string[]): string {
   const bad = labels.find((label) => label.includes(','));
@@ -89,17 +74,17 @@ export class GitLabIssues extends GitLabClient implements IssueService {
     await this.api.IssueNotes.create(this.path, Number(id), defuseQuickActions(text));
   }
 
-  private show(id: string): Promise<GitLabIssue> {
+  private show(id: string): Promise<IssueSchema> {
     return this.api.Issues.show(Number(id), { projectId: this.path });
   }
 
-  private toIssue(issue: GitLabIssue): Issue {
+  private toIssue(issue: IssueSchema): Issue {
     return {
       id: String(issue.iid),
       title: issue.title,
       body: (issue.description ?? '').replaceAll('\r\n', '\n'),
       url: issue.web_url,
-      type: issue.issue_type ?? null,
+      type: typeof issue.issue_type === 'string' ? issue.issue_type : null,
       priority: null,
       state: issue.state === 'closed' ? 'done' : 'open',
       labels: issue.labels.map((label) => (typeof label === 'string' ? label : label.name)),

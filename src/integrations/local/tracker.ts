@@ -1,6 +1,6 @@
-import type { Ticket } from '../../domain/ticket.ts';
+import type { NewTicket, Ticket, TicketChange } from '../../domain/ticket.ts';
 import type { TicketStore } from '../../store/tickets.ts';
-import { type NewTicket, requireTicket, type TicketChange, type Tracker } from '../tracker/tracker.ts';
+import { requireTicket, type Tracker } from '../tracker/tracker.ts';
 
 /** The tracker that needs no account. It lists one project's tickets, and finds any project's by its id. */
 export class BuiltinTracker implements Tracker {

@@ -3,8 +3,7 @@ import type { Alert } from '../../domain/delivery.ts';
 import type { Vendor } from '../vendor.ts';
 import { severityFrom } from '../webhook/severity.ts';
 import { found, identifier, ignored, isHexSignature, optionalText, type Reading, readAs } from '../webhook/source.ts';
-import { exception, stacktrace } from './exception.ts';
-import { printTrace } from './stack-trace.ts';
+import { exception, printTrace, stacktrace } from './exception.ts';
 
 /** Tags that say where the code ran. The others may describe a customer. */
 const KEPT_TAGS = ['environment', 'release', 'transaction', 'logger', 'runtime', 'service', 'browser', 'os'];

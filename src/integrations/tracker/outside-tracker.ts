@@ -1,13 +1,20 @@
 import { kebab } from '../../domain/naming.ts';
 import { excerpt, truncate } from '../../domain/text.ts';
-import { canonicalLabel, isClosed, type Ticket, WARROOM } from '../../domain/ticket.ts';
+import {
+  canonicalLabel,
+  isClosed,
+  type NewTicket,
+  type Ticket,
+  type TicketChange,
+  WARROOM,
+} from '../../domain/ticket.ts';
 import { shorten } from '../../render/markdown.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { digest } from '../../text/digest.ts';
 import { markerComment } from '../forge/comments.ts';
 import type { Issue, IssueService } from './issue-service.ts';
 import { kindIn, priorityIn, sameName, statusLabels, statusOf } from './labels.ts';
-import { type NewTicket, requireTicket, type TicketChange, type Tracker } from './tracker.ts';
+import { requireTicket, type Tracker } from './tracker.ts';
 
 /** On every issue that warroom opens. Strangers can copy a signature, but cannot add a label. */
 const FILED = 'warroom-filed';

@@ -1,8 +1,6 @@
 import { NotFoundError } from '../../domain/errors.ts';
 import type { NewTicket, Ticket, TicketChange } from '../../domain/ticket.ts';
 
-export type { NewTicket, TicketChange };
-
 /**
  * Where a project's tickets live. Every write may be repeated after a kill at any point.
  * A RetryLaterError is worth another try; a UsageError is final.

@@ -2,6 +2,7 @@ import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { UsageError } from '../../domain/errors.ts';
+import { parseJson } from '../../domain/text.ts';
 import { IDENTITY } from '../../services/identity.ts';
 import type { Backend } from '../backend.ts';
 import { showOverview } from '../queries/overview.ts';
@@ -29,12 +30,8 @@ const requireJson: MiddlewareHandler = async (c, next) => {
   if (!/^application\/([\w.-]+\+)?json\b/i.test(c.req.header('content-type') ?? '')) {
     throw new HTTPException(415, { message: 'The API takes JSON: send it with "Content-Type: application/json".' });
   }
-  try {
-    JSON.parse(body);
-  } catch {
-    throw new UsageError('The body is not valid JSON: check its quotes, commas and brackets.');
-  }
-  return next();
+  if (parseJson(body) !== undefined) return next();
+  throw new UsageError('The body is not valid JSON: check its quotes, commas and brackets.');
 };
 
 /** All that is under `/api`, with the document that describes it. */

@@ -1,7 +1,7 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
 import { pageSize } from '../../domain/request-fields.ts';
-import { TICKET_KINDS, TICKET_PRIORITIES } from '../../domain/ticket.ts';
+import { ticketSchema } from '../../domain/ticket.ts';
 import {
   createTicket,
   labelChangeSchema,
@@ -15,28 +15,11 @@ import type { Backend } from '../backend.ts';
 import { delivery, next } from '../schemas/common.ts';
 import { byId, json, jsonBody, posting, reading } from './openapi.ts';
 
-const actor = z.object({ name: z.string(), kind: z.enum(['person', 'agent']) });
-const status = z.enum(['open', 'in_progress', 'in_review', 'blocked', 'solved', 'done', 'cancelled']);
-
-const ticket = z
-  .object({
-    id: z.string(),
-    project: z.string(),
-    title: z.string(),
-    body: z.string(),
-    url: z.string().nullable(),
-    kind: z.enum(TICKET_KINDS),
-    priority: z.enum(TICKET_PRIORITIES),
-    status,
-    labels: z.array(z.string()),
-    assignees: z.array(actor),
-    creator: actor,
-    createdAt: z.string(),
-  })
-  .meta({ id: 'Ticket' });
+const { id, ...fields } = ticketSchema.shape;
+const ticket = z.object({ id, project: z.string(), ...fields }).meta({ id: 'Ticket' });
 
 const detail = ticket.extend({
-  attempts: z.array(z.object({ incidentId: z.string(), at: z.string(), outcome: status, note: z.string() })),
+  attempts: z.array(z.object({ incidentId: z.string(), at: z.string(), outcome: fields.status, note: z.string() })),
   notes: z.array(z.object({ at: z.string(), text: z.string() })),
 });
 

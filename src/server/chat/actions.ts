@@ -11,7 +11,7 @@ import type { Account, Endpoint } from '../../domain/chat/resources.ts';
 import { pageSize, sequenceNumber } from '../../domain/request-fields.ts';
 import type { ResourceTable } from '../../store/chat/resources.ts';
 import { secretsSchema } from './collection.ts';
-import { NOTHING, type Operation, operation } from './operation.ts';
+import { type Operation, operation } from './operation.ts';
 
 const page = z.strictObject({ limit: pageSize });
 
@@ -25,7 +25,6 @@ function tokenRotation<T extends TokenHolder>(
     method: 'post',
     path: `/${plural}/{id}/rotate-token`,
     summary: `Replace the ${kind}'s ${name}; the old one stops working at once`,
-    input: NOTHING,
     output: secretsSchema([name]),
     run: async ({ caller, id }) => ({ [name]: await rotateToken(table, kind, await findActive(table, caller.id, id)) }),
   });
@@ -41,7 +40,6 @@ function endpointOperations<T extends Endpoint>(
       method: 'post',
       path: `/${plural}/{id}/rotate-secret`,
       summary: 'Replace the secret that signs its webhooks',
-      input: NOTHING,
       output: secretsSchema(['webhookSecret']),
       run: async ({ caller, id }) => ({
         webhookSecret: await rotateSigningSecret(context, table, await findActive(table, caller.id, id)),
@@ -102,7 +100,6 @@ export function actionOperations(context: GatewayContext): Operation<Account>[] 
       method: 'get',
       path: '/health',
       summary: "Show each mailbox's backlog and last error, and the state of its connections",
-      input: NOTHING,
       output: z.object({ mailboxes: z.array(mailboxHealthSchema) }),
       run: async ({ caller }) => ({ mailboxes: await readHealth(context, caller.id) }),
     }),

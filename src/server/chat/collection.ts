@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { findActive, findOwned } from '../../chat/gateway/owned.ts';
 import type { Account, Resource } from '../../domain/chat/resources.ts';
 import type { Match, ResourceTable } from '../../store/chat/resources.ts';
-import { NOTHING, type Operation, operation } from './operation.ts';
+import { type Operation, operation } from './operation.ts';
 
 type Schema<T> = z.ZodObject & z.ZodType<T>;
 
@@ -64,7 +64,6 @@ export function operationsOf<T extends Resource, Input, Changes>(
       ...one,
       method: 'get',
       summary: `Read one of the ${plural}`,
-      input: NOTHING,
       run: async ({ caller, id }) => view(await findOwned(table, caller.id, id)),
     }),
     operation({
@@ -79,7 +78,6 @@ export function operationsOf<T extends Resource, Input, Changes>(
       ...one,
       method: 'delete',
       summary: `Archive one of the ${plural}, with all that depends on it`,
-      input: NOTHING,
       async run({ caller, id }) {
         const found = await findOwned(table, caller.id, id);
         return view(found.archivedAt ? found : await collection.archive(found));

@@ -5,15 +5,15 @@ import { parseAs } from '../../domain/request-fields.ts';
 import { byId, FAILURES, json, jsonBody } from '../api/openapi.ts';
 import { readJson } from '../body-limit.ts';
 
-export const NOTHING = z.strictObject({});
+const NOTHING = z.strictObject({});
 
 interface Spec<Caller, Input> {
   method: 'get' | 'post' | 'patch' | 'delete';
   /** It may hold `{id}`. */
   path: string;
   summary: string;
-  /** The query of a GET, and otherwise the body. */
-  input: z.ZodObject & z.ZodType<Input>;
+  /** The query of a GET, and otherwise the body. Without it, any key is refused. */
+  input?: z.ZodObject & z.ZodType<Input>;
   /** Whatever it does not name is dropped from the answer, which is how secrets stay in. */
   output: z.ZodType;
   status?: 201 | 202;
@@ -33,7 +33,7 @@ export function serve<Caller>(
   authenticate: (c: Context) => Promise<Caller>,
   operations: Operation<Caller>[],
 ): void {
-  for (const { method, path, summary, input, output, status = 200, run } of operations) {
+  for (const { method, path, summary, input = NOTHING, output, status = 200, run } of operations) {
     const takes = method === 'get' ? { query: input } : { body: jsonBody(input) };
     const request = { ...(path.includes('{id}') && { params: byId }), ...(input !== NOTHING && takes) };
     const responses = { [status]: json(output, 'It is done.'), ...FAILURES };

@@ -5,8 +5,7 @@ import { noteIncident, noteSchema } from '../../incident/use-cases/operate.ts';
 import { incidentQuerySchema, listIncidents, showIncident } from '../../incident/use-cases/show.ts';
 import { newIncidentSchema, startIncident } from '../../incident/use-cases/start.ts';
 import { defineTool } from '../../services/tool.ts';
-import type { HostTool } from './host.ts';
-import { awaitRun, runRefSchema } from './wait.ts';
+import { awaitRun, type HostTool, runRefSchema } from './host.ts';
 
 const { complaint, ticket, rev, repro, reproPaths, good, ship } = newIncidentSchema.shape;
 const { project, repo } = locateSchema.shape;

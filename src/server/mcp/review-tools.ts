@@ -3,8 +3,7 @@ import { locateSchema } from '../../incident/use-cases/locate.ts';
 import { listReviews, reviewQuerySchema, showReview } from '../../review/use-cases/show.ts';
 import { newReviewSchema, startReview } from '../../review/use-cases/start.ts';
 import { defineTool } from '../../services/tool.ts';
-import type { HostTool } from './host.ts';
-import { awaitRun, runRefSchema } from './wait.ts';
+import { awaitRun, type HostTool, runRefSchema } from './host.ts';
 
 const { targets, base, audit, ticket } = newReviewSchema.shape;
 const { project, repo } = locateSchema.shape;

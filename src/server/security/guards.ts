@@ -3,8 +3,33 @@ import type { Context, MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { Config } from '../../config/schema.ts';
 import { limitBody } from '../body-limit.ts';
-import { protectiveHeaders } from './headers.ts';
 import { requireToken } from './token.ts';
+
+/** Nothing inline and nothing from elsewhere, so text that escaped its escaping could neither run nor call out. */
+const POLICY = [
+  "default-src 'none'",
+  ...['script', 'style', 'img', 'font', 'connect'].map((kind) => `${kind}-src 'self'`),
+  "form-action 'self'",
+  "base-uri 'none'",
+  "frame-ancestors 'none'",
+];
+
+const HEADERS = Object.entries({
+  'cache-control': 'no-store',
+  'content-security-policy': POLICY.join('; '),
+  'cross-origin-opener-policy': 'same-origin',
+  'cross-origin-resource-policy': 'same-origin',
+  // With `no-referrer`, a browser would send `Origin: null` with the dashboard's own forms.
+  'referrer-policy': 'same-origin',
+  'x-content-type-options': 'nosniff',
+});
+
+/** A route may set one of these itself. */
+const protectiveHeaders: MiddlewareHandler = async (c, next) => {
+  await next();
+  const { headers } = c.res;
+  for (const [name, value] of HEADERS) if (!headers.has(name)) headers.set(name, value);
+};
 
 /** Health tells nothing, and the other two check a signature or a key of their own. */
 const SELF_GUARDED = /^\/(?:healthz$|readyz$|webhooks\/|chat\/)/;

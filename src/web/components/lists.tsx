@@ -97,7 +97,19 @@ export function Filter({ path, query, name, options }: FilterProps) {
   );
 }
 
-export function Pager({ path, query, next }: Paged) {
+/** One page of a list's rows, with links to the others. */
+export function PagedRows({ path, query, next, empty, children }: Paged & { empty: JSX.Element; children: Child }) {
+  return (
+    <>
+      <div class="card">
+        <Rows empty={empty}>{children}</Rows>
+      </div>
+      <Pager path={path} query={query} next={next} />
+    </>
+  );
+}
+
+function Pager({ path, query, next }: Paged) {
   if (!next && !query.before) return null;
   return (
     <nav class="actions pager" aria-label="Pages">

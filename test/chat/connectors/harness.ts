@@ -1,8 +1,10 @@
 import { expect, onTestFinished, vi } from 'vitest';
 import { loadConnector } from '../../../src/chat/connectors/load-connector.ts';
 import { inboundMessageSchema } from '../../../src/domain/chat/message.ts';
-import { fromPlain } from '../../../src/domain/chat/rich-text.ts';
+
 import { startPlatform } from '../../support/chat-platform.ts';
+
+const fromPlain = (text) => text.split(/\r?\n/).map((line) => [line]);
 
 export const until = (condition) => vi.waitFor(condition, { timeout: 60_000, interval: 10 });
 

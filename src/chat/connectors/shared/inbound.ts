@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { UsageError } from '../../../domain/errors.ts';
+import { parseJson } from '../../../domain/text.ts';
 
 /** Older messages are not fetched after an outage: nobody still wants a command of last week to run. */
 export const CATCH_UP_MS = 24 * 3600_000;
@@ -26,9 +27,5 @@ export function unlessRefused<T>(request: Promise<T>): Promise<T | undefined> {
 
 /** Undefined for anything else, such as a cursor of another version or a line of another protocol. */
 export function readJson<T>(schema: z.ZodType<T>, text: string | null): T | undefined {
-  try {
-    return schema.parse(JSON.parse(text ?? ''));
-  } catch {
-    return undefined;
-  }
+  return schema.safeParse(parseJson(text ?? '')).data;
 }

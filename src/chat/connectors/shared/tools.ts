@@ -6,10 +6,9 @@ import type { Driver } from './driver.ts';
 import { runsOfPlain } from './runs.ts';
 import type { Sender } from './sender.ts';
 
-/** Some ten messages. More is a flood, and belongs in a document. */
-
 const id = z.string().min(1).max(255);
 const handle = id.describe("The chat's handle.");
+/** Some ten messages. More is a flood, and belongs in a document. */
 const text = z
   .string()
   .min(1)

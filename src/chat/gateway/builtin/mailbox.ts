@@ -3,7 +3,7 @@ import type { Connection } from '../../../domain/chat/resources.ts';
 import { digest } from '../../../text/digest.ts';
 import { archiveConnection } from '../archive.ts';
 import type { GatewayContext } from '../context.ts';
-import { UNTOUCHED } from '../mailboxes.ts';
+import { NEW_MAILBOX_STATE } from '../mailboxes.ts';
 import { newId } from '../tokens.ts';
 import { botOptions, listeningPlatforms } from './bots.ts';
 
@@ -28,7 +28,7 @@ export async function syncBuiltInMailbox(context: GatewayContext): Promise<void>
 
   const named = { ...OWN, id: BUILT_IN, name: BUILT_IN };
   await accounts.add({ ...named, role: 'built-in' });
-  await mailboxes.add({ ...named, ...UNTOUCHED, webhookUrl: '', sealedSecret: '', templates: {} });
+  await mailboxes.add({ ...named, ...NEW_MAILBOX_STATE, webhookUrl: '', sealedSecret: '', templates: {} });
   const blank = { credentialId: null, mcpUrl: null, cursor: null, health: null };
   for (const bot of wanted) {
     await connections.add({

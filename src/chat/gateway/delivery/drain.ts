@@ -7,7 +7,7 @@ import { openQueue, type Queue } from './queues.ts';
 import { WebhookSender } from './webhook-sender.ts';
 
 /** After this long a busy queue gives its worker's slot back, so that others get a turn. */
-const SPELL_MS = 30_000;
+const LONGEST_TURN_MS = 30_000;
 /** A wait up to this long is cheaper here than as a timer and another activity. */
 const SHORT_WAIT_MS = 2000;
 const POLL_MS = 100;
@@ -28,14 +28,14 @@ async function attempt(
   const failure = await sender.send(queue.endpoint, queued.id, payload, context.signal);
   countAttempt(ref.kind, failure ? 'failed' : 'delivered');
   if (!failure) {
-    queue.delivered(queued);
+    queue.delivered?.(queued);
     return outbox.advance(queued.id, { state: 'delivered' });
   }
   const failures = queued.failures + 1;
   const waitMs = waitAfter(failure, failures, context.settings.config.chat.pauseAfter);
   const retryAt = waitMs === null ? null : new Date(Date.now() + waitMs).toISOString();
   await outbox.advance(queued.id, { failures, retryAt, lastError: failure.reason });
-  await queue.failed(queued, failure.reason);
+  await queue.failed?.(queued, failure.reason);
   if (waitMs === null) await queue.giveUp(queued, failure.reason);
 }
 
@@ -48,7 +48,7 @@ export async function drainQueue(context: Context, ref: QueueRef): Promise<Drain
   const sender = new WebhookSender(settings);
   const startedAt = Date.now();
   try {
-    for (let busyAt = startedAt; Date.now() - startedAt < SPELL_MS; ) {
+    for (let busyAt = startedAt; Date.now() - startedAt < LONGEST_TURN_MS; ) {
       const [queued] = await store.chat.outbox.pending(ref.id, 1);
       const queue = queued ? await openQueue(context, ref) : null;
       if (queued ? !queue : Date.now() - busyAt > LINGER_MS) return { kind: 'idle' };

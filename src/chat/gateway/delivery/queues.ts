@@ -11,8 +11,8 @@ export interface Queue {
   endpoint: Endpoint;
   /** Null if the queued message is not to be sent. */
   payloadOf(queued: QueuedMessage): Promise<string | null>;
-  delivered(queued: QueuedMessage): void;
-  failed(queued: QueuedMessage, reason: string): Promise<void>;
+  delivered?(queued: QueuedMessage): void;
+  failed?(queued: QueuedMessage, reason: string): Promise<void>;
   giveUp(queued: QueuedMessage, reason: string): Promise<void>;
 }
 
@@ -55,8 +55,6 @@ function subscriptionQueue({ store }: GatewayContext, subscription: Subscription
   return {
     endpoint: subscription,
     payloadOf: async ({ payload }) => payload,
-    delivered: () => {},
-    failed: async () => {},
     giveUp: ({ id }) => store.chat.outbox.advance(id, { state: 'dropped' }),
   };
 }

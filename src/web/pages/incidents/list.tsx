@@ -2,7 +2,7 @@ import { VERDICTS } from '../../../domain/case-file.ts';
 import type { IncidentRow } from '../../../store/incident-lists.ts';
 import { Severity } from '../../components/badge.tsx';
 import { Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
-import { Filter, labelled, type Paged, Pager, Rows, StateRow } from '../../components/lists.tsx';
+import { Filter, labelled, type Paged, PagedRows, StateRow } from '../../components/lists.tsx';
 import { dollars, elapsed } from '../../format.ts';
 import { incidentPath } from '../../paths.ts';
 import { ATTENTION_LABELS } from './standing.ts';
@@ -32,14 +32,11 @@ export function IncidentList({ incidents, next, ...listing }: Paged & { incident
         <Filter {...listing} name="state" options={{ '': 'All', awaiting: 'Needs you', running: 'Running' }} />
         <Filter {...listing} name="verdict" options={{ '': 'Any verdict', ...labelled(VERDICTS) }} />
       </div>
-      <div class="card">
-        <Rows empty={<Empty icon="incidents" title="No incidents here" />}>
-          {incidents.map((row) => (
-            <IncidentLine row={row} />
-          ))}
-        </Rows>
-      </div>
-      <Pager {...listing} next={next} />
+      <PagedRows {...listing} next={next} empty={<Empty icon="incidents" title="No incidents here" />}>
+        {incidents.map((row) => (
+          <IncidentLine row={row} />
+        ))}
+      </PagedRows>
     </>
   );
 }

@@ -29,7 +29,7 @@ function unlessMissing(error: unknown): null {
 
 export function incidentRoutes(backend: Backend): Hono {
   const show = (c: Context, { id }: { id: string }): Response => seeOther(c, incidentPath(id));
-  const rule = async (c: Context, id: string, approve: boolean): Promise<Response> => {
+  const decide = async (c: Context, id: string, approve: boolean): Promise<Response> => {
     const remark = validated(remarkSchema, { by: 'operator', ...(await formFields(c)) });
     return show(c, await decideIncident(backend, id, { ...remark, approve }));
   };
@@ -55,8 +55,8 @@ export function incidentRoutes(backend: Backend): Hono {
       ),
     )
     .post('/', async (c) => show(c, await startIncident(backend, validated(newIncidentSchema, await formFields(c)))))
-    .post('/:id/approve', (c) => rule(c, c.req.param('id'), true))
-    .post('/:id/reject', (c) => rule(c, c.req.param('id'), false))
+    .post('/:id/approve', (c) => decide(c, c.req.param('id'), true))
+    .post('/:id/reject', (c) => decide(c, c.req.param('id'), false))
     .post('/:id/retry', async (c) => show(c, await retryIncident(backend, c.req.param('id'))))
     .post('/:id/cancel', async (c) => show(c, await cancelIncident(backend, c.req.param('id'))))
     .post('/:id/notes', async (c) =>

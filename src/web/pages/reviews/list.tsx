@@ -1,7 +1,7 @@
 import { REVIEW_VERDICTS } from '../../../review/use-cases/show.ts';
 import type { ReviewRow } from '../../../store/reviews.ts';
 import { Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
-import { Filter, labelled, type Paged, Pager, Rows, StateRow } from '../../components/lists.tsx';
+import { Filter, labelled, type Paged, PagedRows, StateRow } from '../../components/lists.tsx';
 import { elapsed } from '../../format.ts';
 import { reviewPath } from '../../paths.ts';
 
@@ -28,14 +28,11 @@ export function ReviewList({ reviews, next, ...listing }: Paged & { reviews: Rev
       <div class="actions">
         <Filter {...listing} name="verdict" options={{ '': 'Any verdict', ...labelled(REVIEW_VERDICTS) }} />
       </div>
-      <div class="card">
-        <Rows empty={none}>
-          {reviews.map((row) => (
-            <ReviewLine row={row} />
-          ))}
-        </Rows>
-      </div>
-      <Pager {...listing} next={next} />
+      <PagedRows {...listing} next={next} empty={none}>
+        {reviews.map((row) => (
+          <ReviewLine row={row} />
+        ))}
+      </PagedRows>
     </>
   );
 }

@@ -3,7 +3,7 @@ import type { StoredTicket } from '../../../store/tickets.ts';
 import { Badge, toneOf } from '../../components/badge.tsx';
 import { Card, Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
 import { Choice, Field, Form, ProjectField, Submit } from '../../components/form.tsx';
-import { Filter, type Paged, Pager, Rows, StateRow } from '../../components/lists.tsx';
+import { Filter, type Paged, PagedRows, StateRow } from '../../components/lists.tsx';
 import { sentenceCase } from '../../format.ts';
 import { ticketPath } from '../../paths.ts';
 
@@ -68,14 +68,11 @@ export function TicketList({ tickets, next, projects, ...listing }: Props) {
       </div>
       <div class="columns">
         <div class="stack">
-          <div class="card">
-            <Rows empty={<Empty icon="tickets" title="No tickets here" />}>
-              {tickets.map((ticket) => (
-                <TicketLine ticket={ticket} />
-              ))}
-            </Rows>
-          </div>
-          <Pager {...listing} next={next} />
+          <PagedRows {...listing} next={next} empty={<Empty icon="tickets" title="No tickets here" />}>
+            {tickets.map((ticket) => (
+              <TicketLine ticket={ticket} />
+            ))}
+          </PagedRows>
         </div>
         <Card id="new" title="New ticket">
           <NewTicket projects={projects} />

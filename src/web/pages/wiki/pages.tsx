@@ -7,7 +7,7 @@ import type { WikiPage } from '../../../store/wiki/pages.ts';
 import type { WikiListing } from '../../../store/wiki/wiki-index.ts';
 import { Empty, PageHeading, Time } from '../../components/blocks.tsx';
 import { Submit } from '../../components/form.tsx';
-import { Filter, type Listing, Pager, Row, Rows } from '../../components/lists.tsx';
+import { Filter, type Listing, PagedRows, Row } from '../../components/lists.tsx';
 import { queryFields, validated } from '../../forms.ts';
 import { incidentPath, wikiPath } from '../../paths.ts';
 import { page } from '../../respond.tsx';
@@ -45,16 +45,13 @@ export function WikiIndex({ pages, next, folders, ...listing }: WikiListing & Li
           <Filter {...listing} name="folder" options={{ '': 'Any folder', ...Object.fromEntries(named) }} />
         )}
       </search>
-      <div class="card">
-        <Rows empty={none}>
-          {pages.map(({ path, title, modifiedAt, excerpt }) => (
-            <Row title={title} href={wikiPath(path)} icon="file" end={<Time at={modifiedAt} />}>
-              {excerpt && q ? <Excerpt text={excerpt} words={q} /> : path}
-            </Row>
-          ))}
-        </Rows>
-      </div>
-      <Pager {...listing} next={next} />
+      <PagedRows {...listing} next={next} empty={none}>
+        {pages.map(({ path, title, modifiedAt, excerpt }) => (
+          <Row title={title} href={wikiPath(path)} icon="file" end={<Time at={modifiedAt} />}>
+            {excerpt && q ? <Excerpt text={excerpt} words={q} /> : path}
+          </Row>
+        ))}
+      </PagedRows>
     </>
   );
 }
