@@ -90,8 +90,11 @@ function afterInconclusive(file: CaseFile): string {
   }
   if (culprit)
     return `Start from the culprit, \`git show ${shortSha(culprit.sha)}\`, then put your diff ${SHIP_EDITED}.`;
-  if (regression?.remedy) return `${regression.remedy} Then ${AGAIN}.`;
-  if (regression && regression.outcome !== 'culprit') return AFTER_SEARCH[regression.outcome];
+  if (regression && regression.outcome !== 'culprit') {
+    const step = regression.remedy ? `${regression.remedy} Then ${AGAIN}.` : AFTER_SEARCH[regression.outcome];
+    const leftOut = file.reproduction?.kind === 'command' ? (file.reproduction.leftOut ?? []) : [];
+    return [step, ...leftOut].join(' ');
+  }
   if (file.reproduction) return `Mend what stopped the run, which the timeline shows, and ${AGAIN}.`;
   const model = incident.model ? '' : ', or set WARROOM_MODEL so that the doctors can look for one';
   return `Give warroom a command that fails while the bug is present: ${AGAIN} with \`--repro\`${model}.`;

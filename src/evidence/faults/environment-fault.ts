@@ -59,8 +59,13 @@ const SIGNS = [...gather(({ missing }) => missing), ...COMMON]
 const HEARSAY = [
   /^\s*(?:[✔✓✖✕×√▶●]|(?:not )?ok \d|# Subtest|=== RUN|--- (?:PASS|FAIL|SKIP)|test \S+ \.\.\. )|\bPASSED\b/,
   /^\W*(?:npm )?(?:warn(?:ing)?|info|debug|notice)\b(?!:.*(?:Failed to open stream|Undefined (?:array key|index)))/i,
-  /\b(?:throw|raise) (?!KeyError\(key\))\w[\w.: ]*\(|^[\s>]*(?:\d+ ?\||except |assert |with pytest)|^\W*(?:expected|want)\b/i,
+  /\b(?:falling back|using (?:the )?defaults?|continuing without|ignoring)\b/i,
+  /\b(?:throw|raise) (?!KeyError\(key\)|child_exception_type)\w[\w.: ]*\(|^[\s>]*(?:\d+ ?\||except |assert |with pytest)|^\W*(?:expected|want)\b/i,
 ];
+const WRONG_VALUE = /\bAssertionError\b|\b[Ww]ant(?:ed)?:? (?!nil|no )|\b[Ee]xpected:? +[\d"'[{]|^\s*left: /;
+/** Errors that carry another program's output, or a message of several lines. */
+const PASSED_ON =
+  /^(?:Error|Exception|panic|Runtime\w+|CalledProcessError|\w*(?:Conn|Operational|Config|Valid|Init|Aggregate)\w*)$/;
 const NO_TEST_RAN = outputPattern('noTestRan');
 const SOME_TEST_RAN = outputPattern('someTestRan', /\b[1-9]\d* (?:passed|failed)\b/);
 const LINE_LIMIT = 500;
@@ -99,6 +104,12 @@ export function noTestRan(output: string): string | null {
   return match && !SOME_TEST_RAN.test(plain) ? lineAround(plain, match) : null;
 }
 
+/** Whether the program got over what it lacked, and then failed in a way of its own. */
+function isOnlyLogged({ line }: Sign, errorType: string | null, output: string): boolean {
+  if (errorType === null) return linesOf(output).some((other) => WRONG_VALUE.test(other) && !other.includes(line));
+  return !PASSED_ON.test(errorType) && !/error|exception|fatal|panic|warning|cause/i.test(line);
+}
+
 function signOfFailure(run: RunResult): Sign | null {
   const { kind, type, line, broke } = describeFailure(run);
   // A failed assertion shows that the check ran, whatever the log around it says, unless it is about a variable.
@@ -107,7 +118,7 @@ function signOfFailure(run: RunResult): Sign | null {
     return sign?.kind === 'variable' ? sign : null;
   }
   const sign = signIn(run.output);
-  if (sign) return sign;
+  if (sign && (broke || !isOnlyLogged(sign, type, run.output))) return sign;
   if (broke?.cause === 'a missing command') return { kind: 'tool', name: null, line: broke.line };
   if (broke?.cause === 'a missing import') return { kind: 'package', name: null, line: broke.line };
   const none = broke?.cause === 'finding no tests' ? broke.line : type === null && !broke && noTestRan(run.output);

@@ -4,7 +4,8 @@ import { excerpt } from '../../domain/text.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { WorkspaceFactory, WorkspaceKind } from '../../workspace/workspace-factory.ts';
 import type { SuiteRun } from '../compare-tests.ts';
-import { realError } from '../faults/set-up-failure.ts';
+import { environmentFault } from '../faults/environment-fault.ts';
+import { realError, setUpFailure } from '../faults/set-up-failure.ts';
 import { reproduce } from '../reproduce.ts';
 import { runSuite } from '../run-suite.ts';
 
@@ -15,7 +16,11 @@ export class Stalled extends Error {
   override readonly name = 'Stalled';
   readonly run: RunResult;
 
-  constructor(what: string, run: RunResult) {
+  constructor(
+    what: string,
+    run: RunResult,
+    readonly remedy = environmentFault(run)?.remedy ?? '',
+  ) {
     const error = realError(run.output);
     const how = { 'timed-out': 'timed out', refused: 'was refused', exited: `failed with exit code ${run.exitCode}` };
     super(`${what} ${how[run.outcome]}${error && ` (${error})`}`);
@@ -85,7 +90,7 @@ export class ProofWorkspace {
     this.lastTree = tree;
     await this.workspace.checkout(this.base, tree);
     const failed = await this.workspace.setUp(this.signal);
-    if (failed) throw new Stalled('The set-up', failed);
+    if (failed) throw new Stalled('The set-up', failed, setUpFailure(failed).remedy);
     const tracked = new Set((await workTree.files()).map(({ path }) => path));
     return { tree, tracked, strays: project.setup ? await workTree.strays() : [] };
   }

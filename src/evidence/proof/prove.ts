@@ -2,7 +2,7 @@ import type { Command } from '../../domain/command.ts';
 import type { Flag, Proof } from '../../domain/proof.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
-import { describeFault } from '../faults/environment-fault.ts';
+import { describeFault, environmentFault } from '../faults/environment-fault.ts';
 import { faultOfReproduction } from '../faults/reported.ts';
 import { testCommand } from '../run-suite.ts';
 import { Baseline, type ProofContext, type Symptom } from './baseline.ts';
@@ -76,7 +76,10 @@ class Prover {
 
     const before = await orStalled(this.onBase(command));
     if (before instanceof Stalled) {
-      return { outcome: 'unfinished', summary: `${before.message} on the base, which says nothing about the fix.` };
+      return {
+        outcome: 'unfinished',
+        summary: `${before.message} on the base, which says nothing about the fix. ${before.remedy}`.trim(),
+      };
     }
     if ('outcome' in before) return before;
     const ending = await orStalled(
@@ -101,7 +104,7 @@ class Prover {
     let evidence: Before['evidence'] = null;
     this.facts.before = symptom?.run ?? null;
     if (symptom instanceof Stalled) {
-      if (symptom.run.outcome !== 'refused') throw symptom;
+      if (symptom.run.outcome !== 'refused' || environmentFault(symptom.run)) throw symptom;
     } else if (reproduction && symptom) {
       this.facts.failsBefore = symptom.failures > 0;
       const reason = whyNoEvidence(reproduction, symptom, complaint);

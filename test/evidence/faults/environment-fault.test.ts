@@ -22,6 +22,8 @@ test.each([
   [`python3 -c "import subprocess; subprocess.run(['no-such-tool'])"`, 'tool', 'no-such-tool', 'setup'],
   ['set -u; echo $SHOP_MODE', 'variable', 'SHOP_MODE', 'env'],
   ['no-such-tool --all', 'tool', 'no-such-tool', 'setup'],
+  [`: "\${SHOP_KEY:?get one}"`, 'variable', 'SHOP_KEY', 'secrets'],
+  ['cd apps/gone', 'file', 'apps/gone', '--repro-file'],
   ['. ./.env', 'file', '.env', 'copy'],
   ['cat data/a.csv', 'file', 'data/a.csv', '--repro-file'],
 ])('%s lacks a %s', (command, ...expected) => {
@@ -37,6 +39,14 @@ test.each([
   ['npm error enoent Could not read package.json: Error: ENOENT', 'manifest', 'package.json'],
   ['E   ConnectionRefusedError: [Errno 111] Connection refused', 'service', null],
   ["self = environ({'A': 'b'}), key = 'API_KEY'\n\n>   ???\nE   KeyError: 'API_KEY'", 'variable', 'API_KEY'],
+  [">  s.connect('db.sock')\nE   FileNotFoundError: [Errno 2] No such file or directory", 'service', null],
+  ["E       fixture 'cart' not found", 'file', null],
+  ['not ok 1 - a\n  error: |-\n    Command failed: jq\n    /bin/sh: 1: jq: not found', 'tool', 'jq'],
+  [
+    'PHP Warning:  stream_socket_client(): Unable to connect to unix://a.sock (No such file or directory)',
+    'service',
+    'unix://a.sock',
+  ],
   ['=== 3 deselected in 0.01s ===', 'tests', null],
   [
     '--- FAIL: TestA (0.00s)\n    a_test.go:9: open testdata/a.json: no such file or directory',
@@ -80,6 +90,8 @@ test.each([
 
 test.each([
   "KeyError: 'TOTAL_PRICE'",
+  'cache: connect ECONNREFUSED 127.0.0.1:6379\nTypeError: total is not a function',
+  'open a.ini: no such file or directory\n--- FAIL: TestA (0.00s)\n    a_test.go:9: got 8, want 15',
   'ReferenceError: MAX_ITEMS is not defined',
   'cache: connect ECONNREFUSED 127.0.0.1:6379\nAssertionError [ERR_ASSERTION]: 5 == 6',
   '✔ reports Connection refused\nTypeError: total is not a function',

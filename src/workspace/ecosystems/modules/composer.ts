@@ -44,6 +44,7 @@ export const composer: Ecosystem = {
   missing: [
     ['host', /getaddrinfo for (?<name>\S+) failed/],
     ['service', /SQLSTATE\[\w+\] \[2002\]/],
+    ['service', /Unable to connect to (?<name>\S+) \((?:No such file|Connection refused)/i],
     ['variable', /Undefined (?:array key|index:) "?(?<name>[A-Z][A-Z\d]*_[A-Z\d_]+)/],
     ['variable', /environment variables failed assertions: (?<name>\w+) is missing/],
     ['manifest', /could not find a (?<name>composer\.json)/],

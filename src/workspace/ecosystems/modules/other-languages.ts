@@ -31,11 +31,12 @@ export const otherLanguages: Ecosystem = {
   ],
   missing: [
     ['variable', /: (?<name>[A-Za-z_]\w*): (?:unbound variable|parameter (?:null or )?not set)/],
+    ['variable', /^\S*sh: (?:line )?\d+: (?<name>[A-Z][A-Z\d_]{2,}): (?!(?:command )?not found|No such|Permission)/],
     ['manifest', /no (?<name>makefile) found/],
     ['tests', /No rule to make target [`'](?<name>[^']+)'\./],
-    ['file', /sh: \d+: (?:\.: )?(?:cannot open|Can't open|can't cd to) (?<name>[^\s:]+)/],
+    ['file', /sh: \d+: (?:\.: |cd: )?(?:cannot open|Can't open|can't cd to) (?<name>[^\s:]+)/],
     ['tool', /command not found: (?<name>\S+)/],
-    ['tool', /^\S+: (?:(?:line )?\d+: )?(?:exec: )?(?<name>[^\s:]+): (?:command )?not found$/],
+    ['tool', /^[ #]*\S+: (?:(?:line )?\d+: )?(?:exec: )?(?<name>[^\s:]+): (?:command )?not found$/],
     ['tool', /^(?:\S*env|make(?:\[\d+\])?): ['‘]?(?<name>[^\s:'’]+)['’]?: No such file/],
   ],
   sandbox: {

@@ -183,6 +183,8 @@ export const python: Ecosystem = {
   ],
   missing: [
     ['service', /\bConnectionRefusedError\b|Connect call failed/],
+    ['service', /\.connect(?:_unix)?\(.*\n(?:[ ~^]*\n)?E? *FileNotFoundError: \[Errno 2\] No such file or directory$/],
+    ['file', /^E +fixture '\w+' not found/],
     ['host', /Failed to resolve '(?<name>[^']+)'|\bgaierror\b/],
     [
       'variable',
@@ -195,7 +197,7 @@ export const python: Ecosystem = {
     ['tests', /can't open file '(?<name>[^']+)'/],
     ['tests', /^ERROR: (?:file or directory )?not found: (?<name>\S+)/],
     ['package', /ModuleNotFoundError: No module named '(?<name>[^']+)'/],
-    ['tool', /_execute_child\n[\s\S]{0,300}?FileNotFoundError: .*: '(?<name>[^']+)'/],
+    ['tool', /child_exception_type\(.*\n(?:[ ~^]*\n)?E? *FileNotFoundError: .*: '(?<name>[^']+)'/],
     ['file', /\[Errno 2\] No such file or directory: '(?<name>[^']+)'/],
     ['file', /\bFileNotFoundError: |unable to open database file/],
   ],
