@@ -44,6 +44,8 @@ const PACKAGES = [
   { purpose: 'tests', linux: 'chromium', darwin: 'google-chrome', present: hasChromium },
   { purpose: 'tests', linux: 'postgresql', darwin: 'postgresql', present: hasPostgres },
   { purpose: 'tests', linux: 'git-lfs', darwin: 'git-lfs', present: program('git-lfs') },
+  { purpose: 'tests', linux: 'golang-go', darwin: 'go', present: program('go') },
+  { purpose: 'tests', linux: 'cargo', darwin: 'rust', present: program('cargo') },
   { purpose: 'tests', linux: 'python3', darwin: 'python', present: program('python3') },
 ];
 

@@ -87,10 +87,15 @@ export class Workspace {
     this.current = null;
     if (!current) installer.install = null;
     const installed = await installer.carry(next);
-    const built = current && !this.interrupted ? await this.carryBuilds(current, next, installed) : [];
-    await workTree.checkout(commit, tree, [...installed, ...built].map(exactPattern));
+    const strays = current && without(await workTree.strays({ emptyFolders: true }), installed);
+    const built = current && strays && !this.interrupted ? await this.carryBuilds(strays, current, next) : [];
+    const kept = [...installed, ...built];
+    const isClean = strays !== null && without(strays, built).length === 0;
+    // Without a sandbox, a command may have changed the repository too.
+    const isInPlace = workTree.holds === tree && current?.commit === commit && this.sandbox.missing === null;
+    if (!isClean || !isInPlace) await workTree.checkout(commit, tree, isClean ? null : kept.map(exactPattern));
     await this.emptyScratch();
-    if (!current || this.interrupted || current.tree !== tree) await outputs.seed(next, [...installed, ...built]);
+    if (!current || this.interrupted || current.tree !== tree) await outputs.seed(next, kept);
     this.interrupted = false;
     this.current = next;
   }
@@ -140,11 +145,10 @@ export class Workspace {
     await slot.release(current && { recipe, commit: current.commit, tree: current.tree, install: installer.install });
   }
 
-  private async carryBuilds(current: Checkout, next: Checkout, installed: string[]): Promise<string[]> {
+  private async carryBuilds(strays: string[], current: Checkout, next: Checkout): Promise<string[]> {
     const { holds, mirror } = this.workTree;
     // A snapshot has made an agent's edits part of what the work tree holds.
     const held = holds && holds !== current.tree ? await describeCheckout(mirror, current.commit, holds) : current;
-    const strays = (await this.workTree.strays()).filter((path) => !installed.includes(path));
     return this.outputs.carry(strays, held, next);
   }
 
@@ -211,6 +215,12 @@ export class Workspace {
 /** Points the package managers at a cache, which set-up fills and later commands may only read. */
 function cacheVariables(packages: string, phase: 'set-up' | 'offline'): Record<string, string> {
   return sandboxVariables(({ cacheVariables }) => cacheVariables?.(packages, phase));
+}
+
+/** A folder may be written with or without its slash. */
+function without(paths: string[], others: string[]): string[] {
+  const excluded = new Set(others.flatMap((path) => [path, `${path}/`]));
+  return paths.filter((path) => !excluded.has(path));
 }
 
 /** The gitignore pattern that matches `path` alone. */

@@ -250,6 +250,17 @@ export class Mirror {
     });
   }
 
+  /** For a caller that has just made `tree`. */
+  rememberEntries(tree: string, entries: TreeEntry[]): void {
+    const listing = entries.map(({ mode, blob, path }) => `${mode} - ${blob}\t${path}\0`).join('');
+    void this.once(tree, 'entries', async () => listing);
+  }
+
+  writeBlob(content: Buffer): Promise<string> {
+    const name = createHash('sha256').update(content).digest('hex').slice(0, 40);
+    return this.once(name, 'blob', () => this.value(['hash-object', '-w', '--stdin'], { input: content }));
+  }
+
   /** Null if there is no such file, or if it is too large to be source. */
   async readFile(treeish: string, path: string): Promise<Buffer | null> {
     const result = await this.try(['cat-file', 'blob', '--end-of-options', `${treeish}:${path}`], {

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { UsageError } from '../../domain/errors.ts';
@@ -7,7 +7,8 @@ import { MAX_DIFF_BYTES, mebibytes } from '../../domain/limits.ts';
 import type { FrozenFile } from '../../domain/reproduction.ts';
 import { inlineTestsOf } from '../../text/rust-tests.ts';
 import { GitError, splitNul } from './git.ts';
-import type { Mirror } from './mirror.ts';
+import { indexEntries } from './index-file.ts';
+import type { Mirror, TreeEntry } from './mirror.ts';
 
 export type Applied = { ok: true; tree: string } | { ok: false; reason: string };
 
@@ -89,20 +90,25 @@ async function contentOn(mirror: Mirror, treeish: string, { path, content, form 
 }
 
 async function overlayInIndex(mirror: Mirror, treeish: string, files: FrozenFile[]): Promise<string> {
-  const modes = new Map((await mirror.entries(treeish)).map(({ path, mode }) => [path, mode]));
   return withIndex(mirror, treeish, async (env) => {
+    // Read from the index, which spares each trial two git processes.
+    const entries = async (): Promise<TreeEntry[]> =>
+      indexEntries(await readFile(env.GIT_INDEX_FILE ?? ''), () => true);
+    const modes = new Map((await entries()).map(({ path, mode }) => [path, mode]));
     let input = '';
     for (const file of files) {
       const { path, content } = file;
       const stored = content.includes('\r\n') ? await asStored(mirror, treeish, file, env) : content;
       const bytes = await contentOn(mirror, treeish, { ...file, content: stored });
       if (bytes === null) continue;
-      const blob = await mirror.value(['hash-object', '-w', '--stdin'], { input: bytes });
+      const blob = await mirror.writeBlob(bytes);
       const executable = modes.has(path) ? modes.get(path) === '100755' : content.startsWith('#!');
       input += `${executable ? '100755' : '100644'} ${blob}\t${path}\0`;
     }
     await mirror.text(['update-index', '-z', '--add', '--replace', '--index-info'], { env, input });
-    return mirror.value(['write-tree'], { env });
+    const tree = await mirror.value(['write-tree'], { env });
+    mirror.rememberEntries(tree, await entries());
+    return tree;
   });
 }
 

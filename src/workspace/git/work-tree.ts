@@ -53,11 +53,11 @@ export class WorkTree {
     return this.full.missing;
   }
 
-  /** Makes the files equal to `tree`, with HEAD at `commit`. Untracked files go, except those that `keep` matches. */
-  async checkout(commit: string, tree: string, keep: string[] = []): Promise<void> {
+  /** Makes the files equal to `tree`, with HEAD at `commit`. Untracked files go, except those that `keep` matches; with null, all stay. */
+  async checkout(commit: string, tree: string, keep: string[] | null = []): Promise<void> {
     for (const { path } of this.full.submodules) await unlinkSubmodule(this.root, path);
     const isEmpty = (await readdir(this.root)).every((name) => name === '.git');
-    if (!isEmpty) await this.git(['clean', '-ffdxq', ...keep.flatMap((name) => ['-e', name])]);
+    if (keep && !isEmpty) await this.git(['clean', '-ffdxq', ...keep.flatMap((name) => ['-e', name])]);
     await this.writeFiles(tree);
     this.holds = tree;
     const { submodules, lfsFiles } = this.full;
@@ -103,8 +103,9 @@ export class WorkTree {
   }
 
   /** What differs from the last checkout or snapshot, ignored files included; a wholly new folder is one entry. */
-  async strays(): Promise<string[]> {
-    return this.changedAmong(await this.list(['--modified', '--others', '--directory', '--no-empty-directory']));
+  async strays({ emptyFolders = false } = {}): Promise<string[]> {
+    const flags = ['--modified', '--others', '--directory', ...(emptyFolders ? [] : ['--no-empty-directory'])];
+    return this.changedAmong(await this.list(flags));
   }
 
   /** Leaves out of `paths` the files that hold what the checkout wrote, and that git would store otherwise. */

@@ -1,6 +1,8 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import fc from 'fast-check';
+import { expect, it, vi } from 'vitest';
+import { overlay } from '../../../src/workspace/git/trees.ts';
 import { createProject, trial, trialIn } from './harness.ts';
 
 it('compiles the standard library of Go once, and a package only when it changes or the workspace is new', async () => {
@@ -81,4 +83,43 @@ it('writes only the files that differ, also after a run whose reads were watched
   const before = [changeTime('same'), changeTime('changed')];
   await workspace.checkout(commits[1]);
   expect([changeTime('same') === before[0], changeTime('changed') > before[1]]).toEqual([true, true]);
+});
+
+it('starts five git processes for a new tree with a reproduction, and one for the same tree again', async () => {
+  const history = [{ 'package-lock.json': '' }, { a: '' }];
+  const { workspaces, commits } = await createProject(
+    { setup: 'mkdir node_modules; touch node_modules/a' },
+    ...history,
+  );
+  const { mirror } = workspaces;
+  const workspace = await workspaces.open('kept');
+  const spies = [vi.spyOn(mirror, 'bytes'), vi.spyOn(mirror, 'try')];
+  const cost = async (commit, line = 'sh repro.sh') => {
+    for (const spy of spies) spy.mockClear();
+    const tree = await overlay(mirror, commit, [{ path: 'repro.sh', content: 'echo *' }]);
+    return [await trial(workspace, commit, line, { tree }), spies.flatMap((spy) => spy.mock.calls).length];
+  };
+  await cost(commits[0]);
+  const files = 'a node_modules package-lock.json repro.sh\n';
+  expect([await cost(commits[1]), await cost(commits[1])]).toEqual([
+    [files, 5],
+    [files, 1],
+  ]);
+  for (const litter of ['mkdir empty', 'rm a']) {
+    await cost(commits[1], litter);
+    expect(await cost(commits[1])).toEqual([files, 3]);
+  }
+});
+
+it('keeps an output whatever its folder is called, and nothing whose name is like it', async () => {
+  const name = fc.string({ unit: fc.constantFrom(...'a *?[]!#\\é'), minLength: 1, maxLength: 4 });
+  const folders = [...new Set(fc.sample(name, { numRuns: 30, seed: 1 }))];
+  const { workspaces, commits } = await createProject(
+    {},
+    { ...Object.fromEntries(folders.map((x) => [`${x}z/Cargo.toml`, ''])), 'aaaaaz/x': '' },
+  );
+  const workspace = await workspaces.open();
+  await trial(workspace, commits[0], 'for d in */; do mkdir "./$d/target"; touch "./$d/target/a"; done');
+  const kept = await trial(workspace, commits[0], 'find . -name target');
+  expect(kept.trimEnd().split('\n').sort()).toEqual(folders.map((x) => `./${x}z/target`).sort());
 });
