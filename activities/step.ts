@@ -2,8 +2,10 @@ import { setMaxListeners } from 'node:events';
 import { Context } from '@temporalio/activity';
 import { ApplicationFailure } from '@temporalio/common';
 import { messageOf, UsageError, WarroomError } from '../src/domain/errors.ts';
+import { withRunProgress } from '../src/services/progress.ts';
 import type { StepContext, WorkerServices } from '../src/services/services.ts';
 import { awaitStore } from '../src/store/await-store.ts';
+import { labelStep } from './step-label.ts';
 
 const HEARTBEAT_MS = 1000;
 const LONGEST_WAIT_MS = 60_000;
@@ -23,7 +25,7 @@ export type Bind = <Args extends unknown[], Result>(
   step: (context: StepContext, ...args: Args) => Promise<Result>,
 ) => (...args: Args) => Promise<Result>;
 
-/** Turns steps into activities: they heartbeat, hear of cancellation, and fail in terms that Temporal can act on. */
+/** Turns steps into activities: they heartbeat, show progress, hear of cancellation, and fail in Temporal's terms. */
 export function stepBinder(services: WorkerServices): Bind {
   return (step) =>
     async (...args) => {
@@ -35,7 +37,11 @@ export function stepBinder(services: WorkerServices): Bind {
       setMaxListeners(0, context.signal);
       const heartbeat = activity.info.isLocal ? undefined : setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
       try {
-        return await step(context, ...args);
+        return await withRunProgress(
+          context,
+          () => labelStep(services.store, activityType, args),
+          () => step(context, ...args),
+        );
       } catch (error) {
         context.signal.throwIfAborted();
         const failure = toFailure(error, context);

@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { inspect } from 'node:util';
 import { CommanderError } from 'commander';
 import { messageOf, UsageError, WarroomError } from '../domain/errors.ts';
-import { withProgress } from '../workspace/progress.ts';
+import { breakingSilence } from './break-silence.ts';
 import { say } from './output.ts';
 import { createProgram, type Definition } from './program.ts';
 
@@ -38,7 +38,7 @@ export async function main(argv: string[], more: Definition[] = []): Promise<voi
   // A reader such as `head` may close the pipe early, which is no failure.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   try {
-    await withProgress(say, () => createProgram(signal, more).parseAsync(argv));
+    await breakingSilence(() => createProgram(signal, more).parseAsync(argv));
   } catch (error) {
     process.exitCode = report(error, signal);
   }

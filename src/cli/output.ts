@@ -1,8 +1,20 @@
 import { forTerminal, jsonForTerminal } from '../render/terminal.ts';
 
+let saidAt = Date.now();
+
+export function silentForMs(): number {
+  return Date.now() - saidAt;
+}
+
+/** Like `say`, for a line that is safe for the terminal and may have colour. */
+export function sayStyled(line: string): void {
+  saidAt = Date.now();
+  process.stderr.write(`${line}\n`);
+}
+
 /** Progress and errors go to stderr, which leaves stdout to the result. */
 export function say(text: string): void {
-  process.stderr.write(`${forTerminal(text)}\n`);
+  sayStyled(forTerminal(text));
 }
 
 /** Prints the command's result: as one JSON value if `--json` was given, else as text. */

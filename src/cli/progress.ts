@@ -1,6 +1,7 @@
 import { styleText } from 'node:util';
 import { oneLine } from '../render/terminal.ts';
 import type { Store } from '../store/store.ts';
+import { sayStyled } from './output.ts';
 
 const ACTOR_WIDTH = 18;
 
@@ -13,7 +14,7 @@ export function progressPrinter({ events }: Store, runId: string, after = 0): ()
       seen = seq;
       const seconds = Math.max(0, Math.round((Date.parse(at) - began) / 1000));
       const line = `${`${seconds}s`.padStart(5)}  ${oneLine(actor).padEnd(ACTOR_WIDTH)} ${oneLine(text)}`;
-      process.stderr.write(`${level === 'detail' ? styleText('dim', line, { stream: process.stderr }) : line}\n`);
+      sayStyled(level === 'detail' ? styleText('dim', line, { stream: process.stderr }) : line);
     }
   };
 }

@@ -32,3 +32,9 @@ export function parseJson(text: string): unknown {
     return undefined;
   }
 }
+
+/** Such as "45 s" or "2 min 5 s". */
+export function lasting(ms: number): string {
+  const seconds = Math.max(0, Math.floor(ms / 1000));
+  return seconds < 60 ? `${seconds} s` : `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+}

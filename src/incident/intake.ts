@@ -10,7 +10,6 @@ import { type IncidentRequest, parseIncidentRequest } from '../domain/request.ts
 import { shortSha } from '../domain/text.ts';
 import { now } from '../domain/time.ts';
 import { reproductionIn } from '../evidence/ticket-reproduction.ts';
-import { withRunProgress } from '../services/progress.ts';
 import { digest } from '../text/digest.ts';
 import { severityOf } from './classify.ts';
 import type { IncidentServices } from './context.ts';
@@ -141,9 +140,7 @@ export async function openIncident(
 ): Promise<OpenedIncident> {
   const request = parseIncidentRequest(input);
   const intake = { ...run, request, id: request.id ?? run.id };
-  const { admission, incident } = await withRunProgress(services, intake.id, 'intake', () =>
-    ensureIncident(services, intake),
-  );
+  const { admission, incident } = await ensureIncident(services, intake);
   const { id, title, tracked = false, model, limits } = incident;
   return { admission, id, title, tracked, hasModel: model !== null, maxRetries: limits.retries };
 }

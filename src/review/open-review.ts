@@ -8,7 +8,6 @@ import type { Project } from '../domain/project.ts';
 import { parseReviewRequest, type ReviewRequest } from '../domain/review/request.ts';
 import { type OpenedReview, type Review, readsWholeFiles, type Scope } from '../domain/review/review.ts';
 import { now } from '../domain/time.ts';
-import { withRunProgress } from '../services/progress.ts';
 import type { Started } from '../services/workflows.ts';
 import { reviewFolder } from './report/folder.ts';
 import { chooseProject } from './targets/choose-project.ts';
@@ -95,7 +94,7 @@ async function supersedeOlder({ store }: Services, { project, scope, openedAt }:
 export async function openReview(services: Services, input: unknown, run: Started): Promise<OpenedReview> {
   const request = parseReviewRequest(input);
   const own = { ...run, id: request.id ?? run.id };
-  const review = await withRunProgress(services, own.id, 'intake', () => ensureReview(services, request, own));
+  const review = await ensureReview(services, request, own);
   const { id, scope, post } = review;
   return { id, daily: scope.kind === 'daily', post, supersedes: await supersedeOlder(services, review) };
 }

@@ -19,6 +19,7 @@ import { Mirror } from '../workspace/git/mirror.ts';
 import { isLocalPath } from '../workspace/git/remote.ts';
 import { createSandbox } from '../workspace/sandbox/create-sandbox.ts';
 import type { Sandbox } from '../workspace/sandbox/sandbox.ts';
+import { showingCommands } from '../workspace/sandbox/showing-commands.ts';
 import { WorkspaceFactory } from '../workspace/workspace-factory.ts';
 
 /** One run's view of a repository. */
@@ -50,7 +51,7 @@ export class Projects {
     const hidden = [home, wikiDir, configFile, ...keys].filter(
       (path): path is string => path?.startsWith('/') ?? false,
     );
-    this.opened ??= createSandbox({ ...config.sandbox, hidden });
+    this.opened ??= createSandbox({ ...config.sandbox, hidden }).then(showingCommands);
     return this.opened;
   }
 

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { TimelineEvent } from '../domain/case-file.ts';
 import { now } from '../domain/time.ts';
 import { digest } from '../text/digest.ts';
@@ -18,6 +19,8 @@ export interface StoredEvent extends TimelineEvent {
   level: string;
 }
 
+const STATUS_KEY = 'status:';
+
 export class EventStore {
   /** Hears each event that this process adds. */
   onAdd: (runId: string, event: Required<Omit<NewEvent, 'occasion'>>) => void = () => {};
@@ -25,10 +28,23 @@ export class EventStore {
   constructor(private readonly db: Database) {}
 
   /** A repeated activity adds its event once. */
-  async add(runId: string, { actor, text, level = 'milestone', occasion = '' }: NewEvent): Promise<void> {
-    const key = digest(JSON.stringify([actor, text, occasion]));
-    const row = { run_id: runId, key, level, actor, text: text.replaceAll('\0', ''), at: now() };
-    if ((await insertNew(this.db, 'events', row)) === 1) this.onAdd(runId, { actor, text, level });
+  add(runId: string, { actor, text, level = 'milestone', occasion = '' }: NewEvent): Promise<void> {
+    return this.insert(runId, digest(JSON.stringify([actor, text, occasion])), { actor, text, level });
+  }
+
+  /** Adds a detail that takes the place of the actor's last status, so that a long step leaves one row. */
+  async setStatus(runId: string, actor: string, text: string): Promise<void> {
+    const key = STATUS_KEY + randomUUID();
+    // The new row comes first: SQLite would give it the `seq` of a deleted last row, and followers would pass it over.
+    await this.insert(runId, key, { actor, text, level: 'detail' });
+    const added = this.db.selectFrom('events').select('seq').where('run_id', '=', runId).where('key', '=', key);
+    await this.db
+      .deleteFrom('events')
+      .where('run_id', '=', runId)
+      .where('actor', '=', actor)
+      .where('key', 'like', `${STATUS_KEY}%`)
+      .where('seq', '<', added)
+      .execute();
   }
 
   /** The last `limit`, oldest first. */
@@ -38,6 +54,15 @@ export class EventStore {
 
   after(runId: string, seq = 0): Promise<StoredEvent[]> {
     return this.of(runId).where('seq', '>', seq).orderBy('seq').execute();
+  }
+
+  private async insert(
+    runId: string,
+    key: string,
+    { actor, text, level }: Required<Omit<NewEvent, 'occasion'>>,
+  ): Promise<void> {
+    const row = { run_id: runId, key, level, actor, text: text.replaceAll('\0', ''), at: now() };
+    if ((await insertNew(this.db, 'events', row)) === 1) this.onAdd(runId, { actor, text, level });
   }
 
   private of(runId: string) {

@@ -11,6 +11,7 @@ import { type Allowance, allowances, timeLeftMs } from '../../domain/budget.ts';
 import type { Note } from '../../domain/case-file.ts';
 import { now } from '../../domain/time.ts';
 import { awaitStore } from '../../store/await-store.ts';
+import { during, setPhase } from '../../workspace/progress.ts';
 import type { AgentContext } from '../context.ts';
 import { ModelError } from '../models/model-error.ts';
 import { limitReached, nextMove } from './next-move.ts';
@@ -82,8 +83,9 @@ export async function takeTurn(
   if (notice) messages.push({ role: 'user', text: notice });
   const deadline = AbortSignal.timeout(timeLeftMs(allowed));
   const startedAt = now();
+  setPhase(`Turn ${turn}${context.attempt > 1 ? `, try ${context.attempt}` : ''}`);
   try {
-    const reply = await askModel(context.settings, {
+    const request = {
       model,
       system: brief.definition.prompt,
       messages,
@@ -91,7 +93,8 @@ export async function takeTurn(
       cacheKey: brief.preamble ? brief.runId : brief.id,
       timeoutSeconds: context.settings.config.limits.modelCallSeconds,
       signal: AbortSignal.any([context.signal, deadline]),
-    });
+    };
+    const reply = await during('waiting for', () => askModel(context.settings, request), model);
     const step: ModelStep = { kind: 'model', turn, notice, notesSeen: notes.length, reply, startedAt, endedAt: now() };
     return calls(await keep(context, brief, step), brief);
   } catch (error) {

@@ -7,6 +7,7 @@ import type { ToolCall, ToolResult } from '../../domain/transcript.ts';
 import { wikiFolder } from '../../services/folders.ts';
 import type { StepContext } from '../../services/services.ts';
 import { DiffTooLargeError } from '../../workspace/git/trees.ts';
+import { setPhase } from '../../workspace/progress.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { Tools } from '../tools/lazy-toolbox.ts';
 import { type Form, submit } from './form.ts';
@@ -86,6 +87,7 @@ async function perform(context: StepContext, runtime: Runtime, job: Job, request
     level: 'detail',
     occasion: `${brief.id}/${turn}/${position}`,
   });
+  setPhase(`Turn ${turn}: ${truncate(call.name, 64)}`);
   const startedAt = now();
   const done = await (submits ? fillIn : useTool)(context, runtime, job);
   const step: ToolStep = { kind: 'tool', turn, position, call, ...done, startedAt, endedAt: now() };

@@ -7,6 +7,7 @@ import type { IncidentRequest } from '../../domain/request.ts';
 import { loadIncident } from '../../incident/use-cases/show.ts';
 import { type NewIncident, type StartedIncident, startIncident } from '../../incident/use-cases/start.ts';
 import { requireRun } from '../../services/runs.ts';
+import { during } from '../../workspace/progress.ts';
 import { portableRepo, readComplaint, requireComplaint } from '../input.ts';
 import { say } from '../output.ts';
 import { progressPrinter } from '../progress.ts';
@@ -42,7 +43,8 @@ export function investigate(words: string[], options: Options, signal: AbortSign
     const { settings } = context.services;
     const request = await readRequest(settings.config, words, options);
     const how = { attended: true, workingFolder: '.', openInWorker: daemonIsRunning(settings) };
-    const id = await seeThrough(context, await startIncident(context, request, how));
+    const started = await during('opening the incident', () => startIncident(context, request, how));
+    const id = await seeThrough(context, started);
     const result = await loadIncident(context, id);
     say('');
     await printIncident(context.services, result, options);

@@ -4,6 +4,7 @@ import { withStore } from '../../daemon/with-store.ts';
 import type { Suspect } from '../../domain/evidence.ts';
 import { locateFiles } from '../../incident/use-cases/locate.ts';
 import { Projects } from '../../services/projects.ts';
+import { during } from '../../workspace/progress.ts';
 import { readComplaint, requireComplaint } from '../input.ts';
 import { print } from '../output.ts';
 
@@ -24,7 +25,7 @@ export async function locateFault(words: string[], options: Options): Promise<vo
   const { project, repo, rev } = options;
   const { files } = await withStore(settings, (store) => {
     const services = { settings, projects: new Projects(settings, store) };
-    return locateFiles({ services }, { report, project, repo, rev, limit: FILES });
+    return during('locating', () => locateFiles({ services }, { report, project, repo, rev, limit: FILES }));
   });
   print(options, { files }, listing(files));
 }

@@ -12,6 +12,7 @@ import { parseDocument } from '../../render/parse-document.ts';
 import { requireRun } from '../../services/runs.ts';
 import type { Started, UseCaseContext } from '../../services/workflows.ts';
 import { readUserText } from '../../text/read-user-text.ts';
+import { during } from '../../workspace/progress.ts';
 import { incidentIn, operatorName } from '../input.ts';
 import { print, say } from '../output.ts';
 import { progressFromNow } from '../progress.ts';
@@ -74,7 +75,7 @@ export async function verify(reference: string, options: { json?: boolean }, sig
   await withServices(await loadSettings(), 'file', async (services) => {
     const file = await loadIncident({ services }, incidentIn(reference));
     if (file.proof) say(`Running the proof again at ${shortSha(file.proof.base)}.`);
-    const { holds, summary, proof } = await verifyIncident(services, file, signal);
+    const { holds, summary, proof } = await during('verifying', () => verifyIncident(services, file, signal));
     const json = { id: file.incident.id, holds, summary, tree: proof?.tree ?? null, proof: proof && proofJson(proof) };
     print(options, json, `${holds ? 'The proof holds.' : 'The proof does not hold.'} ${summary}`);
     if (!holds) process.exitCode = 1;

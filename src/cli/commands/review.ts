@@ -10,6 +10,7 @@ import { ensureReview } from '../../review/open-review.ts';
 import { askAboutReview, reviewRun, startReview } from '../../review/use-cases/start.ts';
 import { newRunId } from '../../services/runs.ts';
 import { writeAtomically } from '../../store/shared/write-atomically.ts';
+import { during } from '../../workspace/progress.ts';
 import { print, say } from '../output.ts';
 import { progressPrinter } from '../progress.ts';
 import { reviewRequests } from '../review-requests.ts';
@@ -31,7 +32,7 @@ export async function review(targets: string[], options: Options, signal: AbortS
     // With a daemon running, its settings decide. Without one, bad input fails here, without a wait for Temporal.
     // Its workers on other machines cannot see this one's checkout, so with them the review is opened here too.
     for (const request of daemonIsRunning(settings) && !services.files.shared ? [] : requests) {
-      await ensureReview(services, request, reviewRun(request.id));
+      await during('opening the review', () => ensureReview(services, request, reviewRun(request.id)));
     }
     const unfixed: unknown[] = [];
     for (const request of requests) {

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { during } from '../../workspace/progress.ts';
 import { JSON_FLAG } from './flags.ts';
 
 export function defineSetup(program: Command, signal: AbortSignal): void {
@@ -17,7 +18,7 @@ export function defineSetup(program: Command, signal: AbortSignal): void {
     .option('--repo <path|url>', 'only this repository (default: every project, else this folder)')
     .option('--run', "also run each project's set-up, tests and app")
     .option(...JSON_FLAG)
-    .action(async (options) => (await import('../commands/check.ts')).check(options, signal));
+    .action((options) => during('checking', async () => (await import('../commands/check.ts')).check(options, signal)));
 
   program
     .command('mcp')

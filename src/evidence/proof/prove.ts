@@ -1,6 +1,7 @@
 import type { Command } from '../../domain/command.ts';
 import type { Flag, Proof } from '../../domain/proof.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
+import { setPhase } from '../../workspace/progress.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { describeFault, environmentFault } from '../faults/environment-fault.ts';
 import { faultOfReproduction } from '../faults/reported.ts';
@@ -100,6 +101,7 @@ class Prover {
         use(new Baseline(this.workspaces, base, workspace, this.context.memo)),
       );
     const ours = reproduction?.author === 'operator';
+    setPhase('Proof, part 1 of 4: the reproduction on the base');
     const symptom = reproduction && (await orStalled(withBaseline(ours, (baseline) => baseline.symptom(reproduction))));
     let evidence: Before['evidence'] = null;
     this.facts.before = symptom?.run ?? null;
@@ -113,6 +115,7 @@ class Prover {
       evidence = { reproduction, symptom, passes };
       if (symptom.failures < symptom.runs) this.raise([intermittent(symptom, passes)]);
     }
+    setPhase('Proof, part 2 of 4: the tests on the base');
     const suite = command && { command, before: await withBaseline(true, (baseline) => baseline.suite(command)) };
     const rewritten = [...(evidence?.symptom.rewritten ?? []), ...(suite?.before.rewritten ?? [])];
     return { evidence, suite, rewritten };
@@ -122,6 +125,7 @@ class Prover {
     const { mirror } = this.workspaces;
     const { evidence } = before;
     if (evidence) {
+      setPhase('Proof, part 3 of 4: the reproduction with the fix');
       const { after, objection } = await checkMended(
         workspace,
         candidate.tree,
@@ -144,6 +148,7 @@ class Prover {
       if (objection !== null) return failed(objection);
       this.raise(flagSilentPass(evidence.symptom.run, after));
     }
+    setPhase('Proof, part 4 of 4: the tests with the fix');
     const { tests, flags, yardstick } = await checkTests(mirror, workspace, candidate, before.suite);
     this.facts.tests = tests;
     const rewritten = [...(workspace.rewritten.get(candidate.tree) ?? [])];

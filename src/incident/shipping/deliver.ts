@@ -6,7 +6,6 @@ import { type Declined, declined, type ShipAttempt, type ShippingPlan } from '..
 import { firstLine } from '../../domain/text.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
 import { renderPullRequest } from '../../render/pull-request.ts';
-import { withRunProgress } from '../../services/progress.ts';
 import { commitFix } from '../../workspace/commit/commit-fix.ts';
 import { ensureCommit, type FixCommit } from '../../workspace/commit/ensure-commit.ts';
 import { applyPatch, diffTrees } from '../../workspace/git/trees.ts';
@@ -49,9 +48,7 @@ export async function pushShipment(context: IncidentContext, request: ShipAttemp
   const mirror = await projects.mirrorAt({ project, base: plan.base });
   const commit = await ensureCommit(mirror, await commitOf(context, project, plan));
   const forge = await projects.forge(project);
-  await withRunProgress(context, incident.id, 'shipper', () =>
-    forge.ensureBranch(mirror, branchOf(incident), commit, signal),
-  );
+  await forge.ensureBranch(mirror, branchOf(incident), commit, signal);
   await store.records.put(incident.id, 'shipping-plan', { ...plan, pushed: commit }, request.attempt);
   return null;
 }

@@ -1,4 +1,5 @@
 import { UnavailableError } from '../../domain/errors.ts';
+import { during } from '../progress.ts';
 import { Launcher } from './launcher.ts';
 import { type GitResult, spawnGit } from './spawn-git.ts';
 
@@ -15,12 +16,16 @@ export interface GitOptions {
   signal?: AbortSignal;
 }
 
+function commandIn(args: string[]): string {
+  return `git ${args.find((arg) => /^[a-z][a-z-]*$/.test(arg))}`;
+}
+
 export class GitError extends Error {
   override readonly name = 'GitError';
   readonly stderr: string;
 
   constructor(args: string[], result: GitResult) {
-    super(`git ${args.find((arg) => /^[a-z][a-z-]*$/.test(arg))} failed: ${result.stderr}`);
+    super(`${commandIn(args)} failed: ${result.stderr}`);
     this.stderr = result.stderr;
   }
 }
@@ -57,7 +62,7 @@ export async function tryGit(args: string[], options: GitOptions = {}): Promise<
   const { input = '', cwd, timeoutMs, maxBytes, signal } = options;
   const settings = SAFE_SETTINGS.flatMap((setting) => ['-c', setting]);
   const call = { args: [...settings, ...args], env: gitEnvironment(options), input, cwd, timeoutMs, maxBytes };
-  const result = await (launcher ? launcher.run(call, signal) : spawnGit(call, signal));
+  const result = await during('running', () => launcher?.run(call, signal) ?? spawnGit(call, signal), commandIn(args));
   signal?.throwIfAborted();
   if (!result) throw new UnavailableError('git could not be started: install it and put it on PATH.');
   return result;

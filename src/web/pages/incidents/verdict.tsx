@@ -9,6 +9,7 @@ import { sentenceCase } from '../../format.ts';
 import { incidentPath, webUrl } from '../../paths.ts';
 import { Code, Output } from '../../text/code.tsx';
 import { Sentence } from '../../text/markdown.tsx';
+import { latestNews } from '../../timeline/latest-news.ts';
 import type { TimelineView } from '../../timeline/selection.ts';
 import { Stuck } from '../../timeline/timeline.tsx';
 import { checksOf } from './checks.ts';
@@ -72,8 +73,7 @@ function Checks({ file }: { file: CaseFile }) {
 
 export function Verdict({ file, timeline }: { file: CaseFile; timeline: TimelineView }) {
   const { judgement, shipment, delivery, finishedAt } = file;
-  const latest = timeline.events.at(-1);
-  const { tone, headline, next } = standingOf(file, latest && `${latest.actor}: ${latest.text}`);
+  const { tone, headline, next } = standingOf(file, latestNews(timeline.events));
   const path = incidentPath(file.incident.id);
   const badges = finishedAt && judgement && (
     <>

@@ -8,6 +8,7 @@ import type { Listing } from '../../components/lists.tsx';
 import { dollars } from '../../format.ts';
 import { builtinTicketPath, webUrl } from '../../paths.ts';
 import { Markdown, Sentence } from '../../text/markdown.tsx';
+import { latestNews } from '../../timeline/latest-news.ts';
 import type { TimelineView } from '../../timeline/selection.ts';
 import { Stuck, Timeline } from '../../timeline/timeline.tsx';
 import { Coverage } from './coverage.tsx';
@@ -42,7 +43,7 @@ function ReviewVerdictBanner({ view, timeline }: { view: ReviewView; timeline: T
   );
   return (
     <Banner tone={toneOf(state)} headline={HEADLINES[state]} badges={badges} actions={actions}>
-      {outcome ? <Markdown text={outcome.summary} /> : <p>{timeline.events.at(-1)?.text}</p>}
+      {outcome ? <Markdown text={outcome.summary} /> : <p>{latestNews(timeline.events)}</p>}
       <Stuck steps={timeline.stuck} />
       {problems.map(
         (problem) =>
