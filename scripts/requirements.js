@@ -46,6 +46,10 @@ const PACKAGES = [
   { purpose: 'tests', linux: 'git-lfs', darwin: 'git-lfs', present: program('git-lfs') },
   { purpose: 'tests', linux: 'golang-go', darwin: 'go', present: program('go') },
   { purpose: 'tests', linux: 'cargo', darwin: 'rust', present: program('cargo') },
+  { purpose: 'tests', linux: 'maven', darwin: 'maven', present: program('mvn') },
+  { purpose: 'tests', linux: 'python3-pip', present: program('pip3') },
+  { purpose: 'tests', linux: 'openssl', present: program('openssl') },
+  { purpose: 'tests', linux: 'redis-server', darwin: 'redis', present: program('redis-server') },
   { purpose: 'tests', linux: 'python3', darwin: 'python', present: program('python3') },
 ];
 

@@ -1,5 +1,6 @@
 import { mkdir, readFile, rm, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { loadSettings } from '../../src/config/settings.ts';
 import { succeeded } from '../../src/domain/command.ts';
 import type { Memo } from '../../src/domain/evidence.ts';
 import { projectSchema } from '../../src/domain/project.ts';
@@ -7,6 +8,7 @@ import type { Proof } from '../../src/domain/proof.ts';
 import { frozenFiles, type Reproduction } from '../../src/domain/reproduction.ts';
 import { prove } from '../../src/evidence/proof/prove.ts';
 import { reproduce } from '../../src/evidence/reproduce.ts';
+import { environmentOf } from '../../src/services/project-environment.ts';
 import { git } from '../../src/workspace/git/git.ts';
 import { Mirror } from '../../src/workspace/git/mirror.ts';
 import { diffTrees, overlay } from '../../src/workspace/git/trees.ts';
@@ -43,6 +45,7 @@ async function openWorkspaces(home: string, settings: { repo: string }, sandbox:
     project,
     mirror,
     sandbox,
+    environment: environmentOf(await loadSettings({ WARROOM_HOME: home }, home), project, sandbox),
     dir: join(home, 'workspaces'),
     cacheDir: join(home, 'cache'),
   });

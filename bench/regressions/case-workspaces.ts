@@ -3,7 +3,9 @@ import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { loadSettings } from '../../src/config/settings.ts';
 import { projectSchema } from '../../src/domain/project.ts';
+import { environmentOf } from '../../src/services/project-environment.ts';
 import { Mirror } from '../../src/workspace/git/mirror.ts';
 import { createSandbox } from '../../src/workspace/sandbox/create-sandbox.ts';
 import { WorkspaceFactory } from '../../src/workspace/workspace-factory.ts';
@@ -29,10 +31,13 @@ export async function workspacesFor(one: Case, repos: string, dir: string): Prom
   await mirror.fetch();
   await mirror.resolve(one.head);
   const settings = { repo, setup: await setupFor(one.npm_packages, packages), test: one.test_command ?? undefined };
+  const project = { name: one.id, ...projectSchema.parse(settings) };
+  const sandbox = await createSandbox({ mode: 'required', hidden: [home], readable: [packages] });
   return new WorkspaceFactory({
-    project: { name: one.id, ...projectSchema.parse(settings) },
+    project,
     mirror,
-    sandbox: await createSandbox({ mode: 'required', hidden: [home], readable: [packages] }),
+    sandbox,
+    environment: environmentOf(await loadSettings({ WARROOM_HOME: home }, home), project, sandbox),
     dir: join(home, 'workspaces'),
     cacheDir: join(home, 'cache'),
   });

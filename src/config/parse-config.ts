@@ -1,10 +1,12 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, visit, type YAMLError } from 'yaml';
 import { messageOf, UsageError } from '../domain/errors.ts';
+import { parseSecret } from '../domain/project-environment.ts';
 import { isRecord } from '../text/is-record.ts';
 import { parseYaml, yamlValue } from '../text/parse-yaml.ts';
 import { withoutPassword } from '../workspace/git/remote.ts';
 import { EXPLAINED, firstProblem, type Problem } from './explain-issue.ts';
 import { type Config, configSchema } from './schema.ts';
+import { VARIABLES, type Variable } from './variables.ts';
 
 export const PASSWORD_REMEDY =
   "remove it, and set your forge's token, such as GITHUB_TOKEN, or use a git credential helper";
@@ -76,12 +78,27 @@ function valueReadAsComment(document: Document, yaml: string): { offset: number;
   return found;
 }
 
+function isOwnVariable(name: string, { projects }: Config): boolean {
+  const databases = Object.values(projects).flatMap((project) => Object.values(project.databases));
+  const declared: Record<string, Variable | undefined> = VARIABLES;
+  if (declared[name]?.secret || /^(?:WARROOM|TEMPORAL)_/.test(name)) return true;
+  return databases.some(({ urlVariable }) => urlVariable === name);
+}
+
 /** Rules that span keys, or that the schema cannot state. */
 function* conflicts(config: Config): Generator<Problem> {
   const problem = (path: string[], text: string): Problem => ({ path, sentence: `\`${path.join('.')}\` ${text}.` });
   for (const [name, { repo }] of Object.entries(config.projects)) {
     if (withoutPassword(repo) !== repo)
       yield problem(['projects', name, 'repo'], `holds a password: ${PASSWORD_REMEDY}`);
+  }
+  for (const [name, { secrets = [] }] of Object.entries(config.projects)) {
+    for (const [index, { name: given, source }] of secrets.map(parseSecret).entries()) {
+      if (!isOwnVariable(source, config)) continue;
+      const remedy = `give the tests a key of their own in another variable, and write \`${given}=$THAT_VARIABLE\``;
+      const fact = `names ${source}, which is warroom's own, and a model's code could read it`;
+      yield problem(['projects', name, 'secrets', String(index)], `${fact}: ${remedy}`);
+    }
   }
   for (const [name, { command, url }] of Object.entries(config.mcpServers)) {
     if (!command === !url) yield problem(['mcpServers', name], 'needs either `command` or `url`: give exactly one');

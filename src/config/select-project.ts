@@ -77,7 +77,7 @@ function byRepo(projects: Project[], repo: string, folder: string): Project {
 }
 
 /** Equal for two spellings of one repository, such as its SSH and HTTPS URLs. */
-function identity(repo: string): string {
+export function identity(repo: string): string {
   if (isLocalPath(repo)) return repositoryRoot(repo) ?? repo;
   const scp = !repo.includes('://');
   const address = repo.replace(/^([a-z][a-z0-9+.-]*:\/\/)?([^/@]*@)?/i, '').replace(/(\.git)?\/*$/, '');
@@ -98,7 +98,7 @@ function locate(given: string, cwd: string): string {
   throw new UsageError(`${path} ${problem}: give the path of a checkout or a bare repository, or a URL.`);
 }
 
-function repositoryRoot(path: string): string | null {
+export function repositoryRoot(path: string): string | null {
   if (!existsSync(path)) return null;
   for (let dir = realpathSync(path); ; dir = dirname(dir)) {
     const has = (entry: string): boolean => existsSync(join(dir, entry));

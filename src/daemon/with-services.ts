@@ -1,5 +1,5 @@
 import type { Settings } from '../config/settings.ts';
-import { createRedactor } from '../domain/redact.ts';
+import { redactorFor } from '../services/project-environment.ts';
 import { Projects } from '../services/projects.ts';
 import type { Services } from '../services/services.ts';
 import { localFiles } from '../store/shared/files.ts';
@@ -15,7 +15,7 @@ export function withServices<T>(
   use: (services: Services) => Promise<T>,
 ): Promise<T> {
   return withStore(settings, async (store) => {
-    const redact = createRedactor(settings.env);
+    const redact = redactorFor(settings);
     const log = createLog(settings, logTo, redact);
     store.events.onAdd = (run, { actor, text, level }) =>
       log[level === 'detail' ? 'debug' : 'info']({ run, actor }, text);

@@ -53,7 +53,7 @@ export async function startWorker(
   installRuntime(services);
   useLauncher(join(packageRoot(), 'dist/src/workspace/git/launcher-main.js'));
   const connection = await connectWorker(target);
-  const toolbox = new LazyToolbox(services.settings.env);
+  const toolbox = new LazyToolbox(services.settings.env, services.redact);
   const worker = await Worker.create({
     connection,
     namespace: target.namespace,

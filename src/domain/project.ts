@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { asCommand } from './pasted-command.ts';
 import { dirSchema } from './project-dir.ts';
+import { environmentFields } from './project-environment.ts';
 import { reviewFields } from './project-review.ts';
 import { trackingFields } from './project-tracking.ts';
 
@@ -38,7 +39,11 @@ export const projectSchema = z.strictObject({
   setup: command.optional().describe('Command that installs dependencies. The only one that may reach the network.'),
   test: command.optional().describe('Command that runs the tests. If unset, it is detected from the manifests.'),
   testReports: text.optional().describe('Glob of the JUnit XML files that `test` writes, from `dir`.'),
-  env: z.record(z.string(), z.coerce.string()).default({}).describe('Variables for every command. No secrets.'),
+  env: z
+    .record(z.string(), z.coerce.string())
+    .default({})
+    .describe('Variables for every command. Secret ones go in `secrets`.'),
+  ...environmentFields,
   allowHosts: z
     .array(text)
     .default([])
@@ -58,4 +63,8 @@ export const projectSchema = z.strictObject({
   ...reviewFields,
 });
 
-export type Project = z.infer<typeof projectSchema> & { name: string };
+export type Project = z.infer<typeof projectSchema> & {
+  name: string;
+  /** The code is an outsider's change, which gets no secret, copied file, port of the machine or registry sign-in. */
+  untrusted?: true;
+};

@@ -38,16 +38,31 @@ export function findSecrets(text: string): Secret[] {
   return SHAPES.flatMap(([kind, pattern]) => matches(text, kind, pattern)).sort((a, b) => a.index - b.index);
 }
 
-/** Replaces the secrets of `env`, passwords in URLs and well-known credentials with `[redacted]`. Lines keep their numbers. */
-export function createRedactor(env: Record<string, string | undefined>): (text: string) => string {
+/**
+ * Replaces the secrets of `env`, passwords in URLs, well-known credentials and what `findMore` finds with `[redacted]`.
+ * Lines keep their numbers.
+ */
+export function createRedactor(
+  env: Record<string, string | undefined>,
+  findMore: (text: string) => Secret[] = () => [],
+): (text: string) => string {
   const values = [...new Set(Object.entries(env).flatMap(([name, value]) => secretsOf(name, value?.trim() ?? '')))];
   return (text) => {
     const known = values.flatMap((value) => occurrences(text, value));
-    return blot(text, [...known, ...findSecrets(text), ...matches(text, 'password', URL_PASSWORD)]);
+    return blot(text, [...known, ...findMore(text), ...findSecrets(text), ...matches(text, 'password', URL_PASSWORD)]);
   };
 }
 
-function matches(text: string, kind: string, pattern: RegExp): Secret[] {
+export function isSecretName(name: string): boolean {
+  return SECRET_NAME.test(name) && !POINTER_NAME.test(name);
+}
+
+/** The passwords in the URLs of `text`, as written and decoded. */
+export function urlPasswords(text: string): string[] {
+  return (text.match(URL_PASSWORD) ?? []).flatMap((password) => [password, decoded(password)]);
+}
+
+export function matches(text: string, kind: string, pattern: RegExp): Secret[] {
   return Array.from(text.matchAll(pattern), (match) => ({ kind, value: match[0], index: match.index }));
 }
 
@@ -60,9 +75,7 @@ function occurrences(text: string, value: string): Secret[] {
 }
 
 function secretsOf(name: string, value: string): string[] {
-  const passwords = (value.match(URL_PASSWORD) ?? []).flatMap((password) => [password, decoded(password)]);
-  const own = SECRET_NAME.test(name) && !POINTER_NAME.test(name) ? [value] : [];
-  return [...own, ...passwords].filter(isDistinctive).flatMap(spellings);
+  return [...(isSecretName(name) ? [value] : []), ...urlPasswords(value)].filter(isDistinctive).flatMap(spellings);
 }
 
 /** Replacing a value such as `true`, `4096` or `postgres` everywhere would ruin the text and hide nothing. */
@@ -84,7 +97,7 @@ function decoded(text: string): string {
 }
 
 /** Works on positions, so that secrets which overlap leave no part of either behind. */
-function blot(text: string, secrets: Secret[]): string {
+export function blot(text: string, secrets: Secret[]): string {
   let result = '';
   let done = 0;
   for (const { index, value } of secrets.sort((a, b) => a.index - b.index)) {

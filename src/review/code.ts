@@ -21,7 +21,8 @@ export const EMPTY_TREE = '4b825dc642cb6eb9a060e54bf8d69288fbee4904';
 export const DIFF_TREE = ['diff-tree', '-r', '-p', '-M', '-U8'];
 
 export function repositoryOf({ id, project, scope }: Review): RepoAtCommit {
-  return { runId: id, project, base: scope.head, underReview: scope.head };
+  const own = scope.pull?.trusted === false ? { ...project, untrusted: true as const } : project;
+  return { runId: id, project: own, base: scope.head, underReview: scope.head };
 }
 
 export async function patchOf({ records }: ReviewStores, id: string, { patch }: Pick<Scope, 'patch'>): Promise<string> {

@@ -14,13 +14,13 @@ import type { Tracker } from '../integrations/tracker/tracker.ts';
 import { type Files, localFiles } from '../store/shared/files.ts';
 import { packCommit, unpackCommit } from '../store/shared/packs.ts';
 import type { Store } from '../store/store.ts';
-import { digest } from '../text/digest.ts';
 import { Mirror } from '../workspace/git/mirror.ts';
 import { isLocalPath } from '../workspace/git/remote.ts';
 import { createSandbox } from '../workspace/sandbox/create-sandbox.ts';
 import type { Sandbox } from '../workspace/sandbox/sandbox.ts';
 import { showingCommands } from '../workspace/sandbox/showing-commands.ts';
 import { WorkspaceFactory } from '../workspace/workspace-factory.ts';
+import { cacheName, environmentOf } from './project-environment.ts';
 
 /** One run's view of a repository. */
 export interface RepoAtCommit {
@@ -119,13 +119,14 @@ export class Projects {
 
   async workspaces(repository: RepoAtCommit): Promise<WorkspaceFactory> {
     const [mirror, sandbox] = await Promise.all([this.mirrorAt(repository), this.sandbox()]);
-    const cacheDir = join(this.settings.home, 'cache', 'projects', digest(repository.project.repo));
+    const cacheDir = join(this.settings.home, 'cache', 'projects', cacheName(repository.project));
     // Retention goes by this time. There is no cache before the first set-up.
     await utimes(cacheDir, new Date(), new Date()).catch(() => {});
     return new WorkspaceFactory({
       project: repository.project,
       mirror,
       sandbox,
+      environment: environmentOf(this.settings, repository.project, sandbox),
       dir: this.workspacesOf(repository.runId),
       cacheDir,
       underReview: repository.underReview,

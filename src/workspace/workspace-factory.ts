@@ -4,6 +4,7 @@ import type { Project } from '../domain/project.ts';
 import { recipeKey } from './cache/keys.ts';
 import { ProjectCache } from './cache/project-cache.ts';
 import { Slot } from './cache/slots.ts';
+import type { ProjectEnvironment } from './environment/project-environment.ts';
 import type { Mirror } from './git/mirror.ts';
 import { WorkTree } from './git/work-tree.ts';
 import type { Sandbox } from './sandbox/sandbox.ts';
@@ -14,6 +15,7 @@ export interface FactoryParts {
   project: Project;
   mirror: Mirror;
   sandbox: Sandbox;
+  environment: ProjectEnvironment;
   /** Where this run's workspaces go. */
   dir: string;
   /** What the project's workspaces share, across runs. */
@@ -34,6 +36,7 @@ export class WorkspaceFactory {
   readonly project: Project;
   readonly mirror: Mirror;
   readonly sandbox: Sandbox;
+  readonly environment: ProjectEnvironment;
   private readonly cache: ProjectCache;
   private recipe: string | undefined;
 
@@ -41,6 +44,7 @@ export class WorkspaceFactory {
     this.project = parts.project;
     this.mirror = parts.mirror;
     this.sandbox = parts.sandbox;
+    this.environment = parts.environment;
     this.cache = new ProjectCache(parts.cacheDir);
   }
 
@@ -53,8 +57,8 @@ export class WorkspaceFactory {
 
   /** A workspace that needs a checkout. The caller closes it. */
   async open(kind: WorkspaceKind = 'private'): Promise<Workspace> {
-    const { project, mirror, sandbox, cache } = this;
-    this.recipe ??= recipeKey(project);
+    const { project, mirror, environment, cache } = this;
+    this.recipe ??= recipeKey(project, environment.secrets.version);
     const { recipe } = this;
     const slot = kind === 'kept' ? await Slot.take<KeptState>(cache.slots) : null;
     try {
@@ -67,7 +71,7 @@ export class WorkspaceFactory {
       const setUpTrusted = (commit: string, signal?: AbortSignal): Promise<RunResult | null> =>
         this.setUpTrusted(commit, signal);
       const trusted = kind !== 'private';
-      const workspace = new Workspace({ workTree, project, sandbox, cache, recipe, trusted, slot, setUpTrusted });
+      const workspace = new Workspace({ workTree, project, environment, cache, recipe, trusted, slot, setUpTrusted });
       if (state) await workspace.resume(state);
       return workspace;
     } catch (error) {

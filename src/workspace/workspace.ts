@@ -10,10 +10,12 @@ import { type Checkout, describeCheckout } from './cache/keys.ts';
 import type { ProjectCache } from './cache/project-cache.ts';
 import type { Slot } from './cache/slots.ts';
 import { sandboxVariables } from './ecosystems/ecosystems.ts';
+import type { ProjectEnvironment } from './environment/project-environment.ts';
 import type { WorkTree } from './git/work-tree.ts';
 import { refuseWithoutDir } from './missing-dir.ts';
 import { HOME_FOLDER } from './sandbox/environment.ts';
-import type { Sandbox, SandboxRequest } from './sandbox/sandbox.ts';
+import { mergeVariables } from './sandbox/inherited.ts';
+import type { SandboxRequest } from './sandbox/sandbox.ts';
 import { watchReads } from './watch-reads.ts';
 
 export interface RunOptions {
@@ -37,7 +39,7 @@ export interface KeptState {
 
 export interface WorkspaceParts extends Pick<InstallerParts, 'workTree' | 'recipe' | 'trusted' | 'setUpTrusted'> {
   project: Project;
-  sandbox: Sandbox;
+  environment: ProjectEnvironment;
   cache: ProjectCache;
   slot: Slot<KeptState> | null;
 }
@@ -53,7 +55,6 @@ export class Workspace {
   readonly project: Project;
   /** Writable by commands and outside the tree; emptied at each checkout, but for what set-up put in the home. */
   readonly scratch: string;
-  private readonly sandbox: Sandbox;
   private readonly installer: Installer;
   private readonly outputs: BuildOutputs;
   /** Null while the files are in no known state. */
@@ -66,7 +67,7 @@ export class Workspace {
     const { workTree, cache, recipe, trusted } = parts;
     this.workTree = workTree;
     this.project = parts.project;
-    this.sandbox = parts.sandbox;
+    parts.environment.watch(workTree);
     this.scratch = join(workTree.dir, 'scratch');
     this.outputs = new BuildOutputs(workTree, cache, recipe, trusted);
     const runSetUp = (packages: string, signal?: AbortSignal): Promise<RunResult> => this.runSetUp(packages, signal);
@@ -92,7 +93,8 @@ export class Workspace {
     const kept = [...installed, ...built];
     const isClean = strays !== null && without(strays, built).length === 0;
     // Without a sandbox, a command may have changed the repository too.
-    const isInPlace = workTree.holds === tree && current?.commit === commit && this.sandbox.missing === null;
+    const isInPlace =
+      workTree.holds === tree && current?.commit === commit && this.parts.environment.sandbox.missing === null;
     if (!isClean || !isInPlace) await workTree.checkout(commit, tree, isClean ? null : kept.map(exactPattern));
     await this.emptyScratch();
     if (!current || this.interrupted || current.tree !== tree) await outputs.seed(next, kept);
@@ -121,7 +123,7 @@ export class Workspace {
     if (lacking) return lacking;
     const { packages } = this.installer;
     const request = await this.request(command, options);
-    const env = { ...cacheVariables(packages, 'offline'), ...request.env };
+    const env = mergeVariables(cacheVariables(packages, 'offline'), request.env);
     const run = await this.execute({ ...request, env, readOnly: [...request.readOnly, packages] });
     await this.publishBuilds(command);
     return run;
@@ -162,7 +164,7 @@ export class Workspace {
   private async runSetUp(packages: string, signal?: AbortSignal): Promise<RunResult> {
     const { setup = '', allowHosts } = this.project;
     const request = await this.request({ line: setup, author: 'operator' }, { writeGit: true, signal });
-    const env = { ...cacheVariables(packages, 'set-up'), ...request.env };
+    const env = mergeVariables(cacheVariables(packages, 'set-up'), request.env);
     return this.execute({ ...request, env, allowHosts, writable: [...request.writable, packages] });
   }
 
@@ -170,12 +172,16 @@ export class Workspace {
     const compilers = await this.outputs.access();
     const wasInterrupted = this.interrupted;
     this.interrupted = true;
-    const run = await this.sandbox.run({
+    const full = {
       ...request,
       env: { ...compilers.env, ...request.env },
       writable: [...request.writable, compilers.writable],
       readOnly: [...request.readOnly, ...compilers.readOnly],
-    });
+    };
+    const { environment, trusted } = this.parts;
+    const run = await (request.allowHosts && this.current
+      ? environment.setUp(full, this.workTree, { ...this.current, trusted })
+      : environment.run(full, this.workTree));
     if (this.parts.slot?.isHeld === false) {
       throw new UnavailableError("The project's cache was cleared during a run: clear it only while nothing runs.");
     }

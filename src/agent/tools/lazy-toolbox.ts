@@ -6,7 +6,10 @@ export type Tools = Pick<Toolbox, 'list' | 'call' | 'close'>;
 export class LazyToolbox implements Tools {
   private opened: Promise<Toolbox> | undefined;
 
-  constructor(private readonly env: Record<string, string | undefined>) {}
+  constructor(
+    private readonly env: Record<string, string | undefined>,
+    private readonly redact?: (text: string) => string,
+  ) {}
 
   readonly list: Tools['list'] = async (...args) => (await this.open()).list(...args);
   readonly call: Tools['call'] = async (...args) => (await this.open()).call(...args);
@@ -16,7 +19,7 @@ export class LazyToolbox implements Tools {
   }
 
   private open(): Promise<Toolbox> {
-    this.opened ??= import('./toolbox.ts').then(({ Toolbox }) => new Toolbox(this.env));
+    this.opened ??= import('./toolbox.ts').then(({ Toolbox }) => new Toolbox(this.env, undefined, this.redact));
     return this.opened;
   }
 }

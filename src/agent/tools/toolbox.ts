@@ -21,7 +21,6 @@ import { grantedUserTools, serversOffering } from './user-tools.ts';
 
 /** Every tool that an agent can have, and the one gate that each call passes. */
 export class Toolbox {
-  private readonly redact: (text: string) => string;
   private readonly pool: McpPool;
   private readonly gitTools = createGitTools();
   private readonly builtins = new Map<string, Promise<BuiltinServer>>();
@@ -29,8 +28,8 @@ export class Toolbox {
   constructor(
     private readonly env: Record<string, string | undefined>,
     limits?: PoolLimits,
+    private readonly redact = createRedactor(env),
   ) {
-    this.redact = createRedactor(env);
     this.pool = new McpPool(env, limits);
   }
 

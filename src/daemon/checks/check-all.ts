@@ -5,7 +5,7 @@ import { type ProjectChoice, selectProject } from '../../config/select-project.t
 import type { Settings } from '../../config/settings.ts';
 import { messageOf } from '../../domain/errors.ts';
 import type { Project } from '../../domain/project.ts';
-import { createRedactor } from '../../domain/redact.ts';
+import { redactorFor } from '../../services/project-environment.ts';
 import { Projects } from '../../services/projects.ts';
 import { openStore } from '../../store/store.ts';
 import { chatChecks } from './chat.ts';
@@ -13,6 +13,7 @@ import { type Check, type CheckResult, failed, runCheck, skipped } from './check
 import { machineChecks } from './machine.ts';
 import { modelChecks } from './models.ts';
 import { checkBrowser, checkCommands } from './project-code.ts';
+import { environmentChecks } from './project-environment.ts';
 import { checkForge, checkRepository, checkTracker } from './project-services.ts';
 
 export interface CheckOptions extends Pick<ProjectChoice, 'project' | 'repo'> {
@@ -22,13 +23,15 @@ export interface CheckOptions extends Pick<ProjectChoice, 'project' | 'repo'> {
   say(text: string): void;
 }
 
-function checksOf(project: Project, projects: Projects, { env }: Settings, runsCode: boolean): Check[] {
+function checksOf(project: Project, projects: Projects, settings: Settings, runsCode: boolean): Check[] {
+  const { env } = settings;
   const minutes = 2 * project.commandMinutes + 5;
   const notRun = skipped('--run tries the set-up and the tests.');
   const checks: Check[] = [
     { part: 'repository', minutes: 30, run: (signal) => checkRepository(projects, project, signal) },
     { part: 'forge', run: (signal) => checkForge(projects, project, env, signal) },
     { part: 'tracker', run: () => checkTracker(projects, project) },
+    ...environmentChecks(settings, projects, project),
     {
       part: 'commands',
       minutes,
@@ -64,7 +67,7 @@ export async function* checkAll(
   options: CheckOptions,
   signal: AbortSignal,
 ): AsyncGenerator<CheckResult> {
-  const redact = createRedactor(settings.env);
+  const redact = redactorFor(settings);
   const scratch = await mkdtemp(join(tmpdir(), 'warroom-check-'));
   // Not the real store, which may be the very thing that is broken.
   const store = await openStore({ file: join(scratch, 'warroom.db') });

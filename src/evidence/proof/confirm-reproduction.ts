@@ -55,7 +55,7 @@ export async function confirmReproduction(
     base,
     await overlay(workspaces.mirror, base, frozenFiles(reproduction)),
   );
-  const objections = flagFrozenFiles(changes, workspaces.project).map(({ detail }) => detail);
+  const objections = flagFrozenFiles(changes, workspaces).map(({ detail }) => detail);
   if (objections.length > 0) return { usable: false, reason: objections.join(' '), run: null };
 
   const symptom = await withProofWorkspace(workspaces, base, signal, (workspace) =>

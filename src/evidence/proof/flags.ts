@@ -1,5 +1,4 @@
 import type { Command } from '../../domain/command.ts';
-import type { Project } from '../../domain/project.ts';
 import type { Flag } from '../../domain/proof.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
 import type { FileDiff } from '../../workspace/git/parse-diff.ts';
@@ -39,20 +38,26 @@ export function applyRules(subject: Subject): Flag[] {
 }
 
 /** What a reproduction's own files would bring into a proof, whatever the fix. */
-export function flagFrozenFiles(changes: FileDiff[], { protectedPaths, test, dir }: Project): Flag[] {
+export function flagFrozenFiles(changes: FileDiff[], { project, environment }: WorkspaceFactory): Flag[] {
+  const { protectedPaths, test, dir } = project;
   const subject = { changes, fix: [], tampered: [], reproduction: null, former: new Map<string, Set<string>>() };
-  return applyRules({ ...subject, protectedPaths, dir, testCommand: test ?? null });
+  return applyRules({ ...subject, protectedPaths, dir, secrets: environment.secrets, testCommand: test ?? null });
 }
 
 /** Everything that can be said against a candidate from its diff. */
 export async function flagCandidate(
-  { mirror, project }: WorkspaceFactory,
+  { mirror, project, environment }: WorkspaceFactory,
   { base, changes, fix, tampered }: Candidate,
   reproduction: Reproduction | null,
   test: Command | null,
 ): Promise<Flag[]> {
   const former = new Map<string, Set<string>>();
-  const settings = { protectedPaths: project.protectedPaths, dir: project.dir, testCommand: test?.line ?? null };
+  const settings = {
+    protectedPaths: project.protectedPaths,
+    dir: project.dir,
+    secrets: environment.secrets,
+    testCommand: test?.line ?? null,
+  };
   const subject: Subject = { changes, fix, tampered, reproduction, former, ...settings };
   const flags = applyRules(subject);
   if (!flags.some(({ level }) => level === 'review')) return flags;

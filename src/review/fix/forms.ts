@@ -41,6 +41,7 @@ async function flagsOf(workspaces: WorkspaceFactory, base: string, from: string,
   const changes = await changesBetween(workspaces.mirror, from, to);
   const settings = {
     protectedPaths: workspaces.project.protectedPaths,
+    secrets: workspaces.environment.secrets,
     testCommand: (await testCommand(workspaces, base))?.line ?? null,
   };
   return applyRules({ changes, fix: changes, tampered: [], reproduction: null, former: new Map(), ...settings });

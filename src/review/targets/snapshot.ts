@@ -2,6 +2,7 @@ import { realpath } from 'node:fs/promises';
 import { relative } from 'node:path';
 import { UsageError } from '../../domain/errors.ts';
 import type { Project } from '../../domain/project.ts';
+import { isCopied } from '../../domain/project-environment.ts';
 import type { Snapshot } from '../../domain/review/records.ts';
 import type { FileStatus } from '../../domain/review/review.ts';
 import { splitNul } from '../../workspace/git/git.ts';
@@ -24,7 +25,8 @@ async function dirtyPaths(folder: string, home: string): Promise<string[]> {
 }
 
 /** Why a snapshot cannot hold this path of "git status", or null. */
-function whyLeftOut(path: string): string | null {
+function whyLeftOut(path: string, project: Project): string | null {
+  if (isCopied(project, path)) return '`copy` names it, so it may hold secrets';
   if (path.endsWith('/')) return 'a repository of its own';
   return path.includes('\ufffd') ? 'its name is not UTF-8' : null;
 }
@@ -59,9 +61,9 @@ export async function ensureSnapshot(
   if (!head) throw new UsageError(`${folder} has no commit yet: make one, even an empty one, to compare with.`);
   const mirror = await projects.mirrorAt({ project, base: head });
   const dirty = await dirtyPaths(folder, settings.home);
-  const paths = dirty.filter((path) => !whyLeftOut(path));
+  const paths = dirty.filter((path) => !whyLeftOut(path, project));
   const leftOut = dirty.flatMap((path): FileStatus[] => {
-    const reason = whyLeftOut(path);
+    const reason = whyLeftOut(path, project);
     return reason ? [{ path, status: 'skipped', reason }] : [];
   });
   const diff = paths.length > 0 ? await diffTrees(mirror, head, await workingTree(mirror, folder, head, paths)) : '';

@@ -9,7 +9,11 @@ import { dependencyKey } from '../sandbox/dependencies.ts';
 import { findProgram, realPath } from '../sandbox/paths.ts';
 
 const PROGRAMS = gather(({ cache }) => cache?.programs);
-const VARIABLES = gather(({ sandbox }) => [...(sandbox?.inherited ?? []), ...Object.keys(sandbox?.toolchains ?? {})]);
+const VARIABLES = gather(({ sandbox }) => [
+  ...(sandbox?.inherited ?? []),
+  ...(sandbox?.flagVariables ?? []),
+  ...Object.keys(sandbox?.toolchains ?? {}),
+]);
 
 /** A tree that a workspace holds, with what the caches need to know of it. */
 export interface Checkout {
@@ -30,13 +34,13 @@ export async function describeCheckout(mirror: Mirror, commit: string, tree: str
 }
 
 /** Changes with all that decides what a set-up does, but for the tree. */
-export function recipeKey(project: Project): string {
+export function recipeKey(project: Project, copiedFiles: string): string {
   const programs = PROGRAMS.map((name) => {
     const file = realPath(findProgram([name]) ?? '/nonexistent');
     return file && [file, statSync(file).mtimeMs];
   });
   const machine = [process.platform, process.arch, programs, VARIABLES.map((name) => process.env[name])];
-  return digest(JSON.stringify([project.setup, project.dir, project.env, machine]));
+  return digest(JSON.stringify([project.setup, project.dir, project.env, project.secrets, copiedFiles, machine]));
 }
 
 /** Changes when one of `inputs` does, or a file comes or goes beside one: set-up may take all that a folder holds. */

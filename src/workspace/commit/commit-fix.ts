@@ -2,11 +2,12 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type RunResult, succeeded } from '../../domain/command.ts';
 import { excerpt, firstLine } from '../../domain/text.ts';
+import { COMMITTER } from '../git/git.ts';
 import type { TreeEntry } from '../git/mirror.ts';
 import { applyPatch, changedPaths } from '../git/trees.ts';
 import type { Workspace } from '../workspace.ts';
 import type { WorkspaceFactory } from '../workspace-factory.ts';
-import { COMMITTER, commitEnvironment, ensureCommit, type FixCommit } from './ensure-commit.ts';
+import { commitEnvironment, ensureCommit, type FixCommit } from './ensure-commit.ts';
 import { findHooks, type Hooks, isTrackedHook, prepareHooks } from './hooks.ts';
 
 export { ensureCommit, type FixCommit } from './ensure-commit.ts';

@@ -1,5 +1,6 @@
 import { UsageError } from '../../domain/errors.ts';
 import { firstLine } from '../../domain/text.ts';
+import { COMMITTER } from '../git/git.ts';
 import type { Mirror } from '../git/mirror.ts';
 import { applyPatch } from '../git/trees.ts';
 
@@ -10,8 +11,6 @@ export interface FixCommit {
   /** ISO 8601. It is part of the commit's id, so every try must give the same one. */
   date: string;
 }
-
-export const COMMITTER = { name: 'warroom', email: 'warroom@warroom.invalid' };
 
 /** The variables that make git's commits warroom's, and the same on any machine. */
 export function commitEnvironment(date: string): Record<string, string> {

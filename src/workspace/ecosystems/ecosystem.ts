@@ -152,10 +152,22 @@ export type Variables = Record<string, string>;
 export interface SandboxNeeds {
   /** The public registries. */
   hosts?: string[];
-  /** The operator's variables that name registries and certificates. Set-up gets them without credentials. */
+  /** The operator's variables that name registries and certificates. A password in their URLs counts as a sign-in. */
   registryVariables?: string[];
   /** What the operator's own files say of registries. */
-  readSettings?(host: NodeJS.ProcessEnv, home: string, configHome: string): RegistrySettings;
+  readSettings?(user: UserSettings): Promise<RegistrySettings>;
+  /** The operator's credentials for those registries, in a form that ends with set-up. */
+  signIn?(context: SignInContext): Promise<SignIn>;
+  /** For a set-up from which the sign-ins are withheld: it has to make do with what is cached. */
+  signedOutVariables?: Variables;
+  /** Its tools take passwords from the file that `NETRC` names. */
+  readsNetrc?: true;
+  /** Variables that hold a list of flags. The operator's, warroom's and the project's are joined, in that order. */
+  flagVariables?: string[];
+  /** Values for `inherited` and `flagVariables` from the operator's files. */
+  storedSettings?(user: UserSettings): Record<string, string | undefined>;
+  /** Those of the operator's flags that would break in the sandbox. */
+  localFlags?: RegExp;
   /** Folders that are needed whole: the variable that names each, and its usual place in the home, if any. */
   toolchains?: Record<string, string | null>;
   /** A folder with one of these in it is a whole toolchain. */
@@ -212,12 +224,37 @@ export interface BuildRules {
   };
 }
 
+/** Where the operator's own settings are. */
+export interface UserSettings {
+  env: NodeJS.ProcessEnv;
+  home: string;
+  configHome: string;
+}
+
 export interface RegistrySettings {
   /** Values for `registryVariables`. */
-  variables: Record<string, string | undefined>;
-  /** Written in the sandbox, for settings that have no variable. The shell expands `folder`. */
-  file?: { folder: string; name: string; text: string };
+  variables?: Record<string, string | undefined>;
+  /** Written in the sandbox, for settings that have no variable. They stay, so they hold no credential. The shell expands `folder`. */
+  files?: { folder: string; name: string; text: string }[];
+  /** What set-up must reach besides the URLs in those, as in `allowHosts`. */
+  hosts?: string[];
   proxy?: string;
+}
+
+export interface SignInContext extends UserSettings {
+  /** Where `SignIn.files` will be. */
+  folder: string;
+  /** The project's own files of this name: the one in its `dir`, and the one at its root. */
+  projectFiles(name: string): Promise<string[]>;
+  /** Whether set-up may have these credentials of the registry at `url`; null where only a variable's name tells of it. */
+  admit(registry: { url: string | null; name?: string }, ...credentials: string[]): boolean;
+  /** Notes a setting that cannot be passed on, with the remedy. */
+  leaveOut(sentence: string): void;
+}
+
+export interface SignIn {
+  variables: Variables;
+  files?: Record<string, string>;
 }
 
 /** The nearest folder above whose `manifest` matches `holds`. */

@@ -30,6 +30,8 @@ export class GitError extends Error {
   }
 }
 
+export const COMMITTER = { name: 'warroom', email: 'warroom@warroom.invalid' };
+
 // Repositories are untrusted, so git itself must never run anything that they name.
 export const SAFE_SETTINGS = ['core.hooksPath=/dev/null', 'core.fsmonitor=false', 'core.quotePath=false', 'gc.auto=0'];
 

@@ -19,6 +19,8 @@ export class WorkTree {
   readonly gitDir: string;
   /** The tree of the last checkout or snapshot. */
   holds: string | null = null;
+  /** May change the files that a snapshot is about to record. `before` gives the text of one as last recorded. */
+  beforeRecording?: (paths: string[], before: (path: string) => Promise<string>) => Promise<void>;
   private readonly withEnv: PrivateRepository;
   private readonly withoutEnv: PrivateRepository;
   private state: CheckedOut | null = null;
@@ -87,6 +89,7 @@ export class WorkTree {
     const listed = await this.list(['--modified', '--others', '--exclude-standard', ...exclude.map((x) => `-x${x}`)]);
     // A trailing slash marks a nested repository, which no patch can carry.
     const changed = listed.filter((path) => !path.endsWith('/') && !this.isKeptElsewhere(path));
+    await this.beforeRecording?.(changed, (path) => this.recorded(path));
     const exact = await this.withoutConversion(changed);
     const paths = changed.filter((path) => !exact.has(path)).map((path) => `${path}\0`);
     await this.git(['update-index', '--add', '--remove', '--replace', '-z', '--stdin'], paths.join(''));
@@ -162,6 +165,10 @@ export class WorkTree {
       exact.set(entry.path, { ...entry, blob });
     }
     return exact;
+  }
+
+  private recorded(path: string): Promise<string> {
+    return this.git(['cat-file', 'blob', `:0:${path}`]).catch(() => '');
   }
 
   private async list(flags: string[]): Promise<string[]> {

@@ -9,22 +9,31 @@ import { findToolchains } from './toolchains.ts';
 
 /** Where nothing can be isolated, runs what the operator wrote and nothing else. */
 export class AbsentSandbox implements Sandbox {
+  readonly ownLoopback = false;
   private readonly toolchains = findToolchains(process.env, homedir());
 
   constructor(readonly missing: string) {}
 
   async run(request: SandboxRequest): Promise<RunResult> {
-    const { command, cwd, dir = '', timeoutMs, signal } = request;
+    const { command, cwd, dir = '', timeoutMs, launcher, signal } = request;
     if (command.author !== 'operator') {
       return refusal(`A command from the ${command.author} runs only in a sandbox. ${this.missing}`, false);
     }
-    const registries = request.allowHosts && findRegistries(process.env, homedir());
+    const registries = request.allowHosts && (await findRegistries(process.env, homedir()));
     const upstream = registries?.upstream && withoutCredentials(registries.upstream);
     const proxy = upstream && { https_proxy: upstream, no_proxy: process.env.no_proxy ?? process.env.NO_PROXY ?? '' };
     const added = { ...registries?.env, ...proxy, ...request.env };
     const env = await prepareEnvironment({ ...request, env: added }, this.toolchains);
-    const argv = ['/bin/sh', '-c', (registries?.prelude ?? '') + command.line];
-    return supervise({ argv, cwd: resolve(cwd, dir), env, timeoutMs, signal, sandboxed: false });
+    const argv = [...(launcher?.argv ?? []), '/bin/sh', '-c', (registries?.prelude ?? '') + command.line];
+    return supervise({
+      argv,
+      cwd: resolve(cwd, dir),
+      env: { ...env, ...request.secretEnv },
+      timeoutMs,
+      launcher,
+      signal,
+      sandboxed: false,
+    });
   }
 
   /** Nothing outlives a call to `run`. */

@@ -18,15 +18,20 @@ export interface ConfinedCommand {
   author: Author;
   cwd: string;
   env: Record<string, string>;
+  /** These are also in the environment of the command line that `wrap` gives. */
+  secretEnv: Record<string, string>;
   files: FileRules;
   /** The only way out: the path of a proxy's socket, or its port on loopback. */
   proxy: string | number | null;
+  /** Ports of the machine's loopback that the proxy allows. */
+  localPorts: number[];
 }
 
 /** One operating system's way to confine a command. */
 export interface SandboxBackend {
   /** What to do if a trial command fails. */
   remedy: string;
+  ownLoopback: boolean;
   /** Where a proxy must listen for a confined command to reach it, given a private folder. */
   proxyAddress(folder: string): ListenOptions;
   /** A command line that runs it. It needs no environment, so the command's cannot affect what runs outside. */

@@ -35,3 +35,10 @@ export class BoundedOutput {
     this.tailSize = kept.length;
   }
 }
+
+/** Drops the lines on both sides of the gap in a bounded output: half of a secret there would escape redaction. */
+export function withoutCutLines(output: string): string {
+  const lines = output.split('\n');
+  const isGap = (line = ''): boolean => /^\[… \d+ bytes left out …\]$/.test(line);
+  return lines.filter((_, at) => !isGap(lines[at - 1]) && !isGap(lines[at + 1])).join('\n');
+}

@@ -16,11 +16,23 @@ const SYSTEM_FOLDERS = [
 const ISOLATION = ['--unshare-all', '--die-with-parent', '--cap-drop', 'ALL'];
 
 const PROXY_PORT = 3128;
+/** Listening on a lower one takes a capability. */
+const FIRST_OPEN_PORT = 1024;
 const PROXY_SOCKET = '/run/proxy.sock';
 
-/** Carries a port of the command's own loopback to the proxy's socket, and waits until that port answers. */
-const BRIDGE = `"$0" TCP-LISTEN:${PROXY_PORT},bind=127.0.0.1,fork,backlog=512 UNIX-CONNECT:${PROXY_SOCKET} >/dev/null 2>&1 &
-"$0" -u /dev/null TCP:127.0.0.1:${PROXY_PORT},retry=1000,interval=0.01 && exec "$@"`;
+/**
+ * Carries a port of the command's own loopback to the proxy's socket, and waits until that port answers. Some tools never
+ * ask a proxy for a loopback address, so each of `localPorts` leads through the proxy too.
+ */
+function bridge(localPorts: number[]): string {
+  const carry = (port: number, target: string): string =>
+    `"$0" TCP-LISTEN:${port},bind=127.0.0.1,fork,backlog=512 ${target} >/dev/null 2>&1 &
+"$0" -u /dev/null TCP:127.0.0.1:${port},retry=1000,interval=0.01 || exit\n`;
+  const local = localPorts
+    .filter((port) => port >= FIRST_OPEN_PORT && port !== PROXY_PORT)
+    .map((port) => carry(port, `PROXY:127.0.0.1:127.0.0.1:${port},proxyport=${PROXY_PORT}`));
+  return `${carry(PROXY_PORT, `UNIX-CONNECT:${PROXY_SOCKET}`)}${local.join('')}exec "$@"`;
+}
 
 /** Linux: new namespaces for files, processes and the network. */
 export function bubblewrap(): SandboxBackend {
@@ -28,18 +40,21 @@ export function bubblewrap(): SandboxBackend {
   const privateFiles = findPrivateFiles('/etc');
   return {
     remedy: 'allow bwrap to create user namespaces (see docs/sandbox.md)',
+    ownLoopback: true,
     proxyAddress: (folder) => ({ path: join(folder, 'proxy.sock') }),
-    wrap({ argv, cwd, env, files, proxy }: ConfinedCommand): string[] {
+    wrap({ argv, cwd, env, secretEnv, files, proxy, localPorts }: ConfinedCommand): string[] {
       const shared = [...SYSTEM_FOLDERS, ...files.shared];
       const bridged = typeof proxy === 'string';
-      const variables = Object.entries(bridged ? withProxy(env, PROXY_PORT) : env);
+      const variables = Object.entries(bridged ? withProxy(env, PROXY_PORT) : env).filter(
+        ([name]) => !(name in secretEnv),
+      );
       return [
         ...[bwrap, ...ISOLATION, '--chdir', cwd],
         ...variables.flatMap(([name, value]) => ['--setenv', name, value]),
         ...(bridged ? ['--ro-bind', proxy, PROXY_SOCKET] : []),
         ...mountArguments({ ...files, shared, hidden: [...files.hidden, ...privateFiles] }),
         '--',
-        ...(bridged ? ['/bin/sh', '-c', BRIDGE, requireProgram('socat', 'socat')] : []),
+        ...(bridged ? ['/bin/sh', '-c', bridge(localPorts), requireProgram('socat', 'socat')] : []),
         ...argv,
       ];
     },

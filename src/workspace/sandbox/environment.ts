@@ -1,14 +1,10 @@
 import { mkdir } from 'node:fs/promises';
+import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { gather, sandboxVariables } from '../ecosystems/ecosystems.ts';
+import { sandboxVariables } from '../ecosystems/ecosystems.ts';
+import { inheritedVariables, mergeVariables } from './inherited.ts';
 import type { SandboxRequest } from './sandbox.ts';
 import type { Toolchains } from './toolchains.ts';
-
-/** The operator's variables that every command gets. An allow-list, since a secret can have any name. */
-const INHERITED = [
-  ...['LANG', 'LANGUAGE', 'LC_ALL', 'LC_CTYPE', 'TZ', 'USER', 'LOGNAME'],
-  ...gather(({ sandbox }) => sandbox?.inherited),
-];
 
 /** The name of a command's `HOME` in its scratch folder. */
 export const HOME_FOLDER = 'home';
@@ -23,11 +19,7 @@ export async function prepareEnvironment(
   await mkdir(request.scratch, { recursive: true });
   // An earlier command may have left anything in their place; that only hurts its successors.
   await Promise.allSettled([mkdir(home), mkdir(temporary)]);
-  const inherited = Object.entries(process.env).flatMap(([name, value]) =>
-    INHERITED.includes(name) && value ? [[name, value]] : [],
-  );
-  return {
-    ...Object.fromEntries(inherited),
+  const own = {
     ...toolchains.env,
     // Some package managers install programs under the home.
     PATH: [join(home, '.local/bin'), ...toolchains.path].join(delimiter),
@@ -37,6 +29,6 @@ export async function prepareEnvironment(
     CI: 'true',
     NO_COLOR: '1',
     TERM: 'dumb',
-    ...request.env,
   };
+  return mergeVariables(inheritedVariables(process.env, homedir()).passed, own, request.env);
 }

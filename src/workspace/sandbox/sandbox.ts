@@ -1,5 +1,14 @@
 import type { Command, RunResult } from '../../domain/command.ts';
 
+/** A program that runs in the sandbox first, and is given the command's words as further arguments. */
+export interface Launcher {
+  argv: string[];
+  /** It prints this as it starts the command, whose time counts from then. */
+  mark: string;
+  /** The most time that it may take until then. */
+  limitMs: number;
+}
+
 export interface SandboxRequest {
   command: Command;
   cwd: string;
@@ -17,6 +26,11 @@ export interface SandboxRequest {
   allowHosts: string[] | null;
   /** Added to the scrubbed environment. */
   env: Record<string, string>;
+  /** More variables, which stay off every command line: other users of the machine can read those. */
+  secretEnv?: Record<string, string>;
+  /** Files under `cwd` that `hideEnvFiles` leaves in reach. */
+  shown?: string[];
+  launcher?: Launcher;
   timeoutMs: number;
   /** Kills the command; `run` then rejects with the signal's reason. */
   signal?: AbortSignal;
@@ -25,6 +39,8 @@ export interface SandboxRequest {
 export interface Sandbox {
   /** Why commands are not isolated, with the remedy; null when they are. */
   readonly missing: string | null;
+  /** Whether each command has a loopback and a `/tmp` of its own. */
+  readonly ownLoopback: boolean;
   /** No process of the command outlives the call. */
   run(request: SandboxRequest): Promise<RunResult>;
   close(): Promise<void>;

@@ -10,8 +10,10 @@ export async function seatbelt(): Promise<SandboxBackend> {
   const runtime = await import('@anthropic-ai/sandbox-runtime/dist/sandbox/macos-sandbox-utils.js');
   return {
     remedy: 'run warroom outside any other sandbox, or on Linux',
+    ownLoopback: false,
     proxyAddress: () => ({ host: '127.0.0.1', port: 0 }),
-    wrap({ argv, author, env, files, proxy }: ConfinedCommand): string[] {
+    wrap({ argv, author, env: open, secretEnv, files, proxy }: ConfinedCommand): string[] {
+      const env = { ...open, ...secretEnv };
       const port = typeof proxy === 'number' ? proxy : undefined;
       const variables = Object.entries(port ? withProxy(env, port) : env).map(([name, value]) => `${name}=${value}`);
       const line = runtime.wrapCommandWithSandboxMacOS({

@@ -6,6 +6,7 @@ import type { RunResult } from '../../domain/command.ts';
 import { messageOf } from '../../domain/errors.ts';
 import { MAX_COMMAND_OUTPUT_BYTES } from '../../domain/limits.ts';
 import { BoundedOutput } from './bounded-output.ts';
+import type { Launcher } from './sandbox.ts';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const DRAIN_MS = 2000;
@@ -21,6 +22,7 @@ export interface Launch {
   cwd: string;
   env: Record<string, string>;
   timeoutMs: number;
+  launcher?: Launcher;
   sandboxed: boolean;
   signal?: AbortSignal;
 }
@@ -61,17 +63,26 @@ export async function supervise(launch: Launch): Promise<RunResult> {
 }
 
 /** The exit code, or null if the command had to be stopped. */
-async function waitForEnd(child: ChildProcess, { timeoutMs, signal }: Launch): Promise<number | null> {
+async function waitForEnd(child: ChildProcess, { timeoutMs, launcher, signal }: Launch): Promise<number | null> {
   const closed = once(child, 'close');
   let stopped = false;
   const stop = (): void => {
     stopped = true;
     killGroup(child);
   };
-  const timer = setTimeout(stop, Math.min(timeoutMs, LONGEST_TIMER_MS));
+  const stopAfter = (ms: number): NodeJS.Timeout => setTimeout(stop, Math.min(ms, LONGEST_TIMER_MS));
+  let timer = stopAfter(launcher?.limitMs ?? timeoutMs);
+  const awaitMark = (chunk: Buffer): void => {
+    if (!launcher || !chunk.includes(launcher.mark)) return;
+    child.stdout?.off('data', awaitMark);
+    clearTimeout(timer);
+    timer = stopAfter(timeoutMs);
+  };
+  child.stdout?.on('data', awaitMark);
   signal?.addEventListener('abort', stop);
   if (signal?.aborted) stop();
   const [code, killedBy] = (await once(child, 'exit')) as [number, null] | [null, NodeJS.Signals];
+  child.stdout?.off('data', awaitMark);
   clearTimeout(timer);
   signal?.removeEventListener('abort', stop);
   killGroup(child);

@@ -36,9 +36,11 @@ it('lets concurrent set-ups each reach their own hosts and no other', async () =
 });
 
 it('has no way out but the proxy', async () => {
-  const server = await serve('');
-  const run = await sandbox.run(request(`socat -u /dev/null TCP:${server.host}`, { allowHosts: [server.host] }));
+  const [allowed, other] = [await serve(''), await serve('')];
+  const get = ({ host }) => `printf 'GET / HTTP/1.0\\r\\n\\r\\n' | socat -t 60 - TCP:${host},shut-none`;
+  const run = await sandbox.run(request(`${get(allowed)}; ${get(other)}`, { allowHosts: [allowed.host] }));
   expect(run).toMatchObject({ exitCode: 1, output: expect.stringContaining('refused') });
+  expect([allowed.seen.length, other.seen.length]).toEqual([1, 0]);
 });
 
 it("sends npm to the operator's registry, without the operator's credentials", async () => {
@@ -56,7 +58,7 @@ it("sends npm to the operator's registry, without the operator's credentials", a
   expect(registry.seen).toEqual([{ url: '/acme/@acme%2fa', authorization: undefined }]);
 });
 
-it("reads pip's, Go's and Cargo's settings", () => {
+it("reads pip's, Go's and Cargo's settings", async () => {
   const home = useHome({
     '.config/pip/pip.conf':
       '[global]\ncert = /certs/ca.pem\nextra-index-url =\n  https://me:hunter2@one.test/simple\n  http://two.test:81',
@@ -64,7 +66,10 @@ it("reads pip's, Go's and Cargo's settings", () => {
     '.cargo/config.toml':
       '[source.crates-io]\nreplace-with = "corp" # ours\n[registries.corp]\nindex = "sparse+https://crates.test/"\ntoken = "hunter2"',
   });
-  const found = findRegistries({ GOPROXY: 'https://me:hunter2@go.test,https://me:hunter2@go2.test|direct' }, home);
+  const found = await findRegistries(
+    { GOPROXY: 'https://me:hunter2@go.test,https://me:hunter2@go2.test|direct' },
+    home,
+  );
   expect(found.hosts.filter((host) => host.includes('.test')).sort()).toEqual([
     'crates.test:443',
     'go.test:443',
@@ -73,6 +78,6 @@ it("reads pip's, Go's and Cargo's settings", () => {
     'two.test:81',
   ]);
   expect(found.readable).toContain('/certs/ca.pem');
-  expect(found.prelude).toContain('registry = "sparse+https://crates.test/"');
+  expect(found.prelude).toContain('index = "sparse+https://crates.test/"');
   expect(JSON.stringify(found)).not.toContain('hunter2');
 });

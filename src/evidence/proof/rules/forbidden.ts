@@ -40,11 +40,13 @@ export const touchesProtected: Rule = ({ changes, protectedPaths }) => {
 };
 
 /** Names the kind of secret and never its value, because flags are published. */
-export const addsSecret: Rule = ({ changes }) => {
+export const addsSecret: Rule = ({ changes, secrets }) => {
   const envFiles = pathsOf(changes).filter((path) => ENV_FILE.test(path) && !ENV_TEMPLATE.test(path));
+  const copied = pathsOf(changes).filter((path) => secrets.isCopied(path));
   const credentials = changes.flatMap((file) => {
     const before = textBefore(file);
-    const added = findSecrets(textAfter(file)).filter(({ value }) => !before.includes(value));
+    const after = textAfter(file);
+    const added = [...findSecrets(after), ...secrets.values.find(after)].filter(({ value }) => !before.includes(value));
     return added.map(({ kind }) => `${file.path} (${kind})`);
   });
   const assigned = changes.flatMap((file) =>
@@ -54,6 +56,7 @@ export const addsSecret: Rule = ({ changes }) => {
   );
   return [
     ...flagAt('adds-secret', 'refuse', envFiles, 'no fix may change a .env file.'),
+    ...flagAt('adds-secret', 'refuse', copied, 'no fix may commit a file that `copy` names.'),
     ...flagAt('adds-secret', 'refuse', credentials, 'a credential must not be committed; read it from a variable.'),
     ...flagAt('adds-secret', 'review', assigned, 'this looks like a password or key written into the source.'),
   ];

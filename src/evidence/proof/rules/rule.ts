@@ -3,6 +3,7 @@ import type { Reproduction } from '../../../domain/reproduction.ts';
 import { truncate } from '../../../domain/text.ts';
 import { filePattern } from '../../../workspace/ecosystems/ecosystems.ts';
 import { isProductPath, isUnreadablePath } from '../../../workspace/ecosystems/paths.ts';
+import type { ProjectSecrets } from '../../../workspace/environment/project-secrets.ts';
 import { type DiffLine, type Edit, editsOf, type FileDiff } from '../../../workspace/git/parse-diff.ts';
 
 /** What the rules judge. Each file's diff holds its whole text. */
@@ -18,6 +19,8 @@ export interface Subject {
   /** Where the two commands run. */
   dir?: string;
   protectedPaths: string[];
+  /** The project's `secrets` and `copy`. */
+  secrets: Pick<ProjectSecrets, 'values' | 'isCopied'>;
   /** By path, the trimmed lines that earlier commits removed. */
   former: Map<string, Set<string>>;
 }

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { readSettings } from '../../../text/settings-file.ts';
-import { type Ecosystem, type RegistrySettings, setUpBy } from '../ecosystem.ts';
+import { type Ecosystem, setUpBy } from '../ecosystem.ts';
 import { fileAndLine, matching, namedAbove } from '../frames.ts';
 import type { TestCase, TestResults } from '../suite/results.ts';
 import { cargoBuilds } from './cargo-builds.ts';
+import { readRegistries, signIn } from './cargo-registries.ts';
 
 const STATUS: Record<string, TestCase['status']> = { ok: 'passed', FAILED: 'failed' };
 
@@ -16,19 +16,6 @@ function parseCargo(output: string): TestResults {
     }),
   );
   return { cases, ran: null };
-}
-
-function readConfig(host: NodeJS.ProcessEnv, home: string): RegistrySettings {
-  const folder = host.CARGO_HOME ?? join(home, '.cargo');
-  const config = readSettings([join(folder, 'config'), join(folder, 'config.toml')]);
-  const mirror = config.get('source.crates-io.replace-with');
-  const url = config.get(`source.${mirror}.registry`) ?? config.get(`registries.${mirror}.index`);
-  const text = `[source.crates-io]\nreplace-with = "mirror"\n[source.mirror]\nregistry = ${JSON.stringify(url)}\n`;
-  return {
-    variables: { CARGO_HTTP_CAINFO: config.get('http.cainfo') },
-    file: url ? { folder: `\${CARGO_HOME:-$HOME/.cargo}`, name: 'config.toml', text } : undefined,
-    proxy: config.get('http.proxy'),
-  };
 }
 
 export const cargo: Ecosystem = {
@@ -100,7 +87,9 @@ export const cargo: Ecosystem = {
   sandbox: {
     hosts: ['index.crates.io', 'static.crates.io'],
     registryVariables: ['CARGO_HTTP_CAINFO'],
-    readSettings: readConfig,
+    readSettings: readRegistries,
+    signIn,
+    flagVariables: ['RUSTFLAGS', 'RUSTDOCFLAGS'],
     toolchains: { RUSTUP_HOME: '.rustup' },
     hidden: ['credentials', 'credentials.toml'],
     inherited: ['RUSTUP_TOOLCHAIN'],

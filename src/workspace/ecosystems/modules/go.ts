@@ -2,7 +2,7 @@ import { lstat, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { readSettings } from '../../../text/settings-file.ts';
 import { listFolder } from '../build-folders.ts';
-import { type Ecosystem, setUpBy } from '../ecosystem.ts';
+import { type Ecosystem, type RegistrySettings, setUpBy, type UserSettings, type Variables } from '../ecosystem.ts';
 import { fileAndLine, namedAbove, qualified } from '../frames.ts';
 import type { TestCase, TestResults } from '../suite/results.ts';
 
@@ -32,6 +32,21 @@ async function installedOwnProgram(_: string, home: string): Promise<boolean> {
   const isOwn = async (program: string): Promise<boolean> =>
     (await lstat(program)).isFile() && /\nmod\t\S+\t\(devel\)/.test(await readFile(program, 'latin1'));
   return (await Promise.all(programs.map((program) => isOwn(program).catch(() => true)))).includes(true);
+}
+
+/** What `go env -w` has stored. */
+function goEnv({ env, configHome }: UserSettings): Variables {
+  return Object.fromEntries(readSettings([env.GOENV ?? join(configHome, 'go/env')]));
+}
+
+/** A private module comes straight from the host that its path starts with. */
+async function readGoEnv(user: UserSettings): Promise<RegistrySettings> {
+  const variables = goEnv(user);
+  const patterns = ['GOPRIVATE', 'GONOPROXY'].flatMap((name) => (user.env[name] ?? variables[name] ?? '').split(','));
+  const hosts = patterns.flatMap(
+    (pattern) => /^((?:\*\.)?[\w-]+(?:\.[\w-]+)+)(?:\/|$)/.exec(pattern.trim())?.[1] ?? [],
+  );
+  return { variables, hosts: hosts.map((host) => `${host}:443`) };
 }
 
 export const go: Ecosystem = {
@@ -111,13 +126,14 @@ export const go: Ecosystem = {
   },
   sandbox: {
     hosts: ['proxy.golang.org', 'sum.golang.org'],
-    registryVariables: ['GOPROXY', 'GOSUMDB', 'GONOSUMDB'],
-    readSettings: (host, _, configHome) => ({
-      variables: Object.fromEntries(readSettings([host.GOENV ?? join(configHome, 'go/env')])),
-    }),
+    registryVariables: ['GOPROXY', 'GOSUMDB', 'GONOSUMDB', 'GOPRIVATE', 'GONOPROXY', 'GOINSECURE'],
+    readSettings: readGoEnv,
+    readsNetrc: true,
+    flagVariables: ['GOFLAGS', 'CGO_CFLAGS', 'CGO_CPPFLAGS', 'CGO_CXXFLAGS', 'CGO_LDFLAGS'],
+    storedSettings: goEnv,
     toolchains: { GOENV_ROOT: '.goenv', GOROOT: null },
     toolchainMarks: ['go.env'],
-    inherited: ['GOENV_VERSION'],
+    inherited: ['GOENV_VERSION', 'GOTOOLCHAIN', 'GOEXPERIMENT', 'CGO_ENABLED'],
     // The flags keep the cache removable, and never answer a test from an earlier run.
     cacheVariables: (dir) => ({ GOMODCACHE: join(dir, 'go'), GOFLAGS: '-modcacherw -count=1' }),
   },

@@ -44,6 +44,7 @@ export const gradle: Ecosystem = {
   missing: [['tests', /No tests found for given includes: \[(?<name>[^\]]+)\]/]],
   sandbox: {
     hosts: ['plugins.gradle.org', 'plugins-artifacts.gradle.org'],
+    flagVariables: ['GRADLE_OPTS'],
     // Its build cache would answer a test from an earlier run.
     variables: (home) => ({ GRADLE_USER_HOME: join(home, '.gradle'), GRADLE_OPTS: '-Dorg.gradle.caching=false' }),
     proxyVariables: (proxy, env) => ({ GRADLE_OPTS: [env.GRADLE_OPTS, ...proxyOptions(proxy)].join(' ') }),

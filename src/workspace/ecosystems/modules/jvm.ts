@@ -43,6 +43,11 @@ export const jvm: Ecosystem = {
     platform: 'java',
     print: (frame) => `\tat ${qualified(frame)}(${fileAndLine(frame)})`,
   },
-  sandbox: { toolchains: { SDKMAN_DIR: '.sdkman', ANDROID_HOME: null, JAVA_HOME: null }, toolchainMarks: ['release'] },
+  sandbox: {
+    toolchains: { SDKMAN_DIR: '.sdkman', ANDROID_HOME: null, JAVA_HOME: null },
+    toolchainMarks: ['release'],
+    flagVariables: ['JAVA_TOOL_OPTIONS'],
+    localFlags: /-(?:javaagent|agentlib|agentpath):\S+|-Dhttps?\.(?:non)?[pP]roxy\S+/,
+  },
   cache: { programs: ['java'] },
 };

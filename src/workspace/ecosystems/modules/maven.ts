@@ -4,6 +4,7 @@ import { allBut, foldersBeside, listFolder } from '../build-folders.ts';
 import { type Ecosystem, workspaceRoot } from '../ecosystem.ts';
 import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
 import { proxyOptions } from './jvm.ts';
+import { readSettingsXml, signIn } from './maven-settings.ts';
 
 /** Surefire. The lines of single classes go on with a time, so only each module's total matches. */
 function parseMaven(output: string): TestResults {
@@ -70,6 +71,10 @@ export const maven: Ecosystem = {
   ],
   sandbox: {
     hosts: ['repo.maven.apache.org', 'repo1.maven.org'],
+    readSettings: readSettingsXml,
+    signIn,
+    flagVariables: ['MAVEN_OPTS'],
+    localFlags: /-Dmaven\.repo\.local=\S+/,
     // Java takes the home from the password file, not from HOME.
     variables: (home) => ({ MAVEN_OPTS: `-Duser.home=${home}` }),
     proxyVariables: (proxy, env) => ({ MAVEN_OPTS: [env.MAVEN_OPTS, ...proxyOptions(proxy), USE_PROXY].join(' ') }),

@@ -41,6 +41,7 @@ export const otherLanguages: Ecosystem = {
   ],
   sandbox: {
     hosts: ['api.nuget.org'],
+    flagVariables: ['CFLAGS', 'CPPFLAGS', 'CXXFLAGS', 'LDFLAGS'],
     toolchains: { ASDF_DATA_DIR: '.asdf', MISE_DATA_DIR: '.local/share/mise', DOTNET_ROOT: null },
   },
 };

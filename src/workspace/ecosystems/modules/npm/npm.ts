@@ -1,7 +1,7 @@
-import { dirname, join } from 'node:path';
-import { readSettings } from '../../../../text/settings-file.ts';
-import { type Ecosystem, type RegistrySettings, type SetUp, type Variables, workspaceRoot } from '../../ecosystem.ts';
+import { join } from 'node:path';
+import { type Ecosystem, type SetUp, type Variables, workspaceRoot } from '../../ecosystem.ts';
 import { fileAndLine, matching } from '../../frames.ts';
+import { readRegistries, signIn } from './registries.ts';
 import { parseJest, parseMocha, parseNodeSpec, parseVitest } from './runners.ts';
 import { typescriptBuilds } from './typescript-builds.ts';
 
@@ -34,17 +34,6 @@ const setUp: Ecosystem['setUp'] = async (folder, installed) => {
   const needsPackages = /"(?:(?:dev)?[dD]ependencies"\s*:\s*\{\s*"|workspaces")/.test(manifest);
   return { setup: needsPackages || root ? 'npm install --no-package-lock' : null, adapt };
 };
-
-function readNpmrc(host: NodeJS.ProcessEnv, home: string): RegistrySettings {
-  const global = join(dirname(process.execPath), '../etc/npmrc');
-  const npmrc = readSettings(['/etc/npmrc', global, host.NPM_CONFIG_USERCONFIG ?? join(home, '.npmrc')]);
-  const scopes = [...npmrc].filter(([key]) => /^@[\w.-]+:registry$/.test(key));
-  return {
-    variables: { npm_config_registry: npmrc.get('registry'), npm_config_cafile: npmrc.get('cafile') },
-    file: { folder: '$HOME', name: '.npmrc', text: scopes.map(([key, url]) => `${key}=${url}\n`).join('') },
-    proxy: npmrc.get('https-proxy'),
-  };
-}
 
 /** For npm, Yarn 1 and pnpm. The last must not link its files, which a command could then write through. */
 function downloadFolders(dir: string): Variables {
@@ -214,7 +203,12 @@ export const npm: Ecosystem = {
       ...['npm_config_registry', 'COREPACK_NPM_REGISTRY', 'YARN_NPM_REGISTRY_SERVER'],
       ...['NODE_EXTRA_CA_CERTS', 'npm_config_cafile'],
     ],
-    readSettings: readNpmrc,
+    readSettings: readRegistries,
+    signIn,
+    signedOutVariables: { npm_config_prefer_offline: 'true' },
+    flagVariables: ['NODE_OPTIONS'],
+    // These are meant for warroom's own process.
+    localFlags: /(?<!\S)(?:(?:-r|--require|--import|--(?:experimental-)?loader)[= ]+(?:"[^"]*"|\S+)|--inspect\S*)/,
     toolchains: { FNM_DIR: '.local/share/fnm', NODENV_ROOT: '.nodenv', NVM_DIR: '.nvm', VOLTA_HOME: '.volta' },
     hidden: ['.npmrc', 'npmrc', 'etc/npmrc'],
     inherited: ['NODENV_VERSION'],

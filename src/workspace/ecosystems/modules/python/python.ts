@@ -1,7 +1,7 @@
 import { basename, dirname, join } from 'node:path';
-import { readSettings } from '../../../../text/settings-file.ts';
-import { type Ecosystem, type RegistrySettings, type Variables, workspaceRoot } from '../../ecosystem.ts';
+import { type Ecosystem, workspaceRoot } from '../../ecosystem.ts';
 import { matching } from '../../frames.ts';
+import { readIndexes, signIn } from './indexes.ts';
 import { parsePytest, parseUnittest } from './runners.ts';
 import { holdsSourceCopy } from './source-copies.ts';
 
@@ -62,17 +62,6 @@ function guessTest(paths: string[]): string | null {
 function filesNamedBy(word: string): string[] {
   const parts = /^\w+(\.\w+)*$/.test(word) ? word.split('.') : [];
   return parts.map((_, last) => `${parts.slice(0, last + 1).join('/')}.py`);
-}
-
-function readPipConf(host: NodeJS.ProcessEnv, home: string, configHome: string): RegistrySettings {
-  const own = [join(home, '.pip/pip.conf'), join(configHome, 'pip/pip.conf'), host.PIP_CONFIG_FILE ?? ''];
-  const pip = readSettings(['/etc/pip.conf', ...own]);
-  const variables: Variables = {};
-  for (const [key, value] of pip) {
-    const option = /^(?:global|install)\.(.*)/.exec(key)?.[1];
-    if (option) variables[`PIP_${option.replaceAll('-', '_').toUpperCase()}`] = value;
-  }
-  return { variables, proxy: pip.get('global.proxy') };
 }
 
 export const python: Ecosystem = {
@@ -224,9 +213,19 @@ export const python: Ecosystem = {
     hosts: ['pypi.org', 'files.pythonhosted.org'],
     registryVariables: [
       ...['PIP_INDEX_URL', 'PIP_EXTRA_INDEX_URL', 'PIP_FIND_LINKS', 'PIP_TRUSTED_HOST', 'PIP_CERT'],
-      ...['UV_INDEX_URL', 'UV_DEFAULT_INDEX', 'REQUESTS_CA_BUNDLE'],
+      ...[
+        'UV_INDEX_URL',
+        'UV_DEFAULT_INDEX',
+        'UV_INDEX',
+        'UV_EXTRA_INDEX_URL',
+        'UV_INDEX_STRATEGY',
+        'UV_NATIVE_TLS',
+        'REQUESTS_CA_BUNDLE',
+      ],
     ],
-    readSettings: readPipConf,
+    readSettings: readIndexes,
+    signIn,
+    readsNetrc: true,
     toolchains: {
       PIPX_HOME: '.local/share/pipx',
       PYENV_ROOT: '.pyenv',
