@@ -1,4 +1,6 @@
+import { setPhase } from '../../workspace/progress.ts';
 import { describeFault, type EnvironmentFault } from '../faults/environment-fault.ts';
+import { sideBySide } from './lanes.ts';
 import { isSameBug, type Symptom } from './symptom.ts';
 import type { Limits, Trial, Trials } from './trials.ts';
 
@@ -16,6 +18,8 @@ export interface Baseline {
   lacks: boolean;
   /** What any other tree is allowed. */
   limits: Limits;
+  /** What its first failure took. */
+  took: Limits;
 }
 
 export type Measurement =
@@ -32,9 +36,16 @@ export interface Unusable {
   remedy?: string;
 }
 
-type Failed = Extract<Trial, { result: 'failed' }>;
+export type Failed = Extract<Trial, { result: 'failed' }>;
 
-const STEADY_RUNS = 4;
+export interface MeasureHooks {
+  /** Whether something that the first run lacks is the code's fault. */
+  isBug(fault: EnvironmentFault): Promise<boolean>;
+  /** Work to do beside the run `attempt`, so long as all runs have failed like the `first`. */
+  meanwhile(attempt: number, first: Failed, limits: Limits): Promise<unknown>;
+}
+
+export const STEADY_RUNS = 4;
 /** Each costs the whole limit, but one alone may be a cold compiler cache or a busy machine. */
 const HANGING_RUNS = 2;
 const PASSING_RUNS = 8;
@@ -81,30 +92,33 @@ function runsNeeded(failures: Failed[], runs: number, doubted: boolean): number 
   return failures.every(hangs) ? HANGING_RUNS : STEADY_RUNS;
 }
 
-/**
- * Runs the reproduction on the base until its failure rate is known. `doubted`: it has proved flaky elsewhere.
- * `isBug` tells whether something that the first run lacks is the code's fault.
- */
+/** Runs the reproduction on the base until its failure rate is known. `doubted`: it has proved flaky elsewhere. */
 export async function measure(
   trials: Trials,
   base: string,
   ceiling: Limits,
   doubted: boolean,
-  isBug: (fault: EnvironmentFault) => Promise<boolean>,
+  { isBug, meanwhile }: MeasureHooks,
 ): Promise<Measurement> {
   const failures: Failed[] = [];
   const took: Limits[] = [];
   let runs = 0;
   for (let attempt = 0; runs < runsNeeded(failures, runs, doubted); attempt++) {
     const watch = failures.every(hangs);
-    const trial = await trials.run({ commit: base, attempt, limits: ceiling, watch });
+    const [first] = failures;
+    const needed = runs === 0 ? STEADY_RUNS : runsNeeded(failures, runs, doubted);
+    setPhase(`Running the reproduction on the base: ${runs} of ${needed} runs done`);
+    const isSteady = first && needed === STEADY_RUNS && runs === attempt;
+    const trial = await sideBySide(
+      trials.run({ commit: base, attempt, limits: ceiling, watch }),
+      isSteady ? meanwhile(attempt, first, limitsAfter(took, ceiling)) : undefined,
+    );
     const fault = attempt === 0 || trial.result === 'not-run' ? trial.fault : undefined;
     if (fault && (trial.result !== 'failed' || !(await isBug(fault)))) return unusableFor(fault);
     if (trial.result === 'not-run') {
       const summary = `The reproduction could not be run on the base: ${trial.reason}`;
       return { outcome: 'unfinished', summary, remedy: trial.remedy };
     }
-    const [first] = failures;
     // The first run only warmed the caches, and is not counted.
     if (attempt === 1 && first && hangs(first) && !hangs(trial)) failures.pop();
     else runs++;
@@ -140,5 +154,6 @@ function conclude(all: Failed[], runs: number, limits: Limits, doubted: boolean)
     noisy,
     lacks: first.fault !== undefined,
     limits,
+    took: first.took,
   };
 }

@@ -1,3 +1,5 @@
+import { plural } from '../../domain/text.ts';
+import { setPhase } from '../../workspace/progress.ts';
 import type { CommitGraph } from './commit-graph.ts';
 import type { Prior } from './prior.ts';
 import { commitsWith, type Oracle } from './prober.ts';
@@ -81,22 +83,35 @@ function nextProbes(graph: CommitGraph, oracle: Oracle, candidates: number[], pr
   return best.commits;
 }
 
+/** The runs that it takes to find the culprit if the prior is right. */
+function runsLeft(candidates: number[], prior: Prior): number {
+  const bits = [...prior(candidates).values()].reduce(
+    (sum, chance) => sum - (chance > 0 ? chance * Math.log2(chance) : 0),
+    0,
+  );
+  return Math.max(1, Math.ceil(bits));
+}
+
 /**
  * Narrows the commits after `good` down to the first bad one, or to several if commits that cannot run hide it.
- * The prior decides only the order of the runs, never the answer.
+ * The prior decides only the order of the runs, never the answer. `until` ends it early.
  */
 export async function bisect(
   graph: CommitGraph,
   oracle: Oracle,
   prior: Prior,
   good: number,
-  scope?: Set<number>,
+  { scope, until }: { scope?: Set<number>; until?: () => boolean } = {},
 ): Promise<number[]> {
   const skipLimit = commitsWith(oracle, 'skipped').length + SKIP_LIMIT;
   for (;;) {
     const candidates = candidatesAfter(graph, oracle, good, scope);
     const commits = nextProbes(graph, oracle, candidates, prior);
-    if (commits.length === 0 || commitsWith(oracle, 'skipped').length >= skipLimit) return candidates;
+    if (commits.length === 0 || commitsWith(oracle, 'skipped').length >= skipLimit || until?.()) return candidates;
+    const left = Math.max(commits.length, runsLeft(candidates, prior));
+    setPhase(
+      `Bisecting ${plural(candidates.length, 'commit')}: ${plural(oracle.verdicts.size - 1, 'trial')} done, about ${left} left`,
+    );
     await oracle.probe(commits);
   }
 }

@@ -1,7 +1,8 @@
 import type { CommitInfo, Revert } from '../../domain/evidence.ts';
 import { plural, shortSha, truncate } from '../../domain/text.ts';
+import { Patience } from './patience.ts';
 import { BaseTree } from './revert/base-tree.ts';
-import { type RevertTask, smallestRevert } from './revert/smallest-revert.ts';
+import { type Reversal, type RevertTask, smallestRevert } from './revert/smallest-revert.ts';
 import type { RegressionSearch } from './search.ts';
 
 export type Blame = { summary: string; good: string } & (
@@ -12,6 +13,8 @@ export type Blame = { summary: string; good: string } & (
 export type RevertMeans = Pick<RevertTask, 'frozen' | 'brokenTests'>;
 
 const TREE_LIMIT = 200;
+/** Enough for the whole culprit and its likeliest hunks, however slow a trial is. */
+const FEWEST_TREES = 10;
 const HIDDEN_LIMIT = 8;
 const TREES_FOR_HIDDEN = 6;
 const LISTED_LIMIT = 30;
@@ -23,16 +26,24 @@ export function parentOf({ graph, prober }: RegressionSearch, commit: number): n
   return parents.find((parent) => prober.verdicts.get(parent)?.outcome === 'good') ?? parents[0];
 }
 
+function whyStopped({ revert, stoppedBy }: Reversal, patience: Patience): string {
+  const stopped = `The search for a ${revert ? 'better ' : ''}reversal stopped`;
+  return stoppedBy === 'patience'
+    ? `${stopped} early: none passed in ${patience.describe()}. To go further, raise \`limits.bisectMinutes\`.`
+    : `${stopped} at its limit of ${TREE_LIMIT} trials. To go further, start from the culprit's diff by hand.`;
+}
+
 async function reverse(
   search: RegressionSearch,
   commit: number,
   means: RevertMeans,
   treeLimit: number,
-): ReturnType<typeof smallestRevert> {
+): Promise<Reversal> {
   const { mirror, graph, prober, leads } = search;
   const parent = parentOf(search, commit);
   if (parent === undefined) return { revert: null, finished: true };
-  return smallestRevert({
+  const patience = new Patience(FEWEST_TREES, search.timeLimitMs, search.trials.spentMs);
+  const reversal = await smallestRevert({
     ...means,
     baseTree: await BaseTree.at(mirror, graph.sha(0)),
     culprit: graph.sha(commit),
@@ -40,7 +51,10 @@ async function reverse(
     leads,
     passes: async (tree) => (await prober.judge(graph.sha(0), tree)).outcome === 'good',
     treeLimit,
+    patience,
   });
+  if (reversal.stoppedBy && treeLimit === TREE_LIMIT) search.progress.remarks.add(whyStopped(reversal, patience));
+  return reversal;
 }
 
 /** Commits that cannot run the reproduction can still be reversed on today's code, which can. */
@@ -64,7 +78,7 @@ async function unmask(search: RegressionSearch, candidates: number[], frozen: st
   return curing[0];
 }
 
-function describeRevert({ revert, finished }: Awaited<ReturnType<typeof smallestRevert>>): string {
+function describeRevert({ revert, finished }: Reversal): string {
   if (!revert) {
     return finished
       ? 'No reversal of it that was tried makes it pass again.'

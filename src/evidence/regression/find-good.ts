@@ -1,8 +1,12 @@
+import { setPhase } from '../../workspace/progress.ts';
 import type { CommitGraph } from './commit-graph.ts';
+import type { Patience } from './patience.ts';
 import type { Prior } from './prior.ts';
 import { commitsWith, type Oracle, type Verdict } from './prober.ts';
 
 export const SEARCH_LIMIT = 80;
+/** Trials that follow no lead, before their time may end the search. */
+export const FEWEST_BLIND_TRIALS = 6;
 const LANES = 2;
 const REPORT_EVERY = 20;
 
@@ -54,23 +58,37 @@ function midpoints(graph: CommitGraph, oracle: Oracle, weights: Map<number, numb
     .map(({ middle }) => middle);
 }
 
+/** Whether untried commits lie just before the bug's own stretch, where a good one often is. */
+function hasLead({ verdicts }: Oracle): boolean {
+  const tried = [...verdicts].sort(([a], [b]) => a - b);
+  return tried.some(([newer, { outcome }], at) => {
+    const [older = newer, verdict] = tried[at + 1] ?? [];
+    return outcome === 'bad' && verdict?.outcome === 'skipped' && older - newer > 1;
+  });
+}
+
 /** The newest good commit that a bounded search of all history meets, or null. */
 export async function findGood(
   graph: CommitGraph,
   oracle: Oracle,
   prior: Prior,
   tags: number[],
-  report: (text: string) => void = () => {},
+  { patience, report }: { patience?: Patience; report?: (text: string) => void } = {},
 ): Promise<number | null> {
   const weights = prior(Array.from({ length: graph.size }, (_, commit) => commit));
   const queue = landmarks(graph, tags);
   for (;;) {
     const goods = commitsWith(oracle, 'good');
     if (goods.length > 0) return Math.min(...goods);
+    const followsLead = queue.length > 0 || hasLead(oracle);
+    if (!followsLead && patience?.isOver) return null;
     const commits = queue.length > 0 ? queue.splice(0, LANES) : midpoints(graph, oracle, weights);
     if (commits.length === 0 || oracle.verdicts.size >= SEARCH_LIMIT) return null;
     const tried = oracle.verdicts.size;
-    if (tried >= REPORT_EVERY && tried % REPORT_EVERY < LANES) report(`It passes on none of the first ${tried} tried.`);
+    if (tried >= REPORT_EVERY && tried % REPORT_EVERY < LANES)
+      report?.(`It passes on none of the first ${tried} tried.`);
+    setPhase(`Looking for a good commit: ${tried} tried, at most ${Math.min(SEARCH_LIMIT, graph.size) - tried} left`);
     await oracle.probe(commits);
+    patience?.count(commits.length, followsLead);
   }
 }

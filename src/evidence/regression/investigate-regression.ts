@@ -11,14 +11,17 @@ import { firstLine, plural, shortSha } from '../../domain/text.ts';
 import { isCheckPath } from '../../workspace/ecosystems/paths.ts';
 import { GitError } from '../../workspace/git/git.ts';
 import { changedPaths, overlay } from '../../workspace/git/trees.ts';
+import { setPhase } from '../../workspace/progress.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import type { EnvironmentFault } from '../faults/environment-fault.ts';
 import { type Check, committedChecks } from '../reproduction-files/committed.ts';
-import { type Baseline, type Measurement, measure } from './baseline.ts';
+import { type Baseline, type Failed, type Measurement, measure, STEADY_RUNS } from './baseline.ts';
 import { type Blame, blame, parentOf } from './blame.ts';
 import { BrokenTests } from './broken-tests.ts';
+import type { Leads } from './clues.ts';
 import { firstBad } from './first-bad.ts';
-import { readHistory } from './history.ts';
+import { Groundwork } from './groundwork.ts';
+import { type Lanes, lanesFor, repeatsSideBySide } from './lanes.ts';
 import { Prober } from './prober.ts';
 import { OutOfTime, Runner } from './runner.ts';
 import type { RegressionSearch, SearchProgress } from './search.ts';
@@ -53,10 +56,11 @@ interface Investigation {
   context: RegressionContext;
   runner: Runner;
   trials: Trials;
+  groundwork: Groundwork;
+  lanes: Lanes;
   progress: SearchProgress;
 }
 
-const CONFIRMING_RUNS = 2;
 /** The most of the time limit that one run may take, so that a hang leaves time for the rest. */
 const RUN_SHARE = 1 / 8;
 
@@ -68,20 +72,41 @@ function ceilingFor({ workspaces, request }: Investigation): Limits {
   };
 }
 
-async function openSearch(investigation: Investigation, baseline: Baseline): Promise<RegressionSearch> {
-  const { workspaces, request, context, trials, progress } = investigation;
-  const { reproduction, complaint, suspects } = request;
-  const history = await readHistory(workspaces.mirror, request.base);
-  // Without a sandbox, two runs would share the machine's ports and temporary files.
-  const parallel = workspaces.sandbox.missing === null;
+function leadsOf({ reproduction, complaint, suspects }: RegressionRequest, loaded: string[]): Leads {
   const script = [describeReproduction(reproduction), ...frozenFiles(reproduction).map(textOf)];
+  return { suspects, loaded, terms: bugTerms(complaint, script.join('\n')) };
+}
+
+/** While the base is repeated, git is asked for the clues, and a second workspace takes every other run that is due. */
+async function workAhead(
+  investigation: Investigation,
+  attempt: number,
+  first: Failed,
+  limits: Limits,
+): Promise<unknown> {
+  const { request, groundwork, lanes, trials } = investigation;
+  groundwork.prepare(request.good, leadsOf(request, first.loaded));
+  if (attempt % 2 === 0 || !repeatsSideBySide(lanes, first.took)) return;
+  if (attempt + 1 < STEADY_RUNS) {
+    return trials.run({ commit: request.base, attempt: attempt + 1, limits: ceilingFor(investigation) });
+  }
+  const good = request.good && (await groundwork.given(request.good)).shared;
+  return good && trials.run({ commit: good, attempt: 0, limits });
+}
+
+async function openSearch(investigation: Investigation, baseline: Baseline): Promise<RegressionSearch> {
+  const { workspaces, request, context, trials, groundwork, lanes, progress } = investigation;
+  const history = await groundwork.history();
   return {
     ...history,
     mirror: workspaces.mirror,
     memo: context.memo,
+    groundwork,
+    lanes,
+    timeLimitMs: request.timeLimitMs,
     trials,
-    prober: new Prober({ trials, graph: history.graph, baseline, parallel, log: progress.probes }),
-    leads: { suspects, loaded: baseline.loaded, terms: bugTerms(complaint, script.join('\n')) },
+    prober: new Prober({ trials, graph: history.graph, baseline, lanes, log: progress.probes }),
+    leads: leadsOf(request, baseline.loaded),
     progress,
     report: (text) => context.report(text),
   };
@@ -92,7 +117,8 @@ async function passedByLuck(search: RegressionSearch, good: number, candidates: 
   const { graph, prober } = search;
   const parent = parentOf(search, Math.max(...candidates)) ?? good;
   const witness = prober.verdicts.get(parent)?.outcome === 'good' ? parent : good;
-  return (await prober.judge(graph.sha(witness), undefined, CONFIRMING_RUNS)).outcome === 'bad';
+  setPhase('Confirming the culprit: its parent has to pass twice more');
+  return (await prober.confirm(graph.sha(witness))).outcome === 'bad';
 }
 
 /** Whether the culprit only brought the test that shows the bug: with today's test, its parent fails too. */
@@ -118,10 +144,14 @@ async function findCulprit(investigation: Investigation, doubted: boolean, check
   const { workspaces, request, context, runner, trials, progress } = investigation;
   const ceiling = ceilingFor(investigation);
   let suspected: { fault: EnvironmentFault; good: string } | undefined;
-  const baseline = await measure(trials, request.base, ceiling, doubted, async (fault) => {
+  const isBug = async (fault: EnvironmentFault): Promise<boolean> => {
     const good = await passingDespite(fault, { mirror: workspaces.mirror, trials, limits: ceiling }, request);
     if (good) suspected = { fault, good };
     return good !== null;
+  };
+  const baseline = await measure(trials, request.base, ceiling, doubted, {
+    isBug,
+    meanwhile: (...now) => workAhead(investigation, ...now),
   });
   if (baseline.outcome !== 'reproduces') return baseline;
   const rate = `failed ${baseline.failures} of ${plural(baseline.runs, 'run')} on the base`;
@@ -133,15 +163,15 @@ async function findCulprit(investigation: Investigation, doubted: boolean, check
   const search = await openSearch(investigation, baseline);
   const start = await startingPoint(search, request.good ?? suspected?.good ?? null);
   if (start.outcome !== 'found') return start;
-  const candidates = await firstBad(search, start.good);
-  if (baseline.repeats === 1 && (await passedByLuck(search, start.good, candidates))) {
+  const candidates = await firstBad(search, start.good, start.passed);
+  if (baseline.repeats === 1 && (await passedByLuck(search, start.passed, candidates))) {
     return startOver(investigation, true, checks);
   }
   const carried = checks.map(({ file }) => file);
   // A script that only its text marks as a check may yet be the product.
   const frozen = [...frozenFiles(request.reproduction), ...carried.filter(({ path }) => isCheckPath(path))];
   const tests = new BrokenTests(workspaces, runner, search.graph.sha(0));
-  const found = await blame(search, start.good, candidates, {
+  const found = await blame(search, start.passed, candidates, {
     frozen: frozenPaths(frozen),
     brokenTests: (tree) => tests.count(tree),
   });
@@ -178,17 +208,23 @@ export async function investigateRegression(
   const runner = new Runner(workspaces, kind, context.memo, request.timeLimitMs, context.signal);
   const trials = new Trials(workspaces, runner, request.reproduction, request.complaint, request.base);
   const progress: SearchProgress = { probes: new Map(), remarks: new Set(), bisectRuns: 0 };
+  const groundwork = new Groundwork(workspaces.mirror, context.memo, request.base);
   let finding: Finding;
   try {
     const checks = await committedChecks(workspaces.mirror, request.base, request.reproduction, workspaces.project.dir);
     trials.carry(checks, false);
-    finding = await findCulprit({ workspaces, request, context, runner, trials, progress }, false, checks);
+    const lanes = await lanesFor(workspaces, request.base);
+    finding = await findCulprit(
+      { workspaces, request, context, runner, trials, groundwork, lanes, progress },
+      false,
+      checks,
+    );
   } catch (error) {
     if (error instanceof OutOfTime) finding = { outcome: 'unfinished', summary: describeTimeOut(progress) };
     else if (error instanceof GitError) finding = { outcome: 'unfinished', summary: `${firstLine(error.message)}.` };
     else throw error;
   } finally {
-    await runner.close();
+    await Promise.all([runner.close(), groundwork.close()]);
   }
   return {
     ...finding,

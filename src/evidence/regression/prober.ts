@@ -1,6 +1,7 @@
 import type { Probe } from '../../domain/evidence.ts';
 import { type Baseline, limitsAfter } from './baseline.ts';
 import type { CommitGraph } from './commit-graph.ts';
+import { type Lanes, repeatsSideBySide, sideBySide } from './lanes.ts';
 import { isSameBug } from './symptom.ts';
 import type { Limits, Trial, Trials } from './trials.ts';
 
@@ -23,10 +24,12 @@ export interface ProberParts {
   trials: Trials;
   graph: CommitGraph;
   baseline: Baseline;
-  parallel: boolean;
+  lanes: Lanes;
   /** Gets an entry for each commit tried. */
   log: Map<string, Probe>;
 }
+
+const CONFIRMING_RUNS = 2;
 
 /** A file or a program that an old commit lacks is a feature not yet written. These hide what its code does. */
 function couldNotStart({ fault }: Trial): boolean {
@@ -46,7 +49,7 @@ export class Prober implements Oracle {
 
   async probe(commits: number[]): Promise<void> {
     const fresh = [...new Set(commits)].filter((commit) => !this.verdicts.has(commit));
-    for (const batch of this.parts.parallel ? [fresh] : fresh.map((commit) => [commit])) {
+    for (const batch of this.parts.lanes.isolated ? [fresh] : fresh.map((commit) => [commit])) {
       const results = await Promise.allSettled(batch.map((commit) => this.judge(this.parts.graph.sha(commit))));
       // In the order asked, not the order finished, so that a resumed search tells the same story.
       for (const [at, commit] of batch.entries()) {
@@ -82,6 +85,14 @@ export class Prober implements Oracle {
       }
     }
     return { outcome: 'good', detail: '' };
+  }
+
+  /** Runs a commit that has passed once twice more. */
+  async confirm(commit: string): Promise<Verdict> {
+    const { trials, baseline, lanes } = this.parts;
+    const run = (attempt: number): Promise<Trial> => trials.run({ commit, attempt, limits: this.limits });
+    if (repeatsSideBySide(lanes, baseline.took)) await sideBySide(run(1), run(2));
+    return this.judge(commit, undefined, CONFIRMING_RUNS);
   }
 
   private record(commit: number, verdict: Verdict): void {

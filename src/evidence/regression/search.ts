@@ -1,7 +1,9 @@
 import type { Memo, Probe } from '../../domain/evidence.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { Leads } from './clues.ts';
+import type { Groundwork } from './groundwork.ts';
 import type { History } from './history.ts';
+import type { Lanes } from './lanes.ts';
 import type { Prober } from './prober.ts';
 import type { Trials } from './trials.ts';
 
@@ -17,6 +19,9 @@ export interface SearchProgress {
 export interface RegressionSearch extends History {
   mirror: Mirror;
   memo: Memo;
+  groundwork: Groundwork;
+  lanes: Lanes;
+  timeLimitMs: number;
   trials: Trials;
   prober: Prober;
   leads: Leads;

@@ -1,30 +1,22 @@
 import { plural, shortSha } from '../../domain/text.ts';
-import { gatherClues } from './clues.ts';
-import { findGood } from './find-good.ts';
+import { setPhase } from '../../workspace/progress.ts';
+import { FEWEST_BLIND_TRIALS, findGood } from './find-good.ts';
+import { passAfter } from './first-bad.ts';
 import { HISTORY_LIMIT, taggedCommits } from './history.ts';
+import { Patience } from './patience.ts';
 import { priorOver } from './prior.ts';
 import { commitsWith } from './prober.ts';
 import type { RegressionSearch } from './search.ts';
 
-export type StartingPoint =
-  { outcome: 'found'; good: number } | { outcome: 'never-worked' | 'unfinished'; summary: string; remedy?: string };
+/** Bisection starts from `good`. `passed` is that commit or a descendant, and has been run. */
+type Found = { outcome: 'found'; good: number; passed: number };
 
-/** The commit that `rev` names, and the last one that it shares with the base. A branch may move during a crash. */
-function pinGiven(
-  { mirror, memo, graph }: RegressionSearch,
-  rev: string,
-): Promise<{ sha: string | null; shared: string }> {
-  return memo.remember('regression:given', async () => {
-    const sha = await mirror.find(rev);
-    const shared = sha && (await mirror.try(['merge-base', sha, graph.sha(0)])).stdout.toString().trim();
-    return { sha, shared: shared ?? '' };
-  });
-}
+export type StartingPoint = Found | { outcome: 'never-worked' | 'unfinished'; summary: string; remedy?: string };
 
 /** The good commit that the user named, if it is one. If not, the progress says why. */
-async function checkGiven(search: RegressionSearch, rev: string): Promise<number | null> {
-  const { graph, prober, progress } = search;
-  const { sha, shared } = await pinGiven(search, rev);
+async function checkGiven(search: RegressionSearch, rev: string): Promise<Found | null> {
+  const { graph, groundwork, lanes, prober, progress } = search;
+  const { sha, shared } = await groundwork.given(rev);
   const commit = graph.find(shared);
   const given = `The commit given as good, ${rev === sha ? shortSha(rev) : rev},`;
   const remark = (text: string): void => void progress.remarks.add(text);
@@ -34,9 +26,12 @@ async function checkGiven(search: RegressionSearch, rev: string): Promise<number
   }
   const forked = shared !== sha;
   if (forked) remark(`${given} is no ancestor of the base; the last commit they share is ${shortSha(shared)}.`);
+  const passed = lanes.compiled ? await passAfter(search, commit) : undefined;
+  if (passed !== undefined) return { outcome: 'found', good: commit, passed };
+  setPhase('Running the reproduction on the good commit');
   await prober.probe([commit]);
   const verdict = prober.verdicts.get(commit);
-  if (verdict?.outcome === 'good') return commit;
+  if (verdict?.outcome === 'good') return { outcome: 'found', good: commit, passed: commit };
   const trouble = verdict?.outcome === 'bad' ? 'has the bug too' : `cannot run the reproduction (${verdict?.detail})`;
   remark(`${forked ? 'That commit' : given} ${trouble}, so history was searched for another.`);
   return null;
@@ -68,15 +63,25 @@ function withoutGood({ graph, cut, prober }: RegressionSearch): StartingPoint {
   return { outcome: 'never-worked', summary };
 }
 
+function whyStopped(patience: Patience): string {
+  const further = 'name a commit that may have worked with `--good`';
+  return patience.isOver
+    ? `The search stopped early: with no lead left, it found nothing in ${patience.describe()}. To go further, raise \`limits.bisectMinutes\`, or ${further}.`
+    : `The search stopped at its limit of trials. To go further, ${further}.`;
+}
+
 /** A commit before the base on which the reproduction passes: the given one, or else one found in history. */
 export async function startingPoint(search: RegressionSearch, given: string | null): Promise<StartingPoint> {
-  const { mirror, memo, graph, prober, leads } = search;
+  const { mirror, memo, graph, groundwork, prober, trials, leads, progress } = search;
   const confirmed = given === null ? null : await checkGiven(search, given);
-  if (confirmed !== null) return { outcome: 'found', good: confirmed };
+  if (confirmed) return confirmed;
 
   search.report(`Searching ${plural(graph.size, 'commit')} for one on which the reproduction passes.`);
   const tags = await memo.remember('regression:tags', () => taggedCommits(mirror, graph));
-  const prior = priorOver([...graph.ancestors([0])], await gatherClues(mirror, graph, null, leads));
-  const good = await findGood(graph, prober, prior, tags, search.report);
-  return good === null ? withoutGood(search) : { outcome: 'found', good };
+  const prior = priorOver([...graph.ancestors([0])], await groundwork.clues(null, leads));
+  const patience = new Patience(FEWEST_BLIND_TRIALS, search.timeLimitMs, trials.spentMs);
+  const good = await findGood(graph, prober, prior, tags, { patience, report: search.report });
+  if (good !== null) return { outcome: 'found', good, passed: good };
+  if (prober.verdicts.size < graph.size) progress.remarks.add(whyStopped(patience));
+  return withoutGood(search);
 }

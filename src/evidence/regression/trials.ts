@@ -33,6 +33,8 @@ interface Ran {
 export type Trial = Outcome & {
   /** What it lacked, unless that is what the complaint is about. */
   fault?: EnvironmentFault;
+  /** All that it took. Trials stored by release 0.1.0 lack it. */
+  ms?: number;
 };
 
 type Outcome =
@@ -63,6 +65,7 @@ function notRun(reason: string, remedy?: string): Trial {
 export class Trials {
   private readonly trees = new Map<string, string>();
   private readonly finished = new Set<string>();
+  private readonly durations = new Map<string, number>();
   private carried: { checks: Check[]; everywhere: boolean } = { checks: [], everywhere: false };
 
   constructor(
@@ -78,6 +81,9 @@ export class Trials {
     return this.finished.size;
   }
 
+  /** The time that all trials took, those before a crash included. */
+  readonly spentMs = (): number => [...this.durations.values()].reduce((sum, ms) => sum + ms, 0);
+
   /** From now on `checks` are added to the trees that lack them or, with `everywhere`, laid over all. */
   carry(checks: Check[], everywhere: boolean): void {
     this.carried = { checks, everywhere };
@@ -91,7 +97,11 @@ export class Trials {
       if (!(await hasDir(mirror, request.commit, project.dir))) return notRun(`it has no folder ${project.dir}`);
       const tree = await this.withFrozenFiles(request.tree ?? request.commit);
       const key = `run:${tree}:${request.attempt}`;
-      const trial = await this.runner.once(key, (workspace, signal) => this.perform(workspace, tree, request, signal));
+      const trial = await this.runner.once(key, async (workspace, signal) => {
+        const start = Date.now();
+        return { ...(await this.perform(workspace, tree, request, signal)), ms: Date.now() - start };
+      });
+      this.durations.set(key, trial.ms ?? 0);
       if (trial.result !== 'not-run') this.finished.add(key);
       return trial;
     } catch (error) {

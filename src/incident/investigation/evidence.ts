@@ -25,6 +25,8 @@ async function recall({ store }: IncidentContext, { project, complaint }: Incide
 export async function surveyScene(context: IncidentContext, incidentId: string): Promise<void> {
   const { store, projects } = context;
   const { incident, reproduction } = await loadCaseFile(store, incidentId);
+  // The sandbox tries itself out meanwhile. Its first use reports any failure.
+  if (reproduction) projects.sandbox().catch(() => {});
   const related = await recall(context, incident);
   // A reproduction names files and functions where a complaint has only a user's words.
   const scripts = frozenFiles(reproduction).map(textOf);

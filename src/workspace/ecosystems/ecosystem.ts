@@ -60,6 +60,7 @@ export type FileRole =
   | 'hashComments'
   | 'indented' // Indentation has a meaning.
   | 'manifest'
+  | 'compilerManifest' // Beside it, running the tests means compiling.
   | 'lock'
   | 'neededAsWritten' // The tools fail once a checkout undoes what set-up wrote to it.
   | 'setUpInput' // No manifest, yet it decides what set-up installs.

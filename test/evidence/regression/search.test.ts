@@ -3,7 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { repeatsFor } from '../../../src/evidence/regression/baseline.ts';
 import { bisect } from '../../../src/evidence/regression/bisect.ts';
 import { CommitGraph } from '../../../src/evidence/regression/commit-graph.ts';
-import { findGood, SEARCH_LIMIT } from '../../../src/evidence/regression/find-good.ts';
+import { FEWEST_BLIND_TRIALS, findGood, SEARCH_LIMIT } from '../../../src/evidence/regression/find-good.ts';
+import { Patience } from '../../../src/evidence/regression/patience.ts';
 import { priorOver } from '../../../src/evidence/regression/prior.ts';
 
 const range = (size) => Array.from({ length: size }, (_, at) => at);
@@ -128,6 +129,44 @@ describe('findGood', () => {
       expect(oracle.verdicts.size).toBeLessThanOrEqual(SEARCH_LIMIT + 1);
     }
   });
+});
+
+describe('patience', () => {
+  const LIMIT_MS = 30 * 60_000;
+  const search = (graph, oracle, trialMs) => {
+    const patience = new Patience(FEWEST_BLIND_TRIALS, LIMIT_MS, () => oracle.runs() * trialMs);
+    return findGood(graph, oracle, priorFor(graph), [], { patience });
+  };
+
+  it('is over just when enough trials since the last progress have taken long enough', () =>
+    fc.assert(
+      fc.property(fc.array(fc.tuple(fc.nat(30_000), fc.nat(9)), { size: 'medium' }), (trials) => {
+        let spent = 0;
+        const patience = new Patience(4, LIMIT_MS, () => spent);
+        for (const [ms, roll] of trials) {
+          spent += ms;
+          patience.count(1, roll === 0);
+        }
+        const streak = trials.slice(trials.findLastIndex(([, roll]) => roll === 0) + 1);
+        expect(patience.isOver).toBe(streak.length >= 4 && streak.reduce((sum, [ms]) => sum + ms, 0) >= 60_000);
+      }),
+    ));
+
+  it('lets quick trials go on to the limit, and stops slow ones soon after the landmarks', async () => {
+    const [quick, slow] = [oracleOf(() => 'bad'), oracleOf(() => 'bad')];
+    await search(line(5000), quick, 200);
+    await search(line(5000), slow, 10_000);
+    expect(quick.verdicts.size).toBeGreaterThanOrEqual(SEARCH_LIMIT);
+    expect(slow.verdicts.size).toBeLessThanOrEqual(20);
+  });
+
+  it('never stops a search that has a lead', () =>
+    fc.assert(
+      fc.asyncProperty(fc.integer({ min: 1, max: 998 }), async (good) => {
+        const oracle = oracleOf((commit) => (commit < good ? 'bad' : commit === good ? 'good' : 'skipped'));
+        expect(await search(line(1000), oracle, LIMIT_MS)).toBe(good);
+      }),
+    ));
 });
 
 it('repeats a flaky run until a bad tree passes by chance under once in 100 at the measured rate', () => {

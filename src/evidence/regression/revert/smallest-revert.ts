@@ -1,7 +1,9 @@
 import type { Revert } from '../../../domain/evidence.ts';
 import { GitError } from '../../../workspace/git/git.ts';
 import { diffTrees } from '../../../workspace/git/trees.ts';
+import { setPhase } from '../../../workspace/progress.ts';
 import type { Leads } from '../clues.ts';
+import type { Patience } from '../patience.ts';
 import { OutOfTime } from '../runner.ts';
 import type { BaseTree } from './base-tree.ts';
 import { changedLines } from './culprit-files.ts';
@@ -21,6 +23,16 @@ export interface RevertTask {
   brokenTests(tree: string): Promise<number>;
   /** The most trees to run the reproduction on. */
   treeLimit: number;
+  /** A tree that passes is progress. */
+  patience: Patience;
+}
+
+export interface Reversal {
+  revert: Revert | null;
+  /** False if time ran out. */
+  finished: boolean;
+  /** What kept it from trying all that it could. */
+  stoppedBy?: 'patience' | 'tree-limit';
 }
 
 interface Choice {
@@ -34,16 +46,25 @@ const SUITE_LIMIT = 4;
 /** Tries changes on today's code, and remembers the trees that passed. */
 class Search {
   readonly passing = new Set<string>();
+  stoppedBy: Reversal['stoppedBy'];
   private readonly tried = new Set<string>();
 
   constructor(private readonly task: RevertTask) {}
 
-  /** Past the limit nothing works, so whatever is being shrunk is left as it is. */
+  /** Once it has stopped nothing works, so whatever is being shrunk is left as it is. */
   readonly works: PassesWith = async (changes) => {
-    if (this.tried.size >= this.task.treeLimit) return false;
-    const tree = await this.task.baseTree.treeWith(changes);
-    if (!this.tried.has(tree) && (await this.task.passes(tree))) this.passing.add(tree);
-    this.tried.add(tree);
+    const { baseTree, treeLimit, patience } = this.task;
+    if (this.tried.size >= treeLimit) this.stoppedBy ??= 'tree-limit';
+    if (patience.isOver) this.stoppedBy ??= 'patience';
+    if (this.stoppedBy) return false;
+    const tree = await baseTree.treeWith(changes);
+    if (!this.tried.has(tree)) {
+      const goal = this.passing.size > 0 ? 'Shrinking the reversal' : 'Looking for a reversal';
+      setPhase(`${goal}: ${this.tried.size} tried, at most ${treeLimit - this.tried.size} left`);
+      if (await this.task.passes(tree)) this.passing.add(tree);
+      this.tried.add(tree);
+      patience.count(1, this.passing.has(tree));
+    }
     return this.passing.has(tree);
   };
 }
@@ -55,6 +76,7 @@ async function collect(task: RevertTask, search: Search, choices: Choice[]): Pro
   for await (const changes of workingReversals(baseTree, pieces, search.works)) {
     const tree = await baseTree.treeWith(changes);
     if (!search.passing.has(tree) || choices.some((choice) => choice.tree === tree)) continue;
+    setPhase(`Running the tests on reversal ${choices.length + 1} of at most ${SUITE_LIMIT}`);
     const broken = await task.brokenTests(tree);
     choices.push({ tree, broken, lines: await changedLines(baseTree.mirror, baseTree.commit, tree) });
     if (broken === 0 || choices.length === SUITE_LIMIT) return;
@@ -62,7 +84,7 @@ async function collect(task: RevertTask, search: Search, choices: Choice[]): Pro
 }
 
 /** The least reversal of the culprit that makes the reproduction pass on today's code, and breaks fewest tests. */
-export async function smallestRevert(task: RevertTask): Promise<{ revert: Revert | null; finished: boolean }> {
+export async function smallestRevert(task: RevertTask): Promise<Reversal> {
   const { mirror, commit } = task.baseTree;
   const search = new Search(task);
   const choices: Choice[] = [];
@@ -76,11 +98,12 @@ export async function smallestRevert(task: RevertTask): Promise<{ revert: Revert
   }
   // With no choice made, shrinking was cut short, and the last tree to pass is the best there is.
   const tree = choices.sort((a, b) => a.broken - b.broken || a.lines - b.lines)[0]?.tree ?? [...search.passing].at(-1);
-  if (tree === undefined) return { revert: null, finished };
+  const { stoppedBy } = search;
+  if (tree === undefined) return { revert: null, finished, stoppedBy };
   const revert = {
     patch: await diffTrees(mirror, commit, tree),
     changedLines: await changedLines(mirror, commit, tree),
     culpritLines: await changedLines(mirror, task.parent, task.culprit),
   };
-  return { revert, finished };
+  return { revert, finished, stoppedBy };
 }

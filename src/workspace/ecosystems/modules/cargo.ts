@@ -23,6 +23,7 @@ export const cargo: Ecosystem = {
   files: {
     source: ['*.rs'],
     packageEntry: ['mod.*'],
+    compilerManifest: ['Cargo.toml'],
     manifest: ['Cargo.toml'],
     setUpInput: ['.cargo/config{,.toml}', 'rust-toolchain{,.toml}'],
     holdsTests: ['*.rs'],

@@ -54,6 +54,7 @@ export const go: Ecosystem = {
   files: {
     source: ['*.go'],
     sharesNames: ['*.go'],
+    compilerManifest: ['go.mod'],
     manifest: ['go.mod'],
     lock: ['go.sum'],
     setUpInput: ['go.work{,.sum}', '.go-version'],

@@ -28,6 +28,7 @@ const setUp: Ecosystem['setUp'] = async ({ has, above }) => {
 export const gradle: Ecosystem = {
   name: 'Gradle',
   files: {
+    compilerManifest: ['{build,settings}.gradle{,.kts}'],
     manifest: ['build.gradle{,.kts}'],
     lock: ['gradle.lockfile'],
     setUpInput: ['*.gradle{,.kts}', 'gradle{,-wrapper}.properties', '*.versions.toml', '{buildSrc,build-logic}/src/'],

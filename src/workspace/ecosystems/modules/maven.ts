@@ -47,7 +47,7 @@ const setUp: Ecosystem['setUp'] = async (folder) => {
 
 export const maven: Ecosystem = {
   name: 'Maven',
-  files: { manifest: ['pom.xml'], setUpInput: ['.mvn/'], buildConfig: ['pom.xml'] },
+  files: { compilerManifest: ['pom.xml'], manifest: ['pom.xml'], setUpInput: ['.mvn/'], buildConfig: ['pom.xml'] },
   setUp,
   tests: [['pom.xml', /^/, 'mvn --batch-mode --offline test']],
   commands: { taskRunner: /mvnw?/ },

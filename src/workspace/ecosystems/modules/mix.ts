@@ -27,6 +27,7 @@ export const mix: Ecosystem = {
   name: 'mix',
   files: {
     source: ['*.{ex,exs,erl}'],
+    compilerManifest: ['mix.exs'],
     script: ['*.exs'],
     template: ['*.{eex,heex}'],
     hashComments: ['*.{ex,exs}'],

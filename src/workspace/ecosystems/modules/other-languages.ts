@@ -5,6 +5,7 @@ export const otherLanguages: Ecosystem = {
   name: 'other languages',
   files: {
     source: ['*.{c,cc,cpp,h,hpp,cs,swift,dart,lua,sh}'],
+    compilerManifest: ['CMakeLists.txt', 'meson.build', 'Package.swift', '*.{sln,csproj}'],
     script: ['*.{sh,bash,pl}'],
     template: ['*.{sql,tf}'],
     hashComments: ['*.{sh,yml,yaml,toml,ini,cfg}'],
