@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { readFile, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Source } from './ecosystems/detect-commands.ts';
@@ -10,6 +11,17 @@ export interface Checkout {
   /** Of `origin`, else of the first remote, without credentials. */
   remote: string | null;
   source: Source;
+}
+
+/** The `.env` files in `dir` and at the root that git ignores, by their paths from the root. */
+export async function ignoredEnvFiles(root: string, dir = ''): Promise<string[]> {
+  const names = ['.env', '.env.test', '.env.test.local', '.env.local'];
+  const paths = [...new Set([dir, ''].flatMap((folder) => names.map((name) => join(folder, name))))];
+  const input = paths.filter((path) => statSync(join(root, path), { throwIfNoEntry: false })?.isFile()).join('\0');
+  if (input === '') return [];
+  return splitNul(
+    (await tryGit(['-C', root, 'check-ignore', '-z', '--stdin'], { userConfig: true, input })).stdout.toString(),
+  );
 }
 
 /** The checkout that holds `dir`, if one does. Its source is the tracked files: warroom works only on those. */

@@ -8,8 +8,9 @@ import { renderSchema, renderStarter, SCHEMA_FILE, type Starter } from '../../co
 import { withStore } from '../../daemon/with-store.ts';
 import { messageOf, UsageError } from '../../domain/errors.ts';
 import { Projects } from '../../services/projects.ts';
-import { readCheckout } from '../../workspace/checkout.ts';
-import { detectCommands, packageAround, type Source, sourceAt } from '../../workspace/ecosystems/detect-commands.ts';
+import { ignoredEnvFiles, readCheckout } from '../../workspace/checkout.ts';
+import { detectProject } from '../../workspace/ci/detect-project.ts';
+import { packageAround, type Source, sourceAt } from '../../workspace/ecosystems/detect-commands.ts';
 import { isLocalPath, repoName } from '../../workspace/git/remote.ts';
 import { findProgram } from '../../workspace/sandbox/paths.ts';
 import { print, table } from '../output.ts';
@@ -34,12 +35,12 @@ async function findRepository(
   given: string | undefined,
   env: Env,
   cwd: string,
-): Promise<{ repo: string; source: Source; dir: string }> {
+): Promise<{ repo: string; source: Source; dir: string; root?: string }> {
   const checkout = isLocalPath(given ?? '.') ? await readCheckout(resolvePath(given ?? '.', cwd)) : null;
   if (checkout) {
     const { root, remote, source } = checkout;
     const start = relative(root, await realpath(resolvePath(given ?? '.', cwd)));
-    return { repo: remote ?? root, source, dir: packageAround(source, start) };
+    return { repo: remote ?? root, source, root, dir: packageAround(source, start) };
   }
   if (given === undefined) {
     throw new UsageError(`${cwd} is not in a git checkout: run this in one, or pass --repo with a path or URL.`);
@@ -54,8 +55,9 @@ async function findRepository(
 /** Writes the config and, beside it, the schema. Neither replaces a file. */
 export async function writeStarter(given: string | undefined, env: Env, cwd: string): Promise<Initialised> {
   const file = freeConfigPath(env, cwd);
-  const { repo, source, dir } = await findRepository(given, env, cwd);
-  const commands = await detectCommands(source, (program) => findProgram([program], env.PATH) !== null, dir);
+  const { repo, source, dir, root } = await findRepository(given, env, cwd);
+  const detected = await detectProject(source, (program) => findProgram([program], env.PATH) !== null, dir);
+  const ignored = root ? await ignoredEnvFiles(root, detected.dir) : [];
   try {
     await mkdir(dirname(file), { recursive: true });
     const folder = await realpath(dirname(file));
@@ -64,8 +66,8 @@ export async function writeStarter(given: string | undefined, env: Env, cwd: str
     const starter = {
       name: repoName(dir || repo),
       repo: isInside ? relative(folder, repo) || '.' : repo,
-      ...(dir && { dir }),
-      ...commands,
+      ...detected,
+      ...(ignored.length > 0 && { ignoredEnvFiles: ignored }),
     };
     await writeFile(file, renderStarter(starter), { flag: 'wx' });
     const schemaFile = join(folder, SCHEMA_FILE);
@@ -76,20 +78,33 @@ export async function writeStarter(given: string | undefined, env: Env, cwd: str
   }
 }
 
+function describe(starter: Starter): string {
+  const { name, repo, dir, setup, test, services = {}, env = {}, secrets = [], workflow } = starter;
+  const { otherServices = [], ignoredEnvFiles: ignored = [] } = starter;
+  const rows = {
+    project: name,
+    repo,
+    dir,
+    setup: setup ?? 'none found',
+    test: test ?? 'none found: add `test`, or no proof can show that a fix breaks nothing',
+    services: [
+      ...Object.values(services),
+      ...otherServices.map((other) => `${other.name} (left to you: see the file)`),
+    ].join(', '),
+    env: Object.keys(env).join(', '),
+    secrets: secrets.length > 0 && `${secrets.join(', ')}: export these for warroom`,
+    copy: ignored.length > 0 && `git ignores ${ignored.join(', ')}: if the tests need that, uncomment \`copy\``,
+    'CI file': workflow,
+  };
+  return table(Object.entries(rows).flatMap(([key, value]) => (value ? [[`  ${key}`, value]] : [])));
+}
+
 export async function init(options: { repo?: string; schema?: boolean; json?: boolean }): Promise<void> {
   if (options.schema) return print({}, null, renderSchema());
   const written = await writeStarter(options.repo, process.env, process.cwd());
-  const { file, name, repo, dir, setup, test } = written;
-  const found = table([
-    ['  project', name],
-    ['  repo', repo],
-    ...(dir ? [['  dir', dir]] : []),
-    ['  setup', setup ?? 'none found'],
-    ['  test', test ?? 'none found: add `test`, or no proof can show that a fix breaks nothing'],
-  ]);
   print(
     options,
     written,
-    `Wrote ${file}:\n\n${found}\n\nNext, "warroom check --run" tries these and every other part.`,
+    `Wrote ${written.file}:\n\n${describe(written)}\n\nNext, "warroom check --run" tries these and every other part.`,
   );
 }

@@ -1,27 +1,15 @@
 import { truncate } from '../../domain/text.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
+import type { CiJob, CiStep } from '../../workspace/ci/ci-files.ts';
+import { namesShipping, type Role, rolesOf } from '../../workspace/ci/command-roles.ts';
+import { CI_VALUE, statementsOf } from '../../workspace/ci/statements.ts';
 import type { CheckKind } from '../../workspace/ecosystems/ecosystem.ts';
-import { namesShipping, type Role, rolesOf } from './command-roles.ts';
-import type { CiJob, CiStep, ProjectCheck } from './project-check.ts';
+import type { ProjectCheck } from './project-check.ts';
 
 type Scripts = Record<string, string>;
 
 const KINDS: CheckKind[] = ['generated', 'test', 'lint', 'build'];
 const SHELL_STATE = /^(?:cd|export|source|\.|set) |^\w+=\S*$/;
-/** Control flow, here-documents and strings that run over several lines cannot be taken apart. */
-const COMPOUND = /^\s*(?:if|for|while|until|case|function)\b|<<|[{(|]\s*$|^[^"\n]*"(?:[^"\n]*"[^"\n]*")*[^"\n]*$/m;
-/** Values that only the CI service has. */
-const CI_VALUE = /\$\{\{|\$\{?(?:CI|GITHUB|RUNNER)_/;
-
-function statementsOf(script: string): string[] {
-  const text = script.replace(/\s*\\\n\s*/g, ' ').replace(/&&\s*\n/g, '&& ');
-  if (COMPOUND.test(text)) return [text.trim()];
-  return text
-    .split('\n')
-    .flatMap((line) => (/["'()|#]/.test(line) ? [line] : line.split('&&')))
-    .map((statement) => statement.trim())
-    .filter((statement) => statement !== '' && !statement.startsWith('#'));
-}
 
 /** What a step's commands take for granted: its folder and its plain variables. */
 function surroundings({ dir, env }: CiStep): string[] {

@@ -2,12 +2,12 @@ import { posix } from 'node:path';
 import { isInDir, seenFromDir } from '../../domain/project-dir.ts';
 import { truncate } from '../../domain/text.ts';
 import { testCommand } from '../../evidence/run-suite.ts';
+import { type CiJob, readCiJobs } from '../../workspace/ci/ci-files.ts';
 import { sourceAt, sourceIn } from '../../workspace/ecosystems/detect-commands.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { checksOfJob } from './ci-checks.ts';
-import { readCiJobs } from './ci-files.ts';
 import { MANIFESTS, manifestChecks, packageScripts } from './manifest-checks.ts';
-import type { CiJob, ProjectCheck } from './project-check.ts';
+import type { ProjectCheck } from './project-check.ts';
 
 /** A package is checked by the steps that run in it. The others may need all that its set-up leaves out. */
 function stepsIn(job: CiJob, dir: string): CiJob {

@@ -1,6 +1,6 @@
 import { isRecord } from '../../text/is-record.ts';
+import { rolesOf } from '../../workspace/ci/command-roles.ts';
 import { BY_RANK, gather } from '../../workspace/ecosystems/ecosystems.ts';
-import { rolesOf } from './command-roles.ts';
 import type { ProjectCheck } from './project-check.ts';
 
 const IMPLIED = BY_RANK.flatMap(({ checks = [] }) => checks);

@@ -19,15 +19,3 @@ export interface CheckResult extends ProjectCheck {
   /** Both ends of the output, redacted; nothing for a check that passed. */
   output: string;
 }
-
-/** A CI job, reduced to what both GitHub Actions and GitLab CI have. */
-export interface CiJob {
-  name: string;
-  steps: CiStep[];
-}
-
-export interface CiStep {
-  script: string;
-  dir: string | null;
-  env: Record<string, unknown>;
-}

@@ -18,7 +18,7 @@ export interface Commands {
   test: string | null;
 }
 
-type Installed = (program: string) => boolean;
+export type Installed = (program: string) => boolean;
 
 const MANIFEST = filePattern('manifest');
 const NOT_THE_PRODUCT = /^(\..*|docs?|examples?|samples?|website|scripts|tools|tests?)$/;

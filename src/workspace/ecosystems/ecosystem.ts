@@ -12,6 +12,8 @@ export interface Ecosystem {
   checks?: [manifest: string, holds: RegExp, kind: CheckKind, line: string][];
   /** More ways to find the project's test command. The first that applies wins. */
   tests?: [manifest: string, holds: RegExp, line: string][];
+  /** Replacements that make a command of a CI workflow fit a workspace. One that leaves nothing drops the command. */
+  fromCi?: [RegExp, string][];
   /** Where several ecosystems offer tests, the lowest wins, and then the first in the list. 0 by default. */
   rank?: number;
   /** The test command by the files' names alone, for when no manifest of any ecosystem gives one. */

@@ -35,6 +35,10 @@ export const cargo: Ecosystem = {
     ['Cargo.toml', /^/, 'lint', 'cargo clippy --all-targets'],
     ['Cargo.toml', /^/, 'test', 'cargo test --no-fail-fast'],
   ],
+  fromCi: [
+    [/^(?:rustup|cargo (?:\+\S+|install|build|check|tarpaulin|llvm-cov|nextest|miri)) ?.*/, ''],
+    [/\bcargo test\b(?!.*--no-fail-fast)/, 'cargo test --no-fail-fast'],
+  ],
   packageName: { manifest: /^Cargo\.toml$/, name: /^name *= *"([^"]+)"/m },
   commands: {
     packageManager: /cargo/,

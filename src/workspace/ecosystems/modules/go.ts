@@ -67,6 +67,11 @@ export const go: Ecosystem = {
     ['go.mod', /^/, 'lint', 'go vet ./...'],
     ['go.mod', /^/, 'test', 'go test -v ./...'],
   ],
+  fromCi: [
+    [/^go (?:install|get|build) .*/, ''],
+    [/(?<=\bgo test\b.*) -(?:v|race|json|cover|cover(?:profile|mode|pkg)[= ]\S+)(?= |$)/g, ''],
+    [/\bgo test\b/, 'go test -v'],
+  ],
   packageName: { manifest: /^go\.mod$/, name: /^module +(\S+)/m },
   commands: {
     packageManager: /go/,

@@ -37,6 +37,7 @@ export const gradle: Ecosystem = {
   },
   setUp,
   tests: [['gradlew', /^/, './gradlew --offline test']],
+  fromCi: [[/^(?:\.\/)?gradlew? .*/, '']],
   commands: { taskRunner: /gradlew?/ },
   breakage: [['a compile error', /^.*Compilation failed; see.*$/m]],
   output: {

@@ -50,6 +50,8 @@ export const maven: Ecosystem = {
   files: { compilerManifest: ['pom.xml'], manifest: ['pom.xml'], setUpInput: ['.mvn/'], buildConfig: ['pom.xml'] },
   setUp,
   tests: [['pom.xml', /^/, 'mvn --batch-mode --offline test']],
+  // Other goals need plugins that set-up has not fetched.
+  fromCi: [[/^(?:\.\/)?mvnw? .*/, '']],
   commands: { taskRunner: /mvnw?/ },
   code: { testSetting: /skipTests|test\.skip|testFailure/ },
   output: {

@@ -25,10 +25,16 @@ const setUp: Ecosystem['setUp'] = async (folder, installed) => {
     const program = installed(tool) || tool === 'bun' ? tool : `corepack ${tool}`;
     return { setup: `${program} install ${flag}`, adapt: (test) => test.replace(/^npm test$/, `${program} run test`) };
   };
-  if (has('pnpm-lock.yaml')) return using('pnpm', '--frozen-lockfile');
+  const manifest = await folder.read('package.json');
+  if (has('pnpm-lock.yaml')) {
+    const own = using('pnpm', '--frozen-lockfile');
+    if (!root || !manifest.includes('"workspace:')) return own;
+    // The workspace's other packages are linked as they are, and may be of no use until built.
+    const build = `${installed('pnpm') ? '' : 'corepack '}pnpm --filter '{.}^...' --if-present run build`;
+    return { ...own, setup: `${own.setup} && ${build}` };
+  }
   if (has('yarn.lock')) return using('yarn', has('.yarnrc.yml') ? '--immutable' : '--frozen-lockfile');
   if (has('bun.lock') || has('bun.lockb')) return using('bun', '--frozen-lockfile');
-  const manifest = await folder.read('package.json');
   const adapt = (test: string): string => withoutAudit(test, manifest);
   if (has('package-lock.json') || has('npm-shrinkwrap.json')) return { setup: 'npm ci', adapt };
   const needsPackages = /"(?:(?:dev)?[dD]ependencies"\s*:\s*\{\s*"|workspaces")/.test(manifest);
@@ -93,6 +99,7 @@ export const npm: Ecosystem = {
     ],
     runnerKeys: ['jest', 'mocha', 'tap', 'ava', 'vitest'],
   },
+  fromCi: [[/^(?:corepack .*|npx playwright install.*|.* (?:-g|--global|global)(?: .*)?)$/, '']],
   packageName: { manifest: /^package\.json$/, name: /"name"\s*:\s*"([^"]+)"/ },
   interpreter: {
     program: /^(node|tsx|vitest|jest|mocha)$/,

@@ -113,6 +113,15 @@ export const python: Ecosystem = {
   ],
   rank: 2,
   guessTest,
+  // CI installs into a Python of its own, which a workspace has in `.venv`.
+  fromCi: [
+    [/^(?:uv|poetry|pipx|pipenv|hatch|pdm|(?:python3? -m )?(?:tox|nox|coverage))\b.*/, ''],
+    [/^(?:python3? -m )?pip3? install (?:(?:-U|--upgrade|pip|setuptools|wheel|tox\S*|nox|uv|poetry)(?: |$))+$/, ''],
+    [/^(?:python3? -m )?pip3? install\b/, 'python3 -m venv .venv && .venv/bin/pip install'],
+    [/^(?:python3? -m )?pytest\b(?: -[vq]+\b)?/, '.venv/bin/python -m pytest -v'],
+    [/(?<=pytest -v.*) --cov(?:-\S+|=\S+| (?!-)\S+)?/g, ''],
+    [/^python3? (?!-m venv)/, '.venv/bin/python '],
+  ],
   filesNamedBy,
   interpreter: {
     program: /^(python[\d.]*|pytest)$/,

@@ -1,14 +1,36 @@
 import { isRecord } from '../../text/is-record.ts';
 import { parseYaml, yamlValue } from '../../text/parse-yaml.ts';
-import type { Source } from '../../workspace/ecosystems/detect-commands.ts';
-import type { CiJob } from './project-check.ts';
+import type { Source } from '../ecosystems/detect-commands.ts';
+
+/** A CI job, reduced to what both GitHub Actions and GitLab CI have. */
+export interface CiJob {
+  name: string;
+  steps: CiStep[];
+  services: CiService[];
+}
+
+export interface CiStep {
+  script: string;
+  dir: string | null;
+  env: Record<string, unknown>;
+}
+
+/** A container that runs beside a job. */
+export interface CiService {
+  /** The host names by which steps in a container reach it. */
+  names: string[];
+  image: string;
+  env: Record<string, unknown>;
+  /** Each like `5432` or `5433:5432`. */
+  ports: string[];
+}
 
 type Fields = Record<string, unknown>;
 
 const GITLAB_CI = '.gitlab-ci.yml';
 const WORKFLOW = /^\.github\/workflows\/[^/]+\.ya?ml$/;
 const CHANGE_EVENTS = ['pull_request', 'merge_group', 'workflow_call'];
-const GITLAB_SETTINGS = ['default', 'include', 'stages', 'variables', 'workflow'];
+const GITLAB_SETTINGS = ['default', 'include', 'services', 'before_script', 'stages', 'variables', 'workflow'];
 const MAX_DEPTH = 10;
 
 const fieldsOf = (value: unknown): Fields => (isRecord(value) ? value : {});
@@ -32,6 +54,33 @@ function runsOnChanges(on: unknown): boolean {
   return events.some((event) => CHANGE_EVENTS.includes(event) || (event === 'push' && !tagsOnly));
 }
 
+/** A workflow and a Compose file write these alike. */
+function containersOf(services: unknown): CiService[] {
+  return Object.entries(fieldsOf(services)).map(([name, value]) => {
+    const { image = value, env, environment, ports = [] } = fieldsOf(value);
+    const listed = stringsOf(environment).map((line) => line.split(/=(.*)/s));
+    const variables = { ...fieldsOf(env), ...fieldsOf(environment), ...Object.fromEntries(listed) };
+    return { names: [name], image: stringsOf(image)[0] ?? name, env: variables, ports: [ports].flat().map(String) };
+  });
+}
+
+export function composeServices(text: string): CiService[] {
+  return containersOf(readYaml(text).services);
+}
+
+/** They get the job's variables, and are named after their images. */
+function gitLabServices(services: unknown, env: Fields): CiService[] {
+  return [services ?? []].flat(MAX_DEPTH).flatMap((service) => {
+    const { name = service, alias, variables } = fieldsOf(service);
+    const [image] = stringsOf(name);
+    if (!image) return [];
+    const plain = image.replace(/:[^/]*$/, '');
+    const aliases = stringsOf(alias).flatMap((names) => names.split(/[ ,]+/));
+    const names = [...aliases, plain.replaceAll('/', '-'), plain.replaceAll('/', '__')];
+    return [{ names, image, env: { ...env, ...fieldsOf(variables) }, ports: [] }];
+  });
+}
+
 function gitHubJobs(text: string): CiJob[] {
   const workflow = readYaml(text);
   if (!runsOnChanges(workflow.on)) return [];
@@ -50,7 +99,7 @@ function gitHubJobs(text: string): CiJob[] {
           env: { ...fieldsOf(workflow.env), ...fieldsOf(job.env), ...fieldsOf(step.env) },
         })),
       );
-    return job['continue-on-error'] === true ? [] : [{ name: id, steps }];
+    return job['continue-on-error'] === true ? [] : [{ name: id, steps, services: containersOf(job.services) }];
   });
 }
 
@@ -78,13 +127,15 @@ function gitLabJobs(text: string): CiJob[] {
   return Object.keys(file)
     .filter((name) => !name.startsWith('.') && !GITLAB_SETTINGS.includes(name))
     .flatMap((name) => {
-      const job = extended(name);
+      const { services, before_script } = { ...file, ...fieldsOf(file.default) };
+      const job: Fields = { services, before_script, ...extended(name) };
       const optional = job.when === 'manual' || job.allow_failure === true;
       if (job.environment || job.release || job.pages || name === 'pages' || optional) return [];
       const env = { ...fieldsOf(file.variables), ...fieldsOf(job.variables) };
       // The lines of a job share one shell.
       const script = [...stringsOf(job.before_script), ...stringsOf(job.script)].join('\n');
-      return [{ name: [name, ...stringsOf(job.stage)].join(' '), steps: [{ script, dir: null, env }] }];
+      const steps = [{ script, dir: null, env }];
+      return [{ name: [name, ...stringsOf(job.stage)].join(' '), steps, services: gitLabServices(job.services, env) }];
     });
 }
 

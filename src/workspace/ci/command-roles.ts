@@ -1,6 +1,6 @@
 import { simpleCommands } from '../../domain/shell-words.ts';
-import type { CheckKind, CommandRole } from '../../workspace/ecosystems/ecosystem.ts';
-import { anyOf, commandPattern, gather } from '../../workspace/ecosystems/ecosystems.ts';
+import type { CheckKind, CommandRole } from '../ecosystems/ecosystem.ts';
+import { anyOf, commandPattern, gather } from '../ecosystems/ecosystems.ts';
 
 /** `generate` rewrites files, and becomes a check where a later command looks for differences. */
 export type Role = CheckKind | 'generate' | 'install' | 'ship' | 'other';
