@@ -22,6 +22,15 @@ function merged(old: unknown, patch: unknown): unknown {
   return all;
 }
 
+/** One patch that does what both do. */
+export function mergePatch(first: Patch, second: Patch): Patch {
+  const both = Object.entries(second).map(([key, value]) => {
+    const old = first[key];
+    return [key, isRecord(old) && isRecord(value) ? mergePatch(old, value) : Array.isArray(value) ? merged(old, value) : value];
+  });
+  return { ...first, ...Object.fromEntries(both) };
+}
+
 function render(values: unknown, indent: number): string[] {
   const lines = stringify(values, { lineWidth: 0 }).trimEnd().split('\n');
   return lines.map((line) => ' '.repeat(indent) + line);
@@ -64,7 +73,7 @@ export function editsFor(text: string, patch: Patch): Edit[] {
   ];
 }
 
-export function describeEdit(file: string, { from, to, lines }: Edit): string {
+export function describeEdit({ file, from, to, lines }: Edit & { file: string }): string {
   const span = from === to ? `line ${from}` : `lines ${from} to ${to}`;
   if (lines.length === 0) return `In ${file}, remove ${span}.`;
   const action =

@@ -20,7 +20,7 @@ type ProjectSettings = Pick<Project, 'repo' | 'secrets' | 'copy'>;
 const TEMPORAL_PORTS = [7233, 7234, 7235, 7239, 7243, 6933, 6934, 6935, 6939, 8233];
 
 /** The checkout that `repo` is or, for a URL, the one that holds the config file, if it is a clone of that URL. */
-function checkoutOf({ configFile }: Settings, repo: string): string | null {
+export function checkoutOf({ configFile }: Settings, repo: string): string | null {
   const root = repositoryRoot(isLocalPath(repo) ? repo : dirname(configFile ?? '/'));
   if (!root || !existsSync(join(root, '.git'))) return null;
   if (isLocalPath(repo)) return root;

@@ -1,3 +1,5 @@
+import { describeEdit } from '../../config/describe-edit.ts';
+import { configEdits } from '../../daemon/checks/config-edits.ts';
 import { loadSettings } from '../../config/settings.ts';
 import type { CheckResult } from '../../daemon/checks/check.ts';
 import { checkAll } from '../../daemon/checks/check-all.ts';
@@ -14,15 +16,15 @@ function line({ status, part, subject, detail }: CheckResult): string {
 
 export async function check(options: Options, signal: AbortSignal): Promise<void> {
   const checks: CheckResult[] = [];
-  for await (const result of checkAll(await loadSettings(), { ...options, cwd: process.cwd(), say }, signal)) {
+  const settings = await loadSettings();
+  const choice = { ...options, cwd: process.cwd(), say };
+  for await (const result of checkAll(settings, choice, signal)) {
     checks.push(result);
     if (!options.json) print({}, null, line(result));
   }
   const failures = checks.filter(({ status }) => status === 'failed').length;
-  print(
-    options,
-    { ok: failures === 0, checks },
-    failures ? `\n${plural(failures, 'check')} failed.` : '\nwarroom is ready.',
-  );
+  const edits = await configEdits(settings, checks, choice);
+  const summary = failures ? `${plural(failures, 'check')} failed.` : 'warroom is ready.';
+  print(options, { ok: failures === 0, checks, edits }, `\n${[summary, ...edits.map(describeEdit)].join('\n\n')}`);
   if (failures > 0) process.exitCode = 1;
 }

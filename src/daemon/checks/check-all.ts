@@ -1,3 +1,4 @@
+import { checkoutOf } from '../../services/project-environment.ts';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -25,6 +26,7 @@ export interface CheckOptions extends Pick<ProjectChoice, 'project' | 'repo'> {
 
 function checksOf(project: Project, projects: Projects, settings: Settings, runsCode: boolean): Check[] {
   const { env } = settings;
+  const checked = { projects, project, checkout: checkoutOf(settings, project.repo) };
   const minutes = 2 * project.commandMinutes + 5;
   const notRun = skipped('--run tries the set-up and the tests.');
   const checks: Check[] = [
@@ -35,9 +37,9 @@ function checksOf(project: Project, projects: Projects, settings: Settings, runs
     {
       part: 'commands',
       minutes,
-      run: async (signal) => (runsCode ? checkCommands(projects, project, signal) : notRun),
+      run: async (signal) => (runsCode ? checkCommands(checked, signal) : notRun),
     },
-    { part: 'browser', minutes, run: (signal) => checkBrowser(projects, project, runsCode, signal) },
+    { part: 'browser', minutes, run: (signal) => checkBrowser(checked, runsCode, signal) },
   ];
   return checks.map((check) => ({ ...check, subject: project.name }));
 }

@@ -1,10 +1,19 @@
+import type { Patch } from '../../config/describe-edit.ts';
 import { messageOf, UnavailableError } from '../../domain/errors.ts';
+
+/** Settings that would mend what a check found. */
+export interface Suggestion {
+  /** For the project's own settings, and for the rest of the config. */
+  project?: Patch;
+  config?: Patch;
+}
 
 export interface Finding {
   /** With a `warning` warroom works, but does less than it could. */
   status: 'ok' | 'warning' | 'failed' | 'skipped';
   /** What was found and, unless all is well, the remedy. */
   detail: string;
+  suggestion?: Suggestion;
 }
 
 export interface Check {

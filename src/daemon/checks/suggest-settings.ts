@@ -1,3 +1,4 @@
+import type { Suggestion } from './check.ts';
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { dirname, join, posix } from 'node:path';
@@ -9,12 +10,6 @@ import { ignoredEnvFiles } from '../../workspace/checkout.ts';
 import { type Detected, detectProject } from '../../workspace/ci/detect-project.ts';
 import { detectCommands, packageAround, type Source } from '../../workspace/ecosystems/detect-commands.ts';
 import { findProgram, realPath } from '../../workspace/sandbox/paths.ts';
-
-export interface Suggestion {
-  /** For the project's own settings, and for the rest of the config. */
-  project?: Patch;
-  config?: Patch;
-}
 
 /** A command that did not do what it should, and what there is to go by. */
 export interface Trouble {
@@ -38,7 +33,7 @@ export function moreTime({ commandMinutes }: Project): Suggestion {
 }
 
 /** The packages that the commands may belong in, the likeliest first. */
-async function otherFolder({ project, source }: Trouble): Promise<Patch | null> {
+async function otherFolder({ project, source }: Pick<Trouble, 'project' | 'source'>): Promise<Patch | null> {
   const { dir = '', setup = '', test = '' } = project;
   const programs = [setup, test].flatMap((line) => line.split(' ', 1)).filter(Boolean);
   const folders = [...new Set(source.paths.map((path) => posix.dirname(path)))].filter(
@@ -160,4 +155,12 @@ export async function suggestSettings(trouble: Trouble): Promise<Suggestion | nu
   if (fault?.kind === 'tool') return tool(found);
   const patch = await patchFor(found);
   return patch && { project: patch };
+}
+
+/** For a project with no test command: the one of its CI, else the folder whose manifests imply one. */
+export async function suggestTests(project: Project, source: Source): Promise<Suggestion | null> {
+  const { dir, test } = await detectProject(source, installed, project.dir);
+  if (test) return { project: { ...(dir !== project.dir && dir && { dir }), test } };
+  const folder = await otherFolder({ project, source });
+  return folder && { project: folder };
 }
