@@ -1,4 +1,4 @@
-import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { stringify } from 'yaml';
@@ -70,12 +70,14 @@ test('a tool that this machine has is to be made readable, and one that it lacks
   const folder = scratch();
   writeFiles(folder, { 'shop-runner': '#!/bin/sh\n' });
   chmodSync(join(folder, 'shop-runner'), 0o755);
+  const bin = scratch();
+  symlinkSync(join(folder, 'shop-runner'), join(bin, 'shop-runner'));
   const check = project({ test: 'shop-runner' });
   expect(await check()).toMatchObject({ lines: '', detail: expect.stringContaining('Install it') });
-  vi.stubEnv('PATH', [process.env.PATH, folder].join(delimiter));
-  const first = await check();
+  vi.stubEnv('PATH', [process.env.PATH, bin].join(delimiter));
+  const [first, second] = [await check(), await check()];
   vi.unstubAllEnvs();
-  expect(first.lines).toBe(`sandbox: readable: - ${folder}`);
+  expect([first.lines, second.status]).toEqual([`sandbox: readable: - ${folder}`, 'ok']);
 });
 
 test('init suggests an ignored .env, and leaves the choice to the user', async () => {
