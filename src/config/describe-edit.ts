@@ -26,7 +26,10 @@ function merged(old: unknown, patch: unknown): unknown {
 export function mergePatch(first: Patch, second: Patch): Patch {
   const both = Object.entries(second).map(([key, value]) => {
     const old = first[key];
-    return [key, isRecord(old) && isRecord(value) ? mergePatch(old, value) : Array.isArray(value) ? merged(old, value) : value];
+    return [
+      key,
+      isRecord(old) && isRecord(value) ? mergePatch(old, value) : Array.isArray(value) ? merged(old, value) : value,
+    ];
   });
   return { ...first, ...Object.fromEntries(both) };
 }

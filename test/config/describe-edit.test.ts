@@ -18,7 +18,8 @@ projects:
     blog: {repo: ../blog}
 model: none
 `;
-const described = (patch, text = CONFIG) => editsFor(text, patch).map((edit) => describeEdit({ file: 'w.yaml', ...edit }));
+const described = (patch, text = CONFIG) =>
+  editsFor(text, patch).map((edit) => describeEdit({ file: 'w.yaml', ...edit }));
 
 test('an edit says where it goes, in the indentation of the file', () => {
   expect(described({ projects: { shop: { setup: 'make', env: { C: '1' }, dir: 'web' } } })).toEqual([
@@ -33,7 +34,11 @@ test('an edit says where it goes, in the indentation of the file', () => {
 test('made in turn, the edits give the old settings with the new ones, however the file is laid out', () => {
   const text = fc.string({ minLength: 1 });
   const settings = fc.record(
-    { setup: text, copy: fc.uniqueArray(text, { minLength: 1 }), env: fc.dictionary(fc.constantFrom('A', 'B'), text, { minKeys: 1 }) },
+    {
+      setup: text,
+      copy: fc.uniqueArray(text, { minLength: 1 }),
+      env: fc.dictionary(fc.constantFrom('A', 'B'), text, { minKeys: 1 }),
+    },
     { requiredKeys: [] },
   );
   const layout = fc.record({ indent: fc.constantFrom(2, 4), collectionStyle: fc.constantFrom('block', 'flow') });

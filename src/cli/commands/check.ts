@@ -1,8 +1,8 @@
 import { describeEdit } from '../../config/describe-edit.ts';
-import { configEdits } from '../../daemon/checks/config-edits.ts';
 import { loadSettings } from '../../config/settings.ts';
 import type { CheckResult } from '../../daemon/checks/check.ts';
 import { checkAll } from '../../daemon/checks/check-all.ts';
+import { configEdits } from '../../daemon/checks/config-edits.ts';
 import { plural } from '../../domain/text.ts';
 import { print, say } from '../output.ts';
 

@@ -15,7 +15,10 @@ export async function configEdits(
   for (const { subject, suggestion } of results) {
     if (!suggestion || subject === null) continue;
     const isNew = !Object.hasOwn(config.projects, subject);
-    const project = { ...(isNew && { repo: selectProject(config, { repo: repo ?? cwd }, cwd).repo }), ...suggestion.project };
+    const project = {
+      ...(isNew && { repo: selectProject(config, { repo: repo ?? cwd }, cwd).repo }),
+      ...suggestion.project,
+    };
     const own = Object.keys(project).length > 0 ? { projects: { [subject]: project } } : {};
     patch = mergePatch(patch, { ...own, ...suggestion.config });
   }

@@ -1,19 +1,19 @@
-import { environmentFault } from '../../evidence/faults/environment-fault.ts';
-import type { Phase } from '../../evidence/faults/remedies.ts';
-import { sourceAt } from '../../workspace/ecosystems/detect-commands.ts';
-import { describeMissing } from '../../workspace/git/full-tree.ts';
-import { moreTime, suggestSettings, suggestTests } from './suggest-settings.ts';
 import { randomUUID } from 'node:crypto';
 import { type RunResult, succeeded } from '../../domain/command.ts';
 import type { Project } from '../../domain/project.ts';
 import { plural } from '../../domain/text.ts';
+import { environmentFault } from '../../evidence/faults/environment-fault.ts';
+import type { Phase } from '../../evidence/faults/remedies.ts';
 import { runSuite, testCommand } from '../../evidence/run-suite.ts';
 import type { Projects } from '../../services/projects.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
 import { browse } from '../../workspace/browser/browse.ts';
+import { sourceAt } from '../../workspace/ecosystems/detect-commands.ts';
+import { describeMissing } from '../../workspace/git/full-tree.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { type Finding, failed, ok, skipped, warning } from './check.ts';
+import { moreTime, suggestSettings, suggestTests } from './suggest-settings.ts';
 
 export interface CheckedProject {
   projects: Projects;
@@ -74,7 +74,11 @@ async function withSetUp(
       : await use({ workspace, workspaces, base, explain });
     const missing = describeMissing(workspace.workTree.missing);
     if (missing === '') return finding;
-    return { ...finding, status: finding.status === 'ok' ? 'warning' : finding.status, detail: `${missing}\n${finding.detail}` };
+    return {
+      ...finding,
+      status: finding.status === 'ok' ? 'warning' : finding.status,
+      detail: `${missing}\n${finding.detail}`,
+    };
   } finally {
     await projects.clear(runId);
   }
@@ -105,13 +109,16 @@ export function checkCommands(checked: CheckedProject, signal: AbortSignal): Pro
         : `passes its tests, but ${ending(run)}: take the step that fails out of \`test\`.`;
       return explain(warning(`${line} ${trouble}`), run, 'run');
     }
-    return explain(failed(`${line} ${ending(run)}: mend \`test\` or \`setup\`; tests run with no network.`), run, 'run');
+    return explain(
+      failed(`${line} ${ending(run)}: mend \`test\` or \`setup\`; tests run with no network.`),
+      run,
+      'run',
+    );
   });
 }
 
 /** Opens the project's app or, so that none of its code need run, a blank page in its place. */
-export async function checkBrowser(
-checked: CheckedProject, runsApp: boolean, signal: AbortSignal): Promise<Finding> {
+export async function checkBrowser(checked: CheckedProject, runsApp: boolean, signal: AbortSignal): Promise<Finding> {
   const { project } = checked;
   if (!project.app) return skipped('The project has no `app` to open.');
   const blank = { start: shellQuote(process.execPath, '-e', BLANK_PAGE), url: 'http://127.0.0.1:3000' };

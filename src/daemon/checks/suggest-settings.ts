@@ -1,4 +1,3 @@
-import type { Suggestion } from './check.ts';
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { dirname, join, posix } from 'node:path';
@@ -10,6 +9,7 @@ import { ignoredEnvFiles } from '../../workspace/checkout.ts';
 import { type Detected, detectProject } from '../../workspace/ci/detect-project.ts';
 import { detectCommands, packageAround, type Source } from '../../workspace/ecosystems/detect-commands.ts';
 import { findProgram, realPath } from '../../workspace/sandbox/paths.ts';
+import type { Suggestion } from './check.ts';
 
 /** A command that did not do what it should, and what there is to go by. */
 export interface Trouble {

@@ -3,7 +3,8 @@ import { mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { ENV_PATHSPECS } from '../confine.ts';
-import type { Mirror, Refs } from './mirror.ts';
+import type { Mirror } from './mirror.ts';
+import type { Refs } from './refs.ts';
 
 /** What one pack of the copy holds. */
 interface Batch {

@@ -1,6 +1,6 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, mkdtemp, readFile, rename, rm, symlink, writeFile } from 'node:fs/promises';
+import { mkdir, mkdtemp, rename, rm, symlink } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UnavailableError, UsageError } from '../../domain/errors.ts';
@@ -8,8 +8,9 @@ import type { CommitInfo } from '../../domain/evidence.ts';
 import { MAX_FILE_BYTES } from '../../domain/limits.ts';
 import { firstLine } from '../../domain/text.ts';
 import { type GitOptions, type GitResult, git, splitNul, tryGit } from './git.ts';
-import { type IncompleteClone, incompleteClone, REMEDIES } from './incomplete-clone.ts';
-import { isLocalPath, type Remote, repoName, withoutCredentials, withoutPassword } from './remote.ts';
+import { deepen, fetchOnTop, incompleteClone, REMEDIES } from './incomplete-clone.ts';
+import { ALL_REFS, DEFAULT_TIP, forgetRefs } from './refs.ts';
+import { isLocalPath, type Remote, repoName, withoutPassword } from './remote.ts';
 import { RemoteRepository, type Transfer } from './remote-repository.ts';
 
 export interface TreeEntry {
@@ -17,18 +18,6 @@ export interface TreeEntry {
   blob: string;
   path: string;
 }
-
-/** The remote's branches and tags, and the name of its default branch. */
-export interface Refs {
-  branch: string;
-  /** `target` is what an annotated tag points at, and else the same as `id`. */
-  refs: { name: string; id: string; target: string }[];
-}
-
-export const DEFAULT_TIP = 'refs/warroom/default';
-const BRANCHES = ['+refs/heads/*:refs/remotes/origin/*', `+HEAD:${DEFAULT_TIP}`];
-const TAGS = '+refs/tags/*:refs/tags/*';
-export const ALL_REFS = [...BRANCHES, TAGS];
 
 const FETCH_ATTEMPTS = 4;
 const REMEMBERED_RESULTS = 64;
@@ -118,12 +107,12 @@ export class Mirror {
     const origin = this.reach(this.remote, signal);
     const head = await this.remoteHead(origin);
     const clone = await incompleteClone(this.remote.url);
-    const failure = clone && (await this.deepen(clone, signal));
+    const failure = clone && (await deepen(this.dir, clone, (url) => this.reach({ url }, signal)));
     const problem =
       clone && failure && `${this.label} is a ${clone.kind} clone, and ${failure}: ${REMEDIES[clone.kind]}.`;
     // Two incidents may fetch at once, and git gives each ref's lock to one of them.
     for (let attempt = 1; ; attempt++) {
-      const result = await this.fetchRefs(origin, clone !== null);
+      const result = await (clone ? fetchOnTop(origin) : origin.fetch(ALL_REFS, ['--prune', '--update-shallow']));
       if (result.ok) break;
       if (problem && clone.kind === 'partial') throw new UsageError(problem);
       if (attempt === FETCH_ATTEMPTS) throw this.unreadable(result);
@@ -135,37 +124,7 @@ export class Mirror {
       ? problem || `${this.label} is shallow, as is its source: give a whole clone as \`repo\`.`
       : null;
     this.fetchCount++;
-    await this.forgetRefs();
-  }
-
-  /** Kept in a file until the next fetch, since every checkout asks. */
-  async refs(): Promise<Refs> {
-    const file = join(this.dir, 'refs.json');
-    const kept = await readFile(file, 'utf8').catch(() => null);
-    if (kept) return JSON.parse(kept);
-    const listing = await this.value([
-      'for-each-ref',
-      '--format=%(refname) %(objectname) %(*objectname)',
-      'refs/remotes/origin',
-      'refs/tags',
-    ]);
-    const head = await readFile(join(this.dir, 'HEAD'), 'utf8');
-    const refs = {
-      branch: /refs\/remotes\/origin\/(\S+)/.exec(head)?.[1] ?? 'main',
-      refs: Array.from(listing.matchAll(/^(\S+) (\w+) ?(\w*)$/gm), ([, name = '', id = '', target]) => ({
-        name,
-        id,
-        target: target || id,
-      })),
-    };
-    const draft = `${file}.${randomUUID()}`;
-    await writeFile(draft, JSON.stringify(refs));
-    await rename(draft, file);
-    return refs;
-  }
-
-  forgetRefs(): Promise<void> {
-    return rm(join(this.dir, 'refs.json'), { force: true });
+    await forgetRefs(this.dir);
   }
 
   /** Whether the commit is here with all its history and files. */
@@ -271,32 +230,6 @@ export class Mirror {
 
   private get label(): string {
     return withoutPassword(this.remote.url);
-  }
-
-  /** Takes what a shallow or partial clone lacks from that clone's own remote. Returns why it could not. */
-  private async deepen({ upstream }: IncompleteClone, signal?: AbortSignal): Promise<string | null> {
-    if (!upstream) return 'it has no remote to fetch the rest from';
-    const flags = existsSync(join(this.dir, 'shallow')) ? ['--unshallow'] : ['--update-shallow'];
-    const result = await this.reach({ url: upstream }, signal).fetch(
-      ['+refs/heads/*:refs/warroom/upstream/*', TAGS],
-      flags,
-    );
-    if (result.ok) return null;
-    const cause = firstLine(result.stderr).replaceAll(upstream, withoutCredentials(upstream));
-    return `${withoutCredentials(upstream)} did not give the rest (${cause.replace(/^fatal: /, '')})`;
-  }
-
-  private async fetchRefs(origin: RemoteRepository, isIncomplete: boolean): Promise<Transfer> {
-    if (!isIncomplete) return origin.fetch(ALL_REFS, ['--prune', '--update-shallow']);
-    // Its tags are not pruned, as it lacks the old ones. Nor is it told to cut history, unless the rest is not here.
-    const fetch = async (specs: string[], flags: string[]): Promise<Transfer> => {
-      const whole = await origin.fetch(specs, flags);
-      return whole.ok && !whole.stderr.includes('shallow')
-        ? whole
-        : origin.fetch(specs, [...flags, '--update-shallow']);
-    };
-    const branches = await fetch(BRANCHES, ['--prune']);
-    return branches.ok ? fetch([TAGS], []) : branches;
   }
 
   /** The remote's default branch. A checkout with a detached HEAD has none, and is taken to call it main. */

@@ -5,6 +5,7 @@ import type { Part } from './full-tree.ts';
 import { HistoryWithoutEnv } from './history-without-env.ts';
 import { assumeUnchanged } from './index-file.ts';
 import type { Mirror } from './mirror.ts';
+import { readRefs } from './refs.ts';
 import { isLocalPath, withoutCredentials } from './remote.ts';
 import { withIndex } from './trees.ts';
 
@@ -90,7 +91,7 @@ export class PrivateRepository {
 
   private async fill(dir: string, part: Part, index: Buffer, lfsFiles: string[]): Promise<void> {
     const { mirror, commit, path } = part;
-    const { branch, refs } = await mirror.refs();
+    const { branch, refs } = await readRefs(mirror.dir);
     const history = this.withoutEnv ? HistoryWithoutEnv.of(mirror) : null;
     const lines = [
       ...(history ? await history.cover(commit, refs) : refs).map(({ id, name }) => `${id} ${name}`),

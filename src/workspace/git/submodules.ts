@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { firstLine, shortSha } from '../../domain/text.ts';
 import { splitNul, tryGit } from './git.ts';
 import { commonGitDir, localFolder, upstreamOf } from './local-repository.ts';
-import { ALL_REFS, DEFAULT_TIP, type Mirror, type TreeEntry } from './mirror.ts';
+import type { Mirror, TreeEntry } from './mirror.ts';
+import { ALL_REFS, DEFAULT_TIP, forgetRefs } from './refs.ts';
 import { type Remote, withoutCredentials } from './remote.ts';
 import { httpOrigin, overHttp, resolveSubmoduleUrl } from './submodule-urls.ts';
 
@@ -141,7 +142,7 @@ async function fetchCommit(mirror: Mirror, commit: string, { trusted, anonymous 
     const remote = mirror.reach(source);
     // What nobody vouched for must not become the default branch, which vouches for nested submodules.
     if (source !== anonymous) await remote.fetch(ALL_REFS, ['--update-shallow']);
-    await mirror.forgetRefs();
+    await forgetRefs(mirror.dir);
     if (await mirror.holdsWhole(commit)) return null;
     const result = await remote.fetch([`${commit}:refs/warroom/commits/${commit}`], ['--update-shallow']);
     if (await mirror.holdsWhole(commit)) return null;

@@ -14,14 +14,23 @@ const expression = (text) => `\${{ ${text} }}`;
 const runs = (...lines) => ({ steps: lines.map((run) => ({ run })) });
 const workflow = (jobs, rest) => ({ [WORKFLOW]: stringify({ on: 'push', ...rest, jobs }) });
 const detect = (files, start) =>
-  detectProject({ paths: Object.keys(files), read: async (path) => files[path] }, (name) => !/uv|just/.test(name), start);
-const loaded = (found) => parseConfig(renderStarter({ name: 'shop', repo: '.', ...found }), 'warroom.yaml').projects.shop;
+  detectProject(
+    { paths: Object.keys(files), read: async (path) => files[path] },
+    (name) => !/uv|just/.test(name),
+    start,
+  );
+const loaded = (found) =>
+  parseConfig(renderStarter({ name: 'shop', repo: '.', ...found }), 'warroom.yaml').projects.shop;
 
 test("a GitHub job's services, account, variables, secrets and folder make a config that loads", async () => {
   const job = {
     defaults: { run: { 'working-directory': './api' } },
     services: {
-      db: { image: 'postgres:16', env: { POSTGRES_USER: 'shop', POSTGRES_PASSWORD: 'pw', POSTGRES_DB: 'shop_test' }, ports: ['5433:5432'] },
+      db: {
+        image: 'postgres:16',
+        env: { POSTGRES_USER: 'shop', POSTGRES_PASSWORD: 'pw', POSTGRES_DB: 'shop_test' },
+        ports: ['5433:5432'],
+      },
       cache: { image: 'redis' },
       search: { image: 'elasticsearch:8', ports: [9200] },
     },
@@ -34,7 +43,10 @@ test("a GitHub job's services, account, variables, secrets and folder make a con
     ...runs('sudo apt-get install libvips', 'npm install', 'npm run build', 'npm run db:migrate', 'npm run test:unit'),
   };
   const files = { 'api/package.json': NODE['package.json'], 'api/package-lock.json': '' };
-  const found = await detect({ ...files, ...workflow({ lint: runs('npm run lint'), job }, { env: { NAME: 'shop_test' } }) });
+  const found = await detect({
+    ...files,
+    ...workflow({ lint: runs('npm run lint'), job }, { env: { NAME: 'shop_test' } }),
+  });
   expect(found.otherServices).toEqual([{ name: 'search', port: 9200 }]);
   const { dir, setup, test, services, secrets, env } = loaded(found);
   expect({ dir, setup, test, services, secrets, env }).toEqual({
@@ -53,7 +65,12 @@ test("a GitHub job's services, account, variables, secrets and folder make a con
 test("a GitLab job inherits the file's services and first lines", async () => {
   const file = {
     default: { services: [{ name: 'postgres:15', alias: 'db' }], before_script: ['pip install -r ci.txt'] },
-    variables: { POSTGRES_USER: 'postgres', POSTGRES_DB: 'shop', DB_HOST: 'db', URL: 'postgresql://$POSTGRES_USER@postgres/shop' },
+    variables: {
+      POSTGRES_USER: 'postgres',
+      POSTGRES_DB: 'shop',
+      DB_HOST: 'db',
+      URL: 'postgresql://$POSTGRES_USER@postgres/shop',
+    },
     unit: { script: ['export MODE=test', 'pytest --cov=shop tests/unit'] },
   };
   expect(await detect({ ...PYTHON, '.gitlab-ci.yml': stringify(file) })).toMatchObject({
@@ -64,7 +81,11 @@ test("a GitLab job inherits the file's services and first lines", async () => {
 });
 
 test.each([
-  [`docker run -d --name postgres -e POSTGRES_USER=u \\\n postgres:${expression('matrix.v')}\ncreatedb -U u shop`, 'u', 'shop'],
+  [
+    `docker run -d --name postgres -e POSTGRES_USER=u \\\n postgres:${expression('matrix.v')}\ncreatedb -U u shop`,
+    'u',
+    'shop',
+  ],
   ['docker compose up -d --wait', 'composed', 'composed'],
 ])('a database that a step starts is found: %s', async (start, PGUSER, PGDATABASE) => {
   const compose = stringify({ services: { pg: { image: 'postgres', environment: ['POSTGRES_USER=composed'] } } });
@@ -73,9 +94,19 @@ test.each([
 });
 
 test.each([
-  [{ 'go.mod': '' }, ['go build ./...', 'go test -race -tags db -coverprofile=c ./...'], 'go mod download', 'go test -v -tags db ./...'],
-  [{ 'Cargo.toml': '' }, ['cargo build', 'cargo test --all-features'], 'cargo fetch', 'cargo test --no-fail-fast --all-features'],
-  [{ 'pom.xml': '' }, ['mvn -B verify'], expect.stringMatching(/^mvn [^&]*$/), 'mvn --batch-mode --offline test'],
+  [
+    { 'go.mod': '' },
+    ['go build ./...', 'go test -race -tags db -coverprofile=c ./...'],
+    'go mod download',
+    'go test -v -tags db ./...',
+  ],
+  [
+    { 'Cargo.toml': '' },
+    ['cargo build', 'cargo test --all-features'],
+    'cargo fetch',
+    'cargo test --no-fail-fast --all-features',
+  ],
+  [{ 'pom.xml': '' }, ['mvn -B verify'], expect.stringMatching(/^mvn (?!.*verify)/), 'mvn --batch-mode --offline test'],
   [PYTHON, ['python -m pip install --upgrade pip', 'pip install -e .', 'tox'], VENV, '.venv/bin/python -m pytest -v'],
   [NODE, ['npm i -g npm@10', `npm test -- --shard ${expression('matrix.shard')}`], 'npm ci', 'npm test'],
   [NODE, ['just test'], 'npm ci', 'npm test'],
@@ -97,6 +128,7 @@ test('whatever a workflow holds, the config loads', async () => {
   const service = fc.oneof(any, fc.record({ image: any, env: variables, ports: any }));
   const step = fc.record({ run: fc.constant('npm test'), 'working-directory': any, env: variables });
   const job = fc.record({ services: fc.dictionary(fc.string(), service), steps: fc.array(step, { maxLength: 2 }) });
-  const loads = async (test) => void expect(loaded(await detect({ ...NODE, ...workflow({ test }) })).test).toBe('npm test');
+  const loads = async (test) =>
+    void expect(loaded(await detect({ ...NODE, ...workflow({ test }) })).test).toBe('npm test');
   await fc.assert(fc.asyncProperty(job, loads), { seed: 1 });
 });

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, u
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { describeMissing } from '../../../src/workspace/git/full-tree.ts';
+import { REMEDIES } from '../../../src/workspace/git/incomplete-clone.ts';
 import { Mirror } from '../../../src/workspace/git/mirror.ts';
 import { changedPaths, diffTrees, overlay } from '../../../src/workspace/git/trees.ts';
 import { WorkTree } from '../../../src/workspace/git/work-tree.ts';
@@ -183,6 +184,7 @@ describe('LFS', () => {
     const { mirror, workTree, read, at } = await open(repo.dir);
     await at(two);
     expect([read('data.bin'), await workTree.strays(), gitIn(workTree.root, 'status', '-s')]).toEqual(['two', [], '']);
+    gitIn(workTree.root, 'lfs', 'pull');
     await at(one);
     writeFiles(workTree.root, { 'a.txt': 'b' });
     expect(await changedPaths(mirror, one, await workTree.snapshot())).toEqual(['a.txt']);
@@ -281,6 +283,16 @@ describe('what commands ask git', () => {
     });
   });
 
+  test("Go stamps a ticket's build with the commit", async () => {
+    const repo = repoWith({ 'go.mod': 'module shop\n\ngo 1.18\n', 'main.go': 'package main\n\nfunc main() {}\n' });
+    await (await createWorkspaces(scratch(), repo.dir)).use(async (workspace) => {
+      await workspace.checkout(repo.first);
+      const line = 'go build -o "$TMPDIR/shop" && go version -m "$TMPDIR/shop"';
+      const { output } = await workspace.run({ line, author: 'ticket' });
+      expect(output).toMatch(new RegExp(`vcs.revision=${repo.first}.*vcs.modified=false`, 's'));
+    });
+  });
+
   test('a trial in a plain repository starts git twice, whoever wrote the command', async () => {
     const repo = repoWith({ 'a.txt': 'a', '.gitattributes': '* text=auto\n' });
     const head = repo.commit('next', { 'a.txt': 'b' });
@@ -316,6 +328,14 @@ describe.each([['--depth=1'], ['--filter=blob:none'], ['--filter=tree:0']])('a c
     await mirror.fetch();
     expect([await mirror.resolve(), await mirror.resolve('v1'), mirror.cutShort]).toEqual([own, origin.first, null]);
     expect([await mirror.value(['rev-list', '--count', own]), files()]).toEqual(['3', before]);
+  });
+
+  test('is whole once the remedy has been run', async () => {
+    const { origin, dir } = cloned();
+    gitIn(dir, .../git (fetch[^`]*)/.exec(REMEDIES[flag.includes('depth') ? 'shallow' : 'partial'])[1].split(' '));
+    rmSync(origin.dir, { recursive: true });
+    const { mirror } = await open(dir);
+    expect([mirror.cutShort, String(await mirror.readFile(origin.first, 'old/a.txt'))]).toEqual([null, 'old']);
   });
 
   test('says what to run where its remote is gone', async () => {
