@@ -1,6 +1,6 @@
 import { chmodSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { stringify } from 'yaml';
 import { writeStarter } from '../../src/cli/commands/init.ts';
 import { selectProject } from '../../src/config/select-project.ts';
@@ -12,6 +12,7 @@ import { openStore } from '../../src/store/store.ts';
 import { applyEdits } from '../support/edits.ts';
 import { createRepo, writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
+import { startStandIn } from '../support/stand-in.ts';
 
 const { signal } = new AbortController();
 const script = (test) => JSON.stringify({ scripts: { test } });
@@ -62,8 +63,11 @@ test.each([
 });
 
 test('a blocked host is to be allowed', async () => {
-  const check = project({ setup: 'curl -fsS https://downloads.invalid/x', test: 'true' });
-  expect((await check()).lines).toBe('allowHosts: - downloads.invalid');
+  const server = await startStandIn(() => ({ body: {} }));
+  onTestFinished(server.close);
+  const check = project({ setup: `curl -fsS --noproxy '' ${server.url}`, test: 'true' });
+  expect((await check()).lines).toBe(`allowHosts: - ${new URL(server.url).host}`);
+  expect((await check()).status).toBe('ok');
 });
 
 test('a tool that this machine has is to be made readable, and one that it lacks is to be installed', async () => {

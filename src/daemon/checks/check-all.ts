@@ -1,4 +1,3 @@
-import { checkoutOf } from '../../services/project-environment.ts';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,7 +5,7 @@ import { type ProjectChoice, selectProject } from '../../config/select-project.t
 import type { Settings } from '../../config/settings.ts';
 import { messageOf } from '../../domain/errors.ts';
 import type { Project } from '../../domain/project.ts';
-import { redactorFor } from '../../services/project-environment.ts';
+import { checkoutOf, redactorFor } from '../../services/project-environment.ts';
 import { Projects } from '../../services/projects.ts';
 import { openStore } from '../../store/store.ts';
 import { chatChecks } from './chat.ts';
