@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { asCommand } from './pasted-command.ts';
 
 const text = z.string().trim().min(1);
 
@@ -10,7 +11,11 @@ const SERVICE_FORMS = 'write `postgres`, `redis`, `{start: COMMAND, ready: COMMA
 const serviceSchema = z.union(
   [
     z.enum(PRESETS),
-    z.strictObject({ start: text, ready: text.optional(), waitSeconds: z.int().positive().optional() }),
+    z.strictObject({
+      start: asCommand(text),
+      ready: asCommand(text).optional(),
+      waitSeconds: z.int().positive().optional(),
+    }),
     z.strictObject({ port: z.int().min(1).max(65535) }),
   ],
   { error: SERVICE_FORMS },

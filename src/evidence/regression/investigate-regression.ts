@@ -1,7 +1,6 @@
 import type { Memo, Probe, RegressionReport } from '../../domain/evidence.ts';
 import {
   describeReproduction,
-  type FrozenFile,
   frozenFiles,
   frozenPaths,
   type Reproduction,
@@ -10,7 +9,6 @@ import {
 import { firstLine, plural, shortSha } from '../../domain/text.ts';
 import { isCheckPath } from '../../workspace/ecosystems/paths.ts';
 import { GitError } from '../../workspace/git/git.ts';
-import { changedPaths, overlay } from '../../workspace/git/trees.ts';
 import { setPhase } from '../../workspace/progress.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import type { EnvironmentFault } from '../faults/environment-fault.ts';
@@ -19,6 +17,7 @@ import { type Baseline, type Failed, type Measurement, measure, STEADY_RUNS } fr
 import { type Blame, blame, parentOf } from './blame.ts';
 import { BrokenTests } from './broken-tests.ts';
 import type { Leads } from './clues.ts';
+import { exposingTests } from './exposing-tests.ts';
 import { firstBad } from './first-bad.ts';
 import { Groundwork } from './groundwork.ts';
 import { type Lanes, lanesFor, repeatsSideBySide } from './lanes.ts';
@@ -121,18 +120,6 @@ async function passedByLuck(search: RegressionSearch, good: number, candidates: 
   return (await prober.confirm(graph.sha(witness))).outcome === 'bad';
 }
 
-/** Whether the culprit only brought the test that shows the bug: with today's test, its parent fails too. */
-async function onlyExposed(search: RegressionSearch, found: Blame, checks: FrozenFile[]): Promise<boolean> {
-  if (found.outcome !== 'culprit' || found.revert || checks.length === 0) return false;
-  const { mirror, graph, prober } = search;
-  const parent = parentOf(search, graph.find(found.culprit.sha) ?? 0);
-  if (parent === undefined) return false;
-  const before = graph.sha(parent);
-  const changed = await changedPaths(mirror, before, found.culprit.sha);
-  if (!checks.some(({ path }) => changed.includes(path))) return false;
-  return (await prober.judge(before, await overlay(mirror, before, checks))).outcome === 'bad';
-}
-
 function startOver(investigation: Investigation, doubted: boolean, checks: Check[]): Promise<Finding> {
   investigation.progress.probes.clear();
   investigation.progress.remarks.clear();
@@ -175,13 +162,16 @@ async function findCulprit(investigation: Investigation, doubted: boolean, check
     frozen: frozenPaths(frozen),
     brokenTests: (tree) => tests.count(tree),
   });
-  if (!(await onlyExposed(search, found, carried))) {
+  const exposing = trials.carriesEverywhere
+    ? null
+    : await exposingTests(search, found, checks, frozenFiles(request.reproduction));
+  if (!exposing) {
     return (suspected && (await onlyBeganToNeed(workspaces.mirror, suspected.fault, found))) ?? found;
   }
   context.report(
     "That commit only brought the test that shows the bug; searching again, with today's test throughout.",
   );
-  trials.carry(checks, true);
+  trials.carry(exposing, true);
   return startOver(investigation, doubted, []);
 }
 

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { succeeded } from '../../domain/command.ts';
-import { type FrozenFile, frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import { type FrozenFile, frozenFiles, frozenPaths, type Reproduction } from '../../domain/reproduction.ts';
 import { firstLine, truncate } from '../../domain/text.ts';
 import { missingBeyond } from '../../workspace/git/full-tree.ts';
 import { GitError } from '../../workspace/git/git.ts';
@@ -84,6 +84,10 @@ export class Trials {
   /** The time that all trials took, those before a crash included. */
   readonly spentMs = (): number => [...this.durations.values()].reduce((sum, ms) => sum + ms, 0);
 
+  get carriesEverywhere(): boolean {
+    return this.carried.everywhere;
+  }
+
   /** From now on `checks` are added to the trees that lack them or, with `everywhere`, laid over all. */
   carry(checks: Check[], everywhere: boolean): void {
     this.carried = { checks, everywhere };
@@ -150,11 +154,10 @@ export class Trials {
     if (succeeded(run)) return { result: 'passed', ...ran };
     const [lacking] = await missingBeyond(this.workspaces.mirror, workspace.workTree.missing, this.base);
     if (lacking) return notRun(`its ${lacking.kind} ${lacking.path} is missing, as ${lacking.reason}`);
-    const frozenPaths = frozenFiles(this.reproduction).map(({ path }) => path);
     return {
       result: 'failed',
       ...ran,
-      symptom: symptomOf(run, frozenPaths),
+      symptom: symptomOf(run, frozenPaths(frozenFiles(this.reproduction))),
       unusable: whyUnusable(this.reproduction, run, this.complaint),
       loaded: loaded.length > LOADED_LIMIT ? [] : loaded,
     };

@@ -1,4 +1,5 @@
 import { type FrozenFile, frozenFiles, type Reproduction, textOf } from '../../domain/reproduction.ts';
+import { isTestPath } from '../../workspace/ecosystems/paths.ts';
 import { splitNul } from '../../workspace/git/git.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { type OwnFile, OwnFiles } from './own-files.ts';
@@ -6,7 +7,9 @@ import { createRepository, freezeFile } from './repository.ts';
 import { targetsOf } from './test-selection.ts';
 
 /** A committed file of the reproduction's, as it is on the base. Older commits may lack it. */
-export type Check = Pick<OwnFile, 'isEntry' | 'needs'> & { file: FrozenFile };
+export type Check = Pick<OwnFile, 'role' | 'needs'> & { file: FrozenFile };
+
+const TEST_LIMIT = 20;
 
 /** The committed tests and scripts that the reproduction runs, with what they and its frozen files load. */
 export async function committedChecks(
@@ -36,10 +39,10 @@ export async function committedChecks(
   const search = new OwnFiles(repository);
   await search.find(await targetsOf(repository, reproduction.command, dir), [...frozen.values()]);
   const checks: Check[] = [];
-  for (const { path, isEntry, needs, tests } of search.own.values()) {
+  for (const { path, role, needs, tests } of search.own.values()) {
     const content = frozen.has(path) ? null : await bytes(path);
     if (!content) continue;
-    checks.push({ isEntry, needs, file: tests ? { path, content: tests, form: 'tests' } : freezeFile(path, content) });
+    checks.push({ role, needs, file: tests ? { path, content: tests, form: 'tests' } : freezeFile(path, content) });
   }
   return checks;
 }
@@ -62,8 +65,21 @@ export async function checksLacking(
     }
     return lacking;
   };
-  const entries = await lackingOf(checks.filter(({ isEntry }) => isEntry));
+  const entries = await lackingOf(checks.filter(({ role }) => role === 'entry'));
+  const suite = checks.filter(({ role }) => role === 'suite').map(({ file }) => file);
+  if (!hasFrozenFiles && ![...present].some((path) => isTestPath(path) || suite.some((file) => file.path === path)))
+    entries.push(...suite);
   // A commit that runs its own version of the test has its own helpers too.
   if (entries.length === 0 && !hasFrozenFiles) return [];
-  return [...entries, ...(await lackingOf(checks.filter(({ isEntry }) => !isEntry)))];
+  return [...entries, ...(await lackingOf(checks.filter(({ role }) => role === 'loaded')))];
+}
+
+/** Today's version of the tests among `paths`. */
+export async function testsAmong(mirror: Mirror, base: string, paths: string[]): Promise<Check[]> {
+  const checks: Check[] = [];
+  for (const path of paths.filter(isTestPath).slice(0, TEST_LIMIT)) {
+    const bytes = await mirror.readFile(base, path);
+    if (bytes) checks.push({ role: 'entry', needs: [], file: freezeFile(path, bytes) });
+  }
+  return checks;
 }

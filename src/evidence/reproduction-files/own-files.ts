@@ -16,8 +16,8 @@ import { covers, type Selection, type Targets, termsDeclared } from './test-sele
 /** A file that is part of the reproduction, and not of the product. */
 export interface OwnFile {
   path: string;
-  /** The command starts from it. The others are loaded. */
-  isEntry: boolean;
+  /** `entry`: the command names or selects it. `suite`: it is one of all the tests that a glob or a runner finds. */
+  role: 'entry' | 'suite' | 'loaded';
   /** The tests or helpers that it is needed for, in lower case. A version without them will not do. */
   needs: string[];
   /** Of a source file with tests inside: those tests. The rest of it is the product. */
@@ -44,6 +44,7 @@ const SCRIPT_MANIFESTS = gather(({ scripts }) => scripts?.manifest);
 /** Their files see what the others of the folder declare. */
 const SHARES_NAMES = filePattern('sharesNames');
 const FILE_LIMIT = 200;
+const YOUNG_SUITE = 8;
 
 /** Follows a command to the tests and scripts that it runs, and those to the helpers and fixtures that they load. */
 export class OwnFiles {
@@ -63,12 +64,12 @@ export class OwnFiles {
   /** `given` are known to be the reproduction's. */
   async find({ named, globbed, selections }: Targets, given: Pick<OwnFile, 'path' | 'tests'>[] = []): Promise<void> {
     const terms = selections.flatMap((selection) => selection.terms);
-    for (const file of given) this.own.set(file.path, { ...file, isEntry: true, needs: [] });
+    for (const file of given) this.own.set(file.path, { ...file, role: 'entry', needs: [] });
     for (const path of named) {
       if (await this.isScriptOfOwn(path)) await this.enter(path, terms);
       else this.product.add(path);
     }
-    // A glob or a bare runner takes whichever tests a commit has, so only new ones have to be brought to it.
+    this.enterSuite([...globbed].filter((path) => isCheckPath(path) && isCodePath(path)));
     for (const path of globbed) {
       if (this.changes?.changed.has(path) && (isCheckPath(path) || TOOL_FOLDER.test(path))) await this.enter(path, []);
     }
@@ -76,14 +77,20 @@ export class OwnFiles {
     // The loop also visits what it adds.
     for (const file of this.own.values()) {
       if (this.own.size > FILE_LIMIT) break;
-      if (isCodePath(file.path) || (file.isEntry && !file.path.includes('.'))) await this.follow(file);
+      if (isCodePath(file.path) || (file.role === 'entry' && !file.path.includes('.'))) await this.follow(file);
     }
   }
 
   private async enter(path: string, terms: string[], tests?: string): Promise<void> {
     if (this.own.has(path)) return;
     const needs = terms.length > 0 ? termsDeclared(tests ?? (await this.repository.read(path)), terms) : [];
-    this.own.set(path, { path, isEntry: true, needs, tests });
+    this.own.set(path, { path, role: 'entry', needs, tests });
+  }
+
+  /** Each commit runs whichever tests it has, so a suite matters only while it is young: before it, none would run. */
+  private enterSuite(paths: string[]): void {
+    if (this.changes || this.own.size > 0 || paths.length > YOUNG_SUITE) return;
+    for (const path of paths) if (!this.own.has(path)) this.own.set(path, { path, role: 'suite', needs: [] });
   }
 
   private async enterSelected(selection: Selection): Promise<void> {
@@ -94,7 +101,9 @@ export class OwnFiles {
     const byName = tests.filter((path) => isTestPath(path) && terms.includes(stemOf(path).toLowerCase()));
     const found = byName.length > 0 ? byName : await this.declaring(tests, terms);
     for (const path of found) await this.enterTests(path, terms);
-    if (found.length > 0 || !changes) return;
+    if (found.length > 0) return;
+    this.enterSuite(tests.filter(isTestPath));
+    if (!changes) return;
     const changed = tests.filter((path) => changes.changed.has(path));
     for (const path of changed) {
       if (TEST_CODE.test(await repository.read(path))) await this.enterTests(path, []);
@@ -146,7 +155,7 @@ export class OwnFiles {
       if (!(await this.isHelper(path, loader))) this.product.add(path);
       else {
         const needs = isCodePath(path) ? namesUsed(await this.repository.read(path), text) : [];
-        this.own.set(path, { path, isEntry: false, needs: needs.map((name) => name.toLowerCase()) });
+        this.own.set(path, { path, role: 'loaded', needs: needs.map((name) => name.toLowerCase()) });
       }
     }
   }
@@ -161,10 +170,15 @@ export class OwnFiles {
     const used = [...identifiersIn(text)].filter((name) => !name.startsWith('Test'));
     const declarations = used.flatMap((name) => [`func ${name}(`, `type ${name} `, `var ${name} `, `const ${name} `]);
     const found: string[] = [];
-    for (const path of await this.repository.containing(['func TestMain(', ...declarations], beside)) {
+    const declaring = await this.repository.containing(declarations, beside);
+    for (const path of new Set([...declaring, ...beside.filter((other) => this.isChanged(other))])) {
       const lines = (await this.repository.read(path)).split('\n');
       const declares = (start: string): boolean => lines.some((line) => line.startsWith(start));
-      if (declarations.some(declares) || (this.isChanged(path) && declares('func TestMain('))) found.push(path);
+      // Methods, and names declared in a group.
+      const others = lines.flatMap((line) => /^(?:func \(.*?\) (?=\w+\()|\t(?=\w+ += ))(\w+)/.exec(line)?.[1] ?? []);
+      const isHelper = !declares('func Test') && others.some((name) => used.includes(name));
+      const isForAll = declares('func TestMain(') || declares('func init(');
+      if ((this.isChanged(path) && (isHelper || isForAll)) || declarations.some(declares)) found.push(path);
     }
     return found;
   }

@@ -3,6 +3,7 @@ import picomatch from 'picomatch';
 import { simpleCommands } from '../../domain/shell-words.ts';
 import { isRecord } from '../../text/is-record.ts';
 import { commandPattern, gather, sourcesOfRunner } from '../../workspace/ecosystems/ecosystems.ts';
+import { isCodePath, isTestPath } from '../../workspace/ecosystems/paths.ts';
 import type { Repository } from './repository.ts';
 
 /** The tests that one call of a test runner picks. */
@@ -40,7 +41,7 @@ function termsOf(pattern: string): string[] {
     .map((choice) => choice.replace(/^\W*(Test\w+)\$?\/.*/, '$1').replace(/^(?:[a-z]\w*\.)+(?=[A-Z])/, ''))
     .map((choice) => choice.split(/[^\p{L}\p{N}_ -]+/u).sort((a, b) => b.length - a.length)[0] ?? '')
     .map((term) => term.trim().toLowerCase())
-    .filter((term) => /\D/.test(term));
+    .filter((term) => /\D/.test(term) && term !== 'auto');
 }
 
 function withoutLauncher(words: string[]): string[] {
@@ -91,11 +92,16 @@ class CommandReader implements Targets {
       await this.readTask(words, dir, depth + 1);
     }
     // A task that shows how it runs the tests says more than its name does.
-    if (this.selections.length + this.globbed.size === before) this.select(words, dir, files.length > 0);
+    if (this.selections.length + this.globbed.size === before)
+      this.select(
+        words,
+        dir,
+        files.some((path) => isTestPath(path) && isCodePath(path)),
+      );
   }
 
   private filesOf(word: string, dir: string): string[] {
-    const bare = word.replace(/^-[\w.-]+=|^[<@]/, '').replace(/::.*|:\d+$/s, '');
+    const bare = word.replace(/^[\w.-]+=|^[<@]/, '').replace(/::.*|:\d+$/s, '');
     if (/[*?{]/.test(bare) && /^[^\s!]{1,200}$/.test(bare)) {
       const matches = picomatch(posix.join(dir, bare));
       const found = this.repository.paths.filter((path) => matches(path));
@@ -133,7 +139,8 @@ class CommandReader implements Targets {
     for (const [at, word] of words.entries()) {
       const previous = words[at - 1] ?? '';
       const folder = posix.join(dir, word.replace(/\/?\.\.\.$/, '')).replace(/\/$/, '');
-      if (at === 0 || at === task) continue;
+      // Before the task, `--filter` picks a package.
+      if (at === 0 || at === task || (at < task && !word.startsWith('-D'))) continue;
       if (word.startsWith('-')) terms.push(...termsOf(SELECTS.exec(word)?.[1] ?? ''));
       else if (SELECTS.test(previous) && !previous.includes('=') && !(isNodeTest && previous === '--test')) {
         terms.push(...termsOf(word));

@@ -3,6 +3,7 @@ import { createRedactor } from '../../../src/domain/redact.ts';
 import { prove } from '../../../src/evidence/proof/prove.ts';
 import { uncommittedFiles } from '../../../src/evidence/reproduction-files/uncommitted.ts';
 import { readWorkingTree } from '../../../src/evidence/reproduction-files/working-tree.ts';
+import { diffTrees, overlay } from '../../../src/workspace/git/trees.ts';
 import { investigate, jsonMemo, watchedWorkspaces } from '../../support/regression.ts';
 import { createRepo, writeFiles } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
@@ -28,6 +29,26 @@ describe('a fault of the environment', async () => {
     const report = await investigate(workspaces, { command });
     expect(report).toMatchObject({ outcome: 'unusable-reproduction', remedy: expect.stringMatching(remedy) });
     expect(report.reproRuns).toBeLessThanOrEqual(2);
+  });
+
+  it('is named when a service does not start', async () => {
+    const services = { prices: { start: 'echo no licence; exit 3', ready: 'false' } };
+    expect(await investigate(await watchedWorkspaces(dir, { services }))).toMatchObject({
+      outcome: 'unusable-reproduction',
+      summary: expect.stringMatching(/prices.*no licence.*`services`/),
+    });
+  });
+
+  it.each([
+    ['unfinished', /SHOP_KEY/, `: "\${SHOP_KEY:?}" && ${CHECK}`],
+    ['failed', /runs no test/, `${CHECK} && node --test`],
+  ])('makes a proof %s: %s', async (outcome, summary, command) => {
+    const { mirror } = workspaces;
+    const base = await mirror.resolve();
+    const patch = await diffTrees(mirror, base, await overlay(mirror, base, [{ path: 'app.sh', content: 'echo 42' }]));
+    const reproduction = { kind: 'command', author: 'operator', command, files: [] };
+    const proof = await prove(workspaces, { base, patch, reproduction, complaint: 'Wrong' }, { memo: jsonMemo() });
+    expect(proof).toMatchObject({ outcome, summary: expect.stringMatching(summary) });
   });
 
   it('in set-up comes with its error, and with advice on set-up', async () => {
@@ -101,4 +122,14 @@ it('a Rust test inside a source file leads to a proven fix, without the edit bes
   );
   expect(proof).toMatchObject({ outcome: 'proven', flags: [] });
   expect(String(await workspaces.mirror.readFile(proof.tree, 'src/lib.rs'))).toBe(lib('price * count') + tests);
+});
+
+it.each([
+  ['is the first test', {}],
+  ['joins others', Object.fromEntries([...'abcdefghi'].map((name) => [`test/${name}.sh`, 'true']))],
+])('a committed test that only a glob finds, and that %s, leads to the commit with the bug', async (_, others) => {
+  const bug = { 'test/z.sh': CHECK };
+  const { shas, workspaces } = await history({ 'app.sh': 'echo 42', ...others }, { 'app.sh': 'echo 41' }, bug);
+  const report = await investigate(workspaces, { command: 'for t in test/*.sh; do sh "$t" || exit 1; done' });
+  expect(report).toMatchObject({ outcome: 'culprit', culprit: { sha: shas[1] } });
 });
