@@ -60,7 +60,7 @@ export class WorkspaceFactory {
     const { project, mirror, environment, cache } = this;
     this.recipe ??= recipeKey(project, environment.secrets.version);
     const { recipe } = this;
-    const slot = kind === 'kept' ? await Slot.take<KeptState>(cache.slots) : null;
+    const slot = kind === 'kept' ? await Slot.take<KeptState>(cache.slotsFor(project)) : null;
     try {
       const state = slot?.state?.recipe === recipe ? slot.state : null;
       const workTree = await WorkTree.create(

@@ -44,9 +44,6 @@ export interface WorkspaceParts extends Pick<InstallerParts, 'workTree' | 'recip
   slot: Slot<KeptState> | null;
 }
 
-/** Death by a signal, which may have cut a build short. */
-const LOWEST_SIGNAL_EXIT = 129;
-
 const isOurs = (author: Author): boolean => author === 'operator' || author === 'repository';
 
 /** A workspace in which the project's commands run: set up when needed, and always through the sandbox. */
@@ -59,8 +56,7 @@ export class Workspace {
   private readonly outputs: BuildOutputs;
   /** Null while the files are in no known state. */
   private current: Checkout | null = null;
-  /** Whether a command may have left a build half written. */
-  private interrupted = false;
+  private lastRunFinished = true;
   private published = '';
 
   constructor(private readonly parts: WorkspaceParts) {
@@ -72,6 +68,11 @@ export class Workspace {
     this.outputs = new BuildOutputs(workTree, cache, recipe, trusted);
     const runSetUp = (packages: string, signal?: AbortSignal): Promise<RunResult> => this.runSetUp(packages, signal);
     this.installer = new Installer({ ...parts, outputs: this.outputs, runSetUp });
+  }
+
+  /** Whether the set-up built the source, so that it may have to run again after any checkout. */
+  get setUpBuilds(): boolean {
+    return (this.installer.install?.serves ?? 'any-tree') !== 'any-tree';
   }
 
   /** Takes over the files that the last workspace in its slot left. */
@@ -89,7 +90,7 @@ export class Workspace {
     if (!current) installer.install = null;
     const installed = await installer.carry(next);
     const strays = current && without(await workTree.strays({ emptyFolders: true }), installed);
-    const built = current && strays && !this.interrupted ? await this.carryBuilds(strays, current, next) : [];
+    const built = current && strays ? await this.carryBuilds(strays, current, next) : [];
     const kept = [...installed, ...built];
     const isClean = strays !== null && without(strays, built).length === 0;
     // Without a sandbox, a command may have changed the repository too.
@@ -97,8 +98,7 @@ export class Workspace {
       workTree.holds === tree && current?.commit === commit && this.parts.environment.sandbox.missing === null;
     if (!isClean || !isInPlace) await workTree.checkout(commit, tree, isClean ? null : kept.map(exactPattern));
     await this.emptyScratch();
-    if (!current || this.interrupted || current.tree !== tree) await outputs.seed(next, kept);
-    this.interrupted = false;
+    if (current?.tree !== tree) await outputs.seed(next, kept);
     this.current = next;
   }
 
@@ -156,7 +156,7 @@ export class Workspace {
 
   private async publishBuilds({ line }: Command): Promise<void> {
     const occasion = `${this.current?.manifests} ${line}`;
-    if (!this.current || this.interrupted || this.published === occasion) return;
+    if (!this.current || !this.lastRunFinished || this.published === occasion) return;
     this.published = occasion;
     await this.outputs.publish(this.current);
   }
@@ -170,22 +170,24 @@ export class Workspace {
 
   private async execute(request: SandboxRequest): Promise<RunResult> {
     const compilers = await this.outputs.access();
-    const wasInterrupted = this.interrupted;
-    this.interrupted = true;
-    const full = {
-      ...request,
-      env: { ...compilers.env, ...request.env },
-      writable: [...request.writable, compilers.writable],
-      readOnly: [...request.readOnly, ...compilers.readOnly],
-    };
-    const { environment, trusted } = this.parts;
-    const run = await (request.allowHosts && this.current
-      ? environment.setUp(full, this.workTree, { ...this.current, trusted })
-      : environment.run(full, this.workTree));
+    let run: RunResult | null = null;
+    try {
+      const full = {
+        ...request,
+        env: { ...compilers.env, ...request.env },
+        writable: [...request.writable, compilers.writable],
+        readOnly: [...request.readOnly, ...compilers.readOnly],
+      };
+      const { environment, trusted } = this.parts;
+      run = await (request.allowHosts && this.current
+        ? environment.setUp(full, this.workTree, { ...this.current, trusted })
+        : environment.run(full, this.workTree));
+    } finally {
+      this.lastRunFinished = this.outputs.noteRun(run);
+    }
     if (this.parts.slot?.isHeld === false) {
       throw new UnavailableError("The project's cache was cleared during a run: clear it only while nothing runs.");
     }
-    this.interrupted = wasInterrupted || run.outcome === 'timed-out' || (run.exitCode ?? 0) >= LOWEST_SIGNAL_EXIT;
     return run;
   }
 

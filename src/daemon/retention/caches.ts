@@ -31,8 +31,5 @@ export async function expireCaches({ config, home }: Settings): Promise<void> {
   await expireDigests(join(home, 'cache', 'locate'), time);
   // Release 0.1.0 kept its packages in the first.
   for (const folder of ['packages', 'projects']) await expireProjects(join(home, 'cache', folder), time);
-  for (const dir of await entriesOf(join(home, 'cache', 'projects'))) {
-    const { installs, builds } = new ProjectCache(dir);
-    await Promise.all([installs.expire(time), builds.expire(time)]);
-  }
+  for (const dir of await entriesOf(join(home, 'cache', 'projects'))) await new ProjectCache(dir).expire(time);
 }

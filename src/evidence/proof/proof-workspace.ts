@@ -75,8 +75,8 @@ export class ProofWorkspace {
     const ready = this.ready?.tree === tree ? this.ready : await this.prepare(tree);
     const result = await action();
     const strays = await this.workspace.workTree.strays();
-    // A checkout may cost a build, so a run that left no trace is not followed by one.
-    this.ready = this.workspace.project.setup && strays.join() === ready.strays.join() ? ready : null;
+    // A checkout may then cost a set-up, so a run that left no trace is not followed by one.
+    this.ready = this.workspace.setUpBuilds && strays.join() === ready.strays.join() ? ready : null;
     const rewrittenBySetUp = ready.strays.filter((path) => ready.tracked.has(path));
     const rewritten = [...new Set([...rewrittenBySetUp, ...strays.filter((path) => ready.tracked.has(path))])];
     for (const path of rewritten) this.rewritten.set(tree, (this.rewritten.get(tree) ?? new Set<string>()).add(path));

@@ -1,6 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { RunResult } from '../../domain/command.ts';
 import type { BuildRules, BuiltTree } from '../ecosystems/ecosystem.ts';
 import { gather } from '../ecosystems/ecosystems.ts';
 import type { WorkTree } from '../git/work-tree.ts';
@@ -10,6 +11,8 @@ import type { ProjectCache } from './project-cache.ts';
 
 const RULES: BuildRules[] = gather(({ cache }) => cache?.builds);
 const COMPILER_CACHES = gather(({ cache }) => Object.entries(cache?.compilerCaches ?? {}));
+
+const LOWEST_SIGNAL_EXIT = 129;
 
 interface Change {
   path: string;
@@ -30,6 +33,8 @@ function changesBetween(from: Checkout, to: Checkout): Change[] {
 export class BuildOutputs {
   private readonly ownCompilers: string;
   private linked = false;
+  /** The tools whose outputs a command may have left half written. */
+  private readonly unfinished = new Set<BuildRules>();
 
   constructor(
     private readonly workTree: WorkTree,
@@ -51,11 +56,13 @@ export class BuildOutputs {
    */
   async carry(strays: string[], from: Checkout, to: Checkout): Promise<string[]> {
     const untracked = strays.filter((path) => !from.files.has(path));
+    const usable = RULES.filter((rules) => !this.unfinished.has(rules));
+    this.unfinished.clear();
     if (untracked.length === 0) return [];
     const restored = strays.filter((path) => from.files.has(path)).map((path) => ({ path, removed: false }));
     const changes = [...changesBetween(from, to), ...restored];
     const carried: string[] = [];
-    for (const rules of RULES) {
+    for (const rules of usable) {
       const outputs = await rules.outputs(untracked, this.view(to));
       const kept = outputs.filter((output) => !changes.some((change) => rules.spoiledBy?.(change, output)));
       for (const output of kept) {
@@ -66,6 +73,15 @@ export class BuildOutputs {
       carried.push(...kept);
     }
     return carried;
+  }
+
+  /** Notes how a command ended; null if it was stopped. Returns whether it ended by itself. */
+  noteRun(run: RunResult | null): boolean {
+    const wasKilled = run === null || run.outcome === 'timed-out' || (run.exitCode ?? 0) >= LOWEST_SIGNAL_EXIT;
+    for (const rules of RULES) {
+      if ((wasKilled && !rules.survivesKill) || rules.failed?.test(run?.output ?? '')) this.unfinished.add(rules);
+    }
+    return !wasKilled;
   }
 
   /** Removes the outputs that a run would read in place of their sources. */

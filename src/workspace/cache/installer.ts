@@ -96,8 +96,14 @@ export class Installer {
       );
     }
     const failed = await this.parts.setUpTrusted(checkout.commit, signal);
-    if (failed?.outcome === 'timed-out') return failed;
+    // A patch may mend the set-up.
+    if (failed && (failed.outcome === 'timed-out' || (await this.isCommitItself(checkout, strays)))) return failed;
     return (await this.restore(checkout, strays)) ? null : this.run(checkout, strays, signal);
+  }
+
+  private async isCommitItself({ commit, tree, files }: Checkout, strays: string[]): Promise<boolean> {
+    if (strays.some((path) => files.has(path) || decidesInstall(path))) return false;
+    return tree === commit || tree === (await this.parts.workTree.mirror.treeOf(commit));
   }
 
   private fits(facts: InstallFacts, { manifests, files }: Checkout): boolean {

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Project } from '../../domain/project.ts';
@@ -14,6 +15,10 @@ const VARIABLES = gather(({ sandbox }) => [
   ...(sandbox?.flagVariables ?? []),
   ...Object.keys(sandbox?.toolchains ?? {}),
 ]);
+const WITHOUT_OWN_VERSION = new Map(gather(({ cache }) => Object.entries(cache?.withoutOwnVersion ?? {})));
+
+/** In full, since a patch could be made to collide with a short one. */
+const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex');
 
 /** A tree that a workspace holds, with what the caches need to know of it. */
 export interface Checkout {
@@ -30,7 +35,20 @@ export async function describeCheckout(mirror: Mirror, commit: string, tree: str
   const full = own.some(({ mode }) => mode === '160000') ? (await fullTree(mirror, tree)).tree : tree;
   const entries = full === tree ? own : await mirror.entries(full);
   const files = new Map(entries.map((entry) => [entry.path, entry]));
-  return { commit, tree, fullTree: full, files, manifests: dependencyKey(entries) };
+  return { commit, tree, fullTree: full, files, manifests: await manifestsKey(mirror, full, entries) };
+}
+
+/** A release that only raises the project's own version needs no new install. */
+async function manifestsKey(mirror: Mirror, tree: string, entries: TreeEntry[]): Promise<string> {
+  const unversioned = async (entry: TreeEntry): Promise<TreeEntry> => {
+    const blob = await mirror.once(entry.blob, `unversioned ${entry.path}`, async () => {
+      const text = (await mirror.readFile(tree, entry.path))?.toString('latin1');
+      return text === undefined ? entry.blob : sha256(WITHOUT_OWN_VERSION.get(entry.path)?.(text) ?? text);
+    });
+    return { ...entry, blob };
+  };
+  const versioned = await Promise.all(entries.filter(({ path }) => WITHOUT_OWN_VERSION.has(path)).map(unversioned));
+  return dependencyKey([...versioned, ...entries.filter(({ path }) => !WITHOUT_OWN_VERSION.has(path))]);
 }
 
 /** Changes with all that decides what a set-up does, but for the tree. */
@@ -47,5 +65,5 @@ export function recipeKey(project: Project, copiedFiles: string): string {
 export function inputsKey(files: Checkout['files'], inputs: string[]): string {
   const folders = new Set(inputs.map(dirname).filter((folder) => folder !== '.'));
   const beside = folders.size === 0 ? [] : [...files.keys()].filter((path) => folders.has(dirname(path)));
-  return digest(JSON.stringify([inputs.map((path) => files.get(path)), beside]));
+  return sha256(JSON.stringify([inputs.map((path) => files.get(path)), beside]));
 }

@@ -1,8 +1,12 @@
+import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Project } from '../../domain/project.ts';
+import { digest } from '../../text/digest.ts';
+import { Slot } from './slots.ts';
 import { Snapshots } from './snapshots.ts';
 
 const KEPT_INSTALLS = 12;
-const KEPT_BUILDS = 2;
+const KEPT_BUILDS = 4;
 
 /** What a set-up did, and so which trees it may serve. Paths are relative to the workspace's folder. */
 export interface InstallFacts {
@@ -24,7 +28,6 @@ export class ProjectCache {
   readonly packages: string;
   /** Compilers' caches that are keyed by content. */
   readonly compilers: string;
-  readonly slots: string;
   readonly locks: string;
   readonly installs: Snapshots<InstallFacts>;
   /** Compiled third-party packages, by the toolchains that compiled them. */
@@ -33,9 +36,20 @@ export class ProjectCache {
   constructor(readonly dir: string) {
     this.packages = join(dir, 'packages');
     this.compilers = join(dir, 'compilers');
-    this.slots = join(dir, 'slots');
     this.locks = join(dir, 'locks');
     this.installs = new Snapshots(join(dir, 'installs'), KEPT_INSTALLS);
     this.builds = new Snapshots(join(dir, 'builds'), KEPT_BUILDS);
+  }
+
+  /** Each package of a monorepo has slots of its own. */
+  slotsFor({ dir = '' }: Project): string {
+    return join(this.dir, 'slots', digest(dir));
+  }
+
+  /** Removes the installs, builds and slots that were made before `time`. */
+  async expire(time: Date): Promise<void> {
+    await Promise.all([this.installs.expire(time), this.builds.expire(time)]);
+    const slots = join(this.dir, 'slots');
+    for (const name of await readdir(slots).catch(() => [])) await Slot.expire(join(slots, name), time);
   }
 }

@@ -25,7 +25,7 @@ export async function listFolder(folder: string): Promise<{ folders: string[]; f
 }
 
 /** For a tool that can reuse only the folders `names` of its outputs. */
-export function allBut(names: RegExp): BuildRules['results'] {
+export function allBut(names: RegExp): (folder: string) => Promise<string[]> {
   return async (folder) => {
     const { folders, files } = await listFolder(folder);
     return [...files, ...folders.filter((name) => !names.test(name))];

@@ -190,6 +190,8 @@ export interface SandboxNeeds {
 export interface CacheRules {
   /** An install is not reused once one of these programs has changed. */
   programs?: string[];
+  /** For manifests at the root: the text without the project's own version, on which no install depends. */
+  withoutOwnVersion?: Record<string, (text: string) => string>;
   /** Folders of the home with downloads that the tool must be able to write. A set-up starts with the last saved. */
   downloads?: string[];
   /** What among those was built from the source, relative to the home. */
@@ -216,6 +218,10 @@ export interface BuildRules {
   spoiledBy?(change: { path: string; removed: boolean }, output: string): boolean;
   /** What in an output could pass for a result of the next run, such as a program or a test report. */
   results?(folder: string): Promise<string[]>;
+  /** The tool records a step only once it is whole, so its outputs may stay after a run that was cut short. */
+  survivesKill?: boolean;
+  /** In the output of a build that stopped halfway, after which the tool may miss what is left to do. */
+  failed?: RegExp;
   /** The tool cannot tell apart two versions of a file from the same second. */
   wholeSeconds?: boolean;
   /** A run reads these outputs and not their sources. */

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it, vi } from 'vitest';
+import { withProofWorkspace } from '../../../src/evidence/proof/proof-workspace.ts';
 import { overlay } from '../../../src/workspace/git/trees.ts';
 import { createProject, trial, trialIn } from './harness.ts';
 
@@ -65,11 +66,22 @@ it.each([
   ['an edit', { 'A.java': '2' }, '', 'target/classes/A.class\n'],
   ['a deletion', { 'B.java': null }, '', ''],
   ['a new pom', { 'pom.xml': '2' }, '', ''],
+  ['a failed build', { 'A.java': '2' }, 'echo COMPILATION ERROR', ''],
   ['a killed build', { 'A.java': '2' }, 'kill -KILL $$', ''],
 ])("after %s, knows what of Maven's output to keep", async (_, change, ending, kept) => {
   const { workspaces, commits } = await createProject({}, { 'pom.xml': '', 'A.java': '1', 'B.java': '' }, change);
   await trialIn(workspaces, 'kept', commits[0], `${MAVEN_BUILD}; ${ending}`);
   expect(await trialIn(workspaces, 'kept', commits[1], 'find target -type f 2>/dev/null')).toBe(kept);
+});
+
+it("clears Gradle's test results before each run of a proof, so that none is answered by the one before", async () => {
+  const { workspaces, commits } = await createProject({ setup: 'true' }, { 'build.gradle': '' });
+  const line = 'ls build; mkdir -p build/classes build/test-results; touch build/classes/a build/test-results/a';
+  await withProofWorkspace(workspaces, commits[0], undefined, async (workspace) => {
+    const run = async () => (await workspace.test(commits[0], { line, author: 'operator' })).run.output;
+    await run();
+    expect([await run(), await run()]).toEqual(['classes\n', 'classes\n']);
+  });
 });
 
 it('writes only the files that differ, also after a run whose reads were watched', async () => {

@@ -1,17 +1,19 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { prove } from '../../../src/evidence/proof/prove.ts';
-import { recipeKey } from '../../../src/workspace/cache/keys.ts';
+import { digest } from '../../../src/text/digest.ts';
+import { describeCheckout, recipeKey } from '../../../src/workspace/cache/keys.ts';
+import { ProjectCache } from '../../../src/workspace/cache/project-cache.ts';
 import { diffTrees, overlay } from '../../../src/workspace/git/trees.ts';
-import { dependencyKey } from '../../../src/workspace/sandbox/dependencies.ts';
 import { writeFiles } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
 import { createProject, trial, trialIn } from './harness.ts';
 
 const INSTALL = 'mkdir node_modules && cp package-lock.json node_modules/dep';
 const HISTORY = [{ 'package-lock.json': 'v1', 'app.txt': 'one' }, { 'app.txt': 'two' }, { 'package-lock.json': 'v2' }];
+const SLOT = `slots/${digest('')}/0`;
 const deadProcess = () => `${spawnSync('true').pid}-0-0`;
 const withFiles = ({ mirror }, commit, files) =>
   overlay(
@@ -102,19 +104,68 @@ describe('an install', () => {
     const { workspaces, commits, home } = await createProject({ setup: INSTALL }, ...HISTORY);
     await trialIn(workspaces, 'kept', commits[0], 'true');
     const cache = join(home, 'cache');
-    renameSync(join(cache, 'slots/0/idle'), join(cache, 'slots/0', deadProcess()));
-    writeFiles(cache, { 'slots/0/workspace/tree/node_modules/dep': 'half', [`installs/${deadProcess()}/files/a`]: '' });
-    const manifests = dependencyKey(await workspaces.mirror.entries(commits[2]));
+    renameSync(join(cache, SLOT, 'idle'), join(cache, SLOT, deadProcess()));
+    writeFiles(cache, {
+      [`${SLOT}/workspace/tree/node_modules/dep`]: 'half',
+      [`installs/${deadProcess()}/files/a`]: '',
+    });
+    const { manifests } = await describeCheckout(workspaces.mirror, commits[2], commits[2]);
     symlinkSync(deadProcess(), join(cache, 'locks', `${recipeKey(workspaces.project)}-${manifests}`));
     expect(await trialIn(workspaces, 'kept', commits[0], 'cat node_modules/dep')).toBe('v1');
     expect(await trialIn(workspaces, 'kept', commits[2], 'cat node_modules/dep')).toBe('v2');
-    expect(['slots', 'installs', 'locks'].map((name) => readdirSync(join(cache, name)).length)).toEqual([1, 2, 0]);
+    expect([dirname(SLOT), 'installs', 'locks'].map((name) => readdirSync(join(cache, name)).length)).toEqual([
+      1, 2, 0,
+    ]);
   });
+
+  it('expires with the slots that are free, and leaves one that is in use', async () => {
+    const { workspaces, commits, home, setUps } = await createProject({ setup: INSTALL }, HISTORY[0]);
+    const busy = await workspaces.open('kept');
+    await trialIn(workspaces, 'kept', commits[0], 'true');
+    const cache = new ProjectCache(join(home, 'cache'));
+    const expire = async (ms) => {
+      await cache.expire(new Date(Date.now() + ms));
+      return [readdirSync(cache.slotsFor(workspaces.project)), readdirSync(cache.installs.dir).length];
+    };
+    expect([await expire(-60_000), await expire(1000)]).toEqual([
+      [['0', '1'], 1],
+      [['0'], 0],
+    ]);
+    expect([await trial(busy, commits[0], 'cat node_modules/dep'), setUps()]).toEqual(['v1', 2]);
+  });
+
+  const pom = (own, parent, dependency) =>
+    `<project><!-- <a> --><parent><version>${parent}</version><relativePath/></parent><version>${own}</version>
+     <dependencies><dependency><version>${dependency}</version></dependency></dependencies></project>`;
+  const lock = (own, other) =>
+    JSON.stringify({ version: own, packages: { '': { version: own }, a: { version: other } } });
+
+  it.each([
+    ['pom.xml', pom(1, 1, 1), pom(2, 1, 1), 1],
+    ['pom.xml', pom(1, 1, 1), pom(1, 2, 1), 2],
+    ['pom.xml', pom(1, 1, 1), pom(2, 1, 2), 2],
+    ['pom.xml', pom(1, 1, `\${project.version}`), pom(2, 1, `\${project.version}`), 2],
+    ['package.json', '{"version": "1"}', '{"version": "2"}', 1],
+    ['package.json', '{', '{{', 2],
+    ['package-lock.json', lock('1', '1'), lock('2', '1'), 1],
+    ['package-lock.json', lock('1', '1'), lock('2', '2'), 2],
+  ])(
+    "is shared by two versions of %s only if they differ in the project's own version (%#)",
+    async (path, before, after, count) => {
+      const { workspaces, commits, setUps } = await createProject(
+        { setup: 'true' },
+        { [path]: before },
+        { [path]: after },
+      );
+      for (const commit of commits) await trialIn(workspaces, 'kept', commit, 'true');
+      expect(setUps()).toBe(count);
+    },
+  );
 
   it('gives no result from a slot that was cleared under it', async () => {
     const { workspaces, commits, home } = await createProject({}, HISTORY[0]);
     const workspace = await workspaces.open('kept');
-    rmSync(join(home, 'cache/slots/0', readdirSync(join(home, 'cache/slots/0')).sort()[0]));
+    rmSync(join(home, 'cache', SLOT, readdirSync(join(home, 'cache', SLOT)).sort()[0]));
     await expect(trial(workspace, commits[0], 'true')).rejects.toThrow(/cache was cleared/);
   });
 });

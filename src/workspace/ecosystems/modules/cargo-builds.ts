@@ -4,13 +4,14 @@ import type { BuildRules, BuiltTree } from '../ecosystem.ts';
 
 const FINGERPRINTS = '.fingerprint';
 const UNIT_FOLDERS = [FINGERPRINTS, 'build', 'deps'];
+const OWN_FILES = ['.rustc_info.json', 'CACHEDIR.TAG'];
 const HASH = /-([0-9a-f]{16})(?:\.|$)/;
 
 /** Cargo takes a vendored package to be the same for as long as its version is. */
 const isVendored = (path: string): boolean => basename(path) === '.cargo-checksum.json';
 
 /** Such as `debug`, or `x86_64-unknown-linux-musl/release`. */
-async function profilesIn(target: string, folder = '.', depth = 2): Promise<string[]> {
+async function profilesIn(target: string, folder = '.', depth = 3): Promise<string[]> {
   const { folders } = await listFolder(join(target, folder));
   if (folders.includes(FINGERPRINTS)) return [folder];
   if (depth === 0) return [];
@@ -19,14 +20,20 @@ async function profilesIn(target: string, folder = '.', depth = 2): Promise<stri
 
 /** The programs of an earlier tree would still run after a build that failed. Cargo links them again at no cost. */
 async function results(target: string): Promise<string[]> {
+  const profiles = await profilesIn(target);
   const programs: string[] = [];
-  for (const profile of await profilesIn(target)) {
+  for (const profile of profiles) {
     const { files, folders } = await listFolder(join(target, profile));
     const examples = folders.includes('examples') ? (await listFolder(join(target, profile, 'examples'))).files : [];
     const names = [...files, ...examples.filter((name) => !HASH.test(name)).map((name) => `examples/${name}`)];
     programs.push(...names.filter((name) => !name.startsWith('.')).map((name) => join(profile, name)));
   }
-  return ['tmp', ...programs];
+  const isCargos = (name: string): boolean =>
+    OWN_FILES.includes(name) || profiles.some((x) => x.split('/')[0] === name);
+  const leftByTests = Object.values(await listFolder(target))
+    .flat()
+    .filter((name) => !isCargos(name));
+  return [...leftByTests, ...programs];
 }
 
 /** Those that the manifests in the tree name are the project's own, as a library need not commit a lock file. */
@@ -60,6 +67,7 @@ export const cargoBuilds: BuildRules = {
   outputs: foldersBeside(['Cargo.toml'], ['target']),
   spoiledBy: ({ path }) => isVendored(path),
   results,
+  survivesKill: true,
   thirdParty: {
     applies: ({ paths }) => paths().some((path) => basename(path) === 'Cargo.toml') && !paths().some(isVendored),
     parts,

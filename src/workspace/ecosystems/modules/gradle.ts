@@ -1,9 +1,11 @@
-import { join } from 'node:path';
-import { foldersBeside } from '../build-folders.ts';
+import { basename, join } from 'node:path';
+import { allBut, foldersBeside } from '../build-folders.ts';
 import type { Ecosystem } from '../ecosystem.ts';
 import { proxyOptions } from './jvm.ts';
 
 const MANIFESTS = ['build.gradle', 'build.gradle.kts', 'settings.gradle', 'settings.gradle.kts'];
+
+const notCompiled = allBut(/^(classes|generated.*|resources|intermediates|kotlin|tmp)$/);
 
 /** Gradle has no task that only fetches. This one resolves other people's modules, and must for each class path. */
 const FETCH_TASK = [
@@ -57,7 +59,8 @@ export const gradle: Ecosystem = {
     builds: {
       outputs: foldersBeside(MANIFESTS, ['build', '.gradle']),
       // Without its results, a test task is out of date and runs again.
-      results: async () => ['test-results', 'reports', 'libs', 'install', 'distributions'],
+      results: async (folder) => (basename(folder) === 'build' ? notCompiled(folder) : []),
+      survivesKill: true,
     },
   },
 };

@@ -25,6 +25,18 @@ const FETCH =
   "mvn --batch-mode --fail-never clean test '-Dtest=*Test*#none' -DfailIfNoTests=false -Dsurefire.failIfNoSpecifiedTests=false";
 const REMOVE_TARGETS = "-type d -name target -prune -exec test -f {}/../pom.xml ';' -exec rm -rf {} +";
 
+/** The version that is a child of `<project>`. It stays where a dependency or a plugin may go by it. */
+function withoutOwnVersion(pom: string): string {
+  if (/<(version|.*[.-]version)>[^<]*\$\{(project\.|pom\.)?version\}/.test(pom)) return pom;
+  let depth = 0;
+  const tokens = /<!--.*?-->|<!\[CDATA\[.*?\]\]>|<version>[^<]*<\/version>|<\/?\w[^>]*>/gs;
+  return pom.replace(tokens, (tag) => {
+    if (tag.startsWith('<version>') && tag.endsWith('</version>')) return depth === 1 ? '' : tag;
+    if (!tag.startsWith('<!') && !tag.endsWith('/>')) depth += tag.startsWith('</') ? -1 : 1;
+    return tag;
+  });
+}
+
 const REPOSITORY = '.m2/repository';
 
 /** The folders of the artifacts that `mvn install` put in the local repository. */
@@ -83,6 +95,7 @@ export const maven: Ecosystem = {
   },
   cache: {
     programs: ['mvn'],
+    withoutOwnVersion: { 'pom.xml': withoutOwnVersion },
     downloads: [REPOSITORY, '.m2/wrapper'],
     builtAmongDownloads: installedLocally,
     holdsSourceCopy: async (_, home) => (await installedLocally(home)).length > 0,
@@ -91,6 +104,7 @@ export const maven: Ecosystem = {
       outputs: foldersBeside(['pom.xml'], ['target']),
       // Maven leaves what it made of a deleted file, and does not rebuild for a change of settings.
       spoiledBy: ({ path, removed }) => removed || /(^|\/)(pom\.xml|lombok\.config|\.mvn\/.*)$/.test(path),
+      failed: /COMPILATION ERROR/,
       results: allBut(/^((test-)?classes|maven-status|generated-.*)$/),
     },
   },

@@ -41,6 +41,19 @@ const setUp: Ecosystem['setUp'] = async (folder, installed) => {
   return { setup: needsPackages || root ? 'npm install --no-package-lock' : null, adapt };
 };
 
+/** In a workspace, another package may ask for the root's version. */
+function withoutOwnVersion(text: string): string {
+  try {
+    const manifest = JSON.parse(text);
+    if (manifest.workspaces) return text;
+    delete manifest.version;
+    delete manifest.packages?.['']?.version;
+    return JSON.stringify(manifest);
+  } catch {
+    return text;
+  }
+}
+
 /** For npm, Yarn 1 and pnpm. The last must not link its files, which a command could then write through. */
 function downloadFolders(dir: string): Variables {
   return {
@@ -229,5 +242,9 @@ export const npm: Ecosystem = {
     }),
     proxyVariables: ({ origin }) => ({ YARN_HTTP_PROXY: origin, YARN_HTTPS_PROXY: origin }),
   },
-  cache: { programs: ['node', 'npm', 'pnpm', 'yarn', 'bun'], builds: typescriptBuilds },
+  cache: {
+    programs: ['node', 'npm', 'pnpm', 'yarn', 'bun'],
+    withoutOwnVersion: { 'package.json': withoutOwnVersion, 'package-lock.json': withoutOwnVersion },
+    builds: typescriptBuilds,
+  },
 };

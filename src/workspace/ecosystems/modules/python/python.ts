@@ -259,6 +259,7 @@ export const python: Ecosystem = {
       outputs: async (untracked) => untracked.filter((path) => path.endsWith('/') && basename(path) === '__pycache__'),
       // Python takes a source of the same size and second for the same, and any folder that is left for a package.
       spoiledBy: ({ path }, output) => dirname(path) === dirname(output),
+      survivesKill: true,
       standsInForSource: true,
     },
   },
