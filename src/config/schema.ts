@@ -27,7 +27,9 @@ const retentionSection = {
   retention: z
     .strictObject({
       transcriptDays: days.default(90).describe("How long agents' transcripts are kept after a run's last work."),
-      cacheDays: days.default(30).describe("How long a machine keeps a project's unused packages, and search caches."),
+      cacheDays: days
+        .default(30)
+        .describe("How long a machine keeps a project's installs, builds and unused packages, and search caches."),
     })
     .prefault({}),
 };

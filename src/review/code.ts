@@ -22,7 +22,7 @@ export const DIFF_TREE = ['diff-tree', '-r', '-p', '-M', '-U8'];
 
 export function repositoryOf({ id, project, scope }: Review): RepoAtCommit {
   const own = scope.pull?.trusted === false ? { ...project, untrusted: true as const } : project;
-  return { runId: id, project: own, base: scope.head, underReview: scope.head };
+  return { runId: id, project: own, base: scope.head };
 }
 
 export async function patchOf({ records }: ReviewStores, id: string, { patch }: Pick<Scope, 'patch'>): Promise<string> {

@@ -27,8 +27,6 @@ export interface RepoAtCommit {
   runId: string;
   project: Project;
   base: string;
-  /** The commit that a review judges. Its code may write none of the project's caches. */
-  underReview?: string;
 }
 
 /** This worker's mirrors, forges, trackers and workspaces. All are caches: any worker can make them again. */
@@ -129,7 +127,7 @@ export class Projects {
       environment: environmentOf(this.settings, repository.project, sandbox),
       dir: this.workspacesOf(repository.runId),
       cacheDir,
-      underReview: repository.underReview,
+      reviewBase: await this.reviewBase(repository.runId),
     });
   }
 
@@ -162,6 +160,13 @@ export class Projects {
     const upstream = await this.mirror({ ...project, repo });
     await upstream.fetch();
     return mirror.borrowDefault(upstream);
+  }
+
+  /** Found by the run's id, since a review's agents ask for workspaces too. */
+  private async reviewBase(runId: string): Promise<string | undefined> {
+    const { reviews } = this.store;
+    const review = await reviews.find(runId);
+    return (review && (await reviews.get(review.id)).scope.base) ?? undefined;
   }
 
   private workspacesOf(runId: string): string {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { RunResult } from '../domain/command.ts';
 import type { Project } from '../domain/project.ts';
-import { recipeKey } from './cache/keys.ts';
+import { type Checkout, describeCheckout, recipeKey } from './cache/keys.ts';
 import { ProjectCache } from './cache/project-cache.ts';
 import { Slot } from './cache/slots.ts';
 import type { ProjectEnvironment } from './environment/project-environment.ts';
@@ -20,8 +20,8 @@ export interface FactoryParts {
   dir: string;
   /** What the project's workspaces share, across runs. */
   cacheDir: string;
-  /** A commit under review, which is not trusted even if a checkout's HEAD is on it. */
-  underReview?: string;
+  /** In a review, the commit before the change. What follows is not trusted, even if a checkout's HEAD is on it. */
+  reviewBase?: string;
 }
 
 /**
@@ -30,6 +30,8 @@ export interface FactoryParts {
  * `kept`: a trusted one that starts with the build of an earlier one.
  */
 export type WorkspaceKind = 'private' | 'trusted' | 'kept';
+
+const DEFAULT_BRANCH = 'refs/warroom/default';
 
 /** All that it takes to run one project's code at any commit. */
 export class WorkspaceFactory {
@@ -50,8 +52,9 @@ export class WorkspaceFactory {
 
   /** Whether `commit` is in the history of the default branch or a tag. Any other branch may hold a model's fix. */
   async trusts(commit: string): Promise<boolean> {
-    if (commit === this.parts.underReview) return false;
-    const outside = await this.mirror.try(['rev-list', '-1', commit, '--not', '--tags', 'refs/warroom/default', '--']);
+    const { reviewBase } = this.parts;
+    if (reviewBase && (await this.mirror.mergeBase(commit, reviewBase)) !== commit) return false;
+    const outside = await this.mirror.try(['rev-list', '-1', commit, '--not', '--tags', DEFAULT_BRANCH, '--']);
     return outside.exitCode === 0 && outside.stdout.length === 0;
   }
 
@@ -68,8 +71,8 @@ export class WorkspaceFactory {
         slot?.dir ?? join(this.parts.dir, workspaceName()),
         state !== null,
       );
-      const setUpTrusted = (commit: string, signal?: AbortSignal): Promise<RunResult | null> =>
-        this.setUpTrusted(commit, signal);
+      const setUpTrusted = (wanted: Checkout, signal?: AbortSignal): Promise<RunResult | null> =>
+        this.setUpTrusted(wanted, signal);
       const trusted = kind !== 'private';
       const workspace = new Workspace({ workTree, project, environment, cache, recipe, trusted, slot, setUpTrusted });
       if (state) await workspace.resume(state);
@@ -89,12 +92,20 @@ export class WorkspaceFactory {
     }
   }
 
-  /** Fills the caches for a private workspace, which cannot. */
-  private async setUpTrusted(commit: string, signal?: AbortSignal): Promise<RunResult | null> {
-    if (!(await this.trusts(commit))) return null;
-    return this.use(async (workspace) => {
+  /** Fills the caches for a private workspace, which cannot, from the nearest trusted commit if its manifests fit. */
+  private async setUpTrusted(wanted: Checkout, signal?: AbortSignal): Promise<RunResult | null> {
+    const commit = await this.nearestTrusted(wanted.commit);
+    if (!commit || (await describeCheckout(this.mirror, commit, commit)).manifests !== wanted.manifests) return null;
+    const failed = await this.use(async (workspace) => {
       await workspace.checkout(commit);
       return workspace.setUp(signal);
     }, 'trusted');
+    return commit === wanted.commit ? failed : null;
+  }
+
+  private async nearestTrusted(commit: string): Promise<string | null> {
+    if (await this.trusts(commit)) return commit;
+    const fork = await this.mirror.mergeBase(commit, this.parts.reviewBase ?? DEFAULT_BRANCH);
+    return fork && (await this.trusts(fork)) ? fork : null;
   }
 }

@@ -44,8 +44,8 @@ export interface InstallerParts {
   trusted: boolean;
   /** Runs the set-up command, with the package cache that it may write. */
   runSetUp(packages: string, signal?: AbortSignal): Promise<RunResult>;
-  /** Sets up a commit in a trusted workspace, if the commit is trusted. Returns the run if it failed. */
-  setUpTrusted(commit: string, signal?: AbortSignal): Promise<RunResult | null>;
+  /** Has a trusted workspace install the same manifests, if it can. Returns the run if it failed on this very commit. */
+  setUpTrusted(wanted: Checkout, signal?: AbortSignal): Promise<RunResult | null>;
 }
 
 const bare = (path: string): string => path.replace(/\/$/, '');
@@ -95,7 +95,7 @@ export class Installer {
         (await this.restore(checkout, strays)) ? null : this.run(checkout, strays, signal),
       );
     }
-    const failed = await this.parts.setUpTrusted(checkout.commit, signal);
+    const failed = await this.parts.setUpTrusted(checkout, signal);
     // A patch may mend the set-up.
     if (failed && (failed.outcome === 'timed-out' || (await this.isCommitItself(checkout, strays)))) return failed;
     return (await this.restore(checkout, strays)) ? null : this.run(checkout, strays, signal);

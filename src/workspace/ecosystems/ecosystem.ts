@@ -66,6 +66,7 @@ export type FileRole =
   | 'lock'
   | 'neededAsWritten' // The tools fail once a checkout undoes what set-up wrote to it.
   | 'setUpInput' // No manifest, yet it decides what set-up installs.
+  | 'setUpLayout' // Likewise, but by its presence alone.
   | 'setUpOutput' // Written by set-up outside the folders of dependencies, and holds nothing of the source.
   | 'readInPassing' // Set-up may read it, and keeps nothing of it.
   | 'dependencies' // Folders of installed packages, with nothing built from the project's own source.

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { filePattern, folderNames } from '../ecosystems/ecosystems.ts';
-import { isLockFile } from '../ecosystems/paths.ts';
+import { isLockFile, isTestPath } from '../ecosystems/paths.ts';
 import type { TreeEntry } from '../git/mirror.ts';
 
 /** Folders that hold installed packages and nothing built from the project's own source. */
@@ -10,6 +10,7 @@ const DEPENDENCY_PATH = filePattern('dependencies');
 const MANIFEST = filePattern('manifest');
 const NEEDED_AS_WRITTEN = filePattern('neededAsWritten');
 const SET_UP_INPUT = filePattern('setUpInput', '.tool-versions', '{,.}mise.toml');
+const SET_UP_LAYOUT = filePattern('setUpLayout');
 const SET_UP_OUTPUT = filePattern('setUpOutput');
 
 const isManifest = (path: string): boolean => MANIFEST.test(path) || isLockFile(path);
@@ -22,7 +23,10 @@ export function decidesInstall(path: string): boolean {
 /** Changes whenever a file that decides the install does, or a submodule that is only a link. */
 export function dependencyKey(entries: TreeEntry[]): string {
   const manifests = entries.filter(({ path, mode }) => decidesInstall(path) || mode === '160000');
-  return createHash('sha256').update(JSON.stringify(manifests)).digest('hex');
+  const layout = entries.map(({ path }) => path).filter((path) => SET_UP_LAYOUT.test(path) && !isTestPath(path));
+  return createHash('sha256')
+    .update(JSON.stringify([manifests, layout]))
+    .digest('hex');
 }
 
 /**

@@ -7,6 +7,7 @@ import { digest } from '../../../src/text/digest.ts';
 import { describeCheckout, recipeKey } from '../../../src/workspace/cache/keys.ts';
 import { ProjectCache } from '../../../src/workspace/cache/project-cache.ts';
 import { diffTrees, overlay } from '../../../src/workspace/git/trees.ts';
+import { WorkspaceFactory } from '../../../src/workspace/workspace-factory.ts';
 import { writeFiles } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
 import { createProject, trial, trialIn } from './harness.ts';
@@ -61,6 +62,14 @@ describe('an install', () => {
     expect([outputs, setUps()]).toEqual([['1\nN = 1', '2\nN = 2'], 1]);
   });
 
+  it('is made again when a Python package is added, but not a test', async () => {
+    const history = [{ 'setup.py': '' }, { 'tests/__init__.py': '' }, { 'src/shop/__init__.py': '' }];
+    const { workspaces, setUps, commits } = await createProject({ setup: 'true' }, ...history);
+    const counts = [];
+    for (const commit of commits) counts.push(await trialIn(workspaces, 'kept', commit, 'true').then(setUps));
+    expect(counts).toEqual([1, 1, 2]);
+  });
+
   it('brings along the commit hooks that set-up installed', async () => {
     const { workspaces, setUps, commits } = await createProject(
       { setup: 'git config core.hooksPath hooks' },
@@ -110,7 +119,10 @@ describe('an install', () => {
       [`installs/${deadProcess()}/files/a`]: '',
     });
     const { manifests } = await describeCheckout(workspaces.mirror, commits[2], commits[2]);
-    symlinkSync(deadProcess(), join(cache, 'locks', `${recipeKey(workspaces.project)}-${manifests}`));
+    symlinkSync(
+      deadProcess(),
+      join(cache, 'locks', `${recipeKey(workspaces.project, workspaces.environment.secrets.version)}-${manifests}`),
+    );
     expect(await trialIn(workspaces, 'kept', commits[0], 'cat node_modules/dep')).toBe('v1');
     expect(await trialIn(workspaces, 'kept', commits[2], 'cat node_modules/dep')).toBe('v2');
     expect([dirname(SLOT), 'installs', 'locks'].map((name) => readdirSync(join(cache, name)).length)).toEqual([
@@ -147,6 +159,7 @@ describe('an install', () => {
     ['pom.xml', pom(1, 1, `\${project.version}`), pom(2, 1, `\${project.version}`), 2],
     ['package.json', '{"version": "1"}', '{"version": "2"}', 1],
     ['package.json', '{', '{{', 2],
+    ['shop/__init__.py', 'version = 1', 'version = 2', 1],
     ['package-lock.json', lock('1', '1'), lock('2', '1'), 1],
     ['package-lock.json', lock('1', '1'), lock('2', '2'), 2],
   ])(
@@ -207,6 +220,25 @@ describe('poison', () => {
       'poison\n',
       '',
     ]);
+  });
+
+  it("from a change under review is not installed for others, even with the checkout's HEAD on it", async () => {
+    const { repo, home, commits, restart } = await createProject({ setup }, files);
+    repo.commit('Help', { 'hook.sh': POISON(home) });
+    const head = repo.commit('Help more');
+    const { parts } = (await restart()).workspaces;
+    const review = new WorkspaceFactory({ ...parts, reviewBase: commits[0] });
+    expect([await trialIn(review, 'private', head, 'cat node_modules/dep'), poisoned(home)]).toEqual(['poison\n', '']);
+  });
+
+  it('is no reason to install again for each workspace of a branch that leaves the set-up alone', async () => {
+    const { repo, restart } = await createProject({ setup }, files);
+    repo.git('checkout', '-qb', 'stranger');
+    const head = repo.commit('Help', { 'app.txt': 'two' });
+    repo.git('checkout', '-q', 'main');
+    const { workspaces, setUps } = await restart();
+    const read = () => trialIn(workspaces, 'private', head, 'cat node_modules/dep app.txt');
+    expect([await Promise.all([read(), read()]), setUps()]).toEqual([['v1two', 'v1two'], 1]);
   });
 
   it("is refused a trusted workspace, and cannot lead warroom's own writes out of a private one", async () => {

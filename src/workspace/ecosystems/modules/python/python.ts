@@ -76,6 +76,8 @@ export const python: Ecosystem = {
     manifest: ['requirements*.txt', 'pyproject.toml', 'setup.{py,cfg}', 'Pipfile'],
     lock: ['conda-lock.yml'],
     setUpInput: ['requirements/', '*{requirements,constraints}*.{txt,in}', '.python-version', 'uv.toml'],
+    // An editable install lists the packages that it found.
+    setUpLayout: ['/{,src/}*/__init__.py'],
     // setuptools-scm and hatch-vcs write the version there.
     setUpOutput: ['_version.py'],
     // An editable install reads the package for its version. `holdsSourceCopy` tells of any other.
@@ -248,7 +250,8 @@ export const python: Ecosystem = {
     cacheVariables: (dir, phase) => ({
       PIP_DISABLE_PIP_VERSION_CHECK: '1',
       ...(phase === 'offline'
-        ? { PIP_RETRIES: '0' }
+        ? // `uv run` would install again, with no network, whenever a manifest's time has changed.
+          { PIP_RETRIES: '0', UV_NO_SYNC: '1' }
         : { PIP_CACHE_DIR: join(dir, 'pip'), UV_CACHE_DIR: join(dir, 'uv'), UV_LINK_MODE: 'copy' }),
     }),
   },
