@@ -32,6 +32,7 @@ export interface FactoryParts {
 export type WorkspaceKind = 'private' | 'trusted' | 'kept';
 
 const DEFAULT_BRANCH = 'refs/warroom/default';
+const LONGEST_WARM_UP_MS = 180_000;
 
 /** All that it takes to run one project's code at any commit. */
 export class WorkspaceFactory {
@@ -71,10 +72,12 @@ export class WorkspaceFactory {
         slot?.dir ?? join(this.parts.dir, workspaceName()),
         state !== null,
       );
-      const setUpTrusted = (wanted: Checkout, signal?: AbortSignal): Promise<RunResult | null> =>
-        this.setUpTrusted(wanted, signal);
-      const trusted = kind !== 'private';
-      const workspace = new Workspace({ workTree, project, environment, cache, recipe, trusted, slot, setUpTrusted });
+      const workspace = new Workspace({
+        ...{ workTree, project, environment, cache, recipe, slot },
+        trusted: kind !== 'private',
+        setUpTrusted: (wanted, signal) => this.setUpTrusted(wanted, signal),
+        runTrusted: (commit, line, signal) => this.runTrusted(commit, line, signal),
+      });
       if (state) await workspace.resume(state);
       return workspace;
     } catch (error) {
@@ -101,6 +104,18 @@ export class WorkspaceFactory {
       return workspace.setUp(signal);
     }, 'trusted');
     return commit === wanted.commit ? failed : null;
+  }
+
+  /** How it ends does not matter: what it compiled on the way is kept. */
+  private async runTrusted(near: string, line: string, signal?: AbortSignal): Promise<void> {
+    const commit = await this.nearestTrusted(near);
+    if (!commit) return;
+    const timeoutMs = Math.min(LONGEST_WARM_UP_MS, this.project.commandMinutes * 60_000);
+    await this.use(async (workspace) => {
+      await workspace.checkout(commit);
+      if (await workspace.setUp(signal)) return;
+      await workspace.run({ line, author: 'repository' }, { timeoutMs, signal });
+    }, 'kept');
   }
 
   private async nearestTrusted(commit: string): Promise<string | null> {

@@ -5,6 +5,7 @@ import { UnavailableError } from '../domain/errors.ts';
 import type { Project } from '../domain/project.ts';
 import { BuildOutputs } from './cache/build-outputs.ts';
 import { removePaths } from './cache/files.ts';
+import { FirstBuild } from './cache/first-build.ts';
 import { type Install, Installer, type InstallerParts } from './cache/installer.ts';
 import { type Checkout, describeCheckout } from './cache/keys.ts';
 import type { ProjectCache } from './cache/project-cache.ts';
@@ -42,6 +43,8 @@ export interface WorkspaceParts extends Pick<InstallerParts, 'workTree' | 'recip
   environment: ProjectEnvironment;
   cache: ProjectCache;
   slot: Slot<KeptState> | null;
+  /** Runs a line of warroom's own in a trusted workspace, on the trusted commit nearest to `commit`. */
+  runTrusted(commit: string, line: string, signal?: AbortSignal): Promise<void>;
 }
 
 const isOurs = (author: Author): boolean => author === 'operator' || author === 'repository';
@@ -58,6 +61,7 @@ export class Workspace {
   private current: Checkout | null = null;
   private lastRunFinished = true;
   private published = '';
+  private hasCompiled = false;
 
   constructor(private readonly parts: WorkspaceParts) {
     const { workTree, cache, recipe, trusted } = parts;
@@ -121,12 +125,18 @@ export class Workspace {
     }
     const lacking = refuseWithoutDir(this.workTree.root, this.project.dir);
     if (lacking) return lacking;
-    const { packages } = this.installer;
-    const request = await this.request(command, options);
-    const env = mergeVariables(cacheVariables(packages, 'offline'), request.env);
-    const run = await this.execute({ ...request, env, readOnly: [...request.readOnly, packages] });
-    await this.publishBuilds(command);
-    return run;
+    const { current, parts } = this;
+    const first = current && FirstBuild.of(parts.cache, parts.recipe, current, this.project.dir ?? '', command.line);
+    if (first && !this.hasCompiled) {
+      const { signal } = options;
+      if (!parts.trusted)
+        await first.request(signal, () => parts.runTrusted(current.commit, first.warmUp.line, signal));
+      const run = parts.trusted ? await first.claim(signal, () => this.runOffline(command, options)) : null;
+      this.hasCompiled = true;
+      if (run) return run;
+      await this.outputs.catchUp(current);
+    }
+    return this.runOffline(command, options);
   }
 
   /** Returns a function that lists the tracked files which have been read since. */
@@ -152,6 +162,15 @@ export class Workspace {
     // A snapshot has made an agent's edits part of what the work tree holds.
     const held = holds && holds !== current.tree ? await describeCheckout(mirror, current.commit, holds) : current;
     return this.outputs.carry(strays, held, next);
+  }
+
+  private async runOffline(command: Command, options: RunOptions): Promise<RunResult> {
+    const { packages } = this.installer;
+    const request = await this.request(command, options);
+    const env = mergeVariables(cacheVariables(packages, 'offline'), request.env);
+    const run = await this.execute({ ...request, env, readOnly: [...request.readOnly, packages] });
+    await this.publishBuilds(command);
+    return run;
   }
 
   private async publishBuilds({ line }: Command): Promise<void> {

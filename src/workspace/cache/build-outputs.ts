@@ -110,6 +110,12 @@ export class BuildOutputs {
     if (paths.length > 0 && !(await this.cache.builds.restore(saved, root, paths))) await removePaths(root, absent);
   }
 
+  /** Takes in what a trusted workspace has compiled since the checkout. */
+  async catchUp(checkout: Checkout): Promise<void> {
+    await this.resetCompilers();
+    await this.seed(checkout, await this.workTree.strays({ emptyFolders: true }));
+  }
+
   /** Saves the compiled third-party packages of a trusted workspace, if it has any that the project's cache lacks. */
   async publish(checkout: Checkout): Promise<void> {
     const view = this.view(checkout);

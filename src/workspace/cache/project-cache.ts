@@ -1,7 +1,8 @@
-import { readdir } from 'node:fs/promises';
+import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Project } from '../../domain/project.ts';
 import { digest } from '../../text/digest.ts';
+import { removePaths } from './files.ts';
 import { Slot } from './slots.ts';
 import { Snapshots } from './snapshots.ts';
 
@@ -29,6 +30,8 @@ export class ProjectCache {
   /** Compilers' caches that are keyed by content. */
   readonly compilers: string;
   readonly locks: string;
+  /** A file for each first build that is done. */
+  readonly firstBuilds: string;
   readonly installs: Snapshots<InstallFacts>;
   /** Compiled third-party packages, by the toolchains that compiled them. */
   readonly builds: Snapshots<{ recipe: string }>;
@@ -37,6 +40,7 @@ export class ProjectCache {
     this.packages = join(dir, 'packages');
     this.compilers = join(dir, 'compilers');
     this.locks = join(dir, 'locks');
+    this.firstBuilds = join(dir, 'first-builds');
     this.installs = new Snapshots(join(dir, 'installs'), KEPT_INSTALLS);
     this.builds = new Snapshots(join(dir, 'builds'), KEPT_BUILDS);
   }
@@ -49,6 +53,10 @@ export class ProjectCache {
   /** Removes the installs, builds and slots that were made before `time`. */
   async expire(time: Date): Promise<void> {
     await Promise.all([this.installs.expire(time), this.builds.expire(time)]);
+    for (const name of await readdir(this.firstBuilds).catch(() => [])) {
+      const made = await stat(join(this.firstBuilds, name)).catch(() => null);
+      if (made && made.mtime < time) await removePaths(this.firstBuilds, [name]);
+    }
     const slots = join(this.dir, 'slots');
     for (const name of await readdir(slots).catch(() => [])) await Slot.expire(join(slots, name), time);
   }

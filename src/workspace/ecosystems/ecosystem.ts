@@ -204,6 +204,14 @@ export interface CacheRules {
   /** Caches that are keyed by content and safe to share, each as its variable and a name for its folder. */
   compilerCaches?: Variables;
   builds?: BuildRules;
+  warmUp?: WarmUp;
+}
+
+/** Compiles the dependencies of a project with `manifest` and runs no test, ahead of an untrusted command that would. */
+export interface WarmUp {
+  manifest: string;
+  neededBy: RegExp;
+  line: string;
 }
 
 /** A checked-out tree. `has`, `read` and `paths` know only its tracked files. */

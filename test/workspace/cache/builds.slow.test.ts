@@ -18,14 +18,29 @@ it('compiles the standard library of Go once, and a package only when it changes
   for (const kind of ['private', 'trusted']) expect(await build(workspaces, kind, 1)).toBe('shop/a\nshop/b\n');
 });
 
-it("compiles a crate's dependency once, and the crate when it changes or the workspace is new", async () => {
+/** Its dependency is a git repository that set-up makes, so that it needs no network. */
+function createCrate() {
   const manifest = (name) => `[package]\nname = "${name}"\nversion = "0.1.0"\n`;
   const setup = `mkdir -p /tmp/money/src && (cd /tmp/money && printf '${manifest('money')}' > Cargo.toml && touch src/lib.rs &&
     git init -q && git add . && git -c user.name=a -c user.email=a@a commit -qm a) && cargo fetch`;
   const main = (code) => ({ 'src/main.rs': `fn main() { ${code} }` });
   const first = { 'Cargo.toml': `${manifest('shop')}[dependencies]\nmoney = { git = "file:///tmp/money" }\n` };
   const history = [{ ...first, ...main('print!("1");') }, main('print!("2");'), main('broken')];
-  const { workspaces, commits, setUps } = await createProject({ setup }, ...history);
+  return createProject({ setup }, ...history);
+}
+
+it.each([
+  ['private', 'model', ['shop', 'shop']],
+  ['kept', 'operator', ['money shop', 'shop']],
+])('compiles the dependencies once for two %s workspaces that are first to test', async (kind, author, compiled) => {
+  const { workspaces, commits } = await createCrate();
+  const line = "cargo test --no-run 2>&1 | awk '/Compiling/ { print $2 }' | xargs printf '%s '";
+  const outputs = await Promise.all([0, 1].map((at) => trialIn(workspaces, kind, commits[at], line, { author })));
+  expect(outputs.map((output) => output.trim()).sort()).toEqual(compiled);
+});
+
+it("compiles a crate's dependency once, and the crate when it changes or the workspace is new", async () => {
+  const { workspaces, commits, setUps } = await createCrate();
   const line = "cargo build 2>&1 | grep -o 'Compiling [a-z]*'; target/debug/shop 2>/dev/null";
   const build = (kind, index) => trialIn(workspaces, kind, commits[index], line);
   expect(await build('kept', 0)).toBe('Compiling money\nCompiling shop\n1');

@@ -103,5 +103,9 @@ export const cargo: Ecosystem = {
       ...(phase === 'offline' && { CARGO_NET_OFFLINE: 'true' }),
     }),
   },
-  cache: { programs: ['cargo'], builds: cargoBuilds },
+  cache: {
+    programs: ['cargo'],
+    builds: cargoBuilds,
+    warmUp: { manifest: 'Cargo.toml', neededBy: /\bcargo (test|nextest)\b/, line: 'cargo test --no-run' },
+  },
 };

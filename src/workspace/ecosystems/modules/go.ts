@@ -146,6 +146,7 @@ export const go: Ecosystem = {
   cache: {
     programs: ['go'],
     compilerCaches: { GOCACHE: 'go-build' },
+    warmUp: { manifest: 'go.mod', neededBy: /\bgo test\b|\bgotestsum\b/, line: 'go test -exec true ./...' },
     holdsSourceCopy: installedOwnProgram,
   },
 };

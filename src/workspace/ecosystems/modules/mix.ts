@@ -78,6 +78,7 @@ export const mix: Ecosystem = {
   sandbox: { hosts: ['repo.hex.pm', 'builds.hex.pm'] },
   cache: {
     programs: ['mix', 'erl'],
+    warmUp: { manifest: 'mix.exs', neededBy: /\bmix test\b/, line: 'MIX_ENV=test mix deps.compile' },
     downloads: ['.hex/packages'],
     builds: {
       outputs: foldersBeside(['mix.exs'], ['_build']),
