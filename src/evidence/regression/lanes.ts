@@ -17,8 +17,9 @@ const QUICK_SET_UP_MS = 500;
 export async function lanesFor({ mirror, project, sandbox }: WorkspaceFactory, base: string): Promise<Lanes> {
   const isOwn = (path: string): boolean => posix.dirname(path) === (project.dir || '.');
   const compiled = (await mirror.entries(base)).some(({ path }) => isOwn(path) && COMPILER_MANIFEST.test(path));
-  // Without a sandbox, two runs would share the machine's ports and temporary files.
-  return { isolated: sandbox.missing === null, compiled };
+  // Two runs would share a service that is already running and, without a sandbox, all ports and temporary files.
+  const shares = Object.values(project.services ?? {}).some((service) => typeof service === 'object' && 'port' in service);
+  return { isolated: sandbox.missing === null && !shares, compiled };
 }
 
 /** Whether two runs of one tree end sooner side by side, given what the first run `took`. Each needs a set-up. */
