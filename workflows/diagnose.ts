@@ -1,4 +1,4 @@
-import { setCurrentDetails } from '@temporalio/workflow';
+import { patched, setCurrentDetails } from '@temporalio/workflow';
 import type { Ruling } from '../src/domain/verdict.ts';
 import { runAgent } from './agent.ts';
 import { allOf } from './all-of.ts';
@@ -13,6 +13,7 @@ export class IncidentRun {
   constructor(
     readonly id: string,
     readonly hasModel: boolean,
+    readonly ships = true,
   ) {}
 
   enter(phase: string): void {
@@ -24,7 +25,10 @@ export class IncidentRun {
 /** Puts the reproduction to use. False if nothing is left to fix: the bug is not there, or a pull request mends it. */
 export async function followReproduction(incident: IncidentRun, pass: number): Promise<boolean> {
   incident.enter('searching the history');
-  return !(await steps.isCovered(incident.id)) && steps.examineHistory({ incidentId: incident.id, pass });
+  // A run that opens no pull request cannot duplicate one.
+  const mayDuplicate = incident.ships || !patched('no-cover-unless-shipping');
+  if (mayDuplicate && (await steps.isCovered(incident.id))) return false;
+  return steps.examineHistory({ incidentId: incident.id, pass });
 }
 
 /** One pass: doctors, synthesis, proof and validator. It ends early where there is nothing to go on with. */

@@ -38,8 +38,8 @@ export async function incident(request: IncidentRequest): Promise<IncidentResult
   return CancellationScope.nonCancellable(() => localSteps.resultOf(opened.id, opened.admission));
 }
 
-async function work({ id, tracked, hasModel, maxRetries }: OpenedIncident): Promise<void> {
-  const incident = new IncidentRun(id, hasModel);
+async function work({ id, tracked, hasModel, maxRetries, ships }: OpenedIncident): Promise<void> {
+  const incident = new IncidentRun(id, hasModel, ships);
   setHandler(statusQuery, () => ({ id, phase: incident.phase }));
   setHandler(noteSignal, (note) => localSteps.recordNote(id, note, uuid4()).catch((error) => log.warn(causeOf(error))));
 

@@ -244,6 +244,8 @@ export interface OpenedIncident {
   tracked: boolean;
   hasModel: boolean;
   maxRetries: number;
+  /** False if it stops at the document. Runs of release 0.1.0 lack it. */
+  ships?: boolean;
 }
 
 /** What the `incident` workflow returns; the rest is in the store. */

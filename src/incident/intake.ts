@@ -141,6 +141,6 @@ export async function openIncident(
   const request = parseIncidentRequest(input);
   const intake = { ...run, request, id: request.id ?? run.id };
   const { admission, incident } = await ensureIncident(services, intake);
-  const { id, title, tracked = false, model, limits } = incident;
-  return { admission, id, title, tracked, hasModel: model !== null, maxRetries: limits.retries };
+  const { id, title, tracked = false, model, limits, ship } = incident;
+  return { admission, id, title, tracked, hasModel: model !== null, maxRetries: limits.retries, ships: ship };
 }

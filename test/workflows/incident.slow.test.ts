@@ -36,6 +36,12 @@ describe('an incident', () => {
     expect(result).toMatchObject({ id: 'i', admission: 'opened' });
   });
 
+  test('that stops at the document does not look at open pull requests', async () => {
+    const { steps } = await incident({ opened: { ships: false } });
+    expect(steps).toContain('examineHistory');
+    expect(steps).not.toContain('isCovered');
+  });
+
   test('with no model and no ticket adopts the regression, and is not retried', async () => {
     const ran = await incident({
       opened: { hasModel: false, tracked: false },

@@ -18,7 +18,9 @@ export async function lanesFor({ mirror, project, sandbox }: WorkspaceFactory, b
   const isOwn = (path: string): boolean => posix.dirname(path) === (project.dir || '.');
   const compiled = (await mirror.entries(base)).some(({ path }) => isOwn(path) && COMPILER_MANIFEST.test(path));
   // Two runs would share a service that is already running and, without a sandbox, all ports and temporary files.
-  const shares = Object.values(project.services ?? {}).some((service) => typeof service === 'object' && 'port' in service);
+  const shares = Object.values(project.services ?? {}).some(
+    (service) => typeof service === 'object' && 'port' in service,
+  );
   return { isolated: sandbox.missing === null && !shares, compiled };
 }
 

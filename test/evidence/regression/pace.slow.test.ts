@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { lanesFor, repeatsSideBySide } from '../../../src/evidence/regression/lanes.ts';
 import { progressListener, Status, withProgress } from '../../../src/workspace/progress.ts';
 import { investigate, jsonMemo, watchedWorkspaces } from '../../support/regression.ts';
 import { createRepo } from '../../support/repo.ts';
@@ -44,6 +45,18 @@ it('runs the checks of a script in two workspaces, and leaves none out', async (
   // On the base, the good commit, bisecting, confirming and the reversal.
   expect(report.reproRuns).toBe(4 + 1 + 2 + 2 + 1);
   expect(folders.size).toBe(2);
+});
+
+it.each([
+  ['a script', {}, 0, true],
+  ['a slow set-up', {}, 5000, false],
+  ['a service of its own for each run', { services: { db: 'postgres' } }, 0, true],
+  ['a service that runs would share', { services: { db: { port: 5432 } } }, 0, false],
+  ['a compiled package', { dir: 'tool' }, 0, false],
+])('decides whether to repeat side by side for %s', async (_, project, setUpMs, expected) => {
+  const mirror = { entries: async () => [{ path: 'app.sh' }, { path: 'tool/go.mod' }] };
+  const lanes = await lanesFor({ mirror, project, sandbox: { missing: null } }, 'base');
+  expect(repeatsSideBySide(lanes, { setUpMs, runMs: 100 })).toBe(expected);
 });
 
 describe('a compiled project', () => {
