@@ -6,7 +6,8 @@ const text = z.string().trim().min(1);
 export const PRESETS = ['postgres', 'redis'] as const;
 export const SERVICE_WAIT_SECONDS = 60;
 
-const SERVICE_FORMS = 'write `postgres`, `redis`, `{start: COMMAND, ready: COMMAND}` or `{port: NUMBER}`';
+const SERVICE_FORMS =
+  'write `postgres`, `redis`, `{start: COMMAND, ready: COMMAND}` or `{port: 9200}`, with numbers unquoted';
 
 const serviceSchema = z.union(
   [

@@ -24,7 +24,7 @@ export async function runSuite(workspace: Workspace, command: Command, options?:
   const raw = await workspace.run(command, options);
   // Some runners name a test by its file, and each workspace has another root.
   const run = { ...raw, output: raw.output.replaceAll(`${root}/`, '') };
-  const reported = glob ? await readReports(root, glob, stale) : null;
+  const reported = glob ? await readReports(root, glob, stale, workspace.secrets.values) : null;
   if (reported && reported.cases.length > 0) return { run, results: reported };
   // Two outputs are cut at different tests, so their names cannot be compared.
   return { run, results: parseTestOutput(CUT.test(run.output) ? '' : run.output) };

@@ -4,6 +4,7 @@ import picomatch from 'picomatch';
 import { MAX_TEST_REPORT_BYTES } from '../domain/limits.ts';
 import { filePattern } from '../workspace/ecosystems/ecosystems.ts';
 import { merge, type TestResults } from '../workspace/ecosystems/suite/results.ts';
+import type { SecretValues } from '../workspace/environment/secret-values.ts';
 
 const INSTALLED = filePattern('installed');
 
@@ -33,12 +34,17 @@ export async function findReports(root: string, glob: string): Promise<Map<strin
 }
 
 /** The results in the reports written since `stale` was listed; a committed or left-over report says nothing. */
-export async function readReports(root: string, glob: string, stale: Map<string, number>): Promise<TestResults> {
+export async function readReports(
+  root: string,
+  glob: string,
+  stale: Map<string, number>,
+  secrets: SecretValues,
+): Promise<TestResults> {
   const { parseJunit } = await import('../workspace/ecosystems/suite/junit.ts');
   const results: TestResults[] = [];
   for (const [file, changed] of await findReports(root, glob)) {
     if (stale.get(file) !== changed)
-      results.push(parseJunit((await readFile(file, 'utf8')).replaceAll(`${root}/`, '')));
+      results.push(parseJunit(secrets.redact(await readFile(file, 'utf8')).replaceAll(`${root}/`, '')));
   }
   return merge(results);
 }

@@ -7,6 +7,7 @@ import { type IncidentRequest, parseIncidentRequest } from '../domain/request.ts
 import { uncommittedFiles } from '../evidence/reproduction-files/uncommitted.ts';
 import { readWorkingTree } from '../evidence/reproduction-files/working-tree.ts';
 import { reproductionIn } from '../evidence/ticket-reproduction.ts';
+import { secretsOf } from '../services/project-environment.ts';
 import type { Services } from '../services/services.ts';
 import { localFolder } from '../workspace/git/local-repository.ts';
 
@@ -25,6 +26,17 @@ function commandOf({ repro, complaint, via }: IncidentRequest): string | undefin
   return written ? describeReproduction(written) : repro;
 }
 
+/** A reproduction is stored, shown to models and shipped. */
+function refuseSecrets(settings: Settings, request: IncidentRequest): void {
+  const texts = [request.repro ?? '', ...(request.reproFiles ?? []).map(({ content }) => content)].join('\n');
+  const project = texts ? projectOf(settings, request) : null;
+  const [secret] = project ? secretsOf(settings, project).values.find(texts) : [];
+  if (!secret) return;
+  throw new UsageError(
+    `The reproduction holds the value of ${secret.kind}: have it read the variable or the file instead.`,
+  );
+}
+
 /**
  * The request with the uncommitted files that its reproduction needs, and those at `paths`: a test that was just
  * written to show the bug is seldom committed. `workingFolder` stands in for the checkout of a remote project.
@@ -36,6 +48,7 @@ export async function withReproductionFiles(
   workingFolder?: string,
 ): Promise<IncidentRequest> {
   const command = commandOf(request);
+  refuseSecrets(settings, request);
   if (paths.length === 0 && (!command || request.reproFiles)) return request;
   if (!command && !request.ticket) throw new UsageError('--repro-file has no reproduction to go with: give --repro.');
   const project = projectOf(settings, request);
@@ -45,7 +58,7 @@ export async function withReproductionFiles(
     throw new UsageError('--repro-file needs a checkout: run warroom in one, or send the contents in `reproFiles`.');
   }
   if (!tree) return request;
-  const wanted = { command: command ?? '', dir: project?.dir ?? '', testsOnly: !request.repro };
+  const wanted = { command: command ?? '', dir: project?.dir ?? '', copy: project?.copy, testsOnly: !request.repro };
   const { files, leftOut } = await uncommittedFiles(tree, { ...wanted, paths, workingFolder, redact });
   const sent = request.reproFiles ?? [];
   const reproFiles = [...sent, ...files.filter(({ path }) => !sent.some((file) => file.path === path))];

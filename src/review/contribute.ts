@@ -76,7 +76,7 @@ export async function hearSecondOpinion(context: ReviewContext, id: string, name
   const { code, plan } = await loadReviewWithCode(context, id);
   const readable = new Set(plan.packets.flat());
   const files = code.files.filter(({ path }) => readable.has(path));
-  const request = { mirror: code.mirror, head: code.tree, files, env: settings.env, signal };
+  const request = { mirror: code.mirror, head: code.tree, files, env: settings.env, redact: context.redact, signal };
   await contribute(context, id, name, [await askSecondOpinion(name, request)]);
 }
 

@@ -12,6 +12,7 @@ import type { ProjectCache } from './cache/project-cache.ts';
 import type { Slot } from './cache/slots.ts';
 import { sandboxVariables } from './ecosystems/ecosystems.ts';
 import type { ProjectEnvironment } from './environment/project-environment.ts';
+import type { ProjectSecrets } from './environment/project-secrets.ts';
 import type { WorkTree } from './git/work-tree.ts';
 import { refuseWithoutDir } from './missing-dir.ts';
 import { HOME_FOLDER } from './sandbox/environment.ts';
@@ -53,6 +54,7 @@ const isOurs = (author: Author): boolean => author === 'operator' || author === 
 export class Workspace {
   readonly workTree: WorkTree;
   readonly project: Project;
+  readonly secrets: ProjectSecrets;
   /** Writable by commands and outside the tree; emptied at each checkout, but for what set-up put in the home. */
   readonly scratch: string;
   private readonly installer: Installer;
@@ -67,6 +69,7 @@ export class Workspace {
     const { workTree, cache, recipe, trusted } = parts;
     this.workTree = workTree;
     this.project = parts.project;
+    this.secrets = parts.environment.secrets;
     parts.environment.watch(workTree);
     this.scratch = join(workTree.dir, 'scratch');
     this.outputs = new BuildOutputs(workTree, cache, recipe, trusted);

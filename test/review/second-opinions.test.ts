@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
+import { createRedactor } from '../../src/domain/redact.ts';
 import { findProgram } from '../../src/review/second-opinions/programs.ts';
 import { askSecondOpinion } from '../../src/review/second-opinions/second-opinion.ts';
 import { Mirror } from '../../src/workspace/git/mirror.ts';
@@ -25,7 +26,8 @@ function install(name, script) {
   const env = { PATH: dir, GITHUB_TOKEN, ANTHROPIC_API_KEY: 'a', OPENAI_API_KEY: 'o', GEMINI_API_KEY: 'g' };
   return {
     dir,
-    ask: (more) => askSecondOpinion(name, { mirror, head, files, env, ...more }),
+    ask: (more) =>
+      askSecondOpinion(name, { mirror, head, files, env, redact: createRedactor(more?.env ?? env), ...more }),
     seen: (what) => readFileSync(join(dir, what), 'utf8'),
   };
 }

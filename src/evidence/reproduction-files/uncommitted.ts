@@ -2,6 +2,7 @@ import { lstat, realpath } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { UsageError } from '../../domain/errors.ts';
 import { MAX_REPRODUCTION_FILE_CHARACTERS } from '../../domain/limits.ts';
+import { isCopied } from '../../domain/project-environment.ts';
 import type { FrozenFile } from '../../domain/reproduction.ts';
 import { inlineTestsOf } from '../../text/rust-tests.ts';
 import { isEnvPath, isGitPath } from '../../workspace/confine.ts';
@@ -21,6 +22,8 @@ export interface Wanted {
   workingFolder?: string;
   /** The command is a stranger's, and so may bring tests, but no other file that it names. */
   testsOnly?: boolean;
+  /** The project's `copy`. Commands get those files anyway, and none may ship. */
+  copy?: string[];
   redact(text: string): string;
 }
 
@@ -46,13 +49,13 @@ const ASSIGNED_SECRET =
 const SETTINGS = [filePattern('manifest', 'Makefile'), filePattern('runnerConfig')];
 const LISTED_LIMIT = 8;
 
-async function holdsSecret(tree: WorkingTree, path: string, text: string, { redact }: Wanted): Promise<boolean> {
-  if (isEnvPath(path) || SECRET_FILE.test(path)) return true;
+async function holdsSecret(tree: WorkingTree, path: string, text: string, wanted: Wanted): Promise<boolean> {
+  if (isCopied(wanted, path) || isEnvPath(path) || SECRET_FILE.test(path)) return true;
   const known = new Set(tree.added.has(path) ? [] : (await tree.before(path)).split('\n'));
   const added = text.split('\n').filter((line) => !known.has(line));
   // The password of a test's own database is no secret.
   const news = added.join('\n').replace(/:\/\/[^\s/@]*@(?=localhost|127\.|[\w-]+[:/])/g, '://');
-  return redact(news) !== news || (!isCodePath(path) && !isTestPath(path) && ASSIGNED_SECRET.test(news));
+  return wanted.redact(news) !== news || (!isCodePath(path) && !isTestPath(path) && ASSIGNED_SECRET.test(news));
 }
 
 /** A path that the user typed, from the root. */
@@ -159,5 +162,5 @@ export async function uncommittedFiles(tree: WorkingTree, wanted: Wanted): Promi
       room -= file.content.length;
     }
   }
-  return { files, leftOut: sentences(left) };
+  return { files, leftOut: sentences(new Map([...left].filter(([path]) => !isCopied(wanted, path)))) };
 }

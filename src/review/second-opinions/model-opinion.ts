@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { createRedactor } from '../../domain/redact.ts';
 import { CONCERNS, type Finding, MAX_QUOTE_LINES, PRIORITIES } from '../../domain/review/finding.ts';
 import { splitFences } from '../../text/fences.ts';
 import type { FileDiff } from '../../workspace/git/parse-diff.ts';
@@ -38,14 +37,14 @@ function numbered(file: FileDiff): string {
 }
 
 /** The program's input, and how many files had no room in it. */
-export function modelPrompt(files: FileDiff[], env: NodeJS.ProcessEnv): { input: string; leftOut: number } {
+export function modelPrompt(files: FileDiff[], redact: (text: string) => string): { input: string; leftOut: number } {
   let room = DIFF_LIMIT;
   const sections = files.map(numbered).filter(({ length }) => {
     if (length > room) return false;
     room -= length;
     return true;
   });
-  const change = createRedactor(env)(sections.join('\n\n')).replaceAll('@', INERT_AT);
+  const change = redact(sections.join('\n\n')).replaceAll('@', INERT_AT);
   return { input: `${INSTRUCTIONS}\n\n${change}\n`, leftOut: files.length - sections.length };
 }
 

@@ -1,4 +1,3 @@
-import { createRedactor } from '../../domain/redact.ts';
 import type { Contribution } from '../../domain/review/finding.ts';
 import type { SecondOpinionName } from '../../domain/review/review.ts';
 import { plural, truncate } from '../../domain/text.ts';
@@ -17,6 +16,7 @@ export interface OpinionRequest {
   files: FileDiff[];
   /** warroom's environment. The program is looked for on its PATH, and gets only its own credentials from it. */
   env: NodeJS.ProcessEnv;
+  redact(text: string): string;
   timeoutMs?: number;
   signal?: AbortSignal;
 }
@@ -28,22 +28,25 @@ type Question =
 
 const TIMEOUT_MS = 10 * 60_000;
 
-async function questionFor(name: SecondOpinionName, { mirror, head, files, env }: OpinionRequest): Promise<Question> {
+async function questionFor(
+  name: SecondOpinionName,
+  { mirror, head, files, redact }: OpinionRequest,
+): Promise<Question> {
   if (name === 'react-doctor') {
     const project = await reactProject(mirror, head, files);
     if (Object.keys(project).length === 0) return { skip: 'The change has no React.' };
     return { input: '', files: project, leftOut: 0, read: ({ answer, dir }) => readDiagnostics(answer, files, dir) };
   }
-  const { input, leftOut } = modelPrompt(files, env);
+  const { input, leftOut } = modelPrompt(files, redact);
   if (leftOut === files.length) return { skip: 'No changed file fits its input.' };
   return { input, leftOut, files: PROGRAMS[name].files ?? {}, read: ({ answer }) => readModelAnswer(answer) };
 }
 
-function failure({ outcome, exitCode, output, answer }: ProgramResult, env: NodeJS.ProcessEnv): string {
+function failure({ outcome, exitCode, output, answer }: ProgramResult, { redact }: OpinionRequest): string {
   if (outcome === 'timed-out') return 'It ran out of time.';
   const said = (exitCode === 0 ? answer : output.trim() || answer).trim().split('\n').at(-1) ?? '';
   const ending = exitCode === 0 ? 'Its answer holds no list of findings' : `It exited with code ${exitCode}`;
-  return `${ending}: ${truncate(oneLine(createRedactor(env)(said)), 200) || 'it printed nothing'}`;
+  return `${ending}: ${truncate(oneLine(redact(said)), 200) || 'it printed nothing'}`;
 }
 
 /** Asks an installed program for its findings. One that is missing is `skipped`, and one with no answer `failed`. */
@@ -61,7 +64,7 @@ export async function askSecondOpinion(name: SecondOpinionName, request: Opinion
   const run = await runProgram({ argv, input, files, env: environmentFor(program, env), timeoutMs, signal });
   // A linter exits with an error when it finds one, so the answer decides and not the exit code.
   const reading = run.outcome === 'exited' ? question.read(run) : null;
-  if (!reading) return { ...nothing, status: 'failed', reason: failure(run, env) };
+  if (!reading) return { ...nothing, status: 'failed', reason: failure(run, request) };
   const notes = [
     ...(leftOut > 0 ? [`It had no room for ${plural(leftOut, 'file')}.`] : []),
     ...(reading.malformed > 0 ? [`It gave ${plural(reading.malformed, 'malformed finding')}.`] : []),

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { UnavailableError } from '../../domain/errors.ts';
@@ -6,7 +7,7 @@ import { isCopied, parseSecret } from '../../domain/project-environment.ts';
 import { isSecretName } from '../../domain/redact.ts';
 import { splitNul, tryGit } from '../git/git.ts';
 import { isPrivate, MAX_SETTINGS_BYTES, valuesIn } from './file-values.ts';
-import { type NamedValue, SecretValues } from './secret-values.ts';
+import { isTooPlain, type NamedValue, SecretValues } from './secret-values.ts';
 
 export interface CopiedFile {
   /** From the repository's root. */
@@ -22,7 +23,7 @@ export interface SecretSources {
   ownCredentials: string[];
 }
 
-const TEMPLATES = ['example', 'sample', 'template', 'dist'];
+const SEARCH_MS = 5000;
 const SHORTEST_CREDENTIAL = 12;
 
 /** A project's `secrets` and `copy`, as they are on this machine at the moment. */
@@ -101,25 +102,61 @@ export class ProjectSecrets {
     const files = this.presentFiles();
     const version = files.map(({ source }) => `${source} ${statOf(source)?.ctimeMs}`).join();
     if (this.known?.version === version) return this.known;
-    const { env, ownCredentials } = this.sources;
+    const { env, checkout, ownCredentials } = this.sources;
     const named = (this.project.secrets ?? [])
       .map(parseSecret)
       .map(({ name, source }) => ({ name, value: env[source] ?? '' }));
     const holdsOwn = ({ source }: CopiedFile): boolean =>
       ownCredentials.some((value) => value.length >= SHORTEST_CREDENTIAL && readSmall(source).includes(value));
-    const values = new SecretValues([...files.flatMap(privateValues), ...named]);
+    const values = new SecretValues([...privateValues(files, checkout ?? ''), ...named]);
     this.known = { version, values, own: files.find(holdsOwn)?.path };
     return this.known;
   }
 }
 
-/** A setting that the file's template gives too, as .env.example does, is known to all who read the repository. */
-function privateValues({ path, source }: CopiedFile): NamedValue[] {
-  const templates = TEMPLATES.flatMap((suffix) => valuesIn(readSmall(`${source}.${suffix}`)));
-  const published = new Set(templates.map(({ value }) => value));
-  return valuesIn(readSmall(source))
-    .filter((one) => isPrivate(one) && (isSecretName(one.name) || !published.has(one.value)))
-    .map(({ name, value }) => ({ name: name ? `${name} of ${path}` : path, value }));
+/** A setting that the repository holds too, as in .env.example, is no secret, and a fix may need to write it. */
+function privateValues(files: CopiedFile[], checkout: string): NamedValue[] {
+  const all = files.flatMap(({ path, source }) =>
+    valuesIn(readSmall(source))
+      .filter(isPrivate)
+      .map((one) => ({ ...one, path })),
+  );
+  const isSetting = ({ name, value }: NamedValue): boolean =>
+    !isSecretName(name) && !isTooPlain(value) && !value.includes('\n');
+  const committed = committedAmong(
+    checkout,
+    all.filter(isSetting).map(({ value }) => value),
+  );
+  return all
+    .filter((one) => !(isSetting(one) && committed.has(one.value)))
+    .map(({ name, value, path }) => ({ name: name ? `${name} of ${path}` : path, value }));
+}
+
+const searches = new Map<string, Set<string>>();
+
+/** It blocks, since redaction cannot wait, so each search is made once. One that takes too long finds less. */
+function committedAmong(checkout: string, values: string[]): Set<string> {
+  if (values.length === 0) return new Set();
+  const input = `${values.join('\n')}\n`;
+  const search = (): Set<string> => {
+    const args = [
+      '-C',
+      checkout,
+      'grep',
+      '--no-color',
+      '--no-line-number',
+      '--no-column',
+      '-FIoh',
+      '-f',
+      '-',
+      'HEAD',
+      '--',
+    ];
+    return new Set(spawnSync('git', args, { input, encoding: 'utf8', timeout: SEARCH_MS }).stdout?.split('\n'));
+  };
+  const found = searches.get(checkout + input) ?? search();
+  searches.set(checkout + input, found);
+  return found;
 }
 
 function statOf(path: string): ReturnType<typeof statSync> {

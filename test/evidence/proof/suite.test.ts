@@ -7,6 +7,7 @@ import { findReports, readReports } from '../../../src/evidence/test-reports.ts'
 import { parseJunit } from '../../../src/workspace/ecosystems/suite/junit.ts';
 import { namesOf } from '../../../src/workspace/ecosystems/suite/results.ts';
 import { parseTestOutput } from '../../../src/workspace/ecosystems/test-output.ts';
+import { SecretValues } from '../../../src/workspace/environment/secret-values.ts';
 import { writeFiles } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
 
@@ -59,7 +60,7 @@ test('reads only the JUnit reports that the run wrote, and follows no symlink', 
   const stale = await findReports(root, 'out/**/*.xml');
   writeFiles(root, { 'out/a/new.xml': xml });
   symlinkSync(outside, join(root, 'out/linked'));
-  const { cases } = await readReports(root, 'out/**/*.xml', stale);
+  const { cases } = await readReports(root, 'out/**/*.xml', stale, new SecretValues([]));
   expect(cases.map(({ status }) => status)).toEqual(['passed', 'failed', 'skipped']);
 });
 

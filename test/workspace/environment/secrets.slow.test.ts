@@ -4,6 +4,8 @@ import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { loadSettings } from '../../../src/config/settings.ts';
 import { checkAll } from '../../../src/daemon/checks/check-all.ts';
 import { confirmReproduction } from '../../../src/evidence/proof/confirm-reproduction.ts';
+import { runSuite } from '../../../src/evidence/run-suite.ts';
+import { withReproductionFiles } from '../../../src/incident/reproduction-files.ts';
 import { repositoryOf } from '../../../src/review/code.ts';
 import { redactorFor, secretsOf } from '../../../src/services/project-environment.ts';
 import { diffTrees } from '../../../src/workspace/git/trees.ts';
@@ -130,6 +132,22 @@ it("copies for a URL only from a clone of it, and redacts a file's new values fr
   expect(redact(`${KEY} ${IN_FILE} pot-77aa01`)).toBe('[redacted] [redacted] pot-77aa01');
   writeFiles(repo.dir, { 'app/.env': 'MAILER=pot-77aa01' });
   await expect.poll(() => redact('pot-77aa01')).toBe('[redacted]');
+});
+
+it('takes no copied file along with a reproduction, and refuses one that quotes a value', async () => {
+  const { repo, loaded } = await configured({ copy: ['local.json'] });
+  writeFiles(repo.dir, { 'local.json': '{"port": 1}', 'test/bug.js': "require('../local.json');" });
+  const services = { settings: loaded, redact: redactorFor(loaded) };
+  const request = await withReproductionFiles(services, { complaint: 'Bug', repro: 'node test/bug.js' }, []);
+  expect(request.reproFiles.map(({ path }) => path)).toEqual(['test/bug.js']);
+  await expect(withReproductionFiles(services, { repro: `KEY=${KEY} sh x` }, [])).rejects.toThrow('value of STRIPE');
+});
+
+it('redacts the names in a test report', async () => {
+  const { workspace } = await open({ ...settings, testReports: '*.xml' }, { files, untracked });
+  const line = `echo "<testsuite><testcase name='pays with $STRIPE'/></testsuite>" > out.xml`;
+  const { results } = await runSuite(workspace, { line, author: 'operator' });
+  expect(results.cases).toMatchObject([{ name: 'pays with [redacted]' }]);
 });
 
 it('check tries the secrets, the copies and the services', async () => {
