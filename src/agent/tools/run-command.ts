@@ -61,6 +61,6 @@ function report(run: RunResult, seconds: number, most: number): string {
     case 'timed-out':
       return `Stopped after ${seconds} s. Run less at once, or set timeout_seconds (at most ${most}).\n${run.output}`;
     case 'refused':
-      return `The command was not run: ${run.output}\nNo other command will run either, so work by reading the code.`;
+      return `The command was not run: ${run.output}\nUnless a change of yours broke a service, no other command will run either, so work by reading the code.`;
   }
 }

@@ -125,10 +125,18 @@ function signOfFailure(run: RunResult): Sign | null {
   return none ? { kind: 'tests', name: null, line: none } : null;
 }
 
+/** A run that was refused names the config key that could not be honoured. */
+const REFUSALS: [Missing, RegExp][] = [
+  ['service', /^The services? /],
+  ['file', /`copy`/],
+  ['variable', /`secrets`/],
+];
+
 function signOf(run: RunResult, phase: Phase): Sign | null {
   if (run.outcome === 'refused') {
     const line = truncate(run.output.trim().replace(/\s+/g, ' '), 2 * SHOWN_LIMIT);
-    return /^[^.\n]*\bservices?\b/i.test(line) ? { kind: 'service', name: null, line } : null;
+    const kind = REFUSALS.find(([, pattern]) => pattern.test(line))?.[0];
+    return kind ? { kind, name: null, line } : null;
   }
   if (!succeeded(run)) return run.outcome === 'exited' ? signOfFailure(run) : null;
   const line = phase === 'run' && noTestRan(run.output);

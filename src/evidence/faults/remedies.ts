@@ -86,11 +86,18 @@ function lacking(kind: Missing, name: string | null): string {
   return `${subject} ${kind === 'service' || kind === 'host' ? 'cannot be reached' : 'is missing'}.`;
 }
 
-/** `configured`: it is a service that the project names, and that did not start. */
+const CONFIGURED: Partial<Record<Missing, [lacks: string, key: string]>> = {
+  service: ['A service did not start.', 'services'],
+  file: ['A file could not be copied.', 'copy'],
+  variable: ['A secret is not set.', 'secrets'],
+};
+
+/** `configured`: the project names it, and warroom could not supply it. */
 export function remedyFor(kind: Missing, name: string | null, phase: Phase, configured: boolean): Remedy {
-  const remedy = configured
-    ? "Mend its entry under the project's `services` in warroom.yaml, and try it with `warroom check --run`."
+  const [lacks, key] = (configured && CONFIGURED[kind]) || [lacking(kind, name)];
+  const remedy = key
+    ? `Mend its entry under the project's \`${key}\` in warroom.yaml, and try it with \`warroom check --run\`.`
     : advice(kind, name ?? '', phase);
-  const keys = [...new Set(Array.from(remedy.matchAll(KEY), ([, key = '']) => key))];
-  return { lacks: configured ? 'A service did not start.' : lacking(kind, name), keys, remedy };
+  const keys = [...new Set(Array.from(remedy.matchAll(KEY), ([, named = '']) => named))];
+  return { lacks, keys, remedy };
 }

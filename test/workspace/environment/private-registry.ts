@@ -36,6 +36,7 @@ function packages(origin) {
   return {
     '/npm/@acme/tea': JSON.stringify({
       ...manifest,
+      time: { '1.0.0': '2020-01-01T00:00:00Z' },
       'dist-tags': { latest: '1.0.0' },
       versions: { '1.0.0': { ...manifest, dist } },
     }),

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { loadSettings } from '../../../src/config/settings.ts';
 import { checkAll } from '../../../src/daemon/checks/check-all.ts';
+import { environmentFault } from '../../../src/evidence/faults/environment-fault.ts';
 import { confirmReproduction } from '../../../src/evidence/proof/confirm-reproduction.ts';
 import { runSuite } from '../../../src/evidence/run-suite.ts';
 import { withReproductionFiles } from '../../../src/incident/reproduction-files.ts';
@@ -112,7 +113,9 @@ it.each([
 ])('refuses to run with %j', async (keys, message) => {
   vi.stubEnv('GITHUB_TOKEN', IN_FILE);
   const { run } = await open(keys, { files, untracked });
-  expect(await run('true')).toMatchObject({ outcome: 'refused', output: expect.stringContaining(message) });
+  const refused = await run('true');
+  expect(refused).toMatchObject({ outcome: 'refused', output: expect.stringContaining(message) });
+  expect(environmentFault(refused).keys).toEqual(Object.keys(keys));
 });
 
 async function configured(projectKeys) {
