@@ -6,7 +6,7 @@ import { UnavailableError } from '../../domain/errors.ts';
 import { digest } from '../../text/digest.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
 import { findProgram, realPath } from '../sandbox/paths.ts';
-import { localUrl, type Preset, type PresetContext, type Variables } from './preset.ts';
+import { localUrl, type Preset, type PresetContext, portOf, type Variables } from './preset.ts';
 
 const USUAL_PORT = 5432;
 const INIT_MS = 300_000;
@@ -75,7 +75,7 @@ async function build(bin: string, template: string, context: PresetContext): Pro
     ...(user === 'postgres' ? [] : ['create role postgres superuser login']),
   ];
   // It is made in /tmp, since `nobody` may be unable to reach the cache. The first locale is that of the usual images.
-  const line = `set -e; draft=$PWD; data=$(mktemp -d /tmp/warroom-postgres-XXXXXX); trap 'rm -rf "$data"' EXIT; cd /
+  const line = `set -e; draft=$PWD; data=$(mktemp -d /tmp/warroom-initdb-XXXXXX); trap 'rm -rf "$data"' EXIT; cd /
 ${handOver}
 ${['en_US.UTF-8', 'C.UTF-8', 'C'].map((locale) => `${as} ${initdb} -D "$data" --locale=${locale} >/dev/null`).join(' || ')}
 printf '%s\\n' ${shellQuote('', ...statements)} | ${as} ${shellQuote(join(bin, 'postgres'))} --single -F -c exit_on_error=on -D "$data" postgres
@@ -100,10 +100,7 @@ cp -R "$data" "$draft/data"`;
 export const postgres: Preset = {
   usualPort: USUAL_PORT,
   url: 'DATABASE_URL',
-  wantedPort(env) {
-    const url = localUrl(env.DATABASE_URL, 'postgres');
-    return url ? Number(url.port || USUAL_PORT) : Number(env.PGPORT) || undefined;
-  },
+  wantedPort: (env) => portOf(localUrl(env.DATABASE_URL, 'postgres'), env.PGPORT, USUAL_PORT),
   variables(port, env) {
     const { user, database } = accountOf(env);
     return {

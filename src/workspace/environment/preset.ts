@@ -36,3 +36,8 @@ export function localUrl(text: string | undefined, scheme: string): URL | undefi
   const url = URL.canParse(plain) ? new URL(plain) : undefined;
   return url?.protocol.startsWith(scheme) && isLoopback(url.hostname) ? url : undefined;
 }
+
+/** The port of `url`, or else the one in a variable of its own. */
+export function portOf(url: URL | undefined, variable: string | undefined, usual: number): number | undefined {
+  return url ? Number(url.port || usual) : Number(variable) || undefined;
+}

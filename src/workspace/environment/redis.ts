@@ -1,17 +1,14 @@
 import { UnavailableError } from '../../domain/errors.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
 import { findProgram } from '../sandbox/paths.ts';
-import { localUrl, type Preset } from './preset.ts';
+import { localUrl, type Preset, portOf } from './preset.ts';
 
 const USUAL_PORT = 6379;
 
 export const redis: Preset = {
   usualPort: USUAL_PORT,
   url: 'REDIS_URL',
-  wantedPort(env) {
-    const url = localUrl(env.REDIS_URL, 'redis');
-    return url ? Number(url.port || USUAL_PORT) : Number(env.REDIS_PORT) || undefined;
-  },
+  wantedPort: (env) => portOf(localUrl(env.REDIS_URL, 'redis'), env.REDIS_PORT, USUAL_PORT),
   variables: (port) => ({ REDIS_URL: `redis://127.0.0.1:${port}`, REDIS_HOST: '127.0.0.1', REDIS_PORT: String(port) }),
   async plan(port, { env }) {
     const server = findProgram(['redis-server', 'valkey-server']);

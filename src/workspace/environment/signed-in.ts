@@ -1,5 +1,5 @@
 import { constants } from 'node:fs';
-import { lstat, mkdir, open, readdir, rm, stat, writeFile } from 'node:fs/promises';
+import { lstat, mkdir, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { RunResult } from '../../domain/command.ts';
 import { withoutCutLines } from '../sandbox/bounded-output.ts';
@@ -33,19 +33,24 @@ export async function runSignedIn(
   }
 }
 
-/** Overwrites `secrets` in the files under `path` that changed since `since`, as after `npm config set`. Links are not followed. */
-async function erase(path: string, secrets: SecretValues, since: number): Promise<void> {
+/** The files under `path` that changed since `since`. Links are not followed. */
+async function writtenSince(path: string, since: number): Promise<{ path: string; mode: number }[]> {
   const stats = await lstat(path).catch(() => null);
-  if (stats?.isDirectory()) {
-    for (const name of await readdir(path).catch(() => [])) await erase(join(path, name), secrets, since);
+  if (stats?.isFile())
+    return stats.ctimeMs >= since && stats.size <= LARGEST_SEARCHED ? [{ path, mode: stats.mode }] : [];
+  const names = stats?.isDirectory() ? await readdir(path).catch(() => []) : [];
+  return (await Promise.all(names.map((name) => writtenSince(join(path, name), since)))).flat();
+}
+
+/** Overwrites `secrets` in what set-up wrote under `folder`, as it does with `npm config set`. */
+async function erase(folder: string, secrets: SecretValues, since: number): Promise<void> {
+  for (const { path, mode } of await writtenSince(folder, since)) {
+    const bytes = await readFile(path, { flag: constants.O_RDONLY | constants.O_NOFOLLOW }).catch(() => Buffer.of());
+    const found = secrets.find(bytes.toString('latin1'));
+    if (found.length === 0) continue;
+    for (const { index, value } of found) bytes.fill('x', index, index + value.length);
+    // Replaced, since the file may be read-only.
+    await rm(path);
+    await writeFile(path, bytes, { flag: 'wx', mode });
   }
-  if (!stats?.isFile() || stats.ctimeMs < since || stats.size > LARGEST_SEARCHED) return;
-  const reading = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW).catch(() => null);
-  const bytes = await reading?.readFile().finally(() => reading.close());
-  const found = secrets.find(bytes?.toString('latin1') ?? '');
-  if (!bytes || found.length === 0) return;
-  for (const { index, value } of found) bytes.fill('x', index, index + value.length);
-  // Replaced, since the file may be read-only.
-  await rm(path);
-  await writeFile(path, bytes, { flag: 'wx', mode: stats.mode });
 }
