@@ -32,7 +32,7 @@ const WARNINGS_AS_ERRORS = /-D ?warnings|-Werror/;
 
 /** Containers that a step starts by hand. */
 function startedBy(script: string): CiService[] {
-  const plain = script.replace(/\$\{\{[^}]*\}\}/g, 'latest').replace(/\\\n/g, ' ');
+  const plain = script.replace(/\$\{\{[^}]*\}\}/g, 'latest').replace(/\$\([^()]*\)|`[^`]*`/g, 'output');
   return simpleCommands(plain).flatMap((words) => {
     const image = words.find(
       (word, at) => !words[at - 1]?.startsWith('--name') && PRESETS.some((one) => one.image.test(word)),

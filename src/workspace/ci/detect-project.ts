@@ -32,7 +32,7 @@ interface TestJob {
 }
 
 const REWRITES = gather(({ fromCi }) => fromCi);
-const FOR_THE_MACHINE = /^(?:sudo|apt|apt-get|apk|brew|curl|wget|docker|podman)\b/;
+const FOR_THE_MACHINE = /^(?:sudo|apt|apt-get|apk|brew|curl|wget|docker|podman)$/;
 const PREPARES_DATABASE =
   /\bmigrat|\bdb[: ](?:create|setup|prepare|push|schema|seed|test)|\balembic upgrade|\becto\.|^psql .*(?:-f|<) ?\S/;
 const SPECIAL_TESTS =
@@ -72,7 +72,8 @@ async function testJobs(source: Source): Promise<TestJob[]> {
 
 /** The statement as it can run in `dir` of a workspace; null if it cannot, or is better left to the manifests. */
 function fitted({ line, dir: own }: Statement, dir: string, installed: Installed): string | null {
-  if (CI_VALUE.test(line + own) || line.includes('\n') || FOR_THE_MACHINE.test(line)) return null;
+  if (CI_VALUE.test(line + own) || line.includes('\n')) return null;
+  if (simpleCommands(line).some(([program = '']) => FOR_THE_MACHINE.test(program))) return null;
   const [, variables = '', command = ''] = /^((?:\w+=\S* +)*)(.*)$/.exec(line) ?? [];
   const rewritten = REWRITES.reduce(
     (text, [pattern, replacement]) => text.replace(pattern, replacement),

@@ -3,7 +3,7 @@ import type { Command } from '../../domain/command.ts';
 import { seenFromDir } from '../../domain/project-dir.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
 import type { Mirror } from '../git/mirror.ts';
-import type { Folder, OuterFolder } from './ecosystem.ts';
+import type { Folder, OuterFolder, SetUp } from './ecosystem.ts';
 import { BY_RANK, ECOSYSTEMS, filePattern, gather } from './ecosystems.ts';
 import { isVendoredPath } from './paths.ts';
 
@@ -76,8 +76,12 @@ export function packageAround({ paths }: Source, start: string): string {
 
 async function commandsIn(source: Source, dir: string, installed: Installed): Promise<Commands> {
   const folder = { ...sourceIn(source, dir), above: foldersAbove(source, dir) };
-  const found = await Promise.all(ECOSYSTEMS.map(({ setUp }) => setUp?.(folder, installed) ?? null));
-  const toolchains = found.filter((toolchain) => toolchain !== null);
+  const byPlatform = new Map<string, SetUp>();
+  for (const { name, platform = name, setUp } of ECOSYSTEMS) {
+    const found = byPlatform.has(platform) ? null : await setUp?.(folder, installed);
+    if (found) byPlatform.set(platform, found);
+  }
+  const toolchains = [...byPlatform.values()];
   const usual = (await testLineOf(folder)) ?? toolchains.find(({ test }) => test)?.test ?? null;
   return {
     setup: chain(toolchains.map(({ setup }) => setup)),

@@ -8,12 +8,16 @@ export interface Ecosystem {
   files?: Partial<Record<FileRole, string[]>>;
   /** Null if the folder is not of this ecosystem. */
   setUp?(folder: Folder, installed: (program: string) => boolean): Promise<SetUp | null>;
+  /** Ecosystems that share this name build the same code, so a folder is set up by the first that applies. */
+  platform?: string;
   /** A review runs all that apply. One of the kind `test` may also be the project's test command. */
   checks?: [manifest: string, holds: RegExp, kind: CheckKind, line: string][];
   /** More ways to find the project's test command. The first that applies wins. */
   tests?: [manifest: string, holds: RegExp, line: string][];
   /** Replacements that make a command of a CI workflow fit a workspace. One that leaves nothing drops the command. */
   fromCi?: [RegExp, string][];
+  /** Variables that `check` suggests when a failed command's output matches. */
+  variablesFor?: [RegExp, Variables][];
   /** Where several ecosystems offer tests, the lowest wins, and then the first in the list. 0 by default. */
   rank?: number;
   /** The test command by the files' names alone, for when no manifest of any ecosystem gives one. */

@@ -82,7 +82,7 @@ test("a GitLab job inherits the file's services and first lines", async () => {
 
 test.each([
   [
-    `docker run -d --name postgres -e POSTGRES_USER=u \\\n postgres:${expression('matrix.v')}\ncreatedb -U u shop`,
+    `docker run -d --name postgres -v $(pwd)/init:/init -e POSTGRES_USER=u \\\n postgres:${expression('matrix.v')}\ncreatedb -U u shop`,
     'u',
     'shop',
   ],
@@ -106,10 +106,15 @@ test.each([
     'cargo fetch',
     'cargo test --no-fail-fast --all-features',
   ],
-  [{ 'pom.xml': '' }, ['mvn -B verify'], expect.stringMatching(/^mvn (?!.*verify)/), 'mvn --batch-mode --offline test'],
+  [
+    { 'pom.xml': '', gradlew: '' },
+    ['mvn -B verify'],
+    expect.stringMatching(/^mvn (?!.*(verify|gradle))/),
+    'mvn --batch-mode --offline test',
+  ],
   [PYTHON, ['python -m pip install --upgrade pip', 'pip install -e .', 'tox'], VENV, '.venv/bin/python -m pytest -v'],
   [NODE, ['npm i -g npm@10', `npm test -- --shard ${expression('matrix.shard')}`], 'npm ci', 'npm test'],
-  [NODE, ['just test'], 'npm ci', 'npm test'],
+  [NODE, ['echo x | sudo tee /etc/x', 'just test'], 'npm ci', 'npm test'],
   [{ Makefile: '' }, ['make build', 'make unit-test', 'make deploy'], 'make build', 'make unit-test'],
 ])("CI's commands are made to fit, or left to the manifests: %j %j", async (files, lines, setup, test) => {
   expect(await detect({ ...files, ...workflow({ test: runs(...lines) }) })).toMatchObject({ setup, test });

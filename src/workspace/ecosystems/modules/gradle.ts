@@ -29,6 +29,7 @@ const setUp: Ecosystem['setUp'] = async ({ has, above }) => {
 
 export const gradle: Ecosystem = {
   name: 'Gradle',
+  platform: 'JVM',
   files: {
     compilerManifest: ['{build,settings}.gradle{,.kts}'],
     manifest: ['build.gradle{,.kts}'],

@@ -59,6 +59,7 @@ const setUp: Ecosystem['setUp'] = async (folder) => {
 
 export const maven: Ecosystem = {
   name: 'Maven',
+  platform: 'JVM',
   files: { compilerManifest: ['pom.xml'], manifest: ['pom.xml'], setUpInput: ['.mvn/'], buildConfig: ['pom.xml'] },
   setUp,
   tests: [['pom.xml', /^/, 'mvn --batch-mode --offline test']],

@@ -113,6 +113,13 @@ export const npm: Ecosystem = {
     runnerKeys: ['jest', 'mocha', 'tap', 'ava', 'vitest'],
   },
   fromCi: [[/^(?:corepack .*|npx playwright install.*|.* (?:-g|--global|global)(?: .*)?)$/, '']],
+  // The version that the manifest names cannot be had or verified, so the machine's own has to do.
+  variablesFor: [
+    [
+      /Set `manage-package-manager-versions` to `false`|Failed to switch pnpm to /,
+      { npm_config_manage_package_manager_versions: 'false' },
+    ],
+  ],
   packageName: { manifest: /^package\.json$/, name: /"name"\s*:\s*"([^"]+)"/ },
   interpreter: {
     program: /^(node|tsx|vitest|jest|mocha)$/,
