@@ -1,9 +1,11 @@
+import { lstatSync } from 'node:fs';
 import { copyFile, lstat, mkdir, readdir, readFile, readlink, rm, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import { MAX_GIT_OUTPUT_BYTES } from '../../domain/limits.ts';
 import { exec } from '../exec.ts';
 import { splitNul } from '../git/git.ts';
 import { realPath } from '../sandbox/paths.ts';
+import { walk } from '../walk.ts';
 
 /** Never hard links: a write through one would reach the other. */
 const COPY_FLAGS = process.platform === 'linux' ? ['-a', '--reflink=auto'] : ['-a'];
@@ -70,10 +72,25 @@ export async function linkEntries(from: string, to: string): Promise<void> {
   await Promise.allSettled(entries.map(({ name }) => link(join(from, name), join(to, name))));
 }
 
-/** Changes whenever anything at or under `path` does: no command can set a file's change time. */
-export async function lastChange(path: string): Promise<number> {
-  const stats = await lstat(path).catch(() => null);
-  if (!stats?.isDirectory()) return stats?.ctimeMs ?? Number.POSITIVE_INFINITY;
-  const below = await Promise.all((await readdir(path).catch(() => [])).map((name) => lastChange(join(path, name))));
-  return below.reduce((latest, time) => Math.max(latest, time), stats.ctimeMs);
+/**
+ * Changes whenever anything at or under `path` does: no command can set a file's change time.
+ * Folders named in `except` do not count, and nor does the time of a folder that holds one.
+ */
+export async function lastChange(path: string, except: string[] = []): Promise<number> {
+  const changeTime = (file: string): number => {
+    try {
+      return lstatSync(file).ctimeMs;
+    } catch {
+      return Number.POSITIVE_INFINITY;
+    }
+  };
+  if (!(await lstat(path).catch(() => null))?.isDirectory()) return changeTime(path);
+  let latest = 0;
+  await walk(path, (folder, entries) => {
+    const counted = entries?.filter(({ name }) => !except.includes(name)) ?? [];
+    if (counted.length === (entries?.length ?? 0)) latest = Math.max(latest, changeTime(folder));
+    for (const file of counted) if (!file.isDirectory()) latest = Math.max(latest, changeTime(join(folder, file.name)));
+    return counted;
+  });
+  return latest;
 }

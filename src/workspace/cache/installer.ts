@@ -21,6 +21,7 @@ const GIT_SETTINGS = ['git/config', 'git/hooks'];
 const ASIDE = 'aside';
 const OWN_PACKAGES = 'packages';
 const DOWNLOADS = gather(({ cache }) => cache?.downloads).map((path) => `${HOME}/${path}`);
+const TOOL_CACHES = gather(({ cache }) => cache?.toolCaches);
 const LEFTOVER = filePattern('leftovers');
 const READ_IN_PASSING = filePattern('readInPassing');
 const WENT_ON_AFTER_FAILURE = new RegExp(anyOf(gather(({ cache }) => cache?.ignoredFailure)), 'm');
@@ -73,7 +74,7 @@ export class Installer {
   async dropUnlessPristine(): Promise<void> {
     const { install } = this;
     if (!install) return;
-    const changedAt = await this.lastChangeOf([...install.installed, `../${HOME}`]);
+    const changedAt = await this.lastChangeOf([...install.installed, `../${HOME}`], TOOL_CACHES);
     if (install.serves === 'incomplete' || changedAt > install.madeAt) this.install = null;
   }
 
@@ -119,8 +120,10 @@ export class Installer {
     return builtFor.changedAt === (await this.lastChangeOf(built));
   }
 
-  private async lastChangeOf(paths: string[]): Promise<number> {
-    const times = await Promise.all(paths.map((path) => lastChange(join(this.parts.workTree.root, bare(path)))));
+  private async lastChangeOf(paths: string[], except?: string[]): Promise<number> {
+    const times = await Promise.all(
+      paths.map((path) => lastChange(join(this.parts.workTree.root, bare(path)), except)),
+    );
     return times.reduce((latest, time) => Math.max(latest, time), 0);
   }
 

@@ -201,6 +201,8 @@ export interface CacheRules {
   downloads?: string[];
   /** What among those was built from the source, relative to the home. */
   builtAmongDownloads?(home: string): Promise<string[]>;
+  /** Names of folders that tools write among the dependencies as they run. An install with them counts as unchanged. */
+  toolCaches?: string[];
   /** Whether set-up left a copy of the project's own source among the packages. */
   holdsSourceCopy?(root: string, home: string): Promise<boolean>;
   /** In the output of a set-up that exits 0, yet may not have fetched everything. */

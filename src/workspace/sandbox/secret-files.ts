@@ -1,17 +1,18 @@
-import { lstatSync, readdirSync } from 'node:fs';
-import { readdir } from 'node:fs/promises';
+import { type Dirent, lstatSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { walk } from '../walk.ts';
 
-/** Every `.env*` under `folder`. A folder that cannot be listed counts too, as it may hold one. */
-export async function findEnvFiles(folder: string): Promise<string[]> {
-  const entries = await readdir(folder, { withFileTypes: true }).catch(() => null);
-  if (!entries) return [folder];
-  const isEnv = (name: string): boolean => name.toLowerCase().startsWith('.env');
-  // A link holds no secret itself, and a mask on it would land wherever it points.
-  const here = entries.filter((entry) => isEnv(entry.name) && !entry.isSymbolicLink());
-  const folders = entries.filter((entry) => entry.isDirectory() && !isEnv(entry.name));
-  const below = await Promise.all(folders.map(({ name }) => findEnvFiles(join(folder, name))));
-  return [...here.map(({ name }) => join(folder, name)), ...below.flat()];
+/** Every `.env*` under `root`. A folder that cannot be listed counts too, as it may hold one. */
+export async function findEnvFiles(root: string): Promise<string[]> {
+  const found: string[] = [];
+  const isEnv = ({ name }: Dirent): boolean => name.toLowerCase().startsWith('.env');
+  await walk(root, (folder, entries) => {
+    if (!entries) found.push(folder);
+    // A link holds no secret itself, and a mask on it would land wherever it points.
+    for (const entry of entries?.filter(isEnv) ?? []) if (!entry.isSymbolicLink()) found.push(join(folder, entry.name));
+    return entries?.filter((entry) => !isEnv(entry)) ?? [];
+  });
+  return found;
 }
 
 /** What under `path` not every user may read. Root owns such files, so it reads them even with no capabilities. */

@@ -70,6 +70,18 @@ describe('an install', () => {
     expect(counts).toEqual([1, 1, 2]);
   });
 
+  it.each([
+    ['mkdir node_modules/.vite; touch node_modules/.vite/a', '.vite\ndep\nv1'],
+    ['echo v9 > node_modules/dep', 'dep\nv1'],
+    ['rm node_modules/dep', 'dep\nv1'],
+    ['touch ~/state', 'dep\nv1'],
+  ])('reaches the next incident as it was made, but for caches of tools, after `%s`', async (line, expected) => {
+    const { workspaces, setUps, commits } = await createProject({ setup: INSTALL }, HISTORY[0]);
+    await trialIn(workspaces, 'kept', commits[0], line);
+    const look = 'LC_ALL=C ls -A node_modules; cat node_modules/dep; ls ~';
+    expect([await trialIn(workspaces, 'kept', commits[0], look), setUps()]).toEqual([expected, 1]);
+  });
+
   it('brings along the commit hooks that set-up installed', async () => {
     const { workspaces, setUps, commits } = await createProject(
       { setup: 'git config core.hooksPath hooks' },

@@ -252,6 +252,7 @@ export const npm: Ecosystem = {
   cache: {
     programs: ['node', 'npm', 'pnpm', 'yarn', 'bun'],
     withoutOwnVersion: { 'package.json': withoutOwnVersion, 'package-lock.json': withoutOwnVersion },
+    toolCaches: ['.cache', '.vite', '.vite-temp'],
     builds: typescriptBuilds,
   },
 };

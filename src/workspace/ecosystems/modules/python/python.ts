@@ -257,6 +257,7 @@ export const python: Ecosystem = {
   },
   cache: {
     programs: ['python3', 'uv', 'poetry'],
+    toolCaches: ['__pycache__'],
     holdsSourceCopy: (root, home) => holdsSourceCopy([root, home]),
     builds: {
       outputs: async (untracked) => untracked.filter((path) => path.endsWith('/') && basename(path) === '__pycache__'),
