@@ -156,10 +156,17 @@ it("signs in for no model's change and no outsider's, and says so", async () => 
   expect(await outputAt(await createWorkspaces(scratch(), repo.dir, { setup, untrusted: true }), commit)).toMatch(
     withheld,
   );
+
+  // With manifests of its own, a branch cannot be set up from the default branch.
+  const bumped = await overlay(mirror, commit, [{ path: 'package.json', content: '{"dependencies": {}}' }]);
+  const person = ['-c', 'user.name=Dev', '-c', 'user.email=dev@example.com'];
+  const branch = await mirror.value([...person, 'commit-tree', '-p', commit, '-m', 'Drop tea', bumped]);
+  expect(await outputAt(workspaces, branch)).toBe('signed in\n');
+  await workspace.checkout(branch);
   await workspace.run({ line: 'touch ~/.profile', author: 'model' });
   expect((await workspace.setUp()).output).toMatch(withheld);
   const edited = await workspaces.open();
-  await edited.checkout(commit);
+  await edited.checkout(branch);
   writeFiles(edited.workTree.root, { 'node_modules/.bin/tool': '' });
   await edited.workTree.snapshot(['node_modules']);
   expect((await edited.setUp()).output).toMatch(withheld);
