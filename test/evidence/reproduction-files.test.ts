@@ -141,6 +141,9 @@ describe('of the committed files', async () => {
     'teas.js': "require('assert')(require('./cart'));",
     'scripts/teas.sh': '. scripts/common.sh\nnode cli.js 3 | grep -f scripts/want.txt',
     'scripts/common.sh': '',
+    'scripts/show.js': "console.log(require('../cart').total(3));",
+    'hack/teas/main.go': 'func main() { if shop.Total(3) != 15 { os.Exit(1) } }',
+    'examples/tea.rs': 'fn main() { assert_eq!(shop::total(), 3); }',
     'scripts/want.txt': '',
     'a_test.go': 'func TestOne() {}\nfunc TestThree() {}',
     'src/lib.rs': rust('1', THREE),
@@ -149,6 +152,9 @@ describe('of the committed files', async () => {
 
   test.each([
     ['node teas.js', ['teas.js']],
+    ['node scripts/show | grep 15', ['scripts/show.js']],
+    ['go run ./hack/teas', ['hack/teas/main.go']],
+    ['cargo run --example tea', ['examples/tea.rs']],
     ['sh scripts/teas.sh', ['scripts/common.sh', 'scripts/teas.sh', 'scripts/want.txt']],
     ['node cli.js 3 | grep 15', []],
     ['go test -run TestThree ./...', ['a_test.go']],

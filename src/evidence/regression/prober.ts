@@ -1,4 +1,5 @@
 import type { Probe } from '../../domain/evidence.ts';
+import { isCodePath } from '../../workspace/ecosystems/paths.ts';
 import { type Baseline, limitsAfter } from './baseline.ts';
 import type { CommitGraph } from './commit-graph.ts';
 import { type Lanes, repeatsSideBySide, sideBySide } from './lanes.ts';
@@ -33,7 +34,7 @@ const CONFIRMING_RUNS = 2;
 
 /** A file or a program that an old commit lacks is a feature not yet written. These hide what its code does. */
 function couldNotStart({ fault }: Trial): boolean {
-  if (fault?.kind === 'tests') return fault.name === null;
+  if (fault?.kind === 'tests') return !isCodePath(fault.name ?? '');
   return ['service', 'host', 'variable'].includes(fault?.kind ?? '');
 }
 

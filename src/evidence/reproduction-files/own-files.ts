@@ -34,6 +34,7 @@ export interface Changes {
 
 const SOURCE_FOLDER = /(^|\/)(src|lib|app|bin|cmd|pkg|internal)\//;
 const TOOL_FOLDER = /(^|\/)\.?(scripts?|tools?|ci|hack|dev|checks?|qa|debug|examples?|bugs?|issues?|tmp|scratch)\//;
+const PROGRAM_NAME = /^(main|index|cli|app|server|manage|__main__)$/;
 const HELPER_NAME =
   /(^|[/._-])(fixture|harness|assert(ion)?|expect(ed)?|mock|stub|fake|sample|case|golden|support)s?[/._-]/i;
 const CHECKS = codePattern('asserts', /\bassert|\bexpect\(/);
@@ -191,12 +192,14 @@ export class OwnFiles {
     if (isCheckPath(path)) return !SOURCE_FOLDER.test(path) || !(await this.productLoads(path));
     const text = await this.repository.read(path);
     if (!isCodePath(path) && !text.startsWith('#!')) return HELPER_NAME.test(path);
-    if (SOURCE_FOLDER.test(path) || /^(main|index|cli|app|server|manage|__main__)$/.test(stemOf(path))) return false;
-    // A check fails by itself, and has something else to check.
-    const runsCode = TOOL_FOLDER.test(path) || this.names.loadedBy(path, text).some(isCodePath);
+    const isTool = TOOL_FOLDER.test(path);
+    if (!isTool && (SOURCE_FOLDER.test(path) || PROGRAM_NAME.test(stemOf(path)))) return false;
+    const loaded = this.names.loadedBy(path, text).filter(isCodePath);
     const takesInput = /\bargv\b|\bARGV\b|\bos\.Args\b|\bstdin\b|\bargparse\b|\$[1@]/.test(text);
-    const checks = CHECKS.test(text) || (FAILS.test(text) && !takesInput);
-    return checks && runsCode && !(await this.productLoads(path));
+    // A check fails by itself and has something else to check. Among the tools, it may only print what the product gives.
+    const checks = (CHECKS.test(text) || (FAILS.test(text) && !takesInput)) && (isTool || loaded.length > 0);
+    const drives = isTool && !takesInput && loaded.some((other) => !TOOL_FOLDER.test(other));
+    return (checks || drives) && !(await this.productLoads(path));
   }
 
   private async isHelper(path: string, loader: string): Promise<boolean> {

@@ -133,3 +133,10 @@ it.each([
   const report = await investigate(workspaces, { command: 'for t in test/*.sh; do sh "$t" || exit 1; done' });
   expect(report).toMatchObject({ outcome: 'culprit', culprit: { sha: shas[1] } });
 });
+
+it('commits that lack the task which runs the check are no sign that it never worked', async () => {
+  const task = { 'package.json': JSON.stringify({ scripts: { answer: CHECK } }) };
+  const { workspaces } = await history({ 'app.sh': 'echo 41', 'package.json': '{}' }, task, { 'a.txt': '' });
+  const report = await investigate(workspaces, { command: 'npm run answer' });
+  expect(report).toMatchObject({ outcome: 'unfinished', remedy: expect.stringContaining('Older commits') });
+});

@@ -40,6 +40,7 @@ export const cargo: Ecosystem = {
     [/\bcargo test\b(?!.*--no-fail-fast)/, 'cargo test --no-fail-fast'],
   ],
   packageName: { manifest: /^Cargo\.toml$/, name: /^name *= *"([^"]+)"/m },
+  filesNamedBy: (word) => (/^[\w-]+$/.test(word) ? [`examples/${word}.rs`] : []),
   commands: {
     packageManager: /cargo/,
     taskRunner: /cargo/,

@@ -73,6 +73,7 @@ export const go: Ecosystem = {
     [/\bgo test\b/, 'go test -v'],
   ],
   packageName: { manifest: /^go\.mod$/, name: /^module +(\S+)/m },
+  filesNamedBy: (word) => (/^\.\/[\w/-]+$/.test(word) ? [`${word}/main.go`] : []),
   commands: {
     packageManager: /go/,
     taskRunner: /go/,

@@ -121,6 +121,7 @@ export const npm: Ecosystem = {
     ],
   ],
   packageName: { manifest: /^package\.json$/, name: /"name"\s*:\s*"([^"]+)"/ },
+  filesNamedBy: (word) => (/^[\w./-]*\/[\w-]+$/.test(word) ? [`${word}.js`] : []),
   interpreter: {
     program: /^(node|tsx|vitest|jest|mocha)$/,
     inlineFlag: /^(-[A-Za-z]*[cep]|--eval|--print)$/,
