@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { MAX_REPRODUCTION_LINES, MAX_VALUE_CHARACTERS } from './limits.ts';
-import { retype } from './shell-characters.ts';
+import { Retyper, retype } from './shell-characters.ts';
 
 const ENVIRONMENT = String.raw`(?:\([\w .:/@+-]+\) ?)*`;
 const PLACE = String.raw`(?:[~/][^\s$%#>]*)`;
@@ -54,13 +54,13 @@ function styleOf(line: string): RegExp | undefined {
 
 /** Root's prompt is also how a comment starts, so the rest must read as a command and as nothing else. */
 function isRootCommand(line: string): boolean {
-  const command = line.slice(promptLength(line, ROOT) ?? line.length);
+  const command = line.slice(promptLength(line, ROOT) ?? line.length, PROMPT_LIMIT);
   return PROGRAM.test(command) && (/[./=-]\w/.test(command) || command.trim().split(' ').length <= 3);
 }
 
 /** The prompt of a pasted session; undefined for a script. */
 function promptOf(lines: string[]): RegExp | undefined {
-  const filled = lines.filter((line) => line.trim() !== '');
+  const filled = lines.map((line) => line.slice(0, PROMPT_LIMIT)).filter((line) => line.trim() !== '');
   const others = filled.filter((line) => !/^\s*#/.test(line));
   const isRoot = isRootCommand(filled[0] ?? '');
   for (const [at, line] of others.slice(0, 4).entries()) {
@@ -68,7 +68,7 @@ function promptOf(lines: string[]): RegExp | undefined {
     // After a command, an angle is npm's echo.
     if (style && (style !== ANGLE || (at === 0 && !isRoot))) return style;
     if (!ABOVE_PROMPT.test(line) && !/^[❯└╰]/.test(others[at + 1] ?? '')) break;
-    if (retype(line).unfinished) break;
+    if (new Retyper().read(line)) break;
   }
   return isRoot && !others.some((line) => PROGRAM.test(line) && !/^\//.test(line)) ? ROOT : undefined;
 }
@@ -91,7 +91,7 @@ function startsCommand(line: string, above: string, style: RegExp): boolean {
 function typedIn(lines: string[], style: RegExp): string[] {
   const kept: string[] = [];
   /** The command so far, while the shell would ask for more of it. */
-  let open: string | null = null;
+  let open: Retyper | null = null;
   for (const [at, line] of lines.entries()) {
     if (open === null && !startsCommand(line, lines[at - 1] ?? '', style)) continue;
     const text: string =
@@ -100,8 +100,8 @@ function typedIn(lines: string[], style: RegExp): string[] {
         : line.replace(/^(?:>>?|(?:d?quote|heredoc|cmdand|pipe)>|∙) ?/, '');
     kept.push(text);
     if (isTooLong(kept)) break;
-    const command: string = open === null ? text : `${open}\n${text}`;
-    open = retype(command).unfinished ? command : null;
+    const command: Retyper = open ?? new Retyper();
+    open = command.read(open ? `\n${text}` : text) ? command : null;
   }
   return kept;
 }
@@ -111,8 +111,9 @@ export function pastedCommand(pasted: string): { command: string; problem: strin
   const lines = pasted.split('\n');
   const found = promptOf(lines);
   // A script may begin by emptying a file.
-  const style = found === ANGLE && !lines.some((line) => PROGRAM.test(line.slice(2))) ? undefined : found;
+  const style = found === ANGLE && !lines.some((line) => PROGRAM.test(line.slice(2, PROMPT_LIMIT))) ? undefined : found;
   const typed = style ? typedIn(lines, style).join('\n') : pasted;
+  if (typed.length > MAX_VALUE_CHARACTERS) return { command: typed, problem: null };
   const { text, problem } = retype(typed, { windows: style === WINDOWS });
   return { command: text.trim(), problem };
 }

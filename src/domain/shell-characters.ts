@@ -1,7 +1,5 @@
 export interface Retyped {
   text: string;
-  /** The shell would ask for another line: after a backslash or an operator, inside quotes or a here-document. */
-  unfinished: boolean;
   /** A character that cannot be replaced without guessing, and what to type instead. */
   problem: string | null;
 }
@@ -16,6 +14,7 @@ interface Quote {
 /** How many characters were read, and what is written for them. */
 type Step = [length: number, text: string];
 
+const ORDINARY = /^[\w ./=:,]+/;
 const SPACE = /[\u00A0\u1680\u2000-\u200A\u202F\u205F\u3000]/;
 const INVISIBLE = /[\u00AD\u200B\u200E\u200F\u202A-\u202E\u2060\u2066-\u2069\uFEFF]/;
 const JOINER = /[\u200C\u200D]/;
@@ -41,30 +40,48 @@ export function oddCharacterIn(text: string): string | null {
 }
 
 /** Follows a shell's quoting through a command, and puts plain characters back wherever no real quote protects them. */
-class Retyper {
-  private text = '';
+export class Retyper {
+  private source = '';
   private at = 0;
+  private readonly written: string[] = [];
   private problem: string | null = null;
   private readonly quotes: Quote[] = [];
+  /** Of the here-documents that were announced, and whether their text has begun. */
   private readonly markers: string[] = [];
+  private inHereDocument = false;
 
-  constructor(
-    private readonly source: string,
-    private readonly windows: boolean,
-  ) {}
+  constructor(private readonly windows = false) {}
 
-  run(): Retyped {
+  /** Reads on. True if the shell would ask for more: after a backslash or an operator, in quotes or a here-document. */
+  read(more: string): boolean {
+    this.source += more;
     while (this.at < this.source.length) {
-      const quote = this.quotes.at(-1);
-      const [length, text] = quote && quote.mark !== '(' ? this.quoted(quote) : this.bare();
-      this.text += text;
+      const [length, text] = this.step();
+      if (text !== '') this.written.push(text);
       this.at += length;
     }
+    const dangles = this.at > this.source.length || /(?:&&|\|)$/.test(this.source.slice(-2));
+    return this.quotes.length > 0 || this.markers.length > 0 || dangles;
+  }
+
+  result(): Retyped {
+    const text = this.written.join('');
     const [open] = this.quotes;
-    const stray = open && (open.smart ?? SMART.exec(this.text)?.[0]);
-    if (stray) this.problem ??= `it has ${oddCharacterIn(stray)} without a partner; type plain quotes`;
-    const dangles = /(?:(?<!\\)(?:\\\\)*\\|&&|\|)$/.test(this.text.slice(-200));
-    return { text: this.text, unfinished: Boolean(open) || this.markers.length > 0 || dangles, problem: this.problem };
+    const stray = open && (open.smart ?? SMART.exec(text)?.[0]);
+    const unpaired = stray ? `it has ${oddCharacterIn(stray)} without a partner; type plain quotes` : null;
+    return { text, problem: this.problem ?? unpaired };
+  }
+
+  private step(): Step {
+    if (this.inHereDocument) return this.hereLine();
+    const ordinary = ORDINARY.exec(this.source.slice(this.at, this.at + 200))?.[0];
+    if (ordinary) return this.take(ordinary.length);
+    const quote = this.quotes.at(-1);
+    return quote && quote.mark !== '(' ? this.quoted(quote) : this.bare();
+  }
+
+  private get last(): string {
+    return this.written.at(-1)?.slice(-1) ?? '';
   }
 
   private take(length: number, text = this.source.slice(this.at, this.at + length)): Step {
@@ -80,7 +97,7 @@ class Retyper {
     const isInWord = /^\p{L}.\p{L}$/u.test(this.source.slice(this.at - 1, this.at + 2));
     if (SMART.test(next)) return next === '’' && isInWord ? next : /[“”„‟]/.test(next) ? '"' : "'";
     if (SPACE.test(next)) return ' ';
-    if (JOINER.test(next)) return /[^\0-\x7F]$/.test(this.text.slice(-1)) ? next : '';
+    if (JOINER.test(next)) return /[^\0-\x7F]$/.test(this.last) ? next : '';
     return INVISIBLE.test(next) ? '' : next === '…' ? '...' : next;
   }
 
@@ -98,17 +115,17 @@ class Retyper {
   private bare(): Step {
     const { next, plain } = this;
     const ahead = this.source.slice(this.at, this.at + 100);
-    const startsWord = /^$|[\s;&|(]$/.test(this.text.slice(-1));
+    const startsWord = /^$|[\s;&|(]$/.test(this.last);
     if (next === '\\') return this.windows && /^\\[\w.]/.test(ahead) ? this.take(1, '/') : this.take(2);
     if (ahead.startsWith('\r\n')) return this.take(1, '');
-    if (next === '\n') return this.endLine();
+    if (next === '\n') this.inHereDocument = this.markers.length > 0;
     if (next === '#' && startsWord) return this.take(this.lineAt(this.at).length);
     if (DASH.test(next) || /^-[\u2010-\u2015]/.test(ahead)) return this.dashes(ahead, startsWord);
     if (ahead.startsWith('<<<')) return this.take(3);
     const marker = HERE_DOCUMENT.exec(ahead)?.[1];
     if (marker) this.markers.push(marker);
     if (plain === '"' || plain === "'") {
-      const mark = plain === "'" && this.text.endsWith('$') ? "$'" : plain;
+      const mark = plain === "'" && this.last === '$' ? "$'" : plain;
       this.quotes.push({ mark, smart: plain === next ? null : next });
     } else if (next === '(' && this.quotes.length > 0) this.quotes.push({ mark: '(', smart: null });
     else if (next === ')') this.quotes.pop();
@@ -120,15 +137,11 @@ class Retyper {
     return this.source.slice(start, end === -1 ? undefined : end);
   }
 
-  /** A line's end, with the here-documents that follow it. */
-  private endLine(): Step {
-    let length = 1;
-    while (this.markers.length > 0 && this.at + length < this.source.length) {
-      const line = this.lineAt(this.at + length);
-      if (line.trim() === this.markers[0]) this.markers.shift();
-      length += line.length + 1;
-    }
-    return this.take(length);
+  private hereLine(): Step {
+    const line = this.lineAt(this.at);
+    if (line.trim() === this.markers[0]) this.markers.shift();
+    this.inHereDocument = this.markers.length > 0;
+    return this.take(line.length || 1);
   }
 
   /** Editors make one long dash of two hyphens, and some make a short one of either one or two. */
@@ -138,7 +151,8 @@ class Retyper {
     // Within a word, a dash may be part of a file's name.
     if (!startsWord) return isHyphen ? this.take(1, '-') : this.take(1);
     if (dashes.length > 1 || /[—―]/.test(dashes)) return this.take(dashes.length, '--');
-    if (isHyphen || word.length === 1 || ONE_DASH_PROGRAM.test(this.text.slice(-500))) return this.take(1, '-');
+    if (isHyphen || word.length === 1 || ONE_DASH_PROGRAM.test(this.source.slice(Math.max(this.at - 200, 0), this.at)))
+      return this.take(1, '-');
     if (/^[a-z]{4}|^[a-z]+-/.test(word)) return this.take(1, '--');
     this.problem ??= `it has ${oddCharacterIn(dashes)} in "${dashes}${word}"; type - or -- there`;
     return this.take(1);
@@ -147,5 +161,7 @@ class Retyper {
 
 /** A command as it was typed, before an editor or a web page changed its spaces, quotes and dashes. */
 export function retype(command: string, { windows = false } = {}): Retyped {
-  return new Retyper(command, windows).run();
+  const retyper = new Retyper(windows);
+  retyper.read(command);
+  return retyper.result();
 }

@@ -45,7 +45,9 @@ function normalise(message: string): string {
 }
 
 function linesOf(text: string): string[] {
-  const joined = stripVTControlCharacters(text).replace(MESSAGE_FOLLOWS, '$1 ');
+  // A pattern that starts with any space would read a long run of empty lines once from each of them.
+  const plain = stripVTControlCharacters(text).replace(/(?:\r?\n){6,}/g, '\n'.repeat(5));
+  const joined = plain.replace(MESSAGE_FOLLOWS, '$1 ');
   return joined.split(/\r?\n/).map((line) => line.slice(0, LINE_LIMIT).trimEnd());
 }
 

@@ -121,7 +121,7 @@ function extender(file: Fields): (name: string) => Fields {
   };
 }
 
-function gitLabJobs(text: string): CiJob[] {
+export function gitLabJobs(text: string): CiJob[] {
   const file = readYaml(text);
   const extended = extender(file);
   return Object.keys(file)

@@ -92,7 +92,7 @@ export const go: Ecosystem = {
   },
   output: {
     noTestRan: /\[no test(?:s to run| files)\]$/,
-    someTestRan: /^ok +\t(?!.*\[no tests to run\])|^\s*--- (?:PASS|FAIL)/,
+    someTestRan: /^ok +\t(?!.*\[no tests to run\])|^ *--- (?:PASS|FAIL)/,
     boilerplate: /^go: downloading /,
     failedAssertion: /^\s*--- FAIL/,
     continuesTrace: /goroutine \d|created by /,
