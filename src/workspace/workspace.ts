@@ -104,7 +104,7 @@ export class Workspace {
     const isInPlace =
       workTree.holds === tree && current?.commit === commit && this.parts.environment.sandbox.missing === null;
     if (!isClean || !isInPlace) await workTree.checkout(commit, tree, isClean ? null : kept.map(exactPattern));
-    await this.emptyScratch();
+    await Promise.all([this.emptyScratch(), installer.makeFolders()]);
     if (current?.tree !== tree) await outputs.seed(next, kept);
     this.current = next;
   }

@@ -7,6 +7,7 @@ import { isDocPath, isTestPath } from '../ecosystems/paths.ts';
 import type { WorkTree } from '../git/work-tree.ts';
 import { decidesInstall, isInstalledPath } from '../sandbox/dependencies.ts';
 import { HOME_FOLDER } from '../sandbox/environment.ts';
+import { walk } from '../walk.ts';
 import { watchReads } from '../watch-reads.ts';
 import type { BuildOutputs } from './build-outputs.ts';
 import { copyPaths, isDirect, lastChange, removePaths } from './files.ts';
@@ -78,6 +79,14 @@ export class Installer {
     if (install.serves === 'incomplete' || changedAt > install.madeAt) this.install = null;
   }
 
+  async makeFolders(): Promise<void> {
+    const { root } = this.parts.workTree;
+    for (const path of this.install?.folders ?? []) {
+      // This tree may have a file there.
+      if (isDirect(root, path)) await mkdir(join(root, path), { recursive: true }).catch(() => {});
+    }
+  }
+
   async reset(): Promise<void> {
     this.install = null;
     await removePaths(this.parts.workTree.dir, [OWN_PACKAGES]);
@@ -146,6 +155,7 @@ export class Installer {
     }
     const installed = saved.paths.filter((path) => path.startsWith(TREE)).map((path) => path.slice(TREE.length));
     this.install = { ...saved.facts, installed, builtFor: null, ownPackages: false, madeAt: Date.now() + 1 };
+    await this.makeFolders();
     return true;
   }
 
@@ -156,7 +166,9 @@ export class Installer {
     await this.bringDownloads(latest);
     const gitBefore = await this.gitSettings();
     const hidden = (await outputs.among(strays, checkout)).filter((path) => !latest?.facts.built.includes(path));
-    const { run, read, written } = await this.withHidden(hidden, () => this.observe(checkout, packages, signal));
+    const { run, read, written, folders } = await this.withHidden(hidden, () =>
+      this.observe(checkout, packages, signal),
+    );
     if (!succeeded(run)) return run;
 
     const installed = written.filter((path) => isInstalledPath(path) && !checkout.files.has(path)).map(bare);
@@ -167,7 +179,7 @@ export class Installer {
     // Downloads cannot hold anything of the source, whatever was read to find them.
     const inputs = installed.length === 0 && (await this.homeHoldsOnlyDownloads()) ? [] : read;
     const { commit, tree, manifests, files } = checkout;
-    const facts = { recipe, manifests, inputs, inputsKey: inputsKey(files, inputs), serves, built };
+    const facts = { recipe, manifests, inputs, inputsKey: inputsKey(files, inputs), serves, built, folders };
     // A checkout undoes what set-up wrote to tracked files.
     const lasts = serves !== 'any-tree' && !built.some((path) => files.has(path));
     const builtFor = lasts ? { commit, tree, changedAt: await this.lastChangeOf(built) } : null;
@@ -180,13 +192,23 @@ export class Installer {
     { files }: Checkout,
     packages: string,
     signal?: AbortSignal,
-  ): Promise<{ run: RunResult; read: string[]; written: string[] }> {
+  ): Promise<{ run: RunResult; read: string[]; written: string[]; folders: string[] }> {
     const { workTree } = this.parts;
     const mayMatter = (path: string): boolean =>
       !decidesInstall(path) && !READ_IN_PASSING.test(path) && !isDocPath(path) && !isTestPath(path);
     const reads = await watchReads(workTree, [...files.keys()].filter(mayMatter));
     const run = await this.parts.runSetUp(packages, signal);
-    return { run, read: await reads(), written: await workTree.strays() };
+    const read = await reads();
+    const written = await workTree.strays();
+    const folders: string[] = [];
+    for (const path of await workTree.strays({ emptyFolders: true })) {
+      if (written.includes(path)) continue;
+      await walk(join(workTree.root, bare(path)), (folder, entries) => {
+        folders.push(relative(workTree.root, folder));
+        return entries ?? [];
+      });
+    }
+    return { run, read, written, folders };
   }
 
   /** Keeps earlier builds out of a set-up's sight: one that found nothing to do would seem not to build at all. */

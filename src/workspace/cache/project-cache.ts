@@ -9,7 +9,7 @@ import { Snapshots } from './snapshots.ts';
 const KEPT_INSTALLS = 12;
 const KEPT_BUILDS = 4;
 
-/** What a set-up did, and so which trees it may serve. Paths are relative to the workspace's folder. */
+/** What a set-up did, and so which trees it may serve. Paths are relative to the tree's root. */
 export interface InstallFacts {
   /** Of the set-up command, the project's variables and the toolchains. */
   recipe: string;
@@ -21,6 +21,8 @@ export interface InstallFacts {
   serves: 'any-tree' | 'own-tree' | 'incomplete';
   /** What it wrote other than dependencies. */
   built: string[];
+  /** The empty folders that it made. They are made anew after each checkout, without what a run left in them. */
+  folders: string[];
 }
 
 /** All that is kept for one repository. Only trusted workspaces write any of it. */

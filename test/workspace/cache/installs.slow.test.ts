@@ -82,6 +82,13 @@ describe('an install', () => {
     expect([await trialIn(workspaces, 'kept', commits[0], look), setUps()]).toEqual([expected, 1]);
   });
 
+  it('has the empty folders that set-up made, and nothing that a run left in them', async () => {
+    const { workspaces, setUps, commits } = await createProject({ setup: 'mkdir -p tmp/pids' }, ...HISTORY);
+    const workspace = await workspaces.open();
+    const visit = (index) => trial(workspace, commits[index], 'find tmp; touch tmp/pids/server');
+    expect([await visit(0), await visit(1), setUps()]).toEqual(['tmp\ntmp/pids\n', 'tmp\ntmp/pids\n', 1]);
+  });
+
   it('brings along the commit hooks that set-up installed', async () => {
     const { workspaces, setUps, commits } = await createProject(
       { setup: 'git config core.hooksPath hooks' },
