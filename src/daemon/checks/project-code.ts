@@ -9,6 +9,7 @@ import type { Projects } from '../../services/projects.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
 import { browse } from '../../workspace/browser/browse.ts';
 import { sourceAt } from '../../workspace/ecosystems/detect-commands.ts';
+import { countRun, namesOf } from '../../workspace/ecosystems/suite/results.ts';
 import { describeMissing } from '../../workspace/git/full-tree.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
@@ -93,8 +94,9 @@ export function checkCommands(checked: CheckedProject, signal: AbortSignal): Pro
       return { ...warning(NO_TESTS), ...(suggestion && { suggestion }) };
     }
     const { run, results } = await runSuite(workspace, command, { signal });
-    const count = (wanted: string): number => results?.cases.filter(({ status }) => status === wanted).length ?? 0;
-    const [passes, failures] = [count('passed'), count('failed')];
+    const failures = namesOf(results, 'failed').length;
+    // Many runners name only their failures.
+    const passes = Math.max(countRun(results) - failures, 0);
     const line = `\`${command.line}\``;
     if (succeeded(run)) {
       if (environmentFault(run)) return explain(warning(`${line} exits with 0, but runs no test.`), run, 'run');

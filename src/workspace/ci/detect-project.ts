@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
-import { seenFromDir } from '../../domain/project-dir.ts';
+import { isInDir, seenFromDir } from '../../domain/project-dir.ts';
 import { simpleCommands } from '../../domain/shell-words.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
 import { type Commands, detectCommands, type Installed, type Source } from '../ecosystems/detect-commands.ts';
-import { gather } from '../ecosystems/ecosystems.ts';
+import { filePattern, gather } from '../ecosystems/ecosystems.ts';
 import { type CiEnvironment, environmentOf } from './ci-environment.ts';
 import { type CiJob, readCiJobs } from './ci-files.ts';
 import { namesShipping, type Role, rolesOf } from './command-roles.ts';
@@ -31,6 +31,7 @@ interface TestJob {
   test: Statement;
 }
 
+const RUNNER_CONFIG = filePattern('runnerConfig');
 const REWRITES = gather(({ fromCi }) => fromCi);
 const FOR_THE_MACHINE = /^(?:sudo|apt|apt-get|apk|brew|curl|wget|docker|podman)$/;
 const PREPARES_DATABASE =
@@ -116,6 +117,13 @@ function commandsOf({ before, test }: TestJob, dir: string, usual: Commands, ins
   return { setup, test: line && chain([...migrations.flatMap(fit).filter(canRun), line]) };
 }
 
+/** Commands get `NO_COLOR=1`, which wins over a test runner's own setting and so fails every snapshot with colours. */
+async function forcesColour(source: Source, dir: string): Promise<boolean> {
+  const configs = source.paths.filter((path) => RUNNER_CONFIG.test(path) && isInDir(path, dir));
+  for (const path of configs) if (/\bFORCE_COLOR\b/.test(await source.read(path))) return true;
+  return false;
+}
+
 /** `start` is the package that the user is in, or empty. At the root, the one folder where CI tests is taken. */
 export async function detectProject(source: Source, installed: Installed, start = ''): Promise<Detected> {
   const isFolder = (dir: string): boolean => dir === '' || source.paths.some((path) => path.startsWith(`${dir}/`));
@@ -126,9 +134,12 @@ export async function detectProject(source: Source, installed: Installed, start 
   const own = jobs.find(({ test }) => test.dir === dir);
   // The tests of the whole repository need what a package's do, but their commands are not the package's.
   const found = own ?? jobs.find(({ test }) => test.dir === '' || dir === '');
+  const environment = found ? await environmentOf(found.job, found.test.env, source) : {};
   return {
     ...(dir && { dir }),
     ...(own ? commandsOf(own, dir, usual, installed) : usual),
-    ...(found && { ...(await environmentOf(found.job, found.test.env, source)), workflow: found.job.file }),
+    ...environment,
+    ...((await forcesColour(source, dir)) && { env: { ...environment.env, NO_COLOR: '' } }),
+    ...(found && { workflow: found.job.file }),
   };
 }

@@ -127,6 +127,11 @@ test("the plainest job is read, and a package takes the root job's environment b
   expect(await detect(files, 'web')).toMatchObject({ dir: 'web', test: 'npm test', env: { TZ: 'UTC' } });
 });
 
+test('tests that force colours get them', async () => {
+  const found = await detect({ ...NODE, 'vitest.config.ts': "export default { test: { env: { FORCE_COLOR: '1' } } }" });
+  expect(loaded(found).env).toEqual({ NO_COLOR: '' });
+});
+
 test('whatever a workflow holds, the config loads', async () => {
   const any = fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.constantFrom('postgres', 'npm test', 'a\nb', '$A', '..'));
   const variables = fc.dictionary(fc.constantFrom('A', 'POSTGRES_USER', 'a b'), any);
