@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { rolesOf } from '../../../src/review/checks/command-roles.ts';
 import { packageScripts } from '../../../src/review/checks/manifest-checks.ts';
+import { rolesOf } from '../../../src/workspace/ci/command-roles.ts';
 import { detectCommands } from '../../../src/workspace/ecosystems/detect-commands.ts';
 import { parseTestOutput } from '../../../src/workspace/ecosystems/test-output.ts';
 

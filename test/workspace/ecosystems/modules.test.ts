@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseFrames } from '../../../src/evidence/traces/parse-frames.ts';
-import { rolesOf } from '../../../src/review/checks/command-roles.ts';
+import { rolesOf } from '../../../src/workspace/ci/command-roles.ts';
 import { detectCommands } from '../../../src/workspace/ecosystems/detect-commands.ts';
 import { ECOSYSTEMS, MODULES } from '../../../src/workspace/ecosystems/ecosystems.ts';
 import { isCodePath, isGeneratedPath, isLockFile, isProductPath } from '../../../src/workspace/ecosystems/paths.ts';

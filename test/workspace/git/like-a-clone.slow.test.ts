@@ -287,7 +287,8 @@ describe('what commands ask git', () => {
     const repo = repoWith({ 'go.mod': 'module shop\n\ngo 1.18\n', 'main.go': 'package main\n\nfunc main() {}\n' });
     await (await createWorkspaces(scratch(), repo.dir)).use(async (workspace) => {
       await workspace.checkout(repo.first);
-      const line = 'go build -o "$TMPDIR/shop" && go version -m "$TMPDIR/shop"';
+      // The machine's own GOFLAGS are passed on, and may turn stamping off.
+      const line = 'go build -buildvcs=true -o "$TMPDIR/shop" && go version -m "$TMPDIR/shop"';
       const { output } = await workspace.run({ line, author: 'ticket' });
       expect(output).toMatch(new RegExp(`vcs.revision=${repo.first}.*vcs.modified=false`, 's'));
     });
