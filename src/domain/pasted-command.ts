@@ -1,12 +1,11 @@
 import type { z } from 'zod';
 import { MAX_REPRODUCTION_LINES, MAX_VALUE_CHARACTERS } from './limits.ts';
+import { PROGRAM } from './program-names.ts';
 import { Retyper, retype } from './shell-characters.ts';
 
 const ENVIRONMENT = String.raw`(?:\([\w .:/@+-]+\) ?)*`;
 const PLACE = String.raw`(?:[~/][^\s$%#>]*)`;
 const BRANCH = String.raw`(?: ?(?:git:)?[(\[][^()[\]]*[)\]])*`;
-const PROGRAM =
-  /^(?:\w+=\S* )*(?:\.{0,2}\/[\w./-]+|cd|(?:ba|z)?sh|node|np[mx]|pnpm|yarn|bun|deno|python[\d.]*|pytest|pip3?|uv|go|cargo|mvn|gradle|java|ruby|bundle|rspec|rake|php|composer|mix|elixir|make|dotnet|export)(?: |$)/;
 
 function prompt(source: string): RegExp {
   return new RegExp(`^${ENVIRONMENT}${source}`, 'u');

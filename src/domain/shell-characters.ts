@@ -1,3 +1,5 @@
+import { ONE_DASH_PROGRAM } from './program-names.ts';
+
 export interface Retyped {
   text: string;
   /** A character that cannot be replaced without guessing, and what to type instead. */
@@ -21,7 +23,6 @@ const JOINER = /[\u200C\u200D]/;
 const SMART = /[“”„‟‘’‚‛]/;
 const DASH = /[\u2010-\u2015\u2212]/;
 const HERE_DOCUMENT = /^<<(?!<)-?\s*\\?['"‘’“”]?([A-Za-z_][\w-]*)/;
-const ONE_DASH_PROGRAM = /(?:^|[\s/])(?:go|mvnw?|java|find)\s[^;&|\n]*$/;
 const NAMES: [RegExp, string][] = [
   [SPACE, 'a no-break or wide space'],
   [INVISIBLE, 'an invisible character'],

@@ -4,7 +4,7 @@ import { createRedactor } from '../../src/domain/redact.ts';
 import { checksLacking, committedChecks } from '../../src/evidence/reproduction-files/committed.ts';
 import { uncommittedFiles } from '../../src/evidence/reproduction-files/uncommitted.ts';
 import { readWorkingTree } from '../../src/evidence/reproduction-files/working-tree.ts';
-import { inlineTestsOf } from '../../src/text/rust-tests.ts';
+import { inlineTestsOf } from '../../src/workspace/ecosystems/ecosystems.ts';
 import { overlay } from '../../src/workspace/git/trees.ts';
 import { createRepo, writeFiles } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';

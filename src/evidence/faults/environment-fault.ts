@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import { type RunResult, succeeded } from '../../domain/command.ts';
 import { truncate } from '../../domain/text.ts';
-import type { Missing } from '../../workspace/ecosystems/ecosystem.ts';
+import type { Missing, OutputRole } from '../../workspace/ecosystems/ecosystem.ts';
 import { gather, outputPattern } from '../../workspace/ecosystems/ecosystems.ts';
 import { isCodePath } from '../../workspace/ecosystems/paths.ts';
 import { describeFailure } from '../failure.ts';
@@ -18,6 +18,8 @@ export interface EnvironmentFault extends Remedy {
 
 type Sign = Pick<EnvironmentFault, 'kind' | 'name' | 'line'>;
 
+const wordsFor = (role: OutputRole): string => outputPattern(role).source;
+
 const VARIABLE = String.raw`["'\`$]?\b(?<name>[A-Z][A-Z\d]*_[A-Z\d_]+|[A-Z]{3,}(?=["'\`]| env))["'\`]?`;
 const ENV_VAR = String.raw`[Ee]nv(?:ironment)?[ -]?[Vv]ar(?:iable)?s?(?:\(s\))?`;
 const UNSET =
@@ -31,7 +33,7 @@ const COMMON: [Missing, RegExp][] = [
   ['service', /Connection refused|Can't connect to (?:local )?(?:MySQL )?server|Cannot connect to the Docker daemon/i],
   ['host', /(?:Could not resolve host:|could not translate host name|Unknown host) "?(?<name>[\w.-]+)/i],
   ['host', /Name or service not known|failure in name resolution|nodename nor servname|Network is unreachable/i],
-  ['variable', new RegExp(`(?<!ReferenceError: |NameError: name )${VARIABLE}:? (?:${ENV_VAR} )?(?:${UNSET})\\b`)],
+  ['variable', new RegExp(`(?<!${wordsFor('undefinedName')})${VARIABLE}:? (?:${ENV_VAR} )?(?:${UNSET})\\b`)],
   [
     'variable',
     new RegExp(
@@ -57,15 +59,20 @@ const SIGNS = [...gather(({ missing }) => missing), ...COMMON]
 
 /** Lines that only talk of a fault: a test's name, a warning, a line of source in a trace, an expected value. */
 const HEARSAY = [
-  /^\s*(?:[✔✓✖✕×√▶●]|(?:not )?ok \d|# Subtest|=== RUN|--- (?:PASS|FAIL|SKIP)|test \S+ \.\.\. )|\bPASSED\b/,
-  /^\W*(?:npm )?(?:warn(?:ing)?|info|debug|notice)\b(?!:.*(?:Failed to open stream|Undefined (?:array key|index)))/i,
+  new RegExp(String.raw`^\s*(?:[✔✓✖✕×√▶●]|(?:not )?ok \d)|${wordsFor('namesTest')}`),
+  new RegExp(
+    String.raw`^\W*${wordsFor('logPrefix')}?(?:warn(?:ing)?|info|debug|notice)\b(?!:.*${wordsFor('seriousWarning')})`,
+    'i',
+  ),
   /\b(?:falling back|using (?:the )?defaults?|continuing without|ignoring)\b/i,
-  /\b(?:throw|raise) (?!KeyError\(key\)|child_exception_type)\w[\w.: ]*\(|^[\s>]*(?:\d+ ?\||except |assert |with pytest)|^\W*(?:expected|want)\b/i,
+  new RegExp(String.raw`\b(?:throw|raise) (?!${wordsFor('tellingRaise')})\w[\w.: ]*\(`, 'i'),
+  new RegExp(String.raw`^[\s>]*(?:\d+ ?\||${wordsFor('quotedSource')})|^\W*(?:expected|want)\b`, 'i'),
 ];
-const WRONG_VALUE = /\bAssertionError\b|\b[Ww]ant(?:ed)?:? (?!nil|no )|\b[Ee]xpected:? +[\d"'[{]|^\s*left: /;
+const WRONG_VALUE = outputPattern('wrongValue', /\bAssertionError\b|\b[Ee]xpected:? +[\d"'[{]/);
 /** Errors that carry another program's output, or a message of several lines. */
-const PASSED_ON =
-  /^(?:Error|Exception|panic|Runtime\w+|CalledProcessError|\w*(?:Conn|Operational|Config|Valid|Init|Aggregate)\w*)$/;
+const PASSED_ON = new RegExp(
+  String.raw`^(?:Error|Exception|Runtime\w+|\w*(?:Conn|Operational|Config|Valid|Init|Aggregate)\w*|${wordsFor('passesOn')})$`,
+);
 const NO_TEST_RAN = outputPattern('noTestRan');
 const SOME_TEST_RAN = outputPattern('someTestRan', /\b[1-9]\d* (?:passed|failed)\b/);
 const LINE_LIMIT = 500;

@@ -6,14 +6,15 @@ import { environmentFault } from './environment-fault.ts';
 
 const BOILERPLATE = outputPattern(
   'boilerplate',
-  /^\W*$|^\s+at |^\s*(?:npm )?warn(?:ing)?\b|^\s*WARN|^make.*: \*\*\* \[/,
+  /^\W*$|^\s+at |^\s*WARN/,
+  new RegExp(String.raw`^\s*${outputPattern('logPrefix').source}?warn(?:ing)?\b`),
 );
 const ERROR =
   /\b(?:error|fatal|failed|failure|cannot|could not|unable to|not found|denied)\b|ERR[!_]|\w(?:Error|Exception)\b/i;
 /** Says only that something failed, where a later line says why. */
 const WRAPPER = /\bcommand (?:failed|sh -c)|did not run successfully|exit(?:ed with)? code|^\s*throw |^\s*raise /i;
 export const SLOW_SET_UP = 'Shorten `setup`, or raise `commandMinutes` and `limits.bisectMinutes`.';
-const NPM_PREFIX = /^npm (?:error|ERR!) /;
+const ERROR_LABEL = outputPattern('errorLabel');
 const LINES = 3;
 const LIMIT = 300;
 
@@ -25,7 +26,7 @@ export function realError(output: string): string {
     .filter((line) => !BOILERPLATE.test(line) && !WRAPPER.test(line));
   const first = lines.findIndex((line) => ERROR.test(line));
   const telling = first === -1 ? lines.slice(-LINES) : lines.slice(first, first + LINES);
-  return truncate(telling.map((line) => line.replace(NPM_PREFIX, '').trim()).join(' '), LIMIT);
+  return truncate(telling.map((line) => line.replace(ERROR_LABEL, '').trim()).join(' '), LIMIT);
 }
 
 /** What stopped a set-up, and what to do about it. */
@@ -36,6 +37,6 @@ export function setUpFailure(run: RunResult): { error: string; remedy: string } 
   const fault = environmentFault(run, 'set-up');
   const real = realError(run.output) || `exit code ${run.exitCode}`;
   // What follows the first error, such as a host that the sandbox blocked, may be its cause or a mere aside.
-  const error = fault && !real.includes(fault.line.replace(NPM_PREFIX, '')) ? `${real} … ${fault.line}` : real;
+  const error = fault && !real.includes(fault.line.replace(ERROR_LABEL, '')) ? `${real} … ${fault.line}` : real;
   return { error, remedy: fault ? `${fault.remedy} ${again}` : again };
 }

@@ -1,12 +1,17 @@
 import { posix } from 'node:path';
-import { filePattern } from '../../workspace/ecosystems/ecosystems.ts';
+import { codePattern, filePattern, filePatterns } from '../../workspace/ecosystems/ecosystems.ts';
 import { isCodePath, isTestPath } from '../../workspace/ecosystems/paths.ts';
 
-const IMPORT_LINE = /^.*\b(?:require\w*|import|from|use|mod|source|include\w*|load|alias|pytest_plugins)\b.*$/gm;
+const IMPORT_WORD = codePattern('importWord', /require\w*|import|from|use|source|include\w*|load/).source;
+const IMPORT_LINE = new RegExp(String.raw`^.*\b${IMPORT_WORD}\b.*$`, 'gm');
+const KEYWORD = new RegExp(`^${IMPORT_WORD}$`);
 const PACKAGE_ENTRY = filePattern('packageEntry');
 const TEST_SET_UP = filePattern('testSetUp');
 const DECLARATION = /\b(?:def|func|function|fn|class|type|var|const|exports\.)\s*(?:\([^)]*\) )?(\w{3,})/g;
-const FAMILIES = [/\.[cm]?[jt]sx?$/, /\.(java|kt|scala)$/, /\.exs?$/];
+const FAMILIES = filePatterns('oneLanguage');
+const FOLDER_SET_UP = filePattern('folderSetUp');
+const SHARES_CLASSES = filePattern('sharesClasses');
+const SNAPSHOT = filePattern('snapshot', '*.snap');
 
 export function stemOf(path: string): string {
   return posix.basename(path).replace(/(?<=.)\.[^.]*$/, '');
@@ -63,7 +68,7 @@ export class FileNames {
       for (const name of new Set(names)) add(this.byName, name, path);
       if (!isCodePath(path)) for (const folder of new Set(folders)) add(this.byFolder, folder, path);
     }
-    this.setUps = paths.filter((path) => TEST_SET_UP.test(path) || (isTestPath(path) && path.endsWith('/__init__.py')));
+    this.setUps = paths.filter((path) => TEST_SET_UP.test(path) || (isTestPath(path) && FOLDER_SET_UP.test(path)));
   }
 
   loadedBy(loader: string, text: string): string[] {
@@ -93,11 +98,11 @@ export class FileNames {
   private imported(loader: string, text: string): string[] {
     const imports = (text.match(IMPORT_LINE) ?? []).join('\n');
     // A class of the same package is used without an import.
-    const classes = /\.(java|kt|scala|php|cs)$/.test(loader) ? (text.match(/\b[A-Z]\w+/g) ?? []) : [];
+    const classes = SHARES_CLASSES.test(loader) ? (text.match(/\b[A-Z]\w+/g) ?? []) : [];
     const names = new Set([...(imports.match(/[\w-]+/g) ?? []), ...(imports.match(/[\w.-]+/g) ?? []), ...classes]);
-    // Rust's keyword is also the name of its modules' files.
-    names.delete('mod');
     return [...names].flatMap((name) => {
+      // A keyword may also be the name of every package's entry file.
+      if (KEYWORD.test(name) && PACKAGE_ENTRY.test(`${name}.`)) return [];
       const paths = this.byName.get(name)?.filter((path) => sameLanguage(loader, path)) ?? [];
       const spelt = paths.filter((path) => imports.includes(`${posix.basename(posix.dirname(path))}/${name}`));
       return nearest(loader, spelt.length > 0 ? spelt : paths);
@@ -130,6 +135,6 @@ export class FileNames {
     if (!isTestPath(loader)) return [];
     const setUps = this.setUps.filter((path) => sameLanguage(loader, path) && isUnder(loader, posix.dirname(path)));
     const snapshots = [posix.basename(loader), stemOf(loader)].flatMap((name) => this.byName.get(name) ?? []);
-    return [...setUps, ...snapshots.filter((path) => /\.(snap|ambr|golden)$/.test(path))];
+    return [...setUps, ...snapshots.filter((path) => SNAPSHOT.test(path))];
   }
 }

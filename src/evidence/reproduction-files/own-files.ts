@@ -1,6 +1,11 @@
 import { posix } from 'node:path';
-import { inlineTestsOf } from '../../text/rust-tests.ts';
-import { codePattern, filePattern, gather } from '../../workspace/ecosystems/ecosystems.ts';
+import {
+  codePattern,
+  filePattern,
+  gather,
+  inlineTestsOf,
+  moduleFinder,
+} from '../../workspace/ecosystems/ecosystems.ts';
 import {
   isCheckPath,
   isCodePath,
@@ -34,7 +39,8 @@ export interface Changes {
 
 const SOURCE_FOLDER = /(^|\/)(src|lib|app|bin|cmd|pkg|internal)\//;
 const TOOL_FOLDER = /(^|\/)\.?(scripts?|tools?|ci|hack|dev|checks?|qa|debug|examples?|bugs?|issues?|tmp|scratch)\//;
-const PROGRAM_NAME = /^(main|index|cli|app|server|manage|__main__)$/;
+const PROGRAM_NAME = filePattern('program', '{main,index,cli,app,server}');
+const READS_INPUT = codePattern('readsInput', /\bargv\b|\bstdin\b/);
 const HELPER_NAME =
   /(^|[/._-])(fixture|harness|assert(ion)?|expect(ed)?|mock|stub|fake|sample|case|golden|support)s?[/._-]/i;
 const CHECKS = codePattern('asserts', /\bassert|\bexpect\(/);
@@ -44,6 +50,7 @@ const MANIFEST = filePattern('manifest', 'Makefile');
 const SCRIPT_MANIFESTS = gather(({ scripts }) => scripts?.manifest);
 /** Their files see what the others of the folder declare. */
 const SHARES_NAMES = filePattern('sharesNames');
+const sharerOfNames = moduleFinder('sharesNames');
 const FILE_LIMIT = 200;
 const YOUNG_SUITE = 8;
 
@@ -163,23 +170,20 @@ export class OwnFiles {
 
   /** The test files of the folder that declare what `loader` uses, or that set up all of its tests. */
   private async neighbours(loader: string, text: string): Promise<string[]> {
-    if (!SHARES_NAMES.test(loader)) return [];
+    const shared = sharerOfNames(loader)?.sharedNames;
+    if (!shared) return [];
     const folder = posix.dirname(loader);
     const beside = this.repository.paths.filter(
       (path) => posix.dirname(path) === folder && isTestPath(path) && SHARES_NAMES.test(path) && !this.own.has(path),
     );
-    const used = [...identifiersIn(text)].filter((name) => !name.startsWith('Test'));
-    const declarations = used.flatMap((name) => [`func ${name}(`, `type ${name} `, `var ${name} `, `const ${name} `]);
+    const used = [...identifiersIn(text)];
+    const declarations = shared.declarations(used);
     const found: string[] = [];
     const declaring = await this.repository.containing(declarations, beside);
     for (const path of new Set([...declaring, ...beside.filter((other) => this.isChanged(other))])) {
       const lines = (await this.repository.read(path)).split('\n');
       const declares = (start: string): boolean => lines.some((line) => line.startsWith(start));
-      // Methods, and names declared in a group.
-      const others = lines.flatMap((line) => /^(?:func \(.*?\) (?=\w+\()|\t(?=\w+ += ))(\w+)/.exec(line)?.[1] ?? []);
-      const isHelper = !declares('func Test') && others.some((name) => used.includes(name));
-      const isForAll = declares('func TestMain(') || declares('func init(');
-      if ((this.isChanged(path) && (isHelper || isForAll)) || declarations.some(declares)) found.push(path);
+      if ((this.isChanged(path) && shared.mayServe(lines, used)) || declarations.some(declares)) found.push(path);
     }
     return found;
   }
@@ -195,7 +199,7 @@ export class OwnFiles {
     const isTool = TOOL_FOLDER.test(path);
     if (!isTool && (SOURCE_FOLDER.test(path) || PROGRAM_NAME.test(stemOf(path)))) return false;
     const loaded = this.names.loadedBy(path, text).filter(isCodePath);
-    const takesInput = /\bargv\b|\bARGV\b|\bos\.Args\b|\bstdin\b|\bargparse\b|\$[1@]/.test(text);
+    const takesInput = READS_INPUT.test(text);
     // A check fails by itself and has something else to check. Among the tools, it may only print what the product gives.
     const checks = (CHECKS.test(text) || (FAILS.test(text) && !takesInput)) && (isTool || loaded.length > 0);
     const drives = isTool && !takesInput && loaded.some((other) => !TOOL_FOLDER.test(other));

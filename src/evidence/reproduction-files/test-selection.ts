@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import picomatch from 'picomatch';
 import { simpleCommands } from '../../domain/shell-words.ts';
 import { isRecord } from '../../text/is-record.ts';
-import { commandPattern, gather, sourcesOfRunner } from '../../workspace/ecosystems/ecosystems.ts';
+import { anyOf, commandPattern, gather, sourcesOfRunner } from '../../workspace/ecosystems/ecosystems.ts';
 import { isCodePath, isTestPath } from '../../workspace/ecosystems/paths.ts';
 import type { Repository } from './repository.ts';
 
@@ -23,13 +23,19 @@ export interface Targets {
   selections: Selection[];
 }
 
-const LAUNCHER = commandPattern('launcher', /timeout \S+/, /\S*\/python[\d.]* -m/);
+const LAUNCHER = commandPattern('launcher', /timeout \S+/, ...gather(({ commands }) => commands?.moduleRunner));
 const RUNNER = commandPattern('test');
 const TASK_RUNNER = commandPattern('taskRunner');
 const SCRIPT_RUNNER = commandPattern('scriptRunner');
-const TEST_TASK = /^(?:\S*:)?(?:t|tests?|nextest|spec|verify|check)(?:[:_-]\S+)?$/;
-const SELECTS =
-  /^(?:-(?:run|k|t|g|e|n|m|Dtest|Dit\.test)|--(?:tests?|filter|f?grep|example|name|only|test-name-pattern|testNamePattern))(?:=(.*))?$/s;
+const TEST_WORD = anyOf([/t|tests?|spec|verify|check/, ...gather(({ commands }) => commands?.testTask)]);
+const TEST_TASK = new RegExp(String.raw`^(?:\S*:)?${TEST_WORD}(?:[:_-]\S+)?$`);
+const SELECTING_FLAG = anyOf([
+  /-[tgen]|--(?:tests?|filter|f?grep|example|name|only)/,
+  ...gather(({ commands }) => commands?.selectsTests),
+]);
+const SELECTS = new RegExp(`^${SELECTING_FLAG}(?:=(.*))?$`, 's');
+const TEST_FLAGS = gather(({ testFlag }) => testFlag);
+const RECIPE_READERS = gather(({ recipeOf }) => recipeOf);
 const SCRIPT_MANIFESTS = gather(({ scripts }) => scripts?.manifest);
 const DEEPEST = 3;
 
@@ -124,17 +130,18 @@ class CommandReader implements Targets {
         const script = scriptsIn(await read(manifest))[task];
         if (typeof script === 'string') await this.read(script, dir, depth, extra);
       }
-    } else if (program === 'make' && /^[\w-]+$/.test(task)) {
-      const recipe = new RegExp(`^${task} *:.*\\n((?:\\t.*\\n?)+)`, 'm').exec(await read('Makefile'))?.[1];
-      await this.read(recipe?.replace(/^\t[@-]*/gm, '') ?? '', dir, depth);
+    }
+    for (const recipeOf of RECIPE_READERS) {
+      const recipe = await recipeOf(program, task, read);
+      if (recipe) await this.read(recipe, dir, depth);
     }
   }
 
   private select(words: string[], dir: string, namesFiles: boolean): void {
     const line = words.join(' ');
     const task = TASK_RUNNER.test(line) ? words.findIndex((word, at) => at > 0 && TEST_TASK.test(word)) : -1;
-    const isNodeTest = words[0] === 'node' && words.includes('--test');
-    if (!RUNNER.test(line) && task === -1 && !isNodeTest) return;
+    const testFlag = TEST_FLAGS.find(({ program, flag }) => words[0] === program && words.includes(flag))?.flag;
+    if (!RUNNER.test(line) && task === -1 && !testFlag) return;
     const [folders, terms]: [string[], string[]] = [[], []];
     for (const [at, word] of words.entries()) {
       const previous = words[at - 1] ?? '';
@@ -142,7 +149,7 @@ class CommandReader implements Targets {
       // Before the task, `--filter` picks a package.
       if (at === 0 || at === task || (at < task && !word.startsWith('-D'))) continue;
       if (word.startsWith('-')) terms.push(...termsOf(SELECTS.exec(word)?.[1] ?? ''));
-      else if (SELECTS.test(previous) && !previous.includes('=') && !(isNodeTest && previous === '--test')) {
+      else if (SELECTS.test(previous) && !previous.includes('=') && previous !== testFlag) {
         terms.push(...termsOf(word));
       } else if (word.includes('::')) terms.push(...termsOf(word.replace(/.*::/, '')));
       else if (this.repository.paths.some((path) => path.startsWith(`${folder}/`))) folders.push(folder);

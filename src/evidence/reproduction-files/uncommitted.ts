@@ -4,9 +4,8 @@ import { UsageError } from '../../domain/errors.ts';
 import { MAX_REPRODUCTION_FILE_CHARACTERS } from '../../domain/limits.ts';
 import { isCopied } from '../../domain/project-environment.ts';
 import type { FrozenFile } from '../../domain/reproduction.ts';
-import { inlineTestsOf } from '../../text/rust-tests.ts';
 import { isEnvPath, isGitPath } from '../../workspace/confine.ts';
-import { filePattern } from '../../workspace/ecosystems/ecosystems.ts';
+import { filePattern, inlineTestsOf } from '../../workspace/ecosystems/ecosystems.ts';
 import { isCheckPath, isCodePath, isTestPath } from '../../workspace/ecosystems/paths.ts';
 import { type OwnFile, OwnFiles } from './own-files.ts';
 import { freezeFile } from './repository.ts';
@@ -43,14 +42,15 @@ const ADVICE = {
 type Reason = keyof typeof ADVICE;
 
 const SECRET_FILE =
-  /(^|\/)(id_(rsa|ed25519|ecdsa)|\.(netrc|npmrc|pypirc|pgpass)|[^/]*\.env|(secrets?|credentials?)(\.(json|ya?ml|toml|ini|txt))?)$|\.(p12|pfx|jks|keystore|key)$/i;
+  /(^|\/)(id_(rsa|ed25519|ecdsa)|\.(netrc|pgpass)|[^/]*\.env|(secrets?|credentials?)(\.(json|ya?ml|toml|ini|txt))?)$|\.(p12|pfx|jks|keystore|key)$/i;
+const CREDENTIALS = new RegExp(filePattern('credentials'), 'i');
 const ASSIGNED_SECRET =
   /(?:passw(?:or)?d|secret|api_?key|token)\w*['"]? *[:=] *['"]?(?![\w-]*(?:test|example|fake|dummy))(?=[\w+/=-]*\d)[\w+/=-]{16,}/i;
 const SETTINGS = [filePattern('manifest', 'Makefile'), filePattern('runnerConfig')];
 const LISTED_LIMIT = 8;
 
 async function holdsSecret(tree: WorkingTree, path: string, text: string, wanted: Wanted): Promise<boolean> {
-  if (isCopied(wanted, path) || isEnvPath(path) || SECRET_FILE.test(path)) return true;
+  if (isCopied(wanted, path) || isEnvPath(path) || SECRET_FILE.test(path) || CREDENTIALS.test(path)) return true;
   const known = new Set(tree.added.has(path) ? [] : (await tree.before(path)).split('\n'));
   const added = text.split('\n').filter((line) => !known.has(line));
   // The password of a test's own database is no secret.

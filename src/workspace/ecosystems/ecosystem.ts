@@ -32,6 +32,14 @@ export interface Ecosystem {
   filesNamedBy?(word: string): string[];
   /** For telling whether a script runs the project. The groups of `loads` are the names of modules. */
   interpreter?: { program: RegExp; inlineFlag: RegExp; loads: RegExp };
+  /** For the files that are `holdsTests`. */
+  inlineTests?: InlineTests;
+  /** For the files that are `sharesNames`. */
+  sharedNames?: SharedNames;
+  /** A program that runs tests once it has this flag, wherever the flag stands. */
+  testFlag?: { program: string; flag: string };
+  /** The commands of a task, if `program` is this tool and its file of tasks has one of that name. */
+  recipeOf?(program: string, task: string, read: Folder['read']): Promise<string | undefined>;
   commands?: Patterns<CommandRole>;
   code?: Patterns<CodeRole>;
   output?: Patterns<OutputRole>;
@@ -83,7 +91,13 @@ export type FileRole =
   | 'test'
   | 'holdsTests' // Source with its tests inside.
   | 'sharesNames' // Sees what the other files of its folder declare.
+  | 'sharesClasses' // Uses the classes of its package without an import.
+  | 'oneLanguage' // The files of each glob can load each other, whatever their endings.
+  | 'program' // By this name, without its ending, a script is the product.
+  | 'snapshot'
+  | 'credentials'
   | 'runnerConfig'
+  | 'folderSetUp' // Among tests, it is loaded before those of its folder.
   | 'testSetUp' // Loaded before every test.
   | 'buildConfig'; // May hold a `testSetting`.
 
@@ -92,6 +106,8 @@ export type CommandRole =
   | 'packageManager' // Installs, before a verb such as `install` or `add`.
   | 'launcher' // Runs the rest of the command.
   | 'wrapper' // A launcher that only finds the program named after its flags.
+  | 'moduleRunner' // A launcher that is called by its path.
+  | 'selectsTests' // Not first words, but a flag whose value picks tests by name.
   | 'taskRunner' // Its arguments say what it does, as do these two, which are single words anywhere in it.
   | 'testTask'
   | 'lintTask'
@@ -115,6 +131,8 @@ export type CodeRole =
   | 'sniffsTests'
   | 'exitsWithSuccess'
   | 'swallowsError'
+  | 'importWord' // A word that marks a line as an import.
+  | 'readsInput'
   | 'runsHiddenCode' // Runs code that no import names.
   | 'plainModule'; // The name of a module that cannot be the project's.
 
@@ -128,9 +146,36 @@ export type OutputRole =
   | 'noTestRan' // Of one package or target, so it counts only without `someTestRan`.
   | 'someTestRan'
   | 'boilerplate' // Printed around every failure of the tool, and says nothing of this one.
+  | 'logPrefix' // Stands before the level of a log line, such as `warn`.
+  | 'errorLabel' // Starts each line of the tool's own errors.
+  | 'seriousWarning' // Printed as a warning, yet it tells what stopped the run.
+  | 'namesTest' // A line that only announces a test or its result.
+  | 'quotedSource' // Starts a line of source in a trace.
+  | 'tellingRaise' // What the runtime raises in a quoted line that `missing` needs to see.
+  | 'undefinedName' // Stands before a name that the code lacks, which is no variable of the environment.
+  | 'wrongValue' // Shows what a test got or wanted.
+  | 'passesOn' // The type of an error that may carry another program's output.
   | 'continuesTrace' // Starts a line that is not indented, yet belongs to the log entry above.
   | 'libraryFrame' // A frame in the runtime or a dependency.
   | 'advisory'; // The start of a security advisory's id.
+
+/** Tests that stand in a source file, handled apart from the product's code around them. */
+export interface InlineTests {
+  /** The `wanted` tests that are not so in `before`, with the helpers beside them. Empty if there is nothing. */
+  extract(source: string, before: string, wanted: (test: string) => boolean): string;
+  /** Any version of the file with those tests in it. Nothing else in it changes. */
+  insert(source: string, tests: string): string;
+  /** The file without its tests, for comparing. */
+  product(source: string): string;
+}
+
+/** How the test files of a folder serve each other without an import. */
+export interface SharedNames {
+  /** How a line starts that declares one of the names `used`. */
+  declarations(used: string[]): string[];
+  /** Whether a file sets up all the tests of its folder, or may help one with those names in some other way. */
+  mayServe(lines: string[], used: string[]): boolean;
+}
 
 /** One folder of a repository. */
 export interface Folder {

@@ -1,4 +1,13 @@
-import type { CodeRole, CommandRole, Ecosystem, FileRole, OutputRole, SandboxNeeds, Variables } from './ecosystem.ts';
+import type {
+  CodeRole,
+  CommandRole,
+  Ecosystem,
+  FileRole,
+  InlineTests,
+  OutputRole,
+  SandboxNeeds,
+  Variables,
+} from './ecosystem.ts';
 import { cargo } from './modules/cargo.ts';
 import { composer } from './modules/composer.ts';
 import { go } from './modules/go.ts';
@@ -62,6 +71,23 @@ export function sourcesOfRunner(line: string): RegExp {
   // Maven and Gradle share their languages.
   const sources = owner && (owner.files?.source ?? jvm.files?.source);
   return sources ? new RegExp(anyOf(sources.map(globPattern))) : filePattern('source');
+}
+
+/** One pattern for each glob of `role`. */
+export function filePatterns(role: FileRole): RegExp[] {
+  return gather(({ files }) => files?.[role]).map(globPattern);
+}
+
+/** Finds the module that gives a path this role. */
+export function moduleFinder(role: FileRole): (path: string) => Ecosystem | undefined {
+  const patterns = MODULES.map(({ files }) => new RegExp(anyOf((files?.[role] ?? []).map(globPattern))));
+  return (path) => MODULES.find((_, at) => patterns[at]?.test(path));
+}
+
+const holderOfTests = moduleFinder('holdsTests');
+
+export function inlineTestsOf(path: string): InlineTests | undefined {
+  return holderOfTests(path)?.inlineTests;
 }
 
 export function folderNames(role: 'dependencies' | 'leftovers'): string[] {

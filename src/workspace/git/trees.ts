@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { UsageError } from '../../domain/errors.ts';
 import { MAX_DIFF_BYTES, mebibytes } from '../../domain/limits.ts';
 import type { FrozenFile } from '../../domain/reproduction.ts';
-import { inlineTestsOf } from '../../text/rust-tests.ts';
+import { inlineTestsOf } from '../ecosystems/ecosystems.ts';
 import { GitError, splitNul } from './git.ts';
 import { indexEntries } from './index-file.ts';
 import type { Mirror, TreeEntry } from './mirror.ts';

@@ -29,6 +29,11 @@ const EXCUSED = [
   [/package-root\.ts$|identity\.ts$|driver-command\.ts$|sandbox\/toolchains\.ts$/, 'npm', "warroom's own package"],
   [/react-doctor\.ts$|commit\/hooks\.ts$/, 'npm', 'runs react-doctor and husky'],
   [/python\/source-copies\.ts$/, 'npm', 'spares itself a large folder'],
+  ...['npm', 'Python', 'Go', 'Cargo', 'Ruby', 'Maven', 'Gradle', 'Composer'].map((name) => [
+    /^domain\/program-names\.ts$/,
+    name,
+    'mends pasted text, before any project is known',
+  ]),
 ];
 
 const sources = readdirSync(SRC, { recursive: true })

@@ -3,6 +3,7 @@ import { type Ecosystem, setUpBy } from '../ecosystem.ts';
 import { fileAndLine, matching, namedAbove } from '../frames.ts';
 import type { TestCase, TestResults } from '../suite/results.ts';
 import { cargoBuilds } from './cargo-builds.ts';
+import { rustTests } from './cargo-inline-tests.ts';
 import { readRegistries, signIn } from './cargo-registries.ts';
 
 const STATUS: Record<string, TestCase['status']> = { ok: 'passed', FAILED: 'failed' };
@@ -41,6 +42,7 @@ export const cargo: Ecosystem = {
   ],
   packageName: { manifest: /^Cargo\.toml$/, name: /^name *= *"([^"]+)"/m },
   filesNamedBy: (word) => (/^[\w-]+$/.test(word) ? [`examples/${word}.rs`] : []),
+  inlineTests: rustTests,
   commands: {
     packageManager: /cargo/,
     taskRunner: /cargo/,
@@ -55,6 +57,7 @@ export const cargo: Ecosystem = {
     testSetting: /^\s*(?:auto|doc)tests? *[=:{]/,
     sniffsTests: /\bcfg!\(test\)/,
     exitsWithSuccess: /\bprocess::exit\( *0? *\)/,
+    importWord: /mod/,
   },
   output: {
     noTestRan: /^test result: ok\. 0 passed.*/,
@@ -63,6 +66,9 @@ export const cargo: Ecosystem = {
     messageFollows: /panicked at \S+:/,
     missingTool: /no such command:|is not installed for the toolchain/,
     advisory: /RUSTSEC-/,
+    namesTest: /^\s*test \S+ \.\.\. /,
+    wrongValue: /^\s*left: /,
+    passesOn: /panic/,
   },
   testParsers: [parseCargo],
   errorLines: [/^thread '.*(?<type>panic)ked at \S+ (?<message>.*)$/],

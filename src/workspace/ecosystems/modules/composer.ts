@@ -23,6 +23,7 @@ export const composer: Ecosystem = {
     dependencies: ['vendor/'],
     test: ['*[a-z0-9]{Test,Tests,IT}.php'],
     runnerConfig: ['phpunit.xml*'],
+    sharesClasses: ['*.php'],
   },
   setUp: setUpBy('composer.json', 'composer install --no-interaction'),
   tests: [
@@ -38,7 +39,11 @@ export const composer: Ecosystem = {
   rank: 4,
   scripts: { manifest: 'composer.json', run: 'composer run-script', checks: [], runnerKeys: [] },
   commands: { packageManager: /composer/, taskRunner: /composer/, scriptRunner: /composer/, test: /phpunit|pest/ },
-  output: { noTestRan: /^No tests executed!/, someTestRan: /^OK \([1-9]/ },
+  output: {
+    noTestRan: /^No tests executed!/,
+    someTestRan: /^OK \([1-9]/,
+    seriousWarning: /Failed to open stream|Undefined (?:array key|index)/,
+  },
   testParsers: [parsePhpunit],
   breakage: [['finding no tests', /^No tests executed!$/m]],
   missing: [

@@ -2,7 +2,14 @@ import { lstat, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { readSettings } from '../../../text/settings-file.ts';
 import { listFolder } from '../build-folders.ts';
-import { type Ecosystem, type RegistrySettings, setUpBy, type UserSettings, type Variables } from '../ecosystem.ts';
+import {
+  type Ecosystem,
+  type RegistrySettings,
+  type SharedNames,
+  setUpBy,
+  type UserSettings,
+  type Variables,
+} from '../ecosystem.ts';
 import { fileAndLine, namedAbove, qualified } from '../frames.ts';
 import type { TestCase, TestResults } from '../suite/results.ts';
 
@@ -49,6 +56,20 @@ async function readGoEnv(user: UserSettings): Promise<RegistrySettings> {
   return { variables, hosts: hosts.map((host) => `${host}:443`) };
 }
 
+const sharedNames: SharedNames = {
+  declarations: (used) =>
+    used
+      .filter((name) => !name.startsWith('Test'))
+      .flatMap((name) => [`func ${name}(`, `type ${name} `, `var ${name} `, `const ${name} `]),
+  mayServe(lines, used) {
+    const declares = (start: string): boolean => lines.some((line) => line.startsWith(start));
+    // Methods, and names declared in a group.
+    const others = lines.flatMap((line) => /^(?:func \(.*?\) (?=\w+\()|\t(?=\w+ += ))(\w+)/.exec(line)?.[1] ?? []);
+    const isHelper = !declares('func Test') && others.some((name) => !name.startsWith('Test') && used.includes(name));
+    return isHelper || declares('func TestMain(') || declares('func init(');
+  },
+};
+
 export const go: Ecosystem = {
   name: 'Go',
   files: {
@@ -60,6 +81,7 @@ export const go: Ecosystem = {
     setUpInput: ['go.work{,.sum}', '.go-version'],
     neededAsWritten: ['go.mod', 'go.sum'],
     dependencies: ['vendor/'],
+    snapshot: ['*.golden'],
   },
   setUp: setUpBy('go.mod', 'go mod download'),
   checks: [
@@ -74,6 +96,7 @@ export const go: Ecosystem = {
   ],
   packageName: { manifest: /^go\.mod$/, name: /^module +(\S+)/m },
   filesNamedBy: (word) => (/^\.\/[\w/-]+$/.test(word) ? [`${word}/main.go`] : []),
+  sharedNames,
   commands: {
     packageManager: /go/,
     taskRunner: /go/,
@@ -82,6 +105,7 @@ export const go: Ecosystem = {
     lint: /golangci-lint|staticcheck/,
     generate: /go mod tidy/,
     ship: /goreleaser/,
+    selectsTests: /-run/,
   },
   code: {
     declaresTest: /\bfunc Test/,
@@ -89,6 +113,7 @@ export const go: Ecosystem = {
     sniffsTests: /\btesting\.Testing\(/,
     exitsWithSuccess: /\bos\.Exit\( *0? *\)/,
     swallowsError: /\b_ = recover\(\)/,
+    readsInput: /\bos\.Args\b/,
   },
   output: {
     noTestRan: /\[no test(?:s to run| files)\]$/,
@@ -97,6 +122,9 @@ export const go: Ecosystem = {
     failedAssertion: /^\s*--- FAIL/,
     continuesTrace: /goroutine \d|created by /,
     advisory: /GO-\d{4}-/,
+    namesTest: /^\s*(?:=== RUN|--- (?:PASS|FAIL|SKIP))/,
+    wrongValue: /\b[Ww]ant(?:ed)?:? (?!nil|no )/,
+    passesOn: /panic/,
   },
   testParsers: [parseGo],
   errorLines: [/^(?<type>panic): (?<message>.*?)(?: \[recovered.*\])?$/],

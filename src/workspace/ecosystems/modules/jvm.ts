@@ -21,6 +21,8 @@ export const jvm: Ecosystem = {
     readInPassing: ['*.{java,kt,scala,groovy}', 'src/main/'],
     compiled: ['*.{jar,class}'],
     test: ['*[a-z0-9]{Test,Tests,IT}.{java,kt,scala}'],
+    oneLanguage: ['*.{java,kt,scala}'],
+    sharesClasses: ['*.{java,kt,scala}'],
   },
   code: { declaresTest: /@Test\b/, skipsTest: /@(?:Disabled|Ignore)\b/, exitsWithSuccess: /\bSystem\.exit\( *0? *\)/ },
   output: { failedAssertion: /ComparisonFailure/, errorPrefix: /Exception in thread "[^"]*" / },

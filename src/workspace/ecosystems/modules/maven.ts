@@ -65,7 +65,7 @@ export const maven: Ecosystem = {
   tests: [['pom.xml', /^/, 'mvn --batch-mode --offline test']],
   // Other goals need plugins that set-up has not fetched.
   fromCi: [[/^(?:\.\/)?mvnw? .*/, '']],
-  commands: { taskRunner: /mvnw?/ },
+  commands: { taskRunner: /mvnw?/, selectsTests: /-Dtest|-Dit\.test/ },
   code: { testSetting: /skipTests|test\.skip|testFailure/ },
   output: {
     noTestRan:

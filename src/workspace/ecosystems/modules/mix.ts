@@ -35,6 +35,7 @@ export const mix: Ecosystem = {
     readInPassing: ['config/*.exs'],
     dependencies: ['deps/'],
     testSetUp: ['{spec,test}_helper.exs'],
+    oneLanguage: ['*.{ex,exs}'],
   },
   setUp: setUpBy('mix.exs', 'mix local.hex --force && mix local.rebar --force && mix deps.get'),
   checks: [
@@ -45,7 +46,7 @@ export const mix: Ecosystem = {
   ],
   packageName: { manifest: /^mix\.exs$/, name: /\bapp: +:(\w+)/ },
   commands: { taskRunner: /mix/, install: /mix (?:deps\.get|local\.\w+)/, lintTask: /credo|dialyzer/ },
-  code: { skipsTest: /@(?:module)?tag :skip/, exitsWithSuccess: /\bSystem\.halt\( *0? *\)/ },
+  code: { skipsTest: /@(?:module)?tag :skip/, exitsWithSuccess: /\bSystem\.halt\( *0? *\)/, importWord: /alias/ },
   output: {
     noTestRan: /^(?:There are no tests to run|All tests have been excluded|0 tests, 0 failures)/,
     missingTool: /The task "[^"]+" could not be found/,

@@ -1,5 +1,11 @@
 import type { Ecosystem } from '../ecosystem.ts';
 
+const recipeOf: Ecosystem['recipeOf'] = async (program, task, read) => {
+  if (program !== 'make' || !/^[\w-]+$/.test(task)) return undefined;
+  const recipe = new RegExp(`^${task} *:.*\\n((?:\\t.*\\n?)+)`, 'm').exec(await read('Makefile'))?.[1];
+  return recipe?.replace(/^\t[@-]*/gm, '');
+};
+
 /** The little that is known of languages and build tools with no module: C, C#, Swift, Dart, shell, make and more. */
 export const otherLanguages: Ecosystem = {
   name: 'other languages',
@@ -15,17 +21,20 @@ export const otherLanguages: Ecosystem = {
     generated: ['*.g.dart'],
     compiled: ['*.{so,wasm}'],
     test: ['test[_-]*.{sh,c,cc,cpp}', '*[a-z0-9]{Test,Tests,IT}.{cs,swift}'],
+    sharesClasses: ['*.cs'],
   },
   tests: [['Makefile', /^test\s*:/m, 'make test']],
   rank: 3,
   taskFiles: { Makefile: /\bmake\b/, justfile: /\bjust\b/ },
+  recipeOf,
   commands: {
     taskRunner: /make|just|task|dotnet|\S+\.sh/,
     lint: /shellcheck/,
     generate: /protoc|(?:buf|sqlc) generate/,
     build: /make$/,
   },
-  output: { missingTool: /: (?:command )?not found$|\] Error 127$/ },
+  output: { missingTool: /: (?:command )?not found$|\] Error 127$/, boilerplate: /^make.*: \*\*\* \[/ },
+  code: { readsInput: /\$[1@]/ },
   breakage: [
     ['a syntax error', /^\S*sh: .*[Ss]yntax error.*$/m],
     ['a missing command', /^(\S*sh: \d+: (cannot|Can't) open|make: .*No rule to).*$/m],

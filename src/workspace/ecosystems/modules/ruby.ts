@@ -38,7 +38,7 @@ export const ruby: Ecosystem = {
     test: /rspec/,
     lint: /rubocop/,
   },
-  code: { skipsTest: /^\s*(?:skip|pending)(?: ['"]|$)/, swallowsError: /\brescue nil\b/ },
+  code: { skipsTest: /^\s*(?:skip|pending)(?: ['"]|$)/, swallowsError: /\brescue nil\b/, readsInput: /\bARGV\b/ },
   output: {
     noTestRan: /^0 (?:examples|runs), .*/,
     someTestRan: /^[1-9]\d* (?:examples?|runs), /,

@@ -99,6 +99,8 @@ export const npm: Ecosystem = {
       '{setupTests.*,.mocharc*,mocha.opts,.taprc,.npmrc}',
     ],
     buildConfig: ['vite.config.*'],
+    oneLanguage: ['*.{,c,m}[jt]s{,x}'],
+    credentials: ['.npmrc'],
   },
   setUp,
   tests: [['package.json', /"scripts"\s*:\s*\{(?:[^"}]|"(?:[^"\\]|\\.)*")*?"test"\s*:\s*"(?!echo |")/, 'npm test']],
@@ -127,6 +129,7 @@ export const npm: Ecosystem = {
     inlineFlag: /^(-[A-Za-z]*[cep]|--eval|--print)$/,
     loads: /\b(?:require|import)\s*\(\s*['"]?([^'")]*)|\b(?:from|import)\s+['"]([^'"]+)['"]/g,
   },
+  testFlag: { program: 'node', flag: '--test' },
   commands: {
     packageManager: /npm|pnpm|yarn|bun|playwright/,
     launcher: /npx(?: -\S+)*|bunx|(?:pnpm|yarn|npm) exec/,
@@ -138,6 +141,7 @@ export const npm: Ecosystem = {
     lint: /eslint|oxlint|biome|prettier|stylelint|tsc .*--noEmit/,
     generate: /prisma generate/,
     build: /tsc|webpack|(?:vite|next) build/,
+    selectsTests: /--(?:test-name-pattern|testNamePattern)/,
   },
   code: {
     declaresTest: /(?<![\w.])(?:t|QUnit)\.(?:it|test|specify)(?:\.\w+)?(?:\(| ['"])/,
@@ -175,6 +179,10 @@ export const npm: Ecosystem = {
     inlineScript: /^\[(?:eval\d*|stdin)\]$/,
     missingTool: /ENOTCACHED|npm error network|could not determine executable to run/,
     libraryFrame: /^\s+at .*(?:\bnode:|\/node_modules\/)/,
+    logPrefix: /npm /,
+    errorLabel: /^npm (?:error|ERR!) /,
+    namesTest: /^\s*# Subtest/,
+    undefinedName: /ReferenceError: /,
   },
   testParsers: [parseNodeSpec, parseJest, parseVitest, parseMocha],
   breakage: [

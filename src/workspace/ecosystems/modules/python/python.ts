@@ -95,6 +95,10 @@ export const python: Ecosystem = {
     ],
     testSetUp: ['conftest.py', '/test{,s}/__init__.py'],
     buildConfig: ['pyproject.toml', 'setup.cfg'],
+    folderSetUp: ['*/__init__.py'],
+    program: ['{manage,__main__}'],
+    snapshot: ['*.ambr'],
+    credentials: ['.pypirc'],
   },
   setUp,
   checks: [
@@ -137,6 +141,8 @@ export const python: Ecosystem = {
     test: /pytest|unittest|tox|nox/,
     lint: /ruff|flake8|pylint|mypy|pyright|black|isort/,
     ship: /twine/,
+    moduleRunner: /\S*\/python[\d.]* -m/,
+    selectsTests: /-[km]/,
   },
   code: {
     skipsTest:
@@ -159,6 +165,8 @@ export const python: Ecosystem = {
     // A test that takes an argument gets a fixture, which may run anything.
     runsHiddenCode: /\b(?:__import__|pytest\.main)\s*\(|\bdef test\w*\((?!self\))\w/,
     plainModule: /^(?:os|sys|re|pathlib|pytest|unittest|json|ast|io)(?:[./]|$)/,
+    importWord: /pytest_plugins/,
+    readsInput: /\bargparse\b/,
   },
   output: {
     noTestRan: /^[= ]*(?:\d+ (?:skipped|deselected|warnings?),? )+in [\d.]+s|^Ran 0 tests|^[= ]*no tests ran/,
@@ -173,6 +181,11 @@ export const python: Ecosystem = {
     missingTool: /: No module named \w+$/,
     continuesTrace: /Traceback \(|During handling|The above exception/,
     advisory: /PYSEC-/,
+    namesTest: /\bPASSED\b/,
+    quotedSource: /except |assert |with pytest/,
+    tellingRaise: /KeyError\(key\)|child_exception_type/,
+    undefinedName: /NameError: name /,
+    passesOn: /CalledProcessError/,
   },
   testParsers: [parsePytest, parseUnittest],
   breakage: [

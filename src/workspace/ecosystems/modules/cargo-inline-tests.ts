@@ -1,12 +1,4 @@
-/** Tests that stand in a source file, handled apart from the product's code around them. */
-export interface InlineTests {
-  /** The `wanted` tests that are not so in `before`, with the helpers beside them. Empty if there is nothing. */
-  extract(source: string, before: string, wanted: (test: string) => boolean): string;
-  /** Any version of the file with those tests in it. Nothing else in it changes. */
-  insert(source: string, tests: string): string;
-  /** The file without its tests, for comparing. */
-  product(source: string): string;
-}
+import type { InlineTests } from '../ecosystem.ts';
 
 /** A function, module or other item, with the space, comments and attributes before it. */
 interface Item {
@@ -91,7 +83,8 @@ function productOf(items: Item[]): string {
     .join('\n');
 }
 
-const rustTests: InlineTests = {
+/** Rust keeps unit tests in the source file, under `#[cfg(test)]`. */
+export const rustTests: InlineTests = {
   extract(source, before, wanted) {
     const tests = joined(testsAmong(split(source).items, split(before).items, wanted, false));
     return tests.trim() === '' ? '' : `${tests}\n`;
@@ -102,8 +95,3 @@ const rustTests: InlineTests = {
   },
   product: (source) => productOf(split(source).items),
 };
-
-/** Only Rust keeps unit tests in the source file, under `#[cfg(test)]`. */
-export function inlineTestsOf(path: string): InlineTests | undefined {
-  return path.endsWith('.rs') ? rustTests : undefined;
-}
