@@ -2,10 +2,15 @@ import { posix } from 'node:path';
 import type { Command } from '../../domain/command.ts';
 import { seenFromDir } from '../../domain/project-dir.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
-import type { Mirror } from '../git/mirror.ts';
 import type { Folder, OuterFolder, SetUp } from './ecosystem.ts';
 import { BY_RANK, ECOSYSTEMS, filePattern, gather } from './ecosystems.ts';
 import { isVendoredPath } from './paths.ts';
+
+/** What is needed of a mirror, whose own code depends on the ecosystems. */
+interface CommitReader {
+  entries(commit: string): Promise<{ path: string }[]>;
+  readFile(commit: string, path: string): Promise<Buffer | null>;
+}
 
 /** A repository's files. */
 export interface Source {
@@ -39,7 +44,7 @@ async function testLineOf({ paths, read }: Source): Promise<string | null> {
 }
 
 /** The files of a commit. */
-export async function sourceAt(mirror: Mirror, commit: string): Promise<Source> {
+export async function sourceAt(mirror: CommitReader, commit: string): Promise<Source> {
   const paths = (await mirror.entries(commit)).map(({ path }) => path);
   return { paths, read: async (path) => (await mirror.readFile(commit, path))?.toString() ?? '' };
 }
@@ -61,7 +66,7 @@ function foldersAbove(source: Source, dir: string): OuterFolder[] {
 }
 
 /** The test command that the manifests in `dir` at `base` imply. A candidate's own manifests have no say. */
-export async function detectTestCommand(mirror: Mirror, base: string, dir?: string): Promise<Command | null> {
+export async function detectTestCommand(mirror: CommitReader, base: string, dir?: string): Promise<Command | null> {
   const line = await testLineOf(sourceIn(await sourceAt(mirror, base), dir));
   return line === null ? null : { line, author: 'repository' };
 }
