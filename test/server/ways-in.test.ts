@@ -24,6 +24,7 @@ vi.mock('../../src/daemon/workflows.ts', () => {
   };
   return { createWorkflows: () => workflows, workflowsOver: () => workflows };
 });
+vi.mock('../../src/daemon/temporal/binary.ts', () => ({ installedTemporalBinary: async () => null }));
 vi.mock('../../src/daemon/follow.ts', () => ({
   callPatiently: () => null,
   follow: async () => ({ id: temporal.starts.at(-1).input.id }),
