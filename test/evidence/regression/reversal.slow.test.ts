@@ -35,12 +35,13 @@ it('reverses one line of one hunk, and leaves tests and the changelog alone', as
 
 it('does not pass by reversing a test or a file of the reproduction', async () => {
   const check = { path: 'check.sh', content: 'test $(sh app.sh) = $(cat test/expected)\n' };
-  const steps = [
-    { 'app.sh': 'echo 42\n', 'test/expected': '42\n', 'check.sh': '' },
-    { 'test/expected': '43\n', 'check.sh': 'false\n' },
-  ];
-  const { report } = await reverse(steps, { command: 'sh check.sh', files: [check] });
-  expect(report).toMatchObject({ revert: null, summary: expect.stringContaining('No reversal') });
+  const repo = createRepo(scratch());
+  const good = repo.commit('Answer', { 'app.sh': 'echo 42\n', 'test/expected': '42\n', 'check.sh': '' });
+  repo.commit('Expect more', { 'test/expected': '43\n', 'check.sh': 'false\n' });
+  const request = { good, command: 'sh check.sh', files: [check] };
+  const report = await investigate(await watchedWorkspaces(repo.dir), request);
+  // Only the expectation changed, and the product has never met it.
+  expect([report.outcome, report.revert]).toEqual(['never-worked', undefined]);
 });
 
 it('keeps a later edit of the same line, in a renamed file with merge=union', async () => {
