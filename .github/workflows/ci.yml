@@ -28,10 +28,10 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           cache: npm
-      # Set-up installs system packages only as root. The runner has Chrome and PostgreSQL already.
-      - name: Install the sandbox
+      # Set-up installs system packages only as root. The runner has Chrome, PostgreSQL and the toolchains already.
+      - name: Install the sandbox and Redis
         run: |
           sudo apt-get update -qq
-          sudo apt-get install -y --no-install-recommends bubblewrap socat ripgrep
+          sudo apt-get install -y --no-install-recommends bubblewrap socat ripgrep redis-server
           sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
       - run: bash .ci/run
