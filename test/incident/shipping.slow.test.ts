@@ -96,7 +96,8 @@ describe.concurrent('after the default branch has moved', () => {
   });
 
   test('worktree-setup', async () => {
-    expect((await shipAfter({ broken: '' }, '--setup', 'test ! -e broken')).ship.reason).toBe('worktree-setup');
+    const { ship } = await shipAfter({ 'requirements.txt': '' }, '--setup', 'test ! -e requirements.txt');
+    expect(ship.reason).toBe('worktree-setup');
   });
 });
 
