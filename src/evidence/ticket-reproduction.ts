@@ -12,7 +12,8 @@ interface Block {
 }
 
 const SHELL_TAG = /^(sh|bash|zsh|shell|console|(?:sh|shell)-?session|terminal|fish)$/;
-const SESSION_TAG = /^(te?xt|plain(text)?|powershell|pwsh|ps1?|cmd|bat|batch)$/;
+const SESSION_TAG = /^(powershell|pwsh|ps1?|cmd|bat|batch)$/;
+const TEXT_TAG = /^(te?xt|plain(text)?)$/;
 const TITLE =
   /^[#*_\s]*(?:minimal |steps to |how to |to |command to )?repro(?:duce|duction|ducer)?(?: (?:steps|command|script|it|with|the (?:bug|issue|problem)))?[*_:\s]*$/i;
 const HEADING = /^(#{1,6} .*|\*\*[^*]+\*\*:?|(expected|actual|workaround|output|logs?|environment|fix)[\w ]{0,20}:)$/i;
@@ -38,8 +39,10 @@ function blocksOf(markdown: string): Block[] {
 }
 
 function isLabelledShell({ tags: [language], heading, lead, lines }: Block): boolean {
-  if (!TITLE.test(heading) && !TITLE.test(lead)) return false;
-  if (language !== undefined && !SESSION_TAG.test(language)) return SHELL_TAG.test(language);
+  const isText = TEXT_TAG.test(language ?? '');
+  // An alert's ticket quotes a stranger's words as `text`, under a title that the stranger may also have chosen.
+  if (!TITLE.test(lead) && (isText || !TITLE.test(heading))) return false;
+  if (language !== undefined && !isText && !SESSION_TAG.test(language)) return SHELL_TAG.test(language);
   // Without a language it may as well be output or source, unless it has prompts.
   return isSession(lines) || lines.some((line) => /^\s*\$ /.test(line));
 }

@@ -10,7 +10,7 @@ const MAX_TRACE = 16_000;
 const MAX_LABEL = 200;
 const PLAIN_URL = /^https?:\/\/[^\s<>`]{1,2000}$/;
 
-// An alert may quote what a stranger typed. Inside a quotation or a `text` block, that cannot pass for a reproduction.
+// An alert may quote what a stranger typed. Quoted, or as `text` under our own label, it cannot pass for a reproduction.
 function traceOf({ trace }: Alert): Part {
   return trace && titled('Stack trace:', fence(excerpt(trace, MAX_TRACE), 'text'));
 }

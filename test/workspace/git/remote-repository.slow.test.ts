@@ -49,8 +49,9 @@ test('a slow clone and a slow push show their progress, and quick ones do not', 
   let now = 0;
   clock.mockImplementation(() => (now += 5000));
   await withProgress(listener, cloneAndPush);
-  expect(heard).toContainEqual(expect.stringMatching(/^Fetching \S+: receiving \d+% \(\d+ of 122\)$/));
-  expect(heard).toContainEqual(expect.stringMatching(/^Pushing to \S+: writing \d+% \(\d+ of 122\)$/));
+  // Which stages are heard depends on how git's output falls into chunks.
+  expect(heard).toContainEqual(expect.stringMatching(/^Fetching \S+: \w+ \d+% \(\d+ of \d+\)$/));
+  expect(heard).toContainEqual(expect.stringMatching(/^Pushing to \S+: \w+ \d+% \(\d+ of \d+\)$/));
 });
 
 test("neither the mirror's hooks nor the operator's run", async () => {
