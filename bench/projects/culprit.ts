@@ -52,22 +52,22 @@ function laterComplaint(checkout: Checkout): Checkout {
   return { ...checkout, repro, report: `A second customer has run into a problem.\n${checkout.report}` };
 }
 
-/** A project's first incident, with an empty data folder, and then a second, beside one `git bisect run`. */
+/** A project's first incident, with an empty data folder, and then a second up to its culprit, beside one `git bisect run`. */
 export async function culpritRows({ id, part, create }: Case, dir: string, flags: RunFlags): Promise<Row[]> {
   const timeoutMs = flags.minutes * 60_000;
   const checkout = await create(join(dir, 'shop'));
   const git = await gitBisect(checkout, timeoutMs);
   const installation = await init(checkout, join(dir, 'home'));
-  const limits = { timeoutMs, verbose: flags.verbose, until: flags.culpritOnly ? CULPRIT : undefined };
-  const incident = async (name: string, complaint: Checkout): Promise<Row[]> => {
+  const incident = async (name: string, complaint: Checkout, culpritOnly = flags.culpritOnly): Promise<Row[]> => {
+    const limits = { timeoutMs, verbose: flags.verbose, until: culpritOnly ? CULPRIT : undefined };
     const run = await investigate(installation, complaint, limits);
     const culprit = culpritRow(name, run, checkout.culprit, git, TARGETS[part]);
-    return flags.culpritOnly ? [culprit] : [culprit, fixRow(name, run, part)];
+    return culpritOnly ? [culprit] : [culprit, fixRow(name, run, part)];
   };
   const daemon = flags.daemon ? await launchDaemon(installation.cwd, installation.env) : null;
   try {
     const cold = await incident(`${id}, cold`, checkout);
-    return flags.coldOnly ? cold : [...cold, ...(await incident(`${id}, warm`, laterComplaint(checkout)))];
+    return flags.coldOnly ? cold : [...cold, ...(await incident(`${id}, warm`, laterComplaint(checkout), true))];
   } finally {
     await daemon?.stop();
   }

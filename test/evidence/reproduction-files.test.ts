@@ -30,6 +30,7 @@ writeFiles(repo.dir, {
   'cart.js': "require('./rounding');",
   'rounding.js': '',
   'notes.txt': '',
+  'warroom.yaml': '',
   'scratch.js': '',
   '.env': 'A=1',
   'local.json': '{}',
@@ -79,6 +80,11 @@ describe('of the files that are not committed', () => {
     ['npm test', [...JS, 'web/a.spec.js']],
     ['npm test -- --test-name-pattern=three', JS],
     ['node --test test/*.test.js > scratch.js', JS],
+    ['pnpm vitest run bug', JS],
+    ['yarn workspace shop jest -t three', JS],
+    ['npx cross-env TZ=UTC nyc mocha --grep three', JS],
+    ['coverage run -m pytest -k three', ['py/conftest.py', 'py/tests/test_old.py']],
+    ['echo jest; pnpm add vitest', []],
     ['npm run bug', ['scripts/lib/same.js', 'scripts/show.js']],
     ["node './bug é.js'", ['bug é.js']],
     ['node --env-file .env cart.js big.csv', []],
@@ -100,7 +106,7 @@ describe('of the files that are not committed', () => {
     ];
     expect(leftOut).toEqual(reasons.map((reason) => expect.stringMatching(reason)));
     for (const sentence of leftOut) expect(sentence).toContain('--repro-file');
-    expect(leftOut.join()).not.toContain('notes.txt');
+    expect(leftOut.join()).not.toMatch(/notes\.txt|warroom\./);
   });
 
   test('a binary file arrives whole, and a Rust test without the edit beside it', async () => {

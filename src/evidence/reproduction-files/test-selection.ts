@@ -37,6 +37,8 @@ const SELECTS = new RegExp(`^${SELECTING_FLAG}(?:=(.*))?$`, 's');
 const TEST_FLAGS = gather(({ testFlag }) => testFlag);
 const RECIPE_READERS = gather(({ recipeOf }) => recipeOf);
 const SCRIPT_MANIFESTS = gather(({ scripts }) => scripts?.manifest);
+/** Commands that name a test runner without running it. */
+const ONLY_NAMES = /^(?:echo|printf|grep|which|command|type) |^(?:\S+ )+(?:install|add|i) /;
 const DEEPEST = 3;
 
 /** The literal parts of a pattern such as `^TestA$/sub`, `CartTest#three` or `total and not slow`. */
@@ -54,6 +56,15 @@ function withoutLauncher(words: string[]): string[] {
   const launcher = LAUNCHER.exec(words.join(' '))?.[0];
   const [program = '', ...args] = launcher ? words.slice(launcher.trim().split(' ').length) : words;
   return [posix.basename(program), ...args];
+}
+
+/** A command from its test runner on, whatever starts that: a package manager, a coverage tool, a loader of variables. */
+function fromRunner(words: string[]): string[] {
+  const line = words.join(' ');
+  const runsTask = TASK_RUNNER.test(line) && words.some((word) => TEST_TASK.test(word));
+  if (runsTask || ONLY_NAMES.test(line)) return words;
+  const at = words.findIndex((_, index) => RUNNER.test(words.slice(index).join(' ')));
+  return at === -1 ? words : words.slice(at);
 }
 
 function scriptsIn(manifest: string): Record<string, unknown> {
@@ -100,7 +111,7 @@ class CommandReader implements Targets {
     // A task that shows how it runs the tests says more than its name does.
     if (this.selections.length + this.globbed.size === before)
       this.select(
-        words,
+        fromRunner(words),
         dir,
         files.some((path) => isTestPath(path) && isCodePath(path)),
       );

@@ -47,6 +47,8 @@ const CREDENTIALS = new RegExp(filePattern('credentials'), 'i');
 const ASSIGNED_SECRET =
   /(?:passw(?:or)?d|secret|api_?key|token)\w*['"]? *[:=] *['"]?(?![\w-]*(?:test|example|fake|dummy))(?=[\w+/=-]*\d)[\w+/=-]{16,}/i;
 const SETTINGS = [filePattern('manifest', 'Makefile'), filePattern('runnerConfig')];
+/** Notes, logs, editors' leftovers, and what `warroom init` writes. */
+const NO_PART_OF_A_RUN = /\.(md|txt|log|orig|bak|swp|patch|diff)$|(^|\/)(\.|warroom\.(ya?ml|schema\.json)$)|~$/;
 const LISTED_LIMIT = 8;
 
 async function holdsSecret(tree: WorkingTree, path: string, text: string, wanted: Wanted): Promise<boolean> {
@@ -122,8 +124,7 @@ async function notTaken(tree: WorkingTree, { own, product }: OwnFiles): Promise<
     if (tree.ignored.has(path)) left.push([path, isEnvPath(path) ? 'secret' : 'ignored']);
     else if (isTestPath(path)) left.push([path, 'unused']);
     else if (isProduct || (isCodePath(path) && !tree.added.has(path))) left.push([path, 'product']);
-    else if (isCodePath(path) || !/\.(md|txt|log|orig|bak|swp|patch|diff)$|(^|\/)\.|~$/.test(path))
-      left.push([path, 'unused']);
+    else if (isCodePath(path) || !NO_PART_OF_A_RUN.test(path)) left.push([path, 'unused']);
   }
   return left;
 }
