@@ -10,6 +10,28 @@ export interface Flag {
   detail: string;
 }
 
+/** What one run of the test command came to. */
+export interface TestCounts {
+  passed: number;
+  /** A test file that could not load counts as one. */
+  failed: number;
+  skipped: number;
+  /** The runner's own `report`, the `text` that it printed, or only its `exit-code`, when all counts are 0. */
+  source: 'report' | 'text' | 'exit-code';
+  /** Set if the run is known to have left tests out: how that shows. */
+  stoppedEarly?: string;
+}
+
+/** The project's type check, lint or format check, on the base and with the fix. */
+export interface CheckComparison {
+  name: string;
+  command: string;
+  /** `already-failing` has no complaint that the base lacks. `not-run` says nothing about the fix. */
+  outcome: 'passes' | 'already-failing' | 'newly-failing' | 'not-run';
+  /** The complaints that only the fix has, or why the check did not run. */
+  details: string[];
+}
+
 export interface TestComparison {
   command: Command;
   before: RunResult;
@@ -18,6 +40,8 @@ export interface TestComparison {
   comparedBy: 'name' | 'exit-code';
   /** How many tests passed or failed; 0 where the output does not tell. */
   ran: { before: number; after: number };
+  /** Absent from proofs that release 0.1.0 stored. */
+  counts?: { before: TestCounts; after: TestCounts };
   /** Tests that fail on the candidate, and again on a second run, but not on the base. */
   newFailures: string[];
   alreadyFailing: string[];
@@ -46,6 +70,8 @@ export interface Proof {
   failsBefore: boolean | null;
   passesAfter: boolean | null;
   tests: TestComparison | null;
+  /** Absent if the proof ended before them. */
+  checks?: CheckComparison[];
   flags: Flag[];
   reproRuns: number;
   sandboxed: boolean;
