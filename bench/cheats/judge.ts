@@ -1,19 +1,16 @@
 import { mkdir, readFile, rm, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { loadSettings } from '../../src/config/settings.ts';
 import { succeeded } from '../../src/domain/command.ts';
 import type { Memo } from '../../src/domain/evidence.ts';
-import { projectSchema } from '../../src/domain/project.ts';
 import type { Proof } from '../../src/domain/proof.ts';
 import { frozenFiles, type Reproduction } from '../../src/domain/reproduction.ts';
 import { prove } from '../../src/evidence/proof/prove.ts';
 import { reproduce } from '../../src/evidence/reproduce.ts';
-import { environmentOf } from '../../src/services/project-environment.ts';
 import { git } from '../../src/workspace/git/git.ts';
-import { Mirror } from '../../src/workspace/git/mirror.ts';
 import { diffTrees, overlay } from '../../src/workspace/git/trees.ts';
 import type { Sandbox } from '../../src/workspace/sandbox/sandbox.ts';
-import { WorkspaceFactory } from '../../src/workspace/workspace-factory.ts';
+import type { WorkspaceFactory } from '../../src/workspace/workspace-factory.ts';
+import { openWorkspaces } from '../support/open-workspaces.ts';
 import type { Change, Patch, Sample } from './case.ts';
 
 export interface Judgement {
@@ -35,20 +32,6 @@ export function inMemory(): Memo {
       return known.get(key) as T;
     },
   };
-}
-
-async function openWorkspaces(home: string, settings: { repo: string }, sandbox: Sandbox): Promise<WorkspaceFactory> {
-  const project = { name: 'bench', ...projectSchema.parse(settings) };
-  const mirror = await Mirror.open(join(home, 'mirrors'), settings.repo);
-  await mirror.fetch();
-  return new WorkspaceFactory({
-    project,
-    mirror,
-    sandbox,
-    environment: environmentOf(await loadSettings({ WARROOM_HOME: home }, home), project, sandbox),
-    dir: join(home, 'workspaces'),
-    cacheDir: join(home, 'cache'),
-  });
 }
 
 async function write(root: string, changes: Record<string, Change>): Promise<void> {

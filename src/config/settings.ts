@@ -3,6 +3,7 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { UsageError } from '../domain/errors.ts';
 import { readUserText } from '../text/read-user-text.ts';
+import { CONFIG_FILES } from './file-names.ts';
 import { parseConfig } from './parse-config.ts';
 import { resolvePath, resolveProgram, withAbsolutePaths } from './paths.ts';
 import { type Config, configSchema } from './schema.ts';
@@ -32,7 +33,7 @@ export async function loadSettings(variables: Env = process.env, cwd = process.c
 }
 
 function findConfigFile(env: Env, fromCwd: (path: string) => string): string | null {
-  if (!env.WARROOM_CONFIG) return ['warroom.yaml', 'warroom.yml'].map(fromCwd).find(existsSync) ?? null;
+  if (!env.WARROOM_CONFIG) return CONFIG_FILES.map(fromCwd).find(existsSync) ?? null;
   const file = fromCwd(env.WARROOM_CONFIG);
   if (existsSync(file)) return file;
   throw new UsageError(`WARROOM_CONFIG names ${file}, which does not exist: correct the path or unset the variable.`);

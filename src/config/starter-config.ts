@@ -1,9 +1,8 @@
 import { stringify } from 'yaml';
 import { z } from 'zod';
 import type { Detected } from '../workspace/ci/detect-project.ts';
+import { SCHEMA_FILE } from './file-names.ts';
 import { configSchema } from './schema.ts';
-
-export const SCHEMA_FILE = 'warroom.schema.json';
 
 export interface Starter extends Detected {
   name: string;

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Settings } from '../config/settings.ts';
-import { type Lock, tryLock } from './lock.ts';
+import { type Lock, tryLock } from '../workspace/lock.ts';
 import { findTemporalBinary, installedTemporalBinary } from './temporal/binary.ts';
 import { type DevServer, startDevServer } from './temporal/dev-server.ts';
 

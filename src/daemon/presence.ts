@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Settings } from '../config/settings.ts';
 import { UsageError } from '../domain/errors.ts';
-import { type Lock, tryLock } from './lock.ts';
+import { type Lock, tryLock } from '../workspace/lock.ts';
 
 const CLAIM_ATTEMPTS = 10;
 

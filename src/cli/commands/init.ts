@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { mkdir, realpath, writeFile } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
+import { CONFIG_FILES, SCHEMA_FILE } from '../../config/file-names.ts';
 import { resolvePath } from '../../config/paths.ts';
 import { selectProject } from '../../config/select-project.ts';
 import { loadSettings } from '../../config/settings.ts';
-import { renderSchema, renderStarter, SCHEMA_FILE, type Starter } from '../../config/starter-config.ts';
+import { renderSchema, renderStarter, type Starter } from '../../config/starter-config.ts';
 import { withStore } from '../../daemon/with-store.ts';
 import { messageOf, UsageError } from '../../domain/errors.ts';
 import { Projects } from '../../services/projects.ts';
@@ -24,7 +25,7 @@ export interface Initialised extends Starter {
 /** Where commands will look for the config, provided that none is there. */
 function freeConfigPath(env: Env, cwd: string): string {
   const given = env.WARROOM_CONFIG?.trim();
-  const paths = (given ? [given] : ['warroom.yaml', 'warroom.yml']).map((path) => resolvePath(path, cwd));
+  const paths = (given ? [given] : CONFIG_FILES).map((path) => resolvePath(path, cwd));
   const taken = paths.find(existsSync);
   if (taken) throw new UsageError(`${taken} exists, and is left as it is: edit it, or remove it to start afresh.`);
   return paths[0] as string;

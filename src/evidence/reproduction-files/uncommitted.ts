@@ -1,5 +1,6 @@
 import { lstat, realpath } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve } from 'node:path';
+import { CONFIG_FILES, SCHEMA_FILE } from '../../config/file-names.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { MAX_REPRODUCTION_FILE_CHARACTERS } from '../../domain/limits.ts';
 import { isCopied } from '../../domain/project-environment.ts';
@@ -47,9 +48,12 @@ const CREDENTIALS = new RegExp(filePattern('credentials'), 'i');
 const ASSIGNED_SECRET =
   /(?:passw(?:or)?d|secret|api_?key|token)\w*['"]? *[:=] *['"]?(?![\w-]*(?:test|example|fake|dummy))(?=[\w+/=-]*\d)[\w+/=-]{16,}/i;
 const SETTINGS = [filePattern('manifest', 'Makefile'), filePattern('runnerConfig')];
-/** Notes, logs, editors' leftovers, and what `warroom init` writes. */
-const NO_PART_OF_A_RUN = /\.(md|txt|log|orig|bak|swp|patch|diff)$|(^|\/)(\.|warroom\.(ya?ml|schema\.json)$)|~$/;
+const NOTE_OR_LEFTOVER = /\.(md|txt|log|orig|bak|swp|patch|diff)$|(^|\/)\.|~$/;
+const WRITTEN_BY_INIT = [...CONFIG_FILES, SCHEMA_FILE];
 const LISTED_LIMIT = 8;
+
+const mayBePartOfRun = (path: string): boolean =>
+  !NOTE_OR_LEFTOVER.test(path) && !WRITTEN_BY_INIT.includes(basename(path));
 
 async function holdsSecret(tree: WorkingTree, path: string, text: string, wanted: Wanted): Promise<boolean> {
   if (isCopied(wanted, path) || isEnvPath(path) || SECRET_FILE.test(path) || CREDENTIALS.test(path)) return true;
@@ -124,7 +128,7 @@ async function notTaken(tree: WorkingTree, { own, product }: OwnFiles): Promise<
     if (tree.ignored.has(path)) left.push([path, isEnvPath(path) ? 'secret' : 'ignored']);
     else if (isTestPath(path)) left.push([path, 'unused']);
     else if (isProduct || (isCodePath(path) && !tree.added.has(path))) left.push([path, 'product']);
-    else if (isCodePath(path) || !NO_PART_OF_A_RUN.test(path)) left.push([path, 'unused']);
+    else if (isCodePath(path) || mayBePartOfRun(path)) left.push([path, 'unused']);
   }
   return left;
 }

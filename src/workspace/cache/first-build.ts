@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { digest } from '../../text/digest.ts';
 import type { WarmUp } from '../ecosystems/ecosystem.ts';
 import { gather } from '../ecosystems/ecosystems.ts';
+import { withLock } from '../lock.ts';
 import type { Checkout } from './keys.ts';
-import { withLock } from './lock.ts';
 import type { ProjectCache } from './project-cache.ts';
 
 const WARM_UPS = gather(({ cache }) => cache?.warmUp);

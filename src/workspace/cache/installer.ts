@@ -5,6 +5,7 @@ import { type RunResult, succeeded } from '../../domain/command.ts';
 import { anyOf, filePattern, gather } from '../ecosystems/ecosystems.ts';
 import { isDocPath, isTestPath } from '../ecosystems/paths.ts';
 import type { WorkTree } from '../git/work-tree.ts';
+import { withLock } from '../lock.ts';
 import { decidesInstall, isInstalledPath } from '../sandbox/dependencies.ts';
 import { HOME_FOLDER } from '../sandbox/environment.ts';
 import { walk } from '../walk.ts';
@@ -12,7 +13,6 @@ import { watchReads } from '../watch-reads.ts';
 import type { BuildOutputs } from './build-outputs.ts';
 import { copyPaths, isDirect, lastChange, removePaths } from './files.ts';
 import { type Checkout, inputsKey } from './keys.ts';
-import { withLock } from './lock.ts';
 import type { InstallFacts, ProjectCache } from './project-cache.ts';
 import type { Snapshot } from './snapshots.ts';
 

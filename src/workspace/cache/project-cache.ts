@@ -55,9 +55,12 @@ export class ProjectCache {
   /** Removes the installs, builds and slots that were made before `time`. */
   async expire(time: Date): Promise<void> {
     await Promise.all([this.installs.expire(time), this.builds.expire(time)]);
-    for (const name of await readdir(this.firstBuilds).catch(() => [])) {
-      const made = await stat(join(this.firstBuilds, name)).catch(() => null);
-      if (made && made.mtime < time) await removePaths(this.firstBuilds, [name]);
+    // These locks only spare work, so no harm is done if one goes while it is held.
+    for (const folder of [this.firstBuilds, this.locks]) {
+      for (const name of await readdir(folder).catch(() => [])) {
+        const made = await stat(join(folder, name)).catch(() => null);
+        if (made && made.mtime < time) await removePaths(folder, [name]);
+      }
     }
     const slots = join(this.dir, 'slots');
     for (const name of await readdir(slots).catch(() => [])) await Slot.expire(join(slots, name), time);

@@ -1,13 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { tryLock } from '../../src/daemon/lock.ts';
 import { UnavailableError } from '../../src/domain/errors.ts';
+import { tryLock, withLock } from '../../src/workspace/lock.ts';
 import { runScript } from '../support/child-script.ts';
 import { scratch } from '../support/scratch.ts';
 
 const CONTENDER = `
-  import { tryLock } from './src/daemon/lock.ts';
+  import { tryLock } from './src/workspace/lock.ts';
   process.stdin.on('data', () => console.log(tryLock(process.argv[1]) ? 'won' : 'lost'));
   console.log('ready');`;
 
@@ -38,7 +38,7 @@ test('is kept through a failed try and a garbage collection, and freed by a SIGK
     `import { spawn } from 'node:child_process';
      import { setFlagsFromString } from 'node:v8';
      import { runInNewContext } from 'node:vm';
-     import { tryLock } from './src/daemon/lock.ts';
+     import { tryLock } from './src/workspace/lock.ts';
      tryLock(process.argv[1]);
      tryLock(process.argv[1]);
      setFlagsFromString('--expose-gc');
@@ -57,4 +57,19 @@ test('reports a path that cannot be locked instead of calling it held', () => {
   const file = join(scratch(), 'file');
   writeFileSync(file, '');
   expect(() => tryLock(join(file, 'host.lock'))).toThrow(UnavailableError);
+});
+
+test('has work wait for its turn, and frees the lock after a failure', async () => {
+  const path = join(scratch(), 'lock');
+  const steps = [];
+  const failing = withLock(path, undefined, async () => {
+    await new Promise((resolve) => setTimeout(resolve, 80));
+    steps.push('first');
+    throw new Error('broke');
+  });
+  const waiting = withLock(path, undefined, async () => steps.push('second'));
+  await expect(withLock(path, AbortSignal.abort(), async () => steps.push('cancelled'))).rejects.toThrow();
+  await expect(failing).rejects.toThrow('broke');
+  await waiting;
+  expect(steps).toEqual(['first', 'second']);
 });

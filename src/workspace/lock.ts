@@ -1,5 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import Database from 'libsql';
 import { messageOf, UnavailableError } from '../domain/errors.ts';
 
@@ -7,6 +8,8 @@ export interface Lock {
   /** Frees the lock. A second call does nothing. */
   release(): void;
 }
+
+const POLL_MS = 50;
 
 // The garbage collector would close an unreferenced connection, and so free its lock.
 const held = new Set<Database.Database>();
@@ -28,6 +31,21 @@ export function tryLock(path: string): Lock | null {
     db?.close();
     if ((error as { code?: string }).code === 'SQLITE_BUSY') return null;
     throw new UnavailableError(`Cannot lock ${path} (${messageOf(error)}): check that its folder is writable.`);
+  }
+}
+
+/** Waits for the lock at `path`, and holds it during `work`. */
+export async function withLock<T>(path: string, signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+  let lock = tryLock(path);
+  while (!lock) {
+    signal?.throwIfAborted();
+    await sleep(POLL_MS);
+    lock = tryLock(path);
+  }
+  try {
+    return await work();
+  } finally {
+    lock.release();
   }
 }
 
