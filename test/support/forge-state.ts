@@ -95,6 +95,17 @@ export function createForgeState({ repo, self, bare: given, source, urlOf, headR
   };
 }
 
+/** For a stand-in's `statusesOf(sha)`: the latest commit status of each name, in no vendor's words. */
+export function latestStatuses(statuses, commit) {
+  const latest = new Map(statuses.filter(({ sha }) => sha === commit).map((status) => [status.name, status]));
+  return [...latest.values()].map(({ name, state, description, target_url }) => ({
+    name,
+    passed: state === 'success',
+    description,
+    url: target_url,
+  }));
+}
+
 export function serveGit(bare, path, { method, url, headers, body }) {
   const env = {
     PATH: process.env.PATH,

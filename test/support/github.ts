@@ -1,5 +1,5 @@
 import { createVerify } from 'node:crypto';
-import { createForgeState, FORK } from './forge-state.ts';
+import { createForgeState, FORK, latestStatuses } from './forge-state.ts';
 import { linkedPage, matchRoute } from './routes.ts';
 import { startStandIn } from './stand-in.ts';
 
@@ -118,6 +118,12 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
         return comment ? tooLong(input.body) || { body: asComment(Object.assign(comment, input)) } : NOT_FOUND;
       },
       'GET /commits/:/statuses': (sha) => linkedPage(url, of(statuses, sha).reverse()),
+      'POST /statuses/:': (sha) => {
+        const { state: result, description = '' } = input;
+        if (!['error', 'failure', 'pending', 'success'].includes(result)) return invalid('state is not in the list');
+        if (description.length > 140 || /[\u{10000}-\u{10ffff}]/u.test(description)) return invalid('bad description');
+        return { status: 201, body: write(statuses, { sha, ...input }) };
+      },
       'GET /commits/:/check-runs': (sha) => {
         const latest = [...new Map(of(checkRuns, sha).map((run) => [run.name, run])).values()];
         const { headers, body: check_runs } = linkedPage(url, latest);
@@ -167,6 +173,11 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
     project: { repo: cloneUrl, github: repo },
     cloneUrl,
     statuses,
+    statusesOf: (sha) =>
+      latestStatuses(
+        statuses.map(({ context, ...status }) => ({ ...status, name: context })),
+        sha,
+      ),
     inlineComments: { request: /^POST .*reviews$/, refusal: 422, suggestion: () => 'suggestion' },
     /** `comments` are `{ path, line, body }`. A `permission` of null is someone whom GitHub no longer knows. */
     review(number, { login = 'maintainer', permission = 'write', ...review }) {

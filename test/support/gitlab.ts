@@ -1,4 +1,4 @@
-import { createForgeState, FORK } from './forge-state.ts';
+import { createForgeState, FORK, latestStatuses } from './forge-state.ts';
 import { linkedPage, matchRoute } from './routes.ts';
 import { startStandIn } from './stand-in.ts';
 
@@ -37,6 +37,7 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
   const issues = [];
   const roles = { 1: 30, 4: 30 };
   const commits = {};
+  const statuses = [];
 
   const refsOf = (pull) => ({ base_sha: pull.mergeBase, start_sha: pull.baseTip, head_sha: pull.head });
   const asNote = ({ author, ...note }) => ({
@@ -150,6 +151,10 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
         });
         return { status: 201, body: { notes: [asNote(note)] } };
       }),
+      'POST /statuses/:': (sha) =>
+        ['pending', 'running', 'success', 'failed', 'canceled', 'skipped'].includes(input.state)
+          ? { status: 201, body: write(statuses, { sha, ...input }) }
+          : refuse(400, 'state does not have a valid value'),
       'GET /repository/commits/:': (sha) => (commits[sha] ? { body: commits[sha] } : NOT_FOUND),
       'GET /pipelines/:/jobs': (id) => linkedPage(url, pipelines.find((pipeline) => pipeline.id === Number(id)).jobs),
       'GET /jobs/:/trace': (id) => ({
@@ -181,6 +186,7 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
     issues,
     roles,
     commits,
+    statusesOf: (sha) => latestStatuses(statuses, sha),
     inlineComments: { request: /^POST .*discussions$/, refusal: 400, suggestion: (above) => `suggestion:-${above}+0` },
   };
 }

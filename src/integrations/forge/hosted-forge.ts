@@ -1,4 +1,5 @@
 import { RetryLaterError, UsageError } from '../../domain/errors.ts';
+import { truncate } from '../../domain/text.ts';
 import { isCheckout } from '../../workspace/git/local-repository.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { InlineComment } from './anchors.ts';
@@ -34,6 +35,19 @@ export interface Refusal {
   reason: string;
 }
 
+/** What warroom says of a commit, shown among its checks. */
+export interface CommitStatus {
+  /** A later status of the same name takes this one's place. */
+  name: string;
+  /** `error`: there is no result. */
+  state: 'success' | 'failure' | 'error';
+  description: string;
+  url: string;
+}
+
+/** GitHub's limit, which is the lowest. */
+const STATUS_DESCRIPTION_LIMIT = 140;
+
 /** A forge on a service. A vendor's class supplies the plain calls, and this one makes them safe to repeat. */
 export abstract class HostedForge implements Forge {
   readonly hosted = true;
@@ -61,6 +75,8 @@ export abstract class HostedForge implements Forge {
   /** Null if the service says that the branch has one already. */
   protected abstract createPull(request: NewPullRequest): Promise<PullRequest | null>;
   protected abstract feedbackOn(pull: PullRequest): Promise<Feedback>;
+  /** Sets it on the pull request's head. */
+  protected abstract writeStatus(pull: PullRequest, status: CommitStatus): Promise<void>;
 
   /** The token as git configuration in the environment, so that it is in no argument, URL or file. */
   readonly credentials = async (): Promise<Record<string, string>> => {
@@ -112,6 +128,13 @@ export abstract class HostedForge implements Forge {
   async pullRequestStatus(_mirror: Mirror, branch: string): Promise<(PullRequest & Feedback) | null> {
     const pull = await this.findPullRequest(branch);
     return pull && { ...pull, ...(pull.state === 'open' ? await this.feedbackOn(pull) : NO_FEEDBACK) };
+  }
+
+  /** Safe to repeat, since only the latest status of a name counts. */
+  ensureStatus(pull: PullRequest, status: CommitStatus): Promise<void> {
+    // GitHub refuses characters that take four bytes.
+    const plain = status.description.replace(/[\u{10000}-\u{10ffff}]/gu, '?').replace(/\s+/g, ' ');
+    return this.writeStatus(pull, { ...status, description: truncate(plain, STATUS_DESCRIPTION_LIMIT) });
   }
 
   /** None from a fork, whose branch may have any name. */

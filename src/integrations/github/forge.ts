@@ -2,7 +2,13 @@ import { RetryLaterError } from '../../domain/errors.ts';
 import type { InlineComment } from '../forge/anchors.ts';
 import type { Feedback } from '../forge/feedback.ts';
 import type { NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';
-import { type DetailedPull, type ForgeTerms, HostedForge, type Refusal } from '../forge/hosted-forge.ts';
+import {
+  type CommitStatus,
+  type DetailedPull,
+  type ForgeTerms,
+  HostedForge,
+  type Refusal,
+} from '../forge/hosted-forge.ts';
 import { isRefusal } from '../http/call-service.ts';
 import { type DataOf, GitHubClient, type Rest } from './client.ts';
 import { gitHubFeedback } from './feedback.ts';
@@ -118,6 +124,11 @@ export class GitHubForge extends HostedForge {
       const marked = { title: DRAFT_TITLE + title, body: `${DRAFT_NOTE}\n\n${body}` };
       return this.createPull({ ...request, ...marked, draft: false });
     }
+  }
+
+  protected async writeStatus({ head }: PullRequest, { name, state, description, url }: CommitStatus): Promise<void> {
+    const status = { ...this.client.repository, sha: head, context: name, state, description, target_url: url };
+    await this.client.use(({ rest }) => rest.repos.createCommitStatus(status));
   }
 
   protected feedbackOn({ number, head }: PullRequest): Promise<Feedback> {

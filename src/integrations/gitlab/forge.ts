@@ -5,7 +5,13 @@ import { defuseQuickActions } from '../../render/markdown.ts';
 import type { Anchor, InlineComment } from '../forge/anchors.ts';
 import type { Feedback } from '../forge/feedback.ts';
 import type { NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';
-import { type DetailedPull, type ForgeTerms, HostedForge, type Refusal } from '../forge/hosted-forge.ts';
+import {
+  type CommitStatus,
+  type DetailedPull,
+  type ForgeTerms,
+  HostedForge,
+  type Refusal,
+} from '../forge/hosted-forge.ts';
 import { isRefusal, unlessMissing } from '../http/call-service.ts';
 import { GitLabClient, type GitLabSettings } from './client.ts';
 import { gitLabFeedback } from './feedback.ts';
@@ -116,6 +122,14 @@ export class GitLabForge extends HostedForge {
     const fitted = truncate(draft ? `Draft: ${title}` : title, TITLE_LIMIT);
     const creating = api.MergeRequests.create(path, branch, base, fitted, { description: defuseQuickActions(body) });
     return unlessMissing(creating.then(toPullRequest), [409]);
+  }
+
+  protected async writeStatus(pull: PullRequest, { name, state, description, url }: CommitStatus): Promise<void> {
+    const { api, path } = this.client;
+    // The ref puts it in the merge request's pipeline. A fork's branch is no ref of this project.
+    const ref = pull.fork ? this.headRef(pull.number) : pull.headBranch;
+    const details = { name, description, ref, targetUrl: url };
+    await api.Commits.editStatus(path, pull.head, state === 'success' ? 'success' : 'failed', details);
   }
 
   protected feedbackOn({ number, head }: PullRequest): Promise<Feedback> {

@@ -82,6 +82,18 @@ describe.each(FORGE_KINDS)('%s', (kind) => {
     });
   });
 
+  test('a commit status takes the place of the last of its name, and its description is made to fit', async () => {
+    const { service, pull, host } = setUp(kind);
+    const read = await host.readPull(pull.number);
+    const status = { name: 'warroom/proof', url: pull.url };
+    for (const state of ['failure', 'error']) {
+      await host.ensureStatus(read, { ...status, state, description: `🐛 fails\n${'long '.repeat(99)}` });
+      expect(service.statusesOf(pull.head)).toMatchObject([{ ...status, passed: false }]);
+    }
+    await host.ensureStatus(read, { ...status, state: 'success', description: 'Proven' });
+    expect(service.statusesOf(pull.head)).toEqual([{ ...status, passed: true, description: 'Proven' }]);
+  });
+
   test("a fork's branch is fetched from the base repository, and pushed to only where its author allows", async () => {
     const { service, pull, host, mirror, commitFix } = setUp(kind, { fork: true, mayEdit: false });
     expect(await host.readPull(pull.number)).toMatchObject({ fork: true, authorCanWrite: false, pushUrl: null });
