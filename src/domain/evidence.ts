@@ -27,6 +27,8 @@ export interface Revert {
   patch: string;
   changedLines: number;
   culpritLines: number;
+  /** The project's tests that newly fail with it, if any are known to. */
+  brokenTests?: string[];
 }
 
 interface RegressionFacts {

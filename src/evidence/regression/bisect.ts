@@ -106,7 +106,8 @@ export async function bisect(
   const skipLimit = commitsWith(oracle, 'skipped').length + SKIP_LIMIT;
   for (;;) {
     const candidates = candidatesAfter(graph, oracle, good, scope);
-    const commits = nextProbes(graph, oracle, candidates, prior);
+    const named = ((await oracle.named?.()) ?? []).filter((commit) => candidates.includes(commit));
+    const commits = named.length > 0 ? named.slice(0, 2) : nextProbes(graph, oracle, candidates, prior);
     if (commits.length === 0 || commitsWith(oracle, 'skipped').length >= skipLimit || until?.()) return candidates;
     const left = Math.max(commits.length, runsLeft(candidates, prior));
     setPhase(

@@ -3,7 +3,7 @@ import { plural, shortSha, truncate } from '../../domain/text.ts';
 import { Patience } from './patience.ts';
 import { BaseTree } from './revert/base-tree.ts';
 import { type Reversal, type RevertTask, smallestRevert } from './revert/smallest-revert.ts';
-import type { RegressionSearch } from './search.ts';
+import type { FoundCulprit, RegressionSearch } from './search.ts';
 
 export type Blame = { summary: string; good: string } & (
   | { outcome: 'culprit'; culprit: CommitInfo; revert: Revert | null }
@@ -94,6 +94,7 @@ export async function blame(
   start: number,
   candidates: number[],
   means: RevertMeans,
+  foundCulprit?: (found: FoundCulprit) => Promise<void>,
 ): Promise<Blame> {
   const { mirror, graph } = search;
   const good = graph.sha(start);
@@ -107,7 +108,9 @@ export async function blame(
   const culprit = await mirror.commitInfo(graph.sha(commit));
   const named = `${shortSha(culprit.sha)} ("${truncate(culprit.subject, SUBJECT_LIMIT)}")`;
   search.report(`The culprit is ${named}; looking for its smallest reversal.`);
+  const since = `The reproduction has failed since ${named}.`;
+  await foundCulprit?.({ outcome: 'culprit', culprit, good, revert: null, summary: since });
   const reversal = await reverse(search, commit, means, TREE_LIMIT);
-  const summary = `The reproduction has failed since ${named}. ${describeRevert(reversal)}`;
+  const summary = `${since} ${describeRevert(reversal)}`;
   return { outcome: 'culprit', culprit, good, revert: reversal.revert, summary };
 }

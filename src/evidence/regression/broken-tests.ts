@@ -1,15 +1,20 @@
 import type { Command } from '../../domain/command.ts';
+import type { Revert } from '../../domain/evidence.ts';
+import { applyPatch } from '../../workspace/git/trees.ts';
 import type { RunOptions, Workspace } from '../../workspace/workspace.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { canProtect, regressions, type SuiteRun } from '../compare-tests.ts';
 import { runSuite, testCommand } from '../run-suite.ts';
 import type { Runner } from './runner.ts';
 
+const NAMES_KEPT = 200;
 const SLOWDOWN = 5;
 const SHORTEST_MS = 60_000;
 
 /** Counts the project's tests that fail on a tree but not on the base. */
 export class BrokenTests {
+  private readonly byTree = new Map<string, string[]>();
+
   constructor(
     private readonly workspaces: WorkspaceFactory,
     private readonly runner: Runner,
@@ -25,10 +30,20 @@ export class BrokenTests {
       this.workspaces.project.commandMinutes * 60_000,
       SHORTEST_MS + before.run.durationMs * SLOWDOWN,
     );
-    return this.runner.once(`suite:${tree}`, async (workspace, signal) => {
+    const names = await this.runner.once(`broken:${tree}`, async (workspace, signal) => {
       const after = await this.run(workspace, tree, command, { signal, timeoutMs });
-      return after ? regressions(before, after).length : Number.MAX_SAFE_INTEGER;
+      return after && regressions(before, after);
     });
+    if (names) this.byTree.set(tree, names);
+    return names?.length ?? Number.MAX_SAFE_INTEGER;
+  }
+
+  /** The reversal with the names of the tests that `count` saw it break. */
+  async describe(revert: Revert): Promise<Revert> {
+    if (![...this.byTree.values()].some((names) => names.length > 0)) return revert;
+    const applied = await applyPatch(this.workspaces.mirror, this.base, revert.patch);
+    const names = (applied.ok && this.byTree.get(applied.tree)) || [];
+    return names.length === 0 ? revert : { ...revert, brokenTests: names.slice(0, NAMES_KEPT) };
   }
 
   private async onBase(command: Command): Promise<SuiteRun | null> {

@@ -80,6 +80,11 @@ export async function findGood(
   for (;;) {
     const goods = commitsWith(oracle, 'good');
     if (goods.length > 0) return Math.min(...goods);
+    const named = (await oracle.named?.()) ?? [];
+    if (named.length > 0) {
+      await oracle.probe(named.slice(0, LANES));
+      continue;
+    }
     const followsLead = queue.length > 0 || hasLead(oracle);
     if (!followsLead && patience?.isOver) return null;
     const commits = queue.length > 0 ? queue.splice(0, LANES) : midpoints(graph, oracle, weights);

@@ -28,7 +28,10 @@ async function bisecting<T>(
   };
   const runsBefore = trials.count;
   try {
-    return await narrow(lanes.compiled ? { verdicts: prober.verdicts, probe: oneByOne } : prober, prior);
+    return await narrow(
+      lanes.compiled ? { verdicts: prober.verdicts, probe: oneByOne, named: () => prober.named() } : prober,
+      prior,
+    );
   } finally {
     progress.bisectRuns += trials.count - runsBefore;
   }

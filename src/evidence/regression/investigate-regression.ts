@@ -23,7 +23,7 @@ import { Groundwork } from './groundwork.ts';
 import { type Lanes, lanesFor, repeatsSideBySide } from './lanes.ts';
 import { Prober } from './prober.ts';
 import { OutOfTime, Runner } from './runner.ts';
-import type { RegressionSearch, SearchProgress } from './search.ts';
+import type { FoundCulprit, RegressionSearch, SearchProgress } from './search.ts';
 import { type StartingPoint, startingPoint } from './starting-point.ts';
 import { onlyBeganToNeed, passingDespite } from './suspected-fault.ts';
 import { type Limits, Trials } from './trials.ts';
@@ -45,6 +45,12 @@ export interface RegressionContext {
   /** Gets a line at each milestone. */
   report(text: string): void;
   signal?: AbortSignal;
+  /** Ends the search with a report of what is known by then. Its reason is a sentence for that report. */
+  stop?: AbortSignal;
+  /** Full ids of the commits that doctors suspect so far. They are tried before any other. */
+  namedCommits?(): Promise<string[]>;
+  /** Hears of the culprit before its reversal is looked for. */
+  foundCulprit?(report: RegressionReport): Promise<void>;
 }
 
 type Finding = Blame | Exclude<Measurement, Baseline> | Exclude<StartingPoint, { outcome: 'found' }>;
@@ -104,7 +110,14 @@ async function openSearch(investigation: Investigation, baseline: Baseline): Pro
     lanes,
     timeLimitMs: request.timeLimitMs,
     trials,
-    prober: new Prober({ trials, graph: history.graph, baseline, lanes, log: progress.probes }),
+    prober: new Prober({
+      trials,
+      graph: history.graph,
+      baseline,
+      lanes,
+      log: progress.probes,
+      namedCommits: context.namedCommits,
+    }),
     leads: leadsOf(request, baseline.loaded),
     progress,
     report: (text) => context.report(text),
@@ -158,13 +171,18 @@ async function findCulprit(investigation: Investigation, doubted: boolean, check
   // A script that only its text marks as a check may yet be the product.
   const frozen = [...frozenFiles(request.reproduction), ...carried.filter(({ path }) => isCheckPath(path))];
   const tests = new BrokenTests(workspaces, runner, search.graph.sha(0));
-  const found = await blame(search, start.passed, candidates, {
-    frozen: frozenPaths(frozen),
-    brokenTests: (tree) => tests.count(tree),
-  });
-  const exposing = trials.carriesEverywhere
-    ? null
-    : await exposingTests(search, found, checks, frozenFiles(request.reproduction));
+  const exposedBy = async (found: Blame): Promise<Check[] | null> =>
+    trials.carriesEverywhere ? null : exposingTests(search, found, checks, frozenFiles(request.reproduction));
+  const tell = async (found: FoundCulprit): Promise<void> => {
+    // In these cases only a reversal can show that it is the culprit.
+    if (!context.foundCulprit || suspected || (await exposedBy(found))) return;
+    progress.culprit = found;
+    await context.foundCulprit(reportOf(found, investigation));
+  };
+  const means = { frozen: frozenPaths(frozen), brokenTests: (tree: string) => tests.count(tree) };
+  const found = await blame(search, start.passed, candidates, means, tell);
+  if (found.outcome === 'culprit' && found.revert) found.revert = await tests.describe(found.revert);
+  const exposing = await exposedBy(found);
   if (!exposing) {
     return (suspected && (await onlyBeganToNeed(workspaces.mirror, suspected.fault, found))) ?? found;
   }
@@ -184,6 +202,26 @@ function describeTimeOut({ probes }: SearchProgress): string {
   return `Time ran out with the reproduction tried on ${plural(probes.size, 'commit')}; ${state}. Allow more time, or name a recent good commit.`;
 }
 
+function stopped({ culprit, probes }: SearchProgress, reason: string): Finding {
+  if (culprit) return { ...culprit, summary: `${culprit.summary} The search for a reversal was stopped. ${reason}` };
+  const summary = `The search of the history was stopped after ${plural(probes.size, 'commit')}. ${reason}`;
+  return { outcome: 'unfinished', summary };
+}
+
+function reportOf(
+  finding: Finding,
+  { workspaces, trials, progress }: Pick<Investigation, 'workspaces' | 'trials' | 'progress'>,
+): RegressionReport {
+  return {
+    ...finding,
+    summary: [finding.summary, ...progress.remarks].join(' '),
+    probes: [...progress.probes.values()],
+    reproRuns: trials.count,
+    bisectRuns: progress.bisectRuns,
+    sandboxed: workspaces.sandbox.missing === null,
+  };
+}
+
 /**
  * Finds the commit that broke the reproduction, and the least of it that has to be undone. No model is used.
  * Called again with the same memo, it repeats no finished run and gives the same report.
@@ -195,7 +233,8 @@ export async function investigateRegression(
 ): Promise<RegressionReport> {
   const trusted = request.reproduction.author === 'operator' && (await workspaces.trusts(request.base));
   const kind = trusted ? 'kept' : 'private';
-  const runner = new Runner(workspaces, kind, context.memo, request.timeLimitMs, context.signal);
+  const signal = AbortSignal.any([context.signal, context.stop].filter((one) => one !== undefined));
+  const runner = new Runner(workspaces, kind, context.memo, request.timeLimitMs, signal);
   const trials = new Trials(workspaces, runner, request.reproduction, request.complaint, request.base);
   const progress: SearchProgress = { probes: new Map(), remarks: new Set(), bisectRuns: 0 };
   const groundwork = new Groundwork(workspaces.mirror, context.memo, request.base);
@@ -210,18 +249,12 @@ export async function investigateRegression(
       checks,
     );
   } catch (error) {
-    if (error instanceof OutOfTime) finding = { outcome: 'unfinished', summary: describeTimeOut(progress) };
+    if (context.stop?.aborted && !context.signal?.aborted) finding = stopped(progress, String(context.stop.reason));
+    else if (error instanceof OutOfTime) finding = { outcome: 'unfinished', summary: describeTimeOut(progress) };
     else if (error instanceof GitError) finding = { outcome: 'unfinished', summary: `${firstLine(error.message)}.` };
     else throw error;
   } finally {
     await Promise.all([runner.close(), groundwork.close()]);
   }
-  return {
-    ...finding,
-    summary: [finding.summary, ...progress.remarks].join(' '),
-    probes: [...progress.probes.values()],
-    reproRuns: trials.count,
-    bisectRuns: progress.bisectRuns,
-    sandboxed: workspaces.sandbox.missing === null,
-  };
+  return reportOf(finding, { workspaces, trials, progress });
 }

@@ -19,6 +19,8 @@ export interface Oracle {
   readonly verdicts: ReadonlyMap<number, Verdict>;
   /** Adds the commits to `verdicts`, running them side by side where that is possible. */
   probe(commits: number[]): Promise<void>;
+  /** What is untried of the commits that doctors suspect and their parents. Asked before each choice of a commit. */
+  named?(): Promise<number[]>;
 }
 
 export interface ProberParts {
@@ -28,6 +30,7 @@ export interface ProberParts {
   lanes: Lanes;
   /** Gets an entry for each commit tried. */
   log: Map<string, Probe>;
+  namedCommits?(): Promise<string[]>;
 }
 
 const CONFIRMING_RUNS = 2;
@@ -59,6 +62,13 @@ export class Prober implements Oracle {
       }
       for (const result of results) if (result.status === 'rejected') throw result.reason;
     }
+  }
+
+  async named(): Promise<number[]> {
+    const { graph, namedCommits } = this.parts;
+    const commits = ((await namedCommits?.()) ?? []).flatMap((sha) => graph.find(sha) ?? []);
+    const withParents = commits.flatMap((commit) => [commit, ...graph.parentsOf(commit).slice(0, 1)]);
+    return withParents.filter((commit) => !this.verdicts.has(commit));
   }
 
   /** The verdict on a commit, or on another `tree` in its place. `extra` asks for more passes than usual. */
