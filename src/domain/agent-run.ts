@@ -1,6 +1,11 @@
 import type { AgentDefinition, AgentOutcome, Limits } from './agent.ts';
 import type { Project } from './project.ts';
+import type { Comparison, Side } from './side-by-side.ts';
 import type { Message, ModelReply, ToolCall, ToolResult, ToolSpec } from './transcript.ts';
+
+export interface StoredSide extends Omit<Side, 'patch'> {
+  patchId: string | null;
+}
 
 /** All that one run of an agent needs, fixed before its first turn so that every request starts the same. */
 export interface Brief {
@@ -23,6 +28,8 @@ export interface Brief {
   base: string;
   /** Id of the patch that its workspace starts with, or null for the base itself. */
   workspace: string | null;
+  /** What `run_side_by_side` runs on, if the agent has that tool. */
+  sides?: StoredSide[];
 }
 
 /** The input of the `agent` workflow. */
@@ -54,6 +61,8 @@ export interface ToolStep extends Timed {
   result: ToolResult;
   /** Id of the workspace's patch after the call. */
   workspace: string | null;
+  /** What a call of `run_side_by_side` ran, as the harness saw it. */
+  comparison?: Comparison;
 }
 
 export type Step = ModelStep | ToolStep;
@@ -73,6 +82,10 @@ export function transcriptOf({ preamble, orders }: Pick<Brief, 'preamble' | 'ord
   });
   const opening = preamble ? [preamble, orders] : [orders];
   return [...opening.map((text): Message => ({ role: 'user', text })), ...messages];
+}
+
+export function comparisonsIn(steps: Step[]): Comparison[] {
+  return steps.flatMap((step) => (step.kind === 'tool' && step.comparison) || []);
 }
 
 /** Groups a turn's calls: neighbours that only read run together, and any other call runs alone, in its order. */

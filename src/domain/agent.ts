@@ -40,6 +40,8 @@ export const READ_TOOLS = [
 ] as const;
 export const WORKSPACE_TOOLS = ['edit_file', 'write_file', 'run_command'] as const;
 export const PROJECT_TOOLS = ['browse', 'query_logs', 'query_database'] as const;
+/** Offered only for a task that has versions of the code to compare, and only with a sandbox. */
+export const SIDE_BY_SIDE_TOOL = 'run_side_by_side';
 
 /** How an agent's run ended. Only `submitted` carries an opinion; the rest are facts about the machinery. */
 export interface AgentOutcome {

@@ -1,5 +1,7 @@
 import type { AgentDefinition, AgentOutcome, Limits } from './agent.ts';
 import type { RegressionReport, Suspect } from './evidence.ts';
+import type { FlagAnswer, FlagClearance } from './flag-clearance.ts';
+import type { Attempt } from './objection.ts';
 import type { Project } from './project.ts';
 import type { Proof } from './proof.ts';
 import type { Reproduction } from './reproduction.ts';
@@ -70,6 +72,8 @@ export interface Finding {
   patch: string | null;
   verifyPlan: string[];
   deferTo: string | null;
+  /** Why the fix is right in spite of the flags that its doctor was told of. */
+  flagAnswers?: FlagAnswer[];
 }
 
 export interface Synthesis {
@@ -85,6 +89,10 @@ export interface Synthesis {
   openQuestions: string[];
 }
 
+/** Whether the runs showed the very case that the ticket gives, only one like it, or neither. */
+export const TICKET_CASES = ['reproduced', 'variant', 'not-reproduced'] as const;
+export type TicketCase = (typeof TICKET_CASES)[number];
+
 /** The validator's opinion, before the proof has had its say. */
 export interface Opinion {
   verdict: Exclude<Verdict, 'inconclusive'>;
@@ -96,6 +104,10 @@ export interface Opinion {
   redispatch: string[];
   /** The reproduction does not capture the complaint. Only one that a model wrote can be set aside for this. */
   reproductionIsWrong?: boolean;
+  ticketCase?: TicketCase;
+  /** All that it ran. The harness takes this from the tool calls, and not from the model's account. */
+  attempts?: Attempt[];
+  cleared?: FlagClearance[];
 }
 
 export interface Judgement {
@@ -107,6 +119,8 @@ export interface Judgement {
   objections: string[];
   /** What an operator must check before a conditional fix ships. */
   condition: string | null;
+  /** Absent if nobody has said. */
+  ticketCase?: TicketCase;
 }
 
 /** Feedback on an open pull request that goes back to the doctors. */

@@ -1,5 +1,6 @@
 import type { Command, RunResult } from './command.ts';
 import type { Reproduction, ReproductionRun } from './reproduction.ts';
+import type { Check } from './side-by-side.ts';
 
 /** Something about a candidate that a passing reproduction does not excuse. */
 export interface Flag {
@@ -8,6 +9,8 @@ export interface Flag {
   /** `refuse` fails the proof, `review` holds the fix for a person, and `note` only informs. */
   level: 'refuse' | 'review' | 'note';
   detail: string;
+  /** It only matches a pattern in the fix's text, so the validator may clear it. */
+  clearable?: boolean;
 }
 
 /** What one run of the test command came to. */
@@ -73,6 +76,8 @@ export interface Proof {
   /** Absent if the proof ended before them. */
   checks?: CheckComparison[];
   flags: Flag[];
+  /** The checks that stopped earlier fixes of this incident, each with its run on this one. */
+  heldChecks?: { check: Check; run: RunResult }[];
   reproRuns: number;
   sandboxed: boolean;
 }

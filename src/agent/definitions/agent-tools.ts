@@ -1,5 +1,11 @@
 import { closest } from '../../config/did-you-mean.ts';
-import { type AgentDefinition, PROJECT_TOOLS, READ_TOOLS, WORKSPACE_TOOLS } from '../../domain/agent.ts';
+import {
+  type AgentDefinition,
+  PROJECT_TOOLS,
+  READ_TOOLS,
+  SIDE_BY_SIDE_TOOL,
+  WORKSPACE_TOOLS,
+} from '../../domain/agent.ts';
 import type { AgentFields } from './agent-fields.ts';
 import type { Servers } from './agent-servers.ts';
 import type { Warn } from './layers.ts';
@@ -8,7 +14,7 @@ export type Grants = Pick<AgentDefinition, 'tools' | 'mcpServers'>;
 
 export const DEFAULT_GRANTS: Grants = { tools: [...READ_TOOLS, ...WORKSPACE_TOOLS], mcpServers: {} };
 
-const OURS: string[] = [...DEFAULT_GRANTS.tools, ...PROJECT_TOOLS];
+const OURS: string[] = [...DEFAULT_GRANTS.tools, ...PROJECT_TOOLS, SIDE_BY_SIDE_TOOL];
 
 // The first is the counterpart. The rest come with it, since in Claude Code that tool does their job too.
 const CLAUDE_TOOLS = new Map([
@@ -68,7 +74,7 @@ function deny(name: string, warn: Warn): string[] {
   const tools = translate(bare).slice(0, 1);
   if (tools.length === 0 && !/^(Task|Agent)$/.test(bare)) warn(unknownTool(name));
   if (tools.length > 0 && bare !== name) warn(`\`${name}\` disallows all of ${bare}: patterns are not supported.`);
-  return tools;
+  return tools.includes('run_command') ? [...tools, SIDE_BY_SIDE_TOOL] : tools;
 }
 
 function translate(name: string): string[] {

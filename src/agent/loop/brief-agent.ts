@@ -1,11 +1,13 @@
-import { type AgentDefinition, READ_TOOLS } from '../../domain/agent.ts';
+import { type AgentDefinition, READ_TOOLS, SIDE_BY_SIDE_TOOL } from '../../domain/agent.ts';
 import type { AgentRef, Brief } from '../../domain/agent-run.ts';
+import type { Side } from '../../domain/side-by-side.ts';
 import { now } from '../../domain/time.ts';
 import type { RepoAtCommit } from '../../services/projects.ts';
 import type { Services } from '../../services/services.ts';
 import type { AgentContext } from '../context.ts';
 import { resolveModel } from '../models/choose-model.ts';
 import { type Form, specOf } from './form.ts';
+import { canRunSides, sidesNote, storeSides } from './offer-sides.ts';
 
 type CarriedOver = 'pass' | 'definition' | 'preamble' | 'orders' | 'model' | 'fallbackModel' | 'limits' | 'runLimits';
 
@@ -15,6 +17,8 @@ export interface Assignment extends RepoAtCommit, Pick<Brief, CarriedOver> {
   form: Form;
   /** What its workspace holds on top of the base. */
   patch: string;
+  /** Versions of the code for `run_side_by_side`. Without any, or without a sandbox, that tool is not offered. */
+  sides?: Side[];
 }
 
 function folderNote(dir: string | undefined): string {
@@ -28,7 +32,10 @@ function folderNote(dir: string | undefined): string {
 /** Stores everything that an agent's run needs, and returns the input of its workflow. */
 export async function briefAgent(context: AgentContext, assignment: Assignment): Promise<AgentRef> {
   const { store, toolbox, redact } = context;
-  const { key, patch, form, runId, definition, ...rest } = assignment;
+  const { key, patch, form, runId, definition: granted, sides = [], ...rest } = assignment;
+  const compares = sides.length > 0 && (await canRunSides(context, granted));
+  const definition = { ...granted, tools: granted.tools.filter((tool) => compares || tool !== SIDE_BY_SIDE_TOOL) };
+  const notes = (compares ? await sidesNote(context, assignment, sides) : '') + folderNote(assignment.project.dir);
   const { tools, warnings } = await toolbox.list(definition, assignment.project);
   for (const text of warnings) await store.events.add(runId, { actor: definition.name, text: redact(text) });
 
@@ -39,13 +46,14 @@ export async function briefAgent(context: AgentContext, assignment: Assignment):
     runId,
     definition,
     preamble: assignment.preamble && redact(assignment.preamble),
-    orders: redact(assignment.orders + folderNote(assignment.project.dir)),
+    orders: redact(assignment.orders + notes),
     form: form.name,
     tools: [...tools, specOf(form)],
     model: resolveModel(definition.model, assignment.model),
     fallbackModel: fallback && resolveModel(fallback, assignment.model),
     limits: { ...assignment.limits, ...definition.limits },
     workspace: patch === '' ? null : await store.records.saveArtifact(runId, patch),
+    ...(compares && { sides: await storeSides(context, runId, sides) }),
   };
   await store.agents.add(brief);
   return { agentId: brief.id, name: definition.name, hasFallback: brief.fallbackModel !== null };

@@ -1,6 +1,7 @@
-import type { Brief, ModelStep, Step, ToolStep } from '../../domain/agent-run.ts';
+import { type Brief, comparisonsIn, type ModelStep, type Step, type ToolStep } from '../../domain/agent-run.ts';
 import { allowances, timeLeftMs } from '../../domain/budget.ts';
 import { MAX_DIFF_BYTES, mebibytes } from '../../domain/limits.ts';
+import { type Check, type Comparison, redactCheck } from '../../domain/side-by-side.ts';
 import { truncate } from '../../domain/text.ts';
 import { now } from '../../domain/time.ts';
 import type { ToolCall, ToolResult } from '../../domain/transcript.ts';
@@ -32,7 +33,7 @@ interface Job {
   workspace: string | null;
 }
 
-type Done = Pick<ToolStep, 'result' | 'workspace'>;
+type Done = Pick<ToolStep, 'result' | 'workspace' | 'comparison'>;
 
 const OUT_OF_TIME: ToolResult = { text: 'Stopped: your time is up.', isError: true };
 const UNDONE: ToolResult = {
@@ -54,21 +55,33 @@ async function useTool(context: StepContext, { cache, toolbox }: Runtime, job: J
   const { store, projects } = context;
   const writes = brief.tools.some(({ name, readOnly }) => name === call.name && !readOnly);
   const deadline = AbortSignal.timeout(timeLeftMs(allowances(brief, await store.agents.expenses(brief.runId))));
+  const signal = AbortSignal.any([context.signal, deadline]);
   let opened: Promise<Workspace> | undefined;
+  let comparison: Comparison | undefined;
+  const compare = async (given: Check): Promise<Comparison> => {
+    // What is stored and published is then exactly what ran.
+    const check = redactCheck(given, context.redact);
+    const sandbox = await cache.sideBySide(brief);
+    await sandbox.refuseOverwrites(check);
+    const runs = (await sandbox.run(check, signal)).map((run) => ({ ...run, output: context.redact(run.output) }));
+    comparison = { number: comparisonsIn(job.steps).length + 1, check, runs };
+    return comparison;
+  };
   try {
     const result = await toolbox.call(brief.definition, call, {
       project: brief.project,
       mirror: await projects.mirrorAt(brief),
       base: brief.base,
       workspace: () => (opened ??= writes ? cache.openToChange(brief, workspace) : cache.open(brief, workspace)),
+      compare: brief.sides && compare,
       wikiDir: () => wikiFolder(context),
       artifacts: {
         save: (text) => store.records.saveArtifact(brief.runId, text),
         read: async (id) => (await store.records.get(brief.runId, 'artifact', id)) ?? null,
       },
-      signal: AbortSignal.any([context.signal, deadline]),
+      signal,
     });
-    return { result, workspace: writes && opened ? await cache.save(brief, await opened) : workspace };
+    return { result, comparison, workspace: writes && opened ? await cache.save(brief, await opened) : workspace };
   } catch (error) {
     if (deadline.aborted) return { result: OUT_OF_TIME, workspace };
     if (error instanceof DiffTooLargeError) return { result: UNDONE, workspace };

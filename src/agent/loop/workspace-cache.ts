@@ -1,9 +1,11 @@
 import type { Brief } from '../../domain/agent-run.ts';
+import { SideBySide } from '../../evidence/side-by-side.ts';
 import type { Services } from '../../services/services.ts';
 import { folderNames } from '../../workspace/ecosystems/ecosystems.ts';
 import { applyPatch, diffTrees } from '../../workspace/git/trees.ts';
 import { DEPENDENCY_FOLDERS } from '../../workspace/sandbox/dependencies.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
+import { loadSides } from './offer-sides.ts';
 
 /** Id of the stored patch that a workspace holds on top of the base; null for none. */
 type Version = string | null;
@@ -22,6 +24,7 @@ const TIDY_EVERY_MS = 30_000;
 /** The workspaces of the agents that this worker serves. Each is rebuilt from its stored patch when it is behind. */
 export class WorkspaceCache {
   private readonly byAgent = new Map<string, CachedWorkspace>();
+  private readonly sidesByAgent = new Map<string, SideBySide>();
 
   constructor(private readonly services: Services<'agentHistory' | 'records'>) {
     const tidy = (): unknown => this.closeEnded().catch((err) => services.log.warn({ err }, 'A workspace was left.'));
@@ -45,6 +48,16 @@ export class WorkspaceCache {
     return workspace;
   }
 
+  /** The agent's throwaway workspaces. They hold nothing worth keeping, so another worker simply makes its own. */
+  async sideBySide(brief: Brief): Promise<SideBySide> {
+    const { services } = this;
+    const sandbox =
+      this.sidesByAgent.get(brief.id) ??
+      new SideBySide(await services.projects.workspaces(brief), await loadSides(services, brief));
+    this.sidesByAgent.set(brief.id, sandbox);
+    return sandbox;
+  }
+
   /** Stores the files as a patch, and returns its id. */
   async save(brief: Brief, workspace: Workspace): Promise<Version> {
     const { workTree } = workspace;
@@ -65,13 +78,15 @@ export class WorkspaceCache {
 
   async close(agentId: string): Promise<void> {
     const workspace = await this.byAgent.get(agentId)?.workspace.catch(() => undefined);
+    const sides = this.sidesByAgent.get(agentId);
     this.byAgent.delete(agentId);
-    await workspace?.close();
+    this.sidesByAgent.delete(agentId);
+    await Promise.all([workspace?.close(), sides?.close()]);
   }
 
   /** An agent's last step closes its workspace only on the worker that runs that step. */
   async closeEnded(): Promise<void> {
-    for (const id of [...this.byAgent.keys()]) {
+    for (const id of new Set([...this.byAgent.keys(), ...this.sidesByAgent.keys()])) {
       if ((await this.services.store.agentHistory.find(id))?.endedAt) await this.close(id);
     }
   }

@@ -1,4 +1,5 @@
 import type { Project } from '../../domain/project.ts';
+import type { Check, Comparison } from '../../domain/side-by-side.ts';
 import type { ToolResult } from '../../domain/transcript.ts';
 import type { Tool as ServedTool } from '../../services/tool.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
@@ -16,6 +17,8 @@ export interface ToolContext {
   base: string;
   /** The agent's own workspace, made on first use. */
   workspace(): Promise<Workspace>;
+  /** Runs a check on each of the agent's sides, if it has any. */
+  compare?(check: Check): Promise<Comparison>;
   wikiDir(): Promise<string>;
   artifacts: Artifacts;
   signal: AbortSignal;

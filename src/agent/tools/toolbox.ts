@@ -16,6 +16,7 @@ import { projectTools } from './project-tools.ts';
 import { readArtifactTool, readWikiTool } from './reference-tools.ts';
 import { runCommandTool } from './run-command.ts';
 import { searchTool } from './search.ts';
+import { sideBySideTool } from './side-by-side.ts';
 import type { ToolContext } from './tool.ts';
 import { grantedUserTools, serversOffering } from './user-tools.ts';
 
@@ -87,7 +88,7 @@ export class Toolbox {
       this.builtins.get(key) ??
       BuiltinServer.start([
         ...[readFileTool, listFilesTool, searchTool, ...this.gitTools, readArtifactTool, readWikiTool],
-        ...[editFileTool, writeFileTool, runCommandTool, ...projectTools(project)],
+        ...[editFileTool, writeFileTool, runCommandTool, sideBySideTool, ...projectTools(project)],
       ]);
     this.builtins.set(key, server);
     return server;
