@@ -70,6 +70,8 @@ export interface Finding {
   reproduction: Reproduction | null;
   /** Applies at the base, and leaves out the reproduction's files. */
   patch: string | null;
+  /** What the patch does, in a few words. */
+  fixTitle?: string | null;
   verifyPlan: string[];
   deferTo: string | null;
   /** Why the fix is right in spite of the flags that its doctor was told of. */
@@ -82,6 +84,8 @@ export interface Synthesis {
   sources: { rootCause: string[]; fix: string | null; verifyPlan: string[] };
   evidence: Citation[];
   fixSummary: string;
+  /** What the fix does, in a few words. Without it, the chosen finding's counts. */
+  fixTitle?: string | null;
   productionImpact: string | null;
   migrationSafety: string | null;
   rollout: string | null;

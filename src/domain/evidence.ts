@@ -36,6 +36,8 @@ interface RegressionFacts {
   summary: string;
   /** What to change before another try, where the search stopped on something that the project lacks. */
   remedy?: string;
+  /** The end of what the reproduction, or the set-up, printed on the base, if no culprit was found. */
+  output?: string;
   /** In the order tried. */
   probes: Probe[];
   /** Runs of the reproduction in all, and those of them spent between the good commit and the bad one. */

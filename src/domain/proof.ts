@@ -78,6 +78,8 @@ export interface Proof {
   flags: Flag[];
   /** The checks that stopped earlier fixes of this incident, each with its run on this one. */
   heldChecks?: { check: Check; run: RunResult }[];
+  /** The end of the output of the command that left the proof unfinished. */
+  stoppedAt?: string;
   reproRuns: number;
   sandboxed: boolean;
 }

@@ -79,6 +79,9 @@ export async function writeDocument(
   for (const { name, base64 } of documentAssets(file)) {
     await files.write(join(dirname(path), incident.name, name), Buffer.from(base64, 'base64'));
   }
-  await files.write(path, edited ? keepEdits(current, fresh, incident) : fresh);
+  await files.write(
+    path,
+    edited ? keepEdits(current, redact(renderDocument(file, { edited: true })), incident) : fresh,
+  );
   return path;
 }

@@ -2,50 +2,45 @@
 import type { CaseFile, Citation } from '../domain/case-file.ts';
 import type { CommitInfo } from '../domain/evidence.ts';
 import { shortSha, truncate } from '../domain/text.ts';
-import { causeOf, culpritOf, verdictOf, verifyPlanOf } from './facts.ts';
-import { bullets, code, inline, paragraphs, prose, titled } from './markdown.ts';
+import { hiddenIn } from '../text/hidden-characters.ts';
+import { culpritOf, verifyPlanOf } from './facts.ts';
+import { bullets, code, inline, type Part } from './markdown.ts';
 
 export function commitLine({ sha, subject, author, date }: CommitInfo): string {
   return `${code(shortSha(sha))} ${inline(`${subject} (${author}, ${date.slice(0, 10)})`)}`;
 }
 
-export function citationList(citations: Citation[]): string {
-  return bullets(
-    citations.map((citation) => {
-      const source =
-        citation.kind === 'file' ? code(`${citation.path}:${citation.line}`) : `Result of ${code(citation.tool)}`;
-      return `${source}: ${code(truncate(citation.quote, 400))}`;
-    }),
-  );
-}
-
-export function renderCause(file: CaseFile): string {
+/** What `cause` leaves unsaid about the culprit. */
+export function culpritLine(file: CaseFile, cause: string): Part {
   const culprit = culpritOf(file);
-  return paragraphs(
-    prose(causeOf(file) ?? (culprit ? '' : 'No root cause was established.')),
-    culprit && `**Culprit:** ${commitLine(culprit)}`,
-    titled('Evidence:', citationList(file.synthesis?.evidence ?? [])),
-  );
+  if (!culprit) return null;
+  const isNamed = cause.includes(shortSha(culprit.sha)) && cause.includes(culprit.subject);
+  return isNamed
+    ? inline(`That commit is by ${culprit.author}, from ${culprit.date.slice(0, 10)}.`)
+    : `**Culprit:** ${commitLine(culprit)}`;
 }
 
-export function renderRollout({ synthesis }: CaseFile): string {
-  return paragraphs(
+export function citationLine(citation: Citation): string {
+  const source =
+    citation.kind === 'file' ? code(`${citation.path}:${citation.line}`) : `Result of ${code(citation.tool)}`;
+  return `${source}: ${code(truncate(citation.quote, 400))}`;
+}
+
+/** What to know before the fix is deployed. */
+export function rolloutLines({ synthesis, proof }: CaseFile): Part[] {
+  const added = proof?.diff.match(/^\+.*/gm) ?? [];
+  const hidden = hiddenIn(added.join('\n'));
+  return [
+    hidden.length > 0 && `**The diff adds characters that do not show:** ${hidden.slice(0, 10).join(', ')}.`,
     synthesis?.migrationSafety && `**Migration safety:** ${inline(synthesis.migrationSafety)}`,
     synthesis?.rollout && `**Roll-out:** ${inline(synthesis.rollout)}`,
-  );
+  ];
 }
 
 export function renderVerifyPlan(file: CaseFile): string {
-  return bullets(verifyPlanOf(file).map((step) => `[ ] ${inline(step)}`)) || 'No verify plan was drawn up.';
+  return bullets(verifyPlanOf(file).map((step) => `[ ] ${inline(step)}`));
 }
 
-export function renderVerdict(file: CaseFile): string {
-  const { incident, judgement } = file;
-  if (!judgement) return `Verdict: ${verdictOf(file)}.`;
-  const unreviewed = judgement.decidedBy === 'proof' && !incident.model;
-  return paragraphs(
-    `Verdict: **${verdictOf(file)}**.${unreviewed ? ' No model was set, so no validator read this fix.' : ''}`,
-    prose(judgement.reasoning),
-    judgement.condition && `**Condition:** ${inline(judgement.condition)}`,
-  );
+export function unreviewedNote({ incident, judgement }: CaseFile): Part {
+  return judgement?.decidedBy === 'proof' && !incident.model && 'No model was set, so no validator read this fix.';
 }

@@ -2,16 +2,27 @@ import type { CaseFile } from '../domain/case-file.ts';
 import type { Author } from '../domain/command.ts';
 import { whereCommandsRun } from '../domain/project-dir.ts';
 import { frozenFiles, textOf } from '../domain/reproduction.ts';
-import { excerpt, shortSha, truncate } from '../domain/text.ts';
+import { excerpt, plural, shortSha, truncate } from '../domain/text.ts';
 import { exactFence } from '../text/fences.ts';
-import { commitLine, renderCause, renderRollout, renderVerdict, renderVerifyPlan } from './diagnosis.ts';
-import { culpritOf, fixSummaryOf, proofOf, verdictOf } from './facts.ts';
+import { citationLine, culpritLine, renderVerifyPlan, rolloutLines, unreviewedNote } from './diagnosis.ts';
+import { causeOf, fixSummaryOf, pathsIn, verdictOf } from './facts.ts';
 import { renderFrontMatter } from './front-matter.ts';
 import { renderEarlierPasses, renderFindings, renderTimeline, unfinishedAgents } from './investigation.ts';
-import { bullets, code, fence, inline, paragraphs, prose, quote, titled } from './markdown.ts';
+import { bullets, code, fence, folded, inline, type Part, paragraphs, prose, quote, titled } from './markdown.ts';
 import { nextStep } from './next-step.ts';
-import { renderProof, reproductionBlock, type Screenshots } from './proof.ts';
+import { type Once, sayOnce } from './once.ts';
+import {
+  flagLines,
+  foldedProof,
+  outputBlock,
+  proofDetails,
+  proofLines,
+  reproductionBlock,
+  type Screenshots,
+} from './proof.ts';
 
+/** A complaint or a diff of more lines than this is folded. */
+const LONG = 50;
 const MOMENTS = ['before', 'after'] as const;
 
 const SOURCE: Record<Author, string> = {
@@ -21,25 +32,29 @@ const SOURCE: Record<Author, string> = {
   model: 'Written by a doctor',
 };
 
-/** The incident's page in the wiki. */
-export function renderDocument(file: CaseFile): string {
-  const { incident, proof, synthesis } = file;
+/** The incident's page in the wiki. `edited`: only its last section will be used, so that has the next step too. */
+export function renderDocument(file: CaseFile, { edited = false } = {}): string {
+  const once = sayOnce();
+  // These point back to nothing, so they get their words before the sections above them do.
+  const top = overview(file, once);
+  const objections = file.judgement?.objections.map(
+    (objection) => once(objection) && `Objection: ${inline(objection)}`,
+  );
   return `${paragraphs(
     renderFrontMatter(file),
-    `# ${inline(incident.title)}`,
-    overview(file),
-    titled('## Symptom', quote(incident.complaint)),
-    titled('## Reproduction', reproductionSection(file)),
-    titled('## Root cause', causeSection(file)),
-    titled('## Production impact', impactSection(file)),
-    titled('## Proposed fix', fixSection(file)),
-    titled('## Proof', proof ? renderProof(proof, incident.id, screenshots(file)) : 'No proof was run.'),
-    titled('## Verify plan', paragraphs(renderVerifyPlan(file), credit(synthesis?.sources.verifyPlan))),
-    titled('## Validator verdict', paragraphs(renderVerdict(file), renderEarlierPasses(file))),
-    titled('## Open questions', openQuestions(file)),
-    titled('## Timeline', paragraphs(renderTimeline(file), notes(file))),
-    titled('## Findings', renderFindings(file)),
-    shipmentSection(file),
+    `# ${inline(file.incident.title)}`,
+    top,
+    titled('## Symptom', symptomSection(file)),
+    titled('## Reproduction', reproductionSection(file, once)),
+    titled('## Root cause', causeSection(file, once)),
+    titled('## Production impact', impactSection(file, once)),
+    titled('## Proposed fix', fixSection(file, once)),
+    titled('## Proof', proofSection(file, once)),
+    titled('## Verify plan', renderVerifyPlan(file) || 'None was drawn up.'),
+    titled('## Validator verdict', verdictSection(file, once)),
+    titled('## Open questions', openQuestions(file, objections ?? [], once)),
+    accountSections(file, once),
+    shipmentSection(file, edited),
   )}\n`;
 }
 
@@ -61,100 +76,139 @@ function notes({ notes = [] }: CaseFile): string {
   return paragraphs(...notes.map(({ author, text }) => titled(`Note from ${inline(author)}:`, quote(text))));
 }
 
-function credit(findings: string[] = []): string {
-  return findings.length > 0 ? `From ${findings.map(code).join(', ')}, under Findings.` : '';
+function foldedIfLong(what: string, markdown: string): string {
+  const lines = markdown.split('\n').length;
+  return lines > LONG ? folded(`${what}, in ${plural(lines, 'line')}`, markdown) : markdown;
 }
 
-function overview(file: CaseFile): string {
-  const { proof, shipment } = file;
-  const culprit = culpritOf(file);
-  return bullets([
+/** Why nothing could be judged, with the output that shows it. */
+function obstacle({ judgement, regression, proof, failure }: CaseFile, once: Once): string {
+  const why = judgement?.verdict === 'inconclusive' ? judgement.reasoning : '';
+  const reason = [once(why), once(failure)].filter(Boolean).join(' ');
+  const output = why && (proof?.stoppedAt || regression?.output);
+  return paragraphs(reason && titled('**What stopped it**', prose(reason)), output && outputBlock(output));
+}
+
+function overview(file: CaseFile, once: Once): string {
+  const { judgement, cover, aftermath, hindsight } = file;
+  const stopped = obstacle(file, once);
+  const facts = bullets([
     `**Verdict:** ${verdictOf(file)}`,
-    `**Next step:** ${inline(nextStep(file))}`,
-    culprit && `**Culprit:** ${commitLine(culprit)}`,
-    file.hindsight && `**Code review:** ${inline(file.hindsight)}`,
-    file.cover && `**Covered by:** ${inline(file.cover.url)}`,
-    file.aftermath && `**Since then:** ${inline(file.aftermath.detail)}`,
-    proof && `**Proof:** ${inline(truncate(proofOf(proof), 300))}`,
-    shipment?.outcome === 'shipped' &&
-      (shipment.fetchCommand ? `**Branch:** ${code(shipment.branch)}` : `**Pull request:** ${inline(shipment.url)}`),
-    shipment?.outcome === 'declined' &&
-      `**Not shipped** (${shipment.reason}): ${inline(truncate(shipment.detail, 300))}`,
+    `**Next step:** ${inline(nextStep(file, { bare: true }))}`,
+    judgement?.condition && `**Condition:** ${inline(once(judgement.condition) || judgement.condition)}`,
+    hindsight && `**Code review:** ${inline(hindsight)}`,
+    cover && `**Covered by:** ${inline(cover.url)}`,
+    aftermath && `**Since then:** ${inline(aftermath.detail)}`,
   ]);
+  return paragraphs(facts, stopped);
 }
 
-function reproductionSection({ incident, proof, reproduction: first }: CaseFile): string {
+function symptomSection({ incident: { title, complaint } }: CaseFile): string {
+  const rest = `${complaint}\n`.startsWith(`${title}\n`) ? complaint.slice(title.length) : complaint;
+  return rest.trim() ? foldedIfLong('The complaint', quote(rest)) : 'The title is all that was reported.';
+}
+
+function reproductionSection({ incident, proof, reproduction: first }: CaseFile, once: Once): string {
   const reproduction = proof?.reproduction ?? first;
   if (!reproduction) return 'There is none: no check was given or found that fails while the bug is present.';
   const how =
     reproduction.kind === 'command'
       ? `Run it ${inline(whereCommandsRun(incident.project.dir))}`
       : 'Its steps run in a browser';
+  const inDiff = pathsIn(proof?.diff ?? '');
+  const files = frozenFiles(reproduction);
+  const shown = files.filter(({ path }) => inDiff.includes(path)).map(({ path }) => code(path));
+  const others = files
+    .filter(({ path }) => !inDiff.includes(path))
+    .map((file) => titled(`${code(file.path)}:`, fence(excerpt(textOf(file), 8000))));
+  const needs = shown.length > 0 ? ` It needs ${shown.join(', ')}, from the diff below.` : '';
   return paragraphs(
-    `${SOURCE[reproduction.author]}. ${how}; it passes when the bug is absent.`,
+    `${SOURCE[reproduction.author]}. ${how}; it passes when the bug is absent.${needs}`,
     reproductionBlock(reproduction),
-    ...frozenFiles(reproduction).map((file) =>
-      titled(`It needs ${code(file.path)}:`, fence(excerpt(textOf(file), 8000))),
-    ),
-    reproduction.kind === 'command' && bullets((reproduction.leftOut ?? []).map((text) => inline(text))),
+    folded('The files that it needs', paragraphs(...others)),
+    reproduction.kind === 'command' && bullets((reproduction.leftOut ?? []).map((text) => inline(once(text)))),
   );
 }
 
-function causeSection(file: CaseFile): string {
+function causeSection(file: CaseFile, once: Once): string {
   const related = file.related.map(
     ({ name, verdict, rootCause }) =>
       `[${code(name)}](${encodeURIComponent(name)}.md), ${verdict}: ${inline(truncate(rootCause, 300))}`,
   );
+  const cause = once(causeOf(file));
   return paragraphs(
-    renderCause(file),
-    credit(file.synthesis?.sources.rootCause),
+    paragraphs(prose(cause), culpritLine(file, cause)) || 'No root cause was established.',
+    bullets((file.synthesis?.evidence ?? []).map(citationLine)),
     titled('Earlier incidents like this one:', bullets(related)),
   );
 }
 
-function impactSection({ classification, synthesis }: CaseFile): string {
+function impactSection({ classification, synthesis }: CaseFile, once: Once): string {
   return paragraphs(
-    prose(synthesis?.productionImpact ?? '') || 'Not assessed.',
+    prose(once(synthesis?.productionImpact)) || 'Not assessed.',
     classification &&
       `Filed as ${classification.severity} under ${code(classification.surface)}. ${inline(classification.reason)}`.trimEnd(),
   );
 }
 
-function fixSection(file: CaseFile): string {
+function fixSection(file: CaseFile, once: Once): string {
   const { proof, synthesis } = file;
-  const source = file.findings.find(({ id }) => id === synthesis?.sources.fix);
-  const diff = proof?.diff || source?.patch;
+  const diff = proof?.diff || file.findings.find(({ id }) => id === synthesis?.sources.fix)?.patch;
   const base = code(shortSha(proof?.base ?? file.incident.base));
   const how = `It applies at ${base}. To ship another, edit it here and run \`warroom ship\` on this file.`;
   return paragraphs(
-    prose(fixSummaryOf(file)),
+    prose(once(fixSummaryOf(file))),
     diff
-      ? paragraphs(exactFence(diff, 'diff'), how)
+      ? paragraphs(foldedIfLong('The diff', exactFence(diff, 'diff')), how)
       : 'There is no diff. To ship your own, add it here in a `diff` block.',
-    renderRollout(file),
-    source && !file.amended && credit([source.id]),
+    bullets(rolloutLines(file)),
   );
 }
 
-function openQuestions(file: CaseFile): string {
-  const { judgement, synthesis } = file;
-  const questions = [
-    judgement?.condition && `Condition: ${inline(judgement.condition)}`,
-    ...(judgement?.objections ?? []).map((objection) => `Objection: ${inline(objection)}`),
-    ...(synthesis?.openQuestions ?? []).map(inline),
-    file.failure && `The run could not finish: ${inline(file.failure)}`,
-    ...unfinishedAgents(file),
-  ];
-  return bullets(questions) || (file.synthesis ? 'None.' : 'The cause and the fix are still to be established.');
+function proofSection(file: CaseFile, once: Once): string {
+  const { proof, incident } = file;
+  if (!proof) return 'No proof was run.';
+  return paragraphs(
+    bullets([...proofLines(proof, once), ...flagLines(proof, once)]),
+    foldedProof(proofDetails(proof, incident.id, screenshots(file))),
+  );
 }
 
-function shipmentSection(file: CaseFile): string {
+function verdictSection(file: CaseFile, once: Once): string {
+  const { judgement } = file;
+  const reasoning = paragraphs(unreviewedNote(file), prose(once(judgement?.reasoning)));
+  const unsaid = judgement?.decidedBy === 'validator' ? 'It agrees with what is said above.' : 'There is none.';
+  return paragraphs(reasoning || unsaid, renderEarlierPasses(file, once));
+}
+
+function openQuestions(file: CaseFile, objections: Part[], once: Once): string {
+  const { judgement, synthesis } = file;
+  const questions = bullets([
+    ...objections,
+    ...(synthesis?.openQuestions ?? []).map((question) => inline(once(question))),
+    ...unfinishedAgents(file, once),
+  ]);
+  if (questions) return questions;
+  if (judgement?.condition) return 'Only the condition above.';
+  return synthesis ? 'None.' : 'The cause and the fix are still to be established.';
+}
+
+/** The timeline quotes the findings, so they are worded first. */
+function accountSections(file: CaseFile, once: Once): string {
+  const findings = renderFindings(file, once);
+  return paragraphs(
+    titled('## Timeline', paragraphs(renderTimeline(file, once), notes(file))),
+    titled('## Findings', findings),
+  );
+}
+
+function shipmentSection(file: CaseFile, edited: boolean): string {
   const { shipment, ticketOutcome } = file;
   // The shipper has yet to run, so neither heading would be true.
   if (!shipment && !file.finishedAt) return '';
   const close = paragraphs(
     ticketOutcome && `**Ticket:** ${inline(ticketOutcome)}`,
-    `**Next step:** ${inline(nextStep(file))}`,
+    (edited || shipment?.outcome === 'declined') && `**Next step:** ${inline(nextStep(file))}`,
   );
   if (shipment?.outcome === 'shipped') {
     const { url, branch, commit, draft, fetchCommand } = shipment;

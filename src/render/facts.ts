@@ -2,6 +2,7 @@
 import type { CaseFile, Judgement } from '../domain/case-file.ts';
 import type { CommitInfo } from '../domain/evidence.ts';
 import type { Proof } from '../domain/proof.ts';
+import { frozenFiles, frozenPaths } from '../domain/reproduction.ts';
 import { plural } from '../domain/text.ts';
 
 const DECIDER: Record<Judgement['decidedBy'], string> = {
@@ -57,4 +58,10 @@ export function ranUnsandboxed(proof: Proof): boolean {
 /** The paths that a diff of git's own making changes. */
 export function pathsIn(diff: string): string[] {
   return [...diff.matchAll(/^diff --git "?a\/(.+?)"? "?b\/\1"?$/gm)].map(([, path = '']) => path);
+}
+
+/** The files that the fix changes, without the reproduction's own. */
+export function fixedPaths({ proof }: CaseFile): string[] {
+  const frozen = frozenPaths(frozenFiles(proof?.reproduction ?? null));
+  return pathsIn(proof?.diff ?? '').filter((path) => !frozen.includes(path));
 }

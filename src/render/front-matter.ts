@@ -1,25 +1,23 @@
 import { stringify } from 'yaml';
 import { type CaseFile, statusOf } from '../domain/case-file.ts';
-import { frozenFiles, frozenPaths } from '../domain/reproduction.ts';
-import { pathsIn } from './facts.ts';
-import { oneLine } from './terminal.ts';
+import { fixedPaths } from './facts.ts';
+import { visibleLine } from './terminal.ts';
 
 const MARKUP = /<|\](?=[(:])/g;
 
 function scalar(value: string | null | undefined): string {
   if (value === null || value === undefined) return 'null';
-  const text = oneLine(value);
+  const text = visibleLine(value);
   if (text.search(MARKUP) < 0) return stringify(text, { lineWidth: 0, blockQuote: false }).trimEnd();
   // A viewer that knows no front matter shows it as Markdown. YAML's escapes keep the value and hide the markup.
   return JSON.stringify(text).replace(MARKUP, (character) => `\\x${character.charCodeAt(0).toString(16)}`);
 }
 
-function implicatedFiles({ proof, synthesis, findings }: CaseFile): string[] {
+function implicatedFiles(file: CaseFile): string[] {
+  const { synthesis, findings } = file;
   const citations = synthesis?.evidence ?? findings.flatMap(({ evidence }) => evidence);
   const cited = citations.flatMap((citation) => (citation.kind === 'file' ? [citation.path] : []));
-  const frozen = frozenPaths(frozenFiles(proof?.reproduction ?? null));
-  const changed = pathsIn(proof?.diff ?? '').filter((path) => !frozen.includes(path));
-  return [...new Set([...changed, ...cited])];
+  return [...new Set([...fixedPaths(file), ...cited])];
 }
 
 export function renderFrontMatter(file: CaseFile): string {

@@ -1,66 +1,82 @@
 import { excerpt } from '../domain/text.ts';
-import { backticksAround, exactFence, splitFences } from '../text/fences.ts';
-import { forTerminal, oneLine } from './terminal.ts';
+import { backticksAround, contentOf, exactFence } from '../text/fences.ts';
+import { splitPasted } from '../text/pasted-output.ts';
+import { defuseClosing, MENTION_OR_ISSUE, QUICK_ACTION } from './references.ts';
+import { visible, visibleLine } from './terminal.ts';
 
-/** A zero-width space. It breaks up syntax as a backslash would, but the raw file still reads as it was written. */
-const BREAK = '\u200b';
-/** Stands in for a backtick without a partner, which could pair with one further on and turn code into markup. */
-const LOOSE_BACKTICK = '\u02cb';
-
-const MENTION_OR_ISSUE = /(?<![a-z0-9])@(?=[^\s\u200b])|#(?=\d)|(?<![a-z0-9])G[HL]-(?=\d)/gi;
-const CLOSING_WORD =
-  /(?<![a-z])(?:(?:clos|resolv)(?:e[sd]?|ing)|fix(?:e[sd]|ing)?|implement(?:s|ed|ing)?)[*_:]*\s+(?:issues?\s+)?(?=https?:|[a-z]\w*-\d|[\w./-]*#\d|\[(?:issue|work_item):)/gi;
-const INLINE_SYNTAX = /<(?!=?\s)|!(?=\[)|\](?=[(:])|&(?=#|\w+;)|\\(?![a-z0-9 ])/gi;
-const BLOCK_SYNTAX = /^(?:[#>/]|~~~|\$\$|(?:[-+*]|\d+[.)])(?:\s|$)|[-=_*|:\s]+$)/;
+/** A tag or a link counts as one word, spaces and all. */
+const WORD = /(?:<[a-z/!][^<>]{0,200}>|\[[^[\]]{0,200}\]\(|\S)+/gi;
+const INLINE_SYNTAX = /`|<(?!=?$)|!\[|\]\(|&(?:#|\w+;)|\\(?![a-z0-9])/i;
+/** Marks that Markdown would swallow, as in `__init__.py`, `*args`, `a*b*c` and `~/a~`. */
+export const EMPHASIS_IN_A_NAME = /(?<![\p{L}\p{N}_])_+[\p{L}\p{N}]|[\w)\]]\*+[\w(]|\*[./]|\/\*|~[^~]+~/u;
+const STARRED = /^[("']*\*+[\p{L}\p{N}]/u;
+const BLOCK_SYNTAX = /^(?:[#>]|~~~|\$\$|[-+*](?:\s|$)|[-=_*|:\s]+$|\[(?![^\]\\]*\](?!:)))/;
 const CODE_SPAN = /(?<!`)(`+)(?!`).+?(?<!`)\1(?!`)/g;
 const MAX_ITEMS = 30;
 
-/** Text that closes no issue, even from within code: GitLab and a squashed commit take a description as raw text. */
-export function defuseClosing(text: string): string {
-  return text.replace(CLOSING_WORD, `$&${BREAK}`);
+/** The word as code, with a sentence's punctuation left outside. */
+export function wordAsCode(word: string): string {
+  const [, opening = '', core = word, closing = ''] = /^(\((?=[@#]))?(.+?)([.,;:?]{0,3})$/s.exec(word) ?? [];
+  return opening && core.endsWith(')') ? `(${code(core.slice(0, -1))})${closing}` : code(opening + core) + closing;
 }
 
-/** Plain text that mentions nobody, and links or closes no issue. Defusing it again changes nothing. */
-export function defuseReferences(text: string): string {
-  return defuseClosing(text.replace(MENTION_OR_ISSUE, `$&${BREAK}`));
+/** A word that would act, or lose characters, is set as code: there it reads and copies as it was written. */
+function defuseWords(text: string, line: string): string {
+  const hasEmphasis = /[^\s*]\*+(?:[\s.,;:!?)]|$)/.test(line);
+  return text.replace(WORD, (word) => {
+    const isAddress = /^https?:\/\/[^*]+$/.test(word);
+    const loses = (!isAddress && EMPHASIS_IN_A_NAME.test(word)) || (!hasEmphasis && STARRED.test(word));
+    return loses || INLINE_SYNTAX.test(word) || MENTION_OR_ISSUE.test(word) ? wordAsCode(word) : word;
+  });
 }
 
-/** Plain text in which no line is a GitLab quick action, such as `/merge`. */
-export function defuseQuickActions(text: string): string {
-  return text.replace(/^(?=\/\w+(?:\s|$))/gm, BREAK);
+/** Two spans that touch would read as one run of backticks, and a bare URL would swallow the opening one. */
+function joined(before: string, after: string): string {
+  const lastWord = before.slice(before.lastIndexOf(' ') + 1);
+  const clashes = after.startsWith('`') && /`$|:\/\/|www\./i.test(lastWord);
+  return clashes ? `${before} ${after}` : before + after;
 }
 
-function defuseWords(text: string): string {
-  return defuseReferences(text.replace(INLINE_SYNTAX, `$&${BREAK}`)).replaceAll('`', LOOSE_BACKTICK);
+/** `line` with `change` applied to all that is outside its code spans. */
+export function outsideSpans(line: string, change: (words: string) => string): string {
+  let result = '';
+  let from = 0;
+  for (const span of line.matchAll(CODE_SPAN)) {
+    result = joined(joined(result, change(line.slice(from, span.index))), span[0]);
+    from = span.index + span[0].length;
+  }
+  return joined(result, change(line.slice(from)));
 }
 
 function defuseLine(line: string): string {
-  let result = BLOCK_SYNTAX.test(line) ? BREAK : '';
-  let from = 0;
-  for (const span of line.matchAll(CODE_SPAN)) {
-    const words = line.slice(from, span.index);
-    // A bare URL would swallow the opening backtick, and leave the code to be read as markup.
-    const gap = /:\/\/|www\./i.test(words.split(/[ \t]/).at(-1) ?? '') ? ' ' : '';
-    result += defuseWords(words) + gap + span[0];
-    from = span.index + span[0].length;
-  }
-  return result + defuseWords(line.slice(from));
+  const text = defuseClosing(outsideSpans(line, (words) => defuseWords(words, line)));
+  if (BLOCK_SYNTAX.test(text) || QUICK_ACTION.test(text)) return `\\${text}`;
+  return text.replace(/^(\d+)([.)](?:\s|$))/, '$1\\$2');
 }
 
 /** Untrusted text as part of one line. Its inline code is kept. */
 export function inline(text: string): string {
-  return defuseLine(oneLine(text));
+  return defuseLine(visibleLine(text));
 }
 
-/** Untrusted text as paragraphs. Its lists, inline code and code blocks are kept. */
-export function prose(text: string): string {
-  const rendered = splitFences(forTerminal(text).trim()).map((block) => {
+function proseBlocks(text: string): string[] {
+  return splitPasted(
+    visible(text)
+      .replace(/^\s*\n/, '')
+      .trimEnd(),
+  ).map((block) => {
     // The language goes: a forge draws some, and `diff` is how a document marks its fix.
-    if (block.kind === 'fence') return fence(block.lines.join('\n'));
+    if (block.kind === 'fence') return fence(contentOf(block));
     const [lead = ''] = /^[ \t]*(?:(?:[-+*]|\d{1,9}[.)])[ \t]+(?=\S))?/.exec(block.text) ?? [];
     return (lead + defuseLine(block.text.slice(lead.length).trimEnd())).trimEnd();
   });
-  return rendered.join('\n');
+}
+
+/** Untrusted text as paragraphs. Its lists, inline code and code blocks are kept, and pasted output gets a block. */
+export function prose(text: string): string {
+  return proseBlocks(text)
+    .join('\n')
+    .replace(/^[ \t]+(?![ \t`])/, '');
 }
 
 /** Finished Markdown less its middle. A cut may let text out of a code block, so what is left is escaped afresh. */
@@ -70,22 +86,28 @@ export function shorten(markdown: string, limit: number): string {
   return result;
 }
 
+/** What someone wrote, with their line breaks. */
 export function quote(text: string): string {
-  return prose(text)
+  const isText = (block = ''): boolean => block !== '' && !block.includes('\n');
+  return proseBlocks(text)
+    .map((block, index, all) => (isText(block) && isText(all[index + 1]) ? `${block}  ` : block))
+    .join('\n')
     .split('\n')
     .map((line) => (line ? `> ${line}` : '>'))
     .join('\n');
 }
 
 export function code(text: string): string {
-  const content = oneLine(text) || ' ';
+  const content = visibleLine(text) || ' ';
   const marks = backticksAround(content, 1);
   const pad = /^`|`$/.test(content) ? ' ' : '';
   return marks + pad + content + pad + marks;
 }
 
 export function fence(text: string, language = ''): string {
-  return exactFence(defuseQuickActions(forTerminal(text)).trimEnd(), language);
+  const block = exactFence(visible(text).trimEnd(), language);
+  // Markdown takes a fence's own indent off each line, so this disarms a quick action and changes nothing that is copied.
+  return QUICK_ACTION.test(block) ? block.replace(/^(?=.)/gm, ' ') : block;
 }
 
 /** A part of a page that is already Markdown. A falsy one is left out. */
@@ -106,8 +128,13 @@ export function titled(title: string, body: Part): string {
   return body ? `${title}\n\n${body}` : '';
 }
 
+/** `body` behind a line to click on, or nothing if there is no body. `summary` is plain words of our own. */
+export function folded(summary: string, body: Part): string {
+  return body ? `<details><summary>${summary}</summary>\n\n${body}\n\n</details>` : '';
+}
+
 /** The cells are Markdown. A pipe ends a cell even within code, and a backslash before it would undo its escape. */
 export function table(heads: string[], rows: string[][]): string {
-  const cell = (text: string): string => text.replaceAll('\\|', '\\\u200b|').replaceAll('|', '\\|');
+  const cell = (text: string): string => text.replaceAll('\\|', '\\ |').replaceAll('|', '\\|');
   return [heads, heads.map(() => '---'), ...rows].map((row) => `| ${row.map(cell).join(' | ')} |`).join('\n');
 }

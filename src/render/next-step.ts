@@ -36,8 +36,11 @@ const AFTER_PULL_REQUEST: Record<PullRequestOutcome['outcome'], string> = {
   stalled: 'Take over the pull request: it has failed checks or requested changes that warroom cannot answer.',
 };
 
-/** What the operator should do now, in one line of text with inline code. The caller escapes it. */
-export function nextStep(file: CaseFile): string {
+/**
+ * What the operator should do now, in one line of text with inline code. The caller escapes it.
+ * `bare` leaves out the condition and the failure, for a page that gives them in full.
+ */
+export function nextStep(file: CaseFile, { bare = false } = {}): string {
   const { incident, judgement, shipment } = file;
   const ship = `\`warroom ship ${incident.id}${needsApproval(file) ? ' --approve' : ''}\``;
   if (file.aftermath) return AFTER_PULL_REQUEST[file.aftermath.outcome];
@@ -49,13 +52,13 @@ export function nextStep(file: CaseFile): string {
   if (shipment?.outcome === 'declined') return AFTER_DECLINE[shipment.reason](ship);
   if (!judgement && !file.finishedAt)
     return `Wait for the verdict; \`warroom incidents show ${incident.id}\` shows how far the run is.`;
-  if (!judgement || judgement.verdict === 'inconclusive') return afterInconclusive(file);
+  if (!judgement || judgement.verdict === 'inconclusive') return afterInconclusive(file, bare);
   if (judgement.verdict === 'rejected') {
     return file.proof?.diff
       ? `Read the objections under "Open questions", then mend the diff ${SHIP_EDITED}, or ${AGAIN} with what you know.`
       : `Read the objections under "Open questions", then ${AGAIN} with what you know.`;
   }
-  return afterApproval(file, judgement, ship);
+  return afterApproval(file, bare ? { ...judgement, condition: null } : judgement, ship);
 }
 
 function afterShipping({ draft, fetchCommand }: Extract<Shipment, { outcome: 'shipped' }>): string {
@@ -76,11 +79,13 @@ function afterApproval({ proof }: CaseFile, { verdict, confidence, condition }: 
   return `Review the diagnosis${doubt}, then ${action}.`;
 }
 
-function afterInconclusive(file: CaseFile): string {
+function afterInconclusive(file: CaseFile, bare: boolean): string {
   const { incident, regression, proof } = file;
   const outcomes = new Set(file.agents.map(({ outcome }) => outcome?.kind));
   const culprit = culpritOf(file);
-  if (file.failure) return `Mend what stopped the run, then ${AGAIN}. ${truncate(oneLine(file.failure), 400)}`;
+  if (file.failure) {
+    return `Mend what stopped the run, then ${AGAIN}.${bare ? '' : ` ${truncate(oneLine(file.failure), 400)}`}`;
+  }
   if (proof?.outcome === 'unfinished') {
     return `The proof could not finish: mend what stopped it, check with \`warroom verify ${incident.id}\`, then ${AGAIN}.`;
   }

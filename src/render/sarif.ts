@@ -8,7 +8,7 @@ const LEVELS: Record<Priority, Result.level> = { P0: 'error', P1: 'error', P2: '
 
 /** Even in SARIF's plain text, `{0}` is a placeholder and `[text](target)` a link. */
 function message(text: string): Message {
-  return { text: text.replace(/[{}]/g, '$&$&').replaceAll('](', ']\u200b(') };
+  return { text: text.replace(/[{}]/g, '$&$&').replaceAll('](', '] (') };
 }
 
 /** A finding with no file, such as a check that fails, is put on the repository's root. */

@@ -1,4 +1,6 @@
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: removing them is this file's job.
+import { showHidden } from '../text/hidden-characters.ts';
+
 const ESCAPE_SEQUENCE = /(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]|\x1b[\]PX^_][^\x07\x1b\n]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-~]/g;
 const LINE_BREAK = /\r\n?|[\x85\u2028\u2029]/g;
 // The direction overrides are here because they can make a line read as something that it is not.
@@ -11,6 +13,15 @@ export function forTerminal(text: string): string {
 
 export function oneLine(text: string): string {
   return forTerminal(text).replace(/\s+/g, ' ').trim();
+}
+
+/** `text` for publishing: without colours, and with every other character that does not show spelt out. */
+export function visible(text: string): string {
+  return showHidden(text.replace(ESCAPE_SEQUENCE, '').replace(LINE_BREAK, '\n'));
+}
+
+export function visibleLine(text: string): string {
+  return visible(text).replace(/\s+/g, ' ').trim();
 }
 
 /** The same JSON value, with the controls escaped that JSON leaves as they are and a terminal acts on. */

@@ -37,6 +37,12 @@ export function splitFences(markdown: string, { typed = false } = {}): Block[] {
   return blocks;
 }
 
+/** What the block shows: its lines, less the fence's own indent. */
+export function contentOf({ lines, indent }: Fence): string {
+  const margin = new RegExp(`^ {0,${indent}}`);
+  return lines.map((line) => line.replace(margin, '')).join('\n');
+}
+
 /** A chat lets a code block begin and end anywhere in a line. Markdown needs each fence on a line of its own. */
 export function withMarkdownFences(text: string): string {
   return text.replace(ANYWHERE_IN_A_LINE, (whole, marks: string, code: string, at: number) => {

@@ -75,7 +75,7 @@ describe.concurrent('with a model', () => {
     const conditional = verdict({ verdict: 'conditional', condition: 'Quantities are never fractions.' });
     const { incident, document } = await investigate({ verdict: [conditional] });
     expect(incident).toMatchObject({ status: 'conditional', ship: { outcome: 'skipped' } });
-    expect(document).toContain('Condition: Quantities are never fractions.');
+    expect(document).toContain('**Condition:** Quantities are never fractions.');
     expect(incident.nextStep).toContain(`warroom ship ${incident.id} --approve`);
     expect((await warroom.json('ship', incident.id)).ship).toMatchObject({
       outcome: 'declined',

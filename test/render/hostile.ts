@@ -9,6 +9,7 @@ const FRAGMENTS = [
   '---', '===', '- ', '1. ', '> ', '|', '|---|', '*', '_', '!', '[x]', '![x](http://e.test/p.png)', '[x]: http://e.test', '[x](javascript:a)',
   '<img src=x>', '<script>', '<!--', '<', '&#64;alice', '@alice', '@here', '<!channel>', 'fixes #12', 'GH-12', '/merge', 'http://e.test/',
   'www.e.test', 'closes https://github.com/a/b/issues/1', '\x1b[2J', '\x1b]0;title\x07', '\x9b', '\0', '\u202e', 'id: other',
+  '\u200b', '__init__', '(', ')', ':', '[', ']', '</details>', '  at f (a.js:1:2)', '- [x] ',
 ];
 
 export const hostileText = fc
@@ -44,6 +45,8 @@ export const headingsIn = (html) => [...html.matchAll(/<h2>(.*?)<\/h2>/gs)].map(
 export const outsideCode = (html) => html.replace(/<code.*?<\/code>/gs, ' ');
 
 export const HARMLESS_TAGS = ['p', 'ul', 'ol', 'li', 'input', 'em', 'strong', 'del', 'code', 'pre', 'a', 'br'];
+export const FOLD_TAGS = ['details', 'summary'];
 export const REFERENCE = /(?<![a-z0-9])(@\w|GH-\d)|#\d|(?<![a-z])closes https/i;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: the tests look for them.
 export const CONTROL = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u202e]/;
+export const HIDDEN = /(?![\n\t])[\p{Cc}\p{Default_Ignorable_Code_Point}]/u;

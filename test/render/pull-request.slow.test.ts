@@ -1,11 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { renderCommitMessage, renderPullRequest } from '../../src/render/pull-request.ts';
+import { renderCommitMessage } from '../../src/render/commit-message.ts';
+import { renderPullRequest } from '../../src/render/pull-request.ts';
 import { emptyCase, shippedCase } from '../support/case-file.ts';
 import {
-  CONTROL,
   caseOf,
+  FOLD_TAGS,
   HARMLESS_TAGS,
+  HIDDEN,
   headingsIn,
   hostileCase,
   outsideCode,
@@ -14,16 +16,27 @@ import {
   toHtml,
 } from './hostile.ts';
 
-const SECTIONS = ['Summary', 'Root cause', 'Fix', 'Proof', 'Verify plan', 'Verdict', 'Links'];
+const SECTIONS = ['Root cause', 'Fix', 'Proof', 'Risks and open questions'];
 const options = { draft: false, documentPath: '/data/warroom/wiki/incidents/2026-03-04-discount.md' };
 
-test('a pull request shows the commands, the commits and the output before and after', () => {
-  const { title, body } = renderPullRequest(shippedCase(), options);
-  expect(title).toBe('fix: discount is applied twice at checkout');
+const unfolded = (body) => body.replace(/<details>.*?<\/details>/gs, '');
+
+test('cause, fix, counts and questions fit one screen, and output and hashes are folded', () => {
+  const file = shippedCase();
+  const counts = { passed: 12, failed: 1, skipped: 0, source: 'report' };
+  file.proof.tests.counts = { before: counts, after: { ...counts, passed: 13, skipped: 2 } };
+  file.proof.checks = [{ name: 'lint', command: 'npm run lint', outcome: 'passes', details: [] }];
+  file.synthesis.rootCause += `${' It does so in many ways.'.repeat(80)} The last way.`;
+  file.synthesis.openQuestions.push('Two?', 'Three?', 'Four?');
+  const { title, body } = renderPullRequest(file, options);
+  expect(title).toBe('fix: subtract the discount once');
   expect(headingsIn(toHtml(body))).toEqual(SECTIONS);
-  expect(body).toMatch(
-    /3b7d9f1a5c.*9f2c4e6a8b0d.*7c1e3a5b9d2f.*node test\/discount.*10 == 15.*After.*\nok\n.*npm test/s,
-  );
+  const screen = unfolded(body);
+  expect(screen).toMatch(/SHOP-12.*discount twice.*3b7d9f1a5c.*node test\/discount.*`lint` passes.*be corrected\?/s);
+  expect(screen).toContain('13 passed, 1 failed, 2 skipped with the fix; 12 passed, 1 failed without it');
+  expect(screen).not.toMatch(/9f2c4e6a8b|7c1e3a5b9d|10 == 15|last way|Four/);
+  expect(screen.split('\n').filter(Boolean).length).toBeLessThanOrEqual(20);
+  expect(body).toMatch(/last way.*10 == 15.*After.*\nok\n.*9f2c4e6a8b0d.*7c1e3a5b9d2f.*Four/s);
   expect(body).toContain('- [ ] Check out with a $5 code');
   expect(body).toContain('`incidents/2026-03-04-discount.md`');
   expect(body).not.toContain('unproven');
@@ -32,14 +45,14 @@ test('a pull request shows the commands, the commits and the output before and a
 test('an unproven draft says so in its title and its first lines', () => {
   const { title, body } = renderPullRequest(emptyCase(), { ...options, draft: true });
   expect(title).toMatch(/\(unproven\)$/);
-  expect(body).toMatch(/^## Summary\n\n\*\*This draft is unproven/);
+  expect(body).toMatch(/^\*\*This draft is unproven/);
   expect(headingsIn(toHtml(body))).toEqual(SECTIONS);
 });
 
 test("a person's edit is not passed off as the fix that was validated", () => {
   const file = shippedCase({ amended: true });
   const { body } = renderPullRequest(file, options);
-  expect(body).toMatch(/## Fix\n\nA person wrote or edited.*## Verdict\n\n.*a person has since edited the fix/s);
+  expect(body).toMatch(/## Fix\n\nA person wrote or edited.*Verdict: .*a person has since edited the fix/s);
   expect(body + renderCommitMessage(file)).not.toContain(file.synthesis.fixSummary);
 });
 
@@ -65,16 +78,32 @@ test.each(['`', '<a', 'word '])("a case full of %j stays within GitHub's limits,
   expect(body.match(/(?<=^## ).*/gm)).toEqual(SECTIONS);
 });
 
+const subjectOf = (file, convention) => renderCommitMessage(file, convention).split('\n')[0];
+
 test.each([
-  ['Checkout fails.', 'fix: checkout fails'],
-  ['TypeError in cart', 'fix: address TypeError in cart'],
-  ['Bug: API is down [skip ci]', 'fix: address API is down (skip ci)'],
-  ['https://github.com/a/b/issues/1', 'fix: address https://github.com/a/b/issues/1'],
-  ['...', 'fix: address discount-applied-twice'],
-])('the title %j gives the subject %j', (title, subject) => {
+  ['Round the total once.', 'fix: round the total once'],
+  ['fix(cart): Round the total', 'fix: round the total'],
+  ['API calls wait [skip ci]', 'fix: change API calls wait (skip ci)'],
+  ['Tell @alice of #12\u202e', 'fix: tell @ alice of # 12<U+202E>'],
+  ['割引を一度だけ引く', 'fix: 割引を一度だけ引く'],
+  ['...', 'fix: correct cart.js for "Discount is applied twice at checkout"'],
+])('the title %j gives the subject %j, from the coordinator or the doctor', (fixTitle, subject) => {
+  const [one, other] = [shippedCase(), shippedCase()];
+  one.synthesis.fixTitle = fixTitle;
+  other.findings[0].fixTitle = fixTitle;
+  expect([subjectOf(one), subjectOf(other)]).toEqual([subject, subject]);
+});
+
+test('a reversal is titled by rule, and an edit not by what the doctors did', () => {
   const file = shippedCase();
-  file.incident.title = title;
-  expect(renderCommitMessage(file).split('\n').slice(0, 2)).toEqual([subject, '']);
+  file.findings[0].doctor = 'regression-doctor';
+  file.regression.culprit.subject += ' (#41)';
+  expect(subjectOf(file)).toBe('fix: revert part of "Stack discount codes"');
+  file.regression.revert.culpritLines = 2;
+  expect(subjectOf(file, { prefix: '', capital: true })).toBe('Revert "Stack discount codes"');
+  file.regression.culprit.subject = 'word '.repeat(30);
+  expect(subjectOf(file)).toMatch(/^fix: revert ".{50,57}…"$/);
+  expect(subjectOf({ ...file, amended: true })).toMatch(/^fix: correct cart\.js for/);
 });
 
 test('hostile text mentions nobody, closes nothing and runs nothing', () => {
@@ -84,10 +113,10 @@ test('hostile text mentions nobody, closes nothing and runs nothing', () => {
       const { title, body } = renderPullRequest(file, options);
       const html = toHtml(body);
       expect(headingsIn(html)).toEqual(SECTIONS);
-      expect([...HARMLESS_TAGS, 'h2', 'blockquote']).toEqual(expect.arrayContaining(tagsIn(html)));
+      expect([...HARMLESS_TAGS, ...FOLD_TAGS, 'h2', 'blockquote']).toEqual(expect.arrayContaining(tagsIn(html)));
       const message = renderCommitMessage(file);
       for (const text of [title, outsideCode(html), message]) expect(text).not.toMatch(REFERENCE);
-      for (const text of [title, body, message]) expect(text).not.toMatch(CONTROL);
+      for (const text of [title, body, message]) expect(text).not.toMatch(HIDDEN);
       expect(body).not.toMatch(/^\/merge(\s|$)/m);
       expect(message).toMatch(/^fix: [a-z].{0,66}\n\n/);
       expect(message).not.toMatch(/^([#/-]|.{101})/m);

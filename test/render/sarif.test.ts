@@ -60,7 +60,7 @@ test('a replacement is a fix, and text is neither a placeholder nor a link', () 
   const regionOf = ({ fixes }) => fixes[0].artifactChanges[0].replacements[0].deletedRegion;
   expect(regionOf(replaced)).toEqual({ startLine: 10, endLine: 11 });
   expect(regionOf(deleted)).toEqual({ startLine: 10, endLine: 11, endColumn: 1 });
-  expect(replaced.message.text).toBe('Uses {{0}} and [this]\u200b(https://example.com)');
+  expect(replaced.message.text).toBe('Uses {{0}} and [this] (https://example.com)');
 });
 
 test('a review that is not whole does not pass for a clean one', () => {

@@ -5,6 +5,7 @@ import { promisify } from 'node:util';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { loadCaseFile } from '../../src/incident/case-file.ts';
 import { Mirror } from '../../src/workspace/git/mirror.ts';
+import { outsideCode, toHtml } from '../render/hostile.ts';
 import { cartSource, edit, finding, REPRO, soundTeam, synthesis, verdict, WRONG } from '../support/cart.ts';
 import { connect } from '../support/connect.ts';
 import { startGitHub } from '../support/github.ts';
@@ -172,8 +173,9 @@ test("nobody pushes, but for warroom's one branch with the proven tree", () => {
 test('what is published repeats their words, yet mentions nobody, closes nothing and runs nothing', () => {
   const [{ title, description: body }] = github.pulls;
   for (const text of [title, body, gitIn(origin, 'log', '-1', '--format=%B', shipped.ship.branch)]) {
-    expect(text.replaceAll('\u200b', '')).toMatch(/@alice.*closes #12/);
-    expect(text).not.toMatch(/@alice|(closes|fixes)\s#\d|^\/merge/m);
+    expect(text).toMatch(/@ ?alice.*closes [`"]?# ?12/);
+    expect(text).not.toMatch(/(closes|fixes)\s#\d|^\/merge|\u200b/m);
+    expect(text === body ? outsideCode(toHtml(body)) : text).not.toContain('@alice');
   }
   const reports = slack.messages.map(({ text }) => text).join('\n');
   expect(reports).toContain('&lt;!channel&gt;');

@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ticketBody, ticketTitle } from '../../src/intake/alerts/wording.ts';
 import { OutsideTracker } from '../../src/integrations/tracker/outside-tracker.ts';
-import { renderCommitMessage, renderPullRequest } from '../../src/render/pull-request.ts';
+import { renderCommitMessage } from '../../src/render/commit-message.ts';
+import { renderPullRequest } from '../../src/render/pull-request.ts';
 import { renderFindingTicket } from '../../src/render/review/finding.ts';
 import { renderTicketNote } from '../../src/render/ticket-note.ts';
 import { caseOf, hostileCase, hostileText, outsideCode, REFERENCE, toHtml } from '../render/hostile.ts';
@@ -10,7 +11,6 @@ import { shippedCase } from '../support/case-file.ts';
 import { tracked } from '../support/findings.ts';
 
 const review = { name: '2026-03-04-daily', scope: { head: 'a'.repeat(40) } };
-const visible = (text) => text.replaceAll('\u200b', '');
 
 function expectInert({ title = '', body }) {
   expect(title).not.toMatch(REFERENCE);
@@ -20,7 +20,7 @@ function expectInert({ title = '', body }) {
 
 test("a ticket's comment mentions nobody, closes nothing and runs nothing", () => {
   const note = (file, reason) => renderTicketNote(file, { status: 'blocked', reason }, '2026-03-04');
-  expect(visible(note(shippedCase(), 'Ask @alice'))).toContain('Ask @alice');
+  expect(note(shippedCase(), 'Ask @alice')).toContain('Ask `@alice`');
   fc.assert(
     fc.property(hostileCase, hostileText, (file, reason) => expectInert({ body: note(file, reason) })),
     { numRuns: 30 },
@@ -55,7 +55,7 @@ test('text in a code block stays inert when a tracker takes only part of it', as
   await tracker.ensureNote('1', { key: 'long', text: filed.body });
   expect(written).toHaveLength(2);
   for (const body of written) {
-    expect(visible(body)).toMatch(/left out[\s\S]*@alice/);
+    expect(body).toMatch(/left out[\s\S]*@alice/);
     expectInert({ body });
   }
 });
@@ -69,7 +69,7 @@ test.each(['#12', 'acme/other#12', 'issue #12', 'GL-12', 'MY_APP-12', '[issue:12
         { draft: false, documentPath: '/wiki/incidents/a.md' },
       );
       const closings = (markdown) => markdown.split(/(?:closes|fixes:|resolves)\s/i).slice(1);
-      expect(closings(visible(body)).some((rest) => rest.startsWith(reference))).toBe(true);
+      expect(closings(body.replace(/["`]/g, '')).some((rest) => rest.startsWith(reference))).toBe(true);
       expect(closings(body).some((rest) => rest.startsWith(reference))).toBe(false);
     }
   },
@@ -79,7 +79,7 @@ test("wherever a commit message's lines break, none is a mention, a closing or a
   for (const text of ['@alice', 'closes https://e.test/1', 'Co-authored-by: A <a@e.test>', 'skip-checks: true']) {
     for (let length = 60; length < 80; length++) {
       const message = renderCommitMessage(caseOf(() => `a ${'x'.repeat(length)}${text}`));
-      expect(visible(message).replace(/\s/g, '')).toContain(text.replace(/\s/g, ''));
+      expect(message.replace(/[\s"]/g, '')).toContain(text.replace(/\s/g, ''));
       expect(message).not.toMatch(/^(@alice|closes\shttps|Co-authored-by:|skip-checks:)/m);
     }
   }

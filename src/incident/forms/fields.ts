@@ -5,6 +5,15 @@ export const prose = z.string().trim().min(1).max(6000);
 export const points = z.array(z.string().trim().min(1).max(2000)).max(12);
 export const confidence = z.enum(['high', 'medium', 'low']);
 
+export const fixTitle = z
+  .string()
+  .trim()
+  .max(200)
+  .nullish()
+  .describe(
+    'The pull request\'s title: what the fix does, not the symptom. Imperative, under 60 characters, with no "fix:" before it.',
+  );
+
 export const verifyPlan = points.describe(
   'Steps by which a person confirms the fix once it is deployed: each an action and what it should show.',
 );

@@ -12,7 +12,7 @@ import type { Mirror } from '../../workspace/git/mirror.ts';
 import { changedPaths, diffTrees } from '../../workspace/git/trees.ts';
 import { repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
-import { confidence, doctorNames, mustBeAmong, points, prose, verifyPlan } from './fields.ts';
+import { confidence, doctorNames, fixTitle, mustBeAmong, points, prose, verifyPlan } from './fields.ts';
 
 const paths = z.array(z.string().transform((path) => posix.normalize(path))).max(100);
 
@@ -43,6 +43,7 @@ const schema = z.object({
     .describe(
       "Every file that you changed, added or deleted as the fix, but not the reproduction's files. Any other change is dropped.",
     ),
+  fix_title: fixTitle,
   verify_plan: verifyPlan.default([]),
   defer_to: z.string().nullish().describe('A doctor to refer the case to, if the cause lies on their ground.'),
 });
@@ -122,6 +123,7 @@ export const findingForm: Form<Input> = {
       missingEvidence: input.missing_evidence,
       reproduction,
       patch: (await diffTrees(mirror, brief.base, tree, dropped)) || null,
+      fixTitle: input.fix_title || null,
       verifyPlan: input.verify_plan,
       deferTo: input.defer_to || null,
     };

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { checkCitations, citationSchema } from '../../agent/loop/check-citations.ts';
 import type { Form } from '../../agent/loop/form.ts';
 import { loadPass } from '../case-file.ts';
-import { mustBeAmong, points, prose, verifyPlan } from './fields.ts';
+import { fixTitle, mustBeAmong, points, prose, verifyPlan } from './fields.ts';
 
 const sources = z.array(z.string()).max(12);
 const optionalProse = z.string().trim().max(3000).nullish();
@@ -16,6 +16,7 @@ const schema = z.object({
     .nullish()
     .describe('Id of the finding whose fix is to be proven. Leave it out if none is right.'),
   fix_summary: prose.describe('What the fix changes and why that is enough; with no fix, what a person should do.'),
+  fix_title: fixTitle,
   production_impact: optionalProse.describe('Who is affected, and since when, as far as the findings show.'),
   migration_safety: optionalProse.describe('Whether the fix touches a schema or stored data, or data needs repair.'),
   rollout: optionalProse.describe('Anything that deploying or rolling back the fix needs.'),
@@ -47,6 +48,7 @@ export const synthesisForm: Form<z.infer<typeof schema>> = {
       sources: { rootCause: input.root_cause_from, fix: input.fix_from || null, verifyPlan: input.verify_plan_from },
       evidence: citations,
       fixSummary: input.fix_summary,
+      fixTitle: input.fix_title || null,
       productionImpact: input.production_impact || null,
       migrationSafety: input.migration_safety || null,
       rollout: input.rollout || null,

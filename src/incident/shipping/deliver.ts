@@ -11,8 +11,8 @@ import { ensureCommit, type FixCommit } from '../../workspace/commit/ensure-comm
 import { applyPatch, diffTrees } from '../../workspace/git/trees.ts';
 import { loadCaseFile, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
-
 import { documentPath } from '../document.ts';
+import { commitConventionAt, pullRequestTemplateAt } from './conventions.ts';
 import { planOf } from './plan.ts';
 
 /** What to commit: the plan's tree, on its base or, for a revision, on top of the branch. */
@@ -57,10 +57,18 @@ export async function openPullRequest(context: IncidentContext, request: ShipAtt
   const { store, projects, settings, redact } = context;
   const [file, plan] = await Promise.all([loadCaseFile(store, request.incidentId), planOf(context, request)]);
   const { incident } = file;
-  const [forge, mirror] = await Promise.all([projects.forge(incident.project), projects.mirrorAt(incident)]);
+  const [forge, mirror] = await Promise.all([
+    projects.forge(incident.project),
+    projects.mirrorAt({ ...incident, base: plan.base }),
+  ]);
   const branch = branchOf(incident);
   const unproven = plan.proof?.outcome !== 'proven';
-  const { title, body } = renderPullRequest(file, { draft: unproven, documentPath: documentPath(settings, incident) });
+  const { title, body } = renderPullRequest(file, {
+    draft: unproven,
+    documentPath: documentPath(settings, incident),
+    convention: await commitConventionAt(mirror, plan.base, file),
+    template: await pullRequestTemplateAt(mirror, plan.base, incident.project),
+  });
   const { url, draft } = await forge.ensurePullRequest({
     branch,
     base: await mirror.defaultBranch(),

@@ -7,13 +7,14 @@ import { now } from '../../domain/time.ts';
 import { ensureComment } from '../../integrations/forge/comments.ts';
 import type { Feedback } from '../../integrations/forge/feedback.ts';
 import type { PullRequest } from '../../integrations/forge/forge.ts';
+import { renderCommitMessage } from '../../render/commit-message.ts';
 import { proofOf } from '../../render/facts.ts';
 import { withoutLocalPaths } from '../../render/local-paths.ts';
 import { inline, paragraphs } from '../../render/markdown.ts';
-import { renderCommitMessage } from '../../render/pull-request.ts';
 import { loadCaseFile, loadPass, type PassRef } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
 import { whoTriesAgain } from '../investigation/diagnosis.ts';
+import { commitConventionAt } from './conventions.ts';
 
 export type News = { kind: 'none' | 'ended' | 'stalled' } | { kind: 'feedback'; pass: number; doctors: string[] };
 
@@ -100,7 +101,8 @@ export async function planRevision(
   const mirror = await projects.mirrorAt({ project: incident.project, base: revision.tip });
   if (proof.tree === (await mirror.treeOf(revision.tip))) return 'The doctors found nothing to change in the fix.';
 
-  const message = redact(renderCommitMessage({ ...file, amended: false }));
+  const convention = await commitConventionAt(mirror, revision.tip, file);
+  const message = redact(renderCommitMessage({ ...file, amended: false }, convention));
   const plan = { base: proof.base, diff: proof.diff, proof, amended: false, message, date: now(), pushed: null };
   await store.records.put(incidentId, 'shipping-plan', { ...plan, revision: { pass, parent: revision.tip } }, attempt);
   return null;

@@ -11,13 +11,14 @@ import {
 import { shortSha } from '../../domain/text.ts';
 import { now } from '../../domain/time.ts';
 import { prove } from '../../evidence/proof/prove.ts';
-import { renderCommitMessage } from '../../render/pull-request.ts';
+import { renderCommitMessage } from '../../render/commit-message.ts';
 import { carryFix } from '../../workspace/commit/carry-fix.ts';
 import { applyEditedDiff } from '../../workspace/commit/edited-diff.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
 import { loadCaseFile, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
+import { commitConventionAt } from './conventions.ts';
 
 type Fix = Pick<ShippingPlan, 'base' | 'diff' | 'proof' | 'amended'>;
 
@@ -126,7 +127,9 @@ export async function proveShipment(context: IncidentContext, request: ShipAttem
   if (proof.outcome === 'unproven' && !incident.project.allowUnproven) {
     return declined('precondition', 'No run proves the fix, and the project sets allowUnproven to false.');
   }
-  const message = redact(renderCommitMessage({ ...file, proof, amended }));
+  const shipped = { ...file, proof, amended };
+  const convention = await commitConventionAt(await projects.mirrorAt({ ...incident, base }), base, shipped);
+  const message = redact(renderCommitMessage(shipped, convention));
   await store.records.put(incidentId, 'shipping-plan', { ...plan, diff: proof.diff, proof, message }, attempt);
   return null;
 }

@@ -1,8 +1,9 @@
 import type { Alert } from '../../domain/delivery.ts';
 import { excerpt, truncate } from '../../domain/text.ts';
 import { VENDORS } from '../../integrations/registry.ts';
-import { bullets, code, defuseReferences, fence, type Part, paragraphs, quote, titled } from '../../render/markdown.ts';
-import { oneLine } from '../../render/terminal.ts';
+import { bullets, code, fence, type Part, paragraphs, quote, titled } from '../../render/markdown.ts';
+import { defuseReferences } from '../../render/references.ts';
+import { visibleLine } from '../../render/terminal.ts';
 
 const MAX_TITLE = 200;
 const MAX_DESCRIPTION = 4000;
@@ -20,7 +21,7 @@ function linkOf({ url }: Alert): Part {
 }
 
 export function ticketTitle({ title, source }: Alert): string {
-  const words = oneLine(title).replace(/^[\s`~]+/, '');
+  const words = visibleLine(title).replace(/^[\s`~]+/, '');
   return truncate(defuseReferences(words) || `Alert from ${VENDORS[source].title}`, MAX_TITLE);
 }
 

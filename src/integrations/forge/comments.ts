@@ -1,9 +1,9 @@
 import { truncate } from '../../domain/text.ts';
-import { defuseQuickActions, defuseReferences, fence } from '../../render/markdown.ts';
-import { splitFences } from '../../text/fences.ts';
+import { fence, outsideSpans } from '../../render/markdown.ts';
+import { defuseQuickActions, defuseReferences } from '../../render/references.ts';
+import { contentOf, splitFences } from '../../text/fences.ts';
 import type { Forge, OwnComment, PullRequest } from './forge.ts';
 
-const CODE_SPAN = /((?<!`)(`+)(?!`).+?(?<!`)\2(?!`))/;
 /** GitHub refuses more than 65,536 characters; the rest is room for the marker and the note. */
 const BODY_LIMIT = 65_000;
 const CUT_NOTE = '\n\n*Cut short here: the full report is in warroom.*';
@@ -27,16 +27,14 @@ export function findMarked(comments: OwnComment[], kind: OwnComment['kind'], key
 }
 
 function defuseLine(line: string): string {
-  // `split` yields the words, a span, that span's opening backticks, and so on.
-  const parts = line.split(CODE_SPAN).map((part, index) => [defuseReferences(part), part, ''][index % 3]);
-  return defuseQuickActions(parts.join(''));
+  return defuseQuickActions(outsideSpans(line, defuseReferences));
 }
 
 /** Finished Markdown with its layout kept and its fences closed, but with no mention, reference or quick action. */
 function defuseMarkdown(markdown: string): string {
   return splitFences(markdown.replace(/\r\n?/g, '\n'))
     .map((block) =>
-      block.kind === 'fence' ? fence(block.lines.join('\n'), /^\w*/.exec(block.info)?.[0]) : defuseLine(block.text),
+      block.kind === 'fence' ? fence(contentOf(block), /^\w*/.exec(block.info)?.[0]) : defuseLine(block.text),
     )
     .join('\n');
 }

@@ -1,7 +1,7 @@
 import type { DiffRefsSchema, ExpandedMergeRequestSchema, MergeRequestSchema } from '@gitbeaker/rest';
 import { RetryLaterError } from '../../domain/errors.ts';
 import { truncate } from '../../domain/text.ts';
-import { defuseQuickActions } from '../../render/markdown.ts';
+import { defuseQuickActions } from '../../render/references.ts';
 import type { Anchor, InlineComment } from '../forge/anchors.ts';
 import type { Feedback } from '../forge/feedback.ts';
 import type { NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';

@@ -1,5 +1,5 @@
 import type { Env } from '../../config/variables.ts';
-import { defuseQuickActions } from '../../render/markdown.ts';
+import { defuseQuickActions } from '../../render/references.ts';
 import type { ForgeTerms } from '../forge/hosted-forge.ts';
 import { repositoryPath } from '../forge/repository-path.ts';
 import { tokenVariable, urlVariable } from '../http/service-variables.ts';

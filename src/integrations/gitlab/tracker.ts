@@ -1,7 +1,7 @@
 import type { IssueSchema } from '@gitbeaker/rest';
 import { UsageError } from '../../domain/errors.ts';
 import { type Actor, isClosed, type TicketStatus } from '../../domain/ticket.ts';
-import { defuseQuickActions } from '../../render/markdown.ts';
+import { defuseQuickActions } from '../../render/references.ts';
 import { unlessMissing } from '../http/call-service.ts';
 import { actor, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels } from '../tracker/labels.ts';

@@ -1,7 +1,8 @@
 import type { Finding, TrackedFinding } from '../../domain/review/finding.ts';
 import type { Review } from '../../domain/review/review.ts';
 import { shortSha, truncate } from '../../domain/text.ts';
-import { code, defuseReferences, fence, inline, paragraphs, prose, titled } from '../markdown.ts';
+import { code, fence, inline, paragraphs, prose, titled } from '../markdown.ts';
+import { defuseReferences } from '../references.ts';
 import { oneLine } from '../terminal.ts';
 import { placeOf } from './facts.ts';
 

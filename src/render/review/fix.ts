@@ -2,9 +2,9 @@ import type { FixResult } from '../../domain/review/fix.ts';
 import type { Review } from '../../domain/review/review.ts';
 import { plural, shortSha, truncate } from '../../domain/text.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
+import { wrap } from '../commit-message.ts';
 import { withoutLocalPaths } from '../local-paths.ts';
-import { code, defuseReferences, inline, paragraphs, table } from '../markdown.ts';
-import { wrap } from '../pull-request.ts';
+import { code, inline, paragraphs, table } from '../markdown.ts';
 import { oneLine } from '../terminal.ts';
 
 function fixedIn({ resolutions }: FixResult): FixResult['resolutions'] {
@@ -49,7 +49,7 @@ export function renderFixCommit({ name, project }: Review, result: FixResult): s
   const fixed = fixedIn(result);
   const lines = fixed.map(({ number, priority, title, note }) => {
     const text = oneLine(`Finding ${number} (${priority}): ${title.replace(/\.$/, '')}. ${note}`);
-    return wrap(defuseReferences(truncate(withoutLocalPaths(text, project.repo, []), 800)));
+    return wrap(truncate(withoutLocalPaths(text, project.repo, []), 800));
   });
   return `${paragraphs(`fix: address ${plural(fixed.length, 'review finding')}`, ...lines, `Review: ${name}`)}\n`;
 }

@@ -14,7 +14,7 @@ interface Options {
   resolve?(href: string): string | null;
 }
 
-/** warroom's documents hold zero-width spaces that defuse syntax, which would spoil a copied command. */
+/** Documents of release 0.1.0 hold zero-width spaces that defuse syntax, which would spoil a copied command. */
 const plain = (text: string): string => text.replaceAll('\u200b', '');
 
 function table({ header, rows }: Tokens.Table, options: Options): Child {
@@ -100,8 +100,24 @@ function node(token: MarkedToken, options: Options): Child {
   }
 }
 
+const FOLD_START = /^<details>\s*<summary>([^<>]*)<\/summary>\s*$/;
+const isFoldStart = ({ type, raw }: Token): boolean => type === 'html' && FOLD_START.test(raw);
+const isFoldEnd = ({ type, raw }: Token): boolean => type === 'html' && raw.trim() === '</details>';
+
+/** A fold is the one piece of HTML that is understood, and it is built afresh like the rest. */
 function nodes(tokens: Token[], options: Options): Child[] {
-  return tokens.map((token) => node(token as MarkedToken, options));
+  const each = (some: Token[]): Child[] => some.map((token) => node(token as MarkedToken, options));
+  const start = tokens.findIndex(isFoldStart);
+  const end = start < 0 ? -1 : tokens.findIndex((token, index) => index > start && isFoldEnd(token));
+  if (end < 0) return each(tokens);
+  return [
+    ...each(tokens.slice(0, start)),
+    <details>
+      <summary>{FOLD_START.exec(tokens[start]?.raw ?? '')?.[1]}</summary>
+      {each(tokens.slice(start + 1, end))}
+    </details>,
+    ...nodes(tokens.slice(end + 1), options),
+  ];
 }
 
 /** Built from tokens, so no HTML of the text's own ever reaches the page: it is shown as it was written. */

@@ -19,7 +19,7 @@ test.each([
 
 test('a long title is cut, and a description runs no quick action', async () => {
   const { ours } = await opened({ title: 'x'.repeat(300), body: 'Body.\n/merge', draft: true });
-  expect(ours).toMatchObject({ draft: true, description: expect.stringContaining('\u200b/merge') });
+  expect(ours).toMatchObject({ draft: true, description: expect.stringContaining('\n /merge') });
 });
 
 test.each([
