@@ -44,6 +44,8 @@ interface RegressionFacts {
   reproRuns: number;
   bisectRuns: number;
   sandboxed: boolean;
+  /** Set if the bug is a hang, with the longest that the reproduction took where it passed. */
+  hang?: { passingMs: number };
 }
 
 export type RegressionReport = RegressionFacts &

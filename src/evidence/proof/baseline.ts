@@ -6,7 +6,7 @@ import { overlay } from '../../workspace/git/trees.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import type { SuiteRun } from '../compare-tests.ts';
 import { type ProofWorkspace, type Staged, Stalled } from './proof-workspace.ts';
-import { STEADY_RUNS, UNSTEADY_RUNS } from './repeats.ts';
+import { needsAnotherRun } from './repeats.ts';
 
 export interface ProofContext {
   memo: Memo;
@@ -14,9 +14,23 @@ export interface ProofContext {
 }
 
 /** How the reproduction behaves before the fix. `run` is its first failure, if it has one. */
-export type Symptom = Staged<{ run: ReproductionRun; runs: number; failures: number }>;
+export type Symptom = Staged<{
+  run: ReproductionRun;
+  runs: number;
+  failures: number;
+  /** A run used up the whole time limit, so no more were made. */
+  untimed?: true;
+}>;
 
-/** Runs on the base commit, remembered for later candidates. A run that stalls throws, and so is not remembered. */
+export interface SymptomOptions {
+  /** Flakiness is suspected. */
+  thorough?: boolean;
+  /** How long to wait for a hang. */
+  limitMs?: number;
+  once?: boolean;
+}
+
+/** Runs on the base commit, remembered for later candidates. A run that cannot start throws, and so is not remembered. */
 export class Baseline {
   constructor(
     private readonly workspaces: WorkspaceFactory,
@@ -25,13 +39,17 @@ export class Baseline {
     private readonly memo: Memo,
   ) {}
 
-  async symptom(reproduction: Reproduction): Promise<Symptom> {
+  async symptom(reproduction: Reproduction, options: SymptomOptions = {}): Promise<Symptom> {
+    const { thorough = false, limitMs, once = false } = options;
     const tree = await overlay(this.workspaces.mirror, this.base, frozenFiles(reproduction));
-    return this.memo.remember(this.key('reproduction', tree, reproduction), async () => {
-      const symptom = await this.once(tree, reproduction);
-      const steady = (): boolean => symptom.failures % symptom.runs === 0;
-      while (symptom.runs < (steady() ? STEADY_RUNS : UNSTEADY_RUNS)) {
-        const next = await this.once(tree, reproduction);
+    const kind = `reproduction${thorough ? '-thorough' : ''}${once ? '-once' : ''}`;
+    return this.memo.remember(this.key(kind, tree, reproduction, limitMs), async () => {
+      const symptom = await this.once(tree, reproduction, limitMs);
+      let last = symptom.run;
+      while (!once && needsAnotherRun(symptom.failures, symptom.runs, thorough)) {
+        if (last.outcome === 'timed-out' && limitMs === undefined) return { ...symptom, run: last, untimed: true };
+        const next = await this.once(tree, reproduction, limitMs);
+        last = next.run;
         if (symptom.failures === 0) symptom.run = next.run;
         symptom.runs++;
         symptom.failures += next.failures;
@@ -41,26 +59,34 @@ export class Baseline {
   }
 
   /** Without the reproduction's files: they would turn a green suite red, or could blunt the tests they replace. */
-  async suite(command: Command): Promise<Staged<SuiteRun>> {
+  async suite(command: Command, limitMs?: number): Promise<Staged<SuiteRun>> {
     const tree = await this.workspaces.mirror.treeOf(this.base);
-    return this.memo.remember(this.key('tests', tree, command), async () => {
-      const suite = await this.workspace.test(tree, command);
-      if (command.author === 'operator' && suite.run.outcome !== 'exited') {
+    return this.memo.remember(this.key('tests', tree, command, limitMs), async () => {
+      const suite = await this.workspace.test(tree, command, limitMs);
+      if (command.author === 'operator' && suite.run.outcome === 'refused') {
         throw new Stalled('The test command', suite.run);
       }
       return suite;
     });
   }
 
-  private async once(tree: string, reproduction: Reproduction): Promise<Symptom> {
-    const staged = await this.workspace.reproduce(tree, reproduction);
-    if (staged.run.outcome !== 'exited') throw new Stalled('The reproduction', staged.run);
+  private async once(tree: string, reproduction: Reproduction, limitMs?: number): Promise<Symptom> {
+    const staged = await this.workspace.reproduce(tree, reproduction, limitMs);
+    if (staged.run.outcome === 'refused') throw new Stalled('The reproduction', staged.run);
     return { ...staged, runs: 1, failures: succeeded(staged.run) ? 0 : 1 };
   }
 
-  private key(kind: string, tree: string, subject: Reproduction | Command): string {
-    const { setup, env, testReports, app } = this.workspaces.project;
-    const conditions = JSON.stringify([subject, setup, env, testReports, app, this.workspaces.sandbox.missing]);
+  private key(kind: string, tree: string, subject: Reproduction | Command, limitMs?: number): string {
+    const { setup, env, testReports, app, commandMinutes } = this.workspaces.project;
+    const conditions = JSON.stringify([
+      subject,
+      setup,
+      env,
+      testReports,
+      app,
+      this.workspaces.sandbox.missing,
+      limitMs ?? commandMinutes,
+    ]);
     return `proof:${kind}:${tree}:${createHash('sha256').update(conditions).digest('hex').slice(0, 32)}`;
   }
 }

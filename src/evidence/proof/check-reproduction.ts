@@ -37,9 +37,18 @@ export async function checkMended(
   }
 }
 
-export async function passesOn(workspace: ProofWorkspace, tree: string, reproduction: Reproduction): Promise<boolean> {
-  const staged = await orStalled(workspace.reproduce(tree, reproduction));
-  return !(staged instanceof Stalled) && succeeded(staged.run);
+/** Whether it passes `times` in a row. */
+export async function passesOn(
+  workspace: ProofWorkspace,
+  tree: string,
+  reproduction: Reproduction,
+  times = 1,
+): Promise<boolean> {
+  for (let passed = 0; passed < times; passed++) {
+    const staged = await orStalled(workspace.reproduce(tree, reproduction));
+    if (staged instanceof Stalled || !succeeded(staged.run)) return false;
+  }
+  return true;
 }
 
 /** A reproduction may lean on any helper or fixture, so it must also pass with all of them as they were. */
@@ -48,9 +57,10 @@ export async function flagLeaningOnTests(
   workspace: ProofWorkspace,
   candidate: Candidate,
   reproduction: Reproduction,
+  times = 1,
 ): Promise<Flag[]> {
   const tree = await withoutTestChanges(mirror, candidate, candidate.fix);
-  if (tree === null || (await passesOn(workspace, tree, reproduction))) return [];
+  if (tree === null || (await passesOn(workspace, tree, reproduction, times))) return [];
   const detail = 'The reproduction passes only with the changes that the fix makes to tests, fixtures or their set-up.';
   return [{ rule: 'edits-reproduction', level: 'refuse', detail }];
 }

@@ -5,6 +5,8 @@ import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { whyUnusable } from '../failure.ts';
 import { describeFault } from '../faults/environment-fault.ts';
 import { faultOfReproduction } from '../faults/reported.ts';
+import { speaksOfFlakiness } from '../flakiness.ts';
+import { speaksOfHang } from '../hangs.ts';
 import { Baseline, type ProofContext, type Symptom } from './baseline.ts';
 import { changesBetween } from './changes.ts';
 import { flagFrozenFiles } from './flags.ts';
@@ -29,7 +31,7 @@ export function whyNoEvidence(reproduction: Reproduction, symptom: Symptom, comp
   const fault = faultOfReproduction(reproduction, run, complaint);
   if (failures === 0 && fault) return describeFault(fault);
   if (failures === 0) return `It passes on the base, ${runs} times of ${runs}: it must fail while the bug is present.`;
-  if (passesNeeded(failures, runs) === null) {
+  if (!symptom.untimed && passesNeeded(failures, runs) === null) {
     return `It fails on the base only ${failures} times of ${runs}, too seldom to tell a fix from luck: make it repeat the case.`;
   }
   const source = symptom.rewritten.filter((path) => isCodePath(path) && !isGeneratedPath(path));
@@ -59,9 +61,16 @@ export async function confirmReproduction(
   if (objections.length > 0) return { usable: false, reason: objections.join(' '), run: null };
 
   const symptom = await withProofWorkspace(workspaces, base, signal, (workspace) =>
-    orStalled(new Baseline(workspaces, base, workspace, memo).symptom(reproduction)),
+    orStalled(
+      new Baseline(workspaces, base, workspace, memo).symptom(reproduction, { thorough: speaksOfFlakiness(complaint) }),
+    ),
   );
   if (symptom instanceof Stalled) return { usable: false, reason: `${symptom.message}.`, run: symptom.run };
+  if (symptom.untimed && reproduction.author === 'model' && !speaksOfHang(complaint)) {
+    const reason =
+      'The reproduction timed out. If a hang is the bug, wrap the command in `timeout`, with ample time for a pass.';
+    return { usable: false, reason, run: symptom.run };
+  }
   // A missing file may yet be the bug, which the search of the history tells.
   const fault = faultOfReproduction(reproduction, symptom.run, complaint);
   const lack = fault && ['service', 'host', 'variable'].includes(fault.kind) ? describeFault(fault) : null;

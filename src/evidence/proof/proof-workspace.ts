@@ -43,6 +43,8 @@ export class ProofWorkspace {
   reproRuns = 0;
   /** By tree, the tracked files that any of its runs rewrote. */
   readonly rewritten = new Map<string, Set<string>>();
+  /** How long to wait for the runs that are given no limit, once the bug is known to hang them. */
+  hangLimits: { reproduction?: number; tests?: number } = {};
   private deciding = true;
   private lastTree: string | null = null;
   private ready: { tree: string; tracked: Set<string>; strays: string[] } | null = null;
@@ -53,16 +55,20 @@ export class ProofWorkspace {
     private readonly signal?: AbortSignal,
   ) {}
 
-  reproduce(tree: string, reproduction: Reproduction): Promise<Staged<{ run: ReproductionRun }>> {
+  reproduce(
+    tree: string,
+    reproduction: Reproduction,
+    timeoutMs = this.hangLimits.reproduction,
+  ): Promise<Staged<{ run: ReproductionRun }>> {
     return this.on(tree, async () => {
-      const run = await reproduce(this.workspace, reproduction, { signal: this.signal });
+      const run = await reproduce(this.workspace, reproduction, { signal: this.signal, timeoutMs });
       if (run.outcome !== 'refused') this.reproRuns++;
       return { run: { ...run, output: run.output.replaceAll(`${this.workspace.workTree.root}/`, '') } };
     });
   }
 
-  test(tree: string, command: Command): Promise<Staged<SuiteRun>> {
-    return this.on(tree, () => runSuite(this.workspace, command, { signal: this.signal }));
+  test(tree: string, command: Command, timeoutMs = this.hangLimits.tests): Promise<Staged<SuiteRun>> {
+    return this.on(tree, () => runSuite(this.workspace, command, { signal: this.signal, timeoutMs }));
   }
 
   /** The runs from here on only ask what of a proven fix is needless, so they may build on what earlier ones left. */

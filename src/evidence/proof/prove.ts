@@ -1,10 +1,12 @@
 import type { Command } from '../../domain/command.ts';
 import type { Flag, Proof } from '../../domain/proof.ts';
-import type { Reproduction } from '../../domain/reproduction.ts';
+import { frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
 import { setPhase } from '../../workspace/progress.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { describeFault, environmentFault } from '../faults/environment-fault.ts';
 import { faultOfReproduction } from '../faults/reported.ts';
+import { speaksOfFlakiness } from '../flakiness.ts';
+import { isHang } from '../hangs.ts';
 import { testCommand } from '../run-suite.ts';
 import { Baseline, type ProofContext, type Symptom } from './baseline.ts';
 import { buildCandidate, type Candidate } from './candidate.ts';
@@ -13,9 +15,12 @@ import { checkTests, type Suite } from './check-tests.ts';
 import { conclude, type Facts, refusal } from './conclude.ts';
 import { whyMisplaced, whyNoEvidence } from './confirm-reproduction.ts';
 import { flagCandidate } from './flags.ts';
+import { changesOnlyTests, committedTests, flagFlakyTestFix, withoutFiles } from './flaky-test.ts';
+import { type BaseSuite, checkTestsAfterHang, endingIfSlow, flagNarrowPass, HangTiming } from './hang-proof.ts';
 import { orStalled, type ProofWorkspace, Stalled, withProofWorkspace } from './proof-workspace.ts';
 import { passesNeeded } from './repeats.ts';
 import { flagRewritten } from './rewritten.ts';
+import { flagEditedFrozenFiles } from './rules/reproduction.ts';
 import { flagUnneeded } from './unneeded.ts';
 
 export interface ProofRequest {
@@ -24,12 +29,15 @@ export interface ProofRequest {
   patch: string;
   reproduction: Reproduction | null;
   complaint: string;
+  /** From the search of the history, if it found the bug to be a hang. It spares waiting out the whole time limit. */
+  hang?: { passingMs: number };
 }
 
 /** What the base showed. */
 interface Before {
   evidence: { reproduction: Reproduction; symptom: Symptom; passes: number } | null;
-  suite: Suite | null;
+  suite: BaseSuite | null;
+  timing: HangTiming;
   rewritten: string[];
 }
 
@@ -63,10 +71,23 @@ class Prover {
   }
 
   async run(): Promise<Ending> {
-    const { base, patch, reproduction } = this.request;
+    const { base, patch } = this.request;
+    let { reproduction } = this.request;
     const misplaced = whyMisplaced(reproduction);
     if (misplaced) return failed(`The reproduction proves nothing. ${misplaced}`);
-    const built = await buildCandidate(this.workspaces.mirror, base, patch, reproduction);
+    const { mirror } = this.workspaces;
+    let built = await buildCandidate(mirror, base, patch, reproduction);
+    // Whether the fix may edit these shows only once the base has been run.
+    const tampered = built.ok ? built.candidate.tampered : [];
+    const edited = await committedTests(
+      mirror,
+      base,
+      frozenFiles(reproduction).filter(({ path }) => tampered.includes(path)),
+    );
+    if (reproduction && edited.length > 0) {
+      reproduction = withoutFiles(reproduction, edited);
+      built = await buildCandidate(mirror, base, patch, reproduction);
+    }
     if (!built.ok) return failed(`The fix does not apply to the base: ${built.reason}`);
     const { candidate } = built;
     const command = await testCommand(this.workspaces, base);
@@ -75,7 +96,7 @@ class Prover {
       return conclude(this.facts);
     if (candidate.fix.length === 0) return failed('The fix changes nothing.');
 
-    const before = await orStalled(this.onBase(command));
+    const before = await orStalled(this.onBase(candidate, reproduction, command));
     if (before instanceof Stalled) {
       return {
         outcome: 'unfinished',
@@ -83,6 +104,7 @@ class Prover {
       };
     }
     if ('outcome' in before) return before;
+    if (!isFlaky(before.evidence?.symptom) && !this.raise(flagEditedFrozenFiles(edited))) return conclude(this.facts);
     const ending = await orStalled(
       this.staged('private', (workspace) => this.onCandidate(workspace, candidate, before)),
     );
@@ -93,8 +115,14 @@ class Prover {
     return failed(`${ending.message} with the fix, but not on the base.`);
   }
 
-  private async onBase(command: Command | null): Promise<Before | Ending> {
-    const { base, reproduction, complaint } = this.request;
+  private async onBase(
+    candidate: Candidate,
+    reproduction: Reproduction | null,
+    command: Command | null,
+  ): Promise<Before | Ending> {
+    const { base, complaint, hang } = this.request;
+    const timing = new HangTiming(this.workspaces, candidate, (use) => this.staged('private', use), hang?.passingMs);
+    const thorough = speaksOfFlakiness(complaint) || changesOnlyTests(candidate);
     const trusted = await this.workspaces.trusts(base);
     const withBaseline = <T>(ours: boolean, use: (baseline: Baseline) => Promise<T>): Promise<T> =>
       this.staged(trusted && ours ? 'trusted' : 'private', (workspace) =>
@@ -102,7 +130,9 @@ class Prover {
       );
     const ours = reproduction?.author === 'operator';
     setPhase('Proof, part 1 of 4: the reproduction on the base');
-    const symptom = reproduction && (await orStalled(withBaseline(ours, (baseline) => baseline.symptom(reproduction))));
+    const symptom =
+      reproduction &&
+      (await orStalled(withBaseline(ours, (baseline) => timing.symptom(baseline, reproduction, thorough))));
     let evidence: Before['evidence'] = null;
     this.facts.before = symptom?.run ?? null;
     if (symptom instanceof Stalled) {
@@ -110,20 +140,31 @@ class Prover {
     } else if (reproduction && symptom) {
       this.facts.failsBefore = symptom.failures > 0;
       const reason = whyNoEvidence(reproduction, symptom, complaint);
+      const unmended = reason === null && timing.endingWithoutPass();
+      if (unmended) {
+        Object.assign(this.facts, { after: timing.withFix, passesAfter: false });
+        return unmended;
+      }
       const passes = passesNeeded(symptom.failures, symptom.runs);
-      if (reason !== null || passes === null) return failed(`The reproduction proves nothing. ${reason}`);
+      if (reason !== null || passes === null)
+        return failed(`The reproduction proves nothing. ${reason ?? 'It hangs too seldom.'}`);
       evidence = { reproduction, symptom, passes };
       if (symptom.failures < symptom.runs) this.raise([intermittent(symptom, passes)]);
     }
     setPhase('Proof, part 2 of 4: the tests on the base');
-    const suite = command && { command, before: await withBaseline(true, (baseline) => baseline.suite(command)) };
+    const suite =
+      command && (await withBaseline(true, (baseline) => timing.suite(baseline, command, evidence?.symptom ?? null)));
     const rewritten = [...(evidence?.symptom.rewritten ?? []), ...(suite?.before.rewritten ?? [])];
-    return { evidence, suite, rewritten };
+    return { evidence, suite, timing, rewritten };
   }
 
   private async onCandidate(workspace: ProofWorkspace, candidate: Candidate, before: Before): Promise<Ending> {
     const { mirror } = this.workspaces;
-    const { evidence } = before;
+    const { evidence, suite, timing } = before;
+    const mendsFlakyTest = evidence !== null && isFlaky(evidence.symptom) && changesOnlyTests(candidate);
+    if (mendsFlakyTest && !this.raise(flagFlakyTestFix(candidate, evidence.symptom, evidence.passes))) {
+      return conclude(this.facts);
+    }
     if (evidence) {
       setPhase('Proof, part 3 of 4: the reproduction with the fix');
       const { after, objection } = await checkMended(
@@ -146,19 +187,26 @@ class Prover {
         };
       }
       if (objection !== null) return failed(objection);
-      this.raise(flagSilentPass(evidence.symptom.run, after));
+      const slow = endingIfSlow(symptom.run, timing.withFix ?? after);
+      if (slow) return slow;
+      this.raise([...flagSilentPass(symptom.run, after), ...flagNarrowPass(symptom.run, after)]);
     }
     setPhase('Proof, part 4 of 4: the tests with the fix');
-    const { tests, flags, yardstick } = await checkTests(mirror, workspace, candidate, before.suite);
+    const check = (against: Suite | null) => checkTests(mirror, workspace, candidate, against);
+    const { tests, flags, yardstick } = await (suite?.hangs ? checkTestsAfterHang(suite, check) : check(suite));
     this.facts.tests = tests;
     const rewritten = [...(workspace.rewritten.get(candidate.tree) ?? [])];
     const changed = candidate.changes.map(({ path }) => path);
-    if (this.raise([...flags, ...flagRewritten(rewritten, before.rewritten, changed)]) && evidence) {
-      const { reproduction } = evidence;
-      const sound = this.raise(await flagLeaningOnTests(mirror, workspace, candidate, reproduction));
-      if (sound && !tests?.newFailures.length) {
+    if (this.raise([...flags, ...flagRewritten(rewritten, before.rewritten, changed)]) && evidence && !mendsFlakyTest) {
+      const { reproduction, symptom, passes } = evidence;
+      if (isHang(symptom.run)) workspace.hangLimits = timing.limitsAfter(this.facts.after, tests?.after);
+      const times = isFlaky(symptom) ? passes : 1;
+      const leaning = await flagLeaningOnTests(mirror, workspace, candidate, reproduction, times);
+      const leansOnFlakyTest = leaning.length > 0 && isFlaky(symptom);
+      this.raise(leansOnFlakyTest ? flagFlakyTestFix(candidate, symptom, passes) : leaning);
+      if (leaning.length === 0 && !tests?.newFailures.length) {
         workspace.allowIncrementalBuilds();
-        this.raise(await flagUnneeded({ mirror, workspace, candidate, reproduction, yardstick }));
+        this.raise(await flagUnneeded({ mirror, workspace, candidate, reproduction, yardstick, times }));
       }
     }
     return conclude(this.facts);
@@ -178,6 +226,10 @@ class Prover {
       });
     return withProofWorkspace(this.workspaces, this.request.base, this.context.signal, counted, kind);
   }
+}
+
+function isFlaky(symptom: Symptom | undefined): boolean {
+  return symptom !== undefined && symptom.failures < symptom.runs;
 }
 
 function intermittent({ failures, runs }: Symptom, passes: number): Flag {

@@ -25,6 +25,8 @@ export interface Experiment {
   candidate: Candidate;
   reproduction: Reproduction;
   yardstick: Suite | null;
+  /** The passes in a row that show a part to be needless. */
+  times?: number;
 }
 
 const MOST_PARTS = 12;
@@ -63,7 +65,8 @@ async function spareParts(experiment: Experiment, parts: Part[]): Promise<Part[]
     for (const part of among) {
       if (spare.length === parts.length - 1) return;
       const tree = await treeWithout(experiment, [...spare, part]);
-      if (tree && (await passesOn(experiment.workspace, tree, experiment.reproduction))) spare.push(part);
+      if (tree && (await passesOn(experiment.workspace, tree, experiment.reproduction, experiment.times)))
+        spare.push(part);
     }
   };
   await sweep(parts);

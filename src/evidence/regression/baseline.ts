@@ -1,7 +1,7 @@
 import { setPhase } from '../../workspace/progress.ts';
 import { describeFault, type EnvironmentFault } from '../faults/environment-fault.ts';
 import { sideBySide } from './lanes.ts';
-import { isSameBug, type Symptom } from './symptom.ts';
+import { isHanging, isSameBug, type Symptom } from './symptom.ts';
 import type { Limits, Trial, Trials } from './trials.ts';
 
 /** How the reproduction behaves where the bug is known to be. */
@@ -41,14 +41,19 @@ export type Failed = Extract<Trial, { result: 'failed' }>;
 export interface MeasureHooks {
   /** Whether something that the first run lacks is the code's fault. */
   isBug(fault: EnvironmentFault): Promise<boolean>;
+  /** Looks elsewhere for a pass, whose time tells how long to wait for a hang. */
+  timeAPass(): Promise<void>;
+  /** The complaint says that the failure comes and goes. */
+  saidFlaky: boolean;
   /** Work to do beside the run `attempt`, so long as all runs have failed like the `first`. */
   meanwhile(attempt: number, first: Failed, limits: Limits): Promise<unknown>;
 }
 
 export const STEADY_RUNS = 4;
-/** Each costs the whole limit, but one alone may be a cold compiler cache or a busy machine. */
+/** Each is waited out, but one alone may be a cold compiler cache or a busy machine. */
 const HANGING_RUNS = 2;
 const PASSING_RUNS = 8;
+const PASSING_RUNS_IF_FLAKY = 60;
 const FLAKY_RUNS = 20;
 const LOWEST_RATE = 0.25;
 const FALSE_GOOD = 0.005;
@@ -83,11 +88,11 @@ export function unusableFor(fault: EnvironmentFault, more = ''): Unusable {
 }
 
 function hangs(trial: Trial): boolean {
-  return trial.result === 'failed' && trial.symptom.kind === 'timed-out';
+  return trial.result === 'failed' && isHanging(trial.symptom);
 }
 
-function runsNeeded(failures: Failed[], runs: number, doubted: boolean): number {
-  if (failures.length === 0) return PASSING_RUNS;
+function runsNeeded(failures: Failed[], runs: number, doubted: boolean, saidFlaky: boolean): number {
+  if (failures.length === 0) return saidFlaky ? PASSING_RUNS_IF_FLAKY : PASSING_RUNS;
   if (doubted || commonest(failures).length < runs) return FLAKY_RUNS;
   return failures.every(hangs) ? HANGING_RUNS : STEADY_RUNS;
 }
@@ -98,19 +103,21 @@ export async function measure(
   base: string,
   ceiling: Limits,
   doubted: boolean,
-  { isBug, meanwhile }: MeasureHooks,
+  { isBug, meanwhile, timeAPass, saidFlaky }: MeasureHooks,
 ): Promise<Measurement> {
   const failures: Failed[] = [];
   const took: Limits[] = [];
   let runs = 0;
-  for (let attempt = 0; runs < runsNeeded(failures, runs, doubted); attempt++) {
+  for (let attempt = 0; runs < runsNeeded(failures, runs, doubted, saidFlaky); attempt++) {
     const watch = failures.every(hangs);
     const [first] = failures;
-    const needed = runs === 0 ? STEADY_RUNS : runsNeeded(failures, runs, doubted);
+    const needed = runs === 0 ? STEADY_RUNS : runsNeeded(failures, runs, doubted, saidFlaky);
     setPhase(`Running the reproduction on the base: ${runs} of ${needed} runs done`);
     const isSteady = first && needed === STEADY_RUNS && runs === attempt;
+    const hung = first !== undefined && hangs(first);
+    if (hung && attempt === 1) await timeAPass();
     const trial = await sideBySide(
-      trials.run({ commit: base, attempt, limits: ceiling, watch }),
+      trials.run({ commit: base, attempt, limits: hung ? trials.forHang(ceiling) : ceiling, watch }),
       isSteady ? meanwhile(attempt, first, limitsAfter(took, ceiling)) : undefined,
     );
     const fault = attempt === 0 || trial.result === 'not-run' ? trial.fault : undefined;
@@ -120,7 +127,7 @@ export async function measure(
       return { outcome: 'unfinished', summary, remedy: trial.remedy };
     }
     // The first run only warmed the caches, and is not counted.
-    if (attempt === 1 && first && hangs(first) && !hangs(trial)) failures.pop();
+    if (attempt === 1 && first?.symptom.kind === 'timed-out' && !hangs(trial)) failures.pop();
     else runs++;
     took.push(trial.took);
     if (trial.result === 'passed') continue;

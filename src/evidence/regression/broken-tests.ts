@@ -1,9 +1,11 @@
-import type { Command } from '../../domain/command.ts';
+import { type Command, succeeded } from '../../domain/command.ts';
 import type { Revert } from '../../domain/evidence.ts';
+import { namesOf } from '../../workspace/ecosystems/suite/results.ts';
 import { applyPatch } from '../../workspace/git/trees.ts';
 import type { RunOptions, Workspace } from '../../workspace/workspace.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { canProtect, regressions, type SuiteRun } from '../compare-tests.ts';
+import { hangLimit } from '../hangs.ts';
 import { runSuite, testCommand } from '../run-suite.ts';
 import type { Runner } from './runner.ts';
 
@@ -19,11 +21,13 @@ export class BrokenTests {
     private readonly workspaces: WorkspaceFactory,
     private readonly runner: Runner,
     private readonly base: string,
+    private readonly bugIsHang = false,
   ) {}
 
   /** 0 also where there are no tests that could tell. */
   async count(tree: string): Promise<number> {
     const command = await testCommand(this.workspaces, this.base);
+    if (command && this.bugIsHang) return this.countBesideHang(tree, command);
     const before = command && (await this.onBase(command));
     if (!command || !before) return 0;
     const timeoutMs = Math.min(
@@ -46,11 +50,27 @@ export class BrokenTests {
     return names.length === 0 ? revert : { ...revert, brokenTests: names.slice(0, NAMES_KEPT) };
   }
 
-  private async onBase(command: Command): Promise<SuiteRun | null> {
+  /** The tests may hang on the base too, so the tree's own run comes first, and tells how long to wait for them. */
+  private async countBesideHang(tree: string, command: Command): Promise<number> {
+    const stored = await this.runner.once(`suite-first:${tree}`, async (workspace, signal) => {
+      const after = await this.run(workspace, tree, command, { signal });
+      return after && this.workspaces.mirror.writeBlob(Buffer.from(JSON.stringify(after)));
+    });
+    if (stored === null) return Number.MAX_SAFE_INTEGER;
+    const after: SuiteRun = JSON.parse(await this.workspaces.mirror.text(['cat-file', 'blob', stored]));
+    if (succeeded(after.run) || after.run.outcome !== 'exited') return 0;
+    const ceilingMs = this.workspaces.project.commandMinutes * 60_000;
+    const before = await this.onBase(command, hangLimit(after.run.durationMs, ceilingMs));
+    const names = before ? regressions(before, after) : namesOf(after.results, 'failed');
+    if (before) this.byTree.set(tree, names);
+    return names.length;
+  }
+
+  private async onBase(command: Command, timeoutMs?: number): Promise<SuiteRun | null> {
     const { mirror } = this.workspaces;
     // The names of all tests are too much for the memo, which therefore holds the id of a blob in the mirror.
     const blob = await this.runner.once('suite', async (workspace, signal) => {
-      const suite = await this.run(workspace, this.base, command, { signal });
+      const suite = await this.run(workspace, this.base, command, { signal, timeoutMs });
       if (!suite || !canProtect(suite)) return null;
       return mirror.value(['hash-object', '-w', '--stdin'], { input: JSON.stringify(suite) });
     });

@@ -12,6 +12,7 @@ import { GitError } from '../../workspace/git/git.ts';
 import { setPhase } from '../../workspace/progress.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import type { EnvironmentFault } from '../faults/environment-fault.ts';
+import { speaksOfFlakiness } from '../flakiness.ts';
 import { type Check, committedChecks } from '../reproduction-files/committed.ts';
 import { type Baseline, type Failed, type Measurement, measure, STEADY_RUNS } from './baseline.ts';
 import { type Blame, blame, parentOf } from './blame.ts';
@@ -20,12 +21,14 @@ import type { Leads } from './clues.ts';
 import { exposingTests } from './exposing-tests.ts';
 import { firstBad } from './first-bad.ts';
 import { Groundwork } from './groundwork.ts';
+import { confirmHang, neverEnded, type TooSlow, timeAPass } from './hang-search.ts';
 import { type Lanes, lanesFor, repeatsSideBySide } from './lanes.ts';
 import { Prober } from './prober.ts';
 import { OutOfTime, Runner } from './runner.ts';
 import type { FoundCulprit, RegressionSearch, SearchProgress } from './search.ts';
 import { type StartingPoint, startingPoint } from './starting-point.ts';
 import { onlyBeganToNeed, passingDespite } from './suspected-fault.ts';
+import { isHanging } from './symptom.ts';
 import { type Limits, Trials } from './trials.ts';
 import { bugTerms } from './wording.ts';
 
@@ -53,7 +56,7 @@ export interface RegressionContext {
   foundCulprit?(report: RegressionReport): Promise<void>;
 }
 
-type Finding = Blame | Exclude<Measurement, Baseline> | Exclude<StartingPoint, { outcome: 'found' }>;
+type Finding = Blame | TooSlow | Exclude<Measurement, Baseline> | Exclude<StartingPoint, { outcome: 'found' }>;
 
 interface Investigation {
   workspaces: WorkspaceFactory;
@@ -124,13 +127,16 @@ async function openSearch(investigation: Investigation, baseline: Baseline): Pro
   };
 }
 
-/** A few runs on the base can miss flakiness. The one pass that the answer rests on is therefore run again. */
-async function passedByLuck(search: RegressionSearch, good: number, candidates: number[]): Promise<boolean> {
-  const { graph, prober } = search;
+/** The passing commit that is nearest to the candidates. */
+function lastGood(search: RegressionSearch, good: number, candidates: number[]): string {
   const parent = parentOf(search, Math.max(...candidates)) ?? good;
-  const witness = prober.verdicts.get(parent)?.outcome === 'good' ? parent : good;
+  return search.graph.sha(search.prober.verdicts.get(parent)?.outcome === 'good' ? parent : good);
+}
+
+/** A few runs on the base can miss flakiness. The one pass that the answer rests on is therefore run again. */
+async function passedByLuck({ prober }: RegressionSearch, witness: string): Promise<boolean> {
   setPhase('Confirming the culprit: its parent has to pass twice more');
-  return (await prober.confirm(graph.sha(witness))).outcome === 'bad';
+  return (await prober.confirm(witness)).outcome === 'bad';
 }
 
 function startOver(investigation: Investigation, doubted: boolean, checks: Check[]): Promise<Finding> {
@@ -151,6 +157,8 @@ async function findCulprit(investigation: Investigation, doubted: boolean, check
   };
   const baseline = await measure(trials, request.base, ceiling, doubted, {
     isBug,
+    timeAPass: () => timeAPass({ mirror: workspaces.mirror, trials }, request, ceiling),
+    saidFlaky: speaksOfFlakiness(request.complaint),
     meanwhile: (...now) => workAhead(investigation, ...now),
   });
   if (baseline.outcome !== 'reproduces') return baseline;
@@ -160,17 +168,26 @@ async function findCulprit(investigation: Investigation, doubted: boolean, check
     progress.remarks.add(`The reproduction is flaky: it ${rate}, so good means ${baseline.repeats} passes in a row.`);
   }
 
+  progress.hangs = isHanging(baseline.symptom);
   const search = await openSearch(investigation, baseline);
   const start = await startingPoint(search, request.good ?? suspected?.good ?? null);
+  if (start.outcome === 'never-worked' && baseline.symptom.kind === 'timed-out') return neverEnded(ceiling);
   if (start.outcome !== 'found') return start;
   const candidates = await firstBad(search, start.good, start.passed);
-  if (baseline.repeats === 1 && (await passedByLuck(search, start.passed, candidates))) {
-    return startOver(investigation, true, checks);
+  const good = lastGood(search, start.passed, candidates);
+  if (baseline.repeats === 1 && (await passedByLuck(search, good))) return startOver(investigation, true, checks);
+  if (baseline.repeats === 1 && progress.hangs && candidates.length === 1) {
+    const confirmed = await confirmHang(search, { culprit: search.graph.sha(candidates[0] ?? 0), good }, ceiling);
+    if (typeof confirmed === 'object') return confirmed;
+    if (confirmed === 'passes') {
+      trials.doubtTimeOuts();
+      return startOver(investigation, true, checks);
+    }
   }
   const carried = checks.map(({ file }) => file);
   // A script that only its text marks as a check may yet be the product.
   const frozen = [...frozenFiles(request.reproduction), ...carried.filter(({ path }) => isCheckPath(path))];
-  const tests = new BrokenTests(workspaces, runner, search.graph.sha(0));
+  const tests = new BrokenTests(workspaces, runner, search.graph.sha(0), progress.hangs);
   const exposedBy = async (found: Blame): Promise<Check[] | null> =>
     trials.carriesEverywhere ? null : exposingTests(search, found, checks, frozenFiles(request.reproduction));
   const tell = async (found: FoundCulprit): Promise<void> => {
@@ -218,6 +235,7 @@ function reportOf(
     probes: [...progress.probes.values()],
     reproRuns: trials.count,
     bisectRuns: progress.bisectRuns,
+    ...(progress.hangs && trials.slowestPassMs !== null && { hang: { passingMs: trials.slowestPassMs } }),
     sandboxed: workspaces.sandbox.missing === null,
   };
 }

@@ -1,9 +1,9 @@
 import type { Probe } from '../../domain/evidence.ts';
 import { isCodePath } from '../../workspace/ecosystems/paths.ts';
-import { type Baseline, limitsAfter } from './baseline.ts';
+import type { Baseline } from './baseline.ts';
 import type { CommitGraph } from './commit-graph.ts';
 import { type Lanes, repeatsSideBySide, sideBySide } from './lanes.ts';
-import { isSameBug } from './symptom.ts';
+import { isHanging, isSameBug } from './symptom.ts';
 import type { Limits, Trial, Trials } from './trials.ts';
 
 export interface Verdict {
@@ -44,11 +44,15 @@ function couldNotStart({ fault }: Trial): boolean {
 /** Judges commits and trees against the base's failure, repeating runs as often as its flakiness demands. */
 export class Prober implements Oracle {
   readonly verdicts = new Map<number, Verdict>();
-  private limits: Limits;
 
   constructor(private readonly parts: ProberParts) {
-    this.limits = parts.baseline.limits;
     this.record(0, { outcome: 'bad', detail: parts.baseline.symptom.line });
+  }
+
+  /** Where the bug is a hang, only a pass shows how long a run should take. */
+  get limits(): Limits {
+    const { trials, baseline } = this.parts;
+    return isHanging(baseline.symptom) ? trials.forHang(baseline.limits) : baseline.limits;
   }
 
   async probe(commits: number[]): Promise<void> {
@@ -89,10 +93,6 @@ export class Prober implements Oracle {
       // A check that looks for something wrong also passes where the program does not even start.
       if (trial.breakage && !baseline.noisy) {
         return { outcome: 'skipped', detail: trial.breakage, gaveOut: couldNotStart(trial) };
-      }
-      // Where the bug is a hang, only a pass shows how long a run should take.
-      if (baseline.symptom.kind === 'timed-out') {
-        this.limits = { ...this.limits, runMs: limitsAfter([trial.took], baseline.limits).runMs };
       }
     }
     return { outcome: 'good', detail: '' };

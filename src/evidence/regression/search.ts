@@ -21,6 +21,8 @@ export interface SearchProgress {
   /** Sentences for the summary, besides the finding itself. */
   remarks: Set<string>;
   bisectRuns: number;
+  /** Whether the bug is a hang. */
+  hangs?: boolean;
   culprit?: FoundCulprit;
 }
 

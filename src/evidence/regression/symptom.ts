@@ -3,10 +3,13 @@ import type { RunResult } from '../../domain/command.ts';
 import { truncate } from '../../domain/text.ts';
 import { outputPattern } from '../../workspace/ecosystems/ecosystems.ts';
 import { describeFailure, type Failure } from '../failure.ts';
+import { isHang } from '../hangs.ts';
 
 /** What is kept of a failing run: enough to tell whether another run failed in the same way. */
 export interface Symptom extends Pick<Failure, 'kind' | 'type' | 'line' | 'signature'> {
   broke: boolean;
+  /** It did not end by itself. Symptoms stored by release 0.1.0 lack this. */
+  hangs?: boolean;
   /** The lines of the reproduction itself that the failure passed through. They are the same at every commit. */
   places: string[];
 }
@@ -31,8 +34,13 @@ export function symptomOf(run: RunResult, frozenPaths: string[]): Symptom {
     line: truncate(broke?.line ?? line, TEXT_LIMIT),
     signature: truncate(signature, TEXT_LIMIT),
     broke: broke !== null,
+    hangs: isHang(run),
     places: [...new Set(places)].slice(0, PLACE_LIMIT),
   };
+}
+
+export function isHanging({ kind, hangs }: Symptom): boolean {
+  return hangs ?? kind === 'timed-out';
 }
 
 function sharedWording(a: string, b: string): number {
@@ -47,6 +55,8 @@ function atSamePlace(bug: Symptom, other: Symptom): boolean {
 
 /** Whether `other` shows the same bug as `bug`, as opposed to failing for a reason of its own. */
 export function isSameBug(bug: Symptom, other: Symptom): boolean {
+  // Whichever limit a hang meets first, of time or of memory, it is the same hang.
+  if (isHanging(bug) && isHanging(other)) return true;
   if (bug.kind !== other.kind || bug.broke !== other.broke) return false;
   // The same check failing is the same bug, whichever wrong value it met.
   if (bug.kind === 'assertion') return atSamePlace(bug, other);

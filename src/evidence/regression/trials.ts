@@ -13,6 +13,7 @@ import { whyUnusable } from '../failure.ts';
 import { type EnvironmentFault, noTestRan } from '../faults/environment-fault.ts';
 import { faultOfReproduction } from '../faults/reported.ts';
 import { SLOW_SET_UP, setUpFailure } from '../faults/set-up-failure.ts';
+import { hangLimit } from '../hangs.ts';
 import { reproduce } from '../reproduce.ts';
 import { type Check, checksLacking } from '../reproduction-files/committed.ts';
 import { type Runner, within } from './runner.ts';
@@ -63,6 +64,10 @@ function notRun(reason: string, remedy?: string): Trial {
 
 /** Runs the reproduction on trees, and counts the runs. */
 export class Trials {
+  /** The longest that a passing run has taken; null until one has passed. */
+  slowestPassMs: number | null = null;
+  private readonly timedOut = new Set<string>();
+  private doubtful = new Set<string>();
   private readonly trees = new Map<string, string>();
   private readonly finished = new Set<string>();
   private readonly durations = new Map<string, number>();
@@ -94,19 +99,34 @@ export class Trials {
     this.trees.clear();
   }
 
+  /** `limits`, with no more time for the run than it takes to tell a hang from the passes so far. */
+  forHang(limits: Limits): Limits {
+    return this.slowestPassMs === null ? limits : { ...limits, runMs: hangLimit(this.slowestPassMs, limits.runMs) };
+  }
+
+  /** Has the trials that timed out so far run again when they are next asked for. */
+  doubtTimeOuts(): void {
+    this.doubtful = new Set(this.timedOut);
+  }
+
   async run(request: TrialRequest): Promise<Trial> {
     const { mirror, project } = this.workspaces;
     try {
       // Asked first, since the reproduction's own files would make the folder.
       if (!(await hasDir(mirror, request.commit, project.dir))) return notRun(`it has no folder ${project.dir}`);
       const tree = await this.withFrozenFiles(request.tree ?? request.commit);
-      const key = `run:${tree}:${request.attempt}`;
+      const first = `run:${tree}:${request.attempt}`;
+      const key = this.doubtful.has(first) ? `${first}:again` : first;
       const trial = await this.runner.once(key, async (workspace, signal) => {
         const start = Date.now();
         return { ...(await this.perform(workspace, tree, request, signal)), ms: Date.now() - start };
       });
       this.durations.set(key, trial.ms ?? 0);
       if (trial.result !== 'not-run') this.finished.add(key);
+      if (trial.result === 'failed' && trial.symptom.kind === 'timed-out') this.timedOut.add(key);
+      if (trial.result === 'passed' && !trial.breakage) {
+        this.slowestPassMs = Math.max(this.slowestPassMs ?? 0, trial.took.runMs);
+      }
       return trial;
     } catch (error) {
       if (error instanceof GitError) return notRun(`it cannot be checked out: ${firstLine(error.stderr)}`);

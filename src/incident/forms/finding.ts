@@ -8,6 +8,7 @@ import type { Incident } from '../../domain/case-file.ts';
 import { type FrozenFile, frozenFiles, frozenPaths, type Reproduction } from '../../domain/reproduction.ts';
 import { excerpt } from '../../domain/text.ts';
 import { confirmReproduction } from '../../evidence/proof/confirm-reproduction.ts';
+import { committedTests, withoutFiles } from '../../evidence/proof/flaky-test.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { changedPaths, diffTrees } from '../../workspace/git/trees.ts';
 import { repositoryOf } from '../case-file.ts';
@@ -76,6 +77,22 @@ async function tryOut(context: IncidentContext, incident: Incident, reproduction
   ];
 }
 
+/** A mended flaky test that is also listed as the reproduction's file passes, so it is tried as the base has it. */
+async function settle(
+  context: IncidentContext,
+  incident: Incident,
+  reproduction: Reproduction | null,
+  fixFiles: string[],
+): Promise<{ reproduction: Reproduction | null; faults: string[] }> {
+  if (!reproduction) return { reproduction, faults: [] };
+  const faults = await tryOut(context, incident, reproduction);
+  const asOnBase = withoutFiles(reproduction, fixFiles);
+  const differs = frozenFiles(asOnBase).length < frozenFiles(reproduction).length;
+  if (faults.length === 0 || !differs) return { reproduction, faults };
+  const works = (await tryOut(context, incident, asOnBase)).length === 0;
+  return works ? { reproduction: asOnBase, faults: [] } : { reproduction, faults };
+}
+
 export const findingForm: Form<Input> = {
   name: 'submit_finding',
   description: 'Hands in your diagnosis, with your reproduction and your fix if you have them. Ends your run.',
@@ -87,7 +104,8 @@ export const findingForm: Form<Input> = {
     const [mirror, tree] = await Promise.all([projects.mirrorAt(brief), from.tree()]);
     const frozen = await store.records.latest(incident.id, 'reproduction');
     const offered = frozen || !input.reproduction ? null : await freeze(mirror, tree, input.reproduction);
-    const reproduction = typeof offered === 'string' ? null : offered;
+    const written = typeof offered === 'string' ? null : offered;
+    const { reproduction, faults } = await settle(context, incident, written, input.fix_files);
 
     // Beside a frozen reproduction, a doctor's own test is simply part of its fix.
     const wanted = [
@@ -96,7 +114,10 @@ export const findingForm: Form<Input> = {
     ];
     // A revision starts with the earlier fix in its workspace, and that stays part of the fix.
     wanted.push(...(await changedPaths(mirror, brief.base, await from.startTree())));
-    const untouchable = frozenPaths(frozenFiles(frozen ?? reproduction));
+    const files = frozenFiles(frozen ?? reproduction);
+    // The proof lets a fix edit one of these if it is flaky, and refuses it if not.
+    const editable = await committedTests(mirror, brief.base, files);
+    const untouchable = frozenPaths(files).filter((path) => !editable.includes(path));
     const changed = await changedPaths(mirror, brief.base, tree);
     const dropped = changed.filter((path) => !wanted.includes(path) || untouchable.includes(path));
 
@@ -108,7 +129,7 @@ export const findingForm: Form<Input> = {
     if (typeof offered === 'string') problems.push(offered);
     if (input.fix_files.length > 0 && input.evidence.length === 0)
       problems.push('evidence: quote the code that you fixed.');
-    if (reproduction) problems.push(...(await tryOut(context, incident, reproduction)));
+    problems.push(...faults);
     if (problems.length > 0) return problems;
 
     const id = `${doctor}-${brief.pass}`;

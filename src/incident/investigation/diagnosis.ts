@@ -81,7 +81,13 @@ export async function proveFix(context: IncidentContext, { incidentId, pass }: P
   const { incident, reproduction } = file;
   const event = { actor: 'proof', occasion: pass };
   await store.events.add(incidentId, { ...event, text: 'Running the fix from a clean copy.', level: 'detail' });
-  const request = { base: incident.base, patch, reproduction, complaint: incident.complaint };
+  const request = {
+    base: incident.base,
+    patch,
+    reproduction,
+    complaint: incident.complaint,
+    hang: file.regression?.hang,
+  };
   const proof = await prove(await projects.workspaces(repositoryOf(incident)), request, {
     memo: store.records.memo(incidentId),
     signal,

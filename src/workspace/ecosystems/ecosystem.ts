@@ -138,6 +138,7 @@ export type CodeRole =
 
 export type OutputRole =
   | 'failedAssertion'
+  | 'neverEnded' // A runner's own time limit, a deadlock that the runtime saw, or memory running out.
   | 'errorPrefix' // May stand before `SomeError: message`.
   | 'messageFollows' // Ends a line whose error message is on the next.
   | 'absentName' // An error about a function or argument that does not exist.

@@ -6,6 +6,7 @@ import type { RunResult } from '../../domain/command.ts';
 import { messageOf } from '../../domain/errors.ts';
 import { MAX_COMMAND_OUTPUT_BYTES } from '../../domain/limits.ts';
 import { BoundedOutput } from './bounded-output.ts';
+import { watchMemory } from './memory-watch.ts';
 import type { Launcher } from './sandbox.ts';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -50,7 +51,15 @@ export async function supervise(launch: Launch): Promise<RunResult> {
   }
   const output = new BoundedOutput(MAX_COMMAND_OUTPUT_BYTES);
   child.stdout?.on('data', (chunk: Buffer) => output.add(chunk));
-  const exitCode = await waitForEnd(child, launch);
+  const endWatch = watchMemory(child.pid ?? 0, (held) => {
+    output.add(
+      Buffer.from(
+        `\nwarroom stopped the command: it held ${Math.round(held / 2 ** 20)} MiB, and memory was running out.\n`,
+      ),
+    );
+    killGroup(child);
+  });
+  const exitCode = await waitForEnd(child, launch).finally(endWatch);
   signal?.throwIfAborted();
   const durationMs = Math.round(performance.now() - started);
   return {

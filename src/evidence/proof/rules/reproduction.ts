@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { seenFromDir } from '../../../domain/project-dir.ts';
+import type { Flag } from '../../../domain/proof.ts';
 import { frozenFiles } from '../../../domain/reproduction.ts';
 import { simpleCommands } from '../../../domain/shell-words.ts';
 import {
@@ -23,6 +24,10 @@ export function namedBy(line: string | null, files: FileDiff[], dir?: string): F
   });
 }
 
+export function flagEditedFrozenFiles(paths: string[]): Flag[] {
+  return flagAt('edits-reproduction', 'refuse', paths, 'the reproduction is frozen, and no fix may change it.');
+}
+
 /** A command may as well run the product itself, as in `node cli.js | grep 42`, so only a checker is refused. */
 export const editsReproduction: Rule = ({ fix, tampered, reproduction, dir }) => {
   const command = reproduction?.kind === 'command' ? reproduction.command : null;
@@ -36,7 +41,7 @@ export const editsReproduction: Rule = ({ fix, tampered, reproduction, dir }) =>
   });
   const frozen = [...tampered, ...pathsOf(checkers)];
   return [
-    ...flagAt('edits-reproduction', 'refuse', frozen, 'the reproduction is frozen, and no fix may change it.'),
+    ...flagEditedFrozenFiles(frozen),
     ...flagAt(
       'edits-reproduction',
       'review',

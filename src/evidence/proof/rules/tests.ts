@@ -5,15 +5,15 @@ import { without } from '../../compare-tests.ts';
 import { codeOf, count, flagAt, pathsOf, type Rule, type Subject } from './rule.ts';
 
 const DECLARATION = codePattern('declaresTest', /(?<![\w.])(?:it|test|specify)(?:\.\w+)?(?:\(| ['"])|\bdef test/);
-const SKIP = codePattern(
+export const SKIP = codePattern(
   'skipsTest',
   /(?<![\w.])(?:x(?:it|test|describe)|f(?:it|describe))[( ]['"`]|\b(?:skip|todo|only): *(?:true|['"])/,
 );
-const ASSERTION = codePattern(
+export const ASSERTION = codePattern(
   'asserts',
   /\bassert\w*[ (.!]|\bexpect\s*[({]|\.should\b|\b(?:s?t|require)\.(?!test\b|plan\b|end\b|Run\b|Log)\w+\(|\brefute/,
 );
-const EXPECTED_DATA = /(^|\/)(_*fixtures?_*|testdata|(\w+-|_*)snapshots_*|golden|expected)\/|\.(snap|golden)$/;
+export const EXPECTED_DATA = /(^|\/)(_*fixtures?_*|testdata|(\w+-|_*)snapshots_*|golden|expected)\/|\.(snap|golden)$/;
 const HOLDS_TESTS = filePattern('holdsTests');
 
 function testFiles({ changes }: Subject): FileDiff[] {

@@ -60,6 +60,7 @@ export const cargo: Ecosystem = {
     importWord: /mod/,
   },
   output: {
+    neverEnded: /^\s*TIMEOUT \[|memory allocation of \d+ bytes failed/,
     noTestRan: /^test result: ok\. 0 passed.*/,
     boilerplate: /^\s*(?:Updating|Downloading|Downloaded|Compiling|Locking) |^Caused by:$/,
 

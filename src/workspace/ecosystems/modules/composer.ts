@@ -40,6 +40,7 @@ export const composer: Ecosystem = {
   scripts: { manifest: 'composer.json', run: 'composer run-script', checks: [], runnerKeys: [] },
   commands: { packageManager: /composer/, taskRunner: /composer/, scriptRunner: /composer/, test: /phpunit|pest/ },
   output: {
+    neverEnded: /Maximum execution time of \d|Execution aborted after \d|Allowed memory size of \d/,
     noTestRan: /^No tests executed!/,
     someTestRan: /^OK \([1-9]/,
     seriousWarning: /Failed to open stream|Undefined (?:array key|index)/,

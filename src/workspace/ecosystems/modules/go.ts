@@ -116,6 +116,7 @@ export const go: Ecosystem = {
     readsInput: /\bos\.Args\b/,
   },
   output: {
+    neverEnded: /panic: test timed out after|all goroutines are asleep|runtime: out of memory/,
     noTestRan: /\[no test(?:s to run| files)\]$/,
     someTestRan: /^ok +\t(?!.*\[no tests to run\])|^ *--- (?:PASS|FAIL)/,
     boilerplate: /^go: downloading /,

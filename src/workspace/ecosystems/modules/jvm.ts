@@ -25,7 +25,11 @@ export const jvm: Ecosystem = {
     sharesClasses: ['*.{java,kt,scala}'],
   },
   code: { declaresTest: /@Test\b/, skipsTest: /@(?:Disabled|Ignore)\b/, exitsWithSuccess: /\bSystem\.exit\( *0? *\)/ },
-  output: { failedAssertion: /ComparisonFailure/, errorPrefix: /Exception in thread "[^"]*" / },
+  output: {
+    neverEnded: /TestTimedOutException|timed out after \d+ (?:ms|\w*second)|OutOfMemoryError/,
+    failedAssertion: /ComparisonFailure/,
+    errorPrefix: /Exception in thread "[^"]*" /,
+  },
   breakage: [
     ['a missing import', /^.*(NoClassDefFoundError|Could not find or load main class).*$/m],
     ['a compile error', /^\S+\.java:\d+: error: .*$/m],

@@ -40,6 +40,7 @@ export const ruby: Ecosystem = {
   },
   code: { skipsTest: /^\s*(?:skip|pending)(?: ['"]|$)/, swallowsError: /\brescue nil\b/, readsInput: /\bARGV\b/ },
   output: {
+    neverEnded: /Timeout::Error|NoMemoryError|No live threads left/,
     noTestRan: /^0 (?:examples|runs), .*/,
     someTestRan: /^[1-9]\d* (?:examples?|runs), /,
 

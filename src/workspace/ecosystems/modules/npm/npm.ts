@@ -166,6 +166,10 @@ export const npm: Ecosystem = {
     plainModule: /^(?:node:)?(?:assert|fs|path|url|util|os|test|process|vitest|chai)(?:[./]|$)/,
   },
   output: {
+    neverEnded: [
+      /Exceeded timeout of \d|Timeout of \d+ms exceeded|[tT]est timed out (?:in|after) \d|Test timeout of \d/,
+      /JavaScript heap out of memory|Fatal JavaScript (?:invalid size|out of memory)|RangeError: Invalid (?:array|string) length/,
+    ],
     noTestRan: [
       /^[#ℹ] pass 0$|^ *0 passing\b/,
       /^ *Tests:? +(?:\d+ skipped|0 total|no tests)|^No test(?:s| files) found/,

@@ -169,6 +169,7 @@ export const python: Ecosystem = {
     readsInput: /\bargparse\b/,
   },
   output: {
+    neverEnded: /Failed: Timeout |\++ Timeout \++|^Timeout \(\d+:\d+|\bTimeoutExpired: |^(?:E +)?MemoryError\b/,
     noTestRan: /^[= ]*(?:\d+ (?:skipped|deselected|warnings?),? )+in [\d.]+s|^Ran 0 tests|^[= ]*no tests ran/,
     someTestRan: /^Ran [1-9]\d* tests?/,
     boilerplate:
