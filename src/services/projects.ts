@@ -5,6 +5,7 @@ import type { Suspect } from '../domain/evidence.ts';
 import type { Project } from '../domain/project.ts';
 import { FORGE_KINDS } from '../domain/project-tracking.ts';
 import { locate } from '../evidence/locate/locate.ts';
+import type { FailingRun } from '../evidence/traces/failing-run.ts';
 import type { Forge } from '../integrations/forge/forge.ts';
 import { LocalForge } from '../integrations/local/forge.ts';
 import { connectForge } from '../integrations/project-forge.ts';
@@ -106,11 +107,17 @@ export class Projects {
   }
 
   /** The files most likely at fault for `report`. */
-  async locate(repository: Omit<RepoAtCommit, 'runId'>, report: string, limit: number): Promise<Suspect[]> {
+  async locate(
+    repository: Omit<RepoAtCommit, 'runId'>,
+    report: string,
+    limit: number,
+    run?: FailingRun,
+  ): Promise<Suspect[]> {
     const cacheDir = join(this.settings.home, 'cache', 'locate');
     return locate(await this.mirrorAt(repository), repository.base, report, {
       cacheDir,
       limit,
+      run,
       dir: repository.project.dir,
     });
   }

@@ -4,11 +4,12 @@ import { dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { DIGEST_VERSION, type Digest } from './digest.ts';
 
-// A checksum of the rest, the number of words, and whether the blob is machine-made; then words, then definitions.
+// A checksum of the rest, the number of words, and the flags; then words, then definitions.
 const HEADER_BYTES = 12;
+const [MACHINE_MADE, INDEX] = [1, 2];
 
-function encode({ words, definitions, machineMade }: Digest): Buffer {
-  const header = Uint32Array.of(0, words.length, Number(machineMade));
+function encode({ words, definitions, machineMade, isIndex }: Digest): Buffer {
+  const header = Uint32Array.of(0, words.length, (machineMade ? MACHINE_MADE : 0) | (isIndex ? INDEX : 0));
   const parts = [header, words].map(({ buffer, byteOffset, byteLength }) =>
     Buffer.from(buffer, byteOffset, byteLength),
   );
@@ -21,12 +22,13 @@ function decode(bytes: Buffer): Digest | null {
   if (bytes.length < HEADER_BYTES || bytes.readUInt32LE() !== crc32(bytes.subarray(4))) return null;
   // Copied, because a view needs an alignment that a pooled buffer may lack.
   const { buffer } = new Uint8Array(bytes);
-  const [, count = 0, machineMade] = new Uint32Array(buffer, 0, HEADER_BYTES / 4);
+  const [, count = 0, flags = 0] = new Uint32Array(buffer, 0, HEADER_BYTES / 4);
   const names = bytes.toString('utf8', HEADER_BYTES + count * 4);
   return {
     words: new Uint32Array(buffer, HEADER_BYTES, count),
     definitions: names === '' ? [] : names.split('\n'),
-    machineMade: machineMade === 1,
+    machineMade: (flags & MACHINE_MADE) !== 0,
+    isIndex: (flags & INDEX) !== 0,
   };
 }
 

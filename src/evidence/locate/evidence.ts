@@ -1,9 +1,11 @@
 import { type FileKind, PRIORS } from './file-kinds.ts';
 import { churnSignal, similarCommitSignal } from './signals/commits.ts';
-import { namedFileSignal, traceSignal } from './signals/named-files.ts';
+import { loadedSignal } from './signals/loaded.ts';
+import { namedFileSignal } from './signals/named-files.ts';
 import type { Clue, Signal } from './signals/signal.ts';
 import { symbolSignal } from './signals/symbols.ts';
 import { passageSignal, pathSignal, quotationSignal, textSignal } from './signals/text.ts';
+import { traceSignal } from './signals/traces.ts';
 import type { Survey } from './survey.ts';
 
 // About what a few rare words of the title score in a text search.
@@ -15,6 +17,7 @@ const GOOD_MATCH = 10;
  */
 const SIGNALS = {
   trace: { read: traceSignal, full: 1 },
+  loaded: { read: loadedSignal, full: 1 },
   namedFile: { read: namedFileSignal, full: 1 },
   quotation: { read: quotationSignal, full: 1 },
   symbol: { read: symbolSignal, full: 1 },

@@ -1,8 +1,9 @@
 import { filePattern } from '../../workspace/ecosystems/ecosystems.ts';
 import { isDocPath, isGeneratedPath, isTestPath } from '../../workspace/ecosystems/paths.ts';
 import type { TreeEntry } from '../../workspace/git/mirror.ts';
+import type { Digest } from './digest.ts';
 
-export type FileKind = 'source' | 'declaration' | 'settings' | 'example' | 'test' | 'doc' | 'generated';
+export type FileKind = 'source' | 'index' | 'declaration' | 'settings' | 'example' | 'test' | 'doc' | 'generated';
 
 const ENV_FILE = /(^|\/)\.env|\.env$/i;
 const MEDIA = /\.(png|jpe?g|gif|ico|webp|avif|pdf|woff2?|[ot]tf|eot|mp[34]|zip|gz|jar|mo|wasm)$/i;
@@ -18,18 +19,20 @@ export function isSearchable({ mode, path }: TreeEntry): boolean {
 }
 
 /** Whatever is not known to be something else is source, so that no language is left out. */
-export function kindOf(path: string, machineMade: boolean): FileKind {
+export function kindOf(path: string, { machineMade, isIndex }: Pick<Digest, 'machineMade' | 'isIndex'>): FileKind {
   if (isTestPath(path)) return 'test';
   if (isDocPath(path) || DOC_FOLDER.test(path)) return 'doc';
   if (machineMade || isGeneratedPath(path)) return 'generated';
   if (EXAMPLE.test(path)) return 'example';
   if (DECLARATION.test(path)) return 'declaration';
-  return SETTINGS.test(path) ? 'settings' : 'source';
+  if (SETTINGS.test(path)) return 'settings';
+  return isIndex ? 'index' : 'source';
 }
 
 /** How likely a file of each kind is to be at fault, beside a source file with the same evidence. */
 export const PRIORS: Record<FileKind, number> = {
   source: 1,
+  index: 0.6,
   declaration: 0.6,
   settings: 0.6,
   example: 0.5,

@@ -6,8 +6,9 @@ export interface Term {
   length: number;
   /** As first written. */
   text: string;
-  /** The line of the report where it first stands. */
+  /** The weightiest line of the report that has it. */
   line: number;
+  /** How often it stands in the report, each time by the weight of its line. */
   count: number;
   inTitle: boolean;
 }
@@ -37,7 +38,7 @@ export class Query {
   private readonly indexes = new Map<Word, number>();
   private readonly vocabulary = new Set<Word>();
 
-  constructor(report: Report) {
+  constructor(private readonly report: Report) {
     for (const [line, text] of report.lines.entries()) {
       const spellings = spellingsOf(text.replace(URL_HOST, ' '));
       const titleWords = line === 0 ? spellingsOf(report.title).length : 0;
@@ -82,10 +83,13 @@ export class Query {
     const words = spellings.map((text) => wordOf(text));
     const key = words.reduce(chain);
     const known = this.terms[this.indexes.get(key) ?? -1];
-    if (known) known.count++;
+    const { weights } = this.report;
+    const count = weights[line] ?? 1;
+    if (known) known.count += count;
+    if (known && count > (weights[known.line] ?? 1)) known.line = line;
     if (known || this.terms.length === MAX_TERMS) return;
     this.indexes.set(key, this.terms.length);
-    this.terms.push({ length: words.length, text: spellings.join(' ').toLowerCase(), line, count: 1, inTitle });
+    this.terms.push({ length: words.length, text: spellings.join(' ').toLowerCase(), line, count, inTitle });
     for (const word of words) this.vocabulary.add(word);
   }
 }

@@ -7,6 +7,7 @@ export type Weights = Record<SignalName, number>;
 /** Few and round on purpose: finer ones fit the benchmark's repositories, not others. */
 export const WEIGHTS: Weights = {
   trace: 3,
+  loaded: 2,
   namedFile: 1,
   quotation: 2,
   symbol: 1,
@@ -22,6 +23,7 @@ const MAX_REASONS = 4;
 const MINOR_REASON = 0.2;
 
 const LOWERED_AS: Record<Exclude<FileKind, 'source'>, string> = {
+  index: 'an index of other files',
   declaration: 'type declarations',
   settings: 'settings or data',
   example: 'an example',

@@ -1,11 +1,15 @@
 import { setImmediate } from 'node:timers/promises';
 import { gather } from '../../workspace/ecosystems/ecosystems.ts';
 import type { Mirror, TreeEntry } from '../../workspace/git/mirror.ts';
+import type { FailingRun } from '../traces/failing-run.ts';
+import { namesIn } from '../traces/frame-files.ts';
 import { RepositoryPaths } from '../traces/repository-paths.ts';
 import { Bm25, type Counts, countHits } from './bm25.ts';
+import type { Digest } from './digest.ts';
 import { DigestCache } from './digest-cache.ts';
 import { type FileKind, isSearchable, kindOf } from './file-kinds.ts';
 import { type PastCommit, readHistory } from './history.ts';
+import { readTemplates } from './issue-templates.ts';
 import { type Hits, Query } from './query.ts';
 import { readDigests } from './read-digests.ts';
 import { type Mention, mentionsIn, type Report, readReport } from './report.ts';
@@ -14,7 +18,7 @@ export interface SurveyedFile extends Counts {
   path: string;
   kind: FileKind;
   hits: Hits;
-  /** The names in the report that this file defines. */
+  /** The names in the report and in frames that this file defines. */
   defines: string[];
 }
 
@@ -29,6 +33,7 @@ export interface Survey {
   index: Bm25;
   paths: RepositoryPaths;
   history: PastCommit[];
+  run: FailingRun | null;
   pace: () => Promise<void>;
 }
 
@@ -37,6 +42,8 @@ export interface SurveyOptions {
   cacheDir: string;
   /** Where the project's commands run, and so where the paths in their output start. */
   dir?: string;
+  /** What the reproduction did, once it has run. */
+  run?: FailingRun;
   signal?: AbortSignal;
 }
 
@@ -70,24 +77,26 @@ async function packageNames(mirror: Mirror, entries: TreeEntry[]): Promise<strin
 
 export async function survey(mirror: Mirror, commit: string, text: string, options: SurveyOptions): Promise<Survey> {
   const pace = createPacer(options.signal);
-  const report = readReport(text);
+  const entries = (await mirror.entries(commit)).filter(isSearchable);
+  const cache = new DigestCache(options.cacheDir);
+  const report = readReport(text, await readTemplates(mirror, entries, cache));
   await pace();
   const query = new Query(report);
   const mentions = mentionsIn(report);
-  const entries = (await mirror.entries(commit)).filter(isSearchable);
+  const inFrames = new Set([...report.frames, ...(options.run?.frames ?? [])].flatMap(namesIn));
 
   const readFiles = async (): Promise<SurveyedFile[]> => {
-    const found = new Map<string, Omit<SurveyedFile, 'path' | 'kind'> & { machineMade: boolean }>();
+    const found = new Map<string, Omit<SurveyedFile, 'path' | 'kind'> & Pick<Digest, 'machineMade' | 'isIndex'>>();
     const blobs = new Set(entries.map(({ blob }) => blob));
-    for await (const [blob, digest] of readDigests(mirror, blobs, new DigestCache(options.cacheDir))) {
+    for await (const [blob, digest] of readDigests(mirror, blobs, cache)) {
       const hits = query.find(digest.words);
-      const defines = digest.definitions.filter((name) => mentions.has(name));
-      found.set(blob, { ...countHits(hits), hits, defines, machineMade: digest.machineMade });
+      const defines = digest.definitions.filter((name) => mentions.has(name) || inFrames.has(name));
+      found.set(blob, { ...countHits(hits), hits, defines, machineMade: digest.machineMade, isIndex: digest.isIndex });
       await pace();
     }
     return entries.flatMap(({ path, blob }) => {
       const file = found.get(blob);
-      return file ? [{ ...file, path, kind: kindOf(path, file.machineMade) }] : [];
+      return file ? [{ ...file, path, kind: kindOf(path, file) }] : [];
     });
   };
 
@@ -98,5 +107,15 @@ export async function survey(mirror: Mirror, commit: string, text: string, optio
   ]);
   const known = files.map(({ path }) => path);
   const paths = new RepositoryPaths(known, packages, options.dir);
-  return { report, query, mentions, files, index: new Bm25(query.terms, files), paths, history, pace };
+  return {
+    report,
+    query,
+    mentions,
+    files,
+    index: new Bm25(query.terms, files),
+    paths,
+    history,
+    run: options.run ?? null,
+    pace,
+  };
 }

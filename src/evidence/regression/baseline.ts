@@ -1,5 +1,6 @@
 import { setPhase } from '../../workspace/progress.ts';
 import { describeFault, type EnvironmentFault } from '../faults/environment-fault.ts';
+import type { FailingRun } from '../traces/failing-run.ts';
 import { sideBySide } from './lanes.ts';
 import { isHanging, isSameBug, type Symptom } from './symptom.ts';
 import type { Limits, Trial, Trials } from './trials.ts';
@@ -45,6 +46,8 @@ export interface MeasureHooks {
   timeAPass(): Promise<void>;
   /** The complaint says that the failure comes and goes. */
   saidFlaky: boolean;
+  /** Hears of the first usable failure. */
+  failed?(run: FailingRun): void;
   /** Work to do beside the run `attempt`, so long as all runs have failed like the `first`. */
   meanwhile(attempt: number, first: Failed, limits: Limits): Promise<unknown>;
 }
@@ -103,7 +106,7 @@ export async function measure(
   base: string,
   ceiling: Limits,
   doubted: boolean,
-  { isBug, meanwhile, timeAPass, saidFlaky }: MeasureHooks,
+  { isBug, failed, meanwhile, timeAPass, saidFlaky }: MeasureHooks,
 ): Promise<Measurement> {
   const failures: Failed[] = [];
   const took: Limits[] = [];
@@ -134,6 +137,7 @@ export async function measure(
     if (trial.unusable && !fault && failures.length === 0) {
       return { outcome: 'unusable-reproduction', summary: `The reproduction is unusable. ${trial.unusable}` };
     }
+    if (failures.length === 0) failed?.({ loaded: trial.loaded, frames: trial.frames ?? [] });
     failures.push(trial);
   }
   return conclude(failures, runs, limitsAfter(took, ceiling), doubted);

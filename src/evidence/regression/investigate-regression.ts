@@ -14,6 +14,7 @@ import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import type { EnvironmentFault } from '../faults/environment-fault.ts';
 import { speaksOfFlakiness } from '../flakiness.ts';
 import { type Check, committedChecks } from '../reproduction-files/committed.ts';
+import type { FailingRun } from '../traces/failing-run.ts';
 import { type Baseline, type Failed, type Measurement, measure, STEADY_RUNS } from './baseline.ts';
 import { type Blame, blame, parentOf } from './blame.ts';
 import { BrokenTests } from './broken-tests.ts';
@@ -45,6 +46,8 @@ export interface RegressionRequest {
 
 export interface RegressionContext {
   memo: Memo;
+  /** Hears what the first failing run on the base read and printed. */
+  failedOnBase?(run: FailingRun): void;
   /** Gets a line at each milestone. */
   report(text: string): void;
   signal?: AbortSignal;
@@ -159,6 +162,7 @@ async function findCulprit(investigation: Investigation, doubted: boolean, check
     isBug,
     timeAPass: () => timeAPass({ mirror: workspaces.mirror, trials }, request, ceiling),
     saidFlaky: speaksOfFlakiness(request.complaint),
+    failed: context.failedOnBase,
     meanwhile: (...now) => workAhead(investigation, ...now),
   });
   if (baseline.outcome !== 'reproduces') return baseline;

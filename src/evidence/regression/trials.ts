@@ -16,6 +16,8 @@ import { SLOW_SET_UP, setUpFailure } from '../faults/set-up-failure.ts';
 import { hangLimit } from '../hangs.ts';
 import { reproduce } from '../reproduce.ts';
 import { type Check, checksLacking } from '../reproduction-files/committed.ts';
+import { framesOfOutput } from '../traces/failing-run.ts';
+import type { Frame } from '../traces/parse-frames.ts';
 import { type Runner, within } from './runner.ts';
 import { type Symptom, symptomOf } from './symptom.ts';
 
@@ -41,7 +43,7 @@ export type Trial = Outcome & {
 type Outcome =
   | { result: 'not-run'; reason: string; remedy?: string }
   | ({ result: 'passed' } & Ran)
-  | ({ result: 'failed'; symptom: Symptom; unusable: string | null; loaded: string[] } & Ran);
+  | ({ result: 'failed'; symptom: Symptom; unusable: string | null; loaded: string[]; frames?: Frame[] } & Ran);
 
 export interface TrialRequest {
   commit: string;
@@ -50,7 +52,7 @@ export interface TrialRequest {
   /** Counts from 0. Each attempt at a tree is run once, whichever commit asks for it. */
   attempt: number;
   limits: Limits;
-  /** Also find out which files the run reads. */
+  /** Also find out which files the run reads, and the frames in its output. */
   watch?: boolean;
 }
 
@@ -180,6 +182,7 @@ export class Trials {
       symptom: symptomOf(run, frozenPaths(frozenFiles(this.reproduction))),
       unusable: whyUnusable(this.reproduction, run, this.complaint),
       loaded: loaded.length > LOADED_LIMIT ? [] : loaded,
+      frames: request.watch ? framesOfOutput(run.output) : undefined,
     };
   }
 }

@@ -1,5 +1,5 @@
 import { anyOf, REVERSED_HEADINGS, TRACES } from '../../workspace/ecosystems/ecosystems.ts';
-import type { Place } from '../../workspace/ecosystems/frames.ts';
+import type { Place, TraceSyntax } from '../../workspace/ecosystems/frames.ts';
 import { plainLines } from './plain-lines.ts';
 
 interface Location extends Place {
@@ -16,19 +16,23 @@ interface Trace {
   innermostLast: boolean;
 }
 
-const ANY_START = /Caused by:|[\w.]*(?:Error|Exception)\b/;
-const TRACE_START = new RegExp(`^${anyOf([ANY_START, ...TRACES.map(({ start }) => start)])}`);
-const REVERSED = TRACES.filter(({ reversed }) => reversed).map(({ runtime }) => runtime);
+const ERROR_LINE = /^(?:Caused by:|[\w.]*(?:Error|Exception)\b)/;
+const TRACE_START = new RegExp(`^${anyOf(TRACES.map(({ start }) => start))}`);
 
-function read(text: string, previous: string): Location | null {
-  if (!/:\d|, line \d/.test(text)) return null;
-  for (const { runtime, formats } of TRACES) {
-    for (const format of formats) {
+function read(text: string, previous: string): [Place, TraceSyntax] | null {
+  for (const syntax of TRACES) {
+    for (const format of syntax.formats) {
       const place = format(text, previous);
-      if (place) return { runtime, ...place };
+      if (place) return [place, syntax];
     }
   }
   return null;
+}
+
+function isInnermostLast({ reversed, otherOrder }: TraceSyntax, heading: string): boolean {
+  if (otherOrder?.test(heading)) return !reversed;
+  // A runtime that borrows such a heading borrows the order too.
+  return reversed !== undefined || REVERSED_HEADINGS.includes(heading);
 }
 
 function splitTraces(text: string): Trace[] {
@@ -36,16 +40,18 @@ function splitTraces(text: string): Trace[] {
   let current: Location[] = [];
   let previous = '';
   for (const line of plainLines(text)) {
-    const location = read(line, previous);
-    if (location) {
-      if (current[0]?.runtime !== location.runtime) {
+    const [place, syntax] = read(line, previous) ?? [];
+    if (TRACE_START.test(line) || (!place && ERROR_LINE.test(line))) current = [];
+    if (place && syntax) {
+      if (current[0]?.runtime !== syntax.runtime) {
         current = [];
-        // A runtime that borrows such a heading borrows the order too.
-        const innermostLast = REVERSED.includes(location.runtime) || REVERSED_HEADINGS.includes(previous);
-        traces.push({ locations: current, innermostLast });
+        traces.push({ locations: current, innermostLast: isInnermostLast(syntax, previous) });
       }
-      current.push(location);
-    } else if (TRACE_START.test(line)) current = [];
+      // One frame on two lines: the function, then its file.
+      const last = current.at(-1);
+      if (last?.file === null && place.file !== null && last.symbol === place.symbol) current.pop();
+      current.push({ runtime: syntax.runtime, ...place });
+    }
     previous = line;
   }
   return traces;

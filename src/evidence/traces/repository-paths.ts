@@ -1,5 +1,6 @@
 import { isInDir } from '../../domain/project-dir.ts';
 import { anyOf, TRACES } from '../../workspace/ecosystems/ecosystems.ts';
+import type { Place } from '../../workspace/ecosystems/frames.ts';
 
 // Folders into which a runtime or a package manager installs other people's code. The last one in a path counts.
 const INSTALLED = new RegExp(`^(?:.*/)?${anyOf(TRACES.map(({ packageFolder }) => packageFolder))}/(.+)$`);
@@ -8,7 +9,7 @@ const BUILD_FOLDER = /^(?:dist|build|out|lib|esm|cjs)$/;
 
 /** Forward slashes, and no scheme, host, drive, query or `..`. */
 function segmentsOf(printed: string): string[] {
-  const path = printed
+  const path = TRACES.reduce((full, { fullPath }) => fullPath?.(full) ?? full, printed)
     .replaceAll('\\', '/')
     .replace(/^[a-z][a-z-]+:\/\/[^/]*/, '')
     .replace(/^\/?[A-Za-z]:\//, '/')
@@ -36,17 +37,20 @@ function sharedTail(printed: string[], path: string[]): number {
   return count;
 }
 
-/** The name of the installed package that holds a file, without its version; null for the application's own file. */
+const VERSION = /(?<=.)(?:[@-]v?\d+\..*|-[\da-f]{12,16})$/;
+
+/** The folders that name the installed package which holds a file, without its version; null for the application's own file. */
 function installedPackage(segments: string[]): string[] | null {
-  const inside = INSTALLED.exec(segments.join('/'))?.[1];
-  if (inside === undefined) return null;
-  const folders = inside.split('/').slice(0, -1);
-  const versioned = folders.findIndex((folder) => /.[@-]v?\d+\./.test(folder));
-  const length = versioned >= 0 ? versioned + 1 : inside.startsWith('@') ? 2 : 1;
-  return inside
-    .split('/')
-    .slice(0, length)
-    .map((folder) => folder.replace(/(.)[@-]v?\d+\..*/, '$1'));
+  const inside = INSTALLED.exec(segments.join('/'))?.[1]?.split('/');
+  if (!inside) return null;
+  const versioned = inside.slice(0, -1).findIndex((folder) => VERSION.test(folder));
+  const length = versioned >= 0 ? versioned + 1 : inside[0]?.startsWith('@') ? 2 : 1;
+  return inside.slice(0, length).map((folder) => folder.replace(VERSION, ''));
+}
+
+/** Whether the file is the runtime's or an installed package's. */
+export function isLibraryPath(printed: string): boolean {
+  return installedPackage(segmentsOf(printed)) !== null || RUNTIME.test(printed.replaceAll('\\', '/'));
 }
 
 export interface PathMatch {
@@ -58,7 +62,7 @@ export interface PathMatch {
 /** Maps the paths that traces print, from containers, Windows, bundlers and installed copies, to a repository's. */
 export class RepositoryPaths {
   private readonly byName = new Map<string, string[][]>();
-  private readonly packages: Set<string>;
+  readonly packages: Set<string>;
 
   /** `packages` are the names under which the repository itself may be installed. Commands run in `dir`. */
   constructor(
@@ -76,12 +80,13 @@ export class RepositoryPaths {
   }
 
   /** The files that end most like `printed`: several if it is ambiguous, none if it is somebody else's. */
-  match(printed: string): PathMatch[] {
+  match(printed: string, told: Pick<Place, 'fromRoot' | 'package'> = {}): PathMatch[] {
     const segments = segmentsOf(printed);
     const installed = installedPackage(segments);
     if (!installed && RUNTIME.test(printed.replaceAll('\\', '/'))) return [];
     const matches = (this.byName.get(keyOf(segments.at(-1) ?? '')) ?? [])
-      .filter((path) => !installed || this.provides(installed, path))
+      .filter((path) => !installed || this.provides(installed, segments, path))
+      .filter((path) => !told.fromRoot || this.isWholly(segments, path, told.package))
       .map((path) => {
         const shared = sharedTail(segments, path);
         const exactName = path.at(-1) === segments.at(-1);
@@ -97,7 +102,17 @@ export class RepositoryPaths {
     });
   }
 
-  private provides(installed: string[], path: string[]): boolean {
-    return this.packages.has(installed.join('/').toLowerCase()) || path.includes(installed.at(-1) ?? '');
+  private provides(installed: string[], printed: string[], path: string[]): boolean {
+    if (this.packages.has(installed.join('/').toLowerCase()) || path.includes(installed.at(-1) ?? '')) return true;
+    // Nothing in the path shows that a name such as `acme/shop` has two parts.
+    const folders = `/${printed.join('/').toLowerCase()}`;
+    return [...this.packages].some((name) => name.startsWith(`${installed[0]}/`) && folders.includes(`/${name}/`));
+  }
+
+  private isWholly(printed: string[], path: string[], owner: string | undefined): boolean {
+    if (sharedTail(printed, path) < Math.min(printed.length, path.length)) return false;
+    // The manifests tell the name of the package at the root, but not of those in folders.
+    const isAtRoot = path.length === printed.length && this.packages.size > 0;
+    return !owner || !isAtRoot || this.packages.has(owner.toLowerCase());
   }
 }

@@ -50,7 +50,7 @@ export interface Ecosystem {
   breakage?: [BreakageCause, RegExp][];
   /** Lines which show that something was not there. The group `name` is what, where the line tells. */
   missing?: [Missing, RegExp][];
-  traces?: TraceSyntax;
+  traces?: TraceSyntax | TraceSyntax[];
   sandbox?: SandboxNeeds;
   cache?: CacheRules;
 }

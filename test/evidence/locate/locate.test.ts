@@ -4,6 +4,10 @@ import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { UsageError } from '../../../src/domain/errors.ts';
 import { locate } from '../../../src/evidence/locate/locate.ts';
+import { similarCommitSignal } from '../../../src/evidence/locate/signals/commits.ts';
+import { passageSignal } from '../../../src/evidence/locate/signals/text.ts';
+import { survey } from '../../../src/evidence/locate/survey.ts';
+import { framesOfOutput } from '../../../src/evidence/traces/failing-run.ts';
 import { Mirror } from '../../../src/workspace/git/mirror.ts';
 import { createRepo } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
@@ -87,6 +91,67 @@ describe('ranking', () => {
 
   it('stops when cancelled', async () => {
     await expect(suspects('cart', { signal: AbortSignal.abort(new Error('cancelled')) })).rejects.toThrow('cancelled');
+  });
+});
+
+describe('a reproduction that has run', () => {
+  it('lifts the files that it read', async () => {
+    const run = { loaded: ['src/checkout.js', 'src/old-name.js', 'README.md'], frames: [] };
+    const found = await suspects('Wrong numbers', { run });
+    expect(found).toMatchObject([{ path: 'src/checkout.js' }]);
+    expect(found[0].why[0]).toMatch(/^the reproduction reads it/);
+  });
+
+  it('says nothing by reading every file', async () => {
+    const run = { loaded: [...Object.keys(FILES), 'src/new-name.js'], frames: [] };
+    expect(await suspects('coupon', { run })).toEqual(await suspects('coupon'));
+  });
+
+  it('lifts the files in its stack trace', async () => {
+    const run = { loaded: [], frames: framesOfOutput('TypeError: x\n    at run (/work/src/words.js:7:3)') };
+    const [top] = await suspects('The numbers are off', { run });
+    expect([top.path, top.why[0]]).toEqual(['src/words.js', "in the reproduction's stack trace at line 7, in run"]);
+  });
+});
+
+describe('what could mislead', async () => {
+  const shop = createRepo(scratch());
+  const asked = 'Please attach the output of the diagnostics command with your account settings';
+  shop.commit('Start', {
+    '.github/ISSUE_TEMPLATE/bug.yml': `body:\n  - label: ${asked}\n`,
+    'src/diagnostics.js': `// ${asked}\n`,
+    'src/server.js': "log('accepted a connection from the upstream pool'); log('renewed the lease of the session');\n",
+    'src/money.js': 'export const refund = (order) => order.paid; // rounds\n',
+    'src/index.js': ['refund', 'rounds', 'order'].map((name) => `export { ${name} } from './money.js';`).join('\n'),
+  });
+  shop.commit('Mend the voucher', { 'src/z.js': '1', 'src/version.js': '1' });
+  shop.commit('Speed up', { 'src/version.js': '2' });
+  const commit = shop.commit('Tidy', { 'src/version.js': '3' });
+  const other = await Mirror.open(scratch(), shop.dir);
+  await other.fetch();
+  const top = async (report) => (await locate(other, commit, report, { cacheDir }))[0].path;
+
+  it.each([
+    ["the repository's issue template", asked],
+    [
+      'a log',
+      '10:00:01 INFO accepted a connection from the upstream pool\n10:00:02 INFO renewed the lease of the session',
+    ],
+    ['an index file', 'refund rounds the order'],
+  ])('sees past %s', async (_, text) => expect(await top(`A refund is too high\n${text}`)).toBe('src/money.js'));
+
+  it('makes less of a similar commit for a file that every commit changes', async () => {
+    const { history, query } = await survey(other, commit, 'voucher', { cacheDir });
+    const clues = similarCommitSignal({ history, query });
+    expect(clues.get('src/version.js').strength).toBeLessThan(clues.get('src/z.js').strength);
+  });
+
+  it('prefers a passage in a small file to the same in a huge one', async () => {
+    const files = { 'a.js': `${'pad '.repeat(30_000)}voucher`, 'b.js': 'voucher' };
+    const withHuge = shop.commit('More', files);
+    await other.fetch();
+    const clues = await passageSignal(await survey(other, withHuge, 'voucher', { cacheDir }));
+    expect(clues.get('a.js').strength).toBeLessThan(clues.get('b.js').strength);
   });
 });
 

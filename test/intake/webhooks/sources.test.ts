@@ -110,7 +110,9 @@ test.each([
   ['ruby', 'rb', 'ruby'],
   ['elixir', 'ex', 'elixir'],
   ['native', 'rs', 'rust'],
-  ['php', 'php', 'v8'],
+  ['php', 'php', 'php'],
+  ['csharp', 'cs', 'dotnet'],
+  ['perl', 'pl', 'v8'],
 ])("Sentry's %s trace is one that the locator reads, innermost frame first", (platform, extension, runtime) => {
   const alert = alertOf('sentry', bodies.sentryEvent({ platform, extension }));
   expect(parseFrames(alert.trace).sort((a, b) => a.depth - b.depth)).toMatchObject([

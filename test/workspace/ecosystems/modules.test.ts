@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { parseFrames } from '../../../src/evidence/traces/parse-frames.ts';
 import { rolesOf } from '../../../src/workspace/ci/command-roles.ts';
 import { detectCommands } from '../../../src/workspace/ecosystems/detect-commands.ts';
-import { ECOSYSTEMS, MODULES } from '../../../src/workspace/ecosystems/ecosystems.ts';
+import { ECOSYSTEMS, MODULES, TRACES } from '../../../src/workspace/ecosystems/ecosystems.ts';
 import { isCodePath, isGeneratedPath, isLockFile, isProductPath } from '../../../src/workspace/ecosystems/paths.ts';
 import { NO_RESULTS } from '../../../src/workspace/ecosystems/suite/results.ts';
 import { dependencyKey } from '../../../src/workspace/sandbox/dependencies.ts';
@@ -37,7 +37,7 @@ describe.each(named(ECOSYSTEMS))('the ecosystem %s', (_, ecosystem) => {
   });
 });
 
-describe.each(named(MODULES))('the module %s', (name, { files = {}, traces, testParsers = [], ...module }) => {
+describe.each(named(MODULES))('the module %s', (name, { files = {}, testParsers = [], ...module }) => {
   test('has a name of its own, and its source is product code', () => {
     expect(MODULES.filter((other) => other.name === name)).toHaveLength(1);
     for (const path of (files.source ?? []).map(example)) {
@@ -61,14 +61,15 @@ describe.each(named(MODULES))('the module %s', (name, { files = {}, traces, test
       fc.assert(fc.property(fc.string({ unit: 'binary' }), findsNothing), { seed: 1 });
     });
   }
+});
 
-  if (traces) {
-    test('reads the frames that it prints', () => {
-      const file = `cart${example(files.source[0]).slice(1)}`.replace(/\.c?m?j?s?x$/, '.js');
-      const printed = traces.print({ file, line: 7, column: 3, symbol: 'total', module: 'Cart', code: '' }, 0);
-      expect(parseFrames(printed)).toMatchObject([{ runtime: traces.runtime, file, line: 7 }]);
-    });
-  }
+test.each(TRACES.map((syntax) => [syntax.runtime, syntax]))('reads the %s frames that it prints', (runtime, syntax) => {
+  const file = 'js py go rs rb ex java php cs dart swift c'
+    .split(' ')
+    .map((ending) => `cart.${ending}`)
+    .find((name) => syntax.sources.test(name));
+  const printed = syntax.print({ file, line: 7, column: 3, symbol: 'total', module: 'Cart', code: '' }, 0);
+  expect(parseFrames(printed)).toMatchObject([{ runtime, file, line: 7 }]);
 });
 
 test.each([

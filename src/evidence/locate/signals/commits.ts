@@ -7,7 +7,7 @@ import { type Clues, termWeights } from './signal.ts';
 const SIMILAR_COMMITS = 20;
 const HALF_LIFE_COMMITS = 200;
 
-/** Files changed by the commits whose messages read most like the report. */
+/** Files changed by the commits whose messages read most like the report, less so if most commits change them. */
 export function similarCommitSignal({ query, history }: Survey): Clues {
   const weights = termWeights(query);
   const messages = history.map((commit) => ({ commit, ...countHits(query.find(wordsOf(commit.message))) }));
@@ -27,7 +27,12 @@ export function similarCommitSignal({ query, history }: Survey): Clues {
       clues.set(path, clue);
     }
   }
-  for (const clue of clues.values()) clue.strength = Math.sqrt(clue.strength);
+  const changes = new Map<string, number>();
+  for (const { paths } of history) for (const path of paths) changes.set(path, (changes.get(path) ?? 0) + 1);
+  for (const [path, clue] of clues) {
+    const byChance = (similar.length * (changes.get(path) ?? 0)) / history.length;
+    clue.strength = Math.sqrt(clue.strength / Math.sqrt(1 + byChance));
+  }
   return clues;
 }
 

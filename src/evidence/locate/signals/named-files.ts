@@ -36,33 +36,21 @@ function matchModules(modules: Map<string, string[]>, name: string): PathMatch[]
 /** Paths, links to files and module names in the report, outside its stack traces. */
 export async function namedFileSignal({ report, files, paths, pace }: Survey): Promise<Clues> {
   const modules = byModuleName(files.filter(({ kind }) => kind === 'source').map(({ path }) => path));
-  const names = report.lines.flatMap((line) => line.match(PATH_LIKE) ?? []);
+  const names = new Map<string, number>();
+  for (const [at, line] of report.lines.entries()) {
+    for (const token of line.match(PATH_LIKE) ?? []) {
+      const name = token.replace(/\.{1,3}$/, '');
+      names.set(name, Math.max(names.get(name) ?? 0, report.weights[at] ?? 1));
+    }
+  }
   const clues: Clues = new Map();
-  for (const name of new Set(names.map((token) => token.replace(/\.{1,3}$/, '')))) {
+  for (const [name, weight] of names) {
     if (!/[./\\]/.test(name)) continue;
     const matches = paths.match(name);
     for (const { path, likelihood } of matches.length > 0 ? matches : matchModules(modules, name)) {
       const why = (): string => `the report names ${name.endsWith(path) ? path : truncate(name, 80)}`;
-      keepStrongest(clues, path, { strength: likelihood, why });
+      keepStrongest(clues, path, { strength: likelihood * weight, why });
     }
-    await pace();
-  }
-  return clues;
-}
-
-/** Frames in the repository; the nearer to the failure, the stronger. Frames of libraries and tests do not add distance. */
-export async function traceSignal({ report, files, paths, pace }: Survey): Promise<Clues> {
-  const source = new Set(files.filter(({ kind }) => kind === 'source').map(({ path }) => path));
-  const clues: Clues = new Map();
-  let nearer = new Set<string>();
-  for (const { file, line, symbol, depth } of report.frames) {
-    if (depth === 0) nearer = new Set();
-    const matches = paths.match(file);
-    const why = (): string => `in the stack trace at line ${line}${symbol ? `, in ${truncate(symbol, 60)}` : ''}`;
-    for (const { path, likelihood } of matches) {
-      keepStrongest(clues, path, { strength: likelihood / Math.sqrt(1 + nearer.size), why });
-    }
-    if (matches.some(({ path }) => source.has(path))) nearer.add(file);
     await pace();
   }
   return clues;

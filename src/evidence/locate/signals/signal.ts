@@ -25,7 +25,7 @@ const PAIR_WEIGHT = 0.5;
 export function termWeights({ terms }: Query): number[] {
   return terms.map(({ length, count, inTitle }) => {
     if (length === PHRASE_WORDS) return 0;
-    return (length === 1 ? 1 : PAIR_WEIGHT) * (inTitle ? TITLE_WEIGHT : 1) * (1 + Math.log(count));
+    return (length === 1 ? 1 : PAIR_WEIGHT) * (inTitle ? TITLE_WEIGHT : 1) * (count < 1 ? count : 1 + Math.log(count));
   });
 }
 

@@ -8,12 +8,12 @@ export function symbolSignal({ mentions, files }: Survey): Clues {
     if (kind === 'source') for (const name of defines) definers.set(name, (definers.get(name) ?? 0) + 1);
   }
   const worth = (name: string): number => {
-    const { inTitle, asCode } = mentions.get(name) ?? {};
-    return ((inTitle ? 3 : 1) * (asCode ? 1 : 0.2)) / (definers.get(name) ?? 1);
+    const { inTitle, asCode, weight = 1 } = mentions.get(name) ?? {};
+    return (weight * (inTitle ? 3 : 1) * (asCode ? 1 : 0.2)) / (definers.get(name) ?? 1);
   };
   const clues: Clues = new Map();
   for (const { path, defines } of files) {
-    const names = defines.toSorted((a, b) => worth(b) - worth(a));
+    const names = defines.filter((name) => mentions.has(name)).toSorted((a, b) => worth(b) - worth(a));
     const total = names.reduce((sum, name, at) => sum + worth(name) / (at + 1), 0);
     keepStrongest(clues, path, { strength: total / (total + 2), why: () => `defines ${names.slice(0, 3).join(', ')}` });
   }

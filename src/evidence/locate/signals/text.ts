@@ -6,6 +6,12 @@ import { wordsOf } from '../words.ts';
 import { type Clues, keepStrongest, leadingTerms, termWeights } from './signal.ts';
 
 const PASSAGE_WORDS = 200;
+const LONG_FILE_WORDS = 5000;
+
+/** Among the hundreds of passages of a huge module, one matches well by chance. */
+function chanceDiscount(length: number): number {
+  return 1 + 0.1 * Math.log(Math.max(1, length / LONG_FILE_WORDS));
+}
 
 /** The report's words anywhere in the file. */
 export async function textSignal({ query, files, index, pace }: Survey): Promise<Clues> {
@@ -42,7 +48,7 @@ export async function passageSignal({ query, files, index, pace }: Survey): Prom
       if (strength > best.strength) best = { strength, passage };
     }
     const why = (): string => `has these close together: ${leadingTerms(query, index.shares(best.passage, weights))}`;
-    keepStrongest(clues, path, { strength: best.strength, why });
+    keepStrongest(clues, path, { strength: best.strength / chanceDiscount(hits.length), why });
     await pace();
   }
   return clues;
@@ -66,16 +72,22 @@ const SURE_PHRASES = 4;
 
 /** An error message or a line of code from the report, word for word in the file. Values filled in between do no harm. */
 export function quotationSignal({ report, query, files, index }: Survey): Clues {
+  // Tests, changelogs and translations repeat a message without making its source any less certain.
+  const sources = new Bm25(
+    query.terms,
+    files.filter(({ kind }) => kind === 'source'),
+  );
   const clues: Clues = new Map();
-  for (const { path, counts } of files) {
+  for (const { path, kind, counts } of files) {
+    const rivals = kind === 'source' ? sources : index;
     const byLine = new Map<number, number>();
     for (const term of counts.keys()) {
       const { length, line = 0 } = query.terms[term] ?? {};
-      if (length === PHRASE_WORDS) byLine.set(line, (byLine.get(line) ?? 0) + 1 / index.textsWith(term));
+      if (length === PHRASE_WORDS) byLine.set(line, (byLine.get(line) ?? 0) + 1 / rivals.textsWith(term));
     }
     for (const [line, phrases] of byLine) {
       const why = (): string => `has wording from "${truncate(report.lines[line] ?? '', 80)}"`;
-      keepStrongest(clues, path, { strength: Math.min(1, phrases / SURE_PHRASES), why });
+      keepStrongest(clues, path, { strength: Math.min(1, phrases / SURE_PHRASES) * (report.weights[line] ?? 1), why });
     }
   }
   return clues;

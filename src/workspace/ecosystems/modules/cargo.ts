@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { type Ecosystem, setUpBy } from '../ecosystem.ts';
-import { fileAndLine, matching, namedAbove } from '../frames.ts';
 import type { TestCase, TestResults } from '../suite/results.ts';
 import { cargoBuilds } from './cargo-builds.ts';
 import { rustTests } from './cargo-inline-tests.ts';
 import { readRegistries, signIn } from './cargo-registries.ts';
+import { rustTraces } from './cargo-traces.ts';
 
 const STATUS: Record<string, TestCase['status']> = { ok: 'passed', FAILED: 'failed' };
 
@@ -86,17 +86,7 @@ export const cargo: Ecosystem = {
     ['file', /couldn't read `?(?<name>[^`:\s]+)`?: No such file/],
     ['file', /file not found for module `(?<name>\w+)`/],
   ],
-  traces: {
-    runtime: 'rust',
-    formats: [
-      matching(/\bpanicked at (?:'.*', )?(?<file>\S+\.rs):(?<line>\d+)/),
-      namedAbove(/^at (?<file>.+\.rs):(?<line>\d+)(?::\d+)?$/, /^\d+: +(?:0x[\da-f]+ - )?(.+)/),
-    ],
-    packageFolder: /\.cargo\/registry\/src\/[^/]+/,
-    ownFiles: /^\/rustc\//,
-    platform: /\.rs$/,
-    print: (frame, depth) => `  ${depth}: ${frame.symbol}\n      at ${fileAndLine(frame)}`,
-  },
+  traces: rustTraces,
   sandbox: {
     hosts: ['index.crates.io', 'static.crates.io'],
     registryVariables: ['CARGO_HTTP_CAINFO'],

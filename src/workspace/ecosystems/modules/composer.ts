@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { type Ecosystem, setUpBy, type Variables } from '../ecosystem.ts';
 import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
+import { phpTraces } from './composer-traces.ts';
 
 const TEST_SCRIPT = /"scripts"\s*:\s*\{(?:[^"}]|"(?:[^"\\]|\\.)*")*?"test"\s*:\s*(?:\[\s*)?"(?!echo |")/;
 
@@ -38,6 +39,7 @@ export const composer: Ecosystem = {
   ],
   rank: 4,
   scripts: { manifest: 'composer.json', run: 'composer run-script', checks: [], runnerKeys: [] },
+  packageName: { manifest: /^composer\.json$/, name: /"name"\s*:\s*"([^"]+)"/ },
   commands: { packageManager: /composer/, taskRunner: /composer/, scriptRunner: /composer/, test: /phpunit|pest/ },
   output: {
     neverEnded: /Maximum execution time of \d|Execution aborted after \d|Allowed memory size of \d/,
@@ -58,6 +60,7 @@ export const composer: Ecosystem = {
     ['package', /(?<name>vendor\/autoload\.php)\): Failed to open stream/i],
     ['file', /\w\((?<name>[^()]+)\): Failed to open stream: No such file/i],
   ],
+  traces: phpTraces,
   sandbox: {
     hosts: ['repo.packagist.org'],
     cacheVariables: (dir, phase): Variables =>

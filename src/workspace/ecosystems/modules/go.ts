@@ -10,8 +10,8 @@ import {
   type UserSettings,
   type Variables,
 } from '../ecosystem.ts';
-import { fileAndLine, namedAbove, qualified } from '../frames.ts';
 import type { TestCase, TestResults } from '../suite/results.ts';
+import { goTraces } from './go-traces.ts';
 
 const STATUS: Record<string, TestCase['status']> = { PASS: 'passed', ok: 'passed', FAIL: 'failed' };
 
@@ -145,21 +145,7 @@ export const go: Ecosystem = {
     ['package', /no required module provides package (?<name>[^\s;:]+)|missing go\.sum entry/],
     ['file', /\b(?:open|l?stat|chdir) (?<name>[^:\n]+): no such file or directory/],
   ],
-  traces: {
-    runtime: 'go',
-    formats: [
-      namedAbove(
-        /^(?<file>(?:[A-Za-z]:)?[^:]+\.go):(?<line>\d+)(?: \+0x[\da-f]+.*| \(0x[\da-f]+\))?$/,
-        /^(?:created by )?(\S+?)(?:\([^()]*\)| in goroutine \d+)?$/,
-      ),
-    ],
-    start: /goroutine \d/,
-    importPath: /^(?:[\w.-]+\/)+[\w-]+\.(?=\(\*|[\w.]+\()/,
-    packageFolder: /pkg\/mod/,
-    ownFiles: /\/(?:(?:local|lib)\/go[\d.-]*|libexec)\/src\//,
-    platform: 'go',
-    print: (frame) => `${qualified(frame)}()\n\t${fileAndLine(frame)}`,
-  },
+  traces: goTraces,
   sandbox: {
     hosts: ['proxy.golang.org', 'sum.golang.org'],
     registryVariables: ['GOPROXY', 'GOSUMDB', 'GONOSUMDB', 'GOPRIVATE', 'GONOPROXY', 'GOINSECURE'],

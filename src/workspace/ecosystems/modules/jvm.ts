@@ -1,13 +1,5 @@
 import type { Ecosystem } from '../ecosystem.ts';
-import { type Format, fileAndLine, matching, qualified } from '../frames.ts';
-
-const frameLine = matching(/\bat (?:\S*\/)?(?<symbol>[\w$.<>-]+)\((?<file>[\w$-]+\.[a-z]+):(?<line>\d+)\)/);
-
-const inPackage: Format = (text, previous) => {
-  const place = frameLine(text, previous);
-  const folders = place?.symbol?.split('.').slice(0, -2) ?? [];
-  return place && { ...place, file: [...folders, place.file].join('/') };
-};
+import { jvmTraces } from './jvm-traces.ts';
 
 export function proxyOptions({ hostname, port }: URL): string[] {
   return ['http', 'https'].map((scheme) => `-D${scheme}.proxyHost=${hostname} -D${scheme}.proxyPort=${port}`);
@@ -43,12 +35,7 @@ export const jvm: Ecosystem = {
     ['tool', /Cannot run program "(?<name>[^"]+)"/],
     ['file', /\b(?:NoSuchFile|FileNotFound)(?:Exception:)? (?<name>[^\s:]+)(?! \(Permission)(?=\s|$)/],
   ],
-  traces: {
-    runtime: 'jvm',
-    formats: [inPackage],
-    platform: 'java',
-    print: (frame) => `\tat ${qualified(frame)}(${fileAndLine(frame)})`,
-  },
+  traces: jvmTraces,
   sandbox: {
     toolchains: { SDKMAN_DIR: '.sdkman', ANDROID_HOME: null, JAVA_HOME: null },
     toolchainMarks: ['release'],

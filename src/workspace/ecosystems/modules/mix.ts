@@ -1,8 +1,8 @@
 import { basename, join } from 'node:path';
 import { foldersBeside, listFolder } from '../build-folders.ts';
 import { type BuiltTree, type Ecosystem, setUpBy } from '../ecosystem.ts';
-import { fileAndLine, matching } from '../frames.ts';
 import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
+import { beamTraces } from './mix-traces.ts';
 
 function parseExUnit(output: string): TestResults {
   const summary = /^(?:\d+ (?:doctests?|propert\w+), )*(\d+) tests?, \d+ failures?.*$/gm;
@@ -69,14 +69,7 @@ export const mix: Ecosystem = {
     ['package', /the dependency is not available/],
     ['file', /\(File\.Error\) could not [\w ]+ "(?<name>[^"]+)": no such file/],
   ],
-  traces: {
-    runtime: 'elixir',
-    formats: [matching(/^(?:\([\w .+-]+\) )?(?<file>\S+\.(?:exs?|erl|h?eex)):(?<line>\d+): (?<symbol>.+)/)],
-    start: /\*\* \(/,
-    packageFolder: /deps/,
-    platform: 'elixir',
-    print: (frame) => `    ${fileAndLine(frame)}: ${frame.symbol || frame.module}`,
-  },
+  traces: beamTraces,
   sandbox: { hosts: ['repo.hex.pm', 'builds.hex.pm'] },
   cache: {
     programs: ['mix', 'erl'],

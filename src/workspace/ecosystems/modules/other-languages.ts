@@ -1,4 +1,8 @@
 import type { Ecosystem } from '../ecosystem.ts';
+import { dartTraces } from './dart-traces.ts';
+import { dotnetTraces } from './dotnet-traces.ts';
+import { nativeTraces } from './native-traces.ts';
+import { swiftTraces } from './swift-traces.ts';
 
 const recipeOf: Ecosystem['recipeOf'] = async (program, task, read) => {
   if (program !== 'make' || !/^[\w-]+$/.test(task)) return undefined;
@@ -27,6 +31,7 @@ export const otherLanguages: Ecosystem = {
   rank: 3,
   taskFiles: { Makefile: /\bmake\b/, justfile: /\bjust\b/ },
   recipeOf,
+  packageName: { manifest: /^pubspec\.yaml$/, name: /^name: *(\w+)/m },
   commands: {
     taskRunner: /make|just|task|dotnet|\S+\.sh/,
     lint: /shellcheck/,
@@ -49,6 +54,7 @@ export const otherLanguages: Ecosystem = {
     ['tool', /^[ #]*\S+: (?:(?:line )?\d+: )?(?:exec: )?(?<name>[^\s:]+): (?:command )?not found$/],
     ['tool', /^(?:\S*env|make(?:\[\d+\])?): ['‘]?(?<name>[^\s:'’]+)['’]?: No such file/],
   ],
+  traces: [dotnetTraces, dartTraces, swiftTraces, nativeTraces],
   sandbox: {
     hosts: ['api.nuget.org'],
     flagVariables: ['CFLAGS', 'CPPFLAGS', 'CXXFLAGS', 'LDFLAGS'],

@@ -71,7 +71,14 @@ export const ruby: Ecosystem = {
   ],
   traces: {
     runtime: 'ruby',
-    formats: [matching(/^(?:# |(?:\d+: )?from )?(?<file>(?:[A-Za-z]:)?[^:]+):(?<line>\d+):in [`'](?<symbol>[^']*)'/)],
+    formats: [
+      matching(/^(?:# |(?:\d+: )?from )?(?<file>(?:[A-Za-z]:)?[^:]+):(?<line>\d+):in [`'](?<symbol>[^']*)'/),
+      // Minitest, then a frame of RSpec's that names no method.
+      matching(/^(?<symbol>\S+#\S+) \[(?<file>[^\]]+\.rb):(?<line>\d+)\]:$/),
+      matching(/^# (?<file>\S+\.rb):(?<line>\d+)$/),
+    ],
+    sources: /\.rb$/,
+    start: /\d+\) \S/,
     looseness: 1,
     packageFolder: /gems/,
     ownFiles: /\/lib\/ruby\/[\d.]+\//,

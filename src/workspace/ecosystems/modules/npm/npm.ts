@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { type Ecosystem, type SetUp, type Variables, workspaceRoot } from '../../ecosystem.ts';
-import { fileAndLine, matching } from '../../frames.ts';
 import { readRegistries, signIn } from './registries.ts';
 import { parseJest, parseMocha, parseNodeSpec, parseVitest } from './runners.ts';
+import { javascriptTraces } from './traces.ts';
 import { typescriptBuilds } from './typescript-builds.ts';
 
 const DEFAULT_VALUE = String.raw`(?:null|undefined|[tT]rue|[fF]alse|-?\d+(?:\.\d+)?|''|""|\[\]|\{\})`;
@@ -219,24 +219,7 @@ export const npm: Ecosystem = {
     ['file', /\bENOENT: no such file or directory, \w+ '(?<name>[^']+)'/],
     ['file', /^node: (?<name>\S+): not found$/],
   ],
-  traces: {
-    runtime: 'v8',
-    formats: [
-      matching(/\bat (?:async )?(?:new )?(?<symbol>[^()]+?) \((?<file>.+?):(?<line>\d+):\d+\)/),
-      matching(
-        /(?:^|\s)at (?:async )?(?<file>(?:[A-Za-z]:\\|\/)[^:]+|\S+\.[a-z]\S*?|node:\S+?):(?<line>\d+):\d+(?: \{)?$/,
-      ),
-      // Vitest, then Firefox and Safari.
-      matching(/^❯ (?:(?<symbol>\S+) )?(?<file>\S+?):(?<line>\d+):\d+$/),
-      matching(/^(?<symbol>[\w$./<*]*)@(?<file>\S+?):(?<line>\d+):\d+$/),
-    ],
-    looseness: 2,
-    packageFolder: /node_modules/,
-    ownFiles: /^node:|^internal\/.*\.js$/,
-    compiledName: (name) => name.replace(/\.[cm]?[jt]sx?$/, '.js'),
-    platform: 'node',
-    print: (frame) => `    at ${frame.symbol || '<anonymous>'} (${fileAndLine(frame)}:${frame.column ?? 1})`,
-  },
+  traces: javascriptTraces,
   sandbox: {
     hosts: ['registry.npmjs.org', 'registry.yarnpkg.com', 'repo.yarnpkg.com'],
     registryVariables: [

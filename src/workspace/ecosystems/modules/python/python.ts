@@ -1,9 +1,9 @@
 import { basename, dirname, join } from 'node:path';
 import { type Ecosystem, workspaceRoot } from '../../ecosystem.ts';
-import { matching } from '../../frames.ts';
 import { readIndexes, signIn } from './indexes.ts';
 import { parsePytest, parseUnittest } from './runners.ts';
 import { holdsSourceCopy } from './source-copies.ts';
+import { pythonTraces } from './traces.ts';
 
 const PYTEST = 'python3 -m pytest -v';
 const REQUIREMENTS = ['', '-dev', '_dev', '-test', '_test'].map((suffix) => `requirements${suffix}.txt`);
@@ -215,25 +215,7 @@ export const python: Ecosystem = {
     ['file', /\[Errno 2\] No such file or directory: '(?<name>[^']+)'/],
     ['file', /\bFileNotFoundError: |unable to open database file/],
   ],
-  traces: {
-    runtime: 'python',
-    formats: [
-      matching(/\bFile "(?<file>[^"]+)", line (?<line>\d+)(?:, in (?<symbol>\S+))?/),
-      // pytest, then IPython.
-      matching(/^(?<file>\S+\.py):(?<line>\d+):(?: in (?<symbol>\S+)| [\w.]+)?$/),
-      matching(/^File (?<file>\S+\.py):(?<line>\d+), in (?<symbol>[\w.<>]+)/),
-    ],
-    start: /Traceback \(most recent|_{3,} \S+ _{3,}$/,
-    reversed: {
-      heading: 'Traceback (most recent call last):',
-      between: 'During handling of the above exception, another exception occurred:',
-    },
-    packageFolder: /(?:site|dist)-packages/,
-    ownFiles: /\/(?:lib\/python[\d.]+|python\d*\/lib)\//,
-    platform: 'python',
-    print: ({ file, line, symbol, code }) =>
-      `  File "${file}", line ${line ?? 0}, in ${symbol || '<module>'}${code && `\n    ${code}`}`,
-  },
+  traces: pythonTraces,
   sandbox: {
     hosts: ['pypi.org', 'files.pythonhosted.org'],
     registryVariables: [
