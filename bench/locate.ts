@@ -27,7 +27,7 @@ function parseFlags(args: string[]): Flags {
       'sphinx-doc/sphinx',
     )
     .option('--speed-only', 'leave out accuracy')
-    .option('--weights', 'also rank with weights fitted to other repositories, even weights, and each signal left out')
+    .option('--weights', 'also rank with even weights, and with each signal left out')
     .parse(args, { from: 'user' })
     .opts();
 }

@@ -18,7 +18,7 @@ const SHORTLIST = 100;
 const TARGETS = new Map([
   [1, 55],
   [3, null],
-  [5, 85],
+  [5, 88],
 ]);
 
 /** Runs the steps of `locate` one by one, to keep the evidence for ranking again with other weights. */
@@ -76,14 +76,24 @@ function reposOf(outcomes: Outcome[]): string[] {
   return [...new Set(outcomes.map(({ item }) => item.repo))];
 }
 
+/** Leave-one-repository-out: each repository is ranked with weights that were fitted to the others alone. */
+function leftOutPlaces(outcomes: Outcome[]): number[] {
+  return reposOf(outcomes).flatMap((repo) => {
+    const others = outcomes.filter(({ item }) => item.repo !== repo);
+    const own = outcomes.filter(({ item }) => item.repo === repo);
+    return places(own, fitWeights(others.map(({ item, evidence }) => ({ evidence, fixed: item.gold_files }))));
+  });
+}
+
 export function accuracyRows(outcomes: Outcome[]): Row[] {
   const found = places(outcomes);
+  const leftOut = leftOutPlaces(outcomes);
   const totals = [...TARGETS].map(([top, target]) => ({
-    measure: `Locate: a fixed file in the top ${top}, of ${outcomes.length} reports`,
+    measure: `Locate: a fixed file in the top ${top}, of ${outcomes.length} reports, each repository left out of the fitting`,
     baseline: `BM25 ${percentInTop(top, baselinePlaces(outcomes)).toFixed(1)}%`,
-    warroom: `${percentInTop(top, found).toFixed(1)}%`,
+    warroom: `${percentInTop(top, leftOut).toFixed(1)}%`,
     target: target === null ? '' : `${target}%`,
-    met: target === null ? null : percentInTop(top, found) >= target,
+    met: target === null ? null : percentInTop(top, leftOut) >= target,
   }));
   const recorded = outcomes.map(({ item }) => item.bm25_rank ?? Number.POSITIVE_INFINITY);
   const byRepo = reposOf(outcomes).map((repo) => {
@@ -93,6 +103,7 @@ export function accuracyRows(outcomes: Outcome[]): Row[] {
   const hasRecorded = recorded.some(Number.isFinite);
   return [
     ...totals,
+    detail('top 1 / 3 / 5 with the shipped weights', found, baselinePlaces(outcomes)),
     ...(hasRecorded ? [detail("top 1 / 3 / 5 beside the data set's BM25", found, recorded)] : []),
     ...byRepo,
   ];
@@ -100,20 +111,13 @@ export function accuracyRows(outcomes: Outcome[]): Row[] {
 
 /** How much the result owes to the choice of weights, and to each signal. */
 export function weightRows(outcomes: Outcome[]): Row[] {
-  const heldOut = reposOf(outcomes).flatMap((repo) => {
-    const others = outcomes.filter(({ item }) => item.repo !== repo);
-    const weights = fitWeights(others.map(({ item, evidence }) => ({ evidence, fixed: item.gold_files })));
-    return places(
-      outcomes.filter(({ item }) => item.repo === repo),
-      weights,
-    );
-  });
+  // The benchmark runs no reproduction, so one signal never speaks.
+  const heard = new Set(
+    outcomes.flatMap(({ evidence }) => evidence.flatMap(({ clues }) => clues.map(({ signal }) => signal))),
+  );
   const without = (signal: SignalName): Weights => ({ ...WEIGHTS, [signal]: 0 });
   return [
-    detail('with weights fitted to the other repositories', heldOut),
     detail('with all weights 1', places(outcomes, evenWeights())),
-    ...(Object.keys(WEIGHTS) as SignalName[]).map((signal) =>
-      detail(`without ${signal}`, places(outcomes, without(signal))),
-    ),
+    ...[...heard].map((signal) => detail(`without ${signal}`, places(outcomes, without(signal)))),
   ];
 }

@@ -10,6 +10,8 @@ export interface Example {
 const SIGNALS = Object.keys(WEIGHTS) as SignalName[];
 const STEPS = 60;
 const STEP_SIZE = 5;
+// Pulls each weight towards 1, so that a signal which few reports have cannot run away.
+const REGULARISATION = 0.004;
 
 export function evenWeights(): Weights {
   return Object.fromEntries(SIGNALS.map((signal) => [signal, 1])) as Weights;
@@ -36,8 +38,10 @@ export function fitWeights(examples: Example[]): Weights {
   for (let step = 0; step < STEPS; step++) {
     const slope = new Map<SignalName, number>();
     for (const example of examples) addGradient(example, weights, slope);
-    for (const [signal, sum] of slope)
-      weights[signal] = Math.max(0, weights[signal] + (STEP_SIZE * sum) / examples.length);
+    for (const [signal, sum] of slope) {
+      const pull = sum / examples.length - REGULARISATION * (weights[signal] - 1);
+      weights[signal] = Math.max(0, weights[signal] + STEP_SIZE * pull);
+    }
   }
   return weights;
 }
