@@ -16,7 +16,8 @@ const TREE_LIMIT = 200;
 /** Enough for the whole culprit and its likeliest hunks, however slow a trial is. */
 const FEWEST_TREES = 10;
 const HIDDEN_LIMIT = 8;
-const TREES_FOR_HIDDEN = 6;
+/** Shared among the candidates: for two or three, enough to try each hunk and each group of neighbours. */
+const TREES_FOR_HIDDEN = 120;
 const LISTED_LIMIT = 30;
 const SUBJECT_LIMIT = 100;
 
@@ -66,7 +67,7 @@ async function unmask(search: RegressionSearch, candidates: number[], frozen: st
       search,
       commit,
       { frozen, brokenTests: async () => 0 },
-      TREES_FOR_HIDDEN,
+      Math.floor(TREES_FOR_HIDDEN / candidates.length),
     );
     if (!finished) return undefined;
     if (revert) curing.push(commit);

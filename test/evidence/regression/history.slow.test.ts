@@ -155,6 +155,23 @@ describe('commits that hide the culprit', () => {
     expect(report).toMatchObject({ culprit: { sha: shas[2] }, summary: expect.stringContaining('3 candidates') });
   });
 
+  it('are told apart where only some neighbouring hunks of the culprit can be reversed, and only together', async () => {
+    const far = (name) => Array.from({ length: 10 }, (_, at) => `: ${name} ${at}`);
+    const app = (top, value, [a, b], bottom) => {
+      const near = [`${a}=${value}`, ': one', `${b}=$${a}`, ': two', `answer=$${b}`];
+      return { 'app.sh': [top, ...far('above'), ...near, ...far('below'), bottom, 'echo $answer\n'].join('\n') };
+    };
+    const { dir, shas } = history(
+      app(':', 42, 'ab', ':'),
+      app('exit 127', 42, 'ab', 'exit 127'),
+      app(': mended', 41, 'xy', ': mended'),
+    );
+    const command = 'answer=$(sh app.sh) || exec no-such-tool; test "$answer" = 42';
+    const report = await investigate(await watchedWorkspaces(dir), { good: shas[0], command });
+    expect(report).toMatchObject({ culprit: { sha: shas[2] }, summary: expect.stringContaining('2 candidates') });
+    expect(report.revert.patch).toContain('+a=42');
+  });
+
   it('are listed where that does not help, and one that hangs is cut off', async () => {
     const { dir, shas } = history(
       prints(42),

@@ -6,6 +6,26 @@ const SINGLE_LIMIT = 24;
 const BLOCK_LIMIT = 6;
 const OMISSION_LIMIT = 12;
 const STATEMENT_LIMIT = 8;
+/** The most lines between two hunks that are taken for one edit. */
+const NEAR = 8;
+
+/** Hunks close to each other often compile only together. The group of the likeliest piece comes first. */
+function neighbourhoods(pieces: Piece[]): Piece[][] {
+  const placed = pieces.flatMap((piece) => {
+    const edits = piece.merged.filter((change) => change.kind === 'lines');
+    const [first, last] = [edits[0], edits.at(-1)];
+    return first && last ? [{ piece, start: first.start, end: last.end }] : [];
+  });
+  placed.sort((a, b) => a.piece.path.localeCompare(b.piece.path) || a.start - b.start);
+  const groups: Piece[][] = [];
+  for (const [at, { piece, start }] of placed.entries()) {
+    const above = placed[at - 1];
+    if (above?.piece.path === piece.path && start - above.end <= NEAR) groups.at(-1)?.push(piece);
+    else groups.push([piece]);
+  }
+  const byLikelihood = new Set(pieces.flatMap((piece) => groups.filter((group) => group.includes(piece))));
+  return [...byLikelihood].filter((group) => group.length > 1);
+}
 
 /** Old code may use names that are gone, and still hold the one statement that was lost. */
 async function* loneStatements(baseTree: BaseTree, piece: Piece): AsyncGenerator<Change[]> {
@@ -24,6 +44,9 @@ async function* attempts(baseTree: BaseTree, pieces: Piece[]): AsyncGenerator<Ch
   const likeliest = pieces.slice(0, SINGLE_LIMIT);
   for (const way of ways) yield pieces.flatMap((piece) => piece[way]);
   for (const way of ways) for (const piece of likeliest) yield piece[way];
+  for (const group of neighbourhoods(pieces).slice(0, BLOCK_LIMIT)) {
+    for (const way of ways) yield group.flatMap((piece) => piece[way]);
+  }
   for (const path of new Set(likeliest.map((piece) => piece.path))) {
     for (const way of ways) yield pieces.filter((piece) => piece.path === path).flatMap((piece) => piece[way]);
   }
