@@ -21,10 +21,12 @@ const RUNNER = commandPattern('taskRunner');
 const SCRIPT_RUNNER = commandPattern('scriptRunner');
 
 const TOOLS = (['test', 'lint', 'generate', 'build'] as const).map((role) => [role, commandPattern(role)] as const);
+const LINT_WORD = `(?:lint|check|type-?check|types|fmt|format|vet|${wordsFor('lintTask')})`;
 const TASKS: [Role, RegExp][] = [
   ['generate', /\b(?:gen|generated?|codegen)\b/],
+  ['lint', new RegExp(String.raw`^\S+ (?:run )?test[:-]${LINT_WORD}$`)],
   ['test', new RegExp(String.raw`\b(?:tests?|spec|verify|${wordsFor('testTask')})\b`)],
-  ['lint', new RegExp(String.raw`\b(?:lint|check|type-?check|types|fmt|format|vet|${wordsFor('lintTask')})\b`)],
+  ['lint', new RegExp(String.raw`\b${LINT_WORD}\b`)],
   ['build', /\b(?:build|compile)\b/],
 ];
 
@@ -43,7 +45,9 @@ function roleOf([program = '', ...args]: string[]): Role {
   const full = [program.split('/').at(-1), ...args].join(' ').replace(LAUNCHER, '');
   if (INSTALLING.test(command)) return 'install';
   if (/^git (?:diff .*--(?:exit-code|quiet)|status .*--porcelain)/.test(full)) return 'generated';
-  const tool = TOOLS.find(([, pattern]) => pattern.test(full) || pattern.test(command))?.[0];
+  // A script runner also starts an installed program by its name.
+  const started = SCRIPT_RUNNER.test(program) ? full.replace(/^\S+ (?:run )?/, '') : '';
+  const tool = TOOLS.find(([, pattern]) => [full, command, started].some((text) => pattern.test(text)))?.[0];
   if (tool) return tool;
   if (/^(?:echo|printf|cd|export)$/.test(program)) return 'other';
   if (SHIPPING_COMMAND.test(command) || namesShipping(command)) return 'ship';

@@ -142,3 +142,11 @@ test('whatever a workflow holds, the config loads', async () => {
     void expect(loaded(await detect({ ...NODE, ...workflow({ test }) })).test).toBe('npm test');
   await fc.assert(fc.asyncProperty(job, loads), { seed: 1 });
 });
+
+test.each(['pnpm vitest --coverage', 'yarn jest', 'npm run test:unit'])(
+  'the tests are `%s`, and not a check of types or style that is named like them',
+  async (line) => {
+    const job = runs('npm run test:types', 'npm run test-lint', 'pnpm eslint .', line);
+    expect((await detect({ ...NODE, ...workflow({ job }) })).test).toBe(line);
+  },
+);
