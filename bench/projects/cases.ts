@@ -19,6 +19,8 @@ export interface Checkout {
   reproFiles: Record<string, string>;
   /** What a person runs once, at the root, before the reproduction works. */
   install?: string;
+  /** Variables that a person has to set by hand, and warroom does not get. */
+  baselineEnv?: Record<string, string>;
   /** Keys to add to the project that `warroom init` writes; null removes one. */
   config: { dir?: string; env?: Record<string, string>; services?: Record<string, unknown>; [key: string]: unknown };
 }
@@ -43,6 +45,7 @@ const projectSchema = z.object({
   repro: z.string(),
   repro_files: z.record(inside, z.string()).default({}),
   install: z.string().optional(),
+  baseline_env: z.record(z.string(), z.string()).optional(),
   config: z
     .looseObject({
       dir: inside.optional(),
@@ -79,11 +82,11 @@ async function checkOut(clone: string, checkout: Checkout): Promise<Checkout> {
 async function readProjects(file: string, repos: string): Promise<Case[]> {
   try {
     const projects = z.array(projectSchema).parse(JSON.parse(await readFile(file, 'utf8')));
-    return projects.map(({ id, heldOut, repo, repro_files: reproFiles, ...rest }) => ({
+    return projects.map(({ id, heldOut, repo, repro_files: reproFiles, baseline_env: baselineEnv, ...rest }) => ({
       id,
       part: 'compiled',
       heldOut,
-      create: async (dir) => checkOut(requireClone(repos, repo), { ...rest, reproFiles, dir }),
+      create: async (dir) => checkOut(requireClone(repos, repo), { ...rest, reproFiles, baselineEnv, dir }),
     }));
   } catch (error) {
     const reason = error instanceof z.ZodError ? z.prettifyError(error) : messageOf(error);

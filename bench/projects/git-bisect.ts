@@ -15,7 +15,15 @@ const BISECT = `git bisect start "$BAD" "$GOOD" && git bisect run sh -c 'cd "$FO
 async function bisect(checkout: Checkout, timeoutMs: number, database: Record<string, string>): Promise<Bisection> {
   const { dir, head, good, culprit, repro, install } = checkout;
   const folder = workingFolder(checkout);
-  const env = { ...checkout.config.env, ...database, BAD: head, GOOD: good, FOLDER: folder, REPRO: repro };
+  const env = {
+    ...checkout.config.env,
+    ...checkout.baselineEnv,
+    ...database,
+    BAD: head,
+    GOOD: good,
+    FOLDER: folder,
+    REPRO: repro,
+  };
   const root = { cwd: dir, env, timeoutMs };
   if (install) await mustPass(install, root);
   // Running both ends warms the checkout, and shows that the case holds on this machine.

@@ -1,4 +1,5 @@
 import { lstatSync, lutimesSync, realpathSync } from 'node:fs';
+import { readFile, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { WorkTree } from './git/work-tree.ts';
@@ -37,4 +38,15 @@ export async function watchReads(workTree: WorkTree, paths: string[]): Promise<(
     if (watched.length > 0) await workTree.refresh();
     return read;
   };
+}
+
+/** Whether a file that `watchReads` does not list was really not read. */
+export async function keepsAccessTimes({ dir }: WorkTree): Promise<boolean> {
+  const probe = join(dir, 'access-time');
+  await writeFile(probe, '.');
+  await utimes(probe, 0, new Date());
+  await readFile(probe);
+  const { atimeMs } = await stat(probe);
+  await rm(probe);
+  return atimeMs > 0;
 }

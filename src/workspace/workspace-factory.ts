@@ -98,7 +98,9 @@ export class WorkspaceFactory {
   /** Fills the caches for a private workspace, which cannot, from the nearest trusted commit if its manifests fit. */
   private async setUpTrusted(wanted: Checkout, signal?: AbortSignal): Promise<RunResult | null> {
     const commit = await this.nearestTrusted(wanted.commit);
-    if (!commit || (await describeCheckout(this.mirror, commit, commit)).manifests !== wanted.manifests) return null;
+    if (!commit) return null;
+    const { manifests } = await describeCheckout(this.mirror, commit, commit, this.project.setup);
+    if (manifests !== wanted.manifests) return null;
     const failed = await this.use(async (workspace) => {
       await workspace.checkout(commit);
       return workspace.setUp(signal);

@@ -10,6 +10,8 @@ import { type Install, Installer, type InstallerParts } from './cache/installer.
 import { type Checkout, describeCheckout } from './cache/keys.ts';
 import type { ProjectCache } from './cache/project-cache.ts';
 import type { Slot } from './cache/slots.ts';
+import { setUpLine, variablesOf } from './cache/workarounds.ts';
+import type { Workaround } from './ecosystems/ecosystem.ts';
 import { sandboxVariables } from './ecosystems/ecosystems.ts';
 import type { ProjectEnvironment } from './environment/project-environment.ts';
 import type { ProjectSecrets } from './environment/project-secrets.ts';
@@ -73,8 +75,18 @@ export class Workspace {
     parts.environment.watch(workTree);
     this.scratch = join(workTree.dir, 'scratch');
     this.outputs = new BuildOutputs(workTree, cache, recipe, trusted);
-    const runSetUp = (packages: string, signal?: AbortSignal): Promise<RunResult> => this.runSetUp(packages, signal);
-    this.installer = new Installer({ ...parts, outputs: this.outputs, runSetUp });
+    this.installer = new Installer({
+      ...parts,
+      setup: parts.project.setup ?? '',
+      mayUpdate: parts.slot !== null,
+      outputs: this.outputs,
+      runSetUp: (...args) => this.runSetUp(...args),
+    });
+  }
+
+  /** A sentence for each way in which the set-up had to depart from what the project asks. */
+  get setUpNotes(): string[] {
+    return this.installer.install?.workarounds?.map(({ note }) => note) ?? [];
   }
 
   /** Whether the set-up built the source, so that it may have to run again after any checkout. */
@@ -84,17 +96,16 @@ export class Workspace {
 
   /** Takes over the files that the last workspace in its slot left. */
   async resume({ commit, tree, install }: KeptState): Promise<void> {
-    this.current = await describeCheckout(this.workTree.mirror, commit, tree).catch(() => null);
+    this.current = await this.describe(commit, tree).catch(() => null);
     this.installer.install = this.current && install;
   }
 
   /** Switches to `tree` (by default the commit's own), keeping dependencies and builds while they still fit. */
   async checkout(commit: string, tree: string = commit): Promise<void> {
     const { workTree, installer, outputs, current } = this;
-    const next =
-      current?.tree === tree ? { ...current, commit } : await describeCheckout(workTree.mirror, commit, tree);
+    const next = current?.tree === tree ? { ...current, commit } : await this.describe(commit, tree);
     this.current = null;
-    if (!current) installer.install = null;
+    if (!current) installer.forget();
     const installed = await installer.carry(next);
     const strays = current && without(await workTree.strays({ emptyFolders: true }), installed);
     const built = current && strays ? await this.carryBuilds(strays, current, next) : [];
@@ -160,17 +171,21 @@ export class Workspace {
     await slot.release(current && { recipe, commit: current.commit, tree: current.tree, install: installer.install });
   }
 
+  private describe(commit: string, tree: string): Promise<Checkout> {
+    return describeCheckout(this.workTree.mirror, commit, tree, this.project.setup);
+  }
+
   private async carryBuilds(strays: string[], current: Checkout, next: Checkout): Promise<string[]> {
-    const { holds, mirror } = this.workTree;
+    const { holds } = this.workTree;
     // A snapshot has made an agent's edits part of what the work tree holds.
-    const held = holds && holds !== current.tree ? await describeCheckout(mirror, current.commit, holds) : current;
+    const held = holds && holds !== current.tree ? await this.describe(current.commit, holds) : current;
     return this.outputs.carry(strays, held, next);
   }
 
   private async runOffline(command: Command, options: RunOptions): Promise<RunResult> {
-    const { packages } = this.installer;
+    const { packages, install } = this.installer;
     const request = await this.request(command, options);
-    const env = mergeVariables(cacheVariables(packages, 'offline'), request.env);
+    const env = mergeVariables(cacheVariables(packages, 'offline'), variablesOf(install?.workarounds), request.env);
     const run = await this.execute({ ...request, env, readOnly: [...request.readOnly, packages] });
     await this.publishBuilds(command);
     return run;
@@ -183,10 +198,11 @@ export class Workspace {
     await this.outputs.publish(this.current);
   }
 
-  private async runSetUp(packages: string, signal?: AbortSignal): Promise<RunResult> {
+  private async runSetUp(packages: string, workarounds: Workaround[], signal?: AbortSignal): Promise<RunResult> {
     const { setup = '', allowHosts } = this.project;
-    const request = await this.request({ line: setup, author: 'operator' }, { writeGit: true, signal });
-    const env = mergeVariables(cacheVariables(packages, 'set-up'), request.env);
+    const line = setUpLine(setup, workarounds);
+    const request = await this.request({ line, author: 'operator' }, { writeGit: true, signal });
+    const env = mergeVariables(cacheVariables(packages, 'set-up'), variablesOf(workarounds), request.env);
     return this.execute({ ...request, env, allowHosts, writable: [...request.writable, packages] });
   }
 
@@ -216,7 +232,7 @@ export class Workspace {
   private async emptyScratch(): Promise<void> {
     await mkdir(this.scratch, { recursive: true });
     // Many package managers install under the home.
-    const stale = (await readdir(this.scratch)).filter((name) => name !== HOME_FOLDER || !this.installer.install);
+    const stale = (await readdir(this.scratch)).filter((name) => name !== HOME_FOLDER || !this.installer.usesHome);
     await removePaths(this.scratch, stale);
   }
 

@@ -74,7 +74,7 @@ it.each([
 });
 
 it("keeps Go's build cache, and not the home, when set-up has to run again", async () => {
-  const { run, visit } = await open('true');
+  const { run, visit } = await open('cat package-lock.json');
   await visit(0);
   await run('mkdir $GOCACHE; echo cache > $GOCACHE/a; echo home > ~/a');
   await visit(2);

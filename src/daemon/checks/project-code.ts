@@ -73,12 +73,12 @@ async function withSetUp(
     const finding = broken
       ? await explain(failed(`\`${project.setup}\` ${ending(broken)}: ${mend}`), broken, 'set-up')
       : await use({ workspace, workspaces, base, explain });
-    const missing = describeMissing(workspace.workTree.missing);
-    if (missing === '') return finding;
+    const caveats = [describeMissing(workspace.workTree.missing), ...workspace.setUpNotes].filter(Boolean);
+    if (caveats.length === 0) return finding;
     return {
       ...finding,
       status: finding.status === 'ok' ? 'warning' : finding.status,
-      detail: `${missing}\n${finding.detail}`,
+      detail: [...caveats, finding.detail].join('\n'),
     };
   } finally {
     await projects.clear(runId);

@@ -8,7 +8,6 @@ import type { EnvironmentFault } from '../../evidence/faults/environment-fault.t
 import { ignoredEnvFiles } from '../../workspace/checkout.ts';
 import { type Detected, detectProject } from '../../workspace/ci/detect-project.ts';
 import { detectCommands, packageAround, type Source } from '../../workspace/ecosystems/detect-commands.ts';
-import { gather } from '../../workspace/ecosystems/ecosystems.ts';
 import { findProgram, realPath } from '../../workspace/sandbox/paths.ts';
 import type { Suggestion } from './check.ts';
 
@@ -26,7 +25,6 @@ export interface Trouble {
 
 type Case = Trouble & { name: string; detected: Detected };
 
-const VARIABLES_FOR = gather(({ variablesFor }) => variablesFor);
 const SLOW_FACTOR = 3;
 const installed = (program: string): boolean => findProgram([program]) !== null;
 
@@ -150,8 +148,6 @@ export async function suggestSettings(trouble: Trouble): Promise<Suggestion | nu
   if (run.outcome === 'timed-out') return moreTime(project);
   const blocked = /^The sandbox blocked (.+); add/m.exec(run.output)?.[1];
   if (blocked) return { project: { allowHosts: blocked.split(', ').map((host) => host.replace(/:(?:443|80)$/, '')) } };
-  const [, env] = VARIABLES_FOR.find(([pattern]) => pattern.test(run.output)) ?? [];
-  if (env) return { project: { env } };
   const lacksDir = project.dir && !source.paths.some((path) => path.startsWith(`${project.dir}/`));
   if (lacksDir) return { project: (await otherFolder(trouble)) ?? { dir: null } };
   if (run.outcome === 'refused') return null;

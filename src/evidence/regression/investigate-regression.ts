@@ -235,7 +235,7 @@ function reportOf(
 ): RegressionReport {
   return {
     ...finding,
-    summary: [finding.summary, ...progress.remarks].join(' '),
+    summary: [finding.summary, ...progress.remarks, ...[...trials.setUpNotes].sort()].join(' '),
     probes: [...progress.probes.values()],
     reproRuns: trials.count,
     bisectRuns: progress.bisectRuns,

@@ -38,6 +38,7 @@ export type Trial = Outcome & {
   fault?: EnvironmentFault;
   /** All that it took. Trials stored by release 0.1.0 lack it. */
   ms?: number;
+  setUpNotes?: string[];
 };
 
 type Outcome =
@@ -70,6 +71,8 @@ export class Trials {
   slowestPassMs: number | null = null;
   private readonly timedOut = new Set<string>();
   private doubtful = new Set<string>();
+  /** How any of the set-ups departed from what the project asks. */
+  readonly setUpNotes = new Set<string>();
   private readonly trees = new Map<string, string>();
   private readonly finished = new Set<string>();
   private readonly durations = new Map<string, number>();
@@ -121,8 +124,10 @@ export class Trials {
       const key = this.doubtful.has(first) ? `${first}:again` : first;
       const trial = await this.runner.once(key, async (workspace, signal) => {
         const start = Date.now();
-        return { ...(await this.perform(workspace, tree, request, signal)), ms: Date.now() - start };
+        const outcome = await this.perform(workspace, tree, request, signal);
+        return { ...outcome, ms: Date.now() - start, setUpNotes: workspace.setUpNotes };
       });
+      for (const note of trial.setUpNotes ?? []) this.setUpNotes.add(note);
       this.durations.set(key, trial.ms ?? 0);
       if (trial.result !== 'not-run') this.finished.add(key);
       if (trial.result === 'failed' && trial.symptom.kind === 'timed-out') this.timedOut.add(key);

@@ -2,19 +2,28 @@ import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename } from 'node:fs/promises';
 import { basename, dirname, join, relative } from 'node:path';
 import { type RunResult, succeeded } from '../../domain/command.ts';
+import type { Workaround } from '../ecosystems/ecosystem.ts';
 import { anyOf, filePattern, gather } from '../ecosystems/ecosystems.ts';
 import { isDocPath, isTestPath } from '../ecosystems/paths.ts';
 import type { WorkTree } from '../git/work-tree.ts';
 import { withLock } from '../lock.ts';
-import { decidesInstall, isInstalledPath } from '../sandbox/dependencies.ts';
+import { decidesInstall, isDependencyPath, isInstalledPath } from '../sandbox/dependencies.ts';
 import { HOME_FOLDER } from '../sandbox/environment.ts';
 import { walk } from '../walk.ts';
-import { watchReads } from '../watch-reads.ts';
+import { keepsAccessTimes, watchReads } from '../watch-reads.ts';
 import type { BuildOutputs } from './build-outputs.ts';
 import { copyPaths, isDirect, lastChange, removePaths } from './files.ts';
-import { type Checkout, inputsKey } from './keys.ts';
+import {
+  type Checkout,
+  inputsKey,
+  manifestsKeyWithout,
+  settingsKey,
+  trimmedManifests,
+  watchableManifests,
+} from './keys.ts';
 import type { InstallFacts, ProjectCache } from './project-cache.ts';
 import type { Snapshot } from './snapshots.ts';
+import { withWorkarounds } from './workarounds.ts';
 
 const TREE = 'tree/';
 const HOME = `scratch/${HOME_FOLDER}`;
@@ -25,6 +34,7 @@ const DOWNLOADS = gather(({ cache }) => cache?.downloads).map((path) => `${HOME}
 const TOOL_CACHES = gather(({ cache }) => cache?.toolCaches);
 const LEFTOVER = filePattern('leftovers');
 const READ_IN_PASSING = filePattern('readInPassing');
+const UPDATERS = gather(({ cache }) => cache?.updatesInPlace);
 const WENT_ON_AFTER_FAILURE = new RegExp(anyOf(gather(({ cache }) => cache?.ignoredFailure)), 'm');
 
 /** The work of a set-up, as it lies in a workspace. */
@@ -43,18 +53,47 @@ export interface InstallerParts {
   cache: ProjectCache;
   outputs: BuildOutputs;
   recipe: string;
+  setup: string;
   trusted: boolean;
+  /** Whether a set-up may start from an earlier one's dependencies. The result is never saved, so no proof gets it. */
+  mayUpdate: boolean;
   /** Runs the set-up command, with the package cache that it may write. */
-  runSetUp(packages: string, signal?: AbortSignal): Promise<RunResult>;
+  runSetUp(packages: string, workarounds: Workaround[], signal?: AbortSignal): Promise<RunResult>;
   /** Has a trusted workspace install the same manifests, if it can. Returns the run if it failed on this very commit. */
   setUpTrusted(wanted: Checkout, signal?: AbortSignal): Promise<RunResult | null>;
 }
 
+/** What a set-up did. */
+interface Observed {
+  run: RunResult;
+  workarounds: Workaround[];
+  read: string[];
+  unread: string[];
+  written: string[];
+  folders: string[];
+}
+
 const bare = (path: string): string => path.replace(/\/$/, '');
+
+/** Whether `setup` has a tool that can update each of the folders of packages among `installed`. */
+function updatesAll(setup: string, installed: string[]): boolean {
+  const updated = UPDATERS.filter(({ command }) => command.test(setup)).map(({ folder }) => folder);
+  const folders = installed.filter((path) => isDependencyPath(`${path}/`));
+  return folders.length > 0 && folders.every((path) => updated.includes(basename(path)));
+}
+
+/** The folders of packages in `install` that have a place in `next`: beside one of its manifests, and untracked. */
+function dependencyFolders({ installed }: Install, { deciding, files }: Checkout): string[] {
+  const places = new Set(deciding.map(({ path }) => dirname(path)));
+  const isTracked = (folder: string): boolean => [...files.keys()].some((path) => `${path}/`.startsWith(`${folder}/`));
+  return installed.filter((path) => isDependencyPath(`${path}/`) && places.has(dirname(path)) && !isTracked(path));
+}
 
 /** Gets a workspace its dependencies: from the project's cache if they are there, else by running the set-up. */
 export class Installer {
   install: Install | null = null;
+  /** Dependencies that lie in the tree and do not fit it, for the next set-up to start from. */
+  private outdated: Install | null = null;
 
   constructor(private readonly parts: InstallerParts) {}
 
@@ -63,12 +102,25 @@ export class Installer {
     return this.install?.ownPackages ? join(this.parts.workTree.dir, OWN_PACKAGES) : this.parts.cache.packages;
   }
 
+  /** Whether the home holds a set-up's work. */
+  get usesHome(): boolean {
+    return (this.install ?? this.outdated) !== null;
+  }
+
   /** Drops the install unless it can serve `next`, and returns the paths in the tree that a checkout must keep. */
   async carry(next: Checkout): Promise<string[]> {
     const { install } = this;
     if (install && (await this.canServe(install, next))) return [...install.installed, ...install.built];
+    const last = install ?? this.outdated;
     this.install = null;
-    return [];
+    this.outdated = last && this.canUpdate(last, next) ? { ...last, installed: dependencyFolders(last, next) } : null;
+    return this.outdated?.installed ?? [];
+  }
+
+  /** For when the files are in no known state. */
+  forget(): void {
+    this.install = null;
+    this.outdated = null;
   }
 
   /** Drops the install if a later run should not inherit it: it may lack something, or a command has written in it. */
@@ -88,7 +140,7 @@ export class Installer {
   }
 
   async reset(): Promise<void> {
-    this.install = null;
+    this.forget();
     await removePaths(this.parts.workTree.dir, [OWN_PACKAGES]);
   }
 
@@ -99,6 +151,7 @@ export class Installer {
     // An agent edits files in place, and may have done so before its first command.
     const strays = await workTree.strays();
     if (await this.restore(checkout, strays)) return null;
+    if (await this.update(checkout, strays, signal)) return null;
     if (await this.isKnownToBuild(checkout)) return this.run(checkout, strays, signal);
     if (trusted) {
       return withLock(join(cache.locks, `${recipe}-${checkout.manifests}`), signal, async () =>
@@ -116,9 +169,51 @@ export class Installer {
     return tree === commit || tree === (await this.parts.workTree.mirror.treeOf(commit));
   }
 
-  private fits(facts: InstallFacts, { manifests, files }: Checkout): boolean {
-    const same = facts.recipe === this.parts.recipe && facts.manifests === manifests;
-    return same && facts.serves === 'any-tree' && facts.inputsKey === inputsKey(files, facts.inputs);
+  private fits(facts: InstallFacts, checkout: Checkout): boolean {
+    const { recipe, serves, manifests, unread, inputs } = facts;
+    if (recipe !== this.parts.recipe || serves !== 'any-tree') return false;
+    const same =
+      manifests === checkout.manifests || (unread && unread.key === manifestsKeyWithout(checkout, unread.paths));
+    return same === true && facts.inputsKey === inputsKey(checkout.files, inputs);
+  }
+
+  private canUpdate(facts: InstallFacts, next: Checkout): boolean {
+    if (!this.parts.mayUpdate || facts.updatableWith !== settingsKey(next)) return false;
+    // What a changed install script left among the dependencies would stay.
+    return facts.serves === 'own-tree' || facts.inputsKey === inputsKey(next.files, facts.inputs);
+  }
+
+  /** Runs the set-up over the dependencies that are here, or else the last used. False if it must start from nothing. */
+  private async update(checkout: Checkout, strays: string[], signal?: AbortSignal): Promise<boolean> {
+    if (!this.outdated) {
+      const nearest = (await this.saved()).find(
+        ({ facts }) => facts.serves === 'any-tree' && this.canUpdate(facts, checkout),
+      );
+      if (!nearest) return false;
+      const installed = dependencyFolders(this.installOf(nearest), checkout);
+      const paths = nearest.paths.filter(
+        (path) => !path.startsWith(TREE) || installed.includes(path.slice(TREE.length)),
+      );
+      if (!(await this.bring({ ...nearest, paths }))) return false;
+      this.outdated = { ...this.installOf(nearest), installed };
+    }
+    try {
+      return (await this.run(checkout, strays, signal)) === null;
+    } finally {
+      // They are still outdated only if the set-up failed or was stopped.
+      await this.removeOutdated();
+    }
+  }
+
+  private async removeOutdated(): Promise<void> {
+    if (!this.outdated) return;
+    const { dir } = this.parts.workTree;
+    const paths = [...this.outdated.installed.map((path) => TREE + path), HOME];
+    this.outdated = null;
+    await removePaths(
+      dir,
+      paths.filter((path) => isDirect(dir, path)),
+    );
   }
 
   private async canServe(install: Install, next: Checkout): Promise<boolean> {
@@ -145,59 +240,87 @@ export class Installer {
   }
 
   private async restore(checkout: Checkout, strays: string[]): Promise<boolean> {
-    const { cache, workTree } = this.parts;
     const saved = (await this.saved()).find(({ facts }) => this.fits(facts, checkout));
     if (!saved || strays.some((path) => decidesInstall(path) || saved.facts.inputs.includes(path))) return false;
-    if (!(await cache.installs.restore(saved, workTree.dir))) {
-      const copied = saved.paths.filter((path) => !GIT_SETTINGS.includes(path) && isDirect(workTree.dir, path));
-      await removePaths(workTree.dir, copied);
-      return false;
-    }
-    const installed = saved.paths.filter((path) => path.startsWith(TREE)).map((path) => path.slice(TREE.length));
-    this.install = { ...saved.facts, installed, builtFor: null, ownPackages: false, madeAt: Date.now() + 1 };
+    await this.removeOutdated();
+    if (!(await this.bring(saved))) return false;
+    this.install = this.installOf(saved);
     await this.makeFolders();
     return true;
   }
 
+  /** Copies a saved install here, whole or not at all. */
+  private async bring(saved: Snapshot<InstallFacts>): Promise<boolean> {
+    const { cache, workTree } = this.parts;
+    if (await cache.installs.restore(saved, workTree.dir)) return true;
+    const copied = saved.paths.filter((path) => !GIT_SETTINGS.includes(path) && isDirect(workTree.dir, path));
+    await removePaths(workTree.dir, copied);
+    return false;
+  }
+
+  private installOf({ facts, paths }: Snapshot<InstallFacts>): Install {
+    const installed = paths.filter((path) => path.startsWith(TREE)).map((path) => path.slice(TREE.length));
+    return { ...facts, installed, builtFor: null, ownPackages: false, madeAt: Date.now() + 1 };
+  }
+
   private async run(checkout: Checkout, strays: string[], signal?: AbortSignal): Promise<RunResult | null> {
-    const { outputs, trusted, recipe } = this.parts;
+    const { outputs, trusted } = this.parts;
+    const { outdated } = this;
     const [latest] = await this.saved();
     const packages = await this.writablePackages();
     await this.bringDownloads(latest);
     const gitBefore = await this.gitSettings();
     const hidden = (await outputs.among(strays, checkout)).filter((path) => !latest?.facts.built.includes(path));
-    const { run, read, written, folders } = await this.withHidden(hidden, () =>
-      this.observe(checkout, packages, signal),
-    );
-    if (!succeeded(run)) return run;
+    const observed = await this.withHidden(hidden, () => this.observe(checkout, packages, signal));
+    if (!succeeded(observed.run)) return observed.run;
 
-    const installed = written.filter((path) => isInstalledPath(path) && !checkout.files.has(path)).map(bare);
-    const isHarmless = (path: string): boolean =>
-      checkout.files.has(path) ? decidesInstall(path) && isInstalledPath(path) : isInstalledPath(path);
-    const built = written.filter((path) => !isHarmless(path) && !LEFTOVER.test(path));
-    const serves = await this.whatItServes(run, built);
-    // Downloads cannot hold anything of the source, whatever was read to find them.
-    const inputs = installed.length === 0 && (await this.homeHoldsOnlyDownloads()) ? [] : read;
-    const { commit, tree, manifests, files } = checkout;
-    const facts = { recipe, manifests, inputs, inputsKey: inputsKey(files, inputs), serves, built, folders };
+    const { commit, tree, files } = checkout;
+    const installed = observed.written.filter((path) => isInstalledPath(path) && !files.has(path)).map(bare);
+    const facts = await this.factsOf(observed, installed, checkout);
     // A checkout undoes what set-up wrote to tracked files.
-    const lasts = serves !== 'any-tree' && !built.some((path) => files.has(path));
-    const builtFor = lasts ? { commit, tree, changedAt: await this.lastChangeOf(built) } : null;
+    const lasts = facts.serves !== 'any-tree' && !facts.built.some((path) => files.has(path));
+    const builtFor = lasts ? { commit, tree, changedAt: await this.lastChangeOf(facts.built) } : null;
     this.install = { ...facts, installed, builtFor, ownPackages: !trusted, madeAt: Date.now() + 1 };
-    if (trusted) await this.save(facts, installed, gitBefore !== (await this.gitSettings()));
+    this.outdated = null;
+    if (trusted && !outdated) await this.save(facts, installed, gitBefore !== (await this.gitSettings()));
     return null;
   }
 
-  private async observe(
-    { files }: Checkout,
-    packages: string,
-    signal?: AbortSignal,
-  ): Promise<{ run: RunResult; read: string[]; written: string[]; folders: string[] }> {
-    const { workTree } = this.parts;
+  private async factsOf(observed: Observed, installed: string[], checkout: Checkout): Promise<InstallFacts> {
+    const { recipe, setup } = this.parts;
+    const { outdated } = this;
+    const { run, workarounds, written, folders } = observed;
+    const { manifests, files } = checkout;
+    const isHarmless = (path: string): boolean =>
+      files.has(path) ? decidesInstall(path) && isInstalledPath(path) : isInstalledPath(path);
+    const built = written.filter((path) => !isHarmless(path) && !LEFTOVER.test(path));
+    const serves = await this.whatItServes(run, built);
+    // Downloads cannot hold anything of the source, whatever was read to find them.
+    const holdsOnlyDownloads = installed.length === 0 && (await this.homeHoldsOnlyDownloads());
+    // An update skips what is in place, and so reads less than it depends on.
+    const read = holdsOnlyDownloads ? [] : [...observed.read, ...(outdated?.inputs ?? [])];
+    const unread = outdated ? [] : observed.unread;
+    // The project's own code may go by any part of a manifest.
+    const whole = read.length > 0 ? trimmedManifests(checkout).filter((path) => !unread.includes(path)) : [];
+    const inputs = [...new Set([...read, ...whole])];
+    const followsManifests = updatesAll(setup, installed) && unread.length < watchableManifests(checkout).length;
+    return {
+      ...{ recipe, manifests, inputs, serves, built, folders, workarounds },
+      inputsKey: inputsKey(files, inputs),
+      unread: { paths: unread, key: manifestsKeyWithout(checkout, unread) },
+      updatableWith: followsManifests && serves !== 'incomplete' ? settingsKey(checkout) : undefined,
+    };
+  }
+
+  private async observe(checkout: Checkout, packages: string, signal?: AbortSignal): Promise<Observed> {
+    const { workTree, runSetUp } = this.parts;
     const mayMatter = (path: string): boolean =>
       !decidesInstall(path) && !READ_IN_PASSING.test(path) && !isDocPath(path) && !isTestPath(path);
-    const reads = await watchReads(workTree, [...files.keys()].filter(mayMatter));
-    const run = await this.parts.runSetUp(packages, signal);
+    const manifests = (await keepsAccessTimes(workTree)) ? watchableManifests(checkout) : [];
+    const earlier = [this.outdated, ...(await this.saved()).map(({ facts }) => facts)];
+    const known = earlier.find((facts) => facts?.manifests === checkout.manifests)?.workarounds ?? [];
+    const reads = await watchReads(workTree, [...[...checkout.files.keys()].filter(mayMatter), ...manifests]);
+    const { run, workarounds } = await withWorkarounds(known, (some) => runSetUp(packages, some, signal));
     const read = await reads();
     const written = await workTree.strays();
     const folders: string[] = [];
@@ -208,7 +331,9 @@ export class Installer {
         return entries ?? [];
       });
     }
-    return { run, read, written, folders };
+    const touched = new Set([...read, ...written]);
+    const unread = manifests.filter((path) => !touched.has(path));
+    return { run, workarounds, read: read.filter(mayMatter), unread, written, folders };
   }
 
   /** Keeps earlier builds out of a set-up's sight: one that found nothing to do would seem not to build at all. */

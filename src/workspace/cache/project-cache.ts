@@ -2,6 +2,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Project } from '../../domain/project.ts';
 import { digest } from '../../text/digest.ts';
+import type { Workaround } from '../ecosystems/ecosystem.ts';
 import { removePaths } from './files.ts';
 import { Slot } from './slots.ts';
 import { Snapshots } from './snapshots.ts';
@@ -14,6 +15,12 @@ export interface InstallFacts {
   /** Of the set-up command, the project's variables and the toolchains. */
   recipe: string;
   manifests: string;
+  /** The manifests that it never opened, and the key of the rest. */
+  unread?: { paths: string[]; key: string };
+  /** Set if its tool can bring it up to date for other manifests, so long as this `settingsKey` holds. */
+  updatableWith?: string;
+  /** What it took to get the set-up through. Later commands need their variables too. */
+  workarounds?: Workaround[];
   /** The other tracked files that it read, and their fingerprint. */
   inputs: string[];
   inputsKey: string;

@@ -16,8 +16,8 @@ export interface Ecosystem {
   tests?: [manifest: string, holds: RegExp, line: string][];
   /** Replacements that make a command of a CI workflow fit a workspace. One that leaves nothing drops the command. */
   fromCi?: [RegExp, string][];
-  /** Variables that `check` suggests when a failed command's output matches. */
-  variablesFor?: [RegExp, Variables][];
+  /** For a set-up that fails with such output: how to try it again. */
+  workarounds?: [RegExp, Workaround][];
   /** Where several ecosystems offer tests, the lowest wins, and then the first in the list. 0 by default. */
   rank?: number;
   /** The test command by the files' names alone, for when no manifest of any ecosystem gives one. */
@@ -203,6 +203,15 @@ export interface SetUp {
 
 export type Variables = Record<string, string>;
 
+/** A way round something that this machine cannot do as the project asks. The project's own `env` overrides it. */
+export interface Workaround {
+  variables: Variables;
+  /** Left out of the set-up command. */
+  withoutFlag?: string;
+  /** A sentence that tells the user what is done otherwise. */
+  note: string;
+}
+
 export interface SandboxNeeds {
   /** The public registries. */
   hosts?: string[];
@@ -241,8 +250,10 @@ export interface SandboxNeeds {
 export interface CacheRules {
   /** An install is not reused once one of these programs has changed. */
   programs?: string[];
-  /** For manifests at the root: the text without the project's own version, on which no install depends. */
-  withoutOwnVersion?: Record<string, (text: string) => string>;
+  /** For manifests at the root: the text without what no install depends on, such as the project's own version. */
+  installedPart?: Record<string, (text: string, setup: string) => string>;
+  /** A command that makes the `folder` of other manifests fit these, faster than it installs anew. */
+  updatesInPlace?: { command: RegExp; folder: string };
   /** Folders of the home with downloads that the tool must be able to write. A set-up starts with the last saved. */
   downloads?: string[];
   /** What among those was built from the source, relative to the home. */

@@ -13,20 +13,31 @@ const SET_UP_INPUT = filePattern('setUpInput', '.tool-versions', '{,.}mise.toml'
 const SET_UP_LAYOUT = filePattern('setUpLayout');
 const SET_UP_OUTPUT = filePattern('setUpOutput');
 
-const isManifest = (path: string): boolean => MANIFEST.test(path) || isLockFile(path);
+export const isManifest = (path: string): boolean => MANIFEST.test(path) || isLockFile(path);
 
 /** Manifests, lock files and the package managers' settings. */
 export function decidesInstall(path: string): boolean {
   return isManifest(path) || SET_UP_INPUT.test(path);
 }
 
+const countsByContent = ({ path, mode }: TreeEntry): boolean => decidesInstall(path) || mode === '160000';
+const countsByName = ({ path }: TreeEntry): boolean => SET_UP_LAYOUT.test(path) && !isTestPath(path);
+
+/** The entries that `dependencyKey` goes by. */
+export function decidingEntries(entries: TreeEntry[]): TreeEntry[] {
+  return entries.filter((entry) => countsByContent(entry) || countsByName(entry));
+}
+
 /** Changes whenever a file that decides the install does, or a submodule that is only a link. */
 export function dependencyKey(entries: TreeEntry[]): string {
-  const manifests = entries.filter(({ path, mode }) => decidesInstall(path) || mode === '160000');
-  const layout = entries.map(({ path }) => path).filter((path) => SET_UP_LAYOUT.test(path) && !isTestPath(path));
+  const layout = entries.filter(countsByName).map(({ path }) => path);
   return createHash('sha256')
-    .update(JSON.stringify([manifests, layout]))
+    .update(JSON.stringify([entries.filter(countsByContent), layout]))
     .digest('hex');
+}
+
+export function isDependencyPath(path: string): boolean {
+  return DEPENDENCY_PATH.test(path);
 }
 
 /**

@@ -1,10 +1,9 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { prove } from '../../../src/evidence/proof/prove.ts';
 import { digest } from '../../../src/text/digest.ts';
-import { describeCheckout, recipeKey } from '../../../src/workspace/cache/keys.ts';
 import { ProjectCache } from '../../../src/workspace/cache/project-cache.ts';
 import { diffTrees, overlay } from '../../../src/workspace/git/trees.ts';
 import { WorkspaceFactory } from '../../../src/workspace/workspace-factory.ts';
@@ -128,7 +127,7 @@ describe('an install', () => {
     expect(await trialIn(workspaces, 'trusted', commits[1], 'cat seen')).toBe('a.jar\n');
   });
 
-  it('takes over the lock, the slot and the draft of a killed process, and none of its files', async () => {
+  it('takes over the slot and the draft of a killed process, and none of its files', async () => {
     const { workspaces, commits, home } = await createProject({ setup: INSTALL }, ...HISTORY);
     await trialIn(workspaces, 'kept', commits[0], 'true');
     const cache = join(home, 'cache');
@@ -137,16 +136,9 @@ describe('an install', () => {
       [`${SLOT}/workspace/tree/node_modules/dep`]: 'half',
       [`installs/${deadProcess()}/files/a`]: '',
     });
-    const { manifests } = await describeCheckout(workspaces.mirror, commits[2], commits[2]);
-    symlinkSync(
-      deadProcess(),
-      join(cache, 'locks', `${recipeKey(workspaces.project, workspaces.environment.secrets.version)}-${manifests}`),
-    );
     expect(await trialIn(workspaces, 'kept', commits[0], 'cat node_modules/dep')).toBe('v1');
     expect(await trialIn(workspaces, 'kept', commits[2], 'cat node_modules/dep')).toBe('v2');
-    expect([dirname(SLOT), 'installs', 'locks'].map((name) => readdirSync(join(cache, name)).length)).toEqual([
-      1, 2, 0,
-    ]);
+    expect([dirname(SLOT), 'installs'].map((name) => readdirSync(join(cache, name)).length)).toEqual([1, 2]);
   });
 
   it('expires with the slots that are free, and leaves one that is in use', async () => {
@@ -185,7 +177,7 @@ describe('an install', () => {
     "is shared by two versions of %s only if they differ in the project's own version (%#)",
     async (path, before, after, count) => {
       const { workspaces, commits, setUps } = await createProject(
-        { setup: 'true' },
+        { setup: 'cat *.xml *.json; :' },
         { [path]: before },
         { [path]: after },
       );
@@ -199,6 +191,78 @@ describe('an install', () => {
     const workspace = await workspaces.open('kept');
     rmSync(join(home, 'cache', SLOT, readdirSync(join(home, 'cache', SLOT)).sort()[0]));
     await expect(trial(workspace, commits[0], 'true')).rejects.toThrow(/cache was cleared/);
+  });
+});
+
+describe('a change of manifests', () => {
+  const manifest = (more) => JSON.stringify({ dependencies: { a: '1' }, ...more });
+  /** Like the real one, it adds to what is installed. */
+  const NPM = 'npm() { mkdir -p node_modules && cat package.json >> node_modules/all; }; npm install';
+
+  it('costs no install if the set-up never opened them', async () => {
+    const history = [
+      { 'package-lock.json': 'v1', 'api/go.mod': 'one' },
+      { 'api/go.mod': 'two' },
+      { 'web/package.json': '{}' },
+    ];
+    const { workspaces, commits, setUps } = await createProject({ setup: INSTALL }, ...history);
+    const counts = [];
+    for (const commit of commits) {
+      await trialIn(workspaces, 'private', commit, 'true');
+      counts.push(setUps());
+    }
+    expect(counts).toEqual([1, 1, 2]);
+  });
+
+  it("counts in full where the project's own script may go by any part", async () => {
+    const setup = 'mkdir node_modules && sh copy.sh';
+    const history = [
+      { 'package.json': manifest({ main: 'a' }), 'copy.sh': 'cp package.json node_modules/' },
+      { 'package.json': manifest({ main: 'b' }) },
+    ];
+    const { workspaces, commits } = await createProject({ setup }, ...history);
+    await trialIn(workspaces, 'kept', commits[0], 'true');
+    expect(await trialIn(workspaces, 'kept', commits[1], 'cat node_modules/package.json')).toContain('"b"');
+  });
+
+  it('has a search update the install that it has, and everyone else install from nothing', async () => {
+    const history = [{ 'package.json': '1' }, { 'package.json': '2' }, { 'package.json': '3', 'patches/a': '' }];
+    const { workspaces, commits } = await createProject({ setup: NPM }, ...history);
+    const read = (kind, index) => trialIn(workspaces, kind, commits[index], 'cat node_modules/all');
+    expect([await read('kept', 0), await read('kept', 1)]).toEqual(['1', '12']);
+    expect([await read('private', 1), await read('kept', 0), await read('kept', 2)]).toEqual(['2', '1', '3']);
+  });
+
+  it('has a search start from a saved install, and from nothing if the update fails', async () => {
+    const setup = `${NPM} && ! grep -q .3 node_modules/all`;
+    const history = ['1', '2', '3'].map((text) => ({ 'package.json': text }));
+    const { workspaces, commits } = await createProject({ setup }, ...history);
+    const read = (kind, index) => trialIn(workspaces, kind, commits[index], 'cat node_modules/all');
+    expect([await read('trusted', 0), await read('kept', 1), await read('kept', 2)]).toEqual(['1', '12', '3']);
+  });
+});
+
+describe('a workaround', () => {
+  const PNPM = `pnpm() {
+    [ "$npm_config_manage_package_manager_versions" = false ] || { echo 'Failed to switch pnpm to v8'; return 1; }
+    [ "$*" = install ] || { echo ERR_PNPM_LOCKFILE_BREAKING_CHANGE; return 1; }
+    mkdir node_modules
+  }; pnpm install --frozen-lockfile`;
+  const SHOW = 'echo $npm_config_manage_package_manager_versions $npm_config_lockfile';
+
+  it('gets the set-up through, holds for later commands and workspaces, and is told', async () => {
+    const { workspaces, commits, setUps } = await createProject({ setup: PNPM }, { 'package.json': '{}' });
+    await workspaces.use(async (workspace) => {
+      expect(await trial(workspace, commits[0], SHOW)).toBe('false false\n');
+      expect(workspace.setUpNotes).toEqual([expect.stringMatching(/machine's own/), expect.stringMatching(/lock/)]);
+    });
+    expect(setUps()).toBe(3);
+  });
+
+  it("gives way to the project's `env`", async () => {
+    const env = { npm_config_manage_package_manager_versions: 'true' };
+    const { workspaces, commits } = await createProject({ setup: PNPM, env }, { 'package.json': '{}' });
+    expect(await trialIn(workspaces, 'kept', commits[0], SHOW)).toContain('Failed to switch');
   });
 });
 

@@ -96,7 +96,7 @@ export const maven: Ecosystem = {
   },
   cache: {
     programs: ['mvn'],
-    withoutOwnVersion: { 'pom.xml': withoutOwnVersion },
+    installedPart: { 'pom.xml': withoutOwnVersion },
     downloads: [REPOSITORY, '.m2/wrapper'],
     builtAmongDownloads: installedLocally,
     holdsSourceCopy: async (_, home) => (await installedLocally(home)).length > 0,

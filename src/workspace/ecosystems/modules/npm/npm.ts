@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { type Ecosystem, type SetUp, type Variables, workspaceRoot } from '../../ecosystem.ts';
+import { installedPart } from './installed-part.ts';
 import { readRegistries, signIn } from './registries.ts';
 import { parseJest, parseMocha, parseNodeSpec, parseVitest } from './runners.ts';
 import { javascriptTraces } from './traces.ts';
@@ -40,19 +41,6 @@ const setUp: Ecosystem['setUp'] = async (folder, installed) => {
   const needsPackages = /"(?:(?:dev)?[dD]ependencies"\s*:\s*\{\s*"|workspaces")/.test(manifest);
   return { setup: needsPackages || root ? 'npm install --no-package-lock' : null, adapt };
 };
-
-/** In a workspace, another package may ask for the root's version. */
-function withoutOwnVersion(text: string): string {
-  try {
-    const manifest = JSON.parse(text);
-    if (manifest.workspaces) return text;
-    delete manifest.version;
-    delete manifest.packages?.['']?.version;
-    return JSON.stringify(manifest);
-  } catch {
-    return text;
-  }
-}
 
 /** For npm, Yarn 1 and pnpm. The last must not link its files, which a command could then write through. */
 function downloadFolders(dir: string): Variables {
@@ -115,11 +103,21 @@ export const npm: Ecosystem = {
     runnerKeys: ['jest', 'mocha', 'tap', 'ava', 'vitest'],
   },
   fromCi: [[/^(?:corepack .*|npx playwright install.*|.* (?:-g|--global|global)(?: .*)?)$/, '']],
-  // The version that the manifest names cannot be had or verified, so the machine's own has to do.
-  variablesFor: [
+  workarounds: [
     [
       /Set `manage-package-manager-versions` to `false`|Failed to switch pnpm to /,
-      { npm_config_manage_package_manager_versions: 'false' },
+      {
+        variables: { npm_config_manage_package_manager_versions: 'false' },
+        note: "The pnpm that package.json names could not be fetched or verified, so this machine's own is used.",
+      },
+    ],
+    [
+      /ERR_PNPM_LOCKFILE_BREAKING_CHANGE|Ignoring not compatible lockfile/,
+      {
+        variables: { npm_config_lockfile: 'false', npm_config_frozen_lockfile: 'false' },
+        withoutFlag: '--frozen-lockfile',
+        note: 'This pnpm cannot read the format of pnpm-lock.yaml, so packages are the newest that package.json allows.',
+      },
     ],
   ],
   packageName: { manifest: /^package\.json$/, name: /"name"\s*:\s*"([^"]+)"/ },
@@ -247,7 +245,9 @@ export const npm: Ecosystem = {
   },
   cache: {
     programs: ['node', 'npm', 'pnpm', 'yarn', 'bun'],
-    withoutOwnVersion: { 'package.json': withoutOwnVersion, 'package-lock.json': withoutOwnVersion },
+    installedPart: { 'package.json': installedPart, 'package-lock.json': installedPart },
+    // Yarn 1 keeps its old copy of a `file:` package, and `npm ci` starts from nothing.
+    updatesInPlace: { command: /\bp?npm (?:install|i)\b/, folder: 'node_modules' },
     toolCaches: ['.cache', '.vite', '.vite-temp'],
     builds: typescriptBuilds,
   },
