@@ -79,6 +79,6 @@ export function conventionOf(history: History): CommitConvention {
   const words = recent.map((subject) =>
     [TYPED, TICKETED, EMOJI, LABELLED].reduce((rest, mark) => rest.replace(mark, ''), subject),
   );
-  const capital = prefix ? isUsual(words, /^\p{Lu}/u) : !isUsual(words, /^\p{Ll}/u);
-  return { prefix, capital };
+  const capital = isUsual(words, /^\p{Lu}/u);
+  return prefix || capital || isUsual(words, /^\p{Ll}/u) ? { prefix, capital } : CONVENTIONAL;
 }

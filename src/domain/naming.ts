@@ -1,5 +1,4 @@
 import type { Incident } from './case-file.ts';
-import { truncate } from './text.ts';
 
 const FILLER = new Set(
   'a an and are as at be been but by for from has have i in is it its me my of on or our so that the their there this to was we were when with'.split(
@@ -11,7 +10,8 @@ export const BRANCH_PREFIX = 'warroom/';
 export const PLACEHOLDER_TEXT = 'warroom is investigating. This page is replaced when it has a verdict.';
 const SLUG_WORDS = 6;
 const SLUG_LENGTH = 48;
-const TITLE_LENGTH = 100;
+/** A slug must fit in a file's name even when it is percent-encoded, as a branch's bundle is. */
+const ENCODED_SLUG_LENGTH = 150;
 
 /** Lower-case ASCII words: accents are dropped, and other scripts leave nothing. */
 function asciiWords(text: string): string[] {
@@ -23,16 +23,20 @@ export function kebab(text: string, limit = SLUG_LENGTH): string {
   return asciiWords(text).join('-').slice(0, limit).replace(/-$/, '');
 }
 
-/** The complaint's first line of prose, without Markdown's marks. */
-export function titleOf(complaint: string): string {
-  const lines = complaint.split('\n').filter((line) => !/^\s*(```|~~~)/.test(line));
-  const line = lines.map((text) => text.replace(/^[\s#>*-]+/, '').trim()).find((text) => text !== '');
-  return truncate((line ?? 'Incident').replace(/[\s\p{Cc}]+/gu, ' '), TITLE_LENGTH);
+/** Lower-case words of any script. Latin letters lose their accents; other scripts need their marks. */
+function slugWords(text: string): string[] {
+  const plain = text
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/(?<=[a-z])\p{M}+|['’\p{DI}]/gu, '');
+  return plain.normalize().match(/[\p{L}\p{N}][\p{L}\p{N}\p{M}]*/gu) ?? [];
 }
 
 export function slugOf(title: string): string {
-  const words = asciiWords(title).filter((word) => !FILLER.has(word));
-  return kebab(words.slice(0, SLUG_WORDS).join(' ')) || 'incident';
+  const words = slugWords(title).filter((word) => !FILLER.has(word));
+  const characters = [...words.slice(0, SLUG_WORDS).join('-')].slice(0, SLUG_LENGTH);
+  while (encodeURIComponent(characters.join('')).length > ENCODED_SLUG_LENGTH) characters.pop();
+  return characters.join('').replace(/-$/, '') || 'incident';
 }
 
 export function branchOf({ name, ticket }: Pick<Incident, 'name' | 'ticket'>): string {

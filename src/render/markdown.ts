@@ -7,27 +7,26 @@ import { visible, visibleLine } from './terminal.ts';
 /** A tag or a link counts as one word, spaces and all. */
 const WORD = /(?:<[a-z/!][^<>]{0,200}>|\[[^[\]]{0,200}\]\(|\S)+/gi;
 const INLINE_SYNTAX = /`|<(?!=?$)|!\[|\]\(|&(?:#|\w+;)|\\(?![a-z0-9])/i;
-/** Marks that Markdown would swallow, as in `__init__.py`, `*args`, `a*b*c` and `~/a~`. */
-export const EMPHASIS_IN_A_NAME = /(?<![\p{L}\p{N}_])_+[\p{L}\p{N}]|[\w)\]]\*+[\w(]|\*[./]|\/\*|~[^~]+~/u;
+/** Marks that Markdown would swallow, as in `__init__.py`, `a*b*c` and `~/a~`. */
+const MARKS_IN_A_NAME = /(?<![\p{L}\p{N}_])_+[\p{L}\p{N}]|[\w)\]]\*+[\w(]|\*[./]\w|\/\*|~[^~]+~|\w\\\W|\w\\_/u;
+const ITALIC_LINE = /^_[^_]+ [^_]+_$/;
 const STARRED = /^[("']*\*+[\p{L}\p{N}]/u;
 const BLOCK_SYNTAX = /^(?:[#>]|~~~|\$\$|[-+*](?:\s|$)|[-=_*|:\s]+$|\[(?![^\]\\]*\](?!:)))/;
 const CODE_SPAN = /(?<!`)(`+)(?!`).+?(?<!`)\1(?!`)/g;
 const MAX_ITEMS = 30;
 
 /** The word as code, with a sentence's punctuation left outside. */
-export function wordAsCode(word: string): string {
+function wordAsCode(word: string): string {
   const [, opening = '', core = word, closing = ''] = /^(\((?=[@#]))?(.+?)([.,;:?]{0,3})$/s.exec(word) ?? [];
   return opening && core.endsWith(')') ? `(${code(core.slice(0, -1))})${closing}` : code(opening + core) + closing;
 }
 
-/** A word that would act, or lose characters, is set as code: there it reads and copies as it was written. */
-function defuseWords(text: string, line: string): string {
+/** Tells the words of `line` that Markdown would take characters from, as opposed to emphasis that was meant. */
+function losesCharacters(line: string): (word: string) => boolean {
   const hasEmphasis = /[^\s*]\*+(?:[\s.,;:!?)]|$)/.test(line);
-  return text.replace(WORD, (word) => {
-    const isAddress = /^https?:\/\/[^*]+$/.test(word);
-    const loses = (!isAddress && EMPHASIS_IN_A_NAME.test(word)) || (!hasEmphasis && STARRED.test(word));
-    return loses || INLINE_SYNTAX.test(word) || MENTION_OR_ISSUE.test(word) ? wordAsCode(word) : word;
-  });
+  const isItalic = ITALIC_LINE.test(line);
+  return (word) =>
+    !isItalic && !/^https?:\/\/[^*]+$/.test(word) && (MARKS_IN_A_NAME.test(word) || (!hasEmphasis && STARRED.test(word)));
 }
 
 /** Two spans that touch would read as one run of backticks, and a bare URL would swallow the opening one. */
@@ -48,8 +47,25 @@ export function outsideSpans(line: string, change: (words: string) => string): s
   return joined(result, change(line.slice(from)));
 }
 
+/** In code, a word neither acts nor loses characters: it reads and copies as it was written. */
+function withWordsAsCode(line: string, needsCode: (word: string) => boolean): string {
+  return outsideSpans(line, (words) => words.replace(WORD, (word) => (needsCode(word) ? wordAsCode(word) : word)));
+}
+
+/** A person's Markdown, still Markdown, but with bare output fenced and names such as `__init__.py` set as code. */
+export function keepPasted(markdown: string): string {
+  const lines = splitPasted(markdown).flatMap((block) => {
+    if (block.kind === 'fence') return [block.opener, ...block.lines, block.closer ?? ''];
+    const loses = losesCharacters(block.text);
+    return withWordsAsCode(block.text, (word) => loses(word) && !word.includes(']('));
+  });
+  return lines.join('\n');
+}
+
 function defuseLine(line: string): string {
-  const text = defuseClosing(outsideSpans(line, (words) => defuseWords(words, line)));
+  const loses = losesCharacters(line);
+  const needsCode = (word: string): boolean => loses(word) || INLINE_SYNTAX.test(word) || MENTION_OR_ISSUE.test(word);
+  const text = defuseClosing(withWordsAsCode(line, needsCode));
   if (BLOCK_SYNTAX.test(text) || QUICK_ACTION.test(text)) return `\\${text}`;
   return text.replace(/^(\d+)([.)](?:\s|$))/, '$1\\$2');
 }

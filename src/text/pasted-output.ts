@@ -86,10 +86,3 @@ export function splitPasted(text: string): Block[] {
   endParagraph();
   return blocks.flat();
 }
-
-/** Markdown in which bare output has the fence that its writer left out. */
-export function fencePasted(text: string): string {
-  return splitPasted(text)
-    .flatMap((block) => (block.kind === 'line' ? block.text : [block.opener, ...block.lines, block.closer ?? '']))
-    .join('\n');
-}

@@ -3,9 +3,10 @@ import { describe, expect, test } from 'vitest';
 import { fill, quoted } from '../../src/agent/loop/template.ts';
 import { findQuote } from '../../src/domain/citations.ts';
 import { UsageError } from '../../src/domain/errors.ts';
-import { branchOf, signatureOf, similarity, slugOf, titleOf } from '../../src/domain/naming.ts';
+import { branchOf, signatureOf, similarity, slugOf } from '../../src/domain/naming.ts';
 import { parseIncidentRequest } from '../../src/domain/request.ts';
 import { classifyByRule, withFirstDoctors } from '../../src/incident/classify.ts';
+import { titleOf } from '../../src/text/title.ts';
 
 const anyText = fc.string({ unit: 'binary' });
 
@@ -13,7 +14,10 @@ describe('naming', () => {
   test.each([
     ["# The café's total is wrong!\nMore.", 'cafes-total-wrong'],
     ['\n```\nTypeError: x is null\n```', 'typeerror-x-null'],
-    ['合計が違う', 'incident'],
+    ['合計が違う', '合計が違う'],
+    ['Неверный итог в Checkout!', 'неверный-итог-в-checkout'],
+    ['कुल राशि गलत', 'कुल-राशि-गलत'],
+    ['💥', 'incident'],
     ['../../etc/passwd', 'etc-passwd'],
   ])('%j', (complaint, slug) => expect(slugOf(titleOf(complaint))).toBe(slug));
 
@@ -22,8 +26,10 @@ describe('naming', () => {
       fc.property(anyText, anyText, (complaint, ticket) => {
         const slug = slugOf(titleOf(complaint));
         expect(titleOf(complaint)).not.toMatch(/[\n\r\0]/);
-        expect(slug).toMatch(/^[a-z0-9]+(-[a-z0-9]+)*$/);
-        expect(branchOf({ name: slug, ticket })).toMatch(/^warroom\/[a-z0-9]+(-[a-z0-9]+)*$/);
+        expect(slug).toMatch(/^[\p{L}\p{N}\p{M}]+(-[\p{L}\p{N}\p{M}]+)*$/u);
+        const branch = branchOf({ name: slug, ticket });
+        expect(branch).toMatch(/^warroom\/[\p{L}\p{N}\p{M}]+(-[\p{L}\p{N}\p{M}]+)*$/u);
+        expect(encodeURIComponent(branch).length).toBeLessThan(200);
       }),
     );
   });

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Alert } from '../../domain/delivery.ts';
+import { alertRuleTitle } from '../../text/title.ts';
 import type { Vendor } from '../vendor.ts';
 import { severityFrom } from '../webhook/severity.ts';
 import { credentialIn, found, identifier, optionalText, type Reading, readAs, sameSecret } from '../webhook/source.ts';
@@ -22,6 +23,13 @@ const member = z.object({
   valueString: optionalText,
 });
 
+/** Grafana gives every rule whose query is empty or fails the same name, and a summary of what did not happen. */
+function alertTitle({ alertname, rulename }: Record<string, string>, summary?: string): string {
+  const state = /^Datasource(NoData|Error)$/.exec(alertname ?? '')?.[1];
+  if (state && rulename) return alertRuleTitle(rulename, state === 'NoData');
+  return [alertname, summary].filter(Boolean).join(': ');
+}
+
 function toAlert(source: Alert['source'], alert: z.infer<typeof member>): Alert {
   const { summary, description, ...others } = alert.annotations;
   const traceName = Object.keys(others).find((name) => TRACE_ANNOTATION.test(name));
@@ -31,7 +39,7 @@ function toAlert(source: Alert['source'], alert: z.infer<typeof member>): Alert 
     fingerprint: alert.fingerprint,
     episode: alert.startsAt,
     status: alert.status,
-    title: [alert.labels.alertname, summary].filter(Boolean).join(': '),
+    title: alertTitle(alert.labels, summary),
     description: [description, ...details, alert.valueString].filter(Boolean).join('\n\n'),
     severity: severityFrom(alert.labels.severity),
     labels: alert.labels,

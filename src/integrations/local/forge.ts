@@ -118,6 +118,6 @@ export class LocalForge implements Forge {
   }
 
   private pathOf(branch: string): string {
-    return join(this.dir, `${branch.replace(/[^\w.-]+/g, '-')}.md`);
+    return join(this.dir, `${branch.replace(/[^\p{L}\p{N}\p{M}_.-]+/gu, '-')}.md`);
   }
 }

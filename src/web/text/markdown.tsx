@@ -1,6 +1,7 @@
 import { raw } from 'hono/html';
 import { type Child, jsx } from 'hono/jsx';
 import { Lexer, type MarkedToken, type Token, type Tokens } from 'marked';
+import { keepPasted } from '../../render/markdown.ts';
 import { forTerminal, oneLine } from '../../render/terminal.ts';
 import { webUrl } from '../paths.ts';
 import { Code } from './code.tsx';
@@ -12,6 +13,12 @@ interface Options {
   under: number;
   /** The dashboard's address for a relative link or image, or null if it has none. */
   resolve?(href: string): string | null;
+}
+
+interface Props extends Partial<Options> {
+  text: string;
+  /** It was typed or pasted rather than written as Markdown, so its lines, traces and names are kept as they are. */
+  pasted?: boolean;
 }
 
 /** Documents of release 0.1.0 hold zero-width spaces that defuse syntax, which would spoil a copied command. */
@@ -121,9 +128,11 @@ function nodes(tokens: Token[], options: Options): Child[] {
 }
 
 /** Built from tokens, so no HTML of the text's own ever reaches the page: it is shown as it was written. */
-export function Markdown({ text, under = 2, resolve }: { text: string } & Partial<Options>) {
+export function Markdown({ text, under = 2, resolve, pasted }: Props) {
   const source = forTerminal(text);
-  const html = inTime(source, () => String(<div class="prose">{nodes(Lexer.lex(source), { under, resolve })}</div>));
+  const tokens = (): Token[] =>
+    pasted ? Lexer.lex(keepPasted(source), { gfm: true, breaks: true }) : Lexer.lex(source);
+  const html = inTime(source, () => String(<div class="prose">{nodes(tokens(), { under, resolve })}</div>));
   return html === null ? <Code text={source} /> : raw(html);
 }
 

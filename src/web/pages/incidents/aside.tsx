@@ -35,7 +35,7 @@ function Notes({ file: { incident, notes = [], finishedAt } }: { file: CaseFile 
       {notes.map(({ author, text }) => (
         <div class="note">
           <strong>{author}</strong>
-          <Markdown text={text} />
+          <Markdown text={text} pasted />
         </div>
       ))}
       <Form action={`${incidentPath(incident.id)}/notes`}>
@@ -53,7 +53,7 @@ export function Aside({ file }: { file: CaseFile }) {
     <div class="stack">
       <Card id="complaint" title="Complaint">
         <div class="clipped" tabindex={0}>
-          <Markdown text={body} />
+          <Markdown text={body} pasted />
         </div>
       </Card>
       <Details file={file} />

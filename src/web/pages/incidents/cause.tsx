@@ -45,7 +45,7 @@ export function Cause({ file }: { file: CaseFile }) {
         </div>
       )}
       {regression && <Bisection report={regression} />}
-      {cause && <Markdown text={cause} />}
+      {cause && <Markdown text={cause} pasted />}
       {regression && regression.outcome !== 'culprit' && regression.summary !== cause && (
         <p class="muted">
           <Sentence text={regression.summary} />
@@ -72,7 +72,7 @@ export function Fix({ file }: { file: CaseFile }) {
   if (!proof?.diff) return null;
   return (
     <Card id="fix" title="Fix" aside={`Applies at ${shortSha(proof.base)}`}>
-      <Markdown text={fixSummaryOf(file)} />
+      <Markdown text={fixSummaryOf(file)} pasted />
       <Diff diff={proof.diff} />
     </Card>
   );
@@ -83,7 +83,7 @@ export function Reasoning({ file }: { file: CaseFile }) {
   if (!judgement) return null;
   return (
     <Card id="reasoning" title="Reasoning" aside={`Decided by the ${judgement.decidedBy}`}>
-      <Markdown text={judgement.reasoning} />
+      <Markdown text={judgement.reasoning} pasted />
       <TitledList title="Condition" items={sentences(judgement.condition ? [judgement.condition] : [])} />
       <TitledList title="Objections" items={sentences(judgement.objections)} />
       <TitledList title="Open questions" items={sentences(synthesis?.openQuestions)} />

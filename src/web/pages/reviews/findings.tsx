@@ -30,8 +30,8 @@ function Finding({ finding }: { finding: TrackedFinding }) {
         <h3>
           <Severity level={priority} /> <Sentence text={`${number}. ${title}`} />
         </h3>
-        <Markdown text={why} under={3} />
-        {fix && <Markdown text={`**Fix:** ${fix}`} under={3} />}
+        <Markdown text={why} under={3} pasted />
+        {fix && <Markdown text={`**Fix:** ${fix}`} under={3} pasted />}
         <p class="meta">
           <span class="chips">
             <Badge>{sentenceCase(concern)}</Badge>

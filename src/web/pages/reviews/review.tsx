@@ -43,7 +43,7 @@ function ReviewVerdictBanner({ view, timeline }: { view: ReviewView; timeline: T
   );
   return (
     <Banner tone={toneOf(state)} headline={HEADLINES[state]} badges={badges} actions={actions}>
-      {outcome ? <Markdown text={outcome.summary} /> : <p>{latestNews(timeline.events)}</p>}
+      {outcome ? <Markdown text={outcome.summary} pasted /> : <p>{latestNews(timeline.events)}</p>}
       <Stuck steps={timeline.stuck} />
       {problems.map(
         (problem) =>

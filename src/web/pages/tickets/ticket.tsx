@@ -89,7 +89,7 @@ export function TicketPage({ ticket, running }: Props) {
       <div class="columns">
         <div class="stack">
           <Card id="description" title="Description">
-            {body.trim() ? <Markdown text={body} /> : <p class="muted">There is none.</p>}
+            {body.trim() ? <Markdown text={body} pasted /> : <p class="muted">There is none.</p>}
           </Card>
           <Attempts ticket={ticket} running={running} />
           {notes.length > 0 && (
@@ -97,7 +97,7 @@ export function TicketPage({ ticket, running }: Props) {
               {notes.map(({ at, text }) => (
                 <div class="note">
                   <Time at={at} />
-                  <Markdown text={text} />
+                  <Markdown text={text} pasted />
                 </div>
               ))}
             </Card>
