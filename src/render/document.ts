@@ -85,7 +85,7 @@ function foldedIfLong(what: string, markdown: string): string {
 function obstacle({ judgement, regression, proof, failure }: CaseFile, once: Once): string {
   const why = judgement?.verdict === 'inconclusive' ? judgement.reasoning : '';
   const reason = [once(why), once(failure)].filter(Boolean).join(' ');
-  const output = why && (proof?.stoppedAt || regression?.output);
+  const output = why && (proof ? proof.stoppedAt : regression?.output);
   return paragraphs(reason && titled('**What stopped it**', prose(reason)), output && outputBlock(output));
 }
 

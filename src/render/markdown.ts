@@ -26,7 +26,9 @@ function losesCharacters(line: string): (word: string) => boolean {
   const hasEmphasis = /[^\s*]\*+(?:[\s.,;:!?)]|$)/.test(line);
   const isItalic = ITALIC_LINE.test(line);
   return (word) =>
-    !isItalic && !/^https?:\/\/[^*]+$/.test(word) && (MARKS_IN_A_NAME.test(word) || (!hasEmphasis && STARRED.test(word)));
+    !isItalic &&
+    !/^https?:\/\/[^*]+$/.test(word) &&
+    (MARKS_IN_A_NAME.test(word) || (!hasEmphasis && STARRED.test(word)));
 }
 
 /** Two spans that touch would read as one run of backticks, and a bare URL would swallow the opening one. */

@@ -13,7 +13,11 @@ const CLOSING = new RegExp(`(${CLOSING_WORD})(${CLOSED})`, 'gi');
 
 /** Text that closes no issue, even from within code: GitLab and a squashed commit take a description as raw text. */
 export function defuseClosing(text: string): string {
-  return text.replace(CLOSING, '$1"$2"');
+  return text.replace(CLOSING, (whole, word: string, target: string, at: number) => {
+    // The opening quote does the work. One in the middle of a word could uncover a mention.
+    const endsWord = /^[\s.,;:)`]?$/.test(text.charAt(at + whole.length));
+    return `${word}"${target}${endsWord ? '"' : ''}`;
+  });
 }
 
 /** For a title or a commit message, which have no code spans: `@ name`, `# 12`. Defusing again changes nothing. */

@@ -56,7 +56,8 @@ function ownLines(lines: string[]): { telling: string[]; incidental: string[] } 
 export function titleOf(complaint: string): string {
   const text = stripVTControlCharacters(complaint)
     .replace(/\r\n?/g, '\n')
-    .replace(/<!--.*?(?:-->|$)/gs, '');
+    .replace(/<!--.*?(?:-->|$)/gs, '')
+    .replace(/^(.{500}).+/gmu, '$1');
   const blocks = splitPasted(text);
   const written = blocks.flatMap((block) => (block.kind === 'line' ? block.text : []));
   const pasted = blocks.flatMap((block) => (block.kind === 'fence' ? block.lines : []));

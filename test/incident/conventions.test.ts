@@ -48,14 +48,18 @@ test.each([
   ['github', 'docs/PULL_REQUEST_TEMPLATE.md', ['vendor/pull_request_template.md']],
   ['github', '.github/pull_request_template.md', ['PULL_REQUEST_TEMPLATE', '.gitea/pull_request_template.md']],
   ['github', '.github/PULL_REQUEST_TEMPLATE/bugfix.md', ['.github/PULL_REQUEST_TEMPLATE/feature.md']],
-  ['gitlab', '.gitlab/merge_request_templates/Default.md', ['.gitlab/merge_request_templates/Docs.md', '.github/pull_request_template.md']],
+  [
+    'gitlab',
+    '.gitlab/merge_request_templates/Default.md',
+    ['.gitlab/merge_request_templates/Docs.md', '.github/pull_request_template.md'],
+  ],
   ['gitea', '.gitea/PULL_REQUEST_TEMPLATE.yaml', ['.github/pull_request_template.md']],
 ])('on %s the template is %s', (forge, chosen, others) => {
   expect(chooseTemplate([...others, chosen], forge)).toBe(chosen);
 });
 
 test('the template and the convention are read at the base', async () => {
-  const repo = createRepo();
+  const repo = createRepo(scratch());
   const form = 'body:\n  - attributes: {label: Why}\n  - attributes: {label: Checks, options: [{label: Signed}]}\n';
   const commits = ['Add', 'Mend', 'Tidy', 'Move', 'Test'].map((verb) =>
     repo.commit(`cart: ${verb} it`, { 'src/cart.js': verb, '.gitea/pull_request_template.yml': form }),

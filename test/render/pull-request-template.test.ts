@@ -41,8 +41,14 @@ By sending this I accept the licence.`;
 
 test.each([
   ['**Why**\n\n**What**\n\nRisks\n---', 'TICKET **Why** CAUSE **What** FIX ## Risks RISKS ## Proof PROOF'],
-  ['### Related issue\n### Current behavior\n### New behavior\n### Test plan\n### Notes for reviewers', '### Related issue TICKET ### Current behavior CAUSE ### New behavior FIX ### Test plan PROOF ### Notes for reviewers RISKS'],
-  ['- [ ] Signed', 'TICKET ## Root cause CAUSE ## Fix FIX ## Proof PROOF ## Risks and open questions RISKS - [ ] Signed'],
+  [
+    '### Related issue\n### Current behavior\n### New behavior\n### Test plan\n### Notes for reviewers',
+    '### Related issue TICKET ### Current behavior CAUSE ### New behavior FIX ### Test plan PROOF ### Notes for reviewers RISKS',
+  ],
+  [
+    '- [ ] Signed',
+    'TICKET ## Root cause CAUSE ## Fix FIX ## Proof PROOF ## Risks and open questions RISKS - [ ] Signed',
+  ],
 ])('%j', (template, expected) => expect(lines(template).join(' ')).toBe(`${expected} BACKGROUND`));
 
 test('no template hides a part, ticks a box, or acts', () => {

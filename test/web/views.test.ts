@@ -25,8 +25,8 @@ describe('untrusted text', () => {
 
   test('Markdown makes only harmless tags, and links only to the web', () => {
     fc.assert(
-      fc.property(hostileText, (text) => {
-        for (const { name, attribs } of parse(Markdown({ text })).filter((node) => node.attribs)) {
+      fc.property(hostileText, fc.boolean(), (text, pasted) => {
+        for (const { name, attribs } of parse(Markdown({ text, pasted })).filter((node) => node.attribs)) {
           expect(name).toMatch(TAGS);
           for (const key of Object.keys(attribs)) expect(key).toMatch(/^(class|tabindex|href|rel|start)$/);
           if (name === 'a') expect(attribs.href).toMatch(/^https?:\/\//);
@@ -39,6 +39,20 @@ describe('untrusted text', () => {
   test.each(['>', '[a]('])('a flood of %j, which the parser cannot finish, is shown as it is', (mark) => {
     const nodes = parse(Markdown({ text: `${mark.repeat(40_000)}end` }));
     expect([nodes[1].name, nodes.at(-1).data.slice(-3)]).toEqual(['pre', 'end']);
+  });
+
+  test('pasted text keeps its lines and its names, and its Markdown still works', () => {
+    const trace = 'Traceback (most recent call last):\n  File "a/__init__.py", line 3, in <module>\nKeyError: 1';
+    const text = `See __init__.py and C:\\a\\_b\nin **this** [run](https://e.test/_a_):\n${trace}`;
+    const html = Markdown({ text, pasted: true });
+    expect(String(html)).toMatch(/<code>__init__\.py<\/code> and <code>C:\\a\\_b<\/code><br\/>in <strong>this<.*<a /);
+    expect(textOf(String(html).slice(String(html).indexOf('<pre')))).toContain(trace);
+  });
+
+  test("a document's folds are folds, and no other HTML is", () => {
+    const text = '<details><summary>Output</summary>\n\n`x`\n\n</details>\n\n<details open><summary>b</summary>';
+    const html = String(Markdown({ text }));
+    expect(html).toMatch(/<details class="fold"><summary>Output<\/summary>.*<code>x<\/code>.*<\/details><p>&lt;details/);
   });
 
   test("a wiki page shows the wiki's own images and no others", () => {

@@ -98,6 +98,7 @@ class Prover {
 
     const before = await orStalled(this.onBase(candidate, reproduction, command));
     if (before instanceof Stalled) {
+      this.facts.stoppedAt = before.run.output;
       return {
         outcome: 'unfinished',
         summary: `${before.message} on the base, which says nothing about the fix. ${before.remedy}`.trim(),

@@ -236,6 +236,7 @@ function reportOf(
   return {
     ...finding,
     summary: [finding.summary, ...progress.remarks, ...[...trials.setUpNotes].sort()].join(' '),
+    ...(finding.outcome !== 'culprit' && trials.baseOutput && { output: trials.baseOutput }),
     probes: [...progress.probes.values()],
     reproRuns: trials.count,
     bisectRuns: progress.bisectRuns,

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import { succeeded } from '../../domain/command.ts';
 import { type FrozenFile, frozenFiles, frozenPaths, type Reproduction } from '../../domain/reproduction.ts';
-import { firstLine, truncate } from '../../domain/text.ts';
+import { excerpt, firstLine, truncate } from '../../domain/text.ts';
 import { missingBeyond } from '../../workspace/git/full-tree.ts';
 import { GitError } from '../../workspace/git/git.ts';
 import { overlay } from '../../workspace/git/trees.ts';
@@ -39,6 +39,8 @@ export type Trial = Outcome & {
   /** All that it took. Trials stored by release 0.1.0 lack it. */
   ms?: number;
   setUpNotes?: string[];
+  /** Both ends of what it printed. Only a trial of the base keeps that. */
+  output?: string;
 };
 
 type Outcome =
@@ -57,6 +59,7 @@ export interface TrialRequest {
   watch?: boolean;
 }
 
+const OUTPUT_LIMIT = 3000;
 const REASON_LIMIT = 500;
 /** A run that reads more files than this tells nothing by them. */
 const LOADED_LIMIT = 150;
@@ -77,6 +80,8 @@ export class Trials {
   private readonly finished = new Set<string>();
   private readonly durations = new Map<string, number>();
   private carried: { checks: Check[]; everywhere: boolean } = { checks: [], everywhere: false };
+  /** What the base printed when it last failed, else when it passed. It explains a search that finds nothing. */
+  baseOutput: string | undefined;
 
   constructor(
     private readonly workspaces: WorkspaceFactory,
@@ -128,6 +133,7 @@ export class Trials {
         return { ...outcome, ms: Date.now() - start, setUpNotes: workspace.setUpNotes };
       });
       for (const note of trial.setUpNotes ?? []) this.setUpNotes.add(note);
+      if (trial.output && (trial.result !== 'passed' || !this.baseOutput)) this.baseOutput = trial.output;
       this.durations.set(key, trial.ms ?? 0);
       if (trial.result !== 'not-run') this.finished.add(key);
       if (trial.result === 'failed' && trial.symptom.kind === 'timed-out') this.timedOut.add(key);
@@ -164,10 +170,12 @@ export class Trials {
     await workspace.checkout(request.commit, tree);
     const start = Date.now();
     const setUp = await within(request.limits.setUpMs, signal, (either) => workspace.setUp(either));
+    const kept = ({ output }: { output: string }): Pick<Trial, 'output'> =>
+      request.commit === this.base && !request.tree ? { output: excerpt(output, OUTPUT_LIMIT) } : {};
     if (setUp === null || setUp.value?.outcome === 'timed-out') return notRun('its set-up timed out', SLOW_SET_UP);
     if (setUp.value) {
       const { error, remedy } = setUpFailure(setUp.value);
-      return notRun(`its set-up failed: ${error}`, `The set-up fails. ${remedy}`);
+      return { ...notRun(`its set-up failed: ${error}`, `The set-up fails. ${remedy}`), ...kept(setUp.value) };
     }
     const setUpMs = Date.now() - start;
 
@@ -177,7 +185,12 @@ export class Trials {
     const fault = faultOfReproduction(this.reproduction, run, this.complaint) ?? undefined;
     if (run.outcome === 'refused') return { ...notRun(run.output.trim()), fault };
     const broke = breakageIn(stripVTControlCharacters(run.output), null)?.line ?? noTestRan(run.output);
-    const ran = { took: { setUpMs, runMs: run.durationMs }, breakage: broke && truncate(broke, REASON_LIMIT), fault };
+    const ran = {
+      took: { setUpMs, runMs: run.durationMs },
+      breakage: broke && truncate(broke, REASON_LIMIT),
+      fault,
+      ...kept(run),
+    };
     if (succeeded(run)) return { result: 'passed', ...ran };
     const [lacking] = await missingBeyond(this.workspaces.mirror, workspace.workTree.missing, this.base);
     if (lacking) return notRun(`its ${lacking.kind} ${lacking.path} is missing, as ${lacking.reason}`);

@@ -119,9 +119,9 @@ function nodes(tokens: Token[], options: Options): Child[] {
   if (end < 0) return each(tokens);
   return [
     ...each(tokens.slice(0, start)),
-    <details>
+    <details class="fold">
       <summary>{FOLD_START.exec(tokens[start]?.raw ?? '')?.[1]}</summary>
-      {each(tokens.slice(start + 1, end))}
+      <div class="stack">{each(tokens.slice(start + 1, end))}</div>
     </details>,
     ...nodes(tokens.slice(end + 1), options),
   ];

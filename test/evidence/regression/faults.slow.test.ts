@@ -28,6 +28,7 @@ describe('a fault of the environment', async () => {
   ])('is named after a run or two: %s', async (command, remedy) => {
     const report = await investigate(workspaces, { command });
     expect(report).toMatchObject({ outcome: 'unusable-reproduction', remedy: expect.stringMatching(remedy) });
+    expect(report.output).toMatch(/\S/);
     expect(report.reproRuns).toBeLessThanOrEqual(2);
   });
 
