@@ -52,7 +52,9 @@ describe('untrusted text', () => {
   test("a document's folds are folds, and no other HTML is", () => {
     const text = '<details><summary>Output</summary>\n\n`x`\n\n</details>\n\n<details open><summary>b</summary>';
     const html = String(Markdown({ text }));
-    expect(html).toMatch(/<details class="fold"><summary>Output<\/summary>.*<code>x<\/code>.*<\/details><p>&lt;details/);
+    expect(html).toMatch(
+      /<details class="fold"><summary>Output<\/summary>.*<code>x<\/code>.*<\/details><p>&lt;details/,
+    );
   });
 
   test("a wiki page shows the wiki's own images and no others", () => {
