@@ -79,6 +79,7 @@ function findingBlock(finding: Finding, file: CaseFile, once: Once, cited: Set<s
 function sourcesLine({ synthesis, findings, amended }: CaseFile): string {
   if (findings.length === 0) return 'No doctor submitted a finding.';
   const { rootCause = [], fix } = synthesis?.sources ?? {};
+  if (fix && !amended && rootCause.join() === fix) return `The cause and the fix are from ${code(fix)}.`;
   const cause = rootCause.length > 0 && `The cause is from ${rootCause.map(code).join(', ')}.`;
   return [cause, fix && !amended && `The fix is from ${code(fix)}.`].filter(Boolean).join(' ');
 }

@@ -16,20 +16,14 @@ describe.concurrent('with no model', () => {
   test('a regression ends in a branch and a document, and the checkout is left alone', async () => {
     const cart = createCart();
     const before = cart.git('for-each-ref');
-    const { code, stdout } = await warroom.run(
-      'investigate',
-      'Quantities are ignored',
-      '--repo',
-      cart.dir,
-      '--repro',
-      REPRO,
-    );
+    const { code, stdout } = await warroom.run('investigate', '数量が無視される', '--repo', cart.dir, '--repro', REPRO);
     expect({ code, lines: stdout.trimEnd().split('\n').length }).toEqual({ code: 0, lines: 7 });
     expect([cart.git('for-each-ref'), cart.git('status', '--porcelain')]).toEqual([before, '']);
 
     const incident = await warroom.json('incidents', 'show', /^Incident +(\w+)/.exec(stdout)[1]);
     expect(incident).toMatchObject({
       verdict: 'validated',
+      slug: '数量が無視される',
       culprit: cart.culprit,
       suspects: expect.arrayContaining(['cart.js']),
     });

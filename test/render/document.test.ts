@@ -52,7 +52,7 @@ test('a shipped incident has its front matter, its sections and its evidence', (
   expect(section(document, 'Proof')).toMatch(/npm test.*adds-test.*<details>.*10 == 15.*After.*9f2c4e6a8b0d/s);
   expect(section(document, 'Open questions')).toContain('frontend-doctor timed out');
   expect(section(document, 'Validator verdict')).toContain('Pass 1: rejected. The first fix only hid');
-  expect(section(document, 'Findings')).toMatch(/The fix is from `backend-doctor-1`.*sends the code twice/s);
+  expect(section(document, 'Findings')).toMatch(/the fix are from `backend-doctor-1`.*sends the code twice/s);
   expect(document).not.toMatch(/not sandboxed|proof alone/);
 });
 

@@ -1,7 +1,8 @@
 import { type CaseFile, type Finding, type Judgement, REGRESSION_DOCTOR } from '../../domain/case-file.ts';
-import { firstLine, plural, shortSha, truncate } from '../../domain/text.ts';
+import { firstLine, shortSha, truncate } from '../../domain/text.ts';
 import { inconclusive, judge, type Ruling } from '../../domain/verdict.ts';
 import { prove } from '../../evidence/proof/prove.ts';
+import { pathsIn } from '../../render/facts.ts';
 import { loadCaseFile, loadPass, type PassRef, repositoryOf } from '../case-file.ts';
 import { classifyByRule } from '../classify.ts';
 import type { IncidentContext } from '../context.ts';
@@ -56,9 +57,9 @@ export async function adoptRegressionFinding({ store }: IncidentContext, { incid
     sources: { rootCause: [finding.id], fix: revert ? finding.id : null, verifyPlan: [finding.id] },
     evidence: [],
     fixSummary: revert
-      ? `Reverse the part of ${shortSha(culprit.sha)} that causes the failure: ${plural(revert.changedLines, 'changed line')}, where the commit had ${revert.culpritLines}.`
+      ? `Undo what that commit did in ${pathsIn(revert.patch).join(', ')}, as far as it causes the failure.`
       : `No reversal of ${shortSha(culprit.sha)} mends today's code, so the fix has to be written.`,
-    productionImpact: `The bug has been in the code since ${shortSha(culprit.sha)}, written on ${culprit.date.slice(0, 10)}. Who it has affected is not known.`,
+    productionImpact: 'The bug has been in the code since that commit. Who it has affected is not known.',
     migrationSafety: null,
     rollout: null,
     verifyPlan: finding.verifyPlan,

@@ -1,7 +1,7 @@
 import { type Finding, type Incident, REGRESSION_DOCTOR, type RelatedIncident } from '../../domain/case-file.ts';
 import type { RegressionReport } from '../../domain/evidence.ts';
 import { signatureOf, similarity } from '../../domain/naming.ts';
-import { describeReproduction, frozenFiles, type Reproduction, textOf } from '../../domain/reproduction.ts';
+import { describeReproduction, frozenFiles, textOf } from '../../domain/reproduction.ts';
 import { plural } from '../../domain/text.ts';
 import { investigateRegression } from '../../evidence/regression/investigate-regression.ts';
 import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
@@ -41,7 +41,7 @@ export async function surveyScene(context: IncidentContext, incidentId: string):
   await store.events.add(incidentId, { actor: 'locator', text: text + recalled });
 }
 
-function findingOf(report: RegressionReport, reproduction: Reproduction, pass: number): Finding | null {
+function findingOf(report: RegressionReport, pass: number): Finding | null {
   if (report.outcome !== 'culprit') return null;
   return {
     id: `${REGRESSION_DOCTOR}-${pass}`,
@@ -55,7 +55,7 @@ function findingOf(report: RegressionReport, reproduction: Reproduction, pass: n
     reproduction: null,
     patch: report.revert?.patch ?? null,
     verifyPlan: [
-      `Run the reproduction against the merged code: ${describeReproduction(reproduction)}`,
+      'Run the reproduction against the merged code.',
       `Check that what "${report.culprit.subject}" was meant to do still works.`,
     ],
     deferTo: null,
@@ -82,7 +82,7 @@ export async function examineHistory(context: IncidentContext, { incidentId, pas
     },
   );
   await store.records.put(incidentId, 'regression', report, `${pass}-${reproduction.author}`);
-  const finding = findingOf(report, reproduction, pass);
+  const finding = findingOf(report, pass);
   if (finding) await store.records.put(incidentId, 'finding', finding, finding.id);
   else await say(report.summary);
 
