@@ -19,7 +19,7 @@ export interface LocalBranches {
 }
 
 export function shellWord(word: string): string {
-  return /^[\w./:@+-]+$/.test(word) ? word : shellQuote(word);
+  return /^[\p{L}\p{N}\p{M}_./:@+-]+$/u.test(word) ? word : shellQuote(word);
 }
 
 /** With one machine, in its mirror. */
