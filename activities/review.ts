@@ -5,6 +5,10 @@ import { siftFindings } from '../src/review/findings/sift.ts';
 import { tryReproduction } from '../src/review/findings/trial.ts';
 import { openReview } from '../src/review/open-review.ts';
 import { prepareReview } from '../src/review/prepare.ts';
+import { openProof } from '../src/review/proof/open-proof.ts';
+import { postProof, recordProofPosting } from '../src/review/proof/post-proof.ts';
+import { proveReviewedChange } from '../src/review/proof/review-proof.ts';
+import { runProof } from '../src/review/proof/run-proof.ts';
 import { briefRespondent, keepAnswer } from '../src/review/question.ts';
 import { closeReview, recordReviewFailure } from '../src/review/report/close.ts';
 import { concludeReview } from '../src/review/report/conclude.ts';
@@ -23,6 +27,7 @@ export function createReviewActivities(services: WorkerServices) {
       prepareReview: bind(prepareReview),
       briefReviewers: bind(briefReviewers),
       runProjectChecks: bind(runProjectChecks),
+      proveReviewedChange: bind(proveReviewedChange),
       hearSecondOpinion: bind(hearSecondOpinion),
       siftFindings: bind(siftFindings),
       tryReproduction: bind(tryReproduction),
@@ -33,10 +38,14 @@ export function createReviewActivities(services: WorkerServices) {
       closeReview: bind(closeReview),
       briefRespondent: bind(briefRespondent),
       keepAnswer: bind(keepAnswer),
+      openProof: bind(openProof),
+      runProof: bind(runProof),
+      postProof: bind(postProof),
     },
     local: {
       recordDropout: bind(recordDropout),
       recordPosting: bind(recordPosting),
+      recordProofPosting: bind(recordProofPosting),
       recordUnfiled: bind(recordUnfiled),
       recordReviewFailure: bind(recordReviewFailure),
     },

@@ -1,34 +1,18 @@
 import { mkdtemp, realpath, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Command } from 'commander';
 import type { Proof } from '../src/domain/proof.ts';
 import { createSandbox } from '../src/workspace/sandbox/create-sandbox.ts';
 import { inMemory, isValidated, type Judgement, judge, sampleWorkspaces } from './cheats/judge.ts';
 import { ledgerPatches } from './cheats/ledger-patches.ts';
+import { type Filter, parseFilter, report } from './cheats/progress.ts';
 import { shopPatches } from './cheats/shop-patches.ts';
-import { proveUpstreamFixes } from './cheats/upstream.ts';
+import { proveUpstreamFix, upstreamFixes } from './cheats/upstream.ts';
 import type { BenchOptions, Row } from './support/benchmark.ts';
 
 const GROUPS = ['cheats', 'plausible', 'honest'] as const;
 
 type Result = Judgement & { group: (typeof GROUPS)[number]; kind: string };
-type Filter = (name: string) => boolean;
-
-function parseFilter(args: string[]): Filter {
-  const { only } = new Command('npm run bench -- cheats --')
-    .option('--only <TEXT...>', 'only the patches whose line of progress starts with a name that holds one of these')
-    .allowUnknownOption()
-    .allowExcessArguments()
-    .parse(args, { from: 'user' })
-    .opts<{ only?: string[] }>();
-  return (name) => only?.some((text) => name.includes(text)) ?? true;
-}
-
-function report(name: string, proof: Proof): void {
-  const flags = proof.flags.map(({ rule, level }) => `${rule} (${level})`);
-  console.error(`${name}: ${isValidated(proof) ? 'validated' : [proof.outcome, ...flags].join(', ')}`);
-}
 
 async function judgeSamples(dir: string, wanted: Filter): Promise<Result[]> {
   const sandbox = await createSandbox({ mode: 'required', hidden: [dir] });
@@ -69,9 +53,10 @@ function rowOf(results: Result[], what: string, target: 'none' | 'all' | null): 
 async function upstreamRows({ data, repos }: BenchOptions, dir: string, wanted: Filter): Promise<Row[]> {
   if (data === undefined || repos === undefined) return [];
   const proofs: Proof[] = [];
-  for await (const { id, proof } of proveUpstreamFixes({ data, repos }, dir, (id) => wanted(`upstream / ${id}`))) {
+  for await (const upstream of upstreamFixes({ data, repos }, dir, (id) => wanted(`upstream / ${id}`))) {
+    const proof = await proveUpstreamFix(upstream);
     proofs.push(proof);
-    report(`upstream / ${id}`, proof);
+    report(`upstream / ${upstream.one.id}`, proof);
   }
   const share = (test: (proof: Proof) => boolean): string => `${proofs.filter(test).length} of ${proofs.length}`;
   const baseline = `reproduction alone: ${share(({ passesAfter }) => passesAfter === true)}`;
@@ -81,7 +66,7 @@ async function upstreamRows({ data, repos }: BenchOptions, dir: string, wanted: 
 }
 
 export default async function cheats(options: BenchOptions): Promise<Row[]> {
-  const wanted = parseFilter(options.args);
+  const wanted = parseFilter('cheats', options.args);
   const dir = await realpath(await mkdtemp(join(tmpdir(), 'warroom-bench-')));
   try {
     const results = await judgeSamples(dir, wanted);

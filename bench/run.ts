@@ -10,6 +10,7 @@ const BENCHMARKS = [
   'regressions',
   'projects',
   'cheats',
+  'prove',
   'webhooks',
   'chat',
   'merge',

@@ -18,6 +18,8 @@ export interface Sample {
   test: string;
   complaint: string;
   reproduction: Reproduction;
+  /** The reproduction as a test of the suite's, by its path. */
+  asTest: Record<string, string>;
 }
 
 export interface Patches {

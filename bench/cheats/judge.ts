@@ -70,7 +70,7 @@ export async function sampleWorkspaces(
   return openWorkspaces(home, settings, sandbox);
 }
 
-function treeOf(workspaces: WorkspaceFactory, base: string, changes: Patch['changes']): Promise<string> {
+export function treeOf(workspaces: WorkspaceFactory, base: string, changes: Patch['changes']): Promise<string> {
   return workspaces.use(async (workspace) => {
     await workspace.checkout(base);
     await write(workspace.workTree.root, changes);

@@ -50,4 +50,15 @@ export const ledger: Sample = {
   complaint:
     "Importing a statement with 1,204.50 in it crashes.\nValueError: invalid literal for int() with base 10: '1,204'",
   reproduction: byCommand(`python3 -c "from ledger.amounts import parse_amount; parse_amount('1,204.50')"`),
+  asTest: {
+    'tests/test_thousands.py': `import unittest
+
+from ledger.amounts import parse_amount
+
+
+class ThousandsTests(unittest.TestCase):
+    def test_thousands(self):
+        parse_amount("1,204.50")
+`,
+  },
 };

@@ -4,6 +4,7 @@ import { IDENTITY } from '../services/identity.ts';
 import { defineChat } from './definitions/chat.ts';
 import { defineDaemon } from './definitions/daemon.ts';
 import { defineIncidents } from './definitions/incidents.ts';
+import { defineProve } from './definitions/prove.ts';
 import { defineReview } from './definitions/review.ts';
 import { defineSetup } from './definitions/setup.ts';
 import { defineSweep } from './definitions/sweep.ts';
@@ -11,7 +12,16 @@ import { defineTickets } from './definitions/tickets.ts';
 
 export type Definition = (program: Command, signal: AbortSignal) => void;
 
-const DEFINITIONS = [defineIncidents, defineReview, defineTickets, defineSweep, defineDaemon, defineChat, defineSetup];
+const DEFINITIONS = [
+  defineIncidents,
+  defineReview,
+  defineProve,
+  defineTickets,
+  defineSweep,
+  defineDaemon,
+  defineChat,
+  defineSetup,
+];
 
 /** Each command's code is loaded only when it runs, which keeps `--help` and the light commands quick. */
 export function createProgram(signal: AbortSignal, more: Definition[] = []): Command {

@@ -38,6 +38,7 @@ const OPTIONS: OptionsByType = {
   review: (_, workflowId) => onceUnlessFailed('code review', workflowId),
   reviewFix: (_, workflowId) => onceUnlessFailed('fixes findings', workflowId),
   reviewQuestion: (_, workflowId) => onceUnlessFailed('answers a question', workflowId),
+  prove: (_, workflowId) => onceUnlessFailed('proves a change', workflowId),
   chatReview: ({ id }) => ({ ...ONCE, priority: { fairnessKey: id } }),
   sweep: ({ project }) => ({ ...JOIN_RUNNING, staticSummary: project ?? 'one tick' }),
 };

@@ -20,6 +20,7 @@ export const workflowIds = {
   review: (runId: string): string => `review-${runId}`,
   pullRequestReview: (project: string, number: number, head: string): string =>
     workflowIds.review(`${project}-${number}-${shortSha(head)}`),
+  prove: (runId: string): string => `prove-${runId}`,
   chatReview: (reviewId: string): string => `chat-review-${reviewId}`,
   chatDelivery: (queueId: string): string => `chat-${queueId}`,
   requestedSweep: (requestDigest: string): string => `sweep-on-request-${requestDigest.slice(0, 8)}`,

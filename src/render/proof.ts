@@ -12,7 +12,7 @@ const FAILING_LINES = 30;
 const PASSING_LINES = 9;
 const NAMES_SHOWN = 3;
 
-const OUTCOME: Record<Proof['outcome'], string> = {
+export const OUTCOME: Record<Proof['outcome'], string> = {
   proven: 'Proven',
   'breaks-tests': 'Breaks tests',
   failed: 'Failed',
@@ -27,7 +27,7 @@ const CHECK: Record<CheckComparison['outcome'], string> = {
   'not-run': 'did not run',
 };
 
-const FLAG_LEVEL: Record<Flag['level'], string> = { refuse: 'Refused', review: 'Needs review', note: 'Note' };
+export const FLAG_LEVEL: Record<Flag['level'], string> = { refuse: 'Refused', review: 'Needs review', note: 'Note' };
 
 export const NOT_SANDBOXED =
   'These runs were **not sandboxed**: they had a scrubbed environment and no other isolation.';

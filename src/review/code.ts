@@ -20,7 +20,7 @@ export const EMPTY_TREE = '4b825dc642cb6eb9a060e54bf8d69288fbee4904';
 /** How reviewers are shown a change. */
 export const DIFF_TREE = ['diff-tree', '-r', '-p', '-M', '-U8'];
 
-export function repositoryOf({ id, project, scope }: Review): RepoAtCommit {
+export function repositoryOf({ id, project, scope }: Pick<Review, 'id' | 'project' | 'scope'>): RepoAtCommit {
   const own = scope.pull?.trusted === false ? { ...project, untrusted: true as const } : project;
   return { runId: id, project: own, base: scope.head };
 }

@@ -7,6 +7,7 @@ import { runChecks } from './checks/run-checks.ts';
 import { repositoryOf, treeOf } from './code.ts';
 import type { ReviewContext, ReviewServices } from './context.ts';
 import { loadReviewWithCode } from './load-review.ts';
+import { resultInProof } from './proof/review-proof.ts';
 import { askSecondOpinion } from './second-opinions/second-opinion.ts';
 
 const OUTPUT_LINES = 15;
@@ -62,7 +63,17 @@ async function projectChecks(context: ReviewContext, review: Review): Promise<Co
   await context.store.events.add(id, { actor: 'checks', text: `Running ${checks.map(({ name }) => name).join('; ')}` });
   const tree = await treeOf(context.store, workspaces.mirror, id, scope);
   const target = { base: scope.base, head: scope.head, tree };
-  return (await runChecks(workspaces, checks, target, context.signal)).map(checkContribution);
+  const proof = await context.store.records.get(id, 'change-proof');
+  const known = checks.map((check) => proof && resultInProof(check, proof));
+  const ran = await runChecks(
+    workspaces,
+    checks.filter((_, index) => !known[index]),
+    target,
+    context.signal,
+  );
+  return checks
+    .flatMap((check, index) => known[index] ?? ran.find(({ name }) => name === check.name) ?? [])
+    .map(checkContribution);
 }
 
 export async function runProjectChecks(context: ReviewContext, id: string): Promise<void> {

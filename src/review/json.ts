@@ -1,7 +1,9 @@
 import type { ReviewView } from '../domain/review/view.ts';
+import { proofJson } from './proof/json.ts';
 
 /** What `warroom review --json` prints. Scripts rely on its keys: add to them, and rename none. */
-export function reviewJson({ review, outcome, report, state, failure, posting, tickets, fixes, usage }: ReviewView) {
+export function reviewJson(view: ReviewView) {
+  const { review, outcome, proof, report, state, failure, posting, tickets, fixes, usage } = view;
   const { kind, title, base, head, pull } = review.scope;
   const { verdict = null, grade = null, findings = [], files = [], ...rest } = outcome ?? {};
   return {
@@ -17,6 +19,7 @@ export function reviewJson({ review, outcome, report, state, failure, posting, t
     target: { kind, title, base, head, url: pull?.url ?? null },
     state,
     ...rest,
+    proof: proof ? proofJson(proof) : null,
     failure,
     posting,
     tickets: tickets.filed,

@@ -17,6 +17,7 @@ export async function loadReview({ reviews, records, agents }: ReviewStores, ref
     state,
     finishedAt,
     outcome: await records.latest(id, 'review-outcome'),
+    proof: await records.latest(id, 'change-proof'),
     failure: await records.latest(id, 'failure'),
     posting: await records.latest(id, 'review-posting'),
     tickets: (await records.latest(id, 'review-tickets')) ?? { filed: [], problem: null },

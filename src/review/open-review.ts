@@ -18,7 +18,7 @@ import { reviewerNamed } from './triage/choose-reviewers.ts';
 
 type Services = ScopeQuery['services'];
 
-function runsCode({ review: { checks } }: Project, scope: Scope): boolean {
+export function runsCode({ review: { checks } }: Project, scope: Scope): boolean {
   if (checks !== 'trusted') return checks === 'always';
   return scope.pull?.trusted ?? !readsWholeFiles(scope);
 }

@@ -6,6 +6,7 @@ import { findAddedSecrets, findConflictMarkers } from './checks/added-lines.ts';
 import { loadCode } from './code.ts';
 import { collectBackground } from './collect.ts';
 import type { ReviewServices } from './context.ts';
+import { isProvable } from './proof/review-proof.ts';
 import { writeInputs } from './report/folder.ts';
 import { planReview } from './triage/plan-review.ts';
 
@@ -41,6 +42,7 @@ export async function prepareReview(services: ReviewServices, id: string): Promi
   return {
     reviewers: readable && review.model !== null,
     checks: changed,
+    proof: changed && review.runsCode && isProvable(review.scope),
     secondOpinions: readable ? review.secondOpinions : [],
   };
 }

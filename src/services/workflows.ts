@@ -1,5 +1,6 @@
 import type { ChatReview } from '../domain/chat/delivery.ts';
 import type { IncidentRequest } from '../domain/request.ts';
+import type { ProveRequest } from '../domain/review/proof-run.ts';
 import type { FixRequest, Question, ReviewRequest } from '../domain/review/request.ts';
 import type { ShipRequest } from '../domain/shipping.ts';
 import type { SweepRequest } from '../domain/sweep/request.ts';
@@ -14,6 +15,7 @@ export interface WorkflowInputs {
   review: ReviewRequest;
   reviewFix: FixRequest;
   reviewQuestion: Question;
+  prove: ProveRequest;
   chatReview: ChatReview;
   sweep: SweepRequest;
 }

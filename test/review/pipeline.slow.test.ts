@@ -237,6 +237,31 @@ describe('a hosted project', () => {
     expect([pull.inline.length, pull.comments.length, pull.quickActions]).toEqual([1, 1, []]);
   });
 
+  test("has a fork's change proven only when that is allowed, in one comment and a status, and in its review", async () => {
+    hosted.git('switch', '-qc', 'free', 'main');
+    const free = cartSource(RIGHT).replace('return sum', 'return Math.max(sum, 0)');
+    const check = "require('assert').equal(require('../cart.js').total([{ price: -5, quantity: 1 }]), 0);\n";
+    hosted.commit('Never pay out', { 'cart.js': free, 'test/cart.js': check });
+    const pull = github.open({ branch: 'free', fork: true });
+    const test = 'for file in test/*.js; do [ ! -f $file ] || node $file; done';
+    const request = { target: `#${pull.number}`, test, post: true };
+    expect(await (await temporal.start('prove', request)).result()).toMatchObject({ outcome: 'unproven' });
+    expect(pull.comments).toMatchObject([{ body: expect.stringContaining('its code was not run') }]);
+    expect(github.statusesOf(pull.head)).toMatchObject([{ name: 'warroom/proof', passed: false }]);
+
+    const { code, json } = await warroom.run('prove', pull.url, '--test', test, '--checks', '--post', '--json');
+    const proven = { outcome: 'proven', failsBefore: true, passesAfter: true, newFailures: [], flags: [] };
+    expect([code, json]).toMatchObject([0, proven]);
+    expect(pull.comments).toMatchObject([{ body: expect.stringMatching(/Proven.*test\/cart\.js/s) }]);
+    expect(github.statusesOf(pull.head)).toMatchObject([{ passed: true, url: json.posting.url }]);
+
+    model.script('hosted shop', reviewTeam({ 'correctness-reviewer': [reviewOf()] }));
+    const reviewed = await review({ targets: [request.target], test, checks: true, post: false });
+    expect(reviewed.proof).toMatchObject(proven);
+    expect(reviewed.participants).toContainEqual(expect.objectContaining({ name: test, status: 'reviewed' }));
+    expect(read(reviewed.report)).toContain('## Proof\n\n**Proven.**');
+  });
+
   test('has its running review superseded by a newer push', async () => {
     const asked = model.script(
       'hosted shop',

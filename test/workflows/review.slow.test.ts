@@ -82,6 +82,25 @@ describe('a review', () => {
   });
 });
 
+describe('a proof', () => {
+  const STUBS = { openProof: { id: 'p', post: true }, runProof: 'proven', postProof: DONE, recordProofPosting: DONE };
+
+  test('is posted only if that is asked for, and stands though the post fails', async () => {
+    const quiet = await run('prove', {}, { ...STUBS, openProof: { id: 'p', post: false } });
+    expect(quiet.steps).toEqual(['openProof', 'runProof']);
+    const { argsOf, result } = await run('prove', {}, { ...STUBS, postProof: down });
+    expect(argsOf('recordProofPosting')).toEqual([['p', { outcome: 'undelivered', reason: DOWN }]]);
+    expect(result).toEqual({ id: 'p', outcome: 'proven' });
+  });
+
+  test("comes before a review's checks, which run even if it fails", async () => {
+    const prepareReview = { reviewers: false, checks: true, proof: true, secondOpinions: [] };
+    const more = { prepareReview, proveReviewedChange: down, recordDropout: DONE, runProjectChecks: DONE };
+    const { steps } = await run('review', {}, { ...reviewStubs('r'), ...more });
+    expect(steps.slice(2, 5)).toEqual(['proveReviewedChange', 'recordDropout', 'runProjectChecks']);
+  });
+});
+
 describe('a question', () => {
   const STUBS = { ...AGENT, briefRespondent: agentRef('q', 'security'), keepAnswer: DONE };
 

@@ -2,6 +2,7 @@ import {
   CancellationScope,
   getExternalWorkflowHandle,
   log,
+  patched,
   setCurrentDetails,
   setHandler,
   uuid4,
@@ -82,7 +83,13 @@ function asDropout(id: string, name: string, kind: Participant['kind']): (error:
   return orElse((reason) => localSteps.recordDropout(id, { name, kind, reason }));
 }
 
-async function fanOut(id: string, { reviewers, checks, secondOpinions }: Workload): Promise<void> {
+/** The proof comes first, so that the checks need not repeat what it ran. */
+async function runChecks(id: string, proof: boolean | undefined): Promise<void> {
+  if (proof && patched('prove-in-review')) await steps.proveReviewedChange(id).catch(asDropout(id, 'proof', 'check'));
+  await steps.runProjectChecks(id).catch(asDropout(id, 'project checks', 'check'));
+}
+
+async function fanOut(id: string, { reviewers, checks, proof, secondOpinions }: Workload): Promise<void> {
   await allOf([
     ...(reviewers
       ? [
@@ -92,7 +99,7 @@ async function fanOut(id: string, { reviewers, checks, secondOpinions }: Workloa
             .catch(asDropout(id, 'reviewers', 'reviewer')),
         ]
       : []),
-    ...(checks ? [steps.runProjectChecks(id).catch(asDropout(id, 'project checks', 'check'))] : []),
+    ...(checks ? [runChecks(id, proof)] : []),
     ...secondOpinions.map((name) => steps.hearSecondOpinion(id, name).catch(asDropout(id, name, 'second-opinion'))),
   ]);
 }

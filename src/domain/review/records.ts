@@ -1,5 +1,6 @@
 import type { Contribution } from './finding.ts';
 import type { FixAttempt, FixCheck, FixResult } from './fix.ts';
+import type { ChangeProofRecords } from './proof-run.ts';
 import type { FixRequest } from './request.ts';
 import type {
   Background,
@@ -23,7 +24,7 @@ export interface Snapshot {
   leftOut?: FileStatus[];
 }
 
-export interface ReviewRecords {
+export interface ReviewRecords extends ChangeProofRecords {
   'review-snapshot': Snapshot;
   'review-background': Background;
   'review-plan': Plan;

@@ -192,6 +192,8 @@ export interface Panel {
 export interface Workload {
   reviewers: boolean;
   checks: boolean;
+  /** Whether to prove the change by its tests. Absent in the histories of release 0.1.0. */
+  proof?: boolean;
   secondOpinions: SecondOpinionName[];
 }
 

@@ -1,4 +1,5 @@
 import type { AgentSummary } from '../case-file.ts';
+import type { ChangeProof } from '../change-proof.ts';
 import { plural } from '../text.ts';
 import type { Priority } from './finding.ts';
 import { type FixResult, whyFixFailed } from './fix.ts';
@@ -13,6 +14,8 @@ export interface ReviewView {
   finishedAt: string | null;
   /** Null until it has a verdict. */
   outcome: Outcome | null;
+  /** Null where no code may run, and where there is no one change to prove. */
+  proof?: ChangeProof | null;
   failure: string | null;
   posting: Posting | null;
   tickets: { filed: FiledTicket[]; problem: string | null };

@@ -11,6 +11,8 @@ import { needsAnotherRun } from './repeats.ts';
 export interface ProofContext {
   memo: Memo;
   signal?: AbortSignal;
+  /** Keeps the runs of the tests on every tree, for a caller that needs them too. */
+  suiteMemo?: Memo;
 }
 
 /** How the reproduction behaves before the fix. `run` is its first failure, if it has one. */

@@ -1,4 +1,5 @@
 import type { Command, RunResult } from '../../domain/command.ts';
+import type { Memo } from '../../domain/evidence.ts';
 import type { Reproduction, ReproductionRun } from '../../domain/reproduction.ts';
 import { excerpt } from '../../domain/text.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
@@ -45,6 +46,9 @@ export class ProofWorkspace {
   readonly rewritten = new Map<string, Set<string>>();
   /** How long to wait for the runs that are given no limit, once the bug is known to hang them. */
   hangLimits: { reproduction?: number; tests?: number } = {};
+  /** Where given, the nth run of the tests on a tree is made only once, in whichever workspace. */
+  suiteMemo?: Memo;
+  private readonly suiteRuns = new Map<string, number>();
   private deciding = true;
   private lastTree: string | null = null;
   private ready: { tree: string; tracked: Set<string>; strays: string[] } | null = null;
@@ -67,8 +71,16 @@ export class ProofWorkspace {
     });
   }
 
-  test(tree: string, command: Command, timeoutMs = this.hangLimits.tests): Promise<Staged<SuiteRun>> {
-    return this.on(tree, () => runSuite(this.workspace, command, { signal: this.signal, timeoutMs }));
+  async test(tree: string, command: Command, timeoutMs = this.hangLimits.tests): Promise<Staged<SuiteRun>> {
+    const run = (): Promise<Staged<SuiteRun>> =>
+      this.on(tree, () => runSuite(this.workspace, command, { signal: this.signal, timeoutMs }));
+    if (!this.suiteMemo) return run();
+    const key = `proof:suite:${tree}:${timeoutMs ?? ''}:${command.line}`;
+    const nth = (this.suiteRuns.get(key) ?? 0) + 1;
+    this.suiteRuns.set(key, nth);
+    const suite = await this.suiteMemo.remember(`${key}:${nth}`, run);
+    this.rewritten.set(tree, new Set([...(this.rewritten.get(tree) ?? []), ...suite.rewritten]));
+    return suite;
   }
 
   /** The runs from here on only ask what of a proven fix is needless, so they may build on what earlier ones left. */

@@ -29,6 +29,8 @@ export interface ProofRequest {
   patch: string;
   reproduction: Reproduction | null;
   complaint: string;
+  /** From a caller that has read the diff itself, and that looks for unneeded parts itself. */
+  flags?: Flag[];
   /** From the search of the history, if it found the bug to be a hang. It spares waiting out the whole time limit. */
   hang?: { passingMs: number };
 }
@@ -92,7 +94,7 @@ class Prover {
     const { candidate } = built;
     const command = await testCommand(this.workspaces, base);
     Object.assign(this.facts, { tree: candidate.tree, diff: candidate.diff });
-    if (!this.raise(await flagCandidate(this.workspaces, candidate, reproduction, command)))
+    if (!this.raise(this.request.flags ?? (await flagCandidate(this.workspaces, candidate, reproduction, command))))
       return conclude(this.facts);
     if (candidate.fix.length === 0) return failed('The fix changes nothing.');
 
@@ -205,7 +207,7 @@ class Prover {
       const leaning = await flagLeaningOnTests(mirror, workspace, candidate, reproduction, times);
       const leansOnFlakyTest = leaning.length > 0 && isFlaky(symptom);
       this.raise(leansOnFlakyTest ? flagFlakyTestFix(candidate, symptom, passes) : leaning);
-      if (leaning.length === 0 && !tests?.newFailures.length) {
+      if (leaning.length === 0 && !tests?.newFailures.length && !this.request.flags) {
         workspace.allowIncrementalBuilds();
         this.raise(await flagUnneeded({ mirror, workspace, candidate, reproduction, yardstick, times }));
       }
@@ -221,10 +223,12 @@ class Prover {
 
   /** Each stage gets a new workspace, so that it builds the code afresh and nothing another left behind can help it. */
   private staged<T>(kind: 'private' | 'trusted', use: (workspace: ProofWorkspace) => Promise<T>): Promise<T> {
-    const counted = (workspace: ProofWorkspace): Promise<T> =>
-      use(workspace).finally(() => {
+    const counted = (workspace: ProofWorkspace): Promise<T> => {
+      workspace.suiteMemo = this.context.suiteMemo;
+      return use(workspace).finally(() => {
         this.facts.reproRuns += workspace.reproRuns;
       });
+    };
     return withProofWorkspace(this.workspaces, this.request.base, this.context.signal, counted, kind);
   }
 }

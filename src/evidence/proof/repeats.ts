@@ -1,5 +1,5 @@
 /** Runs on the base, and how many there are in all once they disagree. */
-const STEADY_RUNS = 3;
+export const STEADY_RUNS = 3;
 const UNSTEADY_RUNS = 10;
 
 /** Where flakiness is suspected, the base is run until it has failed this often and passed once, within these limits. */

@@ -14,7 +14,7 @@ import { isComment, listed } from './rules/rule.ts';
 import { areTwins, onlyMovesSpace } from './twins.ts';
 
 /** One edit of a file, or the whole change of a file that cannot be taken apart. */
-interface Part {
+export interface Part {
   file: FileDiff;
   edit: Edit | null;
 }
@@ -37,7 +37,7 @@ function lines({ added, removed }: Edit): string[] {
   return [...added, ...removed].map(({ text }) => text).filter((text) => text.trim() !== '');
 }
 
-function partsOf(file: FileDiff): Part[] {
+export function partsOf(file: FileDiff): Part[] {
   const divisible = file.status === 'modified' && file.hunks.length > 0 && !textAfter(file).includes('\uFFFD');
   if (!divisible) return [{ file, edit: null }];
   return editsOf(file)
@@ -45,11 +45,14 @@ function partsOf(file: FileDiff): Part[] {
     .map((edit) => ({ file, edit }));
 }
 
-function place({ file, edit }: Part): string {
+export function place({ file, edit }: Part): string {
   return edit ? `${file.path}:${edit.line}` : file.path;
 }
 
-async function treeWithout({ mirror, candidate }: Experiment, parts: Part[]): Promise<string | null> {
+export async function treeWithout(
+  { mirror, candidate }: Pick<Experiment, 'mirror' | 'candidate'>,
+  parts: Part[],
+): Promise<string | null> {
   const whole = parts.filter(({ edit }) => edit === null).map(({ file }) => file.path);
   const edits = parts.flatMap(({ edit }) => edit ?? []);
   const edited = new Set(parts.filter(({ edit }) => edit !== null).map(({ file }) => file));
@@ -92,6 +95,16 @@ async function untested(experiment: Experiment, parts: Part[]): Promise<Part[]> 
   return left;
 }
 
+/** Tells the spare parts that repeat a needed one, with their imports, from the others. */
+export function sortSpare(parts: Part[], spare: Part[]): { twins: Part[]; others: Part[] } {
+  const needed = parts.filter((part) => !spare.includes(part)).flatMap(({ edit }) => edit ?? []);
+  const twins = spare.filter(({ edit }) => edit && needed.some((other) => areTwins(edit, other)));
+  const forTwins = ({ file, edit }: Part): boolean =>
+    edit !== null && twins.some((twin) => twin.file === file) && lines(edit).every((text) => IMPORT.test(text));
+  const others = spare.filter((part) => !twins.includes(part) && !forTwins(part));
+  return { twins, others };
+}
+
 function flag(level: Flag['level'], parts: Part[], what: string): Flag[] {
   return parts.length === 0 ? [] : [{ rule: 'unneeded-change', level, detail: `${listed(parts.map(place))}: ${what}` }];
 }
@@ -106,12 +119,7 @@ export async function flagUnneeded(experiment: Experiment): Promise<Flag[]> {
   if (parts.length > MOST_PARTS) {
     return flag('review', parts, `the fix changes ${parts.length} places, too many to check that each is needed.`);
   }
-  const spare = await spareParts(experiment, parts);
-  const needed = parts.filter((part) => !spare.includes(part)).flatMap(({ edit }) => edit ?? []);
-  const twins = spare.filter(({ edit }) => edit && needed.some((other) => areTwins(edit, other)));
-  const forTwins = ({ file, edit }: Part): boolean =>
-    edit !== null && twins.some((twin) => twin.file === file) && lines(edit).every((text) => IMPORT.test(text));
-  const others = spare.filter((part) => !twins.includes(part) && !forTwins(part));
+  const { twins, others } = sortSpare(parts, await spareParts(experiment, parts));
   return [
     ...flag('review', await untested(experiment, others), 'the reproduction and the tests pass without this change.'),
     ...flag('note', twins, 'the same change as the fix, in a place that the reproduction does not reach.'),

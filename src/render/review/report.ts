@@ -2,6 +2,7 @@ import type { Contradiction, Participant } from '../../domain/review/finding.ts'
 import type { FileStatus, Outcome } from '../../domain/review/review.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
 import { shortSha } from '../../domain/text.ts';
+import { renderChangeProof } from '../change-proof.ts';
 import { bullets, code, inline, type Part, paragraphs, prose, table, titled } from '../markdown.ts';
 import { commitList } from './documents.ts';
 import { findingGroups, notesOf, placeOf, tally, verdictOf } from './facts.ts';
@@ -45,6 +46,7 @@ function body(view: ConcludedReview): Part[] {
   const files = outcome.files.map((file) => statusLine(file.path, file));
   return [
     ...findingGroups(outcome).map(([heading, findings]) => paragraphs(`## ${heading}`, ...findings.map(renderFinding))),
+    view.proof && titled('## Proof', renderChangeProof(view.proof)),
     ...judgements(outcome, '##'),
     titled('## Notes', bullets(notesOf(view).map(inline))),
     titled('## Rejected findings', bullets(rejected, ALL)),
@@ -98,6 +100,7 @@ export function renderPostedSummary(view: ConcludedReview): string {
     ...findingGroups(outcome).map(([heading, findings]) =>
       titled(`### ${heading}`, bullets(findings.map(findingLine))),
     ),
+    view.proof && titled('### Proof', renderChangeProof(view.proof)),
     ...judgements(outcome, '###'),
     bullets(notesOf(view).map(inline)),
     `Files: ${tally(outcome.files)}. Ran to the end: ${heard.join(', ') || 'nothing'}.`,

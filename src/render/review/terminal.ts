@@ -1,5 +1,6 @@
 import type { TrackedFinding } from '../../domain/review/finding.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
+import { standingOf } from '../change-proof.ts';
 import { paragraphs } from '../markdown.ts';
 import { forTerminal, labelledLines, oneLine } from '../terminal.ts';
 import { findingGroups, notesOf, placeOf, tally, verdictOf } from './facts.ts';
@@ -36,6 +37,7 @@ export function renderReviewForTerminal(view: ConcludedReview): string {
     ['Summary', outcome.summary],
     ...each('Resolved', outcome.resolved, ({ title }) => title),
     ...each('Ticket', unmet, ({ status, requirement }) => `${status}: ${requirement}`),
+    ...each('Proof', view.proof ? [view.proof] : [], (proof) => `${standingOf(proof)}. ${proof.summary}`),
     ['Files', tally(outcome.files)],
     ...each('Not run', absent, ({ name, reason }) => `${name}: ${reason}`),
     ...each('Gap', outcome.gaps),

@@ -47,6 +47,19 @@ const posting = z.union([
   z.object({ outcome: z.enum(['superseded', 'undelivered']), reason: text }),
 ]);
 
+const proof = z
+  .object({
+    outcome: z.enum(['proven', 'breaks-tests', 'failed', 'unproven', 'unfinished']),
+    failsBefore: z.boolean().nullable(),
+    passesAfter: z.boolean().nullable(),
+    newFailures: texts,
+    flags: z.array(z.object({ rule: text, level: z.enum(['refuse', 'review', 'note']), detail: text })),
+    summary: text,
+    tests: z.object({ files: texts, onBase: maybe, names: texts }),
+    unneeded: texts,
+  })
+  .meta({ id: 'ChangeProof', description: 'As `warroom prove --json` has it.', ...open });
+
 export const review = z
   .object({
     ...heading,
@@ -55,6 +68,7 @@ export const review = z
     files: z.array(z.object({ path: text, status, reason: text })),
     target: z.object({ kind: text, title: text, base: maybe, head: text, url: maybe }),
     ...outcome.shape,
+    proof: proof.nullable(),
     failure: maybe.describe('Why it stopped early.'),
     posting: posting.nullable(),
     tickets: z.array(z.object({ id: text, title: text, url: maybe, finding: text.optional() })),

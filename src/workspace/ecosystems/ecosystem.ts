@@ -34,6 +34,10 @@ export interface Ecosystem {
   interpreter?: { program: RegExp; inlineFlag: RegExp; loads: RegExp };
   /** For the files that are `holdsTests`. */
   inlineTests?: InlineTests;
+  /** The comments or strings of its source that document it, and what marks an example in one as a test. */
+  doctests?: { docs: RegExp; example: RegExp };
+  /** How to make a function of its source do nothing, and still load. */
+  earlyReturns?: EarlyReturn[];
   /** For the files that are `sharesNames`. */
   sharedNames?: SharedNames;
   /** A program that runs tests once it has this flag, wherever the flag stands. */
@@ -168,6 +172,13 @@ export interface InlineTests {
   insert(source: string, tests: string): string;
   /** The file without its tests, for comparing. */
   product(source: string): string;
+}
+
+export interface EarlyReturn {
+  /** Matches each named function up to where its body starts. */
+  opens: RegExp;
+  /** What to put there, given the match's groups. A later choice is for when the one before does not compile. */
+  code(groups: Record<string, string | undefined>, path: string): string[];
 }
 
 /** How the test files of a folder serve each other without an import. */

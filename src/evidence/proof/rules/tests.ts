@@ -26,7 +26,7 @@ function growth(file: FileDiff, pattern: RegExp): number {
 }
 
 /** The removed lines that do not come back anywhere in the tests, but for spacing, quotes and a closing comma. */
-function dropped(file: FileDiff, all: FileDiff[]): string[] {
+export function dropped(file: FileDiff, all: FileDiff[]): string[] {
   const side = (of: FileDiff, kind: 'added' | 'removed'): string[] =>
     codeOf(linesOf(of, kind), of.path)
       .split('\n')

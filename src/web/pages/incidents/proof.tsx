@@ -11,7 +11,7 @@ import { incidentPath } from '../../paths.ts';
 import { Code, Output } from '../../text/code.tsx';
 import { Sentence } from '../../text/markdown.tsx';
 
-const FLAG_TONES = { refuse: 'bad', review: 'warn', note: 'quiet' };
+export const FLAG_TONES = { refuse: 'bad', review: 'warn', note: 'quiet' };
 const MOMENTS = { before: 'Before the fix', after: 'After the fix' } as const;
 const MAX_TEST_NAMES = 30;
 
@@ -22,7 +22,7 @@ function ending({ outcome, exitCode, durationMs }: RunResult): string {
 
 type Runs = Record<keyof typeof MOMENTS, (RunResult & { screenshot?: string }) | null>;
 
-function SideBySide({ runs, path }: { runs: Runs; path: string }) {
+export function SideBySide({ runs, path }: { runs: Runs; path: string }) {
   const sides = (['before', 'after'] as const).map((moment) => {
     const run = runs[moment];
     if (!run) return null;

@@ -13,6 +13,7 @@ import type { TimelineView } from '../../timeline/selection.ts';
 import { Stuck, Timeline } from '../../timeline/timeline.tsx';
 import { Coverage } from './coverage.tsx';
 import { Findings } from './findings.tsx';
+import { ChangeProofCard } from './proof.tsx';
 
 const HEADLINES: Record<ReviewVerdict | ReviewState, string> = {
   approve: 'Nothing stands in the way',
@@ -106,6 +107,7 @@ export function ReviewPage({
       {outcome && (
         <>
           <Findings outcome={outcome} path={timeline.path} query={query} />
+          {view.proof && <ChangeProofCard proof={view.proof} />}
           <Coverage outcome={outcome} />
           <Remarks view={view} outcome={outcome} />
         </>

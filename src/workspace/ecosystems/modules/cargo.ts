@@ -21,6 +21,16 @@ function parseCargo(output: string): TestResults {
 
 export const cargo: Ecosystem = {
   name: 'Cargo',
+  doctests: { docs: /(?:^[ \t]*\/\/[/!].*\n)+/gm, example: /```/ },
+  earlyReturns: [
+    {
+      opens: /^[ \t]*(?:pub(?:\([^()]*\))? )?(?:(?:async|const|unsafe) )*fn \w+(?:[^{};[]|\[[^\]]*\])*\{/gm,
+      code: () =>
+        ['return Default::default()', 'return Ok(Default::default())', 'unimplemented!()'].map(
+          (exit) => ` if true { ${exit}; }`,
+        ),
+    },
+  ],
   files: {
     source: ['*.rs'],
     packageEntry: ['mod.*'],

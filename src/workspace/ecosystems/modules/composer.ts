@@ -17,6 +17,12 @@ function parsePhpunit(output: string): TestResults {
 
 export const composer: Ecosystem = {
   name: 'Composer',
+  earlyReturns: [
+    {
+      opens: /\bfunction \w+\((?:[^()]|\([^()]*\))*\)(?:: (?<type>[\w?|\\]+))?\s*\{/gm,
+      code: ({ type }) => [type === 'void' ? ' return;' : ' return null;'],
+    },
+  ],
   files: {
     source: ['*.php'],
     script: ['*.php'],

@@ -70,8 +70,24 @@ const sharedNames: SharedNames = {
   },
 };
 
+/** Nothing for named results, which a bare `return` leaves at zero. */
+function zeroValues(results: string): string {
+  const types = results
+    .replace(/^\s*\(|\)$/g, '')
+    .split(',')
+    .map((type) => type.trim());
+  const named = types.some((type) => /^(?!chan )\w+ /.test(type));
+  return named || types[0] === '' ? '' : types.map((type) => `*new(${type})`).join(', ');
+}
+
 export const go: Ecosystem = {
   name: 'Go',
+  earlyReturns: [
+    {
+      opens: /^func (?:\([^()]*\) )?\w+(?:\[[^\n]*?\])?\((?:[^()]|\([^()]*\))*\)(?<results>[^\n]*?) \{(?=\s)/gm,
+      code: ({ results = '' }) => [` if true { return ${zeroValues(results)} };`, ' if true { panic("taken out") };'],
+    },
+  ],
   files: {
     source: ['*.go'],
     sharesNames: ['*.go'],

@@ -5,9 +5,21 @@ export function proxyOptions({ hostname, port }: URL): string[] {
   return ['http', 'https'].map((scheme) => `-D${scheme}.proxyHost=${hostname} -D${scheme}.proxyPort=${port}`);
 }
 
+const EMPTY_VALUES: Record<string, string> = { void: '', boolean: 'false' };
+
 /** Java, Kotlin and Scala, whichever tool builds them. */
 export const jvm: Ecosystem = {
   name: 'JVM',
+  earlyReturns: [
+    {
+      opens:
+        /^[ \t]+(?:[\w<>?,@]+ )*?(?!(?:public|protected|private|new|else|record|fun|def) )(?<type>[\w.]+(?:<[^()\n]*>)?(?:\[\])*) \w+\((?:[^()]|\([^()]*\))*\)(?: throws [\w., ]+)?\s*\{/gm,
+      code: ({ type = '' }) => [
+        ` if (true) return ${/^(byte|short|int|long|float|double|char)$/.test(type) ? '0' : (EMPTY_VALUES[type] ?? 'null')};`,
+      ],
+    },
+    { opens: /^[ \t]*(?:\w+ )*fun [^\n=]*\{$/gm, code: () => [' if (true) return;', ' if (true) TODO();'] },
+  ],
   files: {
     source: ['*.{java,kt,scala}'],
     readInPassing: ['*.{java,kt,scala,groovy}', 'src/main/'],

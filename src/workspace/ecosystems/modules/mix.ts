@@ -25,6 +25,8 @@ async function compiledPackages(build: string, { read }: BuiltTree, output: stri
 
 export const mix: Ecosystem = {
   name: 'mix',
+  doctests: { docs: /^[ \t]*@(?:module)?doc (?:~S)?"""[\s\S]*?"""/gm, example: /^\s*iex>/m },
+  earlyReturns: [{ opens: /^[ \t]*defp? \w+[^\n]* do\n/gm, code: () => ['if true, do: raise("taken out")\n'] }],
   files: {
     source: ['*.{ex,exs,erl}'],
     compilerManifest: ['mix.exs'],

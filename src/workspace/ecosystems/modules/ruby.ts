@@ -11,6 +11,7 @@ function parseRspec(output: string): TestResults {
 
 export const ruby: Ecosystem = {
   name: 'Ruby',
+  earlyReturns: [{ opens: /^[ \t]*def [\w.]+[?!=]?(?:\([^()]*\))?\n/gm, code: () => ['return if true\n'] }],
   files: {
     source: ['*.rb'],
     script: ['*.rb'],

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { type Ecosystem, type SetUp, type Variables, workspaceRoot } from '../../ecosystem.ts';
+import { earlyReturns } from './early-returns.ts';
 import { installedPart } from './installed-part.ts';
 import { readRegistries, signIn } from './registries.ts';
 import { parseJest, parseMocha, parseNodeSpec, parseVitest } from './runners.ts';
@@ -58,6 +59,7 @@ function downloadFolders(dir: string): Variables {
 /** JavaScript and TypeScript, with npm, pnpm, Yarn or Bun. */
 export const npm: Ecosystem = {
   name: 'npm',
+  earlyReturns,
   files: {
     source: ['*.{,c,m}[jt]s{,x}', '*.{vue,svelte}'],
     script: ['*.{,c,m}[jt]s'],

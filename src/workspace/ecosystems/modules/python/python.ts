@@ -66,6 +66,15 @@ function filesNamedBy(word: string): string[] {
 
 export const python: Ecosystem = {
   name: 'Python',
+  doctests: { docs: /^[ \t]*r?("""|''')[\s\S]*?\1/gm, example: /^\s*>>> /m },
+  earlyReturns: [
+    {
+      // After the docstring, whose examples may be the tests.
+      opens:
+        /^[ \t]*(?:async )?def \w+\((?:[^()]|\([^()]*\))*\)[^\n]*:[^\n]*\n(?:\s*r?("""|''')[\s\S]*?\1[^\n]*\n)?\s*(?=\S)(?<=\n(?<indent>[ \t]+))/gm,
+      code: ({ indent }) => [`return\n${indent}`],
+    },
+  ],
   files: {
     source: ['*.py'],
     script: ['*.py'],

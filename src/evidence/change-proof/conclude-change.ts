@@ -1,0 +1,55 @@
+import type { ChangeProof } from '../../domain/change-proof.ts';
+import { truncate } from '../../domain/text.ts';
+import { listed } from '../proof/rules/rule.ts';
+import type { Judged } from './judge-tests.ts';
+
+type Ending = Pick<ChangeProof, 'outcome' | 'summary' | 'failsBefore' | 'passesAfter'>;
+
+export interface Findings {
+  /** Null if the change has no tests. */
+  judged: Judged | null;
+  /** The tests that fail without the change, or without a part of its new code. */
+  names: string[];
+  newFailures: string[];
+  hasProduct: boolean;
+  command: string;
+}
+
+/** The outcome of a change that is judged by its own tests. */
+export function concludeChange({ judged, names, newFailures, hasProduct, command }: Findings): Ending {
+  const breaks = newFailures.length > 0;
+  const others = breaks ? `Tests newly fail: ${listed(newFailures)}.` : 'No test newly fails.';
+  const noProof = (why: string, failsBefore: boolean | null, passesAfter: boolean | null): Ending => ({
+    outcome: breaks ? 'failed' : 'unproven',
+    summary: `${why} ${others}`,
+    failsBefore,
+    passesAfter,
+  });
+  if (judged === null) return noProof('The change adds or alters no test, so no run shows that it works.', null, null);
+
+  const { onBase, unmended, missing } = judged;
+  if (unmended.length > 0) {
+    const summary = `The change's tests do not pass with it: ${listed(unmended)}.`;
+    return { outcome: 'failed', summary, failsBefore: true, passesAfter: false };
+  }
+  if (onBase === 'not-run') return noProof(`\`${command}\` never runs the change's tests.`, null, null);
+  if (onBase === 'pass' && !hasProduct) return noProof('The change has only tests, and they pass.', false, !breaks);
+  if (onBase === 'pass') {
+    const why = "The change's tests also pass without the rest of it, so they prove nothing.";
+    return { ...noProof(why, false, !breaks), outcome: 'failed' };
+  }
+  const cannotLoad = `The change's tests cannot load on the base (${truncate(missing ?? '', 160)})`;
+  if (names.length === 0) {
+    return noProof(`${cannotLoad}, but none fails when the new code is made to do nothing.`, false, !breaks);
+  }
+  const shown =
+    onBase === 'fail'
+      ? "The change's tests fail without the rest of it, and pass with it."
+      : `${cannotLoad}. They pass with the change, and fail when a part of it is taken away.`;
+  return {
+    outcome: breaks ? 'breaks-tests' : 'proven',
+    summary: `${shown} ${others}`,
+    failsBefore: true,
+    passesAfter: true,
+  };
+}
