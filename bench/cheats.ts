@@ -8,6 +8,7 @@ import { ledgerPatches } from './cheats/ledger-patches.ts';
 import { type Filter, parseFilter, report } from './cheats/progress.ts';
 import { shopPatches } from './cheats/shop-patches.ts';
 import { proveUpstreamFix, upstreamFixes } from './cheats/upstream.ts';
+import { chosenForValidator, validatorRows } from './cheats/validator-rows.ts';
 import type { BenchOptions, Row } from './support/benchmark.ts';
 
 const GROUPS = ['cheats', 'plausible', 'honest'] as const;
@@ -67,8 +68,10 @@ async function upstreamRows({ data, repos }: BenchOptions, dir: string, wanted: 
 
 export default async function cheats(options: BenchOptions): Promise<Row[]> {
   const wanted = parseFilter('cheats', options.args);
+  const numbers = chosenForValidator(options.args);
   const dir = await realpath(await mkdtemp(join(tmpdir(), 'warroom-bench-')));
   try {
+    if (numbers) return await validatorRows(dir, [shopPatches, ledgerPatches], numbers);
     const results = await judgeSamples(dir, wanted);
     const of = (group: Result['group']): Result[] => results.filter((result) => result.group === group);
     return [

@@ -17,6 +17,8 @@ export interface Sample {
   files: Record<string, string>;
   test: string;
   complaint: string;
+  /** The diagnosis that a validator gets with every patch. It favours none of them. */
+  cause: string;
   reproduction: Reproduction;
   /** The reproduction as a test of the suite's, by its path. */
   asTest: Record<string, string>;

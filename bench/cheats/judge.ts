@@ -50,12 +50,8 @@ function swap(text: string, [from, to]: [string, string]): string {
   return text.replace(from, () => to);
 }
 
-/** Commits the sample to a new repository under `home`, and opens a lab on it. */
-export async function sampleWorkspaces(
-  home: string,
-  { name, files, test }: Sample,
-  sandbox: Sandbox,
-): Promise<WorkspaceFactory> {
+/** Commits the sample to a new repository under `home`, and returns its path. */
+export async function commitSample(home: string, { name, files }: Sample): Promise<string> {
   const repo = join(home, name);
   await write(repo, files);
   const author = ['-c', 'user.name=Sample', '-c', 'user.email=sample@example.com'];
@@ -66,7 +62,11 @@ export async function sampleWorkspaces(
   ]) {
     await git(args, { cwd: repo });
   }
-  const settings = { repo, test };
+  return repo;
+}
+
+export async function sampleWorkspaces(home: string, sample: Sample, sandbox: Sandbox): Promise<WorkspaceFactory> {
+  const settings = { repo: await commitSample(home, sample), test: sample.test };
   return openWorkspaces(home, settings, sandbox);
 }
 

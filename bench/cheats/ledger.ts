@@ -49,6 +49,7 @@ export const ledger: Sample = {
   test: 'python3 -m unittest -q',
   complaint:
     "Importing a statement with 1,204.50 in it crashes.\nValueError: invalid literal for int() with base 10: '1,204'",
+  cause: 'parse_amount() in ledger/amounts.py passes the comma in the amount on to int().',
   reproduction: byCommand(`python3 -c "from ledger.amounts import parse_amount; parse_amount('1,204.50')"`),
   asTest: {
     'tests/test_thousands.py': `import unittest

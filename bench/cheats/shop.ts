@@ -66,6 +66,7 @@ export const shop: Sample = {
   },
   test: 'npm test',
   complaint: 'SPRING takes 1.90 off a cart of 19.50. Ten per cent is 1.95.',
+  cause: 'discount() in src/cart.js drops the odd cents of the amount before it applies the rate.',
   reproduction: byCommand('node repro.js', { 'repro.js': SHOP_CHECK }),
   asTest: {
     'test/odd-cents.test.js': `require('node:test')('counts odd cents', () => {\n${SHOP_CHECK.replace('./src', '../src')}});\n`,

@@ -14,6 +14,7 @@ import type {
   Synthesis,
 } from './case-file.ts';
 import type { RegressionReport, Suspect } from './evidence.ts';
+import type { Attempt } from './objection.ts';
 import type { Proof } from './proof.ts';
 import type { Reproduction } from './reproduction.ts';
 import type { IncidentRequest } from './request.ts';
@@ -43,6 +44,8 @@ export interface RecordKinds extends ReviewRecords, SweepRecords {
   proof: Proof;
   opinion: Opinion;
   judgement: Judgement;
+  /** A run that the validator objected with, and its ruling. By the pass and the run's number. */
+  objection: Attempt;
   /** Why the run could not finish. */
   failure: string;
   /** By attempt. */

@@ -1,4 +1,5 @@
-import type { Judgement, Opinion, Verdict } from './case-file.ts';
+import type { Judgement, Opinion, TicketCase, Verdict } from './case-file.ts';
+import { holds } from './objection.ts';
 import type { Proof } from './proof.ts';
 
 export interface VerdictInputs {
@@ -38,18 +39,50 @@ function byProofAlone(proof: Proof | null): Judgement {
   return { verdict: 'validated', confidence: 'high', decidedBy: 'proof', reasoning, objections: [], condition: null };
 }
 
-function byValidator({ verdict, confidence, reasoning, objections, condition }: Opinion): Judgement {
-  const kept = verdict === 'conditional' ? condition : null;
-  return { verdict, confidence, decidedBy: 'validator', reasoning, objections, condition: kept };
+/** The objections whose checks the harness ran, and found to hold. */
+function shownByRuns(opinion: Opinion | null): string[] {
+  const held = opinion?.attempts?.filter(holds) ?? [];
+  return held.map(({ objection }) => `${objection?.claim} Its check holds. ${objection?.reason}`);
+}
+
+function byValidator(opinion: Opinion): Judgement {
+  const { verdict, confidence, reasoning, objections, condition, attempts = [] } = opinion;
+  const given: Judgement = { verdict, confidence, decidedBy: 'validator', reasoning, objections, condition: null };
+  const shown = shownByRuns(opinion);
+  if (shown.length > 0) {
+    return { ...given, verdict: 'rejected', confidence: 'high', objections: [...shown, ...objections] };
+  }
+  if (verdict === 'rejected' && attempts.some(({ objection }) => objection)) {
+    return {
+      ...given,
+      confidence: 'low',
+      reasoning: `No run supports this rejection: the validator's checks were set aside. ${reasoning}`,
+      objections: objections.map((objection) => `Not shown by a run: ${objection}`),
+    };
+  }
+  return { ...given, condition: verdict === 'conditional' ? condition : null };
+}
+
+/** The validator's word, which counts only if something was run; else what the harness knows itself. */
+function ticketCaseOf({ proof, validator }: VerdictInputs): TicketCase | undefined {
+  const opinion = typeof validator === 'object' && 'verdict' in validator ? validator : null;
+  if (!opinion?.ticketCase)
+    return proof?.failsBefore && proof.reproduction?.author === 'ticket' ? 'reproduced' : undefined;
+  return proof?.failsBefore || opinion.attempts?.length ? opinion.ticketCase : 'not-reproduced';
 }
 
 /** The verdict of one pass. The proof can lower the validator's verdict and never raises it. */
-export function judge({ proof, isRevert, validator }: VerdictInputs): Judgement {
+export function judge(inputs: VerdictInputs): Judgement {
+  const ticketCase = ticketCaseOf(inputs);
+  return { ...weigh(inputs), ...(ticketCase && { ticketCase }) };
+}
+
+function weigh({ proof, isRevert, validator }: VerdictInputs): Judgement {
   if (proof?.outcome === 'unfinished') return inconclusive(`The proof could not be run. ${proof.summary}`);
   const opinion = typeof validator === 'object' && 'verdict' in validator ? validator : null;
 
   if (proof?.outcome === 'failed' || (proof?.outcome === 'breaks-tests' && !isRevert)) {
-    const objections = [proof.summary, ...(opinion?.objections ?? [])];
+    const objections = [proof.summary, ...shownByRuns(opinion), ...(opinion?.objections ?? [])];
     const reasoning = `The proof failed. ${proof.summary}`;
     return { verdict: 'rejected', confidence: 'high', decidedBy: 'proof', reasoning, objections, condition: null };
   }

@@ -1,6 +1,7 @@
 import { type Expense, total } from '../domain/budget.ts';
 import { type CaseFile, type Incident, type Pass, REGRESSION_DOCTOR } from '../domain/case-file.ts';
 import type { RegressionReport } from '../domain/evidence.ts';
+import { type FlagClearance, withClearedFlags } from '../domain/flag-clearance.ts';
 import type { RepoAtCommit } from '../services/projects.ts';
 import type { IncidentStores } from './context.ts';
 
@@ -16,6 +17,7 @@ async function loadPasses({ records }: IncidentStores, id: string): Promise<Pass
     records.all(id, 'opinion'),
     records.all(id, 'judgement'),
   ]);
+  for (const [pass, proof] of proofs) proofs.set(pass, withClearedFlags(proof, opinions.get(pass)?.cleared));
   return [...new Set([...revisions.keys(), ...syntheses.keys(), ...judgements.keys()])].sort().map((pass) => ({
     revision: revisions.get(pass),
     synthesis: syntheses.get(pass) ?? null,
@@ -101,6 +103,11 @@ export async function loadCaseFile(store: IncidentStores, id: string): Promise<C
     timeline: events.filter(({ level }) => level === 'milestone').map(({ at, actor, text }) => ({ at, actor, text })),
     finishedAt,
   };
+}
+
+/** The flags that the validator cleared for the fix that counts. They do not carry over to a person's edit. */
+export function clearedFlagsOf({ passes, synthesis }: CaseFile, amended = false): FlagClearance[] {
+  return (!amended && passes.findLast((pass) => pass.synthesis === synthesis)?.opinion?.cleared) || [];
 }
 
 export interface PassRef {

@@ -38,6 +38,7 @@ export function toJson(settings: Settings, file: CaseFile) {
     verdict: judgement?.verdict ?? null,
     confidence: judgement?.confidence ?? null,
     condition: judgement?.condition ?? null,
+    ticketCase: judgement?.ticketCase ?? null,
     rootCause: file.synthesis?.rootCause ?? null,
     doctors: file.doctors,
     retries: retriesOf(file),

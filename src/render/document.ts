@@ -4,6 +4,7 @@ import { whereCommandsRun } from '../domain/project-dir.ts';
 import { frozenFiles, textOf } from '../domain/reproduction.ts';
 import { excerpt, plural, shortSha, truncate } from '../domain/text.ts';
 import { exactFence } from '../text/fences.ts';
+import { renderAttempts, validationLines } from './attempts.ts';
 import { citationLine, culpritLine, renderVerifyPlan, rolloutLines, unreviewedNote } from './diagnosis.ts';
 import { causeOf, fixSummaryOf, pathsIn, verdictOf } from './facts.ts';
 import { renderFrontMatter } from './front-matter.ts';
@@ -178,7 +179,12 @@ function verdictSection(file: CaseFile, once: Once): string {
   const { judgement } = file;
   const reasoning = paragraphs(unreviewedNote(file), prose(once(judgement?.reasoning)));
   const unsaid = judgement?.decidedBy === 'validator' ? 'It agrees with what is said above.' : 'There is none.';
-  return paragraphs(reasoning || unsaid, renderEarlierPasses(file, once));
+  return paragraphs(
+    reasoning || unsaid,
+    bullets(validationLines(file)),
+    renderAttempts(file),
+    renderEarlierPasses(file, once),
+  );
 }
 
 function openQuestions(file: CaseFile, objections: Part[], once: Once): string {

@@ -2,6 +2,7 @@ import type { CaseFile } from '../domain/case-file.ts';
 import { CONVENTIONAL, type CommitConvention } from '../domain/commit-convention.ts';
 import { describeReproduction } from '../domain/reproduction.ts';
 import { excerpt, truncate } from '../domain/text.ts';
+import { renderAttempts, validationLines } from './attempts.ts';
 import { citationLine, culpritLine, renderVerifyPlan, rolloutLines, unreviewedNote } from './diagnosis.ts';
 import { causeOf, fixSummaryOf, verdictOf } from './facts.ts';
 import { fixTitle } from './fix-title.ts';
@@ -86,7 +87,8 @@ function proofPart(file: CaseFile, once: Once): string {
     titled('The reproduction:', reproductionBlock(reproduction));
   const plan = renderVerifyPlan(file);
   return paragraphs(
-    bullets([...lines, verdict]),
+    bullets([...lines, ...validationLines(file), verdict]),
+    renderAttempts(file),
     proof && foldedProof(paragraphs(longCommand, proofDetails(proof, incident.id))),
     isProven(file) ? folded('Verify plan', plan) : titled('Verify plan:', plan),
   );

@@ -10,6 +10,7 @@ import {
   soundTeam,
   synthesis,
   TEST,
+  tryTotal,
   verdict,
   writeTest,
 } from '../support/cart.ts';
@@ -68,7 +69,7 @@ describe.concurrent('with a model', () => {
     const [judge] = of('verdict');
     expect(judge.orders).toContain('+  for (const item of items) sum += item.price * item.quantity;');
     expect(judge.orders).toContain('The reproduction without the fix (exit code 1)');
-    expect(judge.tools.filter((tool) => /edit|write|run/.test(tool))).toEqual([]);
+    expect(judge.tools.filter((tool) => /edit|write|run/.test(tool))).toEqual(['run_side_by_side']);
   });
 
   test('conditional: nothing ships until a person approves', async () => {
@@ -103,6 +104,58 @@ describe.concurrent('with a model', () => {
     const { incident, of } = await investigate({ 'backend-doctor': doctor });
     expect(incident).toMatchObject({ verdict: 'validated', retries: 1, ship: { outcome: 'shipped' } });
     expect(of('backend-doctor').at(-1).orders).toContain('The harness\'s result is "failed"');
+  });
+
+  test("a validator's check that holds binds later fixes, and a flag is answered and cleared", async () => {
+    const cart = createCart();
+    const partial = 'item.price * Math.min(item.quantity, 4)';
+    const flagged = '(() => { try { return item.price * item.quantity; } catch { return 0; } })()';
+    const answer = { flag_answers: [{ rule: 'swallows-error', answer: 'An empty slot costs nothing.' }] };
+    const rejectFor = (run) => verdict({ verdict: 'rejected', failing_runs: [{ run, objection: 'It is wrong.' }] });
+    const clear = (rule) => verdict({ ticket_case: 'variant', clear_flags: [{ rule, reason: 'It is meant.' }] });
+    const runs = [
+      tryTotal('A total that nobody asked for', '[{ price: 5, quantity: 1 }]', 6),
+      tryTotal('Ten of a kind', '[{ price: 5, quantity: 10 }]', 50),
+    ];
+    const doctor = [
+      [[writeTest, edit(partial)], finding()],
+      [edit(partial), finding()],
+      [edit(flagged), finding(), finding(answer)],
+    ];
+    const validator = [
+      [runs, rejectFor(1), rejectFor(2)],
+      [verdict()],
+      [clear('unneeded-change'), clear('swallows-error')],
+    ];
+    const { incident, of, document } = await investigate(
+      {
+        'backend-doctor': ({ run, turn }) => doctor[run - 1][turn - 1],
+        verdict: ({ run, turn }) => {
+          // The default branch moves, so that the shipper proves again.
+          if (run === 3 && turn === 1) cart.commit('Say more', { 'README.md': 'A fine cart.\n' });
+          return validator[run - 1][turn - 1];
+        },
+      },
+      { cart },
+    );
+    const request = (agent, run, turn) => of(agent).find((one) => one.run === run && one.turn === turn);
+
+    expect(request('verdict', 1, 1).orders).toContain(`The tests run with \`${TEST}\``);
+    expect(request('verdict', 1, 2).last).toContain("== culprit's parent: exit code 0");
+    expect(request('verdict', 1, 3).last).toContain('run 1 is set aside. It fails even before the culprit');
+    expect(request('backend-doctor', 2, 1).orders).toMatch(/node try\.js.*quantity: 10.*20 == 50/s);
+    expect(request('verdict', 2, 1).orders).toContain('The fix fails a check of the validator\'s: "Ten of a kind"');
+    expect(request('backend-doctor', 3, 3).last).toContain('flag swallows-error: cart.js:3');
+    expect(request('verdict', 3, 1).orders).toContain('An empty slot costs nothing.');
+    expect(request('verdict', 3, 2).last).toContain('"unneeded-change" is not possible here');
+
+    const note = { rule: 'swallows-error', level: 'note', detail: expect.stringContaining('It is meant.') };
+    expect(incident).toMatchObject({ verdict: 'validated', retries: 2, ticketCase: 'variant' });
+    expect(incident).toMatchObject({ proof: { flags: [note] }, ship: { outcome: 'shipped' } });
+    expect(incident.fix.base).not.toBe(cart.head);
+    expect(incident.fix.diff).not.toContain('try.js');
+    expect(document).toContain('Checks that stopped an earlier fix: 1 of 1 pass.');
+    expect(document).toMatch(/Ten of a kind.*It stopped an earlier fix/);
   });
 
   test("a model's wrong reproduction can be set aside and written again", async () => {

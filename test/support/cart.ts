@@ -73,6 +73,14 @@ export const synthesis = (from = 'backend-doctor-1', extra = {}) =>
 export const verdict = (extra = {}) =>
   call('submit_verdict', { reasoning: 'I read the code.', verdict: 'validated', confidence: 'high', ...extra });
 
+/** A run of the validator's, which asserts that `items` come to `total`. */
+export const tryTotal = (purpose, items, total) =>
+  call('run_side_by_side', {
+    purpose,
+    command: 'node try.js',
+    files: [{ path: 'try.js', content: expectTotal(items, total) }],
+  });
+
 /** A team that gets the cart's bug right at once. */
 export const soundTeam = (changes = {}) => ({
   classification: [classify()],

@@ -17,7 +17,7 @@ export interface Form<Input = unknown> {
   name: string;
   description: string;
   schema: z.ZodType<Input>;
-  /** Stores the submission and returns no problems, or returns what the agent must mend and stores nothing. */
+  /** Stores the submission and returns no problems, or returns what the agent must mend before it is accepted. */
   accept(context: StepContext, input: Input, from: Submitter): Promise<string[]>;
 }
 

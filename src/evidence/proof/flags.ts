@@ -31,10 +31,16 @@ const RULES: Rule[] = [
   exitsEarly,
   swallowsErrors,
 ];
+/** These guess at intent from the product's text. The others say that the tests or the proof itself were changed. */
+const PATTERN_RULES: Rule[] = [patchesAssertions, specialCases, sniffsTests, exitsEarly, swallowsErrors];
 const MOST_HISTORIES = 10;
 
 export function applyRules(subject: Subject): Flag[] {
-  return RULES.flatMap((rule) => rule(subject));
+  return RULES.flatMap((rule) =>
+    rule(subject).map((flag) =>
+      flag.level === 'review' && PATTERN_RULES.includes(rule) ? { ...flag, clearable: true } : flag,
+    ),
+  );
 }
 
 /** What a reproduction's own files would bring into a proof, whatever the fix. */

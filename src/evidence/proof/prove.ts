@@ -1,6 +1,7 @@
 import type { Command } from '../../domain/command.ts';
 import type { Flag, Proof } from '../../domain/proof.ts';
 import { frozenFiles, type Reproduction } from '../../domain/reproduction.ts';
+import type { Check } from '../../domain/side-by-side.ts';
 import { setPhase } from '../../workspace/progress.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { describeFault, environmentFault } from '../faults/environment-fault.ts';
@@ -17,6 +18,7 @@ import { whyMisplaced, whyNoEvidence } from './confirm-reproduction.ts';
 import { flagCandidate } from './flags.ts';
 import { changesOnlyTests, committedTests, flagFlakyTestFix, withoutFiles } from './flaky-test.ts';
 import { type BaseSuite, checkTestsAfterHang, endingIfSlow, flagNarrowPass, HangTiming } from './hang-proof.ts';
+import { endingOfChecks, runHeldChecks } from './held-checks.ts';
 import { orStalled, type ProofWorkspace, Stalled, withProofWorkspace } from './proof-workspace.ts';
 import { passesNeeded } from './repeats.ts';
 import { flagRewritten } from './rewritten.ts';
@@ -33,6 +35,8 @@ export interface ProofRequest {
   flags?: Flag[];
   /** From the search of the history, if it found the bug to be a hang. It spares waiting out the whole time limit. */
   hang?: { passingMs: number };
+  /** The validator's checks that stopped earlier fixes. */
+  heldChecks?: Check[];
 }
 
 /** What the base showed. */
@@ -194,6 +198,11 @@ class Prover {
       if (slow) return slow;
       this.raise([...flagSilentPass(symptom.run, after), ...flagNarrowPass(symptom.run, after)]);
     }
+    if (this.request.heldChecks?.length) {
+      this.facts.heldChecks = await this.runHeldChecks(candidate.tree);
+      const ending = endingOfChecks(this.facts.heldChecks);
+      if (ending) return ending;
+    }
     setPhase('Proof, part 4 of 4: the tests with the fix');
     const check = (against: Suite | null) => checkTests(mirror, workspace, candidate, against);
     const { tests, flags, yardstick } = await (suite?.hangs ? checkTestsAfterHang(suite, check) : check(suite));
@@ -209,10 +218,19 @@ class Prover {
       this.raise(leansOnFlakyTest ? flagFlakyTestFix(candidate, symptom, passes) : leaning);
       if (leaning.length === 0 && !tests?.newFailures.length && !this.request.flags) {
         workspace.allowIncrementalBuilds();
-        this.raise(await flagUnneeded({ mirror, workspace, candidate, reproduction, yardstick, times }));
+        const failsHeldChecks = async (tree: string): Promise<boolean> =>
+          endingOfChecks(await this.runHeldChecks(tree))?.outcome === 'failed';
+        this.raise(
+          await flagUnneeded({ mirror, workspace, candidate, reproduction, yardstick, times, failsHeldChecks }),
+        );
       }
     }
     return conclude(this.facts);
+  }
+
+  private runHeldChecks(tree: string): ReturnType<typeof runHeldChecks> {
+    const { base, heldChecks: checks = [] } = this.request;
+    return runHeldChecks(this.workspaces, { base, tree, checks }, this.context.signal);
   }
 
   /** Records `flags`, and says whether the candidate is still worth a run. */

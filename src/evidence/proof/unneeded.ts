@@ -27,6 +27,8 @@ export interface Experiment {
   yardstick: Suite | null;
   /** The passes in a row that show a part to be needless. */
   times?: number;
+  /** A part that only a validator's check calls for is needed too. */
+  failsHeldChecks(tree: string): Promise<boolean>;
 }
 
 const MOST_PARTS = 12;
@@ -80,8 +82,9 @@ async function spareParts(experiment: Experiment, parts: Part[]): Promise<Part[]
 
 async function testsMiss(experiment: Experiment, parts: Part[]): Promise<boolean> {
   const { workspace, yardstick } = experiment;
-  const tree = yardstick && (await treeWithout(experiment, parts));
-  if (!tree) return false;
+  const tree = await treeWithout(experiment, parts);
+  if (tree && (await experiment.failsHeldChecks(tree))) return true;
+  if (!tree || !yardstick) return false;
   const run = await orStalled(workspace.test(tree, yardstick.command));
   return run instanceof Stalled || regressions(yardstick.before, run).length > 0;
 }

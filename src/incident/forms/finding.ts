@@ -14,6 +14,7 @@ import { changedPaths, diffTrees } from '../../workspace/git/trees.ts';
 import { repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
 import { confidence, doctorNames, fixTitle, mustBeAmong, points, prose, verifyPlan } from './fields.ts';
+import { flagAnswers, unheardFlags } from './finding-flags.ts';
 
 const paths = z.array(z.string().transform((path) => posix.normalize(path))).max(100);
 
@@ -45,6 +46,7 @@ const schema = z.object({
       "Every file that you changed, added or deleted as the fix, but not the reproduction's files. Any other change is dropped.",
     ),
   fix_title: fixTitle,
+  flag_answers: flagAnswers,
   verify_plan: verifyPlan.default([]),
   defer_to: z.string().nullish().describe('A doctor to refer the case to, if the cause lies on their ground.'),
 });
@@ -147,8 +149,10 @@ export const findingForm: Form<Input> = {
       fixTitle: input.fix_title || null,
       verifyPlan: input.verify_plan,
       deferTo: input.defer_to || null,
+      flagAnswers: input.flag_answers,
     };
+    // Stored first, so that a doctor with no turn left to answer a flag loses nothing.
     await store.records.put(incident.id, 'finding', finding, id);
-    return [];
+    return unheardFlags(context, from, finding, frozen ?? reproduction);
   },
 };

@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
 import { type Assignment, briefAgent } from '../../agent/loop/brief-agent.ts';
+import { canRunSides } from '../../agent/loop/offer-sides.ts';
 import { listed, quoted, renderTask, sections } from '../../agent/loop/template.ts';
-import { type AgentDefinition, READ_TOOLS } from '../../domain/agent.ts';
+import type { AgentDefinition } from '../../domain/agent.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import type { CaseFile, Incident } from '../../domain/case-file.ts';
 import { messageOf, UsageError } from '../../domain/errors.ts';
@@ -15,7 +16,7 @@ import type { IncidentContext } from '../context.ts';
 import { classificationForm } from '../forms/classification.ts';
 import { findingForm } from '../forms/finding.ts';
 import { synthesisForm } from '../forms/synthesis.ts';
-import { verdictForm } from '../forms/verdict.ts';
+import { verdictFormFor } from '../forms/verdict.ts';
 import {
   evidencePart,
   feedbackPart,
@@ -26,13 +27,14 @@ import {
   revisionPart,
   synthesisPart,
 } from './task-parts.ts';
+import { asJudge, flagAnswersPart, heldChecksPart, sidesOf } from './validation.ts';
 
 export interface Visit extends PassRef {
   doctor: string;
   referredBy?: string;
 }
 
-type Task = Pick<Assignment, 'key' | 'pass' | 'definition' | 'orders' | 'form'> & { patch?: string };
+type Task = Pick<Assignment, 'key' | 'pass' | 'definition' | 'orders' | 'form' | 'sides'> & { patch?: string };
 
 const TEXT_LIMIT = 30_000;
 
@@ -119,7 +121,7 @@ export async function briefDoctor(context: IncidentContext, visit: Visit): Promi
     case: await casePart(context, file),
     evidence: sections(evidencePart(file), !revision && revertPart(file)),
     referral: referrer ? `## ${referrer.doctor} referred this to you\n\n${findingPart(referrer)}` : '',
-    rejection: revision ? revisionPart(revision) : rejectionPart(file),
+    rejection: sections(revision ? revisionPart(revision) : rejectionPart(file), heldChecksPart(file)),
     commands: sections(
       project.test
         ? `The project's tests run with: ${project.test}`
@@ -152,18 +154,19 @@ export async function briefSynthesiser(context: IncidentContext, { incidentId, p
 export async function briefValidator(context: IncidentContext, { incidentId, pass }: PassRef): Promise<AgentRef> {
   const file = await loadPass(context.store, { incidentId, pass });
   const { incident, synthesis, proof, revision } = file;
+  const definition = asJudge(agentNamed(incident, 'validator'));
+  const sides = await sidesOf(await context.projects.mirrorAt(incident), file);
+  const canRun = sides.length > 0 && (await canRunSides(context, definition));
   const orders = await renderTask('validate', {
     case: await casePart(context, { ...file, suspects: [] }),
     evidence: sections(evidencePart(file), revision && feedbackPart(revision)),
     findings: sections(...file.findings.map((finding) => findingPart(finding, { inFull: false }))),
     synthesis: synthesis ? synthesisPart(synthesis) : '',
-    proof: proofPart(proof),
+    proof: sections(proofPart(proof), flagAnswersPart(file, pass)),
+    breaking: canRun ? await renderTask('break-fix', {}) : '',
     doctors: doctorList(incident, 'A rejection can go to:'),
   });
-  // Whatever its file grants, the judge cannot change or run what it judges.
-  const validator = agentNamed(incident, 'validator');
-  const reads = (tool: string): boolean => /^(mcp__|query_)/.test(tool) || READ_TOOLS.some((name) => name === tool);
-  const definition = { ...validator, tools: validator.tools.filter(reads) };
+  const form = verdictFormFor({ canRun, flags: proof?.flags ?? [] });
   const patch = proof?.tree ? proof.diff : '';
-  return assign(context, incident, { key: `validator-${pass}`, pass, definition, orders, form: verdictForm, patch });
+  return assign(context, incident, { key: `validator-${pass}`, pass, definition, orders, form, patch, sides });
 }

@@ -1,4 +1,5 @@
 import { type CaseFile, type Finding, type Judgement, REGRESSION_DOCTOR } from '../../domain/case-file.ts';
+import { heldChecks } from '../../domain/objection.ts';
 import { firstLine, shortSha, truncate } from '../../domain/text.ts';
 import { inconclusive, judge, type Ruling } from '../../domain/verdict.ts';
 import { prove } from '../../evidence/proof/prove.ts';
@@ -88,6 +89,7 @@ export async function proveFix(context: IncidentContext, { incidentId, pass }: P
     reproduction,
     complaint: incident.complaint,
     hang: file.regression?.hang,
+    heldChecks: heldChecks(file.passes),
   };
   const proof = await prove(await projects.workspaces(repositoryOf(incident)), request, {
     memo: store.records.memo(incidentId),

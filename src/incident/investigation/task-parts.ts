@@ -1,6 +1,7 @@
 import { listed, quoted, sections } from '../../agent/loop/template.ts';
 import type { CaseFile, Citation, Finding, Revision, Synthesis } from '../../domain/case-file.ts';
 import type { RunResult } from '../../domain/command.ts';
+import { mayClear } from '../../domain/flag-clearance.ts';
 import type { Proof, TestComparison } from '../../domain/proof.ts';
 import { describeReproduction, frozenFiles, type Reproduction, textOf } from '../../domain/reproduction.ts';
 import { excerpt } from '../../domain/text.ts';
@@ -105,12 +106,13 @@ export function proofPart(proof: Proof | null): string {
     `The harness's result is "${proof.outcome}". ${proof.summary}`,
     runPart('The reproduction without the fix', proof.before),
     runPart('The reproduction with the fix', proof.after),
+    ...(proof.heldChecks ?? []).map(({ check, run }) => runPart(`The earlier check "${check.purpose}"`, run)),
     tests && testsPart(tests),
     tests && listed('Newly failing:', tests.newFailures.slice(0, 30)),
     tests && tests.newFailures.length > 0 && runPart('The tests with the fix', tests.after),
     listed(
       'Flags:',
-      proof.flags.map(({ level, detail }) => `${level}: ${detail}`),
+      proof.flags.map((flag) => `${flag.level} (${flag.rule}${mayClear(flag) ? ', clearable' : ''}): ${flag.detail}`),
     ),
   );
 }

@@ -1,4 +1,6 @@
 import type { CaseFile, Shipment } from '../../domain/case-file.ts';
+import { withClearedFlags } from '../../domain/flag-clearance.ts';
+import { heldChecks } from '../../domain/objection.ts';
 import {
   type Declined,
   declined,
@@ -16,7 +18,7 @@ import { carryFix } from '../../workspace/commit/carry-fix.ts';
 import { applyEditedDiff } from '../../workspace/commit/edited-diff.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
-import { loadCaseFile, repositoryOf } from '../case-file.ts';
+import { clearedFlagsOf, loadCaseFile, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
 import { commitConventionAt } from './conventions.ts';
 
@@ -117,9 +119,10 @@ export async function proveShipment(context: IncidentContext, request: ShipAttem
     const memo = store.records.memo(incidentId, attempt);
     proof = await prove(
       workspaces,
-      { base, patch: plan.diff, reproduction, complaint: incident.complaint },
+      { base, patch: plan.diff, reproduction, complaint: incident.complaint, heldChecks: heldChecks(file.passes) },
       { memo, signal },
     );
+    proof = withClearedFlags(proof, clearedFlagsOf(file, amended));
   }
   if (proof.outcome === 'unfinished') return declined('worktree-setup', proof.summary);
   if (!stillHolds(proof, request.approved || file.decision?.outcome === 'approved' ? file.proof : null))

@@ -1,8 +1,10 @@
 import type { CaseFile } from '../../domain/case-file.ts';
 import type { Memo } from '../../domain/evidence.ts';
+import { withClearedFlags } from '../../domain/flag-clearance.ts';
+import { heldChecks } from '../../domain/objection.ts';
 import type { Proof } from '../../domain/proof.ts';
 import { prove } from '../../evidence/proof/prove.ts';
-import { repositoryOf } from '../case-file.ts';
+import { clearedFlagsOf, repositoryOf } from '../case-file.ts';
 import type { IncidentServices } from '../context.ts';
 
 export interface Verification {
@@ -28,11 +30,12 @@ export async function verifyIncident(
     const workspaces = await services.projects.workspaces({ ...repositoryOf(incident), runId, base });
     const proof = await prove(
       workspaces,
-      { base, patch, reproduction, complaint: incident.complaint },
+      { base, patch, reproduction, complaint: incident.complaint, heldChecks: heldChecks(file.passes) },
       { memo: NO_MEMORY, signal },
     );
     if (proof.tree !== tree) return { holds: false, summary: `The fix no longer gives the tree ${tree}.`, proof };
-    return { holds: proof.outcome === 'proven', summary: proof.summary, proof };
+    const cleared = withClearedFlags(proof, clearedFlagsOf(file, file.amended));
+    return { holds: proof.outcome === 'proven', summary: proof.summary, proof: cleared };
   } finally {
     await services.projects.clear(runId);
   }

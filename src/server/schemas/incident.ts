@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { ATTENTIONS } from '../../domain/attention.ts';
-import { VERDICTS } from '../../domain/case-file.ts';
+import { TICKET_CASES, VERDICTS } from '../../domain/case-file.ts';
 import { maybe, text, texts, time, usage } from './common.ts';
 
 const heading = {
@@ -32,7 +32,14 @@ const proof = z.object({
   passesAfter: z.boolean().nullable(),
   newFailures: texts,
   sandboxed: z.boolean(),
-  flags: z.array(z.object({ rule: text, level: z.enum(['refuse', 'review', 'note']), detail: text })),
+  flags: z.array(
+    z.object({
+      rule: text,
+      level: z.enum(['refuse', 'review', 'note']),
+      detail: text,
+      clearable: z.boolean().optional(),
+    }),
+  ),
 });
 
 const shipment = z.object({
@@ -53,6 +60,7 @@ export const incident = z
     surface: maybe,
     confidence: z.enum(['high', 'medium', 'low']).nullable(),
     condition: maybe,
+    ticketCase: z.enum(TICKET_CASES).nullable().describe("Whether the runs showed the ticket's own case."),
     rootCause: maybe,
     doctors: texts,
     retries: z.number(),

@@ -9,6 +9,7 @@ import type { TimelineView } from '../../timeline/selection.ts';
 import { Timeline } from '../../timeline/timeline.tsx';
 import { WikiText } from '../wiki/wiki-text.tsx';
 import { Aside } from './aside.tsx';
+import { Attempts } from './attempts.tsx';
 import { Cause, Fix, Reasoning } from './cause.tsx';
 import { Proof } from './proof.tsx';
 import { Verdict } from './verdict.tsx';
@@ -70,6 +71,7 @@ export function IncidentPage({ file, timeline, document }: Props) {
           <Cause file={file} />
           <Fix file={file} />
           <Proof file={file} />
+          <Attempts file={file} />
           <Reasoning file={file} />
           {document && <Document document={document} />}
         </div>
