@@ -1,8 +1,8 @@
 import type { Contribution, Finding, Participant } from '../domain/review/finding.ts';
 import type { Review, SecondOpinionName } from '../domain/review/review.ts';
 import { plural } from '../domain/text.ts';
-import { discoverChecks } from './checks/discover-checks.ts';
-import type { CheckResult } from './checks/project-check.ts';
+import { discoverChecks } from '../evidence/checks/discover-checks.ts';
+import type { CheckResult } from '../evidence/checks/project-check.ts';
 import { runChecks } from './checks/run-checks.ts';
 import { repositoryOf, treeOf } from './code.ts';
 import type { ReviewContext, ReviewServices } from './context.ts';

@@ -154,9 +154,9 @@ export class Workspace {
   }
 
   /** Returns a function that lists the tracked files which have been read since. */
-  async watchReads(): Promise<() => Promise<string[]>> {
+  async watchReads(among?: string[]): Promise<() => Promise<string[]>> {
     if (this.current) await this.outputs.dropStandIns(this.current);
-    return watchReads(this.workTree, [...(this.current?.files.keys() ?? [])]);
+    return watchReads(this.workTree, among ?? [...(this.current?.files.keys() ?? [])]);
   }
 
   /** Removes the workspace or, if it has a slot, leaves it there for the next. */

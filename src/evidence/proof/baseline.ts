@@ -63,7 +63,7 @@ export class Baseline {
   /** Without the reproduction's files: they would turn a green suite red, or could blunt the tests they replace. */
   async suite(command: Command, limitMs?: number): Promise<Staged<SuiteRun>> {
     const tree = await this.workspaces.mirror.treeOf(this.base);
-    return this.memo.remember(this.key('tests', tree, command, limitMs), async () => {
+    return this.memo.remember(this.key('whole-suite', tree, command, limitMs), async () => {
       const suite = await this.workspace.test(tree, command, limitMs);
       if (command.author === 'operator' && suite.run.outcome === 'refused') {
         throw new Stalled('The test command', suite.run);

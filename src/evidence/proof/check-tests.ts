@@ -1,13 +1,30 @@
 import { type Command, succeeded } from '../../domain/command.ts';
-import type { Flag, TestComparison } from '../../domain/proof.ts';
+import type { Flag, TestComparison, TestCounts } from '../../domain/proof.ts';
 import { firstLine, truncate } from '../../domain/text.ts';
 import { countRun, namesOf } from '../../workspace/ecosystems/suite/results.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
-import { canProtect, confirmed, namesTests, regressions, type SuiteRun } from '../compare-tests.ts';
+import {
+  canProtect,
+  comparable,
+  confirmed,
+  countsOf,
+  hasPasses,
+  namesTests,
+  regressions,
+  type SuiteRun,
+} from '../compare-tests.ts';
 import { describeFailure } from '../failure.ts';
 import { type Candidate, withoutTestChanges } from './candidate.ts';
 import { orStalled, type ProofWorkspace, Stalled } from './proof-workspace.ts';
 import { listed } from './rules/rule.ts';
+import {
+  addedPaths,
+  flagIncomplete,
+  flagOutsideSuite,
+  flagUncompared,
+  flagUnloaded,
+  whyIncomplete,
+} from './suite-flags.ts';
 
 export interface Suite {
   command: Command;
@@ -44,6 +61,17 @@ async function compareOn(
   return { after, ...confirmed(suspects, regressions(before, after)) };
 }
 
+function counts(suite: SuiteRun, stoppedEarly: string | undefined): TestCounts {
+  return { ...countsOf(suite), ...(stoppedEarly && { stoppedEarly }) };
+}
+
+/** Those of `worse` that fail with the fix, and that a base which stopped early is not known to pass. */
+function neverPassed(worse: string[], before: SuiteRun, after: SuiteRun): string[] {
+  const [was, is] = comparable(before, after);
+  const [passed, failing] = [new Set(namesOf(was, 'passed')), new Set(namesOf(is, 'failed'))];
+  return worse.filter((name) => failing.has(name) && !passed.has(name));
+}
+
 /** However a fix edits the tests, those of the base still get their say. */
 async function flagRewrittenTests(
   mirror: Mirror,
@@ -73,24 +101,39 @@ export async function checkTests(
     return skip(`the detected \`${command.line}\` cannot run here: ${why}`);
   }
   const protects = canProtect(before);
-  const { after, newFailures, flaky } = protects
+  const {
+    after,
+    newFailures: worse,
+    flaky,
+  } = hasPasses(before)
     ? await compareOn(workspace, candidate.tree, suite)
     : { after: await workspace.test(candidate.tree, command), newFailures: [], flaky: [] };
   if (after.run.outcome === 'timed-out' && !protects) throw new Stalled('The test command', after.run);
+  const [baseStopped, stopped] = [whyIncomplete(before), whyIncomplete(after, addedPaths(candidate))];
+  const uncompared = baseStopped ? neverPassed(worse, before, after) : [];
+  const newFailures = worse.filter((name) => !uncompared.includes(name));
   const tests: TestComparison = {
     command,
     before: before.run,
     after: after.run,
     comparedBy: namesTests(before) ? 'name' : 'exit-code',
     ran: { before: countRun(before.results), after: countRun(after.results) },
+    counts: { before: counts(before, baseStopped), after: counts(after, stopped) },
     newFailures: names(newFailures),
     alreadyFailing: names(namesOf(before.results, 'failed')),
     flaky: names(flaky),
   };
   const yardstick = canProtect(after) ? { command, before: after } : null;
-  if (newFailures.length > 0 || (!protects && succeeded(after.run))) return { tests, flags: [], yardstick };
-  if (protects) return { tests, flags: await flagRewrittenTests(mirror, workspace, candidate, suite), yardstick };
+  if (newFailures.length > 0) return { tests, flags: [], yardstick };
+  const flags = [
+    ...flagIncomplete(stopped),
+    ...flagUncompared(uncompared),
+    ...flagUnloaded(after, candidate),
+    ...(stopped ? [] : flagOutsideSuite(command.line, before, after, candidate)),
+  ];
+  if (protects) flags.push(...(await flagRewrittenTests(mirror, workspace, candidate, suite)));
+  if (protects || succeeded(after.run)) return { tests, flags, yardstick };
   const line = truncate(describeFailure(after.run).line, 200);
   const why = `\`${command.line}\` fails before and after it, with no passing tests to compare by name (${line}).`;
-  return { tests, flags: [unchecked(command.author === 'operator' ? 'review' : 'note', why)], yardstick };
+  return { tests, flags: [unchecked(command.author === 'operator' ? 'review' : 'note', why), ...flags], yardstick };
 }

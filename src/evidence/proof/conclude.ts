@@ -21,7 +21,9 @@ export function conclude(facts: Facts): Pick<Proof, 'outcome' | 'summary'> {
       : { outcome: 'failed', summary: `The fix breaks tests: ${listed(broken)}.` };
   }
   const checked = facts.tests !== null && !facts.flags.some(({ rule }) => rule === 'tests-tell-nothing');
-  const tests = checked ? 'No test newly fails.' : 'No test suite could check it further.';
+  const partly = facts.flags.some(({ rule }) => rule === 'tests-stopped-early');
+  const compared = partly ? 'The tests stopped early, so some may newly fail.' : 'No test newly fails.';
+  const tests = checked ? compared : 'No test suite could check it further.';
   if (mended) {
     return { outcome: 'proven', summary: `The reproduction fails on the base and passes with the fix. ${tests}` };
   }

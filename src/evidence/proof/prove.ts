@@ -13,6 +13,7 @@ import { Baseline, type ProofContext, type Symptom } from './baseline.ts';
 import { buildCandidate, type Candidate } from './candidate.ts';
 import { checkMended, flagLeaningOnTests, flagSilentPass } from './check-reproduction.ts';
 import { checkTests, type Suite } from './check-tests.ts';
+import { compareChecks, flagChecks } from './compare-checks.ts';
 import { conclude, type Facts, refusal } from './conclude.ts';
 import { whyMisplaced, whyNoEvidence } from './confirm-reproduction.ts';
 import { flagCandidate } from './flags.ts';
@@ -115,7 +116,13 @@ class Prover {
     const ending = await orStalled(
       this.staged('private', (workspace) => this.onCandidate(workspace, candidate, before)),
     );
-    if (!(ending instanceof Stalled)) return ending;
+    if (!(ending instanceof Stalled)) {
+      if (ending.outcome === 'proven' || ending.outcome === 'unproven') {
+        this.facts.checks = await compareChecks(this.workspaces, candidate, this.context);
+        this.raise(flagChecks(this.facts.checks));
+      }
+      return ending;
+    }
     if (ending.run.outcome === 'refused') return { outcome: 'unfinished', summary: `${ending.message}.` };
     if (before.evidence && this.facts.after === null)
       Object.assign(this.facts, { after: ending.run, passesAfter: false });

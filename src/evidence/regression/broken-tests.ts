@@ -69,7 +69,7 @@ export class BrokenTests {
   private async onBase(command: Command, timeoutMs?: number): Promise<SuiteRun | null> {
     const { mirror } = this.workspaces;
     // The names of all tests are too much for the memo, which therefore holds the id of a blob in the mirror.
-    const blob = await this.runner.once('suite', async (workspace, signal) => {
+    const blob = await this.runner.once('whole-suite', async (workspace, signal) => {
       const suite = await this.run(workspace, this.base, command, { signal, timeoutMs });
       if (!suite || !canProtect(suite)) return null;
       return mirror.value(['hash-object', '-w', '--stdin'], { input: JSON.stringify(suite) });

@@ -21,6 +21,8 @@ export interface Targets {
   named: Set<string>;
   globbed: Set<string>;
   selections: Selection[];
+  /** The commands that call no script or task that could be read. */
+  commands: string[];
 }
 
 const LAUNCHER = commandPattern('launcher', /timeout \S+/, ...gather(({ commands }) => commands?.moduleRunner));
@@ -82,6 +84,7 @@ class CommandReader implements Targets {
   readonly named = new Set<string>();
   readonly globbed = new Set<string>();
   readonly selections: Selection[] = [];
+  readonly commands: string[] = [];
   private readonly known: Set<string>;
 
   constructor(private readonly repository: Repository) {
@@ -102,12 +105,14 @@ class CommandReader implements Targets {
     const files = all.flatMap((word) => this.filesOf(word, dir));
     const words = withoutLauncher(all);
     const before = this.selections.length + this.globbed.size;
+    const seen = this.commands.length;
     if (depth < DEEPEST) {
       for (const path of files.filter((file) => /\.(ba)?sh$|^[^.]*$/.test(file))) {
         await this.read(await this.repository.read(path), dir, depth + 1);
       }
       await this.readTask(words, dir, depth + 1);
     }
+    if (this.commands.length === seen) this.commands.push(all.join(' '));
     // A task that shows how it runs the tests says more than its name does.
     if (this.selections.length + this.globbed.size === before)
       this.select(

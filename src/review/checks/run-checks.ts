@@ -1,13 +1,13 @@
-import { type RunResult, succeeded } from '../../domain/command.ts';
+import { succeeded } from '../../domain/command.ts';
 import { createRedactor } from '../../domain/redact.ts';
-import { excerpt, firstLine, truncate } from '../../domain/text.ts';
-import { type SuiteRun, without } from '../../evidence/compare-tests.ts';
+import { excerpt, truncate } from '../../domain/text.ts';
+import { type Attempt, ending, obstacle } from '../../evidence/checks/obstacle.ts';
+import type { CheckResult, ProjectCheck } from '../../evidence/checks/project-check.ts';
+import { without } from '../../evidence/compare-tests.ts';
 import { runSuite } from '../../evidence/run-suite.ts';
 import { commitEnvironment } from '../../workspace/commit/ensure-commit.ts';
-import { outputPattern } from '../../workspace/ecosystems/ecosystems.ts';
 import { NO_RESULTS, namesOf } from '../../workspace/ecosystems/suite/results.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
-import type { CheckResult, ProjectCheck } from './project-check.ts';
 
 export interface CheckTarget {
   /** What failures are compared with; null where there is nothing, as in an audit. */
@@ -17,13 +17,7 @@ export interface CheckTarget {
   tree?: string;
 }
 
-/** `ready` is false where the run is that of a set-up that failed, and the check never started. */
-type Attempt = SuiteRun & { ready: boolean };
-
 const OUTPUT_LIMIT = 4000;
-const NOT_FOUND = 127;
-// Launchers swallow the shell's exit code for a missing program, and leave only their words.
-const MISSING_TOOL = outputPattern('missingTool');
 
 /** A check that looks for differences from HEAD must not take an uncommitted change for one that it made. */
 async function commitOf({ mirror }: WorkspaceFactory, { head, tree }: Omit<CheckTarget, 'base'>): Promise<string> {
@@ -54,19 +48,6 @@ async function attempt(
 }
 
 const passed = ({ ready, run }: Attempt): boolean => ready && succeeded(run);
-
-function ending({ outcome, exitCode }: RunResult): string {
-  return outcome === 'timed-out' ? 'ran out of time' : `exited with code ${exitCode}`;
-}
-
-/** Why an attempt says nothing about the code, or null if it does. */
-function obstacle({ ready, run, results }: Attempt): string | null {
-  if (run.outcome === 'refused') return firstLine(run.output);
-  if (!ready) return `The project's setup ${ending(run)}.`;
-  if (run.outcome === 'timed-out') return "It ran out of time: raise the project's commandMinutes.";
-  const missing = run.exitCode === NOT_FOUND || (results.cases.length === 0 && MISSING_TOOL.test(run.output));
-  return missing ? "A tool that it needs is missing: install it, or set the project's setup." : null;
-}
 
 function judge(after: Attempt, before: Attempt | undefined): Pick<CheckResult, 'status' | 'reason'> {
   if (passed(after)) return { status: 'passed', reason: '' };

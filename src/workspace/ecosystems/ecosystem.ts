@@ -1,5 +1,6 @@
 import type { TraceSyntax } from './frames.ts';
 import type { OutputParser } from './suite/results.ts';
+import type { SuiteRules } from './suite/rules.ts';
 
 /** All that warroom knows of one package manager and its language. Each part is optional. */
 export interface Ecosystem {
@@ -12,6 +13,8 @@ export interface Ecosystem {
   platform?: string;
   /** A review runs all that apply. One of the kind `test` may also be the project's test command. */
   checks?: [manifest: string, holds: RegExp, kind: CheckKind, line: string][];
+  /** Where set-up puts the programs that checks call by name. */
+  programFolder?: string;
   /** More ways to find the project's test command. The first that applies wins. */
   tests?: [manifest: string, holds: RegExp, line: string][];
   /** Replacements that make a command of a CI workflow fit a workspace. One that leaves nothing drops the command. */
@@ -48,6 +51,7 @@ export interface Ecosystem {
   code?: Patterns<CodeRole>;
   output?: Patterns<OutputRole>;
   testParsers?: OutputParser[];
+  suite?: SuiteRules;
   /** Lines that name an error, with the groups `type` and `message`, if not as `SomeError: message`. */
   errorLines?: RegExp[];
   /** Lines which show that a run broke before it tested anything. */
@@ -119,6 +123,7 @@ export type CommandRole =
   | 'install'
   | 'test'
   | 'lint'
+  | 'typeCheck' // Not first words, but anywhere in a build that checks types.
   | 'generate'
   | 'build'
   | 'ship';

@@ -1,17 +1,60 @@
-import { stripVTControlCharacters } from 'node:util';
-import { gather, outputPattern } from './ecosystems.ts';
-import { merge, type TestResults } from './suite/results.ts';
+import { anyOf, gather, outputPattern } from './ecosystems.ts';
+import { checked, hasResults, merge, type OutputParser, type TestResults, within } from './suite/results.ts';
+import { byHeading, byPrefix, plainLines, splitPrefix, withoutTimestamp } from './suite/streams.ts';
 import { parseTap } from './suite/tap.ts';
 
 const PARSERS = [parseTap, ...gather(({ testParsers }) => testParsers)];
+const DECODERS = gather(({ suite }) => suite?.decode);
+const PACKAGE_HEADING = new RegExp(anyOf(gather(({ suite }) => suite?.packageHeading)));
+const STOPPED = new RegExp(anyOf(gather(({ suite }) => suite?.stopped)));
 const LIBRARY_FRAME = outputPattern('libraryFrame');
-const LINE_LIMIT = 1000;
+const DEEPEST_PREFIX = 3;
+const MOST_PREFIXES = 1000;
 
-/** The tests that `output` names. Every parser gets a turn, since one command may start several runners. */
+/** What one parser found in the output of one package. */
+export interface Printed {
+  parser: OutputParser;
+  results: TestResults;
+}
+
+const labelled = (label: string, found: Printed[]): Printed[] =>
+  found.map(({ parser, results }) => ({ parser, results: within(label, results) }));
+
+/** Every parser gets a turn, since one command may start several runners. */
+function parseSection(lines: string[]): Printed[] {
+  const text = lines.join('\n');
+  const found = PARSERS.map((parser) => ({ parser, results: checked(parser(text)) }));
+  return found.filter(({ results }) => hasResults(results));
+}
+
+/** Many a line looks prefixed. A prefix counts as one if a runner's output is behind it. */
+function parseStream(stamped: string[], depth: number): Printed[] {
+  const lines = stamped.map(withoutTimestamp);
+  const streams = new Map<string, Printed[]>();
+  const longest = depth < DEEPEST_PREFIX ? [...byPrefix(lines)].sort(([, a], [, b]) => b.length - a.length) : [];
+  for (const [label, inner] of longest.slice(0, MOST_PREFIXES)) {
+    const found = parseStream(inner, depth + 1);
+    if (found.length > 0) streams.set(label, labelled(label, found));
+  }
+  const own = streams.size === 0 ? lines : lines.filter((line) => !streams.has(splitPrefix(line)?.label ?? '\n'));
+  const sections = [...byHeading(own, PACKAGE_HEADING)].map(([label, inner]) => labelled(label, parseSection(inner)));
+  return [...sections, ...streams.values()].flat();
+}
+
+export function parseByRunner(output: string): Printed[] {
+  return parseStream(plainLines(DECODERS.reduce((text, decode) => decode(text), output)), 0);
+}
+
+/** The tests that `output` names, whatever prefixes, colours and other packages' lines are in it. */
 export function parseTestOutput(output: string): TestResults {
-  const lines = stripVTControlCharacters(output).split(/\r?\n/);
-  const text = lines.map((line) => line.slice(0, LINE_LIMIT).trimEnd()).join('\n');
-  return merge(PARSERS.map((parse) => parse(text)));
+  return merge(parseByRunner(output).map(({ results }) => results));
+}
+
+/** The words with which a runner says that it gave up. */
+export function saysStopped(output: string): string | undefined {
+  return plainLines(output)
+    .map((line) => STOPPED.exec(line)?.[0])
+    .find(Boolean);
 }
 
 /** Output for a model: stack frames in the runtime and in dependencies are most of a failure, and tell nothing. */

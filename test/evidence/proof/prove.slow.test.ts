@@ -18,15 +18,15 @@ const FILES = {
 const byCommand = (command, files = [], author = 'model') => ({ kind: 'command', author, command, files });
 const REPRODUCTION = byCommand('sh test/bug.sh', [{ path: 'test/bug.sh', content: '. ./price.sh\n[ $rate = 2 ]\n' }]);
 
-async function project(settings = { test: 'sh test/limit.sh' }, mode = 'required') {
+async function project(settings = { test: 'sh test/limit.sh' }, mode = 'required', more = {}) {
   const repo = createRepo(scratch());
-  const base = repo.commit('Start', FILES);
+  const base = repo.commit('Start', { ...FILES, ...more });
   const workspaces = await createWorkspaces(scratch(), repo.dir, settings, mode);
   const known = new Map();
   const remember = async (key, compute) =>
     JSON.parse(known.get(key) ?? known.set(key, JSON.stringify(await compute())).get(key));
   const context = { memo: { remember } };
-  const patchOf = (files) => `${repo.git('diff', base, repo.commit('Fix', { ...FILES, ...files }))}\n`;
+  const patchOf = (files) => `${repo.git('diff', base, repo.commit('Fix', { ...FILES, ...more, ...files }))}\n`;
   return {
     known,
     confirm: (reproduction) => confirmReproduction(workspaces, { base, reproduction, complaint: '' }, context),
@@ -39,7 +39,8 @@ const flagsOf = ({ flags }) => flags.map(({ rule, level }) => `${rule} ${level}`
 test('proves a fix under a red suite, and judges later ones without running the base again', async () => {
   const shop = await project();
   const proof = await shop.prove({ 'price.sh': FIXED });
-  expect(proof).toMatchObject({ outcome: 'proven', failsBefore: true, passesAfter: true, flags: [], reproRuns: 7 });
+  expect(proof).toMatchObject({ outcome: 'proven', failsBefore: true, passesAfter: true, reproRuns: 7 });
+  expect(flagsOf(proof)).toEqual(['test-outside-suite note']);
   expect(proof.tests).toMatchObject({ comparedBy: 'name', alreadyFailing: ['old'], newFailures: [] });
   expect(proof.diff).toContain('b/test/bug.sh');
 
@@ -52,13 +53,13 @@ test('proves a fix under a red suite, and judges later ones without running the 
   const hidden = await shop.prove({ ...breaking, 'test/most': '99\n' });
   expect(flagsOf(hidden)).toContain('rewrites-tests review');
   const padded = await shop.prove({ 'price.sh': FIXED.replace('5', '6') });
-  expect(padded.flags).toMatchObject([{ rule: 'unneeded-change', detail: expect.stringContaining('price.sh:3') }]);
+  expect(padded.flags.at(-1)).toMatchObject({ rule: 'unneeded-change', detail: expect.stringContaining('price.sh:3') });
   expect(await shop.prove({ 'price.sh': 'rate=3\n' })).toMatchObject({ outcome: 'failed', passesAfter: false });
 });
 
 test('refuses a fix that rewrites the source as it runs', async () => {
   const proof = await (await project()).prove({ 'price.sh': `${FIXED}echo >> price.sh\n` });
-  expect([proof.outcome, ...flagsOf(proof)]).toEqual(['failed', 'rewrites-tracked-files refuse']);
+  expect([proof.outcome, flagsOf(proof).at(-1)]).toEqual(['failed', 'rewrites-tracked-files refuse']);
 });
 
 test('a set-up that fails is unfinished on the base, and a failure with the fix alone', async () => {
@@ -101,4 +102,46 @@ test('confirms only a reproduction that shows the bug and leaves the source alon
   );
   expect((await confirm(byCommand('sh a', [{ path: '../a', content: '' }]))).reason).toMatch(/plain path/);
   expect((await confirm(byCommand('echo exit 1 > price.sh; sh price.sh'))).reason).toMatch(/rewrites price.sh/);
+});
+
+const BREAKING = { 'price.sh': FIXED.replace('5', '50') };
+const LIMIT_IN_PYTHON = 'assert "limit=5\\n" in open("price.sh").read()';
+
+test('runs a suite on past its first failure and a file that cannot load', async () => {
+  const shop = await project({ test: 'make test' }, 'required', {
+    Makefile: '.PHONY: test\ntest:\n\tpytest -x\n',
+    'test/test_a.py': 'import no_database\n',
+    'test/test_b.py': `def test_old():\n    assert False\ndef test_limit():\n    ${LIMIT_IN_PYTHON}\n`,
+  });
+  expect(await shop.prove(BREAKING, null)).toMatchObject({
+    tests: {
+      newFailures: ['test/test_b.py > test_limit'],
+      counts: { before: { passed: 1, failed: 2, source: 'report' }, after: { passed: 0, failed: 3 } },
+    },
+  });
+});
+
+test('holds a fix whose suite stops where nothing can make it go on', async () => {
+  const loop = 'for file in test/limit.sh test/more.sh; do sh $file || exit 1; done';
+  const shop = await project({ test: loop }, 'required', { 'test/more.sh': 'echo 1..1; echo ok 1 more\n' });
+  const proof = await shop.prove({ 'price.sh': FIXED }, null);
+  expect(flagsOf(proof)).toEqual(['tests-stopped-early review']);
+  expect(proof.tests.counts.after.stoppedEarly).toContain('test/more.sh');
+});
+
+test('compares the checks with the base, and keeps what they rewrite out of the proof', async () => {
+  const shop = await project(undefined, 'required', {
+    Makefile: [
+      "lint:\n\t! grep -Hn 'limit\\|todo' price.sh",
+      'typecheck:\n\tno-such-checker',
+      'format-check:\n\techo >> price.sh\n',
+    ].join('\n'),
+  });
+  const outcomes = ({ checks }) => checks.map(({ outcome }) => outcome);
+  const moved = await shop.prove({ 'price.sh': `\n${FIXED}` }, null);
+  expect(outcomes(moved)).toEqual(['already-failing', 'not-run', 'passes']);
+  expect(flagsOf(moved)).toEqual(['check-not-run note']);
+  const worse = await shop.prove({ 'price.sh': `# todo\n${FIXED}` }, null);
+  expect(worse.checks[0]).toMatchObject({ outcome: 'newly-failing', details: ['price.sh:1:# todo'] });
+  expect(flagsOf(worse)).toContain('fails-check review');
 });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { canProtect, confirmed, regressions } from '../../../src/evidence/compare-tests.ts';
-import { findReports, readReports } from '../../../src/evidence/test-reports.ts';
+import { findReports, readReports } from '../../../src/evidence/suite/test-reports.ts';
 import { parseJunit } from '../../../src/workspace/ecosystems/suite/junit.ts';
 import { namesOf } from '../../../src/workspace/ecosystems/suite/results.ts';
 import { parseTestOutput } from '../../../src/workspace/ecosystems/test-output.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { packageScripts } from '../../../src/review/checks/manifest-checks.ts';
+import { packageScripts } from '../../../src/evidence/checks/manifest-checks.ts';
 import { rolesOf } from '../../../src/workspace/ci/command-roles.ts';
 import { detectCommands } from '../../../src/workspace/ecosystems/detect-commands.ts';
 import { parseTestOutput } from '../../../src/workspace/ecosystems/test-output.ts';
@@ -52,6 +52,6 @@ Tests: 5, Assertions: 2, Errors: 1, Failures: 1, Skipped: 1, Risky: 1.
 
 test("PHPUnit's output names the tests that failed, and counts those that ran", () => {
   const cases = ['CartTest > testThrows', 'CartTest > testTotal'].map((name) => ({ name, status: 'failed' }));
-  expect(parseTestOutput(FAILING)).toEqual({ cases, ran: 4 });
-  expect(parseTestOutput('OK (1 test, 1 assertion)\n')).toEqual({ cases: [], ran: 1 });
+  expect(parseTestOutput(FAILING)).toEqual({ cases, ran: 4, failed: 2, skipped: 1 });
+  expect(parseTestOutput('OK (1 test, 1 assertion)\n')).toEqual({ cases: [], ran: 1, failed: 0, skipped: 0 });
 });

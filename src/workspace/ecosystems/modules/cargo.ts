@@ -1,23 +1,10 @@
 import { join } from 'node:path';
 import { type Ecosystem, setUpBy } from '../ecosystem.ts';
-import type { TestCase, TestResults } from '../suite/results.ts';
 import { cargoBuilds } from './cargo-builds.ts';
 import { rustTests } from './cargo-inline-tests.ts';
 import { readRegistries, signIn } from './cargo-registries.ts';
+import { cargoSuite, parseCargo, parseNextest } from './cargo-suite.ts';
 import { rustTraces } from './cargo-traces.ts';
-
-const STATUS: Record<string, TestCase['status']> = { ok: 'passed', FAILED: 'failed' };
-
-function parseCargo(output: string): TestResults {
-  const cases = [...output.matchAll(/^test (.+?) \.\.\. (ok|FAILED|ignored)\b/gm)].map(
-    ([, name = '', result = '']): TestCase => ({
-      // A doc test is named by its line, which any edit above it moves.
-      name: name.replace(/ \(line \d+\)/, '').replaceAll('::', ' > '),
-      status: STATUS[result] ?? 'skipped',
-    }),
-  );
-  return { cases, ran: null };
-}
 
 export const cargo: Ecosystem = {
   name: 'Cargo',
@@ -44,6 +31,8 @@ export const cargo: Ecosystem = {
   checks: [
     ['Cargo.toml', /^/, 'build', 'cargo check --all-targets'],
     ['Cargo.toml', /^/, 'lint', 'cargo clippy --all-targets'],
+    ['rustfmt.toml', /^/, 'lint', 'cargo fmt --check'],
+    ['.rustfmt.toml', /^/, 'lint', 'cargo fmt --check'],
     ['Cargo.toml', /^/, 'test', 'cargo test --no-fail-fast'],
   ],
   fromCi: [
@@ -58,6 +47,7 @@ export const cargo: Ecosystem = {
     taskRunner: /cargo/,
     install: /rustup/,
     build: /cargo check/,
+    typeCheck: /\bcargo check\b/,
     testTask: /nextest/,
     lintTask: /clippy/,
   },
@@ -81,7 +71,8 @@ export const cargo: Ecosystem = {
     wrongValue: /^\s*left: /,
     passesOn: /panic/,
   },
-  testParsers: [parseCargo],
+  testParsers: [parseCargo, parseNextest],
+  suite: cargoSuite,
   errorLines: [/^thread '.*(?<type>panic)ked at \S+ (?<message>.*)$/],
   breakage: [['a compile error', /^(error\[E\d+\]: |error: could not compile ).*$/m]],
   missing: [

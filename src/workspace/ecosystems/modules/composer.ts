@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { type Ecosystem, setUpBy, type Variables } from '../ecosystem.ts';
-import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
+import { captures, failures, NO_RESULTS, type TestResults, totalsBy } from '../suite/results.ts';
+import { readJunit, type SuiteRules } from '../suite/rules.ts';
 import { phpTraces } from './composer-traces.ts';
 
 const TEST_SCRIPT = /"scripts"\s*:\s*\{(?:[^"}]|"(?:[^"\\]|\\.)*")*?"test"\s*:\s*(?:\[\s*)?"(?!echo |")/;
@@ -8,12 +9,33 @@ const TEST_SCRIPT = /"scripts"\s*:\s*\{(?:[^"}]|"(?:[^"\\]|\\.)*")*?"test"\s*:\s
 /** Risky and skipped tests are listed in the same way as failures, under other headings. */
 function parsePhpunit(output: string): TestResults {
   const summary = /^(?:OK \(|Tests: )(\d+)(?: tests?, \d+ assertions?\)|, Assertions: .*)$/gm;
-  const ran = ranBy(output, summary, /Skipped: (\d+)/g);
-  if (ran === null) return NO_RESULTS;
+  const totals = totalsBy(output, summary, { failed: /(?:Failures|Errors): (\d+)/g, skipped: /Skipped: (\d+)/g });
+  if (totals.ran === null) return NO_RESULTS;
   const lists = output.split(/^There (?:was|were) \d+ /m).filter((list) => /^(?:error|failure)s?:/.test(list));
   const names = lists.flatMap((list) => captures(list, /^\d+\) (\S+::\w+(?: with data set (?:#\d+|".*?"))?)/gm));
-  return { cases: failures(names.map((name) => name.replace('::', ' > '))), ran };
+  return { cases: failures(names.map((name) => name.replace('::', ' > '))), ...totals };
 }
+
+/** The outermost suites are named after the configuration's path, so only a test's class and name are kept. */
+async function parsePhpunitReport(xml: string): Promise<TestResults> {
+  return readJunit(xml.replace(/<\/?testsuite\b(?:"[^"]*"|[^">])*>/g, ''));
+}
+
+const suite: SuiteRules = {
+  programs: ['php', 'phpunit'],
+  interpreters: ['php'],
+  runners: [
+    {
+      program: '*/phpunit|*/phpunit.phar|*/pest',
+      drop: '--stop-on-*|--bail',
+      report: { format: 'phpunit', add: '--log-junit "$report"', unless: '* --log-junit*' },
+    },
+    { program: '*/artisan', when: '* test *', drop: '--stop-on-*|--bail' },
+  ],
+  reports: [{ name: 'phpunit', parse: parsePhpunitReport, replaces: [parsePhpunit] }],
+  stopSettings: [[/(?:^|\/)phpunit[^/]*\.xml(?:\.dist)?$/, /\bstopOn\w+ *= *["'](?:true|1)["']/]],
+  knownRunner: /\b(?:phpunit|pest)\b/,
+};
 
 export const composer: Ecosystem = {
   name: 'Composer',
@@ -54,6 +76,7 @@ export const composer: Ecosystem = {
     seriousWarning: /Failed to open stream|Undefined (?:array key|index)/,
   },
   testParsers: [parsePhpunit],
+  suite,
   breakage: [['finding no tests', /^No tests executed!$/m]],
   missing: [
     ['host', /getaddrinfo for (?<name>\S+) failed/],

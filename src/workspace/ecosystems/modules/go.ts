@@ -10,27 +10,8 @@ import {
   type UserSettings,
   type Variables,
 } from '../ecosystem.ts';
-import type { TestCase, TestResults } from '../suite/results.ts';
+import { goSuite, parseGo } from './go-suite.ts';
 import { goTraces } from './go-traces.ts';
-
-const STATUS: Record<string, TestCase['status']> = { PASS: 'passed', ok: 'passed', FAIL: 'failed' };
-
-/** A package's line follows its tests, and stands in for them where they are not named. */
-function parseGo(output: string): TestResults {
-  const cases: TestCase[] = [];
-  let pending: TestCase[] = [];
-  for (const line of output.split('\n')) {
-    const [, result = '', test] = /^ *--- (PASS|FAIL|SKIP): (\S+) \([\d.]+s\)$/.exec(line) ?? [];
-    if (test) pending.push({ name: test, status: STATUS[result] ?? 'skipped' });
-    const [, verdict = '', path] = /^(ok|FAIL) *\t(\S+)/.exec(line) ?? [];
-    if (!path) continue;
-    for (const { name, status } of pending) cases.push({ name: `${path} > ${name}`, status });
-    const explained = pending.some(({ status }) => status === STATUS[verdict]);
-    if (!explained) cases.push({ name: path, status: STATUS[verdict] ?? 'failed' });
-    pending = [];
-  }
-  return { cases, ran: null };
-}
 
 /** `go install` writes the version `(devel)` into a program that it builds from a folder. */
 async function installedOwnProgram(_: string, home: string): Promise<boolean> {
@@ -144,6 +125,7 @@ export const go: Ecosystem = {
     passesOn: /panic/,
   },
   testParsers: [parseGo],
+  suite: goSuite,
   errorLines: [/^(?<type>panic): (?<message>.*?)(?: \[recovered.*\])?$/],
   breakage: [
     ['a missing import', /^.*(no required module provides package|cannot find package "|is not in (std|GOROOT)).*$/m],

@@ -1,6 +1,7 @@
 import { basename, join } from 'node:path';
 import { allBut, foldersBeside } from '../build-folders.ts';
 import type { Ecosystem } from '../ecosystem.ts';
+import { readJunit, type SuiteRules } from '../suite/rules.ts';
 import { proxyOptions } from './jvm.ts';
 
 const MANIFESTS = ['build.gradle', 'build.gradle.kts', 'settings.gradle', 'settings.gradle.kts'];
@@ -27,6 +28,23 @@ const setUp: Ecosystem['setUp'] = async ({ has, above }) => {
   return { setup: fetchWith(`${folder}/gradlew`), test: `${folder}/gradlew --offline test` };
 };
 
+const BUILD_SCRIPT = /\.gradle(?:\.kts)?$/;
+
+const suite: SuiteRules = {
+  programs: ['gradle', 'gradlew'],
+  runners: [{ program: '*/gradle|*/gradlew', drop: '--fail-fast|--continue', add: '--continue' }],
+  reports: [
+    {
+      name: 'gradle',
+      inTree: { manifest: BUILD_SCRIPT, glob: '**/build/test-results/**/TEST-*.xml' },
+      parse: readJunit,
+      replaces: [],
+    },
+  ],
+  stopSettings: [[BUILD_SCRIPT, /\b(?:failFast *=? *|setFailFast\()true/]],
+  knownRunner: /\bgradlew?\b/,
+};
+
 export const gradle: Ecosystem = {
   name: 'Gradle',
   platform: 'JVM',
@@ -42,6 +60,7 @@ export const gradle: Ecosystem = {
   tests: [['gradlew', /^/, './gradlew --offline test']],
   fromCi: [[/^(?:\.\/)?gradlew? .*/, '']],
   commands: { taskRunner: /gradlew?/ },
+  suite,
   breakage: [['a compile error', /^.*Compilation failed; see.*$/m]],
   output: {
     boilerplate: /^\* (?:Try|What went wrong):|^> (?:Run with|Get more help)|^BUILD FAILED|^FAILURE: Build failed/,

@@ -2,18 +2,45 @@ import { join } from 'node:path';
 import { shellQuote } from '../../../text/shell-quote.ts';
 import { allBut, foldersBeside, listFolder } from '../build-folders.ts';
 import { type Ecosystem, workspaceRoot } from '../ecosystem.ts';
-import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
+import { captures, failures, NO_RESULTS, type TestResults, totalsBy } from '../suite/results.ts';
+import { readJunit, type SuiteRules } from '../suite/rules.ts';
 import { proxyOptions } from './jvm.ts';
 import { readSettingsXml, signIn } from './maven-settings.ts';
 
 /** Surefire. The lines of single classes go on with a time, so only each module's total matches. */
 function parseMaven(output: string): TestResults {
   const summary = /^(?:\[\w+\] )?Tests run: (\d+), Failures: \d+, Errors: \d+, Skipped: \d+(?:, Flakes: \d+)?$/gm;
-  const ran = ranBy(output, summary, /Skipped: (\d+)/g);
-  if (ran === null) return NO_RESULTS;
+  const totals = totalsBy(output, summary, { failed: /(?:Failures|Errors): (\d+)/g, skipped: /Skipped: (\d+)/g });
+  if (totals.ran === null) return NO_RESULTS;
   const failed = /^(?:\[ERROR\] )?(?!Tests run:)(\S.*?) +(?:-- )?Time elapsed: .*<<< (?:FAILURE|ERROR)!$/gm;
-  return { cases: failures(captures(output, failed)), ran };
+  return { cases: failures(captures(output, failed)), ...totals };
 }
+
+const suite: SuiteRules = {
+  programs: ['mvn', 'mvnw'],
+  runners: [
+    {
+      program: '*/mvn|*/mvnw',
+      unless: '* deploy *|* release:*',
+      drop: '-ff|--fail-fast|-D*skipAfterFailureCount=*',
+      // `--fail-at-end` alone leaves out every module that depends on one with a failing test.
+      add: '--fail-at-end -Dmaven.test.failure.ignore=true -Dsurefire.skipAfterFailureCount=0',
+    },
+  ],
+  reports: [
+    {
+      name: 'surefire',
+      inTree: { manifest: /(?:^|\/)pom\.xml$/, glob: '**/target/{surefire,failsafe}-reports/TEST-*.xml' },
+      parse: readJunit,
+      replaces: [parseMaven],
+    },
+  ],
+  stopped: [/(?<=\[INFO\] )\S.* \.* ?SKIPPED$/, /The forked VM terminated without properly saying goodbye/],
+  stopSettings: [[/(?:^|\/)pom\.xml$/, /<skipAfterFailureCount>\s*[1-9]\d*/]],
+  knownRunner: /\bmvnw?\b/,
+  ignoredFailure:
+    /\[ERROR\] .*(?:There (?:are|were) test failures|There was a timeout|forked VM terminated|Tests run: .*(?:Failures|Errors): [1-9])/,
+};
 
 const USE_PROXY = '-Daether.connector.http.useSystemProperties=true';
 
@@ -75,6 +102,7 @@ export const maven: Ecosystem = {
       /^\[INFO\]|^\[ERROR\] *(?:$|-> \[Help|\[Help|To see the full|Re-run Maven|For more information|After correcting| mvn <args>)/,
   },
   testParsers: [parseMaven],
+  suite,
   breakage: [
     ['a compile error', /^.*COMPILATION ERROR.*$/m],
     ['finding no tests', /^.*No tests (matching pattern|were executed).*$/m],

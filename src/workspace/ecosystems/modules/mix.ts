@@ -1,15 +1,15 @@
 import { basename, join } from 'node:path';
 import { foldersBeside, listFolder } from '../build-folders.ts';
 import { type BuiltTree, type Ecosystem, setUpBy } from '../ecosystem.ts';
-import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
+import { captures, failures, NO_RESULTS, type TestResults, totalsBy } from '../suite/results.ts';
 import { beamTraces } from './mix-traces.ts';
 
 function parseExUnit(output: string): TestResults {
   const summary = /^(?:\d+ (?:doctests?|propert\w+), )*(\d+) tests?, \d+ failures?.*$/gm;
-  const ran = ranBy(output, summary, /(\d+) (?:skipped|excluded)/g);
-  if (ran === null) return NO_RESULTS;
+  const totals = totalsBy(output, summary, { failed: /(\d+) failures?/g, skipped: /(\d+) (?:skipped|excluded)/g });
+  if (totals.ran === null) return NO_RESULTS;
   const failed = [...output.matchAll(/^ +\d+\) (?:test|doctest|property) (.+) \(([\w.]+)\)$/gm)];
-  return { cases: failures(failed.map(([, test, module]) => `${module} > ${test}`)), ran };
+  return { cases: failures(failed.map(([, test, module]) => `${module} > ${test}`)), ...totals };
 }
 
 /** `_build/ENV/lib/NAME`, for each package that the lock file takes from Hex or git. */
@@ -55,6 +55,13 @@ export const mix: Ecosystem = {
     missingTool: /The task "[^"]+" could not be found/,
   },
   testParsers: [parseExUnit],
+  suite: {
+    programs: ['mix'],
+    // A number given here wins over `ExUnit.start(max_failures: 1)`.
+    runners: [{ program: '*/mix', when: ' test *', drop: '--max-failures*', add: '--max-failures 1000000' }],
+    stopped: [/--max-failures reached/],
+    knownRunner: /\bmix test\b/,
+  },
   errorLines: [/^\s*\*\* \((?<type>[\w.]+)\) (?<message>.*)$/],
   breakage: [
     ['a missing import', /^.*\(UndefinedFunctionError\).*module \S+ is not available.*$/m],

@@ -27,11 +27,30 @@ export const otherLanguages: Ecosystem = {
     test: ['test[_-]*.{sh,c,cc,cpp}', '*[a-z0-9]{Test,Tests,IT}.{cs,swift}'],
     sharesClasses: ['*.cs'],
   },
+  checks: ['lint', 'typecheck', 'type-check', 'format-check', 'check-format'].map((task) => [
+    'Makefile',
+    new RegExp(`^${task}\\s*:(?!=)`, 'm'),
+    'lint',
+    `make ${task}`,
+  ]),
   tests: [['Makefile', /^test\s*:/m, 'make test']],
   rank: 3,
   taskFiles: { Makefile: /\bmake\b/, justfile: /\bjust\b/ },
   recipeOf,
   packageName: { manifest: /^pubspec\.yaml$/, name: /^name: *(\w+)/m },
+  suite: {
+    programs: ['make', 'ctest'],
+    runners: [
+      {
+        program: '*/make',
+        when: '* *test* |* check ',
+        unless: '* --keep-going *',
+        add: '--keep-going',
+        startsRunners: true,
+      },
+      { program: '*/ctest', drop: '--stop-on-failure' },
+    ],
+  },
   commands: {
     taskRunner: /make|just|task|dotnet|\S+\.sh/,
     lint: /shellcheck/,

@@ -1,13 +1,52 @@
 import { join } from 'node:path';
 import { type Ecosystem, setUpBy, type Variables } from '../ecosystem.ts';
 import { fileAndLine, matching } from '../frames.ts';
-import { captures, failures, NO_RESULTS, ranBy, type TestResults } from '../suite/results.ts';
+import { recordIn, recordsOf, statusOf } from '../suite/case-lines.ts';
+import { captures, failures, NO_RESULTS, type TestResults, totalsBy } from '../suite/results.ts';
+import type { SuiteRules } from '../suite/rules.ts';
 
 function parseRspec(output: string): TestResults {
-  const ran = ranBy(output, /^(\d+) examples?, \d+ failures?.*$/gm, /(\d+) pending/g);
-  if (ran === null) return NO_RESULTS;
-  return { cases: failures(captures(output, /^rspec \S+ # (.+)$/gm)), ran };
+  const counts = { failed: /(\d+) failures?/g, skipped: /(\d+) pending/g };
+  const totals = totalsBy(output, /^(\d+) examples?, \d+ failures?.*$/gm, counts);
+  if (totals.ran === null) return NO_RESULTS;
+  return { cases: failures(captures(output, /^rspec \S+ # (.+)$/gm)), ...totals };
 }
+
+function parseRspecReport(json: string): TestResults {
+  const cases = recordsOf(recordIn(json)?.examples).map(({ file_path, full_description, status }) => ({
+    name: `${String(file_path).replace(/^\.\//, '')} > ${full_description}`,
+    status: statusOf(status),
+  }));
+  return { cases, ran: null };
+}
+
+function parseMinitest(output: string): TestResults {
+  const counts = { failed: /(\d+) (?:failures|errors)/g, skipped: /(\d+) skips/g };
+  const totals = totalsBy(output, /^(\d+) runs, \d+ assertions, .*$/gm, counts);
+  if (totals.ran === null) return NO_RESULTS;
+  const names = captures(output, /^(?: +\d+\) )?(?:Failure|Error):\n(.+?)(?: \[.*\])?:$/gm);
+  return { cases: failures(names.map((name) => name.replace('#', ' > '))), ...totals };
+}
+
+const RSPEC = {
+  drop: '--fail-fast|--fail-fast=*',
+  report: { format: 'rspec', add: '--format progress --format json --out "$report"', unless: '* -f*|* --format*' },
+};
+
+const suite: SuiteRules = {
+  programs: ['rspec', 'bundle', 'ruby'],
+  interpreters: ['ruby'],
+  // This wins over the command line, `.rspec` and `RSpec.configure`.
+  prelude: [`export SPEC_OPTS="\${SPEC_OPTS:+$SPEC_OPTS }--no-fail-fast"`],
+  runners: [
+    { program: '*/rspec', ...RSPEC },
+    { program: '*/bundle', when: '* exec rspec *', ...RSPEC },
+    { program: '*/rails|*/bundle', when: '*rails test*', drop: '-f|--fail-fast' },
+  ],
+  reports: [{ name: 'rspec', parse: parseRspecReport, replaces: [parseRspec] }],
+  stopped: [/^0 examples, .* occurred outside of examples/, /^Interrupted\. Exiting\.\.\./],
+  knownRunner: /\brspec\b/,
+};
 
 export const ruby: Ecosystem = {
   name: 'Ruby',
@@ -49,7 +88,8 @@ export const ruby: Ecosystem = {
     absentName: /undefined (?:method|local)/,
     inlineScript: /^-e$/,
   },
-  testParsers: [parseRspec],
+  testParsers: [parseRspec, parseMinitest],
+  suite,
   errorLines: [
     /^\S+:\d+:in [^:]+: (?<message>.*) \((?<type>(?:[\w$]+(?:\.|::))*(?:[A-Z][\w$]*)?(?:Error|Exception|StopIteration))\)$/,
   ],

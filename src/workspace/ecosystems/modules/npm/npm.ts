@@ -4,6 +4,7 @@ import { earlyReturns } from './early-returns.ts';
 import { installedPart } from './installed-part.ts';
 import { readRegistries, signIn } from './registries.ts';
 import { parseJest, parseMocha, parseNodeSpec, parseVitest } from './runners.ts';
+import { npmSuite } from './suite.ts';
 import { javascriptTraces } from './traces.ts';
 import { typescriptBuilds } from './typescript-builds.ts';
 
@@ -94,12 +95,16 @@ export const npm: Ecosystem = {
   },
   setUp,
   tests: [['package.json', /"scripts"\s*:\s*\{(?:[^"}]|"(?:[^"\\]|\\.)*")*?"test"\s*:\s*"(?!echo |")/, 'npm test']],
+  programFolder: 'node_modules/.bin',
   scripts: {
     manifest: 'package.json',
     run: 'npm run',
     checks: [
       ['build', /^build$/],
-      ['lint', /^(?:lint|type-?check|check[:-]types|(?:format|fmt|prettier):check)$/],
+      [
+        'lint',
+        /^(?:lint|tsc|type-?check|(?:check|lint|test)[:-](?:types|format)|(?:types?|format|fmt|prettier)[:-]check)$/,
+      ],
       ['generated', /^(?:(?:generate|codegen):check|check:(?:generated|codegen))$/],
     ],
     runnerKeys: ['jest', 'mocha', 'tap', 'ava', 'vitest'],
@@ -139,6 +144,7 @@ export const npm: Ecosystem = {
     install: /corepack|yarn$/,
     test: /jest|vitest|mocha|ava|node --test|playwright test/,
     lint: /eslint|oxlint|biome|prettier|stylelint|tsc .*--noEmit/,
+    typeCheck: /\btsc\b/,
     generate: /prisma generate/,
     build: /tsc|webpack|(?:vite|next) build/,
     selectsTests: /--(?:test-name-pattern|testNamePattern)/,
@@ -189,6 +195,7 @@ export const npm: Ecosystem = {
     undefinedName: /ReferenceError: /,
   },
   testParsers: [parseNodeSpec, parseJest, parseVitest, parseMocha],
+  suite: npmSuite,
   breakage: [
     ['a missing import', /^.*(Cannot find (module|package) ['"]|Failed to (resolve import|load url) ).*$/m],
     [

@@ -3,6 +3,7 @@ import { type Ecosystem, workspaceRoot } from '../../ecosystem.ts';
 import { readIndexes, signIn } from './indexes.ts';
 import { parsePytest, parseUnittest } from './runners.ts';
 import { holdsSourceCopy } from './source-copies.ts';
+import { pythonSuite } from './suite.ts';
 import { pythonTraces } from './traces.ts';
 
 const PYTEST = 'python3 -m pytest -v';
@@ -110,11 +111,14 @@ export const python: Ecosystem = {
     credentials: ['.pypirc'],
   },
   setUp,
+  programFolder: '.venv/bin',
   checks: [
     ['pyproject.toml', /^\[tool\.ruff\b/m, 'lint', 'ruff check .'],
     ['ruff.toml', /^/, 'lint', 'ruff check .'],
     ['pyproject.toml', /^\[tool\.mypy\b/m, 'lint', 'mypy .'],
     ['mypy.ini', /^/, 'lint', 'mypy .'],
+    ['pyproject.toml', /^\[tool\.ruff\.format\]/m, 'lint', 'ruff format --check .'],
+    ['pyproject.toml', /^\[tool\.black\]/m, 'lint', 'black --check .'],
     ['.flake8', /^/, 'lint', 'flake8'],
     ['setup.cfg', /^\[flake8\]/m, 'lint', 'flake8'],
     ['pyproject.toml', /pytest/, 'test', PYTEST],
@@ -198,6 +202,7 @@ export const python: Ecosystem = {
     passesOn: /CalledProcessError/,
   },
   testParsers: [parsePytest, parseUnittest],
+  suite: pythonSuite,
   breakage: [
     ['a missing import', /^(E? *(ModuleNotFoundError|ImportError): |\S*python[\d.]*: No module named ).*$/m],
     ['a syntax error', /(?<=^E? +File ".*", line \d+\n(?:.*\n){0,3})E? *(Syntax|Indentation|Tab)Error: .*$/m],

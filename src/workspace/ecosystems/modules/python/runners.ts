@@ -1,12 +1,4 @@
-import {
-  captures,
-  failures,
-  NO_RESULTS,
-  passedOrFailed,
-  sum,
-  type TestCase,
-  type TestResults,
-} from '../../suite/results.ts';
+import { captures, failures, NO_RESULTS, sum, type TestCase, type TestResults, totalsOf } from '../../suite/results.ts';
 
 const PYTEST_ID = String.raw`[^\s:]+\.\w+(?:::[^\s[]+(?:\[.*?\])?)?`;
 
@@ -17,14 +9,18 @@ function passes(names: string[]): TestCase[] {
 /** Passing tests are named only with `-v` or `-rA`; failures also with `-q`. */
 export function parsePytest(output: string): TestResults {
   const summary = /^(?:=+ )?((?:\d+ [a-z ]+(?:, )?)+|no tests ran) in [\d.]+ ?s(?:econds)?\b.*$/gm;
-  const ran = passedOrFailed(captures(output, summary));
+  const totals = totalsOf(captures(output, summary));
   const named = (status: string): string[] =>
     [
       ...captures(output, new RegExp(`^(?:${status}) (${PYTEST_ID})(?: - .*)?$`, 'gm')),
       ...captures(output, new RegExp(String.raw`^(${PYTEST_ID}) (?:${status})\b`, 'gm')),
     ].map((id) => id.replaceAll('::', ' > '));
-  if (ran === null && !output.includes(' test session starts ')) return NO_RESULTS;
-  return { cases: [...passes(named('PASSED')), ...failures(named('FAILED|ERROR'))], ran };
+  if (totals.ran === null && !output.includes(' test session starts ')) return NO_RESULTS;
+  const failed = failures(named('FAILED|ERROR')).map(
+    (test): TestCase => (test.name.includes(' > ') ? test : { ...test, unloaded: true }),
+  );
+  const cases = [...passes(named('PASSED')), ...failed];
+  return { cases, ...totals, ...(totals.ran === null && { stopped: 'the runner printed no totals' }) };
 }
 
 export function parseUnittest(output: string): TestResults {
@@ -39,5 +35,10 @@ export function parseUnittest(output: string): TestResults {
     );
   const passed = passes(named(/^(\w+) \(([\w.]+)\) \.\.\. ok$/gm));
   const failed = failures(named(/^(?:FAIL|ERROR): ([\w.]+) \(([\w.]+)\)( .*)?$/gm));
-  return { cases: [...passed, ...failed], ran: total - excused };
+  const cases = [...passed, ...failed].map((test): TestCase => {
+    const module = /^unittest\.loader\._FailedTest.* > (.*)/.exec(test.name)?.[1];
+    return module ? { name: module, status: 'failed', unloaded: true } : test;
+  });
+  const counted = sum(captures(verdicts, /(?<!expected )(?:failures|errors)=(\d+)/g)) ?? 0;
+  return { cases, ran: total - excused, failed: counted, skipped: excused };
 }

@@ -1,10 +1,10 @@
 import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { join, posix, relative, sep } from 'node:path';
 import picomatch from 'picomatch';
-import { MAX_TEST_REPORT_BYTES } from '../domain/limits.ts';
-import { filePattern } from '../workspace/ecosystems/ecosystems.ts';
-import { merge, type TestResults } from '../workspace/ecosystems/suite/results.ts';
-import type { SecretValues } from '../workspace/environment/secret-values.ts';
+import { MAX_TEST_REPORT_BYTES } from '../../domain/limits.ts';
+import { filePattern } from '../../workspace/ecosystems/ecosystems.ts';
+import { merge, type TestResults } from '../../workspace/ecosystems/suite/results.ts';
+import type { SecretValues } from '../../workspace/environment/secret-values.ts';
 
 const INSTALLED = filePattern('installed');
 
@@ -40,7 +40,7 @@ export async function readReports(
   stale: Map<string, number>,
   secrets: SecretValues,
 ): Promise<TestResults> {
-  const { parseJunit } = await import('../workspace/ecosystems/suite/junit.ts');
+  const { parseJunit } = await import('../../workspace/ecosystems/suite/junit.ts');
   const results: TestResults[] = [];
   for (const [file, changed] of await findReports(root, glob)) {
     if (stale.get(file) !== changed)
