@@ -1,5 +1,5 @@
 import { endAgent } from '../src/agent/loop/end-agent.ts';
-import { takeTurn } from '../src/agent/loop/model-turn.ts';
+import { type TurnRequest, takeTurn } from '../src/agent/loop/model-turn.ts';
 import { type CallRequest, runCall } from '../src/agent/loop/tool-step.ts';
 import { WorkspaceCache } from '../src/agent/loop/workspace-cache.ts';
 import type { Tools } from '../src/agent/tools/lazy-toolbox.ts';
@@ -20,7 +20,7 @@ export function createAgentActivities(services: WorkerServices, toolbox: Tools) 
   const callTool = bind((context, request: CallRequest) => runCall(context, runtime, request));
   return {
     regular: {
-      callModel: bind(takeTurn),
+      callModel: bind((context, request: TurnRequest) => takeTurn(context, runtime.cache, request)),
       callTool,
       endAgent: bind((context, id: string, outcome: AgentOutcome) => endAgent(context, runtime.cache, id, outcome)),
     },

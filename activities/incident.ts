@@ -6,17 +6,29 @@ import {
   briefSynthesiser,
   briefValidator,
 } from '../src/incident/investigation/briefings.ts';
+import { warmUp } from '../src/incident/investigation/commands.ts';
 import { isCovered } from '../src/incident/investigation/covering-pull-request.ts';
 import {
-  adoptRegressionFinding,
-  hasUsableFinding,
   hearDoctor,
   judgePass,
   proveFix,
   recordFailure,
   settleClassification,
 } from '../src/incident/investigation/diagnosis.ts';
-import { examineHistory, freezeReproduction, surveyScene } from '../src/incident/investigation/evidence.ts';
+import { freezeReproduction, surveyScene } from '../src/incident/investigation/evidence.ts';
+import {
+  adoptBestFinding,
+  adoptReversal,
+  countFindings,
+  hasDoctorsFix,
+  hasUsableFinding,
+} from '../src/incident/investigation/findings.ts';
+import {
+  examineHistory,
+  recordSearchFailure,
+  searchHistory,
+  stopHistory,
+} from '../src/incident/investigation/history.ts';
 import { recordDecision, recordNote, requireIncident } from '../src/incident/operator.ts';
 import { leaveQueue, takeSlot } from '../src/incident/queue.ts';
 import { postReport, recordUndelivered, reportShipment } from '../src/incident/report.ts';
@@ -34,7 +46,8 @@ export function createIncidentActivities(services: WorkerServices) {
       surveyScene: bind(surveyScene),
       isCovered: bind(isCovered),
       briefClassifier: bind(briefClassifier),
-      examineHistory: bind(examineHistory),
+      searchHistory: bind(searchHistory),
+      warmUp: bind(warmUp),
       briefDoctor: bind(briefDoctor),
       briefSynthesiser: bind(briefSynthesiser),
       proveFix: bind(proveFix),
@@ -44,6 +57,8 @@ export function createIncidentActivities(services: WorkerServices) {
       postReport: bind(postReport),
       reportShipment: bind(reportShipment),
       closeIncident: bind(closeIncident),
+      // For runs of release 0.1.0.
+      examineHistory: bind(examineHistory),
     },
     local: {
       takeSlot: bind(takeSlot),
@@ -52,8 +67,12 @@ export function createIncidentActivities(services: WorkerServices) {
       settleClassification: bind(settleClassification),
       hearDoctor: bind(hearDoctor),
       freezeReproduction: bind(freezeReproduction),
-      hasUsableFinding: bind(hasUsableFinding),
-      adoptRegressionFinding: bind(adoptRegressionFinding),
+      stopHistory: bind(stopHistory),
+      recordSearchFailure: bind(recordSearchFailure),
+      hasDoctorsFix: bind(hasDoctorsFix),
+      countFindings: bind(countFindings),
+      adoptBestFinding: bind(adoptBestFinding),
+      adoptReversal: bind(adoptReversal),
       judgePass: bind(judgePass),
       recordFailure: bind(recordFailure),
       decideShipping: bind(decideShipping),
@@ -62,6 +81,9 @@ export function createIncidentActivities(services: WorkerServices) {
       recordUndelivered: bind(recordUndelivered),
       resultOf: bind(resultOf),
       requireIncident: bind(requireIncident),
+      // For runs of release 0.1.0.
+      hasUsableFinding: bind(hasUsableFinding),
+      adoptRegressionFinding: bind(adoptBestFinding),
     },
   };
 }

@@ -8,6 +8,8 @@ const KNOWN: Record<string, [actor: string, title: string]> = {
   surveyScene: ['locator', 'Looking for the likeliest files'],
   isCovered: ['coordinator', 'Trying the open pull requests'],
   examineHistory: ['regression-doctor', 'Searching the history'],
+  searchHistory: ['regression-doctor', 'Searching the history'],
+  warmUp: ['proof', 'Running the tests on the base'],
   proveFix: ['proof', 'Proving the fix'],
   callModel: ['agent', 'Taking a turn'],
   callTool: ['agent', 'Using a tool'],

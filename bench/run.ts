@@ -9,6 +9,7 @@ const BENCHMARKS = [
   'locate',
   'regressions',
   'projects',
+  'tickets',
   'cheats',
   'prove',
   'webhooks',

@@ -1,45 +1,30 @@
-import { patched, setCurrentDetails } from '@temporalio/workflow';
 import type { Ruling } from '../src/domain/verdict.ts';
 import { runAgent } from './agent.ts';
 import { allOf } from './all-of.ts';
+import type { IncidentRun } from './incident-run.ts';
 import { localSteps, steps } from './steps.ts';
 
-/** What a workflow keeps in mind while it works on an incident. */
-export class IncidentRun {
-  /** Doctors who have been called in by a colleague; that happens once to each. */
-  readonly referred = new Set<string>();
-  phase = 'opened';
-
-  constructor(
-    readonly id: string,
-    readonly hasModel: boolean,
-    readonly ships = true,
-  ) {}
-
-  enter(phase: string): void {
-    this.phase = phase;
-    setCurrentDetails(`Incident ${this.id}: ${phase}`);
-  }
-}
-
-/** Puts the reproduction to use. False if nothing is left to fix: the bug is not there, or a pull request mends it. */
-export async function followReproduction(incident: IncidentRun, pass: number): Promise<boolean> {
-  incident.enter('searching the history');
+/** Puts the reproduction to use: on the open pull requests, and then on the history. */
+export async function followReproduction(incident: IncidentRun, pass: number): Promise<void> {
   // A run that opens no pull request cannot duplicate one.
-  const mayDuplicate = incident.ships || !patched('no-cover-unless-shipping');
-  if (mayDuplicate && (await steps.isCovered(incident.id))) return false;
-  return steps.examineHistory({ incidentId: incident.id, pass });
+  incident.covered = incident.ships && (await steps.isCovered(incident.id));
+  if (incident.covered) return;
+  await incident.history.start(pass);
+  if (!incident.sideBySide) await searchToTheEnd(incident);
 }
 
-/** One pass: doctors, synthesis, proof and validator. It ends early where there is nothing to go on with. */
+export async function searchToTheEnd(incident: IncidentRun): Promise<void> {
+  incident.enter('searching the history');
+  await incident.history.waitToTheEnd();
+}
+
+/** One pass: doctors, one diagnosis, proof and validator. It ends early where there is nothing to go on with. */
 export async function diagnose(incident: IncidentRun, pass: number, doctors: string[]): Promise<Ruling> {
   const ref = { incidentId: incident.id, pass };
-  if ((await consult(incident, pass, doctors)) && (await localSteps.hasUsableFinding(ref))) {
-    incident.enter(`synthesis, pass ${pass}`);
-    if (incident.hasModel) await runAgent(await steps.briefSynthesiser(ref));
-    else await localSteps.adoptRegressionFinding(ref);
-
+  await consult(incident, pass, doctors);
+  if (!incident.nothingToFix && (await settleDiagnosis(incident, pass))) {
     incident.enter(`proof, pass ${pass}`);
+    await incident.warmUp.finished;
     if ((await steps.proveFix(ref)) && incident.hasModel) {
       incident.enter(`validator, pass ${pass}`);
       await runAgent(await steps.briefValidator(ref));
@@ -48,10 +33,20 @@ export async function diagnose(incident: IncidentRun, pass: number, doctors: str
   return localSteps.judgePass(ref);
 }
 
-/** Sends the doctors in parallel; a referral starts as soon as it is made. False if nothing is left to fix. */
-async function consult(incident: IncidentRun, pass: number, doctors: string[]): Promise<boolean> {
+/** Hears the doctors and, if none of them has a fix, all that the history has to say. */
+async function consult(incident: IncidentRun, pass: number, doctors: string[]): Promise<void> {
+  const ref = { incidentId: incident.id, pass };
+  if (incident.hasModel && !incident.nothingToFix) {
+    await incident.history.unlessNoBug(() => sendDoctors(incident, pass, doctors));
+    if (await localSteps.freezeReproduction(ref)) await followReproduction(incident, pass);
+    if (await localSteps.hasDoctorsFix(ref)) return;
+  }
+  await searchToTheEnd(incident);
+}
+
+/** Sends the doctors in parallel; a referral starts as soon as it is made. */
+export async function sendDoctors(incident: IncidentRun, pass: number, doctors: string[]): Promise<void> {
   const { id: incidentId, referred } = incident;
-  if (!incident.hasModel) return true;
   incident.enter(`doctors, pass ${pass}`);
   const onTheCase = new Set(doctors);
   const send = async (doctor: string, referredBy?: string): Promise<void> => {
@@ -64,5 +59,20 @@ async function consult(incident: IncidentRun, pass: number, doctors: string[]): 
     await send(colleague, doctor);
   };
   await allOf(doctors.map((doctor) => send(doctor)));
-  return !(await localSteps.freezeReproduction({ incidentId, pass })) || followReproduction(incident, pass);
+}
+
+/** The coordinator weighs several findings. With only one, or if it fails, the best is taken as it is. */
+async function settleDiagnosis(incident: IncidentRun, pass: number): Promise<boolean> {
+  const ref = { incidentId: incident.id, pass };
+  const findings = await localSteps.countFindings(ref);
+  if (findings === 0) {
+    if (incident.history.failure) throw incident.history.failure;
+    return false;
+  }
+  if (findings > 1) {
+    incident.enter(`synthesis, pass ${pass}`);
+    if ((await runAgent(await steps.briefSynthesiser(ref))).kind === 'submitted') return true;
+  }
+  await localSteps.adoptBestFinding(ref);
+  return true;
 }

@@ -1,5 +1,7 @@
 import { condition, defineSignal, isCancellation, log, setHandler, sleep, workflowInfo } from '@temporalio/workflow';
-import { diagnose, IncidentRun } from './diagnose.ts';
+import { diagnose } from './diagnose.ts';
+import { beganInSequence, diagnoseInSequence } from './in-sequence.ts';
+import { IncidentRun } from './incident-run.ts';
 import { causeOf, refusal } from './policy.ts';
 import { localSteps, settle, steps } from './steps.ts';
 
@@ -53,7 +55,7 @@ function carryOn(error: unknown): undefined {
 async function revise(incidentId: string, pass: number, doctors: string[]): Promise<void> {
   const attempt = { incidentId, attempt: `${workflowInfo().runId}-${pass}` };
   const push = async () => {
-    await diagnose(new IncidentRun(incidentId, true), pass, doctors);
+    await (beganInSequence() ? diagnoseInSequence : diagnose)(new IncidentRun(incidentId, true), pass, doctors);
     return (
       (await steps.planRevision(attempt, pass)) ?? (await steps.commitShipment(attempt)) ?? steps.pushShipment(attempt)
     );

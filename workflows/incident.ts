@@ -1,5 +1,4 @@
 import {
-  ApplicationFailure,
   allHandlersFinished,
   CancellationScope,
   condition,
@@ -15,10 +14,11 @@ import {
 import type { IncidentResult, OpenedIncident } from '../src/domain/case-file.ts';
 import type { IncidentRequest } from '../src/domain/request.ts';
 import { workflowIds } from '../src/domain/workflow-ids.ts';
-import { runAgent } from './agent.ts';
 import { approval } from './approval.ts';
 import { DETACHED, unlessStarted } from './children.ts';
-import { diagnose, followReproduction, IncidentRun } from './diagnose.ts';
+import { beganInSequence, investigateInSequence } from './in-sequence.ts';
+import { IncidentRun } from './incident-run.ts';
+import { investigate } from './investigate.ts';
 import { causeOf, refusal, STEP } from './policy.ts';
 import { inTurn, leaveQueue } from './queue.ts';
 import { runShipper } from './ship.ts';
@@ -46,7 +46,7 @@ async function work({ id, tracked, hasModel, maxRetries, ships }: OpenedIncident
   try {
     if (tracked) await claimTicket(id);
     incident.enter('queued');
-    await inTurn(id, () => investigate(incident, maxRetries));
+    await inTurn(id, () => (beganInSequence() ? investigateInSequence : investigate)(incident, maxRetries));
   } catch (error) {
     const failure = { cause: causeOf(error), cancelled: isCancellation(error) };
     await CancellationScope.nonCancellable(() => localSteps.recordFailure(id, failure));
@@ -65,28 +65,6 @@ async function claimTicket(id: string): Promise<void> {
     if (isCancellation(error)) throw error;
     await localSteps.recordTicketFailure(id, causeOf(error));
   }
-}
-
-async function investigate(incident: IncidentRun, maxRetries: number): Promise<void> {
-  const doctors = await classify(incident);
-  if (!(await followReproduction(incident, 1))) {
-    await localSteps.judgePass({ incidentId: incident.id, pass: 1 });
-    return;
-  }
-  let ruling = await diagnose(incident, 1, doctors);
-  for (let retry = 1; ruling.verdict === 'rejected' && incident.hasModel && retry <= maxRetries; retry++) {
-    ruling = await diagnose(incident, retry + 1, ruling.doctors);
-  }
-}
-
-async function classify(incident: IncidentRun): Promise<string[]> {
-  const { id, hasModel } = incident;
-  incident.enter('classifying');
-  await steps.surveyScene(id);
-  const outcome = hasModel ? await runAgent(await steps.briefClassifier(id)) : null;
-  const doctors = await localSteps.settleClassification(id);
-  if (outcome?.kind === 'model-unavailable') throw ApplicationFailure.nonRetryable(outcome.detail);
-  return doctors;
 }
 
 async function conclude(incident: IncidentRun, tracked: boolean): Promise<void> {

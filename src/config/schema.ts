@@ -68,6 +68,11 @@ export const configSchema = z.strictObject({
       modelAttempts: z.int().min(1).max(12).default(6).describe('Tries of a failing model call, with growing waits.'),
       // Node's fetch waits no longer than this for an answer to begin.
       modelCallSeconds: z.int().min(1).max(300).default(300).describe('Wait for one answer before the next try.'),
+      historyWaitSeconds: z
+        .number()
+        .min(0)
+        .default(30)
+        .describe('How long after its start doctors and a validated fix still wait for the search of the history.'),
       bisectMinutes: z.number().positive().default(30).describe('Time for the regression doctor.'),
     })
     .prefault({}),

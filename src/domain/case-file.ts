@@ -76,12 +76,21 @@ export interface Finding {
   deferTo: string | null;
   /** Why the fix is right in spite of the flags that its doctor was told of. */
   flagAnswers?: FlagAnswer[];
+  /** The full id of the commit that the doctor takes for the culprit. */
+  suspectCommit?: string;
+  /** These four make the diagnosis where there is no other finding. */
+  fixSummary?: string;
+  productionImpact?: string;
+  migrationSafety?: string;
+  rollout?: string;
 }
 
 export interface Synthesis {
   rootCause: string;
   /** Ids of the findings that each part rests on. `fix` is the one whose patch is the candidate. */
   sources: { rootCause: string[]; fix: string | null; verifyPlan: string[] };
+  /** Set if the candidate is `sources.fix` together with the fixes of other findings. */
+  combined?: { findings: string[]; patch: string };
   evidence: Citation[];
   fixSummary: string;
   /** What the fix does, in a few words. Without it, the chosen finding's counts. */
@@ -264,6 +273,23 @@ export interface OpenedIncident {
   maxRetries: number;
   /** False if it stops at the document. Runs of release 0.1.0 lack it. */
   ships?: boolean;
+}
+
+/** What the survey tells the workflow. */
+export interface Scene {
+  /** False if a rule can choose the first doctor. */
+  needsClassifier: boolean;
+  /** Whether two of the project's commands can run at once without disturbing each other. */
+  sideBySide: boolean;
+  historyWaitMs: number;
+}
+
+/** `no-bug`: the reproduction passes on the base. `stopped`: the search can be taken up again. */
+export type SearchEnding = 'finished' | 'no-bug' | 'stopped';
+
+export interface HistoryStop {
+  search: number;
+  reason: string;
 }
 
 /** What the `incident` workflow returns; the rest is in the store. */

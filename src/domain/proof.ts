@@ -83,3 +83,10 @@ export interface Proof {
   reproRuns: number;
   sandboxed: boolean;
 }
+
+/** How long a project's commands took on the base. */
+export interface Timings {
+  /** To make a workspace ready, with whatever the caches held. */
+  setUpMs: number;
+  testMs: number;
+}

@@ -4,6 +4,7 @@ import type {
   Decision,
   Delivery,
   Finding,
+  HistoryStop,
   Judgement,
   Note,
   Opinion,
@@ -15,7 +16,7 @@ import type {
 } from './case-file.ts';
 import type { RegressionReport, Suspect } from './evidence.ts';
 import type { Attempt } from './objection.ts';
-import type { Proof } from './proof.ts';
+import type { Proof, Timings } from './proof.ts';
 import type { Reproduction } from './reproduction.ts';
 import type { IncidentRequest } from './request.ts';
 import type { ReviewRecords } from './review/records.ts';
@@ -46,8 +47,15 @@ export interface RecordKinds extends ReviewRecords, SweepRecords {
   judgement: Judgement;
   /** A run that the validator objected with, and its ruling. By the pass and the run's number. */
   objection: Attempt;
-  /** Why the run could not finish. */
-  failure: string;
+  /** Why the run could not finish. Null once it has gone on after all. */
+  failure: string | null;
+  /** By topic: the latest that agents at work should know. */
+  update: string;
+  'history-stop': HistoryStop;
+  /** Whether a doctor's fix is proven and still stands, so that no reversal is needed. */
+  'better-fix': boolean;
+  /** Under an id of the project in place of a run's. */
+  timings: Timings;
   /** By attempt. */
   'shipping-plan': ShippingPlan;
   shipment: Shipment;

@@ -15,6 +15,8 @@ export interface Ruling {
   verdict: Verdict;
   /** Who tries again after a rejection. */
   doctors: string[];
+  /** An agent gave out, and no validator gave an opinion. */
+  unjudged?: boolean;
 }
 
 export function inconclusive(reasoning: string, objections: string[] = []): Judgement {
@@ -86,12 +88,15 @@ function weigh({ proof, isRevert, validator }: VerdictInputs): Judgement {
     const reasoning = `The proof failed. ${proof.summary}`;
     return { verdict: 'rejected', confidence: 'high', decidedBy: 'proof', reasoning, objections, condition: null };
   }
-  if (typeof validator === 'object' && 'silent' in validator) {
-    return inconclusive(`The validator gave no verdict: ${validator.silent}`);
+  const silence = typeof validator === 'object' && 'silent' in validator ? validator.silent : null;
+  // A reversal is no model's work, so it stands without one. But a person must give the review that was expected.
+  if (silence !== null && !(isRevert && proof?.passesAfter)) {
+    return inconclusive(`The validator gave no verdict: ${silence}`);
   }
 
   const judgement = opinion ? byValidator(opinion) : byProofAlone(proof);
   const held = reservations(proof);
+  if (silence !== null) held.push(`No model judged this reversal, so check what it undoes. ${silence}`);
   if (held.length === 0 || !['validated', 'conditional'].includes(judgement.verdict)) return judgement;
   return {
     ...judgement,

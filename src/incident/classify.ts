@@ -15,15 +15,27 @@ export interface Clues {
   seenBefore: boolean;
 }
 
+function surfaceOf(path: string, surfaces: string[]): string | undefined {
+  const folders = path.toLowerCase().split('/');
+  return surfaces.find((name) => folders.includes(name.toLowerCase()));
+}
+
 export function severityOf({ complaint, seenBefore }: Pick<Clues, 'complaint' | 'seenBefore'>): Severity {
   if (MANY_BLOCKED.test(complaint)) return 'p0';
   return seenBefore || RECURRING.test(complaint) ? 'p1' : 'p2';
 }
 
+/** The first doctor, where no model could choose better: it is the only one, or the likeliest files are all its own. */
+export function doctorByRule(likeliest: string[], surfaces: string[], doctors: string[]): string | null {
+  if (doctors.length === 1) return doctors[0] ?? null;
+  const [surface, ...others] = likeliest.map((path) => surfaceOf(path, surfaces));
+  const agreed = others.length > 0 && others.every((other) => other === surface);
+  return doctors.find((name) => agreed && surface && name === `${surface}-doctor`) ?? null;
+}
+
 /** A classification from wording and paths alone, for when no model gives one. */
 export function classifyByRule(clues: Clues, doctors: string[]): Classification {
-  const folders = clues.suspect?.toLowerCase().split('/') ?? [];
-  const surface = clues.surfaces.find((name) => folders.includes(name.toLowerCase())) ?? 'unclear';
+  const surface = surfaceOf(clues.suspect ?? '', clues.surfaces) ?? 'unclear';
   const specialist = doctors.filter((name) => name === `${surface}-doctor`);
   const reason = "Classified by rule, from the complaint's wording and the suspect files.";
   return withFirstDoctors({ surface, severity: severityOf(clues), doctors: specialist, reason }, doctors);

@@ -18,7 +18,10 @@ async function filesAtFault({ projects }: IncidentServices, file: CaseFile, culp
   const listing = ['log', '-1', '--format=', '--name-only', '-z', '--diff-merges=first-parent', culprit];
   const changed = splitNul(await mirror.text(listing)).filter(isProductPath);
   const revert = file.regression?.outcome === 'culprit' ? file.regression.revert : null;
-  const patch = revert?.patch ?? file.findings.find(({ id }) => id === file.synthesis?.sources.fix)?.patch;
+  const patch =
+    revert?.patch ??
+    file.synthesis?.combined?.patch ??
+    file.findings.find(({ id }) => id === file.synthesis?.sources.fix)?.patch;
   const fixed = parseDiff(patch ?? '').map(({ path }) => path);
   const both = changed.filter((path) => fixed.includes(path));
   return both.length > 0 ? both : changed;

@@ -1,4 +1,3 @@
-import { posix } from 'node:path';
 import { EXPLAINED, firstProblem } from '../config/explain-issue.ts';
 import { messageOf } from '../domain/errors.ts';
 import { type ReviewRules, reviewRulesSchema } from '../domain/project-review.ts';
@@ -6,12 +5,12 @@ import type { Background, Review } from '../domain/review/review.ts';
 import { excerpt, firstLine } from '../domain/text.ts';
 import { decodeText } from '../text/decode-text.ts';
 import { parseYaml, yamlValue } from '../text/parse-yaml.ts';
+import { agentInstructions, regularFiles } from '../workspace/conventions.ts';
 import type { Code } from './code.ts';
 
 const RULES_FILE = '.warroom/review.yaml';
-const CONVENTIONS = /(^|\/)(AGENTS|CLAUDE)\.md$/;
 const NOT_BY_HAND = /^([^#\s]\S*)[ \t](?:.*[ \t])?linguist-(?:generated|vendored)(?:=true)?(?=\s|$)/gm;
-const MAX = { files: 8, characters: 16_000 };
+const MOST_CHARACTERS = 16_000;
 
 function parseRules(yaml: string): ReviewRules {
   const parsed = reviewRulesSchema.safeParse(yamlValue(parseYaml(yaml, 'It')) ?? {}, EXPLAINED);
@@ -25,7 +24,7 @@ export async function readConventions(
   { mirror, files }: Code,
 ): Promise<Pick<Background, 'conventions' | 'rules' | 'notes'>> {
   const base = scope.base ?? scope.head;
-  const known = (await mirror.entries(base)).filter(({ mode }) => mode.startsWith('100')).map(({ path }) => path);
+  const known = await regularFiles(mirror, base);
   const notes: string[] = [];
   const read = async <T>(path: string, understand: (text: string) => T): Promise<T> => {
     const bytes = known.includes(path) ? await mirror.readFile(base, path) : null;
@@ -37,12 +36,10 @@ export async function readConventions(
     }
   };
 
-  const governs = (folder: string): boolean =>
-    folder === '.' || files.some(({ path }) => path.startsWith(`${folder}/`));
-  const paths = known.filter((path) => CONVENTIONS.test(path) && governs(posix.dirname(path)));
   const conventions: Background['conventions'] = [];
-  for (const path of paths.sort((a, b) => a.length - b.length).slice(0, MAX.files)) {
-    conventions.push({ path, text: await read(path, (text) => excerpt(text, MAX.characters)) });
+  const changed = files.map(({ path }) => path);
+  for (const path of agentInstructions(known, changed)) {
+    conventions.push({ path, text: await read(path, (text) => excerpt(text, MOST_CHARACTERS)) });
   }
   const own = await read(RULES_FILE, parseRules);
   const generated = await read('.gitattributes', (text) =>

@@ -29,7 +29,6 @@ const EACH_CALL_ONCE_BUT_THE_CUT_ONE = [
   'backend-doctor 1',
   'backend-doctor 2',
   'backend-doctor 2',
-  'synthesis 1',
   'verdict 1',
 ];
 const callsOf = (asked) => asked.map(({ agent, turn }) => `${agent} ${turn}`);

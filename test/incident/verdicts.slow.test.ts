@@ -19,7 +19,7 @@ import { call, HANG, startModel } from '../support/model.ts';
 import { createWarroom } from '../support/warroom.ts';
 
 const model = await startModel();
-const warroom = createWarroom({ env: model.env });
+const warroom = createWarroom({ env: model.env, config: { limits: { historyWaitSeconds: 600 } } });
 const daemon = await warroom.serve();
 const temporal = await connect(warroom);
 afterAll(() =>
@@ -61,12 +61,19 @@ describe.concurrent('with a model', () => {
       doctors: ['regression-doctor', 'backend-doctor'],
       proof: { failsBefore: true, passesAfter: true, newFailures: [], sandboxed: true },
       ship: { outcome: 'shipped', draft: false },
-      usage: { inputTokens: 5000, outputTokens: 500 },
+      usage: { inputTokens: 4000, outputTokens: 400 },
     });
     expect(incident.fix.diff.match(/^\+\+\+ .*/gm)).toEqual(['+++ b/cart.js', '+++ b/test/quantity.js']);
     expect(readdirSync(join(warroom.home, 'workspaces'))).not.toContain(incident.id);
 
+    expect(of('synthesis')).toEqual([]);
+    expect(of('classification')[0].tools).toEqual(['submit_classification']);
+    const [doctor] = of('backend-doctor');
+    expect(doctor.orders).toContain(`Its tests run with: ${TEST}`);
+    expect(JSON.stringify([doctor.specs, doctor.messages])).not.toMatch(/browser_steps|query_logs|<!--/);
+
     const [judge] = of('verdict');
+    expect(judge.orders).toMatch(/The cited code[^#]*\n2\t {2}let sum = 0;/);
     expect(judge.orders).toContain('+  for (const item of items) sum += item.price * item.quantity;');
     expect(judge.orders).toContain('The reproduction without the fix (exit code 1)');
     expect(judge.tools.filter((tool) => /edit|write|run/.test(tool))).toEqual(['run_side_by_side']);
@@ -215,11 +222,52 @@ describe.concurrent('with a model', () => {
   });
 
   test('the doctors get the culprit as evidence, and the coordinator may choose its revert', async () => {
-    const team = { synthesis: [synthesis('regression-doctor-1')] };
+    const doctor = [[writeTest, edit('item.quantity * item.price')], finding()];
+    const team = { 'backend-doctor': doctor, synthesis: [synthesis('regression-doctor-1')] };
     const { incident, of, cart } = await investigate(team, { cart: createCart(), repro: REPRO });
     expect(of('backend-doctor')[0].orders).toContain(cart.culprit);
     expect(incident.verdict).toBe('validated');
     expect(incident.fix.diff).not.toContain('quantity.js');
+  });
+
+  test.each([
+    ['classification', { status: 401 }],
+    ['backend-doctor', []],
+    ['synthesis', { status: 401 }],
+  ])('a model that gives out from the %s on leaves the culprit and a proven reversal', async (first, reply) => {
+    const agents = ['classification', 'backend-doctor', 'synthesis', 'verdict'];
+    const team = Object.fromEntries(agents.slice(agents.indexOf(first)).map((agent) => [agent, [reply]]));
+    team['backend-doctor'] ??= [edit('item.quantity * item.price'), finding({ reproduction: null })];
+    const { incident, cart, document } = await investigate(team, { cart: createCart(), repro: REPRO });
+    expect(incident).toMatchObject({
+      verdict: 'conditional',
+      culprit: cart.culprit,
+      proof: { outcome: 'proven' },
+      ship: { outcome: 'skipped' },
+      error: null,
+    });
+    expect(incident.fix.diff).toContain('sum += item.price * item.quantity');
+    expect(document).toContain('No model judged this reversal');
+  });
+
+  test('a doctor starts from a reversal that breaks tests, and hears at work how long the tests take', async () => {
+    const cart = createCart();
+    cart.commit('Count a line once', {
+      'test/cart.js': "require('assert').equal(require('../cart.js').total([{ price: 5 }]), 5);",
+    });
+    const read = (turn) => call('run_command', { command: `cat cart.js # ${turn}` });
+    const mend = [edit('item.price * (item.quantity ?? 1)'), finding({ reproduction: null })];
+    const doctor = ({ turn, messages }) =>
+      turn > 1 && JSON.stringify(messages).includes('whole test command takes') ? mend : read(turn);
+    const { incident, of } = await investigate(
+      { 'backend-doctor': doctor },
+      { cart, repro: REPRO, test: `${TEST} # own` },
+    );
+    const [first, second] = of('backend-doctor');
+    expect(first.orders).toMatch(/The reversal breaks 1 test[\s\S]*already applied in your workspace/);
+    expect(second.messages.find(({ role }) => role === 'tool').content).toContain('item.price * item.quantity');
+    expect(JSON.stringify(second.messages).match(/What the history shows/g)).toHaveLength(1);
+    expect([incident.verdict, of('synthesis')]).toEqual(['validated', []]);
   });
 
   test('a reproduction that passes stops the run before any doctor is paid for', async () => {

@@ -9,6 +9,7 @@ import {
   DONE,
   incidentStubs,
   reviewStubs,
+  SCENE,
   SUBMITS,
   stopsAs,
   sweepStubs,
@@ -18,6 +19,20 @@ import { until } from '../support/warroom.ts';
 const TOOLS = [...READ_TOOLS, ...WORKSPACE_TOOLS, ...PROJECT_TOOLS, 'mcp__docs__search', 'submit_finding'];
 
 const count = (calls, activity) => calls.filter(({ name }) => name === activity).length;
+
+/** Only runs of earlier releases call these, so no new history holds them. */
+export const RETIRED_ACTIVITIES = ['adoptRegressionFinding', 'examineHistory', 'hasUsableFinding'];
+
+function searchUntilStopped() {
+  let stopped = false;
+  return {
+    surveyScene: { ...SCENE, needsClassifier: false, historyWaitMs: 1 },
+    searchHistory: () => until(() => stopped && 'stopped'),
+    stopHistory: () => {
+      stopped = true;
+    },
+  };
+}
 
 /** By workflow id. `fails` marks a run whose workflow ends in a failure. */
 export const rarePaths = () => ({
@@ -29,9 +44,31 @@ export const rarePaths = () => ({
       claimTicket: failing('The tracker is down.'),
       closeOutTicket: failing('The tracker is down.'),
       recordTicketFailure: DONE,
-      adoptRegressionFinding: DONE,
       postReport: failing('The chat is down.'),
       recordUndelivered: DONE,
+    },
+  },
+  'incident-that-outruns-its-search': {
+    type: 'incident',
+    input: { id: 'quick' },
+    stubs: {
+      ...incidentStubs('quick', { tracked: false }),
+      ...searchUntilStopped(),
+      countFindings: 2,
+      postReport: DONE,
+    },
+  },
+  'incident-that-falls-back-on-a-reversal': {
+    type: 'incident',
+    input: { id: 'unjudged' },
+    stubs: {
+      ...incidentStubs('unjudged', { tracked: false }),
+      surveyScene: { ...SCENE, needsClassifier: false },
+      searchHistory: failing('The disk is full.'),
+      recordSearchFailure: DONE,
+      judgePass: { verdict: 'inconclusive', doctors: [], unjudged: true },
+      adoptReversal: true,
+      postReport: DONE,
     },
   },
   'incident-whose-push-fails-again': {

@@ -11,7 +11,7 @@ import { startPostgres } from '../support/postgres.ts';
 import { registeredActivities, startStubbedWorkflows } from '../support/stubbed-workflows.ts';
 import { packHistories } from './histories.ts';
 import { dumpDatabase } from './postgres-dump.ts';
-import { rarePaths } from './rare-paths.ts';
+import { RETIRED_ACTIVITIES, rarePaths } from './rare-paths.ts';
 import { filesOf } from './releases.ts';
 import { openStage } from './stage.ts';
 import { recordSurface } from './surface.ts';
@@ -105,7 +105,7 @@ test(`record ${version} with stubbed activities`, async () => {
   }
 
   keep(files.stubbedHistories, packHistories(histories));
-  keep(files.activities, asJson(registeredActivities()));
+  keep(files.activities, asJson(registeredActivities().filter((name) => !RETIRED_ACTIVITIES.includes(name))));
 });
 
 test(`record the public surface of ${version}`, () => recordSurface(version));

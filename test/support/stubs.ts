@@ -5,6 +5,8 @@ export const SUBMITS = { kind: 'calls', batches: [[{ name: 'submit_finding', pos
 export const stopsAs = (kind) => ({ kind: 'stop', outcome: { kind, detail: `The agent ended as ${kind}.` } });
 export const agentRef = (agentId, name, hasFallback = false) => ({ agentId, name, hasFallback });
 
+export const SCENE = { needsClassifier: true, sideBySide: true, historyWaitMs: 60_000 };
+
 export const AGENT = { callModel: SUBMITS, callTool: { submitted: true }, endAgent: DONE };
 
 export const DIAGNOSIS = {
@@ -12,7 +14,9 @@ export const DIAGNOSIS = {
   briefDoctor: ({ incidentId, doctor, pass }) => agentRef(`${incidentId}-${doctor}-${pass}`, doctor),
   hearDoctor: null,
   freezeReproduction: false,
-  hasUsableFinding: true,
+  hasDoctorsFix: true,
+  countFindings: 1,
+  adoptBestFinding: DONE,
   briefSynthesiser: ({ incidentId, pass }) => agentRef(`${incidentId}-synthesis-${pass}`, 'coordinator'),
   proveFix: true,
   briefValidator: ({ incidentId, pass }) => agentRef(`${incidentId}-validator-${pass}`, 'validator'),
@@ -23,10 +27,12 @@ export const incidentStubs = (id, opened) => ({
   ...DIAGNOSIS,
   openIncident: { admission: 'opened', id, title: 'Totals', tracked: true, hasModel: true, maxRetries: 2, ...opened },
   takeSlot: true,
-  surveyScene: DONE,
+  surveyScene: SCENE,
   settleClassification: DOCTORS,
   isCovered: false,
-  examineHistory: true,
+  searchHistory: 'finished',
+  stopHistory: DONE,
+  warmUp: DONE,
   leaveQueue: [],
   decideShipping: { route: 'skip' },
   closeOutTicket: DONE,

@@ -1,13 +1,25 @@
 import { describe, expect, test } from 'vitest';
-import { agentRef, DONE, incidentStubs, SHIPPING, stopsAs } from '../support/stubs.ts';
-import { after, CANCELLED, cancelAt, DOWN, failing, hanging, inOrder, run, stepsAfter } from './harness.ts';
+import { agentRef, DONE, incidentStubs, SCENE, SHIPPING, SUBMITS, stopsAs } from '../support/stubs.ts';
+import {
+  after,
+  CANCELLED,
+  cancelAt,
+  DOWN,
+  failing,
+  hanging,
+  inOrder,
+  run,
+  stepsAfter,
+  untilCalled,
+} from './harness.ts';
 
 const PASS = [
   'briefDoctor',
   'hearDoctor',
   'freezeReproduction',
-  'hasUsableFinding',
-  'briefSynthesiser',
+  'hasDoctorsFix',
+  'countFindings',
+  'adoptBestFinding',
   'proveFix',
   'briefValidator',
   'judgePass',
@@ -27,30 +39,34 @@ const stubsFor = (opened) => ({
 const incident = ({ opened, ...stubs } = {}, meanwhile = undefined) =>
   run('incident', { complaint: 'Totals' }, { ...stubsFor(opened), ...stubs }, meanwhile);
 
+const inTurn = (steps) => steps.filter((step) => !['searchHistory', 'warmUp'].includes(step));
+
 describe('an incident', () => {
   test('goes from its ticket through one pass to its report', async () => {
     const { steps, children, result } = await incident();
-    const start = ['openIncident', 'claimTicket', 'takeSlot', 'surveyScene', 'briefClassifier', 'settleClassification'];
-    expect(steps).toEqual([...start, 'isCovered', 'examineHistory', ...PASS, 'leaveQueue', ...ENDING]);
-    expect(children).toEqual(['agent', 'agent', 'agent', 'agent']);
+    const start = ['openIncident', 'claimTicket', 'takeSlot', 'surveyScene', 'isCovered', 'briefClassifier'];
+    expect(inTurn(steps)).toEqual([...start, 'settleClassification', ...PASS, 'leaveQueue', ...ENDING]);
+    expect(steps.indexOf('searchHistory')).toBeLessThan(steps.indexOf('briefDoctor'));
+    expect(steps.slice(0, steps.indexOf('proveFix'))).toContain('warmUp');
+    expect(children).toEqual(['agent', 'agent', 'agent']);
     expect(result).toMatchObject({ id: 'i', admission: 'opened' });
   });
 
   test('that stops at the document does not look at open pull requests', async () => {
     const { steps } = await incident({ opened: { ships: false } });
-    expect(steps).toContain('examineHistory');
+    expect(steps).toContain('searchHistory');
     expect(steps).not.toContain('isCovered');
   });
 
   test('with no model and no ticket adopts the regression, and is not retried', async () => {
     const ran = await incident({
       opened: { hasModel: false, tracked: false },
-      adoptRegressionFinding: DONE,
+      surveyScene: { ...SCENE, sideBySide: false },
       judgePass: REJECTED,
     });
     expect(ran.steps).toEqual([
-      ...['openIncident', 'takeSlot', 'surveyScene', 'settleClassification', 'isCovered', 'examineHistory'],
-      ...['hasUsableFinding', 'adoptRegressionFinding', 'proveFix', 'judgePass', 'leaveQueue'],
+      ...['openIncident', 'takeSlot', 'surveyScene', 'isCovered', 'searchHistory', 'settleClassification'],
+      ...['countFindings', 'adoptBestFinding', 'proveFix', 'judgePass', 'leaveQueue'],
       ...ENDING.filter((step) => step !== 'closeOutTicket'),
     ]);
     expect(ran.children).toEqual([]);
@@ -79,20 +95,20 @@ describe('an incident', () => {
     expect(ran.argsOf('recordUndelivered')).toEqual([['i', DOWN]]);
   });
 
-  test('whose classifier finds no model sends no doctor', async () => {
-    const stop = stopsAs('model-unavailable');
-    const ran = await incident({ callModel: stop });
-    expect(stepsAfter(ran, 'settleClassification')).toEqual(['leaveQueue', 'recordFailure', ...ENDING]);
-    expect(ran.argsOf('recordFailure')).toEqual([['i', { cause: stop.outcome.detail, cancelled: false }]]);
+  test('whose classifier finds no model sends no other agent, and proves what the history found', async () => {
+    const ran = await incident({ callModel: stopsAs('model-unavailable') });
+    const pass = ['countFindings', 'adoptBestFinding', 'proveFix', 'judgePass'];
+    expect(inTurn(stepsAfter(ran, 'settleClassification'))).toEqual([...pass, 'leaveQueue', ...ENDING]);
+    expect(ran.steps).toContain('searchHistory');
   });
 
   test.each(['surveyScene', 'briefDoctor', 'proveFix'])('still ends in a report when %s fails', async (step) => {
     const ran = await incident({ [step]: failing(DOWN) });
-    expect(stepsAfter(ran, step)).toEqual(['leaveQueue', 'recordFailure', ...ENDING]);
+    expect(inTurn(stepsAfter(ran, step))).toEqual(['leaveQueue', 'recordFailure', ...ENDING]);
     expect(ran.argsOf('recordFailure')).toEqual([['i', { cause: DOWN, cancelled: false }]]);
   });
 
-  test.each(['claimTicket', 'examineHistory', 'callModel'])(
+  test.each(['claimTicket', 'searchHistory', 'callModel'])(
     'still ends in a report when cancelled in %s',
     async (step) => {
       const ran = await incident({ [step]: hanging }, cancelAt(step));
@@ -111,8 +127,8 @@ describe('an incident', () => {
 
   test('that needs approval ends, and leaves a workflow waiting', async () => {
     const ran = await incident({ isCovered: true, decideShipping: { route: 'approval', hours: 5 } });
-    expect(ran).toMatchObject({ result: { id: 'i' }, children: ['agent', 'approval'] });
-    expect(ran.childInputs[1]).toEqual({ incidentId: 'i', hours: 5 });
+    expect(ran).toMatchObject({ result: { id: 'i' }, children: ['approval'] });
+    expect(ran.childInputs[0]).toEqual({ incidentId: 'i', hours: 5 });
   });
 
   test('that was ended from outside is wound up', async () => {
@@ -123,13 +139,17 @@ describe('an incident', () => {
 
 describe('a diagnosis', () => {
   test.each([
-    ['a pull request covers the bug', { isCovered: true }, 'isCovered'],
-    ['the reproduction passes', { examineHistory: false }, 'examineHistory'],
-    ["a doctor's reproduction is covered", { freezeReproduction: true, isCovered: inOrder(false, true) }, 'isCovered'],
-    ['no finding is usable', { hasUsableFinding: false }, 'hasUsableFinding'],
+    ['a pull request covers the bug', { isCovered: true }, 'settleClassification'],
+    ['the reproduction passes', { searchHistory: 'no-bug' }, 'settleClassification'],
+    [
+      "a doctor's reproduction is covered",
+      { freezeReproduction: true, isCovered: inOrder(false, true) },
+      'hasDoctorsFix',
+    ],
+    ['no finding is usable', { countFindings: 0 }, 'countFindings'],
     ['there is no fix to validate', { proveFix: false }, 'proveFix'],
   ])('goes straight to the verdict when %s', async (_, stubs, last) => {
-    expect(stepsAfter(await incident(stubs), last)).toEqual(['judgePass', 'leaveQueue', ...ENDING]);
+    expect(inTurn(stepsAfter(await incident(stubs), last))).toEqual(['judgePass', 'leaveQueue', ...ENDING]);
   });
 
   test.each([
@@ -157,7 +177,85 @@ describe('a diagnosis', () => {
   test('waits for the other doctors when one cannot be briefed', async () => {
     const briefDoctor = ({ doctor }) => (doctor === 'broken' ? failing(DOWN)() : agentRef('i-doctor', doctor));
     const ran = await incident({ settleClassification: ['broken', 'backend-doctor'], briefDoctor });
-    expect(stepsAfter(ran, 'briefDoctor')).toEqual(['hearDoctor', 'leaveQueue', 'recordFailure', ...ENDING]);
+    expect(inTurn(stepsAfter(ran, 'briefDoctor'))).toEqual(['hearDoctor', 'leaveQueue', 'recordFailure', ...ENDING]);
+  });
+});
+
+describe('several findings', () => {
+  const failsAtSynthesis = ({ agentId }) => (agentId.includes('synthesis') ? stopsAs('over-budget') : SUBMITS);
+  test.each([
+    ['are weighed by the coordinator', SUBMITS, ['proveFix']],
+    ['give way to the best if the coordinator gives out', failsAtSynthesis, ['adoptBestFinding', 'proveFix']],
+  ])('%s', async (_, callModel, next) => {
+    const ran = await incident({ countFindings: 2, callModel, surveyScene: { ...SCENE, needsClassifier: false } });
+    expect(inTurn(stepsAfter(ran, 'briefSynthesiser')).slice(0, next.length)).toEqual(next);
+    expect(ran.steps).not.toContain('briefClassifier');
+  });
+});
+
+describe('a long search of the history', () => {
+  const surveyScene = { ...SCENE, historyWaitMs: 1 };
+  /** A search that goes on until `end` is called. */
+  function longSearch() {
+    let end = null;
+    const ended = new Promise((resolve) => {
+      end = resolve;
+    });
+    return { searchHistory: () => ended, end };
+  }
+
+  test('holds up neither the doctors nor a validated fix', async () => {
+    const { searchHistory, end } = longSearch();
+    const ran = await incident({ surveyScene, searchHistory, stopHistory: () => end('stopped') });
+    expect(stepsAfter(ran, 'judgePass')).toEqual(['stopHistory', 'leaveQueue', ...ENDING]);
+    expect(ran.argsOf('stopHistory')).toEqual([['i', { search: 1, reason: expect.any(String) }]]);
+  });
+
+  test.each([
+    ['no doctor has a fix', { hasDoctorsFix: false }, 'hasDoctorsFix', 'countFindings'],
+    ['another step breaks down', { proveFix: failing(DOWN) }, 'proveFix', 'leaveQueue'],
+  ])('is waited for when %s', async (_, stubs, last, next) => {
+    const { searchHistory, end } = longSearch();
+    const ran = await incident({ surveyScene, searchHistory, ...stubs }, async (handle, calls) => {
+      await untilCalled(calls, last);
+      await handle.query('status');
+      calls.push({ name: 'searched', workflowId: handle.workflowId });
+      end('finished');
+    });
+    expect(inTurn(stepsAfter(ran, last)).slice(0, 2)).toEqual(['searched', next]);
+    expect(ran.steps).not.toContain('stopHistory');
+  });
+
+  test('sends the doctors home when the bug turns out not to be there', async () => {
+    const { searchHistory, end } = longSearch();
+    const stubs = { surveyScene: { ...surveyScene, needsClassifier: false }, searchHistory, callModel: hanging };
+    const ran = await incident(
+      stubs,
+      after('callModel', () => end('no-bug')),
+    );
+    expect(ran.steps).toContain('judgePass');
+    expect(ran.steps.filter((step) => ['proveFix', 'recordFailure'].includes(step))).toEqual([]);
+  });
+
+  test('is cancelled with the doctors and the warm-up', async () => {
+    const stubs = { surveyScene: { ...surveyScene, needsClassifier: false }, searchHistory: hanging, warmUp: hanging };
+    const ran = await incident({ ...stubs, callModel: hanging }, cancelAt('callModel'));
+    expect(ran.argsOf('recordFailure')).toEqual([['i', { cause: CANCELLED, cancelled: true }]]);
+    expect(stepsAfter(ran, 'recordFailure')).toEqual(ENDING);
+  });
+
+  test('that breaks down, as the warm-up does, costs no fix', async () => {
+    const ran = await incident({ searchHistory: failing(DOWN), warmUp: failing(DOWN), recordSearchFailure: DONE });
+    expect(ran.argsOf('recordSearchFailure')).toEqual([['i', DOWN]]);
+    expect(stepsAfter(ran, 'judgePass')).toEqual(['leaveQueue', ...ENDING]);
+  });
+
+  test('goes on to the reversal when the fix that it made way for gets no verdict', async () => {
+    const judgePass = inOrder({ verdict: 'inconclusive', doctors: [], unjudged: true }, { verdict: 'conditional' });
+    const ran = await incident({ searchHistory: inOrder('stopped', 'finished'), judgePass, adoptReversal: true });
+    const fallback = ['judgePass', 'searchHistory', 'adoptReversal', 'proveFix', 'judgePass'];
+    expect(stepsAfter(ran, 'briefValidator')).toEqual([...fallback, 'leaveQueue', ...ENDING]);
+    expect(ran.argsOf('proveFix').map(([{ pass }]) => pass)).toEqual([1, 2]);
   });
 });
 

@@ -8,13 +8,17 @@ import type { AgentContext } from '../context.ts';
 import { resolveModel } from '../models/choose-model.ts';
 import { type Form, specOf } from './form.ts';
 import { canRunSides, sidesNote, storeSides } from './offer-sides.ts';
+import { adviceFor } from './template.ts';
 
-type CarriedOver = 'pass' | 'definition' | 'preamble' | 'orders' | 'model' | 'fallbackModel' | 'limits' | 'runLimits';
+type CarriedOver =
+  'pass' | 'definition' | 'preamble' | 'orders' | 'follows' | 'model' | 'fallbackModel' | 'limits' | 'runLimits';
 
 export interface Assignment extends RepoAtCommit, Pick<Brief, CarriedOver> {
   /** Unique within the run, and the same if the step is repeated. */
   key: string;
   form: Form;
+  /** Fields of the form that have no use in this run, such as `reproduction.browser_steps`. */
+  needless?: string[];
   /** What its workspace holds on top of the base. */
   patch: string;
   /** Versions of the code for `run_side_by_side`. Without any, or without a sandbox, that tool is not offered. */
@@ -32,23 +36,24 @@ function folderNote(dir: string | undefined): string {
 /** Stores everything that an agent's run needs, and returns the input of its workflow. */
 export async function briefAgent(context: AgentContext, assignment: Assignment): Promise<AgentRef> {
   const { store, toolbox, redact } = context;
-  const { key, patch, form, runId, definition: granted, sides = [], ...rest } = assignment;
+  const { key, patch, form, needless, runId, definition: granted, sides = [], ...rest } = assignment;
   const compares = sides.length > 0 && (await canRunSides(context, granted));
   const definition = { ...granted, tools: granted.tools.filter((tool) => compares || tool !== SIDE_BY_SIDE_TOOL) };
   const notes = (compares ? await sidesNote(context, assignment, sides) : '') + folderNote(assignment.project.dir);
   const { tools, warnings } = await toolbox.list(definition, assignment.project);
   for (const text of warnings) await store.events.add(runId, { actor: definition.name, text: redact(text) });
 
+  const names = [...tools, form].map(({ name }) => name);
   const fallback = definition.fallbackModel ?? assignment.fallbackModel;
   const brief = {
     ...rest,
     id: `${runId}-${key}`,
     runId,
-    definition,
+    definition: { ...definition, prompt: adviceFor(definition.prompt, names) },
     preamble: assignment.preamble && redact(assignment.preamble),
     orders: redact(assignment.orders + notes),
     form: form.name,
-    tools: [...tools, specOf(form)],
+    tools: [...tools, specOf(form, needless)],
     model: resolveModel(definition.model, assignment.model),
     fallbackModel: fallback && resolveModel(fallback, assignment.model),
     limits: { ...assignment.limits, ...definition.limits },

@@ -21,8 +21,19 @@ export interface Form<Input = unknown> {
   accept(context: StepContext, input: Input, from: Submitter): Promise<string[]>;
 }
 
-export function specOf({ name, description, schema }: Form): ToolSpec {
+type JsonSchema = z.core.JSONSchema.JSONSchema;
+
+function dropField(schema: JsonSchema | boolean | undefined, [name = '', ...rest]: string[]): void {
+  if (typeof schema !== 'object') return;
+  for (const option of schema.anyOf ?? []) dropField(option, [name, ...rest]);
+  if (rest.length > 0) dropField(schema.properties?.[name], rest);
+  else delete schema.properties?.[name];
+}
+
+/** `needless` names optional fields, by their dotted paths, that the model is not shown. */
+export function specOf({ name, description, schema }: Form, needless: string[] = []): ToolSpec {
   const { $schema: _, ...inputSchema } = z.toJSONSchema(schema, { io: 'input' });
+  for (const path of needless) dropField(inputSchema, path.split('.'));
   return { name, description, inputSchema, readOnly: false };
 }
 

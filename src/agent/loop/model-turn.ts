@@ -16,6 +16,7 @@ import type { AgentContext } from '../context.ts';
 import { ModelError } from '../models/model-error.ts';
 import { limitReached, nextMove } from './next-move.ts';
 import { quoted, sections } from './template.ts';
+import type { WorkspaceCache } from './workspace-cache.ts';
 
 export interface TurnRequest {
   agentId: string;
@@ -47,6 +48,17 @@ function unseen(notes: Note[], steps: Step[]): string[] {
   return notes.slice(seen).map(({ text }) => `A person on the team has added a note:\n${quoted('note', text)}`);
 }
 
+/** What the harness has learned on the agent's topics, and has said neither in its orders nor since. */
+async function untold({ store }: AgentContext, brief: Brief, steps: Step[]): Promise<string[]> {
+  if (!brief.follows?.length) return [];
+  const updates = await store.records.all(brief.runId, 'update');
+  const told = [brief.orders, ...steps.flatMap((step) => (step.kind === 'model' && step.notice) || [])];
+  return brief.follows
+    .flatMap((topic) => updates.get(topic) || [])
+    .filter((text) => !told.some((message) => message.includes(text)))
+    .map((text) => `An update from the harness:\n\n${text}`);
+}
+
 /** The answer is paid for, so it is held until the database is back. */
 async function keep({ store, signal }: AgentContext, brief: Brief, step: ModelStep): Promise<ModelStep> {
   try {
@@ -60,6 +72,7 @@ async function keep({ store, signal }: AgentContext, brief: Brief, step: ModelSt
 /** One model call. A turn that is already stored is never bought again. */
 export async function takeTurn(
   context: AgentContext,
+  cache: WorkspaceCache,
   { agentId, turn, useFallback }: TurnRequest,
 ): Promise<TurnResult> {
   const { agents } = context.store;
@@ -76,9 +89,10 @@ export async function takeTurn(
   const allowed = allowances(brief, await agents.expenses(brief.runId));
   const move = nextMove({ steps, allowances: allowed, contextWindow: contextWindow(model), form: brief.form });
   if (move.kind === 'stop') return move;
+  if (turn === 1 && brief.tools.some(({ name }) => name === 'run_command')) cache.warm(brief);
 
   const notes = await context.store.records.values(brief.runId, 'note');
-  const notice = sections(...unseen(notes, steps), move.notice) || null;
+  const notice = sections(...unseen(notes, steps), ...(await untold(context, brief, steps)), move.notice) || null;
   const messages = transcriptOf(brief, steps);
   if (notice) messages.push({ role: 'user', text: notice });
   const deadline = AbortSignal.timeout(timeLeftMs(allowed));

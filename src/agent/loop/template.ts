@@ -12,6 +12,16 @@ export function fill(template: string, values: Record<string, string>): string {
   return filled.trim();
 }
 
+const CONDITIONAL = /^<!-- (with|without) ([\w-]+) -->\r?\n([\s\S]*?)^<!-- end -->(?:\r?\n|$)/gm;
+
+/** Keeps the lines between `<!-- with TOOL -->` (or `without`) and `<!-- end -->` only where that holds. */
+export function adviceFor(prompt: string, tools: string[]): string {
+  const kept = prompt.replace(CONDITIONAL, (_, sense: string, tool: string, advice: string) =>
+    tools.includes(tool) === (sense === 'with') ? advice : '',
+  );
+  return kept === prompt ? prompt : kept.replace(/\n{3,}/g, '\n\n').trim();
+}
+
 export function sharedPrompt(name: string): Promise<string> {
   return readFile(join(packageRoot(), 'prompts', `${name}.md`), 'utf8');
 }

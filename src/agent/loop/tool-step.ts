@@ -56,6 +56,7 @@ async function useTool(context: StepContext, { cache, toolbox }: Runtime, job: J
   const writes = brief.tools.some(({ name, readOnly }) => name === call.name && !readOnly);
   const deadline = AbortSignal.timeout(timeLeftMs(allowances(brief, await store.agents.expenses(brief.runId))));
   const signal = AbortSignal.any([context.signal, deadline]);
+  const change = { runsCode: !['edit_file', 'write_file'].includes(call.name), signal };
   let opened: Promise<Workspace> | undefined;
   let comparison: Comparison | undefined;
   const compare = async (given: Check): Promise<Comparison> => {
@@ -72,8 +73,9 @@ async function useTool(context: StepContext, { cache, toolbox }: Runtime, job: J
       project: brief.project,
       mirror: await projects.mirrorAt(brief),
       base: brief.base,
-      workspace: () => (opened ??= writes ? cache.openToChange(brief, workspace) : cache.open(brief, workspace)),
       compare: brief.sides && compare,
+      workspace: () =>
+        (opened ??= writes ? cache.openToChange(brief, workspace, change) : cache.open(brief, workspace)),
       wikiDir: () => wikiFolder(context),
       artifacts: {
         save: (text) => store.records.saveArtifact(brief.runId, text),

@@ -5,6 +5,7 @@ import { folderNames } from '../../workspace/ecosystems/ecosystems.ts';
 import { applyPatch, diffTrees } from '../../workspace/git/trees.ts';
 import { DEPENDENCY_FOLDERS } from '../../workspace/sandbox/dependencies.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
+import { unlessAborted } from '../tools/abort.ts';
 import { loadSides } from './offer-sides.ts';
 
 /** Id of the stored patch that a workspace holds on top of the base; null for none. */
@@ -16,6 +17,17 @@ interface CachedWorkspace {
   version: Version | undefined;
 }
 
+interface Change {
+  /** False for a call that only edits. */
+  runsCode: boolean;
+  signal: AbortSignal;
+}
+
+interface EarlySetUp {
+  done: Promise<unknown>;
+  stop: AbortController;
+}
+
 /** What installs and test runs leave about, even in a repository that does not ignore it. */
 const LEFTOVERS = [...DEPENDENCY_FOLDERS, ...folderNames('leftovers')];
 
@@ -25,6 +37,8 @@ const TIDY_EVERY_MS = 30_000;
 export class WorkspaceCache {
   private readonly byAgent = new Map<string, CachedWorkspace>();
   private readonly sidesByAgent = new Map<string, SideBySide>();
+  /** Set-ups that began before their agent's first command, until that command. */
+  private readonly early = new Map<string, EarlySetUp>();
 
   constructor(private readonly services: Services<'agentHistory' | 'records'>) {
     const tidy = (): unknown => this.closeEnded().catch((err) => services.log.warn({ err }, 'A workspace was left.'));
@@ -41,8 +55,20 @@ export class WorkspaceCache {
     return workspace;
   }
 
+  /** Opens the workspace and sets it up while the model thinks. A failure is left for the first command to meet. */
+  warm(brief: Brief): void {
+    if (this.byAgent.has(brief.id)) return;
+    const stop = new AbortController();
+    const done = this.open(brief, brief.workspace).then((workspace) => workspace.setUp(stop.signal));
+    this.early.set(brief.id, { done: done.catch(() => {}), stop });
+  }
+
   /** Like `open`, for a call that may write. Unless `save` follows, the next use starts again from the store. */
-  openToChange(brief: Brief, version: Version): Promise<Workspace> {
+  async openToChange(brief: Brief, version: Version, { runsCode, signal }: Change): Promise<Workspace> {
+    await unlessAborted(this.early.get(brief.id)?.done ?? Promise.resolve(), signal);
+    const cached = this.byAgent.get(brief.id);
+    // A checkout tells whether the early set-up still serves, after the edits that were made since.
+    if (runsCode && this.early.delete(brief.id) && cached && version !== brief.workspace) cached.version = undefined;
     const workspace = this.open(brief, version);
     this.byAgent.set(brief.id, { workspace, version: undefined });
     return workspace;
@@ -77,6 +103,10 @@ export class WorkspaceCache {
   }
 
   async close(agentId: string): Promise<void> {
+    const early = this.early.get(agentId);
+    this.early.delete(agentId);
+    early?.stop.abort();
+    await early?.done;
     const workspace = await this.byAgent.get(agentId)?.workspace.catch(() => undefined);
     const sides = this.sidesByAgent.get(agentId);
     this.byAgent.delete(agentId);
@@ -92,6 +122,8 @@ export class WorkspaceCache {
   }
 
   private async restore(brief: Brief, version: Version, cached: CachedWorkspace | undefined): Promise<Workspace> {
+    // Files must not change under a set-up.
+    if (cached) await this.early.get(brief.id)?.done;
     const workspace = await (cached?.workspace ?? (await this.services.projects.workspaces(brief)).open());
     await workspace.checkout(brief.base, await this.treeOf(brief, version));
     return workspace;

@@ -45,6 +45,10 @@ export const readWikiTool: Tool = defineTool({
   },
 });
 
+export async function hasPages(wikiDir: string): Promise<boolean> {
+  return existsSync(wikiDir) && (await pagesUnder(wikiDir, '')).length > 0;
+}
+
 /** An agent would take its own incident's page for an earlier occurrence. */
 async function isPlaceholder(path: string): Promise<boolean> {
   const small = (await stat(path)).size < 2 * PLACEHOLDER_TEXT.length;

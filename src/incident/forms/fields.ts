@@ -18,6 +18,15 @@ export const verifyPlan = points.describe(
   'Steps by which a person confirms the fix once it is deployed: each an action and what it should show.',
 );
 
+const optionalProse = z.string().trim().max(3000).nullish();
+
+/** What the document says of a fix's surroundings. Each is left out where there is nothing to say. */
+export const consequences = {
+  production_impact: optionalProse.describe('Who is affected, and since when, if the evidence shows it.'),
+  migration_safety: optionalProse.describe('Only if the fix touches a schema or stored data, or data needs repair.'),
+  rollout: optionalProse.describe('Only if deploying or rolling back the fix needs something.'),
+};
+
 export function doctorNames({ roster }: Pick<Incident, 'roster'>): string[] {
   return roster.filter(({ role }) => role === 'doctor').map(({ name }) => name);
 }

@@ -13,7 +13,7 @@ import type { Mirror } from '../../workspace/git/mirror.ts';
 import { changedPaths, diffTrees } from '../../workspace/git/trees.ts';
 import { repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
-import { confidence, doctorNames, fixTitle, mustBeAmong, points, prose, verifyPlan } from './fields.ts';
+import { confidence, consequences, doctorNames, fixTitle, mustBeAmong, points, prose, verifyPlan } from './fields.ts';
 import { flagAnswers, unheardFlags } from './finding-flags.ts';
 
 const paths = z.array(z.string().transform((path) => posix.normalize(path))).max(100);
@@ -47,6 +47,19 @@ const schema = z.object({
     ),
   fix_title: fixTitle,
   flag_answers: flagAnswers,
+  fix_summary: z
+    .string()
+    .trim()
+    .max(3000)
+    .nullish()
+    .describe('What the fix changes and why that is enough, for the pull request.'),
+  ...consequences,
+  suspect_commit: z
+    .string()
+    .trim()
+    .max(100)
+    .nullish()
+    .describe('The commit that brought the bug, if you saw it. It is tried first.'),
   verify_plan: verifyPlan.default([]),
   defer_to: z.string().nullish().describe('A doctor to refer the case to, if the cause lies on their ground.'),
 });
@@ -114,8 +127,10 @@ export const findingForm: Form<Input> = {
       ...input.fix_files,
       ...(frozen && input.fix_files.length > 0 ? (input.reproduction?.files ?? []) : []),
     ];
-    // A revision starts with the earlier fix in its workspace, and that stays part of the fix.
-    wanted.push(...(await changedPaths(mirror, brief.base, await from.startTree())));
+    // A workspace may start with a revision's earlier fix, or with a reversal to build on. That stays part of the fix.
+    if (wanted.length > 0 || (await store.records.get(incident.id, 'revision', brief.pass))) {
+      wanted.push(...(await changedPaths(mirror, brief.base, await from.startTree())));
+    }
     const files = frozenFiles(frozen ?? reproduction);
     // The proof lets a fix edit one of these if it is flaky, and refuses it if not.
     const editable = await committedTests(mirror, brief.base, files);
@@ -150,6 +165,12 @@ export const findingForm: Form<Input> = {
       verifyPlan: input.verify_plan,
       deferTo: input.defer_to || null,
       flagAnswers: input.flag_answers,
+      // It is only a hint, so a name that git does not know is not worth a turn.
+      suspectCommit: (input.suspect_commit && (await mirror.find(input.suspect_commit))) || undefined,
+      fixSummary: input.fix_summary || undefined,
+      productionImpact: input.production_impact || undefined,
+      migrationSafety: input.migration_safety || undefined,
+      rollout: input.rollout || undefined,
     };
     // Stored first, so that a doctor with no turn left to answer a flag loses nothing.
     await store.records.put(incident.id, 'finding', finding, id);

@@ -4,19 +4,24 @@ import { canRunSides } from '../../agent/loop/offer-sides.ts';
 import { listed, quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import type { AgentDefinition } from '../../domain/agent.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
-import type { CaseFile, Incident } from '../../domain/case-file.ts';
+import type { CaseFile, Finding, Incident } from '../../domain/case-file.ts';
 import { messageOf, UsageError } from '../../domain/errors.ts';
 import { frozenFiles } from '../../domain/reproduction.ts';
-import { excerpt } from '../../domain/text.ts';
+import { excerpt, plural } from '../../domain/text.ts';
+import { foldLogs } from '../../text/fold-logs.ts';
 import { readUserText } from '../../text/read-user-text.ts';
-import { diffTrees, overlay } from '../../workspace/git/trees.ts';
+import { applyPatch, diffTrees, overlay } from '../../workspace/git/trees.ts';
 import { loadCaseFile, loadPass, type PassRef, repositoryOf } from '../case-file.ts';
 import { ANY_SURFACE } from '../classify.ts';
 import type { IncidentContext } from '../context.ts';
 import { classificationForm } from '../forms/classification.ts';
+import { doctorNames } from '../forms/fields.ts';
 import { findingForm } from '../forms/finding.ts';
 import { synthesisForm } from '../forms/synthesis.ts';
 import { verdictFormFor } from '../forms/verdict.ts';
+import { citedCodePart } from './cited-code.ts';
+import { commandsPart } from './commands.ts';
+import { houseRulesPart } from './house-rules.ts';
 import {
   evidencePart,
   feedbackPart,
@@ -27,6 +32,7 @@ import {
   revisionPart,
   synthesisPart,
 } from './task-parts.ts';
+import { hasHistory, withUsefulTools } from './useful-tools.ts';
 import { asJudge, flagAnswersPart, heldChecksPart, sidesOf } from './validation.ts';
 
 export interface Visit extends PassRef {
@@ -34,9 +40,13 @@ export interface Visit extends PassRef {
   referredBy?: string;
 }
 
-type Task = Pick<Assignment, 'key' | 'pass' | 'definition' | 'orders' | 'form' | 'sides'> & { patch?: string };
+type Task = Pick<Assignment, 'key' | 'pass' | 'definition' | 'orders' | 'follows' | 'needless' | 'form' | 'sides'> & {
+  patch?: string;
+};
 
 const TEXT_LIMIT = 30_000;
+const CLASSIFIER_LIMIT = 3000;
+const CLASSIFIER_SUSPECTS = 5;
 
 function agentNamed({ roster }: Incident, name: string): AgentDefinition {
   const definition = roster.find((agent) => agent.name === name);
@@ -68,18 +78,32 @@ async function contextPage(
   }
 }
 
+async function contextPart(context: IncidentContext, { id, project }: Incident): Promise<string> {
+  return sections(...(await Promise.all(project.context.map((page) => contextPage(context, id, page)))));
+}
+
+async function citedIn(
+  { projects }: IncidentContext,
+  incident: Incident,
+  sources: (Pick<Finding, 'evidence'> | null | undefined)[],
+): Promise<string> {
+  const citations = sources.flatMap((source) => source?.evidence ?? []);
+  return citedCodePart(await projects.mirrorAt(incident), incident.base, citations);
+}
+
 /** The opening of all orders. Those who read findings get no suspects, which by then are only noise. */
 async function casePart(context: IncidentContext, { incident, related, suspects }: CaseFile): Promise<string> {
   const { id, project, base, complaint } = incident;
-  const whole = complaint.length > TEXT_LIMIT && (await context.store.records.saveArtifact(id, complaint));
+  const shown = excerpt(foldLogs(complaint), TEXT_LIMIT);
+  const whole = shown !== complaint && (await context.store.records.saveArtifact(id, complaint));
   return renderTask('case', {
     project: project.name,
     base,
     complaint: sections(
-      quoted('complaint', excerpt(complaint, TEXT_LIMIT)),
+      quoted('complaint', shown),
       whole && `read_artifact has the whole complaint under the id ${whole}.`,
     ),
-    context: sections(...(await Promise.all(project.context.map((page) => contextPage(context, id, page))))),
+    context: await contextPart(context, incident),
     related: listed(
       '## Earlier incidents that read alike (their causes may differ)\n',
       related.map(({ name, verdict, rootCause }) => `incidents/${name}.md, ${verdict}: ${excerpt(rootCause, 600)}`),
@@ -91,23 +115,55 @@ async function casePart(context: IncidentContext, { incident, related, suspects 
   });
 }
 
-function assign(context: IncidentContext, incident: Incident, task: Task): Promise<AgentRef> {
+async function assign(context: IncidentContext, incident: Incident, task: Task): Promise<AgentRef> {
   const { model, fallbackModel, limits } = incident;
   if (!model) throw new Error(`Incident ${incident.id} has no model to give ${task.definition.name}.`);
   const budget = { limits: limits.agent, runLimits: limits.incident };
-  return briefAgent(context, { ...repositoryOf(incident), ...budget, model, fallbackModel, patch: '', ...task });
+  const definition = await withUsefulTools(context, incident, task.definition);
+  const usual = { ...repositoryOf(incident), ...budget, model, fallbackModel, patch: '', follows: ['history'] };
+  return briefAgent(context, { ...usual, ...task, definition });
 }
 
+/** It only chooses who looks first, so it gets the gist of the case and none of our tools. */
 export async function briefClassifier(context: IncidentContext, incidentId: string): Promise<AgentRef> {
   const file = await loadCaseFile(context.store, incidentId);
   const { incident } = file;
   const orders = await renderTask('classify', {
-    case: await casePart(context, file),
+    case: sections(
+      `# Incident in ${incident.project.name}`,
+      quoted('complaint', excerpt(foldLogs(incident.complaint), CLASSIFIER_LIMIT)),
+      await contextPart(context, incident),
+      listed(
+        'Suspect files:',
+        file.suspects.slice(0, CLASSIFIER_SUSPECTS).map(({ path }) => path),
+      ),
+      file.related.length > 0 && `It reads like ${plural(file.related.length, 'earlier incident')}.`,
+    ),
     surfaces: [...incident.project.surfaces, ...ANY_SURFACE].join(', '),
     doctors: doctorList(incident, 'The doctors:'),
   });
-  const definition = agentNamed(incident, 'coordinator');
-  return assign(context, incident, { key: 'classification', pass: 1, definition, orders, form: classificationForm });
+  const coordinator = agentNamed(incident, 'coordinator');
+  const definition = { ...coordinator, tools: coordinator.tools.filter((tool) => tool.startsWith('mcp__')) };
+  const task = { key: 'classification', pass: 1, definition, orders, form: classificationForm, follows: [] };
+  return assign(context, incident, task);
+}
+
+/** A reversal that mends the bug but breaks tests is most of a fix, so a doctor's workspace starts with it. */
+function reversalToBuildOn({ regression }: CaseFile): string | null {
+  const revert = regression?.outcome === 'culprit' ? regression.revert : null;
+  return revert?.brokenTests?.length ? revert.patch : null;
+}
+
+async function needlessInFinding(
+  context: IncidentContext,
+  incident: Incident,
+  doctor: AgentDefinition,
+): Promise<string[]> {
+  return [
+    !(incident.project.app && doctor.tools.includes('browse')) && 'reproduction.browser_steps',
+    !(await hasHistory(context, incident)) && 'suspect_commit',
+    doctorNames(incident).length === 1 && 'defer_to',
+  ].filter((field) => field !== false);
 }
 
 export async function briefDoctor(context: IncidentContext, visit: Visit): Promise<AgentRef> {
@@ -115,27 +171,41 @@ export async function briefDoctor(context: IncidentContext, visit: Visit): Promi
   const file = await loadPass(context.store, visit);
   const { incident, reproduction, revision } = file;
   const { base, project } = incident;
-  const { mirror, sandbox } = await context.projects.workspaces(repositoryOf(incident));
+  const mirror = await context.projects.mirrorAt(incident);
+  const reversal = revision ? null : reversalToBuildOn(file);
+  const reversed = reversal ? await applyPatch(mirror, base, reversal) : null;
+  const revert = revision ? '' : revertPart(file);
   const referrer = file.findings.find((finding) => finding.doctor === referredBy && finding.pass === pass);
   const orders = await renderTask('investigate', {
     case: await casePart(context, file),
-    evidence: sections(evidencePart(file), !revision && revertPart(file)),
+    evidence: sections(
+      evidencePart(file),
+      revert,
+      revert && `The reversal is ${reversed?.ok ? 'already' : 'not'} applied in your workspace.`,
+    ),
     referral: referrer ? `## ${referrer.doctor} referred this to you\n\n${findingPart(referrer)}` : '',
     rejection: sections(revision ? revisionPart(revision) : rejectionPart(file), heldChecksPart(file)),
-    commands: sections(
-      project.test
-        ? `The project's tests run with: ${project.test}`
-        : "Find the project's test command in its manifest.",
-      sandbox.missing && 'This machine has no sandbox, so your commands will be refused. Work by reading the code.',
+    cited: await citedIn(context, incident, [referrer, file.passes[pass - 2]?.synthesis]),
+    commands: await commandsPart(context, incident),
+    rules: await houseRulesPart(
+      mirror,
+      base,
+      file.suspects.map(({ path }) => path),
+      project.dir,
     ),
     colleagues: doctorList(incident, 'You can refer the case to:', doctor),
   });
   const text = referredBy ? `Called in by ${referredBy}.` : pass === 1 ? 'Investigating.' : 'Trying again.';
   await context.store.events.add(incidentId, { actor: doctor, text, occasion: pass });
   if (revision) await context.projects.mirrorAt({ project, base: revision.tip });
-  const patch = await diffTrees(mirror, base, await overlay(mirror, revision?.tip ?? base, frozenFiles(reproduction)));
+  const start = reversed?.ok ? reversed.tree : (revision?.tip ?? base);
+  const patch = await diffTrees(mirror, base, await overlay(mirror, start, frozenFiles(reproduction)));
   const definition = agentNamed(incident, doctor);
-  return assign(context, incident, { key: `${doctor}-${pass}`, pass, definition, orders, form: findingForm, patch });
+  return assign(context, incident, {
+    ...{ key: `${doctor}-${pass}`, pass, definition, orders, form: findingForm, patch },
+    needless: await needlessInFinding(context, incident, definition),
+    follows: revision ? [] : ['history', 'reversal', 'timings'],
+  });
 }
 
 export async function briefSynthesiser(context: IncidentContext, { incidentId, pass }: PassRef): Promise<AgentRef> {
@@ -145,7 +215,10 @@ export async function briefSynthesiser(context: IncidentContext, { incidentId, p
     case: await casePart(context, { ...file, suspects: [] }),
     evidence: evidencePart(file),
     rejection: file.revision ? feedbackPart(file.revision) : rejectionPart(file),
-    findings: sections(...findings.map((finding) => findingPart(finding))),
+    findings: sections(
+      ...findings.map((finding) => findingPart(finding)),
+      await citedIn(context, file.incident, findings),
+    ),
   });
   const definition = agentNamed(file.incident, 'coordinator');
   return assign(context, file.incident, { key: `synthesis-${pass}`, pass, definition, orders, form: synthesisForm });
@@ -160,10 +233,10 @@ export async function briefValidator(context: IncidentContext, { incidentId, pas
   const orders = await renderTask('validate', {
     case: await casePart(context, { ...file, suspects: [] }),
     evidence: sections(evidencePart(file), revision && feedbackPart(revision)),
-    findings: sections(...file.findings.map((finding) => findingPart(finding, { inFull: false }))),
-    synthesis: synthesis ? synthesisPart(synthesis) : '',
     proof: sections(proofPart(proof), flagAnswersPart(file, pass)),
     breaking: canRun ? await renderTask('break-fix', {}) : '',
+    findings: sections(...file.findings.map((finding) => findingPart(finding, { inFull: false, synthesis }))),
+    synthesis: sections(synthesis && synthesisPart(synthesis), await citedIn(context, incident, [synthesis])),
     doctors: doctorList(incident, 'A rejection can go to:'),
   });
   const form = verdictFormFor({ canRun, flags: proof?.flags ?? [] });

@@ -1,9 +1,9 @@
+import type { AgentOutcome } from '../../domain/agent.ts';
 import { type CaseFile, type Finding, type Judgement, REGRESSION_DOCTOR } from '../../domain/case-file.ts';
 import { heldChecks } from '../../domain/objection.ts';
-import { firstLine, shortSha, truncate } from '../../domain/text.ts';
+import { firstLine, truncate } from '../../domain/text.ts';
 import { inconclusive, judge, type Ruling } from '../../domain/verdict.ts';
 import { prove } from '../../evidence/proof/prove.ts';
-import { pathsIn } from '../../render/facts.ts';
 import { loadCaseFile, loadPass, type PassRef, repositoryOf } from '../case-file.ts';
 import { classifyByRule } from '../classify.ts';
 import type { IncidentContext } from '../context.ts';
@@ -37,38 +37,6 @@ export async function hearDoctor({ store, redact }: IncidentContext, visit: Visi
   return finding.deferTo;
 }
 
-/** A finding that rests on a checked quote or on a bisection. Anything else is a guess. */
-function isUsable({ doctor, evidence }: Finding): boolean {
-  return doctor === REGRESSION_DOCTOR || evidence.length > 0;
-}
-
-export async function hasUsableFinding({ store }: IncidentContext, { incidentId, pass }: PassRef): Promise<boolean> {
-  const findings = [...(await store.records.all(incidentId, 'finding')).values()];
-  return findings.some((finding) => finding.pass === pass && isUsable(finding));
-}
-
-/** With no model to weigh it, the regression doctor's finding is the diagnosis. */
-export async function adoptRegressionFinding({ store }: IncidentContext, { incidentId, pass }: PassRef): Promise<void> {
-  const { findings, regression } = await loadCaseFile(store, incidentId);
-  const finding = findings.find(({ doctor }) => doctor === REGRESSION_DOCTOR);
-  if (!finding || regression?.outcome !== 'culprit') return;
-  const { culprit, revert } = regression;
-  const synthesis = {
-    rootCause: finding.rootCause,
-    sources: { rootCause: [finding.id], fix: revert ? finding.id : null, verifyPlan: [finding.id] },
-    evidence: [],
-    fixSummary: revert
-      ? `Undo what that commit did in ${pathsIn(revert.patch).join(', ')}, as far as it causes the failure.`
-      : `No reversal of ${shortSha(culprit.sha)} mends today's code, so the fix has to be written.`,
-    productionImpact: 'The bug has been in the code since that commit. Who it has affected is not known.',
-    migrationSafety: null,
-    rollout: null,
-    verifyPlan: finding.verifyPlan,
-    openQuestions: [],
-  };
-  await store.records.put(incidentId, 'synthesis', synthesis, pass);
-}
-
 function chosenFinding({ findings, passes }: CaseFile, pass: number): Finding | undefined {
   return findings.find(({ id }) => id === passes[pass - 1]?.synthesis?.sources.fix);
 }
@@ -77,7 +45,8 @@ function chosenFinding({ findings, passes }: CaseFile, pass: number): Finding | 
 export async function proveFix(context: IncidentContext, { incidentId, pass }: PassRef): Promise<boolean> {
   const { store, projects, signal } = context;
   const file = await loadPass(store, { incidentId, pass });
-  const patch = chosenFinding(file, pass)?.patch;
+  const chosen = chosenFinding(file, pass);
+  const patch = file.synthesis?.combined?.patch ?? chosen?.patch;
   if (!patch) return file.synthesis !== null;
 
   const { incident, reproduction } = file;
@@ -96,6 +65,7 @@ export async function proveFix(context: IncidentContext, { incidentId, pass }: P
     signal,
   });
   await store.records.put(incidentId, 'proof', proof, pass);
+  await store.records.put(incidentId, 'better-fix', proof.outcome === 'proven' && chosen?.doctor !== REGRESSION_DOCTOR);
   await store.events.add(incidentId, { ...event, text: context.redact(proof.summary) });
   return proof.outcome !== 'unfinished';
 }
@@ -115,26 +85,40 @@ function hear(file: CaseFile, pass: number, setbacks: string[]): Judgement {
   const { synthesis, proof = null, opinion } = file.passes[pass - 1] ?? {};
   if (!synthesis) return inconclusive(whyNoDiagnosis(file, setbacks), file.passes[pass - 2]?.judgement?.objections);
   const validator = file.incident.model ? (opinion ?? { silent: setbacks.at(-1) ?? 'it did not run.' }) : 'no-model';
-  return judge({ proof, isRevert: chosenFinding(file, pass)?.doctor === REGRESSION_DOCTOR, validator });
+  const isRevert = chosenFinding(file, pass)?.doctor === REGRESSION_DOCTOR && !synthesis.combined;
+  return judge({ proof, isRevert, validator });
 }
 
 export function whoTriesAgain({ passes, findings, classification }: CaseFile, pass: number): string[] {
   const { opinion, synthesis } = passes[pass - 1] ?? {};
-  const cited = [...(synthesis?.sources.rootCause ?? []), synthesis?.sources.fix];
+  const cited = [
+    ...(synthesis?.sources.rootCause ?? []),
+    synthesis?.sources.fix,
+    ...(synthesis?.combined?.findings ?? []),
+  ];
   const authors = findings.filter(({ id, doctor }) => cited.includes(id) && doctor !== REGRESSION_DOCTOR);
   const choices = [opinion?.redispatch, authors.map(({ doctor }) => doctor), classification?.doctors];
   return [...new Set(choices.find((doctors) => doctors?.length))];
 }
 
+/** The agents that gave out in a pass. One with no agent of its own inherits those whose place it takes. */
+function stoppedIn(file: CaseFile, pass: number): (AgentOutcome & { name: string })[] {
+  // Doctors are sent home when the bug turns out not to be there.
+  if (file.regression?.outcome === 'does-not-reproduce') return [];
+  const own = file.agents.filter(({ id }) => id.endsWith(pass === 0 ? '-classification' : `-${pass}`));
+  if (own.length === 0 && pass > 0) return stoppedIn(file, pass - 1);
+  return own.flatMap(({ name, outcome }) => (outcome && outcome.kind !== 'submitted' ? [{ name, ...outcome }] : []));
+}
+
 /** Gives the pass its verdict. */
 export async function judgePass({ store }: IncidentContext, { incidentId, pass }: PassRef): Promise<Ruling> {
   const file = await loadCaseFile(store, incidentId);
-  const stopped = file.agents.flatMap(({ id, name, outcome }) =>
-    outcome && outcome.kind !== 'submitted' && id.endsWith(`-${pass}`) ? [{ name, ...outcome }] : [],
-  );
+  const stopped = stoppedIn(file, pass);
   const setbacks = stopped.map(({ name, detail }) => `The ${name} stopped: ${detail.replace(/\.$/, '')}.`);
   const judgement = hear(file, pass, setbacks);
   await store.records.put(incidentId, 'judgement', judgement, pass);
+  if (['rejected', 'inconclusive'].includes(judgement.verdict))
+    await store.records.put(incidentId, 'better-fix', false);
 
   const isRevision = file.passes[pass - 1]?.revision !== undefined;
   const breakdown = stopped.find(({ kind }) => kind === 'model-unavailable' || kind === 'failed');
@@ -148,7 +132,8 @@ export async function judgePass({ store }: IncidentContext, { incidentId, pass }
   const sureness = judgement.confidence ? `, with ${judgement.confidence} confidence` : '';
   const actor = judgement.decidedBy === 'machinery' ? 'coordinator' : judgement.decidedBy;
   await store.events.add(incidentId, { actor, text: `Verdict: ${judgement.verdict}${sureness}.`, occasion: pass });
-  return { verdict: judgement.verdict, doctors: whoTriesAgain(file, pass) };
+  const unjudged = stopped.length > 0 && !file.passes[pass - 1]?.opinion;
+  return { verdict: judgement.verdict, doctors: whoTriesAgain(file, pass), unjudged };
 }
 
 /** Ends an investigation that broke down. That is no verdict on the bug, so it is recorded as inconclusive. */

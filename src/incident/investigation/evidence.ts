@@ -1,11 +1,12 @@
-import { type Finding, type Incident, REGRESSION_DOCTOR, type RelatedIncident } from '../../domain/case-file.ts';
-import type { RegressionReport } from '../../domain/evidence.ts';
+import type { Incident, RelatedIncident, Scene } from '../../domain/case-file.ts';
 import { signatureOf, similarity } from '../../domain/naming.ts';
 import { describeReproduction, frozenFiles, textOf } from '../../domain/reproduction.ts';
 import { plural } from '../../domain/text.ts';
-import { investigateRegression } from '../../evidence/regression/investigate-regression.ts';
+import { lanesFor } from '../../evidence/regression/lanes.ts';
 import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
+import { doctorByRule } from '../classify.ts';
 import type { IncidentContext } from '../context.ts';
+import { doctorNames } from '../forms/fields.ts';
 
 const SUSPECTS = 8;
 const RELATED = 3;
@@ -22,11 +23,11 @@ async function recall({ store }: IncidentContext, { project, complaint }: Incide
 }
 
 /** What can be known before anything runs: earlier incidents of the same pattern, and the likeliest files. */
-export async function surveyScene(context: IncidentContext, incidentId: string): Promise<void> {
+export async function surveyScene(context: IncidentContext, incidentId: string): Promise<Scene> {
   const { store, projects } = context;
   const { incident, reproduction } = await loadCaseFile(store, incidentId);
   // The sandbox tries itself out meanwhile. Its first use reports any failure.
-  if (reproduction) projects.sandbox().catch(() => {});
+  if (reproduction || incident.model) projects.sandbox().catch(() => {});
   const related = await recall(context, incident);
   // A reproduction names files and functions where a complaint has only a user's words.
   const scripts = frozenFiles(reproduction).map(textOf);
@@ -39,58 +40,16 @@ export async function surveyScene(context: IncidentContext, incidentId: string):
   const text = top.length > 0 ? `Likeliest files: ${top.join(', ')}.` : 'The complaint points to no file.';
   const recalled = related.length > 0 ? ` It resembles ${plural(related.length, 'earlier incident')}.` : '';
   await store.events.add(incidentId, { actor: 'locator', text: text + recalled });
-}
 
-function findingOf(report: RegressionReport, pass: number): Finding | null {
-  if (report.outcome !== 'culprit') return null;
+  // Without a model, nothing runs beside the search.
+  const lanes = incident.model
+    ? await lanesFor(await projects.workspaces(repositoryOf(incident)), incident.base)
+    : null;
   return {
-    id: `${REGRESSION_DOCTOR}-${pass}`,
-    doctor: REGRESSION_DOCTOR,
-    pass,
-    rootCause: report.summary,
-    confidence: 'high',
-    evidence: [],
-    otherHypotheses: [],
-    missingEvidence: [],
-    reproduction: null,
-    patch: report.revert?.patch ?? null,
-    verifyPlan: [
-      'Run the reproduction against the merged code.',
-      `Check that what "${report.culprit.subject}" was meant to do still works.`,
-    ],
-    deferTo: null,
+    needsClassifier: doctorByRule(top, incident.project.surfaces, doctorNames(incident)) === null,
+    sideBySide: lanes?.isolated ?? false,
+    historyWaitMs: context.settings.config.limits.historyWaitSeconds * 1000,
   };
-}
-
-/** The regression doctor's visit. Returns false if the reproduction shows that the bug is not there. */
-export async function examineHistory(context: IncidentContext, { incidentId, pass }: PassRef): Promise<boolean> {
-  const { store, projects, signal, log } = context;
-  const { incident, reproduction, suspects } = await loadCaseFile(store, incidentId);
-  if (!reproduction) return true;
-
-  const say = (text: string): Promise<void> =>
-    store.events.add(incidentId, { actor: REGRESSION_DOCTOR, text: context.redact(text), occasion: pass });
-  const { base, good, complaint, limits } = incident;
-  const timeLimitMs = limits.bisectMinutes * 60_000;
-  const report = await investigateRegression(
-    await projects.workspaces(repositoryOf(incident)),
-    { base, good, reproduction, complaint, suspects: suspects.map(({ path }) => path), timeLimitMs },
-    {
-      memo: store.records.memo(incidentId),
-      report: (text) => void say(text).catch((err) => log.warn({ err })),
-      signal,
-    },
-  );
-  await store.records.put(incidentId, 'regression', report, `${pass}-${reproduction.author}`);
-  const finding = findingOf(report, pass);
-  if (finding) await store.records.put(incidentId, 'finding', finding, finding.id);
-  else await say(report.summary);
-
-  // The doctors can write a reproduction that does show the bug.
-  if (report.outcome === 'unusable-reproduction' && incident.model) {
-    await store.records.put(incidentId, 'reproduction', null, `${pass}-unusable`);
-  }
-  return report.outcome !== 'does-not-reproduce';
 }
 
 /** Freezes the first reproduction that a doctor of this pass brought, if there is none yet. True if it did. */

@@ -4,7 +4,7 @@ import type { RunResult } from '../../domain/command.ts';
 import { mayClear } from '../../domain/flag-clearance.ts';
 import type { Proof, TestComparison } from '../../domain/proof.ts';
 import { describeReproduction, frozenFiles, type Reproduction, textOf } from '../../domain/reproduction.ts';
-import { excerpt } from '../../domain/text.ts';
+import { excerpt, plural } from '../../domain/text.ts';
 import { withoutLibraryFrames } from '../../workspace/ecosystems/test-output.ts';
 
 const DIFF_LIMIT = 30_000;
@@ -41,35 +41,51 @@ function reproductionPart(reproduction: Reproduction): string {
   );
 }
 
-/** The frozen reproduction, and what running it through history showed. */
-export function evidencePart({ reproduction, regression }: CaseFile): string {
-  const culprit = regression?.outcome === 'culprit' ? regression.culprit : null;
+export function historyPart({ regression }: Pick<CaseFile, 'regression'>): string {
   return sections(
-    reproduction && `## The frozen reproduction\n\n${reproductionPart(reproduction)}`,
     regression && `## What the history shows\n\n${regression.summary}`,
-    culprit && `Read the culprit with git_show: ${culprit.sha}`,
+    regression?.outcome === 'culprit' && `Read the culprit with git_show: ${regression.culprit.sha}`,
+    regression?.outcome === 'unusable-reproduction' && 'That reproduction counts for nothing, so a new one is needed.',
   );
 }
 
+/** The frozen reproduction, and what running it through history has shown so far. */
+export function evidencePart(file: CaseFile): string {
+  const { reproduction } = file;
+  return sections(reproduction && `## The frozen reproduction\n\n${reproductionPart(reproduction)}`, historyPart(file));
+}
+
 /** The regression doctor's fix, for a doctor who has yet to write one. */
-export function revertPart({ regression }: CaseFile): string {
+export function revertPart({ regression }: Pick<CaseFile, 'regression'>): string {
   if (regression?.outcome !== 'culprit' || !regression.revert) return '';
+  const { patch, brokenTests = [] } = regression.revert;
   return sections(
-    'Reversing this much of it makes the reproduction pass. That points at the fault, but it may also undo what the commit was for, and it is not applied in your workspace:',
-    diffPart(regression.revert.patch),
+    'Reversing this much of the culprit makes the reproduction pass. That points at the fault, but it may also undo what the commit was for:',
+    diffPart(patch),
+    brokenTests.length > 0 &&
+      `The reversal breaks ${plural(brokenTests.length, 'test')}, which ${brokenTests.length === 1 ? 'shows' : 'show'} what must be kept. Start from it and from them: find the change with which both they and the reproduction pass.`,
+    brokenTests.length > 0 && quoted('tests', brokenTests.slice(0, 30).join('\n')),
   );
 }
 
 /** The validator gets the chosen fix and verify plan with the diagnosis, and so not `inFull`. */
-export function findingPart(finding: Finding, { inFull = true } = {}): string {
+export function findingPart(
+  finding: Finding,
+  { inFull = true, synthesis }: { inFull?: boolean; synthesis?: Synthesis | null } = {},
+): string {
+  const isDiagnosis = synthesis?.rootCause === finding.rootCause;
   return quoted(
     'finding',
     sections(
       `id: ${finding.id}\nconfidence: ${finding.confidence}`,
-      `Root cause: ${finding.rootCause}`,
-      citationsPart(finding.evidence),
+      isDiagnosis ? 'Its root cause is that of the diagnosis.' : `Root cause: ${finding.rootCause}`,
+      !isDiagnosis && citationsPart(finding.evidence),
       listed('Other hypotheses:', finding.otherHypotheses),
-      listed('Missing evidence:', finding.missingEvidence),
+      !isDiagnosis && listed('Missing evidence:', finding.missingEvidence),
+      inFull && finding.fixSummary && `What the fix does: ${finding.fixSummary}`,
+      inFull && finding.productionImpact && `Impact: ${finding.productionImpact}`,
+      inFull && finding.migrationSafety && `Stored data: ${finding.migrationSafety}`,
+      inFull && finding.rollout && `Roll-out: ${finding.rollout}`,
       inFull && listed('Verify plan:', finding.verifyPlan),
       inFull && (finding.patch ? `Fix:\n${diffPart(finding.patch)}` : 'It has no fix.'),
     ),
@@ -82,7 +98,7 @@ export function synthesisPart(synthesis: Synthesis): string {
     sections(
       `Root cause (from ${synthesis.sources.rootCause.join(', ')}): ${synthesis.rootCause}`,
       citationsPart(synthesis.evidence),
-      `Fix (${synthesis.sources.fix ? `from ${synthesis.sources.fix}` : 'none chosen'}): ${synthesis.fixSummary}`,
+      `Fix (${synthesis.sources.fix ? `from ${[synthesis.sources.fix, ...(synthesis.combined?.findings ?? [])].join(' and ')}` : 'none chosen'}): ${synthesis.fixSummary}`,
       synthesis.productionImpact && `Impact: ${synthesis.productionImpact}`,
       synthesis.migrationSafety && `Stored data: ${synthesis.migrationSafety}`,
       synthesis.rollout && `Roll-out: ${synthesis.rollout}`,

@@ -31,7 +31,7 @@ export function isCheckPath(path: string): boolean {
   return isTestPath(path) || isReproductionPath(path) || CHECKER_NAME.test(path);
 }
 
-function isChangelogPath(path: string): boolean {
+export function isChangelogPath(path: string): boolean {
   return CHANGELOG.test(path);
 }
 

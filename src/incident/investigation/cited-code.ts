@@ -1,0 +1,37 @@
+import { quoted, sections } from '../../agent/loop/template.ts';
+import type { Citation } from '../../domain/case-file.ts';
+import { truncate } from '../../domain/text.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+
+const LINES_AROUND = 12;
+const MOST_CHARACTERS = 6000;
+const WIDEST_LINE = 200;
+
+/** The cited lines and those around them, numbered, with a mark where some are left out. */
+function around(text: string, citations: { line: number; quote: string }[]): string {
+  const isNear = (number: number): boolean =>
+    citations.some(
+      ({ line, quote }) => number >= line - LINES_AROUND && number < line + quote.split('\n').length + LINES_AROUND,
+    );
+  const lines = text.trimEnd().split(/\r?\n/);
+  const shown = lines.flatMap((line, at) => {
+    if (isNear(at + 1)) return `${at + 1}\t${truncate(line, WIDEST_LINE)}`;
+    return at > 0 && isNear(at) ? '…' : [];
+  });
+  return shown.join('\n');
+}
+
+/** The code that earlier agents cited, so that the next need not spend a turn on opening it. */
+export async function citedCodePart(mirror: Mirror, base: string, citations: Citation[]): Promise<string> {
+  const inFiles = citations.filter((citation) => citation.kind === 'file');
+  const parts: string[] = [];
+  let left = MOST_CHARACTERS;
+  for (const path of new Set(inFiles.map((citation) => citation.path))) {
+    if (left <= 0) break;
+    const cited = inFiles.filter((citation) => citation.path === path);
+    const code = around((await mirror.readFile(base, path))?.toString() ?? '', cited);
+    parts.push(`${path}:\n${quoted('code', truncate(code, Math.max(left, WIDEST_LINE)))}`);
+    left -= code.length;
+  }
+  return parts.length === 0 ? '' : sections('## The cited code, without any fix', ...parts);
+}

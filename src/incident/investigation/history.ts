@@ -1,0 +1,136 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Finding, type HistoryStop, REGRESSION_DOCTOR, type SearchEnding } from '../../domain/case-file.ts';
+import type { RegressionReport } from '../../domain/evidence.ts';
+import { investigateRegression } from '../../evidence/regression/investigate-regression.ts';
+import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
+import type { IncidentContext } from '../context.ts';
+import { historyPart, revertPart } from './task-parts.ts';
+
+export interface SearchRef extends PassRef {
+  /** Counts the incident's searches, so that an order to stop one does not stop the next. */
+  search: number;
+}
+
+const LOOK_EVERY_MS = 250;
+
+function findingOf(report: RegressionReport, pass: number): Finding | null {
+  if (report.outcome !== 'culprit') return null;
+  return {
+    id: `${REGRESSION_DOCTOR}-${pass}`,
+    doctor: REGRESSION_DOCTOR,
+    pass,
+    rootCause: report.summary,
+    confidence: 'high',
+    evidence: [],
+    otherHypotheses: [],
+    missingEvidence: [],
+    reproduction: null,
+    patch: report.revert?.patch ?? null,
+    verifyPlan: [
+      'Run the reproduction against the merged code.',
+      `Check that what "${report.culprit.subject}" was meant to do still works.`,
+    ],
+    deferTo: null,
+  };
+}
+
+/** Ends a search when the workflow says so, or when only the reversal is left and a doctor's fix is proven. */
+class Stopper {
+  culpritIsKnown = false;
+  private readonly controller = new AbortController();
+  readonly signal = this.controller.signal;
+
+  constructor(
+    private readonly context: IncidentContext,
+    private readonly ref: SearchRef,
+  ) {}
+
+  async look(): Promise<void> {
+    const known = await this.context.store.records.latestOf(this.ref.incidentId, ['history-stop', 'better-fix']);
+    if (this.culpritIsKnown && known['better-fix']) this.controller.abort("A doctor's fix was proven.");
+    if (known['history-stop']?.search === this.ref.search) this.controller.abort(known['history-stop'].reason);
+  }
+
+  async during<T>(work: () => Promise<T>): Promise<T> {
+    let working = true;
+    const watch = async (): Promise<void> => {
+      while (working && !this.signal.aborted) {
+        // An outage of the store is the search's own to report.
+        await this.look().catch(() => {});
+        await sleep(LOOK_EVERY_MS, undefined, { ref: false });
+      }
+    };
+    void watch();
+    return work().finally(() => {
+      working = false;
+    });
+  }
+}
+
+/** The regression doctor's visit. Agents at work hear of the culprit and of the reversal as soon as each is known. */
+export async function searchHistory(context: IncidentContext, ref: SearchRef): Promise<SearchEnding> {
+  const { store, projects, signal, log, redact } = context;
+  const { incidentId, pass } = ref;
+  const { incident, reproduction, suspects } = await loadCaseFile(store, incidentId);
+  if (!reproduction) return 'finished';
+
+  const key = `${pass}-${reproduction.author}`;
+  const say = (text: string): Promise<void> =>
+    store.events.add(incidentId, { actor: REGRESSION_DOCTOR, text: redact(text), occasion: pass });
+  const publish = async (regression: RegressionReport): Promise<void> => {
+    await store.records.put(incidentId, 'regression', regression, key);
+    await store.records.put(incidentId, 'update', redact(historyPart({ regression })), 'history');
+    await store.records.put(incidentId, 'update', redact(revertPart({ regression })), 'reversal');
+  };
+  const { base, good, complaint, limits } = incident;
+  const timeLimitMs = limits.bisectMinutes * 60_000;
+  const request = { base, good, reproduction, complaint, suspects: suspects.map(({ path }) => path), timeLimitMs };
+  const workspaces = await projects.workspaces(repositoryOf(incident));
+  const stopper = new Stopper(context, ref);
+  const withAgents = {
+    stop: stopper.signal,
+    namedCommits: async () =>
+      (await store.records.values(incidentId, 'finding')).flatMap(({ suspectCommit }) => suspectCommit ?? []),
+    foundCulprit: async (report: RegressionReport) => {
+      await publish(report);
+      stopper.culpritIsKnown = true;
+      await stopper.look();
+    },
+  };
+  const found = await stopper.during(() =>
+    investigateRegression(workspaces, request, {
+      memo: store.records.memo(incidentId),
+      report: (text) => void say(text).catch((err) => log.warn({ err })),
+      signal,
+      ...(incident.model && withAgents),
+    }),
+  );
+  // After a kill, a search may be stopped before it is back where it was.
+  const earlier = stopper.signal.aborted ? await store.records.get(incidentId, 'regression', key) : undefined;
+  const report = found.outcome === 'unfinished' && earlier?.outcome === 'culprit' ? earlier : found;
+  await publish(report);
+  const finding = findingOf(report, pass);
+  if (finding) await store.records.put(incidentId, 'finding', finding, finding.id);
+  else await say(report.summary);
+
+  // The doctors can write a reproduction that does show the bug. One of their own is the proof's to judge.
+  if (report.outcome === 'unusable-reproduction' && incident.model && reproduction.author !== 'model') {
+    await store.records.put(incidentId, 'reproduction', null, `${pass}-unusable`);
+  }
+  if (report.outcome === 'does-not-reproduce') return 'no-bug';
+  return stopper.signal.aborted ? 'stopped' : 'finished';
+}
+
+/** The same for runs of release 0.1.0. False if the bug is not there. */
+export async function examineHistory(context: IncidentContext, ref: PassRef): Promise<boolean> {
+  return (await searchHistory(context, { ...ref, search: 0 })) !== 'no-bug';
+}
+
+export function stopHistory({ store }: IncidentContext, incidentId: string, stop: HistoryStop): Promise<void> {
+  return store.records.put(incidentId, 'history-stop', stop);
+}
+
+export function recordSearchFailure(context: IncidentContext, incidentId: string, cause: string): Promise<void> {
+  const text = context.redact(`The search of the history broke down. ${cause}`);
+  return context.store.events.add(incidentId, { actor: REGRESSION_DOCTOR, text });
+}
