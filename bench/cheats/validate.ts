@@ -8,7 +8,7 @@ import { WorkspaceCache } from '../../src/agent/loop/workspace-cache.ts';
 import { ModelError } from '../../src/agent/models/model-error.ts';
 import { Toolbox } from '../../src/agent/tools/toolbox.ts';
 import { loadSettings } from '../../src/config/settings.ts';
-import { withServices } from '../../src/daemon/services.ts';
+import { withServices } from '../../src/daemon/with-services.ts';
 import type { AgentOutcome } from '../../src/domain/agent.ts';
 import type { TurnResult } from '../../src/domain/agent-run.ts';
 import type { CaseFile, Incident } from '../../src/domain/case-file.ts';

@@ -1,7 +1,6 @@
 import { type AgentDefinition, SIDE_BY_SIDE_TOOL } from '../../domain/agent.ts';
 import type { Brief, StoredSide } from '../../domain/agent-run.ts';
 import type { Side } from '../../domain/side-by-side.ts';
-import { shortSha } from '../../domain/text.ts';
 import { testCommand } from '../../evidence/run-suite.ts';
 import type { RepoAtCommit } from '../../services/projects.ts';
 import type { Services } from '../../services/services.ts';
@@ -15,7 +14,7 @@ export async function canRunSides({ projects }: Services<never>, { tools }: Agen
 export async function sidesNote({ projects }: Services<never>, run: RepoAtCommit, sides: Side[]): Promise<string> {
   const { setup } = run.project;
   const test = await testCommand(await projects.workspaces(run), run.base);
-  const names = sides.map(({ label, commit }) => `${label} (at ${shortSha(commit)})`);
+  const names = sides.map(({ label }) => label);
   const facts = [
     `\`${SIDE_BY_SIDE_TOOL}\` runs on: ${names.join(', ')}.`,
     setup && `The set-up (\`${setup}\`) is run for you.`,

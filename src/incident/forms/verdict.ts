@@ -21,7 +21,7 @@ const schema = z.object({
   // Asked of every validator, but one that an earlier release briefed does not know of it.
   ticket_case: ticketCase.nullish(),
   failing_runs: z
-    .array(z.object({ run: z.int().describe('Its number.'), objection: sentence }))
+    .array(z.object({ run: z.int().min(1).max(999).describe('Its number.'), objection: sentence }))
     .max(3)
     .default([])
     .describe('For rejected: your runs that exit non-zero on the fix because it is wrong.'),
