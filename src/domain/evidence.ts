@@ -31,6 +31,15 @@ export interface Revert {
   brokenTests?: string[];
 }
 
+/** A package whose version a commit changed. The versions are ranges where no lock file tells. */
+export interface DependencyUpdate {
+  name: string;
+  from: string;
+  to: string;
+  /** Whether a manifest of the project's asks for it. */
+  direct: boolean;
+}
+
 interface RegressionFacts {
   /** What was found, in a sentence or two for the document and the doctors' orders. */
   summary: string;
@@ -44,6 +53,8 @@ interface RegressionFacts {
   reproRuns: number;
   bisectRuns: number;
   sandboxed: boolean;
+  /** The culprit's updates of packages that cause the bug. */
+  dependencies?: DependencyUpdate[];
   /** Set if the bug is a hang, with the longest that the reproduction took where it passed. */
   hang?: { passingMs: number };
 }

@@ -43,6 +43,7 @@ export function toJson(settings: Settings, file: CaseFile) {
     doctors: file.doctors,
     retries: retriesOf(file),
     culprit: regression?.outcome === 'culprit' ? regression.culprit.sha : null,
+    dependencies: regression?.dependencies ?? [],
     regression: regression && { outcome: regression.outcome, summary: regression.summary },
     suspects: file.suspects.map(({ path }) => path),
     fix: proof?.tree ? { base: proof.base, tree: proof.tree, diff: proof.diff } : null,

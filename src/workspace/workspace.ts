@@ -153,6 +153,13 @@ export class Workspace {
     return this.runOffline(command, options);
   }
 
+  /** Runs a package manager at the root, with set-up's access to the registries and a cache that is thrown away. */
+  async runOnline(line: string, signal?: AbortSignal): Promise<RunResult> {
+    const request = await this.request({ line, author: 'operator' }, { signal });
+    const env = mergeVariables(cacheVariables(join(this.scratch, 'packages'), 'set-up'), request.env);
+    return this.execute({ ...request, env, dir: undefined, allowHosts: this.project.allowHosts });
+  }
+
   /** Returns a function that lists the tracked files which have been read since. */
   async watchReads(among?: string[]): Promise<() => Promise<string[]>> {
     if (this.current) await this.outputs.dropStandIns(this.current);

@@ -3,6 +3,7 @@ import type { Flag } from '../../domain/proof.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
 import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
+import { flagLocksOutOfStep } from '../dependencies/disagreements.ts';
 import type { Candidate } from './candidate.ts';
 import { formerLines } from './changes.ts';
 import { exitsEarly, patchesAssertions, sniffsTests, swallowsErrors } from './rules/evasions.ts';
@@ -53,7 +54,7 @@ export function flagFrozenFiles(changes: FileDiff[], { project, environment }: W
 /** Everything that can be said against a candidate from its diff. */
 export async function flagCandidate(
   { mirror, project, environment }: WorkspaceFactory,
-  { base, changes, fix, tampered }: Candidate,
+  { base, tree, changes, fix, tampered }: Candidate,
   reproduction: Reproduction | null,
   test: Command | null,
 ): Promise<Flag[]> {
@@ -66,8 +67,14 @@ export async function flagCandidate(
   };
   const subject: Subject = { changes, fix, tampered, reproduction, former, ...settings };
   const flags = applyRules(subject);
-  if (!flags.some(({ level }) => level === 'review')) return flags;
+  const locks = await flagLocksOutOfStep(
+    mirror,
+    base,
+    tree,
+    fix.map(({ path }) => path),
+  );
+  if (!flags.some(({ level }) => level === 'review')) return [...flags, ...locks];
   // History is slow to read, and can only excuse.
   for (const { path } of fix.slice(0, MOST_HISTORIES)) former.set(path, await formerLines(mirror, base, path));
-  return applyRules(subject);
+  return [...applyRules(subject), ...locks];
 }

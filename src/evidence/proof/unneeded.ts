@@ -5,6 +5,7 @@ import type { Mirror } from '../../workspace/git/mirror.ts';
 import { type Edit, editsOf, type FileDiff, textAfter } from '../../workspace/git/parse-diff.ts';
 import { overlay } from '../../workspace/git/trees.ts';
 import { regressions } from '../compare-tests.ts';
+import { DependencyFiles } from '../dependencies/dependency-files.ts';
 import type { Candidate } from './candidate.ts';
 import { restorePaths } from './changes.ts';
 import { passesOn } from './check-reproduction.ts';
@@ -17,6 +18,8 @@ import { areTwins, onlyMovesSpace } from './twins.ts';
 export interface Part {
   file: FileDiff;
   edit: Edit | null;
+  /** The manifests, lock files and vendored packages that stand or fall with it. */
+  together?: string[];
 }
 
 export interface Experiment {
@@ -55,7 +58,7 @@ export async function treeWithout(
   { mirror, candidate }: Pick<Experiment, 'mirror' | 'candidate'>,
   parts: Part[],
 ): Promise<string | null> {
-  const whole = parts.filter(({ edit }) => edit === null).map(({ file }) => file.path);
+  const whole = parts.filter(({ edit }) => edit === null).flatMap(({ file, together }) => together ?? file.path);
   const edits = parts.flatMap(({ edit }) => edit ?? []);
   const edited = new Set(parts.filter(({ edit }) => edit !== null).map(({ file }) => file));
   const files = [...edited].map((file) => ({ path: file.path, content: textAfter(file, edits) }));
@@ -112,13 +115,29 @@ function flag(level: Flag['level'], parts: Part[], what: string): Flag[] {
   return parts.length === 0 ? [] : [{ rule: 'unneeded-change', level, detail: `${listed(parts.map(place))}: ${what}` }];
 }
 
+/** One part for each manifest that changes along with its lock file. */
+async function dependencyParts({ mirror, candidate }: Experiment): Promise<Part[]> {
+  const files = await DependencyFiles.at(mirror, candidate.tree);
+  return files.groupsOf(candidate.fix.map(({ path }) => path)).flatMap((group) => {
+    const own = candidate.fix.filter(({ path }) => files.holds(group, path));
+    const file = own.find(({ path }) => files.isManifest(group, path)) ?? own[0];
+    const isAlone = own.length === 1 && file !== undefined && files.isManifest(group, file.path);
+    return file && !isAlone ? [{ file, edit: null, together: own.map(({ path }) => path) }] : [];
+  });
+}
+
 /** Finds, by running without them, the parts of a fix that the proof says nothing about. */
 export async function flagUnneeded(experiment: Experiment): Promise<Flag[]> {
-  const files = experiment.candidate.fix.filter(({ path }) => isProductPath(path) && !isUnreadablePath(path));
+  const grouped = await dependencyParts(experiment);
+  const taken = new Set(grouped.flatMap(({ together = [] }) => together));
+  const files = experiment.candidate.fix.filter(
+    ({ path }) => isProductPath(path) && !isUnreadablePath(path) && !taken.has(path),
+  );
   // Built files come first, so that the source is what remains when either would do.
   const parts = files
     .sort((a, b) => Number(isGeneratedPath(b.path)) - Number(isGeneratedPath(a.path)))
-    .flatMap(partsOf);
+    .flatMap(partsOf)
+    .concat(grouped);
   if (parts.length > MOST_PARTS) {
     return flag('review', parts, `the fix changes ${parts.length} places, too many to check that each is needed.`);
   }

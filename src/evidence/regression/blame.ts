@@ -1,4 +1,4 @@
-import type { CommitInfo, Revert } from '../../domain/evidence.ts';
+import type { CommitInfo, DependencyUpdate, Revert } from '../../domain/evidence.ts';
 import { plural, shortSha, truncate } from '../../domain/text.ts';
 import { Patience } from './patience.ts';
 import { BaseTree } from './revert/base-tree.ts';
@@ -6,11 +6,11 @@ import { type Reversal, type RevertTask, smallestRevert } from './revert/smalles
 import type { FoundCulprit, RegressionSearch } from './search.ts';
 
 export type Blame = { summary: string; good: string } & (
-  | { outcome: 'culprit'; culprit: CommitInfo; revert: Revert | null }
+  | { outcome: 'culprit'; culprit: CommitInfo; revert: Revert | null; dependencies?: DependencyUpdate[] }
   | { outcome: 'narrowed'; candidates: CommitInfo[] }
 );
 
-export type RevertMeans = Pick<RevertTask, 'frozen' | 'brokenTests'>;
+export type RevertMeans = Pick<RevertTask, 'frozen' | 'brokenTests' | 'remake'>;
 
 const TREE_LIMIT = 200;
 /** Enough for the whole culprit and its likeliest hunks, however slow a trial is. */
@@ -20,6 +20,7 @@ const HIDDEN_LIMIT = 8;
 const TREES_FOR_HIDDEN = 120;
 const LISTED_LIMIT = 30;
 const SUBJECT_LIMIT = 100;
+const UPDATES_SHOWN = 5;
 
 /** The parent to compare a commit with: for a merge, the first that passes. */
 export function parentOf({ graph, prober }: RegressionSearch, commit: number): number | undefined {
@@ -51,6 +52,7 @@ async function reverse(
     parent: graph.sha(parent),
     leads,
     passes: async (tree) => (await prober.judge(graph.sha(0), tree)).outcome === 'good',
+    narrowsUpdates: treeLimit === TREE_LIMIT,
     treeLimit,
     patience,
   });
@@ -59,14 +61,14 @@ async function reverse(
 }
 
 /** Commits that cannot run the reproduction can still be reversed on today's code, which can. */
-async function unmask(search: RegressionSearch, candidates: number[], frozen: string[]): Promise<number | undefined> {
+async function unmask(search: RegressionSearch, candidates: number[], means: RevertMeans): Promise<number | undefined> {
   if (candidates.length > HIDDEN_LIMIT) return undefined;
   const curing: number[] = [];
   for (const commit of candidates) {
     const { revert, finished } = await reverse(
       search,
       commit,
-      { frozen, brokenTests: async () => 0 },
+      { ...means, brokenTests: async () => 0 },
       Math.floor(TREES_FOR_HIDDEN / candidates.length),
     );
     if (!finished) return undefined;
@@ -77,6 +79,17 @@ async function unmask(search: RegressionSearch, candidates: number[], frozen: st
     `Commits that cannot run the reproduction left ${candidates.length} candidates; this is the only one whose reversal made it pass.`,
   );
   return curing[0];
+}
+
+function describeUpdates(updates: DependencyUpdate[]): string[] {
+  const shown = updates
+    .slice(0, UPDATES_SHOWN)
+    .map(({ name, from, to, direct }) =>
+      truncate(`${direct ? '' : 'the indirect dependency '}${name} from ${from} to ${to}`, 200),
+    );
+  if (shown.length <= 1) return shown.map((update) => `The cause is its update of ${update}.`);
+  const more = updates.length > shown.length ? ` and ${updates.length - shown.length} more` : '';
+  return [`The cause is among its updates of ${shown.join(', ')}${more}.`];
 }
 
 function describeRevert({ revert, finished }: Reversal): string {
@@ -99,7 +112,7 @@ export async function blame(
 ): Promise<Blame> {
   const { mirror, graph } = search;
   const good = graph.sha(start);
-  const commit = candidates.length === 1 ? candidates[0] : await unmask(search, candidates, means.frozen);
+  const commit = candidates.length === 1 ? candidates[0] : await unmask(search, candidates, means);
   if (commit === undefined) {
     const listed: CommitInfo[] = [];
     for (const one of candidates.slice(0, LISTED_LIMIT)) listed.push(await mirror.commitInfo(graph.sha(one)));
@@ -112,6 +125,8 @@ export async function blame(
   const since = `The reproduction has failed since ${named}.`;
   await foundCulprit?.({ outcome: 'culprit', culprit, good, revert: null, summary: since });
   const reversal = await reverse(search, commit, means, TREE_LIMIT);
-  const summary = `${since} ${describeRevert(reversal)}`;
-  return { outcome: 'culprit', culprit, good, revert: reversal.revert, summary };
+  const { revert, dependencies = [], lockFailure } = reversal;
+  if (lockFailure) search.progress.remarks.add(`${truncate(lockFailure, 300).replace(/\.$/, '')}.`);
+  const summary = [since, ...describeUpdates(dependencies), describeRevert(reversal)].join(' ');
+  return { outcome: 'culprit', culprit, good, revert, summary, ...(dependencies.length > 0 && { dependencies }) };
 }

@@ -7,10 +7,12 @@ import {
   textOf,
 } from '../../domain/reproduction.ts';
 import { firstLine, plural, shortSha } from '../../domain/text.ts';
+import { digest } from '../../text/digest.ts';
 import { isCheckPath } from '../../workspace/ecosystems/paths.ts';
 import { GitError } from '../../workspace/git/git.ts';
 import { setPhase } from '../../workspace/progress.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
+import { type RemakeRequest, remakeLocks } from '../dependencies/remake-locks.ts';
 import type { EnvironmentFault } from '../faults/environment-fault.ts';
 import { speaksOfFlakiness } from '../flakiness.ts';
 import { type Check, committedChecks } from '../reproduction-files/committed.ts';
@@ -200,7 +202,12 @@ async function findCulprit(investigation: Investigation, doubted: boolean, check
     progress.culprit = found;
     await context.foundCulprit(reportOf(found, investigation));
   };
-  const means = { frozen: frozenPaths(frozen), brokenTests: (tree: string) => tests.count(tree) };
+  const remake = (wanted: RemakeRequest) =>
+    runner.onceApart(
+      `locks:${wanted.tree}:${digest(JSON.stringify([wanted.locks.map(({ path }) => path), wanted.updates]))}`,
+      (workspace, signal) => remakeLocks(workspace, wanted, signal),
+    );
+  const means = { remake, frozen: frozenPaths(frozen), brokenTests: (tree: string) => tests.count(tree) };
   const found = await blame(search, start.passed, candidates, means, tell);
   if (found.outcome === 'culprit' && found.revert) found.revert = await tests.describe(found.revert);
   const exposing = await exposedBy(found);

@@ -29,6 +29,12 @@ export class Runner {
     return this.started.get(key) as Promise<T>;
   }
 
+  /** Like `once`, in a workspace of its own, for work after which no install could be trusted. */
+  onceApart<T>(key: string, work: (workspace: Workspace, signal: AbortSignal) => Promise<T>): Promise<T> {
+    const kind = this.kind === 'private' ? 'private' : 'trusted';
+    return this.once(key, (_, signal) => this.workspaces.use((workspace) => work(workspace, signal), kind));
+  }
+
   async close(): Promise<void> {
     await Promise.allSettled(this.started.values());
     await Promise.all(this.idle.splice(0).map((workspace) => workspace.close()));

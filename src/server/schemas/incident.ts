@@ -65,6 +65,7 @@ export const incident = z
     doctors: texts,
     retries: z.number(),
     culprit: maybe,
+    dependencies: z.array(z.object({ name: z.string(), from: z.string(), to: z.string(), direct: z.boolean() })),
     regression: z.object({ outcome: text, summary: text }).nullable(),
     suspects: texts,
     fix: z.object({ base: text, tree: text, diff: text }).nullable(),

@@ -1,4 +1,5 @@
 import type { TraceSyntax } from './frames.ts';
+import type { PackageRules } from './packages.ts';
 import type { OutputParser } from './suite/results.ts';
 import type { SuiteRules } from './suite/rules.ts';
 
@@ -58,6 +59,7 @@ export interface Ecosystem {
   breakage?: [BreakageCause, RegExp][];
   /** Lines which show that something was not there. The group `name` is what, where the line tells. */
   missing?: [Missing, RegExp][];
+  packages?: PackageRules;
   traces?: TraceSyntax | TraceSyntax[];
   sandbox?: SandboxNeeds;
   cache?: CacheRules;

@@ -6,8 +6,14 @@ import { applyHunks, type Splice, splitLines } from './hunks.ts';
 
 export type Edit = { kind: 'lines'; path: string } & Splice;
 
-/** A change to today's code. What has no lines to edit is put back whole; a null `entry` removes the file. */
-export type Change = Edit | { kind: 'file'; path: string; entry: TreeEntry | null };
+/** A null `entry` removes the file. */
+export interface WholeFile {
+  path: string;
+  entry: TreeEntry | null;
+}
+
+/** A change to today's code. What has no lines to edit is put back whole, `together` with what cannot be left out. */
+export type Change = Edit | ({ kind: 'file'; together?: WholeFile[] } & WholeFile);
 
 /** Latin-1 gives every byte a character of its own, so a file in any encoding comes back unchanged. */
 const BYTES = 'latin1';
@@ -82,7 +88,8 @@ export class BaseTree {
       const blob = await this.mirror.value(['hash-object', '-w', '--stdin'], { input: content });
       input += `${this.entries.get(path)?.mode} ${blob}\t${path}\0`;
     }
-    for (const { path, entry } of changes.filter((change) => change.kind === 'file')) {
+    const whole = changes.flatMap((change) => (change.kind === 'file' ? [change, ...(change.together ?? [])] : []));
+    for (const { path, entry } of whole) {
       input += `${entry?.mode ?? 0} ${entry?.blob ?? '0'.repeat(this.commit.length)}\t${path}\0`;
     }
     return withIndex(this.mirror, this.commit, async (env) => {

@@ -1,9 +1,10 @@
 import { setImmediate as breathe } from 'node:timers/promises';
-import { isGeneratedPath, isProductPath } from '../../../workspace/ecosystems/paths.ts';
+import { isGeneratedPath, isLockFile, isProductPath } from '../../../workspace/ecosystems/paths.ts';
 import type { Leads } from '../clues.ts';
 import { passageOf, scorePassages } from '../wording.ts';
 import { type BaseTree, type Change, linesOf } from './base-tree.ts';
 import { type CulpritFile, culpritFiles } from './culprit-files.ts';
+import type { DependencyReversal } from './dependency-reversal.ts';
 import { hunksBetween, type Splice } from './hunks.ts';
 import { type Block, blocksAround } from './layout.ts';
 import { mergeHunk, type PassageLocation, restoreBlock, restoreHunk } from './transplant.ts';
@@ -112,10 +113,18 @@ async function piecesOfFile(scene: Scene, { before, after, path }: CulpritFile):
     const changes: Change[] = [{ kind: 'file', path, entry: entry ?? null }];
     return { path, merged: changes, restored: changes, blocks: async () => [], text: path };
   };
-  if (!was || !became) return [whole(before)];
+  if (!was || !became || isLockFile(path)) return [whole(before)];
   const pieces = await hunkPieces(scene, path, was, became);
   const now = entries.get(path);
   return before && now && before.mode !== after?.mode ? [...pieces, whole({ ...now, mode: before.mode })] : pieces;
+}
+
+/** Manifests and lock files are one piece, which is never taken apart. */
+async function piecesOfGroup(group: DependencyReversal): Promise<Piece[]> {
+  const change = await group.whole();
+  if (!change) return [];
+  const text = group.updates.map(({ name }) => name).join(' ');
+  return [{ path: change.path, merged: [change], restored: [change], blocks: async () => [], text }];
 }
 
 /** The culprit's changes to the product, likeliest to matter first. Tests, docs and `frozen` files are left out. */
@@ -124,13 +133,17 @@ export async function piecesOf(
   commits: { parent: string; culprit: string },
   leads: Leads,
   frozen: string[],
+  dependencies: DependencyReversal[],
 ): Promise<Piece[]> {
-  const scene = { baseTree, leads, mayChange: (path: string) => isProductPath(path) && !frozen.includes(path) };
+  const mayChange = (path: string): boolean =>
+    isProductPath(path) && !frozen.includes(path) && !dependencies.some((group) => group.holds(path));
+  const scene = { baseTree, leads, mayChange };
   const loads = (path: string): number => Number(leads.loaded.includes(path));
   const files = (await culpritFiles(baseTree, commits.parent, commits.culprit)).filter(({ path }) =>
     scene.mayChange(path),
   );
   const pieces: Piece[] = [];
+  for (const group of dependencies) pieces.push(...(await piecesOfGroup(group)));
   for (const file of files.sort((a, b) => loads(b.path) - loads(a.path))) {
     if (pieces.length < HUNK_LIMIT) pieces.push(...(await piecesOfFile(scene, file)));
   }

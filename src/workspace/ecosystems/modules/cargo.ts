@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { type Ecosystem, setUpBy } from '../ecosystem.ts';
 import { cargoBuilds } from './cargo-builds.ts';
 import { rustTests } from './cargo-inline-tests.ts';
+import { cargoPackages } from './cargo-packages.ts';
 import { readRegistries, signIn } from './cargo-registries.ts';
 import { cargoSuite, parseCargo, parseNextest } from './cargo-suite.ts';
 import { rustTraces } from './cargo-traces.ts';
@@ -18,6 +19,7 @@ export const cargo: Ecosystem = {
         ),
     },
   ],
+  packages: cargoPackages,
   files: {
     source: ['*.rs'],
     packageEntry: ['mod.*'],

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { type Ecosystem, setUpBy, type Variables } from '../ecosystem.ts';
 import { captures, failures, NO_RESULTS, type TestResults, totalsBy } from '../suite/results.ts';
 import { readJunit, type SuiteRules } from '../suite/rules.ts';
+import { composerPackages } from './composer-packages.ts';
 import { phpTraces } from './composer-traces.ts';
 
 const TEST_SCRIPT = /"scripts"\s*:\s*\{(?:[^"}]|"(?:[^"\\]|\\.)*")*?"test"\s*:\s*(?:\[\s*)?"(?!echo |")/;
@@ -45,6 +46,7 @@ export const composer: Ecosystem = {
       code: ({ type }) => [type === 'void' ? ' return;' : ' return null;'],
     },
   ],
+  packages: composerPackages,
   files: {
     source: ['*.php'],
     script: ['*.php'],

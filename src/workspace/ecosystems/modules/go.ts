@@ -10,6 +10,7 @@ import {
   type UserSettings,
   type Variables,
 } from '../ecosystem.ts';
+import { goPackages } from './go-packages.ts';
 import { goSuite, parseGo } from './go-suite.ts';
 import { goTraces } from './go-traces.ts';
 
@@ -69,6 +70,7 @@ export const go: Ecosystem = {
       code: ({ results = '' }) => [` if true { return ${zeroValues(results)} };`, ' if true { panic("taken out") };'],
     },
   ],
+  packages: goPackages,
   files: {
     source: ['*.go'],
     sharesNames: ['*.go'],

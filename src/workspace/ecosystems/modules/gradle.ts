@@ -2,6 +2,7 @@ import { basename, join } from 'node:path';
 import { allBut, foldersBeside } from '../build-folders.ts';
 import type { Ecosystem } from '../ecosystem.ts';
 import { readJunit, type SuiteRules } from '../suite/rules.ts';
+import { gradlePackages } from './gradle-packages.ts';
 import { proxyOptions } from './jvm.ts';
 
 const MANIFESTS = ['build.gradle', 'build.gradle.kts', 'settings.gradle', 'settings.gradle.kts'];
@@ -47,6 +48,7 @@ const suite: SuiteRules = {
 
 export const gradle: Ecosystem = {
   name: 'Gradle',
+  packages: gradlePackages,
   platform: 'JVM',
   files: {
     compilerManifest: ['{build,settings}.gradle{,.kts}'],

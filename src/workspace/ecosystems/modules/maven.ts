@@ -5,6 +5,7 @@ import { type Ecosystem, workspaceRoot } from '../ecosystem.ts';
 import { captures, failures, NO_RESULTS, type TestResults, totalsBy } from '../suite/results.ts';
 import { readJunit, type SuiteRules } from '../suite/rules.ts';
 import { proxyOptions } from './jvm.ts';
+import { mavenPackages } from './maven-packages.ts';
 import { readSettingsXml, signIn } from './maven-settings.ts';
 
 /** Surefire. The lines of single classes go on with a time, so only each module's total matches. */
@@ -86,6 +87,7 @@ const setUp: Ecosystem['setUp'] = async (folder) => {
 
 export const maven: Ecosystem = {
   name: 'Maven',
+  packages: mavenPackages,
   platform: 'JVM',
   files: { compilerManifest: ['pom.xml'], manifest: ['pom.xml'], setUpInput: ['.mvn/'], buildConfig: ['pom.xml'] },
   setUp,

@@ -2,6 +2,7 @@ import { basename, join } from 'node:path';
 import { foldersBeside, listFolder } from '../build-folders.ts';
 import { type BuiltTree, type Ecosystem, setUpBy } from '../ecosystem.ts';
 import { captures, failures, NO_RESULTS, type TestResults, totalsBy } from '../suite/results.ts';
+import { mixPackages } from './mix-packages.ts';
 import { beamTraces } from './mix-traces.ts';
 
 function parseExUnit(output: string): TestResults {
@@ -27,6 +28,7 @@ export const mix: Ecosystem = {
   name: 'mix',
   doctests: { docs: /^[ \t]*@(?:module)?doc (?:~S)?"""[\s\S]*?"""/gm, example: /^\s*iex>/m },
   earlyReturns: [{ opens: /^[ \t]*defp? \w+[^\n]* do\n/gm, code: () => ['if true, do: raise("taken out")\n'] }],
+  packages: mixPackages,
   files: {
     source: ['*.{ex,exs,erl}'],
     compilerManifest: ['mix.exs'],

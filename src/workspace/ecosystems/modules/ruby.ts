@@ -4,6 +4,7 @@ import { fileAndLine, matching } from '../frames.ts';
 import { recordIn, recordsOf, statusOf } from '../suite/case-lines.ts';
 import { captures, failures, NO_RESULTS, type TestResults, totalsBy } from '../suite/results.ts';
 import type { SuiteRules } from '../suite/rules.ts';
+import { rubyPackages } from './ruby-packages.ts';
 
 function parseRspec(output: string): TestResults {
   const counts = { failed: /(\d+) failures?/g, skipped: /(\d+) pending/g };
@@ -51,6 +52,7 @@ const suite: SuiteRules = {
 export const ruby: Ecosystem = {
   name: 'Ruby',
   earlyReturns: [{ opens: /^[ \t]*def [\w.]+[?!=]?(?:\([^()]*\))?\n/gm, code: () => ['return if true\n'] }],
+  packages: rubyPackages,
   files: {
     source: ['*.rb'],
     script: ['*.rb'],

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { type Ecosystem, type SetUp, type Variables, workspaceRoot } from '../../ecosystem.ts';
 import { earlyReturns } from './early-returns.ts';
 import { installedPart } from './installed-part.ts';
+import { npmPackages } from './packages.ts';
 import { readRegistries, signIn } from './registries.ts';
 import { parseJest, parseMocha, parseNodeSpec, parseVitest } from './runners.ts';
 import { npmSuite } from './suite.ts';
@@ -61,6 +62,7 @@ function downloadFolders(dir: string): Variables {
 export const npm: Ecosystem = {
   name: 'npm',
   earlyReturns,
+  packages: npmPackages,
   files: {
     source: ['*.{,c,m}[jt]s{,x}', '*.{vue,svelte}'],
     script: ['*.{,c,m}[jt]s'],

@@ -1,6 +1,7 @@
 import { basename, dirname, join } from 'node:path';
 import { type Ecosystem, workspaceRoot } from '../../ecosystem.ts';
 import { readIndexes, signIn } from './indexes.ts';
+import { pythonPackages } from './packages.ts';
 import { parsePytest, parseUnittest } from './runners.ts';
 import { holdsSourceCopy } from './source-copies.ts';
 import { pythonSuite } from './suite.ts';
@@ -76,6 +77,7 @@ export const python: Ecosystem = {
       code: ({ indent }) => [`return\n${indent}`],
     },
   ],
+  packages: pythonPackages,
   files: {
     source: ['*.py'],
     script: ['*.py'],
