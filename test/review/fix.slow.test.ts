@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
+import { outsideCode, toHtml } from '../render/hostile.ts';
 import { cartSource, edit, REPRO, RIGHT, TEST, WRONG } from '../support/cart.ts';
 import { startGitHub } from '../support/github.ts';
 import { call, startModel } from '../support/model.ts';
@@ -72,7 +73,7 @@ test('a pull request gets one commit and one comment, once the checks pass and t
   expect(body).toMatch(
     /\| 1 \| P1 \| The total ignores.*fixed.*\n\| 2 \| P2 .*dismissed.*\| `node test\/cart.js` \| \*\*passed/s,
   );
-  expect(body + gitIn(github.bare, 'log', '-1', '--format=%B', commit)).not.toMatch(/@alice|#1/);
+  expect(outsideCode(toHtml(body)) + gitIn(github.bare, 'log', '-1', '--format=%B', commit)).not.toMatch(/@alice|#1/);
 });
 
 test('local changes get a patch that applies on top of them, and the checkout is left as it was', async () => {

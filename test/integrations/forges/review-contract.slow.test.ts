@@ -181,7 +181,10 @@ describe.each(FORGE_KINDS)('%s', (kind) => {
     await post([remark('a', 10, hostile), remark('b', 20, hostile)], { summary: `${text}\n${'@a '.repeat(40_000)}` });
     const written = [...pull.inline.slice(1), ...pull.comments].map(({ body }) => body);
     expect(written).toHaveLength(2);
-    for (const body of written) expect(body).not.toMatch(/@a|#12|Closes https|^\/(close|approve)/m);
+    for (const body of written) {
+      expect(body.replace(/`[^`\n]+`/g, '')).not.toMatch(/@a|#12/);
+      expect(body).not.toMatch(/fixes #12|Closes https|^\/(close|approve)/m);
+    }
     // Defusing would alter the code that a suggestion commits, so GitLab is only shown it.
     expect(written[0].includes('```suggestion')).toBe(kind !== 'gitlab');
     expect(pull.quickActions).toEqual([]);
