@@ -255,13 +255,13 @@ describe.concurrent('with a model', () => {
     cart.commit('Count a line once', {
       'test/cart.js': "require('assert').equal(require('../cart.js').total([{ price: 5 }]), 5);",
     });
-    const read = (turn) => call('run_command', { command: `cat cart.js # ${turn}` });
+    const read = (turn) => call('run_command', { command: `cat cart.js; sleep 1 # ${turn}` });
     const mend = [edit('item.price * (item.quantity ?? 1)'), finding({ reproduction: null })];
     const doctor = ({ turn, messages }) =>
       turn > 1 && JSON.stringify(messages).includes('whole test command takes') ? mend : read(turn);
     const { incident, of } = await investigate(
       { 'backend-doctor': doctor },
-      { cart, repro: REPRO, test: `${TEST} # own` },
+      { cart, repro: REPRO, test: `sleep 1; ${TEST}` },
     );
     const [first, second] = of('backend-doctor');
     expect(first.orders).toMatch(/The reversal breaks 1 test[\s\S]*already applied in your workspace/);

@@ -55,7 +55,9 @@ export async function startModel() {
       tools: names,
       specs: tools,
     };
-    asked.push({ ...entry, last: messages.at(-1).content });
+    // The harness's updates come whenever it has them, so `last` looks past them.
+    const last = messages.findLast(({ content }) => !String(content).startsWith('An update from the harness'));
+    asked.push({ ...entry, last: last.content });
     const reply = typeof turns === 'function' ? await turns(asked.at(-1)) : turns[Math.min(turn, turns.length) - 1];
     if (reply === HANG) return new Promise(() => {});
     return reply.status ? reply : { body: completion(server.requests.length, model, [reply].flat()) };

@@ -92,7 +92,7 @@ export async function takeTurn(
   if (turn === 1 && brief.tools.some(({ name }) => name === 'run_command')) cache.warm(brief);
 
   const notes = await context.store.records.values(brief.runId, 'note');
-  const notice = sections(...unseen(notes, steps), ...(await untold(context, brief, steps)), move.notice) || null;
+  const notice = sections(...unseen(notes, steps), move.notice, ...(await untold(context, brief, steps))) || null;
   const messages = transcriptOf(brief, steps);
   if (notice) messages.push({ role: 'user', text: notice });
   const deadline = AbortSignal.timeout(timeLeftMs(allowed));

@@ -2,12 +2,15 @@ import { listed, sections } from '../../agent/loop/template.ts';
 import type { Incident } from '../../domain/case-file.ts';
 import type { Timings } from '../../domain/proof.ts';
 import { lasting } from '../../domain/text.ts';
+import { speaksOfHang } from '../../evidence/hangs.ts';
 import { runBaseTests } from '../../evidence/proof/warm-up.ts';
 import { testCommand } from '../../evidence/run-suite.ts';
 import { digest } from '../../text/digest.ts';
 import { repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
 
+/** Tests that are quicker than this are not worth interrupting a doctor for. */
+const NOTICEABLE_MS = 1000;
 const SLOW_SUITE_MS = 10_000;
 
 /** Timings outlive an incident, so that the next one's doctors have them from the start. */
@@ -25,10 +28,12 @@ function timingsPart({ project }: Incident, { setUpMs, testMs }: Timings): strin
 export async function warmUp(context: IncidentContext, incidentId: string): Promise<void> {
   const { store, projects, signal } = context;
   const { incident } = await store.incidents.get(incidentId);
+  // The tests may hang as well, and only a fix tells the proof how long to wait for them.
+  if (speaksOfHang(incident.complaint)) return;
   const workspaces = await projects.workspaces(repositoryOf(incident));
   const timings = await runBaseTests(workspaces, incident.base, { memo: store.records.memo(incidentId), signal });
   if (!timings) return;
-  const isNews = !(await store.records.get(timingsId(incident), 'timings'));
+  const isNews = timings.testMs >= NOTICEABLE_MS && !(await store.records.get(timingsId(incident), 'timings'));
   if (isNews) await store.records.put(incidentId, 'update', timingsPart(incident, timings), 'timings');
   await store.records.put(timingsId(incident), 'timings', timings);
 }
