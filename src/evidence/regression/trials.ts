@@ -16,6 +16,7 @@ import { SLOW_SET_UP, setUpFailure } from '../faults/set-up-failure.ts';
 import { hangLimit } from '../hangs.ts';
 import { reproduce } from '../reproduce.ts';
 import { type Check, checksLacking } from '../reproduction-files/committed.ts';
+import { missingInputs } from '../reproduction-files/missing-inputs.ts';
 import { framesOfOutput } from '../traces/failing-run.ts';
 import type { Frame } from '../traces/parse-frames.ts';
 import { type Runner, within } from './runner.ts';
@@ -125,26 +126,44 @@ export class Trials {
       // Asked first, since the reproduction's own files would make the folder.
       if (!(await hasDir(mirror, request.commit, project.dir))) return notRun(`it has no folder ${project.dir}`);
       const tree = await this.withFrozenFiles(request.tree ?? request.commit);
-      const first = `run:${tree}:${request.attempt}`;
-      const key = this.doubtful.has(first) ? `${first}:again` : first;
-      const trial = await this.runner.once(key, async (workspace, signal) => {
-        const start = Date.now();
-        const outcome = await this.perform(workspace, tree, request, signal);
-        return { ...outcome, ms: Date.now() - start, setUpNotes: workspace.setUpNotes };
-      });
-      for (const note of trial.setUpNotes ?? []) this.setUpNotes.add(note);
-      if (trial.output && (trial.result !== 'passed' || !this.baseOutput)) this.baseOutput = trial.output;
-      this.durations.set(key, trial.ms ?? 0);
-      if (trial.result !== 'not-run') this.finished.add(key);
-      if (trial.result === 'failed' && trial.symptom.kind === 'timed-out') this.timedOut.add(key);
-      if (trial.result === 'passed' && !trial.breakage) {
-        this.slowestPassMs = Math.max(this.slowestPassMs ?? 0, trial.took.runMs);
-      }
-      return trial;
+      const trial = await this.runOn(tree, request);
+      // A reversal may remove a file on purpose.
+      return request.tree ? trial : await this.withMissingInputs(tree, request, trial);
     } catch (error) {
       if (error instanceof GitError) return notRun(`it cannot be checked out: ${firstLine(error.stderr)}`);
       throw error;
     }
+  }
+
+  private async runOn(tree: string, request: TrialRequest): Promise<Trial> {
+    const first = `run:${tree}:${request.attempt}`;
+    const key = this.doubtful.has(first) ? `${first}:again` : first;
+    const trial = await this.runner.once(key, async (workspace, signal) => {
+      const start = Date.now();
+      const outcome = await this.perform(workspace, tree, request, signal);
+      return { ...outcome, ms: Date.now() - start, setUpNotes: workspace.setUpNotes };
+    });
+    for (const note of trial.setUpNotes ?? []) this.setUpNotes.add(note);
+    if (trial.output && (trial.result !== 'passed' || !this.baseOutput)) this.baseOutput = trial.output;
+    this.durations.set(key, trial.ms ?? 0);
+    if (trial.result !== 'not-run') this.finished.add(key);
+    if (trial.result === 'failed' && trial.symptom.kind === 'timed-out') this.timedOut.add(key);
+    if (trial.result === 'passed' && !trial.breakage) {
+      this.slowestPassMs = Math.max(this.slowestPassMs ?? 0, trial.took.runMs);
+    }
+    return trial;
+  }
+
+  /** Runs an old commit again for as long as it lacks data that the reproduction reads. */
+  private async withMissingInputs(tree: string, request: TrialRequest, trial: Trial): Promise<Trial> {
+    if (trial.result !== 'failed' || !trial.fault || this.reproduction.kind !== 'command') return trial;
+    const { mirror } = this.workspaces;
+    const files = [...frozenFiles(this.reproduction), ...this.carried.checks.map(({ file }) => file)];
+    const readers = { command: this.reproduction.command, files };
+    const inputs = await missingInputs(mirror, { base: this.base, tree }, trial.fault, readers);
+    if (inputs.length === 0) return trial;
+    const fuller = await overlay(mirror, tree, inputs);
+    return this.withMissingInputs(fuller, request, await this.runOn(fuller, request));
   }
 
   private async withFrozenFiles(treeish: string): Promise<string> {

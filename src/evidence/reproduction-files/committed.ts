@@ -2,7 +2,9 @@ import { type FrozenFile, frozenFiles, type Reproduction, textOf } from '../../d
 import { isTestPath } from '../../workspace/ecosystems/paths.ts';
 import { splitNul } from '../../workspace/git/git.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
-import { type OwnFile, OwnFiles } from './own-files.ts';
+import { sameLanguage } from './loads.ts';
+import { versionBeforeAnyBug } from './missing-inputs.ts';
+import { HELPER_NAME, type OwnFile, OwnFiles } from './own-files.ts';
 import { createRepository, freezeFile } from './repository.ts';
 import { targetsOf } from './test-selection.ts';
 
@@ -38,10 +40,16 @@ export async function committedChecks(
   });
   const search = new OwnFiles(repository);
   await search.find(await targetsOf(repository, reproduction.command, dir), [...frozen.values()]);
+  const scripts = [...search.own.values()].filter(({ role }) => role === 'entry').map(({ path }) => path);
+  /** Data that only its place marks as the check's, and that changed by itself. A run that misses it gets it later. */
+  const mayHoldBug = async (path: string): Promise<boolean> => {
+    if (isTestPath(path) || HELPER_NAME.test(path) || scripts.some((one) => sameLanguage(one, path))) return false;
+    return ![base, null].includes(await versionBeforeAnyBug(mirror, base, path, scripts));
+  };
   const checks: Check[] = [];
   for (const { path, role, needs, tests } of search.own.values()) {
     const content = frozen.has(path) ? null : await bytes(path);
-    if (!content) continue;
+    if (!content || (role === 'loaded' && (await mayHoldBug(path)))) continue;
     checks.push({ role, needs, file: tests ? { path, content: tests, form: 'tests' } : freezeFile(path, content) });
   }
   return checks;

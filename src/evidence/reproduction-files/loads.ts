@@ -17,7 +17,7 @@ export function stemOf(path: string): string {
   return posix.basename(path).replace(/(?<=.)\.[^.]*$/, '');
 }
 
-function sameLanguage(one: string, other: string): boolean {
+export function sameLanguage(one: string, other: string): boolean {
   const family = FAMILIES.find((pattern) => pattern.test(one));
   return family ? family.test(other) : posix.extname(one) === posix.extname(other);
 }

@@ -37,11 +37,11 @@ export interface Changes {
   before(path: string): Promise<string>;
 }
 
-const SOURCE_FOLDER = /(^|\/)(src|lib|app|bin|cmd|pkg|internal)\//;
+export const SOURCE_FOLDER = /(^|\/)(src|lib|app|bin|cmd|pkg|internal)\//;
 const TOOL_FOLDER = /(^|\/)\.?(scripts?|tools?|ci|hack|dev|checks?|qa|debug|examples?|bugs?|issues?|tmp|scratch)\//;
 const PROGRAM_NAME = filePattern('program', '{main,index,cli,app,server}');
 const READS_INPUT = codePattern('readsInput', /\bargv\b|\bstdin\b/);
-const HELPER_NAME =
+export const HELPER_NAME =
   /(^|[/._-])(fixture|harness|assert(ion)?|expect(ed)?|mock|stub|fake|sample|case|golden|support)s?[/._-]/i;
 const CHECKS = codePattern('asserts', /\bassert|\bexpect\(/);
 const FAILS = /\b(?:exit|exitCode|Exit|halt|abort|die|throw|raise|panic|Fatalf?)\b|^\s*(?:test|\[\[?) |\| *grep /m;

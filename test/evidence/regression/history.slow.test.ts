@@ -28,6 +28,28 @@ describe('with a test that is newer than the bug', () => {
   });
 });
 
+describe('with a check that is newer than the bug, and reads a file', () => {
+  it.each([
+    ['data beside it', 'ops/want.json', 'test "$(sh app.sh)" = "$(cat ops/want.json)"', '42'],
+    ['a helper beside it', 'ops/util.sh', '. ./ops/util.sh; test "$(sh app.sh)" = "$WANT"', 'WANT=42'],
+  ])('takes %s to old commits', async (_, path, script, content) => {
+    const check = { 'ops/verify.sh': `cat ${path} >/dev/null || exit\n${script}\n`, [path]: content };
+    const repo = history(prints(42), prints(41), check);
+    const report = await investigate(await watchedWorkspaces(repo.dir), { command: 'sh ops/verify.sh' });
+    expect(report).toMatchObject({ culprit: { sha: repo.shas[1] } });
+  });
+
+  it.each(['ops', 'scripts'])('does not take back a bug that is in the data, in %s', async (folder) => {
+    const data = `${folder}/total.sql`;
+    const check = { [`${folder}/verify.sh`]: `total=$(cat ${data}) || exit\ntest $total = 42\n`, [data]: '42\n' };
+    const repo = history({}, check, { [data]: '41\n' });
+    const request = { command: `sh ${folder}/verify.sh`, good: repo.shas[0] };
+    const report = await investigate(await watchedWorkspaces(repo.dir), request);
+    expect(report).toMatchObject({ culprit: { sha: repo.shas[2] }, revert: { changedLines: 2 } });
+    expect(report.summary).not.toMatch(/has the bug too|cannot run/);
+  });
+});
+
 it('does not take one slow run on the base for the bug', async () => {
   const repo = history(prints(42), prints(41), {});
   const workspaces = await watchedWorkspaces(repo.dir);
