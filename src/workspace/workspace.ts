@@ -10,6 +10,7 @@ import { type Install, Installer, type InstallerParts } from './cache/installer.
 import { type Checkout, describeCheckout } from './cache/keys.ts';
 import type { ProjectCache } from './cache/project-cache.ts';
 import type { Slot } from './cache/slots.ts';
+import { copyUserBuilds } from './cache/user-caches.ts';
 import { setUpLine, variablesOf } from './cache/workarounds.ts';
 import type { Workaround } from './ecosystems/ecosystem.ts';
 import { sandboxVariables } from './ecosystems/ecosystems.ts';
@@ -79,6 +80,7 @@ export class Workspace {
       ...parts,
       setup: parts.project.setup ?? '',
       mayUpdate: parts.slot !== null,
+      mayUseUserCaches: this.mayUseUserCaches,
       outputs: this.outputs,
       runSetUp: (...args) => this.runSetUp(...args),
     });
@@ -145,7 +147,7 @@ export class Workspace {
       const { signal } = options;
       if (!parts.trusted)
         await first.request(signal, () => parts.runTrusted(current.commit, first.warmUp.line, signal));
-      const run = parts.trusted ? await first.claim(signal, () => this.runOffline(command, options)) : null;
+      const run = parts.trusted ? await first.claim(signal, () => this.runFirstBuild(first, command, options)) : null;
       this.hasCompiled = true;
       if (run) return run;
       await this.outputs.catchUp(current);
@@ -189,13 +191,31 @@ export class Workspace {
     return this.outputs.carry(strays, held, next);
   }
 
+  /** Outsiders' changes can read their project's caches, so nothing of the operator's goes into those. */
+  private get mayUseUserCaches(): boolean {
+    return this.parts.trusted && !this.project.untrusted;
+  }
+
+  private async runFirstBuild({ warmUp }: FirstBuild, command: Command, options: RunOptions): Promise<RunResult> {
+    const { environment, cache } = this.parts;
+    if (warmUp.userCache && this.mayUseUserCaches) {
+      const request = await this.offlineRequest(command, options);
+      await copyUserBuilds(warmUp.userCache, { sandbox: environment.sandbox, request, compilers: cache.compilers });
+    }
+    return this.runOffline(command, options);
+  }
+
   private async runOffline(command: Command, options: RunOptions): Promise<RunResult> {
+    const run = await this.execute(await this.offlineRequest(command, options));
+    await this.publishBuilds(command);
+    return run;
+  }
+
+  private async offlineRequest(command: Command, options: RunOptions): Promise<SandboxRequest> {
     const { packages, install } = this.installer;
     const request = await this.request(command, options);
     const env = mergeVariables(cacheVariables(packages, 'offline'), variablesOf(install?.workarounds), request.env);
-    const run = await this.execute({ ...request, env, readOnly: [...request.readOnly, packages] });
-    await this.publishBuilds(command);
-    return run;
+    return { ...request, env, readOnly: [...request.readOnly, packages] };
   }
 
   private async publishBuilds({ line }: Command): Promise<void> {

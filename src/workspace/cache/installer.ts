@@ -23,6 +23,7 @@ import {
 } from './keys.ts';
 import type { InstallFacts, ProjectCache } from './project-cache.ts';
 import type { Snapshot } from './snapshots.ts';
+import { copyUserDownloads } from './user-caches.ts';
 import { withWorkarounds } from './workarounds.ts';
 
 const TREE = 'tree/';
@@ -57,6 +58,7 @@ export interface InstallerParts {
   trusted: boolean;
   /** Whether a set-up may start from an earlier one's dependencies. The result is never saved, so no proof gets it. */
   mayUpdate: boolean;
+  mayUseUserCaches: boolean;
   /** Runs the set-up command, with the package cache that it may write. */
   runSetUp(packages: string, workarounds: Workaround[], signal?: AbortSignal): Promise<RunResult>;
   /** Has a trusted workspace install the same manifests, if it can. Returns the run if it failed on this very commit. */
@@ -269,6 +271,7 @@ export class Installer {
     const [latest] = await this.saved();
     const packages = await this.writablePackages();
     await this.bringDownloads(latest);
+    if (this.parts.mayUseUserCaches) await copyUserDownloads(this.parts.workTree.mirror, checkout, packages);
     const gitBefore = await this.gitSettings();
     const hidden = (await outputs.among(strays, checkout)).filter((path) => !latest?.facts.built.includes(path));
     const observed = await this.withHidden(hidden, () => this.observe(checkout, packages, signal));

@@ -284,6 +284,8 @@ export interface CacheRules {
   ignoredFailure?: RegExp;
   /** Caches that are keyed by content and safe to share, each as its variable and a name for its folder. */
   compilerCaches?: Variables;
+  /** By the name of a lock file: where the operator's own cache would have the downloads that it names. */
+  userDownloads?: Record<string, (lock: string, user: UserSettings) => Promise<Download[]>>;
   builds?: BuildRules;
   warmUp?: WarmUp;
 }
@@ -293,6 +295,26 @@ export interface WarmUp {
   manifest: string;
   neededBy: RegExp;
   line: string;
+  userCache?: UserCompilerCache;
+}
+
+/** The operator's own cache of the same compiler, which a project's first build may copy from. */
+export interface UserCompilerCache {
+  /** One of `compilerCaches`. */
+  variable: string;
+  folder(user: UserSettings): string;
+  /** Prints what the first build would look up there. It compiles nothing, and runs no code of the project's. */
+  line: string;
+  /** The files of `folder` that its output names, each after those that it refers to. */
+  entries(output: string, folder: string): Promise<Download[]>;
+}
+
+/** A file of the operator's, and its place in one of the project's caches. */
+export interface Download {
+  from: string;
+  to: string;
+  /** It is left out unless it has this hash. Without one, its tool checks it. */
+  hash?: { algorithm: string; hex: string };
 }
 
 /** A checked-out tree. `has`, `read` and `paths` know only its tracked files. */

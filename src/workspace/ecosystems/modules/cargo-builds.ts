@@ -1,6 +1,6 @@
 import { basename, join } from 'node:path';
 import { foldersBeside, listFolder } from '../build-folders.ts';
-import type { BuildRules, BuiltTree } from '../ecosystem.ts';
+import type { BuildRules, BuiltTree, Download, UserSettings } from '../ecosystem.ts';
 
 const FINGERPRINTS = '.fingerprint';
 const UNIT_FOLDERS = [FINGERPRINTS, 'build', 'deps'];
@@ -73,3 +73,17 @@ export const cargoBuilds: BuildRules = {
     parts,
   },
 };
+
+const LOCKED_CRATE = /^name = "([\w-]+)"\r?\nversion = "([\w.+-]+)"\r?\nsource = .*\r?\nchecksum = "(\w+)"/gm;
+
+/** The crates that `Cargo.lock` names, from whichever registry has one with that checksum. */
+export async function crateDownloads(lock: string, { env, home }: UserSettings): Promise<Download[]> {
+  const cache = join(env.CARGO_HOME ?? join(home, '.cargo'), 'registry/cache');
+  const registries = (await listFolder(cache)).folders;
+  return [...lock.matchAll(LOCKED_CRATE)].flatMap(([, name, version, hex = '']) =>
+    registries.map((registry) => {
+      const path = `${registry}/${name}-${version}.crate`;
+      return { from: join(cache, path), to: `cargo/registry/cache/${path}`, hash: { algorithm: 'sha256', hex } };
+    }),
+  );
+}

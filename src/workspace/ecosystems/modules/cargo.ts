@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { type Ecosystem, setUpBy } from '../ecosystem.ts';
-import { cargoBuilds } from './cargo-builds.ts';
+import { cargoBuilds, crateDownloads } from './cargo-builds.ts';
 import { rustTests } from './cargo-inline-tests.ts';
 import { cargoPackages } from './cargo-packages.ts';
 import { readRegistries, signIn } from './cargo-registries.ts';
@@ -106,6 +106,7 @@ export const cargo: Ecosystem = {
   },
   cache: {
     programs: ['cargo'],
+    userDownloads: { 'Cargo.lock': crateDownloads },
     builds: cargoBuilds,
     warmUp: { manifest: 'Cargo.toml', neededBy: /\bcargo (test|nextest)\b/, line: 'cargo test --no-run' },
   },

@@ -1,15 +1,8 @@
 import { lstat, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { readSettings } from '../../../text/settings-file.ts';
 import { listFolder } from '../build-folders.ts';
-import {
-  type Ecosystem,
-  type RegistrySettings,
-  type SharedNames,
-  setUpBy,
-  type UserSettings,
-  type Variables,
-} from '../ecosystem.ts';
+import { type Ecosystem, type RegistrySettings, type SharedNames, setUpBy, type UserSettings } from '../ecosystem.ts';
+import { goEnv, moduleDownloads, userBuildCache } from './go-caches.ts';
 import { goPackages } from './go-packages.ts';
 import { goSuite, parseGo } from './go-suite.ts';
 import { goTraces } from './go-traces.ts';
@@ -21,11 +14,6 @@ async function installedOwnProgram(_: string, home: string): Promise<boolean> {
   const isOwn = async (program: string): Promise<boolean> =>
     (await lstat(program)).isFile() && /\nmod\t\S+\t\(devel\)/.test(await readFile(program, 'latin1'));
   return (await Promise.all(programs.map((program) => isOwn(program).catch(() => true)))).includes(true);
-}
-
-/** What `go env -w` has stored. */
-function goEnv({ env, configHome }: UserSettings): Variables {
-  return Object.fromEntries(readSettings([env.GOENV ?? join(configHome, 'go/env')]));
 }
 
 /** A private module comes straight from the host that its path starts with. */
@@ -162,7 +150,13 @@ export const go: Ecosystem = {
   cache: {
     programs: ['go'],
     compilerCaches: { GOCACHE: 'go-build' },
-    warmUp: { manifest: 'go.mod', neededBy: /\bgo test\b|\bgotestsum\b/, line: 'go test -exec true ./...' },
+    warmUp: {
+      manifest: 'go.mod',
+      neededBy: /\bgo test\b|\bgotestsum\b/,
+      line: 'go test -exec true ./...',
+      userCache: userBuildCache,
+    },
+    userDownloads: { 'go.sum': moduleDownloads },
     holdsSourceCopy: installedOwnProgram,
   },
 };

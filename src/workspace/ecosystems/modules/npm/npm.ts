@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { type Ecosystem, type SetUp, type Variables, workspaceRoot } from '../../ecosystem.ts';
+import { packageDownloads } from './downloads.ts';
 import { earlyReturns } from './early-returns.ts';
 import { installedPart } from './installed-part.ts';
 import { npmPackages } from './packages.ts';
@@ -259,6 +260,7 @@ export const npm: Ecosystem = {
     installedPart: { 'package.json': installedPart, 'package-lock.json': installedPart },
     // Yarn 1 keeps its old copy of a `file:` package, and `npm ci` starts from nothing.
     updatesInPlace: { command: /\bp?npm (?:install|i)\b/, folder: 'node_modules' },
+    userDownloads: { 'package-lock.json': packageDownloads, 'npm-shrinkwrap.json': packageDownloads },
     toolCaches: ['.cache', '.vite', '.vite-temp'],
     builds: typescriptBuilds,
   },
