@@ -1,53 +1,36 @@
-import { briefReviewers } from '../src/review/briefings/reviewers.ts';
-import { briefReviewValidators } from '../src/review/briefings/validators.ts';
-import { hearSecondOpinion, recordDropout, runProjectChecks } from '../src/review/contribute.ts';
-import { siftFindings } from '../src/review/findings/sift.ts';
-import { tryReproduction } from '../src/review/findings/trial.ts';
-import { openReview } from '../src/review/open-review.ts';
-import { prepareReview } from '../src/review/prepare.ts';
-import { openProof } from '../src/review/proof/open-proof.ts';
-import { postProof, recordProofPosting } from '../src/review/proof/post-proof.ts';
-import { proveReviewedChange } from '../src/review/proof/review-proof.ts';
-import { runProof } from '../src/review/proof/run-proof.ts';
-import { briefRespondent, keepAnswer } from '../src/review/question.ts';
-import { closeReview, recordReviewFailure } from '../src/review/report/close.ts';
-import { concludeReview } from '../src/review/report/conclude.ts';
-import { reportMissedDay } from '../src/review/report/daily-report.ts';
-import { postToPull, recordPosting } from '../src/review/report/post.ts';
-import { fileReviewTickets, recordUnfiled } from '../src/review/report/tickets.ts';
 import type { WorkerServices } from '../src/services/services.ts';
-import { stepBinder } from './step.ts';
+import { lazy, stepBinder } from './step.ts';
 
 export function createReviewActivities(services: WorkerServices) {
   const bind = stepBinder(services);
   return {
     regular: {
-      openReview: bind(openReview),
-      reportMissedDay: bind(reportMissedDay),
-      prepareReview: bind(prepareReview),
-      briefReviewers: bind(briefReviewers),
-      runProjectChecks: bind(runProjectChecks),
-      proveReviewedChange: bind(proveReviewedChange),
-      hearSecondOpinion: bind(hearSecondOpinion),
-      siftFindings: bind(siftFindings),
-      tryReproduction: bind(tryReproduction),
-      briefReviewValidators: bind(briefReviewValidators),
-      concludeReview: bind(concludeReview),
-      postToPull: bind(postToPull),
-      fileReviewTickets: bind(fileReviewTickets),
-      closeReview: bind(closeReview),
-      briefRespondent: bind(briefRespondent),
-      keepAnswer: bind(keepAnswer),
-      openProof: bind(openProof),
-      runProof: bind(runProof),
-      postProof: bind(postProof),
+      openReview: bind(lazy(() => import('../src/review/open-review.ts'), 'openReview')),
+      reportMissedDay: bind(lazy(() => import('../src/review/report/daily-report.ts'), 'reportMissedDay')),
+      prepareReview: bind(lazy(() => import('../src/review/prepare.ts'), 'prepareReview')),
+      briefReviewers: bind(lazy(() => import('../src/review/briefings/reviewers.ts'), 'briefReviewers')),
+      runProjectChecks: bind(lazy(() => import('../src/review/contribute.ts'), 'runProjectChecks')),
+      proveReviewedChange: bind(lazy(() => import('../src/review/proof/review-proof.ts'), 'proveReviewedChange')),
+      hearSecondOpinion: bind(lazy(() => import('../src/review/contribute.ts'), 'hearSecondOpinion')),
+      siftFindings: bind(lazy(() => import('../src/review/findings/sift.ts'), 'siftFindings')),
+      tryReproduction: bind(lazy(() => import('../src/review/findings/trial.ts'), 'tryReproduction')),
+      briefReviewValidators: bind(lazy(() => import('../src/review/briefings/validators.ts'), 'briefReviewValidators')),
+      concludeReview: bind(lazy(() => import('../src/review/report/conclude.ts'), 'concludeReview')),
+      postToPull: bind(lazy(() => import('../src/review/report/post.ts'), 'postToPull')),
+      fileReviewTickets: bind(lazy(() => import('../src/review/report/tickets.ts'), 'fileReviewTickets')),
+      closeReview: bind(lazy(() => import('../src/review/report/close.ts'), 'closeReview')),
+      briefRespondent: bind(lazy(() => import('../src/review/question.ts'), 'briefRespondent')),
+      keepAnswer: bind(lazy(() => import('../src/review/question.ts'), 'keepAnswer')),
+      openProof: bind(lazy(() => import('../src/review/proof/open-proof.ts'), 'openProof')),
+      runProof: bind(lazy(() => import('../src/review/proof/run-proof.ts'), 'runProof')),
+      postProof: bind(lazy(() => import('../src/review/proof/post-proof.ts'), 'postProof')),
     },
     local: {
-      recordDropout: bind(recordDropout),
-      recordPosting: bind(recordPosting),
-      recordProofPosting: bind(recordProofPosting),
-      recordUnfiled: bind(recordUnfiled),
-      recordReviewFailure: bind(recordReviewFailure),
+      recordDropout: bind(lazy(() => import('../src/review/contribute.ts'), 'recordDropout')),
+      recordPosting: bind(lazy(() => import('../src/review/report/post.ts'), 'recordPosting')),
+      recordProofPosting: bind(lazy(() => import('../src/review/proof/post-proof.ts'), 'recordProofPosting')),
+      recordUnfiled: bind(lazy(() => import('../src/review/report/tickets.ts'), 'recordUnfiled')),
+      recordReviewFailure: bind(lazy(() => import('../src/review/report/close.ts'), 'recordReviewFailure')),
     },
   };
 }

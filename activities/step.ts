@@ -25,6 +25,17 @@ export type Bind = <Args extends unknown[], Result>(
   step: (context: StepContext, ...args: Args) => Promise<Result>,
 ) => (...args: Args) => Promise<Result>;
 
+type AnyStep = (context: StepContext, ...args: never[]) => Promise<unknown>;
+
+/** The step `name`, whose code is loaded when it first runs. A command that never takes it starts sooner. */
+export function lazy<Name extends string, Module extends Record<Name, AnyStep>>(
+  load: () => Promise<Module>,
+  name: Name,
+): Module[Name] {
+  const step: AnyStep = async (...args) => (await load())[name](...args);
+  return step as Module[Name];
+}
+
 /** Turns steps into activities: they heartbeat, show progress, hear of cancellation, and fail in Temporal's terms. */
 export function stepBinder(services: WorkerServices): Bind {
   return (step) =>
