@@ -10,6 +10,8 @@ import { mustPass } from './shell.ts';
 
 const ROUNDS = 9;
 const TARGET_MS = 100;
+/** Go would print a pass that it remembers, without linking or running the test. No workspace lets it. */
+const REALLY_RUN = { GOFLAGS: '-count=1' };
 
 /** The good commit with the reproduction added: a run that passes has really built and tested. */
 export async function rerunRows({ id, create }: Case, dir: string): Promise<Row[]> {
@@ -27,7 +29,7 @@ export async function rerunRows({ id, create }: Case, dir: string): Promise<Row[
   const compare = workspaces.use(async (workspace) => {
     // The first round installs and builds, on both sides.
     while (rounds.length <= ROUNDS) {
-      const { ms: bare } = await mustPass(repro, { cwd: workingFolder(checkout) });
+      const { ms: bare } = await mustPass(repro, { cwd: workingFolder(checkout), env: REALLY_RUN });
       const began = performance.now();
       await workspace.checkout(commit);
       const run = (await workspace.setUp()) ?? (await workspace.run({ line: repro, author: 'operator' }));
