@@ -108,8 +108,9 @@ async function workAhead(
 }
 
 async function openSearch(investigation: Investigation, baseline: Baseline): Promise<RegressionSearch> {
-  const { workspaces, request, context, trials, groundwork, lanes, progress } = investigation;
+  const { workspaces, request, context, trials, groundwork, progress } = investigation;
   const history = await groundwork.history();
+  const lanes = { ...investigation.lanes, compiled: investigation.lanes.compiled || trials.setUpBuilds };
   return {
     ...history,
     mirror: workspaces.mirror,

@@ -7,7 +7,7 @@ import type { Limits } from './trials.ts';
 export interface Lanes {
   /** Whether two runs can be kept from disturbing each other. */
   isolated: boolean;
-  /** A compiler uses every core by itself, and would start from nothing in a second workspace. */
+  /** A compiler, or a set-up that builds, uses every core by itself, and would start from nothing in a second workspace. */
   compiled: boolean;
 }
 

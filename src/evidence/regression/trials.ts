@@ -42,6 +42,7 @@ export type Trial = Outcome & {
   setUpNotes?: string[];
   /** Both ends of what it printed. Only a trial of the base keeps that. */
   output?: string;
+  setUpBuilds?: boolean;
 };
 
 type Outcome =
@@ -77,6 +78,8 @@ export class Trials {
   private doubtful = new Set<string>();
   /** How any of the set-ups departed from what the project asks. */
   readonly setUpNotes = new Set<string>();
+  /** Whether a set-up has built the source, so that each tree needs one. */
+  setUpBuilds = false;
   private readonly trees = new Map<string, string>();
   private readonly finished = new Set<string>();
   private readonly durations = new Map<string, number>();
@@ -141,8 +144,10 @@ export class Trials {
     const trial = await this.runner.once(key, async (workspace, signal) => {
       const start = Date.now();
       const outcome = await this.perform(workspace, tree, request, signal);
-      return { ...outcome, ms: Date.now() - start, setUpNotes: workspace.setUpNotes };
+      const { setUpNotes, setUpBuilds } = workspace;
+      return { ...outcome, ms: Date.now() - start, setUpNotes, setUpBuilds };
     });
+    this.setUpBuilds ||= trial.setUpBuilds ?? false;
     for (const note of trial.setUpNotes ?? []) this.setUpNotes.add(note);
     if (trial.output && (trial.result !== 'passed' || !this.baseOutput)) this.baseOutput = trial.output;
     this.durations.set(key, trial.ms ?? 0);
