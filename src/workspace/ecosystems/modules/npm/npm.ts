@@ -124,7 +124,12 @@ export const npm: Ecosystem = {
     [
       /ERR_PNPM_LOCKFILE_BREAKING_CHANGE|Ignoring not compatible lockfile/,
       {
-        variables: { npm_config_lockfile: 'false', npm_config_frozen_lockfile: 'false' },
+        // Each install then resolves every package, and would ask the registry about each again.
+        variables: {
+          npm_config_lockfile: 'false',
+          npm_config_frozen_lockfile: 'false',
+          npm_config_prefer_offline: 'true',
+        },
         withoutFlag: '--frozen-lockfile',
         note: 'This pnpm cannot read the format of pnpm-lock.yaml, so packages are the newest that package.json allows.',
       },
