@@ -5,9 +5,9 @@ import { isInDir } from '../domain/project-dir.ts';
 import { removePaths } from '../workspace/cache/files.ts';
 import { confine } from '../workspace/confine.ts';
 import { detectTestCommand, type Source } from '../workspace/ecosystems/detect-commands.ts';
-import { anyOf, gather } from '../workspace/ecosystems/ecosystems.ts';
+import { gather } from '../workspace/ecosystems/ecosystems.ts';
 import { countOf, hasResults, merge } from '../workspace/ecosystems/suite/results.ts';
-import { parseByRunner, saysStopped } from '../workspace/ecosystems/test-output.ts';
+import { ignoresFailure, parseByRunner, saysStopped } from '../workspace/ecosystems/test-output.ts';
 import { mergeVariables } from '../workspace/sandbox/inherited.ts';
 import type { RunOptions, Workspace } from '../workspace/workspace.ts';
 import type { WorkspaceFactory } from '../workspace/workspace-factory.ts';
@@ -20,7 +20,6 @@ import { findReports, readReports } from './suite/test-reports.ts';
 const CUT = /^\[… \d+ bytes left out …\]$/m;
 const REJECTS_OPTION =
   /(?:unknown|unrecognized|invalid|bad|unexpected|no such) (?:option|argument|flag)|is not allowed|cannot be used/i;
-const IGNORED_FAILURE = new RegExp(anyOf(gather(({ suite }) => suite?.ignoredFailure)));
 const PAST_CRASHES = gather(({ suite }) => suite?.pastCrashes);
 const MOST_CRASHES = 4;
 const NO_RECORDS: KitRecords = { reports: [], steps: [], dropped: [] };
@@ -76,7 +75,7 @@ async function runOnce(
     ...raw,
     // Some runners name a test by its file, and each workspace has another root.
     output: raw.output.replaceAll(`${root}/`, ''),
-    ...(succeeded(raw) && IGNORED_FAILURE.test(raw.output) && { exitCode: 1 }),
+    ...(succeeded(raw) && ignoresFailure(raw.output) && { exitCode: 1 }),
   };
   // Two outputs are cut at different tests, so their names cannot be compared.
   const byRunner = parseByRunner(CUT.test(run.output) ? '' : run.output);

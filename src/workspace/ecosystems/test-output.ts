@@ -7,6 +7,7 @@ const PARSERS = [parseTap, ...gather(({ testParsers }) => testParsers)];
 const DECODERS = gather(({ suite }) => suite?.decode);
 const PACKAGE_HEADING = new RegExp(anyOf(gather(({ suite }) => suite?.packageHeading)));
 const STOPPED = new RegExp(anyOf(gather(({ suite }) => suite?.stopped)));
+const IGNORED_FAILURE = new RegExp(anyOf(gather(({ suite }) => suite?.ignoredFailure)));
 const LIBRARY_FRAME = outputPattern('libraryFrame');
 const DEEPEST_PREFIX = 3;
 const MOST_PREFIXES = 1000;
@@ -55,6 +56,11 @@ export function saysStopped(output: string): string | undefined {
   return plainLines(output)
     .map((line) => STOPPED.exec(line)?.[0])
     .find(Boolean);
+}
+
+/** Whether a runner that was told to go on has exited with 0 in spite of a failure. */
+export function ignoresFailure(output: string): boolean {
+  return plainLines(output).some((line) => IGNORED_FAILURE.test(line));
 }
 
 /** Output for a model: stack frames in the runtime and in dependencies are most of a failure, and tell nothing. */

@@ -10,7 +10,12 @@ import { preferReports } from '../../../src/evidence/suite/read-results.ts';
 import { shellQuote } from '../../../src/text/shell-quote.ts';
 import { npmSuite } from '../../../src/workspace/ecosystems/modules/npm/suite.ts';
 import { namesOf } from '../../../src/workspace/ecosystems/suite/results.ts';
-import { parseByRunner, parseTestOutput, saysStopped } from '../../../src/workspace/ecosystems/test-output.ts';
+import {
+  ignoresFailure,
+  parseByRunner,
+  parseTestOutput,
+  saysStopped,
+} from '../../../src/workspace/ecosystems/test-output.ts';
 import { writeFiles } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
 
@@ -91,6 +96,11 @@ test.each([
   'sh -c "pytest a && pytest b"',
 ])('leaves %s as it is', (line) => {
   expect(runningOn(line, '/kit')).toBe(line);
+});
+
+test('a failure that Maven is told to ignore still shows, in colour too', () => {
+  expect(ignoresFailure('[\u001b[1;31mERROR\u001b[m] There are test failures.')).toBe(true);
+  expect(ignoresFailure('[INFO] Tests run: 1, Failures: 0, Errors: 0, Skipped: 0')).toBe(false);
 });
 
 test('a group in brackets is one step', () => {
