@@ -2,13 +2,14 @@ import { outputPattern } from '../../workspace/ecosystems/ecosystems.ts';
 import { parseFrames } from '../traces/parse-frames.ts';
 
 /** What a line of a report is, and so how much its words say about the bug. */
-type LineKind = 'written' | 'trace' | 'error-log' | 'log' | 'checklist' | 'form' | 'environment';
+type LineKind = 'written' | 'trace' | 'error-log' | 'output' | 'log' | 'checklist' | 'form' | 'environment';
 
 /** A line counts for `most`, and all lines of its kind together for no more than `budget`, however long the paste. */
 const WORTH: Record<LineKind, { most: number; budget: number }> = {
   written: { most: 1, budget: Number.POSITIVE_INFINITY },
   'error-log': { most: 1, budget: 5 },
   trace: { most: 0.5, budget: 5 },
+  output: { most: 1, budget: 8 },
   log: { most: 0.1, budget: 1 },
   checklist: { most: 0.2, budget: 2 },
   form: { most: 0, budget: 0 },
@@ -44,6 +45,14 @@ const NAMES_ERROR = /(?:Error|Exception)\b|panic/;
 // IPython shows numbered lines of source around each frame.
 const NUMBERED_SOURCE = /^(?:-+> ?)?\d+(?: |$)/;
 
+const CODE = /[;{}(,:>]$|\w\(.*\)$|\w ?:?= ?\S+$| := | = |^(?:import|from|use|end|return)\b|^[@)\]]|^[\w-]+: \S+$/;
+const PROMPT = /^(?:\S*[$%❯]|>>>|In \[\d+\]:) /;
+const SHORTEST_OUTPUT = 4;
+
+export function isFence(line: string): boolean {
+  return /^\s*(?:```|~~~)[^`]*$/.test(line);
+}
+
 function kindOf(line: string, above: LineKind | undefined, belowFrame: boolean): LineKind {
   if (HEADING.test(line) || MARKUP.test(line)) return 'form';
   if (CHECKBOX.test(line)) return 'checklist';
@@ -74,6 +83,21 @@ function markDumps(lines: string[], kinds: LineKind[]): void {
   }
 }
 
+/** Marks what a program printed, in each fenced block that does not read as code. The command stays as written. */
+function markOutput(lines: string[], kinds: LineKind[]): void {
+  const fences = lines.flatMap((line, at) => (isFence(line) ? [at] : []));
+  for (let pair = 0; pair < fences.length; pair += 2) {
+    const from = (fences[pair] ?? 0) + 1;
+    const block = lines.slice(from, fences[pair + 1]);
+    const code = block.filter((line, at) => kinds[from + at] === 'written' && CODE.test(line));
+    if (block.length < SHORTEST_OUTPUT || code.length >= block.length / 3) continue;
+    for (const [at, line] of block.entries()) {
+      if (kinds[from + at] !== 'written' || PROMPT.test(line)) continue;
+      kinds[from + at] = TROUBLE.test(line) ? 'error-log' : 'output';
+    }
+  }
+}
+
 /** How much each of the lines below a report's title counts, from 0 to 1. They come with their indentation. */
 export function lineWeights(indented: string[], isFromTemplate: (line: string) => boolean): number[] {
   const lines = indented.map((line) => line.trim());
@@ -87,6 +111,7 @@ export function lineWeights(indented: string[], isFromTemplate: (line: string) =
     frameIndent = isFrame ? indent : Number.POSITIVE_INFINITY;
   }
   markDumps(lines, kinds);
+  markOutput(lines, kinds);
   const totals = new Map<LineKind, number>();
   for (const kind of kinds) totals.set(kind, (totals.get(kind) ?? 0) + 1);
   return kinds.map((kind) => Math.min(WORTH[kind].most, WORTH[kind].budget / (totals.get(kind) ?? 1)));

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import { anyOf, REVERSED_HEADINGS, TRACES } from '../../workspace/ecosystems/ecosystems.ts';
 import { type Frame, parseFrames } from '../traces/parse-frames.ts';
-import { lineWeights } from './line-weights.ts';
+import { isFence, lineWeights } from './line-weights.ts';
 
 /** A bug report, cut down to what says something about the bug. */
 export interface Report {
@@ -41,7 +41,8 @@ function distinctLines(text: string): string[] {
   const lines = new Map<string, string>();
   for (const whole of text.split(/[\r\n]+/)) {
     const line = stripVTControlCharacters(whole.slice(0, MAX_LINE)).trimEnd();
-    const shape = line.trim().replace(/\d+/g, '0');
+    // Every fence is kept, to tell where its block ends.
+    const shape = isFence(line) ? `\n${lines.size}` : line.trim().replace(/\d+/g, '0');
     if (shape !== '' && !REVERSED_HEADINGS.includes(shape) && !lines.has(shape)) lines.set(shape, line);
   }
   return [...lines.values()];

@@ -115,6 +115,14 @@ describe('a report', () => {
     expect(new Set(weights)).toEqual(new Set([1]));
   });
 
+  it('makes less of long output than of its command, its error or pasted code', () => {
+    const names = [...'abcdefghijklmnop'];
+    const code = ['```', ...names.map((name) => `cart.add(${name})`), '```'];
+    const output = ['```', '$ shop build', ...names.map((name) => `reading part ${name}`), 'Error: no price', '```'];
+    const { weights } = readReport(['Crash', ...code, ...output, 'Any idea?'].join('\n'));
+    expect(weights).toEqual([1, ...names.map(() => 1), 1, ...names.map(() => 0.5), 1, 1]);
+  });
+
   it('gives a log of any length the weight of one line, and its error that of a written one', () => {
     const starts = ['2026-01-02 03:04:05 INFO', '[DEBUG]', 'level=info', 'I0102 03:04:05.678', 'Jan  2 03:04:05', '✓'];
     const line = fc
