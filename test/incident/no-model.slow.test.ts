@@ -46,11 +46,13 @@ describe.concurrent('with no model', () => {
   });
 
   test('a script that is not committed yet is frozen, and is part of the fix', async () => {
-    const cart = createCart();
-    writeFileSync(join(cart.dir, 'repro.sh'), `#!/bin/sh\n${REPRO}\n`, { mode: 0o755 });
+    const cart = createCart({ files: { 'idle.js': '\n', 'rates.js': '\n' } });
+    writeFileSync(join(cart.dir, 'repro.sh'), `#!/bin/sh\ncat r*s.js\n${REPRO}\n`, { mode: 0o755 });
     const incident = await investigate(cart, 'Too cheap', '--repro', './repro.sh', '--setup', '', '--no-ship');
     expect(incident).toMatchObject({ verdict: 'validated', culprit: cart.culprit });
     expect(incident.fix.diff).toContain('b/repro.sh\nnew file mode 100755');
+    // Only the run tells that it reads this file.
+    expect(incident.suspects.filter((path) => /^(idle|rates)/.test(path))[0]).toBe('rates.js');
   });
 
   test('a revert that breaks tests is conditional and names them', async () => {

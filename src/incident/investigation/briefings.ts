@@ -204,7 +204,7 @@ export async function briefDoctor(context: IncidentContext, visit: Visit): Promi
   return assign(context, incident, {
     ...{ key: `${doctor}-${pass}`, pass, definition, orders, form: findingForm, patch },
     needless: await needlessInFinding(context, incident, definition),
-    follows: revision ? [] : ['history', 'reversal', 'timings'],
+    follows: revision ? [] : ['history', 'reversal', 'timings', 'suspects'],
   });
 }
 

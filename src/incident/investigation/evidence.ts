@@ -1,14 +1,13 @@
 import type { Incident, RelatedIncident, Scene } from '../../domain/case-file.ts';
 import { signatureOf, similarity } from '../../domain/naming.ts';
-import { describeReproduction, frozenFiles, textOf } from '../../domain/reproduction.ts';
 import { plural } from '../../domain/text.ts';
 import { lanesFor } from '../../evidence/regression/lanes.ts';
 import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
 import { doctorByRule } from '../classify.ts';
 import type { IncidentContext } from '../context.ts';
 import { doctorNames } from '../forms/fields.ts';
+import { findSuspects, leadingPaths } from './suspects.ts';
 
-const SUSPECTS = 8;
 const RELATED = 3;
 const SAME_PATTERN = 0.35;
 
@@ -29,14 +28,11 @@ export async function surveyScene(context: IncidentContext, incidentId: string):
   // The sandbox tries itself out meanwhile. Its first use reports any failure.
   if (reproduction || incident.model) projects.sandbox().catch(() => {});
   const related = await recall(context, incident);
-  // A reproduction names files and functions where a complaint has only a user's words.
-  const scripts = frozenFiles(reproduction).map(textOf);
-  const report = [incident.complaint, reproduction && describeReproduction(reproduction), ...scripts].join('\n\n');
-  const suspects = await projects.locate(incident, report, SUSPECTS);
+  const suspects = await findSuspects(context, { incident, reproduction });
   await store.records.put(incidentId, 'related', related);
   await store.records.put(incidentId, 'suspects', suspects);
 
-  const top = suspects.slice(0, 3).map(({ path }) => path);
+  const top = leadingPaths(suspects);
   const text = top.length > 0 ? `Likeliest files: ${top.join(', ')}.` : 'The complaint points to no file.';
   const recalled = related.length > 0 ? ` It resembles ${plural(related.length, 'earlier incident')}.` : '';
   await store.events.add(incidentId, { actor: 'locator', text: text + recalled });

@@ -4,6 +4,7 @@ import type { RegressionReport } from '../../domain/evidence.ts';
 import { investigateRegression } from '../../evidence/regression/investigate-regression.ts';
 import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
+import { firstSuspects, rankingAgain } from './suspects.ts';
 import { historyPart, revertPart } from './task-parts.ts';
 
 export interface SearchRef extends PassRef {
@@ -71,8 +72,10 @@ class Stopper {
 export async function searchHistory(context: IncidentContext, ref: SearchRef): Promise<SearchEnding> {
   const { store, projects, signal, log, redact } = context;
   const { incidentId, pass } = ref;
-  const { incident, reproduction, suspects } = await loadCaseFile(store, incidentId);
+  const { incident, reproduction } = await loadCaseFile(store, incidentId);
   if (!reproduction) return 'finished';
+  const suspects = await firstSuspects(context, incidentId);
+  const ranking = rankingAgain(context, { incident, reproduction });
 
   const key = `${pass}-${reproduction.author}`;
   const say = (text: string): Promise<void> =>
@@ -102,8 +105,9 @@ export async function searchHistory(context: IncidentContext, ref: SearchRef): P
       memo: store.records.memo(incidentId),
       report: (text) => void say(text).catch((err) => log.warn({ err })),
       signal,
+      failedOnBase: ranking.start,
       ...(incident.model && withAgents),
-    }),
+    }).finally(ranking.finished),
   );
   // After a kill, a search may be stopped before it is back where it was.
   const earlier = stopper.signal.aborted ? await store.records.get(incidentId, 'regression', key) : undefined;
