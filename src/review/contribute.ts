@@ -64,7 +64,7 @@ async function projectChecks(context: ReviewContext, review: Review): Promise<Co
   const tree = await treeOf(context.store, workspaces.mirror, id, scope);
   const target = { base: scope.base, head: scope.head, tree };
   const proof = await context.store.records.get(id, 'change-proof');
-  const known = checks.map((check) => proof && resultInProof(check, proof));
+  const known = checks.map((check) => proof && resultInProof(check, checks, proof));
   const ran = await runChecks(
     workspaces,
     checks.filter((_, index) => !known[index]),

@@ -67,7 +67,10 @@ function brought({ base, head, split }: Trial, run: SuiteRun): string[] {
   const all = failuresIn(run);
   const fresh = without(all, base ? failuresIn(base) : []);
   const mended = without(all, failuresIn(head)).filter((name) => !fresh.includes(name) && isWrittenBy(split, name));
-  return [...fresh, ...mended];
+  if (fresh.length + mended.length > 0) return [...fresh, ...mended];
+  // A crash in a suite that is red anyway names no new failure, and only cuts the run short.
+  const crashes = base && !succeeded(run.run) && regressions(base, run).length > regressions(base, head).length;
+  return crashes ? [WHOLE_COMMAND] : [];
 }
 
 /** Whether the command reads the changed tests at all, as it shows by failing once they are spoilt. */
@@ -120,7 +123,8 @@ export async function judgeTests(trial: Trial): Promise<Judged> {
   const isQuick = head.run.durationMs < QUICK_MS;
   const isSettled = missing !== null || first.run.outcome !== 'exited';
   for (let runs = 1; !isSettled && runs < (isQuick ? STEADY_RUNS : 2) && failing.length > 0; runs++) {
-    const again = failuresIn(await workspace.test(split.testsTree, command));
+    const run = await workspace.test(split.testsTree, command);
+    const again = [...failuresIn(run), ...brought(trial, run)];
     failing = failing.filter((name) => again.includes(name));
   }
   if (failing.length === 0) return { ...judged, failing, onBase: 'pass' };

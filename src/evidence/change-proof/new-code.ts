@@ -4,6 +4,8 @@ import { inlineTestsOf, outputPattern } from '../../workspace/ecosystems/ecosyst
 import { isCodePath } from '../../workspace/ecosystems/paths.ts';
 import { type FileDiff, linesOf, textAfter, textBefore } from '../../workspace/git/parse-diff.ts';
 import { breakageIn } from '../breakage.ts';
+import type { SuiteRun } from '../compare-tests.ts';
+import { describeFailure } from '../failure.ts';
 import { isComment } from '../proof/rules/rule.ts';
 import { docLines, languageOf } from './split-change.ts';
 
@@ -92,4 +94,10 @@ export function missingCodeIn(run: RunResult, withChange: RunResult, names: Set<
   const lacksName = (line: string): boolean =>
     ABSENT_NAME.test(line) && wordsIn(line.replace(ABSENT_NAME, '')).some((word) => names.has(word));
   return lines.find(lacksName)?.trim() ?? null;
+}
+
+/** Whether `failed` are all files that crashed as they loaded. A script that asserts as it loads has tested something. */
+export function crashesOnLoad({ run, results }: SuiteRun, failed: string[]): boolean {
+  const isUnloaded = (name: string): boolean => results.cases.some((test) => test.name === name && test.unloaded);
+  return failed.length > 0 && failed.every(isUnloaded) && describeFailure(run).kind !== 'assertion';
 }

@@ -2,9 +2,10 @@ import type { ChangeProof } from '../../domain/change-proof.ts';
 import { type Command, succeeded } from '../../domain/command.ts';
 import type { Proof } from '../../domain/proof.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
+import { inlineTestsOf } from '../../workspace/ecosystems/ecosystems.ts';
 import { isCheckPath, isTestPath } from '../../workspace/ecosystems/paths.ts';
 import { namesOf } from '../../workspace/ecosystems/suite/results.ts';
-import { type FileDiff, textAfter } from '../../workspace/git/parse-diff.ts';
+import { type FileDiff, textAfter, textBefore } from '../../workspace/git/parse-diff.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { canProtect, regressions, without } from '../compare-tests.ts';
@@ -21,7 +22,7 @@ import { namedBy } from '../proof/rules/reproduction.ts';
 import { testCommand } from '../run-suite.ts';
 import { concludeChange } from './conclude-change.ts';
 import { failuresIn, isWrittenBy, type Judged, judgeTests, type Trial } from './judge-tests.ts';
-import { missingCodeIn, newNames } from './new-code.ts';
+import { crashesOnLoad, missingCodeIn, newNames } from './new-code.ts';
 import { type SplitChange, splitChange, testPathsOf } from './split-change.ts';
 import { productFiles, type Reaction, takeAway } from './take-away.ts';
 import { excuseExpectations, forPerson, onlyAltersExpectations, withoutNamesakes } from './weigh-flags.ts';
@@ -44,14 +45,18 @@ function candidateOf({ base, tree, changes, testFiles }: SplitChange, diff: stri
 }
 
 /** The change's tests go along with the command, as a doctor's do with theirs. */
-function reproductionOf(command: string, { testFiles }: SplitChange): Reproduction {
+function reproductionOf(command: string, { testFiles, testHolders }: SplitChange): Reproduction {
   const isText = (file: FileDiff): boolean =>
     file.status !== 'deleted' &&
     file.hunks.length > 0 &&
     file.newMode !== '120000' &&
     !textAfter(file).includes('\uFFFD');
   const files = testFiles.filter(isText).map((file) => ({ path: file.path, content: textAfter(file) }));
-  return { kind: 'command', author: 'operator', command, files };
+  const inline = testHolders.flatMap((file) => {
+    const content = inlineTestsOf(file.path)?.extract(textAfter(file), textBefore(file), () => true);
+    return content ? [{ path: file.path, content, form: 'tests' as const }] : [];
+  });
+  return { kind: 'command', author: 'operator', command, files: [...files, ...inline] };
 }
 
 /** Adds what the change's own tests show to an incident's proof of it. */
@@ -138,7 +143,8 @@ class TestJudge {
       if (suite instanceof Stalled) return { failures: ['the set-up'], cannotLoad: true };
       const worse = regressions(head, suite);
       const failed = failuresIn(suite).filter((name) => worse.includes(name));
-      const cannotLoad = worse.length > 0 && missingCodeIn(suite.run, head.run, names) !== null;
+      const cannotLoad =
+        worse.length > 0 && (crashesOnLoad(suite, failed) || missingCodeIn(suite.run, head.run, names) !== null);
       return { failures: failed.length > 0 ? failed : worse, cannotLoad };
     };
     workspace.allowIncrementalBuilds();

@@ -1,6 +1,6 @@
 import type { Flag } from '../../domain/proof.ts';
 import { codePattern } from '../../workspace/ecosystems/ecosystems.ts';
-import { isCodePath, isTestPath } from '../../workspace/ecosystems/paths.ts';
+import { isCodePath, isTestPath, isUnreadablePath } from '../../workspace/ecosystems/paths.ts';
 import { editsOf, type FileDiff, linesOf } from '../../workspace/git/parse-diff.ts';
 import { codeOf, count } from '../proof/rules/rule.ts';
 import { ASSERTION, dropped } from '../proof/rules/tests.ts';
@@ -19,6 +19,7 @@ export function forPerson(flag: Flag): Flag {
 /** The rule goes by a file's name alone, and tests are often named after what they test. */
 export function withoutNamesakes(flags: Flag[], rest: FileDiff[]): Flag[] {
   const words = rest
+    .filter(({ path }) => !isUnreadablePath(path))
     .flatMap((file) => linesOf(file, 'added'))
     .filter(({ text }) => /\b(import|require|from)\b/.test(text))
     .flatMap(({ text }) => text.match(/[\w./-]+/g) ?? []);

@@ -32,15 +32,22 @@ export async function proveReviewedChange(context: ReviewContext, id: string): P
 }
 
 /** The result of a check that the proof has run. Null if it has not, or where only the check's own run can explain. */
-export function resultInProof(check: ProjectCheck, { tests, checks = [] }: ChangeProof): CheckResult | null {
+export function resultInProof(
+  check: ProjectCheck,
+  all: ProjectCheck[],
+  { tests, checks = [] }: ChangeProof,
+): CheckResult | null {
   const passed = { ...check, status: 'passed', reason: '', output: '' } as const;
-  if (checks.some(({ command, outcome }) => command === check.line && outcome === 'passes')) return passed;
+  const passes = checks.some(({ command, outcome }) => command === check.line && outcome === 'passes');
+  if (check.kind === 'lint' && passes) return passed;
   if (tests?.command.line !== check.line || tests.after.outcome !== 'exited') return null;
   const { before, after, newFailures, alreadyFailing } = tests;
   if (succeeded(after)) return passed;
   const output = excerpt(after.output, OUTPUT_LIMIT);
   const failure = `It exited with code ${after.exitCode}`;
   if (succeeded(before)) return { ...check, status: 'failed', reason: `${failure}, and passes on the base.`, output };
+  // Red on both sides may be for want of what an earlier check builds.
+  if (all.some(({ kind }) => kind === 'build' || kind === 'generated')) return null;
   if (newFailures.length > 0) {
     const reason = `Tests fail that do not on the base: ${truncate(newFailures.join(', '), 300)}.`;
     return { ...check, status: 'failed', reason, output };

@@ -49,6 +49,11 @@ describe('a change to code that exists', async () => {
     expect(proof.changedTests).toEqual({ files: ['test/cases.sh'], onBase: 'fail', names: ['rate'] });
   });
 
+  test('is proven by a test that only crashes the red suite', async () => {
+    const cases = `assert_equal old 1 2\n[ $rate = 2 ] || exit 1\nassert_equal limit $limit 5\n`;
+    expect(await prove({ 'price.sh': FIXED, 'test/cases.sh': cases })).toMatchObject({ outcome: 'proven' });
+  });
+
   test('fails with its fix taken out, and is unproven with its test taken out', async () => {
     expect(await prove(WITH_TEST)).toMatchObject({ outcome: 'failed', passesAfter: false });
     expect(await prove({ 'price.sh': FIXED })).toMatchObject({ outcome: 'unproven', failsBefore: null });

@@ -1,7 +1,12 @@
 import { createTwoFilesPatch } from 'diff';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { missingCodeIn, withOtherValues, withoutFunctions } from '../../../src/evidence/change-proof/new-code.ts';
+import {
+  crashesOnLoad,
+  missingCodeIn,
+  withOtherValues,
+  withoutFunctions,
+} from '../../../src/evidence/change-proof/new-code.ts';
 import { isTestMaterial, withOwnTests } from '../../../src/evidence/change-proof/split-change.ts';
 import { productParts } from '../../../src/evidence/change-proof/take-away.ts';
 import { forPerson, onlyAltersExpectations, withoutNamesakes } from '../../../src/evidence/change-proof/weigh-flags.ts';
@@ -67,6 +72,15 @@ describe('new code', () => {
   ])('in %s has its one function made to return at once', (path, source, expected) => {
     const found = withoutFunctions(change(path, '', source));
     expect(found.map(({ choices }) => choices[0])).toEqual([expect.stringContaining(expected)]);
+  });
+
+  test('that a file needs in order to load is not tested by that, unless the file asserts', () => {
+    const results = { cases: [{ name: 'a.js', status: 'failed', unloaded: true }] };
+    const crashes = (output, failed) =>
+      crashesOnLoad({ run: { outcome: 'exited', exitCode: 1, output }, results }, failed);
+    expect(crashes('TypeError: no rates', ['a.js'])).toBe(true);
+    expect(crashes('TypeError: no rates', ['a.js', 'tax'])).toBe(false);
+    expect(crashes('AssertionError: 1 == 2', ['a.js'])).toBe(false);
   });
 
   test('leaves a function alone of which only the signature is new', () => {
