@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { endAgent } from '../../src/agent/loop/end-agent.ts';
-import { takeTurn } from '../../src/agent/loop/model-turn.ts';
+import { type TurnRequest, takeTurn } from '../../src/agent/loop/model-turn.ts';
 import { runCall } from '../../src/agent/loop/tool-step.ts';
 import { WorkspaceCache } from '../../src/agent/loop/workspace-cache.ts';
 import { ModelError } from '../../src/agent/models/model-error.ts';
@@ -65,10 +65,10 @@ async function propose(context: StepContext, incident: Incident, { sample, patch
 }
 
 /** `takeTurn` throws only while the model has tries left. */
-async function askPatiently(context: StepContext, agentId: string, turn: number): Promise<TurnResult> {
+async function askPatiently(context: StepContext, cache: WorkspaceCache, request: TurnRequest): Promise<TurnResult> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await takeTurn({ ...context, attempt }, { agentId, turn, useFallback: false });
+      return await takeTurn({ ...context, attempt }, cache, request);
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
       await sleep(error.retryAfterMs ?? RETRY_MS);
@@ -81,7 +81,7 @@ async function runAgent(context: StepContext, toolbox: Toolbox, agentId: string)
   const runtime = { cache: new WorkspaceCache(context), toolbox, forms: INCIDENT_FORMS };
   const converse = async (): Promise<AgentOutcome> => {
     for (let turn = 1; ; turn++) {
-      const reply = await askPatiently(context, agentId, turn);
+      const reply = await askPatiently(context, runtime.cache, { agentId, turn, useFallback: false });
       if (reply.kind === 'stop') return reply.outcome;
       for (const { position } of reply.batches.flat()) {
         const { submitted } = await runCall(context, runtime, { agentId, turn, position });
