@@ -1,9 +1,10 @@
 import type { CaseFile } from '../domain/case-file.ts';
 import type { RichText, Span } from '../domain/chat/rich-text.ts';
 import type { TrackedFinding } from '../domain/review/finding.ts';
-import type { ReviewView } from '../domain/review/view.ts';
+import { isGraded, type ReviewView } from '../domain/review/view.ts';
 import { brief, field } from './chat-report.ts';
 import { verdictOf } from './facts.ts';
+import { verdictOf as reviewVerdictOf } from './review/facts.ts';
 
 const MAX_FINDINGS = 5;
 
@@ -49,10 +50,13 @@ function findingLine({ priority, path, line, title }: TrackedFinding): Span[] {
 export function renderReviewReport(id: string, view: ReviewView | null, failure: string | null): RichText {
   if (!view?.outcome)
     return [field(`Review ${id} did not finish`, brief(view?.failure ?? failure ?? 'It was stopped.', 600))];
-  const { verdict, grade, findings, gaps } = view.outcome;
+  const { findings, gaps } = view.outcome;
   return [
     field(`Review ${id}`, brief(view.review.scope.title, 150)),
-    field('Verdict', `${verdict}, grade ${grade}`),
+    field(
+      'Verdict',
+      isGraded(view.outcome) ? `${view.outcome.verdict}, grade ${view.outcome.grade}` : reviewVerdictOf(view.outcome),
+    ),
     ...findings.slice(0, MAX_FINDINGS).map(findingLine),
     ...(findings.length > MAX_FINDINGS ? [[`• and ${findings.length - MAX_FINDINGS} more in the report`]] : []),
     ...(gaps.length > 0 ? [field('Not covered', brief(gaps.join(' '), 600))] : []),

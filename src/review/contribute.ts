@@ -35,7 +35,15 @@ function toFinding({ kind, name, reason, output, source }: CheckResult): Finding
 export function checkContribution(result: CheckResult): Contribution {
   const { name, status, reason } = result;
   const findings = status === 'failed' ? [toFinding(result)] : [];
-  return { name, kind: 'check', status: status === 'skipped' ? 'skipped' : 'reviewed', reason, findings };
+  const ending = status === 'skipped' ? 'skipped' : 'reviewed';
+  return {
+    name,
+    kind: 'check',
+    status: ending,
+    reason,
+    findings,
+    ...(status === 'pre-existing' && { failsOnBothSides: true }),
+  };
 }
 
 async function contribute(
@@ -45,7 +53,7 @@ async function contribute(
   made: Contribution[],
 ): Promise<void> {
   await store.records.put(id, 'review-contributions', made, key);
-  for (const { name, status, reason, findings } of made) {
+  for (const { name, status, reason, findings } of made.filter(({ idle }) => !idle)) {
     const text = `${status === 'reviewed' ? plural(findings.length, 'finding') : status}. ${reason}`;
     await store.events.add(id, { actor: name, text: redact(text.trim()) });
   }
@@ -53,13 +61,17 @@ async function contribute(
 
 async function projectChecks(context: ReviewContext, review: Review): Promise<Contribution[]> {
   const { id, scope, runsCode } = review;
-  const skipped = (reason: string): Contribution[] => [
-    { name: 'project checks', kind: 'check', status: 'skipped', reason, findings: [] },
-  ];
-  if (!runsCode) return skipped('No code is run in this review: pass --checks to run them.');
+  const skipped = (reason: string): Contribution => ({
+    name: 'project checks',
+    kind: 'check',
+    status: 'skipped',
+    reason,
+    findings: [],
+  });
+  if (!runsCode) return [skipped('No code is run in this review: pass --checks to run them.')];
   const workspaces = await context.projects.workspaces(repositoryOf(review));
   const checks = await discoverChecks(workspaces, scope.base ?? scope.head);
-  if (checks.length === 0) return skipped('None was found in the CI files or the manifests.');
+  if (checks.length === 0) return [{ ...skipped('None was found in the CI files or the manifests.'), idle: true }];
   await context.store.events.add(id, { actor: 'checks', text: `Running ${checks.map(({ name }) => name).join('; ')}` });
   const tree = await treeOf(context.store, workspaces.mirror, id, scope);
   const target = { base: scope.base, head: scope.head, tree };

@@ -1,4 +1,4 @@
-import type { ReviewView } from '../domain/review/view.ts';
+import { isGraded, type ReviewView } from '../domain/review/view.ts';
 import { proofJson } from './proof/json.ts';
 
 /** What `warroom review --json` prints. Scripts rely on its keys: add to them, and rename none. */
@@ -10,6 +10,7 @@ export function reviewJson(view: ReviewView) {
     id: review.id,
     verdict,
     grade,
+    graded: outcome !== null && isGraded(outcome),
     report,
     findings,
     files,

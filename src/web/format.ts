@@ -28,12 +28,6 @@ export function relative(time: string, now = Date.now()): string {
   return ahead > 0 ? `in ${duration(ahead)}` : `${duration(-ahead, false)} ago`;
 }
 
-/** A single model call often costs less than a cent. */
-export function dollars(amount: number): string {
-  const digits = amount > 0 && amount < 0.01 ? 4 : 2;
-  return `$${amount.toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits })}`;
-}
-
 export function compact(count: number): string {
   return COMPACT.format(count);
 }

@@ -11,6 +11,7 @@ import { DiffTooLargeError } from '../../workspace/git/trees.ts';
 import { setPhase } from '../../workspace/progress.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { Tools } from '../tools/lazy-toolbox.ts';
+import { describeCall } from './describe-call.ts';
 import { type Form, submit } from './form.ts';
 import type { WorkspaceCache } from './workspace-cache.ts';
 
@@ -95,7 +96,7 @@ async function perform(context: StepContext, runtime: Runtime, job: Job, request
   const { brief, call } = job;
   const { turn, position } = request;
   const submits = call.name === brief.form;
-  const text = context.redact(submits ? call.name : `${call.name} ${JSON.stringify(call.input)}`);
+  const text = context.redact(submits ? call.name : describeCall(call));
   await context.store.events.add(brief.runId, {
     actor: brief.definition.name,
     text: truncate(text, 160),

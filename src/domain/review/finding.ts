@@ -82,6 +82,10 @@ export interface Participant {
   /** `reviewed` says that it ran to its end, whatever it found. */
   status: 'reviewed' | 'skipped' | 'failed';
   reason: string;
+  /** It had nothing to do, so reports leave it out. */
+  idle?: true;
+  /** A check that fails with the change and without it. */
+  failsOnBothSides?: true;
 }
 
 /** What one participant adds to a review. */

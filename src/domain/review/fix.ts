@@ -81,9 +81,15 @@ export function byNumber(numbers: number[]): (findings: TrackedFinding[]) => num
 }
 
 /** A fix needs a model, and runs the reviewed code: a review that may not run it cannot be fixed. */
-export function requireFixable({ model, runsCode, project, scope }: Review): string {
+export function mayFix({ model, runsCode, project, scope }: Review): boolean {
+  return model !== null && (runsCode || (project.review.checks !== 'never' && scope.pull?.trusted !== false));
+}
+
+/** Returns the model. */
+export function requireFixable(review: Review): string {
+  const { model, project } = review;
   if (model === null) throw new UsageError('Fixing needs a model: set WARROOM_MODEL, and review again.');
-  if (runsCode || (project.review.checks !== 'never' && scope.pull?.trusted !== false)) return model;
+  if (mayFix(review)) return model;
   const why =
     project.review.checks === 'never' ? 'review.checks is never' : 'its author cannot write to the repository';
   throw new UsageError(`Fixing runs the change's code, and ${why}: review it with --checks to allow that.`);

@@ -14,6 +14,8 @@ export interface FileStatus {
   reason: string;
 }
 
+export const NO_ROOM = 'there was no room to show it';
+
 export interface ReviewedCommit extends CommitInfo {
   body: string;
   /** Why the daily review passed it over. */

@@ -27,7 +27,32 @@ export interface ReviewView {
 
 export type ConcludedReview = ReviewView & { outcome: Outcome };
 
-/** Why the command should fail, or null. A gate fails when reviewers broke down, but having no model is a choice. */
+export function readAnyFile({ files }: Pick<Outcome, 'files'>): boolean {
+  return files.some(({ status }) => status === 'reviewed');
+}
+
+/** Nothing went wrong: there was no change, or only to files that nobody reviews. */
+export function hadNothingToReview(outcome: Pick<Outcome, 'files' | 'gaps'>): boolean {
+  return outcome.gaps.length === 0 && !readAnyFile(outcome);
+}
+
+export function isGraded(outcome: Pick<Outcome, 'verdict' | 'files'>): boolean {
+  return outcome.verdict !== 'incomplete' && readAnyFile(outcome);
+}
+
+/** Nothing reviewed is neither an approval nor a grade. What a check found still blocks or asks for changes. */
+export function earned(
+  judged: Pick<Outcome, 'verdict' | 'grade'>,
+  coverage: Pick<Outcome, 'files'>,
+): Pick<Outcome, 'verdict' | 'grade'> {
+  if (readAnyFile(coverage)) return judged;
+  return { verdict: judged.verdict === 'approve' ? 'incomplete' : judged.verdict, grade: 0 };
+}
+
+/**
+ * Why the command should fail, or null. A gate fails when reviewers broke down, but having no model is a choice, and
+ * having nothing to review is no fault.
+ */
 export function whyNotGreen(view: ConcludedReview, failOn?: Priority): string | null {
   const { review, outcome, failure, posting, tickets } = view;
   if (posting?.outcome === 'undelivered') return `The review was not posted. ${posting.reason}`;
@@ -36,5 +61,6 @@ export function whyNotGreen(view: ConcludedReview, failOn?: Priority): string | 
   if (failure || tickets.problem || !failOn) return failure ?? tickets.problem;
   const { length } = counted(outcome.findings, failOn);
   if (length > 0) return `--fail-on ${failOn}: the review has ${plural(length, 'finding')} of that priority or worse.`;
-  return review.model && outcome.verdict === 'incomplete' ? `--fail-on ${failOn}: the review is incomplete.` : null;
+  const brokeDown = review.model && outcome.verdict === 'incomplete' && !hadNothingToReview(outcome);
+  return brokeDown ? `--fail-on ${failOn}: the review is incomplete.` : null;
 }

@@ -8,7 +8,7 @@ import {
 } from '../../domain/review/finding.ts';
 import type { FileStatus, Outcome } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
-import type { ConcludedReview } from '../../domain/review/view.ts';
+import { type ConcludedReview, hadNothingToReview, isGraded } from '../../domain/review/view.ts';
 import { plural } from '../../domain/text.ts';
 
 const MEANING: Record<Priority, string> = { P0: 'blocks', P1: 'urgent', P2: 'limited', P3: 'minor' };
@@ -17,8 +17,30 @@ export function placeOf({ path, line }: Pick<Finding, 'path' | 'line'>): string 
   return path && `${path}:${line}`;
 }
 
-export function verdictOf({ verdict, grade }: Outcome): string {
-  return verdict === 'incomplete' ? 'incomplete, so no grade' : `${verdict.replace('-', ' ')}, grade ${grade} of 5`;
+export function verdictOf(outcome: Outcome): string {
+  const { verdict, grade } = outcome;
+  const words = verdict.replace('-', ' ');
+  if (isGraded(outcome)) return `${words}, grade ${grade} of 5`;
+  if (verdict === 'blocked' || verdict === 'changes-requested')
+    return `${words}, with no grade since no file was reviewed`;
+  return hadNothingToReview(outcome) ? 'nothing to review, so no grade' : 'incomplete, so no grade';
+}
+
+/** The reviewers and checks that had something to do. A reviewer is skipped only for want of files or of a model. */
+export function activeParticipants({ participants }: Outcome): Participant[] {
+  return participants.filter(({ kind, status, idle }) => !idle && !(kind === 'reviewer' && status === 'skipped'));
+}
+
+/** The checks and second opinions that should have run, and did not. */
+export function notRun(outcome: Outcome): Participant[] {
+  return activeParticipants(outcome).filter(
+    ({ kind, status }) => status !== 'reviewed' && (kind === 'check' || kind === 'second-opinion'),
+  );
+}
+
+/** The names of the checks that fail with the change and without it. They count against neither. */
+export function failingOnBothSides({ participants }: Outcome): string[] {
+  return participants.filter(({ failsOnBothSides }) => failsOnBothSides).map(({ name }) => name);
 }
 
 /** The findings under their headings, in the order of their numbers. */

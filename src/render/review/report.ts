@@ -3,9 +3,19 @@ import type { FileStatus, Outcome } from '../../domain/review/review.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
 import { shortSha } from '../../domain/text.ts';
 import { renderChangeProof } from '../change-proof.ts';
-import { bullets, code, inline, type Part, paragraphs, prose, table, titled } from '../markdown.ts';
+import { bullets, code, fence, inline, type Part, paragraphs, prose, table, titled } from '../markdown.ts';
 import { commitList } from './documents.ts';
-import { findingGroups, notesOf, placeOf, tally, verdictOf } from './facts.ts';
+import { costOf, nextStep } from './ending.ts';
+import {
+  activeParticipants,
+  failingOnBothSides,
+  findingGroups,
+  notesOf,
+  notRun,
+  placeOf,
+  tally,
+  verdictOf,
+} from './facts.ts';
 import { findingLine, renderFinding } from './finding.ts';
 
 const ALL = Number.POSITIVE_INFINITY;
@@ -19,12 +29,19 @@ function statusLine(name: string, { status, reason }: FileStatus | Participant):
   return `${code(name)}: ${status}${reason && ` (${inline(reason)})`}`;
 }
 
+const verdictLine = ({ outcome }: ConcludedReview): string => `Verdict: ${verdictOf(outcome)}`;
+
 function opening({ outcome }: ConcludedReview): Part[] {
   return [
-    `**Verdict: ${verdictOf(outcome)}.**`,
     prose(outcome.summary),
     titled('This review is not whole:', bullets(outcome.gaps.map(inline))),
+    titled('Fails with and without this change:', bullets(failingOnBothSides(outcome).map(code))),
   ];
+}
+
+function ending(view: ConcludedReview): Part[] {
+  const { purpose, command } = nextStep(view);
+  return [`**Cost:** ${costOf(view)}.`, `**Next.** ${purpose}:`, fence(command, 'sh')];
 }
 
 function judgements(outcome: Outcome, level: string): Part[] {
@@ -42,7 +59,7 @@ function judgements(outcome: Outcome, level: string): Part[] {
 function body(view: ConcludedReview): Part[] {
   const { outcome } = view;
   const rejected = outcome.rejected.map((finding) => `${findingLine(finding)}: ${inline(finding.reason)}`);
-  const participants = outcome.participants.map((one) => statusLine(one.name, one));
+  const participants = activeParticipants(outcome).map((one) => statusLine(one.name, one));
   const files = outcome.files.map((file) => statusLine(file.path, file));
   return [
     ...findingGroups(outcome).map(([heading, findings]) => paragraphs(`## ${heading}`, ...findings.map(renderFinding))),
@@ -52,13 +69,14 @@ function body(view: ConcludedReview): Part[] {
     titled('## Rejected findings', bullets(rejected, ALL)),
     titled('## Reviewers and checks', bullets(participants, ALL)),
     titled('## Files', bullets(files, ALL)),
+    ...ending(view),
   ];
 }
 
 export function renderReviewReport(view: ConcludedReview): string {
   const { id, project, scope } = view.review;
-  const facts = `Review ${id} of ${inline(project.name)}, at ${shortSha(scope.head)}.`;
-  return `${paragraphs(`# Review of ${inline(scope.title)}`, facts, ...opening(view), ...body(view))}\n`;
+  const facts = `Review ${id} of ${inline(scope.title)} in ${inline(project.name)}, at ${shortSha(scope.head)}.`;
+  return `${paragraphs(`# ${verdictLine(view)}`, facts, ...opening(view), ...body(view))}\n`;
 }
 
 const dailyTitle = (project: string, day: string): string => `# Code review of ${inline(project)}, ${day}`;
@@ -77,10 +95,11 @@ export function renderDailyReport(view: ConcludedReview, day: string, read: bool
   );
   if (scope.commits.length === 0 && read) {
     const notes = bullets(notesOf(view).map(inline));
-    return `${paragraphs(title, 'There are no new commits.', notes, titled('## Tickets filed', bullets(tickets)))}\n`;
+    return `${paragraphs(title, 'There are no new commits.', notes, titled('## Tickets filed', bullets(tickets)), ...ending(view))}\n`;
   }
   return `${paragraphs(
     title,
+    `**${verdictLine(view)}.**`,
     ...opening(view),
     !read && 'These commits do not count as reviewed, and the next run reads them again.',
     titled('## What shipped', commitList(scope.commits)),
@@ -95,7 +114,8 @@ export function renderPostedSummary(view: ConcludedReview): string {
   const unread = outcome.files.filter(({ status }) => status !== 'reviewed');
   const heard = outcome.participants.filter(({ status }) => status === 'reviewed').map(({ name }) => code(name));
   return paragraphs(
-    `## warroom's review of ${shortSha(review.scope.head)}`,
+    `## ${verdictLine(view)}`,
+    `warroom's review of ${shortSha(review.scope.head)}.`,
     ...opening(view),
     ...findingGroups(outcome).map(([heading, findings]) =>
       titled(`### ${heading}`, bullets(findings.map(findingLine))),
@@ -104,6 +124,10 @@ export function renderPostedSummary(view: ConcludedReview): string {
     ...judgements(outcome, '###'),
     bullets(notesOf(view).map(inline)),
     `Files: ${tally(outcome.files)}. Ran to the end: ${heard.join(', ') || 'nothing'}.`,
-    bullets(unread.map((file) => statusLine(file.path, file))),
+    bullets([
+      ...unread.map((file) => statusLine(file.path, file)),
+      ...notRun(outcome).map((one) => `${code(one.name)}: not run`),
+    ]),
+    ...ending(view),
   );
 }

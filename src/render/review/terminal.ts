@@ -3,7 +3,8 @@ import type { ConcludedReview } from '../../domain/review/view.ts';
 import { standingOf } from '../change-proof.ts';
 import { paragraphs } from '../markdown.ts';
 import { forTerminal, labelledLines, oneLine } from '../terminal.ts';
-import { findingGroups, notesOf, placeOf, tally, verdictOf } from './facts.ts';
+import { costOf, nextStep } from './ending.ts';
+import { failingOnBothSides, findingGroups, notesOf, notRun, placeOf, tally, verdictOf } from './facts.ts';
 import { showFix } from './fix.ts';
 
 const indent = (text: string, by: string): string => forTerminal(text).trimEnd().replace(/^/gm, by);
@@ -22,33 +23,44 @@ function showFinding(finding: TrackedFinding): string {
     .join('\n');
 }
 
-/** The findings, then the verdict and any fix, which are thus the last things on the screen. */
-export function renderReviewForTerminal(view: ConcludedReview): string {
-  const { review, outcome, tickets, report } = view;
-  if (outcome.files.length === 0 && !view.failure && review.scope.kind !== 'daily') return oneLine(outcome.summary);
-  const each = <T>(label: string, items: T[], show: (item: T) => string = String): [string, string][] =>
-    items.map((item) => [label, show(item)]);
-  const unmet = outcome.requirements.filter(({ status }) => status !== 'met');
-  const absent = outcome.participants.filter(
-    ({ kind, status }) => status !== 'reviewed' && (kind === 'check' || kind === 'second-opinion'),
-  );
-  const rows = labelledLines([
+const each = <T>(label: string, items: T[], show: (item: T) => string = String): [string, string][] =>
+  items.map((item) => [label, show(item)]);
+
+function opening({ review, outcome }: ConcludedReview): string {
+  return labelledLines([
+    ['Verdict', verdictOf(outcome)],
     ['Review', `${review.id}: ${review.scope.title}`],
     ['Summary', outcome.summary],
+    ...each('Gap', outcome.gaps),
+  ]);
+}
+
+function details(view: ConcludedReview): string {
+  const { outcome, tickets, report } = view;
+  const unmet = outcome.requirements.filter(({ status }) => status !== 'met');
+  return labelledLines([
     ...each('Resolved', outcome.resolved, ({ title }) => title),
     ...each('Ticket', unmet, ({ status, requirement }) => `${status}: ${requirement}`),
     ...each('Proof', view.proof ? [view.proof] : [], (proof) => `${standingOf(proof)}. ${proof.summary}`),
-    ['Files', tally(outcome.files)],
-    ...each('Not run', absent, ({ name, reason }) => `${name}: ${reason}`),
-    ...each('Gap', outcome.gaps),
+    ...each('Files', outcome.files.length > 0 ? [tally(outcome.files)] : []),
+    ...each('Failing', failingOnBothSides(outcome), (name) => `${name}: it fails with and without this change`),
+    ...each('Not run', notRun(outcome), ({ name, reason }) => `${name}: ${reason}`),
     ...each('Note', notesOf(view)),
     ...each('Filed', tickets.filed, ({ id, title }) => `${id} ${title}`),
-    ['Verdict', verdictOf(outcome)],
     ['Report', report ?? 'none'],
   ]);
+}
+
+export function renderReviewForTerminal(view: ConcludedReview): string {
+  const { purpose, command } = nextStep(view);
   return paragraphs(
-    ...findingGroups(outcome).flatMap(([heading, findings]) => [heading, ...findings.map(showFinding)]),
-    rows,
+    opening(view),
+    ...findingGroups(view.outcome).flatMap(([heading, findings]) => [heading, ...findings.map(showFinding)]),
+    details(view),
     ...view.fixes.map(showFix),
+    labelledLines([
+      ['Cost', costOf(view)],
+      ['Next', `${purpose}: ${command}`],
+    ]),
   );
 }

@@ -1,6 +1,7 @@
 import type { Finding, RejectedFinding } from '../../domain/review/finding.ts';
 import type { Outcome, Sifted, TargetKind } from '../../domain/review/review.ts';
 import { applyRuling, judge } from '../../domain/review/verdict.ts';
+import { earned } from '../../domain/review/view.ts';
 import { plural } from '../../domain/text.ts';
 import { sourceOf } from '../code.ts';
 import type { ReviewServices, ReviewStores } from '../context.ts';
@@ -33,9 +34,9 @@ async function validated(
 }
 
 function plainSummary({ review, code, plan }: LoadedReview): string {
-  if (code.files.length > 0)
+  if (plan.tasks.length + plan.overflow.length > 0)
     return `${plural(code.files.length, 'file')}, with ${plural(plan.changedLines, 'line')} to read.`;
-  if (review.scope.leftOut?.length)
+  if (code.files.length > 0 || review.scope.leftOut?.length)
     return 'There is nothing to review: every file is skipped, and the report says why.';
   return `There is nothing to review: no changes.${HINTS[review.scope.kind] ?? ''}`;
 }
@@ -80,7 +81,7 @@ export async function concludeReview(services: ReviewServices, id: string): Prom
   const stands = (side: Finding): boolean =>
     tracked.findings.some(({ path, line, title }) => path === side.path && line === side.line && title === side.title);
   const outcome: Outcome = {
-    ...judge(tracked.findings, coverage.gaps.length === 0),
+    ...earned(judge(tracked.findings, coverage.gaps.length === 0), coverage),
     ...(await accountOf(store, loaded)),
     ...tracked,
     // A daily review reads other commits each time, so it cannot tell what was mended.

@@ -1,6 +1,13 @@
 import type { AgentSummary } from '../../domain/case-file.ts';
-import type { Participant } from '../../domain/review/finding.ts';
-import type { FileStatus, Outcome, Plan, Review, Task } from '../../domain/review/review.ts';
+import type { Contribution, Participant } from '../../domain/review/finding.ts';
+import {
+  type FileStatus,
+  NO_ROOM,
+  type Outcome,
+  type Plan,
+  type Review,
+  type Task,
+} from '../../domain/review/review.ts';
 import { VALIDATOR } from '../../domain/review/verdict.ts';
 import { plural } from '../../domain/text.ts';
 import { CORRECTNESS } from '../triage/choose-reviewers.ts';
@@ -23,7 +30,7 @@ export function coverageOf(
   { id, model, scope }: Review,
   plan: Plan,
   agents: AgentSummary[],
-  others: Participant[],
+  others: Contribution[],
 ): Pick<Outcome, 'files' | 'participants' | 'gaps'> {
   const ending = ({ key }: Task): Ending =>
     model ? endingOf(agents.find((agent) => agent.id === `${id}-${key}`)) : NO_MODEL;
@@ -34,12 +41,12 @@ export function coverageOf(
       (name): Participant => ({ name, kind: 'reviewer', ...worst(tasksOf(name).map(ending)) }),
     ),
     ...(validators.length > 0 ? [{ name: VALIDATOR, kind: 'validator' as const, ...worst(validators) }] : []),
-    ...others.map(({ name, kind, status, reason }) => ({ name, kind, status, reason })),
+    ...others.map(({ findings: _, ...participant }) => participant),
     ...plan.idle,
   ];
   const files: FileStatus[] = [
     ...tasksOf(CORRECTNESS).flatMap((task) => task.paths.map((path) => ({ path, ...ending(task) }))),
-    ...plan.overflow.map((path): FileStatus => ({ path, status: 'failed', reason: 'there was no room to show it' })),
+    ...plan.overflow.map((path): FileStatus => ({ path, status: 'failed', reason: NO_ROOM })),
     ...plan.skipped,
     ...(scope.leftOut ?? []),
   ];

@@ -56,7 +56,7 @@ export async function askSecondOpinion(name: SecondOpinionName, request: Opinion
   const path = await findProgram(name, env);
   if (!path) return { ...nothing, status: 'skipped', reason: `${name} is not installed: put it on PATH.` };
   const question = await questionFor(name, request);
-  if ('skip' in question) return { ...nothing, status: 'skipped', reason: question.skip };
+  if ('skip' in question) return { ...nothing, status: 'skipped', reason: question.skip, idle: true };
 
   const { input, files, leftOut } = question;
   const program = PROGRAMS[name];

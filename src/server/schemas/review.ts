@@ -38,7 +38,16 @@ const outcome = z
     rejected: z.array(z.object({ ...claim, reason: text }).meta(open)),
     contradictions: z.array(z.object({ sides: z.array(z.object(claim).meta(open)) })),
     nitsLeftOut: z.number(),
-    participants: z.array(z.object({ name: text, kind: text, status, reason: text })),
+    participants: z.array(
+      z.object({
+        name: text,
+        kind: text,
+        status,
+        reason: text,
+        idle: z.boolean().optional(),
+        failsOnBothSides: z.boolean().optional(),
+      }),
+    ),
   })
   .partial();
 
@@ -63,6 +72,7 @@ const proof = z
 export const review = z
   .object({
     ...heading,
+    graded: z.boolean().describe('False where the grade is only a placeholder, as when nothing was reviewed.'),
     report: maybe,
     findings: z.array(finding),
     files: z.array(z.object({ path: text, status, reason: text })),

@@ -1,8 +1,9 @@
+import { dollars } from '../../domain/text.ts';
 import type { Lane, Turn, TurnCall } from '../../server/schemas/agent.ts';
 import { Badge, State } from '../components/badge.tsx';
 import { Facts, Fold } from '../components/blocks.tsx';
 import { Icon } from '../components/icon.tsx';
-import { compact, dollars, elapsed } from '../format.ts';
+import { compact, elapsed } from '../format.ts';
 import { agentPath } from '../paths.ts';
 import { Code, Output } from '../text/code.tsx';
 import { stepPath, type TimelineView, turnImagePath } from './selection.ts';

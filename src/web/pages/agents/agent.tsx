@@ -1,8 +1,9 @@
+import { dollars } from '../../../domain/text.ts';
 import type { AgentDetail } from '../../../server/schemas/agent.ts';
 import { Badge, toneOf } from '../../components/badge.tsx';
 import { Card, Facts, Fold, PageHeading, Time, TitledList } from '../../components/blocks.tsx';
 import { Row, Rows } from '../../components/lists.tsx';
-import { compact, dollars, elapsed, sentenceCase } from '../../format.ts';
+import { compact, elapsed, sentenceCase } from '../../format.ts';
 import { incidentPath } from '../../paths.ts';
 import { Markdown, Sentence } from '../../text/markdown.tsx';
 import { runPath, stepPath } from '../../timeline/selection.ts';

@@ -1,13 +1,12 @@
 import { Hono } from 'hono';
 import type { AgentRole } from '../../../domain/agent.ts';
-import { plural } from '../../../domain/text.ts';
+import { dollars, plural } from '../../../domain/text.ts';
 import type { Backend } from '../../../server/backend.ts';
 import { listAgents, showAgent } from '../../../server/queries/agents.ts';
 import type { AgentProfile } from '../../../server/schemas/agent.ts';
 import { toneOf } from '../../components/badge.tsx';
 import { PageHeading } from '../../components/blocks.tsx';
 import { Icon } from '../../components/icon.tsx';
-import { dollars } from '../../format.ts';
 import { agentPath } from '../../paths.ts';
 import { page } from '../../respond.tsx';
 import { Sentence } from '../../text/markdown.tsx';

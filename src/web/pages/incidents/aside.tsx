@@ -1,8 +1,8 @@
 import { type CaseFile, retriesOf } from '../../../domain/case-file.ts';
-import { shortSha } from '../../../domain/text.ts';
+import { dollars, shortSha } from '../../../domain/text.ts';
 import { Card, Facts } from '../../components/blocks.tsx';
 import { Field, Form, Submit } from '../../components/form.tsx';
-import { compact, dollars, elapsed } from '../../format.ts';
+import { compact, elapsed } from '../../format.ts';
 import { incidentPath } from '../../paths.ts';
 import { Markdown } from '../../text/markdown.tsx';
 

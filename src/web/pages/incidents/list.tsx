@@ -1,9 +1,10 @@
 import { VERDICTS } from '../../../domain/case-file.ts';
+import { dollars } from '../../../domain/text.ts';
 import type { IncidentRow } from '../../../store/incident-lists.ts';
 import { Severity } from '../../components/badge.tsx';
 import { Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
 import { Filter, labelled, type Paged, PagedRows, StateRow } from '../../components/lists.tsx';
-import { dollars, elapsed } from '../../format.ts';
+import { elapsed } from '../../format.ts';
 import { incidentPath } from '../../paths.ts';
 import { ATTENTION_LABELS } from './standing.ts';
 

@@ -1,9 +1,9 @@
 import { total } from '../../../domain/budget.ts';
 import { VERDICTS } from '../../../domain/case-file.ts';
-import { plural } from '../../../domain/text.ts';
+import { dollars, plural } from '../../../domain/text.ts';
 import type { Day } from '../../../server/schemas/overview.ts';
 import { toneOf } from '../../components/badge.tsx';
-import { dollars, duration, sentenceCase } from '../../format.ts';
+import { duration, sentenceCase } from '../../format.ts';
 import { BarChart } from './bar-chart.tsx';
 
 const seconds = (count: number): string => duration(count * 1000);

@@ -1,7 +1,8 @@
 import type { FileStatus, Outcome } from '../../../domain/review/review.ts';
 import { plural } from '../../../domain/text.ts';
+import { activeParticipants } from '../../../render/review/facts.ts';
 import { toneOf } from '../../components/badge.tsx';
-import { Card, Fold } from '../../components/blocks.tsx';
+import { Card } from '../../components/blocks.tsx';
 import { Row, Rows } from '../../components/lists.tsx';
 import { sentenceCase } from '../../format.ts';
 import { Sentence } from '../../text/markdown.tsx';
@@ -28,11 +29,13 @@ function Statuses({ entries }: { entries: Entry[] }) {
   );
 }
 
-export function Coverage({ outcome: { files, participants } }: { outcome: Outcome }) {
+export function Coverage({ outcome }: { outcome: Outcome }) {
+  const { files } = outcome;
   const read = files.filter(({ status }) => status === 'reviewed').length;
-  // Most changes call for few of the reviewers, and the rest would bury them.
-  const idle = participants.filter(({ status }) => status === 'skipped');
-  const active = participants.filter(({ status }) => status !== 'skipped');
+  const active = activeParticipants(outcome).map((one) =>
+    one.failsOnBothSides ? { ...one, status: 'failed' as const } : one,
+  );
+  if (files.length + active.length === 0) return null;
   return (
     <div class="pair">
       <Card id="coverage" title="Coverage" aside={`${read} of ${plural(files.length, 'file')}`} flush>
@@ -40,11 +43,6 @@ export function Coverage({ outcome: { files, participants } }: { outcome: Outcom
       </Card>
       <Card id="participants" title="Reviewers and checks" flush>
         <Statuses entries={active} />
-        {idle.length > 0 && (
-          <Fold title={`${idle.length} skipped`}>
-            <Statuses entries={idle} />
-          </Fold>
-        )}
       </Card>
     </div>
   );

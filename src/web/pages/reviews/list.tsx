@@ -11,7 +11,7 @@ function ReviewLine({ row }: { row: ReviewRow }) {
       <code>{row.id}</code>
       <span>{row.project}</span>
       <span>{elapsed(row.openedAt, row.finishedAt)}</span>
-      {row.grade !== null && row.verdict !== 'incomplete' && <span>Grade {row.grade} of 5</span>}
+      {row.grade !== null && row.grade > 0 && <span>Grade {row.grade} of 5</span>}
     </StateRow>
   );
 }

@@ -1,17 +1,20 @@
 import type { Outcome, ReviewState, ReviewVerdict } from '../../../domain/review/review.ts';
-import type { ReviewView } from '../../../domain/review/view.ts';
+import { hadNothingToReview, isGraded, type ReviewView } from '../../../domain/review/view.ts';
+import { dollars } from '../../../domain/text.ts';
+import { code } from '../../../render/markdown.ts';
+import { failingOnBothSides } from '../../../render/review/facts.ts';
 import { oneLine } from '../../../render/terminal.ts';
 import { Badge, toneOf } from '../../components/badge.tsx';
 import { Banner } from '../../components/banner.tsx';
 import { Card, Outside, PageHeading, Time, TitledList } from '../../components/blocks.tsx';
 import type { Listing } from '../../components/lists.tsx';
-import { dollars } from '../../format.ts';
 import { builtinTicketPath, webUrl } from '../../paths.ts';
 import { Markdown, Sentence } from '../../text/markdown.tsx';
 import { latestNews } from '../../timeline/latest-news.ts';
 import type { TimelineView } from '../../timeline/selection.ts';
 import { Stuck, Timeline } from '../../timeline/timeline.tsx';
 import { Coverage } from './coverage.tsx';
+import { Ending } from './ending.tsx';
 import { Findings } from './findings.tsx';
 import { ChangeProofCard } from './proof.tsx';
 
@@ -35,15 +38,22 @@ function ReviewVerdictBanner({ view, timeline }: { view: ReviewView; timeline: T
     ...(outcome?.gaps ?? []),
     posting?.outcome === 'undelivered' && posting.reason,
     tickets.problem,
+    ...(outcome ? failingOnBothSides(outcome) : []).map((name) => `${code(name)} fails with and without this change.`),
   ];
-  const badges = outcome && state !== 'incomplete' && <Badge>Grade {outcome.grade} of 5</Badge>;
+  const empty = outcome && hadNothingToReview(outcome) && (state === 'incomplete' || state === 'approve');
+  const badges = outcome && isGraded(outcome) && <Badge>Grade {outcome.grade} of 5</Badge>;
   const actions = url && (
     <Outside href={url} button="button primary">
       Open the pull request
     </Outside>
   );
   return (
-    <Banner tone={toneOf(state)} headline={HEADLINES[state]} badges={badges} actions={actions}>
+    <Banner
+      tone={empty ? 'quiet' : toneOf(state)}
+      headline={empty ? 'There was nothing to review' : HEADLINES[state]}
+      badges={badges}
+      actions={actions}
+    >
       {outcome ? <Markdown text={outcome.summary} pasted /> : <p>{latestNews(timeline.events)}</p>}
       <Stuck steps={timeline.stuck} />
       {problems.map(
@@ -110,6 +120,7 @@ export function ReviewPage({
           {view.proof && <ChangeProofCard proof={view.proof} />}
           <Coverage outcome={outcome} />
           <Remarks view={view} outcome={outcome} />
+          <Ending view={{ ...view, outcome }} />
         </>
       )}
       <Timeline view={timeline} />
