@@ -121,6 +121,8 @@ export interface Opinion {
   /** All that it ran. The harness takes this from the tool calls, and not from the model's account. */
   attempts?: Attempt[];
   cleared?: FlagClearance[];
+  /** Weaknesses that do not stop the fix. */
+  risks?: string[];
 }
 
 export interface Judgement {
@@ -307,6 +309,12 @@ export const REGRESSION_DOCTOR = 'regression-doctor';
 export function statusOf(judgement: Judgement | null): IncidentStatus {
   if (judgement?.verdict === 'validated') return 'closed';
   return judgement?.verdict === 'conditional' ? 'conditional' : 'open';
+}
+
+/** What a person should weigh before merging: the last validator's risks, then the doctors' questions. */
+export function openQuestionsOf({ passes, synthesis }: Pick<CaseFile, 'passes' | 'synthesis'>): string[] {
+  const { opinion } = passes.findLast((pass) => pass.synthesis === synthesis) ?? {};
+  return [...(opinion?.risks ?? []), ...(synthesis?.openQuestions ?? [])];
 }
 
 export function retriesOf(file: Pick<CaseFile, 'passes'>): number {

@@ -1,4 +1,4 @@
-import type { CaseFile } from '../domain/case-file.ts';
+import { type CaseFile, openQuestionsOf } from '../domain/case-file.ts';
 import type { Author } from '../domain/command.ts';
 import { whereCommandsRun } from '../domain/project-dir.ts';
 import { frozenFiles, textOf } from '../domain/reproduction.ts';
@@ -191,7 +191,7 @@ function openQuestions(file: CaseFile, objections: Part[], once: Once): string {
   const { judgement, synthesis } = file;
   const questions = bullets([
     ...objections,
-    ...(synthesis?.openQuestions ?? []).map((question) => inline(once(question))),
+    ...openQuestionsOf(file).map((question) => inline(once(question))),
     ...unfinishedAgents(file, once),
   ]);
   if (questions) return questions;

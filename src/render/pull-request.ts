@@ -1,4 +1,4 @@
-import type { CaseFile } from '../domain/case-file.ts';
+import { type CaseFile, openQuestionsOf } from '../domain/case-file.ts';
 import { CONVENTIONAL, type CommitConvention } from '../domain/commit-convention.ts';
 import { describeReproduction } from '../domain/reproduction.ts';
 import { excerpt, truncate } from '../domain/text.ts';
@@ -95,7 +95,7 @@ function proofPart(file: CaseFile, once: Once): string {
 }
 
 function risksPart(file: CaseFile, once: Once): string {
-  const { judgement, synthesis, proof } = file;
+  const { judgement, proof } = file;
   const labelled = (label: string, text?: string | null): Part => {
     const words = inline(once(text));
     return words && `**${label}:** ${words}`;
@@ -106,7 +106,9 @@ function risksPart(file: CaseFile, once: Once): string {
     labelled('Condition', judgement?.condition),
     ...(judgement?.objections ?? []).map((objection) => labelled('Objection', objection)),
   ];
-  const questions = (synthesis?.openQuestions ?? []).map((question) => inline(once(question))).filter(Boolean);
+  const questions = openQuestionsOf(file)
+    .map((question) => inline(once(question)))
+    .filter(Boolean);
   const shown = bullets([...decisions, ...rolloutLines(file), ...questions.slice(0, QUESTIONS_SHOWN)]);
   return paragraphs(
     shown || 'None was raised.',

@@ -42,6 +42,15 @@ test('cause, fix, counts and questions fit one screen, and output and hashes are
   expect(body).not.toContain('unproven');
 });
 
+test("the validator's risks lead the open questions, unless they were of an earlier fix", () => {
+  const file = shippedCase();
+  const pass = (synthesis, risk) => ({ ...file.passes.at(-1), synthesis, opinion: { risks: [risk] } });
+  file.passes = [pass({ ...file.synthesis }, 'Of the first fix.'), pass(file.synthesis, 'Old orders refund less.')];
+  const { body } = renderPullRequest(file, options);
+  expect(unfolded(body)).toMatch(/Old orders refund less.*be corrected\?/s);
+  expect(body).not.toContain('Of the first fix');
+});
+
 test('an unproven draft says so in its title and its first lines', () => {
   const { title, body } = renderPullRequest(emptyCase(), { ...options, draft: true });
   expect(title).toMatch(/\(unproven\)$/);

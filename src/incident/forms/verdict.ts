@@ -29,6 +29,7 @@ const schema = z.object({
     .default([])
     .describe('For rejected: what is wrong that no run of yours shows, concretely enough for a doctor to act on.'),
   condition: z.string().trim().max(2000).nullish().describe('For conditional: the one thing that a person must check.'),
+  risks: z.array(sentence).max(3).default([]).describe('Weaknesses that do not stop the fix, for whoever merges it.'),
   clear_flags: z
     .array(z.object({ rule: z.string(), reason: sentence }))
     .max(8)
@@ -111,6 +112,7 @@ export const verdictForm: Form<Input> = {
       ticketCase: input.ticket_case ?? undefined,
       attempts,
       cleared: clearancesOf(input, flags),
+      risks: input.risks,
     };
     await store.records.put(runId, 'opinion', opinion, pass);
     return [];

@@ -1,4 +1,4 @@
-import type { CaseFile, Citation } from '../../../domain/case-file.ts';
+import { type CaseFile, type Citation, openQuestionsOf } from '../../../domain/case-file.ts';
 import type { CommitInfo, RegressionReport } from '../../../domain/evidence.ts';
 import { plural, shortSha, truncate } from '../../../domain/text.ts';
 import { causeOf, fixSummaryOf, verifyPlanOf } from '../../../render/facts.ts';
@@ -79,14 +79,14 @@ export function Fix({ file }: { file: CaseFile }) {
 }
 
 export function Reasoning({ file }: { file: CaseFile }) {
-  const { judgement, synthesis } = file;
+  const { judgement } = file;
   if (!judgement) return null;
   return (
     <Card id="reasoning" title="Reasoning" aside={`Decided by the ${judgement.decidedBy}`}>
       <Markdown text={judgement.reasoning} pasted />
       <TitledList title="Condition" items={sentences(judgement.condition ? [judgement.condition] : [])} />
       <TitledList title="Objections" items={sentences(judgement.objections)} />
-      <TitledList title="Open questions" items={sentences(synthesis?.openQuestions)} />
+      <TitledList title="Open questions" items={sentences(openQuestionsOf(file))} />
       <TitledList title="Verify plan" items={sentences(verifyPlanOf(file))} />
     </Card>
   );
