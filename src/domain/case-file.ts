@@ -311,10 +311,14 @@ export function statusOf(judgement: Judgement | null): IncidentStatus {
   return judgement?.verdict === 'conditional' ? 'conditional' : 'open';
 }
 
+/** The pass whose diagnosis counts. It is found by value, since a case is copied to be redacted or published. */
+export function decidingPass({ passes, synthesis }: Pick<CaseFile, 'passes' | 'synthesis'>): Pass | undefined {
+  return passes.findLast((pass) => JSON.stringify(pass.synthesis) === JSON.stringify(synthesis));
+}
+
 /** What a person should weigh before merging: the last validator's risks, then the doctors' questions. */
-export function openQuestionsOf({ passes, synthesis }: Pick<CaseFile, 'passes' | 'synthesis'>): string[] {
-  const { opinion } = passes.findLast((pass) => pass.synthesis === synthesis) ?? {};
-  return [...(opinion?.risks ?? []), ...(synthesis?.openQuestions ?? [])];
+export function openQuestionsOf(file: CaseFile): string[] {
+  return [...(decidingPass(file)?.opinion?.risks ?? []), ...(file.synthesis?.openQuestions ?? [])];
 }
 
 export function retriesOf(file: Pick<CaseFile, 'passes'>): number {

@@ -1,5 +1,5 @@
 import { type Expense, total } from '../domain/budget.ts';
-import { type CaseFile, type Incident, type Pass, REGRESSION_DOCTOR } from '../domain/case-file.ts';
+import { type CaseFile, decidingPass, type Incident, type Pass, REGRESSION_DOCTOR } from '../domain/case-file.ts';
 import type { RegressionReport } from '../domain/evidence.ts';
 import { type FlagClearance, withClearedFlags } from '../domain/flag-clearance.ts';
 import type { RepoAtCommit } from '../services/projects.ts';
@@ -106,8 +106,8 @@ export async function loadCaseFile(store: IncidentStores, id: string): Promise<C
 }
 
 /** The flags that the validator cleared for the fix that counts. They do not carry over to a person's edit. */
-export function clearedFlagsOf({ passes, synthesis }: CaseFile, amended = false): FlagClearance[] {
-  return (!amended && passes.findLast((pass) => pass.synthesis === synthesis)?.opinion?.cleared) || [];
+export function clearedFlagsOf(file: CaseFile, amended = false): FlagClearance[] {
+  return (!amended && decidingPass(file)?.opinion?.cleared) || [];
 }
 
 export interface PassRef {

@@ -1,4 +1,4 @@
-import type { CaseFile, TicketCase } from '../domain/case-file.ts';
+import { type CaseFile, decidingPass, type TicketCase } from '../domain/case-file.ts';
 import { succeeded } from '../domain/command.ts';
 import { type Attempt, holds } from '../domain/objection.ts';
 import { endingOf } from '../domain/side-by-side.ts';
@@ -19,9 +19,10 @@ export interface ShownAttempt extends Attempt {
 }
 
 /** The checks that stopped earlier fixes, then all that was tried on the one that counts. */
-export function attemptsOf({ passes, synthesis }: CaseFile): ShownAttempt[] {
-  const last = passes.findLastIndex((pass) => pass.synthesis === synthesis);
-  return passes.slice(0, last + 1).flatMap(({ opinion }, index) => {
+export function attemptsOf(file: CaseFile): ShownAttempt[] {
+  const deciding = decidingPass(file);
+  const last = deciding ? file.passes.indexOf(deciding) : -1;
+  return file.passes.slice(0, last + 1).flatMap(({ opinion }, index) => {
     const attempts = (opinion?.attempts ?? []).map((attempt) => ({ ...attempt, earlier: index < last }));
     return attempts.filter((attempt) => !attempt.earlier || holds(attempt));
   });

@@ -45,10 +45,24 @@ test('cause, fix, counts and questions fit one screen, and output and hashes are
 test("the validator's risks lead the open questions, unless they were of an earlier fix", () => {
   const file = shippedCase();
   const pass = (synthesis, risk) => ({ ...file.passes.at(-1), synthesis, opinion: { risks: [risk] } });
-  file.passes = [pass({ ...file.synthesis }, 'Of the first fix.'), pass(file.synthesis, 'Old orders refund less.')];
+  file.passes = [
+    pass({ ...file.synthesis, fixSummary: 'Another.' }, 'Of the first fix.'),
+    pass(file.synthesis, 'Old orders refund less.'),
+  ];
   const { body } = renderPullRequest(file, options);
   expect(unfolded(body)).toMatch(/Old orders refund less.*be corrected\?/s);
   expect(body).not.toContain('Of the first fix');
+});
+
+test('it lists what the validator tried', () => {
+  const file = shippedCase();
+  const run = (label, exitCode) => ({ label, ...file.proof.after, exitCode });
+  const check = { purpose: 'Two codes at once', command: 'node try.js', files: [] };
+  const attempts = [{ number: 1, check, runs: [run('base', 1), run('fix', 0)] }];
+  file.passes = [{ ...file.passes.at(-1), synthesis: file.synthesis, opinion: { attempts } }];
+  expect(renderPullRequest(file, options).body).toContain(
+    '| Two codes at once | base: exit code 1; fix: exit code 0 |',
+  );
 });
 
 test('an unproven draft says so in its title and its first lines', () => {

@@ -1,4 +1,4 @@
-import type { CaseFile } from '../../../domain/case-file.ts';
+import { type CaseFile, decidingPass } from '../../../domain/case-file.ts';
 import type { RegressionReport } from '../../../domain/evidence.ts';
 import { plural, shortSha } from '../../../domain/text.ts';
 import { type Tone, toneOf } from '../../components/badge.tsx';
@@ -50,7 +50,7 @@ function tests({ proof }: CaseFile): Result {
 
 function validator({ passes, synthesis, amended, incident }: CaseFile): Result {
   if (amended) return ['warn', 'Has not read this edit'];
-  const opinion = passes.findLast((pass) => pass.synthesis === synthesis)?.opinion;
+  const opinion = decidingPass({ passes, synthesis })?.opinion;
   if (opinion) return [toneOf(opinion.verdict), sentenceCase(opinion.verdict)];
   return incident.model ? null : ['quiet', 'No model is set'];
 }
