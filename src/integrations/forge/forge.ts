@@ -1,5 +1,6 @@
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { Remote } from '../../workspace/git/remote.ts';
+import type { Builds } from './builds.ts';
 import type { Feedback } from './feedback.ts';
 
 /** A pull request or a merge request, as plain data. */
@@ -44,6 +45,8 @@ export interface OwnComment {
 export interface Forge {
   /** Whether a service holds the pull requests, where people and checks can answer them. */
   readonly hosted: boolean;
+  /** Absent where warroom cannot read the forge's CI. */
+  readonly builds?: Builds;
   /** What git needs to reach the repository. Open the project's mirror with them. */
   credentials?: Remote['credentials'];
   /** Makes `branch` hold `commit`. It never forces, and never writes to the default branch. */

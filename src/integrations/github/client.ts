@@ -1,7 +1,8 @@
 import { App, Octokit } from 'octokit';
 import type { OwnComment } from '../forge/forge.ts';
+import { fetchJobLog } from '../forge/job-log.ts';
 import { fetchFromService, foreignAnswer, REQUEST_TIMEOUT_MS, unlessMissing } from '../http/call-service.ts';
-import { explain } from './errors.ts';
+import { explain, serviceOf } from './errors.ts';
 import type { GitHubSettings } from './settings.ts';
 
 /** What one of Octokit's methods answers with. */
@@ -85,6 +86,13 @@ export class GitHubClient {
         : issues.updateComment({ ...this.repository, comment_id, body }));
       return written.data.html_url;
     });
+  }
+
+  /** Of a job of Actions, whose check run has the same id. See `fetchJobLog`. */
+  async jobLog(jobId: number): Promise<string> {
+    const { apiUrl, owner, repo } = this.settings;
+    const url = `${apiUrl}/repos/${owner}/${repo}/actions/jobs/${jobId}/logs`;
+    return fetchJobLog(serviceOf(this.settings), url, `Bearer ${await this.token()}`);
   }
 
   /** A token that works now. Octokit keeps an App's until it nears its expiry. */

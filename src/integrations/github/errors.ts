@@ -1,6 +1,6 @@
 import { RequestError } from 'octokit';
 import { firstLine, truncate } from '../../domain/text.ts';
-import { explainAnswer, MINUTE_MS, unreachable } from '../http/call-service.ts';
+import { explainAnswer, MINUTE_MS, type Service, unreachable } from '../http/call-service.ts';
 import type { GitHubSettings } from './settings.ts';
 
 /** How long GitHub wants us to wait, in the order that its documentation gives; null if this is no rate limit. */
@@ -16,17 +16,21 @@ function rateLimitWait({ status, message, response }: RequestError): number | nu
   return status === 429 || /rate limit/i.test(message) ? MINUTE_MS : null;
 }
 
-/** Octokit's error as one of ours: a RetryLaterError if waiting may help, else a RefusedError. */
-export function explain(error: unknown, { origin, owner, repo, auth }: GitHubSettings): unknown {
-  if (!(error instanceof RequestError)) return error;
-  const said = truncate(firstLine(error.message).replace(/ - https?:\S+$/, ''), 300);
+export function serviceOf({ owner, repo, auth }: GitHubSettings): Service {
   const app = auth.kind === 'app';
-  const service = {
+  return {
     name: 'GitHub',
     urlVariable: 'GITHUB_API_URL',
     signIn: app ? 'check GITHUB_APP_ID and GITHUB_APP_PRIVATE_KEY' : 'set GITHUB_TOKEN to a valid token',
     access: `check the name ${owner}/${repo}, and ${app ? 'install the App there' : 'give GITHUB_TOKEN access to it'} with write permission on contents and pull requests (and on issues, for tickets)`,
   };
-  if (!error.response) return unreachable(service, origin, said);
+}
+
+/** Octokit's error as one of ours: a RetryLaterError if waiting may help, else a RefusedError. */
+export function explain(error: unknown, settings: GitHubSettings): unknown {
+  if (!(error instanceof RequestError)) return error;
+  const said = truncate(firstLine(error.message).replace(/ - https?:\S+$/, ''), 300);
+  const service = serviceOf(settings);
+  if (!error.response) return unreachable(service, settings.origin, said);
   return explainAnswer(service, { status: error.status, headers: {}, body: said }, rateLimitWait(error));
 }

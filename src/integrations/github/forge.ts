@@ -1,5 +1,6 @@
 import { RetryLaterError } from '../../domain/errors.ts';
 import type { InlineComment } from '../forge/anchors.ts';
+import type { Builds } from '../forge/builds.ts';
 import type { Feedback } from '../forge/feedback.ts';
 import type { NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';
 import {
@@ -10,6 +11,7 @@ import {
   type Refusal,
 } from '../forge/hosted-forge.ts';
 import { isRefusal } from '../http/call-service.ts';
+import { gitHubBuilds } from './builds.ts';
 import { type DataOf, GitHubClient, type Rest } from './client.ts';
 import { gitHubFeedback } from './feedback.ts';
 import type { GitHubSettings } from './settings.ts';
@@ -42,11 +44,13 @@ function toComment({ anchor, body }: InlineComment): { path: string; body: strin
 }
 
 export class GitHubForge extends HostedForge {
+  readonly builds: Builds;
   private readonly client: GitHubClient;
 
   constructor(settings: GitHubSettings, terms: ForgeTerms, gitUrl?: string) {
     super(terms, `${settings.origin}/${settings.owner}/${settings.repo}.git`, gitUrl);
     this.client = new GitHubClient(settings);
+    this.builds = gitHubBuilds(this.client);
   }
 
   headRef(number: number): string {

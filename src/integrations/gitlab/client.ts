@@ -1,5 +1,6 @@
 import { createRequesterFn, type FormattedResponse, type ResponseBodyTypes } from '@gitbeaker/requester-utils';
 import { Gitlab } from '@gitbeaker/rest';
+import { fetchJobLog } from '../forge/job-log.ts';
 import { callService, type Service, unlessMissing } from '../http/call-service.ts';
 
 export interface GitLabSettings {
@@ -17,6 +18,8 @@ export class GitLabClient {
   readonly path: string;
   readonly token: string;
   readonly api: InstanceType<typeof Gitlab<false>>;
+  /** See `fetchJobLog`. */
+  readonly jobLog: (jobId: number) => Promise<string>;
   private username: string | undefined;
 
   constructor({ host, token, path }: GitLabSettings) {
@@ -36,6 +39,8 @@ export class GitLabClient {
         return (await callService(service, url, { method, headers, body })) as FormattedResponse<T>;
       },
     );
+    const jobs = `${host}/api/v4/projects/${encodeURIComponent(path)}/jobs`;
+    this.jobLog = (jobId) => fetchJobLog(service, `${jobs}/${jobId}/trace`, `Bearer ${token}`);
     this.path = path;
     this.token = token;
     this.api = new Gitlab({ host, token, requesterFn } as ConstructorParameters<typeof Gitlab<false>>[0]);

@@ -3,6 +3,7 @@ import { RetryLaterError } from '../../domain/errors.ts';
 import { truncate } from '../../domain/text.ts';
 import { defuseQuickActions } from '../../render/references.ts';
 import type { Anchor, InlineComment } from '../forge/anchors.ts';
+import type { Builds } from '../forge/builds.ts';
 import type { Feedback } from '../forge/feedback.ts';
 import type { NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';
 import {
@@ -13,6 +14,7 @@ import {
   type Refusal,
 } from '../forge/hosted-forge.ts';
 import { isRefusal, unlessMissing } from '../http/call-service.ts';
+import { gitLabBuilds } from './builds.ts';
 import { GitLabClient, type GitLabSettings } from './client.ts';
 import { gitLabFeedback } from './feedback.ts';
 
@@ -41,11 +43,13 @@ function position({ path, oldPath, lastLine, lastOldLine }: Anchor, refs: DiffRe
 }
 
 export class GitLabForge extends HostedForge {
+  readonly builds: Builds;
   private readonly client: GitLabClient;
 
   constructor(settings: GitLabSettings, terms: ForgeTerms, gitUrl?: string) {
     super(terms, `${settings.host}/${settings.path}.git`, gitUrl);
     this.client = new GitLabClient(settings);
+    this.builds = gitLabBuilds(this.client);
   }
 
   headRef(number: number): string {
