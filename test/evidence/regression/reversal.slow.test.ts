@@ -1,6 +1,9 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { BaseTree } from '../../../src/evidence/regression/revert/base-tree.ts';
+import { piecesOf } from '../../../src/evidence/regression/revert/pieces.ts';
+import { workingReversals } from '../../../src/evidence/regression/revert/reversals.ts';
 import { applyPatch } from '../../../src/workspace/git/trees.ts';
 import { investigate, reversedLines, watchedWorkspaces } from '../../support/regression.ts';
 import { createRepo } from '../../support/repo.ts';
@@ -136,4 +139,24 @@ it('keeps the bytes of a file that is not UTF-8', async () => {
   const { workspaces, report } = await reverse([{ 'app.sh': file(42) }, { 'app.sh': file(41) }]);
   const { tree } = await applyPatch(workspaces.mirror, report.culprit.sha, report.revert.patch);
   expect(await workspaces.mirror.readFile(tree, 'app.sh')).toEqual(file(42));
+});
+
+it('spends no trial on a hunk of the tests that stand in a source file', async () => {
+  const source = (answer, name, tested) => {
+    const tests = [1, 2, 3].map((at) => `    #[test]\n    fn answer_${at}() { answer(${tested}); }\n`);
+    return `fn total() { ${answer} }\n\nfn ${name}() {}\n\n#[cfg(test)]\nmod tests {\n${tests.join('\n')}}\n`;
+  };
+  const steps = [{ 'lib.rs': source(42, 'old', 1) }, { 'lib.rs': source(41, 'new', 2) }];
+  const repo = createRepo(scratch());
+  const [parent, culprit] = steps.map((files) => repo.commit('Step', files));
+  const baseTree = await BaseTree.at((await watchedWorkspaces(repo.dir)).mirror, culprit);
+  const leads = { suspects: [], loaded: [], terms: new Map([['answer', 3]]) };
+  const pieces = await piecesOf(baseTree, { parent, culprit }, leads, [], []);
+  const firstLines = new Set();
+  const fails = async (changes) => {
+    firstLines.add(Math.min(...changes.map(({ start }) => start)));
+    return false;
+  };
+  await workingReversals(baseTree, pieces, fails).next();
+  expect([pieces.length, [...firstLines].sort()]).toEqual([5, [0, 2]]);
 });

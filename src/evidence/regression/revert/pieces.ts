@@ -1,11 +1,12 @@
 import { setImmediate as breathe } from 'node:timers/promises';
+import { inlineTestsOf } from '../../../workspace/ecosystems/ecosystems.ts';
 import { isGeneratedPath, isLockFile, isProductPath } from '../../../workspace/ecosystems/paths.ts';
 import type { Leads } from '../clues.ts';
 import { passageOf, scorePassages } from '../wording.ts';
 import { type BaseTree, type Change, linesOf } from './base-tree.ts';
 import { type CulpritFile, culpritFiles } from './culprit-files.ts';
 import type { DependencyReversal } from './dependency-reversal.ts';
-import { hunksBetween, type Splice } from './hunks.ts';
+import { applyHunks, hunksBetween, type Splice } from './hunks.ts';
 import { type Block, blocksAround } from './layout.ts';
 import { mergeHunk, type PassageLocation, restoreBlock, restoreHunk } from './transplant.ts';
 
@@ -18,6 +19,8 @@ export interface Piece {
   blocks(): Promise<Change[][]>;
   /** The code concerned, to rank the piece by. */
   text: string;
+  /** It only changes tests that stand in a source file, so it cures nothing by itself. */
+  onlyTests?: boolean;
 }
 
 const CONTEXT = 8;
@@ -89,6 +92,8 @@ async function blockReversals(scene: Scene, path: string, before: string[], at: 
 async function hunkPieces(scene: Scene, path: string, before: string[], after: string[]): Promise<Piece[]> {
   const pieces: Piece[] = [];
   const untouched = (await scene.baseTree.lines(path)).join('') === after.join('') && scene.baseTree.entries.has(path);
+  const inline = inlineTestsOf(path);
+  const product = inline?.product(after.join(''));
   let shift = 0;
   for (const hunk of hunksBetween(after, before).slice(0, HUNK_LIMIT)) {
     const at = hunk.start + shift;
@@ -101,6 +106,7 @@ async function hunkPieces(scene: Scene, path: string, before: string[], after: s
       restored: location ? edits(location, restoreHunk(after, hunk, location)) : exact,
       blocks: () => blockReversals(scene, path, before, at),
       text: [...after.slice(Math.max(0, hunk.start - CONTEXT), hunk.end), ...hunk.items].join(''),
+      onlyTests: inline && inline.product(applyHunks(after, [hunk]).join('')) === product,
     });
   }
   return pieces;

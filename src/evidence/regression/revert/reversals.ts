@@ -39,10 +39,13 @@ async function* loneStatements(baseTree: BaseTree, piece: Piece): AsyncGenerator
  * Sets of changes to try. Reversing everything comes first, but on code
  * that has moved on it often breaks something else, so the rest look for a part that can be reversed alone.
  */
-async function* attempts(baseTree: BaseTree, pieces: Piece[]): AsyncGenerator<Change[]> {
+async function* attempts(baseTree: BaseTree, all: Piece[]): AsyncGenerator<Change[]> {
+  const pieces = all.filter(({ onlyTests }) => !onlyTests);
   const ways = ['merged', 'restored'] as const;
   const likeliest = pieces.slice(0, SINGLE_LIMIT);
   for (const way of ways) yield pieces.flatMap((piece) => piece[way]);
+  // Today's tests in a source file may not compile with its old code.
+  if (pieces.length < all.length) for (const way of ways) yield all.flatMap((piece) => piece[way]);
   for (const way of ways) for (const piece of likeliest) yield piece[way];
   for (const group of neighbourhoods(pieces).slice(0, BLOCK_LIMIT)) {
     for (const way of ways) yield group.flatMap((piece) => piece[way]);
