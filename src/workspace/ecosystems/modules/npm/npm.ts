@@ -266,7 +266,7 @@ export const npm: Ecosystem = {
     // Yarn 1 keeps its old copy of a `file:` package, and `npm ci` starts from nothing.
     updatesInPlace: { command: /\bp?npm (?:install|i)\b/, folder: 'node_modules' },
     userDownloads: { 'package-lock.json': packageDownloads, 'npm-shrinkwrap.json': packageDownloads },
-    toolCaches: ['.cache', '.vite', '.vite-temp'],
+    toolCaches: ['.cache', '.vite', '.vite-temp', '.vitest'],
     builds: typescriptBuilds,
   },
 };
