@@ -121,7 +121,8 @@ export const maven: Ecosystem = {
     flagVariables: ['MAVEN_OPTS'],
     localFlags: /-Dmaven\.repo\.local=\S+/,
     // Java takes the home from the password file, not from HOME.
-    variables: (home) => ({ MAVEN_OPTS: `-Duser.home=${home}` }),
+    // A run of Maven is too short for Java's optimising compiler to pay. Tests have a process of their own.
+    variables: (home) => ({ MAVEN_OPTS: `-Duser.home=${home} -XX:TieredStopAtLevel=1` }),
     proxyVariables: (proxy, env) => ({ MAVEN_OPTS: [env.MAVEN_OPTS, ...proxyOptions(proxy), USE_PROXY].join(' ') }),
   },
   cache: {
