@@ -20,7 +20,8 @@ export async function watchedWorkspaces(dir, settings = {}) {
   const run = workspaces.sandbox.run.bind(workspaces.sandbox);
   workspaces.sandbox.run = async (request) => {
     const result = await run(request);
-    commands.push(request.command.line);
+    // A run of the tests starts by loading a file whose path is new each time.
+    commands.push(request.command.line.replace(/^\. '[^']*\/prelude'; /, ''));
     return result;
   };
   return Object.assign(workspaces, { commands });
