@@ -11,7 +11,7 @@ export interface Hindsight extends Omit<Miss, 'path'> {
 }
 
 const CAUSE_LIMIT = 1000;
-const BESIDE_THE_POINT = ['style', 'maintainability', 'missing-test'];
+const BESIDE_THE_POINT = ['style', 'maintainability', 'architecture', 'duplication', 'code-smell', 'missing-test'];
 
 /**
  * Says whether our review of an incident's culprit warned of it; null if no reviewer read those files in that commit.

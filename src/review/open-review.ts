@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import { rosterAt } from '../agent/definitions/project-files.ts';
 import { chooseFallbackModel, chooseModel } from '../agent/models/choose-model.ts';
+import type { AgentDefinition } from '../domain/agent.ts';
 import { UsageError } from '../domain/errors.ts';
 import { MAX_SHARED_COMMITS_BYTES, mebibytes } from '../domain/limits.ts';
 import { kebab } from '../domain/naming.ts';
@@ -9,12 +9,15 @@ import { parseReviewRequest, type ReviewRequest } from '../domain/review/request
 import { type OpenedReview, type Review, readsWholeFiles, type Scope } from '../domain/review/review.ts';
 import { now } from '../domain/time.ts';
 import type { Started } from '../services/workflows.ts';
+import { loadCode } from './code.ts';
 import { reviewFolder } from './report/folder.ts';
+import { reviewRoster } from './roster.ts';
 import { chooseProject } from './targets/choose-project.ts';
 import { resolveScope } from './targets/resolve-scope.ts';
 import { checkoutOf, Revisions } from './targets/revisions.ts';
 import type { ScopeQuery } from './targets/scope.ts';
-import { reviewerNamed } from './triage/choose-reviewers.ts';
+import { CORRECTNESS, reviewerNamed } from './triage/choose-reviewers.ts';
+import { planReview } from './triage/plan-review.ts';
 
 type Services = ScopeQuery['services'];
 
@@ -37,7 +40,7 @@ async function draft(
   const scope = await resolveScope({ services, id, request, project, revisions });
   if (request.post && !scope.pull)
     throw new UsageError('Only a pull request can be posted to: name one, or leave out --post.');
-  const { agents, warnings } = await rosterAt(services, revisions.mirror, scope.base ?? scope.head, request.agents);
+  const { agents, warnings } = await reviewRoster(services, revisions.mirror, scope, request.agents);
   if ((await services.projects.shareCommit({ project, base: scope.head })) === 'too-large') {
     const limit = mebibytes(MAX_SHARED_COMMITS_BYTES);
     warnings.push(`Its commits come to over ${limit}, so other machines have to fetch them themselves.`);
@@ -59,6 +62,26 @@ async function draft(
     limits: { agent: config.limits.agent, review: config.limits.review },
   };
   return [review, warnings];
+}
+
+export interface ReviewerOffer {
+  reviewer: AgentDefinition;
+  /** It would come unasked. */
+  suggested: boolean;
+}
+
+/** Who could review this beside correctness. No review is stored. */
+export async function reviewersOnOffer(
+  services: Services,
+  request: ReviewRequest,
+  id: string,
+): Promise<ReviewerOffer[]> {
+  const [review] = await draft(services, { ...request, reviewers: undefined }, id);
+  const { files } = await loadCode(services, { ...review, name: id });
+  const { tasks } = planReview(review, files, review.project.review.ignore);
+  return review.roster
+    .filter(({ role, name }) => role === 'reviewer' && name !== CORRECTNESS)
+    .map((reviewer) => ({ reviewer, suggested: tasks.some((task) => task.reviewer === reviewer.name) }));
 }
 
 function stemOf({ scope, project, openedAt }: Omit<Review, 'name'>): string {

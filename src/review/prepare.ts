@@ -21,7 +21,7 @@ function scanLines(files: FileDiff[]): Contribution[] {
 
 function describePlan({ packets, changedLines, skipped, tasks }: Plan): string {
   const reviewers = [...new Set(tasks.map(({ reviewer }) => reviewer.replace(/-reviewer$/, '')))];
-  const size = `${plural(changedLines, 'line')} in ${plural(packets.flat().length, 'file')}`;
+  const size = `${plural(changedLines, 'line')} in ${plural(new Set(packets.flat()).size, 'file')}`;
   return `${size} for ${reviewers.join(', ') || 'no reviewer'}; ${skipped.length} skipped.`;
 }
 

@@ -78,6 +78,7 @@ describe.concurrent('a review', () => {
     const { code, stderr, json } = await warroom.run('review', ...flags);
     expect([code, stderr]).toEqual([1, expect.stringContaining('--fail-on P1: the review has 1 finding')]);
     expect(stderr).not.toContain('Warning');
+    expect(stderr).toContain('read_file new.js');
     expect(json).toMatchObject({ verdict: 'changes-requested', grade: 3, doneWell: ['Short.'] });
     expect(json.findings).toMatchObject([
       { priority: 'P1', path: 'cart.js', line: 3, foundBy: ['correctness-reviewer'], state: 'new', proven: true },
@@ -153,6 +154,7 @@ describe.concurrent('a review', () => {
     const [broken, sound] = [shopWith({}, { ...BROKEN, 'other.js': '1;\n' }), shopWith()];
     const named = await review({ repo: broken.dir, targets: ['cart.js'] });
     expect(named).toMatchObject({ findings: [{ state: 'new' }], files: [{ path: 'cart.js', status: 'reviewed' }] });
+    expect(broken.asked.map(({ agent }) => agent)).toEqual(expect.arrayContaining(['architecture-reviewer', 'smells-reviewer']));
 
     const audits = await warroom.json('review', '--audit', broken.dir, sound.dir);
     expect(audits).toMatchObject([{ findings: [{ state: 'persistent' }] }, { verdict: 'approve', grade: 5 }]);
@@ -161,7 +163,7 @@ describe.concurrent('a review', () => {
 
   test('each day moves its cursor only past what was read, and files each ticket once', async () => {
     const shop = shopWith({ 'security-reviewer': [{ status: 500 }] });
-    shop.commit('Simplify the total', BROKEN);
+    const culprit = shop.commit('Simplify the total', BROKEN);
     const daily = () => review({ repo: shop.dir, daily: true, checks: false });
     const failed = await daily();
     expect(failed).toMatchObject({ verdict: 'incomplete', tickets: [{ title: 'The total ignores the quantity' }] });
@@ -174,9 +176,9 @@ describe.concurrent('a review', () => {
     expect(again.report).not.toBe(failed.report);
     expect(read(again.report)).toMatch(/What shipped.*Simplify the total/s);
     expect(await temporal.store.tickets.all({ project: again.project })).toMatchObject([
-      { kind: 'bug', priority: 'high' },
+      { kind: 'bug', priority: 'high', body: expect.stringContaining(`at fault: ${culprit.slice(0, 10)}`) },
     ]);
-    expect((await daily()).report).toMatch(/-no-changes\.md$/);
+    expect(await daily()).toMatchObject({ verdict: 'incomplete', graded: false, report: expect.stringMatching(/-no-changes\.md$/) });
   });
 
   test("that missed an incident's culprit is named in it, and later reviews are told", async () => {

@@ -73,6 +73,19 @@ describe.each([
   });
 });
 
+test('a review of whole files counts its findings by area and severity', () => {
+  const findings = [
+    bug,
+    ...['duplication', 'code-smell', 'code-smell'].map((concern) => ({ ...bug, concern, priority: 'P3' })),
+  ];
+  const view = viewOf({ outcome: { findings }, scope: { kind: 'files' } });
+  expect(renderReviewReport(view)).toMatch(
+    /Architecture( \| 0){4}.*Code smells( \| 0){3} \| 2.*All \| 0 \| 1 \| 0 \| 3/s,
+  );
+  expect(renderReviewForTerminal(view)).toMatch(/Duplication: 1 P3.*All: 1 P1, 3 P3/s);
+  expect(renderReviewReport(viewOf({ outcome: { findings } }))).not.toContain('Code smells');
+});
+
 test('with no file read nothing is approved or graded, and a check still blocks', () => {
   const files = fc.array(fc.record({ status: fc.constantFrom('reviewed', 'skipped', 'failed') }), { maxLength: 3 });
   const verdict = fc.constantFrom('approve', 'changes-requested', 'blocked', 'incomplete');

@@ -37,8 +37,77 @@ test.each([
   ['React', [added('a.tsx', 200)], {}, `correctness ${USUAL.replace('product', 'product react')}`],
   ['a choice', [added('auth.js', 200)], { reviewers: ['tests-reviewer'] }, 'correctness tests'],
   ['a day', [added('a.js')], { kind: 'daily' }, 'correctness maintainability security'],
+  ['a day with React', [added('a.jsx')], { kind: 'daily' }, 'correctness maintainability react security'],
+  ['whole files', [added('a.js')], { kind: 'files' }, 'architecture correctness security smells'],
 ])('%s calls for its reviewers', (_, files, options, expected) => {
   expect(called(plan(files, options))).toBe(expected);
+});
+
+const RISKY = [
+  ['react', 'Cart.tsx', '<b />'],
+  ['react', 'use-cart.ts', 'const [n] = useState<number>(0);'],
+  ['elixir', 'lib/cart.ex', 'x'],
+  ['elixir', 'lib/cart.html.heex', '<b />'],
+  ['tests', 'cart_test.go', 'x()'],
+  ['tests', 'test/fixtures/cart.json', '{}'],
+  ['tests', 'src/cart.rs', '#[test]'],
+  ['silent-failures', 'a.js', 'save().catch(() => {});'],
+  ['silent-failures', 'A.java', '} catch (IOException e) {'],
+  ['silent-failures', 'a.py', '    except KeyError:'],
+  ['silent-failures', 'a.go', 'n, _ := strconv.Atoi(s)'],
+  ['silent-failures', 'a.rs', 'save().ok();'],
+  ['silent-failures', 'a.rb', 'save rescue nil'],
+  ['silent-failures', 'a.sh', 'backup || true'],
+  ['security', 'views.py', '@csrf_exempt'],
+  ['security', 'a.rb', 'skip_forgery_protection'],
+  ['security', 'callback.js', 'if (query.state !== session.state) return;'],
+  ['security', 'callback.go', 'config := oauth2.Config{}'],
+  ['security', 'package.json', '    "left-pad": "^1.0.0",'],
+  ['security', 'docs/requirements.txt', 'sphinx'],
+  ['security', 'requirements/dev.txt', 'black==24.1'],
+  ['security', 'go.mod', 'require example.com/a v1.0.0'],
+  ['security', 'Cargo.toml', 'serde = { version = "1" }'],
+  ['security', 'Gemfile', "gem 'rack'"],
+  ['security', 'pom.xml', '<artifactId>guava</artifactId>'],
+  ['security', 'Shop.csproj', '<PackageReference Include="Dapper" />'],
+];
+test.each(RISKY)('one line calls for %s: %s, %s', (reviewer, path, text) => {
+  expect(called(plan([added(path, 1, text)]))).toBe(`correctness ${reviewer}`);
+});
+
+test.each([
+  ['package.json', '  "version": "1.0.1",'],
+  ['README.md', "Try the password, or import { useState } from 'react' and catch errors."],
+  ['a.js', 'const entry = country.state;'],
+])('%s with %s calls for no specialist', (path, text) => {
+  expect(called(plan([added(path, 1, text)]))).toBe('correctness');
+});
+
+test('a change inside a handler is one of error handling, and one that only has a handler below it is not', () => {
+  const file = (...lines) => ({ ...added('a.js'), hunks: [{ lines }] });
+  const [handler, change] = [
+    { kind: 'context', text: '} catch {' },
+    { kind: 'removed', text: 'log();' },
+  ];
+  expect([called(plan([file(handler, change)])), called(plan([file(change, handler)]))]).toEqual([
+    'correctness silent-failures',
+    'correctness',
+  ]);
+});
+
+test('a risk gets its specialist for that file, whatever else changes and in whatever order', () => {
+  const others = fc.array(fc.integer({ min: 1, max: 150 }), { maxLength: 6 });
+  const kind = fc.constantFrom('local', 'pull', 'daily');
+  fc.assert(
+    fc.property(fc.constantFrom(...RISKY), others, kind, ([reviewer, path, text], sizes, kind) => {
+      const files = [added(path, 1, text), ...sizes.map((size, at) => added(`other/f${at}.js`, size))];
+      const made = plan(files, { kind });
+      const share = made.tasks.filter((task) => task.reviewer === `${reviewer}-reviewer`).flatMap(({ paths }) => paths);
+      expect(share).toContain(path);
+      expect(called(plan(files.toReversed(), { kind }))).toBe(called(made));
+      expect([...called(made).split(' '), ...made.idle.map(({ name }) => name)]).toHaveLength(11);
+    }),
+  );
 });
 
 test('what nobody writes by hand is skipped, with the reason', () => {
@@ -92,6 +161,18 @@ test('an audit goes in batches of five to ten', () => {
     }),
     { numRuns: 30 },
   );
+});
+
+test('one reviewer of an audit has every batch: shown if they fit, else listed', () => {
+  for (const [width, shown] of [
+    [4, 25],
+    [400, 0],
+  ]) {
+    const files = Array.from({ length: 25 }, (_, at) => added(`f${at}.js`, 30, 'x'.repeat(width)));
+    const { tasks, packets } = plan(files, { kind: 'audit' });
+    const across = tasks.filter(({ reviewer }) => reviewer === 'architecture-reviewer');
+    expect(across.map(({ paths, packet }) => [paths.length, packets[packet].length])).toEqual([[25, shown]]);
+  }
 });
 
 test('a sample takes entry points, then what changes most, and tests last', () => {

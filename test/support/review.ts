@@ -42,7 +42,16 @@ export const rulingBy =
         })),
     });
 
-const SPECIALISTS = ['security', 'tests', 'silent-failures', 'performance', 'product', 'maintainability'];
+const SPECIALISTS = [
+  'security',
+  'tests',
+  'silent-failures',
+  'performance',
+  'product',
+  'maintainability',
+  'architecture',
+  'smells',
+];
 
 /** Reviewers of whom only correctness finds anything: the cart's bug, if it is shown that line. */
 export const reviewTeam = (changes = {}) => ({

@@ -39,10 +39,13 @@ export async function folderLayer(dir: string, skillsFolder: 'skills' | 'prompts
   return toLayer(files, dir, true, warn);
 }
 
-/** The files of a repository's `.warroom` folder; their paths may start at that folder or at the root. */
-export function projectLayer(files: SourceFile[], warn: Warn): Layer {
-  const relative = files.map(({ path, text }) => ({ path: path.replace(/^\.warroom\//, ''), text }));
-  return toLayer(relative, '.warroom', false, warn);
+/** The files of a repository's `folder`; their paths may start at that folder or at the root. */
+export function projectLayer(files: SourceFile[], warn: Warn, folder = '.warroom'): Layer {
+  const relative = files.map(({ path, text }) => ({
+    path: path.startsWith(`${folder}/`) ? path.slice(folder.length + 1) : path,
+    text,
+  }));
+  return toLayer(relative, folder, false, warn);
 }
 
 /** Claude Code's `--agents` shape: `{ "name": { "description": "...", "prompt": "..." } }`. */

@@ -6,7 +6,7 @@ import type { Services } from '../../services/services.ts';
 import { decodeText } from '../../text/decode-text.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { SourceFile } from './layers.ts';
-import { loadRoster, type Roster } from './roster.ts';
+import { loadRoster, type Roster, type RosterSources } from './roster.ts';
 
 const REMEDY = 'keep only agents and skills there';
 
@@ -38,11 +38,18 @@ export async function rosterAt(
   base: string,
   inlineJson?: string | null,
 ): Promise<Roster> {
+  return rosterWith(services, { projectFiles: await projectAgentFiles(mirror, base), inlineJson });
+}
+
+/** The built-in agents and the operator's, with those of one run. */
+export async function rosterWith(
+  services: Services<never>,
+  ofRun: Pick<RosterSources, 'projectFiles' | 'claudeFiles' | 'inlineJson'>,
+): Promise<Roster> {
   return loadRoster({
     builtInDir: packageRoot(),
     userDir: await userFolder(services),
-    projectFiles: await projectAgentFiles(mirror, base),
-    inlineJson,
+    ...ofRun,
     mcpServers: services.settings.config.mcpServers,
   });
 }

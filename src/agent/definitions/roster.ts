@@ -3,6 +3,7 @@ import type { AgentDefinition } from '../../domain/agent.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { type AgentFields, readFields } from './agent-fields.ts';
 import type { Servers } from './agent-servers.ts';
+import { claudeLayer, unlessUnusable } from './claude-agents.ts';
 import { type AgentEnvironment, type Draft, defineAgent } from './define-agent.ts';
 import { type AgentSource, folderLayer, inlineLayer, projectLayer, type SourceFile, type Warn } from './layers.ts';
 
@@ -13,6 +14,8 @@ export interface RosterSources {
   userDir: string;
   /** The files under the repository's `.warroom/`. */
   projectFiles?: SourceFile[];
+  /** The files under the repository's `.claude/`, for a review. */
+  claudeFiles?: SourceFile[];
   /** The value of `--agents`. */
   inlineJson?: string | null;
   /** The servers in the config. */
@@ -24,6 +27,8 @@ export interface Roster {
   warnings: string[];
 }
 
+type Shared = Pick<AgentEnvironment, 'servers' | 'skills' | 'warn'>;
+
 interface Entry {
   source: AgentSource;
   fields: AgentFields;
@@ -33,16 +38,23 @@ interface Entry {
 export async function loadRoster(sources: RosterSources): Promise<Roster> {
   const warnings: string[] = [];
   const warn: Warn = (warning) => warnings.push(warning);
+  const claude = claudeLayer(sources.claudeFiles ?? [], warn);
   const layers = [
     await folderLayer(sources.builtInDir, 'prompts', warn),
     await folderLayer(sources.userDir, 'skills', warn),
+    claude,
     projectLayer(sources.projectFiles ?? [], warn),
     inlineLayer(sources.inlineJson?.trim() || '{}'),
   ];
-  const skills = new Map(layers.flatMap((layer) => [...layer.skills]));
+  // A skill that was written for another tool takes the place of none of ours.
+  const skills = new Map([claude, ...layers.filter((layer) => layer !== claude)].flatMap((layer) => [...layer.skills]));
+  const shared = { servers: sources.mcpServers, skills, warn };
   let drafts = new Map<string, Draft>();
   for (const layer of layers) {
-    drafts = applyLayer(drafts, entriesOf(layer.agents, warn), { servers: sources.mcpServers, skills, warn });
+    drafts =
+      layer === claude
+        ? addUsable(drafts, layer.agents, shared)
+        : applyLayer(drafts, entriesOf(layer.agents, warn), shared);
   }
   const agents = [...drafts.values()].map(({ skills: names, ...agent }) => ({
     ...agent,
@@ -62,11 +74,24 @@ function entriesOf(sources: AgentSource[], warn: Warn): Map<string, Entry> {
   return entries;
 }
 
-function applyLayer(
-  below: Map<string, Draft>,
-  entries: Map<string, Entry>,
-  shared: Pick<AgentEnvironment, 'servers' | 'skills' | 'warn'>,
-): Map<string, Draft> {
+/** Adds each reviewer that can be used. It was not written to replace one of ours, so it adds to one of the same name. */
+function addUsable(below: Map<string, Draft>, sources: AgentSource[], shared: Shared): Map<string, Draft> {
+  let drafts = below;
+  for (const source of sources) {
+    unlessUnusable(shared.warn, () => {
+      const fields = readFields(source, shared.warn);
+      const namesake = drafts.get(fields.name);
+      if (namesake && (namesake.role !== 'reviewer' || namesake !== below.get(fields.name))) {
+        throw new UsageError(`${source.origin}: another agent is named \`${fields.name}\`: rename this one.`);
+      }
+      const entry = { source, fields: { ...fields, extends: fields.extends ?? namesake?.name } };
+      drafts = applyLayer(drafts, new Map([[fields.name, entry]]), shared);
+    });
+  }
+  return drafts;
+}
+
+function applyLayer(below: Map<string, Draft>, entries: Map<string, Entry>, shared: Shared): Map<string, Draft> {
   const defined = new Map<string, Draft>();
 
   function define(entry: Entry, heirs: Entry[]): Draft {

@@ -6,12 +6,14 @@ import type { ReviewRequest } from '../../domain/review/request.ts';
 import { type ConcludedReview, whyNotGreen } from '../../domain/review/view.ts';
 import { renderSarif } from '../../render/sarif.ts';
 import { loadConcluded } from '../../review/load-review.ts';
-import { ensureReview } from '../../review/open-review.ts';
+import { ensureReview, reviewersOnOffer } from '../../review/open-review.ts';
 import { askAboutReview, reviewRun, startReview } from '../../review/use-cases/start.ts';
 import { newRunId } from '../../services/runs.ts';
 import { writeAtomically } from '../../store/shared/write-atomically.ts';
+import { withoutPassword } from '../../workspace/git/remote.ts';
 import { during } from '../../workspace/progress.ts';
 import { print, say } from '../output.ts';
+import { asksToPick, pickReviewers } from '../pick-reviewers.ts';
 import { progressPrinter } from '../progress.ts';
 import { reviewRequests } from '../review-requests.ts';
 import { type CommandContext, withWorkflows } from '../with-workflows.ts';
@@ -23,12 +25,17 @@ type Options = ReviewRequest & { json?: boolean; failOn?: Priority; resume?: str
 export async function review(targets: string[], options: Options, signal: AbortSignal, role: HostRole): Promise<void> {
   const { json: _, failOn, resume, sarif, fix, only, ...flags } = options;
   const fixer = fix ? fixerFor(only, options, signal) : null;
+  const picks = resume === undefined && asksToPick(flags.reviewers);
   await withWorkflows({ signal, role }, async (context) => {
     const { services } = context;
     const { settings } = services;
     if (resume !== undefined) return ask(context, resume, targets.join(' ').trim(), options);
     const requests = reviewRequests(settings.config, targets, flags).map((request) => ({ ...request, id: newRunId() }));
     if (sarif && requests.length > 1) throw new UsageError('A SARIF file is about one project: audit them one by one.');
+    for (const request of picks ? requests : []) {
+      if (requests.length > 1) say(`For ${withoutPassword(request.repo ?? '')}:`);
+      request.reviewers = await pickReviewers(await reviewersOnOffer(services, request, request.id), signal);
+    }
     // With a daemon running, its settings decide. Without one, bad input fails here, without a wait for Temporal.
     // Its workers on other machines cannot see this one's checkout, so with them the review is opened here too.
     for (const request of daemonIsRunning(settings) && !services.files.shared ? [] : requests) {

@@ -17,7 +17,7 @@ export function defineReview(program: Command, signal: AbortSignal): void {
     .option('--base <rev>', 'what to compare with (default for a branch: the default branch)')
     .option('--daily', "review the default branch's commits since the last daily review, and file tickets")
     .option('--audit', 'review whole projects, or the named folders of one')
-    .option('--reviewers <names>', 'use these reviewers beside correctness, such as security,tests', list)
+    .option('--reviewers <names>', 'use these reviewers beside correctness, such as security,tests; or pick', list)
     .option('--second-opinions <names>', 'also ask any of claude, codex, gemini and react-doctor', list)
     .option('--checks', "run the project's checks and reviewers' reproductions, whoever the author is")
     .option('--no-checks', 'run no code')

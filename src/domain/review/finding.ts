@@ -14,6 +14,9 @@ export const CONCERNS = [
   'performance',
   'product',
   'maintainability',
+  'architecture',
+  'duplication',
+  'code-smell',
   'style',
 ] as const;
 

@@ -76,6 +76,8 @@ export interface Task {
   /** Index of the packet that it is shown. */
   packet: number;
   paths: string[];
+  /** It looks across the batches of whole files. Its packet holds all of them, or none where they do not fit. */
+  overview?: true;
 }
 
 export interface Plan {

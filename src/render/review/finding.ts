@@ -1,7 +1,7 @@
 import type { Finding, TrackedFinding } from '../../domain/review/finding.ts';
-import type { Review } from '../../domain/review/review.ts';
+import type { Review, ReviewedCommit } from '../../domain/review/review.ts';
 import { shortSha, truncate } from '../../domain/text.ts';
-import { code, fence, inline, paragraphs, prose, titled } from '../markdown.ts';
+import { bullets, code, fence, inline, paragraphs, prose, titled } from '../markdown.ts';
 import { defuseReferences } from '../references.ts';
 import { oneLine } from '../terminal.ts';
 import { placeOf } from './facts.ts';
@@ -37,10 +37,21 @@ export function renderFinding(finding: TrackedFinding): string {
   );
 }
 
-export function renderFindingTicket({ name, scope }: Review, finding: TrackedFinding): { title: string; body: string } {
+function blameOf(commits: ReviewedCommit[]): string {
+  const named = commits.map(({ sha, subject, author }) => `${shortSha(sha)} ${inline(`${subject} (${author})`)}`);
+  return named.length === 1
+    ? `The commit at fault: ${named[0]}`
+    : titled('The commit at fault is one of these:', bullets(named));
+}
+
+export function renderFindingTicket(
+  { name, scope }: Review,
+  finding: TrackedFinding,
+  atFault: ReviewedCommit[] = [],
+): { title: string; body: string } {
   const origin = `The daily code review ${code(name)} found this at ${shortSha(scope.head)}.`;
   return {
     title: truncate(defuseReferences(oneLine(finding.title)), TITLE_LIMIT),
-    body: paragraphs(findingLine(finding), findingBody(finding), proofOf(finding), origin),
+    body: paragraphs(findingLine(finding), blameOf(atFault), findingBody(finding), proofOf(finding), origin),
   };
 }

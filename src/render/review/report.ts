@@ -1,4 +1,4 @@
-import type { Contradiction, Participant } from '../../domain/review/finding.ts';
+import { type Contradiction, type Participant, PRIORITIES } from '../../domain/review/finding.ts';
 import type { FileStatus, Outcome } from '../../domain/review/review.ts';
 import type { ConcludedReview } from '../../domain/review/view.ts';
 import { shortSha } from '../../domain/text.ts';
@@ -17,6 +17,7 @@ import {
   verdictOf,
 } from './facts.ts';
 import { findingLine, renderFinding } from './finding.ts';
+import { severityCounts } from './severity-counts.ts';
 
 const ALL = Number.POSITIVE_INFINITY;
 
@@ -31,11 +32,14 @@ function statusLine(name: string, { status, reason }: FileStatus | Participant):
 
 const verdictLine = ({ outcome }: ConcludedReview): string => `Verdict: ${verdictOf(outcome)}`;
 
-function opening({ outcome }: ConcludedReview): Part[] {
+function opening(view: ConcludedReview): Part[] {
+  const { outcome } = view;
+  const counts = severityCounts(view).map(({ area, counts }) => [area, ...counts.map(String)]);
   return [
     prose(outcome.summary),
     titled('This review is not whole:', bullets(outcome.gaps.map(inline))),
     titled('Fails with and without this change:', bullets(failingOnBothSides(outcome).map(code))),
+    counts.length > 0 && table(['Findings', ...PRIORITIES], counts),
   ];
 }
 

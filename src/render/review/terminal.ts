@@ -6,6 +6,7 @@ import { forTerminal, labelledLines, oneLine } from '../terminal.ts';
 import { costOf, nextStep } from './ending.ts';
 import { failingOnBothSides, findingGroups, notesOf, notRun, placeOf, tally, verdictOf } from './facts.ts';
 import { showFix } from './fix.ts';
+import { countsInWords, severityCounts } from './severity-counts.ts';
 
 const indent = (text: string, by: string): string => forTerminal(text).trimEnd().replace(/^/gm, by);
 
@@ -26,12 +27,14 @@ function showFinding(finding: TrackedFinding): string {
 const each = <T>(label: string, items: T[], show: (item: T) => string = String): [string, string][] =>
   items.map((item) => [label, show(item)]);
 
-function opening({ review, outcome }: ConcludedReview): string {
+function opening(view: ConcludedReview): string {
+  const { review, outcome } = view;
   return labelledLines([
     ['Verdict', verdictOf(outcome)],
     ['Review', `${review.id}: ${review.scope.title}`],
     ['Summary', outcome.summary],
     ...each('Gap', outcome.gaps),
+    ...each('Count', severityCounts(view), (count) => `${count.area}: ${countsInWords(count)}`),
   ]);
 }
 

@@ -28,5 +28,6 @@ export async function commonAssignment(store: ReviewStores, review: Review, mode
  */
 export async function withSharedPrompt(reviewer: AgentDefinition): Promise<AgentDefinition> {
   const prompt = sections((await sharedPrompt('review-method')).trim(), await sharedPrompt('ground-rules'));
-  return { ...readOnly(reviewer), prompt };
+  const own = reviewer.tools.filter((tool) => tool.startsWith('mcp__'));
+  return { ...reviewer, tools: [...readOnly(reviewer).tools, ...own], prompt };
 }

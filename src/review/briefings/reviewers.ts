@@ -9,6 +9,7 @@ import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
 import { leadTask, reviewerNamed } from '../triage/choose-reviewers.ts';
 import { commonAssignment, requireDailyBudget, withSharedPrompt } from './assignment.ts';
 import { describeChange } from './change.ts';
+import { describeOverview } from './overview.ts';
 
 /** A cache entry exists only once the first request has been read. Below `from` characters, waiting saves too little. */
 const HEAD_START = { from: 40_000, ms: 1500, charactersPerMs: 60 };
@@ -20,15 +21,18 @@ const NOT_INSTALLED = 'No dependencies are installed: you may stub one, but neve
 const SUMMARISE = "Your `summary` opens the team's report, so say what the whole change does.";
 const COVER_TICKET = 'Also list what the ticket requires in `requirements`, and check each against the code.';
 
-function ordersFor({ review, background, plan }: LoadedReview, task: Task, speciality: string): Promise<string> {
+function ordersFor({ review, background, plan, code }: LoadedReview, task: Task, speciality: string): Promise<string> {
   const all = task.paths.length === plan.packets[task.packet]?.length;
+  const share = all
+    ? 'Review all the code shown above.'
+    : listed('Review these files. The others are context:', task.paths);
   const earlier = counted(background.earlier)
     .filter(({ path, foundBy }) => task.paths.includes(path) && foundBy.includes(task.reviewer))
     .map(({ path, title }) => `${path}: ${title}`);
   const tasks = [SUMMARISE, ...(background.ticket ? [COVER_TICKET] : [])];
   return renderTask('review-task', {
     speciality,
-    share: all ? 'Review all the code shown above.' : listed('Review these files. The others are context:', task.paths),
+    share: task.overview ? describeOverview(plan, task, code.files) : share,
     earlier: listed(
       'An earlier review found these. Report again, under the same title, each that still holds:',
       earlier,

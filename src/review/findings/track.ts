@@ -13,6 +13,8 @@ export interface TrackingInput {
   files: FileDiff[];
   /** The names of those who ran to their end. */
   finished: string[];
+  /** Whether P3 findings stay while something blocks, as they must where they are counted. */
+  keepsNits?: boolean;
 }
 
 /** The findings are in the report's order, and numbered so. */
@@ -26,7 +28,7 @@ function stateOf(finding: Finding, files: FileDiff[], before: TrackedFinding | u
 const section = ({ question, state }: TrackedFinding): number => (state === 'pre-existing' ? 2 : Number(question));
 
 /** Gives each finding its identity and state. One is resolved only on evidence, never because nobody looked. */
-export function track({ upheld, rejected, earlier, files, finished }: TrackingInput): Tracked {
+export function track({ upheld, rejected, earlier, files, finished, keepsNits }: TrackingInput): Tracked {
   const matches = matchEarlier(upheld, earlier);
   const taken = new Set(earlier.map(({ finding }) => finding.identity));
   const all = upheld.toSorted(bySeverity).map((finding): TrackedFinding => {
@@ -45,7 +47,7 @@ export function track({ upheld, rejected, earlier, files, finished }: TrackingIn
       : !standing || refuted.has(finding) || !isOnChange(files, finding);
   const resolved = counted(unseen.filter(isOver).map(({ finding }) => finding));
 
-  const blocked = counted(all, 'P0').length > 0;
+  const blocked = !keepsNits && counted(all, 'P0').length > 0;
   const shown = all.filter(({ priority, question }) => !blocked || question || priority !== 'P3');
   return {
     findings: shown

@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import type { Form } from '../../agent/loop/form.ts';
+import type { Brief, Step } from '../../domain/agent-run.ts';
 import { CONCERNS, type Finding, MAX_QUOTE_LINES, PRIORITIES } from '../../domain/review/finding.ts';
 import { readsWholeFiles } from '../../domain/review/review.ts';
 import { plural } from '../../domain/text.ts';
 import { loadCode, sourceOf } from '../code.ts';
 import type { ReviewServices } from '../context.ts';
 import { isOnChange, place } from '../place.ts';
+import { filesRead } from '../triage/files-read.ts';
 
 const text = (limit: number) => z.string().trim().min(1).max(limit);
 
@@ -78,6 +80,7 @@ function toFinding({ pre_existing: _, reproduction, replacement, ...claim }: Cla
 }
 
 async function misplaced(services: ReviewServices, id: string, claims: Claim[]): Promise<string[]> {
+  if (claims.length === 0) return [];
   const review = await services.store.reviews.get(id);
   const source = sourceOf(await loadCode(services, review), services);
   const problems: string[] = [];
@@ -93,6 +96,13 @@ async function misplaced(services: ReviewServices, id: string, claims: Claim[]):
   return problems;
 }
 
+async function unread({ store }: ReviewServices, { id, runId }: Brief, steps: Step[]): Promise<string[]> {
+  const plan = await store.records.get(runId, 'review-plan');
+  const task = plan?.tasks.find(({ key }) => id === `${runId}-${key}`);
+  if (!plan || !task || filesRead(plan, task, steps).length > 0) return [];
+  return ['You have read none of your files, so this is no review: open those that matter with `read_file`.'];
+}
+
 export const reviewForm: Form<Input> = {
   name: 'submit_review',
   description: 'Hands in your review. Ends your run.',
@@ -103,7 +113,8 @@ export const reviewForm: Form<Input> = {
     // A reviewer gets one chance to mend its quotes, if it has a turn left for that. After it, sifting drops them.
     const tried = steps.some((step) => step.kind === 'tool' && step.call.name === brief.form);
     const lastTurn = (steps.at(-1)?.turn ?? 0) >= brief.limits.turns;
-    const problems = tried || lastTurn || claims.length === 0 ? [] : await misplaced(context, runId, claims);
+    const problems =
+      tried || lastTurn ? [] : [...(await unread(context, brief, steps)), ...(await misplaced(context, runId, claims))];
     if (problems.length > 0) return problems;
 
     const findings = claims.map((claim) => toFinding(claim, definition.name));

@@ -1,5 +1,6 @@
+import type { Step } from '../../domain/agent-run.ts';
 import type { Finding, RejectedFinding } from '../../domain/review/finding.ts';
-import type { Outcome, Sifted, TargetKind } from '../../domain/review/review.ts';
+import { type Outcome, type Plan, readsWholeFiles, type Sifted, type TargetKind } from '../../domain/review/review.ts';
 import { applyRuling, judge } from '../../domain/review/verdict.ts';
 import { earned } from '../../domain/review/view.ts';
 import { plural } from '../../domain/text.ts';
@@ -9,6 +10,7 @@ import { followEarlier } from '../findings/identity.ts';
 import { type TrackingInput, track } from '../findings/track.ts';
 import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
 import { leadTask } from '../triage/choose-reviewers.ts';
+import { filesRead } from '../triage/files-read.ts';
 import { coverageOf } from './coverage.ts';
 
 const MAX_PRAISE = 3;
@@ -31,6 +33,11 @@ async function validated(
     [...sifted.certain.map((finding) => ({ ...finding, proven: false })), ...upheld],
     ruled.flatMap(({ finding, rejection }) => (rejection === null ? [] : [{ ...finding, reason: rejection }])),
   ];
+}
+
+async function stepsOfUnshown({ agents }: ReviewStores, id: string, plan: Plan): Promise<Map<string, Step[]>> {
+  const unshown = plan.tasks.filter((task) => filesRead(plan, task, []).length < task.paths.length);
+  return new Map(await Promise.all(unshown.map(async ({ key }) => [key, await agents.steps(`${id}-${key}`)] as const)));
 }
 
 function plainSummary({ review, code, plan }: LoadedReview): string {
@@ -69,13 +76,20 @@ export async function concludeReview(services: ReviewServices, id: string): Prom
   const sifted = await store.records.get(id, 'review-sifted');
   if (!sifted) throw new Error(`The findings of review ${id} have not been sifted.`);
   const others = (await store.records.values(id, 'review-contributions')).flat();
-  const coverage = coverageOf(review, plan, await store.agents.ofRun(id), others);
+  const coverage = coverageOf(
+    review,
+    plan,
+    await store.agents.ofRun(id),
+    others,
+    await stepsOfUnshown(store, id, plan),
+  );
   const [upheld, rejected] = await validated(store, id, sifted);
   const tracked = track({
     upheld,
     rejected,
     earlier: await followEarlier(sourceOf(code, services), background.earlier),
     files: code.files,
+    keepsNits: readsWholeFiles(review.scope),
     finished: coverage.participants.filter(({ status }) => status === 'reviewed').map(({ name }) => name),
   });
   const stands = (side: Finding): boolean =>

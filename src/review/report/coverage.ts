@@ -1,3 +1,4 @@
+import type { Step } from '../../domain/agent-run.ts';
 import type { AgentSummary } from '../../domain/case-file.ts';
 import type { Contribution, Participant } from '../../domain/review/finding.ts';
 import {
@@ -11,6 +12,7 @@ import {
 import { VALIDATOR } from '../../domain/review/verdict.ts';
 import { plural } from '../../domain/text.ts';
 import { CORRECTNESS } from '../triage/choose-reviewers.ts';
+import { filesRead } from '../triage/files-read.ts';
 
 type Ending = Pick<Participant, 'status' | 'reason'>;
 
@@ -23,17 +25,35 @@ function endingOf(agent: AgentSummary | undefined): Ending {
   return { status: 'failed', reason };
 }
 
-const worst = (endings: Ending[]): Ending => endings.find(({ status }) => status !== 'reviewed') ?? REVIEWED;
+/** Handing in a review is not enough: a reviewer that read none of its files has not reviewed them. */
+function reading({ paths }: Task, read: string[]): Ending {
+  if (read.length === 0) return { status: 'failed', reason: 'it read none of its files' };
+  if (read.length === paths.length) return REVIEWED;
+  return {
+    status: 'reviewed',
+    reason: `it read ${read.length} of its ${paths.length} files, and had a list of the rest`,
+  };
+}
 
-/** What became of every file and participant, and where that leaves the review short of whole. */
+const worst = (endings: Ending[]): Ending =>
+  endings.find(({ status }) => status !== 'reviewed') ?? endings[0] ?? REVIEWED;
+
+/**
+ * What became of every file and participant, and where that leaves the review short of whole. `steps` are by task, for
+ * those with files that their first message did not show.
+ */
 export function coverageOf(
   { id, model, scope }: Review,
   plan: Plan,
   agents: AgentSummary[],
   others: Contribution[],
+  steps: Map<string, Step[]>,
 ): Pick<Outcome, 'files' | 'participants' | 'gaps'> {
-  const ending = ({ key }: Task): Ending =>
-    model ? endingOf(agents.find((agent) => agent.id === `${id}-${key}`)) : NO_MODEL;
+  const ending = (task: Task): Ending => {
+    if (!model) return NO_MODEL;
+    const ended = endingOf(agents.find((agent) => agent.id === `${id}-${task.key}`));
+    return ended === REVIEWED ? reading(task, filesRead(plan, task, steps.get(task.key) ?? [])) : ended;
+  };
   const tasksOf = (name: string): Task[] => plan.tasks.filter(({ reviewer }) => reviewer === name);
   const validators = agents.filter(({ name }) => name === VALIDATOR).map(endingOf);
   const participants: Participant[] = [

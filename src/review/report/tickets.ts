@@ -4,10 +4,11 @@ import { counted, ticketWorthy } from '../../domain/review/verdict.ts';
 import { DAILY_REVIEWER } from '../../domain/sweep/backlog.ts';
 import type { TicketPriority } from '../../domain/ticket.ts';
 import { renderFindingTicket } from '../../render/review/finding.ts';
-import { loadCode, sourceOf } from '../code.ts';
+import { loadCode, repositoryOf, sourceOf } from '../code.ts';
 import type { ReviewServices, ReviewStores } from '../context.ts';
 import { followEarlier } from '../findings/identity.ts';
 import { loadConcluded } from '../load-review.ts';
+import { commitsAtFault } from './commit-at-fault.ts';
 
 const URGENCY: Record<Priority, TicketPriority> = { P0: 'urgent', P1: 'high', P2: 'medium', P3: 'low' };
 
@@ -15,7 +16,13 @@ interface TicketHistory {
   /** The identities of findings that have a ticket. */
   known: (string | undefined)[];
   /** Findings whose ticket the tracker refused. No later run reads their commits again. */
-  owed: TrackedFinding[];
+  owed: Found[];
+}
+
+/** A finding as the review with id `by` saw it. */
+interface Found {
+  by: string;
+  finding: TrackedFinding;
 }
 
 async function ticketHistory(
@@ -27,7 +34,7 @@ async function ticketHistory(
     const { filed = [], problem } = (other.id !== id && (await records.get(other.id, 'review-tickets'))) || {};
     const outcome = problem ? await records.get(other.id, 'review-outcome') : undefined;
     known.push(...filed.map(({ finding }) => finding));
-    owed.push(...ticketWorthy(outcome?.findings ?? [], []));
+    owed.push(...ticketWorthy(outcome?.findings ?? [], []).map((finding) => ({ by: other.id, finding })));
   }
   return { known, owed };
 }
@@ -37,9 +44,12 @@ async function dueTickets(
   services: ReviewServices,
   review: Review,
   today: TrackedFinding[],
+  { known, owed }: TicketHistory,
 ): Promise<TrackedFinding[]> {
-  const { known, owed } = await ticketHistory(services.store, review);
-  const followed = await followEarlier(sourceOf(await loadCode(services, review), services), owed);
+  const followed = await followEarlier(
+    sourceOf(await loadCode(services, review), services),
+    owed.map(({ finding }) => finding),
+  );
   const all = [...counted(today), ...followed.filter(({ standing }) => standing).map(({ finding }) => finding)];
   const distinct = all.filter((one, at) => all.findIndex(({ identity }) => identity === one.identity) === at);
   return ticketWorthy(distinct.sort(bySeverity), known);
@@ -57,12 +67,18 @@ export async function fileReviewTickets(services: ReviewServices, id: string): P
   const { review, outcome } = await loadConcluded(store, id);
   if (outcome.participants.some(({ kind, status }) => kind === 'validator' && status === 'failed')) return;
   const filed: FiledTicket[] = [];
-  for (const finding of await dueTickets(services, review, outcome.findings)) {
+  const history = await ticketHistory(store, review);
+  for (const finding of await dueTickets(services, review, outcome.findings, history)) {
+    // A ticket that is owed is about the commits of the review that first found it.
+    const first = history.owed.findLast((one) => one.finding.identity === finding.identity);
+    const origin = first ? await store.reviews.get(first.by) : review;
+    const mirror = await projects.mirrorAt(repositoryOf(review));
+    const atFault = await commitsAtFault(mirror, origin.scope, first?.finding ?? finding);
     const tracker = await projects.tracker(review.project);
     const ticket = await tracker.ensureTicket({
       // A check that fails again months later is another fault.
       key: ['review', finding.identity, ...(finding.path ? [] : [review.scope.base])].join('-'),
-      ...renderFindingTicket(review, finding),
+      ...renderFindingTicket(review, finding, atFault),
       kind: finding.concern === 'missing-test' ? 'task' : 'bug',
       priority: URGENCY[finding.priority],
       labels: ['code-review'],

@@ -3,7 +3,7 @@ import type { Participant } from '../../domain/review/finding.ts';
 import { type FileStatus, type Plan, type Review, readsWholeFiles, type Task } from '../../domain/review/review.ts';
 import { isProductPath } from '../../workspace/ecosystems/paths.ts';
 import type { FileDiff } from '../../workspace/git/parse-diff.ts';
-import { CORRECTNESS, concernsOf, matcher, type ReviewKind } from './choose-reviewers.ts';
+import { ARCHITECTURE, CORRECTNESS, concernsOf, matcher, type ReviewKind } from './choose-reviewers.ts';
 import { batchFiles, groupFiles, sizeOf, type Weighed } from './group-files.ts';
 import { changedLines, skipReason } from './skip-reasons.ts';
 
@@ -66,7 +66,8 @@ function fitting(group: Readable[]): Readable[] {
 
 /**
  * Decides who reads what. Each group has a correctness reviewer of its own. Where the whole change fits one packet,
- * everybody is shown all of it and each specialist comes once; otherwise each group is a packet.
+ * everybody is shown all of it and each specialist comes once; otherwise each group is a packet. Of whole
+ * files, the architecture reviewer has all the batches at once.
  */
 export function planReview({ scope, roster, reviewers }: Subject, files: FileDiff[], ignore: string[]): Plan {
   const [readable, skipped] = sortOut(files, ignore, scope.advisories ?? []);
@@ -77,17 +78,27 @@ export function planReview({ scope, roster, reviewers }: Subject, files: FileDif
   const shown = groups.flat();
   const shared = occasion !== 'audit' && groups.length > 1 && sizeOf(shown) <= PACKET_ROOM;
   const packets = shared ? [shown] : groups;
+  const overviews: Readable[][] = [];
 
   const tasks: Task[] = [];
   const idle: Participant[] = [];
   for (const reviewer of roster.filter(({ role }) => role === 'reviewer')) {
     const { name } = reviewer;
     const concerns = concernsOf(reviewer, occasion, reviewers);
-    const shares = (name === CORRECTNESS ? groups : packets).flatMap((share, index) => {
-      const paths = share.filter(({ diffs }) => diffs.some(concerns)).map(({ path }) => path);
-      return paths.length > 0
-        ? [{ key: `${name}-${index + 1}`, reviewer: name, packet: shared ? 0 : index, paths }]
-        : [];
+    const overview = name === ARCHITECTURE && occasion === 'audit';
+    const portions = overview ? [shown] : name === CORRECTNESS ? groups : packets;
+    const shares = portions.flatMap((portion, index): Task[] => {
+      const own = portion.filter(({ diffs }) => diffs.some(concerns));
+      if (own.length === 0) return [];
+      const task = {
+        key: `${name}-${index + 1}`,
+        reviewer: name,
+        packet: shared ? 0 : index,
+        paths: own.map(({ path }) => path),
+      };
+      if (!overview) return [task];
+      if (packets.length > 1) overviews.push(sizeOf(own) <= PACKET_ROOM ? own : []);
+      return [{ ...task, packet: packets.length > 1 ? packets.length : 0, overview }];
     });
     tasks.push(...shares);
     const reason =
@@ -97,7 +108,7 @@ export function planReview({ scope, roster, reviewers }: Subject, files: FileDif
   const read = new Set(shown);
   return {
     changedLines: lines,
-    packets: packets.map((packet) => packet.map(({ path }) => path)),
+    packets: [...packets, ...overviews].map((packet) => packet.map(({ path }) => path)),
     tasks,
     skipped,
     overflow: readable.filter((file) => !read.has(file)).map(({ path }) => path),

@@ -142,6 +142,7 @@ export type CodeRole =
   | 'sniffsTests'
   | 'exitsWithSuccess'
   | 'swallowsError'
+  | 'handlesError' // Raises, checks or drops an error, other than by `try`, `catch`, `throw` or `raise`.
   | 'importWord' // A word that marks a line as an import.
   | 'readsInput'
   | 'runsHiddenCode' // Runs code that no import names.

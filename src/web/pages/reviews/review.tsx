@@ -13,6 +13,7 @@ import { Markdown, Sentence } from '../../text/markdown.tsx';
 import { latestNews } from '../../timeline/latest-news.ts';
 import type { TimelineView } from '../../timeline/selection.ts';
 import { Stuck, Timeline } from '../../timeline/timeline.tsx';
+import { Counts } from './counts.tsx';
 import { Coverage } from './coverage.tsx';
 import { Ending } from './ending.tsx';
 import { Findings } from './findings.tsx';
@@ -116,6 +117,7 @@ export function ReviewPage({
       <ReviewVerdictBanner view={view} timeline={timeline} />
       {outcome && (
         <>
+          <Counts view={{ ...view, outcome }} />
           <Findings outcome={outcome} path={timeline.path} query={query} />
           {view.proof && <ChangeProofCard proof={view.proof} />}
           <Coverage outcome={outcome} />

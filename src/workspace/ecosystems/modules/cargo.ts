@@ -54,6 +54,7 @@ export const cargo: Ecosystem = {
     lintTask: /clippy/,
   },
   code: {
+    handlesError: /\.(?:unwrap\w*|expect|map_err|ok|ok_or\w*)\(|\bErr\(|\b(?:panic|bail)!|\blet _ = |\)\?[;.]/,
     declaresTest: /#\[(?:\w+::)?test\]/,
     skipsTest: /#\[ignore/,
     testSetting: /^\s*(?:auto|doc)tests? *[=:{]/,

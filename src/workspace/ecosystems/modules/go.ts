@@ -95,6 +95,7 @@ export const go: Ecosystem = {
     selectsTests: /-run/,
   },
   code: {
+    handlesError: /\b\w*[eE]rr\w* [!=]= nil|\b(?:recover|panic)\(|\berrors\.\w+\(|\bErrorf\(|, _ :?= |^\s*_ = /,
     declaresTest: /\bfunc Test/,
     skipsTest: /\bt\.Skip/,
     sniffsTests: /\btesting\.Testing\(/,

@@ -50,7 +50,12 @@ export const mix: Ecosystem = {
   ],
   packageName: { manifest: /^mix\.exs$/, name: /\bapp: +:(\w+)/ },
   commands: { taskRunner: /mix/, install: /mix (?:deps\.get|local\.\w+)/, lintTask: /credo|dialyzer/ },
-  code: { skipsTest: /@(?:module)?tag :skip/, exitsWithSuccess: /\bSystem\.halt\( *0? *\)/, importWord: /alias/ },
+  code: {
+    handlesError: /:error\b|\breraise\b/,
+    skipsTest: /@(?:module)?tag :skip/,
+    exitsWithSuccess: /\bSystem\.halt\( *0? *\)/,
+    importWord: /alias/,
+  },
   output: {
     neverEnded: /ExUnit\.TimeoutError|eheap_alloc: Cannot allocate/,
     noTestRan: /^(?:There are no tests to run|All tests have been excluded|0 tests, 0 failures)/,

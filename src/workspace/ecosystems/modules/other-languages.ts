@@ -58,7 +58,10 @@ export const otherLanguages: Ecosystem = {
     build: /make$/,
   },
   output: { missingTool: /: (?:command )?not found$|\] Error 127$/, boilerplate: /^make.*: \*\*\* \[/ },
-  code: { readsInput: /\$[1@]/ },
+  code: {
+    handlesError: /\|\| *(?:true|:|exit)|\bset [-+]\w*e|^\s*trap |\berrno\b|\bpcall\(/,
+    readsInput: /\$[1@]/,
+  },
   breakage: [
     ['a syntax error', /^\S*sh: .*[Ss]yntax error.*$/m],
     ['a missing command', /^(\S*sh: \d+: (cannot|Can't) open|make: .*No rule to).*$/m],

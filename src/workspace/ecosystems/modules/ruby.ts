@@ -80,7 +80,12 @@ export const ruby: Ecosystem = {
     test: /rspec/,
     lint: /rubocop/,
   },
-  code: { skipsTest: /^\s*(?:skip|pending)(?: ['"]|$)/, swallowsError: /\brescue nil\b/, readsInput: /\bARGV\b/ },
+  code: {
+    handlesError: /\brescue(?:_from)?\b|^\s*(?:ensure|retry)\b/,
+    skipsTest: /^\s*(?:skip|pending)(?: ['"]|$)/,
+    swallowsError: /\brescue nil\b/,
+    readsInput: /\bARGV\b/,
+  },
   output: {
     neverEnded: /Timeout::Error|NoMemoryError|No live threads left/,
     noTestRan: /^0 (?:examples|runs), .*/,

@@ -158,6 +158,8 @@ export const npm: Ecosystem = {
     selectsTests: /--(?:test-name-pattern|testNamePattern)/,
   },
   code: {
+    handlesError:
+      /\breject\(|\ballSettled\(|\bif \(!?(?:err|error|\w+\.ok)\)|\.(?:on|once)\(['"]error|\bunhandledRejection\b/,
     declaresTest: /(?<![\w.])(?:t|QUnit)\.(?:it|test|specify)(?:\.\w+)?(?:\(| ['"])/,
     skipsTest: /\b(?:it|test|describe|suite|context|t|this|QUnit)\.(?:skip|only|todo|failing|fails)\b/,
     asserts: /^\s*(?:(?:not|deep|strict)*[eE]qual|ok|throws)\(/,

@@ -160,6 +160,7 @@ export const python: Ecosystem = {
     selectsTests: /-[km]/,
   },
   code: {
+    handlesError: /^\s*except\b|\bsuppress\(|\breturncode\b|\bcheck=(?:True|False)|\braise_for_status\b/,
     skipsTest:
       /\bmark\.(?:skip|xfail)|\bpytest\.(?:skip|xfail)\(|@(?:unittest\.)?(?:skip|expectedFailure)|\b[sS]kipTest\b/,
     asserts: /\bpytest\.raises/,
