@@ -154,7 +154,9 @@ describe.concurrent('a review', () => {
     const [broken, sound] = [shopWith({}, { ...BROKEN, 'other.js': '1;\n' }), shopWith()];
     const named = await review({ repo: broken.dir, targets: ['cart.js'] });
     expect(named).toMatchObject({ findings: [{ state: 'new' }], files: [{ path: 'cart.js', status: 'reviewed' }] });
-    expect(broken.asked.map(({ agent }) => agent)).toEqual(expect.arrayContaining(['architecture-reviewer', 'smells-reviewer']));
+    expect(broken.asked.map(({ agent }) => agent)).toEqual(
+      expect.arrayContaining(['architecture-reviewer', 'smells-reviewer']),
+    );
 
     const audits = await warroom.json('review', '--audit', broken.dir, sound.dir);
     expect(audits).toMatchObject([{ findings: [{ state: 'persistent' }] }, { verdict: 'approve', grade: 5 }]);
@@ -178,7 +180,11 @@ describe.concurrent('a review', () => {
     expect(await temporal.store.tickets.all({ project: again.project })).toMatchObject([
       { kind: 'bug', priority: 'high', body: expect.stringContaining(`at fault: ${culprit.slice(0, 10)}`) },
     ]);
-    expect(await daily()).toMatchObject({ verdict: 'incomplete', graded: false, report: expect.stringMatching(/-no-changes\.md$/) });
+    expect(await daily()).toMatchObject({
+      verdict: 'incomplete',
+      graded: false,
+      report: expect.stringMatching(/-no-changes\.md$/),
+    });
   });
 
   test("that missed an incident's culprit is named in it, and later reviews are told", async () => {

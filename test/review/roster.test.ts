@@ -55,7 +55,9 @@ test("of .claude/agents the base's reviewers are taken, and what cannot be used 
   expect(taken.every(({ role }) => role === 'reviewer')).toBe(true);
   expect(named('security-reviewer').prompt).toMatch(/CSRF.*Of security-reviewer/s);
   expect(named('code-reviewer').prompt).toContain('Money is in cents.');
-  expect(warnings.map((text) => /(\w+)\.md/.exec(text)[1]).join(' ')).toBe('binary broken inline twin validator');
+  expect(warnings.map((text) => /(\w+)\.md/.exec(text)[1]).join(' ')).toBe(
+    'binary debugger broken inline twin validator',
+  );
 });
 
 test('a reviewer keeps its MCP tools, and none that writes to the code', async () => {

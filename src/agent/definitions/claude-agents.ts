@@ -1,7 +1,9 @@
 // `.claude/agents/` is written for another tool. Only its reviewers are taken, and nothing in it can stop a run.
 import { basename } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import { messageOf, UsageError } from '../../domain/errors.ts';
 import { MAX_PROJECT_AGENT_BYTES, MAX_PROJECT_AGENT_FILES, mebibytes } from '../../domain/limits.ts';
+import { truncate } from '../../domain/text.ts';
 import { decodeText } from '../../text/decode-text.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { type AgentSource, type Layer, projectLayer, type SourceFile, type Warn } from './layers.ts';
@@ -52,7 +54,7 @@ export function unlessUnusable(warn: Warn, use: () => unknown): void {
 function isReviewer({ role, paths, name, description, disabled }: AgentSource['fields']): boolean {
   if (disabled === true) return false;
   if (role || paths) return (role ?? 'reviewer') === 'reviewer';
-  const [purpose = ''] = String(description ?? '')
+  const [purpose = ''] = stripVTControlCharacters(String(description ?? ''))
     .trim()
     .split(/[.!?](?:\s|\\n|$)|<example|Examples?:/);
   return REVIEWER_NAME.test(String(name)) || REVIEWER_DESCRIPTION.test(purpose.replace(/\s+/g, ' '));
@@ -60,12 +62,20 @@ function isReviewer({ role, paths, name, description, disabled }: AgentSource['f
 
 export function claudeLayer(files: SourceFile[], warn: Warn): Layer {
   const { agents, skills } = projectLayer(files, warn, '.claude');
+  const others: string[] = [];
   const reviewers = agents.flatMap((source) => {
     const known = Object.entries(source.fields)
       .map(([key, value]) => [/^(name|description|role|paths)$/i.test(key) ? key.toLowerCase() : key, value] as const)
       .filter(([key]) => !FOREIGN_KEYS.includes(key));
     const fields = { name: basename(source.origin, '.md'), ...Object.fromEntries(known) };
-    return isReviewer(fields) ? [{ ...source, fields: { ...fields, role: 'reviewer' } }] : [];
+    if (isReviewer(fields)) return [{ ...source, fields: { ...fields, role: 'reviewer' } }];
+    if (!('role' in fields)) others.push(basename(source.origin));
+    return [];
   });
+  if (others.length > 0) {
+    warn(
+      `Not taken for reviewers in .claude/agents/: ${truncate(others.join(', '), 200)}. Add \`role: reviewer\` to use one.`,
+    );
+  }
   return { agents: reviewers, skills };
 }
