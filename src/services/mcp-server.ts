@@ -5,13 +5,12 @@ import {
   ListToolsRequestSchema,
   type Tool as ToolSpec,
 } from '@modelcontextprotocol/sdk/types.js';
-import { z } from 'zod';
 import { UsageError, WarroomError } from '../domain/errors.ts';
 import { parseAs } from '../domain/request-fields.ts';
 import { truncate } from '../domain/text.ts';
 import { IDENTITY } from './identity.ts';
 import type { Services } from './services.ts';
-import type { Tool } from './tool.ts';
+import { inputSchemaOf, type Tool } from './tool.ts';
 
 /** Some of a server's tools. A call costs nothing of the sets that it is not for. */
 export interface ToolSet {
@@ -21,9 +20,8 @@ export interface ToolSet {
 }
 
 function specOf({ name, description, input, readOnly }: Tool<never, object>): ToolSpec {
-  const { $schema: _, ...inputSchema } = z.toJSONSchema(input, { io: 'input', unrepresentable: 'any' });
   const annotations = readOnly === undefined ? undefined : { readOnlyHint: readOnly, destructiveHint: false };
-  return { name, description, inputSchema: inputSchema as ToolSpec['inputSchema'], annotations };
+  return { name, description, inputSchema: inputSchemaOf(input) as ToolSpec['inputSchema'], annotations };
 }
 
 export function noSuchTool(name: string): never {

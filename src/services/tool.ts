@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 
 /** A tool that warroom serves over MCP: to its own agents, to a user's assistant, or to a chat's agent. */
 export interface Tool<Context, Result, Input extends z.ZodObject = z.ZodObject> {
@@ -15,4 +15,17 @@ export function defineTool<Context, Result, Input extends z.ZodObject>(
   tool: Tool<Context, Result, Input>,
 ): Tool<Context, Result> {
   return tool;
+}
+
+/** The JSON Schema of a tool's input. It is sent with every turn, so it leaves out the bounds that any integer has. */
+export function inputSchemaOf(input: z.ZodType): z.core.JSONSchema.JSONSchema {
+  const { $schema: _, ...schema } = z.toJSONSchema(input, {
+    io: 'input',
+    unrepresentable: 'any',
+    override: ({ jsonSchema }) => {
+      if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
+      if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
+    },
+  });
+  return schema;
 }

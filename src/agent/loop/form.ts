@@ -1,7 +1,8 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import type { Brief, Step } from '../../domain/agent-run.ts';
 import type { ToolResult, ToolSpec } from '../../domain/transcript.ts';
 import type { StepContext } from '../../services/services.ts';
+import { inputSchemaOf } from '../../services/tool.ts';
 
 export interface Submitter {
   brief: Brief;
@@ -32,7 +33,7 @@ function dropField(schema: JsonSchema | boolean | undefined, [name = '', ...rest
 
 /** `needless` names optional fields, by their dotted paths, that the model is not shown. */
 export function specOf({ name, description, schema }: Form, needless: string[] = []): ToolSpec {
-  const { $schema: _, ...inputSchema } = z.toJSONSchema(schema, { io: 'input' });
+  const inputSchema = inputSchemaOf(schema);
   for (const path of needless) dropField(inputSchema, path.split('.'));
   return { name, description, inputSchema, readOnly: false };
 }

@@ -232,7 +232,7 @@ export async function briefValidator(context: IncidentContext, { incidentId, pas
   const canRun = sides.length > 0 && (await canRunSides(context, definition));
   const orders = await renderTask('validate', {
     case: await casePart(context, { ...file, suspects: [] }),
-    evidence: sections(evidencePart(file), revision && feedbackPart(revision)),
+    evidence: sections(evidencePart(file, proof?.diff), revision && feedbackPart(revision)),
     proof: sections(proofPart(proof), flagAnswersPart(file, pass)),
     breaking: canRun ? await renderTask('break-fix', {}) : '',
     findings: sections(...file.findings.map((finding) => findingPart(finding, { inFull: false, synthesis }))),

@@ -4,14 +4,20 @@ import { truncate } from '../../domain/text.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 
 const LINES_AROUND = 12;
+/** A gap this short between two cited places costs less to show than the turn that would fetch it. */
+const SHORT_GAP = 40;
 const MOST_CHARACTERS = 6000;
 const WIDEST_LINE = 200;
 
 /** The cited lines and those around them, numbered, with a mark where some are left out. */
 function around(text: string, citations: { line: number; quote: string }[]): string {
+  const spans = citations.map(({ line, quote }) => ({
+    from: line - LINES_AROUND,
+    until: line + quote.split('\n').length + LINES_AROUND,
+  }));
   const isNear = (number: number): boolean =>
-    citations.some(
-      ({ line, quote }) => number >= line - LINES_AROUND && number < line + quote.split('\n').length + LINES_AROUND,
+    spans.some(
+      (one) => number >= one.from && spans.some((next) => next.from - one.until <= SHORT_GAP && number < next.until),
     );
   const lines = text.trimEnd().split(/\r?\n/);
   const shown = lines.flatMap((line, at) => {
@@ -33,5 +39,5 @@ export async function citedCodePart(mirror: Mirror, base: string, citations: Cit
     parts.push(`${path}:\n${quoted('code', truncate(code, Math.max(left, WIDEST_LINE)))}`);
     left -= code.length;
   }
-  return parts.length === 0 ? '' : sections('## The cited code, without any fix', ...parts);
+  return parts.length === 0 ? '' : sections('## The cited code, as the harness read it without any fix', ...parts);
 }

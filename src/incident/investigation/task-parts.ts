@@ -1,6 +1,6 @@
 import { listed, quoted, sections } from '../../agent/loop/template.ts';
 import type { CaseFile, Citation, Finding, Revision, Synthesis } from '../../domain/case-file.ts';
-import type { RunResult } from '../../domain/command.ts';
+import { type RunResult, succeeded } from '../../domain/command.ts';
 import { mayClear } from '../../domain/flag-clearance.ts';
 import type { Proof, TestComparison } from '../../domain/proof.ts';
 import { describeReproduction, frozenFiles, type Reproduction, textOf } from '../../domain/reproduction.ts';
@@ -9,6 +9,7 @@ import { withoutLibraryFrames } from '../../workspace/ecosystems/test-output.ts'
 
 const DIFF_LIMIT = 30_000;
 const OUTPUT_LIMIT = 4000;
+const PASS_LIMIT = 400;
 const AUTHORS = { operator: 'The operator', repository: 'The repository', ticket: 'The reporter', model: 'A doctor' };
 
 function diffPart(diff: string): string {
@@ -18,7 +19,8 @@ function diffPart(diff: string): string {
 function runPart(title: string, run: RunResult | null): string {
   if (!run) return '';
   const ending = run.outcome === 'exited' ? `exit code ${run.exitCode}` : run.outcome;
-  return `${title} (${ending}):\n${quoted('output', excerpt(withoutLibraryFrames(run.output), OUTPUT_LIMIT))}`;
+  const output = excerpt(withoutLibraryFrames(run.output), succeeded(run) ? PASS_LIMIT : OUTPUT_LIMIT);
+  return `${title} (${ending}):\n${quoted('output', output)}`;
 }
 
 function citationPart(citation: Citation): string {
@@ -32,12 +34,19 @@ function citationsPart(citations: Citation[]): string {
   return citations.length === 0 ? '' : ['Evidence:', ...citations.map(citationPart)].join('\n');
 }
 
-function reproductionPart(reproduction: Reproduction): string {
+/** A new file that `diff` brings is whole in there, and is not shown twice. */
+function reproductionPart(reproduction: Reproduction, diff: string): string {
+  const isInDiff = (path: string): boolean =>
+    diff.length <= DIFF_LIMIT && diff.includes(`--- /dev/null\n+++ b/${path}\n`);
   const form = reproduction.kind === 'browser' ? 'these browser steps' : 'this command';
   return sections(
     `${AUTHORS[reproduction.author]} gave ${form}. It is meant to pass only once the bug is gone.`,
     quoted('reproduction', describeReproduction(reproduction)),
-    ...frozenFiles(reproduction).map((file) => `${file.path}:\n${quoted('file', excerpt(textOf(file), 8000))}`),
+    ...frozenFiles(reproduction).map((file) =>
+      isInDiff(file.path)
+        ? `${file.path} is in the diff.`
+        : `${file.path}:\n${quoted('file', excerpt(textOf(file), 8000))}`,
+    ),
   );
 }
 
@@ -50,9 +59,12 @@ export function historyPart({ regression }: Pick<CaseFile, 'regression'>): strin
 }
 
 /** The frozen reproduction, and what running it through history has shown so far. */
-export function evidencePart(file: CaseFile): string {
+export function evidencePart(file: CaseFile, diff = ''): string {
   const { reproduction } = file;
-  return sections(reproduction && `## The frozen reproduction\n\n${reproductionPart(reproduction)}`, historyPart(file));
+  return sections(
+    reproduction && `## The frozen reproduction\n\n${reproductionPart(reproduction, diff)}`,
+    historyPart(file),
+  );
 }
 
 /** The regression doctor's fix, for a doctor who has yet to write one. */
@@ -74,6 +86,7 @@ export function findingPart(
   { inFull = true, synthesis }: { inFull?: boolean; synthesis?: Synthesis | null } = {},
 ): string {
   const isDiagnosis = synthesis?.rootCause === finding.rootCause;
+  if (isDiagnosis && !inFull && finding.otherHypotheses.length === 0) return '';
   return quoted(
     'finding',
     sections(
@@ -92,12 +105,15 @@ export function findingPart(
   );
 }
 
+/** Quotes from files are only pointed to, since the cited code follows. */
 export function synthesisPart(synthesis: Synthesis): string {
+  const places = synthesis.evidence.flatMap((one) => (one.kind === 'file' ? `${one.path}:${one.line}` : []));
   return quoted(
     'diagnosis',
     sections(
       `Root cause (from ${synthesis.sources.rootCause.join(', ')}): ${synthesis.rootCause}`,
-      citationsPart(synthesis.evidence),
+      places.length > 0 && `It cites ${places.join(', ')}.`,
+      citationsPart(synthesis.evidence.filter(({ kind }) => kind !== 'file')),
       `Fix (${synthesis.sources.fix ? `from ${[synthesis.sources.fix, ...(synthesis.combined?.findings ?? [])].join(' and ')}` : 'none chosen'}): ${synthesis.fixSummary}`,
       synthesis.productionImpact && `Impact: ${synthesis.productionImpact}`,
       synthesis.migrationSafety && `Stored data: ${synthesis.migrationSafety}`,
