@@ -79,11 +79,16 @@ export class Workspace {
     this.installer = new Installer({
       ...parts,
       setup: parts.project.setup ?? '',
-      mayUpdate: parts.slot !== null,
       mayUseUserCaches: this.mayUseUserCaches,
       outputs: this.outputs,
       runSetUp: (...args) => this.runSetUp(...args),
     });
+    if (parts.slot) this.allowUpdatedInstalls();
+  }
+
+  /** Lets a set-up start from the dependencies of the last. Only for runs that decide no proof. */
+  allowUpdatedInstalls(): void {
+    this.installer.mayUpdate = true;
   }
 
   /** A sentence for each way in which the set-up had to depart from what the project asks. */

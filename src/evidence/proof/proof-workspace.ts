@@ -86,6 +86,7 @@ export class ProofWorkspace {
   /** The runs from here on only ask what of a proven fix is needless, so they may build on what earlier ones left. */
   allowIncrementalBuilds(): void {
     this.deciding = false;
+    this.workspace.allowUpdatedInstalls();
   }
 
   private async on<T extends { run: RunResult }>(tree: string, action: () => Promise<T>): Promise<Staged<T>> {

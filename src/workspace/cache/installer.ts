@@ -56,8 +56,6 @@ export interface InstallerParts {
   recipe: string;
   setup: string;
   trusted: boolean;
-  /** Whether a set-up may start from an earlier one's dependencies. The result is never saved, so no proof gets it. */
-  mayUpdate: boolean;
   mayUseUserCaches: boolean;
   /** Runs the set-up command, with the package cache that it may write. */
   runSetUp(packages: string, workarounds: Workaround[], signal?: AbortSignal): Promise<RunResult>;
@@ -94,6 +92,8 @@ function dependencyFolders({ installed }: Install, { deciding, files }: Checkout
 /** Gets a workspace its dependencies: from the project's cache if they are there, else by running the set-up. */
 export class Installer {
   install: Install | null = null;
+  /** Whether a set-up may start from an earlier one's dependencies. The result is never saved, so no proof gets it. */
+  mayUpdate = false;
   /** Dependencies that lie in the tree and do not fit it, for the next set-up to start from. */
   private outdated: Install | null = null;
 
@@ -180,7 +180,7 @@ export class Installer {
   }
 
   private canUpdate(facts: InstallFacts, next: Checkout): boolean {
-    if (!this.parts.mayUpdate || facts.updatableWith !== settingsKey(next)) return false;
+    if (!this.mayUpdate || facts.updatableWith !== settingsKey(next)) return false;
     // What a changed install script left among the dependencies would stay.
     return facts.serves === 'own-tree' || facts.inputsKey === inputsKey(next.files, facts.inputs);
   }

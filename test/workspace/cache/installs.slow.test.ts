@@ -233,6 +233,17 @@ describe('a change of manifests', () => {
     expect([await read('private', 1), await read('kept', 0), await read('kept', 2)]).toEqual(['2', '1', '3']);
   });
 
+  it('has a private workspace that builds update its install only once that is allowed', async () => {
+    const history = [{ 'package.json': '1' }, { a: '' }, { b: '' }];
+    const { workspaces, commits } = await createProject({ setup: `${NPM} && touch built` }, ...history);
+    await workspaces.use(async (workspace) => {
+      const read = (index) => trial(workspace, commits[index], 'cat node_modules/all');
+      expect([await read(0), await read(1)]).toEqual(['1', '1']);
+      workspace.allowUpdatedInstalls();
+      expect(await read(2)).toBe('11');
+    });
+  });
+
   it('has a search start from a saved install, and from nothing if the update fails', async () => {
     const setup = `${NPM} && ! grep -q .3 node_modules/all`;
     const history = ['1', '2', '3'].map((text) => ({ 'package.json': text }));
