@@ -10,6 +10,15 @@ import { lanesFor } from './regression/lanes.ts';
 
 const OUTPUT_LIMIT = 20_000;
 
+const lastByRepo = new Map<string, Promise<unknown>>();
+
+/** Several agents may compare at once, and their runs would disturb each other where they are not isolated. */
+function afterOthers<T>(repo: string, run: () => Promise<T>): Promise<T> {
+  const result = (lastByRepo.get(repo) ?? Promise.resolve()).then(run, run);
+  lastByRepo.set(repo, result);
+  return result;
+}
+
 /**
  * Runs one command on several versions of the code. Each has a private workspace, which can write no shared cache
  * and is never read back. A run starts from its side's files, and only dependencies and builds last between runs.
@@ -25,11 +34,13 @@ export class SideBySide {
   /** One run for each side, in their order. */
   async run(check: Check, signal?: AbortSignal): Promise<SideRun[]> {
     const { isolated, compiled } = await lanesFor(this.workspaces, this.sides[0]?.commit ?? 'HEAD');
-    const runs: SideRun[] = [];
-    if (!isolated || compiled) {
+    const oneByOne = async (): Promise<SideRun[]> => {
+      const runs: SideRun[] = [];
       for (const side of this.sides) runs.push(await this.runOn(side, check, signal));
       return runs;
-    }
+    };
+    if (!isolated) return afterOthers(this.workspaces.project.repo, oneByOne);
+    if (compiled) return oneByOne();
     const started = this.sides.map((side) => this.runOn(side, check, signal));
     // No run may outlive the call, even if another fails.
     await Promise.allSettled(started);

@@ -1,10 +1,10 @@
 import { type RunResult, succeeded } from '../domain/command.ts';
-import { type CheckRuling, ruleOnCheck, SIDES, type SideResult, setAside } from '../domain/objection.ts';
+import { type CheckRuling, ruleOnCheck, SIDES, type SideResult } from '../domain/objection.ts';
 import type { Check, Side, SideRun } from '../domain/side-by-side.ts';
 import type { WorkspaceFactory } from '../workspace/workspace-factory.ts';
 import { describeFailure, type Failure } from './failure.ts';
 import { environmentFault, noTestRan } from './faults/environment-fault.ts';
-import { withSideBySide } from './side-by-side.ts';
+import { type SideBySide, withSideBySide } from './side-by-side.ts';
 import { whyVacuous } from './vacuous-reproduction.ts';
 
 /** What the bug looks like. */
@@ -47,8 +47,6 @@ export function resultOf(runs: RunResult[], bug: Bug): SideResult {
 }
 
 function ruleOn(runs: SideRun[], bug: Bug): CheckRuling {
-  const [rewritten] = runs.flatMap((run) => run.rewritten ?? []);
-  if (rewritten) return setAside(`It rewrites ${rewritten}, so what it runs is not the code under judgement.`);
   const on = (label: string): SideRun[] => runs.filter((run) => run.label === label);
   const parent = on(SIDES.parent);
   return ruleOnCheck({
@@ -58,20 +56,39 @@ function ruleOn(runs: SideRun[], bug: Bug): CheckRuling {
   });
 }
 
-/** Runs an objection's check in new workspaces. It holds only if every round says so. Returns the last round's runs. */
+type SetAside = { outcome: 'set-aside'; reason: string };
+
+/** Why a check says nothing of the code, however its runs end. */
+function whyNoTest({ command, files }: Check, runs: SideRun[]): string | null {
+  const [rewritten] = runs.flatMap((run) => run.rewritten ?? []);
+  const rewrites = rewritten ? `It rewrites ${rewritten}, so what it runs is not the code under judgement.` : null;
+  return whyVacuous(command, files) ?? rewrites;
+}
+
+/** Runs a check until `rule`, given all runs so far, sets it aside or every round is done. Returns the last runs. */
+export async function repeatCheck<R extends { outcome: string }>(
+  sandbox: SideBySide,
+  check: Check,
+  rule: (runs: SideRun[]) => R,
+  signal?: AbortSignal,
+): Promise<{ ruling: R | SetAside; runs: SideRun[] }> {
+  const all: SideRun[] = [];
+  for (let round = 1; ; round++) {
+    const runs = await sandbox.run(check, signal);
+    all.push(...runs);
+    const reason = whyNoTest(check, all);
+    const ruling: R | SetAside = reason ? { outcome: 'set-aside', reason } : rule(all);
+    if (ruling.outcome === 'set-aside' || round === ROUNDS) return { ruling, runs };
+  }
+}
+
+/** Runs an objection's check in new workspaces. It holds only if every round says so. */
 export function tryObjection(
   workspaces: WorkspaceFactory,
   { sides, check, bug }: { sides: Side[]; check: Check; bug: Bug },
   signal?: AbortSignal,
 ): Promise<{ ruling: CheckRuling; runs: SideRun[] }> {
-  return withSideBySide(workspaces, sides, async (sandbox) => {
-    const vacuous = whyVacuous(check.command, check.files);
-    const all: SideRun[] = [];
-    for (let round = 1; ; round++) {
-      const runs = await sandbox.run(check, signal);
-      all.push(...runs);
-      const ruling = vacuous ? setAside(vacuous) : ruleOn(all, bug);
-      if (ruling.outcome === 'set-aside' || round === ROUNDS) return { ruling, runs };
-    }
-  });
+  return withSideBySide(workspaces, sides, (sandbox) =>
+    repeatCheck(sandbox, check, (runs) => ruleOn(runs, bug), signal),
+  );
 }

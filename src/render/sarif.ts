@@ -29,7 +29,7 @@ function fixesOf({ path, line, endLine, replacement, fix, title }: TrackedFindin
 }
 
 function toResult(finding: TrackedFinding): Result {
-  const { concern, priority, state, path, line, endLine, quote, question, foundBy, proven } = finding;
+  const { concern, priority, state, path, line, endLine, quote, question, foundBy, proven, standing } = finding;
   const region = line > 0 && { region: { startLine: line, endLine, ...(quote && { snippet: { text: quote } }) } };
   const fixes = fixesOf(finding);
   return {
@@ -41,7 +41,7 @@ function toResult(finding: TrackedFinding): Result {
     partialFingerprints: { 'warroomIdentity/v1': finding.identity },
     baselineState: state === 'new' ? 'new' : 'unchanged',
     ...(fixes.length > 0 && { fixes }),
-    properties: { priority, state, foundBy, proven },
+    properties: { priority, state, foundBy, proven, ...(standing && { standing }) },
   };
 }
 

@@ -1,4 +1,6 @@
 import { type Review, readsWholeFiles, type Scope } from '../domain/review/review.ts';
+import { REVIEW_SIDES } from '../domain/review/trial.ts';
+import type { Side } from '../domain/side-by-side.ts';
 import type { RepoAtCommit } from '../services/projects.ts';
 import { isEnvPath } from '../workspace/confine.ts';
 import type { Mirror } from '../workspace/git/mirror.ts';
@@ -29,6 +31,13 @@ export async function patchOf({ records }: ReviewStores, id: string, { patch }: 
   const text = patch === null ? '' : await records.get(id, 'artifact', patch);
   if (text === undefined) throw new Error(`The store has lost the uncommitted changes of review ${id}.`);
   return text;
+}
+
+/** The versions that agents and reproductions compare. None where no code may run. */
+export async function sidesOf(store: ReviewStores, { id, scope, runsCode }: Review): Promise<Side[]> {
+  if (!runsCode) return [];
+  const change = { label: REVIEW_SIDES.change, commit: scope.head, patch: await patchOf(store, id, scope) };
+  return scope.base === null ? [change] : [{ label: REVIEW_SIDES.base, commit: scope.base }, change];
 }
 
 export async function treeOf(

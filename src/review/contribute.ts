@@ -1,50 +1,14 @@
-import type { Contribution, Finding, Participant } from '../domain/review/finding.ts';
+import type { Contribution, Participant } from '../domain/review/finding.ts';
 import type { Review, SecondOpinionName } from '../domain/review/review.ts';
 import { plural } from '../domain/text.ts';
 import { discoverChecks } from '../evidence/checks/discover-checks.ts';
-import type { CheckResult } from '../evidence/checks/project-check.ts';
+import { checkContribution, withFailuresOfProof } from './checks/check-findings.ts';
 import { runChecks } from './checks/run-checks.ts';
 import { repositoryOf, treeOf } from './code.ts';
 import type { ReviewContext, ReviewServices } from './context.ts';
 import { loadReviewWithCode } from './load-review.ts';
 import { resultInProof } from './proof/review-proof.ts';
 import { askSecondOpinion } from './second-opinions/second-opinion.ts';
-
-const OUTPUT_LINES = 15;
-
-function toFinding({ kind, name, reason, output, source }: CheckResult): Finding {
-  const tail = output.trimEnd().split('\n').slice(-OUTPUT_LINES).join('\n').replaceAll('```', "'''");
-  return {
-    priority: kind === 'build' || kind === 'test' ? 'P0' : 'P1',
-    concern: 'bug',
-    path: '',
-    line: 0,
-    endLine: 0,
-    title: `The check \`${name}\` fails`,
-    why: tail ? `${reason}\n\n\`\`\`\n${tail}\n\`\`\`` : reason,
-    quote: '',
-    fix: `Run it as ${source} has it, and mend what it reports.`,
-    replacement: null,
-    reproduction: null,
-    question: false,
-    foundBy: [name],
-  };
-}
-
-/** A check as a participant of a review. Only a failure that the change brought is a finding. */
-export function checkContribution(result: CheckResult): Contribution {
-  const { name, status, reason } = result;
-  const findings = status === 'failed' ? [toFinding(result)] : [];
-  const ending = status === 'skipped' ? 'skipped' : 'reviewed';
-  return {
-    name,
-    kind: 'check',
-    status: ending,
-    reason,
-    findings,
-    ...(status === 'pre-existing' && { failsOnBothSides: true }),
-  };
-}
 
 async function contribute(
   { store, redact }: ReviewServices,
@@ -71,11 +35,16 @@ async function projectChecks(context: ReviewContext, review: Review): Promise<Co
   if (!runsCode) return [skipped('No code is run in this review: pass --checks to run them.')];
   const workspaces = await context.projects.workspaces(repositoryOf(review));
   const checks = await discoverChecks(workspaces, scope.base ?? scope.head);
-  if (checks.length === 0) return [{ ...skipped('None was found in the CI files or the manifests.'), idle: true }];
+  const proof = await context.store.records.get(id, 'change-proof');
+  if (checks.length === 0) {
+    const failures = withFailuresOfProof([], proof).map(checkContribution);
+    return failures.length > 0
+      ? failures
+      : [{ ...skipped('None was found in the CI files or the manifests.'), idle: true }];
+  }
   await context.store.events.add(id, { actor: 'checks', text: `Running ${checks.map(({ name }) => name).join('; ')}` });
   const tree = await treeOf(context.store, workspaces.mirror, id, scope);
   const target = { base: scope.base, head: scope.head, tree };
-  const proof = await context.store.records.get(id, 'change-proof');
   const known = checks.map((check) => proof && resultInProof(check, checks, proof));
   const ran = await runChecks(
     workspaces,
@@ -83,9 +52,8 @@ async function projectChecks(context: ReviewContext, review: Review): Promise<Co
     target,
     context.signal,
   );
-  return checks
-    .flatMap((check, index) => known[index] ?? ran.find(({ name }) => name === check.name) ?? [])
-    .map(checkContribution);
+  const results = checks.flatMap((check, index) => known[index] ?? ran.find(({ name }) => name === check.name) ?? []);
+  return withFailuresOfProof(results, proof).map(checkContribution);
 }
 
 export async function runProjectChecks(context: ReviewContext, id: string): Promise<void> {

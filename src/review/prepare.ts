@@ -1,6 +1,7 @@
 import type { Contribution } from '../domain/review/finding.ts';
 import type { Plan, Workload } from '../domain/review/review.ts';
 import { plural } from '../domain/text.ts';
+import { sharesService } from '../evidence/regression/lanes.ts';
 import type { FileDiff } from '../workspace/git/parse-diff.ts';
 import { findAddedSecrets, findConflictMarkers } from './checks/added-lines.ts';
 import { loadCode } from './code.ts';
@@ -43,6 +44,7 @@ export async function prepareReview(services: ReviewServices, id: string): Promi
     reviewers: readable && review.model !== null,
     checks: changed,
     proof: changed && review.runsCode && isProvable(review.scope),
+    checksFirst: review.runsCode && sharesService(review.project),
     secondOpinions: readable ? review.secondOpinions : [],
   };
 }

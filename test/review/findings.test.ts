@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { PRIORITIES } from '../../src/domain/review/finding.ts';
-import { applyRuling, judge, ticketWorthy, validatorBatches } from '../../src/domain/review/verdict.ts';
+import { settle } from '../../src/domain/review/settle.ts';
+import { judge, ticketWorthy, validatorBatches } from '../../src/domain/review/verdict.ts';
 import { whyNotGreen } from '../../src/domain/review/view.ts';
 import { followEarlier } from '../../src/review/findings/identity.ts';
 import { track } from '../../src/review/findings/track.ts';
@@ -175,7 +176,7 @@ describe('the verdict', () => {
   test("gives each finding to one validator, with its file's others", () => {
     fc.assert(
       fc.property(findings, (all) => {
-        const shares = validatorBatches(all);
+        const shares = validatorBatches(all.map((one) => ({ finding: one })));
         expect(
           shares
             .flat()
@@ -196,7 +197,14 @@ describe('the verdict', () => {
     [{ priority: 'P2' }, 'confirmed', 'P0', 'P2', false],
     [{ priority: 'P0', proven: true }, 'rejected', null, 'P0', true],
   ])('%j, %s with priority %s', (fields, verdict, priority, kept, rejected) => {
-    const ruled = applyRuling(tracked(fields), { verdict, priority, reason: 'Why.' });
+    const ruled = settle(
+      {
+        finding: finding(fields),
+        trial: { proven: fields.proven ?? false },
+        ruling: { verdict, priority, reason: 'Why.' },
+      },
+      [],
+    );
     expect([ruled.finding.priority, ruled.rejection !== null]).toEqual([kept, rejected]);
   });
 

@@ -109,6 +109,37 @@ describe.concurrent('a review', () => {
     expect(read(json.report)).toMatch(/`cart\.js:3`.*Proven.*There before this change.*Speculative/s);
   });
 
+  test('has agents run code and mend a reproduction, and does not approve a minor regression', async () => {
+    const wrong = cartBug({ line: 5, quote: '};', title: 'Unfounded', why: 'No.', pre_existing: true });
+    const findings = [
+      cartBug({ priority: 'P2', reproduction: { command: 'node gone.js' } }),
+      { ...wrong, reproduction: { command: `node -e "require('./cart.js')"` } },
+    ];
+    const ruling = { finding: 1, verdict: 'rejected', reason: 'Harmless.', priority: 'P3', why_lower: 'Rare.', run: 1 };
+    const shop = shopWith({
+      'correctness-reviewer': [reviewOf(findings)],
+      rulings: ({ turn, orders }) => {
+        if (turn === 1) return call('run_side_by_side', { purpose: 'Mend it', command: REPRO });
+        const finding = Number(/### Finding (\d)/.exec(orders)[1]);
+        return call('submit_rulings', { rulings: [{ ...ruling, finding, intended: 'Quantities do not count' }] });
+      },
+    });
+    const head = shop.commit('Simplify the total', BROKEN);
+    const json = await review({ repo: shop.dir, targets: [head], reviewers: ['correctness'] });
+
+    expect(shop.asked[0].tools).toContain('run_side_by_side');
+    expect(shop.asked[1].last).toMatch(/findings\.0: .*It breaks.*gone\.js.*findings\.1: .*It passes/s);
+    expect(shop.asked.at(-1).last).toContain('`intended` is not a phrase');
+    expect(json).toMatchObject({
+      verdict: 'changes-requested',
+      findings: [
+        { priority: 'P3', standing: 'proven', lowered: { from: 'P2', reason: 'Rare.' }, dissent: 'Harmless.' },
+      ],
+      rejected: [{ title: 'Unfounded', reason: 'Its own reproduction passes on the change.' }],
+    });
+    expect(read(json.report)).toMatch(/== base: exit code 0\n== change: exit code 1/);
+  });
+
   test('of a large branch sends every reviewer the same prefix, and only tools that read', async () => {
     const sql = '---\nname: sql-reviewer\ndescription: SQL\npaths: "*.sql"\n---\nYou are the sql reviewer.';
     const shop = shopWith(

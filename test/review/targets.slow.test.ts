@@ -162,16 +162,16 @@ test('a reproduction proves nothing if it passes, breaks, runs no code or rewrit
   writeFiles(shop.dir, { 'new.js': '1\n' });
   const { id } = await open({});
   const reproductions = [
-    [{ command: REPRO, files: {} }, 'It passed'],
-    [{ command: 'node gone.js', files: {} }, 'a missing import'],
+    [{ command: REPRO, files: {} }, 'It passes on the change'],
+    [{ command: 'node gone.js', files: {} }, 'It breaks before'],
     [{ command: 'exit 1', files: {} }, "none of the project's code"],
-    [{ command: REPRO, files: { 'cart.js': cartSource(WRONG) } }, 'It rewrites cart.js'],
+    [{ command: REPRO, files: { 'cart.js': cartSource(WRONG) } }, '"cart.js" would replace a file'],
   ];
   const candidates = reproductions.map(([reproduction]) => finding({ reproduction }));
   await services.store.records.put(id, 'review-sifted', { candidates });
   for (const [at, [, why]] of reproductions.entries()) {
     await tryReproduction(services, id, at + 1);
-    expect(await services.store.records.get(id, 'review-trial', at + 1)).toEqual({
+    expect(await services.store.records.get(id, 'review-trial', at + 1)).toMatchObject({
       proven: false,
       account: expect.stringContaining(why),
     });

@@ -36,6 +36,26 @@ describe('a review', () => {
     expect(ran).toMatchObject({ children: ['agent', 'agent', 'agent'], result: { id: 'r' } });
   });
 
+  test('runs its reproductions at once, and validates while the checks still run', async () => {
+    const gate = () => {
+      let open = () => {};
+      const opened = new Promise((resolve) => {
+        open = resolve;
+      });
+      return { opened, open };
+    };
+    const [second, validating] = [gate(), gate()];
+    const { result } = await review({
+      tryReproduction: (_, number) => (number === 1 ? second.opened : second.open()),
+      runProjectChecks: () => validating.opened,
+      briefReviewValidators: () => {
+        validating.open();
+        return [];
+      },
+    });
+    expect(result.id).toBe('r');
+  });
+
   test('skips what its workload does not ask for', async () => {
     const { steps } = await run('review', {}, reviewStubs('r'));
     expect(steps).toEqual(['openReview', 'prepareReview', 'siftFindings', 'concludeReview', 'closeReview']);
@@ -97,7 +117,8 @@ describe('a proof', () => {
     const prepareReview = { reviewers: false, checks: true, proof: true, secondOpinions: [] };
     const more = { prepareReview, proveReviewedChange: down, recordDropout: DONE, runProjectChecks: DONE };
     const { steps } = await run('review', {}, { ...reviewStubs('r'), ...more });
-    expect(steps.slice(2, 5)).toEqual(['proveReviewedChange', 'recordDropout', 'runProjectChecks']);
+    const inTurn = ['proveReviewedChange', 'recordDropout', 'runProjectChecks'];
+    expect(steps.filter((step) => inTurn.includes(step))).toEqual(inTurn);
   });
 });
 

@@ -7,12 +7,12 @@ import { allOf } from '../all-of.ts';
 /** An audit has twenty panels, and all of them at once would only meet the provider's rate limit. */
 const AT_ONCE = 6;
 
-async function severalAtOnce<T>(items: T[], run: (item: T) => Promise<unknown>): Promise<void> {
+export async function severalAtOnce<T>(items: T[], run: (item: T) => Promise<unknown>, most = AT_ONCE): Promise<void> {
   const waiting = items.values();
   const work = async (): Promise<void> => {
     for (const item of waiting) await run(item);
   };
-  await allOf(Array.from({ length: AT_ONCE }, work));
+  await allOf(Array.from({ length: most }, work));
 }
 
 export function runPanels(panels: Panel[]): Promise<void> {

@@ -17,7 +17,7 @@ import { allOf } from '../all-of.ts';
 import { awaitDaemon } from '../await-daemon.ts';
 import { statusQuery } from '../incident.ts';
 import { causeOf, refusal, STEP } from '../policy.ts';
-import { runAgents, runPanels } from './fan-out.ts';
+import { runAgents, runPanels, severalAtOnce } from './fan-out.ts';
 import { localSteps, orElse, steps } from './steps.ts';
 
 type Enter = (phase: string) => void;
@@ -66,9 +66,13 @@ async function work({ id, daily, post, supersedes }: OpenedReview, enter: Enter)
   await Promise.allSettled(supersedes.map((workflowId) => getExternalWorkflowHandle(workflowId).cancel()));
   const workload = await steps.prepareReview(id);
   enter('reviewing');
-  await fanOut(id, workload);
-  enter('validating');
-  await validate(id);
+  if (patched('validate-beside-checks')) {
+    await reviewBesideChecks(id, workload, enter);
+  } else {
+    await fanOut(id, workload);
+    enter('validating');
+    await validate(id, 1);
+  }
   enter('reporting');
   await steps.concludeReview(id);
   if (post) {
@@ -104,10 +108,22 @@ async function fanOut(id: string, { reviewers, checks, proof, secondOpinions }: 
   ]);
 }
 
-async function validate(id: string): Promise<void> {
+/** Nothing that reviewers, reproductions or validators do waits for the project's checks, which are often the slowest. */
+async function reviewBesideChecks(id: string, workload: Workload, enter: Enter): Promise<void> {
+  const checking = workload.checks ? runChecks(id, workload.proof) : Promise.resolve();
+  const reviewing = async (): Promise<void> => {
+    if (workload.checksFirst) await checking;
+    await fanOut(id, { ...workload, checks: false });
+    enter('validating');
+    await validate(id);
+  };
+  await allOf([checking, reviewing()]);
+}
+
+async function validate(id: string, trialsAtOnce?: number): Promise<void> {
   const { candidates, trials } = await steps.siftFindings(id);
   // A reproduction that cannot be run only leaves its finding unproven.
-  for (const number of trials) await steps.tryReproduction(id, number).catch(orElse(log.warn));
+  await severalAtOnce(trials, (number) => steps.tryReproduction(id, number).catch(orElse(log.warn)), trialsAtOnce);
   if (candidates > 0)
     await steps
       .briefReviewValidators(id)

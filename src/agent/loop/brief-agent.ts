@@ -69,6 +69,13 @@ export function readOnly(definition: AgentDefinition): AgentDefinition {
   return { ...definition, tools: READ_TOOLS.filter((tool) => definition.tools.includes(tool)), mcpServers: {} };
 }
 
+/** The same, but one that may run commands keeps the tool that runs them in throwaway copies. */
+export function readAndCompare(definition: AgentDefinition): AgentDefinition {
+  const reader = readOnly(definition);
+  const runs = definition.tools.some((tool) => tool === 'run_command' || tool === SIDE_BY_SIDE_TOOL);
+  return runs ? { ...reader, tools: [...reader.tools, SIDE_BY_SIDE_TOOL] } : reader;
+}
+
 export async function isDailyBudgetSpent({ store, settings }: Services<'agents'>): Promise<boolean> {
   return (await store.agents.dollarsSince(now().slice(0, 10))) >= settings.config.limits.dailyDollars;
 }

@@ -27,7 +27,38 @@ export type Concern = (typeof CONCERNS)[number];
 export interface FindingReproduction {
   command: string;
   files: Record<string, string>;
+  /** The time limit on each side, where it is not the usual one. */
+  seconds?: number;
 }
+
+/**
+ * - `regression`: it worked on the base, and fails on the change.
+ * - `fails`: it fails on the change, and was not seen to work on a base.
+ * - `passes`: it passes on the change, which refutes the finding.
+ * - `set-aside`: it shows nothing either way, as when it could not run.
+ */
+export type EvidenceOutcome = 'regression' | 'fails' | 'passes' | 'set-aside';
+
+export interface EvidenceRun {
+  side: 'base' | 'change';
+  /** Such as "exit code 1" or "timed out". */
+  result: string;
+  output: string;
+}
+
+/** A command that warroom itself ran for a finding, and how each side did. */
+export interface Evidence {
+  outcome: EvidenceOutcome;
+  /** That outcome, in a sentence. */
+  account: string;
+  command: string;
+  runs: EvidenceRun[];
+}
+
+/** Shown by a run, confirmed by reading, or neither. */
+export const STANDINGS = ['proven', 'confirmed', 'in-doubt'] as const;
+
+export type Standing = (typeof STANDINGS)[number];
 
 /** What a reviewer, a check or a second opinion reports. */
 export interface Finding {
@@ -47,6 +78,9 @@ export interface Finding {
   /** Exactly what should stand in place of `line` to `endLine`, without a last line feed. */
   replacement: string | null;
   reproduction: FindingReproduction | null;
+  /** Those of the findings that were merged into this one, until they have been run. */
+  otherReproductions?: { title: string; why: string; reproduction: FindingReproduction }[];
+  evidence?: Evidence;
   /** Something to ask the author. It is listed apart and never affects the verdict. */
   question: boolean;
   /** Reviewers by their agents' names (`security-reviewer`), checks and second opinions by their own. */
@@ -63,15 +97,26 @@ export interface Contradiction {
 /** Against the previous review of the same work. `pre-existing` is not on a changed line. */
 export type FindingState = 'new' | 'persistent' | 'pre-existing' | 'resolved';
 
+/** A finding after its runs and the validator's ruling. */
+export interface JudgedFinding extends Finding {
+  /** Its reproduction or its check was run, and failed. */
+  proven: boolean;
+  /** Absent from what release 0.1.0 stored. */
+  standing?: Standing;
+  lowered?: { from: Priority; reason: string };
+  /** The words in which the change says that it means to do this. */
+  intended?: string;
+  /** Why the validator would reject a regression, which stands all the same. */
+  dissent?: string;
+}
+
 /** A finding that was validated, as reports show it and hosts post it. */
-export interface TrackedFinding extends Finding {
+export interface TrackedFinding extends JudgedFinding {
   /** Hexadecimal. It survives pushes, rebases and moved lines. */
   identity: string;
   /** Its place in the report, from 1. */
   number: number;
   state: FindingState;
-  /** Its reproduction was run, and failed as the reviewer said. */
-  proven: boolean;
 }
 
 export interface RejectedFinding extends Finding {
@@ -98,6 +143,11 @@ export interface Contribution extends Participant {
 
 export function isAtLeast(priority: Priority, threshold: Priority): boolean {
   return priority <= threshold;
+}
+
+/** It worked on the base and fails on the change, which does not say that it means to. */
+export function isRegression({ evidence, intended }: Pick<JudgedFinding, 'evidence' | 'intended'>): boolean {
+  return evidence?.outcome === 'regression' && intended === undefined;
 }
 
 /** Most severe first, then by place. */

@@ -12,8 +12,8 @@ import type {
   Ruling,
   Sifted,
   Submission,
-  Trial,
 } from './review.ts';
+import type { Trial } from './trial.ts';
 
 /** A checkout as it stood: its HEAD, and the id of the stored patch that holds all that was not committed. */
 export interface Snapshot {

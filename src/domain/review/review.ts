@@ -4,6 +4,7 @@ import type { CommitInfo } from '../evidence.ts';
 import type { Project } from '../project.ts';
 import type { ReviewRules, SECOND_OPINION_NAMES } from '../project-review.ts';
 import type { Contradiction, Finding, Participant, Priority, RejectedFinding, TrackedFinding } from './finding.ts';
+import type { Trial } from './trial.ts';
 
 export type TargetKind = 'local' | 'branch' | 'range' | 'pull' | 'files' | 'audit' | 'daily';
 export type SecondOpinionName = (typeof SECOND_OPINION_NAMES)[number];
@@ -127,21 +128,21 @@ export interface Submission {
 export interface Sifted {
   /** For the validator to judge. */
   candidates: Finding[];
-  /** Found by code, so beyond a model's veto. */
-  certain: Finding[];
   rejected: RejectedFinding[];
   contradictions: Contradiction[];
-}
-
-export interface Trial {
-  proven: boolean;
-  account: string;
 }
 
 export interface Ruling {
   verdict: 'confirmed' | 'unconfirmed' | 'rejected';
   reason: string;
   priority: Priority | null;
+  whyLower?: string;
+  /** Quoted from the description or a commit message, as the validator has it. */
+  intended?: string;
+  /** The number of the finding that this one repeats. */
+  repeats?: number;
+  /** Of the reproduction that the validator mended or supplied. */
+  trial?: Trial;
 }
 
 export type ReviewVerdict = 'approve' | 'changes-requested' | 'blocked' | 'incomplete';
@@ -198,6 +199,8 @@ export interface Workload {
   checks: boolean;
   /** Whether to prove the change by its tests. Absent in the histories of release 0.1.0. */
   proof?: boolean;
+  /** The project's runs share a service, so reviewers wait for the checks. */
+  checksFirst?: boolean;
   secondOpinions: SecondOpinionName[];
 }
 

@@ -1,3 +1,4 @@
+import type { EvidenceRun } from '../../domain/review/finding.ts';
 import type { CheckKind } from '../../workspace/ecosystems/ecosystem.ts';
 
 /** One of the project's own checks. */
@@ -18,4 +19,7 @@ export interface CheckResult extends ProjectCheck {
   reason: string;
   /** Both ends of the output, redacted; nothing for a check that passed. */
   output: string;
+  /** For a check that `failed`: how each side ended, and whether the base was seen to be without the failure. */
+  runs?: EvidenceRun[];
+  newlyFails?: boolean;
 }

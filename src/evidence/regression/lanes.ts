@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import type { Project } from '../../domain/project.ts';
 import { filePattern } from '../../workspace/ecosystems/ecosystems.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import type { Limits } from './trials.ts';
@@ -14,14 +15,16 @@ export interface Lanes {
 const COMPILER_MANIFEST = filePattern('compilerManifest');
 const QUICK_SET_UP_MS = 500;
 
+/** Whether all runs of the project use one service that is already running. */
+export function sharesService({ services = {} }: Project): boolean {
+  return Object.values(services).some((service) => typeof service === 'object' && 'port' in service);
+}
+
 export async function lanesFor({ mirror, project, sandbox }: WorkspaceFactory, base: string): Promise<Lanes> {
   const isOwn = (path: string): boolean => posix.dirname(path) === (project.dir || '.');
   const compiled = (await mirror.entries(base)).some(({ path }) => isOwn(path) && COMPILER_MANIFEST.test(path));
-  // Two runs would share a service that is already running and, without a sandbox, all ports and temporary files.
-  const shares = Object.values(project.services ?? {}).some(
-    (service) => typeof service === 'object' && 'port' in service,
-  );
-  return { isolated: sandbox.missing === null && !shares, compiled };
+  // Without a sandbox, two runs would share all ports and temporary files.
+  return { isolated: sandbox.missing === null && !sharesService(project), compiled };
 }
 
 /** Whether two runs of one tree end sooner side by side, given what the first run `took`. Each needs a set-up. */

@@ -1,5 +1,5 @@
 import { truncate } from '../../domain/text.ts';
-import { code, fence, inline, paragraphs, prose } from '../../render/markdown.ts';
+import { code, fence, inline, paragraphs, prose, shorten } from '../../render/markdown.ts';
 import { forTerminal } from '../../render/terminal.ts';
 import { exactFence } from '../../text/fences.ts';
 import type { Anchor, Place } from './anchors.ts';
@@ -15,6 +15,8 @@ export interface Remark extends Place {
   title: string;
   /** Why it matters and how to mend it. */
   text: string;
+  /** How sure it is, and what was run. Unlike the rest, this is finished Markdown. */
+  evidence?: string;
   /** Code that takes the place of exactly the lines `line` to `endLine`. Empty deletes them. */
   replacement?: string | null;
 }
@@ -30,6 +32,10 @@ export function remarkKey({ identity }: Remark): string {
 
 function heading({ label, title }: Remark): string {
   return `**${inline(label)}** ${inline(truncate(title, TITLE_LIMIT))}`;
+}
+
+function explanation({ text, evidence = '' }: Remark): string {
+  return paragraphs(prose(truncate(text, TEXT_LIMIT)), shorten(evidence, TEXT_LIMIT));
 }
 
 function plainCode(replacement: string | null | undefined): string {
@@ -48,11 +54,11 @@ function suggestion(terms: ForgeTerms, replacement: string, anchor: Anchor): str
 
 export function inlineBody(terms: ForgeTerms, remark: Remark, anchor: Anchor): string {
   const fix = typeof remark.replacement === 'string' && suggestion(terms, remark.replacement, anchor);
-  return marked(paragraphs(heading(remark), prose(truncate(remark.text, TEXT_LIMIT)), fix), remarkKey(remark));
+  return marked(paragraphs(heading(remark), explanation(remark), fix), remarkKey(remark));
 }
 
 /** The remark for the summary, where it has to say what it is about. */
 export function summaryEntry(remark: Remark): string {
   const place = remark.path && ` (${code(`${remark.path}:${remark.line}`)})`;
-  return paragraphs(heading(remark) + place, prose(truncate(remark.text, TEXT_LIMIT)), plainCode(remark.replacement));
+  return paragraphs(heading(remark) + place, explanation(remark), plainCode(remark.replacement));
 }

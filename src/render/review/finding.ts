@@ -4,6 +4,7 @@ import { shortSha, truncate } from '../../domain/text.ts';
 import { bullets, code, fence, inline, paragraphs, prose, titled } from '../markdown.ts';
 import { defuseReferences } from '../references.ts';
 import { oneLine } from '../terminal.ts';
+import { renderEvidence, standingLabel } from './evidence.ts';
 import { placeOf } from './facts.ts';
 
 const TITLE_LIMIT = 200;
@@ -14,16 +15,13 @@ export function findingLine(finding: Finding): string {
   return `**${question ? 'Question' : priority}** ${inline(title)}${path && ` (${code(placeOf(finding))})`}`;
 }
 
-export function findingBody({ quote, why, fix, replacement }: Finding): string {
-  return paragraphs(quote && fence(quote), prose(why), fix && prose(`Fix: ${fix}`), replacement && fence(replacement));
+/** The same with how sure it is, for a list of the findings that stand. */
+export function findingLineWithStanding(finding: TrackedFinding): string {
+  return [findingLine(finding), standingLabel(finding).toLowerCase()].filter(Boolean).join(' · ');
 }
 
-function proofOf({ proven, reproduction }: TrackedFinding): string {
-  if (!proven || !reproduction) return '';
-  const files = Object.entries(reproduction.files).map(([path, content]) =>
-    titled(`With ${code(path)}:`, fence(content)),
-  );
-  return paragraphs('Proven: this was run, and failed.', fence(reproduction.command, 'sh'), ...files);
+export function findingBody({ quote, why, fix, replacement }: Finding): string {
+  return paragraphs(quote && fence(quote), prose(why), fix && prose(`Fix: ${fix}`), replacement && fence(replacement));
 }
 
 export function renderFinding(finding: TrackedFinding): string {
@@ -33,7 +31,7 @@ export function renderFinding(finding: TrackedFinding): string {
     `### ${number}. ${inline(title)}`,
     facts.filter(Boolean).join(' · '),
     findingBody(finding),
-    proofOf(finding),
+    renderEvidence(finding),
   );
 }
 
@@ -52,6 +50,6 @@ export function renderFindingTicket(
   const origin = `The daily code review ${code(name)} found this at ${shortSha(scope.head)}.`;
   return {
     title: truncate(defuseReferences(oneLine(finding.title)), TITLE_LIMIT),
-    body: paragraphs(findingLine(finding), blameOf(atFault), findingBody(finding), proofOf(finding), origin),
+    body: paragraphs(findingLine(finding), blameOf(atFault), findingBody(finding), renderEvidence(finding), origin),
   };
 }

@@ -16,7 +16,7 @@ import {
   tally,
   verdictOf,
 } from './facts.ts';
-import { findingLine, renderFinding } from './finding.ts';
+import { findingLine, findingLineWithStanding, renderFinding } from './finding.ts';
 import { severityCounts } from './severity-counts.ts';
 
 const ALL = Number.POSITIVE_INFINITY;
@@ -122,7 +122,7 @@ export function renderPostedSummary(view: ConcludedReview): string {
     `warroom's review of ${shortSha(review.scope.head)}.`,
     ...opening(view),
     ...findingGroups(outcome).map(([heading, findings]) =>
-      titled(`### ${heading}`, bullets(findings.map(findingLine))),
+      titled(`### ${heading}`, bullets(findings.map(findingLineWithStanding))),
     ),
     view.proof && titled('### Proof', renderChangeProof(view.proof)),
     ...judgements(outcome, '###'),

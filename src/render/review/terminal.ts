@@ -4,6 +4,7 @@ import { standingOf } from '../change-proof.ts';
 import { paragraphs } from '../markdown.ts';
 import { forTerminal, labelledLines, oneLine } from '../terminal.ts';
 import { costOf, nextStep } from './ending.ts';
+import { standingLabel, standingNotes, transcriptOf } from './evidence.ts';
 import { failingOnBothSides, findingGroups, notesOf, notRun, placeOf, tally, verdictOf } from './facts.ts';
 import { showFix } from './fix.ts';
 import { countsInWords, severityCounts } from './severity-counts.ts';
@@ -11,14 +12,16 @@ import { countsInWords, severityCounts } from './severity-counts.ts';
 const indent = (text: string, by: string): string => forTerminal(text).trimEnd().replace(/^/gm, by);
 
 function showFinding(finding: TrackedFinding): string {
-  const { number, title, state, proven, foundBy, quote, why, fix } = finding;
-  const facts = [placeOf(finding), state, proven && 'proven', `found by ${foundBy.join(', ')}`];
+  const { number, title, state, evidence, foundBy, quote, why, fix } = finding;
+  const facts = [placeOf(finding), state, standingLabel(finding).toLowerCase(), `found by ${foundBy.join(', ')}`];
   return [
     `${`${number}.`.padStart(4)} ${oneLine(title)}`,
     `     ${oneLine(facts.filter(Boolean).join(' · '))}`,
     quote && indent(quote, '     │ '),
     indent(why, '     '),
     fix && indent(`Fix: ${fix}`, '     '),
+    ...standingNotes(finding).map((note) => indent(note, '     ')),
+    evidence && indent(transcriptOf(evidence), '       '),
   ]
     .filter(Boolean)
     .join('\n');

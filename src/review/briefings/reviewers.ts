@@ -3,6 +3,7 @@ import { listed, renderTask } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import type { Panel, Task } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
+import { sidesOf } from '../code.ts';
 import type { ReviewContext } from '../context.ts';
 import { reviewForm } from '../forms/review.ts';
 import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
@@ -15,8 +16,7 @@ import { describeOverview } from './overview.ts';
 const HEAD_START = { from: 40_000, ms: 1500, charactersPerMs: 60 };
 
 const REPRODUCE =
-  'Where a few lines can show a fault, add a `reproduction`. It is run after you submit, and marks the finding proven if it fails, on its assertion or with the error that you report, and the validator agrees.';
-const INSTALLED = "The project's dependencies are installed first.";
+  'Where a few lines can show a fault, give the finding a reproduction: a command that calls the real code and asserts the right behaviour. warroom runs it on both sides. If it fails on the change the finding is proven, and if it passes there the finding is dropped.';
 const NOT_INSTALLED = 'No dependencies are installed: you may stub one, but never the code under review.';
 const SUMMARISE = "Your `summary` opens the team's report, so say what the whole change does.";
 const COVER_TICKET = 'Also list what the ticket requires in `requirements`, and check each against the code.';
@@ -38,7 +38,7 @@ function ordersFor({ review, background, plan, code }: LoadedReview, task: Task,
       earlier,
     ),
     reproductions: review.runsCode
-      ? `${REPRODUCE} ${review.project.setup ? INSTALLED : NOT_INSTALLED}`
+      ? `${REPRODUCE} ${review.project.setup ? '' : NOT_INSTALLED}`.trim()
       : 'No code is run in this review, so give no `reproduction`.',
     lead: task === leadTask(plan) ? tasks.join(' ') : '',
   });
@@ -50,7 +50,11 @@ export async function briefReviewers(context: ReviewContext, id: string): Promis
   const { review, background, plan, code } = loaded;
   if (!review.model) return [];
   await requireDailyBudget(context);
-  const common = { ...(await commonAssignment(store, review, review.model)), form: reviewForm };
+  const common = {
+    ...(await commonAssignment(store, review, review.model)),
+    form: reviewForm,
+    sides: await sidesOf(store, review),
+  };
   const panels: Panel[] = [];
   for (const [index, paths] of plan.packets.entries()) {
     const preamble = await describeChange(review, background, code.files, paths);

@@ -1,12 +1,14 @@
-import { briefAgent, readOnly } from '../../agent/loop/brief-agent.ts';
+import { briefAgent, readAndCompare } from '../../agent/loop/brief-agent.ts';
 import { quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { Finding } from '../../domain/review/finding.ts';
-import type { Trial } from '../../domain/review/review.ts';
+import type { Trial } from '../../domain/review/trial.ts';
 import { VALIDATOR, validatorBatches } from '../../domain/review/verdict.ts';
 import { isTestPath } from '../../workspace/ecosystems/paths.ts';
+import { sidesOf } from '../code.ts';
 import type { ReviewContext } from '../context.ts';
+import { loadCandidates } from '../findings/sift.ts';
 import { rulingsForm } from '../forms/rulings.ts';
 import { loadReviewWithCode } from '../load-review.ts';
 import { commonAssignment } from './assignment.ts';
@@ -14,7 +16,9 @@ import { describeChange } from './change.ts';
 
 /** Who found it is left out: three reviewers who agree can be wrong together. */
 function describeFinding(number: number, finding: Finding, trial: Trial | undefined): string {
-  const { priority, concern, question, path, line, title, quote, why, fix, replacement, reproduction } = finding;
+  const { priority, concern, question, path, line, title, quote, why, fix, replacement } = finding;
+  const reproduction = trial?.reproduction ?? finding.reproduction;
+  const runs = (trial?.evidence?.runs ?? []).map(({ side, result, output }) => `== ${side}: ${result}\n${output}`);
   const files = Object.entries(reproduction?.files ?? {}).map(([name, content]) => `${name}:\n${content}`);
   const claim = sections(
     `${path}:${line}: ${title}`,
@@ -26,7 +30,7 @@ function describeFinding(number: number, finding: Finding, trial: Trial | undefi
   return sections(
     `### Finding ${number} (${question ? 'a question' : priority}, ${concern})`,
     quoted('finding', claim),
-    trial && quoted('reproduction', sections(`$ ${reproduction?.command}`, ...files, trial.account)),
+    trial && quoted('reproduction', sections(`$ ${reproduction?.command}`, ...files, ...runs, trial.account)),
   );
 }
 
@@ -37,11 +41,11 @@ export async function briefReviewValidators(context: ReviewContext, id: string):
   if (!review.model) return [];
   const validator = review.roster.find(({ name }) => name === VALIDATOR);
   if (!validator) throw new UsageError(`There is no agent called ${VALIDATOR}: add its file to the agents folder.`);
-  const { candidates = [] } = (await store.records.get(id, 'review-sifted')) ?? {};
-  const trials = await store.records.all(id, 'review-trial');
+  const candidates = await loadCandidates(store, id);
   const common = {
     ...(await commonAssignment(store, review, review.model)),
-    definition: readOnly(validator),
+    definition: readAndCompare(validator),
+    sides: await sidesOf(store, review),
     form: rulingsForm,
   };
   const refs: AgentRef[] = [];
@@ -52,9 +56,7 @@ export async function briefReviewValidators(context: ReviewContext, id: string):
     const paths = packets.flat().filter((path) => accused(path) || isTestPath(path));
     const orders = await renderTask('review-validate', {
       change: await describeChange(review, background, code.files, paths),
-      findings: sections(
-        ...batch.map(({ number, finding }) => describeFinding(number, finding, trials.get(`${number}`))),
-      ),
+      findings: sections(...batch.map(({ number, finding, trial }) => describeFinding(number, finding, trial))),
     });
     refs.push(await briefAgent(context, { ...common, key: `${VALIDATOR}-${index + 1}`, pass: index + 1, orders }));
   }

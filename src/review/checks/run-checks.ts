@@ -1,5 +1,7 @@
 import { succeeded } from '../../domain/command.ts';
 import { createRedactor } from '../../domain/redact.ts';
+import type { EvidenceRun } from '../../domain/review/finding.ts';
+import { endingOf } from '../../domain/side-by-side.ts';
 import { excerpt, truncate } from '../../domain/text.ts';
 import { type Attempt, ending, obstacle } from '../../evidence/checks/obstacle.ts';
 import type { CheckResult, ProjectCheck } from '../../evidence/checks/project-check.ts';
@@ -49,11 +51,15 @@ async function attempt(
 
 const passed = ({ ready, run }: Attempt): boolean => ready && succeeded(run);
 
-function judge(after: Attempt, before: Attempt | undefined): Pick<CheckResult, 'status' | 'reason'> {
+function endingOn(side: EvidenceRun['side'], { ready, run }: Attempt): EvidenceRun {
+  return { side, result: ready ? endingOf(run) : 'the set-up failed', output: '' };
+}
+
+function judge(after: Attempt, before: Attempt | undefined): Pick<CheckResult, 'status' | 'reason' | 'newlyFails'> {
   if (passed(after)) return { status: 'passed', reason: '' };
   const failure = `${after.ready ? 'It' : "The project's setup"} ${ending(after.run)}`;
   if (before && passed(before) && after.run.outcome !== 'refused') {
-    return { status: 'failed', reason: `${failure}, and passes on the base.` };
+    return { status: 'failed', reason: `${failure}, and passes on the base.`, newlyFails: true };
   }
   const blocked = obstacle(after);
   if (blocked) return { status: 'skipped', reason: blocked };
@@ -61,7 +67,11 @@ function judge(after: Attempt, before: Attempt | undefined): Pick<CheckResult, '
   // A suite that was red already can still get worse.
   const broken = without(namesOf(after.results, 'failed'), namesOf(before.results, 'failed'));
   if (broken.length === 0) return { status: 'pre-existing', reason: `${failure}, and fails on the base too.` };
-  return { status: 'failed', reason: `Tests fail that do not on the base: ${truncate(broken.join(', '), 300)}.` };
+  return {
+    status: 'failed',
+    reason: `Tests fail that do not on the base: ${truncate(broken.join(', '), 300)}.`,
+    newlyFails: true,
+  };
 }
 
 /** Runs `checks` in order, in the sandbox, and runs those that fail on the base too. */
@@ -90,8 +100,12 @@ export async function runChecks(
   const before = target.base === null ? undefined : await attempt(workspaces, needed, { head: target.base }, signal);
   const redact = createRedactor({});
   return [...after].map(([check, one]) => {
-    const { status, reason } = judge(one, before?.get(check));
+    const earlier = before?.get(check);
+    const { status, reason, newlyFails } = judge(one, earlier);
     const output = status === 'passed' ? '' : excerpt(redact(one.run.output), OUTPUT_LIMIT);
-    return { ...check, status, reason: redact(reason), output };
+    const result = { ...check, status, reason: redact(reason), output };
+    if (status !== 'failed') return result;
+    const runs = [...(earlier ? [endingOn('base', earlier)] : []), endingOn('change', one)];
+    return { ...result, runs, newlyFails };
   });
 }

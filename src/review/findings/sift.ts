@@ -1,9 +1,10 @@
 import type { Finding, RejectedFinding } from '../../domain/review/finding.ts';
 import type { Sifted } from '../../domain/review/review.ts';
+import type { Candidate } from '../../domain/review/settle.ts';
 import { counted } from '../../domain/review/verdict.ts';
 import { plural } from '../../domain/text.ts';
 import { sourceOf } from '../code.ts';
-import type { ReviewServices } from '../context.ts';
+import type { ReviewServices, ReviewStores } from '../context.ts';
 import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
 import { mergeFindings } from '../merge/merge-findings.ts';
 import { isOnChange, place, type Source } from '../place.ts';
@@ -42,11 +43,22 @@ export async function siftFindings(
   }
   const { findings, contradictions } = mergeFindings(real);
   const candidates = [...findings, ...(await unmentioned(loaded, source, [...certain, ...findings]))];
-  await records.put(id, 'review-sifted', { candidates, certain, rejected, contradictions } satisfies Sifted);
+  await records.put(id, 'review-sifted', { candidates, rejected, contradictions } satisfies Sifted);
   if (claimed.length > 0) {
     const text = `${plural(claimed.length, 'finding')} reported, ${candidates.length} to validate.`;
     await events.add(id, { actor: 'merge', text });
   }
   const trials = candidates.flatMap(({ reproduction }, index) => (reproduction ? [index + 1] : []));
   return { candidates: candidates.length, trials: loaded.review.runsCode ? trials : [] };
+}
+
+/** What sifting left, in the order of its numbers, with the trials and rulings so far. */
+export async function loadCandidates({ records }: ReviewStores, id: string): Promise<Candidate[]> {
+  const { candidates = [] } = (await records.get(id, 'review-sifted')) ?? {};
+  const [trials, rulings] = [await records.all(id, 'review-trial'), await records.all(id, 'review-ruling')];
+  return candidates.map((finding, index) => ({
+    finding,
+    trial: trials.get(`${index + 1}`),
+    ruling: rulings.get(`${index + 1}`),
+  }));
 }

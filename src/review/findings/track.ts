@@ -1,4 +1,11 @@
-import { bySeverity, type Finding, type FindingState, type TrackedFinding } from '../../domain/review/finding.ts';
+import {
+  bySeverity,
+  type Finding,
+  type FindingState,
+  isRegression,
+  type JudgedFinding,
+  type TrackedFinding,
+} from '../../domain/review/finding.ts';
 import type { Outcome } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
 import type { FileDiff } from '../../workspace/git/parse-diff.ts';
@@ -7,7 +14,7 @@ import { type Earlier, matchEarlier, newIdentity } from './identity.ts';
 
 export interface TrackingInput {
   /** What passed validation, and what did not. */
-  upheld: (Finding & { proven: boolean })[];
+  upheld: JudgedFinding[];
   rejected: Finding[];
   earlier: Earlier[];
   files: FileDiff[];
@@ -20,8 +27,9 @@ export interface TrackingInput {
 /** The findings are in the report's order, and numbered so. */
 type Tracked = Pick<Outcome, 'findings' | 'resolved' | 'nitsLeftOut'>;
 
-function stateOf(finding: Finding, files: FileDiff[], before: TrackedFinding | undefined): FindingState {
-  if (finding.path !== '' && !isOnChange(files, finding)) return 'pre-existing';
+function stateOf(finding: JudgedFinding, files: FileDiff[], before: TrackedFinding | undefined): FindingState {
+  // The runs show that a regression is the change's doing, whichever line is quoted.
+  if (finding.path !== '' && !isOnChange(files, finding) && !isRegression(finding)) return 'pre-existing';
   return before && before.state !== 'resolved' ? 'persistent' : 'new';
 }
 
@@ -48,7 +56,7 @@ export function track({ upheld, rejected, earlier, files, finished, keepsNits }:
   const resolved = counted(unseen.filter(isOver).map(({ finding }) => finding));
 
   const blocked = !keepsNits && counted(all, 'P0').length > 0;
-  const shown = all.filter(({ priority, question }) => !blocked || question || priority !== 'P3');
+  const shown = all.filter((one) => !blocked || one.question || one.priority !== 'P3' || isRegression(one));
   return {
     findings: shown
       .sort((a, b) => section(a) - section(b))

@@ -1,87 +1,143 @@
-import { type RunResult, succeeded } from '../../domain/command.ts';
+import { succeeded } from '../../domain/command.ts';
+import { UsageError } from '../../domain/errors.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
 import type { Finding, FindingReproduction } from '../../domain/review/finding.ts';
-import type { Review, Trial } from '../../domain/review/review.ts';
-import { excerpt, firstLine } from '../../domain/text.ts';
-import { whyUnusable } from '../../evidence/failure.ts';
+import type { Review } from '../../domain/review/review.ts';
+import {
+  evidenceRun,
+  REVIEW_SIDES,
+  type ReproductionRuling,
+  ruleOnReproduction,
+  strongest,
+  type Trial,
+} from '../../domain/review/trial.ts';
+import { type Check, redactCheck, type SideRun } from '../../domain/side-by-side.ts';
+import { describeFailure, whyUnusable } from '../../evidence/failure.ts';
 import { whyMisplaced } from '../../evidence/proof/confirm-reproduction.ts';
-import { reproduce } from '../../evidence/reproduce.ts';
-import { isCodePath, isGeneratedPath, isTestPath } from '../../workspace/ecosystems/paths.ts';
+import { withSideBySide } from '../../evidence/side-by-side.ts';
+import { repeatCheck, resultOf } from '../../evidence/try-objection.ts';
 import { withoutLibraryFrames } from '../../workspace/ecosystems/test-output.ts';
-import { changedPaths, overlay } from '../../workspace/git/trees.ts';
-import { DEPENDENCY_FOLDERS } from '../../workspace/sandbox/dependencies.ts';
-import type { Workspace } from '../../workspace/workspace.ts';
-import { repositoryOf, treeOf } from '../code.ts';
+import { repositoryOf, sidesOf } from '../code.ts';
 import type { ReviewContext } from '../context.ts';
 
-type Script = Extract<Reproduction, { kind: 'command' }>;
+/** Room for a first build. A reproduction that was one of an agent's own runs keeps that run's limit. */
+const DEFAULT_SECONDS = 300;
+/** Each takes a workspace for either side. */
+const AT_ONCE = 3;
 
-const OUTPUT_LIMIT = 2000;
-const unproven = (account: string): Trial => ({ proven: false, account });
-
-export function scriptOf({ command, files }: FindingReproduction): Script {
-  return {
-    kind: 'command',
-    author: 'model',
-    command,
-    files: Object.entries(files).map(([path, content]) => ({ path, content })),
-  };
+export function checkOf({ command, files, seconds = DEFAULT_SECONDS }: FindingReproduction, most: number): Check {
+  const placed = Object.entries(files).map(([path, content]) => ({ path, content }));
+  return { purpose: 'A reproduction', command, files: placed, seconds: Math.min(seconds, most * 60) };
 }
 
-function outputPart(title: string, { exitCode, output }: RunResult): string {
-  const shown = excerpt(withoutLibraryFrames(output), OUTPUT_LIMIT).trimEnd();
-  return `${title} (exit code ${exitCode}):\n${shown || '(no output)'}`;
+export function reproductionOf({ command, files, seconds }: Check): FindingReproduction {
+  return { command, files: Object.fromEntries(files.map(({ path, content }) => [path, content])), seconds };
 }
 
-/** The run, or why there was none. */
-export async function runOn(
-  workspace: Workspace,
-  commit: string,
-  tree: string,
-  script: Script,
-  signal: AbortSignal,
-): Promise<RunResult | string> {
-  const { mirror } = workspace.workTree;
-  const laid = await overlay(mirror, tree, script.files);
-  await workspace.checkout(commit, laid);
-  if (await workspace.setUp(signal)) return "It was not run: the project's setup fails.";
-  const run = await reproduce(workspace, script, { signal });
-  if (run.outcome !== 'exited') return run.outcome === 'refused' ? firstLine(run.output) : 'It ran out of time.';
-  const known = new Set((await mirror.entries(tree)).map(({ path }) => path));
-  const touched = await changedPaths(mirror, tree, await workspace.workTree.snapshot(DEPENDENCY_FOLDERS));
-  const rewritten = touched.find(
-    (path) => known.has(path) && isCodePath(path) && !isTestPath(path) && !isGeneratedPath(path),
+export function complaintOf({ title, why }: Pick<Finding, 'title' | 'why'>): string {
+  return `${title}\n${why}`;
+}
+
+const scriptOf = ({ command, files }: Check): Reproduction => ({ kind: 'command', author: 'model', command, files });
+
+function ruleOn(runs: SideRun[], check: Check, complaint: string): ReproductionRuling {
+  const base = runs.filter(({ label }) => label === REVIEW_SIDES.base);
+  const change = runs.filter(({ label }) => label === REVIEW_SIDES.change);
+  // The fault that is reported may itself be a missing import or a syntax error.
+  const reported = change.find(
+    (run) => !succeeded(run) && describeFailure(run).broke && !whyUnusable(scriptOf(check), run, complaint),
   );
-  return rewritten ? `It rewrites ${rewritten}, so what it runs is not the code under review.` : run;
+  const bug = { complaint, run: reported ?? null };
+  return ruleOnReproduction(base.length === 0 ? null : resultOf(base, bug), resultOf(change, bug));
 }
 
-async function tryOut(context: ReviewContext, review: Review, finding: Finding, script: Script): Promise<Trial> {
-  const { id, scope } = review;
+async function runAndRule(
+  context: ReviewContext,
+  review: Review,
+  check: Check,
+  complaint: string,
+): Promise<{ ruling: ReproductionRuling; runs: SideRun[] }> {
+  const notRun = (why: string) => ({
+    ruling: { outcome: 'set-aside', reason: `It was not run. ${why}` } as const,
+    runs: [],
+  });
   const workspaces = await context.projects.workspaces(repositoryOf(review));
-  const obstacle = whyMisplaced(script) ?? workspaces.sandbox.missing;
-  if (obstacle !== null) return unproven(`It was not run. ${obstacle}`);
-  const tree = await treeOf(context.store, workspaces.mirror, id, scope);
-  return workspaces.use(async (workspace) => {
-    const run = await runOn(workspace, scope.head, tree, script, context.signal);
-    if (typeof run === 'string') return unproven(run);
-    if (succeeded(run)) return unproven('It passed, so it does not show the fault.');
-    const flaw = whyUnusable(script, run, `${finding.title}\n${finding.why}`);
-    if (flaw) return unproven(flaw);
-    const before = scope.base && (await runOn(workspace, scope.base, scope.base, script, context.signal));
-    const after = outputPart('With the change', run);
-    if (!before || typeof before === 'string') return { proven: true, account: `It failed.\n${after}` };
-    const then = `${succeeded(before) ? 'passed' : 'failed'} before the change`;
-    return { proven: true, account: `It failed, and ${then}.\n${after}\n${outputPart('Before it', before)}` };
+  const obstacle = whyMisplaced(scriptOf(check)) ?? workspaces.sandbox.missing;
+  if (obstacle !== null) return notRun(obstacle);
+  return withSideBySide(workspaces, await sidesOf(context.store, review), async (sandbox) => {
+    try {
+      await sandbox.refuseOverwrites(check);
+    } catch (error) {
+      if (error instanceof UsageError) return notRun(error.message);
+      throw error;
+    }
+    return repeatCheck(sandbox, check, (runs) => ruleOn(runs, check, complaint), context.signal);
   });
 }
 
-/** Runs the reproduction of the candidate with this number, in the sandbox. */
+/** Runs a reproduction on the base and on the change. A review runs each only once, whoever asks again. */
+export function tryOut(
+  context: ReviewContext,
+  review: Review,
+  reproduction: FindingReproduction,
+  complaint: string,
+): Promise<Trial> {
+  const { store, redact } = context;
+  // What is stored and published is then exactly what ran.
+  const check = redactCheck(checkOf(reproduction, review.project.commandMinutes), redact);
+  return store.records.memo(review.id, 'trial').remember(JSON.stringify([check, complaint]), async () => {
+    const { ruling, runs } = await runAndRule(context, review, check, complaint);
+    const { outcome } = ruling;
+    const account = redact(ruling.reason);
+    const shown = runs.map((run) =>
+      evidenceRun(run.label === REVIEW_SIDES.base ? 'base' : 'change', {
+        ...run,
+        output: redact(withoutLibraryFrames(run.output)),
+      }),
+    );
+    return {
+      proven: outcome === 'regression' || outcome === 'fails',
+      account,
+      evidence: { outcome, account, command: check.command, runs: shown },
+      reproduction: reproductionOf(check),
+    };
+  });
+}
+
+/** Tries several at once, and keeps their order. Where the machinery gives out, that one has no trial. */
+export async function tryAll<T>(
+  context: ReviewContext,
+  items: T[],
+  attempt: (item: T) => Promise<Trial> | undefined,
+): Promise<(Trial | undefined)[]> {
+  const trials: (Trial | undefined)[] = items.map(() => undefined);
+  const waiting = items.entries();
+  const work = async (): Promise<void> => {
+    for (const [index, item] of waiting) {
+      if (context.signal.aborted) return;
+      trials[index] = await attempt(item)?.catch(
+        (err) => void context.log.warn({ err }, 'A reproduction was not run.'),
+      );
+    }
+  };
+  await Promise.all(Array.from({ length: AT_ONCE }, work));
+  context.signal.throwIfAborted();
+  return trials;
+}
+
+/** Runs the reproductions of the candidate with this number. */
 export async function tryReproduction(context: ReviewContext, id: string, number: number): Promise<void> {
   const { reviews, records, events } = context.store;
   const finding = (await records.get(id, 'review-sifted'))?.candidates[number - 1];
   if (!finding?.reproduction || (await records.get(id, 'review-trial', number))) return;
-  const trial = await tryOut(context, await reviews.get(id), finding, scriptOf(finding.reproduction));
-  const account = context.redact(trial.account);
-  await records.put(id, 'review-trial', { ...trial, account }, number);
-  await events.add(id, { actor: 'reproduction', text: `${finding.title}: ${firstLine(account)}` });
+  const review = await reviews.get(id);
+  const own = { reproduction: finding.reproduction, title: finding.title, why: finding.why };
+  const trials: Trial[] = [];
+  for (const claim of [own, ...(finding.otherReproductions ?? [])]) {
+    trials.push(await tryOut(context, review, claim.reproduction, complaintOf(claim)));
+  }
+  const trial = strongest(trials);
+  if (!trial) return;
+  await records.put(id, 'review-trial', trial, number);
+  await events.add(id, { actor: 'reproduction', text: `${finding.title}: ${trial.account}` });
 }

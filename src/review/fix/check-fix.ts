@@ -2,12 +2,14 @@ import { sections } from '../../agent/loop/template.ts';
 import { succeeded } from '../../domain/command.ts';
 import type { FindingReproduction } from '../../domain/review/finding.ts';
 import type { FixAttempt, FixCheck, FixPass } from '../../domain/review/fix.ts';
-import { excerpt } from '../../domain/text.ts';
+import { excerpt, firstLine } from '../../domain/text.ts';
 import { discoverChecks } from '../../evidence/checks/discover-checks.ts';
+import { withSideBySide } from '../../evidence/side-by-side.ts';
+import { diffTrees } from '../../workspace/git/trees.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { type CheckTarget, runChecks } from '../checks/run-checks.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
-import { runOn, scriptOf } from '../findings/trial.ts';
+import { checkOf } from '../findings/trial.ts';
 import { attemptOf, type Fix, loadFix, treeWith, workspacesOf } from './load-fix.ts';
 
 const OUTPUT_LIMIT = 4000;
@@ -19,8 +21,12 @@ async function rerun(
   reproduction: FindingReproduction,
   signal: AbortSignal,
 ): Promise<Omit<FixCheck, 'name'>> {
-  const run = await workspaces.use((workspace) => runOn(workspace, head, tree, scriptOf(reproduction), signal));
-  if (typeof run === 'string') return { status: 'skipped', reason: run, output: '' };
+  const side = { label: 'fix', commit: head, patch: await diffTrees(workspaces.mirror, head, tree) };
+  const check = checkOf(reproduction, workspaces.project.commandMinutes);
+  const [run] = await withSideBySide(workspaces, [side], (sandbox) => sandbox.run(check, signal));
+  if (!run || run.outcome === 'refused') return { status: 'skipped', reason: firstLine(run?.output ?? ''), output: '' };
+  const [rewritten] = run.rewritten ?? [];
+  if (rewritten) return { status: 'skipped', reason: `It rewrites ${rewritten}.`, output: '' };
   if (succeeded(run)) return { status: 'passed', reason: '', output: '' };
   return { status: 'failed', reason: 'It still fails.', output: excerpt(run.output, OUTPUT_LIMIT) };
 }

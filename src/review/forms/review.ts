@@ -1,13 +1,16 @@
 import { z } from 'zod';
-import type { Form } from '../../agent/loop/form.ts';
+import type { Form, Submitter } from '../../agent/loop/form.ts';
 import type { Brief, Step } from '../../domain/agent-run.ts';
 import { CONCERNS, type Finding, MAX_QUOTE_LINES, PRIORITIES } from '../../domain/review/finding.ts';
-import { readsWholeFiles } from '../../domain/review/review.ts';
+import { type Review, readsWholeFiles } from '../../domain/review/review.ts';
+import { isRefuted } from '../../domain/review/trial.ts';
 import { plural } from '../../domain/text.ts';
 import { loadCode, sourceOf } from '../code.ts';
-import type { ReviewServices } from '../context.ts';
+import type { ReviewContext, ReviewServices } from '../context.ts';
+import { complaintOf, tryAll, tryOut } from '../findings/trial.ts';
 import { isOnChange, place } from '../place.ts';
 import { filesRead } from '../triage/files-read.ts';
+import { maySendBack, runNumbered, shortcomingOf } from './reproductions.ts';
 
 const text = (limit: number) => z.string().trim().min(1).max(limit);
 
@@ -31,6 +34,10 @@ const findingSchema = z.object({
     .max(6000)
     .nullish()
     .describe('Only if it is the whole fix: the code, indented, that takes the place of exactly the quoted lines.'),
+  run: z
+    .int()
+    .nullish()
+    .describe('The number of your run that shows the fault by failing on the change. It becomes the reproduction.'),
   reproduction: z
     .object({
       command: text(4000).describe(
@@ -42,7 +49,8 @@ const findingSchema = z.object({
         .default([])
         .describe('New files that the command needs.'),
     })
-    .nullish(),
+    .nullish()
+    .describe('Only if you give no `run`.'),
   question: z.boolean().default(false).describe('True if this asks the author something, and claims no fault.'),
   pre_existing: z.boolean().default(false).describe('True if the fault was there before the change.'),
 });
@@ -67,25 +75,29 @@ const schema = z.object({
 type Input = z.infer<typeof schema>;
 type Claim = Input['findings'][number];
 
-function toFinding({ pre_existing: _, reproduction, replacement, ...claim }: Claim, reviewer: string): Finding {
+function toFinding({ pre_existing: _, run, reproduction, replacement, ...claim }: Claim, from: Submitter): Finding {
   const files = Object.fromEntries(reproduction?.files.map(({ path, content }) => [path, content]) ?? []);
   return {
     ...claim,
     endLine: claim.line,
     // Models send an empty string for "none", and that would be offered as a deletion.
     replacement: replacement?.replace(/\r?\n$/, '') || null,
-    reproduction: reproduction ? { command: reproduction.command, files } : null,
-    foundBy: [reviewer],
+    reproduction: runNumbered(from, run) ?? (reproduction ? { command: reproduction.command, files } : null),
+    foundBy: [from.brief.definition.name],
   };
 }
 
-async function misplaced(services: ReviewServices, id: string, claims: Claim[]): Promise<string[]> {
+async function misplaced(
+  services: ReviewServices,
+  review: Review,
+  claims: Claim[],
+  from: Submitter,
+): Promise<string[]> {
   if (claims.length === 0) return [];
-  const review = await services.store.reviews.get(id);
   const source = sourceOf(await loadCode(services, review), services);
   const problems: string[] = [];
   for (const [index, claim] of claims.entries()) {
-    const placed = await place(source, toFinding(claim, ''));
+    const placed = await place(source, toFinding(claim, from));
     const meant = claim.pre_existing || claim.question || readsWholeFiles(review.scope);
     if (!placed.ok)
       problems.push(`findings.${index}: ${placed.reason} Copy consecutive lines exactly, or it is dropped.`);
@@ -103,22 +115,43 @@ async function unread({ store }: ReviewServices, { id, runId }: Brief, steps: St
   return ['You have read none of your files, so this is no review: open those that matter with `read_file`.'];
 }
 
+/** Runs the reproductions while their author can still mend them. */
+async function unshown(context: ReviewContext, review: Review, claims: Claim[], from: Submitter): Promise<string[]> {
+  if (!from.brief.sides) return [];
+  const trials = await tryAll(context, claims, (claim) => {
+    const { reproduction } = toFinding(claim, from);
+    return reproduction ? tryOut(context, review, reproduction, complaintOf(claim)) : undefined;
+  });
+  return claims.flatMap(({ run }, index) => {
+    const trial = trials[index];
+    if (run && !runNumbered(from, run)) return `findings.${index}: you made no run ${run}.`;
+    if (!trial || trial.proven) return [];
+    const advice = isRefuted(trial)
+      ? 'Make it assert the right behaviour, or the finding is dropped.'
+      : 'Mend it, or the finding stays unproven.';
+    return `findings.${index}: its reproduction does not show the fault. ${shortcomingOf(trial)} ${advice}`;
+  });
+}
+
 export const reviewForm: Form<Input> = {
   name: 'submit_review',
   description: 'Hands in your review. Ends your run.',
   schema,
-  async accept(context, { findings: claims, done_well: doneWell, ...rest }, { brief, steps }) {
-    const { records, events } = context.store;
-    const { id, runId, definition } = brief;
-    // A reviewer gets one chance to mend its quotes, if it has a turn left for that. After it, sifting drops them.
-    const tried = steps.some((step) => step.kind === 'tool' && step.call.name === brief.form);
-    const lastTurn = (steps.at(-1)?.turn ?? 0) >= brief.limits.turns;
-    const problems =
-      tried || lastTurn ? [] : [...(await unread(context, brief, steps)), ...(await misplaced(context, runId, claims))];
-    if (problems.length > 0) return problems;
-
-    const findings = claims.map((claim) => toFinding(claim, definition.name));
+  async accept(context, { findings: claims, done_well: doneWell, ...rest }, from) {
+    const { records, reviews, events } = context.store;
+    const { id, runId, definition } = from.brief;
+    // Stored first, so that a reviewer whose time ends while it mends one finding does not lose them all.
+    const findings = claims.map((claim) => toFinding(claim, from));
     await records.put(runId, 'review-submission', { ...rest, doneWell, findings }, id);
+    if (maySendBack(from)) {
+      const review = await reviews.get(runId);
+      const problems = [
+        ...(await unread(context, from.brief, from.steps)),
+        ...(await misplaced(context, review, claims, from)),
+        ...(await unshown(context, review, claims, from)),
+      ];
+      if (problems.length > 0) return problems;
+    }
     await events.add(runId, { actor: definition.name, text: `${plural(findings.length, 'finding')}.`, occasion: id });
     return [];
   },

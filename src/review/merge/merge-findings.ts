@@ -56,12 +56,16 @@ function combine(group: Finding[]): Finding[] {
     ranked
       .filter(({ question }) => question === lead.question)
       .sort((a, b) => a.priority.localeCompare(b.priority))[0] ?? lead;
+  const [first, ...others] = ranked.flatMap(({ title, why, reproduction }) =>
+    reproduction ? { title, why, reproduction } : [],
+  );
   return [
     {
       ...lead,
       priority: gravest.priority,
       concern: aboutAuthentication ? 'authentication' : gravest.concern,
-      reproduction: ranked.find(({ reproduction }) => reproduction)?.reproduction ?? null,
+      reproduction: first?.reproduction ?? null,
+      ...(others.length > 0 && { otherReproductions: others }),
       foundBy: [...new Set(group.flatMap(({ foundBy }) => foundBy))].sort(),
     },
   ];

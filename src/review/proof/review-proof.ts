@@ -1,6 +1,7 @@
 import type { ChangeProof } from '../../domain/change-proof.ts';
 import { succeeded } from '../../domain/command.ts';
 import type { Scope } from '../../domain/review/review.ts';
+import { evidenceRun } from '../../domain/review/trial.ts';
 import { excerpt, truncate } from '../../domain/text.ts';
 import { discoverChecks } from '../../evidence/checks/discover-checks.ts';
 import type { CheckResult, ProjectCheck } from '../../evidence/checks/project-check.ts';
@@ -42,15 +43,16 @@ export function resultInProof(
   if (check.kind === 'lint' && passes) return passed;
   if (tests?.command.line !== check.line || tests.after.outcome !== 'exited') return null;
   const { before, after, newFailures, alreadyFailing } = tests;
-  if (succeeded(after)) return passed;
+  if (succeeded(after) && newFailures.length === 0) return passed;
   const output = excerpt(after.output, OUTPUT_LIMIT);
   const failure = `It exited with code ${after.exitCode}`;
-  if (succeeded(before)) return { ...check, status: 'failed', reason: `${failure}, and passes on the base.`, output };
+  const runs = [evidenceRun('base', before), evidenceRun('change', after)];
+  const failed = { ...check, status: 'failed', output, runs, newlyFails: true } as const;
+  if (succeeded(before) && !succeeded(after)) return { ...failed, reason: `${failure}, and passes on the base.` };
   // Red on both sides may be for want of what an earlier check builds.
-  if (all.some(({ kind }) => kind === 'build' || kind === 'generated')) return null;
+  if (!succeeded(after) && all.some(({ kind }) => kind === 'build' || kind === 'generated')) return null;
   if (newFailures.length > 0) {
-    const reason = `Tests fail that do not on the base: ${truncate(newFailures.join(', '), 300)}.`;
-    return { ...check, status: 'failed', reason, output };
+    return { ...failed, reason: `Tests fail that do not on the base: ${truncate(newFailures.join(', '), 300)}.` };
   }
   if (alreadyFailing.length === 0) return null;
   return { ...check, status: 'pre-existing', reason: `${failure}, and fails on the base too.`, output };

@@ -1,13 +1,15 @@
 import type { Step } from '../../domain/agent-run.ts';
-import type { Finding, RejectedFinding } from '../../domain/review/finding.ts';
-import { type Outcome, type Plan, readsWholeFiles, type Sifted, type TargetKind } from '../../domain/review/review.ts';
-import { applyRuling, judge } from '../../domain/review/verdict.ts';
+import type { Finding } from '../../domain/review/finding.ts';
+import { type Outcome, type Plan, readsWholeFiles, type TargetKind } from '../../domain/review/review.ts';
+import { settleAll, settleCheck, statementsOf } from '../../domain/review/settle.ts';
+import { judge } from '../../domain/review/verdict.ts';
 import { earned } from '../../domain/review/view.ts';
 import { plural } from '../../domain/text.ts';
 import { sourceOf } from '../code.ts';
 import type { ReviewServices, ReviewStores } from '../context.ts';
 import { followEarlier } from '../findings/identity.ts';
-import { type TrackingInput, track } from '../findings/track.ts';
+import { loadCandidates } from '../findings/sift.ts';
+import { track } from '../findings/track.ts';
 import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
 import { leadTask } from '../triage/choose-reviewers.ts';
 import { filesRead } from '../triage/files-read.ts';
@@ -18,22 +20,6 @@ const HINTS: Partial<Record<TargetKind, string>> = {
   local: ' Name a branch, a commit, a pull request or files to review those.',
   branch: ' Name an earlier --base to review what the two have in common.',
 };
-
-async function validated(
-  { records }: ReviewStores,
-  id: string,
-  sifted: Sifted,
-): Promise<[TrackingInput['upheld'], RejectedFinding[]]> {
-  const [rulings, trials] = [await records.all(id, 'review-ruling'), await records.all(id, 'review-trial')];
-  const ruled = sifted.candidates.map((finding, index) =>
-    applyRuling({ ...finding, proven: trials.get(`${index + 1}`)?.proven ?? false }, rulings.get(`${index + 1}`)),
-  );
-  const upheld = ruled.filter(({ rejection }) => rejection === null).map(({ finding }) => finding);
-  return [
-    [...sifted.certain.map((finding) => ({ ...finding, proven: false })), ...upheld],
-    ruled.flatMap(({ finding, rejection }) => (rejection === null ? [] : [{ ...finding, reason: rejection }])),
-  ];
-}
 
 async function stepsOfUnshown({ agents }: ReviewStores, id: string, plan: Plan): Promise<Map<string, Step[]>> {
   const unshown = plan.tasks.filter((task) => filesRead(plan, task, []).length < task.paths.length);
@@ -83,9 +69,10 @@ export async function concludeReview(services: ReviewServices, id: string): Prom
     others,
     await stepsOfUnshown(store, id, plan),
   );
-  const [upheld, rejected] = await validated(store, id, sifted);
+  const { upheld, rejected } = settleAll(await loadCandidates(store, id), statementsOf(review.scope));
+  const certain = others.filter(({ kind }) => kind === 'check').flatMap(({ findings }) => findings.map(settleCheck));
   const tracked = track({
-    upheld,
+    upheld: [...certain, ...upheld],
     rejected,
     earlier: await followEarlier(sourceOf(code, services), background.earlier),
     files: code.files,

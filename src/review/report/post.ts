@@ -4,16 +4,28 @@ import { plural, shortSha } from '../../domain/text.ts';
 import type { Remark } from '../../integrations/forge/finding-comments.ts';
 import { postReview } from '../../integrations/forge/post-review.ts';
 import { forgeOfPull } from '../../integrations/project-forge.ts';
+import { renderEvidence } from '../../render/review/evidence.ts';
 import { renderPostedSummary } from '../../render/review/report.ts';
 import { repositoryOf } from '../code.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
 import { loadConcluded } from '../load-review.ts';
 
 function toRemark(finding: TrackedFinding): Remark {
-  const { identity, path, line, endLine, title, why, fix, replacement, question, priority, proven } = finding;
-  const text = [why, proven && 'Proven: its reproduction was run, and failed.', fix && `Fix: ${fix}`];
+  const { identity, path, line, endLine, title, why, fix, replacement, question, priority } = finding;
+  const text = [why, fix && `Fix: ${fix}`];
   const label = question ? 'Question' : priority;
-  return { identity, path, line, endLine, title, replacement, label, text: text.filter(Boolean).join('\n\n') };
+  const evidence = renderEvidence(finding);
+  return {
+    identity,
+    path,
+    line,
+    endLine,
+    title,
+    replacement,
+    label,
+    evidence,
+    text: text.filter(Boolean).join('\n\n'),
+  };
 }
 
 export async function recordPosting({ store }: ReviewServices, id: string, posting: Posting): Promise<void> {

@@ -1,8 +1,9 @@
 import { loadRoster } from '../../agent/definitions/roster.ts';
-import { readOnly } from '../../agent/loop/brief-agent.ts';
+import { readAndCompare, readOnly } from '../../agent/loop/brief-agent.ts';
 import type { Config } from '../../config/schema.ts';
 import type { AgentDefinition, AgentRole } from '../../domain/agent.ts';
 import { NotFoundError } from '../../domain/errors.ts';
+import { VALIDATOR } from '../../domain/review/verdict.ts';
 import { CORRECTNESS } from '../../review/triage/choose-reviewers.ts';
 import { packageRoot } from '../../services/package-root.ts';
 import { findRun } from '../../services/runs.ts';
@@ -39,7 +40,9 @@ async function roster({ services: { settings } }: Backend): Promise<AgentDefinit
 async function profileOf(backend: Backend, agent: AgentDefinition, all: Tally[], runs: number): Promise<AgentProfile> {
   const { store, settings } = backend.services;
   const { name, role, description, model } = agent;
-  const { tools } = role === 'reviewer' || name.startsWith('review-') ? readOnly(agent) : agent;
+  const compares = role === 'reviewer' || name === VALIDATOR;
+  const limited = name.startsWith('review-') ? readOnly(agent) : agent;
+  const { tools } = compares ? readAndCompare(agent) : limited;
   const totals = {
     passed: sumOf(all, 'agent-passes', name),
     failed: sumOf(all, 'agent-failures', name),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { PRIORITIES } from '../../domain/review/finding.ts';
+import { PRIORITIES, STANDINGS } from '../../domain/review/finding.ts';
 import { REVIEW_STATES, REVIEW_VERDICTS } from '../../review/use-cases/show.ts';
 import { maybe, text, texts, time, usage } from './common.ts';
 
@@ -22,8 +22,33 @@ const status = z.enum(['reviewed', 'skipped', 'failed']);
 
 const claim = { priority: z.enum(PRIORITIES), path: text, line: z.number(), title: text, why: text, foundBy: texts };
 
+const evidence = z.object({
+  outcome: z.enum(['regression', 'fails', 'passes', 'set-aside']),
+  account: text,
+  command: text,
+  runs: z.array(z.object({ side: z.enum(['base', 'change']), result: text, output: text })),
+});
+
+const judgement = z
+  .object({
+    standing: z.enum(STANDINGS),
+    evidence: evidence.describe('What warroom ran, and how each side did.'),
+    lowered: z.object({ from: z.enum(PRIORITIES), reason: text }),
+    intended: text.describe('The words in which the change says that it means to do this.'),
+    dissent: text.describe('Why the validator would reject a regression, which stands all the same.'),
+  })
+  .partial();
+
 const finding = z
-  .object({ ...claim, number: z.number(), state: text, quote: text, fix: text, proven: z.boolean() })
+  .object({
+    ...claim,
+    number: z.number(),
+    state: text,
+    quote: text,
+    fix: text,
+    proven: z.boolean(),
+    ...judgement.shape,
+  })
   .meta({ id: 'Finding', ...open });
 
 /** A review that is still running has none of these. */

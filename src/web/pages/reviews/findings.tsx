@@ -1,9 +1,11 @@
-import type { TrackedFinding } from '../../../domain/review/finding.ts';
+import type { Standing, TrackedFinding } from '../../../domain/review/finding.ts';
 import type { Outcome } from '../../../domain/review/review.ts';
-import { Badge, Severity } from '../../components/badge.tsx';
-import { Card, Empty } from '../../components/blocks.tsx';
+import { filesRun, standingLabel, standingNotes, transcriptOf } from '../../../render/review/evidence.ts';
+import { Badge, Severity, type Tone } from '../../components/badge.tsx';
+import { Card, Empty, Fold } from '../../components/blocks.tsx';
 import { Filter, type Listing as ListPlace } from '../../components/lists.tsx';
 import { sentenceCase } from '../../format.ts';
+import { Code, Output } from '../../text/code.tsx';
 import { highlight } from '../../text/highlight.ts';
 import { type ListedLine, Listing } from '../../text/listing.tsx';
 import { Markdown, Sentence } from '../../text/markdown.tsx';
@@ -22,8 +24,40 @@ function linesOf({ quote, replacement, path, line }: TrackedFinding): ListedLine
     : [...listed(quote, 'removed'), ...listed(replacement, 'added')];
 }
 
+function toneOf(proven: boolean, standing: Standing | undefined): Tone {
+  if (proven) return 'good';
+  return standing === 'in-doubt' ? 'warn' : 'quiet';
+}
+
+function Runs({ finding }: { finding: TrackedFinding }) {
+  const { evidence } = finding;
+  const results = evidence?.runs.map(({ side, result }) => `${side}: ${result}`).join('; ');
+  return (
+    <>
+      {standingNotes(finding).map((note) => (
+        <p>{note}</p>
+      ))}
+      {evidence && (
+        <Fold title={results || 'Its reproduction'} open={finding.proven}>
+          <Output text={transcriptOf(evidence)} />
+          {filesRun(finding).map(([path, content]) => (
+            <>
+              <p>
+                <code>{path}</code>
+              </p>
+              <Code text={content} />
+            </>
+          ))}
+        </Fold>
+      )}
+    </>
+  );
+}
+
 function Finding({ finding }: { finding: TrackedFinding }) {
-  const { number, priority, title, concern, state, question, proven, foundBy, why, fix, path, line } = finding;
+  const { number, priority, title, concern, state, question, proven, standing, foundBy, why, fix, path, line } =
+    finding;
+  const label = standingLabel(finding);
   return (
     <article class="finding" id={`finding-${number}`}>
       <div class="stack">
@@ -32,12 +66,13 @@ function Finding({ finding }: { finding: TrackedFinding }) {
         </h3>
         <Markdown text={why} under={3} pasted />
         {fix && <Markdown text={`**Fix:** ${fix}`} under={3} pasted />}
+        <Runs finding={finding} />
         <p class="meta">
           <span class="chips">
             <Badge>{sentenceCase(concern)}</Badge>
             <Badge>{sentenceCase(state).replace(' ', '-')}</Badge>
             {question && <Badge tone="busy">Question</Badge>}
-            {proven && <Badge tone="good">Reproduced</Badge>}
+            {label && <Badge tone={toneOf(proven, standing)}>{label}</Badge>}
           </span>
           {foundBy.join(', ')}
         </p>
