@@ -10,7 +10,7 @@ import { openWorkspaces } from '../support/open-workspaces.ts';
 import type { Case } from './cases.ts';
 
 /** Installs the packages once, and returns a set-up command that links them into a workspace. */
-async function setupFor(packages: string[], root: string): Promise<string | undefined> {
+export async function setupFor(packages: string[], root: string): Promise<string | undefined> {
   if (packages.length === 0) return undefined;
   const dir = join(root, createHash('sha256').update(packages.join(' ')).digest('hex').slice(0, 12));
   if (!existsSync(dir)) {

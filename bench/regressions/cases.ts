@@ -11,6 +11,7 @@ const caseSchema = z.object({
   head: sha,
   good: sha.nullable(),
   culprit: sha.nullable(),
+  upstream_fix: sha.nullish(),
   report: z.string(),
   repro: z.string(),
   test_command: z.string().nullable(),
