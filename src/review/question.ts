@@ -11,7 +11,7 @@ import { excerpt } from '../domain/text.ts';
 import { renderExchanges } from '../render/review/documents.ts';
 import { renderReviewReport } from '../render/review/report.ts';
 import { commonAssignment, requireDailyBudget, withSharedPrompt } from './briefings/assignment.ts';
-import { describeChange } from './briefings/change.ts';
+import { describeWithRelatedCode } from './briefings/change.ts';
 import type { ReviewContext, ReviewServices } from './context.ts';
 import { loadConcluded, loadReviewWithCode } from './load-review.ts';
 import { writeReviewDocument } from './report/folder.ts';
@@ -41,7 +41,8 @@ export async function briefRespondent(context: ReviewContext, question: Question
   if (!model) throw new UsageError('A question needs a model: set WARROOM_MODEL and its key.');
   if (view.failure) throw new UsageError(`Review ${view.review.id} did not finish: run it again, and ask that one.`);
   await requireDailyBudget(context);
-  const { review, background, plan, code } = await loadReviewWithCode(context, view.review.id);
+  const loaded = await loadReviewWithCode(context, view.review.id);
+  const { review, plan } = loaded;
   const reviewer = reviewerNamed(review.roster, question.reviewer ?? CORRECTNESS);
   const packet = plan.packets.find((paths) => paths.some((path) => question.text.includes(path))) ?? plan.packets[0];
   const exchanges = await store.records.values(review.id, 'review-exchange');
@@ -51,7 +52,7 @@ export async function briefRespondent(context: ReviewContext, question: Question
     key: reviewer.name,
     definition: await withSharedPrompt(reviewer),
     form: answerForm,
-    preamble: await describeChange(review, background, code.files, packet ?? []),
+    preamble: await describeWithRelatedCode(context, loaded, packet ?? []),
     orders: await renderTask('review-question', {
       speciality: reviewer.prompt,
       report: quoted('report', excerpt(renderReviewReport(view), REPORT_LIMIT)),

@@ -6,7 +6,7 @@ import { earned, whyNotGreen } from '../../src/domain/review/view.ts';
 import { costOf, nextStep } from '../../src/render/review/ending.ts';
 import { renderDailyReport, renderPostedSummary, renderReviewReport } from '../../src/render/review/report.ts';
 import { renderReviewForTerminal } from '../../src/render/review/terminal.ts';
-import { checkContribution } from '../../src/review/contribute.ts';
+import { checkContribution } from '../../src/review/checks/check-findings.ts';
 import { reviewJson } from '../../src/review/json.ts';
 import { cartBug } from '../support/review.ts';
 

@@ -1,10 +1,14 @@
 import { listed, quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import { type Background, type Review, readsWholeFiles } from '../../domain/review/review.ts';
-import { excerpt, shortSha, truncate } from '../../domain/text.ts';
+import { excerpt, plural, shortSha, truncate } from '../../domain/text.ts';
 import type { DiffLine, FileDiff } from '../../workspace/git/parse-diff.ts';
+import type { ReviewServices } from '../context.ts';
+import type { LoadedReview } from '../load-review.ts';
+import type { Excerpt } from '../related/find-related.ts';
+import { type Reading, readAround } from '../related/read-around.ts';
 
 const SIGNS = { added: '+', removed: '-', context: ' ' };
-const MAX = { description: 8000, commits: 50, commit: 1000, otherFiles: 200 };
+const MAX = { description: 8000, commits: 50, commit: 1000, otherFiles: 200, leftOut: 20, line: 500 };
 
 /** Each line after its number in the new file and, if `signed`, its sign in the diff. */
 export function numberedLines({ hunks }: FileDiff, signed: boolean): string {
@@ -13,14 +17,33 @@ export function numberedLines({ hunks }: FileDiff, signed: boolean): string {
   return hunks.map(({ lines }) => lines.map(show).join('\n')).join('\n...\n');
 }
 
-function showFile(file: FileDiff, whole: boolean): string {
-  const { path, oldPath, status, oldMode, newMode } = file;
+function showFile(file: Reading['files'][number], whole: boolean): string {
+  const { path, oldPath, status, oldMode, newMode, reindented } = file;
   const facts = [
     status === 'renamed' ? `renamed from ${oldPath}` : status,
     oldMode && newMode && oldMode !== newMode && `mode ${oldMode} to ${newMode}`,
+    reindented && `${plural(reindented, 'line')} only re-indented, and not marked as changed`,
   ];
   const heading = whole ? path : `${path} (${facts.filter(Boolean).join(', ')})`;
   return `=== ${heading}\n${numberedLines(file, !whole)}`;
+}
+
+function showExcerpt({ file, start, end }: Excerpt): string {
+  const lines = file.lines.slice(start, end).map((text, at) => `${start + at + 1}\t${truncate(text, MAX.line)}`);
+  return [`=== ${file.path}`, ...lines].join('\n');
+}
+
+function showRelated({ related, leftOut }: Reading): string {
+  const part = (title: string, excerpts: Excerpt[]): string =>
+    excerpts.length === 0 ? '' : sections(`### ${title}`, quoted('code', sections(...excerpts.map(showExcerpt))));
+  const parts = sections(
+    part('Definitions that the changed code uses', related.definitions),
+    part('Its callers', related.callers),
+    part('Its tests', related.tests),
+    listed('There was no room for what starts at:', leftOut.slice(0, MAX.leftOut)),
+  );
+  const caveat = 'As it is after the change. It was found by name, so it may hold a namesake or lack a caller.';
+  return parts && sections('## Related code', caveat, parts);
 }
 
 function subjectOf({ scope }: Review): string {
@@ -49,10 +72,12 @@ export function describeChange(
   { ticket, conventions, rules, misses }: Background,
   files: FileDiff[],
   paths: string[],
+  reading?: Reading,
 ): Promise<string> {
   const shown = new Set(paths);
   const whole = readsWholeFiles(review.scope);
   const others = whole ? [] : files.map(({ path }) => path).filter((path) => !shown.has(path));
+  const diffs = reading?.files ?? files.filter(({ path }) => shown.has(path));
   const lessons = misses.map(({ path, culprit, rootCause }) => `${path}, in ${shortSha(culprit)}: ${rootCause}`);
   return renderTask('review-change', {
     project: review.project.name,
@@ -67,7 +92,18 @@ export function describeChange(
     ),
     misses: listed('Earlier reviews missed these faults, and each caused an incident. Look for their like:', lessons),
     legend: legendOf(review),
-    code: quoted('code', sections(...files.filter(({ path }) => shown.has(path)).map((file) => showFile(file, whole)))),
+    code: quoted('code', sections(...diffs.map((file) => showFile(file, whole)))),
+    related: reading ? showRelated(reading) : '',
     elsewhere: listed('Also changed, and not shown here:', others.slice(0, MAX.otherFiles)),
   });
+}
+
+/** The same with each changed function whole, and with the code that a reader would look up next. */
+export async function describeWithRelatedCode(
+  { redact }: Pick<ReviewServices, 'redact'>,
+  { review, background, code }: LoadedReview,
+  paths: string[],
+): Promise<string> {
+  const reading = readsWholeFiles(review.scope) ? undefined : await readAround(code, paths, redact);
+  return describeChange(review, background, code.files, paths, reading);
 }

@@ -9,7 +9,7 @@ import { reviewForm } from '../forms/review.ts';
 import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
 import { leadTask, reviewerNamed } from '../triage/choose-reviewers.ts';
 import { commonAssignment, requireDailyBudget, withSharedPrompt } from './assignment.ts';
-import { describeChange } from './change.ts';
+import { describeWithRelatedCode } from './change.ts';
 import { describeOverview } from './overview.ts';
 
 /** A cache entry exists only once the first request has been read. Below `from` characters, waiting saves too little. */
@@ -47,7 +47,7 @@ function ordersFor({ review, background, plan, code }: LoadedReview, task: Task,
 export async function briefReviewers(context: ReviewContext, id: string): Promise<Panel[]> {
   const { store } = context;
   const loaded = await loadReviewWithCode(context, id);
-  const { review, background, plan, code } = loaded;
+  const { review, plan } = loaded;
   if (!review.model) return [];
   await requireDailyBudget(context);
   const common = {
@@ -57,7 +57,7 @@ export async function briefReviewers(context: ReviewContext, id: string): Promis
   };
   const panels: Panel[] = [];
   for (const [index, paths] of plan.packets.entries()) {
-    const preamble = await describeChange(review, background, code.files, paths);
+    const preamble = await describeWithRelatedCode(context, loaded, paths);
     const reviewers: AgentRef[] = [];
     for (const task of plan.tasks.filter(({ packet }) => packet === index)) {
       const reviewer = reviewerNamed(review.roster, task.reviewer);

@@ -12,7 +12,7 @@ import { loadCandidates } from '../findings/sift.ts';
 import { rulingsForm } from '../forms/rulings.ts';
 import { loadReviewWithCode } from '../load-review.ts';
 import { commonAssignment } from './assignment.ts';
-import { describeChange } from './change.ts';
+import { describeWithRelatedCode } from './change.ts';
 
 /** Who found it is left out: three reviewers who agree can be wrong together. */
 function describeFinding(number: number, finding: Finding, trial: Trial | undefined): string {
@@ -37,7 +37,8 @@ function describeFinding(number: number, finding: Finding, trial: Trial | undefi
 /** One fresh validator for each batch. Its pass is the batch's number. */
 export async function briefReviewValidators(context: ReviewContext, id: string): Promise<AgentRef[]> {
   const { store } = context;
-  const { review, background, plan, code } = await loadReviewWithCode(context, id);
+  const loaded = await loadReviewWithCode(context, id);
+  const { review, plan } = loaded;
   if (!review.model) return [];
   const validator = review.roster.find(({ name }) => name === VALIDATOR);
   if (!validator) throw new UsageError(`There is no agent called ${VALIDATOR}: add its file to the agents folder.`);
@@ -55,7 +56,7 @@ export async function briefReviewValidators(context: ReviewContext, id: string):
     const packets = plan.packets.filter((packet) => packet.some(accused));
     const paths = packets.flat().filter((path) => accused(path) || isTestPath(path));
     const orders = await renderTask('review-validate', {
-      change: await describeChange(review, background, code.files, paths),
+      change: await describeWithRelatedCode(context, loaded, paths),
       findings: sections(...batch.map(({ number, finding, trial }) => describeFinding(number, finding, trial))),
     });
     refs.push(await briefAgent(context, { ...common, key: `${VALIDATOR}-${index + 1}`, pass: index + 1, orders }));

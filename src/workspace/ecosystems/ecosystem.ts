@@ -133,6 +133,9 @@ export type CommandRole =
 /** Each is looked for in code of any language. */
 export type CodeRole =
   | 'declaresTest'
+  | 'definesFunction' // A first line with no keyword and no brace. Its group is the name.
+  | 'continuesFunction' // Starts a line of a function that is indented no more than its first.
+  | 'calledByOtherName' // The name of a function that callers know by its class or its file.
   | 'skipsTest'
   | 'asserts'
   | 'testHook'

@@ -55,6 +55,7 @@ export const cargo: Ecosystem = {
   },
   code: {
     handlesError: /\.(?:unwrap\w*|expect|map_err|ok|ok_or\w*)\(|\bErr\(|\b(?:panic|bail)!|\blet _ = |\)\?[;.]/,
+    continuesFunction: /where\b/,
     declaresTest: /#\[(?:\w+::)?test\]/,
     skipsTest: /#\[ignore/,
     testSetting: /^\s*(?:auto|doc)tests? *[=:{]/,

@@ -71,6 +71,7 @@ export const composer: Ecosystem = {
   scripts: { manifest: 'composer.json', run: 'composer run-script', checks: [], runnerKeys: [] },
   packageName: { manifest: /^composer\.json$/, name: /"name"\s*:\s*"([^"]+)"/ },
   commands: { packageManager: /composer/, taskRunner: /composer/, scriptRunner: /composer/, test: /phpunit|pest/ },
+  code: { calledByOtherName: /^__(?:construct|invoke)$/ },
   output: {
     neverEnded: /Maximum execution time of \d|Execution aborted after \d|Allowed memory size of \d/,
     noTestRan: /^No tests executed!/,

@@ -52,6 +52,8 @@ export const mix: Ecosystem = {
   commands: { taskRunner: /mix/, install: /mix (?:deps\.get|local\.\w+)/, lintTask: /credo|dialyzer/ },
   code: {
     handlesError: /:error\b|\breraise\b/,
+    definesFunction: /^([a-z]\w*)\(.*\)(?: when .*)? ->/,
+    continuesFunction: /(?:rescue|catch|else|after)\b/,
     skipsTest: /@(?:module)?tag :skip/,
     exitsWithSuccess: /\bSystem\.halt\( *0? *\)/,
     importWord: /alias/,

@@ -82,6 +82,8 @@ export const ruby: Ecosystem = {
   },
   code: {
     handlesError: /\brescue(?:_from)?\b|^\s*(?:ensure|retry)\b/,
+    continuesFunction: /(?:rescue|else|ensure)\b/,
+    calledByOtherName: /^initialize$/,
     skipsTest: /^\s*(?:skip|pending)(?: ['"]|$)/,
     swallowsError: /\brescue nil\b/,
     readsInput: /\bARGV\b/,

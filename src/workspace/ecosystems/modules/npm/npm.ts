@@ -160,6 +160,7 @@ export const npm: Ecosystem = {
   code: {
     handlesError:
       /\breject\(|\ballSettled\(|\bif \(!?(?:err|error|\w+\.ok)\)|\.(?:on|once)\(['"]error|\bunhandledRejection\b/,
+    calledByOtherName: /^(?:constructor|exports)$/,
     declaresTest: /(?<![\w.])(?:t|QUnit)\.(?:it|test|specify)(?:\.\w+)?(?:\(| ['"])/,
     skipsTest: /\b(?:it|test|describe|suite|context|t|this|QUnit)\.(?:skip|only|todo|failing|fails)\b/,
     asserts: /^\s*(?:(?:not|deep|strict)*[eE]qual|ok|throws)\(/,

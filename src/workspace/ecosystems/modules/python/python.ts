@@ -161,6 +161,7 @@ export const python: Ecosystem = {
   },
   code: {
     handlesError: /^\s*except\b|\bsuppress\(|\breturncode\b|\bcheck=(?:True|False)|\braise_for_status\b/,
+    calledByOtherName: /^__\w+__$/,
     skipsTest:
       /\bmark\.(?:skip|xfail)|\bpytest\.(?:skip|xfail)\(|@(?:unittest\.)?(?:skip|expectedFailure)|\b[sS]kipTest\b/,
     asserts: /\bpytest\.raises/,
