@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { mkdir, mkdtemp, realpath, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { Command } from 'commander';
@@ -101,7 +101,7 @@ async function measure(one: Case, repos: string, dir: string, flags: Flags): Pro
   // A folder of its own, so that no cache is warm and no earlier incident gives the answer away.
   await mkdir(kept ?? dir, { recursive: true });
   const home = await mkdtemp(join(kept ?? dir, `${one.id}-`));
-  const { id, commandMs } = await investigate(one, await checkOut(one, repos, join(dir, 'checkout')), home);
+  const { id, commandMs } = await investigate(one, await checkOut(one, repos, join(dir, basename(one.repo))), home);
   if (kept) console.error(`Incident ${id} is in ${home}.`);
   return rowsOf(one, baselineMs, figuresOf(home, id), commandMs);
 }

@@ -12,10 +12,10 @@ test('cited code spans a short gap, and leaves out a long one', async () => {
   expect(shown).toEqual([...range(8, 92), ...range(238, 262)]);
 });
 
-test("a reproduction's file is shown unless the diff holds all of it", () => {
+test("a reproduction's file is shown unless it is in the diff", () => {
   const files = ['new.js', 'old.js'].map((path) => ({ path, content: `check ${path}` }));
   const reproduction = { kind: 'command', author: 'model', command: 'node new.js old.js', files };
-  const diff = '--- /dev/null\n+++ b/new.js\n+check\n--- a/old.js\n+++ b/old.js\n+check\n';
+  const diff = '--- /dev/null\n+++ b/new.js\n+check\n--- a/other.js\n+++ b/other.js\n+check\n';
   expect(evidencePart({ reproduction }, diff).match(/check \w+/g)).toEqual(['check old']);
   expect(evidencePart({ reproduction }).match(/check \w+/g)).toEqual(['check new', 'check old']);
 });

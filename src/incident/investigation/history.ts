@@ -112,7 +112,9 @@ export async function searchHistory(context: IncidentContext, ref: SearchRef): P
   // After a kill, a search may be stopped before it is back where it was.
   const earlier = stopper.signal.aborted ? await store.records.get(incidentId, 'regression', key) : undefined;
   const report = found.outcome === 'unfinished' && earlier?.outcome === 'culprit' ? earlier : found;
-  await publish(report);
+  // That the search for a reversal was stopped is no news to agents who know the culprit.
+  if (stopper.signal.aborted && stopper.culpritIsKnown) await store.records.put(incidentId, 'regression', report, key);
+  else await publish(report);
   const finding = findingOf(report, pass);
   if (finding) await store.records.put(incidentId, 'finding', finding, finding.id);
   else await say(report.summary);

@@ -34,10 +34,9 @@ function citationsPart(citations: Citation[]): string {
   return citations.length === 0 ? '' : ['Evidence:', ...citations.map(citationPart)].join('\n');
 }
 
-/** A new file that `diff` brings is whole in there, and is not shown twice. */
+/** Of a file that `diff` adds or changes, the part that matters is in there. */
 function reproductionPart(reproduction: Reproduction, diff: string): string {
-  const isInDiff = (path: string): boolean =>
-    diff.length <= DIFF_LIMIT && diff.includes(`--- /dev/null\n+++ b/${path}\n`);
+  const isInDiff = (path: string): boolean => diff.length <= DIFF_LIMIT && diff.includes(`\n+++ b/${path}\n`);
   const form = reproduction.kind === 'browser' ? 'these browser steps' : 'this command';
   return sections(
     `${AUTHORS[reproduction.author]} gave ${form}. It is meant to pass only once the bug is gone.`,
