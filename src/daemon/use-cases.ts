@@ -5,6 +5,7 @@ import { loadIncident } from '../incident/use-cases/show.ts';
 import { startIncident } from '../incident/use-cases/start.ts';
 import type { DeliveryHandler } from '../intake/deliveries/dispatcher.ts';
 import { performDelivery } from '../intake/deliveries/perform.ts';
+import { dismissByReply } from '../review/use-cases/rulings.ts';
 import { startChatReview, startPullRequestReview } from '../review/use-cases/start.ts';
 import type { Services } from '../services/services.ts';
 import type { CurrentConnection } from './connection.ts';
@@ -23,6 +24,7 @@ export function createDeliveryHandler(services: Services, temporal: CurrentConne
   return {
     // An alert becomes a ticket without Temporal.
     limitedTo: () => (temporal.current ? undefined : 'alert'),
-    perform: (delivery) => performDelivery(context, delivery, startPullRequestReview),
+    perform: (delivery) =>
+      performDelivery(context, delivery, { start: startPullRequestReview, dismiss: dismissByReply }),
   };
 }

@@ -56,8 +56,15 @@ export interface ReviewAction {
   authorTrusted: boolean;
 }
 
+/** A reply on a pull request asks for a finding to be dismissed. */
+export interface DismissAction {
+  kind: 'dismiss';
+  project: string;
+  number: number;
+}
+
 /** Work that is stored first and done by the daemon, whenever it and Temporal are up. */
-export type Action = InvestigateAction | AlertAction | LookAction | ReviewAction;
+export type Action = InvestigateAction | AlertAction | LookAction | ReviewAction | DismissAction;
 
 export interface Delivery {
   /** The identity of the event. Of two deliveries with one key, the second does nothing. */
@@ -76,6 +83,8 @@ export function laneOf(action: Action): string {
       return `alert ${action.project} ${action.alert.source} ${action.alert.fingerprint}`;
     case 'look':
       return `branch ${action.project} ${action.branch}`;
+    case 'dismiss':
+      return `dismiss ${action.project} ${action.number}`;
     case 'review':
       return `review ${action.project} ${action.number}`;
   }

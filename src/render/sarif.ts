@@ -29,7 +29,8 @@ function fixesOf({ path, line, endLine, replacement, fix, title }: TrackedFindin
 }
 
 function toResult(finding: TrackedFinding): Result {
-  const { concern, priority, state, path, line, endLine, quote, question, foundBy, proven, standing } = finding;
+  const { concern, priority, state, path, line, endLine, quote, question, dismissal, foundBy, proven, standing } =
+    finding;
   const region = line > 0 && { region: { startLine: line, endLine, ...(quote && { snippet: { text: quote } }) } };
   const fixes = fixesOf(finding);
   return {
@@ -41,6 +42,7 @@ function toResult(finding: TrackedFinding): Result {
     partialFingerprints: { 'warroomIdentity/v1': finding.identity },
     baselineState: state === 'new' ? 'new' : 'unchanged',
     ...(fixes.length > 0 && { fixes }),
+    ...(dismissal && { suppressions: [{ kind: 'external', status: 'accepted', justification: dismissal.reason }] }),
     properties: { priority, state, foundBy, proven, ...(standing && { standing }) },
   };
 }

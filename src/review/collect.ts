@@ -1,43 +1,38 @@
-import { messageOf } from '../domain/errors.ts';
+import { UsageError } from '../domain/errors.ts';
 import type { TrackedFinding } from '../domain/review/finding.ts';
-import type { Background, Review, Scope } from '../domain/review/review.ts';
-import { excerpt } from '../domain/text.ts';
+import type { Background, Discussion, Review } from '../domain/review/review.ts';
+import { forgeOfPull } from '../integrations/project-forge.ts';
 import type { Code } from './code.ts';
 import type { ReviewServices } from './context.ts';
 import { readConventions } from './conventions.ts';
+import { linkedTicket } from './linked-ticket.ts';
+import { relevantDismissals } from './people/briefing.ts';
+import { carryOver } from './people/carry-over.ts';
+import { readDiscussion } from './people/discussion.ts';
+import { applyReplies } from './report/dismissals.ts';
 
-const MAX = { characters: 16_000, tickets: 3, misses: 10, earlierReviews: 30 };
-const IN_BRANCH =
-  /(?:^|[/_-])([a-z][a-z0-9]{1,9}-\d{1,7})(?=$|[/_-])|(?:^|\/)(?:issues?-|gh-)?(\d{1,7})(?=$|[_-][a-z])/gi;
-const IN_PROSE = /\b([A-Z][A-Z0-9]{1,9}-\d{1,7})\b|(?<![\w&])#(\d{1,7})\b/g;
-const NOT_A_TICKET = /^(UTF|SHA|ISO|RFC|CVE|CWE|GHSA|AES|HTTP|TLS|PEP|release|node|python)-/i;
-const JUST_A_NUMBER = /^(issues?|gh|fix|bug|feat(ure)?)-/i;
+const MAX = { misses: 10, earlierReviews: 30 };
 
-/** What may be the id of the change's ticket, likeliest first. */
-export function ticketCandidates({ branch, description, commits, pull }: Scope): string[] {
-  const prose = [description, ...commits.map(({ subject, body }) => `${subject}\n${body}`)].join('\n');
-  const ids = [...(branch ?? '').matchAll(IN_BRANCH), ...prose.matchAll(IN_PROSE)]
-    .map(([, key, number]) => (key ?? number ?? '').replace(JUST_A_NUMBER, '').toUpperCase())
-    .filter((id) => !NOT_A_TICKET.test(id) && id !== String(pull?.number));
-  return [...new Set(ids)].slice(0, MAX.tickets);
-}
-
-async function linkedTicket(
-  { projects }: ReviewServices,
+/** Reads a pull request's comments, and acts on the replies that dismiss findings. The review can do without them. */
+async function discussionOf(
+  services: ReviewServices,
   review: Review,
   notes: string[],
-): Promise<Background['ticket']> {
-  const guessed = review.scope.kind === 'daily' ? [] : ticketCandidates(review.scope);
-  for (const id of review.ticket ? [review.ticket] : guessed) {
-    try {
-      const ticket = await (await projects.tracker(review.project, id)).find(id);
-      if (ticket) return { id: ticket.id, title: ticket.title, body: excerpt(ticket.body, MAX.characters) };
-      if (review.ticket) notes.push(`There is no ticket ${id}, so no requirements were checked.`);
-    } catch (error) {
-      notes.push(`Ticket ${id} could not be read. ${messageOf(error)}`);
-    }
+): Promise<Discussion | undefined> {
+  const { project, scope } = review;
+  if (!scope.pull) return undefined;
+  try {
+    const forge = await forgeOfPull(project, scope.pull.reference, services.settings.env);
+    const { notes: more, ...discussion } = await readDiscussion(forge, scope.pull.number, services.redact);
+    notes.push(...more);
+    await applyReplies(services, { project: project.name, series: scope.series }, discussion.replies);
+    return discussion;
+  } catch (error) {
+    // An outage is waited out, since a review that has not read the comments would repeat them.
+    if (!(error instanceof UsageError)) throw error;
+    notes.push(`The comments on the pull request could not be read. ${error.message}`);
+    return undefined;
   }
-  return null;
 }
 
 /** Each finding of the latest reviews of the same work, as it was last seen. */
@@ -56,12 +51,17 @@ export async function collectBackground(services: ReviewServices, review: Review
   const { conventions, rules, notes } = await readConventions(review, code);
   const touched = new Set(code.files.flatMap(({ path, oldPath }) => [path, oldPath]));
   const misses = await services.store.reviews.misses(review.project.name);
-  return {
+  const discussion = await discussionOf(services, review, notes);
+  const dismissals = await services.store.dismissals.list({ project: review.project.name });
+  const background: Background = {
     conventions,
     rules,
     ticket: await linkedTicket(services, review, notes),
     misses: misses.filter(({ path }) => touched.has(path)).slice(0, MAX.misses),
     earlier: await earlierFindings(services, review),
+    dismissals: relevantDismissals(dismissals, [...touched]),
+    discussion,
     notes,
   };
+  return { ...background, carried: await carryOver(services.store, review, background, code.files) };
 }

@@ -1,7 +1,7 @@
 import type { Miss } from '../domain/review/review.ts';
 import { counted } from '../domain/review/verdict.ts';
 import { shortSha, truncate } from '../domain/text.ts';
-import type { ReviewServices } from './context.ts';
+import type { ReviewStores } from './context.ts';
 
 export interface Hindsight extends Omit<Miss, 'path'> {
   /** The project's name. */
@@ -18,7 +18,7 @@ const BESIDE_THE_POINT = ['style', 'maintainability', 'architecture', 'duplicati
  * A miss is kept for later reviews of the files. Findings are matched by file, so a warning is named, not vouched for.
  */
 export async function recallReview(
-  { store }: Pick<ReviewServices, 'store'>,
+  { store }: { store: Pick<ReviewStores, 'records' | 'reviews'> },
   hindsight: Hindsight,
 ): Promise<string | null> {
   const { project, culprit, paths, incidentId, rootCause } = hindsight;
@@ -26,7 +26,8 @@ export async function recallReview(
   let missedBy: string | null = null;
   for (const { id, name } of await store.reviews.list({ project, commit: culprit })) {
     const { findings = [], files = [] } = (await store.records.get(id, 'review-outcome')) ?? {};
-    const warning = counted(findings).find(
+    // A warning that was dismissed was given all the same.
+    const warning = counted(findings.map((finding) => ({ ...finding, dismissal: undefined }))).find(
       ({ path, concern }) => paths.includes(path) && !BESIDE_THE_POINT.includes(concern),
     );
     if (warning) {

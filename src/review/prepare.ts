@@ -1,5 +1,5 @@
 import type { Contribution } from '../domain/review/finding.ts';
-import type { Plan, Workload } from '../domain/review/review.ts';
+import type { Background, Plan, Review, Workload } from '../domain/review/review.ts';
 import { plural } from '../domain/text.ts';
 import { sharesService } from '../evidence/regression/lanes.ts';
 import type { FileDiff } from '../workspace/git/parse-diff.ts';
@@ -20,10 +20,22 @@ function scanLines(files: FileDiff[]): Contribution[] {
   ];
 }
 
-function describePlan({ packets, changedLines, skipped, tasks }: Plan): string {
+function planWhatIsNew(review: Review, files: FileDiff[], { rules, carried }: Background): Plan {
+  const done = new Set(carried?.paths);
+  const plan = planReview(
+    review,
+    files.filter(({ path }) => !done.has(path)),
+    rules.ignore,
+  );
+  const reason = `unchanged since review ${carried?.reviewId}`;
+  return { ...plan, carried: [...done].map((path) => ({ path, status: 'reviewed', reason })) };
+}
+
+function describePlan({ packets, changedLines, skipped, tasks, carried = [] }: Plan): string {
   const reviewers = [...new Set(tasks.map(({ reviewer }) => reviewer.replace(/-reviewer$/, '')))];
   const size = `${plural(changedLines, 'line')} in ${plural(new Set(packets.flat()).size, 'file')}`;
-  return `${size} for ${reviewers.join(', ') || 'no reviewer'}; ${skipped.length} skipped.`;
+  const kept = carried.length > 0 ? `, ${carried.length} carried over` : '';
+  return `${size} for ${reviewers.join(', ') || 'no reviewer'}; ${skipped.length} skipped${kept}.`;
 }
 
 /** Collects the change and its background, decides who reads what, and runs the checks that only read lines. */
@@ -32,7 +44,7 @@ export async function prepareReview(services: ReviewServices, id: string): Promi
   const review = await reviews.get(id);
   const code = await loadCode(services, review);
   const background = await collectBackground(services, review, code);
-  const plan = planReview(review, code.files, background.rules.ignore);
+  const plan = planWhatIsNew(review, code.files, background);
   const changed = code.files.length > 0;
   await records.put(id, 'review-background', background);
   await records.put(id, 'review-plan', plan);

@@ -7,6 +7,7 @@ import { createDeliveryTables } from './migrations/0004-deliveries.ts';
 import { createReviewTables } from './migrations/0005-reviews.ts';
 import { createChatTables } from './migrations/0006-chat.ts';
 import { createFileTables } from './migrations/0007-files.ts';
+import { createDismissalTables } from './migrations/0008-dismissals.ts';
 import type { Database, Engine } from './tables.ts';
 
 /** Append only: a released migration is never edited. */
@@ -18,6 +19,7 @@ const MIGRATIONS: Record<string, (db: Kysely<unknown>, engine: Engine) => Promis
   '0005-reviews': createReviewTables,
   '0006-chat': createChatTables,
   '0007-files': createFileTables,
+  '0008-dismissals': createDismissalTables,
 };
 
 async function refuseNewer(db: Database): Promise<void> {

@@ -23,6 +23,15 @@ export interface ReviewFilter extends Partial<Pick<Tables['reviews'], (typeof FI
   after?: string;
 }
 
+export interface StoredOutcome extends Pick<Tables['reviews'], 'id' | 'project' | 'series' | 'kind' | 'head'> {
+  outcome: Outcome;
+}
+
+export interface OutcomeFilter extends Pick<ReviewFilter, 'project' | 'series' | 'limit'> {
+  /** A hexadecimal id that the outcome holds, such as a finding's identity. */
+  mentioning?: string;
+}
+
 const PAGE = 50;
 const REMEMBERED_MISSES = 2000;
 const LISTED = ['id', 'name', 'project', 'kind', 'title', 'head', 'state', 'verdict', 'grade'] as const;
@@ -95,6 +104,40 @@ export class ReviewStore {
       if (!posting || settled.has(series)) return [];
       settled.add(series);
       return posting.outcome === 'undelivered' ? [{ ...row, reason: posting.reason }] : [];
+    });
+  }
+
+  /** Of the reviews that have one, newest first. */
+  async outcomes({ project, series, mentioning, limit }: OutcomeFilter): Promise<StoredOutcome[]> {
+    let query = this.db
+      .selectFrom('reviews')
+      .innerJoin('records', 'records.run_id', 'reviews.id')
+      .select(['reviews.id', 'project', 'series', 'reviews.kind', 'head', 'records.body'])
+      .where('records.kind', '=', 'review-outcome')
+      .orderBy('opened_at', 'desc')
+      .orderBy('reviews.id', 'desc');
+    if (project !== undefined) query = query.where('project', '=', project);
+    if (series !== undefined) query = query.where('series', '=', series);
+    if (mentioning !== undefined) query = query.where('records.body', 'like', `%"${mentioning}"%`);
+    if (limit !== undefined) query = query.limit(limit);
+    return (await query.execute()).map(({ body, ...row }) => ({ ...row, outcome: JSON.parse(body) }));
+  }
+
+  /** Changes a review's outcome, and the verdict that lists show. Of two changes at once, neither is lost. */
+  reviseOutcome(id: string, revise: (outcome: Outcome) => Outcome): Promise<void> {
+    return this.db.transaction().execute(async (db) => {
+      const record = db.updateTable('records').where('run_id', '=', id).where('kind', '=', 'review-outcome');
+      // A write that changes nothing takes the lock, on both engines.
+      const { body } = await record.set({ kind: 'review-outcome' }).returning('body').executeTakeFirstOrThrow();
+      const revised = revise(JSON.parse(body));
+      await record.set({ body: JSON.stringify(revised) }).execute();
+      const { verdict, grade } = revised;
+      await db
+        .updateTable('reviews')
+        .set({ verdict, grade })
+        .where('id', '=', id)
+        .where('verdict', 'is not', null)
+        .execute();
     });
   }
 

@@ -8,6 +8,7 @@ import { AgentStore } from './agents.ts';
 import { ChatStore } from './chat/chat.ts';
 import { DeliveryStore } from './deliveries.ts';
 import { postgresDialect, sqliteDialect } from './dialects.ts';
+import { DismissalStore } from './dismissals.ts';
 import { EventStore } from './events.ts';
 import { FileStore } from './files.ts';
 import { IncidentLists } from './incident-lists.ts';
@@ -38,6 +39,7 @@ export interface Store {
   ticketRuns: TicketRunStore;
   deliveries: DeliveryStore;
   reviews: ReviewStore;
+  dismissals: DismissalStore;
   chat: ChatStore;
   files: FileStore;
   retention: RetentionStore;
@@ -90,6 +92,7 @@ export async function openStore(location: StoreLocation): Promise<Store> {
     ticketRuns: new TicketRunStore(db),
     deliveries: new DeliveryStore(db),
     reviews: new ReviewStore(db),
+    dismissals: new DismissalStore(db),
     chat: new ChatStore(db),
     files: new FileStore(db),
     retention: new RetentionStore(db),

@@ -99,6 +99,7 @@ export interface Tables {
   };
   review_commits: { sha: string; review_id: string };
   review_cursors: { series: string; sha: string };
+  review_dismissals: { id: string; project: string; at: string; removed_at: string | null; body: string };
   review_misses: {
     project: string;
     path: string;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { loadRoster } from '../../src/agent/definitions/roster.ts';
-import { ticketCandidates } from '../../src/review/collect.ts';
+import { ticketCandidates } from '../../src/review/linked-ticket.ts';
 import { chooseSample } from '../../src/review/targets/sample.ts';
 import { planReview } from '../../src/review/triage/plan-review.ts';
 import { packageRoot } from '../../src/services/package-root.ts';

@@ -5,6 +5,7 @@ import { loadSettings } from '../../src/config/settings.ts';
 import { withServices } from '../../src/daemon/with-services.ts';
 import { startBackend, TOKEN } from '../support/backend.ts';
 import { createCart } from '../support/cart.ts';
+import { tracked } from '../support/findings.ts';
 import { scratch } from '../support/scratch.ts';
 import { checkedApi } from './contract.ts';
 import { SHIPPED, seedAgent, seedIncident, seedReview } from './seed.ts';
@@ -16,10 +17,12 @@ test('every operation answers as the OpenAPI document says, and the manual names
   const { api, unused, document } = await checkedApi(backend.url);
   const id = await seedIncident(backend, { verdict: 'conditional' });
   const agent = await seedAgent(backend, id);
-  await seedReview(backend, 'r1', { verdict: 'approve', grade: 9 });
+  await seedReview(backend, 'r1', { verdict: 'approve', grade: 9, findings: [tracked()] });
   await seedReview(backend, 'r2');
   const at = (...tails) => tails.map((tail) => `/incidents/${id}/${tail}`);
   const image = `/wiki/image?path=${(await api('GET', at('document')[0])).body.path.replace('.md', '/after.png')}`;
+
+  const { ruling } = (await api('POST', '/reviews/r1/findings/1/dismiss', { reason: 'It is meant.' })).body;
 
   for (const [status, method, paths, body] of [
     [201, 'POST', ['/tickets'], { title: 'Wrong total', labels: ['needs-warroom'] }],
@@ -32,7 +35,15 @@ test('every operation answers as the OpenAPI document says, and the manual names
     [200, 'GET', ['/reviews', '/reviews/r1', '/reviews/r2', '/reviews/r1/timeline', '/reviews/r1/events']],
     [200, 'GET', ['/agents', '/agents/backend-doctor', `/turns/${agent}/1`, `/turns/${agent}/1/calls/0/images/0`]],
     [200, 'GET', ['/wiki?q=total', image]],
-    [200, 'POST', at('dismiss')],
+    [200, 'GET', ['/rulings', '/reviewers?project=shop']],
+    [200, 'POST', [...at('dismiss'), `/rulings/${ruling.id}/remove`]],
+    [400, 'POST', ['/reviews/r1/findings/1/dismiss'], { reason: ' ' }],
+    [
+      404,
+      'POST',
+      ['/reviews/r1/findings/2/dismiss', '/reviews/none/findings/1/dismiss', '/rulings/none/remove'],
+      { reason: 'x' },
+    ],
     [202, 'POST', at('retry')],
     [503, 'POST', [...at('approve', 'reject'), '/reviews'], {}],
     [400, 'POST', at('cancel'), {}],

@@ -24,6 +24,28 @@ describe(DATABASE, () => {
     expect(await store.records.latestOf('r', ['artifact', 'failure'])).toEqual({ artifact: AWKWARD });
   });
 
+  test('dismissals are paged and removed, and two changes of one outcome both hold', async () => {
+    const scope = { kind: 'pull', title: 't', series: 's', head: 'h' };
+    await store.reviews.add({ ...incident('rev'), scope }, 'w');
+    await store.records.put('rev', 'review-outcome', { verdict: 'blocked', grade: 1, notes: [] });
+    await store.reviews.finish('rev', 'finished', { verdict: 'blocked', grade: 1 });
+    const note = (text) =>
+      store.reviews.reviseOutcome('rev', ({ notes }) => ({ verdict: 'approve', grade: 5, notes: [...notes, text] }));
+    await Promise.all([note('ab'), note('cd')]);
+    const [{ outcome }] = await store.reviews.outcomes({ project: 'shop', series: 's', mentioning: 'cd' });
+    expect([outcome.notes.sort(), (await store.reviews.find('rev')).verdict]).toEqual([['ab', 'cd'], 'approve']);
+    expect(await store.reviews.outcomes({ mentioning: 'c' })).toEqual([]);
+
+    for (const id of ['1', '2', '3']) await store.dismissals.add({ id, project: 'shop', at: 'now', reason: AWKWARD });
+    await store.dismissals.remove('2');
+    await store.dismissals.add({ id: '2', project: 'shop', at: 'later' });
+    expect(await store.dismissals.list({ project: 'shop', after: '3' })).toMatchObject([{ id: '1', reason: AWKWARD }]);
+    expect([await store.dismissals.list({ project: 'blog' }), (await store.dismissals.find('2')).removed]).toEqual([
+      [],
+      true,
+    ]);
+  });
+
   test('a memo computes once, even a null', async () => {
     let runs = 0;
     const remember = () => store.records.memo('r').remember('key', async () => (runs++ === 0 ? null : 'again'));

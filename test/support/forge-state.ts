@@ -13,6 +13,7 @@ export const FORK = 'visitor/shop';
  * `inline` and `reviews` (each `{ author, body }`); and `quickActions`, the ones that GitLab would have run.
  * `open({ branch, fork, author, mayEdit, ... })` opens one as a person would, from that branch of `source` if there is
  * one. `push(pull)` brings the branch over again, and `tip(pull)` is where the forge has it.
+ * `write(pull.inline, { author, body, path, line })` starts a thread, which has `resolved`, and `reply` answers one.
  */
 export function createForgeState({ repo, self, bare: given, source, urlOf, headRef }) {
   const dir = source && scratch();
@@ -78,6 +79,9 @@ export function createForgeState({ repo, self, bare: given, source, urlOf, headR
     end(pull, state) {
       follow(pull).state = state;
       if (bare && state === 'merged') gitIn(bare, 'fetch', '-q', '.', `${pull.branch}:${pull.base}`);
+    },
+    reply(pull, { id, path, line }, fields) {
+      return this.write(pull.inline, { path, line, replyTo: id, ...fields });
     },
     hasBranch: (name) => !bare || gitIn(bare, 'for-each-ref', `refs/heads/${name}`) !== '',
     shown: (pull, path) => shownLines(bare, pull.mergeBase, pull.head, path),

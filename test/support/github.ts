@@ -1,6 +1,6 @@
 import { createVerify } from 'node:crypto';
 import { createForgeState, FORK, latestStatuses } from './forge-state.ts';
-import { linkedPage, matchRoute } from './routes.ts';
+import { linkedPage, matchRoute, PAGE } from './routes.ts';
 import { startStandIn } from './stand-in.ts';
 
 const TOKEN = 'ghp_standInToken';
@@ -35,11 +35,14 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
   const checkRuns = [];
   const statuses = [];
   const permissions = { maintainer: 'write', visitor: 'read', [self]: 'write' };
+  const token = { writesContents: true };
   const tokens = [TOKEN, INSTALLATION.token];
 
   const repository = (name) => ({ id: name === repo ? 1 : 2, clone_url: `${server.url}/${name}.git` });
-  const asComment = ({ author, ...rest }) => ({
+  const asComment = ({ author, replyTo, resolved: _, ...rest }) => ({
     ...rest,
+    node_id: `C_${rest.id}`,
+    in_reply_to_id: replyTo,
     user: { login: author },
     html_url: `${server.url}/c/${rest.id}`,
   });
@@ -92,6 +95,29 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
     return { body: asComment(write(pull.reviews, { event, body })) };
   }
 
+  /** A failure is a 200 with `errors`. A thread's id is not its first comment's. */
+  function graphql({ query, variables }) {
+    if (query.includes('viewer')) return { data: { viewer: { login: bot ?? self } } };
+    const failure = (type, message) => ({ data: null, errors: [{ type, message }] });
+    const [change, undo] = /(un)?resolveReviewThread(?=\(input: \{ threadId)/.exec(query) ?? [];
+    if (change) {
+      if (!token.writesContents) return failure('FORBIDDEN', 'Resource not accessible by integration');
+      const first = pulls.flatMap(({ inline }) => inline).find(({ id }) => `T_${id}` === variables.id);
+      if (!first) return failure('NOT_FOUND', `Could not resolve to a node with the global id of '${variables.id}'`);
+      first.resolved = !undo;
+      return { data: { [change]: { thread: { id: variables.id } } } };
+    }
+    const threads = pulls[variables.number - 1].inline.filter(({ replyTo }) => !replyTo);
+    const end = Number(variables.cursor ?? 0) + PAGE;
+    const nodes = threads.slice(end - PAGE, end).map(({ id, resolved = false }) => ({
+      id: `T_${id}`,
+      isResolved: resolved,
+      comments: { nodes: [{ id: `C_${id}` }] },
+    }));
+    const pageInfo = { hasNextPage: end < threads.length, endCursor: String(end) };
+    return { data: { repository: { pullRequest: { reviewThreads: { nodes, pageInfo } } } } };
+  }
+
   function routes(url, input) {
     const on = (use) => (number, id) => (pulls[number - 1] ? use(pulls[number - 1], Number(id)) : NOT_FOUND);
     const listOf = (name) => on((pull) => linkedPage(url, pull[name].map(asComment)));
@@ -99,7 +125,7 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
     return {
       'GET /user': () =>
         bot ? { status: 403, body: { message: 'Resource not accessible' } } : { body: { login: self } },
-      'POST /graphql': () => ({ body: { data: { viewer: { login: bot ?? self } } } }),
+      'POST /graphql': () => ({ body: graphql(input) }),
       'GET /pulls': () => listPulls(url),
       'POST /pulls': () => createPull(input),
       'GET /pulls/:': on((pull) => ({ body: asPull(state.read(pull)) })),
@@ -172,6 +198,7 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
     env: { GITHUB_API_URL: `${server.url}/api/v3`, GITHUB_TOKEN: TOKEN },
     project: { repo: cloneUrl, github: repo },
     cloneUrl,
+    token,
     statuses,
     statusesOf: (sha) =>
       latestStatuses(

@@ -40,9 +40,10 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
   const statuses = [];
 
   const refsOf = (pull) => ({ base_sha: pull.mergeBase, start_sha: pull.baseTip, head_sha: pull.head });
-  const asNote = ({ author, ...note }) => ({
+  const asNote = ({ author, replyTo: _, ...note }) => ({
     system: false,
     type: note.path ? 'DiffNote' : null,
+    ...(note.path && { position: { new_path: note.path, new_line: note.line, old_line: null } }),
     ...note,
     author: userOf(author),
   });
@@ -94,6 +95,16 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
     return line && current && position.old_path === oldPath && position.position_type === 'text';
   }
 
+  /** GitLab has no reviews: what a reviewer sums up is a plain note. It notes each push itself. */
+  function discussionsOf({ inline, comments, reviews }) {
+    const pushed = { id: 0, author: 'maintainer', system: true, body: 'added 1 commit' };
+    return [pushed, ...inline.filter(({ replyTo }) => !replyTo), ...reviews, ...comments].map((first) => ({
+      id: `d${first.id}`,
+      individual_note: !first.path,
+      notes: [first, ...inline.filter(({ replyTo }) => replyTo === first.id)].map(asNote),
+    }));
+  }
+
   function routes(url, input) {
     const within = (list) => (use) => (iid, id) => (list[iid - 1] ? use(list[iid - 1], Number(id)) : NOT_FOUND);
     const [onIssue, onPull] = [within(issues), within(pulls)];
@@ -142,6 +153,14 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
         const note = pull.comments.find((one) => one.id === id && one.author === state.self);
         return note ? { body: asNote(Object.assign(note, said(pull))) } : NOT_FOUND;
       }),
+      'GET /merge_requests/:/discussions': onPull((pull) => linkedPage(url, discussionsOf(pull))),
+      'PUT /merge_requests/:/discussions/:': (iid, id) => {
+        const first = pulls[iid - 1]?.inline.find((note) => `d${note.id}` === id && !note.replyTo);
+        if (!first) return NOT_FOUND;
+        if (input.resolved === undefined) return refuse(400, 'resolved is missing');
+        first.resolved = String(input.resolved) === 'true';
+        return { body: discussionsOf(pulls[iid - 1]).find((discussion) => discussion.id === id) };
+      },
       'POST /merge_requests/:/discussions': onPull((pull) => {
         if (!fits(pull, input.position)) return refuse(400, 'line_code must be a valid line code');
         const note = write(pull.inline, {

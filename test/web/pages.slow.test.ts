@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { dismissFinding } from '../../src/review/use-cases/rulings.ts';
 import { caseOf } from '../render/hostile.ts';
 import { emptyCase, shippedCase } from '../support/case-file.ts';
 import { storeAgent, storeCase, storeReview, storeTicket } from '../support/stored-runs.ts';
@@ -19,10 +20,18 @@ async function furnish({ services }, file, text) {
   );
   const agent = await storeAgent(store, { runId: incident.id, at: NOW, text });
   await storeReview(store, { id: 'rev-1', text });
+  await dismissFinding({ services }, 'rev-1', 1, { reason: text.replaceAll('\0', '').slice(0, 900), by: 'Ada' });
   await storeTicket(store, 'one', { title: text, body: text, labels: [text.slice(0, 50)] });
   return [
     ...['/', '/incidents', '/incidents/live', `/incidents/${incident.id}?agent=${agent}`, '/reviews', '/reviews/rev-1'],
-    ...['/tickets', '/tickets/WR-1', '/agents/backend-doctor', '/wiki?q=proof', `/wiki/incidents/${incident.name}.md`],
+    ...[
+      '/reviews/rulings',
+      '/tickets',
+      '/tickets/WR-1',
+      '/agents/backend-doctor',
+      '/wiki?q=proof',
+      `/wiki/incidents/${incident.name}.md`,
+    ],
   ];
 }
 

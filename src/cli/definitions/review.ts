@@ -7,6 +7,34 @@ const SELECTIONS = 'all, a priority such as P1, numbers such as 1,3, or pick';
 
 const list = (value: string, earlier: string[] = []): string[] => [...earlier, ...(value.match(/[^,\s][^,]*/g) ?? [])];
 
+function defineRulings(reviews: Command): void {
+  const commands = () => import('../commands/review-rulings.ts');
+  reviews
+    .command('dismiss <review> <number>')
+    .description('dismiss a finding, and tell later reviews why')
+    .requiredOption('--reason <text>', 'why it does not apply')
+    .option(...JSON_FLAG)
+    .action(async (review, number, options) => (await commands()).dismissFinding(review, number, options));
+  const rulings = reviews.command('rulings').description('list and remove the rulings that dismissed findings');
+  rulings
+    .command('list', { isDefault: true })
+    .description('list the rulings, newest first')
+    .option('--project <name>', "only this project's")
+    .option(...JSON_FLAG)
+    .action(async (options) => (await commands()).listRulings(options));
+  rulings
+    .command('remove <ruling>')
+    .description('remove a ruling, so that its finding counts again')
+    .option(...JSON_FLAG)
+    .action(async (id, options) => (await commands()).removeRuling(id, options));
+  reviews
+    .command('stats')
+    .description("count each reviewer's findings, and how many were fixed or dismissed")
+    .option('--project <name>', "only this project's")
+    .option(...JSON_FLAG)
+    .action(async (options) => (await commands()).showStats(options));
+}
+
 export function defineReview(program: Command, signal: AbortSignal): void {
   program
     .command('review')
@@ -40,7 +68,7 @@ export function defineReview(program: Command, signal: AbortSignal): void {
       withHeadStart(async (role) => (await import('../commands/review.ts')).review(targets, options, signal, role)),
     );
 
-  const reviews = program.command('reviews').description('read reviews, and fix their findings');
+  const reviews = program.command('reviews').description('read reviews, and fix or dismiss their findings');
   reviews
     .command('list')
     .description('list the latest reviews')
@@ -51,6 +79,7 @@ export function defineReview(program: Command, signal: AbortSignal): void {
     .description('show one review')
     .option(...JSON_FLAG)
     .action(async (reference, options) => (await import('../commands/reviews.ts')).showReview(reference, options));
+  defineRulings(reviews);
   reviews
     .command('fix <review>')
     .description("fix a review's findings: a commit on a pull request, else a patch")

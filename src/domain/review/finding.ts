@@ -110,6 +110,14 @@ export interface JudgedFinding extends Finding {
   dissent?: string;
 }
 
+/** A person's decision that a finding does not count. */
+export interface Dismissal {
+  id: string;
+  reason: string;
+  by: string;
+  at: string;
+}
+
 /** A finding that was validated, as reports show it and hosts post it. */
 export interface TrackedFinding extends JudgedFinding {
   /** Hexadecimal. It survives pushes, rebases and moved lines. */
@@ -117,6 +125,9 @@ export interface TrackedFinding extends JudgedFinding {
   /** Its place in the report, from 1. */
   number: number;
   state: FindingState;
+  dismissal?: Dismissal;
+  /** The comment on the pull request that said it first. It counts all the same, and gets no comment of warroom's. */
+  raisedBy?: { author: string; url: string };
 }
 
 export interface RejectedFinding extends Finding {

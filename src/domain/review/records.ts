@@ -1,5 +1,6 @@
 import type { Contribution } from './finding.ts';
 import type { FixAttempt, FixCheck, FixResult } from './fix.ts';
+import type { ChangeDigests } from './follow-up.ts';
 import type { ChangeProofRecords } from './proof-run.ts';
 import type { FixRequest } from './request.ts';
 import type {
@@ -28,6 +29,9 @@ export interface ReviewRecords extends ChangeProofRecords {
   'review-snapshot': Snapshot;
   'review-background': Background;
   'review-plan': Plan;
+  'review-digests': ChangeDigests;
+  /** Kept under a pull request's series, not a run: the ids of the threads that warroom has resolved. */
+  'settled-threads': string[];
   /** By the agent's id. */
   'review-submission': Submission;
   /** Of checks and second opinions, by the step that made them. */

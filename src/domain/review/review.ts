@@ -3,7 +3,9 @@ import type { AgentRef } from '../agent-run.ts';
 import type { CommitInfo } from '../evidence.ts';
 import type { Project } from '../project.ts';
 import type { ReviewRules, SECOND_OPINION_NAMES } from '../project-review.ts';
+import type { DismissingReply, ProjectDismissal } from './dismissal.ts';
 import type { Contradiction, Finding, Participant, Priority, RejectedFinding, TrackedFinding } from './finding.ts';
+import type { CarriedOver, OtherComment } from './follow-up.ts';
 import type { Trial } from './trial.ts';
 
 export type TargetKind = 'local' | 'branch' | 'range' | 'pull' | 'files' | 'audit' | 'daily';
@@ -89,6 +91,8 @@ export interface Plan {
   skipped: FileStatus[];
   /** Files that should have been read, and for which there was no room. */
   overflow: string[];
+  /** Files that an earlier review has read as they are. */
+  carried?: FileStatus[];
   /** Reviewers with nothing to do. */
   idle: Participant[];
 }
@@ -102,7 +106,19 @@ export interface Background {
   misses: Miss[];
   /** What earlier reviews of the same work found, each as it was last seen. */
   earlier: TrackedFinding[];
+  /** The project's rulings that bear most on this change. Release 0.1.0 stored neither these nor the next two. */
+  dismissals?: ProjectDismissal[];
+  discussion?: Discussion;
+  carried?: CarriedOver | null;
   notes: string[];
+}
+
+/** A pull request's comments. */
+export interface Discussion {
+  comments: OtherComment[];
+  replies: DismissingReply[];
+  /** The identities of the findings that have a thread of warroom's. */
+  commented: string[];
 }
 
 export interface Miss {

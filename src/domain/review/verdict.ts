@@ -20,8 +20,8 @@ const EARNS_A_TICKET: Concern[] = [
 /** The findings that the change answers for, of `threshold` or worse. */
 export function counted(findings: TrackedFinding[], threshold: Priority = 'P3'): TrackedFinding[] {
   return findings.filter(
-    ({ question, state, priority }) =>
-      !question && (state === 'new' || state === 'persistent') && isAtLeast(priority, threshold),
+    ({ question, dismissal, state, priority }) =>
+      !question && !dismissal && (state === 'new' || state === 'persistent') && isAtLeast(priority, threshold),
   );
 }
 
@@ -31,7 +31,7 @@ export function judge(findings: TrackedFinding[], complete: boolean): { verdict:
   if (count('P0') > 0) return { verdict: 'blocked', grade: count('P0') > 1 ? 0 : 1 };
   if (!complete) return { verdict: 'incomplete', grade: 0 };
   if (count('P1') > 0) return { verdict: 'changes-requested', grade: count('P1') > 2 ? 2 : 3 };
-  if (findings.some(isRegression)) return { verdict: 'changes-requested', grade: 3 };
+  if (findings.some((one) => isRegression(one) && !one.dismissal)) return { verdict: 'changes-requested', grade: 3 };
   return { verdict: 'approve', grade: count('P2') > 0 ? 4 : 5 };
 }
 

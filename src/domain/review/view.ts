@@ -1,10 +1,10 @@
 import type { AgentSummary } from '../case-file.ts';
 import type { ChangeProof } from '../change-proof.ts';
 import { plural } from '../text.ts';
-import type { Priority } from './finding.ts';
+import type { Priority, TrackedFinding } from './finding.ts';
 import { type FixResult, whyFixFailed } from './fix.ts';
 import type { FiledTicket, Outcome, Posting, Review, ReviewState } from './review.ts';
-import { counted } from './verdict.ts';
+import { counted, judge } from './verdict.ts';
 
 /** All that is known of a review. Reports, the JSON and the dashboard are views of it. */
 export interface ReviewView {
@@ -47,6 +47,11 @@ export function earned(
 ): Pick<Outcome, 'verdict' | 'grade'> {
   if (readAnyFile(coverage)) return judged;
   return { verdict: judged.verdict === 'approve' ? 'incomplete' : judged.verdict, grade: 0 };
+}
+
+/** The outcome once a finding has been dismissed, or counts again. */
+export function rejudged(outcome: Outcome, findings: TrackedFinding[]): Outcome {
+  return { ...outcome, findings, ...earned(judge(findings, outcome.gaps.length === 0), outcome) };
 }
 
 /**

@@ -1,5 +1,5 @@
 import { selectProject } from '../../config/select-project.ts';
-import type { InvestigateAction, LookAction, ReviewAction } from '../../domain/delivery.ts';
+import type { DismissAction, InvestigateAction, LookAction, ReviewAction } from '../../domain/delivery.ts';
 import { WarroomError } from '../../domain/errors.ts';
 import { isClosed } from '../../domain/ticket.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
@@ -42,11 +42,16 @@ async function look({ workflows }: UseCaseContext, { project, branch }: LookActi
   return told ? `Told the follower of ${branch} to look.` : `Nothing follows ${branch}.`;
 }
 
+interface ReviewUseCases {
+  start(context: UseCaseContext, action: ReviewAction): Promise<string>;
+  dismiss(context: UseCaseContext, action: DismissAction): Promise<string>;
+}
+
 /** Does what a webhook or a label asked for, and says what came of it. */
 export function performDelivery(
   context: UseCaseContext,
   { key, action, receivedAt }: StoredDelivery,
-  startReview: (context: UseCaseContext, action: ReviewAction) => Promise<string>,
+  reviews: ReviewUseCases,
 ): Promise<string> {
   switch (action.kind) {
     case 'alert':
@@ -56,6 +61,8 @@ export function performDelivery(
     case 'look':
       return look(context, action);
     case 'review':
-      return startReview(context, action);
+      return reviews.start(context, action);
+    case 'dismiss':
+      return reviews.dismiss(context, action);
   }
 }

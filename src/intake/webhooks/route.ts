@@ -49,6 +49,9 @@ export function route(event: WebhookEvent, setup: Setup): Route {
   if (event.kind === 'branch-activity') {
     return { action: { kind: 'look', project: project.name, branch: event.branch }, identity: null };
   }
+  if (event.kind === 'dismissing-reply') {
+    return { action: { kind: 'dismiss', project: project.name, number: event.number }, identity: null };
+  }
   const { number, head, at, authorTrusted } = event;
   return {
     action: { kind: 'review', project: project.name, number, head, authorTrusted },

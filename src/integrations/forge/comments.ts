@@ -22,6 +22,11 @@ export function hasMarker(text: string, key: string): boolean {
   return text.startsWith(markerComment(key), text.lastIndexOf('<!-- warroom:'));
 }
 
+/** The key of the marker that ends `text`, as it is written there. */
+export function finalMarker(text: string): string | null {
+  return /<!-- warroom:(\S+) -->$/.exec(text.trimEnd())?.[1] ?? null;
+}
+
 export function findMarked(comments: OwnComment[], kind: OwnComment['kind'], key: string): OwnComment | undefined {
   return comments.find((comment) => comment.kind === kind && hasMarker(comment.body, key));
 }

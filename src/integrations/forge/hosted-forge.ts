@@ -7,6 +7,7 @@ import { fetchBranchTip, pushBranch } from './branches.ts';
 import { hasMarker, marked } from './comments.ts';
 import { type Feedback, NO_FEEDBACK } from './feedback.ts';
 import type { Forge, NewPullRequest, OwnComment, PullRequest } from './forge.ts';
+import { type KnownThread, knownThread, type Thread } from './threads.ts';
 
 /** The words that differ from one service to the next. */
 export interface ForgeTerms {
@@ -65,6 +66,12 @@ export abstract class HostedForge implements Forge {
   abstract writeComment(pull: PullRequest, body: string, id?: number): Promise<string>;
   /** It neither approves nor asks for changes. Not safe to repeat: use `postReview`. */
   abstract submitReview(pull: PullRequest, comments: InlineComment[], heading: string): Promise<Refusal[]>;
+  /** Resolves threads, or opens them again. Safe to repeat. */
+  abstract setResolved(pull: PullRequest, threadIds: string[], resolved: boolean): Promise<void>;
+  /** Whether a comment's author could push to the repository. False where the service will not say. */
+  abstract mayWrite(authorId: string): Promise<boolean>;
+  /** All that anyone has written on it, up to `MAX_COMMENT_PAGES`. */
+  protected abstract listThreads(pull: PullRequest): Promise<Thread[]>;
   /** The account that warroom posts as. */
   protected abstract self(): Promise<string>;
   /** The `user:password` that the service takes from git over HTTP. */
@@ -104,6 +111,12 @@ export abstract class HostedForge implements Forge {
     throw new UsageError(
       `${this.cloneUrl} has no ${this.terms.noun} ${number}: check the number, and that the token may read the repository.`,
     );
+  }
+
+  /** The pull request's comments, with warroom's own told from the rest. */
+  async threads(pull: PullRequest): Promise<KnownThread[]> {
+    const self = await this.self();
+    return (await this.listThreads(pull)).map((thread) => knownThread(thread, self));
   }
 
   async findPullRequest(branch: string): Promise<PullRequest | null> {

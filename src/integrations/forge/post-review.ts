@@ -7,6 +7,7 @@ import { ensureComment, findMarked } from './comments.ts';
 import { inlineBody, type Remark, remarkKey, summaryEntry } from './finding-comments.ts';
 import type { HostedForge } from './hosted-forge.ts';
 import { fetchPull } from './pull-branch.ts';
+import { REVIEW_HEADING } from './threads.ts';
 
 export interface ReviewPost {
   number: number;
@@ -60,7 +61,7 @@ export async function postReview(
   const comments = plan(forge, files, fresh).slice(0, Math.max(0, (post.maxComments ?? MAX_COMMENTS) - earlier.length));
 
   signal?.throwIfAborted();
-  const heading = `warroom reviewed ${shortSha(head)}: ${plural(comments.length, 'new comment')}.`;
+  const heading = `${REVIEW_HEADING} ${shortSha(head)}: ${plural(comments.length, 'new comment')}.`;
   const refusals = comments.length > 0 ? await forge.submitReview(pull, comments, heading) : [];
   const refused = refusals.flatMap((refusal) => refusal.comments);
   const commented = comments.filter((comment) => !refused.includes(comment)).map(({ remark }) => remark);

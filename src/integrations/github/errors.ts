@@ -1,7 +1,9 @@
 import { RequestError } from 'octokit';
 import { firstLine, truncate } from '../../domain/text.ts';
-import { explainAnswer, MINUTE_MS, type Service, unreachable } from '../http/call-service.ts';
+import { type Answer, explainAnswer, MINUTE_MS, type Service, unreachable } from '../http/call-service.ts';
 import type { GitHubSettings } from './settings.ts';
+
+const GRAPHQL_STATUSES: Record<string, number> = { FORBIDDEN: 403, NOT_FOUND: 404, RATE_LIMIT: 429, RATE_LIMITED: 429 };
 
 /** How long GitHub wants us to wait, in the order that its documentation gives; null if this is no rate limit. */
 function rateLimitWait({ status, message, response }: RequestError): number | null {
@@ -26,8 +28,17 @@ export function serviceOf({ owner, repo, auth }: GitHubSettings): Service {
   };
 }
 
+/** GraphQL answers 200 with a list of errors. This is what REST would have answered; null for any other error. */
+function graphqlAnswer(error: unknown): Answer | null {
+  if (!(error instanceof Error) || error.name !== 'GraphqlResponseError') return null;
+  const { errors } = error as Error & { errors: { type?: string }[] };
+  return { status: GRAPHQL_STATUSES[errors[0]?.type ?? ''] ?? 422, headers: {}, body: errors };
+}
+
 /** Octokit's error as one of ours: a RetryLaterError if waiting may help, else a RefusedError. */
 export function explain(error: unknown, settings: GitHubSettings): unknown {
+  const answer = graphqlAnswer(error);
+  if (answer) return explainAnswer(serviceOf(settings), answer);
   if (!(error instanceof RequestError)) return error;
   const said = truncate(firstLine(error.message).replace(/ - https?:\S+$/, ''), 300);
   const service = serviceOf(settings);

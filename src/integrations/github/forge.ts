@@ -10,11 +10,13 @@ import {
   HostedForge,
   type Refusal,
 } from '../forge/hosted-forge.ts';
+import type { Thread } from '../forge/threads.ts';
 import { isRefusal } from '../http/call-service.ts';
 import { gitHubBuilds } from './builds.ts';
 import { type DataOf, GitHubClient, type Rest } from './client.ts';
 import { gitHubFeedback } from './feedback.ts';
 import type { GitHubSettings } from './settings.ts';
+import { gitHubThreads, setGitHubResolved } from './threads.ts';
 
 type Pull = DataOf<Rest['pulls']['get']> | DataOf<Rest['pulls']['list']>[number];
 
@@ -84,6 +86,18 @@ export class GitHubForge extends HostedForge {
     }
   }
 
+  setResolved({ number }: PullRequest, threadIds: string[], resolved: boolean): Promise<void> {
+    return setGitHubResolved(this.client, number, threadIds, resolved);
+  }
+
+  mayWrite(login: string): Promise<boolean> {
+    return this.client.mayWrite(login, [403, 404]);
+  }
+
+  protected listThreads({ number }: PullRequest): Promise<Thread[]> {
+    return gitHubThreads(this.client, number);
+  }
+
   protected self(): Promise<string> {
     return this.client.self();
   }
@@ -103,7 +117,7 @@ export class GitHubForge extends HostedForge {
       ...pull,
       baseBranch: data.base.ref,
       baseCommit: data.base.sha,
-      authorCanWrite: await this.client.mayWrite(pull.author, [403, 404]),
+      authorCanWrite: await this.mayWrite(pull.author),
       pushUrl: pull.state === 'open' ? pushUrl : null,
     };
   }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import {
   activityOn,
   commitId,
+  dismissingReply,
   found,
   identifier,
   ignored,
@@ -49,6 +50,13 @@ const pullRequestEvent = z.object({
   }),
 });
 
+const reviewCommentEvent = z.object({
+  action: z.string(),
+  repository,
+  pull_request: z.object({ number: z.int().positive() }),
+  comment: z.object({ body: optionalText }),
+});
+
 const onBranch = z.object({ head_branch: optionalText });
 const branchEvent = z.object({
   action: optionalText,
@@ -80,6 +88,16 @@ function readPullRequest({ action, repository: origin, pull_request }: z.infer<t
   return found(events, NOT_OUR_BRANCH);
 }
 
+function readReviewComment({
+  action,
+  repository: origin,
+  pull_request,
+  comment,
+}: z.infer<typeof reviewCommentEvent>): Reading {
+  const events = action === 'deleted' ? [] : dismissingReply(origin, pull_request.number, comment.body);
+  return found(events, 'The comment dismisses no finding.');
+}
+
 function readBranchEvent(event: z.infer<typeof branchEvent>): Reading {
   const run = event.check_run?.check_suite ?? event.check_suite ?? event.workflow_run;
   if (run && event.action !== 'completed') return ignored('The check has not finished.');
@@ -99,6 +117,8 @@ export const webhook: Source = {
         return readAs(issueEvent, body, readIssue);
       case 'pull_request':
         return readAs(pullRequestEvent, body, readPullRequest);
+      case 'pull_request_review_comment':
+        return readAs(reviewCommentEvent, body, readReviewComment);
       case 'pull_request_review':
       case 'check_run':
       case 'check_suite':

@@ -7,7 +7,13 @@ import type { GitLabClient } from './client.ts';
 /** Gitbeaker's type leaves out what a note on a line of code has. */
 interface Note extends NoteSchema {
   resolved?: boolean;
-  position?: { new_path?: string; new_line?: number | null; old_line?: number | null } | null;
+  position?: Position | null;
+}
+
+export interface Position {
+  new_path?: string;
+  new_line?: number | null;
+  old_line?: number | null;
 }
 
 const LOG_TAIL = 5000;

@@ -13,10 +13,12 @@ import {
   HostedForge,
   type Refusal,
 } from '../forge/hosted-forge.ts';
+import type { Thread } from '../forge/threads.ts';
 import { isRefusal, unlessMissing } from '../http/call-service.ts';
 import { gitLabBuilds } from './builds.ts';
 import { GitLabClient, type GitLabSettings } from './client.ts';
 import { gitLabFeedback } from './feedback.ts';
+import { gitLabThreads } from './threads.ts';
 
 const TITLE_LIMIT = 255;
 
@@ -93,6 +95,19 @@ export class GitLabForge extends HostedForge {
       }
     }
     return refusals;
+  }
+
+  async setResolved({ number }: PullRequest, threadIds: string[], resolved: boolean): Promise<void> {
+    const { api, path } = this.client;
+    for (const id of threadIds) await unlessMissing(api.MergeRequestDiscussions.resolve(path, number, id, resolved));
+  }
+
+  mayWrite(userId: string): Promise<boolean> {
+    return this.client.mayWrite(Number(userId));
+  }
+
+  protected listThreads(pull: PullRequest): Promise<Thread[]> {
+    return gitLabThreads(this.client, pull);
   }
 
   protected self(): Promise<string> {

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import {
   activityOn,
   commitId,
+  dismissingReply,
   found,
   hmac,
   identifier,
@@ -61,8 +62,8 @@ const mergeRequestEvent = z.object({
 
 const branchEvent = z.object({
   project,
-  object_attributes: z.object({ ref: optionalText }),
-  merge_request: z.object({ source_branch: optionalText }).nullish(),
+  object_attributes: z.object({ ref: optionalText, note: optionalText }),
+  merge_request: z.object({ source_branch: optionalText, iid: z.int().positive().nullish() }).nullish(),
 });
 
 function readIssue(event: z.infer<typeof issueEvent>): Reading {
@@ -95,7 +96,8 @@ function readMergeRequest({
 }
 
 function readBranchEvent({ project, object_attributes, merge_request }: z.infer<typeof branchEvent>): Reading {
-  return found(activityOn(project, [object_attributes.ref, merge_request?.source_branch]), NOT_OUR_BRANCH);
+  const activity = activityOn(project, [object_attributes.ref, merge_request?.source_branch]);
+  return found([...activity, ...dismissingReply(project, merge_request?.iid, object_attributes.note)], NOT_OUR_BRANCH);
 }
 
 /** A signing token signs as the Standard Webhooks specification says. */

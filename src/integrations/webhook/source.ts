@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { VariableName } from '../../config/variables.ts';
 import type { Alert } from '../../domain/delivery.ts';
 import type { OutsideTrackerKind } from '../../domain/project-tracking.ts';
+import { dismissalReason } from '../../domain/review/dismissal.ts';
 import { BRIDGED, NEEDS_WARROOM } from '../../domain/ticket.ts';
 
 /** Whose event it is: a repository, a Linear team or a Jira project. */
@@ -25,6 +26,7 @@ export type WebhookEvent =
   | Labelled
   | { kind: 'alert'; alert: Alert }
   | { kind: 'branch-activity'; origin: Origin; branch: string }
+  | { kind: 'dismissing-reply'; origin: Origin; number: number }
   | { kind: 'reviewable'; origin: Origin; number: number; head: string; at: string; authorTrusted: boolean };
 
 export type Reading =
@@ -86,6 +88,11 @@ export function activityOn(origin: Origin, branches: (string | null | undefined)
   return [...new Set(branches)].flatMap((branch) =>
     branch?.startsWith('warroom/') ? [{ kind: 'branch-activity', origin, branch }] : [],
   );
+}
+
+/** An event if a comment on a pull request asks to dismiss a finding. */
+export function dismissingReply(origin: Origin, number: number | null | undefined, body: string): WebhookEvent[] {
+  return number && dismissalReason(body) !== null ? [{ kind: 'dismissing-reply', origin, number }] : [];
 }
 
 export const NOT_OUR_BRANCH = 'It is not about a warroom/ branch, and brings nothing to review.';

@@ -45,13 +45,15 @@ export function failingOnBothSides({ participants }: Outcome): string[] {
 
 /** The findings under their headings, in the order of their numbers. */
 export function findingGroups({ findings }: Outcome): [heading: string, findings: TrackedFinding[]][] {
+  const standing = findings.filter(({ dismissal }) => !dismissal);
   const groups: [string, TrackedFinding[]][] = [
     ...PRIORITIES.map((level): [string, TrackedFinding[]] => [
       `${level}: ${MEANING[level]}`,
       counted(findings).filter(({ priority }) => priority === level),
     ]),
-    ['Questions', findings.filter(({ question, state }) => question && state !== 'pre-existing')],
-    ['There before this change', findings.filter(({ state }) => state === 'pre-existing')],
+    ['Questions', standing.filter(({ question, state }) => question && state !== 'pre-existing')],
+    ['There before this change', standing.filter(({ state }) => state === 'pre-existing')],
+    ['Dismissed', findings.filter(({ dismissal }) => dismissal)],
   ];
   return groups.filter(([, members]) => members.length > 0);
 }
@@ -64,9 +66,15 @@ export function tally(items: (FileStatus | Participant)[]): string {
   return counts.map(({ status, count }) => `${count} ${status}`).join(', ') || 'none';
 }
 
-export function notesOf({ outcome: { notes, nitsLeftOut }, posting, tickets }: ConcludedReview): string[] {
+function peopleNote({ title, dismissal, raisedBy }: TrackedFinding): string[] {
+  if (dismissal) return [`"${title}" was dismissed by ${dismissal.by}: ${dismissal.reason}`];
+  return raisedBy ? [`"${title}" was already raised by ${raisedBy.author}: ${raisedBy.url}`] : [];
+}
+
+export function notesOf({ outcome: { findings, notes, nitsLeftOut }, posting, tickets }: ConcludedReview): string[] {
   return [
     ...notes,
+    ...findings.flatMap(peopleNote),
     ...(nitsLeftOut > 0 ? [`Left out while something blocks: ${plural(nitsLeftOut, 'minor finding')}.`] : []),
     ...(posting ? [posting.outcome === 'posted' ? `Posted: ${posting.url}` : `Not posted. ${posting.reason}`] : []),
     ...(tickets.problem ? [tickets.problem] : []),

@@ -4,6 +4,7 @@ import { excerpt, plural, shortSha, truncate } from '../../domain/text.ts';
 import type { DiffLine, FileDiff } from '../../workspace/git/parse-diff.ts';
 import type { ReviewServices } from '../context.ts';
 import type { LoadedReview } from '../load-review.ts';
+import { describeHistory } from '../people/briefing.ts';
 import type { Excerpt } from '../related/find-related.ts';
 import { type Reading, readAround } from '../related/read-around.ts';
 
@@ -69,11 +70,12 @@ function legendOf({ scope }: Review): string {
 /** The change as agents are shown it: `paths` in full, and the rest of `files` by name. It names no reviewer. */
 export function describeChange(
   review: Review,
-  { ticket, conventions, rules, misses }: Background,
+  background: Background,
   files: FileDiff[],
   paths: string[],
   reading?: Reading,
 ): Promise<string> {
+  const { ticket, conventions, rules, misses } = background;
   const shown = new Set(paths);
   const whole = readsWholeFiles(review.scope);
   const others = whole ? [] : files.map(({ path }) => path).filter((path) => !shown.has(path));
@@ -91,6 +93,7 @@ export function describeChange(
       listed('The project does not want to hear of:', rules.suppress),
     ),
     misses: listed('Earlier reviews missed these faults, and each caused an incident. Look for their like:', lessons),
+    history: describeHistory(background, paths),
     legend: legendOf(review),
     code: quoted('code', sections(...diffs.map((file) => showFile(file, whole)))),
     related: reading ? showRelated(reading) : '',

@@ -38,7 +38,7 @@ function describeFinding(number: number, finding: Finding, trial: Trial | undefi
 export async function briefReviewValidators(context: ReviewContext, id: string): Promise<AgentRef[]> {
   const { store } = context;
   const loaded = await loadReviewWithCode(context, id);
-  const { review, plan } = loaded;
+  const { review, background, plan } = loaded;
   if (!review.model) return [];
   const validator = review.roster.find(({ name }) => name === VALIDATOR);
   if (!validator) throw new UsageError(`There is no agent called ${VALIDATOR}: add its file to the agents folder.`);
@@ -53,7 +53,7 @@ export async function briefReviewValidators(context: ReviewContext, id: string):
   for (const [index, batch] of validatorBatches(candidates).entries()) {
     const accused = (path: string): boolean => batch.some(({ finding }) => finding.path === path);
     // The tests that came with a file tell which of its behaviour is meant.
-    const packets = plan.packets.filter((packet) => packet.some(accused));
+    const packets = [...plan.packets, background.carried?.paths ?? []].filter((packet) => packet.some(accused));
     const paths = packets.flat().filter((path) => accused(path) || isTestPath(path));
     const orders = await renderTask('review-validate', {
       change: await describeWithRelatedCode(context, loaded, paths),

@@ -12,7 +12,7 @@ export interface Earlier {
 
 const NEAR_LINES = 5;
 /** The share of words that two accounts of one fault have in common: on the same code, and on other code. */
-const ALIKE = { samePlace: 0.15, elsewhere: 0.4 };
+const ALIKE = { samePlace: 0.15, elsewhere: 0.4, dismissed: 0.1 };
 
 async function follow(source: Source, finding: TrackedFinding): Promise<Earlier> {
   if (finding.quote === '') return { finding, standing: false };
@@ -45,6 +45,8 @@ function matchScore(now: Finding, { finding: old, standing }: Earlier): number {
   if (now.path === '') return Number(now.title === old.title);
   const gap = Math.max(0, now.line - old.endLine, old.line - now.endLine);
   const alike = likeness(now, old);
+  // A dismissal must not hide another fault of the same line, so there the place alone is not enough.
+  if (old.dismissal && alike < ALIKE.dismissed) return 0;
   if (standing && gap === 0) return now.concern === old.concern || alike >= ALIKE.samePlace ? 2 + alike : 0;
   return (!standing || gap <= NEAR_LINES) && alike >= ALIKE.elsewhere ? alike + 1 / (2 + gap) : 0;
 }

@@ -22,6 +22,10 @@ export interface TrackingInput {
   finished: string[];
   /** Whether P3 findings stay while something blocks, as they must where they are counted. */
   keepsNits?: boolean;
+  /** Findings that were dismissed in other work of the project. */
+  dismissedElsewhere?: Earlier[];
+  /** The identities of earlier findings that nobody was asked about. They stay while their code does. */
+  unasked?: string[];
 }
 
 /** The findings are in the report's order, and numbered so. */
@@ -33,17 +37,26 @@ function stateOf(finding: JudgedFinding, files: FileDiff[], before: TrackedFindi
   return before && before.state !== 'resolved' ? 'persistent' : 'new';
 }
 
-const section = ({ question, state }: TrackedFinding): number => (state === 'pre-existing' ? 2 : Number(question));
+function section({ question, state, dismissal }: TrackedFinding): number {
+  if (dismissal) return 3;
+  return state === 'pre-existing' ? 2 : Number(question);
+}
 
 /** Gives each finding its identity and state. One is resolved only on evidence, never because nobody looked. */
-export function track({ upheld, rejected, earlier, files, finished, keepsNits }: TrackingInput): Tracked {
+export function track(input: TrackingInput): Tracked {
+  const { upheld, rejected, earlier, files, finished, keepsNits, dismissedElsewhere = [], unasked = [] } = input;
+  const ruled = matchEarlier(
+    upheld,
+    dismissedElsewhere.filter(({ standing }) => standing),
+  );
   const matches = matchEarlier(upheld, earlier);
   const taken = new Set(earlier.map(({ finding }) => finding.identity));
-  const all = upheld.toSorted(bySeverity).map((finding): TrackedFinding => {
+  const found = upheld.toSorted(bySeverity).map((finding): TrackedFinding => {
     const before = matches.get(finding);
     const identity = before?.identity ?? newIdentity(finding, files, taken);
     taken.add(identity);
-    return { ...finding, identity, number: 0, state: stateOf(finding, files, before) };
+    const dismissal = before?.dismissal ?? ruled.get(finding)?.dismissal;
+    return { ...finding, identity, dismissal, number: 0, state: stateOf(finding, files, before) };
   });
 
   const seen = new Set(matches.values());
@@ -55,8 +68,18 @@ export function track({ upheld, rejected, earlier, files, finished, keepsNits }:
       : !standing || refuted.has(finding) || !isOnChange(files, finding);
   const resolved = counted(unseen.filter(isOver).map(({ finding }) => finding));
 
+  const isKept = ({ finding, standing }: Earlier): boolean =>
+    standing &&
+    unasked.includes(finding.identity) &&
+    !resolved.includes(finding) &&
+    (finding.state === 'pre-existing' || isOnChange(files, finding));
+  const kept = unseen.filter(isKept).map(({ finding }) => ({ ...finding, state: stateOf(finding, files, finding) }));
+  const all = [...found, ...kept].sort(bySeverity);
+
   const blocked = !keepsNits && counted(all, 'P0').length > 0;
-  const shown = all.filter((one) => !blocked || one.question || one.priority !== 'P3' || isRegression(one));
+  const shown = all.filter(
+    (one) => !blocked || one.question || one.dismissal || one.priority !== 'P3' || isRegression(one),
+  );
   return {
     findings: shown
       .sort((a, b) => section(a) - section(b))

@@ -1,19 +1,27 @@
 import type { Step } from '../../domain/agent-run.ts';
 import type { Finding } from '../../domain/review/finding.ts';
-import { type Outcome, type Plan, readsWholeFiles, type TargetKind } from '../../domain/review/review.ts';
+import {
+  type Background,
+  type Outcome,
+  type Plan,
+  readsWholeFiles,
+  type TargetKind,
+} from '../../domain/review/review.ts';
 import { settleAll, settleCheck, statementsOf } from '../../domain/review/settle.ts';
 import { judge } from '../../domain/review/verdict.ts';
 import { earned } from '../../domain/review/view.ts';
 import { plural } from '../../domain/text.ts';
 import { sourceOf } from '../code.ts';
 import type { ReviewServices, ReviewStores } from '../context.ts';
-import { followEarlier } from '../findings/identity.ts';
+import { findingHistory } from '../findings/history.ts';
 import { loadCandidates } from '../findings/sift.ts';
 import { track } from '../findings/track.ts';
 import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
+import { markAlreadyRaised } from '../people/already-raised.ts';
 import { leadTask } from '../triage/choose-reviewers.ts';
 import { filesRead } from '../triage/files-read.ts';
 import { coverageOf } from './coverage.ts';
+import { applyReplies } from './dismissals.ts';
 
 const MAX_PRAISE = 3;
 const HINTS: Partial<Record<TargetKind, string>> = {
@@ -34,6 +42,13 @@ function plainSummary({ review, code, plan }: LoadedReview): string {
   return `There is nothing to review: no changes.${HINTS[review.scope.kind] ?? ''}`;
 }
 
+function carriedNote({ carried }: Background): string[] {
+  if (!carried?.paths.length) return [];
+  return [
+    `Carried over from review ${carried.reviewId}: ${plural(carried.paths.length, 'file')} with the same change.`,
+  ];
+}
+
 async function accountOf(
   { records }: ReviewStores,
   loaded: LoadedReview,
@@ -42,6 +57,10 @@ async function accountOf(
   const submissions = await records.all(review.id, 'review-submission');
   const lead = submissions.get(`${review.id}-${leadTask(plan)?.key}`);
   const all = [...(lead ? [lead] : []), ...submissions.values()];
+  const before = background.carried && (await records.get(background.carried.reviewId, 'review-outcome'));
+  if (before && plan.tasks.length === 0) {
+    return { summary: before.summary, doneWell: before.doneWell, requirements: before.requirements };
+  }
   return {
     summary: all[0]?.summary ?? plainSummary(loaded),
     doneWell: [...new Set(all.flatMap(({ doneWell }) => doneWell))].slice(0, MAX_PRAISE),
@@ -74,7 +93,7 @@ export async function concludeReview(services: ReviewServices, id: string): Prom
   const tracked = track({
     upheld: [...certain, ...upheld],
     rejected,
-    earlier: await followEarlier(sourceOf(code, services), background.earlier),
+    ...(await findingHistory(store, loaded, sourceOf(code, services))),
     files: code.files,
     keepsNits: readsWholeFiles(review.scope),
     finished: coverage.participants.filter(({ status }) => status === 'reviewed').map(({ name }) => name),
@@ -85,12 +104,16 @@ export async function concludeReview(services: ReviewServices, id: string): Prom
     ...earned(judge(tracked.findings, coverage.gaps.length === 0), coverage),
     ...(await accountOf(store, loaded)),
     ...tracked,
+    findings: markAlreadyRaised(tracked.findings, background.discussion),
     // A daily review reads other commits each time, so it cannot tell what was mended.
     resolved: review.scope.kind === 'daily' ? [] : tracked.resolved,
     rejected: [...sifted.rejected, ...rejected],
     contradictions: sifted.contradictions.filter(({ sides }) => sides.every(stands)),
     ...coverage,
-    notes: [...review.scope.notes, ...background.notes],
+    notes: [...review.scope.notes, ...background.notes, ...carriedNote(background)],
   };
   await store.records.put(id, 'review-outcome', redacted(outcome, services.redact));
+  // With no memory of earlier reviews, as in CI, it is only here that a reply meets its finding.
+  const work = { project: review.project.name, series: review.scope.series };
+  await applyReplies(services, work, background.discussion?.replies ?? []);
 }

@@ -67,6 +67,7 @@ export function coverageOf(
   const files: FileStatus[] = [
     ...tasksOf(CORRECTNESS).flatMap((task) => task.paths.map((path) => ({ path, ...ending(task) }))),
     ...plan.overflow.map((path): FileStatus => ({ path, status: 'failed', reason: NO_ROOM })),
+    ...(plan.carried ?? []),
     ...plan.skipped,
     ...(scope.leftOut ?? []),
   ];

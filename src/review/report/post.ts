@@ -1,14 +1,17 @@
 import type { TrackedFinding } from '../../domain/review/finding.ts';
-import type { Posting } from '../../domain/review/review.ts';
+import type { Posting, Scope } from '../../domain/review/review.ts';
+import type { ConcludedReview } from '../../domain/review/view.ts';
 import { plural, shortSha } from '../../domain/text.ts';
 import type { Remark } from '../../integrations/forge/finding-comments.ts';
-import { postReview } from '../../integrations/forge/post-review.ts';
+import { type Posted, postReview } from '../../integrations/forge/post-review.ts';
 import { forgeOfPull } from '../../integrations/project-forge.ts';
 import { renderEvidence } from '../../render/review/evidence.ts';
 import { renderPostedSummary } from '../../render/review/report.ts';
 import { repositoryOf } from '../code.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
 import { loadConcluded } from '../load-review.ts';
+import type { Work } from './dismissals.ts';
+import { settleThreads } from './threads.ts';
 
 function toRemark(finding: TrackedFinding): Remark {
   const { identity, path, line, endLine, title, why, fix, replacement, question, priority } = finding;
@@ -37,16 +40,44 @@ export async function recordPosting({ store }: ReviewServices, id: string, posti
   await store.events.add(id, { actor: 'post', text });
 }
 
-/** Faults that were there before get no comment: they are not this author's to answer. */
-export async function postToPull(context: ReviewContext, id: string): Promise<void> {
-  const { store, projects, settings, signal } = context;
-  const view = await loadConcluded(store, id);
+/** No comment goes to a fault that was there before, one that is dismissed, or one that somebody else has raised. */
+function needsComment({ state, dismissal, raisedBy }: TrackedFinding): boolean {
+  return state !== 'pre-existing' && !dismissal && !raisedBy;
+}
+
+/** Makes the pull request show the review: its comments, its summary, and which threads are resolved. */
+async function publish(
+  services: ReviewServices,
+  view: ConcludedReview,
+  { number, reference }: NonNullable<Scope['pull']>,
+  signal?: AbortSignal,
+): Promise<Posted> {
   const { project, scope } = view.review;
-  if (!scope.pull || view.posting) return;
-  const forge = await forgeOfPull(project, scope.pull.reference, settings.env);
-  const remarks = view.outcome.findings.filter(({ state }) => state !== 'pre-existing').map(toRemark);
-  const post = { number: scope.pull.number, head: scope.head, summary: renderPostedSummary(view), remarks };
-  const posted = await postReview(forge, await projects.mirrorAt(repositoryOf(view.review)), post, signal);
+  const forge = await forgeOfPull(project, reference, services.settings.env);
+  const remarks = view.outcome.findings.filter(needsComment).map(toRemark);
+  const post = { number, head: scope.head, summary: renderPostedSummary({ ...view, posting: null }), remarks };
+  const posted = await postReview(forge, await services.projects.mirrorAt(repositoryOf(view.review)), post, signal);
+  if (posted.outcome === 'posted') await settleThreads(services, forge, view, number);
+  return posted;
+}
+
+/** Brings the latest posted review of a pull request up to date, after a dismissal or its undoing. */
+export async function postAgain(services: ReviewServices, work: Work): Promise<void> {
+  const { store } = services;
+  for (const { id } of await store.reviews.list(work)) {
+    if ((await store.records.get(id, 'review-posting'))?.outcome !== 'posted') continue;
+    const view = await loadConcluded(store, id);
+    if (view.review.scope.pull) await publish(services, view, view.review.scope.pull);
+    return;
+  }
+}
+
+export async function postToPull(context: ReviewContext, id: string): Promise<void> {
+  const { store, signal } = context;
+  const view = await loadConcluded(store, id);
+  const { pull } = view.review.scope;
+  if (!pull || view.posting) return;
+  const posted = await publish(context, view, pull, signal);
   if (posted.outcome === 'superseded') {
     const reason = `The pull request has moved on to ${shortSha(posted.head)}.`;
     return recordPosting(context, id, { outcome: 'superseded', reason });

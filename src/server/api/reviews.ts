@@ -1,10 +1,11 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
+import * as rulings from '../../review/use-cases/rulings.ts';
 import { listReviews, reviewQuerySchema, showReview } from '../../review/use-cases/show.ts';
 import { newReviewSchema, startReview } from '../../review/use-cases/start.ts';
 import type { Backend } from '../backend.ts';
-import { next, underway } from '../schemas/common.ts';
-import { review, reviewRow } from '../schemas/review.ts';
+import { maybe, next, underway } from '../schemas/common.ts';
+import { review, reviewerStats, reviewRow, ruling } from '../schemas/review.ts';
 import { byId, json, jsonBody, posting, reading } from './openapi.ts';
 
 const page = z.object({ reviews: z.array(reviewRow), next });
@@ -19,8 +20,44 @@ const start = posting(
   { 202: json(underway.extend({ stored }), 'It has begun.') },
 );
 
+const changed = z.object({ ruling, warning: maybe.describe('Why the pull request does not show it yet.') });
+const dismiss = posting(
+  '/reviews/{id}/findings/{number}/dismiss',
+  'Dismiss a finding',
+  { params: byId.extend({ number: z.string() }), body: jsonBody(rulings.dismissalSchema) },
+  { 200: json(changed, 'It is dismissed.') },
+);
+const listRulings = reading(
+  '/rulings',
+  'List rulings, newest first',
+  { query: rulings.rulingQuerySchema },
+  z.object({ rulings: z.array(ruling), next }),
+);
+const removeRuling = posting(
+  '/rulings/{id}/remove',
+  'Remove a ruling',
+  { params: byId },
+  { 200: json(changed, 'Its finding counts again.') },
+);
+const stats = reading(
+  '/reviewers',
+  "Count each reviewer's findings, and those fixed and dismissed",
+  { query: rulings.statsQuerySchema },
+  z.object({ reviewers: z.array(reviewerStats) }),
+);
+
 export function addReviewRoutes(router: OpenAPIHono, backend: Backend): void {
   router.openapi(list, async (c) => c.json(await listReviews(backend, c.req.valid('query')), 200));
   router.openapi(show, async (c) => c.json(await showReview(backend, c.req.valid('param').id), 200));
   router.openapi(start, async (c) => c.json(await startReview(backend, c.req.valid('json')), 202));
+  router.openapi(dismiss, async (c) => {
+    const { id, number } = c.req.valid('param');
+    const { reason, by = 'the API' } = c.req.valid('json');
+    return c.json(await rulings.dismissFinding(backend, id, number, { reason, by }), 200);
+  });
+  router.openapi(listRulings, async (c) => c.json(await rulings.listRulings(backend, c.req.valid('query')), 200));
+  router.openapi(removeRuling, async (c) => c.json(await rulings.removeRuling(backend, c.req.valid('param').id), 200));
+  router.openapi(stats, async (c) =>
+    c.json({ reviewers: await rulings.loadReviewerStats(backend, c.req.valid('query').project) }, 200),
+  );
 }

@@ -39,6 +39,14 @@ const judgement = z
   })
   .partial();
 
+const dismissal = z.object({ id: text, reason: text, by: text, at: time });
+
+export const ruling = dismissal
+  .extend({ project: text, review: text, finding: z.object({ ...claim, number: z.number() }).omit({ why: true }) })
+  .meta({ id: 'Ruling' });
+
+export const reviewerStats = z.object({ reviewer: text, found: z.number(), fixed: z.number(), dismissed: z.number() });
+
 const finding = z
   .object({
     ...claim,
@@ -48,6 +56,8 @@ const finding = z
     fix: text,
     proven: z.boolean(),
     ...judgement.shape,
+    dismissal: dismissal.optional().describe('A dismissed finding does not count toward the verdict.'),
+    raisedBy: z.object({ author: text, url: text }).optional().describe('Who said it first on the pull request.'),
   })
   .meta({ id: 'Finding', ...open });
 

@@ -59,6 +59,39 @@ function setUp(kind, fields) {
 describe.each(FORGE_KINDS)('%s', (kind) => {
   const { request: inlineWrite, refusal, suggestion } = hosts[kind].service.inlineComments;
 
+  test("everybody's comments are read as threads, over pages, and a thread is resolved and reopened", async () => {
+    const { service, pull, host, post } = setUp(kind);
+    const say = (list, body, fields) => service.write(list, { author: 'visitor', body, ...fields });
+    for (let at = 0; at < PAGE; at++) say(pull.inline, `Remark ${at}`, { path: 'größe.js', line: 30 });
+    await post([remark('ab12', 10)]);
+    const ours = pull.inline.at(-1);
+    service.reply(pull, ours, { author: 'maintainer', body: 'Is it?' });
+    say(pull.inline, ours.body, { path: 'größe.js', line: 10 });
+    say(pull.reviews, 'In sum');
+    say(pull.comments, 'By hand', { author: service.self });
+
+    const read = await host.readPull(pull.number);
+    const threads = await host.threads(read);
+    const [thread, ...forged] = threads.filter(({ finding }) => finding !== null);
+    expect([thread, forged]).toMatchObject([
+      { finding: 'ab12', path: 'größe.js', line: 10, comments: [{ own: true }, { author: 'maintainer', own: false }] },
+      [],
+    ]);
+    const others = threads.filter(({ comments }) => !comments[0].own);
+    expect(others).toHaveLength(PAGE + 3);
+    expect(others.filter(({ path }) => path === '').map(({ comments }) => comments[0].body)).toEqual([
+      'In sum',
+      'By hand',
+    ]);
+    const authors = [thread.comments[1], others[0].comments[0]];
+    expect(await Promise.all(authors.map(({ authorId }) => host.mayWrite(authorId)))).toEqual([true, false]);
+
+    for (const resolved of [true, true, false]) {
+      await host.setResolved(read, [thread.id], resolved);
+      expect(pull.inline.filter((comment) => comment.resolved)).toEqual(resolved ? [ours] : []);
+    }
+  });
+
   test('a pull request is read, and compared with its merge base though the base has moved on', async () => {
     const { service, pull, host, mirror } = setUp(kind, { description: 'Why', draft: true });
     repo.git('switch', '-q', 'main');

@@ -9,10 +9,11 @@ import { Code, Output } from '../../text/code.tsx';
 import { highlight } from '../../text/highlight.ts';
 import { type ListedLine, Listing } from '../../text/listing.tsx';
 import { Markdown, Sentence } from '../../text/markdown.tsx';
+import { FindingRuling } from './rulings.tsx';
 
 const FACETS: Record<string, (finding: TrackedFinding) => string[]> = {
   priority: ({ priority }) => [priority],
-  state: ({ state }) => [state],
+  state: ({ state, dismissal }) => [dismissal ? 'dismissed' : state],
   reviewer: ({ foundBy }) => foundBy,
 };
 
@@ -54,7 +55,7 @@ function Runs({ finding }: { finding: TrackedFinding }) {
   );
 }
 
-function Finding({ finding }: { finding: TrackedFinding }) {
+function Finding({ finding, page }: { finding: TrackedFinding; page: string }) {
   const { number, priority, title, concern, state, question, proven, standing, foundBy, why, fix, path, line } =
     finding;
   const label = standingLabel(finding);
@@ -71,11 +72,13 @@ function Finding({ finding }: { finding: TrackedFinding }) {
           <span class="chips">
             <Badge>{sentenceCase(concern)}</Badge>
             <Badge>{sentenceCase(state).replace(' ', '-')}</Badge>
+            {finding.dismissal && <Badge>Dismissed</Badge>}
             {question && <Badge tone="busy">Question</Badge>}
             {label && <Badge tone={toneOf(proven, standing)}>{label}</Badge>}
           </span>
           {foundBy.join(', ')}
         </p>
+        <FindingRuling finding={finding} path={page} />
       </div>
       {path && (
         <Listing
@@ -104,7 +107,7 @@ export function Findings({ outcome, ...place }: ListPlace & { outcome: Outcome }
     <Card id="findings" title="Findings" aside={`${shown.length} shown${leftOut}`} flush>
       {filters.length > 0 && <div class="actions toolbar">{filters}</div>}
       {shown.map((finding) => (
-        <Finding finding={finding} />
+        <Finding finding={finding} page={place.path} />
       ))}
       {shown.length === 0 && <Empty icon="reviews" title={all.length > 0 ? 'No finding matches' : 'No findings'} />}
     </Card>

@@ -4,6 +4,7 @@ import { Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
 import { Filter, labelled, type Paged, PagedRows, StateRow } from '../../components/lists.tsx';
 import { elapsed } from '../../format.ts';
 import { reviewPath } from '../../paths.ts';
+import { RULINGS_PATH } from './rulings.tsx';
 
 function ReviewLine({ row }: { row: ReviewRow }) {
   return (
@@ -22,9 +23,15 @@ export function ReviewList({ reviews, next, ...listing }: Paged & { reviews: Rev
       Start one, or run <code>warroom review</code> in a checkout.
     </Empty>
   );
+  const actions = [
+    <a class="button" href={RULINGS_PATH}>
+      Rulings and reviewers
+    </a>,
+    <StartLink href="/?start=review#start" label="Start a review" />,
+  ];
   return (
     <>
-      <PageHeading title="Reviews" actions={<StartLink href="/?start=review#start" label="Start a review" />} />
+      <PageHeading title="Reviews" actions={actions} />
       <div class="actions">
         <Filter {...listing} name="verdict" options={{ '': 'Any verdict', ...labelled(REVIEW_VERDICTS) }} />
       </div>

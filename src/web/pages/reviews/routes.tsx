@@ -1,4 +1,11 @@
 import { Hono } from 'hono';
+import {
+  dismissFinding,
+  listRulings,
+  loadReviewerStats,
+  removeRuling,
+  rulingQuerySchema,
+} from '../../../review/use-cases/rulings.ts';
 import { listReviews, loadReviewView, reviewQuerySchema } from '../../../review/use-cases/show.ts';
 import { newReviewSchema, startReview } from '../../../review/use-cases/start.ts';
 import type { Backend } from '../../../server/backend.ts';
@@ -8,6 +15,7 @@ import { page, seeOther } from '../../respond.tsx';
 import { loadTimeline } from '../../timeline/selection.ts';
 import { ReviewList } from './list.tsx';
 import { ReviewPage } from './review.tsx';
+import { RULINGS_PATH, RulingsPage } from './rulings.tsx';
 
 export function reviewRoutes(backend: Backend): Hono {
   return new Hono()
@@ -16,6 +24,28 @@ export function reviewRoutes(backend: Backend): Hono {
       const found = await listReviews(backend, validated(reviewQuerySchema, query));
       const body = <ReviewList {...found} path="/reviews" query={query} />;
       return page(c, { title: 'Reviews', section: 'reviews', live: 'idle' }, body);
+    })
+    .get('/rulings', async (c) => {
+      const query = queryFields(c);
+      const asked = validated(rulingQuerySchema, query);
+      const found = { ...(await listRulings(backend, asked)), stats: await loadReviewerStats(backend, asked.project) };
+      const projects = Object.keys(backend.services.settings.config.projects);
+      const body = <RulingsPage {...found} projects={projects} path={RULINGS_PATH} query={query} />;
+      return page(c, { title: 'Rulings and reviewers', section: 'reviews' }, body);
+    })
+    .post('/rulings/:ruling/remove', async (c) => {
+      await removeRuling(backend, c.req.param('ruling'));
+      return seeOther(c, RULINGS_PATH);
+    })
+    .post('/:id/findings/:number/dismiss', async (c) => {
+      const { id, number } = c.req.param();
+      const { reason } = await formFields(c);
+      const { ruling } = await dismissFinding(backend, id, number, { reason, by: 'the dashboard' });
+      return seeOther(c, reviewPath(ruling.review));
+    })
+    .post('/:id/rulings/:ruling/remove', async (c) => {
+      await removeRuling(backend, c.req.param('ruling'));
+      return seeOther(c, reviewPath(c.req.param('id')));
     })
     .get('/:id', async (c) => {
       const view = await loadReviewView(backend, c.req.param('id'));
