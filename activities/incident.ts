@@ -16,6 +16,7 @@ import {
   settleClassification,
 } from '../src/incident/investigation/diagnosis.ts';
 import { freezeReproduction, surveyScene } from '../src/incident/investigation/evidence.ts';
+import { findFailingTests } from '../src/incident/investigation/failing-tests.ts';
 import {
   adoptBestFinding,
   adoptReversal,
@@ -43,6 +44,7 @@ export function createIncidentActivities(services: WorkerServices) {
     regular: {
       openIncident: bind(openIncident),
       claimTicket: bind(claimTicket),
+      findFailingTests: bind(findFailingTests),
       surveyScene: bind(surveyScene),
       isCovered: bind(isCovered),
       briefClassifier: bind(briefClassifier),

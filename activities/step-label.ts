@@ -5,6 +5,7 @@ import { isRecord } from '../src/text/is-record.ts';
 /** The actor and the title of the steps that often take long. Any other is the coordinator's, and goes by its name. */
 const KNOWN: Record<string, [actor: string, title: string]> = {
   openIncident: ['intake', 'Opening the incident'],
+  findFailingTests: ['tests', 'Running the tests'],
   surveyScene: ['locator', 'Looking for the likeliest files'],
   isCovered: ['coordinator', 'Trying the open pull requests'],
   examineHistory: ['regression-doctor', 'Searching the history'],

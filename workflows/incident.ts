@@ -38,7 +38,7 @@ export async function incident(request: IncidentRequest): Promise<IncidentResult
   return CancellationScope.nonCancellable(() => localSteps.resultOf(opened.id, opened.admission));
 }
 
-async function work({ id, tracked, hasModel, maxRetries, ships }: OpenedIncident): Promise<void> {
+async function work({ id, tracked, hasModel, maxRetries, ships, fromTests }: OpenedIncident): Promise<void> {
   const incident = new IncidentRun(id, hasModel, ships);
   setHandler(statusQuery, () => ({ id, phase: incident.phase }));
   setHandler(noteSignal, (note) => localSteps.recordNote(id, note, uuid4()).catch((error) => log.warn(causeOf(error))));
@@ -46,7 +46,13 @@ async function work({ id, tracked, hasModel, maxRetries, ships }: OpenedIncident
   try {
     if (tracked) await claimTicket(id);
     incident.enter('queued');
-    await inTurn(id, () => (beganInSequence() ? investigateInSequence : investigate)(incident, maxRetries));
+    await inTurn(id, async () => {
+      if (fromTests) {
+        incident.enter('running the tests');
+        if (!(await steps.findFailingTests(id))) return;
+      }
+      await (beganInSequence() ? investigateInSequence : investigate)(incident, maxRetries);
+    });
   } catch (error) {
     const failure = { cause: causeOf(error), cancelled: isCancellation(error) };
     await CancellationScope.nonCancellable(() => localSteps.recordFailure(id, failure));

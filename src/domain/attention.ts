@@ -16,6 +16,7 @@ export type Attention = (typeof ATTENTIONS)[number];
 export function attentionOf(file: CaseFile): Attention | null {
   const { judgement, shipment, aftermath, delivery, proof } = file;
   if (aftermath) return aftermath.outcome === 'merged' ? null : 'pull-request';
+  if (file.tests?.outcome === 'green' && file.incident.via !== 'build') return null;
   if (file.cancelled || file.cover || file.decision?.outcome === 'rejected') return null;
   if (shipment?.outcome === 'shipped') {
     if (shipment.draft) return 'pull-request';

@@ -1,5 +1,6 @@
 import type { AgentDefinition, AgentOutcome, Limits } from './agent.ts';
 import type { RegressionReport, Suspect } from './evidence.ts';
+import type { TestSurvey } from './failing-tests.ts';
 import type { FlagAnswer, FlagClearance } from './flag-clearance.ts';
 import type { Attempt } from './objection.ts';
 import type { Project } from './project.ts';
@@ -26,7 +27,9 @@ export interface Incident {
   /** Whether the ticket is in a tracker that warroom updates, rather than a mere reference. */
   tracked?: boolean;
   /** The way in, if no operator asked for the run directly. */
-  via?: 'label' | 'alert' | 'sweep' | 'chat';
+  via?: 'label' | 'alert' | 'sweep' | 'chat' | 'build';
+  /** The project's failing tests give it its complaint and its reproduction. */
+  fromTests?: boolean;
   /** Its place in the queue. */
   urgency?: Severity;
   /** ISO 8601, as are all times in the case file. */
@@ -229,6 +232,7 @@ export interface RelatedIncident {
 /** Everything known about one incident. The document, the pull request and the reports are views of it. */
 export interface CaseFile {
   incident: Incident;
+  tests?: TestSurvey | null;
   related: RelatedIncident[];
   classification: Classification | null;
   suspects: Suspect[];
@@ -275,6 +279,7 @@ export interface OpenedIncident {
   maxRetries: number;
   /** False if it stops at the document. Runs of release 0.1.0 lack it. */
   ships?: boolean;
+  fromTests?: boolean;
 }
 
 /** What the survey tells the workflow. */

@@ -1,3 +1,5 @@
+import type { MergedPull } from './build.ts';
+
 export interface Suspect {
   path: string;
   score: number;
@@ -10,6 +12,7 @@ export interface CommitInfo {
   author: string;
   /** ISO 8601. */
   date: string;
+  pull?: MergedPull;
 }
 
 /** One commit that the reproduction was tried on. `skipped`: it failed there for another reason, given in `note`. */

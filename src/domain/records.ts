@@ -15,6 +15,7 @@ import type {
   Synthesis,
 } from './case-file.ts';
 import type { RegressionReport, Suspect } from './evidence.ts';
+import type { TestSurvey } from './failing-tests.ts';
 import type { Attempt } from './objection.ts';
 import type { Proof, Timings } from './proof.ts';
 import type { Reproduction } from './reproduction.ts';
@@ -31,6 +32,7 @@ export interface RecordKinds extends ReviewRecords, SweepRecords {
   memo: { value: unknown };
   /** What was asked, for a retry. */
   request: IncidentRequest;
+  tests: TestSurvey;
   related: RelatedIncident[];
   suspects: Suspect[];
   classification: Classification;

@@ -1,5 +1,6 @@
 import type { BrowserStep } from './browser-steps.ts';
 import type { Author, RunResult } from './command.ts';
+import type { TestRef } from './failing-tests.ts';
 
 export interface FrozenFile {
   path: string;
@@ -21,6 +22,8 @@ export type Reproduction =
       command: string;
       /** Laid over every tree that the command runs on, and shipped with the fix. */
       files: FrozenFile[];
+      /** Where given, these tests decide in place of the exit code: all have to run and pass. */
+      tests?: TestRef[];
       /** Sentences on the uncommitted files that could matter and were not taken along. */
       leftOut?: string[];
     }

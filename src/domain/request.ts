@@ -48,6 +48,8 @@ export const incidentRequestSchema = z.strictObject({
   project: optional,
   repo: optional,
   rev: optional,
+  /** Start from the tests that fail, in place of a complaint and a reproduction. */
+  fromTests: z.boolean().optional(),
   repro: asCommand(filled).optional(),
   /** What `repro` needs and the repository lacks. They ship with the fix. */
   reproFiles: files.optional(),
@@ -60,7 +62,7 @@ export const incidentRequestSchema = z.strictObject({
   agents: agentsJson,
   ship: z.boolean().optional(),
   /** The way in, if no operator asked for this run directly. */
-  via: z.enum(['label', 'alert', 'sweep', 'chat']).optional(),
+  via: z.enum(['label', 'alert', 'sweep', 'chat', 'build']).optional(),
   /** Its place in the queue until it is classified. By default that follows from the ticket and the wording. */
   severity: z.enum(['p0', 'p1', 'p2']).optional(),
 });
@@ -79,6 +81,11 @@ export function parseRequest<Schema extends z.ZodObject>(schema: Schema, input: 
 
 export function parseIncidentRequest(input: unknown): IncidentRequest {
   const request = parseRequest(incidentRequestSchema, input);
-  if (request.complaint || request.ticket) return request;
+  if (request.fromTests && (request.repro || request.reproFiles)) {
+    throw new UsageError(
+      'With --from-tests the failing tests are the reproduction: leave out --repro, or give that command as --test.',
+    );
+  }
+  if (request.complaint || request.ticket || request.fromTests) return request;
   throw new UsageError('There is no complaint: give one, as in {"complaint": "Checkout fails"}, or name a "ticket".');
 }

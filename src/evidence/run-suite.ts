@@ -29,7 +29,7 @@ export async function testCommand({ project, mirror }: WorkspaceFactory, base: s
   return project.test ? { line: project.test, author: 'operator' } : detectTestCommand(mirror, base, project.dir);
 }
 
-async function sourceOf({ workTree }: Workspace): Promise<Source> {
+export async function sourceOf({ workTree }: Workspace): Promise<Source> {
   const paths = (await workTree.files()).filter(({ mode }) => mode.startsWith('100')).map(({ path }) => path);
   const read = (path: string): Promise<string> =>
     confine(workTree.root, path)

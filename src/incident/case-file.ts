@@ -28,6 +28,7 @@ async function loadPasses({ records }: IncidentStores, id: string): Promise<Pass
 }
 
 const SINGLE_RECORDS = [
+  'tests',
   'related',
   'classification',
   'suspects',
@@ -76,6 +77,7 @@ export async function loadCaseFile(store: IncidentStores, id: string): Promise<C
   const doctors = agents.filter(({ role }) => role === 'doctor').map(({ name }) => name);
   return {
     incident,
+    tests: latest.tests ?? null,
     related: latest.related ?? [],
     classification: latest.classification ?? null,
     suspects: latest.suspects ?? [],

@@ -3,6 +3,7 @@ import { rosterAt } from '../agent/definitions/project-files.ts';
 import { chooseFallbackModel, chooseModel } from '../agent/models/choose-model.ts';
 import { selectProject } from '../config/select-project.ts';
 import type { Incident, OpenedIncident } from '../domain/case-file.ts';
+import { FAILING_TESTS } from '../domain/failing-tests.ts';
 import { kebab, signatureOf, slugOf } from '../domain/naming.ts';
 import type { Project } from '../domain/project.ts';
 import type { Reproduction } from '../domain/reproduction.ts';
@@ -12,6 +13,7 @@ import { now } from '../domain/time.ts';
 import { reproductionIn } from '../evidence/ticket-reproduction.ts';
 import { digest } from '../text/digest.ts';
 import { titleOf } from '../text/title.ts';
+import type { Mirror } from '../workspace/git/mirror.ts';
 import { severityOf } from './classify.ts';
 import type { IncidentServices } from './context.ts';
 import { documentPath, reserveDocument } from './document.ts';
@@ -29,12 +31,18 @@ export function requestHash({ id: _, ...request }: IncidentRequest): string {
 }
 
 export function slugFor({ slug, complaint, ticket }: IncidentRequest): string {
-  return kebab(slug ?? '') || slugOf(titleOf(complaint ?? ticket ?? ''));
+  return kebab(slug ?? '') || slugOf(titleOf(complaint ?? ticket ?? FAILING_TESTS));
 }
 
 interface Draft {
   incident: Omit<Incident, 'name'>;
   warnings: string[];
+}
+
+/** The commit of a green build may have been pushed over since. */
+async function goodCommit(mirror: Mirror, { good, via }: IncidentRequest): Promise<string | null> {
+  if (!good) return null;
+  return via === 'build' ? mirror.find(good) : mirror.resolve(good);
 }
 
 async function draft(
@@ -59,11 +67,12 @@ async function draft(
     ticketUrl: subject.ticketUrl,
     tracked: subject.tracked,
     via: request.via,
+    fromTests: request.fromTests,
     urgency: request.severity ?? subject.urgency ?? severityOf({ complaint, seenBefore: false }),
     openedAt: now(),
     project,
     base,
-    good: request.good ? await mirror.resolve(request.good) : null,
+    good: await goodCommit(mirror, request),
     ship: request.ship ?? true,
     approval: config.approval,
     model,
@@ -75,6 +84,7 @@ async function draft(
 }
 
 function givenReproduction(request: IncidentRequest, complaint: string, warn: Warn): Reproduction | null {
+  if (request.fromTests) return null;
   const { repro: command, reproFiles: files = [], reproLeftOut: leftOut } = request;
   const given: Reproduction | null = command
     ? { kind: 'command', author: 'operator', command, files }
@@ -142,6 +152,15 @@ export async function openIncident(
   const request = parseIncidentRequest(input);
   const intake = { ...run, request, id: request.id ?? run.id };
   const { admission, incident } = await ensureIncident(services, intake);
-  const { id, title, tracked = false, model, limits, ship } = incident;
-  return { admission, id, title, tracked, hasModel: model !== null, maxRetries: limits.retries, ships: ship };
+  const { id, title, tracked = false, model, limits, ship, fromTests } = incident;
+  return {
+    admission,
+    id,
+    title,
+    tracked,
+    hasModel: model !== null,
+    maxRetries: limits.retries,
+    ships: ship,
+    fromTests,
+  };
 }

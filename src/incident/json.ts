@@ -1,5 +1,6 @@
 import type { Settings } from '../config/settings.ts';
 import { type CaseFile, retriesOf, type Shipment, statusOf } from '../domain/case-file.ts';
+import { otherCausesOf, type TestSurvey } from '../domain/failing-tests.ts';
 import type { Proof } from '../domain/proof.ts';
 import { needsApproval } from '../domain/shipping.ts';
 import { nextStep } from '../render/next-step.ts';
@@ -18,6 +19,17 @@ function shipmentJson(shipment: Shipment) {
     detail: 'detail' in shipment ? shipment.detail : null,
     draft: 'draft' in shipment ? shipment.draft : null,
     fetchCommand: 'fetchCommand' in shipment ? shipment.fetchCommand : null,
+  };
+}
+
+function testsJson(survey: TestSurvey) {
+  const causes = survey.outcome === 'broken' ? [survey.causes[0], ...otherCausesOf(survey)] : [];
+  return {
+    outcome: survey.outcome,
+    summary: survey.summary,
+    command: 'command' in survey ? survey.command : null,
+    causes: causes.map(({ tests, line }) => ({ tests: tests.map(({ name }) => name), line })),
+    flaky: 'flaky' in survey ? survey.flaky : [],
   };
 }
 
@@ -43,6 +55,8 @@ export function toJson(settings: Settings, file: CaseFile) {
     doctors: file.doctors,
     retries: retriesOf(file),
     culprit: regression?.outcome === 'culprit' ? regression.culprit.sha : null,
+    culpritPullRequest: (regression?.outcome === 'culprit' && regression.culprit.pull) || null,
+    tests: file.tests ? testsJson(file.tests) : null,
     dependencies: regression?.dependencies ?? [],
     regression: regression && { outcome: regression.outcome, summary: regression.summary },
     suspects: file.suspects.map(({ path }) => path),

@@ -21,8 +21,8 @@ function projectOf({ config }: Settings, request: IncidentRequest): Project | nu
 }
 
 /** What arrives unasked, as an alert or a labelled ticket does, takes nothing from anybody's checkout. */
-function commandOf({ repro, complaint, via }: IncidentRequest): string | undefined {
-  const written = repro || via || !complaint ? null : reproductionIn(complaint);
+function commandOf({ repro, complaint, via, fromTests }: IncidentRequest): string | undefined {
+  const written = repro || via || fromTests || !complaint ? null : reproductionIn(complaint);
   return written ? describeReproduction(written) : repro;
 }
 

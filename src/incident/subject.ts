@@ -1,5 +1,6 @@
 import type { OpenedIncident, Severity } from '../domain/case-file.ts';
 import { UsageError, WarroomError } from '../domain/errors.ts';
+import { FAILING_TESTS } from '../domain/failing-tests.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../domain/limits.ts';
 import type { Project } from '../domain/project.ts';
 import type { IncidentRequest } from '../domain/request.ts';
@@ -72,7 +73,7 @@ export async function readSubject(
   project: Project,
   request: IncidentRequest,
 ): Promise<Subject | Admitted> {
-  if (!request.ticket) return { complaint: complaintOf(request, null), ticket: null, tracked: false };
+  if (!request.ticket) return { complaint: complaintOf(request, null) || FAILING_TESTS, ticket: null, tracked: false };
 
   const found = await findTicket(services, project, request.ticket, request);
   const ticket = found === 'unreadable' ? null : found;

@@ -1,7 +1,7 @@
 import { type CaseFile, retriesOf } from '../domain/case-file.ts';
 import type { RichText, Span } from '../domain/chat/rich-text.ts';
 import { shortSha, truncate } from '../domain/text.ts';
-import { causeOf, culpritOf, proofOf, verdictOf, verifyPlanOf } from './facts.ts';
+import { authorOf, causeOf, culpritOf, proofOf, verdictOf, verifyPlanOf } from './facts.ts';
 import { nextStep } from './next-step.ts';
 import { oneLine } from './terminal.ts';
 
@@ -55,6 +55,7 @@ export function renderChatReport(file: CaseFile, documentPath: string): RichText
     ),
     field('Root cause', brief(causeOf(file) ?? file.regression?.summary ?? 'not found', 600)),
     ...(culprit ? [field('Culprit', { code: shortSha(culprit.sha) }, ` ${brief(culprit.subject, 120)}`)] : []),
+    ...(culprit && incident.fromTests ? [field('Author', brief(authorOf(culprit)))] : []),
     field('Proof', brief(proofOf(file.proof))),
     pair(field('Doctors', brief(file.doctors.join(', ') || 'none')), field('Retries', String(retriesOf(file)))),
     field('Document', { code: brief(documentPath, 600) }),

@@ -15,9 +15,11 @@ export function culpritLine(file: CaseFile, cause: string): Part {
   const culprit = culpritOf(file);
   if (!culprit) return null;
   const isNamed = cause.includes(shortSha(culprit.sha)) && cause.includes(culprit.subject);
-  return isNamed
+  const line = isNamed
     ? inline(`That commit is by ${culprit.author}, from ${culprit.date.slice(0, 10)}.`)
     : `**Culprit:** ${commitLine(culprit)}`;
+  const { pull } = culprit;
+  return pull ? `${line} ${inline(`It came with pull request ${pull.number} by ${pull.author}: ${pull.url}`)}` : line;
 }
 
 export function citationLine(citation: Citation): string {

@@ -7,6 +7,7 @@ import { exactFence } from '../text/fences.ts';
 import { renderAttempts, validationLines } from './attempts.ts';
 import { citationLine, culpritLine, renderVerifyPlan, rolloutLines, unreviewedNote } from './diagnosis.ts';
 import { causeOf, fixSummaryOf, pathsIn, verdictOf } from './facts.ts';
+import { otherFailures, testNames } from './failing-tests.ts';
 import { renderFrontMatter } from './front-matter.ts';
 import { renderEarlierPasses, renderFindings, renderTimeline, unfinishedAgents } from './investigation.ts';
 import { bullets, code, fence, folded, inline, type Part, paragraphs, prose, quote, titled } from './markdown.ts';
@@ -45,7 +46,7 @@ export function renderDocument(file: CaseFile, { edited = false } = {}): string 
     renderFrontMatter(file),
     `# ${inline(file.incident.title)}`,
     top,
-    titled('## Symptom', symptomSection(file)),
+    titled('## Symptom', paragraphs(symptomSection(file), otherFailures(file))),
     titled('## Reproduction', reproductionSection(file, once)),
     titled('## Root cause', causeSection(file, once)),
     titled('## Production impact', impactSection(file, once)),
@@ -83,10 +84,11 @@ function foldedIfLong(what: string, markdown: string): string {
 }
 
 /** Why nothing could be judged, with the output that shows it. */
-function obstacle({ judgement, regression, proof, failure }: CaseFile, once: Once): string {
+function obstacle({ judgement, regression, proof, failure, tests }: CaseFile, once: Once): string {
   const why = judgement?.verdict === 'inconclusive' ? judgement.reasoning : '';
   const reason = [once(why), once(failure)].filter(Boolean).join(' ');
-  const output = why && (proof ? proof.stoppedAt : regression?.output);
+  const ofTests = tests?.outcome === 'cannot-run' ? tests.output : undefined;
+  const output = why && (proof ? proof.stoppedAt : (regression?.output ?? ofTests));
   return paragraphs(reason && titled('**What stopped it**', prose(reason)), output && outputBlock(output));
 }
 
@@ -126,6 +128,9 @@ function reproductionSection({ incident, proof, reproduction: first }: CaseFile,
   return paragraphs(
     `${SOURCE[reproduction.author]}. ${how}; it passes when the bug is absent.${needs}`,
     reproductionBlock(reproduction),
+    reproduction.kind === 'command' &&
+      reproduction.tests &&
+      `Only these tests count: ${testNames(reproduction.tests)}.`,
     folded('The files that it needs', paragraphs(...others)),
     reproduction.kind === 'command' && bullets((reproduction.leftOut ?? []).map((text) => inline(once(text)))),
   );

@@ -28,6 +28,11 @@ export function culpritOf({ regression }: CaseFile): CommitInfo | null {
   return regression?.outcome === 'culprit' ? regression.culprit : null;
 }
 
+/** Who made a commit, and in which pull request if that is known. */
+export function authorOf({ author, pull }: CommitInfo): string {
+  return pull ? `${author}, in pull request ${pull.number} by ${pull.author}: ${pull.url}` : author;
+}
+
 /** The agreed cause, else the latest doctor's, marked as no more than that. */
 export function causeOf({ synthesis, findings }: CaseFile): string | null {
   const finding = findings.at(-1);

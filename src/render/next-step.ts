@@ -3,6 +3,7 @@ import type { RegressionReport } from '../domain/evidence.ts';
 import { needsApproval } from '../domain/shipping.ts';
 import { shortSha, truncate } from '../domain/text.ts';
 import { culpritOf } from './facts.ts';
+import { afterTests, whatStaysRed } from './failing-tests.ts';
 import { oneLine } from './terminal.ts';
 
 const SHIP_EDITED = 'under "Proposed fix" in the document and run `warroom ship` on that file';
@@ -41,6 +42,10 @@ const AFTER_PULL_REQUEST: Record<PullRequestOutcome['outcome'], string> = {
  * `bare` leaves out the condition and the failure, for a page that gives them in full.
  */
 export function nextStep(file: CaseFile, { bare = false } = {}): string {
+  return [afterTests(file) ?? firstStep(file, bare), whatStaysRed(file)].filter(Boolean).join(' ');
+}
+
+function firstStep(file: CaseFile, bare: boolean): string {
   const { incident, judgement, shipment } = file;
   const ship = `\`warroom ship ${incident.id}${needsApproval(file) ? ' --approve' : ''}\``;
   if (file.aftermath) return AFTER_PULL_REQUEST[file.aftermath.outcome];
@@ -95,6 +100,9 @@ function afterInconclusive(file: CaseFile, bare: boolean): string {
   }
   if (culprit)
     return `Start from the culprit, \`git show ${shortSha(culprit.sha)}\`, then put your diff ${SHIP_EDITED}.`;
+  if (incident.fromTests && regression?.outcome === 'never-worked') {
+    return 'As they are written today, these tests passed on no commit, so there is nothing to revert: check that they are right, then write the fix, or set WARROOM_MODEL so that the doctors can.';
+  }
   if (regression && regression.outcome !== 'culprit') {
     const step = regression.remedy ? `${regression.remedy} Then ${AGAIN}.` : AFTER_SEARCH[regression.outcome];
     const leftOut = file.reproduction?.kind === 'command' ? (file.reproduction.leftOut ?? []) : [];

@@ -1,6 +1,6 @@
 import type { CaseFile, Shipment } from '../domain/case-file.ts';
 import { shortSha, truncate } from '../domain/text.ts';
-import { causeOf, culpritOf, proofOf, verdictOf } from './facts.ts';
+import { authorOf, causeOf, culpritOf, proofOf, verdictOf } from './facts.ts';
 import { nextStep } from './next-step.ts';
 import { labelledLines, oneLine } from './terminal.ts';
 
@@ -8,8 +8,9 @@ const brief = (text: string): string => truncate(oneLine(text), 200);
 
 function causeRow(file: CaseFile): [string, string] {
   const culprit = culpritOf(file);
-  if (culprit) return ['Culprit', brief(`${shortSha(culprit.sha)} ${culprit.subject} (${culprit.author})`)];
-  return ['Cause', brief(causeOf(file) ?? file.regression?.summary ?? 'not found')];
+  if (culprit)
+    return ['Culprit', `${brief(`${shortSha(culprit.sha)} ${culprit.subject}`)} (${brief(authorOf(culprit))})`];
+  return ['Cause', brief(causeOf(file) ?? file.regression?.summary ?? file.tests?.summary ?? 'not found')];
 }
 
 function shipmentRow(shipment: Shipment | null): [string, string] {

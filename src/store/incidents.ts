@@ -101,6 +101,12 @@ export class IncidentStore {
     return added === 1;
   }
 
+  /** Stores another title and complaint. The name stays, for the document has it already. */
+  async reword(incident: Incident, signature: string): Promise<void> {
+    const row = { title: incident.title, body: JSON.stringify(incident), signature };
+    await this.db.updateTable('incidents').set(row).where('id', '=', incident.id).execute();
+  }
+
   /** By id or by name. */
   async find(reference: string): Promise<StoredIncident | null> {
     const row = await this.rows()

@@ -58,6 +58,14 @@ describe('an incident', () => {
     expect(steps).not.toContain('isCovered');
   });
 
+  test('that starts from the tests goes on only if some are broken', async () => {
+    const opened = { fromTests: true };
+    const green = await incident({ opened, findFailingTests: false });
+    expect(stepsAfter(green, 'findFailingTests')).toEqual(['leaveQueue', ...ENDING]);
+    const red = await incident({ opened: { ...opened, hasModel: false }, findFailingTests: true });
+    expect(stepsAfter(red, 'findFailingTests')).toContain('proveFix');
+  });
+
   test('with no model and no ticket adopts the regression, and is not retried', async () => {
     const ran = await incident({
       opened: { hasModel: false, tracked: false },

@@ -23,7 +23,8 @@ async function readRequest({ projects }: Config, words: string[], options: Optio
   const project = flags.project ?? (isConfigured && !flags.repo ? saved.project : undefined);
   const here = project || isConfigured ? undefined : '.';
   const ticket = flags.ticket ?? saved.ticket;
-  const complaint = ticket && saved.complaint === '' ? undefined : requireComplaint(saved.complaint);
+  const complaint =
+    (ticket || flags.fromTests) && saved.complaint === '' ? undefined : requireComplaint(saved.complaint);
   return { ...flags, reproPaths, complaint, ticket, project, repo: portableRepo(flags.repo ?? here, projects) };
 }
 

@@ -14,6 +14,7 @@ function aboutCode(command: Command): Command {
 export function defineIncidents(program: Command, signal: AbortSignal): void {
   aboutCode(program.command('investigate').description('find the cause of a bug, prove a fix and open a pull request'))
     .option('--ticket <id>', 'the ticket that this is about')
+    .option('--from-tests', 'start from the tests that fail; needs no complaint or reproduction')
     .option('--repro <command>', 'a command that exits 0 when the bug is absent')
     .option('--repro-file <path>', 'an uncommitted file that it needs; repeat for more', (path, all: string[] = []) => [
       ...all,

@@ -6,7 +6,7 @@ import { sameLanguage } from './loads.ts';
 import { versionBeforeAnyBug } from './missing-inputs.ts';
 import { HELPER_NAME, type OwnFile, OwnFiles } from './own-files.ts';
 import { createRepository, freezeFile } from './repository.ts';
-import { targetsOf } from './test-selection.ts';
+import { selectionOf, targetsOf } from './test-selection.ts';
 
 /** A committed file of the reproduction's, as it is on the base. Older commits may lack it. */
 export type Check = Pick<OwnFile, 'role' | 'needs'> & { file: FrozenFile };
@@ -39,7 +39,9 @@ export async function committedChecks(
     },
   });
   const search = new OwnFiles(repository);
-  await search.find(await targetsOf(repository, reproduction.command, dir), [...frozen.values()]);
+  const targets = await targetsOf(repository, reproduction.command, dir);
+  if (reproduction.tests) targets.selections.unshift(selectionOf(reproduction.tests, dir));
+  await search.find(targets, [...frozen.values()]);
   const scripts = [...search.own.values()].filter(({ role }) => role === 'entry').map(({ path }) => path);
   /** Data that only its place marks as the check's, and that changed by itself. A run that misses it gets it later. */
   const mayHoldBug = async (path: string): Promise<boolean> => {

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
+import { type TestRef, titleOfTest } from '../../domain/failing-tests.ts';
 import { simpleCommands } from '../../domain/shell-words.ts';
 import { isRecord } from '../../text/is-record.ts';
 import { anyOf, commandPattern, gather, sourcesOfRunner } from '../../workspace/ecosystems/ecosystems.ts';
@@ -184,6 +185,12 @@ export async function targetsOf(repository: Repository, command: string, dir: st
   const reader = new CommandReader(repository);
   await reader.read(command, dir, 0);
   return reader;
+}
+
+/** Picks tests that are known by name, whichever command runs them. */
+export function selectionOf(tests: TestRef[], dir: string): Selection {
+  const titles = tests.filter(({ unloaded }) => !unloaded).map(({ name }) => titleOfTest(name));
+  return { language: /./, folders: [dir], terms: titles.flatMap(termsOf) };
 }
 
 export function covers({ language, folders }: Selection, path: string): boolean {

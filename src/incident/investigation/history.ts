@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Finding, type HistoryStop, REGRESSION_DOCTOR, type SearchEnding } from '../../domain/case-file.ts';
-import type { RegressionReport } from '../../domain/evidence.ts';
+import type { Memo, RegressionReport } from '../../domain/evidence.ts';
+import type { Reproduction } from '../../domain/reproduction.ts';
 import { investigateRegression } from '../../evidence/regression/investigate-regression.ts';
 import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
+import { regroupByCulprit, withCulpritsPull } from './failing-tests.ts';
 import { firstSuspects, rankingAgain } from './suspects.ts';
 import { historyPart, revertPart } from './task-parts.ts';
 
@@ -72,7 +74,8 @@ class Stopper {
 export async function searchHistory(context: IncidentContext, ref: SearchRef): Promise<SearchEnding> {
   const { store, projects, signal, log, redact } = context;
   const { incidentId, pass } = ref;
-  const { incident, reproduction } = await loadCaseFile(store, incidentId);
+  const file = await loadCaseFile(store, incidentId);
+  const { incident, reproduction } = file;
   if (!reproduction) return 'finished';
   const suspects = await firstSuspects(context, incidentId);
   const ranking = rankingAgain(context, { incident, reproduction });
@@ -89,6 +92,10 @@ export async function searchHistory(context: IncidentContext, ref: SearchRef): P
   const timeLimitMs = limits.bisectMinutes * 60_000;
   const request = { base, good, reproduction, complaint, suspects: suspects.map(({ path }) => path), timeLimitMs };
   const workspaces = await projects.workspaces(repositoryOf(incident));
+  const tell = (text: string): void => void say(text).catch((err) => log.warn({ err }));
+  // Trials are remembered by their tree, and other tests may judge the same tree otherwise.
+  const memoFor = (one: Reproduction): Memo =>
+    store.records.memo(incidentId, 'tests' in one ? JSON.stringify(one.tests) : '');
   const stopper = new Stopper(context, ref);
   const withAgents = {
     stop: stopper.signal,
@@ -102,8 +109,8 @@ export async function searchHistory(context: IncidentContext, ref: SearchRef): P
   };
   const found = await stopper.during(() =>
     investigateRegression(workspaces, request, {
-      memo: store.records.memo(incidentId),
-      report: (text) => void say(text).catch((err) => log.warn({ err })),
+      memo: memoFor(reproduction),
+      report: tell,
       signal,
       failedOnBase: ranking.start,
       ...(incident.model && withAgents),
@@ -111,7 +118,16 @@ export async function searchHistory(context: IncidentContext, ref: SearchRef): P
   );
   // After a kill, a search may be stopped before it is back where it was.
   const earlier = stopper.signal.aborted ? await store.records.get(incidentId, 'regression', key) : undefined;
-  const report = found.outcome === 'unfinished' && earlier?.outcome === 'culprit' ? earlier : found;
+  const first = found.outcome === 'unfinished' && earlier?.outcome === 'culprit' ? earlier : found;
+  const searchAgain = (other: Reproduction, good: string): Promise<RegressionReport> =>
+    investigateRegression(
+      workspaces,
+      { ...request, reproduction: other, good },
+      { memo: memoFor(other), report: tell, signal },
+    );
+  // Doctors are at work with the reproduction as it is.
+  const settled = incident.model ? first : await regroupByCulprit(context, file, first, searchAgain);
+  const report = await withCulpritsPull(context, file, settled);
   // That the search for a reversal was stopped is no news to agents who know the culprit.
   if (stopper.signal.aborted && stopper.culpritIsKnown) await store.records.put(incidentId, 'regression', report, key);
   else await publish(report);

@@ -7,7 +7,7 @@ import { newIncidentSchema, startIncident } from '../../incident/use-cases/start
 import { defineTool } from '../../services/tool.ts';
 import { awaitRun, type HostTool, runRefSchema } from './host.ts';
 
-const { complaint, ticket, rev, repro, reproPaths, good, ship } = newIncidentSchema.shape;
+const { complaint, ticket, rev, fromTests, repro, reproPaths, good, ship } = newIncidentSchema.shape;
 const { project, repo } = locateSchema.shape;
 
 /** None approves a fix: that is a person's decision. */
@@ -23,6 +23,7 @@ export const INCIDENT_TOOLS: HostTool[] = [
       project,
       repo,
       rev: rev.describe('Where the bug is. Default: the default branch.'),
+      fromTests: fromTests.describe('True to start from the tests that fail, with no complaint or repro.'),
       repro: repro.describe('A shell command that exits 0 only when the bug is absent. It helps most.'),
       reproPaths: reproPaths.describe('Uncommitted files that it needs, besides the tests and helpers that are found.'),
       good: good.describe('A revision that did not have the bug.'),

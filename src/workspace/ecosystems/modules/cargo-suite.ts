@@ -1,3 +1,4 @@
+import { titlesOf } from '../suite/narrowing.ts';
 import {
   captures,
   failures,
@@ -61,5 +62,11 @@ export const cargoSuite: SuiteRules = {
     { program: '*/cargo', when: ' test *| t *| [+-]* test *', drop: '--*fail-fast', add: '--no-fail-fast' },
   ],
   stopped: [/\d+\/\d+ tests? w(?:as|ere) not run.*/],
+  narrowings: [
+    {
+      runner: /\bcargo (?:\+\S+ )?(?:test|nextest run)\b/,
+      select: (tests, words) => [...(words.includes('--') ? [] : ['--']), ...titlesOf(tests)],
+    },
+  ],
   knownRunner: /\bcargo .*\b(?:test|nextest)\b/,
 };

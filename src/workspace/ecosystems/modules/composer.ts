@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { type Ecosystem, setUpBy, type Variables } from '../ecosystem.ts';
+import { functionsOf, oneOf } from '../suite/narrowing.ts';
 import { captures, failures, NO_RESULTS, type TestResults, totalsBy } from '../suite/results.ts';
 import { readJunit, type SuiteRules } from '../suite/rules.ts';
 import { composerPackages } from './composer-packages.ts';
@@ -35,6 +36,7 @@ const suite: SuiteRules = {
   ],
   reports: [{ name: 'phpunit', parse: parsePhpunitReport, replaces: [parsePhpunit] }],
   stopSettings: [[/(?:^|\/)phpunit[^/]*\.xml(?:\.dist)?$/, /\bstopOn\w+ *= *["'](?:true|1)["']/]],
+  narrowings: [{ runner: /\bphpunit\b/, select: (tests) => ['--filter', oneOf(functionsOf(tests))] }],
   knownRunner: /\b(?:phpunit|pest)\b/,
 };
 

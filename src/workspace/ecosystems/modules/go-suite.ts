@@ -1,4 +1,5 @@
 import { recordIn } from '../suite/case-lines.ts';
+import { functionsOf, oneOf } from '../suite/narrowing.ts';
 import { captures, type TestCase, type TestResults } from '../suite/results.ts';
 import type { SuiteRules } from '../suite/rules.ts';
 
@@ -56,6 +57,7 @@ export const goSuite: SuiteRules = {
       after: 'test',
     },
   ],
+  narrowings: [{ runner: /\bgo test\b/, select: (tests) => ['-run', `^(${oneOf(functionsOf(tests))})$`] }],
   knownRunner: /\bgo test\b|\bgotestsum\b/,
   pastCrashes: (outputs) =>
     panickedTests(outputs.at(-1) ?? '').length === 0

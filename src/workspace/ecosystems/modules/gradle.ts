@@ -1,6 +1,7 @@
 import { basename, join } from 'node:path';
 import { allBut, foldersBeside } from '../build-folders.ts';
 import type { Ecosystem } from '../ecosystem.ts';
+import { functionsOf } from '../suite/narrowing.ts';
 import { readJunit, type SuiteRules } from '../suite/rules.ts';
 import { gradlePackages } from './gradle-packages.ts';
 import { proxyOptions } from './jvm.ts';
@@ -43,6 +44,12 @@ const suite: SuiteRules = {
     },
   ],
   stopSettings: [[BUILD_SCRIPT, /\b(?:failFast *=? *|setFailFast\()true/]],
+  narrowings: [
+    {
+      runner: /\bgradlew?\b.* \S*test$/,
+      select: (tests) => functionsOf(tests).flatMap((name) => ['--tests', `*.${name}*`]),
+    },
+  ],
   knownRunner: /\bgradlew?\b/,
 };
 

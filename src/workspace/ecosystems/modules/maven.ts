@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { shellQuote } from '../../../text/shell-quote.ts';
 import { allBut, foldersBeside, listFolder } from '../build-folders.ts';
 import { type Ecosystem, workspaceRoot } from '../ecosystem.ts';
+import { functionsOf } from '../suite/narrowing.ts';
 import { captures, failures, NO_RESULTS, type TestResults, totalsBy } from '../suite/results.ts';
 import { readJunit, type SuiteRules } from '../suite/rules.ts';
 import { proxyOptions } from './jvm.ts';
@@ -38,6 +39,12 @@ const suite: SuiteRules = {
   ],
   stopped: [/(?<=\[INFO\] )\S.* \.* ?SKIPPED$/, /The forked VM terminated without properly saying goodbye/],
   stopSettings: [[/(?:^|\/)pom\.xml$/, /<skipAfterFailureCount>\s*[1-9]\d*/]],
+  narrowings: [
+    {
+      runner: /\bmvnw?\b/,
+      select: (tests) => [`-Dtest=*#${functionsOf(tests).join('+')}`, '-Dsurefire.failIfNoSpecifiedTests=false'],
+    },
+  ],
   knownRunner: /\bmvnw?\b/,
   ignoredFailure:
     /\[ERROR\] .*(?:There (?:are|were) test failures|There was a timeout|forked VM terminated|Tests run: .*(?:Failures|Errors): [1-9])/,

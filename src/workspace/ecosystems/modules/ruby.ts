@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { type Ecosystem, setUpBy, type Variables } from '../ecosystem.ts';
 import { fileAndLine, matching } from '../frames.ts';
 import { recordIn, recordsOf, statusOf } from '../suite/case-lines.ts';
+import { titlesOf } from '../suite/narrowing.ts';
 import { captures, failures, NO_RESULTS, type TestResults, totalsBy } from '../suite/results.ts';
 import type { SuiteRules } from '../suite/rules.ts';
 import { rubyPackages } from './ruby-packages.ts';
@@ -46,6 +47,7 @@ const suite: SuiteRules = {
   ],
   reports: [{ name: 'rspec', parse: parseRspecReport, replaces: [parseRspec] }],
   stopped: [/^0 examples, .* occurred outside of examples/, /^Interrupted\. Exiting\.\.\./],
+  narrowings: [{ runner: /\brspec\b/, select: (tests) => titlesOf(tests).flatMap((title) => ['-e', title]) }],
   knownRunner: /\brspec\b/,
 };
 

@@ -1,3 +1,4 @@
+import type { Narrowing } from './narrowing.ts';
 import type { OutputParser, TestResults } from './results.ts';
 
 /** How an ecosystem's runners are brought to their last test, and asked for a report. */
@@ -7,6 +8,9 @@ export interface SuiteRules {
   interpreters?: string[];
   /** The first that applies is used. */
   runners?: RunnerOptions[];
+  narrowings?: Narrowing[];
+  /** The programs that hand further arguments to a manifest's script, some only after a `separator`. */
+  scriptCalls?: { program: string; separator?: string }[];
   /** Written to `$kit`, a folder outside the tree. */
   files?: Record<string, string>;
   /** Lines of shell that run ahead of the command. */

@@ -1,4 +1,5 @@
 import { parseCaseLines, recordIn, recordsOf, statusOf } from '../../suite/case-lines.ts';
+import { oneOf, titlesOf } from '../../suite/narrowing.ts';
 import type { TestCase, TestResults } from '../../suite/results.ts';
 import type { SuiteRules } from '../../suite/rules.ts';
 import { parseTap } from '../../suite/tap.ts';
@@ -142,6 +143,17 @@ export const npmSuite: SuiteRules = {
     /Bailed out after \d+ failures?/,
   ],
   stopOptions: /(?<=\b(?:jest|mocha|tap)\b.* )-b\b/,
+  narrowings: [
+    // A subtest runs only if the test around it is picked too.
+    {
+      runner: /\bnode (?:\S+ )*--test(?: |$)/,
+      select: (tests) => [`--test-name-pattern=^(${oneOf(tests.flat())})$`],
+      after: '--test',
+    },
+    { runner: /\b(?:jest|vitest)\b/, select: (tests) => ['-t', oneOf(titlesOf(tests))] },
+    { runner: /\bmocha\b/, select: (tests) => ['--grep', oneOf(titlesOf(tests))] },
+  ],
+  scriptCalls: [{ program: 'npm', separator: '--' }, { program: 'pnpm' }, { program: 'yarn' }],
   knownRunner: /\b(?:jest|vitest|mocha|ava|turbo|lerna)\b|\bnode .*--test\b|\bpnpm .*(?:-r|--recursive|--filter)\b/,
   packageHeading: /^> (?:nx run (\S+):\S+|(@?[^@\s]+)@\S* \S+(?: \S+)?$)/,
 };

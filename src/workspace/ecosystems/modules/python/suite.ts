@@ -1,4 +1,5 @@
 import { parseCaseLines } from '../../suite/case-lines.ts';
+import { functionsOf } from '../../suite/narrowing.ts';
 import type { SuiteRules } from '../../suite/rules.ts';
 import { parsePytest } from './runners.ts';
 
@@ -76,5 +77,12 @@ export const pythonSuite: SuiteRules = {
   stopped: [/(?<=!!! )(?:stopping after \d+ failures|(?:\S+\.)?(?:Interrupted|Exit): .*?)(?= !!!)/],
   stopOptions: /(?<=\bunittest\b.* )-[bcqv]*f[bcqv]*\b/,
   stopSettings: [[/(?:^|\/)(?:run_?)?tests?[^/]*\.py$|__main__\.py$/, /\bfailfast *= *True/]],
+  narrowings: [
+    { runner: /\bpytest\b/, select: (tests) => ['-k', functionsOf(tests).join(' or ')] },
+    {
+      runner: /\bunittest\b|\bmanage\.py test\b/,
+      select: (tests) => functionsOf(tests).flatMap((name) => ['-k', name]),
+    },
+  ],
   knownRunner: /\b(?:pytest|unittest)\b/,
 };
