@@ -22,11 +22,21 @@ export interface Excerpt extends Span {
 /** Each list has the most telling first. */
 export type Related = Record<'definitions' | 'callers' | 'tests', Excerpt[]>;
 
-const LIMITS = { names: 60, filesToRead: 30, definitionLines: 80, callerLines: 50, around: 6, ofOneName: 3 };
+const LIMITS = {
+  names: 60,
+  filesToRead: 30,
+  definitionLines: 80,
+  callerLines: 50,
+  around: 6,
+  ofOneName: 3,
+  lineLength: 400,
+};
 const WORD = /[A-Za-z_$][\w$]+/g;
-const CALL = /[A-Za-z_$][\w$]+(?=[!?]?\()|(?<=\.)[A-Za-z_]\w+|\b[A-Z]\w+/g;
+const CALL = /[A-Za-z_$][\w$]+(?=[!?]?\()|\b[A-Z]\w+/g;
+const MEMBER = /(?<=\.)[A-Za-z_]\w+/g;
 const QUOTED = /"[^"]*"|'[^']*'/g;
-const IMPORT = new RegExp(`^\\s*${codePattern('importWord', /import|from|use|using|#include/).source} `);
+const IMPORT_WORD = codePattern('importWord', /import|from|use|using|#include|require\w*/).source;
+const IMPORT = new RegExp(`^\\s*${IMPORT_WORD} |\\b${IMPORT_WORD}[ (]['"][^'"]*['"]\\)?;?\\s*$`);
 const TEST_START = codePattern('declaresTest', /\b(?:it|test|specify)(?:\.\w+)?(?:\(| ['"])/);
 const CALLED_BY_OTHER_NAME = codePattern('calledByOtherName');
 
@@ -40,9 +50,12 @@ function bodiesOf({ file, functions }: Changed): string[] {
   return functions.flatMap(({ at, end, isType }) => (isType ? [] : file.lines.slice(at, end)));
 }
 
+/** Whether a file imports the other, or calls something by its name, as in `TaxRate.of` for tax_rate. */
 function mentions({ lines }: SourceFile, other: SourceFile): boolean {
-  const stem = stemOf(other.path);
-  return lines.some((line) => line.includes(stem));
+  const plain = (name: string): string => name.replace(/[_-]/g, '').toLowerCase();
+  const stem = plain(stemOf(other.path));
+  const namesIn = (line: string): string[] => line.match(IMPORT.test(line) ? /[\w-]+/g : /\b\w+(?=\.\w|::)/g) ?? [];
+  return lines.some((line) => namesIn(line.slice(0, LIMITS.lineLength)).some((name) => plain(name) === stem));
 }
 
 /** Those of `paths` in the file's language: named after it or by it, then the nearest. */
@@ -65,7 +78,7 @@ async function definitionsUsed(files: SourceFiles, changed: Changed): Promise<Ex
   const { file: own, edited } = changed;
   const used = [...edited, ...bodiesOf(changed)];
   // Not every language puts brackets after a call, so any word counts, after those that look like calls.
-  const names = unique([...wordsIn(used, CALL), ...wordsIn(used, WORD)]).slice(0, 2 * LIMITS.names);
+  const names = unique([CALL, MEMBER, WORD].flatMap((pattern) => wordsIn(used, pattern))).slice(0, 2 * LIMITS.names);
   const named = (file: SourceFile, name: string): Excerpt[] =>
     file.definitions
       .filter((definition) => definition.name === name)
@@ -76,12 +89,17 @@ async function definitionsUsed(files: SourceFiles, changed: Changed): Promise<Ex
     own,
     paths.filter((path) => !isTestPath(path)),
   );
-  const isCalled = new Set(wordsIn(used, CALL));
+  const [calls, members] = [new Set(wordsIn(used, CALL)), new Set(wordsIn(used, MEMBER))];
+  const importedFiles = others.filter((file) => mentions(own, file));
   return names.flatMap((name) => {
+    // What follows a dot with no brackets is a field, or a method of some class.
+    const isMethodIn = ({ definitions, lines }: SourceFile): boolean =>
+      definitions.some((one) => one.name === name && indentOf(lines[one.at]) !== '');
     const holders = others.filter((file) => named(file, name).length > 0);
-    const imported = holders.filter((file) => mentions(own, file));
+    const imported = holders.filter((file) => importedFiles.includes(file));
+    const likely = holders.filter((file) => calls.has(name) || (members.has(name) && isMethodIn(file)));
     // Among many of one name, and with no import to go by, any choice would mislead.
-    const guessed = isCalled.has(name) && holders.length <= 2 ? holders : [];
+    const guessed = likely.length <= LIMITS.ofOneName ? likely : [];
     const found = [[own], imported, guessed].map((some) => some.flatMap((file) => named(file, name)));
     return found.find(({ length }) => length > 0)?.slice(0, LIMITS.ofOneName) ?? [];
   });
@@ -131,7 +149,7 @@ async function users(files: SourceFiles, changed: Changed): Promise<Pick<Related
   const names = unique([...functions.map((one) => calledAs(own, one)), ...removedNames]).slice(0, LIMITS.names);
   // A private function is tested through the functions that call it.
   const outer = linesUsing(own, names).flatMap((at) => definitionAround(own.definitions, at, Infinity) ?? []);
-  const through = unique(outer.map((one) => calledAs(own, one))).slice(0, LIMITS.names);
+  const through = unique(outer.filter(({ isType }) => !isType).map(({ name }) => name)).slice(0, LIMITS.names);
   const paths = await files.holding(unique([...names, ...through]));
   const tests = await readNearest(files, own, paths.filter(isTestPath));
   const product = await readNearest(
