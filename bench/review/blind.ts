@@ -25,6 +25,11 @@ const MINUTES = 120;
 
 type Result = ReturnType<typeof reviewJson>;
 
+interface Choices {
+  reviewers?: string;
+  proof?: boolean;
+}
+
 interface Subject {
   kind: 'culprit' | 'fix';
   commit: string;
@@ -61,7 +66,8 @@ function repositoryUpTo(clone: string, commit: string, dir: string): void {
   );
 }
 
-async function review({ one, commit }: Subject, repos: string, reviewers: string): Promise<Result> {
+async function review({ one, commit }: Subject, repos: string, choices: Choices): Promise<Result> {
+  const { reviewers = 'correctness', proof } = choices;
   const dir = await realpath(await mkdtemp(join(tmpdir(), 'warroom-review-')));
   const name = basename(one.repo).toLowerCase();
   const repo = join(dir, `${name}.git`);
@@ -75,7 +81,9 @@ async function review({ one, commit }: Subject, repos: string, reviewers: string
   };
   await writeFile(join(dir, 'warroom.yaml'), stringify(config));
   const env = { ...process.env, WARROOM_HOME: join(dir, 'home'), WARROOM_CONFIG: join(dir, 'warroom.yaml') };
-  const args = ['review', commit, '--project', name, '--reviewers', reviewers, '--checks', '--json'];
+  // A review that is narrowed to a path, even to the root, leaves out the proof and its many runs of the suite.
+  const targets = proof ? [commit] : [commit, '.'];
+  const args = ['review', ...targets, '--project', name, '--reviewers', reviewers, '--checks', '--json'];
   const child = spawn(process.execPath, [CLI, ...args], { cwd: dir, env, stdio: ['ignore', 'pipe', 'inherit'] });
   const [printed] = await Promise.all([text(child.stdout), once(child, 'close')]);
   if (printed.trim() === '') throw new UnavailableError('the review printed no result; see above');
@@ -116,7 +124,12 @@ export async function blindRows(options: BenchOptions): Promise<Row[]> {
   const { data, repos } = requireInputs(options);
   const { values } = parseArgs({
     args: options.args,
-    options: { case: { type: 'string' }, key: { type: 'boolean' }, reviewers: { type: 'string' } },
+    options: {
+      case: { type: 'string' },
+      key: { type: 'boolean' },
+      reviewers: { type: 'string' },
+      proof: { type: 'boolean' },
+    },
   });
   const subjects = subjectsOf(await readCases(data));
   if (values.key) {
@@ -127,7 +140,7 @@ export async function blindRows(options: BenchOptions): Promise<Row[]> {
   const subject = subjects[number - 1];
   if (!subject) throw new UsageError(`--case takes a number from 1 to ${subjects.length}`);
   if ((process.env.WARROOM_MODEL ?? 'none') === 'none') throw new UsageError('it needs a model: set WARROOM_MODEL');
-  const result = await review(subject, repos, values.reviewers ?? 'correctness');
+  const result = await review(subject, repos, values);
   print(result);
   return rowsOf(number, subject, result);
 }
