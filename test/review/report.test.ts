@@ -78,7 +78,9 @@ test('a review of whole files counts its findings by area and severity', () => {
     bug,
     ...['duplication', 'code-smell', 'code-smell'].map((concern) => ({ ...bug, concern, priority: 'P3' })),
   ];
-  const view = viewOf({ outcome: { findings }, scope: { kind: 'files' } });
+  const participants = [{ name: 'architecture-reviewer', kind: 'reviewer', status: 'reviewed', reason: '' }];
+  const view = viewOf({ outcome: { findings, participants }, scope: { kind: 'files' } });
+  expect(renderReviewReport(view)).not.toContain('Security');
   expect(renderReviewReport(view)).toMatch(
     /Architecture( \| 0){4}.*Code smells( \| 0){3} \| 2.*All \| 0 \| 1 \| 0 \| 3/s,
   );
