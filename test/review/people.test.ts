@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { dismissalReason, MAX_REASON_CHARACTERS } from '../../src/domain/review/dismissal.ts';
+import { judge } from '../../src/domain/review/verdict.ts';
 import { webhook } from '../../src/integrations/github/webhook.ts';
 import { track } from '../../src/review/findings/track.ts';
 import { linkedTicket } from '../../src/review/linked-ticket.ts';
@@ -73,6 +74,14 @@ test('a dismissal covers the same fault in other words, and no other fault of th
     });
     expect(dismissed).toEqual(['d', undefined]);
   }
+});
+
+test('a regression off the changed lines is not mended by silence, and stops counting once dismissed', () => {
+  const regression = tracked({ path: 'caller.js', quote: 'total();', evidence: { outcome: 'regression' } });
+  const earlier = [{ standing: true, finding: regression }];
+  expect(track({ upheld: [], rejected: [], earlier, files: [], finished: [] }).resolved).toEqual([]);
+  const verdicts = [undefined, { id: 'd' }].map((dismissal) => judge([{ ...regression, dismissal }], true).verdict);
+  expect(verdicts).toEqual(['changes-requested', 'approve']);
 });
 
 test('reviewers are told a bounded amount, the nearest rulings first', () => {

@@ -7,8 +7,9 @@ import { sourceOf } from '../code.ts';
 import type { ReviewServices, ReviewStores } from '../context.ts';
 import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
 import { mergeFindings } from '../merge/merge-findings.ts';
-import { isOnChange, place, type Source } from '../place.ts';
+import { place, type Source } from '../place.ts';
 import { followEarlier, matchEarlier } from './identity.ts';
+import { isOfChange } from './track.ts';
 
 /** Reviewers overlook on one day what they saw on another, so silence resolves nothing while the code is still there. */
 async function unmentioned({ review, background }: LoadedReview, source: Source, found: Finding[]): Promise<Finding[]> {
@@ -16,7 +17,7 @@ async function unmentioned({ review, background }: LoadedReview, source: Source,
   const earlier = await followEarlier(source, counted(background.earlier));
   const mentioned = new Set(matchEarlier(found, earlier).values());
   return earlier
-    .filter(({ finding, standing }) => standing && !mentioned.has(finding) && isOnChange(source.files, finding))
+    .filter(({ finding, standing }) => standing && !mentioned.has(finding) && isOfChange(source.files, finding))
     .map(({ finding }) => finding);
 }
 

@@ -31,9 +31,14 @@ export interface TrackingInput {
 /** The findings are in the report's order, and numbered so. */
 type Tracked = Pick<Outcome, 'findings' | 'resolved' | 'nitsLeftOut'>;
 
+/** Whether the change answers for a finding. A run can show that of code which the change has not touched. */
+export function isOfChange(files: FileDiff[], finding: Finding): boolean {
+  return isOnChange(files, finding) || isRegression(finding);
+}
+
 function stateOf(finding: JudgedFinding, files: FileDiff[], before: TrackedFinding | undefined): FindingState {
   // The runs show that a regression is the change's doing, whichever line is quoted.
-  if (finding.path !== '' && !isOnChange(files, finding) && !isRegression(finding)) return 'pre-existing';
+  if (finding.path !== '' && !isOfChange(files, finding)) return 'pre-existing';
   return before && before.state !== 'resolved' ? 'persistent' : 'new';
 }
 
@@ -65,14 +70,14 @@ export function track(input: TrackingInput): Tracked {
   const isOver = ({ finding, standing }: Earlier): boolean =>
     finding.quote === ''
       ? finding.foundBy.some((name) => finished.includes(name))
-      : !standing || refuted.has(finding) || !isOnChange(files, finding);
+      : !standing || refuted.has(finding) || !isOfChange(files, finding);
   const resolved = counted(unseen.filter(isOver).map(({ finding }) => finding));
 
   const isKept = ({ finding, standing }: Earlier): boolean =>
     standing &&
     unasked.includes(finding.identity) &&
     !resolved.includes(finding) &&
-    (finding.state === 'pre-existing' || isOnChange(files, finding));
+    (finding.state === 'pre-existing' || isOfChange(files, finding));
   const kept = unseen.filter(isKept).map(({ finding }) => ({ ...finding, state: stateOf(finding, files, finding) }));
   const all = [...found, ...kept].sort(bySeverity);
 

@@ -1,7 +1,5 @@
-import { isRegression } from '../../domain/review/finding.ts';
 import type { CarriedOver, ChangeDigests } from '../../domain/review/follow-up.ts';
 import type { Background, Outcome, Review } from '../../domain/review/review.ts';
-import { counted } from '../../domain/review/verdict.ts';
 import { digest } from '../../text/digest.ts';
 import { type DiffLine, type Edit, editsOf, type FileDiff } from '../../workspace/git/parse-diff.ts';
 import type { ReviewStores } from '../context.ts';
@@ -27,11 +25,10 @@ export function digestChange(review: Review, background: Background, files: File
   };
 }
 
-/** Findings that were left out, or never made, cannot be carried over. Nor can a regression that no validator would see. */
-function isWhole({ participants, findings, nitsLeftOut }: Outcome): boolean {
+/** Findings that were left out, or never made, cannot be carried over. */
+function isWhole({ participants, nitsLeftOut }: Outcome): boolean {
   const failed = participants.some(({ kind, status }) => status === 'failed' && kind !== 'check');
-  const regressions = findings.filter((finding) => isRegression(finding) && !finding.dismissal);
-  return !failed && nitsLeftOut === 0 && counted(regressions).length === regressions.length;
+  return !failed && nitsLeftOut === 0;
 }
 
 /** Compares a change with that of an earlier review. Null if all of it has to be read. */
