@@ -42,9 +42,12 @@ export async function briefRespondent(context: ReviewContext, question: Question
   if (view.failure) throw new UsageError(`Review ${view.review.id} did not finish: run it again, and ask that one.`);
   await requireDailyBudget(context);
   const loaded = await loadReviewWithCode(context, view.review.id);
-  const { review, plan } = loaded;
+  const { review, background, plan } = loaded;
   const reviewer = reviewerNamed(review.roster, question.reviewer ?? CORRECTNESS);
-  const packet = plan.packets.find((paths) => paths.some((path) => question.text.includes(path))) ?? plan.packets[0];
+  // A file that was carried over is in no packet, and is shown if the question names it.
+  const isNamed = (path: string): boolean => question.text.includes(path);
+  const packets = [...plan.packets, background.carried?.paths.filter(isNamed) ?? []];
+  const packet = packets.find((paths) => paths.some(isNamed)) ?? plan.packets[0];
   const exchanges = await store.records.values(review.id, 'review-exchange');
   return briefAgent(context, {
     ...(await commonAssignment(store, review, model)),
