@@ -17,7 +17,7 @@ export function attentionOf(file: CaseFile): Attention | null {
   const { judgement, shipment, aftermath, delivery, proof } = file;
   if (aftermath) return aftermath.outcome === 'merged' ? null : 'pull-request';
   if (file.tests?.outcome === 'green' && file.incident.via !== 'build') return null;
-  if (file.cancelled || file.cover || file.decision?.outcome === 'rejected') return null;
+  if (file.cancelled || file.stoodDown || file.cover || file.decision?.outcome === 'rejected') return null;
   if (shipment?.outcome === 'shipped') {
     if (shipment.draft) return 'pull-request';
     return delivery?.outcome === 'failed' ? 'undelivered' : null;

@@ -16,3 +16,13 @@ export interface MergedPull {
   url: string;
   author: string;
 }
+
+/** The red builds that one incident answers for. */
+export interface Breakage {
+  incidentId: string;
+  started?: true;
+  /** By pipeline, its latest red build. One that has passed since is taken out, and with none left it is over. */
+  red: Record<string, number>;
+  /** What other pipelines know it by: its first red commit, and the green commit before that. */
+  marks: string[];
+}

@@ -253,6 +253,8 @@ export interface CaseFile {
   /** Why the run could not finish, if it could not. */
   failure?: string | null;
   cancelled?: boolean;
+  /** Why a red build's incident is not needed after all. */
+  stoodDown?: string | null;
   cover?: CoveringPullRequest | null;
   /** What warroom's own review of the culprit had said. */
   hindsight?: string | null;

@@ -1,3 +1,5 @@
+import type { Build } from './build.ts';
+
 export const ALERT_SOURCES = ['sentry', 'alertmanager', 'grafana', 'pagerduty'] as const;
 export const ALERT_SEVERITIES = ['critical', 'error', 'warning', 'info'] as const;
 
@@ -63,8 +65,16 @@ export interface DismissAction {
   number: number;
 }
 
+/** A build of the default branch has ended. */
+export interface BuildAction {
+  kind: 'build';
+  project: string;
+  branch: string;
+  build: Build;
+}
+
 /** Work that is stored first and done by the daemon, whenever it and Temporal are up. */
-export type Action = InvestigateAction | AlertAction | LookAction | ReviewAction | DismissAction;
+export type Action = InvestigateAction | AlertAction | BuildAction | LookAction | ReviewAction | DismissAction;
 
 export interface Delivery {
   /** The identity of the event. Of two deliveries with one key, the second does nothing. */
@@ -81,6 +91,8 @@ export function laneOf(action: Action): string {
       return `ticket ${action.project} ${action.ticket}`;
     case 'alert':
       return `alert ${action.project} ${action.alert.source} ${action.alert.fingerprint}`;
+    case 'build':
+      return `builds ${action.project}`;
     case 'look':
       return `branch ${action.project} ${action.branch}`;
     case 'dismiss':

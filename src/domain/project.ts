@@ -56,6 +56,10 @@ export const projectSchema = z.strictObject({
     .describe('The parts of the product that an incident is filed under.'),
   context: z.array(text).default([]).describe('Wiki pages that every agent reads first.'),
   allowUnproven: z.boolean().default(true).describe('Ship a fix that no run could prove, as a draft marked unproven.'),
+  redBuilds: z
+    .union([z.boolean(), z.array(text)])
+    .optional()
+    .describe('`true` starts an incident when CI fails on the default branch. A list names the workflows that count.'),
   app: appSchema.optional().describe('How to start the app for the browser.'),
   logs: z.record(z.string(), logSourceSchema).default({}).describe('Log sources for the backend doctor, by name.'),
   databases: z.record(z.string(), databaseSchema).default({}).describe('Databases to query read-only, by name.'),

@@ -1,3 +1,4 @@
+import type { Breakage } from './build.ts';
 import type {
   Classification,
   CoveringPullRequest,
@@ -63,6 +64,10 @@ export interface RecordKinds extends ReviewRecords, SweepRecords {
   shipment: Shipment;
   delivery: Delivery;
   cancelled: true;
+  /** Why a red build's incident is not needed after all. */
+  'stood-down': string;
+  /** Under an id of the project in place of a run's, and by the incident's id. */
+  breakage: Breakage;
   cover: CoveringPullRequest;
   hindsight: string;
   /** By a key of the sender's, so that a repeated signal leaves one. */

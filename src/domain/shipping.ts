@@ -34,7 +34,9 @@ export interface ShippingPlan {
   pushed: string | null;
 }
 
-type Gated = Pick<CaseFile, 'judgement' | 'proof' | 'decision'> & { incident: Pick<Incident, 'approval'> };
+type Gated = Pick<CaseFile, 'judgement' | 'proof' | 'decision' | 'stoodDown'> & {
+  incident: Pick<Incident, 'approval'>;
+};
 
 export type Declined = Extract<Shipment, { outcome: 'declined' }>;
 
@@ -51,6 +53,7 @@ export function whyNotShip(file: Gated, approved = false): string | null {
   }
   if (!proof?.diff) return 'The diagnosis comes with no change to the code.';
   if (approved || decision?.outcome === 'approved') return null;
+  if (file.stoodDown) return file.stoodDown;
   if (decision?.outcome === 'rejected') return 'A person rejected the fix.';
   if (judgement.verdict === 'conditional') return 'The verdict is conditional, so a person must approve it.';
   if (judgement.confidence !== 'high') return `Confidence is ${judgement.confidence}, so a person must approve it.`;
@@ -59,6 +62,7 @@ export function whyNotShip(file: Gated, approved = false): string | null {
 
 /** Whether a person's approval is all that the fix lacks. */
 export function needsApproval(file: Gated): boolean {
+  if (file.stoodDown) return false;
   return file.decision?.outcome !== 'rejected' && whyNotShip(file) !== null && whyNotShip(file, true) === null;
 }
 

@@ -48,7 +48,10 @@ export function proofOf(proof: Proof | null): string {
   if (!proof) return 'none was run';
   const caveat = ranUnsandboxed(proof) ? ' (not sandboxed)' : '';
   if (proof.outcome !== 'proven') return `${proof.outcome.replace('-', ' ')}${caveat}: ${proof.summary}`;
-  const already = proof.tests?.alreadyFailing.length;
+  const own = proof.reproduction?.kind === 'command' ? (proof.reproduction.tests ?? []) : [];
+  const isOwn = (failing: string): boolean =>
+    own.some(({ name }) => failing.replace(/[[/][^>]*$/, '') === name || failing === name);
+  const already = proof.tests?.alreadyFailing.filter((name) => !isOwn(name)).length;
   const tests = proof.tests ? 'no test newly fails' : 'no test suite was run';
   const red = already ? ` (${plural(already, 'test')} failed already)` : '';
   return `fails before the fix, passes after it, ${tests}${red}${caveat}`;

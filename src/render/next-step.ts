@@ -42,6 +42,7 @@ const AFTER_PULL_REQUEST: Record<PullRequestOutcome['outcome'], string> = {
  * `bare` leaves out the condition and the failure, for a page that gives them in full.
  */
 export function nextStep(file: CaseFile, { bare = false } = {}): string {
+  if (file.stoodDown && file.shipment?.outcome !== 'shipped') return `Nothing: warroom stood down. ${file.stoodDown}`;
   return [afterTests(file) ?? firstStep(file, bare), whatStaysRed(file)].filter(Boolean).join(' ');
 }
 

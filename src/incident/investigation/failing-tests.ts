@@ -80,7 +80,8 @@ export async function regroupByCulprit(
       ?.map(({ name }) => name)
       .sort()
       .join();
-  const regrouped = { ...reproduction, command: command.line, tests };
+  const areFewer = names.every((name) => reproduction.tests?.some((test) => test.name === name));
+  const regrouped = { ...reproduction, command: areFewer ? reproduction.command : command.line, tests };
   const again = unmended.length > 0 && !isSame ? await search(regrouped, report.good) : null;
   if (again?.outcome !== 'culprit' || !again.revert) {
     await store.records.put(incident.id, 'tests', { ...survey, alsoMended: mended.map(({ name }) => name) });
@@ -91,7 +92,7 @@ export async function regroupByCulprit(
     .map((cause) => ({ ...cause, tests: cause.tests.filter(({ name }) => !names.includes(name)) }))
     .filter((cause) => cause.tests.length > 0);
   const own = { ...survey.causes[0], tests };
-  await store.records.put(incident.id, 'tests', { ...survey, command: command.line, causes: [own, ...others] });
+  await store.records.put(incident.id, 'tests', { ...survey, command: regrouped.command, causes: [own, ...others] });
   await store.records.put(incident.id, 'reproduction', regrouped, 'tests');
   const text = `Of the ${plural(broken.length, 'broken test')}, the culprit broke ${tests.length}: the reproduction is judged by those.`;
   await store.events.add(incident.id, { actor: ACTOR, text });

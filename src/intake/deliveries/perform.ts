@@ -8,6 +8,7 @@ import type { UseCaseContext } from '../../services/workflows.ts';
 import type { StoredDelivery } from '../../store/deliveries.ts';
 import { digest } from '../../text/digest.ts';
 import { fileAlert } from '../alerts/file-alert.ts';
+import { followBuild } from '../builds/follow-build.ts';
 
 /** A claim would reopen it. A tracker that cannot be read holds up no run, for the delivery has the ticket's text. */
 async function hasClosed({ settings, projects }: Services, project: string, id: string): Promise<boolean> {
@@ -58,6 +59,8 @@ export function performDelivery(
       return fileAlert(context.services, action, receivedAt);
     case 'investigate':
       return investigate(context, key, action);
+    case 'build':
+      return followBuild(context, action);
     case 'look':
       return look(context, action);
     case 'review':

@@ -37,6 +37,14 @@ function labelRoute({ origin, ticket, at, title, body }: Labelled, project: Proj
   };
 }
 
+function buildRoute({ branch, build, at }: Extract<WebhookEvent, { kind: 'build' }>, project: Project): Route {
+  const { name, redBuilds } = project;
+  if (!(Array.isArray(redBuilds) ? redBuilds.includes(build.name) : redBuilds)) {
+    return { ignored: `${name} does not follow this build: see its \`redBuilds\`.` };
+  }
+  return { action: { kind: 'build', project: name, branch, build }, identity: [build.id, build.passed, at] };
+}
+
 /** Finds an event's project, and says what is to be done. */
 export function route(event: WebhookEvent, setup: Setup): Route {
   if (event.kind === 'alert') return alertRoute(event.alert, setup);
@@ -46,6 +54,7 @@ export function route(event: WebhookEvent, setup: Setup): Route {
     return { ignored: `No project is configured for ${name}: give one the key \`${service}: ${name}\`.` };
   }
   if (event.kind === 'labelled') return labelRoute(event, project, setup);
+  if (event.kind === 'build') return buildRoute(event, project);
   if (event.kind === 'branch-activity') {
     return { action: { kind: 'look', project: project.name, branch: event.branch }, identity: null };
   }

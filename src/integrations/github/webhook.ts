@@ -15,6 +15,7 @@ import {
   readAs,
   type Source,
 } from '../webhook/source.ts';
+import { buildOf } from './workflow-run.ts';
 
 const REVIEW_ACTIONS = ['opened', 'reopened', 'ready_for_review', 'synchronize'];
 const TRUSTED_AUTHORS = ['OWNER', 'MEMBER', 'COLLABORATOR'];
@@ -68,6 +69,33 @@ const branchEvent = z.object({
   branches: z.array(z.object({ name: z.string() })).default([]),
 });
 
+const buildEvent = z.object({
+  action: z.literal('completed'),
+  repository: z.object({ full_name: identifier, default_branch: identifier }),
+  workflow_run: z.object({
+    id: z.int(),
+    workflow_id: z.int(),
+    name: optionalText,
+    event: z.string(),
+    conclusion: optionalText,
+    head_branch: optionalText,
+    head_sha: commitId,
+    head_repository: z.object({ full_name: z.string() }).nullish(),
+    html_url: identifier,
+    updated_at: optionalText,
+  }),
+});
+
+/** Null unless it is a build of the default branch. */
+function readBuild(body: unknown): Reading | null {
+  const { data } = buildEvent.safeParse(body);
+  if (!data) return null;
+  const { full_name: name, default_branch: branch } = data.repository;
+  const run = data.workflow_run;
+  const build = run.head_branch === branch ? buildOf(run, name) : null;
+  return build && found([{ kind: 'build', origin: { service: 'github', name }, branch, build, at: run.updated_at }]);
+}
+
 function readIssue({ action, repository: origin, label, issue }: z.infer<typeof issueEvent>): Reading {
   if (action !== 'opened' && action !== 'labeled') return ignored('The issue was neither opened nor labelled.');
   if (issue.state === 'closed') return ignored('The issue is closed.');
@@ -119,10 +147,11 @@ export const webhook: Source = {
         return readAs(pullRequestEvent, body, readPullRequest);
       case 'pull_request_review_comment':
         return readAs(reviewCommentEvent, body, readReviewComment);
+      case 'workflow_run':
+        return readBuild(body) ?? readAs(branchEvent, body, readBranchEvent);
       case 'pull_request_review':
       case 'check_run':
       case 'check_suite':
-      case 'workflow_run':
       case 'status':
         return readAs(branchEvent, body, readBranchEvent);
       default:

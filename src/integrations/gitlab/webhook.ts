@@ -17,6 +17,7 @@ import {
   type Source,
   sameSecret,
 } from '../webhook/source.ts';
+import { buildOf } from './pipeline.ts';
 
 const SIGNING_TOKEN = 'whsec_';
 
@@ -65,6 +66,31 @@ const branchEvent = z.object({
   object_attributes: z.object({ ref: optionalText, note: optionalText }),
   merge_request: z.object({ source_branch: optionalText, iid: z.int().positive().nullish() }).nullish(),
 });
+
+const buildEvent = z.object({
+  object_kind: z.literal('pipeline'),
+  project: z.object({ path_with_namespace: identifier, default_branch: identifier, web_url: identifier }),
+  object_attributes: z.object({
+    id: z.int(),
+    ref: identifier,
+    tag: z.literal(false),
+    sha: commitId,
+    source: z.string(),
+    status: z.string(),
+    finished_at: optionalText,
+  }),
+});
+
+/** Null unless it is a build of the default branch. */
+function readBuild(body: unknown): Reading | null {
+  const { data } = buildEvent.safeParse(body);
+  if (!data) return null;
+  const { path_with_namespace: name, default_branch: branch, web_url } = data.project;
+  const pipeline = data.object_attributes;
+  const build = pipeline.ref === branch ? buildOf({ ...pipeline, url: `${web_url}/-/pipelines/${pipeline.id}` }) : null;
+  const origin: Origin = { service: 'gitlab', name };
+  return build && found([{ kind: 'build', origin, branch, build, at: pipeline.finished_at }]);
+}
 
 function readIssue(event: z.infer<typeof issueEvent>): Reading {
   const { iid, action, state, title, description: body, updated_at: at } = event.object_attributes;
@@ -116,7 +142,8 @@ export const webhook: Source = {
     readAs(z.object({ object_kind: optionalText }), body, ({ object_kind }) => {
       if (object_kind === 'issue') return readAs(issueEvent, body, readIssue);
       if (object_kind === 'merge_request') return readAs(mergeRequestEvent, body, readMergeRequest);
-      if (object_kind === 'pipeline' || object_kind === 'note') return readAs(branchEvent, body, readBranchEvent);
+      if (object_kind === 'pipeline' || object_kind === 'note')
+        return readBuild(body) ?? readAs(branchEvent, body, readBranchEvent);
       return ignored('warroom has no use for this type of event.');
     }),
 };

@@ -1,6 +1,7 @@
 import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import { z } from 'zod';
 import type { VariableName } from '../../config/variables.ts';
+import type { Build } from '../../domain/build.ts';
 import type { Alert } from '../../domain/delivery.ts';
 import type { OutsideTrackerKind } from '../../domain/project-tracking.ts';
 import { dismissalReason } from '../../domain/review/dismissal.ts';
@@ -25,6 +26,7 @@ export interface Labelled {
 export type WebhookEvent =
   | Labelled
   | { kind: 'alert'; alert: Alert }
+  | { kind: 'build'; origin: Origin; branch: string; build: Build; at: string }
   | { kind: 'branch-activity'; origin: Origin; branch: string }
   | { kind: 'dismissing-reply'; origin: Origin; number: number }
   | { kind: 'reviewable'; origin: Origin; number: number; head: string; at: string; authorTrusted: boolean };
@@ -95,7 +97,8 @@ export function dismissingReply(origin: Origin, number: number | null | undefine
   return number && dismissalReason(body) !== null ? [{ kind: 'dismissing-reply', origin, number }] : [];
 }
 
-export const NOT_OUR_BRANCH = 'It is not about a warroom/ branch, and brings nothing to review.';
+export const NOT_OUR_BRANCH =
+  'It is not about a warroom/ branch, is no finished build of the default branch, and brings nothing to review.';
 
 function sha256(text: string): Buffer {
   return createHash('sha256').update(text).digest();
