@@ -91,8 +91,9 @@ async function review({ one, commit }: Subject, repos: string, choices: Choices)
   return JSON.parse(printed);
 }
 
-function print({ verdict, findings, report }: Result): void {
+function print({ verdict, findings, report, gaps = [] }: Result): void {
   console.log(`Verdict: ${verdict}. Report: ${report}`);
+  for (const gap of gaps) console.log(`Not whole: ${gap}`);
   for (const { priority, standing, state, evidence, path, line, title, foundBy } of findings) {
     const facts = [priority, standing, evidence?.outcome, state, foundBy.join(', ')].filter(Boolean).join(' · ');
     console.log(`- ${facts}: ${title}${path && ` (${path}:${line})`}`);
