@@ -9,6 +9,8 @@ import { withoutLibraryFrames } from '../../workspace/ecosystems/test-output.ts'
 
 const DIFF_LIMIT = 30_000;
 const OUTPUT_LIMIT = 4000;
+/** For the bug's own output, once a fix has mended it. */
+const SYMPTOM_LIMIT = 1200;
 const PASS_LIMIT = 400;
 const AUTHORS = { operator: 'The operator', repository: 'The repository', ticket: 'The reporter', model: 'A doctor' };
 
@@ -16,10 +18,10 @@ function diffPart(diff: string): string {
   return quoted('diff', excerpt(diff, DIFF_LIMIT));
 }
 
-function runPart(title: string, run: RunResult | null): string {
+function runPart(title: string, run: RunResult | null, limit = OUTPUT_LIMIT): string {
   if (!run) return '';
   const ending = run.outcome === 'exited' ? `exit code ${run.exitCode}` : run.outcome;
-  const output = excerpt(withoutLibraryFrames(run.output), succeeded(run) ? PASS_LIMIT : OUTPUT_LIMIT);
+  const output = excerpt(withoutLibraryFrames(run.output), succeeded(run) ? PASS_LIMIT : limit);
   return `${title} (${ending}):\n${quoted('output', output)}`;
 }
 
@@ -135,10 +137,11 @@ export function proofPart(proof: Proof | null): string {
   return sections(
     diffPart(proof.diff),
     `The harness's result is "${proof.outcome}". ${proof.summary}`,
-    runPart('The reproduction without the fix', proof.before),
+    runPart('The reproduction without the fix', proof.before, proof.outcome === 'proven' ? SYMPTOM_LIMIT : OUTPUT_LIMIT),
     runPart('The reproduction with the fix', proof.after),
     ...(proof.heldChecks ?? []).map(({ check, run }) => runPart(`The earlier check "${check.purpose}"`, run)),
     tests && testsPart(tests),
+    tests && listed('Among those that fail without it:', tests.alreadyFailing.slice(0, 3)),
     tests && listed('Newly failing:', tests.newFailures.slice(0, 30)),
     tests && tests.newFailures.length > 0 && runPart('The tests with the fix', tests.after),
     listed(
