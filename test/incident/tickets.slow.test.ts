@@ -127,7 +127,7 @@ test('a rejected condition blocks the ticket, and later incidents hear that the 
   expect(await ticket.state()).toMatchObject({ status: 'blocked', attempts: ['blocked'] });
   const again = model.script('Doubtful basket sums', giveUp);
   await temporal.investigate({ complaint: 'Doubtful basket sums' });
-  expect(again[0].orders).toContain('WRONG FIX');
+  expect(again.find(({ agent }) => agent === 'backend-doctor').orders).toContain('WRONG FIX');
 });
 
 test('from approval through a refused pull request, a duplicate and two revisions, to the merge', async () => {

@@ -137,7 +137,11 @@ export function proofPart(proof: Proof | null): string {
   return sections(
     diffPart(proof.diff),
     `The harness's result is "${proof.outcome}". ${proof.summary}`,
-    runPart('The reproduction without the fix', proof.before, proof.outcome === 'proven' ? SYMPTOM_LIMIT : OUTPUT_LIMIT),
+    runPart(
+      'The reproduction without the fix',
+      proof.before,
+      proof.outcome === 'proven' ? SYMPTOM_LIMIT : OUTPUT_LIMIT,
+    ),
     runPart('The reproduction with the fix', proof.after),
     ...(proof.heldChecks ?? []).map(({ check, run }) => runPart(`The earlier check "${check.purpose}"`, run)),
     tests && testsPart(tests),
