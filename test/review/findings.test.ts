@@ -213,7 +213,7 @@ describe('the verdict', () => {
     ['a/model', undefined, null],
     [null, 'P1', null],
   ])('an incomplete review with model %s and --fail-on %s', (model, failOn, problem) => {
-    const outcome = { verdict: 'incomplete', findings: [tracked({ priority: 'P2' })] };
+    const outcome = { verdict: 'incomplete', gaps: ['It failed.'], findings: [tracked({ priority: 'P2' })] };
     expect(
       whyNotGreen({ review: { model }, outcome, failure: null, fixes: [], tickets: { problem: null } }, failOn),
     ).toBe(problem);
