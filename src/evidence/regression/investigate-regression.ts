@@ -219,7 +219,13 @@ async function findCulprit(investigation: Investigation, doubted: boolean, check
     "That commit only brought the test that shows the bug; searching again, with today's test throughout.",
   );
   trials.carry(exposing, true);
-  return startOver(investigation, doubted, []);
+  const again = await startOver(investigation, doubted, []);
+  // Where a failing test is the whole complaint, the test may be what is wrong.
+  if (again.outcome === 'never-worked' && found.outcome === 'culprit' && 'tests' in request.reproduction) {
+    const { sha, author } = found.culprit;
+    return { ...again, summary: `The failing test came with ${shortSha(sha)}, by ${author}. ${again.summary}` };
+  }
+  return again;
 }
 
 function describeTimeOut({ probes }: SearchProgress): string {

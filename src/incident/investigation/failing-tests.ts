@@ -13,6 +13,7 @@ import { loadCaseFile, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
 
 const ACTOR = 'tests';
+const TITLES = { green: 'The tests pass', flaky: 'Some tests are flaky', 'cannot-run': 'The tests cannot run' };
 
 /** What was said of the failure beforehand, such as a CI job's log, follows what the tests say. */
 function withComplaint(survey: TestSurvey, given: string): TestSurvey {
@@ -29,7 +30,10 @@ export async function findFailingTests(context: IncidentContext, incidentId: str
   const survey = known ?? withComplaint(await surveyTests(workspaces, base, { ciLog: given, signal }), given);
   await store.records.put(incidentId, 'tests', survey);
   await store.events.add(incidentId, { actor: ACTOR, text: redact(survey.summary) });
+  const reword = (complaint: string): Promise<void> =>
+    store.incidents.reword({ ...incident, complaint, title: titleOf(complaint) }, signatureOf(complaint));
   if (survey.outcome !== 'broken') {
+    if (given === FAILING_TESTS) await reword(TITLES[survey.outcome]);
     await store.records.put(incidentId, 'judgement', inconclusive(redact(survey.summary)), 1);
     return false;
   }
@@ -45,8 +49,7 @@ export async function findFailingTests(context: IncidentContext, incidentId: str
     ...(tests.length > 0 && { tests }),
   };
   await store.records.put(incidentId, 'reproduction', reproduction, 'tests');
-  const complaint = redact(survey.complaint);
-  await store.incidents.reword({ ...incident, complaint, title: titleOf(complaint) }, signatureOf(complaint));
+  await reword(redact(survey.complaint));
   await store.events.add(incidentId, { actor: ACTOR, text: redact(`The reproduction is \`${command}\`.`) });
   return true;
 }
