@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { installDependencies } from './dependencies.js';
+import { installGitea } from './gitea.js';
 import { installCommand, isAtLeast, missingPackages, onPath } from './requirements.js';
 import { fail, outputOf, root, run, say } from './run.js';
 
@@ -39,6 +40,8 @@ function installSystemPackages(forTests) {
 }
 
 checkVersions();
-installSystemPackages(process.argv.includes('--tests'));
+const withTests = process.argv.includes('--tests');
+installSystemPackages(withTests);
+if (withTests) installGitea();
 installDependencies();
 await import('./build.js');
