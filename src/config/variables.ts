@@ -1,3 +1,5 @@
+import { FORGE_KINDS, type ForgeKind } from '../domain/project-tracking.ts';
+
 /** The process's variables, without those that are set but empty. */
 export type Env = Record<string, string | undefined>;
 
@@ -5,6 +7,21 @@ export interface Variable {
   description: string;
   /** Its value must never reach a log, a document or a model. */
   secret?: true;
+}
+
+type ForgeVariables = Record<`${Uppercase<ForgeKind>}_${'TOKEN' | 'API_URL' | 'WEBHOOK_SECRET'}`, Variable>;
+
+/** The three that every forge has. */
+function forgeVariables(): ForgeVariables {
+  const entries = FORGE_KINDS.flatMap((kind): [string, Variable][] => {
+    const prefix = kind.toUpperCase();
+    return [
+      [`${prefix}_TOKEN`, { description: `Token for issues, pushes and pull requests on \`${kind}\`.`, secret: true }],
+      [`${prefix}_API_URL`, { description: `API of a \`${kind}\` server of your own.` }],
+      [`${prefix}_WEBHOOK_SECRET`, { description: `Secret of the webhooks to \`/webhooks/${kind}\`.`, secret: true }],
+    ];
+  });
+  return Object.fromEntries(entries) as ForgeVariables;
 }
 
 export const VARIABLES = {
@@ -44,16 +61,11 @@ export const VARIABLES = {
   TEMPORAL_NAMESPACE: { description: 'Its namespace. Default: `default`.' },
   TEMPORAL_API_KEY: { description: 'Its API key, as for Temporal Cloud.', secret: true },
 
-  GITHUB_TOKEN: { description: 'Token that fetches, pushes and opens pull requests.', secret: true },
-  GITHUB_API_URL: { description: 'API of a GitHub Enterprise server.' },
+  ...forgeVariables(),
   GITHUB_APP_ID: { description: 'Id of a GitHub App, in place of a token.' },
   GITHUB_APP_PRIVATE_KEY: { description: "The App's private key, in PEM.", secret: true },
   GITHUB_APP_INSTALLATION_ID: { description: "Id of the App's installation." },
-  GITHUB_WEBHOOK_SECRET: { description: "Secret that signs GitHub's webhooks.", secret: true },
 
-  GITLAB_TOKEN: { description: 'Token with the `api` scope, for issues, pushes and merge requests.', secret: true },
-  GITLAB_API_URL: { description: 'API of a self-managed GitLab.' },
-  GITLAB_WEBHOOK_SECRET: { description: "Secret token, or signing token, of GitLab's webhooks.", secret: true },
   LINEAR_API_KEY: { description: 'Key for Linear.', secret: true },
   LINEAR_API_URL: { description: "URL of Linear's GraphQL API." },
   LINEAR_WEBHOOK_SECRET: { description: "Secret that signs Linear's webhooks.", secret: true },

@@ -11,10 +11,14 @@ const key = z
   .regex(/^[A-Z][A-Z0-9_]*$/, 'write the key in capitals, such as ENG')
   .refine((value) => value !== BUILTIN_KEY, `choose another key, as ${BUILTIN_KEY}-1 and so on are built-in tickets`);
 
-/** The key that names a project on each forge. `integrations/registry.ts` holds a vendor for each. */
+/**
+ * The key that names a project on each forge. A forge's variables follow from its key, and `integrations/registry.ts`
+ * holds its vendor.
+ */
 const forgeFields = {
   github: ownerAndName.describe('`owner/name` on GitHub, where the URL does not tell.'),
   gitlab: groupAndName.describe('`group/name` on GitLab, where the URL does not tell.'),
+  gitea: ownerAndName.describe('`owner/name` on Gitea or Forgejo, where the URL does not tell.'),
 };
 
 /** Likewise for each tracker that is no forge. To set its key is to choose it. */

@@ -14,6 +14,9 @@ export const FORK = 'visitor/shop';
  * `open({ branch, fork, author, mayEdit, ... })` opens one as a person would, from that branch of `source` if there is
  * one. `push(pull)` brings the branch over again, and `tip(pull)` is where the forge has it.
  * `write(pull.inline, { author, body, path, line })` starts a thread, which has `resolved`, and `reply` answers one.
+ *
+ * The contracts also run on a real server, so they await `open`, `push` and `statusesOf`, and otherwise use only
+ * `tip`, `inRepository`, `seen`, `change`, `say` and `reply`.
  */
 export function createForgeState({ repo, self, bare: given, source, urlOf, headRef }) {
   const dir = source && scratch();
@@ -61,6 +64,16 @@ export function createForgeState({ repo, self, bare: given, source, urlOf, headR
     tip,
     push,
     follow,
+    inRepository: (...args) => gitIn(bare, ...args),
+    /** The pull request as people see it. */
+    seen: ({ number }) => pulls[number - 1],
+    /** As a person merges it, closes it, or sets its `description` or `mayEdit`. */
+    change: ({ number }, fields) => Object.assign(follow(pulls[number - 1]), fields),
+    /** A person's comment: on a line if it has a `path`, or a review's own text if it has `review`. */
+    say({ number }, { review, ...comment }) {
+      const { inline, reviews, comments } = pulls[number - 1];
+      return this.write(comment.path ? inline : review ? reviews : comments, comment);
+    },
     open(fields) {
       const pull = add({ author: fields.fork ? 'visitor' : 'maintainer', mayEdit: true, ...fields });
       if (source) push(pull);

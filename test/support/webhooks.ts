@@ -1,7 +1,17 @@
 import { createHmac, randomUUID } from 'node:crypto';
 
 export const SECRET = 'a-webhook-secret';
-export const SOURCE_NAMES = ['github', 'gitlab', 'linear', 'jira', 'sentry', 'alertmanager', 'grafana', 'pagerduty'];
+export const SOURCE_NAMES = [
+  'github',
+  'gitlab',
+  'gitea',
+  'linear',
+  'jira',
+  'sentry',
+  'alertmanager',
+  'grafana',
+  'pagerduty',
+];
 export const WEBHOOK_SECRETS = Object.fromEntries(
   SOURCE_NAMES.map((name) => [`${name.toUpperCase()}_WEBHOOK_SECRET`, SECRET]),
 );
@@ -12,6 +22,7 @@ export function signedHeaders(source, text, { type, id = randomUUID(), secret = 
   return {
     github: { 'x-hub-signature-256': `sha256=${mac}`, 'x-github-event': type ?? 'issues', 'x-github-delivery': id },
     gitlab: { 'x-gitlab-token': secret, 'idempotency-key': id },
+    gitea: { 'x-gitea-signature': mac, 'x-gitea-event': type ?? 'issues', 'x-gitea-delivery': id },
     linear: { 'linear-signature': mac, 'linear-delivery': id },
     jira: { 'x-hub-signature': `sha256=${mac}`, 'x-atlassian-webhook-identifier': id },
     sentry: { 'sentry-hook-signature': mac, 'sentry-hook-resource': type ?? 'event_alert', 'request-id': id },

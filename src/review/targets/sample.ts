@@ -16,7 +16,14 @@ const MAX_FILES = 200;
 const CHURN_COMMITS = 1000;
 const ENTRY_POINT =
   /(^|\/)((main|app|server|cli|router|routes|urls|views|endpoint|application|worker|__main__)\.\w+$|(bin|cmd|api|routes|handlers|controllers|jobs|workers)\/)|^(src\/|lib\/)?index\.\w+$/i;
-const OPERATIONAL = filePattern('template', 'Dockerfile*', '/.github/workflows/', '/.gitlab-ci.yml');
+const OPERATIONAL = filePattern(
+  'template',
+  'Dockerfile*',
+  '/.github/workflows/',
+  '/.gitea/workflows/',
+  '/.forgejo/workflows/',
+  '/.gitlab-ci.yml',
+);
 
 /** Up to half are entry points, and the rest those that change most often. Tests come last. */
 export function chooseSample(paths: string[], churn: Map<string, number>, size = MAX_FILES): string[] {

@@ -26,7 +26,7 @@ const COMPOSE_FILE = /^(?:docker-)?compose\.ya?ml$/;
 const SECRET = /\$\{\{[^}]*\bsecrets[.[]/;
 /** They serve the CI service or its reports, or are warroom's own. */
 const NOT_FOR_TESTS =
-  /^(?:CI|PATH|HOME|TERM|(?:GITHUB|GH|GITLAB|GIT|DOCKER|CODECOV|COVERALLS|SONAR|FF)_\w+|\w*COLORS?)$/;
+  /^(?:CI|PATH|HOME|TERM|(?:GITHUB|GH|GITLAB|GITEA|FORGEJO|GIT|DOCKER|CODECOV|COVERALLS|SONAR|FF)_\w+|\w*COLORS?)$/;
 /** Old commits seldom build without a warning. */
 const WARNINGS_AS_ERRORS = /-D ?warnings|-Werror/;
 

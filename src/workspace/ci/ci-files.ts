@@ -28,7 +28,7 @@ export interface CiService {
 type Fields = Record<string, unknown>;
 
 const GITLAB_CI = '.gitlab-ci.yml';
-const WORKFLOW = /^\.github\/workflows\/[^/]+\.ya?ml$/;
+const WORKFLOW = /^\.(?:github|gitea|forgejo)\/workflows\/[^/]+\.ya?ml$/;
 const CHANGE_EVENTS = ['pull_request', 'merge_group', 'workflow_call'];
 const GITLAB_SETTINGS = ['default', 'include', 'services', 'before_script', 'stages', 'variables', 'workflow'];
 const MAX_DEPTH = 10;

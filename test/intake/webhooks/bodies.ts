@@ -41,6 +41,25 @@ export const gitlabMerge = (attributes, changes = {}) => ({
   },
 });
 
+export const giteaIssue = (labels, action = 'label_updated', state = 'open') => ({
+  action,
+  repository: { full_name: 'acme/depot' },
+  issue: { ...githubLabelled().issue, state, labels: labels.map((name) => ({ name })) },
+});
+
+export const giteaPull = (action, fields, head) => ({
+  action,
+  repository: { full_name: 'acme/depot' },
+  pull_request: {
+    number: 3,
+    title: 'A change',
+    state: 'open',
+    base: { repo_id: 1 },
+    head: { label: 'topic', sha: SHA, repo_id: 1, ...head },
+    ...fields,
+  },
+});
+
 export const gitlabPipeline = (ref) => ({ object_kind: 'pipeline', project, object_attributes: { ref } });
 
 export const linearIssue = (previous, current, action = 'update') => ({
@@ -137,6 +156,7 @@ export const pagerdutyIncident = (type, data = {}) => ({
 export const actionable = () => ({
   github: githubLabelled(),
   gitlab: gitlabIssue([], ['needs-warroom']),
+  gitea: giteaIssue(['needs-warroom']),
   linear: linearIssue([], ['needs-warroom']),
   jira: jiraIssue([], ['needs-warroom']),
   sentry: sentryEvent(),

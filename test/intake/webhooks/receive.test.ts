@@ -10,12 +10,13 @@ const config = {
   projects: {
     shop: { repo: 'git@github.com:Acme/Shop.git' },
     store: { repo: 'https://gitlab.com/acme/web/store' },
+    depot: { repo: 'https://git.example.com/acme/depot.git', gitea: 'acme/depot' },
     app: { repo: 'https://github.com/acme/app', linear: 'ENG' },
     till: { repo: 'https://example.com/till.git', jira: 'SHOP' },
   },
   alerts: [{ project: 'shop' }],
 };
-const PROJECT_OF = { gitlab: 'store', linear: 'app', jira: 'till' };
+const PROJECT_OF = { gitlab: 'store', gitea: 'depot', linear: 'app', jira: 'till' };
 
 test.each(SOURCE_NAMES)('%s stores what is signed, once, and refuses the rest', async (source) => {
   const { url, actions } = await startBackend(config);

@@ -99,9 +99,36 @@ test.each([
   ['gitlab', bodies.gitlabMerge({ action: 'merge', state: 'merged', source_branch: 'warroom/fix' }), 'branch-activity'],
   ['gitlab', bodies.gitlabPipeline('warroom/fix'), 'branch-activity'],
   ['gitlab', bodies.gitlabPipeline('main'), 'ignored'],
+  ['gitea', bodies.giteaPull('synchronized'), 'reviewable', true],
+  ['gitea', bodies.giteaPull('opened', {}, { repo_id: 2, label: 'warroom/fix' }), 'reviewable', false],
+  ['gitea', bodies.giteaPull('opened', {}, { label: '' }), 'reviewable', false],
+  ['gitea', bodies.giteaPull('opened', { title: '[wip] A change' }), 'ignored'],
+  ['gitea', { ...bodies.giteaPull('edited'), changes: { title: { from: 'WIP: A change' } } }, 'reviewable', true],
+  ['gitea', bodies.giteaPull('edited'), 'ignored'],
+  ['gitea', bodies.giteaPull('closed', { state: 'closed' }, { label: 'warroom/fix', sha: '' }), 'branch-activity'],
 ])('pull request event %# from %s', (source, body, kind, trusted) => {
   const reading = read(source, body, 'pull_request');
   expect([kinds(reading), reading.events?.[0].authorTrusted]).toEqual([kind, trusted]);
+});
+
+test.each([
+  [['Needs-Warroom'], 'opened', 'open', 'labelled'],
+  [['needs-warroom', 'warroom-bridged', 'warroom-blocked'], 'label_updated', 'open', 'labelled'],
+  [['needs-warroom', 'warroom-bridged', 'warroom-in-progress'], 'label_updated', 'open', 'ignored'],
+  [['bug'], 'label_updated', 'open', 'ignored'],
+  [['needs-warroom'], 'edited', 'open', 'ignored'],
+  [['needs-warroom'], 'label_updated', 'closed', 'ignored'],
+])('Gitea tells only the labels that an issue has: %j, %s, %s', (labels, action, state, kind) => {
+  expect(kinds(read('gitea', bodies.giteaIssue(labels, action, state)))).toBe(kind);
+});
+
+test.each([
+  ['/warroom dismiss It is meant.', true, 'dismissing-reply'],
+  ['/warroom dismiss It is meant.', false, 'ignored'],
+  ['warroom pushed a commit.', true, 'ignored'],
+])('the Gitea comment %j (on a pull request: %s) is %s', (body, is_pull, kind) => {
+  const event = { ...bodies.giteaIssue([], 'created'), is_pull, comment: { body } };
+  expect(kinds(read('gitea', event, 'issue_comment'))).toBe(kind);
 });
 
 test.each([
@@ -159,6 +186,7 @@ test.each([
   ['github', 'pull_request', bodies.githubPull('opened')],
   ['github', 'pull_request_review', bodies.githubPull('submitted')],
   ['gitlab', undefined, bodies.gitlabMerge({ action: 'open' })],
+  ['gitea', 'pull_request', bodies.giteaPull('opened')],
   ['sentry', 'issue', bodies.sentryIssue()],
   ['sentry', 'metric_alert', bodies.sentryMetric('warning')],
 ])('%s (%s) never throws, whatever JSON stands anywhere in a body', (source, type, body) => {

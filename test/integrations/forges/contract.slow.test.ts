@@ -10,7 +10,7 @@ import { BRANCH, connect, REQUEST, withRepository } from './set-up.ts';
 const HOSTED = Object.keys(VENDORS).filter((kind) => VENDORS[kind].forge);
 const firstLines = (comments) => comments.map(({ body }) => body.split('\n')[0]);
 
-test('every forge in the registry has a stand-in in test/support/forges.ts', () => {
+test('every forge in the registry has a server in test/support/forges.ts', () => {
   expect(Object.keys(FORGE_STAND_INS).sort()).toEqual(HOSTED.toSorted());
 });
 
@@ -23,13 +23,14 @@ describe.each([...HOSTED, 'local'])('%s', (kind) => {
   }
 
   test('it never forces, and never writes to the default branch', async () => {
-    const { bare, forge, mirror, commit, head } = await pushed();
+    const { bare, service, forge, mirror, commit, head } = await pushed();
     await forge.ensureBranch(mirror, BRANCH, head);
     await expect(forge.ensureBranch(mirror, BRANCH, await commit('Another'))).rejects.toThrow(/holds other work/);
     await expect(forge.ensureBranch(mirror, 'main', head)).rejects.toThrow(/default branch/);
     await expect(forge.ensureBranch(mirror, 'a:main', head)).rejects.toThrow(/not a valid branch name/);
     expect([await forge.fetchBranch(mirror, BRANCH), await forge.fetchBranch(mirror, 'none')]).toEqual([head, null]);
-    expect(gitIn(bare, 'log', '--format=%s', 'main')).toBe('First');
+    const log = ['log', '--format=%s', 'main'];
+    expect(service ? service.inRepository(...log) : gitIn(bare, ...log)).toBe('First');
   });
 
   test.each([false, true])(
@@ -56,7 +57,7 @@ describe.each([...HOSTED, 'local'])('%s', (kind) => {
         changesRequested: [],
       });
 
-      if (service) service.end(service.pulls[0], 'merged');
+      if (service) await service.change(pull, { state: 'merged' });
       else gitIn(bare, 'fetch', '-q', mirror.dir, `${BRANCH}:main`);
       expect((await forge.pullRequestStatus(mirror, BRANCH)).state).toBe('merged');
       expect(await forge.listOpenPullRequests('warroom/')).toEqual([]);
@@ -88,11 +89,12 @@ describe.each(HOSTED)('%s, as a service', (kind) => {
   test('two tries at once open one pull request, and a list that lags is waited for', async () => {
     const { service, forge } = await connect(kind);
     const [first, second] = await Promise.all([forge.ensurePullRequest(REQUEST), forge.ensurePullRequest(REQUEST)]);
+    expect(await forge.listOpenPullRequests('')).toEqual([first]);
     service.fail(/^GET/, { body: [] });
     expect([second, await forge.ensurePullRequest(REQUEST)]).toEqual([first, first]);
-    service.fail(/^GET/, { body: [] }, { times: 2 });
+    service.fail(/^GET/, { body: [] }, { times: Infinity });
     await expect(forge.ensurePullRequest(REQUEST)).rejects.toThrow(RetryLaterError);
-    expect(service.pulls).toMatchObject([{ url: first.url, base: 'main' }]);
+    expect(await service.seen(first)).toMatchObject({ url: first.url, base: 'main', state: 'open' });
   });
 
   test.each(['drop', { status: 502 }])('a write whose answer is lost (%j) is not repeated', async (reply) => {
@@ -103,10 +105,10 @@ describe.each(HOSTED)('%s, as a service', (kind) => {
       return ensure();
     };
     const pull = await twice(() => forge.ensurePullRequest(REQUEST));
-    const [{ comments, quickActions }] = service.pulls;
-    for (let count = 0; count < PAGE; count++) service.write(comments, { author: 'visitor', body: 'Chatter.' });
+    for (let count = 0; count < PAGE; count++) await service.say(pull, { author: 'visitor', body: 'Chatter.' });
     await twice(() => ensureComment(forge, pull, 'round-1', 'Pushed.\n/merge'));
     expect(service.requests.filter((line) => line.startsWith('POST'))).toHaveLength(2);
+    const { comments, quickActions } = await service.seen(pull);
     expect([firstLines(comments.slice(PAGE)), quickActions]).toEqual([['Pushed.'], []]);
   });
 
@@ -114,10 +116,10 @@ describe.each(HOSTED)('%s, as a service', (kind) => {
     'a %s pull request is not opened again, unless for another incident',
     async (state) => {
       const { service, forge } = await connect(kind);
-      const { url } = await forge.ensurePullRequest({ ...REQUEST, body: 'It quotes <!-- warroom:inc-2 -->' });
-      service.end(service.pulls[0], state);
-      service.pulls[0].description += '\n\nA person adds a line.';
-      expect(await forge.ensurePullRequest(REQUEST)).toMatchObject({ url, state });
+      const pull = await forge.ensurePullRequest({ ...REQUEST, body: 'It quotes <!-- warroom:inc-2 -->' });
+      await service.change(pull, { state });
+      await service.change(pull, { description: `${pull.description}\n\nA person adds a line.` });
+      expect(await forge.ensurePullRequest(REQUEST)).toMatchObject({ url: pull.url, state });
       expect(await forge.pullRequestStatus(null, BRANCH)).toMatchObject({ state, checks: 'none' });
       expect(await forge.ensurePullRequest({ ...REQUEST, marker: 'inc-2' })).toMatchObject({
         number: 2,
@@ -128,19 +130,18 @@ describe.each(HOSTED)('%s, as a service', (kind) => {
 
   test("a stranger's copy of a marker stops no pull request and no comment", async () => {
     const { service, forge } = await connect(kind);
-    service.open({ branch: BRANCH, author: 'visitor', state: 'closed', description: '<!-- warroom:inc-1 -->' });
+    await service.open({ branch: BRANCH, author: 'visitor', state: 'closed', description: '<!-- warroom:inc-1 -->' });
     const pull = await forge.ensurePullRequest(REQUEST);
     expect(pull).toMatchObject({ number: 2, state: 'open' });
-    const { comments } = service.pulls[1];
-    service.write(comments, { author: 'visitor', body: 'Copied.\n\n<!-- warroom:round-1 -->' });
+    await service.say(pull, { author: 'visitor', body: 'Copied.\n\n<!-- warroom:round-1 -->' });
     await ensureComment(forge, pull, 'round-1', 'Pushed.');
-    expect(firstLines(comments)).toEqual(['Copied.', 'Pushed.']);
+    expect(firstLines((await service.seen(pull)).comments)).toEqual(['Copied.', 'Pushed.']);
   });
 
   test("open pull requests are listed to the end, and a fork's are not ours", async () => {
     const { service, forge } = await connect(kind);
     const ours = await forge.ensurePullRequest(REQUEST);
-    for (let count = 0; count < PAGE; count++) service.open({ branch: BRANCH, fork: true });
+    for (let count = 0; count < PAGE; count++) await service.open({ branch: BRANCH + (count || ''), fork: true });
     expect([await forge.listOpenPullRequests('warroom/'), await forge.findPullRequest(BRANCH)]).toEqual([[ours], ours]);
   });
 

@@ -1,13 +1,15 @@
 import { afterAll, describe, expect, test } from 'vitest';
 import { RetryLaterError } from '../../../src/domain/errors.ts';
 import { FORGE_KINDS } from '../../../src/domain/project-tracking.ts';
+import { markerComment } from '../../../src/integrations/forge/comments.ts';
+import { remarkKey } from '../../../src/integrations/forge/finding-comments.ts';
 import { postReview } from '../../../src/integrations/forge/post-review.ts';
 import { fetchPull, pushToPull } from '../../../src/integrations/forge/pull-branch.ts';
 import { forgeOfPull } from '../../../src/integrations/project-forge.ts';
 import { ensureCommit } from '../../../src/workspace/commit/ensure-commit.ts';
 import { Mirror } from '../../../src/workspace/git/mirror.ts';
 import { FORGE_STAND_INS } from '../../support/forges.ts';
-import { createRepo, gitIn } from '../../support/repo.ts';
+import { createRepo } from '../../support/repo.ts';
 import { PAGE } from '../../support/routes.ts';
 import { scratch } from '../../support/scratch.ts';
 
@@ -36,15 +38,16 @@ async function connect(kind) {
   return { service, host, mirror: await Mirror.open(scratch(), host.gitUrl, host.credentials) };
 }
 
+let branches = 0;
 const hosts = {};
 for (const kind of FORGE_KINDS) hosts[kind] = await connect(kind);
 
 /** Opens another pull request with the change, and checks its branch out. */
-function setUp(kind, fields) {
+async function setUp(kind, fields) {
   const { service, host, mirror } = hosts[kind];
-  const branch = `${kind}-${service.pulls.length}`;
+  const branch = `${kind}-${branches++}`;
   repo.git('switch', '-qc', branch, change);
-  const pull = service.open({ branch, ...fields });
+  const pull = await service.open({ branch, ...fields });
   const { number } = pull;
   const post = (remarks, more) =>
     postReview(host, mirror, { number, head: pull.head, summary: 'Summary', remarks, ...more });
@@ -53,22 +56,22 @@ function setUp(kind, fields) {
     const diff = '--- /dev/null\n+++ b/fix.txt\n@@ -0,0 +1 @@\n+fix\n';
     return ensureCommit(mirror, { base: pull.head, diff, message: 'Fix', date: '2026-03-04T10:00:00Z' });
   };
-  return { service, pull, host, mirror, post, commitFix };
+  return { service, pull, host, mirror, post, commitFix, seen: () => service.seen(pull) };
 }
 
 describe.each(FORGE_KINDS)('%s', (kind) => {
-  const { request: inlineWrite, refusal, suggestion } = hosts[kind].service.inlineComments;
+  const { request: inlineWrite, refusal, suggestion, unresolvable } = hosts[kind].service.inlineComments;
 
   test("everybody's comments are read as threads, over pages, and a thread is resolved and reopened", async () => {
-    const { service, pull, host, post } = setUp(kind);
-    const say = (list, body, fields) => service.write(list, { author: 'visitor', body, ...fields });
-    for (let at = 0; at < PAGE; at++) say(pull.inline, `Remark ${at}`, { path: 'größe.js', line: 30 });
+    const { service, pull, host, post, seen } = await setUp(kind);
+    const say = (body, fields) => service.say(pull, { author: 'visitor', body, ...fields });
+    for (let at = 0; at < PAGE; at++) await say(`Remark ${at}`, { path: 'größe.js', line: 24 + at });
     await post([remark('ab12', 10)]);
-    const ours = pull.inline.at(-1);
-    service.reply(pull, ours, { author: 'maintainer', body: 'Is it?' });
-    say(pull.inline, ours.body, { path: 'größe.js', line: 10 });
-    say(pull.reviews, 'In sum');
-    say(pull.comments, 'By hand', { author: service.self });
+    const ours = (await seen()).inline.at(-1);
+    await service.reply(pull, ours, { author: 'maintainer', body: 'Is it?' });
+    await say(ours.body, { path: 'größe.js', line: 11 });
+    await say('In sum', { review: true });
+    await say('By hand', { author: service.self });
 
     const read = await host.readPull(pull.number);
     const threads = await host.threads(read);
@@ -88,15 +91,16 @@ describe.each(FORGE_KINDS)('%s', (kind) => {
 
     for (const resolved of [true, true, false]) {
       await host.setResolved(read, [thread.id], resolved);
-      expect(pull.inline.filter((comment) => comment.resolved)).toEqual(resolved ? [ours] : []);
+      const { inline } = await seen();
+      expect(inline.filter((comment) => comment.resolved)).toEqual(resolved && !unresolvable ? [ours] : []);
     }
   });
 
   test('a pull request is read, and compared with its merge base though the base has moved on', async () => {
-    const { service, pull, host, mirror } = setUp(kind, { description: 'Why', draft: true });
+    const { service, pull, host, mirror } = await setUp(kind, { description: 'Why', draft: true });
     repo.git('switch', '-q', 'main');
     repo.commit('Meanwhile', { 'other.js': kind });
-    service.push(pull);
+    await service.push(pull);
     const read = await host.readPull(pull.number);
     expect(read).toMatchObject({
       url: pull.url,
@@ -107,7 +111,7 @@ describe.each(FORGE_KINDS)('%s', (kind) => {
     });
     expect(read).toMatchObject({ state: 'open', authorCanWrite: true, pushUrl: service.cloneUrl });
     expect(await fetchPull(host, mirror, read)).toEqual({ base, head: pull.head });
-    pull.state = 'merged';
+    await service.change(pull, { state: 'merged' });
     expect(await host.readPull(pull.number)).toMatchObject({ state: 'merged', pushUrl: null });
     await expect(host.readPull(999)).rejects.toMatchObject({
       name: 'UsageError',
@@ -116,41 +120,41 @@ describe.each(FORGE_KINDS)('%s', (kind) => {
   });
 
   test('a commit status takes the place of the last of its name, and its description is made to fit', async () => {
-    const { service, pull, host } = setUp(kind);
+    const { service, pull, host } = await setUp(kind);
     const read = await host.readPull(pull.number);
     const status = { name: 'warroom/proof', url: pull.url };
     for (const state of ['failure', 'error']) {
       await host.ensureStatus(read, { ...status, state, description: `🐛 fails\n${'long '.repeat(99)}` });
-      expect(service.statusesOf(pull.head)).toMatchObject([{ ...status, passed: false }]);
+      expect(await service.statusesOf(pull.head)).toMatchObject([{ ...status, passed: false }]);
     }
     await host.ensureStatus(read, { ...status, state: 'success', description: 'Proven' });
-    expect(service.statusesOf(pull.head)).toEqual([{ ...status, passed: true, description: 'Proven' }]);
+    expect(await service.statusesOf(pull.head)).toEqual([{ ...status, passed: true, description: 'Proven' }]);
   });
 
   test("a fork's branch is fetched from the base repository, and pushed to only where its author allows", async () => {
-    const { service, pull, host, mirror, commitFix } = setUp(kind, { fork: true, mayEdit: false });
+    const { service, pull, host, mirror, commitFix } = await setUp(kind, { fork: true, mayEdit: false });
     expect(await host.readPull(pull.number)).toMatchObject({ fork: true, authorCanWrite: false, pushUrl: null });
     const commit = await commitFix();
     await expect(pushToPull(host, mirror, { ...pull, commit })).rejects.toThrow(/allows no edits by maintainers/);
-    pull.mayEdit = true;
+    await service.change(pull, { mayEdit: true });
     expect(await pushToPull(host, mirror, { ...pull, commit })).toBe('pushed');
     expect(await pushToPull(host, mirror, { ...pull, commit })).toBe('pushed');
     expect(service.tip(pull)).toBe(commit);
-    expect(gitIn(service.bare, 'branch', '--list', pull.branch)).toBe('');
+    expect(service.inRepository('branch', '--list', pull.branch)).toBe('');
   });
 
   test('nothing is posted or pushed once the author has pushed again', async () => {
-    const { service, pull, host, mirror, post, commitFix } = setUp(kind);
+    const { service, pull, host, mirror, post, commitFix, seen } = await setUp(kind);
     const [reviewed, commit] = [pull.head, await commitFix()];
     const newer = repo.commit('More', { 'more.js': '1\n' });
-    service.push(pull);
+    await service.push(pull);
     expect(await post([remark('a', 10)], { head: reviewed })).toEqual({ outcome: 'superseded', head: newer });
     expect(await pushToPull(host, mirror, { ...pull, commit })).toBe('superseded');
-    expect([service.tip(pull), pull.inline, pull.comments]).toEqual([newer, [], []]);
+    expect([service.tip(pull), await seen()]).toMatchObject([newer, { inline: [], comments: [] }]);
   });
 
   test('comments hang on lines that the host shows, and the rest go in the summary', async () => {
-    const { pull, post } = setUp(kind);
+    const { post, seen } = await setUp(kind);
     const posted = await post([
       remark('added', 10, { replacement: 'const fence = "```";' }),
       remark('range', 29, { endLine: 31, replacement: '' }),
@@ -159,10 +163,12 @@ describe.each(FORGE_KINDS)('%s', (kind) => {
       remark('elsewhere', 1, { path: 'size.js' }),
     ]);
     expect(posted).toMatchObject({ inSummary: ['between', 'elsewhere'], refusals: [] });
+    const pull = await seen();
     expect(pull.inline.map(({ line }) => line)).toEqual([10, 31, 13]);
     const [added, range, straddles] = pull.inline.map(({ body }) => body);
-    expect(added).toContain(`\`\`\`\`${suggestion(0)}\nconst fence = "\`\`\`";\n\`\`\`\``);
-    expect(range).toContain(`\`\`\`${suggestion(2)}\n\`\`\``);
+    expect(added).toContain(`\`\`\`\`${suggestion?.(0) ?? ''}\nconst fence = "\`\`\`";\n\`\`\`\``);
+    if (suggestion) expect(range).toContain(`\`\`\`${suggestion(2)}\n\`\`\``);
+    else expect(range).not.toContain('```');
     expect(straddles).toContain('```\nwrong()\n```');
     expect(pull.comments).toHaveLength(1);
     expect(pull.comments[0].body).toMatch(/^Summary.*Title between.*größe\.js:20.*Title elsewhere/s);
@@ -170,9 +176,8 @@ describe.each(FORGE_KINDS)('%s', (kind) => {
   });
 
   test('posting again repeats nothing, and after a push the summary is rewritten in place', async () => {
-    const { service, pull, post } = setUp(kind);
-    const chatter = Array.from({ length: PAGE }, (_, id) => ({ id: 1000 + id, author: 'visitor', body: 'Hello' }));
-    pull.comments.push(...chatter);
+    const { service, pull, post, seen } = await setUp(kind);
+    for (let count = 0; count < PAGE; count++) await service.say(pull, { author: 'visitor', body: 'Hello' });
     const first = await post([remark('a', 10), remark('a', 11)]);
     const writes = () => service.requests.filter((line) => /^(POST|PUT|PATCH) \/api\/v/.test(line)).length;
     const before = writes();
@@ -180,53 +185,54 @@ describe.each(FORGE_KINDS)('%s', (kind) => {
     expect(writes()).toBe(before);
 
     repo.commit('Move', { 'größe.js': `new\n${lines({ 10: 'ten', 30: 'thirty' })}` });
-    service.push(pull);
+    await service.push(pull);
     const later = await post([remark('a', 11), remark('b', 31)], { summary: 'Later' });
     expect(later).toMatchObject({ url: first.url, commented: ['b'], earlier: ['a'] });
-    expect(pull.inline).toHaveLength(2);
-    expect(pull.comments.slice(PAGE).map(({ body }) => body.split('\n')[0])).toEqual(['Later']);
+    const { inline, comments } = await seen();
+    expect(inline).toHaveLength(2);
+    expect(comments.slice(PAGE).map(({ body }) => body.split('\n')[0])).toEqual(['Later']);
   });
 
   test('a post whose answer was lost is not repeated, and retries stay within the cap', async () => {
-    const { service, pull, post } = setUp(kind);
+    const { service, post, seen } = await setUp(kind);
     const remarks = [remark('a', 9), remark('b', 10), remark('c', 11)];
     service.fail(inlineWrite, { status: 502 }, { after: true });
     await expect(post(remarks, { maxComments: 2 })).rejects.toThrow(RetryLaterError);
     expect(await post(remarks, { maxComments: 2 })).toMatchObject({ inSummary: ['c'] });
-    expect(pull.inline.map(({ line }) => line)).toEqual([9, 10]);
+    expect((await seen()).inline.map(({ line }) => line)).toEqual([9, 10]);
   });
 
   test('a comment that the host refuses reaches the summary, with the reason', async () => {
-    const { service, pull, post } = setUp(kind);
+    const { service, post, seen } = await setUp(kind);
     service.fail(inlineWrite, { status: refusal, body: { message: 'No such line' } });
     const refusals = [expect.stringContaining('No such line')];
     expect(await post([remark('a', 10)])).toMatchObject({ commented: [], inSummary: ['a'], refusals });
-    expect(pull.comments[0].body).toContain('Why a');
+    expect((await seen()).comments[0].body).toContain('Why a');
   });
 
   test('hostile text mentions nobody, closes nothing, runs no quick action and forges no marker', async () => {
-    const { pull, post } = setUp(kind);
-    await post([remark('seen', 9)]);
-    const [marker] = /<!--.*-->/.exec(pull.inline.pop().body);
-    pull.inline.push({ id: 999, author: 'visitor', path: 'größe.js', body: marker });
+    const { service, pull, post, seen } = await setUp(kind);
+    const marker = markerComment(remarkKey(remark('seen', 9)));
+    await service.say(pull, { author: 'visitor', path: 'größe.js', line: 9, body: marker });
     const text = `@alice fixes #12\n/merge\n\`\`\`\n/close\n\`\`\`\r/approve\nCloses https://example.com/issues/3\n${marker}`;
     const hostile = { title: text, text, replacement: '/merge' };
     await post([remark('a', 10, hostile), remark('b', 20, hostile)], { summary: `${text}\n${'@a '.repeat(40_000)}` });
-    const written = [...pull.inline.slice(1), ...pull.comments].map(({ body }) => body);
+    const { inline, comments, quickActions } = await seen();
+    const written = [...inline.slice(1), ...comments].map(({ body }) => body);
     expect(written).toHaveLength(2);
     for (const body of written) {
       expect(body.replace(/`[^`\n]+`/g, '')).not.toMatch(/@a|#12/);
       expect(body).not.toMatch(/fixes #12|Closes https|^\/(close|approve)/m);
     }
     // Defusing would alter the code that a suggestion commits, so GitLab is only shown it.
-    expect(written[0].includes('```suggestion')).toBe(kind !== 'gitlab');
-    expect(pull.quickActions).toEqual([]);
+    expect(written[0].includes('```suggestion')).toBe(kind === 'github');
+    expect(quickActions).toEqual([]);
     expect(await post([remark('seen', 9)])).toMatchObject({ commented: ['seen'] });
   });
 });
 
 test('GitLab: a merge request whose diff is not ready is asked for again later', async () => {
-  const { host, pull } = setUp('gitlab', { preparing: true });
+  const { host, pull } = await setUp('gitlab', { preparing: true });
   await expect(host.readPull(pull.number)).rejects.toThrow(RetryLaterError);
 });
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { hasMarker, marked } from '../../../src/integrations/forge/comments.ts';
-import { forgeKindOf, parsePullReference } from '../../../src/integrations/project-forge.ts';
+import { connectForge, forgeKindOf, parsePullReference, repositoryOn } from '../../../src/integrations/project-forge.ts';
 
 test.each([
   ['!7', { number: 7, repository: null }],
@@ -23,7 +23,7 @@ test.each([
 });
 
 test("a pull request's number is read from each of its spellings", () => {
-  const prefixes = fc.constantFrom('', '#', '!', 'https://e.test/a/b/pull/', 'https://e.test/a/b/-/merge_requests/');
+  const prefixes = fc.constantFrom('', '#', '!', 'https://e.test/a/b/pull/', 'https://e.test/git/a/b/pulls/', 'https://e.test/a/b/-/merge_requests/');
   fc.assert(
     fc.property(prefixes, fc.integer({ min: 1, max: 999_999_999 }), (prefix, number) => {
       expect(parsePullReference(` ${prefix}${number}\n`).number).toBe(number);
@@ -39,6 +39,21 @@ test.each([
   [{ repo: '/srv/shop' }, undefined],
 ])('the project %j is on %s', (project, kind) => {
   expect(forgeKindOf(project, {})).toBe(kind);
+});
+
+test.each([
+  ['https://git.test/a/b.git', 'https://git.test/api/v1/', 'a/b'],
+  ['https://git.test/code/a/b', 'https://git.test/code/api/v1', 'a/b'],
+  ['ssh://git@git.test:2222/a/b.git', 'https://git.test/code/api/v1', 'a/b'],
+  ['https://git.test/other/a/b', 'https://git.test/code/api/v1', null],
+  ['https://elsewhere.test/a/b', 'https://git.test/api/v1', null],
+  ['https://gitea.com/a/b', undefined, null],
+])('%s, with Gitea at %s, is the repository %s', (repo, GITEA_API_URL, name) => {
+  expect(repositoryOn('gitea', { repo }, { GITEA_API_URL })).toBe(name);
+});
+
+test("Gitea's token goes to no server but the one that is set", async () => {
+  await expect(connectForge({ gitea: 'a/b' }, { GITEA_TOKEN: 't' })).rejects.toThrow(/set GITEA_API_URL/);
 });
 
 test('a text has the marker that it was given last, and none that it quotes', () => {

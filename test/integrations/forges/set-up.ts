@@ -23,7 +23,7 @@ const diff = '--- a/a.txt\n+++ b/a.txt\n@@ -1 +1 @@\n-bug\n+fix\n';
 
 /** A forge on its stand-in. */
 export async function connect(kind, options) {
-  const service = await FORGE_STAND_INS[kind](options);
+  const service = await FORGE_STAND_INS[kind]({ branch: BRANCH, ...options });
   onTestFinished(service.close);
   return { service, forge: await connectForge(service.project, service.env) };
 }

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { createTracker } from '../../../src/integrations/project-tracker.ts';
 import { openStore } from '../../../src/store/store.ts';
+import { startGitea } from '../../support/gitea.ts';
 import { startGitHubIssues } from '../../support/github-issues.ts';
 import { startGitLab } from '../../support/gitlab.ts';
 import { startJira } from '../../support/jira.ts';
@@ -54,6 +55,13 @@ export const SITES = {
     const gitlab = await startGitLab();
     const keys = { tracker: 'gitlab', gitlab: gitlab.path, assignee: 'warroom-account' };
     return site(gitlab, keys, { notes: (id) => gitlab.issues[id - 1].notes, missing: '9999' });
+  },
+
+  async Gitea() {
+    const gitea = await startGitea();
+    const keys = { tracker: 'gitea', gitea: gitea.path, assignee: gitea.self };
+    const notes = async (id) => (await gitea.as('maintainer')('GET', `/issues/${id}/comments`)).map(({ body }) => body);
+    return site(gitea, keys, { notes, missing: '9999' });
   },
 
   async Linear() {
