@@ -64,7 +64,10 @@ test('on a real Gitea, a labelled issue ends in one merged pull request, though 
   await eventually(async () => (await maintainer('GET', '/issues/1')).state === 'closed' && (await notes()).length > 1);
 
   const [incident, ...others] = await warroom.json('incidents', 'list');
-  expect([incident, others]).toMatchObject([{ ship: { url: pull.html_url }, afterShipping: { outcome: 'merged' } }, []]);
+  expect([incident, others]).toMatchObject([
+    { ship: { url: pull.html_url }, afterShipping: { outcome: 'merged' } },
+    [],
+  ]);
   expect(gitea.inRepository('rev-parse', 'main^{tree}')).toBe(incident.fix.tree);
   expect(gitea.inRepository('show', 'main:cart.js')).toContain('// In cents.');
   expect(gitea.inRepository('branch', '--format=%(refname:short)')).toBe(`main\n${pull.head.ref}`);

@@ -48,6 +48,18 @@ test("names only the missing packages, in one command of the system's package ma
   expect(missingPackages(['sandbox'], 'darwin', env)).toEqual([]);
 });
 
+test('without Gitea or an installer for it, set-up says how to get either', () => {
+  const install = (files) => {
+    const env = JSON.stringify({ PATH: folder(files), XDG_CACHE_HOME: scratch() });
+    return node('-e', `import('./scripts/gitea.js').then(({ installGitea }) => installGitea(${env}))`);
+  };
+  expect(install({})).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/`gitea` on PATH.*install micromamba/),
+  });
+  expect(install({ gitea: '' })).toMatchObject({ status: 0, stderr: '' });
+});
+
 test('builds once, again after a change, and drops the output of deleted source', () => {
   const dir = folder({
     'package-lock.json': '{}',

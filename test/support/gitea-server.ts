@@ -91,6 +91,8 @@ export async function startGiteaServer() {
   const options = { uid, gid, cwd: dir, env: { PATH: process.env.PATH, HOME: dir, USER: name } };
   const server = spawn(program, ['-c', config, 'web'], options);
   const exited = once(server, 'exit');
+  // A run that is interrupted skips its teardown.
+  process.once('exit', () => server.kill('SIGKILL'));
   let log = '';
   for (const stream of [server.stdout, server.stderr]) {
     stream.on('data', (chunk) => {

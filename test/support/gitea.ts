@@ -100,6 +100,7 @@ export async function startGitea({ bare, source, branch: ready } = {}) {
     ...relay,
     self: SELF,
     path,
+    tokens,
     as,
     remoteOf,
     cloneUrl: `${relay.url}/${path}.git`,

@@ -28,7 +28,11 @@ export async function checkForge(
   signal: AbortSignal,
 ): Promise<Finding> {
   const kind = forgeKindOf(project, env);
-  if (!kind) return ok(`It is not on ${FORGE_KINDS.map((each) => VENDORS[each].title).join(' or ')}, so ${AS_FILES}.`);
+  if (!kind) {
+    const titles = FORGE_KINDS.map((each) => VENDORS[each].title).join(' or ');
+    const variables = FORGE_KINDS.map((each) => VENDORS[each].forge.urlVariable).join(' or ');
+    return ok(`It is not on ${titles}, so ${AS_FILES}. For a server of your own, set ${variables}.`);
+  }
   const { title, forge: offer } = VENDORS[kind];
   const forge = await projects.forge(project);
   if (!forge.hosted) return warning(`It is on ${title}: set ${offer.tokenVariable}, or ${AS_FILES}.`);

@@ -30,10 +30,12 @@ export class GiteaClient {
   /** The start of the path of each of the repository's endpoints. */
   readonly repo: string;
   readonly service: Service;
+  readonly authorization: string;
   private login: string | undefined;
 
   constructor(readonly settings: GiteaSettings) {
     this.repo = `/repos/${settings.path}`;
+    this.authorization = `token ${settings.token}`;
     this.service = {
       name: 'Gitea',
       urlVariable: 'GITEA_API_URL',
@@ -87,8 +89,8 @@ export class GiteaClient {
   }
 
   /** Null where the account may not ask, or there is no such thing. */
-  find<T>(path: string): Promise<T | null> {
-    return unlessMissing(this.get<T>(path), [403, 404]);
+  find<T>(path: string, query?: Query): Promise<T | null> {
+    return unlessMissing(this.get<T>(path, query), [403, 404]);
   }
 
   url(path: string): string {
@@ -98,7 +100,7 @@ export class GiteaClient {
   private request(method: string, path: string, query: Query = {}, body?: object): Promise<Answer> {
     const url = new URL(this.url(path));
     url.search = new URLSearchParams(query).toString();
-    const headers = { authorization: `token ${this.settings.token}`, 'content-type': 'application/json' };
+    const headers = { authorization: this.authorization, 'content-type': 'application/json' };
     return callService(this.service, url, { method, headers, body: JSON.stringify(body) });
   }
 }

@@ -1,5 +1,7 @@
+import { UsageError } from '../../domain/errors.ts';
 import { truncate } from '../../domain/text.ts';
 import type { InlineComment } from '../forge/anchors.ts';
+import type { Builds } from '../forge/builds.ts';
 import type { Feedback } from '../forge/feedback.ts';
 import type { NewPullRequest, OwnComment, PullRequest } from '../forge/forge.ts';
 import {
@@ -12,6 +14,7 @@ import {
 import type { Thread } from '../forge/threads.ts';
 import { unlessMissing } from '../http/call-service.ts';
 import { mayWrite } from './access.ts';
+import { giteaBuilds } from './builds.ts';
 import { type Comment, GiteaClient, type GiteaSettings, type User } from './client.ts';
 import { giteaFeedback } from './feedback.ts';
 import { DRAFT_TITLE, isFromOutside } from './pull-request.ts';
@@ -62,12 +65,14 @@ function toOwnComments(kind: OwnComment['kind'], comments: Comment[]): OwnCommen
 }
 
 export class GiteaForge extends HostedForge {
+  readonly builds: Builds;
   private readonly client: GiteaClient;
   private readonly pulls: string;
 
   constructor(settings: GiteaSettings, terms: ForgeTerms, gitUrl?: string) {
     super(terms, `${settings.host}/${settings.path}.git`, gitUrl);
     this.client = new GiteaClient(settings);
+    this.builds = giteaBuilds(this.client);
     this.pulls = `${this.client.repo}/pulls`;
   }
 
@@ -92,8 +97,9 @@ export class GiteaForge extends HostedForge {
     return submitReview(this.client, pull, comments, heading);
   }
 
-  /** Gitea's API cannot resolve a thread, so it stays open. The summary says what became of each finding. */
-  async setResolved(): Promise<void> {}
+  async setResolved(): Promise<void> {
+    throw new UsageError("Gitea's API has no way to resolve or reopen a thread: do it by hand.");
+  }
 
   mayWrite(login: string): Promise<boolean> {
     return mayWrite(this.client, login);

@@ -1,5 +1,6 @@
 // What only the real Gitea can show, beyond the contracts.
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
+import { stringify } from 'yaml';
 import { connectForge } from '../../../src/integrations/project-forge.ts';
 import { createTracker } from '../../../src/integrations/project-tracker.ts';
 import { startGitea } from '../../support/gitea.ts';
@@ -34,7 +35,8 @@ test("statuses are checks, and a writer's request for changes stands until they 
   await report('test', 'success');
   expect((await status()).checks).toBe('passed');
 
-  const review = (person, event, body, comments) => person('POST', `/pulls/${number}/reviews`, { event, body, comments });
+  const review = (person, event, body, comments) =>
+    person('POST', `/pulls/${number}/reviews`, { event, body, comments });
   await review(visitor, 'REQUEST_CHANGES', 'From a stranger');
   await review(self, 'REQUEST_CHANGES', 'No', [{ path: 'a.txt', old_position: 1, body: 'Keep this' }]);
   await review(self, 'COMMENT', 'By the way');
@@ -46,10 +48,13 @@ test("statuses are checks, and a writer's request for changes stands until they 
 test("a person's draft review is never published, and one that warroom left is replaced", async () => {
   const pull = await forge.readPull((await open('drafts')).number);
   const reviews = `/pulls/${pull.number}/reviews`;
-  const leave = (body) => self('POST', reviews, { event: 'PENDING', body: ' ', comments: [{ path: 'a.txt', new_position: 1, body }] });
+  const leave = (body) =>
+    self('POST', reviews, { event: 'PENDING', body: ' ', comments: [{ path: 'a.txt', new_position: 1, body }] });
   const comments = [{ anchor: { path: 'a.txt', lastLine: 1 }, body: 'Ours\n\n<!-- warroom:a -->' }];
   const { id } = await leave('A private thought');
-  expect(await forge.submitReview(pull, comments, 'Heading')).toEqual([{ comments, reason: expect.stringMatching(/draft/) }]);
+  expect(await forge.submitReview(pull, comments, 'Heading')).toEqual([
+    { comments, reason: expect.stringMatching(/draft/) },
+  ]);
   await self('DELETE', `${reviews}/${id}`);
 
   await leave(comments[0].body);
@@ -63,6 +68,10 @@ test('a pull request is found after its merge has deleted its branch', async () 
   await gitea.change(pull, { state: 'merged' });
   await maintainer('DELETE', '/branches/deleted');
   expect(await forge.findPullRequest('deleted')).toMatchObject({ number: pull.number, state: 'merged', fork: false });
+  expect(await forge.builds.pullRequestOf(gitea.tip({ branch: 'main' }))).toMatchObject({
+    url: pull.url,
+    author: 'maintainer',
+  });
   expect((await forge.readPull(pull.number)).baseCommit).toBe(repo.git('rev-parse', 'main'));
 });
 
@@ -72,7 +81,11 @@ test("a reader's push to refs/for is an outsider's, even if a team that reads ma
   repo.git('push', '-q', gitea.remoteOf('visitor'), 'HEAD:refs/for/main/topic');
   const [{ number }] = await maintainer('GET', '/pulls?poster=visitor');
   const units_map = { 'repo.code': 'read', 'repo.pulls': 'read' };
-  const team = await maintainer('POST', '~/orgs/acme/teams', { name: gitea.path.split('/')[1], permission: 'read', units_map });
+  const team = await maintainer('POST', '~/orgs/acme/teams', {
+    name: gitea.path.split('/')[1],
+    permission: 'read',
+    units_map,
+  });
   await maintainer('PUT', `~/teams/${team.id}/members/visitor`);
   await maintainer('PUT', `~/teams/${team.id}/repos/${gitea.path}`);
   expect((await self('GET', '/assignees')).map(({ login }) => login)).toContain('visitor');
@@ -92,4 +105,33 @@ test('a label is found in any case, twice over or not at all, and an unknown ass
   await makeLabel();
   expect(await listed('needs-warroom')).toEqual([id]);
   await expect(tracker.update(id, { assigned: true })).rejects.toThrow(/cannot assign nobody-here/);
+});
+
+/** Takes the next job as a runner would, and fails it with `line` as its log. */
+async function failNextJob(line) {
+  const headers = { 'content-type': 'application/json' };
+  const ask = async (method, body) => {
+    const url = `${gitea.url}/api/actions/runner.v1.RunnerService/${method}`;
+    return (await fetch(url, { method: 'POST', headers, body: JSON.stringify(body) })).json();
+  };
+  const { token } = await maintainer('POST', '/actions/runners/registration-token');
+  const { runner } = await ask('Register', { name: 'tests', token, labels: ['linux'] });
+  Object.assign(headers, { 'x-runner-uuid': runner.uuid, 'x-runner-token': runner.token });
+  const { id } = await vi.waitUntil(async () => (await ask('FetchTask', {})).task, { timeout: 120_000, interval: 300 });
+  const time = new Date().toISOString();
+  await ask('UpdateLog', { taskId: id, index: 0, rows: [{ time, content: line }], noMore: true });
+  await ask('UpdateTask', { state: { id, result: 'RESULT_FAILURE', stoppedAt: time } });
+}
+
+test("a failed run of Gitea Actions is listed for the owner, and its job's log is read by a writer", async () => {
+  const workflow = { on: 'push', jobs: { unit: { 'runs-on': 'linux', steps: [{ run: 'make' }] } } };
+  const { commit } = await maintainer('POST', '/contents/.gitea/workflows/ci.yml', {
+    content: btoa(stringify(workflow)),
+  });
+  await failNextJob('FAIL total');
+  const owner = await connectForge(gitea.project, { ...gitea.env, GITEA_TOKEN: gitea.tokens.maintainer });
+  const builds = await owner.builds.recent('main', 'ci.yml');
+  expect(builds).toMatchObject([{ commit: commit.sha, passed: false }]);
+  expect(await forge.builds.recent('main', 'ci.yml')).toEqual([]);
+  expect(await forge.builds.failedJobs(builds[0].id)).toMatchObject([{ name: 'unit', log: 'FAIL total' }]);
 });

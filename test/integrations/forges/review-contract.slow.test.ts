@@ -89,10 +89,11 @@ describe.each(FORGE_KINDS)('%s', (kind) => {
     const authors = [thread.comments[1], others[0].comments[0]];
     expect(await Promise.all(authors.map(({ authorId }) => host.mayWrite(authorId)))).toEqual([true, false]);
 
+    if (unresolvable) return expect(host.setResolved(read, [thread.id], true)).rejects.toThrow(/by hand/);
     for (const resolved of [true, true, false]) {
       await host.setResolved(read, [thread.id], resolved);
       const { inline } = await seen();
-      expect(inline.filter((comment) => comment.resolved)).toEqual(resolved && !unresolvable ? [ours] : []);
+      expect(inline.filter((comment) => comment.resolved)).toEqual(resolved ? [ours] : []);
     }
   });
 

@@ -1,7 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { hasMarker, marked } from '../../../src/integrations/forge/comments.ts';
-import { connectForge, forgeKindOf, parsePullReference, repositoryOn } from '../../../src/integrations/project-forge.ts';
+import {
+  connectForge,
+  forgeKindOf,
+  parsePullReference,
+  repositoryOn,
+} from '../../../src/integrations/project-forge.ts';
 
 test.each([
   ['!7', { number: 7, repository: null }],
@@ -23,7 +28,14 @@ test.each([
 });
 
 test("a pull request's number is read from each of its spellings", () => {
-  const prefixes = fc.constantFrom('', '#', '!', 'https://e.test/a/b/pull/', 'https://e.test/git/a/b/pulls/', 'https://e.test/a/b/-/merge_requests/');
+  const prefixes = fc.constantFrom(
+    '',
+    '#',
+    '!',
+    'https://e.test/a/b/pull/',
+    'https://e.test/git/a/b/pulls/',
+    'https://e.test/a/b/-/merge_requests/',
+  );
   fc.assert(
     fc.property(prefixes, fc.integer({ min: 1, max: 999_999_999 }), (prefix, number) => {
       expect(parsePullReference(` ${prefix}${number}\n`).number).toBe(number);

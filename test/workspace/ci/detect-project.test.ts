@@ -62,6 +62,15 @@ test("a GitHub job's services, account, variables, secrets and folder make a con
   });
 });
 
+test.each(['.gitea', '.forgejo'])('a workflow under %s is read', async (folder) => {
+  const workflow = `${folder}/workflows/ci.yml`;
+  const file = { on: 'push', jobs: { test: { steps: [{ run: 'pytest tests/unit' }] } } };
+  expect(await detect({ ...PYTHON, [workflow]: stringify(file) })).toMatchObject({
+    workflow,
+    test: expect.stringContaining('tests/unit'),
+  });
+});
+
 test("a GitLab job inherits the file's services and first lines", async () => {
   const file = {
     default: { services: [{ name: 'postgres:15', alias: 'db' }], before_script: ['pip install -r ci.txt'] },
