@@ -14,14 +14,17 @@ const endToEnd = (headers) => Object.fromEntries([...headers].filter(([name]) =>
 const patiently = (ask) => vi.waitFor(ask, { timeout: 60_000, interval: 300 });
 
 /** Passes each request on to `origin`, so that a test can see and spoil them as it does a stand-in's. */
-export function startRelay(origin) {
-  return startStandIn(async ({ method, url, headers, body }) => {
+export async function startRelay(origin) {
+  const relay = await startStandIn(async ({ method, url, headers, body }) => {
     const request = { method, headers: endToEnd(Object.entries(headers)), body: body.length > 0 ? body : undefined };
     const response = await fetch(origin() + url.pathname + url.search, request).catch(() => null);
     if (!response) return 'drop';
     const answer = Buffer.from(await response.arrayBuffer());
     return { status: response.status, headers: endToEnd(response.headers), body: answer };
   });
+  // A synchronous push holds up the timer, which would then close a connection just as it is used again.
+  relay.http.keepAliveTimeout = 0;
+  return relay;
 }
 
 /**
