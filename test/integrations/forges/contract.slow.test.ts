@@ -14,7 +14,8 @@ test('every forge in the registry has a server in test/support/forges.ts', () =>
   expect(Object.keys(FORGE_STAND_INS).sort()).toEqual(HOSTED.toSorted());
 });
 
-describe.each([...HOSTED, 'local'])('%s', (kind) => {
+// Concurrent, since a real server spends much of each test waiting on its own queues.
+describe.concurrent.each([...HOSTED, 'local'])('%s', (kind) => {
   async function pushed() {
     const site = await withRepository(kind);
     const head = await site.commit();
@@ -85,7 +86,7 @@ describe.each([...HOSTED, 'local'])('%s', (kind) => {
   });
 });
 
-describe.each(HOSTED)('%s, as a service', (kind) => {
+describe.concurrent.each(HOSTED)('%s, as a service', (kind) => {
   test('two tries at once open one pull request, and a list that lags is waited for', async () => {
     const { service, forge } = await connect(kind);
     const [first, second] = await Promise.all([forge.ensurePullRequest(REQUEST), forge.ensurePullRequest(REQUEST)]);
@@ -128,9 +129,9 @@ describe.each(HOSTED)('%s, as a service', (kind) => {
     },
   );
 
-  test("a stranger's copy of a marker stops no pull request and no comment", async () => {
+  test("another's copy of a marker stops no pull request and no comment", async () => {
     const { service, forge } = await connect(kind);
-    await service.open({ branch: BRANCH, author: 'visitor', state: 'closed', description: '<!-- warroom:inc-1 -->' });
+    await service.open({ branch: BRANCH, author: 'maintainer', state: 'closed', description: '<!-- warroom:inc-1 -->' });
     const pull = await forge.ensurePullRequest(REQUEST);
     expect(pull).toMatchObject({ number: 2, state: 'open' });
     await service.say(pull, { author: 'visitor', body: 'Copied.\n\n<!-- warroom:round-1 -->' });

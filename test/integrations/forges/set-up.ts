@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { afterAll } from 'vitest';
 import { LocalForge } from '../../../src/integrations/local/forge.ts';
 import { connectForge } from '../../../src/integrations/project-forge.ts';
 import { localFiles } from '../../../src/store/shared/files.ts';
@@ -21,10 +21,13 @@ export const REQUEST = {
 
 const diff = '--- a/a.txt\n+++ b/a.txt\n@@ -1 +1 @@\n-bug\n+fix\n';
 
-/** A forge on its stand-in. */
+const services = [];
+afterAll(() => Promise.all(services.map(({ close }) => close())));
+
+/** A forge on its server. */
 export async function connect(kind, options) {
   const service = await FORGE_STAND_INS[kind]({ branch: BRANCH, ...options });
-  onTestFinished(service.close);
+  services.push(service);
   return { service, forge: await connectForge(service.project, service.env) };
 }
 
