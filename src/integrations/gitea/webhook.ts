@@ -17,6 +17,7 @@ import {
   type Source,
 } from '../webhook/source.ts';
 import { DRAFT_TITLE, isFromOutside } from './pull-request.ts';
+import { buildOf } from './workflow-run.ts';
 
 const REVIEW_ACTIONS = ['opened', 'reopened', 'synchronized'];
 /** An issue has both from warroom's claim until the run's end. */
@@ -63,7 +64,20 @@ const commentEvent = z.object({
   comment: z.object({ body: optionalText }),
 });
 
-const runEvent = z.object({ action: z.string(), repository, workflow_run: z.object({ head_branch: optionalText }) });
+const runEvent = z.object({
+  action: z.string(),
+  repository: z.object({ full_name: identifier, default_branch: identifier }),
+  workflow_run: z.object({
+    id: z.int(),
+    path: identifier,
+    event: z.string(),
+    conclusion: optionalText,
+    head_branch: optionalText,
+    head_sha: commitId,
+    html_url: identifier,
+    completed_at: optionalText,
+  }),
+});
 
 /** Gitea sends the labels that the issue has, and not which of them was added. */
 function readIssue({ action, repository: origin, issue }: z.infer<typeof issueEvent>): Reading {
@@ -95,8 +109,12 @@ function readComment({ action, repository: origin, is_pull, issue, comment }: z.
   return found(events, 'The comment dismisses no finding.');
 }
 
-function readRun({ action, repository: origin, workflow_run: run }: z.infer<typeof runEvent>): Reading {
+function readRun({ action, repository, workflow_run: run }: z.infer<typeof runEvent>): Reading {
   if (action !== 'completed') return ignored('The run has not finished.');
+  const { full_name: name, default_branch: branch } = repository;
+  const origin: Origin = { service: 'gitea', name };
+  const build = run.head_branch === branch ? buildOf(run) : null;
+  if (build) return found([{ kind: 'build', origin, branch, build, at: run.completed_at }]);
   return found(activityOn(origin, [run.head_branch]), NOT_OUR_BRANCH);
 }
 

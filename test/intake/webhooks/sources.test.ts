@@ -132,6 +132,18 @@ test.each([
 });
 
 test.each([
+  [{}, 'build'],
+  [{ event: 'pull_request_target' }, 'ignored'],
+  [{ conclusion: 'cancelled' }, 'ignored'],
+  [{ head_branch: 'warroom/fix' }, 'branch-activity'],
+])('the Gitea run %j is %s', (fields, kind) => {
+  const run = { id: 3, path: 'ci.yml@refs/heads/main', event: 'push', conclusion: 'failure', head_branch: 'main' };
+  const workflow_run = { ...run, head_sha: bodies.SHA, html_url: 'https://git.test/runs/1', ...fields };
+  const event = { action: 'completed', repository: { full_name: 'acme/depot', default_branch: 'main' }, workflow_run };
+  expect(kinds(read('gitea', event, 'workflow_run'))).toBe(kind);
+});
+
+test.each([
   ['python', 'py', 'python'],
   ['node', 'js', 'v8'],
   ['java', 'java', 'jvm'],
