@@ -14,9 +14,16 @@ test('on a real Gitea, a labelled issue ends in one merged pull request, though 
   const [model, gitea] = await Promise.all([startModel(), startGitea({ bare: cart.bare })]);
   const doctor = ({ run, turn }) => [run === 1 ? [writeTest, edit()] : addUnit, finding()][turn - 1];
   const asked = model.script('Wrong totals', soundTeam({ 'backend-doctor': doctor }));
+  const shop = {
+    ...gitea.project,
+    tracker: 'gitea',
+    assignee: gitea.self,
+    test: TEST,
+    review: { pullRequests: false },
+  };
   const warroom = createWarroom({
     env: { ...model.env, ...gitea.env, GITEA_WEBHOOK_SECRET: SECRET, WARROOM_TOKEN: TOKEN },
-    config: { projects: { shop: { ...gitea.project, tracker: 'gitea', assignee: gitea.self, test: TEST } } },
+    config: { projects: { shop } },
   });
   let daemon = await warroom.serve();
   // The daemon has another port after its restart.

@@ -131,7 +131,12 @@ describe.concurrent.each(HOSTED)('%s, as a service', (kind) => {
 
   test("another's copy of a marker stops no pull request and no comment", async () => {
     const { service, forge } = await connect(kind);
-    await service.open({ branch: BRANCH, author: 'maintainer', state: 'closed', description: '<!-- warroom:inc-1 -->' });
+    await service.open({
+      branch: BRANCH,
+      author: 'maintainer',
+      state: 'closed',
+      description: '<!-- warroom:inc-1 -->',
+    });
     const pull = await forge.ensurePullRequest(REQUEST);
     expect(pull).toMatchObject({ number: 2, state: 'open' });
     await service.say(pull, { author: 'visitor', body: 'Copied.\n\n<!-- warroom:round-1 -->' });
