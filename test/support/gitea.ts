@@ -20,7 +20,9 @@ export async function startRelay(origin) {
     const response = await fetch(origin() + url.pathname + url.search, request).catch(() => null);
     if (!response) return 'drop';
     const answer = Buffer.from(await response.arrayBuffer());
-    return { status: response.status, headers: endToEnd(response.headers), body: answer };
+    // `fetch` has unpacked it.
+    const { 'content-encoding': _, ...kept } = endToEnd(response.headers);
+    return { status: response.status, headers: kept, body: answer };
   });
   // A synchronous push holds up the timer, which would then close a connection just as it is used again.
   relay.http.keepAliveTimeout = 0;

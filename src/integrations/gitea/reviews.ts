@@ -49,7 +49,8 @@ export async function submitReview(
   const reviews = `${client.repo}/pulls/${number}/reviews`;
   const drafts = (await client.own(await listReviews(client, number))).filter((review) => !isPublished(review));
   const drafted = await commentsOf(client, number, drafts);
-  const isByHand = drafts.some(({ body }) => body.trim() !== '') || drafted.some(({ body }) => !finalMarker(body));
+  const isByHand =
+    drafted.length > 0 ? drafted.some(({ body }) => !finalMarker(body)) : drafts.some(({ body }) => body);
   if (isByHand) return [{ comments, reason: DRAFTING }];
   for (const { id } of drafts) await client.send('DELETE', `${reviews}/${id}`);
 

@@ -49,7 +49,7 @@ test("a person's draft review is never published, and one that warroom left is r
   const pull = await forge.readPull((await open('drafts')).number);
   const reviews = `/pulls/${pull.number}/reviews`;
   const leave = (body) =>
-    self('POST', reviews, { event: 'PENDING', body: ' ', comments: [{ path: 'a.txt', new_position: 1, body }] });
+    self('POST', reviews, { event: 'PENDING', body: 'Draft', comments: [{ path: 'a.txt', new_position: 1, body }] });
   const comments = [{ anchor: { path: 'a.txt', lastLine: 1 }, body: 'Ours\n\n<!-- warroom:a -->' }];
   const { id } = await leave('A private thought');
   expect(await forge.submitReview(pull, comments, 'Heading')).toEqual([
