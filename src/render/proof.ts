@@ -141,7 +141,7 @@ function testDetails(tests: TestComparison): string {
     newFailures.length > NAMES_SHOWN &&
       titled('Also newly failing:', bullets(newFailures.slice(NAMES_SHOWN).map(code))),
     newFailures.length > 0 && runBlock('Tests with the fix', after),
-    titled('Failing without the fix as well:', bullets(tests.alreadyFailing.map(code), 10)),
+    titled('Failing without the fix:', bullets(tests.alreadyFailing.map(code), 10)),
     titled('Flaky, and so not counted:', bullets(tests.flaky.map(code), 10)),
   );
 }

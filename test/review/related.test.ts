@@ -2,6 +2,7 @@ import { createTwoFilesPatch } from 'diff';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { DIFF_TREE } from '../../src/review/code.ts';
+import { findRelated } from '../../src/review/related/find-related.ts';
 import { definitionsOf } from '../../src/review/related/outline.ts';
 import { readAround } from '../../src/review/related/read-around.ts';
 import { ignoreReindenting, wholeDiff } from '../../src/review/related/whole-diff.ts';
@@ -70,6 +71,20 @@ describe('the first message', async () => {
     expect(related).toEqual({ definitions: [], callers: [], tests: [] });
     expect(leftOut.sort()).toEqual(['go/cart.go:1', 'go/cart_test.go:1', 'go/tax.go:1', 'go/till.go:1']);
   });
+});
+
+test('variables, words in a docstring and members of other classes bring in no namesakes', async () => {
+  const code =
+    `def total(a):\n    """The first\n    sum."""\n    index = levy(2)\n    return index\n\n` +
+    ['first', 'index', 'levy'].map((name) => `def ${name}(a):\n    return a\n\n`).join('') +
+    'def other(a):\n    return Tally.total(a)\n\ndef pay(a):\n    return total(a)\n';
+  const own = { file: { path: 'cart.py', lines: code.split('\n') }, edited: [], removedNames: [] };
+  own.file.definitions = definitionsOf(own.file.lines);
+  const files = { defining: async () => [], holding: async () => [] };
+  const { definitions, callers } = await findRelated(files, { ...own, functions: own.file.definitions.slice(0, 1) });
+  const heads = (excerpts) => excerpts.map(({ file, start }) => file.lines[start]).sort();
+  expect(heads(definitions)).toEqual(['def levy(a):', 'def total(a):']);
+  expect(heads(callers)).toEqual(['def pay(a):']);
 });
 
 function folded(path, before, after) {

@@ -16,7 +16,7 @@ import { describeOverview } from './overview.ts';
 const HEAD_START = { from: 40_000, ms: 1500, charactersPerMs: 60 };
 
 const REPRODUCE =
-  'Where a few lines can show a fault, give the finding a reproduction: a command that calls the real code and asserts the right behaviour. warroom runs it on both sides. If it fails on the change the finding is proven, and if it passes there the finding is dropped.';
+  'Where a few lines can show a fault, give the finding a reproduction, or the number of a run of yours: a command that calls the real code and asserts the right behaviour. warroom runs it on both sides. If it fails on the change the finding is proven, and if it passes there the finding is dropped.';
 const NOT_INSTALLED = 'No dependencies are installed: you may stub one, but never the code under review.';
 const SUMMARISE = "Your `summary` opens the team's report, so say what the whole change does.";
 const COVER_TICKET = 'Also list what the ticket requires in `requirements`, and check each against the code.';

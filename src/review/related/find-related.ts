@@ -29,17 +29,22 @@ const LIMITS = {
   callerLines: 50,
   around: 6,
   ofOneName: 3,
+  tests: 12,
   lineLength: 400,
 };
 const WORD = /[A-Za-z_$][\w$]+/g;
-const CALL = /[A-Za-z_$][\w$]+(?=[!?]?\()|\b[A-Z]\w+/g;
+const CALL = /[A-Za-z_$][\w$]*(?=[!?]?\()|\b[A-Z]\w+/g;
 const MEMBER = /(?<=\.)[A-Za-z_]\w+/g;
 const QUOTED = /"[^"]*"|'[^']*'/g;
+const LONG_TEXT = /("""|''')[\s\S]*?\1/g;
+const ASSIGNED = /(?<![.\w$])[A-Za-z_$][\w$]+(?= :?= )/g;
+const CLASS_MEMBER = /\b([A-Z]\w+)\.\w+/g;
 const IMPORT_WORD = codePattern('importWord', /import|from|use|using|#include|require\w*/).source;
 const IMPORT = new RegExp(`^\\s*${IMPORT_WORD} |\\b${IMPORT_WORD}[ (]['"][^'"]*['"]\\)?;?\\s*$`);
 const TEST_START = codePattern('declaresTest', /\b(?:it|test|specify)(?:\.\w+)?(?:\(| ['"])/);
 const CALLED_BY_OTHER_NAME = codePattern('calledByOtherName');
 
+const plain = (name: string): string => name.replace(/[_-]/g, '').toLowerCase();
 const unique = <T>(items: T[]): T[] => [...new Set(items)];
 
 function wordsIn(lines: string[], pattern: RegExp): string[] {
@@ -47,12 +52,12 @@ function wordsIn(lines: string[], pattern: RegExp): string[] {
 }
 
 function bodiesOf({ file, functions }: Changed): string[] {
-  return functions.flatMap(({ at, end, isType }) => (isType ? [] : file.lines.slice(at, end)));
+  const bodies = functions.flatMap(({ at, end, isType }) => (isType ? [] : file.lines.slice(at, end)));
+  return bodies.join('\n').replace(LONG_TEXT, '').split('\n');
 }
 
 /** Whether a file imports the other, or calls something by its name, as in `TaxRate.of` for tax_rate. */
 function mentions({ lines }: SourceFile, other: SourceFile): boolean {
-  const plain = (name: string): string => name.replace(/[_-]/g, '').toLowerCase();
   const stem = plain(stemOf(other.path));
   const namesIn = (line: string): string[] => line.match(IMPORT.test(line) ? /[\w-]+/g : /\b\w+(?=\.\w|::)/g) ?? [];
   return lines.some((line) => namesIn(line.slice(0, LIMITS.lineLength)).some((name) => plain(name) === stem));
@@ -76,9 +81,14 @@ async function readNearest(files: SourceFiles, own: SourceFile, paths: string[])
 
 async function definitionsUsed(files: SourceFiles, changed: Changed): Promise<Excerpt[]> {
   const { file: own, edited } = changed;
-  const used = [...edited, ...bodiesOf(changed)];
+  const bodies = bodiesOf(changed);
+  const used = [...edited, ...bodies];
+  const [calls, members] = [new Set(wordsIn(used, CALL)), new Set(wordsIn(used, MEMBER))];
+  const variables = new Set(wordsIn(bodies, ASSIGNED).filter((name) => !calls.has(name)));
   // Not every language puts brackets after a call, so any word counts, after those that look like calls.
-  const names = unique([CALL, MEMBER, WORD].flatMap((pattern) => wordsIn(used, pattern))).slice(0, 2 * LIMITS.names);
+  const names = unique([CALL, MEMBER, WORD].flatMap((pattern) => wordsIn(used, pattern)))
+    .filter((name) => !variables.has(name))
+    .slice(0, 2 * LIMITS.names);
   const named = (file: SourceFile, name: string): Excerpt[] =>
     file.definitions
       .filter((definition) => definition.name === name)
@@ -89,7 +99,6 @@ async function definitionsUsed(files: SourceFiles, changed: Changed): Promise<Ex
     own,
     paths.filter((path) => !isTestPath(path)),
   );
-  const [calls, members] = [new Set(wordsIn(used, CALL)), new Set(wordsIn(used, MEMBER))];
   const importedFiles = others.filter((file) => mentions(own, file));
   return names.flatMap((name) => {
     // What follows a dot with no brackets is a field, or a method of some class.
@@ -124,11 +133,22 @@ function excerptAround(file: SourceFile, at: number): Excerpt {
   return { file, start, end };
 }
 
-function linesUsing({ lines, definitions }: SourceFile, names: string[]): number[] {
+/** The lines that use one of `own`'s names. A member of some other class, such as `Math.max`, is a namesake. */
+function linesUsing({ lines, definitions }: SourceFile, own: SourceFile, names: string[]): number[] {
+  const classes = [
+    stemOf(own.path),
+    ...own.definitions.map(({ name }) => name),
+    ...wordsIn(
+      lines.filter((line) => IMPORT.test(line)),
+      WORD,
+    ),
+  ].map(plain);
+  const withoutOthers = (line: string): string =>
+    line.replace(CLASS_MEMBER, (whole, name: string) => (classes.includes(plain(name)) ? whole : name));
   return lines.flatMap((line, at) => {
     const uses = (name: string): boolean =>
       names.includes(name) && !definitions.some((one) => one.at === at && one.name === name);
-    return !IMPORT.test(line) && wordsIn([line], WORD).some(uses) ? at : [];
+    return !IMPORT.test(line) && wordsIn([withoutOthers(line)], WORD).some(uses) ? at : [];
   });
 }
 
@@ -148,7 +168,7 @@ async function users(files: SourceFiles, changed: Changed): Promise<Pick<Related
   const { file: own, functions, removedNames } = changed;
   const names = unique([...functions.map((one) => calledAs(own, one)), ...removedNames]).slice(0, LIMITS.names);
   // A private function is tested through the functions that call it.
-  const outer = linesUsing(own, names).flatMap((at) => definitionAround(own.definitions, at, Infinity) ?? []);
+  const outer = linesUsing(own, own, names).flatMap((at) => definitionAround(own.definitions, at, Infinity) ?? []);
   const through = unique(outer.filter(({ isType }) => !isType).map(({ name }) => name)).slice(0, LIMITS.names);
   const paths = await files.holding(unique([...names, ...through]));
   const tests = await readNearest(files, own, paths.filter(isTestPath));
@@ -158,7 +178,7 @@ async function users(files: SourceFiles, changed: Changed): Promise<Pick<Related
     paths.filter((path) => !isTestPath(path)),
   );
   const usesIn = (some: SourceFile[], wanted: string[]): Excerpt[] =>
-    some.flatMap((file) => linesUsing(file, wanted).map((at) => excerptAround(file, at)));
+    some.flatMap((file) => linesUsing(file, own, wanted).map((at) => excerptAround(file, at)));
   const importers = product.filter((file) => mentions(file, own));
   // A file with its own function of that name, and no sign of ours, calls its own.
   const rest = product.filter(
@@ -168,7 +188,7 @@ async function users(files: SourceFiles, changed: Changed): Promise<Pick<Related
   const inline = uses.filter(isInlineTest);
   return {
     callers: uses.filter((use) => !inline.includes(use)),
-    tests: [...inline, ...usesIn(tests, names), ...usesIn(tests, through)],
+    tests: [...inline, ...usesIn(tests, names), ...usesIn(tests, through)].slice(0, LIMITS.tests),
   };
 }
 

@@ -22,7 +22,7 @@ const WORDS = {
 /** These name a tool for a reason other than to handle a project that uses it. */
 const EXCUSED = [
   [/^daemon\/temporal\/download\.ts$/, 'Python', "fetches Temporal's wheel"],
-  [/^review\/collect\.ts$/, 'Python', '`python-3` is no ticket key'],
+  [/^review\/linked-ticket\.ts$/, 'Python', '`python-3` is no ticket key'],
   [/^domain\/redact\.ts$/, 'npm', 'a kind of token'],
   [/^web\//, 'npm', 'an example in a form'],
   [/^agent\/tools\/workspace-files\.ts$/, 'Python', 'an example of a glob'],

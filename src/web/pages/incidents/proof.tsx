@@ -58,7 +58,7 @@ function Tests({ tests, path }: { tests: TestComparison; path: string }) {
   return (
     <Fold title={title} open={tests.newFailures.length > 0}>
       <TitledList title="Newly failing" items={names(tests.newFailures)} />
-      <TitledList title="Failing before the fix as well" items={names(tests.alreadyFailing)} />
+      <TitledList title="Failing without the fix" items={names(tests.alreadyFailing)} />
       <TitledList title="Flaky, and so not counted" items={names(tests.flaky)} />
       <SideBySide runs={tests} path={path} />
     </Fold>
