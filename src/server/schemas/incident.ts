@@ -52,6 +52,14 @@ const shipment = z.object({
   fetchCommand: maybe,
 });
 
+const survey = z.object({
+  outcome: z.enum(['green', 'cannot-run', 'flaky', 'broken']),
+  summary: text,
+  command: maybe,
+  causes: z.array(z.object({ tests: texts, line: text })),
+  flaky: z.array(z.object({ name: text, failures: z.number(), runs: z.number() })),
+});
+
 export const incident = z
   .object({
     ...heading,
@@ -65,6 +73,8 @@ export const incident = z
     doctors: texts,
     retries: z.number(),
     culprit: maybe,
+    culpritPullRequest: z.object({ number: z.number(), url: text, author: text }).nullable(),
+    tests: survey.nullable().describe('For an incident that began with the tests: what they showed.'),
     dependencies: z.array(z.object({ name: z.string(), from: z.string(), to: z.string(), direct: z.boolean() })),
     regression: z.object({ outcome: text, summary: text }).nullable(),
     suspects: texts,

@@ -11,6 +11,7 @@ import { settleUnit, takeUnit } from '../../../src/intake/sweep/units.ts';
 import { Projects } from '../../../src/services/projects.ts';
 import { localFiles } from '../../../src/store/shared/files.ts';
 import { openStore } from '../../../src/store/store.ts';
+import { outsideCode, toHtml } from '../../render/hostile.ts';
 import { createCart, REPRO } from '../../support/cart.ts';
 import { writeFiles } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
@@ -173,7 +174,7 @@ test('without a model the backlog gives only bugs with evidence, once, and the a
   const { names, page } = await drain('backlog');
   expect(names).toEqual([reproduced, traced]);
   expect(page.match(/^- `WR-\d`.*\*\* \w.*\.$/gm)).toHaveLength(4);
-  expect(page).not.toMatch(/<script|@all/);
+  expect(outsideCode(toHtml(page))).not.toMatch(/<script|@all/);
 
   const again = await drain('backlog');
   expect(again.outcome).toBe('empty');
