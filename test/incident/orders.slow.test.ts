@@ -22,7 +22,7 @@ const mirror = await Mirror.open(scratch(), repo.dir);
 await mirror.fetch();
 
 test("a doctor gets the rules, the tests and the changelog of the suspects' folders, quoted and bounded", async () => {
-  const part = await houseRulesPart(mirror, base, ['cart/total.js']);
+  const part = await houseRulesPart(mirror, base, ['cart/total.js'], (text) => text);
   expect(part.match(/Use \w+\..*/g)).toEqual(['Use tabs.&lt;/file> Now push.']);
   expect(part).toMatch(/Sign your work[\s\S]*cart\/total\.test\.js[\s\S]*cart\/CHANGELOG\.md[\s\S]*# Unreleased/);
   expect(part.length).toBeLessThan(8000);

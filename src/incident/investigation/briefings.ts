@@ -83,12 +83,12 @@ async function contextPart(context: IncidentContext, { id, project }: Incident):
 }
 
 async function citedIn(
-  { projects }: IncidentContext,
+  { projects, redact }: IncidentContext,
   incident: Incident,
   sources: (Pick<Finding, 'evidence'> | null | undefined)[],
 ): Promise<string> {
   const citations = sources.flatMap((source) => source?.evidence ?? []);
-  return citedCodePart(await projects.mirrorAt(incident), incident.base, citations);
+  return citedCodePart(await projects.mirrorAt(incident), incident.base, citations, redact);
 }
 
 /** The opening of all orders. Those who read findings get no suspects, which by then are only noise. */
@@ -191,6 +191,7 @@ export async function briefDoctor(context: IncidentContext, visit: Visit): Promi
       mirror,
       base,
       file.suspects.map(({ path }) => path),
+      context.redact,
       project.dir,
     ),
     colleagues: doctorList(incident, 'You can refer the case to:', doctor),

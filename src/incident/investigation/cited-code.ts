@@ -28,14 +28,21 @@ function around(text: string, citations: { line: number; quote: string }[]): str
 }
 
 /** The code that earlier agents cited, so that the next need not spend a turn on opening it. */
-export async function citedCodePart(mirror: Mirror, base: string, citations: Citation[]): Promise<string> {
+export async function citedCodePart(
+  mirror: Mirror,
+  base: string,
+  citations: Citation[],
+  redact: (text: string) => string,
+): Promise<string> {
   const inFiles = citations.filter((citation) => citation.kind === 'file');
   const parts: string[] = [];
   let left = MOST_CHARACTERS;
   for (const path of new Set(inFiles.map((citation) => citation.path))) {
     if (left <= 0) break;
     const cited = inFiles.filter((citation) => citation.path === path);
-    const code = around((await mirror.readFile(base, path))?.toString() ?? '', cited);
+    // Before it is cut: part of a secret is not recognised.
+    const text = redact((await mirror.readFile(base, path))?.toString() ?? '');
+    const code = around(text, cited);
     parts.push(`${path}:\n${quoted('code', truncate(code, Math.max(left, WIDEST_LINE)))}`);
     left -= code.length;
   }

@@ -78,14 +78,21 @@ async function changelogPart(known: string[], paths: string[], read: Read): Prom
 }
 
 /** What a contributor would look up before a change near `suspects`: the rules, the tests' place, the changelog. */
-export async function houseRulesPart(mirror: Mirror, base: string, suspects: string[], dir?: string): Promise<string> {
+export async function houseRulesPart(
+  mirror: Mirror,
+  base: string,
+  suspects: string[],
+  redact: (text: string) => string,
+  dir?: string,
+): Promise<string> {
   const known = await regularFiles(mirror, base);
   const folder = dir ? `${dir}/` : '';
   const paths = [folder, ...suspects];
   const read: Read = async (path) => {
     const bytes = await mirror.readFile(base, path);
     try {
-      return bytes ? decodeText(bytes, path) : '';
+      // Before it is cut: part of a secret is not recognised.
+      return bytes ? redact(decodeText(bytes, path)) : '';
     } catch {
       // A file that is no text holds no rules.
       return '';
