@@ -2,6 +2,8 @@ import { type Expense, total } from '../domain/budget.ts';
 import { type CaseFile, decidingPass, type Incident, type Pass, REGRESSION_DOCTOR } from '../domain/case-file.ts';
 import type { RegressionReport } from '../domain/evidence.ts';
 import { type FlagClearance, withClearedFlags } from '../domain/flag-clearance.ts';
+import { heldChecks } from '../domain/objection.ts';
+import type { ProofRequest } from '../evidence/proof/prove.ts';
 import type { RepoAtCommit } from '../services/projects.ts';
 import type { IncidentStores } from './context.ts';
 
@@ -112,6 +114,15 @@ export async function loadCaseFile(store: IncidentStores, id: string): Promise<C
 /** The flags that the validator cleared for the fix that counts. They do not carry over to a person's edit. */
 export function clearedFlagsOf(file: CaseFile, amended = false): FlagClearance[] {
   return (!amended && decidingPass(file)?.opinion?.cleared) || [];
+}
+
+/** What every proof of an incident is told, whichever fix it is of and whenever it runs. */
+export function knownToProof({
+  incident,
+  regression,
+  passes,
+}: CaseFile): Pick<ProofRequest, 'complaint' | 'hang' | 'heldChecks'> {
+  return { complaint: incident.complaint, hang: regression?.hang, heldChecks: heldChecks(passes) };
 }
 
 export interface PassRef {

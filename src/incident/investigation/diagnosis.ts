@@ -1,10 +1,9 @@
 import type { AgentOutcome } from '../../domain/agent.ts';
 import { type CaseFile, type Finding, type Judgement, REGRESSION_DOCTOR } from '../../domain/case-file.ts';
-import { heldChecks } from '../../domain/objection.ts';
 import { firstLine, truncate } from '../../domain/text.ts';
 import { inconclusive, judge, type Ruling } from '../../domain/verdict.ts';
 import { prove } from '../../evidence/proof/prove.ts';
-import { loadCaseFile, loadPass, type PassRef, repositoryOf } from '../case-file.ts';
+import { knownToProof, loadCaseFile, loadPass, type PassRef, repositoryOf } from '../case-file.ts';
 import { classifyByRule } from '../classify.ts';
 import type { IncidentContext } from '../context.ts';
 import { doctorNames } from '../forms/fields.ts';
@@ -52,14 +51,7 @@ export async function proveFix(context: IncidentContext, { incidentId, pass }: P
   const { incident, reproduction } = file;
   const event = { actor: 'proof', occasion: pass };
   await store.events.add(incidentId, { ...event, text: 'Running the fix from a clean copy.', level: 'detail' });
-  const request = {
-    base: incident.base,
-    patch,
-    reproduction,
-    complaint: incident.complaint,
-    hang: file.regression?.hang,
-    heldChecks: heldChecks(file.passes),
-  };
+  const request = { base: incident.base, patch, reproduction, ...knownToProof(file) };
   const proof = await prove(await projects.workspaces(repositoryOf(incident)), request, {
     memo: store.records.memo(incidentId),
     signal,

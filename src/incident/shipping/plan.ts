@@ -1,6 +1,5 @@
 import type { CaseFile, Shipment } from '../../domain/case-file.ts';
 import { withClearedFlags } from '../../domain/flag-clearance.ts';
-import { heldChecks } from '../../domain/objection.ts';
 import {
   type Declined,
   declined,
@@ -18,7 +17,7 @@ import { carryFix } from '../../workspace/commit/carry-fix.ts';
 import { applyEditedDiff } from '../../workspace/commit/edited-diff.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
-import { clearedFlagsOf, loadCaseFile, repositoryOf } from '../case-file.ts';
+import { clearedFlagsOf, knownToProof, loadCaseFile, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
 import { commitConventionAt } from './conventions.ts';
 
@@ -117,11 +116,7 @@ export async function proveShipment(context: IncidentContext, request: ShipAttem
     const workspaces = await projects.workspaces({ ...repositoryOf(incident), base });
     // A base run that broke down in an earlier attempt may work now, so each attempt has its own memory.
     const memo = store.records.memo(incidentId, attempt);
-    proof = await prove(
-      workspaces,
-      { base, patch: plan.diff, reproduction, complaint: incident.complaint, heldChecks: heldChecks(file.passes) },
-      { memo, signal },
-    );
+    proof = await prove(workspaces, { base, patch: plan.diff, reproduction, ...knownToProof(file) }, { memo, signal });
     proof = withClearedFlags(proof, clearedFlagsOf(file, amended));
   }
   if (proof.outcome === 'unfinished') return declined('worktree-setup', proof.summary);

@@ -1,10 +1,9 @@
 import type { CaseFile } from '../../domain/case-file.ts';
 import type { Memo } from '../../domain/evidence.ts';
 import { withClearedFlags } from '../../domain/flag-clearance.ts';
-import { heldChecks } from '../../domain/objection.ts';
 import type { Proof } from '../../domain/proof.ts';
 import { prove } from '../../evidence/proof/prove.ts';
-import { clearedFlagsOf, repositoryOf } from '../case-file.ts';
+import { clearedFlagsOf, knownToProof, repositoryOf } from '../case-file.ts';
 import type { IncidentServices } from '../context.ts';
 
 export interface Verification {
@@ -30,7 +29,7 @@ export async function verifyIncident(
     const workspaces = await services.projects.workspaces({ ...repositoryOf(incident), runId, base });
     const proof = await prove(
       workspaces,
-      { base, patch, reproduction, complaint: incident.complaint, heldChecks: heldChecks(file.passes) },
+      { base, patch, reproduction, ...knownToProof(file) },
       { memo: NO_MEMORY, signal },
     );
     if (proof.tree !== tree) return { holds: false, summary: `The fix no longer gives the tree ${tree}.`, proof };
