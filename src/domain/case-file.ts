@@ -96,7 +96,7 @@ export interface Synthesis {
   combined?: { findings: string[]; patch: string };
   evidence: Citation[];
   fixSummary: string;
-  /** What the fix does, in a few words. Without it, the chosen finding's counts. */
+  /** What the fix does, in a few words. Without it, the chosen finding's counts, unless `combined`. */
   fixTitle?: string | null;
   productionImpact: string | null;
   migrationSafety: string | null;

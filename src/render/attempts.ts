@@ -22,8 +22,10 @@ export interface ShownAttempt extends Attempt {
 export function attemptsOf(file: CaseFile): ShownAttempt[] {
   const deciding = decidingPass(file);
   const last = deciding ? file.passes.indexOf(deciding) : -1;
+  // The validator never saw a diff that a person edited.
+  const isEarlier = (index: number): boolean => index < last || Boolean(file.amended);
   return file.passes.slice(0, last + 1).flatMap(({ opinion }, index) => {
-    const attempts = (opinion?.attempts ?? []).map((attempt) => ({ ...attempt, earlier: index < last }));
+    const attempts = (opinion?.attempts ?? []).map((attempt) => ({ ...attempt, earlier: isEarlier(index) }));
     return attempts.filter((attempt) => !attempt.earlier || holds(attempt));
   });
 }

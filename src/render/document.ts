@@ -159,7 +159,8 @@ function impactSection({ classification, synthesis }: CaseFile, once: Once): str
 
 function fixSection(file: CaseFile, once: Once): string {
   const { proof, synthesis } = file;
-  const diff = proof?.diff || file.findings.find(({ id }) => id === synthesis?.sources.fix)?.patch;
+  const diff =
+    proof?.diff || synthesis?.combined?.patch || file.findings.find(({ id }) => id === synthesis?.sources.fix)?.patch;
   const base = code(shortSha(proof?.base ?? file.incident.base));
   const how = `It applies at ${base}. To ship another, edit it here and run \`warroom ship\` on this file.`;
   return paragraphs(

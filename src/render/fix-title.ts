@@ -24,7 +24,8 @@ function reversalTitle({ regression }: CaseFile, room: number): string | null {
 function givenTitle(file: CaseFile, room: number): string | null {
   const { synthesis, findings, amended } = file;
   if (amended || !synthesis) return null;
-  const source = findings.find(({ id }) => id === synthesis.sources.fix);
+  // The title of one part would misname a fix that is combined of several.
+  const source = synthesis.combined ? undefined : findings.find(({ id }) => id === synthesis.sources.fix);
   const byRule = source?.doctor === REGRESSION_DOCTOR ? reversalTitle(file, room) : null;
   return synthesis.fixTitle || source?.fixTitle || byRule || SHORT_SENTENCE.exec(synthesis.fixSummary)?.[0] || null;
 }
