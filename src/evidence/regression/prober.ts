@@ -3,7 +3,7 @@ import { isCodePath } from '../../workspace/ecosystems/paths.ts';
 import type { Baseline } from './baseline.ts';
 import type { CommitGraph } from './commit-graph.ts';
 import { type Lanes, repeatsSideBySide, sideBySide } from './lanes.ts';
-import { isHanging, isSameBug } from './symptom.ts';
+import { isHanging, isSameBug, passesTestsOf } from './symptom.ts';
 import type { Limits, Trial, Trials } from './trials.ts';
 
 export interface Verdict {
@@ -81,7 +81,8 @@ export class Prober implements Oracle {
     for (let attempt = 0; attempt < baseline.repeats + extra; attempt++) {
       const trial = await trials.run({ commit, tree, attempt, limits: this.limits });
       if (trial.result === 'not-run') return { outcome: 'skipped', detail: trial.reason, gaveOut: true };
-      if (trial.result === 'failed') {
+      // An old commit may fail tests of what came later. A reversal has to pass them all.
+      if (trial.result === 'failed' && (tree || !passesTestsOf(baseline.symptom, trial.symptom))) {
         const { line: detail, kind } = trial.symptom;
         // Some runners report a missing file or service as they do a failed assertion.
         const lacksMore = trial.fault !== undefined && !baseline.lacks;

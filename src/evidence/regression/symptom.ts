@@ -4,6 +4,7 @@ import { truncate } from '../../domain/text.ts';
 import { outputPattern } from '../../workspace/ecosystems/ecosystems.ts';
 import { describeFailure, type Failure } from '../failure.ts';
 import { isHang } from '../hangs.ts';
+import { type NamedTests, namedTestsIn } from './named-tests.ts';
 
 /** What is kept of a failing run: enough to tell whether another run failed in the same way. */
 export interface Symptom extends Pick<Failure, 'kind' | 'type' | 'line' | 'signature'> {
@@ -12,6 +13,8 @@ export interface Symptom extends Pick<Failure, 'kind' | 'type' | 'line' | 'signa
   hangs?: boolean;
   /** The lines of the reproduction itself that the failure passed through. They are the same at every commit. */
   places: string[];
+  /** Symptoms stored by release 0.1.0 lack this too. */
+  tests?: NamedTests;
 }
 
 const TEXT_LIMIT = 200;
@@ -22,12 +25,14 @@ const INLINE_SCRIPT = outputPattern('inlineScript');
 const ABSENT_NAME = outputPattern('absentName');
 const SAME_WORDING = 0.6;
 
-export function symptomOf(run: RunResult, frozenPaths: string[]): Symptom {
+/** `root` is the work tree's: some runners name a test by its file, and each workspace has another root. */
+export function symptomOf(run: RunResult, frozenPaths: string[], root?: string): Symptom {
   const { kind, type, line, signature, broke } = describeFailure(run);
   const names = new Set(frozenPaths.map((path) => posix.basename(path)));
   const places = [...run.output.matchAll(PLACE)]
     .filter(([, file = '']) => names.has(file) || INLINE_SCRIPT.test(file))
     .map(([, file, position]) => `${file}:${position}`);
+  const output = root ? run.output.replaceAll(`${root}/`, '') : run.output;
   return {
     kind,
     type,
@@ -36,6 +41,7 @@ export function symptomOf(run: RunResult, frozenPaths: string[]): Symptom {
     broke: broke !== null,
     hangs: isHang(run),
     places: [...new Set(places)].slice(0, PLACE_LIMIT),
+    tests: run.outcome === 'exited' ? namedTestsIn(output) : undefined,
   };
 }
 
@@ -53,10 +59,25 @@ function atSamePlace(bug: Symptom, other: Symptom): boolean {
   return bug.places.every((place) => other.places.includes(place));
 }
 
+function failsOtherTests({ tests: bug }: Symptom, { tests: other }: Symptom): boolean {
+  return bug !== undefined && other !== undefined && !bug.failed.some((name) => other.failed.includes(name));
+}
+
+/** Whether the tests that show `bug` have all passed in `other`, which fails for the sake of other tests. */
+export function passesTestsOf(bug: Symptom, other: Symptom): boolean {
+  if (!bug.tests || !other.tests || !failsOtherTests(bug, other)) return false;
+  const { passed, skipped, ran, passesUnnamed } = other.tests;
+  // A shorter run may have stopped in silence, and the same complaint may come from the same test under an older name.
+  const restPassed = passesUnnamed && ran >= bug.tests.ran && bug.line !== other.line;
+  return bug.tests.failed.every((name) => passed.includes(name) || (restPassed && !skipped.includes(name)));
+}
+
 /** Whether `other` shows the same bug as `bug`, as opposed to failing for a reason of its own. */
 export function isSameBug(bug: Symptom, other: Symptom): boolean {
   // Whichever limit a hang meets first, of time or of memory, it is the same hang.
   if (isHanging(bug) && isHanging(other)) return true;
+  // A test may have been renamed since, which only its message can tell.
+  if (passesTestsOf(bug, other) || (failsOtherTests(bug, other) && bug.signature !== other.signature)) return false;
   if (bug.kind !== other.kind || bug.broke !== other.broke) return false;
   // The same check failing is the same bug, whichever wrong value it met.
   if (bug.kind === 'assertion') return atSamePlace(bug, other);

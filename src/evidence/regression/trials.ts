@@ -221,7 +221,7 @@ export class Trials {
     return {
       result: 'failed',
       ...ran,
-      symptom: symptomOf(run, frozenPaths(frozenFiles(this.reproduction))),
+      symptom: symptomOf(run, frozenPaths(frozenFiles(this.reproduction)), workspace.workTree.root),
       unusable: whyUnusable(this.reproduction, run, this.complaint),
       loaded: loaded.length > LOADED_LIMIT ? [] : loaded,
       frames: request.watch ? framesOfOutput(run.output) : undefined,

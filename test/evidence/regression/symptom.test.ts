@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { isSameBug, symptomOf } from '../../../src/evidence/regression/symptom.ts';
+import { Prober } from '../../../src/evidence/regression/prober.ts';
+import { isSameBug, passesTestsOf, symptomOf } from '../../../src/evidence/regression/symptom.ts';
 
 const symptom = (output, exitCode = 1) =>
   symptomOf({ outcome: 'exited', exitCode, output, durationMs: 1, sandboxed: true }, ['test/repro.js']);
@@ -46,6 +47,39 @@ it.each([
 
 it('tells silent failures apart by exit code', () => {
   expect(isSameBug(symptom('', 1), symptom('', 2))).toBe(false);
+});
+
+const tap = (...lines) =>
+  symptom(
+    `TAP version 13\n${lines.map((line, at) => line.replace('ok', `ok ${at + 1} -`)).join('\n')}\n1..${lines.length}\n`,
+  );
+const pytest = (name, error, totals) =>
+  symptom(`E   AssertionError: ${error}\nFAILED test_a.py::${name} - AssertionError\n${totals} in 0.10s\n`);
+const [inTap, inPytest] = [tap('not ok sums', 'ok rounds'), pytest('test_sums', 'sum', '1 failed, 2 passed')];
+
+it.each([
+  ['passes them and fails others', inTap, tap('ok sums', 'not ok rounds'), 'good'],
+  ['fails them among others', inTap, tap('not ok sums', 'not ok rounds'), 'bad'],
+  ['skips them', inTap, tap('ok sums # SKIP', 'not ok rounds'), 'unknown'],
+  ['lacks them', inTap, tap('not ok rounds'), 'unknown'],
+  ['names only its other failures', inPytest, pytest('test_rounds', 'round', '1 failed, 2 passed'), 'good'],
+  ['ends before it gets to them', inPytest, pytest('test_rounds', 'round', '1 failed, 1 passed'), 'unknown'],
+  ['has them under an older name', inPytest, pytest('test_adds', 'sum', '1 failed, 2 passed'), 'bad'],
+  ['is held against a symptom with no names', { ...inTap, tests: undefined }, tap('not ok rounds'), 'bad'],
+])('goes by the tests that show the bug, in a commit that %s', (_, bug, old, verdict) => {
+  expect([passesTestsOf(bug, old), isSameBug(bug, old)]).toEqual([verdict === 'good', verdict === 'bad']);
+});
+
+it('lets an old commit fail other tests, but not a reversal', async () => {
+  const trial = { result: 'failed', breakage: null, symptom: tap('ok sums', 'not ok rounds') };
+  const prober = new Prober({
+    trials: { run: async () => trial },
+    baseline: { symptom: inTap, repeats: 1 },
+    graph: { sha: () => 'base' },
+    log: new Map(),
+  });
+  expect((await prober.judge('old')).outcome).toBe('good');
+  expect((await prober.judge('base', 'reversed')).outcome).toBe('skipped');
 });
 
 it('takes any failure for itself, and keeps little of it', () => {
