@@ -1,5 +1,6 @@
 import type { ChangeProof } from '../../domain/change-proof.ts';
 import { truncate } from '../../domain/text.ts';
+import { withoutNewFailures } from '../proof/conclude.ts';
 import { listed } from '../proof/rules/rule.ts';
 import type { Judged } from './judge-tests.ts';
 
@@ -10,15 +11,17 @@ export interface Findings {
   judged: Judged | null;
   /** The tests that fail without the change, or without a part of its new code. */
   names: string[];
-  newFailures: string[];
+  /** The suite before and after, and what was flagged of it. */
+  suite: Pick<ChangeProof, 'tests' | 'flags'>;
   hasProduct: boolean;
   command: string;
 }
 
 /** The outcome of a change that is judged by its own tests. */
-export function concludeChange({ judged, names, newFailures, hasProduct, command }: Findings): Ending {
+export function concludeChange({ judged, names, suite, hasProduct, command }: Findings): Ending {
+  const newFailures = suite.tests?.newFailures ?? [];
   const breaks = newFailures.length > 0;
-  const others = breaks ? `Tests newly fail: ${listed(newFailures)}.` : 'No test newly fails.';
+  const others = breaks ? `Tests newly fail: ${listed(newFailures)}.` : withoutNewFailures(suite);
   const noProof = (why: string, failsBefore: boolean | null, passesAfter: boolean | null): Ending => ({
     outcome: breaks ? 'failed' : 'unproven',
     summary: `${why} ${others}`,

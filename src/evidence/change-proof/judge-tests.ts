@@ -6,7 +6,7 @@ import type { Mirror } from '../../workspace/git/mirror.ts';
 import { linesOf, textAfter } from '../../workspace/git/parse-diff.ts';
 import { overlay } from '../../workspace/git/trees.ts';
 import { setPhase } from '../../workspace/progress.ts';
-import { regressions, type SuiteRun, without } from '../compare-tests.ts';
+import { hasPasses, regressions, type SuiteRun, without } from '../compare-tests.ts';
 import type { ProofWorkspace } from '../proof/proof-workspace.ts';
 import { passesNeeded, STEADY_RUNS } from '../proof/repeats.ts';
 import { missingCodeIn, newNames } from './new-code.ts';
@@ -91,6 +91,8 @@ function notPassed({ split, base }: Trial, failing: string[], after: SuiteRun): 
   const bad = new Set([...without(failuresIn(after), base ? failuresIn(base) : []), ...namesOf(results, 'skipped')]);
   if (bad.has(WHOLE_COMMAND)) return failing;
   const [passed, failed] = [namesOf(results, 'passed'), failuresIn(after)];
+  // That the base fails without a name too does not make a pass of a run in which nothing passed.
+  if (failed.includes(WHOLE_COMMAND) && !hasPasses(after)) return failing;
   const sources = split.testFiles.map((file) => textAfter(file));
   const isGone = (name: string): boolean =>
     passed.length > 0 &&

@@ -89,7 +89,7 @@ class TestJudge {
     });
     if (proof.reproduction) return;
     const hasProduct = productFiles(trial.split.rest).length > 0;
-    Object.assign(proof, concludeChange({ judged, names, newFailures, hasProduct, command: command.line }));
+    Object.assign(proof, concludeChange({ judged, names, suite: proof, hasProduct, command: command.line }));
     if (judged) Object.assign(proof, { before: judged.before, after: head.run });
     if (judged?.onBase === 'fail' && passes) proof.flags.push(...flagSilentPass(judged.before, head.run));
   }

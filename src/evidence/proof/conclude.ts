@@ -9,6 +9,13 @@ export function refusal({ flags }: Pick<Facts, 'flags'>): string | null {
   return details.length === 0 ? null : details.join(' ');
 }
 
+/** What may be said of the other tests, where none was seen to newly fail. */
+export function withoutNewFailures({ tests, flags }: Pick<Facts, 'tests' | 'flags'>): string {
+  const has = (wanted: string): boolean => flags.some(({ rule }) => rule === wanted);
+  if (tests === null || has('tests-tell-nothing')) return 'No test suite could check it further.';
+  return has('tests-stopped-early') ? 'The tests stopped early, so some may newly fail.' : 'No test newly fails.';
+}
+
 /** The outcome, once no run is left to make. */
 export function conclude(facts: Facts): Pick<Proof, 'outcome' | 'summary'> {
   const refused = refusal(facts);
@@ -20,10 +27,7 @@ export function conclude(facts: Facts): Pick<Proof, 'outcome' | 'summary'> {
       ? { outcome: 'breaks-tests', summary: `The fix mends the reproduction, but breaks tests: ${listed(broken)}.` }
       : { outcome: 'failed', summary: `The fix breaks tests: ${listed(broken)}.` };
   }
-  const checked = facts.tests !== null && !facts.flags.some(({ rule }) => rule === 'tests-tell-nothing');
-  const partly = facts.flags.some(({ rule }) => rule === 'tests-stopped-early');
-  const compared = partly ? 'The tests stopped early, so some may newly fail.' : 'No test newly fails.';
-  const tests = checked ? compared : 'No test suite could check it further.';
+  const tests = withoutNewFailures(facts);
   if (mended) {
     return { outcome: 'proven', summary: `The reproduction fails on the base and passes with the fix. ${tests}` };
   }

@@ -135,7 +135,9 @@ export async function checkTestsAfterHang(
   const checked = await check({ ...suite, before: green });
   if (!checked.tests) return checked;
   const passed = namesOf(results, 'passed');
-  const newFailures = checked.tests.newFailures.filter((name) => passed.some((one) => name.startsWith(one)));
+  const hadPassed = (name: string): boolean =>
+    passed.some((one) => name === one || name.startsWith(`${one} (`) || name.startsWith(`${one} > `));
+  const newFailures = checked.tests.newFailures.filter(hadPassed);
   const unknown = checked.tests.newFailures.filter((name) => !newFailures.includes(name));
   const flag: Flag =
     unknown.length === 0

@@ -1,0 +1,37 @@
+import { expect, it } from 'vitest';
+import { concludeChange } from '../../../src/evidence/change-proof/conclude-change.ts';
+import { judgeTests } from '../../../src/evidence/change-proof/judge-tests.ts';
+import { checkTestsAfterHang } from '../../../src/evidence/proof/hang-proof.ts';
+
+const red = (...cases) => ({
+  run: { outcome: 'exited', exitCode: 1, output: '', durationMs: 1, sandboxed: true },
+  results: { cases: cases.map(([name, status]) => ({ name, status })), ran: null },
+});
+
+it.each([
+  [[], 'No test newly fails.'],
+  [[{ rule: 'tests-stopped-early' }], 'The tests stopped early, so some may newly fail.'],
+  [[{ rule: 'tests-tell-nothing' }], 'No test suite could check it further.'],
+])('says no more of the other tests than was run, given the flags %j', (flags, sentence) => {
+  const judged = { onBase: 'fail', failing: ['sums'], unmended: [], missing: null };
+  const suite = { tests: { newFailures: [] }, flags };
+  const { summary } = concludeChange({ judged, names: ['sums'], suite, hasProduct: true, command: 'make test' });
+  expect(summary).toBe(`The change's tests fail without the rest of it, and pass with it. ${sentence}`);
+});
+
+it.each([
+  ['nothing passes', red(), ['sums']],
+  ['they pass, and something else fails', red(['sums', 'passed']), []],
+])('judges the tests of a change where the base fails without a name, and with it %s', async (_, head, unmended) => {
+  const split = { tree: 'head', testsTree: 'tests', testFiles: [], testHolders: [], rest: [] };
+  const workspace = { test: async (tree) => (tree === 'head' ? head : red(['sums', 'failed'])) };
+  expect(await judgeTests({ workspace, split, base: red(), head })).toMatchObject({ failing: ['sums'], unmended });
+});
+
+it('holds against a fix only the tests that a hanging base passed, and not their namesakes', async () => {
+  const before = red(['sums', 'passed'], ['rounds', 'passed']);
+  const newFailures = ['sums', 'sums large numbers', 'rounds (now skipped)'];
+  const { tests, flags } = await checkTestsAfterHang({ before }, async () => ({ tests: { newFailures }, flags: [] }));
+  expect(tests.newFailures).toEqual(['sums', 'rounds (now skipped)']);
+  expect(flags).toMatchObject([{ level: 'review', detail: expect.stringContaining('sums large numbers') }]);
+});
