@@ -73,6 +73,19 @@ describe('the first message', async () => {
   });
 });
 
+test('uses that lie close together show no line twice', async () => {
+  const repo = createRepo(scratch());
+  const uses = Array.from({ length: 20 }, (_, at) => `x${at} = total(${at})\n`).join('');
+  const commit = (rate) => repo.commit('Change', { 'cart.py': `def total(a):\n    return ${rate}\n`, 'till.py': uses });
+  const [base, head] = [commit(1), commit(2)];
+  const mirror = await Mirror.open(scratch(), repo.dir);
+  await mirror.fetch();
+  const code = { mirror, tree: head, files: parseDiff(await mirror.text([...DIFF_TREE, base, head])) };
+  const { related } = await readAround(code, ['cart.py'], (same) => same);
+  const shown = related.callers.flatMap(({ file, start, end }) => file.lines.slice(start, end));
+  expect(shown.filter(Boolean)).toEqual(uses.trimEnd().split('\n'));
+});
+
 test('variables, words in a docstring and members of other classes bring in no namesakes', async () => {
   const code =
     `def total(a):\n    """The first\n    sum."""\n    index = levy(2)\n    return index\n\n` +

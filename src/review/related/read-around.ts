@@ -36,6 +36,15 @@ class Budget {
     for (const line of lines) shown.add(line);
   }
 
+  /** The excerpt without the lines at its ends that are shown already. */
+  trim({ file, start, end }: Excerpt): Excerpt {
+    const shown = this.shown.get(file.path);
+    let [from, until] = [start, end];
+    while (from < until && shown?.has(from)) from++;
+    while (from < until && shown?.has(until - 1)) until--;
+    return { file, start: from, end: until };
+  }
+
   /** Whether the excerpt has something new, and keeps the total within `limit`. If so, it counts as shown. */
   take({ file, start, end }: Excerpt, limit: number): boolean {
     const all = Array.from({ length: end - start }, (_, at) => start + at);
@@ -112,6 +121,9 @@ export async function readAround(
   for (const changed of followed.slice(0, LIMITS.filesFollowed)) found.push(await findRelated(sources, changed));
   const byKind = KINDS.map((kind) => inTurns(found.map((one) => one[kind])).map((excerpt) => ({ kind, excerpt })));
   const related: Related = { definitions: [], callers: [], tests: [] };
-  for (const { kind, excerpt } of inTurns(byKind)) if (budget.take(excerpt, limit)) related[kind].push(excerpt);
+  for (const { kind, excerpt } of inTurns(byKind)) {
+    const unseen = budget.trim(excerpt);
+    if (budget.take(unseen, limit)) related[kind].push(unseen);
+  }
   return { files, related, leftOut: [...new Set(budget.leftOut)] };
 }
