@@ -17,12 +17,17 @@ export function defineTool<Context, Result, Input extends z.ZodObject>(
   return tool;
 }
 
-/** The JSON Schema of a tool's input. It is sent with every turn, so it leaves out the bounds that any integer has. */
+/**
+ * The JSON Schema of a tool's input. It is sent with every turn, so it leaves out the bounds that any integer has, and
+ * those on a text's length, which some local servers cannot turn into a grammar. They are still checked.
+ */
 export function inputSchemaOf(input: z.ZodType): z.core.JSONSchema.JSONSchema {
   const { $schema: _, ...schema } = z.toJSONSchema(input, {
     io: 'input',
     unrepresentable: 'any',
     override: ({ jsonSchema }) => {
+      delete jsonSchema.minLength;
+      delete jsonSchema.maxLength;
       if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
       if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
     },

@@ -46,8 +46,9 @@ test("a reproduction's file is shown unless it is in the diff", () => {
   expect(evidencePart({ reproduction }).match(/check \w+/g)).toEqual(['check new', 'check old']);
 });
 
-test("a tool's schema keeps only the bounds that were asked for", () => {
-  expect(inputSchemaOf(z.object({ line: z.int().min(1) })).properties).toEqual({
+test("a tool's schema keeps only the bounds that tell a model something", () => {
+  expect(inputSchemaOf(z.object({ line: z.int().min(1), why: z.string().min(1).max(2000) })).properties).toEqual({
     line: { type: 'integer', minimum: 1 },
+    why: { type: 'string' },
   });
 });

@@ -238,7 +238,7 @@ export async function briefValidator(context: IncidentContext, { incidentId, pas
     breaking: canRun ? await renderTask('break-fix', {}) : '',
     findings: sections(...file.findings.map((finding) => findingPart(finding, { inFull: false, synthesis }))),
     synthesis: sections(synthesis && synthesisPart(synthesis), await citedIn(context, incident, [synthesis])),
-    doctors: doctorList(incident, 'A rejection can go to:'),
+    doctors: `A rejection can go to: ${doctorNames(incident).join(', ')}.`,
   });
   const form = verdictFormFor({ canRun, flags: proof?.flags ?? [] });
   const patch = proof?.tree ? proof.diff : '';

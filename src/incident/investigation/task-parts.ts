@@ -15,7 +15,7 @@ const PASS_LIMIT = 400;
 const AUTHORS = { operator: 'The operator', repository: 'The repository', ticket: 'The reporter', model: 'A doctor' };
 
 function diffPart(diff: string): string {
-  return quoted('diff', excerpt(diff, DIFF_LIMIT));
+  return quoted('diff', excerpt(diff.replace(/^index \w+\.\.\w+.*\n/gm, ''), DIFF_LIMIT));
 }
 
 function runPart(title: string, run: RunResult | null, limit = OUTPUT_LIMIT): string {
