@@ -2,10 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { PRIORITIES } from '../../src/domain/review/finding.ts';
 import { isStated, settle, settleAll, settleCheck } from '../../src/domain/review/settle.ts';
-import { ruleOnReproduction, strongest } from '../../src/domain/review/trial.ts';
+import { ruleOnReproduction, strongest, withEarlier } from '../../src/domain/review/trial.ts';
 import { judge, validatorBatches } from '../../src/domain/review/verdict.ts';
 import { renderFinding } from '../../src/render/review/finding.ts';
 import { checkContribution, withFailuresOfProof } from '../../src/review/checks/check-findings.ts';
+import { candidatesOf } from '../../src/review/findings/sift.ts';
 import { track } from '../../src/review/findings/track.ts';
 import { mergeFindings } from '../../src/review/merge/merge-findings.ts';
 import { finding, tracked } from '../support/findings.ts';
@@ -55,6 +56,18 @@ describe('a regression', () => {
       // With no diff, no other finding is on a changed line.
       expect(verdictOf(settleAll(all, SAID).upheld).verdict !== 'approve').toBe(shown);
     });
+  });
+
+  test.each([
+    ['regression', 'changes-requested'],
+    ['passes', 'approve'],
+  ])('that is reported again with no reproduction gets its old one: if that gives %s, %s', (outcome, verdict) => {
+    const before = tracked(trialOf('regression'));
+    const candidates = candidatesOf([finding()], [], [{ finding: before, standing: true }], []);
+    expect(candidates).toMatchObject([{ earlierReproduction: before.reproduction }]);
+    const { upheld } = settleAll([{ finding: candidates[0], trial: withEarlier(undefined, trialOf(outcome)) }], SAID);
+    expect([upheld.length, verdictOf(upheld).verdict]).toEqual([1, verdict]);
+    expect(upheld[0]).not.toHaveProperty('earlierReproduction');
   });
 
   test('may be rejected in the words of the change', () => {

@@ -80,6 +80,8 @@ export interface Finding {
   reproduction: FindingReproduction | null;
   /** Those of the findings that were merged into this one, until they have been run. */
   otherReproductions?: { title: string; why: string; reproduction: FindingReproduction }[];
+  /** What showed it to be a regression in an earlier review, until that has been run again. */
+  earlierReproduction?: FindingReproduction;
   evidence?: Evidence;
   /** Something to ask the author. It is listed apart and never affects the verdict. */
   question: boolean;

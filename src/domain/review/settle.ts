@@ -37,7 +37,13 @@ export function settleCheck(finding: Finding): JudgedFinding {
 
 function judged({ finding, trial, ruling }: Candidate, statements: string[]): JudgedFinding {
   // One that is carried over from an earlier review is judged by this review's runs alone.
-  const { otherReproductions: _, intended: __, dissent: ___, ...claim } = finding as JudgedFinding;
+  const {
+    otherReproductions: _,
+    earlierReproduction: __,
+    intended: ___,
+    dissent: ____,
+    ...claim
+  } = finding as JudgedFinding;
   const proven = trial?.proven ?? false;
   const byReading = ruling?.verdict === 'confirmed' ? 'confirmed' : 'in-doubt';
   const lower = ruling?.priority && ruling.priority > claim.priority ? ruling.priority : null;

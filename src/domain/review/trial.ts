@@ -64,6 +64,11 @@ export function afterMending(own: Trial | undefined, mended: Trial | undefined):
   return outcomeOf(own) === 'set-aside' ? mended : strongest([own, mended]);
 }
 
+/** An earlier review's reproduction counts only while it shows a regression: the finding may be of another fault. */
+export function withEarlier(own: Trial | undefined, earlier: Trial | undefined): Trial | undefined {
+  return earlier && outcomeOf(earlier) === 'regression' ? earlier : own;
+}
+
 export function isRefuted(trial: Trial | undefined): boolean {
   return trial !== undefined && outcomeOf(trial) === 'passes';
 }

@@ -1,24 +1,33 @@
-import type { Finding, RejectedFinding } from '../../domain/review/finding.ts';
+import { type Finding, isRegression, type RejectedFinding } from '../../domain/review/finding.ts';
 import type { Sifted } from '../../domain/review/review.ts';
 import type { Candidate } from '../../domain/review/settle.ts';
 import { counted } from '../../domain/review/verdict.ts';
 import { plural } from '../../domain/text.ts';
+import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 import { sourceOf } from '../code.ts';
 import type { ReviewServices, ReviewStores } from '../context.ts';
-import { type LoadedReview, loadReviewWithCode } from '../load-review.ts';
+import { loadReviewWithCode } from '../load-review.ts';
 import { mergeFindings } from '../merge/merge-findings.ts';
-import { place, type Source } from '../place.ts';
-import { followEarlier, matchEarlier } from './identity.ts';
+import { place } from '../place.ts';
+import { type Earlier, followEarlier, matchEarlier } from './identity.ts';
 import { isOfChange } from './track.ts';
 
-/** Reviewers overlook on one day what they saw on another, so silence resolves nothing while the code is still there. */
-async function unmentioned({ review, background }: LoadedReview, source: Source, found: Finding[]): Promise<Finding[]> {
-  if (review.scope.kind === 'daily') return [];
-  const earlier = await followEarlier(source, counted(background.earlier));
-  const mentioned = new Set(matchEarlier(found, earlier).values());
-  return earlier
-    .filter(({ finding, standing }) => standing && !mentioned.has(finding) && isOfChange(source.files, finding))
+/**
+ * Reviewers overlook on one day what they saw on another, so silence resolves nothing while the code is still there.
+ * Nor does a regression lose its proof by being reported again without it.
+ */
+export function candidatesOf(found: Finding[], certain: Finding[], earlier: Earlier[], files: FileDiff[]): Finding[] {
+  const matches = matchEarlier([...certain, ...found], earlier);
+  const repeated = found.map((finding) => {
+    const before = matches.get(finding);
+    const shown = before && isRegression(before) && before.reproduction;
+    return shown ? { ...finding, earlierReproduction: shown } : finding;
+  });
+  const mentioned = new Set(matches.values());
+  const unmentioned = earlier
+    .filter(({ finding, standing }) => standing && !mentioned.has(finding) && isOfChange(files, finding))
     .map(({ finding }) => finding);
+  return [...repeated, ...unmentioned];
 }
 
 /** Drops what quotes no real code, and merges the rest. Returns how much is left to validate. */
@@ -43,13 +52,14 @@ export async function siftFindings(
     else rejected.push({ ...finding, reason: placed.reason });
   }
   const { findings, contradictions } = mergeFindings(real);
-  const candidates = [...findings, ...(await unmentioned(loaded, source, [...certain, ...findings]))];
+  const open = loaded.review.scope.kind === 'daily' ? [] : counted(loaded.background.earlier);
+  const candidates = candidatesOf(findings, certain, await followEarlier(source, open), source.files);
   await records.put(id, 'review-sifted', { candidates, rejected, contradictions } satisfies Sifted);
   if (claimed.length > 0) {
     const text = `${plural(claimed.length, 'finding')} reported, ${candidates.length} to validate.`;
     await events.add(id, { actor: 'merge', text });
   }
-  const trials = candidates.flatMap(({ reproduction }, index) => (reproduction ? [index + 1] : []));
+  const trials = candidates.flatMap((one, index) => (one.reproduction || one.earlierReproduction ? [index + 1] : []));
   return { candidates: candidates.length, trials: loaded.review.runsCode ? trials : [] };
 }
 

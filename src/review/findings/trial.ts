@@ -10,6 +10,7 @@ import {
   ruleOnReproduction,
   strongest,
   type Trial,
+  withEarlier,
 } from '../../domain/review/trial.ts';
 import { type Check, redactCheck, type SideRun } from '../../domain/side-by-side.ts';
 import { describeFailure, whyUnusable } from '../../evidence/failure.ts';
@@ -129,14 +130,16 @@ export async function tryAll<T>(
 export async function tryReproduction(context: ReviewContext, id: string, number: number): Promise<void> {
   const { reviews, records, events } = context.store;
   const finding = (await records.get(id, 'review-sifted'))?.candidates[number - 1];
-  if (!finding?.reproduction || (await records.get(id, 'review-trial', number))) return;
+  if (!finding || (await records.get(id, 'review-trial', number))) return;
   const review = await reviews.get(id);
-  const own = { reproduction: finding.reproduction, title: finding.title, why: finding.why };
+  const { reproduction, earlierReproduction, otherReproductions = [], title, why } = finding;
+  const own = reproduction ? [{ reproduction, title, why }] : [];
   const trials: Trial[] = [];
-  for (const claim of [own, ...(finding.otherReproductions ?? [])]) {
+  for (const claim of [...own, ...otherReproductions]) {
     trials.push(await tryOut(context, review, claim.reproduction, complaintOf(claim)));
   }
-  const trial = strongest(trials);
+  const earlier = earlierReproduction && (await tryOut(context, review, earlierReproduction, complaintOf(finding)));
+  const trial = withEarlier(strongest(trials), earlier);
   if (!trial) return;
   await records.put(id, 'review-trial', trial, number);
   await events.add(id, { actor: 'reproduction', text: `${finding.title}: ${trial.account}` });
