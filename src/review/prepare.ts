@@ -22,11 +22,7 @@ function scanLines(files: FileDiff[]): Contribution[] {
 
 function planWhatIsNew(review: Review, files: FileDiff[], { rules, carried }: Background): Plan {
   const done = new Set(carried?.paths);
-  const plan = planReview(
-    review,
-    files.filter(({ path }) => !done.has(path)),
-    rules.ignore,
-  );
+  const plan = planReview(review, files, rules.ignore, done);
   const reason = `unchanged since review ${carried?.reviewId}`;
   return { ...plan, carried: [...done].map((path) => ({ path, status: 'reviewed', reason })) };
 }

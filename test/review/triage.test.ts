@@ -32,6 +32,8 @@ test.each([
   ['sensitive code', [added('a.js', 1, 'eval(x)')], {}, 'correctness security'],
   ['an author, who is not authentication', [added('authors.js')], {}, 'correctness'],
   ['a large lock file', [added('a.js'), added('yarn.lock', 900)], {}, 'correctness'],
+  ['a lock file alone', [added('yarn.lock', 900)], {}, 'correctness security'],
+  ['a day with a lock file alone', [added('yarn.lock')], { kind: 'daily' }, ''],
   ['200 lines', [added('a.js', 200)], {}, `correctness ${USUAL}`],
   ['Elixir', [added('lib/a.ex', 200)], {}, `correctness elixir ${USUAL}`],
   ['React', [added('a.tsx', 200)], {}, `correctness ${USUAL.replace('product', 'product react')}`],
@@ -190,4 +192,11 @@ test.each([
   [{ branch: 'release-2', description: 'Use UTF-8. Closes WR-3, see #9 and #5.', pull: { number: 5 } }, ['WR-3', '9']],
 ])('the ticket of %j', (scope, ids) => {
   expect(ticketCandidates({ description: '', commits: [], ...scope })).toEqual(ids);
+});
+
+test('a lock file stays skipped if it has no room, or if the code beside it is carried over', () => {
+  const skipped = { tasks: [], overflow: [], skipped: [{ reason: 'a lock file' }] };
+  expect(plan([added('yarn.lock', 30_000)])).toMatchObject(skipped);
+  const subject = { scope: { kind: 'pull' }, roster, reviewers: [] };
+  expect(planReview(subject, [added('a.js'), added('yarn.lock')], [], new Set(['a.js']))).toMatchObject(skipped);
 });

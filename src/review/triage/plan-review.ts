@@ -1,10 +1,11 @@
 import { total } from '../../domain/budget.ts';
 import type { Participant } from '../../domain/review/finding.ts';
 import { type FileStatus, type Plan, type Review, readsWholeFiles, type Task } from '../../domain/review/review.ts';
-import { isProductPath } from '../../workspace/ecosystems/paths.ts';
+import { isLockFile, isProductPath } from '../../workspace/ecosystems/paths.ts';
 import type { FileDiff } from '../../workspace/git/parse-diff.ts';
 import { ARCHITECTURE, CORRECTNESS, concernsOf, matcher, type ReviewKind } from './choose-reviewers.ts';
 import { batchFiles, groupFiles, sizeOf, type Weighed } from './group-files.ts';
+import { hasRisk } from './risks.ts';
 import { changedLines, skipReason } from './skip-reasons.ts';
 
 type Subject = Pick<Review, 'roster' | 'reviewers'> & { scope: Pick<Review['scope'], 'kind' | 'advisories'> };
@@ -26,13 +27,20 @@ export function shownSize(diffs: FileDiff[]): number {
   return total(diffs, ({ path }) => path.length) + total(lines, ({ text }) => text.length + LINE_PREFIX);
 }
 
-function sortOut(files: FileDiff[], ignore: string[], advisories: string[]): [Readable[], FileStatus[]] {
+/** Where nothing else changes, lock files are all that shows a new dependency. Those with no room stay skipped. */
+function loneLockFiles({ kind }: Subject['scope'], files: FileDiff[]): string[] {
+  if (kind === 'daily' || readsWholeFiles({ kind }) || !files.every(({ path }) => isLockFile(path))) return [];
+  const gaining = files.filter((file) => hasRisk(file, 'dependency'));
+  return shownSize(gaining) <= PACKET_ROOM ? gaining.map(({ path }) => path) : [];
+}
+
+function sortOut(files: FileDiff[], ignore: string[], lockFiles: string[]): [Readable[], FileStatus[]] {
   const ignored = matcher(ignore);
   const byPath = new Map<string, FileDiff[]>();
   for (const file of files) byPath.set(file.path, [...(byPath.get(file.path) ?? []), file]);
   const [readable, skipped]: [Readable[], FileStatus[]] = [[], []];
   for (const [path, diffs] of byPath) {
-    const usual = advisories.includes(path) ? null : diffs.map(skipReason).find(Boolean);
+    const usual = lockFiles.includes(path) ? null : diffs.map(skipReason).find(Boolean);
     const reason = usual ?? (ignored(path) ? "ignored by the project's rules" : null);
     if (reason) skipped.push({ path, status: 'skipped', reason });
     else readable.push({ path, diffs, size: shownSize(diffs) });
@@ -69,10 +77,17 @@ function fitting(group: Readable[]): Readable[] {
  * everybody is shown all of it and each specialist comes once; otherwise each group is a packet. Of whole
  * files, the architecture reviewer has all the batches at once.
  */
-export function planReview({ scope, roster, reviewers }: Subject, files: FileDiff[], ignore: string[]): Plan {
-  const [readable, skipped] = sortOut(files, ignore, scope.advisories ?? []);
+export function planReview(
+  { scope, roster, reviewers }: Subject,
+  files: FileDiff[],
+  ignore: string[],
+  carried = new Set<string>(),
+): Plan {
+  const locks = loneLockFiles(scope, files);
+  const fresh = files.filter(({ path }) => !carried.has(path));
+  const [readable, skipped] = sortOut(fresh, ignore, scope.advisories ?? locks);
   const lines = changedLines(readable.flatMap(({ diffs }) => diffs));
-  const occasion = occasionOf(scope, lines);
+  const occasion = locks.length > 0 ? 'small' : occasionOf(scope, lines);
   const showable = readable.filter(({ size }) => size <= PACKET_ROOM);
   const groups = divide(showable, occasion, lines).map(fitting);
   const shown = groups.flat();
