@@ -1,5 +1,5 @@
 import type { Contribution } from '../domain/review/finding.ts';
-import type { Background, Plan, Review, Workload } from '../domain/review/review.ts';
+import { type Background, CARRIED_OVER, type Plan, type Review, type Workload } from '../domain/review/review.ts';
 import { plural } from '../domain/text.ts';
 import { sharesService } from '../evidence/regression/lanes.ts';
 import type { FileDiff } from '../workspace/git/parse-diff.ts';
@@ -23,7 +23,7 @@ function scanLines(files: FileDiff[]): Contribution[] {
 function planWhatIsNew(review: Review, files: FileDiff[], { rules, carried }: Background): Plan {
   const done = new Set(carried?.paths);
   const plan = planReview(review, files, rules.ignore, done);
-  const reason = `unchanged since review ${carried?.reviewId}`;
+  const reason = `${CARRIED_OVER} ${carried?.reviewId}`;
   return { ...plan, carried: [...done].map((path) => ({ path, status: 'reviewed', reason })) };
 }
 

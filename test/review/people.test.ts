@@ -125,12 +125,21 @@ describe('after a push', () => {
   });
 });
 
-test('a finding that a validator withdraws on the same commit is not fixed', () => {
+test('a finding that a validator withdraws on the same commit, or in a file that is carried over, is not fixed', () => {
   const one = tracked({ foundBy: ['a', 'b'] });
-  const review = (head, findings, resolved) => ({ series: 's', kind: 'pull', head, outcome: { findings, resolved } });
-  const stats = (head) => reviewerStats([review('1', [one], []), review('2', [one], []), review(head, [], [one])]);
+  const review = (head, findings, resolved, more = {}) => ({
+    series: 's',
+    kind: 'pull',
+    head,
+    outcome: { findings, resolved, files: [], rejected: [], ...more },
+  });
+  const stats = (head, more = {}) =>
+    reviewerStats([review('1', [one], []), review('2', [one], []), review(head, [], [one], more)]);
   expect(stats('3')).toEqual(['a', 'b'].map((reviewer) => ({ reviewer, found: 1, fixed: 1, dismissed: 0 })));
   expect(stats('2')).toMatchObject([{ fixed: 0 }, { fixed: 0 }]);
+  const files = [{ path: one.path, reason: 'unchanged since review 2' }];
+  expect(stats('3', { files, rejected: [one] })[0].fixed).toBe(0);
+  expect(stats('3', { files, rejected: [{ ...one, evidence: { outcome: 'passes' } }] })[0].fixed).toBe(1);
 });
 
 test.each([

@@ -18,6 +18,8 @@ export interface FileStatus {
 }
 
 export const NO_ROOM = 'there was no room to show it';
+/** How the reason begins for a file that is carried over. */
+export const CARRIED_OVER = 'unchanged since review';
 
 export interface ReviewedCommit extends CommitInfo {
   body: string;

@@ -1,5 +1,6 @@
 import type { TrackedFinding } from '../../domain/review/finding.ts';
 import type { ReviewerStats } from '../../domain/review/follow-up.ts';
+import { CARRIED_OVER, type Outcome } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
 import type { StoredOutcome } from '../../store/reviews.ts';
 
@@ -13,6 +14,13 @@ interface Followed {
 
 const COMMITTED = ['pull', 'branch', 'range'];
 
+/** In a file that is carried over, only a run can tell a fix from a validator's second thoughts. */
+function isWithdrawn({ path, title }: TrackedFinding, { files, rejected }: Outcome): boolean {
+  const carried = files.some((file) => file.path === path && file.reason.startsWith(CARRIED_OVER));
+  const passes = rejected.some((one) => one.path === path && one.title === title && one.evidence?.outcome === 'passes');
+  return carried && !passes;
+}
+
 /** Follows each finding through the reviews of its work, so that it counts once however often it was repeated. */
 function follow(oldestFirst: StoredOutcome[]): Followed[] {
   const all = new Map<string, Followed>();
@@ -23,7 +31,7 @@ function follow(oldestFirst: StoredOutcome[]): Followed[] {
       const dismissal = finding.dismissal?.id;
       all.set(keyOf(finding), { finders, head, dismissal, fate: dismissal ? 'dismissed' : 'open' });
     }
-    for (const finding of outcome.resolved) {
+    for (const finding of outcome.resolved.filter((one) => !isWithdrawn(one, outcome))) {
       const seen = all.get(keyOf(finding));
       // On the same commit nothing was fixed: a validator thought again.
       if (seen && (seen.head !== head || !COMMITTED.includes(kind))) seen.fate = 'fixed';
