@@ -19,7 +19,11 @@ export const NO_FEEDBACK: Feedback = { checks: 'none', failedChecks: [], changes
 
 const DETAIL_LIMIT = 6000;
 
-export function sumUpChecks(all: Check[]): Pick<Feedback, 'checks' | 'failedChecks'> {
+export const PROOF_STATUS = 'warroom/proof';
+
+export function sumUpChecks(reported: Check[]): Pick<Feedback, 'checks' | 'failedChecks'> {
+  // warroom's own status says nothing of how the project's CI went.
+  const all = reported.filter(({ name }) => name !== PROOF_STATUS);
   const worst = (['failed', 'pending', 'passed'] as const).find((wanted) =>
     all.some(({ result }) => result === wanted),
   );

@@ -1,19 +1,12 @@
-import { type ChangeProof, holds } from '../../domain/change-proof.ts';
 import type { ProofPosting } from '../../domain/review/proof-run.ts';
 import { shortSha } from '../../domain/text.ts';
 import { ensureComment } from '../../integrations/forge/comments.ts';
-import type { CommitStatus } from '../../integrations/forge/hosted-forge.ts';
 import { forgeOfPull } from '../../integrations/project-forge.ts';
-import { renderChangeProof, standingOf } from '../../render/change-proof.ts';
+import { renderChangeProof } from '../../render/change-proof.ts';
 import { paragraphs } from '../../render/markdown.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
+import { statusOf } from '../report/proof-status.ts';
 import { loadProofRun } from './run-proof.ts';
-
-function statusOf(proof: ChangeProof, url: string): CommitStatus {
-  const short = proof.outcome === 'unfinished' ? 'error' : 'failure';
-  const description = `${standingOf(proof)}. ${proof.summary}`;
-  return { name: 'warroom/proof', state: holds(proof) ? 'success' : short, description, url };
-}
 
 export async function recordProofPosting({ store }: ReviewServices, id: string, posting: ProofPosting): Promise<void> {
   await store.records.put(id, 'proof-posting', posting);

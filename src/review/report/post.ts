@@ -11,6 +11,7 @@ import { repositoryOf } from '../code.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
 import { loadConcluded } from '../load-review.ts';
 import type { Work } from './dismissals.ts';
+import { setReviewStatus } from './proof-status.ts';
 import { settleThreads } from './threads.ts';
 
 function toRemark(finding: TrackedFinding): Remark {
@@ -57,7 +58,10 @@ async function publish(
   const remarks = view.outcome.findings.filter(needsComment).map(toRemark);
   const post = { number, head: scope.head, summary: renderPostedSummary({ ...view, posting: null }), remarks };
   const posted = await postReview(forge, await services.projects.mirrorAt(repositoryOf(view.review)), post, signal);
-  if (posted.outcome === 'posted') await settleThreads(services, forge, view, number);
+  if (posted.outcome !== 'posted') return posted;
+  await settleThreads(services, forge, view, number);
+  // After a dismissal the proof is as it was, and `warroom prove` may have set a later status.
+  if (!view.posting) await setReviewStatus(services, forge, view, posted.url);
   return posted;
 }
 
