@@ -1,5 +1,5 @@
 import type { ChangeProof } from '../../domain/change-proof.ts';
-import { truncate } from '../../domain/text.ts';
+import { lasting, plural, truncate } from '../../domain/text.ts';
 import { withoutNewFailures } from '../proof/conclude.ts';
 import { listed } from '../proof/rules/rule.ts';
 import type { Judged } from './judge-tests.ts';
@@ -15,6 +15,12 @@ export interface Findings {
   suite: Pick<ChangeProof, 'tests' | 'flags'>;
   hasProduct: boolean;
   command: string;
+}
+
+function caveat({ fewRuns }: Judged): string {
+  if (!fewRuns) return '';
+  const runs = `${plural(fewRuns.before, 'run')} without the change and ${fewRuns.after} with it`;
+  return ` To save time, this rests on ${runs}, which a flaky test could give by luck. For more runs, pass --repro a command that runs only the change's tests.`;
 }
 
 /** The outcome of a change that is judged by its own tests. */
@@ -35,6 +41,10 @@ export function concludeChange({ judged, names, suite, hasProduct, command }: Fi
     const summary = `The change's tests do not pass with it: ${listed(unmended)}.`;
     return { outcome: 'failed', summary, failsBefore: true, passesAfter: false };
   }
+  if (judged.slowMs !== undefined) {
+    const why = `The change's tests timed out without it after ${lasting(judged.before.durationMs)}, but take ${lasting(judged.slowMs)} even with it, so they may only be slow. Raise the project's \`commandMinutes\`, or pass --repro a command that runs only them.`;
+    return { ...noProof(why, null, true), outcome: breaks ? 'failed' : 'unfinished' };
+  }
   if (onBase === 'not-run') return noProof(`\`${command}\` never runs the change's tests.`, null, null);
   if (onBase === 'pass' && !hasProduct) return noProof('The change has only tests, and they pass.', false, !breaks);
   if (onBase === 'pass') {
@@ -51,7 +61,7 @@ export function concludeChange({ judged, names, suite, hasProduct, command }: Fi
       : `${cannotLoad}. They pass with the change, and fail when a part of it is taken away.`;
   return {
     outcome: breaks ? 'breaks-tests' : 'proven',
-    summary: `${shown} ${others}`,
+    summary: `${shown} ${others}${caveat(judged)}`,
     failsBefore: true,
     passesAfter: true,
   };

@@ -7,6 +7,7 @@ import { linesOf, textAfter } from '../../workspace/git/parse-diff.ts';
 import { overlay } from '../../workspace/git/trees.ts';
 import { setPhase } from '../../workspace/progress.ts';
 import { hasPasses, regressions, type SuiteRun, without } from '../compare-tests.ts';
+import { mayBeSlowness } from '../hangs.ts';
 import type { ProofWorkspace } from '../proof/proof-workspace.ts';
 import { passesNeeded, STEADY_RUNS } from '../proof/repeats.ts';
 import { missingCodeIn, newNames } from './new-code.ts';
@@ -32,6 +33,10 @@ export interface Judged {
   unmended: string[];
   /** The line that shows why they cannot load. */
   missing: string | null;
+  /** How often they ran without the change and with it, where that is too seldom to rule out luck. */
+  fewRuns?: { before: number; after: number };
+  /** What they take with the change, where their time-out without it may be mere slowness. */
+  slowMs?: number;
 }
 
 /** A failure of a run whose output names none. */
@@ -122,9 +127,14 @@ export async function judgeTests(trial: Trial): Promise<Judged> {
   let unmended = notPassed(trial, failing, head);
   if (unmended.length > 0) return { ...judged, onBase, failing, unmended, missing };
 
+  if (first.run.outcome === 'timed-out' && mayBeSlowness(first.run.durationMs, head.run.durationMs))
+    return { ...judged, onBase, failing, missing, slowMs: head.run.durationMs };
+
   const isQuick = head.run.durationMs < QUICK_MS;
   const isSettled = missing !== null || first.run.outcome !== 'exited';
-  for (let runs = 1; !isSettled && runs < (isQuick ? STEADY_RUNS : 2) && failing.length > 0; runs++) {
+  const repeats = isQuick ? STEADY_RUNS : 2;
+  const failures = isSettled ? 1 : repeats;
+  for (let runs = 1; runs < failures && failing.length > 0; runs++) {
     const run = await workspace.test(split.testsTree, command);
     const again = [...failuresIn(run), ...brought(trial, run)];
     failing = failing.filter((name) => again.includes(name));
@@ -135,5 +145,13 @@ export async function judgeTests(trial: Trial): Promise<Judged> {
   for (let runs = 1; runs < passes && unmended.length === 0; runs++) {
     unmended = notPassed(trial, failing, await workspace.test(split.tree, command));
   }
-  return { ...judged, onBase, failing, unmended, missing };
+  const isFew = !isQuick || first.run.outcome !== 'exited';
+  return {
+    ...judged,
+    onBase,
+    failing,
+    unmended,
+    missing,
+    ...(isFew && { fewRuns: { before: failures, after: passes } }),
+  };
 }

@@ -73,7 +73,7 @@ class TestJudge {
     const { head, command } = trial;
     const judged = proof.changedTests.files.length > 0 ? await judgeTests(trial) : null;
     if (judged && !canProtect(head) && !judged.failing.length) return this.cannotTell();
-    const passes = judged !== null && judged.unmended.length === 0;
+    const passes = judged !== null && judged.unmended.length === 0 && judged.slowMs === undefined;
     let names = passes && judged.onBase === 'fail' ? judged.failing : [];
     const newFailures = proof.tests?.newFailures ?? [];
     const isNewCode = passes && judged.onBase === 'cannot-load';

@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { concludeChange } from '../../../src/evidence/change-proof/conclude-change.ts';
 import { judgeTests } from '../../../src/evidence/change-proof/judge-tests.ts';
 import { checkTestsAfterHang } from '../../../src/evidence/proof/hang-proof.ts';
@@ -34,4 +34,21 @@ it('holds against a fix only the tests that a hanging base passed, and not their
   const { tests, flags } = await checkTestsAfterHang({ before }, async () => ({ tests: { newFailures }, flags: [] }));
   expect(tests.newFailures).toEqual(['sums', 'rounds (now skipped)']);
   expect(flags).toMatchObject([{ level: 'review', detail: expect.stringContaining('sums large numbers') }]);
+});
+
+it.each([
+  ['a time-out that may be slowness', 'timed-out', 40_000, 'unfinished', /may only be slow/, 1],
+  ['a hang', 'timed-out', 100, 'proven', /1 run without the change and 4 with it/, 4],
+  ['a failure in a slow suite', 'exited', 6000, 'proven', /2 runs without the change and 1 with it/, 2],
+  ['a failure in a quick suite', 'exited', 100, 'proven', /No test newly fails\.$/, 6],
+])('says what %s on the base shows', async (_, outcome, durationMs, expected, summary, runs) => {
+  const split = { tree: 'head', testsTree: 'tests', testFiles: [], testHolders: [], rest: [] };
+  const head = { ...red(), run: { ...red().run, exitCode: 0, durationMs } };
+  const without = { ...red(), run: { ...red().run, outcome, durationMs: 60_000 } };
+  const workspace = { test: vi.fn(async (tree) => (tree === 'head' ? head : without)) };
+  const judged = await judgeTests({ workspace, split, base: head, head });
+  const suite = { tests: { newFailures: [] }, flags: [] };
+  const ending = concludeChange({ judged, names: judged.failing, suite, hasProduct: true, command: 'make test' });
+  expect(ending).toMatchObject({ outcome: expected, summary: expect.stringMatching(summary) });
+  expect(workspace.test).toHaveBeenCalledTimes(runs);
 });
