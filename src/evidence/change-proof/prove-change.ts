@@ -120,7 +120,7 @@ class TestJudge {
     if (tree !== null) {
       // A reproduction says what the change is for, so a test that it does not run has changed as a side effect.
       const { reproduction } = proof;
-      if (reproduction && (await passesOn(workspace, tree, reproduction))) return;
+      if (reproduction && (await passesOn(workspace, tree, reproduction, proof.before))) return;
       const asWritten = without(failuresIn(await workspace.test(tree, command)), failuresIn(base));
       const passed = namesOf(this.trial.head.results, 'passed');
       const isRenamed = (name: string): boolean => passed.length > 0 && !passed.includes(name);
@@ -136,7 +136,7 @@ class TestJudge {
     const names = newNames(split.rest);
     const react = async (tree: string): Promise<Reaction> => {
       const { reproduction } = proof;
-      if (reproduction && !(await passesOn(workspace, tree, reproduction))) {
+      if (reproduction && !(await passesOn(workspace, tree, reproduction, proof.before))) {
         return { failures: ['the reproduction'], cannotLoad: false };
       }
       const suite = await orStalled(workspace.test(tree, command));

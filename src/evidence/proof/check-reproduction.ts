@@ -16,6 +16,11 @@ export interface Mending {
   objection: string | null;
 }
 
+/** The line which says that no test ran. It counts only if the base, where the bug showed, did not print it too. */
+function lostItsTests(before: ReproductionRun | null, after: ReproductionRun): string | null {
+  return before && noTestRan(before.output) !== null ? null : noTestRan(after.output);
+}
+
 /** Runs the reproduction on the candidate until it has passed `passes` times, or fails once. */
 export async function checkMended(
   workspace: ProofWorkspace,
@@ -31,22 +36,23 @@ export async function checkMended(
       const how = passed === 0 ? 'still fails with the fix' : `passes only by luck, and fails in run ${passed + 1}`;
       return { after, objection: `The reproduction ${how}: ${truncate(describeFailure(after).line, 200)}` };
     }
-    const none = noTestRan(before.output) === null && noTestRan(after.output);
+    const none = lostItsTests(before, after);
     if (none) return { after, objection: `The reproduction runs no test with the fix, and so has not passed: ${none}` };
     if (passed + 1 === passes) return { after, objection: null };
   }
 }
 
-/** Whether it passes `times` in a row. */
+/** Whether it passes `times` in a row. `before` is its run on the base. */
 export async function passesOn(
   workspace: ProofWorkspace,
   tree: string,
   reproduction: Reproduction,
+  before: ReproductionRun | null,
   times = 1,
 ): Promise<boolean> {
   for (let passed = 0; passed < times; passed++) {
     const staged = await orStalled(workspace.reproduce(tree, reproduction));
-    if (staged instanceof Stalled || !succeeded(staged.run)) return false;
+    if (staged instanceof Stalled || !succeeded(staged.run) || lostItsTests(before, staged.run)) return false;
   }
   return true;
 }
@@ -57,10 +63,11 @@ export async function flagLeaningOnTests(
   workspace: ProofWorkspace,
   candidate: Candidate,
   reproduction: Reproduction,
+  before: ReproductionRun,
   times = 1,
 ): Promise<Flag[]> {
   const tree = await withoutTestChanges(mirror, candidate, candidate.fix);
-  if (tree === null || (await passesOn(workspace, tree, reproduction, times))) return [];
+  if (tree === null || (await passesOn(workspace, tree, reproduction, before, times))) return [];
   const detail = 'The reproduction passes only with the changes that the fix makes to tests, fixtures or their set-up.';
   return [{ rule: 'edits-reproduction', level: 'refuse', detail }];
 }

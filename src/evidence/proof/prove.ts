@@ -220,16 +220,15 @@ class Prover {
       const { reproduction, symptom, passes } = evidence;
       if (isHang(symptom.run)) workspace.hangLimits = timing.limitsAfter(this.facts.after, tests?.after);
       const times = isFlaky(symptom) ? passes : 1;
-      const leaning = await flagLeaningOnTests(mirror, workspace, candidate, reproduction, times);
+      const leaning = await flagLeaningOnTests(mirror, workspace, candidate, reproduction, symptom.run, times);
       const leansOnFlakyTest = leaning.length > 0 && isFlaky(symptom);
       this.raise(leansOnFlakyTest ? flagFlakyTestFix(candidate, symptom, passes) : leaning);
       if (leaning.length === 0 && !tests?.newFailures.length && !this.request.flags) {
         workspace.allowIncrementalBuilds();
         const failsHeldChecks = async (tree: string): Promise<boolean> =>
           endingOfChecks(await this.runHeldChecks(tree))?.outcome === 'failed';
-        this.raise(
-          await flagUnneeded({ mirror, workspace, candidate, reproduction, yardstick, times, failsHeldChecks }),
-        );
+        const experiment = { mirror, workspace, candidate, reproduction, yardstick, times, failsHeldChecks };
+        this.raise(await flagUnneeded({ ...experiment, before: symptom.run }));
       }
     }
     return conclude(this.facts);

@@ -1,5 +1,5 @@
 import type { Flag } from '../../domain/proof.ts';
-import type { Reproduction } from '../../domain/reproduction.ts';
+import type { Reproduction, ReproductionRun } from '../../domain/reproduction.ts';
 import { isGeneratedPath, isProductPath, isUnreadablePath } from '../../workspace/ecosystems/paths.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { type Edit, editsOf, type FileDiff, textAfter } from '../../workspace/git/parse-diff.ts';
@@ -27,6 +27,8 @@ export interface Experiment {
   workspace: ProofWorkspace;
   candidate: Candidate;
   reproduction: Reproduction;
+  /** Its run on the base. */
+  before: ReproductionRun;
   yardstick: Suite | null;
   /** The passes in a row that show a part to be needless. */
   times?: number;
@@ -68,13 +70,13 @@ export async function treeWithout(
 
 /** Drops parts one by one while the reproduction passes; a second sweep frees what only a dropped part used. */
 async function spareParts(experiment: Experiment, parts: Part[]): Promise<Part[]> {
+  const { workspace, reproduction, before, times } = experiment;
   const spare: Part[] = [];
   const sweep = async (among: Part[]): Promise<void> => {
     for (const part of among) {
       if (spare.length === parts.length - 1) return;
       const tree = await treeWithout(experiment, [...spare, part]);
-      if (tree && (await passesOn(experiment.workspace, tree, experiment.reproduction, experiment.times)))
-        spare.push(part);
+      if (tree && (await passesOn(workspace, tree, reproduction, before, times))) spare.push(part);
     }
   };
   await sweep(parts);

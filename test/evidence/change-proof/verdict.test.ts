@@ -1,6 +1,7 @@
 import { expect, it, vi } from 'vitest';
 import { concludeChange } from '../../../src/evidence/change-proof/conclude-change.ts';
 import { judgeTests } from '../../../src/evidence/change-proof/judge-tests.ts';
+import { passesOn } from '../../../src/evidence/proof/check-reproduction.ts';
 import { checkTestsAfterHang } from '../../../src/evidence/proof/hang-proof.ts';
 
 const red = (...cases) => ({
@@ -51,4 +52,13 @@ it.each([
   const ending = concludeChange({ judged, names: judged.failing, suite, hasProduct: true, command: 'make test' });
   expect(ending).toMatchObject({ outcome: expected, summary: expect.stringMatching(summary) });
   expect(workspace.test).toHaveBeenCalledTimes(runs);
+});
+
+it.each([
+  ['FAILED (failures=1)', 'Ran 1 test in 0.1s', true],
+  ['FAILED (failures=1)', 'Ran 0 tests in 0.0s', false],
+  ['? shop [no test files]\nwrong total', '? shop [no test files]', true],
+])('after %j on the base, exit 0 with %j is a pass: %s', async (before, output, passes) => {
+  const workspace = { reproduce: async () => ({ run: { ...red().run, exitCode: 0, output } }) };
+  expect(await passesOn(workspace, 'tree', {}, { ...red().run, output: before })).toBe(passes);
 });
