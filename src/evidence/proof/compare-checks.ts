@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { succeeded } from '../../domain/command.ts';
 import { seenFromDir } from '../../domain/project-dir.ts';
 import type { CheckComparison, Flag } from '../../domain/proof.ts';
-import { truncate } from '../../domain/text.ts';
+import { lasting, truncate } from '../../domain/text.ts';
 import { gather } from '../../workspace/ecosystems/ecosystems.ts';
 import { isLockFile } from '../../workspace/ecosystems/paths.ts';
 import { NO_RESULTS } from '../../workspace/ecosystems/suite/results.ts';
@@ -14,6 +14,7 @@ import { discoverLints } from '../checks/discover-checks.ts';
 import { obstacle } from '../checks/obstacle.ts';
 import type { ProjectCheck } from '../checks/project-check.ts';
 import { describeFault, environmentFault } from '../faults/environment-fault.ts';
+import { mayBeSlowness } from '../hangs.ts';
 import { runSuite } from '../run-suite.ts';
 import type { ProofContext } from './baseline.ts';
 import type { Candidate } from './candidate.ts';
@@ -28,6 +29,9 @@ export interface CheckRun {
   lacks?: string;
   complaints: Complaint[];
   errors: number;
+  durationMs: number;
+  /** The check itself ran out of time, and not its set-up. */
+  timedOut: boolean;
 }
 
 const MOST_DETAILS = 20;
@@ -57,20 +61,28 @@ async function runCheck(
   return {
     ...(fault && fault.kind !== 'file' && { lacks: describeFault(fault) }),
     exitCode: suite.run.exitCode,
+    durationMs: suite.run.durationMs,
+    timedOut: !failedSetUp && suite.run.outcome === 'timed-out',
     obstacle: passed ? null : obstacle({ ...suite, ready: !failedSetUp }),
     complaints: [...(passed ? [] : complaintsIn(suite.run.output)), ...rewritten],
     errors: passed ? 0 : errorsCounted(suite.run.output),
   };
 }
 
-const isClean = ({ exitCode, obstacle, complaints }: CheckRun): boolean =>
-  exitCode === 0 && obstacle === null && complaints.length === 0;
+/** Whether only the base can tell if the fix is to blame for this run. */
+export function needsBase({ exitCode, obstacle, complaints, timedOut }: CheckRun): boolean {
+  return timedOut || (obstacle === null && (exitCode !== 0 || complaints.length > 0));
+}
 
 export function judgeCheck(
   before: CheckRun,
   after: CheckRun,
   renames: [string, string][] = [],
 ): Pick<CheckComparison, 'outcome' | 'details'> {
+  if (after.timedOut && !before.obstacle && !mayBeSlowness(after.durationMs, before.durationMs)) {
+    const detail = `It times out after ${lasting(after.durationMs)}, and ends in ${lasting(before.durationMs)} on the base.`;
+    return { outcome: 'newly-failing', details: [detail] };
+  }
   if (after.obstacle) return { outcome: 'not-run', details: [after.obstacle] };
   if (before.obstacle)
     return { outcome: 'not-run', details: [`It fails, and cannot run on the base. ${before.obstacle}`] };
@@ -117,7 +129,7 @@ export async function compareChecks(
     .filter(({ status }) => status === 'renamed')
     .map(({ oldPath, path }): [string, string] => [seenFromDir(oldPath, dir), seenFromDir(path, dir)]);
   const runs = await runAll(checks, tree);
-  const objecting = checks.filter((_, at) => runs[at]?.obstacle === null && !isClean(runs[at]));
+  const objecting = checks.filter((_, at) => runs[at] && needsBase(runs[at]));
   const conditions = createHash('sha256').update(JSON.stringify([objecting, setup, env, dir]));
   const key = `proof:checks:${base}:${conditions.digest('hex').slice(0, 32)}`;
   const onBase = objecting.length === 0 ? [] : await memo.remember(key, () => runAll(objecting, base));

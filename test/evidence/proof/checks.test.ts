@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { complaintsIn, errorsCounted } from '../../../src/evidence/checks/complaints.ts';
-import { judgeCheck } from '../../../src/evidence/proof/compare-checks.ts';
+import { judgeCheck, needsBase } from '../../../src/evidence/proof/compare-checks.ts';
 
 // Each tool's own output: one old complaint, the same after an edit beside it, and one more.
 const fixture = (name) => readFileSync(new URL(`fixtures/checks/${name}.txt`, import.meta.url), 'utf8');
@@ -56,6 +56,14 @@ test('a check that cannot run on either side is no verdict', () => {
   expect(judgeCheck(clean, blocked).outcome).toBe('not-run');
   expect(judgeCheck(blocked, failing('b.py:1: y')).outcome).toBe('not-run');
   expect(judgeCheck(lacking, lacking).outcome).toBe('not-run');
+});
+
+test('a time-out counts against the fix where the base ends in good time', () => {
+  const hung = { ...failing(''), obstacle: 'It ran out of time.', timedOut: true, durationMs: 60_000 };
+  expect([hung, failing(''), { ...hung, timedOut: false }, clean].filter(needsBase)).toEqual([hung, failing('')]);
+  expect(judgeCheck({ ...clean, durationMs: 2000 }, hung).outcome).toBe('newly-failing');
+  expect(judgeCheck({ ...clean, durationMs: 50_000 }, hung).outcome).toBe('not-run');
+  expect(judgeCheck(hung, hung).outcome).toBe('not-run');
 });
 
 test('no output is worse than itself', () => {
