@@ -71,6 +71,7 @@ describe('the findings to choose from', () => {
   });
   const history = by('regression-doctor', 'undo', { evidence: [] });
   const rejected = { synthesis: { sources: { fix: history.id } }, judgement: { verdict: 'rejected' } };
+  const combined = { ...rejected, synthesis: { ...rejected.synthesis, combined: { findings: ['a'], patch: 'both' } } };
   const choose = (findings, { pass = 1, passes = [], brokenTests } = {}) =>
     contenders({ findings, passes, regression: { outcome: 'culprit', revert: { brokenTests } } }, pass).map(
       ({ id }) => id,
@@ -85,6 +86,7 @@ describe('the findings to choose from', () => {
     ['a fix comes before sureness', [by('a', null), by('b', 'fix', { confidence: 'low' })], {}, ['b', 'a']],
     ['a reversal outlasts its pass', [history, by('a', 'fix')], { pass: 2 }, [history.id]],
     ['but not its rejection', [history], { pass: 2, passes: [rejected] }, []],
+    ['unless that was of a combined fix', [history], { pass: 2, passes: [combined] }, [history.id]],
     ['and does not answer a review', [history], { pass: 2, passes: [{}, { revision: {} }] }, []],
   ])('%s', (_, findings, situation, expected) => {
     expect(choose(findings, situation)).toEqual(expected);

@@ -13,13 +13,18 @@ function ofDoctors({ findings }: Case, pass: number): Finding[] {
   return findings.filter((one) => one.pass === pass && one.doctor !== REGRESSION_DOCTOR && one.evidence.length > 0);
 }
 
+/** The finding whose fix was tried alone. What became of a combined fix says nothing of its parts. */
+function soleFix(synthesis: Synthesis | null | undefined): string | null {
+  return synthesis && !synthesis.combined ? synthesis.sources.fix : null;
+}
+
 /** The regression doctor's finding, whichever pass it came in, unless it has been rejected. */
 function ofHistory({ findings, passes, regression }: Case, pass: number): Finding | undefined {
   const finding = findings.findLast(({ doctor }) => doctor === REGRESSION_DOCTOR);
   if (!finding || regression?.outcome !== 'culprit' || passes[pass - 1]?.revision) return undefined;
   const rejected = passes
     .filter(({ judgement }) => judgement?.verdict === 'rejected')
-    .map(({ synthesis }) => findings.find(({ id }) => id === synthesis?.sources.fix));
+    .map(({ synthesis }) => findings.find(({ id }) => id === soleFix(synthesis)));
   return rejected.some((other) => other?.patch === finding.patch) ? undefined : finding;
 }
 
@@ -97,7 +102,7 @@ export async function adoptReversal({ store }: IncidentContext, { incidentId, pa
   const file = await loadCaseFile(store, incidentId);
   const finding = ofHistory(file, pass);
   const last = file.passes[pass - 2];
-  if (!finding?.patch || last?.synthesis?.sources.fix === finding.id) return false;
+  if (!finding?.patch || soleFix(last?.synthesis) === finding.id) return false;
   if (last?.proof?.outcome === 'proven' && reversalBreaksTests(file)) return false;
   await store.records.put(incidentId, 'synthesis', diagnosisOf(file, finding), pass);
   await store.records.put(incidentId, 'failure', null);
