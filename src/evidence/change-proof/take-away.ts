@@ -130,9 +130,24 @@ export async function takeAway(experiment: Experiment, isEvidence?: (failure: st
     failures: [...new Set(failures)],
     unneeded: [...spare.map(place), ...idle.map(at)],
     flags: [
-      ...flagAt(rule, 'review', others.map(place), 'every test passes without this change.'),
-      ...flagAt(rule, 'review', idle.map(at), 'every test passes when this new function does nothing.'),
-      ...flagAt(rule, 'review', untried, 'the change has too many parts to check that these are needed too.'),
+      ...flagAt(
+        rule,
+        'review',
+        others.map(place),
+        'every test passes without this change. Add a test that needs it, or move it to a change of its own.',
+      ),
+      ...flagAt(
+        rule,
+        'review',
+        idle.map(at),
+        'every test passes when this new function does nothing. Add a test that checks what it does, or take it out.',
+      ),
+      ...flagAt(
+        rule,
+        'review',
+        untried,
+        'the change has too many parts to check that these are needed too. Read them, or prove the change in smaller pieces.',
+      ),
       ...flagAt(
         rule,
         'note',

@@ -18,13 +18,13 @@ export function addedPaths({ changes }: Candidate): string[] {
 
 export function flagIncomplete(why: string | undefined): Flag[] {
   if (why === undefined) return [];
-  const detail = `The tests are not known to have run to their end: ${why}. A test that did not run has not passed. Mend or leave out the tests that fail on the base, or set \`test\` to a command that goes on after a failure.`;
+  const detail = `The tests are not known to have run to their end: ${why}. The fix may be sound, but could break a test that did not run: run the rest before you merge. For a whole run next time, mend or leave out the tests that fail without the fix, or set the project's \`test\` (or --test) to a command that goes on after a failure.`;
   return [{ rule: 'tests-stopped-early', level: 'review', detail }];
 }
 
 /** Failures that a base which stopped early may have had too. */
 export function flagUncompared(names: string[]): Flag[] {
-  const detail = `These tests fail with the fix, and the run on the base stopped without passing them: ${listed(names)}.`;
+  const detail = `These tests fail with the fix, and the run without it stopped before passing them: ${listed(names)}. Run them without the fix: if they fail there too, the fix is not to blame.`;
   return names.length === 0 ? [] : [{ rule: 'tests-stopped-early', level: 'review', detail }];
 }
 

@@ -141,11 +141,19 @@ export async function flagUnneeded(experiment: Experiment): Promise<Flag[]> {
     .flatMap(partsOf)
     .concat(grouped);
   if (parts.length > MOST_PARTS) {
-    return flag('review', parts, `the fix changes ${parts.length} places, too many to check that each is needed.`);
+    return flag(
+      'review',
+      parts,
+      `the fix changes ${parts.length} places, too many to check that each is needed. Read the diff for changes that the bug does not call for.`,
+    );
   }
   const { twins, others } = sortSpare(parts, await spareParts(experiment, parts));
   return [
-    ...flag('review', await untested(experiment, others), 'the reproduction and the tests pass without this change.'),
+    ...flag(
+      'review',
+      await untested(experiment, others),
+      'the reproduction and the tests pass without this change, so no run shows that it is right. Read it: keep it if the fix needs it, best with a test, or else take it out.',
+    ),
     ...flag('note', twins, 'the same change as the fix, in a place that the reproduction does not reach.'),
   ];
 }
