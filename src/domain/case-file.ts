@@ -71,6 +71,8 @@ export interface Finding {
   otherHypotheses: string[];
   missingEvidence: string[];
   reproduction: Reproduction | null;
+  /** Offered beside a given reproduction, in case that turns out unusable. It is untried, and `patch` has its files. */
+  spareReproduction?: Reproduction;
   /** Applies at the base, and leaves out the reproduction's files. */
   patch: string | null;
   /** What the patch does, in a few words. */

@@ -80,7 +80,11 @@ async function freeze(mirror: Mirror, tree: string, offer: Input['reproduction']
 }
 
 /** Runs the reproduction now, while its author can still mend it. Where it may not run, it stands unconfirmed. */
-async function tryOut(context: IncidentContext, incident: Incident, reproduction: Reproduction): Promise<string[]> {
+export async function tryOut(
+  context: IncidentContext,
+  incident: Incident,
+  reproduction: Reproduction,
+): Promise<string[]> {
   const workspaces = await context.projects.workspaces(repositoryOf(incident));
   if (workspaces.sandbox.missing) return [];
   const run = { memo: context.store.records.memo(incident.id), signal: context.signal };
@@ -149,6 +153,8 @@ export const findingForm: Form<Input> = {
     problems.push(...faults);
     if (problems.length > 0) return problems;
 
+    const isGiven = frozen !== null && frozen.author !== 'model';
+    const spare = isGiven && input.reproduction ? await freeze(mirror, tree, input.reproduction) : undefined;
     const id = `${doctor}-${brief.pass}`;
     const finding = {
       id,
@@ -160,6 +166,7 @@ export const findingForm: Form<Input> = {
       otherHypotheses: input.other_hypotheses,
       missingEvidence: input.missing_evidence,
       reproduction,
+      spareReproduction: typeof spare === 'string' ? undefined : spare,
       patch: (await diffTrees(mirror, brief.base, tree, dropped)) || null,
       fixTitle: input.fix_title || null,
       verifyPlan: input.verify_plan,

@@ -7,6 +7,7 @@ import { knownToProof, loadCaseFile, loadPass, type PassRef, repositoryOf } from
 import { classifyByRule } from '../classify.ts';
 import type { IncidentContext } from '../context.ts';
 import { doctorNames } from '../forms/fields.ts';
+import { tryOut } from '../forms/finding.ts';
 import type { Visit } from './briefings.ts';
 
 export interface Failure {
@@ -40,9 +41,23 @@ function chosenFinding({ findings, passes }: CaseFile, pass: number): Finding | 
   return findings.find(({ id }) => id === passes[pass - 1]?.synthesis?.sources.fix);
 }
 
+/** The search may find the given reproduction unusable after a doctor has submitted. True if theirs took its place. */
+async function freezeSpare(context: IncidentContext, { incidentId, pass }: PassRef): Promise<boolean> {
+  const { store } = context;
+  const file = await loadPass(store, { incidentId, pass });
+  const chosen = chosenFinding(file, pass);
+  if (file.reproduction || file.revision || chosen?.pass !== pass || !chosen.spareReproduction) return false;
+  const faults = await tryOut(context, file.incident, chosen.spareReproduction);
+  if (faults.length > 0) return false;
+  await store.events.add(incidentId, { actor: chosen.doctor, text: 'Its reproduction is frozen.', occasion: pass });
+  await store.records.put(incidentId, 'reproduction', chosen.spareReproduction, `${pass}-frozen`);
+  return true;
+}
+
 /** Proves the chosen fix, if there is one. Returns whether there is anything for a validator to judge. */
 export async function proveFix(context: IncidentContext, { incidentId, pass }: PassRef): Promise<boolean> {
   const { store, projects, signal } = context;
+  await freezeSpare(context, { incidentId, pass });
   const file = await loadPass(store, { incidentId, pass });
   const chosen = chosenFinding(file, pass);
   const patch = file.synthesis?.combined?.patch ?? chosen?.patch;
@@ -56,6 +71,9 @@ export async function proveFix(context: IncidentContext, { incidentId, pass }: P
     memo: store.records.memo(incidentId),
     signal,
   });
+  // The search runs beside the proof, and may have dropped the reproduction meanwhile.
+  if (reproduction && (await freezeSpare(context, { incidentId, pass })))
+    return proveFix(context, { incidentId, pass });
   await store.records.put(incidentId, 'proof', proof, pass);
   await store.records.put(incidentId, 'better-fix', proof.outcome === 'proven' && chosen?.doctor !== REGRESSION_DOCTOR);
   await store.events.add(incidentId, { ...event, text: context.redact(proof.summary) });
