@@ -6,6 +6,11 @@ const TOKEN = 'Stand.In.Token';
 const EPOCH_MS = 1_420_070_400_000;
 const [GUILD, CHANNEL, DIRECT] = ['100', '200', '300'];
 const BOT = { id: '900', username: 'warroom', bot: true };
+export const ROLES = [
+  { id: '800', name: 'on-call' },
+  { id: '801', name: 'other-bot', tags: { bot_id: '999' } },
+  { id: '802', name: BOT.username, tags: { bot_id: BOT.id } },
+];
 const PEOPLE = [
   { id: '901', name: 'Person' },
   { id: '902', name: 'Stranger' },
@@ -70,6 +75,7 @@ export async function startDiscord() {
   const pages = {
     'users/@me': () => BOT,
     'gateway/bot': () => ({ url: server.socketUrl, shards: 1, session_start_limit: sessionStarts }),
+    [`guilds/${GUILD}/roles`]: () => ROLES,
     [`guilds/${GUILD}/channels`]: () => ofType(0),
     [`guilds/${GUILD}/threads/active`]: () => ({ threads: ofType(11) }),
   };

@@ -1,6 +1,7 @@
 import { getEventListeners } from 'node:events';
 import { expect, test } from 'vitest';
 import { createClient } from '../../../src/chat/connectors/discord/client.ts';
+import { ROLES } from '../../support/discord.ts';
 import { setUpConnector, until } from './harness.ts';
 
 const setUp = () => setUpConnector('discord');
@@ -44,6 +45,14 @@ test("a thread on a report belongs to the report's chat, and answers go into it"
   await use('react', { thread, message_id: id, emoji: '👀' });
   expect(platform.posted[1].thread).toBe(`thread:${ids[0]}`);
   expect(platform.reactions).toEqual([{ id, emoji: '👀' }]);
+});
+
+test("a mention of the bot's own role addresses it, and one of another role does not", async () => {
+  const { platform, inbox, listen, heard } = await setUp();
+  await listen();
+  for (const { id } of ROLES) await platform.say(`<@&${id}> status`);
+  expect(await heard()).toEqual(['<@&800> status', '<@&801> status', 'status']);
+  expect(inbox.messages.slice(0, 3).map(({ addressed }) => addressed)).toEqual([false, false, true]);
 });
 
 test('requests leave no listener on a signal that outlives them', async () => {

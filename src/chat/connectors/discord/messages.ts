@@ -23,10 +23,14 @@ export async function createReader(
   signal: AbortSignal,
 ): Promise<(raw: APIMessage) => Promise<IncomingMessage | null>> {
   const bot = await ask('the token', (api, options) => api.users.getCurrent(options), signal);
-  const mention = new RegExp(`<@!?${bot.id}>`);
   const channelOf = memoized((id) =>
     unlessRefused(ask('a channel', (api, options) => api.channels.get(id, options), signal)),
   );
+  // A bot that was invited with permissions has a role of its own name, which the picker offers beside it.
+  const roleIn = memoized(async (guild) => {
+    const roles = await unlessRefused(ask('the roles', (api, options) => api.guilds.getRoles(guild, options), signal));
+    return roles?.find(({ tags }) => tags?.bot_id === bot.id)?.id;
+  });
 
   return async (raw) => {
     const { id, channel_id, author, content, attachments, type } = raw;
@@ -38,6 +42,9 @@ export async function createReader(
     const sender = { id: author.id, name: author.global_name ?? author.username };
     const isDirect = channel?.type === ChannelType.DM;
     const quoted = type === MessageType.Reply ? raw.message_reference?.message_id : undefined;
+    const guild = channel && 'guild_id' in channel ? channel.guild_id : undefined;
+    const role = guild && content.includes('<@&') ? await roleIn(guild) : undefined;
+    const mention = new RegExp(role ? `<@!?${bot.id}>|<@&${role}>` : `<@!?${bot.id}>`);
     const text = withNames(withoutMention(content, mention), raw);
     const message = {
       id,
