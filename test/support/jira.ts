@@ -1,6 +1,8 @@
 import { matchRoute, PAGE } from './routes.ts';
 import { startStandIn } from './stand-in.ts';
 
+export const GATEWAY = '/ex/jira/cloud-1';
+export const SCOPED_TOKEN = 'standInScopedToken';
 const LOGIN = { JIRA_EMAIL: 'operator@example.com', JIRA_API_TOKEN: 'standInToken' };
 const OPERATOR = { accountId: 'id-operator', displayName: 'Operator', accountType: 'atlassian' };
 const TYPES = [
@@ -134,9 +136,11 @@ export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true
   }
 
   const server = await startStandIn(({ method, url, headers, body }) => {
-    const path = url.pathname.replace('/rest/api/3', '');
+    const path = url.pathname.replace(GATEWAY, '').replace('/rest/api/3', '');
+    // A scoped token works only through the gateway.
+    const token = url.pathname.startsWith(GATEWAY) ? SCOPED_TOKEN : LOGIN.JIRA_API_TOKEN;
     const input = body.length > 0 ? JSON.parse(body) : {};
-    if (headers.authorization !== `Basic ${btoa(Object.values(LOGIN).join(':'))}`) {
+    if (headers.authorization !== `Basic ${btoa(`${LOGIN.JIRA_EMAIL}:${token}`)}`) {
       // Jira serves a caller with a bad token as a visitor.
       if (path === '/search/jql') return { body: { issues: [], isLast: true } };
       return path === '/myself' ? { status: 401, body: { message: 'Client must be authenticated' } } : NOT_FOUND;

@@ -12,11 +12,12 @@ export const jira: TrackerVendor = {
     nameSetting: "`jira` on the project to the Jira project's key",
     ticketId: issueKey,
     async connect(project, env, need) {
-      const site = urlVariable(env, 'JIRA_API_URL', EXAMPLE)?.replace(/\/rest\/api\/\d$/, '');
-      const url = need(site, `JIRA_API_URL to the site, such as ${EXAMPLE}`);
+      const api = urlVariable(env, 'JIRA_API_URL', EXAMPLE)?.replace(/\/rest\/api\/\d$/, '');
+      const url = need(api, `JIRA_API_URL to the site, such as ${EXAMPLE}`);
+      const siteUrl = urlVariable(env, 'JIRA_SITE_URL', EXAMPLE) ?? url;
       const email = need(env.JIRA_EMAIL?.trim(), 'JIRA_EMAIL');
       const token = need(tokenVariable(env, 'JIRA_API_TOKEN'), 'JIRA_API_TOKEN');
-      return new (await import('./tracker.ts')).JiraIssues({ project, url, email, token });
+      return new (await import('./tracker.ts')).JiraIssues({ project, url, siteUrl, email, token });
     },
   },
 };

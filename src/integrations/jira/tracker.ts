@@ -9,7 +9,10 @@ import { fromAdf } from './from-adf.ts';
 import { toAdf } from './to-adf.ts';
 
 export interface JiraSettings {
+  /** The API's address: the site's, or for a scoped token that of Atlassian's gateway. */
   url: string;
+  /** Where people see the issues. */
+  siteUrl: string;
   email: string;
   token: string;
   project: string;
@@ -193,7 +196,8 @@ export class JiraIssues implements IssueService {
     const jira: Service = {
       name: 'Jira',
       urlVariable: 'JIRA_API_URL',
-      signIn: 'check JIRA_EMAIL and JIRA_API_TOKEN',
+      signIn:
+        'check JIRA_EMAIL and JIRA_API_TOKEN, and for a scoped token set JIRA_API_URL to https://api.atlassian.com/ex/jira/CLOUD_ID',
       access: `check JIRA_API_URL and the key ${project}, and let ${email} browse, edit and comment there`,
     };
     const authorization = `Basic ${Buffer.from(`${email}:${token}`).toString('base64')}`;
@@ -208,7 +212,7 @@ export class JiraIssues implements IssueService {
       id: key,
       title: fields.summary,
       body: fromAdf(fields.description),
-      url: `${this.settings.url}/browse/${key}`,
+      url: `${this.settings.siteUrl}/browse/${key}`,
       type: fields.issuetype.name,
       priority: priorityIn([fields.priority?.name ?? '']),
       state: readState(toState(fields.status)),

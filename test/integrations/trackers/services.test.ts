@@ -3,6 +3,7 @@ import { RetryLaterError, UsageError } from '../../../src/domain/errors.ts';
 import { toAdf } from '../../../src/integrations/jira/to-adf.ts';
 import { createTracker, ownerOf, trackerKindFor } from '../../../src/integrations/project-tracker.ts';
 import { digest } from '../../../src/text/digest.ts';
+import { GATEWAY, SCOPED_TOKEN, startJira } from '../../support/jira.ts';
 import { draft, SITES } from './sites.ts';
 
 async function setUp(name, options) {
@@ -225,4 +226,18 @@ test("Jira: a stranger's new issue with a copied marker, or our own that quotes 
   site.file({ summary: 'Copied', description: toAdf(body) });
   await tracker.ensureTicket(draft('quoting', { body }));
   expect((await tracker.ensureTicket(draft('wanted'))).title).toBe('Ticket wanted');
+});
+
+test("Jira: a scoped token is sent to the gateway, and tickets' links to the site", async () => {
+  const jira = await startJira();
+  onTestFinished(jira.close);
+  const connect = (env) =>
+    createTracker(
+      { name: 'shop', repo: '/shop', jira: 'SHOP' },
+      { env: { ...jira.env, JIRA_API_TOKEN: SCOPED_TOKEN, ...env } },
+    );
+  const { key } = jira.file({ summary: 'Totals are wrong', description: toAdf('Too low.') });
+  await expect((await connect()).find(key)).rejects.toThrow(/scoped token set JIRA_API_URL/);
+  const tracker = await connect({ JIRA_API_URL: jira.url + GATEWAY, JIRA_SITE_URL: `${jira.url}/` });
+  expect((await tracker.find(key)).url).toBe(`${jira.url}/browse/${key}`);
 });
