@@ -22,6 +22,8 @@ export interface Alert {
   trace: string | null;
   /** Sentry announces an issue without its trace, which follows in an event alert. */
   traceMayFollow?: boolean;
+  /** Sent for every project of the organisation, whatever its alert rules say. */
+  organisationWide?: boolean;
   url: string | null;
 }
 

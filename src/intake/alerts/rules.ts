@@ -37,7 +37,9 @@ export function routeAlert({ alerts, projects }: Pick<Config, 'alerts' | 'projec
   if (rule?.ignore) return { ignored: `Rule ${alerts.indexOf(rule) + 1} of \`alerts\` ignores it.` };
   const project = rule?.project ?? defaultProject(Object.keys(projects), alert);
   if (!project) return { ignored: 'The alert belongs to no project: add one, or a rule under `alerts` that names it.' };
-  return { project, investigate: rule?.investigate ?? isAtLeast(alert.severity, 'error') };
+  // Being the only project does not make another program's errors its own.
+  const mayBeForeign = alert.organisationWide && alert.labels.project !== project;
+  return { project, investigate: rule?.investigate ?? (!mayBeForeign && isAtLeast(alert.severity, 'error')) };
 }
 
 export function checkAlertRules({ alerts, projects }: Config): void {

@@ -23,6 +23,8 @@ function alertRoute(alert: Alert, { config }: Setup): Route {
   if ('ignored' in route) return route;
   // Within one episode, a rise in severity and the first trace are news.
   const identity = [alert.fingerprint, alert.episode, alert.status, alert.severity, alert.trace !== null];
+  // An alert rule's notice of the same event may still start a run, so it must not be taken for a repeat.
+  if (alert.organisationWide && !route.investigate) identity.push('filed only');
   return { action: { kind: 'alert', ...route, alert }, identity };
 }
 

@@ -80,6 +80,7 @@ function readIssue({ action, data: { issue } }: z.infer<typeof issueEvent>): Rea
     labels: { project: issue.project?.slug ?? '' },
     trace: null,
     traceMayFollow: true,
+    organisationWide: true,
     url: issue.web_url || issue.permalink || null,
   });
 }

@@ -7,6 +7,7 @@ import { parseFrames } from '../../../src/evidence/traces/parse-frames.ts';
 import { checkAlertRules, routeAlert } from '../../../src/intake/alerts/rules.ts';
 import { ticketBody, ticketTitle } from '../../../src/intake/alerts/wording.ts';
 import { Dispatcher } from '../../../src/intake/deliveries/dispatcher.ts';
+import { sentry } from '../../../src/integrations/sentry/index.ts';
 import { startBackend } from '../../support/backend.ts';
 import { deliver, groupOf } from '../../support/webhooks.ts';
 import { sentryEvent, sentryIssue, sentryMetric } from './bodies.ts';
@@ -105,6 +106,24 @@ test('a warning that turns critical starts the run, on the same ticket', async (
 });
 
 const alert = { source: 'grafana', severity: 'error', labels: {}, title: '', description: '', trace: null, url: null };
+test("an issue of another Sentry project starts no run, until one of Sentry's alert rules sends it", async () => {
+  const { url, filed } = await setUp();
+  const foreign = sentryIssue();
+  foreign.data.issue.project.slug = 'ios-app';
+  const { alert: read } = sentry.webhook.read(foreign, new Headers({ 'sentry-hook-resource': 'issue' })).events[0];
+  const starts = (project, alerts = []) =>
+    routeAlert(configSchema.parse({ projects: { [project]: shop }, alerts }), read).investigate;
+  expect([starts('shop'), starts('ios-app'), starts('shop', [{ labels: { project: 'ios-*' } }])]).toEqual([
+    false,
+    true,
+    true,
+  ]);
+  await deliver(url, 'sentry', foreign, { type: 'issue' });
+  await deliver(url, 'sentry', sentryEvent());
+  const { tickets, runs } = await filed();
+  expect([tickets.length, runs.length]).toEqual([1, 1]);
+});
+
 const rules = [
   { labels: { alertname: 'Watchdog' }, ignore: true },
   { source: 'sentry', project: 'api', investigate: false },
