@@ -6,6 +6,8 @@ import { startStandIn } from './stand-in.ts';
 const TOKEN = 'ghp_standInToken';
 const INSTALLATION = { id: 77, token: 'ghs_installationToken' };
 const NOT_FOUND = { status: 404, body: { message: 'Not Found' } };
+const REFUSED = { status: 403, body: { message: 'Resource not accessible by personal access token' } };
+const PERMISSIONS = { checks: /\/check-runs/, statuses: /^GET .*\/statuses$/, actions: /\/actions\// };
 
 const invalid = (message) => ({
   status: 422,
@@ -19,6 +21,7 @@ const tooLong = (body) => body.length > 65_536 && invalid('body is too long (max
  * - `drafts: false`: a plan without draft pull requests.
  * - `app`: `{ id, publicKey }` of a GitHub App that is installed on it.
  * - `bot`: the token is no user's, as in Actions, and this is what GraphQL calls its bot.
+ * `token.refused` lists what the token may not read, of `checks` (as no fine-grained one may), `statuses` and `actions`.
  * Give warroom `env` and `project`. People and checks answer a pull request, by its number, with `review` and `check`.
  * See `startStandIn` for `fail` and `requests`.
  */
@@ -35,7 +38,7 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
   const checkRuns = [];
   const statuses = [];
   const permissions = { maintainer: 'write', visitor: 'read', [self]: 'write' };
-  const token = { writesContents: true };
+  const token = { writesContents: true, refused: [] };
   const tokens = [TOKEN, INSTALLATION.token];
 
   const repository = (name) => ({ id: name === repo ? 1 : 2, clone_url: `${server.url}/${name}.git` });
@@ -121,6 +124,7 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
   function routes(url, input) {
     const on = (use) => (number, id) => (pulls[number - 1] ? use(pulls[number - 1], Number(id)) : NOT_FOUND);
     const listOf = (name) => on((pull) => linkedPage(url, pull[name].map(asComment)));
+    const checkRun = (id) => checkRuns.find((run) => run.id === Number(id));
     const of = (list, sha) => list.filter((item) => item.sha === sha);
     return {
       'GET /user': () =>
@@ -132,9 +136,13 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
       'GET /pulls/:/comments': listOf('inline'),
       'GET /pulls/:/reviews': listOf('reviews'),
       'POST /pulls/:/reviews': on((pull) => createReview(pull, input)),
-      'GET /pulls/:/reviews/:/comments': on((pull, id) =>
-        linkedPage(url, pull.reviews.find((one) => one.id === id).comments),
-      ),
+      'GET /pulls/:/reviews/:/comments': on((pull, id) => {
+        const comments = pull.inline.filter((one) => one.pull_request_review_id === id);
+        return linkedPage(
+          url,
+          comments.map(({ path, body }) => ({ path, body, position: 1 })),
+        );
+      }),
       'GET /issues/:/comments': listOf('comments'),
       'POST /issues/:/comments': on(
         (pull) => tooLong(input.body) || { status: 201, body: asComment(write(pull.comments, input)) },
@@ -155,8 +163,20 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
         const { headers, body: check_runs } = linkedPage(url, latest);
         return { headers, body: { total_count: latest.length, check_runs } };
       },
-      'GET /check-runs/:/annotations': (id) =>
-        linkedPage(url, checkRuns.find((run) => run.id === Number(id)).annotations),
+      'GET /check-runs/:/annotations': (id) => linkedPage(url, checkRun(id).annotations),
+      // Each job of Actions is a workflow of its own here, and their ids are the same.
+      'GET /actions/runs': () => {
+        const runs = of(checkRuns, url.searchParams.get('head_sha')).filter(({ log }) => log !== undefined);
+        const workflow_runs = runs
+          .reverse()
+          .map(({ id, name, conclusion }) => ({ id, name, conclusion, workflow_id: name }));
+        return { body: { total_count: runs.length, workflow_runs } };
+      },
+      'GET /actions/runs/:/jobs': (id) => ({ body: { total_count: 1, jobs: [checkRun(id)] } }),
+      'GET /actions/jobs/:/logs': (id) => ({
+        headers: { 'content-type': 'text/plain' },
+        body: Buffer.from(checkRun(id).log),
+      }),
       'GET /collaborators/:/permission': (login) => {
         const permission = permissions[decodeURIComponent(login)];
         return permission ? { body: { permission } } : NOT_FOUND;
@@ -185,6 +205,7 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
     }[call];
     if (!(asApp ? signedByApp(secret) : tokens.includes(secret)))
       return { status: 401, body: { message: 'Bad credentials' } };
+    if (token.refused.some((permission) => PERMISSIONS[permission].test(call))) return REFUSED;
     const input = JSON.parse(body.toString() || '{}');
     return asApp ?? matchRoute(routes(url, input), call.replace(`/repos/${repo}`, '')) ?? NOT_FOUND;
   }
@@ -207,20 +228,20 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
       ),
     inlineComments: { request: /^POST .*reviews$/, refusal: 422, suggestion: () => 'suggestion' },
     /** `comments` are `{ path, line, body }`. A `permission` of null is someone whom GitHub no longer knows. */
-    review(number, { login = 'maintainer', permission = 'write', ...review }) {
+    review(number, { login = 'maintainer', permission = 'write', comments = [], ...review }) {
       permissions[login] = permission;
-      write(pulls[number - 1].reviews, {
-        author: login,
-        state: 'CHANGES_REQUESTED',
-        body: '',
-        comments: [],
-        ...review,
-      });
+      const { reviews, inline } = pulls[number - 1];
+      const { id } = write(reviews, { author: login, state: 'CHANGES_REQUESTED', body: '', ...review });
+      for (const comment of comments) write(inline, { author: login, pull_request_review_id: id, ...comment });
     },
-    /** A check run on the latest commit, in place of an earlier one of that name. It still runs if `conclusion` is null. */
-    check(number, { name = 'test', conclusion = 'failure', summary = '', annotations = [] } = {}) {
+    /**
+     * A check run on the latest commit, in place of an earlier one of that name. It still runs if `conclusion` is null.
+     * With a `log` it is a job of Actions.
+     */
+    check(number, { name = 'test', conclusion = 'failure', summary = null, annotations = [], log = undefined } = {}) {
       const output = { title: null, summary, text: null, annotations_count: annotations.length };
-      write(checkRuns, { sha: follow(pulls[number - 1]).head, name, conclusion, output, annotations });
+      const app = { slug: log === undefined ? 'other-ci' : 'github-actions' };
+      write(checkRuns, { sha: follow(pulls[number - 1]).head, name, app, conclusion, output, annotations, log });
     },
   };
 }

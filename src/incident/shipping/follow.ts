@@ -61,6 +61,7 @@ export async function checkPullRequest(context: IncidentContext, incidentId: str
     return { kind: 'ended' };
   }
 
+  for (const text of status.unreadChecks) await store.events.add(incidentId, { actor: 'follower', text });
   const feedback = JSON.parse(redact(JSON.stringify(unanswered(status, file))));
   if (Object.keys(feedback).length === 0 || file.aftermath) return { kind: 'none' };
   if (!incident.model || revisions >= MAX_REVISIONS) {

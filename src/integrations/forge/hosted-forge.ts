@@ -3,6 +3,7 @@ import { truncate } from '../../domain/text.ts';
 import { isCheckout } from '../../workspace/git/local-repository.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { InlineComment } from './anchors.ts';
+import { askedChanges } from './asked-changes.ts';
 import { fetchBranchTip, pushBranch } from './branches.ts';
 import { hasMarker, marked } from './comments.ts';
 import { type Feedback, NO_FEEDBACK } from './feedback.ts';
@@ -140,7 +141,10 @@ export abstract class HostedForge implements Forge {
 
   async pullRequestStatus(_mirror: Mirror, branch: string): Promise<(PullRequest & Feedback) | null> {
     const pull = await this.findPullRequest(branch);
-    return pull && { ...pull, ...(pull.state === 'open' ? await this.feedbackOn(pull) : NO_FEEDBACK) };
+    if (pull?.state !== 'open') return pull && { ...pull, ...NO_FEEDBACK };
+    const feedback = await this.feedbackOn(pull);
+    const asked = await askedChanges(await this.threads(pull), (authorId) => this.mayWrite(authorId));
+    return { ...pull, ...feedback, changesRequested: [...feedback.changesRequested, ...asked] };
   }
 
   /** Safe to repeat, since only the latest status of a name counts. */

@@ -1,4 +1,5 @@
-import { type Check, type Feedback, joinParts, lineComment, sumUpChecks } from '../forge/feedback.ts';
+import { type Check, type Feedback, joinParts, lineComment, sumUpChecks, unreadable } from '../forge/feedback.ts';
+import { unlessMissing } from '../http/call-service.ts';
 import { mayWrite } from './access.ts';
 import type { GiteaClient } from './client.ts';
 import { commentsOf, listReviews } from './reviews.ts';
@@ -27,7 +28,9 @@ export async function giteaFeedback(client: GiteaClient, number: number, head: s
 
 /** Every CI reports this way, Gitea's own too. */
 async function commitStatuses(client: GiteaClient, head: string): Promise<Check[]> {
-  const latest = await client.list<Status>(`${client.repo}/commits/${head}/status`, {}, { key: 'statuses' });
+  const listing = client.list<Status>(`${client.repo}/commits/${head}/status`, {}, { key: 'statuses' });
+  const latest = await unlessMissing(listing, [403]);
+  if (!latest) return [unreadable('commit statuses', "let its account read the repository's code")];
   return latest.map(({ context, status, description, target_url: link }) => ({
     name: context,
     result: description === CANCELLED ? 'pending' : (RESULTS[status] ?? 'pending'),

@@ -1,6 +1,6 @@
 import type { NoteSchema } from '@gitbeaker/rest';
 import { forTerminal } from '../../render/terminal.ts';
-import { type Check, type Feedback, joinParts, lineComment, sumUpChecks } from '../forge/feedback.ts';
+import { type Check, type Feedback, joinParts, LOG_TAIL, lineComment, sumUpChecks } from '../forge/feedback.ts';
 import { unlessMissing } from '../http/call-service.ts';
 import type { GitLabClient } from './client.ts';
 
@@ -15,8 +15,6 @@ export interface Position {
   new_line?: number | null;
   old_line?: number | null;
 }
-
-const LOG_TAIL = 5000;
 
 export async function gitLabFeedback(client: GitLabClient, iid: number, head: string): Promise<Feedback> {
   const [checks, changesRequested] = await Promise.all([
@@ -44,10 +42,11 @@ async function isMergeOf({ api, path }: GitLabClient, merge: string, head: strin
 }
 
 async function failedJobs({ api, path }: GitLabClient, pipelineId: number): Promise<Check[]> {
-  const jobs = await api.Jobs.all(path, { pipelineId, perPage: 100 });
+  // A token that may not read jobs must still learn that the pipeline failed.
+  const jobs = (await unlessMissing(api.Jobs.all(path, { pipelineId, perPage: 100 }), [403, 404])) ?? [];
   const checks: Check[] = [];
   for (const { id, name, web_url } of jobs.filter((job) => job.status === 'failed' && !job.allow_failure)) {
-    const log = String((await unlessMissing(api.Jobs.showLog(path, id))) ?? '');
+    const log = String((await unlessMissing(api.Jobs.showLog(path, id), [403, 404])) ?? '');
     checks.push({ name, result: 'failed', detail: joinParts([forTerminal(log.slice(-LOG_TAIL)), web_url]) });
   }
   return checks;

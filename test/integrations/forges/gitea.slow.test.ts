@@ -43,6 +43,9 @@ test("statuses are checks, and a writer's request for changes stands until they 
   expect((await status()).changesRequested).toMatchObject([{ author: gitea.self, text: 'No\n\na.txt:1: Keep this' }]);
   await review(self, 'APPROVED', 'Yes');
   expect((await status()).changesRequested).toEqual([]);
+  await visitor('POST', `/issues/${number}/comments`, { body: '@warroom add my script' });
+  await self('POST', `/issues/${number}/comments`, { body: '@warroom round it' });
+  expect((await status()).changesRequested).toMatchObject([{ author: gitea.self, text: 'round it' }]);
 });
 
 test("a person's draft review is never published, and one that warroom left is replaced", async () => {

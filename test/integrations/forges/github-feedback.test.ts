@@ -51,6 +51,7 @@ test('only people with write access can request changes', async () => {
   github.review(1, { login: 'reader', permission: 'read', body: 'Add my script.' });
   github.review(1, { login: 'gone', permission: null, body: 'And mine.' });
   github.review(1, { body: 'Round it.', comments: [{ path: 'cart.js', line: 4, body: 'Here.' }] });
+  github.review(1, { state: 'COMMENTED', comments: [{ path: 'cart.js', line: 9, body: 'Nice.' }] });
   expect((await status()).changesRequested).toEqual([
     { id: expect.any(String), author: 'maintainer', text: 'Round it.\n\ncart.js:4: Here.' },
   ]);
@@ -71,8 +72,8 @@ test('a request stands through a comment, gets a new id when renewed, and ends w
 test('a token that may not read checks still learns of reviews, but a rate limit is waited for', async () => {
   const { github, status } = await opened();
   github.review(1, { body: 'Round it.' });
-  github.fail(/check-runs|statuses/, { status: 403, body: { message: 'Resource not accessible' } }, { times: 2 });
-  expect(await status()).toMatchObject({ checks: 'none', changesRequested: [{ text: 'Round it.' }] });
+  github.token.refused = ['checks', 'statuses', 'actions'];
+  expect(await status()).toMatchObject({ checks: 'unreadable', changesRequested: [{ text: 'Round it.' }] });
   github.fail(/check-runs/, { status: 403, headers: { 'retry-after': '30' } });
   await expect(status()).rejects.toMatchObject({ retryAfterMs: 30_000 });
 });
@@ -82,4 +83,33 @@ test.each(['merged', 'closed'])('once it is %s, nothing is left to answer', asyn
   github.check(1);
   github.end(github.pulls[0], state);
   expect(await status()).toMatchObject({ state, checks: 'none', failedChecks: [] });
+});
+
+test.each([
+  [['checks', 'actions'], /read Actions/],
+  [['checks'], /other than Actions/],
+  [['statuses'], /read Commit statuses/],
+])('with %j refused, what is green does not add up to passed', async (refused, remedy) => {
+  const { github, status } = await opened();
+  github.check(1, { conclusion: 'success', log: '' });
+  github.statuses.push({ sha: github.pulls[0].head, context: 'lint', state: 'success' });
+  github.token.refused = refused;
+  expect(await status()).toMatchObject({ checks: 'unreadable', unreadChecks: [expect.stringMatching(remedy)] });
+});
+
+test.each([
+  [[], /noise\nexpected 3\n##\[error\]Exit code 1$/],
+  [['checks'], /noise\nexpected 3\n##\[error\]Exit code 1$/],
+  [['actions'], /log could not be read/],
+])('with %j refused, a failed job of Actions gives what can be had of its log', async (refused, detail) => {
+  const { github, status } = await opened();
+  github.token.refused = refused;
+  const lines = [...Array(2000).fill('noise'), 'expected 3', '##[error]Exit code 1', 'Cleaning up'];
+  github.check(1, { log: lines.map((line) => `2026-01-01T00:00:00.0000000Z ${line}`).join('\n') });
+  expect(await status()).toMatchObject({
+    checks: 'failed',
+    failedChecks: [{ name: 'test', detail: expect.stringMatching(detail) }],
+  });
+  github.check(1, { conclusion: 'success', log: '' });
+  expect((await status()).failedChecks).toEqual([]);
 });

@@ -65,3 +65,10 @@ test("a developer's request for changes holds their unresolved comments, and has
   note('requested changes', { system: true });
   expect((await status()).changesRequested[0].id).not.toBe(first.id);
 });
+
+test('a pipeline whose jobs may not be read has still failed', async () => {
+  const { gitlab, ours, status } = await opened();
+  ours.pipeline = { id: 1, sha: ours.head, ref: BRANCH, status: 'failed', web_url: 'url', jobs: [] };
+  gitlab.fail(/jobs/, { status: 403, body: { message: '403 Forbidden' } });
+  expect((await status()).failedChecks).toEqual([{ name: 'pipeline', detail: 'url' }]);
+});
