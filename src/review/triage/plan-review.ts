@@ -27,11 +27,13 @@ export function shownSize(diffs: FileDiff[]): number {
   return total(diffs, ({ path }) => path.length) + total(lines, ({ text }) => text.length + LINE_PREFIX);
 }
 
-/** Where nothing else changes, lock files are all that shows a new dependency. Those with no room stay skipped. */
-function loneLockFiles({ kind }: Subject['scope'], files: FileDiff[]): string[] {
-  if (kind === 'daily' || readsWholeFiles({ kind }) || !files.every(({ path }) => isLockFile(path))) return [];
+/** Where no manifest asks for more, only lock files show a new dependency. Those with no room stay skipped. */
+function lockFilesToRead({ kind }: Subject['scope'], files: FileDiff[]): string[] {
+  if (kind === 'daily' || readsWholeFiles({ kind })) return [];
   const gaining = files.filter((file) => hasRisk(file, 'dependency'));
-  return shownSize(gaining) <= PACKET_ROOM ? gaining.map(({ path }) => path) : [];
+  if (!gaining.every(({ path }) => isLockFile(path))) return [];
+  const beside = files.filter((file) => !skipReason(file));
+  return shownSize([...gaining, ...beside]) <= PACKET_ROOM ? gaining.map(({ path }) => path) : [];
 }
 
 function sortOut(files: FileDiff[], ignore: string[], lockFiles: string[]): [Readable[], FileStatus[]] {
@@ -83,13 +85,15 @@ export function planReview(
   ignore: string[],
   carried = new Set<string>(),
 ): Plan {
-  const locks = loneLockFiles(scope, files);
+  const locks = lockFilesToRead(scope, files);
   const fresh = files.filter(({ path }) => !carried.has(path));
   const [readable, skipped] = sortOut(fresh, ignore, scope.advisories ?? locks);
   const lines = changedLines(readable.flatMap(({ diffs }) => diffs));
-  const occasion = locks.length > 0 ? 'small' : occasionOf(scope, lines);
+  // A lock file's length says nothing of how large the change is.
+  const written = changedLines(readable.filter(({ path }) => !locks.includes(path)).flatMap(({ diffs }) => diffs));
+  const occasion = occasionOf(scope, written);
   const showable = readable.filter(({ size }) => size <= PACKET_ROOM);
-  const groups = divide(showable, occasion, lines).map(fitting);
+  const groups = divide(showable, occasion, written).map(fitting);
   const shown = groups.flat();
   const shared = occasion !== 'audit' && groups.length > 1 && sizeOf(shown) <= PACKET_ROOM;
   const packets = shared ? [shown] : groups;
