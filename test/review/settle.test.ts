@@ -6,7 +6,7 @@ import { ruleOnReproduction, strongest, withEarlier } from '../../src/domain/rev
 import { judge, validatorBatches } from '../../src/domain/review/verdict.ts';
 import { renderFinding } from '../../src/render/review/finding.ts';
 import { checkContribution, withFailuresOfProof } from '../../src/review/checks/check-findings.ts';
-import { candidatesOf } from '../../src/review/findings/sift.ts';
+import { candidatesOf, loadCandidates, placeMisquoted } from '../../src/review/findings/sift.ts';
 import { track } from '../../src/review/findings/track.ts';
 import { mergeFindings } from '../../src/review/merge/merge-findings.ts';
 import { finding, tracked } from '../support/findings.ts';
@@ -60,14 +60,72 @@ describe('a regression', () => {
 
   test.each([
     ['regression', 'changes-requested'],
+    ['set-aside', 'changes-requested'],
     ['passes', 'approve'],
   ])('that is reported again with no reproduction gets its old one: if that gives %s, %s', (outcome, verdict) => {
     const before = tracked(trialOf('regression'));
     const candidates = candidatesOf([finding()], [], [{ finding: before, standing: true }], []);
     expect(candidates).toMatchObject([{ earlierReproduction: before.reproduction }]);
-    const { upheld } = settleAll([{ finding: candidates[0], trial: withEarlier(undefined, trialOf(outcome)) }], SAID);
+    const { upheld } = settleAll(
+      [{ finding: candidates[0], trial: withEarlier(candidates[0], undefined, trialOf(outcome)) }],
+      SAID,
+    );
     expect([upheld.length, verdictOf(upheld).verdict]).toEqual([1, verdict]);
     expect(upheld[0]).not.toHaveProperty('earlierReproduction');
+  });
+
+  test.each([
+    ['regression', 'It is regression.'],
+    ['set-aside', 'no run has shown it mended. This time: It is set-aside.'],
+    ['fails', 'no run has shown it mended. This time: It is fails.'],
+    [undefined, 'no run has shown it mended. It was not run again.'],
+    ['passes', null],
+  ])('that nobody repeats, on a line that stands or is rewritten, with the rerun %s', async (outcome, said) => {
+    for (const standing of [true, false]) {
+      const earlier = [{ standing, finding: tracked({ ...trialOf('regression'), quote: 'sum();', replacement: 'x' }) }];
+      const candidates = candidatesOf([], [], earlier, []);
+      expect(candidates).toMatchObject([{ replacement: standing ? 'x' : null }]);
+      const rerun = outcome && trialOf(outcome);
+      const stored = {
+        'review-trial': withEarlier(candidates[0], rerun, rerun),
+        'review-ruling': { verdict: 'rejected', reason: 'Looks mended.', priority: null },
+      };
+      const records = { get: async () => ({ candidates }), all: async (_, kind) => new Map([['1', stored[kind]]]) };
+      const settled = settleAll(await loadCandidates({ records }, 'r'), SAID);
+      const { findings, resolved } = track({ ...settled, earlier, files: [], finished: [] });
+      expect([judge(findings, true).verdict, resolved.length]).toEqual(
+        said ? ['changes-requested', 0] : ['approve', 1],
+      );
+      if (said)
+        expect(findings).toMatchObject([{ state: 'persistent', evidence: { account: expect.stringContaining(said) } }]);
+    }
+  });
+
+  test.each([
+    [1, { path: 'cart.js', line: 1, quote: 'sum();' }],
+    [99, { path: '', line: 0, quote: '' }],
+  ])('outweighs a wrong quote at line %i, as nothing else does', async (line, where) => {
+    const source = { files: [], read: async () => 'sum();\n', redact: (text) => text };
+    const claim = await placeMisquoted(source, finding({ line, quote: 'no();', replacement: 'x' }), 'Misquoted.');
+    const { upheld } = settleAll([{ finding: claim, trial: trialOf('regression') }], SAID);
+    expect([upheld, verdictOf(upheld).verdict]).toMatchObject([[{ ...where, replacement: null }], 'changes-requested']);
+    for (const own of [undefined, ...['fails', 'passes', 'set-aside'].map(trialOf)]) {
+      const one = { finding: claim, trial: own };
+      expect([settle(one, SAID).rejection, validatorBatches([one])]).toEqual(['Misquoted.', []]);
+    }
+  });
+
+  test('is dismissed only by a ruling on this work', () => {
+    const dismissed = [{ standing: true, finding: tracked({ dismissal: { id: 'd' } }) }];
+    const upheld = [finding(trialOf('regression'))];
+    const verdicts = [
+      { earlier: dismissed },
+      { earlier: dismissed, foreignDismissals: ['d'] },
+      { earlier: [], dismissedElsewhere: dismissed },
+    ].map(
+      (history) => judge(track({ upheld, rejected: [], files: [], finished: [], ...history }).findings, true).verdict,
+    );
+    expect(verdicts).toEqual(['approve', 'changes-requested', 'changes-requested']);
   });
 
   test('may be rejected in the words of the change', () => {

@@ -82,6 +82,10 @@ export interface Finding {
   otherReproductions?: { title: string; why: string; reproduction: FindingReproduction }[];
   /** What showed it to be a regression in an earlier review, until that has been run again. */
   earlierReproduction?: FindingReproduction;
+  /** What that reproduction showed then. */
+  earlierEvidence?: Evidence;
+  /** Why its quote could not be placed, until its reproduction has been run. */
+  misquoted?: string;
   evidence?: Evidence;
   /** Something to ask the author. It is listed apart and never affects the verdict. */
   question: boolean;

@@ -1,6 +1,6 @@
 import { type Finding, isAtLeast, isRegression, type JudgedFinding, type RejectedFinding } from './finding.ts';
 import type { Ruling, Scope } from './review.ts';
-import { afterMending, isRefuted, type Trial } from './trial.ts';
+import { afterMending, isRefuted, outcomeOf, type Trial } from './trial.ts';
 
 /** Anything shorter, such as "fix" or "refactor", would excuse whatever breaks. */
 const SHORTEST_QUOTE = 10;
@@ -36,12 +36,14 @@ export function settleCheck(finding: Finding): JudgedFinding {
 }
 
 function judged({ finding, trial, ruling }: Candidate, statements: string[]): JudgedFinding {
-  // One that is carried over from an earlier review is judged by this review's runs alone.
+  // One that is carried over from an earlier review is judged by its trial and this review's ruling alone.
   const {
     otherReproductions: _,
     earlierReproduction: __,
     intended: ___,
     dissent: ____,
+    earlierEvidence: _____,
+    misquoted: ______,
     ...claim
   } = finding as JudgedFinding;
   const proven = trial?.proven ?? false;
@@ -59,12 +61,19 @@ function judged({ finding, trial, ruling }: Candidate, statements: string[]): Ju
   };
 }
 
+/** Why a candidate is dropped before a validator sees it, if it is. Only a regression outweighs a wrong quote. */
+export function whyDropped({ misquoted }: Finding, trial: Trial | undefined): string | null {
+  if (misquoted && !(trial && outcomeOf(trial) === 'regression')) return misquoted;
+  return isRefuted(trial) ? 'Its own reproduction passes on the change.' : null;
+}
+
 /** Weighs one finding's runs and its ruling. Runs come first; a validator may lower a priority, and never raises one. */
 export function settle(candidate: Candidate, statements: string[]): Settled {
   const { ruling } = candidate;
   const trial = afterMending(candidate.trial, ruling?.trial);
   const finding = judged({ ...candidate, trial }, statements);
-  if (isRefuted(trial)) return { finding, rejection: 'Its own reproduction passes on the change.' };
+  const dropped = whyDropped(candidate.finding, trial);
+  if (dropped) return { finding, rejection: dropped };
   if (isRegression(finding)) {
     const dissent = ruling?.verdict === 'rejected' && { dissent: ruling.reason };
     return { finding: { ...finding, question: false, ...dissent }, rejection: null };

@@ -2,7 +2,7 @@ import type { RunResult } from '../command.ts';
 import type { SideResult } from '../objection.ts';
 import { endingOf } from '../side-by-side.ts';
 import { excerpt } from '../text.ts';
-import type { Evidence, EvidenceOutcome, EvidenceRun, FindingReproduction } from './finding.ts';
+import type { Evidence, EvidenceOutcome, EvidenceRun, Finding, FindingReproduction } from './finding.ts';
 
 /** The labels of the versions that a review compares. */
 export const REVIEW_SIDES = { base: 'base', change: 'change' } as const;
@@ -64,9 +64,22 @@ export function afterMending(own: Trial | undefined, mended: Trial | undefined):
   return outcomeOf(own) === 'set-aside' ? mended : strongest([own, mended]);
 }
 
-/** An earlier review's reproduction counts only while it shows a regression: the finding may be of another fault. */
-export function withEarlier(own: Trial | undefined, earlier: Trial | undefined): Trial | undefined {
-  return earlier && outcomeOf(earlier) === 'regression' ? earlier : own;
+/** The proof that an earlier review had of a regression, where `rerun` is missing or has settled nothing. */
+export function carriedProof({ earlierEvidence, earlierReproduction }: Finding, rerun?: Trial): Trial | undefined {
+  if (!earlierEvidence) return undefined;
+  const since = rerun ? `This time: ${rerun.account}` : 'It was not run again.';
+  const account = `An earlier review's runs showed this regression, and no run has shown it mended. ${since}`;
+  return { proven: true, account, evidence: { ...earlierEvidence, account }, reproduction: earlierReproduction };
+}
+
+/** A regression stays one until its reproduction passes. That refutes nothing: the finding may be of another fault. */
+export function withEarlier(finding: Finding, own: Trial | undefined, rerun: Trial | undefined): Trial | undefined {
+  if (!rerun) return own;
+  if (outcomeOf(rerun) === 'regression') return rerun;
+  if (!isRefuted(rerun)) return own && outcomeOf(own) === 'regression' ? own : (carriedProof(finding, rerun) ?? own);
+  const account = 'It is that of an earlier review, and passes on the change.';
+  const evidence = rerun.evidence && { ...rerun.evidence, outcome: 'set-aside' as const, account };
+  return own ?? { ...rerun, account, evidence };
 }
 
 export function isRefuted(trial: Trial | undefined): boolean {

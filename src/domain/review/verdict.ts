@@ -1,7 +1,6 @@
 import { type Concern, isAtLeast, isRegression, type Priority, type TrackedFinding } from './finding.ts';
 import type { ReviewVerdict } from './review.ts';
-import type { Candidate } from './settle.ts';
-import { isRefuted } from './trial.ts';
+import { type Candidate, whyDropped } from './settle.ts';
 
 export const VALIDATOR = 'review-validator';
 
@@ -36,13 +35,13 @@ export function judge(findings: TrackedFinding[], complete: boolean): { verdict:
 }
 
 /**
- * The candidates that no run has refuted, numbered from 1, in shares for one validator each. A file's stay together,
+ * The candidates that are not yet dropped, numbered from 1, in shares for one validator each. A file's stay together,
  * so that repeats meet.
  */
 export function validatorBatches(candidates: Candidate[]): (Candidate & { number: number })[][] {
   const numbered = candidates
     .map((candidate, index) => ({ ...candidate, number: index + 1 }))
-    .filter(({ trial }) => !isRefuted(trial));
+    .filter(({ finding, trial }) => !whyDropped(finding, trial));
   const shares: (typeof numbered)[] = [];
   for (const path of new Set(numbered.map(({ finding }) => finding.path))) {
     const ofFile = numbered.filter(({ finding }) => finding.path === path);

@@ -12,7 +12,7 @@ export async function findingHistory(
   { dismissals }: ReviewStores,
   { review, background }: LoadedReview,
   source: Source,
-): Promise<Pick<TrackingInput, 'earlier' | 'dismissedElsewhere' | 'unasked'>> {
+): Promise<Pick<TrackingInput, 'earlier' | 'dismissedElsewhere' | 'foreignDismissals' | 'unasked'>> {
   const inForce = await dismissals.list({ project: review.project.name });
   const withDismissal = (finding: TrackedFinding): TrackedFinding => {
     const ruling = inForce.find(
@@ -37,6 +37,7 @@ export async function findingHistory(
   return {
     earlier: await followEarlier(source, earlier),
     dismissedElsewhere: await followEarlier(source, others),
+    foreignDismissals: inForce.filter(({ series }) => series !== review.scope.series).map(({ id }) => id),
     unasked: unasked.map(({ identity }) => identity),
   };
 }

@@ -24,6 +24,8 @@ export interface TrackingInput {
   keepsNits?: boolean;
   /** Findings that were dismissed in other work of the project. */
   dismissedElsewhere?: Earlier[];
+  /** The ids of the dismissals that were made in other work, which an earlier review of this work may have taken up. */
+  foreignDismissals?: string[];
   /** The identities of earlier findings that nobody was asked about. They stay while their code does. */
   unasked?: string[];
 }
@@ -60,7 +62,9 @@ export function track(input: TrackingInput): Tracked {
     const before = matches.get(finding);
     const identity = before?.identity ?? newIdentity(finding, files, taken);
     taken.add(identity);
-    const dismissal = before?.dismissal ?? ruled.get(finding)?.dismissal;
+    const own = input.foreignDismissals?.includes(before?.dismissal?.id ?? '') ? undefined : before?.dismissal;
+    // Whoever dismissed it in other work has not seen what this change breaks.
+    const dismissal = isRegression(finding) ? own : (before?.dismissal ?? ruled.get(finding)?.dismissal);
     return { ...finding, identity, dismissal, number: 0, state: stateOf(finding, files, before) };
   });
 

@@ -139,7 +139,7 @@ export async function tryReproduction(context: ReviewContext, id: string, number
     trials.push(await tryOut(context, review, claim.reproduction, complaintOf(claim)));
   }
   const earlier = earlierReproduction && (await tryOut(context, review, earlierReproduction, complaintOf(finding)));
-  const trial = withEarlier(strongest(trials), earlier);
+  const trial = withEarlier(finding, strongest(trials), earlier);
   if (!trial) return;
   await records.put(id, 'review-trial', trial, number);
   await events.add(id, { actor: 'reproduction', text: `${finding.title}: ${trial.account}` });
