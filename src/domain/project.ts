@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { parseAuthor } from './commit-author.ts';
 import { asCommand } from './pasted-command.ts';
 import { dirSchema } from './project-dir.ts';
 import { environmentFields } from './project-environment.ts';
@@ -56,6 +57,11 @@ export const projectSchema = z.strictObject({
     .describe('The parts of the product that an incident is filed under.'),
   context: z.array(text).default([]).describe('Wiki pages that every agent reads first.'),
   allowUnproven: z.boolean().default(true).describe('Ship a fix that no run could prove, as a draft marked unproven.'),
+  commitAuthor: z
+    .string()
+    .refine((given) => parseAuthor(given) !== undefined, 'write it like `Shop Bot <bot@example.com>`')
+    .optional()
+    .describe("Author of warroom's commits, as `Name <email>`. By default the account of the forge's token."),
   redBuilds: z
     .union([z.boolean(), z.array(text)])
     .optional()

@@ -1,4 +1,5 @@
 import type { CaseFile, DeclineReason, Incident, Shipment } from './case-file.ts';
+import type { CommitAuthor } from './commit-author.ts';
 import type { Proof } from './proof.ts';
 
 export const APPROVAL_HOURS = 72;
@@ -30,6 +31,8 @@ export interface ShippingPlan {
   amended: boolean;
   message: string;
   date: string;
+  /** Part of the commit's id, so it is settled before the push. Absent: warroom itself. */
+  author?: CommitAuthor;
   /** The commit, once the branch holds it. */
   pushed: string | null;
 }

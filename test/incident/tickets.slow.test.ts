@@ -169,6 +169,8 @@ test('from approval through a refused pull request, a duplicate and two revision
   expect(lastOrders()).not.toContain('Rust');
   cart.git('fetch', '-q', cart.bare, pull.branch);
   expect(cart.git('rev-parse', `${tip()}^`, `${tip()}^{tree}`)).toBe(`${first}\n${(await temporal.show(id)).fix.tree}`);
+  const made = '41+operator@users.noreply.127.0.0.1 warroom@warroom.invalid';
+  expect(cart.git('log', '-2', '--format=%ae %ce', tip())).toBe(`${made}\n${made}`);
   expect(cart.git('diff', '--shortstat', first, tip())).toBe('1 file changed, 1 insertion(+)');
 
   github.check(pull.number, { name: 'spelling', summary: 'Unknown word: cents.' });

@@ -129,6 +129,7 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
     return {
       'GET /user': () =>
         bot ? { status: 403, body: { message: 'Resource not accessible' } } : { body: { login: self } },
+      'GET /users/:': (login) => (decodeURIComponent(login) === self ? { body: { id: 41, login: self } } : NOT_FOUND),
       'POST /graphql': () => ({ body: graphql(input) }),
       'GET /pulls': () => listPulls(url),
       'POST /pulls': () => createPull(input),

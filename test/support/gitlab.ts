@@ -117,7 +117,7 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
       return { body: input.body.trim() };
     };
     return {
-      'GET /user': () => ({ body: USERS[0] }),
+      'GET /user': () => ({ body: { ...USERS[0], commit_email: 'commits@example.com' } }),
       'GET /users': () => ({ body: USERS.filter(({ username }) => username === input.username) }),
       'GET /projects/2': () => ({ body: { id: 2, http_url_to_repo: `${server.url}/${FORK}.git` } }),
       'GET /members/all/:': (id) => (roles[id] ? { body: { access_level: roles[id] } } : NOT_FOUND),

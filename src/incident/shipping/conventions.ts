@@ -6,6 +6,7 @@ import { type CommitConvention, conventionOf } from '../../domain/commit-convent
 import type { Project } from '../../domain/project.ts';
 import { fixedPaths } from '../../render/facts.ts';
 import { decodeText } from '../../text/decode-text.ts';
+import { COMMITTER } from '../../workspace/git/git.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 
 const COMMITS_READ = 50;
@@ -20,9 +21,11 @@ const FOLDERS = ['.github/', '.gitlab/', '.gitea/', '.forgejo/'];
 
 async function subjects(mirror: Mirror, base: string, paths: string[]): Promise<string[]> {
   const literal = paths.map((path) => `:(literal)${path}`);
-  const args = ['log', `-${COMMITS_READ}`, '--no-merges', '--format=%an%x00%s', '--end-of-options', base];
+  const args = ['log', `-${COMMITS_READ}`, '--no-merges', '--format=%an%x00%cn%x00%s', '--end-of-options', base];
   const commits = (await mirror.text([...args, '--', ...literal])).split('\n').map((line) => line.split('\0'));
-  return commits.flatMap(([author = '', subject]) => (subject && !BY_A_BOT.test(author) ? [subject] : []));
+  return commits.flatMap(([author = '', committer, subject]) =>
+    subject && !BY_A_BOT.test(author) && committer !== COMMITTER.name ? [subject] : [],
+  );
 }
 
 export async function commitConventionAt(mirror: Mirror, base: string, file: CaseFile): Promise<CommitConvention> {

@@ -5,6 +5,7 @@ import type { Project } from '../../domain/project.ts';
 import { type Declined, declined, type ShipAttempt, type ShippingPlan } from '../../domain/shipping.ts';
 import { firstLine } from '../../domain/text.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
+import { commitAuthorOf } from '../../integrations/forge/commit-author.ts';
 import { renderPullRequest } from '../../render/pull-request.ts';
 import { commitFix } from '../../workspace/commit/commit-fix.ts';
 import { ensureCommit, type FixCommit } from '../../workspace/commit/ensure-commit.ts';
@@ -31,10 +32,12 @@ export async function commitShipment(context: IncidentContext, request: ShipAtte
   const plan = await planOf(context, request);
   if (plan.pushed) return null;
   const { incident } = await context.store.incidents.get(request.incidentId);
+  const author = await commitAuthorOf(incident.project, () => context.projects.forge(incident.project));
+  if (author) await context.store.records.put(incident.id, 'shipping-plan', { ...plan, author }, request.attempt);
   const workspaces = await context.projects.workspaces({ ...repositoryOf(incident), base: plan.base });
   const committed = await commitFix(
     workspaces,
-    { ...(await commitOf(context, incident.project, plan)), branch: branchOf(incident) },
+    { ...(await commitOf(context, incident.project, plan)), author, branch: branchOf(incident) },
     context.signal,
   );
   return committed.ok ? null : declined(committed.reason, committed.detail);

@@ -1,3 +1,4 @@
+import type { CommitAuthor } from '../../domain/commit-author.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { Remote } from '../../workspace/git/remote.ts';
 import type { Builds } from './builds.ts';
@@ -49,6 +50,8 @@ export interface Forge {
   readonly builds?: Builds;
   /** What git needs to reach the repository. Open the project's mirror with them. */
   credentials?: Remote['credentials'];
+  /** The token's account, under an address that the forge knows it by. */
+  commitAuthor?(): Promise<CommitAuthor | undefined>;
   /** Makes `branch` hold `commit`. It never forces, and never writes to the default branch. */
   ensureBranch(mirror: Mirror, branch: string, commit: string, signal?: AbortSignal): Promise<void>;
   /** The branch's tip, brought into the mirror; null if there is no such branch. */

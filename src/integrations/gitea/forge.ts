@@ -1,3 +1,4 @@
+import type { CommitAuthor } from '../../domain/commit-author.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { truncate } from '../../domain/text.ts';
 import type { InlineComment } from '../forge/anchors.ts';
@@ -99,6 +100,12 @@ export class GiteaForge extends HostedForge {
 
   async setResolved(): Promise<void> {
     throw new UsageError("Gitea's API has no way to resolve or reopen a thread: do it by hand.");
+  }
+
+  /** Gitea's default no-reply address, since the account's own may be private. */
+  async commitAuthor(): Promise<CommitAuthor> {
+    const name = await this.self();
+    return { name, email: `${name}@noreply.${new URL(this.client.settings.host).hostname}` };
   }
 
   mayWrite(login: string): Promise<boolean> {

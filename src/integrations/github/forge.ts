@@ -1,3 +1,4 @@
+import type { CommitAuthor } from '../../domain/commit-author.ts';
 import { RetryLaterError } from '../../domain/errors.ts';
 import type { InlineComment } from '../forge/anchors.ts';
 import type { Builds } from '../forge/builds.ts';
@@ -48,10 +49,12 @@ function toComment({ anchor, body }: InlineComment): { path: string; body: strin
 export class GitHubForge extends HostedForge {
   readonly builds: Builds;
   private readonly client: GitHubClient;
+  private readonly hostname: string;
 
   constructor(settings: GitHubSettings, terms: ForgeTerms, gitUrl?: string) {
     super(terms, `${settings.origin}/${settings.owner}/${settings.repo}.git`, gitUrl);
     this.client = new GitHubClient(settings);
+    this.hostname = new URL(settings.origin).hostname;
     this.builds = gitHubBuilds(this.client);
   }
 
@@ -88,6 +91,12 @@ export class GitHubForge extends HostedForge {
 
   setResolved({ number }: PullRequest, threadIds: string[], resolved: boolean): Promise<void> {
     return setGitHubResolved(this.client, number, threadIds, resolved);
+  }
+
+  async commitAuthor(): Promise<CommitAuthor> {
+    const username = await this.self();
+    const { data } = await this.client.use(({ rest }) => rest.users.getByUsername({ username }));
+    return { name: username, email: `${data.id}+${username}@users.noreply.${this.hostname}` };
   }
 
   mayWrite(login: string): Promise<boolean> {

@@ -1,4 +1,5 @@
 import type { DiffRefsSchema, ExpandedMergeRequestSchema, MergeRequestSchema } from '@gitbeaker/rest';
+import type { CommitAuthor } from '../../domain/commit-author.ts';
 import { RetryLaterError } from '../../domain/errors.ts';
 import { truncate } from '../../domain/text.ts';
 import { defuseQuickActions } from '../../render/references.ts';
@@ -100,6 +101,11 @@ export class GitLabForge extends HostedForge {
   async setResolved({ number }: PullRequest, threadIds: string[], resolved: boolean): Promise<void> {
     const { api, path } = this.client;
     for (const id of threadIds) await unlessMissing(api.MergeRequestDiscussions.resolve(path, number, id, resolved));
+  }
+
+  async commitAuthor(): Promise<CommitAuthor | undefined> {
+    const { username, commit_email: email } = await this.client.api.Users.showCurrentUser();
+    return typeof email === 'string' && email ? { name: username, email } : undefined;
   }
 
   mayWrite(userId: string): Promise<boolean> {

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { type FixEnding, type FixPass, type FixResult, reasonsToHold } from '../../domain/review/fix.ts';
 import { firstLine } from '../../domain/text.ts';
 import { ensureComment } from '../../integrations/forge/comments.ts';
+import { commitAuthorOf } from '../../integrations/forge/commit-author.ts';
 import { pushToPull } from '../../integrations/forge/pull-branch.ts';
 import { forgeOfPull } from '../../integrations/project-forge.ts';
 import { withoutLocalPaths } from '../../render/local-paths.ts';
@@ -23,11 +24,12 @@ export async function deliverFix(context: ReviewContext, at: FixPass): Promise<F
 
   const workspaces = await workspacesOf(context, fix);
   const message = renderFixCommit(fix.review, await resultOf(context, fix, { outcome: 'pushed', reason: '' }));
-  const change = { base: head, diff: attempt.diff, message, date: fix.openedAt, branch: branch ?? undefined };
+  const forge = await forgeOfPull(fix.review.project, pull.reference, context.settings.env);
+  const author = await commitAuthorOf(fix.review.project, async () => forge);
+  const change = { base: head, diff: attempt.diff, message, author, date: fix.openedAt, branch: branch ?? undefined };
   const made = await commitFix(workspaces, change, signal);
   if (!made.ok) return { outcome: 'patch', reason: made.detail };
   const { commit } = made;
-  const forge = await forgeOfPull(fix.review.project, pull.reference, context.settings.env);
   const pushed = await pushToPull(forge, workspaces.mirror, { ...pull, commit }, signal);
   if (pushed === 'pushed') return { outcome: 'pushed', reason: '', commit };
   return { outcome: 'patch', reason: `${pull.url} has been pushed to since it was reviewed.` };

@@ -86,7 +86,7 @@ async function runHooks(
   await mkdir(dir);
   await writeFile(join(dir, 'message'), fix.message);
   const env = {
-    ...commitEnvironment(fix.date),
+    ...commitEnvironment(fix.date, fix.author),
     WARROOM_BRANCH: fix.branch ?? `${COMMITTER.name}/fix`,
     WARROOM_HOOKS: (await prepareHooks(hooks, join(dir, 'hooks'))) ?? '',
     WARROOM_MESSAGE: join(dir, 'message'),

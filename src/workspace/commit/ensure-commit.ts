@@ -1,3 +1,4 @@
+import type { CommitAuthor } from '../../domain/commit-author.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { firstLine } from '../../domain/text.ts';
 import { COMMITTER } from '../git/git.ts';
@@ -10,23 +11,30 @@ export interface FixCommit {
   message: string;
   /** ISO 8601. It is part of the commit's id, so every try must give the same one. */
   date: string;
+  author?: CommitAuthor;
 }
 
-/** The variables that make git's commits warroom's, and the same on any machine. */
-export function commitEnvironment(date: string): Record<string, string> {
+/**
+ * The variables that make git's commits the same on any machine. Whoever the author is, warroom is the committer:
+ * that is how its commits are kept from a set-up's secrets.
+ */
+export function commitEnvironment(date: string, author: CommitAuthor = COMMITTER): Record<string, string> {
   const when = `@${Math.floor(Date.parse(date) / 1000)} +0000`;
   return Object.fromEntries(
-    ['AUTHOR', 'COMMITTER'].flatMap((role) => [
-      [`GIT_${role}_NAME`, COMMITTER.name],
-      [`GIT_${role}_EMAIL`, COMMITTER.email],
+    Object.entries({ AUTHOR: author, COMMITTER }).flatMap(([role, { name, email }]) => [
+      [`GIT_${role}_NAME`, name],
+      [`GIT_${role}_EMAIL`, email],
       [`GIT_${role}_DATE`, when],
     ]),
   );
 }
 
 /** Puts the fix's commit in the mirror and returns its id, which is the same on any worker. It runs no hook. */
-export async function ensureCommit(mirror: Mirror, { base, diff, message, date }: FixCommit): Promise<string> {
+export async function ensureCommit(mirror: Mirror, { base, diff, message, date, author }: FixCommit): Promise<string> {
   const applied = await applyPatch(mirror, base, diff);
   if (!applied.ok) throw new UsageError(`The fix does not apply (${firstLine(applied.reason)}): mend its diff.`);
-  return mirror.value(['commit-tree', '-p', base, applied.tree], { input: message, env: commitEnvironment(date) });
+  return mirror.value(['commit-tree', '-p', base, applied.tree], {
+    input: message,
+    env: commitEnvironment(date, author),
+  });
 }
