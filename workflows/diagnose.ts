@@ -4,6 +4,9 @@ import { allOf } from './all-of.ts';
 import type { IncidentRun } from './incident-run.ts';
 import { localSteps, steps } from './steps.ts';
 
+/** The validator can run the culprit's parent only if that is known. The rest of the wait passes while it works. */
+const WAIT_FOR_PARENT = 1 / 3;
+
 /** Puts the reproduction to use: on the open pull requests, and then on the history. */
 export async function followReproduction(incident: IncidentRun, pass: number): Promise<void> {
   // A run that opens no pull request cannot duplicate one.
@@ -27,6 +30,7 @@ export async function diagnose(incident: IncidentRun, pass: number, doctors: str
     await incident.warmUp.finished;
     if ((await steps.proveFix(ref)) && incident.hasModel) {
       incident.enter(`validator, pass ${pass}`);
+      await incident.history.waitBriefly(WAIT_FOR_PARENT);
       await runAgent(await steps.briefValidator(ref));
     }
   }

@@ -34,8 +34,9 @@ export class HistorySearch {
     if (this.state === 'stopped') this.ended = this.search();
   }
 
-  async waitBriefly(): Promise<void> {
-    const left = this.startedAt + this.worthWaitingMs - Date.now();
+  /** Waits until the search ends, or has had `share` of the time that it is worth. */
+  async waitBriefly(share = 1): Promise<void> {
+    const left = this.startedAt + Math.round(this.worthWaitingMs * share) - Date.now();
     if (this.state === 'running' && left > 0) await condition(() => this.state !== 'running', left);
   }
 

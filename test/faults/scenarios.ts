@@ -56,7 +56,7 @@ async function incident() {
     expected: {
       verdict: 'validated',
       culprit: true,
-      inputTokens: 5000,
+      inputTokens: 4000,
       pullRequests: [true],
       documents: [true],
       attempts: ['solved'],

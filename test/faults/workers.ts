@@ -8,7 +8,8 @@ import { scratch } from '../support/scratch.ts';
 const BIN = fileURLToPath(new URL('../../bin/warroom.js', import.meta.url));
 const TRIPWIRE = new URL('tripwire.js', import.meta.url).href;
 /** The default would make each hang of the model last five minutes. */
-const LIMITS = { modelCallSeconds: 20 };
+/** A fault may hold the search of the history up, and a run must still end with the culprit. */
+const LIMITS = { modelCallSeconds: 20, historyWaitSeconds: 600 };
 
 /**
  * One `warroom worker` after another, with one data folder and task queue, in a scenario's world. Each step waits for

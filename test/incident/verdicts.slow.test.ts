@@ -134,9 +134,15 @@ describe.concurrent('with a model', () => {
       [verdict()],
       [clear('unneeded-change'), clear('swallows-error')],
     ];
+    let passes = 0;
     const { incident, of, document } = await investigate(
       {
-        'backend-doctor': ({ run, turn }) => doctor[run - 1][turn - 1],
+        'backend-doctor': ({ run, turn }) => {
+          passes = run;
+          return doctor[run - 1][turn - 1];
+        },
+        // The reversal becomes a rival whenever the search has found it.
+        synthesis: () => synthesis(`backend-doctor-${passes}`),
         verdict: ({ run, turn }) => {
           // The default branch moves, so that the shipper proves again.
           if (run === 3 && turn === 1) cart.commit('Say more', { 'README.md': 'A fine cart.\n' });

@@ -112,7 +112,7 @@ test('a worker finishes the incident and the review of one that was killed, and 
 
   const { ship } = (await api('GET', '/incidents/cart')).body;
   const { report } = (await api('GET', '/reviews/mend')).body;
-  await until(() => textOf(fileURLToPath(ship.url)).includes('Multiply by the quantity') && existsSync(report));
+  await until(() => textOf(fileURLToPath(ship.url)).includes('ignores the quantity') && existsSync(report));
   expect(report.startsWith(office.home)).toBe(true);
   await until(() => existsSync(/'(.*\.bundle)'/.exec(ship.fetchCommand)[1]));
   execSync(ship.fetchCommand, { cwd: cart.dir, stdio: 'pipe' });
