@@ -164,7 +164,10 @@ describe.concurrent('with a model', () => {
 
     const note = { rule: 'swallows-error', level: 'note', detail: expect.stringContaining('It is meant.') };
     expect(incident).toMatchObject({ verdict: 'validated', retries: 2, ticketCase: 'variant' });
-    expect(incident).toMatchObject({ proof: { flags: [note] }, ship: { outcome: 'shipped' } });
+    expect(incident).toMatchObject({
+      proof: { flags: [note, { rule: 'test-outside-suite' }] },
+      ship: { outcome: 'shipped' },
+    });
     expect(incident.fix.base).not.toBe(cart.head);
     expect(incident.fix.diff).not.toContain('try.js');
     expect(document).toContain('Checks that stopped an earlier fix: 1 of 1 pass.');
