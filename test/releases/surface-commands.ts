@@ -52,10 +52,13 @@ export async function commandOutputs(warroom, model, mailboxId) {
 
   async function reviews() {
     const { target } = await run('reviews show', ['simplify']);
-    await run('reviews list');
+    await Promise.all([run('reviews list'), run('prove', [target.head])]);
     await run('review --resume', ['simplify', 'Why is it wrong?']);
     await run('reviews fix', ['simplify']);
-    await run('review', [target.head, '--reviewers', 'correctness', '--no-checks']);
+    const { id } = await run('review', [target.head, '--reviewers', 'correctness', '--no-checks']);
+    await run('reviews dismiss', [id, '1', '--reason', 'It is meant.']);
+    const [[ruling]] = await Promise.all([run('reviews rulings list'), run('reviews stats')]);
+    await run('reviews rulings remove', [ruling.id]);
   }
 
   async function chat() {

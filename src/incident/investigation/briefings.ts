@@ -242,5 +242,6 @@ export async function briefValidator(context: IncidentContext, { incidentId, pas
   });
   const form = verdictFormFor({ canRun, flags: proof?.flags ?? [] });
   const patch = proof?.tree ? proof.diff : '';
-  return assign(context, incident, { key: `validator-${pass}`, pass, definition, orders, form, patch, sides });
+  const follows = file.regression?.outcome === 'culprit' ? [] : ['history'];
+  return assign(context, incident, { key: `validator-${pass}`, pass, definition, orders, form, patch, sides, follows });
 }

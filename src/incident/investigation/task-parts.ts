@@ -125,10 +125,11 @@ export function synthesisPart(synthesis: Synthesis): string {
   );
 }
 
-function testsPart({ command, comparedBy, ran, alreadyFailing, newFailures }: TestComparison): string {
+function testsPart({ command, comparedBy, ran, counts, alreadyFailing, newFailures }: TestComparison): string {
   const opening = `The tests (\`${command.line}\`) were run without the fix and with it.`;
   if (comparedBy === 'exit-code') return `${opening} Their output names no tests, so only exit codes were compared.`;
-  return `${opening} Without it, ${ran.before} ran and ${alreadyFailing.length} failed. With it, ${ran.after} ran and ${newFailures.length} newly failed.`;
+  const failing = counts ? `${counts.after.failed} failed, of which ` : '';
+  return `${opening} Without it, ${ran.before} ran and ${alreadyFailing.length} failed. With it, ${ran.after} ran and ${failing}${newFailures.length} newly failed.`;
 }
 
 export function proofPart(proof: Proof | null): string {
