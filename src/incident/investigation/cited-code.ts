@@ -9,16 +9,25 @@ const SHORT_GAP = 40;
 const MOST_CHARACTERS = 6000;
 const WIDEST_LINE = 200;
 
+type Place = { line: number; quote: string };
+type Span = { from: number; until: number };
+
+/** The lines around each place, in order, and joined where only a short gap parts them. */
+function spansOf(places: Place[]): Span[] {
+  const spans: Span[] = [];
+  for (const { line, quote } of places.toSorted((a, b) => a.line - b.line)) {
+    const [from, until] = [line - LINES_AROUND, line + quote.split('\n').length + LINES_AROUND];
+    const last = spans.at(-1);
+    if (last && from - last.until <= SHORT_GAP) last.until = Math.max(last.until, until);
+    else spans.push({ from, until });
+  }
+  return spans;
+}
+
 /** The cited lines and those around them, numbered, with a mark where some are left out. */
-function around(text: string, citations: { line: number; quote: string }[]): string {
-  const spans = citations.map(({ line, quote }) => ({
-    from: line - LINES_AROUND,
-    until: line + quote.split('\n').length + LINES_AROUND,
-  }));
-  const isNear = (number: number): boolean =>
-    spans.some(
-      (one) => number >= one.from && spans.some((next) => next.from - one.until <= SHORT_GAP && number < next.until),
-    );
+function around(text: string, citations: Place[]): string {
+  const spans = spansOf(citations);
+  const isNear = (number: number): boolean => spans.some(({ from, until }) => from <= number && number < until);
   const lines = text.trimEnd().split(/\r?\n/);
   const shown = lines.flatMap((line, at) => {
     if (isNear(at + 1)) return `${at + 1}\t${truncate(line, WIDEST_LINE)}`;
