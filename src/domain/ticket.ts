@@ -82,3 +82,18 @@ export interface TicketNote {
   /** Markdown. */
   text: string;
 }
+
+/** One entry of a ticket's conversation. What a service notes by itself, such as a new label, is none. */
+export interface TicketComment {
+  /** Unique within the ticket. */
+  id: string;
+  author: Actor;
+  /** The author's account as the service's API takes it: a login, or on Jira and Linear an id. Empty if it is gone. */
+  account: string;
+  /** When it was first written, in ISO 8601. */
+  at: string;
+  /** Markdown. */
+  body: string;
+  /** warroom wrote it. A person who lends warroom their token still writes comments that are not warroom's. */
+  own: boolean;
+}

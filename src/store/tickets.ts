@@ -5,6 +5,7 @@ import {
   type NewTicket,
   type Ticket,
   type TicketChange,
+  type TicketComment,
   type TicketNote,
   WARROOM,
 } from '../domain/ticket.ts';
@@ -121,6 +122,19 @@ export class TicketStore {
       .where('ticket', '=', numberOf(id))
       .orderBy('seq')
       .execute();
+  }
+
+  /** Oldest first. */
+  async comments(id: string): Promise<TicketComment[]> {
+    const rows = this.db.selectFrom('ticket_notes').selectAll().where('ticket', '=', numberOf(id)).orderBy('seq');
+    return (await rows.execute()).map(({ seq, at, text }) => ({
+      id: String(seq),
+      author: WARROOM,
+      account: WARROOM.name,
+      at,
+      body: text,
+      own: true,
+    }));
   }
 
   private rows() {

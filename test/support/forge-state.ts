@@ -98,7 +98,8 @@ export function createForgeState({ repo, self, bare: given, source, urlOf, headR
     },
     hasBranch: (name) => !bare || gitIn(bare, 'for-each-ref', `refs/heads/${name}`) !== '',
     shown: (pull, path) => shownLines(bare, pull.mergeBase, pull.head, path),
-    write: (list, fields) => list[list.push({ id: ++lastId, author: self, ...fields }) - 1],
+    write: (list, fields) =>
+      list[list.push({ id: ++lastId, author: self, created_at: new Date().toISOString(), ...fields }) - 1],
 
     /** Answers git over HTTP, for one of `logins` (`user:password`). Null for any other request. */
     git(request, logins) {

@@ -46,6 +46,7 @@ export function isValidAdf({ type, text, marks = [], content = [] }) {
   return content.every((child) => CHILDREN[type]?.includes(child.type) && isValidAdf(child));
 }
 
+const timestamp = () => new Date().toISOString().replace('Z', '+0000');
 const lengthOf = ({ text = '', content = [] }) => content.reduce((sum, child) => sum + lengthOf(child), text.length);
 const isDocument = (body) => body?.version === 1 && body.type === 'doc' && isValidAdf(body) && lengthOf(body) <= 32_767;
 const invalid = (field, message) => ({ status: 400, body: { errorMessages: [], errors: { [field]: message } } });
@@ -58,6 +59,7 @@ const invalid = (field, message) => ({ status: 400, body: { errorMessages: [], e
 export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true, lag = 0 } = {}) {
   const issues = [];
   let lastNumber = 0;
+  let lastComment = 10_000;
   const statuses = Object.entries(workflow).map(([name, key]) => ({ name, statusCategory: { key } }));
   const only = (fields, issue) => ({
     key: issue.key,
@@ -72,7 +74,7 @@ export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true
     if (labels.some((label) => /\s/.test(label))) return invalid('labels', 'A label cannot contain spaces');
     if (priority && !priorities) return invalid('priority', "Field 'priority' cannot be set.");
     const key = `SHOP-${++lastNumber}`;
-    const created = new Date().toISOString().replace('Z', '+0000');
+    const created = timestamp();
     const set = {
       status: statuses[0],
       priority: priority ?? { name: 'Medium' },
@@ -129,7 +131,7 @@ export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true
       }),
       'POST /comment': () => {
         if (!isDocument(input.body)) return invalid('comment', 'Comment body is not valid!');
-        issue.comments.push({ ...input, author: OPERATOR });
+        issue.comments.push({ ...input, id: String(++lastComment), created: timestamp(), author: OPERATOR });
         return { status: 201 };
       },
     };

@@ -18,6 +18,7 @@ export interface Comment {
   user: User | null;
   body: string;
   html_url: string;
+  created_at: string;
 }
 
 type Query = Record<string, string>;

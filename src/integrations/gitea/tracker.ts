@@ -1,7 +1,7 @@
 import { UsageError } from '../../domain/errors.ts';
 import { type Actor, canonicalLabel, isClosed, NEEDS_WARROOM, type TicketStatus } from '../../domain/ticket.ts';
 import { unlessMissing } from '../http/call-service.ts';
-import { actor, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
+import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels, sameName } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
 import { GiteaClient, type GiteaSettings, type User } from './client.ts';
@@ -113,8 +113,16 @@ export class GiteaIssues implements IssueService {
     await this.client.send('PATCH', `${this.issues}/${id}`, { assignees: assigned ? [...others, account] : others });
   }
 
-  async ownComments({ id }: Issue): Promise<string[]> {
-    return (await this.client.own(await this.client.conversation(id))).map(({ body }) => body);
+  async comments(issue: Issue): Promise<IssueComment[]> {
+    const self = await this.client.self();
+    return (await this.client.conversation(issue.id)).map(({ id, user, created_at, body }) => ({
+      id: String(id),
+      author: user ? actorOf(user) : actor('ghost', false),
+      account: user?.login ?? '',
+      at: created_at,
+      body,
+      fromOwnAccount: user?.login === self,
+    }));
   }
 
   async comment({ id }: Issue, text: string): Promise<void> {

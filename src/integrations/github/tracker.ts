@@ -1,6 +1,6 @@
 import { UsageError } from '../../domain/errors.ts';
 import { isClosed, type TicketStatus } from '../../domain/ticket.ts';
-import { actor, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
+import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels, sameName } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
 import { type DataOf, GitHubClient, type Rest } from './client.ts';
@@ -78,8 +78,18 @@ export class GitHubIssues implements IssueService {
     }
   }
 
-  async ownComments({ id }: Issue): Promise<string[]> {
-    return (await this.client.ownConversation(Number(id))).map(({ body }) => body);
+  async comments(issue: Issue): Promise<IssueComment[]> {
+    const self = await this.client.self();
+    const query = { ...this.at(issue), per_page: 100 };
+    const all = await this.client.use(({ paginate, rest }) => paginate(rest.issues.listComments, query));
+    return all.map(({ id, user, created_at, body = '' }) => ({
+      id: String(id),
+      author: actor(user?.login ?? 'ghost', user?.type === 'Bot'),
+      account: user?.login ?? '',
+      at: created_at,
+      body,
+      fromOwnAccount: user?.login === self,
+    }));
   }
 
   async comment({ id }: Issue, body: string): Promise<void> {

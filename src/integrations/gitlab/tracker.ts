@@ -3,7 +3,7 @@ import { UsageError } from '../../domain/errors.ts';
 import { type Actor, isClosed, type TicketStatus } from '../../domain/ticket.ts';
 import { defuseQuickActions } from '../../render/references.ts';
 import { unlessMissing } from '../http/call-service.ts';
-import { actor, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
+import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
 import { GitLabClient } from './client.ts';
@@ -65,9 +65,19 @@ export class GitLabIssues extends GitLabClient implements IssueService {
     await this.api.Issues.edit(this.path, Number(id), { assigneeIds: assigned ? [...others, user.id] : others });
   }
 
-  async ownComments({ id }: Issue): Promise<string[]> {
-    const notes = await this.api.IssueNotes.all(this.path, Number(id), { perPage: 100 });
-    return (await this.own(notes)).map(({ body }) => body);
+  async comments({ id }: Issue): Promise<IssueComment[]> {
+    const self = await this.self();
+    const notes = await this.api.IssueNotes.all(this.path, Number(id), { perPage: 100, sort: 'asc' });
+    return notes
+      .filter(({ system }) => !system)
+      .map((note) => ({
+        id: String(note.id),
+        author: actorOf(note.author),
+        account: note.author.username,
+        at: note.created_at,
+        body: note.body,
+        fromOwnAccount: note.author.username === self,
+      }));
   }
 
   async comment({ id }: Issue, text: string): Promise<void> {

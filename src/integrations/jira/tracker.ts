@@ -1,7 +1,7 @@
 import { UsageError } from '../../domain/errors.ts';
 import type { Actor, TicketPriority, TicketStatus } from '../../domain/ticket.ts';
 import { callService, RefusedError, type Service, unlessMissing } from '../http/call-service.ts';
-import { actor, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
+import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindIn, priorityIn, priorityLabels } from '../tracker/labels.ts';
 import { nextState, readState, type State } from '../tracker/states.ts';
 import { issueKey } from '../tracker/ticket-ids.ts';
@@ -19,7 +19,7 @@ export interface JiraSettings {
 }
 
 type User = { accountId: string; displayName: string; accountType?: string };
-type Comment = { body: unknown; author?: User };
+type Comment = { id: string; created: string; body: unknown; author?: User };
 type Status = { name: string; statusCategory: { key: string } };
 type IssueType = { id: string; name: string; subtask: boolean };
 
@@ -166,7 +166,7 @@ export class JiraIssues implements IssueService {
     await this.call('PUT', `issue/${id}/assignee`, { accountId: assigned ? account : null });
   }
 
-  async ownComments({ id }: Issue): Promise<string[]> {
+  async comments({ id }: Issue): Promise<IssueComment[]> {
     const { accountId } = await this.self();
     const all: Comment[] = [];
     for (;;) {
@@ -175,7 +175,14 @@ export class JiraIssues implements IssueService {
       all.push(...comments);
       if (comments.length === 0 || all.length >= total) break;
     }
-    return all.filter(({ author }) => author?.accountId === accountId).map(({ body }) => fromAdf(body));
+    return all.map(({ author, ...comment }) => ({
+      id: comment.id,
+      author: author ? actorOf(author) : actor('anonymous', false),
+      account: author?.accountId ?? '',
+      at: comment.created,
+      body: fromAdf(comment.body),
+      fromOwnAccount: author?.accountId === accountId,
+    }));
   }
 
   async comment({ id }: Issue, text: string): Promise<void> {

@@ -34,7 +34,15 @@ export interface LinearIssue {
   creator: LinearUser | null;
 }
 
+export interface LinearComment {
+  id: string;
+  body: string;
+  createdAt: string;
+  user: (LinearUser & { id: string; isMe: boolean }) | null;
+}
+
 const USER = '{ name email app }';
+const COMMENT = '{ id body createdAt user { id name email app isMe } }';
 const STATE = '{ id name type position }';
 const ISSUE = `{
   identifier title description url priority createdAt state ${STATE} labels(first: 100) { nodes { name } }
@@ -55,7 +63,7 @@ export const LIST_LABELS = `query ($after: String) {
   page: issueLabels(first: 250, after: $after) { nodes { id name team { id } } ${PAGE_INFO} }
 }`;
 export const LIST_COMMENTS = `query ($id: String!, $after: String) {
-  of: issue(id: $id) { page: comments(first: 100, after: $after) { nodes { body user { isMe } } ${PAGE_INFO} } }
+  of: issue(id: $id) { page: comments(first: 100, after: $after) { nodes ${COMMENT} ${PAGE_INFO} } }
 }`;
 
 export const CREATE_ISSUE = `mutation ($input: IssueCreateInput!) { issueCreate(input: $input) { issue ${ISSUE} } }`;

@@ -1,12 +1,12 @@
 import { UsageError } from '../../domain/errors.ts';
 import { type Actor, TICKET_PRIORITIES, type TicketStatus } from '../../domain/ticket.ts';
 import { unlessMissing } from '../http/call-service.ts';
-import { actor, type Issue, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
+import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, sameName } from '../tracker/labels.ts';
 import { nextState, readState, type State } from '../tracker/states.ts';
 import { issueKey } from '../tracker/ticket-ids.ts';
 import { askLinear, askLinearForAll, type LinearSettings } from './client.ts';
-import type { LinearIssue, LinearLabel, LinearState, LinearUser } from './queries.ts';
+import type { LinearComment, LinearIssue, LinearLabel, LinearState, LinearUser } from './queries.ts';
 import * as queries from './queries.ts';
 
 /** Linear's types of state. A released issue goes to the first that the team has. */
@@ -86,10 +86,17 @@ export class LinearIssues implements IssueService {
     await this.edit(issue, { assigneeId: users.nodes[0].id });
   }
 
-  async ownComments({ id }: Issue): Promise<string[]> {
-    type Comment = { body: string; user: { isMe: boolean } | null };
-    const all = await askLinearForAll<Comment>(this.settings, queries.LIST_COMMENTS, { id });
-    return all.filter(({ user }) => user?.isMe).map(({ body }) => body);
+  async comments({ id }: Issue): Promise<IssueComment[]> {
+    const all = await askLinearForAll<LinearComment>(this.settings, queries.LIST_COMMENTS, { id });
+    return all.map(({ user, ...comment }) => ({
+      id: comment.id,
+      // What an integration copies in, from Slack or an email, has no user.
+      author: user ? actorOf(user) : actor('integration', false),
+      account: user?.id ?? '',
+      at: comment.createdAt,
+      body: comment.body,
+      fromOwnAccount: user?.isMe ?? false,
+    }));
   }
 
   async comment({ id }: Issue, body: string): Promise<void> {

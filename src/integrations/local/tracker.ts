@@ -1,4 +1,4 @@
-import type { NewTicket, Ticket, TicketChange } from '../../domain/ticket.ts';
+import type { NewTicket, Ticket, TicketChange, TicketComment } from '../../domain/ticket.ts';
 import type { TicketStore } from '../../store/tickets.ts';
 import { requireTicket, type Tracker } from '../tracker/tracker.ts';
 
@@ -24,6 +24,11 @@ export class BuiltinTracker implements Tracker {
   async update(id: string, change: TicketChange): Promise<void> {
     await requireTicket(this, id);
     await this.tickets.update(id, change);
+  }
+
+  async comments(id: string): Promise<TicketComment[]> {
+    await requireTicket(this, id);
+    return this.tickets.comments(id);
   }
 
   async ensureNote(id: string, note: { key: string; text: string }): Promise<void> {

@@ -1,4 +1,4 @@
-import type { Actor, Ticket, TicketPriority, TicketStatus } from '../../domain/ticket.ts';
+import type { Actor, Ticket, TicketComment, TicketPriority, TicketStatus } from '../../domain/ticket.ts';
 
 /** An issue as its service has it, before its labels are read for what they mean. */
 export interface Issue extends Omit<Ticket, 'kind' | 'priority' | 'status' | 'assignees'> {
@@ -8,6 +8,11 @@ export interface Issue extends Omit<Ticket, 'kind' | 'priority' | 'status' | 'as
   type: string | null;
   priority: TicketPriority | null;
   state: TicketStatus;
+}
+
+export interface IssueComment extends Omit<TicketComment, 'own'> {
+  /** It came from the account that warroom uses. Anyone else may have copied a marker. */
+  fromOwnAccount: boolean;
 }
 
 export type IssueDraft = Pick<Ticket, 'title' | 'body' | 'kind' | 'priority' | 'labels'>;
@@ -30,8 +35,8 @@ export interface IssueService {
   relabel(issue: Issue, add: string[], remove: string[]): Promise<void>;
   /** Puts the project's `assignee` on or takes it off, and displaces nobody. */
   assign(issue: Issue, account: string, assigned: boolean): Promise<void>;
-  /** What warroom's own account wrote. Anyone else may have copied a marker. */
-  ownComments(issue: Issue): Promise<string[]>;
+  /** All of them, in any order. */
+  comments(issue: Issue): Promise<IssueComment[]>;
   comment(issue: Issue, text: string): Promise<void>;
 }
 

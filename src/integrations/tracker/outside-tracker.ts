@@ -6,6 +6,7 @@ import {
   type NewTicket,
   type Ticket,
   type TicketChange,
+  type TicketComment,
   WARROOM,
 } from '../../domain/ticket.ts';
 import { shorten } from '../../render/markdown.ts';
@@ -20,6 +21,8 @@ import { requireTicket, type Tracker } from './tracker.ts';
 const FILED = 'warroom-filed';
 /** Ends such an issue's body, and says whose words it holds: a person's, or an agent's, which it names. */
 const SIGNATURE = /(?:<!-- |`)warroom:(agent|person)-[0-9a-f]{16}(?:\.([a-z0-9-]+))?(?: -->|`)\s*$/;
+/** Ends every comment that warroom writes, whatever it is for. */
+const COMMENT_MARKER = /(?:<!-- warroom:\S+ -->|`warroom:[^\s`]+`)$/;
 const TITLE_LIMIT = 255;
 const REMEMBERED_KEYS = 1000;
 
@@ -99,10 +102,23 @@ export class OutsideTracker implements Tracker {
     }
   }
 
+  async comments(id: string): Promise<TicketComment[]> {
+    const all = await this.service.comments(await requireTicket(this.service, id));
+    return all
+      .map(({ fromOwnAccount, ...comment }) => ({
+        ...comment,
+        at: new Date(comment.at).toISOString(),
+        body: comment.body.replaceAll('\r\n', '\n'),
+        own: fromOwnAccount && COMMENT_MARKER.test(comment.body.trimEnd()),
+      }))
+      .sort((a, b) => a.at.localeCompare(b.at));
+  }
+
   async ensureNote(id: string, { key, text }: { key: string; text: string }): Promise<void> {
     const issue = await requireTicket(this.service, id);
     const marker = `note-${digest(key)}`;
-    if ((await this.service.ownComments(issue)).some((comment) => isSigned(comment, marker))) return;
+    const comments = await this.service.comments(issue);
+    if (comments.some(({ fromOwnAccount, body }) => fromOwnAccount && isSigned(body, marker))) return;
     await this.service.comment(issue, this.sign(shorten(text.trimEnd(), this.service.textLimit), marker));
   }
 

@@ -1,5 +1,5 @@
 import { NotFoundError } from '../../domain/errors.ts';
-import type { NewTicket, Ticket, TicketChange } from '../../domain/ticket.ts';
+import type { NewTicket, Ticket, TicketChange, TicketComment } from '../../domain/ticket.ts';
 
 /**
  * Where a project's tickets live. Every write may be repeated after a kill at any point.
@@ -12,6 +12,8 @@ export interface Tracker {
   listOpen(filter?: { label?: string }): Promise<Ticket[]>;
   ensureTicket(ticket: NewTicket): Promise<Ticket>;
   update(id: string, change: TicketChange): Promise<void>;
+  /** The whole conversation, oldest first. */
+  comments(id: string): Promise<TicketComment[]>;
   /** Adds a comment, unless one with this key is there. `text` is Markdown that is already escaped. */
   ensureNote(id: string, note: { key: string; text: string }): Promise<void>;
 }

@@ -105,13 +105,22 @@ describe.each(Object.keys(SITES))('%s', (name) => {
   test('a note is found again among more than a page of others', async () => {
     const id = await file('busy');
     const note = (key) => tracker.ensureNote(id, { key, text: 'Note' });
-    const comments = async () => (site.store ? site.notes(id) : tracker.service.ownComments({ id }));
     await note('oldest');
     for (let index = 0; index < PAGE; index++) {
       await (site.store ? note(`other-${index}`) : tracker.service.comment({ id }, 'Chatter'));
     }
     for (const key of ['newest', 'newest', 'oldest']) await note(key);
-    expect(await comments()).toHaveLength(PAGE + 2);
+    const comments = await tracker.comments(id);
+    expect(new Set(comments.map((comment) => comment.id)).size).toBe(PAGE + 2);
+    // The chatter came from warroom's account too, as a person's does who lends warroom their token.
+    const chatter = Array(PAGE).fill(Boolean(site.store));
+    expect(comments.map(({ own }) => own)).toEqual([true, ...chatter, true]);
+    expect(comments[0]).toMatchObject({
+      author: { name: expect.stringMatching(/./) },
+      account: expect.stringMatching(/./),
+      at: expect.stringMatching(/^\d{4}-.*Z$/),
+      body: expect.stringMatching(/^Note/),
+    });
   });
 
   test('text beyond the limits is cut, and still makes one ticket and one note', async () => {
