@@ -5,6 +5,7 @@ import { isRecord } from '../text/is-record.ts';
 import { parseYaml, yamlValue } from '../text/parse-yaml.ts';
 import { withoutPassword } from '../workspace/git/remote.ts';
 import { EXPLAINED, firstProblem, type Problem } from './explain-issue.ts';
+import { modelProblems } from './model-problems.ts';
 import { type Config, configSchema } from './schema.ts';
 import { VARIABLES, type Variable } from './variables.ts';
 
@@ -87,7 +88,10 @@ function isOwnVariable(name: string, { projects }: Config): boolean {
 
 /** Rules that span keys, or that the schema cannot state. */
 function* conflicts(config: Config): Generator<Problem> {
-  const problem = (path: string[], text: string): Problem => ({ path, sentence: `\`${path.join('.')}\` ${text}.` });
+  const problem = (path: string[], text: string): Problem => ({
+    path,
+    sentence: `\`${path.join('.')}\` ${text.replace(/(?<![.?])$/, '.')}`,
+  });
   for (const [name, { repo }] of Object.entries(config.projects)) {
     if (withoutPassword(repo) !== repo)
       yield problem(['projects', name, 'repo'], `holds a password: ${PASSWORD_REMEDY}`);
@@ -103,6 +107,7 @@ function* conflicts(config: Config): Generator<Problem> {
   for (const [name, { command, url }] of Object.entries(config.mcpServers)) {
     if (!command === !url) yield problem(['mcpServers', name], 'needs either `command` or `url`: give exactly one');
   }
+  for (const [path, text] of modelProblems(config)) yield problem(path, text);
 }
 
 /** Where the key at `path` is written, or else its nearest parent. */

@@ -5,6 +5,7 @@ import { APPROVAL_HOURS } from '../domain/shipping.ts';
 import { MAX_UNITS } from '../domain/sweep/sweep.ts';
 import { cronSchema, timeZoneSchema } from './cron.ts';
 import { chatSection } from './sections/chat.ts';
+import { modelsSection } from './sections/models.ts';
 import { reviewSection } from './sections/review.ts';
 import { serverSection } from './sections/server.ts';
 
@@ -53,6 +54,7 @@ export const configSchema = z.strictObject({
   projects: z.record(z.string(), projectSchema).default({}).describe('The repositories that warroom looks after.'),
   model: text.optional().describe('`provider/id` or `none`. If unset, the first provider whose key is set is used.'),
   fallbackModel: text.optional().describe('Takes over when the model keeps failing.'),
+  ...modelsSection,
   limits: z
     .strictObject({
       agent: limitsSchema(40, 2_000_000, 5, 10).prefault({}).describe('For each agent, unless its file sets its own.'),

@@ -48,6 +48,7 @@ export const VARIABLES = {
   WARROOM_FALLBACK_MODEL: { description: 'Overrides `fallbackModel`.' },
   WARROOM_FALLBACK_MODEL_URL: { description: 'Base URL of the fallback model.' },
   ANTHROPIC_API_KEY: { description: 'Key for `anthropic/` models.', secret: true },
+  ANTHROPIC_WORKSPACE_ID: { description: 'Workspace to bill, for a key that is not tied to one.' },
   ANTHROPIC_BASE_URL: { description: 'Base URL for `anthropic/` models.' },
   OPENAI_API_KEY: { description: 'Key for `openai/` models.', secret: true },
   OPENAI_BASE_URL: { description: 'Base URL for `openai/` models.' },

@@ -87,7 +87,12 @@ export async function takeTurn(
   ]);
   const model = (useFallback && brief.fallbackModel) || brief.model;
   const allowed = allowances(brief, await agents.expenses(brief.runId));
-  const move = nextMove({ steps, allowances: allowed, contextWindow: contextWindow(model), form: brief.form });
+  const move = nextMove({
+    steps,
+    allowances: allowed,
+    contextWindow: contextWindow(context.settings, model),
+    form: brief.form,
+  });
   if (move.kind === 'stop') return move;
   if (turn === 1 && brief.tools.some(({ name }) => name === 'run_command')) cache.warm(brief);
 

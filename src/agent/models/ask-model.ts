@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { generateText, jsonSchema, type LanguageModelUsage, type ToolSet } from 'ai';
 import {
   MAX_CALLS_PER_ANSWER,
@@ -13,6 +12,7 @@ import { priceOf } from './catalog.ts';
 import { brokenAnswer, classifyFailure, noAnswer } from './classify-failure.ts';
 import { type Endpoint, endpointOf, type ModelSettings } from './endpoint.ts';
 import { ModelError } from './model-error.ts';
+import { providerOptions } from './provider-options.ts';
 import { PROVIDERS } from './providers.ts';
 import { CACHE_MARK, toPrompt, withCacheMarks } from './to-prompt.ts';
 
@@ -54,8 +54,8 @@ export async function askModel(settings: ModelSettings, request: ModelRequest): 
     prepareStep: () => ({ messages }),
     tools: toToolSet(request.tools, endpoint),
     maxOutputTokens: provider === 'anthropic' ? ANTHROPIC_OUTPUT_TOKENS : undefined,
-    // With `store: false` reasoning comes back in the reply, so a transcript needs nothing kept at OpenAI.
-    providerOptions: provider === 'openai' ? { openai: { store: false, promptCacheKey: fit(request.cacheKey) } } : {},
+    providerOptions: providerOptions(endpoint, request.cacheKey),
+    headers: endpoint.headers,
     maxRetries: 0,
     abortSignal: AbortSignal.any([request.signal, timeout].filter((signal) => signal !== undefined)),
   }).catch((error: unknown) => {
@@ -96,14 +96,9 @@ function toToolSet(tools: ToolSpec[], { provider }: Endpoint): ToolSet {
   );
 }
 
-/** OpenAI takes at most 64 characters. */
-function fit(cacheKey: string): string {
-  return cacheKey.length <= 64 ? cacheKey : createHash('sha256').update(cacheKey).digest('hex');
-}
-
-function toUsage(usage: LanguageModelUsage, { model, url }: Endpoint): TokenUsage {
+function toUsage(usage: LanguageModelUsage, endpoint: Endpoint): TokenUsage {
   const { inputTokens: input = 0, outputTokens: output = 0 } = usage;
   const { cacheReadTokens: cacheRead = 0, cacheWriteTokens: cacheWrite = 0 } = usage.inputTokenDetails;
-  const costUsd = priceOf(model, { input, output, cacheRead, cacheWrite }, url) ?? 0;
+  const costUsd = priceOf(endpoint, { input, output, cacheRead, cacheWrite }) ?? 0;
   return { inputTokens: input, outputTokens: output, cachedTokens: cacheRead, costUsd };
 }

@@ -2,7 +2,8 @@ import { closest } from '../../config/did-you-mean.ts';
 import type { Config } from '../../config/schema.ts';
 import type { Env } from '../../config/variables.ts';
 import { UsageError } from '../../domain/errors.ts';
-import { PROVIDER_NAMES, PROVIDERS, type ProviderName } from './providers.ts';
+import { PROVIDER_NAMES, type ProviderName } from '../../domain/model-providers.ts';
+import { PROVIDERS } from './providers.ts';
 
 export interface ModelName {
   provider: ProviderName;

@@ -1,12 +1,16 @@
+import { fillVariables } from '../../config/fill-variables.ts';
 import type { Config } from '../../config/schema.ts';
+import type { ModelOptions } from '../../config/sections/models.ts';
 import type { Env, VariableName } from '../../config/variables.ts';
+import { messageOf } from '../../domain/errors.ts';
+import type { ProviderName } from '../../domain/model-providers.ts';
 import { chooseFallbackModel, chooseModel, type ModelName, parseModel } from './choose-model.ts';
 import { ModelError } from './model-error.ts';
-import { PROVIDERS, type ProviderName } from './providers.ts';
+import { PROVIDERS } from './providers.ts';
 
 /** The part of Settings that models need. */
 export interface ModelSettings {
-  config: Pick<Config, 'model' | 'fallbackModel'>;
+  config: Pick<Config, 'model' | 'fallbackModel'> & Partial<Pick<Config, 'models'>>;
   env: Env;
 }
 
@@ -17,6 +21,9 @@ export interface Endpoint extends ModelName {
   urlVariable: VariableName;
   key: string | undefined;
   keyVariable: VariableName;
+  /** Its entry under `models` in the config. */
+  options: ModelOptions;
+  headers: Record<string, string>;
 }
 
 type Candidates = [VariableName, ...VariableName[]];
@@ -43,7 +50,30 @@ export function endpointOf(settings: ModelSettings, model: string): Endpoint {
     const remedy = 'write it like http://localhost:11434/v1, with no password or query';
     throw new ModelError('rejected', `${urlVariable} is not a base URL: ${remedy}.`);
   }
-  return { ...name, model, url, urlVariable, key, keyVariable };
+  const options = settings.config.models?.[model] ?? {};
+  const workspace = name.provider === 'anthropic' && env.ANTHROPIC_WORKSPACE_ID;
+  const headers = fillHeaders(
+    { ...(workspace && { 'anthropic-workspace-id': workspace }), ...options.headers },
+    env,
+    model,
+  );
+  return { ...name, model, url, urlVariable, key, keyVariable, options, headers };
+}
+
+function fillHeaders(written: Record<string, string>, env: Env, model: string): Record<string, string> {
+  const entries = Object.entries(written).map(([name, template]) => {
+    const refusal = (why: string): ModelError =>
+      new ModelError('auth', `The header ${name} of ${model} cannot be sent: ${why}.`);
+    let value: string;
+    try {
+      value = fillVariables(template, env).trim();
+    } catch (error) {
+      throw refusal(messageOf(error));
+    }
+    if (/[^ -~]/.test(value)) throw refusal('write its value on one line, in ASCII');
+    return [name.toLowerCase(), value];
+  });
+  return Object.fromEntries(entries);
 }
 
 /** In order of precedence. One provider's URL never serves another, or it would be sent the other's key. */

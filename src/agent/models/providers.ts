@@ -1,5 +1,6 @@
 import type { LanguageModel } from 'ai';
 import type { VariableName } from '../../config/variables.ts';
+import type { ProviderName } from '../../domain/model-providers.ts';
 
 export interface Provider {
   /** The first that is set is used. */
@@ -15,9 +16,6 @@ export interface Provider {
     options: { baseURL: string; apiKey: string | undefined; fetch: typeof fetch },
   ): Promise<LanguageModel>;
 }
-
-export const PROVIDER_NAMES = ['anthropic', 'openai', 'google', 'compatible'] as const;
-export type ProviderName = (typeof PROVIDER_NAMES)[number];
 
 export const PROVIDERS: Record<ProviderName, Provider> = {
   anthropic: {

@@ -1,6 +1,7 @@
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import type { Transport } from '@modelcontextprotocol/sdk/shared/transport.js';
+import { fillVariables } from '../../config/fill-variables.ts';
 import type { Env } from '../../config/variables.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { McpServerSettings } from '../../domain/mcp-server.ts';
@@ -23,14 +24,4 @@ export function openTransport(settings: McpServerSettings, env: Env, onLog: (tex
   const address = fill(url);
   if (!/^https?:\/\//.test(address) || !URL.canParse(address)) throw new UsageError('its `url` is not an HTTP URL');
   return new StreamableHTTPClientTransport(new URL(address), { requestInit: { headers: fillAll(settings.headers) } });
-}
-
-/** Fills in `${NAME}` and `${NAME:-default}`. */
-export function fillVariables(text: string, env: Env): string {
-  return text.replace(/\$\{(\w+)(?::-([^}]*))?\}/g, (_, name: string, fallback: string | undefined) => {
-    const set = Object.hasOwn(env, name) ? env[name] : undefined;
-    const value = set || (fallback ?? set);
-    if (value === undefined) throw new UsageError(`the variable ${name} is not set`);
-    return value;
-  });
 }

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { contextWindow, priceOf } from '../../../src/agent/models/catalog.ts';
 import { chooseModel, resolveModel } from '../../../src/agent/models/choose-model.ts';
 import { baseUrl, endpointOf } from '../../../src/agent/models/endpoint.ts';
-import { PROVIDER_NAMES } from '../../../src/agent/models/providers.ts';
+import { PROVIDER_NAMES } from '../../../src/domain/model-providers.ts';
 
 test.each([
   [{}, {}, null],
@@ -62,25 +62,26 @@ test('a fallback of the same provider may have its own URL', () => {
   expect(endpointOf(settings, 'compatible/b').url).toBe('http://spare/v1');
 });
 
+const listPrice = (model, tokens, url) => priceOf({ model, url, options: {} }, tokens);
 const tokens = { input: 10_000, output: 100, cacheRead: 0, cacheWrite: 0 };
 
 test.each(['ANTHROPIC_API_KEY', 'OPENAI_API_KEY', 'GEMINI_API_KEY'])(
   'the default for %s has a price, lower when cached',
   (key) => {
     const model = chooseModel({}, { [key]: 'k' });
-    const cached = priceOf(model, { ...tokens, cacheRead: 9000 }, '');
+    const cached = listPrice(model, { ...tokens, cacheRead: 9000 }, '');
     expect(cached).toBeGreaterThan(0);
-    expect(cached).toBeLessThan(priceOf(model, tokens, ''));
+    expect(cached).toBeLessThan(listPrice(model, tokens, ''));
   },
 );
 
 test('a compatible model is priced by its host, not by its name', () => {
-  expect(priceOf('compatible/gpt-4o', tokens, 'http://127.0.0.1:1/v1')).toBeNull();
-  expect(priceOf('compatible/deepseek-chat', tokens, 'https://api.deepseek.com/v1')).toBeGreaterThan(0);
+  expect(listPrice('compatible/gpt-4o', tokens, 'http://127.0.0.1:1/v1')).toBeNull();
+  expect(listPrice('compatible/deepseek-chat', tokens, 'https://api.deepseek.com/v1')).toBeGreaterThan(0);
 });
 
 test('an unlisted model has no price and an assumed window', () => {
-  expect(priceOf('anthropic/unheard-of', tokens, '')).toBeNull();
-  expect(contextWindow('anthropic/unheard-of')).toBe(200_000);
-  expect(contextWindow('anthropic/claude-sonnet-5-5')).toBe(1_000_000);
+  expect(listPrice('anthropic/unheard-of', tokens, '')).toBeNull();
+  expect(contextWindow({ config: {} }, 'anthropic/unheard-of')).toBe(200_000);
+  expect(contextWindow({ config: {} }, 'anthropic/claude-sonnet-5-5')).toBe(1_000_000);
 });

@@ -15,16 +15,18 @@ export const KEY = 'key-made-for-this-test';
 const inputSchema = { type: 'object', properties: { path: { type: 'string' } } };
 const tools = [{ name: 'read_file', description: 'Reads a file.', inputSchema, readOnly: true }];
 
-export function ask(model, url, messages = [{ role: 'user', text: 'Find the bug.' }], more = {}) {
-  const env = {
+/** `more` holds the model's `options` in the config, further variables in `env`, and the rest of the request. */
+export function ask(model, url, messages = [{ role: 'user', text: 'Find the bug.' }], { options, env, ...more } = {}) {
+  const variables = {
     WARROOM_MODEL: model,
     WARROOM_MODEL_URL: url,
     ANTHROPIC_API_KEY: KEY,
     OPENAI_API_KEY: KEY,
     GEMINI_API_KEY: KEY,
+    ...env,
   };
   return askModel(
-    { config: {}, env },
+    { config: { models: { [model]: options } }, env: variables },
     { model, system: 'You are a doctor.', messages, tools, cacheKey: 'run-1', ...more },
   );
 }
@@ -32,14 +34,16 @@ export function ask(model, url, messages = [{ role: 'user', text: 'Find the bug.
 /** A loopback server for one test, which keeps each request's body as it was sent. */
 export async function serve(answer) {
   const bodies = [];
+  const requests = [];
   const server = createServer(async (request, response) => {
+    requests.push(request);
     bodies.push(await json(request));
     await answer(response, request, bodies.at(-1));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const close = () => new Promise((resolve) => server.close(resolve).closeAllConnections());
   onTestFinished(close);
-  return { url: `http://127.0.0.1:${server.address().port}`, bodies, close };
+  return { url: `http://127.0.0.1:${server.address().port}`, bodies, requests, close };
 }
 
 export const answering = (status, body, headers = {}) =>

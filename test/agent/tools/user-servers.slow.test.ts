@@ -9,8 +9,8 @@ import { createServer as createEverything } from '@modelcontextprotocol/server-e
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { qualifiedName } from '../../../src/agent/tools/mcp.ts';
-import { fillVariables } from '../../../src/agent/tools/mcp-transport.ts';
 import { serversOffering } from '../../../src/agent/tools/user-tools.ts';
+import { fillVariables } from '../../../src/config/fill-variables.ts';
 import { mcpServerSchema } from '../../../src/domain/mcp-server.ts';
 import { createRepo } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
