@@ -1,18 +1,12 @@
-import { withoutQuotations } from '../../domain/review/dismissal.ts';
+import { parseCommentCommand } from '../../text/comment-command.ts';
 import { digest } from '../../text/digest.ts';
 import { type Feedback, joinParts, lineComment } from './feedback.ts';
 import type { KnownThread } from './threads.ts';
 
-const ADDRESS = /^[/@]warroom[:,]?\s+/i;
-/** These ask for something other than a change to the code. */
-const OTHER_COMMAND = /^(?:dismiss|investigate|review|prove|approve|cancel)\b/i;
-
-/** What a comment that opens with `@warroom` or `/warroom` asks to have changed. Null for any other text. */
+/** What a comment to warroom asks, in plain words, to have changed. Null for any other text. */
 export function askedChange(body: string): string | null {
-  const text = withoutQuotations(body.replaceAll('\0', ''));
-  const address = ADDRESS.exec(text);
-  const wish = address && text.slice(address[0].length);
-  return wish && !OTHER_COMMAND.test(wish) ? wish : null;
+  const command = parseCommentCommand(body);
+  return command?.name === 'other' && command.words ? command.words : null;
 }
 
 /** Forges refuse a request for changes from a pull request's author, who with a personal token is its owner. */
