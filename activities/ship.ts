@@ -1,3 +1,4 @@
+import { checkMerge } from '../src/incident/after-merge/check-merge.ts';
 import { commitShipment, openPullRequest, pushShipment, recordShipment } from '../src/incident/shipping/deliver.ts';
 import { checkPullRequest, planRevision, reportRevision } from '../src/incident/shipping/follow.ts';
 import { planShipment, proveShipment } from '../src/incident/shipping/plan.ts';
@@ -17,6 +18,7 @@ export function createShipActivities(services: WorkerServices) {
       checkPullRequest: bind(checkPullRequest),
       planRevision: bind(planRevision),
       reportRevision: bind(reportRevision),
+      checkMerge: bind(checkMerge),
     },
   };
 }

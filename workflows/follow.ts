@@ -39,8 +39,10 @@ export async function follow(request: { incidentId: string }): Promise<void> {
       await steps.closeIncident(incidentId);
       wait = FIRST_WAIT_MS;
     } else {
+      // Release 0.1.0 heard of a merge as `ended`, so its histories never come this way.
+      if (news.kind === 'merged') await steps.checkMerge(incidentId).catch(carryOn);
       await settle(incidentId);
-      if (news.kind === 'ended') return;
+      if (news.kind !== 'stalled') return;
     }
   }
 }

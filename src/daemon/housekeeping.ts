@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { noticeReopenedTickets } from '../incident/after-merge/relapse.ts';
 import type { Services } from '../services/services.ts';
 import type { Files } from '../store/shared/files.ts';
 import { SharedFiles } from '../store/shared/shared-files.ts';
@@ -10,6 +11,7 @@ import { removeOrphanWorkspaces } from './retention/workspaces.ts';
 
 const SHARE_EVERY_MS = 2000;
 const TIDY_EVERY_MS = 60_000;
+const TICKETS_EVERY_MS = 3_600_000;
 const EXPIRE_EVERY_MS = 6 * 3_600_000;
 /** However large the wiki grows, looking through it takes only a small share of the time. */
 const REST_FOR_WORK = 20;
@@ -43,6 +45,7 @@ export async function daemonTasks(services: Services): Promise<BackgroundTask[]>
   const repeating = [
     ...workerTasks(services),
     every(services, EXPIRE_EVERY_MS, (stop) => expireTranscripts(services, stop)),
+    every(services, TICKETS_EVERY_MS, () => noticeReopenedTickets(services)),
   ];
   if (!(files instanceof SharedFiles)) return repeating;
   const folders = await files.serve();

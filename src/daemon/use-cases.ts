@@ -1,4 +1,5 @@
 import type { ChatContext } from '../chat/commands/context.ts';
+import { recordRelapse } from '../incident/after-merge/relapse.ts';
 import { documentPath } from '../incident/document.ts';
 import { decideIncident, noteIncident } from '../incident/use-cases/operate.ts';
 import { loadIncident } from '../incident/use-cases/show.ts';
@@ -25,6 +26,6 @@ export function createDeliveryHandler(services: Services, temporal: CurrentConne
     // An alert becomes a ticket without Temporal.
     limitedTo: () => (temporal.current ? undefined : 'alert'),
     perform: (delivery) =>
-      performDelivery(context, delivery, { start: startPullRequestReview, dismiss: dismissByReply }),
+      performDelivery(context, delivery, { start: startPullRequestReview, dismiss: dismissByReply, recordRelapse }),
   };
 }

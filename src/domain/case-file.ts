@@ -1,3 +1,4 @@
+import type { FailedFix, MergeCheck, Relapse } from './after-merge.ts';
 import type { AgentDefinition, AgentOutcome, Limits } from './agent.ts';
 import type { RegressionReport, Suspect } from './evidence.ts';
 import type { TestSurvey } from './failing-tests.ts';
@@ -263,6 +264,9 @@ export interface CaseFile {
   notes?: Note[];
   decision?: Decision | null;
   aftermath?: PullRequestOutcome | null;
+  afterMerge?: MergeCheck | null;
+  relapse?: Relapse | null;
+  failedFix?: FailedFix | null;
   shipment: Shipment | null;
   delivery: Delivery | null;
   /** What happened to the ticket, in a few words. */

@@ -1,3 +1,4 @@
+import type { FailedFix, MergeCheck, MergedFix, Relapse } from './after-merge.ts';
 import type { Breakage } from './build.ts';
 import type {
   Classification,
@@ -77,6 +78,11 @@ export interface RecordKinds extends ReviewRecords, SweepRecords {
   /** By pass. */
   revision: Revision;
   aftermath: PullRequestOutcome;
+  'after-merge': MergeCheck;
+  relapse: Relapse;
+  'failed-fix': FailedFix;
+  /** Under an id of the project in place of a run's, and by the incident's id. */
+  'merged-fix': MergedFix;
   /** Digests of the versions of the document that warroom wrote, to tell them from a person's edit. */
   'document-versions': string[];
 }

@@ -45,6 +45,9 @@ const SINGLE_RECORDS = [
   'delivery',
   'ticket-outcome',
   'aftermath',
+  'after-merge',
+  'relapse',
+  'failed-fix',
 ] as const;
 
 function usageOf(expenses: Expense[], searches: RegressionReport[], passes: Pass[]): CaseFile['usage'] {
@@ -103,6 +106,9 @@ export async function loadCaseFile(store: IncidentStores, id: string): Promise<C
     decision: latest.decision ?? null,
     shipment: latest.shipment ?? null,
     aftermath: latest.aftermath ?? null,
+    afterMerge: latest['after-merge'] ?? null,
+    relapse: latest.relapse ?? null,
+    failedFix: latest['failed-fix'] ?? null,
     delivery: latest.delivery ?? null,
     ticketOutcome: latest['ticket-outcome'] ?? null,
     usage: usageOf(expenses, searches, passes),

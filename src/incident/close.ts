@@ -54,8 +54,9 @@ function awaitsPerson(file: CaseFile): string | null {
 }
 
 /** What later incidents of the same pattern are told. A fix that people turned down must not be offered again. */
-function lessonOf({ synthesis, aftermath, decision }: CaseFile): string | null {
+function lessonOf({ synthesis, aftermath, decision, relapse }: CaseFile): string | null {
   if (!synthesis) return null;
+  if (relapse) return `FIX DID NOT HOLD once merged: ${synthesis.fixSummary} Its diagnosis was: ${synthesis.rootCause}`;
   const wrong = aftermath?.outcome === 'closed' || decision?.outcome === 'rejected';
   return wrong
     ? `WRONG FIX, turned down by a person: ${synthesis.fixSummary} Its diagnosis was: ${synthesis.rootCause}`

@@ -2,6 +2,7 @@ import { BRIDGED, NEEDS_WARROOM } from '../domain/ticket.ts';
 import { ticketOutcome } from '../domain/ticket-outcome.ts';
 import { now } from '../domain/time.ts';
 import { renderTicketNote } from '../render/ticket-note.ts';
+import { reopenTicket } from './after-merge/reopen-ticket.ts';
 import { loadCaseFile } from './case-file.ts';
 import type { IncidentContext } from './context.ts';
 
@@ -26,6 +27,7 @@ export async function closeOutTicket(context: IncidentContext, { incidentId, run
   const file = await loadCaseFile(store, incidentId);
   const { project, ticket, tracked } = file.incident;
   if (!ticket || !tracked) return;
+  if (file.relapse) return reopenTicket(context, file, file.relapse);
 
   const outcome = ticketOutcome(file);
   const { status } = outcome;

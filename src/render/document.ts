@@ -4,6 +4,7 @@ import { whereCommandsRun } from '../domain/project-dir.ts';
 import { frozenFiles, textOf } from '../domain/reproduction.ts';
 import { excerpt, plural, shortSha, truncate } from '../domain/text.ts';
 import { exactFence } from '../text/fences.ts';
+import { afterMergeLine, failedFixLine } from './after-merge.ts';
 import { renderAttempts, validationLines } from './attempts.ts';
 import { citationLine, culpritLine, renderVerifyPlan, rolloutLines, unreviewedNote } from './diagnosis.ts';
 import { causeOf, fixSummaryOf, pathsIn, verdictOf } from './facts.ts';
@@ -95,6 +96,7 @@ function obstacle({ judgement, regression, proof, failure, tests }: CaseFile, on
 function overview(file: CaseFile, once: Once): string {
   const { judgement, cover, aftermath, hindsight } = file;
   const stopped = obstacle(file, once);
+  const [afterMerge, failedFix] = [afterMergeLine(file), failedFixLine(file)];
   const facts = bullets([
     `**Verdict:** ${verdictOf(file)}`,
     `**Next step:** ${inline(nextStep(file, { bare: true }))}`,
@@ -102,6 +104,8 @@ function overview(file: CaseFile, once: Once): string {
     hindsight && `**Code review:** ${inline(hindsight)}`,
     cover && `**Covered by:** ${inline(cover.url)}`,
     aftermath && `**Since then:** ${inline(aftermath.detail)}`,
+    afterMerge && `**After the merge:** ${inline(afterMerge)}`,
+    failedFix && `**Earlier fix:** ${inline(failedFix)}`,
   ]);
   return paragraphs(facts, stopped);
 }

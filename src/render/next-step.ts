@@ -49,6 +49,8 @@ export function nextStep(file: CaseFile, { bare = false } = {}): string {
 function firstStep(file: CaseFile, bare: boolean): string {
   const { incident, judgement, shipment } = file;
   const ship = `\`warroom ship ${incident.id}${needsApproval(file) ? ' --approve' : ''}\``;
+  if (file.relapse?.incident) return `Follow incident \`${file.relapse.incident}\`: this fix did not hold.`;
+  if (file.relapse) return `The merged fix did not hold: ${AGAIN}, or label its ticket \`needs-warroom\`.`;
   if (file.aftermath) return AFTER_PULL_REQUEST[file.aftermath.outcome];
   if (shipment?.outcome === 'shipped') return afterShipping(shipment);
   if (file.cancelled) return `Nothing, unless you want it looked at after all: then ${AGAIN}.`;

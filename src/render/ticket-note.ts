@@ -21,6 +21,7 @@ export function renderTicketNote(file: CaseFile, { status, reason }: TicketOutco
       `Verdict: ${verdictOf(file)}`,
       cause && `Root cause: ${text(cause)}`,
       file.proof && `Proof: ${text(proofOf(file.proof))}`,
+      file.afterMerge && `After the merge: ${text(file.afterMerge.detail)}`,
       status === 'blocked' && file.doctors.length > 0 && `Tried: ${inline(tried)}`,
       ...(judgement?.objections ?? []).slice(0, 3).map((objection) => `Objection: ${text(objection)}`),
       `Document: ${code(`incidents/${incident.name}.md`)} in warroom's wiki (incident ${code(incident.id)})`,

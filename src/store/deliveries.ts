@@ -18,6 +18,8 @@ export interface AlertTicket {
   ticket: string;
   episode: string;
   hasTrace: boolean;
+  /** The incident whose merged fix did not stop the alert. */
+  after?: string;
 }
 
 const LOOK_AHEAD = 20;

@@ -72,7 +72,11 @@ test('on a real Gitea, a labelled issue ends in one merged pull request, though 
 
   const [incident, ...others] = await warroom.json('incidents', 'list');
   expect([incident, others]).toMatchObject([
-    { ship: { url: pull.html_url }, afterShipping: { outcome: 'merged' } },
+    {
+      ship: { url: pull.html_url },
+      afterShipping: { outcome: 'merged' },
+      afterMerge: { outcome: 'passes', commit: gitea.inRepository('rev-parse', 'main') },
+    },
     [],
   ]);
   expect(gitea.inRepository('rev-parse', 'main^{tree}')).toBe(incident.fix.tree);

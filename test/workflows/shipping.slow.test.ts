@@ -115,6 +115,12 @@ describe('follow', () => {
     expect(ran.failure).toBeUndefined();
   });
 
+  test('runs the reproduction on a merge before it settles, and settles though that fails', async () => {
+    const stubs = { ...STUBS, checkPullRequest: { kind: 'merged' }, checkMerge: failing(DOWN) };
+    const ran = await run('follow', INCIDENT, stubs, (handle) => handle.signal('look'));
+    expect([stepsAfter(ran, 'checkPullRequest'), ran.failure]).toEqual([['checkMerge', ...SETTLE], undefined]);
+  });
+
   test('does not take a cancellation for a forge that is down', async () => {
     const ran = await run('follow', INCIDENT, { ...STUBS, checkPullRequest: hanging }, async (handle, calls) => {
       await handle.signal('look');

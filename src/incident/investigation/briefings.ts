@@ -21,6 +21,7 @@ import { synthesisForm } from '../forms/synthesis.ts';
 import { verdictFormFor } from '../forms/verdict.ts';
 import { citedCodePart } from './cited-code.ts';
 import { commandsPart } from './commands.ts';
+import { failedFixPart } from './failed-fix-part.ts';
 import { houseRulesPart } from './house-rules.ts';
 import {
   evidencePart,
@@ -92,7 +93,10 @@ async function citedIn(
 }
 
 /** The opening of all orders. Those who read findings get no suspects, which by then are only noise. */
-async function casePart(context: IncidentContext, { incident, related, suspects }: CaseFile): Promise<string> {
+async function casePart(
+  context: IncidentContext,
+  { incident, related, suspects, failedFix }: CaseFile,
+): Promise<string> {
   const { id, project, base, complaint } = incident;
   const shown = excerpt(foldLogs(complaint), TEXT_LIMIT);
   const whole = shown !== complaint && (await context.store.records.saveArtifact(id, complaint));
@@ -103,7 +107,7 @@ async function casePart(context: IncidentContext, { incident, related, suspects 
       quoted('complaint', shown),
       whole && `read_artifact has the whole complaint under the id ${whole}.`,
     ),
-    context: await contextPart(context, incident),
+    context: sections(await contextPart(context, incident), await failedFixPart(context.store, failedFix)),
     related: listed(
       '## Earlier incidents that read alike (their causes may differ)\n',
       related.map(({ name, verdict, rootCause }) => `incidents/${name}.md, ${verdict}: ${excerpt(rootCause, 600)}`),

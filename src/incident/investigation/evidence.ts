@@ -2,6 +2,7 @@ import type { Incident, RelatedIncident, Scene } from '../../domain/case-file.ts
 import { signatureOf, similarity } from '../../domain/naming.ts';
 import { plural } from '../../domain/text.ts';
 import { lanesFor } from '../../evidence/regression/lanes.ts';
+import { findFailedFix } from '../after-merge/relapse.ts';
 import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
 import { doctorByRule } from '../classify.ts';
 import type { IncidentContext } from '../context.ts';
@@ -36,6 +37,7 @@ export async function surveyScene(context: IncidentContext, incidentId: string):
   const text = top.length > 0 ? `Likeliest files: ${top.join(', ')}.` : 'The complaint points to no file.';
   const recalled = related.length > 0 ? ` It resembles ${plural(related.length, 'earlier incident')}.` : '';
   await store.events.add(incidentId, { actor: 'locator', text: text + recalled });
+  await findFailedFix(context, incidentId);
 
   // Without a model, nothing runs beside the search.
   const lanes = incident.model

@@ -16,7 +16,8 @@ import type { IncidentContext } from '../context.ts';
 import { whoTriesAgain } from '../investigation/diagnosis.ts';
 import { commitConventionAt } from './conventions.ts';
 
-export type News = { kind: 'none' | 'ended' | 'stalled' } | { kind: 'feedback'; pass: number; doctors: string[] };
+export type News =
+  { kind: 'none' | 'merged' | 'ended' | 'stalled' } | { kind: 'feedback'; pass: number; doctors: string[] };
 
 const MAX_REVISIONS = 2;
 
@@ -58,7 +59,7 @@ export async function checkPullRequest(context: IncidentContext, incidentId: str
         ? 'The pull request was merged.'
         : 'The pull request was closed unmerged, so its fix is taken to be wrong.';
     await conclude(context, incidentId, { outcome: status.state, detail });
-    return { kind: 'ended' };
+    return { kind: status.state === 'merged' ? 'merged' : 'ended' };
   }
 
   for (const text of status.unreadChecks) await store.events.add(incidentId, { actor: 'follower', text });

@@ -12,19 +12,22 @@ import { startIncident } from './start.ts';
 export type RetryKind = 'shipping' | 'investigation';
 
 /** What a retry would do, or null if the incident is running or has a pull request that is open or merged. */
-export function retryKindOf({ finishedAt, shipment, aftermath }: CaseFile): RetryKind | null {
+export function retryKindOf({ finishedAt, shipment, aftermath, relapse }: CaseFile): RetryKind | null {
+  if (relapse) return 'investigation';
   if (!finishedAt || (shipment?.outcome === 'shipped' && aftermath?.outcome !== 'closed')) return null;
   return onlyShippingFailed(shipment) ? 'shipping' : 'investigation';
 }
 
 /** The same request, under today's settings and with the ticket as it reads today. */
-async function askAgain({ store, settings }: Services, { incident }: CaseFile): Promise<IncidentRequest> {
+async function askAgain({ store, settings }: Services, { incident, relapse }: CaseFile): Promise<IncidentRequest> {
   const { id, project, tracked, complaint } = incident;
   const { via, project: _, repo: __, ...asked } = (await store.records.get(id, 'request')) ?? { complaint };
   const configured = settings.config.projects[project.name]?.repo === project.repo;
   const isCopyOfTicket = tracked && (via === 'label' || via === 'alert');
   return {
     ...asked,
+    // The revision that was asked for lacks the fix that did not hold.
+    ...(relapse && { rev: undefined }),
     ...(configured ? { project: project.name } : { repo: project.repo }),
     complaint: isCopyOfTicket ? undefined : asked.complaint,
     // An incident has one successor, however often the button is pressed.

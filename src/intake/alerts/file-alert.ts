@@ -1,13 +1,18 @@
 import { selectProject } from '../../config/select-project.ts';
+import type { Relapse } from '../../domain/after-merge.ts';
 import { type Alert, type AlertAction, laneOf } from '../../domain/delivery.ts';
 import { RetryLaterError } from '../../domain/errors.ts';
 import { isClosed, type Ticket } from '../../domain/ticket.ts';
 import type { Tracker } from '../../integrations/tracker/tracker.ts';
 import { URGENCY } from '../../integrations/webhook/severity.ts';
+import type { Services } from '../../services/services.ts';
 import type { AlertTicket } from '../../store/deliveries.ts';
 import { digest } from '../../text/digest.ts';
 import type { IntakeServices } from '../context.ts';
-import { repeatNote, resolvedNote, ticketBody, ticketTitle, traceNote } from './wording.ts';
+import { weighAfterFix } from './after-fix.ts';
+import { repeatNote, resolvedNote, ticketBody, ticketTitle, traceNote, undeployedNote } from './wording.ts';
+
+export type RecordRelapse = (services: Services, incidentId: string, relapse: Relapse) => Promise<void>;
 
 const TRACE_WAIT_MS = 5000;
 
@@ -26,11 +31,16 @@ async function withTrace({ store }: IntakeServices, action: AlertAction, receive
   return action.alert;
 }
 
-/** An alert's ticket gets one run, however often this is called. */
-async function ensureRun({ store }: IntakeServices, action: AlertAction, ticket: Ticket): Promise<void> {
+/** An alert's ticket gets one run, and one more `after` each fix that did not hold, however often this is called. */
+async function ensureRun(
+  { store }: IntakeServices,
+  action: AlertAction,
+  ticket: Ticket,
+  after?: string,
+): Promise<void> {
   if (!action.investigate) return;
   await store.deliveries.enqueue({
-    key: keyOf(action, 'run', ticket.id),
+    key: keyOf(action, 'run', ticket.id, ...(after ? [after] : [])),
     source: action.alert.source,
     action: {
       kind: 'investigate',
@@ -71,7 +81,12 @@ function newsIn(alert: Alert, known: AlertTicket): string | null {
 }
 
 /** Keeps one open ticket for a fingerprint, and says what it did. Two calls for one fingerprint must not overlap. */
-export async function fileAlert(services: IntakeServices, action: AlertAction, receivedAt: string): Promise<string> {
+export async function fileAlert(
+  services: Services,
+  action: AlertAction,
+  receivedAt: string,
+  recordRelapse: RecordRelapse,
+): Promise<string> {
   const { settings, store, projects } = services;
   const { alert } = action;
   const project = selectProject(settings.config, { project: action.project }, settings.home);
@@ -81,16 +96,29 @@ export async function fileAlert(services: IntakeServices, action: AlertAction, r
 
   const isOver = !ticket || (isClosed(ticket.status) && alert.episode !== known?.episode);
   if (alert.status === 'firing' && isOver) {
-    return openTicket(services, await projects.tracker(project), action, await withTrace(services, action, receivedAt));
+    const whole = await withTrace(services, action, receivedAt);
+    const fixed = ticket?.status === 'done' && (await weighAfterFix(services, project, ticket.id, whole));
+    if (!fixed || !known) return openTicket(services, await projects.tracker(project), action, whole);
+    if (fixed.kind === 'undeployed') {
+      const key = keyOf(action, fixed.incidentId, fixed.release);
+      await tracker.ensureNote(ticket.id, { key, text: undeployedNote(alert, fixed.release) });
+      return `The release lacks the merged fix of ticket ${ticket.id}.`;
+    }
+    // Stored before the ticket opens, so that a repeat after a kill still starts the next run.
+    known.after = fixed.incidentId;
+    await store.deliveries.setAlertTicket(action, known);
+    await recordRelapse(services, fixed.incidentId, { detail: fixed.detail, incident: null });
+    await tracker.update(ticket.id, { status: 'open' });
+    ticket.status = 'open';
   }
   if (!known || !ticket) return 'The alert is resolved, and had no ticket.';
 
   const text = newsIn(alert, known);
   if (text) await tracker.ensureNote(ticket.id, { key: keyOf(action, alert.episode, text), text });
   if (alert.status === 'firing' && !isClosed(ticket.status)) {
-    await ensureRun(services, action, ticket);
+    await ensureRun(services, action, ticket, known.after);
     const hasTrace = known.hasTrace || alert.trace !== null;
-    await store.deliveries.setAlertTicket(action, { ticket: ticket.id, episode: alert.episode, hasTrace });
+    await store.deliveries.setAlertTicket(action, { ...known, episode: alert.episode, hasTrace });
   }
   return text ? `Noted on ticket ${ticket.id}.` : `Ticket ${ticket.id} has it already.`;
 }

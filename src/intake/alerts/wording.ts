@@ -49,3 +49,7 @@ export function repeatNote(alert: Alert): string {
 export function traceNote(alert: Alert): string {
   return paragraphs(`${VENDORS[alert.source].title} sent more about the alert.`, traceOf(alert), linkOf(alert));
 }
+
+export function undeployedNote({ source }: Alert, release: string): string {
+  return `${VENDORS[source].title} raised the alert again from release ${code(release)}, which lacks the fix: deploy it.`;
+}

@@ -7,7 +7,7 @@ import type { Services } from '../../services/services.ts';
 import type { UseCaseContext } from '../../services/workflows.ts';
 import type { StoredDelivery } from '../../store/deliveries.ts';
 import { digest } from '../../text/digest.ts';
-import { fileAlert } from '../alerts/file-alert.ts';
+import { fileAlert, type RecordRelapse } from '../alerts/file-alert.ts';
 import { followBuild } from '../builds/follow-build.ts';
 
 /** A claim would reopen it. A tracker that cannot be read holds up no run, for the delivery has the ticket's text. */
@@ -43,7 +43,8 @@ async function look({ workflows }: UseCaseContext, { project, branch }: LookActi
   return told ? `Told the follower of ${branch} to look.` : `Nothing follows ${branch}.`;
 }
 
-interface ReviewUseCases {
+interface UseCases {
+  recordRelapse: RecordRelapse;
   start(context: UseCaseContext, action: ReviewAction): Promise<string>;
   dismiss(context: UseCaseContext, action: DismissAction): Promise<string>;
 }
@@ -52,11 +53,11 @@ interface ReviewUseCases {
 export function performDelivery(
   context: UseCaseContext,
   { key, action, receivedAt }: StoredDelivery,
-  reviews: ReviewUseCases,
+  useCases: UseCases,
 ): Promise<string> {
   switch (action.kind) {
     case 'alert':
-      return fileAlert(context.services, action, receivedAt);
+      return fileAlert(context.services, action, receivedAt, useCases.recordRelapse);
     case 'investigate':
       return investigate(context, key, action);
     case 'build':
@@ -64,8 +65,8 @@ export function performDelivery(
     case 'look':
       return look(context, action);
     case 'review':
-      return reviews.start(context, action);
+      return useCases.start(context, action);
     case 'dismiss':
-      return reviews.dismiss(context, action);
+      return useCases.dismiss(context, action);
   }
 }

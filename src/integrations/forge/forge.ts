@@ -19,6 +19,10 @@ export interface PullRequest {
   /** The branch's latest commit. */
   head: string;
   fork: boolean;
+  /** Absent on the local forge, where it is the default branch. */
+  baseBranch?: string;
+  /** Once it is merged: the commit that the merge, the squash or the rebase left on the base. */
+  mergeCommit?: string;
 }
 
 export interface NewPullRequest {

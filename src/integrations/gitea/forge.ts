@@ -37,6 +37,7 @@ interface GiteaPull {
   user: User | null;
   state: 'open' | 'closed';
   merged: boolean;
+  merge_commit_sha: string | null;
   draft?: boolean;
   allow_maintainer_edit: boolean;
   merge_base: string;
@@ -58,6 +59,8 @@ function toPullRequest(pull: GiteaPull): PullRequest {
     headBranch: pull.head.label,
     head: pull.head.sha,
     fork: isFromOutside(pull),
+    baseBranch: pull.base.label,
+    mergeCommit: (pull.merged && pull.merge_commit_sha) || undefined,
   };
 }
 

@@ -38,6 +38,9 @@ function toPullRequest(pull: Pull): PullRequest {
     head: pull.head.sha,
     // A fork that has been deleted leaves it without a repository.
     fork: pull.head.repo?.id !== pull.base.repo.id,
+    baseBranch: pull.base.ref,
+    // Until the merge, this is the commit of a trial merge.
+    mergeCommit: (pull.merged_at && pull.merge_commit_sha) || undefined,
   };
 }
 

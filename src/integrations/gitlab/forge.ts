@@ -36,6 +36,9 @@ function toPullRequest({ state, ...request }: MergeRequestSchema): PullRequest {
     headBranch: request.source_branch,
     head: request.sha,
     fork: request.source_project_id !== request.target_project_id,
+    baseBranch: request.target_branch,
+    // A fast-forward makes no commit of its own.
+    mergeCommit: state === 'merged' ? request.merge_commit_sha || request.squash_commit_sha || request.sha : undefined,
   };
 }
 

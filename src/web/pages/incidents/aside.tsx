@@ -1,5 +1,6 @@
 import { type CaseFile, retriesOf } from '../../../domain/case-file.ts';
 import { dollars, shortSha } from '../../../domain/text.ts';
+import { afterMergeLine } from '../../../render/after-merge.ts';
 import { Card, Facts } from '../../components/blocks.tsx';
 import { Field, Form, Submit } from '../../components/form.tsx';
 import { compact, elapsed } from '../../format.ts';
@@ -7,7 +8,7 @@ import { incidentPath } from '../../paths.ts';
 import { Markdown } from '../../text/markdown.tsx';
 
 function Details({ file }: { file: CaseFile }) {
-  const { incident, usage, shipment, decision } = file;
+  const { incident, usage, shipment, decision, failedFix } = file;
   const rows = {
     Id: <code>{incident.id}</code>,
     Surface: file.classification?.surface,
@@ -15,6 +16,8 @@ function Details({ file }: { file: CaseFile }) {
     Branch: shipment?.outcome === 'shipped' && <code>{shipment.branch}</code>,
     Decision: decision && [decision.outcome, decision.by].filter(Boolean).join(' by '),
     Ticket: file.ticketOutcome,
+    Merged: afterMergeLine(file),
+    'Earlier fix': failedFix && <a href={incidentPath(failedFix.incident)}>Did not hold. {failedFix.detail}</a>,
     [file.finishedAt ? 'Took' : 'So far']: elapsed(incident.openedAt, file.finishedAt),
     Retries: retriesOf(file),
     Model: incident.model ?? 'None',

@@ -24,6 +24,7 @@ export function awaitsDecision(file: CaseFile): boolean {
 
 function headlineOf(file: CaseFile): [Tone, string] {
   const { aftermath, shipment, judgement, proof } = file;
+  if (file.relapse) return ['bad', 'The merged fix did not hold'];
   if (aftermath) return AFTERMATHS[aftermath.outcome];
   if (shipment?.outcome === 'shipped') {
     const where = shipment.fetchCommand ? 'on a branch' : 'in a pull request';
