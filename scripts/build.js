@@ -1,29 +1,12 @@
 // Compiles to dist/ and bundles the workflows. Does nothing when no input has changed.
-import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { filesIn, hashInputs } from './build-inputs.js';
 import { fail, root, run, say } from './run.js';
 
-const SOURCE_FOLDERS = ['src', 'workflows', 'activities', 'examples'];
-const OTHER_INPUTS = ['tsconfig.json', 'package-lock.json', 'scripts/build.js'];
 const dist = join(root, 'dist');
 const stamp = join(dist, '.inputs');
 const bundle = join(dist, 'workflow-bundle.js');
-
-function filesIn(base, pattern) {
-  return SOURCE_FOLDERS.filter((folder) => existsSync(join(base, folder)))
-    .flatMap((folder) => readdirSync(join(base, folder), { recursive: true }).map((file) => join(folder, file)))
-    .filter((file) => pattern.test(file))
-    .sort();
-}
-
-function hashInputs() {
-  const hash = createHash('sha256');
-  for (const file of [...OTHER_INPUTS, ...filesIn(root, /\.(tsx?|json)$/)]) {
-    hash.update(`${file}\0`).update(readFileSync(join(root, file)));
-  }
-  return hash.digest('hex');
-}
 
 /** dist/ is updated in place, because a running warroom loads modules from it lazily. */
 function compile() {

@@ -2,10 +2,11 @@
 // It runs before `npm ci`, so it may import nothing but Node's own modules.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { installWithApt } from './apt.js';
+import { installCondaPrograms } from './conda-programs.js';
 import { installDependencies } from './dependencies.js';
-import { installGitea } from './gitea.js';
 import { installCommand, isAtLeast, missingPackages, onPath } from './requirements.js';
-import { fail, outputOf, root, run, say } from './run.js';
+import { fail, outputOf, root, say } from './run.js';
 
 // The first release that honours GIT_CONFIG_GLOBAL, which keeps the user's settings out of warroom's mirrors.
 const MINIMUM_GIT = '2.32';
@@ -18,15 +19,6 @@ function checkVersions() {
   if (!isAtLeast(outputOf('git', ['--version']), MINIMUM_GIT)) {
     fail(`warroom needs git ${MINIMUM_GIT} or later on PATH: get it from https://git-scm.com.`);
   }
-}
-
-function installWithApt(packages) {
-  say(`Installing ${packages.join(', ')} with apt.`);
-  const options = ['-qq', '-o', 'DPkg::Lock::Timeout=120'];
-  const apt = (...args) => run('apt-get', [...options, ...args], { DEBIAN_FRONTEND: 'noninteractive' });
-  // One unreachable source fails the update, though the others may have all that is needed.
-  apt('update');
-  apt('install', '-y', '--no-install-recommends', ...packages);
 }
 
 function installSystemPackages(forTests) {
@@ -42,6 +34,6 @@ function installSystemPackages(forTests) {
 checkVersions();
 const withTests = process.argv.includes('--tests');
 installSystemPackages(withTests);
-if (withTests) installGitea();
+if (withTests) installCondaPrograms();
 installDependencies();
 await import('./build.js');

@@ -34,7 +34,7 @@ jobs:
           sudo apt-get update -qq
           sudo apt-get install -y --no-install-recommends bubblewrap socat ripgrep redis-server
           sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
-      # Set-up installs Gitea from conda-forge with the runner's own conda.
+      # Set-up installs Gitea, act and actionlint from conda-forge with the runner's own conda.
       - name: Put conda on the path
         run: echo "$CONDA/condabin" >> "$GITHUB_PATH"
       - run: bash .ci/run

@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { forTerminal } from '../render/terminal.ts';
 import { IDENTITY } from '../services/identity.ts';
 import { defineChat } from './definitions/chat.ts';
+import { defineCi } from './definitions/ci.ts';
 import { defineDaemon } from './definitions/daemon.ts';
 import { defineIncidents } from './definitions/incidents.ts';
 import { defineProve } from './definitions/prove.ts';
@@ -16,6 +17,7 @@ const DEFINITIONS = [
   defineIncidents,
   defineReview,
   defineProve,
+  defineCi,
   defineTickets,
   defineSweep,
   defineDaemon,

@@ -32,6 +32,12 @@ export async function loadSettings(variables: Env = process.env, cwd = process.c
   return { config, configFile, home, wikiDir: config.wiki ?? join(home, 'wiki'), cacheDir, env };
 }
 
+/** `settings` with a config that comes from no file here. Its relative paths start at `folder`. */
+export function withConfig(settings: Settings, config: Config, folder: string): Settings {
+  const absolute = (path: string): string => resolvePath(path, folder, settings.env.HOME);
+  return { ...settings, config: withOverrides(withAbsolutePaths(config, absolute), settings.env, absolute) };
+}
+
 function findConfigFile(env: Env, fromCwd: (path: string) => string): string | null {
   if (!env.WARROOM_CONFIG) return CONFIG_FILES.map(fromCwd).find(existsSync) ?? null;
   const file = fromCwd(env.WARROOM_CONFIG);

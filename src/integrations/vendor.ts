@@ -1,4 +1,5 @@
 import type { Env, VariableName } from '../config/variables.ts';
+import type { CiRun } from './forge/ci-run.ts';
 import type { ForgeTerms, HostedForge } from './forge/hosted-forge.ts';
 import type { IssueService } from './tracker/issue-service.ts';
 import type { Source } from './webhook/source.ts';
@@ -36,5 +37,7 @@ export interface ForgeVendor extends TrackerVendor {
     repositoryIn(url: string, env: Env): string | null;
     /** Null if no credentials are set. Makes no request. */
     connect(repository: string, env: Env, gitUrl?: string): Promise<HostedForge | null>;
+    /** Null unless this process is a job of the service's own CI. */
+    ciRun?(env: Env): CiRun | null;
   };
 }

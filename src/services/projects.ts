@@ -6,6 +6,7 @@ import type { Project } from '../domain/project.ts';
 import { FORGE_KINDS } from '../domain/project-tracking.ts';
 import { locate } from '../evidence/locate/locate.ts';
 import type { FailingRun } from '../evidence/traces/failing-run.ts';
+import { RUNNER_FOLDERS } from '../integrations/forge/ci-run.ts';
 import type { Forge } from '../integrations/forge/forge.ts';
 import { LocalForge } from '../integrations/local/forge.ts';
 import { connectForge } from '../integrations/project-forge.ts';
@@ -47,7 +48,7 @@ export class Projects {
   sandbox(): Promise<Sandbox> {
     const { config, home, wikiDir, configFile, env } = this.settings;
     const keys = Object.values(VENDORS).flatMap(({ keyFiles = [] }) => keyFiles.map((name) => env[name]));
-    const hidden = [home, wikiDir, configFile, ...keys].filter(
+    const hidden = [home, wikiDir, configFile, ...keys, ...RUNNER_FOLDERS.map((name) => env[name])].filter(
       (path): path is string => path?.startsWith('/') ?? false,
     );
     this.opened ??= createSandbox({ ...config.sandbox, hidden }).then(showingCommands);

@@ -51,13 +51,13 @@ test("names only the missing packages, in one command of the system's package ma
 test('without Gitea or an installer for it, set-up says how to get either', () => {
   const install = (files) => {
     const env = JSON.stringify({ PATH: folder(files), XDG_CACHE_HOME: scratch() });
-    return node('-e', `import('./scripts/gitea.js').then(({ installGitea }) => installGitea(${env}))`);
+    return node('-e', `import('./scripts/conda-programs.js').then((all) => all.installCondaPrograms(${env}))`);
   };
   expect(install({})).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/`gitea` on PATH.*install micromamba/),
   });
-  expect(install({ gitea: '' })).toMatchObject({ status: 0, stderr: '' });
+  expect(install({ gitea: '', act: '', actionlint: '' })).toMatchObject({ status: 0, stderr: '' });
 });
 
 test('builds once, again after a change, and drops the output of deleted source', () => {

@@ -5,7 +5,7 @@ import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { requireGitea } from '../../scripts/gitea.js';
+import { requireProgram } from '../../scripts/conda-programs.js';
 import { freePort } from '../../src/daemon/ports.ts';
 import { PAGE } from './routes.ts';
 
@@ -78,7 +78,7 @@ async function signUp(url) {
 
 /** A real, throwaway Gitea on loopback, with the organisation `acme`. `repositories` is the folder of its git data. */
 export async function startGiteaServer() {
-  const installed = requireGitea();
+  const installed = requireProgram('gitea');
   const dir = mkdtempSync(join(tmpdir(), 'warroom-gitea-'));
   const { name, uid, gid } = account();
   // Another user cannot reach a program in root's home.

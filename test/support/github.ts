@@ -23,6 +23,7 @@ const tooLong = (body) => body.length > 65_536 && invalid('body is too long (max
  * - `bot`: the token is no user's, as in Actions, and this is what GraphQL calls its bot.
  * `token.refused` lists what the token may not read, of `checks` (as no fine-grained one may), `statuses` and `actions`.
  * Give warroom `env` and `project`. People and checks answer a pull request, by its number, with `review` and `check`.
+ * `build` adds a run of a workflow on the default branch.
  * See `startStandIn` for `fail` and `requests`.
  */
 export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot = app && 'app[bot]', ...behind } = {}) {
@@ -37,6 +38,7 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
   const { pulls, write, follow } = state;
   const checkRuns = [];
   const statuses = [];
+  const builds = [];
   const permissions = { maintainer: 'write', visitor: 'read', [self]: 'write' };
   const token = { writesContents: true, refused: [] };
   const tokens = [TOKEN, INSTALLATION.token];
@@ -173,6 +175,7 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
           .map(({ id, name, conclusion }) => ({ id, name, conclusion, workflow_id: name }));
         return { body: { total_count: runs.length, workflow_runs } };
       },
+      'GET /actions/workflows/:/runs': () => ({ body: { total_count: builds.length, workflow_runs: builds } }),
       'GET /actions/runs/:/jobs': (id) => ({ body: { total_count: 1, jobs: [checkRun(id)] } }),
       'GET /actions/jobs/:/logs': (id) => ({
         headers: { 'content-type': 'text/plain' },
@@ -222,6 +225,13 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
     cloneUrl,
     token,
     statuses,
+    /** Returns the run as its event has it. It has one job, with `log`. */
+    build(head_sha, conclusion, log = '') {
+      const { id } = write(checkRuns, { name: 'test', conclusion, log });
+      const source = { event: 'push', head_branch: 'main', head_sha, head_repository: { full_name: repo } };
+      builds.unshift({ id, workflow_id: 1, name: 'CI', conclusion, html_url: `${server.url}/runs/${id}`, ...source });
+      return builds[0];
+    },
     statusesOf: (sha) =>
       latestStatuses(
         statuses.map(({ context, ...status }) => ({ ...status, name: context })),

@@ -10,7 +10,7 @@ import { freePort } from '../../src/daemon/ports.ts';
  *
  * `fail(pattern, reply, { times, after })` answers the next requests whose "METHOD /path" matches with `reply`, or
  * hangs up if that is 'drop'. With `after`, the request takes effect first, as when only the answer is lost.
- * `reply` may then be a function of the true answer. Where one path serves everything, `nameOf(request)` gives what to match instead.
+ * `reply` may then be a function of the true answer and the request. Where one path serves everything, `nameOf(request)` gives what to match instead.
  */
 export async function startStandIn(route, nameOf = ({ method, url }) => `${method} ${url.pathname}`) {
   const requests = [];
@@ -26,7 +26,8 @@ export async function startStandIn(route, nameOf = ({ method, url }) => `${metho
     const failure = failures.find(({ pattern, times }) => times > 0 && pattern.test(line, request));
     if (failure) failure.times--;
     const routed = !failure || failure.after ? await route(request) : null;
-    const reply = typeof failure?.reply === 'function' ? await failure.reply(routed) : (failure?.reply ?? routed);
+    const reply =
+      typeof failure?.reply === 'function' ? await failure.reply(routed, request) : (failure?.reply ?? routed);
     if (reply === 'open') return;
     if (reply === 'drop') return incoming.socket.destroy();
     outgoing.writeHead(reply.status ?? 200, { 'content-type': 'application/json', ...reply.headers });

@@ -26,7 +26,7 @@ export async function prove(
   const { json: _, ...flags } = options;
   await withWorkflows({ signal, role }, async ({ services, workflows, follow }) => {
     const { settings, store } = services;
-    const id = newRunId();
+    const id = flags.id ?? newRunId();
     const asked = parseProveRequest({ ...flags, target, id });
     const request = { ...asked, repo: repoToReview(settings.config, { ...asked, targets: target ? [target] : [] }) };
     // As for a review: bad input fails without a wait for Temporal, and other machines cannot see this checkout.

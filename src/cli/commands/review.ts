@@ -30,7 +30,10 @@ export async function review(targets: string[], options: Options, signal: AbortS
     const { services } = context;
     const { settings } = services;
     if (resume !== undefined) return ask(context, resume, targets.join(' ').trim(), options);
-    const requests = reviewRequests(settings.config, targets, flags).map((request) => ({ ...request, id: newRunId() }));
+    const requests = reviewRequests(settings.config, targets, flags).map((request) => ({
+      ...request,
+      id: request.id ?? newRunId(),
+    }));
     if (sarif && requests.length > 1) throw new UsageError('A SARIF file is about one project: audit them one by one.');
     for (const request of picks ? requests : []) {
       if (requests.length > 1) say(`For ${withoutPassword(request.repo ?? '')}:`);

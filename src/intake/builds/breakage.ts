@@ -2,6 +2,7 @@ import type { Breakage, Build } from '../../domain/build.ts';
 
 /** A pipeline's builds since it was last green. */
 export interface RedStreak {
+  first: Build;
   latest: Build;
   /** Null if no green build is known, or it ran the same commit. */
   good: string | null;
@@ -15,9 +16,10 @@ export function redStreakOf(builds: Build[]): RedStreak | null {
   const reds = green ? newestFirst.slice(0, newestFirst.indexOf(green)) : newestFirst;
   const [latest] = reds;
   if (!latest) return null;
-  const marks = [`red ${reds.at(-1)?.commit}`];
+  const first = reds.at(-1) ?? latest;
+  const marks = [`red ${first.commit}`];
   if (green) marks.unshift(`green ${green.commit}`);
-  return { latest, good: green && green.commit !== latest.commit ? green.commit : null, marks };
+  return { first, latest, good: green && green.commit !== latest.commit ? green.commit : null, marks };
 }
 
 export function isOver({ red }: Breakage): boolean {

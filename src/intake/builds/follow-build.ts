@@ -38,17 +38,20 @@ async function standDown({ services: { store }, workflows }: UseCaseContext, id:
   else await workflows.cancel(workflowOf(id));
 }
 
-function requestFor(project: string, id: string, { latest, good }: RedStreak, complaint: string): IncidentRequest {
-  return {
-    id,
-    project,
-    slug: SLUG,
-    via: 'build',
-    fromTests: true,
-    complaint,
-    rev: latest.commit,
-    ...(good && { good }),
-  };
+export async function requestForStreak(
+  services: Services,
+  builds: Builds,
+  branch: string,
+  { latest, good }: RedStreak,
+): Promise<IncidentRequest> {
+  const complaint = await complaintOf(services, builds, branch, latest);
+  return { slug: SLUG, via: 'build', fromTests: true, complaint, rev: latest.commit, ...(good && { good }) };
+}
+
+/** The builds of `build`'s pipeline, itself included: the forge's list may lag behind its events. */
+export async function recentBuilds(builds: Builds, branch: string, build: Build): Promise<Build[]> {
+  const listed = await builds.recent(branch, build.pipeline);
+  return listed.some(({ id }) => id === build.id) ? listed : [build, ...listed];
 }
 
 /**
@@ -60,9 +63,7 @@ export async function followBuild(context: UseCaseContext, { project, branch, bu
   const { settings, projects, store } = services;
   const { builds } = await projects.forge(selectProject(settings.config, { project }, settings.home));
   if (!builds) throw new UsageError(`The builds of ${project} cannot be read: set the token of its forge.`);
-  const listed = await builds.recent(branch, build.pipeline);
-  // The list may lag behind the webhook.
-  const recent = listed.some(({ id }) => id === build.id) ? listed : [build, ...listed];
+  const recent = await recentBuilds(builds, branch, build);
 
   const ledger = `builds-${digest(project)}`;
   const save = (breakage: Breakage): Promise<void> =>
@@ -86,8 +87,8 @@ export async function followBuild(context: UseCaseContext, { project, branch, bu
   await save(breakage);
   const workflowId = workflowOf(incidentId);
   if (same?.started) return `Incident ${incidentId} has this breakage already.`;
-  const complaint = await complaintOf(services, builds, branch, streak.latest);
-  await workflows.start('incident', workflowId, requestFor(project, incidentId, streak, complaint));
+  const request = await requestForStreak(services, builds, branch, streak);
+  await workflows.start('incident', workflowId, { ...request, id: incidentId, project });
   await save({ ...breakage, started: true });
   return `Started workflow ${workflowId}.`;
 }

@@ -1,6 +1,7 @@
 import type { ForgeTerms } from '../forge/hosted-forge.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
 import type { ForgeVendor } from '../vendor.ts';
+import { actionsRun } from './actions.ts';
 import { gitHubSettings, repositoryIn } from './settings.ts';
 import { webhook } from './webhook.ts';
 
@@ -16,6 +17,7 @@ export const github: ForgeVendor = {
     urlVariable: 'GITHUB_API_URL',
     pullPath: /^((?:\/[\w.-]+){2})\/pull\/([1-9]\d{0,8})(?:[/.]|$)/,
     repositoryIn,
+    ciRun: actionsRun,
     async connect(repository, env, gitUrl) {
       const settings = await gitHubSettings(repository, env);
       return settings && new (await import('./forge.ts')).GitHubForge(settings, terms, gitUrl);

@@ -5,6 +5,7 @@ import { repositoryPath } from '../forge/repository-path.ts';
 import { tokenVariable, urlVariable } from '../http/service-variables.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
 import type { ForgeVendor } from '../vendor.ts';
+import { gitLabCiRun } from './ci.ts';
 import { webhook } from './webhook.ts';
 
 const terms: ForgeTerms = {
@@ -27,6 +28,7 @@ export const gitlab: ForgeVendor = {
     urlVariable: 'GITLAB_API_URL',
     pullPath: /^((?:\/[\w.-]+){2,}?)(?:\/-)?\/merge_requests\/([1-9]\d{0,8})(?:[/.]|$)/,
     repositoryIn: (url, env) => repositoryPath(url, [new URL(hostIn(env)).hostname]),
+    ciRun: gitLabCiRun,
     async connect(path, env, gitUrl) {
       const token = tokenVariable(env, 'GITLAB_TOKEN');
       if (!token) return null;

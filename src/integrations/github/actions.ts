@@ -1,0 +1,75 @@
+import { readFileSync } from 'node:fs';
+import { z } from 'zod';
+import type { Env } from '../../config/variables.ts';
+import { messageOf, UsageError } from '../../domain/errors.ts';
+import type { CiEvent, CiRun } from '../forge/ci-run.ts';
+import type { Reading } from '../webhook/source.ts';
+import { webhook } from './webhook.ts';
+
+const numbered = z.object({ number: z.int().positive() });
+const issueEvent = z.object({ issue: numbered });
+const pullEvent = z.object({
+  pull_request: numbered.extend({ head: z.object({ repo: z.object({ full_name: z.string() }).nullish() }) }),
+});
+
+const BRANCH_EVENTS = ['push', 'schedule', 'workflow_dispatch', 'repository_dispatch'];
+
+function payloadAt(path = ''): unknown {
+  try {
+    return JSON.parse(readFileSync(path, 'utf8'));
+  } catch (error) {
+    throw new UsageError(`The event cannot be read (${messageOf(error)}): set GITHUB_EVENT_PATH to its JSON file.`);
+  }
+}
+
+/** An event of Actions is the webhook of the same name, so the daemon's rules say whether it asks for anything. */
+function asWebhook(name: string, payload: unknown): Reading {
+  const reading = webhook.read(payload, new Headers({ 'x-github-event': name }));
+  if (reading.outcome !== 'malformed') return reading;
+  throw new UsageError(`The ${name} event is not as GitHub sends it: check GITHUB_EVENT_PATH. ${reading.reason}`);
+}
+
+function readIssue(payload: unknown): CiEvent {
+  const reading = asWebhook('issues', payload);
+  const { number } = issueEvent.parse(payload).issue;
+  return { kind: 'issue', number, unasked: reading.outcome === 'events' ? undefined : reading.reason };
+}
+
+function readPull(payload: unknown, env: Env): CiEvent {
+  const reading = asWebhook('pull_request', payload);
+  const { number, head } = pullEvent.parse(payload).pull_request;
+  const isOutsiders = head.repo?.full_name !== env.GITHUB_REPOSITORY || env.GITHUB_ACTOR === 'dependabot[bot]';
+  const isReviewable = reading.outcome === 'events' && reading.events.some(({ kind }) => kind === 'reviewable');
+  return {
+    kind: 'pull',
+    number,
+    readOnly: isOutsiders && env.GITHUB_EVENT_NAME === 'pull_request',
+    unasked: isReviewable ? undefined : 'The pull request is a draft, or has no new commits.',
+  };
+}
+
+function readWorkflowRun(payload: unknown): CiEvent {
+  const reading = asWebhook('workflow_run', payload);
+  const [event] = reading.outcome === 'events' ? reading.events : [];
+  if (event?.kind === 'build' && !event.build.passed)
+    return { kind: 'branch', branch: event.branch, build: event.build };
+  return { kind: 'other', unasked: "The run is not a failed build of the default branch's own code." };
+}
+
+export function readActionsEvent(env: Env, payload: unknown): CiEvent {
+  const name = env.GITHUB_EVENT_NAME ?? '';
+  if (name === 'issues') return readIssue(payload);
+  if (name === 'pull_request' || name === 'pull_request_target') return readPull(payload, env);
+  if (name === 'workflow_run') return readWorkflowRun(payload);
+  const unasked = `The ${name} event asks for nothing, and no job is named.`;
+  const branch = /^refs\/heads\/(.+)/.exec(env.GITHUB_REF ?? '')?.[1];
+  if (branch && BRANCH_EVENTS.includes(name)) return { kind: 'branch', branch, unasked };
+  return { kind: 'other', unasked: `warroom has no use for this ${name} event.` };
+}
+
+/** Null outside GitHub Actions. */
+export function actionsRun(env: Env): CiRun | null {
+  if (env.GITHUB_ACTIONS !== 'true' || !env.GITHUB_REPOSITORY) return null;
+  const event = readActionsEvent(env, payloadAt(env.GITHUB_EVENT_PATH));
+  return { repository: env.GITHUB_REPOSITORY, event, env: {} };
+}
