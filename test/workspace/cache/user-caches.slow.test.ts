@@ -55,14 +55,15 @@ it("starts Go's build cache with what the project needs of the user's, and no mo
   const [cache, other] = [scratch(), scratch()];
   const shop = (name) => ({
     'go.mod': `module ${name}\n\ngo 1.16\n`,
-    'a.go': `package a\n\nimport "unicode/utf8"\n\nvar N = utf8.RuneCountInString("the ${name}'s own")\n`,
+    'a/a.go': `package a\n\nimport "unicode/utf8"\n\nvar N = utf8.RuneCountInString("the ${name}'s own")\n`,
   });
   writeFiles(other, shop('neighbour'));
   vi.stubEnv('GOCACHE', cache);
   execFileSync('go', ['build', './...'], { cwd: other });
   const before = readdirSync(cache, { recursive: true });
-  const { workspaces, commits } = await createProject({}, shop('shop'));
+  // Go indexes a folder in its cache only once all the files there are two seconds old.
+  const { workspaces, commits } = await createProject({ setup: 'touch -t 202001010000 a/a.go' }, shop('shop'));
   const line = `: go test; go build -v ./... 2>&1; grep -rl "neighbour's own" "$GOCACHE" ${cache} 2>/dev/null`;
-  expect(await trialIn(workspaces, 'kept', commits[0], line)).toBe('shop\n');
+  expect(await trialIn(workspaces, 'kept', commits[0], line)).toBe('shop/a\n');
   expect(readdirSync(cache, { recursive: true })).toEqual(before);
 });

@@ -35,7 +35,8 @@ export const userBuildCache: UserCompilerCache = {
     return setting(user, 'GOCACHE') ?? join(user.env.XDG_CACHE_HOME ?? join(user.home, usual), 'go-build');
   },
   // Another toolchain would come from the project's own cache, which its set-up can write.
-  line: "GOTOOLCHAIN=local GODEBUG=gocachehash=1 go test -n ./... 2>&1 | grep -oE '[0-9a-f]{64}$' | sort -u",
+  // With its index on, Go would write to the cache, and give up on finding it read-only.
+  line: "GOTOOLCHAIN=local GODEBUG=gocachehash=1,goindex=0 go test -n ./... 2>&1 | grep -oE '[0-9a-f]{64}$' | sort -u",
   async entries(output, folder) {
     const pathOf = (id: string, kind: 'a' | 'd'): string => `${id.slice(0, 2)}/${id}-${kind}`;
     const entry = (path: string): Download => ({ from: join(folder, path), to: path });
