@@ -1,42 +1,26 @@
 import { existsSync } from 'node:fs';
-import { mkdir, readdir, readFile, rename } from 'node:fs/promises';
-import { basename, dirname, join, relative } from 'node:path';
+import { mkdir, readFile, rename } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import { type RunResult, succeeded } from '../../domain/command.ts';
 import type { Workaround } from '../ecosystems/ecosystem.ts';
-import { anyOf, filePattern, gather } from '../ecosystems/ecosystems.ts';
-import { isDocPath, isTestPath } from '../ecosystems/paths.ts';
+import { gather } from '../ecosystems/ecosystems.ts';
 import type { WorkTree } from '../git/work-tree.ts';
 import { withLock } from '../lock.ts';
-import { decidesInstall, isDependencyPath, isInstalledPath } from '../sandbox/dependencies.ts';
-import { HOME_FOLDER } from '../sandbox/environment.ts';
-import { walk } from '../walk.ts';
-import { keepsAccessTimes, watchReads } from '../watch-reads.ts';
+import { decidesInstall, isDependencyPath } from '../sandbox/dependencies.ts';
 import type { BuildOutputs } from './build-outputs.ts';
 import { copyPaths, isDirect, lastChange, removePaths } from './files.ts';
-import {
-  type Checkout,
-  inputsKey,
-  manifestsKeyWithout,
-  settingsKey,
-  trimmedManifests,
-  watchableManifests,
-} from './keys.ts';
+import { type Checkout, inputsKey, manifestsKeyWithout, settingsKey } from './keys.ts';
+import { bare, DOWNLOADS, HOME, installFacts, observeSetUp } from './observe-set-up.ts';
 import type { InstallFacts, ProjectCache } from './project-cache.ts';
 import type { Snapshot } from './snapshots.ts';
 import { copyUserDownloads } from './user-caches.ts';
 import { withWorkarounds } from './workarounds.ts';
 
 const TREE = 'tree/';
-const HOME = `scratch/${HOME_FOLDER}`;
 const GIT_SETTINGS = ['git/config', 'git/hooks'];
 const ASIDE = 'aside';
 const OWN_PACKAGES = 'packages';
-const DOWNLOADS = gather(({ cache }) => cache?.downloads).map((path) => `${HOME}/${path}`);
 const TOOL_CACHES = gather(({ cache }) => cache?.toolCaches);
-const LEFTOVER = filePattern('leftovers');
-const READ_IN_PASSING = filePattern('readInPassing');
-const UPDATERS = gather(({ cache }) => cache?.updatesInPlace);
-const WENT_ON_AFTER_FAILURE = new RegExp(anyOf(gather(({ cache }) => cache?.ignoredFailure)), 'm');
 
 /** The work of a set-up, as it lies in a workspace. */
 export interface Install extends InstallFacts {
@@ -61,25 +45,6 @@ export interface InstallerParts {
   runSetUp(packages: string, workarounds: Workaround[], signal?: AbortSignal): Promise<RunResult>;
   /** Has a trusted workspace install the same manifests, if it can. Returns the run if it failed on this very commit. */
   setUpTrusted(wanted: Checkout, signal?: AbortSignal): Promise<RunResult | null>;
-}
-
-/** What a set-up did. */
-interface Observed {
-  run: RunResult;
-  workarounds: Workaround[];
-  read: string[];
-  unread: string[];
-  written: string[];
-  folders: string[];
-}
-
-const bare = (path: string): string => path.replace(/\/$/, '');
-
-/** Whether `setup` has a tool that can update each of the folders of packages among `installed`. */
-function updatesAll(setup: string, installed: string[]): boolean {
-  const updated = UPDATERS.filter(({ command }) => command.test(setup)).map(({ folder }) => folder);
-  const folders = installed.filter((path) => isDependencyPath(`${path}/`));
-  return folders.length > 0 && folders.every((path) => updated.includes(basename(path)));
 }
 
 /** The folders of packages in `install` that have a place in `next`: beside one of its manifests, and untracked. */
@@ -274,12 +239,15 @@ export class Installer {
     if (this.parts.mayUseUserCaches) await copyUserDownloads(this.parts.workTree.mirror, checkout, packages);
     const gitBefore = await this.gitSettings();
     const hidden = (await outputs.among(strays, checkout)).filter((path) => !latest?.facts.built.includes(path));
-    const observed = await this.withHidden(hidden, () => this.observe(checkout, packages, signal));
+    const earlier = [outdated, ...(await this.saved()).map(({ facts }) => facts)];
+    const known = earlier.find((facts) => facts?.manifests === checkout.manifests)?.workarounds ?? [];
+    const setUp = () => withWorkarounds(known, (some) => this.parts.runSetUp(packages, some, signal));
+    const observed = await this.withHidden(hidden, () => observeSetUp(this.parts.workTree, checkout, setUp));
     if (!succeeded(observed.run)) return observed.run;
 
     const { commit, tree, files } = checkout;
-    const installed = observed.written.filter((path) => isInstalledPath(path) && !files.has(path)).map(bare);
-    const facts = await this.factsOf(observed, installed, checkout);
+    const { installed } = observed;
+    const facts = await installFacts(observed, checkout, { ...this.parts, outdated });
     // A checkout undoes what set-up wrote to tracked files.
     const lasts = facts.serves !== 'any-tree' && !facts.built.some((path) => files.has(path));
     const builtFor = lasts ? { commit, tree, changedAt: await this.lastChangeOf(facts.built) } : null;
@@ -287,56 +255,6 @@ export class Installer {
     this.outdated = null;
     if (trusted && !outdated) await this.save(facts, installed, gitBefore !== (await this.gitSettings()));
     return null;
-  }
-
-  private async factsOf(observed: Observed, installed: string[], checkout: Checkout): Promise<InstallFacts> {
-    const { recipe, setup } = this.parts;
-    const { outdated } = this;
-    const { run, workarounds, written, folders } = observed;
-    const { manifests, files } = checkout;
-    const isHarmless = (path: string): boolean =>
-      files.has(path) ? decidesInstall(path) && isInstalledPath(path) : isInstalledPath(path);
-    const built = written.filter((path) => !isHarmless(path) && !LEFTOVER.test(path));
-    const serves = await this.whatItServes(run, built);
-    // Downloads cannot hold anything of the source, whatever was read to find them.
-    const holdsOnlyDownloads = installed.length === 0 && (await this.homeHoldsOnlyDownloads());
-    // An update skips what is in place, and so reads less than it depends on.
-    const read = holdsOnlyDownloads ? [] : [...observed.read, ...(outdated?.inputs ?? [])];
-    const unread = outdated ? [] : observed.unread;
-    // The project's own code may go by any part of a manifest.
-    const whole = read.length > 0 ? trimmedManifests(checkout).filter((path) => !unread.includes(path)) : [];
-    const inputs = [...new Set([...read, ...whole])];
-    const followsManifests = updatesAll(setup, installed) && unread.length < watchableManifests(checkout).length;
-    return {
-      ...{ recipe, manifests, inputs, serves, built, folders, workarounds },
-      inputsKey: inputsKey(files, inputs),
-      unread: { paths: unread, key: manifestsKeyWithout(checkout, unread) },
-      updatableWith: followsManifests && serves !== 'incomplete' ? settingsKey(checkout) : undefined,
-    };
-  }
-
-  private async observe(checkout: Checkout, packages: string, signal?: AbortSignal): Promise<Observed> {
-    const { workTree, runSetUp } = this.parts;
-    const mayMatter = (path: string): boolean =>
-      !decidesInstall(path) && !READ_IN_PASSING.test(path) && !isDocPath(path) && !isTestPath(path);
-    const manifests = (await keepsAccessTimes(workTree)) ? watchableManifests(checkout) : [];
-    const earlier = [this.outdated, ...(await this.saved()).map(({ facts }) => facts)];
-    const known = earlier.find((facts) => facts?.manifests === checkout.manifests)?.workarounds ?? [];
-    const reads = await watchReads(workTree, [...[...checkout.files.keys()].filter(mayMatter), ...manifests]);
-    const { run, workarounds } = await withWorkarounds(known, (some) => runSetUp(packages, some, signal));
-    const read = await reads();
-    const written = await workTree.strays();
-    const folders: string[] = [];
-    for (const path of await workTree.strays({ emptyFolders: true })) {
-      if (written.includes(path)) continue;
-      await walk(join(workTree.root, bare(path)), (folder, entries) => {
-        folders.push(relative(workTree.root, folder));
-        return entries ?? [];
-      });
-    }
-    const touched = new Set([...read, ...written]);
-    const unread = manifests.filter((path) => !touched.has(path));
-    return { run, workarounds, read: read.filter(mayMatter), unread, written, folders };
   }
 
   /** Keeps earlier builds out of a set-up's sight: one that found nothing to do would seem not to build at all. */
@@ -354,14 +272,6 @@ export class Installer {
       }
       await removePaths(dir, [ASIDE]);
     }
-  }
-
-  private async whatItServes({ output }: RunResult, built: string[]): Promise<InstallFacts['serves']> {
-    const { root, dir } = this.parts.workTree;
-    if (built.length > 0) return 'own-tree';
-    const copies = await Promise.all(gather(({ cache }) => cache?.holdsSourceCopy?.(root, join(dir, HOME))));
-    if (copies.includes(true)) return 'own-tree';
-    return WENT_ON_AFTER_FAILURE.test(output) ? 'incomplete' : 'any-tree';
   }
 
   private async save(facts: InstallFacts, installed: string[], changedGit: boolean): Promise<void> {
@@ -404,13 +314,6 @@ export class Installer {
       home,
       own.flat().filter((path) => isDirect(workTree.dir, join(HOME, path))),
     );
-  }
-
-  private async homeHoldsOnlyDownloads(): Promise<boolean> {
-    const tops = DOWNLOADS.map((path) => relative(HOME, path).split('/')[0]);
-    const entries = await readdir(join(this.parts.workTree.dir, HOME), { withFileTypes: true }).catch(() => []);
-    const folders = entries.filter((entry) => entry.isDirectory());
-    return folders.length > 0 && folders.every(({ name }) => tops.includes(name));
   }
 
   /** Set-up may install commit hooks. Only a trusted workspace's are ever saved. */
