@@ -4,7 +4,7 @@ import type { Proof } from '../../domain/proof.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
 import { inlineTestsOf } from '../../workspace/ecosystems/ecosystems.ts';
 import { isCheckPath, isTestPath } from '../../workspace/ecosystems/paths.ts';
-import { namesOf } from '../../workspace/ecosystems/suite/results.ts';
+import { countPassed, namesOf } from '../../workspace/ecosystems/suite/results.ts';
 import { type FileDiff, textAfter, textBefore } from '../../workspace/git/parse-diff.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
@@ -91,7 +91,8 @@ class TestJudge {
     const hasProduct = productFiles(trial.split.rest).length > 0;
     Object.assign(proof, concludeChange({ judged, names, suite: proof, hasProduct, command: command.line }));
     if (judged) Object.assign(proof, { before: judged.before, after: head.run });
-    if (judged?.onBase === 'fail' && passes) proof.flags.push(...flagSilentPass(judged.before, head.run));
+    if (judged?.onBase === 'fail' && passes)
+      proof.flags.push(...flagSilentPass(judged.before, head.run, countPassed(head.results)));
   }
 
   /** The command fails on every tree, and names nothing that passes. */

@@ -12,6 +12,8 @@ import { orStalled, type ProofWorkspace, Stalled } from './proof-workspace.ts';
 
 export interface Mending {
   after: ReproductionRun;
+  /** The tests that passed by the reports that it wrote, for a runner that is quiet when all is well. */
+  reportedPasses: number;
   /** Null if every run passed. */
   objection: string | null;
 }
@@ -30,15 +32,16 @@ export async function checkMended(
   before: ReproductionRun,
 ): Promise<Mending> {
   for (let passed = 0; ; passed++) {
-    const { run: after } = await workspace.reproduce(tree, reproduction);
+    const { run: after, reportedPasses } = await workspace.reproduce(tree, reproduction);
     if (after.outcome !== 'exited') throw new Stalled('The reproduction', after);
+    const ending = (objection: string | null): Mending => ({ after, reportedPasses, objection });
     if (!succeeded(after)) {
       const how = passed === 0 ? 'still fails with the fix' : `passes only by luck, and fails in run ${passed + 1}`;
-      return { after, objection: `The reproduction ${how}: ${truncate(describeFailure(after).line, 200)}` };
+      return ending(`The reproduction ${how}: ${truncate(describeFailure(after).line, 200)}`);
     }
     const none = lostItsTests(before, after);
-    if (none) return { after, objection: `The reproduction runs no test with the fix, and so has not passed: ${none}` };
-    if (passed + 1 === passes) return { after, objection: null };
+    if (none) return ending(`The reproduction runs no test with the fix, and so has not passed: ${none}`);
+    if (passed + 1 === passes) return ending(null);
   }
 }
 
@@ -73,7 +76,8 @@ export async function flagLeaningOnTests(
 }
 
 /** Exit code 0 is not a pass if the tests that failed before did not run at all. */
-export function flagSilentPass(before: ReproductionRun, after: ReproductionRun): Flag[] {
+export function flagSilentPass(before: ReproductionRun, after: ReproductionRun, reportedPasses: number): Flag[] {
+  if (reportedPasses > 0) return [];
   const [failing, passing] = [parseTestOutput(before.output), parseTestOutput(after.output)];
   if (namesOf(failing, 'failed').length === 0 || passing.ran || namesOf(passing, 'passed').length > 0) return [];
   const detail = 'The reproduction named failing tests on the base, but shows no passing test with the fix.';

@@ -2,6 +2,7 @@ import type { Command, RunResult } from '../../domain/command.ts';
 import type { Memo } from '../../domain/evidence.ts';
 import type { Reproduction, ReproductionRun } from '../../domain/reproduction.ts';
 import { excerpt } from '../../domain/text.ts';
+import { countPassed, merge } from '../../workspace/ecosystems/suite/results.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { WorkspaceFactory, WorkspaceKind } from '../../workspace/workspace-factory.ts';
 import type { SuiteRun } from '../compare-tests.ts';
@@ -9,6 +10,7 @@ import { environmentFault } from '../faults/environment-fault.ts';
 import { realError, setUpFailure } from '../faults/set-up-failure.ts';
 import { reproduce } from '../reproduce.ts';
 import { runSuite } from '../run-suite.ts';
+import { watchTreeReports } from '../suite/read-results.ts';
 
 const STORED_OUTPUT = 20_000;
 
@@ -63,11 +65,15 @@ export class ProofWorkspace {
     tree: string,
     reproduction: Reproduction,
     timeoutMs = this.hangLimits.reproduction,
-  ): Promise<Staged<{ run: ReproductionRun }>> {
-    return this.on(tree, async () => {
+  ): Promise<Staged<{ run: ReproductionRun; reportedPasses: number }>> {
+    return this.on(tree, async (tracked) => {
+      const reports = await watchTreeReports(this.workspace, [...tracked]);
       const run = await reproduce(this.workspace, reproduction, { signal: this.signal, timeoutMs });
       if (run.outcome !== 'refused') this.reproRuns++;
-      return { run: { ...run, output: run.output.replaceAll(`${this.workspace.workTree.root}/`, '') } };
+      return {
+        run: { ...run, output: run.output.replaceAll(`${this.workspace.workTree.root}/`, '') },
+        reportedPasses: countPassed(merge((await reports()).map(({ results }) => results))),
+      };
     });
   }
 
@@ -89,10 +95,13 @@ export class ProofWorkspace {
     this.workspace.allowUpdatedInstalls();
   }
 
-  private async on<T extends { run: RunResult }>(tree: string, action: () => Promise<T>): Promise<Staged<T>> {
+  private async on<T extends { run: RunResult }>(
+    tree: string,
+    action: (tracked: Set<string>) => Promise<T>,
+  ): Promise<Staged<T>> {
     this.signal?.throwIfAborted();
     const ready = this.ready?.tree === tree ? this.ready : await this.prepare(tree);
-    const result = await action();
+    const result = await action(ready.tracked);
     const strays = await this.workspace.workTree.strays();
     // A checkout may then cost a set-up, so a run that left no trace is not followed by one.
     this.ready = this.workspace.setUpBuilds && strays.join() === ready.strays.join() ? ready : null;

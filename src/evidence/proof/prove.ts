@@ -181,7 +181,7 @@ class Prover {
     }
     if (evidence) {
       setPhase('Proof, part 3 of 4: the reproduction with the fix');
-      const { after, objection } = await checkMended(
+      const { after, reportedPasses, objection } = await checkMended(
         workspace,
         candidate.tree,
         evidence.reproduction,
@@ -203,7 +203,7 @@ class Prover {
       if (objection !== null) return failed(objection);
       const slow = endingIfSlow(symptom.run, timing.withFix ?? after);
       if (slow) return slow;
-      this.raise([...flagSilentPass(symptom.run, after), ...flagNarrowPass(symptom.run, after)]);
+      this.raise([...flagSilentPass(symptom.run, after, reportedPasses), ...flagNarrowPass(symptom.run, after)]);
     }
     if (this.request.heldChecks?.length) {
       this.facts.heldChecks = await this.runHeldChecks(candidate.tree);

@@ -57,6 +57,23 @@ test('proves a fix under a red suite, and judges later ones without running the 
   expect(await shop.prove({ 'price.sh': 'rate=3\n' })).toMatchObject({ outcome: 'failed', passesAfter: false });
 });
 
+test.each([
+  ['writes', 'cp test/report.xml target/surefire-reports/TEST-rate.xml', []],
+  ['does not write', 'true', ['exits-early review']],
+])('judges a quiet runner that %s a report of its passing test', async (_, report, flags) => {
+  const shop = await project({ test: 'true' }, 'required', {
+    'pom.xml': '<project/>',
+    'test/report.xml': '<testsuite><testcase classname="Price" name="rate"/></testsuite>',
+  });
+  const failure = 'Price.rate -- Time elapsed: 0 s <<< FAILURE!\nTests run: 1, Failures: 1, Errors: 0, Skipped: 0';
+  const content = `. ./price.sh\n[ $rate = 2 ] || { echo '${failure}'; exit 1; }\nmkdir -p target/surefire-reports\n${report}\n`;
+  const proof = await shop.prove(
+    { 'price.sh': FIXED },
+    byCommand('sh test/bug.sh', [{ path: 'test/bug.sh', content }]),
+  );
+  expect(flagsOf(proof).filter((flag) => flag.startsWith('exits-early'))).toEqual(flags);
+});
+
 test('refuses a fix that rewrites the source as it runs', async () => {
   const proof = await (await project()).prove({ 'price.sh': `${FIXED}echo >> price.sh\n` });
   expect([proof.outcome, flagsOf(proof).at(-1)]).toEqual(['failed', 'rewrites-tracked-files refuse']);
