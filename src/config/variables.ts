@@ -69,6 +69,7 @@ export const VARIABLES = {
 
   LINEAR_API_KEY: { description: 'Key for Linear.', secret: true },
   LINEAR_API_URL: { description: "URL of Linear's GraphQL API." },
+  LINEAR_UPLOADS_URL: { description: "URL of Linear's file storage. Default: `https://uploads.linear.app`." },
   LINEAR_WEBHOOK_SECRET: { description: "Secret that signs Linear's webhooks.", secret: true },
   JIRA_API_URL: { description: "URL of the Jira Cloud site or, for a scoped token, of Atlassian's gateway to it." },
   JIRA_SITE_URL: { description: 'URL of the Jira Cloud site, for links, if `JIRA_API_URL` is the gateway.' },

@@ -17,6 +17,8 @@ export interface Brief {
   /** A first message that sibling agents share word for word, so that the provider's cache serves them all. */
   preamble?: string;
   orders: string;
+  /** Ids of the artifacts that are shown as images with the orders. */
+  images?: string[];
   /** The topics of the run's updates that it is told of while it works. */
   follows?: string[];
   /** The `submit_*` tool that ends the run; it is the last of `tools`. */

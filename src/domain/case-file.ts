@@ -7,6 +7,7 @@ import type { Attempt } from './objection.ts';
 import type { Project } from './project.ts';
 import type { Proof } from './proof.ts';
 import type { Reproduction } from './reproduction.ts';
+import type { Thread } from './thread.ts';
 
 export type Severity = 'p0' | 'p1' | 'p2';
 export type Confidence = 'high' | 'medium' | 'low';
@@ -22,6 +23,8 @@ export interface Incident {
   name: string;
   title: string;
   complaint: string;
+  /** The rest of the complaint, if it is a ticket. */
+  thread?: Thread;
   ticket: string | null;
   /** Its page, where an outside tracker holds it. */
   ticketUrl?: string | null;

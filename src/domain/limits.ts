@@ -13,6 +13,13 @@ export const MAX_AGENTS_CHARACTERS = 500_000;
 export const MAX_CHAT_CHARACTERS = 100_000;
 export const MAX_CHAT_POST_CHARACTERS = 20_000;
 
+export const MAX_THREAD_COMMENTS = 50;
+export const MAX_THREAD_CHARACTERS = 60_000;
+export const MAX_ATTACHMENTS = 10;
+export const MAX_ATTACHMENT_BYTES = 10 * MIB;
+export const MAX_SCREENSHOTS = 4;
+export const MAX_SCREENSHOT_BYTES = 3 * MIB;
+
 export const MAX_USER_FILE_BYTES = 10 * MIB;
 export const MAX_FRONT_MATTER_CHARACTERS = 100_000;
 export const MAX_YAML_CHARACTERS = 500_000;

@@ -64,6 +64,8 @@ export interface RecordKinds extends ReviewRecords, SweepRecords {
   'shipping-plan': ShippingPlan;
   shipment: Shipment;
   delivery: Delivery;
+  /** By the model that would not take the complaint's screenshots. */
+  'images-refused': true;
   cancelled: true;
   /** Why a red build's incident is not needed after all. */
   'stood-down': string;

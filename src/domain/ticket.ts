@@ -81,6 +81,10 @@ export interface TicketNote {
   at: string;
   /** Markdown. */
   text: string;
+  /** The person who wrote it. Absent from warroom's own. */
+  author?: string;
+  /** The names of the attached files. */
+  files?: string[];
 }
 
 /** One entry of a ticket's conversation. What a service notes by itself, such as a new label, is none. */
@@ -96,4 +100,8 @@ export interface TicketComment {
   body: string;
   /** warroom wrote it. A person who lends warroom their token still writes comments that are not warroom's. */
   own: boolean;
+  /** It is from whoever filed the ticket. On the built-in tracker, which only operators can reach, any person's is. */
+  byReporter?: boolean;
+  /** Fewer people may read it than may read the ticket. */
+  restricted?: boolean;
 }

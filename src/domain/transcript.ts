@@ -39,6 +39,6 @@ export interface ModelReply {
 }
 
 export type Message =
-  | { role: 'user'; text: string }
+  | { role: 'user'; text: string /** In base64. */; images?: string[] }
   | { role: 'assistant'; reply: ModelReply }
   | { role: 'tool'; call: ToolCall; result: ToolResult };

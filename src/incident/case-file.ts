@@ -3,6 +3,7 @@ import { type CaseFile, decidingPass, type Incident, type Pass, REGRESSION_DOCTO
 import type { RegressionReport } from '../domain/evidence.ts';
 import { type FlagClearance, withClearedFlags } from '../domain/flag-clearance.ts';
 import { heldChecks } from '../domain/objection.ts';
+import { withComments } from '../domain/thread.ts';
 import type { ProofRequest } from '../evidence/proof/prove.ts';
 import type { RepoAtCommit } from '../services/projects.ts';
 import type { IncidentStores } from './context.ts';
@@ -128,7 +129,7 @@ export function knownToProof({
   regression,
   passes,
 }: CaseFile): Pick<ProofRequest, 'complaint' | 'hang' | 'heldChecks'> {
-  return { complaint: incident.complaint, hang: regression?.hang, heldChecks: heldChecks(passes) };
+  return { complaint: withComments(incident), hang: regression?.hang, heldChecks: heldChecks(passes) };
 }
 
 export interface PassRef {

@@ -18,6 +18,7 @@ import { severityOf } from './classify.ts';
 import type { IncidentServices } from './context.ts';
 import { documentPath, reserveDocument } from './document.ts';
 import { type Admitted, readSubject, type Subject } from './subject.ts';
+import { describeThread, readThread } from './thread/read-thread.ts';
 
 export interface Intake {
   request: IncidentRequest;
@@ -83,12 +84,21 @@ async function draft(
   return { incident, warnings };
 }
 
-function givenReproduction(request: IncidentRequest, complaint: string, warn: Warn): Reproduction | null {
+/** The first reproduction in any of `texts`. */
+function writtenReproduction(texts: string[], warn: Warn): Reproduction | null {
+  for (const text of texts) {
+    const reproduction = reproductionIn(text, warn);
+    if (reproduction) return reproduction;
+  }
+  return null;
+}
+
+function givenReproduction(request: IncidentRequest, texts: string[], warn: Warn): Reproduction | null {
   if (request.fromTests) return null;
   const { repro: command, reproFiles: files = [], reproLeftOut: leftOut } = request;
   const given: Reproduction | null = command
     ? { kind: 'command', author: 'operator', command, files }
-    : reproductionIn(complaint, warn);
+    : writtenReproduction(texts, warn);
   if (given?.kind !== 'command') return given;
   for (const { path, form } of files) {
     const what = form === 'tests' ? `A test in ${path}` : path;
@@ -137,10 +147,16 @@ export async function ensureIncident(services: IncidentServices, intake: Intake)
   const { incident, warnings } = await draft(services, intake, project, subject);
   const opening = `Opened for ${project.name} at ${shortSha(incident.base)}, with ${incident.model ?? 'no model'}.`;
   await records.put(id, 'request', { ...request, complaint: request.complaint && services.redact(request.complaint) });
-  const reproduction = givenReproduction(request, subject.complaint, (warning) => warnings.push(warning));
+  const { ticket, tracked } = subject;
+  const { thread, ofReporter = [] } = ticket && tracked ? await readThread(services, { id, project, ticket }) : {};
+  if (thread) warnings.push(...describeThread(thread));
+  // The operator's own words come first, and then the reporter's latest.
+  const own = request.via ? '' : (request.complaint ?? '');
+  const texts = [own, ...ofReporter.map(({ body }) => body), subject.complaint];
+  const reproduction = givenReproduction(request, texts, (warning) => warnings.push(warning));
   await records.put(id, 'reproduction', reproduction, 'intake');
-  for (const text of [opening, ...warnings]) await events.add(id, { actor: 'intake', text });
-  return store(services, intake, incident);
+  for (const text of new Set([opening, ...warnings])) await events.add(id, { actor: 'intake', text });
+  return store(services, intake, { ...incident, thread });
 }
 
 /** The first step of the workflow, whose input may have been typed into the Temporal UI. */

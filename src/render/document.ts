@@ -23,6 +23,7 @@ import {
   reproductionBlock,
   type Screenshots,
 } from './proof.ts';
+import { renderThread } from './thread.ts';
 
 /** A complaint or a diff of more lines than this is folded. */
 const LONG = 50;
@@ -47,7 +48,7 @@ export function renderDocument(file: CaseFile, { edited = false } = {}): string 
     renderFrontMatter(file),
     `# ${inline(file.incident.title)}`,
     top,
-    titled('## Symptom', paragraphs(symptomSection(file), otherFailures(file))),
+    titled('## Symptom', paragraphs(symptomSection(file), renderThread(file.incident.thread), otherFailures(file))),
     titled('## Reproduction', reproductionSection(file, once)),
     titled('## Root cause', causeSection(file, once)),
     titled('## Production impact', impactSection(file, once)),

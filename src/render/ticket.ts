@@ -9,6 +9,11 @@ const minute = (at: string): string => `${at.slice(0, 16).replace('T', ' ')} UTC
 const who = ({ name, kind }: Actor): string => (kind === 'agent' ? `${name} (agent)` : name);
 const entry = (heading: string, text: string): string => `  ${heading}\n${text.trim().replace(/^(?=.)/gm, '    ')}`;
 
+function noteEntry({ at, text, author, files = [] }: TicketNote): string {
+  const heading = author ? `${minute(at)}  ${author}` : minute(at);
+  return entry(heading, paragraphs(text, files.length > 0 && `Attached: ${files.join(', ')}`));
+}
+
 export function ticketRow({ id, project, status, kind, priority, attempts, labels, title }: Shown): string[] {
   const cells = [id, project, status, kind, priority, String(attempts.length)];
   return [...cells, truncate(labels.join(', '), 40), truncate(title, 60)].map(oneLine);
@@ -36,6 +41,6 @@ export function renderTicket(ticket: Shown & { notes: TicketNote[] }): string {
     facts.join('\n'),
     ticket.body.trim(),
     titled('Attempts', attempts.join('\n\n')),
-    titled('Notes', notes.map(({ at, text }) => entry(minute(at), text)).join('\n\n')),
+    titled('Notes', notes.map(noteEntry).join('\n\n')),
   );
 }

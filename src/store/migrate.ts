@@ -8,6 +8,7 @@ import { createReviewTables } from './migrations/0005-reviews.ts';
 import { createChatTables } from './migrations/0006-chat.ts';
 import { createFileTables } from './migrations/0007-files.ts';
 import { createDismissalTables } from './migrations/0008-dismissals.ts';
+import { addTicketComments } from './migrations/0009-ticket-comments.ts';
 import type { Database, Engine } from './tables.ts';
 
 /** Append only: a released migration is never edited. */
@@ -20,6 +21,7 @@ const MIGRATIONS: Record<string, (db: Kysely<unknown>, engine: Engine) => Promis
   '0006-chat': createChatTables,
   '0007-files': createFileTables,
   '0008-dismissals': createDismissalTables,
+  '0009-ticket-comments': addTicketComments,
 };
 
 async function refuseNewer(db: Database): Promise<void> {

@@ -127,7 +127,15 @@ export interface Tables {
     body: string;
   };
   ticket_labels: { ticket: number; label: string };
-  ticket_notes: { seq: Generated<number>; ticket: number; key: string; text: string; at: string };
+  ticket_notes: {
+    seq: Generated<number>;
+    ticket: number;
+    key: string;
+    text: string;
+    at: string;
+    author: string | null;
+  };
+  ticket_files: { note: number; position: number; name: string; base64: string };
 }
 
 export type Database = Kysely<Tables>;

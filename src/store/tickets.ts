@@ -27,6 +27,15 @@ export interface TicketQuery {
   limit?: number;
 }
 
+export interface NewComment {
+  key: string;
+  author: string;
+  text: string;
+  files: { name: string; base64: string }[];
+}
+
+type StoredFile = Omit<Tables['ticket_files'], 'base64'>;
+
 const PAGE_SIZE = 200;
 
 /** Tickets are numbered from 1, so an id of another shape matches none. */
@@ -114,27 +123,62 @@ export class TicketStore {
     await insertNew(this.db, 'ticket_notes', { ticket: numberOf(id), key, text, at: now() });
   }
 
-  /** Oldest first. */
-  notes(id: string): Promise<TicketNote[]> {
+  /** Comments with the same key are one comment. */
+  async ensureComment(id: string, { key, author, text, files }: NewComment): Promise<void> {
+    await this.db.transaction().execute(async (db) => {
+      const added = await db
+        .insertInto('ticket_notes')
+        .values({ ticket: numberOf(id), key, author, text, at: now() })
+        .onConflict((conflict) => conflict.doNothing())
+        .returning('seq')
+        .executeTakeFirst();
+      if (!added || files.length === 0) return;
+      const rows = files.map(({ name, base64 }, position) => ({ note: added.seq, position, name, base64 }));
+      await db.insertInto('ticket_files').values(rows).execute();
+    });
+  }
+
+  /** warroom's notes and people's comments, oldest first. */
+  async notes(id: string): Promise<TicketNote[]> {
+    const [rows, files] = await Promise.all([this.noteRows(id), this.files(id)]);
+    return rows.map(({ seq, at, text, author }) => {
+      const names = files.filter(({ note }) => note === seq).map(({ name }) => name);
+      return author === null ? { at, text } : { at, text, author, files: names };
+    });
+  }
+
+  /** The same, as any tracker gives them. */
+  async comments(id: string): Promise<TicketComment[]> {
+    return (await this.noteRows(id)).map(({ seq, at, text, author }) => ({
+      id: String(seq),
+      author: author === null ? WARROOM : { name: author, kind: 'person' },
+      account: author ?? WARROOM.name,
+      at,
+      body: text,
+      own: author === null,
+      byReporter: author !== null,
+    }));
+  }
+
+  /** Those of all its comments, without their contents. */
+  files(id: string): Promise<StoredFile[]> {
     return this.db
-      .selectFrom('ticket_notes')
-      .select(['at', 'text'])
+      .selectFrom('ticket_files')
+      .innerJoin('ticket_notes', 'seq', 'note')
+      .select(['note', 'position', 'name'])
       .where('ticket', '=', numberOf(id))
-      .orderBy('seq')
+      .orderBy('note')
+      .orderBy('position')
       .execute();
   }
 
-  /** Oldest first. */
-  async comments(id: string): Promise<TicketComment[]> {
-    const rows = this.db.selectFrom('ticket_notes').selectAll().where('ticket', '=', numberOf(id)).orderBy('seq');
-    return (await rows.execute()).map(({ seq, at, text }) => ({
-      id: String(seq),
-      author: WARROOM,
-      account: WARROOM.name,
-      at,
-      body: text,
-      own: true,
-    }));
+  async readFile({ note, position }: StoredFile): Promise<Buffer> {
+    const row = this.db.selectFrom('ticket_files').where('note', '=', note).where('position', '=', position);
+    return Buffer.from((await row.select('base64').executeTakeFirstOrThrow()).base64, 'base64');
+  }
+
+  private noteRows(id: string): Promise<Selectable<Tables['ticket_notes']>[]> {
+    return this.db.selectFrom('ticket_notes').selectAll().where('ticket', '=', numberOf(id)).orderBy('seq').execute();
   }
 
   private rows() {

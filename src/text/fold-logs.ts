@@ -8,7 +8,7 @@ const LIST_ITEM = /^\s*([-+*]|\d+[.)]) /;
 const OUTPUT_FENCE = /^(|te?xt|logs?|console|output|(ba|z)?sh|shell(-session)?|jsonl?|pytb)$/i;
 
 /** Lines that differ only in their times, ids and counts say the same. */
-function shapeOf(line: string): string {
+export function shapeOf(line: string): string {
   return line.replace(/[\da-f-]{8,}|\d+/gi, '0');
 }
 

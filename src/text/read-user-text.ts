@@ -17,11 +17,19 @@ export function readUserText(path: string): Promise<string> {
   return readUserStream(createReadStream(path), path);
 }
 
+export function readUserBytes(path: string): Promise<Buffer> {
+  return readBytes(createReadStream(path), path);
+}
+
 export async function readUserStream(stream: AsyncIterable<Uint8Array>, name: string): Promise<string> {
+  return decodeText(await readBytes(stream, name), name);
+}
+
+async function readBytes(stream: AsyncIterable<Uint8Array>, name: string): Promise<Buffer> {
   const bytes = await readAtMost(stream, MAX_USER_FILE_BYTES).catch((error: NodeJS.ErrnoException) => {
     const problem = PROBLEMS[error.code ?? ''] ?? `could not be read (${messageOf(error)}): check the path`;
     throw new UsageError(`${name} ${problem}.`, { cause: error });
   });
-  if (bytes) return decodeText(bytes, name);
+  if (bytes) return bytes;
   throw new UsageError(`${name} is larger than ${mebibytes(MAX_USER_FILE_BYTES)}: keep only the part that matters.`);
 }

@@ -44,6 +44,7 @@ export async function commandOutputs(warroom, model, mailboxId) {
   async function tickets() {
     const { id } = await run('tickets create', ['Two teas cost one', '--body', 'The cart gives 5, not 10.']);
     await run('tickets label', [id, 'cart']);
+    await run('tickets comment', [id, 'Only with a coupon.']);
     await run('tickets close', [id]);
     await run('tickets reopen', [id]);
     await run('tickets show', ['WR-1']);

@@ -26,6 +26,7 @@ test('every operation answers as the OpenAPI document says, and the manual names
 
   for (const [status, method, paths, body] of [
     [201, 'POST', ['/tickets'], { title: 'Wrong total', labels: ['needs-warroom'] }],
+    [201, 'POST', ['/tickets/WR-1/comments'], { text: 'A log.', files: [{ name: 'a.log', base64: btoa('Error') }] }],
     [200, 'POST', ['/tickets/WR-1/labels'], { add: ['cart'] }],
     [202, 'POST', ['/incidents'], { ticket: 'WR-1' }],
     [201, 'POST', at('notes'), { text: 'See cart.js' }],

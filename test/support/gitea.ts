@@ -108,6 +108,14 @@ export async function startGitea({ bare, source, branch: ready } = {}) {
     tokens,
     as,
     remoteOf,
+    /** `holder` is the path of an issue or of a comment. */
+    async attach(user, holder, name, bytes) {
+      const body = new FormData();
+      body.set('attachment', new Blob([bytes]), name);
+      const request = { method: 'POST', headers: { authorization: `token ${tokens[user]}` }, body };
+      const response = await fetch(`${url}/api/v1/repos/${path}${holder}/assets`, request);
+      if (!response.ok) throw new Error(`Gitea refused ${name}: ${await response.text()}`);
+    },
     cloneUrl: `${relay.url}/${path}.git`,
     project: { repo: `${relay.url}/${path}.git` },
     env: { GITEA_TOKEN: tokens[SELF], GITEA_API_URL: `${relay.url}/api/v1` },

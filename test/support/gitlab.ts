@@ -1,6 +1,6 @@
 import { createForgeState, FORK, latestStatuses } from './forge-state.ts';
 import { linkedPage, matchRoute } from './routes.ts';
-import { startStandIn } from './stand-in.ts';
+import { fileAnswer, startStandIn } from './stand-in.ts';
 
 const TOKEN = 'glpat-standInToken';
 const USERS = [
@@ -38,6 +38,7 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
   const roles = { 1: 30, 4: 30 };
   const commits = {};
   const statuses = [];
+  const uploads = new Map();
 
   const refsOf = (pull) => ({ base_sha: pull.mergeBase, start_sha: pull.baseTip, head_sha: pull.head });
   const asNote = ({ author, replyTo: _, ...note }) => ({
@@ -124,6 +125,7 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
       'GET /issues': () =>
         linkedPage(url, issues.filter((issue) => has('state', issue.state) && labelled(issue)).reverse()),
       'POST /issues': () => createIssue(input),
+      'GET /uploads/:/:': (secret) => (uploads.has(secret) ? fileAnswer(uploads.get(secret)) : NOT_FOUND),
       'GET /issues/:': onIssue((body) => ({ body })),
       'PUT /issues/:': onIssue((issue) => editIssue(issue, input)),
       'GET /issues/:/notes': onIssue((issue) => notes(issue.notes)),
@@ -204,6 +206,11 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
     path,
     issues,
     roles,
+    upload(name, bytes) {
+      const secret = String(uploads.size).padStart(32, 'a');
+      uploads.set(secret, bytes);
+      return `[${name}](/uploads/${secret}/${name})`;
+    },
     commits,
     statusesOf: (sha) => latestStatuses(statuses, sha),
     inlineComments: { request: /^POST .*discussions$/, refusal: 400, suggestion: (above) => `suggestion:-${above}+0` },

@@ -1,5 +1,5 @@
 import { matchRoute, PAGE } from './routes.ts';
-import { startStandIn } from './stand-in.ts';
+import { fileAnswer, redirectTo, startStandIn } from './stand-in.ts';
 
 export const GATEWAY = '/ex/jira/cloud-1';
 export const SCOPED_TOKEN = 'standInScopedToken';
@@ -58,6 +58,7 @@ const invalid = (field, message) => ({ status: 400, body: { errorMessages: [], e
  */
 export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true, lag = 0 } = {}) {
   const issues = [];
+  const contents = [];
   let lastNumber = 0;
   let lastComment = 10_000;
   const statuses = Object.entries(workflow).map(([name, key]) => ({ name, statusCategory: { key } }));
@@ -152,6 +153,8 @@ export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true
     const routes = {
       'GET /myself': () => ({ body: OPERATOR }),
       'GET /issue/createmeta/SHOP/issuetypes': () => ({ body: { issueTypes: TYPES } }),
+      'GET /attachment/content/:': (id) =>
+        url.searchParams.get('redirect') === 'false' ? fileAnswer(contents[id]) : redirectTo('/media', 303),
       'POST /issue': () => create(input.fields),
       'POST /search/jql': () => search(input),
     };
@@ -165,5 +168,10 @@ export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true
     create({ project: { key: 'SHOP' }, issuetype: TYPES.at(-1), labels: [], ...fields });
     return issues.at(-1);
   }
-  return { ...server, env: { ...LOGIN, JIRA_API_URL: server.url }, issues, file };
+  function attach(key, filename, bytes) {
+    const { fields } = issues.find((issue) => issue.key === key);
+    const id = String(contents.push(bytes) - 1);
+    fields.attachment = [...(fields.attachment ?? []), { id, filename, created: timestamp() }];
+  }
+  return { ...server, env: { ...LOGIN, JIRA_API_URL: server.url }, issues, file, attach };
 }

@@ -1,5 +1,5 @@
 import { PAGE } from './routes.ts';
-import { startEmulator, startStandIn } from './stand-in.ts';
+import { fileAnswer, startEmulator, startStandIn } from './stand-in.ts';
 
 const KEY = 'lin_api_standInKey';
 
@@ -39,6 +39,11 @@ export async function startLinear() {
   }
 
   const server = await startStandIn(answer, ({ body }) => JSON.parse(body).query);
-  const env = { LINEAR_API_URL: `${server.url}/graphql`, LINEAR_API_KEY: KEY };
-  return { ...server, env, ask, close: () => Promise.all([server.close(), emulator.close()]) };
+  const uploads = [];
+  const storage = await startStandIn(({ url, headers }) =>
+    headers.authorization === KEY ? fileAnswer(uploads[url.pathname.split('/').at(-1)]) : { status: 401 },
+  );
+  const upload = (name, bytes) => `[${name}](${storage.url}/workspace/${uploads.push(bytes) - 1})`;
+  const env = { LINEAR_API_URL: `${server.url}/graphql`, LINEAR_UPLOADS_URL: storage.url, LINEAR_API_KEY: KEY };
+  return { ...server, env, ask, upload, close: () => Promise.all([server.close(), storage.close(), emulator.close()]) };
 }

@@ -44,6 +44,9 @@ export async function startStandIn(route, nameOf = ({ method, url }) => `${metho
   };
 }
 
+export const fileAnswer = (body) => ({ headers: { 'content-type': 'application/octet-stream' }, body });
+export const redirectTo = (location, status = 302) => ({ status, headers: { location } });
+
 /** A third party's stand-in for `service`, as a check on our own. It cannot choose a free port by itself. */
 export async function startEmulator(service, seed) {
   const { createEmulator } = await import('emulate');

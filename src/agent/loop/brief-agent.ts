@@ -11,7 +11,16 @@ import { canRunSides, sidesNote, storeSides } from './offer-sides.ts';
 import { adviceFor } from './template.ts';
 
 type CarriedOver =
-  'pass' | 'definition' | 'preamble' | 'orders' | 'follows' | 'model' | 'fallbackModel' | 'limits' | 'runLimits';
+  | 'pass'
+  | 'definition'
+  | 'preamble'
+  | 'orders'
+  | 'images'
+  | 'follows'
+  | 'model'
+  | 'fallbackModel'
+  | 'limits'
+  | 'runLimits';
 
 export interface Assignment extends RepoAtCommit, Pick<Brief, CarriedOver> {
   /** Unique within the run, and the same if the step is repeated. */

@@ -10,12 +10,14 @@ import {
 import { type Allowance, allowances, timeLeftMs } from '../../domain/budget.ts';
 import type { Note } from '../../domain/case-file.ts';
 import { now } from '../../domain/time.ts';
+import type { Message } from '../../domain/transcript.ts';
 import { awaitStore } from '../../store/await-store.ts';
 import { during, setPhase } from '../../workspace/progress.ts';
 import type { AgentContext } from '../context.ts';
 import { ModelError } from '../models/model-error.ts';
 import { limitReached, nextMove } from './next-move.ts';
 import { quoted, sections } from './template.ts';
+import { askWithImages } from './with-images.ts';
 import type { WorkspaceCache } from './workspace-cache.ts';
 
 export interface TurnRequest {
@@ -113,7 +115,8 @@ export async function takeTurn(
       timeoutSeconds: context.settings.config.limits.modelCallSeconds,
       signal: AbortSignal.any([context.signal, deadline]),
     };
-    const reply = await during('waiting for', () => askModel(context.settings, request), model);
+    const ask = (shown: Message[]) => askModel(context.settings, { ...request, messages: shown });
+    const reply = await during('waiting for', () => askWithImages(context, brief, request, ask), model);
     const step: ModelStep = { kind: 'model', turn, notice, notesSeen: notes.length, reply, startedAt, endedAt: now() };
     return calls(await keep(context, brief, step), brief);
   } catch (error) {

@@ -1,4 +1,5 @@
 import type { AssistantContent, ModelMessage, ToolCallPart, ToolResultPart } from 'ai';
+import { imageTypeOf } from '../../domain/image-type.ts';
 import type { Message, ModelReply, ToolResult } from '../../domain/transcript.ts';
 import { isRecord } from '../../text/is-record.ts';
 import type { Endpoint } from './endpoint.ts';
@@ -40,7 +41,11 @@ function turnsOf(messages: Message[]): Turn[] {
 
 function userMessage(answers: Answer[]): ModelMessage[] {
   const texts = answers.flatMap((answer) => (answer.role === 'user' ? [answer.text] : []));
-  return texts.length === 0 ? [] : [{ role: 'user', content: [{ type: 'text', text: sendable(texts.join('\n\n')) }] }];
+  if (texts.length === 0) return [];
+  const images = answers
+    .flatMap((answer) => (answer.role === 'user' && answer.images) || [])
+    .map((image) => ({ type: 'image' as const, image, mediaType: imageTypeOf(image) }));
+  return [{ role: 'user', content: [{ type: 'text', text: sendable(texts.join('\n\n')) }, ...images] }];
 }
 
 /** Of several opening messages the first is a preamble that sibling agents share, so its end gets a mark of its own. */

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { loadSettings, type Settings } from '../../config/settings.ts';
 import { daemonIsRunning } from '../../daemon/presence.ts';
 import { withServices } from '../../daemon/with-services.ts';
@@ -9,6 +10,7 @@ import { fullTicketJson, type TicketJson, ticketJson } from '../../integrations/
 import { oneLine } from '../../render/terminal.ts';
 import { renderTicket, ticketRow } from '../../render/ticket.ts';
 import type { StoredTicket } from '../../store/tickets.ts';
+import { readUserBytes } from '../../text/read-user-text.ts';
 import { operatorName, readComplaint } from '../input.ts';
 import { print, say, table } from '../output.ts';
 
@@ -70,6 +72,20 @@ export async function createTicket(words: string[], options: CreateOptions): Pro
   const body = options.body ?? (await readComplaint([], options.file)).complaint;
   const ticket = { title: words.join(' '), body, kind, priority, labels, creator: operatorName() };
   await report(options, (context) => tickets.createTicket(context, ticket));
+}
+
+export async function commentOnTicket(
+  id: string,
+  words: string[],
+  options: Options & { file?: string; attach?: string[] },
+): Promise<void> {
+  const { complaint: text } = await readComplaint(words, options.file);
+  const read = async (path: string) => ({
+    name: basename(path),
+    base64: (await readUserBytes(path)).toString('base64'),
+  });
+  const files = await Promise.all((options.attach ?? []).map(read));
+  await report(options, (context) => tickets.commentOnTicket(context, id, { text, files, author: operatorName() }));
 }
 
 export function labelTicket(id: string, label: string, options: Options & { remove?: boolean }): Promise<void> {

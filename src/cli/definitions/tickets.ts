@@ -33,6 +33,11 @@ export function defineTickets(program: Command, _signal: AbortSignal): void {
     ])
     .action(async (title, options) => (await commands()).createTicket(title, options));
 
+  define('comment <id> [text...]', 'comment on a built-in ticket')
+    .option('--file <path>', 'read the text from a file, or from stdin with -')
+    .option('--attach <paths...>', 'attach logs or screenshots')
+    .action(async (id, text, options) => (await commands()).commentOnTicket(id, text, options));
+
   define('label <id> <label>', `add a label; ${NEEDS_WARROOM} asks for a run`)
     .option('--remove', 'take the label off instead')
     .action(async (id, label, options) => (await commands()).labelTicket(id, label, options));

@@ -7,6 +7,7 @@ import { browserStepSchema } from '../../domain/browser-steps.ts';
 import type { Incident } from '../../domain/case-file.ts';
 import { type FrozenFile, frozenFiles, frozenPaths, type Reproduction } from '../../domain/reproduction.ts';
 import { excerpt } from '../../domain/text.ts';
+import { withComments } from '../../domain/thread.ts';
 import { confirmReproduction } from '../../evidence/proof/confirm-reproduction.ts';
 import { committedTests, withoutFiles } from '../../evidence/proof/flaky-test.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
@@ -88,7 +89,8 @@ export async function tryOut(
   const workspaces = await context.projects.workspaces(repositoryOf(incident));
   if (workspaces.sandbox.missing) return [];
   const run = { memo: context.store.records.memo(incident.id), signal: context.signal };
-  const trial = await confirmReproduction(workspaces, { ...incident, reproduction }, run);
+  const request = { base: incident.base, complaint: withComments(incident), reproduction };
+  const trial = await confirmReproduction(workspaces, request, run);
   if (trial.usable) return [];
   const output = trial.run?.output ? ` Its output:\n${excerpt(trial.run.output, 2000)}` : '';
   return [

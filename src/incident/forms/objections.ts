@@ -5,6 +5,7 @@ import type { CaseFile } from '../../domain/case-file.ts';
 import type { Attempt } from '../../domain/objection.ts';
 import type { Comparison } from '../../domain/side-by-side.ts';
 import { excerpt } from '../../domain/text.ts';
+import { withComments } from '../../domain/thread.ts';
 import { tryObjection } from '../../evidence/try-objection.ts';
 import type { IncidentContext } from '../context.ts';
 
@@ -33,7 +34,7 @@ export async function tryObjections(
   const { store, projects, redact, signal } = context;
   // A page's console is full of errors that are not the bug's.
   const symptom = proof?.failsBefore && proof.reproduction?.kind === 'command' ? proof.before : null;
-  const bug = { complaint: incident.complaint, run: symptom };
+  const bug = { complaint: withComments(incident), run: symptom };
   const attempts: Attempt[] = [];
   for (const comparison of comparisonsIn(steps)) {
     const { number, check } = comparison;

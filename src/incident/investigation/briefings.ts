@@ -8,6 +8,7 @@ import type { CaseFile, Finding, Incident } from '../../domain/case-file.ts';
 import { messageOf, UsageError } from '../../domain/errors.ts';
 import { frozenFiles } from '../../domain/reproduction.ts';
 import { excerpt, plural } from '../../domain/text.ts';
+import { withComments } from '../../domain/thread.ts';
 import { foldLogs } from '../../text/fold-logs.ts';
 import { readUserText } from '../../text/read-user-text.ts';
 import { applyPatch, diffTrees, overlay } from '../../workspace/git/trees.ts';
@@ -19,6 +20,7 @@ import { doctorNames } from '../forms/fields.ts';
 import { findingForm } from '../forms/finding.ts';
 import { synthesisForm } from '../forms/synthesis.ts';
 import { verdictFormFor } from '../forms/verdict.ts';
+import { threadPart } from '../thread/thread-part.ts';
 import { citedCodePart } from './cited-code.ts';
 import { commandsPart } from './commands.ts';
 import { failedFixPart } from './failed-fix-part.ts';
@@ -106,6 +108,7 @@ async function casePart(
     complaint: sections(
       quoted('complaint', shown),
       whole && `read_artifact has the whole complaint under the id ${whole}.`,
+      await threadPart(context, incident),
     ),
     context: sections(await contextPart(context, incident), await failedFixPart(context.store, failedFix)),
     related: listed(
@@ -125,7 +128,10 @@ async function assign(context: IncidentContext, incident: Incident, task: Task):
   const budget = { limits: limits.agent, runLimits: limits.incident };
   const definition = await withUsefulTools(context, incident, task.definition);
   const usual = { ...repositoryOf(incident), ...budget, model, fallbackModel, patch: '', follows: ['history'] };
-  return briefAgent(context, { ...usual, ...task, definition });
+  // The coordinator works from words, and images are paid for at every turn.
+  const screenshots = definition.name === 'coordinator' ? undefined : incident.thread?.screenshots;
+  const images = screenshots?.map(({ artifact }) => artifact);
+  return briefAgent(context, { ...usual, ...task, definition, images });
 }
 
 /** It only chooses who looks first, so it gets the gist of the case and none of our tools. */
@@ -135,7 +141,7 @@ export async function briefClassifier(context: IncidentContext, incidentId: stri
   const orders = await renderTask('classify', {
     case: sections(
       `# Incident in ${incident.project.name}`,
-      quoted('complaint', excerpt(foldLogs(incident.complaint), CLASSIFIER_LIMIT)),
+      quoted('complaint', excerpt(foldLogs(withComments(incident)), CLASSIFIER_LIMIT)),
       await contextPart(context, incident),
       listed(
         'Suspect files:',

@@ -2,6 +2,7 @@ import { listed, sections } from '../../agent/loop/template.ts';
 import type { Incident } from '../../domain/case-file.ts';
 import type { Timings } from '../../domain/proof.ts';
 import { lasting } from '../../domain/text.ts';
+import { withComments } from '../../domain/thread.ts';
 import { speaksOfHang } from '../../evidence/hangs.ts';
 import { runBaseTests } from '../../evidence/proof/warm-up.ts';
 import { testCommand } from '../../evidence/run-suite.ts';
@@ -29,7 +30,7 @@ export async function warmUp(context: IncidentContext, incidentId: string): Prom
   const { store, projects, signal } = context;
   const { incident } = await store.incidents.get(incidentId);
   // The tests may hang as well, and only a fix tells the proof how long to wait for them.
-  if (speaksOfHang(incident.complaint)) return;
+  if (speaksOfHang(withComments(incident))) return;
   const workspaces = await projects.workspaces(repositoryOf(incident));
   const timings = await runBaseTests(workspaces, incident.base, { memo: store.records.memo(incidentId), signal });
   if (!timings) return;

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Finding, type HistoryStop, REGRESSION_DOCTOR, type SearchEnding } from '../../domain/case-file.ts';
 import type { Memo, RegressionReport } from '../../domain/evidence.ts';
 import type { Reproduction } from '../../domain/reproduction.ts';
+import { withComments } from '../../domain/thread.ts';
 import { investigateRegression } from '../../evidence/regression/investigate-regression.ts';
 import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
@@ -88,7 +89,8 @@ export async function searchHistory(context: IncidentContext, ref: SearchRef): P
     await store.records.put(incidentId, 'update', redact(historyPart({ regression })), 'history');
     await store.records.put(incidentId, 'update', redact(revertPart({ regression })), 'reversal');
   };
-  const { base, good, complaint, limits } = incident;
+  const { base, good, limits } = incident;
+  const complaint = withComments(incident);
   const timeLimitMs = limits.bisectMinutes * 60_000;
   const request = { base, good, reproduction, complaint, suspects: suspects.map(({ path }) => path), timeLimitMs };
   const workspaces = await projects.workspaces(repositoryOf(incident));

@@ -1,6 +1,7 @@
 import type { CaseFile } from '../../domain/case-file.ts';
 import type { Suspect } from '../../domain/evidence.ts';
 import { describeReproduction, frozenFiles, textOf } from '../../domain/reproduction.ts';
+import { withCommentsAndLogs } from '../../domain/thread.ts';
 import type { FailingRun } from '../../evidence/traces/failing-run.ts';
 import type { IncidentContext } from '../context.ts';
 
@@ -20,7 +21,9 @@ export function findSuspects(
 ): Promise<Suspect[]> {
   // A reproduction names files and functions where a complaint has only a user's words.
   const scripts = frozenFiles(reproduction).map(textOf);
-  const report = [incident.complaint, reproduction && describeReproduction(reproduction), ...scripts].join('\n\n');
+  const report = [withCommentsAndLogs(incident), reproduction && describeReproduction(reproduction), ...scripts].join(
+    '\n\n',
+  );
   return projects.locate(incident, report, SUSPECTS, run);
 }
 

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { type ProjectChoice, selectProject } from '../../config/select-project.ts';
 import { UsageError } from '../../domain/errors.ts';
-import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
+import { MAX_ATTACHMENT_BYTES, MAX_ATTACHMENTS, MAX_COMPLAINT_CHARACTERS, mebibytes } from '../../domain/limits.ts';
 import { pageSize, parseAs, words } from '../../domain/request-fields.ts';
 import { truncate } from '../../domain/text.ts';
 import {
@@ -48,6 +48,21 @@ export const newTicketSchema = z.strictObject({
   labels,
   creator: words(80).default('operator'),
   key: words(200).optional().describe('Two requests with one key make one ticket.'),
+});
+
+const attachedFile = z.strictObject({
+  name: words(255).overwrite(oneLine),
+  base64: z
+    .string()
+    .max(Math.ceil(MAX_ATTACHMENT_BYTES / 3) * 4, `it is over ${mebibytes(MAX_ATTACHMENT_BYTES)}`)
+    .refine((text) => !/[^A-Za-z0-9+/=]/.test(text), 'it is not base64'),
+});
+
+export const newCommentSchema = z.strictObject({
+  text: z.string().trim().max(MAX_COMPLAINT_CHARACTERS).default('').describe('Markdown.'),
+  author: words(80).default('operator'),
+  files: z.array(attachedFile).max(MAX_ATTACHMENTS).default([]).describe('Logs and screenshots.'),
+  key: words(200).optional().describe('Two requests with one key make one comment.'),
 });
 
 export const labelChangeSchema = z.strictObject({ add: labels, remove: labels });
@@ -157,6 +172,22 @@ export async function labelTicket(
   const ticket = await reload(place, id);
   if (change.add.includes(NEEDS_WARROOM)) await askForRun(context, ticket, randomUUID());
   return ticket;
+}
+
+/** Built-in tickets only: elsewhere the comment would come from warroom's account, and not from its author's. */
+export async function commentOnTicket(
+  context: TicketContext,
+  id: string,
+  input: z.input<typeof newCommentSchema>,
+): Promise<TicketDetail> {
+  const { store, redact } = context.services;
+  const { text, author, files, key = randomUUID() } = parseAs(newCommentSchema, input, 'The comment');
+  if (text === '' && files.length === 0) throw new UsageError('The comment is empty: give some text or a file.');
+  if (builtinNumber(id) === null) throw new UsageError(`${id} is not a built-in ticket: comment on it in its tracker.`);
+  await requireTicket(store.tickets, id);
+  const comment = { key: `comment-${key}`, author: oneLine(author), text: redact(text).replaceAll('\0', ''), files };
+  await store.tickets.ensureComment(id, comment);
+  return showTicket(context, id);
 }
 
 export async function moveTicket(context: TicketContext, id: string, status: Ticket['status']): Promise<StoredTicket> {

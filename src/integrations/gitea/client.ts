@@ -13,12 +13,18 @@ export interface User {
   login: string;
 }
 
+export interface Asset {
+  name: string;
+  uuid: string;
+}
+
 export interface Comment {
   id: number;
   user: User | null;
   body: string;
   html_url: string;
   created_at: string;
+  assets?: Asset[] | null;
 }
 
 type Query = Record<string, string>;

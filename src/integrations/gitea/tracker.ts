@@ -1,10 +1,18 @@
 import { UsageError } from '../../domain/errors.ts';
-import { type Actor, canonicalLabel, isClosed, NEEDS_WARROOM, type TicketStatus } from '../../domain/ticket.ts';
+import {
+  type Actor,
+  canonicalLabel,
+  isClosed,
+  NEEDS_WARROOM,
+  type TicketComment,
+  type TicketStatus,
+} from '../../domain/ticket.ts';
 import { unlessMissing } from '../http/call-service.ts';
+import { type Attachment, download } from '../tracker/attachments.ts';
 import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels, sameName } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
-import { GiteaClient, type GiteaSettings, type User } from './client.ts';
+import { type Asset, GiteaClient, type GiteaSettings, type User } from './client.ts';
 
 interface Label {
   id: number;
@@ -21,6 +29,7 @@ interface GiteaIssue {
   assignees: User[] | null;
   user: User;
   created_at: string;
+  assets?: Asset[] | null;
   pull_request?: object | null;
 }
 
@@ -42,6 +51,7 @@ function toIssue(issue: GiteaIssue): Issue {
     labels: (issue.labels ?? []).map(({ name }) => name),
     assignees: (issue.assignees ?? []).map((user) => ({ ...actorOf(user), handle: user.login })),
     creator: actorOf(issue.user),
+    reporter: issue.user.login,
     createdAt: issue.created_at,
   };
 }
@@ -123,6 +133,23 @@ export class GiteaIssues implements IssueService {
       body,
       fromOwnAccount: user?.login === self,
     }));
+  }
+
+  /** By what Gitea lists, and not by links, which could name a file of another repository. */
+  async attachments(issue: Issue, comments: TicketComment[]): Promise<Attachment[]> {
+    const { settings, authorization } = this.client;
+    const store = `${settings.host}/attachments`;
+    const [own, conversation] = await Promise.all([this.show(issue.id), this.client.conversation(issue.id)]);
+    const wanted = new Set(comments.map(({ id }) => id));
+    const ofComments = conversation.map(({ id, assets }) => ({ comment: String(id), assets }));
+    const holders = [{ comment: null, assets: own.assets }, ...ofComments.filter(({ comment }) => wanted.has(comment))];
+    return holders.flatMap(({ comment, assets }) =>
+      (assets ?? []).map(({ name, uuid }) => ({
+        name,
+        comment,
+        download: () => download({ url: `${store}/${uuid}`, headers: { authorization }, stores: [store] }),
+      })),
+    );
   }
 
   async comment({ id }: Issue, text: string): Promise<void> {

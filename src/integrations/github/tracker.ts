@@ -1,8 +1,10 @@
 import { UsageError } from '../../domain/errors.ts';
-import { isClosed, type TicketStatus } from '../../domain/ticket.ts';
+import { isClosed, type TicketComment, type TicketStatus } from '../../domain/ticket.ts';
+import type { Attachment } from '../tracker/attachments.ts';
 import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels, sameName } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
+import { GitHubAttachments } from './attachments.ts';
 import { type DataOf, GitHubClient, type Rest } from './client.ts';
 import type { GitHubSettings } from './settings.ts';
 
@@ -18,7 +20,7 @@ export class GitHubIssues implements IssueService {
   readonly hidesComments = true;
   private readonly client: GitHubClient;
 
-  constructor(settings: GitHubSettings) {
+  constructor(private readonly settings: GitHubSettings) {
     this.client = new GitHubClient(settings);
   }
 
@@ -92,6 +94,10 @@ export class GitHubIssues implements IssueService {
     }));
   }
 
+  async attachments({ id, body }: Issue, comments: TicketComment[]): Promise<Attachment[]> {
+    return new GitHubAttachments(this.client, this.settings.origin, Number(id)).list(body, comments);
+  }
+
   async comment({ id }: Issue, body: string): Promise<void> {
     await this.client.writeComment(Number(id), body);
   }
@@ -112,6 +118,7 @@ export class GitHubIssues implements IssueService {
       labels: issue.labels.map((label) => (typeof label === 'string' ? label : (label.name ?? ''))),
       assignees: (issue.assignees ?? []).map(({ login, type }) => ({ ...actor(login, type === 'Bot'), handle: login })),
       creator: actor(issue.user?.login ?? 'ghost', issue.user?.type === 'Bot'),
+      reporter: issue.user?.login,
       createdAt: issue.created_at,
     };
   }

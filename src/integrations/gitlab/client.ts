@@ -22,7 +22,8 @@ export class GitLabClient {
   readonly jobLog: (jobId: number) => Promise<string>;
   private username: string | undefined;
 
-  constructor({ host, token, path }: GitLabSettings) {
+  constructor(readonly settings: GitLabSettings) {
+    const { host, token, path } = settings;
     const service: Service = {
       name: 'GitLab',
       urlVariable: 'GITLAB_API_URL',

@@ -1,11 +1,13 @@
 import type { IssueSchema } from '@gitbeaker/rest';
 import { UsageError } from '../../domain/errors.ts';
-import { type Actor, isClosed, type TicketStatus } from '../../domain/ticket.ts';
+import { type Actor, isClosed, type TicketComment, type TicketStatus } from '../../domain/ticket.ts';
 import { defuseQuickActions } from '../../render/references.ts';
 import { unlessMissing } from '../http/call-service.ts';
+import type { Attachment } from '../tracker/attachments.ts';
 import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
+import { gitLabAttachments } from './attachments.ts';
 import { GitLabClient } from './client.ts';
 
 /** An issue does not say whether its author is a bot, but GitLab names its bots and service accounts by rule. */
@@ -76,8 +78,13 @@ export class GitLabIssues extends GitLabClient implements IssueService {
         account: note.author.username,
         at: note.created_at,
         body: note.body,
+        restricted: Boolean(note.internal ?? note.confidential),
         fromOwnAccount: note.author.username === self,
       }));
+  }
+
+  async attachments({ body }: Issue, comments: TicketComment[]): Promise<Attachment[]> {
+    return gitLabAttachments(this.settings, body, comments);
   }
 
   async comment({ id }: Issue, text: string): Promise<void> {
@@ -100,6 +107,7 @@ export class GitLabIssues extends GitLabClient implements IssueService {
       labels: issue.labels.map((label) => (typeof label === 'string' ? label : label.name)),
       assignees: (issue.assignees ?? []).map((user) => ({ ...actorOf(user), handle: user.username })),
       creator: actorOf(issue.author),
+      reporter: issue.author.username,
       createdAt: issue.created_at,
     };
   }

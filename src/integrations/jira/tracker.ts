@@ -1,6 +1,7 @@
 import { UsageError } from '../../domain/errors.ts';
 import type { Actor, TicketPriority, TicketStatus } from '../../domain/ticket.ts';
 import { callService, RefusedError, type Service, unlessMissing } from '../http/call-service.ts';
+import { type Attachment, download } from '../tracker/attachments.ts';
 import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindIn, priorityIn, priorityLabels } from '../tracker/labels.ts';
 import { nextState, readState, type State } from '../tracker/states.ts';
@@ -19,7 +20,7 @@ export interface JiraSettings {
 }
 
 type User = { accountId: string; displayName: string; accountType?: string };
-type Comment = { id: string; created: string; body: unknown; author?: User };
+type Comment = { id: string; created: string; body: unknown; author?: User; visibility?: object; jsdPublic?: boolean };
 type Status = { name: string; statusCategory: { key: string } };
 type IssueType = { id: string; name: string; subtask: boolean };
 
@@ -34,11 +35,13 @@ interface JiraIssue {
     labels?: string[];
     assignee?: User | null;
     creator?: User | null;
+    reporter?: User | null;
     created: string;
   };
 }
 
-const FIELDS = 'summary,description,issuetype,priority,status,labels,assignee,creator,created';
+const FIELDS = 'summary,description,issuetype,priority,status,labels,assignee,creator,reporter,created';
+const MEDIA_STORE = 'https://api.media.atlassian.com';
 const CATEGORIES: Record<string, State['category']> = { indeterminate: 'started', done: 'finished' };
 const PRIORITY_NAMES: Partial<Record<TicketPriority, string>> = {
   urgent: 'Highest',
@@ -181,8 +184,24 @@ export class JiraIssues implements IssueService {
       account: author?.accountId ?? '',
       at: comment.created,
       body: fromAdf(comment.body),
+      restricted: Boolean(comment.visibility) || comment.jsdPublic === false,
       fromOwnAccount: author?.accountId === accountId,
     }));
+  }
+
+  /** A file belongs to the issue, whichever comment shows it. */
+  async attachments(issue: Issue): Promise<Attachment[]> {
+    type Listed = { fields: { attachment?: { id: string; filename: string; created: string }[] } };
+    const { attachment = [] } = (await this.call<Listed>('GET', `issue/${issue.id}?fields=attachment`)).fields;
+    const store = `${this.settings.url}/rest/api/3/attachment/content`;
+    const request = { headers: { authorization: this.authorization() }, stores: [store, MEDIA_STORE] };
+    return attachment
+      .toSorted((a, b) => Date.parse(b.created) - Date.parse(a.created))
+      .map(({ id, filename }) => ({
+        name: filename,
+        comment: null,
+        download: () => download({ ...request, url: `${store}/${id}?redirect=false` }),
+      }));
   }
 
   async comment({ id }: Issue, text: string): Promise<void> {
@@ -198,8 +217,12 @@ export class JiraIssues implements IssueService {
     return this.call('GET', 'myself');
   }
 
+  private authorization(): string {
+    return `Basic ${Buffer.from(`${this.settings.email}:${this.settings.token}`).toString('base64')}`;
+  }
+
   private async call<T>(method: string, path: string, body?: object): Promise<T> {
-    const { url, email, token, project } = this.settings;
+    const { url, email, project } = this.settings;
     const jira: Service = {
       name: 'Jira',
       urlVariable: 'JIRA_API_URL',
@@ -207,7 +230,7 @@ export class JiraIssues implements IssueService {
         'check JIRA_EMAIL and JIRA_API_TOKEN, and for a scoped token set JIRA_API_URL to https://api.atlassian.com/ex/jira/CLOUD_ID',
       access: `check JIRA_API_URL and the key ${project}, and let ${email} browse, edit and comment there`,
     };
-    const authorization = `Basic ${Buffer.from(`${email}:${token}`).toString('base64')}`;
+    const authorization = this.authorization();
     const headers = { authorization, accept: 'application/json', 'content-type': 'application/json' };
     return (await callService(jira, `${url}/rest/api/3/${path}`, { method, headers, body: JSON.stringify(body) }))
       .body as T;
@@ -226,6 +249,8 @@ export class JiraIssues implements IssueService {
       labels: fields.labels ?? [],
       assignees: assignee ? [{ ...actorOf(assignee), handle: assignee.accountId }] : [],
       creator: creator ? actorOf(creator) : actor('anonymous', false),
+      // Somebody may file an issue in the name of another.
+      reporter: (fields.reporter ?? creator)?.accountId,
       createdAt: fields.created,
     };
   }

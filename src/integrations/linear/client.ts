@@ -3,6 +3,8 @@ import { type Answer, callService, explainAnswer, isRefusal, MINUTE_MS, type Ser
 
 export interface LinearSettings {
   url: string;
+  /** Where uploaded files are. It takes the same key. */
+  uploadsUrl: string;
   apiKey: string;
   team: string;
 }

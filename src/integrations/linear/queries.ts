@@ -1,6 +1,7 @@
 import { PAGE_INFO } from './client.ts';
 
 export interface LinearUser {
+  id: string;
   name: string;
   email: string;
   app: boolean;
@@ -38,10 +39,10 @@ export interface LinearComment {
   id: string;
   body: string;
   createdAt: string;
-  user: (LinearUser & { id: string; isMe: boolean }) | null;
+  user: (LinearUser & { isMe: boolean }) | null;
 }
 
-const USER = '{ name email app }';
+const USER = '{ id name email app }';
 const COMMENT = '{ id body createdAt user { id name email app isMe } }';
 const STATE = '{ id name type position }';
 const ISSUE = `{

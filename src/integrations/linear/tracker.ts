@@ -1,6 +1,7 @@
 import { UsageError } from '../../domain/errors.ts';
-import { type Actor, TICKET_PRIORITIES, type TicketStatus } from '../../domain/ticket.ts';
+import { type Actor, TICKET_PRIORITIES, type TicketComment, type TicketStatus } from '../../domain/ticket.ts';
 import { unlessMissing } from '../http/call-service.ts';
+import { type Attachment, download, isInStore, linksIn } from '../tracker/attachments.ts';
 import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, sameName } from '../tracker/labels.ts';
 import { nextState, readState, type State } from '../tracker/states.ts';
@@ -99,6 +100,14 @@ export class LinearIssues implements IssueService {
     }));
   }
 
+  /** What Linear itself calls attachments are links to other services. */
+  async attachments({ body }: Issue, comments: TicketComment[]): Promise<Attachment[]> {
+    const request = { headers: { authorization: this.settings.apiKey }, stores: [this.settings.uploadsUrl] };
+    return linksIn(body, comments)
+      .filter(({ address }) => isInStore(address, request.stores))
+      .map(({ address, name, comment }) => ({ name, comment, download: () => download({ ...request, url: address }) }));
+  }
+
   async comment({ id }: Issue, body: string): Promise<void> {
     await this.ask(queries.CREATE_COMMENT, { input: { issueId: id, body } });
   }
@@ -156,6 +165,7 @@ export class LinearIssues implements IssueService {
       ],
       // An issue that an integration filed has no creator.
       creator: creator ? actorOf(creator) : actor('integration', true),
+      reporter: creator?.id,
       createdAt: issue.createdAt,
     };
   }

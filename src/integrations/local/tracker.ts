@@ -1,5 +1,6 @@
 import type { NewTicket, Ticket, TicketChange, TicketComment } from '../../domain/ticket.ts';
 import type { TicketStore } from '../../store/tickets.ts';
+import type { Attachment } from '../tracker/attachments.ts';
 import { requireTicket, type Tracker } from '../tracker/tracker.ts';
 
 /** The tracker that needs no account. It lists one project's tickets, and finds any project's by its id. */
@@ -29,6 +30,12 @@ export class BuiltinTracker implements Tracker {
   async comments(id: string): Promise<TicketComment[]> {
     await requireTicket(this, id);
     return this.tickets.comments(id);
+  }
+
+  async attachments(id: string, comments: TicketComment[]): Promise<Attachment[]> {
+    return (await this.tickets.files(id))
+      .map((file) => ({ name: file.name, comment: String(file.note), download: () => this.tickets.readFile(file) }))
+      .filter(({ comment }) => comments.some((other) => other.id === comment));
   }
 
   async ensureNote(id: string, note: { key: string; text: string }): Promise<void> {

@@ -1,16 +1,19 @@
 import type { Actor, Ticket, TicketComment, TicketPriority, TicketStatus } from '../../domain/ticket.ts';
+import type { Attachment } from './attachments.ts';
 
 /** An issue as its service has it, before its labels are read for what they mean. */
 export interface Issue extends Omit<Ticket, 'kind' | 'priority' | 'status' | 'assignees'> {
   /** `handle` is what a project's `assignee` would call each. */
   assignees: (Actor & { handle: string })[];
+  /** The creator's account, as a comment has it. */
+  reporter: string | undefined;
   /** What the service's own fields say. */
   type: string | null;
   priority: TicketPriority | null;
   state: TicketStatus;
 }
 
-export interface IssueComment extends Omit<TicketComment, 'own'> {
+export interface IssueComment extends Omit<TicketComment, 'own' | 'byReporter'> {
   /** It came from the account that warroom uses. Anyone else may have copied a marker. */
   fromOwnAccount: boolean;
 }
@@ -37,6 +40,7 @@ export interface IssueService {
   assign(issue: Issue, account: string, assigned: boolean): Promise<void>;
   /** All of them, in any order. */
   comments(issue: Issue): Promise<IssueComment[]>;
+  attachments(issue: Issue, comments: TicketComment[]): Promise<Attachment[]>;
   comment(issue: Issue, text: string): Promise<void>;
 }
 

@@ -13,6 +13,7 @@ import { shorten } from '../../render/markdown.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { digest } from '../../text/digest.ts';
 import { markerComment } from '../forge/comments.ts';
+import type { Attachment } from './attachments.ts';
 import type { Issue, IssueService } from './issue-service.ts';
 import { kindIn, priorityIn, sameName, statusLabels, statusOf } from './labels.ts';
 import { requireTicket, type Tracker } from './tracker.ts';
@@ -38,7 +39,7 @@ function authorship({ body, creator, labels }: Issue): Pick<Ticket, 'body' | 'cr
 }
 
 function toTicket(issue: Issue, account: string | undefined): Ticket {
-  const { type, state, priority, ...fields } = issue;
+  const { type, state, priority, reporter: _, ...fields } = issue;
   // Jira calls every issue medium until somebody says otherwise.
   const chosen = priority === 'medium' ? null : priority;
   return {
@@ -103,15 +104,21 @@ export class OutsideTracker implements Tracker {
   }
 
   async comments(id: string): Promise<TicketComment[]> {
-    const all = await this.service.comments(await requireTicket(this.service, id));
+    const issue = await requireTicket(this.service, id);
+    const all = await this.service.comments(issue);
     return all
       .map(({ fromOwnAccount, ...comment }) => ({
         ...comment,
         at: new Date(comment.at).toISOString(),
         body: comment.body.replaceAll('\r\n', '\n'),
         own: fromOwnAccount && COMMENT_MARKER.test(comment.body.trimEnd()),
+        byReporter: comment.account !== '' && comment.account === issue.reporter,
       }))
       .sort((a, b) => a.at.localeCompare(b.at));
+  }
+
+  async attachments(id: string, comments: TicketComment[]): Promise<Attachment[]> {
+    return this.service.attachments(await requireTicket(this.service, id), comments);
   }
 
   async ensureNote(id: string, { key, text }: { key: string; text: string }): Promise<void> {

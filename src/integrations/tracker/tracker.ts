@@ -1,5 +1,6 @@
 import { NotFoundError } from '../../domain/errors.ts';
 import type { NewTicket, Ticket, TicketChange, TicketComment } from '../../domain/ticket.ts';
+import type { Attachment } from './attachments.ts';
 
 /**
  * Where a project's tickets live. Every write may be repeated after a kill at any point.
@@ -14,6 +15,8 @@ export interface Tracker {
   update(id: string, change: TicketChange): Promise<void>;
   /** The whole conversation, oldest first. */
   comments(id: string): Promise<TicketComment[]>;
+  /** The files of the ticket itself and of `comments`. None is downloaded yet. */
+  attachments(id: string, comments: TicketComment[]): Promise<Attachment[]>;
   /** Adds a comment, unless one with this key is there. `text` is Markdown that is already escaped. */
   ensureNote(id: string, note: { key: string; text: string }): Promise<void>;
 }

@@ -3,10 +3,12 @@ import { z } from 'zod';
 import { pageSize } from '../../domain/request-fields.ts';
 import { ticketSchema } from '../../domain/ticket.ts';
 import {
+  commentOnTicket,
   createTicket,
   labelChangeSchema,
   labelTicket,
   listTickets,
+  newCommentSchema,
   newTicketSchema,
   showTicket,
   ticketQuerySchema,
@@ -20,7 +22,14 @@ const ticket = z.object({ id, project: z.string(), ...fields }).meta({ id: 'Tick
 
 const detail = ticket.extend({
   attempts: z.array(z.object({ incidentId: z.string(), at: z.string(), outcome: fields.status, note: z.string() })),
-  notes: z.array(z.object({ at: z.string(), text: z.string() })),
+  notes: z.array(
+    z.object({
+      at: z.string(),
+      text: z.string(),
+      author: z.string().optional(),
+      files: z.array(z.string()).optional(),
+    }),
+  ),
 });
 
 const page = z.object({ tickets: z.array(ticket), next });
@@ -52,12 +61,22 @@ const label = posting(
   { 200: json(ticket, 'The ticket.') },
 );
 
+const comment = posting(
+  '/tickets/{id}/comments',
+  'Comment on a ticket, with any logs and screenshots',
+  { params: byId, body: jsonBody(newCommentSchema) },
+  { 201: json(detail, 'The ticket.') },
+);
+
 export function addTicketRoutes(router: OpenAPIHono, backend: Backend): void {
   router.openapi(list, async (c) => c.json(await listTickets(backend, c.req.valid('query')), 200));
   router.openapi(show, async (c) => c.json(await showTicket(backend, c.req.valid('param').id), 200));
   router.openapi(create, async (c) => c.json(await createTicket(backend, c.req.valid('json')), 201));
   router.openapi(label, async (c) =>
     c.json(await labelTicket(backend, c.req.valid('param').id, c.req.valid('json')), 200),
+  );
+  router.openapi(comment, async (c) =>
+    c.json(await commentOnTicket(backend, c.req.valid('param').id, c.req.valid('json')), 201),
   );
   router.openapi(deliveries, async (c) =>
     c.json({ deliveries: await backend.services.store.deliveries.list(c.req.valid('query')) }, 200),

@@ -1,5 +1,6 @@
 import { NotFoundError } from '../../domain/errors.ts';
 import { describeReproduction, type ReproductionRun } from '../../domain/reproduction.ts';
+import { withCommentsAndLogs } from '../../domain/thread.ts';
 import { loadIncident } from '../../incident/use-cases/show.ts';
 import { culpritOf } from '../../render/facts.ts';
 import { requireRun } from '../../services/runs.ts';
@@ -17,7 +18,7 @@ export async function showEvidence(backend: Backend, reference: string) {
   const file = await loadIncident(backend, reference);
   const { incident, suspects, reproduction, regression, proof, findings, judgement } = file;
   return {
-    complaint: incident.complaint,
+    complaint: withCommentsAndLogs(incident),
     suspects,
     reproduction: reproduction && describeReproduction(reproduction),
     culprit: culpritOf(file),

@@ -5,6 +5,7 @@ import { ticketJson } from '../../../src/integrations/tracker/json.ts';
 import { openStore } from '../../../src/store/store.ts';
 import { PAGE } from '../../support/routes.ts';
 import { scratch } from '../../support/scratch.ts';
+import { PNG } from '../../support/screenshot.ts';
 import { draft, SITES } from './sites.ts';
 
 const BODY =
@@ -121,6 +122,19 @@ describe.each(Object.keys(SITES))('%s', (name) => {
       at: expect.stringMatching(/^\d{4}-.*Z$/),
       body: expect.stringMatching(/^Note/),
     });
+  });
+
+  test("the reporter's attached log and screenshot are read whole", async () => {
+    const id = await file('attached');
+    const log = Buffer.from('TypeError: no price\n    at total (cart.js:3:9)\n');
+    await site.sendFile(id, 'server.log', log);
+    await site.sendFile(id, 'cart.png', PNG);
+    const comments = await tracker.comments(id);
+    expect(comments).toMatchObject(Array(2).fill({ own: false, byReporter: true }));
+    const attachments = await tracker.attachments(id, comments);
+    expect(attachments.map((attachment) => attachment.name)).toContain('server.log');
+    const contents = await Promise.all(attachments.map(({ download }) => download()));
+    expect(contents.sort(Buffer.compare)).toEqual([log, PNG]);
   });
 
   test('text beyond the limits is cut, and still makes one ticket and one note', async () => {

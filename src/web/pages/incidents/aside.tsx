@@ -1,6 +1,8 @@
 import { type CaseFile, retriesOf } from '../../../domain/case-file.ts';
 import { dollars, shortSha } from '../../../domain/text.ts';
 import { afterMergeLine } from '../../../render/after-merge.ts';
+import { bullets } from '../../../render/markdown.ts';
+import { attachmentLines } from '../../../render/thread.ts';
 import { Card, Facts } from '../../components/blocks.tsx';
 import { Field, Form, Submit } from '../../components/form.tsx';
 import { compact, elapsed } from '../../format.ts';
@@ -50,13 +52,20 @@ function Notes({ file: { incident, notes = [], finishedAt } }: { file: CaseFile 
 }
 
 export function Aside({ file }: { file: CaseFile }) {
-  const { complaint, title } = file.incident;
+  const { complaint, title, thread } = file.incident;
   const body = complaint.startsWith(`${title}\n`) ? complaint.slice(title.length) : complaint;
   return (
     <div class="stack">
       <Card id="complaint" title="Complaint">
         <div class="clipped" tabindex={0}>
           <Markdown text={body} pasted />
+          {thread?.comments.map(({ author, text }) => (
+            <div class="note">
+              <strong>{author}</strong>
+              <Markdown text={text} pasted />
+            </div>
+          ))}
+          {thread && <Markdown text={bullets(attachmentLines(thread))} />}
         </div>
       </Card>
       <Details file={file} />

@@ -1,10 +1,12 @@
 import { Hono } from 'hono';
 import { NEEDS_WARROOM } from '../../../domain/ticket.ts';
 import {
+  commentOnTicket,
   createTicket,
   labelChangeSchema,
   labelTicket,
   listTickets,
+  newCommentSchema,
   newTicketSchema,
   showTicket,
   ticketQuerySchema,
@@ -38,6 +40,10 @@ export function ticketRoutes(backend: Backend): Hono {
       const labels = [...listIn(typed), ...(investigate ? [NEEDS_WARROOM] : [])];
       const { id } = await createTicket(backend, validated(newTicketSchema, { ...fields, labels }));
       return seeOther(c, ticketPath(id));
+    })
+    .post('/:id/comments', async (c) => {
+      const comment = validated(newCommentSchema, await formFields(c));
+      return seeOther(c, ticketPath((await commentOnTicket(backend, c.req.param('id'), comment)).id));
     })
     .post('/:id/labels', async (c) => {
       const { add, remove } = await formFields(c);

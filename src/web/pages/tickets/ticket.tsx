@@ -37,6 +37,25 @@ function Attempts({ ticket: { attempts }, running }: Props) {
   );
 }
 
+function Notes({ action, notes }: { action: string; notes: TicketDetail['notes'] }) {
+  return (
+    <Card id="notes" title="Notes">
+      {notes.map(({ at, text, author, files = [] }) => (
+        <div class="note">
+          {author && <strong>{author} </strong>}
+          <Time at={at} />
+          <Markdown text={text} pasted />
+          {files.length > 0 && <p class="muted">Attached: {files.join(', ')}</p>}
+        </div>
+      ))}
+      <Form action={action} name="comment">
+        <Field name="text" label="New comment" rows={2} required />
+        <Submit quiet>Comment</Submit>
+      </Form>
+    </Card>
+  );
+}
+
 function Labels({ action, labels }: { action: string; labels: string[] }) {
   return (
     <Card id="labels" title="Labels">
@@ -92,16 +111,7 @@ export function TicketPage({ ticket, running }: Props) {
             {body.trim() ? <Markdown text={body} pasted /> : <p class="muted">There is none.</p>}
           </Card>
           <Attempts ticket={ticket} running={running} />
-          {notes.length > 0 && (
-            <Card id="notes" title="Notes">
-              {notes.map(({ at, text }) => (
-                <div class="note">
-                  <Time at={at} />
-                  <Markdown text={text} pasted />
-                </div>
-              ))}
-            </Card>
-          )}
+          <Notes action={`${ticketPath(id)}/comments`} notes={notes} />
         </div>
         <div class="stack">
           <Card id="details" title="Details">
