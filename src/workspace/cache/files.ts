@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { lstatSync } from 'node:fs';
 import { copyFile, lstat, mkdir, readdir, readFile, readlink, rm, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
@@ -10,6 +11,7 @@ import { walk } from '../walk.ts';
 /** Never hard links: a write through one would reach the other. */
 const COPY_FLAGS = process.platform === 'linux' ? ['-a', '--reflink=auto'] : ['-a'];
 const LARGEST_COPIED_ENTRY = 4096;
+const MOST_HASHED = { files: 2000, bytes: 32 * 1024 * 1024 };
 
 export async function removePaths(folder: string, paths: string[]): Promise<void> {
   await Promise.all(paths.map((path) => rm(join(folder, path), { recursive: true, force: true, maxRetries: 3 })));
@@ -93,4 +95,27 @@ export async function lastChange(path: string, except: string[] = []): Promise<n
     return counted;
   });
   return latest;
+}
+
+/** Stands for the names, modes and bytes of all that is at or under `paths`. Null if that is too much, or unreadable. */
+export async function contentHash(folder: string, paths: string[]): Promise<string | null> {
+  const hash = createHash('sha256');
+  const pending = [...paths];
+  let bytes = 0;
+  try {
+    for (const path of pending) {
+      const file = join(folder, path);
+      const stats = await lstat(file);
+      const size = stats.isDirectory() ? 0 : stats.size;
+      bytes += size;
+      if (pending.length > MOST_HASHED.files || bytes > MOST_HASHED.bytes) return null;
+      hash.update(JSON.stringify([path, stats.mode, size]));
+      if (stats.isDirectory()) pending.push(...(await readdir(file)).sort().map((name) => join(path, name)));
+      else if (stats.isSymbolicLink()) hash.update(await readlink(file));
+      else if (stats.isFile()) hash.update(await readFile(file));
+    }
+  } catch {
+    return null;
+  }
+  return hash.digest('hex');
 }

@@ -8,7 +8,7 @@ import type { WorkTree } from '../git/work-tree.ts';
 import { withLock } from '../lock.ts';
 import { decidesInstall, isDependencyPath } from '../sandbox/dependencies.ts';
 import type { BuildOutputs } from './build-outputs.ts';
-import { copyPaths, isDirect, lastChange, removePaths } from './files.ts';
+import { contentHash, copyPaths, isDirect, lastChange, removePaths } from './files.ts';
 import { type Checkout, inputsKey, manifestsKeyWithout, settingsKey } from './keys.ts';
 import { bare, DOWNLOADS, HOME, installFacts, observeSetUp } from './observe-set-up.ts';
 import type { InstallFacts, ProjectCache } from './project-cache.ts';
@@ -26,8 +26,8 @@ const TOOL_CACHES = gather(({ cache }) => cache?.toolCaches);
 export interface Install extends InstallFacts {
   /** The dependencies in the tree, relative to its root. */
   installed: string[];
-  /** The only checkout that it may serve, and when what it built last changed. */
-  builtFor: { commit: string; tree: string; changedAt: number } | null;
+  /** The only checkout that it may serve, when what it built last changed, and what that held. */
+  builtFor: { commit: string; tree: string; changedAt: number; content: string | null } | null;
   /** Whether it was made with a private copy of the package cache. */
   ownPackages: boolean;
   madeAt: number;
@@ -188,7 +188,13 @@ export class Installer {
     if (!installed.every((path) => existsSync(join(this.parts.workTree.root, path)))) return false;
     if (this.fits(install, next)) return true;
     if (recipe !== this.parts.recipe || builtFor?.commit !== next.commit || builtFor.tree !== next.tree) return false;
-    return builtFor.changedAt === (await this.lastChangeOf(built));
+    if (builtFor.changedAt === (await this.lastChangeOf(built))) return true;
+    // A test command may run the same build again.
+    return builtFor.content !== null && builtFor.content === (await this.contentOf(built));
+  }
+
+  private contentOf(paths: string[]): Promise<string | null> {
+    return contentHash(this.parts.workTree.root, paths.map(bare));
   }
 
   private async lastChangeOf(paths: string[], except?: string[]): Promise<number> {
@@ -250,7 +256,9 @@ export class Installer {
     const facts = await installFacts(observed, checkout, { ...this.parts, outdated });
     // A checkout undoes what set-up wrote to tracked files.
     const lasts = facts.serves !== 'any-tree' && !facts.built.some((path) => files.has(path));
-    const builtFor = lasts ? { commit, tree, changedAt: await this.lastChangeOf(facts.built) } : null;
+    const builtFor = lasts
+      ? { commit, tree, changedAt: await this.lastChangeOf(facts.built), content: await this.contentOf(facts.built) }
+      : null;
     this.install = { ...facts, installed, builtFor, ownPackages: !trusted, madeAt: Date.now() + 1 };
     this.outdated = null;
     if (trusted && !outdated) await this.save(facts, installed, gitBefore !== (await this.gitSettings()));

@@ -101,9 +101,9 @@ describe('an install', () => {
     const { workspaces, setUps, commits } = await createProject({ setup: 'mkdir dist; cp app.txt dist' }, ...HISTORY);
     const workspace = await workspaces.open('kept');
     const visit = async (index, then = '') => [await trial(workspace, commits[index], `cat dist/*; ${then}`), setUps()];
-    expect([await visit(0), await visit(0, 'echo x > dist/app.txt'), await visit(0), await visit(1)].join(' ')).toBe(
-      'one,1 one,1 one,2 two,3',
-    );
+    const sameBuild = await visit(0, 'rm -r dist; mkdir dist; cp app.txt dist');
+    const spoiled = await visit(0, 'printf eno > dist/app.txt');
+    expect([sameBuild, spoiled, await visit(0), await visit(1)].join(' ')).toBe('one,1 one,1 one,2 two,3');
   });
 
   it('is seen to build even where an earlier build left it nothing to do', async () => {
