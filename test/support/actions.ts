@@ -39,6 +39,13 @@ export const pullEvent = ({ number, branch, head, fork, draft }) => ({
   },
 });
 
+export const commentEvent = (issue, body, login = 'maintainer') => ({
+  action: 'created',
+  repository: REPOSITORY,
+  issue,
+  comment: { id: 1, body, user: { login } },
+});
+
 export const runEvent = (workflow_run) => ({ action: 'completed', repository: REPOSITORY, workflow_run });
 
 /** GitHub as a workflow's own token finds it. With `issues`, that part is `emulate`'s, and `call` reaches it. */

@@ -2,6 +2,7 @@ import type { Build } from '../../domain/build.ts';
 import { UsageError } from '../../domain/errors.ts';
 import type { CiEvent } from '../../integrations/forge/ci-run.ts';
 import type { PullRequest } from '../../integrations/forge/forge.ts';
+import { parseCommentCommand } from '../../text/comment-command.ts';
 
 export type JobName = 'investigate' | 'mend' | 'review' | 'prove';
 
@@ -10,15 +11,25 @@ export interface Skipped {
   skipped: string;
 }
 
-export type Work =
+type Comment = Extract<CiEvent, { kind: 'comment' }>;
+
+type Subject =
   /** `byLabel`: the label asked for it, and not a named job. */
   | { kind: 'issue'; number: number; byLabel: boolean }
   | { kind: 'pull'; number: number; readOnly: boolean }
   | { kind: 'branch'; branch: string; build?: Build };
 
-const KIND_OF: Record<JobName, Work['kind']> = { investigate: 'issue', mend: 'branch', review: 'pull', prove: 'pull' };
+/** With a `comment`, that asked for it, and its author's access has yet to be checked. */
+export type Work = Subject & { told?: JobName; comment?: Comment };
 
-function targeted(event: CiEvent, job: JobName | undefined, target: string): Work {
+const KIND_OF: Record<JobName, Subject['kind']> = {
+  investigate: 'issue',
+  mend: 'branch',
+  review: 'pull',
+  prove: 'pull',
+};
+
+function targeted(event: CiEvent, job: JobName | undefined, target: string): Subject {
   if (!job || job === 'mend') throw new UsageError('A target needs its job: name investigate, review or prove.');
   const digits = /^[#!]?([1-9]\d{0,8})$/.exec(target.trim())?.[1];
   if (!digits) throw new UsageError('The target is not the number of an issue or a pull request: write it like 12.');
@@ -27,14 +38,29 @@ function targeted(event: CiEvent, job: JobName | undefined, target: string): Wor
   return { kind: 'pull', number, readOnly: event.kind === 'pull' && event.readOnly };
 }
 
+/** `approve`, `cancel` and requests for changes speak to a run that is under way, which only a daemon keeps. */
+function commanded(comment: Comment, job?: JobName): Work | Skipped {
+  const { on, number, body } = comment;
+  const name = parseCommentCommand(body)?.name;
+  const told = name === 'investigate' || name === 'review' || name === 'prove' ? name : null;
+  if (!told || KIND_OF[told] !== on) {
+    return { skipped: 'In CI a comment can ask to investigate an issue, or to review or prove a pull request.' };
+  }
+  if (job && job !== told) return { skipped: `The comment asks to ${told}, and this job is to ${job}.` };
+  const subject: Subject =
+    on === 'issue' ? { kind: on, number, byLabel: false } : { kind: on, number, readOnly: false };
+  return { ...subject, told, comment };
+}
+
 /** What to work on: the target, else what the event is about. A named job leaves other jobs' events alone. */
 export function chooseWork(event: CiEvent, job?: JobName, target?: string): Work | Skipped {
-  if (target !== undefined) return targeted(event, job, target);
+  if (target !== undefined) return { ...targeted(event, job, target), told: job };
+  if (event.kind === 'comment') return commanded(event, job);
   if (event.kind === 'other') return { skipped: event.unasked };
   if (!job && event.unasked) return { skipped: event.unasked };
   if (job && KIND_OF[job] !== event.kind)
     return { skipped: `The event gives nothing to ${job}, and no target is named.` };
-  return event.kind === 'issue' ? { kind: 'issue', number: event.number, byLabel: !job } : event;
+  return event.kind === 'issue' ? { kind: 'issue', number: event.number, byLabel: !job } : { ...event, told: job };
 }
 
 export interface PullJob {

@@ -7,11 +7,12 @@ import { UsageError } from '../../domain/errors.ts';
 import { projectSchema } from '../../domain/project.ts';
 import { FORGE_KINDS, type ForgeKind } from '../../domain/project-tracking.ts';
 import type { IncidentRequest } from '../../domain/request.ts';
+import { authoriseCommand } from '../../intake/commands/authorise.ts';
 import type { CiRun } from '../../integrations/forge/ci-run.ts';
 import { VENDORS } from '../../integrations/registry.ts';
 import type { Services } from '../../services/services.ts';
 import { repoName } from '../../workspace/git/remote.ts';
-import { choosePullJob, type JobName, type PullJob, type Skipped, type Work } from './choose-job.ts';
+import { choosePullJob, type PullJob, type Skipped, type Work } from './choose-job.ts';
 import { configForCi, configForFork, type ProjectFlags } from './configure.ts';
 import { requestForBranch, requestForIssue } from './incident-request.ts';
 
@@ -35,12 +36,16 @@ export async function planJob(
   services: Services,
   { kind, repository }: FoundRun,
   work: Work,
-  flags: ProjectFlags & { job?: JobName },
+  flags: ProjectFlags,
 ): Promise<Plan | Skipped> {
   const { env, home } = services.settings;
   const { connect, tokenVariable } = VENDORS[kind].forge;
   const forge = await connect(repository, env);
   if (!forge) throw new UsageError(`${tokenVariable} is not set: give the job a token, as docs/ci.md shows.`);
+  const authorisation = work.comment && (await authoriseCommand(forge, work.comment));
+  if (authorisation && 'refused' in authorisation)
+    return { skipped: `A comment asks for this. ${authorisation.refused}` };
+
   const located = { ...projectSchema.parse({ repo: forge.gitUrl, [kind]: repository }), name: repoName(repository) };
   const mirror = await services.projects.mirror(located);
   await mirror.fetch();
@@ -56,7 +61,7 @@ export async function planJob(
     const pull = await forge.readPull(work.number);
     const { settings } = using(config);
     const hasModel = chooseModel(settings.config, env) !== null;
-    const job = choosePullJob(pull, { readOnly: work.readOnly, hasModel, told: flags.job });
+    const job = choosePullJob(pull, { readOnly: work.readOnly, hasModel, told: work.told });
     if ('skipped' in job) return job;
     const { number, head, fork } = pull;
     const target = forge.terms.numberSign + number;

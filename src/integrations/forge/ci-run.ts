@@ -8,6 +8,7 @@ export type CiEvent =
   | { kind: 'pull'; number: number; readOnly: boolean; unasked?: string }
   /** `build` is the run that failed, where the forge can list those before it. */
   | { kind: 'branch'; branch: string; build?: Build; unasked?: string }
+  | { kind: 'comment'; on: 'issue' | 'pull'; number: number; account: string; body: string }
   | { kind: 'other'; unasked: string };
 
 /** The CI job that this process runs in. */

@@ -11,6 +11,11 @@ const issueEvent = z.object({ issue: numbered });
 const pullEvent = z.object({
   pull_request: numbered.extend({ head: z.object({ repo: z.object({ full_name: z.string() }).nullish() }) }),
 });
+const newComment = z.object({
+  action: z.literal('created'),
+  issue: numbered.extend({ pull_request: z.object({}).nullish() }),
+  comment: z.object({ body: z.string(), user: z.object({ login: z.string() }) }),
+});
 
 const BRANCH_EVENTS = ['push', 'schedule', 'workflow_dispatch', 'repository_dispatch'];
 
@@ -56,10 +61,20 @@ function readWorkflowRun(payload: unknown): CiEvent {
   return { kind: 'other', unasked: "The run is not a failed build of the default branch's own code." };
 }
 
+/** Only a new one: others than its author may edit a comment. */
+function readComment(payload: unknown): CiEvent {
+  const { data } = newComment.safeParse(payload);
+  if (!data) return { kind: 'other', unasked: 'The comment is not a new one.' };
+  const { issue, comment } = data;
+  const on = issue.pull_request ? 'pull' : 'issue';
+  return { kind: 'comment', on, number: issue.number, account: comment.user.login, body: comment.body };
+}
+
 export function readActionsEvent(env: Env, payload: unknown): CiEvent {
   const name = env.GITHUB_EVENT_NAME ?? '';
   if (name === 'issues') return readIssue(payload);
   if (name === 'pull_request' || name === 'pull_request_target') return readPull(payload, env);
+  if (name === 'issue_comment') return readComment(payload);
   if (name === 'workflow_run') return readWorkflowRun(payload);
   const unasked = `The ${name} event asks for nothing, and no job is named.`;
   const branch = /^refs\/heads\/(.+)/.exec(env.GITHUB_REF ?? '')?.[1];

@@ -7,6 +7,7 @@ import { requireProgram } from '../../../scripts/conda-programs.js';
 import { packageRoot } from '../../../src/services/package-root.ts';
 import {
   act,
+  commentEvent,
   GITHUB_RECIPE,
   GITLAB_RECIPE,
   issueEvent,
@@ -106,18 +107,21 @@ test("a fork's pull request is proven in the sandbox, with no secret, and nothin
   expect(github.requests.filter((line) => /^(POST|PATCH|PUT) \/api/.test(line))).toEqual([]);
 });
 
-test('with a model a pull request is reviewed, and fail-on fails the step', async () => {
-  const shop = createShop('action-review');
+test('a fork is reviewed when a maintainer asks, with none of its code run, and fail-on fails the step', async () => {
+  const shop = createShop('action-review', { 'test/cart.js': QUANTITY_TEST });
   shop.git('checkout', '-qb', 'simplify');
   shop.commit('Simplify the total', { 'cart.js': cartSource(WRONG) });
   const [github, model] = await Promise.all([startGitHubForActions(shop.dir), startModel()]);
   onTestFinished(model.close);
   model.script('action-review', reviewTeam());
-  const pull = github.open({ branch: 'simplify' });
+  const pull = github.open({ branch: 'simplify', fork: true, author: 'maintainer' });
+  const event = commentEvent({ number: pull.number, pull_request: {} }, '@warroom review');
 
-  const run = await act(github, 'pull_request', pullEvent(pull), { inputs: { 'fail-on': 'P1' }, env: model.env });
+  const run = await act(github, 'issue_comment', event, { inputs: { 'fail-on': 'P1', test: TEST }, env: model.env });
   expect(run.outputs, run.log).toMatchObject({ job: 'review', outcome: 'changes-requested' });
   expect(run.code).toBe(1);
+  expect(run.json.proof).toBeNull();
+  expect(run.log).not.toContain(TEST);
   expect(run.summary).toMatch(/--fail-on P1[\s\S]*The total ignores the quantity/);
   expect(pull.inline).toMatchObject([{ path: 'cart.js', line: 3, author: 'github-actions[bot]' }]);
 });

@@ -5,12 +5,14 @@ import { choosePullJob, chooseWork } from '../../../src/cli/ci/choose-job.ts';
 import { findRun } from '../../../src/cli/ci/plan.ts';
 import { UsageError } from '../../../src/domain/errors.ts';
 import { readActionsEvent } from '../../../src/integrations/github/actions.ts';
-import { issueEvent, pullEvent, runEvent } from '../../support/actions.ts';
+import { commentEvent, issueEvent, pullEvent, runEvent } from '../../support/actions.ts';
 
 const SHA = 'a'.repeat(40);
 const SKIPPED = { skipped: expect.any(String) };
 
 const pull = (fields = {}) => pullEvent({ number: 7, branch: 'fix', head: SHA, ...fields });
+const onIssue = (body) => commentEvent({ number: 3 }, body);
+const onPull = (body) => commentEvent({ number: 7, pull_request: {} }, body);
 const run = (fields = {}) =>
   runEvent({
     ...{ id: 5, workflow_id: 1, name: 'CI', event: 'push', conclusion: 'failure', html_url: 'https://example.com/5' },
@@ -37,6 +39,12 @@ test.each([
   ["a fork's build", 'workflow_run', run({ head_repository: { full_name: 'visitor/shop' } }), 'mend', SKIPPED],
   ["a pull request's build", 'workflow_run', run({ event: 'pull_request_target' }), 'mend', SKIPPED],
   ["another branch's build", 'workflow_run', run({ head_branch: 'x' }), 'mend', SKIPPED],
+  ['a command', 'issue_comment', onIssue('@warroom investigate'), undefined, { kind: 'issue', byLabel: false }],
+  ['a request for a proof', 'issue_comment', onPull('@warroom prove'), undefined, { told: 'prove', readOnly: false }],
+  ['a command in the wrong place', 'issue_comment', onIssue('@warroom review'), undefined, SKIPPED],
+  ["another job's command", 'issue_comment', onPull('@warroom prove'), 'review', SKIPPED],
+  ['a quoted command', 'issue_comment', onPull('> @warroom review'), 'review', SKIPPED],
+  ['an edited command', 'issue_comment', { ...onPull('@warroom review'), action: 'edited' }, undefined, SKIPPED],
   ['a push', 'push', {}, undefined, SKIPPED],
   ['a schedule, when told', 'schedule', {}, 'mend', { kind: 'branch', branch: 'main' }],
   ['a star', 'watch', {}, 'mend', SKIPPED],
@@ -79,8 +87,8 @@ test.each([
 
 test('a target is a number, and needs a job that takes one', () => {
   const event = eventOf('workflow_dispatch', {});
-  expect(chooseWork(event, 'investigate', '#12')).toEqual({ kind: 'issue', number: 12, byLabel: false });
-  expect(chooseWork(event, 'prove', ' !12')).toEqual({ kind: 'pull', number: 12, readOnly: false });
+  expect(chooseWork(event, 'investigate', '#12')).toMatchObject({ kind: 'issue', number: 12, byLabel: false });
+  expect(chooseWork(event, 'prove', ' !12')).toMatchObject({ kind: 'pull', number: 12, readOnly: false });
   expect(() => chooseWork(event, 'prove', 'main')).toThrow(/write it like 12/);
   for (const job of [undefined, 'mend']) expect(() => chooseWork(event, job, '12')).toThrow(/needs its job/);
 });

@@ -87,6 +87,16 @@ test("the config is the default branch's, and a fork gets the sandbox and no sec
   await expect(plan(BY_HAND, { project: 'other' })).rejects.toThrow(/which are: shop\./);
 });
 
+test('only someone with write access is obeyed', async () => {
+  const { cart, github, plan } = await site();
+  cart.git('branch', 'change');
+  const { number } = github.open({ branch: 'change' });
+  const askedBy = (account) =>
+    plan({ kind: 'pull', number, readOnly: false, told: 'review', comment: { account, body: '@warroom review' } });
+  expect((await askedBy('visitor')).skipped).toMatch(/no write access/);
+  expect(await askedBy('maintainer')).toMatchObject({ job: 'review', post: true });
+});
+
 test('with no config the sandbox is required and the commands are detected', async () => {
   const manifests = { 'package.json': '{"scripts": {"test": "node test/cart.js"}, "dependencies": {"ms": "2"}}' };
   const { plan } = await site({ ...manifests, 'package-lock.json': '{}' });
