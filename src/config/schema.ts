@@ -68,8 +68,12 @@ export const configSchema = z.strictObject({
         .default(100)
         .describe('Spend in a UTC day at which new incidents queue until the next.'),
       modelAttempts: z.int().min(1).max(12).default(6).describe('Tries of a failing model call, with growing waits.'),
-      // Node's fetch waits no longer than this for an answer to begin.
-      modelCallSeconds: z.int().min(1).max(300).default(300).describe('Wait for one answer before the next try.'),
+      modelCallSeconds: z
+        .int()
+        .min(1)
+        .max(86_400)
+        .default(300)
+        .describe('How long a model may stay silent before the next try.'),
       historyWaitSeconds: z
         .number()
         .min(0)

@@ -43,6 +43,7 @@ export const MAX_ARTIFACT_CHARACTERS = 2_000_000;
 export const MAX_QUERY_RESULT_BYTES = 20 * MIB;
 
 export const MAX_MODEL_ANSWER_BYTES = 10 * MIB;
+export const MAX_MODEL_STREAM_BYTES = 100 * MIB;
 export const MAX_CALLS_PER_ANSWER = 100;
 export const MAX_SERVICE_ANSWER_BYTES = 128 * MIB;
 export const MAX_RECEIVER_ANSWER_BYTES = 4 * MIB;

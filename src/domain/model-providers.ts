@@ -1,2 +1,2 @@
-export const PROVIDER_NAMES = ['anthropic', 'openai', 'google', 'compatible'] as const;
+export const PROVIDER_NAMES = ['anthropic', 'openai', 'google', 'compatible', 'bedrock', 'vertex', 'azure'] as const;
 export type ProviderName = (typeof PROVIDER_NAMES)[number];

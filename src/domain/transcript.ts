@@ -36,6 +36,8 @@ export interface ModelReply {
   /** The provider's own parts (thinking blocks, signatures) as JSON, sent back to that model untouched. */
   native: unknown;
   usage: TokenUsage;
+  /** It reached the limit on output, or the provider could not read a call in it. That call is left out. */
+  flaw?: 'cut' | 'malformed';
 }
 
 export type Message =

@@ -2,7 +2,7 @@ import type { AgentRole } from '../domain/agent.ts';
 import type { Step } from '../domain/agent-run.ts';
 import type { Expense, Usage } from '../domain/budget.ts';
 import type { AgentSummary } from '../domain/case-file.ts';
-import { STEP_COSTS } from './agents.ts';
+import { MODEL_POSITION, STEP_COSTS } from './agents.ts';
 import type { Database } from './tables.ts';
 
 /** One agent's work for one incident, review or sweep. */
@@ -15,7 +15,7 @@ export interface AgentRun extends AgentSummary, Usage {
 /** A step without its content. */
 export interface StepOutline extends Omit<Expense, 'isTurn'> {
   turn: number;
-  /** Of a tool call within its turn; -1 for the model call. */
+  /** Of a tool call within its turn; -1 for the model call, and less for one that failed. */
   position: number;
   /** The model's or the tool's name. */
   label: string;
@@ -58,7 +58,9 @@ export class AgentHistoryStore {
   /** The model call of a turn, then its tool calls. */
   async turn(agentId: string, turn: number): Promise<Step[]> {
     const query = this.db.selectFrom('steps').select('body').where('agent_id', '=', agentId).where('turn', '=', turn);
-    return (await query.orderBy('position').execute()).map(({ body }) => JSON.parse(body));
+    return (await query.where('position', '>=', MODEL_POSITION).orderBy('position').execute()).map(({ body }) =>
+      JSON.parse(body),
+    );
   }
 
   private runs() {

@@ -1,5 +1,5 @@
 import type { AgentOutcome, AgentRole } from '../domain/agent.ts';
-import type { Brief, Step } from '../domain/agent-run.ts';
+import type { Brief, ModelStep, Step } from '../domain/agent-run.ts';
 import type { Expense } from '../domain/budget.ts';
 import type { AgentSummary } from '../domain/case-file.ts';
 import { now } from '../domain/time.ts';
@@ -13,24 +13,31 @@ export const STEP_COSTS = [
   ...(['started_at as startedAt', 'ended_at as endedAt'] as const),
 ];
 
-/** Of a tool call within its turn. The model call comes before them all. */
-const positionOf = (step: Step): number => (step.kind === 'tool' ? step.position : -1);
+/** A turn's model call comes before its tool calls. Below it are the calls that failed, which no transcript holds. */
+export const MODEL_POSITION = -1;
+
+const positionOf = (step: Step): number => (step.kind === 'tool' ? step.position : MODEL_POSITION);
 
 /** False if the step is known. */
-async function insertStep(db: Database, { id, runId }: Pick<Brief, 'id' | 'runId'>, step: Step): Promise<boolean> {
+async function insertStep(
+  db: Database,
+  { id, runId }: Pick<Brief, 'id' | 'runId'>,
+  step: Step,
+  position: number,
+): Promise<boolean> {
   const usage = step.kind === 'model' ? step.reply.usage : null;
   const added = await insertNew(db, 'steps', {
     agent_id: id,
     run_id: runId,
     turn: step.turn,
-    position: positionOf(step),
+    position,
     input_tokens: usage?.inputTokens ?? 0,
     output_tokens: usage?.outputTokens ?? 0,
     cost_usd: usage?.costUsd ?? 0,
     started_at: step.startedAt,
     ended_at: step.endedAt,
     label: step.kind === 'tool' ? step.call.name.slice(0, 64).replaceAll('\0', '') : step.reply.model,
-    failed: Number(step.kind === 'tool' && step.result.isError),
+    failed: Number(step.kind === 'tool' ? step.result.isError : position < MODEL_POSITION),
     body: JSON.stringify(step),
   });
   if (added === 0) return false;
@@ -90,9 +97,15 @@ export class AgentStore {
 
   /** Returns the step that counts: the first one written, should two attempts of an activity overlap. */
   async addStep<S extends Step>(brief: Pick<Brief, 'id' | 'runId'>, step: S): Promise<S> {
-    if (await this.db.transaction().execute((db) => insertStep(db, brief, step))) return step;
+    if (await this.db.transaction().execute((db) => insertStep(db, brief, step, positionOf(step)))) return step;
     const steps = await this.steps(brief.id);
     return steps.find((other) => other.turn === step.turn && positionOf(other) === positionOf(step)) as S;
+  }
+
+  /** Counts a model call that gave no reply towards spend and limits. */
+  async addLostCall(brief: Pick<Brief, 'id' | 'runId'>, step: ModelStep): Promise<void> {
+    let position = MODEL_POSITION - 1;
+    while (!(await this.db.transaction().execute((db) => insertStep(db, brief, step, position)))) position--;
   }
 
   /** In the order of the conversation. */
@@ -101,6 +114,7 @@ export class AgentStore {
       .selectFrom('steps')
       .select('body')
       .where('agent_id', '=', agentId)
+      .where('position', '>=', MODEL_POSITION)
       .orderBy('turn')
       .orderBy('position')
       .execute();
@@ -123,6 +137,6 @@ export class AgentStore {
       .select(STEP_COSTS)
       .where('run_id', '=', runId)
       .execute();
-    return rows.map(({ position, ...expense }) => ({ ...expense, isTurn: position < 0 }));
+    return rows.map(({ position, ...expense }) => ({ ...expense, isTurn: position === MODEL_POSITION }));
   }
 }

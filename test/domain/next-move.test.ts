@@ -40,6 +40,20 @@ function move(steps, expenses = []) {
   return next.kind === 'stop' ? next.outcome.kind : next.notice;
 }
 
+test.each([
+  ['cut', /^Your last reply was cut off/, /limit on output/],
+  ['malformed', /^A tool call in your last reply was malformed/, /could not read/],
+])(
+  'a model is told that its reply was %s, and three such replies end its run for that reason',
+  (flaw, told, detail) => {
+    const steps = stepsOf([null, null, null]).map((step) => ({ ...step, reply: { ...step.reply, flaw } }));
+    expect(move(steps.slice(0, 1))).toMatch(told);
+    expect(nextMove({ steps, allowances: [], contextWindow: 20_000, form: 'submit_it' }).outcome.detail).toMatch(
+      detail,
+    );
+  },
+);
+
 describe('nextMove', () => {
   const same = [{ a: 1, b: 2 }, null];
   test.each([

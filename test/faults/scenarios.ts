@@ -14,6 +14,14 @@ import { startSlack } from '../support/slack.ts';
 /** With PostgreSQL, a shared folder also has `.copies`. */
 export const namesIn = (dir) => (existsSync(dir) ? readdirSync(dir).filter((name) => name !== '.copies') : []);
 
+/** A call that a fault spoils is counted as well, so only the answered ones add up to a known sum. */
+async function answeredTokens(store, id) {
+  return (await store.agents.expenses(id)).reduce(
+    (sum, { isTurn, inputTokens }) => sum + (isTurn ? inputTokens : 0),
+    0,
+  );
+}
+
 let shops = 0;
 
 /** A Jira ticket about a regression ends in a pull request on GitHub and a report in Slack. */
@@ -33,7 +41,7 @@ async function incident() {
     return {
       verdict: file.judgement?.verdict,
       culprit: file.regression?.culprit?.sha === cart.culprit,
-      inputTokens: file.usage.inputTokens,
+      inputTokens: await answeredTokens(store, id),
       pullRequests: forge.pulls.map(
         ({ branch }) => gitIn(cart.bare, 'rev-parse', `${branch}^{tree}`) === file.proof.tree,
       ),
@@ -78,12 +86,12 @@ async function review() {
   model.script('A faulty shop', reviewTeam({ 'correctness-reviewer': [found] }));
 
   async function outcome({ id, store, home }) {
-    const { outcome, posting, usage } = await loadConcluded(store, id);
+    const { outcome, posting } = await loadConcluded(store, id);
     return {
       verdict: outcome.verdict,
       proven: outcome.findings.map(({ proven }) => proven),
       failed: outcome.participants.filter(({ status }) => status === 'failed'),
-      inputTokens: usage.inputTokens,
+      inputTokens: await answeredTokens(store, id),
       posting: posting?.outcome,
       posted: { reviews: pull.reviews.length, inline: pull.inline.length, summaries: pull.comments.length },
       documents: namesIn(join(home, 'reviews')).map((name) => existsSync(join(home, 'reviews', name, 'summary.md'))),

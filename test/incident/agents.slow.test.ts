@@ -130,6 +130,18 @@ describe.concurrent('an agent', () => {
     expect(json.verdict).toBe('validated');
   });
 
+  test('moves to its fallback model at once when its own refuses, and pays for the refusal', async () => {
+    const choices = [{ message: { content: null }, finish_reason: 'content_filter' }];
+    const refusal = { status: 200, body: { choices, usage: { prompt_tokens: 7, completion_tokens: 0 } } };
+    const turns = ({ model }) => (model === 'scripted' ? refusal : giveUp);
+    const { json, doctor, asked, document } = await withDoctor(turns, {
+      settings: { fallbackModel: 'compatible/spare' },
+    });
+    expect(doctor.map(({ model }) => model)).toEqual(['scripted', 'spare']);
+    expect(json.usage.inputTokens).toBe(1000 * (asked.length - 1) + 7);
+    expect(document).toContain('compatible/scripted refused to answer (content_filter)');
+  });
+
   test('with a wrong key fails at once, names the variable, and still leaves a document', async () => {
     const { json, asked } = await withDoctor([], { team: { classification: [{ status: 401 }] } });
     expect(asked).toHaveLength(1);

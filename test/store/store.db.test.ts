@@ -75,6 +75,16 @@ describe(DATABASE, () => {
     ]);
   });
 
+  test('model calls that failed are spent, and are neither turns nor part of the transcript', async () => {
+    const times = { startedAt: '2025-01-01T00:00:00Z', endedAt: '2025-01-01T00:05:00Z' };
+    const usage = { inputTokens: 7, outputTokens: 0, costUsd: 0.25 };
+    const step = { kind: 'model', turn: 1, ...times, reply: { model: 'm', usage } };
+    for (const _ of [1, 2]) await store.agents.addLostCall({ id: 'lost', runId: 'lost' }, step);
+    const lost = { isTurn: false, ...usage, ...times };
+    expect(await store.agents.expenses('lost')).toMatchObject([lost, lost]);
+    expect([await store.agents.steps('lost'), await store.agentHistory.turn('lost', 1)]).toEqual([[], []]);
+  });
+
   test('a ticket has one running incident, however many ask at once', async () => {
     const ids = ['t1', 't2', 't3', 't4'];
     const added = await Promise.all(ids.map((id) => store.incidents.add(incident(id, { ticket: 'WR-1' }), KEYS)));

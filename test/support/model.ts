@@ -16,6 +16,20 @@ function completion(id, model, calls) {
   return { id: String(id), model, created: 0, choices, usage: { prompt_tokens: 1000, completion_tokens: 100 } };
 }
 
+/** The same reply in the chunks of a stream. As at OpenAI, the count comes last, and only if it is asked for. */
+function streamed({ choices: [{ message, finish_reason }], usage, ...head }, { include_usage } = {}) {
+  const { tool_calls, ...said } = message;
+  const deltas = [said, ...tool_calls.map((call, index) => ({ tool_calls: [{ ...call, index }] }))];
+  const chunks = [
+    ...deltas.map((delta) => ({ choices: [{ index: 0, delta }] })),
+    { choices: [{ index: 0, delta: {}, finish_reason }] },
+    ...(include_usage ? [{ choices: [], usage }] : []),
+  ];
+  const events = [...chunks.map((chunk) => JSON.stringify({ ...head, ...chunk })), '[DONE]'];
+  const body = Buffer.from(events.map((event) => `data: ${event}\n\n`).join(''));
+  return { headers: { 'content-type': 'text/event-stream' }, body };
+}
+
 /** `frontend-doctor` for an agent whose prompt opens "You are the frontend doctor", else its form: `verdict`, say. */
 function agentOf({ messages, tools }) {
   const form = tools.at(-1).function.name.replace('submit_', '');
@@ -60,7 +74,9 @@ export async function startModel() {
     asked.push({ ...entry, last: last.content });
     const reply = typeof turns === 'function' ? await turns(asked.at(-1)) : turns[Math.min(turn, turns.length) - 1];
     if (reply === HANG) return new Promise(() => {});
-    return reply.status ? reply : { body: completion(server.requests.length, model, [reply].flat()) };
+    if (reply.status) return reply;
+    const whole = completion(server.requests.length, model, [reply].flat());
+    return request.stream ? streamed(whole, request.stream_options) : { body: whole };
   });
   return {
     ...server,

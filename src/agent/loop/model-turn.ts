@@ -10,11 +10,11 @@ import {
 import { type Allowance, allowances, timeLeftMs } from '../../domain/budget.ts';
 import type { Note } from '../../domain/case-file.ts';
 import { now } from '../../domain/time.ts';
-import type { Message } from '../../domain/transcript.ts';
+import type { Message, TokenUsage } from '../../domain/transcript.ts';
 import { awaitStore } from '../../store/await-store.ts';
 import { during, setPhase } from '../../workspace/progress.ts';
 import type { AgentContext } from '../context.ts';
-import { ModelError } from '../models/model-error.ts';
+import { giveUp } from '../models/give-up.ts';
 import { limitReached, nextMove } from './next-move.ts';
 import { quoted, sections } from './template.ts';
 import { askWithImages } from './with-images.ts';
@@ -33,15 +33,6 @@ function calls({ reply }: ModelStep, brief: Brief): TurnResult {
 function outOfTime(allowed: Allowance[]): AgentOutcome {
   const clocks = allowed.filter(({ measure }) => measure === 'minutes');
   return limitReached(clocks.reduce((first, clock) => (clock.left < first.left ? clock : first)));
-}
-
-/** Throws a failure that is worth another try, for Temporal to retry; any other ends the agent's run. */
-function giveUp(context: AgentContext, error: unknown, leftMs: number): AgentOutcome {
-  if (!(error instanceof ModelError)) throw error;
-  const triesLeft = context.attempt < context.settings.config.limits.modelAttempts;
-  if (error.kind === 'transient' && triesLeft && (error.retryAfterMs ?? 0) < leftMs) throw error;
-  const kind = error.kind === 'context-overflow' ? 'over-budget' : 'model-unavailable';
-  return { kind, detail: context.redact(error.message) };
 }
 
 /** The notes that people have added to the run since this agent's last turn. */
@@ -104,6 +95,7 @@ export async function takeTurn(
   if (notice) messages.push({ role: 'user', text: notice });
   const deadline = AbortSignal.timeout(timeLeftMs(allowed));
   const startedAt = now();
+  let lost: TokenUsage | undefined;
   setPhase(`Turn ${turn}${context.attempt > 1 ? `, try ${context.attempt}` : ''}`);
   try {
     const request = {
@@ -114,13 +106,28 @@ export async function takeTurn(
       cacheKey: brief.preamble ? brief.runId : brief.id,
       timeoutSeconds: context.settings.config.limits.modelCallSeconds,
       signal: AbortSignal.any([context.signal, deadline]),
+      onLost: (usage: TokenUsage) => (lost = usage),
     };
     const ask = (shown: Message[]) => askModel(context.settings, { ...request, messages: shown });
     const reply = await during('waiting for', () => askWithImages(context, brief, request, ask), model);
     const step: ModelStep = { kind: 'model', turn, notice, notesSeen: notes.length, reply, startedAt, endedAt: now() };
     return calls(await keep(context, brief, step), brief);
   } catch (error) {
-    const outcome = deadline.aborted ? outOfTime(allowed) : giveUp(context, error, timeLeftMs(allowed));
+    if (lost && !context.signal.aborted) {
+      const reply = { model, text: '', calls: [], native: null, usage: lost };
+      await agents.addLostCall(brief, { kind: 'model', turn, notice: null, reply, startedAt, endedAt: now() });
+    }
+    const tookMs = Date.now() - Date.parse(startedAt);
+    const chances = {
+      tookMs,
+      leftMs: timeLeftMs(allowed) - tookMs,
+      hasFallback: !useFallback && !!brief.fallbackModel,
+    };
+    const outcome = deadline.aborted ? outOfTime(allowed) : giveUp(context, error, chances);
+    if (chances.hasFallback && outcome.kind === 'model-unavailable') {
+      const text = `Moved to ${brief.fallbackModel}: ${outcome.detail}`;
+      await context.store.events.add(brief.runId, { actor: brief.definition.name, text, occasion: agentId });
+    }
     return { kind: 'stop', outcome };
   }
 }

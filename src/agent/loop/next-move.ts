@@ -1,6 +1,7 @@
 import type { AgentOutcome } from '../../domain/agent.ts';
 import type { ModelStep, Step, ToolStep } from '../../domain/agent-run.ts';
 import { type Allowance, total } from '../../domain/budget.ts';
+import { lastFlaw } from './flawed-reply.ts';
 
 export type Move = { kind: 'ask'; notice: string | null } | { kind: 'stop'; outcome: AgentOutcome };
 
@@ -75,15 +76,18 @@ export function nextMove(situation: Situation): Move {
     return { kind: 'stop', outcome: { kind: 'stuck', detail } };
   }
   const silentTurns = steps.length - 1 - steps.findLastIndex(({ kind }) => kind === 'tool');
+  const flaw = lastFlaw(steps);
   if (silentTurns >= STOP_AT_SILENT_TURNS) {
-    return { kind: 'stop', outcome: { kind: 'stuck', detail: `it kept answering without calling ${form}` } };
+    const detail = flaw?.detail ?? `it kept answering without calling ${form}`;
+    return { kind: 'stop', outcome: { kind: 'stuck', detail } };
   }
 
   const shortage = runningOut(situation);
   const notices = [
     repeated.times > 1 &&
       `You have made the same ${repeated.name} call ${repeated.times} times with nothing changed in between. Try something else; the ${STOP_AT_REPEATS}th ends your run.`,
-    silentTurns > 0 && `Nobody reads a plain reply. Go on with your tools, or finish by calling ${form}.`,
+    flaw?.notice,
+    silentTurns > 0 && !flaw && `Nobody reads a plain reply. Go on with your tools, or finish by calling ${form}.`,
     shortage && `${shortage}. Call ${form} now with what you have, and say what is still unknown.`,
   ];
   return { kind: 'ask', notice: notices.filter(Boolean).join('\n') || null };

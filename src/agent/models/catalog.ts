@@ -1,7 +1,7 @@
 import { calcPrice } from '@pydantic/genai-prices';
-import type { ProviderName } from '../../domain/model-providers.ts';
 import { parseModel } from './choose-model.ts';
 import type { Endpoint, ModelSettings } from './endpoint.ts';
+import { PROVIDERS, type Protocol } from './providers.ts';
 
 export interface TokenCounts {
   /** Those read from and written to the cache included. */
@@ -12,11 +12,12 @@ export interface TokenCounts {
 }
 
 // For models newer than the price list. Too small only makes an agent submit early; too large loses its last turn.
-const ASSUMED_WINDOWS: Record<ProviderName, number> = {
+const ASSUMED_WINDOWS: Record<Protocol, number> = {
   anthropic: 200_000,
   openai: 128_000,
   google: 1_000_000,
   compatible: 128_000,
+  converse: 128_000,
 };
 
 /** How many tokens the model can hold. */
@@ -24,11 +25,12 @@ export function contextWindow({ config }: Pick<ModelSettings, 'config'>, model: 
   const configured = config.models?.[model]?.contextWindow;
   if (configured) return configured;
   const { provider, id } = parseModel(model);
-  const listed = provider === 'compatible' ? null : calcPrice({}, id, { providerId: provider });
-  return listed?.model.context_window ?? ASSUMED_WINDOWS[provider];
+  const { seller, protocol } = PROVIDERS[provider];
+  const listed = seller ? calcPrice({}, id, { providerId: seller }) : null;
+  return listed?.model.context_window ?? ASSUMED_WINDOWS[protocol(id)];
 }
 
-/** In dollars, at the configured price or else the list price, or null if it is unknown. A `compatible` model is priced by the host at `url`. */
+/** Dollars at the configured price, else the list price, else null. A `compatible` model is listed by its host. */
 export function priceOf(
   { model, url, options }: Pick<Endpoint, 'model' | 'url' | 'options'>,
   tokens: TokenCounts,
@@ -48,6 +50,6 @@ export function priceOf(
       (uncached * input + tokens.cacheRead * cacheRead + tokens.cacheWrite * cacheWrite + tokens.output * output) / 1e6
     );
   }
-  const seller = provider === 'compatible' ? { providerApiUrl: url } : { providerId: provider };
-  return calcPrice(usage, id, seller)?.total_price ?? null;
+  const { seller } = PROVIDERS[provider];
+  return calcPrice(usage, id, seller ? { providerId: seller } : { providerApiUrl: url })?.total_price ?? null;
 }

@@ -21,8 +21,8 @@ export function chooseModel(config: Pick<Config, 'model'>, env: Env): string | n
   if (env.WARROOM_MODEL) return checked(env.WARROOM_MODEL, 'WARROOM_MODEL');
   if (config.model) return checked(config.model, '`model` in the config');
   for (const name of PROVIDER_NAMES) {
-    const { vendor, keyVariables } = PROVIDERS[name];
-    if (vendor && keyVariables.some((variable) => env[variable])) return `${name}/${vendor.defaultModel}`;
+    const { defaultModel, keyVariables } = PROVIDERS[name];
+    if (defaultModel && keyVariables.some((variable) => env[variable])) return `${name}/${defaultModel}`;
   }
   return null;
 }

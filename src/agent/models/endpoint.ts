@@ -6,7 +6,7 @@ import { messageOf } from '../../domain/errors.ts';
 import type { ProviderName } from '../../domain/model-providers.ts';
 import { chooseFallbackModel, chooseModel, type ModelName, parseModel } from './choose-model.ts';
 import { ModelError } from './model-error.ts';
-import { PROVIDERS } from './providers.ts';
+import { PROVIDERS, type Protocol } from './providers.ts';
 
 /** The part of Settings that models need. */
 export interface ModelSettings {
@@ -17,6 +17,7 @@ export interface ModelSettings {
 /** Where a model is reached, with the variables to name when that fails. */
 export interface Endpoint extends ModelName {
   model: string;
+  protocol: Protocol;
   url: string;
   urlVariable: VariableName;
   key: string | undefined;
@@ -32,18 +33,18 @@ type Candidates = [VariableName, ...VariableName[]];
 export function endpointOf(settings: ModelSettings, model: string): Endpoint {
   const { env } = settings;
   const name = parseModel(model);
-  const { vendor, keyVariables } = PROVIDERS[name.provider];
+  const { needsKey, keyVariables, defaultUrl, protocol } = PROVIDERS[name.provider];
 
   const keyVariable = keyVariables.find((variable) => env[variable]) ?? keyVariables[0];
   const key = env[keyVariable]?.trim();
-  if (vendor && !key) throw new ModelError('auth', `${model} needs a key: set ${keyVariable}.`);
+  if (needsKey && !key) throw new ModelError('auth', `${model} needs a key: set ${keyVariable}.`);
   if (key && /[^ -~]/.test(key)) {
     throw new ModelError('auth', `${keyVariable} holds characters that no key has: copy the key again.`);
   }
 
   const candidates = urlVariables(settings, model, name.provider);
   const urlVariable = candidates.find((variable) => env[variable]) ?? candidates[0];
-  const written = env[urlVariable] ?? vendor?.url;
+  const written = env[urlVariable] ?? defaultUrl(env);
   if (!written) throw new ModelError('rejected', `${model} needs the URL of its server: set ${urlVariable}.`);
   const url = baseUrl(written, name.provider);
   if (!url) {
@@ -57,7 +58,7 @@ export function endpointOf(settings: ModelSettings, model: string): Endpoint {
     env,
     model,
   );
-  return { ...name, model, url, urlVariable, key, keyVariable, options, headers };
+  return { ...name, model, protocol: protocol(name.id), url, urlVariable, key, keyVariable, options, headers };
 }
 
 function fillHeaders(written: Record<string, string>, env: Env, model: string): Record<string, string> {
@@ -94,5 +95,6 @@ export function baseUrl(written: string, provider: ProviderName): string | null 
   const base = path.replace(/\/(chat\/completions|responses|messages)$/, '');
   // Gateways for OpenAI's protocols put the version anywhere in the path, as in /v1beta/openai.
   const versioned = provider === 'openai' || provider === 'compatible' ? /\/v\d\w*(\/|$)/ : /\/v\d\w*$/;
-  return url.origin + (base !== path || versioned.test(base) ? base : `${base}/${PROVIDERS[provider].version}`);
+  if (base !== path || versioned.test(base)) return url.origin + base;
+  return url.origin + (provider === 'azure' ? base.replace(/\/openai$/, '') : base) + PROVIDERS[provider].version;
 }

@@ -1,7 +1,7 @@
 import { WarroomError } from '../../domain/errors.ts';
 
 /** Only `transient` is worth another try with the same request. */
-export type ModelErrorKind = 'auth' | 'rejected' | 'context-overflow' | 'transient';
+export type ModelErrorKind = 'auth' | 'rejected' | 'refused' | 'context-overflow' | 'transient';
 
 export class ModelError extends WarroomError {
   override readonly name = 'ModelError';
@@ -11,6 +11,7 @@ export class ModelError extends WarroomError {
     message: string,
     /** How long the provider asked us to wait, if it said. */
     readonly retryAfterMs?: number,
+    readonly isRateLimit = false,
   ) {
     super(message);
   }

@@ -4,7 +4,7 @@ import type { Message, ModelReply, ToolResult } from '../../domain/transcript.ts
 import { isRecord } from '../../text/is-record.ts';
 import type { Endpoint } from './endpoint.ts';
 
-type Target = Pick<Endpoint, 'model' | 'provider'>;
+type Target = Pick<Endpoint, 'model' | 'protocol'>;
 type AssistantPart = Exclude<AssistantContent, string>[number];
 type Answer = Exclude<Message, { role: 'assistant' }>;
 
@@ -26,7 +26,7 @@ export function toPrompt(messages: Message[], target: Target): ModelMessage[] {
   const usedIds = new Set<string>();
   return turnsOf(messages).flatMap(({ reply, answers }) => [
     ...(reply ? exchange(reply, answers, target, usedIds) : []),
-    ...(reply === null && target.provider === 'anthropic' ? opening(answers) : userMessage(answers)),
+    ...(reply === null && target.protocol === 'anthropic' ? opening(answers) : userMessage(answers)),
   ]);
 }
 
@@ -89,12 +89,13 @@ function rebuild({ text, calls }: ModelReply, usedIds: Set<string>): AssistantPa
   return [{ type: 'text', text }, ...parts];
 }
 
-function toOutput({ text, isError, images = [] }: ToolResult, { provider }: Target): ToolResultPart['output'] {
+function toOutput({ text, isError, images = [] }: ToolResult, { protocol }: Target): ToolResultPart['output'] {
   // Only Anthropic's protocol has a flag for a failed call.
-  const value = isError && provider !== 'anthropic' ? `Error: ${sendable(text)}` : sendable(text);
+  const value = isError && protocol !== 'anthropic' ? `Error: ${sendable(text)}` : sendable(text);
   const type = isError ? 'error-text' : 'text';
   if (images.length === 0) return { type, value };
-  if (provider === 'compatible') return { type, value: `${value}\n[Images left out: this model is sent text only.]` };
+  if (protocol === 'compatible' || protocol === 'converse')
+    return { type, value: `${value}\n[Images left out: this model is sent text only.]` };
   const pictures = images.map((data) => ({ type: 'image-data' as const, data, mediaType: 'image/png' }));
   return { type: 'content', value: [{ type: 'text', text: value }, ...pictures] };
 }

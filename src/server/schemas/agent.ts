@@ -45,7 +45,7 @@ export const agent = z
 const step = z.object({
   agentId: text,
   turn: z.number(),
-  position: z.number().describe('Of a tool call within its turn; -1 for the model call.'),
+  position: z.number().describe('Of a tool call within its turn; -1 for the model call, and less for one that failed.'),
   label: text.describe("The model's or the tool's name."),
   failed: z.boolean(),
   ...span,

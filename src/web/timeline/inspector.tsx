@@ -6,7 +6,7 @@ import { Icon } from '../components/icon.tsx';
 import { compact, elapsed } from '../format.ts';
 import { agentPath } from '../paths.ts';
 import { Code, Output } from '../text/code.tsx';
-import { stepPath, type TimelineView, turnImagePath } from './selection.ts';
+import { answeredSteps, stepPath, type TimelineView, turnImagePath } from './selection.ts';
 
 const SPEAKERS = { system: 'System prompt', user: 'Message to the model', assistant: "The model's reply" };
 
@@ -75,7 +75,7 @@ export function Inspector({ view, lane }: { view: TimelineView; lane: Lane }) {
       </div>
       {lane.outcome?.detail && <p class="callout warn">{lane.outcome.detail}</p>}
       <nav class="turns" aria-label="Turns">
-        {[...new Set(lane.steps.map(({ turn }) => turn))].map((turn) => (
+        {[...new Set(answeredSteps(lane).map(({ turn }) => turn))].map((turn) => (
           <a
             href={stepPath(view.path, lane.id, turn)}
             aria-current={turn === view.turn?.turn ? 'true' : undefined}

@@ -50,7 +50,7 @@ function AgentLane({ lane, axis, view }: { lane: Lane; axis: Axis; view: Timelin
       <Track axis={axis}>
         {state !== 'stopped' && <rect class="extent" {...place(axis, spanOf(lane))} y="13" height="4" rx="2" />}
         {lane.steps.map((step) => {
-          const kind = step.position < 0 ? 'model' : step.failed ? 'bad' : 'tool';
+          const kind = step.failed ? 'bad' : step.position < 0 ? 'model' : 'tool';
           const picked = selected && step.turn === view.turn?.turn ? ' picked' : '';
           return (
             <a href={stepPath(view.path, lane.id, step.turn)} tabindex={-1} data-swap="inspector">

@@ -24,10 +24,16 @@ export function stepPath(path: string, agent?: string, turn?: number): string {
   return `${withQuery(path, { agent, turn })}#timeline`;
 }
 
+/** Without the model calls that failed, which have nothing to inspect. */
+export function answeredSteps({ steps }: Lane): Lane['steps'] {
+  return steps.filter(({ position, failed }) => position >= 0 || !failed);
+}
+
 export async function loadTimeline(backend: Backend, c: Context, kind: RunKind, id: string): Promise<TimelineView> {
   const timeline = await showTimeline(backend, kind, id);
   const lane = timeline.lanes.find((one) => one.id === c.req.query('agent')) ?? null;
-  const step = lane?.steps.find(({ turn }) => String(turn) === c.req.query('turn')) ?? lane?.steps[0];
+  const answered = lane ? answeredSteps(lane) : [];
+  const step = answered.find(({ turn }) => String(turn) === c.req.query('turn')) ?? answered[0];
   const turn = step ? await showTurn(backend, step) : null;
   return { ...timeline, path: runPath(kind, timeline.id), lane, turn };
 }

@@ -45,9 +45,13 @@ test.each([
 test("WARROOM_MODEL_URL serves the default model's provider and no other", () => {
   const provider = fc.constantFrom(...PROVIDER_NAMES);
   const keys = { ANTHROPIC_API_KEY: 'a', OPENAI_API_KEY: 'o', GEMINI_API_KEY: 'g', COMPATIBLE_BASE_URL: 'http://own' };
+  const clouds = { AWS_REGION: 'r', AZURE_API_KEY: 'z', AZURE_RESOURCE_NAME: 'n' };
   fc.assert(
     fc.property(provider, provider, (main, asked) => {
-      const settings = { config: { model: `${main}/x` }, env: { ...keys, WARROOM_MODEL_URL: 'http://main/v1' } };
+      const settings = {
+        config: { model: `${main}/x` },
+        env: { ...keys, ...clouds, WARROOM_MODEL_URL: 'http://main/v1' },
+      };
       expect(endpointOf(settings, `${asked}/y`).url === 'http://main/v1').toBe(main === asked);
     }),
   );

@@ -50,3 +50,19 @@ export const answering = (status, body, headers = {}) =>
   serve((response) =>
     response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(JSON.stringify(body)),
   );
+
+/** Asks, answers the reply's calls, and asks again. Returns the first reply. */
+export async function twoTurns(model, url, more) {
+  const opening = { role: 'user', text: 'Find the bug.' };
+  const reply = JSON.parse(JSON.stringify(await ask(model, url, [opening], more)));
+  const results = reply.calls.map((call) => ({ role: 'tool', call, result: { text: 'file text', isError: false } }));
+  await ask(model, url, [opening, { role: 'assistant', reply }, ...results], more);
+  return reply;
+}
+
+/** The error of a call that fails, with what it is charged as `lost`. */
+export async function failureOf(model, url, more = {}) {
+  const lost = [];
+  const error = await ask(model, url, undefined, { ...more, onLost: (usage) => lost.push(usage) }).catch((e) => e);
+  return { kind: error.kind, message: error.message, retryAfterMs: error.retryAfterMs, lost };
+}

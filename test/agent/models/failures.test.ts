@@ -2,7 +2,9 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { askModel } from '../../../src/agent/models/ask-model.ts';
 import { retryAfterMs } from '../../../src/agent/models/classify-failure.ts';
-import { answering, ask, KEY, MODELS, serve } from './endpoint-fixture.ts';
+import { errorWords, reportedError, waitInBody } from '../../../src/agent/models/error-body.ts';
+import { answering, ask, failureOf, KEY, MODELS, serve } from './endpoint-fixture.ts';
+import { claudeEvents, serverSent } from './wire.ts';
 
 const [CLAUDE, GPT, GEMINI, LOCAL] = MODELS;
 const failure = (kind, words) => ({ name: 'ModelError', kind, message: expect.stringContaining(words) });
@@ -103,4 +105,64 @@ test('a wait reads the same in milliseconds, in seconds and as a date', () => {
   );
   expect(retryAfterMs({ 'retry-after': new Date(0).toUTCString() }, now)).toBe(0);
   expect(retryAfterMs({ 'retry-after': '-1' }, now)).toBeUndefined();
+});
+
+const RETRY_INFO = { '@type': 'type.googleapis.com/google.rpc.RetryInfo', retryDelay: '53s' };
+const QUOTA = { error: { code: 429, message: 'Quota exceeded.', status: 'RESOURCE_EXHAUSTED', details: [RETRY_INFO] } };
+const relayed = (code, raw) => ({
+  error: { code, message: 'Provider returned error', metadata: { raw: JSON.stringify(raw) } },
+});
+
+test.each([
+  [GEMINI, QUOTA, 53_000],
+  [LOCAL, [QUOTA], 53_000],
+  [LOCAL, relayed(429, QUOTA), 53_000],
+  [GPT, problem('Rate limit reached. Please try again in 1m2.5s. Visit your settings.'), 62_500],
+  [GPT, problem('Rate limit exceeded. Please retry after 20 seconds.'), 20_000],
+])('%s is given the wait in %j', async (model, body, wait) => {
+  expect(await failureOf(model, (await answering(429, body)).url)).toMatchObject({
+    kind: 'transient',
+    retryAfterMs: wait,
+  });
+});
+
+test.each([
+  [CLAUDE, 400, problem('Your credit balance is too low to access the Anthropic API.'), 'auth', 'out of credit'],
+  [LOCAL, 400, { object: 'error', message: 'Tools need a parser.', code: 400 }, 'rejected', 'Tools need a parser'],
+  [LOCAL, 400, { error: 'No such model loaded' }, 'rejected', 'No such model loaded'],
+  [LOCAL, 400, [problem('A signature is missing.')], 'rejected', 'A signature is missing'],
+  [LOCAL, 400, relayed(400, problem('A signature is missing.')), 'rejected', 'A signature is missing'],
+  [LOCAL, 200, relayed(400, problem('A signature is missing.')), 'rejected', 'A signature is missing'],
+  [LOCAL, 200, { error: { code: 402, message: 'Add credits.' } }, 'auth', 'Add credits'],
+])('%s: %i with %j is %s, and says why', async (model, status, body, kind, words) => {
+  const { url, bodies } = await answering(status, body);
+  expect(await failureOf(model, url)).toMatchObject({ kind, message: expect.stringContaining(words), lost: [] });
+  expect(bodies).toHaveLength(1);
+});
+
+test('an Anthropic key that is tied to no workspace works once the remedy is followed', async () => {
+  const { url } = await serve((response, { headers }) => {
+    if (headers['anthropic-workspace-id'] === 'wrkspc_1') return response.end(claudeEvents().map(serverSent).join(''));
+    const words = 'anthropic-workspace-id is required when authenticating with an identity-linked API key';
+    response.writeHead(400).end(JSON.stringify(problem(words)));
+  });
+  await expect(ask(CLAUDE, url)).rejects.toMatchObject(failure('auth', 'set ANTHROPIC_WORKSPACE_ID'));
+  expect((await ask(CLAUDE, url, undefined, { env: { ANTHROPIC_WORKSPACE_ID: 'wrkspc_1' } })).text).toBe('Looking.');
+});
+
+test("a header's secret that the server echoes stays out of the message", async () => {
+  const { url } = await answering(403, problem('Unknown pass sesame'));
+  const more = { options: { headers: { 'X-Pass': `Bearer \${GATE}` } }, env: { GATE: 'sesame' } };
+  await expect(ask(LOCAL, url, undefined, more)).rejects.toThrow('Unknown pass [key]');
+});
+
+test('a wait in a body is read in any mix of units, and no body breaks the readers', () => {
+  fc.assert(
+    fc.property(fc.nat(59), fc.integer({ min: 1, max: 59 }), fc.jsonValue(), (minutes, seconds, body) => {
+      expect(waitInBody(`Try again in ${minutes}m${seconds}s.`)).toBe((minutes * 60 + seconds) * 1000);
+      expect(waitInBody(`Try again in ${seconds}ms.`)).toBe(seconds);
+      expect(errorWords({ error: { message: 'Why.', param: body } })).toBe('Why.');
+      expect(reportedError({ error: body })?.status ?? 500).toBeGreaterThanOrEqual(400);
+    }),
+  );
 });

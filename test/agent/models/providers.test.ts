@@ -132,7 +132,7 @@ test('any transcript becomes a valid prompt that extends the prompt of each earl
     call.map((made) => answered(made)),
     fc.record({ model: fc.constant(LOCAL), text: fc.string(), calls: fc.array(call, { maxLength: 3 }) }).map(said),
   );
-  const prompt = (messages) => toPrompt(messages, { model: CLAUDE, provider: 'anthropic' });
+  const prompt = (messages) => toPrompt(messages, { model: CLAUDE, protocol: 'anthropic' });
   const ids = (turn, type) => turn?.content.filter((part) => part.type === type).map((part) => part.toolCallId) ?? [];
   fc.assert(
     fc.property(fc.array(message), (messages) => {
