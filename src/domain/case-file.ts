@@ -31,7 +31,7 @@ export interface Incident {
   /** Whether the ticket is in a tracker that warroom updates, rather than a mere reference. */
   tracked?: boolean;
   /** The way in, if no operator asked for the run directly. */
-  via?: 'label' | 'alert' | 'sweep' | 'chat' | 'build';
+  via?: 'label' | 'alert' | 'sweep' | 'chat' | 'build' | 'comment';
   /** The project's failing tests give it its complaint and its reproduction. */
   fromTests?: boolean;
   /** Its place in the queue. */

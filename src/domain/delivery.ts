@@ -75,8 +75,31 @@ export interface BuildAction {
   build: Build;
 }
 
+export type CommentPlace = { ticket: string } | { pull: number };
+
+/** A new comment, as a webhook tells of it. */
+export interface NewComment {
+  /** Unique within its ticket or pull request. */
+  id: string;
+  /** The name that people know. */
+  author: string;
+  /** What the service's `mayWrite` takes. */
+  account: string;
+  /** Markdown. Null where the webhook has another format, so that the tracker is asked for it. */
+  body: string | null;
+}
+
+/** A comment may hold a command. Its author's access has not been checked. */
+export interface CommandAction {
+  kind: 'command';
+  project: string;
+  on: CommentPlace;
+  comment: NewComment;
+}
+
 /** Work that is stored first and done by the daemon, whenever it and Temporal are up. */
-export type Action = InvestigateAction | AlertAction | BuildAction | LookAction | ReviewAction | DismissAction;
+export type Action =
+  InvestigateAction | AlertAction | BuildAction | LookAction | ReviewAction | DismissAction | CommandAction;
 
 export interface Delivery {
   /** The identity of the event. Of two deliveries with one key, the second does nothing. */
@@ -99,6 +122,8 @@ export function laneOf(action: Action): string {
       return `branch ${action.project} ${action.branch}`;
     case 'dismiss':
       return `dismiss ${action.project} ${action.number}`;
+    case 'command':
+      return `commands ${action.project} ${action.comment.account}`;
     case 'review':
       return `review ${action.project} ${action.number}`;
   }

@@ -62,7 +62,7 @@ export const incidentRequestSchema = z.strictObject({
   agents: agentsJson,
   ship: z.boolean().optional(),
   /** The way in, if no operator asked for this run directly. */
-  via: z.enum(['label', 'alert', 'sweep', 'chat', 'build']).optional(),
+  via: z.enum(['label', 'alert', 'sweep', 'chat', 'build', 'comment']).optional(),
   /** Its place in the queue until it is classified. By default that follows from the ticket and the wording. */
   severity: z.enum(['p0', 'p1', 'p2']).optional(),
 });

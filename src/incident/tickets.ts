@@ -1,10 +1,12 @@
 import { BRIDGED, NEEDS_WARROOM } from '../domain/ticket.ts';
 import { ticketOutcome } from '../domain/ticket-outcome.ts';
 import { now } from '../domain/time.ts';
+import { hearsComments } from '../integrations/project-tracker.ts';
 import { renderTicketNote } from '../render/ticket-note.ts';
 import { reopenTicket } from './after-merge/reopen-ticket.ts';
 import { loadCaseFile } from './case-file.ts';
 import type { IncidentContext } from './context.ts';
+import { showOutcome, showRunState } from './status-comment.ts';
 
 export interface CloseOut {
   incidentId: string;
@@ -19,9 +21,10 @@ export async function claimTicket(context: IncidentContext, incidentId: string):
   const tracker = await context.projects.tracker(project, ticket);
   await tracker.update(ticket, { status: 'in_progress', addLabels: [NEEDS_WARROOM, BRIDGED], assigned: true });
   await context.store.events.add(incidentId, { actor: 'tracker', text: `Claimed ticket ${ticket}.` });
+  await showRunState(context, incidentId, 'queued');
 }
 
-/** Records the run's one attempt, and gives the ticket its status and a dated note. */
+/** Records the run's one attempt, and gives the ticket its status, and the run's comment its outcome. */
 export async function closeOutTicket(context: IncidentContext, { incidentId, run: given }: CloseOut): Promise<void> {
   const { store, redact } = context;
   const file = await loadCaseFile(store, incidentId);
@@ -33,12 +36,12 @@ export async function closeOutTicket(context: IncidentContext, { incidentId, run
   const { status } = outcome;
   const attempts = await store.ticketRuns.attempts(project.name, ticket);
   const run = given ?? attempts.findLast((attempt) => attempt.incidentId === incidentId)?.run ?? incidentId;
-  const text = redact(renderTicketNote(file, outcome, now()));
+  const text = redact(renderTicketNote(file, outcome, now(), hearsComments(project, context.settings.env, ticket)));
   await store.ticketRuns.record({ run, incidentId, project: project.name, ticket, outcome: status, note: text });
 
   const tracker = await context.projects.tracker(project, ticket);
   const key = [run, status, file.decision?.outcome, file.aftermath?.outcome].filter(Boolean).join('-');
-  await tracker.ensureNote(ticket, { key, text });
+  await showOutcome(tracker, { id: incidentId, ticket }, { key, text });
   // A ticket that a person has closed stays closed, and one that a later incident has taken is that one's to change.
   const closed = ['done', 'cancelled'].includes((await tracker.find(ticket))?.status ?? '');
   const latest = await store.incidents.ofTicket(project.name, ticket);

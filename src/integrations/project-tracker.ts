@@ -24,6 +24,12 @@ export function trackerKindFor(project: Project, env: Env, ticketId = ''): track
   return kind === 'builtin' && issueNumber(ticketId) ? (forgeKindOf(project, env) ?? kind) : kind;
 }
 
+/** Whether a comment on the ticket reaches warroom. */
+export function hearsComments(project: Project, env: Env, ticketId: string): boolean {
+  const kind = trackerKindFor(project, env, ticketId);
+  return kind !== 'builtin' && Boolean(env[VENDORS[kind].webhook.secret]?.trim());
+}
+
 /** The one project that a reference such as `ENG-7`, `acme/shop#41` or an issue's URL can belong to. */
 export function ownerOf(projects: Project[], env: Env, reference: string): Project | undefined {
   if (/^#?\d+$/.test(reference.trim())) return undefined;

@@ -104,6 +104,20 @@ export class DeliveryStore {
     return (await query.orderBy('seq').limit(LOOK_AHEAD).execute()).map(toStored);
   }
 
+  /** How many rows of its lane arrived in the `ms` before a delivery. */
+  async countBefore({ key, action, receivedAt }: StoredDelivery, ms: number): Promise<number> {
+    const row = await this.db
+      .selectFrom('deliveries')
+      .select(({ fn }) => fn.countAll().as('count'))
+      // Naming every state lets the index serve.
+      .where('state', 'in', ['pending', 'done', 'failed'])
+      .where('lane', '=', storedLane(action))
+      .where('seq', '<', this.db.selectFrom('deliveries').select('seq').where('key', '=', key))
+      .where('received_at', '>', new Date(Date.parse(receivedAt) - ms).toISOString())
+      .executeTakeFirstOrThrow();
+    return Number(row.count);
+  }
+
   /** Renews a lease or, with 0, gives it up. */
   async hold(key: string, leaseMs: number): Promise<void> {
     await this.pending(key)

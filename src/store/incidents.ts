@@ -130,6 +130,12 @@ export class IncidentStore {
     return row ? toStored(row) : null;
   }
 
+  /** The finished incident that opened the pull request at `url`. */
+  async ofPullRequest(url: string): Promise<StoredIncident | null> {
+    const row = await this.rows().where('pull_request', '=', url).orderBy('opened_at', 'desc').executeTakeFirst();
+    return row ? toStored(row) : null;
+  }
+
   /** Oldest first; with a hash, only those asked for in just that way. */
   async unfinished(requestHash?: string): Promise<StoredIncident[]> {
     let query = this.rows().where('finished_at', 'is', null).orderBy('opened_at');

@@ -10,7 +10,7 @@ import {
   WARROOM,
 } from '../domain/ticket.ts';
 import { now } from '../domain/time.ts';
-import { insertNew } from './insert.ts';
+import { insertNew, upsert } from './insert.ts';
 import type { Database, Tables } from './tables.ts';
 
 export interface StoredTicket extends Ticket {
@@ -121,6 +121,10 @@ export class TicketStore {
 
   async ensureNote(id: string, { key, text }: { key: string; text: string }): Promise<void> {
     await insertNew(this.db, 'ticket_notes', { ticket: numberOf(id), key, text, at: now() });
+  }
+
+  async putNote(id: string, { key, text }: { key: string; text: string }): Promise<void> {
+    await upsert(this.db, 'ticket_notes', ['ticket', 'key'], { ticket: numberOf(id), key, text, at: now() }, { text });
   }
 
   /** Comments with the same key are one comment. */

@@ -43,7 +43,7 @@ test('text in a code block stays inert when a tracker takes only part of it', as
   const service = {
     textLimit: 900,
     list: async () => [],
-    ownComments: async () => [],
+    comments: async () => [],
     find: async () => issue,
     create: async ({ body }) => written.push(body) && issue,
     comment: async (_, text) => written.push(text),

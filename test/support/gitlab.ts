@@ -133,6 +133,10 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
         status: 201,
         body: asNote(write(issue.notes, { body: input.body })),
       })),
+      'PUT /issues/:/notes/:': onIssue((issue, id) => {
+        const note = issue.notes.find((one) => one.id === id && one.author === state.self);
+        return note ? { body: asNote(Object.assign(note, { body: input.body })) } : NOT_FOUND;
+      }),
       'GET /merge_requests': () => {
         const wanted = (request) => has('state', request.state) && has('source_branch', request.source_branch);
         return linkedPage(url, pulls.map(asMergeRequest).filter(wanted).reverse());

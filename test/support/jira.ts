@@ -5,6 +5,11 @@ export const GATEWAY = '/ex/jira/cloud-1';
 export const SCOPED_TOKEN = 'standInScopedToken';
 const LOGIN = { JIRA_EMAIL: 'operator@example.com', JIRA_API_TOKEN: 'standInToken' };
 const OPERATOR = { accountId: 'id-operator', displayName: 'Operator', accountType: 'atlassian' };
+const ASSIGNABLE = [
+  OPERATOR,
+  { accountId: 'id-maintainer', displayName: 'Maintainer', accountType: 'atlassian' },
+  { accountId: 'id-app', displayName: 'Automation', accountType: 'app' },
+];
 const TYPES = [
   { id: '1', name: 'Subtask', subtask: true },
   { id: '2', name: 'Task', subtask: false },
@@ -135,6 +140,11 @@ export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true
         issue.comments.push({ ...input, id: String(++lastComment), created: timestamp(), author: OPERATOR });
         return { status: 201 };
       },
+      'PUT /comment/:': (id) => {
+        if (!isDocument(input.body)) return invalid('comment', 'Comment body is not valid!');
+        const comment = issue.comments.find((one) => one.id === id && one.author === OPERATOR);
+        return comment ? { body: Object.assign(comment, input) } : NOT_FOUND;
+      },
     };
   }
 
@@ -155,6 +165,10 @@ export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true
       'GET /issue/createmeta/SHOP/issuetypes': () => ({ body: { issueTypes: TYPES } }),
       'GET /attachment/content/:': (id) =>
         url.searchParams.get('redirect') === 'false' ? fileAnswer(contents[id]) : redirectTo('/media', 303),
+      'GET /user/assignable/search': () =>
+        url.searchParams.get('project') === 'SHOP'
+          ? { body: ASSIGNABLE.filter(({ accountId }) => accountId === url.searchParams.get('accountId')) }
+          : NOT_FOUND,
       'POST /issue': () => create(input.fields),
       'POST /search/jql': () => search(input),
     };

@@ -7,6 +7,7 @@ import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
 import { doctorByRule } from '../classify.ts';
 import type { IncidentContext } from '../context.ts';
 import { doctorNames } from '../forms/fields.ts';
+import { showRunState } from '../status-comment.ts';
 import { findSuspects, leadingPaths } from './suspects.ts';
 
 const RELATED = 3;
@@ -28,6 +29,7 @@ export async function surveyScene(context: IncidentContext, incidentId: string):
   const { incident, reproduction } = await loadCaseFile(store, incidentId);
   // The sandbox tries itself out meanwhile. Its first use reports any failure.
   if (reproduction || incident.model) projects.sandbox().catch(() => {});
+  await showRunState(context, incidentId, 'investigating');
   const related = await recall(context, incident);
   const suspects = await findSuspects(context, { incident, reproduction });
   await store.records.put(incidentId, 'related', related);

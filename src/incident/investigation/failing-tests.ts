@@ -11,6 +11,7 @@ import { testCommand } from '../../evidence/run-suite.ts';
 import { titleOf } from '../../text/title.ts';
 import { loadCaseFile, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
+import { showRunState } from '../status-comment.ts';
 
 const ACTOR = 'tests';
 const TITLES = { green: 'The tests pass', flaky: 'Some tests are flaky', 'cannot-run': 'The tests cannot run' };
@@ -24,6 +25,7 @@ function withComplaint(survey: TestSurvey, given: string): TestSurvey {
 /** Makes the broken tests the incident's complaint and reproduction. With none, it ends the incident and is false. */
 export async function findFailingTests(context: IncidentContext, incidentId: string): Promise<boolean> {
   const { store, projects, signal, redact } = context;
+  await showRunState(context, incidentId, 'investigating');
   const { incident, tests: known } = await loadCaseFile(store, incidentId);
   const workspaces = await projects.workspaces(repositoryOf(incident));
   const { base, complaint: given } = incident;

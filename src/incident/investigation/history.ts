@@ -6,6 +6,7 @@ import { withComments } from '../../domain/thread.ts';
 import { investigateRegression } from '../../evidence/regression/investigate-regression.ts';
 import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
+import { showRunState } from '../status-comment.ts';
 import { regroupByCulprit, withCulpritsPull } from './failing-tests.ts';
 import { firstSuspects, rankingAgain } from './suspects.ts';
 import { historyPart, revertPart } from './task-parts.ts';
@@ -88,6 +89,7 @@ export async function searchHistory(context: IncidentContext, ref: SearchRef): P
     await store.records.put(incidentId, 'regression', regression, key);
     await store.records.put(incidentId, 'update', redact(historyPart({ regression })), 'history');
     await store.records.put(incidentId, 'update', redact(revertPart({ regression })), 'reversal');
+    if (regression.outcome === 'culprit') await showRunState(context, incidentId, 'investigating');
   };
   const { base, good, limits } = incident;
   const complaint = withComments(incident);

@@ -9,6 +9,8 @@ import type { StoredDelivery } from '../../store/deliveries.ts';
 import { digest } from '../../text/digest.ts';
 import { fileAlert, type RecordRelapse } from '../alerts/file-alert.ts';
 import { followBuild } from '../builds/follow-build.ts';
+import type { CommandUseCases } from '../commands/order.ts';
+import { performCommand } from '../commands/perform-command.ts';
 
 /** A claim would reopen it. A tracker that cannot be read holds up no run, for the delivery has the ticket's text. */
 async function hasClosed({ settings, projects }: Services, project: string, id: string): Promise<boolean> {
@@ -44,6 +46,7 @@ async function look({ workflows }: UseCaseContext, { project, branch }: LookActi
 }
 
 interface UseCases {
+  commands: CommandUseCases;
   recordRelapse: RecordRelapse;
   start(context: UseCaseContext, action: ReviewAction): Promise<string>;
   dismiss(context: UseCaseContext, action: DismissAction): Promise<string>;
@@ -52,9 +55,10 @@ interface UseCases {
 /** Does what a webhook or a label asked for, and says what came of it. */
 export function performDelivery(
   context: UseCaseContext,
-  { key, action, receivedAt }: StoredDelivery,
+  delivery: StoredDelivery,
   useCases: UseCases,
 ): Promise<string> {
+  const { key, action, receivedAt } = delivery;
   switch (action.kind) {
     case 'alert':
       return fileAlert(context.services, action, receivedAt, useCases.recordRelapse);
@@ -62,6 +66,8 @@ export function performDelivery(
       return investigate(context, key, action);
     case 'build':
       return followBuild(context, action);
+    case 'command':
+      return performCommand(context, { ...delivery, action }, useCases.commands);
     case 'look':
       return look(context, action);
     case 'review':

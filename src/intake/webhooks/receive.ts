@@ -35,6 +35,10 @@ function parseBody(text: string): unknown {
 
 function withoutSecrets(action: Action, { redact }: IntakeServices): Action {
   if (action.kind === 'investigate') return { ...action, complaint: redact(action.complaint) };
+  if (action.kind === 'command') {
+    const { comment } = action;
+    return { ...action, comment: { ...comment, body: comment.body && redact(comment.body) } };
+  }
   if (action.kind !== 'alert') return action;
   const { title, description, trace, url, labels } = action.alert;
   const texts = {

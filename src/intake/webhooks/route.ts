@@ -1,6 +1,6 @@
 import type { Settings } from '../../config/settings.ts';
 import type { Action, Alert } from '../../domain/delivery.ts';
-import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
+import { MAX_COMPLAINT_CHARACTERS, MAX_VALUE_CHARACTERS } from '../../domain/limits.ts';
 import type { Project } from '../../domain/project.ts';
 import { truncate } from '../../domain/text.ts';
 import { nameOn, trackerKindFor } from '../../integrations/project-tracker.ts';
@@ -28,10 +28,23 @@ function alertRoute(alert: Alert, { config }: Setup): Route {
   return { action: { kind: 'alert', ...route, alert }, identity };
 }
 
-function labelRoute({ origin, ticket, at, title, body }: Labelled, project: Project, { env }: Setup): Route {
+/** Null if the ticket is in the project's own tracker. */
+function foreignTicket({ service }: Origin, ticket: string, project: Project, { env }: Setup): Route | null {
   const tracker = trackerKindFor(project, env, ticket);
-  if (tracker !== origin.service)
-    return { ignored: `The tickets of ${project.name} are in ${tracker}: see its \`tracker\`.` };
+  return tracker === service
+    ? null
+    : { ignored: `The tickets of ${project.name} are in ${tracker}: see its \`tracker\`.` };
+}
+
+function commandRoute({ on, comment }: Extract<WebhookEvent, { kind: 'command' }>, project: Project): Route {
+  const body = comment.body?.slice(0, MAX_VALUE_CHARACTERS) ?? null;
+  return {
+    action: { kind: 'command', project: project.name, on, comment: { ...comment, body } },
+    identity: [JSON.stringify(on), comment.id],
+  };
+}
+
+function labelRoute({ ticket, at, title, body }: Labelled, project: Project): Route {
   const complaint = truncate(`${title}\n\n${body}`.trim() || `Ticket ${ticket}`, MAX_COMPLAINT_CHARACTERS);
   return {
     action: { kind: 'investigate', project: project.name, ticket, complaint, via: 'label' },
@@ -55,7 +68,13 @@ export function route(event: WebhookEvent, setup: Setup): Route {
     const { service, name } = event.origin;
     return { ignored: `No project is configured for ${name}: give one the key \`${service}: ${name}\`.` };
   }
-  if (event.kind === 'labelled') return labelRoute(event, project, setup);
+  if (event.kind === 'labelled') {
+    return foreignTicket(event.origin, event.ticket, project, setup) ?? labelRoute(event, project);
+  }
+  if (event.kind === 'command') {
+    const foreign = 'ticket' in event.on ? foreignTicket(event.origin, event.on.ticket, project, setup) : null;
+    return foreign ?? commandRoute(event, project);
+  }
   if (event.kind === 'build') return buildRoute(event, project);
   if (event.kind === 'branch-activity') {
     return { action: { kind: 'look', project: project.name, branch: event.branch }, identity: null };

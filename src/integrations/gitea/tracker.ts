@@ -12,6 +12,7 @@ import { type Attachment, download } from '../tracker/attachments.ts';
 import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels, sameName } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
+import { mayWrite } from './access.ts';
 import { type Asset, GiteaClient, type GiteaSettings, type User } from './client.ts';
 
 interface Label {
@@ -152,8 +153,12 @@ export class GiteaIssues implements IssueService {
     );
   }
 
-  async comment({ id }: Issue, text: string): Promise<void> {
-    await this.client.writeComment(id, text);
+  async comment({ id }: Issue, text: string, commentId?: string): Promise<void> {
+    await this.client.writeComment(id, text, commentId ? Number(commentId) : undefined);
+  }
+
+  mayWrite(login: string): Promise<boolean> {
+    return mayWrite(this.client, login);
   }
 
   private show(id: string): Promise<GiteaIssue> {

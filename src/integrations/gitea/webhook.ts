@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { BRIDGED } from '../../domain/ticket.ts';
+import { commandInForgeComment, forgeComment } from '../webhook/forge-comment.ts';
 import {
   activityOn,
   commitId,
@@ -9,6 +10,7 @@ import {
   ignored,
   isHexSignature,
   labelsAdded,
+  NO_COMMAND,
   NOT_OUR_BRANCH,
   type Origin,
   optionalText,
@@ -61,7 +63,7 @@ const commentEvent = z.object({
   repository,
   is_pull: z.boolean().nullish(),
   issue: z.object({ number: z.int().positive() }),
-  comment: z.object({ body: optionalText }),
+  comment: forgeComment,
 });
 
 const runEvent = z.object({
@@ -106,7 +108,9 @@ function readPullRequest(event: z.infer<typeof pullRequestEvent>): Reading {
 
 function readComment({ action, repository: origin, is_pull, issue, comment }: z.infer<typeof commentEvent>): Reading {
   const events = is_pull && action !== 'deleted' ? dismissingReply(origin, issue.number, comment.body) : [];
-  return found(events, 'The comment dismisses no finding.');
+  const on = is_pull ? { pull: issue.number } : { ticket: String(issue.number) };
+  if (action === 'created') events.push(...commandInForgeComment(origin, on, comment));
+  return found(events, NO_COMMAND);
 }
 
 function readRun({ action, repository, workflow_run: run }: z.infer<typeof runEvent>): Reading {
@@ -132,6 +136,8 @@ export const webhook: Source = {
       case 'pull_request':
       case 'pull_request_approved':
       case 'pull_request_rejected':
+      // A review that only comments.
+      case 'pull_request_comment':
         return readAs(pullRequestEvent, body, readPullRequest);
       case 'issue_comment':
         return readAs(commentEvent, body, readComment);

@@ -98,8 +98,12 @@ export class GitHubIssues implements IssueService {
     return new GitHubAttachments(this.client, this.settings.origin, Number(id)).list(body, comments);
   }
 
-  async comment({ id }: Issue, body: string): Promise<void> {
-    await this.client.writeComment(Number(id), body);
+  async comment({ id }: Issue, body: string, commentId?: string): Promise<void> {
+    await this.client.writeComment(Number(id), body, commentId ? Number(commentId) : undefined);
+  }
+
+  mayWrite(login: string): Promise<boolean> {
+    return this.client.mayWrite(login);
   }
 
   private at({ id }: { id: string }): { owner: string; repo: string; issue_number: number } {

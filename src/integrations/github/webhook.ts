@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { commandInForgeComment, forgeComment } from '../webhook/forge-comment.ts';
 import {
   activityOn,
   commitId,
@@ -8,6 +9,7 @@ import {
   ignored,
   isHexSignature,
   labelsAdded,
+  NO_COMMAND,
   NOT_OUR_BRANCH,
   type Origin,
   optionalText,
@@ -55,14 +57,22 @@ const reviewCommentEvent = z.object({
   action: z.string(),
   repository,
   pull_request: z.object({ number: z.int().positive() }),
-  comment: z.object({ body: optionalText }),
+  comment: forgeComment,
+});
+
+const commentEvent = z.object({
+  action: z.string(),
+  repository,
+  issue: z.object({ number: z.int().positive(), pull_request: z.object({}).nullish() }),
+  comment: forgeComment,
 });
 
 const onBranch = z.object({ head_branch: optionalText });
 const branchEvent = z.object({
   action: optionalText,
   repository,
-  pull_request: z.object({ head: z.object({ ref: identifier }) }).optional(),
+  pull_request: z.object({ number: z.int().positive().optional(), head: z.object({ ref: identifier }) }).optional(),
+  review: forgeComment.optional(),
   check_run: z.object({ check_suite: onBranch }).optional(),
   check_suite: onBranch.optional(),
   workflow_run: onBranch.optional(),
@@ -123,14 +133,26 @@ function readReviewComment({
   comment,
 }: z.infer<typeof reviewCommentEvent>): Reading {
   const events = action === 'deleted' ? [] : dismissingReply(origin, pull_request.number, comment.body);
-  return found(events, 'The comment dismisses no finding.');
+  if (action === 'created')
+    events.push(...commandInForgeComment(origin, { pull: pull_request.number }, comment, 'inline'));
+  return found(events, NO_COMMAND);
+}
+
+function readComment({ action, repository: origin, issue, comment }: z.infer<typeof commentEvent>): Reading {
+  const on = issue.pull_request ? { pull: issue.number } : { ticket: String(issue.number) };
+  return found(action === 'created' ? commandInForgeComment(origin, on, comment) : [], NO_COMMAND);
 }
 
 function readBranchEvent(event: z.infer<typeof branchEvent>): Reading {
   const run = event.check_run?.check_suite ?? event.check_suite ?? event.workflow_run;
   if (run && event.action !== 'completed') return ignored('The check has not finished.');
   const branches = [event.pull_request?.head.ref, run?.head_branch, ...event.branches.map(({ name }) => name)];
-  return found(activityOn(event.repository, branches), NOT_OUR_BRANCH);
+  const { action, repository: origin, pull_request: pull, review } = event;
+  const events = activityOn(origin, branches);
+  if (action === 'submitted' && review && pull?.number) {
+    events.push(...commandInForgeComment(origin, { pull: pull.number }, review, 'review'));
+  }
+  return found(events, NOT_OUR_BRANCH);
 }
 
 export const webhook: Source = {
@@ -143,6 +165,8 @@ export const webhook: Source = {
         return { outcome: 'malformed', reason: 'The X-GitHub-Event header is missing.' };
       case 'issues':
         return readAs(issueEvent, body, readIssue);
+      case 'issue_comment':
+        return readAs(commentEvent, body, readComment);
       case 'pull_request':
         return readAs(pullRequestEvent, body, readPullRequest);
       case 'pull_request_review_comment':

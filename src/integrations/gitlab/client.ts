@@ -59,8 +59,10 @@ export class GitLabClient {
   }
 
   /** By role, which may come from a group. */
-  async mayWrite(userId: number): Promise<boolean> {
-    const member = await unlessMissing(this.api.ProjectMembers.show(this.path, userId, { includeInherited: true }));
+  async mayWrite(userId: number | string): Promise<boolean> {
+    const member = await unlessMissing(
+      this.api.ProjectMembers.show(this.path, Number(userId), { includeInherited: true }),
+    );
     return (member?.access_level ?? 0) >= DEVELOPER;
   }
 }

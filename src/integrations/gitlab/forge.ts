@@ -112,7 +112,7 @@ export class GitLabForge extends HostedForge {
   }
 
   mayWrite(userId: string): Promise<boolean> {
-    return this.client.mayWrite(Number(userId));
+    return this.client.mayWrite(userId);
   }
 
   protected listThreads(pull: PullRequest): Promise<Thread[]> {

@@ -87,8 +87,10 @@ export class GitLabIssues extends GitLabClient implements IssueService {
     return gitLabAttachments(this.settings, body, comments);
   }
 
-  async comment({ id }: Issue, text: string): Promise<void> {
-    await this.api.IssueNotes.create(this.path, Number(id), defuseQuickActions(text));
+  async comment({ id }: Issue, text: string, commentId?: string): Promise<void> {
+    const body = defuseQuickActions(text);
+    if (commentId) await this.api.IssueNotes.edit(this.path, Number(id), Number(commentId), { body });
+    else await this.api.IssueNotes.create(this.path, Number(id), body);
   }
 
   private show(id: string): Promise<IssueSchema> {

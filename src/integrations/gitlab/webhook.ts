@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import {
   activityOn,
+  commandIn,
   commitId,
   dismissingReply,
   found,
@@ -16,6 +17,7 @@ import {
   type SignedRequest,
   type Source,
   sameSecret,
+  type WebhookEvent,
 } from '../webhook/source.ts';
 import { buildOf } from './pipeline.ts';
 
@@ -65,6 +67,23 @@ const branchEvent = z.object({
   project,
   object_attributes: z.object({ ref: optionalText, note: optionalText }),
   merge_request: z.object({ source_branch: optionalText, iid: z.int().positive().nullish() }).nullish(),
+});
+
+const noteEvent = z.object({
+  object_kind: z.literal('note'),
+  project,
+  user: z.object({ username: identifier }),
+  issue: z.object({ iid: z.int().positive() }).nullish(),
+  merge_request: z.object({ iid: z.int().positive() }).nullish(),
+  object_attributes: z.object({
+    id: z.int(),
+    author_id: z.int(),
+    note: z.string(),
+    action: optionalText,
+    system: z.boolean().nullish(),
+    created_at: optionalText,
+    updated_at: optionalText,
+  }),
 });
 
 const buildEvent = z.object({
@@ -121,9 +140,25 @@ function readMergeRequest({
   return found(events, NOT_OUR_BRANCH);
 }
 
-function readBranchEvent({ project, object_attributes, merge_request }: z.infer<typeof branchEvent>): Reading {
+function commandInNote(body: unknown): WebhookEvent[] {
+  const { data } = noteEvent.safeParse(body);
+  if (!data) return [];
+  const { project, user, issue, merge_request, object_attributes: note } = data;
+  // Older versions tell of an edit too, and name no action.
+  const isNew = note.action ? note.action === 'create' : note.created_at === note.updated_at;
+  const on = merge_request ? { pull: merge_request.iid } : issue && { ticket: String(issue.iid) };
+  if (!on || !isNew || note.system) return [];
+  const comment = { id: String(note.id), author: user.username, account: String(note.author_id), body: note.note };
+  return commandIn(project, on, comment);
+}
+
+function readBranchEvent(
+  { project, object_attributes, merge_request }: z.infer<typeof branchEvent>,
+  commands: WebhookEvent[],
+): Reading {
   const activity = activityOn(project, [object_attributes.ref, merge_request?.source_branch]);
-  return found([...activity, ...dismissingReply(project, merge_request?.iid, object_attributes.note)], NOT_OUR_BRANCH);
+  const dismissals = dismissingReply(project, merge_request?.iid, object_attributes.note);
+  return found([...activity, ...dismissals, ...commands], NOT_OUR_BRANCH);
 }
 
 /** A signing token signs as the Standard Webhooks specification says. */
@@ -143,7 +178,7 @@ export const webhook: Source = {
       if (object_kind === 'issue') return readAs(issueEvent, body, readIssue);
       if (object_kind === 'merge_request') return readAs(mergeRequestEvent, body, readMergeRequest);
       if (object_kind === 'pipeline' || object_kind === 'note')
-        return readBuild(body) ?? readAs(branchEvent, body, readBranchEvent);
+        return readBuild(body) ?? readAs(branchEvent, body, (event) => readBranchEvent(event, commandInNote(body)));
       return ignored('warroom has no use for this type of event.');
     }),
 };

@@ -204,8 +204,17 @@ export class JiraIssues implements IssueService {
       }));
   }
 
-  async comment({ id }: Issue, text: string): Promise<void> {
-    await this.call('POST', `issue/${id}/comment`, { body: toAdf(text) });
+  async comment({ id }: Issue, text: string, commentId?: string): Promise<void> {
+    const comment = { body: toAdf(text) };
+    if (commentId) await this.call('PUT', `issue/${id}/comment/${commentId}`, comment);
+    else await this.call('POST', `issue/${id}/comment`, comment);
+  }
+
+  /** Only an administrator may ask for another's permissions, so it is whoever can be assigned the project's issues. */
+  async mayWrite(accountId: string): Promise<boolean> {
+    const query = new URLSearchParams({ project: this.settings.project, accountId });
+    const users = await this.call<User[]>('GET', `user/assignable/search?${query}`);
+    return users.some((user) => user.accountId === accountId && user.accountType === 'atlassian');
   }
 
   private async show(key: string): Promise<Issue> {

@@ -54,6 +54,7 @@ export const FIND_TEAM = `query ($filter: TeamFilter) {
   teams(filter: $filter, first: 1) { nodes { id states(first: 250) { nodes ${STATE} } } }
 }`;
 export const FIND_USER = 'query ($filter: UserFilter) { users(filter: $filter, first: 1) { nodes { id } } }';
+export const USER_STANDING = 'query ($id: String!) { user(id: $id) { active guest app } }';
 export const FIND_ISSUE = `query ($id: String!) { issue(id: $id) ${ISSUE} }`;
 
 // Fifty issues of a hundred labels stay under Linear's limit on the complexity of one query.
@@ -72,4 +73,6 @@ export const UPDATE_ISSUE =
   'mutation ($id: String!, $input: IssueUpdateInput!) { issueUpdate(id: $id, input: $input) { success } }';
 export const CREATE_LABEL =
   'mutation ($input: IssueLabelCreateInput!) { issueLabelCreate(input: $input) { issueLabel { id } } }';
+export const UPDATE_COMMENT =
+  'mutation ($id: String!, $input: CommentUpdateInput!) { commentUpdate(id: $id, input: $input) { success } }';
 export const CREATE_COMMENT = 'mutation ($input: CommentCreateInput!) { commentCreate(input: $input) { success } }';

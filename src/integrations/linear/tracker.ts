@@ -108,8 +108,16 @@ export class LinearIssues implements IssueService {
       .map(({ address, name, comment }) => ({ name, comment, download: () => download({ ...request, url: address }) }));
   }
 
-  async comment({ id }: Issue, body: string): Promise<void> {
-    await this.ask(queries.CREATE_COMMENT, { input: { issueId: id, body } });
+  async comment({ id }: Issue, body: string, commentId?: string): Promise<void> {
+    if (commentId) await this.ask(queries.UPDATE_COMMENT, { id: commentId, input: { body } });
+    else await this.ask(queries.CREATE_COMMENT, { input: { issueId: id, body } });
+  }
+
+  /** A member of the workspace can change any issue that they can see. */
+  async mayWrite(id: string): Promise<boolean> {
+    type Found = { user: { active: boolean; guest: boolean; app: boolean } | null };
+    const user = (await unlessMissing(this.ask<Found>(queries.USER_STANDING, { id })))?.user;
+    return user?.active === true && !user.guest && !user.app;
   }
 
   private ask<T>(query: string, variables: object): Promise<T> {

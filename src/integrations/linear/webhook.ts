@@ -1,9 +1,12 @@
 import { z } from 'zod';
 import {
+  commandIn,
+  found,
   identifier,
   ignored,
   isHexSignature,
   labelsAdded,
+  NO_COMMAND,
   optionalText,
   type Reading,
   readAs,
@@ -29,6 +32,23 @@ const issueEvent = z.object({
   }),
 });
 
+/** A comment on a project or a document has no issue, and one that an integration copied in has no user. */
+const commentEvent = z.object({
+  data: z.object({
+    id: identifier,
+    body: optionalText,
+    user: z.object({ id: identifier, name: z.string() }).nullish(),
+    issue: z.object({ identifier: identifier.regex(/^\w+-\d+$/).optional() }).nullish(),
+  }),
+});
+
+function readComment({ data: { id, body, user, issue } }: z.infer<typeof commentEvent>): Reading {
+  const ticket = issue?.identifier;
+  if (!ticket || !user) return ignored(NO_COMMAND);
+  const origin = { service: 'linear', name: ticket.replace(/-\d+$/, '') } as const;
+  return found(commandIn(origin, { ticket }, { id, author: user.name, account: user.id, body }), NO_COMMAND);
+}
+
 function readIssue({ action, updatedFrom, data }: z.infer<typeof issueEvent>): Reading {
   const before = action === 'create' ? [] : updatedFrom?.labelIds;
   const added = before === undefined ? [] : data.labels.filter(({ id }) => !before?.includes(id));
@@ -53,9 +73,10 @@ export const webhook: Source = {
     return sentAt !== undefined && Math.abs(Date.now() - sentAt) > MAX_AGE_MS;
   },
   read: (body) =>
-    readAs(envelope, body, ({ type, action }) =>
-      type === 'Issue' && action !== 'remove'
+    readAs(envelope, body, ({ type, action }) => {
+      if (type === 'Comment' && action === 'create') return readAs(commentEvent, body, readComment);
+      return type === 'Issue' && action !== 'remove'
         ? readAs(issueEvent, body, readIssue)
-        : ignored('No issue was created or changed.'),
-    ),
+        : ignored('No issue was created or changed.');
+    }),
 };

@@ -42,4 +42,14 @@ export class BuiltinTracker implements Tracker {
     await requireTicket(this, id);
     await this.tickets.ensureNote(id, note);
   }
+
+  async putNote(id: string, note: { key: string; text: string }): Promise<void> {
+    await requireTicket(this, id);
+    await this.tickets.putNote(id, note);
+  }
+
+  /** It has no accounts, so a name on a comment proves nothing. */
+  async mayWrite(): Promise<boolean> {
+    return false;
+  }
 }

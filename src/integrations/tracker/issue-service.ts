@@ -41,7 +41,10 @@ export interface IssueService {
   /** All of them, in any order. */
   comments(issue: Issue): Promise<IssueComment[]>;
   attachments(issue: Issue, comments: TicketComment[]): Promise<Attachment[]>;
-  comment(issue: Issue, text: string): Promise<void>;
+  /** Adds a comment, or rewrites the one with `commentId`. */
+  comment(issue: Issue, text: string, commentId?: string): Promise<void>;
+  /** See `Tracker`. */
+  mayWrite(account: string): Promise<boolean>;
 }
 
 export function actor(name: string, bot: boolean): Actor {

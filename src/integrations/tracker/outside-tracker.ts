@@ -121,12 +121,25 @@ export class OutsideTracker implements Tracker {
     return this.service.attachments(await requireTicket(this.service, id), comments);
   }
 
-  async ensureNote(id: string, { key, text }: { key: string; text: string }): Promise<void> {
+  ensureNote(id: string, note: { key: string; text: string }): Promise<void> {
+    return this.writeNote(id, note, false);
+  }
+
+  putNote(id: string, note: { key: string; text: string }): Promise<void> {
+    return this.writeNote(id, note, true);
+  }
+
+  mayWrite(account: string): Promise<boolean> {
+    return this.service.mayWrite(account);
+  }
+
+  private async writeNote(id: string, { key, text }: { key: string; text: string }, rewrite: boolean): Promise<void> {
     const issue = await requireTicket(this.service, id);
     const marker = `note-${digest(key)}`;
     const comments = await this.service.comments(issue);
-    if (comments.some(({ fromOwnAccount, body }) => fromOwnAccount && isSigned(body, marker))) return;
-    await this.service.comment(issue, this.sign(shorten(text.trimEnd(), this.service.textLimit), marker));
+    const existing = comments.find(({ fromOwnAccount, body }) => fromOwnAccount && isSigned(body, marker));
+    const signed = this.sign(shorten(text.trimEnd(), this.service.textLimit), marker);
+    if (!existing || (rewrite && existing.body !== signed)) await this.service.comment(issue, signed, existing?.id);
   }
 
   private async open({ key, creator, title, body, kind, priority, labels }: NewTicket): Promise<string> {

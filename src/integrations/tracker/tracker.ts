@@ -19,6 +19,10 @@ export interface Tracker {
   attachments(id: string, comments: TicketComment[]): Promise<Attachment[]>;
   /** Adds a comment, unless one with this key is there. `text` is Markdown that is already escaped. */
   ensureNote(id: string, note: { key: string; text: string }): Promise<void>;
+  /** The same, but a comment that is there is rewritten to say `text`. */
+  putNote(id: string, note: { key: string; text: string }): Promise<void>;
+  /** Whether an account is one of the project's team. It is named by its login, or on GitLab, Jira and Linear its id. */
+  mayWrite(account: string): Promise<boolean>;
 }
 
 /** The ticket, which has to exist. */

@@ -2,10 +2,11 @@ import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import { z } from 'zod';
 import type { VariableName } from '../../config/variables.ts';
 import type { Build } from '../../domain/build.ts';
-import type { Alert } from '../../domain/delivery.ts';
+import type { Alert, CommentPlace, NewComment } from '../../domain/delivery.ts';
 import type { OutsideTrackerKind } from '../../domain/project-tracking.ts';
 import { dismissalReason } from '../../domain/review/dismissal.ts';
 import { BRIDGED, NEEDS_WARROOM } from '../../domain/ticket.ts';
+import { parseCommentCommand } from '../../text/comment-command.ts';
 
 /** Whose event it is: a repository, a Linear team or a Jira project. */
 export interface Origin {
@@ -28,6 +29,7 @@ export type WebhookEvent =
   | { kind: 'alert'; alert: Alert }
   | { kind: 'build'; origin: Origin; branch: string; build: Build; at: string }
   | { kind: 'branch-activity'; origin: Origin; branch: string }
+  | { kind: 'command'; origin: Origin; on: CommentPlace; comment: NewComment }
   | { kind: 'dismissing-reply'; origin: Origin; number: number }
   | { kind: 'reviewable'; origin: Origin; number: number; head: string; at: string; authorTrusted: boolean };
 
@@ -97,6 +99,14 @@ export function dismissingReply(origin: Origin, number: number | null | undefine
   return number && dismissalReason(body) !== null ? [{ kind: 'dismissing-reply', origin, number }] : [];
 }
 
+/** An event if a comment that has just been written speaks to warroom. A dismissal has its own. */
+export function commandIn(origin: Origin, on: CommentPlace, comment: NewComment & { body: string }): WebhookEvent[] {
+  const command = parseCommentCommand(comment.body);
+  if (!command || (command.name === 'dismiss' && 'pull' in on)) return [];
+  return [{ kind: 'command', origin, on, comment }];
+}
+
+export const NO_COMMAND = 'It is no new comment with a command, and dismisses no finding.';
 export const NOT_OUR_BRANCH =
   'It is not about a warroom/ branch, is no finished build of the default branch, and brings nothing to review.';
 

@@ -103,6 +103,17 @@ describe.each(Object.keys(SITES))('%s', (name) => {
     expect((await site.notes(id)).map((note) => /run-\d+/.exec(JSON.stringify(note))[0])).toEqual(['run-1', 'run-10']);
   });
 
+  test('a note that is put is rewritten in its place, also after a restart', async () => {
+    const id = await file('status');
+    await tracker.putNote(id, { key: 'status', text: 'Queued.' });
+    await tracker.ensureNote(id, { key: 'other', text: 'Other.' });
+    await (await site.connect()).putNote(id, { key: 'status', text: 'Solved.\n/close' });
+    expect(await tracker.comments(id)).toMatchObject([
+      { body: expect.stringMatching(/^Solved/), own: true },
+      { body: expect.stringMatching(/^Other/) },
+    ]);
+  });
+
   test('a note is found again among more than a page of others', async () => {
     const id = await file('busy');
     const note = (key) => tracker.ensureNote(id, { key, text: 'Note' });
