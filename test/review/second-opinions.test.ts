@@ -36,7 +36,7 @@ const prints = (value) => `cat <<'END'\n${JSON.stringify(value)}\nEND`;
 
 test.each([
   ['claude', '--tools= ', 'ANTHROPIC_API_KEY'],
-  ['codex', '--sandbox=read-only', 'OPENAI_API_KEY'],
+  ['codex', '--sandbox=read-only', 'CODEX_API_KEY'],
   ['gemini', '--policy=deny.toml', 'GEMINI_API_KEY'],
 ])('%s gets the diff on its input, no tools, and no secret but its own', async (name, flag, key) => {
   const { ask, seen } = install(name, `echo 'Here it is:'; ${prints({ findings: [fault, { title: 'No place' }] })}`);

@@ -7,6 +7,8 @@ export interface Program {
   args: string[];
   /** The variables that it signs in with. It gets no other secret. */
   variables: RegExp;
+  /** Variables that it gets under another name, unless one of that name is set. */
+  renamed?: Record<string, string>;
   /** Written to its folder before it starts. */
   files?: Record<string, string>;
 }
@@ -39,6 +41,8 @@ export const PROGRAMS: Record<SecondOpinionName, Program> = {
       '-',
     ],
     variables: /^(?:OPENAI_(?:API_KEY|BASE_URL)|CODEX_(?:API_KEY|HOME))$/,
+    // `codex exec` signs in with a login or with CODEX_API_KEY, and never with OPENAI_API_KEY.
+    renamed: { OPENAI_API_KEY: 'CODEX_API_KEY' },
   },
   gemini: {
     args: [
@@ -58,8 +62,12 @@ export const PROGRAMS: Record<SecondOpinionName, Program> = {
 const PLAIN_VARIABLES =
   /^(?:PATH|HOME|USER|LOGNAME|LANG|TMPDIR|XDG_CONFIG_HOME|(?:HTTPS?|NO)_PROXY|NODE_EXTRA_CA_CERTS|SSL_CERT_FILE)$/i;
 
-export function environmentFor({ variables }: Program, env: NodeJS.ProcessEnv): Record<string, string> {
+export function environmentFor({ variables, renamed = {} }: Program, env: NodeJS.ProcessEnv): Record<string, string> {
   const kept = Object.entries(env).filter(([name]) => PLAIN_VARIABLES.test(name) || variables.test(name));
+  for (const entry of kept) {
+    const name = renamed[entry[0]];
+    if (name && !env[name]) entry[0] = name;
+  }
   return { ...Object.fromEntries(kept.map(([name, value]) => [name, value ?? ''])), CI: 'true', NO_COLOR: '1' };
 }
 
