@@ -55,6 +55,8 @@ export interface ModelStep extends Timed {
   notice: string | null;
   /** How many of the operators' notes the agent has been given so far. */
   notesSeen?: number;
+  /** How many tool results, from the first on, were sent condensed. */
+  condensed?: number;
   reply: ModelReply;
 }
 

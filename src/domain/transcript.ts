@@ -2,6 +2,8 @@ export interface ToolSpec {
   name: string;
   description: string;
   inputSchema: Record<string, unknown>;
+  /** For a tool of a user's server: what it really takes, of which `inputSchema` is the part that providers do. */
+  ownSchema?: Record<string, unknown>;
   /** Calls that leave the workspace alone may run side by side. */
   readOnly: boolean;
 }
@@ -9,7 +11,7 @@ export interface ToolSpec {
 export interface ToolCall {
   id: string;
   name: string;
-  /** As the model sent it, so possibly not even an object. */
+  /** Unchecked, so possibly not even an object. */
   input: unknown;
 }
 

@@ -20,7 +20,7 @@ const expense = (extra) => ({
 /** A turn for each entry: `[input, workspace]` is a call of `search`, and null is a plain reply. */
 const stepsOf = (turns, inputTokens = 10) =>
   turns.flatMap((made, index) => [
-    { kind: 'model', turn: index + 1, reply: { usage: { inputTokens, outputTokens: 0 } } },
+    { kind: 'model', turn: index + 1, reply: { text: '', usage: { inputTokens, outputTokens: 0 } } },
     ...(made
       ? [
           {
@@ -68,6 +68,7 @@ describe('nextMove', () => {
     ['an old repeat', stepsOf([same, same, [{}, null]]), [], null],
     ['a fourth repeat', stepsOf([same, same, same, same]), [], /^stuck$/],
     ['a plain reply', stepsOf([null]), [], /submit_it/],
+    ['a call that cannot be read', [{ kind: 'model', reply: { text: '<tool_call>{', usage: {} } }], [], /came as text/],
     ['three plain replies', stepsOf([same, null, null, null]), [], /^stuck$/],
     ['a full context', stepsOf([same], 17_000), [], /context window/],
     ['too few tokens for two more turns', stepsOf([same], 15_000), [expense({ inputTokens: 72_000 })], /100000 tokens/],

@@ -3,6 +3,8 @@ import type { Brief, Step } from '../../domain/agent-run.ts';
 import type { ToolResult, ToolSpec } from '../../domain/transcript.ts';
 import type { StepContext } from '../../services/services.ts';
 import { inputSchemaOf } from '../../services/tool.ts';
+import { argumentProblems } from '../tools/argument-problems.ts';
+import { portableSchema } from '../tools/portable-schema.ts';
 
 export interface Submitter {
   brief: Brief;
@@ -26,14 +28,13 @@ type JsonSchema = z.core.JSONSchema.JSONSchema;
 
 function dropField(schema: JsonSchema | boolean | undefined, [name = '', ...rest]: string[]): void {
   if (typeof schema !== 'object') return;
-  for (const option of schema.anyOf ?? []) dropField(option, [name, ...rest]);
   if (rest.length > 0) dropField(schema.properties?.[name], rest);
   else delete schema.properties?.[name];
 }
 
 /** `needless` names optional fields, by their dotted paths, that the model is not shown. */
 export function specOf({ name, description, schema }: Form, needless: string[] = []): ToolSpec {
-  const inputSchema = inputSchemaOf(schema);
+  const inputSchema = portableSchema(inputSchemaOf(schema));
   for (const path of needless) dropField(inputSchema, path.split('.'));
   return { name, description, inputSchema, readOnly: false };
 }
@@ -42,8 +43,12 @@ export async function submit(context: StepContext, form: Form, input: unknown, f
   const parsed = form.schema.safeParse(input);
   const problems = parsed.success
     ? await form.accept(context, parsed.data, from)
-    : parsed.error.issues.map(({ path, message }) => `${path.join('.') || 'arguments'}: ${message}`);
+    : argumentProblems(parsed.error, input);
   if (problems.length === 0) return { text: 'Accepted.', isError: false };
-  const advice = `Not accepted. Mend the following, then call ${form.name} again with all of its arguments.`;
-  return { text: context.redact([advice, ...problems.map((problem) => `- ${problem}`)].join('\n')), isError: true };
+  return { text: context.redact(refusal(form, problems)), isError: true };
+}
+
+export function refusal({ name }: Pick<Form, 'name'>, problems: string[]): string {
+  const advice = `Not accepted. Mend the following, then call ${name} again with all of its arguments.`;
+  return [advice, ...problems.map((problem) => `- ${problem}`)].join('\n');
 }

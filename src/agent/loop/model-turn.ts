@@ -1,12 +1,5 @@
 import type { AgentOutcome } from '../../domain/agent.ts';
-import {
-  type Brief,
-  batchCalls,
-  type ModelStep,
-  type Step,
-  type TurnResult,
-  transcriptOf,
-} from '../../domain/agent-run.ts';
+import { type Brief, batchCalls, type ModelStep, type Step, type TurnResult } from '../../domain/agent-run.ts';
 import { type Allowance, allowances, timeLeftMs } from '../../domain/budget.ts';
 import type { Note } from '../../domain/case-file.ts';
 import { now } from '../../domain/time.ts';
@@ -15,7 +8,9 @@ import { awaitStore } from '../../store/await-store.ts';
 import { during, setPhase } from '../../workspace/progress.ts';
 import type { AgentContext } from '../context.ts';
 import { giveUp } from '../models/give-up.ts';
+import { askWithinWindow, warnOfContext } from './ask-within-window.ts';
 import { limitReached, nextMove } from './next-move.ts';
+import { readCalls } from './read-calls.ts';
 import { quoted, sections } from './template.ts';
 import { askWithImages } from './with-images.ts';
 import type { WorkspaceCache } from './workspace-cache.ts';
@@ -91,8 +86,6 @@ export async function takeTurn(
 
   const notes = await context.store.records.values(brief.runId, 'note');
   const notice = sections(...unseen(notes, steps), move.notice, ...(await untold(context, brief, steps))) || null;
-  const messages = transcriptOf(brief, steps);
-  if (notice) messages.push({ role: 'user', text: notice });
   const deadline = AbortSignal.timeout(timeLeftMs(allowed));
   const startedAt = now();
   let lost: TokenUsage | undefined;
@@ -101,7 +94,6 @@ export async function takeTurn(
     const request = {
       model,
       system: brief.definition.prompt,
-      messages,
       tools: brief.tools,
       cacheKey: brief.preamble ? brief.runId : brief.id,
       timeoutSeconds: context.settings.config.limits.modelCallSeconds,
@@ -109,9 +101,21 @@ export async function takeTurn(
       onLost: (usage: TokenUsage) => (lost = usage),
     };
     const ask = (shown: Message[]) => askModel(context.settings, { ...request, messages: shown });
-    const reply = await during('waiting for', () => askWithImages(context, brief, request, ask), model);
-    const step: ModelStep = { kind: 'model', turn, notice, notesSeen: notes.length, reply, startedAt, endedAt: now() };
-    return calls(await keep(context, brief, step), brief);
+    const { reply, condensed } = await askWithinWindow({ brief, steps, notice }, move.condensed, (messages) =>
+      during('waiting for', () => askWithImages(context, brief, { ...request, messages }, ask), model),
+    );
+    const step = await keep(context, brief, {
+      kind: 'model',
+      turn,
+      notice,
+      notesSeen: notes.length,
+      ...(condensed > 0 && { condensed }),
+      reply: readCalls(reply, brief.tools, turn),
+      startedAt,
+      endedAt: now(),
+    });
+    await warnOfContext(context, brief, steps, step);
+    return calls(step, brief);
   } catch (error) {
     if (lost && !context.signal.aborted) {
       const reply = { model, text: '', calls: [], native: null, usage: lost };

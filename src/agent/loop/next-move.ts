@@ -1,9 +1,11 @@
 import type { AgentOutcome } from '../../domain/agent.ts';
-import type { ModelStep, Step, ToolStep } from '../../domain/agent-run.ts';
-import { type Allowance, total } from '../../domain/budget.ts';
+import type { Step, ToolStep } from '../../domain/agent-run.ts';
+import type { Allowance } from '../../domain/budget.ts';
+import { truncate } from '../../domain/text.ts';
+import { contextTokens, resultsToCondense, wholeResults } from './context-window.ts';
 import { lastFlaw } from './flawed-reply.ts';
 
-export type Move = { kind: 'ask'; notice: string | null } | { kind: 'stop'; outcome: AgentOutcome };
+export type Move = { kind: 'ask'; notice: string | null; condensed: number } | { kind: 'stop'; outcome: AgentOutcome };
 
 export interface Situation {
   steps: Step[];
@@ -17,7 +19,6 @@ const STOP_AT_REPEATS = 4;
 const STOP_AT_SILENT_TURNS = 3;
 /** The share of a limit that is kept for wrapping up. */
 const RESERVE = 0.2;
-const CHARACTERS_PER_TOKEN = 3;
 
 export function limitReached({ owner, measure, limit }: Allowance): AgentOutcome {
   const detail = `the ${owner}'s limit of ${limit} ${measure} was reached`;
@@ -30,31 +31,25 @@ function canonical(value: unknown): string {
   );
 }
 
-/** The last turn's most repeated call. Running the tests again after an edit is no repeat: the workspace differs. */
-function mostRepeated(steps: Step[]): { name: string; times: number } {
-  const calls = steps.filter((step): step is ToolStep => step.kind === 'tool');
+/**
+ * The last turn's most repeated call. Running the tests again after an edit is no repeat, since the workspace differs;
+ * nor is asking again for a result that was condensed.
+ */
+function mostRepeated(steps: Step[], condensed: number): { name: string; times: number; result?: ToolStep['result'] } {
+  const calls = wholeResults(steps, condensed);
   const turnsByCall = new Map<string, Set<number>>();
-  let worst = { name: '', times: 0 };
-  for (const { call, workspace, turn } of calls) {
+  let worst: ReturnType<typeof mostRepeated> = { name: '', times: 0 };
+  for (const { call, workspace, turn, result } of calls) {
     const key = canonical([call.name, call.input, workspace]);
     const turns = (turnsByCall.get(key) ?? new Set()).add(turn);
     turnsByCall.set(key, turns);
-    if (turn === steps.at(-1)?.turn && turns.size > worst.times) worst = { name: call.name, times: turns.size };
+    if (turn === steps.at(-1)?.turn && turns.size > worst.times) worst = { name: call.name, times: turns.size, result };
   }
   return worst;
 }
 
-/** The size of the next request: the last one, its reply, and the results since. */
-function contextTokens(steps: Step[]): number {
-  const last = steps.findLast((step): step is ModelStep => step.kind === 'model');
-  if (!last) return 0;
-  const results = steps.slice(steps.indexOf(last) + 1) as ToolStep[];
-  const { inputTokens, outputTokens } = last.reply.usage;
-  return inputTokens + outputTokens + total(results, ({ result }) => result.text.length) / CHARACTERS_PER_TOKEN;
-}
-
-function runningOut({ steps, allowances, contextWindow }: Situation): string | null {
-  const context = contextTokens(steps);
+function runningOut({ steps, allowances, contextWindow }: Situation, condensed: number): string | null {
+  const context = contextTokens(steps, condensed);
   if (context >= contextWindow * (1 - RESERVE)) return 'Your context window is nearly full';
   // Every turn sends the whole context again, so two more turns cost at least twice that.
   const floor = { turns: 1, tokens: 2 * context, dollars: 0, minutes: 0 };
@@ -70,9 +65,13 @@ export function nextMove(situation: Situation): Move {
   const spent = situation.allowances.find(({ left }) => left <= 0);
   if (spent) return { kind: 'stop', outcome: limitReached(spent) };
 
-  const repeated = mostRepeated(steps);
+  const condensed = resultsToCondense(steps, situation.contextWindow);
+  const repeated = mostRepeated(steps, condensed);
   if (repeated.times >= STOP_AT_REPEATS) {
-    const detail = `it made the same ${repeated.name} call ${repeated.times} times`;
+    const cause = repeated.result?.isError
+      ? `, and was told: ${truncate(repeated.result.text.replace(/\s+/g, ' '), 300)}`
+      : '';
+    const detail = `it made the same ${repeated.name} call ${repeated.times} times${cause}`;
     return { kind: 'stop', outcome: { kind: 'stuck', detail } };
   }
   const silentTurns = steps.length - 1 - steps.findLastIndex(({ kind }) => kind === 'tool');
@@ -82,7 +81,7 @@ export function nextMove(situation: Situation): Move {
     return { kind: 'stop', outcome: { kind: 'stuck', detail } };
   }
 
-  const shortage = runningOut(situation);
+  const shortage = runningOut(situation, condensed);
   const notices = [
     repeated.times > 1 &&
       `You have made the same ${repeated.name} call ${repeated.times} times with nothing changed in between. Try something else; the ${STOP_AT_REPEATS}th ends your run.`,
@@ -90,5 +89,5 @@ export function nextMove(situation: Situation): Move {
     silentTurns > 0 && !flaw && `Nobody reads a plain reply. Go on with your tools, or finish by calling ${form}.`,
     shortage && `${shortage}. Call ${form} now with what you have, and say what is still unknown.`,
   ];
-  return { kind: 'ask', notice: notices.filter(Boolean).join('\n') || null };
+  return { kind: 'ask', notice: notices.filter(Boolean).join('\n') || null, condensed };
 }

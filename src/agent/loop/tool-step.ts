@@ -74,6 +74,7 @@ async function useTool(context: StepContext, { cache, toolbox }: Runtime, job: J
       project: brief.project,
       mirror: await projects.mirrorAt(brief),
       base: brief.base,
+      form: brief.form,
       compare: brief.sides && compare,
       workspace: () =>
         (opened ??= writes ? cache.openToChange(brief, workspace, change) : cache.open(brief, workspace)),

@@ -3,10 +3,10 @@ import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { InMemoryTransport } from '@modelcontextprotocol/sdk/inMemory.js';
 import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import type { CallToolResult } from '@modelcontextprotocol/sdk/types.js';
-import { z } from 'zod';
 import { UsageError } from '../../domain/errors.ts';
 import type { ToolResult, ToolSpec } from '../../domain/transcript.ts';
 import { IDENTITY } from '../../services/identity.ts';
+import { argumentProblems } from './argument-problems.ts';
 import { fromMcpResult, toMcpResult, toSpec } from './mcp.ts';
 import type { CallContext, Tool } from './tool.ts';
 
@@ -67,6 +67,7 @@ export class BuiltinServer {
     const error = schema?.safeParse(given).error;
     if (!schema || !error) return given;
     const parameters = Object.keys(schema.shape).join(', ');
-    throw new UsageError(`${z.prettifyError(error)}\nCorrect this and call again. ${name} takes: ${parameters}.`);
+    const problems = argumentProblems(error, given).join('\n');
+    throw new UsageError(`${problems}\nCorrect this and call again. ${name} takes: ${parameters}.`);
   }
 }

@@ -1,12 +1,13 @@
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StreamableHTTPError } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
-import { ErrorCode, McpError, type Tool as McpTool } from '@modelcontextprotocol/sdk/types.js';
+import { ErrorCode, McpError } from '@modelcontextprotocol/sdk/types.js';
+import { z } from 'zod';
 import { messageOf, UnavailableError } from '../../domain/errors.ts';
 import type { McpServerSettings } from '../../domain/mcp-server.ts';
 import type { ToolResult } from '../../domain/transcript.ts';
 import { IDENTITY } from '../../services/identity.ts';
 import { unlessAborted } from './abort.ts';
-import { fromMcpResult } from './mcp.ts';
+import { fromMcpResult, type ListedTool } from './mcp.ts';
 import { openTransport } from './mcp-transport.ts';
 
 export interface UserServer {
@@ -21,7 +22,7 @@ export interface PoolLimits {
 
 interface Connection {
   client: Client;
-  tools: Promise<McpTool[]>;
+  tools: Promise<ListedTool[]>;
   /** Set once it is of no more use: the time from which another may take its place. */
   expiresAt?: number;
 }
@@ -30,6 +31,9 @@ const DEFAULT_LIMITS = { connectMs: 30_000, callMs: 120_000 };
 // A server that hangs would otherwise cost every turn of every agent the whole time limit.
 const REST_AFTER_HANG_MS = 60_000;
 const MAX_PAGES = 50;
+// The SDK's own `listTools` refuses the whole list over one tool's schema.
+const PAGE = z.object({ tools: z.array(z.unknown()), nextCursor: z.string().nullish() });
+const NAMED = z.looseObject({ name: z.string() });
 
 /** One connection to each of the user's servers, made on first use and again after it breaks. */
 export class McpPool {
@@ -40,7 +44,7 @@ export class McpPool {
     private readonly limits: PoolLimits = DEFAULT_LIMITS,
   ) {}
 
-  tools(server: UserServer): Promise<McpTool[]> {
+  tools(server: UserServer): Promise<ListedTool[]> {
     return this.connection(server).tools;
   }
 
@@ -97,14 +101,18 @@ export class McpPool {
     return connection;
   }
 
-  private async connect(client: Client, { settings }: UserServer, onLog: (text: string) => void): Promise<McpTool[]> {
+  private async connect(
+    client: Client,
+    { settings }: UserServer,
+    onLog: (text: string) => void,
+  ): Promise<ListedTool[]> {
     await client.connect(openTransport(settings, this.env, onLog));
-    const tools: McpTool[] = [];
+    const tools: ListedTool[] = [];
     let cursor: string | undefined;
     for (let page = 0; page < MAX_PAGES && (page === 0 || cursor); page++) {
-      const listed = await client.listTools({ cursor });
-      tools.push(...listed.tools);
-      cursor = listed.nextCursor;
+      const listed = await client.request({ method: 'tools/list', params: { cursor } }, PAGE);
+      tools.push(...listed.tools.flatMap((tool) => NAMED.safeParse(tool).data ?? []));
+      cursor = listed.nextCursor ?? undefined;
     }
     return tools;
   }

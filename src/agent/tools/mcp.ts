@@ -1,11 +1,7 @@
 import { createHash } from 'node:crypto';
-import {
-  type CallToolResult,
-  CallToolResultSchema,
-  type ContentBlock,
-  type Tool as McpTool,
-} from '@modelcontextprotocol/sdk/types.js';
+import { type CallToolResult, CallToolResultSchema, type ContentBlock } from '@modelcontextprotocol/sdk/types.js';
 import type { ToolResult, ToolSpec } from '../../domain/transcript.ts';
+import { portableSchema } from './portable-schema.ts';
 
 const MAX_NAME_LENGTH = 64;
 const MAX_IMAGES = 4;
@@ -23,9 +19,17 @@ export function qualifiedName(server: string, tool: string): string {
   return `${plain.replace(/[^\w-]/g, '_').slice(0, MAX_NAME_LENGTH - hash.length - 1)}_${hash}`;
 }
 
-export function toSpec(tool: McpTool, name: string, readOnly: boolean): ToolSpec {
-  const { $schema: _, ...inputSchema } = tool.inputSchema;
-  return { name, description: tool.description ?? '', inputSchema: { properties: {}, ...inputSchema }, readOnly };
+/** A tool as a server lists it, before anything but its name is checked. */
+export interface ListedTool {
+  name: string;
+  description?: unknown;
+  inputSchema?: unknown;
+}
+
+/** Throws if no provider could be offered the tool. */
+export function toSpec(tool: ListedTool, name: string, readOnly: boolean): ToolSpec {
+  const description = typeof tool.description === 'string' ? tool.description : '';
+  return { name, description, inputSchema: portableSchema(tool.inputSchema), readOnly };
 }
 
 export function toMcpResult({ text, isError, images = [] }: ToolResult): CallToolResult {

@@ -15,6 +15,8 @@ export interface ToolContext {
   mirror: Mirror;
   /** The commit under investigation. The git tools see it and its ancestors, and nothing else. */
   base: string;
+  /** The name of the agent's `submit_*` tool. */
+  form?: string;
   /** The agent's own workspace, made on first use. */
   workspace(): Promise<Workspace>;
   /** Runs a check on each of the agent's sides, if it has any. */

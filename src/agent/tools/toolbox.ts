@@ -6,6 +6,7 @@ import { createRedactor } from '../../domain/redact.ts';
 import { excerpt } from '../../domain/text.ts';
 import type { ToolCall, ToolResult, ToolSpec } from '../../domain/transcript.ts';
 import { unlessAborted } from './abort.ts';
+import { notAnObject } from './argument-problems.ts';
 import { BuiltinServer } from './builtin-server.ts';
 import { editFileTool, readFileTool, writeFileTool } from './file-tools.ts';
 import { createGitTools } from './git-tools.ts';
@@ -45,7 +46,8 @@ export class Toolbox {
       .filter((name) => !known.has(name))
       .map((name) => `There is no tool "${name}": correct the agent's \`tools\`, or add its server to \`mcpServers\`.`);
     const outages = theirs.outages.map((outage) => `${outage}: check its entry under \`mcpServers\`.`);
-    return { tools, warnings: [...outages, ...unknown].map(this.redact) };
+    const unusable = theirs.unusable.map((reason) => `${reason}: update the server, or do without that tool.`);
+    return { tools, warnings: [...outages, ...unusable, ...unknown].map(this.redact) };
   }
 
   /** A failure is a result, for the model to act on. Only an abort throws. */
@@ -78,6 +80,7 @@ export class Toolbox {
     if (tool) return this.pool.call(tool.server, tool.ownName, asObject(input), context.signal);
     if (outages.length > 0) throw new UsageError(`${outages.join('. ')}. Go on without it, and say what you lacked.`);
     const available = (await this.list(grant, context.project)).tools.map((spec) => spec.name);
+    if (context.form) available.push(context.form);
     throw new UsageError(`You have no tool named "${name}". Use one of these: ${available.join(', ') || 'none'}.`);
   }
 
@@ -103,5 +106,5 @@ function holds(grant: Grant, name: string): boolean {
 function asObject(input: unknown): Record<string, unknown> {
   if (input === null || input === undefined) return {};
   if (typeof input === 'object' && !Array.isArray(input)) return { ...input };
-  throw new UsageError("The arguments were not a JSON object. Call again with one that fits the tool's schema.");
+  throw new UsageError(`${notAnObject(input)} Call again with an object that fits the tool's schema.`);
 }

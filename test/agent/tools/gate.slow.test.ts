@@ -36,7 +36,7 @@ describe('grants', () => {
 
   test('explains bad arguments, and takes null for left out', async () => {
     expect(await box.refused('read_file', { file_path: 'a' })).toContain('takes: path, start_line, end_line');
-    expect(await box.refused('read_file', '{"path":')).toContain('not a JSON object');
+    expect(await box.refused('read_file', '{"path":')).toContain('not valid JSON');
     expect(await box.ok('list_files', { path: null, glob: '*.js' })).toBe('config.js');
   });
 
