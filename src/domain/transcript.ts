@@ -38,6 +38,8 @@ export interface ModelReply {
   /** The provider's own parts (thinking blocks, signatures) as JSON, sent back to that model untouched. */
   native: unknown;
   usage: TokenUsage;
+  /** Set if the server counted no tokens, so that `usage` is a guess from the length of the text. */
+  isEstimate?: boolean;
   /** It reached the limit on output, or the provider could not read a call in it. That call is left out. */
   flaw?: 'cut' | 'malformed';
 }

@@ -7,19 +7,13 @@ import { checkAll } from '../../src/daemon/checks/check-all.ts';
 import { freePort } from '../../src/daemon/ports.ts';
 import { createCart, TEST } from '../support/cart.ts';
 import { startGitHub } from '../support/github.ts';
+import { startLocalServer } from '../support/local-model-server.ts';
 import { gitIn } from '../support/repo.ts';
 import { startSlack } from '../support/slack.ts';
-import { startStandIn } from '../support/stand-in.ts';
 import { createWarroom } from '../support/warroom.ts';
 
 const cart = createCart();
-const confirm = { id: '1', type: 'function', function: { name: 'confirm', arguments: '{"ready":true}' } };
-const reply = { choices: [{ index: 0, message: { role: 'assistant', tool_calls: [confirm] } }] };
-const [github, slack, model] = await Promise.all([
-  startGitHub({ bare: cart.bare }),
-  startSlack(),
-  startStandIn(() => ({ body: reply })),
-]);
+const [github, slack, model] = await Promise.all([startGitHub({ bare: cart.bare }), startSlack(), startLocalServer()]);
 afterAll(() => Promise.all([github.close(), slack.close(), model.close()]));
 
 const { signal } = new AbortController();

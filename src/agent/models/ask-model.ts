@@ -49,7 +49,8 @@ export async function askModel(settings: ModelSettings, request: ModelRequest): 
     };
     const streaming = wrapLanguageModel({ model, middleware: { specificationVersion: 'v3', wrapGenerate } });
     const reply = await generate(streaming, request, endpoint);
-    return { ...reply, usage: usage ?? estimatedUsage(request, call.characters, endpoint), ...(flaw && { flaw }) };
+    const counted = usage ? { usage } : { usage: estimatedUsage(request, call.characters, endpoint), isEstimate: true };
+    return { ...reply, ...counted, ...(flaw && { flaw }) };
   } catch (error) {
     if (usage || call.mayBeCharged) request.onLost?.(usage ?? estimatedUsage(request, call.characters, endpoint));
     connection.signal.throwIfAborted();
