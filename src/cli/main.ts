@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { inspect } from 'node:util';
 import { CommanderError } from 'commander';
 import { messageOf, UsageError, WarroomError } from '../domain/errors.ts';
+import { useProxy } from '../services/proxy/use-proxy.ts';
 import { breakingSilence } from './break-silence.ts';
 import { say } from './output.ts';
 import { createProgram, type Definition } from './program.ts';
@@ -38,6 +39,7 @@ export async function main(argv: string[], more: Definition[] = []): Promise<voi
   // A reader such as `head` may close the pipe early, which is no failure.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   try {
+    for (const warning of await useProxy()) say(warning);
     await breakingSilence(() => createProgram(signal, more).parseAsync(argv));
   } catch (error) {
     process.exitCode = report(error, signal);

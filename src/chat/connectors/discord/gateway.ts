@@ -14,6 +14,7 @@ import {
   WebSocketShardEvents,
 } from '@discordjs/ws';
 import { explainClose } from './errors.ts';
+import { proxyWebSockets } from './proxy-sockets.ts';
 
 const { Guilds, GuildMessages, DirectMessages, MessageContent } = GatewayIntentBits;
 /** Any code but 1000 and 1001 leaves the session open to be resumed. */
@@ -56,6 +57,7 @@ export async function* gatewayEvents({
   signal,
 }: GatewaySettings): AsyncGenerator<GatewayEvent> {
   signal.throwIfAborted();
+  proxyWebSockets();
   const intents = Guilds | GuildMessages | DirectMessages | MessageContent;
   const options = { ...DefaultWebSocketManagerOptions, token, intents, gatewayInformation: gateway, shardCount: 1 };
   const shard = new SingleUseShard(

@@ -1,7 +1,9 @@
 import { EventEmitter, on } from 'node:events';
 import { SocketModeClient } from '@slack/socket-mode';
 import { WebClient } from '@slack/web-api';
+import { getGlobalDispatcher } from 'undici';
 import { RetryLaterError } from '../../../domain/errors.ts';
+import { proxyVariables } from '../../../services/proxy/choose-proxy.ts';
 import type { ConnectorOptions } from '../connector.ts';
 import type { Session } from '../shared/driver.ts';
 import { CATCH_UP_MS } from '../shared/inbound.ts';
@@ -45,7 +47,13 @@ export async function listen({ settings, secrets }: ConnectorOptions<'slack'>, s
 
   // The SDK's own reconnecting would not catch up, and ends in an unhandled rejection when the network is down.
   const options = { appToken, autoReconnectEnabled: false, logger: SILENT };
-  const socket = new SocketModeClient({ ...options, clientOptions: clientOptions(settings.apiUrl, signal) });
+  // Left to itself, the SDK opens its socket with an agent that knows no proxy.
+  const dispatcher = proxyVariables(process.env).length > 0 ? getGlobalDispatcher() : undefined;
+  const socket = new SocketModeClient({
+    ...options,
+    dispatcher,
+    clientOptions: clientOptions(settings.apiUrl, signal),
+  });
   const queue = new EventEmitter();
   const envelopes = on(queue, 'envelope', { close: ['end'] });
   socket.on('slack_event', (envelope) => queue.emit('envelope', envelope));

@@ -1,5 +1,6 @@
 import { Api } from 'grammy';
 import type { ReactionTypeEmoji } from 'grammy/types';
+import { proxyAgentFor } from '../../../services/proxy/tunnel.ts';
 import { defineConnector } from '../shared/define-connector.ts';
 import { checkedId } from '../shared/errors.ts';
 import { explained } from './errors.ts';
@@ -12,7 +13,9 @@ function messageId(id: string): number {
 
 export const createTelegram = defineConnector('telegram', ({ settings, secrets }) => {
   const apiRoot = settings.apiUrl.replace(/\/+$/, '');
-  const api = new Api(secrets.botToken, { apiRoot, timeoutSeconds: POLL_SECONDS + 10 });
+  const agent = proxyAgentFor(new URL(apiRoot));
+  const proxied = agent && { baseFetchConfig: { agent } };
+  const api = new Api(secrets.botToken, { apiRoot, timeoutSeconds: POLL_SECONDS + 10, ...proxied });
   return {
     name: 'Telegram',
     limit: LIMIT,
