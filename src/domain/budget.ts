@@ -3,7 +3,10 @@ import type { Limits } from './agent.ts';
 export interface Usage {
   inputTokens: number;
   outputTokens: number;
+  /** Of the calls whose price is known. */
   costUsd: number;
+  /** Tokens of the other calls. */
+  unpricedTokens: number;
 }
 
 /** What one model call or tool call used. */

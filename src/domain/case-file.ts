@@ -1,5 +1,6 @@
 import type { FailedFix, MergeCheck, Relapse } from './after-merge.ts';
 import type { AgentDefinition, AgentOutcome, Limits } from './agent.ts';
+import type { Usage } from './budget.ts';
 import type { RegressionReport, Suspect } from './evidence.ts';
 import type { TestSurvey } from './failing-tests.ts';
 import type { FlagAnswer, FlagClearance } from './flag-clearance.ts';
@@ -274,7 +275,7 @@ export interface CaseFile {
   delivery: Delivery | null;
   /** What happened to the ticket, in a few words. */
   ticketOutcome: string | null;
-  usage: { inputTokens: number; outputTokens: number; costUsd: number; reproRuns: number; bisectRuns: number };
+  usage: Usage & { reproRuns: number; bisectRuns: number };
   timeline: TimelineEvent[];
   finishedAt: string | null;
 }

@@ -28,6 +28,8 @@ export interface TokenUsage {
   outputTokens: number;
   cachedTokens: number;
   costUsd: number;
+  /** All of its tokens if the model's price is unknown, else 0. */
+  unpricedTokens?: number;
 }
 
 export interface ModelReply {

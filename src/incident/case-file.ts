@@ -1,5 +1,6 @@
 import { type Expense, total } from '../domain/budget.ts';
 import { type CaseFile, decidingPass, type Incident, type Pass, REGRESSION_DOCTOR } from '../domain/case-file.ts';
+import { totalUsage } from '../domain/cost.ts';
 import type { RegressionReport } from '../domain/evidence.ts';
 import { type FlagClearance, withClearedFlags } from '../domain/flag-clearance.ts';
 import { heldChecks } from '../domain/objection.ts';
@@ -53,9 +54,7 @@ const SINGLE_RECORDS = [
 
 function usageOf(expenses: Expense[], searches: RegressionReport[], passes: Pass[]): CaseFile['usage'] {
   return {
-    inputTokens: total(expenses, ({ inputTokens }) => inputTokens),
-    outputTokens: total(expenses, ({ outputTokens }) => outputTokens),
-    costUsd: total(expenses, ({ costUsd }) => costUsd),
+    ...totalUsage(expenses),
     reproRuns: total([...searches, ...passes.map(({ proof }) => proof)], (run) => run?.reproRuns ?? 0),
     bisectRuns: total(searches, ({ bisectRuns }) => bisectRuns),
   };

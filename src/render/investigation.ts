@@ -1,6 +1,7 @@
 // The document's account of how the investigation went: the search, the agents and what each found.
 import type { AgentOutcome } from '../domain/agent.ts';
 import type { CaseFile, Finding } from '../domain/case-file.ts';
+import { estimateText } from '../domain/cost.ts';
 import type { RegressionReport } from '../domain/evidence.ts';
 import { plural, shortSha, truncate } from '../domain/text.ts';
 import { citationLine, commitLine } from './diagnosis.ts';
@@ -116,9 +117,11 @@ export function renderTimeline({ timeline, usage, delivery }: CaseFile, once: On
     return news ? `${code(at.replace(/T(\d\d:\d\d:\d\d)(\.\d+)?Z$/, ' $1Z'))} ${inline(`${actor}: ${news}`)}` : [];
   });
   const tokens = usage.inputTokens + usage.outputTokens;
+  const cost = estimateText(usage);
   return paragraphs(
     folded(plural(events.length, 'event'), bullets(events, Number.POSITIVE_INFINITY)) || 'Nothing was recorded.',
     delivery?.outcome === 'failed' && `**The chat report was not delivered:** ${inline(delivery.detail)}`,
-    tokens > 0 && `Models used ${tokens.toLocaleString('en-US')} tokens, for about $${usage.costUsd.toFixed(2)}.`,
+    tokens > 0 &&
+      `Models used ${tokens.toLocaleString('en-US')} tokens, ${cost ? `for ${cost}` : 'at no known price'}.`,
   );
 }

@@ -1,4 +1,4 @@
-import { total } from '../domain/budget.ts';
+import { totalUsage } from '../domain/cost.ts';
 import { UsageError } from '../domain/errors.ts';
 import type { Background, Plan, Review } from '../domain/review/review.ts';
 import type { ConcludedReview, ReviewView } from '../domain/review/view.ts';
@@ -24,11 +24,7 @@ export async function loadReview({ reviews, records, agents }: ReviewStores, ref
     fixes: await records.values(id, 'review-fix'),
     report: await records.latest(id, 'review-report'),
     agents: await agents.ofRun(id),
-    usage: {
-      inputTokens: total(expenses, ({ inputTokens }) => inputTokens),
-      outputTokens: total(expenses, ({ outputTokens }) => outputTokens),
-      costUsd: total(expenses, ({ costUsd }) => costUsd),
-    },
+    usage: totalUsage(expenses),
   };
 }
 

@@ -54,6 +54,7 @@ async function publishTallies(store: Store): Promise<void> {
   publishOne('pull_requests_total', 'Incidents that reached a pull request.', sumOf(all, 'pull-requests'));
   publishOne('time_to_pull_request_seconds_total', 'The time that they took.', sumOf(all, 'seconds-to-pull-request'));
   publish('spend_dollars_total', 'Spend on models whose price is known.', ['agent'], ofAgents('dollars'));
+  publish('unpriced_tokens_total', 'Tokens of models whose price is unknown.', ['agent'], ofAgents('unpriced-tokens'));
   const tokens = (['input', 'output'] as const).flatMap((kind) => ofAgents(`${kind}-tokens`, { kind }));
   publish('tokens_total', 'Tokens of model calls.', ['agent', 'kind'], tokens);
   const runs = [...ofAgents('agent-passes', { result: 'passed' }), ...ofAgents('agent-failures', { result: 'failed' })];

@@ -68,7 +68,7 @@ export class AgentHistoryStore {
       .selectFrom('agents')
       .select(['id', 'run_id as runId', 'name', 'role', 'outcome', 'started_at as startedAt', 'ended_at as endedAt'])
       .select((eb) => {
-        const sum = (column: 'input_tokens' | 'output_tokens' | 'cost_usd') =>
+        const sum = (column: 'input_tokens' | 'output_tokens' | 'cost_usd' | 'unpriced_tokens') =>
           eb
             .selectFrom('steps')
             .select(({ fn }) => fn.sum(column).as('sum'))
@@ -77,6 +77,7 @@ export class AgentHistoryStore {
           sum('input_tokens').as('inputTokens'),
           sum('output_tokens').as('outputTokens'),
           sum('cost_usd').as('costUsd'),
+          sum('unpriced_tokens').as('unpricedTokens'),
         ];
       });
   }
@@ -89,6 +90,7 @@ export class AgentHistoryStore {
       inputTokens: Number(row.inputTokens),
       outputTokens: Number(row.outputTokens),
       costUsd: Number(row.costUsd),
+      unpricedTokens: Number(row.unpricedTokens),
     }));
   }
 }

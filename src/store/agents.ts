@@ -2,6 +2,7 @@ import type { AgentOutcome, AgentRole } from '../domain/agent.ts';
 import type { Brief, ModelStep, Step } from '../domain/agent-run.ts';
 import type { Expense } from '../domain/budget.ts';
 import type { AgentSummary } from '../domain/case-file.ts';
+import { unpricedTokensOf } from '../domain/cost.ts';
 import { now } from '../domain/time.ts';
 import { insertNew } from './insert.ts';
 import type { Database } from './tables.ts';
@@ -10,7 +11,7 @@ import { addTallies } from './tallies.ts';
 /** What a step took, in tokens, money and time. */
 export const STEP_COSTS = [
   ...(['input_tokens as inputTokens', 'output_tokens as outputTokens', 'cost_usd as costUsd'] as const),
-  ...(['started_at as startedAt', 'ended_at as endedAt'] as const),
+  ...(['unpriced_tokens as unpricedTokens', 'started_at as startedAt', 'ended_at as endedAt'] as const),
 ];
 
 /** A turn's model call comes before its tool calls. Below it are the calls that failed, which no transcript holds. */
@@ -26,6 +27,7 @@ async function insertStep(
   position: number,
 ): Promise<boolean> {
   const usage = step.kind === 'model' ? step.reply.usage : null;
+  const unpricedTokens = usage ? unpricedTokensOf(usage) : 0;
   const added = await insertNew(db, 'steps', {
     agent_id: id,
     run_id: runId,
@@ -34,6 +36,7 @@ async function insertStep(
     input_tokens: usage?.inputTokens ?? 0,
     output_tokens: usage?.outputTokens ?? 0,
     cost_usd: usage?.costUsd ?? 0,
+    unpriced_tokens: unpricedTokens,
     started_at: step.startedAt,
     ended_at: step.endedAt,
     label: step.kind === 'tool' ? step.call.name.slice(0, 64).replaceAll('\0', '') : step.reply.model,
@@ -48,6 +51,7 @@ async function insertStep(
     { ...spent, name: 'dollars', amount: usage.costUsd },
     { ...spent, name: 'input-tokens', amount: usage.inputTokens },
     { ...spent, name: 'output-tokens', amount: usage.outputTokens },
+    { ...spent, name: 'unpriced-tokens', amount: unpricedTokens },
   ]);
   return true;
 }

@@ -19,6 +19,7 @@ export interface IncidentRow {
   awaiting: string | null;
   pullRequest: string | null;
   costUsd: number;
+  unpricedTokens: number;
 }
 
 export interface IncidentFilter {
@@ -46,13 +47,14 @@ export class IncidentLists {
     let query = this.newest(limit)
       .select(['id', 'name', 'title', 'project', 'ticket', 'severity', 'verdict', 'attention', 'awaiting'])
       .select(['opened_at as openedAt', 'finished_at as finishedAt', 'pull_request as pullRequest'])
-      .select((eb) =>
-        eb
-          .selectFrom('steps')
-          .select(({ fn }) => fn.sum('cost_usd').as('sum'))
-          .whereRef('run_id', '=', 'incidents.id')
-          .as('costUsd'),
-      );
+      .select((eb) => {
+        const sum = (column: 'cost_usd' | 'unpriced_tokens') =>
+          eb
+            .selectFrom('steps')
+            .select(({ fn }) => fn.sum(column).as('sum'))
+            .whereRef('run_id', '=', 'incidents.id');
+        return [sum('cost_usd').as('costUsd'), sum('unpriced_tokens').as('unpricedTokens')];
+      });
     for (const column of ['project', 'verdict', 'attention'] as const) {
       const value = equal[column];
       if (value !== undefined) query = query.where(column, '=', value);
@@ -64,7 +66,11 @@ export class IncidentLists {
         eb(refTuple('opened_at', 'id'), '<', tuple(before.openedAt, before.id)),
       );
     }
-    return (await query.execute()).map((row) => ({ ...row, costUsd: Number(row.costUsd) }));
+    return (await query.execute()).map((row) => ({
+      ...row,
+      costUsd: Number(row.costUsd),
+      unpricedTokens: Number(row.unpricedTokens),
+    }));
   }
 
   async countRunning(): Promise<number> {

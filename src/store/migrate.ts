@@ -9,6 +9,7 @@ import { createChatTables } from './migrations/0006-chat.ts';
 import { createFileTables } from './migrations/0007-files.ts';
 import { createDismissalTables } from './migrations/0008-dismissals.ts';
 import { addTicketComments } from './migrations/0009-ticket-comments.ts';
+import { addUnpricedTokens } from './migrations/0010-unpriced-tokens.ts';
 import type { Database, Engine } from './tables.ts';
 
 /** Append only: a released migration is never edited. */
@@ -22,6 +23,7 @@ const MIGRATIONS: Record<string, (db: Kysely<unknown>, engine: Engine) => Promis
   '0007-files': createFileTables,
   '0008-dismissals': createDismissalTables,
   '0009-ticket-comments': addTicketComments,
+  '0010-unpriced-tokens': addUnpricedTokens,
 };
 
 async function refuseNewer(db: Database): Promise<void> {

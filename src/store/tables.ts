@@ -60,6 +60,7 @@ export interface Tables {
     input_tokens: number;
     output_tokens: number;
     cost_usd: number;
+    unpriced_tokens: number;
     label: string;
     failed: number;
     started_at: string;

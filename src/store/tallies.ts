@@ -12,6 +12,7 @@ export type TallyName =
   | 'dollars'
   | 'input-tokens'
   | 'output-tokens'
+  | 'unpriced-tokens'
   | 'agent-passes'
   | 'agent-failures';
 

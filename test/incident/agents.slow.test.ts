@@ -139,6 +139,8 @@ describe.concurrent('an agent', () => {
     });
     expect(doctor.map(({ model }) => model)).toEqual(['scripted', 'spare']);
     expect(json.usage.inputTokens).toBe(1000 * (asked.length - 1) + 7);
+    expect(json.usage.unpricedTokens).toBe(json.usage.inputTokens + json.usage.outputTokens);
+    expect(document).toContain('tokens, at no known price');
     expect(document).toContain('compatible/scripted refused to answer (content_filter)');
   });
 

@@ -28,6 +28,14 @@ async function expectToGoOn({ site, facts }, databaseUrl = undefined) {
     expect(portable((await api('GET', path)).body), path).toMatchObject(answer);
   }
 
+  // The release stored the calls of this model, whose price is unknown, as costing nothing.
+  const { usage } = await show('awaiting');
+  const { totals } = (await api('GET', '/agents/backend-doctor')).body;
+  for (const { inputTokens, outputTokens, unpricedTokens } of [usage, totals]) {
+    expect(unpricedTokens).toBe(inputTokens + outputTokens);
+    expect(unpricedTokens).toBeGreaterThan(0);
+  }
+
   const gateway = gatewayAt(daemon.url, chat.apiKey);
   receiver.secret = chat.webhookSecret;
   await gateway.ok('PATCH', `/mailboxes/${chat.mailboxId}`, { webhookUrl: receiver.url });

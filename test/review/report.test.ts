@@ -124,7 +124,9 @@ test.each([
 ])('the next command, case %#', (changes, command) => expect(nextStep(viewOf(changes)).command).toBe(command));
 
 test('a model with no price is not called free', () => {
-  expect(costOf({ usage: { inputTokens: 9, outputTokens: 1, costUsd: 0 } })).toBe('10 tokens, at no known price');
+  expect(costOf({ usage: { inputTokens: 9, outputTokens: 1, costUsd: 0, unpricedTokens: 10 } })).toBe(
+    '10 tokens, at no known price',
+  );
 });
 
 test.each([

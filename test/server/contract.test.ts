@@ -80,6 +80,7 @@ test('metrics need the token and count what the store holds; readiness says whic
     'pull_requests_total 1',
     'reviews_total{state="finished",verdict="blocked"} 1',
     'spend_dollars_total{agent="backend-doctor"} 0.25',
+    'unpriced_tokens_total{agent="backend-doctor"} 0',
     'tokens_total{agent="backend-doctor",kind="input"} 70',
     'deliveries{state="pending"} 1',
   ]) {

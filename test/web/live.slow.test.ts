@@ -39,7 +39,9 @@ test('a person follows a live incident to its verdict, and approves the conditio
   const inspector = page.locator('#inspector');
   await inspector.getByText('write_file, write_file').waitFor();
   expect(page.url()).toContain('?agent=');
-  expect(await inspector.innerText()).toMatch(/Tokens in\s+1K\s+Tokens out\s+100\s+Cost\s+\$.*test\/quantity\.js/s);
+  expect(await inspector.innerText()).toMatch(
+    /Tokens in\s+1K\s+Tokens out\s+100\s+Cost\s+Unknown.*test\/quantity\.js/s,
+  );
   await page.keyboard.press('Escape');
   await page.getByRole('list', { name: 'Log' }).waitFor();
 

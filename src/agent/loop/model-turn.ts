@@ -88,7 +88,7 @@ export async function takeTurn(
   const notice = sections(...unseen(notes, steps), move.notice, ...(await untold(context, brief, steps))) || null;
   const deadline = AbortSignal.timeout(timeLeftMs(allowed));
   const startedAt = now();
-  let lost: TokenUsage | undefined;
+  const lost: TokenUsage[] = [];
   setPhase(`Turn ${turn}${context.attempt > 1 ? `, try ${context.attempt}` : ''}`);
   try {
     const request = {
@@ -98,7 +98,7 @@ export async function takeTurn(
       cacheKey: brief.preamble ? brief.runId : brief.id,
       timeoutSeconds: context.settings.config.limits.modelCallSeconds,
       signal: AbortSignal.any([context.signal, deadline]),
-      onLost: (usage: TokenUsage) => (lost = usage),
+      onLost: (usage: TokenUsage) => lost.push(usage),
     };
     const ask = (shown: Message[]) => askModel(context.settings, { ...request, messages: shown });
     const { reply, condensed } = await askWithinWindow({ brief, steps, notice }, move.condensed, (messages) =>
@@ -117,8 +117,8 @@ export async function takeTurn(
     await warnOfContext(context, brief, steps, step);
     return calls(step, brief);
   } catch (error) {
-    if (lost && !context.signal.aborted) {
-      const reply = { model, text: '', calls: [], native: null, usage: lost };
+    for (const usage of context.signal.aborted ? [] : lost) {
+      const reply = { model, text: '', calls: [], native: null, usage };
       await agents.addLostCall(brief, { kind: 'model', turn, notice: null, reply, startedAt, endedAt: now() });
     }
     const tookMs = Date.now() - Date.parse(startedAt);

@@ -11,7 +11,8 @@ const tokensIn = (characters: number): number => Math.ceil(characters / CHARACTE
 function priced(tokens: TokenCounts, endpoint: Endpoint): TokenUsage {
   const { input, output, cacheRead } = tokens;
   const price = priceOf(endpoint, tokens);
-  return { inputTokens: input, outputTokens: output, cachedTokens: cacheRead, costUsd: price ?? 0 };
+  const cost = { costUsd: price ?? 0, unpricedTokens: price === null ? input + output : 0 };
+  return { inputTokens: input, outputTokens: output, cachedTokens: cacheRead, ...cost };
 }
 
 /** Undefined from a server that does not count. */

@@ -1,3 +1,4 @@
+import type { Usage } from '../budget.ts';
 import type { AgentSummary } from '../case-file.ts';
 import type { ChangeProof } from '../change-proof.ts';
 import { plural } from '../text.ts';
@@ -22,7 +23,7 @@ export interface ReviewView {
   fixes: FixResult[];
   report: string | null;
   agents: AgentSummary[];
-  usage: { inputTokens: number; outputTokens: number; costUsd: number };
+  usage: Usage;
 }
 
 export type ConcludedReview = ReviewView & { outcome: Outcome };

@@ -1,9 +1,10 @@
+import { estimateText } from '../../domain/cost.ts';
 // How every view of a review ends: with its cost and the next command, as plain text.
 import { mayFix } from '../../domain/review/fix.ts';
 import { NO_ROOM, type Review, readsWholeFiles } from '../../domain/review/review.ts';
 import { counted } from '../../domain/review/verdict.ts';
 import { type ConcludedReview, hadNothingToReview, type ReviewView } from '../../domain/review/view.ts';
-import { dollars, shortSha } from '../../domain/text.ts';
+import { shortSha } from '../../domain/text.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
 import { withoutPassword } from '../../workspace/git/remote.ts';
 
@@ -17,11 +18,12 @@ const MAX_PATHS = 10;
 
 const asWord = (text: string): string => (/^[\w@%+=:,./-]+$/.test(text) ? text : shellQuote(text));
 
-export function costOf({ usage: { inputTokens, outputTokens, costUsd } }: Pick<ReviewView, 'usage'>): string {
-  const tokens = inputTokens + outputTokens;
+export function costOf({ usage }: Pick<ReviewView, 'usage'>): string {
+  const tokens = usage.inputTokens + usage.outputTokens;
   if (tokens === 0) return 'nothing, since no model answered';
   const used = `${tokens.toLocaleString('en-US')} tokens`;
-  return costUsd > 0 ? `about ${dollars(costUsd)}, for ${used}` : `${used}, at no known price`;
+  const cost = estimateText(usage);
+  return cost ? `${cost}, for ${used}` : `${used}, at no known price`;
 }
 
 /** The folder that holds all of `paths`, from the root. */

@@ -49,6 +49,7 @@ async function profileOf(backend: Backend, agent: AgentDefinition, all: Tally[],
     inputTokens: sumOf(all, 'input-tokens', name),
     outputTokens: sumOf(all, 'output-tokens', name),
     costUsd: sumOf(all, 'dollars', name),
+    unpricedTokens: sumOf(all, 'unpriced-tokens', name),
   };
   const triggers = triggersOf(agent, settings.config);
   const latest = await store.agentHistory.ofAgent(name, runs);

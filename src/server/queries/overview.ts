@@ -20,7 +20,7 @@ function byKey<Key extends string>(tallies: Tally[], name: TallyName, keys: read
 async function lastDays(store: Store): Promise<Day[]> {
   const today = Date.now();
   const dayOf = (ago: number): string => new Date(today - ago * DAY_MS).toISOString().slice(0, 10);
-  const names: TallyName[] = ['incidents', 'pull-requests', 'seconds-to-pull-request', 'dollars'];
+  const names: TallyName[] = ['incidents', 'pull-requests', 'seconds-to-pull-request', 'dollars', 'unpriced-tokens'];
   const all = await store.tallies.since(dayOf(DAYS - 1), names);
   return Array.from({ length: DAYS }, (_, index) => {
     const day = dayOf(DAYS - 1 - index);
@@ -32,6 +32,7 @@ async function lastDays(store: Store): Promise<Day[]> {
       pullRequests,
       secondsToPullRequest: pullRequests ? sumOf(tallies, 'seconds-to-pull-request') / pullRequests : null,
       costUsd: sumOf(tallies, 'dollars'),
+      unpricedTokens: sumOf(tallies, 'unpriced-tokens'),
     };
   });
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { ModelStep, ToolStep } from '../../domain/agent-run.ts';
+import { unpricedTokensOf } from '../../domain/cost.ts';
 import { NotFoundError } from '../../domain/errors.ts';
 import { words } from '../../domain/request-fields.ts';
 import type { Image } from '../../store/wiki/pages.ts';
@@ -37,7 +38,7 @@ export async function showTurn(backend: Backend, ref: z.infer<typeof turnRefSche
     model: reply.model,
     startedAt,
     endedAt,
-    usage: reply.usage,
+    usage: { ...reply.usage, unpricedTokens: unpricedTokensOf(reply.usage) },
     messages: [...(ref.turn === 1 ? opening : []), ...said('user', notice), ...said('assistant', reply.text)],
     calls: reply.calls.map(({ name, input }, position) => {
       const step = tools.find((tool) => tool.position === position);

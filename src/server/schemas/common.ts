@@ -6,7 +6,11 @@ export const texts = z.array(z.string());
 export const time = z.iso.datetime();
 export const next = maybe.describe('Pass it as `before` for the next page. Null on the last.');
 
-export const usage = { inputTokens: z.number(), outputTokens: z.number(), costUsd: z.number() };
+export const cost = {
+  costUsd: z.number().describe('Of the model calls whose price is known.'),
+  unpricedTokens: z.number().describe('Tokens of the other calls. Unless it is 0, the whole cost is unknown.'),
+};
+export const usage = { inputTokens: z.number(), outputTokens: z.number(), ...cost };
 
 export const underway = z.object({ id: text, workflowId: text });
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { ATTENTIONS } from '../../domain/attention.ts';
 import { TICKET_CASES, VERDICTS } from '../../domain/case-file.ts';
-import { maybe, text, texts, time, usage } from './common.ts';
+import { cost, maybe, text, texts, time, usage } from './common.ts';
 
 const heading = {
   id: text,
@@ -21,7 +21,7 @@ export const incidentRow = z
     attention: z.enum(ATTENTIONS).nullable().describe('Why it awaits a person.'),
     awaiting: maybe.describe('What that person should do.'),
     pullRequest: maybe,
-    costUsd: z.number(),
+    ...cost,
   })
   .meta({ id: 'IncidentRow' });
 

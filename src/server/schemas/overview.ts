@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { ATTENTIONS } from '../../domain/attention.ts';
 import { VERDICTS } from '../../domain/case-file.ts';
-import { delivery, maybe, text, texts, time } from './common.ts';
+import { cost, delivery, maybe, text, texts, time } from './common.ts';
 import { incidentRow } from './incident.ts';
 import { reviewRow } from './review.ts';
 
@@ -22,7 +22,7 @@ const day = z.object({
   outcomes: counts(VERDICTS),
   pullRequests: count,
   secondsToPullRequest: z.number().nullable().describe('The mean, from the opening of an incident.'),
-  costUsd: z.number(),
+  ...cost,
 });
 
 export const overview = z

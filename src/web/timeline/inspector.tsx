@@ -1,4 +1,4 @@
-import { dollars } from '../../domain/text.ts';
+import { costText } from '../../domain/cost.ts';
 import type { Lane, Turn, TurnCall } from '../../server/schemas/agent.ts';
 import { Badge, State } from '../components/badge.tsx';
 import { Facts, Fold } from '../components/blocks.tsx';
@@ -31,7 +31,7 @@ function Call({ call: { name, input, result, position }, turn }: { call: TurnCal
 }
 
 function TurnDetail({ turn }: { turn: Turn }) {
-  const { inputTokens, cachedTokens, outputTokens, costUsd } = turn.usage;
+  const { inputTokens, cachedTokens, outputTokens } = turn.usage;
   const cached = cachedTokens > 0 ? ` (${compact(cachedTokens)} cached)` : '';
   return (
     <div class="stack turn" id={`turn-${encodeURIComponent(turn.agentId)}-${turn.turn}`}>
@@ -41,7 +41,7 @@ function TurnDetail({ turn }: { turn: Turn }) {
           Time: elapsed(turn.startedAt, turn.endedAt),
           'Tokens in': compact(inputTokens) + cached,
           'Tokens out': compact(outputTokens),
-          Cost: dollars(costUsd),
+          Cost: costText(turn.usage, 'Unknown'),
         }}
       />
       {turn.messages.map(({ role, text }) => (
@@ -67,7 +67,7 @@ export function Inspector({ view, lane }: { view: TimelineView; lane: Lane }) {
         </h3>
         <State name={lane.outcome?.kind ?? (view.finished ? 'stopped' : 'running')} />
         <span class="meta">
-          {compact(lane.inputTokens + lane.outputTokens)} tokens, {dollars(lane.costUsd)}
+          {compact(lane.inputTokens + lane.outputTokens)} tokens, {costText(lane)}
         </span>
         <a class="button" href={stepPath(view.path)} data-swap="timeline" data-escape>
           Close

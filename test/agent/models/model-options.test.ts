@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { contextWindow, priceOf } from '../../../src/agent/models/catalog.ts';
 import { parseConfig } from '../../../src/config/parse-config.ts';
 import { answering, ask, MODELS } from './endpoint-fixture.ts';
+import { chatEvents, streaming } from './wire.ts';
 
 const [CLAUDE, GPT, GEMINI, LOCAL] = MODELS;
 const parse = (models) => parseConfig(JSON.stringify({ models }), 'warroom.yaml');
@@ -24,6 +25,21 @@ test('a configured price charges each token once, at its own rate', () => {
       expect(priceOf({ model: CLAUDE, url: '', options }, tokens)).toBeCloseTo(expected, 9);
     }),
   );
+});
+
+test.each([
+  [undefined, { costUsd: 0, unpricedTokens: 730 }],
+  [
+    { input: 0, output: 0 },
+    { costUsd: 0, unpricedTokens: 0 },
+  ],
+  [
+    { input: 1000, output: 10_000 },
+    { costUsd: 1, unpricedTokens: 0 },
+  ],
+])('a call of an unlisted model at the price %j costs %j', async (price, cost) => {
+  const { url } = await streaming(chatEvents());
+  expect((await ask(LOCAL, url, undefined, { options: { price } })).usage).toMatchObject(cost);
 });
 
 test.each([

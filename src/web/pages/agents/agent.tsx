@@ -1,4 +1,4 @@
-import { dollars } from '../../../domain/text.ts';
+import { costText } from '../../../domain/cost.ts';
 import type { AgentDetail } from '../../../server/schemas/agent.ts';
 import { Badge, toneOf } from '../../components/badge.tsx';
 import { Card, Facts, Fold, PageHeading, Time, TitledList } from '../../components/blocks.tsx';
@@ -23,7 +23,7 @@ function RunLine({ run }: { run: AgentDetail['runs'][number] }) {
       <span class="meta">
         {endedAt && <span>{elapsed(startedAt, endedAt)}</span>}
         <span>{compact(run.inputTokens + run.outputTokens)} tokens</span>
-        <span>{dollars(run.costUsd)}</span>
+        <span>{costText(run)}</span>
         {outcome?.detail && <span>{outcome.detail}</span>}
       </span>
     </Row>
@@ -37,7 +37,7 @@ export function AgentPage({ agent }: { agent: AgentDetail }) {
     Passed: String(totals.passed),
     Failed: String(totals.failed),
     Tokens: compact(totals.inputTokens + totals.outputTokens),
-    Cost: dollars(totals.costUsd),
+    Cost: costText(totals, 'Unknown'),
   };
   return (
     <>

@@ -1,6 +1,7 @@
 import { Hono } from 'hono';
 import type { AgentRole } from '../../../domain/agent.ts';
-import { dollars, plural } from '../../../domain/text.ts';
+import { costText } from '../../../domain/cost.ts';
+import { plural } from '../../../domain/text.ts';
 import type { Backend } from '../../../server/backend.ts';
 import { listAgents, showAgent } from '../../../server/queries/agents.ts';
 import type { AgentProfile } from '../../../server/schemas/agent.ts';
@@ -42,7 +43,7 @@ function AgentTile({ agent: { name, mandate, totals, runs, tools } }: { agent: A
       </p>
       <p class="meta">
         <span>{count > 0 ? `${totals.passed} of ${plural(count, 'run')} passed` : 'No runs yet'}</span>
-        {count > 0 && <span>{dollars(totals.costUsd)}</span>}
+        {count > 0 && <span>{costText(totals)}</span>}
         <span>{plural(tools.length, 'tool')}</span>
       </p>
     </article>

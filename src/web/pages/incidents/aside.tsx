@@ -1,5 +1,6 @@
 import { type CaseFile, retriesOf } from '../../../domain/case-file.ts';
-import { dollars, shortSha } from '../../../domain/text.ts';
+import { costText } from '../../../domain/cost.ts';
+import { shortSha } from '../../../domain/text.ts';
 import { afterMergeLine } from '../../../render/after-merge.ts';
 import { bullets } from '../../../render/markdown.ts';
 import { attachmentLines } from '../../../render/thread.ts';
@@ -23,7 +24,7 @@ function Details({ file }: { file: CaseFile }) {
     [file.finishedAt ? 'Took' : 'So far']: elapsed(incident.openedAt, file.finishedAt),
     Retries: retriesOf(file),
     Model: incident.model ?? 'None',
-    Spend: incident.model && `${dollars(usage.costUsd)}, ${compact(usage.inputTokens + usage.outputTokens)} tokens`,
+    Spend: incident.model && `${costText(usage, 'Unknown')}, ${compact(usage.inputTokens + usage.outputTokens)} tokens`,
     Like: file.related.length > 0 && file.related.map(({ id, name }) => <a href={incidentPath(id)}>{name}</a>),
   };
   return (

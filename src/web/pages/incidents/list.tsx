@@ -1,5 +1,5 @@
 import { VERDICTS } from '../../../domain/case-file.ts';
-import { dollars } from '../../../domain/text.ts';
+import { costText, hasCost } from '../../../domain/cost.ts';
 import type { IncidentRow } from '../../../store/incident-lists.ts';
 import { Severity } from '../../components/badge.tsx';
 import { Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
@@ -18,7 +18,7 @@ function IncidentLine({ row }: { row: IncidentRow }) {
       <span>{row.project}</span>
       {row.ticket && <span>{row.ticket}</span>}
       <span>{elapsed(row.openedAt, row.finishedAt)}</span>
-      {row.costUsd > 0 && <span>{dollars(row.costUsd)}</span>}
+      {hasCost(row) && <span>{costText(row)}</span>}
       {row.pullRequest && <span>Shipped</span>}
       {row.attention && <span class="toned warn">{ATTENTION_LABELS[row.attention]}</span>}
     </StateRow>

@@ -17,6 +17,8 @@ interface Props {
   bars: Bar[];
   format(value: number): string;
   legend?: Child;
+  /** Said where no bar has a height. */
+  empty?: string;
 }
 
 const FILL = 0.7;
@@ -24,7 +26,7 @@ const FILL = 0.7;
 const heightOf = (parts: Bar['parts']): number => parts.reduce((sum, { value }) => sum + value, 0);
 
 /** One bar a day. The picture's text alternative lists every day that has a figure. */
-export function BarChart({ id, title, figure, remark, bars, format, legend }: Props) {
+export function BarChart({ id, title, figure, remark, bars, format, legend, empty = 'Nothing yet' }: Props) {
   const top = Math.max(...bars.map(({ parts }) => heightOf(parts)));
   const slot = 100 / bars.length;
   const words = ({ day, text }: Bar): string => `${dayOf(day)}: ${text}`;
@@ -59,9 +61,9 @@ export function BarChart({ id, title, figure, remark, bars, format, legend }: Pr
       </div>
       <div>
         <p class="scale top" aria-hidden="true">
-          {top > 0 ? format(top) : 'Nothing yet'}
+          {top > 0 ? format(top) : empty}
         </p>
-        <svg role="img" aria-label={described.join('; ') || 'Nothing yet'}>
+        <svg role="img" aria-label={described.join('; ') || empty}>
           {bars.map(column)}
         </svg>
         <p class="scale" aria-hidden="true">

@@ -1,9 +1,10 @@
 import { total } from '../../../domain/budget.ts';
 import { VERDICTS } from '../../../domain/case-file.ts';
+import { costText, totalCost } from '../../../domain/cost.ts';
 import { dollars, plural } from '../../../domain/text.ts';
 import type { Day } from '../../../server/schemas/overview.ts';
 import { toneOf } from '../../components/badge.tsx';
-import { duration, sentenceCase } from '../../format.ts';
+import { compact, duration, sentenceCase } from '../../format.ts';
 import { BarChart } from './bar-chart.tsx';
 
 const seconds = (count: number): string => duration(count * 1000);
@@ -50,10 +51,11 @@ function TimeToPullRequest({ days }: { days: Day[] }) {
 }
 
 export function Charts({ days }: { days: Day[] }) {
-  const spend = days.map(({ day, costUsd }) => ({
+  const all = totalCost(days);
+  const spend = days.map(({ day, ...cost }) => ({
     day,
-    parts: [{ kind: 'model', value: costUsd }],
-    text: dollars(costUsd),
+    parts: [{ kind: 'model', value: cost.costUsd }],
+    text: costText(cost, 'unknown'),
   }));
   return (
     <section class="stack" id="charts" aria-labelledby="charts-title">
@@ -64,10 +66,11 @@ export function Charts({ days }: { days: Day[] }) {
         <BarChart
           id="spend"
           title="Spend"
-          figure={dollars(total(days, ({ costUsd }) => costUsd))}
-          remark="on models"
+          figure={sentenceCase(costText(all, 'unknown'))}
+          remark={all.unpricedTokens > 0 ? `${compact(all.unpricedTokens)} tokens have no known price` : 'on models'}
           bars={spend}
           format={dollars}
+          empty={all.unpricedTokens > 0 ? 'No known price' : undefined}
         />
       </div>
     </section>

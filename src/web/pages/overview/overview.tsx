@@ -1,4 +1,5 @@
 import { Hono } from 'hono';
+import { hasCost } from '../../../domain/cost.ts';
 import { plural } from '../../../domain/text.ts';
 import type { Backend } from '../../../server/backend.ts';
 import { showOverview } from '../../../server/queries/overview.ts';
@@ -19,7 +20,7 @@ function summaryOf({ awaiting, running }: Overview): string {
 
 export function OverviewPage({ overview, starting }: { overview: Overview; starting: RunKind }) {
   const { incidentCount, running, failedDeliveries, unpostedReviews, days } = overview;
-  const spent = days.some(({ costUsd }) => costUsd > 0);
+  const spent = days.some(hasCost);
   const listed = [...running.reviews, ...failedDeliveries, ...unpostedReviews];
   const isNew = incidentCount + listed.length === 0 && !spent;
   return (

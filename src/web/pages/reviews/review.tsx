@@ -1,6 +1,6 @@
+import { costText, hasCost } from '../../../domain/cost.ts';
 import type { Outcome, ReviewState, ReviewVerdict } from '../../../domain/review/review.ts';
 import { hadNothingToReview, isGraded, type ReviewView } from '../../../domain/review/view.ts';
-import { dollars } from '../../../domain/text.ts';
 import { code } from '../../../render/markdown.ts';
 import { failingOnBothSides } from '../../../render/review/facts.ts';
 import { oneLine } from '../../../render/terminal.ts';
@@ -111,7 +111,7 @@ export function ReviewPage({
         <span>
           Opened <Time at={review.openedAt} />
         </span>
-        {usage.costUsd > 0 && <span>{dollars(usage.costUsd)}</span>}
+        {hasCost(usage) && <span>{costText(usage)}</span>}
         {timeline.workflowUrl && <Outside href={timeline.workflowUrl}>Temporal UI</Outside>}
       </PageHeading>
       <ReviewVerdictBanner view={view} timeline={timeline} />
