@@ -48,10 +48,9 @@ async function runCommand(planned: Plan, id: string, options: Options, signal: A
   }
   const { target, head, fork, runsCode, post } = planned;
   if (planned.job === 'prove') {
-    await (await import('./prove.ts')).prove(target, { ...common, post, checks: true }, signal, role);
-    // A proof is a gate only for those who ask for it. Most changes bring no test that fails without them.
-    if (options.job !== 'prove') process.exitCode = 0;
-    return;
+    // Most changes bring no test that fails without them, so a proof is a gate only for those who name the job.
+    const advisory = options.job !== 'prove';
+    return (await import('./prove.ts')).prove(target, { ...common, post, checks: true, advisory }, signal, role);
   }
   const request = { ...common, post, pushed: { head, authorTrusted: !fork }, ...(!runsCode && { checks: false }) };
   await (await import('./review.ts')).review([target], { ...request, failOn: options.failOn }, signal, role);

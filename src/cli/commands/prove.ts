@@ -49,6 +49,6 @@ export async function prove(
     );
     if (posting?.outcome === 'undelivered')
       throw new UnavailableError(`The proof was not posted whole. ${posting.reason}`);
-    if (!holds(proof)) process.exitCode = 1;
+    if (!holds(proof) && !flags.advisory) process.exitCode = 1;
   });
 }

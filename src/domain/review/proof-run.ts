@@ -21,6 +21,8 @@ const proveRequestSchema = z.strictObject({
   /** Run a pull request's code whoever its author is. */
   checks: z.boolean().optional(),
   post: z.boolean().optional(),
+  /** It is no gate: a proof that settles nothing sets no status, as in a review. */
+  advisory: z.boolean().optional(),
 });
 
 export type ProveRequest = z.infer<typeof proveRequestSchema>;
@@ -37,6 +39,7 @@ export interface ProofRun {
   repro: string | null;
   runsCode: boolean;
   post: boolean;
+  advisory?: boolean;
 }
 
 export type ProofPosting =

@@ -52,6 +52,7 @@ export async function ensureProofRun(services: Services, asked: ProveRequest, id
     // To ask for a proof is to ask for runs, so only an outsider's code needs more than that.
     runsCode: asked.checks === true || scope.pull?.trusted !== false || runsCode(project, scope),
     post: asked.post ?? false,
+    advisory: asked.advisory,
   };
   await store.events.add(id, { actor: 'proof', text: `Proving ${run.scope.title} in ${project.name}.` });
   if (project.setup !== chosen.setup) {

@@ -5,7 +5,7 @@ import { forgeOfPull } from '../../integrations/project-forge.ts';
 import { renderChangeProof } from '../../render/change-proof.ts';
 import { paragraphs } from '../../render/markdown.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
-import { statusOf } from '../report/proof-status.ts';
+import { settlesAnything, statusOf } from '../report/proof-status.ts';
 import { loadProofRun } from './run-proof.ts';
 
 export async function recordProofPosting({ store }: ReviewServices, id: string, posting: ProofPosting): Promise<void> {
@@ -17,7 +17,7 @@ export async function recordProofPosting({ store }: ReviewServices, id: string, 
 /** Brings the pull request's one comment up to date, and sets the commit's status. Both are safe to repeat. */
 export async function postProof(context: ReviewContext, id: string): Promise<void> {
   const { store, settings } = context;
-  const { project, scope } = await loadProofRun(store, id);
+  const { project, scope, advisory } = await loadProofRun(store, id);
   const proof = await store.records.get(id, 'change-proof');
   if (!scope.pull || !proof) return;
   const forge = await forgeOfPull(project, scope.pull.reference, settings.env);
@@ -28,6 +28,6 @@ export async function postProof(context: ReviewContext, id: string): Promise<voi
   }
   const body = paragraphs(`## warroom's proof of ${shortSha(scope.head)}`, renderChangeProof(proof));
   const url = await ensureComment(forge, pull, 'proof', body);
-  await forge.ensureStatus(pull, statusOf(proof, url));
+  if (!advisory || settlesAnything(proof)) await forge.ensureStatus(pull, statusOf(proof, url));
   await recordProofPosting(context, id, { outcome: 'posted', url });
 }

@@ -12,15 +12,18 @@ export function statusOf(proof: ChangeProof, url: string): CommitStatus {
   return { name: PROOF_STATUS, state: holds(proof) ? 'success' : short, description, url };
 }
 
-/** Nobody asked a review for a proof, so one that settles nothing, as of a change to docs, turns no commit red. */
+/** Where nobody asked for a proof, one that settles nothing, as of a change to docs, turns no commit red. */
+export function settlesAnything(proof: ChangeProof): boolean {
+  return holds(proof) || proof.outcome === 'failed' || proof.outcome === 'breaks-tests';
+}
+
 export async function setReviewStatus(
   { store }: ReviewServices,
   forge: HostedForge,
   { review: { id, scope }, proof }: ReviewView,
   url: string,
 ): Promise<void> {
-  if (!scope.pull || !proof) return;
-  if (!holds(proof) && proof.outcome !== 'failed' && proof.outcome !== 'breaks-tests') return;
+  if (!scope.pull || !proof || !settlesAnything(proof)) return;
   try {
     const pull = await forge.readPull(scope.pull.number);
     if (pull.head === scope.head) await forge.ensureStatus(pull, statusOf(proof, url));

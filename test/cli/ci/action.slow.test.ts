@@ -27,13 +27,6 @@ import { scratch } from '../../support/scratch.ts';
 const QUANTITY_TEST = "require('assert').equal(require('../cart.js').total([{ price: 5, quantity: 3 }]), 15);\n";
 const CONFIG = `projects: {shop: {repo: ., test: ${TEST}}}\n`;
 
-function cartWithFix() {
-  const cart = createCart({ files: { 'warroom.yaml': CONFIG } });
-  cart.git('checkout', '-qb', 'fix');
-  cart.commit('Count quantities', { 'cart.js': cartSource(RIGHT), 'test/cart.js': QUANTITY_TEST });
-  return cart;
-}
-
 test("actionlint passes the manual's workflow, the action's metadata and the project's own workflow", () => {
   const read = (path) => readFileSync(join(packageRoot(), path), 'utf8');
   // It checks a step against its action only where the action is local.
@@ -61,7 +54,9 @@ test('a labelled issue ends in one pull request, however often the job runs', as
   const first = await act(github, 'issues', issueEvent(number));
   expect(first.code, first.log).toBe(0);
   const [{ url }] = github.pulls;
-  expect(first.log).toContain('##[set-output name=forged;]');
+  // GitHub's runner takes this form of command anywhere in a line, so all of it must lie where commands are stopped.
+  const outside = first.log.split('Summary - ')[0].replace(/::stop-commands::(\S+)[\s\S]*::\1::/, '');
+  expect([first.log, outside].map((log) => log.includes('##[set-output name=forged;]'))).toEqual([true, false]);
   expect(first.outputs).toEqual({ job: 'investigate', outcome: 'validated', url, report: expect.any(String) });
   expect(first.json).toMatchObject({ culprit: cart.culprit, proof: { sandboxed: true } });
   expect(first.summary).toContain('No workflow runs on this pull request');
@@ -126,10 +121,13 @@ test('a fork is reviewed when a maintainer asks, with none of its code run, and 
   expect(pull.inline).toMatchObject([{ path: 'cart.js', line: 3, author: 'github-actions[bot]' }]);
 });
 
-test("the manual's GitLab script proves a merge request, and posts that", async () => {
-  const gitlab = await startGitLab({ source: cartWithFix().dir });
+test("the manual's GitLab script posts the proof of a merge request, and a change with no test fails nothing", async () => {
+  const cart = createCart({ files: { 'warroom.yaml': CONFIG } });
+  cart.git('checkout', '-qb', 'docs');
+  cart.commit('Say more', { 'README.md': 'A cart for tea.\n' });
+  const gitlab = await startGitLab({ source: cart.dir });
   onTestFinished(gitlab.close);
-  const pull = gitlab.open({ branch: 'fix' });
+  const pull = gitlab.open({ branch: 'docs' });
   // What the script fetches runs the real entry in place, which spares an install.
   const warroom = createRepo(scratch());
   warroom.commit('Add', {
@@ -147,6 +145,7 @@ test("the manual's GitLab script proves a merge request, and posts that", async 
   const lines = script.join('\n').replace('https://github.com/OWNER/warroom.git', warroom.dir);
   const { code, log } = await runToEnd('sh', ['-ec', lines], { cwd, env });
   expect(code, log).toBe(0);
-  expect(readFileSync(join(cwd, artifacts.paths[0], 'summary.md'), 'utf8')).toContain('**Proven.**');
-  expect(await gitlab.statusesOf(pull.head)).toMatchObject([{ name: 'warroom/proof', passed: true }]);
+  expect(readFileSync(join(cwd, artifacts.paths[0], 'summary.md'), 'utf8')).toContain("warroom's proof");
+  expect(pull.comments).toMatchObject([{ body: expect.stringMatching(/unproven|not proven/i) }]);
+  expect(await gitlab.statusesOf(pull.head)).toEqual([]);
 });

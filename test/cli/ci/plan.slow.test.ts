@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { planJob } from '../../../src/cli/ci/plan.ts';
 import { loadSettings } from '../../../src/config/settings.ts';
@@ -8,6 +9,7 @@ import { marked } from '../../../src/integrations/forge/comments.ts';
 import { buildOf } from '../../../src/integrations/github/workflow-run.ts';
 import { startGitHubForActions } from '../../support/actions.ts';
 import { createCart } from '../../support/cart.ts';
+import { writeFiles } from '../../support/repo.ts';
 import { scratch } from '../../support/scratch.ts';
 
 /** Each plan has a new home, as each job of CI has. */
@@ -105,4 +107,20 @@ test('with no config the sandbox is required and the commands are detected', asy
     projects: { shop: { setup: expect.stringContaining('npm ci'), test: 'node other.js' } },
   });
   await expect(plan(BY_HAND, {}, { GITHUB_TOKEN: '' })).rejects.toThrow(/GITHUB_TOKEN is not set/);
+});
+
+test("a command cannot read the runner's checkout, even inside a readable folder", async () => {
+  const [runner, home, cwd] = [scratch(), scratch(), scratch()];
+  writeFiles(runner, { 'tool.txt': 'a tool\n', 'work/.git/config': 'the token\n' });
+  writeFiles(home, { 'warroom.yaml': JSON.stringify({ sandbox: { mode: 'required', readable: [runner] } }) });
+  const settings = await loadSettings({ WARROOM_HOME: home, GITHUB_WORKSPACE: join(runner, 'work') }, home);
+  const { output } = await withServices(settings, 'file', async ({ projects }) =>
+    (await projects.sandbox()).run({
+      command: { line: `cat ${runner}/tool.txt ${runner}/work/.git/config`, author: 'operator' },
+      ...{ cwd, scratch: cwd, writable: [], readOnly: [], hideEnvFiles: false, allowHosts: null, env: {} },
+      timeoutMs: 60_000,
+    }),
+  );
+  expect(output).toContain('a tool');
+  expect(output).not.toContain('the token');
 });
