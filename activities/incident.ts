@@ -30,7 +30,7 @@ import {
   searchHistory,
   stopHistory,
 } from '../src/incident/investigation/history.ts';
-import { recordDecision, recordNote, requireIncident } from '../src/incident/operator.ts';
+import { recordCancellation, recordDecision, recordNote, requireIncident } from '../src/incident/operator.ts';
 import { leaveQueue, takeSlot } from '../src/incident/queue.ts';
 import { postReport, recordUndelivered, reportShipment } from '../src/incident/report.ts';
 import { decideShipping } from '../src/incident/shipping/plan.ts';
@@ -78,6 +78,7 @@ export function createIncidentActivities(services: WorkerServices) {
       judgePass: bind(judgePass),
       recordFailure: bind(recordFailure),
       decideShipping: bind(decideShipping),
+      recordCancellation: bind(recordCancellation),
       recordDecision: bind(recordDecision),
       recordTicketFailure: bind(recordTicketFailure),
       recordUndelivered: bind(recordUndelivered),

@@ -15,6 +15,7 @@ import type { IncidentResult, OpenedIncident } from '../src/domain/case-file.ts'
 import type { IncidentRequest } from '../src/domain/request.ts';
 import { workflowIds } from '../src/domain/workflow-ids.ts';
 import { approval } from './approval.ts';
+import { watchCancellation } from './cancellation.ts';
 import { DETACHED, unlessStarted } from './children.ts';
 import { beganInSequence, investigateInSequence } from './in-sequence.ts';
 import { IncidentRun } from './incident-run.ts';
@@ -43,6 +44,7 @@ async function work({ id, tracked, hasModel, maxRetries, ships, fromTests }: Ope
   setHandler(statusQuery, () => ({ id, phase: incident.phase }));
   setHandler(noteSignal, (note) => localSteps.recordNote(id, note, uuid4()).catch((error) => log.warn(causeOf(error))));
 
+  let stopped = false;
   try {
     if (tracked) await claimTicket(id);
     incident.enter('queued');
@@ -55,10 +57,14 @@ async function work({ id, tracked, hasModel, maxRetries, ships, fromTests }: Ope
     });
   } catch (error) {
     const failure = { cause: causeOf(error), cancelled: isCancellation(error) };
+    stopped = failure.cancelled;
     await CancellationScope.nonCancellable(() => localSteps.recordFailure(id, failure));
   }
+  const cancellationAnswered = stopped ? undefined : watchCancellation(id, 'incident');
   await CancellationScope.nonCancellable(async () => {
+    await cancellationAnswered?.();
     await conclude(incident, tracked);
+    await cancellationAnswered?.();
     await condition(allHandlersFinished);
   });
 }
@@ -94,7 +100,9 @@ async function conclude(incident: IncidentRun, tracked: boolean): Promise<void> 
 
 /** The ticket was labelled again, and last time only the push or the pull request had failed. */
 async function shipAgain(incidentId: string, run: string): Promise<void> {
+  const cancellationAnswered = watchCancellation(incidentId, 'ship-again');
   await CancellationScope.nonCancellable(async () => {
+    await cancellationAnswered();
     if (await runShipper({ incidentId })) await settle(incidentId, `${incidentId}-${run}`);
   });
 }

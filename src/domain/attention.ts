@@ -23,6 +23,7 @@ export function attentionOf(file: CaseFile): Attention | null {
     if (shipment.draft) return 'pull-request';
     return delivery?.outcome === 'failed' ? 'undelivered' : null;
   }
+  if (file.retriedAs) return null;
   if (shipment?.outcome === 'declined') return 'unshipped';
   if (judgement?.verdict === 'conditional') return 'conditional';
   if (needsApproval(file)) return 'approval';

@@ -162,11 +162,28 @@ export interface Note {
   text: string;
 }
 
-export interface Decision {
-  outcome: 'approved' | 'rejected' | 'expired';
+/** Who gave an order, and why. */
+export interface Remark {
   by: string | null;
   reason: string | null;
 }
+
+export interface Decision extends Remark {
+  outcome: 'approved' | 'rejected' | 'expired';
+  /** The fix that the person saw, if they named it. */
+  tree?: string;
+}
+
+/** One end of a retry: the other incident, and who asked for it. */
+export interface RetryLink {
+  id: string;
+  /** Null until that incident is stored. */
+  name: string | null;
+  by: string | null;
+}
+
+/** `asked`: a shipment is under way, and can be stopped. `pushing`: it is too late for that. */
+export type ShippingStage = 'asked' | 'pushing';
 
 /** An open pull request whose change already makes the reproduction pass. */
 export interface CoveringPullRequest {
@@ -260,6 +277,10 @@ export interface CaseFile {
   /** Why the run could not finish, if it could not. */
   failure?: string | null;
   cancelled?: boolean;
+  cancelledBy?: Remark | null;
+  shipping?: ShippingStage | null;
+  retryOf?: RetryLink | null;
+  retriedAs?: RetryLink | null;
   /** Why a red build's incident is not needed after all. */
   stoodDown?: string | null;
   cover?: CoveringPullRequest | null;

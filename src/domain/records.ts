@@ -12,8 +12,11 @@ import type {
   Opinion,
   PullRequestOutcome,
   RelatedIncident,
+  Remark,
+  RetryLink,
   Revision,
   Shipment,
+  ShippingStage,
   Synthesis,
 } from './case-file.ts';
 import type { RegressionReport, Suspect } from './evidence.ts';
@@ -23,7 +26,7 @@ import type { Proof, Timings } from './proof.ts';
 import type { Reproduction } from './reproduction.ts';
 import type { IncidentRequest } from './request.ts';
 import type { ReviewRecords } from './review/records.ts';
-import type { ShippingPlan } from './shipping.ts';
+import type { ShippingPlan, ShipRequest } from './shipping.ts';
 import type { SweepRecords } from './sweep/records.ts';
 
 /** What the store keeps for a run, by kind. These shapes are a stored format: change them only by addition. */
@@ -66,7 +69,22 @@ export interface RecordKinds extends ReviewRecords, SweepRecords {
   delivery: Delivery;
   /** By the model that would not take the complaint's screenshots. */
   'images-refused': true;
-  cancelled: true;
+  /** False once a person has asked to ship after all. */
+  cancelled: boolean;
+  'cancelled-by': Remark;
+  /** Null once the attempt has ended or was stopped. */
+  shipping: ShippingStage | null;
+  /** What the latest attempt was asked to ship, for a retry. */
+  'ship-request': ShipRequest;
+  'retry-of': RetryLink;
+  /** Null if the retry could not start. */
+  'retried-as': RetryLink | null;
+  /** The attempt whose work this one goes on with. Null if it begins from the start. */
+  resumes: string | null;
+  /** The incident under whose id the search of the history remembers its runs, if that is an earlier attempt. */
+  'search-memory': string;
+  /** A row to write, which holds off others until the transaction ends. */
+  lock: true;
   /** Why a red build's incident is not needed after all. */
   'stood-down': string;
   /** Under an id of the project in place of a run's, and by the incident's id. */

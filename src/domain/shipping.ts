@@ -37,7 +37,7 @@ export interface ShippingPlan {
   pushed: string | null;
 }
 
-type Gated = Pick<CaseFile, 'judgement' | 'proof' | 'decision' | 'stoodDown'> & {
+type Gated = Pick<CaseFile, 'judgement' | 'proof' | 'decision' | 'stoodDown' | 'cancelled' | 'retriedAs'> & {
   incident: Pick<Incident, 'approval'>;
 };
 
@@ -47,17 +47,24 @@ export function declined(reason: DeclineReason, detail: string, branch: string |
   return { outcome: 'declined', reason, detail, branch };
 }
 
-/** Why the incident's own fix may not ship, or null if it may. */
-export function whyNotShip(file: Gated, approved = false): string | null {
-  const { incident, judgement, proof, decision } = file;
+/** Why the incident has no fix that anybody could approve, or null if it has one. */
+export function whyNoFix({ judgement, proof }: Pick<CaseFile, 'judgement' | 'proof'>): string | null {
   if (!judgement) return 'The investigation has not finished.';
   if (judgement.verdict === 'rejected' || judgement.verdict === 'inconclusive') {
     return `The verdict is ${judgement.verdict}.`;
   }
-  if (!proof?.diff) return 'The diagnosis comes with no change to the code.';
+  return proof?.diff ? null : 'The diagnosis comes with no change to the code.';
+}
+
+/** Why the incident's own fix may not ship, or null if it may. No approval outweighs a stop. */
+export function whyNotShip(file: Gated, approved = false): string | null {
+  const { incident, judgement, decision } = file;
+  const noFix = whyNoFix(file);
+  if (noFix || !judgement) return noFix;
+  if (file.cancelled) return 'The run was cancelled.';
+  if (decision?.outcome === 'rejected') return 'A person rejected the fix.';
   if (approved || decision?.outcome === 'approved') return null;
   if (file.stoodDown) return file.stoodDown;
-  if (decision?.outcome === 'rejected') return 'A person rejected the fix.';
   if (judgement.verdict === 'conditional') return 'The verdict is conditional, so a person must approve it.';
   if (judgement.confidence !== 'high') return `Confidence is ${judgement.confidence}, so a person must approve it.`;
   return incident.approval?.required ? 'Every shipment waits for a person to approve it.' : null;
@@ -65,8 +72,8 @@ export function whyNotShip(file: Gated, approved = false): string | null {
 
 /** Whether a person's approval is all that the fix lacks. */
 export function needsApproval(file: Gated): boolean {
-  if (file.stoodDown) return false;
-  return file.decision?.outcome !== 'rejected' && whyNotShip(file) !== null && whyNotShip(file, true) === null;
+  if (file.stoodDown || file.retriedAs) return false;
+  return whyNotShip(file) !== null && whyNotShip(file, true) === null;
 }
 
 /** Whether a fresh proof is good enough to ship on. Tests may break only if a person approved just those. */

@@ -1,9 +1,11 @@
 import { type Expense, total } from '../domain/budget.ts';
 import { type CaseFile, decidingPass, type Incident, type Pass, REGRESSION_DOCTOR } from '../domain/case-file.ts';
 import { totalUsage } from '../domain/cost.ts';
+import type { Gate } from '../domain/decisions.ts';
 import type { RegressionReport } from '../domain/evidence.ts';
 import { type FlagClearance, withClearedFlags } from '../domain/flag-clearance.ts';
 import { heldChecks } from '../domain/objection.ts';
+import type { RecordKinds } from '../domain/records.ts';
 import { withComments } from '../domain/thread.ts';
 import type { ProofRequest } from '../evidence/proof/prove.ts';
 import type { RepoAtCommit } from '../services/projects.ts';
@@ -31,19 +33,31 @@ async function loadPasses({ records }: IncidentStores, id: string): Promise<Pass
   }));
 }
 
+export const GATE_RECORDS = ['decision', 'cancelled', 'cancelled-by', 'shipping', 'shipment', 'retried-as'] as const;
+
+export function gateOf(latest: Partial<Pick<RecordKinds, (typeof GATE_RECORDS)[number]>>): Gate {
+  return {
+    decision: latest.decision ?? null,
+    cancelled: latest.cancelled ?? false,
+    cancelledBy: (latest.cancelled && latest['cancelled-by']) || null,
+    shipping: latest.shipping ?? null,
+    shipment: latest.shipment ?? null,
+    retriedAs: latest['retried-as'] ?? null,
+  };
+}
+
 const SINGLE_RECORDS = [
+  ...GATE_RECORDS,
+  'retry-of',
   'tests',
   'related',
   'classification',
   'suspects',
   'reproduction',
   'failure',
-  'cancelled',
   'stood-down',
   'cover',
   'hindsight',
-  'decision',
-  'shipment',
   'delivery',
   'ticket-outcome',
   'aftermath',
@@ -80,7 +94,9 @@ export async function loadCaseFile(store: IncidentStores, id: string): Promise<C
   // A revision speaks for the incident only once it is on the branch.
   const counted = passes.filter(({ revision }, index) => !revision || shipped?.revision?.pass === index + 1);
   const diagnosed = counted.findLast(({ synthesis }) => synthesis);
-  const doctors = agents.filter(({ role }) => role === 'doctor').map(({ name }) => name);
+  const sent = agents.filter(({ role }) => role === 'doctor').map(({ name }) => name);
+  // A retry may have a doctor's finding from the attempt before it.
+  const doctors = [...sent, ...findings.map(({ doctor }) => doctor)];
   return {
     incident,
     tests: latest.tests ?? null,
@@ -98,13 +114,12 @@ export async function loadCaseFile(store: IncidentStores, id: string): Promise<C
     synthesis: diagnosed?.synthesis ?? null,
     amended: shipped?.amended ?? false,
     failure: latest.failure ?? null,
-    cancelled: latest.cancelled ?? false,
     stoodDown: latest['stood-down'] ?? null,
     cover: latest.cover ?? null,
     hindsight: latest.hindsight ?? null,
     notes,
-    decision: latest.decision ?? null,
-    shipment: latest.shipment ?? null,
+    ...gateOf(latest),
+    retryOf: latest['retry-of'] ?? null,
     aftermath: latest.aftermath ?? null,
     afterMerge: latest['after-merge'] ?? null,
     relapse: latest.relapse ?? null,

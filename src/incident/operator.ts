@@ -1,18 +1,21 @@
 import { z } from 'zod';
 import type { Decision } from '../domain/case-file.ts';
+import { whyStopped } from '../domain/decisions.ts';
 import { UsageError } from '../domain/errors.ts';
 import { MAX_VALUE_CHARACTERS } from '../domain/limits.ts';
-import { needsApproval, whyNotShip } from '../domain/shipping.ts';
 import { firstLine, truncate } from '../domain/text.ts';
 import { loadCaseFile } from './case-file.ts';
 import type { IncidentServices } from './context.ts';
+import { cancel, decide } from './gate.ts';
 
 const words = z.string().trim().min(1).max(MAX_VALUE_CHARACTERS);
 
 /** From the Temporal UI, a note is most easily typed as a bare string. */
 const noteSchema = z.union([
   words.transform((text) => ({ text, author: 'operator' })),
-  z.object({ text: words, author: words.default('operator') }),
+  z
+    .object({ text: words, by: words.optional(), author: words.default('operator') })
+    .transform(({ text, by, author }) => ({ text, author: by ?? author })),
 ]);
 
 /** Adds a person's note. Agents that are at work get it at their next turn, and later ones at their first. */
@@ -33,24 +36,35 @@ export async function recordNote(
   });
 }
 
-/** Returns whether the decision counts: none does after shipping, and a deadline never overrides a person. */
-export async function recordDecision(
-  { store, redact }: IncidentServices,
-  incidentId: string,
-  decision: Decision,
+/** A signal gets no answer, so its sender finds the refusal in the timeline. */
+async function counts({ store }: IncidentServices, id: string, what: string, refusal: string | null): Promise<boolean> {
+  if (refusal) await store.events.add(id, { actor: 'approval', text: `${what} was refused. ${refusal}` });
+  return refusal === null;
+}
+
+/** Returns whether a decision that reached the workflow counts. A deadline never overrides a person. */
+export async function recordDecision(services: IncidentServices, id: string, decision: Decision): Promise<boolean> {
+  const refusal = await decide(services, id, decision);
+  if (decision.outcome === 'expired') return refusal === null;
+  const what = `The ${decision.outcome === 'approved' ? 'approval' : 'rejection'} by ${truncate(decision.by ?? 'operator', 80)}`;
+  return counts(services, id, what, refusal);
+}
+
+/** Returns whether the cancellation of a workflow counts. */
+export async function recordCancellation(
+  services: IncidentServices,
+  id: string,
+  shipperRuns: boolean,
 ): Promise<boolean> {
-  const file = await loadCaseFile(store, incidentId);
-  if (file.shipment?.outcome === 'shipped' || whyNotShip(file, true)) return false;
-  if (decision.outcome === 'expired' && !needsApproval(file)) return false;
-  const reason = decision.reason && redact(truncate(decision.reason, 2000));
-  await store.records.put(incidentId, 'decision', { ...decision, reason });
-  const text = {
-    approved: 'Approved the fix.',
-    rejected: 'Rejected the fix.',
-    expired: 'Nobody approved the fix in time.',
-  }[decision.outcome];
-  await store.events.add(incidentId, { actor: decision.by ?? 'approval', text: reason ? `${text} ${reason}` : text });
-  return true;
+  // A stop that is on record cancels the workflows itself, and that is no second stop.
+  const file = await loadCaseFile(services.store, id);
+  if (whyStopped(file, true)) return true;
+  return counts(
+    services,
+    id,
+    'A cancellation',
+    await cancel(services, id, { by: 'operator', reason: null }, shipperRuns),
+  );
 }
 
 /** The incident that a workflow's input names, by id or name. That input may have been typed into the Temporal UI. */

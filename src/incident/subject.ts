@@ -1,4 +1,5 @@
 import type { OpenedIncident, Severity } from '../domain/case-file.ts';
+import { whyStopped } from '../domain/decisions.ts';
 import { UsageError, WarroomError } from '../domain/errors.ts';
 import { FAILING_TESTS } from '../domain/failing-tests.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../domain/limits.ts';
@@ -8,6 +9,7 @@ import { excerpt } from '../domain/text.ts';
 import { NEEDS_WARROOM, type Ticket, type TicketPriority } from '../domain/ticket.ts';
 import { onlyShippingFailed } from '../domain/ticket-outcome.ts';
 import type { StoredIncident } from '../store/incidents.ts';
+import { GATE_RECORDS, gateOf } from './case-file.ts';
 import type { IncidentServices } from './context.ts';
 
 /** What a new incident is about. */
@@ -63,8 +65,8 @@ async function afterEarlierRun(
   const now = await findTicket(services, project, ticket ?? '', request);
   if (request.via === 'label' && now && now !== 'unreadable' && !now.labels.includes(NEEDS_WARROOM))
     return { admission: 'ignored', ...earlier };
-  const shipment = await services.store.records.latest(id, 'shipment');
-  return onlyShippingFailed(shipment) ? { admission: 'ship-again', ...earlier } : null;
+  const gate = gateOf(await services.store.records.latestOf(id, [...GATE_RECORDS]));
+  return onlyShippingFailed(gate.shipment) && !whyStopped(gate) ? { admission: 'ship-again', ...earlier } : null;
 }
 
 /** What the request is about; or, if its ticket needs no new incident, the incident that it has. */

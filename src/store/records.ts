@@ -45,6 +45,15 @@ export class RecordStore {
     return Object.fromEntries(rows.map(({ kind, body }) => [kind, JSON.parse(body)])) as Partial<Pick<RecordKinds, K>>;
   }
 
+  /** Runs `act` in a transaction, while no other does for that run. It must use only the store that it is given. */
+  locked<T>(runId: string, act: (records: RecordStore) => Promise<T>): Promise<T> {
+    return this.db.transaction().execute(async (db) => {
+      const records = new RecordStore(db);
+      await records.put(runId, 'lock', true);
+      return act(records);
+    });
+  }
+
   /** Stores text under an id made from its content. */
   async saveArtifact(runId: string, text: string): Promise<string> {
     const id = digest(text);

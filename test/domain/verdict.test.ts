@@ -97,7 +97,7 @@ describe('the shipping gate', () => {
           judgement.verdict === 'validated' && judgement.confidence === 'high' && !incident.approval.required;
         const allowed = decision?.outcome === 'approved' || (certain && decision?.outcome !== 'rejected');
         expect(whyNotShip(file) === null).toBe(sound && allowed);
-        expect(whyNotShip(file, true) === null).toBe(sound);
+        expect(whyNotShip(file, true) === null).toBe(sound && decision?.outcome !== 'rejected');
         expect(needsApproval(file)).toBe(sound && !allowed && decision?.outcome !== 'rejected');
       }),
       { numRuns: 500 },

@@ -21,6 +21,7 @@ vi.mock('../../src/daemon/workflows.ts', () => {
       return 'run';
     },
     status: async () => 'running',
+    cancel: async () => true,
   };
   return { createWorkflows: () => workflows, workflowsOver: () => workflows };
 });
@@ -125,15 +126,15 @@ describe.each(['cli', 'api', 'dashboard', 'mcp', 'chat'])('by %s', (way) => {
 });
 
 describe.each(['cli', 'api', 'dashboard', 'chat'])('by %s', (way) => {
-  test('a fix can be rejected, with a redacted reason, until somebody has approved it', async () => {
+  test('a fix can be rejected, with a redacted reason, until its push begins', async () => {
     const backend = await waysIn();
     const id = await seedIncident(backend, { id: '3f9a2c1b', verdict: 'validated' });
     expect(await backend.ask(way, reject(id, `It leaks ${SECRET}`))).toBeNull();
     const reason = backend.services.redact(`It leaks ${SECRET}`);
     expect(temporal.starts.at(-1)).toMatchObject({ type: 'approval', signal: { name: 'reject', args: [{ reason }] } });
 
-    await backend.services.store.records.put(id, 'decision', { outcome: 'approved', by: 'bo', reason: null });
-    expect(await backend.ask(way, reject(id, 'No'))).toContain('bo has approved that fix');
+    await backend.services.store.records.put(id, 'shipping', 'pushing');
+    expect(await backend.ask(way, reject(id, 'No'))).toContain('is being pushed already');
   });
 });
 

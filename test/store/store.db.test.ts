@@ -24,6 +24,15 @@ describe(DATABASE, () => {
     expect(await store.records.latestOf('r', ['artifact', 'failure'])).toEqual({ artifact: AWKWARD });
   });
 
+  test("whoever holds a run's lock sees all that the last holder wrote", async () => {
+    const append = () =>
+      store.records.locked('r', async (records) =>
+        records.put('r', 'hindsight', `${(await records.get('r', 'hindsight')) ?? ''}x`),
+      );
+    await Promise.all([1, 2, 3, 4, 5].map(append));
+    expect(await store.records.get('r', 'hindsight')).toBe('xxxxx');
+  });
+
   test('dismissals are paged and removed, and two changes of one outcome both hold', async () => {
     const scope = { kind: 'pull', title: 't', series: 's', head: 'h' };
     await store.reviews.add({ ...incident('rev'), scope }, 'w');

@@ -57,6 +57,7 @@ export const sweepStubs = (outcome, problems) => ({
 
 export const SHIPPING = {
   requireIncident: ({ incidentId }) => incidentId,
+  recordCancellation: true,
   planShipment: null,
   proveShipment: null,
   commitShipment: null,

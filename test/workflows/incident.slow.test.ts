@@ -126,6 +126,15 @@ describe('an incident', () => {
     },
   );
 
+  test('that is cancelled while it ships has that recorded, pushes nothing, and still reports', async () => {
+    const ran = await incident(
+      { decideShipping: { route: 'ship' }, commitShipment: hanging },
+      cancelAt('commitShipment'),
+    );
+    expect(ran.argsOf('recordCancellation')[0]).toEqual(['i', false]);
+    expect([ran.argsOf('pushShipment'), stepsAfter(ran, 'recordCancellation')]).toEqual([[], ENDING.slice(1)]);
+  });
+
   test('that may ship publishes its document first, and reports afterwards', async () => {
     const { calls, children } = await incident({ decideShipping: { route: 'ship' } });
     const order = ['publishDocument', 'openPullRequest', 'closeOutTicket', 'postReport'];

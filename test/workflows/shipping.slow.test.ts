@@ -46,7 +46,19 @@ describe('ship', () => {
   test('pushes nothing once it is cancelled, and records that', async () => {
     const ran = await ship({ proveShipment: hanging }, cancelAt('proveShipment'));
     expect(ran.result).toMatchObject({ outcome: 'declined', detail: CANCELLED });
-    expect(stepsAfter(ran, 'proveShipment')).toEqual(['recordShipment', ...SETTLE]);
+    expect(stepsAfter(ran, 'proveShipment')).toEqual(['recordCancellation', 'recordShipment', ...SETTLE]);
+  });
+
+  test('gives the branch its pull request when a cancellation comes too late', async () => {
+    const refusals = [];
+    const stubs = {
+      pushShipment: () => untilCalled(refusals, 'refused').then(() => null),
+      recordCancellation: () => {
+        refusals.push({ name: 'refused' });
+        return false;
+      },
+    };
+    expect((await ship(stubs, cancelAt('pushShipment'))).result).toEqual({ outcome: 'shipped' });
   });
 });
 
@@ -74,6 +86,32 @@ describe('approval', () => {
   test('does nothing more with a decision that the store turns down', async () => {
     const ran = await decide({ recordDecision: false }, 'approve');
     expect(ran).toMatchObject({ steps: ['requireIncident', 'recordDecision'], children: [] });
+  });
+
+  test('hears a rejection while it ships, and interrupts the shipper', async () => {
+    const ran = await run(
+      'approval',
+      { incidentId: 'late' },
+      { ...STUBS, commitShipment: hanging },
+      async (handle, calls) => {
+        await handle.signal('approve');
+        await untilCalled(calls, 'commitShipment');
+        await handle.signal('reject', { by: 'bo' });
+      },
+    );
+    expect(ran.result).toMatchObject({ outcome: 'rejected', by: 'bo' });
+    expect(ran.argsOf('recordDecision').map(([, { outcome }]) => outcome)).toEqual(['approved', 'rejected']);
+    expect([ran.argsOf('pushShipment'), ran.steps.slice(-2)]).toEqual([[], SETTLE]);
+  });
+
+  test('goes on waiting after an approval of another fix', async () => {
+    const recordDecision = (_, { tree }) => tree === 'right';
+    const ran = await run('approval', INCIDENT, { ...STUBS, recordDecision }, async (handle, calls) => {
+      await handle.signal('approve', { tree: 'wrong' });
+      await untilCalled(calls, 'recordDecision');
+      await handle.signal('approve', { tree: 'right' });
+    });
+    expect(ran).toMatchObject({ children: ['ship'], result: { tree: 'right' } });
   });
 
   test('expires at its deadline', async () => {

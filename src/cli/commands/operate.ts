@@ -21,6 +21,7 @@ import { printIncident } from './incidents.ts';
 
 interface Options {
   reason?: string;
+  tree?: string;
   approve?: boolean;
   json?: boolean;
 }
@@ -43,11 +44,12 @@ function operate(
 }
 
 export function cancel(reference: string, options: Options, signal: AbortSignal): Promise<void> {
-  return operate(reference, options, signal, cancelIncident);
+  const remark = { by: operatorName(), reason: options.reason };
+  return operate(reference, options, signal, (context, id) => cancelIncident(context, id, remark));
 }
 
 export function decide(reference: string, approve: boolean, options: Options, signal: AbortSignal): Promise<void> {
-  const ruling = { approve, by: operatorName(), reason: options.reason };
+  const ruling = { approve, by: operatorName(), reason: options.reason, tree: options.tree };
   return operate(reference, options, signal, (context, id) => decideIncident(context, id, ruling));
 }
 

@@ -72,7 +72,8 @@ function defineOperations(incidents: Command, signal: AbortSignal): void {
     .action(async (reference, text, options) => (await load()).note(reference, text.join(' '), options));
   incidents
     .command('cancel <incident>')
-    .description('stop a run, and release its ticket')
+    .description('stop a run or its shipping, and release its ticket')
+    .option('--reason <text>', 'why, for the record')
     .option(...JSON_FLAG)
     .action(async (reference, options) => (await load()).cancel(reference, options, signal));
   for (const [verb, description] of [
@@ -83,6 +84,7 @@ function defineOperations(incidents: Command, signal: AbortSignal): void {
       .command(`${verb} <incident>`)
       .description(description)
       .option('--reason <text>', 'why, for the record')
+      .option('--tree <sha>', 'the fix that you read (`fix.tree`); refuse if it is another')
       .option(...JSON_FLAG)
       .action(async (reference, options) => (await load()).decide(reference, verb === 'approve', options, signal));
   }

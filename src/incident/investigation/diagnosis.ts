@@ -154,6 +154,8 @@ export async function recordFailure(
 ): Promise<void> {
   const reason = redact(failure.cause);
   if (failure.cancelled) await store.records.put(incidentId, 'cancelled', true);
+  // A workflow that was terminated has taken its shipper with it.
+  await store.records.put(incidentId, 'shipping', null);
   const { passes, judgement } = await loadCaseFile(store, incidentId);
   const pass = judgement?.verdict === 'rejected' || passes.length === 0 ? passes.length + 1 : passes.length;
   const objections = passes[pass - 2]?.judgement?.objections;

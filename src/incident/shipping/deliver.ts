@@ -13,6 +13,7 @@ import { applyPatch, diffTrees } from '../../workspace/git/trees.ts';
 import { loadCaseFile, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
 import { documentPath } from '../document.ts';
+import { leaveGate, passGate } from '../gate.ts';
 import { commitConventionAt, pullRequestTemplateAt } from './conventions.ts';
 import { planOf } from './plan.ts';
 
@@ -43,7 +44,7 @@ export async function commitShipment(context: IncidentContext, request: ShipAtte
   return committed.ok ? null : declined(committed.reason, committed.detail);
 }
 
-export async function pushShipment(context: IncidentContext, request: ShipAttempt): Promise<null> {
+export async function pushShipment(context: IncidentContext, request: ShipAttempt): Promise<Declined | null> {
   const { store, projects, signal } = context;
   const plan = await planOf(context, request);
   const { incident } = await store.incidents.get(request.incidentId);
@@ -51,6 +52,8 @@ export async function pushShipment(context: IncidentContext, request: ShipAttemp
   const mirror = await projects.mirrorAt({ project, base: plan.base });
   const commit = await ensureCommit(mirror, await commitOf(context, project, plan));
   const forge = await projects.forge(project);
+  const stopped = await passGate(store, incident.id, 'pushing', plan.amended);
+  if (stopped) return stopped;
   await forge.ensureBranch(mirror, branchOf(incident), commit, signal);
   await store.records.put(incident.id, 'shipping-plan', { ...plan, pushed: commit }, request.attempt);
   return null;
@@ -60,6 +63,9 @@ export async function openPullRequest(context: IncidentContext, request: ShipAtt
   const { store, projects, settings, redact } = context;
   const [file, plan] = await Promise.all([loadCaseFile(store, request.incidentId), planOf(context, request)]);
   const { incident } = file;
+  // A shipper of release 0.1.0 may have pushed without passing the gate.
+  const stopped = await passGate(store, incident.id, 'pushing', plan.amended);
+  if (stopped) return { ...stopped, branch: branchOf(incident) };
   const [forge, mirror] = await Promise.all([
     projects.forge(incident.project),
     projects.mirrorAt({ ...incident, base: plan.base }),
@@ -105,11 +111,13 @@ export async function recordShipment(
     shipment = { ...ending, detail: redact(ending.detail), branch };
   }
 
-  if ((await store.records.get(incidentId, 'shipment'))?.outcome !== 'shipped') {
+  const known = await store.records.get(incidentId, 'shipment');
+  const isNews = known?.outcome !== 'shipped' || (await store.records.get(incidentId, 'shipping-plan', attempt));
+  shipment = await leaveGate(store, incidentId, shipment);
+  if (isNews) {
     const text =
       shipment.outcome === 'shipped' ? `Shipped ${shipment.branch}.` : `Declined: ${firstLine(shipment.detail)}`;
     await store.events.add(incidentId, { actor: 'shipper', text, occasion: attempt });
-    await store.records.put(incidentId, 'shipment', shipment);
   }
   await projects.clear(incidentId);
   const { hosted } = await projects.forge(incident.project).catch(() => ({ hosted: false }));

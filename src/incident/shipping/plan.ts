@@ -1,4 +1,5 @@
 import type { CaseFile, Shipment } from '../../domain/case-file.ts';
+import { whyStopped } from '../../domain/decisions.ts';
 import { withClearedFlags } from '../../domain/flag-clearance.ts';
 import {
   type Declined,
@@ -7,6 +8,7 @@ import {
   type ShipAttempt,
   type ShippingPlan,
   stillHolds,
+  whyNoFix,
   whyNotShip,
 } from '../../domain/shipping.ts';
 import { shortSha } from '../../domain/text.ts';
@@ -19,6 +21,7 @@ import type { Mirror } from '../../workspace/git/mirror.ts';
 import { diffTrees } from '../../workspace/git/trees.ts';
 import { clearedFlagsOf, knownToProof, loadCaseFile, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
+import { passGate } from '../gate.ts';
 import { commitConventionAt } from './conventions.ts';
 
 type Fix = Pick<ShippingPlan, 'base' | 'diff' | 'proof' | 'amended'>;
@@ -63,6 +66,7 @@ export async function planShipment(context: IncidentContext, request: ShipAttemp
   const { store, projects, signal } = context;
   const { incidentId, attempt, approved, editedDiff } = request;
   const file = await loadCaseFile(store, incidentId);
+  if (!file.cancelled) await store.records.put(incidentId, 'ship-request', { incidentId, approved, editedDiff });
   const mirror = await projects.mirrorAt(file.incident);
   await mirror.fetch(signal);
   const edited = editedDiff && (await store.records.get(incidentId, 'artifact', editedDiff));
@@ -77,13 +81,15 @@ export async function planShipment(context: IncidentContext, request: ShipAttemp
   const pushed = (await store.records.values(incidentId, 'shipping-plan')).findLast((plan) => plan.pushed);
   if (pushed && !fix.amended) {
     await store.records.put(incidentId, 'shipping-plan', pushed, attempt);
-    return null;
+    return passGate(store, incidentId, 'asked', pushed.amended);
   }
 
   // A person's own diff needs no verdict, only its proof and whatever approval the operator demands.
   const gated = file.incident.approval?.required && !approved ? 'Every shipment needs approval: add --approve.' : null;
   const obstacle = fix.amended && file.judgement ? gated : whyNotShip(file, approved);
-  if (obstacle) return declined('precondition', obstacle);
+  if (obstacle) return declined('precondition', (!whyNoFix(file) && whyStopped(file, fix.amended)) || obstacle);
+  const stopped = await passGate(store, incidentId, 'asked', fix.amended);
+  if (stopped) return stopped;
   const carried = await carryToHead(mirror, fix);
   if ('outcome' in carried) return carried;
   await store.records.put(incidentId, 'shipping-plan', { ...carried, message: '', date: now(), pushed: null }, attempt);

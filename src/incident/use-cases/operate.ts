@@ -1,19 +1,27 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { RetryLaterError, UsageError } from '../../domain/errors.ts';
 import { words } from '../../domain/request-fields.ts';
-import { whyNotShip } from '../../domain/shipping.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
 import { requireRun } from '../../services/runs.ts';
 import type { Started, UseCaseContext } from '../../services/workflows.ts';
 import { publishDocument } from '../close.ts';
+import { askToShip, atGate, cancel, decide } from '../gate.ts';
 import type { IncidentJson } from '../json.ts';
-import { recordDecision, recordNote } from '../operator.ts';
+import { recordNote } from '../operator.ts';
 import { loadIncident, showIncident } from './show.ts';
 import { resumeIncidents } from './start.ts';
 
-export const noteSchema = z.strictObject({ text: words(20_000), author: words(80).optional() });
-export const remarkSchema = z.strictObject({ by: words(80).optional(), reason: words(2000).optional() });
+const by = words(80).optional().describe('Who asks for this. It is shown beside it.');
+export const noteSchema = z.strictObject({ text: words(20_000), by, author: by.describe('The same as `by`.') });
+export const remarkSchema = z.strictObject({ by, reason: words(2000).optional() });
+export const decisionSchema = remarkSchema.extend({
+  tree: words(64).optional().describe('The `fix.tree` that you read. If the fix is another, the decision is refused.'),
+});
+
+const CLOSING_MS = 20_000;
+const POLL_MS = 200;
 
 /** Needs no Temporal: agents read their notes from the store. Notes with the same `key` are one note. */
 export async function noteIncident(
@@ -29,36 +37,74 @@ export async function noteIncident(
   return showIncident(context, id);
 }
 
-/** Asks the run to stop. It still clears its workspaces, releases its ticket and writes its document. */
-export async function cancelIncident(context: UseCaseContext, reference: string): Promise<Started> {
-  const { id, workflowId, finished } = await requireRun(context, 'incident', reference);
-  if (finished) throw new UsageError(`Incident ${id} has finished, so there is nothing to cancel.`);
-  if (!(await context.workflows.cancel(workflowId))) await resumeIncidents(context);
-  return { id, workflowId };
+export async function shipperRuns({ workflows }: UseCaseContext, id: string): Promise<boolean> {
+  return (await workflows.status(workflowIds.ship(id))) === 'running';
 }
 
-/** Approves a fix, which ships it, or rejects it. */
+/** A shipper that has given its answer runs a moment longer, and an order that joined it then would be lost. */
+export async function awaitLastShipper(context: UseCaseContext, id: string): Promise<void> {
+  const { records } = context.services.store;
+  for (const deadline = Date.now() + CLOSING_MS; await shipperRuns(context, id); await sleep(POLL_MS)) {
+    const { shipping, shipment } = await records.latestOf(id, ['shipping', 'shipment']);
+    if (shipping || shipment?.outcome === 'shipped') return;
+    if (Date.now() > deadline) throw new RetryLaterError(`Incident ${id} is still shipping: try again shortly.`);
+  }
+}
+
+/**
+ * Stops the investigation or the shipping. Once this returns, nothing is pushed.
+ * The run still clears its workspaces, releases its ticket and writes its document.
+ */
+export async function cancelIncident(
+  context: UseCaseContext,
+  reference: string,
+  { by = 'operator', reason }: z.infer<typeof remarkSchema> = {},
+): Promise<Started> {
+  const { services, workflows } = context;
+  const { id, workflowId, finished } = await requireRun(context, 'incident', reference);
+  const refusal = await cancel(services, id, { by, reason: reason || null }, await shipperRuns(context, id));
+  if (refusal) throw new UsageError(`Incident ${id} cannot be cancelled. ${refusal}`);
+  if (!finished) {
+    if (!(await workflows.cancel(workflowId))) await resumeIncidents(context);
+    return { id, workflowId };
+  }
+  // The shipper writes the ending, so one is started if the order to ship had not got that far.
+  const shipper = workflowIds.ship(id);
+  await workflows.start('ship', shipper, { incidentId: id });
+  await workflows.cancel(shipper);
+  return { id, workflowId: shipper };
+}
+
+/** Approves a fix, which ships it, or rejects it. Once a rejection returns, that fix is never pushed. */
 export async function decideIncident(
   context: UseCaseContext,
   reference: string,
-  { approve, by, reason }: z.infer<typeof remarkSchema> & { approve: boolean },
+  { approve, by = 'operator', reason, tree }: z.infer<typeof decisionSchema> & { approve: boolean },
 ): Promise<Started> {
-  const file = await loadIncident(context, reference);
-  const { decision, shipment, finishedAt } = file;
-  const { id } = file.incident;
+  const { services, workflows } = context;
+  const { incident, shipment, finishedAt } = await loadIncident(context, reference);
+  const { id } = incident;
   // The report is posted a moment before the incident closes, and an answer to it may be that quick.
   if (shipment && !finishedAt) throw new RetryLaterError(`Incident ${id} is still closing: try again shortly.`, 0);
-  if (!finishedAt) throw new UsageError(`Incident ${id} has not finished: decide on it once it has a verdict.`);
-  if (!approve && decision?.outcome === 'approved' && shipment?.outcome !== 'declined') {
-    throw new UsageError(`${decision.by} has approved that fix: close its pull request instead.`);
-  }
-  const obstacle = shipment?.outcome === 'shipped' ? 'Its fix has shipped already.' : whyNotShip(file, true);
-  if (obstacle) throw new UsageError(`Incident ${id} has no fix to approve or reject. ${obstacle}`);
+  // Temporal is asked before anything is recorded, so that an outage leaves no decision that nobody carries out.
+  const interrupts = !approve && (await shipperRuns(context, id));
+  if (approve && finishedAt) await awaitLastShipper(context, id);
+
+  const remark = { by, reason: reason && services.redact(reason) };
+  const outcome = approve ? 'approved' : 'rejected';
+  const refusal = await decide(services, id, { outcome, by, reason: reason || null, tree });
+  if (refusal) throw new UsageError(`Incident ${id} cannot be ${outcome}. ${refusal}`);
+  if (interrupts) await workflows.cancel(workflowIds.ship(id));
+  // A running incident closes out by itself.
+  if (!finishedAt && !approve) return { id, workflowId: (await requireRun(context, 'incident', id)).workflowId };
 
   const workflowId = workflowIds.approval(id);
-  const remark = { by, reason: reason && context.services.redact(reason) };
-  const signal = { name: approve ? 'approve' : 'reject', args: [remark] };
-  await context.workflows.start('approval', workflowId, { incidentId: id }, signal);
+  await workflows.start(
+    'approval',
+    workflowId,
+    { incidentId: id },
+    { name: approve ? 'approve' : 'reject', args: [remark] },
+  );
   return { id, workflowId };
 }
 
@@ -71,10 +117,15 @@ export async function shipIncident(
   const { services, workflows } = context;
   const { id, finished } = await requireRun(context, 'incident', reference);
   if (!finished) throw new UsageError(`Incident ${id} has not finished: ship it once it has a verdict.`);
-  if (approvedBy) await recordDecision(services, id, { outcome: 'approved', by: approvedBy, reason: null });
+  await awaitLastShipper(context, id);
+  await atGate(services.store, id, (file, records) => askToShip(records, file, Boolean(diff)));
+  // If the approval does not count, the shipper's answer says why.
+  if (approvedBy) await decide(services, id, { outcome: 'approved', by: approvedBy, reason: null });
   const editedDiff = diff && (await services.store.records.saveArtifact(id, diff));
   const workflowId = workflowIds.ship(id);
-  await workflows.start('ship', workflowId, { incidentId: id, approved: Boolean(approvedBy), editedDiff });
+  const request = { incidentId: id, approved: Boolean(approvedBy), editedDiff };
+  await services.store.records.put(id, 'ship-request', request);
+  await workflows.start('ship', workflowId, request);
   return { id, workflowId };
 }
 

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import {
   cancelIncident,
   decideIncident,
+  decisionSchema,
   dismissIncident,
   noteIncident,
   noteSchema,
@@ -30,7 +31,12 @@ const note = posting(
   { ...one, body: jsonBody(noteSchema) },
   { 201: json(incident, 'The incident.') },
 );
-const cancel = posting('/incidents/{id}/cancel', 'Cancel a running incident', one, carriedOut);
+const cancel = posting(
+  '/incidents/{id}/cancel',
+  'Stop its investigation or its shipping',
+  { ...one, body: json(remarkSchema, 'Who cancels, and why.') },
+  carriedOut,
+);
 const retry = posting(
   '/incidents/{id}/retry',
   'Ship again if only that failed, or else open a new incident with the same request',
@@ -40,7 +46,7 @@ const retry = posting(
 const dismiss = posting('/incidents/{id}/dismiss', 'Take it off the list of what awaits a person', one, {
   200: json(byId, 'It is off the list.'),
 });
-const decision = { ...one, body: json(remarkSchema, 'Who decided, and why.') };
+const decision = { ...one, body: json(decisionSchema, 'Who decided, on which fix, and why.') };
 
 export function addIncidentActionRoutes(router: OpenAPIHono, backend: Backend): void {
   router.openapi(start, async (c) => {
@@ -50,7 +56,9 @@ export function addIncidentActionRoutes(router: OpenAPIHono, backend: Backend): 
   router.openapi(note, async (c) =>
     c.json(await noteIncident(backend, c.req.valid('param').id, c.req.valid('json')), 201),
   );
-  router.openapi(cancel, async (c) => c.json(await cancelIncident(backend, c.req.valid('param').id), 202));
+  router.openapi(cancel, async (c) =>
+    c.json(await cancelIncident(backend, c.req.valid('param').id, c.req.valid('json')), 202),
+  );
   router.openapi(retry, async (c) => c.json(await retryIncident(backend, c.req.valid('param').id), 202));
   router.openapi(dismiss, async (c) => c.json(await dismissIncident(backend, c.req.valid('param').id), 200));
   for (const [verb, summary] of [

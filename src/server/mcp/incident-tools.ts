@@ -59,9 +59,11 @@ export const INCIDENT_TOOLS: HostTool[] = [
   defineTool({
     name: 'add_note',
     description: "Tell an incident's agents something that you know. They read it at their next turn.",
-    input: z.strictObject({ id: words(200), text: noteSchema.shape.text }),
+    input: z.strictObject({ id: words(200), text: noteSchema.shape.text, by: noteSchema.shape.by }),
     readOnly: false,
-    run: async ({ id, text }, host) => ({ notes: (await noteIncident(host, id, { text, author: 'assistant' })).notes }),
+    run: async ({ id, text, by = 'assistant' }, host) => ({
+      notes: (await noteIncident(host, id, { text, by })).notes,
+    }),
   }),
   defineTool({
     name: 'locate',

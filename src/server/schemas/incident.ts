@@ -60,6 +60,8 @@ const survey = z.object({
   flaky: z.array(z.object({ name: text, failures: z.number(), runs: z.number() })),
 });
 
+const retryLink = z.object({ id: text, name: maybe, by: maybe }).nullable();
+
 export const incident = z
   .object({
     ...heading,
@@ -83,7 +85,9 @@ export const incident = z
     ship: shipment.nullable(),
     report: z.object({ outcome: text, ref: text.optional(), detail: text.optional() }).nullable(),
     awaitsApproval: z.boolean(),
-    decision: z.object({ outcome: z.enum(['approved', 'rejected', 'expired']), by: maybe, reason: maybe }).nullable(),
+    decision: z
+      .object({ outcome: z.enum(['approved', 'rejected', 'expired']), by: maybe, reason: maybe, tree: text.optional() })
+      .nullable(),
     coveredBy: z.object({ number: z.number().nullable(), url: text, branch: text }).nullable(),
     afterShipping: z.object({ outcome: z.enum(['merged', 'closed', 'stalled']), detail: text }).nullable(),
     afterMerge: z.object({ outcome: z.enum(['passes', 'fails', 'not-run']), commit: maybe, detail: text }).nullable(),
@@ -91,6 +95,10 @@ export const incident = z
     failedFix: z.object({ incident: text, pullRequest: text, commit: text, detail: text }).nullable(),
     ticketOutcome: maybe,
     cancelled: z.boolean(),
+    cancelledBy: z.object({ by: maybe, reason: maybe }).nullable(),
+    shipping: z.boolean().describe('Whether a shipment is under way.'),
+    retryOf: retryLink.describe('The incident that this one tries again.'),
+    retriedAs: retryLink.describe('The incident that tries this one again.'),
     notes: z.array(z.object({ author: text, text })),
     usage: z.object({ ...usage, reproRuns: z.number(), bisectRuns: z.number() }),
     nextStep: text,

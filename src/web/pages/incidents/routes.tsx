@@ -3,6 +3,7 @@ import { NotFoundError } from '../../../domain/errors.ts';
 import {
   cancelIncident,
   decideIncident,
+  decisionSchema,
   dismissIncident,
   noteIncident,
   noteSchema,
@@ -30,7 +31,7 @@ function unlessMissing(error: unknown): null {
 export function incidentRoutes(backend: Backend): Hono {
   const show = (c: Context, { id }: { id: string }): Response => seeOther(c, incidentPath(id));
   const decide = async (c: Context, id: string, approve: boolean): Promise<Response> => {
-    const remark = validated(remarkSchema, { by: 'operator', ...(await formFields(c)) });
+    const remark = validated(decisionSchema, { by: 'operator', ...(await formFields(c)) });
     return show(c, await decideIncident(backend, id, { ...remark, approve }));
   };
   return new Hono()
@@ -58,7 +59,9 @@ export function incidentRoutes(backend: Backend): Hono {
     .post('/:id/approve', (c) => decide(c, c.req.param('id'), true))
     .post('/:id/reject', (c) => decide(c, c.req.param('id'), false))
     .post('/:id/retry', async (c) => show(c, await retryIncident(backend, c.req.param('id'))))
-    .post('/:id/cancel', async (c) => show(c, await cancelIncident(backend, c.req.param('id'))))
+    .post('/:id/cancel', async (c) =>
+      show(c, await cancelIncident(backend, c.req.param('id'), validated(remarkSchema, await formFields(c)))),
+    )
     .post('/:id/notes', async (c) =>
       show(c, await noteIncident(backend, c.req.param('id'), validated(noteSchema, await formFields(c)))),
     )
