@@ -41,7 +41,7 @@ export async function diagnose(incident: IncidentRun, pass: number, doctors: str
 async function consult(incident: IncidentRun, pass: number, doctors: string[]): Promise<void> {
   const ref = { incidentId: incident.id, pass };
   if (incident.hasModel && !incident.nothingToFix) {
-    await incident.history.unlessNoBug(() => sendDoctors(incident, pass, doctors));
+    if (pass > 1 || !incident.diagnosed) await incident.history.unlessNoBug(() => sendDoctors(incident, pass, doctors));
     if (await localSteps.freezeReproduction(ref)) await followReproduction(incident, pass);
     if (await localSteps.hasDoctorsFix(ref)) return;
   }

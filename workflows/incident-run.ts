@@ -13,6 +13,8 @@ export class IncidentRun {
   sideBySide = false;
   /** An open pull request mends the bug. */
   covered = false;
+  /** The first pass has its findings from an earlier attempt. */
+  diagnosed = false;
 
   constructor(
     readonly id: string,

@@ -11,6 +11,7 @@ export async function investigate(incident: IncidentRun, maxRetries: number): Pr
   incident.enter('classifying');
   const scene = await steps.surveyScene(incident.id);
   incident.sideBySide = scene.sideBySide;
+  incident.diagnosed = scene.diagnosed ?? false;
   history.worthWaitingMs = scene.historyWaitMs;
   try {
     await followReproduction(incident, 1);

@@ -251,6 +251,8 @@ export interface RelatedIncident {
   name: string;
   verdict: Verdict;
   rootCause: string;
+  /** An earlier attempt at this very report, and so no sign that the bug recurs. */
+  ownAttempt?: boolean;
 }
 
 /** Everything known about one incident. The document, the pull request and the reports are views of it. */
@@ -322,6 +324,8 @@ export interface Scene {
   /** Whether two of the project's commands can run at once without disturbing each other. */
   sideBySide: boolean;
   historyWaitMs: number;
+  /** A retry has taken over the doctors' findings. */
+  diagnosed?: boolean;
 }
 
 /** `no-bug`: the reproduction passes on the base. `stopped`: the search can be taken up again. */
@@ -357,6 +361,11 @@ export function decidingPass({ passes, synthesis }: Pick<CaseFile, 'passes' | 's
 /** What a person should weigh before merging: the last validator's risks, then the doctors' questions. */
 export function openQuestionsOf(file: CaseFile): string[] {
   return [...(decidingPass(file)?.opinion?.risks ?? []), ...(file.synthesis?.openQuestions ?? [])];
+}
+
+/** The earlier incidents which suggest that the bug recurs. */
+export function recurrencesOf({ related }: Pick<CaseFile, 'related'>): RelatedIncident[] {
+  return related.filter(({ ownAttempt }) => !ownAttempt);
 }
 
 export function retriesOf(file: Pick<CaseFile, 'passes'>): number {

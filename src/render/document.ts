@@ -14,6 +14,7 @@ import { renderEarlierPasses, renderFindings, renderTimeline, unfinishedAgents }
 import { bullets, code, fence, folded, inline, type Part, paragraphs, prose, quote, titled } from './markdown.ts';
 import { nextStep } from './next-step.ts';
 import { type Once, sayOnce } from './once.ts';
+import { orderLines } from './orders.ts';
 import {
   flagLines,
   foldedProof,
@@ -103,6 +104,7 @@ function overview(file: CaseFile, once: Once): string {
     `**Next step:** ${inline(nextStep(file, { bare: true }))}`,
     judgement?.condition && `**Condition:** ${inline(once(judgement.condition) || judgement.condition)}`,
     hindsight && `**Code review:** ${inline(hindsight)}`,
+    ...orderLines(file),
     cover && `**Covered by:** ${inline(cover.url)}`,
     aftermath && `**Since then:** ${inline(aftermath.detail)}`,
     afterMerge && `**After the merge:** ${inline(afterMerge)}`,

@@ -42,6 +42,8 @@ const AFTER_PULL_REQUEST: Record<PullRequestOutcome['outcome'], string> = {
  * `bare` leaves out the condition and the failure, for a page that gives them in full.
  */
 export function nextStep(file: CaseFile, { bare = false } = {}): string {
+  if (file.retriedAs && file.shipment?.outcome !== 'shipped')
+    return `Follow incident \`${file.retriedAs.id}\`, which tries this again.`;
   if (file.stoodDown && file.shipment?.outcome !== 'shipped') return `Nothing: warroom stood down. ${file.stoodDown}`;
   return [afterTests(file) ?? firstStep(file, bare), whatStaysRed(file)].filter(Boolean).join(' ');
 }
@@ -53,7 +55,8 @@ function firstStep(file: CaseFile, bare: boolean): string {
   if (file.relapse) return `The merged fix did not hold: ${AGAIN}, or label its ticket \`needs-warroom\`.`;
   if (file.aftermath) return AFTER_PULL_REQUEST[file.aftermath.outcome];
   if (shipment?.outcome === 'shipped') return afterShipping(shipment);
-  if (file.cancelled) return `Nothing, unless you want it looked at after all: then ${AGAIN}.`;
+  if (file.cancelled)
+    return `Nothing, unless you want it to go on after all: then run \`warroom incidents retry ${incident.id}\`.`;
   if (file.cover) return `Review and merge the pull request on \`${file.cover.branch}\`, which already fixes this.`;
   if (file.decision?.outcome === 'rejected')
     return `The fix was turned down: mend the diff ${SHIP_EDITED}, or ${AGAIN}.`;

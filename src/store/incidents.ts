@@ -31,6 +31,8 @@ export interface PastIncident extends IncidentMemory {
   id: string;
   name: string;
   signature: string;
+  ticket: string | null;
+  pullRequest: string | null;
 }
 
 export interface Counters {
@@ -173,6 +175,7 @@ export class IncidentStore {
     return this.db
       .selectFrom('incidents')
       .select(['id', 'name', 'signature', 'verdict', 'root_cause as rootCause', 'awaiting'])
+      .select(['ticket', 'pull_request as pullRequest'])
       .where('project', '=', project)
       .where('finished_at', 'is not', null)
       .orderBy('opened_at', 'desc')

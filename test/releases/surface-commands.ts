@@ -38,6 +38,7 @@ export async function commandOutputs(warroom, model, mailboxId) {
     await run('incidents show', ['awaiting']);
     const { id } = await run('investigate', ['The doubtful totals']);
     await run('incidents reject', [id, '--reason', 'They are not whole.']);
+    await run('incidents retry', [id]);
     await run('incidents list');
   }
 

@@ -2,8 +2,7 @@ import pg from 'pg';
 import { afterAll, describe, expect, test } from 'vitest';
 import { closeIncident } from '../../src/incident/close.ts';
 import { dismissIncident } from '../../src/incident/use-cases/operate.ts';
-import { retryIncident } from '../../src/incident/use-cases/retry.ts';
-import { listIncidents, loadIncident } from '../../src/incident/use-cases/show.ts';
+import { listIncidents } from '../../src/incident/use-cases/show.ts';
 import { createTicket, listTickets, newTicketSchema } from '../../src/intake/tickets/use-cases.ts';
 import { listReviews } from '../../src/review/use-cases/show.ts';
 import { listAgents, showAgent } from '../../src/server/queries/agents.ts';
@@ -138,22 +137,4 @@ describe.each([
       tickets: [{ id: 'WR-1', labels: ['a', 'b'] }],
     });
   });
-});
-
-test('a retry asks the same again, once, and refuses what runs or has shipped', async () => {
-  const backend = await startBackend(config);
-  const id = await seedIncident(backend, { verdict: 'rejected', repro: 'node check.js', rev: 'HEAD~1', ship: false });
-  const retried = await retryIncident(backend, id);
-  expect(await retryIncident(backend, id)).toEqual({ ...retried, kind: 'investigation' });
-  const { complaint, base } = (await loadIncident(backend, id)).incident;
-  expect(await loadIncident(backend, retried.id)).toMatchObject({
-    incident: { complaint, base, ship: false },
-    reproduction: { command: 'node check.js' },
-    finishedAt: null,
-  });
-  expect((await showOverview(backend)).awaiting.total).toBe(0);
-
-  await expect(retryIncident(backend, retried.id)).rejects.toThrow(/is running/);
-  const shipped = await seedIncident(backend, { verdict: 'validated', records: { shipment: SHIPPED } });
-  await expect(retryIncident(backend, shipped)).rejects.toThrow(/has shipped/);
 });

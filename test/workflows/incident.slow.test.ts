@@ -135,6 +135,13 @@ describe('an incident', () => {
     expect([ran.argsOf('pushShipment'), stepsAfter(ran, 'recordCancellation')]).toEqual([[], ENDING.slice(1)]);
   });
 
+  test("that has an earlier attempt's findings sends no doctor until they are rejected", async () => {
+    const judgePass = inOrder({ verdict: 'rejected', doctors: ['backend-doctor'] }, { verdict: 'validated' });
+    const ran = await incident({ surveyScene: { ...SCENE, diagnosed: true }, judgePass });
+    expect(ran.argsOf('briefDoctor')).toMatchObject([[{ pass: 2 }]]);
+    expect(ran.argsOf('proveFix')).toHaveLength(2);
+  });
+
   test('that may ship publishes its document first, and reports afterwards', async () => {
     const { calls, children } = await incident({ decideShipping: { route: 'ship' } });
     const order = ['publishDocument', 'openPullRequest', 'closeOutTicket', 'postReport'];

@@ -3,14 +3,16 @@ import type { HostRole } from '../../daemon/host-role.ts';
 import { daemonIsRunning } from '../../daemon/presence.ts';
 import type { IncidentResult } from '../../domain/case-file.ts';
 import { UnavailableError } from '../../domain/errors.ts';
-import type { IncidentRequest } from '../../domain/request.ts';
+import { type IncidentRequest, parseRequest } from '../../domain/request.ts';
+import { retryIncident } from '../../incident/use-cases/retry.ts';
+import { retrySchema } from '../../incident/use-cases/retry-request.ts';
 import { loadIncident } from '../../incident/use-cases/show.ts';
 import { type NewIncident, type StartedIncident, startIncident } from '../../incident/use-cases/start.ts';
 import { requireRun } from '../../services/runs.ts';
 import { during } from '../../workspace/progress.ts';
-import { portableRepo, readComplaint, requireComplaint } from '../input.ts';
+import { incidentIn, operatorName, portableRepo, readComplaint, requireComplaint } from '../input.ts';
 import { say } from '../output.ts';
-import { progressPrinter } from '../progress.ts';
+import { progressFromNow, progressPrinter } from '../progress.ts';
 import { type CommandContext, withWorkflows } from '../with-workflows.ts';
 import { printIncident } from './incidents.ts';
 
@@ -39,16 +41,39 @@ async function seeThrough(context: CommandContext, { id, workflowId, admission }
   return seeThrough(context, { ...(await requireRun(context, 'incident', result.id)), admission: 'joined' });
 }
 
+async function printEnding(context: CommandContext, id: string, options: { json?: boolean }): Promise<void> {
+  const result = await loadIncident(context, id);
+  say('');
+  await printIncident(context.services, result, options);
+  if (result.failure) throw new UnavailableError(result.failure);
+}
+
 export function investigate(words: string[], options: Options, signal: AbortSignal, role: HostRole): Promise<void> {
   return withWorkflows({ signal, role }, async (context) => {
     const { settings } = context.services;
     const request = await readRequest(settings.config, words, options);
     const how = { attended: true, workingFolder: '.', openInWorker: daemonIsRunning(settings) };
     const started = await during('opening the incident', () => startIncident(context, request, how));
-    const id = await seeThrough(context, started);
-    const result = await loadIncident(context, id);
-    say('');
-    await printIncident(context.services, result, options);
-    if (result.failure) throw new UnavailableError(result.failure);
+    await printEnding(context, await seeThrough(context, started), options);
+  });
+}
+
+type RetryOptions = Pick<Options, 'repro' | 'reproFile' | 'setup' | 'test' | 'json'> & { fromStart?: boolean };
+
+export function retry(reference: string, options: RetryOptions, signal: AbortSignal): Promise<void> {
+  const { reproFile: reproPaths, json: _, ...flags } = options;
+  const order = parseRequest(retrySchema, { ...flags, reproPaths, by: operatorName() });
+  return withWorkflows({ signal }, async (context) => {
+    const { settings, store } = context.services;
+    const how = { workingFolder: '.', openInWorker: daemonIsRunning(settings) };
+    const { id, workflowId, kind } = await during('retrying', () =>
+      retryIncident(context, incidentIn(reference), order, how),
+    );
+    say(kind === 'shipping' ? `Shipping incident ${id} again.` : `Trying again as incident ${id}.`);
+    await context.follow(
+      workflowId,
+      kind === 'shipping' ? await progressFromNow(store, id) : progressPrinter(store, id),
+    );
+    await printEnding(context, id, options);
   });
 }

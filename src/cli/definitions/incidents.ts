@@ -2,6 +2,8 @@ import type { Command } from 'commander';
 import { withHeadStart } from '../head-start.ts';
 import { JSON_FLAG } from './flags.ts';
 
+const collect = (value: string, all: string[] = []): string[] => [...all, value];
+
 function aboutCode(command: Command): Command {
   return command
     .argument('[text...]', 'what is wrong')
@@ -16,10 +18,7 @@ export function defineIncidents(program: Command, signal: AbortSignal): void {
     .option('--ticket <id>', 'the ticket that this is about')
     .option('--from-tests', 'start from the tests that fail; needs no complaint or reproduction')
     .option('--repro <command>', 'a command that exits 0 when the bug is absent')
-    .option('--repro-file <path>', 'an uncommitted file that it needs; repeat for more', (path, all: string[] = []) => [
-      ...all,
-      path,
-    ])
+    .option('--repro-file <path>', 'an uncommitted file that it needs; repeat for more', collect)
     .option('--good <rev>', 'a revision that did not have the bug (default: search for one)')
     .option('--setup <command>', 'a command that installs the dependencies')
     .option('--test <command>', 'a command that runs the tests')
@@ -76,6 +75,18 @@ function defineOperations(incidents: Command, signal: AbortSignal): void {
     .option('--reason <text>', 'why, for the record')
     .option(...JSON_FLAG)
     .action(async (reference, options) => (await load()).cancel(reference, options, signal));
+  incidents
+    .command('retry <incident>')
+    .description('go on from the step that failed, with the same case and notes')
+    .option('--repro <command>', 'another reproduction')
+    .option('--repro-file <path>', 'an uncommitted file that it needs; repeat for more', collect)
+    .option('--setup <command>', 'another command that installs the dependencies')
+    .option('--test <command>', 'another command that runs the tests')
+    .option('--from-start', 'investigate from the start')
+    .option(...JSON_FLAG)
+    .action(async (reference, options) =>
+      (await import('../commands/investigate.ts')).retry(reference, options, signal),
+    );
   for (const [verb, description] of [
     ['approve', 'accept a fix that awaits a person, and ship it'],
     ['reject', 'turn a fix down'],

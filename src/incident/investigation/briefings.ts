@@ -4,7 +4,7 @@ import { canRunSides } from '../../agent/loop/offer-sides.ts';
 import { listed, quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import type { AgentDefinition } from '../../domain/agent.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
-import type { CaseFile, Finding, Incident } from '../../domain/case-file.ts';
+import { type CaseFile, type Finding, type Incident, recurrencesOf } from '../../domain/case-file.ts';
 import { messageOf, UsageError } from '../../domain/errors.ts';
 import { frozenFiles } from '../../domain/reproduction.ts';
 import { excerpt, plural } from '../../domain/text.ts';
@@ -147,7 +147,7 @@ export async function briefClassifier(context: IncidentContext, incidentId: stri
         'Suspect files:',
         file.suspects.slice(0, CLASSIFIER_SUSPECTS).map(({ path }) => path),
       ),
-      file.related.length > 0 && `It reads like ${plural(file.related.length, 'earlier incident')}.`,
+      recurrencesOf(file).length > 0 && `It reads like ${plural(recurrencesOf(file).length, 'earlier incident')}.`,
     ),
     surfaces: [...incident.project.surfaces, ...ANY_SURFACE].join(', '),
     doctors: doctorList(incident, 'The doctors:'),

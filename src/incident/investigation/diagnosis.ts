@@ -1,5 +1,11 @@
 import type { AgentOutcome } from '../../domain/agent.ts';
-import { type CaseFile, type Finding, type Judgement, REGRESSION_DOCTOR } from '../../domain/case-file.ts';
+import {
+  type CaseFile,
+  type Finding,
+  type Judgement,
+  REGRESSION_DOCTOR,
+  recurrencesOf,
+} from '../../domain/case-file.ts';
 import { firstLine, truncate } from '../../domain/text.ts';
 import { inconclusive, judge, type Ruling } from '../../domain/verdict.ts';
 import { prove } from '../../evidence/proof/prove.ts';
@@ -19,7 +25,12 @@ export interface Failure {
 export async function settleClassification({ store }: IncidentContext, incidentId: string): Promise<string[]> {
   const { incident, classification: given, suspects, related } = await loadCaseFile(store, incidentId);
   const { complaint, project, model } = incident;
-  const clues = { complaint, surfaces: project.surfaces, suspect: suspects[0]?.path, seenBefore: related.length > 0 };
+  const clues = {
+    complaint,
+    surfaces: project.surfaces,
+    suspect: suspects[0]?.path,
+    seenBefore: recurrencesOf({ related }).length > 0,
+  };
   const classification = given ?? classifyByRule(clues, model ? doctorNames(incident) : []);
   await store.records.put(incidentId, 'classification', classification);
   const text = `Classified as ${classification.severity}, surface ${classification.surface}.`;

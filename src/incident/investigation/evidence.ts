@@ -1,26 +1,44 @@
-import type { Incident, RelatedIncident, Scene } from '../../domain/case-file.ts';
+import { type Incident, type RelatedIncident, recurrencesOf, type Scene } from '../../domain/case-file.ts';
 import { signatureOf, similarity } from '../../domain/naming.ts';
 import { plural } from '../../domain/text.ts';
 import { lanesFor } from '../../evidence/regression/lanes.ts';
+import type { PastIncident } from '../../store/incidents.ts';
 import { findFailedFix } from '../after-merge/relapse.ts';
 import { loadCaseFile, type PassRef, repositoryOf } from '../case-file.ts';
 import { doctorByRule } from '../classify.ts';
 import type { IncidentContext } from '../context.ts';
 import { doctorNames } from '../forms/fields.ts';
 import { showRunState } from '../status-comment.ts';
+import { earlierAttempts, resumeEarlierAttempt } from './resume.ts';
 import { findSuspects, leadingPaths } from './suspects.ts';
 
 const RELATED = 3;
 const SAME_PATTERN = 0.35;
 
-async function recall({ store }: IncidentContext, { project, complaint }: Incident): Promise<RelatedIncident[]> {
+async function recall({ store }: IncidentContext, incident: Incident): Promise<RelatedIncident[]> {
+  const { project, complaint, ticket } = incident;
   const signature = signatureOf(complaint);
-  return (await store.incidents.past(project.name))
+  const attempts = await earlierAttempts(store, incident.id);
+  // Labelling a ticket again is a retry too, unless a fix had shipped for it.
+  const isOwn = (past: PastIncident): boolean =>
+    attempts.includes(past.id) || (ticket !== null && past.ticket === ticket && !past.pullRequest);
+  const alike = (await store.incidents.past(project.name))
     .map((past) => ({ ...past, score: similarity(signature, past.signature) }))
     .filter(({ score }) => score >= SAME_PATTERN)
-    .sort((a, b) => b.score - a.score)
-    .slice(0, RELATED)
-    .map(({ id, name, verdict, rootCause }) => ({ id, name, verdict, rootCause: rootCause ?? 'No cause was found.' }));
+    .sort((a, b) => b.score - a.score);
+  const recalled = (past: PastIncident): RelatedIncident => {
+    const { id, name, verdict, rootCause } = past;
+    return {
+      id,
+      name,
+      verdict,
+      rootCause: rootCause ?? 'No cause was found.',
+      ...(isOwn(past) && { ownAttempt: true }),
+    };
+  };
+  // Its own attempts read most alike, and must not crowd out the others.
+  const others = alike.filter((past) => !isOwn(past));
+  return [...alike.filter(isOwn).slice(0, RELATED), ...others.slice(0, RELATED)].map(recalled);
 }
 
 /** What can be known before anything runs: earlier incidents of the same pattern, and the likeliest files. */
@@ -30,6 +48,7 @@ export async function surveyScene(context: IncidentContext, incidentId: string):
   // The sandbox tries itself out meanwhile. Its first use reports any failure.
   if (reproduction || incident.model) projects.sandbox().catch(() => {});
   await showRunState(context, incidentId, 'investigating');
+  const { classified, diagnosed } = await resumeEarlierAttempt(store, incident);
   const related = await recall(context, incident);
   const suspects = await findSuspects(context, { incident, reproduction });
   await store.records.put(incidentId, 'related', related);
@@ -37,7 +56,8 @@ export async function surveyScene(context: IncidentContext, incidentId: string):
 
   const top = leadingPaths(suspects);
   const text = top.length > 0 ? `Likeliest files: ${top.join(', ')}.` : 'The complaint points to no file.';
-  const recalled = related.length > 0 ? ` It resembles ${plural(related.length, 'earlier incident')}.` : '';
+  const alike = recurrencesOf({ related }).length;
+  const recalled = alike > 0 ? ` It resembles ${plural(alike, 'earlier incident')}.` : '';
   await store.events.add(incidentId, { actor: 'locator', text: text + recalled });
   await findFailedFix(context, incidentId);
 
@@ -46,7 +66,8 @@ export async function surveyScene(context: IncidentContext, incidentId: string):
     ? await lanesFor(await projects.workspaces(repositoryOf(incident)), incident.base)
     : null;
   return {
-    needsClassifier: doctorByRule(top, incident.project.surfaces, doctorNames(incident)) === null,
+    diagnosed,
+    needsClassifier: !classified && doctorByRule(top, incident.project.surfaces, doctorNames(incident)) === null,
     sideBySide: lanes?.isolated ?? false,
     historyWaitMs: context.settings.config.limits.historyWaitSeconds * 1000,
   };

@@ -97,9 +97,10 @@ export async function searchHistory(context: IncidentContext, ref: SearchRef): P
   const request = { base, good, reproduction, complaint, suspects: suspects.map(({ path }) => path), timeLimitMs };
   const workspaces = await projects.workspaces(repositoryOf(incident));
   const tell = (text: string): void => void say(text).catch((err) => log.warn({ err }));
+  const memory = (await store.records.get(incidentId, 'search-memory')) ?? incidentId;
   // Trials are remembered by their tree, and other tests may judge the same tree otherwise.
   const memoFor = (one: Reproduction): Memo =>
-    store.records.memo(incidentId, 'tests' in one ? JSON.stringify(one.tests) : '');
+    store.records.memo(memory, 'tests' in one ? JSON.stringify(one.tests) : '');
   const stopper = new Stopper(context, ref);
   const withAgents = {
     stop: stopper.signal,

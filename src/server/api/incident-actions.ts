@@ -10,6 +10,7 @@ import {
   remarkSchema,
 } from '../../incident/use-cases/operate.ts';
 import { retryIncident } from '../../incident/use-cases/retry.ts';
+import { retrySchema } from '../../incident/use-cases/retry-request.ts';
 import { newIncidentSchema, startIncident } from '../../incident/use-cases/start.ts';
 import type { Backend } from '../backend.ts';
 import { underway } from '../schemas/common.ts';
@@ -39,8 +40,8 @@ const cancel = posting(
 );
 const retry = posting(
   '/incidents/{id}/retry',
-  'Ship again if only that failed, or else open a new incident with the same request',
-  one,
+  'Go on from the step that failed: ship again, or open a new incident with the same case and notes',
+  { ...one, body: json(retrySchema, 'Who asks, and what to change.') },
   { 202: json(underway.extend({ kind: z.enum(['shipping', 'investigation']) }), 'The incident that is now at work.') },
 );
 const dismiss = posting('/incidents/{id}/dismiss', 'Take it off the list of what awaits a person', one, {
@@ -59,7 +60,9 @@ export function addIncidentActionRoutes(router: OpenAPIHono, backend: Backend): 
   router.openapi(cancel, async (c) =>
     c.json(await cancelIncident(backend, c.req.valid('param').id, c.req.valid('json')), 202),
   );
-  router.openapi(retry, async (c) => c.json(await retryIncident(backend, c.req.valid('param').id), 202));
+  router.openapi(retry, async (c) =>
+    c.json(await retryIncident(backend, c.req.valid('param').id, c.req.valid('json')), 202),
+  );
   router.openapi(dismiss, async (c) => c.json(await dismissIncident(backend, c.req.valid('param').id), 200));
   for (const [verb, summary] of [
     ['approve', 'Approve a fix, which ships it'],

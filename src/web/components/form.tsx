@@ -31,6 +31,7 @@ interface FieldProps {
   name: string;
   label: string;
   placeholder?: string;
+  value?: string;
   required?: boolean;
   /** Makes it a text area. */
   rows?: number;
@@ -38,7 +39,7 @@ interface FieldProps {
   mono?: boolean;
 }
 
-export function Field({ label, rows, mono, ...input }: FieldProps) {
+export function Field({ label, rows, mono, value, ...input }: FieldProps) {
   return (
     // biome-ignore lint/a11y/noLabelWithoutControl: either branch is one.
     <label class="field">
@@ -46,9 +47,11 @@ export function Field({ label, rows, mono, ...input }: FieldProps) {
         {label} {!input.required && <small>optional</small>}
       </span>
       {rows ? (
-        <textarea {...input} rows={rows} />
+        <textarea {...input} rows={rows} class={mono ? 'mono' : undefined} spellcheck={!mono}>
+          {value}
+        </textarea>
       ) : (
-        <input {...input} class={mono ? 'mono' : undefined} autocomplete="off" spellcheck={!mono} />
+        <input {...input} value={value} class={mono ? 'mono' : undefined} autocomplete="off" spellcheck={!mono} />
       )}
     </label>
   );

@@ -1,8 +1,9 @@
-import { type CaseFile, retriesOf } from '../../../domain/case-file.ts';
+import { type CaseFile, type RetryLink, recurrencesOf, retriesOf } from '../../../domain/case-file.ts';
 import { costText } from '../../../domain/cost.ts';
 import { shortSha } from '../../../domain/text.ts';
 import { afterMergeLine } from '../../../render/after-merge.ts';
 import { bullets } from '../../../render/markdown.ts';
+import { decisionsOf } from '../../../render/orders.ts';
 import { attachmentLines } from '../../../render/thread.ts';
 import { Card, Facts } from '../../components/blocks.tsx';
 import { Field, Form, Submit } from '../../components/form.tsx';
@@ -10,14 +11,26 @@ import { compact, elapsed } from '../../format.ts';
 import { incidentPath } from '../../paths.ts';
 import { Markdown } from '../../text/markdown.tsx';
 
+function Attempt({ link: { id, name, by } }: { link: RetryLink }) {
+  return (
+    <>
+      <a href={incidentPath(id)}>{name ?? id}</a>
+      {by && ` asked for by ${by}`}
+    </>
+  );
+}
+
 function Details({ file }: { file: CaseFile }) {
-  const { incident, usage, shipment, decision, failedFix } = file;
+  const { incident, usage, shipment, retryOf, retriedAs, failedFix } = file;
+  const alike = recurrencesOf(file);
   const rows = {
     Id: <code>{incident.id}</code>,
     Surface: file.classification?.surface,
     Base: <code>{shortSha(incident.base)}</code>,
     Branch: shipment?.outcome === 'shipped' && <code>{shipment.branch}</code>,
-    Decision: decision && [decision.outcome, decision.by].filter(Boolean).join(' by '),
+    ...decisionsOf(file),
+    'Retry of': retryOf && <Attempt link={retryOf} />,
+    'Retried as': retriedAs && <Attempt link={retriedAs} />,
     Ticket: file.ticketOutcome,
     Merged: afterMergeLine(file),
     'Earlier fix': failedFix && <a href={incidentPath(failedFix.incident)}>Did not hold. {failedFix.detail}</a>,
@@ -25,7 +38,7 @@ function Details({ file }: { file: CaseFile }) {
     Retries: retriesOf(file),
     Model: incident.model ?? 'None',
     Spend: incident.model && `${costText(usage, 'Unknown')}, ${compact(usage.inputTokens + usage.outputTokens)} tokens`,
-    Like: file.related.length > 0 && file.related.map(({ id, name }) => <a href={incidentPath(id)}>{name}</a>),
+    Like: alike.length > 0 && alike.map(({ id, name }) => <a href={incidentPath(id)}>{name}</a>),
   };
   return (
     <Card id="details" title="Details">

@@ -12,6 +12,7 @@ import { Aside } from './aside.tsx';
 import { Attempts } from './attempts.tsx';
 import { Cause, Fix, Reasoning } from './cause.tsx';
 import { Proof } from './proof.tsx';
+import type { Commands } from './retry.tsx';
 import { Verdict } from './verdict.tsx';
 
 function TicketLink({ incident: { ticket, ticketUrl, tracked } }: { incident: Incident }) {
@@ -31,7 +32,7 @@ function Document({ document }: { document: WikiPage }) {
 }
 
 /** A finished incident's page is long. */
-function Contents({ file: { regression, synthesis, proof }, document }: Omit<Props, 'timeline'>) {
+function Contents({ file: { regression, synthesis, proof }, document }: Pick<Props, 'file' | 'document'>) {
   const parts = { cause: regression ?? synthesis, fix: proof?.diff, proof, document, timeline: true };
   return (
     <nav class="segments" aria-label="On this page">
@@ -44,9 +45,10 @@ interface Props {
   file: CaseFile;
   timeline: TimelineView;
   document: WikiPage | null;
+  commands: Commands;
 }
 
-export function IncidentPage({ file, timeline, document }: Props) {
+export function IncidentPage({ file, timeline, document, commands }: Props) {
   const { incident, finishedAt } = file;
   const severity = file.classification?.severity ?? incident.urgency;
   return (
@@ -64,7 +66,7 @@ export function IncidentPage({ file, timeline, document }: Props) {
         <TicketLink incident={incident} />
         {timeline.workflowUrl && <Outside href={timeline.workflowUrl}>Temporal UI</Outside>}
       </PageHeading>
-      <Verdict file={file} timeline={timeline} />
+      <Verdict file={file} timeline={timeline} commands={commands} />
       <div class="columns" id="findings">
         <div class="stack">
           {!finishedAt && <Timeline view={timeline} />}

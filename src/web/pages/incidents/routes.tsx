@@ -1,4 +1,6 @@
 import { type Context, Hono } from 'hono';
+import type { z } from 'zod';
+import type { CaseFile } from '../../../domain/case-file.ts';
 import { NotFoundError } from '../../../domain/errors.ts';
 import {
   cancelIncident,
@@ -10,6 +12,7 @@ import {
   remarkSchema,
 } from '../../../incident/use-cases/operate.ts';
 import { retryIncident } from '../../../incident/use-cases/retry.ts';
+import { retrySchema } from '../../../incident/use-cases/retry-request.ts';
 import { incidentQuerySchema, listIncidents, loadIncident } from '../../../incident/use-cases/show.ts';
 import { newIncidentSchema, startIncident } from '../../../incident/use-cases/start.ts';
 import { sendImage } from '../../../server/api/openapi.ts';
@@ -21,11 +24,32 @@ import { page, seeOther } from '../../respond.tsx';
 import { loadTimeline } from '../../timeline/selection.ts';
 import { IncidentPage } from './incident.tsx';
 import { IncidentList } from './list.tsx';
+import type { Commands } from './retry.tsx';
 
 /** A person may have deleted or moved the document, which must not cost the page. */
 function unlessMissing(error: unknown): null {
   if (error instanceof NotFoundError) return null;
   throw error;
+}
+
+async function commandsOf({ services }: Backend, { incident: { id, project } }: CaseFile): Promise<Commands> {
+  const given = await services.store.records.get(id, 'reproduction', 'intake');
+  return {
+    repro: given?.kind === 'command' ? given.command : '',
+    setup: project.setup ?? '',
+    test: project.test ?? '',
+  };
+}
+
+/** A command that is sent back as it was shown is no edit, whereas one that was cleared is. */
+async function retryOrder(backend: Backend, c: Context, id: string): Promise<z.infer<typeof retrySchema>> {
+  const { by, fromStart, ...fields } = await formFields(c);
+  const sent = new URLSearchParams(await c.req.text());
+  const shown = await commandsOf(backend, await loadIncident(backend, id));
+  const edits = Object.entries(shown)
+    .filter(([name, command]) => sent.has(name) && (fields[name] ?? '').trim() !== command.trim())
+    .map(([name]) => [name, fields[name] ?? '']);
+  return validated(retrySchema, { ...Object.fromEntries(edits), by, fromStart: fromStart ? true : undefined });
 }
 
 export function incidentRoutes(backend: Backend): Hono {
@@ -46,8 +70,14 @@ export function incidentRoutes(backend: Backend): Hono {
       const { id, title } = file.incident;
       const timeline = await loadTimeline(backend, c, 'incident', id);
       const document = file.finishedAt ? await showDocument(backend, id).catch(unlessMissing) : null;
-      const body = <IncidentPage file={file} timeline={timeline} document={document} />;
-      return page(c, { title, section: 'incidents', live: file.finishedAt ? 'idle' : 'running' }, body);
+      const body = (
+        <IncidentPage file={file} timeline={timeline} document={document} commands={await commandsOf(backend, file)} />
+      );
+      return page(
+        c,
+        { title, section: 'incidents', live: file.finishedAt && !file.shipping ? 'idle' : 'running' },
+        body,
+      );
     })
     .get('/:id/screenshots/:moment{before|after}', async (c) =>
       sendImage(
@@ -58,7 +88,9 @@ export function incidentRoutes(backend: Backend): Hono {
     .post('/', async (c) => show(c, await startIncident(backend, validated(newIncidentSchema, await formFields(c)))))
     .post('/:id/approve', (c) => decide(c, c.req.param('id'), true))
     .post('/:id/reject', (c) => decide(c, c.req.param('id'), false))
-    .post('/:id/retry', async (c) => show(c, await retryIncident(backend, c.req.param('id'))))
+    .post('/:id/retry', async (c) =>
+      show(c, await retryIncident(backend, c.req.param('id'), await retryOrder(backend, c, c.req.param('id')))),
+    )
     .post('/:id/cancel', async (c) =>
       show(c, await cancelIncident(backend, c.req.param('id'), validated(remarkSchema, await formFields(c)))),
     )

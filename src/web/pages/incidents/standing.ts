@@ -1,5 +1,6 @@
 import type { Attention } from '../../../domain/attention.ts';
 import type { CaseFile, PullRequestOutcome } from '../../../domain/case-file.ts';
+import { whyStopped } from '../../../domain/decisions.ts';
 import { needsApproval } from '../../../domain/shipping.ts';
 import { nextStep } from '../../../render/next-step.ts';
 import type { Tone } from '../../components/badge.tsx';
@@ -19,7 +20,7 @@ const AFTERMATHS: Record<PullRequestOutcome['outcome'], [Tone, string]> = {
 };
 
 export function awaitsDecision(file: CaseFile): boolean {
-  return file.finishedAt !== null && file.shipment?.outcome !== 'shipped' && !file.cancelled && needsApproval(file);
+  return file.finishedAt !== null && file.shipment?.outcome !== 'shipped' && !file.shipping && needsApproval(file);
 }
 
 function headlineOf(file: CaseFile): [Tone, string] {
@@ -31,6 +32,7 @@ function headlineOf(file: CaseFile): [Tone, string] {
     if (shipment.draft) return ['warn', `A draft fix is ${where}`];
     return ['good', `A ${proof?.outcome === 'proven' ? 'proven ' : ''}fix is ${where}`];
   }
+  if (file.shipping) return ['busy', `Shipping the ${file.decision?.outcome === 'approved' ? 'approved ' : ''}fix`];
   if (file.cancelled) return ['quiet', 'Cancelled'];
   if (file.cover) return ['good', 'An open pull request already fixes this'];
   if (file.decision?.outcome === 'rejected') return ['quiet', 'The fix was turned down'];
@@ -42,9 +44,14 @@ function headlineOf(file: CaseFile): [Tone, string] {
   return ['warn', proof?.diff ? 'A fix is ready, and has not shipped' : 'The cause is known, and there is no diff'];
 }
 
+function activityOf(file: CaseFile): string {
+  if (whyStopped(file)) return 'Stopping';
+  return file.shipping ? 'Shipping the fix' : 'Investigating';
+}
+
 /** `latest` is the last thing that happened. */
 export function standingOf(file: CaseFile, latest = 'It is about to start.'): Standing {
-  if (!file.finishedAt) return { tone: 'busy', headline: 'Investigating', next: latest };
+  if (!file.finishedAt) return { tone: 'busy', headline: activityOf(file), next: latest };
   if (awaitsDecision(file)) {
     const next = file.judgement?.condition ? 'Check the condition' : 'Read the diff and its proof';
     return { tone: 'warn', headline: 'A fix awaits your approval', next: `${next}, then approve or reject the fix.` };

@@ -1,5 +1,5 @@
 import type { CaseFile } from '../../../domain/case-file.ts';
-import { retryKindOf } from '../../../incident/use-cases/retry.ts';
+import { whyNotCancel } from '../../../domain/decisions.ts';
 import { Badge, State } from '../../components/badge.tsx';
 import { Banner } from '../../components/banner.tsx';
 import { Fold, Outside } from '../../components/blocks.tsx';
@@ -13,12 +13,14 @@ import { latestNews } from '../../timeline/latest-news.ts';
 import type { TimelineView } from '../../timeline/selection.ts';
 import { Stuck } from '../../timeline/timeline.tsx';
 import { checksOf } from './checks.ts';
+import { type Commands, RetryButton, RetryWithEdits } from './retry.tsx';
 import { awaitsDecision, standingOf } from './standing.ts';
 
 /** The reason is a text area, as Enter in a one-line field would approve. */
-function Decision({ path }: { path: string }) {
+function Decision({ path, tree }: { path: string; tree: string }) {
   return (
     <Form action={`${path}/approve`}>
+      <input type="hidden" name="tree" value={tree} />
       <Field name="reason" label="Reason" rows={1} placeholder="What you checked" />
       <div class="actions">
         <Submit>Approve and ship</Submit>
@@ -33,7 +35,6 @@ function Decision({ path }: { path: string }) {
 function Actions({ file, path }: { file: CaseFile; path: string }) {
   const { shipment, cover, finishedAt } = file;
   const pullRequest = webUrl(shipment?.outcome === 'shipped' ? shipment.url : cover?.url);
-  const retry = !awaitsDecision(file) && retryKindOf(file);
   return (
     <>
       {pullRequest && (
@@ -41,14 +42,15 @@ function Actions({ file, path }: { file: CaseFile; path: string }) {
           Open the pull request
         </Outside>
       )}
-      {retry && (
-        <Form action={`${path}/retry`} inline>
-          <Submit quiet>{retry === 'shipping' ? 'Retry shipping' : 'Retry'}</Submit>
-        </Form>
+      {file.retriedAs && (
+        <a class="button primary" href={incidentPath(file.retriedAs.id)}>
+          Open the next attempt
+        </a>
       )}
-      {!finishedAt && (
+      <RetryButton file={file} />
+      {!file.cancelled && !whyNotCancel(file) && (
         <Form action={`${path}/cancel`} confirm="Cancel this incident? What it has found so far is kept." inline>
-          <Submit quiet>Cancel the run</Submit>
+          <Submit quiet>{finishedAt ? 'Cancel the shipping' : 'Cancel the run'}</Submit>
         </Form>
       )}
     </>
@@ -71,7 +73,7 @@ function Checks({ file }: { file: CaseFile }) {
   );
 }
 
-export function Verdict({ file, timeline }: { file: CaseFile; timeline: TimelineView }) {
+export function Verdict({ file, timeline, commands }: { file: CaseFile; timeline: TimelineView; commands: Commands }) {
   const { judgement, shipment, delivery, finishedAt } = file;
   const { tone, headline, next } = standingOf(file, latestNews(timeline.events));
   const path = incidentPath(file.incident.id);
@@ -110,7 +112,8 @@ export function Verdict({ file, timeline }: { file: CaseFile; timeline: Timeline
           <Sentence text={delivery.detail} />
         </p>
       )}
-      {awaitsDecision(file) && <Decision path={path} />}
+      {awaitsDecision(file) && <Decision path={path} tree={file.proof?.tree ?? ''} />}
+      <RetryWithEdits file={file} commands={commands} />
     </Banner>
   );
 }
