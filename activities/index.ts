@@ -2,6 +2,7 @@ import type { Tools } from '../src/agent/tools/lazy-toolbox.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { createAgentActivities } from './agent.ts';
 import { createChatActivities } from './chat.ts';
+import { createEvalActivities } from './eval.ts';
 import { createIncidentActivities } from './incident.ts';
 import { createReviewActivities } from './review.ts';
 import { createReviewFixActivities } from './review-fix.ts';
@@ -23,6 +24,7 @@ export function createActivityGroups(services: WorkerServices & { toolbox: Tools
     createSweepActivities(services),
     createReviewActivities(services),
     createReviewFixActivities(services),
+    createEvalActivities(services),
   ];
 }
 

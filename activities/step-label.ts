@@ -30,9 +30,14 @@ const KNOWN: Record<string, [actor: string, title: string]> = {
   tryReproduction: ['reproduction', "Running a finding's reproduction"],
   checkFix: ['fixer', 'Checking the fix'],
   deliverFix: ['fixer', 'Delivering the fix'],
+  openEval: ['eval', 'Reading the history'],
+  mineCommit: ['mining', 'Trying a commit'],
+  chooseCases: ['mining', 'Writing the complaints'],
+  openEvalRun: ['eval', 'Copying the earlier history'],
+  gradeEvalRun: ['grading', 'Running the hidden tests'],
   openSweep: ['sweep', 'Opening the sweep'],
 };
-const RUN_KEYS = ['incidentId', 'sweepId', 'id'];
+const RUN_KEYS = ['incidentId', 'sweepId', 'evalId', 'id'];
 const WITHOUT_RUN = ['drainQueue', 'awaitDaemon'];
 
 function idIn(argument: unknown, keys: string[]): string | undefined {

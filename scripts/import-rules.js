@@ -5,6 +5,7 @@ export const LAYERS = [
   ['src/cli', 'src/server', 'src/web'],
   ['src/daemon'],
   ['activities'],
+  ['src/eval'],
   ['src/incident'],
   ['src/review'],
   ['src/intake'],

@@ -4,6 +4,7 @@ import { IDENTITY } from '../services/identity.ts';
 import { defineChat } from './definitions/chat.ts';
 import { defineCi } from './definitions/ci.ts';
 import { defineDaemon } from './definitions/daemon.ts';
+import { defineEval } from './definitions/eval.ts';
 import { defineIncidents } from './definitions/incidents.ts';
 import { defineProve } from './definitions/prove.ts';
 import { defineReview } from './definitions/review.ts';
@@ -18,6 +19,7 @@ const DEFINITIONS = [
   defineReview,
   defineProve,
   defineCi,
+  defineEval,
   defineTickets,
   defineSweep,
   defineDaemon,

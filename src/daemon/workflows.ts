@@ -39,6 +39,7 @@ const OPTIONS: OptionsByType = {
   reviewFix: (_, workflowId) => onceUnlessFailed('fixes findings', workflowId),
   reviewQuestion: (_, workflowId) => onceUnlessFailed('answers a question', workflowId),
   prove: (_, workflowId) => onceUnlessFailed('proves a change', workflowId),
+  evaluate: (_, workflowId) => onceUnlessFailed('measures on past bugs', workflowId),
   chatReview: ({ id }) => ({ ...ONCE, priority: { fairnessKey: id } }),
   sweep: ({ project }) => ({ ...JOIN_RUNNING, staticSummary: project ?? 'one tick' }),
 };

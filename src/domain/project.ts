@@ -77,4 +77,6 @@ export type Project = z.infer<typeof projectSchema> & {
   name: string;
   /** The code is an outsider's change, which gets no secret, copied file, port of the machine or registry sign-in. */
   untrusted?: true;
+  /** Set for one run of an eval, which knows the history up to `commit` and nothing else of the project. */
+  blind?: { evalId: string; runId: string; commit: string };
 };

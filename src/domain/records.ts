@@ -19,6 +19,7 @@ import type {
   ShippingStage,
   Synthesis,
 } from './case-file.ts';
+import type { EvalRecords } from './eval/eval.ts';
 import type { RegressionReport, Suspect } from './evidence.ts';
 import type { TestSurvey } from './failing-tests.ts';
 import type { Attempt } from './objection.ts';
@@ -30,7 +31,7 @@ import type { ShippingPlan, ShipRequest } from './shipping.ts';
 import type { SweepRecords } from './sweep/records.ts';
 
 /** What the store keeps for a run, by kind. These shapes are a stored format: change them only by addition. */
-export interface RecordKinds extends ReviewRecords, SweepRecords {
+export interface RecordKinds extends EvalRecords, ReviewRecords, SweepRecords {
   artifact: string;
   /** Under a commit's id in place of a run's: a git pack, in base64, for workers that cannot fetch that commit. */
   pack: string;

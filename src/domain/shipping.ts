@@ -38,7 +38,7 @@ export interface ShippingPlan {
 }
 
 type Gated = Pick<CaseFile, 'judgement' | 'proof' | 'decision' | 'stoodDown' | 'cancelled' | 'retriedAs'> & {
-  incident: Pick<Incident, 'approval'>;
+  incident: Pick<Incident, 'approval'> & Partial<Pick<Incident, 'project'>>;
 };
 
 export type Declined = Extract<Shipment, { outcome: 'declined' }>;
@@ -61,6 +61,7 @@ export function whyNotShip(file: Gated, approved = false): string | null {
   const { incident, judgement, decision } = file;
   const noFix = whyNoFix(file);
   if (noFix || !judgement) return noFix;
+  if (incident.project?.blind) return 'It is a case of an eval, which ships nothing.';
   if (file.cancelled) return 'The run was cancelled.';
   if (decision?.outcome === 'rejected') return 'A person rejected the fix.';
   if (approved || decision?.outcome === 'approved') return null;

@@ -21,6 +21,7 @@ export const workflowIds = {
   pullRequestReview: (project: string, number: number, head: string): string =>
     workflowIds.review(`${project}-${number}-${shortSha(head)}`),
   prove: (runId: string): string => `prove-${runId}`,
+  eval: (evalId: string): string => `eval-${evalId}`,
   chatReview: (reviewId: string): string => `chat-review-${reviewId}`,
   chatDelivery: (queueId: string): string => `chat-${queueId}`,
   requestedSweep: (requestDigest: string): string => `sweep-on-request-${requestDigest.slice(0, 8)}`,

@@ -11,8 +11,13 @@ import type { IncidentServices } from './context.ts';
 
 const SHIPMENT_HEADING = /^## PR (shipped|attempt declined)$/gm;
 
-export function documentPath({ wikiDir }: Settings, { name }: Pick<Incident, 'name'>): string {
-  return join(wikiDir, 'incidents', `${name}.md`);
+/** An eval's documents stay out of the wiki, where later agents would read them. */
+export function documentPath(
+  { home, wikiDir }: Settings,
+  { name, project }: Pick<Incident, 'name' | 'project'>,
+): string {
+  const folder = project.blind ? join(home, 'evals', project.blind.evalId) : join(wikiDir, 'incidents');
+  return join(folder, `${name}.md`);
 }
 
 /** This machine's copy, brought up to date with its screenshots. */

@@ -3,6 +3,7 @@ import { rosterAt } from '../agent/definitions/project-files.ts';
 import { chooseFallbackModel, chooseModel } from '../agent/models/choose-model.ts';
 import { selectProject } from '../config/select-project.ts';
 import type { Incident, OpenedIncident } from '../domain/case-file.ts';
+import { type BlindRun, blindRoster } from '../domain/eval/blind-run.ts';
 import { FAILING_TESTS } from '../domain/failing-tests.ts';
 import { kebab, signatureOf, slugOf } from '../domain/naming.ts';
 import type { Project } from '../domain/project.ts';
@@ -24,6 +25,8 @@ export interface Intake {
   request: IncidentRequest;
   id: string;
   workflowId: string;
+  /** For a case of an eval, in place of what the settings say. */
+  blind?: BlindRun;
 }
 
 /** Equal for two requests that ask for the same thing. */
@@ -48,7 +51,7 @@ async function goodCommit(mirror: Mirror, { good, via }: IncidentRequest): Promi
 
 async function draft(
   services: IncidentServices,
-  { request, id }: Intake,
+  { request, id, blind }: Intake,
   project: Project,
   subject: Subject,
 ): Promise<Draft> {
@@ -81,7 +84,10 @@ async function draft(
     roster: agents,
     limits: config.limits,
   };
-  return { incident, warnings };
+  if (!blind) return { incident, warnings };
+  const limits = { ...config.limits, incident: { ...config.limits.incident, dollars: blind.dollars } };
+  const own = { model: blind.model, fallbackModel: null, roster: blindRoster(agents), limits };
+  return { incident: { ...incident, ...own }, warnings };
 }
 
 /** The first reproduction in any of `texts`. */
@@ -140,7 +146,7 @@ export async function ensureIncident(services: IncidentServices, intake: Intake)
   const known = await incidents.find(id);
   if (known) return { admission: 'opened', ...known };
 
-  const project = selectProject(services.settings.config, request, process.cwd());
+  const project = intake.blind?.project ?? selectProject(services.settings.config, request, process.cwd());
   const subject = await readSubject(services, project, request);
   if ('admission' in subject) return subject;
 
@@ -153,7 +159,9 @@ export async function ensureIncident(services: IncidentServices, intake: Intake)
   // The operator's own words come first, and then the reporter's latest.
   const own = request.via ? '' : (request.complaint ?? '');
   const texts = [own, ...ofReporter.map(({ body }) => body), subject.complaint];
-  const reproduction = givenReproduction(request, texts, (warning) => warnings.push(warning));
+  const reproduction = intake.blind
+    ? intake.blind.reproduction
+    : givenReproduction(request, texts, (warning) => warnings.push(warning));
   await records.put(id, 'reproduction', reproduction, 'intake');
   for (const text of new Set([opening, ...warnings])) await events.add(id, { actor: 'intake', text });
   return store(services, intake, { ...incident, thread });

@@ -7,7 +7,8 @@ export async function takeSlot(context: IncidentContext, incidentId: string): Pr
   const { incident, workflowId } = await store.incidents.get(incidentId);
   const { concurrentIncidents, dailyDollars } = settings.config.limits;
   const overspent = incident.model !== null && (await isDailyBudgetSpent(context));
-  const rank = `${incident.urgency ?? 'p2'} ${incident.openedAt}`;
+  // An eval's cases let every real incident go first.
+  const rank = `${incident.project.blind ? 'p3' : (incident.urgency ?? 'p2')} ${incident.openedAt}`;
   if (await store.queue.take({ incidentId, workflowId, rank }, overspent ? 0 : concurrentIncidents)) return true;
 
   const text = overspent

@@ -52,7 +52,7 @@ async function deliver(
 export async function postReport(services: IncidentServices, incidentId: string): Promise<void> {
   const { store, settings, files } = services;
   const file = await loadCaseFile(store, incidentId);
-  if (file.delivery) return;
+  if (file.delivery || file.incident.project.blind) return;
   const text = renderChatReport(file, await files.addressOf(documentPath(settings, file.incident)));
   const report = { text, incidentId, key: incidentId, since: file.incident.openedAt };
   const tries = (await placesOf(services, file)).map((place) => deliver(services, { ...report, place }));

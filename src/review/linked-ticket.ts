@@ -20,7 +20,7 @@ const JUST_A_NUMBER = /^(issues?|gh|fix|bug|feat(ure)?)-/i;
 
 /** What may be the id or the URL of the change's ticket, likeliest first. `isTicket` is asked about each URL. */
 export function ticketCandidates(
-  { branch, description, commits, pull }: Scope,
+  { branch, description, commits, pull }: Pick<Scope, 'branch' | 'description' | 'commits' | 'pull'>,
   isTicket: (url: string) => boolean = () => false,
 ): string[] {
   const prose = [description, ...commits.map(({ subject, body }) => `${subject}\n${body}`)].join('\n');
@@ -44,7 +44,11 @@ export function ticketCandidates(
  * The ticket that a URL names, and the project as it reaches that tracker: the built-in one, its own, or its forge's.
  * The URL only gives an id. It is never fetched.
  */
-export function ticketAt(url: string, review: Review, env: Env): { id: string; project: Project } | null {
+export function ticketAt(
+  url: string,
+  review: { project: Project; scope: Pick<Scope, 'pull'> },
+  env: Env,
+): { id: string; project: Project } | null {
   const path = URL.parse(url)?.pathname;
   if (!path || !/^https?:/i.test(url)) return null;
   const builtin = /\/tickets\/([^/]+)\/?$/.exec(path)?.[1];

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { chooseFallbackModel, chooseModel } from '../agent/models/choose-model.ts';
 import type { AgentDefinition } from '../domain/agent.ts';
 import { UsageError } from '../domain/errors.ts';
+import { type BlindRun, blindRoster } from '../domain/eval/blind-run.ts';
 import { MAX_SHARED_COMMITS_BYTES, mebibytes } from '../domain/limits.ts';
 import { kebab } from '../domain/naming.ts';
 import type { Project } from '../domain/project.ts';
@@ -30,18 +31,20 @@ async function draft(
   services: Services,
   request: ReviewRequest,
   id: string,
+  blind?: BlindRun,
 ): Promise<[Omit<Review, 'name'>, string[]]> {
   const { config, env } = services.settings;
   // Taken before the head is read, so that a slow fetch cannot make the review of an older push seem the newer one.
   const openedAt = now();
   const model = chooseModel(config, env);
-  const project = await chooseProject(config, request, process.cwd());
-  const revisions = new Revisions(await services.projects.mirror(project), await checkoutOf(project.repo));
+  const project = blind?.project ?? (await chooseProject(config, request, process.cwd()));
+  const checkout = blind ? null : await checkoutOf(project.repo);
+  const revisions = new Revisions(await services.projects.mirror(project), checkout);
   const scope = await resolveScope({ services, id, request, project, revisions });
   if (request.post && !scope.pull)
     throw new UsageError('Only a pull request can be posted to: name one, or leave out --post.');
   const { agents, warnings } = await reviewRoster(services, revisions.mirror, scope, request.agents);
-  if ((await services.projects.shareCommit({ project, base: scope.head })) === 'too-large') {
+  if (!blind && (await services.projects.shareCommit({ project, base: scope.head })) === 'too-large') {
     const limit = mebibytes(MAX_SHARED_COMMITS_BYTES);
     warnings.push(`Its commits come to over ${limit}, so other machines have to fetch them themselves.`);
   }
@@ -61,7 +64,9 @@ async function draft(
     debug: request.debug ?? false,
     limits: { agent: config.limits.agent, review: config.limits.review },
   };
-  return [review, warnings];
+  if (!blind) return [review, warnings];
+  const limits = { ...review.limits, review: { ...review.limits.review, dollars: blind.dollars } };
+  return [{ ...review, model: blind.model, fallbackModel: null, roster: blindRoster(review.roster), limits }, warnings];
 }
 
 export interface ReviewerOffer {
@@ -90,11 +95,16 @@ function stemOf({ scope, project, openedAt }: Omit<Review, 'name'>): string {
 }
 
 /** Checks a request against the repository and stores it as a review, unless that is done already. */
-export async function ensureReview(services: Services, request: ReviewRequest, run: Started): Promise<Review> {
+export async function ensureReview(
+  services: Services,
+  request: ReviewRequest,
+  run: Started,
+  blind?: BlindRun,
+): Promise<Review> {
   const { store, settings } = services;
   if (await store.reviews.find(run.id)) return store.reviews.get(run.id);
 
-  const [unnamed, warnings] = await draft(services, request, run.id);
+  const [unnamed, warnings] = await draft(services, request, run.id, blind);
   const opening = `Reviewing ${unnamed.scope.title} in ${unnamed.project.name}, with ${unnamed.model ?? 'no model'}.`;
   for (const text of [opening, ...warnings]) await store.events.add(run.id, { actor: 'collect', text });
   for (let copy = 1; !(await store.reviews.find(run.id)); copy++) {

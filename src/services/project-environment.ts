@@ -77,6 +77,8 @@ export function environmentOf(settings: Settings, project: Project, sandbox: San
 }
 
 /** Outsiders' changes have caches of their own: the project's may hold private packages, and builds made with its secrets. */
-export function cacheName({ repo, untrusted }: Project): string {
+export function cacheName({ repo, untrusted, blind }: Project): string {
+  // They may hold later code too, which an eval's run must not see.
+  if (blind) return digest(`${repo} eval ${blind.runId}`);
   return digest(untrusted ? `${repo} untrusted` : repo);
 }

@@ -16,6 +16,7 @@ import type { Tracker } from '../integrations/tracker/tracker.ts';
 import { type Files, localFiles } from '../store/shared/files.ts';
 import { packCommit, unpackCommit } from '../store/shared/packs.ts';
 import type { Store } from '../store/store.ts';
+import { removePaths } from '../workspace/cache/files.ts';
 import { Mirror } from '../workspace/git/mirror.ts';
 import { isLocalPath } from '../workspace/git/remote.ts';
 import { createSandbox } from '../workspace/sandbox/create-sandbox.ts';
@@ -57,6 +58,8 @@ export class Projects {
 
   async forge(project: Project): Promise<Forge> {
     const { env, home } = this.settings;
+    // The real forge's pull requests may hold the fix.
+    if (project.blind) return new LocalForge(this.cacheOf(project), localFiles, () => this.mirror(project));
     const key = JSON.stringify(project);
     const forge =
       this.forges.get(key) ??
@@ -69,7 +72,7 @@ export class Projects {
   /** The project's tracker or, given a ticket's id, the one that holds that ticket. */
   async tracker(project: Project, ticketId?: string): Promise<Tracker> {
     const { env } = this.settings;
-    const kind = trackerKindFor(project, env, ticketId);
+    const kind = project.blind ? 'builtin' : trackerKindFor(project, env, ticketId);
     const key = JSON.stringify([kind, project]);
     if (!this.trackers.has(key)) {
       const tracker = await createTracker(project, { kind, env, tickets: this.store.tickets });
@@ -79,6 +82,7 @@ export class Projects {
   }
 
   async mirror(project: Project): Promise<Mirror> {
+    if (project.blind) return this.blindMirror(project, project.blind);
     const { credentials } = await this.forge(project);
     const key = JSON.stringify([project.repo, ...FORGE_KINDS.map((kind) => project[kind])]);
     const mirror =
@@ -125,7 +129,7 @@ export class Projects {
 
   async workspaces(repository: RepoAtCommit): Promise<WorkspaceFactory> {
     const [mirror, sandbox] = await Promise.all([this.mirrorAt(repository), this.sandbox()]);
-    const cacheDir = join(this.settings.home, 'cache', 'projects', cacheName(repository.project));
+    const cacheDir = this.cacheOf(repository.project);
     // Retention goes by this time. There is no cache before the first set-up.
     await utimes(cacheDir, new Date(), new Date()).catch(() => {});
     return new WorkspaceFactory({
@@ -144,9 +148,34 @@ export class Projects {
     return rm(this.workspacesOf(runId), { recursive: true, force: true, maxRetries: 3 });
   }
 
+  /** Removes the mirror and the caches that one run of an eval had to itself. */
+  async clearBlind(project: Project): Promise<void> {
+    if (!project.blind) return;
+    const dir = this.cacheOf(project);
+    this.mirrors.delete(dir);
+    for (const key of this.fetched.keys()) if (key.startsWith(dir)) this.fetched.delete(key);
+    await removePaths(dir, ['']);
+  }
+
   async close(): Promise<void> {
     const sandbox = await this.opened?.catch(() => undefined);
     await sandbox?.close();
+  }
+
+  private cacheOf(project: Project): string {
+    return join(this.settings.home, 'cache', 'projects', cacheName(project));
+  }
+
+  /** It keeps the project's own remote, from which submodules and LFS files are found. */
+  private async blindMirror(project: Project, { commit }: { commit: string }): Promise<Mirror> {
+    const dir = this.cacheOf(project);
+    const known = this.mirrors.get(dir);
+    if (known) return known;
+    const real = { ...project, blind: undefined };
+    const cutOff = { commit, whole: () => this.mirrorAt({ project: real, base: commit }) };
+    const mirror = await Mirror.openUpTo(join(dir, 'history.git'), (await this.mirror(real)).remote, cutOff);
+    this.mirrors.set(dir, mirror);
+    return mirror;
   }
 
   private async bring(project: Project, mirror: Mirror, commit: string): Promise<void> {

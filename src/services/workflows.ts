@@ -1,4 +1,5 @@
 import type { ChatReview } from '../domain/chat/delivery.ts';
+import type { EvalRequest } from '../domain/eval/request.ts';
 import type { IncidentRequest } from '../domain/request.ts';
 import type { ProveRequest } from '../domain/review/proof-run.ts';
 import type { FixRequest, Question, ReviewRequest } from '../domain/review/request.ts';
@@ -16,6 +17,7 @@ export interface WorkflowInputs {
   reviewFix: FixRequest;
   reviewQuestion: Question;
   prove: ProveRequest;
+  evaluate: EvalRequest;
   chatReview: ChatReview;
   sweep: SweepRequest;
 }

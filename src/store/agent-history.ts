@@ -3,6 +3,7 @@ import type { Step } from '../domain/agent-run.ts';
 import type { Expense, Usage } from '../domain/budget.ts';
 import type { AgentSummary } from '../domain/case-file.ts';
 import { MODEL_POSITION, STEP_COSTS } from './agents.ts';
+import { evalRuns } from './evals.ts';
 import type { Database } from './tables.ts';
 
 /** One agent's work for one incident, review or sweep. */
@@ -33,7 +34,8 @@ export class AgentHistoryStore {
 
   /** Newest first. */
   ofAgent(name: string, limit: number): Promise<AgentRun[]> {
-    return this.read(this.runs().where('name', '=', name).orderBy('started_at', 'desc').limit(limit));
+    const real = this.runs().where('run_id', 'not in', evalRuns(this.db));
+    return this.read(real.where('name', '=', name).orderBy('started_at', 'desc').limit(limit));
   }
 
   async find(agentId: string): Promise<AgentRun | null> {

@@ -4,6 +4,7 @@ import type { Expense } from '../domain/budget.ts';
 import type { AgentSummary } from '../domain/case-file.ts';
 import { unpricedTokensOf } from '../domain/cost.ts';
 import { now } from '../domain/time.ts';
+import { isEvalRun } from './evals.ts';
 import { insertNew } from './insert.ts';
 import type { Database } from './tables.ts';
 import { addTallies } from './tallies.ts';
@@ -44,7 +45,7 @@ async function insertStep(
     body: JSON.stringify(step),
   });
   if (added === 0) return false;
-  if (!usage) return true;
+  if (!usage || (await isEvalRun(db, runId))) return true;
   const agent = await db.selectFrom('agents').select('name').where('id', '=', id).executeTakeFirst();
   const spent = { at: step.endedAt, key: agent?.name ?? '' };
   await addTallies(db, [
@@ -80,10 +81,11 @@ export class AgentStore {
         .set({ outcome: JSON.stringify(outcome), ended_at: at })
         .where('id', '=', id)
         .where('ended_at', 'is', null)
-        .returning('name')
+        .returning(['name', 'run_id'])
         .executeTakeFirst();
       const name = outcome.kind === 'submitted' ? 'agent-passes' : 'agent-failures';
-      if (ended) await addTallies(db, [{ at, name, key: ended.name, amount: 1 }]);
+      if (!ended || (await isEvalRun(db, ended.run_id))) return;
+      await addTallies(db, [{ at, name, key: ended.name, amount: 1 }]);
     });
   }
 

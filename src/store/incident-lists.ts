@@ -1,5 +1,6 @@
 import type { Attention } from '../domain/attention.ts';
 import type { Severity, Verdict } from '../domain/case-file.ts';
+import { evalRuns } from './evals.ts';
 import type { Database } from './tables.ts';
 
 /** An incident as lists show it. */
@@ -78,6 +79,7 @@ export class IncidentLists {
       .selectFrom('incidents')
       .select(({ fn }) => fn.countAll().as('count'))
       .where('finished_at', 'is', null)
+      .where('id', 'not in', evalRuns(this.db))
       .executeTakeFirstOrThrow();
     return Number(count);
   }
@@ -92,6 +94,11 @@ export class IncidentLists {
   }
 
   private newest(limit: number) {
-    return this.db.selectFrom('incidents').orderBy('opened_at', 'desc').orderBy('id', 'desc').limit(limit);
+    return this.db
+      .selectFrom('incidents')
+      .where('id', 'not in', evalRuns(this.db))
+      .orderBy('opened_at', 'desc')
+      .orderBy('id', 'desc')
+      .limit(limit);
   }
 }

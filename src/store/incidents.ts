@@ -1,6 +1,7 @@
 import type { Updateable } from 'kysely';
 import type { Attention } from '../domain/attention.ts';
 import type { Incident, Severity, Verdict } from '../domain/case-file.ts';
+import { evalRuns, isEvalRun } from './evals.ts';
 import { insertNew } from './insert.ts';
 import type { Database, Tables } from './tables.ts';
 import { addTallies, type DatedTally } from './tallies.ts';
@@ -74,6 +75,7 @@ function amendIncident(
     const before = await row.set((eb) => ({ verdict: eb.ref('verdict') })).executeTakeFirst();
     if (!before) return;
     const after = await row.set(change(before)).executeTakeFirstOrThrow();
+    if (await isEvalRun(db, id)) return;
     const undone = talliesOf(before).map((tally) => ({ ...tally, amount: -tally.amount }));
     await addTallies(db, [...undone, ...talliesOf(after)]);
   });
@@ -140,14 +142,21 @@ export class IncidentStore {
 
   /** Oldest first; with a hash, only those asked for in just that way. */
   async unfinished(requestHash?: string): Promise<StoredIncident[]> {
-    let query = this.rows().where('finished_at', 'is', null).orderBy('opened_at');
+    let query = this.rows()
+      .where('finished_at', 'is', null)
+      .where('id', 'not in', evalRuns(this.db))
+      .orderBy('opened_at');
     if (requestHash) query = query.where('request_hash', '=', requestHash);
     return (await query.execute()).map(toStored);
   }
 
   /** Newest first. */
   async ids(limit?: number): Promise<string[]> {
-    const query = this.db.selectFrom('incidents').select('id').orderBy('opened_at', 'desc');
+    const query = this.db
+      .selectFrom('incidents')
+      .select('id')
+      .where('id', 'not in', evalRuns(this.db))
+      .orderBy('opened_at', 'desc');
     return (await (limit ? query.limit(limit) : query).execute()).map(({ id }) => id);
   }
 
@@ -188,6 +197,7 @@ export class IncidentStore {
     const rows = await this.db
       .selectFrom('incidents')
       .select(({ fn }) => ['verdict', fn.countAll().as('total'), fn.count('awaiting').as('awaiting')])
+      .where('id', 'not in', evalRuns(this.db))
       .groupBy('verdict')
       .execute();
     return {

@@ -10,6 +10,7 @@ import { createFileTables } from './migrations/0007-files.ts';
 import { createDismissalTables } from './migrations/0008-dismissals.ts';
 import { addTicketComments } from './migrations/0009-ticket-comments.ts';
 import { addUnpricedTokens } from './migrations/0010-unpriced-tokens.ts';
+import { createEvalTables } from './migrations/0011-evals.ts';
 import type { Database, Engine } from './tables.ts';
 
 /** Append only: a released migration is never edited. */
@@ -24,6 +25,7 @@ const MIGRATIONS: Record<string, (db: Kysely<unknown>, engine: Engine) => Promis
   '0008-dismissals': createDismissalTables,
   '0009-ticket-comments': addTicketComments,
   '0010-unpriced-tokens': addUnpricedTokens,
+  '0011-evals': createEvalTables,
 };
 
 async function refuseNewer(db: Database): Promise<void> {

@@ -1,5 +1,6 @@
 import type { Miss, Outcome, Posting, Review, ReviewState } from '../domain/review/review.ts';
 import { now } from '../domain/time.ts';
+import { evalRuns } from './evals.ts';
 import { insertNew, upsert } from './insert.ts';
 import type { Database, Tables } from './tables.ts';
 
@@ -114,6 +115,7 @@ export class ReviewStore {
       .innerJoin('records', 'records.run_id', 'reviews.id')
       .select(['reviews.id', 'project', 'series', 'reviews.kind', 'head', 'records.body'])
       .where('records.kind', '=', 'review-outcome')
+      .where('reviews.id', 'not in', evalRuns(this.db))
       .orderBy('opened_at', 'desc')
       .orderBy('reviews.id', 'desc');
     if (project !== undefined) query = query.where('project', '=', project);
@@ -146,6 +148,7 @@ export class ReviewStore {
     const rows = await this.db
       .selectFrom('reviews')
       .select(({ fn }) => ['state', 'verdict', fn.countAll().as('count')])
+      .where('id', 'not in', evalRuns(this.db))
       .groupBy(['state', 'verdict'])
       .execute();
     return rows.map((row) => ({ ...row, count: Number(row.count) }));
@@ -198,7 +201,12 @@ export class ReviewStore {
   }
 
   private newest() {
-    return this.db.selectFrom('reviews').select(COLUMNS).orderBy('opened_at', 'desc').orderBy('id', 'desc');
+    return this.db
+      .selectFrom('reviews')
+      .select(COLUMNS)
+      .where('id', 'not in', evalRuns(this.db))
+      .orderBy('opened_at', 'desc')
+      .orderBy('id', 'desc');
   }
 
   private async leaveRunning(id: string, state: ReviewState): Promise<void> {

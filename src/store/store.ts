@@ -9,6 +9,7 @@ import { ChatStore } from './chat/chat.ts';
 import { DeliveryStore } from './deliveries.ts';
 import { postgresDialect, sqliteDialect } from './dialects.ts';
 import { DismissalStore } from './dismissals.ts';
+import { EvalStore } from './evals.ts';
 import { EventStore } from './events.ts';
 import { FileStore } from './files.ts';
 import { IncidentLists } from './incident-lists.ts';
@@ -40,6 +41,7 @@ export interface Store {
   deliveries: DeliveryStore;
   reviews: ReviewStore;
   dismissals: DismissalStore;
+  evals: EvalStore;
   chat: ChatStore;
   files: FileStore;
   retention: RetentionStore;
@@ -93,6 +95,7 @@ export async function openStore(location: StoreLocation): Promise<Store> {
     deliveries: new DeliveryStore(db),
     reviews: new ReviewStore(db),
     dismissals: new DismissalStore(db),
+    evals: new EvalStore(db),
     chat: new ChatStore(db),
     files: new FileStore(db),
     retention: new RetentionStore(db),

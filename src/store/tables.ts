@@ -98,6 +98,8 @@ export interface Tables {
     finished_at: string | null;
     body: string;
   };
+  evals: { id: string; opened_at: string; finished_at: string | null; body: string };
+  eval_runs: { run_id: string; eval_id: string };
   review_commits: { sha: string; review_id: string };
   review_cursors: { series: string; sha: string };
   review_dismissals: { id: string; project: string; at: string; removed_at: string | null; body: string };

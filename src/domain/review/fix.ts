@@ -88,6 +88,7 @@ export function mayFix({ model, runsCode, project, scope }: Review): boolean {
 /** Returns the model. */
 export function requireFixable(review: Review): string {
   const { model, project } = review;
+  if (project.blind) throw new UsageError('This review is a case of an eval: review the commit itself to fix it.');
   if (model === null) throw new UsageError('Fixing needs a model: set WARROOM_MODEL, and review again.');
   if (mayFix(review)) return model;
   const why =

@@ -40,7 +40,7 @@ export interface Judged {
 }
 
 /** A failure of a run whose output names none. */
-const WHOLE_COMMAND = 'the test command';
+export const WHOLE_COMMAND = 'the test command';
 /** A suite that takes longer is not repeated as often as a reproduction. */
 const QUICK_MS = 5000;
 const NO_CODE = ')]} this is no code {[(\n';

@@ -45,7 +45,7 @@ function candidateOf({ base, tree, changes, testFiles }: SplitChange, diff: stri
 }
 
 /** The change's tests go along with the command, as a doctor's do with theirs. */
-function reproductionOf(command: string, { testFiles, testHolders }: SplitChange): Reproduction {
+export function reproductionOf(command: string, { testFiles, testHolders }: SplitChange): Reproduction {
   const isText = (file: FileDiff): boolean =>
     file.status !== 'deleted' &&
     file.hunks.length > 0 &&

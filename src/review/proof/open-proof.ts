@@ -14,7 +14,12 @@ import type { ScopeQuery } from '../targets/scope.ts';
 type Services = ScopeQuery['services'];
 
 /** A project that names no command gets those that the base's manifests imply, which only a sandbox may run. */
-async function withCommands(services: Services, project: Project, mirror: Mirror, base: string): Promise<Project> {
+export async function withCommands(
+  services: Services,
+  project: Project,
+  mirror: Mirror,
+  base: string,
+): Promise<Project> {
   if (project.setup || project.test || (await services.projects.sandbox()).missing !== null) return project;
   const installed = (program: string): boolean => findProgram([program], services.settings.env.PATH) !== null;
   const { setup, test } = await detectCommands(await sourceAt(mirror, base), installed, project.dir);

@@ -2,7 +2,7 @@ import { lstat, readdir } from 'node:fs/promises';
 import { isAbsolute, join, relative, sep } from 'node:path';
 import type { Settings } from '../../config/settings.ts';
 
-const IN_DATA_FOLDER = ['agents', 'skills', 'reviews', 'pull-requests'];
+const IN_DATA_FOLDER = ['agents', 'skills', 'reviews', 'evals', 'pull-requests'];
 
 export interface LocalFile {
   bytes: number;

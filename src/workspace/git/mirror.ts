@@ -19,6 +19,12 @@ export interface TreeEntry {
   path: string;
 }
 
+/** The last commit of a mirror that has no later history, and the whole mirror that it copies from. */
+interface CutOff {
+  commit: string;
+  whole(): Promise<Mirror>;
+}
+
 const FETCH_ATTEMPTS = 4;
 const REMEMBERED_RESULTS = 64;
 const OBJECT_ID = /^[0-9a-f]{40}$/;
@@ -51,6 +57,7 @@ export class Mirror {
     readonly dir: string,
     readonly remote: Remote,
     private readonly parent: Mirror | null = null,
+    private readonly cutOff: CutOff | null = null,
   ) {}
 
   /** Opens the mirror of `url` under `root`, creating an empty one if need be. */
@@ -58,6 +65,12 @@ export class Mirror {
     const dir = join(root, `${repoName(url)}-${createHash('sha256').update(url).digest('hex').slice(0, 8)}.git`);
     await ensureBare(dir);
     return new Mirror(dir, { url, credentials });
+  }
+
+  /** A mirror that holds one commit with its ancestors and their tags, and never gets any other object of the remote. */
+  static async openUpTo(dir: string, remote: Remote, cutOff: CutOff): Promise<Mirror> {
+    await ensureBare(dir);
+    return new Mirror(dir, remote, null, cutOff);
   }
 
   /** The mirror of a submodule. It has refs of its own and shares the objects, so that one tree can hold files of both. */
@@ -104,6 +117,7 @@ export class Mirror {
 
   /** Brings the branches, the tags and the name of the default branch up to date. The first time, this is the clone. */
   async fetch(signal?: AbortSignal): Promise<void> {
+    if (this.cutOff) return this.copyUpTo(this.cutOff, signal);
     const origin = this.reach(this.remote, signal);
     const head = await this.remoteHead(origin);
     const clone = await incompleteClone(this.remote.url);
@@ -162,7 +176,7 @@ export class Mirror {
   async resolve(rev = 'HEAD'): Promise<string> {
     const known = await this.find(rev);
     if (known) return known;
-    if (OBJECT_ID.test(rev)) {
+    if (OBJECT_ID.test(rev) && !this.cutOff) {
       await this.reach(this.remote).fetch([rev]);
       if (await this.find(rev)) return rev;
     }
@@ -226,6 +240,29 @@ export class Mirror {
       maxBytes: MAX_FILE_BYTES,
     });
     return result.exitCode === 0 ? result.stdout : null;
+  }
+
+  /** A fetch sends only what its refs reach, whereas a local clone would link every pack. */
+  private async copyUpTo({ commit, whole }: CutOff, signal?: AbortSignal): Promise<void> {
+    if ((await this.find('HEAD')) === commit) return;
+    const mirror = await whole();
+    const branch = `refs/remotes/origin/${await mirror.defaultBranch()}`;
+    const tags = await mirror.value([
+      'for-each-ref',
+      '--format=+%(refname):%(refname)',
+      `--merged=${commit}`,
+      'refs/tags',
+    ]);
+    const source = this.reach({ url: mirror.dir }, signal);
+    const result = await source.fetch(
+      [`+${commit}:${branch}`, ...tags.split('\n').filter(Boolean)],
+      ['--update-shallow'],
+    );
+    if (!result.ok) throw source.failure('fetch', result);
+    await this.text(['symbolic-ref', 'HEAD', branch]);
+    await forgetRefs(this.dir);
+    // Last, since it marks the copy as whole.
+    await this.text(['update-ref', DEFAULT_TIP, commit]);
   }
 
   private get label(): string {
