@@ -5,7 +5,9 @@ import { createServer as createTlsServer } from 'node:tls';
 import fc from 'fast-check';
 import { getGlobalDispatcher, request as send, setGlobalDispatcher } from 'undici';
 import { afterAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { openTransport } from '../../src/agent/tools/mcp-transport.ts';
 import { guardedAgent } from '../../src/chat/gateway/guarded-agent.ts';
+import { mcpServerSchema } from '../../src/domain/mcp-server.ts';
 import { fetchFromService } from '../../src/integrations/http/call-service.ts';
 import { proxyFor } from '../../src/services/proxy/choose-proxy.ts';
 import { proxyAgentFor } from '../../src/services/proxy/tunnel.ts';
@@ -99,6 +101,14 @@ test('models and services go through the proxy, and loopback does not', async ()
   expect(await (await fetchFromService(named(forge.url, 'forge'))).json()).toEqual({ id: 7 });
   expect((await fetch(forge.url)).ok).toBe(true);
   expect(seen).toEqual(['request model.test', 'request forge.test']);
+});
+
+test('an MCP server over HTTP is reached through the proxy', async () => {
+  const server = await startStandIn(() => ({ status: 202 }));
+  onTestFinished(server.close);
+  const transport = openTransport(mcpServerSchema.parse({ url: named(server.url, 'mcp') }), {}, () => {});
+  await transport.send({ jsonrpc: '2.0', method: 'notifications/cancelled' });
+  expect([seen, server.requests]).toEqual([['request mcp.test'], ['POST /']]);
 });
 
 test.each([

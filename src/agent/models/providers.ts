@@ -3,6 +3,7 @@ import type { ProviderName } from '../../domain/model-providers.ts';
 import { bedrockUrl, connectBedrock } from './bedrock.ts';
 import { cloudName } from './cloud-settings.ts';
 import { markForCache } from './compatible.ts';
+import { acceptingObjectArguments } from './object-arguments.ts';
 import type { Connect, SdkModel } from './sdk-types.ts';
 import { connectVertex, vertexUrl } from './vertex.ts';
 
@@ -75,7 +76,7 @@ export const PROVIDERS: Record<ProviderName, Provider> = {
     async connect(id, options) {
       const { createOpenAICompatible } = await import('@ai-sdk/openai-compatible');
       const settings = { name: 'compatible', includeUsage: true, transformRequestBody: markForCache };
-      return createOpenAICompatible({ ...settings, ...options })(id);
+      return createOpenAICompatible({ ...settings, ...options, fetch: acceptingObjectArguments(options.fetch) })(id);
     },
   },
   bedrock: {
