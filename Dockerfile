@@ -10,7 +10,7 @@ FROM node:22-bookworm-slim
 # its toolchain.
 RUN apt-get update \
   && apt-get install --yes --no-install-recommends \
-    bubblewrap socat ripgrep git git-lfs ca-certificates openssh-client chromium fonts-liberation \
+    bubblewrap socat ripgrep git git-lfs ca-certificates openssh-client gpg gpg-agent chromium fonts-liberation \
   && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/warroom /opt/warroom
 RUN ln -s /opt/warroom/bin/warroom.js /usr/local/bin/warroom \

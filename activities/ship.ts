@@ -1,4 +1,5 @@
 import { checkMerge } from '../src/incident/after-merge/check-merge.ts';
+import { planMerge, reportMerge } from '../src/incident/shipping/conflicts/merge.ts';
 import { commitShipment, openPullRequest, pushShipment, recordShipment } from '../src/incident/shipping/deliver.ts';
 import { checkPullRequest, planRevision, reportRevision } from '../src/incident/shipping/follow.ts';
 import { planShipment, proveShipment } from '../src/incident/shipping/plan.ts';
@@ -18,6 +19,8 @@ export function createShipActivities(services: WorkerServices) {
       checkPullRequest: bind(checkPullRequest),
       planRevision: bind(planRevision),
       reportRevision: bind(reportRevision),
+      planMerge: bind(planMerge),
+      reportMerge: bind(reportMerge),
       checkMerge: bind(checkMerge),
     },
   };

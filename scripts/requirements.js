@@ -49,6 +49,8 @@ const PACKAGES = [
   { purpose: 'tests', linux: 'maven', darwin: 'maven', present: program('mvn') },
   { purpose: 'tests', linux: 'python3-pip', present: program('pip3') },
   { purpose: 'tests', linux: 'python3-pytest', darwin: 'pytest', present: program('pytest') },
+  { purpose: 'tests', linux: 'openssh-client', present: program('ssh-keygen') },
+  { purpose: 'tests', linux: 'gnupg', darwin: 'gnupg', present: program('gpg-agent') },
   { purpose: 'tests', linux: 'openssl', present: program('openssl') },
   { purpose: 'tests', linux: 'redis-server', darwin: 'redis', present: program('redis-server') },
   { purpose: 'tests', linux: 'python3', darwin: 'python', present: program('python3') },

@@ -38,6 +38,10 @@ export async function follow(request: { incidentId: string }): Promise<void> {
       await revise(incidentId, news.pass, news.doctors).catch(carryOn);
       await steps.closeIncident(incidentId);
       wait = FIRST_WAIT_MS;
+    } else if (news.kind === 'conflict') {
+      await settleConflict(incidentId, news.tip, look).catch(carryOn);
+      await steps.closeIncident(incidentId);
+      wait = FIRST_WAIT_MS;
     } else {
       // Release 0.1.0 heard of a merge as `ended`, so its histories never come this way.
       if (news.kind === 'merged') await steps.checkMerge(incidentId).catch(carryOn);
@@ -63,4 +67,12 @@ async function revise(incidentId: string, pass: number, doctors: string[]): Prom
     );
   };
   await steps.reportRevision({ incidentId, pass }, await push().catch(causeOf));
+}
+
+/** Pushes what git made of a conflict with the base, if that is proven. If not, the next look finds who else can. */
+async function settleConflict(incidentId: string, tip: string, look: number): Promise<void> {
+  const attempt = { incidentId, attempt: `${workflowInfo().runId}-merge-${look}` };
+  const push = async () =>
+    (await steps.planMerge(attempt, tip)) ?? (await steps.commitShipment(attempt)) ?? steps.pushShipment(attempt);
+  await steps.reportMerge({ incidentId, tip, by: 'git' }, await push().catch(causeOf));
 }

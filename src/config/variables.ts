@@ -39,6 +39,10 @@ export const VARIABLES = {
     description: 'PostgreSQL URL of the store. Default: SQLite in the data folder.',
     secret: true,
   },
+  WARROOM_SIGNING_KEY: {
+    description: 'A private SSH or GPG key with no passphrase, or its absolute path. Commits are signed with it.',
+    secret: true,
+  },
   WARROOM_TEMPORAL_BINARY: { description: 'Overrides `temporal.binary`.' },
   WARROOM_CHROMIUM: { description: 'Path of the Chromium that doctors browse with.' },
   XDG_CACHE_HOME: { description: 'Downloaded tools are kept in `warroom` under it. Default: `~/.cache`.' },

@@ -155,6 +155,10 @@ export interface Revision {
   /** The branch's tip, and the commit of the default branch that it builds on. */
   tip: string;
   base: string;
+  /** For a conflict: the patch at `base` that the doctors start from, with git's markers in it. */
+  merge?: string;
+  /** Where it differs from the incident's, as after a merge that changed its files. */
+  reproduction?: Reproduction;
 }
 
 export interface Note {

@@ -62,6 +62,7 @@ export const projectSchema = z.strictObject({
     .refine((given) => parseAuthor(given) !== undefined, 'write it like `Shop Bot <bot@example.com>`')
     .optional()
     .describe("Author of warroom's commits, as `Name <email>`. By default the account of the forge's token."),
+  signOff: z.boolean().optional().describe("`true` ends warroom's commits with their author's `Signed-off-by`."),
   redBuilds: z
     .union([z.boolean(), z.array(text)])
     .optional()

@@ -27,7 +27,7 @@ import type { Proof, Timings } from './proof.ts';
 import type { Reproduction } from './reproduction.ts';
 import type { IncidentRequest } from './request.ts';
 import type { ReviewRecords } from './review/records.ts';
-import type { ShippingPlan, ShipRequest } from './shipping.ts';
+import type { BaseConflict, ShippingPlan, ShipRequest } from './shipping.ts';
 import type { SweepRecords } from './sweep/records.ts';
 
 /** What the store keeps for a run, by kind. These shapes are a stored format: change them only by addition. */
@@ -98,6 +98,8 @@ export interface RecordKinds extends EvalRecords, ReviewRecords, SweepRecords {
   'ticket-outcome': string;
   /** By pass. */
   revision: Revision;
+  /** By the branch's tip. */
+  conflict: BaseConflict;
   aftermath: PullRequestOutcome;
   'after-merge': MergeCheck;
   relapse: Relapse;

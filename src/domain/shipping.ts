@@ -26,7 +26,12 @@ export interface ShippingPlan {
   /** Null until this very tree has been run. */
   proof: Proof | null;
   /** For a revision: the pass that made it, and the branch's tip, on top of which it is committed. */
-  revision?: { pass: number; parent: string };
+  revision?: {
+    pass: number;
+    parent: string;
+    /** The commit also has `base` as a parent. */
+    merges?: boolean;
+  };
   /** Whether a person wrote or changed the diff. */
   amended: boolean;
   message: string;
@@ -35,6 +40,18 @@ export interface ShippingPlan {
   author?: CommitAuthor;
   /** The commit, once the branch holds it. */
   pushed: string | null;
+}
+
+/** warroom's open pull request, at `tip`, cannot be merged into the branch `base`, at `head`. */
+export interface BaseConflict {
+  tip: string;
+  head: string;
+  base: string;
+  paths: string[];
+  /** Why the last try at a merge was not pushed. */
+  obstacle?: string;
+  /** Whether only a person can get past that. */
+  final?: boolean;
 }
 
 type Gated = Pick<CaseFile, 'judgement' | 'proof' | 'decision' | 'stoodDown' | 'cancelled' | 'retriedAs'> & {

@@ -155,5 +155,11 @@ export interface PassRef {
 export async function loadPass(store: IncidentStores, { incidentId, pass }: PassRef): Promise<CaseFile & Pass> {
   const file = await loadCaseFile(store, incidentId);
   const own = file.passes[pass - 1] ?? { synthesis: null, proof: null, opinion: null, judgement: null };
-  return { ...file, ...own, incident: { ...file.incident, base: own.revision?.base ?? file.incident.base } };
+  const reproduction = own.revision?.reproduction ?? file.reproduction;
+  return {
+    ...file,
+    ...own,
+    reproduction,
+    incident: { ...file.incident, base: own.revision?.base ?? file.incident.base },
+  };
 }

@@ -34,7 +34,8 @@ const AFTER_SEARCH: Record<Exclude<RegressionReport['outcome'], 'culprit'>, stri
 const AFTER_PULL_REQUEST: Record<PullRequestOutcome['outcome'], string> = {
   merged: 'The fix is merged: follow the verify plan once it is deployed.',
   closed: `The pull request was closed unmerged: fix the bug by hand, or ${AGAIN} with what was wrong.`,
-  stalled: 'Take over the pull request: it has failed checks or requested changes that warroom cannot answer.',
+  stalled:
+    'Take over the pull request: it has failed checks, requested changes or a conflict that warroom cannot answer.',
 };
 
 /**

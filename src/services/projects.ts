@@ -49,6 +49,7 @@ export class Projects {
   sandbox(): Promise<Sandbox> {
     const { config, home, wikiDir, configFile, env } = this.settings;
     const keys = Object.values(VENDORS).flatMap(({ keyFiles = [] }) => keyFiles.map((name) => env[name]));
+    keys.push(env.WARROOM_SIGNING_KEY);
     const hidden = [home, wikiDir, configFile, ...keys, ...RUNNER_FOLDERS.map((name) => env[name])].filter(
       (path): path is string => path?.startsWith('/') ?? false,
     );

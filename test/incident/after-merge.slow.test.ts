@@ -14,8 +14,9 @@ import { shippedFix } from '../support/shipped-fix.ts';
 /** `then` are the files of a commit that lands with the fix. */
 async function merged(then) {
   const fix = await shippedFix();
-  fix.cart.git('merge', '-q', '--no-ff', 'fix');
-  if (then) fix.cart.commit('Tidy up', then);
+  // With no later commit it is a squash.
+  fix.cart.git('merge', '-q', then ? '--no-ff' : '--squash', 'fix');
+  fix.cart.commit('Tidy up', then);
   expect(await checkPullRequest(fix.context, 'first', 0)).toEqual({ kind: 'merged' });
   await checkMerge(fix.context, 'first');
   await fix.settle();

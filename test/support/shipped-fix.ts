@@ -13,7 +13,7 @@ import { storeTicket } from './stored-runs.ts';
 /** The cart's fix in an open pull request on the local forge, with a ticket. Only its first proof is made up. */
 export async function shippedFix({ project = {}, env = {} } = {}) {
   const cart = createCart({ regression: false });
-  const config = { projects: { shop: { repo: cart.dir, ...project } }, sandbox: { mode: 'off' } };
+  const config = { projects: { shop: { repo: cart.dir, ...project } } };
   const backend = await startBackend(config, { PATH: process.env.PATH, ...env });
   const { services } = backend;
   const { store, projects } = services;

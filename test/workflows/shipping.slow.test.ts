@@ -153,9 +153,14 @@ describe('follow', () => {
     expect(ran.failure).toBeUndefined();
   });
 
-  test('runs the reproduction on a merge before it settles, and settles though that fails', async () => {
-    const stubs = { ...STUBS, checkPullRequest: { kind: 'merged' }, checkMerge: failing(DOWN) };
-    const ran = await run('follow', INCIDENT, stubs, (handle) => handle.signal('look'));
+  test('settles a conflict, runs the reproduction on the merge, and closes out though that fails', async () => {
+    const checkPullRequest = inOrder({ kind: 'conflict', tip: 't' }, { kind: 'merged' });
+    const stubs = { ...STUBS, checkPullRequest, planMerge: null, reportMerge: DONE, checkMerge: failing(DOWN) };
+    const ran = await run('follow', INCIDENT, stubs, async (handle, calls) => {
+      for (const look of [1, 2]) await handle.signal('look').then(() => untilCalled(calls, 'checkPullRequest', look));
+    });
+    expect(ran.steps.slice(2, 6)).toEqual(['planMerge', 'commitShipment', 'pushShipment', 'reportMerge']);
+    expect(ran.argsOf('reportMerge')).toEqual([[{ incidentId: 'i', tip: 't', by: 'git' }, null]]);
     expect([stepsAfter(ran, 'checkPullRequest'), ran.failure]).toEqual([['checkMerge', ...SETTLE], undefined]);
   });
 

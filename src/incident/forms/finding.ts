@@ -123,7 +123,8 @@ export const findingForm: Form<Input> = {
     const { brief, steps } = from;
     const { incident } = await store.incidents.get(brief.runId);
     const [mirror, tree] = await Promise.all([projects.mirrorAt(brief), from.tree()]);
-    const frozen = await store.records.latest(incident.id, 'reproduction');
+    const revision = await store.records.get(incident.id, 'revision', brief.pass);
+    const frozen = revision?.reproduction ?? (await store.records.latest(incident.id, 'reproduction'));
     const offered = frozen || !input.reproduction ? null : await freeze(mirror, tree, input.reproduction);
     const written = typeof offered === 'string' ? null : offered;
     const { reproduction, faults } = await settle(context, incident, written, input.fix_files);
@@ -134,7 +135,7 @@ export const findingForm: Form<Input> = {
       ...(frozen && input.fix_files.length > 0 ? (input.reproduction?.files ?? []) : []),
     ];
     // A workspace may start with a revision's earlier fix, or with a reversal to build on. That stays part of the fix.
-    if (wanted.length > 0 || (await store.records.get(incident.id, 'revision', brief.pass))) {
+    if (wanted.length > 0 || revision) {
       wanted.push(...(await changedPaths(mirror, brief.base, await from.startTree())));
     }
     const files = frozenFiles(frozen ?? reproduction);

@@ -209,7 +209,8 @@ export async function briefDoctor(context: IncidentContext, visit: Visit): Promi
   const text = referredBy ? `Called in by ${referredBy}.` : pass === 1 ? 'Investigating.' : 'Trying again.';
   await context.store.events.add(incidentId, { actor: doctor, text, occasion: pass });
   if (revision) await context.projects.mirrorAt({ project, base: revision.tip });
-  const start = reversed?.ok ? reversed.tree : (revision?.tip ?? base);
+  const begun = revision?.merge === undefined ? reversed : await applyPatch(mirror, base, revision.merge);
+  const start = begun?.ok ? begun.tree : (revision?.tip ?? base);
   const patch = await diffTrees(mirror, base, await overlay(mirror, start, frozenFiles(reproduction)));
   const definition = agentNamed(incident, doctor);
   return assign(context, incident, {

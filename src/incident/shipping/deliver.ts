@@ -1,12 +1,12 @@
-import type { Shipment } from '../../domain/case-file.ts';
+import type { Incident, Shipment } from '../../domain/case-file.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { branchOf } from '../../domain/naming.ts';
-import type { Project } from '../../domain/project.ts';
 import { type Declined, declined, type ShipAttempt, type ShippingPlan } from '../../domain/shipping.ts';
 import { firstLine } from '../../domain/text.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
 import { commitAuthorOf } from '../../integrations/forge/commit-author.ts';
 import { renderPullRequest } from '../../render/pull-request.ts';
+import { signingOf } from '../../services/commit-signing.ts';
 import { commitFix } from '../../workspace/commit/commit-fix.ts';
 import { ensureCommit, type FixCommit } from '../../workspace/commit/ensure-commit.ts';
 import { applyPatch, diffTrees } from '../../workspace/git/trees.ts';
@@ -18,14 +18,17 @@ import { commitConventionAt, pullRequestTemplateAt } from './conventions.ts';
 import { planOf } from './plan.ts';
 
 /** What to commit: the plan's tree, on its base or, for a revision, on top of the branch. */
-async function commitOf({ projects }: IncidentContext, project: Project, plan: ShippingPlan): Promise<FixCommit> {
+async function commitOf(context: IncidentContext, { id, project }: Incident, plan: ShippingPlan): Promise<FixCommit> {
+  const { projects, settings, store } = context;
+  const commit = { ...plan, ...signingOf(settings.env, project, store.records.memo(id)) };
   const mirror = await projects.mirrorAt({ project, base: plan.base });
-  if (!plan.revision) return plan;
-  const { parent } = plan.revision;
+  if (!plan.revision) return commit;
+  const { parent, merges } = plan.revision;
   await projects.mirrorAt({ project, base: parent });
+  if (merges) return { ...commit, mergeInto: parent };
   const applied = await applyPatch(mirror, plan.base, plan.diff);
   if (!applied.ok) throw new UsageError(`The revised fix does not apply: ${firstLine(applied.reason)}`);
-  return { ...plan, base: parent, diff: await diffTrees(mirror, parent, applied.tree) };
+  return { ...commit, base: parent, diff: await diffTrees(mirror, parent, applied.tree) };
 }
 
 /** Makes the commit in a fresh workspace, under the eye of the repository's hooks. */
@@ -38,7 +41,7 @@ export async function commitShipment(context: IncidentContext, request: ShipAtte
   const workspaces = await context.projects.workspaces({ ...repositoryOf(incident), base: plan.base });
   const committed = await commitFix(
     workspaces,
-    { ...(await commitOf(context, incident.project, plan)), author, branch: branchOf(incident) },
+    { ...(await commitOf(context, incident, plan)), author, branch: branchOf(incident) },
     context.signal,
   );
   return committed.ok ? null : declined(committed.reason, committed.detail);
@@ -50,7 +53,7 @@ export async function pushShipment(context: IncidentContext, request: ShipAttemp
   const { incident } = await store.incidents.get(request.incidentId);
   const { project } = incident;
   const mirror = await projects.mirrorAt({ project, base: plan.base });
-  const commit = await ensureCommit(mirror, await commitOf(context, project, plan));
+  const commit = await ensureCommit(mirror, await commitOf(context, incident, plan));
   const forge = await projects.forge(project);
   const stopped = await passGate(store, incident.id, 'pushing', plan.amended);
   if (stopped) return stopped;

@@ -14,10 +14,14 @@ import { inline, paragraphs } from '../../render/markdown.ts';
 import { loadCaseFile, loadPass, type PassRef } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
 import { whoTriesAgain } from '../investigation/diagnosis.ts';
+import { lookForConflict } from './conflicts/look.ts';
+import { planDoctorsMerge, reportMerge } from './conflicts/merge.ts';
 import { commitConventionAt } from './conventions.ts';
 
 export type News =
-  { kind: 'none' | 'merged' | 'ended' | 'stalled' } | { kind: 'feedback'; pass: number; doctors: string[] };
+  | { kind: 'none' | 'merged' | 'ended' | 'stalled' }
+  | { kind: 'conflict'; tip: string }
+  | { kind: 'feedback'; pass: number; doctors: string[] };
 
 const MAX_REVISIONS = 2;
 
@@ -63,9 +67,21 @@ export async function checkPullRequest(context: IncidentContext, incidentId: str
   }
 
   for (const text of status.unreadChecks) await store.events.add(incidentId, { actor: 'follower', text });
+  const conflict = file.aftermath ? null : await lookForConflict(context, file, status);
+  if (conflict?.by === 'git') return { kind: 'conflict', tip: conflict.tip };
+  if (conflict?.by === 'doctor') {
+    await store.records.put(incidentId, 'revision', conflict.revision, pass);
+    return feedbackFor;
+  }
+  if (conflict) {
+    await conclude(context, incidentId, { outcome: 'stalled', detail: conflict.detail });
+    return { kind: 'stalled' };
+  }
+
   const feedback = JSON.parse(redact(JSON.stringify(unanswered(status, file))));
   if (Object.keys(feedback).length === 0 || file.aftermath) return { kind: 'none' };
-  if (!incident.model || revisions >= MAX_REVISIONS) {
+  const tries = passes.filter(({ revision }) => revision && revision.merge === undefined).length;
+  if (!incident.model || tries >= MAX_REVISIONS) {
     const why = incident.model ? `warroom has had its ${MAX_REVISIONS} tries` : 'no model is set';
     await conclude(context, incidentId, {
       outcome: 'stalled',
@@ -83,16 +99,18 @@ export async function checkPullRequest(context: IncidentContext, incidentId: str
     text: `Feedback on ${shortSha(tip)} goes back to the doctors.`,
     occasion: pass,
   });
-  await store.records.put(incidentId, 'revision', { feedback, tip, base }, pass);
+  const reproduction = file.proof?.reproduction ?? undefined;
+  await store.records.put(incidentId, 'revision', { feedback, tip, base, reproduction }, pass);
   return feedbackFor;
 }
 
 /** Plans the commit that goes on top. Returns why there is none, or null if there is one. */
 export async function planRevision(
-  { store, projects, redact }: IncidentContext,
+  context: IncidentContext,
   request: ShipAttempt,
   pass: number,
 ): Promise<string | null> {
+  const { store, projects, redact } = context;
   const { incidentId, attempt } = request;
   const file = await loadPass(store, { incidentId, pass });
   const { judgement, proof, revision, incident } = file;
@@ -101,6 +119,7 @@ export async function planRevision(
     return `The validator had only ${judgement.confidence} confidence in the change.`;
   if (proof?.outcome !== 'proven') return proof?.summary ?? file.synthesis?.fixSummary ?? 'There is no change.';
   const mirror = await projects.mirrorAt({ project: incident.project, base: revision.tip });
+  if (revision.merge !== undefined) return planDoctorsMerge(context, request, { ...file, proof, revision }, pass);
   if (proof.tree === (await mirror.treeOf(revision.tip))) return 'The doctors found nothing to change in the fix.';
 
   const convention = await commitConventionAt(mirror, revision.tip, file);
@@ -117,7 +136,10 @@ export async function reportRevision(
   obstacle: string | Declined | null,
 ): Promise<void> {
   const { store, projects, redact } = context;
-  const { incident, synthesis, proof } = await loadPass(store, ref);
+  const { incident, synthesis, proof, revision } = await loadPass(store, ref);
+  if (revision?.merge !== undefined) {
+    return reportMerge(context, { incidentId: incident.id, tip: revision.tip, by: 'doctor' }, obstacle);
+  }
   const reason = typeof obstacle === 'string' ? obstacle : obstacle?.detail;
   const publish = (text: string): string => inline(truncate(withoutLocalPaths(text, incident.project.repo, []), 1500));
   const text = reason

@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { firstLine } from '../../domain/text.ts';
 import { code, inline, paragraphs } from '../../render/markdown.ts';
 import type { Files } from '../../store/shared/files.ts';
+import { mergeWithBase } from '../../workspace/commit/merge-with-base.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { contains, takenError, writableRef } from '../forge/branches.ts';
 import { marked } from '../forge/comments.ts';
@@ -13,6 +14,13 @@ import { inBundles, inMirror, type LocalBranches, shellWord } from './branches.t
 const DRAFT_HEADING = '# Draft: ';
 /** A rule after a marker parts the description from the first comment, and each comment from the next. */
 const DIVIDER = /(?<=-->)\n\n---\n\n/g;
+
+/** After a squash or a rebase the commits are others, but the branch has nothing left to bring. */
+async function isMerged(mirror: Mirror, head: string, tip: string): Promise<boolean> {
+  if (await contains(mirror, head, tip)) return true;
+  const merge = await mergeWithBase(mirror, { head, tip });
+  return merge?.unresolved.length === 0 && merge.tree === (await mirror.treeOf(head));
+}
 
 /** The forge that needs no account: the branch stays with warroom, and the pull request is a Markdown file. */
 export class LocalForge implements Forge {
@@ -70,7 +78,7 @@ export class LocalForge implements Forge {
     const pull = await this.findPullRequest(branch);
     if (!pull?.head) return null;
     await mirror.fetch();
-    const merged = await contains(mirror, await mirror.resolve(), pull.head);
+    const merged = await isMerged(mirror, await mirror.resolve(), pull.head);
     return { ...pull, state: merged ? 'merged' : 'open', ...NO_FEEDBACK };
   }
 

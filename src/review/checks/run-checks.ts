@@ -24,7 +24,7 @@ const OUTPUT_LIMIT = 4000;
 /** A check that looks for differences from HEAD must not take an uncommitted change for one that it made. */
 async function commitOf({ mirror }: WorkspaceFactory, { head, tree }: Omit<CheckTarget, 'base'>): Promise<string> {
   if (tree === undefined || tree === (await mirror.treeOf(head))) return head;
-  const env = commitEnvironment((await mirror.commitInfo(head)).date);
+  const env = commitEnvironment({ date: (await mirror.commitInfo(head)).date });
   return mirror.value(['commit-tree', '-p', head, '-m', 'Uncommitted changes', tree], { env });
 }
 

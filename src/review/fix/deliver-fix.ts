@@ -7,6 +7,7 @@ import { pushToPull } from '../../integrations/forge/pull-branch.ts';
 import { forgeOfPull } from '../../integrations/project-forge.ts';
 import { withoutLocalPaths } from '../../render/local-paths.ts';
 import { renderFix, renderFixCommit } from '../../render/review/fix.ts';
+import { signingOf } from '../../services/commit-signing.ts';
 import { commitFix } from '../../workspace/commit/commit-fix.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
 import { reviewFolder } from '../report/folder.ts';
@@ -27,7 +28,8 @@ export async function deliverFix(context: ReviewContext, at: FixPass): Promise<F
   const forge = await forgeOfPull(fix.review.project, pull.reference, context.settings.env);
   const author = await commitAuthorOf(fix.review.project, async () => forge);
   const change = { base: head, diff: attempt.diff, message, author, date: fix.openedAt, branch: branch ?? undefined };
-  const made = await commitFix(workspaces, change, signal);
+  const signing = signingOf(context.settings.env, fix.review.project, store.records.memo(at.id));
+  const made = await commitFix(workspaces, { ...change, ...signing }, signal);
   if (!made.ok) return { outcome: 'patch', reason: made.detail };
   const { commit } = made;
   const pushed = await pushToPull(forge, workspaces.mirror, { ...pull, commit }, signal);

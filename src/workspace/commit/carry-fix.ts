@@ -28,7 +28,7 @@ export async function carryFix(mirror: Mirror, fix: { base: string; diff: string
 /** Follows renames. Null if this git has no `merge-tree --write-tree`, which came in 2.38. */
 async function mergeTrees(mirror: Mirror, base: string, head: string, fixed: string): Promise<Merge | null> {
   // Before 2.40 the merge base cannot be named, so both sides are made its children.
-  const env = commitEnvironment('2000-01-01T00:00:00Z');
+  const env = commitEnvironment({ date: '2000-01-01T00:00:00Z' });
   const child = (treeish: string): Promise<string> =>
     mirror.value(['commit-tree', '-p', base, '-m', 'carry', `${treeish}^{tree}`], { env });
   const sides = [await child(head), await child(fixed)];

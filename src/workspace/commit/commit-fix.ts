@@ -7,7 +7,7 @@ import type { TreeEntry } from '../git/mirror.ts';
 import { applyPatch, changedPaths } from '../git/trees.ts';
 import type { Workspace } from '../workspace.ts';
 import type { WorkspaceFactory } from '../workspace-factory.ts';
-import { commitEnvironment, ensureCommit, type FixCommit } from './ensure-commit.ts';
+import { commitEnvironment, commitMessage, ensureCommit, type FixCommit } from './ensure-commit.ts';
 import { findHooks, type Hooks, isTrackedHook, prepareHooks } from './hooks.ts';
 
 export { ensureCommit, type FixCommit } from './ensure-commit.ts';
@@ -84,9 +84,9 @@ async function runHooks(
   // Outside all that the set-up could write to, so that no link of its making can lead these writes astray.
   const dir = join(workTree.dir, 'commit');
   await mkdir(dir);
-  await writeFile(join(dir, 'message'), fix.message);
+  await writeFile(join(dir, 'message'), await commitMessage(workTree.mirror, fix));
   const env = {
-    ...commitEnvironment(fix.date, fix.author),
+    ...commitEnvironment(fix),
     WARROOM_BRANCH: fix.branch ?? `${COMMITTER.name}/fix`,
     WARROOM_HOOKS: (await prepareHooks(hooks, join(dir, 'hooks'))) ?? '',
     WARROOM_MESSAGE: join(dir, 'message'),

@@ -159,7 +159,7 @@ async function isByPeople(mirror: Mirror, { commit, tree }: SetUpSource): Promis
     'rev-list',
     '-1',
     '-F',
-    `--committer=<${COMMITTER.email}>`,
+    `--committer=${COMMITTER.name} <`,
     commit,
     '--not',
     'refs/warroom/default',

@@ -148,7 +148,7 @@ it("signs in for no model's change and no outsider's, and says so", async () => 
   const { mirror } = workspaces;
   const changed = await overlay(mirror, commit, [{ path: 'prepare.js', content: '' }]);
   const byWarroom = await mirror.value(['commit-tree', '-p', commit, '-m', 'Fix', changed], {
-    env: commitEnvironment('2026-01-01'),
+    env: commitEnvironment({ date: '2026-01-01' }),
   });
   expect(await outputAt(workspaces, commit)).toBe('signed in\n');
   expect(await outputAt(workspaces, commit, changed)).toMatch(withheld);
