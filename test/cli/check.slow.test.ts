@@ -44,6 +44,10 @@ test('every part of a sound set-up is tried, and nothing is written outside', as
     'config store temporal sandbox model chat repository forge tracker browser'.split(' '),
   );
   expect(checks.find(({ part }) => part === 'forge').detail).toContain('allows a push');
+  expect(checks.find(({ part }) => part === 'permissions')).toMatchObject({
+    status: 'skipped',
+    detail: expect.stringMatching(/Not probed.*Pull requests: read and write/),
+  });
   expect([slack.messages, github.pulls, gitIn(cart.bare, 'branch')]).toEqual([[], [], '* main']);
 });
 

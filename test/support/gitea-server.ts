@@ -62,6 +62,11 @@ export function giteaApi(url, authorization) {
   };
 }
 
+export async function createToken(url, username, name, scopes) {
+  const call = giteaApi(url, `Basic ${btoa(`${username}:${PASSWORD}`)}`);
+  return (await call('POST', `/users/${username}/tokens`, { name, scopes })).sha1;
+}
+
 /** Makes the other accounts, and returns everybody's token. */
 async function signUp(url) {
   const as = (name) => giteaApi(url, `Basic ${btoa(`${name}:${PASSWORD}`)}`);
@@ -70,7 +75,7 @@ async function signUp(url) {
     const user = { username, email: `${username}@example.com`, password: PASSWORD, must_change_password: false };
     if (username !== 'maintainer') await as('maintainer')('POST', '/admin/users', user);
     const scopes = username === 'warroom-account' ? WARROOM_SCOPES : ['all'];
-    tokens[username] = (await as(username)('POST', `/users/${username}/tokens`, { name: 'tests', scopes })).sha1;
+    tokens[username] = await createToken(url, username, 'tests', scopes);
   }
   await as('maintainer')('POST', '/orgs', { username: 'acme' });
   return tokens;

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { inject, vi } from 'vitest';
 import { latestStatuses } from './forge-state.ts';
-import { giteaApi } from './gitea-server.ts';
+import { createToken, giteaApi } from './gitea-server.ts';
 import { gitIn } from './repo.ts';
 import { startStandIn } from './stand-in.ts';
 
@@ -106,6 +106,7 @@ export async function startGitea({ bare, source, branch: ready } = {}) {
     self: SELF,
     path,
     tokens,
+    tokenWith: (scopes) => createToken(url, SELF, randomUUID(), scopes),
     as,
     remoteOf,
     /** `holder` is the path of an issue or of a comment. */

@@ -7,7 +7,12 @@ const TOKEN = 'ghp_standInToken';
 const INSTALLATION = { id: 77, token: 'ghs_installationToken' };
 const NOT_FOUND = { status: 404, body: { message: 'Not Found' } };
 const REFUSED = { status: 403, body: { message: 'Resource not accessible by personal access token' } };
-const PERMISSIONS = { checks: /\/check-runs/, statuses: /^GET .*\/statuses$/, actions: /\/actions\// };
+const PERMISSIONS = {
+  checks: /\/check-runs/,
+  statuses: /^GET .*\/statuses$/,
+  actions: /\/actions\//,
+  collaborators: /\/collaborators\//,
+};
 
 const invalid = (message) => ({
   status: 422,
@@ -19,9 +24,10 @@ const tooLong = (body) => body.length > 65_536 && invalid('body is too long (max
  * A GitHub Enterprise for one repository, as strict as the real one about pull requests and their anchors.
  * - `bare` or `source`: see `createForgeState`, whose members it has. Git is served at `cloneUrl`.
  * - `drafts: false`: a plan without draft pull requests.
- * - `app`: `{ id, publicKey }` of a GitHub App that is installed on it.
+ * - `app`: `{ id, publicKey, permissions }` of a GitHub App that is installed on it.
  * - `bot`: the token is no user's, as in Actions, and this is what GraphQL calls its bot.
  * `token.refused` lists what the token may not read, of `checks` (as no fine-grained one may), `statuses` and `actions`.
+ * `token.scopes` makes it a classic one.
  * Give warroom `env` and `project`. People and checks answer a pull request, by its number, with `review` and `check`.
  * `build` adds a run of a workflow on the default branch.
  * See `startStandIn` for `fail` and `requests`.
@@ -132,6 +138,15 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
       'GET /user': () =>
         bot ? { status: 403, body: { message: 'Resource not accessible' } } : { body: { login: self } },
       'GET /users/:': (login) => (decodeURIComponent(login) === self ? { body: { id: 41, login: self } } : NOT_FOUND),
+      'GET ': () => ({
+        headers: token.scopes === undefined ? {} : { 'x-oauth-scopes': token.scopes },
+        body: {
+          ...repository(repo),
+          private: true,
+          has_issues: true,
+          permissions: { push: permissions[self] === 'write' },
+        },
+      }),
       'POST /graphql': () => ({ body: graphql(input) }),
       'GET /pulls': () => listPulls(url),
       'POST /pulls': () => createPull(input),
@@ -204,7 +219,11 @@ export async function startGitHub({ repo = 'acme/shop', drafts = true, app, bot 
       [`GET /repos/${repo}/installation`]: { body: { id: INSTALLATION.id } },
       [`POST /app/installations/${INSTALLATION.id}/access_tokens`]: {
         status: 201,
-        body: { token: INSTALLATION.token, expires_at: new Date(Date.now() + 3_600_000).toISOString() },
+        body: {
+          token: INSTALLATION.token,
+          permissions: app?.permissions,
+          expires_at: new Date(Date.now() + 3_600_000).toISOString(),
+        },
       },
     }[call];
     if (!(asApp ? signedByApp(secret) : tokens.includes(secret)))

@@ -36,6 +36,7 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
   const { pulls, write } = state;
   const issues = [];
   const roles = { 1: 30, 4: 30 };
+  const scopes = ['api'];
   const commits = {};
   const statuses = [];
   const uploads = new Map();
@@ -121,6 +122,10 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
       'GET /user': () => ({ body: { ...USERS[0], commit_email: 'commits@example.com' } }),
       'GET /users': () => ({ body: USERS.filter(({ username }) => username === input.username) }),
       'GET /projects/2': () => ({ body: { id: 2, http_url_to_repo: `${server.url}/${FORK}.git` } }),
+      'GET /personal_access_tokens/self': () => ({ body: { scopes } }),
+      'GET /members/all': () => ({ body: Object.keys(roles).map((id) => ({ id, access_level: roles[id] })) }),
+      'GET /pipelines': () => ({ body: pipelines.map(({ id }) => ({ id })) }),
+      'GET /jobs': () => ({ body: [] }),
       'GET /members/all/:': (id) => (roles[id] ? { body: { access_level: roles[id] } } : NOT_FOUND),
       'GET /issues': () =>
         linkedPage(url, issues.filter((issue) => has('state', issue.state) && labelled(issue)).reverse()),
@@ -210,6 +215,7 @@ export async function startGitLab({ repo: path = 'acme/web/shop', ...behind } = 
     path,
     issues,
     roles,
+    scopes,
     upload(name, bytes) {
       const secret = String(uploads.size).padStart(32, 'a');
       uploads.set(secret, bytes);

@@ -162,6 +162,10 @@ export async function startJira({ workflow = DEFAULT_WORKFLOW, priorities = true
     const issue = issues.find((each) => each.key === key);
     const routes = {
       'GET /myself': () => ({ body: OPERATOR }),
+      'GET /mypermissions': () => {
+        const asked = url.searchParams.get('permissions').split(',');
+        return { body: { permissions: Object.fromEntries(asked.map((name) => [name, { havePermission: true }])) } };
+      },
       'GET /issue/createmeta/SHOP/issuetypes': () => ({ body: { issueTypes: TYPES } }),
       'GET /attachment/content/:': (id) =>
         url.searchParams.get('redirect') === 'false' ? fileAnswer(contents[id]) : redirectTo('/media', 303),

@@ -12,6 +12,7 @@ import { chatChecks } from './chat.ts';
 import { type Check, type CheckResult, failed, runCheck, skipped } from './check.ts';
 import { machineChecks } from './machine.ts';
 import { modelChecks } from './models.ts';
+import { permissionChecks } from './permissions.ts';
 import { checkBrowser, checkCommands } from './project-code.ts';
 import { environmentChecks } from './project-environment.ts';
 import { checkForge, checkRepository, checkTracker } from './project-services.ts';
@@ -32,6 +33,7 @@ function checksOf(project: Project, projects: Projects, settings: Settings, runs
     { part: 'repository', minutes: 30, run: (signal) => checkRepository(projects, project, signal) },
     { part: 'forge', run: (signal) => checkForge(projects, project, env, signal) },
     { part: 'tracker', run: () => checkTracker(projects, project) },
+    ...permissionChecks(projects, project, env),
     ...environmentChecks(settings, projects, project),
     {
       part: 'commands',

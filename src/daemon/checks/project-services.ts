@@ -2,13 +2,12 @@ import type { Env } from '../../config/variables.ts';
 import { BRANCH_PREFIX } from '../../domain/naming.ts';
 import type { Project } from '../../domain/project.ts';
 import { FORGE_KINDS, trackerKindOf } from '../../domain/project-tracking.ts';
-import { firstLine, plural, shortSha } from '../../domain/text.ts';
+import { plural, shortSha } from '../../domain/text.ts';
 import { NEEDS_WARROOM } from '../../domain/ticket.ts';
 import { forgeKindOf, repositoryOn } from '../../integrations/project-forge.ts';
 import { VENDORS } from '../../integrations/registry.ts';
 import type { Projects } from '../../services/projects.ts';
-import { isCheckout } from '../../workspace/git/local-repository.ts';
-import { type Finding, failed, ok, warning } from './check.ts';
+import { type Finding, failed, ok, skipped, warning } from './check.ts';
 
 const AS_FILES = "fixes stay on branches of warroom's mirror, and pull requests are files";
 
@@ -40,15 +39,14 @@ export async function checkForge(
   await forge.listOpenPullRequests(BRANCH_PREFIX);
   const readable = `${title} lists the pull requests of ${repositoryOn(kind, project, env)}`;
   const mirror = await projects.mirror(project);
-  const head = await mirror.find('HEAD');
-  if (!head || (await isCheckout(project.repo))) return ok(`${readable}. A push was not tried.`);
-  // A dry run asks for leave to push, and sends nothing.
-  const push = await mirror.reach(mirror.remote, signal).push(head, `refs/heads/${BRANCH_PREFIX}check`, ['--dry-run']);
-  return push.ok
-    ? ok(`${readable}, and allows a push.`)
-    : failed(
-        `${readable}, but refuses a push (${firstLine(push.stderr)}): give warroom write access to the repository.`,
-      );
+  if (!(await mirror.find('HEAD')))
+    return skipped(`${readable}. A push was not probed: the repository could not be fetched.`);
+  const refusal = await forge.tryPush?.(mirror, signal);
+  return typeof refusal === 'string'
+    ? failed(
+        `${readable}, but refuses a push (${refusal}): give the token and its account write access to the repository's contents.`,
+      )
+    : ok(`${readable}, and allows a push.`);
 }
 
 export async function checkTracker(projects: Projects, project: Project): Promise<Finding> {

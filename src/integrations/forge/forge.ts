@@ -1,6 +1,7 @@
 import type { CommitAuthor } from '../../domain/commit-author.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { Remote } from '../../workspace/git/remote.ts';
+import type { ForgeNeeds, Permission } from '../http/permission.ts';
 import type { Builds } from './builds.ts';
 import type { Feedback } from './feedback.ts';
 
@@ -56,6 +57,10 @@ export interface Forge {
   credentials?: Remote['credentials'];
   /** The token's account, under an address that the forge knows it by. */
   commitAuthor?(): Promise<CommitAuthor | undefined>;
+  /** Whether the token has each permission that `needs` take, pushing aside. It writes nothing. */
+  permissions?(needs: ForgeNeeds): Promise<Permission[]>;
+  /** Asks for leave to push, and sends nothing. Returns the refusal, or null. */
+  tryPush?(mirror: Mirror, signal?: AbortSignal): Promise<string | null>;
   /** Makes `branch` hold `commit`. It never forces, and never writes to the default branch. */
   ensureBranch(mirror: Mirror, branch: string, commit: string, signal?: AbortSignal): Promise<void>;
   /** The branch's tip, brought into the mirror; null if there is no such branch. */

@@ -1,7 +1,9 @@
 import { RetryLaterError, UsageError } from '../../domain/errors.ts';
-import { truncate } from '../../domain/text.ts';
+import { BRANCH_PREFIX } from '../../domain/naming.ts';
+import { firstLine, truncate } from '../../domain/text.ts';
 import { isCheckout } from '../../workspace/git/local-repository.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
+import type { ForgeNeeds, Permission } from '../http/permission.ts';
 import type { InlineComment } from './anchors.ts';
 import { askedChanges } from './asked-changes.ts';
 import { fetchBranchTip, pushBranch } from './branches.ts';
@@ -63,6 +65,7 @@ export abstract class HostedForge implements Forge {
 
   /** The ref at which the repository keeps a pull request's head, also a fork's. */
   abstract headRef(number: number): string;
+  abstract permissions(needs: ForgeNeeds): Promise<Permission[]>;
   abstract ownComments(pull: PullRequest): Promise<OwnComment[]>;
   abstract writeComment(pull: PullRequest, body: string, id?: number): Promise<string>;
   /** It neither approves nor asks for changes. Not safe to repeat: use `postReview`. */
@@ -100,6 +103,12 @@ export abstract class HostedForge implements Forge {
 
   async ensureBranch(mirror: Mirror, branch: string, commit: string, signal?: AbortSignal): Promise<void> {
     await pushBranch(mirror, await this.branchesUrl(mirror), { branch, commit }, signal);
+  }
+
+  async tryPush(mirror: Mirror, signal?: AbortSignal): Promise<string | null> {
+    const remote = mirror.reach({ url: await this.branchesUrl(mirror) }, signal);
+    const push = await remote.push(await mirror.resolve(), `refs/heads/${BRANCH_PREFIX}check`, ['--dry-run']);
+    return push.ok ? null : firstLine(push.stderr);
   }
 
   async fetchBranch(mirror: Mirror, branch: string): Promise<string | null> {

@@ -1,7 +1,9 @@
+import { MOST_JOBS } from '../forge/builds.ts';
 import { type Check, type Feedback, joinParts, lineComment, sumUpChecks, unreadable } from '../forge/feedback.ts';
 import { unlessMissing } from '../http/call-service.ts';
 import { mayWrite } from './access.ts';
 import type { GiteaClient } from './client.ts';
+import { logBehind } from './job-logs.ts';
 import { commentsOf, listReviews } from './reviews.ts';
 
 interface Status {
@@ -31,12 +33,17 @@ async function commitStatuses(client: GiteaClient, head: string): Promise<Check[
   const listing = client.list<Status>(`${client.repo}/commits/${head}/status`, {}, { key: 'statuses' });
   const latest = await unlessMissing(listing, [403]);
   if (!latest) return [unreadable('commit statuses', "let its account read the repository's code")];
-  return latest.map(({ context, status, description, target_url: link }) => ({
-    name: context,
-    result: description === CANCELLED ? 'pending' : (RESULTS[status] ?? 'pending'),
+  const checks: Check[] = [];
+  let logs = 0;
+  for (const { context, status, description, target_url: link } of latest) {
+    const result = description === CANCELLED ? 'pending' : (RESULTS[status] ?? 'pending');
+    const log = result === 'failed' && logs < MOST_JOBS ? await logBehind(client, head, link) : null;
+    if (log) logs++;
     // The links of Gitea Actions have no host.
-    detail: joinParts([description, link && URL.parse(link, client.settings.host)?.href]),
-  }));
+    const detail = joinParts([description, log, link && URL.parse(link, client.settings.host)?.href]);
+    checks.push({ name: context, result, detail });
+  }
+  return checks;
 }
 
 async function changeRequests(client: GiteaClient, number: number): Promise<Feedback['changesRequested']> {

@@ -1,6 +1,7 @@
 import type { CommitAuthor } from '../../domain/commit-author.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { truncate } from '../../domain/text.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 import type { InlineComment } from '../forge/anchors.ts';
 import type { Builds } from '../forge/builds.ts';
 import type { Feedback } from '../forge/feedback.ts';
@@ -14,10 +15,12 @@ import {
 } from '../forge/hosted-forge.ts';
 import type { Thread } from '../forge/threads.ts';
 import { unlessMissing } from '../http/call-service.ts';
+import type { ForgeNeeds, Permission } from '../http/permission.ts';
 import { mayWrite } from './access.ts';
 import { giteaBuilds } from './builds.ts';
 import { type Comment, GiteaClient, type GiteaSettings, type User } from './client.ts';
 import { giteaFeedback } from './feedback.ts';
+import { accountMayPush, giteaForgePermissions } from './permissions.ts';
 import { DRAFT_TITLE, isFromOutside } from './pull-request.ts';
 import { commentsOf, isPublished, listReviews, submitReview } from './reviews.ts';
 import { giteaThreads } from './threads.ts';
@@ -82,6 +85,14 @@ export class GiteaForge extends HostedForge {
 
   headRef(number: number): string {
     return `refs/pull/${number}/head`;
+  }
+
+  permissions(needs: ForgeNeeds): Promise<Permission[]> {
+    return giteaForgePermissions(this.client, needs);
+  }
+
+  override async tryPush(mirror: Mirror, signal?: AbortSignal): Promise<string | null> {
+    return (await accountMayPush(this.client)) ? super.tryPush(mirror, signal) : 'the account may not write there';
   }
 
   async ownComments({ number }: PullRequest): Promise<OwnComment[]> {

@@ -8,12 +8,14 @@ import {
   type TicketStatus,
 } from '../../domain/ticket.ts';
 import { unlessMissing } from '../http/call-service.ts';
+import type { Permission } from '../http/permission.ts';
 import { type Attachment, download } from '../tracker/attachments.ts';
 import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels, sameName } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
 import { mayWrite } from './access.ts';
 import { type Asset, GiteaClient, type GiteaSettings, type User } from './client.ts';
+import { giteaIssuePermissions } from './permissions.ts';
 
 interface Label {
   id: number;
@@ -66,6 +68,10 @@ export class GiteaIssues implements IssueService {
   constructor(settings: GiteaSettings) {
     this.client = new GiteaClient(settings);
     this.issues = `${this.client.repo}/issues`;
+  }
+
+  permissions(): Promise<Permission[]> {
+    return giteaIssuePermissions(this.client);
   }
 
   async find(reference: string): Promise<Issue | null> {

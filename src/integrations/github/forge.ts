@@ -13,9 +13,11 @@ import {
 } from '../forge/hosted-forge.ts';
 import type { Thread } from '../forge/threads.ts';
 import { isRefusal } from '../http/call-service.ts';
+import type { ForgeNeeds, Permission } from '../http/permission.ts';
 import { gitHubBuilds } from './builds.ts';
 import { type DataOf, GitHubClient, type Rest } from './client.ts';
 import { gitHubFeedback } from './feedback.ts';
+import { gitHubForgePermissions } from './permissions.ts';
 import type { GitHubSettings } from './settings.ts';
 import { gitHubThreads, setGitHubResolved } from './threads.ts';
 
@@ -63,6 +65,10 @@ export class GitHubForge extends HostedForge {
 
   headRef(number: number): string {
     return `refs/pull/${number}/head`;
+  }
+
+  permissions(needs: ForgeNeeds): Promise<Permission[]> {
+    return gitHubForgePermissions(this.client, needs);
   }
 
   async ownComments({ number }: PullRequest): Promise<OwnComment[]> {

@@ -1,11 +1,13 @@
 import { UsageError } from '../../domain/errors.ts';
 import { isClosed, type TicketComment, type TicketStatus } from '../../domain/ticket.ts';
+import type { Permission } from '../http/permission.ts';
 import type { Attachment } from '../tracker/attachments.ts';
 import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels, sameName } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
 import { GitHubAttachments } from './attachments.ts';
 import { type DataOf, GitHubClient, type Rest } from './client.ts';
+import { gitHubIssuePermissions } from './permissions.ts';
 import type { GitHubSettings } from './settings.ts';
 
 type GitHubIssue = DataOf<Rest['issues']['get']>;
@@ -22,6 +24,10 @@ export class GitHubIssues implements IssueService {
 
   constructor(private readonly settings: GitHubSettings) {
     this.client = new GitHubClient(settings);
+  }
+
+  permissions(): Promise<Permission[]> {
+    return gitHubIssuePermissions(this.client);
   }
 
   async find(reference: string): Promise<Issue | null> {

@@ -16,9 +16,11 @@ import {
 } from '../forge/hosted-forge.ts';
 import type { Thread } from '../forge/threads.ts';
 import { isRefusal, unlessMissing } from '../http/call-service.ts';
+import type { ForgeNeeds, Permission } from '../http/permission.ts';
 import { gitLabBuilds } from './builds.ts';
 import { GitLabClient, type GitLabSettings } from './client.ts';
 import { gitLabFeedback } from './feedback.ts';
+import { gitLabForgePermissions } from './permissions.ts';
 import { gitLabThreads } from './threads.ts';
 
 const TITLE_LIMIT = 255;
@@ -60,6 +62,10 @@ export class GitLabForge extends HostedForge {
 
   headRef(number: number): string {
     return `refs/merge-requests/${number}/head`;
+  }
+
+  permissions(needs: ForgeNeeds): Promise<Permission[]> {
+    return gitLabForgePermissions(this.client, needs);
   }
 
   async ownComments({ number, url }: PullRequest): Promise<OwnComment[]> {

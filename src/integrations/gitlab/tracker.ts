@@ -3,12 +3,14 @@ import { UsageError } from '../../domain/errors.ts';
 import { type Actor, isClosed, type TicketComment, type TicketStatus } from '../../domain/ticket.ts';
 import { defuseQuickActions } from '../../render/references.ts';
 import { unlessMissing } from '../http/call-service.ts';
+import type { Permission } from '../http/permission.ts';
 import type { Attachment } from '../tracker/attachments.ts';
 import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, priorityLabels } from '../tracker/labels.ts';
 import { issueNumber } from '../tracker/ticket-ids.ts';
 import { gitLabAttachments } from './attachments.ts';
 import { GitLabClient } from './client.ts';
+import { gitLabIssuePermissions } from './permissions.ts';
 
 /** An issue does not say whether its author is a bot, but GitLab names its bots and service accounts by rule. */
 const BOT_NAME = /^(?:project|group)_\d+_bot|^service_account_|[-_]bot$/i;
@@ -24,6 +26,10 @@ function labelList(labels: string[]): string {
 export class GitLabIssues extends GitLabClient implements IssueService {
   readonly textLimit = 60_000;
   readonly hidesComments = true;
+
+  permissions(): Promise<Permission[]> {
+    return gitLabIssuePermissions(this);
+  }
 
   async find(reference: string): Promise<Issue | null> {
     const id = issueNumber(reference, this.path);

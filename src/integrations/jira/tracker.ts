@@ -1,12 +1,14 @@
 import { UsageError } from '../../domain/errors.ts';
 import type { Actor, TicketPriority, TicketStatus } from '../../domain/ticket.ts';
 import { callService, RefusedError, type Service, unlessMissing } from '../http/call-service.ts';
+import type { Permission } from '../http/permission.ts';
 import { type Attachment, download } from '../tracker/attachments.ts';
 import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindIn, priorityIn, priorityLabels } from '../tracker/labels.ts';
 import { nextState, readState, type State } from '../tracker/states.ts';
 import { issueKey } from '../tracker/ticket-ids.ts';
 import { fromAdf } from './from-adf.ts';
+import { jiraPermissions, type MyPermissions, permissionsPath } from './permissions.ts';
 import { toAdf } from './to-adf.ts';
 
 export interface JiraSettings {
@@ -66,6 +68,14 @@ export class JiraIssues implements IssueService {
   readonly hidesComments = false;
 
   constructor(private readonly settings: JiraSettings) {}
+
+  async permissions(assigns: boolean): Promise<Permission[]> {
+    // Jira answers a bad token as it would a visitor.
+    await this.self();
+    const { project, url } = this.settings;
+    const mine = await this.call<MyPermissions>('GET', permissionsPath(project));
+    return jiraPermissions(mine, { assigns, scoped: url.includes('/ex/jira/') });
+  }
 
   async find(reference: string): Promise<Issue | null> {
     const key = issueKey(reference, this.settings.project);

@@ -1,6 +1,13 @@
 import { UsageError } from '../../domain/errors.ts';
-import { type Actor, TICKET_PRIORITIES, type TicketComment, type TicketStatus } from '../../domain/ticket.ts';
+import {
+  type Actor,
+  NEEDS_WARROOM,
+  TICKET_PRIORITIES,
+  type TicketComment,
+  type TicketStatus,
+} from '../../domain/ticket.ts';
 import { unlessMissing } from '../http/call-service.ts';
+import { isAllowed, type Permission } from '../http/permission.ts';
 import { type Attachment, download, isInStore, linksIn } from '../tracker/attachments.ts';
 import { actor, type Issue, type IssueComment, type IssueDraft, type IssueService } from '../tracker/issue-service.ts';
 import { kindLabels, sameName } from '../tracker/labels.ts';
@@ -36,6 +43,15 @@ export class LinearIssues implements IssueService {
   readonly hidesComments = false;
 
   constructor(private readonly settings: LinearSettings) {}
+
+  /** Linear does not tell a key's scopes. */
+  async permissions(): Promise<Permission[]> {
+    const granted = await isAllowed(this.list({ label: NEEDS_WARROOM, closedToo: false }));
+    return [
+      { action: 'read issues', granted, remedy: 'give the key Read access to the team' },
+      { action: 'write issues', granted: granted ? null : false, remedy: 'give the key Write access to the team' },
+    ];
+  }
 
   async find(reference: string): Promise<Issue | null> {
     const id = issueKey(reference, this.settings.team);

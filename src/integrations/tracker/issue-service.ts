@@ -1,4 +1,5 @@
 import type { Actor, Ticket, TicketComment, TicketPriority, TicketStatus } from '../../domain/ticket.ts';
+import type { Permission } from '../http/permission.ts';
 import type { Attachment } from './attachments.ts';
 
 /** An issue as its service has it, before its labels are read for what they mean. */
@@ -26,6 +27,8 @@ export interface IssueService {
   readonly textLimit: number;
   /** Whether the service hides HTML comments. */
   readonly hidesComments: boolean;
+  /** Whether the token has each permission that tickets take, without a write. `assigns`: the project has an `assignee`. */
+  permissions(assigns: boolean): Promise<Permission[]>;
   /** Takes the id in any usual spelling. */
   find(id: string): Promise<Issue | null>;
   list(filter: { label?: string; closedToo: boolean }): Promise<Issue[]>;

@@ -13,6 +13,7 @@ import { shorten } from '../../render/markdown.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { digest } from '../../text/digest.ts';
 import { markerComment } from '../forge/comments.ts';
+import type { Permission } from '../http/permission.ts';
 import type { Attachment } from './attachments.ts';
 import type { Issue, IssueService } from './issue-service.ts';
 import { kindIn, priorityIn, sameName, statusLabels, statusOf } from './labels.ts';
@@ -64,6 +65,10 @@ export class OutsideTracker implements Tracker {
     private readonly service: IssueService,
     private readonly account: string | undefined,
   ) {}
+
+  permissions(): Promise<Permission[]> {
+    return this.service.permissions(this.account !== undefined);
+  }
 
   async find(id: string): Promise<Ticket | null> {
     const issue = await this.service.find(id);

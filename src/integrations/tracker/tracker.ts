@@ -1,5 +1,6 @@
 import { NotFoundError } from '../../domain/errors.ts';
 import type { NewTicket, Ticket, TicketChange, TicketComment } from '../../domain/ticket.ts';
+import type { Permission } from '../http/permission.ts';
 import type { Attachment } from './attachments.ts';
 
 /**
@@ -7,6 +8,8 @@ import type { Attachment } from './attachments.ts';
  * A RetryLaterError is worth another try; a UsageError is final.
  */
 export interface Tracker {
+  /** Absent from the built-in one, which needs none. It writes nothing. */
+  permissions?(): Promise<Permission[]>;
   /** Takes the id in any usual spelling, such as `#41` or a URL. */
   find(id: string): Promise<Ticket | null>;
   /** Every ticket that is neither done nor cancelled, paged to the end. */

@@ -138,3 +138,51 @@ test("a failed run of Gitea Actions is listed for the owner, and its job's log i
   expect(await forge.builds.recent('main', 'ci.yml')).toEqual([]);
   expect(await forge.builds.failedJobs(builds[0].id)).toMatchObject([{ name: 'unit', log: 'FAIL total' }]);
 });
+
+test("a token's permissions are probed by reads alone", async () => {
+  const probe = async (GITEA_TOKEN) => {
+    const env = { ...gitea.env, GITEA_TOKEN };
+    const needs = { defaultBranch: 'main', statuses: true, builds: false };
+    const all = [
+      ...(await (await connectForge(gitea.project, env)).permissions(needs)),
+      ...(await (await createTracker({ ...gitea.project, tracker: 'gitea' }, { env })).permissions()),
+    ];
+    const where = (wanted) => [...new Set(all.filter(({ granted }) => granted === wanted).map(({ action }) => action))];
+    return { refused: where(false), unknown: where(null) };
+  };
+  const [narrow, before] = [await gitea.tokenWith(['read:repository', 'read:user']), gitea.requests.length];
+  expect(await probe(gitea.env.GITEA_TOKEN)).toEqual({
+    refused: ["find Actions' runs and logs"],
+    unknown: ['comment on pull requests', 'write issues'],
+  });
+  expect((await probe(narrow)).refused).toEqual([
+    'open pull requests',
+    'comment on pull requests',
+    'set commit statuses',
+    "find Actions' runs and logs",
+    "read collaborators' permissions",
+    'read issues',
+    'write issues',
+  ]);
+  expect((await probe(gitea.tokens.visitor)).refused).toEqual(
+    expect.arrayContaining(['open pull requests', 'write issues']),
+  );
+  expect(gitea.requests.slice(before).filter((line) => !line.startsWith('GET '))).toEqual([]);
+});
+
+test("a failed job of Gitea Actions gives its log to the owner's token", async () => {
+  const jobs = { lint: { 'runs-on': 'none', steps: [{ run: 'true' }] } };
+  repo.git('switch', '-qc', 'with-ci', 'main');
+  repo.commit('Add CI', { '.gitea/workflows/ci.yml': stringify({ on: 'push', jobs }) });
+  const pull = await gitea.open({ branch: 'with-ci' });
+  const statuses = () => maintainer('GET', `/statuses/${pull.head}`).then(([first]) => first);
+  const { context, target_url } = await vi.waitUntil(statuses, { timeout: 60_000, interval: 300 });
+  await maintainer('POST', `/statuses/${pull.head}`, { context, target_url, state: 'failure' });
+  const owners = await connectForge(gitea.project, { ...gitea.env, GITEA_TOKEN: gitea.tokens.maintainer });
+  const detail = async () => (await owners.pullRequestStatus(null, 'with-ci')).failedChecks[0].detail;
+  expect(await detail()).toContain('could not be read');
+
+  // There is no runner here, so the log itself is the relay's.
+  gitea.fail(/actions\/jobs\/\d+\/logs$/, { body: Buffer.from('2026-01-01T00:00:00.0Z Unknown word: cents\n') });
+  expect(await detail()).toMatch(/^Unknown word: cents\n/);
+});
