@@ -117,10 +117,6 @@ export async function takeTurn(
     await warnOfContext(context, brief, steps, step);
     return calls(step, brief);
   } catch (error) {
-    for (const usage of context.signal.aborted ? [] : lost) {
-      const reply = { model, text: '', calls: [], native: null, usage };
-      await agents.addLostCall(brief, { kind: 'model', turn, notice: null, reply, startedAt, endedAt: now() });
-    }
     const tookMs = Date.now() - Date.parse(startedAt);
     const chances = {
       tookMs,
@@ -133,5 +129,10 @@ export async function takeTurn(
       await context.store.events.add(brief.runId, { actor: brief.definition.name, text, occasion: agentId });
     }
     return { kind: 'stop', outcome };
+  } finally {
+    for (const usage of context.signal.aborted ? [] : lost) {
+      const reply = { model, text: '', calls: [], native: null, usage };
+      await agents.addLostCall(brief, { kind: 'model', turn, notice: null, reply, startedAt, endedAt: now() });
+    }
   }
 }
