@@ -1,3 +1,4 @@
+import { endWait, lookForAnswer } from '../src/incident/await-answer.ts';
 import { closeIncident, publishDocument, resultOf } from '../src/incident/close.ts';
 import { openIncident } from '../src/incident/intake.ts';
 import {
@@ -34,6 +35,7 @@ import { recordCancellation, recordDecision, recordNote, requireIncident } from 
 import { leaveQueue, takeSlot } from '../src/incident/queue.ts';
 import { postReport, recordUndelivered, reportShipment } from '../src/incident/report.ts';
 import { decideShipping } from '../src/incident/shipping/plan.ts';
+import { askReporter } from '../src/incident/thread/ask-reporter.ts';
 import { claimTicket, closeOutTicket, recordTicketFailure } from '../src/incident/tickets.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { stepBinder } from './step.ts';
@@ -56,6 +58,9 @@ export function createIncidentActivities(services: WorkerServices) {
       briefValidator: bind(briefValidator),
       publishDocument: bind(publishDocument),
       closeOutTicket: bind(closeOutTicket),
+      askReporter: bind(askReporter),
+      lookForAnswer: bind(lookForAnswer),
+      endWait: bind(endWait),
       postReport: bind(postReport),
       reportShipment: bind(reportShipment),
       closeIncident: bind(closeIncident),

@@ -51,8 +51,8 @@ export async function follow(request: { incidentId: string }): Promise<void> {
   }
 }
 
-/** A forge that is down today may be back at the next look. */
-function carryOn(error: unknown): undefined {
+/** A service that is down today may be back at the next look. */
+export function carryOn(error: unknown): undefined {
   if (isCancellation(error)) throw error;
   log.warn(causeOf(error));
 }

@@ -15,6 +15,7 @@ import type { IncidentResult, OpenedIncident } from '../src/domain/case-file.ts'
 import type { IncidentRequest } from '../src/domain/request.ts';
 import { workflowIds } from '../src/domain/workflow-ids.ts';
 import { approval } from './approval.ts';
+import { askReporter, startWaiting } from './await-answer.ts';
 import { watchCancellation } from './cancellation.ts';
 import { DETACHED, unlessStarted } from './children.ts';
 import { beganInSequence, investigateInSequence } from './in-sequence.ts';
@@ -39,7 +40,7 @@ export async function incident(request: IncidentRequest): Promise<IncidentResult
   return CancellationScope.nonCancellable(() => localSteps.resultOf(opened.id, opened.admission));
 }
 
-async function work({ id, tracked, hasModel, maxRetries, ships, fromTests }: OpenedIncident): Promise<void> {
+async function work({ id, tracked, hasModel, maxRetries, ships, fromTests, mayAsk }: OpenedIncident): Promise<void> {
   const incident = new IncidentRun(id, hasModel, ships);
   setHandler(statusQuery, () => ({ id, phase: incident.phase }));
   setHandler(noteSignal, (note) => localSteps.recordNote(id, note, uuid4()).catch((error) => log.warn(causeOf(error))));
@@ -63,7 +64,7 @@ async function work({ id, tracked, hasModel, maxRetries, ships, fromTests }: Ope
   const cancellationAnswered = stopped ? undefined : watchCancellation(id, 'incident');
   await CancellationScope.nonCancellable(async () => {
     await cancellationAnswered?.();
-    await conclude(incident, tracked);
+    await conclude(incident, tracked, mayAsk);
     await cancellationAnswered?.();
     await condition(allHandlersFinished);
   });
@@ -79,7 +80,7 @@ async function claimTicket(id: string): Promise<void> {
   }
 }
 
-async function conclude(incident: IncidentRun, tracked: boolean): Promise<void> {
+async function conclude(incident: IncidentRun, tracked: boolean, mayAsk = false): Promise<void> {
   const { id } = incident;
   const shipping = await localSteps.decideShipping(id);
   if (shipping.route === 'ship') {
@@ -88,6 +89,7 @@ async function conclude(incident: IncidentRun, tracked: boolean): Promise<void> 
     await runShipper({ incidentId: id });
   }
   incident.enter('reporting');
+  const deadline = mayAsk && shipping.route === 'skip' ? await askReporter(id) : null;
   if (tracked) await closeOutTicket(id);
   await steps.postReport(id).catch((error) => localSteps.recordUndelivered(id, causeOf(error)));
   await steps.closeIncident(id);
@@ -95,6 +97,7 @@ async function conclude(incident: IncidentRun, tracked: boolean): Promise<void> 
     const options = { ...DETACHED, workflowId: workflowIds.approval(id), staticSummary: 'awaits a person' };
     await startChild(approval, { ...options, args: [{ incidentId: id, hours: shipping.hours }] }).catch(unlessStarted);
   }
+  if (deadline) await startWaiting({ incidentId: id, deadline });
   incident.enter('finished');
 }
 

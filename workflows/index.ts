@@ -1,5 +1,6 @@
 export { agent } from './agent.ts';
 export { approval } from './approval.ts';
+export { awaitAnswer } from './await-answer.ts';
 export * from './chat/index.ts';
 export { evaluate } from './eval.ts';
 export { follow } from './follow.ts';

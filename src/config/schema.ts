@@ -88,6 +88,12 @@ export const configSchema = z.strictObject({
       hours: z.number().positive().default(APPROVAL_HOURS).describe('How long an approval is awaited.'),
     })
     .prefault({}),
+  questions: z
+    .strictObject({
+      enabled: z.boolean().default(true).describe("Ask a ticket's reporter when the bug cannot be reproduced."),
+      hours: z.number().positive().max(8760).default(72).describe('How long the answer is awaited.'),
+    })
+    .prefault({}),
   mcpServers: z.record(z.string(), mcpServerSchema).default({}).describe('MCP servers that agents may be granted.'),
   wiki: text.optional().describe('Folder of the Markdown wiki. Default: `wiki` in the data folder.'),
   slack: z.strictObject({ channel: text.optional().describe('Channel for reports: its id, or `#name`.') }).prefault({}),

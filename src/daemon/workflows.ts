@@ -34,6 +34,7 @@ const OPTIONS: OptionsByType = {
   incident: ({ id, ticket, project }) => ({ ...ONCE, staticSummary: ticket ?? project, priority: { fairnessKey: id } }),
   windUp: () => JOIN_RUNNING,
   approval: () => ({}),
+  awaitAnswer: () => ({}),
   ship: () => ({ ...JOIN_RUNNING, staticSummary: 'fix shipper' }),
   review: (_, workflowId) => onceUnlessFailed('code review', workflowId),
   reviewFix: (_, workflowId) => onceUnlessFailed('fixes findings', workflowId),

@@ -1,4 +1,5 @@
 import type { CaseFile } from './case-file.ts';
+import { needsNobody } from './reporter-question.ts';
 import { needsApproval } from './shipping.ts';
 
 /**
@@ -24,6 +25,7 @@ export function attentionOf(file: CaseFile): Attention | null {
     return delivery?.outcome === 'failed' ? 'undelivered' : null;
   }
   if (file.retriedAs) return null;
+  if (file.question && needsNobody(file.question)) return null;
   if (shipment?.outcome === 'declined') return 'unshipped';
   if (judgement?.verdict === 'conditional') return 'conditional';
   if (needsApproval(file)) return 'approval';

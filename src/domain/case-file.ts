@@ -7,6 +7,7 @@ import type { FlagAnswer, FlagClearance } from './flag-clearance.ts';
 import type { Attempt } from './objection.ts';
 import type { Project } from './project.ts';
 import type { Proof } from './proof.ts';
+import type { ReporterQuestion } from './reporter-question.ts';
 import type { Reproduction } from './reproduction.ts';
 import type { Thread } from './thread.ts';
 
@@ -75,6 +76,8 @@ export interface Finding {
   /** Most likely first. */
   otherHypotheses: string[];
   missingEvidence: string[];
+  /** What to ask the reporter, if the bug cannot be reproduced. */
+  question?: string;
   reproduction: Reproduction | null;
   /** Offered beside a given reproduction, in case that turns out unusable. It is untried, and `patch` has its files. */
   spareReproduction?: Reproduction;
@@ -293,6 +296,7 @@ export interface CaseFile {
   /** What warroom's own review of the culprit had said. */
   hindsight?: string | null;
   notes?: Note[];
+  question?: ReporterQuestion | null;
   decision?: Decision | null;
   aftermath?: PullRequestOutcome | null;
   afterMerge?: MergeCheck | null;
@@ -318,6 +322,8 @@ export interface OpenedIncident {
   maxRetries: number;
   /** False if it stops at the document. Runs of release 0.1.0 lack it. */
   ships?: boolean;
+  /** Whether it has a reporter to ask. Runs of release 0.1.0 lack it. */
+  mayAsk?: boolean;
   fromTests?: boolean;
 }
 

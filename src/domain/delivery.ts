@@ -52,6 +52,13 @@ export interface LookAction {
   branch: string;
 }
 
+/** A ticket has a new comment, which may be the answer that an incident waits for. */
+export interface AnswerAction {
+  kind: 'answer';
+  project: string;
+  ticket: string;
+}
+
 export interface ReviewAction {
   kind: 'review';
   project: string;
@@ -99,7 +106,14 @@ export interface CommandAction {
 
 /** Work that is stored first and done by the daemon, whenever it and Temporal are up. */
 export type Action =
-  InvestigateAction | AlertAction | BuildAction | LookAction | ReviewAction | DismissAction | CommandAction;
+  | InvestigateAction
+  | AlertAction
+  | BuildAction
+  | LookAction
+  | ReviewAction
+  | AnswerAction
+  | DismissAction
+  | CommandAction;
 
 export interface Delivery {
   /** The identity of the event. Of two deliveries with one key, the second does nothing. */
@@ -113,6 +127,7 @@ export interface Delivery {
 export function laneOf(action: Action): string {
   switch (action.kind) {
     case 'investigate':
+    case 'answer':
       return `ticket ${action.project} ${action.ticket}`;
     case 'alert':
       return `alert ${action.project} ${action.alert.source} ${action.alert.fingerprint}`;

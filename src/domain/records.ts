@@ -24,6 +24,7 @@ import type { RegressionReport, Suspect } from './evidence.ts';
 import type { TestSurvey } from './failing-tests.ts';
 import type { Attempt } from './objection.ts';
 import type { Proof, Timings } from './proof.ts';
+import type { ReporterQuestion } from './reporter-question.ts';
 import type { Reproduction } from './reproduction.ts';
 import type { IncidentRequest } from './request.ts';
 import type { ReviewRecords } from './review/records.ts';
@@ -92,6 +93,7 @@ export interface RecordKinds extends EvalRecords, ReviewRecords, SweepRecords {
   breakage: Breakage;
   cover: CoveringPullRequest;
   hindsight: string;
+  question: ReporterQuestion;
   /** By a key of the sender's, so that a repeated signal leaves one. */
   note: Note;
   decision: Decision;

@@ -2,6 +2,8 @@
 export interface Thread {
   /** Oldest first, and without warroom's own. */
   comments: { author: string; at: string; text: string }[];
+  /** The comment in which warroom asked the reporter a question, without which the answer makes no sense. */
+  question?: string;
   /** `gist` is a log's errors and stack traces, and `artifact` the id of the whole. */
   logs: { name: string; gist: string; artifact: string }[];
   /** Each artifact is the image in base64. */

@@ -12,6 +12,7 @@ export const workflowIds = {
     workflowIds.incident(kebab(`${project} ${ticket}`), incidentId),
   windUp: (incidentId: string): string => `wind-up-${incidentId}`,
   approval: (incidentId: string): string => `approval-${incidentId}`,
+  answer: (incidentId: string): string => `answer-${incidentId}`,
   ship: (incidentId: string): string => `ship-${incidentId}`,
   /** Follows a pull request, of which a webhook knows only the project and the branch. */
   follow: (project: string, branch: string): string => `follow-${project}-${branch}`,

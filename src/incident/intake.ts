@@ -19,6 +19,8 @@ import { severityOf } from './classify.ts';
 import type { IncidentServices } from './context.ts';
 import { documentPath, reserveDocument } from './document.ts';
 import { type Admitted, readSubject, type Subject } from './subject.ts';
+import { mayAsk } from './thread/ask-reporter.ts';
+import { reportersTexts } from './thread/comments.ts';
 import { describeThread, readThread } from './thread/read-thread.ts';
 
 export interface Intake {
@@ -154,11 +156,11 @@ export async function ensureIncident(services: IncidentServices, intake: Intake)
   const opening = `Opened for ${project.name} at ${shortSha(incident.base)}, with ${incident.model ?? 'no model'}.`;
   await records.put(id, 'request', { ...request, complaint: request.complaint && services.redact(request.complaint) });
   const { ticket, tracked } = subject;
-  const { thread, ofReporter = [] } = ticket && tracked ? await readThread(services, { id, project, ticket }) : {};
+  const read = ticket && tracked ? await readThread(services, { id, project, ticket }) : undefined;
+  const thread = read?.thread;
   if (thread) warnings.push(...describeThread(thread));
-  // The operator's own words come first, and then the reporter's latest.
-  const own = request.via ? '' : (request.complaint ?? '');
-  const texts = [own, ...ofReporter.map(({ body }) => body), subject.complaint];
+  const operators = request.via ? '' : (request.complaint ?? '');
+  const texts = [operators, ...reportersTexts(subject.complaint, read?.comments ?? [], incident.model !== null)];
   const reproduction = intake.blind
     ? intake.blind.reproduction
     : givenReproduction(request, texts, (warning) => warnings.push(warning));
@@ -185,6 +187,7 @@ export async function openIncident(
     hasModel: model !== null,
     maxRetries: limits.retries,
     ships: ship,
+    mayAsk: mayAsk(services, incident),
     fromTests,
   };
 }

@@ -2,6 +2,7 @@ import type { Settings } from '../config/settings.ts';
 import { type CaseFile, retriesOf, type Shipment, statusOf } from '../domain/case-file.ts';
 import { otherCausesOf, type TestSurvey } from '../domain/failing-tests.ts';
 import type { Proof } from '../domain/proof.ts';
+import type { ReporterQuestion } from '../domain/reporter-question.ts';
 import { needsApproval } from '../domain/shipping.ts';
 import { nextStep } from '../render/next-step.ts';
 import { documentPath } from './document.ts';
@@ -31,6 +32,11 @@ function testsJson(survey: TestSurvey) {
     causes: causes.map(({ tests, line }) => ({ tests: tests.map(({ name }) => name), line })),
     flaky: 'flaky' in survey ? survey.flaky : [],
   };
+}
+
+function questionJson({ text, deadline, ending }: ReporterQuestion) {
+  const open = deadline ? ('waiting' as const) : ('asked' as const);
+  return { text, deadline, outcome: ending?.outcome ?? open, next: ending && 'next' in ending ? ending.next : null };
 }
 
 /** The public view of an incident. Scripts rely on it: add keys freely, and never rename or remove one. */
@@ -77,6 +83,7 @@ export function toJson(settings: Settings, file: CaseFile) {
     shipping: Boolean(file.shipping),
     retryOf: file.retryOf ?? null,
     retriedAs: file.retriedAs ?? null,
+    question: file.question ? questionJson(file.question) : null,
     notes: file.notes ?? [],
     usage: file.usage,
     nextStep: nextStep(file),

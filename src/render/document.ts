@@ -24,6 +24,7 @@ import {
   reproductionBlock,
   type Screenshots,
 } from './proof.ts';
+import { describeWait, stepAfterQuestion } from './reporter-question.ts';
 import { renderThread } from './thread.ts';
 
 /** A complaint or a diff of more lines than this is folded. */
@@ -96,13 +97,15 @@ function obstacle({ judgement, regression, proof, failure, tests }: CaseFile, on
 }
 
 function overview(file: CaseFile, once: Once): string {
-  const { judgement, cover, aftermath, hindsight } = file;
+  const { judgement, cover, aftermath, hindsight, question } = file;
   const stopped = obstacle(file, once);
   const [afterMerge, failedFix] = [afterMergeLine(file), failedFixLine(file)];
   const facts = bullets([
     `**Verdict:** ${verdictOf(file)}`,
     `**Next step:** ${inline(nextStep(file, { bare: true }))}`,
     judgement?.condition && `**Condition:** ${inline(once(judgement.condition) || judgement.condition)}`,
+    question && `**Asked of the reporter:** ${inline(question.text)}`,
+    question && !stepAfterQuestion(question) && `**Since then:** ${inline(describeWait(question))}`,
     hindsight && `**Code review:** ${inline(hindsight)}`,
     ...orderLines(file),
     cover && `**Covered by:** ${inline(cover.url)}`,

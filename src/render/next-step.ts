@@ -4,6 +4,7 @@ import { needsApproval } from '../domain/shipping.ts';
 import { shortSha, truncate } from '../domain/text.ts';
 import { culpritOf } from './facts.ts';
 import { afterTests, whatStaysRed } from './failing-tests.ts';
+import { stepAfterQuestion } from './reporter-question.ts';
 import { oneLine } from './terminal.ts';
 
 const SHIP_EDITED = 'under "Proposed fix" in the document and run `warroom ship` on that file';
@@ -56,6 +57,8 @@ function firstStep(file: CaseFile, bare: boolean): string {
   if (file.relapse) return `The merged fix did not hold: ${AGAIN}, or label its ticket \`needs-warroom\`.`;
   if (file.aftermath) return AFTER_PULL_REQUEST[file.aftermath.outcome];
   if (shipment?.outcome === 'shipped') return afterShipping(shipment);
+  const afterQuestion = file.question && stepAfterQuestion(file.question);
+  if (afterQuestion) return afterQuestion;
   if (file.cancelled)
     return `Nothing, unless you want it to go on after all: then run \`warroom incidents retry ${incident.id}\`.`;
   if (file.cover) return `Review and merge the pull request on \`${file.cover.branch}\`, which already fixes this.`;

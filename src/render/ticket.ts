@@ -5,7 +5,7 @@ import { oneLine } from './terminal.ts';
 
 type Shown = Ticket & { project: string; attempts: Attempt[] };
 
-const minute = (at: string): string => `${at.slice(0, 16).replace('T', ' ')} UTC`;
+export const minute = (at: string): string => `${at.slice(0, 16).replace('T', ' ')} UTC`;
 const who = ({ name, kind }: Actor): string => (kind === 'agent' ? `${name} (agent)` : name);
 const entry = (heading: string, text: string): string => `  ${heading}\n${text.trim().replace(/^(?=.)/gm, '    ')}`;
 

@@ -12,6 +12,7 @@ export interface WorkflowInputs {
   incident: IncidentRequest;
   windUp: { incidentId: string };
   approval: { incidentId: string };
+  awaitAnswer: { incidentId: string };
   ship: ShipRequest;
   review: ReviewRequest;
   reviewFix: FixRequest;

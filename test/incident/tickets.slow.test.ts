@@ -1,10 +1,11 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { classify, createCart, edit, finding, REPRO, soundTeam, TEST, verdict, writeTest } from '../support/cart.ts';
 import { connect } from '../support/connect.ts';
 import { startGitHub } from '../support/github.ts';
 import { call, HANG, startModel } from '../support/model.ts';
+import { scratch } from '../support/scratch.ts';
 import { createWarroom, until } from '../support/warroom.ts';
 
 const cart = createCart({ regression: false });
@@ -58,8 +59,9 @@ async function file(title, team, extra = {}) {
   };
 }
 
-test('a ticket that comes in many times has one incident, and only a new label starts another', async () => {
-  const ticket = await file('Vague totals', giveUp);
+test('a ticket that comes in many times has one incident, and only an answer or a new label starts another', async () => {
+  const puzzled = finding({ evidence: [], reproduction: null, fix_files: [], question_for_reporter: 'Which tea?' });
+  const ticket = await file('Vague totals', { ...giveUp, 'backend-doctor': [puzzled] });
   const results = await Promise.all([ticket.run(), ticket.run(), ticket.run()]);
   expect(results.filter(({ admission }) => admission === 'opened')).toHaveLength(1);
   expect(new Set(results.map(({ id }) => id)).size).toBe(1);
@@ -69,13 +71,24 @@ test('a ticket that comes in many times has one incident, and only a new label s
     attempts: ['blocked'],
     notes: [
       expect.stringMatching(/^\*\*warroom, \d{4}-\d\d-\d\d: blocked\.[\s\S]*Tried: backend-doctor[\s\S]*Next step/),
+      expect.stringContaining('**One question for sam:** Which tea?'),
     ],
   });
 
   expect((await ticket.run()).admission).toBe('ignored');
+  const [{ id }] = results;
+  expect((await temporal.show(id)).question).toMatchObject({ text: 'Which tea?', outcome: 'waiting' });
+  const log = join(scratch(), 'shop.log');
+  writeFileSync(log, 'RangeError: no such tea');
+  await warroom.json('tickets', 'comment', ticket.id, 'Rooibos.', '--attach', log);
+  const { next } = await client.workflow.getHandle(`answer-${id}`).result();
+  await until(async () => (await store.incidents.find(next))?.finishedAt);
+  expect(ticket.asked.at(-1).orders).toMatch(/Which tea\?.*Rooibos\..*RangeError: no such tea/s);
+  expect((await temporal.show(next)).question).toBeNull();
+
   await ticket.relabel();
   expect((await ticket.run()).admission).toBe('opened');
-  expect((await ticket.state()).attempts).toEqual(['blocked', 'blocked']);
+  expect((await ticket.state()).attempts).toEqual(['blocked', 'blocked', 'blocked']);
 });
 
 test('work queues by severity; a note reaches the doctor; cancelling cleans up and releases the ticket', async () => {

@@ -22,6 +22,7 @@ export async function startTicketThread({ body = 'It is broken.', env = {}, file
   const toolbox = { list: async () => ({ tools: [], warnings: [] }) };
   const context = { ...backend.services, toolbox, signal: new AbortController().signal, attempt: 1 };
   return {
+    cart,
     backend,
     context,
     gitlab,

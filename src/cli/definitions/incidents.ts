@@ -71,7 +71,7 @@ function defineOperations(incidents: Command, signal: AbortSignal): void {
     .action(async (reference, text, options) => (await load()).note(reference, text.join(' '), options));
   incidents
     .command('cancel <incident>')
-    .description('stop a run or its shipping, and release its ticket')
+    .description('stop a run or its shipping and release its ticket, or end its wait for an answer')
     .option('--reason <text>', 'why, for the record')
     .option(...JSON_FLAG)
     .action(async (reference, options) => (await load()).cancel(reference, options, signal));

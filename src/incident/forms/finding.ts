@@ -27,6 +27,12 @@ const schema = z.object({
   evidence: z.array(citationSchema).max(12).describe('The quotes that the cause rests on. Without any it is a guess.'),
   other_hypotheses: points.default([]).describe('Likeliest first, each with what speaks against it.'),
   missing_evidence: points.default([]).describe('What you could not check, and would want to.'),
+  question_for_reporter: z
+    .string()
+    .trim()
+    .max(400)
+    .nullish()
+    .describe('Only if you could not reproduce the bug: the one precise question whose answer would let you.'),
   reproduction: z
     .object({
       command: z
@@ -168,6 +174,7 @@ export const findingForm: Form<Input> = {
       evidence: citations,
       otherHypotheses: input.other_hypotheses,
       missingEvidence: input.missing_evidence,
+      question: input.question_for_reporter || undefined,
       reproduction,
       spareReproduction: typeof spare === 'string' ? undefined : spare,
       patch: (await diffTrees(mirror, brief.base, tree, dropped)) || null,

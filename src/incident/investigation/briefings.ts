@@ -20,6 +20,7 @@ import { doctorNames } from '../forms/fields.ts';
 import { findingForm } from '../forms/finding.ts';
 import { synthesisForm } from '../forms/synthesis.ts';
 import { verdictFormFor } from '../forms/verdict.ts';
+import { mayAsk } from '../thread/ask-reporter.ts';
 import { threadPart } from '../thread/thread-part.ts';
 import { citedCodePart } from './cited-code.ts';
 import { commandsPart } from './commands.ts';
@@ -172,6 +173,7 @@ async function needlessInFinding(
   return [
     !(incident.project.app && doctor.tools.includes('browse')) && 'reproduction.browser_steps',
     !(await hasHistory(context, incident)) && 'suspect_commit',
+    !mayAsk(context, incident) && 'question_for_reporter',
     doctorNames(incident).length === 1 && 'defer_to',
   ].filter((field) => field !== false);
 }

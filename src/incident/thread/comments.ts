@@ -1,14 +1,28 @@
 import { MAX_THREAD_CHARACTERS, MAX_THREAD_COMMENTS } from '../../domain/limits.ts';
+import { isQuestion } from '../../domain/reporter-question.ts';
 import { excerpt, plural, truncate } from '../../domain/text.ts';
 import type { TicketComment } from '../../domain/ticket.ts';
+import { parseCommentCommand } from '../../text/comment-command.ts';
 
 const COMMENT_CHARACTERS = 20_000;
-/** Such as "@warroom investigate". */
-const ONLY_A_COMMAND = /^@warroom[\s:,]+\w+[.!]?$/i;
+
+/** Such as "@warroom investigate". Words beside a request for work may be about the bug. */
+function isOnlyCommand(body: string): boolean {
+  const command = parseCommentCommand(body);
+  if (!command || body.trim().includes('\n')) return false;
+  return command.words === '' || command.name === 'cancel' || command.name === 'approve';
+}
 
 /** Whether a comment is somebody's word on the bug, which all who can read the ticket can read too. */
 export function isEvidence({ own, restricted, body }: TicketComment): boolean {
-  return !own && !restricted && !ONLY_A_COMMAND.test(body.trim());
+  return !own && !restricted && !isOnlyCommand(body);
+}
+
+/** What the reporter has written since warroom's question, oldest first. Nobody else's words start a run. */
+export function answersIn(comments: TicketComment[]): TicketComment[] {
+  const asked = comments.findIndex(isQuestion);
+  const later = asked === -1 ? [] : comments.slice(asked + 1);
+  return later.filter((comment) => comment.byReporter && isEvidence(comment));
 }
 
 /** The reporter's come first, so that nobody else can crowd them out. Then the newest. */
@@ -44,4 +58,18 @@ export function chooseComments(
     restricted > 0 && `Left out ${plural(restricted, 'internal comment')}, since a pull request could repeat the text.`,
   ].filter((sentence) => sentence !== false);
   return { comments: candidates.flatMap(({ id }) => chosen.get(id) ?? []), leftOut };
+}
+
+/**
+ * The texts in which to look for a reproduction, best first. Of the comments only the reporter's count, who could as
+ * well have written it into the ticket.
+ */
+export function reportersTexts(complaint: string, comments: TicketComment[], hasModel: boolean): string[] {
+  const newestFirst = (some: TicketComment[]): string[] => some.map(({ body }) => body).reverse();
+  const answers = newestFirst(answersIn(comments));
+  // What came before the question has failed, and if it passed again the doctors would be sent home.
+  if (answers.length > 0 && hasModel) return answers;
+  const earlier = newestFirst(comments.filter((comment) => comment.byReporter && isEvidence(comment)));
+  // With no model the question asks for a command, so an answer's needs no label.
+  return [...answers.map((answer) => `## Reproduction\n\n${answer}`), ...earlier, complaint];
 }

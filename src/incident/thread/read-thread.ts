@@ -1,16 +1,19 @@
 import { messageOf, WarroomError } from '../../domain/errors.ts';
 import type { Project } from '../../domain/project.ts';
-import { plural } from '../../domain/text.ts';
+import { isQuestion } from '../../domain/reporter-question.ts';
+import { plural, truncate } from '../../domain/text.ts';
 import type { Thread } from '../../domain/thread.ts';
 import type { TicketComment } from '../../domain/ticket.ts';
 import type { IncidentServices } from '../context.ts';
 import { readAttachments } from './attachments.ts';
 import { byImportance, chooseComments } from './comments.ts';
 
+const QUESTION_CHARACTERS = 5000;
+
 export interface ReadThread {
   thread: Thread;
-  /** The reporter's comments, newest first. Only they may give a reproduction, as they could in the ticket's body. */
-  ofReporter: TicketComment[];
+  /** All of them, as the tracker has them. */
+  comments: TicketComment[];
 }
 
 /** A tracker that fails costs the thread, and never the incident. */
@@ -36,14 +39,16 @@ export async function readThread(
   const attachments = listed.toSorted((a, b) => rankOf(a.comment) - rankOf(b.comment));
   const files = await readAttachments(services, id, attachments);
 
+  const question = all.find(isQuestion)?.body;
   const thread = {
     ...files,
     comments: comments
       .filter(({ body }) => body)
       .map(({ author, at, body }) => ({ author: author.name, at, text: body })),
+    question: question && truncate(redact(question), QUESTION_CHARACTERS),
     leftOut: [...failures, ...leftOut, ...files.leftOut],
   };
-  return { thread, ofReporter: ranked.filter(({ byReporter }) => byReporter) };
+  return { thread, comments: all };
 }
 
 /** For the timeline. Empty if the ticket has only its own text. */

@@ -10,6 +10,7 @@ import { publishDocument } from '../close.ts';
 import { askToShip, atGate, cancel, decide } from '../gate.ts';
 import type { IncidentJson } from '../json.ts';
 import { recordNote } from '../operator.ts';
+import { cancelWait } from './cancel-wait.ts';
 import { loadIncident, showIncident } from './show.ts';
 import { resumeIncidents } from './start.ts';
 
@@ -62,6 +63,8 @@ export async function cancelIncident(
 ): Promise<Started> {
   const { services, workflows } = context;
   const { id, workflowId, finished } = await requireRun(context, 'incident', reference);
+  const wait = finished && (await cancelWait(context, id, by));
+  if (wait) return wait;
   const refusal = await cancel(services, id, { by, reason: reason || null }, await shipperRuns(context, id));
   if (refusal) throw new UsageError(`Incident ${id} cannot be cancelled. ${refusal}`);
   if (!finished) {

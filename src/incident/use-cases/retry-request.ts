@@ -24,27 +24,6 @@ export function editsReproduction({ repro, reproFiles, reproPaths }: RetryEdits)
   return repro !== undefined || reproFiles !== undefined || Boolean(reproPaths?.length);
 }
 
-/** The same request, under today's settings and with the ticket as it reads today. */
-export async function askAgain(
-  { store, settings }: Services,
-  { incident, relapse }: CaseFile,
-  { setup, test }: RetryEdits,
-): Promise<IncidentRequest> {
-  const { id, project, tracked, complaint } = incident;
-  const { via, project: _, repo: __, ...asked } = (await store.records.get(id, 'request')) ?? { complaint };
-  const configured = settings.config.projects[project.name]?.repo === project.repo;
-  const isCopyOfTicket = tracked && (via === 'label' || via === 'alert');
-  return {
-    ...asked,
-    // The revision that was asked for lacks the fix that did not hold.
-    ...(relapse && { rev: undefined }),
-    ...(configured ? { project: project.name } : { repo: project.repo }),
-    complaint: isCopyOfTicket ? undefined : asked.complaint,
-    setup: setup ?? asked.setup,
-    test: test ?? asked.test,
-  };
-}
-
 /** The request with a person's reproduction. Its files are read anew, and the others stay unless it has dropped them. */
 export async function withEditedReproduction(
   services: Services,

@@ -9,17 +9,12 @@ import { newRunId, requireRun } from '../../services/runs.ts';
 import type { Services } from '../../services/services.ts';
 import type { Started, UseCaseContext } from '../../services/workflows.ts';
 import { digest } from '../../text/digest.ts';
+import { askAgain } from '../ask-again.ts';
 import { loadCaseFile } from '../case-file.ts';
 import { publishDocument } from '../close.ts';
 import { askToShip, atGate } from '../gate.ts';
 import { awaitLastShipper, shipperRuns } from './operate.ts';
-import {
-  askAgain,
-  editsReproduction,
-  type RetryEdits,
-  type retrySchema,
-  withEditedReproduction,
-} from './retry-request.ts';
+import { editsReproduction, type RetryEdits, type retrySchema, withEditedReproduction } from './retry-request.ts';
 import { loadIncident } from './show.ts';
 import { type StartOptions, startIncident } from './start.ts';
 
@@ -33,7 +28,7 @@ interface Order {
 
 /** The retries that have followed an incident, oldest first. */
 async function laterAttempts(store: Services['store'], file: CaseFile): Promise<CaseFile[]> {
-  // Release 0.1.0 kept no link, and made the id from the earlier one.
+  // Release 0.1.0 kept no link, and made the id from the earlier one. So does a reporter's answer.
   const id = file.retriedAs?.id ?? digest(`retry ${file.incident.id}`).slice(0, 8);
   if (!(await store.incidents.find(id))) return [];
   const next = await loadCaseFile(store, id);

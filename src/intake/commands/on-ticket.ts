@@ -3,6 +3,7 @@ import { truncate } from '../../domain/text.ts';
 import { isClosed } from '../../domain/ticket.ts';
 import { requireTicket } from '../../integrations/tracker/tracker.ts';
 import type { UseCaseContext } from '../../services/workflows.ts';
+import { waitingIncident } from '../tickets/answers.ts';
 import type { CommandUseCases, Order } from './order.ts';
 
 const REASON_LIMIT = 2000;
@@ -32,6 +33,9 @@ export async function commandOnTicket(
 ): Promise<string> {
   const { name, words, project, by } = order;
   if (name === 'investigate') return investigate(context, order, ticket, useCases);
+  if (name === 'other' && (await waitingIncident(context.services, { project: project.name, ticket }))) {
+    return `Left the words of ${by} to the incident that awaits an answer.`;
+  }
   if (name !== 'approve' && name !== 'cancel') {
     throw new UsageError('On a ticket, say `@warroom investigate`, `@warroom approve` or `@warroom cancel`.');
   }

@@ -11,6 +11,7 @@ import { fileAlert, type RecordRelapse } from '../alerts/file-alert.ts';
 import { followBuild } from '../builds/follow-build.ts';
 import type { CommandUseCases } from '../commands/order.ts';
 import { performCommand } from '../commands/perform-command.ts';
+import { announceComment } from '../tickets/answers.ts';
 
 /** A claim would reopen it. A tracker that cannot be read holds up no run, for the delivery has the ticket's text. */
 async function hasClosed({ settings, projects }: Services, project: string, id: string): Promise<boolean> {
@@ -68,6 +69,8 @@ export function performDelivery(
       return followBuild(context, action);
     case 'command':
       return performCommand(context, { ...delivery, action }, useCases.commands);
+    case 'answer':
+      return announceComment(context, action);
     case 'look':
       return look(context, action);
     case 'review':

@@ -20,6 +20,7 @@ import { requireTicket } from '../../integrations/tracker/tracker.ts';
 import { oneLine } from '../../render/terminal.ts';
 import type { StoredTicket } from '../../store/tickets.ts';
 import type { IntakeServices } from '../context.ts';
+import { waitingIncident } from './answers.ts';
 import { builtinPlace, type Place } from './tracker-lookup.ts';
 
 /** GitHub's limit, which is the lowest of the trackers'. */
@@ -184,9 +185,15 @@ export async function commentOnTicket(
   const { text, author, files, key = randomUUID() } = parseAs(newCommentSchema, input, 'The comment');
   if (text === '' && files.length === 0) throw new UsageError('The comment is empty: give some text or a file.');
   if (builtinNumber(id) === null) throw new UsageError(`${id} is not a built-in ticket: comment on it in its tracker.`);
-  await requireTicket(store.tickets, id);
+  const ticket = await requireTicket(store.tickets, id);
   const comment = { key: `comment-${key}`, author: oneLine(author), text: redact(text).replaceAll('\0', ''), files };
   await store.tickets.ensureComment(id, comment);
+  const action = { kind: 'answer', project: ticket.project, ticket: ticket.id } as const;
+  if (await waitingIncident(context.services, action)) {
+    const source = context.command ? 'cli' : 'api';
+    await store.deliveries.enqueue({ key: `${source}-${ticket.id}-${comment.key}`, source, action });
+    context.wake?.();
+  }
   return showTicket(context, id);
 }
 

@@ -5,6 +5,7 @@ import { WEBHOOK_SOURCES } from '../../integrations/registry.ts';
 import type { SignedRequest, Source, WebhookEvent } from '../../integrations/webhook/source.ts';
 import { digest } from '../../text/digest.ts';
 import type { IntakeServices } from '../context.ts';
+import { NOTHING_AWAITED, waitingIncident } from '../tickets/answers.ts';
 import { route } from './route.ts';
 
 export type Receipt =
@@ -61,6 +62,9 @@ async function store(
   let reason = '';
   for (const routed of events.map((event) => route(event, services.settings))) {
     if ('ignored' in routed) reason = routed.ignored;
+    // Anyone can comment, so most comments must leave nothing in the store.
+    else if (routed.action.kind === 'answer' && !(await waitingIncident(services, routed.action)))
+      reason = NOTHING_AWAITED;
     else {
       const { kind, project } = routed.action;
       const key = `${source}-${digest(JSON.stringify([kind, project, routed.identity ?? [routed.action, text]]))}`;

@@ -75,6 +75,11 @@ export function route(event: WebhookEvent, setup: Setup): Route {
     const foreign = 'ticket' in event.on ? foreignTicket(event.origin, event.on.ticket, project, setup) : null;
     return foreign ?? commandRoute(event, project);
   }
+  if (event.kind === 'ticket-comment') {
+    const { origin, ticket, id } = event;
+    const action = { kind: 'answer', project: project.name, ticket } as const;
+    return foreignTicket(origin, ticket, project, setup) ?? { action, identity: [ticket, id] };
+  }
   if (event.kind === 'build') return buildRoute(event, project);
   if (event.kind === 'branch-activity') {
     return { action: { kind: 'look', project: project.name, branch: event.branch }, identity: null };

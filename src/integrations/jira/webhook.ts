@@ -6,7 +6,6 @@ import {
   ignored,
   isHexSignature,
   labelsAdded,
-  NO_COMMAND,
   type Origin,
   optionalText,
   type Reading,
@@ -55,9 +54,10 @@ function originOf(key: string): Origin {
 
 /** The webhook has the comment in wiki markup. The API tells its quotations, code and mentions apart reliably. */
 function readComment({ issue: { key }, comment: { id, body, author } }: z.infer<typeof commentEvent>): Reading {
-  if (!author || !MAY_ADDRESS_WARROOM.test(body)) return ignored(NO_COMMAND);
+  const news = { kind: 'ticket-comment', origin: originOf(key), ticket: key, id } as const;
+  if (!author || !MAY_ADDRESS_WARROOM.test(body)) return found([news]);
   const comment = { id, author: author.displayName, account: author.accountId, body: null };
-  return found([{ kind: 'command', origin: originOf(key), on: { ticket: key }, comment }]);
+  return found([{ kind: 'command', origin: originOf(key), on: { ticket: key }, comment }, news]);
 }
 
 function words(text: unknown): string[] {

@@ -28,6 +28,7 @@ export type WebhookEvent =
   | Labelled
   | { kind: 'alert'; alert: Alert }
   | { kind: 'build'; origin: Origin; branch: string; build: Build; at: string }
+  | { kind: 'ticket-comment'; origin: Origin; ticket: string; id: string }
   | { kind: 'branch-activity'; origin: Origin; branch: string }
   | { kind: 'command'; origin: Origin; on: CommentPlace; comment: NewComment }
   | { kind: 'dismissing-reply'; origin: Origin; number: number }
@@ -99,11 +100,12 @@ export function dismissingReply(origin: Origin, number: number | null | undefine
   return number && dismissalReason(body) !== null ? [{ kind: 'dismissing-reply', origin, number }] : [];
 }
 
-/** An event if a comment that has just been written speaks to warroom. A dismissal has its own. */
+/** A new comment may speak to warroom, and on a ticket it may be an answer. A dismissal has an event of its own. */
 export function commandIn(origin: Origin, on: CommentPlace, comment: NewComment & { body: string }): WebhookEvent[] {
   const command = parseCommentCommand(comment.body);
-  if (!command || (command.name === 'dismiss' && 'pull' in on)) return [];
-  return [{ kind: 'command', origin, on, comment }];
+  const isCommand = command && !(command.name === 'dismiss' && 'pull' in on);
+  const events: WebhookEvent[] = isCommand ? [{ kind: 'command', origin, on, comment }] : [];
+  return 'ticket' in on ? [...events, { kind: 'ticket-comment', origin, ticket: on.ticket, id: comment.id }] : events;
 }
 
 export const NO_COMMAND = 'It is no new comment with a command, and dismisses no finding.';

@@ -99,6 +99,15 @@ export const incident = z
     shipping: z.boolean().describe('Whether a shipment is under way.'),
     retryOf: retryLink.describe('The incident that this one tries again.'),
     retriedAs: retryLink.describe('The incident that tries this one again.'),
+    question: z
+      .object({
+        text,
+        deadline: time.nullable(),
+        outcome: z.enum(['waiting', 'asked', 'answered', 'superseded', 'expired', 'cancelled', 'closed', 'unreadable']),
+        next: maybe.describe('The incident that goes on with the ticket.'),
+      })
+      .nullable()
+      .describe('What the reporter was asked, and what came of it.'),
     notes: z.array(z.object({ author: text, text })),
     usage: z.object({ ...usage, reproRuns: z.number(), bisectRuns: z.number() }),
     nextStep: text,

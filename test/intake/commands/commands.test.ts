@@ -56,9 +56,12 @@ test.each(Object.keys(COMMENT_EVENTS))('%s tells of a new comment to warroom, an
     WEBHOOK_SOURCES.get(source).read(event({ ...fields, ...(KEYS[source]?.[source] && { account: 'id' }) }), headers);
   expect(read({ body: '@warroom cancel' }).events).toMatchObject([
     { kind: 'command', on: { ticket: expect.stringMatching(/7$/) }, comment: { author: 'maintainer' } },
+    { kind: 'ticket-comment' },
   ]);
   expect(read({ body: '@warroom cancel', edited: true }).outcome).toBe('ignored');
-  expect(read({ body: 'Me too.' }).outcome).toBe('ignored');
+  expect(read({ body: 'Me too.' }).events).toMatchObject([
+    { kind: 'ticket-comment', ticket: expect.stringMatching(/7$/) },
+  ]);
 });
 
 test.each([
@@ -70,7 +73,7 @@ test.each([
   for (const example of examples) {
     const body = { ...example, [key]: { ...example[key], body: '@warroom review' } };
     const { events = [] } = WEBHOOK_SOURCES.get('github').read(body, new Headers({ 'x-github-event': event }));
-    const accounts = events.map(({ comment }) => comment.account);
+    const accounts = events.flatMap(({ comment }) => comment?.account ?? []);
     expect(accounts).toEqual(example.action === newAction ? [example[key].user.login] : []);
   }
 });

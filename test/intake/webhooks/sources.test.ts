@@ -39,12 +39,13 @@ describe("GitHub's own examples", () => {
   const all = createRequire(import.meta.url)('@octokit/webhooks-examples');
   const examplesOf = (event) => all.find(({ name }) => name === event).examples;
 
-  test('none is malformed, and only pull requests and finished builds ask for anything', () => {
+  test('none is malformed, and only pull requests, finished builds and new comments ask for anything', () => {
     for (const { name, examples } of all) {
       for (const example of examples) {
         const asks = name === 'pull_request' && /^(opened|reopened|ready_for_review|synchronize)$/.test(example.action);
         const isBuild = name === 'workflow_run' && example.workflow_run.conclusion === 'success';
-        const otherwise = isBuild ? 'build' : 'ignored';
+        const mayAnswer = name === 'issue_comment' && example.action === 'created' && !example.issue.pull_request;
+        const otherwise = (isBuild && 'build') || (mayAnswer && 'ticket-comment') || 'ignored';
         expect(kinds(read('github', example, name)), `${name} ${example.action}`).toBe(
           asks && !example.pull_request.draft ? 'reviewable' : otherwise,
         );

@@ -1,6 +1,7 @@
 import type { Attention } from '../../../domain/attention.ts';
 import type { CaseFile, PullRequestOutcome } from '../../../domain/case-file.ts';
 import { whyStopped } from '../../../domain/decisions.ts';
+import { awaitsAnswer } from '../../../domain/reporter-question.ts';
 import { needsApproval } from '../../../domain/shipping.ts';
 import { nextStep } from '../../../render/next-step.ts';
 import type { Tone } from '../../components/badge.tsx';
@@ -38,6 +39,7 @@ function headlineOf(file: CaseFile): [Tone, string] {
   if (file.decision?.outcome === 'rejected') return ['quiet', 'The fix was turned down'];
   if (shipment?.outcome === 'declined') return ['warn', 'The fix could not be shipped'];
   if (file.decision?.outcome === 'approved') return ['busy', 'Shipping the approved fix'];
+  if (awaitsAnswer(file)) return ['warn', "Waiting for the reporter's answer"];
   if (file.failure) return ['bad', 'The run could not finish'];
   if (judgement?.verdict === 'rejected') return ['bad', 'No fix held up'];
   if (!judgement || judgement.verdict === 'inconclusive') return ['quiet', 'No fix was established'];

@@ -1,5 +1,6 @@
 import type { CaseFile } from '../../../domain/case-file.ts';
 import { whyNotCancel } from '../../../domain/decisions.ts';
+import { awaitsAnswer } from '../../../domain/reporter-question.ts';
 import { Badge, State } from '../../components/badge.tsx';
 import { Banner } from '../../components/banner.tsx';
 import { Fold, Outside } from '../../components/blocks.tsx';
@@ -13,6 +14,7 @@ import { latestNews } from '../../timeline/latest-news.ts';
 import type { TimelineView } from '../../timeline/selection.ts';
 import { Stuck } from '../../timeline/timeline.tsx';
 import { checksOf } from './checks.ts';
+import { Question } from './question.tsx';
 import { type Commands, RetryButton, RetryWithEdits } from './retry.tsx';
 import { awaitsDecision, standingOf } from './standing.ts';
 
@@ -46,6 +48,11 @@ function Actions({ file, path }: { file: CaseFile; path: string }) {
         <a class="button primary" href={incidentPath(file.retriedAs.id)}>
           Open the next attempt
         </a>
+      )}
+      {finishedAt && awaitsAnswer(file) && (
+        <Form action={`${path}/cancel`} confirm="Stop waiting for the reporter's answer?" inline>
+          <Submit quiet>Stop waiting</Submit>
+        </Form>
       )}
       <RetryButton file={file} />
       {!file.cancelled && !whyNotCancel(file) && (
@@ -94,6 +101,7 @@ export function Verdict({ file, timeline, commands }: { file: CaseFile; timeline
         <Sentence text={next} />
       </p>
       <Stuck steps={timeline.stuck} />
+      {file.question && <Question question={file.question} />}
       {awaitsDecision(file) && judgement?.condition && (
         <p class="callout warn">
           <strong>Condition: </strong>
