@@ -59,12 +59,8 @@ export async function recordCancellation(
   // A stop that is on record cancels the workflows itself, and that is no second stop.
   const file = await loadCaseFile(services.store, id);
   if (whyStopped(file, true)) return true;
-  return counts(
-    services,
-    id,
-    'A cancellation',
-    await cancel(services, id, { by: 'operator', reason: null }, shipperRuns),
-  );
+  const by = file.stoodDown ? 'warroom' : 'operator';
+  return counts(services, id, 'A cancellation', await cancel(services, id, { by, reason: null }, shipperRuns));
 }
 
 /** The incident that a workflow's input names, by id or name. That input may have been typed into the Temporal UI. */

@@ -122,3 +122,10 @@ test('a retry makes an approval stale, unless it could not start', async () => {
   const next = await retryIncident(backend, id);
   await expect(decideIncident(backend, id, { approve: true })).rejects.toThrow(`as incident ${next.id}`);
 });
+
+test.each([undefined, '', '{"by": "ana"}'])('the API takes a retry whose body is %j', async (body) => {
+  const backend = await startBackend(config);
+  const id = await seedIncident(backend, { verdict: 'rejected' });
+  expect(await backend.api('POST', `/incidents/${id}/retry`, body)).toMatchObject({ status: 202 });
+  expect((await showIncident(backend, id)).retriedAs.by).toBe(body ? 'ana' : 'operator');
+});

@@ -70,6 +70,7 @@ export async function planShipment(context: IncidentContext, request: ShipAttemp
   const mirror = await projects.mirrorAt(file.incident);
   await mirror.fetch(signal);
   const edited = editedDiff && (await store.records.get(incidentId, 'artifact', editedDiff));
+  if (editedDiff && !edited) return declined('precondition', 'The edited diff has expired: ship the document again.');
   const fix = await chooseFix(mirror, file, edited);
   if ('outcome' in fix) return fix;
 

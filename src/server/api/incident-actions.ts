@@ -15,7 +15,7 @@ import { newIncidentSchema, startIncident } from '../../incident/use-cases/start
 import type { Backend } from '../backend.ts';
 import { underway } from '../schemas/common.ts';
 import { incident } from '../schemas/incident.ts';
-import { byId, json, jsonBody, posting } from './openapi.ts';
+import { allowEmptyBody, byId, json, jsonBody, posting } from './openapi.ts';
 
 const one = { params: byId };
 const carriedOut = { 202: json(underway, 'The workflow that carries it out.') };
@@ -50,6 +50,7 @@ const dismiss = posting('/incidents/{id}/dismiss', 'Take it off the list of what
 const decision = { ...one, body: json(decisionSchema, 'Who decided, on which fix, and why.') };
 
 export function addIncidentActionRoutes(router: OpenAPIHono, backend: Backend): void {
+  router.post('/incidents/:id/:verb{cancel|retry|approve|reject}', allowEmptyBody);
   router.openapi(start, async (c) => {
     const { admission, ...run } = await startIncident(backend, c.req.valid('json'));
     return c.json({ ...run, joined: admission === 'joined' }, 202);

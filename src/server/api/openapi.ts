@@ -1,5 +1,5 @@
 import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi';
-import type { Context } from 'hono';
+import type { Context, Next } from 'hono';
 import { z } from 'zod';
 import { UsageError } from '../../domain/errors.ts';
 import { IDENTITY } from '../../services/identity.ts';
@@ -16,6 +16,17 @@ export function json<Schema extends z.ZodType>(schema: Schema, description: stri
 
 export function jsonBody<Schema extends z.ZodType>(schema: Schema): Json<Schema> & { required: true } {
   return { ...json(schema, 'The request.'), required: true };
+}
+
+/** For a route whose body is optional: an empty one counts as `{}`, whichever type the client names for it. */
+export async function allowEmptyBody(c: Context, next: Next): Promise<void> {
+  if ((await c.req.text()).trim() === '') {
+    const headers = new Headers(c.req.raw.headers);
+    headers.set('content-type', 'application/json');
+    c.req.raw = new Request(c.req.url, { method: c.req.method, headers, body: '{}' });
+    c.req.bodyCache = {};
+  }
+  await next();
 }
 
 export const byId = z.object({ id: z.string() });
