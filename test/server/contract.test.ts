@@ -45,9 +45,9 @@ test('every operation answers as the OpenAPI document says, and the manual names
       ['/reviews/r1/findings/2/dismiss', '/reviews/none/findings/1/dismiss', '/rulings/none/remove'],
       { reason: 'x' },
     ],
-    [202, 'POST', at('retry')],
     [503, 'POST', [...at('approve', 'reject'), '/reviews'], {}],
-    [400, 'POST', at('cancel'), {}],
+    [202, 'POST', at('retry')],
+    [400, 'POST', at('cancel', 'approve'), {}],
     [404, 'GET', ['/wiki/page?path=../token', '/agents/nobody', `/turns/${agent}/2`, '/incidents?before=none']],
     [400, 'GET', ['/incidents?verdict=fine', '/wiki?before=x', `/turns/${agent}/x`, ...at('events?after=-1')]],
   ]) {

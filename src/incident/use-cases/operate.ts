@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
+import type { Decision } from '../../domain/case-file.ts';
+import { whyNotCancel, whyNotDecide } from '../../domain/decisions.ts';
 import { RetryLaterError, UsageError } from '../../domain/errors.ts';
 import { words } from '../../domain/request-fields.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
@@ -65,7 +67,13 @@ export async function cancelIncident(
   const { id, workflowId, finished } = await requireRun(context, 'incident', reference);
   const wait = finished && (await cancelWait(context, id, by));
   if (wait) return wait;
-  const refusal = await cancel(services, id, { by, reason: reason || null }, await shipperRuns(context, id));
+  const isOver = whyNotCancel(await loadIncident(context, id)) !== null;
+  const runs = await shipperRuns(context, id).catch((error: unknown) => {
+    // What the store can refuse does not wait for Temporal.
+    if (isOver) return false;
+    throw error;
+  });
+  const refusal = await cancel(services, id, { by, reason: reason || null }, runs);
   if (refusal) throw new UsageError(`Incident ${id} cannot be cancelled. ${refusal}`);
   if (!finished) {
     if (!(await workflows.cancel(workflowId))) await resumeIncidents(context);
@@ -85,23 +93,27 @@ export async function decideIncident(
   { approve, by = 'operator', reason, tree }: z.infer<typeof decisionSchema> & { approve: boolean },
 ): Promise<Started> {
   const { services, workflows } = context;
-  const { incident, shipment, finishedAt } = await loadIncident(context, reference);
+  const file = await loadIncident(context, reference);
+  const { incident, shipment, finishedAt } = file;
   const { id } = incident;
   // The report is posted a moment before the incident closes, and an answer to it may be that quick.
   if (shipment && !finishedAt) throw new RetryLaterError(`Incident ${id} is still closing: try again shortly.`, 0);
+  const decision: Decision = { outcome: approve ? 'approved' : 'rejected', by, reason: reason || null, tree };
+  const refuse = (why: string | null): void => {
+    if (why) throw new UsageError(`Incident ${id} cannot be ${decision.outcome}. ${why}`);
+  };
+  refuse(whyNotDecide(file, decision));
   // Temporal is asked before anything is recorded, so that an outage leaves no decision that nobody carries out.
   const interrupts = !approve && (await shipperRuns(context, id));
   if (approve && finishedAt) await awaitLastShipper(context, id);
 
-  const remark = { by, reason: reason && services.redact(reason) };
-  const outcome = approve ? 'approved' : 'rejected';
-  const refusal = await decide(services, id, { outcome, by, reason: reason || null, tree });
-  if (refusal) throw new UsageError(`Incident ${id} cannot be ${outcome}. ${refusal}`);
+  refuse(await decide(services, id, decision));
   if (interrupts) await workflows.cancel(workflowIds.ship(id));
   // A running incident closes out by itself.
   if (!finishedAt && !approve) return { id, workflowId: (await requireRun(context, 'incident', id)).workflowId };
 
   const workflowId = workflowIds.approval(id);
+  const remark = { by, reason: reason && services.redact(reason) };
   await workflows.start(
     'approval',
     workflowId,
