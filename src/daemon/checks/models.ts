@@ -73,8 +73,8 @@ export function modelChecks(settings: Settings): Check[] {
   const check = (choose: () => string | null, none: Finding, subject?: string): Check => ({
     part: 'model',
     subject,
-    // A local server may take minutes to load its model and to read the long log.
-    minutes: 10,
+    // A local server may be silent for all of the limit twice: to load its model, and to read the long log.
+    minutes: Math.max(10, (2 * config.limits.modelCallSeconds) / 60),
     async run(signal) {
       const model = choose();
       return model ? tryModel(settings, model, signal) : none;
