@@ -2,12 +2,13 @@ import { createRequire } from 'node:module';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { RetryLaterError, UsageError } from '../../../src/domain/errors.ts';
 import { MAX_HOURLY_COMMANDS } from '../../../src/domain/limits.ts';
+import { cancelIncident, decideIncident } from '../../../src/incident/use-cases/operate.ts';
 import { performCommand } from '../../../src/intake/commands/perform-command.ts';
 import { toAdf } from '../../../src/integrations/jira/to-adf.ts';
 import { WEBHOOK_SOURCES } from '../../../src/integrations/registry.ts';
 import { draft } from '../../integrations/trackers/sites.ts';
 import { startBackend } from '../../support/backend.ts';
-import { emptyCase } from '../../support/case-file.ts';
+import { emptyCase, shippedCase } from '../../support/case-file.ts';
 import { startGitHub } from '../../support/github.ts';
 import { startGitLab } from '../../support/gitlab.ts';
 import { startJira } from '../../support/jira.ts';
@@ -112,6 +113,21 @@ describe('on a ticket', () => {
     const [answer, ...others] = await answers();
     expect([answer, others]).toEqual([expect.stringContaining('`@all` It has shipped from …/x.'), []]);
     expect(await say(answer)).toBe('ignored');
+  });
+
+  test('a decision that comes after the pull request is refused with the reason', async () => {
+    const { say, services, workflows, useCases, addIncident, answers } = await setUp('gitlab');
+    Object.assign(useCases, { decideIncident, cancelIncident });
+    workflows.status = async () => 'ended';
+    await addIncident();
+    await services.store.records.put('inc1', 'shipment', shippedCase().shipment);
+    await services.store.incidents.finish('inc1', '2026-03-05', { verdict: 'validated' });
+    await say('@warroom cancel');
+    await say('@warroom approve');
+    expect(await answers()).toEqual([
+      expect.stringMatching(/cannot be cancelled.*shipped already/),
+      expect.stringContaining('cannot be approved'),
+    ]);
   });
 
   test('what cannot be done is answered', async () => {
