@@ -27,7 +27,7 @@ export function whyStopped(gate: Gate, amended = false): string | null {
 }
 
 function whyTooLate({ shipment, shipping }: Gate): string | null {
-  if (shipment?.outcome === 'shipped') return `Its fix has shipped already: close ${shipment.url} to undo that.`;
+  if (shipment?.outcome === 'shipped') return 'Its fix has shipped already: close the pull request to undo that.';
   return shipping === 'pushing' ? 'Its fix is being pushed already: close the pull request to undo that.' : null;
 }
 

@@ -50,7 +50,7 @@ test('a bug goes from a chat message to a report in the same thread, and ships w
   expect(slack.posted.map((post) => post.thread)).toEqual([thread, thread, thread, thread]);
 
   await slack.say('reject', { replyTo: thread });
-  await posted(thread, /^Not done: .* has approved that fix/);
+  await posted(thread, /^Not done: .* has shipped already/);
 });
 
 test('a review that is asked for in a chat is answered there, also when it cannot start', async () => {
