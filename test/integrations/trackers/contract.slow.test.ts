@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { UsageError } from '../../../src/domain/errors.ts';
+import { isQuestion, QUESTION_HEADING } from '../../../src/domain/reporter-question.ts';
 import { BRIDGED, NEEDS_WARROOM, WARROOM } from '../../../src/domain/ticket.ts';
 import { ticketJson } from '../../../src/integrations/tracker/json.ts';
 import { openStore } from '../../../src/store/store.ts';
@@ -146,6 +147,12 @@ describe.each(Object.keys(SITES))('%s', (name) => {
     expect(attachments.map((attachment) => attachment.name)).toContain('server.log');
     const contents = await Promise.all(attachments.map(({ download }) => download()));
     expect(contents.sort(Buffer.compare)).toEqual([log, PNG]);
+  });
+
+  test("warroom's question is known again as the tracker gives it back", async () => {
+    const id = await file('question');
+    await tracker.ensureNote(id, { key: 'question', text: `**${QUESTION_HEADING}.**\n\nWhich tea?` });
+    expect((await tracker.comments(id)).map(isQuestion)).toEqual([true]);
   });
 
   test('text beyond the limits is cut, and still makes one ticket and one note', async () => {
