@@ -37,7 +37,7 @@ const FOR_THE_MACHINE = /^(?:sudo|apt|apt-get|apk|brew|curl|wget|docker|podman)$
 const PREPARES_DATABASE =
   /\bmigrat|\bdb[: ](?:create|setup|prepare|push|schema|seed|test)|\balembic upgrade|\becto\.|^psql .*(?:-f|<) ?\S/;
 const SPECIAL_TESTS =
-  /e2e|end.to.end|cover|codecov|bench|fuzz|browser|playwright|cypress|nightly|wasm|macos|windows|docs?\b|lint/i;
+  /e2e|end.to.end|cover|codecov|bench|fuzz|browser|playwright|cypress|nightly|wasm|macos|windows|docs?\b|lint|\btyp(?:es?|ings?|escript|echeck)\b/i;
 
 function statementsIn({ steps }: CiJob): Statement[] {
   return steps.flatMap((step) => {
@@ -54,15 +54,23 @@ function statementsIn({ steps }: CiJob): Statement[] {
   });
 }
 
+/** Of a job's test commands in its first folder, the one that is likeliest to run them all: each option may leave some out. */
+function broadest(tests: Statement[]): Statement | undefined {
+  const special = ({ line }: Statement): number => Number(SPECIAL_TESTS.test(line));
+  const options = ({ line }: Statement): number => line.split(' -').length;
+  const rivals = tests.filter(({ dir }) => dir === tests[0]?.dir);
+  return rivals.sort((a, b) => special(a) - special(b) || options(a) - options(b))[0];
+}
+
 /** The jobs that run tests, the plainest first. */
 async function testJobs(source: Source): Promise<TestJob[]> {
   const jobs = (await readCiJobs(source)).flatMap((job): TestJob[] => {
     const statements = statementsIn(job);
     const isTest = ({ line, roles }: Statement): boolean =>
       roles.includes('test') && !roles.includes('ship') && !PREPARES_DATABASE.test(line);
-    const at = statements.findIndex(isTest);
-    const test = statements[at];
-    return test && !namesShipping(job.name) ? [{ job, before: statements.slice(0, at), test }] : [];
+    const test = broadest(statements.filter(isTest));
+    if (!test || namesShipping(job.name)) return [];
+    return [{ job, before: statements.slice(0, statements.indexOf(test)), test }];
   });
   const oddness = ({ job, test }: TestJob): number =>
     (SPECIAL_TESTS.test(`${posix.basename(job.file)} ${job.name}`) ? 4 : 0) +

@@ -136,6 +136,14 @@ test("the plainest job is read, and a package takes the root job's environment b
   expect(await detect(files, 'web')).toMatchObject({ dir: 'web', test: 'npm test', env: { TZ: 'UTC' } });
 });
 
+test.each([
+  [{ 'type-tests': runs('npm run test:dts'), unit: runs('npm run test:unit') }, 'npm run test:unit'],
+  [{ all: runs('npm run test:types', 'npm run test:unit', 'npm run test:slow') }, 'npm run test:unit'],
+  [{ all: runs('npm run test:unit -- --project=core', 'npm run test:unit') }, 'npm run test:unit'],
+])('tests of types, or of a part, give way to the broadest command: %#', async (jobs, expected) => {
+  expect((await detect({ ...NODE, ...workflow(jobs) })).test).toBe(expected);
+});
+
 test('tests that force colours get them', async () => {
   const found = await detect({ ...NODE, 'vitest.config.ts': "export default { test: { env: { FORCE_COLOR: '1' } } }" });
   expect(loaded(found).env).toEqual({ NO_COLOR: '' });
