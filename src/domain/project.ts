@@ -68,7 +68,7 @@ export const projectSchema = z.strictObject({
     .optional()
     .describe('`true` starts an incident when CI fails on the default branch. A list names the workflows that count.'),
   app: appSchema.optional().describe('How to start the app for the browser.'),
-  logs: z.record(z.string(), logSourceSchema).default({}).describe('Log sources for the backend doctor, by name.'),
+  logs: z.record(z.string(), logSourceSchema).default({}).describe('Log sources for the doctors, by name.'),
   databases: z.record(z.string(), databaseSchema).default({}).describe('Databases to query read-only, by name.'),
   ...trackingFields,
   ...reviewFields,

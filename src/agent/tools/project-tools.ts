@@ -44,17 +44,25 @@ const browseTool: Tool = defineTool({
 });
 
 function logsTool(sources: Project['logs']): Tool {
-  const kind = ({ command }: Project['logs'][string]): string =>
-    command?.some((arg) => arg.includes('{query}')) ? `query is in the language of ${command[0]}` : 'query is words';
+  const kind = ({ command, description }: Project['logs'][string]): string => {
+    if (!command?.some((arg) => arg.includes('{query}'))) return 'query is words';
+    // The program may be only an interpreter or curl, whose name would mislead.
+    return description ? 'query is in its own language' : `query is in the language of ${command[0]}`;
+  };
   return defineTool({
     name: 'query_logs',
     description:
       "Summarise the running system's logs as patterns, errors first, each with its count, first and last time and " +
-      'latest example, stack trace included. <*> stands for a value that varies. Start with no query; set new_since ' +
+      'latest example, stack trace included. <*> stands for a value that varies. Start with no query, unless the source needs one; set new_since ' +
       `to a deploy or to when the trouble began, to see what appeared then. Sources:\n${catalogue(sources, kind)}`,
     input: z.strictObject({
       source: nameOf(sources),
-      query: z.string().optional().describe('Words or "quoted phrases" that an entry must all hold, in any case.'),
+      query: z
+        .string()
+        .optional()
+        .describe(
+          'Words or "quoted phrases" that an entry must all hold, in any case; or one line in the language of the source.',
+        ),
       level: z.enum(['error', 'warn', 'info']).optional().describe('The least severe level to count.'),
       since: z.string().optional().describe(`Leave out earlier entries. ${TIME}`),
       until: z.string().optional().describe('Leave out later entries.'),
