@@ -7,6 +7,7 @@ import type { FlagAnswer, FlagClearance } from './flag-clearance.ts';
 import type { Attempt } from './objection.ts';
 import type { Project } from './project.ts';
 import type { Proof } from './proof.ts';
+import type { IncidentAlert } from './release.ts';
 import type { ReporterQuestion } from './reporter-question.ts';
 import type { Reproduction } from './reproduction.ts';
 import type { Thread } from './thread.ts';
@@ -42,6 +43,8 @@ export interface Incident {
   openedAt: string;
   project: Project;
   base: string;
+  /** Set if an alert filed its ticket. */
+  alert?: IncidentAlert;
   good: string | null;
   ship: boolean;
   /** Whether every shipment waits for a person, and for how long an approval is awaited. */

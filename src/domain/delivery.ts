@@ -13,6 +13,8 @@ export interface Alert {
   fingerprint: string;
   /** Tells one occurrence of that problem from the next. */
   episode: string;
+  /** When this occurrence began, as the monitor wrote it. */
+  firedAt?: string;
   status: 'firing' | 'resolved';
   title: string;
   description: string;

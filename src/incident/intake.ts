@@ -15,6 +15,7 @@ import { reproductionIn } from '../evidence/ticket-reproduction.ts';
 import { digest } from '../text/digest.ts';
 import { titleOf } from '../text/title.ts';
 import type { Mirror } from '../workspace/git/mirror.ts';
+import { chooseBase } from './choose-base.ts';
 import { severityOf } from './classify.ts';
 import type { IncidentServices } from './context.ts';
 import { documentPath, reserveDocument } from './document.ts';
@@ -61,8 +62,16 @@ async function draft(
   const model = chooseModel(config, env);
   const mirror = await services.projects.mirror(project);
   await mirror.fetch();
-  const base = await mirror.resolve(request.rev);
-  const { agents, warnings } = await rosterAt(services, mirror, base, request.agents);
+  const asked = await mirror.resolve(request.rev);
+  const { base, alert, remark } = await chooseBase(services, mirror, {
+    project,
+    ticket: subject.ticket,
+    request,
+    asked,
+  });
+  // Not at the release: an alert must not bring back agents, or grants, that have been taken away since.
+  const { agents, warnings } = await rosterAt(services, mirror, asked, request.agents);
+  if (remark) warnings.unshift(services.redact(remark));
   const complaint = services.redact(subject.complaint);
   const incident = {
     id,
@@ -78,6 +87,7 @@ async function draft(
     openedAt: now(),
     project,
     base,
+    alert,
     good: await goodCommit(mirror, request),
     ship: request.ship ?? true,
     approval: config.approval,

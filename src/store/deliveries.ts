@@ -1,4 +1,5 @@
 import { type Action, type Delivery, laneOf } from '../domain/delivery.ts';
+import type { Firing } from '../domain/release.ts';
 import { now } from '../domain/time.ts';
 import { digest } from '../text/digest.ts';
 import { insertNew, upsert } from './insert.ts';
@@ -26,6 +27,10 @@ const LOOK_AHEAD = 20;
 /** Keeps a statement well under either engine's limit on parameters. */
 const ROWS_AT_ONCE = 500;
 const COLUMNS = ['key', 'source', 'state', 'attempts', 'received_at as receivedAt', 'result', 'action'] as const;
+
+function firingKey(project: string, ticket: string): string {
+  return `firing ${project} ${ticket}`;
+}
 
 function toStored(row: Omit<StoredDelivery, 'action'> & { action: string }): StoredDelivery {
   return { ...row, action: JSON.parse(row.action) };
@@ -173,6 +178,18 @@ export class DeliveryStore {
   async setAlertTicket(action: Action, ticket: AlertTicket): Promise<void> {
     const body = JSON.stringify(ticket);
     await upsert(this.db, 'alert_tickets', ['lane'], { lane: storedLane(action), body }, { body });
+  }
+
+  /** The latest firing of the alert that filed a ticket. It is kept beside the alerts' rows, under the ticket's name. */
+  async firing(project: string, ticket: string): Promise<Firing | null> {
+    const query = this.db.selectFrom('alert_tickets').select('body').where('lane', '=', firingKey(project, ticket));
+    const row = await query.executeTakeFirst();
+    return row ? JSON.parse(row.body) : null;
+  }
+
+  async setFiring(project: string, ticket: string, firing: Firing): Promise<void> {
+    const body = JSON.stringify(firing);
+    await upsert(this.db, 'alert_tickets', ['lane'], { lane: firingKey(project, ticket), body }, { body });
   }
 
   private rows() {

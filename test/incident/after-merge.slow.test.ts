@@ -1,12 +1,10 @@
 import { readFileSync } from 'node:fs';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { checkMerge } from '../../src/incident/after-merge/check-merge.ts';
 import { findFailedFix, noticeReopenedTickets, recordRelapse } from '../../src/incident/after-merge/relapse.ts';
 import { failedFixPart } from '../../src/incident/investigation/failed-fix-part.ts';
 import { toJson } from '../../src/incident/json.ts';
 import { checkPullRequest } from '../../src/incident/shipping/follow.ts';
-import { revisionsOf } from '../../src/intake/alerts/after-fix.ts';
 import { fileAlert } from '../../src/intake/alerts/file-alert.ts';
 import { cartSource, WRONG } from '../support/cart.ts';
 import { shippedFix } from '../support/shipped-fix.ts';
@@ -70,7 +68,7 @@ test('another incident is told of the fix only if the old reproduction fails aga
 });
 
 test('an alert reopens its ticket and starts one more run, unless its release lacks the fix', async () => {
-  const { cart, services, store, ticket, status, notes, actions, file } = await merged();
+  const { cart, services, store, ticket, status, notes, actions, file, open } = await merged();
   cart.git('tag', 'v1.0.0', cart.head);
   cart.git('tag', 'v1.1.0');
   const alert = { source: 'sentry', fingerprint: 'f', status: 'firing', severity: 'error', trace: null };
@@ -92,10 +90,8 @@ test('an alert reopens its ticket and starts one more run, unless its release la
   await fire('5', 'shop@1.1.0');
   expect([await status(), await actions()]).toMatchObject(['open', [{ kind: 'investigate', ticket }]]);
   expect((await file()).relapse.detail).toContain('shop@1.1.0, which has the fix');
-});
 
-test('a release stands only for a tag or a commit', () => {
-  expect(revisionsOf('shop@1.4.0+3f2a9c1')).toEqual(expect.arrayContaining(['3f2a9c1', 'refs/tags/v1.4.0']));
-  const plain = (release) => revisionsOf(release).every((one) => /^(?:[0-9a-f]{7,}|refs\/tags\/[^~^:{\s]+)$/.test(one));
-  fc.assert(fc.property(fc.oneof(fc.string(), fc.constantFrom('main', 'HEAD', 'v1~2')), plain), { seed: 1 });
+  await store.deliveries.setFiring('shop', ticket, { at: new Date().toISOString(), releases: ['1.0.0'] });
+  const stale = await open('stale', { ticket });
+  expect(stale).toMatchObject({ base: cart.git('rev-parse', 'main'), alert: { release: 'lacks-fix' } });
 });

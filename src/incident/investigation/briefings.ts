@@ -22,6 +22,7 @@ import { synthesisForm } from '../forms/synthesis.ts';
 import { verdictFormFor } from '../forms/verdict.ts';
 import { mayAsk } from '../thread/ask-reporter.ts';
 import { threadPart } from '../thread/thread-part.ts';
+import { alertPart } from './alert-part.ts';
 import { citedCodePart } from './cited-code.ts';
 import { commandsPart } from './commands.ts';
 import { failedFixPart } from './failed-fix-part.ts';
@@ -107,6 +108,7 @@ async function casePart(
     project: project.name,
     base,
     complaint: sections(
+      alertPart(incident),
       quoted('complaint', shown),
       whole && `read_artifact has the whole complaint under the id ${whole}.`,
       await threadPart(context, incident),

@@ -2,6 +2,7 @@ import { selectProject } from '../../config/select-project.ts';
 import type { Relapse } from '../../domain/after-merge.ts';
 import { type Alert, type AlertAction, laneOf } from '../../domain/delivery.ts';
 import { RetryLaterError } from '../../domain/errors.ts';
+import { firingOf } from '../../domain/release.ts';
 import { isClosed, type Ticket } from '../../domain/ticket.ts';
 import type { Tracker } from '../../integrations/tracker/tracker.ts';
 import { URGENCY } from '../../integrations/webhook/severity.ts';
@@ -58,6 +59,7 @@ async function openTicket(
   tracker: Tracker,
   action: AlertAction,
   alert: Alert,
+  receivedAt: string,
 ): Promise<string> {
   const ticket = await tracker.ensureTicket({
     key: keyOf(action, action.alert.episode),
@@ -68,10 +70,23 @@ async function openTicket(
     labels: ['alert', alert.source],
     creator: { name: alert.source, kind: 'agent' },
   });
+  await services.store.deliveries.setFiring(action.project, ticket.id, firingOf(alert, receivedAt));
   await ensureRun(services, action, ticket);
   const filed = { ticket: ticket.id, episode: alert.episode, hasTrace: alert.trace !== null };
   await services.store.deliveries.setAlertTicket(action, filed);
   return `Opened ticket ${ticket.id}.`;
+}
+
+/** Keeps the latest firing for the ticket's next run. Of Sentry's two messages about one, only one has the release. */
+async function keepFiring(
+  { store }: IntakeServices,
+  { project, alert }: AlertAction,
+  known: AlertTicket,
+  receivedAt: string,
+): Promise<void> {
+  const firing = firingOf(alert, receivedAt);
+  if (alert.episode === known.episode && firing.releases.length === 0) return;
+  await store.deliveries.setFiring(project, known.ticket, firing);
 }
 
 function newsIn(alert: Alert, known: AlertTicket): string | null {
@@ -95,10 +110,11 @@ export async function fileAlert(
   const ticket = known && (await tracker.find(known.ticket));
 
   const isOver = !ticket || (isClosed(ticket.status) && alert.episode !== known?.episode);
-  if (alert.status === 'firing' && isOver) {
-    const whole = await withTrace(services, action, receivedAt);
+  const opens = alert.status === 'firing' && isOver;
+  const whole = opens ? await withTrace(services, action, receivedAt) : alert;
+  if (opens) {
     const fixed = ticket?.status === 'done' && (await weighAfterFix(services, project, ticket.id, whole));
-    if (!fixed || !known) return openTicket(services, await projects.tracker(project), action, whole);
+    if (!fixed || !known) return openTicket(services, await projects.tracker(project), action, whole, receivedAt);
     if (fixed.kind === 'undeployed') {
       const key = keyOf(action, fixed.incidentId, fixed.release);
       await tracker.ensureNote(ticket.id, { key, text: undeployedNote(alert, fixed.release) });
@@ -116,6 +132,7 @@ export async function fileAlert(
   const text = newsIn(alert, known);
   if (text) await tracker.ensureNote(ticket.id, { key: keyOf(action, alert.episode, text), text });
   if (alert.status === 'firing' && !isClosed(ticket.status)) {
+    await keepFiring(services, { ...action, alert: whole }, known, receivedAt);
     await ensureRun(services, action, ticket, known.after);
     const hasTrace = known.hasTrace || alert.trace !== null;
     await store.deliveries.setAlertTicket(action, { ...known, episode: alert.episode, hasTrace });

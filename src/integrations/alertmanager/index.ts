@@ -38,6 +38,7 @@ function toAlert(source: Alert['source'], alert: z.infer<typeof member>): Alert 
     source,
     fingerprint: alert.fingerprint,
     episode: alert.startsAt,
+    firedAt: alert.startsAt,
     status: alert.status,
     title: alertTitle(alert.labels, summary),
     description: [description, ...details, alert.valueString].filter(Boolean).join('\n\n'),

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Alert } from '../../domain/delivery.ts';
+import { isReleaseLabel } from '../../domain/release.ts';
 import type { Vendor } from '../vendor.ts';
 import { severityFrom } from '../webhook/severity.ts';
 import { found, identifier, ignored, isHexSignature, optionalText, type Reading, readAs } from '../webhook/source.ts';
@@ -27,6 +28,12 @@ const incidentEvent = z.object({
   }),
 });
 
+/** The webhook leaves out the monitor's own labels and details, so a release can only come in the title. */
+function releaseLabels(title: string): Record<string, string> {
+  const pairs = title.split(/[\s,;()[\]{}]+/).map((word) => word.replace(/["']/g, '').split('=', 2));
+  return Object.fromEntries(pairs.filter(([name = '', value]) => value && isReleaseLabel(name)));
+}
+
 function readIncident(
   status: Alert['status'],
   { event: { occurred_at, data } }: z.infer<typeof incidentEvent>,
@@ -37,11 +44,17 @@ function readIncident(
     // The key, where there is one, outlives an incident: it is what the monitor behind PagerDuty calls the problem.
     fingerprint: data.incident_key ? `${service?.id}/${data.incident_key}` : data.id,
     episode: occurred_at,
+    firedAt: occurred_at,
     status,
     title: data.title,
     description: '',
     severity: severityFrom(priority?.summary || urgency),
-    labels: { service: service?.summary ?? '', urgency, priority: priority?.summary ?? '' },
+    labels: {
+      service: service?.summary ?? '',
+      urgency,
+      priority: priority?.summary ?? '',
+      ...releaseLabels(data.title),
+    },
     trace: null,
     url: data.html_url || null,
   };

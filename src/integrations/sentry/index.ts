@@ -38,6 +38,7 @@ const alertEvent = z.object({
       issue_url: optionalText,
       url: optionalText,
       datetime: optionalText,
+      release: optionalText.catch(''),
       platform: optionalText,
       tags: z.array(z.array(z.string().nullable()).nullable()).nullish(),
       exception,
@@ -52,7 +53,12 @@ const metricEvent = z.object({
     description_title: z.string(),
     description_text: optionalText,
     web_url: optionalText,
-    metric_alert: z.object({ id, alert_rule: z.object({ id }), projects: z.array(z.string()).default([]) }),
+    metric_alert: z.object({
+      id,
+      date_started: optionalText,
+      alert_rule: z.object({ id }),
+      projects: z.array(z.string()).default([]),
+    }),
   }),
 });
 
@@ -72,10 +78,12 @@ function describe({
 
 function readIssue({ action, data: { issue } }: z.infer<typeof issueEvent>): Reading {
   if (!['created', 'unresolved', 'resolved'].includes(action)) return ignored('The issue neither began nor ended.');
+  const episode = action === 'created' ? issue.firstSeen : issue.lastSeen;
   return alerted({
     ...describe(issue),
     fingerprint: issue.id,
-    episode: action === 'created' ? issue.firstSeen : issue.lastSeen,
+    episode,
+    firedAt: episode,
     status: action === 'resolved' ? 'resolved' : 'firing',
     labels: { project: issue.project?.slug ?? '' },
     trace: null,
@@ -98,8 +106,9 @@ function readEvent({ data: { event } }: z.infer<typeof alertEvent>): Reading {
     fingerprint,
     // An issue's first event has the time of its `firstSeen`, which makes the two one episode.
     episode: event.datetime || event.event_id,
+    firedAt: event.datetime,
     status: 'firing',
-    labels: { project, ...Object.fromEntries(tags) },
+    labels: { project, ...(event.release && { release: event.release }), ...Object.fromEntries(tags) },
     trace: printTrace(event.platform, chain),
     url: event.web_url || null,
   });
@@ -109,6 +118,7 @@ function readMetric({ action, data }: z.infer<typeof metricEvent>): Reading {
   return alerted({
     fingerprint: `metric-${data.metric_alert.alert_rule.id}`,
     episode: data.metric_alert.id,
+    firedAt: data.metric_alert.date_started,
     status: action === 'resolved' ? 'resolved' : 'firing',
     title: data.description_title,
     description: data.description_text,
