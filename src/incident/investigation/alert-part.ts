@@ -3,7 +3,7 @@ import type { IncidentAlert } from '../../domain/release.ts';
 
 // The release's name stays out: it is a stranger's text, and the quoted complaint has it.
 const ABOUT_RELEASE: Record<IncidentAlert['release'], string> = {
-  base: 'That commit is the release that raised it. The fix will be carried to the default branch and proven there.',
+  base: 'That commit is the release that raised it. The fix will be carried to the default branch and proven there, so put a new test in a new file, where it cannot conflict.',
   unknown: 'Its release was not found in the repository, so line numbers in its stack trace may differ from yours.',
   'lacks-fix': 'Its release is older than that commit, so line numbers in its stack trace may differ from yours.',
   none: 'It names no release, so the code that raised it may differ from that commit.',

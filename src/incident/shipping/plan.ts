@@ -22,6 +22,7 @@ import { diffTrees } from '../../workspace/git/trees.ts';
 import { clearedFlagsOf, knownToProof, loadCaseFile, repositoryOf } from '../case-file.ts';
 import type { IncidentContext } from '../context.ts';
 import { passGate } from '../gate.ts';
+import { carryReproduction } from './carry-reproduction.ts';
 import { commitConventionAt } from './conventions.ts';
 
 type Fix = Pick<ShippingPlan, 'base' | 'diff' | 'proof' | 'amended'>;
@@ -110,7 +111,7 @@ export async function proveShipment(context: IncidentContext, request: ShipAttem
   const [file, plan] = await Promise.all([loadCaseFile(store, incidentId), planOf(context, request)]);
   if (plan.pushed) return null;
 
-  const { incident, reproduction } = file;
+  const { incident } = file;
   const { base, amended } = plan;
   let { proof } = plan;
   if (!proof) {
@@ -121,6 +122,8 @@ export async function proveShipment(context: IncidentContext, request: ShipAttem
       occasion: attempt,
     });
     const workspaces = await projects.workspaces({ ...repositoryOf(incident), base });
+    await projects.mirrorAt(incident);
+    const reproduction = await carryReproduction(workspaces.mirror, file, base);
     // A base run that broke down in an earlier attempt may work now, so each attempt has its own memory.
     const memo = store.records.memo(incidentId, attempt);
     proof = await prove(workspaces, { base, patch: plan.diff, reproduction, ...knownToProof(file) }, { memo, signal });

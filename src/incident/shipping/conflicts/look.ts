@@ -11,7 +11,8 @@ import type { Mirror } from '../../../workspace/git/mirror.ts';
 import { diffTrees } from '../../../workspace/git/trees.ts';
 import { rerunOn } from '../../after-merge/merged-fixes.ts';
 import type { IncidentContext } from '../../context.ts';
-import { changedByPeople, mergeBranch, reproductionIn, reproductionPaths } from './merged-branch.ts';
+import { reproductionIn } from '../carry-reproduction.ts';
+import { changedByPeople, mergeBranch, reproductionPaths } from './merged-branch.ts';
 
 /** Who settles a conflict. */
 export type Settler =
@@ -54,7 +55,7 @@ async function revisionFor(mirror: Mirror, file: CaseFile, conflict: BaseConflic
     tip,
     base: head,
     merge: await diffTrees(mirror, head, merge.tree),
-    reproduction: (await reproductionIn(mirror, file, merge.tree)) ?? undefined,
+    reproduction: (await reproductionIn(mirror, file.proof?.reproduction, merge.tree)) ?? undefined,
   };
 }
 

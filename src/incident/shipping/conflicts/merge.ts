@@ -10,7 +10,8 @@ import { renderConflictSettled, renderMergeMessage } from '../../../render/confl
 import { applyPatch, changedPaths, diffTrees } from '../../../workspace/git/trees.ts';
 import { clearedFlagsOf, knownToProof, loadCaseFile, repositoryOf } from '../../case-file.ts';
 import type { IncidentContext } from '../../context.ts';
-import { changedByPeople, mergeBranch, reproductionIn } from './merged-branch.ts';
+import { reproductionIn } from '../carry-reproduction.ts';
+import { changedByPeople, mergeBranch } from './merged-branch.ts';
 
 async function conflictAt({ store }: IncidentContext, incidentId: string, tip: string): Promise<BaseConflict> {
   const conflict = await store.records.get(incidentId, 'conflict', tip);
@@ -45,7 +46,7 @@ export async function planMerge(context: IncidentContext, request: ShipAttempt, 
   if (!merge) return 'This git cannot merge without a work tree: install 2.38 or later.';
 
   const patch = await diffTrees(mirror, base, merge.tree);
-  const reproduction = await reproductionIn(mirror, file, merge.tree);
+  const reproduction = await reproductionIn(mirror, file.proof?.reproduction, merge.tree);
   const memo = store.records.memo(incidentId, attempt);
   const fresh = await prove(workspaces, { base, patch, reproduction, ...knownToProof(file) }, { memo, signal });
   const proof = withClearedFlags(fresh, clearedFlagsOf(file, file.amended));

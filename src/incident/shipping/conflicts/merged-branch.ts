@@ -1,5 +1,5 @@
 import type { CaseFile } from '../../../domain/case-file.ts';
-import { frozenFiles, frozenPaths, type Reproduction } from '../../../domain/reproduction.ts';
+import { frozenFiles, frozenPaths } from '../../../domain/reproduction.ts';
 import type { BaseConflict } from '../../../domain/shipping.ts';
 import { type Merge, mergeWithBase } from '../../../workspace/commit/merge-with-base.ts';
 import { splitNul } from '../../../workspace/git/git.ts';
@@ -15,17 +15,6 @@ export function reproductionPaths({ proof }: CaseFile): string[] {
 /** Two tests that were added at one place are both wanted, which cannot be said of other code. */
 export function mergeBranch(mirror: Mirror, file: CaseFile, sides: Sides): Promise<Merge | null> {
   return mergeWithBase(mirror, sides, reproductionPaths(file));
-}
-
-/** The reproduction with its files as the merge has them. The frozen ones would undo what people have added to them. */
-export async function reproductionIn(mirror: Mirror, { proof }: CaseFile, tree: string): Promise<Reproduction | null> {
-  const reproduction = proof?.reproduction ?? null;
-  if (reproduction?.kind !== 'command') return reproduction;
-  const files = reproduction.files.map(async (frozen) => {
-    const content = frozen.form === 'tests' ? null : await mirror.readFile(tree, frozen.path);
-    return content ? { ...frozen, content: content.toString(frozen.form === 'base64' ? 'base64' : 'utf8') } : frozen;
-  });
-  return { ...reproduction, files: await Promise.all(files) };
 }
 
 /** The files that anyone but warroom has changed on the branch. */
