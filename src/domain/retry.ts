@@ -10,7 +10,8 @@ type Case = Parameters<typeof whyNotShip>[0] &
   Pick<CaseFile, 'incident' | 'finishedAt' | 'shipping' | 'shipment' | 'aftermath' | 'relapse'>;
 
 /** Why there is nothing to retry, or null. It goes on from "Incident ID". */
-export function whyNotRetry({ finishedAt, shipping, shipment, aftermath, relapse }: Case): string | null {
+export function whyNotRetry({ incident, finishedAt, shipping, shipment, aftermath, relapse }: Case): string | null {
+  if (incident?.project?.blind) return 'is a case of an eval: run the eval again';
   if (!finishedAt) return 'is running: wait, or cancel it';
   if (shipping) return 'is shipping: wait, or cancel it';
   const stands = shipment?.outcome === 'shipped' && aftermath?.outcome !== 'closed' && !relapse;

@@ -65,11 +65,16 @@ export function declined(reason: DeclineReason, detail: string, branch: string |
 }
 
 /** Why the incident has no fix that anybody could approve, or null if it has one. */
-export function whyNoFix({ judgement, proof }: Pick<CaseFile, 'judgement' | 'proof'>): string | null {
+export function whyNoFix({
+  incident,
+  judgement,
+  proof,
+}: Pick<Gated, 'judgement' | 'proof'> & Partial<Gated>): string | null {
   if (!judgement) return 'The investigation has not finished.';
   if (judgement.verdict === 'rejected' || judgement.verdict === 'inconclusive') {
     return `The verdict is ${judgement.verdict}.`;
   }
+  if (incident?.project?.blind) return 'It is a case of an eval, which ships nothing.';
   return proof?.diff ? null : 'The diagnosis comes with no change to the code.';
 }
 
@@ -78,7 +83,6 @@ export function whyNotShip(file: Gated, approved = false): string | null {
   const { incident, judgement, decision } = file;
   const noFix = whyNoFix(file);
   if (noFix || !judgement) return noFix;
-  if (incident.project?.blind) return 'It is a case of an eval, which ships nothing.';
   if (file.cancelled) return 'The run was cancelled.';
   if (decision?.outcome === 'rejected') return 'A person rejected the fix.';
   if (approved || decision?.outcome === 'approved') return null;

@@ -44,6 +44,8 @@ const AFTER_PULL_REQUEST: Record<PullRequestOutcome['outcome'], string> = {
  * `bare` leaves out the condition and the failure, for a page that gives them in full.
  */
 export function nextStep(file: CaseFile, { bare = false } = {}): string {
+  const { blind } = file.incident.project;
+  if (blind) return `Nothing: this is a case of an eval, and \`warroom eval --show ${blind.evalId}\` has its grade.`;
   if (file.retriedAs && file.shipment?.outcome !== 'shipped')
     return `Follow incident \`${file.retriedAs.id}\`, which tries this again.`;
   if (file.stoodDown && file.shipment?.outcome !== 'shipped') return `Nothing: warroom stood down. ${file.stoodDown}`;

@@ -33,6 +33,10 @@ export class EvalStore {
     await insertNew(this.db, 'eval_runs', { run_id: runId, eval_id: evalId });
   }
 
+  async runsOf(evalId: string): Promise<string[]> {
+    return (await evalRuns(this.db).where('eval_id', '=', evalId).execute()).map(({ run_id }) => run_id);
+  }
+
   async find(id: string): Promise<StoredEval | null> {
     const row = await this.db.selectFrom('evals').selectAll().where('id', '=', id).executeTakeFirst();
     return row ? toStored(row) : null;

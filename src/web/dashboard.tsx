@@ -5,6 +5,7 @@ import { type Failure, failureOf, wantsPage } from '../server/errors.ts';
 import { assetRoutes } from './assets.ts';
 import { Icon } from './components/icon.tsx';
 import { agentRoutes } from './pages/agents/roster.tsx';
+import { evalRoutes } from './pages/evals/routes.tsx';
 import { incidentRoutes } from './pages/incidents/routes.tsx';
 import { overviewRoutes } from './pages/overview/overview.tsx';
 import { reviewRoutes } from './pages/reviews/routes.tsx';
@@ -40,6 +41,7 @@ export function dashboard(backend: Backend, token: string): Hono {
     .route('/', overviewRoutes(backend))
     .route('/incidents', incidentRoutes(backend))
     .route('/reviews', reviewRoutes(backend))
+    .route('/evals', evalRoutes(backend))
     .route('/tickets', ticketRoutes(backend))
     .route('/agents', agentRoutes(backend))
     .route('/wiki', wikiRoutes(backend))

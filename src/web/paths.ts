@@ -17,6 +17,7 @@ const under =
 
 export const incidentPath = under('incidents');
 export const reviewPath = under('reviews');
+export const evalPath = under('evals');
 export const ticketPath = under('tickets');
 export const agentPath = under('agents');
 

@@ -76,6 +76,8 @@ export async function commandOutputs(warroom, model, mailboxId) {
     await run('chat rotate', [id], fresh);
     await run('chat archive', [id], fresh);
     await run('locate', ['The total in cart.js is wrong']);
+    // It prints its keys even where no commit makes a case.
+    await run('eval', ['--list', '--repo', warroom.remote, '--commit', 'HEAD'], fresh);
     await run('check', [], fresh);
     entries.push(...under('config', keysOfSchema(await fresh.json('init', '--schema'))));
   }

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { dismissFinding } from '../../src/review/use-cases/rulings.ts';
 import { caseOf } from '../render/hostile.ts';
 import { emptyCase, shippedCase } from '../support/case-file.ts';
+import { storeEval } from '../support/stored-eval.ts';
 import { storeAgent, storeCase, storeReview, storeTicket } from '../support/stored-runs.ts';
 import { axeViolations, openTab } from './browser.ts';
 import { startSite } from './site.ts';
@@ -21,11 +22,13 @@ async function furnish({ services }, file, text) {
   const agent = await storeAgent(store, { runId: incident.id, at: NOW, text });
   await storeReview(store, { id: 'rev-1', text });
   await dismissFinding({ services }, 'rev-1', 1, { reason: text.replaceAll('\0', '').slice(0, 900), by: 'Ada' });
+  await storeEval(store, { id: 'eval-1', text, runId: 'other' });
   await storeTicket(store, 'one', { title: text, body: text, labels: [text.slice(0, 50)] });
   return [
     ...['/', '/incidents', '/incidents/live', `/incidents/${incident.id}?agent=${agent}`, '/reviews', '/reviews/rev-1'],
     ...[
       '/reviews/rulings',
+      '/evals/eval-1',
       '/tickets',
       '/tickets/WR-1',
       '/agents/backend-doctor',

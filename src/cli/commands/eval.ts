@@ -10,10 +10,11 @@ import { showEval } from '../../eval/show.ts';
 import { caveatsOf, comparisonRows, costOrUnknown, secondsTaken, tokenCount } from '../../render/eval.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { newRunId } from '../../services/runs.ts';
+import type { Store } from '../../store/store.ts';
 import { during } from '../../workspace/progress.ts';
 import { portableRepo } from '../input.ts';
 import { print, say, table } from '../output.ts';
-import { progressPrinter } from '../progress.ts';
+import { progressFromNow, progressPrinter } from '../progress.ts';
 import { type CommandContext, withWorkflows } from '../with-workflows.ts';
 
 type Options = Omit<EvalRequest, 'commits' | 'models'> & {
@@ -61,6 +62,17 @@ async function start({ services, workflows }: CommandContext, options: Options):
   return id;
 }
 
+/** Prints the eval's own events, and those of its incidents or reviews. */
+function progressOf(store: Store, id: string): () => Promise<void> {
+  const printers = new Map([[id, progressPrinter(store, id)]]);
+  return async () => {
+    for (const runId of await store.evals.runsOf(id)) {
+      if (!printers.has(runId)) printers.set(runId, await progressFromNow(store, runId));
+    }
+    for (const printNews of [...printers.values()].reverse()) await printNews();
+  };
+}
+
 function whyUnfinished({ error, mined, cases, mode }: EvalReport): string | null {
   if (error) return error;
   if (mined.length === 0) return 'No commit makes a case: check --setup and --test, or name a fix with --commit.';
@@ -76,7 +88,7 @@ export function evaluate(options: Options, signal: AbortSignal, role: HostRole):
     const { store } = context.services;
     const id = show ?? (await start(context, options));
     if (show === undefined || !(await showEval(store, id)).finishedAt) {
-      await context.follow(workflowIds.eval(id), progressPrinter(store, id));
+      await context.follow(workflowIds.eval(id), progressOf(store, id));
       say('');
     }
     const report = await showEval(store, id);

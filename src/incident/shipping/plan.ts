@@ -88,7 +88,7 @@ export async function planShipment(context: IncidentContext, request: ShipAttemp
 
   // A person's own diff needs no verdict, only its proof and whatever approval the operator demands.
   const gated = file.incident.approval?.required && !approved ? 'Every shipment needs approval: add --approve.' : null;
-  const obstacle = fix.amended && file.judgement ? gated : whyNotShip(file, approved);
+  const obstacle = fix.amended && file.judgement && !file.incident.project.blind ? gated : whyNotShip(file, approved);
   if (obstacle) return declined('precondition', (!whyNoFix(file) && whyStopped(file, fix.amended)) || obstacle);
   const stopped = await passGate(store, incidentId, 'asked', fix.amended);
   if (stopped) return stopped;

@@ -134,7 +134,6 @@ export async function retryIncident(
   options: Options = {},
 ): Promise<Started & { kind: RetryKind }> {
   const first = await loadIncident(context, reference);
-  if (first.incident.project.blind) throw new UsageError('This incident is a case of an eval: run the eval again.');
   const later = await laterAttempts(context.services.store, first);
   const file = later.at(-1) ?? first;
   const needsInvestigation = Boolean(edits.fromStart) || editsReproduction(edits);

@@ -1,10 +1,12 @@
+import { basename, dirname } from 'node:path';
 import { NotFoundError } from '../../domain/errors.ts';
 import { describeReproduction, type ReproductionRun } from '../../domain/reproduction.ts';
 import { withCommentsAndLogs } from '../../domain/thread.ts';
+import { documentPath } from '../../incident/document.ts';
 import { loadIncident } from '../../incident/use-cases/show.ts';
 import { culpritOf } from '../../render/facts.ts';
 import { requireRun } from '../../services/runs.ts';
-import type { Image, WikiPage } from '../../store/wiki/pages.ts';
+import { type Image, readPage, type WikiPage } from '../../store/wiki/pages.ts';
 import type { Backend } from '../backend.ts';
 import { png } from './turns.ts';
 import { showWikiPage } from './wiki.ts';
@@ -38,9 +40,14 @@ export async function showScreenshot(backend: Backend, reference: string, moment
   return png(base64);
 }
 
-/** As it stands in the wiki, with any edits. */
+/** As it stands in the wiki, with any edits. That of an eval's case is outside the wiki. */
 export async function showDocument(backend: Backend, reference: string): Promise<WikiPage> {
   const { id } = await requireRun(backend, 'incident', reference);
   const { incident } = await backend.services.store.incidents.get(id);
-  return showWikiPage(backend, `incidents/${incident.name}.md`);
+  if (!incident.project.blind) return showWikiPage(backend, `incidents/${incident.name}.md`);
+  const path = documentPath(backend.services.settings, incident);
+  await backend.services.files.refresh(path);
+  const page = await readPage(dirname(path), basename(path));
+  if (!page) throw new NotFoundError(`The document of incident ${id} has been removed.`);
+  return page;
 }

@@ -4,9 +4,9 @@ import { sentenceCase } from '../format.ts';
 export type Tone = 'good' | 'warn' | 'bad' | 'busy' | 'quiet';
 
 const NAMES: Record<Exclude<Tone, 'quiet'>, string> = {
-  good: 'validated approve submitted solved done merged reviewed proven met',
+  good: 'validated approve submitted solved done merged reviewed proven met resolved caught',
   warn: 'conditional changes-requested in_review timed-out over-budget partly p1 high breaks-tests',
-  bad: 'rejected blocked failed stuck model-unavailable missing p0 urgent',
+  bad: 'unresolved missed rejected blocked failed stuck model-unavailable missing p0 urgent',
   busy: 'running in_progress',
 };
 

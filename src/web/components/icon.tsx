@@ -6,6 +6,7 @@ const SHAPES = {
   reviews: 'M8 7l-5 5 5 5M16 7l5 5-5 5M13.5 5l-3 14',
   tickets: 'M3 6h18v4a2 2 0 0 0 0 4v4H3v-4a2 2 0 0 0 0-4zM14 9v1M14 14v1',
   agents: 'M5 8h14v11H5zM12 8V4M9.5 13v1M14.5 13v1M2 12v3M22 12v3',
+  evals: 'M4 20h16M7 16v-5M12 16V5M17 16V9',
   wiki: 'M12 7c-2-2-6-2-9-2v13c3 0 7 0 9 2 2-2 6-2 9-2V5c-3 0-7 0-9 2zM12 7v13',
   good: `${RING}M8.5 12.5l2.5 2.5 4.5-5.5`,
   bad: `${RING}M9 9l6 6M15 9l-6 6`,

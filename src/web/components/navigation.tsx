@@ -2,7 +2,7 @@ import { assetPath } from '../assets.ts';
 import { sentenceCase } from '../format.ts';
 import { Icon } from './icon.tsx';
 
-const SECTIONS = ['overview', 'incidents', 'reviews', 'tickets', 'agents', 'wiki'] as const;
+const SECTIONS = ['overview', 'incidents', 'reviews', 'tickets', 'agents', 'evals', 'wiki'] as const;
 
 export type Section = (typeof SECTIONS)[number];
 

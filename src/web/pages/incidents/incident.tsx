@@ -4,7 +4,7 @@ import type { WikiPage } from '../../../store/wiki/pages.ts';
 import { Severity } from '../../components/badge.tsx';
 import { Card, Fold, Outside, PageHeading, Time } from '../../components/blocks.tsx';
 import { sentenceCase } from '../../format.ts';
-import { builtinTicketPath, wikiPath } from '../../paths.ts';
+import { builtinTicketPath, evalPath, wikiPath } from '../../paths.ts';
 import type { TimelineView } from '../../timeline/selection.ts';
 import { Timeline } from '../../timeline/timeline.tsx';
 import { WikiText } from '../wiki/wiki-text.tsx';
@@ -21,9 +21,9 @@ function TicketLink({ incident: { ticket, ticketUrl, tracked } }: { incident: In
   return own ? <a href={own}>Ticket {ticket}</a> : <Outside href={ticketUrl ?? null}>Ticket {ticket}</Outside>;
 }
 
-function Document({ document }: { document: WikiPage }) {
+function Document({ document, inWiki }: { document: WikiPage; inWiki: boolean }) {
   return (
-    <Card id="document" title="Document" aside={<a href={wikiPath(document.path)}>Open in the wiki</a>}>
+    <Card id="document" title="Document" aside={inWiki && <a href={wikiPath(document.path)}>Open in the wiki</a>}>
       <Fold title={<code>{document.path}</code>}>
         <WikiText page={document} under={2} />
       </Fold>
@@ -50,12 +50,17 @@ interface Props {
 
 export function IncidentPage({ file, timeline, document, commands }: Props) {
   const { incident, finishedAt } = file;
+  const { blind } = incident.project;
   const severity = file.classification?.severity ?? incident.urgency;
   return (
     <>
       <PageHeading
         title={oneLine(incident.title)}
-        parent={{ name: 'Incidents', href: '/incidents' }}
+        parent={
+          blind
+            ? { name: `Eval ${blind.evalId}`, href: evalPath(blind.evalId) }
+            : { name: 'Incidents', href: '/incidents' }
+        }
         actions={finishedAt && <Contents file={file} document={document} />}
       >
         {severity && <Severity level={severity} />}
@@ -75,7 +80,7 @@ export function IncidentPage({ file, timeline, document, commands }: Props) {
           <Proof file={file} />
           <Attempts file={file} />
           <Reasoning file={file} />
-          {document && <Document document={document} />}
+          {document && <Document inWiki={!blind} document={document} />}
         </div>
         <Aside file={file} />
       </div>

@@ -1,0 +1,84 @@
+import { beforeAll, expect, test } from 'vitest';
+import { causeOf, pointsAt } from '../../src/eval/cause.ts';
+import { gradeFix } from '../../src/eval/grade-fix.ts';
+import { gradedTree } from '../../src/eval/hidden-tests.ts';
+import { mine } from '../../src/eval/mine-commit.ts';
+import { splitChange } from '../../src/evidence/change-proof/split-change.ts';
+import { diffTrees, overlay } from '../../src/workspace/git/trees.ts';
+import { createRepo } from '../support/repo.ts';
+import { scratch } from '../support/scratch.ts';
+import { createWorkspaces } from '../support/workspaces.ts';
+
+const check = (name, condition) =>
+  `. ./lib.sh; if ${condition}; then echo 'ok - ${name}'; else echo 'not ok - ${name}'; exit 1; fi\n`;
+const rust = (factor, tests) =>
+  `pub fn double(n: i32) -> i32 {\n    n * ${factor}\n}\n\n#[cfg(test)]\nmod tests {\n${tests}}\n`;
+const rustTest = (name) => `    #[test]\n    fn ${name}() {\n        assert_eq!(super::double(2), 4);\n    }\n`;
+const memo = { remember: (_, compute) => compute() };
+
+const repo = createRepo(scratch());
+repo.commit('Start', { 'README.md': 'Sizes.\n' });
+const parent = repo.commit('Add sizes', {
+  'lib.sh': 'SMALL=1\nLARGE=2\n',
+  'test/small.sh': check('small', '[ $SMALL = 1 ]'),
+  'src/lib.rs': rust(3, ''),
+});
+const fix = repo.commit('Fix the large size', {
+  'lib.sh': 'SMALL=1\nLARGE=3\n',
+  'test/large.sh': check('large', '[ $LARGE = 3 ]'),
+});
+const feature = repo.commit('Fix: add a size', {
+  'lib.sh': 'SMALL=1\nLARGE=3\nGIANT=9\n',
+  'test/giant.sh': check('giant', '[ "$GIANT" = 9 ]'),
+});
+const inline = repo.commit('Fix doubling', { 'src/lib.rs': rust(2, rustTest('hidden')) });
+const bug = { commit: fix, parent, tests: ['the test command'] };
+
+let workspaces = null;
+beforeAll(async () => {
+  workspaces = await createWorkspaces(scratch(), repo.dir, {
+    test: 'for t in test/*.sh; do sh $t >/dev/null || exit 1; done',
+  });
+});
+
+async function treeWith(base, files) {
+  return overlay(
+    workspaces.mirror,
+    base,
+    Object.entries(files).map(([path, content]) => ({ path, content })),
+  );
+}
+
+test.each([
+  ['resolved', { 'lib.sh': 'SMALL=1\nLARGE=$((1+2))\n' }],
+  ['unresolved', { 'lib.sh': 'SMALL=0\nLARGE=3\n', 'test/small.sh': 'true\n' }],
+  ['unresolved', { 'test/large.sh': 'true\n' }],
+])('a fix is %s by the real tests, whatever it makes of them: %o', async (outcome, files) => {
+  const diff = await diffTrees(workspaces.mirror, parent, await treeWith(parent, files));
+  expect(await gradeFix(workspaces, bug, diff)).toMatchObject({ outcome });
+});
+
+test('a machine on which the real fix fails gives no grade', async () => {
+  const broken = await createWorkspaces(scratch(), repo.dir, { test: 'exit 1' });
+  expect(await gradeFix(broken, bug, '')).toMatchObject({ outcome: 'not-run' });
+});
+
+test("tests inside a source file are laid over a fix without the real fix's code", async () => {
+  const { mirror } = workspaces;
+  const fixed = await treeWith(feature, { 'src/lib.rs': rust('(1 + 1)', '') });
+  const tree = await gradedTree(mirror, await splitChange(mirror, feature, inline), fixed);
+  expect(String(await mirror.readFile(tree, 'src/lib.rs'))).toMatch(/n \* \(1 \+ 1\).*fn hidden/s);
+});
+
+test('a commit whose tests use a name that only it brings is passed over', async () => {
+  const { mined } = await mine(workspaces, { commit: feature, parent: fix, named: false }, { memo });
+  expect(mined.reason).toContain('"GIANT"');
+});
+
+test('the cause is the commit that wrote the line which the fix changes', async () => {
+  const cause = await causeOf(workspaces.mirror, await splitChange(workspaces.mirror, feature, inline));
+  expect(cause).toEqual({ commit: parent, lines: [{ path: 'src/lib.rs', line: 2 }] });
+  expect(pointsAt(cause, { path: 'src/lib.rs', line: 3, endLine: 3 })).toBe(true);
+  expect(pointsAt(cause, { path: 'src/lib.rs', line: 9, endLine: 12 })).toBe(false);
+  expect(pointsAt(cause, { path: 'lib.sh', line: 2, endLine: 2 })).toBe(false);
+});
