@@ -15,10 +15,13 @@ export interface CommitRef {
   commit: string;
 }
 
+/** Raise it when mining would make something else of a commit. */
+const MINING_VERSION = 2;
+
 /** What was mined holds for every later eval that runs the same repository in the same way. */
 export function miningId({ project, detectsCommands }: Pick<Eval, 'project' | 'detectsCommands'>): string {
   const { repo, dir, setup, test, env, testReports, services } = project;
-  return `mined-${digest(JSON.stringify([identity(repo), dir, setup, test, env, testReports, services, detectsCommands]))}`;
+  return `mined-${MINING_VERSION}-${digest(JSON.stringify([identity(repo), dir, setup, test, env, testReports, services, detectsCommands]))}`;
 }
 
 /** Output names the workspace that it came from, which means nothing to a later run. */

@@ -23,6 +23,10 @@ const MOST = { tests: 3, sourceLines: 12, outputCharacters: 2000, ticketCharacte
 /** A shorter line, such as `return null;`, tells nothing. */
 const TELLING_LENGTH = 14;
 
+const TRAILING_COMMENT = / (?:#|\/\/) [^'"`]{8,}$/;
+/** What a runner puts before a line of source that it shows. */
+const LINE_NUMBER = /^[\s>]*(?:\d+ ?[|:])?/;
+
 const squeeze = (text: string): string => text.replace(/\s+/g, '').toLowerCase();
 
 /** The lines that the fix adds to the product, less its inline tests and the examples in its documentation. */
@@ -78,15 +82,36 @@ function callIn(file: FileDiff, title: string, output: string): string[] {
   return own.filter(({ newLine }) => newLine >= from && newLine <= to).map(({ text }) => text);
 }
 
+/** The comments and documentation in the fix's tests often explain the cause, and some runners print them. */
+export function withoutRemarks(text: string, files: FileDiff[]): string {
+  const remarks = new Set<string>();
+  let kept = text;
+  for (const file of files) {
+    const docs = docLines(file.path, textAfter(file));
+    for (const { text: line, newLine } of linesOf(file, 'added')) {
+      const trailing = TRAILING_COMMENT.exec(line)?.[0];
+      if (docs.has(newLine) || isComment(line, file.path)) remarks.add(squeeze(line));
+      else if (trailing) kept = kept.replaceAll(trailing, '');
+    }
+  }
+  remarks.delete('');
+  const isRemark = (line: string): boolean => remarks.has(squeeze(line.replace(LINE_NUMBER, '')));
+  return kept
+    .split('\n')
+    .filter((line) => !isRemark(line))
+    .join('\n');
+}
+
 /** What the first failing tests called, and what came out. */
 export function symptomOf(split: SplitChange, before: SuiteRun, tests: string[], spoilers: Spoilers): string {
   const outputOf = outputByTest(before);
   const files = [...split.testFiles, ...split.testHolders];
+  const clean = (text: string): string => withoutSpoilers(withoutRemarks(text, files), spoilers);
   const shown = [...new Set(tests.map(withoutParameters))].slice(0, MOST.tests).map((name) => {
     const output = outputOf({ name });
     const calls = files.map((file) => callIn(file, titleOfTest(name), output));
-    const call = withoutSpoilers(calls.find(({ length }) => length > 0)?.join('\n') ?? '', spoilers);
-    return { call, output: excerpt(withoutSpoilers(output, spoilers).trim(), MOST.outputCharacters) };
+    const call = clean(calls.find(({ length }) => length > 0)?.join('\n') ?? '');
+    return { call, output: excerpt(clean(output).trim(), MOST.outputCharacters) };
   });
   const failure = describeFailure({ ...before.run, output: shown[0]?.output ?? '' });
   const headline = { crash: `A call fails with ${failure.line}`, 'timed-out': 'A call hangs' }[failure.kind as string];

@@ -1,12 +1,16 @@
 import { beforeAll, expect, test } from 'vitest';
+import { chooseCases } from '../../src/eval/cases.ts';
 import { causeOf, pointsAt } from '../../src/eval/cause.ts';
 import { gradeFix } from '../../src/eval/grade-fix.ts';
 import { gradedTree } from '../../src/eval/hidden-tests.ts';
 import { mine } from '../../src/eval/mine-commit.ts';
+import { ensureEval } from '../../src/eval/open-eval.ts';
 import { splitChange } from '../../src/evidence/change-proof/split-change.ts';
 import { diffTrees, overlay } from '../../src/workspace/git/trees.ts';
+import { startBackend } from '../support/backend.ts';
 import { createRepo } from '../support/repo.ts';
 import { scratch } from '../support/scratch.ts';
+import { storeTicket } from '../support/stored-runs.ts';
 import { createWorkspaces } from '../support/workspaces.ts';
 
 const check = (name, condition) =>
@@ -81,4 +85,30 @@ test('the cause is the commit that wrote the line which the fix changes', async 
   expect(pointsAt(cause, { path: 'src/lib.rs', line: 3, endLine: 3 })).toBe(true);
   expect(pointsAt(cause, { path: 'src/lib.rs', line: 9, endLine: 12 })).toBe(false);
   expect(pointsAt(cause, { path: 'lib.sh', line: 2, endLine: 2 })).toBe(false);
+});
+
+test('the ticket that a fix names is its complaint, and a later one is not', async () => {
+  const shop = createRepo(scratch());
+  shop.commit('Start', { 'lib.sh': 'LARGE=2\n' });
+  const [early, late] = ['2001', '2099'].map((year) => {
+    shop.git('commit', '--allow-empty', '-qm', 'Mend the size\n\nFixes WR-1', `--date=${year}-01-01T00:00:00Z`);
+    return shop.git('rev-parse', 'HEAD');
+  });
+  const { services } = await startBackend({ projects: { shop: { repo: shop.dir } } });
+  const { records } = services.store;
+  await storeTicket(services.store, 'one', { title: 'Large is too small', body: 'It is 2.' });
+  await ensureEval(services, { commits: [early, late] }, 'eval');
+  for (const commit of [early, late]) {
+    await records.put(
+      'eval',
+      'eval-candidate',
+      { commit, parent: `${commit}^`, tests: [], symptom: 'It gives 2.' },
+      commit,
+    );
+  }
+  await chooseCases(services, 'eval');
+  expect(await records.get('eval', 'eval-cases')).toMatchObject([
+    { ticket: null, complaint: 'It gives 2.' },
+    { ticket: 'WR-1', complaint: 'Large is too small\n\nIt is 2.' },
+  ]);
 });

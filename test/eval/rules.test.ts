@@ -3,9 +3,10 @@ import { describe, expect, test } from 'vitest';
 import { evalReport } from '../../src/domain/eval/report.ts';
 import { parseEvalRequest } from '../../src/domain/eval/request.ts';
 import { meanOf, rateOf } from '../../src/domain/eval/statistics.ts';
-import { ticketBefore, withoutSpoilers } from '../../src/eval/complaint.ts';
+import { ticketBefore, withoutRemarks, withoutSpoilers } from '../../src/eval/complaint.ts';
 import { parseLog, promiseOf } from '../../src/eval/sift.ts';
 import { comparisonRows } from '../../src/render/eval.ts';
+import { parseDiff } from '../../src/workspace/git/parse-diff.ts';
 
 describe('intervals', () => {
   test("a rate has Wilson's", () => {
@@ -115,6 +116,20 @@ describe('complaints', () => {
       expect(ticketBefore({ ...ticket, ...changes }, [], fixedAt, spoilers)).toBeNull();
     },
   );
+
+  test("a runner's copy of a test loses the comments that explain the cause", () => {
+    const source = [
+      'def test_total():',
+      '    """The loop forgets the quantity."""',
+      '    # It must multiply.',
+      '    assert total(2) == 4  # not just the price',
+    ];
+    const header =
+      'diff --git a/test_a.py b/test_a.py\nnew file mode 100644\n--- /dev/null\n+++ b/test_a.py\n@@ -0,0 +1,4 @@\n';
+    const files = parseDiff(header + source.map((line) => `+${line}\n`).join(''));
+    const printed = [...source, '  3 |     # It must multiply.', 'E  assert 2 == 4'].join('\n');
+    expect(withoutRemarks(printed, files)).toBe('def test_total():\n    assert total(2) == 4 \nE  assert 2 == 4');
+  });
 
   test('no line keeps the message, whatever surrounds it', () => {
     fc.assert(
