@@ -1,5 +1,5 @@
 import { spent, total } from '../domain/budget.ts';
-import type { AgentSummary } from '../domain/case-file.ts';
+import type { AgentSummary, CaseFile } from '../domain/case-file.ts';
 import { type CaseResult, type EvalRunRef, resultKey } from '../domain/eval/eval.ts';
 import { counted } from '../domain/review/verdict.ts';
 import { dollars, plural, shortSha } from '../domain/text.ts';
@@ -25,11 +25,18 @@ function outageIn(agents: AgentSummary[], role: AgentSummary['role']): string | 
   return failed && !outcomes.some((outcome) => outcome?.kind === 'submitted') ? failed.detail : null;
 }
 
+/** With no model the search of the history is the whole attempt. One that ran out of time on its way has failed. */
+export function whySearchNeverBegan({ incident, regression }: CaseFile): string | null {
+  return !incident.model && regression?.outcome === 'unfinished' && regression.bisectRuns === 0
+    ? regression.summary
+    : null;
+}
+
 async function judgeIncident({ store, projects, signal }: StepContext, { id, project, bug }: EvalRun): Promise<Judged> {
   const file = await loadCaseFile(store, id);
   const { incident, proof, judgement } = file;
   const facts = { verdict: judgement?.verdict ?? null, seconds: secondsBetween(incident.openedAt, file.finishedAt) };
-  const obstacle = file.failure ?? outageIn(file.agents, 'doctor');
+  const obstacle = file.failure ?? outageIn(file.agents, 'doctor') ?? whySearchNeverBegan(file);
   if (obstacle && !proof?.diff) return { ...facts, outcome: 'not-run', detail: obstacle };
 
   const workspaces = await projects.workspaces({ runId: id, project, base: bug.commit });

@@ -4,6 +4,7 @@ import { evalReport } from '../../src/domain/eval/report.ts';
 import { parseEvalRequest } from '../../src/domain/eval/request.ts';
 import { meanOf, rateOf } from '../../src/domain/eval/statistics.ts';
 import { ticketBefore, withoutRemarks, withoutSpoilers } from '../../src/eval/complaint.ts';
+import { whySearchNeverBegan } from '../../src/eval/grade-run.ts';
 import { parseLog, promiseOf } from '../../src/eval/sift.ts';
 import { comparisonRows } from '../../src/render/eval.ts';
 import { parseDiff } from '../../src/workspace/git/parse-diff.ts';
@@ -146,4 +147,13 @@ test.each([
   [{ commits: ['a'], cases: 2 }, 'leave out --cases'],
 ])('the request %o is refused with its remedy', (request, remedy) => {
   expect(() => parseEvalRequest(request)).toThrow(remedy);
+});
+
+test('a baseline that could not run the base is not graded, but one that ran out of time later is', () => {
+  const after = (bisectRuns) => ({
+    incident: { model: null },
+    regression: { outcome: 'unfinished', summary: 'Timed out.', bisectRuns },
+  });
+  expect(whySearchNeverBegan(after(0))).toBe('Timed out.');
+  expect(whySearchNeverBegan(after(3))).toBeNull();
 });
