@@ -1,6 +1,7 @@
-import { mkdirSync, renameSync, rmSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
+import { mkdirSync, renameSync, rmSync, statSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
+import Libsql from 'libsql';
 import { expect, test, vi } from 'vitest';
 import { listWiki, showWikiImage, showWikiPage } from '../../src/server/queries/wiki.ts';
 import { digest } from '../../src/text/digest.ts';
@@ -47,6 +48,48 @@ test('pages are listed and searched, last changed first, a page at a time', asyn
   expect((await find({ q: 'cafe round' })).pages).toMatchObject([
     { excerpt: expect.stringContaining('rounding down') },
   ]);
+});
+
+test('a commit is found by any prefix of its hash, and by more of it than the page has', async () => {
+  // Hashes that end like English words, or are all letters, are the hard ones.
+  const hash = fc.string({ unit: fc.constantFrom(...'1abdee'), minLength: 40, maxLength: 40 });
+  const hashes = fc.sample(hash, { seed: 1, numRuns: 12 });
+  const shown = hashes.map((full, index) => full.slice(0, [7, 10, 40][index % 3]));
+  const { find, paths } = await startWiki(Object.fromEntries(shown.map((sha, n) => [`${n}.md`, `It was \`${sha}\`.`])));
+  for (const q of hashes.flatMap((full) => [4, 6, 7, 9, 10, 12, 40].map((length) => full.slice(0, length)))) {
+    const holders = shown.flatMap((sha, n) => (sha.startsWith(q) || q.startsWith(sha) ? [`${n}.md`] : []));
+    expect(await paths({ q: `was ${q.toUpperCase()}` }), q).toEqual(holders.reverse());
+  }
+  expect((await find({ q: hashes[1] })).pages[0].excerpt).toContain(`It was \`${shown[1]}\`.`);
+});
+
+test("words are found inside Japanese, Chinese, Korean and Thai text, also where 0.1.0's index is in the way", async () => {
+  const { backend, find, paths } = await startWiki({
+    'ja.md': '# 障害\n\nカートの合計金額がAPIで間違っています。東、京。⚠️Warning',
+    'zh.md': '购物车的总价计算错误，请检查。',
+    'ko.md': '장바구니에서 결제가 실패합니다'.normalize('NFD'),
+    'th.md': 'ยอดรวมในตะกร้าสินค้าไม่ถูกต้อง',
+  });
+  const { home, wikiDir } = backend.services.settings;
+  mkdirSync(join(home, 'cache'), { recursive: true });
+  const old = new Libsql(join(home, 'cache', `wiki-${digest(wikiDir)}.db`));
+  const { ctimeMs, size } = statSync(join(wikiDir, 'zh.md'));
+  old.exec(`create table pages (id integer primary key autoincrement, path, folder, title, modifiedAt, stamp);
+    create virtual table words using fts5(title, text, tokenize = 'porter unicode61');
+    insert into pages values (1, 'zh.md', '.', 'zh', '', '${ctimeMs} ${size}');
+    insert into words (rowid, title, text) values (1, 'zh', '购物车的总价计算错误，请检查。')`);
+  old.close();
+
+  for (const [expected, searches] of [
+    [['ja.md'], ['合計', '額', 'ｶｰﾄ', 'api', 'ＡＰＩで間違', '金額　障害', 'warning', '合計 -']],
+    [['zh.md'], ['总价', '错误，请']],
+    [['ko.md'], ['결제', '장바구니']],
+    [['th.md'], ['สินค้า', 'ตะกร้า']],
+    [[], ['計合', '東京', '合計 总价', 'สันค้า', '-']],
+  ]) {
+    for (const q of searches) expect(await paths({ q }), q).toEqual(expected);
+  }
+  expect((await find({ q: '总价' })).pages[0].excerpt).toContain('购物车的总价计算错误，请检查。');
 });
 
 test('no search is read as syntax', async () => {

@@ -7,7 +7,7 @@ import type { WikiListing } from '../../store/wiki/wiki-index.ts';
 import type { Backend } from '../backend.ts';
 
 export const wikiQuerySchema = z.object({
-  q: words(200).optional().describe('Only pages that hold all of these words.'),
+  q: words(200).optional().describe('Only pages that hold all of these words. A commit is found by its prefix.'),
   folder: words(1000).optional().describe('Only pages directly in this folder; `.` is the root.'),
   before: z
     .string()

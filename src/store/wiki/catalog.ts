@@ -2,6 +2,7 @@ import { mkdir, rm } from 'node:fs/promises';
 import { dirname, posix } from 'node:path';
 import { type Generated, Kysely, sql } from 'kysely';
 import { sqliteDialect } from '../dialects.ts';
+import { forIndex, fromIndex, matchExpression, TOKENIZER, unspacedRuns } from './search-terms.ts';
 
 export interface WikiEntry {
   path: string;
@@ -34,24 +35,28 @@ interface Tables {
   words: { rowid: number; title: string; text: string };
 }
 
-const SCHEMA = [
-  'pragma synchronous = normal',
-  `create table if not exists pages (id integer primary key autoincrement, path text not null unique,
-     folder text not null, title text not null, modifiedAt text not null, stamp text not null)`,
-  'create index if not exists pages_by_folder on pages (folder)',
-  "create virtual table if not exists words using fts5(title, text, tokenize = 'porter unicode61')",
-];
+/** Raise it when pages are indexed in another way: an index of any other version is made afresh. */
+const VERSION = 1;
 
-/** Each word as a quoted string, so that nothing in it is query syntax. */
-function allOf(words: string): string {
-  const quoted = words.split(/[\s\0]+/).map((word) => `"${word.replaceAll('"', '""')}"`);
-  return quoted.join(' ');
-}
+const SCHEMA = [
+  'drop table if exists pages',
+  'drop table if exists words',
+  `create table pages (id integer primary key autoincrement, path text not null unique,
+     folder text not null, title text not null, modifiedAt text not null, stamp text not null)`,
+  'create index pages_by_folder on pages (folder)',
+  `create virtual table words using fts5(title, text, tokenize = "${TOKENIZER}")`,
+  `pragma user_version = ${VERSION}`,
+];
 
 async function connect(file: string): Promise<Kysely<Tables>> {
   await mkdir(dirname(file), { recursive: true, mode: 0o700 });
   const db = new Kysely<Tables>({ dialect: await sqliteDialect(file) });
-  for (const statement of SCHEMA) await sql.raw(statement).execute(db);
+  await sql`pragma synchronous = normal`.execute(db);
+  // Under a lock, since the daemon and `warroom mcp` may open it at once.
+  await sql`begin immediate`.execute(db);
+  const { rows } = await sql<{ user_version: number }>`select user_version from pragma_user_version`.execute(db);
+  if (rows[0]?.user_version !== VERSION) for (const statement of SCHEMA) await sql.raw(statement).execute(db);
+  await sql`commit`.execute(db);
   return db;
 }
 
@@ -82,7 +87,10 @@ export class Catalog {
       for (const { text, ...page } of pages) {
         const row = { ...page, folder: posix.dirname(page.path) };
         const { id } = await db.insertInto('pages').values(row).returning('id').executeTakeFirstOrThrow();
-        await db.insertInto('words').values({ rowid: id, title: page.title, text }).execute();
+        await db
+          .insertInto('words')
+          .values({ rowid: id, title: forIndex(page.title), text: forIndex(text) })
+          .execute();
       }
     });
   }
@@ -90,17 +98,23 @@ export class Catalog {
   /** Last changed first: ranking by relevance would have to read every match. */
   async find({ q, folder, before, limit }: WikiQuery): Promise<{ pages: WikiEntry[]; next: string | null }> {
     const id = sql.ref(q ? 'words.rowid' : 'id');
+    const runs = unspacedRuns(q ?? '');
+    // Where a character counts as a word, an excerpt needs more of them.
+    const excerpt = sql`snippet(words, 1, '', '', '…', ${sql.lit(runs.length > 0 ? 60 : 24)})`;
     const conditions = [
-      q ? sql`words match ${allOf(q)} and id = words.rowid` : sql`true`,
+      q ? sql`words match ${matchExpression(q)} and id = words.rowid` : sql`true`,
+      ...runs.map((run) => sql`(instr(words.title, ${run}) or instr(words.text, ${run}))`),
       folder === undefined ? sql`true` : sql`folder = ${folder}`,
       before === undefined ? sql`true` : sql`${id} < cast(${before} as integer)`,
     ];
     const { rows } = await sql<WikiEntry & { id: number }>`
-      select id, path, pages.title, modifiedAt, ${q ? sql`snippet(words, 1, '', '', '…', 24)` : sql`null`} as excerpt
+      select id, path, pages.title, modifiedAt, ${q ? excerpt : sql`null`} as excerpt
       from ${q ? sql`words cross join pages` : sql`pages`}
       where ${sql.join(conditions, sql` and `)}
       order by ${id} desc limit ${limit + 1}`.execute(this.db);
-    const pages = rows.slice(0, limit).map(({ id: _, ...entry }) => entry);
+    const pages = rows
+      .slice(0, limit)
+      .map(({ id: _, ...entry }) => ({ ...entry, excerpt: entry.excerpt && fromIndex(entry.excerpt) }));
     return { pages, next: rows.length > limit ? String(rows[limit - 1]?.id) : null };
   }
 

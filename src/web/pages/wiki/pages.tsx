@@ -6,24 +6,18 @@ import { listWiki, showWikiImage, showWikiPage, wikiQuerySchema } from '../../..
 import type { WikiPage } from '../../../store/wiki/pages.ts';
 import type { WikiListing } from '../../../store/wiki/wiki-index.ts';
 import { Empty, PageHeading, Time } from '../../components/blocks.tsx';
-import { Submit } from '../../components/form.tsx';
 import { Filter, type Listing, PagedRows, Row } from '../../components/lists.tsx';
+import { SearchBox } from '../../components/search.tsx';
 import { queryFields, validated } from '../../forms.ts';
 import { incidentPath, wikiPath } from '../../paths.ts';
 import { page } from '../../respond.tsx';
+import { Excerpt } from './excerpt.tsx';
 import { WikiText } from './wiki-text.tsx';
 
 const MAX_FOLDERS = 12;
 
-function Excerpt({ text, words }: { text: string; words: string }) {
-  const sought = words.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
-  const parts = oneLine(text.replace(/[#*`>]+/g, '')).split(/([\p{L}\p{N}]+)/u);
-  const isSought = (part: string): boolean => sought.some((word) => part.toLowerCase().startsWith(word));
-  return <p>{parts.map((part) => (isSought(part) ? <mark>{part}</mark> : part))}</p>;
-}
-
 export function WikiIndex({ pages, next, folders, ...listing }: WikiListing & Listing) {
-  const { q, folder } = listing.query;
+  const { q } = listing.query;
   const named = folders
     .slice(0, MAX_FOLDERS)
     .map(({ path, pages }) => [path, `${path === '.' ? 'Top' : path} ${pages}`]);
@@ -36,11 +30,7 @@ export function WikiIndex({ pages, next, folders, ...listing }: WikiListing & Li
     <>
       <PageHeading title="Wiki" />
       <search class="actions">
-        <form class="search" action="/wiki">
-          <input type="search" name="q" value={q} placeholder="Search every document" aria-label="Search the wiki" />
-          {folder && <input type="hidden" name="folder" value={folder} />}
-          <Submit quiet>Search</Submit>
-        </form>
+        <SearchBox {...listing} label="Search the wiki" />
         {folders.length > 1 && (
           <Filter {...listing} name="folder" options={{ '': 'Any folder', ...Object.fromEntries(named) }} />
         )}
