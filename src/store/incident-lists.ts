@@ -1,6 +1,7 @@
 import type { Attention } from '../domain/attention.ts';
 import type { Severity, Verdict } from '../domain/case-file.ts';
 import { evalRuns } from './evals.ts';
+import { holdsWords } from './list-search.ts';
 import type { Database } from './tables.ts';
 
 /** An incident as lists show it. */
@@ -24,6 +25,8 @@ export interface IncidentRow {
 }
 
 export interface IncidentFilter {
+  /** Words that it must hold. */
+  q?: string;
   project?: string;
   state?: 'running' | 'finished' | 'awaiting';
   verdict?: Verdict;
@@ -44,7 +47,7 @@ export interface RememberedIncident {
 export class IncidentLists {
   constructor(private readonly db: Database) {}
 
-  async list({ state, before, limit, ...equal }: IncidentFilter): Promise<IncidentRow[]> {
+  async list({ q, state, before, limit, ...equal }: IncidentFilter): Promise<IncidentRow[]> {
     let query = this.newest(limit)
       .select(['id', 'name', 'title', 'project', 'ticket', 'severity', 'verdict', 'attention', 'awaiting'])
       .select(['opened_at as openedAt', 'finished_at as finishedAt', 'pull_request as pullRequest'])
@@ -62,6 +65,7 @@ export class IncidentLists {
     }
     if (state === 'awaiting') query = query.where('attention', 'is not', null);
     else if (state) query = query.where('finished_at', state === 'running' ? 'is' : 'is not', null);
+    if (q) query = query.where(holdsWords('incident_search', 'incidents.id', q));
     if (before) {
       query = query.where(({ eb, refTuple, tuple }) =>
         eb(refTuple('opened_at', 'id'), '<', tuple(before.openedAt, before.id)),
@@ -72,6 +76,12 @@ export class IncidentLists {
       costUsd: Number(row.costUsd),
       unpricedTokens: Number(row.unpricedTokens),
     }));
+  }
+
+  /** Those that have incidents, configured or not. */
+  async projects(): Promise<string[]> {
+    const rows = await this.db.selectFrom('incidents').select('project').distinct().execute();
+    return rows.map(({ project }) => project);
   }
 
   async countRunning(): Promise<number> {

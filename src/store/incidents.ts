@@ -3,6 +3,7 @@ import type { Attention } from '../domain/attention.ts';
 import type { Incident, Severity, Verdict } from '../domain/case-file.ts';
 import { evalRuns, isEvalRun } from './evals.ts';
 import { insertNew } from './insert.ts';
+import { indexIncident } from './list-search.ts';
 import type { Database, Tables } from './tables.ts';
 import { addTallies, type DatedTally } from './tallies.ts';
 
@@ -75,6 +76,7 @@ function amendIncident(
     const before = await row.set((eb) => ({ verdict: eb.ref('verdict') })).executeTakeFirst();
     if (!before) return;
     const after = await row.set(change(before)).executeTakeFirstOrThrow();
+    await indexIncident(db, id);
     if (await isEvalRun(db, id)) return;
     const undone = talliesOf(before).map((tally) => ({ ...tally, amount: -tally.amount }));
     await addTallies(db, [...undone, ...talliesOf(after)]);
@@ -89,7 +91,7 @@ export class IncidentStore {
     incident: Incident,
     keys: { workflowId: string; requestHash: string; signature: string },
   ): Promise<boolean> {
-    const added = await insertNew(this.db, 'incidents', {
+    const row = {
       id: incident.id,
       name: incident.name,
       project: incident.project.name,
@@ -101,14 +103,18 @@ export class IncidentStore {
       severity: incident.urgency,
       body: JSON.stringify(incident),
       opened_at: incident.openedAt,
+    };
+    return this.db.transaction().execute(async (db) => {
+      const isNew = (await insertNew(db, 'incidents', row)) === 1;
+      if (isNew) await indexIncident(db, incident.id);
+      return isNew;
     });
-    return added === 1;
   }
 
   /** Stores another title and complaint. The name stays, for the document has it already. */
   async reword(incident: Incident, signature: string): Promise<void> {
     const row = { title: incident.title, body: JSON.stringify(incident), signature };
-    await this.db.updateTable('incidents').set(row).where('id', '=', incident.id).execute();
+    await amendIncident(this.db, incident.id, () => row);
   }
 
   /** By id or by name. */

@@ -11,6 +11,7 @@ import { createDismissalTables } from './migrations/0008-dismissals.ts';
 import { addTicketComments } from './migrations/0009-ticket-comments.ts';
 import { addUnpricedTokens } from './migrations/0010-unpriced-tokens.ts';
 import { createEvalTables } from './migrations/0011-evals.ts';
+import { createSearchTables } from './migrations/0012-list-search.ts';
 import type { Database, Engine } from './tables.ts';
 
 /** Append only: a released migration is never edited. */
@@ -26,6 +27,7 @@ const MIGRATIONS: Record<string, (db: Kysely<unknown>, engine: Engine) => Promis
   '0009-ticket-comments': addTicketComments,
   '0010-unpriced-tokens': addUnpricedTokens,
   '0011-evals': createEvalTables,
+  '0012-list-search': createSearchTables,
 };
 
 async function refuseNewer(db: Database): Promise<void> {

@@ -29,6 +29,7 @@ export interface Tables {
     pull_request: string | null;
     shipped_at: string | null;
   };
+  incident_search: { id: string; text: string };
   tallies: { day: string; name: string; key: string; amount: number };
   records: { run_id: string; kind: string; key: string; body: string; at: string };
   events: {
@@ -129,6 +130,7 @@ export interface Tables {
     created_at: string;
     body: string;
   };
+  ticket_search: { id: number; text: string };
   ticket_labels: { ticket: number; label: string };
   ticket_notes: {
     seq: Generated<number>;

@@ -11,6 +11,7 @@ import {
 } from '../domain/ticket.ts';
 import { now } from '../domain/time.ts';
 import { insertNew, upsert } from './insert.ts';
+import { holdsWords, indexTicket } from './list-search.ts';
 import type { Database, Tables } from './tables.ts';
 
 export interface StoredTicket extends Ticket {
@@ -18,6 +19,8 @@ export interface StoredTicket extends Ticket {
 }
 
 export interface TicketQuery {
+  /** Words that it must hold. */
+  q?: string;
   project?: string;
   label?: string;
   /** Leaves out those that are done or cancelled. */
@@ -60,7 +63,9 @@ export class TicketStore {
           .onConflict((conflict) => conflict.doNothing())
           .returning('number')
           .executeTakeFirst();
-        if (added) await addLabels(db, added.number, labels);
+        if (!added) return;
+        await addLabels(db, added.number, labels);
+        await indexTicket(db, added.number);
       });
     }
     const [ticket] = await this.withLabels([await existing.executeTakeFirstOrThrow()]);
@@ -74,7 +79,7 @@ export class TicketStore {
 
   /** Newest first. `next` is null on the last page. */
   async page(filter: TicketQuery = {}): Promise<{ tickets: StoredTicket[]; next: string | null }> {
-    const { project, label, open, before, limit = PAGE_SIZE } = filter;
+    const { q, project, label, open, before, limit = PAGE_SIZE } = filter;
     // Ordering by the labels' own index lets a page of a common label be read without the rest.
     const order = sql.ref<number>(label === undefined ? 'number' : 'ticket_labels.ticket');
     let query = this.rows()
@@ -86,6 +91,7 @@ export class TicketStore {
     if (project !== undefined) query = query.where('project', '=', project);
     // Spelled as in the partial indexes, which a bound value would not match.
     if (open) query = query.where(sql<boolean>`status not in ('done', 'cancelled')`);
+    if (q) query = query.where(holdsWords('ticket_search', 'tickets.number', q));
     if (before !== undefined) query = query.where(order, '<', numberOf(before));
     const rows = await query.execute();
     const tickets = await this.withLabels(rows.slice(0, limit));
@@ -103,6 +109,12 @@ export class TicketStore {
     }
   }
 
+  /** Those that have tickets, configured or not. */
+  async projects(): Promise<string[]> {
+    const rows = await this.db.selectFrom('tickets').select('project').distinct().execute();
+    return rows.map(({ project }) => project);
+  }
+
   async update(
     id: string,
     { status, assigned, addLabels: added = [], removeLabels = [] }: TicketChange,
@@ -116,6 +128,7 @@ export class TicketStore {
         await db.deleteFrom('ticket_labels').where('ticket', '=', number).where('label', 'in', removeLabels).execute();
       }
       await addLabels(db, number, added);
+      if (added.length + removeLabels.length > 0) await indexTicket(db, number);
     });
   }
 

@@ -28,6 +28,11 @@ async function expectToGoOn({ site, facts }, databaseUrl = undefined) {
     expect(portable((await api('GET', path)).body), path).toMatchObject(answer);
   }
 
+  expect((await api('GET', '/incidents?q=INTERRUPTED+totals')).body.incidents).toMatchObject([{ id: 'interrupted' }]);
+  expect((await api('GET', '/tickets?state=all&q=wr-1')).body.tickets).toMatchObject([{ id: 'WR-1' }]);
+  const { culprit } = await show('awaiting');
+  expect((await api('GET', `/wiki?q=${culprit.slice(0, 7)}`)).body.pages).not.toEqual([]);
+
   // The release stored the calls of this model, whose price is unknown, as costing nothing.
   const { usage } = await show('awaiting');
   const { totals } = (await api('GET', '/agents/backend-doctor')).body;

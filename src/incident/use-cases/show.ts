@@ -12,6 +12,7 @@ import { type IncidentJson, toJson } from '../json.ts';
 type Reader = Pick<UseCaseContext, 'services'>;
 
 export const incidentQuerySchema = z.object({
+  q: words(200).optional().describe('Words that its id, ticket, title, complaint or root cause must hold.'),
   project: words(200).optional(),
   state: z.enum(['running', 'finished', 'awaiting']).optional().describe('`awaiting`: a person has to act.'),
   verdict: z.enum(VERDICTS).optional(),

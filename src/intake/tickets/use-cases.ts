@@ -31,6 +31,7 @@ const label = words(LABEL_LIMIT).overwrite(canonicalLabel);
 const labels = z.array(label).max(50).default([]);
 
 export const ticketQuerySchema = z.object({
+  q: words(200).optional().describe('Words that its id, title, body or labels must hold.'),
   project: words(200).optional(),
   label: label.optional(),
   state: z.enum(['open', 'all']).default('open').describe('`open` leaves out those that are done or cancelled.'),

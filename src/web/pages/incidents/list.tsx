@@ -4,6 +4,7 @@ import type { IncidentRow } from '../../../store/incident-lists.ts';
 import { Severity } from '../../components/badge.tsx';
 import { Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
 import { Filter, labelled, type Paged, PagedRows, StateRow } from '../../components/lists.tsx';
+import { ProjectFilter, SearchBox } from '../../components/search.tsx';
 import { elapsed } from '../../format.ts';
 import { incidentPath } from '../../paths.ts';
 import { ATTENTION_LABELS } from './standing.ts';
@@ -25,10 +26,19 @@ function IncidentLine({ row }: { row: IncidentRow }) {
   );
 }
 
-export function IncidentList({ incidents, next, ...listing }: Paged & { incidents: IncidentRow[] }) {
+export function IncidentList({
+  incidents,
+  next,
+  projects,
+  ...listing
+}: Paged & { incidents: IncidentRow[]; projects: string[] }) {
   return (
     <>
       <PageHeading title="Incidents" actions={<StartLink href="/#start" label="Start an incident" />} />
+      <search class="actions">
+        <SearchBox {...listing} label="Search the incidents" />
+        <ProjectFilter {...listing} projects={projects} />
+      </search>
       <div class="actions">
         <Filter {...listing} name="state" options={{ '': 'All', awaiting: 'Needs you', running: 'Running' }} />
         <Filter {...listing} name="verdict" options={{ '': 'Any verdict', ...labelled(VERDICTS) }} />

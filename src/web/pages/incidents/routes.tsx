@@ -62,7 +62,9 @@ export function incidentRoutes(backend: Backend): Hono {
     .get('/', async (c) => {
       const query = queryFields(c);
       const found = await listIncidents(backend, validated(incidentQuerySchema, query));
-      const body = <IncidentList {...found} path="/incidents" query={query} />;
+      const { settings, store } = backend.services;
+      const projects = [...Object.keys(settings.config.projects), ...(await store.incidentLists.projects())];
+      const body = <IncidentList {...found} projects={projects} path="/incidents" query={query} />;
       return page(c, { title: 'Incidents', section: 'incidents', live: 'idle' }, body);
     })
     .get('/:id', async (c) => {

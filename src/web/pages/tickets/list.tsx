@@ -4,6 +4,7 @@ import { Badge, toneOf } from '../../components/badge.tsx';
 import { Card, Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
 import { Choice, Field, Form, ProjectField, Submit } from '../../components/form.tsx';
 import { Filter, type Paged, PagedRows, StateRow } from '../../components/lists.tsx';
+import { ProjectFilter, SearchBox } from '../../components/search.tsx';
 import { sentenceCase } from '../../format.ts';
 import { ticketPath } from '../../paths.ts';
 
@@ -52,16 +53,22 @@ function TicketLine({ ticket }: { ticket: StoredTicket }) {
 
 interface Props extends Paged {
   tickets: StoredTicket[];
+  /** Those that are configured, and so can take a new ticket. */
   projects: string[];
+  projectsWithTickets: string[];
 }
 
-export function TicketList({ tickets, next, projects, ...listing }: Props) {
+export function TicketList({ tickets, next, projects, projectsWithTickets, ...listing }: Props) {
   const label = listing.query.label ?? NEEDS_WARROOM;
   return (
     <>
       <PageHeading title="Tickets" actions={<StartLink href="#new" label="New ticket" nearby />}>
         The built-in tracker
       </PageHeading>
+      <search class="actions">
+        <SearchBox {...listing} label="Search the tickets" />
+        <ProjectFilter {...listing} projects={[...projects, ...projectsWithTickets]} />
+      </search>
       <div class="actions">
         <Filter {...listing} name="state" options={{ '': 'Open', all: 'All' }} />
         <Filter {...listing} name="label" options={{ '': 'Any label', [label]: label }} />

@@ -25,7 +25,13 @@ export function ticketRoutes(backend: Backend): Hono {
       const query = queryFields(c);
       const found = await listTickets(backend, validated(ticketQuerySchema, query));
       const body = (
-        <TicketList {...found} projects={Object.keys(settings.config.projects)} path="/tickets" query={query} />
+        <TicketList
+          {...found}
+          projects={Object.keys(settings.config.projects)}
+          projectsWithTickets={await store.tickets.projects()}
+          path="/tickets"
+          query={query}
+        />
       );
       return page(c, { title: 'Tickets', section: 'tickets', live: 'idle' }, body);
     })
