@@ -38,7 +38,8 @@ const KNOWN: Record<string, [actor: string, title: string]> = {
   openSweep: ['sweep', 'Opening the sweep'],
 };
 const RUN_KEYS = ['incidentId', 'sweepId', 'evalId', 'id'];
-const WITHOUT_RUN = ['drainQueue', 'awaitDaemon'];
+/** Nobody waits for these: they belong to no run, or look in on one that has ended. */
+const UNWATCHED = ['drainQueue', 'awaitDaemon', 'checkPullRequest'];
 
 function idIn(argument: unknown, keys: string[]): string | undefined {
   const values = isRecord(argument) ? keys.map((key) => argument[key]) : [argument];
@@ -51,7 +52,7 @@ export async function labelStep(
   name: string,
   args: unknown[],
 ): Promise<StepLabel | null> {
-  if (WITHOUT_RUN.includes(name)) return null;
+  if (UNWATCHED.includes(name)) return null;
   const [actor, title] = KNOWN[name] ?? ['coordinator', name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)];
   const agentId = (isRecord(args[0]) || name === 'endAgent') && idIn(args[0], ['agentId']);
   if (agentId) {

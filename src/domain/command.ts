@@ -5,6 +5,8 @@ export interface Command {
   /** Run through `sh -c` in the project's `dir`, by default the repository's root. */
   line: string;
   author: Author;
+  /** The command as its author wrote it, where `line` wraps it in something of warroom's. */
+  shown?: string;
 }
 
 export interface RunResult {

@@ -47,7 +47,7 @@ async function runOn(
 ): Promise<{ run: RunResult; records: KitRecords }> {
   const kit = await writeKit(workspace.scratch, source, command.line, !workspace.project.testReports);
   try {
-    const run = await workspace.run({ ...command, line: kit.line }, options);
+    const run = await workspace.run({ ...command, line: kit.line, shown: command.line }, options);
     const records = await readKit(workspace, kit);
     const rejected = run.outcome === 'exited' && !succeeded(run) && REJECTS_OPTION.test(run.output);
     const ranTests = (): boolean => records.reports.length > 0 || parseByRunner(run.output).length > 0;

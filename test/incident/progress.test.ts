@@ -26,7 +26,7 @@ test('a long step is heard every few seconds by a follower, and leaves one row',
   const sandbox = showingCommands({ run: () => wait(40_000) });
   const step = withRunProgress({ store, redact, log: console }, label, async () => {
     await wait(5000);
-    await sandbox.run({ command: { line: 'npm ci' }, allowHosts: [] });
+    await sandbox.run({ command: { line: '. wrapper; npm ci', shown: 'npm ci' }, allowHosts: [] });
     setPhase('Bisecting: 1 trial done');
     await sandbox.run({ command: { line: `KEY=${SECRET}\nnpm test` }, allowHosts: null });
   });

@@ -49,7 +49,11 @@ async function runCheck(
   const failedSetUp = await workspace.setUp(signal);
   const tracked = new Set((await workspace.workTree.files()).map(({ path }) => path));
   const bySetUp = await workspace.workTree.strays();
-  const command = { line: `export PATH="${OWN_PROGRAMS.join(':')}:$PATH" && ${line}`, author: 'repository' } as const;
+  const command = {
+    line: `export PATH="${OWN_PROGRAMS.join(':')}:$PATH" && ${line}`,
+    shown: line,
+    author: 'repository',
+  } as const;
   const suite = failedSetUp
     ? { run: failedSetUp, results: NO_RESULTS }
     : await runSuite(workspace, command, { signal });

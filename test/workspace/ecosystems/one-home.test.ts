@@ -23,6 +23,7 @@ const WORDS = {
 const EXCUSED = [
   [/^daemon\/temporal\/download\.ts$/, 'Python', "fetches Temporal's wheel"],
   [/^review\/linked-ticket\.ts$/, 'Python', '`python-3` is no ticket key'],
+  [/loose-json\.ts$|calls-in-text\.ts$/, 'Python', 'ways in which models write a call'],
   [/^domain\/redact\.ts$/, 'npm', 'a kind of token'],
   [/^web\//, 'npm', 'an example in a form'],
   [/^agent\/tools\/workspace-files\.ts$/, 'Python', 'an example of a glob'],
