@@ -11,6 +11,9 @@ export class UsageError extends WarroomError {
 /** The request names something that does not exist. */
 export class NotFoundError extends UsageError {}
 
+/** The request rests on something that has changed since it was read. */
+export class ConflictError extends UsageError {}
+
 /** Something that warroom depends on is missing or out of reach; a later try may work. */
 export class UnavailableError extends WarroomError {
   override readonly name = 'UnavailableError';

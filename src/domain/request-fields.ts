@@ -12,6 +12,11 @@ export function words(limit: number): z.ZodString {
     .regex(/^[^\0]*$/, 'it holds a NUL character');
 }
 
+/** Lets a client, or a form, send a request again without doing its work twice. */
+export function idempotencyKey(made: string): z.ZodOptional<z.ZodString> {
+  return words(200).optional().describe(`Two requests with one key make one ${made}.`);
+}
+
 export const cursor = words(200).optional().describe('The `next` of the page before.');
 
 /** A page, of rows that were read with a limit one above its size. */

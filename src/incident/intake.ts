@@ -144,8 +144,9 @@ async function store(services: IncidentServices, intake: Intake, unnamed: Draft[
     if ((await incidents.find(incident.name)) || !(await reserveDocument(services, incident))) continue;
     await incidents.add(incident, keys);
     const ours = await incidents.find(id);
+    // A request that came twice at once may have been stored under another name.
+    if (ours?.incident.name !== incident.name) await services.files.remove(documentPath(settings, incident));
     if (ours) return { admission: 'opened', ...ours };
-    await services.files.remove(documentPath(settings, incident));
     const rival = ticket && (await incidents.ofTicket(project.name, ticket));
     if (rival && !rival.finishedAt) return { admission: 'joined', ...rival };
   }

@@ -2,7 +2,7 @@ import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { isOutage } from '../daemon/connection.ts';
-import { NotFoundError, UsageError } from '../domain/errors.ts';
+import { ConflictError, NotFoundError, UsageError } from '../domain/errors.ts';
 import type { Services } from '../services/services.ts';
 
 export interface Failure {
@@ -19,6 +19,7 @@ export function wantsPage(c: Context): boolean {
 export function failureOf({ log, redact }: Pick<Services, 'log' | 'redact'>, err: Error, c: Context): Failure {
   const message = redact(err.message);
   if (err instanceof HTTPException) return { status: err.status, message };
+  if (err instanceof ConflictError) return { status: 409, message };
   if (err instanceof UsageError) return { status: err instanceof NotFoundError ? 404 : 400, message };
   if (isOutage(err)) return { status: 503, message };
   log.error({ err, path: c.req.path }, 'A request failed.');

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { NotFoundError } from '../domain/errors.ts';
+import { digest } from '../text/digest.ts';
 import type { Started, UseCaseContext } from './workflows.ts';
 
 export type RunKind = 'incident' | 'review';
@@ -19,6 +20,11 @@ const POLL_MS = 150;
 
 export function newRunId(): string {
   return randomBytes(4).toString('hex');
+}
+
+/** Requests with one idempotency key get one id, and so are one run. */
+export function runIdFor(kind: RunKind, { id, key }: { id?: string; key?: string }): string {
+  return id ?? (key === undefined ? newRunId() : digest(`${kind} ${key}`).slice(0, 8));
 }
 
 /** By id or by name. */

@@ -10,12 +10,21 @@ import {
   WARROOM,
 } from '../domain/ticket.ts';
 import { now } from '../domain/time.ts';
+import { digest } from '../text/digest.ts';
 import { insertNew, upsert } from './insert.ts';
 import { holdsWords, indexTicket } from './list-search.ts';
 import type { Database, Tables } from './tables.ts';
 
 export interface StoredTicket extends Ticket {
   project: string;
+}
+
+/** What an edit can change. */
+export type TicketFields = Pick<Ticket, 'title' | 'body' | 'kind' | 'priority'>;
+
+/** Labels and status are left out, so that a run on a ticket does not get in the way of its editor. */
+export function versionOf({ title, body, kind, priority }: TicketFields): string {
+  return digest(JSON.stringify([title, body, kind, priority]));
 }
 
 export interface TicketQuery {
@@ -129,6 +138,22 @@ export class TicketStore {
       }
       await addLabels(db, number, added);
       if (added.length + removeLabels.length > 0) await indexTicket(db, number);
+    });
+  }
+
+  /** No other edit comes between what `change` is given and what it returns. If it throws, nothing changes. */
+  async edit(id: string, change: (current: TicketFields) => TicketFields): Promise<void> {
+    const number = numberOf(id);
+    await this.db.transaction().execute(async (db) => {
+      const row = db.updateTable('tickets').where('number', '=', number);
+      // A write that changes nothing locks the row, on either database.
+      const locked = await row
+        .set({ body: sql.ref('body') })
+        .returning('body')
+        .executeTakeFirstOrThrow();
+      const current = JSON.parse(locked.body);
+      await row.set({ body: JSON.stringify({ ...current, ...change(current) }) }).execute();
+      await indexTicket(db, number);
     });
   }
 

@@ -1,6 +1,7 @@
 import type { Context } from 'hono';
 import type { z } from 'zod';
 import { UsageError } from '../domain/errors.ts';
+import { digest } from '../text/digest.ts';
 
 type Fields = Record<string, string | undefined>;
 
@@ -11,7 +12,9 @@ function filledIn(entries: Iterable<[string, string]>): Fields {
 }
 
 export async function formFields(c: Context): Promise<Fields> {
-  return filledIn(new URLSearchParams(await c.req.text()));
+  const fields = filledIn(new URLSearchParams(await c.req.text()));
+  // Whoever goes back to a form and changes it means something new, so its key covers all that it says.
+  return fields.key ? { ...fields, key: digest(JSON.stringify(fields)) } : fields;
 }
 
 export function queryFields(c: Context): Fields {

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { Decision } from '../../domain/case-file.ts';
 import { whyNotCancel, whyNotDecide } from '../../domain/decisions.ts';
 import { RetryLaterError, UsageError } from '../../domain/errors.ts';
-import { words } from '../../domain/request-fields.ts';
+import { idempotencyKey, words } from '../../domain/request-fields.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
 import { requireRun } from '../../services/runs.ts';
 import type { Started, UseCaseContext } from '../../services/workflows.ts';
@@ -17,7 +17,12 @@ import { loadIncident, showIncident } from './show.ts';
 import { resumeIncidents } from './start.ts';
 
 const by = words(80).optional().describe('Who asks for this. It is shown beside it.');
-export const noteSchema = z.strictObject({ text: words(20_000), by, author: by.describe('The same as `by`.') });
+export const noteSchema = z.strictObject({
+  text: words(20_000),
+  by,
+  author: by.describe('The same as `by`.'),
+  key: idempotencyKey('note'),
+});
 export const remarkSchema = z.strictObject({ by, reason: words(2000).optional() });
 export const decisionSchema = remarkSchema.extend({
   tree: words(64).optional().describe('The `fix.tree` that you read. If the fix is another, the decision is refused.'),
@@ -31,11 +36,11 @@ export async function noteIncident(
   context: Pick<UseCaseContext, 'services'>,
   reference: string,
   note: z.infer<typeof noteSchema>,
-  key: string = randomUUID(),
+  key: string = `api-${note.key ?? randomUUID()}`,
 ): Promise<IncidentJson> {
   const { services } = context;
   const { id } = await requireRun(context, 'incident', reference);
-  await recordNote(services, id, note, key);
+  await recordNote(services, id, (await services.store.records.get(id, 'note', key)) ?? note, key);
   if ((await services.store.incidents.get(id)).finishedAt) await publishDocument(services, id);
   return showIncident(context, id);
 }

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import type { IncidentResult } from '../../domain/case-file.ts';
 import { UnavailableError } from '../../domain/errors.ts';
 import { type IncidentRequest, incidentRequestSchema, parseIncidentRequest } from '../../domain/request.ts';
-import { words } from '../../domain/request-fields.ts';
+import { idempotencyKey, words } from '../../domain/request-fields.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
-import { awaitStored, newRunId } from '../../services/runs.ts';
+import { awaitStored, runIdFor } from '../../services/runs.ts';
 import type { Services } from '../../services/services.ts';
 import type { Started, UseCaseContext } from '../../services/workflows.ts';
 import { ensureIncident, requestHash, slugFor } from '../intake.ts';
@@ -13,9 +13,10 @@ import { withReproductionFiles } from '../reproduction-files.ts';
 export const newIncidentSchema = incidentRequestSchema.omit({ via: true, reproLeftOut: true }).extend({
   /** More uncommitted files that the reproduction needs, by their paths in the checkout. */
   reproPaths: z.array(words(4096)).max(100).optional(),
+  key: idempotencyKey('incident'),
 });
 
-export type NewIncident = IncidentRequest & { reproPaths?: string[] };
+export type NewIncident = IncidentRequest & { reproPaths?: string[]; key?: string };
 
 export interface StartOptions {
   /** Leaves the checks and the storing to the workflow's first step, so that a running daemon's settings decide. */
@@ -50,13 +51,16 @@ async function openInWorker(context: UseCaseContext, run: Started, request: Inci
 /** Bad input is this call's error. A good request is stored before Temporal is asked, and so outlives an outage. */
 export async function startIncident(
   context: UseCaseContext,
-  input: NewIncident,
+  { key, ...input }: NewIncident,
   options: StartOptions = {},
 ): Promise<StartedIncident> {
   const { services, workflows } = context;
   const request = await prepare(services, input, options.workingFolder);
   const [earlier] = options.attended ? await services.store.incidents.unfinished(requestHash(request)) : [];
-  const id = request.id ?? newRunId();
+  const id = runIdFor('incident', { id: request.id, key });
+  // Temporal forgets a workflow in the end, and would then run it again.
+  const known = key === undefined ? null : await services.store.incidents.find(id);
+  if (known?.finishedAt) return { id, workflowId: known.workflowId, admission: 'opened' };
   const run = { id, workflowId: workflowIds.incident(slugFor(request), id) };
   if (options.openInWorker && !earlier) return openInWorker(context, run, request);
 

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { type ProjectChoice, selectProject } from '../../config/select-project.ts';
 import { UsageError } from '../../domain/errors.ts';
 import { MAX_ATTACHMENT_BYTES, MAX_ATTACHMENTS, MAX_COMPLAINT_CHARACTERS, mebibytes } from '../../domain/limits.ts';
-import { pageSize, parseAs, words } from '../../domain/request-fields.ts';
+import { idempotencyKey, pageSize, parseAs, words } from '../../domain/request-fields.ts';
 import { truncate } from '../../domain/text.ts';
 import {
   type Actor,
@@ -18,7 +18,7 @@ import {
 import { fullTicketJson } from '../../integrations/tracker/json.ts';
 import { requireTicket } from '../../integrations/tracker/tracker.ts';
 import { oneLine } from '../../render/terminal.ts';
-import type { StoredTicket } from '../../store/tickets.ts';
+import { type StoredTicket, versionOf } from '../../store/tickets.ts';
 import type { IntakeServices } from '../context.ts';
 import { waitingIncident } from './answers.ts';
 import { builtinPlace, type Place } from './tracker-lookup.ts';
@@ -49,7 +49,7 @@ export const newTicketSchema = z.strictObject({
   priority: z.enum(TICKET_PRIORITIES).default('none'),
   labels,
   creator: words(80).default('operator'),
-  key: words(200).optional().describe('Two requests with one key make one ticket.'),
+  key: idempotencyKey('ticket'),
 });
 
 const attachedFile = z.strictObject({
@@ -64,7 +64,7 @@ export const newCommentSchema = z.strictObject({
   text: z.string().trim().max(MAX_COMPLAINT_CHARACTERS).default('').describe('Markdown.'),
   author: words(80).default('operator'),
   files: z.array(attachedFile).max(MAX_ATTACHMENTS).default([]).describe('Logs and screenshots.'),
-  key: words(200).optional().describe('Two requests with one key make one comment.'),
+  key: idempotencyKey('comment'),
 });
 
 export const labelChangeSchema = z.strictObject({ add: labels, remove: labels });
@@ -77,7 +77,7 @@ export interface TicketContext {
   command?: { placeOf(id?: string): Promise<Place>; canStartRun(ticket: StoredTicket): boolean };
 }
 
-export type TicketDetail = Awaited<ReturnType<typeof fullTicketJson>>;
+export type TicketDetail = Awaited<ReturnType<typeof fullTicketJson>> & { version: string };
 
 /** GitLab and the dashboard take a comma for the end of a label. One that has a comma can still be taken off. */
 function newLabel(given: string): string {
@@ -86,6 +86,18 @@ function newLabel(given: string): string {
   throw new UsageError(
     `"${name}" cannot be a label: give one name of 1 to ${LABEL_LIMIT} characters, without a comma.`,
   );
+}
+
+function requireTitle(title: string): void {
+  if (oneLine(title) === '') throw new UsageError('The title is empty: say in a line what is wrong.');
+}
+
+/** A title is one line. One that is too long is cut, and the body starts with it whole. */
+export function fitTitle(given: string, body: string): Pick<Ticket, 'title' | 'body'> {
+  requireTitle(given);
+  const title = oneLine(given);
+  const isKept = title.length <= TITLE_LIMIT || body.startsWith(title);
+  return { title: truncate(title, TITLE_LIMIT), body: isKept ? body : `${title}\n\n${body}`.trim() };
 }
 
 async function placeOf({ services, command }: TicketContext, id: string): Promise<Place> {
@@ -115,6 +127,19 @@ async function askForRun(
   wake?.();
 }
 
+/** Has an incident that waits for the reporter's answer read the ticket now. */
+export async function wakeWaitingIncident(
+  { services, wake, command }: TicketContext,
+  { id, project }: StoredTicket,
+  occasion: string,
+): Promise<void> {
+  const action = { kind: 'answer', project, ticket: id } as const;
+  if (!(await waitingIncident(services, action))) return;
+  const source = command ? 'cli' : 'api';
+  await services.store.deliveries.enqueue({ key: `${source}-${id}-${occasion}`, source, action });
+  wake?.();
+}
+
 function projectNamed({ settings }: IntakeServices, { project, repo }: ProjectChoice): string {
   const names = Object.keys(settings.config.projects);
   if (repo !== undefined) return selectProject(settings.config, { repo }, settings.home).name;
@@ -133,7 +158,8 @@ export function listTickets(
 }
 
 export async function showTicket(context: TicketContext, id: string): Promise<TicketDetail> {
-  return fullTicketJson(context.services.store, await reload(await placeOf(context, id), id));
+  const ticket = await reload(await placeOf(context, id), id);
+  return { ...(await fullTicketJson(context.services.store, ticket)), version: versionOf(ticket) };
 }
 
 /** `repo` stands in for a project where none is configured. */
@@ -143,18 +169,15 @@ export async function createTicket(
   by: Actor['kind'] = 'person',
 ): Promise<StoredTicket> {
   const { services, command } = context;
-  if (oneLine(input.title) === '') throw new UsageError('The title is empty: say in a line what is wrong.');
+  requireTitle(input.title);
   const asked = parseAs(newTicketSchema, { ...input, labels: given.map(newLabel) }, 'The ticket');
   const { project, creator, key = randomUUID(), ...fields } = asked;
-  const title = oneLine(services.redact(fields.title));
-  const body = services.redact(fields.body);
   const place =
     (await command?.placeOf()) ?? builtinPlace(services.store.tickets, projectNamed(services, { project, repo }));
   const made = await place.tracker.ensureTicket({
     ...fields,
     key: `api-${key}`,
-    title: truncate(title, TITLE_LIMIT),
-    body: title.length > TITLE_LIMIT ? `${title}\n\n${body}`.trim() : body,
+    ...fitTitle(services.redact(fields.title), services.redact(fields.body)),
     creator: { name: creator, kind: by },
   });
   const ticket = { ...made, project: place.project };
@@ -189,12 +212,7 @@ export async function commentOnTicket(
   const ticket = await requireTicket(store.tickets, id);
   const comment = { key: `comment-${key}`, author: oneLine(author), text: redact(text).replaceAll('\0', ''), files };
   await store.tickets.ensureComment(id, comment);
-  const action = { kind: 'answer', project: ticket.project, ticket: ticket.id } as const;
-  if (await waitingIncident(context.services, action)) {
-    const source = context.command ? 'cli' : 'api';
-    await store.deliveries.enqueue({ key: `${source}-${ticket.id}-${comment.key}`, source, action });
-    context.wake?.();
-  }
+  await wakeWaitingIncident(context, ticket, comment.key);
   return showTicket(context, id);
 }
 

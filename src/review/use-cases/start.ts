@@ -2,6 +2,7 @@ import { selectProject } from '../../config/select-project.ts';
 import type { ChatReview } from '../../domain/chat/delivery.ts';
 import type { ReviewAction } from '../../domain/delivery.ts';
 import { UsageError } from '../../domain/errors.ts';
+import { idempotencyKey } from '../../domain/request-fields.ts';
 import { requireFixable } from '../../domain/review/fix.ts';
 import {
   type FixRequest,
@@ -12,12 +13,14 @@ import {
 } from '../../domain/review/request.ts';
 import { shortSha } from '../../domain/text.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
-import { awaitStored, newRunId } from '../../services/runs.ts';
+import { awaitStored, findRun, newRunId, runIdFor } from '../../services/runs.ts';
 import type { Started, UseCaseContext } from '../../services/workflows.ts';
 import { loadConcluded } from '../load-review.ts';
 import { seriesOf } from '../targets/scope.ts';
 
-export const newReviewSchema = reviewRequestSchema.omit({ pushed: true, scheduled: true, debug: true });
+export const newReviewSchema = reviewRequestSchema
+  .omit({ pushed: true, scheduled: true, debug: true })
+  .extend({ key: idempotencyKey('review') });
 
 export function reviewRun(id: string = newRunId()): Started {
   return { id, workflowId: workflowIds.review(id) };
@@ -29,10 +32,12 @@ export function reviewRun(id: string = newRunId()): Started {
  */
 export async function startReview(
   context: UseCaseContext,
-  input: ReviewRequest,
+  { key, ...input }: ReviewRequest & { key?: string },
 ): Promise<Started & { stored: boolean }> {
   const request = parseReviewRequest(input);
-  const run = reviewRun(request.id);
+  const run = reviewRun(runIdFor('review', { id: request.id, key }));
+  // A workflow that failed or was cancelled could be started again.
+  if (key !== undefined && (await findRun(context, 'review', run.id))) return { ...run, stored: true };
   await context.workflows.start('review', run.workflowId, { ...request, id: run.id });
   const outcome = await awaitStored(context, 'review', run);
   if (outcome === 'ended') throw new UsageError('There is nothing to review: name a pull request, a branch or a path.');

@@ -40,6 +40,8 @@ export const FAILURES = {
   503: json(error, 'A service that warroom needs is out of reach.'),
 };
 
+export const CONFLICT = { 409: json(error, 'It has changed since you read it.') };
+
 /** A router whose refusals of bad input read like every other error. */
 export function createRouter(): OpenAPIHono {
   return new OpenAPIHono({

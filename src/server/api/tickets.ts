@@ -3,6 +3,13 @@ import { z } from 'zod';
 import { pageSize } from '../../domain/request-fields.ts';
 import { ticketSchema } from '../../domain/ticket.ts';
 import {
+  closeTicket,
+  closingSchema,
+  editTicket,
+  reopenTicket,
+  ticketEditSchema,
+} from '../../intake/tickets/edit-ticket.ts';
+import {
   commentOnTicket,
   createTicket,
   labelChangeSchema,
@@ -15,12 +22,13 @@ import {
 } from '../../intake/tickets/use-cases.ts';
 import type { Backend } from '../backend.ts';
 import { delivery, next } from '../schemas/common.ts';
-import { byId, json, jsonBody, posting, reading } from './openapi.ts';
+import { allowEmptyBody, byId, CONFLICT, json, jsonBody, posting, reading } from './openapi.ts';
 
 const { id, ...fields } = ticketSchema.shape;
 const ticket = z.object({ id, project: z.string(), ...fields }).meta({ id: 'Ticket' });
 
 const detail = ticket.extend({
+  version: z.string().describe('Changes with the title, body, kind or priority. Send it with an edit.'),
   attempts: z.array(z.object({ incidentId: z.string(), at: z.string(), outcome: fields.status, note: z.string() })),
   notes: z.array(
     z.object({
@@ -54,6 +62,26 @@ const create = posting(
   { 201: json(ticket, 'The ticket.') },
 );
 
+const changed = { 200: json(detail, 'The ticket.') };
+const edit = posting(
+  '/tickets/{id}/edit',
+  'Change the title, body, kind or priority',
+  { params: byId, body: jsonBody(ticketEditSchema) },
+  { ...changed, ...CONFLICT },
+);
+const close = posting(
+  '/tickets/{id}/close',
+  'Close a ticket',
+  { params: byId, body: json(closingSchema, 'How it ends.') },
+  changed,
+);
+const reopen = posting(
+  '/tickets/{id}/reopen',
+  'Open a closed or blocked ticket again',
+  { params: byId },
+  { ...changed, ...CONFLICT },
+);
+
 const label = posting(
   '/tickets/{id}/labels',
   'Add and remove labels; adding needs-warroom starts a run',
@@ -72,6 +100,14 @@ export function addTicketRoutes(router: OpenAPIHono, backend: Backend): void {
   router.openapi(list, async (c) => c.json(await listTickets(backend, c.req.valid('query')), 200));
   router.openapi(show, async (c) => c.json(await showTicket(backend, c.req.valid('param').id), 200));
   router.openapi(create, async (c) => c.json(await createTicket(backend, c.req.valid('json')), 201));
+  router.openapi(edit, async (c) =>
+    c.json(await editTicket(backend, c.req.valid('param').id, c.req.valid('json')), 200),
+  );
+  router.post('/tickets/:id/close', allowEmptyBody);
+  router.openapi(close, async (c) =>
+    c.json(await closeTicket(backend, c.req.valid('param').id, c.req.valid('json')), 200),
+  );
+  router.openapi(reopen, async (c) => c.json(await reopenTicket(backend, c.req.valid('param').id), 200));
   router.openapi(label, async (c) =>
     c.json(await labelTicket(backend, c.req.valid('param').id, c.req.valid('json')), 200),
   );

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Child } from 'hono/jsx';
 
 interface FormProps {
@@ -7,11 +8,13 @@ interface FormProps {
   /** A question that the script asks first. */
   confirm?: string;
   inline?: boolean;
+  /** It makes something, so it carries a key by which the server knows it if it is sent twice. */
+  once?: boolean;
   children: Child;
 }
 
 /** It works without the script. With it, a refusal appears in the form, which keeps what was typed. */
-export function Form({ action, name = '', confirm, inline, children }: FormProps) {
+export function Form({ action, name = '', confirm, inline, once, children }: FormProps) {
   // With an id, a form and what was typed into it outlive the page's updates.
   return (
     <form
@@ -22,6 +25,7 @@ export function Form({ action, name = '', confirm, inline, children }: FormProps
       data-confirm={confirm}
     >
       {children}
+      {once && <input type="hidden" name="key" value={randomUUID()} />}
       <p class="refusal" role="alert" />
     </form>
   );
@@ -57,13 +61,20 @@ export function Field({ label, rows, mono, value, ...input }: FieldProps) {
   );
 }
 
-export function Choice({ name, label, options }: { name: string; label: string; options: readonly string[] }) {
+interface ChoiceProps {
+  name: string;
+  label: string;
+  options: readonly string[];
+  value?: string;
+}
+
+export function Choice({ name, label, options, value }: ChoiceProps) {
   return (
     <label class="field">
       <span>{label}</span>
       <select name={name}>
         {options.map((option) => (
-          <option>{option}</option>
+          <option selected={option === value}>{option}</option>
         ))}
       </select>
     </label>

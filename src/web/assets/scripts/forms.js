@@ -2,11 +2,19 @@ import { hurry, refresh } from './live.js';
 
 const sending = new WeakSet();
 
+/** A key lasts until its request is settled. After that, whoever sends the same words means them again. */
+function renewKey({ elements: { key } }) {
+  if (key) key.value = crypto.getRandomValues(new Uint32Array(4)).join('-');
+}
+
 async function send(form, button) {
   const action = button?.getAttribute('formaction') ?? form.getAttribute('action');
   const body = new URLSearchParams(new FormData(form, button));
   const response = await fetch(action, { method: 'POST', body });
   if (response.status === 401) return 'You are signed out: sign in in another tab, then send this again.';
+  if (response.ok || response.status === 400) renewKey(form);
+  // The page then shows what has changed.
+  if (response.status === 409) await refresh();
   if (!response.ok) return (await response.json()).error;
   form.reset();
   if (new URL(response.url).pathname !== location.pathname) location.assign(response.url);

@@ -13,7 +13,7 @@ let hurryUntil = 0;
 
 /** What the reader has typed or unfolded outlives an update. */
 const KEEP_INPUT = {
-  beforeNodeMorphed: (old) => !old.matches?.('.form .field, .form .tick, .form .refusal, #search'),
+  beforeNodeMorphed: (old) => !old.matches?.('.form .field, .form .tick, .form .refusal, .form [name=key], #search'),
   beforeAttributeUpdated: (name) => name !== 'open' && name !== 'aria-busy',
 };
 

@@ -57,7 +57,7 @@ function Notes({ file: { incident, notes = [], finishedAt } }: { file: CaseFile 
           <Markdown text={text} pasted />
         </div>
       ))}
-      <Form action={`${incidentPath(incident.id)}/notes`}>
+      <Form action={`${incidentPath(incident.id)}/notes`} once>
         <Field name="text" label="New note" placeholder={hint} rows={2} required />
         <Submit quiet>Add the note</Submit>
       </Form>

@@ -10,14 +10,14 @@ export function Start({ projects, kind }: { projects: string[]; kind: RunKind })
   return (
     <Card id="start" title="Start" aside={choice}>
       {kind === 'incident' ? (
-        <Form action="/incidents">
+        <Form action="/incidents" once>
           <Field name="complaint" label="What is wrong?" placeholder="A complaint or a stack trace" rows={3} required />
           <ProjectField projects={projects} />
           <Field name="repro" label="Command that fails" placeholder="npm test -- checkout" mono />
           <Submit>Investigate</Submit>
         </Form>
       ) : (
-        <Form action="/reviews">
+        <Form action="/reviews" once>
           <Field name="target" label="What to review" placeholder="A pull request, branch or range" required />
           <ProjectField projects={projects} />
           <Submit>Review</Submit>

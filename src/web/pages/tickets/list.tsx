@@ -1,12 +1,13 @@
-import { NEEDS_WARROOM, TICKET_KINDS, TICKET_PRIORITIES } from '../../../domain/ticket.ts';
+import { NEEDS_WARROOM } from '../../../domain/ticket.ts';
 import type { StoredTicket } from '../../../store/tickets.ts';
 import { Badge, toneOf } from '../../components/badge.tsx';
 import { Card, Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
-import { Choice, Field, Form, ProjectField, Submit } from '../../components/form.tsx';
+import { Field, Form, ProjectField, Submit } from '../../components/form.tsx';
 import { Filter, type Paged, PagedRows, StateRow } from '../../components/lists.tsx';
 import { ProjectFilter, SearchBox } from '../../components/search.tsx';
 import { sentenceCase } from '../../format.ts';
 import { ticketPath } from '../../paths.ts';
+import { KindAndPriority } from './edit.tsx';
 
 function NewTicket({ projects }: { projects: string[] }) {
   if (projects.length === 0) {
@@ -17,14 +18,11 @@ function NewTicket({ projects }: { projects: string[] }) {
     );
   }
   return (
-    <Form action="/tickets">
+    <Form action="/tickets" once>
       <Field name="title" label="Title" required />
       <Field name="body" label="Description" rows={4} placeholder="Markdown" />
       <ProjectField projects={projects} />
-      <div class="field-pair">
-        <Choice name="kind" label="Kind" options={TICKET_KINDS} />
-        <Choice name="priority" label="Priority" options={TICKET_PRIORITIES.toReversed()} />
-      </div>
+      <KindAndPriority />
       <Field name="labels" label="Labels" placeholder="checkout, billing" />
       <label class="tick">
         <input type="checkbox" name="investigate" /> Investigate it now

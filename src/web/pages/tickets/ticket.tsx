@@ -1,5 +1,6 @@
 import type { Incident } from '../../../domain/case-file.ts';
 import { isClosed, NEEDS_WARROOM } from '../../../domain/ticket.ts';
+import { mayReopen } from '../../../intake/tickets/edit-ticket.ts';
 import type { TicketDetail } from '../../../intake/tickets/use-cases.ts';
 import { oneLine } from '../../../render/terminal.ts';
 import { State, toneOf } from '../../components/badge.tsx';
@@ -10,6 +11,7 @@ import { Row, Rows } from '../../components/lists.tsx';
 import { sentenceCase } from '../../format.ts';
 import { incidentPath, ticketPath, withQuery } from '../../paths.ts';
 import { Markdown, Sentence } from '../../text/markdown.tsx';
+import { editPath } from './edit.tsx';
 
 interface Props {
   ticket: TicketDetail;
@@ -48,7 +50,7 @@ function Notes({ action, notes }: { action: string; notes: TicketDetail['notes']
           {files.length > 0 && <p class="muted">Attached: {files.join(', ')}</p>}
         </div>
       ))}
-      <Form action={action} name="comment">
+      <Form action={action} name="comment" once>
         <Field name="text" label="New comment" rows={2} required />
         <Submit quiet>Comment</Submit>
       </Form>
@@ -81,6 +83,30 @@ function Labels({ action, labels }: { action: string; labels: string[] }) {
   );
 }
 
+function CloseOrReopen({ ticket, running }: Props) {
+  const path = ticketPath(ticket.id);
+  const warning = running && `Incident ${running.id} goes on until you cancel it on its page. Close the ticket?`;
+  return (
+    <div class="actions">
+      {mayReopen(ticket) && (
+        <Form action={`${path}/reopen`} inline>
+          <Submit quiet>Reopen</Submit>
+        </Form>
+      )}
+      {!isClosed(ticket.status) && (
+        <Form action={`${path}/close`} confirm={warning ?? undefined} inline>
+          <div class="actions">
+            <Submit quiet>Close as done</Submit>
+            <button type="submit" class="button" name="status" value="cancelled">
+              Close as cancelled
+            </button>
+          </div>
+        </Form>
+      )}
+    </div>
+  );
+}
+
 export function TicketPage({ ticket, running }: Props) {
   const { id, title, body, status, labels, notes } = ticket;
   const action = `${ticketPath(id)}/labels`;
@@ -90,6 +116,11 @@ export function TicketPage({ ticket, running }: Props) {
       <Submit>Investigate</Submit>
     </Form>
   );
+  const edit = (
+    <a class="button" href={editPath(ticket)}>
+      Edit
+    </a>
+  );
   const facts = {
     Project: ticket.project,
     Kind: sentenceCase(ticket.kind),
@@ -98,7 +129,7 @@ export function TicketPage({ ticket, running }: Props) {
   };
   return (
     <>
-      <PageHeading title={oneLine(title)} parent={{ name: 'Tickets', href: '/tickets' }} actions={investigate}>
+      <PageHeading title={oneLine(title)} parent={{ name: 'Tickets', href: '/tickets' }} actions={[edit, investigate]}>
         <State name={status} />
         <code>{id}</code>
         <span>
@@ -116,6 +147,7 @@ export function TicketPage({ ticket, running }: Props) {
         <div class="stack">
           <Card id="details" title="Details">
             <Facts rows={facts} />
+            <CloseOrReopen ticket={ticket} running={running} />
           </Card>
           <Labels action={action} labels={labels} />
         </div>
