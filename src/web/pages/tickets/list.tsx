@@ -58,6 +58,13 @@ interface Props extends Paged {
 
 export function TicketList({ tickets, next, projects, projectsWithTickets, ...listing }: Props) {
   const label = listing.query.label ?? NEEDS_WARROOM;
+  const none = (
+    <Empty icon="tickets" title="No tickets here">
+      {listing.query.q &&
+        listing.query.state !== 'all' &&
+        'Only open tickets were searched: choose All to see closed ones too.'}
+    </Empty>
+  );
   return (
     <>
       <PageHeading title="Tickets" actions={<StartLink href="#new" label="New ticket" nearby />}>
@@ -73,7 +80,7 @@ export function TicketList({ tickets, next, projects, projectsWithTickets, ...li
       </div>
       <div class="columns">
         <div class="stack">
-          <PagedRows {...listing} next={next} empty={<Empty icon="tickets" title="No tickets here" />}>
+          <PagedRows {...listing} next={next} empty={none}>
             {tickets.map((ticket) => (
               <TicketLine ticket={ticket} />
             ))}
