@@ -95,8 +95,9 @@ export class IncidentLists {
   }
 
   /** Those that left a root cause for later incidents to be told of. */
-  remembered(limit: number): Promise<RememberedIncident[]> {
-    return this.newest(limit)
+  remembered(limit: number, projects?: string[]): Promise<RememberedIncident[]> {
+    const all = this.newest(limit);
+    return (projects ? all.where('project', 'in', projects) : all)
       .select(['id', 'title', 'project', 'root_cause as rootCause'])
       .where('root_cause', 'is not', null)
       .$narrowType<{ rootCause: string }>()

@@ -1,4 +1,4 @@
-import { type AgentDefinition, READ_TOOLS, SIDE_BY_SIDE_TOOL } from '../../domain/agent.ts';
+import { SIDE_BY_SIDE_TOOL } from '../../domain/agent.ts';
 import type { AgentRef, Brief } from '../../domain/agent-run.ts';
 import type { Side } from '../../domain/side-by-side.ts';
 import { now } from '../../domain/time.ts';
@@ -7,7 +7,7 @@ import type { Services } from '../../services/services.ts';
 import type { AgentContext } from '../context.ts';
 import { resolveModel } from '../models/choose-model.ts';
 import { type Form, specOf } from './form.ts';
-import { canRunSides, sidesNote, storeSides } from './offer-sides.ts';
+import { sidesNote, storeSides, withSides } from './offer-sides.ts';
 import { adviceFor } from './template.ts';
 
 type CarriedOver =
@@ -46,8 +46,8 @@ function folderNote(dir: string | undefined): string {
 export async function briefAgent(context: AgentContext, assignment: Assignment): Promise<AgentRef> {
   const { store, toolbox, redact } = context;
   const { key, patch, form, needless, runId, definition: granted, sides = [], ...rest } = assignment;
-  const compares = sides.length > 0 && (await canRunSides(context, granted));
-  const definition = { ...granted, tools: granted.tools.filter((tool) => compares || tool !== SIDE_BY_SIDE_TOOL) };
+  const definition = await withSides(context, granted, sides.length > 0);
+  const compares = definition.tools.includes(SIDE_BY_SIDE_TOOL);
   const notes = (compares ? await sidesNote(context, assignment, sides) : '') + folderNote(assignment.project.dir);
   const { tools, warnings } = await toolbox.list(definition, assignment.project);
   for (const text of warnings) await store.events.add(runId, { actor: definition.name, text: redact(text) });
@@ -71,18 +71,6 @@ export async function briefAgent(context: AgentContext, assignment: Assignment):
   };
   await store.agents.add(brief);
   return { agentId: brief.id, name: definition.name, hasFallback: brief.fallbackModel !== null };
-}
-
-/** An agent that is shown code or tickets that nobody has vetted only reads, whatever its file grants. */
-export function readOnly(definition: AgentDefinition): AgentDefinition {
-  return { ...definition, tools: READ_TOOLS.filter((tool) => definition.tools.includes(tool)), mcpServers: {} };
-}
-
-/** The same, but one that may run commands keeps the tool that runs them in throwaway copies. */
-export function readAndCompare(definition: AgentDefinition): AgentDefinition {
-  const reader = readOnly(definition);
-  const runs = definition.tools.some((tool) => tool === 'run_command' || tool === SIDE_BY_SIDE_TOOL);
-  return runs ? { ...reader, tools: [...reader.tools, SIDE_BY_SIDE_TOOL] } : reader;
 }
 
 export async function isDailyBudgetSpent({ store, settings }: Services<'agents'>): Promise<boolean> {

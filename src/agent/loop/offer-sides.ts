@@ -10,6 +10,16 @@ export async function canRunSides({ projects }: Services<never>, { tools }: Agen
   return tools.includes(SIDE_BY_SIDE_TOOL) && (await projects.sandbox()).missing === null;
 }
 
+/** The agent without that tool, unless it has sides and can run them. */
+export async function withSides(
+  services: Services<never>,
+  agent: AgentDefinition,
+  hasSides: boolean,
+): Promise<AgentDefinition> {
+  if (hasSides && (await canRunSides(services, agent))) return agent;
+  return { ...agent, tools: agent.tools.filter((tool) => tool !== SIDE_BY_SIDE_TOOL) };
+}
+
 /** What an agent must know to use the tool. */
 export async function sidesNote({ projects }: Services<never>, run: RepoAtCommit, sides: Side[]): Promise<string> {
   const { setup } = run.project;

@@ -18,7 +18,7 @@ import { readArtifactTool, readWikiTool } from './reference-tools.ts';
 import { runCommandTool } from './run-command.ts';
 import { searchTool } from './search.ts';
 import { sideBySideTool } from './side-by-side.ts';
-import type { ToolContext } from './tool.ts';
+import type { Tool, ToolContext } from './tool.ts';
 import { grantedUserTools, serversOffering } from './user-tools.ts';
 
 /** Every tool that an agent can have, and the one gate that each call passes. */
@@ -87,15 +87,23 @@ export class Toolbox {
   /** Projects with the same app, logs and databases share a server. */
   private builtin(project: Project): Promise<BuiltinServer> {
     const key = JSON.stringify([project.app, project.logs, project.databases]);
-    const server =
-      this.builtins.get(key) ??
-      BuiltinServer.start([
-        ...[readFileTool, listFilesTool, searchTool, ...this.gitTools, readArtifactTool, readWikiTool],
-        ...[editFileTool, writeFileTool, runCommandTool, sideBySideTool, ...projectTools(project)],
-      ]);
+    const server = this.builtins.get(key) ?? BuiltinServer.start(builtinTools(project, this.gitTools));
     this.builtins.set(key, server);
     return server;
   }
+}
+
+function builtinTools(project: Project, gitTools = createGitTools()): Tool[] {
+  return [
+    ...[readFileTool, listFilesTool, searchTool, ...gitTools, readArtifactTool, readWikiTool],
+    ...[editFileTool, writeFileTool, runCommandTool, sideBySideTool, ...projectTools(project)],
+  ];
+}
+
+/** What `Toolbox.list` offers, without starting a server: those of the user's are named as they were granted. */
+export function toolNames(grant: Grant, project: Project): string[] {
+  const ours = builtinTools(project).flatMap(({ name }) => (holds(grant, name) ? name : []));
+  return [...ours, ...grant.tools.filter((name) => name.startsWith('mcp__'))];
 }
 
 /** Any result may be cut, so whoever has a tool can page on. */

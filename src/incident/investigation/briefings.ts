@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { onDuty } from '../../agent/definitions/duties.ts';
 import { type Assignment, briefAgent } from '../../agent/loop/brief-agent.ts';
 import { canRunSides } from '../../agent/loop/offer-sides.ts';
 import { listed, quoted, renderTask, sections } from '../../agent/loop/template.ts';
@@ -38,7 +39,7 @@ import {
   synthesisPart,
 } from './task-parts.ts';
 import { hasHistory, withUsefulTools } from './useful-tools.ts';
-import { asJudge, flagAnswersPart, heldChecksPart, sidesOf } from './validation.ts';
+import { flagAnswersPart, heldChecksPart, sidesOf } from './validation.ts';
 
 export interface Visit extends PassRef {
   doctor: string;
@@ -56,7 +57,7 @@ const CLASSIFIER_SUSPECTS = 5;
 function agentNamed({ roster }: Incident, name: string): AgentDefinition {
   const definition = roster.find((agent) => agent.name === name);
   if (!definition) throw new UsageError(`There is no agent called ${name}: add its file to the agents folder.`);
-  return definition;
+  return onDuty(definition);
 }
 
 function doctorList({ roster }: Incident, title: string, except?: string): string {
@@ -243,7 +244,7 @@ export async function briefSynthesiser(context: IncidentContext, { incidentId, p
 export async function briefValidator(context: IncidentContext, { incidentId, pass }: PassRef): Promise<AgentRef> {
   const file = await loadPass(context.store, { incidentId, pass });
   const { incident, synthesis, proof, revision } = file;
-  const definition = asJudge(agentNamed(incident, 'validator'));
+  const definition = agentNamed(incident, 'validator');
   const sides = await sidesOf(await context.projects.mirrorAt(incident), file);
   const canRun = sides.length > 0 && (await canRunSides(context, definition));
   const orders = await renderTask('validate', {

@@ -1,5 +1,4 @@
 import { listed, quoted, sections } from '../../agent/loop/template.ts';
-import { type AgentDefinition, READ_TOOLS, SIDE_BY_SIDE_TOOL } from '../../domain/agent.ts';
 import type { CaseFile } from '../../domain/case-file.ts';
 import { type Attempt, heldAttempts, SIDES } from '../../domain/objection.ts';
 import { frozenFiles } from '../../domain/reproduction.ts';
@@ -7,14 +6,6 @@ import { endingOf, type Side } from '../../domain/side-by-side.ts';
 import { withoutLibraryFrames } from '../../workspace/ecosystems/test-output.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 import { diffTrees, overlay } from '../../workspace/git/trees.ts';
-
-const JUDGES_TOOLS: string[] = [...READ_TOOLS, SIDE_BY_SIDE_TOOL];
-
-/** Whatever its file grants, the judge cannot change what it judges. */
-export function asJudge(validator: AgentDefinition): AgentDefinition {
-  const tools = validator.tools.filter((tool) => /^(mcp__|query_)/.test(tool) || JUDGES_TOOLS.includes(tool));
-  return { ...validator, tools };
-}
 
 /** What the validator compares, each with the reproduction's files; nothing if there is no fix. */
 export async function sidesOf(mirror: Mirror, { proof, regression }: CaseFile): Promise<Side[]> {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { onDuty } from '../../agent/definitions/duties.ts';
 import { rosterAt } from '../../agent/definitions/project-files.ts';
-import { briefAgent, isDailyBudgetSpent, readOnly } from '../../agent/loop/brief-agent.ts';
+import { briefAgent, isDailyBudgetSpent } from '../../agent/loop/brief-agent.ts';
 import type { Form } from '../../agent/loop/form.ts';
 import { quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import { chooseFallbackModel, chooseModel } from '../../agent/models/choose-model.ts';
@@ -77,7 +78,7 @@ async function loadTriager(context: IntakeContext, mirror: Mirror, base: string)
   const { agents } = await rosterAt(context, mirror, base);
   const triager = agents.find(({ name }) => name === TRIAGER);
   if (!triager) throw new UsageError(`There is no agent called ${TRIAGER}: add its file to the agents folder.`);
-  return readOnly(triager);
+  return onDuty(triager);
 }
 
 function ordersFor(project: Project, batch: Candidate[]): Promise<string> {

@@ -1,4 +1,5 @@
-import { type Assignment, isDailyBudgetSpent, readAndCompare } from '../../agent/loop/brief-agent.ts';
+import { onDuty } from '../../agent/definitions/duties.ts';
+import { type Assignment, isDailyBudgetSpent } from '../../agent/loop/brief-agent.ts';
 import { sections, sharedPrompt } from '../../agent/loop/template.ts';
 import type { AgentDefinition } from '../../domain/agent.ts';
 import { UsageError } from '../../domain/errors.ts';
@@ -28,6 +29,5 @@ export async function commonAssignment(store: ReviewStores, review: Review, mode
  */
 export async function withSharedPrompt(reviewer: AgentDefinition): Promise<AgentDefinition> {
   const prompt = sections((await sharedPrompt('review-method')).trim(), await sharedPrompt('ground-rules'));
-  const own = reviewer.tools.filter((tool) => tool.startsWith('mcp__'));
-  return { ...reviewer, tools: [...readAndCompare(reviewer).tools, ...own], prompt };
+  return { ...onDuty(reviewer), prompt };
 }

@@ -1,4 +1,5 @@
-import { briefAgent, readAndCompare } from '../../agent/loop/brief-agent.ts';
+import { onDuty } from '../../agent/definitions/duties.ts';
+import { briefAgent } from '../../agent/loop/brief-agent.ts';
 import { quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
 import { UsageError } from '../../domain/errors.ts';
@@ -45,7 +46,7 @@ export async function briefReviewValidators(context: ReviewContext, id: string):
   const candidates = await loadCandidates(store, id);
   const common = {
     ...(await commonAssignment(store, review, review.model)),
-    definition: readAndCompare(validator),
+    definition: onDuty(validator),
     sides: await sidesOf(store, review),
     form: rulingsForm,
   };

@@ -1,4 +1,5 @@
-import { briefAgent, readOnly } from '../../agent/loop/brief-agent.ts';
+import { onDuty } from '../../agent/definitions/duties.ts';
+import { briefAgent } from '../../agent/loop/brief-agent.ts';
 import type { Form } from '../../agent/loop/form.ts';
 import { listed, quoted, renderTask, sections } from '../../agent/loop/template.ts';
 import type { AgentRef } from '../../domain/agent-run.ts';
@@ -66,7 +67,7 @@ async function brief(context: ReviewContext, { id, pass }: FixPass, job: Job): P
     runId: id,
     key: `${job.agent}-${pass}`,
     pass,
-    definition: job.form === fixesForm ? definition : readOnly(definition),
+    definition: onDuty(definition),
     orders: await renderTask(job.template, { background: await describeWork(context, fix), ...job.values }),
     form: job.form,
     patch: await diffTrees(

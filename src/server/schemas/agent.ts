@@ -20,7 +20,8 @@ const profile = {
   role,
   mandate: text,
   model: text,
-  tools: texts,
+  projects: texts.describe('The projects whose repositories define it. Empty for one that all projects share.'),
+  tools: texts.describe('Those that it is given, in any of its projects.'),
   /** When it runs, a sentence each. */
   triggers: texts,
   /** Of all time. A run passes if the agent submitted its form, whatever its opinion. */

@@ -43,6 +43,7 @@ export function AgentPage({ agent }: { agent: AgentDetail }) {
     <>
       <PageHeading title={name} parent={{ name: 'Agents', href: '/agents' }}>
         <Badge>{sentenceCase(role)}</Badge>
+        {agent.projects.length > 0 && <span>From the repository of {agent.projects.join(', ')}</span>}
       </PageHeading>
       <div class="columns">
         <div class="stack">
