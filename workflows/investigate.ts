@@ -25,9 +25,9 @@ export async function investigate(incident: IncidentRun, maxRetries: number): Pr
     if (!isCancellation(error)) await history.waitToTheEnd();
     throw error;
   } finally {
-    await CancellationScope.nonCancellable(() =>
-      Promise.all([history.stop('The incident did not need to wait for it.'), warmUp.stop()]),
-    );
+    const { consideredCancelled } = CancellationScope.current();
+    const reason = consideredCancelled ? 'The run was cancelled.' : 'The incident did not need to wait for it.';
+    await CancellationScope.nonCancellable(() => Promise.all([history.stop(reason), warmUp.stop()]));
   }
 }
 

@@ -59,6 +59,10 @@ export interface RegressionContext {
   namedCommits?(): Promise<string[]>;
   /** Hears of the culprit before its reversal is looked for. */
   foundCulprit?(report: RegressionReport): Promise<void>;
+  /** Hears of a culprit as soon as it is named, at the cost of no run, and again if that has to be taken back. */
+  namedCulprit?(report: RegressionReport): Promise<void>;
+  /** Hears what is known by then, if the search is about to throw. */
+  interrupted?(report: RegressionReport): Promise<void>;
 }
 
 type Finding = Blame | TooSlow | Exclude<Measurement, Baseline> | Exclude<StartingPoint, { outcome: 'found' }>;
@@ -199,9 +203,9 @@ async function findCulprit(investigation: Investigation, doubted: boolean, check
     trials.carriesEverywhere ? null : exposingTests(search, found, checks, frozenFiles(request.reproduction));
   const tell = async (found: FoundCulprit): Promise<void> => {
     // In these cases only a reversal can show that it is the culprit.
-    if (!context.foundCulprit || suspected || (await exposedBy(found))) return;
+    if (suspected || (context.foundCulprit && (await exposedBy(found)))) return;
     progress.culprit = found;
-    await context.foundCulprit(reportOf(found, investigation));
+    await (context.foundCulprit ?? context.namedCulprit)?.(reportOf(found, investigation));
   };
   const remake = (wanted: RemakeRequest) =>
     runner.onceApart(
@@ -215,9 +219,11 @@ async function findCulprit(investigation: Investigation, doubted: boolean, check
   if (!exposing) {
     return (suspected && (await onlyBeganToNeed(workspaces.mirror, suspected.fault, found))) ?? found;
   }
-  context.report(
-    "That commit only brought the test that shows the bug; searching again, with today's test throughout.",
-  );
+  const summary =
+    "That commit only brought the test that shows the bug; searching again, with today's test throughout.";
+  context.report(summary);
+  progress.culprit = undefined;
+  await context.namedCulprit?.(reportOf({ outcome: 'unfinished', summary }, investigation));
   trials.carry(exposing, true);
   const again = await startOver(investigation, doubted, []);
   // Where a failing test is the whole complaint, the test may be what is wrong.
@@ -287,9 +293,14 @@ export async function investigateRegression(
     );
   } catch (error) {
     if (context.stop?.aborted && !context.signal?.aborted) finding = stopped(progress, String(context.stop.reason));
+    else if (progress.culprit && error instanceof OutOfTime) finding = stopped(progress, 'Time ran out.');
+    else if (progress.culprit && error instanceof GitError) finding = stopped(progress, `${firstLine(error.message)}.`);
     else if (error instanceof OutOfTime) finding = { outcome: 'unfinished', summary: describeTimeOut(progress) };
     else if (error instanceof GitError) finding = { outcome: 'unfinished', summary: `${firstLine(error.message)}.` };
-    else throw error;
+    else {
+      await context.interrupted?.(reportOf(stopped(progress, 'It was interrupted.'), { workspaces, trials, progress }));
+      throw error;
+    }
   } finally {
     await Promise.all([runner.close(), groundwork.close()]);
   }

@@ -157,7 +157,7 @@ export async function judgePass({ store }: IncidentContext, { incidentId, pass }
   return { verdict: judgement.verdict, doctors: whoTriesAgain(file, pass), unjudged };
 }
 
-/** Ends an investigation that broke down. That is no verdict on the bug, so it is recorded as inconclusive. */
+/** Ends an investigation that broke down. That is no verdict on the bug, so a sound one that was reached stands. */
 export async function recordFailure(
   { store, redact }: IncidentContext,
   incidentId: string,
@@ -169,13 +169,15 @@ export async function recordFailure(
   await store.records.put(incidentId, 'shipping', null);
   const { passes, judgement } = await loadCaseFile(store, incidentId);
   const pass = judgement?.verdict === 'rejected' || passes.length === 0 ? passes.length + 1 : passes.length;
-  const objections = passes[pass - 2]?.judgement?.objections;
+  const objections = (passes[pass - 1]?.judgement ?? passes[pass - 2]?.judgement)?.objections;
   await store.records.put(incidentId, 'failure', reason);
-  await store.records.put(
-    incidentId,
-    'judgement',
-    inconclusive(`The run could not finish. ${reason}`, objections),
-    pass,
-  );
+  if (judgement?.verdict !== 'validated' && judgement?.verdict !== 'conditional') {
+    await store.records.put(
+      incidentId,
+      'judgement',
+      inconclusive(`The run could not finish. ${reason}`, objections),
+      pass,
+    );
+  }
   await store.events.add(incidentId, { actor: 'coordinator', text: `The run could not finish. ${reason}` });
 }

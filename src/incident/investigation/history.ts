@@ -102,6 +102,15 @@ export async function searchHistory(context: IncidentContext, ref: SearchRef): P
   const memoFor = (one: Reproduction): Memo =>
     store.records.memo(memory, 'tests' in one ? JSON.stringify(one.tests) : '');
   const stopper = new Stopper(context, ref);
+  const stored = (): Promise<RegressionReport | undefined> => store.records.get(incidentId, 'regression', key);
+  /** A second try may end before it is back where the first one was. */
+  const keepProgress = async (report: RegressionReport): Promise<void> => {
+    const known = await stored();
+    const isFurther =
+      !known ||
+      (known.outcome === 'unfinished' && (report.outcome === 'culprit' || known.reproRuns < report.reproRuns));
+    if (isFurther && report.reproRuns > 0) await store.records.put(incidentId, 'regression', report, key);
+  };
   const withAgents = {
     stop: stopper.signal,
     namedCommits: async () =>
@@ -112,17 +121,21 @@ export async function searchHistory(context: IncidentContext, ref: SearchRef): P
       await stopper.look();
     },
   };
+  const alone = {
+    namedCulprit: (report: RegressionReport) => store.records.put(incidentId, 'regression', report, key),
+  };
   const found = await stopper.during(() =>
     investigateRegression(workspaces, request, {
       memo: memoFor(reproduction),
       report: tell,
       signal,
       failedOnBase: ranking.start,
-      ...(incident.model && withAgents),
+      interrupted: (report) => keepProgress(report).catch((err) => log.warn({ err })),
+      ...(incident.model ? withAgents : alone),
     }).finally(ranking.finished),
   );
-  // After a kill, a search may be stopped before it is back where it was.
-  const earlier = stopper.signal.aborted ? await store.records.get(incidentId, 'regression', key) : undefined;
+  // After a kill or a fault, a search may end before it is back at the culprit that it had named.
+  const earlier = await stored();
   const first = found.outcome === 'unfinished' && earlier?.outcome === 'culprit' ? earlier : found;
   const searchAgain = (other: Reproduction, good: string): Promise<RegressionReport> =>
     investigateRegression(
