@@ -14,7 +14,7 @@ export type TicketKind = (typeof TICKET_KINDS)[number];
 /** Most urgent first. */
 export const TICKET_PRIORITIES = ['urgent', 'high', 'medium', 'low', 'none'] as const;
 export type TicketPriority = (typeof TICKET_PRIORITIES)[number];
-/** `solved`: a pull request is open. `done`: it was merged, or a person closed the ticket. */
+/** `solved`: the fix is in a pull request, or on a local branch. `done`: it was merged, or a person closed the ticket. */
 export const TICKET_STATUSES = ['open', 'in_progress', 'in_review', 'blocked', 'solved', 'done', 'cancelled'] as const;
 export type TicketStatus = (typeof TICKET_STATUSES)[number];
 

@@ -4,6 +4,7 @@ import { totalUsage } from '../domain/cost.ts';
 import type { Gate } from '../domain/decisions.ts';
 import type { RegressionReport } from '../domain/evidence.ts';
 import { type FlagClearance, withClearedFlags } from '../domain/flag-clearance.ts';
+import type { Course } from '../domain/incident-state.ts';
 import { heldChecks } from '../domain/objection.ts';
 import type { RecordKinds } from '../domain/records.ts';
 import { withComments } from '../domain/thread.ts';
@@ -46,24 +47,43 @@ export function gateOf(latest: Partial<Pick<RecordKinds, (typeof GATE_RECORDS)[n
   };
 }
 
-const SINGLE_RECORDS = [
+export const COURSE_RECORDS = [
   ...GATE_RECORDS,
-  'retry-of',
   'tests',
+  'failure',
+  'stood-down',
+  'cover',
+  'question',
+  'aftermath',
+  'relapse',
+] as const;
+
+export function courseOf(
+  latest: Partial<Pick<RecordKinds, (typeof COURSE_RECORDS)[number]>>,
+): Gate & Omit<Course, 'finishedAt'> {
+  return {
+    ...gateOf(latest),
+    tests: latest.tests ?? null,
+    failure: latest.failure ?? null,
+    stoodDown: latest['stood-down'] ?? null,
+    cover: latest.cover ?? null,
+    question: latest.question ?? null,
+    aftermath: latest.aftermath ?? null,
+    relapse: latest.relapse ?? null,
+  };
+}
+
+const SINGLE_RECORDS = [
+  ...COURSE_RECORDS,
+  'retry-of',
   'related',
   'classification',
   'suspects',
   'reproduction',
-  'failure',
-  'stood-down',
-  'cover',
   'hindsight',
-  'question',
   'delivery',
   'ticket-outcome',
-  'aftermath',
   'after-merge',
-  'relapse',
   'failed-fix',
 ] as const;
 
@@ -100,7 +120,6 @@ export async function loadCaseFile(store: IncidentStores, id: string): Promise<C
   const doctors = [...sent, ...findings.map(({ doctor }) => doctor)];
   return {
     incident,
-    tests: latest.tests ?? null,
     related: latest.related ?? [],
     classification: latest.classification ?? null,
     suspects: latest.suspects ?? [],
@@ -114,17 +133,11 @@ export async function loadCaseFile(store: IncidentStores, id: string): Promise<C
     proof: shipped?.proof ?? diagnosed?.proof ?? null,
     synthesis: diagnosed?.synthesis ?? null,
     amended: shipped?.amended ?? false,
-    failure: latest.failure ?? null,
-    stoodDown: latest['stood-down'] ?? null,
-    cover: latest.cover ?? null,
     hindsight: latest.hindsight ?? null,
     notes,
-    ...gateOf(latest),
+    ...courseOf(latest),
     retryOf: latest['retry-of'] ?? null,
-    question: latest.question ?? null,
-    aftermath: latest.aftermath ?? null,
     afterMerge: latest['after-merge'] ?? null,
-    relapse: latest.relapse ?? null,
     failedFix: latest['failed-fix'] ?? null,
     delivery: latest.delivery ?? null,
     ticketOutcome: latest['ticket-outcome'] ?? null,

@@ -3,6 +3,7 @@ import { rosterAt } from '../agent/definitions/project-files.ts';
 import { chooseFallbackModel, chooseModel } from '../agent/models/choose-model.ts';
 import { selectProject } from '../config/select-project.ts';
 import type { Incident, OpenedIncident } from '../domain/case-file.ts';
+import { messageOf } from '../domain/errors.ts';
 import { type BlindRun, blindRoster } from '../domain/eval/blind-run.ts';
 import { FAILING_TESTS } from '../domain/failing-tests.ts';
 import { kebab, signatureOf, slugOf } from '../domain/naming.ts';
@@ -19,6 +20,7 @@ import { chooseBase } from './choose-base.ts';
 import { severityOf } from './classify.ts';
 import type { IncidentServices } from './context.ts';
 import { documentPath, reserveDocument } from './document.ts';
+import { showNotStarted } from './status-comment.ts';
 import { type Admitted, readSubject, type Subject } from './subject.ts';
 import { mayAsk } from './thread/ask-reporter.ts';
 import { reportersTexts } from './thread/comments.ts';
@@ -188,7 +190,10 @@ export async function openIncident(
 ): Promise<OpenedIncident> {
   const request = parseIncidentRequest(input);
   const intake = { ...run, request, id: request.id ?? run.id };
-  const { admission, incident } = await ensureIncident(services, intake);
+  const { admission, incident } = await ensureIncident(services, intake).catch(async (error: unknown) => {
+    await showNotStarted(services, { ...request, id: intake.id }, messageOf(error));
+    throw error;
+  });
   const { id, title, tracked = false, model, limits, ship, fromTests } = incident;
   return {
     admission,

@@ -1,6 +1,7 @@
 import type { Settings } from '../config/settings.ts';
 import { type CaseFile, retriesOf, type Shipment, statusOf } from '../domain/case-file.ts';
 import { otherCausesOf, type TestSurvey } from '../domain/failing-tests.ts';
+import { stateOf } from '../domain/incident-state.ts';
 import type { Proof } from '../domain/proof.ts';
 import type { ReporterQuestion } from '../domain/reporter-question.ts';
 import { needsApproval } from '../domain/shipping.ts';
@@ -50,6 +51,7 @@ export function toJson(settings: Settings, file: CaseFile) {
     ticket: incident.ticket,
     openedAt: incident.openedAt,
     finishedAt: file.finishedAt,
+    state: stateOf(file),
     status: statusOf(judgement),
     severity: classification?.severity ?? null,
     surface: classification?.surface ?? null,

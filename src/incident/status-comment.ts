@@ -1,6 +1,8 @@
 import { messageOf, UsageError } from '../domain/errors.ts';
+import { projectSchema } from '../domain/project.ts';
+import type { IncidentRequest } from '../domain/request.ts';
 import type { Tracker } from '../integrations/tracker/tracker.ts';
-import { type RunState, renderRunState } from '../render/ticket-note.ts';
+import { type RunState, renderNotStarted, renderRunState } from '../render/ticket-note.ts';
 import { loadCaseFile } from './case-file.ts';
 import type { IncidentServices } from './context.ts';
 
@@ -23,6 +25,23 @@ export async function showRunState(services: IncidentServices, incidentId: strin
   } catch (error) {
     const text = `The ticket's comment could not be updated. ${redact(messageOf(error))}`;
     await store.events.add(incidentId, { actor: 'tracker', text });
+  }
+}
+
+/** Whoever labels a ticket gets no answer but its comment. If a later try starts the run, that writes over this. */
+export async function showNotStarted(
+  { settings, projects, redact, log }: IncidentServices,
+  { id, project: name, ticket, via }: IncidentRequest & { id: string },
+  reason: string,
+): Promise<void> {
+  if (!ticket || !name || !via || !['label', 'alert', 'comment'].includes(via)) return;
+  try {
+    // The project itself may be what is missing, and a built-in ticket needs only its name.
+    const project = { ...(settings.config.projects[name] ?? projectSchema.parse({ repo: name })), name };
+    const tracker = await projects.tracker(project, ticket);
+    await tracker.putNote(ticket, { key: keyOf(id), text: redact(renderNotStarted(reason, project.repo)) });
+  } catch (err) {
+    log.warn({ err }, `Ticket ${ticket} could not be told why no run started.`);
   }
 }
 

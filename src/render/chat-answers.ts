@@ -1,9 +1,9 @@
 import type { CaseFile } from '../domain/case-file.ts';
 import type { RichText, Span } from '../domain/chat/rich-text.ts';
+import { STATES, stateOf } from '../domain/incident-state.ts';
 import type { TrackedFinding } from '../domain/review/finding.ts';
 import { isGraded, type ReviewView } from '../domain/review/view.ts';
 import { brief, field } from './chat-report.ts';
-import { verdictOf } from './facts.ts';
 import { verdictOf as reviewVerdictOf } from './review/facts.ts';
 
 const MAX_FINDINGS = 5;
@@ -33,7 +33,7 @@ export function renderOverview(
 ): RichText {
   if (files.length === 0) return [['There are no incidents yet.']];
   const line = (file: CaseFile): Span[] => {
-    const state = file.finishedAt ? verdictOf(file) : 'running';
+    const state = STATES[stateOf(file)].label.toLowerCase();
     return ['• ', { code: file.incident.id }, ` ${brief(file.incident.title, 80)} (${state})`];
   };
   return [

@@ -1,5 +1,6 @@
 import { type CaseFile, retriesOf } from '../domain/case-file.ts';
 import type { RichText, Span } from '../domain/chat/rich-text.ts';
+import { finalStateOf, headlineOf, stateOf } from '../domain/incident-state.ts';
 import { shortSha, truncate } from '../domain/text.ts';
 import { authorOf, causeOf, culpritOf, proofOf, verdictOf, verifyPlanOf } from './facts.ts';
 import { nextStep } from './next-step.ts';
@@ -25,9 +26,10 @@ function shipmentLines(file: CaseFile): RichText {
     return [[{ bold: 'No pull request was tried' }, shipment ? `: ${brief(shipment.detail)}` : '']];
   }
   const plan = verifyPlanOf(file);
+  const kind = shipment.fetchCommand ? 'Branch' : 'Pull request';
   const where = shipment.fetchCommand ? { code: brief(shipment.fetchCommand, 600) } : brief(shipment.url);
   return [
-    field(shipment.draft ? 'Draft pull request' : 'Pull request', where),
+    field(shipment.draft ? `Draft ${kind.toLowerCase()}` : kind, where),
     ...(plan.length > 0 ? [[{ bold: 'Verify plan:' }]] : []),
     ...plan.slice(0, MAX_STEPS).map((step) => [`• ${brief(step, 200)}`]),
     ...(plan.length > MAX_STEPS ? [[`• and ${plan.length - MAX_STEPS} more in the document`]] : []),
@@ -48,6 +50,7 @@ export function renderChatReport(file: CaseFile, documentPath: string): RichText
   const pair = (first: Span[], second: Span[]): Span[] => [...first, ' · ', ...second];
   return [
     field(`Incident ${brief(incident.id)}`, brief(incident.title, 150)),
+    field('State', headlineOf(file, file.shipment ? finalStateOf(file) : stateOf(file))),
     field('Verdict', verdictOf(file)),
     pair(
       field('Surface', brief(classification?.surface ?? 'unclear', 60)),

@@ -1,5 +1,6 @@
 import { type CaseFile, openQuestionsOf } from '../domain/case-file.ts';
 import type { Author } from '../domain/command.ts';
+import { headlineOf } from '../domain/incident-state.ts';
 import { whereCommandsRun } from '../domain/project-dir.ts';
 import { frozenFiles, textOf } from '../domain/reproduction.ts';
 import { excerpt, plural, shortSha, truncate } from '../domain/text.ts';
@@ -101,6 +102,7 @@ function overview(file: CaseFile, once: Once): string {
   const stopped = obstacle(file, once);
   const [afterMerge, failedFix] = [afterMergeLine(file), failedFixLine(file)];
   const facts = bullets([
+    file.finishedAt && `**State:** ${headlineOf(file)}`,
     `**Verdict:** ${verdictOf(file)}`,
     `**Next step:** ${inline(nextStep(file, { bare: true }))}`,
     judgement?.condition && `**Condition:** ${inline(once(judgement.condition) || judgement.condition)}`,

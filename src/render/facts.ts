@@ -11,8 +11,9 @@ const DECIDER: Record<Judgement['decidedBy'], string> = {
   machinery: '; nothing could be judged',
 };
 
-export function verdictOf({ judgement, finishedAt, amended }: CaseFile): string {
+export function verdictOf({ judgement, finishedAt, amended, cancelled }: CaseFile): string {
   if (!judgement) return finishedAt ? 'none was reached' : 'none yet';
+  if (cancelled && judgement.decidedBy === 'machinery') return 'none was reached';
   const confidence = judgement.confidence ? `, ${judgement.confidence} confidence` : '';
   const since = amended ? '; a person has since edited the fix' : '';
   return judgement.verdict + confidence + DECIDER[judgement.decidedBy] + since;

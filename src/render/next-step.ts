@@ -1,5 +1,6 @@
 import type { CaseFile, DeclineReason, Judgement, PullRequestOutcome, Shipment } from '../domain/case-file.ts';
 import type { RegressionReport } from '../domain/evidence.ts';
+import { isLocalBranch } from '../domain/incident-state.ts';
 import { needsApproval } from '../domain/shipping.ts';
 import { shortSha, truncate } from '../domain/text.ts';
 import { culpritOf } from './facts.ts';
@@ -63,7 +64,10 @@ function firstStep(file: CaseFile, bare: boolean): string {
   if (afterQuestion) return afterQuestion;
   if (file.cancelled)
     return `Nothing, unless you want it to go on after all: then run \`warroom incidents retry ${incident.id}\`.`;
-  if (file.cover) return `Review and merge the pull request on \`${file.cover.branch}\`, which already fixes this.`;
+  if (file.cover) {
+    const what = isLocalBranch(file.cover) ? 'the branch' : 'the pull request on';
+    return `Review and merge ${what} \`${file.cover.branch}\`, which already fixes this.`;
+  }
   if (file.decision?.outcome === 'rejected')
     return `The fix was turned down: mend the diff ${SHIP_EDITED}, or ${AGAIN}.`;
   if (shipment?.outcome === 'declined') return AFTER_DECLINE[shipment.reason](ship);

@@ -1,4 +1,5 @@
 import type { CaseFile, Shipment } from '../domain/case-file.ts';
+import { headlineOf } from '../domain/incident-state.ts';
 import { shortSha, truncate } from '../domain/text.ts';
 import { authorOf, causeOf, culpritOf, proofOf, verdictOf } from './facts.ts';
 import { nextStep } from './next-step.ts';
@@ -22,10 +23,11 @@ function shipmentRow(shipment: Shipment | null): [string, string] {
   return fetchCommand ? ['Branch', `${name}, get it with: ${fetchCommand}`] : ['PR', `${url} from ${name}`];
 }
 
-/** Seven lines for the terminal, without a final newline. Paths and commands are whole, so that they can be copied. */
+/** Eight lines for the terminal, without a final newline. Paths and commands are whole, so that they can be copied. */
 export function renderSummary(file: CaseFile, documentPath: string): string {
   return labelledLines([
     ['Incident', `${file.incident.id}: ${brief(file.incident.title)}`],
+    ['State', headlineOf(file)],
     ['Verdict', verdictOf(file)],
     causeRow(file),
     ['Proof', brief(proofOf(file.proof))],

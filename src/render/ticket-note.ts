@@ -1,6 +1,7 @@
 import { type CaseFile, retriesOf } from '../domain/case-file.ts';
-import { needsApproval } from '../domain/shipping.ts';
+import { finalStateOf, headlineOf, isLocalBranch } from '../domain/incident-state.ts';
 import { plural, shortSha, truncate } from '../domain/text.ts';
+import { NEEDS_WARROOM } from '../domain/ticket.ts';
 import type { TicketOutcome } from '../domain/ticket-outcome.ts';
 import { causeOf, culpritOf, proofOf, verdictOf } from './facts.ts';
 import { withoutLocalPaths } from './local-paths.ts';
@@ -17,6 +18,13 @@ function published({ incident }: CaseFile, value: string): string {
 function culpritLine(file: CaseFile): string | null {
   const culprit = culpritOf(file);
   return culprit && `Culprit: ${code(shortSha(culprit.sha))} ${published(file, culprit.subject)}`;
+}
+
+export function renderNotStarted(reason: string, repo: string): string {
+  return paragraphs(
+    `**warroom could not start.** ${inline(truncate(withoutLocalPaths(reason, repo, []), 1200))}`,
+    `Once that is mended, add the label ${code(NEEDS_WARROOM)} again.`,
+  );
 }
 
 /** What a run's comment says until there is an outcome. */
@@ -38,15 +46,17 @@ export function renderTicketNote(
 ): string {
   const { incident, shipment, cover, judgement } = file;
   const text = (value: string): string => published(file, value);
-  const waits = status === 'in_review' && incident.ship && needsApproval(file) && !file.decision && !cover;
+  const state = finalStateOf(file);
+  const waits = state === 'awaiting-approval' && incident.ship && !file.decision;
   const pullRequest = shipment?.outcome === 'shipped' ? shipment : cover;
   const cause = causeOf(file);
   const tried = `${file.doctors.join(', ')}, in ${plural(retriesOf(file) + 1, 'round')}`;
   return paragraphs(
     `**warroom, ${at.slice(0, 10)}: ${waits ? 'waiting for approval' : status.replace('_', ' ')}.** ${text(reason)}`,
     bullets([
+      `State: ${headlineOf(file, state)}`,
       pullRequest &&
-        `Pull request: ${/^https?:/.test(pullRequest.url) ? pullRequest.url : `on branch ${code(pullRequest.branch)}`}`,
+        (isLocalBranch(pullRequest) ? `Branch: ${code(pullRequest.branch)}` : `Pull request: ${pullRequest.url}`),
       `Verdict: ${verdictOf(file)}`,
       culpritLine(file),
       cause && `Root cause: ${text(cause)}`,

@@ -40,9 +40,21 @@ export class RecordStore {
 
   /** The latest record of each of `kinds`, in one query. */
   async latestOf<K extends Kind>(runId: string, kinds: K[]): Promise<Partial<Pick<RecordKinds, K>>> {
-    const query = this.db.selectFrom('records').select(['kind', 'body']).where('run_id', '=', runId);
+    return (await this.latestOfEach([runId], kinds)).get(runId) ?? {};
+  }
+
+  /** The same for several runs, by their ids. */
+  async latestOfEach<K extends Kind>(
+    runIds: string[],
+    kinds: K[],
+  ): Promise<Map<string, Partial<Pick<RecordKinds, K>>>> {
+    const latest = new Map<string, Partial<Pick<RecordKinds, K>>>();
+    if (runIds.length === 0) return latest;
+    const query = this.db.selectFrom('records').select(['run_id', 'kind', 'body']).where('run_id', 'in', runIds);
     const rows = await query.where('kind', 'in', kinds).orderBy('at').orderBy('key').execute();
-    return Object.fromEntries(rows.map(({ kind, body }) => [kind, JSON.parse(body)])) as Partial<Pick<RecordKinds, K>>;
+    for (const { run_id, kind, body } of rows)
+      latest.set(run_id, { ...latest.get(run_id), [kind]: JSON.parse(body) } as Partial<Pick<RecordKinds, K>>);
+    return latest;
   }
 
   /** Runs `act` in a transaction, while no other does for that run. It must use only the store that it is given. */

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { needsApproval, stillHolds, whyNotShip } from '../../src/domain/shipping.ts';
 import { ticketOutcome } from '../../src/domain/ticket-outcome.ts';
 import { judge } from '../../src/domain/verdict.ts';
+import { emptyCase } from '../support/case-file.ts';
 
 const proofOf = (outcome, extra = {}) => ({
   outcome,
@@ -140,6 +141,6 @@ describe('ticketOutcome', () => {
     ['blocked', /Nothing was found/, judged('inconclusive')],
     ['open', /released/, { ...judged('inconclusive'), cancelled: true }],
   ])('row %# is %s', (status, reason, facts) => {
-    expect(ticketOutcome(facts)).toEqual({ status, reason: expect.stringMatching(reason) });
+    expect(ticketOutcome(emptyCase(facts))).toEqual({ status, reason: expect.stringMatching(reason) });
   });
 });

@@ -16,9 +16,10 @@ const toPlain = (text) => text.map((line) => line.map(textOf).join('')).join('\n
 const plainReport = (file, path) => toPlain(renderChatReport(file, path));
 const ended = (kind) => ({ agents: [{ name: 'a', outcome: { kind, detail: '' } }] });
 
-test('the summary is seven lines', () => {
+test('the summary is eight lines', () => {
   expect(renderSummary(shippedCase({ shipment: local }), '/wiki/a  b.md').split('\n')).toEqual([
     'Incident  inc-4f9a: Discount is applied twice at checkout',
+    'State     A proven fix is on a branch',
     'Verdict   validated, high confidence',
     'Culprit   3b7d9f1a5c Stack discount codes (Test)',
     'Proof     fails before the fix, passes after it, no test newly fails (1 test failed already)',
@@ -47,7 +48,7 @@ test('hostile text adds no line and controls no terminal', () => {
     fc.property(hostileCase, (file) => {
       const summary = renderSummary(file, file.incident.title);
       const report = renderChatReport(file, file.incident.title);
-      expect(summary.split('\n')).toHaveLength(7);
+      expect(summary.split('\n')).toHaveLength(8);
       expect(summary + toPlain(report)).not.toMatch(CONTROL);
       expect(toPlain(report).split('\n')).toHaveLength(report.length);
     }),

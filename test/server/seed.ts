@@ -36,7 +36,7 @@ export async function seedIncident({ services }, { verdict, confidence = 'high',
   if (!verdict) return id;
   const judgement = { verdict, confidence, decidedBy: 'validator', reasoning: '', objections: [], condition: null };
   const all = { synthesis: SYNTHESIS, proof: PROOF, judgement, ...records };
-  for (const [kind, value] of Object.entries(all)) await services.store.records.put(id, kind, value, 1);
+  for (const [kind, value] of Object.entries(all)) if (value) await services.store.records.put(id, kind, value, 1);
   await closeIncident(services, id);
   return id;
 }

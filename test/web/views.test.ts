@@ -128,7 +128,11 @@ describe('an incident at a glance', () => {
     ['warn', 'A draft fix is in a pull request', shippedCase({ shipment: { ...shipment, draft: true } })],
     ['good', 'The fix is merged', shippedCase({ aftermath: { outcome: 'merged' } })],
     ['warn', 'A fix awaits your approval', unshipped(conditional)],
-    ['busy', 'Shipping the approved fix', unshipped({ ...conditional, decision: { outcome: 'approved' } })],
+    [
+      'busy',
+      'Shipping the approved fix',
+      unshipped({ ...conditional, decision: { outcome: 'approved' }, shipping: 'asked' }),
+    ],
     ['quiet', 'The fix was turned down', unshipped({ ...conditional, decision: { outcome: 'rejected' } })],
     ['bad', 'No fix held up', unshipped({ judgement: { ...judgement, verdict: 'rejected' } })],
     ['bad', 'The run could not finish', unshipped({ judgement: null, failure: 'The disk is full.' })],

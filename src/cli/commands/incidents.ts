@@ -1,6 +1,7 @@
 import { loadSettings } from '../../config/settings.ts';
 import { withServices } from '../../daemon/with-services.ts';
 import type { CaseFile } from '../../domain/case-file.ts';
+import { STATES } from '../../domain/incident-state.ts';
 import { plural, truncate } from '../../domain/text.ts';
 import { documentPath, refreshDocument } from '../../incident/document.ts';
 import { type IncidentJson, toJson } from '../../incident/json.ts';
@@ -23,18 +24,19 @@ export async function showIncident(reference: string, options: { json?: boolean 
   );
 }
 
-function listing(incidents: IncidentJson[], { byVerdict, awaiting }: Counters): string {
+function listing(incidents: IncidentJson[], { awaiting }: Counters): string {
   if (incidents.length === 0) return 'No incidents yet. Start one with: warroom investigate "what is wrong"';
-  const rows = incidents.map(({ id, openedAt, finishedAt, verdict, ship, title }) => [
-    id,
-    openedAt.slice(0, 16).replace('T', ' '),
-    finishedAt ? (verdict ?? '') : 'running',
-    ship?.outcome ?? '',
-    truncate(title, 60),
+  const labelOf = ({ state }: IncidentJson): string => STATES[state].label.toLowerCase();
+  const rows = incidents.map((incident) => [
+    incident.id,
+    incident.openedAt.slice(0, 16).replace('T', ' '),
+    labelOf(incident),
+    truncate(incident.title, 60),
   ]);
-  const counts = Object.entries(byVerdict).map(([verdict, count]) => `${count} ${verdict}`);
+  const labels = incidents.map(labelOf);
+  const counts = [...new Set(labels)].map((label) => `${labels.filter((other) => other === label).length} ${label}`);
   const footer = `${plural(incidents.length, 'incident')}: ${counts.join(', ')}. Awaiting a person: ${awaiting}.`;
-  return `${table([['ID', 'OPENED (UTC)', 'VERDICT', 'FIX', 'TITLE'], ...rows])}\n\n${footer}`;
+  return `${table([['ID', 'OPENED (UTC)', 'STATE', 'TITLE'], ...rows])}\n\n${footer}`;
 }
 
 export async function listIncidents(options: { json?: boolean }): Promise<void> {

@@ -5,9 +5,9 @@ import { type CaseFile, VERDICTS } from '../../domain/case-file.ts';
 import { cursor, pageOf, pageSize, words } from '../../domain/request-fields.ts';
 import { requireRun } from '../../services/runs.ts';
 import type { UseCaseContext } from '../../services/workflows.ts';
-import type { IncidentRow } from '../../store/incident-lists.ts';
 import { loadCaseFile } from '../case-file.ts';
 import { type IncidentJson, toJson } from '../json.ts';
+import { type ListedIncident, withStates } from '../states.ts';
 
 type Reader = Pick<UseCaseContext, 'services'>;
 
@@ -34,11 +34,11 @@ export async function showIncident(context: Reader, reference: string): Promise<
 export async function listIncidents(
   context: Reader,
   { before, limit, ...filter }: z.infer<typeof incidentQuerySchema>,
-): Promise<{ incidents: IncidentRow[]; next: string | null }> {
+): Promise<{ incidents: ListedIncident[]; next: string | null }> {
   const last = before ? await requireRun(context, 'incident', before) : undefined;
   const rows = await context.services.store.incidentLists.list({ ...filter, before: last, limit: limit + 1 });
   const [incidents, next] = pageOf(rows, limit);
-  return { incidents, next };
+  return { incidents: await withStates(context.services.store, incidents), next };
 }
 
 /** Every incident, each as `showIncident` gives it. */

@@ -19,6 +19,7 @@ import { fullTicketJson } from '../../integrations/tracker/json.ts';
 import { requireTicket } from '../../integrations/tracker/tracker.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { type StoredTicket, versionOf } from '../../store/tickets.ts';
+import { renderNotStarted } from '../../render/ticket-note.ts';
 import type { IntakeServices } from '../context.ts';
 import { waitingIncident } from './answers.ts';
 import { builtinPlace, type Place } from './tracker-lookup.ts';
@@ -116,7 +117,12 @@ async function askForRun(
   occasion: string,
 ): Promise<void> {
   const { id, project, title, body } = ticket;
-  if (builtinNumber(id) === null || command?.canStartRun(ticket) === false || isClosed(ticket.status)) return;
+  if (builtinNumber(id) === null || command?.canStartRun(ticket) === false) return;
+  if (isClosed(ticket.status)) {
+    const text = renderNotStarted('The ticket is closed: reopen it.', '');
+    await builtinPlace(services.store.tickets, project).tracker.ensureNote(id, { key: `closed-${occasion}`, text });
+    return;
+  }
   const complaint = services.redact(truncate(`${title}\n\n${body}`.trim(), MAX_COMPLAINT_CHARACTERS));
   const source = command ? 'cli' : 'api';
   await services.store.deliveries.enqueue({

@@ -1,7 +1,7 @@
 import { nextScheduledRuns } from '../../daemon/schedules.ts';
 import { ATTENTIONS } from '../../domain/attention.ts';
 import { VERDICTS } from '../../domain/case-file.ts';
-import type { IncidentRow } from '../../store/incident-lists.ts';
+import { type ListedIncident, withStates } from '../../incident/states.ts';
 import type { Store } from '../../store/store.ts';
 import { sumOf, type Tally, type TallyName } from '../../store/tallies.ts';
 import type { Backend } from '../backend.ts';
@@ -37,14 +37,15 @@ async function lastDays(store: Store): Promise<Day[]> {
   });
 }
 
-async function runningNow({ incidentLists, reviews, queue, events }: Store): Promise<Overview['running']> {
+async function runningNow(store: Store): Promise<Overview['running']> {
+  const { incidentLists, reviews, queue, events } = store;
   const [total, rows, waiting, running] = await Promise.all([
     incidentLists.countRunning(),
-    incidentLists.list({ state: 'running', limit: SHOWN }),
+    incidentLists.list({ state: 'running', limit: SHOWN }).then((found) => withStates(store, found)),
     queue.waiting(),
     reviews.list({ state: 'running', limit: SHOWN }),
   ]);
-  const describe = async (row: IncidentRow): Promise<RunningIncident> => {
+  const describe = async (row: ListedIncident): Promise<RunningIncident> => {
     const [last] = await events.latest(row.id, 1);
     const latest = last ? { at: last.at, actor: last.actor, text: last.text } : null;
     return { ...row, queued: waiting.includes(row.id), latest };
@@ -57,7 +58,7 @@ export async function showOverview(backend: Backend): Promise<Overview> {
   const { store, settings } = backend.services;
   const [totals, incidents, failedDeliveries, unposted, running, scheduled, days] = await Promise.all([
     store.tallies.allTime(),
-    store.incidentLists.list({ state: 'awaiting', limit: SHOWN }),
+    store.incidentLists.list({ state: 'awaiting', limit: SHOWN }).then((found) => withStates(store, found)),
     store.deliveries.list({ state: 'failed', limit: SHOWN }),
     store.reviews.unposted(new Date(Date.now() - UNPOSTED_DAYS * DAY_MS).toISOString()),
     runningNow(store),

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { ATTENTIONS } from '../../domain/attention.ts';
 import { TICKET_CASES, VERDICTS } from '../../domain/case-file.ts';
+import { INCIDENT_STATES } from '../../domain/incident-state.ts';
 import { cost, maybe, text, texts, time, usage } from './common.ts';
 
 const heading = {
@@ -11,6 +12,7 @@ const heading = {
   severity: z.enum(['p0', 'p1', 'p2']).nullable(),
   openedAt: time,
   finishedAt: time.nullable(),
+  state: z.enum(INCIDENT_STATES).describe('Where it stands. `verdict` only says how its fix was judged.'),
   verdict: z.enum(VERDICTS).nullable(),
 };
 

@@ -1,7 +1,8 @@
 import type { Child } from 'hono/jsx';
+import type { Tone } from '../../domain/incident-state.ts';
 import { sentenceCase } from '../format.ts';
 
-export type Tone = 'good' | 'warn' | 'bad' | 'busy' | 'quiet';
+export type { Tone };
 
 const NAMES: Record<Exclude<Tone, 'quiet'>, string> = {
   good: 'validated approve submitted solved done merged reviewed proven met resolved caught',
@@ -23,8 +24,8 @@ export function Badge({ tone = 'quiet', children }: { tone?: Tone; children: Chi
   return <span class={`badge ${tone}`}>{children}</span>;
 }
 
-export function State({ name }: { name: string }) {
-  return <span class={`badge state ${toneOf(name)}`}>{sentenceCase(name)}</span>;
+export function State({ name, tone = toneOf(name) }: { name: string; tone?: Tone }) {
+  return <span class={`badge state ${tone}`}>{sentenceCase(name)}</span>;
 }
 
 /** Such as `p0` or `P2`. */

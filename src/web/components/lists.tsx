@@ -46,7 +46,7 @@ export function Row({ id, title, href, tone = 'quiet', icon = tone, end, childre
   );
 }
 
-interface StateRowProps extends Omit<RowProps, 'tone' | 'end'> {
+interface StateRowProps extends Omit<RowProps, 'end'> {
   state: string;
   at: string;
   /** Before the state. */
@@ -54,9 +54,9 @@ interface StateRowProps extends Omit<RowProps, 'tone' | 'end'> {
 }
 
 /** The row of an incident, a review or a ticket. Its children are short facts. */
-export function StateRow({ state, at, badge, children, ...row }: StateRowProps) {
+export function StateRow({ state, tone = toneOf(state), at, badge, children, ...row }: StateRowProps) {
   return (
-    <Row {...row} tone={toneOf(state)} end={[badge, <State name={state} />, <Time at={at} />]}>
+    <Row {...row} tone={tone} end={[badge, <State name={state} tone={tone} />, <Time at={at} />]}>
       <span class="meta">{children}</span>
     </Row>
   );
@@ -75,18 +75,20 @@ interface FilterProps extends Listing {
   name: string;
   /** Labels by value. The empty value leaves the filter out. */
   options: Record<string, Child>;
+  /** A filter that narrows one of the options, and so goes when another is chosen. */
+  clears?: string;
 }
 
 export function labelled(values: readonly string[]): Record<string, string> {
   return Object.fromEntries(values.map((value) => [value, sentenceCase(value)]));
 }
 
-export function Filter({ path, query, name, options }: FilterProps) {
+export function Filter({ path, query, name, options, clears }: FilterProps) {
   return (
     <nav class="segments" aria-label={`Filter by ${name}`}>
       {Object.entries(options).map(([value, label]) => (
         <a
-          href={withQuery(path, { ...query, before: null, [name]: value })}
+          href={withQuery(path, { ...query, before: null, ...(clears && { [clears]: null }), [name]: value })}
           aria-current={value === (query[name] ?? '') ? 'true' : undefined}
           data-swap
         >

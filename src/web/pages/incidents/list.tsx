@@ -1,6 +1,8 @@
+import type { Attention } from '../../../domain/attention.ts';
 import { VERDICTS } from '../../../domain/case-file.ts';
 import { costText, hasCost } from '../../../domain/cost.ts';
-import type { IncidentRow } from '../../../store/incident-lists.ts';
+import { STATES } from '../../../domain/incident-state.ts';
+import type { ListedIncident } from '../../../incident/states.ts';
 import { Severity } from '../../components/badge.tsx';
 import { Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
 import { Filter, labelled, type Paged, PagedRows, StateRow } from '../../components/lists.tsx';
@@ -9,19 +11,25 @@ import { elapsed } from '../../format.ts';
 import { incidentPath } from '../../paths.ts';
 import { ATTENTION_LABELS } from './standing.ts';
 
-function IncidentLine({ row }: { row: IncidentRow }) {
-  const state = row.verdict ?? 'running';
+function IncidentLine({ row }: { row: ListedIncident }) {
+  const { label, tone } = STATES[row.state];
   // Until the end, the row holds the intake's guess, which the incident's own page may contradict.
   const severity = row.finishedAt && row.severity && <Severity level={row.severity} />;
   return (
-    <StateRow title={row.title} href={incidentPath(row.id)} state={state} at={row.openedAt} badge={severity}>
+    <StateRow
+      title={row.title}
+      href={incidentPath(row.id)}
+      state={label}
+      tone={tone}
+      at={row.openedAt}
+      badge={severity}
+    >
       <code>{row.id}</code>
       <span>{row.project}</span>
       {row.ticket && <span>{row.ticket}</span>}
       <span>{elapsed(row.openedAt, row.finishedAt)}</span>
       {hasCost(row) && <span>{costText(row)}</span>}
-      {row.pullRequest && <span>Shipped</span>}
-      {row.attention && <span class="toned warn">{ATTENTION_LABELS[row.attention]}</span>}
+      {row.attention && tone !== 'busy' && <span class="toned warn">{ATTENTION_LABELS[row.attention]}</span>}
     </StateRow>
   );
 }
@@ -31,7 +39,8 @@ export function IncidentList({
   next,
   projects,
   ...listing
-}: Paged & { incidents: IncidentRow[]; projects: string[] }) {
+}: Paged & { incidents: ListedIncident[]; projects: string[] }) {
+  const attention = listing.query.attention as Attention | undefined;
   return (
     <>
       <PageHeading title="Incidents" actions={<StartLink href="/#start" label="Start an incident" />} />
@@ -40,7 +49,19 @@ export function IncidentList({
         <ProjectFilter {...listing} projects={projects} />
       </search>
       <div class="actions">
-        <Filter {...listing} name="state" options={{ '': 'All', awaiting: 'Needs you', running: 'Running' }} />
+        <Filter
+          {...listing}
+          name="state"
+          options={{ '': 'All', awaiting: 'Needs you', running: 'Running' }}
+          clears="attention"
+        />
+        {attention && (
+          <Filter
+            {...listing}
+            name="attention"
+            options={{ '': 'Any reason', [attention]: ATTENTION_LABELS[attention] }}
+          />
+        )}
         <Filter {...listing} name="verdict" options={{ '': 'Any verdict', ...labelled(VERDICTS) }} />
       </div>
       <PagedRows {...listing} next={next} empty={<Empty icon="incidents" title="No incidents here" />}>

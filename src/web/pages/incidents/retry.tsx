@@ -1,9 +1,9 @@
 import type { CaseFile } from '../../../domain/case-file.ts';
+import { awaitsDecision } from '../../../domain/incident-state.ts';
 import { retryKindOf, whyNotRetry } from '../../../domain/retry.ts';
 import { Fold } from '../../components/blocks.tsx';
 import { Field, Form, Submit } from '../../components/form.tsx';
 import { incidentPath } from '../../paths.ts';
-import { awaitsDecision } from './standing.ts';
 
 /** The commands that the incident was given, as its form shows them. */
 export interface Commands {

@@ -1,7 +1,8 @@
 import type { CaseFile } from '../../../domain/case-file.ts';
 import { whyNotCancel } from '../../../domain/decisions.ts';
+import { awaitsDecision } from '../../../domain/incident-state.ts';
 import { awaitsAnswer } from '../../../domain/reporter-question.ts';
-import { Badge, State } from '../../components/badge.tsx';
+import { Badge } from '../../components/badge.tsx';
 import { Banner } from '../../components/banner.tsx';
 import { Fold, Outside } from '../../components/blocks.tsx';
 import { Field, Form, Submit } from '../../components/form.tsx';
@@ -16,7 +17,7 @@ import { Stuck } from '../../timeline/timeline.tsx';
 import { checksOf } from './checks.ts';
 import { Question } from './question.tsx';
 import { type Commands, RetryButton, RetryWithEdits } from './retry.tsx';
-import { awaitsDecision, standingOf } from './standing.ts';
+import { standingOf } from './standing.ts';
 
 /** The reason is a text area, as Enter in a one-line field would approve. */
 function Decision({ path, tree }: { path: string; tree: string }) {
@@ -84,9 +85,10 @@ export function Verdict({ file, timeline, commands }: { file: CaseFile; timeline
   const { judgement, shipment, delivery, finishedAt } = file;
   const { tone, headline, next } = standingOf(file, latestNews(timeline.events));
   const path = incidentPath(file.incident.id);
-  const badges = finishedAt && judgement && (
+  // The headline has the colour: a validated fix may have been turned down, and a run cut short has no verdict.
+  const badges = finishedAt && judgement && judgement.decidedBy !== 'machinery' && (
     <>
-      <State name={judgement.verdict} />
+      <Badge>Verdict: {judgement.verdict}</Badge>
       {judgement.confidence && <Badge>{sentenceCase(judgement.confidence)} confidence</Badge>}
     </>
   );

@@ -20,7 +20,7 @@ function Outcomes({ days }: { days: Day[] }) {
   return (
     <BarChart
       id="outcomes"
-      title="Outcomes"
+      title="Verdicts"
       figure={String(total(days, ({ outcomes }) => outcomes.validated))}
       remark={`validated, of ${plural(finished, 'incident')}`}
       bars={bars}

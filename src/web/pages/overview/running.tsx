@@ -1,4 +1,5 @@
 import type { ScheduledRun } from '../../../daemon/schedules.ts';
+import { STATES } from '../../../domain/incident-state.ts';
 import type { Overview } from '../../../server/schemas/overview.ts';
 import { Badge } from '../../components/badge.tsx';
 import { Card, Time } from '../../components/blocks.tsx';
@@ -11,12 +12,18 @@ export function Running({ running: { incidents, reviews, total } }: { running: O
   return (
     <Card id="running" title="Running now" flush>
       <Rows empty={<p class="card-body muted">Nothing is running.</p>}>
-        {incidents.map(({ id, title, openedAt, queued, latest }) => (
+        {incidents.map(({ id, title, openedAt, queued, latest, state }) => (
           <Row
             title={title}
             href={incidentPath(id)}
             tone={queued ? 'quiet' : 'busy'}
-            end={queued ? <Badge>Queued</Badge> : elapsed(openedAt, null)}
+            end={
+              queued ? (
+                <Badge>Queued</Badge>
+              ) : (
+                [state !== 'investigating' && <Badge tone="busy">{STATES[state].label}</Badge>, elapsed(openedAt, null)]
+              )
+            }
           >
             {latest && <Sentence text={`${latest.actor}: ${latest.text}`} />}
           </Row>

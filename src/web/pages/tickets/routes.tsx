@@ -1,5 +1,6 @@
 import { Hono } from 'hono';
 import { NEEDS_WARROOM } from '../../../domain/ticket.ts';
+import { requireInvestigable } from '../../../intake/tickets/require-investigable.ts';
 import {
   closeTicket,
   closingSchema,
@@ -79,6 +80,7 @@ export function ticketRoutes(backend: Backend): Hono {
     .post('/:id/labels', async (c) => {
       const { add, remove } = await formFields(c);
       const change = validated(labelChangeSchema, { add: listIn(add), remove: remove ? [remove] : [] });
+      if (change.add.includes(NEEDS_WARROOM)) await requireInvestigable(backend.services, c.req.param('id'));
       return seeOther(c, ticketPath((await labelTicket(backend, c.req.param('id'), change)).id));
     });
 }
