@@ -171,7 +171,8 @@ describe.each(['cli', 'api', 'dashboard', 'mcp'])('by %s', (way) => {
     expect((await services.store.tickets.find('WR-1')).labels).not.toContain('a,b');
 
     await services.store.tickets.update('WR-1', { status: 'done' });
-    expect(await ask(way, label('WR-1', 'needs-warroom'))).toBeNull();
+    const refusal = await ask(way, label('WR-1', 'needs-warroom'));
+    expect(refusal ?? (await services.store.tickets.notes('WR-1'))[0].text).toContain('is closed: reopen it');
     expect(await actions()).toEqual([]);
   });
 });

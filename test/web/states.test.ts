@@ -48,12 +48,12 @@ test('"All" drops the reason that the overview had filtered by, and until then i
   expect(text).toMatch(/aria-current="true"[^>]*>Approve a fix</);
 });
 
-test('a reproduction that only the search has run is not called "Not run"', async () => {
+test('a reproduction that only the search has run is not called "Not run", and an unproven fix is kept', async () => {
   const site = await startSite(config);
-  const records = { regression: shippedCase().regression, proof: null };
+  const records = { regression: shippedCase().regression, finding: shippedCase().findings[0], proof: null };
   const { text } = await site.get(`/incidents/${await seedIncident(site, { verdict: 'inconclusive', records })}`);
-  expect(/<dt>Reproduction<\/dt>.*?<\/dd>/s.exec(text)[0]).toContain('Fails; no fix was tried');
-  expect(text).toContain('6 runs of the reproduction');
+  expect(/<dt>Reproduction<\/dt>.*?<\/dd>/s.exec(text)[0]).toContain('Fails; no fix is proven');
+  expect(text).toMatch(/6 runs of the reproduction.*not put through the proof.*src\/cart\.js/s);
 });
 
 test('a run that is cancelled after its verdict keeps that verdict', async () => {

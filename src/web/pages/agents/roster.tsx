@@ -45,7 +45,13 @@ function AgentTile({ agent, project }: { agent: AgentProfile; project?: string }
         <Sentence text={mandate} />
       </p>
       <p class="meta">
-        <span>{count > 0 ? `${totals.passed} of ${plural(count, 'run')} passed` : 'No runs yet'}</span>
+        <span>
+          {count > 0
+            ? `${totals.passed} of ${plural(count, 'run')} passed`
+            : states.length > 0
+              ? 'On its first run'
+              : 'No runs yet'}
+        </span>
         {count > 0 && <span>{costText(totals)}</span>}
         <span>{plural(tools.length, 'tool')}</span>
         {projects.length > 0 && <Badge>From {projects.join(', ')}</Badge>}

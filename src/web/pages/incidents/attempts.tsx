@@ -3,7 +3,9 @@ import { holds } from '../../../domain/objection.ts';
 import { endingOf, foldEqual } from '../../../domain/side-by-side.ts';
 import { attemptsOf, outcomeLine, type ShownAttempt, sidesLine, TICKET_CASE } from '../../../render/attempts.ts';
 import { Card, Fold } from '../../components/blocks.tsx';
-import { Code, Output } from '../../text/code.tsx';
+import { sentenceCase } from '../../format.ts';
+import { Code } from '../../text/code.tsx';
+import { RunFigure } from './proof.tsx';
 
 function Attempt({ attempt }: { attempt: ShownAttempt }) {
   const { check, runs, objection, earlier } = attempt;
@@ -26,14 +28,13 @@ function Attempt({ attempt }: { attempt: ShownAttempt }) {
           <Code text={content} />
         </>
       ))}
-      {foldEqual(runs).map(({ labels, run }) => (
-        <>
-          <p>
-            <strong>{labels.join(', ')}</strong> <span class="meta">{endingOf(run)}</span>
-          </p>
-          {run.output.trim() ? <Output text={run.output} /> : <p class="muted">No output.</p>}
-        </>
-      ))}
+      <div class="pair">
+        {foldEqual(runs).map(({ labels, run }) => (
+          <RunFigure title={sentenceCase(labels.join(', '))} run={run}>
+            {run.rewritten?.length ? <p class="muted">{endingOf(run)}</p> : null}
+          </RunFigure>
+        ))}
+      </div>
     </Fold>
   );
 }

@@ -67,9 +67,22 @@ export function Cause({ file }: { file: CaseFile }) {
 
 const sentences = (texts: string[] = []) => texts.map((text) => <Sentence text={text} />);
 
+/** What a run had in hand when it ended before its proof. */
+function UnprovenFix({ file: { finishedAt, findings, synthesis } }: { file: CaseFile }) {
+  const finding = findings.find(({ id }) => id === synthesis?.sources.fix) ?? findings.findLast(({ patch }) => patch);
+  const diff = synthesis?.combined?.patch ?? finding?.patch;
+  if (!finishedAt || !diff) return null;
+  return (
+    <Card id="fix" title="Proposed fix" aside="It was not put through the proof">
+      <Diff diff={diff} />
+    </Card>
+  );
+}
+
 export function Fix({ file }: { file: CaseFile }) {
   const { proof } = file;
-  if (!proof?.diff) return null;
+  if (!proof) return <UnprovenFix file={file} />;
+  if (!proof.diff) return null;
   return (
     <Card id="fix" title="Fix" aside={`Applies at ${shortSha(proof.base)}`}>
       <Markdown text={fixSummaryOf(file)} pasted />
@@ -82,7 +95,11 @@ export function Reasoning({ file }: { file: CaseFile }) {
   const { judgement } = file;
   if (!judgement) return null;
   return (
-    <Card id="reasoning" title="Reasoning" aside={`Decided by the ${judgement.decidedBy}`}>
+    <Card
+      id="reasoning"
+      title="Reasoning"
+      aside={judgement.decidedBy === 'machinery' ? 'Nothing could be judged' : `Decided by the ${judgement.decidedBy}`}
+    >
       <Markdown text={judgement.reasoning} pasted />
       <TitledList title="Condition" items={sentences(judgement.condition ? [judgement.condition] : [])} />
       <TitledList title="Objections" items={sentences(judgement.objections)} />

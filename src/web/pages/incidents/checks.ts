@@ -43,7 +43,7 @@ function reproductionAlone({ regression, usage }: CaseFile): Result {
     case 'unfinished':
       return ['quiet', `${plural(usage.reproRuns, 'run')}, none with a fix`];
     default:
-      return ['quiet', 'Fails; no fix was tried'];
+      return ['quiet', 'Fails; no fix is proven'];
   }
 }
 

@@ -29,7 +29,9 @@ function IncidentLine({ row }: { row: ListedIncident }) {
       {row.ticket && <span>{row.ticket}</span>}
       <span>{elapsed(row.openedAt, row.finishedAt)}</span>
       {hasCost(row) && <span>{costText(row)}</span>}
-      {row.attention && tone !== 'busy' && <span class="toned warn">{ATTENTION_LABELS[row.attention]}</span>}
+      {row.attention && tone !== 'busy' && (
+        <span class="toned warn">{row.attention === 'unshipped' ? 'Needs you' : ATTENTION_LABELS[row.attention]}</span>
+      )}
     </StateRow>
   );
 }

@@ -1,3 +1,4 @@
+import type { Child } from 'hono/jsx';
 import type { CaseFile } from '../../../domain/case-file.ts';
 import { type RunResult, succeeded } from '../../../domain/command.ts';
 import type { TestComparison } from '../../../domain/proof.ts';
@@ -6,13 +7,12 @@ import { ranUnsandboxed } from '../../../render/facts.ts';
 import { State } from '../../components/badge.tsx';
 import { Card, Fold, TitledList } from '../../components/blocks.tsx';
 import { Icon } from '../../components/icon.tsx';
-import { duration } from '../../format.ts';
+import { duration, sentenceCase } from '../../format.ts';
 import { incidentPath } from '../../paths.ts';
 import { Code, Output } from '../../text/code.tsx';
 import { Sentence } from '../../text/markdown.tsx';
 
 export const FLAG_TONES = { refuse: 'bad', review: 'warn', note: 'quiet' };
-const MOMENTS = { before: 'Before the fix', after: 'After the fix' } as const;
 const MAX_TEST_NAMES = 30;
 
 function ending({ outcome, exitCode, durationMs }: RunResult): string {
@@ -20,28 +20,37 @@ function ending({ outcome, exitCode, durationMs }: RunResult): string {
   return `${outcome === 'exited' ? `exit code ${exitCode}` : 'timed out'}, ${duration(durationMs)}`;
 }
 
-type Runs = Record<keyof typeof MOMENTS, (RunResult & { screenshot?: string }) | null>;
+export function RunFigure({ title, run, children }: { title: string; run: RunResult; children?: Child }) {
+  const tone = succeeded(run) ? 'good' : run.outcome === 'exited' ? 'bad' : 'warn';
+  return (
+    <figure class={`run ${tone}`}>
+      <figcaption>
+        <Icon name={tone} />
+        <strong>{title}</strong>
+        <span class="meta">{ending(run)}</span>
+      </figcaption>
+      {children}
+      {run.output.trim() ? <Output text={run.output} /> : <p class="muted">No output.</p>}
+    </figure>
+  );
+}
 
-export function SideBySide({ runs, path }: { runs: Runs; path: string }) {
+type Runs = Record<'before' | 'after', (RunResult & { screenshot?: string }) | null>;
+
+export function SideBySide({ runs, path, of = 'the fix' }: { runs: Runs; path: string; of?: string }) {
   const sides = (['before', 'after'] as const).map((moment) => {
     const run = runs[moment];
-    if (!run) return null;
-    const tone = succeeded(run) ? 'good' : run.outcome === 'exited' ? 'bad' : 'warn';
     const shot = `${path}/screenshots/${moment}`;
     return (
-      <figure class={`run ${tone}`}>
-        <figcaption>
-          <Icon name={tone} />
-          <strong>{MOMENTS[moment]}</strong>
-          <span class="meta">{ending(run)}</span>
-        </figcaption>
-        {run.screenshot && (
-          <a href={shot}>
-            <img class="shot" src={shot} alt={`The page ${moment} the fix`} />
-          </a>
-        )}
-        {run.output.trim() ? <Output text={run.output} /> : <p class="muted">No output.</p>}
-      </figure>
+      run && (
+        <RunFigure title={`${sentenceCase(moment)} ${of}`} run={run}>
+          {run.screenshot && (
+            <a href={shot}>
+              <img class="shot" src={shot} alt={`The page ${moment} ${of}`} />
+            </a>
+          )}
+        </RunFigure>
+      )
     );
   });
   return <div class="pair">{sides}</div>;

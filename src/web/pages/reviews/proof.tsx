@@ -24,7 +24,7 @@ export function ChangeProofCard({ proof }: { proof: ChangeProof }) {
       ))}
       {proof.before && (
         <Fold title="The change's tests, without the rest of it and with it">
-          <SideBySide runs={proof} path="" />
+          <SideBySide runs={proof} path="" of="the change" />
         </Fold>
       )}
     </Card>
