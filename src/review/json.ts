@@ -1,3 +1,4 @@
+import { reviewStanding } from '../domain/review/standing.ts';
 import { isGraded, type ReviewView } from '../domain/review/view.ts';
 import { proofJson } from './proof/json.ts';
 
@@ -19,6 +20,7 @@ export function reviewJson(view: ReviewView) {
     title,
     target: { kind, title, base, head, url: pull?.url ?? null },
     state,
+    standing: reviewStanding({ ...view, verdict: outcome?.verdict }),
     ...rest,
     proof: proof ? proofJson(proof) : null,
     failure,

@@ -19,6 +19,7 @@ export async function loadReview({ reviews, records, agents }: ReviewStores, ref
     outcome: await records.latest(id, 'review-outcome'),
     proof: await records.latest(id, 'change-proof'),
     failure: await records.latest(id, 'failure'),
+    cancelled: (await records.latest(id, 'cancelled')) ?? false,
     posting: await records.latest(id, 'review-posting'),
     tickets: (await records.latest(id, 'review-tickets')) ?? { filed: [], problem: null },
     fixes: await records.values(id, 'review-fix'),

@@ -4,7 +4,8 @@ import { closeIncident } from '../../src/incident/close.ts';
 import { openIncident } from '../../src/incident/intake.ts';
 import { recordFailure } from '../../src/incident/investigation/diagnosis.ts';
 import { closeOutTicket } from '../../src/incident/tickets.ts';
-import { SHIPPED, seedIncident } from '../server/seed.ts';
+import { recordReviewFailure } from '../../src/review/report/close.ts';
+import { SHIPPED, seedIncident, seedReview } from '../server/seed.ts';
 import { createCart } from '../support/cart.ts';
 import { shippedCase } from '../support/case-file.ts';
 import { storeTicket } from '../support/stored-runs.ts';
@@ -94,4 +95,20 @@ test('a ticket that cannot be investigated says why, on the page and in a note',
   const { notes } = (await site.api('GET', '/tickets/WR-2')).body;
   expect(notes).toMatchObject([{ text: expect.stringMatching(/could not start.*does not exist/) }]);
   expect(notes[0].text).not.toContain(repo);
+});
+
+test('a review that was cancelled, or that broke down, is not merely incomplete', async () => {
+  const site = await startSite(config);
+  for (const id of ['cancelled', 'failed']) {
+    await seedReview(site, id);
+    await recordReviewFailure(site.services, id, 'It stopped.', id === 'cancelled');
+    await site.services.store.reviews.finish(id, 'failed', { verdict: 'incomplete', grade: 0 });
+  }
+  const { reviews } = (await site.api('GET', '/reviews')).body;
+  expect(reviews.map(({ id, standing, state }) => [id, standing, state]).sort()).toEqual([
+    ['cancelled', 'cancelled', 'failed'],
+    ['failed', 'failed', 'failed'],
+  ]);
+  expect((await site.get('/reviews')).text).toContain('state quiet">Cancelled<');
+  expect((await site.get('/reviews/cancelled')).text).toMatch(/<h2[^>]*>Cancelled</);
 });

@@ -90,7 +90,7 @@ describe('a review', () => {
   ])('that stops in %s leaves a report and does not complete: %s', async (step, cause, stub, meanwhile) => {
     const ran = await review({ [step]: stub }, meanwhile);
     expect(stepsAfter(ran, step)).toEqual(['recordReviewFailure', 'closeReview']);
-    expect([ran.argsOf('recordReviewFailure'), ran.result]).toEqual([[['r', cause]], undefined]);
+    expect([ran.argsOf('recordReviewFailure'), ran.result]).toEqual([[['r', cause, cause === CANCELLED]], undefined]);
   });
 
   test.each([

@@ -1,6 +1,7 @@
 import {
   CancellationScope,
   getExternalWorkflowHandle,
+  isCancellation,
   log,
   patched,
   setCurrentDetails,
@@ -39,7 +40,9 @@ export async function review(request?: ReviewRequest): Promise<ReviewResult> {
   try {
     await work(opened, enter);
   } catch (error) {
-    await CancellationScope.nonCancellable(() => localSteps.recordReviewFailure(id, causeOf(error)));
+    await CancellationScope.nonCancellable(() =>
+      localSteps.recordReviewFailure(id, causeOf(error), isCancellation(error)),
+    );
     await close();
     enter('stopped');
     // Only a workflow that did not complete may be started again under its id, as when that head is pushed once more.

@@ -7,7 +7,7 @@ import { renderReviewForTerminal } from '../../render/review/terminal.ts';
 import { oneLine } from '../../render/terminal.ts';
 import { reviewJson } from '../../review/json.ts';
 import { withLocalDocuments } from '../../review/report/folder.ts';
-import { loadReviewView } from '../../review/use-cases/show.ts';
+import { loadReviewView, withStandings } from '../../review/use-cases/show.ts';
 import type { Services } from '../../services/services.ts';
 import { print, table } from '../output.ts';
 
@@ -24,12 +24,12 @@ export async function printReviews(services: Services, stored: ReviewView[], opt
 }
 
 export async function listReviews(options: Options): Promise<void> {
-  const rows = await withStore(await loadSettings(), (store) => store.reviews.list());
-  const lines = rows.map(({ id, openedAt, project, state, verdict, title }) => [
+  const rows = await withStore(await loadSettings(), async (store) => withStandings(store, await store.reviews.list()));
+  const lines = rows.map(({ id, openedAt, project, standing, title }) => [
     id,
     openedAt.slice(0, 10),
     project,
-    (state === 'finished' && verdict) || state,
+    standing,
     truncate(oneLine(title), 70),
   ]);
   print(options, rows, table(lines) || 'There are no reviews yet: start one with "warroom review".');

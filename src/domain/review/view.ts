@@ -18,6 +18,7 @@ export interface ReviewView {
   /** Null where no code may run, and where there is no one change to prove. */
   proof?: ChangeProof | null;
   failure: string | null;
+  cancelled?: boolean;
   posting: Posting | null;
   tickets: { filed: FiledTicket[]; problem: string | null };
   fixes: FixResult[];

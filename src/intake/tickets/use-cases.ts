@@ -18,8 +18,8 @@ import {
 import { fullTicketJson } from '../../integrations/tracker/json.ts';
 import { requireTicket } from '../../integrations/tracker/tracker.ts';
 import { oneLine } from '../../render/terminal.ts';
-import { type StoredTicket, versionOf } from '../../store/tickets.ts';
 import { renderNotStarted } from '../../render/ticket-note.ts';
+import { type StoredTicket, versionOf } from '../../store/tickets.ts';
 import type { IntakeServices } from '../context.ts';
 import { waitingIncident } from './answers.ts';
 import { builtinPlace, type Place } from './tracker-lookup.ts';

@@ -4,7 +4,13 @@ import { loadConcluded } from '../load-review.ts';
 import { writeDailyReport } from './daily-report.ts';
 import { writeResults } from './folder.ts';
 
-export async function recordReviewFailure({ store }: ReviewServices, id: string, cause: string): Promise<void> {
+export async function recordReviewFailure(
+  { store }: ReviewServices,
+  id: string,
+  cause: string,
+  cancelled = false,
+): Promise<void> {
+  if (cancelled) await store.records.put(id, 'cancelled', true);
   const superseded = (await store.reviews.find(id))?.state === 'superseded';
   const text = superseded ? 'A newer push has superseded this review.' : `The review could not finish. ${cause}`;
   await store.records.put(id, 'failure', text);

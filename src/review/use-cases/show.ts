@@ -1,13 +1,17 @@
 import { z } from 'zod';
 import { cursor, pageOf, pageSize, words } from '../../domain/request-fields.ts';
+import { type ReviewStanding, reviewStanding } from '../../domain/review/standing.ts';
 import type { ReviewView } from '../../domain/review/view.ts';
 import { requireRun } from '../../services/runs.ts';
 import type { UseCaseContext } from '../../services/workflows.ts';
 import type { ReviewRow } from '../../store/reviews.ts';
+import type { Store } from '../../store/store.ts';
 import { reviewJson } from '../json.ts';
 import { loadReview } from '../load-review.ts';
 
 type ReadContext = Pick<UseCaseContext, 'services'>;
+
+export type ListedReview = ReviewRow & { standing: ReviewStanding };
 
 export const REVIEW_STATES = ['running', 'finished', 'superseded', 'failed'] as const;
 export const REVIEW_VERDICTS = ['approve', 'changes-requested', 'blocked', 'incomplete'] as const;
@@ -20,15 +24,21 @@ export const reviewQuerySchema = z.object({
   limit: pageSize,
 });
 
+export async function withStandings({ records }: Pick<Store, 'records'>, rows: ReviewRow[]): Promise<ListedReview[]> {
+  const ids = rows.map(({ id }) => id);
+  const stops = await records.latestOfEach(ids, ['cancelled']);
+  return rows.map((row) => ({ ...row, standing: reviewStanding({ ...row, ...stops.get(row.id) }) }));
+}
+
 /** Newest first. */
 export async function listReviews(
   context: ReadContext,
   { before, limit, ...filter }: z.infer<typeof reviewQuerySchema>,
-): Promise<{ reviews: ReviewRow[]; next: string | null }> {
+): Promise<{ reviews: ListedReview[]; next: string | null }> {
   const after = before && (await requireRun(context, 'review', before)).id;
   const rows = await context.services.store.reviews.list({ ...filter, after, limit: limit + 1 });
-  const [reviews, next] = pageOf(rows, limit);
-  return { reviews, next };
+  const [page, next] = pageOf(rows, limit);
+  return { reviews: await withStandings(context.services.store, page), next };
 }
 
 export async function loadReviewView(context: ReadContext, reference: string): Promise<ReviewView> {

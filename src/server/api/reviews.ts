@@ -5,10 +5,10 @@ import { listReviews, reviewQuerySchema, showReview } from '../../review/use-cas
 import { newReviewSchema, startReview } from '../../review/use-cases/start.ts';
 import type { Backend } from '../backend.ts';
 import { maybe, next, underway } from '../schemas/common.ts';
-import { review, reviewerStats, reviewRow, ruling } from '../schemas/review.ts';
+import { review, reviewerStats, reviewRow, ruling, standing } from '../schemas/review.ts';
 import { byId, json, jsonBody, posting, reading } from './openapi.ts';
 
-const page = z.object({ reviews: z.array(reviewRow), next });
+const page = z.object({ reviews: z.array(z.object({ ...reviewRow.shape, standing })), next });
 const stored = z.boolean().describe('False if it is still opening, as during a first clone; it can be read later.');
 
 const list = reading('/reviews', 'List reviews, newest first', { query: reviewQuerySchema }, page);

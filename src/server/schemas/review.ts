@@ -13,6 +13,10 @@ const heading = {
   grade: z.number().nullable(),
 };
 
+export const standing = z
+  .enum([...REVIEW_STATES, ...REVIEW_VERDICTS, 'cancelled'])
+  .describe('Its verdict if it ran to its end, and otherwise why it has none.');
+
 export const reviewRow = z
   .object({ ...heading, kind: text, head: text, workflowId: text, openedAt: time, finishedAt: time.nullable() })
   .meta({ id: 'ReviewRow' });
@@ -107,6 +111,7 @@ const proof = z
 export const review = z
   .object({
     ...heading,
+    standing,
     graded: z.boolean().describe('False where the grade is only a placeholder, as when nothing was reviewed.'),
     report: maybe,
     findings: z.array(finding),

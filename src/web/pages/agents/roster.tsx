@@ -8,7 +8,7 @@ import type { AgentProfile } from '../../../server/schemas/agent.ts';
 import { Badge, toneOf } from '../../components/badge.tsx';
 import { PageHeading } from '../../components/blocks.tsx';
 import { Icon } from '../../components/icon.tsx';
-import { Filter } from '../../components/lists.tsx';
+import { ProjectFilter } from '../../components/search.tsx';
 import { queryFields, validated } from '../../forms.ts';
 import { agentPath, withQuery } from '../../paths.ts';
 import { page } from '../../respond.tsx';
@@ -68,13 +68,12 @@ interface Props {
 }
 
 export function Roster({ agents, problems, projects, query }: Props) {
-  const options = Object.fromEntries([['', 'Any project'], ...projects.map((name) => [name, name])]);
   return (
     <>
       <PageHeading title="Agents">They advise, and code decides: none can push, post or change a ticket.</PageHeading>
       {(projects.length > 1 || query.project) && (
         <div class="actions">
-          <Filter path="/agents" query={query} name="project" options={options} />
+          <ProjectFilter path="/agents" query={query} projects={projects} />
         </div>
       )}
       {problems.map((problem) => (

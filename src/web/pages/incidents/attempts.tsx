@@ -1,6 +1,6 @@
 import type { CaseFile } from '../../../domain/case-file.ts';
 import { holds } from '../../../domain/objection.ts';
-import { endingOf, foldEqual } from '../../../domain/side-by-side.ts';
+import { foldEqual } from '../../../domain/side-by-side.ts';
 import { attemptsOf, outcomeLine, type ShownAttempt, sidesLine, TICKET_CASE } from '../../../render/attempts.ts';
 import { Card, Fold } from '../../components/blocks.tsx';
 import { sentenceCase } from '../../format.ts';
@@ -30,9 +30,7 @@ function Attempt({ attempt }: { attempt: ShownAttempt }) {
       ))}
       <div class="pair">
         {foldEqual(runs).map(({ labels, run }) => (
-          <RunFigure title={sentenceCase(labels.join(', '))} run={run}>
-            {run.rewritten?.length ? <p class="muted">{endingOf(run)}</p> : null}
-          </RunFigure>
+          <RunFigure title={sentenceCase(labels.join(', '))} run={run} />
         ))}
       </div>
     </Fold>

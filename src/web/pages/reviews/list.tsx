@@ -1,14 +1,13 @@
-import { REVIEW_VERDICTS } from '../../../review/use-cases/show.ts';
-import type { ReviewRow } from '../../../store/reviews.ts';
+import { type ListedReview, REVIEW_VERDICTS } from '../../../review/use-cases/show.ts';
 import { Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
 import { Filter, labelled, type Paged, PagedRows, StateRow } from '../../components/lists.tsx';
 import { elapsed } from '../../format.ts';
 import { reviewPath } from '../../paths.ts';
 import { RULINGS_PATH } from './rulings.tsx';
 
-function ReviewLine({ row }: { row: ReviewRow }) {
+function ReviewLine({ row }: { row: ListedReview }) {
   return (
-    <StateRow title={row.title} href={reviewPath(row.id)} state={row.verdict ?? row.state} at={row.openedAt}>
+    <StateRow title={row.title} href={reviewPath(row.id)} state={row.standing} at={row.openedAt}>
       <code>{row.id}</code>
       <span>{row.project}</span>
       <span>{elapsed(row.openedAt, row.finishedAt)}</span>
@@ -17,7 +16,7 @@ function ReviewLine({ row }: { row: ReviewRow }) {
   );
 }
 
-export function ReviewList({ reviews, next, ...listing }: Paged & { reviews: ReviewRow[] }) {
+export function ReviewList({ reviews, next, ...listing }: Paged & { reviews: ListedReview[] }) {
   const none = (
     <Empty icon="reviews" title="No reviews here">
       Start one, or run <code>warroom review</code> in a checkout.

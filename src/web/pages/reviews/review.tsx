@@ -1,5 +1,6 @@
 import { costText, hasCost } from '../../../domain/cost.ts';
-import type { Outcome, ReviewState, ReviewVerdict } from '../../../domain/review/review.ts';
+import type { Outcome } from '../../../domain/review/review.ts';
+import { type ReviewStanding, reviewStanding } from '../../../domain/review/standing.ts';
 import { hadNothingToReview, isGraded, type ReviewView } from '../../../domain/review/view.ts';
 import { code } from '../../../render/markdown.ts';
 import { failingOnBothSides } from '../../../render/review/facts.ts';
@@ -19,7 +20,7 @@ import { Ending } from './ending.tsx';
 import { Findings } from './findings.tsx';
 import { ChangeProofCard } from './proof.tsx';
 
-const HEADLINES: Record<ReviewVerdict | ReviewState, string> = {
+const HEADLINES: Record<ReviewStanding, string> = {
   approve: 'Nothing stands in the way',
   'changes-requested': 'Changes are requested',
   blocked: 'This must not merge as it is',
@@ -27,12 +28,13 @@ const HEADLINES: Record<ReviewVerdict | ReviewState, string> = {
   running: 'Reviewing',
   finished: 'Finished',
   superseded: 'A later push has replaced this',
+  cancelled: 'Cancelled',
   failed: 'The review could not finish',
 };
 
 function ReviewVerdictBanner({ view, timeline }: { view: ReviewView; timeline: TimelineView }) {
   const { outcome, posting, failure, tickets, review } = view;
-  const state = outcome?.verdict ?? view.state;
+  const state = reviewStanding({ ...view, verdict: outcome?.verdict });
   const url = webUrl(posting?.outcome === 'posted' ? posting.url : review.scope.pull?.url);
   const problems = [
     failure,

@@ -1,6 +1,5 @@
 import { Hono } from 'hono';
 import { NEEDS_WARROOM } from '../../../domain/ticket.ts';
-import { requireInvestigable } from '../../../intake/tickets/require-investigable.ts';
 import {
   closeTicket,
   closingSchema,
@@ -8,6 +7,7 @@ import {
   reopenTicket,
   ticketEditSchema,
 } from '../../../intake/tickets/edit-ticket.ts';
+import { requireInvestigable } from '../../../intake/tickets/require-investigable.ts';
 import {
   commentOnTicket,
   createTicket,
