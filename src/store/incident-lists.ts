@@ -1,7 +1,7 @@
 import type { Attention } from '../domain/attention.ts';
 import type { Severity, Verdict } from '../domain/case-file.ts';
 import { evalRuns } from './evals.ts';
-import { holdsWords } from './list-search.ts';
+import { holdsWords, projectsIn } from './list-search.ts';
 import type { Database } from './tables.ts';
 
 /** An incident as lists show it. */
@@ -78,10 +78,8 @@ export class IncidentLists {
     }));
   }
 
-  /** Those that have incidents, configured or not. */
-  async projects(): Promise<string[]> {
-    const rows = await this.db.selectFrom('incidents').select('project').distinct().execute();
-    return rows.map(({ project }) => project);
+  projects(): Promise<string[]> {
+    return projectsIn(this.db, 'incidents');
   }
 
   async countRunning(): Promise<number> {

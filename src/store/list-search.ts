@@ -39,3 +39,14 @@ export function holdsWords(
   return sql`exists (select 1 from ${sql.table(table)} as searched
     where searched.id = ${sql.ref(idColumn)} and ${sql.join(conditions, sql` and `)})`;
 }
+
+/** The projects that have rows, configured or not. It steps through the index, where `distinct` reads every row. */
+export async function projectsIn(db: Database, table: 'incidents' | 'tickets'): Promise<string[]> {
+  const projects: string[] = [];
+  const ordered = db.selectFrom(table).select('project').orderBy('project').limit(1);
+  for (;;) {
+    const next = await ordered.where('project', '>', projects.at(-1) ?? '').executeTakeFirst();
+    if (!next) return projects;
+    projects.push(next.project);
+  }
+}

@@ -12,7 +12,7 @@ import {
 import { now } from '../domain/time.ts';
 import { digest } from '../text/digest.ts';
 import { insertNew, upsert } from './insert.ts';
-import { holdsWords, indexTicket } from './list-search.ts';
+import { holdsWords, indexTicket, projectsIn } from './list-search.ts';
 import type { Database, Tables } from './tables.ts';
 
 export interface StoredTicket extends Ticket {
@@ -118,10 +118,8 @@ export class TicketStore {
     }
   }
 
-  /** Those that have tickets, configured or not. */
-  async projects(): Promise<string[]> {
-    const rows = await this.db.selectFrom('tickets').select('project').distinct().execute();
-    return rows.map(({ project }) => project);
+  projects(): Promise<string[]> {
+    return projectsIn(this.db, 'tickets');
   }
 
   async update(

@@ -4,6 +4,7 @@ import { ensureToken, tokenFile } from '../../src/server/security/token.ts';
 import { apiAt, startBackend, TOKEN } from '../support/backend.ts';
 import { createCart } from '../support/cart.ts';
 import { scratch } from '../support/scratch.ts';
+import { seedIncident } from './seed.ts';
 
 const config = { projects: { shop: { repo: createCart().bare } } };
 
@@ -108,4 +109,16 @@ test('bad input gets its status and one sentence', async () => {
   ]) {
     expect(await api(method, path, body), path).toEqual({ status, body: { error: expect.stringMatching(message) } });
   }
+});
+
+test('an incident that waits for an answer hears at once that its ticket was edited or closed', async () => {
+  const backend = await startBackend({ projects: { shop: { repo: createCart().bare } } });
+  await backend.api('POST', '/tickets', { title: 'Wrong total' });
+  const id = await seedIncident(backend, { ticket: 'WR-1' });
+  await backend.services.store.records.put(id, 'question', { deadline: '2999-01-01T00:00:00.000Z', ending: null });
+  await backend.api('POST', '/tickets/WR-1/edit', { priority: 'low' });
+  expect(await backend.actions()).toEqual([]);
+  await backend.api('POST', '/tickets/WR-1/edit', { body: 'It needs a coupon.' });
+  await backend.api('POST', '/tickets/WR-1/close');
+  expect(await backend.actions()).toEqual(Array(2).fill({ kind: 'answer', project: 'shop', ticket: 'WR-1' }));
 });

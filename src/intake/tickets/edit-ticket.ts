@@ -60,13 +60,13 @@ export async function editTicket(context: TicketContext, id: string, input: Tick
   return showTicket(context, id);
 }
 
-/** An incident that is running on it goes on, and leaves it closed. */
+/** An incident that is running on it goes on, and leaves it closed. One that waits for an answer stops waiting. */
 export async function closeTicket(
   context: TicketContext,
   id: string,
   { status }: z.infer<typeof closingSchema>,
 ): Promise<TicketDetail> {
-  await moveTicket(context, id, status);
+  await wakeWaitingIncident(context, await moveTicket(context, id, status), `close-${randomUUID()}`);
   return showTicket(context, id);
 }
 
