@@ -11,6 +11,7 @@ import { defineReview } from './definitions/review.ts';
 import { defineSetup } from './definitions/setup.ts';
 import { defineSweep } from './definitions/sweep.ts';
 import { defineTickets } from './definitions/tickets.ts';
+import { defineTokens } from './definitions/tokens.ts';
 
 export type Definition = (program: Command, signal: AbortSignal) => void;
 
@@ -23,6 +24,7 @@ const DEFINITIONS = [
   defineTickets,
   defineSweep,
   defineDaemon,
+  defineTokens,
   defineChat,
   defineSetup,
 ];

@@ -22,6 +22,7 @@ const SHAPES: [kind: string, pattern: RegExp][] = [
   ['Stripe key', /\b(?:[sr]k_live|whsec)_[A-Za-z0-9]{20,}/g],
   ['npm token', /\bnpm_[A-Za-z0-9]{36}\b/g],
   ['Linear key', /\blin_(?:api|oauth)_[A-Za-z0-9]{32,}/g],
+  ['warroom token', /\bwr_tok_[\w-]{43}/g],
   ['chat gateway token', /\bwr_(?:acc|mbx|con)_[\w-]{43}/g],
   ['JSON web token', /(?<![\w-])eyJ[\w-]{8,}\.eyJ[\w-]{8,}\.[\w-]{16,}/g],
   ['bearer token', /(?<=authorization["']?[:=] ?["']?(?:bearer|basic) )[\w.~+/=-]{20,}/gi],

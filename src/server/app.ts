@@ -16,12 +16,12 @@ export function createApp(backend: Backend, token: string): OpenAPIHono {
     return c.json({ error: message }, status);
   });
   app.notFound((c) => c.json({ error: 'There is no such route: check the method and the path.' }, 404));
-  app.use(...guards(services.settings.config.server, token));
+  app.use(...guards(services, token));
   app.route('/', monitoringRoutes(backend));
   app.route('/webhooks', webhookRoutes(backend));
   app.route('/api', apiRoutes(backend));
   const asGiven = ({ repo }: { repo?: string }): string | undefined => repo;
   const host = { ...backend, ready: async (): Promise<void> => {}, repoOf: asGiven, repoToReview: asGiven };
-  app.on(['POST', 'GET', 'DELETE'], '/mcp', (c) => answerMcp(c, createMcpServer(host)));
+  app.on(['POST', 'GET', 'DELETE'], '/mcp', (c) => answerMcp(c, createMcpServer({ ...host, caller: c.get('caller') })));
   return app;
 }

@@ -12,6 +12,7 @@ import { addTicketComments } from './migrations/0009-ticket-comments.ts';
 import { addUnpricedTokens } from './migrations/0010-unpriced-tokens.ts';
 import { createEvalTables } from './migrations/0011-evals.ts';
 import { createSearchTables } from './migrations/0012-list-search.ts';
+import { createTokenTable } from './migrations/0013-named-tokens.ts';
 import type { Database, Engine } from './tables.ts';
 
 /** Append only: a released migration is never edited. */
@@ -28,6 +29,7 @@ const MIGRATIONS: Record<string, (db: Kysely<unknown>, engine: Engine) => Promis
   '0010-unpriced-tokens': addUnpricedTokens,
   '0011-evals': createEvalTables,
   '0012-list-search': createSearchTables,
+  '0013-named-tokens': createTokenTable,
 };
 
 async function refuseNewer(db: Database): Promise<void> {

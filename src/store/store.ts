@@ -24,6 +24,7 @@ import type { Database, Tables } from './tables.ts';
 import { TallyStore } from './tallies.ts';
 import { TicketRunStore } from './ticket-runs.ts';
 import { TicketStore } from './tickets.ts';
+import { TokenStore } from './tokens.ts';
 
 export interface Store {
   /** Random and fixed at creation: tells this database from any other. */
@@ -42,6 +43,7 @@ export interface Store {
   reviews: ReviewStore;
   dismissals: DismissalStore;
   evals: EvalStore;
+  tokens: TokenStore;
   chat: ChatStore;
   files: FileStore;
   retention: RetentionStore;
@@ -96,6 +98,7 @@ export async function openStore(location: StoreLocation): Promise<Store> {
     reviews: new ReviewStore(db),
     dismissals: new DismissalStore(db),
     evals: new EvalStore(db),
+    tokens: new TokenStore(db),
     chat: new ChatStore(db),
     files: new FileStore(db),
     retention: new RetentionStore(db),

@@ -1,4 +1,5 @@
 import type { Generated, Kysely } from 'kysely';
+import type { Role } from '../domain/access.ts';
 import type { Attention } from '../domain/attention.ts';
 import type { Severity, Verdict } from '../domain/case-file.ts';
 import type { ReviewState, ReviewVerdict, TargetKind } from '../domain/review/review.ts';
@@ -9,6 +10,7 @@ export type DeliveryState = 'pending' | 'done' | 'failed';
 /** Times are ISO 8601 text and bodies are JSON text, which SQLite and PostgreSQL read alike. */
 export interface Tables {
   meta: { key: string; value: string };
+  named_tokens: { id: string; hash: string; name_key: string; name: string; role: Role; created_at: string };
   incidents: {
     id: string;
     name: string;

@@ -1,6 +1,7 @@
 import type { Context } from 'hono';
 import type { z } from 'zod';
 import { UsageError } from '../domain/errors.ts';
+import { type NameField, withCallerName } from '../server/security/caller.ts';
 import { digest } from '../text/digest.ts';
 
 type Fields = Record<string, string | undefined>;
@@ -15,6 +16,11 @@ export async function formFields(c: Context): Promise<Fields> {
   const fields = filledIn(new URLSearchParams(await c.req.text()));
   // Whoever goes back to a form and changes it means something new, so its key covers all that it says.
   return fields.key ? { ...fields, key: digest(JSON.stringify(fields)) } : fields;
+}
+
+/** A form's fields, with the name of whoever is signed in. */
+export async function namedFields(c: Context, field?: NameField): Promise<Fields> {
+  return withCallerName(c, await formFields(c), field);
 }
 
 export function queryFields(c: Context): Fields {

@@ -4,6 +4,7 @@ import { raw } from 'hono/html';
 import type { Child } from 'hono/jsx';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { assetPath } from './assets.ts';
+import { CallerContext } from './components/caller.tsx';
 import { Navigation, type Section } from './components/navigation.tsx';
 
 export interface Frame {
@@ -24,7 +25,7 @@ export function page(
 ): Response | Promise<Response> {
   const theme = THEMES.find((name) => name === getCookie(c, 'warroom-theme'));
   return c.html(
-    <>
+    <CallerContext.Provider value={c.get('caller')}>
       {raw('<!doctype html>')}
       <html lang="en" data-theme={theme}>
         <head>
@@ -44,7 +45,7 @@ export function page(
           <p id="offline" class="toast" role="status" />
         </body>
       </html>
-    </>,
+    </CallerContext.Provider>,
     status,
   );
 }

@@ -75,6 +75,9 @@ export async function commandOutputs(warroom, model, mailboxId) {
     const { id } = await run('chat bootstrap', [], fresh);
     await run('chat rotate', [id], fresh);
     await run('chat archive', [id], fresh);
+    await run('tokens create', ['ann'], fresh);
+    await run('tokens list', [], fresh);
+    await run('tokens revoke', ['ann'], fresh);
     await run('locate', ['The total in cart.js is wrong']);
     // It prints its keys even where no commit makes a case.
     await run('eval', ['--list', '--repo', warroom.remote, '--commit', 'HEAD'], fresh);

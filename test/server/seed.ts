@@ -74,7 +74,7 @@ export async function seedReview({ services: { store } }, id, outcome, series = 
   const review = {
     id,
     name: `name-${id}`,
-    project: { name: 'shop' },
+    project: { name: 'shop', repo: '/repos/shop' },
     scope,
     openedAt: new Date().toISOString(),
     model: null,

@@ -6,6 +6,7 @@ import { oneLine } from '../../render/terminal.ts';
 import { loadConcluded } from '../../review/load-review.ts';
 import * as rulings from '../../review/use-cases/rulings.ts';
 import type { Services } from '../../services/services.ts';
+import { operatorName } from '../input.ts';
 import { print, say, table } from '../output.ts';
 
 type Options = { json?: boolean; project?: string };
@@ -24,7 +25,7 @@ async function printChange(services: Services, change: rulings.RulingChange, tex
 
 export function dismissFinding(review: string, number: string, options: Options & { reason: string }): Promise<void> {
   return using(async (context) => {
-    const by = context.services.settings.env.USER || 'the command line';
+    const by = operatorName();
     const change = await rulings.dismissFinding(context, review, number, { reason: options.reason, by });
     const { id, finding } = change.ruling;
     const text = `Dismissed: ${oneLine(finding.title)}\nTo undo it: warroom reviews rulings remove ${id}`;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { ROLES } from '../../domain/access.ts';
 import { ALERT_SEVERITIES, ALERT_SOURCES } from '../../domain/delivery.ts';
 
 const text = z.string().trim().min(1);
@@ -14,6 +15,18 @@ const alertRuleSchema = z.strictObject({
 
 export type AlertRule = z.infer<typeof alertRuleSchema>;
 
+const proxySchema = z.strictObject({
+  header: text
+    .regex(/^[\w-]+$/, "give a header's name, such as X-Forwarded-User")
+    .describe('Header in which the proxy names who is signed in.'),
+  addresses: z
+    .array(z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()], 'give an IP address, or a range such as 10.0.0.0/24'))
+    .min(1, "give the proxy's IP address")
+    .describe('IP addresses or CIDR ranges from which that header is believed.'),
+  operators: z.array(text).default([]).describe('Names that are operators, spelt exactly as the proxy does.'),
+  role: z.enum(ROLES).default('viewer').describe('Role of every other name.'),
+});
+
 export const serverSection = {
   server: z
     .strictObject({
@@ -27,6 +40,7 @@ export const serverSection = {
         .array(z.hostname('give a host name with no port, such as warroom.internal'))
         .default([])
         .describe('Further names that it answers to. IP addresses and `localhost` always work.'),
+      proxy: proxySchema.optional().describe('A proxy that [signs people in](dashboard.md#signing-in).'),
     })
     .prefault({}),
   alerts: z

@@ -15,6 +15,7 @@ import { newIncidentSchema, startIncident } from '../../incident/use-cases/start
 import type { Backend } from '../backend.ts';
 import { underway } from '../schemas/common.ts';
 import { incident } from '../schemas/incident.ts';
+import { callerName, withCallerName } from '../security/caller.ts';
 import { allowEmptyBody, byId, json, jsonBody, posting } from './openapi.ts';
 
 const one = { params: byId };
@@ -56,21 +57,23 @@ export function addIncidentActionRoutes(router: OpenAPIHono, backend: Backend): 
     return c.json({ ...run, joined: admission === 'joined' }, 202);
   });
   router.openapi(note, async (c) =>
-    c.json(await noteIncident(backend, c.req.valid('param').id, c.req.valid('json')), 201),
+    c.json(await noteIncident(backend, c.req.valid('param').id, withCallerName(c, c.req.valid('json'))), 201),
   );
   router.openapi(cancel, async (c) =>
-    c.json(await cancelIncident(backend, c.req.valid('param').id, c.req.valid('json')), 202),
+    c.json(await cancelIncident(backend, c.req.valid('param').id, withCallerName(c, c.req.valid('json'))), 202),
   );
   router.openapi(retry, async (c) =>
-    c.json(await retryIncident(backend, c.req.valid('param').id, c.req.valid('json')), 202),
+    c.json(await retryIncident(backend, c.req.valid('param').id, withCallerName(c, c.req.valid('json'))), 202),
   );
-  router.openapi(dismiss, async (c) => c.json(await dismissIncident(backend, c.req.valid('param').id), 200));
+  router.openapi(dismiss, async (c) =>
+    c.json(await dismissIncident(backend, c.req.valid('param').id, callerName(c)), 200),
+  );
   for (const [verb, summary] of [
     ['approve', 'Approve a fix, which ships it'],
     ['reject', 'Reject a fix'],
   ] as const) {
     router.openapi(posting(`/incidents/{id}/${verb}`, summary, decision, carriedOut), async (c) => {
-      const ruling = { ...c.req.valid('json'), approve: verb === 'approve' };
+      const ruling = { ...withCallerName(c, c.req.valid('json')), approve: verb === 'approve' };
       return c.json(await decideIncident(backend, c.req.valid('param').id, ruling), 202);
     });
   }

@@ -42,6 +42,8 @@ export const FAILURES = {
 
 export const CONFLICT = { 409: json(error, 'It has changed since you read it.') };
 
+const FORBIDDEN = { 403: json(error, "The caller is a viewer, or gave another's name.") };
+
 /** A router whose refusals of bad input read like every other error. */
 export function createRouter(): OpenAPIHono {
   return new OpenAPIHono({
@@ -85,7 +87,7 @@ export function posting<
   const Asked extends Request,
   Answer extends RouteConfig['responses'],
 >(path: Path, summary: string, request: Asked, answer: Answer) {
-  return { method: 'post', path, summary, request, responses: { ...answer, ...FAILURES } } as const;
+  return { method: 'post', path, summary, request, responses: { ...answer, ...FAILURES, ...FORBIDDEN } } as const;
 }
 
 /** A route that answers with an image. */

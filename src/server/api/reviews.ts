@@ -6,6 +6,7 @@ import { newReviewSchema, startReview } from '../../review/use-cases/start.ts';
 import type { Backend } from '../backend.ts';
 import { maybe, next, underway } from '../schemas/common.ts';
 import { review, reviewerStats, reviewRow, ruling, standing } from '../schemas/review.ts';
+import { withCallerName } from '../security/caller.ts';
 import { byId, json, jsonBody, posting, reading } from './openapi.ts';
 
 const page = z.object({ reviews: z.array(z.object({ ...reviewRow.shape, standing })), next });
@@ -52,7 +53,7 @@ export function addReviewRoutes(router: OpenAPIHono, backend: Backend): void {
   router.openapi(start, async (c) => c.json(await startReview(backend, c.req.valid('json')), 202));
   router.openapi(dismiss, async (c) => {
     const { id, number } = c.req.valid('param');
-    const { reason, by = 'the API' } = c.req.valid('json');
+    const { reason, by = 'the API' } = withCallerName(c, c.req.valid('json'));
     return c.json(await rulings.dismissFinding(backend, id, number, { reason, by }), 200);
   });
   router.openapi(listRulings, async (c) => c.json(await rulings.listRulings(backend, c.req.valid('query')), 200));

@@ -22,6 +22,7 @@ import {
 } from '../../intake/tickets/use-cases.ts';
 import type { Backend } from '../backend.ts';
 import { delivery, next } from '../schemas/common.ts';
+import { withCallerName } from '../security/caller.ts';
 import { allowEmptyBody, byId, CONFLICT, json, jsonBody, posting, reading } from './openapi.ts';
 
 const { id, ...fields } = ticketSchema.shape;
@@ -99,7 +100,9 @@ const comment = posting(
 export function addTicketRoutes(router: OpenAPIHono, backend: Backend): void {
   router.openapi(list, async (c) => c.json(await listTickets(backend, c.req.valid('query')), 200));
   router.openapi(show, async (c) => c.json(await showTicket(backend, c.req.valid('param').id), 200));
-  router.openapi(create, async (c) => c.json(await createTicket(backend, c.req.valid('json')), 201));
+  router.openapi(create, async (c) =>
+    c.json(await createTicket(backend, withCallerName(c, c.req.valid('json'), 'creator')), 201),
+  );
   router.openapi(edit, async (c) =>
     c.json(await editTicket(backend, c.req.valid('param').id, c.req.valid('json')), 200),
   );
@@ -112,7 +115,10 @@ export function addTicketRoutes(router: OpenAPIHono, backend: Backend): void {
     c.json(await labelTicket(backend, c.req.valid('param').id, c.req.valid('json')), 200),
   );
   router.openapi(comment, async (c) =>
-    c.json(await commentOnTicket(backend, c.req.valid('param').id, c.req.valid('json')), 201),
+    c.json(
+      await commentOnTicket(backend, c.req.valid('param').id, withCallerName(c, c.req.valid('json'), 'author')),
+      201,
+    ),
   );
   router.openapi(deliveries, async (c) =>
     c.json({ deliveries: await backend.services.store.deliveries.list(c.req.valid('query')) }, 200),

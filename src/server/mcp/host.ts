@@ -6,9 +6,12 @@ import { type RunKind, requireRun } from '../../services/runs.ts';
 import type { Tool } from '../../services/tool.ts';
 import type { Backend } from '../backend.ts';
 import { watchRun } from '../queries/progress.ts';
+import type { Caller } from '../security/caller.ts';
 
 /** The daemon, or the `warroom mcp` process. */
 export interface Host extends Backend {
+  /** Who calls over HTTP. Whoever runs `warroom mcp` has the data folder, and needs no token. */
+  caller?: Caller;
   /** Where the assistant works. The daemon cannot know. */
   workingFolder?: string;
   /** Resolves once Temporal and a worker are there, so that a run can start or go on. */

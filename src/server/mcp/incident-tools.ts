@@ -62,7 +62,7 @@ export const INCIDENT_TOOLS: HostTool[] = [
     input: z.strictObject({ id: words(200), text: noteSchema.shape.text, by: noteSchema.shape.by }),
     readOnly: false,
     run: async ({ id, text, by = 'assistant' }, host) => ({
-      notes: (await noteIncident(host, id, { text, by })).notes,
+      notes: (await noteIncident(host, id, { text, by: host.caller?.name ?? by })).notes,
     }),
   }),
   defineTool({

@@ -36,7 +36,8 @@ export const TICKET_TOOLS: HostTool[] = [
     description: `File a ticket in the built-in tracker. ${LABEL_NOTE}`,
     input: newTicketSchema.omit({ creator: true }),
     readOnly: false,
-    run: (input, host) => createTicket(host, { ...input, repo: host.repoOf(input), creator: 'assistant' }, 'agent'),
+    run: (input, host) =>
+      createTicket(host, { ...input, repo: host.repoOf(input), creator: host.caller?.name ?? 'assistant' }, 'agent'),
   }),
   defineTool({
     name: 'label_ticket',

@@ -2,8 +2,11 @@ import { isIP } from 'node:net';
 import type { Context, MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { Config } from '../../config/schema.ts';
+import type { Services } from '../../services/services.ts';
 import { limitBody } from '../body-limit.ts';
-import { requireToken } from './token.ts';
+import { authenticator, requireCaller } from './authenticate.ts';
+import { READS, requireOperatorToWrite, requireOwnName } from './permissions.ts';
+import { endOnRevocation } from './revocation.ts';
 
 /** Nothing inline and nothing from elsewhere, so text that escaped its escaping could neither run nor call out. */
 const POLICY = [
@@ -35,6 +38,8 @@ const protectiveHeaders: MiddlewareHandler = async (c, next) => {
 const SELF_GUARDED = /^\/(?:healthz$|readyz$|webhooks\/|chat\/)/;
 /** The sign-in page, and the styles and scripts that it needs. */
 const BEFORE_SIGN_IN = /^\/(?:sign-in$|assets\/)/;
+/** MCP reads by POST too, so its server decides for each tool. */
+const VIEWER_MAY_POST = /^\/(?:sign-out|mcp)$/;
 
 /** DNS rebinding needs a name that the attacker controls, so addresses and the operator's own names are safe. */
 function requireKnownHost({ host, url, otherHosts }: Config['server']): MiddlewareHandler {
@@ -47,8 +52,6 @@ function requireKnownHost({ host, url, otherHosts }: Config['server']): Middlewa
     throw new HTTPException(403, { message });
   };
 }
-
-const READS = ['GET', 'HEAD'];
 
 /** A browser says where a request comes from in one of two headers. Any other client sends neither. */
 function comesFromElsewhere(c: Context, publicUrl: string | undefined): boolean {
@@ -74,12 +77,16 @@ function unless(paths: RegExp[], guard: MiddlewareHandler): MiddlewareHandler {
 }
 
 /** They cover every path that is not named above, so a new route is closed from the start. */
-export function guards(server: Config['server'], token: string): MiddlewareHandler[] {
+export function guards(services: Services, token: string): MiddlewareHandler[] {
+  const { server } = services.settings.config;
   return [
     protectiveHeaders,
     unless([SELF_GUARDED], requireKnownHost(server)),
     unless([SELF_GUARDED], requireSameOrigin(server.url)),
-    unless([SELF_GUARDED, BEFORE_SIGN_IN], requireToken(token)),
+    unless([SELF_GUARDED, BEFORE_SIGN_IN], requireCaller(authenticator(services, token))),
+    unless([SELF_GUARDED, BEFORE_SIGN_IN, VIEWER_MAY_POST], requireOperatorToWrite),
     unless([SELF_GUARDED], limitBody),
+    requireOwnName,
+    endOnRevocation(services.store.tokens),
   ];
 }

@@ -37,14 +37,22 @@ export function signInLink(url: string, token: string): string {
   return link.href;
 }
 
-export function hasSession(c: Context, token: string): boolean {
-  return passHolds(token, 'session', getCookie(c, cookieName(token)));
+/** A named token's id is part of what signs its sessions, so a cookie cannot be altered into another's. */
+function sessionKey(token: string, tokenId: string | undefined): string {
+  return tokenId === undefined ? token : hmac(token, `named:${tokenId}`).toString('hex');
+}
+
+/** The browser's session, with the id of the named token that opened it, if one did. */
+export function sessionOf(c: Context, token: string): { tokenId?: string } | null {
+  const [pass, tokenId] = (getCookie(c, cookieName(token)) ?? '').split('~');
+  return passHolds(sessionKey(token, tokenId), 'session', pass) ? { tokenId } : null;
 }
 
 /** `Lax`, so that a link in a chat opens its page; the cross-site guard refuses every change from elsewhere. */
-export function startSession(c: Context, token: string, secure: boolean): void {
+export function startSession(c: Context, token: string, secure: boolean, tokenId?: string): void {
   const options = { httpOnly: true, sameSite: 'Lax', secure, path: '/', maxAge: LIFETIME_MS.session / 1000 } as const;
-  setCookie(c, cookieName(token), issuePass(token, 'session'), options);
+  const pass = issuePass(sessionKey(token, tokenId), 'session');
+  setCookie(c, cookieName(token), tokenId ? `${pass}~${tokenId}` : pass, options);
 }
 
 export function endSession(c: Context, token: string): void {

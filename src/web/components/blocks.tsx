@@ -1,6 +1,7 @@
 import type { Child } from 'hono/jsx';
 import { relative } from '../format.ts';
 import { webUrl } from '../paths.ts';
+import { useMayWrite } from './caller.tsx';
 import { Icon, type IconName } from './icon.tsx';
 
 interface HeadingProps {
@@ -30,6 +31,7 @@ export function PageHeading({ title, parent, actions, children }: HeadingProps) 
 
 /** Leads to the form that starts something. With `nearby` it shows only where that form is not in sight beside it. */
 export function StartLink({ href, label, nearby }: { href: string; label: string; nearby?: boolean }) {
+  if (!useMayWrite()) return null;
   return (
     <a class={nearby ? 'button primary when-stacked' : 'button primary'} href={href}>
       {label}

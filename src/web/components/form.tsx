@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Child } from 'hono/jsx';
+import { useMayWrite } from './caller.tsx';
 
 interface FormProps {
   action: string;
@@ -13,8 +14,12 @@ interface FormProps {
   children: Child;
 }
 
-/** It works without the script. With it, a refusal appears in the form, which keeps what was typed. */
+/**
+ * It works without the script. With it, a refusal appears in the form, which keeps what was typed.
+ * A viewer is not shown it.
+ */
 export function Form({ action, name = '', confirm, inline, once, children }: FormProps) {
+  if (!useMayWrite()) return null;
   // With an id, a form and what was typed into it outlive the page's updates.
   return (
     <form

@@ -1,5 +1,7 @@
+import { useContext } from 'hono/jsx';
 import { assetPath } from '../assets.ts';
 import { sentenceCase } from '../format.ts';
+import { CallerContext } from './caller.tsx';
 import { Icon } from './icon.tsx';
 
 const SECTIONS = ['overview', 'incidents', 'reviews', 'tickets', 'agents', 'evals', 'wiki'] as const;
@@ -16,6 +18,7 @@ export function Brand() {
 }
 
 export function Navigation({ current }: { current: Section | 'none' }) {
+  const caller = useContext(CallerContext);
   return (
     <header class="sidebar">
       <a class="skip" href="#main">
@@ -31,14 +34,22 @@ export function Navigation({ current }: { current: Section | 'none' }) {
         ))}
       </nav>
       <form class="sidebar-tools" method="post" action="/sign-out" data-plain>
+        {caller?.name && (
+          <p class="signed-in" title={caller.name}>
+            <strong>{caller.name}</strong> {sentenceCase(caller.role)}
+          </p>
+        )}
         <button type="button" data-switch-theme>
           <Icon name="theme" />
           <span>Switch theme</span>
         </button>
-        <button type="submit">
-          <Icon name="leave" />
-          <span>Sign out</span>
-        </button>
+        {/* Only the proxy can end its own sign-in. */}
+        {!caller?.viaProxy && (
+          <button type="submit">
+            <Icon name="leave" />
+            <span>Sign out</span>
+          </button>
+        )}
       </form>
     </header>
   );

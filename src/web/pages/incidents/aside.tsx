@@ -6,6 +6,7 @@ import { bullets } from '../../../render/markdown.ts';
 import { decisionsOf } from '../../../render/orders.ts';
 import { attachmentLines } from '../../../render/thread.ts';
 import { Card, Facts } from '../../components/blocks.tsx';
+import { ViewerHint } from '../../components/caller.tsx';
 import { Field, Form, Submit } from '../../components/form.tsx';
 import { compact, elapsed } from '../../format.ts';
 import { incidentPath } from '../../paths.ts';
@@ -51,6 +52,7 @@ function Notes({ file: { incident, notes = [], finishedAt } }: { file: CaseFile 
   const hint = finishedAt ? 'It goes into the document' : 'Agents read it at their next turn';
   return (
     <Card id="notes" title="Notes">
+      {notes.length === 0 && <ViewerHint>There are none.</ViewerHint>}
       {notes.map(({ author, text }) => (
         <div class="note">
           <strong>{author}</strong>

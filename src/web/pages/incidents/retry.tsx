@@ -2,6 +2,7 @@ import type { CaseFile } from '../../../domain/case-file.ts';
 import { awaitsDecision } from '../../../domain/incident-state.ts';
 import { retryKindOf, whyNotRetry } from '../../../domain/retry.ts';
 import { Fold } from '../../components/blocks.tsx';
+import { OperatorOnly } from '../../components/caller.tsx';
 import { Field, Form, Submit } from '../../components/form.tsx';
 import { incidentPath } from '../../paths.ts';
 
@@ -29,18 +30,20 @@ export function RetryButton({ file }: { file: CaseFile }) {
 export function RetryWithEdits({ file, commands }: { file: CaseFile; commands: Commands }) {
   if (!mayRetry(file) || file.retriedAs) return null;
   return (
-    <Fold title="Change the commands, and try again">
-      <Form action={`${incidentPath(file.incident.id)}/retry`} name="edited">
-        <Field name="repro" label="Command that fails" value={commands.repro} rows={2} mono />
-        <Field name="setup" label="Set-up command" value={commands.setup} rows={1} mono />
-        <Field name="test" label="Test command" value={commands.test} rows={1} mono />
-        <div class="actions">
-          <Submit>Try again with these</Submit>
-          <button type="submit" class="button" name="fromStart" value="yes">
-            Investigate from the start
-          </button>
-        </div>
-      </Form>
-    </Fold>
+    <OperatorOnly>
+      <Fold title="Change the commands, and try again">
+        <Form action={`${incidentPath(file.incident.id)}/retry`} name="edited">
+          <Field name="repro" label="Command that fails" value={commands.repro} rows={2} mono />
+          <Field name="setup" label="Set-up command" value={commands.setup} rows={1} mono />
+          <Field name="test" label="Test command" value={commands.test} rows={1} mono />
+          <div class="actions">
+            <Submit>Try again with these</Submit>
+            <button type="submit" class="button" name="fromStart" value="yes">
+              Investigate from the start
+            </button>
+          </div>
+        </Form>
+      </Fold>
+    </OperatorOnly>
   );
 }

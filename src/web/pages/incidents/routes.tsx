@@ -18,7 +18,8 @@ import { newIncidentSchema, startIncident } from '../../../incident/use-cases/st
 import { sendImage } from '../../../server/api/openapi.ts';
 import type { Backend } from '../../../server/backend.ts';
 import { showDocument, showScreenshot } from '../../../server/queries/evidence.ts';
-import { formFields, queryFields, validated } from '../../forms.ts';
+import { callerName } from '../../../server/security/caller.ts';
+import { formFields, namedFields, queryFields, validated } from '../../forms.ts';
 import { incidentPath } from '../../paths.ts';
 import { page, seeOther } from '../../respond.tsx';
 import { loadTimeline } from '../../timeline/selection.ts';
@@ -43,7 +44,7 @@ async function commandsOf({ services }: Backend, { incident: { id, project } }: 
 
 /** A command that is sent back as it was shown is no edit, whereas one that was cleared is. */
 async function retryOrder(backend: Backend, c: Context, id: string): Promise<z.infer<typeof retrySchema>> {
-  const { by, fromStart, ...fields } = await formFields(c);
+  const { by, fromStart, ...fields } = await namedFields(c);
   const sent = new URLSearchParams(await c.req.text());
   const shown = await commandsOf(backend, await loadIncident(backend, id));
   const edits = Object.entries(shown)
@@ -55,7 +56,7 @@ async function retryOrder(backend: Backend, c: Context, id: string): Promise<z.i
 export function incidentRoutes(backend: Backend): Hono {
   const show = (c: Context, { id }: { id: string }): Response => seeOther(c, incidentPath(id));
   const decide = async (c: Context, id: string, approve: boolean): Promise<Response> => {
-    const remark = validated(decisionSchema, { by: 'operator', ...(await formFields(c)) });
+    const remark = validated(decisionSchema, await namedFields(c));
     return show(c, await decideIncident(backend, id, { ...remark, approve }));
   };
   return new Hono()
@@ -94,13 +95,13 @@ export function incidentRoutes(backend: Backend): Hono {
       show(c, await retryIncident(backend, c.req.param('id'), await retryOrder(backend, c, c.req.param('id')))),
     )
     .post('/:id/cancel', async (c) =>
-      show(c, await cancelIncident(backend, c.req.param('id'), validated(remarkSchema, await formFields(c)))),
+      show(c, await cancelIncident(backend, c.req.param('id'), validated(remarkSchema, await namedFields(c)))),
     )
     .post('/:id/notes', async (c) =>
-      show(c, await noteIncident(backend, c.req.param('id'), validated(noteSchema, await formFields(c)))),
+      show(c, await noteIncident(backend, c.req.param('id'), validated(noteSchema, await namedFields(c)))),
     )
     .post('/:id/dismiss', async (c) => {
-      await dismissIncident(backend, c.req.param('id'));
+      await dismissIncident(backend, c.req.param('id'), callerName(c));
       return seeOther(c, '/');
     });
 }

@@ -5,6 +5,7 @@ import { awaitsAnswer } from '../../../domain/reporter-question.ts';
 import { Badge } from '../../components/badge.tsx';
 import { Banner } from '../../components/banner.tsx';
 import { Fold, Outside } from '../../components/blocks.tsx';
+import { ViewerHint } from '../../components/caller.tsx';
 import { Field, Form, Submit } from '../../components/form.tsx';
 import { Icon } from '../../components/icon.tsx';
 import { sentenceCase } from '../../format.ts';
@@ -123,6 +124,7 @@ export function Verdict({ file, timeline, commands }: { file: CaseFile; timeline
         </p>
       )}
       {awaitsDecision(file) && <Decision path={path} tree={file.proof?.tree ?? ''} />}
+      {awaitsDecision(file) && <ViewerHint>You are a viewer: only an operator can approve or reject it.</ViewerHint>}
       <RetryWithEdits file={file} commands={commands} />
     </Banner>
   );

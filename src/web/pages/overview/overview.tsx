@@ -6,6 +6,7 @@ import { showOverview } from '../../../server/queries/overview.ts';
 import type { Overview } from '../../../server/schemas/overview.ts';
 import type { RunKind } from '../../../services/runs.ts';
 import { PageHeading, StartLink } from '../../components/blocks.tsx';
+import { OperatorOnly, useMayWrite } from '../../components/caller.tsx';
 import { page } from '../../respond.tsx';
 import { Awaiting } from './awaiting.tsx';
 import { Charts } from './charts.tsx';
@@ -22,7 +23,7 @@ export function OverviewPage({ overview, starting }: { overview: Overview; start
   const { incidentCount, running, failedDeliveries, unpostedReviews, days } = overview;
   const spent = days.some(hasCost);
   const listed = [...running.reviews, ...failedDeliveries, ...unpostedReviews];
-  const isNew = incidentCount + listed.length === 0 && !spent;
+  const isNew = useMayWrite() && incidentCount + listed.length === 0 && !spent;
   return (
     <>
       <PageHeading title="Overview" actions={<StartLink href="#start" label="Start" nearby />}>
@@ -41,7 +42,9 @@ export function OverviewPage({ overview, starting }: { overview: Overview; start
           )}
         </div>
         <div class="stack">
-          <Start projects={overview.projects} kind={starting} />
+          <OperatorOnly>
+            <Start projects={overview.projects} kind={starting} />
+          </OperatorOnly>
           <Scheduled runs={overview.scheduled} />
         </div>
       </div>

@@ -9,6 +9,7 @@ import {
 import { listReviews, loadReviewView, reviewQuerySchema } from '../../../review/use-cases/show.ts';
 import { newReviewSchema, startReview } from '../../../review/use-cases/start.ts';
 import type { Backend } from '../../../server/backend.ts';
+import { callerName } from '../../../server/security/caller.ts';
 import { formFields, queryFields, validated } from '../../forms.ts';
 import { reviewPath } from '../../paths.ts';
 import { page, seeOther } from '../../respond.tsx';
@@ -40,7 +41,7 @@ export function reviewRoutes(backend: Backend): Hono {
     .post('/:id/findings/:number/dismiss', async (c) => {
       const { id, number } = c.req.param();
       const { reason } = await formFields(c);
-      const { ruling } = await dismissFinding(backend, id, number, { reason, by: 'the dashboard' });
+      const { ruling } = await dismissFinding(backend, id, number, { reason, by: callerName(c) ?? 'the dashboard' });
       return seeOther(c, reviewPath(ruling.review));
     })
     .post('/:id/rulings/:ruling/remove', async (c) => {

@@ -3,6 +3,7 @@ import type { ReviewerStats } from '../../../domain/review/follow-up.ts';
 import { placeOf } from '../../../render/review/facts.ts';
 import { type RulingJson, STATS_REVIEWS } from '../../../review/use-cases/rulings.ts';
 import { Card, Empty, Fold, Outside, PageHeading, Time } from '../../components/blocks.tsx';
+import { OperatorOnly } from '../../components/caller.tsx';
 import { Field, Form, Submit } from '../../components/form.tsx';
 import { Filter, type Paged, PagedRows, Row, Rows } from '../../components/lists.tsx';
 import { reviewPath } from '../../paths.ts';
@@ -28,12 +29,14 @@ export function FindingRuling({ finding, path }: { finding: TrackedFinding; path
   return (
     <>
       {raisedBy && <Outside href={raisedBy.url}>Already raised by {raisedBy.author}</Outside>}
-      <Fold title="Dismiss">
-        <Form action={`${path}/findings/${number}/dismiss`}>
-          <Field name="reason" label="Reason" placeholder="Later reviews of the project are told of it" required />
-          <Submit quiet>Dismiss finding {number}</Submit>
-        </Form>
-      </Fold>
+      <OperatorOnly>
+        <Fold title="Dismiss">
+          <Form action={`${path}/findings/${number}/dismiss`}>
+            <Field name="reason" label="Reason" placeholder="Later reviews of the project are told of it" required />
+            <Submit quiet>Dismiss finding {number}</Submit>
+          </Form>
+        </Fold>
+      </OperatorOnly>
     </>
   );
 }

@@ -2,6 +2,7 @@ import { NEEDS_WARROOM } from '../../../domain/ticket.ts';
 import type { StoredTicket } from '../../../store/tickets.ts';
 import { Badge, toneOf } from '../../components/badge.tsx';
 import { Card, Empty, PageHeading, StartLink } from '../../components/blocks.tsx';
+import { OperatorOnly } from '../../components/caller.tsx';
 import { Field, Form, ProjectField, Submit } from '../../components/form.tsx';
 import { Filter, type Paged, PagedRows, StateRow } from '../../components/lists.tsx';
 import { ProjectFilter, SearchBox } from '../../components/search.tsx';
@@ -86,9 +87,11 @@ export function TicketList({ tickets, next, projects, projectsWithTickets, ...li
             ))}
           </PagedRows>
         </div>
-        <Card id="new" title="New ticket">
-          <NewTicket projects={projects} />
-        </Card>
+        <OperatorOnly>
+          <Card id="new" title="New ticket">
+            <NewTicket projects={projects} />
+          </Card>
+        </OperatorOnly>
       </div>
     </>
   );

@@ -20,7 +20,7 @@ import {
   ticketQuerySchema,
 } from '../../../intake/tickets/use-cases.ts';
 import type { Backend } from '../../../server/backend.ts';
-import { formFields, listIn, queryFields, validated } from '../../forms.ts';
+import { formFields, listIn, namedFields, queryFields, validated } from '../../forms.ts';
 import { ticketPath } from '../../paths.ts';
 import { page, seeOther } from '../../respond.tsx';
 import { EditTicketPage, editPath } from './edit.tsx';
@@ -52,13 +52,14 @@ export function ticketRoutes(backend: Backend): Hono {
     })
     .get('/:id/edit', async (c) => {
       const ticket = await showTicket(backend, c.req.param('id'));
+      if (c.get('caller')?.role === 'viewer') return seeOther(c, ticketPath(ticket.id));
       const { version } = queryFields(c);
       if (!version) return seeOther(c, editPath(ticket));
       const body = <EditTicketPage ticket={ticket} version={version} />;
       return page(c, { title: `Edit ${ticket.id}`, section: 'tickets', live: 'idle' }, body);
     })
     .post('/', async (c) => {
-      const { investigate, labels: typed, ...fields } = await formFields(c);
+      const { investigate, labels: typed, ...fields } = await namedFields(c, 'creator');
       const labels = [...listIn(typed), ...(investigate ? [NEEDS_WARROOM] : [])];
       const { id } = await createTicket(backend, validated(newTicketSchema, { ...fields, labels }));
       return seeOther(c, ticketPath(id));
@@ -74,7 +75,7 @@ export function ticketRoutes(backend: Backend): Hono {
     })
     .post('/:id/reopen', async (c) => seeOther(c, ticketPath((await reopenTicket(backend, c.req.param('id'))).id)))
     .post('/:id/comments', async (c) => {
-      const comment = validated(newCommentSchema, await formFields(c));
+      const comment = validated(newCommentSchema, await namedFields(c, 'author'));
       return seeOther(c, ticketPath((await commentOnTicket(backend, c.req.param('id'), comment)).id));
     })
     .post('/:id/labels', async (c) => {

@@ -5,6 +5,7 @@ import type { TicketDetail } from '../../../intake/tickets/use-cases.ts';
 import { oneLine } from '../../../render/terminal.ts';
 import { State, toneOf } from '../../components/badge.tsx';
 import { Card, Facts, PageHeading, Time } from '../../components/blocks.tsx';
+import { OperatorOnly, useMayWrite, ViewerHint } from '../../components/caller.tsx';
 import { Field, Form, Submit } from '../../components/form.tsx';
 import { Icon } from '../../components/icon.tsx';
 import { Row, Rows } from '../../components/lists.tsx';
@@ -42,6 +43,7 @@ function Attempts({ ticket: { attempts }, running }: Props) {
 function Notes({ action, notes }: { action: string; notes: TicketDetail['notes'] }) {
   return (
     <Card id="notes" title="Notes">
+      {notes.length === 0 && <ViewerHint>There are none.</ViewerHint>}
       {notes.map(({ at, text, author, files = [] }) => (
         <div class="note">
           {author && <strong>{author} </strong>}
@@ -59,22 +61,25 @@ function Notes({ action, notes }: { action: string; notes: TicketDetail['notes']
 }
 
 function Labels({ action, labels }: { action: string; labels: string[] }) {
+  const mayWrite = useMayWrite();
+  const chips = (
+    <div class="chips">
+      {labels.map((label) => (
+        <span class="badge quiet">
+          <a href={withQuery('/tickets', { label })}>{label}</a>
+          <OperatorOnly>
+            <button type="submit" class="icon-button" name="remove" value={label} aria-label={`Remove ${label}`}>
+              <Icon name="close" />
+            </button>
+          </OperatorOnly>
+        </span>
+      ))}
+    </div>
+  );
   return (
     <Card id="labels" title="Labels">
-      {labels.length > 0 && (
-        <Form action={action}>
-          <div class="chips">
-            {labels.map((label) => (
-              <span class="badge quiet">
-                <a href={withQuery('/tickets', { label })}>{label}</a>
-                <button type="submit" class="icon-button" name="remove" value={label} aria-label={`Remove ${label}`}>
-                  <Icon name="close" />
-                </button>
-              </span>
-            ))}
-          </div>
-        </Form>
-      )}
+      {labels.length > 0 && (mayWrite ? <Form action={action}>{chips}</Form> : chips)}
+      {labels.length === 0 && <ViewerHint>There are none.</ViewerHint>}
       <Form action={action} name="add">
         <Field name="add" label="New label" required />
         <Submit quiet>Add the label</Submit>
@@ -117,9 +122,11 @@ export function TicketPage({ ticket, running }: Props) {
     </Form>
   );
   const edit = (
-    <a class="button" href={editPath(ticket)}>
-      Edit
-    </a>
+    <OperatorOnly>
+      <a class="button" href={editPath(ticket)}>
+        Edit
+      </a>
+    </OperatorOnly>
   );
   const facts = {
     Project: ticket.project,
