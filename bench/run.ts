@@ -10,6 +10,7 @@ const BENCHMARKS = [
   'regressions',
   'projects',
   'tickets',
+  'plain-agent',
   'cheats',
   'prove',
   'webhooks',

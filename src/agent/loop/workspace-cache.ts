@@ -29,7 +29,7 @@ interface EarlySetUp {
 }
 
 /** What installs and test runs leave about, even in a repository that does not ignore it. */
-const LEFTOVERS = [...DEPENDENCY_FOLDERS, ...folderNames('leftovers')];
+export const LEFTOVERS = [...DEPENDENCY_FOLDERS, ...folderNames('leftovers')];
 
 const TIDY_EVERY_MS = 30_000;
 
