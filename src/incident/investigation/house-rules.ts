@@ -3,7 +3,13 @@ import { quoted, sections } from '../../agent/loop/template.ts';
 import { excerpt, truncate } from '../../domain/text.ts';
 import { decodeText } from '../../text/decode-text.ts';
 import { agentInstructions, governs, regularFiles } from '../../workspace/conventions.ts';
-import { isChangelogPath, isCodePath, isTestPath, isVendoredPath } from '../../workspace/ecosystems/paths.ts';
+import {
+  isChangelogPath,
+  isCodePath,
+  isTestPath,
+  isVendoredPath,
+  nameUnderTest,
+} from '../../workspace/ecosystems/paths.ts';
 import type { Mirror } from '../../workspace/git/mirror.ts';
 
 const CONTRIBUTING = /(^|\/)contributing(\.(md|markdown|rst|txt|adoc))?$/i;
@@ -41,16 +47,12 @@ async function rulesPart(known: string[], paths: string[], read: Read): Promise<
   return sections(caution, ...parts);
 }
 
-function stemOf(path: string): string {
-  return (posix.basename(path).split('.')[0] ?? '').replace(/^(tests?|spec)_|_?(tests?|spec)$/gi, '').toLowerCase();
-}
-
 /** The tests that are named after a suspect file or, failing that, some from the folder that has most. */
 function testsPart(known: string[], suspects: string[], dir: string): string {
   const tests = known.filter(
     (path) => path.startsWith(dir) && isTestPath(path) && isCodePath(path) && !isVendoredPath(path),
   );
-  const named = suspects.flatMap((suspect) => tests.filter((test) => stemOf(test) === stemOf(suspect)));
+  const named = suspects.flatMap((suspect) => tests.filter((test) => nameUnderTest(test) === nameUnderTest(suspect)));
   if (named.length > 0) return `Tests of the suspect files: ${[...new Set(named)].slice(0, 4).join(', ')}.`;
   const byFolder = new Map<string, string[]>();
   for (const test of tests) {

@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { filePattern } from './ecosystems.ts';
 
 const TEST_FOLDER = /(^|\/)(tests?|specs?|testdata|e2e)\//i;
@@ -66,4 +67,9 @@ export function isCodePath(path: string): boolean {
 /** What the product is made of: neither tests nor docs. */
 export function isProductPath(path: string): boolean {
   return !isTestPath(path) && !isDocPath(path);
+}
+
+/** What a file and the test that is named after it have in common: `cart` for `Cart.java` and for `test_cart.py`. */
+export function nameUnderTest(path: string): string {
+  return (posix.basename(path).split('.')[0] ?? '').replace(/^(tests?|spec)_|_?(tests?|spec)$/gi, '').toLowerCase();
 }

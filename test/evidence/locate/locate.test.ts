@@ -64,6 +64,7 @@ describe('ranking', () => {
   it.each([
     ['See https://git.test/acme/shop/blob/main/src/checkout.js#L2.', 'src/checkout.js', /names src\/checkout.js$/],
     ['shop.billing.invoice.send is slow', 'shop/billing/invoice.py', /names shop.billing.invoice.send/],
+    ['Since today test/cart.test.js is red', 'src/cart.js', /names its test, test\/cart.test.js/],
     ['applyCoupon() gives too much off', 'src/cart.js', /defines applyCoupon/],
     ['Got "cannot reserve 12 units while the warehouse is being counted"', 'src/stock.js', /has wording from/],
     ['We are throttled', 'config/limits.yaml', /words: throttled/],

@@ -1,5 +1,6 @@
 import { truncate } from '../../../domain/text.ts';
 import { filePattern } from '../../../workspace/ecosystems/ecosystems.ts';
+import { isTestPath, nameUnderTest } from '../../../workspace/ecosystems/paths.ts';
 import type { PathMatch } from '../../traces/repository-paths.ts';
 import type { Survey } from '../survey.ts';
 import { type Clues, keepStrongest } from './signal.ts';
@@ -33,9 +34,22 @@ function matchModules(modules: Map<string, string[]>, name: string): PathMatch[]
   });
 }
 
+/** A failing test's output may name nothing but the test, which is often named after the file that it tests. */
+function addTested(clues: Clues, sources: string[]): void {
+  const tests = new Map([...clues].filter(([path]) => isTestPath(path)).map((test) => [nameUnderTest(test[0]), test]));
+  if (tests.size === 0) return;
+  const named = sources.map((path) => ({ path, name: nameUnderTest(path) })).filter(({ name }) => tests.has(name));
+  for (const [name, [test, { strength }]] of tests) {
+    const tested = named.filter((source) => source.name === name);
+    const why = (): string => `the report names its test, ${test}`;
+    for (const { path } of tested) keepStrongest(clues, path, { strength: strength / tested.length, why });
+  }
+}
+
 /** Paths, links to files and module names in the report, outside its stack traces. */
 export async function namedFileSignal({ report, files, paths, pace }: Survey): Promise<Clues> {
-  const modules = byModuleName(files.filter(({ kind }) => kind === 'source').map(({ path }) => path));
+  const sources = files.filter(({ kind }) => kind === 'source').map(({ path }) => path);
+  const modules = byModuleName(sources);
   const names = new Map<string, number>();
   for (const [at, line] of report.lines.entries()) {
     for (const token of line.match(PATH_LIKE) ?? []) {
@@ -53,5 +67,6 @@ export async function namedFileSignal({ report, files, paths, pace }: Survey): P
     }
     await pace();
   }
+  addTested(clues, sources);
   return clues;
 }
