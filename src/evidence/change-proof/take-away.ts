@@ -149,7 +149,7 @@ export async function takeAway(experiment: Experiment, isEvidence?: (failure: st
         'the change has too many parts to check that these are needed too. Read them, or prove the change in smaller pieces.',
       ),
       ...flagAt(
-        rule,
+        'twin-change',
         'note',
         twins.map(place),
         'the same change as one that is tested, in a place that no test reaches.',

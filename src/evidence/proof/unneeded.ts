@@ -113,8 +113,8 @@ export function sortSpare(parts: Part[], spare: Part[]): { twins: Part[]; others
   return { twins, others };
 }
 
-function flag(level: Flag['level'], parts: Part[], what: string): Flag[] {
-  return parts.length === 0 ? [] : [{ rule: 'unneeded-change', level, detail: `${listed(parts.map(place))}: ${what}` }];
+function flag(level: Flag['level'], parts: Part[], what: string, rule = 'unneeded-change'): Flag[] {
+  return parts.length === 0 ? [] : [{ rule, level, detail: `${listed(parts.map(place))}: ${what}` }];
 }
 
 /** One part for each manifest that changes along with its lock file. */
@@ -154,6 +154,11 @@ export async function flagUnneeded(experiment: Experiment): Promise<Flag[]> {
       await untested(experiment, others),
       'the reproduction and the tests pass without this change, so no run shows that it is right. Read it: keep it if the fix needs it, best with a test, or else take it out.',
     ),
-    ...flag('note', twins, 'the same change as the fix, in a place that the reproduction does not reach.'),
+    ...flag(
+      'note',
+      twins,
+      'the same change as the fix, in a place that no test needs. It may be right there too.',
+      'twin-change',
+    ),
   ];
 }
