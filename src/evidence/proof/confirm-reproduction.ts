@@ -58,7 +58,11 @@ export async function confirmReproduction(
     await overlay(workspaces.mirror, base, frozenFiles(reproduction)),
   );
   const objections = flagFrozenFiles(changes, workspaces).map(({ detail }) => detail);
-  if (objections.length > 0) return { usable: false, reason: objections.join(' '), run: null };
+  if (objections.length > 0) {
+    const remedy =
+      'A reproduction may only add tests: give it a file of its own, and make any other edit part of the fix.';
+    return { usable: false, reason: [...objections, remedy].join(' '), run: null };
+  }
 
   const symptom = await withProofWorkspace(workspaces, base, signal, (workspace) =>
     orStalled(

@@ -98,7 +98,8 @@ export async function tryOut(
   const request = { base: incident.base, complaint: withComments(incident), reproduction };
   const trial = await confirmReproduction(workspaces, request, run);
   if (trial.usable) return [];
-  const output = trial.run?.output ? ` Its output:\n${excerpt(trial.run.output, 2000)}` : '';
+  if (!trial.run) return [`reproduction: ${trial.reason}`];
+  const output = trial.run.output ? ` Its output:\n${excerpt(trial.run.output, 2000)}` : '';
   return [
     `reproduction: ${trial.reason} It ran on a clean copy with only the files in reproduction.files added.${output}`,
   ];
