@@ -17,7 +17,7 @@ describe.concurrent('with no model', () => {
     const cart = createCart();
     const before = cart.git('for-each-ref');
     const { code, stdout } = await warroom.run('investigate', '数量が無視される', '--repo', cart.dir, '--repro', REPRO);
-    expect({ code, lines: stdout.trimEnd().split('\n').length }).toEqual({ code: 0, lines: 7 });
+    expect({ code, lines: stdout.trimEnd().split('\n').length }).toEqual({ code: 0, lines: 8 });
     expect([cart.git('for-each-ref'), cart.git('status', '--porcelain')]).toEqual([before, '']);
 
     const incident = await warroom.json('incidents', 'show', /^Incident +(\w+)/.exec(stdout)[1]);
