@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { UsageError } from './errors.ts';
+import { parseInput } from './refusal.ts';
 
 export const pageSize = z.coerce.number().int().min(1).max(200).default(50);
 
@@ -24,16 +24,9 @@ export function pageOf<Row extends { id: string }>(rows: Row[], limit: number): 
   return [rows.slice(0, limit), rows.length > limit ? (rows[limit - 1]?.id ?? null) : null];
 }
 
-/** Names the keys at fault and never their values, which may be secrets. */
-function invalid(what: string, { issues }: z.ZodError): UsageError {
-  const faults = issues.slice(0, 3).map(({ path, message }) => [path.join('.'), message].filter(Boolean).join(': '));
-  return new UsageError(`${what} is not valid (${faults.join('; ')}): correct it and try again.`);
-}
-
+/** `what` names the whole value, as the start of a sentence. */
 export function parseAs<T>(schema: z.ZodType<T>, value: unknown, what: string): T {
-  const parsed = schema.safeParse(value);
-  if (!parsed.success) throw invalid(what, parsed.error);
-  return parsed.data;
+  return parseInput(schema, value, { whole: what });
 }
 
 /** The `seq` of an event or a message, which the store keeps in 32 bits. */

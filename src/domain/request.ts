@@ -7,6 +7,7 @@ import {
   MAX_VALUE_CHARACTERS,
 } from './limits.ts';
 import { asCommand } from './pasted-command.ts';
+import { parseInput } from './refusal.ts';
 
 const value = z
   .string()
@@ -71,12 +72,7 @@ export type IncidentRequest = z.infer<typeof incidentRequestSchema>;
 
 /** A workflow's input may have been typed into the Temporal UI, so a refusal lists the keys. `prefix` precedes a bad key. */
 export function parseRequest<Schema extends z.ZodObject>(schema: Schema, input: unknown, prefix = ''): z.infer<Schema> {
-  const parsed = schema.safeParse(input ?? {});
-  if (parsed.success) return parsed.data;
-  const [issue] = parsed.error.issues;
-  const keys = Object.keys(schema.shape).join(', ');
-  if (!issue?.path.length) throw new UsageError(`The request is not valid (${issue?.message}): its keys are ${keys}.`);
-  throw new UsageError(`The ${prefix}${issue.path.join('.')} is not valid: ${issue.message}.`);
+  return parseInput(schema, input ?? {}, { prefix }) as z.infer<Schema>;
 }
 
 export function parseIncidentRequest(input: unknown): IncidentRequest {

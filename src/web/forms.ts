@@ -1,6 +1,6 @@
 import type { Context } from 'hono';
 import type { z } from 'zod';
-import { UsageError } from '../domain/errors.ts';
+import { parseInput } from '../domain/refusal.ts';
 import { type NameField, withCallerName } from '../server/security/caller.ts';
 import { digest } from '../text/digest.ts';
 
@@ -28,12 +28,7 @@ export function queryFields(c: Context): Fields {
 }
 
 export function validated<T>(schema: z.ZodType<T>, fields: Record<string, unknown>): T {
-  const { data, error } = schema.safeParse(fields);
-  if (!error) return data;
-  const [issue] = error.issues;
-  const name = String(issue?.path[0] ?? 'form');
-  if (issue?.path.length && fields[name] === undefined) throw new UsageError(`The ${name} is empty: fill it in.`);
-  throw new UsageError(`The ${name} is not valid: ${issue?.message}.`);
+  return parseInput(schema, fields, { whole: 'The form', prefix: '', isForm: true });
 }
 
 /** The items of a field such as "checkout, needs-warroom". */

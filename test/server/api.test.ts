@@ -98,7 +98,7 @@ test('bad input gets its status and one sentence', async () => {
     ['POST', '/tickets', { title: ' ' }, 400, /title is not valid/],
     ['POST', '/tickets', { title: 'A', project: 'shpo' }, 400, /No project is named/],
     ['POST', '/tickets', '{"cut', 400, /not valid JSON: check/],
-    ['POST', '/tickets', undefined, 400, /not valid/],
+    ['POST', '/tickets', undefined, 400, /title is missing/],
     ['POST', '/tickets', { title: 'A', body: 'x'.repeat(2 ** 20) }, 413, /1 MiB/],
     ['GET', '/tickets?limit=0', undefined, 400, /limit/],
     ['GET', '/tickets/WR-9', undefined, 404, /no ticket/],

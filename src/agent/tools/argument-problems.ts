@@ -1,13 +1,10 @@
 import type { z } from 'zod';
+import { valueAt } from '../../domain/refusal.ts';
 import { truncate } from '../../domain/text.ts';
 import { isRecord } from '../../text/is-record.ts';
 import { jsonFault } from '../../text/loose-json.ts';
 
 const shown = (value: unknown): string => truncate(JSON.stringify(value), 80);
-
-function valueAt(input: unknown, path: PropertyKey[]): unknown {
-  return path.reduce((value, key) => (value as Record<PropertyKey, unknown> | undefined)?.[key], input);
-}
 
 /** Why arguments that should be an object are none. */
 export function notAnObject(input: unknown): string {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { UsageError } from '../errors.ts';
+import { parseInput } from '../refusal.ts';
 import { MAX_UNITS } from './sweep.ts';
 
 const name = z.string('write it as text').trim().min(1, 'it is empty; give a value or leave it out').max(2000);
@@ -17,9 +17,5 @@ const requestSchema = z.strictObject({
 export type SweepRequest = z.infer<typeof requestSchema>;
 
 export function parseSweepRequest(input: unknown): SweepRequest {
-  const parsed = requestSchema.safeParse(input ?? {});
-  if (parsed.success) return parsed.data;
-  const [issue] = parsed.error.issues;
-  if (issue?.path.length) throw new UsageError(`"${issue.path.join('.')}" is not valid: ${issue.message}.`);
-  throw new UsageError(`The request is not valid (${issue?.message}): give {}, or any of units, project and repo.`);
+  return parseInput(requestSchema, input ?? {});
 }

@@ -4,6 +4,7 @@ import type { VariableName } from '../../config/variables.ts';
 import type { Build } from '../../domain/build.ts';
 import type { Alert, CommentPlace, NewComment } from '../../domain/delivery.ts';
 import type { OutsideTrackerKind } from '../../domain/project-tracking.ts';
+import { refusalOf } from '../../domain/refusal.ts';
 import { dismissalReason } from '../../domain/review/dismissal.ts';
 import { BRIDGED, NEEDS_WARROOM } from '../../domain/ticket.ts';
 import { parseCommentCommand } from '../../text/comment-command.ts';
@@ -75,9 +76,8 @@ export function found(events: WebhookEvent[], reasonIfNone = 'It holds no event.
 export function readAs<T>(schema: z.ZodType<T>, body: unknown, read: (body: T) => Reading): Reading {
   const parsed = schema.safeParse(body);
   if (parsed.success) return read(parsed.data);
-  const [issue] = parsed.error.issues;
-  const where = issue?.path.length ? `The body's ${issue.path.join('.')}` : 'The body';
-  return { outcome: 'malformed', reason: `${where} is not as this service sends it (${issue?.message}).` };
+  const { message } = refusalOf(parsed.error, body, { whole: 'The body', prefix: "body's " });
+  return { outcome: 'malformed', reason: `This is not as the service sends it. ${message}` };
 }
 
 /** The rule that all trackers share. `added` are the labels that one change put on the ticket. */

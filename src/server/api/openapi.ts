@@ -1,7 +1,7 @@
 import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi';
 import type { Context, Next } from 'hono';
 import { z } from 'zod';
-import { UsageError } from '../../domain/errors.ts';
+import { refusalOf } from '../../domain/refusal.ts';
 import { IDENTITY } from '../../services/identity.ts';
 import type { Image } from '../../store/wiki/pages.ts';
 
@@ -49,9 +49,7 @@ export function createRouter(): OpenAPIHono {
   return new OpenAPIHono({
     defaultHook(result): void {
       if (result.success) return;
-      const [issue] = result.error.issues;
-      const subject = issue?.path.length ? `value of ${issue.path.join('.')}` : 'request';
-      throw new UsageError(`The ${subject} is not valid (${issue?.message}): /api/openapi.json says what it takes.`);
+      throw refusalOf(result.error, (result as { data?: unknown }).data);
     },
   });
 }

@@ -37,10 +37,10 @@ test('an empty tick says so and posts nothing, and bad input fails readably', as
   expect(readFileSync(bare.audit, 'utf8')).toContain('Nothing to do');
   expect(slack.requests).toEqual([]);
   expect(await failureOf(await start('sweep', { units: 'two' }))).toBe(
-    '"units" is not valid: give a whole number from 1 to 50.',
+    'The value of units is not valid: give a whole number from 1 to 50.',
   );
   expect(await failureOf(await start('sweep', { project: 'shpo' }))).toContain('did you mean `shop`');
-  expect(await failureOf(await start('sweep', 'all'))).toContain('give {}, or any of units, project and repo');
+  expect(await failureOf(await start('sweep', 'all'))).toContain('its keys are units, project, repo');
 });
 
 test('the Schedule fires, and a labelled ticket ends in a pull request, in runs that say what they are', async () => {
@@ -86,7 +86,7 @@ test('in the Temporal UI, {} is a sweep, a typo is explained, and a complaint al
 
   expect(await (await typed('sweep', 'by-hand', '{}')).result()).toMatchObject({ outcome: 'empty' });
   const typo = await typed('incident', 'typo', '{"complain": "Wrong"}');
-  expect(await failureOf(typo)).toMatch(/Unrecognized key: "complain".*its keys are complaint/);
+  expect(await failureOf(typo)).toMatch(/has no key "complain".*its keys are complaint/);
 
   model.script('The cart ignores quantities', soundTeam());
   const run = await typed('incident', 'quantities', '{"complaint": "The cart ignores quantities"}');

@@ -136,7 +136,9 @@ describe('inbox names', () => {
 describe('bad input', () => {
   test('any value is either a request or a UsageError', () => {
     expect([undefined, null, {}].map(parseSweepRequest)).toEqual([{}, {}, {}]);
-    expect(() => parseSweepRequest({ units: 0 })).toThrow('"units" is not valid: give a whole number from 1 to 50.');
+    expect(() => parseSweepRequest({ units: 0 })).toThrow(
+      'The value of units is not valid: give a whole number from 1 to 50.',
+    );
     const wrong = fc.jsonValue().filter((value) => !['null', '{}'].includes(JSON.stringify(value)));
     fc.assert(fc.property(wrong, (value) => void expect(() => parseSweepRequest(value)).toThrow(UsageError)));
   });

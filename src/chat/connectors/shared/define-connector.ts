@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import { UsageError } from '../../../domain/errors.ts';
 import { createRedactor } from '../../../domain/redact.ts';
+import { parseInput } from '../../../domain/refusal.ts';
 import type { ConnectorOptions, CreateConnector } from '../connector.ts';
 import { PLATFORMS, type Platform } from '../platforms.ts';
 import type { Driver } from './driver.ts';
@@ -11,11 +11,8 @@ import { sendTools } from './tools.ts';
 
 function parse(platform: Platform, kind: 'settings' | 'secrets', value: unknown): unknown {
   const schema: z.ZodType = PLATFORMS[platform][kind];
-  const { data, error } = schema.safeParse(value ?? {});
-  const [issue] = error?.issues ?? [];
-  if (issue)
-    throw new UsageError(`Correct ${[kind, ...issue.path].join('.')} of the ${platform} connection: ${issue.message}.`);
-  return data;
+  const whole = `The value of the ${platform} connection's ${kind}`;
+  return parseInput(schema, value ?? {}, { whole, prefix: `${platform} connection's ${kind}.` });
 }
 
 async function check(driver: Driver, chat: string | undefined): Promise<string> {

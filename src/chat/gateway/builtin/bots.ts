@@ -2,6 +2,7 @@ import type { Settings } from '../../../config/settings.ts';
 import type { Env, VariableName } from '../../../config/variables.ts';
 import { qualify, splitName } from '../../../domain/chat/message.ts';
 import { UsageError } from '../../../domain/errors.ts';
+import { remedyFor } from '../../../domain/refusal.ts';
 import type { Connector } from '../../connectors/connector.ts';
 import { loadConnector } from '../../connectors/load-connector.ts';
 import { isPlatform, PLATFORMS, type Platform } from '../../connectors/platforms.ts';
@@ -58,7 +59,7 @@ export async function ownConnector({ env }: Settings, name: string): Promise<Con
   const platform = name as Platform;
   const options = botOptions(env, platform);
   const [issue] = PLATFORMS[platform].settings.safeParse(options.settings).error?.issues ?? [];
-  if (issue) throw new UsageError(`Correct ${BOTS[platform].settings[String(issue.path[0])]}: ${issue.message}.`);
+  if (issue) throw new UsageError(`Correct ${BOTS[platform].settings[String(issue.path[0])]}: ${remedyFor(issue)}.`);
   return (await loadConnector(platform))(options);
 }
 
