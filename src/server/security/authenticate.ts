@@ -52,7 +52,8 @@ export function requireCaller({ byRequest }: Authenticator): MiddlewareHandler {
     }
     if (wantsPage(c)) {
       const { pathname, search } = new URL(c.req.url);
-      const back = c.req.method === 'GET' && pathname !== '/' ? `?next=${encodeURIComponent(pathname + search)}` : '';
+      const back =
+        c.req.method === 'GET' && pathname + search !== '/' ? `?next=${encodeURIComponent(pathname + search)}` : '';
       return c.redirect(SIGN_IN_PATH + back, 303);
     }
     const error =

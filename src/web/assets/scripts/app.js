@@ -1,4 +1,5 @@
 // Every page works without this script. It keeps pages fresh, and spares a full load where it can.
+import { dropAllDrafts, keepDraft, restoreDrafts } from './drafts.js';
 import { submit } from './forms.js';
 import { keepFresh, refresh, visit } from './live.js';
 
@@ -23,6 +24,7 @@ document.addEventListener('click', async (event) => {
 });
 
 document.addEventListener('submit', async (event) => {
+  if (event.target.matches('[action="/sign-out"]')) dropAllDrafts();
   if (event.target.method !== 'post' || 'plain' in event.target.dataset) return;
   event.preventDefault();
   await submit(event.target, event.submitter);
@@ -32,5 +34,7 @@ document.addEventListener('keydown', ({ key, target }) => {
   if (key === 'Escape' && !target.closest('form')) document.querySelector('[data-escape]')?.click();
 });
 
+document.addEventListener('input', ({ target }) => keepDraft(target));
 addEventListener('popstate', refresh);
+restoreDrafts();
 await keepFresh();

@@ -1,3 +1,4 @@
+import { dropDrafts } from './drafts.js';
 import { hurry, refresh } from './live.js';
 
 const sending = new WeakSet();
@@ -17,8 +18,12 @@ async function send(form, button) {
   if (response.status === 409) await refresh();
   if (!response.ok) return (await response.json()).error;
   form.reset();
-  if (new URL(response.url).pathname !== location.pathname) location.assign(response.url);
+  dropDrafts(form);
+  const next = new URL(response.url);
+  if (next.pathname !== location.pathname) location.assign(next);
   else {
+    // Only a query says something new. Without one, the reader's own selection stays.
+    if (next.search) history.replaceState(null, '', next);
     hurry();
     await refresh();
   }

@@ -1,3 +1,4 @@
+import { restoreDrafts } from './drafts.js';
 import { Idiomorph } from './idiomorph.js';
 
 const PAUSE_MS = { running: 1000, idle: 8000 };
@@ -22,6 +23,7 @@ function show(html) {
   const before = headline();
   document.title = fresh.title;
   Idiomorph.morph(main, fresh.querySelector('main'), { callbacks: KEEP_INPUT });
+  restoreDrafts();
   if (headline() !== before) document.getElementById('announcer').textContent = headline();
 }
 
@@ -32,7 +34,10 @@ export async function refresh() {
   try {
     const response = await fetch(location.href, { headers: { accept: 'text/html' } });
     // The session has ended.
-    if (response.redirected) location.reload();
+    if (response.redirected) {
+      location.reload();
+      return true;
+    }
     if (!response.ok) throw new Error(response.statusText);
     const html = await response.text();
     if (request === requests) show(html);
