@@ -48,7 +48,7 @@ function findingLine({ priority, path, line, title }: TrackedFinding): Span[] {
 
 /** `view` is null if the review never opened, and `failure` then says why. */
 export function renderReviewReport(id: string, view: ReviewView | null, failure: string | null): RichText {
-  if (!view?.outcome)
+  if (!view?.outcome || view.cancelledBy)
     return [field(`Review ${id} did not finish`, brief(view?.failure ?? failure ?? 'It was stopped.', 600))];
   const { findings, gaps } = view.outcome;
   return [

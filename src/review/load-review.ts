@@ -11,6 +11,9 @@ export async function loadReview({ reviews, records, agents }: ReviewStores, ref
   if (!row) throw new UsageError(`There is no review "${reference}": "warroom reviews list" shows their ids.`);
   const { id, workflowId, state, finishedAt } = row;
   const expenses = await agents.expenses(id);
+  const orders = await records.latestOf(id, ['cancelled-by', 'retry-of', 'retried-as']);
+  // A retry whose request was refused has left a link to nothing.
+  const next = orders['retried-as'] && (await reviews.find(orders['retried-as'].id));
   return {
     review: await reviews.get(id),
     workflowId,
@@ -20,6 +23,9 @@ export async function loadReview({ reviews, records, agents }: ReviewStores, ref
     proof: await records.latest(id, 'change-proof'),
     failure: await records.latest(id, 'failure'),
     cancelled: (await records.latest(id, 'cancelled')) ?? false,
+    cancelledBy: orders['cancelled-by'] ?? null,
+    retryOf: orders['retry-of']?.id ?? null,
+    retriedAs: next?.id ?? null,
     posting: await records.latest(id, 'review-posting'),
     tickets: (await records.latest(id, 'review-tickets')) ?? { filed: [], problem: null },
     fixes: await records.values(id, 'review-fix'),

@@ -16,7 +16,7 @@ import { reviewRoster } from './roster.ts';
 import { chooseProject } from './targets/choose-project.ts';
 import { resolveScope } from './targets/resolve-scope.ts';
 import { checkoutOf, Revisions } from './targets/revisions.ts';
-import type { ScopeQuery } from './targets/scope.ts';
+import { redactedScope, type ScopeQuery } from './targets/scope.ts';
 import { CORRECTNESS, reviewerNamed } from './triage/choose-reviewers.ts';
 import { planReview } from './triage/plan-review.ts';
 
@@ -52,7 +52,7 @@ async function draft(
     id,
     openedAt,
     project,
-    scope: { ...scope, title: services.redact(scope.title), description: services.redact(scope.description) },
+    scope: { ...redactedScope(scope, services.redact), description: services.redact(scope.description) },
     ticket: request.ticket ?? null,
     model,
     fallbackModel: chooseFallbackModel(config, env),
@@ -107,6 +107,9 @@ export async function ensureReview(
   const [unnamed, warnings] = await draft(services, request, run.id, blind);
   const opening = `Reviewing ${unnamed.scope.title} in ${unnamed.project.name}, with ${unnamed.model ?? 'no model'}.`;
   for (const text of [opening, ...warnings]) await store.events.add(run.id, { actor: 'collect', text });
+  // A retry is a person's, and is of whatever head the work has by then.
+  const asked = { ...request, id: undefined, pushed: undefined, scheduled: undefined };
+  await store.records.put(run.id, 'review-request', asked);
   for (let copy = 1; !(await store.reviews.find(run.id)); copy++) {
     const name = `${stemOf(unnamed)}-${copy}`;
     if (!existsSync(reviewFolder(settings, name))) await store.reviews.add({ ...unnamed, name }, run.workflowId);

@@ -5,6 +5,7 @@ import { backlogObstacle } from '../../src/domain/sweep/backlog.ts';
 import { reviewJson } from '../../src/review/json.ts';
 import { loadReview } from '../../src/review/load-review.ts';
 import { githubPull } from '../intake/webhooks/bodies.ts';
+import { apiAt } from '../support/backend.ts';
 import { cartSource, createCart, REPRO, RIGHT, soundTeam, TEST, WRONG } from '../support/cart.ts';
 import { connect } from '../support/connect.ts';
 import { startGitHub } from '../support/github.ts';
@@ -15,12 +16,13 @@ import { cartBug, createShop, reviewOf, reviewTeam, rulingBy } from '../support/
 import { createWarroom, until } from '../support/warroom.ts';
 import { deliver, WEBHOOK_SECRETS } from '../support/webhooks.ts';
 
+const TOKEN = 'a-token-for-the-review-pipeline';
 const model = await startModel();
 const hosted = createShop('hosted shop');
 const github = await startGitHub({ source: hosted.dir });
 const gitlab = await startGitLab({ source: hosted.dir, repo: 'acme/store' });
 const warroom = createWarroom({
-  env: { ...model.env, ...github.env, ...gitlab.env, ...WEBHOOK_SECRETS },
+  env: { ...model.env, ...github.env, ...gitlab.env, ...WEBHOOK_SECRETS, WARROOM_TOKEN: TOKEN },
   config: {
     projects: { shop: { ...github.project, tracker: 'builtin', review: { post: true } } },
     sweep: { enabled: false },
@@ -135,7 +137,12 @@ describe.concurrent('a review', () => {
       findings: [
         { priority: 'P3', standing: 'proven', lowered: { from: 'P2', reason: 'Rare.' }, dissent: 'Harmless.' },
       ],
+      commits: [{ sha: head, subject: 'Simplify the total' }],
       rejected: [{ title: 'Unfounded', reason: 'Its own reproduction passes on the change.' }],
+    });
+    expect(json.findings[0]).toMatchObject({
+      excerpt: { firstLine: 1, lines: cartSource(WRONG).trimEnd().split('\n').slice(0, 6) },
+      commit: { sha: head, subject: 'Simplify the total' },
     });
     expect(read(json.report)).toMatch(/== base: exit code 0\n== change: exit code 1/);
   });
@@ -299,6 +306,24 @@ describe('a hosted project', () => {
     expect(reviewed.proof).toMatchObject(proven);
     expect(reviewed.participants).toContainEqual(expect.objectContaining({ name: test, status: 'reviewed' }));
     expect(read(reviewed.report)).toContain('## Proof\n\n**Proven.**');
+  });
+
+  test('posts nothing once its review is cancelled, and gets the review on a retry', async () => {
+    const api = apiAt(daemon.url, TOKEN);
+    const asked = model.script('hosted shop', reviewTeam({ 'correctness-reviewer': () => HANG }));
+    const pull = propose(github, 'stopped');
+    const { id } = (await api('POST', '/reviews', { targets: [`#${pull.number}`], checks: false })).body;
+    const ended = (one) => until(async () => (await show(one)).state !== 'running');
+    await until(() => asked.length > 0);
+    expect((await api('POST', `/reviews/${id}/cancel`, { by: 'ana' })).status).toBe(202);
+    await ended(id);
+    expect(await show(id)).toMatchObject({ standing: 'cancelled', failure: 'The review was cancelled by ana.' });
+    expect([pull.comments, pull.reviews, github.statusesOf(pull.head)]).toEqual([[], [], []]);
+
+    model.script('hosted shop', reviewTeam({ 'correctness-reviewer': [reviewOf()] }));
+    const next = (await api('POST', `/reviews/${id}/retry`)).body.id;
+    await ended(next);
+    expect(await show(next)).toMatchObject({ retryOf: id, posting: { outcome: 'posted' } });
   });
 
   test('has its running review superseded by a newer push', async () => {

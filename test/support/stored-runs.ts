@@ -48,9 +48,12 @@ export async function storeCase({ store, settings }, file) {
 
 /** A finished review with three findings, in which `text` stands wherever a model or a repository has its say. */
 export async function storeReview(store, { id, openedAt = new Date().toISOString(), text = 'Count the quantity' }) {
-  const scope = { kind: 'branch', title: text, series: id, head: '5'.repeat(40), commits: [], pull: null };
+  const commit = { sha: '5'.repeat(40), subject: text };
+  const scope = { kind: 'branch', title: text, series: id, head: '5'.repeat(40), commits: [commit], pull: null };
   await store.reviews.add({ id, name: id, openedAt, project: emptyCase().incident.project, scope }, `review-${id}`);
-  const said = { why: text, fix: text, quote: `sum += item.price; // ${text}` };
+  const quote = `sum += item.price; // ${text}`;
+  const excerpt = { firstLine: 8, lines: [`// ${text}`, 'for (const item of items) {', quote, '}', 'return sum;'] };
+  const said = { why: text, fix: text, quote, excerpt, commit };
   const outcome = {
     verdict: 'changes-requested',
     grade: 3,

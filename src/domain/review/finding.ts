@@ -124,6 +124,12 @@ export interface Dismissal {
   at: string;
 }
 
+/** Consecutive lines of a file as it is after the change. */
+export interface Excerpt {
+  firstLine: number;
+  lines: string[];
+}
+
 /** A finding that was validated, as reports show it and hosts post it. */
 export interface TrackedFinding extends JudgedFinding {
   /** Hexadecimal. It survives pushes, rebases and moved lines. */
@@ -131,6 +137,10 @@ export interface TrackedFinding extends JudgedFinding {
   /** Its place in the report, from 1. */
   number: number;
   state: FindingState;
+  /** Its lines and those around them. */
+  excerpt?: Excerpt;
+  /** The commit under review that wrote its lines, where that is certain. */
+  commit?: { sha: string; subject: string };
   dismissal?: Dismissal;
   /** The comment on the pull request that said it first. It counts all the same, and gets no comment of warroom's. */
   raisedBy?: { author: string; url: string };

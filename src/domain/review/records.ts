@@ -2,7 +2,7 @@ import type { Contribution } from './finding.ts';
 import type { FixAttempt, FixCheck, FixResult } from './fix.ts';
 import type { ChangeDigests } from './follow-up.ts';
 import type { ChangeProofRecords } from './proof-run.ts';
-import type { FixRequest } from './request.ts';
+import type { FixRequest, ReviewRequest } from './request.ts';
 import type {
   Background,
   FiledTicket,
@@ -26,6 +26,10 @@ export interface Snapshot {
 }
 
 export interface ReviewRecords extends ChangeProofRecords {
+  /** What was asked, for a retry. */
+  'review-request': ReviewRequest;
+  /** It has begun to report its result, and so cannot be cancelled. */
+  'review-reporting': boolean;
   'review-snapshot': Snapshot;
   'review-background': Background;
   'review-plan': Plan;

@@ -1,5 +1,5 @@
 import type { Usage } from '../budget.ts';
-import type { AgentSummary } from '../case-file.ts';
+import type { AgentSummary, Remark } from '../case-file.ts';
 import type { ChangeProof } from '../change-proof.ts';
 import { plural } from '../text.ts';
 import type { Priority, TrackedFinding } from './finding.ts';
@@ -19,6 +19,10 @@ export interface ReviewView {
   proof?: ChangeProof | null;
   failure: string | null;
   cancelled?: boolean;
+  cancelledBy?: Remark | null;
+  /** The ids of the attempts before and after this one. */
+  retryOf?: string | null;
+  retriedAs?: string | null;
   posting: Posting | null;
   tickets: { filed: FiledTicket[]; problem: string | null };
   fixes: FixResult[];

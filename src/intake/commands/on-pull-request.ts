@@ -18,12 +18,12 @@ async function askForChange(context: UseCaseContext, project: string, pull: Pull
 /** Says what came of it. A review, a proof and a revision each post their own result. */
 export async function commandOnPullRequest(
   context: UseCaseContext,
-  { id, name, words, project }: Order,
+  { id, name, words, project, by }: Order,
   pull: PullRequest,
   useCases: CommandUseCases,
 ): Promise<string> {
   const { number, head, headBranch, fork, state } = pull;
-  const asked = { id, project, number, head };
+  const asked = { id, project, number, head, by };
   if (name === 'cancel') {
     await useCases.cancelReviews(context, asked);
     return 'Cancelled the review.';

@@ -14,7 +14,7 @@ export interface Order extends CommentCommand {
 type Remark = { by: string; reason?: string };
 type OnPull = (
   context: UseCaseContext,
-  asked: { id: string; project: Project; number: number; head: string },
+  asked: { id: string; project: Project; number: number; head: string; by: string },
 ) => Promise<void>;
 
 /** Each refuses with a `UsageError`, whose sentence is the answer. */

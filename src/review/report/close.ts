@@ -1,8 +1,14 @@
+import type { Remark } from '../../domain/case-file.ts';
 import type { Outcome, Review, ReviewResult } from '../../domain/review/review.ts';
 import type { ReviewServices } from '../context.ts';
+import { mayReport } from '../gate.ts';
 import { loadConcluded } from '../load-review.ts';
 import { writeDailyReport } from './daily-report.ts';
 import { writeResults } from './folder.ts';
+
+function cancellationText({ by, reason }: Remark): string {
+  return `The review was cancelled by ${by}.${reason ? ` Reason: ${reason}` : ''}`;
+}
 
 export async function recordReviewFailure(
   { store }: ReviewServices,
@@ -10,9 +16,11 @@ export async function recordReviewFailure(
   cause: string,
   cancelled = false,
 ): Promise<void> {
-  if (cancelled) await store.records.put(id, 'cancelled', true);
+  const order = await store.records.get(id, 'cancelled-by');
+  if (cancelled || order) await store.records.put(id, 'cancelled', true);
   const superseded = (await store.reviews.find(id))?.state === 'superseded';
-  const text = superseded ? 'A newer push has superseded this review.' : `The review could not finish. ${cause}`;
+  const stopped = order ? cancellationText(order) : `The review could not finish. ${cause}`;
+  const text = superseded ? 'A newer push has superseded this review.' : stopped;
   await store.records.put(id, 'failure', text);
   await store.events.add(id, { actor: 'review', text });
 }
@@ -37,6 +45,8 @@ function wasRead({ participants }: Outcome, { model }: Review, tasks: number): b
 export async function closeReview(services: ReviewServices, id: string): Promise<ReviewResult> {
   const { reviews, records } = services.store;
   const review = await reviews.get(id);
+  // A cancellation that was accepted counts, even if the workflow has not heard of it.
+  if (!(await mayReport(services.store, id))) await recordReviewFailure(services, id, 'It was cancelled.', true);
   const stored = await records.latestOf(id, ['failure', 'review-outcome', 'review-plan']);
   const { failure, 'review-outcome': concluded, 'review-plan': plan } = stored;
   const outcome = concluded ?? unfinished(review, failure ?? '');

@@ -22,6 +22,7 @@ import { leadTask } from '../triage/choose-reviewers.ts';
 import { filesRead } from '../triage/files-read.ts';
 import { coverageOf } from './coverage.ts';
 import { applyReplies } from './dismissals.ts';
+import { withSurroundings } from './surroundings.ts';
 
 const MAX_PRAISE = 3;
 const HINTS: Partial<Record<TargetKind, string>> = {
@@ -90,21 +91,23 @@ export async function concludeReview(services: ReviewServices, id: string): Prom
   );
   const { upheld, rejected } = settleAll(await loadCandidates(store, id), statementsOf(review.scope));
   const certain = others.filter(({ kind }) => kind === 'check').flatMap(({ findings }) => findings.map(settleCheck));
+  const source = sourceOf(code, services);
   const tracked = track({
     upheld: [...certain, ...upheld],
     rejected,
-    ...(await findingHistory(store, loaded, sourceOf(code, services))),
+    ...(await findingHistory(store, loaded, source)),
     files: code.files,
     keepsNits: readsWholeFiles(review.scope),
     finished: coverage.participants.filter(({ status }) => status === 'reviewed').map(({ name }) => name),
   });
   const stands = (side: Finding): boolean =>
     tracked.findings.some(({ path, line, title }) => path === side.path && line === side.line && title === side.title);
+  const findings = await withSurroundings({ mirror: code.mirror, source, scope: review.scope }, tracked.findings);
   const outcome: Outcome = {
     ...earned(judge(tracked.findings, coverage.gaps.length === 0), coverage),
     ...(await accountOf(store, loaded)),
     ...tracked,
-    findings: markAlreadyRaised(tracked.findings, background.discussion),
+    findings: markAlreadyRaised(findings, background.discussion),
     // A daily review reads other commits each time, so it cannot tell what was mended.
     resolved: review.scope.kind === 'daily' ? [] : tracked.resolved,
     rejected: [...sifted.rejected, ...rejected],

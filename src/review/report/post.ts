@@ -9,6 +9,7 @@ import { renderEvidence } from '../../render/review/evidence.ts';
 import { renderPostedSummary } from '../../render/review/report.ts';
 import { repositoryOf } from '../code.ts';
 import type { ReviewContext, ReviewServices } from '../context.ts';
+import { mayReport } from '../gate.ts';
 import { loadConcluded } from '../load-review.ts';
 import type { Work } from './dismissals.ts';
 import { setReviewStatus } from './proof-status.ts';
@@ -80,7 +81,7 @@ export async function postToPull(context: ReviewContext, id: string): Promise<vo
   const { store, signal } = context;
   const view = await loadConcluded(store, id);
   const { pull } = view.review.scope;
-  if (!pull || view.posting) return;
+  if (!pull || view.posting || !(await mayReport(store, id))) return;
   const posted = await publish(context, view, pull, signal);
   if (posted.outcome === 'superseded') {
     const reason = `The pull request has moved on to ${shortSha(posted.head)}.`;

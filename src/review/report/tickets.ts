@@ -7,6 +7,7 @@ import { renderFindingTicket } from '../../render/review/finding.ts';
 import { loadCode, repositoryOf, sourceOf } from '../code.ts';
 import type { ReviewServices, ReviewStores } from '../context.ts';
 import { followEarlier } from '../findings/identity.ts';
+import { mayReport } from '../gate.ts';
 import { loadConcluded } from '../load-review.ts';
 import { commitsAtFault } from './commit-at-fault.ts';
 
@@ -66,6 +67,7 @@ export async function fileReviewTickets(services: ReviewServices, id: string): P
   const { store, projects } = services;
   const { review, outcome } = await loadConcluded(store, id);
   if (outcome.participants.some(({ kind, status }) => kind === 'validator' && status === 'failed')) return;
+  if (!(await mayReport(store, id))) return;
   const filed: FiledTicket[] = [];
   const history = await ticketHistory(store, review);
   for (const finding of await dueTickets(services, review, outcome.findings, history)) {

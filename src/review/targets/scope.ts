@@ -22,3 +22,9 @@ export function scopeOf(given: Pick<Scope, 'kind' | 'title' | 'series' | 'base' 
 export function seriesOf({ repo }: Pick<Project, 'repo'>, ...work: (string | number)[]): string {
   return [digest(repo), ...work].join(':');
 }
+
+/** Without secrets in what pages and reports show of it. */
+export function redactedScope(scope: Scope, redact: (text: string) => string): Scope {
+  const commits = scope.commits.map((commit) => ({ ...commit, subject: redact(commit.subject) }));
+  return { ...scope, title: redact(scope.title), commits };
+}

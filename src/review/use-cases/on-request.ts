@@ -5,6 +5,7 @@ import { workflowIds } from '../../domain/workflow-ids.ts';
 import type { UseCaseContext } from '../../services/workflows.ts';
 import { ensureProofRun } from '../proof/open-proof.ts';
 import { seriesOf } from '../targets/scope.ts';
+import { cancelReview } from './operate.ts';
 import { startReview } from './start.ts';
 
 // What a person can ask for on a pull request. Asking changes nothing about whose code may run.
@@ -15,6 +16,7 @@ interface Asked {
   project: Project;
   number: number;
   head: string;
+  by?: string;
 }
 
 async function runningReviews({ services }: UseCaseContext, { project, number }: Asked) {
@@ -44,5 +46,5 @@ export async function proveOnRequest({ services, workflows }: UseCaseContext, as
 export async function cancelReviews(context: UseCaseContext, asked: Asked): Promise<void> {
   const running = await runningReviews(context, asked);
   if (running.length === 0) throw new UsageError('No review of this is running, so there is nothing to cancel.');
-  for (const { workflowId } of running) await context.workflows.cancel(workflowId);
+  for (const { id } of running) await cancelReview(context, id, { by: asked.by });
 }

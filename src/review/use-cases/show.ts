@@ -8,6 +8,7 @@ import type { ReviewRow } from '../../store/reviews.ts';
 import type { Store } from '../../store/store.ts';
 import { reviewJson } from '../json.ts';
 import { loadReview } from '../load-review.ts';
+import { redactedScope } from '../targets/scope.ts';
 
 type ReadContext = Pick<UseCaseContext, 'services'>;
 
@@ -42,7 +43,10 @@ export async function listReviews(
 }
 
 export async function loadReviewView(context: ReadContext, reference: string): Promise<ReviewView> {
-  return loadReview(context.services.store, (await requireRun(context, 'review', reference)).id);
+  const { store, redact } = context.services;
+  const view = await loadReview(store, (await requireRun(context, 'review', reference)).id);
+  // Release 0.1.0 stored the subjects as they were written.
+  return { ...view, review: { ...view.review, scope: redactedScope(view.review.scope, redact) } };
 }
 
 export async function showReview(context: ReadContext, reference: string): Promise<ReturnType<typeof reviewJson>> {

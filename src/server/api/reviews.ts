@@ -1,5 +1,6 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
+import { cancelReview, cancelReviewSchema, retryReview, retryReviewSchema } from '../../review/use-cases/operate.ts';
 import * as rulings from '../../review/use-cases/rulings.ts';
 import { listReviews, reviewQuerySchema, showReview } from '../../review/use-cases/show.ts';
 import { newReviewSchema, startReview } from '../../review/use-cases/start.ts';
@@ -7,7 +8,7 @@ import type { Backend } from '../backend.ts';
 import { maybe, next, underway } from '../schemas/common.ts';
 import { review, reviewerStats, reviewRow, ruling, standing } from '../schemas/review.ts';
 import { withCallerName } from '../security/caller.ts';
-import { byId, json, jsonBody, posting, reading } from './openapi.ts';
+import { allowEmptyBody, byId, json, jsonBody, posting, reading } from './openapi.ts';
 
 const page = z.object({ reviews: z.array(z.object({ ...reviewRow.shape, standing })), next });
 const stored = z.boolean().describe('False if it is still opening, as during a first clone; it can be read later.');
@@ -19,6 +20,18 @@ const start = posting(
   'Start a review',
   { body: jsonBody(newReviewSchema) },
   { 202: json(underway.extend({ stored }), 'It has begun.') },
+);
+const cancel = posting(
+  '/reviews/{id}/cancel',
+  'Stop a review, which then posts nothing',
+  { params: byId, body: json(cancelReviewSchema, 'Who cancels, and why.') },
+  { 202: json(underway, 'It is stopping.') },
+);
+const retry = posting(
+  '/reviews/{id}/retry',
+  'Review the same target again',
+  { params: byId, body: json(retryReviewSchema, 'Who asks, and another base.') },
+  { 202: json(underway.extend({ stored }), 'The review that is at work.') },
 );
 
 const changed = z.object({ ruling, warning: maybe.describe('Why the pull request does not show it yet.') });
@@ -51,6 +64,13 @@ export function addReviewRoutes(router: OpenAPIHono, backend: Backend): void {
   router.openapi(list, async (c) => c.json(await listReviews(backend, c.req.valid('query')), 200));
   router.openapi(show, async (c) => c.json(await showReview(backend, c.req.valid('param').id), 200));
   router.openapi(start, async (c) => c.json(await startReview(backend, c.req.valid('json')), 202));
+  router.post('/reviews/:id/:verb{cancel|retry}', allowEmptyBody);
+  router.openapi(cancel, async (c) =>
+    c.json(await cancelReview(backend, c.req.valid('param').id, withCallerName(c, c.req.valid('json'))), 202),
+  );
+  router.openapi(retry, async (c) =>
+    c.json(await retryReview(backend, c.req.valid('param').id, withCallerName(c, c.req.valid('json'))), 202),
+  );
   router.openapi(dismiss, async (c) => {
     const { id, number } = c.req.valid('param');
     const { reason, by = 'the API' } = withCallerName(c, c.req.valid('json'));

@@ -51,6 +51,8 @@ export const ruling = dismissal
 
 export const reviewerStats = z.object({ reviewer: text, found: z.number(), fixed: z.number(), dismissed: z.number() });
 
+const commit = z.object({ sha: text, subject: text });
+
 const finding = z
   .object({
     ...claim,
@@ -59,6 +61,8 @@ const finding = z
     quote: text,
     fix: text,
     proven: z.boolean(),
+    excerpt: z.object({ firstLine: z.number(), lines: texts }).optional().describe('Its lines and those around them.'),
+    commit: commit.optional().describe('The commit under review that wrote its lines, where that is certain.'),
     ...judgement.shape,
     dismissal: dismissal.optional().describe('A dismissed finding does not count toward the verdict.'),
     raisedBy: z.object({ author: text, url: text }).optional().describe('Who said it first on the pull request.'),
@@ -117,9 +121,13 @@ export const review = z
     findings: z.array(finding),
     files: z.array(z.object({ path: text, status, reason: text })),
     target: z.object({ kind: text, title: text, base: maybe, head: text, url: maybe }),
+    commits: z.array(commit).describe('Oldest first.'),
     ...outcome.shape,
     proof: proof.nullable(),
     failure: maybe.describe('Why it stopped early.'),
+    cancelledBy: z.object({ by: maybe, reason: maybe }).nullable(),
+    retryOf: maybe,
+    retriedAs: maybe,
     posting: posting.nullable(),
     tickets: z.array(z.object({ id: text, title: text, url: maybe, finding: text.optional() })),
     fixes: z.array(z.object({ id: text, outcome: text, reason: text, commit: maybe, patchFile: maybe }).meta(open)),

@@ -19,6 +19,7 @@ export function Start({ projects, kind }: { projects: string[]; kind: RunKind })
       ) : (
         <Form action="/reviews" once>
           <Field name="target" label="What to review" placeholder="A pull request, branch or range" required />
+          <Field name="base" label="Base" placeholder="The default branch" mono />
           <ProjectField projects={projects} />
           <Submit>Review</Submit>
         </Form>

@@ -1,14 +1,15 @@
 import type { Standing, TrackedFinding } from '../../../domain/review/finding.ts';
 import type { Outcome } from '../../../domain/review/review.ts';
+import { shortSha } from '../../../domain/text.ts';
 import { filesRun, standingLabel, standingNotes, transcriptOf } from '../../../render/review/evidence.ts';
 import { Badge, Severity, type Tone } from '../../components/badge.tsx';
 import { Card, Empty, Fold } from '../../components/blocks.tsx';
 import { Filter, type Listing as ListPlace } from '../../components/lists.tsx';
 import { sentenceCase } from '../../format.ts';
 import { Code, Output } from '../../text/code.tsx';
-import { highlight } from '../../text/highlight.ts';
-import { type ListedLine, Listing } from '../../text/listing.tsx';
+import { Listing } from '../../text/listing.tsx';
 import { Markdown, Sentence } from '../../text/markdown.tsx';
+import { linesOf } from './lines.ts';
 import { FindingRuling } from './rulings.tsx';
 
 const FACETS: Record<string, (finding: TrackedFinding) => string[]> = {
@@ -16,14 +17,6 @@ const FACETS: Record<string, (finding: TrackedFinding) => string[]> = {
   state: ({ state, dismissal }) => [dismissal ? 'dismissed' : state],
   reviewer: ({ foundBy }) => foundBy,
 };
-
-function linesOf({ quote, replacement, path, line }: TrackedFinding): ListedLine[] {
-  const listed = (text: string, kind: ListedLine['kind']): ListedLine[] =>
-    highlight(text ? text.split('\n') : [], path).map((content, index) => ({ kind, content, numbers: [line + index] }));
-  return replacement === null
-    ? listed(quote, 'marked')
-    : [...listed(quote, 'removed'), ...listed(replacement, 'added')];
-}
 
 function toneOf(proven: boolean, standing: Standing | undefined): Tone {
   if (proven) return 'good';
@@ -67,6 +60,11 @@ function Finding({ finding, page }: { finding: TrackedFinding; page: string }) {
         </h3>
         <Markdown text={why} under={3} pasted />
         {fix && <Markdown text={`**Fix:** ${fix}`} under={3} pasted />}
+        {finding.commit && (
+          <p class="muted">
+            From <code>{shortSha(finding.commit.sha)}</code> {finding.commit.subject}
+          </p>
+        )}
         <Runs finding={finding} />
         <p class="meta">
           <span class="chips">

@@ -9,11 +9,13 @@ import { Badge, toneOf } from '../../components/badge.tsx';
 import { Banner } from '../../components/banner.tsx';
 import { Card, Outside, PageHeading, Time, TitledList } from '../../components/blocks.tsx';
 import type { Listing } from '../../components/lists.tsx';
-import { builtinTicketPath, webUrl } from '../../paths.ts';
+import { builtinTicketPath, reviewPath, webUrl } from '../../paths.ts';
 import { Markdown, Sentence } from '../../text/markdown.tsx';
 import { latestNews } from '../../timeline/latest-news.ts';
 import type { TimelineView } from '../../timeline/selection.ts';
 import { Stuck, Timeline } from '../../timeline/timeline.tsx';
+import { RetryWithBase, ReviewActions } from './actions.tsx';
+import { Commits } from './commits.tsx';
 import { Counts } from './counts.tsx';
 import { Coverage } from './coverage.tsx';
 import { Ending } from './ending.tsx';
@@ -35,6 +37,7 @@ const HEADLINES: Record<ReviewStanding, string> = {
 function ReviewVerdictBanner({ view, timeline }: { view: ReviewView; timeline: TimelineView }) {
   const { outcome, posting, failure, tickets, review } = view;
   const state = reviewStanding({ ...view, verdict: outcome?.verdict });
+  const headline = view.cancelledBy && view.state === 'running' ? 'Stopping' : HEADLINES[state];
   const url = webUrl(posting?.outcome === 'posted' ? posting.url : review.scope.pull?.url);
   const problems = [
     failure,
@@ -45,21 +48,26 @@ function ReviewVerdictBanner({ view, timeline }: { view: ReviewView; timeline: T
   ];
   const empty = outcome && hadNothingToReview(outcome) && (state === 'incomplete' || state === 'approve');
   const badges = outcome && isGraded(outcome) && <Badge>Grade {outcome.grade} of 5</Badge>;
-  const actions = url && (
-    <Outside href={url} button="button primary">
-      Open the pull request
-    </Outside>
+  const actions = (
+    <>
+      {url && (
+        <Outside href={url} button="button primary">
+          Open the pull request
+        </Outside>
+      )}
+      <ReviewActions view={view} />
+    </>
   );
   return (
     <Banner
       tone={empty ? 'quiet' : toneOf(state)}
-      headline={empty ? 'There was nothing to review' : HEADLINES[state]}
+      headline={empty ? 'There was nothing to review' : headline}
       badges={badges}
       actions={actions}
     >
       {outcome ? <Markdown text={outcome.summary} pasted /> : <p>{latestNews(timeline.events)}</p>}
       <Stuck steps={timeline.stuck} />
-      {problems.map(
+      {[...new Set(problems)].map(
         (problem) =>
           problem && (
             <p class="callout warn">
@@ -67,6 +75,7 @@ function ReviewVerdictBanner({ view, timeline }: { view: ReviewView; timeline: T
             </p>
           ),
       )}
+      <RetryWithBase view={view} />
     </Banner>
   );
 }
@@ -113,6 +122,7 @@ export function ReviewPage({
         <span>
           Opened <Time at={review.openedAt} />
         </span>
+        {view.retryOf && <a href={reviewPath(view.retryOf)}>Previous attempt</a>}
         {hasCost(usage) && <span>{costText(usage)}</span>}
         {timeline.workflowUrl && <Outside href={timeline.workflowUrl}>Temporal UI</Outside>}
       </PageHeading>
@@ -127,6 +137,7 @@ export function ReviewPage({
           <Ending view={{ ...view, outcome }} />
         </>
       )}
+      <Commits scope={review.scope} />
       <Timeline view={timeline} />
     </>
   );

@@ -1,4 +1,5 @@
 import { Hono } from 'hono';
+import { cancelReview, cancelReviewSchema, retryReview, retryReviewSchema } from '../../../review/use-cases/operate.ts';
 import {
   dismissFinding,
   listRulings,
@@ -10,7 +11,7 @@ import { listReviews, loadReviewView, reviewQuerySchema } from '../../../review/
 import { newReviewSchema, startReview } from '../../../review/use-cases/start.ts';
 import type { Backend } from '../../../server/backend.ts';
 import { callerName } from '../../../server/security/caller.ts';
-import { formFields, queryFields, validated } from '../../forms.ts';
+import { formFields, namedFields, queryFields, validated } from '../../forms.ts';
 import { reviewPath } from '../../paths.ts';
 import { page, seeOther } from '../../respond.tsx';
 import { loadTimeline } from '../../timeline/selection.ts';
@@ -47,6 +48,19 @@ export function reviewRoutes(backend: Backend): Hono {
     .post('/:id/rulings/:ruling/remove', async (c) => {
       await removeRuling(backend, c.req.param('ruling'));
       return seeOther(c, reviewPath(c.req.param('id')));
+    })
+    .post('/:id/cancel', async (c) => {
+      const { id } = await cancelReview(
+        backend,
+        c.req.param('id'),
+        validated(cancelReviewSchema, await namedFields(c)),
+      );
+      return seeOther(c, reviewPath(id));
+    })
+    .post('/:id/retry', async (c) => {
+      const order = validated(retryReviewSchema, await namedFields(c));
+      const { id, stored } = await retryReview(backend, c.req.param('id'), order);
+      return seeOther(c, stored ? reviewPath(id) : '/reviews');
     })
     .get('/:id', async (c) => {
       const view = await loadReviewView(backend, c.req.param('id'));
