@@ -23,3 +23,6 @@ export interface RunResult {
 export function succeeded(run: RunResult): boolean {
   return run.exitCode === 0;
 }
+
+/** The commands of an incident that a retry can change. */
+export type RetryCommand = 'repro' | 'setup' | 'test';

@@ -50,6 +50,8 @@ interface RegressionFacts {
   remedy?: string;
   /** The end of what the reproduction, or the set-up, printed on the base, if no culprit was found. */
   output?: string;
+  /** Whether the set-up failed on the base, or left out a package that the reproduction needs. */
+  setUp?: 'failed' | 'lacking';
   /** In the order tried. */
   probes: Probe[];
   /** Runs of the reproduction in all, and those of them spent between the good commit and the bad one. */

@@ -22,7 +22,7 @@ export interface FlakyTest {
 /** What the project's tests did on the base, for an incident that starts from them. */
 export type TestSurvey =
   | { outcome: 'green'; summary: string }
-  | { outcome: 'cannot-run'; summary: string; remedy: string; output: string }
+  | { outcome: 'cannot-run'; summary: string; remedy: string; output: string; setUpFailed?: true }
   | { outcome: 'flaky'; summary: string; flaky: FlakyTest[]; command: string }
   | {
       outcome: 'broken';

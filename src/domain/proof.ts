@@ -1,4 +1,4 @@
-import type { Command, RunResult } from './command.ts';
+import type { Command, RetryCommand, RunResult } from './command.ts';
 import type { Reproduction, ReproductionRun } from './reproduction.ts';
 import type { Check } from './side-by-side.ts';
 
@@ -80,6 +80,7 @@ export interface Proof {
   heldChecks?: { check: Check; run: RunResult }[];
   /** The end of the output of the command that left the proof unfinished. */
   stoppedAt?: string;
+  stoppedIn?: RetryCommand;
   reproRuns: number;
   sandboxed: boolean;
 }

@@ -63,7 +63,7 @@ function lessonOf({ synthesis, aftermath, decision, relapse }: CaseFile): string
     : synthesis.rootCause;
 }
 
-function endingOf(file: CaseFile): Ending {
+export function endingOf(file: CaseFile): Ending {
   const { judgement, classification, shipment } = file;
   return {
     verdict: judgement?.verdict ?? 'inconclusive',

@@ -1,5 +1,6 @@
 import type { Settings } from '../config/settings.ts';
 import { type CaseFile, retriesOf, type Shipment, statusOf } from '../domain/case-file.ts';
+import { failedStepOf } from '../domain/failed-step.ts';
 import { otherCausesOf, type TestSurvey } from '../domain/failing-tests.ts';
 import { stateOf } from '../domain/incident-state.ts';
 import type { Proof } from '../domain/proof.ts';
@@ -89,6 +90,7 @@ export function toJson(settings: Settings, file: CaseFile) {
     notes: file.notes ?? [],
     usage: file.usage,
     nextStep: nextStep(file),
+    failedStep: failedStepOf(file),
     error: file.failure ?? null,
     document: documentPath(settings, incident),
   };

@@ -185,6 +185,16 @@ export class IncidentStore {
     return amendIncident(this.db, id, () => ({ awaiting: null, attention: null }));
   }
 
+  /** Puts it back on that list. */
+  undoDismiss(id: string, { awaiting, attention }: Pick<Ending, 'awaiting' | 'attention'>): Promise<void> {
+    return amendIncident(this.db, id, () => ({ awaiting: awaiting?.replaceAll('\0', '') ?? null, attention }));
+  }
+
+  async awaitsPerson(id: string): Promise<boolean> {
+    const row = await this.db.selectFrom('incidents').select('attention').where('id', '=', id).executeTakeFirst();
+    return Boolean(row?.attention);
+  }
+
   /** A project's latest finished incidents, newest first. */
   past(project: string): Promise<PastIncident[]> {
     return this.db

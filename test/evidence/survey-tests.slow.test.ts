@@ -53,7 +53,7 @@ test.each([
   [{ test: command.line, setup: 'exit 3' }, 'set-up failed'],
 ])('says why the tests cannot run: %j', async (settings, words) => {
   const { workspaces, commits } = await history([''], settings);
-  const { outcome, summary, remedy } = await surveyTests(workspaces, commits[0]);
-  expect(outcome).toBe('cannot-run');
+  const { outcome, summary, remedy, setUpFailed = false } = await surveyTests(workspaces, commits[0]);
+  expect([outcome, setUpFailed]).toEqual(['cannot-run', 'setup' in settings]);
   expect(summary + remedy).toContain(words);
 });

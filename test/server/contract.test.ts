@@ -40,7 +40,7 @@ test('every operation answers as the OpenAPI document says, and the manual names
     [200, 'GET', ['/agents', '/agents/backend-doctor', `/turns/${agent}/1`, `/turns/${agent}/1/calls/0/images/0`]],
     [200, 'GET', ['/wiki?q=total', image]],
     [200, 'GET', ['/rulings', '/reviewers?project=shop']],
-    [200, 'POST', [...at('dismiss'), `/rulings/${ruling.id}/remove`]],
+    [200, 'POST', [...at('dismiss', 'undo-dismiss'), `/rulings/${ruling.id}/remove`]],
     [400, 'POST', ['/reviews/r1/findings/1/dismiss'], { reason: ' ' }],
     [
       404,
@@ -48,7 +48,7 @@ test('every operation answers as the OpenAPI document says, and the manual names
       ['/reviews/r1/findings/2/dismiss', '/reviews/none/findings/1/dismiss', '/rulings/none/remove'],
       { reason: 'x' },
     ],
-    [503, 'POST', [...at('approve', 'reject'), '/reviews'], {}],
+    [503, 'POST', [...at('approve', 'reject'), '/reviews', '/reviews/r1/retry', '/reviews/r2/cancel'], {}],
     [202, 'POST', at('retry')],
     [400, 'POST', at('cancel', 'approve'), {}],
     [404, 'GET', ['/wiki/page?path=../token', '/agents/nobody', `/turns/${agent}/2`, '/incidents?before=none']],

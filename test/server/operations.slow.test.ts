@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { afterAll, describe, expect, test } from 'vitest';
 import { closeIncident } from '../../src/incident/close.ts';
-import { dismissIncident } from '../../src/incident/use-cases/operate.ts';
+import { dismissIncident } from '../../src/incident/use-cases/dismiss.ts';
 import { listIncidents } from '../../src/incident/use-cases/show.ts';
 import { createTicket, listTickets, newTicketSchema } from '../../src/intake/tickets/use-cases.ts';
 import { listReviews } from '../../src/review/use-cases/show.ts';

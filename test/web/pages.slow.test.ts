@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { dismissFinding } from '../../src/review/use-cases/rulings.ts';
 import { caseOf } from '../render/hostile.ts';
+import { TOKEN } from '../support/backend.ts';
 import { emptyCase, shippedCase } from '../support/case-file.ts';
 import { storeEval } from '../support/stored-eval.ts';
 import { storeAgent, storeCase, storeReview, storeTicket } from '../support/stored-runs.ts';
@@ -108,4 +109,42 @@ test('a refused form says why and keeps what was typed; labels and filters chang
   expect(await titles.allInnerTexts()).toEqual([expect.stringContaining('The code is not checked')]);
   await page.goBack();
   await page.getByText('3 shown').waitFor();
+});
+
+test('typed text outlives a switch of tabs, an update and a sign-in, until it is sent; a dismissal is undone', async () => {
+  const site = await startSite();
+  await furnish(site, shippedCase(), 'Count the quantity');
+  const page = await openTab(site.link);
+  const tab = (name) => page.locator('#start').getByRole('link', { name }).click();
+  const [complaint, base] = [page.getByLabel('What is wrong?'), page.getByLabel('Base')];
+  await complaint.fill('The total\nis wrong');
+  await tab('Review');
+  await base.fill('release-2');
+  await tab('Incident');
+  expect(await complaint.inputValue()).toBe('The total\nis wrong');
+
+  const listed = page.locator('#awaiting-inc-4f9a');
+  await page.getByRole('button', { name: 'Dismiss incident inc-4f9a' }).click();
+  await listed.waitFor({ state: 'detached' });
+  await page.getByRole('button', { name: 'Undo' }).click();
+  await listed.waitFor();
+  expect([await page.locator('#dismissed').count(), await complaint.inputValue()]).toEqual([0, 'The total\nis wrong']);
+
+  // The session ends, which the page learns of at its next update.
+  await page.context().clearCookies();
+  await tab('Review');
+  await page.getByLabel('Token').fill(TOKEN);
+  await page.getByRole('button', { name: 'Sign in' }).click();
+  await expect.poll(() => base.inputValue()).toBe('release-2');
+  expect(await page.evaluate(() => JSON.stringify(sessionStorage))).not.toContain(TOKEN);
+
+  await page.goto('/incidents/live');
+  await page.getByLabel('New note').fill('Since Monday.');
+  await page.getByRole('button', { name: 'Add the note' }).click();
+  await page.locator('.note').getByText('Since Monday.').waitFor();
+  await page.reload();
+  expect(await page.getByLabel('New note').inputValue()).toBe('');
+  await page.getByRole('button', { name: 'Sign out' }).click();
+  await page.getByRole('heading', { name: 'Sign in' }).waitFor();
+  expect(await page.evaluate(() => sessionStorage.length)).toBe(0);
 });

@@ -9,7 +9,7 @@ import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import type { SuiteRun } from '../compare-tests.ts';
 import { describeFailure } from '../failure.ts';
 import { describeFault, environmentFault, noTestRan } from '../faults/environment-fault.ts';
-import { SLOW_SET_UP, setUpFailure } from '../faults/set-up-failure.ts';
+import { setUpFailure } from '../faults/set-up-failure.ts';
 import { runSuite, sourceOf, testCommand } from '../run-suite.ts';
 import { readCommand } from '../suite/left-out.ts';
 import { groupByCause } from './causes.ts';
@@ -23,7 +23,7 @@ const RUNS = 5;
 const OUTPUT_LIMIT = 4000;
 const NAME_THE_COMMAND = 'Give the command that runs the tests with `--test`, or as `test` in the config.';
 
-function cannotRun(summary: string, remedy: string, output = ''): TestSurvey {
+function cannotRun(summary: string, remedy: string, output = ''): Extract<TestSurvey, { outcome: 'cannot-run' }> {
   return { outcome: 'cannot-run', summary, remedy, output: excerpt(output, OUTPUT_LIMIT) };
 }
 
@@ -154,9 +154,9 @@ export async function surveyTests(
     await workspace.checkout(base);
     const failed = await workspace.setUp(signal);
     if (!failed) return new Surveyor(workspace, command, signal).survey(ciLog);
-    if (failed.outcome === 'timed-out') return cannotRun('The set-up timed out.', SLOW_SET_UP, failed.output);
     const { error, remedy } = setUpFailure(failed);
-    return cannotRun(`The set-up failed: ${error}`, remedy, failed.output);
+    const summary = failed.outcome === 'timed-out' ? 'The set-up timed out.' : `The set-up failed: ${error}`;
+    return { ...cannotRun(summary, remedy, failed.output), setUpFailed: true };
   };
   return workspaces.use(survey, (await workspaces.trusts(base)) ? 'trusted' : 'private');
 }

@@ -66,7 +66,7 @@ export class Baseline {
     return this.memo.remember(this.key('whole-suite', tree, command, limitMs), async () => {
       const suite = await this.workspace.test(tree, command, limitMs);
       if (command.author === 'operator' && suite.run.outcome === 'refused') {
-        throw new Stalled('The test command', suite.run);
+        throw new Stalled('test', suite.run);
       }
       return suite;
     });
@@ -74,7 +74,7 @@ export class Baseline {
 
   private async once(tree: string, reproduction: Reproduction, limitMs?: number): Promise<Symptom> {
     const staged = await this.workspace.reproduce(tree, reproduction, limitMs);
-    if (staged.run.outcome === 'refused') throw new Stalled('The reproduction', staged.run);
+    if (staged.run.outcome === 'refused') throw new Stalled('repro', staged.run);
     return { ...staged, runs: 1, failures: succeeded(staged.run) ? 0 : 1 };
   }
 

@@ -33,7 +33,7 @@ export async function checkMended(
 ): Promise<Mending> {
   for (let passed = 0; ; passed++) {
     const { run: after, reportedPasses } = await workspace.reproduce(tree, reproduction);
-    if (after.outcome !== 'exited') throw new Stalled('The reproduction', after);
+    if (after.outcome !== 'exited') throw new Stalled('repro', after);
     const ending = (objection: string | null): Mending => ({ after, reportedPasses, objection });
     if (!succeeded(after)) {
       const how = passed === 0 ? 'still fails with the fix' : `passes only by luck, and fails in run ${passed + 1}`;

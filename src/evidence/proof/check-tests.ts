@@ -108,7 +108,7 @@ export async function checkTests(
   } = hasPasses(before)
     ? await compareOn(workspace, candidate.tree, suite)
     : { after: await workspace.test(candidate.tree, command), newFailures: [], flaky: [] };
-  if (after.run.outcome === 'timed-out' && !protects) throw new Stalled('The test command', after.run);
+  if (after.run.outcome === 'timed-out' && !protects) throw new Stalled('test', after.run);
   const [baseStopped, stopped] = [whyIncomplete(before), whyIncomplete(after, addedPaths(candidate))];
   const uncompared = baseStopped ? neverPassed(worse, before, after) : [];
   const newFailures = worse.filter((name) => !uncompared.includes(name));

@@ -106,7 +106,7 @@ export interface BaseSuite extends Suite {
 
 function settled(command: Command, before: Staged<SuiteRun>): BaseSuite {
   if (command.author === 'operator' && before.run.outcome !== 'exited') {
-    throw new Stalled('The test command', before.run);
+    throw new Stalled('test', before.run);
   }
   return { command, before };
 }

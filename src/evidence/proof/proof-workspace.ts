@@ -1,4 +1,4 @@
-import type { Command, RunResult } from '../../domain/command.ts';
+import type { Command, RetryCommand, RunResult } from '../../domain/command.ts';
 import type { Memo } from '../../domain/evidence.ts';
 import type { Reproduction, ReproductionRun } from '../../domain/reproduction.ts';
 import { excerpt } from '../../domain/text.ts';
@@ -14,19 +14,21 @@ import { watchTreeReports } from '../suite/read-results.ts';
 
 const STORED_OUTPUT = 20_000;
 
+const STEP_NAMES = { setup: 'The set-up', repro: 'The reproduction', test: 'The test command' };
+
 /** A run that gave no answer. On the base that says nothing about a fix; on the candidate alone it does. */
 export class Stalled extends Error {
   override readonly name = 'Stalled';
   readonly run: RunResult;
 
   constructor(
-    what: string,
+    readonly step: RetryCommand,
     run: RunResult,
     readonly remedy = environmentFault(run)?.remedy ?? '',
   ) {
     const error = realError(run.output);
     const how = { 'timed-out': 'timed out', refused: 'was refused', exited: `failed with exit code ${run.exitCode}` };
-    super(`${what} ${how[run.outcome]}${error && ` (${error})`}`);
+    super(`${STEP_NAMES[step]} ${how[run.outcome]}${error && ` (${error})`}`);
     this.run = bounded(run);
   }
 }
@@ -118,7 +120,7 @@ export class ProofWorkspace {
     this.lastTree = tree;
     await this.workspace.checkout(this.base, tree);
     const failed = await this.workspace.setUp(this.signal);
-    if (failed) throw new Stalled('The set-up', failed, setUpFailure(failed).remedy);
+    if (failed) throw new Stalled('setup', failed, setUpFailure(failed).remedy);
     const tracked = new Set((await workTree.files()).map(({ path }) => path));
     return { tree, tracked, strays: project.setup ? await workTree.strays() : [] };
   }

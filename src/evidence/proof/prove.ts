@@ -106,6 +106,7 @@ class Prover {
     const before = await orStalled(this.onBase(candidate, reproduction, command));
     if (before instanceof Stalled) {
       this.facts.stoppedAt = before.run.output;
+      this.facts.stoppedIn = before.step;
       return {
         outcome: 'unfinished',
         summary: `${before.message} on the base, which says nothing about the fix. ${before.remedy}`.trim(),

@@ -1,3 +1,4 @@
+import type { RegressionReport } from '../../domain/evidence.ts';
 import { setPhase } from '../../workspace/progress.ts';
 import { describeFault, type EnvironmentFault } from '../faults/environment-fault.ts';
 import type { FailingRun } from '../traces/failing-run.ts';
@@ -29,12 +30,14 @@ export type Measurement =
       outcome: 'does-not-reproduce' | 'too-flaky' | 'unusable-reproduction' | 'unfinished';
       summary: string;
       remedy?: string;
+      setUp?: RegressionReport['setUp'];
     };
 
 export interface Unusable {
   outcome: 'unusable-reproduction';
   summary: string;
   remedy?: string;
+  setUp?: 'lacking';
 }
 
 export type Failed = Extract<Trial, { result: 'failed' }>;
@@ -87,7 +90,8 @@ function commonest(failures: Failed[]): Failed[] {
 
 export function unusableFor(fault: EnvironmentFault, more = ''): Unusable {
   const summary = `The reproduction is unusable. ${describeFault(fault)}${more}`;
-  return { outcome: 'unusable-reproduction', summary, remedy: `${fault.lacks} ${fault.remedy}` };
+  const setUp = fault.kind === 'package' ? 'lacking' : undefined;
+  return { outcome: 'unusable-reproduction', summary, remedy: `${fault.lacks} ${fault.remedy}`, setUp };
 }
 
 function hangs(trial: Trial): boolean {
@@ -127,7 +131,7 @@ export async function measure(
     if (fault && (trial.result !== 'failed' || !(await isBug(fault)))) return unusableFor(fault);
     if (trial.result === 'not-run') {
       const summary = `The reproduction could not be run on the base: ${trial.reason}`;
-      return { outcome: 'unfinished', summary, remedy: trial.remedy };
+      return { outcome: 'unfinished', summary, remedy: trial.remedy, setUp: trial.setUpFailed && 'failed' };
     }
     // The first run only warmed the caches, and is not counted.
     if (attempt === 1 && first?.symptom.kind === 'timed-out' && !hangs(trial)) failures.pop();

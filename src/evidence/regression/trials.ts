@@ -46,7 +46,7 @@ export type Trial = Outcome & {
 };
 
 type Outcome =
-  | { result: 'not-run'; reason: string; remedy?: string }
+  | { result: 'not-run'; reason: string; remedy?: string; setUpFailed?: true }
   | ({ result: 'passed' } & Ran)
   | ({ result: 'failed'; symptom: Symptom; unusable: string | null; loaded: string[]; frames?: Frame[] } & Ran);
 
@@ -66,8 +66,12 @@ const REASON_LIMIT = 500;
 /** A run that reads more files than this tells nothing by them. */
 const LOADED_LIMIT = 150;
 
-function notRun(reason: string, remedy?: string): Trial {
-  return { result: 'not-run', reason: truncate(reason, REASON_LIMIT), remedy };
+function notRun(reason: string): Extract<Trial, { result: 'not-run' }> {
+  return { result: 'not-run', reason: truncate(reason, REASON_LIMIT) };
+}
+
+function notSetUp(reason: string, remedy: string): Trial {
+  return { ...notRun(reason), remedy, setUpFailed: true };
 }
 
 /** Runs the reproduction on trees, and counts the runs. */
@@ -196,10 +200,10 @@ export class Trials {
     const setUp = await within(request.limits.setUpMs, signal, (either) => workspace.setUp(either));
     const kept = ({ output }: { output: string }): Pick<Trial, 'output'> =>
       request.commit === this.base && !request.tree ? { output: excerpt(output, OUTPUT_LIMIT) } : {};
-    if (setUp === null || setUp.value?.outcome === 'timed-out') return notRun('its set-up timed out', SLOW_SET_UP);
+    if (setUp === null || setUp.value?.outcome === 'timed-out') return notSetUp('its set-up timed out', SLOW_SET_UP);
     if (setUp.value) {
       const { error, remedy } = setUpFailure(setUp.value);
-      return { ...notRun(`its set-up failed: ${error}`, `The set-up fails. ${remedy}`), ...kept(setUp.value) };
+      return { ...notSetUp(`its set-up failed: ${error}`, `The set-up fails. ${remedy}`), ...kept(setUp.value) };
     }
     const setUpMs = Date.now() - start;
 

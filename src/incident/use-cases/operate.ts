@@ -148,17 +148,3 @@ export async function shipIncident(
   await workflows.start('ship', workflowId, request);
   return { id, workflowId };
 }
-
-/** Takes a finished incident off the list of what awaits a person. News of it puts it back. */
-export async function dismissIncident(
-  context: UseCaseContext,
-  reference: string,
-  by = 'operator',
-): Promise<{ id: string }> {
-  const { id, finished } = await requireRun(context, 'incident', reference);
-  if (!finished) throw new UsageError(`Incident ${id} is running: cancel it, or dismiss it once it has finished.`);
-  const { incidents, events } = context.services.store;
-  await incidents.dismiss(id);
-  await events.add(id, { actor: by, text: 'Dismissed it from what awaits a person.', occasion: randomUUID() });
-  return { id };
-}

@@ -1,10 +1,10 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
+import { dismissIncident, undoDismissal } from '../../incident/use-cases/dismiss.ts';
 import {
   cancelIncident,
   decideIncident,
   decisionSchema,
-  dismissIncident,
   noteIncident,
   noteSchema,
   remarkSchema,
@@ -48,6 +48,9 @@ const retry = posting(
 const dismiss = posting('/incidents/{id}/dismiss', 'Take it off the list of what awaits a person', one, {
   200: json(byId, 'It is off the list.'),
 });
+const undoDismiss = posting('/incidents/{id}/undo-dismiss', 'Put it back on that list', one, {
+  200: json(byId, 'It is on the list.'),
+});
 const decision = { ...one, body: json(decisionSchema, 'Who decided, on which fix, and why.') };
 
 export function addIncidentActionRoutes(router: OpenAPIHono, backend: Backend): void {
@@ -67,6 +70,9 @@ export function addIncidentActionRoutes(router: OpenAPIHono, backend: Backend): 
   );
   router.openapi(dismiss, async (c) =>
     c.json(await dismissIncident(backend, c.req.valid('param').id, callerName(c)), 200),
+  );
+  router.openapi(undoDismiss, async (c) =>
+    c.json(await undoDismissal(backend, c.req.valid('param').id, callerName(c)), 200),
   );
   for (const [verb, summary] of [
     ['approve', 'Approve a fix, which ships it'],

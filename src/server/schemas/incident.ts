@@ -112,6 +112,16 @@ export const incident = z
       .describe('What the reporter was asked, and what came of it.'),
     notes: z.array(z.object({ author: text, text })),
     usage: z.object({ ...usage, reproRuns: z.number(), bisectRuns: z.number() }),
+    failedStep: z
+      .object({
+        summary: text,
+        command: maybe,
+        output: maybe,
+        remedy: text,
+        change: z.enum(['repro', 'setup', 'test']).nullable(),
+      })
+      .nullable()
+      .describe('Where a bad ending stopped. `change` is the key to give to a retry.'),
     nextStep: text,
     error: maybe,
     document: text.describe("Its path on the daemon's machine."),

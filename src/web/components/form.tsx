@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Child } from 'hono/jsx';
+import { Badge } from './badge.tsx';
 import { useMayWrite } from './caller.tsx';
 
 interface FormProps {
@@ -46,14 +47,16 @@ interface FieldProps {
   rows?: number;
   /** For commands and paths. */
   mono?: boolean;
+  /** Draws the eye to the field, in place of "optional". */
+  hint?: string;
 }
 
-export function Field({ label, rows, mono, value, ...input }: FieldProps) {
+export function Field({ label, rows, mono, value, hint, ...input }: FieldProps) {
   return (
     // biome-ignore lint/a11y/noLabelWithoutControl: either branch is one.
     <label class="field">
       <span>
-        {label} {!input.required && <small>optional</small>}
+        {label} {hint ? <Badge tone="warn">{hint}</Badge> : !input.required && <small>optional</small>}
       </span>
       {rows ? (
         <textarea {...input} rows={rows} class={mono ? 'mono' : undefined} spellcheck={!mono}>

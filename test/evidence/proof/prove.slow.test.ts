@@ -81,7 +81,11 @@ test('refuses a fix that rewrites the source as it runs', async () => {
 
 test('a set-up that fails is unfinished on the base, and a failure with the fix alone', async () => {
   const broken = await project({ setup: 'echo no index; exit 3' });
-  expect(await broken.prove({ 'price.sh': FIXED })).toMatchObject({ outcome: 'unfinished', stoppedAt: 'no index\n' });
+  expect(await broken.prove({ 'price.sh': FIXED })).toMatchObject({
+    outcome: 'unfinished',
+    stoppedIn: 'setup',
+    stoppedAt: 'no index\n',
+  });
   expect(broken.known.size).toBe(0);
   expect((await (await project({ setup: 'grep -q rate=1 price.sh' })).prove({ 'price.sh': FIXED })).outcome).toBe(
     'failed',

@@ -104,6 +104,13 @@ describe('with no good commit given', () => {
     const repo = history(prints(42), { ...prints(41), 'package.json': '{}' });
     const report = await investigate(await watchedWorkspaces(repo.dir, { setup: 'cat package.json' }));
     expect(report).toMatchObject({ outcome: 'unfinished', summary: expect.stringContaining('set-up failed') });
+    expect(report.setUp).toBeUndefined();
+  });
+
+  it('says that it was the set-up which failed on the base', async () => {
+    const repo = history(prints(42), prints(41));
+    const report = await investigate(await watchedWorkspaces(repo.dir, { setup: 'echo no index; exit 3' }));
+    expect(report).toMatchObject({ outcome: 'unfinished', setUp: 'failed', output: 'no index\n' });
   });
 });
 

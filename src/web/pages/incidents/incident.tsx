@@ -11,6 +11,7 @@ import { WikiText } from '../wiki/wiki-text.tsx';
 import { Aside } from './aside.tsx';
 import { Attempts } from './attempts.tsx';
 import { Cause, Fix, Reasoning } from './cause.tsx';
+import { Dismissed } from './dismissed.tsx';
 import { Proof } from './proof.tsx';
 import type { Commands } from './retry.tsx';
 import { Verdict } from './verdict.tsx';
@@ -46,9 +47,10 @@ interface Props {
   timeline: TimelineView;
   document: WikiPage | null;
   commands: Commands;
+  dismissed?: boolean;
 }
 
-export function IncidentPage({ file, timeline, document, commands }: Props) {
+export function IncidentPage({ file, timeline, document, commands, dismissed }: Props) {
   const { incident, finishedAt } = file;
   const { blind } = incident.project;
   const severity = file.classification?.severity ?? incident.urgency;
@@ -71,6 +73,7 @@ export function IncidentPage({ file, timeline, document, commands }: Props) {
         <TicketLink incident={incident} />
         {timeline.workflowUrl && <Outside href={timeline.workflowUrl}>Temporal UI</Outside>}
       </PageHeading>
+      {dismissed && <Dismissed incident={incident} from="incident" />}
       <Verdict file={file} timeline={timeline} commands={commands} />
       <div class="columns" id="findings">
         <div class="stack">

@@ -1,4 +1,6 @@
 import type { CaseFile } from '../../../domain/case-file.ts';
+import type { RetryCommand } from '../../../domain/command.ts';
+import { failedStepOf } from '../../../domain/failed-step.ts';
 import { awaitsDecision } from '../../../domain/incident-state.ts';
 import { retryKindOf, whyNotRetry } from '../../../domain/retry.ts';
 import { Fold } from '../../components/blocks.tsx';
@@ -7,11 +9,9 @@ import { Field, Form, Submit } from '../../components/form.tsx';
 import { incidentPath } from '../../paths.ts';
 
 /** The commands that the incident was given, as its form shows them. */
-export interface Commands {
-  repro: string;
-  setup: string;
-  test: string;
-}
+export type Commands = Record<RetryCommand, string>;
+
+const LABELS: Commands = { repro: 'Command that fails', setup: 'Set-up command', test: 'Test command' };
 
 function mayRetry(file: CaseFile): boolean {
   return !awaitsDecision(file) && !whyNotRetry(file);
@@ -29,13 +29,22 @@ export function RetryButton({ file }: { file: CaseFile }) {
 /** An incident that was retried is edited on the page of its latest attempt, which has the commands that count. */
 export function RetryWithEdits({ file, commands }: { file: CaseFile; commands: Commands }) {
   if (!mayRetry(file) || file.retriedAs) return null;
+  const change = failedStepOf(file)?.change;
+  const names = [...new Set([change ?? 'repro', 'repro', 'setup', 'test'] as const)];
   return (
     <OperatorOnly>
-      <Fold title="Change the commands, and try again">
+      <Fold title="Change the commands, and try again" open={Boolean(change)}>
         <Form action={`${incidentPath(file.incident.id)}/retry`} name="edited">
-          <Field name="repro" label="Command that fails" value={commands.repro} rows={2} mono />
-          <Field name="setup" label="Set-up command" value={commands.setup} rows={1} mono />
-          <Field name="test" label="Test command" value={commands.test} rows={1} mono />
+          {names.map((name) => (
+            <Field
+              name={name}
+              label={LABELS[name]}
+              value={commands[name]}
+              rows={name === 'repro' ? 2 : 1}
+              hint={name === change ? 'change this one' : undefined}
+              mono
+            />
+          ))}
           <div class="actions">
             <Submit>Try again with these</Submit>
             <button type="submit" class="button" name="fromStart" value="yes">

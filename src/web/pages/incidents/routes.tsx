@@ -2,11 +2,11 @@ import { type Context, Hono } from 'hono';
 import type { z } from 'zod';
 import type { CaseFile } from '../../../domain/case-file.ts';
 import { NotFoundError } from '../../../domain/errors.ts';
+import { dismissIncident, isDismissed, undoDismissal } from '../../../incident/use-cases/dismiss.ts';
 import {
   cancelIncident,
   decideIncident,
   decisionSchema,
-  dismissIncident,
   noteIncident,
   noteSchema,
   remarkSchema,
@@ -20,7 +20,7 @@ import type { Backend } from '../../../server/backend.ts';
 import { showDocument, showScreenshot } from '../../../server/queries/evidence.ts';
 import { callerName } from '../../../server/security/caller.ts';
 import { formFields, namedFields, queryFields, validated } from '../../forms.ts';
-import { incidentPath } from '../../paths.ts';
+import { incidentPath, withQuery } from '../../paths.ts';
 import { page, seeOther } from '../../respond.tsx';
 import { loadTimeline } from '../../timeline/selection.ts';
 import { IncidentPage } from './incident.tsx';
@@ -74,7 +74,13 @@ export function incidentRoutes(backend: Backend): Hono {
       const timeline = await loadTimeline(backend, c, 'incident', id);
       const document = file.finishedAt ? await showDocument(backend, id).catch(unlessMissing) : null;
       const body = (
-        <IncidentPage file={file} timeline={timeline} document={document} commands={await commandsOf(backend, file)} />
+        <IncidentPage
+          dismissed={await isDismissed(backend, file)}
+          file={file}
+          timeline={timeline}
+          document={document}
+          commands={await commandsOf(backend, file)}
+        />
       );
       return page(
         c,
@@ -101,7 +107,11 @@ export function incidentRoutes(backend: Backend): Hono {
       show(c, await noteIncident(backend, c.req.param('id'), validated(noteSchema, await namedFields(c)))),
     )
     .post('/:id/dismiss', async (c) => {
-      await dismissIncident(backend, c.req.param('id'), callerName(c));
-      return seeOther(c, '/');
+      const { id } = await dismissIncident(backend, c.req.param('id'), callerName(c));
+      return seeOther(c, withQuery('/', { dismissed: id }));
+    })
+    .post('/:id/undo-dismiss', async (c) => {
+      const undone = await undoDismissal(backend, c.req.param('id'), callerName(c));
+      return (await formFields(c)).from === 'overview' ? seeOther(c, '/') : show(c, undone);
     });
 }

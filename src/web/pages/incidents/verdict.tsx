@@ -1,5 +1,6 @@
 import type { CaseFile } from '../../../domain/case-file.ts';
 import { whyNotCancel } from '../../../domain/decisions.ts';
+import { failedStepOf } from '../../../domain/failed-step.ts';
 import { awaitsDecision } from '../../../domain/incident-state.ts';
 import { awaitsAnswer } from '../../../domain/reporter-question.ts';
 import { Badge } from '../../components/badge.tsx';
@@ -16,6 +17,7 @@ import { latestNews } from '../../timeline/latest-news.ts';
 import type { TimelineView } from '../../timeline/selection.ts';
 import { Stuck } from '../../timeline/timeline.tsx';
 import { checksOf } from './checks.ts';
+import { FailedStepDetails } from './failed-step.tsx';
 import { Question } from './question.tsx';
 import { type Commands, RetryButton, RetryWithEdits } from './retry.tsx';
 import { standingOf } from './standing.ts';
@@ -86,6 +88,7 @@ export function Verdict({ file, timeline, commands }: { file: CaseFile; timeline
   const { judgement, shipment, delivery, finishedAt } = file;
   const { tone, headline, next } = standingOf(file, latestNews(timeline.events));
   const path = incidentPath(file.incident.id);
+  const failedStep = failedStepOf(file);
   // The headline has the colour: a validated fix may have been turned down, and a run cut short has no verdict.
   const badges = finishedAt && judgement && judgement.decidedBy !== 'machinery' && (
     <>
@@ -111,7 +114,8 @@ export function Verdict({ file, timeline, commands }: { file: CaseFile; timeline
           <Sentence text={judgement.condition} />
         </p>
       )}
-      {shipment?.outcome === 'declined' && <Output text={shipment.detail} />}
+      {failedStep && <FailedStepDetails step={failedStep} />}
+      {!failedStep && shipment?.outcome === 'declined' && <Output text={shipment.detail} />}
       {shipment?.outcome === 'shipped' && shipment.fetchCommand && (
         <Fold title="How to fetch the branch">
           <Code text={shipment.fetchCommand} />

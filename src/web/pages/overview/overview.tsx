@@ -1,6 +1,8 @@
 import { Hono } from 'hono';
+import type { Incident } from '../../../domain/case-file.ts';
 import { hasCost } from '../../../domain/cost.ts';
 import { plural } from '../../../domain/text.ts';
+import { dismissedIncident } from '../../../incident/use-cases/dismiss.ts';
 import type { Backend } from '../../../server/backend.ts';
 import { showOverview } from '../../../server/queries/overview.ts';
 import type { Overview } from '../../../server/schemas/overview.ts';
@@ -8,6 +10,7 @@ import type { RunKind } from '../../../services/runs.ts';
 import { PageHeading, StartLink } from '../../components/blocks.tsx';
 import { OperatorOnly, useMayWrite } from '../../components/caller.tsx';
 import { page } from '../../respond.tsx';
+import { Dismissed } from '../incidents/dismissed.tsx';
 import { Awaiting } from './awaiting.tsx';
 import { Charts } from './charts.tsx';
 import { Running, Scheduled } from './running.tsx';
@@ -19,7 +22,14 @@ function summaryOf({ awaiting, running }: Overview): string {
   return `${needs} ${busy === 0 ? 'Nothing is running.' : `${plural(busy, 'run')} under way.`}`;
 }
 
-export function OverviewPage({ overview, starting }: { overview: Overview; starting: RunKind }) {
+interface Props {
+  overview: Overview;
+  starting: RunKind;
+  /** The incident that the reader has just dismissed. */
+  dismissed?: Incident | null;
+}
+
+export function OverviewPage({ overview, starting, dismissed }: Props) {
   const { incidentCount, running, failedDeliveries, unpostedReviews, days } = overview;
   const spent = days.some(hasCost);
   const listed = [...running.reviews, ...failedDeliveries, ...unpostedReviews];
@@ -35,6 +45,7 @@ export function OverviewPage({ overview, starting }: { overview: Overview; start
             <Welcome />
           ) : (
             <>
+              {dismissed && <Dismissed incident={dismissed} from="overview" />}
               <Awaiting overview={overview} />
               <Running running={running} />
               <Charts days={days} />
@@ -59,6 +70,11 @@ export function overviewRoutes(backend: Backend): Hono {
     const title = awaiting.total > 0 ? `(${awaiting.total}) Overview` : 'Overview';
     const live = running.total + running.reviews.length > 0 ? 'running' : 'idle';
     const starting = c.req.query('start') === 'review' ? 'review' : 'incident';
-    return page(c, { title, section: 'overview', live }, <OverviewPage overview={overview} starting={starting} />);
+    const dismissed = await dismissedIncident(backend, c.req.query('dismissed') ?? '');
+    return page(
+      c,
+      { title, section: 'overview', live },
+      <OverviewPage overview={overview} starting={starting} dismissed={dismissed} />,
+    );
   });
 }
