@@ -5,7 +5,7 @@ import { simpleCommands } from '../../src/domain/shell-words.ts';
 import { groupByCause } from '../../src/evidence/failing-tests/causes.ts';
 import { judgeByTests } from '../../src/evidence/failing-tests/judge-by-tests.ts';
 import { narrowCommand } from '../../src/evidence/failing-tests/narrow.ts';
-import { outputByTest } from '../../src/evidence/failing-tests/test-output.ts';
+import { excerptWithFailures, outputByTest } from '../../src/evidence/failing-tests/test-output.ts';
 import { failingTests } from '../../src/evidence/failing-tests/test-status.ts';
 import { describeFailure } from '../../src/evidence/failure.ts';
 import { parseTestOutput } from '../../src/workspace/ecosystems/test-output.ts';
@@ -129,4 +129,19 @@ describe('narrowing', () => {
 test('a request from the tests needs no complaint, and takes no reproduction', () => {
   expect(parseIncidentRequest({ fromTests: true })).toEqual({ fromTests: true });
   expect(() => parseIncidentRequest({ fromTests: true, repro: 'x' })).toThrow('leave out --repro');
+});
+
+test('a failure survives the cutting of a long output, and a second cut, wherever it stands', () => {
+  const passes = (from, count) => Array.from({ length: count }, (_, at) => `ok ${from + at} adds item ${from + at}`);
+  const failure = 'not ok 0 rounds halves up\n  expected: 3\n  actual: 2';
+  fc.assert(
+    fc.property(fc.nat(3000), fc.nat(3000), (before, after) => {
+      const output = [...passes(1, before), failure, ...passes(before + 1, after), '# fail 1'].join('\n');
+      const cut = (text, limit) => excerptWithFailures(text, ['Cart > rounds halves up'], limit);
+      const shown = cut(cut(output, 20_000), 4000);
+      expect(shown).toContain(failure);
+      expect(shown).toMatch(/# fail 1$/);
+      expect(shown.length).toBeLessThan(4100);
+    }),
+  );
 });

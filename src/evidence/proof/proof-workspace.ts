@@ -1,11 +1,11 @@
 import type { Command, RetryCommand, RunResult } from '../../domain/command.ts';
 import type { Memo } from '../../domain/evidence.ts';
 import type { Reproduction, ReproductionRun } from '../../domain/reproduction.ts';
-import { excerpt } from '../../domain/text.ts';
-import { countPassed, merge } from '../../workspace/ecosystems/suite/results.ts';
+import { countPassed, merge, namesOf, type TestResults } from '../../workspace/ecosystems/suite/results.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { WorkspaceFactory, WorkspaceKind } from '../../workspace/workspace-factory.ts';
 import type { SuiteRun } from '../compare-tests.ts';
+import { excerptWithFailures } from '../failing-tests/test-output.ts';
 import { environmentFault } from '../faults/environment-fault.ts';
 import { realError, setUpFailure } from '../faults/set-up-failure.ts';
 import { reproduce } from '../reproduce.ts';
@@ -39,8 +39,9 @@ export type Staged<T> = T & {
   rewrittenBySetUp: string[];
 };
 
-function bounded<T extends RunResult>(run: T): T {
-  return { ...run, output: excerpt(run.output, STORED_OUTPUT) };
+function bounded<T extends RunResult>(run: T, results?: TestResults): T {
+  const failed = results ? namesOf(results, 'failed') : [];
+  return { ...run, output: excerptWithFailures(run.output, failed, STORED_OUTPUT) };
 }
 
 /** A workspace in which each run starts from exactly the tree that it names. Throws `Stalled` if set-up fails. */
@@ -97,7 +98,7 @@ export class ProofWorkspace {
     this.workspace.allowUpdatedInstalls();
   }
 
-  private async on<T extends { run: RunResult }>(
+  private async on<T extends { run: RunResult; results?: TestResults }>(
     tree: string,
     action: (tracked: Set<string>) => Promise<T>,
   ): Promise<Staged<T>> {
@@ -110,7 +111,7 @@ export class ProofWorkspace {
     const rewrittenBySetUp = ready.strays.filter((path) => ready.tracked.has(path));
     const rewritten = [...new Set([...rewrittenBySetUp, ...strays.filter((path) => ready.tracked.has(path))])];
     for (const path of rewritten) this.rewritten.set(tree, (this.rewritten.get(tree) ?? new Set<string>()).add(path));
-    return { ...result, run: bounded(result.run), rewritten, rewrittenBySetUp };
+    return { ...result, run: bounded(result.run, result.results), rewritten, rewrittenBySetUp };
   }
 
   private async prepare(tree: string): Promise<NonNullable<ProofWorkspace['ready']>> {

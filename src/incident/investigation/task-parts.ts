@@ -5,6 +5,7 @@ import { mayClear } from '../../domain/flag-clearance.ts';
 import type { Proof, TestComparison } from '../../domain/proof.ts';
 import { describeReproduction, frozenFiles, type Reproduction, textOf } from '../../domain/reproduction.ts';
 import { excerpt, plural } from '../../domain/text.ts';
+import { excerptWithFailures } from '../../evidence/failing-tests/test-output.ts';
 import { withoutLibraryFrames } from '../../workspace/ecosystems/test-output.ts';
 
 const DIFF_LIMIT = 30_000;
@@ -18,10 +19,10 @@ function diffPart(diff: string): string {
   return quoted('diff', excerpt(diff.replace(/^index \w+\.\.\w+.*\n/gm, ''), DIFF_LIMIT));
 }
 
-function runPart(title: string, run: RunResult | null, limit = OUTPUT_LIMIT): string {
+function runPart(title: string, run: RunResult | null, limit = OUTPUT_LIMIT, failed: string[] = []): string {
   if (!run) return '';
   const ending = run.outcome === 'exited' ? `exit code ${run.exitCode}` : run.outcome;
-  const output = excerpt(withoutLibraryFrames(run.output), succeeded(run) ? PASS_LIMIT : limit);
+  const output = excerptWithFailures(withoutLibraryFrames(run.output), failed, succeeded(run) ? PASS_LIMIT : limit);
   return `${title} (${ending}):\n${quoted('output', output)}`;
 }
 
@@ -148,7 +149,9 @@ export function proofPart(proof: Proof | null): string {
     tests && testsPart(tests),
     tests && listed('Among those that fail without it:', tests.alreadyFailing.slice(0, 3)),
     tests && listed('Newly failing:', tests.newFailures.slice(0, 30)),
-    tests && tests.newFailures.length > 0 && runPart('The tests with the fix', tests.after),
+    tests &&
+      tests.newFailures.length > 0 &&
+      runPart('The tests with the fix', tests.after, OUTPUT_LIMIT, tests.newFailures),
     listed(
       'Flags:',
       proof.flags.map((flag) => `${flag.level} (${flag.rule}${mayClear(flag) ? ', clearable' : ''}): ${flag.detail}`),
