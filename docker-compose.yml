@@ -13,6 +13,8 @@ x-warroom: &warroom
     WARROOM_DATABASE_URL: postgres://warroom:${POSTGRES_PASSWORD:?put it in .env}@postgres:5432/warroom
     WARROOM_MASTER_KEY: ${WARROOM_MASTER_KEY:?put it in .env}
     TEMPORAL_ADDRESS: temporal:7233
+    # Without a sandbox, a model's fix would run beside these secrets.
+    WARROOM_SANDBOX: ${WARROOM_SANDBOX:-required}
   configs:
     - source: warroom
       target: /etc/warroom/warroom.yaml
@@ -61,7 +63,7 @@ services:
 
   # Creates Temporal's two databases, or brings them up to the server's version.
   temporal-schema:
-    image: temporalio/admin-tools:1.30.1
+    image: temporalio/admin-tools:1.31.2
     environment:
       SQL_PASSWORD: ${POSTGRES_PASSWORD:?put it in .env}
     entrypoint: [/bin/sh, -ec]
@@ -81,7 +83,7 @@ services:
       postgres: { condition: service_healthy }
 
   temporal:
-    image: temporalio/server:1.30.1
+    image: temporalio/server:1.31.2
     restart: unless-stopped
     environment:
       DB: postgres12
@@ -102,7 +104,7 @@ services:
       temporal-schema: { condition: service_completed_successfully }
 
   temporal-namespace:
-    image: temporalio/admin-tools:1.30.1
+    image: temporalio/admin-tools:1.31.2
     environment:
       TEMPORAL_ADDRESS: temporal:7233
     entrypoint: [/bin/sh, -ec]

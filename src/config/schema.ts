@@ -35,6 +35,8 @@ const retentionSection = {
     .prefault({}),
 };
 
+export const SANDBOX_MODES = ['auto', 'required', 'off'] as const;
+
 const text = z.string().trim().min(1);
 
 function limitsSchema(turns: number, tokens: number, dollars: number, minutes: number) {
@@ -99,7 +101,7 @@ export const configSchema = z.strictObject({
   slack: z.strictObject({ channel: text.optional().describe('Channel for reports: its id, or `#name`.') }).prefault({}),
   sandbox: z
     .strictObject({
-      mode: z.enum(['auto', 'required', 'off']).default('auto').describe('`required` refuses to start without one.'),
+      mode: z.enum(SANDBOX_MODES).default('auto').describe('`required` refuses to start without one.'),
       readable: z.array(text).default([]).describe('More folders that commands may read, such as a toolchain.'),
     })
     .prefault({}),

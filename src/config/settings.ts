@@ -6,7 +6,7 @@ import { readUserText } from '../text/read-user-text.ts';
 import { CONFIG_FILES } from './file-names.ts';
 import { parseConfig } from './parse-config.ts';
 import { resolvePath, resolveProgram, withAbsolutePaths } from './paths.ts';
-import { type Config, configSchema } from './schema.ts';
+import { type Config, configSchema, SANDBOX_MODES } from './schema.ts';
 import { type Env, readEnv } from './variables.ts';
 
 export interface Settings {
@@ -51,6 +51,13 @@ async function readConfig(file: string | null, userHome: string): Promise<Config
   return withAbsolutePaths(config, (path) => resolvePath(path, dirname(file), userHome));
 }
 
+function sandboxMode({ WARROOM_SANDBOX: given }: Env): Config['sandbox']['mode'] | undefined {
+  if (!given) return undefined;
+  const mode = SANDBOX_MODES.find((one) => one === given.trim());
+  if (mode) return mode;
+  throw new UsageError(`WARROOM_SANDBOX is not one of ${SANDBOX_MODES.join(', ')}: correct it, or unset it.`);
+}
+
 function withOverrides(config: Config, env: Env, fromCwd: (path: string) => string): Config {
   const binary = env.WARROOM_TEMPORAL_BINARY && resolveProgram(env.WARROOM_TEMPORAL_BINARY, fromCwd);
   return {
@@ -58,6 +65,7 @@ function withOverrides(config: Config, env: Env, fromCwd: (path: string) => stri
     model: env.WARROOM_MODEL?.trim() ?? config.model,
     fallbackModel: env.WARROOM_FALLBACK_MODEL?.trim() ?? config.fallbackModel,
     slack: { ...config.slack, channel: env.SLACK_CHANNEL?.trim() ?? config.slack.channel },
+    sandbox: { ...config.sandbox, mode: sandboxMode(env) ?? config.sandbox.mode },
     temporal: { ...config.temporal, binary: binary ?? config.temporal.binary },
   };
 }

@@ -44,6 +44,7 @@ export const VARIABLES = {
     secret: true,
   },
   WARROOM_TEMPORAL_BINARY: { description: 'Overrides `temporal.binary`.' },
+  WARROOM_SANDBOX: { description: 'Overrides `sandbox.mode`.' },
   WARROOM_CHROMIUM: { description: 'Path of the Chromium that doctors browse with.' },
   XDG_CACHE_HOME: { description: 'Downloaded tools are kept in `warroom` under it. Default: `~/.cache`.' },
 

@@ -6,7 +6,7 @@ import { askBinary } from './ask-binary.ts';
 import { CLI_VERSION, SOURCES, type Source } from './download.ts';
 
 /** The oldest server that warroom has been run on. */
-const OLDEST_SERVER = '1.31';
+export const OLDEST_SERVER = '1.31';
 
 export interface BinaryOptions {
   /** The `temporal.binary` setting: a path, or a name on PATH. */

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { UnavailableError } from '../../domain/errors.ts';
 import { type ConfinedCommand, type SandboxBackend, withProxy } from './backend.ts';
 import { mountArguments } from './mounts.ts';
+import { namespaceRemedy } from './namespace-remedy.ts';
 import { findProgram } from './paths.ts';
 import { findPrivateFiles } from './secret-files.ts';
 
@@ -39,7 +40,7 @@ export function bubblewrap(): SandboxBackend {
   const bwrap = requireProgram('bwrap', 'bubblewrap');
   const privateFiles = findPrivateFiles('/etc');
   return {
-    remedy: 'allow bwrap to create user namespaces (see docs/sandbox.md)',
+    remedy: namespaceRemedy(),
     ownLoopback: true,
     proxyAddress: (folder) => ({ path: join(folder, 'proxy.sock') }),
     wrap({ argv, cwd, env, secretEnv, files, proxy, localPorts }: ConfinedCommand): string[] {

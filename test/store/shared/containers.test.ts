@@ -1,13 +1,17 @@
 // No container is started: these check that the files agree with each other and with the product.
+
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { missingPackages } from '../../../scripts/requirements.js';
 import { createProgram } from '../../../src/cli/program.ts';
 import { configSchema } from '../../../src/config/schema.ts';
+import { loadSettings } from '../../../src/config/settings.ts';
 import { VARIABLES } from '../../../src/config/variables.ts';
+import { OLDEST_SERVER } from '../../../src/daemon/temporal/binary.ts';
 import { connectionOptions } from '../../../src/daemon/temporal/connect.ts';
 import { startBackend } from '../../support/backend.ts';
+import { scratch } from '../../support/scratch.ts';
 
 const inRoot = (path) => new URL(`../../../${path}`, import.meta.url);
 const read = (path) => readFileSync(inRoot(path), 'utf8');
@@ -94,4 +98,15 @@ test('workers can be scaled, every reference resolves, and nothing listens beyon
   }
   for (const [, name] of read('docker-compose.yml').matchAll(/\$\{(\w+)/g))
     expect(read('docs/operations.md')).toContain(`${name}=`);
+});
+
+test('the sandbox is required, and Temporal is one that warroom has run on', async () => {
+  const mode = /:-(\w+)\}/.exec(daemon.environment.WARROOM_SANDBOX)[1];
+  expect((await loadSettings({ WARROOM_SANDBOX: mode }, scratch())).config.sandbox.mode).toBe('required');
+  await expect(loadSettings({ WARROOM_SANDBOX: 'yes' }, scratch())).rejects.toThrow('auto, required, off');
+  const tags = [...read('docker-compose.yml').matchAll(/temporalio\/(?:server|admin-tools):(\S+)/g)].map(
+    ([, tag]) => tag,
+  );
+  expect(new Set(tags).size).toBe(1);
+  expect(tags[0].localeCompare(OLDEST_SERVER, 'en', { numeric: true })).toBeGreaterThanOrEqual(0);
 });
