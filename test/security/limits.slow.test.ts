@@ -9,6 +9,7 @@ import * as limits from '../../src/domain/limits.ts';
 import { parseIncidentRequest } from '../../src/domain/request.ts';
 import { parseReviewRequest } from '../../src/domain/review/request.ts';
 import { reproductionIn } from '../../src/evidence/ticket-reproduction.ts';
+import { locateFiles } from '../../src/incident/use-cases/locate.ts';
 import { parseComplaint } from '../../src/text/complaint.ts';
 import { splitFrontMatter } from '../../src/text/front-matter.ts';
 import { parseYaml, yamlValue } from '../../src/text/parse-yaml.ts';
@@ -105,6 +106,11 @@ test.each([
 ])("a request's %s may have %i characters, and no more", (key, limit, parseRequest) => {
   expect(parseRequest({ [key]: 'x'.repeat(limit) })[key]).toHaveLength(limit);
   expect(() => parseRequest({ [key]: 'x'.repeat(limit + 1) })).toThrow(refusal(`${key} .*over ${limit} characters; `));
+});
+
+test('locate refuses a complaint over the limit before it fetches anything', async () => {
+  const report = 'x'.repeat(limits.MAX_COMPLAINT_CHARACTERS + 1);
+  await expect(locateFiles({ services: {} }, { report })).rejects.toThrow(refusal(/over 200000 characters: keep/));
 });
 
 test('endless input is refused', async () => {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { selectProject } from '../../config/select-project.ts';
+import { UsageError } from '../../domain/errors.ts';
 import type { Suspect } from '../../domain/evidence.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../../domain/limits.ts';
 import { words } from '../../domain/request-fields.ts';
@@ -18,6 +19,11 @@ export async function locateFiles(
   { services: { settings, projects } }: { services: Pick<Services, 'settings' | 'projects'> },
   { report, rev, limit, ...choice }: z.infer<typeof locateSchema>,
 ): Promise<{ files: Suspect[] }> {
+  if (report.trim().length > MAX_COMPLAINT_CHARACTERS) {
+    throw new UsageError(
+      `The complaint is over ${MAX_COMPLAINT_CHARACTERS} characters: keep the part that shows the bug.`,
+    );
+  }
   const project = selectProject(settings.config, choice, process.cwd());
   const mirror = await projects.mirror(project);
   await mirror.fetch();
