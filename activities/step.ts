@@ -1,10 +1,11 @@
 import { setMaxListeners } from 'node:events';
 import { Context } from '@temporalio/activity';
 import { ApplicationFailure } from '@temporalio/common';
-import { messageOf, UsageError, WarroomError } from '../src/domain/errors.ts';
+import { messageOf, UnavailableError, UsageError, WarroomError } from '../src/domain/errors.ts';
 import { withRunProgress } from '../src/services/progress.ts';
 import type { StepContext, WorkerServices } from '../src/services/services.ts';
 import { awaitStore } from '../src/store/await-store.ts';
+import { awaitRoom, DiskFullError, saysDiskIsFull, whyDiskIsFull, writtenFolders } from '../src/workspace/disk.ts';
 import { labelStep } from './step-label.ts';
 
 const HEARTBEAT_MS = 1000;
@@ -19,6 +20,20 @@ function toFailure(error: unknown, { redact, log, attempt }: StepContext): Appli
     nonRetryable: error instanceof UsageError,
     nextRetryDelay: Math.ceil(retryAfterMs || Math.min(1000 * 2 ** (attempt - 1), LONGEST_WAIT_MS)),
   });
+}
+
+/** A step that fails on a full disk waits for room and is tried again, whatever its error blames. */
+async function failureOf(error: unknown, context: StepContext): Promise<ApplicationFailure> {
+  const { settings, signal, log } = context;
+  const folders = writtenFolders(settings);
+  const full = await whyDiskIsFull(folders);
+  if (!full) {
+    const ranOutOfRoom = !(error instanceof WarroomError) && saysDiskIsFull(messageOf(error));
+    return toFailure(ranOutOfRoom ? new DiskFullError(settings.home) : error, context);
+  }
+  log.warn({ err: error }, `${full} The step waits until then.`);
+  await awaitRoom(folders, signal).catch(() => signal.throwIfAborted());
+  return toFailure(new UnavailableError(full), context);
 }
 
 export type Bind = <Args extends unknown[], Result>(
@@ -55,7 +70,7 @@ export function stepBinder(services: WorkerServices): Bind {
         );
       } catch (error) {
         context.signal.throwIfAborted();
-        const failure = toFailure(error, context);
+        const failure = await failureOf(error, context);
         // An outage of the database uses up one attempt, however long it lasts.
         await awaitStore(services.store, context.signal).catch(() => context.signal.throwIfAborted());
         throw failure;

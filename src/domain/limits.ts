@@ -37,6 +37,7 @@ export const MAX_GIT_OUTPUT_BYTES = 500 * MIB;
 export const MAX_SHARED_FILE_BYTES = 20 * MIB;
 export const MAX_SHARED_COMMITS_BYTES = 64 * MIB;
 
+export const MIN_FREE_DISK_BYTES = 8 * MIB;
 export const MAX_COMMAND_OUTPUT_BYTES = 8 * MIB;
 export const MAX_TEST_REPORT_BYTES = 50 * MIB;
 export const MAX_TOOL_RESULT_CHARACTERS = 12_000;

@@ -7,14 +7,21 @@ import { VERDICTS } from '../domain/case-file.ts';
 import { counter, gauge, registry } from '../services/metrics.ts';
 import type { Store } from '../store/store.ts';
 import { sumOf, type TallyName } from '../store/tallies.ts';
+import { whyDiskIsFull, writtenFolders } from '../workspace/disk.ts';
 import type { Backend } from './backend.ts';
 import { askTemporalBriefly } from './queries/temporal.ts';
 
 const STORE_MS = 2000;
+/** A full disk comes first, since it can stop the others. `/readyz` needs no token, so no path is named. */
+const CAUSES = [
+  ['disk', 'The disk is full: free some space where the data folder, the wiki and temporary files are.'],
+  ['store', 'The store does not answer.'],
+  ['temporal', 'Temporal does not answer.'],
+] as const;
 
-/** Whether the store and Temporal each answer, now. */
-async function probeParts(backend: Backend): Promise<{ store: boolean; temporal: boolean }> {
-  const [store, temporal] = await Promise.all([
+/** Whether the store and Temporal each answer and the disk has room, now. */
+async function probeParts(backend: Backend): Promise<{ store: boolean; temporal: boolean; disk: boolean }> {
+  const [store, temporal, full] = await Promise.all([
     Promise.race([
       backend.services.store.ping().then(
         () => true,
@@ -25,8 +32,9 @@ async function probeParts(backend: Backend): Promise<{ store: boolean; temporal:
     askTemporalBriefly(backend, ({ client }) =>
       client.workflowService.describeNamespace({ namespace: client.options.namespace }),
     ),
+    whyDiskIsFull(writtenFolders(backend.services.settings)),
   ]);
-  return { store, temporal: temporal !== null };
+  return { store, temporal: temporal !== null, disk: full === null };
 }
 
 type Sample = [labels: Record<string, string>, value: number];
@@ -100,8 +108,8 @@ export function monitoringRoutes(backend: Backend): Hono {
     .get('/healthz', (c) => c.json({ status: 'ok' }))
     .get('/readyz', async (c) => {
       const parts = await probeParts(backend);
-      const ready = parts.store && parts.temporal;
-      return c.json({ status: ready ? 'ok' : 'unavailable', ...parts }, ready ? 200 : 503);
+      const cause = CAUSES.find(([part]) => !parts[part])?.[1];
+      return cause ? c.json({ status: 'unavailable', ...parts, cause }, 503) : c.json({ status: 'ok', ...parts });
     })
     .get('/metrics', async (c) => {
       const { type, text } = await collectMetrics(backend);

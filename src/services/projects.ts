@@ -89,13 +89,14 @@ export class Projects {
     const mirror =
       this.mirrors.get(key) ?? (await Mirror.open(join(this.settings.home, 'mirrors'), project.repo, credentials));
     this.mirrors.set(key, mirror);
+    await mirror.ensurePresent();
     return mirror;
   }
 
   /** The project's mirror, fetched first if the run began on another worker. */
   async mirrorAt({ project, base }: Omit<RepoAtCommit, 'runId'>): Promise<Mirror> {
     const mirror = await this.mirror(project);
-    const key = `${mirror.dir}@${base}`;
+    const key = `${mirror.dir}@${base} ${mirror.generation}`;
     const fetched = this.fetched.get(key) ?? this.bring(project, mirror, base);
     this.fetched.set(key, fetched);
     fetched.catch(() => this.fetched.delete(key));
@@ -171,6 +172,7 @@ export class Projects {
   private async blindMirror(project: Project, { commit }: { commit: string }): Promise<Mirror> {
     const dir = this.cacheOf(project);
     const known = this.mirrors.get(dir);
+    await known?.ensurePresent();
     if (known) return known;
     const real = { ...project, blind: undefined };
     const cutOff = { commit, whole: () => this.mirrorAt({ project: real, base: commit }) };

@@ -91,7 +91,10 @@ test('metrics need the token and count what the store holds; readiness says whic
   }
 
   const ready = await get('/readyz');
-  expect([ready.status, await ready.json()]).toEqual([503, { status: 'unavailable', store: true, temporal: false }]);
+  expect([ready.status, await ready.json()]).toEqual([
+    503,
+    { status: 'unavailable', store: true, temporal: false, disk: true, cause: 'Temporal does not answer.' },
+  ]);
   await backend.services.store.close();
   expect(await (await get('/readyz')).json()).toMatchObject({ store: false });
   expect(await scrape()).toContain('warroom_up{part="store"} 0');

@@ -5,6 +5,7 @@ import type { Note } from '../../domain/case-file.ts';
 import { now } from '../../domain/time.ts';
 import type { Message, TokenUsage } from '../../domain/transcript.ts';
 import { awaitStore } from '../../store/await-store.ts';
+import { awaitRoom, writtenFolders } from '../../workspace/disk.ts';
 import { during, setPhase } from '../../workspace/progress.ts';
 import type { AgentContext } from '../context.ts';
 import { giveUp } from '../models/give-up.ts';
@@ -47,11 +48,12 @@ async function untold({ store }: AgentContext, brief: Brief, steps: Step[]): Pro
     .map((text) => `An update from the harness:\n\n${text}`);
 }
 
-/** The answer is paid for, so it is held until the database is back. */
-async function keep({ store, signal }: AgentContext, brief: Brief, step: ModelStep): Promise<ModelStep> {
+/** The answer is paid for, so it is held until the database is back and has room. */
+async function keep({ store, settings, signal }: AgentContext, brief: Brief, step: ModelStep): Promise<ModelStep> {
   try {
     return await store.agents.addStep(brief, step);
   } catch {
+    await awaitRoom(writtenFolders(settings), signal);
     await awaitStore(store, signal);
     return store.agents.addStep(brief, step);
   }

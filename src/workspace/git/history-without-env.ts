@@ -31,15 +31,18 @@ export class HistoryWithoutEnv {
   private readonly commits = new Set<string>();
   private readonly read = new Set<string>();
   private readonly batches: string;
+  private readonly generation: string;
   private queue: Promise<unknown> = Promise.resolve();
 
   private constructor(private readonly mirror: Mirror) {
     this.objects = join(mirror.dir, 'without-env/objects');
+    this.generation = mirror.generation;
     this.batches = join(mirror.dir, 'without-env/batches');
   }
 
   static of(mirror: Mirror): HistoryWithoutEnv {
-    const copy = copies.get(mirror) ?? new HistoryWithoutEnv(mirror);
+    const known = copies.get(mirror);
+    const copy = known?.generation === mirror.generation ? known : new HistoryWithoutEnv(mirror);
     copies.set(mirror, copy);
     return copy;
   }

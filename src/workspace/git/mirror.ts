@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { mkdir, mkdtemp, rename, rm, symlink } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -7,7 +7,9 @@ import { UnavailableError, UsageError } from '../../domain/errors.ts';
 import type { CommitInfo } from '../../domain/evidence.ts';
 import { MAX_FILE_BYTES } from '../../domain/limits.ts';
 import { firstLine } from '../../domain/text.ts';
-import { type GitOptions, type GitResult, git, splitNul, tryGit } from './git.ts';
+import { saysDiskIsFull } from '../disk.ts';
+import { holdsObjects, isRepository, salvage, suggestsDamage } from './damaged-mirror.ts';
+import { GitError, type GitOptions, type GitResult, git, splitNul, tryGit } from './git.ts';
 import { deepen, fetchOnTop, incompleteClone, REMEDIES } from './incomplete-clone.ts';
 import { ALL_REFS, DEFAULT_TIP, forgetRefs } from './refs.ts';
 import { isLocalPath, type Remote, repoName, withoutPassword } from './remote.ts';
@@ -52,6 +54,12 @@ export class Mirror {
   private readonly known = new Map<string, Promise<unknown>>();
   private readonly submodules = new Map<string, Promise<Mirror>>();
   private fetchCount = 0;
+  /** What git has said that proved to be no damage, and is not looked into again. */
+  private readonly falseAlarms = new Set<string>();
+  private remaking: Promise<void> | null = null;
+  /** A draft is never made again: its faults are the source's. */
+  private isDraft = false;
+  private folderId = '';
 
   private constructor(
     readonly dir: string,
@@ -76,6 +84,7 @@ export class Mirror {
   /** The mirror of a submodule. It has refs of its own and shares the objects, so that one tree can hold files of both. */
   submodule(name: string): Promise<Mirror> {
     const dir = join(this.dir, 'modules', createHash('sha256').update(name).digest('hex').slice(0, 16));
+    if (!existsSync(dir)) this.submodules.delete(name);
     const opened =
       this.submodules.get(name) ?? ensureBare(dir, '../../objects').then(() => new Mirror(dir, { url: dir }, this));
     this.submodules.set(name, opened);
@@ -93,12 +102,37 @@ export class Mirror {
     return basename(this.dir, '.git');
   }
 
-  try(args: string[], options?: GitOptions): Promise<GitResult> {
-    return tryGit([`--git-dir=${this.dir}`, ...args], options);
+  /** Changes when the folder is made again, by any process. What is remembered of its objects is then void. */
+  get generation(): string {
+    return this.parent?.generation ?? this.folderId;
   }
 
-  bytes(args: string[], options?: GitOptions): Promise<Buffer> {
-    return git([`--git-dir=${this.dir}`, ...args], options);
+  /** Makes the mirror again if it was deleted. It starts no process unless it was. */
+  async ensurePresent(signal?: AbortSignal): Promise<void> {
+    if (this.remaking || !isRepository(this.dir)) await this.remake(signal);
+    const stats = statSync(this.dir, { throwIfNoEntry: false });
+    const folderId = `${stats?.ino} ${statSync(join(this.dir, 'config'), { throwIfNoEntry: false })?.mtimeMs}`;
+    if (folderId === this.folderId) return;
+    this.folderId = folderId;
+    for (const memory of [this.known, this.submodules, this.falseAlarms]) memory.clear();
+  }
+
+  /** If git fails because part of the mirror is gone, the mirror is made again and the command repeated. */
+  async try(args: string[], options?: GitOptions): Promise<GitResult> {
+    const run = (): Promise<GitResult> => tryGit([`--git-dir=${this.dir}`, ...args], options);
+    const result = await run();
+    const { exitCode, stderr } = result;
+    if (exitCode === 0 || !suggestsDamage(stderr) || this.falseAlarms.has(stderr)) return result;
+    if (await this.remakeIfDamaged(options?.signal)) return run();
+    if (this.falseAlarms.size > REMEMBERED_RESULTS) this.falseAlarms.clear();
+    this.falseAlarms.add(stderr);
+    return result;
+  }
+
+  async bytes(args: string[], options?: GitOptions): Promise<Buffer> {
+    const result = await this.try(args, options);
+    if (result.exitCode !== 0) throw new GitError(args, result);
+    return result.stdout;
   }
 
   async text(args: string[], options?: GitOptions): Promise<string> {
@@ -117,6 +151,7 @@ export class Mirror {
 
   /** Brings the branches, the tags and the name of the default branch up to date. The first time, this is the clone. */
   async fetch(signal?: AbortSignal): Promise<void> {
+    await this.ensurePresent(signal);
     if (this.cutOff) return this.copyUpTo(this.cutOff, signal);
     const origin = this.reach(this.remote, signal);
     const head = await this.remoteHead(origin);
@@ -128,6 +163,8 @@ export class Mirror {
     for (let attempt = 1; ; attempt++) {
       const result = await (clone ? fetchOnTop(origin) : origin.fetch(ALL_REFS, ['--prune', '--update-shallow']));
       if (result.ok) break;
+      if (saysDiskIsFull(result.stderr)) throw origin.failure('fetch', result);
+      if (attempt === 1 && (await this.remakeIfDamaged(signal))) return;
       if (problem && clone.kind === 'partial') throw new UsageError(problem);
       if (attempt === FETCH_ATTEMPTS) throw this.unreadable(result);
       await sleep(attempt * 200);
@@ -139,11 +176,13 @@ export class Mirror {
       : null;
     this.fetchCount++;
     await forgetRefs(this.dir);
+    // A fetch that has nothing to bring does not notice lost files.
+    if (!(await holdsObjects(this.dir, ['--no-walk', DEFAULT_TIP]))) await this.remakeIfDamaged(signal);
   }
 
   /** Whether the commit is here with all its history and files. */
-  async holdsWhole(commit: string): Promise<boolean> {
-    return (await this.try(['rev-list', '--objects', '--quiet', commit, '--not', '--all'])).exitCode === 0;
+  holdsWhole(commit: string): Promise<boolean> {
+    return holdsObjects(this.dir, [commit, '--not', '--all']);
   }
 
   /** Copies in the default branch of another mirror, and returns its tip. */
@@ -180,6 +219,8 @@ export class Mirror {
       await this.reach(this.remote).fetch([rev]);
       if (await this.find(rev)) return rev;
     }
+    const recovered = (await this.remakeIfDamaged()) && (await this.find(rev));
+    if (recovered) return recovered;
     throw new UsageError(`${this.label} has no revision "${rev}": name one of its branches, tags or commits.`);
   }
 
@@ -242,6 +283,45 @@ export class Mirror {
     return result.exitCode === 0 ? result.stdout : null;
   }
 
+  /** Whether it was damaged. */
+  private async remakeIfDamaged(signal?: AbortSignal): Promise<boolean> {
+    if (this.isDraft || this.parent) return false;
+    // HEAD names a branch that does not exist before the first fetch, so it is left out.
+    if (isRepository(this.dir) && (await holdsObjects(this.dir, ['--glob=refs/*']))) return false;
+    await this.remake(signal);
+    await this.ensurePresent(signal);
+    return true;
+  }
+
+  private remake(signal?: AbortSignal): Promise<void> {
+    this.remaking ??= this.replaceWithDraft(signal).finally(() => {
+      this.remaking = null;
+    });
+    return this.remaking;
+  }
+
+  /** What is left stays in place until the new mirror is whole, so a source that is down costs none of its branches. */
+  private async replaceWithDraft(signal?: AbortSignal): Promise<void> {
+    await mkdir(dirname(this.dir), { recursive: true });
+    const aside = await mkdtemp(`${this.dir}.new-`);
+    try {
+      const draft = new Mirror(join(aside, 'draft.git'), this.remote, null, this.cutOff);
+      draft.isDraft = true;
+      await ensureBare(draft.dir);
+      await draft.fetch(signal);
+      await salvage(this.dir, draft.dir);
+      await rename(this.dir, join(aside, 'damaged.git')).catch(() => {});
+      await rename(draft.dir, this.dir).catch((error) => {
+        // Another process may have been quicker.
+        if (!isRepository(this.dir)) throw error;
+      });
+      this.cutShort = draft.cutShort;
+      this.fetchCount++;
+    } finally {
+      await rm(aside, { recursive: true, force: true });
+    }
+  }
+
   /** A fetch sends only what its refs reach, whereas a local clone would link every pack. */
   private async copyUpTo({ commit, whole }: CutOff, signal?: AbortSignal): Promise<void> {
     if ((await this.find('HEAD')) === commit) return;
@@ -281,6 +361,11 @@ export class Mirror {
   }
 
   private unreadable({ stderr }: Transfer): Error {
+    if (!isRepository(this.dir)) {
+      return new UnavailableError(
+        `warroom's mirror ${this.dir} was deleted while in use: try again, which makes it anew.`,
+      );
+    }
     const cause = firstLine(stderr).replace(/^fatal: /, '');
     return isLocalPath(this.remote.url)
       ? new UsageError(`Cannot read a git repository at ${this.label} (${cause}): give the path or URL of one.`)

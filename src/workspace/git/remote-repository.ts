@@ -1,6 +1,7 @@
 import type { SimpleGitProgressEvent } from 'simple-git';
 import { RetryLaterError, UsageError } from '../../domain/errors.ts';
 import { truncate } from '../../domain/text.ts';
+import { DiskFullError, saysDiskIsFull } from '../disk.ts';
 import { progressListener } from '../progress.ts';
 import { gitEnvironment, SAFE_SETTINGS } from './git.ts';
 import { isLocalPath, type Remote, repoName, withoutPassword } from './remote.ts';
@@ -54,6 +55,8 @@ export class RemoteRepository {
 
   /** The error for a transfer that failed: a refusal is final, and an outage is tried again. */
   failure(action: 'fetch' | 'push', { stdout, stderr }: Transfer): Error {
+    // A server whose own disk is full says so after `remote:`.
+    if (action === 'fetch' && saysDiskIsFull(stderr.replace(/^remote:.*/gm, ''))) return new DiskFullError(this.gitDir);
     const rejection = /^!\t\S+\t(.*)$/m.exec(stdout)?.[1] ?? '';
     const cause = truncate(`${rejection} ${stderr}`.replace(/[\s\p{Cc}]+/gu, ' ').trim(), 400);
     return rejection || isLocalPath(this.remote.url) || DENIED.test(stderr)
