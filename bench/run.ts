@@ -19,6 +19,7 @@ const BENCHMARKS = [
   'review',
   'pages',
   'speed',
+  'output',
   'faults',
 ];
 

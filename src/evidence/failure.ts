@@ -3,6 +3,7 @@ import type { RunResult } from '../domain/command.ts';
 import type { Reproduction } from '../domain/reproduction.ts';
 import { oddCharacterIn } from '../domain/shell-characters.ts';
 import { truncate } from '../domain/text.ts';
+import { shortenOutput } from '../text/long-output.ts';
 import { gather, outputPattern, REVERSED_HEADINGS } from '../workspace/ecosystems/ecosystems.ts';
 import { type Breakage, breakageIn } from './breakage.ts';
 import { whyVacuous } from './vacuous-reproduction.ts';
@@ -70,7 +71,7 @@ export function describeFailure(run: RunResult): Failure {
   if (run.outcome !== 'exited') {
     return { kind: run.outcome, type: null, line: run.outcome, signature: run.outcome, broke: null };
   }
-  const lines = linesOf(run.output);
+  const lines = linesOf(shortenOutput(run.output));
   const output = lines.join('\n');
   const errors = errorsIn(lines);
   // Some runtimes print a chain's causes first; the others lead with the error that escaped.

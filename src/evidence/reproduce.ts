@@ -1,4 +1,5 @@
 import type { Reproduction, ReproductionRun } from '../domain/reproduction.ts';
+import { shortenOutput } from '../text/long-output.ts';
 import { browse } from '../workspace/browser/browse.ts';
 import type { RunOptions, Workspace } from '../workspace/workspace.ts';
 import { judgeByTests } from './failing-tests/judge-by-tests.ts';
@@ -12,6 +13,7 @@ export async function reproduce(
 ): Promise<ReproductionRun> {
   if (reproduction.kind === 'browser') return browse(workspace, reproduction.steps, reproduction.author, options);
   const { command: line, author, tests } = reproduction;
-  if (!tests) return workspace.run({ line, author }, options);
-  return judgeByTests(await runSuite(workspace, { line, author }, options), tests);
+  if (!tests) return workspace.run({ line, author }, { ...options, keepResults: 'first' });
+  const run = judgeByTests(await runSuite(workspace, { line, author }, options), tests);
+  return { ...run, output: shortenOutput(run.output) };
 }

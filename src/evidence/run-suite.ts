@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { basename, posix } from 'node:path';
 import { type Command, type RunResult, succeeded } from '../domain/command.ts';
 import { isInDir } from '../domain/project-dir.ts';
+import { isCut } from '../text/long-output.ts';
 import { removePaths } from '../workspace/cache/files.ts';
 import { confine } from '../workspace/confine.ts';
 import { detectTestCommand, type Source } from '../workspace/ecosystems/detect-commands.ts';
@@ -17,7 +18,6 @@ import { isTestFile, neverOpened, readCommand, stopInForce } from './suite/left-
 import { type KitRecords, preferReports, readKit, watchTreeReports } from './suite/read-results.ts';
 import { findReports, readReports } from './suite/test-reports.ts';
 
-const CUT = /^\[… \d+ bytes left out …\]$/m;
 const REJECTS_OPTION =
   /(?:unknown|unrecognized|invalid|bad|unexpected|no such) (?:option|argument|flag)|is not allowed|cannot be used/i;
 const PAST_CRASHES = gather(({ suite }) => suite?.pastCrashes);
@@ -78,7 +78,7 @@ async function runOnce(
     ...(succeeded(raw) && ignoresFailure(raw.output) && { exitCode: 1 }),
   };
   // Two outputs are cut at different tests, so their names cannot be compared.
-  const byRunner = parseByRunner(CUT.test(run.output) ? '' : run.output);
+  const byRunner = parseByRunner(isCut(run.output) ? '' : run.output);
   const printed = merge(byRunner.map(({ results }) => results));
   const configured = glob ? await readReports(root, glob, stale, workspace.secrets.values) : null;
   const reported =
@@ -109,7 +109,8 @@ async function pastCrashes(
 }
 
 /** Runs the tests in a workspace that is set up: to their end where the runner allows, and else saying so. */
-export async function runSuite(workspace: Workspace, command: Command, options: RunOptions = {}): Promise<SuiteRun> {
+export async function runSuite(workspace: Workspace, command: Command, given: RunOptions = {}): Promise<SuiteRun> {
+  const options: RunOptions = { keepResults: 'all', ...given };
   const { dir = '' } = workspace.project;
   const source = await sourceOf(workspace);
   const testFiles = source.paths.filter((path) => isInDir(path, dir) && isTestFile(path));

@@ -64,7 +64,7 @@ export class SideBySide {
 
     const bySetUp = workspace.project.setup ? await workTree.strays() : [];
     const limits = { timeoutMs: check.seconds * 1000, signal };
-    const run = await workspace.run({ line: check.command, author: 'model' }, limits);
+    const run = await workspace.run({ line: check.command, author: 'model' }, { ...limits, keepResults: 'first' });
     const changed = (await workTree.strays()).filter((path) => isSource(path) && !bySetUp.includes(path));
     const tracked = changed.length === 0 ? [] : (await workTree.files()).map(({ path }) => path);
     const rewritten = changed.filter((path) => tracked.includes(path));

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Author, Command, RunResult } from '../domain/command.ts';
 import { UnavailableError } from '../domain/errors.ts';
 import type { Project } from '../domain/project.ts';
+import { type KeptResults, readOutput } from '../text/long-output.ts';
 import { BuildOutputs } from './cache/build-outputs.ts';
 import { removePaths } from './cache/files.ts';
 import { FirstBuild } from './cache/first-build.ts';
@@ -12,6 +13,7 @@ import type { ProjectCache } from './cache/project-cache.ts';
 import type { Slot } from './cache/slots.ts';
 import { copyUserBuilds } from './cache/user-caches.ts';
 import { setUpLine, variablesOf } from './cache/workarounds.ts';
+import { DiskFullError, whyDiskIsFull } from './disk.ts';
 import type { Workaround } from './ecosystems/ecosystem.ts';
 import { sandboxVariables } from './ecosystems/ecosystems.ts';
 import type { ProjectEnvironment } from './environment/project-environment.ts';
@@ -31,6 +33,8 @@ export interface RunOptions {
   readOnly?: string[];
   /** Lets the command change the workspace's private repository, as `git commit` must. */
   writeGit?: boolean;
+  /** Shortens a long output, keeping these results of tests. By default it is kept whole. */
+  keepResults?: KeptResults;
   signal?: AbortSignal;
 }
 
@@ -258,6 +262,8 @@ export class Workspace {
     if (this.parts.slot?.isHeld === false) {
       throw new UnavailableError("The project's cache was cleared during a run: clear it only while nothing runs.");
     }
+    // A command that had no room to write has shown nothing about the code.
+    if (run.exitCode !== 0 && (await whyDiskIsFull([this.workTree.root]))) throw new DiskFullError(this.workTree.root);
     return run;
   }
 
@@ -270,6 +276,7 @@ export class Workspace {
 
   private async request(command: Command, options: RunOptions): Promise<SandboxRequest> {
     const { root } = this.workTree;
+    const { keepResults } = options;
     // History holds every `.env` ever committed, so a model's or a ticket's command gets a copy without them.
     const ours = isOurs(command.author);
     const { gitDir, objects } = await this.workTree.showRepository({ withEnv: ours });
@@ -285,6 +292,7 @@ export class Workspace {
       allowHosts: null,
       env: { ...this.project.env, ...options.env },
       timeoutMs: options.timeoutMs ?? this.project.commandMinutes * 60_000,
+      decode: keepResults && ((bytes) => readOutput(bytes, keepResults, (text) => this.secrets.values.find(text))),
       signal: options.signal,
     };
   }

@@ -3,6 +3,7 @@ import type { RunResult } from '../../domain/command.ts';
 import { excerpt } from '../../domain/text.ts';
 import { type EnvironmentFault, environmentFault } from '../../evidence/faults/environment-fault.ts';
 import { defineTool } from '../../services/tool.ts';
+import { shortenOutput } from '../../text/long-output.ts';
 import { isEnvPath } from '../../workspace/confine.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { CallContext, Tool } from './tool.ts';
@@ -39,7 +40,7 @@ export async function readyWorkspace(context: CallContext): Promise<{ workspace:
   const workspace = await context.workspace();
   const failed = await workspace.setUp(context.signal);
   if (!failed) return { workspace, notice: '' };
-  const output = excerpt(context.redact(failed.output), 2000);
+  const output = excerpt(context.redact(shortenOutput(failed.output)), 2000);
   const fact = `The project's set-up (${context.project.setup}) failed, so dependencies may be missing`;
   return {
     workspace,

@@ -1,6 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import { type RunResult, succeeded } from '../../domain/command.ts';
 import { truncate } from '../../domain/text.ts';
+import { shortenOutput } from '../../text/long-output.ts';
 import type { Missing, OutputRole } from '../../workspace/ecosystems/ecosystem.ts';
 import { gather, outputPattern } from '../../workspace/ecosystems/ecosystems.ts';
 import { isCodePath } from '../../workspace/ecosystems/paths.ts';
@@ -106,7 +107,7 @@ export function signIn(text: string): Sign | null {
 
 /** The line which shows that a test runner selected no test, or skipped all; null if any test ran. */
 export function noTestRan(output: string): string | null {
-  const plain = stripVTControlCharacters(output).replaceAll('\r\n', '\n');
+  const plain = stripVTControlCharacters(shortenOutput(output)).replaceAll('\r\n', '\n');
   const match = NO_TEST_RAN.exec(plain);
   return match && !SOME_TEST_RAN.test(plain) ? lineAround(plain, match) : null;
 }
@@ -156,7 +157,7 @@ function signOf(run: RunResult, phase: Phase): Sign | null {
  * With the `command`, a script that it names is told from any other file.
  */
 export function environmentFault(run: RunResult, phase: Phase = 'run', command = ''): EnvironmentFault | null {
-  const found = signOf(run, phase);
+  const found = signOf({ ...run, output: shortenOutput(run.output) }, phase);
   if (!found) return null;
   const sign = asNamedBy(command, found);
   return { ...sign, ...remedyFor(sign.kind, sign.name, phase, run.outcome === 'refused') };

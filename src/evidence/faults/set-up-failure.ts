@@ -1,6 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { RunResult } from '../../domain/command.ts';
 import { truncate } from '../../domain/text.ts';
+import { shortenOutput } from '../../text/long-output.ts';
 import { outputPattern } from '../../workspace/ecosystems/ecosystems.ts';
 import { environmentFault } from './environment-fault.ts';
 
@@ -20,7 +21,7 @@ const LIMIT = 300;
 
 /** The lines of a failed command's output that say what went wrong, as one line. */
 export function realError(output: string): string {
-  const lines = stripVTControlCharacters(output)
+  const lines = stripVTControlCharacters(shortenOutput(output))
     .split(/[\r\n]+/)
     .map((line) => line.slice(0, LIMIT))
     .filter((line) => !BOILERPLATE.test(line) && !WRAPPER.test(line));

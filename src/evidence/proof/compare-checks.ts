@@ -54,9 +54,10 @@ async function runCheck(
     shown: line,
     author: 'repository',
   } as const;
+  // Any line of a linter may be a complaint, so its output is kept whole.
   const suite = failedSetUp
     ? { run: failedSetUp, results: NO_RESULTS }
-    : await runSuite(workspace, command, { signal });
+    : await runSuite(workspace, command, { signal, keepResults: undefined });
   const passed = !failedSetUp && succeeded(suite.run);
   const rewritten = (await workspace.workTree.strays())
     .filter((path) => tracked.has(path) && !bySetUp.includes(path) && !isLockFile(path))

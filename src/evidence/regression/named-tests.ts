@@ -1,4 +1,5 @@
 import { truncate } from '../../domain/text.ts';
+import { isCut } from '../../text/long-output.ts';
 import { countPassed, countRun, namesOf } from '../../workspace/ecosystems/suite/results.ts';
 import { parseTestOutput, saysStopped } from '../../workspace/ecosystems/test-output.ts';
 
@@ -17,6 +18,7 @@ const MOST_NAMES = 1000;
 
 /** Undefined unless the output names every failure, and each is a test that was loaded. */
 export function namedTestsIn(output: string): NamedTests | undefined {
+  if (isCut(output)) return undefined;
   const results = parseTestOutput(output);
   const { cases, stopped } = results;
   const failed = namesOf(results, 'failed');

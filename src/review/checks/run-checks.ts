@@ -7,6 +7,7 @@ import { type Attempt, ending, obstacle } from '../../evidence/checks/obstacle.t
 import type { CheckResult, ProjectCheck } from '../../evidence/checks/project-check.ts';
 import { without } from '../../evidence/compare-tests.ts';
 import { runSuite } from '../../evidence/run-suite.ts';
+import { shortenOutput } from '../../text/long-output.ts';
 import { commitEnvironment } from '../../workspace/commit/ensure-commit.ts';
 import { NO_RESULTS, namesOf } from '../../workspace/ecosystems/suite/results.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
@@ -102,7 +103,7 @@ export async function runChecks(
   return [...after].map(([check, one]) => {
     const earlier = before?.get(check);
     const { status, reason, newlyFails } = judge(one, earlier);
-    const output = status === 'passed' ? '' : excerpt(redact(one.run.output), OUTPUT_LIMIT);
+    const output = status === 'passed' ? '' : excerpt(redact(shortenOutput(one.run.output)), OUTPUT_LIMIT);
     const result = { ...check, status, reason: redact(reason), output };
     if (status !== 'failed') return result;
     const runs = [...(earlier ? [endingOn('base', earlier)] : []), endingOn('change', one)];

@@ -15,7 +15,7 @@ export class AbsentSandbox implements Sandbox {
   constructor(readonly missing: string) {}
 
   async run(request: SandboxRequest): Promise<RunResult> {
-    const { command, cwd, dir = '', timeoutMs, launcher, signal } = request;
+    const { command, cwd, dir = '', timeoutMs, launcher, decode, signal } = request;
     if (command.author !== 'operator') {
       return refusal(`A command from the ${command.author} runs only in a sandbox. ${this.missing}`, false);
     }
@@ -31,6 +31,7 @@ export class AbsentSandbox implements Sandbox {
       env: { ...env, ...request.secretEnv },
       timeoutMs,
       launcher,
+      decode,
       signal,
       sandboxed: false,
     });

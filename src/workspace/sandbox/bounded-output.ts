@@ -23,10 +23,14 @@ export class BoundedOutput {
   }
 
   toString(): string {
-    this.trim();
+    return this.bytes().toString();
+  }
+
+  bytes(): Buffer {
     const omitted = this.total - this.headLimit - this.tailLimit;
+    if (omitted > 0) this.trim();
     const gap = omitted > 0 ? [Buffer.from(`\n[… ${omitted} bytes left out …]\n`)] : [];
-    return Buffer.concat([...this.head, ...gap, ...this.tail]).toString();
+    return Buffer.concat([...this.head, ...gap, ...this.tail]);
   }
 
   private trim(): void {
@@ -38,6 +42,7 @@ export class BoundedOutput {
 
 /** Drops the lines on both sides of the gap in a bounded output: half of a secret there would escape redaction. */
 export function withoutCutLines(output: string): string {
+  if (!output.includes(' bytes left out …]')) return output;
   const lines = output.split('\n');
   const isGap = (line = ''): boolean => /^\[… \d+ bytes left out …\]$/.test(line);
   return lines.filter((_, at) => !isGap(lines[at - 1]) && !isGap(lines[at + 1])).join('\n');

@@ -92,7 +92,10 @@ export class IsolatedSandbox implements Sandbox {
     };
   }
 
-  private async enter(confined: ConfinedCommand, { timeoutMs, launcher, signal }: SandboxRequest): Promise<RunResult> {
+  private async enter(
+    confined: ConfinedCommand,
+    { timeoutMs, launcher, decode, signal }: SandboxRequest,
+  ): Promise<RunResult> {
     const argv = this.backend.wrap(confined);
     const run = await supervise({
       argv,
@@ -100,6 +103,7 @@ export class IsolatedSandbox implements Sandbox {
       env: confined.secretEnv,
       timeoutMs,
       launcher,
+      decode,
       signal,
       sandboxed: true,
     });

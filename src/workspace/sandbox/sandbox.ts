@@ -31,6 +31,8 @@ export interface SandboxRequest {
   /** Files under `cwd` that `hideEnvFiles` leaves in reach. */
   shown?: string[];
   launcher?: Launcher;
+  /** Makes the result's text of the bytes that were printed. By default that is all of them. */
+  decode?: (output: Buffer) => string;
   timeoutMs: number;
   /** Kills the command; `run` then rejects with the signal's reason. */
   signal?: AbortSignal;

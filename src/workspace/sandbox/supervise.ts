@@ -7,7 +7,7 @@ import { messageOf } from '../../domain/errors.ts';
 import { MAX_COMMAND_OUTPUT_BYTES } from '../../domain/limits.ts';
 import { BoundedOutput } from './bounded-output.ts';
 import { watchMemory } from './memory-watch.ts';
-import type { Launcher } from './sandbox.ts';
+import type { Launcher, SandboxRequest } from './sandbox.ts';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const DRAIN_MS = 2000;
@@ -24,6 +24,7 @@ export interface Launch {
   env: Record<string, string>;
   timeoutMs: number;
   launcher?: Launcher;
+  decode?: SandboxRequest['decode'];
   sandboxed: boolean;
   signal?: AbortSignal;
 }
@@ -65,7 +66,7 @@ export async function supervise(launch: Launch): Promise<RunResult> {
   return {
     outcome: exitCode === null ? 'timed-out' : 'exited',
     exitCode,
-    output: output.toString(),
+    output: launch.decode ? launch.decode(output.bytes()) : output.toString(),
     durationMs,
     sandboxed,
   };
