@@ -8,7 +8,7 @@ import { confine } from '../workspace/confine.ts';
 import { detectTestCommand, type Source } from '../workspace/ecosystems/detect-commands.ts';
 import { gather } from '../workspace/ecosystems/ecosystems.ts';
 import { countOf, hasResults, merge } from '../workspace/ecosystems/suite/results.ts';
-import { ignoresFailure, parseByRunner, saysStopped } from '../workspace/ecosystems/test-output.ts';
+import { ignoresFailure, parseByRunner, parseInTurns, saysStopped } from '../workspace/ecosystems/test-output.ts';
 import { mergeVariables } from '../workspace/sandbox/inherited.ts';
 import type { RunOptions, Workspace } from '../workspace/workspace.ts';
 import type { WorkspaceFactory } from '../workspace/workspace-factory.ts';
@@ -78,7 +78,7 @@ async function runOnce(
     ...(succeeded(raw) && ignoresFailure(raw.output) && { exitCode: 1 }),
   };
   // Two outputs are cut at different tests, so their names cannot be compared.
-  const byRunner = parseByRunner(isCut(run.output) ? '' : run.output);
+  const byRunner = await parseInTurns(isCut(run.output) ? '' : run.output);
   const printed = merge(byRunner.map(({ results }) => results));
   const configured = glob ? await readReports(root, glob, stale, workspace.secrets.values) : null;
   const reported =

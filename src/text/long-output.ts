@@ -13,6 +13,9 @@ const TAIL = 24_000;
 const CONTEXT = 2_000;
 /** What is kept from the middle for each kind of sign. */
 const BUDGET = 24_000;
+/** Searched at a time: a string of this size is cheap to collect. */
+const WINDOW = 64_000;
+const LONGEST_SIGN = 32;
 const SHORT = 100_000;
 
 /** More than a secret's longest spelling. */
@@ -42,21 +45,21 @@ export function isCut(output: string): boolean {
 }
 
 /** The surroundings of each sign between the two ends, until the budget is spent. */
-function around(output: string, sign: RegExp, budget: number): { ranges: Range[]; isComplete: boolean } {
+function around(bytes: Buffer, sign: RegExp, budget: number): { ranges: Range[]; isComplete: boolean } {
   const ranges: Range[] = [];
+  const last = bytes.length - TAIL + CONTEXT;
   let spent = 0;
-  sign.lastIndex = HEAD - CONTEXT;
-  for (
-    let match = sign.exec(output);
-    match && match.index < output.length - TAIL + CONTEXT;
-    match = sign.exec(output)
-  ) {
-    if (spent >= budget) return { ranges, isComplete: false };
-    const range: Range = [match.index - CONTEXT, match.index + CONTEXT];
-    spent += range[1] - Math.max(range[0], ranges.at(-1)?.[1] ?? 0);
-    ranges.push(range);
-    // A sign in what is skipped still has half of its context.
-    sign.lastIndex = match.index + CONTEXT / 2;
+  for (let start = HEAD - CONTEXT; start < last; start += WINDOW) {
+    const text = bytes.toString('latin1', start, Math.min(last, start + WINDOW + LONGEST_SIGN));
+    sign.lastIndex = 0;
+    for (let match = sign.exec(text); match; match = sign.exec(text)) {
+      if (spent >= budget) return { ranges, isComplete: false };
+      const range: Range = [start + match.index - CONTEXT, start + match.index + CONTEXT];
+      spent += range[1] - Math.max(range[0], ranges.at(-1)?.[1] ?? 0);
+      ranges.push(range);
+      // A sign in what is skipped still has half of its context.
+      sign.lastIndex = match.index + CONTEXT / 2;
+    }
   }
   return { ranges, isComplete: true };
 }
@@ -116,10 +119,9 @@ function pieceOf(bytes: Buffer, [start, end]: Range, findSecrets: FindSecrets): 
 /** The text of an output. Of a long one, that is both ends, the first errors between them, and the results asked for. */
 export function readOutput(bytes: Buffer, keep: KeptResults, findSecrets: FindSecrets = () => []): string {
   if (bytes.length <= SHORT) return bytes.toString();
-  const raw = bytes.toString('latin1');
-  const results = around(raw, RESULT, keep === 'all' ? Number.POSITIVE_INFINITY : BUDGET);
-  const failures = around(raw, FAILURE, BUDGET);
-  const ranges = merged([[0, HEAD], ...results.ranges, ...failures.ranges, [raw.length - TAIL, raw.length]]);
+  const results = around(bytes, RESULT, keep === 'all' ? Number.POSITIVE_INFINITY : BUDGET);
+  const failures = around(bytes, FAILURE, BUDGET);
+  const ranges = merged([[0, HEAD], ...results.ranges, ...failures.ranges, [bytes.length - TAIL, bytes.length]]);
   if (ranges.length === 1) return bytes.toString();
   const pieces = ranges.map((range, index) => {
     const whole = pieceOf(bytes, range, findSecrets);

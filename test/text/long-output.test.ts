@@ -5,7 +5,12 @@ import { createRedactor } from '../../src/domain/redact.ts';
 import { describeFailure } from '../../src/evidence/failure.ts';
 import { namedTestsIn } from '../../src/evidence/regression/named-tests.ts';
 import { isCut, readOutput, shortenOutput } from '../../src/text/long-output.ts';
-import { parseTestOutput, saysStopped } from '../../src/workspace/ecosystems/test-output.ts';
+import {
+  parseByRunner,
+  parseInTurns,
+  parseTestOutput,
+  saysStopped,
+} from '../../src/workspace/ecosystems/test-output.ts';
 import { SecretValues } from '../../src/workspace/environment/secret-values.ts';
 
 const FIXTURES = new URL('../evidence/proof/fixtures/', import.meta.url);
@@ -43,6 +48,14 @@ test('a suite keeps every result, and a reproduction says when it has not', () =
   expect(short).toContain('not ok 5001 - basket 5000');
   expect([isCut(short), namedTestsIn(short)]).toEqual([true, undefined]);
   expect(isCut(shortenOutput(NOISE + NOISE))).toBe(false);
+});
+
+test('a long log is parsed in turns, to the same results', async () => {
+  const output = `1..2\nok 1 - adds\n${NOISE.repeat(5)}not ok 2 - rounds\n`;
+  const order = [];
+  setImmediate(() => order.push('other work'));
+  expect(await parseInTurns(output)).toEqual(parseByRunner(output));
+  expect(order).toEqual(['other work']);
 });
 
 test('an error in the middle is the failure', () => {

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { anyOf, gather, outputPattern } from './ecosystems.ts';
 import { checked, hasResults, merge, type OutputParser, type TestResults, within } from './suite/results.ts';
 import { byHeading, byPrefix, plainLines, splitPrefix, withoutTimestamp } from './suite/streams.ts';
@@ -9,6 +10,7 @@ const PACKAGE_HEADING = new RegExp(anyOf(gather(({ suite }) => suite?.packageHea
 const STOPPED = new RegExp(anyOf(gather(({ suite }) => suite?.stopped)));
 const IGNORED_FAILURE = new RegExp(anyOf(gather(({ suite }) => suite?.ignoredFailure)));
 const LIBRARY_FRAME = outputPattern('libraryFrame');
+const LONG_OUTPUT = 500_000;
 const DEEPEST_PREFIX = 3;
 const MOST_PREFIXES = 1000;
 
@@ -21,29 +23,59 @@ export interface Printed {
 const labelled = (label: string, found: Printed[]): Printed[] =>
   found.map(({ parser, results }) => ({ parser, results: within(label, results) }));
 
+/** It yields after each pass over the text. */
+type Parsing = Generator<void, Printed[]>;
+
 /** Every parser gets a turn, since one command may start several runners. */
-function parseSection(lines: string[]): Printed[] {
+function* parseSection(lines: string[]): Parsing {
   const text = lines.join('\n');
-  const found = PARSERS.map((parser) => ({ parser, results: checked(parser(text)) }));
+  const found: Printed[] = [];
+  for (const parser of PARSERS) {
+    yield;
+    found.push({ parser, results: checked(parser(text)) });
+  }
   return found.filter(({ results }) => hasResults(results));
 }
 
 /** Many a line looks prefixed. A prefix counts as one if a runner's output is behind it. */
-function parseStream(stamped: string[], depth: number): Printed[] {
+function* parseStream(stamped: string[], depth: number): Parsing {
+  yield;
   const lines = stamped.map(withoutTimestamp);
   const streams = new Map<string, Printed[]>();
   const longest = depth < DEEPEST_PREFIX ? [...byPrefix(lines)].sort(([, a], [, b]) => b.length - a.length) : [];
   for (const [label, inner] of longest.slice(0, MOST_PREFIXES)) {
-    const found = parseStream(inner, depth + 1);
+    const found = yield* parseStream(inner, depth + 1);
     if (found.length > 0) streams.set(label, labelled(label, found));
   }
+  yield;
   const own = streams.size === 0 ? lines : lines.filter((line) => !streams.has(splitPrefix(line)?.label ?? '\n'));
-  const sections = [...byHeading(own, PACKAGE_HEADING)].map(([label, inner]) => labelled(label, parseSection(inner)));
+  const sections: Printed[][] = [];
+  for (const [label, inner] of byHeading(own, PACKAGE_HEADING))
+    sections.push(labelled(label, yield* parseSection(inner)));
   return [...sections, ...streams.values()].flat();
 }
 
+function* parse(output: string): Parsing {
+  yield;
+  return yield* parseStream(plainLines(DECODERS.reduce((text, decode) => decode(text), output)), 0);
+}
+
 export function parseByRunner(output: string): Printed[] {
-  return parseStream(plainLines(DECODERS.reduce((text, decode) => decode(text), output)), 0);
+  const parsing = parse(output);
+  for (;;) {
+    const step = parsing.next();
+    if (step.done) return step.value;
+  }
+}
+
+/** Like `parseByRunner`, for a log that may hold megabytes of results: other work goes on between the passes. */
+export async function parseInTurns(output: string): Promise<Printed[]> {
+  if (output.length < LONG_OUTPUT) return parseByRunner(output);
+  const parsing = parse(output);
+  for (; ; await nextTurn()) {
+    const step = parsing.next();
+    if (step.done) return step.value;
+  }
 }
 
 /** The tests that `output` names, whatever prefixes, colours and other packages' lines are in it. */

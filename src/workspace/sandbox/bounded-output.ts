@@ -1,42 +1,57 @@
+const FIRST_BYTES = 16 * 1024;
+const MOST_SPARE = 4;
+/** Large buffers are used again: allocating one for each run brings on a full garbage collection every few runs. */
+const spare: Buffer[] = [];
+
 /** Collects a stream of any length in fixed memory: its first third and its last two thirds of `limit` bytes. */
 export class BoundedOutput {
   private readonly headLimit: number;
-  private readonly tailLimit: number;
-  private readonly head: Buffer[] = [];
-  private tail: Buffer[] = [];
-  private tailSize = 0;
+  /** Beyond the head, it is written round and round. */
+  private buffer: Buffer;
+  private position = 0;
   private total = 0;
 
-  constructor(limit: number) {
+  constructor(private readonly limit: number) {
     this.headLimit = Math.floor(limit / 3);
-    this.tailLimit = limit - this.headLimit;
+    this.buffer = Buffer.allocUnsafe(Math.min(limit, FIRST_BYTES));
   }
 
   add(chunk: Buffer): void {
-    const room = Math.max(0, this.headLimit - this.total);
     this.total += chunk.length;
-    if (room > 0) this.head.push(chunk.subarray(0, room));
-    if (chunk.length <= room) return;
-    this.tail.push(chunk.subarray(room));
-    this.tailSize += chunk.length - room;
-    if (this.tailSize > 2 * this.tailLimit) this.trim();
+    if (this.buffer.length < Math.min(this.total, this.limit)) this.grow();
+    for (let done = 0; done < chunk.length; ) {
+      if (this.position === this.limit) this.position = this.headLimit;
+      const copied = chunk.copy(this.buffer, this.position, done);
+      this.position += copied;
+      done += copied;
+    }
   }
 
   toString(): string {
     return this.bytes().toString();
   }
 
-  bytes(): Buffer {
-    const omitted = this.total - this.headLimit - this.tailLimit;
-    if (omitted > 0) this.trim();
-    const gap = omitted > 0 ? [Buffer.from(`\n[… ${omitted} bytes left out …]\n`)] : [];
-    return Buffer.concat([...this.head, ...gap, ...this.tail]);
+  /** Decodes the output and gives up its memory. Nothing may be added afterwards. */
+  finish(decode: (bytes: Buffer) => string = String): string {
+    const text = decode(this.bytes());
+    if (this.buffer.length > FIRST_BYTES && spare.length < MOST_SPARE) spare.push(this.buffer);
+    return text;
   }
 
-  private trim(): void {
-    const kept = Buffer.concat(this.tail).subarray(-this.tailLimit);
-    this.tail = [kept];
-    this.tailSize = kept.length;
+  private bytes(): Buffer {
+    const { buffer, headLimit, position } = this;
+    const omitted = this.total - this.limit;
+    if (omitted <= 0) return buffer.subarray(0, position);
+    const gap = Buffer.from(`\n[… ${omitted} bytes left out …]\n`);
+    const tail = [buffer.subarray(position), buffer.subarray(headLimit, position)];
+    return Buffer.concat([buffer.subarray(0, headLimit), gap, ...tail]);
+  }
+
+  private grow(): void {
+    const used = spare.pop();
+    const large = used?.length === this.limit ? used : Buffer.allocUnsafe(this.limit);
+    this.buffer.copy(large, 0, 0, this.position);
+    this.buffer = large;
   }
 }
 

@@ -61,12 +61,13 @@ export async function supervise(launch: Launch): Promise<RunResult> {
     killGroup(child);
   });
   const exitCode = await waitForEnd(child, launch).finally(endWatch);
+  child.stdout?.removeAllListeners('data');
   signal?.throwIfAborted();
   const durationMs = Math.round(performance.now() - started);
   return {
     outcome: exitCode === null ? 'timed-out' : 'exited',
     exitCode,
-    output: launch.decode ? launch.decode(output.bytes()) : output.toString(),
+    output: output.finish(launch.decode),
     durationMs,
     sandboxed,
   };
