@@ -149,9 +149,9 @@ test('bad input gets a sentence with the remedy', async () => {
   const connect = (fields) => ['POST', '/connections', { mailboxId, ...fields }];
   const cases = [
     [['POST', '/mailboxes', '{"name":'], 400, 'not JSON'],
-    [['POST', '/mailboxes', '[]'], 400, 'expected object'],
+    [['POST', '/mailboxes', '[]'], 400, 'give a JSON object'],
     [['POST', '/mailboxes', `"${'x'.repeat(2 ** 20)}"`], 413, 'over 1 MiB'],
-    [mailbox({ webhookUrl: 'not a URL' }), 400, 'webhookUrl: it is not an http or https URL'],
+    [mailbox({ webhookUrl: 'not a URL' }), 400, 'webhookUrl is not valid: it is not an http or https URL'],
     [mailbox({ webhookUrl: receiver.url.replace('//', '//me:pw@') }), 400, 'leave the user and password out'],
     [mailbox({ colour: 'red' }), 400, '"colour"'],
     [mailbox({ name: 'a\u001b[2J' }), 400, 'control character'],
