@@ -9,7 +9,7 @@ import { loadSettings, type Settings } from '../src/config/settings.ts';
 import type { CaseResult, EvalCase } from '../src/domain/eval/eval.ts';
 import { excerpt, shortSha } from '../src/domain/text.ts';
 import type { Message, ToolSpec } from '../src/domain/transcript.ts';
-import { gradeFix } from '../src/eval/grade-fix.ts';
+import { gradeFix } from '../src/incident/eval/grade-fix.ts';
 import { isRecord } from '../src/text/is-record.ts';
 import { git } from '../src/workspace/git/git.ts';
 import { diffTrees } from '../src/workspace/git/trees.ts';

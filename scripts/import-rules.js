@@ -5,7 +5,6 @@ export const LAYERS = [
   ['src/cli', 'src/server', 'src/web'],
   ['src/daemon'],
   ['activities'],
-  ['src/eval'],
   ['src/incident'],
   ['src/review'],
   ['src/intake'],

@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import { plural } from '../../../domain/text.ts';
-import { showEval } from '../../../eval/show.ts';
+import { showEval } from '../../../incident/eval/show.ts';
 import type { Backend } from '../../../server/backend.ts';
 import type { StoredEval } from '../../../store/evals.ts';
 import { Empty, PageHeading } from '../../components/blocks.tsx';

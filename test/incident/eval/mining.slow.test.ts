@@ -1,17 +1,17 @@
 import { beforeAll, expect, test } from 'vitest';
-import { chooseCases } from '../../src/eval/cases.ts';
-import { causeOf, pointsAt } from '../../src/eval/cause.ts';
-import { gradeFix } from '../../src/eval/grade-fix.ts';
-import { gradedTree } from '../../src/eval/hidden-tests.ts';
-import { mine } from '../../src/eval/mine-commit.ts';
-import { ensureEval } from '../../src/eval/open-eval.ts';
-import { splitChange } from '../../src/evidence/change-proof/split-change.ts';
-import { diffTrees, overlay } from '../../src/workspace/git/trees.ts';
-import { startBackend } from '../support/backend.ts';
-import { createRepo } from '../support/repo.ts';
-import { scratch } from '../support/scratch.ts';
-import { storeTicket } from '../support/stored-runs.ts';
-import { createWorkspaces } from '../support/workspaces.ts';
+import { splitChange } from '../../../src/evidence/change-proof/split-change.ts';
+import { chooseCases } from '../../../src/incident/eval/cases.ts';
+import { causeOf, pointsAt } from '../../../src/incident/eval/cause.ts';
+import { gradeFix } from '../../../src/incident/eval/grade-fix.ts';
+import { gradedTree } from '../../../src/incident/eval/hidden-tests.ts';
+import { mine } from '../../../src/incident/eval/mine-commit.ts';
+import { ensureEval } from '../../../src/incident/eval/open-eval.ts';
+import { diffTrees, overlay } from '../../../src/workspace/git/trees.ts';
+import { startBackend } from '../../support/backend.ts';
+import { createRepo } from '../../support/repo.ts';
+import { scratch } from '../../support/scratch.ts';
+import { storeTicket } from '../../support/stored-runs.ts';
+import { createWorkspaces } from '../../support/workspaces.ts';
 
 const check = (name, condition) =>
   `. ./lib.sh; if ${condition}; then echo 'ok - ${name}'; else echo 'not ok - ${name}'; exit 1; fi\n`;

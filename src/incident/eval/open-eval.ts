@@ -1,13 +1,13 @@
-import { chooseModel, parseModel } from '../agent/models/choose-model.ts';
-import { selectProject } from '../config/select-project.ts';
-import { UsageError } from '../domain/errors.ts';
-import { type Eval, isBug } from '../domain/eval/eval.ts';
-import { type EvalRequest, parseEvalRequest } from '../domain/eval/request.ts';
-import { shortSha } from '../domain/text.ts';
-import { now } from '../domain/time.ts';
-import { describeSpend } from '../render/eval.ts';
-import type { Services } from '../services/services.ts';
-import type { Mirror } from '../workspace/git/mirror.ts';
+import { chooseModel, parseModel } from '../../agent/models/choose-model.ts';
+import { selectProject } from '../../config/select-project.ts';
+import { UsageError } from '../../domain/errors.ts';
+import { type Eval, isBug } from '../../domain/eval/eval.ts';
+import { type EvalRequest, parseEvalRequest } from '../../domain/eval/request.ts';
+import { shortSha } from '../../domain/text.ts';
+import { now } from '../../domain/time.ts';
+import { describeSpend } from '../../render/eval.ts';
+import type { Services } from '../../services/services.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 import { miningId } from './cases.ts';
 import { siftHistory } from './sift.ts';
 

@@ -1,12 +1,12 @@
-import { identity } from '../config/select-project.ts';
-import { messageOf } from '../domain/errors.ts';
-import { type Eval, type EvalCase, isBug, type MinedBug, type PassedOver } from '../domain/eval/eval.ts';
-import { plural, shortSha } from '../domain/text.ts';
-import { splitChange } from '../evidence/change-proof/split-change.ts';
-import { ticketAt, ticketCandidates } from '../review/linked-ticket.ts';
-import { withCommands } from '../review/proof/open-proof.ts';
-import type { StepContext } from '../services/services.ts';
-import { digest } from '../text/digest.ts';
+import { identity } from '../../config/select-project.ts';
+import { messageOf } from '../../domain/errors.ts';
+import { type Eval, type EvalCase, isBug, type MinedBug, type PassedOver } from '../../domain/eval/eval.ts';
+import { plural, shortSha } from '../../domain/text.ts';
+import { splitChange } from '../../evidence/change-proof/split-change.ts';
+import { ticketAt, ticketCandidates } from '../../review/linked-ticket.ts';
+import { withCommands } from '../../review/proof/open-proof.ts';
+import type { StepContext } from '../../services/services.ts';
+import { digest } from '../../text/digest.ts';
 import { spoilersOf, ticketBefore } from './complaint.ts';
 import { messageOfCommit, mine } from './mine-commit.ts';
 

@@ -1,11 +1,11 @@
-import type { Cause } from '../domain/eval/eval.ts';
-import type { TrackedFinding } from '../domain/review/finding.ts';
-import type { SplitChange } from '../evidence/change-proof/split-change.ts';
-import { isComment } from '../evidence/proof/rules/rule.ts';
-import { inlineTestsOf } from '../workspace/ecosystems/ecosystems.ts';
-import { isCodePath, isGeneratedPath } from '../workspace/ecosystems/paths.ts';
-import type { Mirror } from '../workspace/git/mirror.ts';
-import { type DiffLine, editsOf, type FileDiff, textBefore } from '../workspace/git/parse-diff.ts';
+import type { Cause } from '../../domain/eval/eval.ts';
+import type { TrackedFinding } from '../../domain/review/finding.ts';
+import type { SplitChange } from '../../evidence/change-proof/split-change.ts';
+import { isComment } from '../../evidence/proof/rules/rule.ts';
+import { inlineTestsOf } from '../../workspace/ecosystems/ecosystems.ts';
+import { isCodePath, isGeneratedPath } from '../../workspace/ecosystems/paths.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import { type DiffLine, editsOf, type FileDiff, textBefore } from '../../workspace/git/parse-diff.ts';
 import { addedProductLines } from './complaint.ts';
 
 const NEAR_LINES = 3;

@@ -1,13 +1,13 @@
-import { isDailyBudgetSpent } from '../agent/loop/brief-agent.ts';
-import { UsageError } from '../domain/errors.ts';
-import { blindProject } from '../domain/eval/blind-run.ts';
-import { type Eval, type EvalCase, type EvalRunRef, evalRunId } from '../domain/eval/eval.ts';
-import type { Project } from '../domain/project.ts';
-import { shortSha } from '../domain/text.ts';
-import { workflowIds } from '../domain/workflow-ids.ts';
-import { ensureIncident } from '../incident/intake.ts';
-import { ensureReview } from '../review/open-review.ts';
-import type { Services, StepContext } from '../services/services.ts';
+import { isDailyBudgetSpent } from '../../agent/loop/brief-agent.ts';
+import { UsageError } from '../../domain/errors.ts';
+import { blindProject } from '../../domain/eval/blind-run.ts';
+import { type Eval, type EvalCase, type EvalRunRef, evalRunId } from '../../domain/eval/eval.ts';
+import type { Project } from '../../domain/project.ts';
+import { shortSha } from '../../domain/text.ts';
+import { workflowIds } from '../../domain/workflow-ids.ts';
+import { ensureReview } from '../../review/open-review.ts';
+import type { Services, StepContext } from '../../services/services.ts';
+import { ensureIncident } from '../intake.ts';
 import { hiddenTestsAsReproduction } from './baseline.ts';
 
 /** One case with one model. */

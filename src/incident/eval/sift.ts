@@ -1,7 +1,7 @@
-import { isInDir } from '../domain/project-dir.ts';
-import { inlineTestsOf } from '../workspace/ecosystems/ecosystems.ts';
-import { isCodePath, isGeneratedPath, isProductPath, isTestPath } from '../workspace/ecosystems/paths.ts';
-import type { Mirror } from '../workspace/git/mirror.ts';
+import { isInDir } from '../../domain/project-dir.ts';
+import { inlineTestsOf } from '../../workspace/ecosystems/ecosystems.ts';
+import { isCodePath, isGeneratedPath, isProductPath, isTestPath } from '../../workspace/ecosystems/paths.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
 
 export interface LoggedCommit {
   sha: string;

@@ -1,7 +1,7 @@
-import { NotFoundError } from '../domain/errors.ts';
-import { isBug, type PassedOver } from '../domain/eval/eval.ts';
-import { type EvalReport, evalReport } from '../domain/eval/report.ts';
-import type { Store } from '../store/store.ts';
+import { NotFoundError } from '../../domain/errors.ts';
+import { isBug, type PassedOver } from '../../domain/eval/eval.ts';
+import { type EvalReport, evalReport } from '../../domain/eval/report.ts';
+import type { Store } from '../../store/store.ts';
 
 export async function showEval({ evals, records }: Store, id: string): Promise<EvalReport> {
   const run = await evals.find(id.replaceAll('\0', ''));

@@ -1,17 +1,17 @@
 import { basename } from 'node:path';
-import { titleOfTest } from '../domain/failing-tests.ts';
-import { excerpt } from '../domain/text.ts';
-import type { Ticket, TicketComment } from '../domain/ticket.ts';
-import { docLines, type SplitChange } from '../evidence/change-proof/split-change.ts';
-import type { SuiteRun } from '../evidence/compare-tests.ts';
-import { outputByTest } from '../evidence/failing-tests/test-output.ts';
-import { withoutParameters } from '../evidence/failing-tests/test-status.ts';
-import { describeFailure } from '../evidence/failure.ts';
-import { isComment } from '../evidence/proof/rules/rule.ts';
-import { fence } from '../render/markdown.ts';
-import { inlineTestsOf } from '../workspace/ecosystems/ecosystems.ts';
-import { isProductPath } from '../workspace/ecosystems/paths.ts';
-import { type FileDiff, linesOf, textAfter, textBefore } from '../workspace/git/parse-diff.ts';
+import { titleOfTest } from '../../domain/failing-tests.ts';
+import { excerpt } from '../../domain/text.ts';
+import type { Ticket, TicketComment } from '../../domain/ticket.ts';
+import { docLines, type SplitChange } from '../../evidence/change-proof/split-change.ts';
+import type { SuiteRun } from '../../evidence/compare-tests.ts';
+import { outputByTest } from '../../evidence/failing-tests/test-output.ts';
+import { withoutParameters } from '../../evidence/failing-tests/test-status.ts';
+import { describeFailure } from '../../evidence/failure.ts';
+import { isComment } from '../../evidence/proof/rules/rule.ts';
+import { fence } from '../../render/markdown.ts';
+import { inlineTestsOf } from '../../workspace/ecosystems/ecosystems.ts';
+import { isProductPath } from '../../workspace/ecosystems/paths.ts';
+import { type FileDiff, linesOf, textAfter, textBefore } from '../../workspace/git/parse-diff.ts';
 
 /** What a complaint must not hold, each without its spaces and in lower case. */
 export interface Spoilers {

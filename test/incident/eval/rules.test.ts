@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { evalReport } from '../../src/domain/eval/report.ts';
-import { parseEvalRequest } from '../../src/domain/eval/request.ts';
-import { meanOf, rateOf } from '../../src/domain/eval/statistics.ts';
-import { ticketBefore, withoutRemarks, withoutSpoilers } from '../../src/eval/complaint.ts';
-import { whySearchNeverBegan } from '../../src/eval/grade-run.ts';
-import { parseLog, promiseOf } from '../../src/eval/sift.ts';
-import { comparisonRows } from '../../src/render/eval.ts';
-import { parseDiff } from '../../src/workspace/git/parse-diff.ts';
+import { evalReport } from '../../../src/domain/eval/report.ts';
+import { parseEvalRequest } from '../../../src/domain/eval/request.ts';
+import { meanOf, rateOf } from '../../../src/domain/eval/statistics.ts';
+import { ticketBefore, withoutRemarks, withoutSpoilers } from '../../../src/incident/eval/complaint.ts';
+import { whySearchNeverBegan } from '../../../src/incident/eval/grade-run.ts';
+import { parseLog, promiseOf } from '../../../src/incident/eval/sift.ts';
+import { comparisonRows } from '../../../src/render/eval.ts';
+import { parseDiff } from '../../../src/workspace/git/parse-diff.ts';
 
 describe('intervals', () => {
   test("a rate has Wilson's", () => {

@@ -1,14 +1,14 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { openStore } from '../../src/store/store.ts';
-import { cartSource, createCart, edit, finding, RIGHT, soundTeam, writeTest } from '../support/cart.ts';
-import { call, startModel } from '../support/model.ts';
-import { createWarroom } from '../support/warroom.ts';
+import { openStore } from '../../../src/store/store.ts';
+import { cartSource, createCart, edit, finding, RIGHT, soundTeam, writeTest } from '../../support/cart.ts';
+import { call, startModel } from '../../support/model.ts';
+import { createWarroom } from '../../support/warroom.ts';
 
 const HIDDEN = `require('node:test')('counts each item', () => {
   // Each price has to be multiplied.
-  require('assert').equal(require('../cart.js').total([{ price: 7, quantity: 2 }]), 14);
+  require('assert').equal(require('../../cart.js').total([{ price: 7, quantity: 2 }]), 14);
 });
 `;
 /** It passes the doctor's own test of three items, and no other. */

@@ -1,15 +1,15 @@
-import type { Command } from '../domain/command.ts';
-import type { CaseResult, EvalCase } from '../domain/eval/eval.ts';
-import { failuresIn, WHOLE_COMMAND } from '../evidence/change-proof/judge-tests.ts';
-import { splitChange } from '../evidence/change-proof/split-change.ts';
-import { canProtect, confirmed, regressions, type SuiteRun } from '../evidence/compare-tests.ts';
-import { statusIn, withoutParameters } from '../evidence/failing-tests/test-status.ts';
-import { describeFailure } from '../evidence/failure.ts';
-import { orStalled, type ProofWorkspace, Stalled, withProofWorkspace } from '../evidence/proof/proof-workspace.ts';
-import { listed } from '../evidence/proof/rules/rule.ts';
-import { testCommand } from '../evidence/run-suite.ts';
-import { applyPatch } from '../workspace/git/trees.ts';
-import type { WorkspaceFactory } from '../workspace/workspace-factory.ts';
+import type { Command } from '../../domain/command.ts';
+import type { CaseResult, EvalCase } from '../../domain/eval/eval.ts';
+import { failuresIn, WHOLE_COMMAND } from '../../evidence/change-proof/judge-tests.ts';
+import { splitChange } from '../../evidence/change-proof/split-change.ts';
+import { canProtect, confirmed, regressions, type SuiteRun } from '../../evidence/compare-tests.ts';
+import { statusIn, withoutParameters } from '../../evidence/failing-tests/test-status.ts';
+import { describeFailure } from '../../evidence/failure.ts';
+import { orStalled, type ProofWorkspace, Stalled, withProofWorkspace } from '../../evidence/proof/proof-workspace.ts';
+import { listed } from '../../evidence/proof/rules/rule.ts';
+import { testCommand } from '../../evidence/run-suite.ts';
+import { applyPatch } from '../../workspace/git/trees.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { gradedTree, withHiddenTests } from './hidden-tests.ts';
 
 export type Grade = Pick<CaseResult, 'outcome' | 'detail'>;

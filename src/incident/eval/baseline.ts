@@ -1,17 +1,17 @@
-import type { Command } from '../domain/command.ts';
-import type { EvalCase } from '../domain/eval/eval.ts';
-import type { TestRef } from '../domain/failing-tests.ts';
-import type { Reproduction } from '../domain/reproduction.ts';
-import { WHOLE_COMMAND } from '../evidence/change-proof/judge-tests.ts';
-import { reproductionOf } from '../evidence/change-proof/prove-change.ts';
-import { splitChange } from '../evidence/change-proof/split-change.ts';
-import { narrowCommand } from '../evidence/failing-tests/narrow.ts';
-import { statusIn, withoutParameters } from '../evidence/failing-tests/test-status.ts';
-import { orStalled, Stalled, withProofWorkspace } from '../evidence/proof/proof-workspace.ts';
-import { testCommand } from '../evidence/run-suite.ts';
-import { readCommand } from '../evidence/suite/left-out.ts';
-import { sourceAt } from '../workspace/ecosystems/detect-commands.ts';
-import type { WorkspaceFactory } from '../workspace/workspace-factory.ts';
+import type { Command } from '../../domain/command.ts';
+import type { EvalCase } from '../../domain/eval/eval.ts';
+import type { TestRef } from '../../domain/failing-tests.ts';
+import type { Reproduction } from '../../domain/reproduction.ts';
+import { WHOLE_COMMAND } from '../../evidence/change-proof/judge-tests.ts';
+import { reproductionOf } from '../../evidence/change-proof/prove-change.ts';
+import { splitChange } from '../../evidence/change-proof/split-change.ts';
+import { narrowCommand } from '../../evidence/failing-tests/narrow.ts';
+import { statusIn, withoutParameters } from '../../evidence/failing-tests/test-status.ts';
+import { orStalled, Stalled, withProofWorkspace } from '../../evidence/proof/proof-workspace.ts';
+import { testCommand } from '../../evidence/run-suite.ts';
+import { readCommand } from '../../evidence/suite/left-out.ts';
+import { sourceAt } from '../../workspace/ecosystems/detect-commands.ts';
+import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 
 /** A command for just `tests`, if they pass under it with the real fix. A bisection runs it dozens of times. */
 async function narrowed(

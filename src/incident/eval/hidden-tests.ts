@@ -1,11 +1,11 @@
-import type { FrozenFile } from '../domain/reproduction.ts';
-import { type SplitChange, splitChange } from '../evidence/change-proof/split-change.ts';
-import { restorePaths } from '../evidence/proof/changes.ts';
-import { pathsOf } from '../evidence/proof/rules/rule.ts';
-import { inlineTestsOf } from '../workspace/ecosystems/ecosystems.ts';
-import type { Mirror } from '../workspace/git/mirror.ts';
-import { textAfter, textBefore } from '../workspace/git/parse-diff.ts';
-import { copyChanges, overlay } from '../workspace/git/trees.ts';
+import type { FrozenFile } from '../../domain/reproduction.ts';
+import { type SplitChange, splitChange } from '../../evidence/change-proof/split-change.ts';
+import { restorePaths } from '../../evidence/proof/changes.ts';
+import { pathsOf } from '../../evidence/proof/rules/rule.ts';
+import { inlineTestsOf } from '../../workspace/ecosystems/ecosystems.ts';
+import type { Mirror } from '../../workspace/git/mirror.ts';
+import { textAfter, textBefore } from '../../workspace/git/parse-diff.ts';
+import { copyChanges, overlay } from '../../workspace/git/trees.ts';
 
 function inlineTestsIn({ testHolders }: SplitChange): FrozenFile[] {
   return testHolders.flatMap((file) => {
