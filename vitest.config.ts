@@ -33,7 +33,7 @@ export default defineConfig(({ mode }) => ({
   test: {
     projects: (mode === 'record' ? [RECORD] : [UNIT, SLOW]).map((test) => ({ test })),
     sequence: { sequencer: SlowFirst },
-    // Many tests wait on servers and timers, so one more worker than cores keeps a small machine busy.
-    maxWorkers: Math.min(availableParallelism() + 1, 8),
+    // Many tests wait on servers and timers, so two more workers than cores keep a small machine busy.
+    maxWorkers: Math.min(availableParallelism() + 2, 8),
   },
 }));
