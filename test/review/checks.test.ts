@@ -67,7 +67,11 @@ describe('discovery', () => {
     [
       'Rust',
       { 'Cargo.toml': '[package]\n' },
-      ['build: cargo check --all-targets', 'lint: cargo clippy --all-targets', 'test: cargo test --no-fail-fast'],
+      [
+        'build: cargo check --all-targets --keep-going',
+        'lint: cargo clippy --all-targets --keep-going',
+        'test: cargo test --no-fail-fast',
+      ],
     ],
     ['Elixir', { 'mix.exs': '{:credo, "~> 1.7"}' }, ['build: mix compile', 'lint: mix credo', 'test: mix test']],
     ['files that do not parse', { 'package.json': '{', '.gitlab-ci.yml': 'a: [', '.github/workflows/a.yml': '7' }, []],

@@ -31,8 +31,9 @@ export const cargo: Ecosystem = {
   },
   setUp: setUpBy('Cargo.toml', 'cargo fetch'),
   checks: [
-    ['Cargo.toml', /^/, 'build', 'cargo check --all-targets'],
-    ['Cargo.toml', /^/, 'lint', 'cargo clippy --all-targets'],
+    // Of several broken targets, cargo would name whichever it met first, and so seem to have a new complaint.
+    ['Cargo.toml', /^/, 'build', 'cargo check --all-targets --keep-going'],
+    ['Cargo.toml', /^/, 'lint', 'cargo clippy --all-targets --keep-going'],
     ['rustfmt.toml', /^/, 'lint', 'cargo fmt --check'],
     ['.rustfmt.toml', /^/, 'lint', 'cargo fmt --check'],
     ['Cargo.toml', /^/, 'test', 'cargo test --no-fail-fast'],
