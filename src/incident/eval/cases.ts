@@ -16,7 +16,7 @@ export interface CommitRef {
 }
 
 /** Raise it when mining would make something else of a commit. */
-const MINING_VERSION = 2;
+const MINING_VERSION = 3;
 
 /** What was mined holds for every later eval that runs the same repository in the same way. */
 export function miningId({ project, detectsCommands }: Pick<Eval, 'project' | 'detectsCommands'>): string {

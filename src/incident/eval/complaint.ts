@@ -19,7 +19,7 @@ export interface Spoilers {
   message: string[];
 }
 
-const MOST = { tests: 3, sourceLines: 12, outputCharacters: 2000, ticketCharacters: 16_000 };
+const MOST = { tests: 8, sourceLines: 12, outputCharacters: 2000, ticketCharacters: 16_000 };
 /** A shorter line, such as `return null;`, tells nothing. */
 const TELLING_LENGTH = 14;
 
@@ -100,6 +100,11 @@ export function withoutRemarks(text: string, files: FileDiff[]): string {
     .split('\n')
     .filter((line) => !isRemark(line))
     .join('\n');
+}
+
+/** Whether a symptom has room for each of `tests`. A fix cannot be graded on one that it was not told of. */
+export function showsAll(tests: string[]): boolean {
+  return new Set(tests.map(withoutParameters)).size <= MOST.tests;
 }
 
 /** What the first failing tests called, and what came out. */

@@ -79,6 +79,19 @@ test('a commit whose tests use a name that only it brings is passed over', async
   expect(mined.reason).toContain('"GIANT"');
 });
 
+test.each([
+  [8, { symptom: expect.stringContaining('not ok 8 - case 8') }],
+  [9, { reason: 'It mends 9 tests, too many for one complaint.' }],
+])('a complaint shows each of %i hidden tests, or the commit makes no case', async (count, expected) => {
+  const shop = createRepo(scratch());
+  const start = shop.commit('Start', { 'lib.sh': 'LARGE=2\n', 'test/all.sh': 'echo ok 0 - old\n' });
+  const each = `for n in $(seq ${count}); do [ $LARGE = 3 ] || printf 'not '; echo "ok $n - case $n"; done`;
+  const tests = `echo ok 0 - old\n. ./lib.sh\n${each}\necho 1..${count + 1}\n[ $LARGE = 3 ]\n`;
+  const commit = shop.commit('Mend the size', { 'lib.sh': 'LARGE=3\n', 'test/all.sh': tests });
+  const own = await createWorkspaces(scratch(), shop.dir, { test: 'sh test/all.sh' });
+  expect((await mine(own, { commit, parent: start, named: false }, { memo })).mined).toMatchObject(expected);
+});
+
 test('the cause is the commit that wrote the line which the fix changes', async () => {
   const cause = await causeOf(workspaces.mirror, await splitChange(workspaces.mirror, feature, inline));
   expect(cause).toEqual({ commit: parent, lines: [{ path: 'src/lib.rs', line: 2 }] });
