@@ -28,8 +28,9 @@ export async function checkForge(
 ): Promise<Finding> {
   const kind = forgeKindOf(project, env);
   if (!kind) {
-    const titles = FORGE_KINDS.map((each) => VENDORS[each].title).join(' or ');
-    const variables = FORGE_KINDS.map((each) => VENDORS[each].forge.urlVariable).join(' or ');
+    const anyOf = new Intl.ListFormat('en-GB', { type: 'disjunction' });
+    const titles = anyOf.format(FORGE_KINDS.map((each) => VENDORS[each].title));
+    const variables = anyOf.format(FORGE_KINDS.map((each) => VENDORS[each].forge.urlVariable));
     return ok(`It is not on ${titles}, so ${AS_FILES}. For a server of your own, set ${variables}.`);
   }
   const { title, forge: offer } = VENDORS[kind];

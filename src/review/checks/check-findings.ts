@@ -19,7 +19,7 @@ function toFinding({ kind, name, line, reason, output, source, runs = [], newlyF
     title: `The check \`${name}\` fails`,
     why: tail ? `${reason}\n\n\`\`\`\n${tail}\n\`\`\`` : reason,
     quote: '',
-    fix: `Run it as ${source} has it, and mend what it reports.`,
+    fix: `Run it as given in ${source}, and mend what it reports.`,
     replacement: null,
     reproduction: null,
     question: false,
