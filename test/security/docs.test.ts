@@ -27,7 +27,8 @@ test('each claim of the threat model names tests that exist and are not skipped'
 });
 
 test('the table of limits gives every constant, with its value', () => {
-  const stated = rowsUnder('Limits on input', read('limits.md')).map(([, limit, , constant]) => {
+  const rows = ['Refused', 'Left out', 'Cut in the middle'].flatMap((heading) => rowsUnder(heading, read('limits.md')));
+  const stated = rows.map(([, limit, constant]) => {
     const [figure, unit] = limit.replaceAll(',', '').split(' ');
     return [constant.replaceAll('`', ''), Number(figure) * (unit === 'MiB' ? 2 ** 20 : 1)];
   });
