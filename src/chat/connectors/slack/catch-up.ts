@@ -11,6 +11,7 @@ const KINDS = ['public_channel', 'private_channel', 'im', 'mpim'];
 /**
  * What was said after `since` (seconds, as in a `ts`), oldest first. Slack lists replies only by thread, so those to
  * a message that lies more than a page of history back are not found.
+ * It costs a request for each of the bot's chats at every reconnection, and new messages wait for it.
  */
 export async function missedSince(client: WebClient, since: number, signal: AbortSignal): Promise<SlackMessage[]> {
   const isMissed = (ts: string | undefined): boolean => Number(ts) > since;
