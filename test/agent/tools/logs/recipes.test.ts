@@ -29,6 +29,7 @@ const QUERY = `{app="it's"} |= \`touch ${marker}\` $(touch ${marker}); a+b&limit
 const window = { since: '2026-03-01T09:00:00Z', until: '2026-03-01T11:00:00Z' };
 const seconds = Date.parse('2026-03-01T10:00:00Z') / 1000;
 
+// The recipe prints each series as one entry with a name of its own, since patterns would hide its numbers.
 const series = (status, ...values) => ({
   metric: { status },
   values: values.map((value, n) => [seconds + 240 * n, value]),
