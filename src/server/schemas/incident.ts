@@ -16,11 +16,21 @@ const heading = {
   verdict: z.enum(VERDICTS).nullable(),
 };
 
+const ATTENTION_MEANINGS = [
+  'Why it awaits a person.',
+  "- `conditional`: someone must check the fix's condition.",
+  '- `approval`: someone must approve the validated fix.',
+  '- `unshipped`: shipping failed, or was not asked for.',
+  '- `pull-request`: the pull request is a draft, has feedback that warroom cannot answer, or was closed unmerged.',
+  '- `undelivered`: the fix shipped, but the report did not reach the team.',
+  '- `open`: there is no fix to ship, or the merged fix did not hold.',
+].join('\n');
+
 export const incidentRow = z
   .object({
     ...heading,
     name: text,
-    attention: z.enum(ATTENTIONS).nullable().describe('Why it awaits a person.'),
+    attention: z.enum(ATTENTIONS).nullable().describe(ATTENTION_MEANINGS),
     awaiting: maybe.describe('What that person should do.'),
     pullRequest: maybe,
     ...cost,
