@@ -1,3 +1,6 @@
+// Plumbing does not use simple-git, as transfers do: it decodes bytes as UTF-8, bounds no output, and waits 50 ms
+// after each call that prints nothing.
+
 import { UnavailableError } from '../../domain/errors.ts';
 import { during } from '../progress.ts';
 import { Launcher } from './launcher.ts';

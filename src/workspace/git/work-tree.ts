@@ -13,6 +13,7 @@ import { copyChanges } from './trees.ts';
 /**
  * A disposable checkout. Commands may write anything under `root`, so warroom's own git never reads the `.git` there:
  * it uses the mirror and an index kept outside. `gitDir` is a private repository for commands that expect one.
+ * It is no `git worktree`, which would give sandboxed commands a path to the mirror's config and hooks.
  */
 export class WorkTree {
   readonly root: string;
