@@ -35,6 +35,7 @@ export interface Case {
 const sha = z.string().regex(/^[0-9a-f]{40}$/);
 const inside = z.string().refine((path) => !isAbsolute(path) && !path.split('/').includes('..'), 'leaves the checkout');
 
+/** An entry of `projects.json`. `repo` is `OWNER/NAME`, cloned under `--repos`; `Checkout` explains the rest. */
 const projectSchema = z.object({
   id: z.string(),
   repo: z.string(),
