@@ -35,11 +35,32 @@ projects:
 - Flags override variables, and variables override the file.
 - Relative paths start at the file's folder, and \`~\` is your home folder.
 - A key with no value, like an empty variable, counts as unset. Quote a value that starts with \`#\`.
-- A mistake is reported with its file, line and key. An unknown key is a mistake.
+- warroom reports a mistake, such as an unknown key, with its file and line.
 - The file may be UTF-8, UTF-16 or a [Windows code page](sweep.md), with any line ends.
 
 A command works on the project that \`--project\` names, else on \`--repo\`, else on the only configured project, else on
 the checkout that holds the current folder. A repository that is configured keeps its settings however it was chosen.`;
+
+/** The heading that stands before a key or a variable, and so starts a part of its list. */
+export const HEADINGS: Record<string, string> = {
+  model: 'Models',
+  'limits.agent': 'Limits',
+  'approval.required': 'Approvals and questions',
+  mcpServers: 'Tools and services',
+  'server.host': 'Server',
+  'sweep.enabled': 'Schedules',
+  'chat.reports': 'Chat',
+  'retention.transcriptDays': 'Retention',
+  protectedPaths: 'Incidents and fixes',
+  app: 'Evidence for doctors',
+  github: 'Forge and tracker',
+  review: 'Reviews',
+  WARROOM_MODEL: 'Model providers',
+  TEMPORAL_ADDRESS: 'Temporal',
+  GITHUB_TOKEN: 'Forges and trackers',
+  SENTRY_WEBHOOK_SECRET: 'Alerts',
+  SLACK_BOT_TOKEN: 'Chat platforms',
+};
 
 export function configKeys(): ConfigKey[] {
   return keysOf(z.toJSONSchema(configSchema, { io: 'input', unrepresentable: 'any' }), '');
@@ -67,25 +88,24 @@ function typeOf(schema: Schema): string {
 function defaultOf({ schema, required }: ConfigKey): string {
   if (required) return 'required';
   const value = schema.default;
-  if (Array.isArray(value)) return value.length > 0 ? `\`[${value.join(', ')}]\`` : '';
-  return value === undefined || typeof value === 'object' ? '' : `\`${value}\``;
+  if (Array.isArray(value)) return value.length > 0 ? `default \`[${value.join(', ')}]\`` : '';
+  return value === undefined || typeof value === 'object' ? '' : `default \`${value}\``;
 }
 
-function table(head: string[], rows: string[][]): string {
-  const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
-  return [head, head.map(() => '---'), ...rows].map(line).join('\n');
+/** Text needs no mention, and a default of `true` or `false` shows its own type. */
+function notesOn(key: ConfigKey): string[] {
+  const type = typeOf(key.schema);
+  const isEvident = type === 'text' || (type === 'boolean' && key.schema.default !== undefined);
+  return [isEvident ? '' : type, defaultOf(key)].filter(Boolean);
 }
 
-function keyTable(keys: ConfigKey[], prefix: string): string {
-  return table(
-    ['Key', 'Type', 'Default', 'Meaning'],
-    keys.map((key) => [
-      `\`${key.path.slice(prefix.length)}\``,
-      typeOf(key.schema),
-      defaultOf(key),
-      key.schema.description ?? '',
-    ]),
-  );
+function item(name: string, notes: string[], description = ''): string {
+  const heading = HEADINGS[name] ? `\n### ${HEADINGS[name]}\n\n` : '';
+  return `${heading}- \`${name}\`${notes.length > 0 ? ` (${notes.join('; ')})` : ''}: ${description}`;
+}
+
+function keyList(keys: ConfigKey[], prefix: string): string {
+  return keys.map((key) => item(key.path.slice(prefix.length), notesOn(key), key.schema.description)).join('\n');
 }
 
 export function renderReference(): string {
@@ -96,18 +116,16 @@ export function renderReference(): string {
   const sections = [
     INTRODUCTION,
     '## Keys',
-    keyTable(general, ''),
+    'A key takes text unless its entry shows another type.',
+    keyList(general, ''),
     '## Keys of a project',
-    'These stand under `projects.NAME`.',
-    keyTable(
+    'These keys go under `projects.NAME`.',
+    keyList(
       keys.filter((key) => !general.includes(key)),
       project,
     ),
     '## Variables',
-    table(
-      ['Variable', 'Secret', 'Meaning'],
-      variables.map(([name, { secret, description }]) => [`\`${name}\``, secret ? 'yes' : '', description]),
-    ),
+    variables.map(([name, { secret, description }]) => item(name, secret ? ['secret'] : [], description)).join('\n'),
   ];
   return `${sections.join('\n\n')}\n`;
 }

@@ -49,7 +49,7 @@ export const VARIABLES = {
   XDG_CACHE_HOME: { description: 'Downloaded tools are kept in `warroom` under it. Default: `~/.cache`.' },
 
   WARROOM_MODEL: { description: 'Overrides `model`.' },
-  WARROOM_MODEL_URL: { description: "Base URL of that model's provider." },
+  WARROOM_MODEL_URL: { description: "Base URL of the model's provider." },
   WARROOM_FALLBACK_MODEL: { description: 'Overrides `fallbackModel`.' },
   WARROOM_FALLBACK_MODEL_URL: { description: 'Base URL of the fallback model.' },
   ANTHROPIC_API_KEY: { description: 'Key for `anthropic/` models.', secret: true },
@@ -81,11 +81,11 @@ export const VARIABLES = {
   AZURE_OPENAI_API_KEY: { description: 'Key for `azure/` models.', secret: true },
   AZURE_API_KEY: { description: 'Used when `AZURE_OPENAI_API_KEY` is unset.', secret: true },
   AZURE_OPENAI_ENDPOINT: { description: 'Base URL for `azure/` models, such as `https://acme.openai.azure.com`.' },
-  AZURE_RESOURCE_NAME: { description: 'Gives that URL when `AZURE_OPENAI_ENDPOINT` is unset.' },
+  AZURE_RESOURCE_NAME: { description: 'Azure resource, used when `AZURE_OPENAI_ENDPOINT` is unset.' },
 
   TEMPORAL_ADDRESS: { description: '`host:port` of an outside Temporal. If unset, warroom runs its own.' },
-  TEMPORAL_NAMESPACE: { description: 'Its namespace. Default: `default`.' },
-  TEMPORAL_API_KEY: { description: 'Its API key, as for Temporal Cloud.', secret: true },
+  TEMPORAL_NAMESPACE: { description: 'Temporal namespace. Default: `default`.' },
+  TEMPORAL_API_KEY: { description: 'API key, as for Temporal Cloud.', secret: true },
 
   ...forgeVariables(),
   GITHUB_APP_ID: { description: 'Id of a GitHub App, in place of a token.' },

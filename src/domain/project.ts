@@ -37,9 +37,9 @@ export const projectSchema = z.strictObject({
   dir: dirSchema
     .optional()
     .describe('The folder in which commands run, for a package in a monorepo. Default: the root.'),
-  setup: command.optional().describe('Command that installs dependencies. The only one that may reach the network.'),
-  test: command.optional().describe('Command that runs the tests. If unset, it is detected from the manifests.'),
-  testReports: text.optional().describe('Glob of the JUnit XML files that `test` writes, from `dir`.'),
+  setup: command.optional().describe('Command that installs dependencies. No other command may reach the network.'),
+  test: command.optional().describe('Command that runs the tests. Default: detected from the manifests.'),
+  testReports: text.optional().describe('Glob of the JUnit XML files that `test` writes, relative to `dir`.'),
   env: z
     .record(z.string(), z.coerce.string())
     .default({})
@@ -61,7 +61,7 @@ export const projectSchema = z.strictObject({
     .string()
     .refine((given) => parseAuthor(given) !== undefined, 'write it like `Shop Bot <bot@example.com>`')
     .optional()
-    .describe("Author of warroom's commits, as `Name <email>`. By default the account of the forge's token."),
+    .describe("Author of warroom's commits, as `Name <email>`. Default: the account of the forge's token."),
   signOff: z.boolean().optional().describe("`true` ends warroom's commits with their author's `Signed-off-by`."),
   redBuilds: z
     .union([z.boolean(), z.array(text)])

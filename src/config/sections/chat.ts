@@ -21,9 +21,9 @@ export const chatSection = {
         .array(hostOrRange)
         .default([])
         .describe("Private hosts, addresses and ranges that accounts' URLs may reach."),
-      pauseAfter: z.int().min(1).max(1000).default(12).describe('Failed tries in a row that pause a mailbox.'),
+      pauseAfter: z.int().min(1).max(1000).default(12).describe('A mailbox pauses after this many failures in a row.'),
       timeoutSeconds: z.number().positive().max(120).default(15).describe('Time for a receiver to answer a webhook.'),
-      keepDays: z.number().positive().default(90).describe('How long messages are kept once they are delivered.'),
+      keepDays: z.number().positive().default(90).describe('How long delivered messages are kept.'),
     })
     .prefault({}),
 };

@@ -3,23 +3,23 @@ import { z } from 'zod';
 const rate = z.number().min(0);
 
 const priceSchema = z.strictObject({
-  input: rate.describe('Of input.'),
-  output: rate.describe('Of output, reasoning included.'),
-  cacheRead: rate.optional().describe('Of input read from the cache. Default: as `input`.'),
-  cacheWrite: rate.optional().describe('Of input written to the cache. Default: as `input`.'),
+  input: rate.describe('Price of input.'),
+  output: rate.describe('Price of output, reasoning included.'),
+  cacheRead: rate.optional().describe('Price of cache reads. Default: `input`.'),
+  cacheWrite: rate.optional().describe('Price of cache writes. Default: `input`.'),
 });
 
 const modelOptionsSchema = z.strictObject({
-  contextWindow: z.int().min(1000).optional().describe('Tokens that the model, as it is served, can hold.'),
+  contextWindow: z.int().min(1000).optional().describe("How many tokens the model's server can hold."),
   price: priceSchema.optional().describe('Dollars for a million tokens. Default: the list price, if one is known.'),
   reasoningEffort: z
     .enum(['none', 'minimal', 'low', 'medium', 'high', 'xhigh', 'max'])
     .optional()
-    .describe("How long it thinks. Default: the provider's."),
+    .describe("How long the model thinks. Default: the provider's."),
   headers: z
     .record(z.string(), z.coerce.string())
     .optional()
-    .describe(`Sent with every call. Write a secret as \`\${VARIABLE}\`.`),
+    .describe(`Headers for every call. Write a secret as \`\${VARIABLE}\`.`),
 });
 
 export type ModelOptions = z.infer<typeof modelOptionsSchema>;

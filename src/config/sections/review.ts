@@ -16,12 +16,12 @@ export const reviewSection = {
         .string()
         .regex(/^([01]?\d|2[0-3]):[0-5]\d$/, 'write a time of day such as "07:00"')
         .default('07:00')
-        .describe('The time of day.'),
+        .describe('When the daily review starts.'),
       timeZone: z
         .string()
         .refine(isTimeZone, 'write an IANA name such as Europe/Paris')
         .optional()
-        .describe("Default: the machine's."),
+        .describe("The zone of `at`. Default: the machine's."),
     })
     .prefault({}),
 };

@@ -22,7 +22,7 @@ const proxySchema = z.strictObject({
   addresses: z
     .array(z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()], 'give an IP address, or a range such as 10.0.0.0/24'))
     .min(1, "give the proxy's IP address")
-    .describe('IP addresses or CIDR ranges from which that header is believed.'),
+    .describe('IP addresses or CIDR ranges from which warroom trusts that header.'),
   operators: z.array(text).default([]).describe('Names that are operators, spelt exactly as the proxy does.'),
   role: z.enum(ROLES).default('viewer').describe('Role of every other name.'),
 });
@@ -31,15 +31,15 @@ export const serverSection = {
   server: z
     .strictObject({
       host: text.default('127.0.0.1').describe('Address that `serve` binds to.'),
-      port: z.int().min(0).max(65535).default(7780).describe('Its port.'),
+      port: z.int().min(0).max(65535).default(7780).describe('Port that `serve` listens on.'),
       url: z
         .url({ protocol: /^https?$/, error: 'give an address such as https://warroom.example.com' })
         .optional()
-        .describe('Address at which people open the [dashboard](dashboard.md), if a proxy stands before it.'),
+        .describe('Address at which people open the [dashboard](dashboard.md), if it is behind a proxy.'),
       otherHosts: z
         .array(z.hostname('give a host name with no port, such as warroom.internal'))
         .default([])
-        .describe('Further names that it answers to. IP addresses and `localhost` always work.'),
+        .describe('More host names that `serve` accepts. IP addresses and `localhost` always work.'),
       proxy: proxySchema.optional().describe('A proxy that [signs people in](dashboard.md#signing-in).'),
     })
     .prefault({}),
