@@ -4,7 +4,7 @@ import { excerpt } from '../../domain/text.ts';
 import type { Ticket, TicketComment } from '../../domain/ticket.ts';
 import { docLines, type SplitChange } from '../../evidence/change-proof/split-change.ts';
 import type { SuiteRun } from '../../evidence/compare-tests.ts';
-import { outputByTest } from '../../evidence/failing-tests/test-output.ts';
+import { excerptWithFailures, outputByTest } from '../../evidence/failing-tests/test-output.ts';
 import { withoutParameters } from '../../evidence/failing-tests/test-status.ts';
 import { describeFailure } from '../../evidence/failure.ts';
 import { isComment } from '../../evidence/proof/rules/rule.ts';
@@ -116,7 +116,7 @@ export function symptomOf(split: SplitChange, before: SuiteRun, tests: string[],
     const output = outputOf({ name });
     const calls = files.map((file) => callIn(file, titleOfTest(name), output));
     const call = clean(calls.find(({ length }) => length > 0)?.join('\n') ?? '');
-    return { call, output: excerpt(clean(output).trim(), MOST.outputCharacters) };
+    return { call, output: excerptWithFailures(clean(output).trim(), [name], MOST.outputCharacters) };
   });
   const failure = describeFailure({ ...before.run, output: shown[0]?.output ?? '' });
   const headline = { crash: `A call fails with ${failure.line}`, 'timed-out': 'A call hangs' }[failure.kind as string];
