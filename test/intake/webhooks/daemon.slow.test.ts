@@ -115,7 +115,7 @@ test('news of its branch reaches the follower, and the finished incident refuses
     { result: 'Nothing follows warroom/other.' },
     { result: expect.stringMatching(/^Told the follower/) },
   ]);
-  for (const [verb, reason] of Object.entries({ cancel: 'has finished', approve: 'shipped already' })) {
+  for (const [verb, reason] of Object.entries({ cancel: 'close the pull request', approve: 'shipped already' })) {
     const refusal = { status: 400, body: { error: expect.stringContaining(reason) } };
     expect(await api('POST', `/incidents/${id}/${verb}`)).toMatchObject(refusal);
   }
