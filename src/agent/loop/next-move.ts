@@ -18,7 +18,7 @@ export interface Situation {
 const STOP_AT_REPEATS = 4;
 const STOP_AT_SILENT_TURNS = 3;
 /** The share of a limit that is kept for wrapping up. */
-const RESERVE = 0.2;
+export const RESERVE = 0.2;
 
 export function limitReached({ owner, measure, limit }: Allowance): AgentOutcome {
   const detail = `the ${owner}'s limit of ${limit} ${measure} was reached`;

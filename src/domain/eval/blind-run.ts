@@ -27,12 +27,13 @@ export function blindProject(project: Project, blind: NonNullable<Project['blind
   };
 }
 
-/** The wiki and MCP servers know of later days too, and a server may post. A fallback would blur whose result it is. */
+/** The wiki and MCP servers know of later days too, and a server may post. Another model would blur whose result it is. */
 export function blindRoster(agents: AgentDefinition[]): AgentDefinition[] {
   return agents.map((agent) => ({
     ...agent,
     tools: agent.tools.filter((tool) => tool !== 'read_wiki' && !tool.startsWith('mcp__')),
     mcpServers: {},
+    model: 'inherit',
     fallbackModel: null,
   }));
 }

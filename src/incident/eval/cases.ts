@@ -7,7 +7,7 @@ import { ticketAt, ticketCandidates } from '../../review/linked-ticket.ts';
 import { withCommands } from '../../review/proof/open-proof.ts';
 import type { StepContext } from '../../services/services.ts';
 import { digest } from '../../text/digest.ts';
-import { spoilersOf, ticketBefore } from './complaint.ts';
+import { showsAll, spoilersOf, ticketBefore, tooManyTests } from './complaint.ts';
 import { messageOfCommit, mine } from './mine-commit.ts';
 
 export interface CommitRef {
@@ -50,8 +50,9 @@ async function mineAnew(context: StepContext, run: Eval, commit: string): Promis
 }
 
 /** Why a bug is no case for this eval, if it is not. */
-function whyUnfit({ newName, cause }: MinedBug, { named, mode }: Eval): string | null {
+function whyUnfit({ newName, cause, tests }: MinedBug, { named, mode }: Eval): string | null {
   if (newName && !named) return `Its tests use "${newName}", which only the fix brings.`;
+  if (!showsAll(tests) && !named) return tooManyTests(tests);
   return mode === 'reviews' && !cause ? 'No commit with a parent wrote the lines that it changes.' : null;
 }
 

@@ -107,6 +107,10 @@ export function showsAll(tests: string[]): boolean {
   return new Set(tests.map(withoutParameters)).size <= MOST.tests;
 }
 
+export function tooManyTests(tests: string[]): string {
+  return `It mends ${tests.length} tests, too many for one complaint.`;
+}
+
 /** What the first failing tests called, and what came out. */
 export function symptomOf(split: SplitChange, before: SuiteRun, tests: string[], spoilers: Spoilers): string {
   const outputOf = outputByTest(before);

@@ -1,3 +1,4 @@
+import { RESERVE } from '../../agent/loop/next-move.ts';
 import { spent, total } from '../../domain/budget.ts';
 import type { AgentSummary, CaseFile } from '../../domain/case-file.ts';
 import { type CaseResult, type EvalRunRef, resultKey } from '../../domain/eval/eval.ts';
@@ -87,7 +88,8 @@ export async function gradeEvalRun(context: StepContext, ref: EvalRunRef, share:
   const run = await loadEvalRun(context, ref);
   const judged = await (run.mode === 'reviews' ? judgeReview : judgeIncident)(context, run);
   const cost = spent(await context.store.agents.expenses(run.id)).dollars;
-  const wasCutShort = run.model !== null && share < run.budget.dollarsEach && cost >= share;
+  // An agent is told to submit before the money is gone.
+  const wasCutShort = run.model !== null && share < run.budget.dollarsEach && cost >= share * (1 - RESERVE);
   if (!wasCutShort || !['no-fix', 'missed'].includes(judged.outcome)) return record(context, ref, run, judged);
   const detail = `It used up the ${dollars(share)} that the budget had for it: raise --budget.`;
   return record(context, ref, run, { ...judged, outcome: 'over-budget', detail });

@@ -15,7 +15,7 @@ import type { Mirror } from '../../workspace/git/mirror.ts';
 import { linesOf } from '../../workspace/git/parse-diff.ts';
 import type { WorkspaceFactory } from '../../workspace/workspace-factory.ts';
 import { causeOf } from './cause.ts';
-import { addedProductLines, showsAll, spoilersOf, symptomOf } from './complaint.ts';
+import { addedProductLines, showsAll, spoilersOf, symptomOf, tooManyTests } from './complaint.ts';
 import { withHiddenTests } from './hidden-tests.ts';
 
 export interface Mining {
@@ -80,7 +80,7 @@ export async function mine(
   }
   const mended = without(failuresIn(before), failuresIn(after));
   if (mended.length === 0) return no('No test of its own fails on its parent and passes with it.');
-  if (!showsAll(mended) && !named) return no(`It mends ${mended.length} tests, too many for one complaint.`, false);
+  if (!showsAll(mended) && !named) return no(tooManyTests(mended), false);
   const missing = missingCodeIn(before.run, after.run, newNames(split.rest));
   if (missing) return no(`Its tests need new code (${truncate(missing, 160)}).`);
 

@@ -8,7 +8,7 @@ import { createWarroom } from '../../support/warroom.ts';
 
 const HIDDEN = `require('node:test')('counts each item', () => {
   // Each price has to be multiplied.
-  require('assert').equal(require('../../cart.js').total([{ price: 7, quantity: 2 }]), 14);
+  require('assert').equal(require('../cart.js').total([{ price: 7, quantity: 2 }]), 14);
 });
 `;
 /** It passes the doctor's own test of three items, and no other. */

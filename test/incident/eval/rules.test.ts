@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { blindRoster } from '../../../src/domain/eval/blind-run.ts';
 import { evalReport } from '../../../src/domain/eval/report.ts';
 import { parseEvalRequest } from '../../../src/domain/eval/request.ts';
 import { meanOf, rateOf } from '../../../src/domain/eval/statistics.ts';
@@ -156,4 +157,9 @@ test('a baseline that could not run the base is not graded, but one that ran out
   });
   expect(whySearchNeverBegan(after(0))).toBe('Timed out.');
   expect(whySearchNeverBegan(after(3))).toBeNull();
+});
+
+test('an agent that names a model of its own runs on the one that is measured', () => {
+  const agent = { model: 'opus', fallbackModel: 'haiku', tools: ['search', 'read_wiki', 'mcp__sentry'] };
+  expect(blindRoster([agent])).toMatchObject([{ model: 'inherit', fallbackModel: null, tools: ['search'] }]);
 });
