@@ -77,6 +77,8 @@ test('each failure has its remedy, holds no secret, and stops no other check', a
       /chat .* set TELEGRAM_BOT_TOKEN/,
       /forge .*GITHUB_TOKEN/,
       /tracker .*GITHUB_TOKEN/,
+      /permissions .*GITHUB_TOKEN/,
+      /tickets .*GITHUB_TOKEN/,
       /repository +lost: .* does not exist/,
     ].map((line) => expect.stringMatching(line)),
   );

@@ -44,7 +44,7 @@ test('a bug goes from a chat message to a report in the same thread, and ships w
   );
 
   await slack.say('approve: it is right', { replyTo: thread });
-  const shipped = await posted(thread, /pull request: git fetch/i);
+  const shipped = await posted(thread, /Branch: git fetch/);
   const { ship } = await show(id);
   expect([ship.outcome, shipped.text]).toEqual(['shipped', expect.stringContaining(ship.branch)]);
   expect(slack.posted.map((post) => post.thread)).toEqual([thread, thread, thread, thread]);

@@ -300,10 +300,10 @@ describe('what commands ask git', () => {
     const { mirror, workTree, at } = await open(repo.dir);
     await at(head);
     await workTree.showRepository({ withEnv: false });
-    const calls = [vi.spyOn(mirror, 'bytes'), vi.spyOn(mirror, 'try')];
+    const git = vi.spyOn(mirror, 'try');
     await at(repo.first);
     await workTree.showRepository({ withEnv: false });
-    expect(calls.flatMap(({ mock }) => mock.calls).length).toBeLessThanOrEqual(2);
+    expect(git).toHaveBeenCalledTimes(2);
   });
 });
 
