@@ -37,6 +37,9 @@ const FAILURE = inBytes(
 );
 const SEPARATOR = /[\s"',;]/;
 const KEY_BOUNDARY = /-----(BEGIN|END) [A-Z ]{0,30}PRIVATE KEY/;
+const KEY_LINE = /[A-Za-z0-9+/]{60,}/g;
+/** Room for a key's short last line, and for what a logger puts before each line. */
+const LONGEST_KEY_GAP = 250;
 const CUT = /^\[… \d+ bytes left out …\]$/m;
 
 /** Whether results of tests may be missing from `output`, since there were too many. */
@@ -76,9 +79,31 @@ function merged(ranges: Range[]): Range[] {
 
 // Redaction knows a secret by its shape, so no piece starts or ends in the middle of one.
 
-function withCleanStart(piece: string): string {
-  const boundary = KEY_BOUNDARY.exec(piece);
-  if (boundary?.[1] === 'END') return piece.slice(boundary.index);
+function fitsBetweenKeyLines(text: string): boolean {
+  if (text.length > LONGEST_KEY_GAP) return false;
+  // Base64 may spell a sign by chance.
+  const words = text.replace(/[A-Za-z0-9+/]{8,}/g, '');
+  return Buffer.from(words).toString('latin1').search(RESULT) === -1;
+}
+
+/** Where the base64 lines that `text` ends with begin. Its length if there are none. */
+function keyBodyStart(text: string): number {
+  let start = text.length;
+  for (const line of Array.from(text.matchAll(KEY_LINE)).reverse()) {
+    if (!fitsBetweenKeyLines(text.slice(line.index + line[0].length, start))) return start;
+    start = line.index;
+  }
+  return fitsBetweenKeyLines(text.slice(0, start)) ? 0 : start;
+}
+
+function withCleanStart(whole: string): string {
+  const boundary = KEY_BOUNDARY.exec(whole);
+  let piece = whole;
+  if (boundary?.[1] === 'END') {
+    const start = keyBodyStart(whole.slice(0, boundary.index));
+    piece = whole.slice(0, start) + whole.slice(boundary.index);
+    if (start === 0) return piece;
+  }
   const lineEnd = piece.indexOf('\n');
   if (lineEnd !== -1 && lineEnd < CONTEXT) return piece.slice(lineEnd + 1);
   // In a long line the cut word goes, and a token after it, which only that word may give away.

@@ -20,6 +20,7 @@ const NOISE = rows(4000);
 const withoutNoise = (output) => readOutput(Buffer.from(output), 'all');
 /** The rest of a heading, which a runner prints in one write. */
 const CONTINUES = /^ {6}.*:$/m;
+const KEY = `-----BEGIN PRIVATE KEY-----\n${`${'Q'.repeat(64)}\n`.repeat(25)}QQQQQQQQQQ==\n-----END PRIVATE KEY-----\n`;
 const seeded = { seed: 7, numRuns: 4 };
 
 const resultsOf = (output) => [parseTestOutput(output), saysStopped(output)];
@@ -48,6 +49,17 @@ test('a suite keeps every result, and a reproduction says when it has not', () =
   expect(short).toContain('not ok 5001 - basket 5000');
   expect([isCut(short), namedTestsIn(short)]).toEqual([true, undefined]);
   expect(isCut(shortenOutput(NOISE + NOISE))).toBe(false);
+});
+
+test.each([
+  ['in a title', 'ok 3 - refuses -----END PRIVATE KEY-----\n'],
+  ['on a line of its own', 'ok 3 - refuses\n-----END PRIVATE KEY-----\n'],
+  ['after a body', `ok 3 - refuses\n${KEY.slice(KEY.indexOf('Q'))}`],
+])("a key's end %s costs no result", (_, end) => {
+  const results = `not ok 1 - adds\nok 2 - hashes to ${'ab'.repeat(32)}\n`;
+  const kept = withoutNoise(`1..3\n${NOISE}${results}${end}${NOISE}`);
+  expect(kept).toContain(`${results}ok 3 - refuses`);
+  expect(kept).not.toContain('Q');
 });
 
 test('a long log is parsed in turns, to the same results', async () => {
@@ -82,6 +94,8 @@ test.each([
   ['a token', `ghp_${'Q'.repeat(36)} `],
   ['a header', `Authorization: Bearer ${'Q'.repeat(30)}, `],
   ['a key', `-----BEGIN PRIVATE KEY-----\n${`${'Q'.repeat(64)}\n`.repeat(25)}-----END PRIVATE KEY-----\n`],
+  ['a key in JSON', `${JSON.stringify(KEY)}\n`],
+  ['a key in a log', KEY.replace(/.*\n/g, '12:00:01.250 INFO $&')],
 ])('no cut keeps %s from redaction', (_, secret) => {
   const redact = createRedactor({});
   const secrets = secret.repeat(120_000 / secret.length);
