@@ -1,15 +1,41 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { Mirror } from '../../src/workspace/git/mirror.ts';
 import { scratch } from '../support/scratch.ts';
+
+/** What another process does just before warroom's next such call. */
+const before = vi.hoisted(() => ({ link: null, rename: null }));
+vi.mock('node:fs/promises', async (original) => {
+  const real = await original();
+  const after = (name) => async (from, to) => {
+    await before[name]?.(from);
+    return real[name](from, to);
+  };
+  return { ...real, link: after('link'), rename: after('rename') };
+});
+afterEach(() => {
+  Object.assign(before, { link: null, rename: null });
+  vi.restoreAllMocks();
+});
 
 const remove = (...parts) => rmSync(join(...parts), { recursive: true });
 const removeObject = async (mirror, name) => {
   const id = await mirror.value(['rev-parse', name]);
   remove(mirror.dir, 'objects', id.slice(0, 2), id.slice(2));
 };
+
+function commitFix({ dir }, branch, parent, text) {
+  const git = (args, input) =>
+    String(
+      execFileSync('git', ['-c', 'user.name=a', '-c', 'user.email=a@b.c', `--git-dir=${dir}`, ...args], { input }),
+    ).trim();
+  const tree = git(['mktree'], `100644 blob ${git(['hash-object', '-w', '--stdin'], text)}\tcart.js\n`);
+  const fix = git(['commit-tree', '-p', parent, '-m', text, tree]);
+  git(['update-ref', `refs/heads/${branch}`, fix]);
+  return fix;
+}
 
 async function mirrored() {
   const source = join(scratch(), 'shop');
@@ -25,7 +51,7 @@ async function mirrored() {
   const root = join(scratch(), 'mirrors');
   const mirror = await Mirror.open(root, source);
   await mirror.fetch();
-  return { source, root, mirror, tip: await mirror.resolve() };
+  return { git, source, root, mirror, tip: await mirror.resolve() };
 }
 
 test.each([
@@ -70,6 +96,65 @@ test("warroom's own branches outlast the damage, and a source that is away", asy
   const reopened = await Mirror.open(root, source);
   await reopened.fetch();
   expect(await reopened.find('refs/heads/warroom/fix')).toBe(fix);
+});
+
+test('a branch on an older tip of a shallow source is restored', async () => {
+  const { git, source, root, tip } = await mirrored();
+  const shallow = join(scratch(), 'shallow');
+  const clone = () => {
+    git('clone', '--quiet', '--depth=1', `file://${source}`, shallow);
+    git('-C', shallow, 'remote', 'remove', 'origin');
+  };
+  clone();
+  const mirror = await Mirror.open(root, shallow);
+  await mirror.fetch();
+  const fix = commitFix(mirror, 'fix', tip, 'fixed');
+  git('commit', '--allow-empty', '--message', 'newer');
+  remove(shallow);
+  clone();
+  remove(mirror.dir, 'HEAD');
+  await mirror.fetch();
+  expect(await mirror.value(['rev-list', 'refs/heads/fix'])).toBe(`${fix}\n${tip}`);
+});
+
+test('a file that vanishes while it is salvaged costs no other', async () => {
+  const { mirror, tip } = await mirrored();
+  commitFix(mirror, 'fix', tip, 'fixed');
+  const passing = join(mirror.dir, 'objects/00/00');
+  mkdirSync(dirname(passing), { recursive: true });
+  writeFileSync(passing, '');
+  before.link = (from) => from === passing && remove(passing);
+  remove(mirror.dir, 'HEAD');
+  await mirror.fetch();
+  expect(existsSync(passing)).toBe(false);
+  expect(String(await mirror.readFile('refs/heads/fix', 'cart.js'))).toBe('fixed');
+});
+
+test('what is written while the mirror is made again is kept', async () => {
+  const { mirror, root, tip } = await mirrored();
+  const first = commitFix(mirror, 'moved', tip, 'first');
+  await removeObject(mirror, 'HEAD:cart.js');
+  before.rename = (from) => {
+    if (from !== mirror.dir) return;
+    commitFix(mirror, 'moved', first, 'second');
+    commitFix(mirror, 'added', first, 'third');
+  };
+  await mirror.fetch();
+  expect(String(await mirror.readFile('refs/heads/moved', 'cart.js'))).toBe('second');
+  expect(String(await mirror.readFile('refs/heads/added', 'cart.js'))).toBe('third');
+  expect(readdirSync(root)).toHaveLength(1);
+});
+
+test('the damaged folder is kept, and named, if a branch cannot be restored', async () => {
+  const { mirror, root, tip } = await mirrored();
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  commitFix(mirror, 'fix', tip, 'fixed');
+  await removeObject(mirror, 'refs/heads/fix:cart.js');
+  remove(mirror.dir, 'HEAD');
+  await mirror.fetch();
+  const kept = readdirSync(root).find((name) => name.includes('.damaged-'));
+  expect(existsSync(join(root, kept, 'refs/heads/fix'))).toBe(true);
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(`refs/heads/fix .*${kept}`)]]);
 });
 
 test('a wrong id is no damage', async () => {

@@ -1,5 +1,6 @@
+import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { cp, readdir, readFile } from 'node:fs/promises';
+import { appendFile, copyFile, link, mkdir, readdir, readFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { tryGit } from './git.ts';
 
@@ -28,20 +29,73 @@ async function branchesIn(dir: string): Promise<Map<string, string>> {
   const branches = new Map(Array.from(packed, ([, commit = '', name = '']) => [name, commit]));
   for (const name of await readdir(join(dir, 'refs/heads'), { recursive: true }).catch(() => [])) {
     const commit = (await read(`refs/heads/${name}`)).trim();
-    if (commit) branches.set(`refs/heads/${name}`, commit);
+    if (commit && !name.endsWith('.lock')) branches.set(`refs/heads/${name}`, commit);
   }
   return branches;
 }
 
-/** Copies what no fetch brings back: the objects of runs under way, and those of warroom's branches that are whole. */
-export async function salvage(damaged: string, fresh: string): Promise<void> {
-  // It may be deleted further at this very moment.
-  await cp(join(damaged, 'objects'), join(fresh, 'objects'), { recursive: true, force: false }).catch((error) => {
-    if (error.code !== 'ENOENT') throw error;
+/** A damaged mirror may be written to, or deleted further, at any moment. */
+function unlessGone(error: NodeJS.ErrnoException): never[] {
+  if (error.code !== 'ENOENT' && error.code !== 'ENOTDIR') throw error;
+  return [];
+}
+
+/** The file appears whole or not at all, since git may be reading its folder. */
+async function place(source: string, folder: string, name: string): Promise<void> {
+  await link(source, join(folder, name)).catch(async () => {
+    const draft = join(folder, `tmp_${randomUUID()}`);
+    await copyFile(source, draft);
+    await rename(draft, join(folder, name));
   });
-  for (const [name, commit] of await branchesIn(damaged)) {
-    if (await holdsObjects(fresh, [commit, '--not', '--all'])) {
-      await tryGit([`--git-dir=${fresh}`, 'update-ref', name, commit]);
-    }
+}
+
+/** File by file, so that one which vanishes costs no other. */
+async function copyObjects(from: string, to: string): Promise<void> {
+  await mkdir(to, { recursive: true });
+  for (const entry of await readdir(from, { withFileTypes: true }).catch(unlessGone)) {
+    const { name } = entry;
+    if (name.startsWith('tmp_')) continue;
+    if (entry.isDirectory()) await copyObjects(join(from, name), join(to, name));
+    else if (!existsSync(join(to, name))) await place(join(from, name), to, name).catch(unlessGone);
   }
+}
+
+/** History may end where it did before, unless the fresh mirror has what lies behind. */
+async function copyShallowEnds(damaged: string, fresh: string): Promise<void> {
+  const listing = await readFile(join(damaged, 'shallow'), 'utf8').catch(unlessGone);
+  for (const commit of String(listing).match(/^[0-9a-f]{40,64}$/gm) ?? []) {
+    if (await holdsObjects(fresh, [commit, '--not', '--all'])) continue;
+    const { exitCode } = await tryGit([`--git-dir=${fresh}`, 'cat-file', '-e', commit]);
+    if (exitCode === 0) await appendFile(join(fresh, 'shallow'), `${commit}\n`);
+  }
+}
+
+export interface Salvaged {
+  /** Each branch with its commit. */
+  restored: Map<string, string>;
+  lost: string[];
+}
+
+/**
+ * Copies what no fetch brings back: the objects of runs under way, and those of warroom's branches that are whole.
+ * It moves a branch of `fresh` only from where an `earlier` salvage put it.
+ */
+export async function salvage(damaged: string, fresh: string, earlier?: Salvaged): Promise<Salvaged> {
+  // Before the objects, since git writes a branch after them.
+  const branches = await branchesIn(damaged);
+  await copyObjects(join(damaged, 'objects'), join(fresh, 'objects'));
+  await copyShallowEnds(damaged, fresh);
+  const present = await branchesIn(fresh);
+  const restore = async (name: string, commit: string): Promise<boolean> => {
+    const from = present.has(name) ? earlier?.restored.get(name) : undefined;
+    if (from === commit || present.get(name) === commit) return true;
+    if (!(await holdsObjects(fresh, [commit, '--not', '--all']))) return false;
+    return (await tryGit([`--git-dir=${fresh}`, 'update-ref', name, commit, from ?? ''])).exitCode === 0;
+  };
+  const salvaged: Salvaged = { restored: new Map(), lost: [] };
+  for (const [name, commit] of branches) {
+    if (await restore(name, commit)) salvaged.restored.set(name, commit);
+    else salvaged.lost.push(name);
+  }
+  return salvaged;
 }

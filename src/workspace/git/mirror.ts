@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { mkdir, mkdtemp, rename, rm, symlink } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
@@ -309,14 +309,20 @@ export class Mirror {
       draft.isDraft = true;
       await ensureBare(draft.dir);
       await draft.fetch(signal);
-      await salvage(this.dir, draft.dir);
-      await rename(this.dir, join(aside, 'damaged.git')).catch(() => {});
+      const earlier = await salvage(this.dir, draft.dir);
+      // Not under `aside`, so that it outlasts any failure from here on.
+      const damaged = `${this.dir}.damaged-${randomUUID().slice(0, 8)}`;
+      await rename(this.dir, damaged).catch(() => {});
       await rename(draft.dir, this.dir).catch((error) => {
         // Another process may have been quicker.
         if (!isRepository(this.dir)) throw error;
       });
       this.cutShort = draft.cutShort;
       this.fetchCount++;
+      // Runs under way may have written to it until the rename.
+      const { lost } = await salvage(damaged, this.dir, earlier);
+      if (lost.length === 0) await rm(damaged, { recursive: true, force: true });
+      else process.emitWarning(`Could not restore ${lost.join(', ')} in ${this.dir}: what is left is in ${damaged}.`);
     } finally {
       await rm(aside, { recursive: true, force: true });
     }
