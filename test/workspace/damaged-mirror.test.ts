@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { Mirror } from '../../src/workspace/git/mirror.ts';
@@ -155,6 +155,30 @@ test('the damaged folder is kept, and named, if a branch cannot be restored', as
   const kept = readdirSync(root).find((name) => name.includes('.damaged-'));
   expect(existsSync(join(root, kept, 'refs/heads/fix'))).toBe(true);
   expect(warn.mock.calls).toEqual([[expect.stringMatching(`refs/heads/fix .*${kept}`)]]);
+});
+
+test('a packed file with corrupt content is fetched again', async () => {
+  const { mirror, root, tip } = await mirrored();
+  const blob = await mirror.value(['rev-parse', `${tip}:cart.js`]);
+  await mirror.text(['repack', '-a', '-d', '-n', '--no-write-bitmap-index']);
+  commitFix(mirror, 'fix', tip, 'fixed');
+  const folder = join(mirror.dir, 'objects/pack');
+  const pack = join(
+    folder,
+    readdirSync(folder).find((name) => name.endsWith('.pack')),
+  );
+  const listing = await mirror.text(['verify-pack', '-v', pack]);
+  const [, , , size, offset] = listing
+    .split('\n')
+    .find((line) => line.startsWith(blob))
+    .split(/ +/);
+  const bytes = readFileSync(pack);
+  bytes[Number(offset) + Number(size) - 1] ^= 0xff;
+  remove(pack);
+  writeFileSync(pack, bytes);
+  expect(String(await mirror.readFile(tip, 'cart.js'))).toBe('new');
+  expect(String(await mirror.readFile('refs/heads/fix', 'cart.js'))).toBe('fixed');
+  expect([existsSync(pack), readdirSync(root).length]).toEqual([false, 1]);
 });
 
 test('a wrong id is no damage', async () => {

@@ -1,12 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { appendFile, copyFile, link, mkdir, readdir, readFile, rename } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, parse } from 'node:path';
 import { tryGit } from './git.ts';
 
 /** What git says when part of a repository is gone. It says some of this of a wrong id too, so it is only a suspicion. */
 const DAMAGE =
-  /not a git repository|bad (?:\w+ )?object|bad file|missing (?:\w+ )?object|unable to read|could not read|is corrupt|object file .* is empty|invalid object|failed to (?:unpack|traverse)|not a tree object/i;
+  /not a git repository|bad (?:\w+ )?object|bad file|missing (?:\w+ )?object|unable to read|could not read|is corrupt|inflate:|object file .* is empty|invalid object|failed to (?:unpack|traverse)|not a tree object/i;
+
+export function suggestsCorruption(stderr: string): boolean {
+  return /is corrupt|inflate:|failed to unpack/.test(stderr);
+}
 
 export function suggestsDamage(stderr: string): boolean {
   return DAMAGE.test(stderr);
@@ -20,6 +24,21 @@ export function isRepository(dir: string): boolean {
 /** Whether all that `revisions` lead to is there. With `--all`, it reads the whole history. */
 export async function holdsObjects(dir: string, revisions: string[]): Promise<boolean> {
   return (await tryGit([`--git-dir=${dir}`, 'rev-list', '--objects', '--quiet', ...revisions, '--'])).exitCode === 0;
+}
+
+/** Listing objects does not unpack files, so only this finds one whose content is corrupt. It reads the whole pack. */
+async function isSoundPack(repository: string, pack: string): Promise<boolean> {
+  return (await tryGit([`--git-dir=${repository}`, 'verify-pack', pack])).exitCode === 0;
+}
+
+/** The names, without an ending, of the packs of `dir` that are corrupt. Git runs in `repository`, which it must accept. */
+export async function corruptPacks(dir: string, repository = dir): Promise<string[]> {
+  const folder = join(dir, 'objects/pack');
+  const corrupt: string[] = [];
+  for (const name of await readdir(folder).catch(unlessGone)) {
+    if (name.endsWith('.idx') && !(await isSoundPack(repository, join(folder, name)))) corrupt.push(parse(name).name);
+  }
+  return corrupt;
 }
 
 /** Read from the files, since git refuses a repository that lacks a part. */
@@ -50,12 +69,12 @@ async function place(source: string, folder: string, name: string): Promise<void
 }
 
 /** File by file, so that one which vanishes costs no other. */
-async function copyObjects(from: string, to: string): Promise<void> {
+async function copyObjects(from: string, to: string, skippedPacks: string[]): Promise<void> {
   await mkdir(to, { recursive: true });
   for (const entry of await readdir(from, { withFileTypes: true }).catch(unlessGone)) {
     const { name } = entry;
-    if (name.startsWith('tmp_')) continue;
-    if (entry.isDirectory()) await copyObjects(join(from, name), join(to, name));
+    if (name.startsWith('tmp_') || skippedPacks.includes(parse(name).name)) continue;
+    if (entry.isDirectory()) await copyObjects(join(from, name), join(to, name), skippedPacks);
     else if (!existsSync(join(to, name))) await place(join(from, name), to, name).catch(unlessGone);
   }
 }
@@ -83,7 +102,7 @@ export interface Salvaged {
 export async function salvage(damaged: string, fresh: string, earlier?: Salvaged): Promise<Salvaged> {
   // Before the objects, since git writes a branch after them.
   const branches = await branchesIn(damaged);
-  await copyObjects(join(damaged, 'objects'), join(fresh, 'objects'));
+  await copyObjects(join(damaged, 'objects'), join(fresh, 'objects'), await corruptPacks(damaged, fresh));
   await copyShallowEnds(damaged, fresh);
   const present = await branchesIn(fresh);
   const restore = async (name: string, commit: string): Promise<boolean> => {

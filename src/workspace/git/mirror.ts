@@ -8,7 +8,14 @@ import type { CommitInfo } from '../../domain/evidence.ts';
 import { MAX_FILE_BYTES } from '../../domain/limits.ts';
 import { firstLine } from '../../domain/text.ts';
 import { saysDiskIsFull } from '../disk.ts';
-import { holdsObjects, isRepository, salvage, suggestsDamage } from './damaged-mirror.ts';
+import {
+  corruptPacks,
+  holdsObjects,
+  isRepository,
+  salvage,
+  suggestsCorruption,
+  suggestsDamage,
+} from './damaged-mirror.ts';
 import { GitError, type GitOptions, type GitResult, git, splitNul, tryGit } from './git.ts';
 import { deepen, fetchOnTop, incompleteClone, REMEDIES } from './incomplete-clone.ts';
 import { ALL_REFS, DEFAULT_TIP, forgetRefs } from './refs.ts';
@@ -123,7 +130,7 @@ export class Mirror {
     const result = await run();
     const { exitCode, stderr } = result;
     if (exitCode === 0 || !suggestsDamage(stderr) || this.falseAlarms.has(stderr)) return result;
-    if (await this.remakeIfDamaged(options?.signal)) return run();
+    if (await this.remakeIfDamaged(options?.signal, stderr)) return run();
     if (this.falseAlarms.size > REMEMBERED_RESULTS) this.falseAlarms.clear();
     this.falseAlarms.add(stderr);
     return result;
@@ -284,10 +291,12 @@ export class Mirror {
   }
 
   /** Whether it was damaged. */
-  private async remakeIfDamaged(signal?: AbortSignal): Promise<boolean> {
+  private async remakeIfDamaged(signal?: AbortSignal, stderr = ''): Promise<boolean> {
     if (this.isDraft || this.parent) return false;
     // HEAD names a branch that does not exist before the first fetch, so it is left out.
-    if (isRepository(this.dir) && (await holdsObjects(this.dir, ['--glob=refs/*']))) return false;
+    const isWhole = isRepository(this.dir) && (await holdsObjects(this.dir, ['--glob=refs/*']));
+    const isCorrupt = isWhole && suggestsCorruption(stderr) && (await corruptPacks(this.dir)).length > 0;
+    if (isWhole && !isCorrupt) return false;
     await this.remake(signal);
     await this.ensurePresent(signal);
     return true;
