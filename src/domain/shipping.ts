@@ -48,10 +48,14 @@ export interface BaseConflict {
   head: string;
   base: string;
   paths: string[];
-  /** Why the last try at a merge was not pushed. */
+  /** Why git's merge, or a doctor's, cannot be pushed. */
   obstacle?: string;
   /** Whether only a person can get past that. */
   final?: boolean;
+  /** Whose tries were lost to something that may pass, such as a push that failed. */
+  faults?: ('git' | 'doctor')[];
+  /** How many of those the last look saw, so that a try which is reported twice counts once. */
+  faultsAtLook?: number;
 }
 
 type Gated = Pick<CaseFile, 'judgement' | 'proof' | 'decision' | 'stoodDown' | 'cancelled' | 'retriedAs'> & {

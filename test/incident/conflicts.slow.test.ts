@@ -47,6 +47,29 @@ test("a conflict on neighbouring lines is merged with no model and proven again,
   expect([await look(), comments()]).toEqual([{ kind: 'none' }, [expect.stringContaining('pushed a merge commit')]]);
 });
 
+test('a fault of the machine is tried again, and only the third leaves the conflict to a person', async () => {
+  const onBase = { 'cart.js': cartSource(WRONG).replace('return sum', 'return +sum') };
+  const { context, tip, look, comments } = await conflicting(onBase);
+  const fail = () => reportMerge(context, { incidentId: 'first', tip, by: 'git' }, 'The push timed out.');
+  for (let round = 0; round < 3; round++) {
+    expect([await look(), comments()]).toEqual([{ kind: 'conflict', tip }, []]);
+    // An activity may run twice.
+    await fail().then(fail);
+  }
+  expect([await look(), comments()]).toEqual([{ kind: 'stalled' }, [expect.stringContaining('The push timed out')]]);
+});
+
+test("so is a doctor's merge whose proof was left unfinished", async () => {
+  const { context, store, look, file } = await conflicting(SAME_LINE, { model: 'compatible/m' });
+  const { proof } = await file();
+  for (const pass of [2, 3, 4]) {
+    expect(await look(pass - 2)).toMatchObject({ kind: 'feedback', pass });
+    await store.records.put('first', 'proof', { ...proof, outcome: 'unfinished' }, pass);
+    await reportRevision(context, { incidentId: 'first', pass }, 'The disk is full.');
+  }
+  expect(await look(3)).toEqual({ kind: 'stalled' });
+});
+
 test.each([
   ['No model is set', SAME_LINE, {}],
   ['theirs to settle', SAME_LINE, { model: 'compatible/m', onBranch: { 'cart.js': `// Mine.\n${cartSource(RIGHT)}` } }],

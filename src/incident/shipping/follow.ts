@@ -138,7 +138,10 @@ export async function reportRevision(
   const { store, projects, redact } = context;
   const { incident, synthesis, proof, revision } = await loadPass(store, ref);
   if (revision?.merge !== undefined) {
-    return reportMerge(context, { incidentId: incident.id, tip: revision.tip, by: 'doctor' }, obstacle);
+    // Once the commit is planned the merge is proven, and only its delivery can have failed.
+    const plans = await store.records.values(incident.id, 'shipping-plan');
+    const isFault = proof?.outcome === 'unfinished' || plans.some((plan) => plan.revision?.pass === ref.pass);
+    return reportMerge(context, { incidentId: incident.id, tip: revision.tip, by: 'doctor', isFault }, obstacle);
   }
   const reason = typeof obstacle === 'string' ? obstacle : obstacle?.detail;
   const publish = (text: string): string => inline(truncate(withoutLocalPaths(text, incident.project.repo, []), 1500));

@@ -41,7 +41,9 @@ async function whyNoDoctor(
   if (binary[0]) return `${binary[0]} is not a text file.`;
   const byGit = conflict.obstacle ?? 'Both sides change the same lines.';
   if (!incident.model) return `${byGit} No model is set to settle that.`;
-  const tries = passes.filter(({ revision }) => revision?.merge !== undefined).length;
+  const conflicts = await context.store.records.values(incident.id, 'conflict');
+  const lost = conflicts.flatMap(({ faults = [] }) => faults).filter((by) => by === 'doctor').length;
+  const tries = passes.filter(({ revision }) => revision?.merge !== undefined).length - lost;
   return tries < MAX_DOCTORS_MERGES ? null : `${byGit} The doctors have had their ${MAX_DOCTORS_MERGES} tries.`;
 }
 
@@ -76,7 +78,8 @@ export async function lookForConflict(
 
   await mirror.fetch(signal);
   const base = pull.baseBranch ?? (await mirror.defaultBranch());
-  const conflict = { ...(await store.records.get(incident.id, 'conflict', tip)), tip, head, base, paths: merge.paths };
+  const known = await store.records.get(incident.id, 'conflict', tip);
+  const conflict = { ...known, tip, head, base, paths: merge.paths, faultsAtLook: known?.faults?.length ?? 0 };
   await store.records.put(incident.id, 'conflict', conflict, tip);
   await store.events.add(incident.id, { actor: 'follower', text: describeConflict(conflict) });
   if (merge.paths.length > 0 && merge.unresolved.length === 0 && !conflict.obstacle) return { by: 'git', tip };

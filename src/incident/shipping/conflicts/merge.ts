@@ -13,6 +13,9 @@ import type { IncidentContext } from '../../context.ts';
 import { reproductionIn } from '../carry-reproduction.ts';
 import { changedByPeople, mergeBranch } from './merged-branch.ts';
 
+/** A conflict goes to a person once this many tries at it are lost to faults. */
+const MAX_FAULTS = 3;
+
 async function conflictAt({ store }: IncidentContext, incidentId: string, tip: string): Promise<BaseConflict> {
   const conflict = await store.records.get(incidentId, 'conflict', tip);
   if (!conflict) throw new Error(`Incident ${incidentId} has no conflict at ${tip}.`);
@@ -90,21 +93,33 @@ export interface MergeReport {
   incidentId: string;
   tip: string;
   by: 'git' | 'doctor';
+  /** For a doctor's merge: whether the machine stopped it, and no verdict. */
+  isFault?: boolean;
+}
+
+/** The conflict after a try that pushed nothing. */
+function afterFailedTry(conflict: BaseConflict, { by, isFault }: MergeReport, obstacle: string): BaseConflict {
+  if (conflict.final) return conflict;
+  // `planMerge` has noted an obstacle if the proof spoke against git's merge.
+  const mayPass = by === 'git' ? conflict.obstacle === undefined : isFault;
+  if (!mayPass) return { ...conflict, obstacle, final: by === 'doctor' };
+  const faults = [...(conflict.faults ?? []).slice(0, conflict.faultsAtLook ?? 0), by];
+  return faults.length < MAX_FAULTS ? { ...conflict, faults } : { ...conflict, faults, obstacle, final: true };
 }
 
 /** Tells the pull request of a merge that was pushed. What stopped one is kept for the next look, which decides. */
 export async function reportMerge(
   context: IncidentContext,
-  { incidentId, tip, by }: MergeReport,
+  report: MergeReport,
   stopped: string | Declined | null,
 ): Promise<void> {
+  const { incidentId, tip, by } = report;
   const { store, projects, redact } = context;
   const [file, conflict] = await Promise.all([loadCaseFile(store, incidentId), conflictAt(context, incidentId, tip)]);
   const say = (text: string): Promise<void> => store.events.add(incidentId, { actor: 'follower', text, occasion: tip });
   if (stopped !== null) {
     const obstacle = redact(typeof stopped === 'string' ? stopped : stopped.detail);
-    const final = by === 'doctor' || conflict.obstacle === undefined;
-    await store.records.put(incidentId, 'conflict', { ...conflict, obstacle, final }, tip);
+    await store.records.put(incidentId, 'conflict', afterFailedTry(conflict, report, obstacle), tip);
     return say(`No merge was pushed. ${obstacle}`);
   }
   await say(`Pushed a newly proven merge of ${conflict.base}.`);
