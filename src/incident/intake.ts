@@ -24,6 +24,7 @@ import { showNotStarted } from './status-comment.ts';
 import { type Admitted, readSubject, type Subject } from './subject.ts';
 import { mayAsk } from './thread/ask-reporter.ts';
 import { reportersTexts } from './thread/comments.ts';
+import { isEditedSinceQuestion } from './thread/edited-ticket.ts';
 import { describeThread, readThread } from './thread/read-thread.ts';
 
 export interface Intake {
@@ -173,7 +174,9 @@ export async function ensureIncident(services: IncidentServices, intake: Intake)
   const thread = read?.thread;
   if (thread) warnings.push(...describeThread(thread));
   const operators = request.via ? '' : (request.complaint ?? '');
-  const texts = [operators, ...reportersTexts(subject.complaint, read?.comments ?? [], incident.model !== null)];
+  const isEdited = await isEditedSinceQuestion(services, project.name, subject);
+  const reporters = reportersTexts(subject.complaint, read?.comments ?? [], incident.model !== null, isEdited);
+  const texts = [operators, ...reporters];
   const reproduction = intake.blind
     ? intake.blind.reproduction
     : givenReproduction(request, texts, (warning) => warnings.push(warning));

@@ -9,6 +9,7 @@ import { excerpt } from '../domain/text.ts';
 import { NEEDS_WARROOM, type Ticket, type TicketPriority } from '../domain/ticket.ts';
 import { onlyShippingFailed } from '../domain/ticket-outcome.ts';
 import type { StoredIncident } from '../store/incidents.ts';
+import { digest } from '../text/digest.ts';
 import { GATE_RECORDS, gateOf } from './case-file.ts';
 import type { IncidentServices } from './context.ts';
 
@@ -17,6 +18,8 @@ export interface Subject {
   complaint: string;
   ticket: string | null;
   ticketUrl?: string | null;
+  /** Of the ticket's body, to compare with a question's. */
+  bodyDigest?: string;
   tracked: boolean;
   urgency?: Severity;
 }
@@ -93,6 +96,7 @@ export async function readSubject(
       complaint: complaintOf(request, ticket),
       ticket: id,
       ticketUrl: ticket?.url,
+      bodyDigest: ticket ? digest(ticket.body) : undefined,
       tracked: found !== null,
       urgency,
     }

@@ -68,6 +68,14 @@ test('with a model, only an answer gives the next reproduction', () => {
   expect(reportersTexts('body', [...thread, said('after')], true)).toEqual(['after']);
 });
 
+test('an edited ticket comes right after the answers', () => {
+  const said = (body, fields) => ({ body, byReporter: true, ...fields });
+  const thread = [said('before'), said('**warroom could not reproduce this.**', { own: true }), said('after')];
+  expect(reportersTexts('body', thread, true, true)).toEqual(['after', 'body']);
+  expect(reportersTexts('body', thread.slice(0, 2), true, true)).toEqual(['body']);
+  expect(reportersTexts('body', thread, false, true).slice(0, 2)).toEqual(['## Reproduction\n\nafter', 'body']);
+});
+
 describe('a ticket whose bug was not reproduced', () => {
   async function inconclusiveRun(options, request = undefined) {
     const site = await startTicketThread(options);
@@ -115,6 +123,18 @@ describe('a ticket whose bug was not reproduced', () => {
     await run(ending.next);
     expect(await ask(ending.next)).toBeNull();
     expect(issue.notes.filter(({ author }) => author === 'operator')).toHaveLength(1);
+  });
+
+  test("takes a reproduction that is edited into it over an earlier comment's", async () => {
+    const { issue, say, open, ask, look, file } = await inconclusiveRun();
+    const reproduction = (name) => `## Reproduction\n\n\`\`\`sh\nnode ${name}.js\n\`\`\``;
+    say('visitor', reproduction('old'));
+    await ask();
+    say('visitor', 'I have put it into the description.');
+    issue.description = reproduction('edited');
+    const { request } = (await look()).next;
+    await open(request.id, request);
+    expect((await file(request.id)).reproduction).toMatchObject({ command: 'node edited.js' });
   });
 
   test('ends its wait when it is edited, closed or taken by another incident', async () => {

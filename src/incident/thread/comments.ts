@@ -62,14 +62,25 @@ export function chooseComments(
 
 /**
  * The texts in which to look for a reproduction, best first. Of the comments only the reporter's count, who could as
- * well have written it into the ticket.
+ * well have written it into the ticket. `isEdited`: the ticket's own text has changed since warroom's question.
  */
-export function reportersTexts(complaint: string, comments: TicketComment[], hasModel: boolean): string[] {
+export function reportersTexts(
+  complaint: string,
+  comments: TicketComment[],
+  hasModel: boolean,
+  isEdited = false,
+): string[] {
   const newestFirst = (some: TicketComment[]): string[] => some.map(({ body }) => body).reverse();
   const answers = newestFirst(answersIn(comments));
+  const edited = isEdited ? [complaint] : [];
   // What came before the question has failed, and if it passed again the doctors would be sent home.
-  if (answers.length > 0 && hasModel) return answers;
+  if ((answers.length > 0 || isEdited) && hasModel) return [...answers, ...edited];
   const earlier = newestFirst(comments.filter((comment) => comment.byReporter && isEvidence(comment)));
   // With no model the question asks for a command, so an answer's needs no label.
-  return [...answers.map((answer) => `## Reproduction\n\n${answer}`), ...earlier, complaint];
+  return [
+    ...answers.map((answer) => `## Reproduction\n\n${answer}`),
+    ...edited,
+    ...earlier,
+    ...(isEdited ? [] : [complaint]),
+  ];
 }
