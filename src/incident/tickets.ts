@@ -30,18 +30,21 @@ export async function closeOutTicket(context: IncidentContext, { incidentId, run
   const file = await loadCaseFile(store, incidentId);
   const { project, ticket, tracked } = file.incident;
   if (!ticket || !tracked) return;
-  if (file.relapse) return reopenTicket(context, file, file.relapse);
 
   const outcome = ticketOutcome(file);
   const { status } = outcome;
   const attempts = await store.ticketRuns.attempts(project.name, ticket);
   const run = given ?? attempts.findLast((attempt) => attempt.incidentId === incidentId)?.run ?? incidentId;
   const text = redact(renderTicketNote(file, outcome, now(), hearsComments(project, context.settings.env, ticket)));
-  await store.ticketRuns.record({ run, incidentId, project: project.name, ticket, outcome: status, note: text });
+  // Reopening records the attempt itself.
+  if (!file.relapse) {
+    await store.ticketRuns.record({ run, incidentId, project: project.name, ticket, outcome: status, note: text });
+  }
 
   const tracker = await context.projects.tracker(project, ticket);
   const key = [run, status, file.decision?.outcome, file.aftermath?.outcome].filter(Boolean).join('-');
   await showOutcome(tracker, { id: incidentId, ticket }, { key, text });
+  if (file.relapse) return reopenTicket(context, file, file.relapse);
   // A ticket that a person has closed stays closed, and one that a later incident has taken is that one's to change.
   const closed = ['done', 'cancelled'].includes((await tracker.find(ticket))?.status ?? '');
   const latest = await store.incidents.ofTicket(project.name, ticket);

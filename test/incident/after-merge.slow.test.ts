@@ -32,6 +32,7 @@ test('a merge that still has the bug reopens the ticket once, with a link to the
   expect(readFileSync(json.document, 'utf8')).toContain('**After the merge:** The fix did not hold.');
   expect(await status()).toBe('open');
   expect((await notes()).at(-1)).toContain(shipment.branch);
+  expect(await notes()).toEqual([expect.stringMatching(/: open\.\*\* It was merged with the bug/), expect.any(String)]);
 
   await tracker.update(ticket, { status: 'done' });
   await settle();
@@ -60,11 +61,27 @@ test('another incident is told of the fix only if the old reproduction fails aga
   };
   expect([await next('passing'), await next('older', cart.head), await status()]).toEqual([null, null, 'done']);
 
+  cart.git('checkout', '-q', '-b', 'mine');
+  const mine = cart.commit('Try something', { 'cart.js': cartSource(WRONG) });
+  cart.git('checkout', '-q', 'main');
+  expect([await next('own-branch', mine), await status()]).toEqual([null, 'done']);
+
   cart.commit('Simplify again', { 'cart.js': cartSource(WRONG) });
   const failedFix = await next('again');
   expect(failedFix).toMatchObject({ incident: 'first', pullRequest: shipment.url });
   expect(await failedFixPart(store, failedFix)).toMatch(/did not hold.*\+.*item\.quantity/s);
   expect([(await file()).relapse.incident, await status()]).toEqual(['again', 'open']);
+});
+
+test("a failure in an alert's release counts, though the default branch lacks that release", async () => {
+  const { cart, context, store, open, file, status } = await merged();
+  cart.git('checkout', '-q', '-b', 'stable');
+  const rev = cart.commit('Patch the release', { 'cart.js': cartSource(WRONG) });
+  cart.git('checkout', '-q', 'main');
+  const incident = await open('released', { complaint: 'Totals.', repro: 'node test/quantity.js', rev });
+  await store.incidents.reword({ ...incident, alert: { at: incident.openedAt, release: 'base' } }, '');
+  await findFailedFix(context, 'released');
+  expect([(await file('released')).failedFix?.incident, await status()]).toEqual(['first', 'open']);
 });
 
 test('an alert reopens its ticket and starts one more run, unless its release lacks the fix', async () => {

@@ -1,7 +1,8 @@
 import type { Relapse } from '../../domain/after-merge.ts';
-import type { CaseFile } from '../../domain/case-file.ts';
+import type { CaseFile, Incident } from '../../domain/case-file.ts';
 import { WarroomError } from '../../domain/errors.ts';
 import { isClosed } from '../../domain/ticket.ts';
+import { fetchBase } from '../../integrations/forge/base-branch.ts';
 import { contains } from '../../integrations/forge/branches.ts';
 import { loadCaseFile } from '../case-file.ts';
 import { closeIncident } from '../close.ts';
@@ -73,6 +74,13 @@ async function candidatesFor(
   return [...new Set(candidates)].filter((candidate) => candidate !== id).slice(0, MOST_RERUNS);
 }
 
+/** Whether the incident is about code that everybody has. A failure on somebody's own branch says nothing of a fix. */
+async function isOnSharedCode({ projects }: IncidentContext, incident: Incident): Promise<boolean> {
+  if (incident.alert?.release === 'base') return true;
+  const [forge, mirror] = await Promise.all([projects.forge(incident.project), projects.mirrorAt(incident)]);
+  return contains(mirror, await fetchBase(forge, mirror), incident.base);
+}
+
 /** How it shows that the `earlier` fix did not hold; null if nothing does. Another ticket needs a run that fails. */
 async function signOfRelapse(
   context: IncidentContext,
@@ -81,6 +89,7 @@ async function signOfRelapse(
 ): Promise<string | null> {
   const merge = earlier.afterMerge?.commit;
   if (!merge || !(await contains(await context.projects.mirrorAt(incident), incident.base, merge))) return null;
+  if (!(await isOnSharedCode(context, incident))) return null;
   const rerun = await rerunOn(context, earlier, incident.base, incident.id);
   if (rerun.outcome === 'fails') return `The bug is back. ${rerun.detail}`;
   if (!incident.ticket || incident.ticket !== earlier.incident.ticket) return null;
