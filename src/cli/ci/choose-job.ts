@@ -14,7 +14,7 @@ export interface Skipped {
 type Comment = Extract<CiEvent, { kind: 'comment' }>;
 
 type Subject =
-  /** `byLabel`: the label asked for it, and not a named job. */
+  /** `byLabel`: the label asked for it, whether or not a job is named. */
   | { kind: 'issue'; number: number; byLabel: boolean }
   | { kind: 'pull'; number: number; readOnly: boolean }
   | { kind: 'branch'; branch: string; build?: Build };
@@ -60,7 +60,9 @@ export function chooseWork(event: CiEvent, job?: JobName, target?: string): Work
   if (!job && event.unasked) return { skipped: event.unasked };
   if (job && KIND_OF[job] !== event.kind)
     return { skipped: `The event gives nothing to ${job}, and no target is named.` };
-  return event.kind === 'issue' ? { kind: 'issue', number: event.number, byLabel: !job } : { ...event, told: job };
+  return event.kind === 'issue'
+    ? { kind: 'issue', number: event.number, byLabel: !event.unasked }
+    : { ...event, told: job };
 }
 
 export interface PullJob {

@@ -2,12 +2,14 @@ import { readFileSync } from 'node:fs';
 import { z } from 'zod';
 import type { Env } from '../../config/variables.ts';
 import { messageOf, UsageError } from '../../domain/errors.ts';
+import { NEEDS_WARROOM } from '../../domain/ticket.ts';
 import type { CiEvent, CiRun } from '../forge/ci-run.ts';
+import { isOwnLabel, sameName } from '../tracker/labels.ts';
 import type { Reading } from '../webhook/source.ts';
 import { webhook } from './webhook.ts';
 
 const numbered = z.object({ number: z.int().positive() });
-const issueEvent = z.object({ issue: numbered });
+const issueEvent = z.object({ action: z.string(), issue: numbered, label: z.object({ name: z.string() }).nullish() });
 const pullEvent = z.object({
   pull_request: numbered.extend({ head: z.object({ repo: z.object({ full_name: z.string() }).nullish() }) }),
 });
@@ -36,8 +38,12 @@ function asWebhook(name: string, payload: unknown): Reading {
 
 function readIssue(payload: unknown): CiEvent {
   const reading = asWebhook('issues', payload);
-  const { number } = issueEvent.parse(payload).issue;
-  return { kind: 'issue', number, unasked: reading.outcome === 'events' ? undefined : reading.reason };
+  const { action, issue, label } = issueEvent.parse(payload);
+  // With a personal token a run's own labels start jobs, and a named job would answer each with another run.
+  if (label && (isOwnLabel(label.name) || (action === 'unlabeled' && sameName(label.name, NEEDS_WARROOM)))) {
+    return { kind: 'other', unasked: `A run makes this change to the label ${label.name} itself.` };
+  }
+  return { kind: 'issue', number: issue.number, unasked: reading.outcome === 'events' ? undefined : reading.reason };
 }
 
 function readPull(payload: unknown, env: Env): CiEvent {

@@ -1,4 +1,4 @@
-import { isClosed, type TicketKind, type TicketPriority, type TicketStatus } from '../../domain/ticket.ts';
+import { BRIDGED, isClosed, type TicketKind, type TicketPriority, type TicketStatus } from '../../domain/ticket.ts';
 
 /** Each meaning's usual names. Where a ticket has several, the first listed here wins. */
 type Vocabulary<T extends string> = [T, RegExp][];
@@ -53,6 +53,15 @@ export function sameName(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();
 }
 
+function statusLabel(status: TicketStatus): string {
+  return `warroom-${status.replace('_', '-')}`;
+}
+
+/** Whether it is one of the labels by which warroom marks its claim or a status. */
+export function isOwnLabel(name: string): boolean {
+  return [BRIDGED, CANCELLED, ...STATUSES.map(([status]) => statusLabel(status))].some((own) => sameName(own, name));
+}
+
 /** An issue's status. `state` is what the service's own field says, and labels refine that. */
 export function statusOf(state: TicketStatus, labels: string[]): TicketStatus {
   if (isClosed(state)) return labels.some((label) => sameName(label, CANCELLED)) ? 'cancelled' : state;
@@ -69,7 +78,7 @@ export function statusLabels(
   const said =
     status === state || status === 'open' || status === 'done' || labels.some((label) => says(label) === status);
   return {
-    add: said ? [] : [`warroom-${status.replace('_', '-')}`],
+    add: said ? [] : [statusLabel(status)],
     remove: labels.filter((label) => (says(label) ?? status) !== status),
   };
 }
