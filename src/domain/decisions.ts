@@ -49,6 +49,11 @@ function whyStale({ proof }: Case, seen: string | undefined): string | null {
   return `Its fix is the tree ${shortSha(tree)}, and not ${shortSha(seen)}: read the fix again, then decide.`;
 }
 
+/** Why an approval belongs to a later attempt, or null. */
+export function whySuperseded({ retriedAs }: Gate): string | null {
+  return retriedAs ? `It was tried again as incident ${retriedAs.id}: decide on that one.` : null;
+}
+
 /** Why an approval or a rejection does not count, or null if it does. */
 export function whyNotDecide(file: Case, { outcome, tree }: Decision): string | null {
   if (!file.judgement && !file.finishedAt) return 'It has not finished: wait for its verdict, or cancel it.';
@@ -60,6 +65,5 @@ export function whyNotDecide(file: Case, { outcome, tree }: Decision): string | 
   if (!file.finishedAt) return 'It has not finished: wait, and approve the fix if it then needs that.';
   const stop = whyStopped(file);
   if (stop) return `${stop} Retry the incident to go on.`;
-  if (file.retriedAs) return `It was tried again as incident ${file.retriedAs.id}: decide on that one.`;
-  return whyStale(file, tree);
+  return whySuperseded(file) ?? whyStale(file, tree);
 }

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { closeIncident } from '../../src/incident/close.ts';
 import { settleClassification } from '../../src/incident/investigation/diagnosis.ts';
 import { surveyScene } from '../../src/incident/investigation/evidence.ts';
-import { decideIncident, noteIncident } from '../../src/incident/use-cases/operate.ts';
+import { decideIncident, noteIncident, shipIncident } from '../../src/incident/use-cases/operate.ts';
 import { retryIncident } from '../../src/incident/use-cases/retry.ts';
 import { loadIncident, showIncident } from '../../src/incident/use-cases/show.ts';
 import { showOverview } from '../../src/server/queries/overview.ts';
@@ -121,6 +121,11 @@ test('a retry makes an approval stale, unless it could not start', async () => {
   await records.put(id, 'request', { complaint: 'Wrong total' });
   const next = await retryIncident(backend, id);
   await expect(decideIncident(backend, id, { approve: true })).rejects.toThrow(`as incident ${next.id}`);
+  for (const diff of [undefined, 'an edit']) {
+    await expect(shipIncident(backend, id, { approvedBy: 'ana', diff })).rejects.toThrow(`as incident ${next.id}`);
+  }
+  expect(backend.starts.map(({ type }) => type)).toEqual(['incident']);
+  expect(await loadIncident(backend, id)).toMatchObject({ shipping: null, decision: null });
 });
 
 test.each([undefined, '', '{"by": "ana"}'])('the API takes a retry whose body is %j', async (body) => {

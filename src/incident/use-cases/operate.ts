@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import type { Decision } from '../../domain/case-file.ts';
-import { whyNotCancel, whyNotDecide } from '../../domain/decisions.ts';
+import { whyNotCancel, whyNotDecide, whySuperseded } from '../../domain/decisions.ts';
 import { RetryLaterError, UsageError } from '../../domain/errors.ts';
 import { idempotencyKey, words } from '../../domain/request-fields.ts';
 import { workflowIds } from '../../domain/workflow-ids.ts';
@@ -45,7 +45,7 @@ export async function noteIncident(
   return showIncident(context, id);
 }
 
-export async function shipperRuns({ workflows }: UseCaseContext, id: string): Promise<boolean> {
+async function shipperRuns({ workflows }: UseCaseContext, id: string): Promise<boolean> {
   return (await workflows.status(workflowIds.ship(id))) === 'running';
 }
 
@@ -138,8 +138,12 @@ export async function shipIncident(
   const { id, finished } = await requireRun(context, 'incident', reference);
   if (!finished) throw new UsageError(`Incident ${id} has not finished: ship it once it has a verdict.`);
   await awaitLastShipper(context, id);
-  await atGate(services.store, id, (file, records) => askToShip(records, file, Boolean(diff)));
-  // If the approval does not count, the shipper's answer says why.
+  await atGate(services.store, id, async (file, records) => {
+    const superseded = approvedBy && file.shipment?.outcome !== 'shipped' && whySuperseded(file);
+    if (superseded) throw new UsageError(`Incident ${id} cannot be approved. ${superseded}`);
+    await askToShip(records, file, Boolean(diff));
+  });
+  // If the approval does not count for another reason, the shipper's answer says why.
   if (approvedBy) await decide(services, id, { outcome: 'approved', by: approvedBy, reason: null });
   const editedDiff = diff && (await services.store.records.saveArtifact(id, diff));
   const workflowId = workflowIds.ship(id);

@@ -13,7 +13,8 @@ import { askAgain } from '../ask-again.ts';
 import { loadCaseFile } from '../case-file.ts';
 import { publishDocument } from '../close.ts';
 import { askToShip, atGate } from '../gate.ts';
-import { awaitLastShipper, shipperRuns } from './operate.ts';
+import { isBeingShipped } from '../shipping/under-way.ts';
+import { awaitLastShipper } from './operate.ts';
 import { editsReproduction, type RetryEdits, type retrySchema, withEditedReproduction } from './retry-request.ts';
 import { loadIncident } from './show.ts';
 import { type StartOptions, startIncident } from './start.ts';
@@ -45,8 +46,7 @@ async function isAbandoned(
   context: UseCaseContext,
   { incident: { id }, finishedAt, shipping }: CaseFile,
 ): Promise<boolean> {
-  if (!finishedAt || !shipping || (await shipperRuns(context, id))) return false;
-  return (await context.workflows.status(workflowIds.approval(id))) !== 'running';
+  return Boolean(finishedAt && shipping) && !(await isBeingShipped(context.workflows, id));
 }
 
 /** Ships what the last attempt was to ship, a person's edit included, with the commands as they are today. */
