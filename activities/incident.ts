@@ -1,6 +1,6 @@
 import { endWait, lookForAnswer } from '../src/incident/await-answer.ts';
 import { closeIncident, publishDocument, resultOf } from '../src/incident/close.ts';
-import { openIncident } from '../src/incident/intake.ts';
+import { type Intake, openIncident } from '../src/incident/intake.ts';
 import {
   briefClassifier,
   briefDoctor,
@@ -39,12 +39,15 @@ import { askReporter } from '../src/incident/thread/ask-reporter.ts';
 import { claimTicket, closeOutTicket, recordTicketFailure } from '../src/incident/tickets.ts';
 import type { WorkerServices } from '../src/services/services.ts';
 import { stepBinder } from './step.ts';
+import { workflowStatus } from './workflow-status.ts';
 
 export function createIncidentActivities(services: WorkerServices) {
   const bind = stepBinder(services);
   return {
     regular: {
-      openIncident: bind(openIncident),
+      openIncident: bind((context, input: unknown, run: Pick<Intake, 'id' | 'workflowId'>) =>
+        openIncident(context, input, { ...run, workflows: { status: workflowStatus } }),
+      ),
       claimTicket: bind(claimTicket),
       findFailingTests: bind(findFailingTests),
       surveyScene: bind(surveyScene),

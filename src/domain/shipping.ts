@@ -34,6 +34,8 @@ export interface ShippingPlan {
   };
   /** Whether a person wrote or changed the diff. */
   amended: boolean;
+  /** As in the request that the plan was made for. */
+  editedDiff?: string;
   message: string;
   date: string;
   /** Part of the commit's id, so it is settled before the push. Absent: warroom itself. */

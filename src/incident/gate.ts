@@ -44,6 +44,8 @@ export async function decide(services: IncidentServices, id: string, given: Deci
     const obstacle = whyNotDecide(file, decision);
     if (obstacle) return obstacle;
     if (file.decision?.outcome !== outcome) await records.put(id, 'decision', decision);
+    // An approval is of the incident's own fix, so its shipper must not repeat an earlier order to ship an edit.
+    if (outcome === 'approved' && !file.shipping) await records.put(id, 'ship-request', { incidentId: id });
     if (file.shipping !== 'pushing') await records.put(id, 'shipping', outcome === 'approved' ? 'asked' : null);
     return null;
   });

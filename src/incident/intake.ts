@@ -13,6 +13,7 @@ import { type IncidentRequest, parseIncidentRequest } from '../domain/request.ts
 import { shortSha } from '../domain/text.ts';
 import { now } from '../domain/time.ts';
 import { reproductionIn } from '../evidence/ticket-reproduction.ts';
+import type { Workflows } from '../services/workflows.ts';
 import { digest } from '../text/digest.ts';
 import { titleOf } from '../text/title.ts';
 import type { Mirror } from '../workspace/git/mirror.ts';
@@ -33,6 +34,8 @@ export interface Intake {
   workflowId: string;
   /** For a case of an eval, in place of what the settings say. */
   blind?: BlindRun;
+  /** Tells a live shipper from a dead one. Without it, the store's word counts. */
+  workflows?: Pick<Workflows, 'status'>;
 }
 
 /** Equal for two requests that ask for the same thing. */
@@ -163,7 +166,7 @@ export async function ensureIncident(services: IncidentServices, intake: Intake)
   if (known) return { admission: 'opened', ...known };
 
   const project = intake.blind?.project ?? selectProject(services.settings.config, request, process.cwd());
-  const subject = await readSubject(services, project, request);
+  const subject = await readSubject(services, project, request, intake.workflows);
   if ('admission' in subject) return subject;
 
   const { incident, warnings } = await draft(services, intake, project, subject);

@@ -1,6 +1,6 @@
 import type { OpenedIncident, Severity } from '../domain/case-file.ts';
 import { whyStopped } from '../domain/decisions.ts';
-import { UsageError, WarroomError } from '../domain/errors.ts';
+import { UnavailableError, UsageError, WarroomError } from '../domain/errors.ts';
 import { FAILING_TESTS } from '../domain/failing-tests.ts';
 import { MAX_COMPLAINT_CHARACTERS } from '../domain/limits.ts';
 import type { Project } from '../domain/project.ts';
@@ -8,10 +8,12 @@ import type { IncidentRequest } from '../domain/request.ts';
 import { excerpt } from '../domain/text.ts';
 import { NEEDS_WARROOM, type Ticket, type TicketPriority } from '../domain/ticket.ts';
 import { onlyShippingFailed } from '../domain/ticket-outcome.ts';
+import type { Workflows } from '../services/workflows.ts';
 import type { StoredIncident } from '../store/incidents.ts';
 import { digest } from '../text/digest.ts';
 import { GATE_RECORDS, gateOf } from './case-file.ts';
 import type { IncidentServices } from './context.ts';
+import { isBeingShipped } from './shipping/under-way.ts';
 
 /** What a new incident is about. */
 export interface Subject {
@@ -51,6 +53,21 @@ function complaintOf({ complaint, via }: IncidentRequest, ticket: Ticket | null)
   return excerpt([own, ticket?.title, ticket?.body].filter(Boolean).join('\n\n').trim(), MAX_COMPLAINT_CHARACTERS);
 }
 
+/** A finished incident is at work again while its fix ships. If Temporal cannot be asked, the store's word counts. */
+async function isAtWork(
+  { store }: IncidentServices,
+  { incident: { id }, finishedAt }: StoredIncident,
+  workflows?: Pick<Workflows, 'status'>,
+): Promise<boolean> {
+  if (!finishedAt) return true;
+  if (!(await store.records.latest(id, 'shipping'))) return false;
+  if (!workflows) return true;
+  return isBeingShipped(workflows, id).catch((error: unknown) => {
+    if (error instanceof UnavailableError) return true;
+    throw error;
+  });
+}
+
 /**
  * Close-out takes the label off, so a ticket that has it again was labelled again, and one that lacks it is being
  * delivered late. The tracker is asked only after the earlier run is known to be over, so no clock is involved.
@@ -61,7 +78,6 @@ async function afterEarlierRun(
   earlier: StoredIncident,
   request: IncidentRequest,
 ): Promise<Admitted | null> {
-  if (!earlier.finishedAt) return { admission: 'joined', ...earlier };
   // An inbox file is a new complaint about the ticket, whatever its labels.
   if (request.via !== 'label' && (request.via !== 'sweep' || request.complaint)) return null;
   const { id, ticket } = earlier.incident;
@@ -77,6 +93,7 @@ export async function readSubject(
   services: IncidentServices,
   project: Project,
   request: IncidentRequest,
+  workflows?: Pick<Workflows, 'status'>,
 ): Promise<Subject | Admitted> {
   if (!request.ticket) return { complaint: complaintOf(request, null) || FAILING_TESTS, ticket: null, tracked: false };
 
@@ -89,6 +106,7 @@ export async function readSubject(
   }
   const id = ticket?.id ?? request.ticket;
   const earlier = await services.store.incidents.ofTicket(project.name, id);
+  if (earlier && (await isAtWork(services, earlier, workflows))) return { admission: 'joined', ...earlier };
   const settled = earlier && (await afterEarlierRun(services, project, earlier, request));
   const urgency = ticket ? URGENCY[ticket.priority] : undefined;
   return (

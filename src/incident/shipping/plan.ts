@@ -7,11 +7,13 @@ import {
   needsApproval,
   type ShipAttempt,
   type ShippingPlan,
+  type ShipRequest,
   stillHolds,
   whyNoFix,
   whyNotShip,
 } from '../../domain/shipping.ts';
 import { shortSha } from '../../domain/text.ts';
+import { onlyShippingFailed } from '../../domain/ticket-outcome.ts';
 import { now } from '../../domain/time.ts';
 import { prove } from '../../evidence/proof/prove.ts';
 import { renderCommitMessage } from '../../render/commit-message.ts';
@@ -62,11 +64,19 @@ async function carryToHead(mirror: Mirror, fix: Fix): Promise<Fix | Declined> {
   return { ...fix, base: head, diff: await diffTrees(mirror, head, carried.tree), proof: null };
 }
 
+/** After a failed push, a request that names only the incident, as a new label's does, repeats the last order. */
+async function orderOf({ store }: IncidentContext, file: CaseFile, request: ShipRequest): Promise<ShipRequest> {
+  const isBare = request.approved === undefined && request.editedDiff === undefined;
+  if (!isBare || !onlyShippingFailed(file.shipment)) return request;
+  return (await store.records.get(request.incidentId, 'ship-request')) ?? request;
+}
+
 /** Settles what this attempt will push. Returns the result if there is nothing to push, else null. */
 export async function planShipment(context: IncidentContext, request: ShipAttempt): Promise<Shipment | null> {
   const { store, projects, signal } = context;
-  const { incidentId, attempt, approved, editedDiff } = request;
+  const { incidentId, attempt } = request;
   const file = await loadCaseFile(store, incidentId);
+  const { approved, editedDiff } = await orderOf(context, file, request);
   if (!file.cancelled) await store.records.put(incidentId, 'ship-request', { incidentId, approved, editedDiff });
   const mirror = await projects.mirrorAt(file.incident);
   await mirror.fetch(signal);
@@ -81,7 +91,7 @@ export async function planShipment(context: IncidentContext, request: ShipAttemp
   }
   // An earlier attempt's commit is on the branch; another would need a force-push.
   const pushed = (await store.records.values(incidentId, 'shipping-plan')).findLast((plan) => plan.pushed);
-  if (pushed && !fix.amended) {
+  if (pushed && (!fix.amended || pushed.editedDiff === editedDiff)) {
     await store.records.put(incidentId, 'shipping-plan', pushed, attempt);
     return passGate(store, incidentId, 'asked', pushed.amended);
   }
@@ -94,7 +104,8 @@ export async function planShipment(context: IncidentContext, request: ShipAttemp
   if (stopped) return stopped;
   const carried = await carryToHead(mirror, fix);
   if ('outcome' in carried) return carried;
-  await store.records.put(incidentId, 'shipping-plan', { ...carried, message: '', date: now(), pushed: null }, attempt);
+  const plan = { ...carried, editedDiff, message: '', date: now(), pushed: null };
+  await store.records.put(incidentId, 'shipping-plan', plan, attempt);
   return null;
 }
 
@@ -130,7 +141,8 @@ export async function proveShipment(context: IncidentContext, request: ShipAttem
     proof = withClearedFlags(proof, clearedFlagsOf(file, amended));
   }
   if (proof.outcome === 'unfinished') return declined('worktree-setup', proof.summary);
-  if (!stillHolds(proof, request.approved || file.decision?.outcome === 'approved' ? file.proof : null))
+  const { approved } = await orderOf(context, file, request);
+  if (!stillHolds(proof, approved || file.decision?.outcome === 'approved' ? file.proof : null))
     return declined('verify-failed', proof.summary);
   if (proof.outcome === 'unproven' && !incident.project.allowUnproven) {
     return declined('precondition', 'No run proves the fix, and the project sets allowUnproven to false.');

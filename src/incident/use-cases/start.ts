@@ -64,9 +64,11 @@ export async function startIncident(
   const run = { id, workflowId: workflowIds.incident(slugFor(request), id) };
   if (options.openInWorker && !earlier) return openInWorker(context, run, request);
 
-  const { admission, incident, workflowId } = earlier
+  const { admission, incident, workflowId, finishedAt } = earlier
     ? { ...earlier, admission: 'resumed' as const }
-    : await ensureIncident(services, { ...run, request });
+    : await ensureIncident(services, { ...run, request, workflows });
+  // Only its shipper is at work. Its own workflow is over, and would run again if Temporal has forgotten it.
+  if (admission === 'joined' && finishedAt) return { id: incident.id, workflowId, admission };
   await workflows.start('incident', workflowId, { ...request, id: incident.id }).catch((error: unknown) => {
     // `resumeIncidents` starts it once Temporal is back.
     if (options.attended || !(error instanceof UnavailableError)) throw error;
