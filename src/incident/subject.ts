@@ -13,7 +13,7 @@ import type { StoredIncident } from '../store/incidents.ts';
 import { digest } from '../text/digest.ts';
 import { GATE_RECORDS, gateOf } from './case-file.ts';
 import type { IncidentServices } from './context.ts';
-import { isBeingShipped } from './shipping/under-way.ts';
+import { isBeingShipped } from './live-shipper.ts';
 
 /** What a new incident is about. */
 export interface Subject {

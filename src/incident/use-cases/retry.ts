@@ -13,7 +13,7 @@ import { askAgain } from '../ask-again.ts';
 import { loadCaseFile } from '../case-file.ts';
 import { publishDocument } from '../close.ts';
 import { askToShip, atGate } from '../gate.ts';
-import { isBeingShipped } from '../shipping/under-way.ts';
+import { isBeingShipped } from '../live-shipper.ts';
 import { awaitLastShipper } from './operate.ts';
 import { editsReproduction, type RetryEdits, type retrySchema, withEditedReproduction } from './retry-request.ts';
 import { loadIncident } from './show.ts';
