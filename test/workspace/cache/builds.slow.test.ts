@@ -120,11 +120,11 @@ it('starts five git processes for a new tree with a reproduction, and one for th
   );
   const { mirror } = workspaces;
   const workspace = await workspaces.open('kept');
-  const spies = [vi.spyOn(mirror, 'bytes'), vi.spyOn(mirror, 'try')];
+  const git = vi.spyOn(mirror, 'try');
   const cost = async (commit, line = 'sh repro.sh') => {
-    for (const spy of spies) spy.mockClear();
+    git.mockClear();
     const tree = await overlay(mirror, commit, [{ path: 'repro.sh', content: 'echo *' }]);
-    return [await trial(workspace, commit, line, { tree }), spies.flatMap((spy) => spy.mock.calls).length];
+    return [await trial(workspace, commit, line, { tree }), git.mock.calls.length];
   };
   await cost(commits[0]);
   const files = 'a node_modules package-lock.json repro.sh\n';
