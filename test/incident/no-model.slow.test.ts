@@ -120,7 +120,7 @@ describe.concurrent('with no model', () => {
     const { code, stderr } = await warroom.run('investigate', 'Broken', '--repo', createCart().dir, '--rev', 'nowhere');
     expect({ code, stderr }).toEqual({
       code: 2,
-      stderr: expect.stringMatching(/^(Running .*\n)*.*no revision "nowhere".*\n$/),
+      stderr: expect.stringMatching(/^.*no revision "nowhere".*\n$/),
     });
   });
 });

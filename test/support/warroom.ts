@@ -37,8 +37,8 @@ export function createWarroom({ env = {}, config } = {}) {
     command.done = once(child, 'close').then(([code]) => {
       running.delete(command);
       const { stdout } = command;
-      // Whether this line comes depends on how busy the machine is.
-      const stderr = command.stderr.replace(/^Waiting for Temporal for \d+ s\.\n/gm, '');
+      // Whether a line such as "Waiting for Temporal for 2 s." comes depends on how busy the machine is.
+      const stderr = command.stderr.replace(/^[A-Z][a-z]+ing\b.* for \d+ s\.\n/gm, '');
       return { code, stdout, stderr, json: args.includes('--json') && stdout ? JSON.parse(stdout) : null };
     });
     command.stop = (signal = 'SIGINT') => {
