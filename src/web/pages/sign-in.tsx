@@ -52,7 +52,8 @@ export function signInRoutes({ services }: Backend, token: string): Hono {
     .get(SIGN_IN_PATH, async (c) => {
       const { pass, next } = c.req.query();
       if (passHolds(token, 'link', pass)) return admit(c, next);
-      if (await byRequest(c)) return seeOther(c, ownPath(next));
+      // A bearer token is no session.
+      if (!c.req.header('authorization') && (await byRequest(c))) return seeOther(c, ownPath(next));
       return askForToken(c, next, pass && 'That link has expired, or is for another token: paste the token instead.');
     })
     .post(SIGN_IN_PATH, async (c) => {
