@@ -47,12 +47,13 @@ export function outputByTest({ run, results }: SuiteRun): (test: TestRef) => str
 /** Like `excerpt`, but where the cut would take what was printed about a `failed` test, that gets half of the room. */
 export function excerptWithFailures(output: string, failed: string[], limit: number): string {
   if (output.length <= limit || failed.length === 0) return excerpt(output, limit);
-  const titles = new Set(failed.slice(0, SHOWN.tests).map((name) => titleOfTest(withoutParameters(name))));
+  const wanted = failed.slice(0, SHOWN.tests).map((name) => titleOfTest(withoutParameters(name)));
+  const titles = new Set(wanted);
   const lines = output.split('\n');
   const kept = new Set<number>();
   for (const [at, line] of lines.entries()) {
     if (kept.size >= SHOWN.lines) break;
-    if (![...titles].some((title) => line.includes(title)) || !headingOf(line, titles)) continue;
+    if (!wanted.some((title) => line.includes(title)) || !headingOf(line, titles)) continue;
     for (let next = at; next <= at + SHOWN.linesAfterTitle && next < lines.length; next++) kept.add(next);
   }
   const plain = excerpt(output, limit);
