@@ -58,10 +58,9 @@ export async function rerunReproduction(
   const passes = flags.some(({ rule }) => rule === 'intermittent-reproduction') ? PASSES_IF_INTERMITTENT : PASSES;
   const result = await withProofWorkspace(workspaces, commit, signal, async (workspace) => {
     const mending = await orStalled(checkMended(workspace, tree, reproduction, passes, before));
-    // With no run counted, it is the set-up that stalled.
     const hangsAgain =
       mending instanceof Stalled &&
-      workspace.reproRuns > 0 &&
+      mending.step === 'repro' &&
       [before, mending.run].every(({ outcome }) => outcome === 'timed-out');
     return hangsAgain ? 'hangs' : mending;
   });
